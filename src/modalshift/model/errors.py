@@ -1,0 +1,48 @@
+"""How bad and doubtful input is reported."""
+
+import difflib
+import itertools
+import math
+from collections.abc import Iterable
+
+LARGEST_FIGURE = 1e15
+_NAMES_COMPARED = 20_000
+
+
+class InputError(ValueError):
+    """Input that cannot be used. ``faults`` holds one message for each fault found."""
+
+    def __init__(self, *faults: str) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        return "\n".join(self.faults)
+
+
+class InputNotice(UserWarning):
+    """Input that was used, under a reading that its owner should know of."""
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    """Say that a name is unknown, and suggest the nearest known one."""
+    names = {other.casefold(): other for other in itertools.islice(known, _NAMES_COMPARED)}
+    near = difflib.get_close_matches(name.casefold(), names, n=1, cutoff=0.5)
+    if near:
+        return f"unknown {kind} '{name}'; did you mean '{names[near[0]]}'?"
+    listed = ", ".join(itertools.islice(names.values(), 8)) + (", ..." if len(names) > 8 else "")
+    return f"unknown {kind} '{name}'; use one of: {listed}"
+
+
+def require_figure(name: str, value: float, *, positive: bool = False) -> None:
+    """Refuse a figure that is negative, not a number, or too large to compute with."""
+    if math.isnan(value) or value < 0 or (positive and value == 0):
+        raise InputError(f"{name} must be {'above 0' if positive else '0 or more'}, not {value:g}")
+    if value > LARGEST_FIGURE:
+        raise InputError(f"{name} must be at most {LARGEST_FIGURE:g}, not {value:g}")
+
+
+def require_choice(name: str, value: str, choices: Iterable[str]) -> None:
+    """Refuse a value that is not among the choices."""
+    if value not in choices:
+        raise InputError(unknown(name, value, choices))

@@ -1,0 +1,24 @@
+"""When two spellings name the same city or mode, and in which order names stand."""
+
+import re
+import unicodedata
+
+_WHOLE_NUMBER = re.compile(r"(\d+)[.,]0{1,2}")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+
+
+def tidy(name: str) -> str:
+    """The name as it is shown: without stray spaces, and ``1.0`` as ``1``."""
+    name = " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
+    whole = _WHOLE_NUMBER.fullmatch(name)
+    return whole[1] if whole else name
+
+
+def name_key(name: str) -> str:
+    """What all spellings of one name have in common."""
+    return unicodedata.normalize("NFKC", tidy(name)).casefold()
+
+
+def name_order(name: str) -> tuple[int, int, str]:
+    """Sort key: numbers by their value, then words regardless of case."""
+    return (0, len(name), name) if name.isdecimal() else (1, 0, name.casefold())
