@@ -1,0 +1,5 @@
+"""Files and data frames in, JSON and CSV out."""
+
+from modalshift.io.load import from_frames, load
+
+__all__ = ["from_frames", "load"]

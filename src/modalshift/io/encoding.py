@@ -1,0 +1,60 @@
+"""Decode a text file: UTF-8, UTF-16, Windows-1252 or GB18030.
+
+General detectors misjudge short tables of names (a Windows-1252 "Köln" is valid GBK), so the
+choice between the two legacy encodings rests on what place names look like in each.
+"""
+
+import codecs
+import re
+
+from modalshift.model import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    ("\ufeff".encode("gb18030"), "gb18030"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_HIGH_BYTES = re.compile(rb"[\x80-\xff]+")
+_SAMPLE = 200_000
+
+
+def decode(data: bytes) -> tuple[str, str | None]:
+    """The text, and the name of the encoding if it had to be inferred."""
+    for encoding, inferred in _candidates(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if not _CONTROL.search(text, 0, _SAMPLE):
+            # Ctrl-Z is the end-of-file mark of some DOS-era exporters.
+            return text.lstrip("\ufeff").rstrip("\x1a"), inferred
+    raise InputError("is not a text table; save it from the spreadsheet as 'CSV UTF-8'")
+
+
+def _candidates(data: bytes) -> list[tuple[str, str | None]]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [(encoding, None)]
+    sample = data[:_SAMPLE]
+    if b"\x00" in sample:
+        little_endian = sample[1::2].count(0) > sample[::2].count(0)
+        return [("utf-16-le" if little_endian else "utf-16-be", "UTF-16")]
+    legacy = [("cp1252", "Windows-1252"), ("gb18030", "GB18030 (Chinese)")]
+    return [("utf-8", None), *(legacy[::-1] if _looks_chinese(data) else legacy)]
+
+
+def _looks_chinese(data: bytes) -> bool:
+    """Chinese takes two high bytes a character. Accents stand alone, or inside Latin words."""
+    votes = 0
+    for count, run in enumerate(_HIGH_BYTES.finditer(data)):
+        before, after = data[max(run.start() - 1, 0) : run.start()], data[run.end() : run.end() + 1]
+        length = run.end() - run.start()
+        in_latin_word = length == 2 and (before.islower() or after.islower())
+        votes += -1 if length == 1 or in_latin_word else length
+        if count == 1000:
+            break
+    return votes > 0

@@ -1,0 +1,71 @@
+"""Write files whole or not at all, with text that spreadsheets keep as text."""
+
+import csv
+import io
+import math
+import os
+import uuid
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from modalshift.model import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Replace a file in one step, so that no reader ever sees half of it."""
+    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            temporary.write_bytes(content.encode() if isinstance(content, str) else content)
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def require_writable(folder: Path) -> None:
+    """Refuse, before any long work, a folder that cannot be made or written to."""
+    existing = next(p for p in (folder, *folder.absolute().parents) if os.path.lexists(p))
+    if not existing.is_dir():
+        raise InputError(f"{existing} is not a folder; choose another place for the output")
+    if not os.access(existing, os.W_OK):
+        raise InputError(f"{existing} cannot be written to; choose another place for the output")
+
+
+def guard(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return f"'{text}" if text.lstrip("'").startswith(_FORMULA_STARTS) else text
+
+
+def unguard(text: str) -> str:
+    """Undo `guard`."""
+    return text[1:] if text[:1] == "'" and text.lstrip("'").startswith(_FORMULA_STARTS) else text
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table as CSV. It starts with a byte-order mark if Excel needs one to read it."""
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(map(_cell, row) for row in [header, *rows])
+    text = buffer.getvalue()
+    return text if text.isascii() else f"\ufeff{text}"
+
+
+def frame_csv(frame: "pd.DataFrame") -> str:
+    """`csv_text` for a data frame."""
+    cells = frame.astype(object).where(frame.notna(), None)
+    return csv_text(list(frame.columns), cells.to_numpy().tolist())
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        # 13 digits drop the noise of binary sums, such as 90968.92800000001.
+        return "" if math.isnan(value) else f"{value:.13g}"
+    return guard(value) if isinstance(value, str) else "" if value is None else str(value)

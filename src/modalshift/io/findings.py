@@ -1,0 +1,48 @@
+"""Collect the faults and notices of one reading, so that the user gets them all at once."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from modalshift.model import InputError, InputNotice
+
+MOST_SHOWN = 100
+
+
+class Findings:
+    """Faults stop the reading when it ends. Notices become `InputNotice` warnings."""
+
+    def __init__(self) -> None:
+        self.faults: list[str] = []
+        self.count = 0
+        self._notices: dict[str, None] = {}
+
+    def fault(self, place: str, message: str | Callable[[], str]) -> None:
+        """Record a fault. A costly message can be a function, called only if it will be shown."""
+        self.count += 1
+        if self.count <= MOST_SHOWN:
+            self.faults.append(f"{place}: {message() if callable(message) else message}")
+
+    def notice(self, place: str, message: str) -> None:
+        """Record how something doubtful was read."""
+        if len(self._notices) < MOST_SHOWN:
+            self._notices[f"{place}: {message}"] = None
+
+    @contextmanager
+    def at(self, place: str) -> Iterator[None]:
+        """Turn an `InputError` into faults at this place."""
+        try:
+            yield
+        except InputError as error:
+            for message in error.faults:
+                self.fault(place, message)
+
+    def close(self) -> None:
+        """Issue the notices, then raise the faults if there are any."""
+        for message in self._notices:
+            warnings.warn(InputNotice(message), stacklevel=4)
+        self._notices.clear()
+        if self.count > MOST_SHOWN:
+            raise InputError(*self.faults, f"and {self.count - MOST_SHOWN:,} more faults")
+        if self.faults:
+            raise InputError(*self.faults)

@@ -1,0 +1,114 @@
+"""Read numbers as people type them, and refuse those that can be read two ways."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from modalshift.io.sheet import Exact
+from modalshift.model.index import Floats
+
+#: What people write in a cell for "nothing here".
+NOTHING = frozenset(
+    {"", "-", "--", "–", "—", "——", "−", "/", "x", "n/a", "na", "n.a.", "#n/a", "nan", "none"}
+    | {"null", "inf", "+inf", "infinity", "∞", "unlimited", "无"}
+)
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
+_TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
+}
+_NOT_SIMPLE = re.compile(r"[^0-9.\n]")
+_CURRENCY = "$€£¥"
+
+
+class NumberStyle:
+    """The decimal mark of one sheet, as far as its own cells show it.
+
+    ``1,200`` and ``1.200`` are read by that evidence, with a notice. Without evidence ``1,200``
+    is refused, and so is ``1.200`` in a semicolon file, the format of decimal-comma locales.
+    """
+
+    def __init__(self, columns: Iterable[Sequence[str]], delimiter: str) -> None:
+        self._columns = list(columns)
+        self._marks: set[str] | None = None
+        self._point_is_doubtful = delimiter == ";" or any(
+            "," in "".join(cells) for cells in self._columns
+        )
+        self.readings: dict[str, str] = {}
+
+    def read_simple(self, cells: Sequence[str]) -> Floats | None:
+        """A whole column of plain digits at once, with NaN for blanks; None for any other."""
+        text = "\n".join(cells)
+        if _NOT_SIMPLE.search(text) or (self._point_is_doubtful and "." in text):
+            return None
+        try:
+            return np.array([float(cell) if cell else math.nan for cell in cells])
+        except ValueError:
+            return None
+
+    def read(self, cell: str, unit_words: str = "") -> float:
+        """One cell, NaN if it stands for nothing. Raises ValueError with advice."""
+        if isinstance(cell, Exact):
+            return math.nan if math.isinf(float(cell)) and cell[0] != "-" else float(cell)
+        text = _bare(cell)
+        if text in NOTHING:
+            return math.nan
+        number, _, unit = text.rpartition(" ")
+        if number and unit in unit_words.split():
+            text = number
+        if _TWO_WAYS.fullmatch(text):
+            return self._read_two_way(text)
+        for mark in ".,":
+            if (value := _with_mark(text, mark)) is not None:
+                return value
+        raise ValueError(f"'{cell.strip()[:40]}' is not a number; write one such as 12.5")
+
+    def _read_two_way(self, text: str) -> float:
+        separator, marks = text[-4], self._decimal_marks()
+        as_decimal, as_thousands = float(text.replace(",", ".")), float(text[:-4] + text[-3:])
+        if separator == "." and (marks == {"."} or not self._point_is_doubtful):
+            return as_decimal
+        if len(marks) != 1:
+            raise ValueError(
+                f"'{text}' may be {as_thousands:g} or {as_decimal:g}; "
+                f"write {as_thousands:g} or {text}0"
+            )
+        value = as_decimal if separator in marks else as_thousands
+        style = "points" if "." in marks else "commas"
+        self.readings.setdefault(
+            separator, f"'{text}' is read as {value:g}, because other figures have decimal {style}"
+        )
+        return value
+
+    def _decimal_marks(self) -> set[str]:
+        if self._marks is None:
+            self._marks = set()
+            typed = {c for cells in self._columns for c in cells if not isinstance(c, Exact)}
+            for text in map(_bare, typed):
+                fits = [mark for mark in ".," if _with_mark(text, mark) is not None]
+                if len(fits) == 1:
+                    self._marks.update(fits)
+        return self._marks
+
+
+def _bare(cell: str) -> str:
+    text = unicodedata.normalize("NFKC", cell).casefold().replace("−", "-").replace("’", "'")
+    text = text.strip(" \t\r\n\u200b").removeprefix("'")
+    if text.startswith('="') and text.endswith('"'):
+        text = text[2:-1]
+    return text.strip(_CURRENCY).strip() or text
+
+
+def _with_mark(text: str, mark: str) -> float | None:
+    """The value of the text if ``mark`` is the decimal mark; None if it is then no number."""
+    other = "," if mark == "." else "."
+    if _GROUPED[mark].fullmatch(text):
+        text = re.sub(f"[{other} ']", "", text)
+    if other in text:
+        return None
+    text = text.replace(",", ".")
+    return float(text) if _PLAIN.fullmatch(text) else None
