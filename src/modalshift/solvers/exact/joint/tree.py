@@ -1,0 +1,182 @@
+"""Branch and price on the terminals."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from modalshift.model import Plan, Problem, Result
+from modalshift.solvers.conclusion import PROOF_GAP, closes, conclude
+from modalshift.solvers.exact.joint.candidates import candidates
+from modalshift.solvers.exact.joint.master import Master, Relaxed
+from modalshift.solvers.exact.joint.pool import Column, Pool
+from modalshift.solvers.exact.joint.pricing import Sweep, Tariff, opening_tariff, sweep
+from modalshift.solvers.exact.joint.rounding import round_plan
+from modalshift.solvers.exact.joint.selection import Selection
+from modalshift.solvers.limits import OUT_OF_TIME, Limits
+from modalshift.solvers.milp import solve_milp
+from modalshift.solvers.parameters import MilpParameters
+
+_WHOLE = 1e-6
+_CENTRAL_UNTIL_GAP = 1e-7
+_HEURISTIC_NODES = 100
+_UNLISTED = "too many routes are nearly as good to finish the proof"
+
+
+def solve_joint(problem: Problem, limits: Limits) -> Result:
+    """Routes and terminals for all shipments together."""
+    tree = Tree(problem, limits)
+    tree.search()
+    plan = Plan(tuple(column.route for column in tree.best)) if tree.best else None
+    bound = min(tree.bound, tree.cost)
+    if not closes(bound, tree.cost) and not limits.expired:
+        # Routes too many to list can still be few as flows on links.
+        other = solve_milp(problem, MilpParameters(), limits.portion())
+        bound = math.inf if other.proven and not plan and not other.plan else bound
+        bound = max(bound, other.bound or 0.0)
+        plan = other.plan if (other.total_cost or math.inf) < tree.cost else plan
+    return conclude(problem, "exact", plan, bound, OUT_OF_TIME if limits.expired else tree.note)
+
+
+class Tree:
+    """A node is a set of decided terminals. Nodes are taken lowest bound first."""
+
+    def __init__(self, problem: Problem, limits: Limits) -> None:
+        self._pool, self._limits = Pool(problem), limits
+        self.best: list[Column] | None = None
+        self.cost, self.note = math.inf, _UNLISTED
+        self._open: list[tuple[float, int, dict[int, bool]]] = []
+        #: Bounds of the node in hand, and of nodes that could be neither closed nor split.
+        self._current, self._stuck = 0.0, math.inf
+
+    @property
+    def bound(self) -> float:
+        """A lower bound on every plan that has not been ruled out."""
+        return min(self._current, self._stuck, self._open[0][0] if self._open else math.inf)
+
+    def search(self) -> None:
+        """Run until every node is closed or the time is up."""
+        first = sweep(self._pool, opening_tariff(self._pool), self._limits)
+        self._current = first.bound
+        if first.bound == math.inf:
+            return
+        unbuilt = np.zeros(len(self._pool.investment), bool)
+        self._offer(round_plan(self._pool, ~unbuilt, np.empty(0), self._limits))
+        self._master = Master(self._pool, first.bound or float(self._pool.investment.max()) or 1.0)
+        serial = itertools.count(0, -1)
+        self._open = [(first.bound, next(serial), {})]
+        while self._open and not self._limits.expired:
+            self._current, _, decided = heapq.heappop(self._open)
+            if not self._is_beaten(self._current):
+                for child in self._explore(decided):
+                    heapq.heappush(self._open, (self._current, next(serial), child))
+            self._current = math.inf
+
+    def _explore(self, decided: dict[int, bool]) -> list[dict[int, bool]]:
+        """Bound a node, then close it or return its two children."""
+        self._master.fix(decided)
+        relaxed, priced = self._generate_columns(decided)
+        if self._is_beaten(self._current):
+            return []
+        if relaxed is not None and priced is not None:
+            self._round(relaxed)
+            if self._pool.has_limits and not decided:
+                self._select_from_pool()
+            doubt = np.minimum(relaxed.built, 1 - relaxed.built)
+            if doubt.max() > _WHOLE:
+                city = int(np.argmax(np.where(doubt > _WHOLE, doubt * self._pool.investment, -1)))
+                return [{**decided, city: False}, {**decided, city: True}]
+            self._close(priced)
+        if not closes(self._current, self.cost):
+            self._stuck = min(self._stuck, self._current)
+        return []
+
+    def _generate_columns(self, decided: Mapping[int, bool]) -> tuple[Relaxed | None, Sweep | None]:
+        """Alternate master and pricing until the Lagrangian bound meets the master's value."""
+        pool, best, central = self._pool, None, not decided
+        relaxed = self._master.solve(self._limits, central) or self._find_feasible(decided)
+        while relaxed is not None:
+            known = len(pool.columns)
+            priced = sweep(pool, Tariff(pool, relaxed, decided), self._limits)
+            best = priced if best is None or priced.bound > best.bound else best
+            self._current, self.note = max(self._current, priced.bound), priced.note or self.note
+            settled = len(pool.columns) == known or closes(best.bound, relaxed.objective)
+            if self._is_beaten(self._current):
+                break
+            if settled:
+                # An interior point blurs ties between designs; branching wants a vertex.
+                return self._master.solve(self._limits) if central else relaxed, best
+            if not decided:
+                self._round(relaxed)
+            self._report()
+            central = not decided and best.bound < relaxed.objective * (1 - _CENTRAL_UNTIL_GAP)
+            relaxed = self._master.solve(self._limits, central)
+        return relaxed, best
+
+    def _find_feasible(self, decided: Mapping[int, bool]) -> Relaxed | None:
+        """Price routes that serve more shipments, or prove that not all can be served."""
+        self._master.seek_feasibility(True)
+        while (relaxed := self._master.solve(self._limits)) and relaxed.objective > 1e-9:
+            known = len(self._pool.columns)
+            tariff = Tariff(self._pool, relaxed, decided, weight=0.0)
+            if sweep(self._pool, tariff, self._limits).bound > 1e-9:
+                self._current = math.inf
+            if self._current == math.inf or len(self._pool.columns) == known:
+                break
+        if self._limits.expired:
+            return None
+        self._master.seek_feasibility(False)
+        return None if self._current == math.inf else self._master.solve(self._limits)
+
+    def _close(self, priced: Sweep) -> None:
+        """Settle a node by choosing among all the routes that could match the best plan."""
+        pool = self._pool
+        if not closes(self._current, self.cost):
+            self._select_from_pool()
+        gap = max(self.cost * (1 + PROOF_GAP) - priced.bound, 0.0) + PROOF_GAP
+        columns = candidates(pool, priced, gap, self._limits)
+        if columns is None:
+            return
+        if [column.shipment for column in columns] == list(range(len(pool.tons))):
+            self._offer(columns)
+            self._current = math.inf
+            return
+        selection = Selection(pool, columns)
+        choice = selection.cheapest(self._watched(), self.best)
+        self._offer(choice.chosen)
+        self._current = max(self._current, min(choice.bound, self.cost))
+        if choice.chosen and not self._is_beaten(pool.total(choice.chosen)[0]):
+            self._offer(selection.break_ties(choice.chosen, self._limits.portion(0.5)))
+
+    def _round(self, relaxed: Relaxed) -> None:
+        designs = {(relaxed.built > share).tobytes() for share in (_WHOLE, 0.25, 0.5)}
+        for design in sorted(designs):
+            built = np.frombuffer(design, bool)
+            self._offer(round_plan(self._pool, built, relaxed.weights, self._limits))
+
+    def _select_from_pool(self) -> None:
+        selection, limits = Selection(self._pool, self._pool.columns), self._limits.portion(0.3)
+        self._offer(selection.cheapest(limits, self.best, mip_max_nodes=_HEURISTIC_NODES).chosen)
+
+    def _offer(self, chosen: Sequence[Column] | None) -> None:
+        pool = self._pool
+        if chosen and (not self.best or pool.prefers(chosen, self.best)) and pool.fits(chosen):
+            self.best, self.cost = list(chosen), pool.total(chosen)[0]
+            for column in chosen:
+                pool.add(column.shipment, column.route)
+        self._report()
+
+    def _is_beaten(self, bound: float) -> bool:
+        """Whether a node can hold neither a cheaper plan nor a tie."""
+        return bound == math.inf or bound > self.cost * (1 + PROOF_GAP) + PROOF_GAP
+
+    def _report(self) -> None:
+        self._limits.report(self.cost, min(self.bound, self.cost))
+
+    def _watched(self) -> Limits:
+        """All the time left, with the tree's own figures reported while HiGHS works."""
+        limits = self._limits.portion()
+        limits.progress = lambda best, bound: self._report()
+        return limits

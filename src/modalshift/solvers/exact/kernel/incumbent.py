@@ -1,0 +1,80 @@
+"""Keep the best route found so far."""
+
+from math import inf
+
+from modalshift.model.index import Records
+from modalshift.solvers.exact.kernel.graph import Graph, arrival_charge, step
+from modalshift.solvers.exact.kernel.jit import inner
+from modalshift.solvers.exact.kernel.labels import GOAL, PLAN, Search, beats
+
+
+@inner
+def best_completion(graph: Graph, search: Search, trees: Records, count: int, index: int) -> int:
+    """The tree whose path makes the best plan of a label, if that beats the best plan; or -1."""
+    label, plan = search.labels[index], search.scores[PLAN]
+    best, least = -1, inf
+    for k in range(count):
+        rest = trees[k, label.state]
+        time, co2 = label.time + rest.time, label.co2 + rest.co2
+        cost = label.cost + rest.cost + arrival_charge(graph.terms[0], time, co2)
+        if cost < least and beats(cost, co2, time, plan):
+            best, least = k, cost
+    return best
+
+
+@inner
+def draft_route(graph: Graph, search: Search, tree: Records, index: int) -> int:
+    """Write a label's links and the tree's path after it. Returns the legs, or 0 on a revisit."""
+    terms, tally = graph.terms[0], search.tally[0]
+    tally.stamp += 1
+    legs, label = 0, search.labels[index]
+    while label.parent >= 0:
+        city = graph.links[label.link].head
+        if search.seen[city] == tally.stamp:
+            return 0
+        search.seen[city], search.draft[legs] = tally.stamp, label.link
+        legs += 1
+        tally.work += 1
+        label = search.labels[label.parent]
+    for leg in range(legs >> 1):
+        other = legs - 1 - leg
+        search.draft[leg], search.draft[other] = search.draft[other], search.draft[leg]
+    link = tree[search.labels[index].state].link
+    while link >= 0:
+        row = graph.links[link]
+        if search.seen[row.head] == tally.stamp:
+            return 0
+        search.seen[row.head], search.draft[legs] = tally.stamp, link
+        legs += 1
+        link = tree[row.head * terms.modes + row.mode].link
+    return legs
+
+
+@inner
+def offer_draft(graph: Graph, search: Search, legs: int) -> None:
+    """Price the draft from its start, as `evaluate` will, and keep it if it is the best."""
+    cost, time, co2, mode = 0.0, 0.0, 0.0, 0
+    for leg in range(legs):
+        more_cost, more_time, more_co2 = step(graph, mode, search.draft[leg])
+        cost, time, co2 = cost + more_cost, time + more_time, co2 + more_co2
+        mode = graph.links[search.draft[leg]].mode
+    cost += arrival_charge(graph.terms[0], time, co2)
+    tally, plan = search.tally[0], search.scores[PLAN]
+    if cost == inf or not beats(cost, co2, time, plan):
+        return
+    plan.cost, plan.co2, plan.time, tally.legs = cost, co2, time, legs
+    for leg in range(legs):
+        search.route[leg] = search.draft[leg]
+    goal = search.scores[GOAL]
+    if not beats(goal.cost, goal.co2, goal.time, plan):
+        search.scores[GOAL], tally.walk = plan, -1
+
+
+@inner
+def offer_walk(graph: Graph, search: Search, index: int) -> None:
+    """Make an arrived label that visits a city twice the goal, if it beats the goal."""
+    label, goal = search.labels[index], search.scores[GOAL]
+    cost = label.cost + arrival_charge(graph.terms[0], label.time, label.co2)
+    if cost < inf and beats(cost, label.co2, label.time, goal):
+        goal.cost, goal.co2, goal.time = cost, label.co2, label.time
+        search.tally[0].walk = index

@@ -1,0 +1,5 @@
+"""Mixed-integer models, solved by HiGHS or CPLEX."""
+
+from modalshift.solvers.milp.driver import solve_milp
+
+__all__ = ["solve_milp"]

@@ -1,0 +1,43 @@
+"""The paper's own formulation, Eqs 1-12, for one shipment on a corridor."""
+
+import numpy as np
+
+from modalshift.model import Plan, Problem
+from modalshift.model.index import Floats, Ints
+from modalshift.model.problem import TOLERANCE
+from modalshift.solvers.corridor import as_corridor
+from modalshift.solvers.milp.linear import LinearModel
+
+
+class PaperFormulation:
+    """x[leg, mode], y[city, mode before, mode after] and z[city], all binary."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._corridor = corridor = as_corridor(problem, "the paper's formulation")
+        self.model = model = LinearModel()
+        # Eq 1. Eq 7 is the upper limit of 0 on a link that cannot carry the shipment.
+        self._x = x = model.add_variables(corridor.link_cost, upper=~corridor.closed)
+        y = model.add_variables(corridor.change_cost, upper=~corridor.impossible)
+        z = model.add_variables(corridor.investment)
+
+        # Eqs 2, 3 and 8: the window.
+        window = model.add_rows(1, corridor.earliest_h - TOLERANCE, corridor.latest_h + TOLERANCE)
+        model.add_terms(window, x, corridor.link_time)
+        model.add_terms(window, y, corridor.change_time)
+        # Eqs 4 and 5: one mode on each leg, one pair of modes in each city.
+        model.add_terms(model.add_rows(len(x), 1, 1)[:, None], x)
+        model.add_terms(model.add_rows(len(y), 1, 1)[:, None, None], y)
+        # Eq 6: x before + x after >= 2 y.
+        pairing = model.add_rows(y.size, lower=0).reshape(y.shape)
+        model.add_terms(pairing, x[:-1, :, None])
+        model.add_terms(pairing, x[1:, None, :])
+        model.add_terms(pairing, y, -2)
+        # Eqs 9 and 10: y <= z where the transfer does not exist yet.
+        opening = model.add_rows(int(corridor.gated.sum()), upper=0)
+        model.add_terms(opening, y[corridor.gated])
+        model.add_terms(opening, z[np.nonzero(corridor.gated)[0]], -1)
+
+    def read(self, values: Floats) -> tuple[Plan, Ints]:
+        """The plan in a solution, and the variables that select it."""
+        modes = values[self._x].argmax(axis=1)
+        return self._corridor.plan(modes), self._x[np.arange(len(modes)), modes]

@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from modalshift import MilpParameters, solve
+from modalshift.solvers.exact import route
+from modalshift.solvers.exact.joint import tree
+from modalshift.study.generators import corridor, many_shipments, road_like
+from tests.support import best_by_enumeration, problems, rank, valid_plans
+
+
+def assert_matches_enumeration(problem, solver):
+    best, result = best_by_enumeration(problem), solve(problem, solver)
+    if best is None:
+        assert result.status == "infeasible"
+        return
+    assert result.status == "optimal"
+    assert result.total_cost == pytest.approx(best.total_cost, abs=1e-6)
+    if solver == "exact":
+        assert rank(result.evaluation) == pytest.approx(rank(best), abs=2e-6)
+
+
+@pytest.mark.parametrize("solver", ["exact", "milp"])
+@given(problem=problems())
+def test_one_shipment(solver, problem):
+    assert_matches_enumeration(problem, solver)
+
+
+@given(problem=problems(cities=(6, 8)))
+def test_one_shipment_with_every_bound_and_probe_of_a_long_search(problem):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(route, "_QUICK_WORK", -(10**9))
+        assert_matches_enumeration(problem, "exact")
+
+
+@pytest.mark.parametrize("solver", ["exact", "milp"])
+@given(problem=problems(shipments=(2, 3), cities=(3, 5)))
+def test_many_shipments(solver, problem):
+    assert_matches_enumeration(problem, solver)
+
+
+@given(problem=problems(shipments=(2, 3), cities=(3, 5)))
+def test_many_shipments_when_routes_cannot_be_listed(problem):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tree, "candidates", lambda *arguments: None)
+        best, result = best_by_enumeration(problem), solve(problem)
+    assert result.proven
+    assert result.total_cost == (best and pytest.approx(best.total_cost, abs=1e-6))
+
+
+@pytest.fixture(scope="module")
+def paper_plans(base):
+    return valid_plans(base.with_window(0, np.inf))
+
+
+@given(earliest=st.floats(0, 210), width=st.sampled_from([0.01, 0.3, 2, 10]))
+def test_any_window_of_the_papers_corridor(base, paper_plans, earliest, width):
+    inside = [p for p in paper_plans if earliest - 1e-6 <= p.time_h <= earliest + width + 1e-6]
+    result = solve(base.with_window(earliest, earliest + width))
+    assert result.proven
+    assert (result.evaluation and rank(result.evaluation)) == min(map(rank, inside), default=None)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: corridor(15, 0),
+        lambda: corridor(12, 1, step_km=1).with_policy(co2_cap_kg=130_000),
+        lambda: corridor(12, 2).with_window(300, 301),
+        lambda: corridor(12, 3).with_policy(early_cost=3, late_cost=60),
+        lambda: road_like(100, 0),
+        lambda: many_shipments(16, 12, 0),
+        lambda: many_shipments(25, 15, 1, capacity_share=0.2),
+    ],
+)
+def test_exact_and_milp_agree_beyond_enumeration(make):
+    exact, milp = solve(make()), solve(make(), "milp")
+    assert exact.status == milp.status == "optimal"
+    assert exact.total_cost == pytest.approx(milp.total_cost, rel=1e-9)
+
+
+@pytest.mark.parametrize("backend", ["highs", "cplex"])
+@pytest.mark.parametrize("formulation", ["flow", "paper"])
+def test_both_formulations_on_both_engines(paper, base, formulation, backend):
+    if backend == "cplex":
+        pytest.importorskip("cplex")
+    milp = MilpParameters(formulation, backend)
+    result = solve(base, "milp", milp=milp)
+    assert (result.status, result.solver) == ("optimal", backend)
+    assert result.total_cost == pytest.approx(90968.928)
+    assert solve(paper.with_window(20, 30), "milp", milp=milp).status == "infeasible"
