@@ -1,0 +1,16 @@
+# Override any key on the command line, as in carbon_tax=0.5. docs/configuration.md lists them.
+defaults:
+  - _self_
+  - instance: paper
+  - solver: default
+  - runner: local
+  - experiment: all
+
+out: .            # results/ and figures/ go here
+seed: 0
+repeats: 20       # GA runs for each case
+n_jobs: -1        # worker processes; -1 is one for each core
+
+carbon_tax: 0.12  # per kg of CO2
+tons: null        # null keeps the instance's own
+investment: null  # for each city; null keeps the instance's own

@@ -1,0 +1,6 @@
+# @package _global_
+# Everything but the benchmark.
+defaults:
+  - audit
+  - tradeoffs
+  - network_design

@@ -1,0 +1,12 @@
+# @package _global_
+# The audit of the printed results, with the four experiments that its verdicts rest on.
+defaults:
+  - carbon_tax
+  - time_windows
+  - tax_sweep
+  - algorithms
+
+experiments:
+  audit:
+    investments: [0, 500, 1000, 2000, 5000, 20000]
+    populations: [25, 50, 100, 200]

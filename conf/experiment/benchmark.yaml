@@ -1,0 +1,16 @@
+# @package _global_
+# Solvers side by side, one run at a time. Takes about an hour; not part of the default run.
+experiments:
+  benchmark:
+    seeds: 10
+    corridor_legs: [10, 15, 20, 25, 30]   # distances to 100 km, as in the paper
+    long_corridor_legs: [100, 300, 1000]  # distances to the km
+    road_cities: [1000, 3000, 10000, 30000, 100000]
+    road_peers_up_to: 1000                # cities
+    design_cities: 200
+    design_shipments: 2000
+    design_seeds: 3
+    design_capacity_shares: [0, 0.05, 0.02]  # of all tons, on each rail and water link; 0: none
+    folder: null                          # of networks, each with a shipments table
+    whole_process: true                   # time the command line, and the loading of large files
+    time_limit_s: 60

@@ -1,0 +1,5 @@
+# @package _global_
+# Table 6: each window with and without the tax.
+experiments:
+  carbon_tax:
+    ga_variant: true

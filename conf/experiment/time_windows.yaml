@@ -1,0 +1,5 @@
+# @package _global_
+# Table 7: each window, with the tax.
+experiments:
+  time_windows:
+    ga_variant: true

@@ -1,0 +1,1 @@
+"""The experiments, the seeded runner and the audit. Everything here returns data frames."""

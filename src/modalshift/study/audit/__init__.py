@@ -1,0 +1,1 @@
+"""Which of the paper's results hold, and why."""

@@ -1,0 +1,31 @@
+"""Beyond the paper: the cost-CO2 frontier of the base window, and cost against deadline."""
+
+import math
+
+import pandas as pd
+
+from modalshift.study import paper
+from modalshift.study.experiments.cases import optimum_options
+from modalshift.study.runner.job import Job
+from modalshift.study.runner.work import compute_curve
+from modalshift.study.setting import Setting
+
+
+def jobs(setting: Setting) -> list[Job]:
+    """Both curves under the first reading. The deadline curve has no earliest time."""
+    own, reading = setting.config.experiments.tradeoffs, setting.config.readings[0]
+    problem = paper.under(reading, setting.problem)
+    options = {**optimum_options(setting), "points": own and own.points}
+    problems = {"frontier": problem, "deadline_curve": problem.with_window(0.0, math.inf)}
+    return [
+        Job(compute_curve, each, {**options, "curve": name}, {"reading": reading, "curve": name})
+        for name, each in problems.items()
+    ]
+
+
+def tables(setting: Setting, runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """frontier and deadline_curve."""
+    return {
+        str(name): rows.drop(columns=["curve", "repeat", "seed"]).dropna(axis=1, how="all")
+        for name, rows in runs.groupby("curve", sort=False)
+    }

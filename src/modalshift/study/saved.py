@@ -1,0 +1,103 @@
+"""The results folder: a CSV for each table, the single runs, and each experiment's record."""
+
+import json
+import os
+import platform
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from modalshift.io.files import frame_csv, unguard, write_atomically
+from modalshift.model import InputError
+from modalshift.study.runner.job import code_digest, versions
+from modalshift.study.setting import Setting
+
+FORMAT_VERSION = 1
+_TEXT_ENDINGS = ("modes", "investments", "route", "terminal", "case")
+
+
+@dataclass(frozen=True)
+class Saved:
+    """All that a results folder holds: ``tables`` by file name, and ``meta`` by experiment."""
+
+    tables: dict[str, pd.DataFrame]
+    meta: dict[str, dict[str, Any]]
+
+
+def save_experiment(
+    out: Path, name: str, setting: Setting, tables: Mapping[str, pd.DataFrame]
+) -> None:
+    """Write an experiment's tables, and its resolved config and library versions."""
+    config = asdict(setting.config)
+    config["experiments"] = {name: config["experiments"][name]}
+    # These say where the work was done, and change no result.
+    del config["out"], config["runner"]["address"]
+    record = {
+        "format_version": FORMAT_VERSION,
+        "experiment": name,
+        "tables": list(tables),
+        "config": _portable(config),
+        "differs_from_paper": _portable(setting.differences()),
+        "versions": versions(),
+        "code_digest": code_digest(),
+        "machine": {"system": platform.system(), "cpu": _cpu(), "cores": os.cpu_count()},
+    }
+    # Without its record a table is not read, so a kill in between leaves no mismatched pair.
+    path, texts = (
+        out / "results/meta" / f"{name}.json",
+        {k: frame_csv(t) for k, t in tables.items()},
+    )
+    path.unlink(missing_ok=True)
+    for table, text in texts.items():
+        write_atomically(out / "results" / f"{table}.csv", text)
+    write_atomically(path, json.dumps(record, indent=1, ensure_ascii=False) + "\n")
+
+
+def read_saved(out: Path) -> Saved:
+    """Read back every experiment that has a record in ``out``."""
+    saved = Saved({}, {})
+    for path in sorted((out / "results/meta").glob("*.json")):
+        try:
+            record = saved.meta[path.stem] = json.loads(path.read_text(encoding="utf-8"))
+            if record["format_version"] > FORMAT_VERSION:
+                raise InputError(f"{path} was written by a newer modalshift; upgrade to read it")
+            for name in record["tables"]:
+                path = out / "results" / f"{name}.csv"
+                saved.tables[name] = read_table(path)
+        except InputError:
+            raise
+        except (OSError, ValueError, KeyError, TypeError):
+            raise InputError(f"{path} is missing or damaged; run its experiment again") from None
+    return saved
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    """One saved table, with names kept as text."""
+    texts = {name: str for name in pd.read_csv(path, nrows=0) if str(name).endswith(_TEXT_ENDINGS)}
+    frame = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
+    for name in texts:
+        frame[name] = frame[name].map(unguard, na_action="ignore")
+    return frame
+
+
+def _portable(value: Any, key: str = "") -> Any:
+    """Plain JSON: infinity as text, and absolute paths cut down to their last name."""
+    if isinstance(value, dict):
+        return {name: _portable(item, name) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_portable(item, key) for item in value]
+    if key in ("path", "files", "folder") and value and Path(value).is_absolute():
+        return Path(value).name
+    return "inf" if value == float("inf") else value
+
+
+def _cpu() -> str:
+    try:
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+    except OSError:
+        lines = []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.processor() or platform.machine())
