@@ -1,0 +1,6 @@
+"""``python -m modalshift``."""
+
+from modalshift.cli import run
+
+if __name__ == "__main__":
+    run()

@@ -1,0 +1,135 @@
+"""The commands and their flags."""
+
+import argparse
+import math
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NoReturn
+
+from modalshift.model import InputError
+from modalshift.solvers import SOLVERS
+from modalshift.solvers.limits import DEFAULT_MEMORY_LIMIT_MB, DEFAULT_TIME_LIMIT_S
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def parse(words: list[str]) -> argparse.Namespace:
+    """Parse the command line. ``handler`` is the module and function that carry it out."""
+    parser = _Parser(
+        prog="modalshift",
+        description="Multimodal freight routing with time windows and a carbon tax.",
+        epilog="Exit codes: 0 done, 1 some runs failed, 2 bad input, 3 no valid plan.",
+    )
+    parser.add_argument("--version", action="version", version=version("modalshift"))
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, module: str, summary: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub.set_defaults(handler=(module, name.replace("-", "_")))
+        return sub
+
+    init = command("init", "init", "write an example network to edit")
+    init.add_argument("path", type=Path, help="a new folder, or a new workbook (.xlsx)")
+    init.add_argument("--flows", action="store_true", help="30 shipments instead of one")
+
+    solve = command("solve", "solve", "find the cheapest plan, and prove it")
+    _problem_flags(solve, SOLVERS)
+    solve.add_argument("--seed", type=int, default=0, metavar="N", help="seed of the GA")
+    _output_flags(solve, "every leg of every route", "the plan on the network")
+    solve.add_argument("--loads", type=Path, metavar="FILE", help="save the link loads as CSV")
+
+    price = command("price", "price", "price a plan of your own, and show its gap to the optimum")
+    _problem_flags(price)
+    plan = price.add_argument_group("plan").add_mutually_exclusive_group(required=True)
+    plan.add_argument("--route", metavar="STOPS", help="cities and modes in turn: A,road,B,rail,C")
+    plan.add_argument("--modes", help="on a corridor, a mode or its number for each leg: 3-1-1-4")
+    plan.add_argument("--plan", type=Path, metavar="FILE", help="legs, as solve --csv saves them")
+    price.add_argument(
+        "--invest", nargs="*", metavar="CITY", help="cities invested in (default: those needed)"
+    )
+    _output_flags(price, "every leg of the plan", "the plan on the network")
+
+    for name, summary in (
+        ("tax-curve", "every carbon tax at which the optimal plan changes"),
+        ("frontier", "the plans that trade cost against CO2"),
+        ("deadline-curve", "the least cost at each deadline"),
+    ):
+        curve = command(name, "curves", summary)
+        _problem_flags(curve, tax=name == "deadline-curve")
+        if name == "tax-curve":
+            curve.add_argument(
+                "--max-tax", type=_number, default=math.inf, metavar="PER_KG", help="stop here"
+            )
+        else:
+            curve.add_argument(
+                "--points",
+                type=int,
+                metavar="N",
+                help="solve at N even steps (default: every plan for one shipment, 10 for many)",
+            )
+        _output_flags(curve, "the table", "the curve")
+
+    reproduce = command("reproduce", "reproduce", "regenerate the tables, figures and report")
+    reproduce.add_argument(
+        "overrides",
+        nargs="*",
+        metavar="KEY=VALUE",
+        help="such as experiment=time_windows out=try; docs/configuration.md lists the keys",
+    )
+    reproduce.add_argument(
+        "-m", "--multirun", action="store_true", help="sweep over values: carbon_tax=0,0.12,1"
+    )
+    redraw = command("redraw", "reproduce", "redraw tables, figures and report without solving")
+    redraw.add_argument("out", nargs="?", type=Path, default=Path(), help="holds results/")
+
+    if words[:1] == ["reproduce"]:  # Lets -m stand between two overrides.
+        return reproduce.parse_intermixed_args(words[1:])
+    return parser.parse_args(words or ["--help"])
+
+
+def _problem_flags(
+    parser: argparse.ArgumentParser, solvers: tuple[str, ...] = SOLVERS[:2], tax: bool = True
+) -> None:
+    def figure(
+        group: Any, flag: str, metavar: str | tuple[str, str], text: str, **more: Any
+    ) -> None:
+        group.add_argument(flag, type=_number, metavar=metavar, help=text, **more)
+
+    parser.add_argument("path", type=Path, help="a folder of CSV tables, or a workbook")
+    shipment = parser.add_argument_group("shipment (default: the shipments table)")
+    shipment.add_argument("--from", dest="origin", metavar="CITY", help="with --to and --tons")
+    shipment.add_argument("--to", dest="destination", metavar="CITY")
+    figure(shipment, "--tons", "T", "weight in metric tons")
+    figure(shipment, "--window", ("EARLIEST", "LATEST"), "arrival in hours; inf: none", nargs=2)
+    policy = parser.add_argument_group("policy")
+    parser.set_defaults(tax=0.0)
+    if tax:
+        figure(policy, "--tax", "PER_KG", "carbon tax per kg of CO2 (default 0)")
+    figure(policy, "--early-cost", "X", "allow early arrival, at X per ton and hour")
+    figure(policy, "--late-cost", "X", "allow late arrival, at X per ton and hour")
+    figure(policy, "--co2-cap", "KG", "limit on the total CO2")
+    policy.add_argument("--ignore-capacity", action="store_true", help="every link takes any load")
+    search = parser.add_argument_group("solver")
+    search.add_argument("--solver", choices=solvers, default="exact", help="default: exact")
+    for flag, unit, default in (
+        ("--time-limit", "S", DEFAULT_TIME_LIMIT_S),
+        ("--memory-limit", "MB", DEFAULT_MEMORY_LIMIT_MB),
+    ):
+        figure(search, flag, unit, f"for each solve (default {default:g})", default=default)
+
+
+def _output_flags(parser: argparse.ArgumentParser, table: str, picture: str) -> None:
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", action="store_true", help="print one JSON object")
+    output.add_argument("--csv", type=Path, metavar="FILE", help=f"save {table}")
+    output.add_argument("--plot", type=Path, metavar="FILE", help=f"draw {picture}: png, pdf, svg")
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a number such as 12.5") from None

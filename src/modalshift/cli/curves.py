@@ -1,0 +1,99 @@
+"""``modalshift tax-curve``, ``frontier`` and ``deadline-curve``."""
+
+import json
+import math
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import replace
+
+import pandas as pd
+
+from modalshift import analysis
+from modalshift.analysis.summary import split_names, terminal_ranges
+from modalshift.cli.common import problem_from, save, solver_options
+from modalshift.cli.solve import report_no_plan
+from modalshift.cli.terminal import DONE, compile_notice, say, show, show_table
+from modalshift.io.files import frame_csv
+from modalshift.model import Problem
+from modalshift.report.columns import cell, heading, is_text
+from modalshift.solvers import solve
+
+_MOST_ROWS = 40
+
+
+def tax_curve(arguments: Namespace) -> int:
+    """The optimal plan over each range of taxes."""
+    problem = problem_from(arguments)
+    return _run(arguments, problem, analysis.tax_curve, max_tax=arguments.max_tax)
+
+
+def frontier(arguments: Namespace) -> int:
+    """The plans that trade cost against CO2."""
+    return _run(arguments, problem_from(arguments), analysis.frontier, points=arguments.points)
+
+
+def deadline_curve(arguments: Namespace) -> int:
+    """The least cost at each deadline."""
+    problem = problem_from(arguments)
+    problem = problem.with_shipments(*(replace(s, latest_h=math.inf) for s in problem.shipments))
+    return _run(arguments, problem, analysis.deadline_curve, points=arguments.points)
+
+
+def _run(
+    arguments: Namespace, problem: Problem, compute: Callable[..., pd.DataFrame], **extent: float
+) -> int:
+    with compile_notice():
+        curve = compute(problem, **extent, **solver_options(arguments))
+        if curve.empty:
+            return report_no_plan(arguments, problem, solve(problem, **solver_options(arguments)))
+    if arguments.csv:
+        save(arguments.csv, frame_csv(curve))
+    if arguments.plot:
+        from modalshift.report.figures import canvas, curves
+
+        draw = getattr(curves, f"draw_{compute.__name__}")
+        canvas.save_figure(lambda figure: draw(figure, curve), [arguments.plot])
+        say(f"Saved {arguments.plot}")
+    proven, several = bool(curve["proven"].all()), len(problem.shipments) > 1
+    terminals = terminal_ranges(curve) if several and "tax_from" in curve else None
+    if arguments.json:
+        data = {"status": "optimal" if proven else "feasible", "points": _records(curve)}
+        print(json.dumps(data | ({} if terminals is None else {"terminals": _records(terminals)})))
+        return DONE
+
+    if "tax_from" not in curve and (several or arguments.points):
+        points = arguments.points or analysis.curves.POINTS_FOR_MANY_SHIPMENTS
+        show(f"Solved at {points} even steps; other plans may lie between these.")
+    show("Every row is proven." if proven else "Not proven: a search reached its limit.")
+    show()
+    if several:
+        curve = curve.drop(columns="time_h")
+        curve["investments"] = curve["investments"].map(split_names).map(len)
+        curve = curve.rename(columns={"investments": "terminals"})
+    _show_frame(curve.drop(columns="proven"))
+    if terminals is not None and len(terminals):
+        show("The taxes at which each terminal is built:")
+        _show_frame(terminals)
+    return DONE
+
+
+def _show_frame(frame: pd.DataFrame) -> None:
+    if len(frame) > _MOST_ROWS:
+        show(f"The first and last of {len(frame):,} rows (--csv saves all):")
+        frame = pd.concat([frame.head(_MOST_ROWS - 10), frame.tail(10)])
+    names = list(frame.columns)
+    rows = [list(map(cell, names, row)) for row in frame.itertuples(index=False)]
+    show_table(
+        list(map(heading, names)), rows, [i for i, n in enumerate(names) if is_text(frame[n])]
+    )
+
+
+def _records(frame: pd.DataFrame) -> list[dict[str, object]]:
+    """Rows for JSON, which has no NaN or infinity."""
+    return [
+        {
+            str(k): None if isinstance(v, float) and not math.isfinite(v) else v
+            for k, v in row.items()
+        }
+        for row in frame.to_dict("records")
+    ]

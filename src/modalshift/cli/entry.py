@@ -1,0 +1,61 @@
+"""Run a command, and turn its outcome into messages and an exit code."""
+
+import importlib
+import io
+import json
+import os
+import sys
+import threading
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from modalshift.cli.arguments import parse
+from modalshift.cli.terminal import BAD_INPUT, INTERRUPTED, say
+from modalshift.model import InputError, InputNotice
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit code."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputNotice)
+        warnings.showwarning = _show_warning
+        try:
+            arguments = parse(words)
+            module, function = arguments.handler
+            command = getattr(importlib.import_module(f"modalshift.cli.{module}"), function)
+            return int(command(arguments))
+        except InputError as error:
+            for fault in error.faults:
+                say(f"error: {fault}")
+            if "--json" in words:
+                print(json.dumps({"status": "error", "errors": error.faults}))
+            return BAD_INPUT
+        except MemoryError:
+            say("error: the machine ran out of memory; lower --memory-limit or the problem's size")
+            return BAD_INPUT
+        except KeyboardInterrupt:
+            say("interrupted")
+            return INTERRUPTED
+
+
+def run() -> NoReturn:
+    """`main` as a whole process."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        code = main()
+        sys.stdout.flush()
+    except BrokenPipeError:  # The reader, such as head, has seen enough.
+        os._exit(1)
+    if any(thread.name.startswith("modalshift-") for thread in threading.enumerate()):
+        # An abandoned HiGHS run would crash the interpreter as it shuts down.
+        sys.stderr.flush()
+        os._exit(code)
+    sys.exit(code)
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    say(f"{'notice' if category is InputNotice else category.__name__}: {message}")

@@ -1,0 +1,80 @@
+"""``modalshift price``."""
+
+import csv
+import itertools
+import json
+import re
+from argparse import Namespace
+from dataclasses import replace
+
+from modalshift.cli.common import problem_from, save_plan, solver_options
+from modalshift.cli.plan_view import show_plan, status_line
+from modalshift.cli.terminal import DONE, NO_PLAN, compile_notice, money, show
+from modalshift.io.plans import read_plan
+from modalshift.io.results import evaluation_data, result_data
+from modalshift.model import InputError, Plan, Problem, evaluate, plan_from_legs
+from modalshift.solvers import solve
+from modalshift.solvers.corridor import only_route
+
+
+def price(arguments: Namespace) -> int:
+    """Price the user's plan, list the rules it breaks, and compare it with the optimum."""
+    problem = problem_from(arguments)
+    plan = _plan_from(arguments, problem)
+    if arguments.invest is not None:
+        plan = replace(
+            plan, investments=frozenset(map(problem.network.find_city, arguments.invest))
+        )
+    own = evaluate(problem, plan)
+    with compile_notice():
+        best = solve(problem, **solver_options(arguments))
+    extra = None if best.total_cost is None else own.total_cost - best.total_cost
+    gap = extra / best.total_cost if extra is not None and best.total_cost else None
+    save_plan(arguments, problem, own, "Your plan" if own.feasible else "Your plan (not valid)")
+    if arguments.json:
+        verdict = {
+            "status": "feasible" if own.feasible else "invalid",
+            "violations": own.violations,
+        }
+        compared = {"gap_to_optimum": gap, "optimum": result_data(best)}
+        print(json.dumps({**verdict, **evaluation_data(own), **compared}))
+        return DONE if own.feasible else NO_PLAN
+
+    show("Your plan is valid." if own.feasible else "Your plan is not valid:")
+    for violation in own.violations:
+        show(f"  - {violation}")
+    show_plan(problem, own, [])
+    show()
+    if best.total_cost is None or extra is None:
+        show(status_line(best))
+    else:
+        name = "The proven optimum" if best.proven else "The best plan found (not proven)"
+        share = "" if gap is None else f" ({abs(gap):.2%})"
+        yours = f"{money(abs(extra))}{share} {'more' if extra > 0 else 'less'}"
+        show(f"{name} costs {money(best.total_cost)}.")
+        show(f"Your plan costs {yours if abs(extra) >= 0.005 else 'the same'}.")
+    return DONE if own.feasible else NO_PLAN
+
+
+def _plan_from(arguments: Namespace, problem: Problem) -> Plan:
+    if arguments.plan:
+        return read_plan(arguments.plan, problem)
+    if len(problem.shipments) > 1:
+        raise InputError("the network has several shipments; give their legs with --plan FILE")
+    if arguments.route is not None:
+        stops = next(csv.reader([" ".join(arguments.route.splitlines())], skipinitialspace=True))
+        if len(stops) < 3 or len(stops) % 2 == 0:
+            raise InputError("--route needs cities and modes in turn, such as A,road,B,rail,C")
+        return plan_from_legs(problem, zip(stops[:-1:2], stops[2::2], stops[1::2], strict=True))
+
+    network, shipment = problem.network, problem.shipments[0]
+    line = only_route(network, shipment.origin, shipment.destination)
+    if line is None:
+        raise InputError("--modes needs a single line of cities; name the cities with --route")
+    numbered = {str(number): mode for number, mode in enumerate(network.modes, 1)}
+    names = re.split("," if "," in arguments.modes else "-", arguments.modes)
+    if len(names) != len(line) - 1:
+        raise InputError(f"--modes has {len(names)} mode(s), and the line has {len(line) - 1} legs")
+    modes = [name if name in network.modes else numbered.get(name.strip(), name) for name in names]
+    ends = itertools.pairwise(network.cities[city] for city in line)
+    return plan_from_legs(problem, [(*pair, mode) for pair, mode in zip(ends, modes, strict=True)])

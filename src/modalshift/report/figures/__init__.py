@@ -1,0 +1,1 @@
+"""Plots. Each function takes saved data and a figure to draw on."""
