@@ -7,6 +7,8 @@ experiments:
     long_corridor_legs: [100, 300, 1000]  # distances to the km
     road_cities: [1000, 3000, 10000, 30000, 100000]
     road_peers_up_to: 1000                # cities
+    detour_cities: 100
+    detour_factors: [2, 3]                # earliest time, in multiples of the cheapest route's
     design_cities: 200
     design_shipments: 2000
     design_seeds: 3

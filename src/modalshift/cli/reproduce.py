@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,10 +11,8 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from modalshift.cli.hydra_config import configs
 from modalshift.cli.terminal import DONE, RUNS_FAILED, say, show
-from modalshift.model import InputError
-from modalshift.study.pipeline import Study, plan_study, run_study, update_claims
+from modalshift.study.pipeline import judge_saved, plan_study, run_study
 from modalshift.study.runner.execute import OnProgress
-from modalshift.study.saved import read_saved
 
 
 def reproduce(arguments: Namespace) -> int:
@@ -28,8 +26,7 @@ def reproduce(arguments: Namespace) -> int:
         for failure in failures:
             say(f"failed: {failure}")
         failed += len(failures)
-        update_claims(study.out)
-        _render(study.out, study)
+        _render(study.out, study.jobs)
         finished.append(forget_runs)
     if failed:
         say(f"{failed} run(s) failed. The others are saved; the same command retries only these.")
@@ -46,23 +43,24 @@ def redraw(arguments: Namespace) -> int:
     return DONE
 
 
-def _render(out: Path, study: Study | None) -> None:
+def _render(out: Path, ran: Collection[str] | None) -> None:
+    """Draw the results of the experiments that ran, or else of all, and sum them up."""
     from modalshift.report.render import render
 
-    saved = read_saved(out)
-    if not saved.meta:
-        raise InputError(f"{out / 'results'} holds no results; run modalshift reproduce first")
-    claims = render(saved, out, None if study is None else list(study.jobs))
-    if claims is not None and (study is None or "audit" in study.jobs):
+    saved = judge_saved(out)
+    ran = ran or saved.meta.keys()
+    render(saved, out, ran)
+    if "audit" in ran:
+        claims = saved.tables["claims"]
         show("Verdicts on the paper's claims:")
         for row in claims[claims["applies"]].to_dict("records"):
             caveat = " (on stand-in instances)" if "stand-in" in row["rests_on"] else ""
-            show(f"  {row['verdict']:<16}  {row['claim']}{caveat}")
+            show(f"  {row['verdict']:<14}  {row['claim']}{caveat}")
         if dropped := len(claims) - claims["applies"].sum():
             show(f"  {dropped} verdict(s) dropped; the report says why.")
-    if study is not None and "benchmark" in study.jobs:
-        print((out / "results/benchmark.md").read_text(encoding="utf-8"))
-    else:
+    if "benchmark" in ran:
+        show(f"Benchmark: {out.resolve() / 'results/benchmark.md'}")
+    if set(ran) - {"benchmark"}:
         show(f"Report: {out.resolve() / 'results/report.html'} (and report.md)")
 
 

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from modalshift.study.audit.wording import window
+
 _HEADINGS = {
     "co2_kg": "CO2 (kg)",
     "time_h": "Time (h)",
@@ -14,13 +16,23 @@ _HEADINGS = {
     "cost_per_ton_avoided": "Cost per t avoided",
     "selected_by_tax": "Tax selects",
 }
+_SOLVERS = {
+    "exact": "Exact",
+    "highs": "HiGHS",
+    "cplex": "CPLEX",
+    "cspy": "cspy",
+    "heuristic": "Heuristic",
+    "ga": "GA",
+    "ga_variant": "GA variant",
+}
 #: The first of these that a column's name contains decides its format.
 _FORMATS = (
-    ("untaxed", ",.2f"),
-    ("tax_", ",.4f"),
-    ("_pct", ".2f"),
-    ("co2", ",.1f"),
+    ("_matched", ",.0f"),
+    ("_kg", ",.1f"),
     ("cost", ",.2f"),
+    ("tax_", ",.4f"),
+    ("plateau_tax", ",.4f"),
+    ("_pct", ".2f"),
     ("time_h", ",.2f"),
     ("deadline_h", ",.2f"),
 )
@@ -45,6 +57,8 @@ def cell(name: str, value: Any) -> str:
         return "any"
     if name.startswith("share_"):
         return f"{value:.1f}"
+    if name.startswith("printed_"):  # With the paper's own decimals: none, or two.
+        return f"{value:,.0f}" if value == round(value) else f"{value:,.2f}"
     if name.endswith(("_s", "_ms")):
         return significant(value)
     text = format(value, next((form for part, form in _FORMATS if part in name), ",.10g"))
@@ -60,3 +74,32 @@ def significant(value: float, digits: int = 3) -> str:
 def is_text(column: "pd.Series[Any]") -> bool:
     """Whether a column is aligned to the left."""
     return not pd.api.types.is_numeric_dtype(column) or pd.api.types.is_bool_dtype(column)
+
+
+def with_windows(frame: pd.DataFrame) -> pd.DataFrame:
+    """A copy with the column ``window``, in words."""
+    rows = frame.to_dict("records")
+    return frame.assign(window=["own" if pd.isna(r["latest_h"]) else window(r) for r in rows])
+
+
+def reading_label(reading: str) -> str:
+    """A reading of the capacities, in words."""
+    return "with the capacities of Table 5" if reading == "table5" else reading
+
+
+def instance_label(row: Any) -> str:
+    """An instance of Table 8, with where it came from."""
+    return f"{row['instance']} ({row['source']})"
+
+
+def solvers_in(table8: pd.DataFrame) -> list[str]:
+    """The solvers that have columns in Table 8."""
+    return [name.removesuffix("_cpu_s") for name in table8.columns if name.endswith("_cpu_s")]
+
+
+def solver_label(name: str) -> str:
+    """A solver as a heading. A MILP is named for its engine and its formulation."""
+    if name in _SOLVERS:
+        return _SOLVERS[name]
+    engine, _, formulation = name.partition("_")
+    return f"{_SOLVERS[engine]}, {formulation} model"

@@ -148,6 +148,8 @@ class Benchmark:
     long_corridor_legs: tuple[int, ...]
     road_cities: tuple[int, ...]
     road_peers_up_to: int
+    detour_cities: int
+    detour_factors: tuple[float, ...]
     design_cities: int
     design_shipments: int
     design_seeds: int
@@ -159,11 +161,11 @@ class Benchmark:
     def __post_init__(self) -> None:
         _within("seeds", [self.seeds, self.design_seeds], 0, _MOST_REPEATS)
         _within("legs", self.corridor_legs + self.long_corridor_legs, 2, 100_000)
-        _within("cities", [*self.road_cities, self.design_cities], 4, 1_000_000)
+        _within("cities", [*self.road_cities, self.detour_cities, self.design_cities], 4, 1_000_000)
         _within("design_shipments", [self.design_shipments], 2, 1_000_000)
         require_figure("time_limit_s", self.time_limit_s, positive=True)
-        for share in self.design_capacity_shares:
-            require_figure("each capacity share", share)
+        for figure in self.design_capacity_shares + self.detour_factors:
+            require_figure("each capacity share and detour factor", figure)
 
 
 @dataclass(frozen=True)

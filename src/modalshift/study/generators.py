@@ -49,6 +49,15 @@ def road_like(cities: int, seed: int) -> Problem:
     return problem.with_window(0.0, round(fastest.time_h + slack, 2))
 
 
+def detour(cities: int, seed: int, factor: float) -> Problem:
+    """`road_like`, but due within an hour of ``factor`` times the cheapest route's time."""
+    problem = road_like(cities, seed).with_window(0.0, math.inf)
+    cheapest = solve(problem).evaluation
+    assert cheapest, "the grid's roads are connected"
+    earliest = round(factor * cheapest.time_h, 1)
+    return problem.with_window(earliest, earliest + 1)
+
+
 def many_shipments(cities: int, shipments: int, seed: int, capacity_share: float = 0.0) -> Problem:
     """Flows between random cities of a grid, each due in 1.2-2.5 times its fastest time.
 

@@ -16,7 +16,7 @@ from modalshift.study.runner.backends import workers
 from modalshift.study.runner.checkpoints import Checkpoints
 from modalshift.study.runner.execute import OnProgress, execute
 from modalshift.study.runner.job import Job
-from modalshift.study.saved import read_saved, save_experiment
+from modalshift.study.saved import Saved, read_saved, save_experiment
 from modalshift.study.setting import Setting
 
 _FOR_ANY_NETWORK = ("carbon_tax", "time_windows", "tax_sweep", "tradeoffs", "network_design")
@@ -84,9 +84,12 @@ def _experiment(name: str) -> Any:
     return importlib.import_module(f"modalshift.study.experiments.{name}")
 
 
-def update_claims(out: Path) -> None:
-    """Judge the claims on all that ``out`` now holds, if the audit has been run there."""
+def judge_saved(out: Path) -> Saved:
+    """Read all that ``out`` now holds and, if the audit is among it, judge the claims on it."""
     saved = read_saved(out)
+    if not saved.meta:
+        raise InputError(f"{out / 'results'} holds no results; run modalshift reproduce first")
     if "audit" in saved.meta:
-        claims = judge(saved.tables, saved.meta)
+        claims = saved.tables["claims"] = judge(saved.tables, saved.meta)
         write_atomically(out / "results/claims.csv", frame_csv(claims))
+    return saved

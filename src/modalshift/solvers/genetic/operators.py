@@ -17,7 +17,8 @@ def rank_wheel(size: int, bias: float) -> Floats:
 def rank_roulette(rng: Generator, cost: Floats, wheel: Floats) -> Ints:
     """Steps 3-4: sort by fitness 1 / cost, and spin the wheel once for each chromosome."""
     ranks = wheel.searchsorted(rng.random(len(cost)) * wheel[-1])
-    return cost.argsort(kind="stable").take(ranks)
+    parents: Ints = cost.argsort(kind="stable")[ranks]
+    return parents
 
 
 def segments(rng: Generator, count: int, genes: int) -> Bools:

@@ -113,26 +113,25 @@ def _tax(table6: pd.DataFrame, fig11: pd.DataFrame, fig12: pd.DataFrame) -> str:
         for _, rows in breaks.groupby("earliest_h")
     )
     savings = fig12.query("reading == 'uncapacitated'")
-    quoted = listing(f"{saving:.2f}" for saving in savings["printed_saving_pct"].dropna())
+    quoted = listing(
+        "none" if pd.isna(saving) else f"{saving:.2f}" for saving in savings["printed_saving_pct"]
+    )
     return (
         f"Cases in which a tax of {paper.PAPER_TAX} per kg changes the optimum: "
         f"{listing(changed)}. "
-        f"Uncapacitated, the plan changes at these taxes: {taxes}. The largest savings of CO2 are "
-        f"{listing(f'{saving:.2f}' for saving in savings['saving_pct'])}%, where the paper quotes "
-        f"{quoted}%."
+        f"Uncapacitated, the plan changes at these taxes: {taxes}. By window, the largest savings "
+        f"of CO2 are {listing(f'{saving:.2f}' for saving in savings['saving_pct'])}%, where the "
+        f"paper quotes {quoted}%."
     )
 
 
 def _savings(traces: pd.DataFrame) -> str:
-    traced = traces[traces["traced"] != "no"]
-    plans = listing(
-        row["modes"] + ("" if row["traced"] == "yes" else f" ({row['traced']})")
-        for _, row in traced.iterrows()
-    )
+    traced = traces[traces["traced"]]
+    plans = "; ".join(f"{window(row)} {row['modes']}" for _, row in traced.iterrows())
     text = (
         f"{len(traced)} of the {len(traces)} savings quoted for Fig 12 lead from Table 6's untaxed "
         f"CO2 to a plan in the window: {plans}."
     )
-    for _, row in traces[traces["traced"] == "no"].iterrows():
+    for _, row in traces[~traces["traced"]].iterrows():
         text += f" The nearest to {row['printed_saving_pct']:.2f}% gives {row['saving_pct']:.2f}%."
     return text

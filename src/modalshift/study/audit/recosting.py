@@ -120,9 +120,9 @@ def trace_savings() -> pd.DataFrame:
             return 100 * (1 - kg / start)
 
         misses = {modes: abs(saving(plan.co2_kg) - quoted) for modes, plan in plans.items()}
-        modes = min(misses, key=lambda m: (round(misses[m], 9), plans[m].untaxed_cost))
-        kg = plans[modes].co2_kg
-        ways = {"yes": kg, "with CO2 rounded to whole kg": round(kg)}
+        nearest = min(misses.values())
+        tied = [modes for modes, miss in misses.items() if miss < nearest + 1e-9]
+        kg = plans[tied[0]].co2_kg
         rows.append(
             {
                 "earliest_h": earliest,
@@ -130,10 +130,10 @@ def trace_savings() -> pd.DataFrame:
                 "printed_saving_pct": quoted,
                 "printed_untaxed_co2_kg": start,
                 "plans_in_window": len(plans),
-                "modes": modes,
+                "modes": " or ".join(tied),
                 "co2_kg": kg,
                 "saving_pct": saving(kg),
-                "traced": next((k for k, v in ways.items() if round(saving(v), 2) == quoted), "no"),
+                "traced": round(saving(kg), 2) == quoted,
             }
         )
     return pd.DataFrame(rows)

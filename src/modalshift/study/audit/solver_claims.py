@@ -46,7 +46,7 @@ def ga_against_heuristic(runs: pd.DataFrame) -> pd.DataFrame:
                 "slower_high": slow_high,
             }
         )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["instance"])
 
 
 def ga_beats_heuristic(tables: Mapping[str, pd.DataFrame]) -> Verdict:

@@ -23,11 +23,11 @@ def compare(job: Job) -> list[Row]:
     seconds, ours = time_exact(problem, limit)
     row: Row = {"status": ours.status.value, "total_cost": ours.total_cost, "exact_s": seconds}
     agrees = []
-    for peer in ("highs", "cplex") if job.options["peers"] else ():
+    for peer in ("highs", "cplex"):
         if (theirs := _time_milp(problem, peer, limit)) is not None:
             row |= {f"{peer}_s": theirs.engine_s, f"{peer}_proven": theirs.proven}
             agrees.append(_consistent(ours, theirs))
-    if job.options["peers"] and (found := _time_cspy(problem, limit)):
+    if found := _time_cspy(problem, limit):
         row |= {"cspy_s": found[0], "cspy_proven": found[0] < limit}
         agrees.append(
             found[0] >= limit or math.isclose(found[1], ours.total_cost or 0, abs_tol=1e-6)
@@ -39,14 +39,17 @@ def generate(name: str, size: int, seed: int, *more: float) -> Problem:
     """A benchmark instance by the name of its group."""
     if name == "design":
         return generators.many_shipments(size, int(more[0]), seed, more[1])
+    if name == "detour":
+        return generators.detour(size, seed, more[0])
     if name == "road":
         return generators.road_like(size, seed)
     return generators.corridor(size, seed, step_km=1 if name == "long corridor" else 100)
 
 
 def time_exact(problem: Problem, limit_s: float) -> tuple[float, Result]:
-    """The median time of the whole `solve` call, after one call to warm up."""
-    times, result = list[float](), solve(problem, time_limit_s=limit_s)
+    """The median time of the whole `solve` call, with the solver warm."""
+    times = list[float]()
+    solve(generators.many_shipments(9, 4, 0))
     while not times or (sum(times) < _TIMING_S and len(times) < _MOST_CALLS):
         started = time.perf_counter()
         result = solve(problem, time_limit_s=limit_s)

@@ -12,6 +12,7 @@ from modalshift.model import InputError, Problem
 from modalshift.solvers import MilpParameters
 from modalshift.solvers.corridor import as_corridor
 from modalshift.study import paper
+from modalshift.study.audit.solver_claims import ga_against_heuristic
 from modalshift.study.experiments.cases import both_gas, ga_summary, gap_pct
 from modalshift.study.generators import corridor
 from modalshift.study.runner.job import Job, Row
@@ -85,7 +86,8 @@ def tables(setting: Setting, runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     same_settings = setting.is_papers_problem and setting.config.carbon_tax == paper.PAPER_TAX
     table.loc[(table["source"] == STAND_IN) | (not same_settings), printed.columns] = math.nan
     convergence = pd.concat(curves).drop(columns=INSTANCE[3:])
-    return {"table8": table, "convergence": convergence}
+    compared = ga_against_heuristic(runs)
+    return {"table8": table, "convergence": convergence, "ga_against_heuristic": compared}
 
 
 def _convergence(setting: Setting, repeats: pd.DataFrame, optimum: float) -> pd.DataFrame:

@@ -19,42 +19,33 @@ _LOADED_ROWS = (100_000, 1_000_000)
 
 def jobs(setting: Setting) -> list[Job]:
     """Generated instances are made by the job itself, so that only one is in memory at a time."""
-    own, found = setting.config.experiments.benchmark, []
+    own, found = setting.config.experiments.benchmark, list[Job]()
     assert own is not None
     limit = {"time_limit_s": own.time_limit_s}
-    for group, sizes in (
-        ("corridor", own.corridor_legs),
-        ("long corridor", own.long_corridor_legs),
-        ("road", own.road_cities),
-    ):
-        for size in sizes:
-            peers = group != "road" or size <= own.road_peers_up_to
-            work = side_by_side.compare if peers else processes.solve_alone
-            case = f"{size:,} {'cities' if group == 'road' else 'legs'}"
-            for seed in range(own.seeds):
-                options = {**limit, "generator": (group, size, seed), "peers": peers}
-                labels = {"group": group, "case": case, "size": size}
-                found.append(Job(work, None, options, labels, seed=seed))
+
+    def add(group: str, case: str, size: int, seeds: int, peers: bool, *more: float) -> None:
+        work = side_by_side.compare if peers else processes.solve_alone
+        for seed in range(seeds):
+            options = {**limit, "generator": (group, size, seed, *more)}
+            labels = {"group": group, "case": case, "size": size}
+            found.append(Job(work, None, options, labels, seed=seed))
+
+    for group, sizes in ("corridor", own.corridor_legs), ("long corridor", own.long_corridor_legs):
+        for legs in sizes:
+            add(group, f"{legs:,} legs", legs, own.seeds, True)
+    for size in own.road_cities:
+        add("road", f"{size:,} cities", size, own.seeds, size <= own.road_peers_up_to)
+    for factor in own.detour_factors:
+        add("detour", f"{factor:g} times as long", own.detour_cities, own.seeds, True, factor)
     for share in own.design_capacity_shares:
         case = f"capacity {share:.0%} of all tons" if share else "no capacities"
-        for seed in range(own.design_seeds):
-            generator = "design", own.design_cities, seed, own.design_shipments, share
-            labels = {"group": "design", "case": case, "size": own.design_shipments}
-            found.append(
-                Job(
-                    processes.solve_alone,
-                    None,
-                    {**limit, "generator": generator},
-                    labels,
-                    seed=seed,
-                )
-            )
+        add("design", case, own.design_cities, own.design_seeds, False, own.design_shipments, share)
     for path in _networks(own.folder):
         problem = load(path).with_policy(carbon_tax=setting.config.carbon_tax)
         if not problem.shipments:
             raise InputError(f"{path} lists no shipment; add a shipments table, or move it away")
         labels = {"group": "folder", "case": path.name, "size": len(problem.network.links)}
-        found.append(Job(side_by_side.compare, problem, {**limit, "peers": True}, labels))
+        found.append(Job(side_by_side.compare, problem, limit, labels))
     if own.whole_process:
         found.append(Job(processes.command_line, None, {}, {"group": "command line", "case": ""}))
         for rows in _LOADED_ROWS:
