@@ -1,0 +1,8 @@
+"""Redraw tables, figures and report from results/, without solving."""
+
+import sys
+
+from modalshift.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main(["redraw", *sys.argv[1:]]))
