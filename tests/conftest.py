@@ -1,8 +1,13 @@
+import json
+from typing import NamedTuple
+
 import pytest
 from hypothesis import HealthCheck, settings
 
 import modalshift
 from modalshift import data
+from modalshift.cli import main
+from modalshift.io.example import write_example
 
 _COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", max_examples=150, derandomize=True, **_COMMON)
@@ -25,3 +30,33 @@ def base(paper):
 @pytest.fixture(scope="session")
 def example():
     return modalshift.load(data.EXAMPLE)
+
+
+@pytest.fixture(scope="session")
+def flows(tmp_path_factory):
+    """A folder with the example network and its 30 shipments."""
+    folder = tmp_path_factory.mktemp("flows")
+    write_example(folder, flows=True)
+    return folder
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command line in an empty folder, and returns its exit code and output."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        code = main([str(word) for word in words])
+        return Outcome(code, *capsys.readouterr())
+
+    return run
+
+
+class Outcome(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from pathlib import Path
 
 import numpy as np
 from hypothesis import strategies as st
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 from modalshift import Plan, Policy, Problem, Shipment, evaluate
 from modalshift.model import LINK, Network, Terminal, Transfer
 
+ROOT = Path(__file__).resolve().parents[1]
 MODES = ("road", "rail", "water")
 
 

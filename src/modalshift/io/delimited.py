@@ -27,8 +27,9 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*[\r\n]', re.IGNORECASE)
 def read_delimited(path: Path, findings: Findings) -> Sheet:
     """The cells of one text file."""
     require_size("bytes", path.stat().st_size, MOST_BYTES)
-    text, inferred = decode(path.read_bytes())
+    text, inferred = decode(path.read_bytes(), findings.encoding)
     if inferred:
+        findings.encoding = inferred
         findings.notice(path.name, f"read as {inferred}; if names look wrong, save it as UTF-8")
     require_size("rows", max(text.count("\n"), text.count("\r")), MOST_ROWS)
     declared = _DECLARED.match(text)

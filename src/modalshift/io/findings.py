@@ -15,6 +15,8 @@ class Findings:
     def __init__(self) -> None:
         self.faults: list[str] = []
         self.count = 0
+        #: The encoding last inferred in this reading.
+        self.encoding: str | None = None
         self._notices: dict[str, None] = {}
 
     def fault(self, place: str, message: str | Callable[[], str]) -> None:

@@ -141,7 +141,7 @@ class LinkReader:
                 self.findings.fault(place, problem)
             elif column in table.columns:
                 self.findings.fault(place, f"{name} already has a column; remove one")
-            elif position > side:
+            elif position > side or side == len(table.header) - 1:
                 table.columns[column] = position, DISTANCE
         down_the_side = set(map(name_key, table.cells("from")))
         for column, (position, _) in list(table.columns.items())[1:]:
@@ -253,8 +253,10 @@ def _matrix_corner(sheet: Sheet) -> tuple[int, int]:
     """Row and column of the corner whose row and column share the most names."""
     best = (0, 1, 0)
     for top, header in enumerate(sheet.rows[:HEADER_SEARCH_ROWS]):
-        for side in range(min(len(header), 5)):
-            across = {name_key(cell) for cell in header[side + 1 : side + 200]} - {""}
+        last = len(header) - 1
+        for side in {*range(min(len(header), 5)), max(last, 0)}:
+            beside = header[: min(last, 200)] if side == last else header[side + 1 : side + 200]
+            across = {name_key(cell) for cell in beside} - {"", "-"}
             below = sheet.rows[top + 1 : top + 200]
             down = {name_key(row[side]) for row in below if len(row) > side}
             shared = len(across & down)

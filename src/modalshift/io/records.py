@@ -26,6 +26,7 @@ def read_modes(table: Table | None) -> Modes:
         names.open = True
         return Modes(names, *np.empty((3, 0)))
     mode = table.names("mode", names, add=True).tolist()
+    names.open = not names.names
     with table.findings.at(table.label):
         require_size("modes", len(names.names), MOST_MODES)
     rates = [table.figures(c, needed=True) for c in ("cost_per_tkm", "co2_kg_per_tkm", "speed_kmh")]

@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
@@ -12,6 +13,11 @@ from modalshift.io.sheet import MOST_BYTES, MOST_CELLS, Sheet, cell_text, requir
 from modalshift.model import InputError
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+#: RuntimeError is what zipfile raises for encryption and for unknown compression.
+_DAMAGE = (
+    *(CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError),
+    *(KeyError, EOFError, RuntimeError, UnicodeError),
+)
 
 # The reader returns both kinds of cell as blanks, and a blank has a meaning in most columns.
 _ERROR_CELL = re.compile(rb'<c r="(\w+)"[^>]*? t="e"')
@@ -32,7 +38,7 @@ def read_workbook(path: Path) -> list[Sheet]:
                 _to_sheet(path, book.get_sheet_by_name(name), broken.get(name, {}))
                 for name in book.sheet_names
             ]
-    except (CalamineError, zipfile.BadZipFile, ElementTree.ParseError, KeyError):
+    except _DAMAGE:
         raise InputError(
             "cannot be opened as a workbook; save it again as .xlsx, without a password"
         ) from None

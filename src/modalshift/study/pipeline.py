@@ -54,7 +54,7 @@ def plan_study(config: Config) -> Study:
     if "benchmark" in names:  # Timings need the machine to themselves.
         config = replace(config, n_jobs=1, runner=Runner("local"))
     setting = Setting.of(config)
-    return Study(setting, {name: _experiment(name).jobs(setting) for name in names})
+    return Study(setting, {name: experiment_named(name).jobs(setting) for name in names})
 
 
 def run_study(study: Study, progress: OnProgress) -> tuple[list[str], Callable[[], None]]:
@@ -69,7 +69,7 @@ def run_study(study: Study, progress: OnProgress) -> tuple[list[str], Callable[[
     failures: dict[str, str] = {}
     for name, own in study.jobs.items():
         runs = pd.DataFrame(outcomes.labelled(own)).astype({"seed": "Int64"})
-        tables = _experiment(name).tables(study.setting, runs)
+        tables = experiment_named(name).tables(study.setting, runs)
         tables[f"runs/{name}"] = runs.drop(columns="history", errors="ignore")
         save_experiment(study.out, name, study.setting, tables)
         for job in own:
@@ -80,7 +80,8 @@ def run_study(study: Study, progress: OnProgress) -> tuple[list[str], Callable[[
     return list(failures.values()), lambda: checkpoints.discard(job.key for job in jobs)
 
 
-def _experiment(name: str) -> Any:
+def experiment_named(name: str) -> Any:
+    """The module of an experiment."""
     return importlib.import_module(f"modalshift.study.experiments.{name}")
 
 

@@ -38,7 +38,7 @@ def save_experiment(
     record = {
         "format_version": FORMAT_VERSION,
         "experiment": name,
-        "tables": list(tables),
+        "tables": {table: ",".join(frame.columns) for table, frame in tables.items()},
         "config": _portable(config),
         "differs_from_paper": _portable(setting.differences()),
         "versions": versions(),
@@ -46,10 +46,8 @@ def save_experiment(
         "machine": {"system": platform.system(), "cpu": _cpu(), "cores": os.cpu_count()},
     }
     # Without its record a table is not read, so a kill in between leaves no mismatched pair.
-    path, texts = (
-        out / "results/meta" / f"{name}.json",
-        {k: frame_csv(t) for k, t in tables.items()},
-    )
+    path = out / "results/meta" / f"{name}.json"
+    texts = {table: frame_csv(frame) for table, frame in tables.items()}
     path.unlink(missing_ok=True)
     for table, text in texts.items():
         write_atomically(out / "results" / f"{table}.csv", text)
@@ -64,12 +62,14 @@ def read_saved(out: Path) -> Saved:
             record = saved.meta[path.stem] = json.loads(path.read_text(encoding="utf-8"))
             if record["format_version"] > FORMAT_VERSION:
                 raise InputError(f"{path} was written by a newer modalshift; upgrade to read it")
-            for name in record["tables"]:
+            for name, header in record["tables"].items():
                 path = out / "results" / f"{name}.csv"
                 saved.tables[name] = read_table(path)
+                if ",".join(saved.tables[name].columns) != header:
+                    raise KeyError(header)
         except InputError:
             raise
-        except (OSError, ValueError, KeyError, TypeError):
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
             raise InputError(f"{path} is missing or damaged; run its experiment again") from None
     return saved
 

@@ -12,6 +12,7 @@ import matplotlib
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 
 from modalshift.io.files import write_atomically
@@ -49,6 +50,9 @@ def save_figure(draw: Callable[[Figure], None], paths: Iterable[Path]) -> None:
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         figure = Figure(figsize=(7.2, 4), layout="constrained")
         draw(figure)
+        if any(max(text.get_text(), default="") > "\u2e7f" for text in figure.findobj(Text)):
+            # The Chinese font has PostScript outlines, which Type 42 would mislabel.
+            matplotlib.rcParams["pdf.fonttype"] = 3
         for path in paths:
             buffer, suffix = io.BytesIO(), path.suffix.lower()
             figure.savefig(buffer, format=suffix[1:], dpi=200, metadata=_NO_DATE[suffix])

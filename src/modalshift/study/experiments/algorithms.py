@@ -85,7 +85,7 @@ def tables(setting: Setting, runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     table = table.merge(printed.reset_index(), on=["instance", "legs"], how="left")
     same_settings = setting.is_papers_problem and setting.config.carbon_tax == paper.PAPER_TAX
     table.loc[(table["source"] == STAND_IN) | (not same_settings), printed.columns] = math.nan
-    convergence = pd.concat(curves).drop(columns=INSTANCE[3:])
+    convergence = pd.concat(curves).drop(columns=INSTANCE[3:]) if curves else pd.DataFrame()
     compared = ga_against_heuristic(runs)
     return {"table8": table, "convergence": convergence, "ga_against_heuristic": compared}
 

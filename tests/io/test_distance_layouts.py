@@ -1,0 +1,93 @@
+"""Wide tables and matrices must give the links of the long table."""
+
+import pandas as pd
+import pytest
+
+from modalshift import InputError, from_frames
+from tests.files import clean, contents, read, save_folder, save_workbook
+
+CITIES = ["Alba", "Bern", "Cork", "Dover"]
+BLANKS, FILLERS = ["", "-", "—", "inf", "N/A"], ["0", "99999", "1000000000"]
+KM = {(a, b, mode): km for a, b, mode, km in clean()["links"][1:]}
+
+
+@pytest.fixture
+def expected(tmp_path):
+    return contents(read(save_folder(tmp_path / "clean", clean()))[0])
+
+
+def matrix(mode, none, keep=lambda row, column: True):
+    def entry(i, j):
+        a, b = sorted((CITIES[i], CITIES[j]))
+        return "0" if i == j else KM.get((a, b, mode), none) if keep(i, j) else ""
+
+    return [["", *CITIES], *([CITIES[i], *(entry(i, j) for j in range(4))] for i in range(4))]
+
+
+def with_matrices(none, **options):
+    tables = clean()
+    del tables["links"]
+    return tables | {mode: matrix(mode, none, **options) for mode in ("road", "rail")}
+
+
+@pytest.mark.parametrize("none", BLANKS + FILLERS)
+def test_wide_table(tmp_path, expected, none):
+    pairs = dict.fromkeys(key[:2] for key in KM)
+    rows = [[*pair, *(KM.get((*pair, mode), none) for mode in ("road", "rail"))] for pair in pairs]
+    tables = clean() | {"links": [["From", "To", "Road (km)", "RAIL"], *rows]}
+    problem, notices = read(save_folder(tmp_path / "net", tables))
+    assert contents(problem) == expected
+    assert len(notices) == (none in FILLERS)
+
+
+@pytest.mark.parametrize("none", BLANKS + FILLERS)
+@pytest.mark.parametrize("keep", [lambda i, j: True, int.__lt__, int.__gt__])
+@pytest.mark.parametrize("name", ["net", "net.xlsx"])
+def test_matrices(tmp_path, expected, none, keep, name):
+    save = save_folder if name == "net" else save_workbook
+    problem, notices = read(save(tmp_path / name, with_matrices(none, keep=keep)))
+    assert contents(problem) == expected
+    assert len(notices) == (none in FILLERS)
+
+
+def test_a_matrix_below_a_title_with_a_named_corner(tmp_path, expected):
+    tables = with_matrices("-")
+    tables["rail"][0][0] = "from \\ to"
+    tables["Rail distances (km)"] = [["Rail, 2025"], [], *tables.pop("rail")]
+    assert contents(read(save_folder(tmp_path / "net", tables, delimiter=";"))[0]) == expected
+
+
+def test_a_matrix_with_its_origins_on_the_right(tmp_path, expected):
+    tables = with_matrices("-")
+    tables["road"] = [row[::-1] for row in tables["road"]]
+    assert contents(read(save_folder(tmp_path / "net", tables))[0]) == expected
+
+
+def test_a_full_matrix_with_one_entry_missing_has_a_one_way_link(tmp_path):
+    tables = with_matrices("")
+    tables["road"][2][1] = ""
+    problem, notices = read(save_folder(tmp_path, tables))
+    assert len(problem.network.links) == 9
+    assert "read as one-way, such as Alba to Bern" in notices[0]
+
+
+def frames(tables):
+    return {name: pd.DataFrame(rows[1:], columns=rows[0]) for name, rows in tables.items()}
+
+
+def test_data_frames(tmp_path, expected):
+    typed = {path.stem: pd.read_csv(path) for path in (tmp_path / "clean").iterdir()}
+    assert contents(from_frames(**typed)) == expected
+
+
+def test_data_frames_as_matrices(expected):
+    tables = frames(with_matrices(None))
+    links = {mode: tables.pop(mode).set_index("") for mode in ("road", "rail")}
+    assert contents(from_frames(links=links, **tables)) == expected
+
+
+def test_a_fault_in_a_data_frame_names_its_row():
+    tables = frames(clean())
+    tables["links"].loc[2, "distance_km"] = "-4"
+    with pytest.raises(InputError, match="links, row 2, column distance_km: the figure is neg"):
+        from_frames(**tables)
