@@ -1,4 +1,8 @@
+import io
 import json
+import shutil
+import subprocess
+import zipfile
 from typing import NamedTuple
 
 import pytest
@@ -8,6 +12,7 @@ import modalshift
 from modalshift import data
 from modalshift.cli import main
 from modalshift.io.example import write_example
+from tests.support import ROOT
 
 _COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", max_examples=150, derandomize=True, **_COMMON)
@@ -37,6 +42,17 @@ def flows(tmp_path_factory):
     """A folder with the example network and its 30 shipments."""
     folder = tmp_path_factory.mktemp("flows")
     write_example(folder, flows=True)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def committed(tmp_path_factory):
+    """A folder with results/ and figures/ as committed, whatever the user has run since."""
+    if not ((ROOT / ".git").exists() and shutil.which("git")):
+        pytest.skip("not a git checkout")
+    command = ["git", "archive", "--format=zip", "HEAD", "results", "figures"]
+    folder = tmp_path_factory.mktemp("committed")
+    zipfile.ZipFile(io.BytesIO(subprocess.check_output(command, cwd=ROOT))).extractall(folder)
     return folder
 
 

@@ -13,7 +13,6 @@ from markdown_it import MarkdownIt
 from modalshift.report.markup import Grid
 from modalshift.solvers import dispatch
 from tests.studies import files_in
-from tests.support import ROOT
 
 
 @given(st.lists(st.sampled_from([*"a_*`|<>&$\\[]()!~#:", "<b>", "&amp;"]), min_size=1).map("".join))
@@ -32,17 +31,17 @@ def test_latex_groups_headings_and_escapes_cells():
 
 
 @pytest.fixture
-def results(cli):
-    """The checkout's results, without anything that is drawn from them."""
+def results(cli, committed):
+    """The committed results, without anything that is drawn from them."""
     drawn = shutil.ignore_patterns("*.md", "*.tex", "*.html", "claims.csv", "benchmark.*")
-    shutil.copytree(ROOT / "results", "results", ignore=drawn)
+    shutil.copytree(committed / "results", "results", ignore=drawn)
 
 
-def test_redraw_solves_nothing_and_gives_the_saved_report(cli, results, monkeypatch):
+def test_redraw_solves_nothing_and_gives_the_saved_report(cli, committed, results, monkeypatch):
     monkeypatch.setattr(dispatch, "Limits", None)
     assert cli("redraw").code == 0
     for name in ("report.md", "claims.csv", "table6.tex", "table8.md"):
-        assert Path("results", name).read_bytes() == (ROOT / "results" / name).read_bytes()
+        assert Path("results", name).read_bytes() == (committed / "results" / name).read_bytes()
     page, figures = (
         Path("results/report.html").read_text(encoding="utf-8"),
         files_in(Path("figures")),
@@ -52,17 +51,17 @@ def test_redraw_solves_nothing_and_gives_the_saved_report(cli, results, monkeypa
     assert "<script" not in page and "url(" not in page
 
 
-def test_the_reports_numbers_follow_the_tables(cli, results):
+def test_the_reports_numbers_follow_the_tables(cli, committed, results):
     audit = pd.read_csv("results/audit.csv")
     audit.assign(co2_matches=False).to_csv("results/audit.csv", index=False)
-    shutil.copytree(ROOT / "figures", "figures")
+    shutil.copytree(committed / "figures", "figures")
     cli("redraw")
     assert "in 11 of 24 cells" in " ".join(Path("results/report.md").read_text("utf-8").split())
 
 
-def test_results_that_cannot_be_read_get_a_message(cli):
+def test_results_that_cannot_be_read_get_a_message(cli, committed):
     assert "holds no results" in cli("redraw").err
-    shutil.copytree(ROOT / "results", "results")
+    shutil.copytree(committed / "results", "results")
     Path("results/table7.csv").write_text("window\n1\n")
     run = cli("redraw")
     assert (run.code, "table7.csv" in run.err) == (2, True)

@@ -1,9 +1,5 @@
 """The optima in results/ must be what the code gives now."""
 
-import io
-import shutil
-import subprocess
-import tarfile
 from dataclasses import replace
 
 import pandas as pd
@@ -30,17 +26,11 @@ OPTIMA = {
 
 
 @pytest.fixture(scope="module", params=["committed", "working copy"])
-def saved(request, tmp_path_factory):
+def saved(request):
     """A user's own run changes the working copy, which is then checked under its own config."""
-    if request.param == "working copy":
-        return read_saved(ROOT)
-    if not ((ROOT / ".git").exists() and shutil.which("git")):
-        pytest.skip("not a git checkout")
-    archive = subprocess.check_output(["git", "archive", "HEAD", "results"], cwd=ROOT)
-    folder = tmp_path_factory.mktemp("committed")
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-    return read_saved(folder)
+    return read_saved(
+        request.getfixturevalue("committed") if request.param == "committed" else ROOT
+    )
 
 
 @pytest.mark.parametrize("table", OPTIMA)

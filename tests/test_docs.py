@@ -1,0 +1,67 @@
+"""The manual must stay true."""
+
+import re
+import shlex
+
+import pytest
+
+import modalshift
+from modalshift.cli.typed_config import keys_of
+from modalshift.study.config import Config
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def page(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(name, language):
+    return re.findall(f"```{language}\n(.*?)```", page(name), re.DOTALL)
+
+
+def test_the_python_example(capsys):
+    (code,) = blocks("docs/walkthrough.md", "python")
+    exec(code, {})
+    out = capsys.readouterr().out
+    assert len(code.splitlines()) <= 10
+    assert out.startswith("3500.0\n") and " 1.25 " in out
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/walkthrough.md"])
+def test_the_commands_run_and_print_what_is_shown(cli, name):
+    commands = re.findall("^modalshift (.*)", "".join(blocks(name, "sh")), re.MULTILINE)
+    assert commands
+    for command in commands:
+        assert cli(*shlex.split(command), *["n_jobs=1"] * ("reproduce" in command)).code == 0, (
+            command
+        )
+    for session in blocks(name, "console"):
+        command, _, shown = session.partition("\n")
+        assert cli(*shlex.split(command)[2:]).out == shown
+
+
+def test_every_config_key_and_public_name_is_documented():
+    keys = {key.removeprefix("experiments.") for key in keys_of(Config)}
+    set_by_groups = {"instance.name", "instance.path", "runner.name"}
+    assert {k for k in keys if f"`{k}`" not in page("docs/configuration.md")} == set_by_groups
+    assert [n for n in modalshift.__all__ if f"`{n}`" not in page("docs/commands.md")] == []
+
+
+def test_the_readmes_verdicts_are_the_committed_ones(committed):
+    rows = re.findall(r"^\| (.*?) \| (holds|partly holds|does not hold)", page("README.md"), re.M)
+    report = (committed / "results/report.md").read_text(encoding="utf-8")
+    judged = re.findall(r"^\| (.*?) \| (holds|partly holds|does not hold) \| [^hpd]", report, re.M)
+    assert rows == judged != []
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_between_pages_resolve(path):
+    for target, anchor in re.findall(r"\]\(([^):#]+)(?:#([^)]*))?\)", page(path)):
+        if target.startswith("figures/"):  # A user's own run may find nothing to draw.
+            continue
+        linked = path.parent / target
+        assert linked.exists(), target
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in page(linked).lower(), anchor
