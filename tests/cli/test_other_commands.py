@@ -1,3 +1,5 @@
+import re
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -47,6 +49,26 @@ def test_a_curve_is_printed_saved_and_drawn(cli, command):
     assert len(saved) == len(cli(command, data.EXAMPLE, "--json").json["points"]) > 2
     assert all(route in run.out for route in saved["route"])
     assert Path("curve.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize("columns", [80, 30])
+@pytest.mark.parametrize("command", ["solve", "frontier"])
+def test_a_narrow_terminal_cuts_no_word_or_figure(cli, monkeypatch, command, columns):
+    def words(out):
+        return sorted(word for word in re.sub(r"\x1b\[\d+m", "", out).split() if "─" not in word)
+
+    wide = cli(command, data.EXAMPLE, "--tons", 1e4).out
+    monkeypatch.setenv("COLUMNS", str(columns))
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    narrow = cli(command, data.EXAMPLE, "--tons", 1e4).out
+    assert words(narrow) == words(wide)
+    assert max(map(len, re.findall("─+", narrow))) <= 80
+
+
+def test_an_invalid_plan_is_not_called_cheaper(cli):
+    run = cli("price", data.EXAMPLE, "--route", "Beijing,road,Tianjin", "--invest", "Wuhan,Hefei")
+    assert (run.code, "Your plan costs" in run.out) == (3, False)
+    assert "Investments: Hefei, Wuhan" in run.out
 
 
 def test_a_curve_with_no_plan_says_why(cli):

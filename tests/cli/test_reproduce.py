@@ -103,6 +103,16 @@ def test_a_users_network_keeps_its_names_as_text(cli):
     assert {"fig11.png", "fig12.pdf"} <= set(files_in(Path("figures")))
 
 
+def test_the_audit_is_refused_on_another_network(cli):
+    run = cli("reproduce", f"instance={data.EXAMPLE}", "experiment=audit")
+    assert (run.code, "on your own network, run one of" in run.err) == (2, True)
+
+
+def test_the_frontier_follows_the_windows(cli):
+    cli("reproduce", "experiment=tradeoffs", *QUICK, "windows=[[70,80]]")
+    assert pd.read_csv("results/frontier.csv")["time_h"].between(70, 80).all()
+
+
 def test_a_users_flows(cli, flows):
     assert cli("reproduce", f"instance={flows}", "experiment=carbon_tax", *QUICK).code == 0
     assert pd.read_csv("results/table6.csv")["status"].tolist() == ["optimal"] * 2

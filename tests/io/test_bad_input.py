@@ -28,6 +28,11 @@ from tests.files import TABLE_NAMES, clean, faults, read, save_folder, save_work
         ("cities", 1, 1, "144", "is above 90"),
         ("links", 0, 3, "Distance (miles)", "give the figures in km"),
         ("modes", 0, 2, "CO2 (g/tkm)", "give the figures in kg per ton and km"),
+        ("modes", 0, 1, "Cost (EUR/km)", "give the figures in money per ton and km"),
+        ("modes", 0, 1, "Cost per ton", "give the figures in money per ton and km"),
+        ("modes", 0, 1, "Cost (¢/tkm)", "give the figures in money per ton and km"),
+        ("transfers", 0, 2, "Cost (EUR)", "give the figures in money per ton"),
+        ("transfers", 0, 4, "CO2 (kg)", "give the figures in kg per ton"),
         ("modes", 0, 3, "speed_mph", "give the figures in km/h"),
         ("transfers", 0, 3, "Time (min)", "give the figures in hours"),
         ("shipments", 0, 3, "Weight (kg)", "give the figures in tons"),
@@ -46,6 +51,31 @@ def test_a_figure_that_can_be_read_two_ways_is_refused(tmp_path):
     tables["terminals"][1][1] = "1,200"
     (fault,) = faults(save_folder(tmp_path, tables))
     assert "'1,200' may be 1200 or 1.2; write 1200 or 1,2000" in fault
+
+
+def test_decimal_commas_in_one_table_put_a_point_in_doubt_in_the_next(tmp_path):
+    tables = clean()
+    tables["modes"][1][1], tables["terminals"][1][1] = "0,25", "1.500"
+    tables["modes"][2][1] = "0,125"
+    (fault,) = faults(save_folder(tmp_path, tables, delimiter="\t"))
+    assert "'1.500' may be 1500 or 1.5" in fault
+
+
+@pytest.mark.parametrize(
+    ("table", "row", "column", "typed", "notice"),
+    [
+        ("modes", 0, 1, "Rate", "column Rate: names no unit, and is read as money per ton and km"),
+        ("links", 4, 1, "Dovver", "'Dovver' is a dead end, and a city of its own; is it 'Dover'?"),
+        ("links", 2, 0, "Álba", "is it 'Alba'?"),
+        ("links", 2, 2, "road", "row 2: row 3 joins the same cities by the same mode"),
+    ],
+)
+def test_a_likely_slip_gets_a_notice(tmp_path, table, row, column, typed, notice):
+    tables = clean()
+    del tables["cities"]
+    tables[table][row][column] = typed
+    (found,) = read(save_folder(tmp_path, tables))[1]
+    assert notice in found
 
 
 def test_all_faults_come_at_once_with_the_rows_that_the_user_sees(tmp_path):

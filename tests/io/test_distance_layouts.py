@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from modalshift import InputError, from_frames
-from tests.files import clean, contents, read, save_folder, save_workbook
+from tests.files import clean, contents, faults, read, save_folder, save_workbook
 
 CITIES = ["Alba", "Bern", "Cork", "Dover"]
 BLANKS, FILLERS = ["", "-", "—", "inf", "N/A"], ["0", "99999", "1000000000"]
@@ -14,6 +14,11 @@ KM = {(a, b, mode): km for a, b, mode, km in clean()["links"][1:]}
 @pytest.fixture
 def expected(tmp_path):
     return contents(read(save_folder(tmp_path / "clean", clean()))[0])
+
+
+def wide_rows(none):
+    pairs = dict.fromkeys(key[:2] for key in KM)
+    return [[*pair, *(KM.get((*pair, mode), none) for mode in ("road", "rail"))] for pair in pairs]
 
 
 def matrix(mode, none, keep=lambda row, column: True):
@@ -32,9 +37,7 @@ def with_matrices(none, **options):
 
 @pytest.mark.parametrize("none", BLANKS + FILLERS)
 def test_wide_table(tmp_path, expected, none):
-    pairs = dict.fromkeys(key[:2] for key in KM)
-    rows = [[*pair, *(KM.get((*pair, mode), none) for mode in ("road", "rail"))] for pair in pairs]
-    tables = clean() | {"links": [["From", "To", "Road (km)", "RAIL"], *rows]}
+    tables = clean() | {"links": [["From", "To", "Road (km)", "RAIL"], *wide_rows(none)]}
     problem, notices = read(save_folder(tmp_path / "net", tables))
     assert contents(problem) == expected
     assert len(notices) == (none in FILLERS)
@@ -61,6 +64,49 @@ def test_a_matrix_with_its_origins_on_the_right(tmp_path, expected):
     tables = with_matrices("-")
     tables["road"] = [row[::-1] for row in tables["road"]]
     assert contents(read(save_folder(tmp_path / "net", tables))[0]) == expected
+
+
+def test_a_matrix_with_totals(tmp_path, expected):
+    tables = with_matrices("-")
+    header, *rows = tables["road"]
+    tables["road"] = [[*header, "Total"], *([*row, "77"] for row in rows), ["Total", *["77"] * 5]]
+    assert contents(read(save_folder(tmp_path / "net", tables))[0]) == expected
+
+
+@pytest.mark.parametrize("title", ["Travel time in hours", "Distances (miles)"])
+def test_a_matrix_of_something_else_than_km(tmp_path, title):
+    tables = with_matrices("-")
+    tables["road"].insert(0, [title])
+    assert "give the figures in km" in faults(save_folder(tmp_path, tables))[0]
+
+
+def test_a_wide_table_whose_way_back_differs(tmp_path):
+    rows = [["Alba", "Bern", "3"], ["Bern", "Alba", "5"]]
+    tables = {"modes": clean()["modes"], "links": [["from", "to", "road"], *rows]}
+    (fault,) = faults(save_folder(tmp_path, tables))
+    assert fault.startswith("links.csv, row 3, column road: contradicts row 2, the way back")
+    tables["links"] = [["from", "to", "road", "one_way"], *([*row, "yes"] for row in rows)]
+    assert read(save_folder(tmp_path, tables))[0].network.links["distance_km"].tolist() == [3, 5]
+
+
+def test_a_single_mode_needs_no_column(tmp_path):
+    tables = {"modes": clean()["modes"][:2], "links": [["from", "to", "km"], ["A", "B", "4"]]}
+    assert read(save_folder(tmp_path, tables))[0].network.links["cost_per_t"].tolist() == [1, 1]
+
+
+def test_chinese_headers(tmp_path):
+    tables = clean(road="公路", rail="铁路")
+    del tables["terminals"]
+    wanted = contents(read(save_folder(tmp_path / "clean", tables))[0])
+    tables["modes"][0] = [
+        "运输方式",
+        "单位运输成本(元/吨公里)",
+        "碳排放因子(kg/t·km)",
+        "平均速度(km/h)",
+    ]
+    tables["shipments"][0] = ["编号", "起点", "终点", "运量（吨）", "最早到达时间", "最晚到达时间"]
+    tables["links"] = [["起点", "终点", "公路距离", "铁路里程(公里)"], *wide_rows("")]
+    assert contents(read(save_folder(tmp_path / "net", tables, "gbk"))[0]) == wanted
 
 
 def test_a_full_matrix_with_one_entry_missing_has_a_one_way_link(tmp_path):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -73,17 +72,14 @@ def deadline_curve(problem: Problem, points: int | None = None, **options: Any) 
     hard = problem.with_policy(late_cost=None)
     floor = max((s.earliest_h for s in problem.shipments), default=0.0)
 
-    def due(latest_h: float) -> Problem:
-        return hard.with_shipments(*(replace(s, latest_h=latest_h) for s in hard.shipments))
-
     def solve_at(latest_h: float) -> Result | None:
-        return solve(due(latest_h), **options) if latest_h >= floor else None
+        return solve(hard.with_deadline(latest_h), **options) if latest_h >= floor else None
 
     plans, proven = _tighten(
-        solve(due(math.inf), **options),
+        solve(hard.with_deadline(math.inf), **options),
         solve_at,
         lambda plan: max(plan.time_h, floor),
-        lambda: fastest(due(math.inf), **options),
+        lambda: fastest(hard.with_deadline(math.inf), **options),
         _points(problem, points),
     )
     plans.reverse()

@@ -54,21 +54,23 @@ class _Diagnosis:
         if reason := _no_way_through(problem.network, shipment):
             return reason
         hard = problem.with_policy(early_cost=None, late_cost=None)
-        quickest = self._arrival(hard.with_window(0.0, math.inf))
-        if quickest is None:
+        quickest = self._fastest(hard.with_window(0.0, math.inf))
+        if quickest.status == Status.INFEASIBLE:
             return (
                 f"every route from {shipment.origin} to {shipment.destination} needs a change of "
                 "mode that its city cannot make; add the transfer, or allow the investment"
             )
-        if quickest > shipment.latest_h and problem.policy.late_cost is None:
-            hours, deadline = _told_apart(quickest, shipment.latest_h)
+        least_h = quickest.evaluation.time_h if quickest.evaluation and quickest.proven else 0.0
+        if least_h > shipment.latest_h + TOLERANCE and problem.policy.late_cost is None:
+            hours, deadline = _told_apart(least_h, shipment.latest_h)
             return f"the fastest route takes {hours} h; the deadline is {deadline} h"
         reason = f"no route arrives between {shipment.earliest_h:g} and {shipment.latest_h:g} h"
-        later = self._arrival(hard.with_window(shipment.earliest_h, math.inf))
-        if later is None:
-            reason = f"no route was found that takes as long as {shipment.earliest_h:g} h"
-        else:
-            reason += f"; the next arrives at {_told_apart(later, shipment.latest_h)[0]} h"
+        later = self._fastest(hard.with_deadline(math.inf))
+        if later.evaluation:
+            hours = _told_apart(later.evaluation.time_h, shipment.latest_h)[0]
+            reason += f"; {'the next' if later.proven else 'one'} arrives at {hours} h"
+        elif later.proven:
+            reason = f"no route takes as long as {shipment.earliest_h:g} h"
         return f"{reason}. Widen the window, or put a price on early arrival"
 
     def _blocking_links(self, problem: Problem) -> str:
@@ -97,9 +99,8 @@ class _Diagnosis:
             f" of {'; '.join(named[:_MOST_NAMED])}{more}" if named else ""
         )
 
-    def _arrival(self, problem: Problem) -> float | None:
-        plan = least(problem, "time_h", time_limit_s=self._left() / 2).evaluation
-        return plan.time_h if plan else None
+    def _fastest(self, problem: Problem) -> Result:
+        return least(problem, "time_h", time_limit_s=self._left() / 2)
 
     def _solve(self, problem: Problem) -> Result:
         return solve(problem, time_limit_s=self._left() / 2)

@@ -4,7 +4,6 @@ import json
 import math
 from argparse import Namespace
 from collections.abc import Callable
-from dataclasses import replace
 
 import pandas as pd
 
@@ -34,8 +33,7 @@ def frontier(arguments: Namespace) -> int:
 
 def deadline_curve(arguments: Namespace) -> int:
     """The least cost at each deadline."""
-    problem = problem_from(arguments)
-    problem = problem.with_shipments(*(replace(s, latest_h=math.inf) for s in problem.shipments))
+    problem = problem_from(arguments).with_deadline(math.inf)
     return _run(arguments, problem, analysis.deadline_curve, points=arguments.points)
 
 
@@ -70,7 +68,11 @@ def _run(
         curve = curve.drop(columns="time_h")
         curve["investments"] = curve["investments"].map(split_names).map(len)
         curve = curve.rename(columns={"investments": "terminals"})
-    _show_frame(curve.drop(columns="proven"))
+        _show_frame(curve.drop(columns="proven"))
+    else:
+        curve.insert(0, "plan", range(1, len(curve) + 1))
+        _show_frame(curve.drop(columns=["proven", "investments", "route"]))
+        _show_frame(curve[["plan", "route", "investments"]])
     if terminals is not None and len(terminals):
         show("The taxes at which each terminal is built:")
         _show_frame(terminals)

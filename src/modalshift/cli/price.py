@@ -22,13 +22,17 @@ def price(arguments: Namespace) -> int:
     problem = problem_from(arguments)
     plan = _plan_from(arguments, problem)
     if arguments.invest is not None:
-        plan = replace(
-            plan, investments=frozenset(map(problem.network.find_city, arguments.invest))
-        )
+        known = problem.network.position
+        names = [
+            n for text in arguments.invest for n in ([text] if text in known else text.split(","))
+        ]
+        plan = replace(plan, investments=frozenset(map(problem.network.find_city, names)))
     own = evaluate(problem, plan)
     with compile_notice():
         best = solve(problem, **solver_options(arguments))
     extra = None if best.total_cost is None else own.total_cost - best.total_cost
+    if extra is not None and extra < 0 and not own.feasible:
+        extra = None  # It is cheaper only by breaking the rules.
     gap = extra / best.total_cost if extra is not None and best.total_cost else None
     save_plan(arguments, problem, own, "Your plan" if own.feasible else "Your plan (not valid)")
     if arguments.json:
@@ -45,13 +49,14 @@ def price(arguments: Namespace) -> int:
         show(f"  - {violation}")
     show_plan(problem, own, [])
     show()
-    if best.total_cost is None or extra is None:
+    if best.total_cost is None:
         show(status_line(best))
     else:
         name = "The proven optimum" if best.proven else "The best plan found (not proven)"
+        show(f"{name} costs {money(best.total_cost)}.")
+    if extra is not None:
         share = "" if gap is None else f" ({abs(gap):.2%})"
         yours = f"{money(abs(extra))}{share} {'more' if extra > 0 else 'less'}"
-        show(f"{name} costs {money(best.total_cost)}.")
         show(f"Your plan costs {yours if abs(extra) >= 0.005 else 'the same'}.")
     return DONE if own.feasible else NO_PLAN
 

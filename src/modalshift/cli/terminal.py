@@ -1,7 +1,7 @@
 """Terminal output in which users' text is never markup, and what is shown while waiting."""
 
 import math
-import re
+import shutil
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,37 +9,50 @@ from contextlib import contextmanager
 from typing import Any
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from modalshift.model.names import CONTROL
+
 DONE, RUNS_FAILED, BAD_INPUT, NO_PLAN, INTERRUPTED = 0, 1, 2, 3, 130
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _REPORT_EVERY_S = 2.0
 
 
 def show(text: str = "") -> None:
     """Print a line of the answer."""
-    print(_CONTROL.sub(" ", text))
+    print(CONTROL.sub(" ", text))
 
 
 def say(text: str) -> None:
     """Print a line about the run, on stderr."""
-    print(_CONTROL.sub(" ", text), file=sys.stderr, flush=True)
+    print(CONTROL.sub(" ", text), file=sys.stderr, flush=True)
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: Iterable[int]) -> None:
     """Print a table. The columns listed in ``left`` hold text, and the others figures."""
-    table, texts = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False), set(left)
-    for number, name in enumerate(header):
-        justify: Any = "left" if number in texts else "right"
-        table.add_column(Text(name), justify=justify, overflow="fold", no_wrap=number not in texts)
+    table, texts = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), show_edge=False), set(left)
+    rows = list(rows)
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else 200
+    widths = _widths(list(zip(header, *rows, strict=True)), texts, room - 2 * len(header))
+    for number, (name, width) in enumerate(zip(header, widths, strict=True)):
+        table.add_column(Text(name), justify="left" if number in texts else "right", width=width)
     for row in rows:
         table.add_row(*map(Text, row))
-    console = Console(width=None if sys.stdout.isatty() else 200)
+    console = Console(width=sum(widths) + 2 * len(widths))
     with console.capture() as captured:
         console.print(table)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()), end="\n\n")
+
+
+def _widths(columns: Sequence[Sequence[str]], texts: set[int], room: int) -> list[int]:
+    """Wrap headings and text to fit the room, but never break a word or cut a figure."""
+    widths = [max(map(cell_len, ["-", *" ".join(cells).split()])) for cells in columns]
+    whole = [max(map(cell_len, cells)) for cells in columns]
+    for number in sorted(range(len(columns)), key=lambda n: (n not in texts, whole[n])):
+        widths[number] += max(min(whole[number] - widths[number], room - sum(widths)), 0)
+    return widths
 
 
 def money(value: float) -> str:

@@ -10,9 +10,12 @@ from modalshift.io.findings import Findings
 from modalshift.io.links import LinkReader
 from modalshift.io.schema import COLUMNS, DISTANCE, match_header, mode_named, table_named
 from modalshift.io.sheet import HEADER_SEARCH_ROWS, MOST_STATES, Sheet, require_size
+from modalshift.io.spelling import likely_slips
 from modalshift.io.table import Table, find_table, notice_unused, unit_advice
 from modalshift.model import Network, Problem
 from modalshift.model.names import name_order
+
+_NAMES = "links, modes, transfers, terminals, shipments or cities, or after a mode"
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ def assemble(place: str, sources: list[Source], findings: Findings) -> Problem:
         findings.fault(
             place,
             "there is no table named links, and no distance matrix named after a mode; "
-            "add one (modalshift init writes an example)",
+            "add or rename one (modalshift init writes an example)",
         )
     links, cities = reader.links(), reader.cities
     if not len(links) and not findings.count:
@@ -56,6 +59,9 @@ def assemble(place: str, sources: list[Source], findings: Findings) -> Problem:
         records.read_coordinates(places, cities) if places and not cities.open else {},
     )
     carried = records.read_shipments(shipments, cities) if shipments else ()
+    ends = (city for shipment in carried for city in (shipment.origin, shipment.destination))
+    for slip, other in likely_slips(cities.names, links, {*ends, *parts[1], *parts[2]}):
+        findings.notice("links", f"'{slip}' is a dead end, and a city of its own; is it '{other}'?")
     with findings.at(place):
         states = len(cities.names) * len(modes.names.names)
         require_size("pairs of city and mode", states, MOST_STATES)
@@ -101,7 +107,7 @@ class _Tables:
         for source in self.others:
             found = mode_named(source.name, modes)
             if found is None:
-                self.findings.notice(source.label, "ignored: no table or mode has this name")
+                self.findings.notice(source.label, f"ignored; to have it read, name it {_NAMES}")
             elif not found[1]:
                 self.findings.fault(source.label, unit_advice(DISTANCE))
             elif by_mode.setdefault(found[0], source) is not source:

@@ -15,8 +15,9 @@ class Findings:
     def __init__(self) -> None:
         self.faults: list[str] = []
         self.count = 0
-        #: The encoding last inferred in this reading.
+        #: Clues for the tables still to be read: an inferred encoding, and decimal commas.
         self.encoding: str | None = None
+        self.commas = False
         self._notices: dict[str, None] = {}
 
     def fault(self, place: str, message: str | Callable[[], str]) -> None:

@@ -7,15 +7,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from modalshift.io.findings import Findings
-from modalshift.io.schema import DISTANCE, FROM, mode_named, words
-from modalshift.io.sheet import HEADER_SEARCH_ROWS, Sheet
-from modalshift.io.table import Names, Table, find_table, name_fault, notice_unused, unit_advice
+from modalshift.io.matrix import find_matrix
+from modalshift.io.schema import DISTANCE, mode_named, words
+from modalshift.io.sheet import Sheet
+from modalshift.io.table import (
+    Names,
+    Table,
+    find_table,
+    notice_unused,
+    unit_advice,
+)
 from modalshift.model import LINK
 from modalshift.model.errors import unknown
 from modalshift.model.index import Bools, Floats, Ints, Records
 from modalshift.model.names import name_key
+from modalshift.model.network import FIGURES
 
-FIGURES = ("cost_per_t", "time_h", "co2_kg_per_t")
 #: No link on Earth is this long, so such a distance in a grid stands for "no link".
 FILLER_KM = 99_999
 
@@ -67,6 +74,8 @@ class LinkReader:
         if table is None:
             self.complete = False
             return
+        if mode is None and len(self.modes.names.names) == 1 and DISTANCE.name in table.columns:
+            mode = 0
         is_long = "mode" in table.columns or mode is not None
         wide = {} if is_long else self._claim_mode_columns(table)
         tail = table.names("from", self.cities, add=True)
@@ -84,12 +93,12 @@ class LinkReader:
         for column, number in wide.items():
             links["mode"] = number
             links["distance_km"] = self._grid_distances(table, column, tail != head)
-            self._add_rows(table, links, one_way, ~np.isnan(links["distance_km"]))
+            self._add_rows(table, links, one_way, ~np.isnan(links["distance_km"]), column)
         notice_unused(table)
 
     def read_matrix(self, sheet: Sheet, mode: int) -> None:
         """Read distances with the origins down the side and the destinations along the top."""
-        table = self._matrix_table(sheet)
+        table = find_matrix(sheet, self.findings)
         if table is None:
             self.complete = False
             return
@@ -120,39 +129,6 @@ class LinkReader:
                 f"as one-way, such as {self.cities.names[tail_city]} to "
                 f"{self.cities.names[head_city]}",
             )
-
-    def _matrix_table(self, sheet: Sheet) -> Table | None:
-        header_row, side = _matrix_corner(sheet)
-        if header_row < 0:
-            self.findings.fault(
-                sheet.label,
-                "is no matrix; it needs the same cities along the top and down the side",
-            )
-            return None
-        titles = [cell for row in sheet.rows[:header_row] for cell in row]
-        corner = " ".join([*titles, sheet.rows[header_row][side]])
-        if {"mi", "mile", "miles", "nmi", "metres", "meters", "英里", "海里"} & set(words(corner)):
-            self.findings.fault(sheet.label, unit_advice(DISTANCE))
-        table = Table(sheet, header_row, self.findings)
-        table.columns["from"] = side, FROM
-        for position, name in table.unused():
-            place, column = f"{table.header_place}, column {position + 1}", f"to {name_key(name)}"
-            if problem := name_fault(name, "city"):
-                self.findings.fault(place, problem)
-            elif column in table.columns:
-                self.findings.fault(place, f"{name} already has a column; remove one")
-            elif position > side or side == len(table.header) - 1:
-                table.columns[column] = position, DISTANCE
-        down_the_side = set(map(name_key, table.cells("from")))
-        for column, (position, _) in list(table.columns.items())[1:]:
-            if column[3:] in down_the_side:
-                continue
-            if any(character.isdigit() for character in "".join(table.cells(column))):
-                self.findings.notice(table.label, f"{table.header[position]} has no row of its own")
-            else:
-                del table.columns[column]
-        notice_unused(table)
-        return table
 
     def _claim_mode_columns(self, table: Table) -> dict[str, int]:
         modes, wide = tuple(self.modes.names.names), {}
@@ -203,7 +179,9 @@ class LinkReader:
             self._fillers[table.label] = self._fillers.get(table.label, 0) + int(filler.sum())
         return np.where(filler | ~off_diagonal, math.nan, km)
 
-    def _add_rows(self, table: Table, links: Records, one_way: Bools, present: Bools) -> None:
+    def _add_rows(
+        self, table: Table, links: Records, one_way: Bools, present: Bools, wide_column: str = ""
+    ) -> None:
         present = present & (links["tail"] >= 0) & (links["head"] >= 0) & (links["mode"] >= 0)
         loops = present & (links["tail"] == links["head"])
         if loops.any():
@@ -213,13 +191,33 @@ class LinkReader:
         back = rows[~one_way[rows]]
         both = np.concatenate([links[rows], _reversed(links[back])], dtype=LINK)
         self._parts.append(both)
-        _, first = np.unique(_keys(both), return_index=True)
-        if len(first) < len(both):
-            row = np.delete(np.concatenate([rows, back]), first)[0]
+        self._report_repeats(table, both, np.concatenate([rows, back]), len(rows), wide_column)
+
+    def _report_repeats(
+        self, table: Table, both: Records, source: Ints, forward: int, wide_column: str
+    ) -> None:
+        """``both`` has the links as typed, then their reverses; ``source`` has each one's row."""
+        _, first, group = np.unique(_keys(both), return_index=True, return_inverse=True)
+        twin = first[group]
+        repeats = np.flatnonzero(source != source[twin])
+        km = both["distance_km"]
+        clashes = repeats[(repeats >= forward) & (twin[repeats] < forward)]
+        clashes = clashes[
+            (km[clashes] != km[twin[clashes]]) & (source[clashes] > source[twin[clashes]])
+        ]
+        if wide_column and len(clashes):  # There, a row for the way back is no second link.
+            for link in clashes.tolist():
+                self.findings.fault(
+                    table.place(source[link], wide_column),
+                    f"contradicts row {table.row_numbers[source[twin[link]]]}, the way back; if "
+                    "the two directions differ, add a column one_way with yes in both rows",
+                )
+        elif len(repeats):
+            row, other = sorted(source[[repeats[0], twin[repeats[0]]]].tolist())
             self.findings.notice(
-                table.place(int(row)),
-                "another row joins the same cities by the same mode; such rows count as parallel "
-                "links, each two-way unless one_way is yes",
+                table.place(row),
+                f"row {table.row_numbers[other]} joins the same cities by the same mode, so the "
+                "two are parallel links; for a row in each direction, set one_way to yes in both",
             )
 
 
@@ -247,19 +245,3 @@ def _is_triangular(links: Records, side: Ints) -> bool:
     row = {city: i for i, city in enumerate(side.tolist())}
     pairs = zip(links["tail"].tolist(), links["head"].tolist(), strict=True)
     return len({row[tail] < row[head] for tail, head in pairs if head in row and tail in row}) < 2
-
-
-def _matrix_corner(sheet: Sheet) -> tuple[int, int]:
-    """Row and column of the corner whose row and column share the most names."""
-    best = (0, 1, 0)
-    for top, header in enumerate(sheet.rows[:HEADER_SEARCH_ROWS]):
-        last = len(header) - 1
-        for side in {*range(min(len(header), 5)), max(last, 0)}:
-            beside = header[: min(last, 200)] if side == last else header[side + 1 : side + 200]
-            across = {name_key(cell) for cell in beside} - {"", "-"}
-            below = sheet.rows[top + 1 : top + 200]
-            down = {name_key(row[side]) for row in below if len(row) > side}
-            shared = len(across & down)
-            if shared and 2 * shared >= len(across):
-                best = max(best, (shared, -top, -side))
-    return -best[1], -best[2]

@@ -29,16 +29,19 @@ class NumberStyle:
     """The decimal mark of one sheet, as far as its own cells show it.
 
     ``1,200`` and ``1.200`` are read by that evidence, with a notice. Without evidence ``1,200``
-    is refused, and so is ``1.200`` in a semicolon file, the format of decimal-comma locales.
+    is refused, and so is ``1.200`` where there is reason to ``expect_commas``.
     """
 
-    def __init__(self, columns: Iterable[Sequence[str]], delimiter: str) -> None:
+    def __init__(self, columns: Iterable[Sequence[str]], expect_commas: bool) -> None:
         self._columns = list(columns)
         self._marks: set[str] | None = None
-        self._point_is_doubtful = delimiter == ";" or any(
-            "," in "".join(cells) for cells in self._columns
-        )
+        self._has_commas = any("," in "".join(cells) for cells in self._columns)
+        self._point_is_doubtful = expect_commas or self._has_commas
         self.readings: dict[str, str] = {}
+
+    def has_decimal_commas(self) -> bool:
+        """Whether some figure can be read only with a decimal comma."""
+        return self._has_commas and "," in self._decimal_marks()
 
     def read_simple(self, cells: Sequence[str]) -> Floats | None:
         """A whole column of plain digits at once, with NaN for blanks; None for any other."""

@@ -7,13 +7,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from modalshift.io.links import FIGURES, Modes
+from modalshift.io.links import Modes
 from modalshift.io.numbers import NOTHING
 from modalshift.io.sheet import MOST_MODES, require_size
 from modalshift.io.table import Names, Table
 from modalshift.model import InputError, Shipment, Terminal, Transfer
 from modalshift.model.errors import unknown
 from modalshift.model.names import name_key, tidy
+from modalshift.model.network import FIGURES
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")

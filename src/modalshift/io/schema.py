@@ -12,17 +12,19 @@ _HOURS = "h hr hrs hour hours 小时"
 _TKM = f"{_TONS} {_KM} tkm 吨公里"
 _CO2 = "kg co2 co2e kgco2 kgco2e eq 千克"
 _FILLER_WORDS = {"per", "in", "of"}
+_LENGTHS = {"mi", "mile", "miles", "nmi", "metres", "meters", "英里", "海里"}
 #: Words that make a header a different unit of a known column, rather than an extra column.
-_OTHER_UNITS = set(
-    "mi mile miles nm nmi nautical m metres meters ft g gram grams gco2 gco2e tco2 lb lbs kg t "  # noqa: SIM905
+_OTHER_UNITS = _LENGTHS | set(
+    "nm nautical m ft g gram grams gco2 gco2e tco2 lb lbs kg t "  # noqa: SIM905
     "tonnes tons kt teu s sec seconds min mins minute minutes d day days mph knots kn cents "
-    "thousand thousands million millions k km tkm 英里 海里 米 克 分钟 天 万元 万吨".split()
+    "thousand thousands million millions k km tkm 米 克 分钟 天 万元 万吨".split()
 )
 
 
 def words(text: str) -> tuple[str, ...]:
     """A header as lower-case words, without punctuation."""
-    text = unicodedata.normalize("NFKC", text).casefold()
+    text = unicodedata.normalize("NFKC", text).casefold().replace("¢", " cents ")
+    text = re.sub("距离|里程|运距", " 距离 ", text)  # Chinese has no spaces between words.
     return tuple(word for word in re.findall(r"[^\W_]+", text) if word not in _FILLER_WORDS)
 
 
@@ -36,9 +38,17 @@ class Column:
     unit_words: str = ""
     required: bool = False
 
-    def takes_unit(self, unit: tuple[str, ...]) -> bool:
-        """Whether these words spell the column's unit."""
+    def says_per_what(self, header: tuple[str, ...]) -> bool:
+        """Whether a header has the "per ton" and "and km" of the column's unit, if it has any."""
+        parts = {"per ton": _TONS, "and km": _KM}
+        needed = [f"{known} tkm 吨公里".split() for p, known in parts.items() if p in self.unit]
+        return all(set(known) & set(header) for known in needed)
+
+    def takes_unit(self, name: tuple[str, ...], unit: tuple[str, ...]) -> bool:
+        """Whether the words after a name of the column spell its unit."""
         if not set(unit) <= set(self.unit_words.split()):
+            return False
+        if unit and not self.says_per_what(name + unit):
             return False
         # "t CO2" and "t/t" use only allowed words, but count the CO2 in tons.
         weights = [word for word in unit if word in _TONS.split()]
@@ -47,27 +57,41 @@ class Column:
         return not (self.unit.startswith("kg") and in_tons and not in_kg)
 
 
-_COST = "cost|unit cost|price|rate|freight rate|tariff|transport cost|unit transport cost|成本|运价"
+_COST = (
+    "cost|unit cost|price|rate|freight rate|tariff|transport cost|unit transport cost|"
+    "成本|运价|费用|运费|单价|"
+    "运输成本|运输费用|单位成本|单位运价|单位运输成本|单位运输费用"
+)
 _EMISSION = (
     "co2|co2e|emission|emissions|emission factor|co2 emission|co2 emissions|co2 factor|carbon|"
-    "carbon emission|carbon emissions|unit carbon emission factor|碳排放|排放因子"
+    "carbon emission|carbon emissions|unit carbon emission factor|"
+    "碳排放|碳排放量|排放因子|排放系数|碳排放因子|碳排放系数|"
+    "单位碳排放|单位碳排放量|转运碳排放"
 )
-_START = "from|origin|source|start|from city|origin city|from node|起点|出发地"
-_END = "to|destination|dest|target|end|to city|destination city|to node|终点|目的地"
+_START = (
+    "from|origin|source|start|from city|origin city|from node|起点|出发地|始发地|起点城市|出发城市"
+)
+_END = "to|destination|dest|target|end|to city|destination city|to node|终点|目的地|到达地|终点城市|到达城市"
 _CITY = "city|node|place|location|terminal|city name|城市|节点"
 _MODE = "mode|transport mode|mode transport|transportation mode|modality|运输方式|方式"
-_TIME = "time|duration|hours|travel time|transit time|transfer time|时间"
+_TIME = "time|duration|hours|travel time|transit time|transfer time|时间|运输时间|转运时间|中转时间"
 
 FROM, TO = Column("from", _START, required=True), Column("to", _END, required=True)
-DISTANCE = Column("distance_km", "distance|dist|length|km|距离|里程", "km", _KM)
-CAPACITY = Column("capacity_t", "capacity|cap|max load|容量|运力", "tons", _TONS)
+DISTANCE = Column("distance_km", "distance|dist|length|km|距离|运输距离", "km", _KM)
+CAPACITY = Column("capacity_t", "capacity|cap|max load|容量|运力|运输能力", "tons", _TONS)
 ONE_WAY = Column("one_way", "oneway|directed|单向", unit_words="yes no y n")
 _PER_TON = f"{_MONEY} {_TONS}"
 
 
 def _figures(required: bool) -> tuple[Column, ...]:
     return (
-        Column("cost_per_t", f"{_COST}|transfer cost", "money per ton", _PER_TON, required),
+        Column(
+            "cost_per_t",
+            f"{_COST}|transfer cost|转运成本|转运费用|中转费用",
+            "money per ton",
+            _PER_TON,
+            required,
+        ),
         Column("time_h", _TIME, "hours", _HOURS, required),
         Column("co2_kg_per_t", _EMISSION, "kg per ton", f"{_CO2} {_TONS}", required),
     )
@@ -80,7 +104,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("co2_kg_per_tkm", _EMISSION, "kg per ton and km", f"{_CO2} {_TKM}", True),
         Column(
             "speed_kmh",
-            "speed|average speed|avg speed|transport speed|velocity|速度",
+            "speed|average speed|avg speed|transport speed|velocity|速度|平均速度|运输速度",
             "km/h",
             f"{_KM} {_HOURS} kmh kph kmph",
             True,
@@ -95,16 +119,39 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
     ),
     "terminals": (
         Column("city", f"{_CITY}|name", required=True),
-        Column("investment", "investment cost|fixed cost|cost|capex|投资", "money", _MONEY, True),
+        Column(
+            "investment",
+            "investment cost|fixed cost|cost|capex|投资|投资成本|投资额",
+            "money",
+            _MONEY,
+            True,
+        ),
         Column("existing", "existing transfers|已有"),
     ),
     "shipments": (
         Column("id", "shipment|shipment id|order|order id|name|编号"),
         Column("origin", _START, required=True),
         Column("destination", _END, required=True),
-        Column("tons", "tonnes|tonnage|weight|quantity|demand|load|重量|货量", "tons", _TONS, True),
-        Column("earliest_h", "earliest|earliest time|earliest arrival|最早", "hours", _HOURS),
-        Column("latest_h", "latest|latest time|latest arrival|deadline|due|最晚", "hours", _HOURS),
+        Column(
+            "tons",
+            "tonnes|tonnage|weight|quantity|demand|load|重量|货量|运量|货运量|吨数",
+            "tons",
+            _TONS,
+            True,
+        ),
+        Column(
+            "earliest_h",
+            "earliest|earliest time|earliest arrival|最早|最早时间|最早到达|最早到达时间",
+            "hours",
+            _HOURS,
+        ),
+        Column(
+            "latest_h",
+            "latest|latest time|latest arrival|deadline|due|"
+            "最晚|最晚时间|最晚到达|最晚到达时间|最迟到达时间|截止时间",
+            "hours",
+            _HOURS,
+        ),
     ),
     "cities": (
         Column("city", f"{_CITY}|name", required=True),
@@ -123,7 +170,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
 _TABLE_NAMES = {
     "modes": "modes|mode|transport modes|运输方式",
     "links": "links|link|edges|arcs|distances|distance|距离|线路",
-    "transfers": "transfers|transfer|transshipments|转运",
+    "transfers": "transfers|transfer|transshipments|transfer costs|转运|中转",
     "terminals": "terminals|terminal|枢纽",
     "shipments": "shipments|shipment|orders|demand|货物|订单",
     "cities": "cities|city|nodes|coordinates|城市",
@@ -145,12 +192,13 @@ def match_header(table: str, header: str) -> tuple[Column, bool] | None:
         if found[: len(name)] != name:
             continue
         rest = found[len(name) :]
-        if column.takes_unit(rest):
+        if column.takes_unit(name, rest):
             return column, True
         bracketed = words(re.split(r"[(\[（]", header)[0]) == name
         if bracketed and not column.unit:
             return column, True
-        if column.unit and (bracketed or _OTHER_UNITS.intersection(rest)):
+        is_unit = set(rest) <= set(column.unit_words.split()) or _OTHER_UNITS.intersection(rest)
+        if column.unit and (bracketed or is_unit):
             return column, False
     return None
 
@@ -163,7 +211,7 @@ def is_known_header(header: str) -> bool:
 def mode_named(name: str, modes: tuple[str, ...]) -> tuple[int, bool] | None:
     """The mode whose distances a header or sheet holds (``Rail (km)``), and whether in km."""
     found = words(name)
-    about_distance = {"distance", "distances", "matrix", "links", "距离", *_KM.split()}
+    about_distance = {"distance", "distances", "matrix", "links", "距离", "矩阵", *_KM.split()}
     for number, mode in sorted(enumerate(map(words, modes)), key=lambda pair: -len(pair[1])):
         for start in range(len(found) - len(mode) + 1):
             if found[start : start + len(mode)] == mode:
@@ -171,6 +219,14 @@ def mode_named(name: str, modes: tuple[str, ...]) -> tuple[int, bool] | None:
                 if rest <= _OTHER_UNITS | set(_HOURS.split()):
                     return number, not rest
     return None
+
+
+def is_not_km(title: str) -> bool:
+    """Whether the title of a matrix says that it holds something other than kilometres."""
+    found = set(words(title))
+    if found & {"km", "kilometres", "kilometers", "公里", "千米"} and not found & _LENGTHS:
+        return False
+    return bool(found & {*_LENGTHS, *_HOURS.split(), "time", "times", "minutes", "cost", "costs"})
 
 
 @lru_cache

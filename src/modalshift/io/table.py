@@ -10,16 +10,16 @@ import numpy as np
 
 from modalshift.io.findings import Findings
 from modalshift.io.numbers import NOTHING, NumberStyle
-from modalshift.io.schema import COLUMNS, Column, match_header
+from modalshift.io.schema import COLUMNS, Column, match_header, words
 from modalshift.io.sheet import HEADER_SEARCH_ROWS, Sheet
 from modalshift.model.errors import LARGEST_FIGURE, unknown
 from modalshift.model.index import Bools, Floats, Ints
-from modalshift.model.names import name_key, tidy
+from modalshift.model.names import CONTROL, name_key, tidy
 
 _YES = {"yes", "y", "true", "t", "1", "x", "✓", "on", "ja", "oui", "si", "sí", "wahr", "vrai", "是"}
 _NO = {"no", "n", "false", "f", "0", "", "-", "off", "nein", "non", "falsch", "faux", "否"}
+TOTALS = {"total", "totals", "grand total", "sum", "合计", "总计"}
 _REMARK = re.compile(r"\s*(# |#$|(sources?|notes?|注|来源)\s*[:：])", re.IGNORECASE)
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _LONGEST_NAME = 200
 
 
@@ -138,7 +138,11 @@ class Table:
     @cached_property
     def _style(self) -> NumberStyle:
         numeric = [name for name, (_, column) in self.columns.items() if column.unit]
-        return NumberStyle(map(self.cells, numeric), self._delimiter)
+        style = NumberStyle(
+            map(self.cells, numeric), self._delimiter == ";" or self.findings.commas
+        )
+        self.findings.commas |= style.has_decimal_commas()
+        return style
 
     def _read_each(self, column: str) -> Floats:
         values, unit_words = [], self.columns[column][1].unit_words
@@ -165,6 +169,9 @@ class Table:
             if _REMARK.match(row[0]) and not "".join(row[1:]).strip():
                 self.findings.notice(f"{self.label}, row {number}", "skipped as a remark")
                 continue
+            if row[0].strip().casefold() in TOTALS and not any(map(str.isalpha, "".join(row[1:]))):
+                self.findings.notice(f"{self.label}, row {number}", "skipped as a total")
+                continue
             if len(row) < width:
                 row = [*row, *[""] * (width - len(row))]
             elif len(row) > width and sheet.delimiter and "".join(row[width:]).strip():
@@ -183,7 +190,7 @@ def name_fault(cell: str, kind: str) -> str | None:
     name = tidy(cell)
     if not name:
         return f"the {kind} is missing; enter one"
-    if _CONTROL.search(name) or len(name) > _LONGEST_NAME:
+    if CONTROL.search(name) or len(name) > _LONGEST_NAME:
         return f"a {kind} needs a name of at most {_LONGEST_NAME} printable characters"
     return None
 
@@ -196,14 +203,17 @@ def find_table(sheet: Sheet, name: str, findings: Findings) -> Table | None:
     ]
     required = [column.name for column in COLUMNS[name] if column.required]
     if max(scores, default=0) == 0:
-        findings.fault(sheet.label, f"no header row found; it needs {', '.join(required)}")
+        hint = "; if it is a matrix, name it after its mode" * (name == "links")
+        findings.fault(sheet.label, f"no header row found; it needs {', '.join(required)}{hint}")
         return None
     table = Table(sheet, scores.index(max(scores)), findings)
     faults = findings.count
     _claim_columns(table, name)
     for column in required:
         if column not in table.columns:
-            findings.fault(table.header_place, f"there is no column {column}; add it")
+            others = ", ".join(text for _, text in table.unused()[:8])
+            advice = f"add it, or give that name to one of: {others}" if others else "add it"
+            findings.fault(table.header_place, f"there is no column {column}; {advice}")
     return table if findings.count == faults else None
 
 
@@ -224,6 +234,8 @@ def _claim_columns(table: Table, name: str) -> None:
         elif others and others[0][:2] == (False, is_alias):
             rival = table.header[others[0][2]]
             table.findings.fault(place, f"column {rival} is also {column.name}; remove one")
+        elif not column.says_per_what(words(table.header[position])):
+            table.findings.notice(place, f"names no unit, and is read as {column.unit}")
 
 
 def unit_advice(column: Column) -> str:

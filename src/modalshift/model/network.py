@@ -12,6 +12,8 @@ from modalshift.model.errors import InputError, require_figure, unknown
 from modalshift.model.index import CHANGE, Ints, NetworkIndex, Records, index_links
 from modalshift.model.names import name_key
 
+#: What a link or a transfer takes.
+FIGURES = ("cost_per_t", "time_h", "co2_kg_per_t")
 #: One direction of a link. Cities and modes are positions in the network's tuples of names.
 LINK = np.dtype(
     [
@@ -79,7 +81,7 @@ class Network:
     index: NetworkIndex = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        for column in ("cost_per_t", "time_h", "co2_kg_per_t"):
+        for column in FIGURES:
             if not np.all(np.isfinite(self.links[column]) & (self.links[column] >= 0)):
                 raise InputError(f"every link's {column} must be a finite figure, 0 or more")
         object.__setattr__(self, "links", self.links[link_order(self.links)].view(LINK))

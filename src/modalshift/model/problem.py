@@ -89,6 +89,10 @@ class Problem:
             *(replace(s, earliest_h=earliest_h, latest_h=latest_h) for s in self.shipments)
         )
 
+    def with_deadline(self, latest_h: float) -> "Problem":
+        """A copy in which every shipment has this latest time, and keeps its earliest."""
+        return self.with_shipments(*(replace(s, latest_h=latest_h) for s in self.shipments))
+
     def with_tons(self, tons: float) -> "Problem":
         """A copy in which every shipment has this weight."""
         return self.with_shipments(*(replace(s, tons=tons) for s in self.shipments))

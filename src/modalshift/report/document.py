@@ -43,6 +43,10 @@ def report_markdown(saved: Saved, tables: Mapping[str, str], figures: Collection
         shown = f"![{description}](../figures/{name}.png)"
         return _Markdown(shown if name in figures else "There is no plan to draw.")
 
+    def on_network(experiment: str) -> str:
+        name, *_ = saved.meta[experiment]["differs_from_paper"].get("instance", [""])
+        return _Markdown(name and f" (on {as_markdown(name)})")
+
     meta = {name: record for name, record in saved.meta.items() if name != "benchmark"}
     return environment.get_template("report.md").render(
         t=saved.tables,
@@ -53,6 +57,7 @@ def report_markdown(saved: Saved, tables: Mapping[str, str], figures: Collection
         provenance=_provenance(meta),
         grid=grid,
         figure=figure,
+        on_network=on_network,
         windows=with_windows,
         sensitivity=_sensitivity,
         intervals=_intervals,

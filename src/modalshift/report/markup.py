@@ -11,6 +11,7 @@ from modalshift.report.columns import cell, heading, is_text
 
 # Brackets alone are no link, and windows are easier to read without backslashes.
 _MARKDOWN = re.compile(r"[\\`*<>|$&~]|(?<![^\W_])_|_(?![^\W_])|(?<=\])[(\[]")
+_ALWAYS_SHOWN = ("ga_cost", "ga_variant_cost", "heuristic_cost")
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{character: f"{{{character}}}" for character in "[]*"},
@@ -46,10 +47,10 @@ class Grid:
     def of(
         cls, frame: pd.DataFrame, columns: Mapping[str, str] | None = None, caption: str = ""
     ) -> "Grid":
-        """These columns of a frame under these headings, without the absent and the blank ones."""
+        """These columns under these headings. Blank ones are left out, but for a solver's cost."""
         columns = columns or {name: heading(name) for name in frame.columns}
         cells = {name: [cell(name, v) for v in frame[name]] for name in columns if name in frame}
-        shown = [name for name in cells if any(cells[name])]
+        shown = [name for name in cells if any(cells[name]) or name in _ALWAYS_SHOWN]
         rows = [list(row) for row in zip(*(cells[name] for name in shown), strict=True)]
         return cls(caption, [columns[n] for n in shown], rows, [is_text(frame[n]) for n in shown])
 

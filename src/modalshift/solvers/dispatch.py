@@ -46,6 +46,8 @@ def solve(
         If the problem has no shipment, or the solver does not support it.
     """
     require_choice("solver", solver, SOLVERS)
+    if not isinstance(problem, Problem):
+        raise TypeError("solve takes a Problem; modalshift.load(path) reads one from files")
     if not problem.shipments:
         raise InputError("there is nothing to carry; add a shipments table, or name a shipment")
     limits = Limits(time_limit_s, memory_limit_mb, progress)

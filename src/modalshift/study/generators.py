@@ -9,6 +9,7 @@ from numpy.random import Generator
 from modalshift.analysis.extremes import least
 from modalshift.model import LINK, Network, Plan, Policy, Problem, Shipment, Terminal, evaluate
 from modalshift.model.index import Floats, Ints, Records
+from modalshift.model.network import FIGURES
 from modalshift.solvers import solve
 from modalshift.study.paper import PAPER_TAX, paper_problem
 
@@ -114,7 +115,7 @@ def _links(tail: Ints, head: Ints, mode: Ints, km: Floats, modes: tuple[str, ...
     """Links with the rates per km of the paper's Table 2."""
     paper, links = paper_problem().network, np.zeros(len(tail), LINK)
     sample = paper.links[[paper.modes.index(name) for name in modes]]
-    for column in ("cost_per_t", "time_h", "co2_kg_per_t"):
+    for column in FIGURES:
         links[column] = km * (sample[column] / sample["distance_km"])[mode]
     links["tail"], links["head"], links["mode"] = tail, head, mode
     links["distance_km"], links["capacity_t"] = km, math.inf

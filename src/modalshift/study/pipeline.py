@@ -42,12 +42,9 @@ def plan_study(config: Config) -> Study:
         require_writable(Path(config.out) / folder)
     names = config.experiments.names()
     if config.instance.path is not None:
-        names = [
-            n
-            for n in names
-            if n in (_FOR_ANY_NETWORK if len(names) == 1 else _DEFAULT_FOR_OWN_NETWORK)
-        ]
-        if not names:
+        if {"audit", "tradeoffs"} <= set(names):  # experiment=all
+            names = list(_DEFAULT_FOR_OWN_NETWORK)
+        if not set(names) <= set(_FOR_ANY_NETWORK):
             raise InputError(f"on your own network, run one of: {', '.join(_FOR_ANY_NETWORK)}")
         dropped: dict[str, Any] = {n: None for n in config.experiments.names() if n not in names}
         config = replace(config, experiments=replace(config.experiments, **dropped))

@@ -37,10 +37,11 @@ def draw_fig11(figure: Figure, fig11: pd.DataFrame, currency: str) -> None:
 
 def _draw_windows(axes: Axes, rows: pd.DataFrame, windows: list[str], end: float) -> None:
     curves = [(w, c) for w, c in rows.dropna(subset="co2_kg").groupby("window", sort=False)]
-    levels = [set(curve["co2_kg"].round(3)) for _, curve in curves]
+    levels, near = [curve["co2_kg"].to_numpy() for _, curve in curves], rows["co2_kg"].max() / 100
     for position, (window, curve) in enumerate(curves):
         # Where curves coincide, the earlier one is the wider and shows behind the later.
-        width = 1.4 + 1.3 * sum(bool(levels[position] & later) for later in levels[position + 1 :])
+        gaps = [abs(levels[position][:, None] - later).min() for later in levels[position + 1 :]]
+        width = min(1.4 + 1.6 * sum(gap <= near for gap in gaps), 8)
         tax, tons = np.append(curve["carbon_tax"], end), curve["co2_kg"].to_numpy() / 1000
         look = marked(windows.index(str(window))) | {"markersize": 3.5 + width}
         axes.plot(

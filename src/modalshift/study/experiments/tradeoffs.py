@@ -12,9 +12,12 @@ from modalshift.study.setting import Setting
 
 
 def jobs(setting: Setting) -> list[Job]:
-    """Both curves under the first reading. The deadline curve has no earliest time."""
+    """Under the first reading: the frontier in one window, and deadlines with no earliest time."""
     own, reading = setting.config.experiments.tradeoffs, setting.config.readings[0]
     problem = paper.under(reading, setting.problem)
+    window = problem.shipments[0].earliest_h, problem.shipments[0].latest_h
+    if setting.config.windows and window not in setting.config.windows:
+        problem = problem.with_window(*setting.config.windows[0])
     options = {**optimum_options(setting), "points": own and own.points}
     problems = {"frontier": problem, "deadline_curve": problem.with_window(0.0, math.inf)}
     return [
