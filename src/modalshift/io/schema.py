@@ -71,7 +71,10 @@ _EMISSION = (
 _START = (
     "from|origin|source|start|from city|origin city|from node|起点|出发地|始发地|起点城市|出发城市"
 )
-_END = "to|destination|dest|target|end|to city|destination city|to node|终点|目的地|到达地|终点城市|到达城市"
+_END = (
+    "to|destination|dest|target|end|to city|destination city|to node|"
+    "终点|目的地|到达地|终点城市|到达城市"
+)
 _CITY = "city|node|place|location|terminal|city name|城市|节点"
 _MODE = "mode|transport mode|mode transport|transportation mode|modality|运输方式|方式"
 _TIME = "time|duration|hours|travel time|transit time|transfer time|时间|运输时间|转运时间|中转时间"

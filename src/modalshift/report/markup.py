@@ -73,7 +73,7 @@ class Grid:
         lines = [
             r"\begin{table}[htbp]",
             r"\centering",
-            f"\\caption{{{as_latex(self.caption)}}}",
+            f"\\caption{{{as_latex(self.caption)}}}\\smallskip",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             f"\\begin{{tabular}}{{{''.join('l' if left else 'r' for left in self.left)}}}",
             r"\toprule",

@@ -23,14 +23,14 @@ _GAS = ("ga", "ga_variant")
 def table6(saved: Saved) -> list[Grid]:
     """The optimum with and without the tax."""
     figures = {"total_cost": "cost", "co2_kg": "CO2 (kg)", "time_h": "time (h)"}
-    return _by_reading(saved, "table6", "carbon_tax", "Table 6: with and without the tax", figures)
+    return _by_reading(saved, "table6", "carbon_tax", "With and without the tax (Table 6)", figures)
 
 
 def table7(saved: Saved) -> list[Grid]:
-    """The optimum of each window, with its cost by part."""
-    figures = {f"{part}_cost": part for part in ("transport", "transfer", "investment", "carbon")}
+    """The optimum of each window, with what it pays for investments and carbon."""
+    figures = {f"{part}_cost": part for part in ("investment", "carbon")}
     figures |= {"total_cost": "total cost", "co2_kg": "CO2 (kg)"}
-    return _by_reading(saved, "table7", "time_windows", "Table 7: each window", figures)
+    return _by_reading(saved, "table7", "time_windows", "Each window (Table 7)", figures)
 
 
 def _by_reading(
@@ -111,13 +111,13 @@ def table8(saved: Saved) -> list[Grid]:
     objective = {**first, "window": "Window (h)", **each("cost", ", best")}
     repeats = f"{config['repeats']} runs"
     grids = [
-        Grid.of(frame, objective, f"Table 8a: objective.{_caveats(frame, solvers)}"),
-        Grid.of(frame, first | each("gap_pct", ", best"), "Table 8b: gap to the optimum (%)."),
-        Grid.of(frame, first | each("cpu_ms"), "Table 8c: median CPU time of one run (ms)."),
+        Grid.of(frame, objective, f"Objective (Table 8).{_caveats(frame, solvers)}"),
+        Grid.of(frame, first | each("gap_pct", ", best"), "Gap to the optimum (%)."),
+        Grid.of(frame, first | each("cpu_ms"), "Median CPU time of one run (ms)."),
         Grid.of(
             frame,
             first | statistics,
-            f"Table 8d: the GA's {repeats}. A hit reaches the optimum. Mean and standard "
+            f"The GA's {repeats}. A hit reaches the optimum. Mean and standard "
             "deviation are of the runs that found a valid plan.",
         ),
     ]
