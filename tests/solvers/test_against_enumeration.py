@@ -4,20 +4,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from modalshift import MilpParameters, solve
+from modalshift.solvers import exact
 from modalshift.solvers.exact import route
 from modalshift.solvers.exact.joint import tree
 from modalshift.study.generators import corridor, many_shipments, road_like
 from tests.support import best_by_enumeration, problems, rank, valid_plans
 
 
-def assert_matches_enumeration(problem, solver):
+def assert_matches_enumeration(problem, solver, ties=True):
     best, result = best_by_enumeration(problem), solve(problem, solver)
     if best is None:
         assert result.status == "infeasible"
         return
     assert result.status == "optimal"
     assert result.total_cost == pytest.approx(best.total_cost, abs=1e-6)
-    if solver == "exact":
+    if solver == "exact" and ties:
         assert rank(result.evaluation) == pytest.approx(rank(best), abs=2e-6)
 
 
@@ -44,9 +45,15 @@ def test_many_shipments(solver, problem):
 def test_many_shipments_when_routes_cannot_be_listed(problem):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(tree, "candidates", lambda *arguments: None)
-        best, result = best_by_enumeration(problem), solve(problem)
-    assert result.proven
-    assert result.total_cost == (best and pytest.approx(best.total_cost, abs=1e-6))
+        assert_matches_enumeration(problem, "exact", ties=False)
+
+
+@given(problem=problems(cities=(6, 8)))
+def test_one_shipment_when_the_milp_takes_over(problem):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(route, "_QUICK_WORK", -(10**9))
+        patch.setattr(exact, "_PATIENCE", 0)
+        assert_matches_enumeration(problem, "exact", ties=False)
 
 
 @pytest.fixture(scope="module")

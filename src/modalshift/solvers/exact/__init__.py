@@ -1,13 +1,20 @@
 """The exact solver. docs/exact.md says why each of its rules is safe."""
 
+import math
+
 from modalshift.model import Plan, Problem, Result
 from modalshift.solvers.conclusion import conclude
 from modalshift.solvers.exact.graph import shipment_graph
+from modalshift.solvers.exact.handover import finish
 from modalshift.solvers.exact.route import find_route
 from modalshift.solvers.exact.warmup import warm_up
 from modalshift.solvers.limits import Limits
 
 __all__ = ["solve_exact"]
+
+#: On a small network, HiGHS is better at long detours. It takes over after this much work, which
+#: is counted rather than timed so that every run returns the same plan.
+_PATIENCE, _MOST_LINKS_FOR_MILP = 3e8, 2000
 
 
 def solve_exact(problem: Problem, limits: Limits) -> Result:
@@ -17,6 +24,10 @@ def solve_exact(problem: Problem, limits: Limits) -> Result:
         from modalshift.solvers.exact.joint import solve_joint
 
         return solve_joint(problem, limits)
-    found = find_route(shipment_graph(problem, problem.shipments[0]), limits)
+    is_small = len(problem.network.links) <= _MOST_LINKS_FOR_MILP
+    graph = shipment_graph(problem, problem.shipments[0])
+    found = find_route(graph, limits, patience=_PATIENCE if is_small else math.inf)
     plan = Plan((found.route,)) if found.route else None
+    if found.note and is_small:
+        return finish(problem, plan, found.cost, found.bound, found.note, limits)
     return conclude(problem, "exact", plan, found.bound, found.note)

@@ -51,11 +51,18 @@ class Rounds:
             np.empty(cities, np.int32),
         )
         self._fresh = True
+        #: The work of all rounds before the latest.
+        self._earlier_work = 0
 
     @property
     def cost(self) -> float:
         """The cost of the best valid route; inf if there is none yet."""
         return float(self._search.scores.item(PLAN)[0])
+
+    @property
+    def spent(self) -> int:
+        """The work of all rounds so far."""
+        return self._earlier_work + int(self.tally["work"][0])
 
     @property
     def route(self) -> tuple[int, ...]:
@@ -87,6 +94,7 @@ class Rounds:
         """Search from the origin. Returns PAUSED if work or time ran out, and FULL for memory."""
         search, bounds = self._search, self._bounds
         if not self._fresh:
+            self._earlier_work = self.spent
             self.tally[["labels", "work"]] = 0, 0
             search.buckets.fill(0)
             search.scores[GOAL] = search.scores[PLAN]

@@ -13,6 +13,7 @@ from modalshift.solvers.limits import OUT_OF_MEMORY, OUT_OF_TIME, Limits
 
 _QUICK_WORK = 20_000
 _PROBE_WORK = 5_000_000
+_GAVE_UP = "too many detours are nearly as good to finish the proof"
 
 
 class Found(NamedTuple):
@@ -24,8 +25,13 @@ class Found(NamedTuple):
     note: str = ""
 
 
-def find_route(graph: Graph, limits: Limits, break_ties: bool = True) -> Found:
-    """Search with revisits allowed, and rule them out one by one as they turn up."""
+def find_route(
+    graph: Graph, limits: Limits, break_ties: bool = True, patience: float = math.inf
+) -> Found:
+    """Search with revisits allowed, and rule them out one by one as they turn up.
+
+    A search among cycles with an earliest time gives up after ``patience`` units of work.
+    """
     bounds = Bounds(graph, limits)
     if bounds.floor == math.inf:
         return Found((), math.inf, math.inf)
@@ -35,12 +41,14 @@ def find_route(graph: Graph, limits: Limits, break_ties: bool = True) -> Found:
     # Most searches end in less time than sharper bounds would take to compute.
     state = rounds.run(work=_QUICK_WORK + 4 * len(graph.links))
     if state != DONE or rounds.walk():
-        state = _long_search(graph, bounds, rounds, limits, state)
-    note = {DONE: "", FULL: OUT_OF_MEMORY}.get(state, OUT_OF_TIME)
+        state = _long_search(graph, bounds, rounds, limits, state, patience)
+    note = {DONE: "", FULL: OUT_OF_MEMORY}.get(state, OUT_OF_TIME if limits.expired else _GAVE_UP)
     return Found(rounds.route, rounds.cost, rounds.bound, note)
 
 
-def _long_search(graph: Graph, bounds: Bounds, rounds: Rounds, limits: Limits, state: int) -> int:
+def _long_search(
+    graph: Graph, bounds: Bounds, rounds: Rounds, limits: Limits, state: int, patience: float
+) -> int:
     memory, walk = CityMemory(len(graph.order)), rounds.walk() if state == DONE else []
     may_circle = bounds.earliest > 0 and not bounds.acyclic
     if may_circle:
@@ -61,7 +69,7 @@ def _long_search(graph: Graph, bounds: Bounds, rounds: Rounds, limits: Limits, s
             memory.learn(walk)
             rounds.remember(memory.own_bit, memory.kept)
             limits.report(rounds.cost, rounds.bound)
-        state = rounds.run()
+        state = rounds.run(patience - rounds.spent if may_circle else math.inf)
         if state not in (DONE, CIRCLING) or not (walk := rounds.walk()):
             return state
     return PAUSED

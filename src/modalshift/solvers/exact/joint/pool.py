@@ -39,6 +39,8 @@ class Pool:
         self.has_limits = bool(self.shared.any()) or cap is not None
         self.columns: list[Column] = []
         self.of_shipment: list[dict[tuple[int, ...], int]] = [{} for _ in problem.shipments]
+        #: The least cost of each shipment whose best route uses nothing that is shared.
+        self.settled: dict[int, float] = {}
 
     def add(self, shipment: int, route: tuple[int, ...]) -> int:
         """The number of a route's column, which is added if it is new."""

@@ -11,6 +11,7 @@ from modalshift.solvers.exact.graph import Prices, shipment_graph
 from modalshift.solvers.exact.joint.master import Relaxed
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.kernel.graph import Graph
+from modalshift.solvers.exact.kernel.labels import TIE
 from modalshift.solvers.exact.route import find_route
 from modalshift.solvers.limits import Limits
 
@@ -27,6 +28,8 @@ class Tariff:
     ) -> None:
         self._pool, self._relaxed, self._weight = pool, relaxed, weight
         self.decided = decided
+        #: Whether a route that uses no terminal and no scarce link costs just what it really does.
+        self.spares_others = weight == 1 and relaxed.per_kg == 0
         investment, charged = weight * pool.investment, np.zeros(len(pool.investment))
         for gates in relaxed.gates:
             for city, price in gates.items():
@@ -70,6 +73,9 @@ def sweep(pool: Pool, tariff: Tariff, limits: Limits) -> Sweep:
     for number in range(len(least)):
         if limits.expired:
             break
+        if tariff.spares_others and number in pool.settled:
+            least[number] = pool.settled[number]
+            continue
         each.deadline = limits.deadline - limits.remaining_s / 2
         found = find_route(tariff.graph(number), each, break_ties=False)
         least[number], note = min(found.bound, found.cost), found.note or note
@@ -78,6 +84,17 @@ def sweep(pool: Pool, tariff: Tariff, limits: Limits) -> Sweep:
         elif found.bound == math.inf:
             break
     return Sweep(tariff, least, tariff.constant + float(least.sum()), note)
+
+
+def settle_bystanders(pool: Pool, limits: Limits) -> None:
+    """Find the shipments that want nothing shared even when it is free: no tariff moves them."""
+    free = Prices(np.zeros(len(pool.investment)))
+    for column in list(pool.columns):
+        if not (column.terminals or column.links or limits.expired):
+            graph = shipment_graph(pool.problem, pool.problem.shipments[column.shipment], free)
+            bound = find_route(graph, limits.portion(0.1), break_ties=False).bound
+            if bound >= column.cost * (1 - TIE):
+                pool.settled[column.shipment] = min(bound, column.cost)
 
 
 def opening_tariff(pool: Pool) -> Tariff:

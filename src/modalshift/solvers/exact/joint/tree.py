@@ -8,16 +8,21 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from modalshift.model import Plan, Problem, Result
-from modalshift.solvers.conclusion import PROOF_GAP, closes, conclude
+from modalshift.solvers.conclusion import PROOF_GAP, closes
+from modalshift.solvers.exact.handover import finish
 from modalshift.solvers.exact.joint.candidates import candidates
 from modalshift.solvers.exact.joint.master import Master, Relaxed
 from modalshift.solvers.exact.joint.pool import Column, Pool
-from modalshift.solvers.exact.joint.pricing import Sweep, Tariff, opening_tariff, sweep
+from modalshift.solvers.exact.joint.pricing import (
+    Sweep,
+    Tariff,
+    opening_tariff,
+    settle_bystanders,
+    sweep,
+)
 from modalshift.solvers.exact.joint.rounding import round_plan
 from modalshift.solvers.exact.joint.selection import Selection
-from modalshift.solvers.limits import OUT_OF_TIME, Limits
-from modalshift.solvers.milp import solve_milp
-from modalshift.solvers.parameters import MilpParameters
+from modalshift.solvers.limits import Limits
 
 _WHOLE = 1e-6
 _CENTRAL_UNTIL_GAP = 1e-7
@@ -30,14 +35,8 @@ def solve_joint(problem: Problem, limits: Limits) -> Result:
     tree = Tree(problem, limits)
     tree.search()
     plan = Plan(tuple(column.route for column in tree.best)) if tree.best else None
-    bound = min(tree.bound, tree.cost)
-    if not closes(bound, tree.cost) and not limits.expired:
-        # Routes too many to list can still be few as flows on links.
-        other = solve_milp(problem, MilpParameters(), limits.portion())
-        bound = math.inf if other.proven and not plan and not other.plan else bound
-        bound = max(bound, other.bound or 0.0)
-        plan = other.plan if (other.total_cost or math.inf) < tree.cost else plan
-    return conclude(problem, "exact", plan, bound, OUT_OF_TIME if limits.expired else tree.note)
+    # Routes too many to list can still be few as flows on links.
+    return finish(problem, plan, tree.cost, min(tree.bound, tree.cost), tree.note, limits)
 
 
 class Tree:
@@ -62,6 +61,7 @@ class Tree:
         self._current = first.bound
         if first.bound == math.inf:
             return
+        settle_bystanders(self._pool, self._limits)
         unbuilt = np.zeros(len(self._pool.investment), bool)
         self._offer(round_plan(self._pool, ~unbuilt, np.empty(0), self._limits))
         self._master = Master(self._pool, first.bound or float(self._pool.investment.max()) or 1.0)

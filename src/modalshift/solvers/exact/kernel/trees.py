@@ -53,26 +53,33 @@ def relax_into(
     graph: Graph, tree: Records, weight: Records, state: int, heap: Records, queued: int
 ) -> int:
     """Offer a finished state to every state one link before it. Returns the heap's size."""
+    # Read once: the compiler cannot tell that writing to the tree leaves these unchanged.
     terms, after = graph.terms[0], tree[state]
+    origin, modes, acyclic, onward = terms.origin, terms.modes, terms.acyclic, after.value
+    per_cost, per_hour, per_kg = weight["cost"], weight["time"], weight["co2"]
     for slot in range(graph.first_in[state], graph.first_in[state + 1]):
         link = graph.into[slot]
-        if graph.link_cost[link] == inf:
+        row, link_cost = graph.links[link], graph.link_cost[link]
+        if link_cost == inf:
             continue
-        tail = graph.links[link].tail
-        for mode in range(1 if tail == terms.origin else terms.modes):
-            earlier = tail * terms.modes + mode
-            if tail != terms.origin and graph.first_in[earlier] == graph.first_in[earlier + 1]:
+        tail = row.tail
+        unchanged = per_cost * link_cost + per_hour * row.time_h + per_kg * row.co2_kg_per_t
+        for mode in range(1 if tail == origin else modes):
+            earlier = tail * modes + mode
+            branch = tree[earlier]
+            if per_hour >= 0 and onward + unchanged >= branch.value:  # A transfer only adds.
+                continue
+            if tail != origin and graph.first_in[earlier] == graph.first_in[earlier + 1]:
                 continue
             cost, time, co2 = step(graph, mode, link)
-            length = float(weight["cost"] * cost + weight["time"] * time + weight["co2"] * co2)
-            if length < 0 and not terms.acyclic:  # Only ever by rounding.
+            length = float(per_cost * cost + per_hour * time + per_kg * co2)
+            if length < 0 and not acyclic:  # Only ever by rounding.
                 length = 0.0
-            branch = tree[earlier]
-            if cost < inf and after.value + length < branch.value:
-                branch.value, branch.link = after.value + length, link
+            if cost < inf and onward + length < branch.value:
+                branch.value, branch.link = onward + length, link
                 branch.cost, branch.time = after.cost + cost, after.time + time
                 branch.co2 = after.co2 + co2
-                if not terms.acyclic:
+                if not acyclic:
                     push(heap, queued, branch.value, 0.0, earlier)
                     queued += 1
     return queued
