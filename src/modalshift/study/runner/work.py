@@ -19,6 +19,8 @@ def solve_once(job: Job) -> list[Row]:
     """One solver on one problem, with its CPU time."""
     assert job.problem is not None
     load_solver(job.options["solver"])
+    if "milp" in job.options and job.options["milp"].backend == "cplex":
+        importlib.import_module("cplex")
     started = time.process_time()
     result = solve(job.problem, seed=job.seed or 0, **job.options)
     row: Row = {"status": result.status.value, "cpu_s": time.process_time() - started}
