@@ -3,7 +3,9 @@
 import pandas as pd
 import pytest
 
+from modalshift.cli.hydra_config import configs
 from modalshift.study.audit.claims import CLAIMS, judge
+from modalshift.study.setting import Setting
 
 HOLDS, PARTLY, FAILS, UNTESTED = "holds", "partly holds", "does not hold", "cannot be tested"
 META = {
@@ -80,6 +82,12 @@ def test_every_claim_can_hold():
 )
 def test_the_data_flips_the_verdict(claim, change, verdict):
     assert verdicts(results(**change))[claim] == verdict
+
+
+def test_a_short_time_limit_cannot_make_the_exact_method_fail():
+    differs = Setting.of(*configs(["solver.time_limit_s=0.1"])).differences()
+    meta = META | {"algorithms": {"differs_from_paper": differs}}
+    assert verdicts(results(), meta)["exact_fails"] == UNTESTED
 
 
 def test_a_changed_setting_drops_only_the_verdicts_that_rest_on_it():

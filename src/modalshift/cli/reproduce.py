@@ -55,7 +55,7 @@ def _render(out: Path, ran: Collection[str] | None) -> None:
         show("Verdicts on the paper's claims:")
         for row in claims[claims["applies"]].to_dict("records"):
             caveat = " (on stand-in instances)" if "stand-in" in row["rests_on"] else ""
-            show(f"  {row['verdict']:<14}  {row['claim']}{caveat}")
+            show(f"  {row['verdict']:<16}  {row['claim']}{caveat}")
         if dropped := len(claims) - claims["applies"].sum():
             show(f"  {dropped} verdict(s) dropped; the report says why.")
     if "benchmark" in ran:

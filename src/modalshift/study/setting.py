@@ -12,6 +12,7 @@ from modalshift.io import load
 from modalshift.model import InputError, Problem, Terminal
 from modalshift.solvers import GaParameters, solve
 from modalshift.solvers.corridor import as_corridor
+from modalshift.solvers.limits import DEFAULT_TIME_LIMIT_S
 from modalshift.study import paper
 from modalshift.study.config import Config
 
@@ -66,6 +67,8 @@ class Setting:
             pairs["tons"] = [config.tons, base.shipments[0].tons]
         if config.investment is not None:
             pairs["investment"] = [config.investment, base.network.index.investment.max()]
+        if config.solver.time_limit_s < DEFAULT_TIME_LIMIT_S:
+            pairs["solver.time_limit_s"] = [config.solver.time_limit_s, "no limit stated"]
         for key, value in asdict(GaParameters()).items():
             if key not in ("population", "penalty"):  # The paper gives neither.
                 pairs[f"solver.ga.{key}"] = [getattr(config.solver.ga, key), value]

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,7 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
-from matplotlib.transforms import offset_copy
+from matplotlib.transforms import Bbox, offset_copy
 
 from modalshift.model import Evaluation, Network
 from modalshift.model.index import Floats
@@ -18,6 +19,11 @@ from modalshift.report.figures.layout import positions
 
 _MOST_NAMED = 60
 _WIDEST = 7.0
+_CORNERS: list[dict[str, Any]] = [
+    {"position": (x, y), "ha": across, "va": up}
+    for y, up in ((3, "bottom"), (-4, "top"))
+    for x, across in ((5, "left"), (-5, "right"))
+]
 
 
 def draw_plan(figure: Figure, network: Network, plan: Evaluation, title: str) -> None:
@@ -91,15 +97,30 @@ def _draw_cities(axes: Axes, network: Network, plan: Evaluation, place: Floats) 
             x, y = place[[network.position[city] for city in cities]].T
             axes.scatter(x, y, 48, colour, marker=marker, edgecolors="k", zorder=4, label=label)
             notable.update(cities)
-    halo = [withStroke(linewidth=2, foreground="white")]
-    for city in network.cities if count <= _MOST_NAMED else sorted(notable)[:_MOST_NAMED]:
-        axes.annotate(
+    named = network.cities if count <= _MOST_NAMED else sorted(notable)[:_MOST_NAMED]
+    _name_cities(axes, {city: place[network.position[city]] for city in named}, notable)
+
+
+def _name_cities(axes: Axes, spots: dict[str, Floats], notable: set[str]) -> None:
+    """Put each name in the corner of its city where it overlaps the fewest earlier names."""
+    axes.autoscale_view()
+    axes.apply_aspect()
+    halo, taken = [withStroke(linewidth=2, foreground="white")], list[Bbox]()
+    for city, spot in spots.items():
+        name = axes.annotate(
             city if len(city) <= 30 else f"{city[:29]}…",
-            tuple(place[network.position[city]]),
-            (5, 5),
+            tuple(spot),
+            (0, 0),
             textcoords="offset points",
             fontsize=8,
             color="black" if city in notable else "#444444",
             path_effects=halo,
             zorder=5,
         )
+        boxes = []
+        for corner in _CORNERS:
+            name.set(**corner)
+            boxes.append(name.get_window_extent())
+        best = min(range(len(boxes)), key=lambda i: boxes[i].count_overlaps(taken))
+        name.set(**_CORNERS[best])
+        taken.append(boxes[best])

@@ -1,5 +1,6 @@
 """Figs 11 and 12 of the paper."""
 
+import itertools
 import math
 import textwrap
 
@@ -8,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from modalshift.model.index import Floats
 from modalshift.report.columns import reading_label, with_windows
 from modalshift.report.figures.canvas import COLOURS, legend_below, marked, plain_numbers, style
 
@@ -37,11 +39,8 @@ def draw_fig11(figure: Figure, fig11: pd.DataFrame, currency: str) -> None:
 
 def _draw_windows(axes: Axes, rows: pd.DataFrame, windows: list[str], end: float) -> None:
     curves = [(w, c) for w, c in rows.dropna(subset="co2_kg").groupby("window", sort=False)]
-    levels, near = [curve["co2_kg"].to_numpy() for _, curve in curves], rows["co2_kg"].max() / 100
-    for position, (window, curve) in enumerate(curves):
-        # Where curves coincide, the earlier one is the wider and shows behind the later.
-        gaps = [abs(levels[position][:, None] - later).min() for later in levels[position + 1 :]]
-        width = min(1.4 + 1.6 * sum(gap <= near for gap in gaps), 8)
+    widths = _widths([curve["co2_kg"].to_numpy() for _, curve in curves])
+    for width, (window, curve) in zip(widths, curves, strict=True):
         tax, tons = np.append(curve["carbon_tax"], end), curve["co2_kg"].to_numpy() / 1000
         look = marked(windows.index(str(window))) | {"markersize": 3.5 + width}
         axes.plot(
@@ -59,6 +58,15 @@ def _draw_windows(axes: Axes, rows: pd.DataFrame, windows: list[str], end: float
     if empty := [w for w in rows["window"].unique() if w not in dict(curves)]:
         notes.append(textwrap.fill(f"No plan in {', '.join(empty)}.", 45))
     axes.text(0.03, 0.03, "\n".join(notes), transform=axes.transAxes, fontsize=8)
+
+
+def _widths(curves: list[Floats]) -> list[float]:
+    """Each curve is wider than the later ones that it touches, so that it shows behind them."""
+    widths = [1.4] * len(curves)
+    for later, earlier in itertools.combinations(reversed(range(len(curves))), 2):
+        if abs(curves[earlier][:, None] - curves[later]).min() <= max(map(max, curves)) / 100:
+            widths[earlier] = min(max(widths[earlier], widths[later] + 1.1), 8)
+    return widths
 
 
 def draw_fig12(figure: Figure, fig12: pd.DataFrame) -> None:

@@ -14,7 +14,7 @@ from modalshift.study.setting import PROBLEM_KEYS
 
 _ANY_TAX = (*PROBLEM_KEYS, "windows", "readings")
 _WINDOWS = (*_ANY_TAX, "carbon_tax")
-_SIZES = (*PROBLEM_KEYS, "carbon_tax", "experiments.algorithms")
+_SIZES = (*PROBLEM_KEYS, "carbon_tax", "experiments.algorithms", "solver.time_limit_s")
 _SOURCES = {
     "table6": "carbon_tax",
     "fig12": "tax_sweep",
