@@ -1,5 +1,5 @@
 # @package _global_
-# Solvers side by side, one run at a time. Takes about an hour; not part of the default run.
+# Solvers side by side, one run at a time. Slow, and so not part of the default run.
 experiments:
   benchmark:
     seeds: 10
