@@ -2,18 +2,16 @@
 
 import pandas as pd
 
-from modalshift.report.columns import significant, solver_label
+from modalshift.report.columns import case_labels, significant, solver_label
 from modalshift.report.markup import Grid
 from modalshift.study.benchmark.processes import TARGET_GAP
-from modalshift.study.experiments.benchmark import PEERS
+from modalshift.study.experiments.benchmark import PEERS, PROCESS_GROUPS
 
 
 def benchmark_grids(benchmark: pd.DataFrame) -> list[Grid]:
     """The cases with peers, those solved alone, and the whole-process timings."""
     frame = benchmark.assign(
-        case=benchmark["case"].where(
-            benchmark["group"] == "folder", benchmark["group"] + ", " + benchmark["case"]
-        ),
+        case=case_labels(benchmark),
         proven=benchmark["proven"].astype(str) + " of " + benchmark["runs"].astype(str),
         median_ms=1000 * benchmark["median_s"],
         slowest_ms=1000 * benchmark["slowest_s"],
@@ -21,7 +19,7 @@ def benchmark_grids(benchmark: pd.DataFrame) -> list[Grid]:
     )
     peers = [peer for peer in PEERS if f"{peer}_s" in frame]
     compared = frame[[f"{peer}_s" for peer in peers]].notna().any(axis=1)
-    process = frame["group"].isin(["command line", "loading"])
+    process = frame["group"].isin(PROCESS_GROUPS)
     first = {"case": "Case", "proven": "Proven"}
     side_by_side = {**first, "median_ms": "Exact (ms)", "slowest_ms": "Slowest (ms)"}
     for peer in peers:

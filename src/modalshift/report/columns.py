@@ -92,6 +92,12 @@ def instance_label(row: Any) -> str:
     return f"{row['instance']} ({row['source']})"
 
 
+def case_labels(benchmark: pd.DataFrame) -> "pd.Series[str]":
+    """Each case of the benchmark after its group; a network from the folder by its name alone."""
+    case, group = benchmark["case"], benchmark["group"]
+    return case.where(group == "folder", group + ", " + case)
+
+
 def solvers_in(table8: pd.DataFrame) -> list[str]:
     """The solvers that have columns in Table 8."""
     return [name.removesuffix("_cpu_s") for name in table8.columns if name.endswith("_cpu_s")]

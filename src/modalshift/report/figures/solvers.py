@@ -5,10 +5,10 @@ import math
 import pandas as pd
 from matplotlib.figure import Figure
 
-from modalshift.report.columns import instance_label, solver_label, solvers_in
+from modalshift.report.columns import case_labels, instance_label, solver_label, solvers_in
 from modalshift.report.figures.canvas import GREY, legend_below, marked, plain_numbers, style
 from modalshift.study.experiments.algorithms import STAND_IN
-from modalshift.study.experiments.benchmark import PEERS
+from modalshift.study.experiments.benchmark import PEERS, PROCESS_GROUPS
 
 _GAP = "Gap to the optimum (%)"
 _ORDER = ("ga", "ga_variant", "heuristic")
@@ -59,7 +59,7 @@ def draw_algorithms(figure: Figure, table8: pd.DataFrame) -> None:
 
 def draw_benchmark(figure: Figure, benchmark: pd.DataFrame) -> None:
     """The median time of each solver on each case. A hollow marker means that runs were stopped."""
-    frame = benchmark[~benchmark["group"].isin(["command line", "loading"])].reset_index()
+    frame = benchmark[~benchmark["group"].isin(PROCESS_GROUPS)].reset_index()
     frame = frame.assign(exact_s=frame["median_s"], exact_stopped=frame["runs"] - frame["proven"])
     axes = figure.subplots()
     figure.set_size_inches(7.2, 1.2 + 0.2 * len(frame))
@@ -70,8 +70,7 @@ def draw_benchmark(figure: Figure, benchmark: pd.DataFrame) -> None:
             axes.plot(seconds.mask(stopped), frame.index, label=solver_label(name), **look)
             axes.plot(seconds.where(stopped), frame.index, markerfacecolor="white", **look)
     axes.plot([], [], "o", color=GREY, mfc="white", label="some runs met the time limit")
-    labels = frame["case"].where(frame["group"] == "folder", frame["group"] + ", " + frame["case"])
-    axes.set_yticks(frame.index, labels, fontsize=8)
+    axes.set_yticks(frame.index, case_labels(frame), fontsize=8)
     axes.set(xscale="log", xlabel="Median time (s)", ylim=(len(frame) - 0.3, -0.7))
     plain_numbers(axes, "x")
     legend_below(figure, 5)

@@ -13,7 +13,7 @@ from modalshift.solvers import MilpParameters
 from modalshift.solvers.corridor import as_corridor
 from modalshift.study import paper
 from modalshift.study.audit.solver_claims import ga_against_heuristic
-from modalshift.study.experiments.cases import both_gas, ga_summary, gap_pct
+from modalshift.study.experiments.cases import both_gas, ga_summary, gap_pct, with_columns
 from modalshift.study.generators import corridor
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runner.work import solve_once
@@ -63,7 +63,7 @@ def jobs(setting: Setting) -> list[Job]:
 def tables(setting: Setting, runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """table8, with a group of columns for each solver, and the GA's convergence."""
     rows, curves = [], []
-    runs = runs.reindex(columns=list(dict.fromkeys([*runs.columns, "total_cost", "cpu_s"])))
+    runs = with_columns(runs, ["total_cost", "cpu_s"])
     for _, instance in runs.groupby("instance"):
         labels: Row = instance.iloc[0][INSTANCE].to_dict()  # type: ignore[assignment]
         optimum = instance.loc[instance["status"] == "optimal", "total_cost"].min()

@@ -10,10 +10,13 @@ from modalshift.io import load
 from modalshift.io.workbook import SUFFIXES
 from modalshift.model import InputError
 from modalshift.study.benchmark import processes, side_by_side
+from modalshift.study.experiments.cases import with_columns
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.setting import Setting
 
 PEERS = ("highs", "cplex", "cspy")
+#: The groups that time a whole process, rather than a solver.
+PROCESS_GROUPS = ("command line", "loading")
 _LOADED_ROWS = (100_000, 1_000_000)
 
 
@@ -59,7 +62,7 @@ def jobs(setting: Setting) -> list[Job]:
 def tables(setting: Setting, runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """A row for each size or network. A peer that was stopped counts with the time it had used."""
     optional = ["size", "exact_s", "agrees", "peak_mb", "gap_pct", "near_s", "terminals"]
-    runs, rows = runs.reindex(columns=list(dict.fromkeys([*runs.columns, *optional]))), []
+    runs, rows = with_columns(runs, optional), []
     for (group, case), own in runs.groupby(["group", "case"], sort=False):
         row: Row = {
             "group": group,

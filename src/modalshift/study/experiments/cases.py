@@ -71,10 +71,15 @@ def case_jobs(setting: Setting, taxes: Sequence[float], variant: bool) -> list[J
     return jobs
 
 
+def with_columns(runs: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
+    """Add, as blanks, those of these columns that no run has filled."""
+    return runs.reindex(columns=list(dict.fromkeys([*runs.columns, *names])))
+
+
 def case_table(setting: Setting, runs: pd.DataFrame, printed: str) -> pd.DataFrame:
     """A row for each case: the optimum, then the best GA run, then the printed plan."""
     rows = []
-    runs = runs.reindex(columns=list(dict.fromkeys([*runs.columns, *PLAN])))
+    runs = with_columns(runs, PLAN)
     for _, case in runs.groupby(CASE, sort=False, dropna=False):
         row: Row = case.iloc[0][CASE + PLAN].to_dict()  # type: ignore[assignment]
         optimum = row["total_cost"] if row["status"] == "optimal" else math.nan
