@@ -1,7 +1,13 @@
 #!/usr/bin/env bash
 # Regenerate results/ and figures/ in the current folder. Usage: ./reproduce.sh [-m] [KEY=VALUE ...]
 set -euo pipefail
-root=$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")
+# Follow links to this script by hand: macOS before 12.3 has no readlink -f.
+script=${BASH_SOURCE[0]}
+while [[ -L $script ]]; do
+    target=$(readlink -- "$script")
+    [[ $target == /* ]] && script=$target || script=$(dirname -- "$script")/$target
+done
+root=$(cd -- "$(dirname -- "$script")" && pwd)
 
 extras=()
 for argument in "$@"; do
@@ -10,5 +16,5 @@ for argument in "$@"; do
         solver=*cplex* | solver.backends=*cplex*) extras+=(cplex) ;;
     esac
 done
-bash "$root/scripts/venv.sh" ${extras[@]+"${extras[@]}"}
-exec "$root/.venv/bin/modalshift" reproduce "$@"
+python=$(bash "$root/scripts/venv.sh" ${extras[@]+"${extras[@]}"})
+exec "$python" -P -m modalshift reproduce "$@"

@@ -1,20 +1,28 @@
 #!/usr/bin/env bash
 # Make .venv hold modalshift and the given extras, at the versions in constraints.txt.
+# Prints the path of its Python.
 set -euo pipefail
 root=$(cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd)
 cd "$root"
 
 fail() { echo "error: $1" >&2; exit 2; }
+# Windows keeps it in Scripts/.
+own_python() {
+    if [[ -e .venv/Scripts/python.exe ]]; then echo "$root/.venv/Scripts/python.exe"; else echo "$root/.venv/bin/python"; fi
+}
+install() {
+    "$(own_python)" -m pip install --quiet --disable-pip-version-check --constraint constraints.txt "$@" >&2
+}
 
 # A stamp for each extra. They go stale when the pins change or the checkout moves.
 wanted="$root $(cat pyproject.toml constraints.txt | cksum)"
 missing=
 for extra in base "$@"; do
-    [[ -x .venv/bin/python && $(cat ".venv/stamp-$extra" 2>/dev/null) == "$wanted" ]] || missing=yes
+    [[ -x $(own_python) && $(cat ".venv/stamp-$extra" 2>/dev/null) == "$wanted" ]] || missing=yes
 done
-[[ $missing ]] || exit 0
+[[ $missing ]] || { own_python; exit 0; }
 
-if ! .venv/bin/python -m pip --version >/dev/null 2>&1; then
+if ! "$(own_python)" -m pip --version >/dev/null 2>&1; then
     python=
     for candidate in ${PYTHON:+"$PYTHON"} python3 python python3.{11..14}; do
         if "$candidate" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
@@ -28,9 +36,9 @@ fi
 
 echo "Installing modalshift into $root/.venv. This is needed only once." >&2
 extras=$(IFS=,; echo "$*")
-.venv/bin/python -m pip install --quiet --disable-pip-version-check \
-    --constraint constraints.txt --editable ".${extras:+[$extras]}" >&2 ||
-    fail "pip could not install modalshift; its reason is above"
+install --editable ".${extras:+[$extras]}" || fail "pip could not install modalshift; its reason is above"
+install noto-cjk-sans-otc || echo "The font for Chinese names is missing; all else works without it." >&2
 for extra in base "$@"; do
     echo "$wanted" >".venv/stamp-$extra"
 done
+own_python

@@ -16,7 +16,7 @@ from tests.support import ROOT
 
 _COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", max_examples=150, derandomize=True, **_COMMON)
-settings.register_profile("long", max_examples=5000, **_COMMON)
+settings.register_profile("long", max_examples=20_000, **_COMMON)
 settings.load_profile("quick")
 
 

@@ -1,5 +1,6 @@
 import itertools
 import math
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -7,6 +8,7 @@ from hypothesis import given, settings
 from modalshift import deadline_curve, frontier, load, solve, tax_curve
 from modalshift.analysis.savings import terminal_savings
 from modalshift.analysis.summary import join_names, split_names, terminal_ranges
+from modalshift.report.columns import with_safe_limits
 from tests.support import network, one_shipment, problems, valid_plans
 
 
@@ -84,3 +86,36 @@ def test_a_terminal_starts_to_pay_at_the_tax_that_the_curve_names(flows):
 def test_names_in_one_cell_come_back_whole():
     names = ["A; B", '"C"', "D, E"]
     assert split_names(join_names(names)) == names
+
+
+@settings(max_examples=60)
+@given(problems(shipments=(2, 2), cities=(3, 5), soft=False))
+def test_a_sampled_deadline_curve_starts_at_the_tightest_deadline(problem):
+    problem = problem.with_window(0, math.inf)
+    tightest = min((plan.time_h for plan in valid_plans(problem)), default=None)
+    assert next(iter(deadline_curve(problem, 2)["deadline_h"]), None) == pytest.approx(tightest)
+
+
+def test_a_sampled_frontier_marks_a_plan_that_an_unsampled_one_undercuts():
+    plans = [(0, 10), (1, 5.5), (4, 5), (10, 0)]
+    net = network([("A", "B", "road", cost, 1, co2) for cost, co2 in plans])
+    curve = frontier(one_shipment(net, "A", "B"), points=3)
+    assert curve["co2_kg"].tolist() == [10, 5, 0] and curve["sampled"].all()
+    assert curve["selected_by_tax"].tolist() == [True, False, True]
+    assert curve["cost_per_ton_against_first"].tolist()[1:] == [800, 1000]
+
+
+@settings(max_examples=40)
+@given(problems(soft=False))
+def test_a_printed_limit_gives_its_row_when_typed_back_in(problem):
+    problem = problem.with_window(0, math.inf).with_policy(co2_cap_kg=None, carbon_tax=0)
+    hours = problem.network.links["time_h"] / 7
+    problem = replace(problem, network=problem.network.with_links(time_h=hours))
+    for curve, column, typed in (
+        (deadline_curve, "deadline_h", problem.with_deadline),
+        (tax_curve, "tax_from", lambda tax: problem.with_policy(carbon_tax=tax)),
+        (frontier, "co2_kg", lambda cap: problem.with_policy(co2_cap_kg=cap)),
+    ):
+        frame = curve(problem)
+        for text, kg in zip(with_safe_limits(frame)[column], frame["co2_kg"], strict=True):
+            assert solve(typed(float(text.replace(",", "")))).co2_kg == pytest.approx(kg)

@@ -100,5 +100,5 @@ def test_the_first_call_says_why_it_waits(tmp_path):
     command = [sys.executable, "-m", "modalshift", "solve", str(data.PAPER)]
     options = {"env": {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}, "capture_output": True}
     first, second = (subprocess.run(command, check=True, **options) for _ in range(2))
-    assert first.stderr.startswith(b"Compiling the exact solver")
+    assert first.stderr.startswith(b"Compiling the solver")
     assert (second.stderr, second.stdout) == (b"", first.stdout)

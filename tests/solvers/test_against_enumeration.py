@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from modalshift import MilpParameters, solve
@@ -8,6 +8,7 @@ from modalshift.solvers import exact
 from modalshift.solvers.exact import route
 from modalshift.solvers.exact.joint import tree
 from modalshift.study.generators import corridor, many_shipments, road_like
+from tests.magnitudes import near
 from tests.support import best_by_enumeration, problems, rank, valid_plans
 
 
@@ -97,3 +98,15 @@ def test_both_formulations_on_both_engines(paper, base, formulation, backend):
     assert (result.status, result.solver) == ("optimal", backend)
     assert result.total_cost == pytest.approx(90968.928)
     assert solve(paper.with_window(20, 30), "milp", milp=milp).status == "infeasible"
+
+
+@settings(max_examples=25)
+@given(seed=st.integers(0, 2**32))
+def test_the_papers_formulation_with_a_window_on_the_edge(base, paper_plans, seed):
+    rng = np.random.default_rng(seed)
+    hours = paper_plans[rng.integers(len(paper_plans))].time_h
+    window = sorted([near(rng, hours), near(rng, hours) + rng.choice([-3, 0, 3])])
+    problem = base.with_tons(10 ** rng.uniform(-3, 9)).with_window(*window)
+    ours, theirs = solve(problem), solve(problem, "milp", milp=MilpParameters("paper"))
+    assert ours.status == theirs.status
+    assert ours.total_cost == pytest.approx(theirs.total_cost)

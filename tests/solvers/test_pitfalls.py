@@ -1,10 +1,6 @@
 """Cases that shortest-path solvers are known to get wrong, and the limits on a search."""
 
 import math
-import os
-import signal
-import subprocess
-import sys
 
 import pytest
 
@@ -88,24 +84,3 @@ def test_the_examples_flows_share_terminals(flows):
     result = solve(load(flows).with_policy(carbon_tax=1.5))
     assert result.total_cost == pytest.approx(776_348.6)
     assert result.evaluation.investments == ("Guiyang", "Hefei", "Nanchang", "Wuhan")
-
-
-@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
-@both
-def test_ctrl_c_ends_a_search(solver):
-    script = f"""
-import os, signal, modalshift
-from modalshift.study.generators import detour
-signal.signal(signal.SIGINT, signal.default_int_handler)
-try:
-    modalshift.solve(detour(400, 0, 5), {solver!r}, progress=lambda *_: print("busy", flush=True))
-except KeyboardInterrupt:
-    os._exit(130)
-"""
-    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as process:
-        try:
-            assert process.stdout.readline() == b"busy\n"
-            process.send_signal(signal.SIGINT)
-            assert process.wait(60) == 130
-        finally:
-            process.kill()

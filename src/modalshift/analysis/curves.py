@@ -1,14 +1,14 @@
 """The tax curve, the cost-CO2 frontier and cost against deadline, as data frames."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from modalshift.analysis.extremes import fastest, least
-from modalshift.analysis.summary import plan_cells
-from modalshift.analysis.taxes import envelope, tax_steps
+from modalshift.analysis.summary import cost_per_ton_avoided, plan_cells, plan_columns
+from modalshift.analysis.taxes import confirmed_steps, envelope, tax_steps
 from modalshift.model import Evaluation, InputError, Problem, Result
 from modalshift.model.problem import TOLERANCE
 from modalshift.solvers import solve
@@ -31,15 +31,18 @@ def tax_curve(problem: Problem, max_tax: float = math.inf, **options: Any) -> "p
         {"tax_from": low, "tax_to": high, "untaxed_cost": plan.untaxed_cost}
         for low, high, plan in steps
     ]
-    return _frame(problem, rows, [step.plan for step in steps], proven)
+    return _frame(
+        problem, rows, [step.plan for step in steps], proven, ("tax_from", "tax_to", "untaxed_cost")
+    )
 
 
 def frontier(problem: Problem, points: int | None = None, **options: Any) -> "pd.DataFrame":
     """The plans in the window that no other beats on both untaxed cost and CO2.
 
-    For one shipment the frontier is complete, and ``selected_by_tax`` marks the plans that some
-    range of taxes makes the cheapest. With ``points`` (10 for many shipments), it is solved at
-    that many evenly spaced CO2 caps. ``cost_per_ton_avoided`` is against the row before.
+    For one shipment the frontier is complete. With ``points`` (10 for many shipments), it is
+    ``sampled`` at that many evenly spaced CO2 caps. ``selected_by_tax`` marks the plans that some
+    range of taxes makes the cheapest. ``cost_per_ton_avoided`` is against the row before, and
+    ``cost_per_ton_against_first`` against the first row, which is the cheapest plan.
     """
     untaxed = problem.with_policy(carbon_tax=0.0)
     points = _points(problem, points)
@@ -50,26 +53,31 @@ def frontier(problem: Problem, points: int | None = None, **options: Any) -> "pd
         lambda: least(untaxed, "co2_kg_per_t", **options),
         points,
     )
-    selected = [step.plan for step in envelope(plans)]
-    rows = []
-    for before, plan in zip([None, *plans], plans, strict=False):
-        row: dict[str, Any] = {"untaxed_cost": plan.untaxed_cost, "cost_per_ton_avoided": math.nan}
-        if before:
-            extra = plan.untaxed_cost - before.untaxed_cost
-            row["cost_per_ton_avoided"] = 1000 * extra / (before.co2_kg - plan.co2_kg)
-        if points is None:
-            row["selected_by_tax"] = any(plan is other for other in selected)
-        rows.append(row)
-    return _frame(problem, rows, plans, proven)
+    steps = envelope(plans)
+    if points and plans:  # Plans between the samples may undercut them at every tax.
+        steps, sure = confirmed_steps(untaxed, plans, **options)
+        proven &= sure
+    rows = [
+        {
+            "untaxed_cost": plan.untaxed_cost,
+            "cost_per_ton_avoided": cost_per_ton_avoided(before, plan),
+            "selected_by_tax": any(plan is step.plan for step in steps),
+            "cost_per_ton_against_first": cost_per_ton_avoided(plans[0], plan),
+            "sampled": bool(points),
+        }
+        for before, plan in zip([*plans[:1], *plans], plans, strict=False)
+    ]
+    first = "untaxed_cost", "cost_per_ton_avoided", "selected_by_tax"
+    return _frame(problem, rows, plans, proven, first, ("cost_per_ton_against_first", "sampled"))
 
 
 def deadline_curve(problem: Problem, points: int | None = None, **options: Any) -> "pd.DataFrame":
     """The least total cost for every hard deadline, from the tightest that can be met.
 
-    Each row holds from its ``deadline_h`` until the next. Earliest times are kept, and many
-    shipments share the deadline. ``points`` is as in `frontier`.
+    Each row holds from its ``deadline_h`` until the next, unless the curve is ``sampled``: see
+    ``points`` in `frontier`. Earliest times are kept, and many shipments share the deadline.
     """
-    hard = problem.with_policy(late_cost=None)
+    hard, points = problem.with_policy(late_cost=None), _points(problem, points)
     floor = max((s.earliest_h for s in problem.shipments), default=0.0)
 
     def solve_at(latest_h: float) -> Result | None:
@@ -80,11 +88,14 @@ def deadline_curve(problem: Problem, points: int | None = None, **options: Any) 
         solve_at,
         lambda plan: max(plan.time_h, floor),
         lambda: fastest(hard.with_deadline(math.inf), **options),
-        _points(problem, points),
+        points,
     )
     plans.reverse()
-    rows = [{"deadline_h": max(p.time_h, floor), "total_cost": p.total_cost} for p in plans]
-    return _frame(problem, rows, plans, proven)
+    rows = [
+        {"deadline_h": max(p.time_h, floor), "total_cost": p.total_cost, "sampled": bool(points)}
+        for p in plans
+    ]
+    return _frame(problem, rows, plans, proven, ("deadline_h", "total_cost"), ("sampled",))
 
 
 def _points(problem: Problem, points: int | None) -> int | None:
@@ -103,34 +114,63 @@ def _tighten(
     """Lower a limit on some measure: just past each plan in turn, or in even steps."""
     if first.evaluation is None:
         return [], first.proven
-    plans, proven, limits = [first.evaluation], first.proven, None
-    if points:
-        end = extreme()
-        proven &= end.proven
-        lowest = measure(end.evaluation or plans[0]) * (1 + 1e-12)
-        limits = iter(np.linspace(measure(plans[0]), lowest, points)[1:].tolist())
-    while True:
-        below = measure(plans[-1]) * (1 - 1e-11) - 2 * TOLERANCE
-        limit = below if limits is None else next((x for x in limits if x <= below), -1.0)
+    plans, proven = [first.evaluation], first.proven
+
+    def plan_at(limit: float) -> Evaluation | None:
+        nonlocal proven
         result = solve_at(limit) if limit >= 0 else None
         proven &= result is None or result.proven
-        if result is None or result.evaluation is None:
-            return plans, proven
+        return result.evaluation if result else None
+
+    def just_below(plan: Evaluation) -> float:
+        return measure(plan) * (1 - 1e-11) - 2 * TOLERANCE
+
+    def keep(plan: Evaluation) -> None:
         if len(plans) == MOST_POINTS:
             raise InputError(f"the curve has over {MOST_POINTS} plans; give a number of points")
         # An unproven plan, or one that only tied, is superseded by a tighter one that is no dearer.
-        while plans and plans[-1].total_cost >= result.evaluation.total_cost * (1 - 1e-11):
+        while plans and plans[-1].total_cost >= plan.total_cost * (1 - 1e-11):
             plans.pop()
-        plans.append(result.evaluation)
+        plans.append(plan)
+
+    if not points:
+        while plan := plan_at(just_below(plans[-1])):
+            keep(plan)
+        return plans, proven
+
+    end = extreme()
+    proven &= end.proven
+    lowest = measure(end.evaluation or plans[0]) * (1 + 1e-12)
+    for limit in np.linspace(measure(plans[0]), lowest, points)[1:].tolist():
+        if limit > just_below(plans[-1]):
+            continue
+        if plan := plan_at(limit):
+            keep(plan)
+            continue
+        # Shared limits put the true end above this one. Halve the range until it is found.
+        tightest = plans[-1]
+        while plan := plan_at(just_below(tightest)):
+            halfway = (limit + measure(plan)) / 2
+            further = plan_at(halfway)
+            tightest, limit = (further, limit) if further else (plan, halfway)
+        keep(tightest)
+        break
+    return plans, proven
 
 
 def _frame(
-    problem: Problem, rows: list[dict[str, Any]], plans: list[Evaluation], proven: bool
+    problem: Problem,
+    rows: Sequence[Mapping[str, Any]],
+    plans: list[Evaluation],
+    proven: bool,
+    first: Sequence[str],
+    last: Sequence[str] = (),
 ) -> "pd.DataFrame":
     import pandas as pd
 
     modes = problem.network.modes
-    return pd.DataFrame(
+    cells = [
         {**row, **plan_cells(plan, modes), "proven": proven}
         for row, plan in zip(rows, plans, strict=True)
-    )
+    ]
+    return pd.DataFrame(cells, columns=[*first, *plan_columns(problem), "proven", *last])

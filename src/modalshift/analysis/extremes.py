@@ -1,16 +1,44 @@
 """The fastest and the cleanest plan, found by giving the solver another cost."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
-from modalshift.model import Plan, Problem, Result, Terminal, evaluate
+from modalshift.model import Network, Plan, Problem, Result, Terminal, evaluate
+from modalshift.model.index import Ints
 from modalshift.model.network import link_order
 from modalshift.solvers import solve
 
 
 def least(problem: Problem, figure: str, **options: Any) -> Result:
     """The plan that minimises ``time_h`` or ``co2_kg_per_t``, priced by the true costs."""
-    network, policy = problem.network, problem.policy
+    policy, (other, original) = problem.policy, _costed_by(problem.network, figure)
+    free = problem.with_policy(
+        carbon_tax=0.0,
+        early_cost=policy.early_cost and 0.0,
+        late_cost=policy.late_cost and 0.0,
+    )
+    result = solve(replace(free, network=other), **options)
+    if result.plan is None:
+        return replace(result, bound=None)
+    routes = tuple(tuple(original[list(route)].tolist()) for route in result.plan.routes)
+    plan = Plan(routes).on(problem.network)
+    return replace(result, plan=plan, evaluation=evaluate(problem, plan), bound=None)
+
+
+def fastest(problem: Problem, **options: Any) -> Result:
+    """The plan of the shipment whose fastest route is the slowest: no deadline below it is met."""
+    results = []
+    for shipment in problem.shipments:
+        results.append(least(problem.with_shipments(shipment), "time_h", **options))
+        if results[-1].evaluation is None:
+            break
+    return max(results, key=lambda result: result.evaluation.time_h if result.evaluation else 0)
+
+
+@lru_cache(maxsize=1)
+def _costed_by(network: Network, figure: str) -> tuple[Network, Ints]:
+    """The network with a figure as its cost, and the original position of each of its links."""
     links = network.links.copy()
     links["cost_per_t"] = links[figure]
     transfers = {
@@ -22,21 +50,4 @@ def least(problem: Problem, figure: str, **options: Any) -> Result:
         for city, terminal in network.terminals.items()
     }
     other = replace(network, links=links, transfers=transfers, terminals=terminals)
-    free = problem.with_policy(
-        carbon_tax=0.0,
-        early_cost=policy.early_cost and 0.0,
-        late_cost=policy.late_cost and 0.0,
-    )
-    result = solve(replace(free, network=other), **options)
-    if result.plan is None:
-        return replace(result, bound=None)
-    # The new costs may put parallel links in another order.
-    original = link_order(links).tolist()
-    plan = Plan(tuple(tuple(original[link] for link in route) for route in result.plan.routes))
-    return replace(result, plan=plan, evaluation=evaluate(problem, plan), bound=None)
-
-
-def fastest(problem: Problem, **options: Any) -> Result:
-    """The plan of the shipment whose fastest route is the slowest: no deadline below it is met."""
-    results = [least(problem.with_shipments(s), "time_h", **options) for s in problem.shipments]
-    return max(results, key=lambda result: result.evaluation.time_h if result.evaluation else 0)
+    return other, link_order(links)

@@ -1,12 +1,12 @@
 """What each terminal of a plan is worth."""
 
-import time
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from modalshift.model import Evaluation, Problem, Status, Terminal
 from modalshift.solvers import solve
+from modalshift.solvers.limits import budget
 
 
 @dataclass(frozen=True)
@@ -29,38 +29,42 @@ def terminal_savings(problem: Problem, plan: Evaluation, time_limit_s: float = 6
 
     The users may use the plan's other terminals and the capacity and CO2 left to them.
     """
-    network, cap, deadline = (
-        problem.network,
-        problem.policy.co2_cap_kg,
-        time.monotonic() + time_limit_s,
-    )
     savings = []
-    for done, city in enumerate(plan.investments):
-        users = [trip for trip in plan.trips if city in trip.terminals]
-        others = [trip for trip in plan.trips if city not in trip.terminals]
-        room = network.links["capacity_t"].copy()
-        for trip in others:
-            room[list(trip.route)] -= trip.shipment.tons
-        terminals = {
-            name: Terminal(0.0 if name in plan.investments and name != city else None, t.existing)
-            for name, t in network.terminals.items()
-        }
-        left = None if cap is None else max(cap - sum(trip.co2_kg for trip in others), 0.0)
-        without = Problem(
-            replace(network.with_links(capacity_t=np.maximum(room, 0)), terminals=terminals),
-            tuple(trip.shipment for trip in users),
-            replace(problem.policy, co2_cap_kg=left),
-        )
-        seconds = max(deadline - time.monotonic(), 1e-3) / (len(plan.investments) - done)
-        result, investment = (
-            solve(without, time_limit_s=seconds),
-            network.terminals[city].investment,
-        )
-        now = sum(trip.cost(problem.policy.carbon_tax) for trip in users)
-        net = None
-        if result.status == Status.OPTIMAL and result.total_cost is not None:
-            net = result.total_cost - now - (investment or 0.0)
-        tons = sum(trip.shipment.tons for trip in users)
-        essential = result.status == Status.INFEASIBLE
-        savings.append(Saving(city, investment or 0.0, len(users), tons, net, essential))
+    with budget(time_limit_s) as clock:
+        for done, city in enumerate(plan.investments):
+            users = [trip for trip in plan.trips if city in trip.terminals]
+            investment, net, essential = (
+                problem.network.terminals[city].investment or 0,
+                None,
+                False,
+            )
+            if clock.remaining_s:
+                seconds = clock.remaining_s / (len(plan.investments) - done)
+                result = solve(_without(problem, plan, city), time_limit_s=max(seconds, 1e-3))
+                essential = result.status == Status.INFEASIBLE
+                if result.status == Status.OPTIMAL and result.total_cost is not None:
+                    now = sum(trip.cost(problem.policy.carbon_tax) for trip in users)
+                    net = result.total_cost - now - investment
+            tons = sum(trip.shipment.tons for trip in users)
+            savings.append(Saving(city, float(investment), len(users), tons, net, essential))
     return savings
+
+
+def _without(problem: Problem, plan: Evaluation, city: str) -> Problem:
+    """The users of one terminal, with what the rest of the plan leaves them but that terminal."""
+    network, cap = problem.network, problem.policy.co2_cap_kg
+    others = [trip for trip in plan.trips if city not in trip.terminals]
+    links, kept = network.links.copy(), set(plan.investments) - {city}
+    for trip in others:
+        links["capacity_t"][list(trip.route)] -= trip.shipment.tons
+    links["capacity_t"] = np.maximum(links["capacity_t"], 0)
+    terminals = {
+        name: Terminal(0.0 if name in kept else None, terminal.existing)
+        for name, terminal in network.terminals.items()
+    }
+    left = None if cap is None else max(cap - sum(trip.co2_kg for trip in others), 0.0)
+    return Problem(
+        replace(network, links=links, terminals=terminals),
+        tuple(trip.shipment for trip in plan.trips if city in trip.terminals),
+        replace(problem.policy, co2_cap_kg=left),
+    )

@@ -2,10 +2,11 @@
 
 import csv
 import itertools
+import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from modalshift.model import Evaluation, Trip
+from modalshift.model import Evaluation, Problem, Trip
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,6 +47,24 @@ def plan_cells(evaluation: Evaluation, modes: tuple[str, ...]) -> dict[str, Any]
         return {**cells, "route": route_text(evaluation.trips[0])}
     split = modal_split(evaluation, modes)
     return {**cells, **{f"share_{mode}_pct": share for mode, share in split.items()}}
+
+
+def plan_columns(problem: Problem) -> list[str]:
+    """The keys of `plan_cells` for any plan of a problem."""
+    shares = [f"share_{mode}_pct" for mode in problem.network.modes]
+    return [
+        "co2_kg",
+        "time_h",
+        "investments",
+        *(shares if len(problem.shipments) > 1 else ["route"]),
+    ]
+
+
+def cost_per_ton_avoided(before: Evaluation, after: Evaluation) -> float:
+    """The extra cost, without the tax, of each ton of CO2 less; NaN if there is no less."""
+    avoided_kg = before.co2_kg - after.co2_kg
+    is_less = avoided_kg > 1e-12 * before.co2_kg
+    return 1000 * (after.untaxed_cost - before.untaxed_cost) / avoided_kg if is_less else math.nan
 
 
 def terminal_ranges(curve: "pd.DataFrame") -> "pd.DataFrame":

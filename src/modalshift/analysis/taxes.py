@@ -54,6 +54,27 @@ def tax_steps(
     return [*steps[:-1], steps[-1]._replace(tax_to=max_tax)], proven
 
 
+def confirmed_steps(
+    problem: Problem, plans: list[Evaluation], **options: Any
+) -> tuple[list[Step], bool]:
+    """The steps of those of some plans that a tax really selects, and whether that is proven."""
+    known, proven, confirmed = list(plans), True, [plans[0], plans[-1]]
+    while True:
+        steps = [step for step in envelope(known) if any(step.plan is plan for plan in plans)]
+        doubted = [step for step in steps if not any(step.plan is plan for plan in confirmed)]
+        if not doubted:
+            return steps, proven
+        low, high, plan = doubted[0]
+        tax = (low + high) / 2 if high < math.inf else 2 * low
+        result = solve(problem.with_policy(carbon_tax=tax), **options)
+        proven &= result.proven
+        new = result.evaluation
+        if new and new.total_cost < (plan.untaxed_cost + tax * plan.co2_kg) * (1 - _CLOSE):
+            known.append(new)
+        else:
+            confirmed.append(plan)
+
+
 def envelope(plans: Iterable[Evaluation]) -> list[Step]:
     """The plans that are the cheapest over some range of taxes, from no tax upwards."""
     steps: list[Step] = []

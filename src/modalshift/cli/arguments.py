@@ -114,11 +114,11 @@ def _problem_flags(
     policy.add_argument("--ignore-capacity", action="store_true", help="every link takes any load")
     search = parser.add_argument_group("solver")
     search.add_argument("--solver", choices=solvers, default="exact", help="default: exact")
-    for flag, unit, default in (
-        ("--time-limit", "S", DEFAULT_TIME_LIMIT_S),
-        ("--memory-limit", "MB", DEFAULT_MEMORY_LIMIT_MB),
+    for flag, unit, scope, default in (
+        ("--time-limit", "S", "the whole command", DEFAULT_TIME_LIMIT_S),
+        ("--memory-limit", "MB", "each solve", DEFAULT_MEMORY_LIMIT_MB),
     ):
-        figure(search, flag, unit, f"for each solve (default {default:g})", default=default)
+        figure(search, flag, unit, f"for {scope} (default {default:g})", default=default)
 
 
 def _output_flags(parser: argparse.ArgumentParser, table: str, picture: str) -> None:

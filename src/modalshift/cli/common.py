@@ -1,15 +1,18 @@
 """What the commands on a user's network share: the problem, solver options and output files."""
 
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from modalshift.cli.terminal import ProgressLines, say
+from modalshift.cli.terminal import ProgressLines, command_clock, compile_notice, say
 from modalshift.io import load
 from modalshift.io.files import require_writable, write_atomically
 from modalshift.io.plans import routes_csv
 from modalshift.io.schema import mode_named, table_named
 from modalshift.model import Evaluation, InputError, Policy, Problem, Shipment
+from modalshift.solvers.limits import Budget
 
 _PLOT_FORMATS = (".png", ".pdf", ".svg")
 
@@ -38,6 +41,14 @@ def problem_from(arguments: Namespace) -> Problem:
         problem = problem.with_window(*arguments.window)
     _check_outputs(arguments, network.modes)
     return problem.without_capacities() if arguments.ignore_capacity else problem
+
+
+@contextmanager
+def searching(arguments: Namespace, share: float = 1.0) -> Iterator[Budget]:
+    """The part of a command that ``--time-limit`` covers. One solve takes ``share`` of the rest."""
+    compiled = arguments.solver != "heuristic"
+    with compile_notice(compiled), command_clock(arguments.time_limit, share) as clock:
+        yield clock
 
 
 def solver_options(arguments: Namespace) -> dict[str, Any]:

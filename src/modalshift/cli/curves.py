@@ -1,6 +1,5 @@
 """``modalshift tax-curve``, ``frontier`` and ``deadline-curve``."""
 
-import json
 import math
 from argparse import Namespace
 from collections.abc import Callable
@@ -9,15 +8,18 @@ import pandas as pd
 
 from modalshift import analysis
 from modalshift.analysis.summary import split_names, terminal_ranges
-from modalshift.cli.common import problem_from, save, solver_options
+from modalshift.cli.common import problem_from, save, searching, solver_options
 from modalshift.cli.solve import report_no_plan
-from modalshift.cli.terminal import DONE, compile_notice, say, show, show_table
+from modalshift.cli.terminal import DONE, INTERRUPTED, say, show, show_json, show_table
 from modalshift.io.files import frame_csv
-from modalshift.model import Problem
-from modalshift.report.columns import cell, heading, is_text
+from modalshift.model import Problem, Result, Status
+from modalshift.report.columns import cell, heading, is_text, with_safe_limits
 from modalshift.solvers import solve
+from modalshift.solvers.limits import OUT_OF_TIME
 
 _MOST_ROWS = 40
+#: No one solve of a curve may take more of the time that is left.
+_SHARE_OF_TIME = 1 / 3
 
 
 def tax_curve(arguments: Namespace) -> int:
@@ -40,10 +42,14 @@ def deadline_curve(arguments: Namespace) -> int:
 def _run(
     arguments: Namespace, problem: Problem, compute: Callable[..., pd.DataFrame], **extent: float
 ) -> int:
-    with compile_notice():
+    with searching(arguments, _SHARE_OF_TIME) as clock:
         curve = compute(problem, **extent, **solver_options(arguments))
         if curve.empty:
-            return report_no_plan(arguments, problem, solve(problem, **solver_options(arguments)))
+            result = solve(problem, **solver_options(arguments))
+            if result.plan:  # It came too late for the curve.
+                result = Result(Status.UNKNOWN, result.solver, note=OUT_OF_TIME)
+            return report_no_plan(arguments, problem, result, clock)
+    code = INTERRUPTED if clock.interrupted else DONE
     if arguments.csv:
         save(arguments.csv, frame_csv(curve))
     if arguments.plot:
@@ -56,14 +62,17 @@ def _run(
     terminals = terminal_ranges(curve) if several and "tax_from" in curve else None
     if arguments.json:
         data = {"status": "optimal" if proven else "feasible", "points": _records(curve)}
-        print(json.dumps(data | ({} if terminals is None else {"terminals": _records(terminals)})))
-        return DONE
+        show_json(data | ({} if terminals is None else {"terminals": _records(terminals)}))
+        return code
 
     if "tax_from" not in curve and (several or arguments.points):
         points = arguments.points or analysis.curves.POINTS_FOR_MANY_SHIPMENTS
         show(f"Solved at {points} even steps; other plans may lie between these.")
     show("Every row is proven." if proven else "Not proven: a search reached its limit.")
+    if "selected_by_tax" in curve:
+        show("The cost of a ton avoided is given against the plan above, and against the first.")
     show()
+    curve = with_safe_limits(curve).drop(columns="sampled", errors="ignore")
     if several:
         curve = curve.drop(columns="time_h")
         curve["investments"] = curve["investments"].map(split_names).map(len)
@@ -75,8 +84,8 @@ def _run(
         _show_frame(curve[["plan", "route", "investments"]])
     if terminals is not None and len(terminals):
         show("The taxes at which each terminal is built:")
-        _show_frame(terminals)
-    return DONE
+        _show_frame(with_safe_limits(terminals))
+    return code
 
 
 def _show_frame(frame: pd.DataFrame) -> None:

@@ -72,7 +72,7 @@ def _values(key: str, value: str, multirun: bool) -> list[str]:
         if not parsed.is_sweep_override():
             return [value]
         values = list(itertools.islice(parsed.sweep_string_iterator(), _MOST_COMBINATIONS + 1))
-    except HydraException:
+    except (HydraException, ArithmeticError, ValueError):
         raise InputError(
             f"{key}: cannot read '{value}'; write a list as [[20,30],[45,55]]"
         ) from None

@@ -28,13 +28,13 @@ def status_line(result: Result) -> str:
     return f"Feasible: {found}, not proven optimal{because}.{bound}"
 
 
-def show_plan(problem: Problem, plan: Evaluation, savings: list[Saving]) -> None:
+def show_plan(problem: Problem, plan: Evaluation) -> None:
     """The routes, then the totals."""
     show()
     if len(plan.trips) == 1:
         _show_itinerary(plan.trips[0])
     else:
-        _show_design(problem, plan, savings)
+        _show_design(problem, plan)
     parts = [
         (_PART_NAMES.get(part, part), money(cost))
         for part, cost in cost_parts(plan).items()
@@ -44,6 +44,19 @@ def show_plan(problem: Problem, plan: Evaluation, savings: list[Saving]) -> None
     show(f"CO2: {plan.co2_kg:,.1f} kg")
     show(f"{'Arrival' if len(plan.trips) == 1 else 'Last arrival'}: {plan.time_h:,.2f} h")
     show(f"Investments: {', '.join(plan.investments) or 'none'}")
+
+
+def show_savings(savings: list[Saving]) -> None:
+    """What each terminal of a design is worth."""
+    rows = [
+        (s.city, money(s.investment), str(s.shipments), f"{s.tons:,.1f}", _saving_text(s))
+        for s in savings
+    ]
+    if rows:
+        show()
+        show_table(
+            ("Terminal to build", "Investment", "Shipments", "Tons", "Net saving"), rows, [0]
+        )
 
 
 def _show_itinerary(trip: Trip) -> None:
@@ -69,17 +82,9 @@ def _show_itinerary(trip: Trip) -> None:
     show_table(("From", "To", "Mode", "km", "Start h", "End h", "Cost", "CO2 kg"), rows, range(3))
 
 
-def _show_design(problem: Problem, plan: Evaluation, savings: list[Saving]) -> None:
+def _show_design(problem: Problem, plan: Evaluation) -> None:
     show(f"{len(plan.trips):,} shipments, {sum(t.shipment.tons for t in plan.trips):,.10g} t")
     show()
-    if savings:
-        rows = [
-            (s.city, money(s.investment), str(s.shipments), f"{s.tons:,.1f}", _saving_text(s))
-            for s in savings
-        ]
-        show_table(
-            ("Terminal to build", "Investment", "Shipments", "Tons", "Net saving"), rows, [0]
-        )
     split = modal_split(plan, problem.network.modes)
     basis = "Share of ton-km" if has_distances(plan) else "Share of ton-legs"
     show_table(("Mode", basis), [(mode, f"{share:.1f}%") for mode, share in split.items()], [0])

@@ -2,14 +2,13 @@
 
 import csv
 import itertools
-import json
 import re
 from argparse import Namespace
 from dataclasses import replace
 
-from modalshift.cli.common import problem_from, save_plan, solver_options
+from modalshift.cli.common import problem_from, save_plan, searching, solver_options
 from modalshift.cli.plan_view import show_plan, status_line
-from modalshift.cli.terminal import DONE, NO_PLAN, compile_notice, money, show
+from modalshift.cli.terminal import DONE, INTERRUPTED, NO_PLAN, money, show, show_json
 from modalshift.io.plans import read_plan
 from modalshift.io.results import evaluation_data, result_data
 from modalshift.model import InputError, Plan, Problem, evaluate, plan_from_legs
@@ -28,8 +27,9 @@ def price(arguments: Namespace) -> int:
         ]
         plan = replace(plan, investments=frozenset(map(problem.network.find_city, names)))
     own = evaluate(problem, plan)
-    with compile_notice():
+    with searching(arguments) as clock:
         best = solve(problem, **solver_options(arguments))
+    code = INTERRUPTED if clock.interrupted else DONE if own.feasible else NO_PLAN
     extra = None if best.total_cost is None else own.total_cost - best.total_cost
     if extra is not None and extra < 0 and not own.feasible:
         extra = None  # It is cheaper only by breaking the rules.
@@ -41,13 +41,13 @@ def price(arguments: Namespace) -> int:
             "violations": own.violations,
         }
         compared = {"gap_to_optimum": gap, "optimum": result_data(best)}
-        print(json.dumps({**verdict, **evaluation_data(own), **compared}))
-        return DONE if own.feasible else NO_PLAN
+        show_json({**verdict, **evaluation_data(own), **compared})
+        return code
 
     show("Your plan is valid." if own.feasible else "Your plan is not valid:")
     for violation in own.violations:
         show(f"  - {violation}")
-    show_plan(problem, own, [])
+    show_plan(problem, own)
     show()
     if best.total_cost is None:
         show(status_line(best))
@@ -58,7 +58,7 @@ def price(arguments: Namespace) -> int:
         share = "" if gap is None else f" ({abs(gap):.2%})"
         yours = f"{money(abs(extra))}{share} {'more' if extra > 0 else 'less'}"
         show(f"Your plan costs {yours if abs(extra) >= 0.005 else 'the same'}.")
-    return DONE if own.feasible else NO_PLAN
+    return code
 
 
 def _plan_from(arguments: Namespace, problem: Problem) -> Plan:

@@ -1,8 +1,11 @@
 """Terminal output in which users' text is never markup, and what is shown while waiting."""
 
+import json
 import math
 import shutil
+import signal
 import sys
+import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -15,6 +18,7 @@ from rich.table import Table
 from rich.text import Text
 
 from modalshift.model.names import CONTROL
+from modalshift.solvers.limits import Budget, budget
 
 DONE, RUNS_FAILED, BAD_INPUT, NO_PLAN, INTERRUPTED = 0, 1, 2, 3, 130
 _REPORT_EVERY_S = 2.0
@@ -22,7 +26,12 @@ _REPORT_EVERY_S = 2.0
 
 def show(text: str = "") -> None:
     """Print a line of the answer."""
-    print(CONTROL.sub(" ", text))
+    print(CONTROL.sub(" ", text), flush=True)
+
+
+def show_json(data: dict[str, Any]) -> None:
+    """Print the answer as one object."""
+    print(json.dumps(data))
 
 
 def say(text: str) -> None:
@@ -84,12 +93,17 @@ def compile_notice(wanted: bool = True) -> Iterator[None]:
         return
     from numba.core import event
 
+    from modalshift.solvers.jit import will_be_cached
+
     class Once(event.Listener):
         said = False
 
-        def on_start(self, _: Any) -> None:
+        def on_start(self, started: Any) -> None:
             if not self.said:
-                say("Compiling the exact solver. This takes a few seconds, on first use only.")
+                when = "on first use only"
+                if not will_be_cached(started.data["dispatcher"]):
+                    when = "every time, until NUMBA_CACHE_DIR names a folder that can keep it"
+                say(f"Compiling the solver. This takes a few seconds, {when}.")
             self.said = True
 
         def on_end(self, _: Any) -> None:
@@ -97,3 +111,23 @@ def compile_notice(wanted: bool = True) -> Iterator[None]:
 
     with event.install_listener("numba:compile", Once()):
         yield
+
+
+@contextmanager
+def command_clock(time_limit_s: float, share: float = 1.0) -> Iterator[Budget]:
+    """One time limit for a whole command. A first Ctrl-C ends its searches, and a second itself."""
+    with budget(time_limit_s, share) as clock:
+        before = signal.getsignal(signal.SIGINT)
+        if before is signal.SIG_IGN or threading.current_thread() is not threading.main_thread():
+            yield clock
+            return
+
+        def interrupt(*_: Any) -> None:
+            signal.signal(signal.SIGINT, before)
+            clock.interrupt()
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield clock
+        finally:
+            signal.signal(signal.SIGINT, before)

@@ -167,6 +167,8 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         TO,
         Column("mode", _MODE, required=True),
         Column("parallel", "parallel link"),
+        *(Column(name, name) for name in ("parallels", "tons", "distance_km", "depart_h")),
+        *(Column(name, name) for name in ("arrive_h", "transport_cost", "transport_co2_kg")),
     ),
 }
 

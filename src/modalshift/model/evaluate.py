@@ -111,10 +111,10 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
         The cost by part, the CO2, each shipment's trip, and a sentence for each broken rule.
     """
     require_route_count(problem, len(plan.routes))
-    network, policy = problem.network, problem.policy
+    network, policy, plan = problem.network, problem.policy, plan.on(problem.network)
     violations: list[str] = []
     trips, needed = [], set[str]()
-    transport = transfer = window = co2_kg = investment = 0.0
+    transport = transfer = window = investment = 0.0
     for shipment, route in zip(problem.shipments, plan.routes, strict=True):
         trip, broken = price_trip(network, policy, shipment, route)
         if len(plan.routes) > 1:
@@ -125,7 +125,8 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
         transport += trip.transport_cost
         transfer += trip.transfer_cost
         window += trip.window_cost
-        co2_kg += trip.co2_kg
+    # Sums that meet a limit are exact, so that their order cannot decide a plan's validity.
+    co2_kg = math.fsum([trip.co2_kg for trip in trips])
 
     invested = needed if plan.investments is None else plan.investments
     cities = sorted(needed | invested, key=network.position.__getitem__)
@@ -162,14 +163,14 @@ def price_trip(
     broken, terminals, transfers = [], [], {}
     transport = handling = co2 = clock = 0.0
     here, before = network.position[shipment.origin], -1
-    visited, least_capacity = {here}, tons - TOLERANCE
+    visited = {here}
     rows = network.links.take(route).tolist() if route else []
     for step, (tail, head, mode, cost, hours, kg, capacity, _) in enumerate(rows):
         if tail != here:
             broken.append(f"leg {step + 1} starts at {cities[tail]}, not at {cities[here]}")
         if head in visited:
             broken.append(f"visits {cities[head]} twice")
-        if capacity < least_capacity:  # Eq 7
+        if tons > capacity + TOLERANCE:  # Eq 7
             broken.append(_overload(network, route[step], tons))
         if mode != before and step:
             change = network.transfer(cities[tail], modes[before], modes[mode])
@@ -204,11 +205,11 @@ def price_trip(
 
 
 def _loads(trips: list[Trip] | tuple[Trip, ...]) -> dict[int, float]:
-    loads = defaultdict[int, float](float)
+    loads = defaultdict[int, list[float]](list)
     for trip in trips:
         for link in trip.route:
-            loads[link] += trip.shipment.tons
-    return dict(sorted(loads.items()))
+            loads[link].append(trip.shipment.tons)
+    return {link: math.fsum(loads[link]) for link in sorted(loads)}
 
 
 def _shared_overloads(network: Network, trips: list[Trip]) -> list[str]:

@@ -49,6 +49,10 @@ class Transfer:
             require_figure(f"a transfer's {name}", value)
 
 
+#: Keyed by (city or None for any city, mode before, mode after).
+Transfers = Mapping[tuple[str | None, str, str], Transfer]
+
+
 @dataclass(frozen=True)
 class Terminal:
     """The mode pairs that a city can already join, and the price of opening the others.
@@ -68,13 +72,12 @@ class Network:
     """A multimodal network.
 
     The links are sorted on construction, so the order of input rows never decides a tie.
-    ``transfers`` is keyed by (city or None for any city, mode before, mode after).
     """
 
     cities: tuple[str, ...]
     modes: tuple[str, ...]
     links: Records
-    transfers: Mapping[tuple[str | None, str, str], Transfer] = field(default_factory=dict)
+    transfers: Transfers = field(default_factory=dict)
     terminals: Mapping[str, Terminal] = field(default_factory=dict)
     coordinates: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     position: dict[str, int] = field(init=False, repr=False)
@@ -123,10 +126,21 @@ class Network:
         found = np.flatnonzero(self.links["head"][start:stop] == self.position[head])
         return [int(start + offset) for offset in found]
 
+    def parallel_links(self, tail: str, head: str, mode: str) -> list[int]:
+        """Positions of the links of one mode from one city to another, cheapest first."""
+        if tail not in self.position or head not in self.position:
+            return []
+        modes = self.links["mode"]
+        return [i for i in self.links_between(tail, head) if self.modes[modes[i]] == mode]
+
+    def names_of(self, link: int) -> tuple[str, str, str]:
+        """A link's two cities and its mode."""
+        row = self.links[link]
+        return self.cities[row["tail"]], self.cities[row["head"]], self.modes[row["mode"]]
+
     def describe(self, link: int) -> str:
         """A link in words."""
-        tail, head, mode = self.links[link].item()[:3]
-        return f"{self.cities[tail]} to {self.cities[head]} by {self.modes[mode]}"
+        return "{} to {} by {}".format(*self.names_of(link))
 
     def with_links(self, **columns: Any) -> "Network":
         """A copy with new values in some link columns, such as ``capacity_t=math.inf``."""

@@ -1,52 +1,63 @@
 """A plan: a route for each shipment, and the cities invested in."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from modalshift.model.errors import InputError, unknown
+from modalshift.model.matching import same_link
 from modalshift.model.names import name_key
 from modalshift.model.network import Network
 from modalshift.model.problem import TOLERANCE, Problem
+
+
+class _Routes(tuple[tuple[int, ...], ...]):
+    """Routes that remember the network whose links they number."""
+
+    network: Network | None = None
 
 
 @dataclass(frozen=True)
 class Plan:
     """Routes as positions in the network's links, in the order of the problem's shipments.
 
-    With ``investments`` left at None, the plan invests exactly where its transfers need it.
+    A plan from `solve` or `plan_from_legs` remembers its network, and so means the same legs on
+    any other. With ``investments`` left at None, it invests exactly where its transfers need it.
     """
 
     routes: tuple[tuple[int, ...], ...]
     investments: frozenset[str] | None = None
 
+    def on(self, network: Network) -> "Plan":
+        """The same legs, as positions in this network. Raises `InputError` if one is missing."""
+        home = getattr(self.routes, "network", None)
+        if home is network:
+            return self
+        used = {link for route in self.routes for link in route}
+        if home is not None:
+            moved = {link: same_link(home, link, network) for link in sorted(used)}
+            routes = _Routes(tuple(moved[link] for link in route) for route in self.routes)
+        elif used and not 0 <= min(used) <= max(used) < len(network.links):
+            odd = min(used) if min(used) < 0 else max(used)
+            raise InputError(f"the plan uses link {odd}; the network has {len(network.links)}")
+        else:
+            routes = _Routes(map(tuple, self.routes))
+        for city in sorted(set(self.investments or ()) - network.position.keys()):
+            raise InputError(f"the plan invests in {city}; this network has no such city")
+        routes.network = network
+        return replace(self, routes=routes)
 
-def find_link(network: Network, leg: Sequence[str], tons: float, rank: int | None = None) -> int:
-    """The link for a leg (from, to, mode).
 
-    Of parallel links it takes the one with the given rank (1 is the cheapest), or else the
-    cheapest that carries the tons.
-    """
+def find_link(network: Network, leg: Sequence[str], tons: float) -> int:
+    """The link for a leg (from, to, mode); of parallel ones, the cheapest that carries the tons."""
     tail, head = network.find_city(leg[0]), network.find_city(leg[1])
-    modes = {name_key(mode): i for i, mode in enumerate(network.modes)}
+    modes = {name_key(mode): mode for mode in network.modes}
     if name_key(leg[2]) not in modes:
         raise InputError(unknown("mode", leg[2], network.modes))
     links, mode = network.links, modes[name_key(leg[2])]
-    found = [link for link in network.links_between(tail, head) if links["mode"][link] == mode]
+    found = network.parallel_links(tail, head, mode)
     if not found:
-        raise InputError(f"the network has no {network.modes[mode]} link from {tail} to {head}")
-    if rank is None:
-        return next((i for i in found if links["capacity_t"][i] + TOLERANCE >= tons), found[0])
-    if not 1 <= rank <= len(found):
-        raise InputError(f"{network.describe(found[0])} has no parallel link number {rank}")
-    return found[rank - 1]
-
-
-def parallel_rank(network: Network, link: int) -> int:
-    """The rank of a link among those with the same cities and mode, as `find_link` takes it."""
-    ends, rank = network.links[link].item()[:3], 1
-    while link >= rank and network.links[link - rank].item()[:3] == ends:
-        rank += 1
-    return rank
+        raise InputError(f"the network has no {mode} link from {tail} to {head}")
+    return next((i for i in found if links["capacity_t"][i] + TOLERANCE >= tons), found[0])
 
 
 def plan_from_legs(
@@ -71,7 +82,7 @@ def plan_from_legs(
             for shipment, legs in zip(problem.shipments, routes, strict=True)
         ),
         None if investments is None else frozenset(map(network.find_city, investments)),
-    )
+    ).on(network)
 
 
 def require_route_count(problem: Problem, routes: int) -> None:

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from modalshift.model.problem import TOLERANCE
+from modalshift.model.rounding import thresholds
 from modalshift.study.audit.wording import window
 
 _HEADINGS = {
@@ -13,8 +15,9 @@ _HEADINGS = {
     "time_h": "Time (h)",
     "deadline_h": "Deadline (h)",
     "untaxed_cost": "Untaxed cost",
-    "cost_per_ton_avoided": "Cost per t avoided",
-    "selected_by_tax": "Tax selects",
+    "cost_per_ton_avoided": "Per t avoided, against the plan above",
+    "cost_per_ton_against_first": "Against the first",
+    "selected_by_tax": "Some tax selects it",
 }
 _SOLVERS = {
     "exact": "Exact",
@@ -71,8 +74,34 @@ def significant(value: float, digits: int = 3) -> str:
     return f"{round(value, decimals):,.{max(decimals, 0)}f}"
 
 
+def with_safe_limits(curve: pd.DataFrame) -> pd.DataFrame:
+    """A curve with its deadlines, taxes and caps as text that, typed back in, gives each row."""
+    texts: dict[str, list[str]] = {}
+    if "deadline_h" in curve:
+        texts["deadline_h"] = thresholds(curve["deadline_h"].tolist(), 2, TOLERANCE / 2)
+    if "selected_by_tax" in curve:
+        texts["co2_kg"] = thresholds(curve["co2_kg"].tolist(), 1, TOLERANCE / 2)
+    if "tax_from" in curve:
+        # At a break point itself two plans tie, so the figure shown lies just past it.
+        taxes = [tax for tax in (*curve["tax_from"], *curve["tax_to"]) if tax < math.inf]
+        shown = dict(zip(taxes, thresholds(taxes, 4, -1e-10), strict=True))
+        texts["tax_from"] = [shown[tax] for tax in curve["tax_from"]]
+        starts = set(curve["tax_from"])
+        texts["tax_to"] = [shown[t] if t in starts else cell("tax_to", t) for t in curve["tax_to"]]
+    figures = {name: [Figure(text) for text in column] for name, column in texts.items()}
+    return curve.assign(**{n: pd.Series(f, curve.index, object) for n, f in figures.items()})
+
+
+class Figure(str):
+    """A number that is text already, and is still aligned as a number."""
+
+    __slots__ = ()
+
+
 def is_text(column: "pd.Series[Any]") -> bool:
     """Whether a column is aligned to the left."""
+    if len(column) and isinstance(column.iloc[0], Figure):
+        return False
     return not pd.api.types.is_numeric_dtype(column) or pd.api.types.is_bool_dtype(column)
 
 

@@ -91,7 +91,7 @@ def as_corridor(problem: Problem, user: str) -> Corridor:
         link=link,
         link_cost=exists * shipment.tons * (links["cost_per_t"] + tax * links["co2_kg_per_t"]),
         link_time=exists * links["time_h"],
-        closed=~exists | (links["capacity_t"] < shipment.tons - TOLERANCE),
+        closed=~exists | (links["capacity_t"] + TOLERANCE < shipment.tons),
         change_cost=shipment.tons * (changes["cost_per_t"] + tax * changes["co2_kg_per_t"]),
         change_time=changes["time_h"],
         impossible=~changes["possible"],

@@ -53,11 +53,13 @@ def solve(
     limits = Limits(time_limit_s, memory_limit_mb, progress)
     # Each solver is imported on demand: numba and HiGHS are slow to load.
     if solver == "exact":
-        from modalshift.solvers.exact import solve_exact
+        with limits.paused():
+            from modalshift.solvers.exact import solve_exact
 
         return solve_exact(problem, limits)
     if solver == "milp":
-        from modalshift.solvers.milp import solve_milp
+        with limits.paused():
+            from modalshift.solvers.milp import solve_milp
 
         return solve_milp(problem, milp or MilpParameters(), limits)
     if solver == "ga":

@@ -9,7 +9,7 @@ from modalshift.model.index import Floats
 from modalshift.model.problem import TOLERANCE
 from modalshift.solvers.conclusion import conclude
 from modalshift.solvers.corridor import Corridor, as_corridor
-from modalshift.solvers.limits import OUT_OF_TIME, Limits
+from modalshift.solvers.limits import Limits
 
 
 def solve_heuristic(problem: Problem, limits: Limits) -> Result:
@@ -22,7 +22,7 @@ def solve_heuristic(problem: Problem, limits: Limits) -> Result:
     if modes is None:
         return conclude(problem, "heuristic", None, None, "the first stage found no path")
     if not repair_time(corridor, modes, cost, time, limits):
-        note = OUT_OF_TIME if limits.expired else "the time repair got stuck outside the window"
+        note = limits.why_stopped("the time repair got stuck outside the window")
         return conclude(problem, "heuristic", None, None, note)
     return conclude(problem, "heuristic", corridor.plan(np.array(modes)), None)
 

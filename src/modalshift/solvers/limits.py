@@ -2,7 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from modalshift.model.errors import require_figure
 
@@ -10,15 +12,64 @@ DEFAULT_TIME_LIMIT_S = 300.0
 DEFAULT_MEMORY_LIMIT_MB = 1000.0
 OUT_OF_TIME = "the time limit was reached"
 OUT_OF_MEMORY = "the memory limit was reached"
+INTERRUPTED = "the search was interrupted"
 
 #: Called now and then with the best cost so far (inf if none) and the lower bound.
 Progress = Callable[[float, float], None]
 
 
+class Budget:
+    """One clock for many solves. No solve takes more than ``share`` of the time that is left."""
+
+    def __init__(self, time_s: float, outer: "Budget | None" = None, share: float = 1.0) -> None:
+        if time_s != math.inf:
+            require_figure("the time limit", time_s, positive=True)
+        self._outer, self._interrupted, self.share = outer, False, share
+        self._deadline = time.monotonic() + time_s
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether `interrupt` was called, on this budget or on one that it is part of."""
+        return self._interrupted or bool(self._outer and self._outer.interrupted)
+
+    @property
+    def remaining_s(self) -> float:
+        """Seconds left, never below 0."""
+        own = 0.0 if self._interrupted else max(self._deadline - time.monotonic(), 0.0)
+        return min(own, self._outer.remaining_s) if self._outer else own
+
+    def interrupt(self) -> None:
+        """End every search under this budget, with what it has."""
+        self._interrupted = True
+
+    def extend(self, seconds: float) -> None:
+        """Move the end later, here and in the budgets that this is part of."""
+        self._deadline += seconds
+        if self._outer:
+            self._outer.extend(seconds)
+
+    def grant(self, seconds: float) -> None:
+        """Leave at least this long from now."""
+        self.extend(max(time.monotonic() + seconds - self._deadline, 0.0))
+
+
+_BUDGET = ContextVar[Budget | None]("budget", default=None)
+
+
+@contextmanager
+def budget(time_s: float = math.inf, share: float = 1.0) -> Iterator[Budget]:
+    """Put every solve in the block on one clock, within any such clock that is running."""
+    token = _BUDGET.set(own := Budget(time_s, _BUDGET.get(), share))
+    try:
+        yield own
+    finally:
+        _BUDGET.reset(token)
+
+
 class Limits:
     """A running clock, a memory allowance and a progress callback."""
 
-    __slots__ = ("deadline", "memory_bytes", "progress")
+    __slots__ = ("_budget", "deadline", "memory_bytes", "progress")
 
     def __init__(
         self,
@@ -29,23 +80,50 @@ class Limits:
         if time_s != math.inf:
             require_figure("the time limit", time_s, positive=True)
         require_figure("the memory limit", memory_mb, positive=True)
+        self._budget = shared = _BUDGET.get()
+        if shared:
+            time_s = min(time_s, shared.share * shared.remaining_s)
         self.deadline = time.monotonic() + time_s
         self.memory_bytes = memory_mb * 1e6
         self.progress = progress
 
     @property
+    def interrupted(self) -> bool:
+        """Whether the user has ended the search."""
+        return self._budget is not None and self._budget.interrupted
+
+    @property
     def remaining_s(self) -> float:
         """Seconds left, never below 0."""
-        return max(self.deadline - time.monotonic(), 0.0)
+        return 0.0 if self.interrupted else max(self.deadline - time.monotonic(), 0.0)
 
     @property
     def expired(self) -> bool:
-        """Whether the time is up."""
-        return time.monotonic() >= self.deadline
+        """Whether the search must end."""
+        return time.monotonic() >= self.deadline or self.interrupted
 
-    def portion(self, share: float = 1.0) -> "Limits":
-        """Limits for a step of the work: a share of the time left, and no reports."""
-        return Limits(max(share * self.remaining_s, 1e-9), self.memory_bytes / 1e6)
+    def why_stopped(self, otherwise: str = "") -> str:
+        """The note for a result without a proof."""
+        return INTERRUPTED if self.interrupted else OUT_OF_TIME if self.expired else otherwise
+
+    def portion(self, share: float = 1.0, progress: Progress | None = None) -> "Limits":
+        """Limits for a step of the work: a share of the time left, and reports of its own."""
+        part = Limits.__new__(Limits)
+        part._budget, part.memory_bytes, part.progress = self._budget, self.memory_bytes, progress
+        part.deadline = time.monotonic() + share * self.remaining_s
+        return part
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the clock, while a solver is imported or compiled."""
+        started = time.monotonic()
+        try:
+            yield
+        finally:
+            seconds = time.monotonic() - started
+            self.deadline += seconds
+            if self._budget:
+                self._budget.extend(seconds)
 
     def report(self, best: float, bound: float) -> None:
         """Pass the state of the search to the callback, if there is one."""

@@ -12,21 +12,24 @@ from modalshift.solvers.limits import Limits
 
 __all__ = ["solve_exact"]
 
-#: On a small network, HiGHS is better at long detours. It takes over after this much work, which
-#: is counted rather than timed so that every run returns the same plan.
+#: On a small network, HiGHS is better at long detours. It takes over after at most this much work,
+#: which is counted rather than timed so that every run returns the same plan.
 _PATIENCE, _MOST_LINKS_FOR_MILP = 3e8, 2000
 
 
 def solve_exact(problem: Problem, limits: Limits) -> Result:
     """The plan of least cost, then least CO2, then least time."""
-    limits.deadline += warm_up()
+    with limits.paused():
+        warm_up()
     if len(problem.shipments) > 1:
-        from modalshift.solvers.exact.joint import solve_joint
+        with limits.paused():
+            from modalshift.solvers.exact.joint import solve_joint
 
         return solve_joint(problem, limits)
     is_small = len(problem.network.links) <= _MOST_LINKS_FOR_MILP
     graph = shipment_graph(problem, problem.shipments[0])
-    found = find_route(graph, limits, patience=_PATIENCE if is_small else math.inf)
+    patience = _PATIENCE * min(len(problem.network.links) / 400, 1) ** 2 if is_small else math.inf
+    found = find_route(graph, limits, patience=patience)
     plan = Plan((found.route,)) if found.route else None
     if found.note and is_small:
         return finish(problem, plan, found.cost, found.bound, found.note, limits)

@@ -54,7 +54,7 @@ class Bounds:
         self._graph, self._limits = graph, limits
         terms = graph.terms.item(0)
         self._origin, _, self._modes, _, self.acyclic = terms[:5]
-        self.earliest, self.latest, self.early_rate, self._late_rate, self._cap = terms[-5:]
+        self.earliest, self.latest, self.early_rate, self._late_rate, _, self._cap = terms[-6:]
         states = len(graph.first_in) - 1
         room = int(limits.memory_bytes / 2 / (states * BRANCH.itemsize))
         self.trees = np.empty((max(min(room, _MOST_TREES), _FEWEST_TREES), states), BRANCH)
@@ -178,7 +178,7 @@ class Bounds:
             offset -= time * (self.latest + TOLERANCE) if is_limit else math.inf
         elif time < 0:
             offset -= time * (self.earliest - TOLERANCE)
-        offset -= 1e-13 * abs(offset)
+        offset -= 1e-13 * (abs(offset) + (2 * co2 * self._cap if co2 else 0.0))
         # With no room left, the newest tree gives way: later multipliers are better ones.
         k = min(self.count, len(self.trees) - 1)
         self.count, self._weights[k] = k + 1, (cost, time, co2, offset)

@@ -45,6 +45,7 @@ def shipment_graph(problem: Problem, shipment: Shipment, prices: Prices | None =
         shipment.latest_h,
         math.inf if policy.early_cost is None else tons * weight * policy.early_cost,
         math.inf if policy.late_cost is None else tons * weight * policy.late_cost,
+        math.inf if cap is None else cap + TOLERANCE,
         math.inf if cap is None else (cap + TOLERANCE) / tons,
     )
     graph = Graph(

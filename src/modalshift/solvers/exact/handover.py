@@ -2,9 +2,9 @@
 
 import math
 
-from modalshift.model import Plan, Problem, Result
+from modalshift.model import Plan, Problem, Result, Status
 from modalshift.solvers.conclusion import closes, conclude
-from modalshift.solvers.limits import OUT_OF_TIME, Limits
+from modalshift.solvers.limits import Limits
 from modalshift.solvers.parameters import MilpParameters
 
 
@@ -13,15 +13,13 @@ def finish(
 ) -> Result:
     """The result of a search, or the better plan and bound of the search and the MILP."""
     if closes(bound, cost) or limits.expired:
-        return conclude(problem, "exact", plan, bound, OUT_OF_TIME)
-    from modalshift.solvers.milp import solve_milp
+        return conclude(problem, "exact", plan, min(bound, cost), limits.why_stopped())
+    with limits.paused():
+        from modalshift.solvers.milp import solve_milp
 
-    rest, known = limits.portion(), bound
-    rest.progress = lambda best, least: limits.report(min(best, cost), max(least, known))
-    other = solve_milp(problem, MilpParameters(), rest)
-    if other.proven and not plan and not other.plan:
-        bound = math.inf
+    rest = limits.portion(progress=lambda best, least: limits.report(best, max(least, bound)))
+    other = solve_milp(problem, MilpParameters(), rest, plan)
     if other.total_cost is not None and not closes(other.total_cost, cost):
-        plan = other.plan
-    bound = max(bound, other.bound or 0.0)
-    return conclude(problem, "exact", plan, bound, OUT_OF_TIME if limits.expired else note)
+        plan, cost = other.plan, other.total_cost
+    theirs = math.inf if other.status == Status.INFEASIBLE else other.bound or 0.0
+    return conclude(problem, "exact", plan, min(max(bound, theirs), cost), limits.why_stopped(note))

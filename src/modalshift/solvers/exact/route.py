@@ -9,7 +9,7 @@ from modalshift.solvers.exact.kernel.graph import Graph
 from modalshift.solvers.exact.kernel.search import CIRCLING, DONE, FULL, PAUSED
 from modalshift.solvers.exact.memory import CityMemory
 from modalshift.solvers.exact.rounds import Rounds
-from modalshift.solvers.limits import OUT_OF_MEMORY, OUT_OF_TIME, Limits
+from modalshift.solvers.limits import OUT_OF_MEMORY, Limits
 
 _QUICK_WORK = 20_000
 _PROBE_WORK = 5_000_000
@@ -42,7 +42,7 @@ def find_route(
     state = rounds.run(work=_QUICK_WORK + 4 * len(graph.links))
     if state != DONE or rounds.walk():
         state = _long_search(graph, bounds, rounds, limits, state, patience)
-    note = {DONE: "", FULL: OUT_OF_MEMORY}.get(state, OUT_OF_TIME if limits.expired else _GAVE_UP)
+    note = {DONE: "", FULL: OUT_OF_MEMORY}.get(state, limits.why_stopped(_GAVE_UP))
     return Found(rounds.route, rounds.cost, rounds.bound, note)
 
 

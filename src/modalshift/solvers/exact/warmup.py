@@ -1,7 +1,5 @@
 """Compile or load the kernel before the clock of a time limit starts."""
 
-import time
-
 import numpy as np
 
 from modalshift.model import LINK, Network, Problem, Shipment
@@ -11,12 +9,10 @@ from modalshift.solvers.exact.route import find_route
 from modalshift.solvers.limits import Limits
 
 
-def warm_up() -> float:
-    """Solve a one-link problem unless the kernel is ready, and return the seconds it took."""
+def warm_up() -> None:
+    """Solve a one-link problem unless the kernel is ready."""
     if getattr(advance, "overloads", True):
-        return 0.0
-    started = time.monotonic()
+        return
     network = Network(("a", "b"), ("road",), np.array([(0, 1, 0, 1, 1, 1, 1, 1)], LINK))
     shipment = Shipment("warm-up", "a", "b", 1.0)
     find_route(shipment_graph(Problem(network, (shipment,)), shipment), Limits())
-    return time.monotonic() - started

@@ -10,7 +10,7 @@ from modalshift.solvers.conclusion import conclude
 from modalshift.solvers.corridor import as_corridor
 from modalshift.solvers.genetic import operators
 from modalshift.solvers.genetic.fitness import Fitness
-from modalshift.solvers.limits import OUT_OF_TIME, Limits
+from modalshift.solvers.limits import Limits
 from modalshift.solvers.parameters import GaParameters
 
 
@@ -56,6 +56,6 @@ def solve_genetic(problem: Problem, ga: GaParameters, seed: int, limits: Limits)
 
     note = "" if best else "no generation held a valid plan"
     if len(history) <= ga.generations:
-        note = OUT_OF_TIME
+        note = limits.why_stopped()
     result = conclude(problem, "ga", corridor.plan(*best) if best else None, None, note)
     return replace(result, history=tuple(history))

@@ -2,21 +2,25 @@
 
 import itertools
 import math
+import signal
 import time
 
 import numpy as np
 
 from modalshift.model import InputError
+from modalshift.model.index import Floats
 from modalshift.solvers.limits import Limits
-from modalshift.solvers.milp.linear import LinearModel, Solution
+from modalshift.solvers.milp.linear import Arrays, Kind, Solution
+from modalshift.solvers.milp.scaling import ENGINE_TOLERANCE
 
 _SIZE_LIMIT_ERROR = 1016
 
 
-def solve_cplex(model: LinearModel, limits: Limits) -> Solution:
+def solve_cplex(model: Arrays, limits: Limits, start: Floats | None = None) -> Solution:
     """Solve on one thread, to a gap of 0."""
     try:
-        import cplex
+        with limits.paused():
+            import cplex
     except ImportError:
         raise InputError("CPLEX is not installed; run pip install '.[cplex]'") from None
 
@@ -27,19 +31,19 @@ def solve_cplex(model: LinearModel, limits: Limits) -> Solution:
         engine.parameters.mip.tolerances.mipgap.set(0)
         engine.parameters.mip.tolerances.absmipgap.set(0)
         engine.parameters.timelimit.set(min(limits.remaining_s, 1e75))
-        cost, upper, integer = model.columns()
+        engine.parameters.mip.tolerances.integrality.set(ENGINE_TOLERANCE)
+        engine.parameters.simplex.tolerances.feasibility.set(ENGINE_TOLERANCE)
         engine.variables.add(
-            obj=cost.tolist(),
-            ub=np.minimum(upper, cplex.infinity).tolist(),
-            types="".join("I" if whole else "C" for whole in integer),
+            obj=model.cost.tolist(),
+            ub=model.upper.tolist(),
+            types="".join("I" if kind == Kind.WHOLE else "C" for kind in model.kind),
         )
-        starts, variables, factors = model.matrix()
-        low, high = model.limits()
+        low, high = model.low, model.high
         sense = np.select([low == high, np.isinf(low), np.isinf(high)], ["E", "L", "G"], "R")
         engine.linear_constraints.add(
             lin_expr=[
-                [variables[a:b].tolist(), factors[a:b].tolist()]
-                for a, b in itertools.pairwise(starts)
+                [model.variable[a:b].tolist(), model.factor[a:b].tolist()]
+                for a, b in itertools.pairwise(model.starts)
             ],
             senses="".join(sense),
             rhs=np.minimum(np.where(np.isinf(low), high, low), cplex.infinity).tolist(),
@@ -52,16 +56,21 @@ def solve_cplex(model: LinearModel, limits: Limits) -> Solution:
             if error.args[2] != _SIZE_LIMIT_ERROR:
                 raise
             raise InputError(
-                f"the model has {model.variables:,} variables and {model.rows:,} rows, and CPLEX "
+                f"the model has {len(model.cost):,} variables and {len(low):,} rows, and CPLEX "
                 "Community Edition takes 1,000 of each; use HiGHS"
             ) from None
         seconds = time.perf_counter() - started
 
         answer, codes = engine.solution, engine.solution.status
-        if answer.get_status() in (codes.MIP_infeasible, codes.MIP_infeasible_or_unbounded):
+        status = answer.get_status()
+        if status in (codes.MIP_infeasible, codes.MIP_infeasible_or_unbounded):
             return Solution(None, math.inf, True, seconds)
-        if answer.get_status() in (codes.MIP_abort_feasible, codes.MIP_abort_infeasible):
-            raise KeyboardInterrupt
+        aborted = status in (codes.MIP_abort_feasible, codes.MIP_abort_infeasible)
+        if aborted:  # CPLEX took the Ctrl-C for itself.
+            signal.raise_signal(signal.SIGINT)
+        # "Optimal with unscaled infeasibilities" and the failures carry no bound.
+        finished = status in (codes.MIP_optimal, codes.optimal_tolerance)
+        stopped = status in (codes.MIP_time_limit_feasible, codes.MIP_time_limit_infeasible)
+        bound = answer.MIP.get_best_objective() if finished or stopped or aborted else 0.0
         values = np.array(answer.get_values()) if answer.is_primal_feasible() else None
-        finished = answer.get_status() in (codes.MIP_optimal, codes.optimal_tolerance)
-        return Solution(values, max(answer.MIP.get_best_objective(), 0.0), finished, seconds)
+        return Solution(values, bound, finished, seconds)

@@ -1,13 +1,12 @@
 """The tight arc-flow formulation: any network, any number of shipments."""
 
-import math
-
 import numpy as np
 
 from modalshift.model import Plan, Problem, Shipment
 from modalshift.model.index import Floats, Ints, Records
 from modalshift.model.problem import TOLERANCE
-from modalshift.solvers.milp.linear import LinearModel
+from modalshift.solvers.milp.linear import Kind, LinearModel
+from modalshift.solvers.milp.scaling import MARGIN
 
 
 class FlowFormulation:
@@ -22,37 +21,39 @@ class FlowFormulation:
         self._changes = network.index.changes[network.index.profile]
         self._z = model.add_variables(network.index.investment)
         cap = problem.policy.co2_cap_kg
-        self._cap_row = None if cap is None else model.add_rows(1, upper=cap + TOLERANCE)
+        self._cap_row = (
+            None if cap is None else model.add_rows(1, upper=cap + TOLERANCE, is_limit=True)
+        )
 
         capacity = network.links["capacity_t"]
         shared = capacity < sum(shipment.tons for shipment in problem.shipments)
         shared &= len(problem.shipments) > 1
         self._capacity_row = np.full(len(capacity), -1)
         self._capacity_row[shared] = model.add_rows(
-            int(shared.sum()), upper=capacity[shared] + TOLERANCE
+            int(shared.sum()), upper=capacity[shared] + TOLERANCE, is_limit=True
         )
         self._flows = [self._add_shipment(shipment) for shipment in problem.shipments]
 
-    def read(self, values: Floats) -> tuple[Plan, Ints]:
-        """The plan in a solution, and the variables that select it. Stray cycles are dropped."""
+    def read(self, values: Floats) -> tuple[Plan, list[Ints]]:
+        """The plan in a solution, and the variable of each leg. Stray cycles are dropped."""
         network, routes, selected = self._problem.network, [], []
         for shipment, (usable, x) in zip(self._problem.shipments, self._flows, strict=True):
             used = np.flatnonzero(values[x] > 0.5)
             leaving = dict(zip(network.links["tail"][usable[used]].tolist(), used, strict=True))
             city, route = network.position[shipment.origin], []
             while (step := leaving.pop(city, None)) is not None:
-                route.append(int(usable[step]))
-                selected.append(x[step])
-                city = int(network.links["head"][route[-1]])
-            routes.append(tuple(route))
-        return Plan(tuple(routes)), np.array(selected)
+                route.append(step)
+                city = int(network.links["head"][usable[step]])
+            routes.append(tuple(usable[route].tolist()))
+            selected.append(x[route])
+        return Plan(tuple(routes)), selected
 
     def _add_shipment(self, shipment: Shipment) -> tuple[Ints, Ints]:
         model, network, policy = self.model, self._problem.network, self._problem.policy
         origin = network.position[shipment.origin]
         destination = network.position[shipment.destination]
         usable = np.flatnonzero(
-            (network.links["capacity_t"] >= shipment.tons - TOLERANCE)
+            (network.links["capacity_t"] + TOLERANCE >= shipment.tons)
             & (network.links["head"] != origin)
             & (network.links["tail"] != destination)
         )
@@ -69,7 +70,7 @@ class FlowFormulation:
             return shipment.tons * per_ton
 
         x = model.add_variables(cost(links))
-        y = model.add_variables(cost(changes), integer=False)
+        y = model.add_variables(cost(changes), kind=Kind.IMPLIED)
         self._conserve(links["head"], links["mode"], x, destination, city, before, y)
         self._conserve(links["tail"], links["mode"], x, origin, city, after, y)
 
@@ -105,14 +106,26 @@ class FlowFormulation:
 
     def _add_window(self, shipment: Shipment, steps: Ints, hours: Floats) -> None:
         model, policy = self.model, self._problem.policy
-        earliest = shipment.earliest_h - (TOLERANCE if policy.early_cost is None else 0)
-        latest = shipment.latest_h + (TOLERANCE if policy.late_cost is None else 0)
-        row = model.add_rows(1, earliest if earliest > 0 else -math.inf, latest)
-        model.add_terms(row, steps, hours)
-        for price, sign in ((policy.early_cost, 1), (policy.late_cost, -1)):
+        longest, unit = float(hours.sum()), float(hours.max(initial=0.0)) or 1.0
+        for sign, limit, most, price in (
+            (-1, shipment.earliest_h, shipment.earliest_h, policy.early_cost),
+            (1, shipment.latest_h, longest - shipment.latest_h, policy.late_cost),
+        ):
+            if most <= 0 or price == 0:
+                continue
+            grace = TOLERANCE + (0.0 if price is None else MARGIN * unit)
+            row = model.add_rows(1, upper=sign * limit + grace, is_limit=price is None)
+            model.add_terms(row, steps, sign * hours)
             if price is not None:
-                missed = model.add_variables([shipment.tons * price], math.inf, integer=False)
-                model.add_terms(row, missed, sign)
+                # A miss within the grace is free here, and any other is charged in full.
+                rate = shipment.tons * price
+                beyond = model.add_variables([rate * unit], most / unit, Kind.REAL)
+                missed, charged = (
+                    model.add_variables([rate * grace]),
+                    model.add_rows(1, upper=0),
+                )
+                model.add_terms(row, beyond, -unit)
+                model.add_terms(charged, [*beyond, *missed], [1, -most / unit])
 
     def _forbid_cycles(self, links: Records, x: Ints) -> None:
         """Number the cities along the route (Miller, Tucker and Zemlin, with reverse links).
@@ -124,7 +137,7 @@ class FlowFormulation:
         cities, ends = np.unique([links["tail"], links["head"]], return_inverse=True)
         count, (tail, head) = len(cities), ends.reshape(2, -1)
         pairs, row = np.unique(tail * count + head, return_inverse=True)
-        position = self.model.add_variables(np.zeros(count), count - 1, integer=False)
+        position = self.model.add_variables(np.zeros(count), count - 1, Kind.REAL)
         rows = self.model.add_rows(len(pairs), upper=count - 1)
         self.model.add_terms(rows, position[pairs // max(count, 1)])
         self.model.add_terms(rows, position[pairs % max(count, 1)], -1)

@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections.abc import Callable
 from typing import Any
 
 import highspy
@@ -10,13 +11,17 @@ import numpy as np
 
 from modalshift.model.index import Floats
 from modalshift.solvers.limits import Limits
-from modalshift.solvers.milp.linear import LinearModel, Solution
+from modalshift.solvers.milp.linear import Arrays, Kind, Solution
+from modalshift.solvers.milp.scaling import ENGINE_TOLERANCE
 
 THREAD_NAME = "modalshift-highs"
-OPTIMAL = highspy.HighsModelStatus.kOptimal
+_STATUS = highspy.HighsModelStatus
+OPTIMAL = _STATUS.kOptimal
 # Every model here has costs of 0 or more, so it cannot be unbounded.
-INFEASIBLE = highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible
-_GRACE_S = 2.0
+INFEASIBLE = _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible
+#: After any other status, such as an error, HiGHS's bound means nothing.
+_BOUNDED = OPTIMAL, _STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit
+_GRACE_S = 0.5
 
 
 def new_highs(**options: Any) -> Any:
@@ -27,70 +32,95 @@ def new_highs(**options: Any) -> Any:
     return highs
 
 
-def run(highs: Any, limits: Limits) -> float | None:
-    """Solve, and return the seconds taken; None if HiGHS overran its time and was abandoned.
+def run(highs: Any, limits: Limits, watch: Callable[[], None] = lambda: None) -> bool:
+    """Solve, and say whether HiGHS returned. One that overruns its time is left to end alone.
 
-    HiGHS works in a thread of its own, since Python handles signals only between its calls.
+    HiGHS works in a thread of its own, since Python handles signals only between its calls. The
+    thread is no daemon: HiGHS aborts the process if Python shuts down under it.
     """
-    seconds: list[float] = []
+    ended, stop = threading.Event(), threading.Event()
 
     def work() -> None:
-        started = time.perf_counter()
-        highs.run()
-        seconds.append(time.perf_counter() - started)
+        try:
+            highs.run()
+        finally:
+            ended.set()
+
+    def check_in(event: Any) -> None:
+        if stop.is_set():
+            event.interrupt()
 
     highs.setOptionValue("time_limit", highs.getRunTime() + limits.remaining_s)
-    thread = threading.Thread(target=work, name=THREAD_NAME, daemon=True)
-    thread.start()
-    while thread.is_alive() and time.monotonic() < limits.deadline + _GRACE_S:
-        thread.join(0.1)
-    return seconds[0] if seconds else None
+    highs.cbMipInterrupt.subscribe(check_in)
+    highs.cbIpmInterrupt.subscribe(check_in)
+    try:
+        threading.Thread(target=work, name=THREAD_NAME).start()
+        while not (ended.wait(0.05) or limits.expired):
+            watch()
+    finally:
+        if not ended.is_set():
+            stop.set()
+            highs.setOptionValue("time_limit", 0.0)  # The simplex method reads it as it goes.
+            ended.wait(_GRACE_S)
+    if ended.is_set():
+        highs.cbMipInterrupt.unsubscribe(check_in)
+        highs.cbIpmInterrupt.unsubscribe(check_in)
+    return ended.is_set()
 
 
 def solve_highs(
-    model: LinearModel, limits: Limits, start: Floats | None = None, **options: Any
+    model: Arrays, limits: Limits, start: Floats | None, presolve: bool = False, **options: Any
 ) -> Solution:
-    """Solve to a gap of 0. A verdict of infeasible is confirmed without presolve."""
-    first = _solve_once(model, limits, start, options)
-    if first.bound < math.inf:
-        return first
-    second = _solve_once(model, limits, start, {**options, "presolve": "off"})
-    return Solution(second.values, second.bound, second.finished, first.seconds + second.seconds)
+    """Solve to a gap of 0. A verdict of infeasible is always one without presolve.
+
+    Presolve has lost the optimum of models in which a plan lies within tolerance of a limit.
+    """
+    seconds = 0.0
+    if presolve:
+        first = _solve_once(model, limits, start, options)
+        if first.bound < math.inf:
+            return first
+        seconds = first.seconds
+    solution = _solve_once(model, limits, start, {**options, "presolve": "off"})
+    return solution._replace(seconds=seconds + solution.seconds)
 
 
 def _solve_once(
-    model: LinearModel, limits: Limits, start: Floats | None, options: dict[str, Any]
+    model: Arrays, limits: Limits, start: Floats | None, options: dict[str, Any]
 ) -> Solution:
-    highs = new_highs(mip_rel_gap=0.0, mip_abs_gap=0.0, **options)
-    (cost, upper, integer), (starts, variables, factors) = model.columns(), model.matrix()
+    highs = new_highs(
+        mip_rel_gap=0.0, mip_abs_gap=0.0, mip_feasibility_tolerance=ENGINE_TOLERANCE, **options
+    )
     highs.passModel(
-        *(model.variables, model.rows, len(factors)),
+        *(len(model.cost), len(model.low), len(model.factor)),
         *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
-        *(cost, np.zeros_like(cost), upper, *model.limits()),
-        *(starts[:-1], variables, factors, integer.astype(np.int32)),
+        *(model.cost, np.zeros_like(model.cost), model.upper, model.low, model.high),
+        *(model.starts[:-1], model.variable.astype(np.int32), model.factor),
+        (model.kind == Kind.WHOLE).astype(np.int32),
     )
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    abandoned = threading.Event()
+    values, best, bound = None, math.inf, 0.0
 
-    def check_in(event: Any) -> None:
-        if abandoned.is_set():
-            event.interrupt()
-        else:
-            limits.report(event.data_out.mip_primal_bound, max(event.data_out.mip_dual_bound, 0))
+    def keep_solution(event: Any) -> None:
+        nonlocal values, best
+        values, best = np.array(event.data_out.mip_solution), event.data_out.mip_primal_bound
 
-    highs.cbMipInterrupt.subscribe(check_in)
+    def keep_bound(event: Any) -> None:
+        nonlocal bound
+        bound = max(event.data_out.mip_dual_bound, 0.0)
+
+    highs.cbMipImprovingSolution.subscribe(keep_solution)
+    highs.cbMipInterrupt.subscribe(keep_bound)
     started = time.perf_counter()
-    try:
-        seconds = run(highs, limits)
-    finally:
-        abandoned.set()
-    if seconds is None:
-        return Solution(None, 0.0, False, time.perf_counter() - started)
+    returned = run(highs, limits, lambda: limits.report(best, bound))
+    seconds = time.perf_counter() - started
+    if not returned:  # The bound is dropped: a callback may have come from a sub-problem.
+        return Solution(values, 0.0, False, seconds)
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in INFEASIBLE:
         return Solution(None, math.inf, True, seconds)
-    found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
-    values = np.array(highs.getSolution().col_value) if found else None
-    bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else 0.0
-    return Solution(values, max(bound, 0.0), status == OPTIMAL, seconds)
+    if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
+        values = np.array(highs.getSolution().col_value)
+    sound = status in _BOUNDED and math.isfinite(info.mip_dual_bound)
+    return Solution(values, info.mip_dual_bound if sound else 0.0, status == OPTIMAL, seconds)

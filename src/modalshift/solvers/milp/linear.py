@@ -1,16 +1,41 @@
 """A mixed-integer model as arrays, independent of the engine that solves it."""
 
 import math
-from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modalshift.model.index import Bools, Floats, Ints
+from modalshift.model.index import Floats, Ints
 
 
-@dataclass(frozen=True)
-class Solution:
+class Kind(IntEnum):
+    """A variable is real, whole, or left real because the whole ones force it to 0 or 1."""
+
+    REAL, WHOLE, IMPLIED = range(3)
+
+
+class Arrays(NamedTuple):
+    """A model's variables, rows and terms. The terms are sorted by row."""
+
+    cost: Floats
+    upper: Floats
+    kind: Floats
+    low: Floats
+    high: Floats
+    is_limit: Floats
+    row: Ints
+    variable: Ints
+    factor: Floats
+
+    @property
+    def starts(self) -> Ints:
+        """Where each row's terms begin, and where the last row's end."""
+        return np.searchsorted(self.row, np.arange(len(self.low) + 1)).astype(np.int32)
+
+
+class Solution(NamedTuple):
     """An engine's answer. ``bound`` is inf if the model is infeasible."""
 
     values: Floats | None
@@ -20,26 +45,33 @@ class Solution:
 
 
 class LinearModel:
-    """Minimise a linear cost over variables of 0 or more, added in blocks."""
+    """Minimise a cost of 0 or more over bounded variables of 0 or more, added in blocks."""
 
     def __init__(self) -> None:
         self.variables = self.rows = 0
         self._columns: list[Floats] = [np.empty((3, 0))]
-        self._limits: list[Floats] = [np.empty((2, 0))]
+        self._rows: list[Floats] = [np.empty((3, 0))]
         self._terms: list[tuple[Ints, Ints, Floats]] = []
 
-    def add_variables(self, cost: ArrayLike, upper: ArrayLike = 1.0, integer: bool = True) -> Ints:
+    def add_variables(
+        self, cost: ArrayLike, upper: ArrayLike = 1.0, kind: Kind = Kind.WHOLE
+    ) -> Ints:
         """One variable for each cost. Returns their numbers, in the shape of ``cost``."""
-        block = np.array(np.broadcast_arrays(cost, upper, integer), float)
+        block = np.array(np.broadcast_arrays(cost, upper, kind), float)
         self._columns.append(block.reshape(3, -1))
         self.variables += block[0].size
         return np.arange(self.variables - block[0].size, self.variables).reshape(block[0].shape)
 
     def add_rows(
-        self, count: int, lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf
+        self,
+        count: int,
+        lower: ArrayLike = -math.inf,
+        upper: ArrayLike = math.inf,
+        is_limit: bool = False,
     ) -> Ints:
-        """Empty constraints. Returns their numbers."""
-        self._limits.append(np.array([np.broadcast_to(v, count) for v in (lower, upper)], float))
+        """Empty constraints. ``is_limit`` marks a user's limit, which a plan may miss by a hair."""
+        parts = [np.broadcast_to(part, count) for part in (lower, upper, is_limit)]
+        self._rows.append(np.array(parts, float))
         self.rows += count
         return np.arange(self.rows - count, self.rows)
 
@@ -56,21 +88,12 @@ class LinearModel:
         """Replace the objective."""
         self._columns = [np.vstack([cost, np.hstack(self._columns)[1:]])]
 
-    def columns(self) -> tuple[Floats, Floats, Bools]:
-        """Cost, upper limit and integrality of each variable."""
-        cost, upper, integer = np.hstack(self._columns)
-        return cost, upper, integer > 0
-
-    def limits(self) -> Floats:
-        """Lower and upper limit of each row."""
-        return np.hstack(self._limits)
-
-    def matrix(self) -> tuple[Ints, Ints, Floats]:
-        """Row starts, variable numbers and factors, with repeated terms summed."""
+    def arrays(self) -> Arrays:
+        """The model as it stands, with repeated terms summed."""
         row, variable, factor = map(np.concatenate, zip(*self._terms, strict=True))
         width = max(self.variables, 1)
         cells, which = np.unique(row * width + variable, return_inverse=True)
         sums = np.bincount(which, factor, len(cells)).astype(float)
         cells, sums = cells[sums != 0], sums[sums != 0]
-        starts = np.searchsorted(cells // width, np.arange(self.rows + 1))
-        return starts.astype(np.int32), (cells % width).astype(np.int32), sums
+        (cost, upper, kind), (low, high, is_limit) = map(np.hstack, (self._columns, self._rows))
+        return Arrays(cost, upper, kind, low, high, is_limit, cells // width, cells % width, sums)

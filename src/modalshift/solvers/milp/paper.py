@@ -21,7 +21,8 @@ class PaperFormulation:
         z = model.add_variables(corridor.investment)
 
         # Eqs 2, 3 and 8: the window.
-        window = model.add_rows(1, corridor.earliest_h - TOLERANCE, corridor.latest_h + TOLERANCE)
+        earliest, latest = corridor.earliest_h - TOLERANCE, corridor.latest_h + TOLERANCE
+        window = model.add_rows(1, earliest, latest, is_limit=True)
         model.add_terms(window, x, corridor.link_time)
         model.add_terms(window, y, corridor.change_time)
         # Eqs 4 and 5: one mode on each leg, one pair of modes in each city.
@@ -37,7 +38,7 @@ class PaperFormulation:
         model.add_terms(opening, y[corridor.gated])
         model.add_terms(opening, z[np.nonzero(corridor.gated)[0]], -1)
 
-    def read(self, values: Floats) -> tuple[Plan, Ints]:
-        """The plan in a solution, and the variables that select it."""
+    def read(self, values: Floats) -> tuple[Plan, list[Ints]]:
+        """The plan in a solution, and the variable of each leg."""
         modes = values[self._x].argmax(axis=1)
-        return self._corridor.plan(modes), self._x[np.arange(len(modes)), modes]
+        return self._corridor.plan(modes), [self._x[np.arange(len(modes)), modes]]

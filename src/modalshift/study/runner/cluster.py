@@ -6,6 +6,7 @@ from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
+import dask.config
 import distributed
 import joblib
 from joblib._dask import DaskDistributedBackend
@@ -61,6 +62,9 @@ def dask_workers(runner: Runner, n_jobs: int) -> Iterator[type[BaseException]]:
 def _connect(runner: Runner, n_jobs: int, stack: ExitStack) -> Any:
     address, wait = runner.address, runner.timeout_s
     if address is None:
+        # Otherwise dask retires for good a worker that is restarting when it looks, and a run
+        # that keeps killing its worker leaves the cluster with none.
+        stack.enter_context(dask.config.set({"distributed.deploy.lost-worker-timeout": "3650d"}))
         cluster = distributed.LocalCluster(
             host="127.0.0.1",
             processes=True,

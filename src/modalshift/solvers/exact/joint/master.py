@@ -48,7 +48,7 @@ class Master:
         count, ones = self._cities, np.ones(self._shipments)
         each = np.arange(self._shipments, dtype=np.int32)
         self._highs.addRows(self._shipments, ones, ones, 0, [], [], [])
-        cost = self._scale * pool.investment
+        cost = self._scaled(pool.investment)
         self._highs.addCols(count, cost, np.zeros(count), np.ones(count), 0, [], [], [])
         self._highs.addCols(len(ones), ones, 0 * ones, 0 * ones, len(ones), each, each, ones)
         # Limits are rows in parts per thousand, so that HiGHS's tolerance is a relative one.
@@ -66,7 +66,7 @@ class Master:
         self._load_new_columns()
         self._seeking, count = seeking, self._shipments
         real = np.array([*self._pool.investment, *(c.cost for c in self._pool.columns)])
-        cost = np.insert(real * (0 if seeking else self._scale), self._cities, np.ones(count))
+        cost = np.insert(self._scaled(real), self._cities, np.ones(count))
         self._highs.changeColsCost(len(cost), np.arange(len(cost)), cost)
         slacks = np.arange(self._cities, self._cities + count)
         self._highs.changeColsBounds(count, slacks, np.zeros(count), np.full(count, 2.0 * seeking))
@@ -79,7 +79,7 @@ class Master:
         """
         self._load_new_columns()
         self._highs.setOptionValue("solver", "ipx" if central else "simplex")
-        if limits.expired or highs.run(self._highs, limits) is None:
+        if limits.expired or not highs.run(self._highs, limits):
             return None
         if self._highs.getModelStatus() != highs.OPTIMAL:
             return self.solve(limits) if central else None
@@ -106,6 +106,10 @@ class Master:
     @property
     def _cap_unit(self) -> float:
         return (self._pool.co2_cap or 1.0) / 1e3
+
+    def _scaled(self, cost: Floats) -> Floats:
+        """HiGHS would take a far larger cost for infinite. Capping it only dulls the prices."""
+        return np.minimum(cost * (0 if self._seeking else self._scale), 1e6 * SCALED_TOTAL)
 
     def _add_row(self, upper: float, city: int | None = None) -> int:
         terms = (0, [], []) if city is None else (1, [city], [-1.0])
@@ -135,6 +139,6 @@ class Master:
         terms = [self._terms(column) for column in new]
         starts = np.cumsum([0, *map(len, terms)])
         rows, factors = zip(*(term for each in terms for term in each), strict=True)
-        cost = np.array([column.cost for column in new]) * (0 if self._seeking else self._scale)
+        cost = self._scaled(np.array([column.cost for column in new]))
         limits = np.zeros(len(new)), np.full(len(new), math.inf)
         self._highs.addCols(len(new), cost, *limits, len(rows), starts[:-1], rows, factors)

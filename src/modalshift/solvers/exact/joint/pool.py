@@ -1,6 +1,7 @@
 """The routes known so far, and the shared resources that each of them uses."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -33,7 +34,7 @@ class Pool:
         self.investment = problem.network.index.investment
         self.capacity = problem.network.links["capacity_t"] + TOLERANCE
         #: Links that some shipment fits on, but not all together.
-        self.shared = (self.capacity < self.tons.sum()) & (self.capacity >= self.tons.min())
+        self.shared = (self.capacity < math.fsum(self.tons)) & (self.capacity >= self.tons.min())
         cap = problem.policy.co2_cap_kg
         self.co2_cap = None if cap is None else cap + TOLERANCE
         self.has_limits = bool(self.shared.any()) or cap is not None
@@ -76,10 +77,14 @@ class Pool:
 
     def fits(self, chosen: Sequence[Column]) -> bool:
         """Whether the columns keep within the shared capacities and the CO2 cap."""
-        if not self.has_limits:
-            return True
-        load = np.zeros(len(self.capacity))
+        if self.co2_cap is not None and math.fsum(c.co2_kg for c in chosen) > self.co2_cap:
+            return False
+        return not self.overloaded(chosen)
+
+    def overloaded(self, chosen: Sequence[Column]) -> list[int]:
+        """The links that the columns put too many tons on."""
+        loads, tons = defaultdict[int, list[float]](list), self.tons.tolist()
         for column in chosen:
-            load[list(column.links)] += self.tons[column.shipment]
-        co2 = sum(column.co2_kg for column in chosen)
-        return bool(np.all(load <= self.capacity)) and (self.co2_cap is None or co2 <= self.co2_cap)
+            for link in column.links:
+                loads[link].append(tons[column.shipment])
+        return [link for link, each in loads.items() if math.fsum(each) > self.capacity[link]]

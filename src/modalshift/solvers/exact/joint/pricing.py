@@ -15,6 +15,9 @@ from modalshift.solvers.exact.kernel.labels import TIE
 from modalshift.solvers.exact.route import find_route
 from modalshift.solvers.limits import Limits
 
+#: The share of the charges that is given up for rounding, and for the ties of the search.
+_ROUNDING = 3 * TIE
+
 
 class Tariff:
     """What each shipment is charged for terminals, scarce links and CO2.
@@ -44,6 +47,8 @@ class Tariff:
         self._tolls = relaxed.tolls if tolled.any() else np.empty(0)
         self.constant = float(balance.sum() - relaxed.tolls[tolled] @ pool.capacity[tolled])
         self.constant -= relaxed.per_kg * (pool.co2_cap or 0.0)
+        # The bound is a difference of sums that may be far larger than itself.
+        self.constant -= _ROUNDING * float(np.abs(balance).sum() + balance.sum() - self.constant)
 
     def graph(self, number: int) -> Graph:
         """A shipment's graph under these charges."""

@@ -1,17 +1,19 @@
 """Choose one route for each shipment from a list, as a small MILP."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from modalshift.model.index import Floats
-from modalshift.solvers.exact.joint.master import SCALED_TOTAL
+from modalshift.model.index import Floats, Ints
 from modalshift.solvers.exact.joint.pool import Column, Pool
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp.highs import solve_highs
 from modalshift.solvers.milp.linear import LinearModel
+from modalshift.solvers.milp.proof import Judged, fewest_over, prove
 
 _TIE_BREAK_NODES = 200
 
@@ -46,7 +48,7 @@ class Selection:
         model.add_terms(opening, self._z[pairs % len(self._z)], -1)
         user, link = _pairs([column.links for column in columns])
         links, row = np.unique(link, return_inverse=True)
-        capacity = model.add_rows(len(links), upper=pool.capacity[links])
+        capacity = model.add_rows(len(links), upper=pool.capacity[links], is_limit=True)
         model.add_terms(capacity[row], x[user], pool.tons[owner[user]])
         if pool.co2_cap is not None:
             self._limit(1, pool.co2_cap)
@@ -64,29 +66,39 @@ class Selection:
                 chosen = other.chosen
         return chosen
 
-    def _scale(self, figure: int) -> float:
-        return SCALED_TOTAL / (float(self._figures[figure].max()) * len(self._pool.tons) or 1.0)
-
     def _limit(self, figure: int, most: float) -> None:
-        scale = 1e5 / most if most > 1e5 else 1.0
-        row = self._model.add_rows(1, upper=most * scale)
-        self._model.add_terms(row, np.arange(self._model.variables), self._figures[figure] * scale)
+        row = self._model.add_rows(1, upper=most, is_limit=True)
+        self._model.add_terms(row, np.arange(self._model.variables), self._figures[figure])
 
     def _minimise(
         self, figure: int, limits: Limits, start: Sequence[Column] | None, options: dict[str, Any]
     ) -> Choice:
-        scale = max(self._scale(figure), 1.0)
-        self._model.set_cost(self._figures[figure] * scale)
-        while True:
-            solution = solve_highs(self._model, limits, self._values(start), **options)
-            if solution.values is None:
-                return Choice(None, solution.bound / scale)
-            picked = np.flatnonzero(solution.values[self._x] > 0.5)
-            chosen = sorted(self._columns[i] for i in picked.tolist())
+        def judge(values: Floats) -> Judged[list[Column]]:
+            picked = np.flatnonzero(values[self._x] > 0.5).tolist()
+            chosen = sorted(self._columns[i] for i in picked)
             if self._pool.fits(chosen):
-                own = self._pool.total(chosen)[figure]
-                return Choice(chosen, own if solution.finished else solution.bound / scale)
-            self._model.forbid(self._x[picked])
+                return Judged(chosen, self._pool.total(chosen)[figure], [self._x[picked]])
+            return Judged(chosen, math.inf, self._culprits(picked))
+
+        self._model.set_cost(self._figures[figure])
+        values = self._values(start)
+        known = self._pool.total(start)[figure] if start and values is not None else math.inf
+        proof = prove(self._model, judge, partial(solve_highs, **options), limits, known, values)
+        return Choice(
+            proof.answer or (list(start or ()) if known < math.inf else None), proof.bound
+        )
+
+    def _culprits(self, picked: list[int]) -> list[Ints]:
+        """For each shared limit that a choice passes, the fewest columns that pass it."""
+        pool, columns = self._pool, [(i, self._columns[i]) for i in picked]
+        users = [
+            fewest_over([(i, pool.tons[c.shipment]) for i, c in columns if link in c.links], room)
+            for link in pool.overloaded([column for _, column in columns])
+            for room in [pool.capacity[link]]
+        ]
+        if pool.co2_cap is not None:
+            users.append(fewest_over([(i, c.co2_kg) for i, c in columns], pool.co2_cap))
+        return [self._x[each] for each in users if each]
 
     def _values(self, start: Sequence[Column] | None) -> Floats | None:
         wanted = {column[:2] for column in start or ()}

@@ -177,6 +177,4 @@ class Tree:
 
     def _watched(self) -> Limits:
         """All the time left, with the tree's own figures reported while HiGHS works."""
-        limits = self._limits.portion()
-        limits.progress = lambda best, bound: self._report()
-        return limits
+        return self._limits.portion(progress=lambda best, bound: self._report())

@@ -5,8 +5,8 @@ from typing import Any
 
 from modalshift.model.index import Records
 from modalshift.model.problem import TOLERANCE
-from modalshift.solvers.exact.kernel.jit import inner
 from modalshift.solvers.exact.kernel.labels import Search, compare
+from modalshift.solvers.jit import inner
 
 #: How many neighbours in time are tried on each side. Trying fewer only keeps more labels.
 NEAR, NEAR_WITH_MEMORY = 4, 48

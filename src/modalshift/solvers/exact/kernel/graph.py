@@ -7,17 +7,17 @@ import numpy as np
 
 from modalshift.model.index import Floats, Records
 from modalshift.model.problem import TOLERANCE
-from modalshift.solvers.exact.kernel.jit import entry, inner
+from modalshift.solvers.jit import entry, inner
 
 #: One shipment's terms. ``per_cost`` and ``per_kg`` turn figures per ton into its money, and
 #: ``tax`` is the part of ``per_kg`` that it really pays. The rates are its money per hour, inf on
-#: a hard side. CO2 and its cap are per ton throughout.
+#: a hard side. CO2 is per ton throughout, but for ``cap_kg``.
 TERMS = np.dtype(
     [
         *((name, "i8") for name in ("origin", "destination", "modes", "ordered")),
         ("acyclic", "?"),
         *((name, "f8") for name in ("tons", "per_cost", "per_kg", "tax", "earliest", "latest")),
-        *((name, "f8") for name in ("early_rate", "late_rate", "co2_cap")),
+        *((name, "f8") for name in ("early_rate", "late_rate", "cap_kg", "co2_cap")),
     ],
     align=True,
 )
@@ -63,7 +63,7 @@ def step(graph: Graph, before: int, link: int) -> tuple[float, float, float]:
 @inner
 def arrival_charge(terms: Any, time: float, co2: float) -> float:
     """What arriving at this time costs; inf if it breaks a hard window or the CO2 cap."""
-    charge = inf if co2 > terms.co2_cap else 0.0
+    charge = inf if terms.tons * co2 > terms.cap_kg else 0.0
     if terms.earliest - time > TOLERANCE:
         charge += terms.early_rate * (terms.earliest - time)
     if time - terms.latest > TOLERANCE:
@@ -97,7 +97,7 @@ def price_reachable_links(graph: Graph, toll: Floats, cities: Records) -> None:
             continue
         for link in range(graph.first_out[city], graph.first_out[city + 1]):
             row = graph.links[link]
-            if row.capacity_t < terms.tons - TOLERANCE or row.head == terms.origin:
+            if terms.tons > row.capacity_t + TOLERANCE or row.head == terms.origin:
                 continue
             cost = terms.per_cost * row.cost_per_t + terms.per_kg * row.co2_kg_per_t
             graph.link_cost[link] = cost + terms.tons * toll[link] if len(toll) else cost

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from modalshift.model.index import Records
-from modalshift.solvers.exact.kernel.jit import inner
+from modalshift.solvers.jit import inner
 
 ENTRY = np.dtype([("key", "f8"), ("tie", "f4"), ("item", "i4")], align=True)
 

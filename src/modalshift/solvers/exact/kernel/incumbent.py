@@ -4,8 +4,8 @@ from math import inf
 
 from modalshift.model.index import Records
 from modalshift.solvers.exact.kernel.graph import Graph, arrival_charge, step
-from modalshift.solvers.exact.kernel.jit import inner
 from modalshift.solvers.exact.kernel.labels import GOAL, PLAN, Search, beats
+from modalshift.solvers.jit import inner
 
 
 @inner

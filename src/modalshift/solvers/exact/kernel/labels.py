@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modalshift.model.index import Records
-from modalshift.solvers.exact.kernel.jit import inner
+from modalshift.solvers.jit import inner
 
 #: Costs and emissions this close, relative to their size, are a tie. Sums in another order
 #: differ by about 1e-15.

@@ -7,9 +7,9 @@ import numpy as np
 
 from modalshift.model.index import Records
 from modalshift.solvers.exact.kernel.graph import Graph, arrival_charge, step
-from modalshift.solvers.exact.kernel.jit import entry, inner
 from modalshift.solvers.exact.kernel.labels import beats
 from modalshift.solvers.exact.kernel.trees import lower_bound
+from modalshift.solvers.jit import entry, inner
 
 #: A partial route. ``priced`` includes the charges for shared resources, and ``cost`` does not.
 STOP = np.dtype(

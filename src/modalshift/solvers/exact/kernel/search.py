@@ -12,9 +12,9 @@ from modalshift.solvers.exact.kernel.incumbent import (
     offer_draft,
     offer_walk,
 )
-from modalshift.solvers.exact.kernel.jit import entry, inner
 from modalshift.solvers.exact.kernel.labels import GOAL, Search
 from modalshift.solvers.exact.kernel.trees import lower_bound
+from modalshift.solvers.jit import entry, inner
 
 #: Why `advance` returned. CIRCLING: a label has run longer than any valid route can.
 DONE, PAUSED, FULL, CIRCLING = range(4)

@@ -1,0 +1,70 @@
+"""How inner loops are compiled and cached."""
+
+import contextlib
+import hashlib
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without numba's runtime there is no reference counting, which would otherwise cost two atomic
+# operations for each array of a tuple in every call.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_PACKAGE = Path(__file__).parents[1]
+
+
+class _Cache(FunctionCache):
+    """numba's cache on disk, where a damaged or unwritable file only costs a compilation."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
+        except Exception:  # Unpickling can raise anything.
+            with contextlib.suppress(OSError):
+                self.flush()  # type: ignore[no-untyped-call]
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(Exception):
+            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
+
+
+def entry(function: Function) -> Function:
+    """Compile a function that Python calls, and cache it on disk where that is possible."""
+    function.__qualname__ += f"_{source_digest(Path(function.__code__.co_filename).parent)}"
+    compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
+    with contextlib.suppress(RuntimeError):  # No folder for the cache is writable.
+        compiled._cache = _Cache(function)  # type: ignore[no-untyped-call]
+    return cast(Function, compiled)
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only other compiled functions call."""
+    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
+    return cast(Function, numba.njit(**options)(function))
+
+
+def will_be_cached(compiled: Any) -> bool:
+    """Whether the compilation of a function will serve later processes too."""
+    if not isinstance(own := getattr(compiled, "_cache", None), _Cache):
+        return False
+    folder = Path(own.cache_path)
+    files = folder.glob(f"*{compiled.py_func.__qualname__}*")
+    return os.access(folder, os.W_OK) and all(path.is_file() for path in files)
+
+
+@cache
+def source_digest(folder: Path) -> str:
+    """numba watches only a cached function's own file, not the code and constants compiled in."""
+    files = [
+        *sorted(folder.glob("*.py")),
+        *sorted((_PACKAGE / "model").glob("*.py")),
+        Path(__file__),
+    ]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:12]
