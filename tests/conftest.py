@@ -12,6 +12,7 @@ import modalshift
 from modalshift import data
 from modalshift.cli import main
 from modalshift.io.example import write_example
+from modalshift.replication.paper import PAPER
 from tests.support import ROOT
 
 _COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
@@ -23,7 +24,7 @@ settings.load_profile("quick")
 @pytest.fixture(scope="session")
 def paper():
     """The paper's base case, with Table 5's capacities and no tax."""
-    return modalshift.load(data.PAPER)
+    return modalshift.load(PAPER)
 
 
 @pytest.fixture(scope="session")

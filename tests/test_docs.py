@@ -6,8 +6,8 @@ import shlex
 import pytest
 
 import modalshift
-from modalshift.cli.typed_config import keys_of
-from modalshift.study.config import Config
+from modalshift.replication.config import Config
+from modalshift.study.typed_config import keys_of
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

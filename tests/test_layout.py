@@ -4,7 +4,18 @@ import pytest
 
 from tests.support import ROOT
 
-LAYERS = ["data", "model", "io", "solvers", "analysis", "study", "report", "cli"]
+LAYERS = [
+    "data",
+    "model",
+    "io",
+    "solvers",
+    "analysis",
+    "plot",
+    "pages",
+    "study",
+    "replication",
+    "cli",
+]
 
 
 def imports(layer):

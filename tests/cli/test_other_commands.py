@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from modalshift import data, load
+from modalshift.replication.paper import PAPER
 from tests.files import contents
 
 
@@ -26,7 +27,7 @@ def test_deadline_and_tax_change_the_examples_route(cli):
 
 
 def test_price_gives_the_gap_of_a_printed_plan(cli):
-    words = "price", data.PAPER, "--tax", 0.12, "--modes", "3-1-1-1-1-4"
+    words = "price", PAPER, "--tax", 0.12, "--modes", "3-1-1-1-1-4"
     result = cli(*words, "--ignore-capacity", "--json").json
     assert result["gap_to_optimum"] == pytest.approx(131_731.768 / 90_968.928 - 1)
     broken = cli(*words)
@@ -72,7 +73,7 @@ def test_an_invalid_plan_is_not_called_cheaper(cli):
 
 
 def test_a_curve_with_no_plan_says_why(cli):
-    run = cli("frontier", data.PAPER, "--window", 30, 40)
+    run = cli("frontier", PAPER, "--window", 30, 40)
     assert (run.code, "the fastest route takes" in run.out) == (3, True)
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from modalshift import data, load
+from modalshift import load
+from modalshift.replication.paper import PAPER
 from tests.files import clean, contents, save_folder
 
 BASE = ("--tax", 0.12, "--ignore-capacity")
@@ -20,7 +21,7 @@ def rows(name):
 
 @pytest.mark.parametrize("solver", ["exact", "milp"])
 def test_json_holds_the_plan_and_nothing_else(cli, solver):
-    run = cli("solve", data.PAPER, *BASE, "--solver", solver, "--json")
+    run = cli("solve", PAPER, *BASE, "--solver", solver, "--json")
     result, (shipment,) = run.json, run.json["shipments"]
     assert (run.code, result["status"], shipment["id"]) == (0, "optimal", "base")
     assert (result["total_cost"], result["co2_kg"]) == pytest.approx((90968.928, 67674.4))
@@ -28,7 +29,7 @@ def test_json_holds_the_plan_and_nothing_else(cli, solver):
 
 
 def test_the_itinerary(cli):
-    out = cli("solve", data.PAPER, *BASE).out
+    out = cli("solve", PAPER, *BASE).out
     assert out.startswith("Optimal: proven by the exact solver.")
     assert "3 (transfer) highway/airway 21.25 22.75 24.00 107.2" in " ".join(out.split())
     assert "Investments: 3, 5" in out
@@ -38,11 +39,11 @@ def test_the_itinerary(cli):
 def test_flags_replace_the_shipments_table(cli):
     flags = "--from", "2", "--to", "3.0", "--tons", 10, "--window", 0, 10, "--late-cost", 1
     # By rail: 1,200 km at 0.09, and 10 hours late.
-    assert cli("solve", data.PAPER, *flags, "--json").json["total_cost"] == pytest.approx(1180)
+    assert cli("solve", PAPER, *flags, "--json").json["total_cost"] == pytest.approx(1180)
 
 
 def test_no_plan_says_why(cli):
-    run = cli("solve", data.PAPER, "--window", 30, 40, "--csv", "route.csv")
+    run = cli("solve", PAPER, "--window", 30, 40, "--csv", "route.csv")
     assert run.code == 3
     assert "the fastest route takes 49.4 h; the deadline is 40 h" in run.out
     assert not Path("route.csv").exists()
@@ -63,7 +64,7 @@ def test_no_plan_says_why(cli):
     ],
 )
 def test_a_bad_flag_is_one_line(cli, flags, message):
-    run = cli("solve", data.PAPER, *flags)
+    run = cli("solve", PAPER, *flags)
     assert (run.code, run.out, run.err.count("\n")) == (2, "", 1)
     assert message in run.err
 
@@ -97,7 +98,7 @@ def test_many_shipments(cli, flows):
 
 
 def test_the_first_call_says_why_it_waits(tmp_path):
-    command = [sys.executable, "-m", "modalshift", "solve", str(data.PAPER)]
+    command = [sys.executable, "-m", "modalshift", "solve", str(PAPER)]
     options = {"env": {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}, "capture_output": True}
     first, second = (subprocess.run(command, check=True, **options) for _ in range(2))
     assert first.stderr.startswith(b"Compiling the solver")

@@ -4,10 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from modalshift import MilpParameters, solve
+from modalshift.replication.generators import corridor, many_shipments, road_like
 from modalshift.solvers import exact
 from modalshift.solvers.exact import route
 from modalshift.solvers.exact.joint import tree
-from modalshift.study.generators import corridor, many_shipments, road_like
 from tests.magnitudes import near
 from tests.support import best_by_enumeration, problems, rank, valid_plans
 

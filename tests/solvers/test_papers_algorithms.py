@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from modalshift import GaParameters, InputError, solve
+from modalshift.replication.generators import corridor
 from modalshift.solvers.genetic import operators
-from modalshift.study.generators import corridor
 
 VARIANT = GaParameters(elitism=True, repair=True)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from modalshift.study.config import Runner
+from modalshift.replication.config import Runner
 from modalshift.study.runner import job as job_module
 from modalshift.study.runner import work
 from modalshift.study.runner.backends import workers

@@ -66,8 +66,8 @@ def save_plan(arguments: Namespace, problem: Problem, plan: Evaluation, title: s
     if arguments.csv:
         save(arguments.csv, routes_csv(problem, plan))
     if arguments.plot:
-        from modalshift.report.figures.canvas import save_figure
-        from modalshift.report.figures.network_map import draw_plan
+        from modalshift.plot.canvas import save_figure
+        from modalshift.plot.network_map import draw_plan
 
         title = f"{title}: cost {plan.total_cost:,.0f}, CO₂ {plan.co2_kg:,.0f} kg"
         title += f", {plan.time_h:,.1f} h" if len(plan.trips) == 1 else ""

@@ -13,7 +13,7 @@ from modalshift.cli.solve import report_no_plan
 from modalshift.cli.terminal import DONE, INTERRUPTED, say, show, show_json, show_table
 from modalshift.io.files import frame_csv
 from modalshift.model import Problem, Result, Status
-from modalshift.report.columns import cell, heading, is_text, with_safe_limits
+from modalshift.pages.columns import cell, heading, is_text, with_safe_limits
 from modalshift.solvers import solve
 from modalshift.solvers.limits import OUT_OF_TIME
 
@@ -53,7 +53,7 @@ def _run(
     if arguments.csv:
         save(arguments.csv, frame_csv(curve))
     if arguments.plot:
-        from modalshift.report.figures import canvas, curves
+        from modalshift.plot import canvas, curves
 
         draw = getattr(curves, f"draw_{compute.__name__}")
         canvas.save_figure(lambda figure: draw(figure, curve), [arguments.plot])

@@ -12,10 +12,10 @@ from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from modalshift.cli.typed_config import build, keys_of
 from modalshift.model import InputError
 from modalshift.model.errors import require_choice, unknown
-from modalshift.study.config import Config
+from modalshift.replication.config import Config
+from modalshift.study.typed_config import build, keys_of
 
 _GROUPS = ("experiment", "solver", "runner")
 #: Hydra's grammar would reject or retype many a path, so these values never reach it.

@@ -11,7 +11,7 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from modalshift.cli.hydra_config import configs
 from modalshift.cli.terminal import DONE, RUNS_FAILED, say, show
-from modalshift.study.pipeline import judge_saved, plan_study, run_study
+from modalshift.replication.pipeline import judge_saved, plan_study, run_study
 from modalshift.study.runner.execute import OnProgress
 
 
@@ -45,7 +45,7 @@ def redraw(arguments: Namespace) -> int:
 
 def _render(out: Path, ran: Collection[str] | None) -> None:
     """Draw the results of the experiments that ran, or else of all, and sum them up."""
-    from modalshift.report.render import render
+    from modalshift.replication.render import render
 
     saved = judge_saved(out)
     ran = ran or saved.meta.keys()

@@ -1,9 +1,7 @@
-"""The paper's inputs and printed results, and the example network."""
+"""The example networks."""
 
 from pathlib import Path
 
 _HERE = Path(__file__).parent
-PAPER = _HERE / "paper"
-PRINTED = _HERE / "printed"
 EXAMPLE = _HERE / "example"
 EXAMPLE_FLOWS = _HERE / "example_flows.csv"

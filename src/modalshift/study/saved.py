@@ -12,8 +12,8 @@ import pandas as pd
 
 from modalshift.io.files import frame_csv, unguard, write_atomically
 from modalshift.model import InputError
+from modalshift.replication.setting import Setting
 from modalshift.study.runner.job import code_digest, versions
-from modalshift.study.setting import Setting
 
 FORMAT_VERSION = 1
 _TEXT_ENDINGS = ("modes", "investments", "route", "terminal", "case")

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 import joblib
 
 from modalshift.model import InputError
-from modalshift.study.config import Runner
+from modalshift.replication.config import Runner
 
 #: The exceptions that mean a worker process died.
 Crashes = tuple[type[BaseException], ...]

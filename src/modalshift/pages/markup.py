@@ -1,0 +1,92 @@
+"""A table of text, written as Markdown or LaTeX. Whatever a cell holds stays text."""
+
+import itertools
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from modalshift.pages.columns import cell, heading, is_text
+
+# Brackets alone are no link, and windows are easier to read without backslashes.
+_MARKDOWN = re.compile(r"[\\`*<>|$&~]|(?<![^\W_])_|_(?![^\W_])|(?<=\])[(\[]")
+_ALWAYS_SHOWN = ("ga_cost", "ga_variant_cost", "heuristic_cost")
+_LATEX = {
+    **{character: f"\\{character}" for character in "&%$#_{}"},
+    **{character: f"{{{character}}}" for character in "[]*"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
+
+
+def as_markdown(text: object) -> str:
+    """Text that Markdown shows as it is."""
+    return _MARKDOWN.sub(r"\\\g<0>", " ".join(str(text).split()))
+
+
+def as_latex(text: str) -> str:
+    """Text that LaTeX shows as it is."""
+    return "".join(_LATEX.get(character, character) for character in text)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells under headings. Headings such as ``Printed: cost`` form a group."""
+
+    caption: str
+    header: list[str]
+    rows: list[list[str]]
+    left: list[bool]
+
+    @classmethod
+    def of(
+        cls, frame: pd.DataFrame, columns: Mapping[str, str] | None = None, caption: str = ""
+    ) -> "Grid":
+        """These columns under these headings. Blank ones are left out, but for a solver's cost."""
+        columns = columns or {name: heading(name) for name in frame.columns}
+        cells = {name: [cell(name, v) for v in frame[name]] for name in columns if name in frame}
+        shown = [name for name in cells if any(cells[name]) or name in _ALWAYS_SHOWN]
+        rows = [list(row) for row in zip(*(cells[name] for name in shown), strict=True)]
+        return cls(caption, [columns[n] for n in shown], rows, [is_text(frame[n]) for n in shown])
+
+    def markdown(self) -> str:
+        """A pipe table, below its caption."""
+        lines = [[as_markdown(text) for text in row] for row in (self.header, *self.rows)]
+        lines.insert(1, [":--" if left else "--:" for left in self.left])
+        table = "".join(f"| {' | '.join(line)} |\n" for line in lines) if self.rows else "None.\n"
+        return f"{as_markdown(self.caption)}\n\n{table}" if self.caption else table
+
+    def latex(self) -> str:
+        """A booktabs table, scaled down if it is wider than the text."""
+        parts = [text.rpartition(": ") for text in self.header]
+        groups, rules, first = [], "", 1
+        for group, members in itertools.groupby(part[0] for part in parts):
+            span = len(list(members))
+            groups.append(f"\\multicolumn{{{span}}}{{c}}{{{as_latex(group)}}}")
+            rules += f"\\cmidrule(lr){{{first}-{first + span - 1}}}" if group else ""
+            first += span
+        lines = [
+            r"\begin{table}[htbp]",
+            r"\centering",
+            f"\\caption{{{as_latex(self.caption)}}}\\smallskip",
+            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+            f"\\begin{{tabular}}{{{''.join('l' if left else 'r' for left in self.left)}}}",
+            r"\toprule",
+            *([" & ".join(groups) + r" \\", rules] if rules else []),
+            _latex_row(part[2] for part in parts),
+            r"\midrule",
+            *map(_latex_row, self.rows),
+            r"\bottomrule",
+            r"\end{tabular}}",
+            r"\end{table}",
+        ]
+        return "\n".join(lines) + "\n"
+
+
+def _latex_row(cells: Iterable[str]) -> str:
+    return " & ".join(map(as_latex, cells)) + r" \\"

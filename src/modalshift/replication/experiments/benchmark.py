@@ -1,0 +1,99 @@
+"""The exact solver against its peers, and at scale."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from modalshift.io import load
+from modalshift.io.workbook import SUFFIXES
+from modalshift.model import InputError
+from modalshift.replication.benchmark import processes, side_by_side
+from modalshift.replication.experiments.cases import with_columns
+from modalshift.replication.setting import Setting
+from modalshift.study.runner.job import Job, Row
+
+PEERS = ("highs", "cplex", "cspy")
+#: The groups that time a whole process, rather than a solver.
+PROCESS_GROUPS = ("command line", "loading")
+_LOADED_ROWS = (100_000, 1_000_000)
+
+
+def jobs(setting: Setting) -> list[Job]:
+    """Generated instances are made by the job itself, so that only one is in memory at a time."""
+    own, found = setting.config.experiments.benchmark, list[Job]()
+    assert own is not None
+    limit = {"time_limit_s": own.time_limit_s}
+
+    def add(group: str, case: str, size: int, seeds: int, peers: bool, *more: float) -> None:
+        work = side_by_side.compare if peers else processes.solve_alone
+        for seed in range(seeds):
+            options = {**limit, "generator": (group, size, seed, *more)}
+            labels = {"group": group, "case": case, "size": size}
+            found.append(Job(work, None, options, labels, seed=seed))
+
+    for group, sizes in ("corridor", own.corridor_legs), ("long corridor", own.long_corridor_legs):
+        for legs in sizes:
+            add(group, f"{legs:,} legs", legs, own.seeds, True)
+    for size in own.road_cities:
+        add("road", f"{size:,} cities", size, own.seeds, size <= own.road_peers_up_to)
+    for factor in own.detour_factors:
+        add("detour", f"{factor:g} times as long", own.detour_cities, own.seeds, True, factor)
+    for share in own.design_capacity_shares:
+        case = f"capacity {share:.0%} of all tons" if share else "no capacities"
+        add("design", case, own.design_cities, own.design_seeds, False, own.design_shipments, share)
+    for path in _networks(own.folder):
+        problem = load(path).with_policy(carbon_tax=setting.config.carbon_tax)
+        if not problem.shipments:
+            raise InputError(f"{path} lists no shipment; add a shipments table, or move it away")
+        labels = {"group": "folder", "case": path.name, "size": len(problem.network.links)}
+        found.append(Job(side_by_side.compare, problem, limit, labels))
+    if own.whole_process:
+        found.append(Job(processes.command_line, None, {}, {"group": "command line", "case": ""}))
+        for rows in _LOADED_ROWS:
+            labels = {"group": "loading", "case": f"{rows:,} links", "size": rows}
+            found.append(Job(processes.load_alone, None, {"rows": rows}, labels))
+    if not found:
+        raise InputError("the benchmark has nothing to measure; give it a size or a folder")
+    return found
+
+
+def tables(setting: Setting, runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """A row for each size or network. A peer that was stopped counts with the time it had used."""
+    optional = ["size", "exact_s", "agrees", "peak_mb", "gap_pct", "near_s", "terminals"]
+    runs, rows = with_columns(runs, optional), []
+    for (group, case), own in runs.groupby(["group", "case"], sort=False):
+        row: Row = {
+            "group": group,
+            "case": case,
+            "size": own["size"].iloc[0],
+            "runs": len(own),
+            "proven": own["status"].isin(["optimal", "infeasible"]).sum(),
+            "disagreements": own["agrees"].eq(False).sum(),
+            "median_s": own["exact_s"].median(),
+            "slowest_s": own["exact_s"].max(),
+            "peak_mb": own["peak_mb"].max(),
+            "largest_gap_pct": own["gap_pct"].max(),
+            "near_s": own["near_s"].max() if own["near_s"].notna().all() else math.nan,
+            "terminals": own["terminals"].median(),
+        }
+        for peer in PEERS:
+            if f"{peer}_s" in own and own[f"{peer}_s"].notna().all():
+                ratio = own[f"{peer}_s"] / own["exact_s"]
+                row[f"{peer}_s"] = own[f"{peer}_s"].median()
+                row[f"{peer}_stopped"] = own[f"{peer}_proven"].eq(False).sum()
+                row[f"{peer}_speedup"] = float(np.exp(np.log(ratio.astype(float)).mean()))
+                row[f"{peer}_least_speedup"] = ratio.min()
+        rows.append(row)
+    return {"benchmark": pd.DataFrame(rows)}
+
+
+def _networks(folder: str | None) -> list[Path]:
+    if folder is None:
+        return []
+    entries = sorted(Path(folder).iterdir()) if Path(folder).is_dir() else []
+    found = [p for p in entries if (p.is_dir() or p.suffix in SUFFIXES) and p.name[0] not in ".~"]
+    if not found:
+        raise InputError(f"{folder} holds no network; name a folder of CSV folders or workbooks")
+    return found

@@ -1,0 +1,40 @@
+"""The paper's settings, and its printed results. These are shown and audited, never solved from."""
+
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from modalshift.io import load
+from modalshift.model import Problem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: The folders of Tables 1-5, and of the printed results.
+PAPER, PRINTED = (Path(__file__).parent / "data" / name for name in ("paper", "printed"))
+PAPER_TAX = 0.12
+PAPER_WINDOWS = tuple((float(start), start + 10.0) for start in range(20, 80, 10))
+PAPER_READINGS = ("uncapacitated", "table5")
+PAPER_LEGS = (10, 15, 20, 25, 30)
+PAPER_REPEATS = 20
+
+
+@cache
+def paper_problem() -> Problem:
+    """The base case, with the capacities of Table 5 and the tax."""
+    return load(PAPER).with_policy(carbon_tax=PAPER_TAX)
+
+
+def under(reading: str, problem: Problem) -> Problem:
+    """A problem under one reading of its capacities."""
+    return problem.without_capacities() if reading == "uncapacitated" else problem
+
+
+def printed(name: str) -> "pd.DataFrame":
+    """A printed table: table6, table7, table8 or fig12."""
+    import pandas as pd
+
+    frame = pd.read_csv(PRINTED / f"{name}.csv", dtype={"earliest_h": float, "latest_h": float})
+    if "investments" in frame:
+        frame["investments"] = frame["investments"].str.replace(";", "; ")
+    return frame

@@ -1,0 +1,96 @@
+"""Made-up results that move each verdict through all its values."""
+
+import pandas as pd
+import pytest
+
+from modalshift.cli.hydra_config import configs
+from modalshift.replication.audit.claims import CLAIMS, judge
+from modalshift.replication.setting import Setting
+
+HOLDS, PARTLY, FAILS, UNTESTED = "holds", "partly holds", "does not hold", "cannot be tested"
+META = {
+    name: {"differs_from_paper": {}} for name in ("carbon_tax", "tax_sweep", "audit", "algorithms")
+}
+
+
+def results(
+    modes="abcd",
+    cost=(4, 3, 2, 1),
+    co2=(4, 3, 2, 1),
+    cut=(1, 1, 1, 1),
+    saving=(1, 2, 3, 4),
+    displaced=(1, 1, 1, 1),
+    ga_cost=(90, 90),
+    ga_cpu=2.0,
+    milp=("feasible", "unknown"),
+    legs=(25, 30),
+    status="optimal",
+):
+    """By default, results on which every claim holds."""
+    windows = pd.DataFrame({"reading": "table5", "earliest_h": range(4), "status": status})
+    taxed = windows.assign(carbon_tax=0.12, modes=list(modes), total_cost=cost, co2_kg=co2)
+    runs = []
+    for instance in range(2):
+        rows = [("heuristic", "feasible", 100, 1.0), ("highs_paper", milp[instance], 80, 9.0)]
+        rows += [("ga", "feasible", ga_cost[instance] + seed / 10, ga_cpu) for seed in range(20)]
+        runs += [(instance, "stand-in", legs[instance], *row) for row in rows]
+    columns = ["instance", "source", "legs", "solver", "status", "total_cost", "cpu_s"]
+    moved = {"displaced_if_free": list(map(bool, displaced)), "displaced_if_doubled": False}
+    return {
+        "table6": pd.concat(
+            [taxed, taxed.assign(carbon_tax=0, co2_kg=taxed["co2_kg"] + list(cut))]
+        ),
+        "fig12": windows.assign(saving_pct=saving, plateau_tax=1.0),
+        "audit_transfers": pd.DataFrame(moved),
+        "runs/algorithms": pd.DataFrame(runs, columns=columns),
+    }
+
+
+def verdicts(tables, meta=META):
+    return judge(tables, meta).set_index("id")["verdict"].to_dict()
+
+
+def test_every_claim_can_hold():
+    assert verdicts(results()) == {claim.id: HOLDS for claim in CLAIMS}
+
+
+@pytest.mark.parametrize(
+    ("claim", "change", "verdict"),
+    [
+        ("conclusion_1", {"modes": "aaab"}, PARTLY),
+        ("conclusion_1", {"modes": "aaaa"}, FAILS),
+        ("conclusion_2", {"displaced": (1, 0, 0, 0)}, PARTLY),
+        ("conclusion_2", {"displaced": (0, 0, 0, 0)}, FAILS),
+        ("conclusion_3", {"cut": (0, 0, 0, 0)}, PARTLY),
+        ("conclusion_3", {"cut": (0, 0, 0, 0), "saving": (0, 0, 0, 0)}, FAILS),
+        ("conclusion_4", {"saving": (1, 2, 1, 4)}, PARTLY),
+        ("conclusion_4", {"saving": (1, 2, 1, 4), "co2": (1, 2, 3, 4)}, FAILS),
+        ("later_is_cheaper", {"co2": (4, 3, 3, 1)}, PARTLY),
+        ("later_is_cheaper", {"cost": (1, 2, 3, 4)}, FAILS),
+        ("plateau", {"saving": (0, 2, 3, 4)}, PARTLY),
+        ("plateau", {"saving": (0, 0, 0, 0)}, FAILS),
+        ("plateau", {"status": "feasible"}, UNTESTED),
+        ("ga_beats_heuristic", {"ga_cost": (90, 110)}, PARTLY),
+        ("ga_beats_heuristic", {"ga_cpu": 0.5}, PARTLY),
+        ("ga_beats_heuristic", {"ga_cost": (110, 110)}, FAILS),
+        # Only one seed in twenty is cheaper, which the interval does not take for a win.
+        ("ga_beats_heuristic", {"ga_cost": (99.95, 99.95)}, FAILS),
+        ("exact_fails", {"milp": ("optimal", "unknown")}, PARTLY),
+        ("exact_fails", {"milp": ("optimal", "optimal")}, FAILS),
+        ("exact_fails", {"legs": (10, 20)}, UNTESTED),
+    ],
+)
+def test_the_data_flips_the_verdict(claim, change, verdict):
+    assert verdicts(results(**change))[claim] == verdict
+
+
+def test_a_short_time_limit_cannot_make_the_exact_method_fail():
+    differs = Setting.of(*configs(["solver.time_limit_s=0.1"])).differences()
+    meta = META | {"algorithms": {"differs_from_paper": differs}}
+    assert verdicts(results(), meta)["exact_fails"] == UNTESTED
+
+
+def test_a_changed_setting_drops_only_the_verdicts_that_rest_on_it():
+    meta = META | {"algorithms": {"differs_from_paper": {"solver.ga.mutation": [0.5, 0.1]}}}
+    dropped = [claim for claim, v in verdicts(results(), meta).items() if v == UNTESTED]
+    assert dropped == ["ga_beats_heuristic"]

@@ -1,0 +1,167 @@
+import json
+import re
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from modalshift import data
+from modalshift.cli.hydra_config import conf_folder, configs
+from modalshift.replication.paper import PAPER
+from modalshift.replication.pipeline import plan_study
+from tests.files import clean, save_folder
+from tests.studies import QUICK, SMALL_AUDIT, files_in, without_timings
+
+WINDOWS = ("reproduce", "experiment=time_windows", *QUICK)
+
+
+@pytest.mark.parametrize("name", sorted(p.stem for p in conf_folder().glob("experiment/*.yaml")))
+def test_every_experiment_composes_and_has_jobs(name):
+    jobs = plan_study(*configs([f"experiment={name}"])).jobs
+    assert name == "all" or name in jobs
+    assert all(jobs.values())
+    assert ("benchmark" in jobs) == (name == "benchmark")
+
+
+@pytest.mark.parametrize("out", ["try", "2024", "a,b [1] 结果"])
+def test_overrides_write_into_out_and_nowhere_else(cli, out):
+    assert cli(*WINDOWS, "carbon_tax=0.5", "windows=[[45,55]]", f"out={out}").code == 0
+    assert [path.name for path in Path().iterdir()] == [out]
+    assert files_in(Path(out)) == [
+        "results/meta/time_windows.json",
+        *("results/report.html", "results/report.md", "results/runs/time_windows.csv"),
+        *("results/table7.csv", "results/table7.md", "results/table7.tex"),
+    ]
+    table = pd.read_csv(Path(out, "results/table7.csv"))
+    assert table[["earliest_h", "carbon_tax"]].to_numpy().tolist() == [[45, 0.5]] * 2
+    assert table["printed_cost"].isna().all()
+    record = json.loads(Path(out, "results/meta/time_windows.json").read_text())
+    assert record["config"]["carbon_tax"] == 0.5 and "numpy" in record["versions"]
+
+
+@pytest.mark.parametrize(
+    ("override", "shown"), [("seed=1", True), ("tons=21", False), ("investment=5", False)]
+)
+def test_printed_values_stand_only_beside_the_papers_problem(cli, override, shown):
+    cli(*WINDOWS, "windows=[[40,50]]", override)
+    assert ("131,732" in Path("results/table7.md").read_text()) is shown
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ("carbon_taxx=1", "did you mean 'carbon_tax'?"),
+        ("population=5", "did you mean 'solver.ga.population'?"),
+        ("carbon_tax=-1", "must be 0 or more"),
+        ("carbon_tax=high", "takes a number"),
+        ("carbon_tax=0,5", "add -m to sweep"),
+        ("windows=[[50,40]]", "is reversed"),
+        ("windows=[40,50]", "takes pairs"),
+        ("windows=[[40,50]", "cannot read"),
+        ("repeats=0", "must be from 1"),
+        ("experiment=tax_swep", "did you mean 'tax_sweep'?"),
+        ("instance=nowhere", "no such folder or file"),
+        ("runner.address=x", "not selected"),
+        ("solver.ga.mutation=2", "must be from 0 to 1"),
+        ("table6", "is not KEY=VALUE"),
+    ],
+)
+def test_a_bad_override_is_one_line_and_writes_nothing(cli, override, message):
+    run = cli("reproduce", override)
+    assert (run.code, run.err.count("\n"), list(Path().iterdir())) == (2, 1, [])
+    assert message in run.err
+
+
+def test_results_depend_on_the_seed_and_not_on_workers_or_other_cases(cli):
+    cli(*WINDOWS, "out=one")
+    cli(*WINDOWS, "out=two", "n_jobs=2")
+    cli(*WINDOWS, "out=seed", "seed=1")
+    cli(*WINDOWS, "out=part", "windows=[[70,80]]", "readings=[table5]")
+    one, two, seed = (without_timings(Path(out)) for out in ("one", "two", "seed"))
+    assert one == two != seed
+    whole, part = (Path(out, "results/table7.csv").read_bytes() for out in ("one", "part"))
+    assert whole.splitlines()[-1] == part.splitlines()[-1]
+
+
+def test_a_sweep_has_a_folder_for_each_value_and_is_checked_first(cli):
+    assert cli(*WINDOWS, "-m", "carbon_tax=0,-1").code == 2
+    assert list(Path().iterdir()) == []
+    assert cli(*WINDOWS, "-m", "carbon_tax=0,0.12,1", "windows=[[40,50]]").code == 0
+    taxes = {
+        path.parts[1]: pd.read_csv(path)["carbon_tax"][0]
+        for path in Path().glob("multirun/*/results/table7.csv")
+    }
+    assert taxes == {"carbon_tax=0": 0, "carbon_tax=0.12": 0.12, "carbon_tax=1": 1}
+
+
+def test_a_users_network_keeps_its_names_as_text(cli):
+    save_folder(Path("my net"), clean(Alba="=A1", Bern="<b>|*x*", Dover="[a](b) $x$ 武汉"))
+    assert cli("reproduce", "instance=my net", *QUICK).code == 0
+    page = Path("results/report.html").read_text(encoding="utf-8")
+    assert "&lt;b&gt;|*x*" in page and "[a](b) $x$ 武汉" in page
+    assert "<b>" not in page and "Printed:" not in page
+    assert "'=A1" in Path("results/table6.csv").read_text(encoding="utf-8")
+    assert {"fig11.png", "fig12.pdf"} <= set(files_in(Path("figures")))
+
+
+def test_the_audit_is_refused_on_another_network(cli):
+    run = cli("reproduce", f"instance={data.EXAMPLE}", "experiment=audit")
+    assert (run.code, "on your own network, run one of" in run.err) == (2, True)
+
+
+def test_the_frontier_follows_the_windows(cli):
+    cli("reproduce", "experiment=tradeoffs", *QUICK, "windows=[[70,80]]")
+    assert pd.read_csv("results/frontier.csv")["time_h"].between(70, 80).all()
+
+
+def test_a_users_flows(cli, flows):
+    assert cli("reproduce", f"instance={flows}", "experiment=carbon_tax", *QUICK).code == 0
+    assert pd.read_csv("results/table6.csv")["status"].tolist() == ["optimal"] * 2
+    assert str(flows.parent) not in Path("results/meta/carbon_tax.json").read_text()
+
+
+def test_own_instances_take_the_places_of_stand_ins(cli):
+    files = f"experiments.algorithms.files=[{PAPER}]", "experiments.algorithms.legs=[7,8]"
+    assert cli("reproduce", "experiment=algorithms", *QUICK, *files).code == 0
+    table = pd.read_csv("results/table8.csv")
+    assert table["source"].tolist() == ["paper", "own file", "stand-in"]
+    assert table["exact_cost"].tolist() == pytest.approx(table["highs_paper_cost"].tolist())
+
+
+def test_windows_without_any_plan_are_rows_and_leave_no_stale_figure(cli):
+    sweep = "reproduce", "experiment=tax_sweep", *QUICK, "readings=[table5]"
+    cli(*sweep, "windows=[[40,50]]")
+    assert Path("figures/fig11.png").exists()
+    assert cli(*sweep, "windows=[[20,30]]").code == 0
+    assert pd.read_csv("results/fig12.csv")["status"].tolist() == ["infeasible"]
+    assert files_in(Path("figures")) == []
+
+
+def test_the_default_run_under_overrides_says_so_and_drops_verdicts(cli):
+    quick = *QUICK, *SMALL_AUDIT, "experiments.network_design.max_tax=0.3"
+    run = cli("reproduce", *quick, "carbon_tax=0.5")
+    claims = pd.read_csv("results/claims.csv")
+    assert claims.loc[claims["applies"], "id"].tolist() == ["plateau"]
+    assert "7 verdict(s) dropped" in run.out and "results/report.html" in run.out
+    report = Path("results/report.md").read_text(encoding="utf-8")
+    assert re.search(r"\| carbon_tax \| 0.5 \| 0.12 \|", report)
+    assert "These verdicts are dropped" in report
+    assert "Beyond the paper: network design" in report
+
+
+def test_the_benchmark_measures_each_kind_of_case(cli):
+    Path("nets").mkdir()
+    save_folder(Path("nets/mine"), clean())
+    sizes = {
+        **{"seeds": 1, "corridor_legs": [6], "long_corridor_legs": [], "road_cities": [16]},
+        **{"detour_cities": 9, "detour_factors": [1.2], "design_cities": 9, "design_seeds": 1},
+        **{"design_shipments": 4, "design_capacity_shares": [0], "whole_process": False},
+        "folder": "nets",
+    }
+    overrides = [f"experiments.benchmark.{key}={value}" for key, value in sizes.items()]
+    assert cli("reproduce", "experiment=benchmark", *overrides).code == 0
+    table = pd.read_csv("results/benchmark.csv")
+    assert table["group"].tolist() == ["corridor", "road", "detour", "design", "folder"]
+    assert (table["proven"] == 1).all() and not table["disagreements"].any()
+    assert "| mine |" in Path("results/benchmark.md").read_text()
+    assert Path("figures/benchmark.png").exists()
