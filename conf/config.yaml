@@ -8,9 +8,18 @@ defaults:
 
 out: .            # results/ and figures/ go here
 seed: 0
-repeats: 20       # GA runs for each case
+repeats: 20       # runs of a seeded solver on each case
 n_jobs: -1        # worker processes; -1 is one for each core
 
 carbon_tax: 0.12  # per kg of CO2
 tons: null        # null keeps the instance's own
 investment: null  # for each city; null keeps the instance's own
+
+policy:
+  co2_cap_kg: null
+  early_cost: null  # per ton and hour; null makes that side of the window hard
+  late_cost: null
+
+# Changes to the instance's own figures, by its own names. --cfg job prints them all.
+modes: {}         # modes.highway.cost_per_tkm=0.25
+transfers: {}     # transfers.highway.railway.time_h=2

@@ -1,4 +1,4 @@
-"""Redraw tables, figures and report from results/, without solving."""
+"""Redraw tables, figures and report from results/, without solving. Takes out=FOLDER."""
 
 import sys
 

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 import modalshift
 from modalshift import data
 from modalshift.cli import main
-from modalshift.io.example import write_example
+from modalshift.io.example import copy_tables, example_files
 from modalshift.replication.paper import PAPER
 from tests.support import ROOT
 
@@ -42,7 +42,7 @@ def example():
 def flows(tmp_path_factory):
     """A folder with the example network and its 30 shipments."""
     folder = tmp_path_factory.mktemp("flows")
-    write_example(folder, flows=True)
+    copy_tables(example_files("flows"), folder)
     return folder
 
 

@@ -33,11 +33,13 @@ def test_imports_point_one_way(layer):
 
 
 def test_no_solver_can_reach_the_printed_values():
-    assert "data" not in imports("model") | imports("solvers") | imports("analysis")
+    assert "replication" not in imports("model") | imports("solvers") | imports("analysis")
 
 
-def test_each_experiment_has_a_config_and_a_script():
+def test_each_experiment_has_a_config_and_each_script_an_experiment():
     def names(pattern):
         return {path.stem for path in ROOT.glob(pattern)}
 
-    assert names("conf/experiment/*.yaml") - {"all"} == names("experiments/*.py") - {"redraw"}
+    modules = names("src/modalshift/replication/experiments/[a-z]*.py")
+    assert modules <= names("conf/experiment/*.yaml")
+    assert names("experiments/*.py") - {"redraw", "annealing"} <= modules

@@ -1,5 +1,5 @@
 # @package _global_
-# Everything but the benchmark.
+# The paper's experiments, the audit, and two quick ones beyond the paper.
 defaults:
   - audit
   - tradeoffs

@@ -9,4 +9,4 @@ defaults:
 experiments:
   audit:
     investments: [0, 500, 1000, 2000, 5000, 20000]
-    populations: [25, 100, 200]
+    populations: []  # experiment=comparison tries these by default

@@ -2,14 +2,16 @@ optimum: exact       # the source of the optima: exact or milp
 backends: [highs]    # the engines that Table 8 runs both formulations on
 time_limit_s: 300    # for each solve
 ga:
-  population: 100    # not given in the paper
+  population: 3000   # not in the paper; tuned
   generations: 150
   crossover: 0.7
   mutation: 0.1
   rank_bias: 0.05
-  penalty: 1.0       # not given in the paper
+  penalty: null      # not in the paper; null is the tuned weight
+  penalty_form: null # flat, dearest, scaled or adaptive
   elitism: false
   repair: false
 variant:             # the GA with these switches is reported as a column of its own
   elitism: true
   repair: true
+custom: {}           # your own: +solver.custom.NAME._target_=module.function

@@ -1,7 +1,7 @@
 """Multimodal freight routing with time windows and a carbon tax."""
 
 from modalshift.analysis import deadline_curve, explain, frontier, tax_curve
-from modalshift.io import from_frames, load
+from modalshift.io import from_frames, load, save
 from modalshift.model import (
     Evaluation,
     InputError,
@@ -15,9 +15,12 @@ from modalshift.model import (
     evaluate,
     plan_from_legs,
 )
+from modalshift.replication.instances import stand_in
 from modalshift.solvers import GaParameters, MilpParameters, solve
+from modalshift.solvers.corridor import Corridor, as_corridor
 
 __all__ = [
+    "Corridor",
     "Evaluation",
     "GaParameters",
     "InputError",
@@ -29,6 +32,7 @@ __all__ = [
     "Result",
     "Shipment",
     "Status",
+    "as_corridor",
     "deadline_curve",
     "evaluate",
     "explain",
@@ -36,6 +40,8 @@ __all__ = [
     "frontier",
     "load",
     "plan_from_legs",
+    "save",
     "solve",
+    "stand_in",
     "tax_curve",
 ]

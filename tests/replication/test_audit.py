@@ -2,7 +2,7 @@ import pytest
 
 from modalshift import solve
 from modalshift.replication.audit import recosting
-from modalshift.replication.generators import corridor, road_like
+from modalshift.replication.instances import road_like, stand_in
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +47,7 @@ def test_four_quoted_savings_are_traced():
 
 
 @pytest.mark.parametrize("seed", range(5))
-@pytest.mark.parametrize(("make", "size"), [(corridor, 10), (corridor, 30), (road_like, 100)])
+@pytest.mark.parametrize(("make", "size"), [(stand_in, 10), (stand_in, 30), (road_like, 100)])
 def test_a_generated_window_binds_and_can_be_met(make, size, seed):
     problem = make(size, seed)
     assert problem.network.fingerprint == make(size, seed).network.fingerprint

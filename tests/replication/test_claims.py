@@ -3,13 +3,15 @@
 import pandas as pd
 import pytest
 
-from modalshift.cli.hydra_config import configs
 from modalshift.replication.audit.claims import CLAIMS, judge
 from modalshift.replication.setting import Setting
+from modalshift.study.saved import Saved
+from tests.studies import config_of
 
 HOLDS, PARTLY, FAILS, UNTESTED = "holds", "partly holds", "does not hold", "cannot be tested"
 META = {
-    name: {"differs_from_paper": {}} for name in ("carbon_tax", "tax_sweep", "audit", "algorithms")
+    name: {"differs_from_paper": {}}
+    for name in ("carbon_tax", "tax_sweep", "audit", "algorithms", "comparison")
 }
 
 
@@ -29,11 +31,15 @@ def results(
     """By default, results on which every claim holds."""
     windows = pd.DataFrame({"reading": "table5", "earliest_h": range(4), "status": status})
     taxed = windows.assign(carbon_tax=0.12, modes=list(modes), total_cost=cost, co2_kg=co2)
-    runs = []
+    runs, gaps = [], []
     for instance in range(2):
-        rows = [("heuristic", "feasible", 100, 1.0), ("highs_paper", milp[instance], 80, 9.0)]
-        rows += [("ga", "feasible", ga_cost[instance] + seed / 10, ga_cpu) for seed in range(20)]
-        runs += [(instance, "stand-in", legs[instance], *row) for row in rows]
+        runs.append((instance, "stand-in", legs[instance], "highs_paper", milp[instance], 80, 9.0))
+        for seed in range(10):
+            labels = 10 * instance + seed, "stand-in", legs[instance]
+            gaps += [
+                (*labels, "heuristic", 20, 1.0),
+                (*labels, "ga", ga_cost[instance] - 80 + seed / 10, ga_cpu),
+            ]
     columns = ["instance", "source", "legs", "solver", "status", "total_cost", "cpu_s"]
     moved = {"displaced_if_free": list(map(bool, displaced)), "displaced_if_doubled": False}
     return {
@@ -42,12 +48,17 @@ def results(
         ),
         "fig12": windows.assign(saving_pct=saving, plateau_tax=1.0),
         "audit_transfers": pd.DataFrame(moved),
+        "comparison_instances": pd.DataFrame(gaps, columns=[*columns[:4], "gap_pct", "cpu_s"]),
         "runs/algorithms": pd.DataFrame(runs, columns=columns),
     }
 
 
 def verdicts(tables, meta=META):
-    return judge(tables, meta).set_index("id")["verdict"].to_dict()
+    return (
+        judge(Saved(tables, {n: {"config": {}} | m for n, m in meta.items()}))
+        .set_index("id")["verdict"]
+        .to_dict()
+    )
 
 
 def test_every_claim_can_hold():
@@ -73,7 +84,7 @@ def test_every_claim_can_hold():
         ("ga_beats_heuristic", {"ga_cost": (90, 110)}, PARTLY),
         ("ga_beats_heuristic", {"ga_cpu": 0.5}, PARTLY),
         ("ga_beats_heuristic", {"ga_cost": (110, 110)}, FAILS),
-        # Only one seed in twenty is cheaper, which the interval does not take for a win.
+        # Only one instance in ten is cheaper, which the test does not take for a win.
         ("ga_beats_heuristic", {"ga_cost": (99.95, 99.95)}, FAILS),
         ("exact_fails", {"milp": ("optimal", "unknown")}, PARTLY),
         ("exact_fails", {"milp": ("optimal", "optimal")}, FAILS),
@@ -85,12 +96,18 @@ def test_the_data_flips_the_verdict(claim, change, verdict):
 
 
 def test_a_short_time_limit_cannot_make_the_exact_method_fail():
-    differs = Setting.of(*configs(["solver.time_limit_s=0.1"])).differences()
+    differs = Setting.of(config_of("solver.time_limit_s=0.1")).differences()
     meta = META | {"algorithms": {"differs_from_paper": differs}}
     assert verdicts(results(), meta)["exact_fails"] == UNTESTED
 
 
 def test_a_changed_setting_drops_only_the_verdicts_that_rest_on_it():
-    meta = META | {"algorithms": {"differs_from_paper": {"solver.ga.mutation": [0.5, 0.1]}}}
+    meta = META | {"comparison": {"differs_from_paper": {"solver.ga.mutation": [0.5, 0.1]}}}
     dropped = [claim for claim, v in verdicts(results(), meta).items() if v == UNTESTED]
     assert dropped == ["ga_beats_heuristic"]
+
+
+def test_results_from_other_inputs_are_not_judged_together():
+    meta = {name: record | {"input_digest": name} for name, record in META.items()}
+    dropped = [claim for claim, v in verdicts(results(), meta).items() if v == UNTESTED]
+    assert dropped == ["conclusion_3", "conclusion_4"]

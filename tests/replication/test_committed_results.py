@@ -1,12 +1,11 @@
 """The optima in results/ must be what the code gives now."""
 
-from dataclasses import replace
-
 import pandas as pd
 import pytest
 
+from modalshift import GaParameters
 from modalshift.replication.config import Config
-from modalshift.replication.pipeline import experiment_named
+from modalshift.replication.experiment import Experiment
 from modalshift.replication.setting import Setting
 from modalshift.study.runner.execute import run_here
 from modalshift.study.saved import read_saved
@@ -39,13 +38,19 @@ def test_the_saved_optima_match_the_code(saved, table):
     config = saved.meta[name]["config"]
     if not repeatable(config):
         pytest.skip("the user ran this on files, or with a solver or limit, of their own")
-    setting = replace(Setting.of(build(Config, {**config, "out": "."})), with_ga=False)
-    experiment = experiment_named(name)
-    jobs = [job for job in experiment.jobs(setting) if job.options["solver"] == "exact"]
-    fresh = experiment.tables(setting, pd.DataFrame(run_here(jobs)))[table]
+    setting, experiment = Setting.of(build(Config, {**config, "out": "."})), Experiment(name)
+    own = experiment.settings(config["experiments"][name])
+    jobs = [job for job in experiment.module.jobs(setting, own) if job.options["solver"] == "exact"]
+    fresh = experiment.module.tables(setting, own, pd.DataFrame(run_here(jobs)))[table]
     for column in saved.tables[table].columns.intersection(columns):
         now, then = (cells(frame[column]) for frame in (fresh, saved.tables[table]))
         assert now == pytest.approx(then), f"{table}.csv, {column}: run ./reproduce.sh and commit"
+
+
+def test_the_gas_defaults_are_what_the_committed_tuning_chose(committed):
+    penalty, population = read_saved(committed).tables["tuning"].query("chosen").to_dict("records")
+    assert GaParameters().chosen_penalty() == (penalty["penalty"], penalty["penalty_form"])
+    assert GaParameters().population == population["population"]
 
 
 def cells(column):
@@ -55,6 +60,7 @@ def cells(column):
 def repeatable(config):
     solver, files = config["solver"], config["experiments"].get("algorithms", {}).get("files")
     is_default = (solver["optimum"], solver["time_limit_s"]) == ("exact", 300)
+    is_default &= not solver.get("custom")
     return (
         is_default and not files and not config["instance"]["path"] and "'inf'" not in str(config)
     )

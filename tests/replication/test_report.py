@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 from modalshift.pages.markup import Grid
+from modalshift.plot import fonts
 from modalshift.solvers import dispatch
+from tests.files import clean, save_folder
 from tests.studies import files_in
 
 
@@ -67,3 +69,14 @@ def test_results_that_cannot_be_read_get_a_message(cli, committed):
     assert (run.code, "table7.csv" in run.err) == (2, True)
     Path("results/meta/audit.json").write_text(json.dumps({"format_version": 2}))
     assert "newer modalshift" in cli("redraw").err
+
+
+def test_latex_has_a_fallback_for_letters_that_pdflatex_lacks():
+    latex = Grid.of(pd.DataFrame({"name": ["武汉 Köln Iași"]})).latex()
+    assert r"\anyscript{武汉}{U+6B66 U+6C49} Köln Ia\anyscript{ș}{s}i" in latex
+
+
+def test_a_name_that_no_font_can_draw_gets_a_notice(cli, monkeypatch):
+    monkeypatch.setattr(fonts, "_other_fonts", list)
+    run = cli("solve", save_folder(Path("net"), clean(Alba="กรุงเทพ")), "--plot", "route.png")
+    assert run.code == 0 and "can draw 'กรุงเทพ'" in run.err and "Noto Sans Thai" in run.err

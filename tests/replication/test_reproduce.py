@@ -6,21 +6,20 @@ import pandas as pd
 import pytest
 
 from modalshift import data
-from modalshift.cli.hydra_config import conf_folder, configs
+from modalshift.cli.hydra_config import conf_folder
 from modalshift.replication.paper import PAPER
 from modalshift.replication.pipeline import plan_study
 from tests.files import clean, save_folder
-from tests.studies import QUICK, SMALL_AUDIT, files_in, without_timings
+from tests.studies import QUICK, SMALL_AUDIT, config_of, files_in, without_timings
 
 WINDOWS = ("reproduce", "experiment=time_windows", *QUICK)
 
 
 @pytest.mark.parametrize("name", sorted(p.stem for p in conf_folder().glob("experiment/*.yaml")))
 def test_every_experiment_composes_and_has_jobs(name):
-    jobs = plan_study(*configs([f"experiment={name}"])).jobs
-    assert name == "all" or name in jobs
-    assert all(jobs.values())
-    assert ("benchmark" in jobs) == (name == "benchmark")
+    parts = plan_study(config_of(f"experiment={name}", "repeats=1")).parts
+    assert name in parts or not {"benchmark", "comparison", "tuning"} & set(parts)
+    assert all(part.jobs for part in parts.values())
 
 
 @pytest.mark.parametrize("out", ["try", "2024", "a,b [1] 结果"])
@@ -40,7 +39,16 @@ def test_overrides_write_into_out_and_nowhere_else(cli, out):
 
 
 @pytest.mark.parametrize(
-    ("override", "shown"), [("seed=1", True), ("tons=21", False), ("investment=5", False)]
+    ("override", "shown"),
+    [
+        ("seed=1", True),
+        ("tons=21", False),
+        ("investment=5", False),
+        ("modes.highway.cost_per_tkm=0.2", True),
+        ("modes.highway.cost_per_tkm=0.25", False),
+        ("transfers.railway.highway.time_h=2", False),
+        ("policy.late_cost=5", False),
+    ],
 )
 def test_printed_values_stand_only_beside_the_papers_problem(cli, override, shown):
     cli(*WINDOWS, "windows=[[40,50]]", override)
@@ -63,6 +71,14 @@ def test_printed_values_stand_only_beside_the_papers_problem(cli, override, show
         ("instance=nowhere", "no such folder or file"),
         ("runner.address=x", "not selected"),
         ("solver.ga.mutation=2", "must be from 0 to 1"),
+        ("modes.hihgway.speed_kmh=9", "did you mean 'highway'?"),
+        ("modes.highway.speed=9", "did you mean 'speed_kmh'?"),
+        ("modes.highway.speed_kmh=0", "must be above 0"),
+        ("+solver.custom.x._target_=nowhere.f", "no module nowhere"),
+        ("+solver.custom.ga._target_=a.f", "plain name"),
+        ("carbon_tax=${nothing}", "not found"),
+        ("~seed=5", "the value of seed is 0"),
+        ("hydra/launcher=joblib", "n_jobs"),
         ("table6", "is not KEY=VALUE"),
     ],
 )
@@ -92,6 +108,37 @@ def test_a_sweep_has_a_folder_for_each_value_and_is_checked_first(cli):
         for path in Path().glob("multirun/*/results/table7.csv")
     }
     assert taxes == {"carbon_tax=0": 0, "carbon_tax=0.12": 0.12, "carbon_tax=1": 1}
+    assert pd.read_csv("multirun/table7.csv")["carbon_tax"].tolist() == [0, 0, 0.12, 0.12, 1, 1]
+
+
+def test_a_sweep_joins_its_tables_under_the_swept_keys(cli):
+    words = "experiment=carbon_tax", "windows=[[70,80]]", "readings=[table5]", *QUICK
+    assert (
+        cli("reproduce", "-m", *words, "modes.highway.cost_per_tkm=0.2,0.25", "carbon_tax=1,2").code
+        == 0
+    )
+    table = pd.read_csv("multirun/table6.csv").query("carbon_tax == 0 and swept_carbon_tax == 1")
+    assert table["modes.highway.cost_per_tkm"].tolist() == [0.2, 0.25]
+    assert table["total_cost"].tolist() == pytest.approx([24_800, 31_000])
+    assert Path("multirun/sweep.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_runs_that_disagree_are_named_and_never_judged_together(cli):
+    network = save_folder(Path("net"), clean())
+    cli("reproduce", "instance=net", *QUICK)
+    report = Path("results/report.md")
+    assert "disagree" not in report.read_text(
+        "utf-8"
+    ) and "solver.ga.population" in report.read_text("utf-8")
+    cli(*WINDOWS, "instance=net", "tons=5")
+    assert "runs that disagree** on tons." in report.read_text("utf-8")
+    tables = clean()
+    tables["links"][1][3] = "1100"
+    save_folder(network, tables)
+    cli(*WINDOWS, "instance=net")
+    assert "runs that disagree** on the input tables." in report.read_text("utf-8")
+    cli(*WINDOWS)
+    assert "Alba" not in report.read_text("utf-8") and "are left out" in report.read_text("utf-8")
 
 
 def test_a_users_network_keeps_its_names_as_text(cli):
@@ -99,14 +146,15 @@ def test_a_users_network_keeps_its_names_as_text(cli):
     assert cli("reproduce", "instance=my net", *QUICK).code == 0
     page = Path("results/report.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;|*x*" in page and "[a](b) $x$ 武汉" in page
-    assert "<b>" not in page and "Printed:" not in page
+    assert "<b>" not in page
+    assert not re.search("paper|Zhang|Printed|Table [5-8]|Fig 1", re.sub('src=".*?"', "", page))
     assert "'=A1" in Path("results/table6.csv").read_text(encoding="utf-8")
     assert {"fig11.png", "fig12.pdf"} <= set(files_in(Path("figures")))
 
 
 def test_the_audit_is_refused_on_another_network(cli):
     run = cli("reproduce", f"instance={data.EXAMPLE}", "experiment=audit")
-    assert (run.code, "on your own network, run one of" in run.err) == (2, True)
+    assert (run.code, "not your own network" in run.err) == (2, True)
 
 
 def test_the_frontier_follows_the_windows(cli):
@@ -146,7 +194,7 @@ def test_the_default_run_under_overrides_says_so_and_drops_verdicts(cli):
     report = Path("results/report.md").read_text(encoding="utf-8")
     assert re.search(r"\| carbon_tax \| 0.5 \| 0.12 \|", report)
     assert "These verdicts are dropped" in report
-    assert "Beyond the paper: network design" in report
+    assert "Beyond the paper: a design" in report
 
 
 def test_the_benchmark_measures_each_kind_of_case(cli):

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from modalshift import MilpParameters, solve
-from modalshift.replication.generators import corridor, many_shipments, road_like
+from modalshift.replication.instances import many_shipments, road_like, stand_in
 from modalshift.solvers import exact
 from modalshift.solvers.exact import route
 from modalshift.solvers.exact.joint import tree
@@ -73,10 +73,10 @@ def test_any_window_of_the_papers_corridor(base, paper_plans, earliest, width):
 @pytest.mark.parametrize(
     "make",
     [
-        lambda: corridor(15, 0),
-        lambda: corridor(12, 1, step_km=1).with_policy(co2_cap_kg=130_000),
-        lambda: corridor(12, 2).with_window(300, 301),
-        lambda: corridor(12, 3).with_policy(early_cost=3, late_cost=60),
+        lambda: stand_in(15, 0),
+        lambda: stand_in(12, 1, step_km=1).with_policy(co2_cap_kg=130_000),
+        lambda: stand_in(12, 2).with_window(300, 301),
+        lambda: stand_in(12, 3).with_policy(early_cost=3, late_cost=60),
         lambda: road_like(100, 0),
         lambda: many_shipments(16, 12, 0),
         lambda: many_shipments(25, 15, 1, capacity_share=0.2),

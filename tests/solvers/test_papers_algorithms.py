@@ -4,9 +4,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from modalshift import GaParameters, InputError, solve
-from modalshift.replication.generators import corridor
+from modalshift import GaParameters, InputError, Shipment, solve
+from modalshift.replication.instances import stand_in
+from modalshift.solvers import heap
+from modalshift.solvers.dispatch import load_solver
 from modalshift.solvers.genetic import operators
+from modalshift.solvers.genetic.fitness import empty_population
 
 VARIANT = GaParameters(elitism=True, repair=True)
 
@@ -16,42 +19,95 @@ def rng():
     return np.random.default_rng(0)
 
 
+@pytest.fixture(scope="module", autouse=True)
+def uncompiled():
+    """The operators as plain Python, since compiled ones can be called only by compiled code."""
+    load_solver("ga")
+    with pytest.MonkeyPatch.context() as patch:
+        for module in (operators, heap):
+            for name, value in vars(module).items():
+                if hasattr(value, "py_func"):
+                    patch.setattr(module, name, value.py_func)
+        yield
+
+
+def young(size, legs):
+    population = empty_population(size, legs)
+    return population._replace(scores=population.scores.view(np.recarray))
+
+
 def test_the_roulette_draws_by_rank(rng):
-    cost, wheel = np.array([30.0, 10.0, 20.0]), operators.rank_wheel(3, 0.5)
-    drawn = np.concatenate([operators.rank_roulette(rng, cost, wheel) for _ in range(3000)])
-    assert np.bincount(drawn) / len(drawn) == pytest.approx([1 / 7, 4 / 7, 2 / 7], abs=0.02)
+    cost, parents = np.array([30.0, 10.0, 20.0]), np.zeros(9000, int)
+    space = np.zeros(5, heap.ENTRY).view(np.recarray), np.zeros(3, int)
+    operators.rank_roulette(rng, cost, operators.rank_wheel(3, 0.5), *space, parents)
+    assert np.bincount(parents) / len(parents) == pytest.approx([1 / 7, 4 / 7, 2 / 7], abs=0.02)
 
 
-def test_crossover_swaps_one_segment_of_the_crossing_pairs(rng):
-    part, crossing = np.repeat([1, 2], 50 * 6).reshape(100, 6), np.arange(50) < 40
-    operators.two_point_crossover(rng, part, crossing)
-    assert (part[:50] + part[50:] == 3).all()
-    segments = [[gene for gene, _ in itertools.groupby(row)].count(2) for row in part[:50]]
-    assert segments == crossing.tolist()
+def test_only_the_best_are_sorted_and_ties_keep_their_order(rng):
+    cost, order = rng.integers(20, size=200).astype(float), np.zeros(30, int)
+    operators.sort_best(cost, np.zeros(40, heap.ENTRY).view(np.recarray), order, 30)
+    assert order.tolist() == cost.argsort(kind="stable")[:30].tolist()
 
 
-def test_inversion_flips_one_segment_of_each_mutant(rng):
-    invests = np.zeros((30, 5), bool)
-    operators.invert_segment(rng, invests, np.arange(20))
+def test_crossover_swaps_one_segment_of_each_part(rng):
+    for _ in range(50):
+        pair = young(2, 11)
+        pair.modes[0], pair.invests[0], pair.scores["stale"] = 3, 1, False
+        operators.two_point_crossover(rng, pair, operators.prefix_masks(11), 0, 1)
+        for part, gene in ((pair.modes, 3), (pair.invests, 1)):
+            assert (part.sum(axis=0) == gene).all()
+            assert [own for own, _ in itertools.groupby(part[1])].count(gene) == 1
+        assert pair.scores["stale"].all()
+
+
+def test_inversion_flips_one_segment(rng):
+    invests = np.zeros((30, 5), np.uint8)
+    for mutant in range(20):
+        operators.invert_segment(rng, invests, mutant)
     segments = [sum(bit for bit, _ in itertools.groupby(row.tolist())) for row in invests]
     assert segments == [1] * 20 + [0] * 10
 
 
 def test_mutation_gives_one_leg_another_open_mode(rng):
     allowed = np.array([[1, 0, 1, 1], [0, 1, 1, 0], [1, 1, 1, 1]], bool)
-    choices = operators.ModeChoices(allowed)
-    before = choices.draw(rng, 200)
+    choices = operators.mode_choices(allowed)
+    before = operators.random_population(rng, 200, choices).modes
     after = before.copy()
-    operators.mutate_mode(rng, after, np.arange(200), choices)
+    for mutant in range(200):
+        operators.mutate_mode(rng, after, mutant, choices)
     assert ((before != after).sum(axis=1) == 1).all()
     assert allowed[np.arange(3), before].all() and allowed[np.arange(3), after].all()
 
 
+def test_each_chromosome_mutates_with_the_stated_chance(rng):
+    row, count = -1, 0
+    while (row := operators.next_chosen(rng, row, 0.1, 50_000)) < 50_000:
+        count += 1
+    assert count == pytest.approx(5000, rel=0.05)
+
+
 @pytest.mark.parametrize("ga", [GaParameters(), VARIANT])
-def test_the_gas_best_of_many_is_the_optimum_and_it_claims_no_proof(base, ga):
+def test_the_ga_mostly_finds_the_base_cases_optimum_and_claims_no_proof(base, ga):
     results = [solve(base, "ga", seed=seed, ga=ga) for seed in range(30)]
     assert {result.status for result in results} == {"feasible"}
-    assert min(r.total_cost for r in results) == pytest.approx(solve(base).total_cost)
+    assert sum(r.total_cost == pytest.approx(90968.928) for r in results) >= 24
+
+
+@pytest.mark.parametrize("form", ["flat", "dearest", "scaled", "adaptive"])
+@pytest.mark.parametrize("chance", [0, 1])
+def test_every_form_and_extreme_chance_gives_a_valid_plan(base, form, chance):
+    ga = GaParameters(300, 10, chance, chance, max(chance, 1e-9), penalty_form=form)
+    result = solve(base, "ga", ga=ga)
+    assert result.evaluation.feasible and result.history[-1] == pytest.approx(result.total_cost)
+
+
+def test_a_weight_given_alone_keeps_its_released_meaning():
+    assert GaParameters(penalty=0.02).chosen_penalty() == (0.02, "dearest")
+
+
+def test_a_corridor_of_one_leg(base):
+    problem = base.with_shipments(Shipment("1", "1", "2", 20))
+    assert solve(problem, "ga").total_cost == solve(problem).total_cost
 
 
 def test_the_history_falls_to_the_cost_of_the_plan(base):
@@ -62,7 +118,7 @@ def test_the_history_falls_to_the_cost_of_the_plan(base):
 
 
 def test_the_seed_decides_the_run():
-    problem = corridor(15, 0)
+    problem = stand_in(15, 0)
     first, again, other = (solve(problem, "ga", seed=seed).history for seed in (0, 0, 1))
     assert first == again != other
 
@@ -70,7 +126,7 @@ def test_the_seed_decides_the_run():
 def test_repair_invests_only_where_the_modes_change():
     for seed in range(5):
         plan = solve(
-            corridor(15, 0), "ga", seed=seed, ga=replace(VARIANT, generations=9)
+            stand_in(15, 0), "ga", seed=seed, ga=replace(VARIANT, generations=9)
         ).evaluation
         assert plan.investments == plan.trips[0].terminals
 

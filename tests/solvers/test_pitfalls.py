@@ -6,7 +6,7 @@ import pytest
 
 from modalshift import load, solve
 from modalshift.model import Terminal, Transfer
-from modalshift.replication.generators import detour, many_shipments
+from modalshift.replication.instances import detour, many_shipments
 from tests.support import network, one_shipment, path
 
 both = pytest.mark.parametrize("solver", ["exact", "milp"])

@@ -9,10 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from modalshift.replication.config import Runner
 from modalshift.study.runner import job as job_module
 from modalshift.study.runner import work
-from modalshift.study.runner.backends import workers
+from modalshift.study.runner.backends import Runner, workers
 from modalshift.study.runner.checkpoints import FOLDER, Checkpoints
 from modalshift.study.runner.execute import execute
 from modalshift.study.runner.job import Job

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from modalshift.model import InputError
-from modalshift.solvers import SOLVERS
+from modalshift.solvers import PROVING, SOLVERS
 from modalshift.solvers.limits import DEFAULT_MEMORY_LIMIT_MB, DEFAULT_TIME_LIMIT_S
 
 
@@ -33,10 +33,18 @@ def parse(words: list[str]) -> argparse.Namespace:
 
     init = command("init", "init", "write an example network to edit")
     init.add_argument("path", type=Path, help="a new folder, or a new workbook (.xlsx)")
-    init.add_argument("--flows", action="store_true", help="30 shipments instead of one")
+    kind = init.add_mutually_exclusive_group()
+    for name, text in (
+        ("flows", "30 shipments instead of one"),
+        ("paper", "the paper's own tables"),
+    ):
+        kind.add_argument(f"--{name}", dest="example", action="store_const", const=name, help=text)
+    kind.add_argument("--stand-in", type=int, metavar="LEGS", help="a generated corridor")
+    init.add_argument("--seed", type=int, default=0, metavar="N", help="of that corridor")
+    init.set_defaults(example="")
 
     solve = command("solve", "solve", "find the cheapest plan, and prove it")
-    _problem_flags(solve, SOLVERS)
+    _problem_flags(solve, tuple(SOLVERS))
     solve.add_argument("--seed", type=int, default=0, metavar="N", help="seed of the GA")
     _output_flags(solve, "every leg of every route", "the plan on the network")
     solve.add_argument("--loads", type=Path, metavar="FILE", help="save the link loads as CSV")
@@ -77,13 +85,21 @@ def parse(words: list[str]) -> argparse.Namespace:
         "overrides",
         nargs="*",
         metavar="KEY=VALUE",
-        help="such as experiment=time_windows out=try; docs/configuration.md lists the keys",
+        help="Hydra overrides, such as out=try or modes.highway.cost_per_tkm=0.25",
     )
-    reproduce.add_argument(
-        "-m", "--multirun", action="store_true", help="sweep over values: carbon_tax=0,0.12,1"
-    )
+    add = reproduce.add_argument
+    add("-m", "--multirun", action="store_true", help="sweep over values: carbon_tax=0,0.12,1")
+    add("-c", "--cfg", choices=("job", "hydra", "all"), help="print the config, and run nothing")
+    add("--resolve", action="store_true", help="with --cfg: fill in interpolations")
+    add("-p", "--package", metavar="KEY", help="with --cfg: print only this section")
+    add("-cd", "--config-dir", type=Path, metavar="DIR", help="more configs, such as experiment/")
+    reproduce.formatter_class = argparse.RawDescriptionHelpFormatter
+    if words[:1] == ["reproduce"] and {"-h", "--help"} & set(words):
+        from modalshift.cli.hydra_config import describe_groups
+
+        reproduce.epilog = describe_groups(words)
     redraw = command("redraw", "reproduce", "redraw tables, figures and report without solving")
-    redraw.add_argument("out", nargs="?", type=Path, default=Path(), help="holds results/")
+    redraw.add_argument("out", nargs="?", default=".", help="holds results/; out=FOLDER works too")
 
     if words[:1] == ["reproduce"]:  # Lets -m stand between two overrides.
         return reproduce.parse_intermixed_args(words[1:])
@@ -91,14 +107,14 @@ def parse(words: list[str]) -> argparse.Namespace:
 
 
 def _problem_flags(
-    parser: argparse.ArgumentParser, solvers: tuple[str, ...] = SOLVERS[:2], tax: bool = True
+    parser: argparse.ArgumentParser, solvers: tuple[str, ...] = PROVING, tax: bool = True
 ) -> None:
     def figure(
         group: Any, flag: str, metavar: str | tuple[str, str], text: str, **more: Any
     ) -> None:
         group.add_argument(flag, type=_number, metavar=metavar, help=text, **more)
 
-    parser.add_argument("path", type=Path, help="a folder of CSV tables, or a workbook")
+    parser.add_argument("path", type=Path, help="a folder of CSV tables, a workbook, or paper")
     shipment = parser.add_argument_group("shipment (default: the shipments table)")
     shipment.add_argument("--from", dest="origin", metavar="CITY", help="with --to and --tons")
     shipment.add_argument("--to", dest="destination", metavar="CITY")

@@ -12,6 +12,7 @@ from modalshift.io.files import require_writable, write_atomically
 from modalshift.io.plans import routes_csv
 from modalshift.io.schema import mode_named, table_named
 from modalshift.model import Evaluation, InputError, Policy, Problem, Shipment
+from modalshift.replication.paper import PAPER
 from modalshift.solvers.limits import Budget
 
 _PLOT_FORMATS = (".png", ".pdf", ".svg")
@@ -22,7 +23,8 @@ def problem_from(arguments: Namespace) -> Problem:
     policy = Policy(arguments.tax, arguments.co2_cap, arguments.early_cost, arguments.late_cost)
     if (arguments.origin is None) != (arguments.destination is None):
         raise InputError("--from and --to go together; give both")
-    loaded = load(arguments.path)
+    is_paper = str(arguments.path) == "paper" and not arguments.path.exists()
+    loaded = load(PAPER if is_paper else arguments.path)
     network, shipments = loaded.network, loaded.shipments
     if arguments.origin is not None:
         if arguments.tons is None:
@@ -46,8 +48,7 @@ def problem_from(arguments: Namespace) -> Problem:
 @contextmanager
 def searching(arguments: Namespace, share: float = 1.0) -> Iterator[Budget]:
     """The part of a command that ``--time-limit`` covers. One solve takes ``share`` of the rest."""
-    compiled = arguments.solver != "heuristic"
-    with compile_notice(compiled), command_clock(arguments.time_limit, share) as clock:
+    with compile_notice(), command_clock(arguments.time_limit, share) as clock:
         yield clock
 
 
@@ -66,8 +67,8 @@ def save_plan(arguments: Namespace, problem: Problem, plan: Evaluation, title: s
     if arguments.csv:
         save(arguments.csv, routes_csv(problem, plan))
     if arguments.plot:
-        from modalshift.plot.canvas import save_figure
         from modalshift.plot.network_map import draw_plan
+        from modalshift.plot.style import save_figure
 
         title = f"{title}: cost {plan.total_cost:,.0f}, CO₂ {plan.co2_kg:,.0f} kg"
         title += f", {plan.time_h:,.1f} h" if len(plan.trips) == 1 else ""

@@ -53,10 +53,10 @@ def _run(
     if arguments.csv:
         save(arguments.csv, frame_csv(curve))
     if arguments.plot:
-        from modalshift.plot import canvas, curves
+        from modalshift.plot.curves import draw_curve
+        from modalshift.plot.style import save_figure
 
-        draw = getattr(curves, f"draw_{compute.__name__}")
-        canvas.save_figure(lambda figure: draw(figure, curve), [arguments.plot])
+        save_figure(lambda figure: draw_curve(figure, curve), [arguments.plot])
         say(f"Saved {arguments.plot}")
     proven, several = bool(curve["proven"].all()), len(problem.shipments) > 1
     terminals = terminal_ranges(curve) if several and "tax_from" in curve else None

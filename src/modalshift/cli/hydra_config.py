@@ -1,27 +1,46 @@
-"""Compose Hydra's configs, and hand on typed dataclasses. Hydra is seen nowhere else."""
+"""Compose Hydra's configs, and hand on typed dataclasses."""
 
 import itertools
+import json
 import re
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import fields, replace
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import yaml
 from hydra import compose, initialize_config_dir
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
-from omegaconf import OmegaConf
+from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from modalshift.model import InputError
+from modalshift.cli.overrides import (
+    MOST_COMBINATIONS,
+    OPEN_SECTIONS,
+    PATH_KEYS,
+    PATH_LISTS,
+    Override,
+    read_override,
+)
+from modalshift.model import InputError, InputNotice
 from modalshift.model.errors import require_choice, unknown
 from modalshift.replication.config import Config
-from modalshift.study.typed_config import build, keys_of
+from modalshift.replication.setting import Setting, figures_of
+from modalshift.study.typed_config import build, flat
 
-_GROUPS = ("experiment", "solver", "runner")
-#: Hydra's grammar would reject or retype many a path, so these values never reach it.
-_PATH_KEYS = ("out", "instance", "runner.address", "experiments.benchmark.folder")
-_PATH_LISTS = ("experiments.algorithms.files",)
-_MOST_COMBINATIONS = 1000
+_GROUPS = ("experiment", "instance", "solver", "runner")
+_FOR_OWN_NETWORK = "[carbon_tax,time_windows,tax_sweep]"
+_KNOWN = {field.name for field in fields(Config)} - {"extra", "defaults"}
+
+
+class Composed(NamedTuple):
+    """A checked config, and its value for each swept key."""
+
+    config: Config
+    swept: dict[str, Any]
 
 
 def conf_folder() -> Path:
@@ -30,100 +49,224 @@ def conf_folder() -> Path:
     return package / "conf" if (package / "conf").is_dir() else package.parents[1] / "conf"
 
 
-def configs(overrides: list[str], multirun: bool = False) -> list[Config]:
-    """One checked config, or one for each combination of a sweep, each with a folder of its own."""
-    choices: dict[str, list[str]] = {}
-    for override in overrides:
-        key, is_pair, value = override.partition("=")
-        if not is_pair or not value:
-            raise InputError(f"'{override}' is not KEY=VALUE; write it as in carbon_tax=0.5")
-        choices[key.lstrip("+")] = _values(key.lstrip("+"), value, multirun)
-    swept = [key for key, values in choices.items() if len(values) > 1]
-    combinations = list(
-        itertools.islice(itertools.product(*choices.values()), _MOST_COMBINATIONS + 1)
-    )
-    if len(combinations) > _MOST_COMBINATIONS:
-        raise InputError(f"the sweep has over {_MOST_COMBINATIONS:,} combinations; make it smaller")
-    found, folders = list[Config](), set[str]()
-    with initialize_config_dir(str(conf_folder()), version_base="1.3"):
-        for values in combinations:
-            chosen = dict(zip(choices, values, strict=True))
-            tree = _compose(chosen)
-            if multirun:
-                name = ",".join(f"{key}={chosen[key]}" for key in swept) or "0"
-                name = re.sub(r"[^\w.,=+-]+", "_", name)[:150]
-                name += f"-{len(found)}" if name.casefold() in folders else ""
-                folders.add(name.casefold())
-                tree["out"] = str(Path(tree["out"], "multirun", name))
-            found.append(build(Config, tree))
-    return found
+def describe_groups(words: Sequence[str]) -> str:
+    """For --help: each group's options, with those of a --config-dir among the words."""
+    more = [
+        Path(after) for flag, after in itertools.pairwise(words) if flag in ("--config-dir", "-cd")
+    ]
+    options = {group: _options(group, more[0] if more else None) for group in _GROUPS}
+    options["instance"] = ["paper", "or the path of a network"]
+    lines = [f"  {group}: {', '.join(names)}" for group, names in options.items()]
+    return "\n".join(["config groups (GROUP=OPTION):", *lines, "", "--cfg job prints every key."])
 
 
-def _values(key: str, value: str, multirun: bool) -> list[str]:
-    if key in _PATH_KEYS + _PATH_LISTS:
-        is_sweep = multirun and key == "instance" and not Path(value).exists()
-        return value.split(",") if is_sweep else [value]
-    if key not in (known := [*_GROUPS, *keys_of(Config)]):
-        nested = [name for name in known if name.endswith(f".{key}")]
-        hint = f"unknown key '{key}'; did you mean '{nested[0]}'?" if nested else ""
-        raise InputError(hint or unknown("key", key, known))
-    try:
-        parsed = OverridesParser.create().parse_override(f"{key}={value}")
-        if not parsed.is_sweep_override():
-            return [value]
-        values = list(itertools.islice(parsed.sweep_string_iterator(), _MOST_COMBINATIONS + 1))
-    except (HydraException, ArithmeticError, ValueError):
-        raise InputError(
-            f"{key}: cannot read '{value}'; write a list as [[20,30],[45,55]]"
-        ) from None
-    if not multirun:
-        raise InputError(
-            f"{key}={value} is several values; add -m to sweep, or use a decimal point"
+def configs(
+    words: Sequence[str], multirun: bool = False, folder: Path | None = None
+) -> tuple[list[Composed], bool]:
+    """One config, or one for each combination of a sweep; and whether it is a sweep."""
+    with _hydra(folder):
+        overrides = list(map(read_override, words))
+        # A YAML file or an override can ask for a sweep too, as in any Hydra application.
+        asked = _compose([o.choices(True)[0] for o in overrides], folder).hydra
+        multirun |= asked.mode is not None and asked.mode.name == "MULTIRUN"
+        params = [read_override(f"{k}={v}") for k, v in (asked.sweeper.get("params") or {}).items()]
+        choices = {o.key: o.choices(multirun) for o in params * multirun + overrides}
+        combinations = list(
+            itertools.islice(itertools.product(*choices.values()), MOST_COMBINATIONS + 1)
         )
-    if not values:
-        raise InputError(f"{key}={value} holds no value to sweep over")
-    return list(dict.fromkeys(values))
+        if len(combinations) > MOST_COMBINATIONS:
+            raise InputError(
+                f"the sweep has over {MOST_COMBINATIONS:,} combinations; make it smaller"
+            )
+        found, names = list[Composed](), set[str]()
+        for chosen in combinations:
+            config = _typed(_compose(chosen, folder))
+            swept = [override for override in chosen if len(choices[override.key]) > 1]
+            if multirun:
+                name = ",".join(f"{o.key}={o.value}" for o in swept) or "0"
+                name = re.sub(r"[^\w.,=+-]+", "_", name)[:150]
+                name += f"-{len(found)}" if name.casefold() in names else ""
+                names.add(name.casefold())
+                config = replace(config, out=str(Path(config.out, "multirun", name)))
+            values = {
+                o.key: o.value if isinstance(o.parsed(), list | dict) else o.parsed() for o in swept
+            }
+            found.append(Composed(config, values))
+    return found, multirun
 
 
-def _compose(chosen: dict[str, str]) -> dict[str, Any]:
-    for group in set(_GROUPS) & set(chosen):
-        options = sorted(path.stem for path in (conf_folder() / group).glob("*.yaml"))
-        require_choice(group, chosen[group], options)
-    own = chosen.get("instance", "paper") != "paper"
-    groups = [f"{key}={value}" for key, value in chosen.items() if key in _GROUPS]
-    groups += ["instance=own"] * own
-    plain = {k: v for k, v in chosen.items() if k not in _GROUPS + _PATH_KEYS + _PATH_LISTS}
+def config_text(
+    words: Sequence[str], folder: Path | None, which: str, package: str | None, resolve: bool
+) -> str:
+    """What --cfg prints. The instance's own rates and transfers are filled in."""
+    with _hydra(folder):
+        composed = _compose([read_override(word).choices(False)[0] for word in words], folder)
+        network = Setting.of(_typed(composed)).problem.network
+        tree = _job(composed, resolve) | figures_of(network) if which != "hydra" else {}
+        if which != "job":
+            tree["hydra"] = yaml.safe_load(OmegaConf.to_yaml(composed.hydra))
+    for key in package.split(".") if package and package != "_global_" else ():
+        require_choice("package", key, tree if isinstance(tree, dict) else ())
+        tree = tree[key]
+    return str(yaml.safe_dump(tree, sort_keys=False, allow_unicode=True))
+
+
+@contextmanager
+def _hydra(folder: Path | None) -> Iterator[None]:
+    if folder is not None and not folder.is_dir():
+        raise InputError(f"--config-dir {folder}: no such folder")
     try:
-        present = set(_dotted(OmegaConf.to_container(compose("config", groups))))
-        for key in chosen.keys() - present - set(_GROUPS):
-            raise InputError(f"{key} belongs to an experiment or runner that is not selected")
-        composed = compose("config", groups + [f"{key}={value}" for key, value in plain.items()])
-        tree: Any = OmegaConf.to_container(composed, resolve=True, throw_on_missing=True)
-    except (HydraException, OmegaConfBaseException) as error:
-        raise InputError(str(error).strip().splitlines()[0]) from None
-    for key in chosen.keys() & {*_PATH_KEYS, *_PATH_LISTS} - ({"instance"} if not own else set()):
-        *parents, name = ("instance.path" if key == "instance" else key).split(".")
-        section = tree
-        for parent in parents:
-            section = section[parent]
-        if key in _PATH_LISTS:
-            section[name] = [_path(p) for p in chosen[key].strip("[]").split(",") if p.strip()]
+        with initialize_config_dir(str(conf_folder()), version_base="1.3"):
+            yield
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        lines = str(error).strip().splitlines() or [type(error).__name__]
+        raise InputError(
+            " ".join(map(str.strip, lines[: 4 if isinstance(error, yaml.YAMLError) else 1]))
+        ) from None
+
+
+def _options(group: str, folder: Path | None) -> list[str]:
+    return sorted(
+        path.stem
+        for root in (conf_folder(), folder)
+        if root
+        for path in root.glob(f"{group}/*.yaml")
+    )
+
+
+def _compose(overrides: Sequence[Override], folder: Path | None) -> DictConfig:
+    """Hydra composes the groups. Keys are then set in turn, so that each can be checked."""
+    groups = {
+        o.key: o for o in overrides if o.key in _GROUPS and not (o.value or "").startswith("{")
+    }
+    keys = [o for o in overrides if groups.get(o.key) != o]
+    if (
+        (instance := groups.pop("instance", None))
+        and instance.sign != "~"
+        and instance.value != "paper"
+    ):
+        if instance.value in set(_options("instance", folder)) - {"own"}:
+            groups["instance"] = instance
         else:
-            section[name] = None if chosen[key] == "null" and parents else _path(chosen[key])
-    result: dict[str, Any] = tree
-    return result
+            keys.append(instance)
+            groups["instance"] = Override("", "instance", "own")
+            if groups.get("experiment", Override("", "", "all")).value == "all":
+                groups["experiment"] = Override("", "experiment", _FOR_OWN_NETWORK)
+    for group in groups.values():
+        for option in (group.value or "").strip("[]").split(",") if group.value else ():
+            require_choice(
+                group.key, option.strip().removesuffix(".yaml"), _options(group.key, folder)
+            )
+    # Every group has a default already, so +group=option simply selects it.
+    words = [str(o if o.sign == "~" else o._replace(sign="")) for o in groups.values()]
+    words += [str(o) for o in keys if o.key.startswith("hydra.")]
+    if folder:
+        words.append(
+            f"hydra.searchpath=[{json.dumps(f'file://{folder.resolve()}', ensure_ascii=False)}]"
+        )
+    composed = compose("config", words, return_hydra_config=True)
+    OmegaConf.set_struct(composed, False)
+    for key in composed.keys() - _KNOWN - {"hydra"}:
+        raise InputError(f"{_unknown_key(str(key), composed)} (in a YAML file)")
+    for override in keys:
+        if not override.key.startswith("hydra."):
+            _apply(override, composed)
+    return composed
 
 
-def _path(text: str) -> str:
-    """Drop quotes that were meant for Hydra, and expand a ~ that the shell left."""
-    text = text.strip()
-    if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
-        text = text[1:-1]
-    return str(Path.home() / text[2:]) if text.startswith("~/") else text
+def _apply(override: Override, composed: DictConfig) -> None:
+    key = "instance.path" if override.key == "instance" else override.key
+    *parents, name = key.split(".")
+    own = _job(composed, resolve=False)
+    tree: Any = own | {k: v for k, v in _default_tree("paper").items() if k not in own}
+    for part in key.split("."):
+        is_index = isinstance(tree, list) and part.isdecimal() and int(part) < len(tree)
+        tree = (
+            tree[int(part)] if is_index else tree.get(part, ...) if isinstance(tree, dict) else ...
+        )
+    if override.sign == "~":
+        if tree is ... and key.startswith(OPEN_SECTIONS[:2]):
+            return
+        if tree is ...:
+            raise InputError(_unknown_key(key, composed))
+        if override.value is not None and override.parsed() != tree:
+            raise InputError(f"{override}: the value of {key} is {tree}")
+        section = OmegaConf.select(composed, ".".join(parents)) if parents else composed
+        section.pop(int(name) if OmegaConf.is_list(section) else name)
+        return
+    if tree is ... and not key.startswith(OPEN_SECTIONS):
+        if not override.sign:
+            raise InputError(_unknown_key(key, composed))
+        if key.partition(".")[0] not in _KNOWN:
+            warnings.warn(
+                InputNotice(f"+{key} only serves ${{{key}}} and a sweep's columns"), stacklevel=1
+            )
+    value = override.parsed()
+    if override.key in PATH_KEYS + PATH_LISTS:  # A path is no interpolation.
+        value = (
+            [v.replace("${", "\\${") for v in value]
+            if isinstance(value, list)
+            else value and value.replace("${", "\\${")
+        )
+    OmegaConf.update(composed, key, value, merge=True)
 
 
-def _dotted(tree: Any, prefix: str = "") -> Iterator[str]:
-    for key, value in tree.items():
-        yield prefix + key
-        if isinstance(value, dict):
-            yield from _dotted(value, f"{prefix}{key}.")
+def _unknown_key(key: str, composed: DictConfig) -> str:
+    known = [*_GROUPS, *flat(_job(composed, resolve=False))]
+    if key.startswith("runner.") or (
+        key.startswith("experiments.") and key.split(".")[1] not in composed.get("experiments", ())
+    ):
+        return f"{key} belongs to an experiment or runner that is not selected"
+    nested = [name for name in known if name.endswith(f".{key}")]
+    return (
+        f"unknown key '{key}'; did you mean '{nested[0]}'?"
+        if nested
+        else unknown("key", key, known)
+    )
+
+
+def _job(composed: DictConfig, resolve: bool) -> dict[str, Any]:
+    job = OmegaConf.masked_copy(composed, [str(key) for key in composed if key != "hydra"])
+    tree: Any = OmegaConf.to_container(job, resolve=resolve, throw_on_missing=resolve)
+    return dict(tree)
+
+
+def _typed(composed: DictConfig) -> Config:
+    """A key that was removed with ~ has its default, but for an experiment or the GA's variant."""
+    own = _job(composed, resolve=True)
+    defaults = json.loads(
+        json.dumps(_default_tree("own" if flat(own).get("instance.path") else "paper"))
+    )
+    names = own.setdefault("experiments", {})
+    if isinstance(names, dict):
+        defaults["experiments"] = {name: _default_settings(name) for name in names}
+        own["experiments"] = {name: settings or {} for name, settings in names.items()}
+    if isinstance(own.get("solver"), dict):
+        own["solver"].setdefault("variant", None)
+    tree = _filled(own, defaults)
+    if isinstance(tree["policy"], dict):
+        tree["carbon_tax"] = tree["policy"].pop("carbon_tax", tree["carbon_tax"])
+    extra = {key: tree.pop(key) for key in list(tree) if key not in _KNOWN}
+    return build(Config, {**tree, "extra": extra, "defaults": flat(defaults)})
+
+
+def _filled(own: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    both = {
+        k: _filled(v, defaults[k])
+        for k, v in own.items()
+        if isinstance(v, dict) and isinstance(defaults.get(k), dict)
+    }
+    return defaults | own | both
+
+
+@cache
+def _default_tree(instance: str) -> dict[str, Any]:
+    return _job(compose("config", [f"instance={instance}", "~experiment"]), resolve=True)
+
+
+def _default_settings(experiment: str) -> dict[str, Any]:
+    path = conf_folder() / f"experiment/{experiment}.yaml"
+    text = path.read_text(encoding="utf-8") if path.is_file() else "{}"
+    return dict(yaml.safe_load(text).get("experiments", {}).get(experiment) or {})

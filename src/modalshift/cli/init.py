@@ -4,12 +4,27 @@ import shlex
 from argparse import Namespace
 
 from modalshift.cli.terminal import DONE, show
-from modalshift.io.example import write_example
+from modalshift.io.example import copy_tables, example_files
+from modalshift.io.export import tables_of, write_tables
+from modalshift.replication.instances import stand_in
+from modalshift.replication.paper import PAPER, PAPER_TAX
 
 
 def init(arguments: Namespace) -> int:
-    """Write the example, and say what to try next."""
-    write_example(arguments.path, arguments.flows)
-    show(f"Wrote {arguments.path}. Its places are real; its other figures are illustrative.")
-    show(f"Next: modalshift solve {shlex.quote(str(arguments.path))} --plot route.png")
+    """Write a network, and say what to try next."""
+    path, flags = arguments.path, f" --tax {PAPER_TAX}"
+    if arguments.stand_in is not None:
+        what = (
+            f"It is the generated corridor of {arguments.stand_in} legs with seed {arguments.seed}."
+        )
+        about = f"{what}\nIts experiments have a carbon tax of {PAPER_TAX} per kg.\n"
+        write_tables(path, tables_of(stand_in(arguments.stand_in, arguments.seed)), about)
+    elif arguments.example == "paper":
+        copy_tables(sorted(PAPER.iterdir()), path)
+        what = "It holds the paper's Tables 1-5, and the investment that we infer."
+    else:
+        copy_tables(example_files(arguments.example), path)
+        what, flags = "Its places are real; its other figures are illustrative.", ""
+    show(f"Wrote {path}. {what}")
+    show(f"Next: modalshift solve {shlex.quote(str(path))}{flags} --plot route.png")
     return DONE

@@ -9,25 +9,43 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from modalshift.cli.hydra_config import configs
+from modalshift.cli.hydra_config import config_text, configs
+from modalshift.cli.overrides import Override
 from modalshift.cli.terminal import DONE, RUNS_FAILED, say, show
-from modalshift.replication.pipeline import judge_saved, plan_study, run_study
+from modalshift.replication.pipeline import plan_study, run_study
+from modalshift.replication.report import render
+from modalshift.study.runner.backends import Runner, workers
 from modalshift.study.runner.execute import OnProgress
+from modalshift.study.saved import Saved
+from modalshift.study.sweep import join_sweep
+
+_MOST_FAILURES_SHOWN = 20
 
 
 def reproduce(arguments: Namespace) -> int:
     """Check every config of the run or sweep, then run each and report on it."""
-    studies = [plan_study(config) for config in configs(arguments.overrides, arguments.multirun)]
-    finished, failed = [], 0
-    for study in studies:
-        say(f"Running {', '.join(study.jobs)} into {study.out.resolve()}")
+    words, folder = arguments.overrides, arguments.config_dir
+    if arguments.cfg:
+        print(
+            config_text(words, folder, arguments.cfg, arguments.package, arguments.resolve), end=""
+        )
+        return DONE
+    composed, is_sweep = configs(words, arguments.multirun, folder)
+    studies, finished, parts, failed = [plan_study(c.config) for c in composed], [], [], 0
+    for study, (config, swept) in zip(studies, composed, strict=True):
+        say(f"Running {', '.join(study.parts)} into {study.out.resolve()}")
         with _progress_bar() as progress:
             failures, forget_runs = run_study(study, progress)
-        for failure in failures:
-            say(f"failed: {failure}")
+        _say_failures(failures)
         failed += len(failures)
-        _render(study.out, study.jobs)
+        with workers(Runner("local"), config.n_jobs if config.runner.name == "local" else 1):
+            saved = _render(study.out, study.parts)
+        own = {table for name in study.parts for table in saved.meta[name]["tables"]}
+        parts.append((swept, Saved({n: t for n, t in saved.tables.items() if n in own}, {})))
         finished.append(forget_runs)
+    if is_sweep:
+        join_sweep(studies[0].out.parent, parts)
+        show(f"The tables of all runs, joined, and sweep.png: {studies[0].out.parent.resolve()}")
     if failed:
         say(f"{failed} run(s) failed. The others are saved; the same command retries only these.")
         return RUNS_FAILED
@@ -39,20 +57,32 @@ def reproduce(arguments: Namespace) -> int:
 
 def redraw(arguments: Namespace) -> int:
     """Write the tables, figures and report again from the saved CSV files."""
-    _render(arguments.out, None)
+    text = arguments.out if Path(arguments.out).exists() else arguments.out.removeprefix("out=")
+    _render(Path(Override("", "out", text).parsed()), ())
     return DONE
 
 
-def _render(out: Path, ran: Collection[str] | None) -> None:
-    """Draw the results of the experiments that ran, or else of all, and sum them up."""
-    from modalshift.replication.render import render
+def _say_failures(failures: list[str]) -> None:
+    """A line for each run, and each traceback once."""
+    seen = set[str]()
+    for number, failure in enumerate(failures):
+        first, _, trace = failure.partition("\n")
+        if number < _MOST_FAILURES_SHOWN or trace not in seen:
+            say(f"failed: {first}")
+        for line in trace.splitlines() * (trace not in seen):
+            say(line)
+        seen.add(trace)
+    if len(failures) > _MOST_FAILURES_SHOWN:
+        say("The tables in results/runs/ list every failed run.")
 
-    saved = judge_saved(out)
+
+def _render(out: Path, ran: Collection[str]) -> Saved:
+    """Draw the results of the experiments that ran, or else of all, and sum them up."""
+    saved = render(out, ran)
     ran = ran or saved.meta.keys()
-    render(saved, out, ran)
     if "audit" in ran:
-        claims = saved.tables["claims"]
         show("Verdicts on the paper's claims:")
+        claims = saved.tables["claims"]
         for row in claims[claims["applies"]].to_dict("records"):
             caveat = " (on stand-in instances)" if "stand-in" in row["rests_on"] else ""
             show(f"  {row['verdict']:<16}  {row['claim']}{caveat}")
@@ -62,6 +92,7 @@ def _render(out: Path, ran: Collection[str] | None) -> None:
         show(f"Benchmark: {out.resolve() / 'results/benchmark.md'}")
     if set(ran) - {"benchmark"}:
         show(f"Report: {out.resolve() / 'results/report.html'} (and report.md)")
+    return saved
 
 
 @contextmanager

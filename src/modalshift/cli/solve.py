@@ -60,6 +60,6 @@ def report_no_plan(arguments: Namespace, problem: Problem, result: Result, clock
         for reason in reasons or ["the cause was not found in time; try a higher --time-limit"]:
             show(f"Why: {reason}.")
     elif not clock.interrupted:
-        heuristic = result.solver in ("ga", "heuristic")
-        show("Try --solver exact." if heuristic else "Try a higher --time-limit or --memory-limit.")
+        proves = arguments.solver in solvers.PROVING
+        show("Try a higher --time-limit or --memory-limit." if proves else "Try --solver exact.")
     return INTERRUPTED if clock.interrupted else NO_PLAN

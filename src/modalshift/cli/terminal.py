@@ -86,11 +86,8 @@ class ProgressLines:
 
 
 @contextmanager
-def compile_notice(wanted: bool = True) -> Iterator[None]:
+def compile_notice() -> Iterator[None]:
     """Say why the first run waits, if numba has to compile."""
-    if not wanted:
-        yield
-        return
     from numba.core import event
 
     from modalshift.solvers.jit import will_be_cached

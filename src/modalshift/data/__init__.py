@@ -1,7 +1,5 @@
-"""The example networks."""
+"""The example network, and beside it the tables that turn it into each other example."""
 
 from pathlib import Path
 
-_HERE = Path(__file__).parent
-EXAMPLE = _HERE / "example"
-EXAMPLE_FLOWS = _HERE / "example_flows.csv"
+EXAMPLE = Path(__file__).parent / "example"

@@ -71,7 +71,8 @@ def assemble(place: str, sources: list[Source], findings: Findings) -> Problem:
     rank = np.argsort(order)
     links["tail"], links["head"] = rank[links["tail"]], rank[links["head"]]
     names = tuple(cities.names[i] for i in order)
-    return Problem(Network(names, tuple(modes.names.names), links, *parts), carried)
+    rates = dict(zip(modes.names.names, modes.rates, strict=True))
+    return Problem(Network(names, tuple(rates), links, *parts, rates), carried)
 
 
 class _Tables:

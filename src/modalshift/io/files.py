@@ -50,10 +50,12 @@ def unguard(text: str) -> str:
     return text[1:] if text[:1] == "'" and text.lstrip("'").startswith(_FORMULA_STARTS) else text
 
 
-def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]], exact: bool = False) -> str:
     """A table as CSV. It starts with a byte-order mark if Excel needs one to read it."""
     buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(map(_cell, row) for row in [header, *rows])
+    csv.writer(buffer, lineterminator="\n").writerows(
+        [_cell(value, exact) for value in row] for row in [header, *rows]
+    )
     text = buffer.getvalue()
     return text if text.isascii() else f"\ufeff{text}"
 
@@ -64,7 +66,9 @@ def frame_csv(frame: "pd.DataFrame") -> str:
     return csv_text(list(frame.columns), cells.to_numpy().tolist())
 
 
-def _cell(value: object) -> str:
+def _cell(value: object, exact: bool) -> str:
+    if isinstance(value, float) and exact:
+        return repr(value).removesuffix(".0")
     if isinstance(value, float):
         # 13 digits drop the noise of binary sums, such as 90968.92800000001.
         return "" if math.isnan(value) else f"{value:.13g}"

@@ -17,11 +17,11 @@ from modalshift.io.table import (
     notice_unused,
     unit_advice,
 )
-from modalshift.model import LINK
+from modalshift.model import LINK, Rates
 from modalshift.model.errors import unknown
 from modalshift.model.index import Bools, Floats, Ints, Records
 from modalshift.model.names import name_key
-from modalshift.model.network import FIGURES
+from modalshift.model.network import FIGURES, full_links
 
 #: No link on Earth is this long, so such a distance in a grid stands for "no link".
 FILLER_KM = 99_999
@@ -32,9 +32,7 @@ class Modes:
     """The modes table."""
 
     names: Names
-    cost_per_tkm: Floats
-    co2_kg_per_tkm: Floats
-    speed_kmh: Floats
+    rates: list[Rates]
 
 
 class LinkReader:
@@ -58,14 +56,11 @@ class LinkReader:
         links = np.concatenate(self._parts, dtype=LINK)
         if self.findings.count:
             return links
-        km, mode = links["distance_km"], links["mode"]
-        derived = (
-            km * self.modes.cost_per_tkm[mode],
-            km / self.modes.speed_kmh[mode],
-            km * self.modes.co2_kg_per_tkm[mode],
-        )
-        for column, values in zip(FIGURES, derived, strict=True):
-            links[column] = np.where(np.isnan(links[column]), values, links[column])
+        links = full_links(links)
+        for bit, column in enumerate(FIGURES):
+            links["derived"] |= np.isnan(links[column]) << bit
+        for number, rates in enumerate(self.modes.rates):
+            rates.derive(links, number)
         return links
 
     def read_table(self, sheet: Sheet, mode: int | None = None) -> None:

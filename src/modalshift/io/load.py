@@ -40,6 +40,13 @@ def load(path: str | os.PathLike[str]) -> Problem:
         return assemble(str(path), _sources(path, findings), findings)
 
 
+def load_files(files: list[Path]) -> Problem:
+    """`load` for tables that lie in several folders."""
+    findings = Findings()
+    sources = [Source(file.stem, file.name, partial(read_sheet, file, findings)) for file in files]
+    return assemble(str(files[0].parent), sources, findings)
+
+
 def from_frames(
     *,
     modes: "pd.DataFrame",

@@ -11,7 +11,7 @@ from modalshift.io.links import Modes
 from modalshift.io.numbers import NOTHING
 from modalshift.io.sheet import MOST_MODES, require_size
 from modalshift.io.table import Names, Table
-from modalshift.model import InputError, Shipment, Terminal, Transfer
+from modalshift.model import InputError, Rates, Shipment, Terminal, Transfer
 from modalshift.model.errors import unknown
 from modalshift.model.names import name_key, tidy
 from modalshift.model.network import FIGURES
@@ -25,7 +25,7 @@ def read_modes(table: Table | None) -> Modes:
     names = Names("mode")
     if table is None:
         names.open = True
-        return Modes(names, *np.empty((3, 0)))
+        return Modes(names, [])
     mode = table.names("mode", names, add=True).tolist()
     names.open = not names.names
     with table.findings.at(table.label):
@@ -35,7 +35,7 @@ def read_modes(table: Table | None) -> Modes:
     rates[2][rates[2] < 1e-9] = 1
     rows = enumerate(zip(mode, np.column_stack(rates).tolist(), strict=True))
     found = _agreeing(table, "mode", ((row, m, values) for row, (m, values) in rows if m >= 0))
-    return Modes(names, *np.array(list(found.values())).reshape(-1, 3).T)
+    return Modes(names, [Rates(*values) for values in found.values()])
 
 
 def read_transfers(

@@ -65,12 +65,8 @@ def load_rows(problem: Problem, evaluation: Evaluation) -> list[dict[str, Any]]:
     """The tons on each link in use. A capacity of None is unlimited."""
     network, rows = problem.network, []
     for link, tons in evaluation.loads_t.items():
-        tail, head, mode, *_, capacity, _ = network.links[link].item()
-        names = {
-            "from": network.cities[tail],
-            "to": network.cities[head],
-            "mode": network.modes[mode],
-        }
+        names = dict(zip(("from", "to", "mode"), network.names_of(link), strict=True))
+        capacity = float(network.links["capacity_t"][link])
         rows.append(
             {**names, "tons": tons, "capacity_t": capacity if capacity < math.inf else None}
         )

@@ -2,7 +2,7 @@
 
 from modalshift.model.errors import InputError, InputNotice
 from modalshift.model.evaluate import Evaluation, Leg, Trip, evaluate
-from modalshift.model.network import LINK, Network, Terminal, Transfer
+from modalshift.model.network import LINK, Network, Rates, Terminal, Transfer
 from modalshift.model.plan import Plan, plan_from_legs
 from modalshift.model.problem import Policy, Problem, Shipment
 from modalshift.model.result import Result, Status
@@ -17,6 +17,7 @@ __all__ = [
     "Plan",
     "Policy",
     "Problem",
+    "Rates",
     "Result",
     "Shipment",
     "Status",

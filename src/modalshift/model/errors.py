@@ -1,9 +1,13 @@
 """How bad and doubtful input is reported."""
 
+import dataclasses
 import difflib
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
+
+Record = TypeVar("Record")
 
 LARGEST_FIGURE = 1e15
 _NAMES_COMPARED = 20_000
@@ -42,7 +46,22 @@ def require_figure(name: str, value: float, *, positive: bool = False) -> None:
         raise InputError(f"{name} must be at most {LARGEST_FIGURE:g}, not {value:g}")
 
 
+def require_within(name: str, values: Iterable[int], least: int, most: int) -> None:
+    """Refuse a whole number outside a range."""
+    for value in values:
+        if not least <= value <= most:
+            raise InputError(f"{name} must be from {least} to {most:,}, not {value}")
+
+
 def require_choice(name: str, value: str, choices: Iterable[str]) -> None:
     """Refuse a value that is not among the choices."""
     if value not in choices:
         raise InputError(unknown(name, value, choices))
+
+
+def changed(record: Record, kind: str, changes: Mapping[str, Any]) -> Record:
+    """`dataclasses.replace`, with the nearest name for a field that does not exist."""
+    for name in changes:
+        require_choice(kind, name, vars(record))
+    copy: Record = dataclasses.replace(record, **changes)  # type: ignore[type-var]
+    return copy

@@ -52,7 +52,7 @@ class Trip:
         cities, modes, tons = self._network.cities, self._network.modes, self.shipment.tons
         legs, clock = [], 0.0
         for step, link in enumerate(self.route):
-            tail, head, mode, cost, hours, co2, _, km = self._network.links[link].item()
+            tail, head, mode, cost, hours, co2, _, km, *_ = self._network.links[link].item()
             transfer = self._transfers.get(step)
             depart = clock + (transfer.time_h if transfer else 0.0)
             clock = depart + hours
@@ -165,7 +165,7 @@ def price_trip(
     here, before = network.position[shipment.origin], -1
     visited = {here}
     rows = network.links.take(route).tolist() if route else []
-    for step, (tail, head, mode, cost, hours, kg, capacity, _) in enumerate(rows):
+    for step, (tail, head, mode, cost, hours, kg, capacity, *_) in enumerate(rows):
         if tail != here:
             broken.append(f"leg {step + 1} starts at {cities[tail]}, not at {cities[here]}")
         if head in visited:

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from modalshift.model.errors import InputError, require_figure, unknown
+from modalshift.model.errors import InputError, changed, require_figure, unknown
 from modalshift.model.index import CHANGE, Ints, NetworkIndex, Records, index_links
 from modalshift.model.names import name_key
 
 #: What a link or a transfer takes.
 FIGURES = ("cost_per_t", "time_h", "co2_kg_per_t")
+FULLY_DERIVED = 2 ** len(FIGURES) - 1
 #: One direction of a link. Cities and modes are positions in the network's tuples of names.
 LINK = np.dtype(
     [
@@ -30,10 +31,48 @@ LINK = np.dtype(
 )
 
 
+#: What a network keeps beyond `LINK`, and its value where none is given. ``derived`` has a bit
+#: for each of `FIGURES` that follows from the distance and the mode's rates.
+_DETAILS: dict[str, tuple[str, float]] = {"derived": ("i4", 0)}
+FULL_LINK = np.dtype(
+    [*((name, LINK[name]) for name in LINK.names or ()), *((n, d[0]) for n, d in _DETAILS.items())],
+    align=True,
+)
+
+
+def full_links(links: Records) -> Records:
+    """A copy of some links with every column of `FULL_LINK`."""
+    full, given = np.zeros(len(links), FULL_LINK), links.dtype.names or ()
+    for name in FULL_LINK.names or ():
+        full[name] = links[name] if name in given else _DETAILS[name][1]
+    return full
+
+
 def link_order(links: Records) -> Ints:
     """The order in which a network keeps these links: by each column in turn."""
-    order: Ints = np.lexsort([links[column] for column in reversed(LINK.names or ())])
+    order: Ints = np.lexsort([links[column] for column in reversed(links.dtype.names or ())])
     return order
+
+
+@dataclass(frozen=True)
+class Rates:
+    """What a km of one mode takes."""
+
+    cost_per_tkm: float
+    co2_kg_per_tkm: float
+    speed_kmh: float
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            require_figure(f"a mode's {name}", value, positive=name == "speed_kmh")
+
+    def derive(self, links: Records, mode: int) -> None:
+        """Fill in, in place, the figures of this mode's links that follow from distance."""
+        km = links["distance_km"]
+        figures = km * self.cost_per_tkm, km / self.speed_kmh, km * self.co2_kg_per_tkm
+        for bit, (column, values) in enumerate(zip(FIGURES, figures, strict=True)):
+            follows = (links["mode"] == mode) & (links["derived"] >> bit & 1 > 0)
+            links[column][follows] = values[follows]
 
 
 @dataclass(frozen=True)
@@ -80,6 +119,7 @@ class Network:
     transfers: Transfers = field(default_factory=dict)
     terminals: Mapping[str, Terminal] = field(default_factory=dict)
     coordinates: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    rates: Mapping[str, Rates] = field(default_factory=dict)
     position: dict[str, int] = field(init=False, repr=False)
     index: NetworkIndex = field(init=False, repr=False)
 
@@ -87,14 +127,14 @@ class Network:
         for column in FIGURES:
             if not np.all(np.isfinite(self.links[column]) & (self.links[column] >= 0)):
                 raise InputError(f"every link's {column} must be a finite figure, 0 or more")
-        object.__setattr__(self, "links", self.links[link_order(self.links)].view(LINK))
+        object.__setattr__(self, "links", full_links(self.links[link_order(self.links)]))
         object.__setattr__(self, "position", {city: i for i, city in enumerate(self.cities)})
         object.__setattr__(self, "index", self._build_index())
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Rebuilding the index on arrival halves what is sent to a worker.
         parts = self.cities, self.modes, self.links, self.transfers, self.terminals
-        return Network, (*parts, self.coordinates)
+        return Network, (*parts, self.coordinates, self.rates)
 
     def transfer(self, city: str, before: str, after: str) -> tuple[Transfer, bool] | None:
         """A change of mode and whether it needs the investment; None if it cannot be made."""
@@ -119,6 +159,13 @@ class Network:
         if (key := name_key(name)) in self._spellings:
             return self._spellings[key]
         raise InputError(unknown("city", name, self.cities))
+
+    def find_mode(self, name: str) -> str:
+        """The network's own spelling of a mode's name."""
+        for mode in self.modes:
+            if name_key(mode) == name_key(name):
+                return mode
+        raise InputError(unknown("mode", name, self.modes))
 
     def links_between(self, tail: str, head: str) -> list[int]:
         """Positions of the links from one city to another."""
@@ -147,7 +194,31 @@ class Network:
         links = self.links.copy()
         for column, values in columns.items():
             links[column] = values
+            if column in FIGURES:
+                links["derived"] &= ~(1 << FIGURES.index(column))
         return replace(self, links=links)
+
+    def with_rates(self, mode: str, **changes: float) -> "Network":
+        """A copy with other rates for a mode. Figures that a link gives for itself stay."""
+        mode, links = self.find_mode(mode), self.links.copy()
+        number = self.modes.index(mode)
+        if mode not in self.rates:
+            raise InputError(f"{mode} has no rates: its links give their own figures")
+        rates = changed(self.rates[mode], "rate", changes)
+        rates.derive(links, number)
+        return replace(self, links=links, rates={**self.rates, mode: rates})
+
+    def with_transfer(self, before: str, after: str, **changes: float) -> "Network":
+        """A copy with other figures for a change of mode, in every row that prices it."""
+        pair = self.find_mode(before), self.find_mode(after)
+        rows = {
+            key: changed(transfer, "transfer figure", changes)
+            for key, transfer in self.transfers.items()
+            if key[1:] == pair or (key[:0:-1] == pair and (key[0], *pair) not in self.transfers)
+        }
+        if not rows:
+            raise InputError(f"the network has no transfer between {pair[0]} and {pair[1]}")
+        return replace(self, transfers={**self.transfers, **rows})
 
     @cached_property
     def fingerprint(self) -> str:

@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from modalshift.model.errors import InputError, unknown
+from modalshift.model.errors import InputError
 from modalshift.model.matching import same_link
-from modalshift.model.names import name_key
 from modalshift.model.network import Network
 from modalshift.model.problem import TOLERANCE, Problem
 
@@ -50,10 +49,7 @@ class Plan:
 def find_link(network: Network, leg: Sequence[str], tons: float) -> int:
     """The link for a leg (from, to, mode); of parallel ones, the cheapest that carries the tons."""
     tail, head = network.find_city(leg[0]), network.find_city(leg[1])
-    modes = {name_key(mode): mode for mode in network.modes}
-    if name_key(leg[2]) not in modes:
-        raise InputError(unknown("mode", leg[2], network.modes))
-    links, mode = network.links, modes[name_key(leg[2])]
+    links, mode = network.links, network.find_mode(leg[2])
     found = network.parallel_links(tail, head, mode)
     if not found:
         raise InputError(f"the network has no {mode} link from {tail} to {head}")

@@ -1,10 +1,12 @@
 """Shipments and policy, and the problem that joins them to a network."""
 
+import hashlib
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any
 
-from modalshift.model.errors import InputError, require_figure, unknown
+from modalshift.model.errors import InputError, changed, require_figure, unknown
 from modalshift.model.network import Network
 
 #: By how much a window, a capacity or the CO2 cap may be passed: hours, tons and kg.
@@ -74,10 +76,29 @@ class Problem:
                 if city not in self.network.position:
                     raise InputError(unknown("city", city, self.network.cities))
 
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of everything that can change a plan."""
+
+        def plain(record: Any) -> list[tuple[str, object]]:
+            # Defaults are left out, and a window of 40 is a window of 40.0.
+            values = ((f.name, getattr(record, f.name), f.default) for f in fields(record))
+            given = [(name, v) for name, v, default in values if v != default and name != "id"]
+            return [(name, v if isinstance(v, str) else float(v)) for name, v in given]
+
+        parts = self.network.fingerprint, list(map(plain, self.shipments)), plain(self.policy)
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
+
     def with_policy(self, **changes: float | None) -> "Problem":
         """A copy with some fields of the policy changed, such as ``carbon_tax=0.12``."""
-        fields: dict[str, Any] = changes
-        return replace(self, policy=replace(self.policy, **fields))
+        return replace(self, policy=changed(self.policy, "policy field", changes))
+
+    def with_mode(self, mode: str, **rates: float) -> "Problem":
+        """A copy with some rates of a mode changed, such as ``cost_per_tkm=0.07``.
+
+        A link that gives its own cost, time or CO2 keeps it.
+        """
+        return replace(self, network=self.network.with_rates(mode, **rates))
 
     def with_shipments(self, *shipments: Shipment) -> "Problem":
         """A copy that carries these shipments instead."""
@@ -100,3 +121,9 @@ class Problem:
     def without_capacities(self) -> "Problem":
         """A copy in which every link, even a closed one, carries any load."""
         return replace(self, network=self.network.with_links(capacity_t=math.inf))
+
+
+def require_problem(problem: object, user: str) -> None:
+    """Say what to write where something else, such as a path, is given for a problem."""
+    if not isinstance(problem, Problem):
+        raise TypeError(f"{user} takes a Problem; modalshift.load(path) reads one from files")

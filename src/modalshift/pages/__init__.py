@@ -1,1 +1,1 @@
-"""Tables, figures and the report. Nothing here solves anything."""
+"""Markdown, HTML and LaTeX from data frames, and the plan page. Nothing here solves."""

@@ -1,6 +1,7 @@
 """The heading and the number format of each column, wherever it is shown."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,6 @@ import pandas as pd
 
 from modalshift.model.problem import TOLERANCE
 from modalshift.model.rounding import thresholds
-from modalshift.replication.audit.wording import window
 
 _HEADINGS = {
     "co2_kg": "CO2 (kg)",
@@ -18,15 +18,6 @@ _HEADINGS = {
     "cost_per_ton_avoided": "Per t avoided, against the plan above",
     "cost_per_ton_against_first": "Against the first",
     "selected_by_tax": "Some tax selects it",
-}
-_SOLVERS = {
-    "exact": "Exact",
-    "highs": "HiGHS",
-    "cplex": "CPLEX",
-    "cspy": "cspy",
-    "heuristic": "Heuristic",
-    "ga": "GA",
-    "ga_variant": "GA variant",
 }
 #: The first of these that a column's name contains decides its format.
 _FORMATS = (
@@ -38,6 +29,7 @@ _FORMATS = (
     ("_pct", ".2f"),
     ("time_h", ",.2f"),
     ("deadline_h", ",.2f"),
+    ("p_value", ".2g"),
 )
 
 
@@ -105,36 +97,18 @@ def is_text(column: "pd.Series[Any]") -> bool:
     return not pd.api.types.is_numeric_dtype(column) or pd.api.types.is_bool_dtype(column)
 
 
+def window(row: Any) -> str:
+    """A row's window, as in [40, 50]."""
+    return f"[{row['earliest_h']:g}, {row['latest_h']:g}]"
+
+
+def listing(items: Iterable[str]) -> str:
+    """``a, b and c``, or ``none``."""
+    *first, last = list(items) or ["none"]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 def with_windows(frame: pd.DataFrame) -> pd.DataFrame:
     """A copy with the column ``window``, in words."""
     rows = frame.to_dict("records")
     return frame.assign(window=["own" if pd.isna(r["latest_h"]) else window(r) for r in rows])
-
-
-def reading_label(reading: str) -> str:
-    """A reading of the capacities, in words."""
-    return "with the capacities of Table 5" if reading == "table5" else reading
-
-
-def instance_label(row: Any) -> str:
-    """An instance of Table 8, with where it came from."""
-    return f"{row['instance']} ({row['source']})"
-
-
-def case_labels(benchmark: pd.DataFrame) -> "pd.Series[str]":
-    """Each case of the benchmark after its group; a network from the folder by its name alone."""
-    case, group = benchmark["case"], benchmark["group"]
-    return case.where(group == "folder", group + ", " + case)
-
-
-def solvers_in(table8: pd.DataFrame) -> list[str]:
-    """The solvers that have columns in Table 8."""
-    return [name.removesuffix("_cpu_s") for name in table8.columns if name.endswith("_cpu_s")]
-
-
-def solver_label(name: str) -> str:
-    """A solver as a heading. A MILP is named for its engine and its formulation."""
-    if name in _SOLVERS:
-        return _SOLVERS[name]
-    engine, _, formulation = name.partition("_")
-    return f"{_SOLVERS[engine]}, {formulation} model"

@@ -2,7 +2,8 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Mapping
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -11,7 +12,6 @@ from modalshift.pages.columns import cell, heading, is_text
 
 # Brackets alone are no link, and windows are easier to read without backslashes.
 _MARKDOWN = re.compile(r"[\\`*<>|$&~]|(?<![^\W_])_|_(?![^\W_])|(?<=\])[(\[]")
-_ALWAYS_SHOWN = ("ga_cost", "ga_variant_cost", "heuristic_cost")
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{character: f"{{{character}}}" for character in "[]*"},
@@ -22,6 +22,11 @@ _LATEX = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
 }
+_BEYOND_PDFLATEX = re.compile("[^ -~À-ÏÑ-Ýß-ïñ-öø-ýÿŒœŁłŠšŽžČčŘřĆćŚśŹźŻżŃń–—’]+")
+LATEX_HEADER = r"""% Needs the packages booktabs and graphicx. For names in other scripts, use
+% XeLaTeX or LuaLaTeX with a font that has them; pdfLaTeX shows plain letters or code points.
+\providecommand{\anyscript}[2]{\ifdefined\Umathcode#1\else#2\fi}
+"""
 
 
 def as_markdown(text: object) -> str:
@@ -30,8 +35,19 @@ def as_markdown(text: object) -> str:
 
 
 def as_latex(text: str) -> str:
-    """Text that LaTeX shows as it is."""
-    return "".join(_LATEX.get(character, character) for character in text)
+    """Text that LaTeX shows as it is. Letters that pdfLaTeX lacks go through `LATEX_HEADER`."""
+
+    def escaped(part: str) -> str:
+        return "".join(_LATEX.get(character, character) for character in part)
+
+    def with_fallback(run: re.Match[str]) -> str:
+        plain = unicodedata.normalize("NFKD", run[0]).encode("ascii", "ignore").decode()
+        codes = " ".join(f"U+{ord(character):04X}" for character in run[0])
+        return (
+            f"\\anyscript{{{run[0]}}}{{{escaped(plain) if len(plain) == len(run[0]) else codes}}}"
+        )
+
+    return _BEYOND_PDFLATEX.sub(with_fallback, escaped(text))
 
 
 @dataclass(frozen=True)
@@ -45,14 +61,29 @@ class Grid:
 
     @classmethod
     def of(
-        cls, frame: pd.DataFrame, columns: Mapping[str, str] | None = None, caption: str = ""
+        cls,
+        frame: pd.DataFrame,
+        columns: Mapping[str, str] | None = None,
+        caption: str = "",
+        keep: Collection[str] = (),
     ) -> "Grid":
-        """These columns under these headings. Blank ones are left out, but for a solver's cost."""
+        """These columns under these headings. Blank ones are left out, but for ``keep``."""
         columns = columns or {name: heading(name) for name in frame.columns}
         cells = {name: [cell(name, v) for v in frame[name]] for name in columns if name in frame}
-        shown = [name for name in cells if any(cells[name]) or name in _ALWAYS_SHOWN]
+        shown = [name for name in cells if any(cells[name]) or name in keep]
         rows = [list(row) for row in zip(*(cells[name] for name in shown), strict=True)]
         return cls(caption, [columns[n] for n in shown], rows, [is_text(frame[n]) for n in shown])
+
+    @property
+    def groups(self) -> list[tuple[str, int]]:
+        """Each group of headings and its width; none if no heading has a group."""
+        names = [text.rpartition(": ")[0] for text in self.header]
+        return [(g, len(list(run))) for g, run in itertools.groupby(names)] if any(names) else []
+
+    @property
+    def subheadings(self) -> list[str]:
+        """The headings without their groups."""
+        return [text.rpartition(": ")[2] for text in self.header]
 
     def markdown(self) -> str:
         """A pipe table, below its caption."""
@@ -63,10 +94,8 @@ class Grid:
 
     def latex(self) -> str:
         """A booktabs table, scaled down if it is wider than the text."""
-        parts = [text.rpartition(": ") for text in self.header]
         groups, rules, first = [], "", 1
-        for group, members in itertools.groupby(part[0] for part in parts):
-            span = len(list(members))
+        for group, span in self.groups:
             groups.append(f"\\multicolumn{{{span}}}{{c}}{{{as_latex(group)}}}")
             rules += f"\\cmidrule(lr){{{first}-{first + span - 1}}}" if group else ""
             first += span
@@ -78,7 +107,7 @@ class Grid:
             f"\\begin{{tabular}}{{{''.join('l' if left else 'r' for left in self.left)}}}",
             r"\toprule",
             *([" & ".join(groups) + r" \\", rules] if rules else []),
-            _latex_row(part[2] for part in parts),
+            _latex_row(self.subheadings),
             r"\midrule",
             *map(_latex_row, self.rows),
             r"\bottomrule",

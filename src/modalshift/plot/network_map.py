@@ -14,8 +14,8 @@ from matplotlib.transforms import Bbox, offset_copy
 
 from modalshift.model import Evaluation, Network
 from modalshift.model.index import Floats
-from modalshift.plot.canvas import GREY, as_label, legend_below, style
 from modalshift.plot.layout import positions
+from modalshift.plot.style import GREY, as_label, legend_below, style
 
 _MOST_NAMED = 60
 _WIDEST = 7.0

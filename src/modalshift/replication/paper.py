@@ -15,8 +15,12 @@ PAPER, PRINTED = (Path(__file__).parent / "data" / name for name in ("paper", "p
 PAPER_TAX = 0.12
 PAPER_WINDOWS = tuple((float(start), start + 10.0) for start in range(20, 80, 10))
 PAPER_READINGS = ("uncapacitated", "table5")
-PAPER_LEGS = (10, 15, 20, 25, 30)
-PAPER_REPEATS = 20
+#: The config keys whose defaults the paper states. Every other default is our choice.
+STATED_KEYS = (
+    *("carbon_tax", "tons", "windows", "repeats", "modes.", "transfers."),
+    *(f"solver.ga.{key}" for key in ("generations", "crossover", "mutation", "rank_bias")),
+    "experiments.algorithms.legs",
+)
 
 
 @cache
@@ -28,6 +32,12 @@ def paper_problem() -> Problem:
 def under(reading: str, problem: Problem) -> Problem:
     """A problem under one reading of its capacities."""
     return problem.without_capacities() if reading == "uncapacitated" else problem
+
+
+def reading_label(reading: str) -> str:
+    """A reading of the capacities, in words."""
+    labels = {"uncapacitated": "without capacities", "table5": "with the capacities of Table 5"}
+    return labels.get(reading, "with capacities")
 
 
 def printed(name: str) -> "pd.DataFrame":

@@ -1,26 +1,33 @@
 """Plan a study, run it, and save its results."""
 
-import importlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from modalshift.io.files import frame_csv, require_writable, write_atomically
+from modalshift.io.files import require_writable
 from modalshift.model import InputError
-from modalshift.replication.audit.claims import judge
-from modalshift.replication.config import Config, Runner
+from modalshift.replication.config import Config
+from modalshift.replication.experiment import Experiment
 from modalshift.replication.setting import Setting
-from modalshift.study.runner.backends import workers
+from modalshift.study.runner.backends import Runner, workers
 from modalshift.study.runner.checkpoints import Checkpoints
 from modalshift.study.runner.execute import OnProgress, execute
 from modalshift.study.runner.job import Job
-from modalshift.study.saved import Saved, read_saved, save_experiment
+from modalshift.study.saved import save_experiment
 
-_FOR_ANY_NETWORK = ("carbon_tax", "time_windows", "tax_sweep", "tradeoffs", "network_design")
-_DEFAULT_FOR_OWN_NETWORK = _FOR_ANY_NETWORK[:3]
+#: What a run may return beside its row, for `tables` alone.
+_NOT_SAVED = ["history", "tables"]
+
+
+class Part(NamedTuple):
+    """One experiment of a study."""
+
+    experiment: Experiment
+    own: Any
+    jobs: list[Job]
 
 
 @dataclass(frozen=True)
@@ -28,7 +35,7 @@ class Study:
     """A checked configuration, with the jobs of each of its experiments."""
 
     setting: Setting
-    jobs: dict[str, list[Job]]
+    parts: dict[str, Part]
 
     @property
     def out(self) -> Path:
@@ -40,54 +47,43 @@ def plan_study(config: Config) -> Study:
     """Load every input and list every job. Whatever is wrong with them is raised here."""
     for folder in ("results", "figures"):
         require_writable(Path(config.out) / folder)
-    names = config.experiments.names()
-    if config.instance.path is not None:
-        if {"audit", "tradeoffs"} <= set(names):  # experiment=all
-            names = list(_DEFAULT_FOR_OWN_NETWORK)
-        if not set(names) <= set(_FOR_ANY_NETWORK):
-            raise InputError(f"on your own network, run one of: {', '.join(_FOR_ANY_NETWORK)}")
-        dropped: dict[str, Any] = {n: None for n in config.experiments.names() if n not in names}
-        config = replace(config, experiments=replace(config.experiments, **dropped))
-    if "benchmark" in names:  # Timings need the machine to themselves.
+    experiments = sorted(map(Experiment, config.experiments), key=lambda each: each.order)
+    if not experiments:
+        raise InputError("no experiment is selected; name one, as in experiment=time_windows")
+    if config.instance.path and (refused := [e.name for e in experiments if e.paper_only]):
+        raise InputError(
+            f"the experiment {refused[-1]} is about the paper's corridor, not your own network"
+        )
+    if any(experiment.timed for experiment in experiments):
         config = replace(config, n_jobs=1, runner=Runner("local"))
-    setting = Setting.of(config)
-    return Study(setting, {name: experiment_named(name).jobs(setting) for name in names})
+    setting, parts = Setting.of(config), {}
+    for experiment in experiments:
+        own = experiment.settings(config.experiments[experiment.name])
+        jobs = list(experiment.module.jobs(setting, own))
+        if not jobs:
+            raise InputError(
+                f"the experiment {experiment.name} has nothing to run with these settings"
+            )
+        parts[experiment.name] = Part(experiment, own, jobs)
+    return Study(setting, parts)
 
 
 def run_study(study: Study, progress: OnProgress) -> tuple[list[str], Callable[[], None]]:
-    """Run and save. Returns a line for each failed run, and a function that forgets the runs.
+    """Run and save. Returns a text for each failed run, and a function that forgets the runs.
 
     Until that function is called, running the same study again repeats only what failed.
     """
     config, checkpoints = study.setting.config, Checkpoints(study.out)
-    jobs = [job for each in study.jobs.values() for job in each]
+    jobs = [job for part in study.parts.values() for job in part.jobs]
     with workers(config.runner, config.n_jobs) as crashes:
         outcomes = execute(jobs, checkpoints, crashes, progress)
     failures: dict[str, str] = {}
-    for name, own in study.jobs.items():
-        runs = pd.DataFrame(outcomes.labelled(own)).astype({"seed": "Int64"})
-        tables = experiment_named(name).tables(study.setting, runs)
-        tables[f"runs/{name}"] = runs.drop(columns="history", errors="ignore")
-        save_experiment(study.out, name, study.setting, tables)
-        for job in own:
-            if job.key in outcomes.errors:
-                failures.setdefault(
-                    job.key, f"{name}: {job.describe()}: {outcomes.errors[job.key]}"
-                )
+    for name, part in study.parts.items():
+        runs = pd.DataFrame(outcomes.labelled(part.jobs)).astype({"seed": "Int64"})
+        tables = dict(part.experiment.module.tables(study.setting, part.own, runs))
+        tables[f"runs/{name}"] = runs.drop(columns=_NOT_SAVED, errors="ignore")
+        save_experiment(study.out, name, study.setting.record(name), tables)
+        for job in part.jobs:
+            if error := outcomes.errors.get(job.key):
+                failures.setdefault(job.key, f"{name}: {job.describe()}: {error}")
     return list(failures.values()), lambda: checkpoints.discard(job.key for job in jobs)
-
-
-def experiment_named(name: str) -> Any:
-    """The module of an experiment."""
-    return importlib.import_module(f"modalshift.replication.experiments.{name}")
-
-
-def judge_saved(out: Path) -> Saved:
-    """Read all that ``out`` now holds and, if the audit is among it, judge the claims on it."""
-    saved = read_saved(out)
-    if not saved.meta:
-        raise InputError(f"{out / 'results'} holds no results; run modalshift reproduce first")
-    if "audit" in saved.meta:
-        claims = saved.tables["claims"] = judge(saved.tables, saved.meta)
-        write_atomically(out / "results/claims.csv", frame_csv(claims))
-    return saved

@@ -1,7 +1,9 @@
 """A configuration together with the problem that it names."""
 
+import json
 import math
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -9,86 +11,120 @@ import numpy as np
 
 from modalshift.analysis.extremes import fastest
 from modalshift.io import load
-from modalshift.model import InputError, Problem, Terminal
+from modalshift.model import InputError, Network, Problem, Terminal
 from modalshift.replication import paper
 from modalshift.replication.config import Config
-from modalshift.solvers import GaParameters, solve
-from modalshift.solvers.corridor import as_corridor
-from modalshift.solvers.limits import DEFAULT_TIME_LIMIT_S
+from modalshift.solvers import solve
+from modalshift.study.contenders import Contender
+from modalshift.study.typed_config import flat
 
 #: An arrival window for every shipment, or None where each keeps its own.
 Window = tuple[float, float] | None
 _DERIVED_WINDOWS = 5
 #: The keys that change the problem itself, and so make the printed values incomparable.
-PROBLEM_KEYS = ("instance", "tons", "investment")
+PROBLEM_KEYS = ("instance", "tons", "investment", "modes", "transfers", "policy")
+_NO_DIFFERENCE = ("n_jobs", "runner.", "instance.")
 
 
 @dataclass(frozen=True)
 class Setting:
-    """What the experiments are built from."""
+    """What the experiments are built from. ``problem`` is ``loaded`` with the config applied."""
 
     config: Config
+    loaded: Problem
     problem: Problem
-    windows: tuple[Window, ...]
-    with_ga: bool
 
     @classmethod
     def of(cls, config: Config) -> "Setting":
         """Load the instance and apply the configuration to it."""
         path = config.instance.path
-        problem = paper.paper_problem() if path is None else load(path)
-        if not problem.shipments:
+        loaded = paper.paper_problem() if path is None else load(path)
+        if not loaded.shipments:
             raise InputError(f"{path} lists no shipment; add a shipments table")
-        problem = adjusted(problem, config)
-        try:
-            with_ga = bool(as_corridor(problem, "the GA"))
-        except InputError:
-            with_ga = False
-        return cls(config, problem, config.windows or _derive_windows(problem), with_ga)
+        return cls(config, loaded, adjusted(loaded, config))
+
+    @cached_property
+    def windows(self) -> tuple[Window, ...]:
+        """The configured windows, or else ones that suit the network."""
+        return self.config.windows or _derive_windows(self.problem)
+
+    @cached_property
+    def contenders(self) -> dict[str, Contender]:
+        """The solvers that the configuration knows, by name."""
+        return self.config.solver.contenders()
 
     @property
     def is_papers_problem(self) -> bool:
         """Whether network and shipment are the paper's, so that printed values compare."""
-        return not set(PROBLEM_KEYS) & set(self.differences())
+        return not any(key.startswith(PROBLEM_KEYS) for key in self.differences())
 
-    def differences(self) -> dict[str, list[Any]]:
-        """[this value, the paper's] for each setting that is not the paper's."""
-        config, base = self.config, paper.paper_problem()
-        name = (
-            "paper" if config.instance.path is None else Path(config.instance.path).resolve().name
-        )
-        pairs: dict[str, list[Any]] = {
-            "carbon_tax": [config.carbon_tax, paper.PAPER_TAX],
-            "windows": [sorted(w for w in self.windows if w), list(paper.PAPER_WINDOWS)],
-            "readings": [sorted(config.readings), sorted(paper.PAPER_READINGS)],
-            "repeats": [config.repeats, paper.PAPER_REPEATS],
+    def record(self, experiment: str) -> dict[str, Any]:
+        """What is saved beside an experiment's tables."""
+        return {
+            "config": self._tree(experiment),
+            "differs_from_paper": self.differences(experiment),
+            "input_digest": self.loaded.with_policy(carbon_tax=0).fingerprint[:16],
         }
-        if config.tons is not None:
-            pairs["tons"] = [config.tons, base.shipments[0].tons]
-        if config.investment is not None:
-            pairs["investment"] = [config.investment, base.network.index.investment.max()]
-        if config.solver.time_limit_s < DEFAULT_TIME_LIMIT_S:
-            pairs["solver.time_limit_s"] = [config.solver.time_limit_s, "no limit stated"]
-        for key, value in asdict(GaParameters()).items():
-            if key not in ("population", "penalty"):  # The paper gives neither.
-                pairs[f"solver.ga.{key}"] = [getattr(config.solver.ga, key), value]
-        if (sizes := config.experiments.algorithms) and not sizes.files:
-            pairs["experiments.algorithms.legs"] = [list(sizes.legs), list(paper.PAPER_LEGS)]
-        own = {"instance": [name, "the paper's corridor"]} if config.instance.path else {}
-        return own | {key: pair for key, pair in pairs.items() if pair[0] != pair[1]}
+
+    def differences(self, experiment: str = "") -> dict[str, list[Any]]:
+        """[this value, the default] for each key that is not at its default."""
+        config, loaded = self.config, self.loaded
+        defaults = config.defaults | flat(figures_of(loaded.network))
+        for key, values in (
+            ("tons", {shipment.tons for shipment in loaded.shipments}),
+            ("investment", {t.investment for t in loaded.network.terminals.values()} - {None}),
+        ):
+            if len(values) == 1 and getattr(config, key) is not None:
+                defaults[key] = values.pop()
+        own = flat(self._tree(experiment))
+        for key in ("windows", "readings"):
+            own[key] = own[key] and sorted(own[key], reverse=key == "readings")
+        found = {
+            key: [value, defaults.get(key)]
+            for key, value in own.items()
+            if value != defaults.get(key) and not key.startswith(_NO_DIFFERENCE)
+        }
+        if path := config.instance.path:
+            return {"instance": [Path(path).resolve().name, "the paper's corridor"], **found}
+        return found
+
+    def _tree(self, experiment: str) -> dict[str, Any]:
+        tree: dict[str, Any] = json.loads(json.dumps(asdict(self.config)))
+        tree["experiments"] = {k: v for k, v in tree["experiments"].items() if k == experiment}
+        # These say where the work was done, or repeat other keys.
+        del tree["out"], tree["runner"]["address"], tree["defaults"], tree["policy"]["carbon_tax"]
+        return tree
+
+
+def figures_of(network: Network) -> dict[str, Any]:
+    """A network's own rates and general transfers, under the keys that change them."""
+    transfers: dict[str, dict[str, Any]] = {}
+    for (city, before, after), transfer in network.transfers.items():
+        if city is None:
+            transfers.setdefault(before, {})[after] = asdict(transfer)
+    return {
+        "modes": {m: asdict(rates) for m, rates in network.rates.items()},
+        "transfers": transfers,
+    }
 
 
 def adjusted(problem: Problem, config: Config) -> Problem:
-    """A problem with the configuration's tax, tons and investment."""
+    """A problem with the configuration's rates, transfers, investment, tons and policy."""
+    network = problem.network
+    for mode, rates in config.modes.items():
+        network = network.with_rates(mode, **rates)
+    for before, others in config.transfers.items():
+        for after, figures in others.items():
+            network = network.with_transfer(before, after, **figures)
     if config.investment is not None:
         terminals = {
             city: Terminal(None if t.investment is None else config.investment, t.existing)
-            for city, t in problem.network.terminals.items()
+            for city, t in network.terminals.items()
         }
-        problem = replace(problem, network=replace(problem.network, terminals=terminals))
-    if config.tons is not None:
-        problem = problem.with_tons(config.tons)
-    return problem.with_policy(carbon_tax=config.carbon_tax)
+        network = replace(network, terminals=terminals)
+    policy = replace(config.policy, carbon_tax=config.carbon_tax)
+    problem = replace(problem, network=network, policy=policy)
+    return problem if config.tons is None else problem.with_tons(config.tons)
 
 
 def _derive_windows(problem: Problem) -> tuple[Window, ...]:

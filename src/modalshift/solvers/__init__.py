@@ -1,6 +1,6 @@
-"""Four solvers behind one function: exact, milp, ga and heuristic."""
+"""Every solver behind one function."""
 
-from modalshift.solvers.dispatch import SOLVERS, solve
+from modalshift.solvers.dispatch import PROVING, SOLVERS, solve
 from modalshift.solvers.parameters import GaParameters, MilpParameters
 
-__all__ = ["SOLVERS", "GaParameters", "MilpParameters", "solve"]
+__all__ = ["PROVING", "SOLVERS", "GaParameters", "MilpParameters", "solve"]

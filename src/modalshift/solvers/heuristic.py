@@ -12,12 +12,11 @@ from modalshift.solvers.corridor import Corridor, as_corridor
 from modalshift.solvers.limits import Limits
 
 
-def solve_heuristic(problem: Problem, limits: Limits) -> Result:
+def run(problem: Problem, limits: Limits) -> Result:
     """A valid plan, or ``unknown``: getting stuck proves nothing."""
     corridor = as_corridor(problem, "the heuristic")
-    cost, time, broken, gated = corridor.steps()
-    cost = cost + gated * np.append(0.0, corridor.investment)[:, None, None]
-    cost[broken > 0] = math.inf
+    steps = corridor.steps
+    cost, time = np.where(steps.broken > 0, math.inf, steps.cost + steps.investment), steps.time_h
     modes = shortest_path(cost)
     if modes is None:
         return conclude(problem, "heuristic", None, None, "the first stage found no path")

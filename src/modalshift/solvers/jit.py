@@ -35,13 +35,18 @@ class _Cache(FunctionCache):
             super().save_overload(sig, data)  # type: ignore[no-untyped-call]
 
 
-def entry(function: Function) -> Function:
+def entry(function: Function, runtime: bool = False) -> Function:
     """Compile a function that Python calls, and cache it on disk where that is possible."""
     function.__qualname__ += f"_{source_digest(Path(function.__code__.co_filename).parent)}"
-    compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled: Any = numba.njit(nogil=True, **{**_OPTIONS, "_nrt": runtime})(function)
     with contextlib.suppress(RuntimeError):  # No folder for the cache is writable.
         compiled._cache = _Cache(function)  # type: ignore[no-untyped-call]
     return cast(Function, compiled)
+
+
+def seeded_entry(function: Function) -> Function:
+    """`entry` for a function that is handed a NumPy Generator, which needs numba's runtime."""
+    return entry(function, runtime=True)
 
 
 def inner(function: Function) -> Function:
@@ -62,9 +67,6 @@ def will_be_cached(compiled: Any) -> bool:
 @cache
 def source_digest(folder: Path) -> str:
     """numba watches only a cached function's own file, not the code and constants compiled in."""
-    files = [
-        *sorted(folder.glob("*.py")),
-        *sorted((_PACKAGE / "model").glob("*.py")),
-        Path(__file__),
-    ]
+    shared = [_PACKAGE / "solvers/heap.py", Path(__file__), *_PACKAGE.glob("model/*.py")]
+    files = sorted(path for path in [*folder.glob("*.py"), *shared] if path.exists())
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:12]

@@ -4,38 +4,48 @@ from dataclasses import dataclass
 
 from modalshift.model.errors import InputError, require_choice, require_figure
 
+PENALTY_FORMS = ("flat", "dearest", "scaled", "adaptive")
+#: What experiment=tuning chose, for the settings that the paper leaves open.
+TUNED_POPULATION, TUNED_PENALTY, TUNED_FORM = 3000, 3.0, "adaptive"
+_MOST_CHROMOSOMES = 100_000
+
 
 @dataclass(frozen=True)
 class GaParameters:
-    """The GA's settings. The defaults are the paper's, where it gives one.
+    """The GA's settings. The defaults are the paper's where it gives one, and otherwise tuned.
 
     Attributes
     ----------
     population
-        Chromosomes in each generation. The paper does not give it.
+        Chromosomes in each generation.
     generations, crossover, mutation, rank_bias
         The paper's Maxgen, Pc, Pm and a.
-    penalty
-        Charge for each hour outside the window and each other broken rule, as a multiple of
-        the cost of the dearest plan.
+    penalty, penalty_form
+        The weight and the unit of the charge for broken rules. ``dearest``, which goes with a
+        weight that is given alone, charges the cost of the dearest plan for each hour outside
+        the window and each other broken rule. ``flat`` counts a missed window as one rule.
+        ``scaled`` charges each in its own unit: the dearest leg's cost over the slowest leg's
+        hours, the missing investment, or the dearest leg. ``adaptive`` starts from that, and
+        rises while the fittest chromosome is invalid and falls while it is valid.
     elitism
         Carry the best chromosome into the next generation. Not in the paper.
     repair
         Derive the investments from the modes, and never draw a closed link. Not in the paper.
     """
 
-    population: int = 100
+    population: int = TUNED_POPULATION
     generations: int = 150
     crossover: float = 0.7
     mutation: float = 0.1
     rank_bias: float = 0.05
-    penalty: float = 1.0
+    penalty: float | None = None
     elitism: bool = False
     repair: bool = False
+    penalty_form: str | None = None
 
     def __post_init__(self) -> None:
         for name, least, most in (
-            ("population", 2, 100_000),
+            ("population", 2, _MOST_CHROMOSOMES),
             ("generations", 0, 10_000_000),
             ("crossover", 0, 1),
             ("mutation", 0, 1),
@@ -43,7 +53,14 @@ class GaParameters:
         ):
             if not least <= (value := getattr(self, name)) <= most:
                 raise InputError(f"the GA's {name} must be from {least} to {most:,}, not {value}")
-        require_figure("the GA's penalty", self.penalty)
+        require_figure("the GA's penalty", self.penalty or 0.0)
+        require_choice("penalty form", self.penalty_form or TUNED_FORM, PENALTY_FORMS)
+
+    def chosen_penalty(self) -> tuple[float, str]:
+        """The penalty's weight and form."""
+        if self.penalty is None:
+            return TUNED_PENALTY, self.penalty_form or TUNED_FORM
+        return self.penalty, self.penalty_form or "dearest"
 
 
 @dataclass(frozen=True)

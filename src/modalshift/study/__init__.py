@@ -1,1 +1,1 @@
-"""The experiments, the seeded runner and the audit. Everything here returns data frames."""
+"""Seeded runs, resuming, backends, saved tables and statistics. Nothing here knows the paper."""

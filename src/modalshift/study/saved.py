@@ -3,8 +3,8 @@
 import json
 import os
 import platform
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +12,13 @@ import pandas as pd
 
 from modalshift.io.files import frame_csv, unguard, write_atomically
 from modalshift.model import InputError
-from modalshift.replication.setting import Setting
 from modalshift.study.runner.job import code_digest, versions
+from modalshift.study.typed_config import flat
 
 FORMAT_VERSION = 1
-_TEXT_ENDINGS = ("modes", "investments", "route", "terminal", "case")
+_TEXT_ENDINGS = ("modes", "investments", "route", "terminal", "case", "solver")
+#: These change no result, or belong to one experiment.
+_NOT_SHARED = ("n_jobs", "runner", "experiments")
 
 
 @dataclass(frozen=True)
@@ -26,21 +28,28 @@ class Saved:
     tables: dict[str, pd.DataFrame]
     meta: dict[str, dict[str, Any]]
 
+    def disagreements(self, names: Iterable[str]) -> dict[str, dict[str, Any]]:
+        """Each setting, or the input's digest, on which some experiments differ: their values."""
+        configs = {}
+        for name in names:
+            shared = {k: v for k, v in self.meta[name]["config"].items() if k not in _NOT_SHARED}
+            configs[name] = flat(shared) | {"input": self.meta[name].get("input_digest")}
+        keys = dict.fromkeys(key for config in configs.values() for key in config)
+        values = {key: {name: config.get(key) for name, config in configs.items()} for key in keys}
+        # The first release recorded no digest.
+        values["input"] = {name: each for name, each in values.get("input", {}).items() if each}
+        return {key: each for key, each in values.items() if _differ(each.values())}
+
 
 def save_experiment(
-    out: Path, name: str, setting: Setting, tables: Mapping[str, pd.DataFrame]
+    out: Path, name: str, about: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]
 ) -> None:
-    """Write an experiment's tables, and its resolved config and library versions."""
-    config = asdict(setting.config)
-    config["experiments"] = {name: config["experiments"][name]}
-    # These say where the work was done, and change no result.
-    del config["out"], config["runner"]["address"]
+    """Write an experiment's tables, and a record of ``about`` and the library versions."""
     record = {
         "format_version": FORMAT_VERSION,
         "experiment": name,
         "tables": {table: ",".join(frame.columns) for table, frame in tables.items()},
-        "config": _portable(config),
-        "differs_from_paper": _portable(setting.differences()),
+        **_portable(dict(about)),
         "versions": versions(),
         "code_digest": code_digest(),
         "machine": {"system": platform.system(), "cpu": _cpu(), "cores": os.cpu_count()},
@@ -76,6 +85,8 @@ def read_saved(out: Path) -> Saved:
 
 def read_table(path: Path) -> pd.DataFrame:
     """One saved table, with names kept as text."""
+    if not path.read_bytes().strip():
+        return pd.DataFrame()
     texts = {name: str for name in pd.read_csv(path, nrows=0) if str(name).endswith(_TEXT_ENDINGS)}
     frame = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
     for name in texts:
@@ -83,13 +94,18 @@ def read_table(path: Path) -> pd.DataFrame:
     return frame
 
 
-def _portable(value: Any, key: str = "") -> Any:
+def _differ(values: Iterable[Any]) -> bool:
+    """A switch that an earlier release did not have was off."""
+    return len({repr(None if value is False else value) for value in values}) > 1
+
+
+def _portable(value: Any) -> Any:
     """Plain JSON: infinity as text, and absolute paths cut down to their last name."""
     if isinstance(value, dict):
-        return {name: _portable(item, name) for name, item in value.items()}
+        return {name: _portable(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_portable(item, key) for item in value]
-    if key in ("path", "files", "folder") and value and Path(value).is_absolute():
+        return [_portable(item) for item in value]
+    if isinstance(value, str) and Path(value).is_absolute():
         return Path(value).name
     return "inf" if value == float("inf") else value
 

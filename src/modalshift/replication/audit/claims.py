@@ -2,24 +2,25 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
+from modalshift.pages.columns import listing
 from modalshift.replication.audit import solver_claims, window_claims
 from modalshift.replication.audit.verdict import UNTESTED, Verdict
-from modalshift.replication.audit.wording import listing
-from modalshift.replication.experiments.algorithms import STAND_IN
+from modalshift.replication.corridors import STAND_IN
 from modalshift.replication.setting import PROBLEM_KEYS
+from modalshift.study.saved import Saved
 
 _ANY_TAX = (*PROBLEM_KEYS, "windows", "readings")
 _WINDOWS = (*_ANY_TAX, "carbon_tax")
-_SIZES = (*PROBLEM_KEYS, "carbon_tax", "experiments.algorithms", "solver.time_limit_s")
+_SIZES = (*PROBLEM_KEYS, "carbon_tax", "solver.time_limit_s")
 _SOURCES = {
     "table6": "carbon_tax",
     "fig12": "tax_sweep",
     "audit_transfers": "audit",
     "runs/algorithms": "algorithms",
+    "comparison_instances": "comparison",
 }
 
 
@@ -93,11 +94,11 @@ WINDOW_CLAIMS = (
 GA_CLAIM = Claim(
     "ga_beats_heuristic",
     "The GA beats the heuristic but is slower",
-    "By 95% bootstrap intervals over seeds: holds if the GA's best run is cheaper on some "
-    "instance and dearer on none, and the GA is slower on all; partly if it is cheaper on some.",
+    "By Wilcoxon's test on best runs, paired by instance: holds if the GA is cheaper over all "
+    "instances, dearer at no size and mostly slower; partly if it is cheaper overall or at a size.",
     solver_claims.ga_beats_heuristic,
-    ("runs/algorithms",),
-    (*_SIZES, "repeats", "solver.ga"),
+    ("comparison_instances",),
+    (*_SIZES, "repeats", "solver.ga", "experiments.comparison.legs"),
 )
 EXACT_CLAIM = Claim(
     "exact_fails",
@@ -106,34 +107,50 @@ EXACT_CLAIM = Claim(
     "within the time limit; partly if on some.",
     solver_claims.exact_method_fails,
     ("runs/algorithms",),
-    _SIZES,
+    (*_SIZES, "experiments.algorithms.legs"),
 )
 CLAIMS = (*WINDOW_CLAIMS, GA_CLAIM, EXACT_CLAIM)
 
 
-def judge(tables: Mapping[str, pd.DataFrame], meta: Mapping[str, Any]) -> pd.DataFrame:
-    """A row for each claim. ``meta`` says where each experiment departs from the paper."""
+def judge(saved: Saved) -> pd.DataFrame:
+    """A row for each claim."""
     rows = []
     for claim in CLAIMS:
-        obstacle, basis = _obstacle(claim, tables, meta), "the paper's corridor"
-        verdict = Verdict(UNTESTED, obstacle) if obstacle else claim.decide(tables)
-        if "runs/algorithms" in claim.tables:
-            sources = tables["runs/algorithms"]["source"] if "runs/algorithms" in tables else ()
-            basis = "stand-in instances" if STAND_IN in set(sources) else "the instances given"
+        obstacle, basis = _obstacle(claim, saved), "the paper's corridor"
+        verdict = Verdict(UNTESTED, obstacle) if obstacle else claim.decide(saved.tables)
+        if claim not in WINDOW_CLAIMS:
+            basis, own = "stand-in instances", saved.tables.get(claim.tables[0])
+            if own is not None and STAND_IN not in set(own["source"]):
+                basis = "the instances given"
+            elif own is not None:
+                basis += f" ({own['instance'].nunique()} in experiment={_SOURCES[claim.tables[0]]})"
         rows.append((claim.id, claim.text, *verdict, claim.test, basis, not obstacle))
     columns = ["id", "claim", "verdict", "evidence", "test", "rests_on", "applies"]
     return pd.DataFrame(rows, columns=columns)
 
 
-def _obstacle(claim: Claim, tables: Mapping[str, pd.DataFrame], meta: Mapping[str, Any]) -> str:
+def _obstacle(claim: Claim, saved: Saved) -> str:
     differing: dict[str, None] = {}
     for table in claim.tables:
         source = _SOURCES[table]
-        if table not in tables or source not in meta:
-            return f"The experiment {source} has not been run."
-        keys = meta[source]["differs_from_paper"]
-        differing |= {key: None for key in keys if key.startswith(claim.settings)}
+        if table not in saved.tables or source not in saved.meta:
+            return f"It needs experiment={source}, which has not been run into this folder."
+        for key, (here, default) in saved.meta[source]["differs_from_paper"].items():
+            is_roomier = (
+                key == "solver.time_limit_s"
+                and isinstance(default, float | int)
+                and float(here) > default
+            )
+            if key.startswith(claim.settings) and not is_roomier:
+                differing[key] = None
         is_windows = table in ("table6", "fig12")
-        if is_windows and not tables[table]["status"].isin(["optimal", "infeasible"]).all():
+        if is_windows and not saved.tables[table]["status"].isin(["optimal", "infeasible"]).all():
             return f"Some cases of {source} ended without a proof."
-    return f"Not the paper's setting: {listing(differing)}." if differing else ""
+    if differing:
+        return f"Not the default setting: {listing(differing)}."
+    sources = [_SOURCES[table] for table in claim.tables]
+    if keys := [
+        key for key in saved.disagreements(sources) if key.startswith((*claim.settings, "input"))
+    ]:
+        return f"The runs of {listing(sources)} disagree on {listing(keys)}."
+    return ""

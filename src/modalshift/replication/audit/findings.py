@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from modalshift.pages.columns import listing, window
 from modalshift.replication import paper
 from modalshift.replication.audit.recosting import ROUNDING, every_plan, plans_within
-from modalshift.replication.audit.wording import listing, window
 
 
 def derive(

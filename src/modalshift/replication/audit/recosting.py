@@ -12,10 +12,10 @@ from modalshift.analysis.summary import split_names
 from modalshift.model import Evaluation, Plan, Problem, evaluate
 from modalshift.model.problem import TOLERANCE
 from modalshift.replication import paper
-from modalshift.replication.experiments.cases import gap_pct
 from modalshift.solvers import solve
 from modalshift.solvers.corridor import as_corridor
 from modalshift.study.runner.job import Row
+from modalshift.study.statistics import gap_pct
 
 #: The tables print whole numbers.
 ROUNDING = 0.5

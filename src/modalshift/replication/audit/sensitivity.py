@@ -1,49 +1,87 @@
-"""How the verdicts move with the two settings that the paper does not give."""
+"""How the verdicts move with the settings that the paper does not give."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import pandas as pd
 
 from modalshift.model import Problem, evaluate
-from modalshift.replication import paper
+from modalshift.replication import corridors, paper
 from modalshift.replication.audit.claims import GA_CLAIM, WINDOW_CLAIMS
-from modalshift.replication.experiments import carbon_tax, tax_sweep
-from modalshift.replication.experiments.cases import HIT, windowed
+from modalshift.replication.cases import case_jobs, case_table, windowed
+from modalshift.replication.config import Config
+from modalshift.replication.experiments import tax_sweep
 from modalshift.replication.setting import Setting
-from modalshift.solvers import solve
+from modalshift.solvers import GaParameters, solve
+from modalshift.study.contenders import Solvers, with_columns
+from modalshift.study.runner.backends import Runner
 from modalshift.study.runner.execute import run_here
+from modalshift.study.runner.job import Job
+from modalshift.study.statistics import HIT
+
+_COLUMNS = ["setting", "value", "id", "verdict", "evidence"]
 
 
-def verdicts(setting: Setting, runs: pd.DataFrame) -> pd.DataFrame:
-    """Each affected claim's verdict at each investment and each population size."""
-    own, rows = setting.config.experiments.audit, []
-    for investment in dict.fromkeys(own.investments if own else ()):
-        tables = window_results(setting, investment)
-        rows += [("investment", investment, c.id, *c.decide(tables)) for c in WINDOW_CLAIMS]
-    for size in dict.fromkeys(own.populations if own and len(runs) else ()):
-        chosen = runs[(runs["population"] == size) | (runs["solver"] == "heuristic")]
-        rows.append(
-            ("population", size, GA_CLAIM.id, *GA_CLAIM.decide({"runs/algorithms": chosen}))
-        )
-    return pd.DataFrame(rows, columns=["setting", "value", "id", "verdict", "evidence"])
-
-
-def window_results(setting: Setting, investment: float | None) -> dict[str, pd.DataFrame]:
-    """The optima of the window and tax experiments, under the paper's settings but for one."""
-    config = replace(
-        setting.config,
-        carbon_tax=paper.PAPER_TAX,
-        tons=None,
-        investment=investment,
-        readings=paper.PAPER_READINGS,
-        windows=paper.PAPER_WINDOWS,
-        solver=replace(setting.config.solver, optimum="exact"),
+def papers_config(config: Config) -> Config:
+    """The paper's own settings, for the exact solver alone."""
+    return Config(
+        *(".", 0, 1, 1, paper.PAPER_TAX, None, None, paper.PAPER_READINGS, paper.PAPER_WINDOWS),
+        instance=config.instance,
+        solver=Solvers("exact", (), 300.0, GaParameters(), None),
+        runner=Runner("local"),
+        experiments={},
+        defaults=config.defaults,
     )
-    varied = replace(Setting.of(config), with_ga=False)
-    tables = {"audit_transfers": _vary_transfers(varied)}
-    for experiment in (carbon_tax, tax_sweep):
-        tables |= experiment.tables(varied, pd.DataFrame(run_here(experiment.jobs(varied))))
-    return tables
+
+
+def window_results(config: Config) -> dict[str, pd.DataFrame]:
+    """The optima of the window and tax experiments."""
+    setting, no_taxes = Setting.of(config), tax_sweep.Settings(())
+    runs = pd.DataFrame(run_here(case_jobs(setting, [0.0, config.carbon_tax], ())))
+    curves = [job for job in tax_sweep.jobs(setting, no_taxes) if job.seed is None]
+    return {
+        "audit_transfers": _vary_transfers(setting),
+        "table6": case_table(setting, runs, "table6"),
+        **tax_sweep.tables(setting, no_taxes, pd.DataFrame(run_here(curves))),
+    }
+
+
+def window_verdicts(config: Config) -> pd.DataFrame:
+    """The verdict on each claim about windows and taxes, at the configured investment."""
+    tables = window_results(config)
+    rows = [("investment", config.investment, c.id, *c.decide(tables)) for c in WINDOW_CLAIMS]
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def retrial_jobs(
+    setting: Setting,
+    instances: corridors.Instances,
+    populations: Iterable[int],
+    penalties: Iterable[float],
+) -> list[Job]:
+    """The GA at each other population and weight of its penalty, and what it is measured by."""
+    known, form = setting.contenders, setting.config.solver.ga.chosen_penalty()[1]
+    jobs = []
+    for name, values in (("population", populations), ("penalty", penalties)):
+        for value in dict.fromkeys(values):
+            more = {"penalty_form": form} if name == "penalty" else {}
+            ga = known["ga"].with_ga(**{name: value}, **more)
+            jobs += corridors.contest(setting, instances, [ga], retrial=name, **{name: value})
+    rivals = [known["exact"], known["heuristic"]] * bool(jobs)
+    return jobs + corridors.contest(setting, instances, rivals, retrial="rival")
+
+
+def retrial_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
+    """The verdict on the GA for each of the `retrial_jobs`."""
+    runs, rows = with_columns(runs, ["retrial", "population", "penalty"]), []
+    rivals = runs[runs["retrial"] == "rival"]
+    for name in ("population", "penalty"):
+        for value, own in runs[runs["retrial"] == name].groupby(name, sort=False):
+            each = corridors.by_instance(pd.concat([own, rivals]), corridors.optima(rivals))
+            rows.append(
+                (name, value, GA_CLAIM.id, *GA_CLAIM.decide({"comparison_instances": each}))
+            )
+    return pd.DataFrame(rows, columns=_COLUMNS)
 
 
 def _vary_transfers(setting: Setting) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Tests of the claims about the algorithms, from the single runs of Table 8."""
+"""Tests of the claims about the algorithms."""
 
 import math
 from collections.abc import Mapping
@@ -6,7 +6,6 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from modalshift.model.index import Floats
 from modalshift.replication.audit.verdict import (
     FAILS,
     HOLDS,
@@ -16,64 +15,68 @@ from modalshift.replication.audit.verdict import (
     by_all,
     count,
 )
-from modalshift.replication.experiments.cases import HIT
+from modalshift.study.statistics import HIT, SIGNIFICANCE, holm, interval, paired_tests, resampled
 
 FAILS_FROM_LEGS = 25
-_RESAMPLES = 2000
+_PAIR = ["ga", "heuristic"]
 
 
 def ga_against_heuristic(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each instance: the GA's best cost, and its CPU time, relative to the heuristic's.
+    """For each instance: the GA's cost and CPU time, relative to the heuristic's.
 
-    The intervals are 95% bootstrap intervals over the GA's seeds. A solver that finds no plan
-    counts as infinitely dear. The resampled best is never below the observed best, so the lower
-    end of its interval says nothing of seeds that were not run.
+    The intervals are 95% bootstrap intervals over the GA's seeds, for its median run and its
+    mean time. A solver that finds no plan counts as infinitely dear.
     """
     rows = []
     for _, instance in runs[runs["status"] != "failed"].groupby("instance"):
-        ga, heuristic = (instance[instance["solver"] == name] for name in ("ga", "heuristic"))
+        ga, heuristic = (instance[instance["solver"] == name] for name in _PAIR)
         if ga.empty or heuristic.empty:
             continue
         costs, cpu = ga["total_cost"].fillna(math.inf).to_numpy(float), ga["cpu_s"].to_numpy(float)
         rival = float(heuristic["total_cost"].fillna(math.inf).min())
         rival_cpu = max(float(heuristic["cpu_s"].median()), 1e-9)
-        draws = np.random.default_rng(0).integers(len(ga), size=(_RESAMPLES, len(ga)))
-        low, high = _interval(costs[draws].min(axis=1))
-        slow_low, slow_high = _interval(cpu[draws].mean(axis=1) / rival_cpu)
+        low, high = interval(np.median(resampled(costs), axis=1))
+        slow_low, slow_high = interval(resampled(cpu).mean(axis=1) / rival_cpu)
         better = (
             "GA" if high < rival * (1 - HIT) else "heuristic" if rival < low * (1 - HIT) else ""
         )
-        bests = {"best": costs.min(), "low": low, "high": high}
+        figures = {"best": costs.min(), "low": low, "high": high}
         rows.append(
             {
                 **{key: instance[key].iloc[0] for key in ("instance", "source", "legs")},
-                **{f"{k}_pct": _above_pct(cost, rival) for k, cost in bests.items()},
+                **{f"{k}_pct": _above_pct(cost, rival) for k, cost in figures.items()},
                 "better": better or "neither",
                 "slower": cpu.mean() / rival_cpu,
                 "slower_low": slow_low,
                 "slower_high": slow_high,
+                "median_pct": _above_pct(float(np.median(costs)), rival),
             }
         )
     return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["instance"])
 
 
 def ga_beats_heuristic(tables: Mapping[str, pd.DataFrame]) -> Verdict:
-    """The paper's reading of Table 8's last columns."""
-    rows = ga_against_heuristic(tables["runs/algorithms"])
-    if rows.empty:
-        return Verdict(UNTESTED, "The GA and the heuristic have no instance in common.")
-    wins, losses, slower = (
-        rows["better"] == "GA",
-        rows["better"] == "heuristic",
-        rows["slower_low"] > 1,
+    """The paper's reading of Table 8's last columns, tested across instances."""
+    each = tables["comparison_instances"]
+    if not set(_PAIR) <= set(each["solver"]):
+        return Verdict(UNTESTED, "The comparison did not run both the GA and the heuristic.")
+    gaps, cpu = (
+        each.pivot(index=["legs", "instance"], columns="solver", values=figure)[_PAIR]
+        for figure in ("gap_pct", "cpu_s")
     )
-    verdict = FAILS if not wins.any() else HOLDS if slower.all() and not losses.any() else PARTLY
-    last = rows.sort_values("legs").iloc[-1]
+    whole = paired_tests(gaps).iloc[0]
+    sizes = pd.concat(paired_tests(own) for _, own in gaps.groupby("legs"))
+    winners = set(sizes["better"][holm(sizes["p_value"].to_numpy(float)) < SIGNIFICANCE])
+    slower = cpu["ga"] > cpu["heuristic"]
+    verdict = PARTLY if "ga" in {whole["better"], *winners} else FAILS
+    if whole["better"] == "ga" and "heuristic" not in winners and slower.mean() > 0.5:
+        verdict = HOLDS
     return Verdict(
         verdict,
-        f"The GA's best is cheaper on {count(wins)} instances and dearer on {losses.sum()}; at "
-        f"{last['legs']} legs it costs {last['best_pct']:+.1f}% (95% interval "
-        f"{last['low_pct']:+.1f} to {last['high_pct']:+.1f}%). It is slower on {count(slower)}.",
+        f"The GA's best run is cheaper on {whole['wins']} of {len(gaps)} instances and dearer on "
+        f"{whole['losses']} (p = {whole['p_value']:.1g}). Its gap to the optimum differs by "
+        f"{whole['difference_pct']:+.1f} points on average (95% interval {whole['low_pct']:+.1f} "
+        f"to {whole['high_pct']:+.1f}). It is slower on {count(slower)}.",
     )
 
 
@@ -90,11 +93,6 @@ def exact_method_fails(tables: Mapping[str, pd.DataFrame]) -> Verdict:
     if len(proofs):
         evidence += f", in at most {proofs['cpu_s'].max():.1f} s"
     return Verdict(by_all(not each for each in proven), f"{evidence}.")
-
-
-def _interval(samples: Floats) -> tuple[float, float]:
-    low, high = np.quantile(samples, [0.025, 0.975], method="inverted_cdf")
-    return float(low), float(high)
 
 
 def _above_pct(cost: float, rival: float) -> float:

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from modalshift.pages.columns import listing
 from modalshift.replication.audit.verdict import FAILS, PARTLY, Verdict, by_all, by_most, count
-from modalshift.replication.audit.wording import listing
 
 Tables = Mapping[str, pd.DataFrame]
 _CLOSE = 1e-6

@@ -19,7 +19,7 @@ import numpy as np
 from modalshift import data
 from modalshift.io import load
 from modalshift.replication.benchmark.side_by_side import generate
-from modalshift.replication.generators import many_shipments
+from modalshift.replication.instances import many_shipments
 from modalshift.replication.paper import PAPER
 from modalshift.solvers import solve
 from modalshift.study.runner.job import Job, Row

@@ -8,7 +8,7 @@ import time
 import numpy as np
 
 from modalshift.model import InputError, Problem, Result
-from modalshift.replication import generators
+from modalshift.replication import instances
 from modalshift.solvers import MilpParameters, solve
 from modalshift.study.runner.job import Job, Row
 
@@ -38,18 +38,18 @@ def compare(job: Job) -> list[Row]:
 def generate(name: str, size: int, seed: int, *more: float) -> Problem:
     """A benchmark instance by the name of its group."""
     if name == "design":
-        return generators.many_shipments(size, int(more[0]), seed, more[1])
+        return instances.many_shipments(size, int(more[0]), seed, more[1])
     if name == "detour":
-        return generators.detour(size, seed, more[0])
+        return instances.detour(size, seed, more[0])
     if name == "road":
-        return generators.road_like(size, seed)
-    return generators.corridor(size, seed, step_km=1 if name == "long corridor" else 100)
+        return instances.road_like(size, seed)
+    return instances.stand_in(size, seed, step_km=1 if name == "long corridor" else 100)
 
 
 def time_exact(problem: Problem, limit_s: float) -> tuple[float, Result]:
     """The median time of the whole `solve` call, with the solver warm."""
     times = list[float]()
-    solve(generators.many_shipments(9, 4, 0))
+    solve(instances.many_shipments(9, 4, 0))
     while not times or (sum(times) < _TIMING_S and len(times) < _MOST_CALLS):
         started = time.perf_counter()
         result = solve(problem, time_limit_s=limit_s)
@@ -96,7 +96,7 @@ def _time_cspy(problem: Problem, limit_s: float) -> tuple[float, float] | None:
         network.position[shipment.origin]: "Source",
         network.position[shipment.destination]: "Sink",
     }
-    for tail, head, _, cost, hours, co2, capacity, _ in network.links.tolist():
+    for tail, head, _, cost, hours, co2, capacity, *_ in network.links.tolist():
         pair = ends.get(tail, tail), ends.get(head, head)
         if graph.has_edge(*pair):
             return None

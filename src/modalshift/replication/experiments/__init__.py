@@ -1,1 +1,1 @@
-"""Each experiment has ``jobs(setting)``, and ``tables(setting, runs)`` to sum up their rows."""
+"""A module for each experiment. `modalshift.replication.experiment` says what one holds."""

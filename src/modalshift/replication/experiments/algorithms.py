@@ -1,66 +1,63 @@
 """Table 8: every solver on corridors of growing length."""
 
-import importlib.util
 import math
-from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from modalshift.io import load
-from modalshift.model import InputError, Problem
-from modalshift.replication import paper
+from modalshift.model.errors import require_choice, require_within
+from modalshift.pages.article import Block, Picture, Section
+from modalshift.pages.columns import listing, with_windows
+from modalshift.pages.markup import Grid, as_markdown
+from modalshift.plot.solvers import draw_convergence, draw_gaps_and_times
+from modalshift.replication import corridors, paper
 from modalshift.replication.audit.solver_claims import ga_against_heuristic
-from modalshift.replication.experiments.cases import both_gas, ga_summary, gap_pct, with_columns
-from modalshift.replication.generators import corridor
-from modalshift.replication.setting import Setting, adjusted
-from modalshift.solvers import MilpParameters
-from modalshift.solvers.corridor import as_corridor
+from modalshift.replication.config import MOST_REPEATS
+from modalshift.replication.corridors import INSTANCE, STAND_IN
+from modalshift.replication.experiment import Figures, Results, Tables
+from modalshift.replication.setting import Setting
+from modalshift.study.contenders import GAS, is_seeded, label, proves, summary, with_columns
 from modalshift.study.runner.job import Job, Row
-from modalshift.study.runner.work import solve_once
+from modalshift.study.statistics import gap_pct
 
-INSTANCE = ["instance", "source", "legs", "earliest_h", "latest_h"]
-STAND_IN = "stand-in"
-
-
-def instances(setting: Setting) -> Iterator[tuple[Row, Problem]]:
-    """The base case, then the user's files, then stand-ins for the sizes that are left."""
-    own = setting.config.experiments.algorithms
-    if own is None:
-        return
-    found = [("paper", paper.paper_problem()), *(("own file", load(path)) for path in own.files)]
-    found += [(STAND_IN, corridor(legs, own.instance_seed)) for legs in own.legs[len(own.files) :]]
-    for number, (source, problem) in enumerate(found, 1):
-        problem = paper.under(own.reading, adjusted(problem, setting.config))
-        if not problem.shipments:
-            raise InputError(f"instance {number} lists no shipment; add a shipments table")
-        line = as_corridor(problem, f"instance {number}: the experiment algorithms")
-        labels = number, source, len(line.link), line.earliest_h, line.latest_h
-        yield dict(zip(INSTANCE, labels, strict=True)), problem
+ORDER, PAPER_ONLY = 40, True
+#: The paper's three solvers, by their names in its table and in ours.
+_AS_PRINTED = {"cplex": "CPLEX", "heuristic": "heuristic", "ga": "GA"}
 
 
-def jobs(setting: Setting) -> list[Job]:
-    """Each deterministic solver a few times for its timing, and both GAs for all repeats."""
-    own, solver, found = setting.config.experiments.algorithms, setting.config.solver, []
-    if "cplex" in solver.backends and importlib.util.find_spec("cplex") is None:
-        raise InputError("CPLEX is not installed; run pip install '.[cplex]'")
-    timed = own.timing_repeats if own else 1
-    runs: list[tuple[str, Row, int]] = [("exact", {"solver": "exact"}, timed)]
-    for backend in dict.fromkeys(solver.backends):
-        for form in ("paper", "flow"):
-            milp = MilpParameters(form, backend)
-            runs.append((f"{backend}_{form}", {"solver": "milp", "milp": milp}, 1))
-    runs.append(("heuristic", {"solver": "heuristic"}, timed))
-    for labels, problem in instances(setting):
-        for name, options, count in runs:
-            options = {**options, "time_limit_s": solver.time_limit_s}
-            named = {**labels, "solver": name}
-            found += [Job(solve_once, problem, options, named, repeat) for repeat in range(count)]
-        found += both_gas(setting, problem, labels, variant=True)
+@dataclass(frozen=True)
+class Settings:
+    """Instance 1 is the base case. ``files`` take the places of the first stand-ins."""
+
+    legs: tuple[int, ...]
+    files: tuple[str, ...]
+    instance_seed: int
+    reading: str
+    timing_repeats: int
+
+    def __post_init__(self) -> None:
+        require_within("timing_repeats", [self.timing_repeats], 1, MOST_REPEATS)
+        require_choice("reading", self.reading, paper.PAPER_READINGS)
+
+
+def jobs(setting: Setting, own: Settings) -> list[Job]:
+    """Seeded solvers for all repeats, each MILP once, and the others a few times for timing."""
+    config, found = setting.config, []
+    sources = [("paper", setting.loaded), *(("own file", load(path)) for path in own.files)]
+    sources += corridors.stand_ins(setting, own.legs[len(own.files) :], [own.instance_seed])
+    for labels, problem in corridors.numbered(setting, sources, own.reading):
+        for each in setting.contenders.values():
+            timed = 1 if "milp" in each.options else own.timing_repeats
+            found += each.jobs(
+                problem, labels, config.repeats if each.seeded else timed, config.seed
+            )
     return found
 
 
-def tables(setting: Setting, runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def tables(setting: Setting, own: Settings, runs: pd.DataFrame) -> Tables:
     """table8, with a group of columns for each solver, and the GA's convergence."""
     rows, curves = [], []
     runs = with_columns(runs, ["total_cost", "cpu_s"])
@@ -68,26 +65,167 @@ def tables(setting: Setting, runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
         labels: Row = instance.iloc[0][INSTANCE].to_dict()  # type: ignore[assignment]
         optimum = instance.loc[instance["status"] == "optimal", "total_cost"].min()
         row = {**labels, "optimum": optimum}
-        for name, own in instance.groupby("solver", sort=False):
-            if name in ("ga", "ga_variant"):
-                cells = ga_summary(own, optimum)
-                curves.append(_convergence(setting, own, optimum).assign(**labels, solver=name))
+        for key, repeats in instance.groupby("solver", sort=False):
+            if is_seeded(name := str(key)):
+                cells = summary(repeats, optimum)
             else:
-                cost = own["total_cost"].iloc[0]
-                cells = {"status": own["status"].iloc[0], "cost": cost}
+                cost = repeats["total_cost"].iloc[0]
+                cells = {"status": repeats["status"].iloc[0], "cost": cost}
                 cells["gap_pct"] = gap_pct(cost, optimum)
-            cells["cpu_s"] = own["cpu_s"].median()
-            row |= {f"{name!s}_{key}": value for key, value in cells.items()}
+            if name in GAS:
+                curves.append(_convergence(setting, repeats, optimum).assign(**labels, solver=name))
+            cells["cpu_s"] = repeats["cpu_s"].median()
+            row |= {f"{name}_{figure}": value for figure, value in cells.items()}
         rows.append(row)
 
-    table = pd.DataFrame(rows)
-    printed = paper.printed("table8").set_index(["instance", "legs"]).add_prefix("printed_")
-    table = table.merge(printed.reset_index(), on=["instance", "legs"], how="left")
+    table, printed = pd.DataFrame(rows), _printed()
+    table = table.merge(printed, on=["instance", "legs"], how="left")
     same_settings = setting.is_papers_problem and setting.config.carbon_tax == paper.PAPER_TAX
-    table.loc[(table["source"] == STAND_IN) | (not same_settings), printed.columns] = math.nan
+    table.loc[(table["source"] == STAND_IN) | (not same_settings), printed.columns[2:]] = math.nan
     convergence = pd.concat(curves).drop(columns=INSTANCE[3:]) if curves else pd.DataFrame()
     compared = ga_against_heuristic(runs)
     return {"table8": table, "convergence": convergence, "ga_against_heuristic": compared}
+
+
+def grids(results: Results) -> dict[str, list[Grid]]:
+    """The paper's columns, computed and then printed; then every solver's figures."""
+    frame, solvers = with_windows(results["table8"]), _solvers(results["table8"])
+    frame["label"] = frame["instance"].astype(str) + " (" + frame["source"] + ")"
+    first, seeded = {"label": "Instance", "legs": "Legs"}, list(filter(is_seeded, solvers))
+    milps = [name for name in solvers if name.endswith("_paper")] or solvers[:1]
+    main = dict(first)
+    for name in [milps[-1], *(n for n in solvers if not proves(n) and n != GAS[1])]:
+        best = "best" if name in seeded else "objective"
+        main |= {
+            f"{name}_cpu_s": f"{label(name)}: CPU (s)",
+            f"{name}_cost": f"{label(name)}: {best}",
+        }
+    costs, runs = [f"{name}_cost" for name in solvers], f"{results.config['repeats']} runs"
+    caption = (
+        f"Table 8, computed. A best is of {runs}, and a time is of one.{_caveats(frame, solvers)}"
+    )
+    found = [Grid.of(frame, main, caption, keep=costs)]
+    if frame["printed_ga_cost"].notna().any():
+        columns = {"instance": "Instance", "legs": "Legs"}
+        for name, text in _AS_PRINTED.items():
+            columns[f"printed_{name}_s"] = f"Printed, {text}: CPU (s)"
+            columns[f"printed_{name}_cost"] = f"Printed, {text}: objective"
+        caption = "Table 8 as printed, on the authors' instances and machine. Blank: no solution."
+        found.append(Grid.of(_printed(), columns, caption))
+
+    def each(figure: str) -> dict[str, str]:
+        return first | {f"{n}_{figure}": label(n) + ", best" * (n in seeded) for n in solvers}
+
+    for name in solvers:
+        frame[f"{name}_cpu_ms"] = 1000 * frame[f"{name}_cpu_s"]
+    spread = {
+        "mean_cost": "mean",
+        "std_cost": "deviation",
+        "hit_pct": "hits (%)",
+        "valid_pct": "valid (%)",
+    }
+    statistics = {f"{n}_{k}": f"{label(n)}: {text}" for n in seeded for k, text in spread.items()}
+    caption = f"The {runs}. A hit reaches the optimum. Mean and deviation are of the valid runs."
+    return {
+        "table8": [
+            *found,
+            Grid.of(frame, each("gap_pct"), "Gap to the proven optimum (%)."),
+            Grid.of(frame, {**first, "window": "Window (h)"} | each("cost"), "Objective.", costs),
+            Grid.of(frame, each("cpu_ms"), "Median CPU time of one run (ms)."),
+            *[Grid.of(frame, first | statistics, caption)] * bool(seeded),
+        ]
+    }
+
+
+def figures(results: Results) -> Figures:
+    """Gap and time against size, and the GA's convergence."""
+    return {
+        "algorithms": results.drawn(_draw_algorithms, "table8", "legs"),
+        "convergence": results.drawn(_draw_convergence, "convergence", "median_gap_pct"),
+    }
+
+
+def section(results: Results) -> Section:
+    """The solvers on one instance of each size."""
+    frame, tables = results["table8"], grids(results)["table8"]
+    solvers, shown = _solvers(frame), 1 + int(frame["printed_ga_cost"].notna().any())
+    gaps = listing(
+        f"{frame[f'{name}_gap_pct'].mean():.1f}% for {as_markdown(label(name))}"
+        for name in solvers
+        if not proves(name) and frame[f"{name}_gap_pct"].notna().all()
+    )
+    proofs = listing(
+        f"{frame[f'{name}_cpu_s'].max():.2g} s for {label(name)}"
+        for name in filter(proves, solvers)
+        if (frame[f"{name}_status"] == "optimal").all()
+    )
+    blocks: list[Block] = [
+        "**The paper** finds the GA better than its heuristic but slower, and that CPLEX finds no "
+        "solution from 25 legs.",
+        f"**We get** a proven optimum on {frame['optimum'].notna().sum()} of {len(frame)} "
+        f"instances. The longest proof takes {proofs}. The mean gap to the optimum is {gaps}. "
+        "*Exact* is modalshift's own solver.",
+    ]
+    if (frame["source"] == STAND_IN).any():
+        blocks.append(
+            "**Why they differ.** The authors' instances 2-6 were not available to us. Generated "
+            "stand-ins take their place, and cannot refute the figures printed for them. The "
+            "machine and the MILP solver are also years apart."
+        )
+    caption = "Gap to the optimum, and CPU time. A line joins the means of each size."
+    appendix: list[Block] = [
+        *tables[shown:],
+        Picture("convergence", "The GA's gap in each generation."),
+    ]
+    if "median_pct" in (pairs := results["ga_against_heuristic"]):
+        columns = {"instance": "Instance", "legs": "Legs", "better": "Cheaper"}
+        ends = {"best": "best run", "median": "median run", "low": "from", "high": "to"}
+        columns |= {f"{k}_pct": f"GA above the heuristic (%): {text}" for k, text in ends.items()}
+        text = "The GA against the heuristic, with a 95% bootstrap interval for the median run."
+        appendix.append(Grid.of(pairs, columns, text))
+    return Section(
+        "Table 8: the algorithms",
+        [*blocks, *tables[:shown], Picture("algorithms", caption)],
+        appendix,
+    )
+
+
+def _solvers(table8: pd.DataFrame) -> list[str]:
+    return [name.removesuffix("_cpu_s") for name in table8.columns if name.endswith("_cpu_s")]
+
+
+def _printed() -> pd.DataFrame:
+    return (
+        paper.printed("table8").set_index(["instance", "legs"]).add_prefix("printed_").reset_index()
+    )
+
+
+def _caveats(frame: pd.DataFrame, solvers: list[str]) -> str:
+    text = " Stand-ins do not compare with the printed objectives." * bool(
+        (frame["source"] == STAND_IN).any()
+    )
+    for name in solvers:
+        statuses = frame.get(f"{name}_status", pd.Series(dtype=str))
+        expected = ("optimal", "infeasible") if proves(name) else ("feasible",)
+        for row in statuses.index[~statuses.isin(expected)]:
+            text += f" {label(name)} ended {statuses[row]} on {frame['label'][row]}."
+    return text
+
+
+def _draw_algorithms(figure: Figure, table8: pd.DataFrame) -> None:
+    solvers = sorted(_solvers(table8), key=proves)
+    gaps = {label(n): table8[f"{n}_gap_pct"] for n in solvers if not proves(n)}
+    draw_gaps_and_times(
+        figure, table8["legs"], gaps, {label(n): table8[f"{n}_cpu_s"] for n in solvers}
+    )
+
+
+def _draw_convergence(figure: Figure, convergence: pd.DataFrame) -> None:
+    title = "Instance {instance} ({source}), {legs} legs".format_map
+    titles = [title(row) for row in convergence.to_dict("records")]
+    draw_convergence(
+        figure, convergence.assign(title=titles, solver=convergence["solver"].map(label))
+    )
 
 
 def _convergence(setting: Setting, repeats: pd.DataFrame, optimum: float) -> pd.DataFrame:
@@ -99,7 +237,7 @@ def _convergence(setting: Setting, repeats: pd.DataFrame, optimum: float) -> pd.
             run[generation:] = best
     quartiles = np.quantile(cost, [0.25, 0.5, 0.75], axis=0, method="inverted_cdf")
     gaps = np.where(np.isinf(quartiles), math.nan, 100 * (quartiles / (optimum or math.nan) - 1))
-    columns = dict(
-        zip(("q1_gap_pct", "median_gap_pct", "q3_gap_pct"), gaps.round(4) + 0, strict=True)
+    names = "q1_gap_pct", "median_gap_pct", "q3_gap_pct"
+    return pd.DataFrame(
+        {"generation": range(generations), **dict(zip(names, gaps.round(4) + 0, strict=True))}
     )
-    return pd.DataFrame({"generation": range(generations), **columns})

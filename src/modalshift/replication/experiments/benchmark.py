@@ -1,6 +1,7 @@
 """The exact solver against its peers, and at scale."""
 
 import math
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -9,21 +10,54 @@ import pandas as pd
 from modalshift.io import load
 from modalshift.io.workbook import SUFFIXES
 from modalshift.model import InputError
+from modalshift.model.errors import require_figure, require_within
+from modalshift.pages.markup import Grid
 from modalshift.replication.benchmark import processes, side_by_side
-from modalshift.replication.experiments.cases import with_columns
+from modalshift.replication.benchmark.tables import PEERS, benchmark_grids, draw_benchmark
+from modalshift.replication.config import MOST_REPEATS
+from modalshift.replication.experiment import Figures, Results, Tables
 from modalshift.replication.setting import Setting
+from modalshift.study.contenders import with_columns
 from modalshift.study.runner.job import Job, Row
 
-PEERS = ("highs", "cplex", "cspy")
-#: The groups that time a whole process, rather than a solver.
-PROCESS_GROUPS = ("command line", "loading")
+PAPER_ONLY = TIMED = True
 _LOADED_ROWS = (100_000, 1_000_000)
 
 
-def jobs(setting: Setting) -> list[Job]:
+@dataclass(frozen=True)
+class Settings:
+    """conf/experiment/benchmark.yaml explains each."""
+
+    seeds: int
+    corridor_legs: tuple[int, ...]
+    long_corridor_legs: tuple[int, ...]
+    road_cities: tuple[int, ...]
+    road_peers_up_to: int
+    detour_cities: int
+    detour_factors: tuple[float, ...]
+    design_cities: int
+    design_shipments: int
+    design_seeds: int
+    design_capacity_shares: tuple[float, ...]
+    folder: str | None
+    whole_process: bool
+    time_limit_s: float
+
+    def __post_init__(self) -> None:
+        require_within("seeds", [self.seeds, self.design_seeds], 0, MOST_REPEATS)
+        require_within("legs", self.corridor_legs + self.long_corridor_legs, 2, 100_000)
+        require_within(
+            "cities", [*self.road_cities, self.detour_cities, self.design_cities], 4, 10**6
+        )
+        require_within("design_shipments", [self.design_shipments], 2, 1_000_000)
+        require_figure("time_limit_s", self.time_limit_s, positive=True)
+        for figure in self.design_capacity_shares + self.detour_factors:
+            require_figure("each capacity share and detour factor", figure)
+
+
+def jobs(setting: Setting, own: Settings) -> list[Job]:
     """Generated instances are made by the job itself, so that only one is in memory at a time."""
-    own, found = setting.config.experiments.benchmark, list[Job]()
-    assert own is not None
+    found = list[Job]()
     limit = {"time_limit_s": own.time_limit_s}
 
     def add(group: str, case: str, size: int, seeds: int, peers: bool, *more: float) -> None:
@@ -59,34 +93,48 @@ def jobs(setting: Setting) -> list[Job]:
     return found
 
 
-def tables(setting: Setting, runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def tables(setting: Setting, own: Settings, runs: pd.DataFrame) -> Tables:
     """A row for each size or network. A peer that was stopped counts with the time it had used."""
     optional = ["size", "exact_s", "agrees", "peak_mb", "gap_pct", "near_s", "terminals"]
     runs, rows = with_columns(runs, optional), []
-    for (group, case), own in runs.groupby(["group", "case"], sort=False):
+    for (group, case), same in runs.groupby(["group", "case"], sort=False):
         row: Row = {
             "group": group,
             "case": case,
-            "size": own["size"].iloc[0],
-            "runs": len(own),
-            "proven": own["status"].isin(["optimal", "infeasible"]).sum(),
-            "disagreements": own["agrees"].eq(False).sum(),
-            "median_s": own["exact_s"].median(),
-            "slowest_s": own["exact_s"].max(),
-            "peak_mb": own["peak_mb"].max(),
-            "largest_gap_pct": own["gap_pct"].max(),
-            "near_s": own["near_s"].max() if own["near_s"].notna().all() else math.nan,
-            "terminals": own["terminals"].median(),
+            "size": same["size"].iloc[0],
+            "runs": len(same),
+            "proven": same["status"].isin(["optimal", "infeasible"]).sum(),
+            "disagreements": same["agrees"].eq(False).sum(),
+            "median_s": same["exact_s"].median(),
+            "slowest_s": same["exact_s"].max(),
+            "peak_mb": same["peak_mb"].max(),
+            "largest_gap_pct": same["gap_pct"].max(),
+            "near_s": same["near_s"].max() if same["near_s"].notna().all() else math.nan,
+            "terminals": same["terminals"].median(),
         }
         for peer in PEERS:
-            if f"{peer}_s" in own and own[f"{peer}_s"].notna().all():
-                ratio = own[f"{peer}_s"] / own["exact_s"]
-                row[f"{peer}_s"] = own[f"{peer}_s"].median()
-                row[f"{peer}_stopped"] = own[f"{peer}_proven"].eq(False).sum()
+            if f"{peer}_s" in same and same[f"{peer}_s"].notna().all():
+                ratio = same[f"{peer}_s"] / same["exact_s"]
+                row[f"{peer}_s"] = same[f"{peer}_s"].median()
+                row[f"{peer}_stopped"] = same[f"{peer}_proven"].eq(False).sum()
                 row[f"{peer}_speedup"] = float(np.exp(np.log(ratio.astype(float)).mean()))
                 row[f"{peer}_least_speedup"] = ratio.min()
         rows.append(row)
     return {"benchmark": pd.DataFrame(rows)}
+
+
+def grids(results: Results) -> dict[str, list[Grid]]:
+    """benchmark.md."""
+    return {"benchmark": benchmark_grids(results["benchmark"])}
+
+
+def figures(results: Results) -> Figures:
+    """The time of each solver on each case."""
+    return {"benchmark": results.drawn(draw_benchmark, "benchmark", "median_s")}
+
+
+def section(results: Results) -> None:
+    """The benchmark is no part of the report."""
 
 
 def _networks(folder: str | None) -> list[Path]:

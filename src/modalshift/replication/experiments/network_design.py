@@ -1,32 +1,81 @@
-"""Beyond the paper: which terminals the example's flows justify, at each carbon tax."""
+"""Beyond the paper: which terminals many flows justify, at each carbon tax."""
 
-import tempfile
-from pathlib import Path
+from dataclasses import dataclass
 
 import pandas as pd
 
-from modalshift.analysis.summary import terminal_ranges
-from modalshift.io import load
-from modalshift.io.example import write_example
-from modalshift.replication.experiments.cases import optimum_options
+from modalshift.analysis.summary import split_names, terminal_ranges
+from modalshift.model.errors import require_figure
+from modalshift.pages.article import Block, Picture, Section
+from modalshift.pages.columns import heading, with_safe_limits
+from modalshift.pages.markup import Grid
+from modalshift.plot.curves import draw_curve
+from modalshift.replication import cases
+from modalshift.replication.experiment import Figures, Results, Tables
 from modalshift.replication.setting import Setting
 from modalshift.study.runner.job import Job
 from modalshift.study.runner.work import compute_curve
 
-
-def jobs(setting: Setting) -> list[Job]:
-    """One exact tax curve: of a user's own network, or of what ``init --flows`` writes."""
-    own, problem = setting.config.experiments.network_design, setting.problem
-    if setting.config.instance.path is None:
-        with tempfile.TemporaryDirectory() as folder:
-            write_example(Path(folder), flows=True)
-            problem = load(folder)
-    options = {**optimum_options(setting), "curve": "tax_curve", "max_tax": own and own.max_tax}
-    return [Job(compute_curve, problem, options)]
+ORDER = 90
 
 
-def tables(setting: Setting, runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+@dataclass(frozen=True)
+class Settings:
+    """The end of the tax curve."""
+
+    max_tax: float
+
+    def __post_init__(self) -> None:
+        require_figure("max_tax", self.max_tax, positive=True)
+
+
+def jobs(setting: Setting, own: Settings) -> list[Job]:
+    """One exact tax curve."""
+    options = {
+        **setting.config.solver.optimum_options,
+        "curve": "tax_curve",
+        "max_tax": own.max_tax,
+    }
+    return [Job(compute_curve, cases.many_flows(setting), options)]
+
+
+def tables(setting: Setting, own: Settings, runs: pd.DataFrame) -> Tables:
     """network_design, and the taxes at which each terminal is built."""
     curve = runs.drop(columns=["repeat", "seed"])
     ranges = terminal_ranges(curve.reindex(columns=["tax_from", "tax_to", "investments"]))
     return {"network_design": curve, "network_design_terminals": ranges}
+
+
+def figures(results: Results) -> Figures:
+    """CO2, modal split and terminals against the tax."""
+    return {"network_design": results.drawn(draw_curve, "network_design", "co2_kg")}
+
+
+def section(results: Results) -> Section:
+    """The tax at which each terminal pays."""
+    curve, terminals = results["network_design"], results["network_design_terminals"]
+    text = "Routes and terminals are chosen together, and each investment is paid once."
+    if results.on_paper:
+        text = f"{cases.EXAMPLE_NOTE} {text}"
+    if "investments" in curve:
+        curve = with_safe_limits(curve).assign(
+            terminals=curve["investments"].map(split_names).map(len)
+        )
+    columns = {
+        name: heading(name)
+        for name in curve.columns
+        if name not in ("investments", "time_h", "proven")
+    }
+    blocks: list[Block] = [
+        text,
+        Picture(
+            "network_design", "The optimal design against the tax. The modal split is by ton-km."
+        ),
+        Grid.of(with_safe_limits(terminals), caption="The taxes at which each terminal pays."),
+    ]
+    title = (
+        "Beyond the paper: a design for many shipments"
+        if results.on_paper
+        else "Terminals against the tax"
+    )
+    return Section(title, blocks, [Grid.of(curve, columns, "The optimal design at each tax.")])

@@ -7,20 +7,16 @@ from modalshift.solvers.conclusion import conclude
 from modalshift.solvers.exact.graph import shipment_graph
 from modalshift.solvers.exact.handover import finish
 from modalshift.solvers.exact.route import find_route
-from modalshift.solvers.exact.warmup import warm_up
 from modalshift.solvers.limits import Limits
-
-__all__ = ["solve_exact"]
+from modalshift.solvers.smallest import smallest_problem
 
 #: On a small network, HiGHS is better at long detours. It takes over after at most this much work,
 #: which is counted rather than timed so that every run returns the same plan.
 _PATIENCE, _MOST_LINKS_FOR_MILP = 3e8, 2000
 
 
-def solve_exact(problem: Problem, limits: Limits) -> Result:
+def run(problem: Problem, limits: Limits) -> Result:
     """The plan of least cost, then least CO2, then least time."""
-    with limits.paused():
-        warm_up()
     if len(problem.shipments) > 1:
         with limits.paused():
             from modalshift.solvers.exact.joint import solve_joint
@@ -34,3 +30,8 @@ def solve_exact(problem: Problem, limits: Limits) -> Result:
     if found.note and is_small:
         return finish(problem, plan, found.cost, found.bound, found.note, limits)
     return conclude(problem, "exact", plan, found.bound, found.note)
+
+
+def warm_up() -> None:
+    """Compile the kernel, or load it."""
+    run(smallest_problem(), Limits())

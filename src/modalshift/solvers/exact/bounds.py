@@ -10,8 +10,8 @@ from modalshift.model.index import Records
 from modalshift.model.problem import TOLERANCE
 from modalshift.solvers.exact.graph import least_cost_per_hour
 from modalshift.solvers.exact.kernel.graph import Graph
-from modalshift.solvers.exact.kernel.heap import ENTRY
 from modalshift.solvers.exact.kernel.trees import BRANCH, WEIGHTS, grow_tree
+from modalshift.solvers.heap import ENTRY
 from modalshift.solvers.limits import Limits
 
 _MOST_TREES, _FEWEST_TREES = 48, 3

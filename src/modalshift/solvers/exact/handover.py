@@ -15,10 +15,10 @@ def finish(
     if closes(bound, cost) or limits.expired:
         return conclude(problem, "exact", plan, min(bound, cost), limits.why_stopped())
     with limits.paused():
-        from modalshift.solvers.milp import solve_milp
+        from modalshift.solvers.milp import driver
 
     rest = limits.portion(progress=lambda best, least: limits.report(best, max(least, bound)))
-    other = solve_milp(problem, MilpParameters(), rest, plan)
+    other = driver.run(problem, rest, MilpParameters(), plan)
     if other.total_cost is not None and not closes(other.total_cost, cost):
         plan, cost = other.plan, other.total_cost
     theirs = math.inf if other.status == Status.INFEASIBLE else other.bound or 0.0

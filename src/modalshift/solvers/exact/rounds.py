@@ -7,7 +7,6 @@ import numpy as np
 from modalshift.model.index import Records
 from modalshift.solvers.exact.bounds import Bounds
 from modalshift.solvers.exact.kernel.graph import Graph
-from modalshift.solvers.exact.kernel.heap import ENTRY
 from modalshift.solvers.exact.kernel.labels import (
     BUCKET,
     GOAL,
@@ -19,6 +18,7 @@ from modalshift.solvers.exact.kernel.labels import (
     Search,
 )
 from modalshift.solvers.exact.kernel.search import DONE, FULL, MARGIN, PAUSED, advance
+from modalshift.solvers.heap import ENTRY
 from modalshift.solvers.limits import Limits
 
 _FIRST_LABELS = 2048

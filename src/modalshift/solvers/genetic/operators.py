@@ -1,71 +1,150 @@
-"""The GA's operators. Each works on a whole population: one row is one chromosome."""
+"""The GA's operators. Each works in place on a whole population: one row is one chromosome."""
 
-from typing import Any
+from math import inf, log
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
-from modalshift.model.index import Bools, Floats, Ints
+from modalshift.model.index import Bools, Floats, Records
+from modalshift.solvers.genetic.fitness import Population, empty_population
+from modalshift.solvers.heap import pop, push
+from modalshift.solvers.jit import inner
 
 
-def rank_wheel(size: int, bias: float) -> Floats:
+class ModeChoices(NamedTuple):
+    """Each leg may take its first ``number`` modes of ``listed``. ``place`` is the inverse."""
+
+    number: Records
+    listed: Records
+    place: Records
+
+
+def mode_choices(allowed: Bools) -> ModeChoices:
+    """The choices for a table of [leg, mode]."""
+    listed = np.argsort(~allowed, axis=1, kind="stable")
+    return ModeChoices(allowed.sum(axis=1), listed, np.argsort(listed, axis=1))
+
+
+class Wheel(NamedTuple):
+    """``sums`` has Cum(i), ending at 1. ``guide[k]`` is the first rank past k / its length."""
+
+    sums: Floats
+    guide: Records
+
+
+def rank_wheel(size: int, bias: float) -> Wheel:
     """Step 4 (1)-(2): the cumulative sums of Eval(i) = a (1 - a)^(i - 1), best rank first."""
-    return np.cumsum(bias * (1 - bias) ** np.arange(size))
+    sums = np.cumsum(bias * (1 - bias) ** np.arange(size))
+    sums /= sums[-1]
+    return Wheel(sums, sums.searchsorted(np.arange(4096) / 4096).astype(np.int32))
 
 
-def rank_roulette(rng: Generator, cost: Floats, wheel: Floats) -> Ints:
-    """Steps 3-4: sort by fitness 1 / cost, and spin the wheel once for each chromosome."""
-    ranks = wheel.searchsorted(rng.random(len(cost)) * wheel[-1])
-    parents: Ints = cost.argsort(kind="stable")[ranks]
-    return parents
+def prefix_masks(legs: int) -> Records:
+    """Row k has the words in which the first k genes are set."""
+    width = -(-legs // 8) * 8
+    return (np.tri(legs + 1, width, -1, np.uint8) * np.uint8(255)).view(np.uint64)
 
 
-def segments(rng: Generator, count: int, genes: int) -> Bools:
-    """Masks of the genes between two random positions, both included."""
-    first, second = (rng.random((2, count, 1)) * genes).astype(np.intp)
-    position = np.arange(genes)
-    mask: Bools = (position >= np.minimum(first, second)) & (position <= np.maximum(first, second))
-    return mask
+def random_population(rng: Generator, size: int, choices: ModeChoices) -> Population:
+    """Step 1: random investments and modes."""
+    legs = np.arange(len(choices.number))
+    population = empty_population(size, len(legs))
+    population.invests[:] = rng.integers(2, size=population.invests.shape, dtype=np.uint8)
+    drawn = (rng.random((size, len(legs))) * choices.number).astype(int)
+    population.modes[:] = choices.listed[legs, drawn]
+    return population
 
 
-def two_point_crossover(rng: Generator, part: NDArray[Any], crossing: Bools) -> None:
-    """Fig 5, in place: each crossing pair swaps a segment of one part of the chromosome.
-
-    The roulette leaves the rows in random order, so row i is paired with row i + pairs.
-    """
-    pairs = len(crossing)
-    mothers, fathers = part[:pairs], part[pairs : 2 * pairs]
-    difference = (mothers ^ fathers) * (segments(rng, pairs, part.shape[1]) & crossing[:, None])
-    mothers ^= difference
-    fathers ^= difference
-
-
-def invert_segment(rng: Generator, invests: Bools, mutants: Ints) -> None:
-    """Fig 6(A), in place: flip the investment bits between two positions."""
-    invests[mutants] ^= segments(rng, len(mutants), invests.shape[1])
+@inner
+def sort_best(cost: Floats, heap: Records, order: Records, count: int) -> None:
+    """Step 3, as far as it is needed: list the ``count`` cheapest in ``order``, best first."""
+    for i in range(len(cost)):  # The heap has the dearest of them on top.
+        if i < count:
+            push(heap, i, -cost[i], 0.0, -i)
+        elif -cost[i] > heap[0].key:
+            pop(heap, count)
+            push(heap, count - 1, -cost[i], 0.0, -i)
+    for size in range(count, 0, -1):
+        order[size - 1] = -pop(heap, size)
 
 
-class ModeChoices:
-    """The modes that may be drawn for each leg."""
+@inner
+def rank_roulette(
+    rng: Generator, cost: Floats, wheel: Wheel, heap: Records, order: Records, parents: Records
+) -> None:
+    """Step 4 (3)-(5): spin the wheel once for each parent."""
+    deepest = 0
+    for i in range(len(parents)):
+        spin = rng.random()
+        rank = wheel.guide[int(spin * len(wheel.guide))]
+        while wheel.sums[rank] < spin:
+            rank += 1
+        parents[i], deepest = rank, max(deepest, rank)
+    sort_best(cost, heap, order, deepest + 1)
+    for i in range(len(parents)):
+        parents[i] = order[parents[i]]
 
-    def __init__(self, allowed: Bools) -> None:
-        self.count = allowed.sum(axis=1)
-        self.listed = np.argsort(~allowed, axis=1, kind="stable")
-        self.place = np.argsort(self.listed, axis=1)
 
-    def draw(self, rng: Generator, size: int) -> Ints:
-        """Step 1: random modes for a whole population."""
-        legs = np.arange(len(self.count))
-        modes: Ints = self.listed[legs, (rng.random((size, len(legs))) * self.count).astype(int)]
-        return modes
+@inner
+def segment(rng: Generator, genes: int) -> tuple[int, int]:
+    """The range between two random positions, both included. One draw has digits for both."""
+    drawn = rng.random() * genes
+    first = int(drawn)
+    second = int((drawn - first) * genes)
+    return min(first, second), min(max(first, second) + 1, genes)
 
 
-def mutate_mode(rng: Generator, modes: Ints, mutants: Ints, choices: ModeChoices) -> None:
-    """Fig 6(B), in place: give one random leg another mode."""
-    which_leg, which_mode = rng.random((2, len(mutants)))
-    leg = (which_leg * modes.shape[1]).astype(np.intp)
-    count = choices.count[leg]
-    shift = 1 + (which_mode * (count - 1)).astype(np.intp)
-    place = (choices.place[leg, modes[mutants, leg]] + shift) % count
-    modes[mutants, leg] = choices.listed[leg, place]
+@inner
+def two_point_crossover(
+    rng: Generator, young: Population, masks: Records, mother: int, father: int
+) -> None:
+    """Fig 5: two chromosomes swap a segment of their investments, and one of their modes."""
+    words, changed = young.words, False
+    for part in range(2):
+        start, stop = segment(rng, young.modes.shape[1] - 1 + part)
+        for word in range(words.shape[2]):
+            between = masks[start, word] ^ masks[stop, word]
+            difference = (words[mother, part, word] ^ words[father, part, word]) & between
+            words[mother, part, word] ^= difference
+            words[father, part, word] ^= difference
+            changed |= difference != 0
+    young.scores[mother].stale |= changed
+    young.scores[father].stale |= changed
+
+
+@inner
+def invert_segment(rng: Generator, invests: Records, mutant: int) -> None:
+    """Fig 6(A): flip the investment bits between two positions."""
+    start, stop = segment(rng, invests.shape[1])
+    for gene in range(start, stop):
+        invests[mutant, gene] ^= 1
+
+
+@inner
+def mutate_mode(rng: Generator, modes: Records, mutant: int, choices: ModeChoices) -> None:
+    """Fig 6(B): give one random leg another mode."""
+    leg = int(rng.random() * modes.shape[1])
+    count = choices.number[leg]
+    shift = 1 + int(rng.random() * (count - 1))
+    modes[mutant, leg] = choices.listed[
+        leg, (choices.place[leg, modes[mutant, leg]] + shift) % count
+    ]
+
+
+@inner
+def copy_chromosome(source: Population, i: int, target: Population, j: int) -> None:
+    """Copy row i of one population to row j of another."""
+    target.scores[j] = source.scores[i]
+    for word in range(source.words.shape[2]):
+        target.words[j, 0, word], target.words[j, 1, word] = (
+            source.words[i, 0, word],
+            source.words[i, 1, word],
+        )
+
+
+@inner
+def next_chosen(rng: Generator, after: int, chance: float, end: int) -> int:
+    """The next row that a draw with this chance for each row would choose; ``end`` if none."""
+    skipped = log(1 - rng.random()) / log(1 - chance) if chance > 0 else inf
+    return after + 1 + int(min(skipped, end - after - 1))

@@ -21,15 +21,17 @@ from modalshift.solvers.parameters import MilpParameters
 _BYTES_PER_VARIABLE = 1000
 
 
-def solve_milp(
-    problem: Problem, milp: MilpParameters, limits: Limits, known: Plan | None = None
+def run(
+    problem: Problem, limits: Limits, settings: MilpParameters, known: Plan | None = None
 ) -> Result:
     """Solve to proven optimality, or to the time limit. ``known`` is a valid plan to beat."""
     network = problem.network
     each = len(network.links) + len(network.cities) * len(network.modes) ** 2
     if each * len(problem.shipments) * _BYTES_PER_VARIABLE > limits.memory_bytes:
-        return conclude(problem, milp.backend, known, None, f"{OUT_OF_MEMORY} by the model's size")
-    formulation = (FlowFormulation if milp.formulation == "flow" else PaperFormulation)(problem)
+        return conclude(
+            problem, settings.backend, known, None, f"{OUT_OF_MEMORY} by the model's size"
+        )
+    formulation = (FlowFormulation if settings.formulation == "flow" else PaperFormulation)(problem)
 
     def judge(values: Floats) -> Judged[Plan]:
         plan, selected = formulation.read(values)
@@ -38,13 +40,15 @@ def solve_milp(
         return Judged(plan, own.total_cost if own.feasible else math.inf, cuts)
 
     # The paper's weak formulation needs presolve, and its one limit is in plain hours.
-    engine: Engine = partial(solve_highs, presolve=milp.formulation == "paper")
-    if milp.backend == "cplex":
+    engine: Engine = partial(solve_highs, presolve=settings.formulation == "paper")
+    if settings.backend == "cplex":
         engine = solve_cplex
     cost = evaluate(problem, known).total_cost if known else math.inf
     proof = prove(formulation.model, judge, engine, limits, cost)
     plan, note = proof.answer or known, limits.why_stopped(UNSOUND)
-    return replace(conclude(problem, milp.backend, plan, proof.bound, note), engine_s=proof.seconds)
+    return replace(
+        conclude(problem, settings.backend, plan, proof.bound, note), engine_s=proof.seconds
+    )
 
 
 def _culprits(problem: Problem, plan: Evaluation, selected: list[Ints]) -> list[Ints]:

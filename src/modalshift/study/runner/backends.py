@@ -7,14 +7,28 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 import joblib
 
 from modalshift.model import InputError
-from modalshift.replication.config import Runner
+from modalshift.model.errors import require_choice, require_figure
 
 #: The exceptions that mean a worker process died.
 Crashes = tuple[type[BaseException], ...]
+
+
+@dataclass(frozen=True)
+class Runner:
+    """conf/runner/."""
+
+    name: str
+    address: str | None = None
+    timeout_s: float = 5.0
+
+    def __post_init__(self) -> None:
+        require_choice("runner", self.name, ("local", "dask"))
+        require_figure("runner.timeout_s", self.timeout_s, positive=True)
 
 
 @contextmanager

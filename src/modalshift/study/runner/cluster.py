@@ -12,7 +12,7 @@ import joblib
 from joblib._dask import DaskDistributedBackend
 
 from modalshift.model import InputError
-from modalshift.replication.config import Runner
+from modalshift.study.runner.backends import Runner
 from modalshift.study.runner.job import code_digest
 
 _FEWEST_SLOTS = 32

@@ -1,14 +1,19 @@
 """Run a list of jobs, each at most once, and lose none to another's failure."""
 
+import traceback
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import joblib
 
+from modalshift.solvers import SOLVERS
 from modalshift.study.runner.backends import Crashes
 from modalshift.study.runner.checkpoints import Checkpoints
 from modalshift.study.runner.job import Job, Row, code_digest
+from modalshift.study.runner.work import solve_once
 
+_PACKAGE = Path(__file__).parents[2]
 #: Called with the runs finished, of how many, and how many of them were resumed.
 OnProgress = Callable[[int, int, int], None]
 
@@ -29,7 +34,7 @@ class Outcomes:
         ]
 
     def _missing(self, job: Job) -> Row:
-        return {"status": "failed", "note": self.errors.get(job.key, "")}
+        return {"status": "failed", "note": self.errors.get(job.key, "").partition("\n")[0]}
 
 
 def execute(
@@ -55,7 +60,7 @@ def execute(
         if not batch:
             return
         # One job to a batch, so that a finished run never waits unsaved for a slow neighbour.
-        parallel = joblib.Parallel(return_as="generator_unordered", batch_size=1)
+        parallel = joblib.Parallel(return_as="generator_unordered", batch_size=1, pre_dispatch=64)
         try:
             for key, result in parallel(joblib.delayed(_attempt)(j, code_digest()) for j in batch):
                 record(key, result)
@@ -82,14 +87,21 @@ def _attempt(job: Job, code: str) -> tuple[str, list[Row] | str]:
         return job.key, "the worker runs another version of modalshift"
     try:
         return job.key, job.work(job)
-    except Exception as error:
-        return job.key, f"{type(error).__name__}: {error}"
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        own = [frame for frame in frames if not Path(frame.filename).is_relative_to(_PACKAGE)]
+        trace = "".join(["\nTraceback:\n", *traceback.format_list(own)]) if own else ""
+        return job.key, f"{type(error).__name__}: {error}{trace}".rstrip()
 
 
 def _in_order(jobs: list[Job]) -> list[Job]:
-    """Slow runs first. One exact run leads and the rest come last, so only one worker compiles."""
-    exact = [job for job in jobs if job.options.get("solver") == "exact"]
-    exact.sort(key=lambda job: -len(job.problem.shipments) if job.problem else 0)
-    others = [job for job in jobs if job.options.get("solver") != "exact"]
-    others.sort(key=lambda job: job.options.get("solver") != "milp")
-    return exact[:1] + others + exact[1:]
+    """One run of each solver leads, so that workers compile different ones. Slow runs follow."""
+    leaders = {str(job.options.get("solver")): job for job in reversed(jobs)}
+    first = [job for name, job in sorted(leaders.items()) if name in SOLVERS]
+
+    def place(job: Job) -> tuple[bool, bool]:
+        solver, is_single = job.options.get("solver"), job.work is solve_once
+        # While the exact solver compiles, the other workers have runs that do not need it.
+        return solver != "milp", is_single and solver == "exact"
+
+    return first + sorted((job for job in jobs if all(job is not j for j in first)), key=place)

@@ -1,21 +1,25 @@
 """One run: what it computes, its seed, and the key under which it is saved."""
 
 import hashlib
+import inspect
 import platform
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import modalshift
 from modalshift.model import Problem
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Row = dict[str, Any]
 _LIBRARIES = (
     *("modalshift", "numpy", "numba", "highspy", "cplex", "pandas", "matplotlib"),
-    *("joblib", "hydra-core"),
+    *("joblib", "hydra-core", "scipy"),
 )
 
 
@@ -35,14 +39,22 @@ class Job:
 
     def seeded(self, study_seed: int) -> "Job":
         """With a seed from the study's seed, the problem and the repeat, and from nothing else."""
-        digest = hashlib.sha256(repr((study_seed, self._problem_id(), self.repeat)).encode())
+        digest = hashlib.sha256(
+            repr((study_seed, self.problem and self.problem.fingerprint, self.repeat)).encode()
+        )
         return replace(self, seed=int.from_bytes(digest.digest()[:4]))
 
     @cached_property
     def key(self) -> str:
         """A digest of the inputs, the seed, the code and the libraries."""
-        work = self.work.__module__, self.work.__qualname__
-        inputs = work, self._problem_id(), sorted(self.options.items()), self.repeat, self.seed
+        work = self.work.__module__, self.work.__qualname__, _source_digest(self.work)
+        inputs = (
+            work,
+            self.problem and self.problem.fingerprint,
+            sorted(self.options.items()),
+            self.repeat,
+            self.seed,
+        )
         return hashlib.sha256(repr((inputs, code_digest(), versions())).encode()).hexdigest()[:32]
 
     def describe(self) -> str:
@@ -50,16 +62,12 @@ class Job:
         parts = {**self.options, **self.labels, "repeat": self.repeat, "seed": self.seed}
         return ", ".join(f"{name}={value}" for name, value in parts.items())
 
-    def _problem_id(self) -> object:
-        if self.problem is None:
-            return None
-        # Figures are made floats, so that a window of 40 is a window of 40.0.
-        shipments = [
-            (s.origin, s.destination, float(s.tons), float(s.earliest_h), float(s.latest_h))
-            for s in self.problem.shipments
-        ]
-        policy = [None if x is None else float(x) for x in vars(self.problem.policy).values()]
-        return self.problem.network.fingerprint, shipments, policy
+
+@cache
+def _source_digest(work: Callable[..., Any]) -> str:
+    """The work of a user's own experiment is no part of `code_digest`."""
+    path = Path(inspect.getsourcefile(work) or "")
+    return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else ""
 
 
 @cache
@@ -82,3 +90,19 @@ def versions() -> dict[str, str]:
         except metadata.PackageNotFoundError:
             continue
     return found
+
+
+def packed(**tables: "pd.DataFrame") -> list[Row]:
+    """Whole tables as the result of one run."""
+    return [{"status": "done", "tables": {name: t.to_dict("list") for name, t in tables.items()}}]
+
+
+def unpacked(runs: "pd.DataFrame") -> dict[str, "pd.DataFrame"]:
+    """The tables that runs have `packed`, with those of one name joined."""
+    import pandas as pd
+
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for tables in runs["tables"].dropna() if "tables" in runs else ():
+        for name, columns in tables.items():
+            parts.setdefault(name, []).append(pd.DataFrame(columns))
+    return {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}

@@ -3,26 +3,29 @@
 import importlib
 import math
 import time
-from functools import cache
 
 from modalshift.analysis.summary import join_names, route_text
 from modalshift.analysis.taxes import tax_steps
 from modalshift.io.results import cost_parts
 from modalshift.model import Evaluation, Problem
 from modalshift.solvers import solve
+from modalshift.solvers.dispatch import load_solver
+from modalshift.study.own_code import OwnAlgorithm
 from modalshift.study.runner.job import Job, Row
-
-_MODULES = {"ga": "genetic"}
 
 
 def solve_once(job: Job) -> list[Row]:
-    """One solver on one problem, with its CPU time."""
+    """One solver on one problem, with its CPU time. Importing and compiling are no part of that."""
     assert job.problem is not None
-    load_solver(job.options["solver"])
-    if "milp" in job.options and job.options["milp"].backend == "cplex":
+    options = dict(job.options)
+    if isinstance(options["solver"], OwnAlgorithm):
+        options["solver"] = options["solver"].function()
+    else:
+        load_solver(options["solver"])
+    if "milp" in options and options["milp"].backend == "cplex":
         importlib.import_module("cplex")
     started = time.process_time()
-    result = solve(job.problem, seed=job.seed or 0, **job.options)
+    result = solve(job.problem, seed=job.seed or 0, **options)
     row: Row = {"status": result.status.value, "cpu_s": time.process_time() - started}
     if result.evaluation:
         row |= plan_row(job.problem, result.evaluation)
@@ -61,7 +64,7 @@ def compute_curve(job: Job) -> list[Row]:
 
 
 def plan_row(problem: Problem, plan: Evaluation) -> Row:
-    """A plan's cells in the paper's tables. Modes are numbered in the order of their table."""
+    """A plan's cells in a study's tables. Modes are numbered in the order of their table."""
     row: Row = {"modes": "", "route": ""}
     if len(plan.trips) == 1:
         numbers = problem.network.links["mode"][list(plan.trips[0].route)] + 1
@@ -74,11 +77,3 @@ def plan_row(problem: Problem, plan: Evaluation) -> Row:
         "time_h": plan.time_h,
         **{f"{part}_cost": cost for part, cost in cost_parts(plan).items() if part != "window"},
     }
-
-
-@cache
-def load_solver(solver: str) -> None:
-    """Import and compile a solver, which is no part of a run's time."""
-    module = importlib.import_module(f"modalshift.solvers.{_MODULES.get(solver, solver)}")
-    if solver == "exact":
-        module.warm_up()

@@ -5,7 +5,6 @@ from math import inf
 from modalshift.model.index import Records
 from modalshift.solvers.exact.kernel.dominance import settle
 from modalshift.solvers.exact.kernel.graph import Graph, step
-from modalshift.solvers.exact.kernel.heap import pop, push
 from modalshift.solvers.exact.kernel.incumbent import (
     best_completion,
     draft_route,
@@ -14,6 +13,7 @@ from modalshift.solvers.exact.kernel.incumbent import (
 )
 from modalshift.solvers.exact.kernel.labels import GOAL, Search
 from modalshift.solvers.exact.kernel.trees import lower_bound
+from modalshift.solvers.heap import pop, push
 from modalshift.solvers.jit import entry, inner
 
 #: Why `advance` returned. CIRCLING: a label has run longer than any valid route can.

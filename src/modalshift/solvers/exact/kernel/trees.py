@@ -6,7 +6,7 @@ import numpy as np
 
 from modalshift.model.index import Records
 from modalshift.solvers.exact.kernel.graph import Graph, step
-from modalshift.solvers.exact.kernel.heap import pop, push
+from modalshift.solvers.heap import pop, push
 from modalshift.solvers.jit import entry, inner
 
 #: A state's best way on: its weighted length, its three totals, and its first link.

@@ -1,15 +1,27 @@
 """Seeded instances with the paper's modes and transfers. docs/algorithms.md describes them."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
 
 from modalshift.analysis.extremes import least
-from modalshift.model import LINK, Network, Plan, Policy, Problem, Shipment, Terminal, evaluate
+from modalshift.model import (
+    LINK,
+    Network,
+    Plan,
+    Policy,
+    Problem,
+    Rates,
+    Shipment,
+    Terminal,
+    evaluate,
+)
+from modalshift.model.errors import require_within
 from modalshift.model.index import Floats, Ints, Records
-from modalshift.model.network import FIGURES
+from modalshift.model.network import FULLY_DERIVED, full_links
 from modalshift.replication.paper import PAPER_TAX, paper_problem
 from modalshift.solvers import solve
 
@@ -17,19 +29,22 @@ _WINDOW_H = 10
 _GRID_KM = 40
 
 
-def corridor(legs: int, seed: int, *, step_km: int = 100) -> Problem:
+def stand_in(legs: int, seed: int, *, step_km: int = 100, like: Problem | None = None) -> Problem:
     """A line of cities like the paper's, with a window that binds and can be met.
 
     The window is the 10 h slot in which a random plan arrives that flies 30-60% of the legs and
     drives the rest. Any plan that ignores the window goes by rail or water, and is too late.
+    ``like`` is the paper's case with other rates or transfers, which the corridor then has too.
     """
-    rng, paper = np.random.default_rng([legs, seed, step_km]), paper_problem().network
+    require_within("the number of legs", [legs], 2, 100_000)
+    require_within("the instance's seed", [seed], 0, 2**63)
+    rng, paper = np.random.default_rng([legs, seed, step_km]), (like or paper_problem()).network
     km = rng.integers(500 // step_km, 1500 // step_km + 1, legs) * step_km
     leg, mode = np.divmod(np.arange(legs * len(paper.modes)), len(paper.modes))
     cities = tuple(str(city + 1) for city in range(legs + 1))
     terminals = dict.fromkeys(cities[1:-1], paper.terminals["2"])
-    links = _links(leg, leg + 1, mode, km[leg].astype(float), paper.modes)
-    network = Network(cities, paper.modes, links, paper.transfers, terminals)
+    links = _links(leg, leg + 1, mode, km[leg].astype(float), paper.rates)
+    network = Network(cities, paper.modes, links, paper.transfers, terminals, {}, paper.rates)
     problem = Problem(network, (Shipment("1", cities[0], cities[-1], 20.0),), Policy(PAPER_TAX))
 
     drives = rng.permutation(legs) >= max(round(rng.uniform(0.3, 0.6) * legs), 1)
@@ -103,20 +118,20 @@ def _grid(rng: Generator, count: int, investment: tuple[float, float]) -> Networ
     mode = np.concatenate([np.full(len(starts), number) for number, starts, _ in chosen])
     km = np.linalg.norm(place[tail] - place[head], axis=1) * rng.uniform(1.05, 1.4, len(tail))
     modes, names = paper.modes[1:], tuple(str(city + 1) for city in range(count))
+    rates = {name: paper.rates[name] for name in modes}
     links = _links(
-        np.r_[tail, head], np.r_[head, tail], np.r_[mode, mode], np.r_[km, km].round(1), modes
+        np.r_[tail, head], np.r_[head, tail], np.r_[mode, mode], np.r_[km, km].round(1), rates
     )
     prices = np.round(rng.uniform(*investment, count)).tolist()
     terminals = {city: Terminal(price) for city, price in zip(names, prices, strict=True)}
-    return Network(names, modes, links, paper.transfers, terminals)
+    transfers = {key: each for key, each in paper.transfers.items() if {*key[1:]} <= {*modes}}
+    return Network(names, modes, links, transfers, terminals, {}, rates)
 
 
-def _links(tail: Ints, head: Ints, mode: Ints, km: Floats, modes: tuple[str, ...]) -> Records:
-    """Links with the rates per km of the paper's Table 2."""
-    paper, links = paper_problem().network, np.zeros(len(tail), LINK)
-    sample = paper.links[[paper.modes.index(name) for name in modes]]
-    for column in FIGURES:
-        links[column] = km * (sample[column] / sample["distance_km"])[mode]
+def _links(tail: Ints, head: Ints, mode: Ints, km: Floats, rates: Mapping[str, Rates]) -> Records:
+    links = full_links(np.zeros(len(tail), LINK))
     links["tail"], links["head"], links["mode"] = tail, head, mode
-    links["distance_km"], links["capacity_t"] = km, math.inf
+    links["distance_km"], links["capacity_t"], links["derived"] = km, math.inf, FULLY_DERIVED
+    for number, own in enumerate(rates.values()):
+        own.derive(links, number)
     return links

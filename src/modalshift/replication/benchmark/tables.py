@@ -1,11 +1,17 @@
-"""The benchmark's results as tables."""
+"""The benchmark's results as tables and a figure."""
 
 import pandas as pd
+from matplotlib.figure import Figure
 
-from modalshift.pages.columns import case_labels, significant, solver_label
+from modalshift.pages.columns import significant
 from modalshift.pages.markup import Grid
+from modalshift.plot.style import GREY, legend_below, marked, plain_numbers
 from modalshift.replication.benchmark.processes import TARGET_GAP
-from modalshift.replication.experiments.benchmark import PEERS, PROCESS_GROUPS
+from modalshift.study.contenders import label
+
+PEERS = ("highs", "cplex", "cspy")
+#: The groups that time a whole process, rather than a solver.
+PROCESS_GROUPS = ("command line", "loading")
 
 
 def benchmark_grids(benchmark: pd.DataFrame) -> list[Grid]:
@@ -25,7 +31,7 @@ def benchmark_grids(benchmark: pd.DataFrame) -> list[Grid]:
     for peer in peers:
         frame[f"{peer}_ms"] = 1000 * frame[f"{peer}_s"]
         frame[peer] = [_speedup(row, peer) for _, row in frame.iterrows()]
-        side_by_side |= {f"{peer}_ms": f"{solver_label(peer)} (ms)", peer: "Speed-up"}
+        side_by_side |= {f"{peer}_ms": f"{label(peer)} (ms)", peer: "Speed-up"}
     alone = {
         **first,
         "median_s": "Median (s)",
@@ -59,3 +65,28 @@ def _speedup(row: "pd.Series[float]", peer: str) -> str:
     mean, least = (significant(row[f"{peer}_{k}"], 2) for k in ("speedup", "least_speedup"))
     stopped = "*" if row[f"{peer}_stopped"] else ""
     return f"{mean} ({least}){stopped}" if row["runs"] > 1 else mean + stopped
+
+
+def draw_benchmark(figure: Figure, benchmark: pd.DataFrame) -> None:
+    """The median time of each solver on each case. A hollow marker means that runs were stopped."""
+    frame = benchmark[~benchmark["group"].isin(PROCESS_GROUPS)].reset_index()
+    frame = frame.assign(exact_s=frame["median_s"], exact_stopped=frame["runs"] - frame["proven"])
+    axes = figure.subplots()
+    figure.set_size_inches(7.2, 1.2 + 0.2 * len(frame))
+    for number, name in enumerate(("exact", *PEERS)):
+        if f"{name}_s" in frame:
+            look, stopped = marked(number) | {"linestyle": "none"}, frame[f"{name}_stopped"] > 0
+            seconds = frame[f"{name}_s"]
+            axes.plot(seconds.mask(stopped), frame.index, label=label(name), **look)
+            axes.plot(seconds.where(stopped), frame.index, markerfacecolor="white", **look)
+    axes.plot([], [], "o", color=GREY, mfc="white", label="some runs met the time limit")
+    axes.set_yticks(frame.index, case_labels(frame), fontsize=8)
+    axes.set(xscale="log", xlabel="Median time (s)", ylim=(len(frame) - 0.3, -0.7))
+    plain_numbers(axes, "x")
+    legend_below(figure, 5)
+
+
+def case_labels(benchmark: pd.DataFrame) -> "pd.Series[str]":
+    """Each case after its group; a network from the folder by its name alone."""
+    case, group = benchmark["case"], benchmark["group"]
+    return case.where(group == "folder", group + ", " + case)

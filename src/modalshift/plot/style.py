@@ -1,21 +1,23 @@
 """One look for every figure, and saving them."""
 
 import io
-import logging
 import warnings
-from collections.abc import Callable, Iterable
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib
-from matplotlib import font_manager
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 
 from modalshift.io.files import write_atomically
+from modalshift.plot.fonts import families_for
+
+Draw = Callable[[Figure], None]
 
 #: Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -24,6 +26,7 @@ DASHES = ("-", "--", "-.", ":")
 GREY = "#777777"
 
 _STYLE: dict[Any, Any] = {
+    "font.family": "DejaVu Sans",
     "font.size": 9,
     "axes.titlesize": 9.5,
     "figure.titlesize": 10.5,
@@ -44,20 +47,54 @@ _STYLE: dict[Any, Any] = {
 _NO_DATE = {".png": {"Software": None}, ".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
 
-def save_figure(draw: Callable[[Figure], None], paths: Iterable[Path]) -> None:
-    """Draw once, and write a file for each path in the format of its suffix."""
-    with matplotlib.rc_context({**_STYLE, "font.family": _fonts()}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        figure = Figure(figsize=(7.2, 4), layout="constrained")
+@contextmanager
+def drawing_on(ax: Axes | None, size: tuple[float, float] = (6.4, 4)) -> Iterator[Axes]:
+    """The caller's axes, or those of a new pyplot figure, with users' names kept as text."""
+    with _styled():
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.figure(figsize=size, layout="constrained").subplots()
+        yield ax
+        _choose_fonts(ax)
+
+
+def figure_files(draw: Draw, suffixes: Iterable[str]) -> list[bytes]:
+    """Draw once, and return the picture in each format, such as ``.png``."""
+    with _styled():
+        figure, files = Figure(figsize=(7.2, 4), layout="constrained"), []
         draw(figure)
-        if any(max(text.get_text(), default="") > "\u2e7f" for text in figure.findobj(Text)):
+        if len(_choose_fonts(figure)) > 1:
             # The Chinese font has PostScript outlines, which Type 42 would mislabel.
             matplotlib.rcParams["pdf.fonttype"] = 3
-        for path in paths:
-            buffer, suffix = io.BytesIO(), path.suffix.lower()
+        for suffix in suffixes:
+            buffer = io.BytesIO()
             figure.savefig(buffer, format=suffix[1:], dpi=200, metadata=_NO_DATE[suffix])
             figure.set_layout_engine("none")
-            write_atomically(path, buffer.getvalue())
+            files.append(buffer.getvalue())
+        return files
+
+
+def save_figure(draw: Draw, paths: Sequence[Path]) -> None:
+    """Write a file for each path, in the format of its suffix."""
+    files = figure_files(draw, [path.suffix.lower() for path in paths])
+    for path, content in zip(paths, files, strict=True):
+        write_atomically(path, content)
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield
+
+
+def _choose_fonts(artist: Artist) -> list[str]:
+    texts = [text for text in artist.findobj(Text) if not text.get_text().isascii()]
+    families = families_for(text.get_text() for text in texts)
+    for text in texts if len(families) > 1 else ():
+        text.set_fontfamily(families)
+    return families
 
 
 def style(number: int) -> dict[str, Any]:
@@ -84,6 +121,8 @@ def legend_below(figure: Figure, columns: int) -> None:
     for axes in figure.axes:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
             found.setdefault(label, handle)
+        if own := axes.get_legend():
+            own.remove()
     if found:
         figure.legend(found.values(), list(found), loc="outside lower center", ncols=columns)
 
@@ -91,14 +130,3 @@ def legend_below(figure: Figure, columns: int) -> None:
 def as_label(name: str) -> str:
     """A user's name as a legend label, which matplotlib would hide if it began with ``_``."""
     return f" {name}" if name.startswith("_") else name
-
-
-@cache
-def _fonts() -> list[str]:
-    """DejaVu Sans, falling back on the bundled Noto Sans CJK for Chinese names."""
-    from noto_cjk_sans_otc import FONT_PATH
-
-    logging.getLogger("fontTools").setLevel(logging.ERROR)
-    font_manager.fontManager.addfont(str(FONT_PATH))
-    names = {font.name for font in font_manager.fontManager.ttflist if font.fname == str(FONT_PATH)}
-    return ["DejaVu Sans", "Noto Sans CJK SC" if "Noto Sans CJK SC" in names else min(names)]

@@ -1,0 +1,9 @@
+# @package _global_
+# Solvers compared on many stand-ins of each size. The verdict on the GA rests on this.
+experiments:
+  comparison:
+    legs: [10, 15, 20, 25, 30]
+    instances: 10             # of each size
+    solvers: null             # such as [ga,heuristic,highs_flow]; null is all but the MILPs
+    populations: [100, 1000]   # the GA's verdict is tried again at these
+    penalties: [0.1, 100]     # and at these weights of its penalty
