@@ -6,8 +6,8 @@ import shlex
 import pytest
 
 import modalshift
-from modalshift.replication.config import Config
-from modalshift.study.typed_config import keys_of
+from modalshift.cli.hydra_config import conf_folder
+from tests.studies import config_of
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -43,7 +43,12 @@ def test_the_commands_run_and_print_what_is_shown(cli, name):
 
 
 def test_every_config_key_and_public_name_is_documented():
-    keys = {key.removeprefix("experiments.") for key in keys_of(Config)}
+    names = ",".join(path.stem for path in conf_folder().glob("experiment/*.yaml"))
+    defaults = config_of(f"experiment=[{names}]").defaults
+    keys = {
+        ".".join(key.removeprefix("experiments.").split(".")[: 3 - key.startswith("exp")])
+        for key in defaults
+    }
     set_by_groups = {"instance.name", "instance.path", "runner.name"}
     assert {k for k in keys if f"`{k}`" not in page("docs/configuration.md")} == set_by_groups
     assert [n for n in modalshift.__all__ if f"`{n}`" not in page("docs/commands.md")] == []

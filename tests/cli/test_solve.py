@@ -56,7 +56,7 @@ def test_no_plan_says_why(cli):
         (("--tax", "nan"), "the carbon tax must be 0 or more"),
         (("--window", 50, 40), "is reversed"),
         (("--from", "1"), "--from and --to go together"),
-        (("--from", "1", "--to", "77", "--tons", 1), "did you mean '7'?"),
+        (("--from", "1", "--to", "77", "--tons", 1), "unknown city '77'; use one of: 1, 2"),
         (("--solver", "ga", "--co2-cap", 5), "the GA does not support a CO2 cap"),
         (("--plot", "a.bmp"), "end the name in .png"),
         (("--time-limit", 0), "must be above 0"),

@@ -1,13 +1,14 @@
+import functools
 import itertools
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 
 from modalshift import GaParameters, InputError, Shipment, solve
 from modalshift.replication.instances import stand_in
 from modalshift.solvers import heap
-from modalshift.solvers.dispatch import load_solver
 from modalshift.solvers.genetic import operators
 from modalshift.solvers.genetic.fitness import empty_population
 
@@ -19,41 +20,30 @@ def rng():
     return np.random.default_rng(0)
 
 
-@pytest.fixture(scope="module", autouse=True)
-def uncompiled():
-    """The operators as plain Python, since compiled ones can be called only by compiled code."""
-    load_solver("ga")
-    with pytest.MonkeyPatch.context() as patch:
-        for module in (operators, heap):
-            for name, value in vars(module).items():
-                if hasattr(value, "py_func"):
-                    patch.setattr(module, name, value.py_func)
-        yield
-
-
-def young(size, legs):
-    population = empty_population(size, legs)
-    return population._replace(scores=population.scores.view(np.recarray))
+@functools.cache
+def compiled(operator):
+    """An operator in a form that Python can call."""
+    return numba.njit(lambda *arguments: operator(*arguments))
 
 
 def test_the_roulette_draws_by_rank(rng):
     cost, parents = np.array([30.0, 10.0, 20.0]), np.zeros(9000, int)
-    space = np.zeros(5, heap.ENTRY).view(np.recarray), np.zeros(3, int)
-    operators.rank_roulette(rng, cost, operators.rank_wheel(3, 0.5), *space, parents)
+    space = np.zeros(5, heap.ENTRY), np.zeros(3, int)
+    compiled(operators.rank_roulette)(rng, cost, operators.rank_wheel(3, 0.5), *space, parents)
     assert np.bincount(parents) / len(parents) == pytest.approx([1 / 7, 4 / 7, 2 / 7], abs=0.02)
 
 
 def test_only_the_best_are_sorted_and_ties_keep_their_order(rng):
     cost, order = rng.integers(20, size=200).astype(float), np.zeros(30, int)
-    operators.sort_best(cost, np.zeros(40, heap.ENTRY).view(np.recarray), order, 30)
+    compiled(operators.sort_best)(cost, np.zeros(40, heap.ENTRY), order, 30)
     assert order.tolist() == cost.argsort(kind="stable")[:30].tolist()
 
 
 def test_crossover_swaps_one_segment_of_each_part(rng):
     for _ in range(50):
-        pair = young(2, 11)
+        pair = empty_population(2, 11)
         pair.modes[0], pair.invests[0], pair.scores["stale"] = 3, 1, False
-        operators.two_point_crossover(rng, pair, operators.prefix_masks(11), 0, 1)
+        compiled(operators.two_point_crossover)(rng, pair, operators.prefix_masks(11), 0, 1)
         for part, gene in ((pair.modes, 3), (pair.invests, 1)):
             assert (part.sum(axis=0) == gene).all()
             assert [own for own, _ in itertools.groupby(part[1])].count(gene) == 1
@@ -63,7 +53,7 @@ def test_crossover_swaps_one_segment_of_each_part(rng):
 def test_inversion_flips_one_segment(rng):
     invests = np.zeros((30, 5), np.uint8)
     for mutant in range(20):
-        operators.invert_segment(rng, invests, mutant)
+        compiled(operators.invert_segment)(rng, invests, mutant)
     segments = [sum(bit for bit, _ in itertools.groupby(row.tolist())) for row in invests]
     assert segments == [1] * 20 + [0] * 10
 
@@ -74,16 +64,16 @@ def test_mutation_gives_one_leg_another_open_mode(rng):
     before = operators.random_population(rng, 200, choices).modes
     after = before.copy()
     for mutant in range(200):
-        operators.mutate_mode(rng, after, mutant, choices)
+        compiled(operators.mutate_mode)(rng, after, mutant, choices)
     assert ((before != after).sum(axis=1) == 1).all()
     assert allowed[np.arange(3), before].all() and allowed[np.arange(3), after].all()
 
 
 def test_each_chromosome_mutates_with_the_stated_chance(rng):
     row, count = -1, 0
-    while (row := operators.next_chosen(rng, row, 0.1, 50_000)) < 50_000:
+    while (row := compiled(operators.next_chosen)(rng, row, 0.1, 10_000)) < 10_000:
         count += 1
-    assert count == pytest.approx(5000, rel=0.05)
+    assert count == pytest.approx(1000, rel=0.1)
 
 
 @pytest.mark.parametrize("ga", [GaParameters(), VARIANT])

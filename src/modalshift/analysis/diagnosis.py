@@ -10,7 +10,8 @@ import numpy as np
 from modalshift.analysis.extremes import least
 from modalshift.model import Network, Problem, Result, Shipment, Status, Terminal, Transfer
 from modalshift.model.index import Ints
-from modalshift.model.network import Transfers, link_order
+from modalshift.model.links import link_order
+from modalshift.model.network import Transfers
 from modalshift.model.problem import TOLERANCE
 from modalshift.model.rounding import rounded_up
 from modalshift.solvers import solve

@@ -6,7 +6,7 @@ from typing import Any
 
 from modalshift.model import Network, Plan, Problem, Result, Terminal, evaluate
 from modalshift.model.index import Ints
-from modalshift.model.network import link_order
+from modalshift.model.links import link_order
 from modalshift.solvers import solve
 
 

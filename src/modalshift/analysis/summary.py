@@ -1,23 +1,15 @@
 """A plan in a few cells of a table."""
 
 import csv
-import itertools
 import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from modalshift.model import Evaluation, Problem, Trip
+from modalshift.model import Evaluation, Problem
+from modalshift.model.plan_tables import route_text
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-def route_text(trip: Trip) -> str:
-    """The cities where the mode changes, such as ``Chengdu –road– Wuhan –water– Shanghai``."""
-    text = trip.shipment.origin
-    for mode, legs in itertools.groupby(trip.legs, lambda leg: leg.mode):
-        text += f" –{mode}– {list(legs)[-1].destination}"
-    return text
 
 
 def modal_split(evaluation: Evaluation, modes: tuple[str, ...]) -> dict[str, float]:

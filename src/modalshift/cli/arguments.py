@@ -114,7 +114,7 @@ def _problem_flags(
     ) -> None:
         group.add_argument(flag, type=_number, metavar=metavar, help=text, **more)
 
-    parser.add_argument("path", type=Path, help="a folder of CSV tables, a workbook, or paper")
+    _network_flags(parser)
     shipment = parser.add_argument_group("shipment (default: the shipments table)")
     shipment.add_argument("--from", dest="origin", metavar="CITY", help="with --to and --tons")
     shipment.add_argument("--to", dest="destination", metavar="CITY")
@@ -135,6 +135,37 @@ def _problem_flags(
         ("--memory-limit", "MB", "each solve", DEFAULT_MEMORY_LIMIT_MB),
     ):
         figure(search, flag, unit, f"for {scope} (default {default:g})", default=default)
+
+
+def _network_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "path", type=Path, help="a folder of tables, a workbook, a file of links, or paper"
+    )
+    add = parser.add_argument_group("reading (a modalshift.toml can hold these)").add_argument
+    add(
+        "--column",
+        action="append",
+        metavar="HEADER=FIELD",
+        help="read a header as this field, or as ignore",
+    )
+    add(
+        "--unit",
+        action="append",
+        metavar="HEADER=UNIT",
+        help="a column's unit: m, mi, min, lb, ...",
+    )
+    add("--tons-per-teu", type=_number, metavar="X", help="where tables mix containers and tons")
+    add("--encoding", metavar="NAME", help="of text files, such as cp1251")
+    add("--one-way", action="store_true", help="each row of links is one direction")
+    add("--no-link", action="append", type=_number, metavar="N", help="a filler that means no link")
+    add = parser.add_argument_group("what if (no file is changed)").add_argument
+    add(
+        "--set",
+        action="append",
+        metavar="TABLE.ROW.COLUMN=VALUE",
+        help="change a cell: modes.rail.cost_per_tkm=-10%%; * is every row; policy.KEY works too",
+    )
+    add("--close", action="append", metavar="FROM,TO[,MODE]", help="close a link, both ways")
 
 
 def _output_flags(parser: argparse.ArgumentParser, table: str, picture: str) -> None:

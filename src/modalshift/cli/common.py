@@ -8,10 +8,12 @@ from typing import Any
 
 from modalshift.cli.terminal import ProgressLines, command_clock, compile_notice, say
 from modalshift.io import load
-from modalshift.io.files import require_writable, write_atomically
-from modalshift.io.plans import routes_csv
-from modalshift.io.schema import mode_named, table_named
+from modalshift.io.files import columns_csv, require_writable, write_atomically
+from modalshift.io.headers import mode_named, table_named
+from modalshift.io.reading import Reading
 from modalshift.model import Evaluation, InputError, Policy, Problem, Shipment
+from modalshift.model.display import columns_of
+from modalshift.model.plan_tables import leg_rows
 from modalshift.replication.paper import PAPER
 from modalshift.solvers.limits import Budget
 
@@ -24,7 +26,10 @@ def problem_from(arguments: Namespace) -> Problem:
     if (arguments.origin is None) != (arguments.destination is None):
         raise InputError("--from and --to go together; give both")
     is_paper = str(arguments.path) == "paper" and not arguments.path.exists()
-    loaded = load(PAPER if is_paper else arguments.path)
+    loaded = load(
+        PAPER if is_paper else arguments.path,
+        **{key: getattr(arguments, key) for key in vars(Reading())},
+    )
     network, shipments = loaded.network, loaded.shipments
     if arguments.origin is not None:
         if arguments.tons is None:
@@ -65,7 +70,7 @@ def solver_options(arguments: Namespace) -> dict[str, Any]:
 def save_plan(arguments: Namespace, problem: Problem, plan: Evaluation, title: str) -> None:
     """Write the files that ``--csv`` and ``--plot`` ask for."""
     if arguments.csv:
-        save(arguments.csv, routes_csv(problem, plan))
+        save(arguments.csv, columns_csv(columns_of(leg_rows(plan))))
     if arguments.plot:
         from modalshift.plot.network_map import draw_plan
         from modalshift.plot.style import save_figure

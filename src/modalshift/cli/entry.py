@@ -2,7 +2,6 @@
 
 import importlib
 import io
-import json
 import os
 import sys
 import threading
@@ -11,13 +10,14 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from modalshift.cli.arguments import parse
-from modalshift.cli.terminal import BAD_INPUT, INTERRUPTED, say
+from modalshift.cli.terminal import BAD_INPUT, INTERRUPTED, NOTICES, say, show_json
 from modalshift.model import InputError, InputNotice
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit code."""
     words = list(sys.argv[1:] if argv is None else argv)
+    NOTICES.clear()
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputNotice)
         warnings.showwarning = _show_warning
@@ -30,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             for fault in error.faults:
                 say(f"error: {fault}")
             if "--json" in words:
-                print(json.dumps({"status": "error", "errors": error.faults}))
+                show_json({"status": "error", "errors": error.faults})
             return BAD_INPUT
         except MemoryError:
             say("error: the machine ran out of memory; lower --memory-limit or the problem's size")
@@ -58,4 +58,8 @@ def run() -> NoReturn:
 
 
 def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
-    say(f"{'notice' if category is InputNotice else category.__name__}: {message}")
+    if category is not InputNotice:
+        say(f"{category.__name__}: {message}")
+    elif str(message) not in NOTICES:
+        NOTICES.append(str(message))
+        say(f"notice: {message}")

@@ -3,10 +3,10 @@
 import math
 
 from modalshift.analysis.savings import Saving
-from modalshift.analysis.summary import has_distances, modal_split, route_text
+from modalshift.analysis.summary import has_distances, modal_split
 from modalshift.cli.terminal import money, show, show_table
-from modalshift.io.results import cost_parts, load_rows
 from modalshift.model import Evaluation, Problem, Result, Status, Trip
+from modalshift.model.plan_tables import cost_parts, load_rows, route_text
 
 _MOST_ROWS = 15
 _PART_NAMES = {"carbon": "carbon tax", "window": "early or late arrival"}
@@ -89,7 +89,7 @@ def _show_design(problem: Problem, plan: Evaluation) -> None:
     basis = "Share of ton-km" if has_distances(plan) else "Share of ton-legs"
     show_table(("Mode", basis), [(mode, f"{share:.1f}%") for mode, share in split.items()], [0])
 
-    loads = sorted(load_rows(problem, plan), key=lambda row: -row["tons"])
+    loads = sorted(load_rows(plan), key=lambda row: -row["tons"])
     busiest = [
         (r["from"], r["to"], r["mode"], f"{r['tons']:,.1f}", _capacity_text(r["capacity_t"]))
         for r in loads[:_MOST_ROWS]

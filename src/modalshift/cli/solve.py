@@ -11,8 +11,9 @@ from modalshift.cli.common import problem_from, save, save_plan, searching, solv
 from modalshift.cli.plan_view import show_plan, show_savings, status_line
 from modalshift.cli.terminal import DONE, INTERRUPTED, NO_PLAN, show, show_json
 from modalshift.io.files import csv_text
-from modalshift.io.results import load_rows, result_data
+from modalshift.io.results import result_data
 from modalshift.model import Problem, Result, Status
+from modalshift.model.plan_tables import load_rows
 from modalshift.solvers.limits import Budget
 
 #: What follows the search has the time that is left, but no less and no more than these seconds.
@@ -27,7 +28,7 @@ def solve(arguments: Namespace) -> int:
         plan = result.evaluation
         if plan is None:
             return report_no_plan(arguments, problem, result, clock)
-        loads, several = load_rows(problem, plan), len(plan.trips) > 1
+        loads, several = load_rows(plan), len(plan.trips) > 1
         if arguments.loads:
             save(arguments.loads, csv_text(list(loads[0]), [list(row.values()) for row in loads]))
         save_plan(arguments, problem, plan, "Optimal plan" if result.proven else "Unproven plan")

@@ -22,6 +22,8 @@ from modalshift.solvers.limits import Budget, budget
 
 DONE, RUNS_FAILED, BAD_INPUT, NO_PLAN, INTERRUPTED = 0, 1, 2, 3, 130
 _REPORT_EVERY_S = 2.0
+#: The notices of the running command, which its JSON and its report repeat.
+NOTICES: list[str] = []
 
 
 def show(text: str = "") -> None:
@@ -31,7 +33,7 @@ def show(text: str = "") -> None:
 
 def show_json(data: dict[str, Any]) -> None:
     """Print the answer as one object."""
-    print(json.dumps(data))
+    print(json.dumps({**data, "notices": NOTICES}))
 
 
 def say(text: str) -> None:

@@ -1,15 +1,18 @@
 """Read a CSV file, whatever its encoding and delimiter."""
 
 import csv
+import gzip
 import io
 import itertools
 import re
+import zlib
 from collections import Counter
 from pathlib import Path
 
 from modalshift.io.encoding import decode
 from modalshift.io.findings import Findings
-from modalshift.io.schema import is_known_header
+from modalshift.io.formats import tntp_sheet, tntp_table
+from modalshift.io.headers import is_known_header
 from modalshift.io.sheet import (
     HEADER_SEARCH_ROWS,
     MOST_BYTES,
@@ -25,15 +28,25 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*[\r\n]', re.IGNORECASE)
 
 
 def read_delimited(path: Path, findings: Findings) -> Sheet:
-    """The cells of one text file."""
-    require_size("bytes", path.stat().st_size, MOST_BYTES)
-    text, inferred = decode(path.read_bytes(), findings.encoding)
-    if inferred:
-        findings.encoding = inferred
-        findings.notice(path.name, f"read as {inferred}; if names look wrong, save it as UTF-8")
+    """The cells of one text file, which may be gzipped."""
+    text, name = _text(path, findings), table_stem(path)
     require_size("rows", max(text.count("\n"), text.count("\r")), MOST_ROWS)
+    if sheet := tntp_sheet(name, path.name, text):
+        return sheet
+    if tntp_table(path.name):
+        text = text.replace(";", "")
     declared = _DECLARED.match(text)
-    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda d: _fit(text, d))
+    fits = {delimiter: _fit(text, delimiter) for delimiter in _DELIMITERS}
+    delimiter = declared[1] if declared else max(fits, key=fits.__getitem__)
+    spaced = (
+        _fit(_single_spaces(text[:1_000_000]), " ")
+        if not declared and not fits[delimiter][0]
+        else (0, 0, 0)
+    )
+    if (spaced[0] > 1 and spaced[2] > fits[delimiter][2]) or spaced[2] > max(
+        2 * fits[delimiter][1], 1
+    ):
+        text, delimiter = _single_spaces(text), " "
     require_size("cells", text.count(delimiter), MOST_CELLS)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     rows: list[list[str]] = []
@@ -43,7 +56,38 @@ def read_delimited(path: Path, findings: Findings) -> Sheet:
         raise InputError(f"row {len(rows) + 1} never ends; close its quotation mark") from None
     if reader.line_num > len(rows):
         _refuse_open_quote(rows, delimiter)
-    return Sheet(path.stem, path.name, rows, delimiter)
+    return Sheet(name, path.name, rows, delimiter)
+
+
+def table_stem(path: Path) -> str:
+    """A file's name without its suffix, or its two if it is gzipped."""
+    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+
+
+def _text(path: Path, findings: Findings) -> str:
+    require_size("bytes", path.stat().st_size, MOST_BYTES)
+    data = path.read_bytes()
+    if data.startswith(b"\x1f\x8b"):
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
+        except (OSError, EOFError, zlib.error):
+            raise InputError("is a damaged gzip file; fetch or pack it again") from None
+        require_size("bytes or more when unpacked", len(data), MOST_BYTES)
+    text, inferred = decode(data, findings.encoding, findings.reading.encoding)
+    if inferred:
+        findings.encoding = inferred
+        sample = re.search(r"[^,;\t\r\n|]{0,30}[^\x00-\x7f][^,;\t\r\n|]{0,30}", text[:1_000_000])
+        example = f", which gives '{sample[0]}'" if sample else ""
+        findings.notice(
+            path.name,
+            f"read as {inferred}{example}; if that is wrong, name the encoding as in "
+            "--encoding cp1251",
+        )
+    return text
+
+
+def _single_spaces(text: str) -> str:
+    return re.sub(r"(?m)^ | (?=\r?$)", "", re.sub(r"[ \t]+", " ", text))
 
 
 def _fit(text: str, delimiter: str) -> tuple[int, int, int]:

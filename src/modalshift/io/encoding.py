@@ -1,4 +1,4 @@
-"""Decode a text file: UTF-8, UTF-16, Windows-1252 or GB18030.
+"""Decode a text file: as the user says, or as UTF-8, UTF-16, Windows-1252 or GB18030.
 
 General detectors misjudge short tables of names (a Windows-1252 "Köln" is valid GBK), so the
 choice between the two legacy encodings rests on what place names look like in each.
@@ -26,11 +26,19 @@ _HIGH_BYTES = re.compile(rb"[\x80-\xff]+")
 _SAMPLE = 200_000
 
 
-def decode(data: bytes, beside: str | None = None) -> tuple[str, str | None]:
+def decode(
+    data: bytes, beside: str | None = None, named: str | None = None
+) -> tuple[str, str | None]:
     """The text, and the name of the encoding if it had to be inferred.
 
     ``beside`` is the encoding inferred for a neighbouring file, which settles doubtful cases.
+    One that the user has ``named`` yields only to a byte-order mark.
     """
+    if named and not data.startswith(tuple(mark for mark, _ in _MARKS)):
+        try:
+            return data.decode(named), None
+        except ValueError:
+            raise InputError(f"is not in the encoding {named}; name another") from None
     for encoding, inferred in _candidates(data, beside):
         try:
             text = data.decode(encoding)
@@ -38,13 +46,13 @@ def decode(data: bytes, beside: str | None = None) -> tuple[str, str | None]:
             if encoding == "utf-8" and _is_mostly_utf8(data):
                 row = data.count(b"\n", 0, error.start) + 1
                 raise InputError(
-                    f"row {row} has a character that is not UTF-8; retype it"
+                    f"row {row} has a character that is not UTF-8; retype it, or give --encoding"
                 ) from None
             continue
         if not _CONTROL.search(text, 0, _SAMPLE):
             # Ctrl-Z is the end-of-file mark of some DOS-era exporters.
             return text.lstrip("\ufeff").rstrip("\x1a"), inferred
-    raise InputError("is not a text table; save it from the spreadsheet as 'CSV UTF-8'")
+    raise InputError("is not a text table; save it as 'CSV UTF-8', or give --encoding")
 
 
 def _candidates(data: bytes, beside: str | None) -> list[tuple[str, str | None]]:

@@ -6,9 +6,10 @@ from functools import cache
 from pathlib import Path
 
 from modalshift import data
-from modalshift.io.export import Columns, write_tables
+from modalshift.io.export import write_tables
 from modalshift.io.load import load_files
 from modalshift.model import Problem
+from modalshift.model.display import Columns
 
 _FIRST = ("modes", "links", "transfers", "terminals", "shipments")
 

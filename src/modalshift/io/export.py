@@ -1,26 +1,21 @@
-"""A problem as the tables that load it again, and those tables as files."""
+"""Write tables as a folder of CSV files, or as a workbook."""
 
 import io
 import math
 import os
 import shutil
 import uuid
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from modalshift.io.files import csv_text, require_writable, write_atomically
+from modalshift.io.files import columns_csv, require_writable, write_atomically
 from modalshift.io.workbook import SUFFIXES
 from modalshift.model import InputError, Problem
+from modalshift.model.display import Columns
 from modalshift.model.names import CONTROL
-from modalshift.model.network import FIGURES
 from modalshift.model.problem import require_problem
-
-#: Columns by name. None is a blank.
-Columns = Mapping[str, Sequence[Any]]
+from modalshift.model.tables import tables_of
 
 
 def save(problem: Problem, path: str | os.PathLike[str]) -> None:
@@ -30,67 +25,6 @@ def save(problem: Problem, path: str | os.PathLike[str]) -> None:
     """
     require_problem(problem, "save")
     write_tables(Path(path), tables_of(problem))
-
-
-def tables_of(problem: Problem) -> dict[str, Columns]:
-    """The input tables that have rows, without their blank columns."""
-    network = problem.network
-    tables = {
-        "modes": [
-            {"mode": m, **(asdict(network.rates[m]) if m in network.rates else {})}
-            for m in network.modes
-        ],
-        "transfers": [
-            {"from_mode": before, "to_mode": after, **asdict(transfer), "city": city}
-            for (city, before, after), transfer in network.transfers.items()
-        ],
-        "terminals": [
-            {"city": city, "investment": terminal.investment}
-            | {
-                "existing": "; ".join(sorted("/".join(sorted(pair)) for pair in terminal.existing))
-                or None
-            }
-            for city, terminal in network.terminals.items()
-        ],
-        "shipments": [{**asdict(s), "earliest_h": s.earliest_h or None} for s in problem.shipments],
-        "cities": [
-            {"city": c, "latitude": y, "longitude": x} for c, (y, x) in network.coordinates.items()
-        ],
-    }
-    found = {name: columns_of(rows) for name, rows in tables.items() if rows}
-    found = {"modes": found.pop("modes"), "links": _links(problem), **found}
-    return {name: _without_blanks(columns) for name, columns in found.items()}
-
-
-def columns_of(rows: Sequence[Mapping[str, Any]]) -> Columns:
-    """Rows turned into columns."""
-    return {
-        key: [row.get(key) for row in rows] for key in dict.fromkeys(k for row in rows for k in row)
-    }
-
-
-def _links(problem: Problem) -> Columns:
-    """Each direction is a row. A figure that follows from the distance is left blank."""
-    links, cities = problem.network.links, np.array(problem.network.cities, object)
-    columns = {
-        "from": cities[links["tail"]],
-        "to": cities[links["head"]],
-        "mode": np.array(problem.network.modes, object)[links["mode"]],
-        "distance_km": links["distance_km"],
-        "capacity_t": links["capacity_t"],
-        "one_way": np.full(len(links), "yes"),
-    }
-    for bit, name in enumerate(FIGURES):
-        columns[name] = np.where(links["derived"] >> bit & 1, math.nan, links[name])
-    return {name: values.tolist() for name, values in columns.items()}
-
-
-def _without_blanks(columns: Columns) -> Columns:
-    cells = {
-        name: [None if isinstance(v, float) and not math.isfinite(v) else v for v in values]
-        for name, values in columns.items()
-    }
-    return {n: v for n, v in cells.items() if n == "investment" or any(x is not None for x in v)}
 
 
 def write_tables(path: Path, tables: Mapping[str, Columns], about: str = "") -> None:
@@ -107,10 +41,7 @@ def write_tables(path: Path, tables: Mapping[str, Columns], about: str = "") -> 
         first, *rest = about.splitlines() or [""]
         write_atomically(path, workbook({**tables, **({"about": {first: rest}} if about else {})}))
         return
-    files = {
-        f"{name}.csv": csv_text(list(t), zip(*t.values(), strict=True), exact=True)
-        for name, t in tables.items()
-    }
+    files = {f"{name}.csv": columns_csv(t, exact=True) for name, t in tables.items()}
     # A new folder is filled under another name, then renamed. An existing one is filled in place.
     staging = path if path.exists() else path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from modalshift.model import InputError
+from modalshift.model.display import Columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,6 +59,11 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]], exact: boo
     )
     text = buffer.getvalue()
     return text if text.isascii() else f"\ufeff{text}"
+
+
+def columns_csv(columns: Columns, exact: bool = False) -> str:
+    """`csv_text` for columns by name."""
+    return csv_text(list(columns), zip(*columns.values(), strict=True), exact)
 
 
 def frame_csv(frame: "pd.DataFrame") -> str:

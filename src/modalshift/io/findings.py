@@ -1,23 +1,47 @@
 """Collect the faults and notices of one reading, so that the user gets them all at once."""
 
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
+from modalshift.io.reading import Reading
 from modalshift.model import InputError, InputNotice
 
 MOST_SHOWN = 100
 
 
+class Understood(NamedTuple):
+    """How one column was read, for ``modalshift check``."""
+
+    source: str
+    table: str
+    header: str
+    field: str
+    unit: str
+    filled: int
+    rows: int
+    values: str
+
+
 class Findings:
     """Faults stop the reading when it ends. Notices become `InputNotice` warnings."""
 
-    def __init__(self) -> None:
+    def __init__(self, reading: Reading | None = None) -> None:
+        self.reading = reading or Reading()
         self.faults: list[str] = []
         self.count = 0
+        self.understood: list[Understood] = []
         #: Clues for the tables still to be read: an inferred encoding, and decimal commas.
         self.encoding: str | None = None
         self.commas = False
+        #: The first column in each unit of load, and in each form of time.
+        self.loads: dict[str, str] = {}
+        self.time_forms: dict[str, str] = {}
+        #: Every header seen, and the user's answers that have found their column or cell.
+        self.headers: dict[str, None] = {}
+        self.answered: set[tuple[str, str]] = set()
         self._notices: dict[str, None] = {}
 
     def fault(self, place: str, message: str | Callable[[], str]) -> None:
@@ -43,6 +67,8 @@ class Findings:
     def close(self) -> None:
         """Issue the notices, then raise the faults if there are any."""
         for message in self._notices:
+            if list(self.loads) == ["TEU"]:
+                message = re.sub(r"(is read as (?:\w+ per )?)tons?\b", r"\1TEU", message)
             warnings.warn(InputNotice(message), stacklevel=4)
         self._notices.clear()
         if self.count > MOST_SHOWN:

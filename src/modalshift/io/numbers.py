@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -53,7 +53,7 @@ class NumberStyle:
         except ValueError:
             return None
 
-    def read(self, cell: str, unit_words: str = "") -> float:
+    def read(self, cell: str, is_own_unit: Callable[[str], bool] = lambda _: False) -> float:
         """One cell, NaN if it stands for nothing. Raises ValueError with advice."""
         if isinstance(cell, Exact):
             return math.nan if math.isinf(float(cell)) and cell[0] != "-" else float(cell)
@@ -61,7 +61,7 @@ class NumberStyle:
         if text in NOTHING:
             return math.nan
         number, _, unit = text.rpartition(" ")
-        if number and unit in unit_words.split():
+        if number and unit[:1].isalpha() and is_own_unit(unit):
             text = number
         if _TWO_WAYS.fullmatch(text):
             return self._read_two_way(text)

@@ -1,54 +1,71 @@
-"""Read the modes, transfers, terminals, shipments and cities tables."""
+"""Read every table but the links."""
 
 import math
 import re
 from collections.abc import Hashable, Iterable
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from modalshift.io.links import Modes
+from modalshift.io.headers import key_of, match_header
 from modalshift.io.numbers import NOTHING
 from modalshift.io.sheet import MOST_MODES, require_size
 from modalshift.io.table import Names, Table
-from modalshift.model import InputError, Rates, Shipment, Terminal, Transfer
-from modalshift.model.errors import unknown
+from modalshift.model import InputError, Rates, Scenario, Shipment, Terminal, Transfer
+from modalshift.model.clock import WEEK_H
+from modalshift.model.errors import LARGEST_FIGURE, unknown
+from modalshift.model.index import Floats
+from modalshift.model.links import FIGURES
 from modalshift.model.names import name_key, tidy
-from modalshift.model.network import FIGURES
+from modalshift.model.network import Transfers
+from modalshift.model.problem import TOLERANCE
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 
 
-def read_modes(table: Table | None) -> Modes:
-    """Each mode's rates, in the table's order. Without a table, any mode passes for now."""
-    names = Names("mode")
-    if table is None:
-        names.open = True
-        return Modes(names, [])
+class Places(NamedTuple):
+    """What the cities table says."""
+
+    coordinates: dict[str, tuple[float, float]]
+    projected: bool = False
+    endpoints_only: frozenset[str] = frozenset()
+
+
+def read_modes(table: Table, names: Names) -> list[Rates]:
+    """Each mode's rates, in the table's order. A column must be filled, or wholly blank."""
     mode = table.names("mode", names, add=True).tolist()
-    names.open = not names.names
     with table.findings.at(table.label):
         require_size("modes", len(names.names), MOST_MODES)
-    rates = [table.figures(c, needed=True) for c in ("cost_per_tkm", "co2_kg_per_tkm", "speed_kmh")]
+    typed = {
+        column: table.typed(column) for column in ("cost_per_tkm", "co2_kg_per_tkm", "speed_kmh")
+    }
+    rates = [
+        table.checked(c, v, needed=c not in table.edits and not np.isnan(v).all())
+        for c, v in typed.items()
+    ]
     table.fault(rates[2] < 1e-9, "speed_kmh", "a speed of 0 never arrives; enter one above 0")
     rates[2][rates[2] < 1e-9] = 1
-    rows = enumerate(zip(mode, np.column_stack(rates).tolist(), strict=True))
+    rows = enumerate(zip(mode, zip(*map(_optional, rates), strict=True), strict=True))
     found = _agreeing(table, "mode", ((row, m, values) for row, (m, values) in rows if m >= 0))
-    return Modes(names, [Rates(*values) for values in found.values()])
+    return [Rates(*values) for values in found.values()]
 
 
-def read_transfers(
-    table: Table, modes: Names, cities: Names
-) -> dict[tuple[str | None, str, str], Transfer]:
-    """Transfers by (city or None, mode before, mode after)."""
+def read_transfers(table: Table, modes: Names, cities: Names, has_services: bool) -> Transfers:
+    """Transfers by (city or None, mode before, mode after). An absent column is 0."""
     before, after = table.names("from_mode", modes), table.names("to_mode", modes)
     city = table.names("city", cities, blank=True)
-    figures = np.column_stack([table.figures(column, needed=True) for column in FIGURES])
+    columns = [table.figures(column, needed=column not in table.edits) for column in FIGURES]
+    figures = np.nan_to_num(np.column_stack([*columns, table.figures("time_h_per_t")]))
     stays = (before == after) & (before >= 0)
-    table.fault(stays & figures.any(axis=1), "to_mode", "staying in a mode is free; delete the row")
+    if not has_services and (unused := stays & figures.any(axis=1)).any():
+        table.findings.notice(
+            table.place(int(unused.argmax())),
+            "staying in a mode is charged only between two services, and no link names a service",
+        )
     entries, typed = [], table.cells("city")
-    for row in np.flatnonzero((before >= 0) & (after >= 0) & ~stays).tolist():
+    idle = stays & ~(figures.any(axis=1) | (city >= 0) & has_services)
+    for row in np.flatnonzero((before >= 0) & (after >= 0) & ~idle).tolist():
         if city[row] >= 0 or not tidy(typed[row]):
             where = cities.names[city[row]] if city[row] >= 0 else None
             key = where, modes.names[before[row]], modes.names[after[row]]
@@ -60,6 +77,7 @@ def read_terminals(table: Table, modes: Names, cities: Names) -> dict[str, Termi
     """Terminals by city."""
     city, investment = table.names("city", cities), table.figures("investment").tolist()
     table.notice_marked_blanks("investment", "'cannot be upgraded'; 0 makes the upgrade free")
+    table.note("existing", sum(map(bool, table.cells("existing"))), "")
     entries, parsed = [], {}
     for row, text in enumerate(table.cells("existing")):
         with table.findings.at(table.place(row, "existing")):
@@ -71,43 +89,138 @@ def read_terminals(table: Table, modes: Names, cities: Names) -> dict[str, Termi
     return _agreeing(table, "city", entries)
 
 
-def read_shipments(table: Table, cities: Names) -> tuple[Shipment, ...]:
+def read_scenarios(table: Table) -> tuple[Scenario, ...]:
+    """The scenarios, with probabilities that add up to 1 or to 100 turned into fractions."""
+    names, faults = Names("scenario"), table.findings.count
+    number = table.names("scenario", names, add=True)
+    table.fault(
+        (number >= 0) & (number <= np.maximum.accumulate(np.r_[-1, number])[:-1]),
+        "scenario",
+        "an earlier row has this name; rename one",
+    )
+    chance, factor = table.figures("probability", needed=True), table.figures("demand_factor")
+    table.fault(
+        factor == 0,
+        "demand_factor",
+        "must be above 0; for no demand, give the shipments their scenarios",
+    )
+    taxes, total = _optional(table.figures("carbon_tax")), float(chance.sum())
+    in_percent = bool(table.forms.get("probability"))
+    whole = 100 if total > 10 and not in_percent else 1
+    if abs(total / whole - 1) > TOLERANCE and table.findings.count == faults:
+        shown = f"{100 * total:.10g}%" if in_percent else f"{total:.10g}"
+        table.findings.fault(
+            table.place(None, "probability"),
+            f"the probabilities add up to {shown}; make them add up to 1, or to 100%",
+        )
+    if table.findings.count > faults:
+        return ()
+    figures = (chance / whole).tolist(), np.nan_to_num(factor, nan=1.0).tolist(), taxes
+    return tuple(Scenario(*row) for row in zip(names.names, *figures, strict=True))
+
+
+def read_shipments(table: Table, cities: Names, scenarios: Names | None) -> list[Shipment]:
     """The shipments, in the table's order. One without an id gets its position."""
     origin = table.names("origin", cities)
     destination = table.names("destination", cities)
+    same = (origin == destination) & (origin >= 0)
     tons = table.figures("tons", needed=True)
-    table.fault(tons == 0, "tons", "a shipment of 0 t needs no route; delete the row")
-    earliest = np.nan_to_num(table.figures("earliest_h"), nan=0.0)
+    table.fault((tons == 0) & ~same, "tons", "a shipment of 0 t needs no route; delete the row")
+    release, earliest = (
+        np.nan_to_num(table.figures(c), nan=0.0) for c in ("release_h", "earliest_h")
+    )
     latest = np.nan_to_num(table.figures("latest_h"), nan=math.inf)
+    for column, times, after in (
+        ("earliest_h", earliest, release),
+        ("latest_h", latest, np.maximum(release, earliest)),
+    ):
+        # A day of the week is the next such day.
+        for row in (row for row, form in table.forms.get(column, {}).items() if form == "week"):
+            times[row] += WEEK_H * (times[row] < after[row] < times[row] + WEEK_H)
     late = earliest > latest
     table.fault(late, "latest_h", "the latest time is before the earliest; swap or correct them")
-    same = (origin == destination) & (origin >= 0)
-    table.fault(same, "destination", "the destination is the origin; change it or delete the row")
+    if same.any():
+        first = int(same.argmax())
+        table.findings.notice(
+            table.place(first),
+            f"{same.sum():,} shipment(s) within one city, such as "
+            f"{cities.names[origin[first]]}, need no route and are skipped; delete such "
+            "rows to be rid of this notice",
+        )
     ids = Names("id")
     given = table.names("id", ids, add=True, blank=True)
-    shipments, first_row = [], dict[str, int]()
-    sound = (origin >= 0) & (destination >= 0) & (tons > 0) & ~late & ~same
-    for row in np.flatnonzero(sound).tolist():
+    within: list[str | None] = [None] * len(table)
+    if scenarios is not None:
+        within = [
+            scenarios.names[i] if i >= 0 else None
+            for i in table.names("scenario", scenarios, blank=True)
+        ]
+    elif any(table.cells("scenario")):
+        table.findings.notice(
+            table.place(None, "scenario"), "is ignored, as there is no table scenarios; add one"
+        )
+    prices = [_optional(table.figures(column)) for column in ("early_cost", "late_cost")]
+    shipments, rows_of = [], dict[str, list[int]]()
+    for row in np.flatnonzero(
+        (origin >= 0) & (destination >= 0) & (tons > 0) & ~late & ~same
+    ).tolist():
         name = ids.names[given[row]] if given[row] >= 0 else str(row + 1)
-        if first_row.setdefault(name, row) != row:
-            other = table.row_numbers[first_row[name]]
-            table.findings.fault(table.place(row, "id"), f"row {other} has this id too; rename one")
+        for other in rows_of.setdefault(name, [])[:100]:
+            if within[row] == within[other] or None in (within[row], within[other]):
+                table.findings.fault(
+                    table.place(row, "id"),
+                    f"row {table.row_numbers[other]} has this id too; rename one",
+                )
+                break
+        rows_of[name].append(row)
         ends = cities.names[origin[row]], cities.names[destination[row]]
-        figures = float(tons[row]), float(earliest[row]), float(latest[row])
-        shipments.append(Shipment(name, *ends, *figures))
-    return tuple(shipments)
+        figures = float(tons[row]), float(earliest[row]), float(latest[row]), float(release[row])
+        shipments.append(
+            Shipment(name, *ends, *figures, prices[0][row], prices[1][row], within[row])
+        )
+    return shipments
 
 
-def read_coordinates(table: Table, cities: Names) -> dict[str, tuple[float, float]]:
-    """Latitude and longitude by city. Cities that no link touches are passed over."""
+def read_places(table: Table, cities: Names) -> Places:
+    """Coordinates by city. Cities that no link touches are passed over."""
+    # Of a column of ids and one of names, the right one is that which the links use.
+    for position, text in table.unused():
+        if (match := match_header("cities", text[:200])) and match.column.name == "city":
+            counts = [
+                sum(cities.find(row[p]) >= 0 for row in table.rows[:100])
+                for p in (position, table.columns["city"].position)
+            ]
+            if counts[0] > counts[1]:
+                table.columns["city"] = table.columns["city"]._replace(position=position)
     listed = Names("city")
-    names = [listed.names[i] if i >= 0 else "" for i in table.names("city", listed, add=True)]
-    latitude = table.figures("latitude", least=-90, most=90).tolist()
-    longitude = table.figures("longitude", least=-180, most=360).tolist()
+    known = [
+        cities.find(listed.names[i]) if i >= 0 else -1
+        for i in table.names("city", listed, add=True)
+    ]
+    ends_only = frozenset(
+        cities.names[c]
+        for c, passes in zip(known, table.flags("through", blank=True), strict=True)
+        if c >= 0 and not passes
+    )
+    if not {"latitude", "longitude"} <= table.columns.keys():
+        return Places({}, False, ends_only)
+    y, x = table.typed("latitude"), table.typed("longitude")
+    name = key_of(table.header_of("latitude"))
+    is_outside = (
+        np.any(np.abs(y) > 90)
+        or np.any(np.abs(x) > 360)
+        or not np.any(np.nan_to_num(np.r_[x, y]) % 1)
+    )
+    projected = bool(name.startswith("north") or (name.startswith("y") and is_outside))
+    spans = ((-LARGEST_FIGURE, LARGEST_FIGURE),) * 2 if projected else ((-90, 90), (-180, 360))
+    y, x = (
+        table.checked(c, v, least=low, most=high)
+        for c, v, (low, high) in zip(("latitude", "longitude"), (y, x), spans, strict=True)
+    )
     entries = [
-        (row, cities.names[city], (latitude[row], longitude[row]))
-        for row, name in enumerate(names)
-        if (city := cities.find(name)) >= 0 and not math.isnan(latitude[row] + longitude[row])
+        (row, cities.names[city], (float(y[row]), float(x[row])))
+        for row, city in enumerate(known)
+        if city >= 0 and not math.isnan(y[row] + x[row])
     ]
     found = _agreeing(table, "city", entries)
     if missing := [city for city in cities.names if city not in found]:
@@ -116,7 +229,11 @@ def read_coordinates(table: Table, cities: Names) -> dict[str, tuple[float, floa
             f"no coordinates for {len(missing)} of the linked cities ({', '.join(missing[:5])}); "
             "check the spelling in both tables",
         )
-    return found
+    return Places(found, projected, ends_only)
+
+
+def _optional(values: Floats) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]
 
 
 def _mode_pairs(text: str, modes: Names) -> frozenset[frozenset[str]]:

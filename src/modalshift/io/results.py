@@ -1,10 +1,10 @@
 """A result as plain data, for JSON."""
 
-import math
 from dataclasses import asdict
 from typing import Any
 
-from modalshift.model import Evaluation, Leg, Problem, Result
+from modalshift.model import Evaluation, Leg, Network, Result
+from modalshift.model.plan_tables import clock_cells, cost_parts
 
 
 def result_data(result: Result) -> dict[str, Any]:
@@ -19,35 +19,57 @@ def result_data(result: Result) -> dict[str, Any]:
     }
 
 
-def evaluation_data(evaluation: Evaluation | None) -> dict[str, Any]:
-    """A plan's figures and itineraries."""
-    if evaluation is None:
+def evaluation_data(plan: Evaluation | None) -> dict[str, Any]:
+    """A plan's figures and itineraries. With scenarios, the itineraries stand under each."""
+    if plan is None:
         return {"total_cost": None, "co2_kg": None, "investments": [], "shipments": []}
-    return {
-        "total_cost": evaluation.total_cost,
-        "co2_kg": evaluation.co2_kg,
-        "costs": cost_parts(evaluation),
-        "investments": list(evaluation.investments),
-        "shipments": [
-            {
-                "id": trip.shipment.id,
-                "tons": trip.shipment.tons,
-                "time_h": trip.time_h,
-                "co2_kg": trip.co2_kg,
-                "legs": [_leg_data(leg) for leg in trip.legs],
-            }
-            for trip in evaluation.trips
-        ],
+    network = plan.problem.network
+    data = {
+        "total_cost": plan.total_cost,
+        "co2_kg": plan.co2_kg,
+        "costs": cost_parts(plan),
+        "investments": list(plan.investments),
+        "shipments": [] if plan.scenarios else _trips_data(plan),
+        "carbon_tax": plan.problem.policy.carbon_tax,
+        **({} if network.load_unit == "t" else {"load_unit": network.load_unit}),
     }
+    if plan.scenarios:
+        data["scenarios"] = [
+            {"scenario": scenario.name, "probability": scenario.probability}
+            | {"total_cost": case.total_cost, "co2_kg": case.co2_kg, "shipments": _trips_data(case)}
+            for scenario, case in zip(plan.problem.scenarios, plan.scenarios, strict=True)
+        ]
+    unknown = {"co2_kg"} if "co2_kg_per_t" in network.missing else set()
+    unknown |= {"time_h", "depart_h", "arrive_h"} if "time_h" in network.missing else set()
+    return dict(_without(data, unknown)) if unknown else data
 
 
-def cost_parts(evaluation: Evaluation) -> dict[str, float]:
-    """The total cost by part."""
-    parts = ("transport", "transfer", "investment", "carbon", "window")
-    return {part: getattr(evaluation, f"{part}_cost") for part in parts}
+def _without(data: Any, keys: set[str]) -> Any:
+    """The same, with None for the figures that the network does not give."""
+    if isinstance(data, dict):
+        return {key: None if key in keys else _without(value, keys) for key, value in data.items()}
+    return [_without(each, keys) for each in data] if isinstance(data, list) else data
 
 
-def _leg_data(leg: Leg) -> dict[str, Any]:
+def _trips_data(plan: Evaluation) -> list[dict[str, Any]]:
+    network = plan.problem.network
+    return [
+        {
+            "id": trip.shipment.id,
+            "tons": trip.shipment.tons,
+            "time_h": trip.time_h,
+            "co2_kg": trip.co2_kg,
+            "legs": [_leg_data(network, leg) for leg in trip.legs],
+        }
+        for trip in plan.trips
+    ]
+
+
+def _leg_data(network: Network, leg: Leg) -> dict[str, Any]:
+    transfer = leg.transfer and {
+        k: v for k, v in asdict(leg.transfer).items() if v or k != "time_h_per_t"
+    }
+    is_timed = network.has_timetable or len(network.services) > 1
     return {
         "from": leg.origin,
         "to": leg.destination,
@@ -57,17 +79,7 @@ def _leg_data(leg: Leg) -> dict[str, Any]:
         "arrive_h": leg.arrive_h,
         "cost": leg.cost,
         "co2_kg": leg.co2_kg,
-        "transfer": leg.transfer and asdict(leg.transfer),
+        "transfer": transfer,
+        **({"service": leg.service or None, "wait_h": leg.wait_h} if is_timed else {}),
+        **clock_cells(network, depart=leg.depart_h, arrive=leg.arrive_h),
     }
-
-
-def load_rows(problem: Problem, evaluation: Evaluation) -> list[dict[str, Any]]:
-    """The tons on each link in use. A capacity of None is unlimited."""
-    network, rows = problem.network, []
-    for link, tons in evaluation.loads_t.items():
-        names = dict(zip(("from", "to", "mode"), network.names_of(link), strict=True))
-        capacity = float(network.links["capacity_t"][link])
-        rows.append(
-            {**names, "tons": tons, "capacity_t": capacity if capacity < math.inf else None}
-        )
-    return rows

@@ -1,7 +1,8 @@
 """A grid of text cells from any source, and the limits on its size."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import timedelta
 
 from modalshift.model import InputError
 
@@ -18,7 +19,10 @@ class Sheet:
     """A CSV file, a worksheet or a data frame.
 
     ``name`` says which table it may be, and ``label`` is how messages refer to it. ``delimiter``
-    is empty unless it is a text file. The first of ``rows`` is shown as row ``first_row``.
+    is empty unless it is a text file. The first of ``rows`` is shown as row ``first_row``. A
+    known format says what the file's own documents do: ``columns`` and ``units`` by header, where
+    a unit of ? must be asked for; whether rows are ``one_way``; their ``mode``; and the
+    cities that no route may pass through.
     """
 
     name: str
@@ -26,10 +30,22 @@ class Sheet:
     rows: Sequence[Sequence[str]]
     delimiter: str = ""
     first_row: int = 1
+    hidden: bool = False
+    columns: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    one_way: bool = False
+    mode: str | None = None
+    endpoints_only: frozenset[str] = frozenset()
 
 
 class Exact(str):
     """The text of a cell that was stored as a number, so that it needs no interpreting."""
+
+    __slots__ = ()
+
+
+class Broken(str):
+    """What stands in a workbook's cell that has no value. It is neither a name nor a blank."""
 
     __slots__ = ()
 
@@ -40,6 +56,9 @@ def cell_text(value: object) -> str:
         return value
     if isinstance(value, float):
         return Exact(int(value) if value.is_integer() else repr(float(value)))
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     return "" if value is None else str(value)
 
 

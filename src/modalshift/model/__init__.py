@@ -1,11 +1,13 @@
 """The model: network, shipments, policy, plan and the one function that prices a plan."""
 
 from modalshift.model.errors import InputError, InputNotice
-from modalshift.model.evaluate import Evaluation, Leg, Trip, evaluate
-from modalshift.model.network import LINK, Network, Rates, Terminal, Transfer
+from modalshift.model.evaluate import Evaluation, evaluate
+from modalshift.model.links import LINK, Rates
+from modalshift.model.network import Network, Terminal, Transfer
 from modalshift.model.plan import Plan, plan_from_legs
-from modalshift.model.problem import Policy, Problem, Shipment
+from modalshift.model.problem import Policy, Problem, Scenario, Shipment
 from modalshift.model.result import Result, Status
+from modalshift.model.trip import Leg, Trip
 
 __all__ = [
     "LINK",
@@ -19,6 +21,7 @@ __all__ = [
     "Problem",
     "Rates",
     "Result",
+    "Scenario",
     "Shipment",
     "Status",
     "Terminal",

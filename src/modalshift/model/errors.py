@@ -28,12 +28,19 @@ class InputNotice(UserWarning):
     """Input that was used, under a reading that its owner should know of."""
 
 
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that this one is probably a slip for, or the start of."""
+    known = list(known)
+    close = difflib.get_close_matches(name, known, n=1, cutoff=0.74)
+    longer = (other for other in known if len(name) > 2 and other.startswith(name))
+    return next(itertools.chain(close, longer), None)
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
-    """Say that a name is unknown, and suggest the nearest known one."""
+    """Say that a name is unknown, and suggest a known one if it is near."""
     names = {other.casefold(): other for other in itertools.islice(known, _NAMES_COMPARED)}
-    near = difflib.get_close_matches(name.casefold(), names, n=1, cutoff=0.5)
-    if near:
-        return f"unknown {kind} '{name}'; did you mean '{names[near[0]]}'?"
+    if near := nearest(name.casefold(), names):
+        return f"unknown {kind} '{name}'; did you mean '{names[near]}'?"
     listed = ", ".join(itertools.islice(names.values(), 8)) + (", ..." if len(names) > 8 else "")
     return f"unknown {kind} '{name}'; use one of: {listed}"
 

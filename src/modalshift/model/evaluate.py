@@ -1,70 +1,27 @@
 """Price a plan and list the rules it breaks: Eqs 1-14 of the paper, on any network."""
 
+import itertools
 import math
 from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from modalshift.model.network import Network, Transfer
+from modalshift.model.errors import InputError
 from modalshift.model.plan import Plan, require_route_count
-from modalshift.model.problem import TOLERANCE, Policy, Problem, Shipment
+from modalshift.model.problem import TOLERANCE, Problem
+from modalshift.model.trip import Trip, overload, price_trip
+
+PARTS = ("transport", "transfer", "investment", "carbon", "window", "waiting")
 
 
-@dataclass(frozen=True)
-class Leg:
-    """One link of a trip. ``transfer`` is the change of mode made just before it, if any."""
-
-    link: int
-    origin: str
-    destination: str
-    mode: str
-    distance_km: float | None
-    depart_h: float
-    arrive_h: float
-    cost: float
-    co2_kg: float
-    transfer: Transfer | None
-
-
-@dataclass(frozen=True)
-class Trip:
-    """One shipment's route, priced. ``terminals`` are the cities whose investment it needs."""
-
-    shipment: Shipment
-    route: tuple[int, ...]
-    transport_cost: float
-    transfer_cost: float
-    window_cost: float
-    co2_kg: float
-    time_h: float
-    terminals: tuple[str, ...]
-    _network: Network = field(repr=False, compare=False)
-    _transfers: dict[int, Transfer] = field(repr=False, compare=False)
-
-    def cost(self, carbon_tax: float) -> float:
-        """All that the shipment pays, which leaves out the investments."""
-        own = self.transport_cost + self.transfer_cost + self.window_cost
-        return own + carbon_tax * self.co2_kg
-
-    @cached_property
-    def legs(self) -> tuple[Leg, ...]:
-        """The itinerary, with clock times counted from departure."""
-        cities, modes, tons = self._network.cities, self._network.modes, self.shipment.tons
-        legs, clock = [], 0.0
-        for step, link in enumerate(self.route):
-            tail, head, mode, cost, hours, co2, _, km, *_ = self._network.links[link].item()
-            transfer = self._transfers.get(step)
-            depart = clock + (transfer.time_h if transfer else 0.0)
-            clock = depart + hours
-            names = cities[tail], cities[head], modes[mode]
-            km = None if math.isnan(km) else km
-            legs.append(Leg(link, *names, km, depart, clock, tons * cost, tons * co2, transfer))
-        return tuple(legs)
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Evaluation:
-    """A plan's costs, emissions and broken rules."""
+    """A plan's costs, emissions and broken rules.
+
+    With ``scenarios``, each has an evaluation of its own that pays all the investment. The costs
+    and the CO2 here are then the expected ones, and ``trips`` has those of all scenarios in turn.
+    """
 
     trips: tuple[Trip, ...]
     investments: tuple[str, ...]
@@ -75,16 +32,38 @@ class Evaluation:
     window_cost: float
     co2_kg: float
     violations: tuple[str, ...]
+    waiting_cost: float
+    problem: Problem = field(compare=False)
+    scenarios: tuple["Evaluation", ...] = ()
+
+    def __repr__(self) -> str:
+        state = "valid" if self.feasible else f"{len(self.violations)} broken rule(s)"
+        return f"<Evaluation: cost {self.total_cost:,.2f}, CO2 {self.co2_kg:,.1f} kg, {state}>"
 
     @property
     def untaxed_cost(self) -> float:
-        """The total cost without the carbon tax."""
-        return self.transport_cost + self.transfer_cost + self.investment_cost + self.window_cost
+        """The total cost without that of carbon."""
+        moving = self.transport_cost + self.transfer_cost + self.investment_cost
+        return moving + self.window_cost + self.waiting_cost
 
     @property
     def total_cost(self) -> float:
-        """Eq 1, plus any charges for early and late arrival."""
+        """Eq 1, plus any charges for waiting and for early and late arrival."""
         return self.untaxed_cost + self.carbon_cost
+
+    @property
+    def gross_cost(self) -> float:
+        """The total cost before an allowance is credited. It is never negative."""
+        if self.scenarios:
+            return sum(p * each.gross_cost for p, each in self.cases)
+        policy = self.problem.policy
+        excess = max(self.co2_kg - (policy.allowance_kg or 0.0), 0.0)
+        return self.untaxed_cost + policy.carbon_rate * self.co2_kg + policy.excess_rate * excess
+
+    @property
+    def cases(self) -> list[tuple[float, "Evaluation"]]:
+        """Each scenario's probability and evaluation. Without scenarios, just this one."""
+        return list(zip(self.problem.probabilities, self.scenarios or [self], strict=True))
 
     @property
     def time_h(self) -> float:
@@ -98,129 +77,142 @@ class Evaluation:
 
     @cached_property
     def loads_t(self) -> dict[int, float]:
-        """Tons on each link that is used."""
-        return _loads(self.trips)
+        """Tons on each link that is used, over all its departures; expected ones with scenarios."""
+        loads = defaultdict[int, float](float)
+        for probability, case in self.cases:
+            for (link, _), tons in departure_loads(case.trips).items():
+                loads[link] += probability * tons
+        return dict(sorted(loads.items()))
 
 
-def evaluate(problem: Problem, plan: Plan) -> Evaluation:
-    """Price a plan, valid or not.
+def evaluate(problem: Problem, plan: Plan, optima: Sequence[float] = ()) -> Evaluation:
+    """Price a plan, valid or not. A limit on regret needs the ``optima`` of the scenarios alone."""
+    problem.check()
+    network, plan, cases = problem.network, plan.on(problem.network), problem.cases
+    require_route_count(len(plan.routes), sum(len(case.shipments) for case in cases))
+    repetitions = plan.repetitions or [None] * len(plan.routes)
+    if plan.repetitions and list(map(len, plan.repetitions)) != list(map(len, plan.routes)):
+        raise InputError("the plan needs a repetition for each leg, or none at all")
+    legs = zip(plan.routes, repetitions, strict=True)
+    priced = [
+        [price_trip(network, case.policy, s, *next(legs)) for s in case.shipments] for case in cases
+    ]
 
-    Returns
-    -------
-    Evaluation
-        The cost by part, the CO2, each shipment's trip, and a sentence for each broken rule.
-    """
-    require_route_count(problem, len(plan.routes))
-    network, policy, plan = problem.network, problem.policy, plan.on(problem.network)
-    violations: list[str] = []
-    trips, needed = [], set[str]()
-    transport = transfer = window = investment = 0.0
-    for shipment, route in zip(problem.shipments, plan.routes, strict=True):
-        trip, broken = price_trip(network, policy, shipment, route)
-        if len(plan.routes) > 1:
-            broken = [f"shipment {shipment.id}: {rule}" for rule in broken]
-        violations += broken
-        trips.append(trip)
-        needed.update(trip.terminals)
-        transport += trip.transport_cost
-        transfer += trip.transfer_cost
-        window += trip.window_cost
-    # Sums that meet a limit are exact, so that their order cannot decide a plan's validity.
-    co2_kg = math.fsum([trip.co2_kg for trip in trips])
-
+    needed = {city for own in priced for trip, _ in own for city in trip.terminals}
     invested = needed if plan.investments is None else plan.investments
-    cities = sorted(needed | invested, key=network.position.__getitem__)
+    cities, investment, unbuilt = (
+        sorted(needed | invested, key=network.position.__getitem__),
+        0.0,
+        [],
+    )
     for city in cities:
         terminal = network.terminals.get(city)
         if city not in invested:  # Eqs 9 and 10
-            violations.append(f"the transfer at {city} needs an investment")
+            unbuilt.append(f"the transfer at {city} needs an investment")
         elif terminal is None or terminal.investment is None:
-            violations.append(f"{city} offers no investment")
+            unbuilt.append(f"{city} offers no investment")
         else:
             investment += terminal.investment
-    if len(trips) > 1:
-        violations += _shared_overloads(network, trips)
-    if policy.co2_cap_kg is not None and co2_kg > policy.co2_cap_kg + TOLERANCE:
-        violations.append(f"emits {co2_kg:,.1f} kg of CO2; the cap is {policy.co2_cap_kg:,.1f} kg")
+    built = tuple([city for city in cities if city in invested])
+    if not problem.scenarios:
+        return _one_case(problem, priced[0], built, investment, unbuilt)
+
+    each = [
+        _one_case(case, own, built, investment, []) for case, own in zip(cases, priced, strict=True)
+    ]
+    each = [
+        replace(case, violations=case.violations + rules)
+        for case, rules in zip(each, _regrets(problem, each, optima), strict=True)
+    ]
+    broken = [
+        f"scenario {s.name}: {rule}"
+        for s, case in zip(problem.scenarios, each, strict=True)
+        for rule in case.violations
+    ]
+    expected = {
+        name: math.fsum(
+            p * getattr(case, name) for p, case in zip(problem.probabilities, each, strict=True)
+        )
+        for name in ("co2_kg", *(f"{part}_cost" for part in PARTS if part != "investment"))
+    }
     return Evaluation(
-        trips=tuple(trips),
-        investments=tuple([city for city in cities if city in invested]),
-        transport_cost=transport,
-        transfer_cost=transfer,
+        trips=tuple(itertools.chain.from_iterable(case.trips for case in each)),
+        investments=built,
         investment_cost=investment,
-        carbon_cost=policy.carbon_tax * co2_kg,
-        window_cost=window,
-        co2_kg=co2_kg,
-        violations=tuple(violations),
+        violations=(*broken, *unbuilt, *_unfixed(problem, each)),
+        problem=problem,
+        scenarios=tuple(each),
+        **expected,
     )
 
 
-def price_trip(
-    network: Network, policy: Policy, shipment: Shipment, route: tuple[int, ...]
-) -> tuple[Trip, list[str]]:
-    """One shipment's part of `evaluate`: its trip, and the rules that it breaks on its own."""
-    cities, modes, tons = network.cities, network.modes, shipment.tons
-    broken, terminals, transfers = [], [], {}
-    transport = handling = co2 = clock = 0.0
-    here, before = network.position[shipment.origin], -1
-    visited = {here}
-    rows = network.links.take(route).tolist() if route else []
-    for step, (tail, head, mode, cost, hours, kg, capacity, *_) in enumerate(rows):
-        if tail != here:
-            broken.append(f"leg {step + 1} starts at {cities[tail]}, not at {cities[here]}")
-        if head in visited:
-            broken.append(f"visits {cities[head]} twice")
-        if tons > capacity + TOLERANCE:  # Eq 7
-            broken.append(_overload(network, route[step], tons))
-        if mode != before and step:
-            change = network.transfer(cities[tail], modes[before], modes[mode])
-            if change is None:
-                broken.append(f"no {modes[before]}/{modes[mode]} transfer at {cities[tail]}")
-            else:
-                transfer = transfers[step] = change[0]
-                handling += transfer.cost_per_t
-                hours += transfer.time_h
-                kg += transfer.co2_kg_per_t  # Eq 14
-                if change[1]:
-                    terminals.append(cities[tail])
-        transport += cost
-        clock += hours  # Eqs 2 and 3
-        co2 += kg  # Eq 13
-        visited.add(head)
-        here, before = head, mode
-    if cities[here] != shipment.destination:
-        broken.append(f"ends at {cities[here]}, not at {shipment.destination}")
-
-    charge = 0.0
-    for side, missed_h, price in (  # Eq 8
-        ("before the earliest time", shipment.earliest_h - clock, policy.early_cost),
-        ("after the deadline", clock - shipment.latest_h, policy.late_cost),
-    ):
-        if missed_h > TOLERANCE and price is None:
-            broken.append(f"arrives at {clock:.6g} h, {missed_h:.6g} h {side}")
-        elif missed_h > TOLERANCE and price is not None:
-            charge += price * missed_h
-    totals = tons * transport, tons * handling, tons * charge, tons * co2, clock
-    return Trip(shipment, route, *totals, tuple(terminals), network, transfers), broken
+def _one_case(
+    problem: Problem,
+    priced: list[tuple[Trip, list[str]]],
+    built: tuple[str, ...],
+    investment: float,
+    unbuilt: list[str],
+) -> Evaluation:
+    network, policy, trips = problem.network, problem.policy, [trip for trip, _ in priced]
+    violations, several = [], len(trips) > 1
+    transport = transfer = window = waiting = 0.0
+    for trip, broken in priced:
+        violations += [f"shipment {trip.shipment.id}: {r}" for r in broken] if several else broken
+        transport += trip.transport_cost
+        transfer += trip.transfer_cost
+        window += trip.window_cost
+        waiting += trip.waiting_cost
+    violations += unbuilt
+    for (link, repetition), tons in departure_loads(trips).items() if several else ():
+        if tons > network.links["capacity_t"][link] + TOLERANCE:
+            violations.append(overload(network, link, tons, repetition))
+    # Sums that meet a limit are exact, so that their order cannot decide a plan's validity.
+    co2_kg = math.fsum([trip.co2_kg for trip in trips])
+    if policy.co2_cap_kg is not None and co2_kg > policy.co2_cap_kg + TOLERANCE:
+        violations.append(f"emits {co2_kg:,.1f} kg of CO2; the cap is {policy.co2_cap_kg:,.1f} kg")
+    costs = transport, transfer, investment, policy.carbon_cost(co2_kg), window
+    return Evaluation(tuple(trips), built, *costs, co2_kg, tuple(violations), waiting, problem)
 
 
-def _loads(trips: list[Trip] | tuple[Trip, ...]) -> dict[int, float]:
-    loads = defaultdict[int, list[float]](list)
+def departure_loads(trips: Iterable[Trip]) -> dict[tuple[int, int], float]:
+    """Tons on each (link, repetition) that is used."""
+    loads = defaultdict[tuple[int, int], list[float]](list)
     for trip in trips:
-        for link in trip.route:
-            loads[link].append(trip.shipment.tons)
-    return {link: math.fsum(loads[link]) for link in sorted(loads)}
+        for departure in zip(trip.route, trip.repetitions, strict=True):
+            loads[departure].append(trip.shipment.tons)
+    return {departure: math.fsum(loads[departure]) for departure in sorted(loads)}
 
 
-def _shared_overloads(network: Network, trips: list[Trip]) -> list[str]:
-    capacity = network.links["capacity_t"]
+def cost_limits(problem: Problem, optima: Sequence[float]) -> list[float]:
+    """The most that a plan may cost in each scenario; inf without a limit on regret."""
+    if (share := problem.policy.max_regret) is None:
+        return [math.inf] * len(problem.cases)
+    # An optimum is proven to one part in 1e9 of its cost before any credit.
     return [
-        _overload(network, link, tons)
-        for link, tons in _loads(trips).items()
-        if tons > capacity[link] + TOLERANCE
+        best + share * abs(best) + 2e-9 * (best + case.policy.credit)
+        for best, case in zip(optima, problem.cases, strict=True)
     ]
 
 
-def _overload(network: Network, link: int, tons: float) -> str:
-    capacity = network.links["capacity_t"][link]
-    return f"{network.describe(link)} carries {tons:,.10g} t; its capacity is {capacity:,.10g} t"
+def _regrets(
+    problem: Problem, cases: list[Evaluation], optima: Sequence[float]
+) -> list[tuple[str, ...]]:
+    return [
+        (f"costs {case.total_cost:,.2f}; the limit on regret allows {most:,.2f}",)
+        * (case.total_cost > most)
+        for case, most in zip(cases, cost_limits(problem, optima), strict=True)
+    ]
+
+
+def _unfixed(problem: Problem, cases: list[Evaluation]) -> list[str]:
+    routes = defaultdict[int, set[tuple[int, ...]]](set)
+    for members, case in (
+        zip(problem.members, cases, strict=True) if problem.policy.fixed_routes else ()
+    ):
+        for number, trip in zip(members, case.trips, strict=True):
+            routes[number].add(trip.route)
+    return [
+        f"shipment {problem.shipments[number].id} does not keep its route in every scenario"
+        for number, own in routes.items()
+        if len(own) > 1
+    ]

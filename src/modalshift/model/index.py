@@ -10,12 +10,14 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Records = NDArray[Any]
 
-#: A change of mode. ``gated`` means that it needs the city's investment.
+#: A change of mode. ``gated`` means that it needs the city's investment. From a mode to
+#: itself, it is charged only where the service changes.
 CHANGE = np.dtype(
     [
         ("cost_per_t", "f8"),
         ("time_h", "f8"),
         ("co2_kg_per_t", "f8"),
+        ("time_h_per_t", "f8"),
         ("possible", "?"),
         ("gated", "?"),
     ],
@@ -37,6 +39,7 @@ class NetworkIndex(NamedTuple):
     profile: Ints
     changes: Records
     investment: Floats
+    through: Bools
 
 
 def index_links(links: Records, cities: int, modes: int) -> tuple[Ints, Ints, Ints]:

@@ -6,9 +6,10 @@ import numpy as np
 
 from modalshift.model.errors import InputError
 from modalshift.model.index import Ints, Records
-from modalshift.model.network import FIGURES, Network
+from modalshift.model.links import FIGURES, TIMETABLE
+from modalshift.model.network import Network
 
-_COMPARED = (*FIGURES, "capacity_t", "distance_km")
+_COMPARED = (*FIGURES, "capacity_t", "distance_km", *TIMETABLE[:3])
 
 
 def same_link(old: Network, link: int, new: Network) -> int:
@@ -18,6 +19,8 @@ def same_link(old: Network, link: int, new: Network) -> int:
     """
     tail, head, mode = old.names_of(link)
     before, after = old.parallel_links(tail, head, mode), new.parallel_links(tail, head, mode)
+    before = _of_service(old, before, service := old.services[old.links["service"][link]])
+    after = _of_service(new, after, service)
     if not after:
         raise InputError(f"the plan goes from {old.describe(link)}; this network has no such link")
     if len(before) == len(after) == 1:
@@ -31,6 +34,10 @@ def same_link(old: Network, link: int, new: Network) -> int:
         f"the plan goes from {old.describe(link)} on one of several parallel links; "
         "this network lacks it, or it cannot be told from the others"
     )
+
+
+def _of_service(network: Network, links: list[int], service: str) -> list[int]:
+    return [link for link in links if network.services[network.links["service"][link]] == service]
 
 
 def _likeness(these: Records, those: Records) -> Ints:

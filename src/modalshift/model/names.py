@@ -1,5 +1,6 @@
 """When two spellings name the same city or mode, and in which order names stand."""
 
+import csv
 import re
 import unicodedata
 
@@ -23,3 +24,8 @@ def name_key(name: str) -> str:
 def name_order(name: str) -> tuple[int, int, str]:
     """Sort key: numbers by their value, then words regardless of case."""
     return (0, len(name), name) if name.isdecimal() else (1, 0, name.casefold())
+
+
+def split_cells(text: str) -> list[str]:
+    """Names between commas. One that holds a comma stands in quotation marks."""
+    return next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])

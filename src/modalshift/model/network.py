@@ -2,77 +2,26 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from modalshift.model.clock import Clock
 from modalshift.model.errors import InputError, changed, require_figure, unknown
-from modalshift.model.index import CHANGE, Ints, NetworkIndex, Records, index_links
+from modalshift.model.index import CHANGE, NetworkIndex, Records, index_links
+from modalshift.model.links import (
+    FIGURES,
+    FULL_LINK,
+    LINK,
+    TIMETABLE,
+    Rates,
+    check_links,
+    full_links,
+    link_order,
+)
 from modalshift.model.names import name_key
-
-#: What a link or a transfer takes.
-FIGURES = ("cost_per_t", "time_h", "co2_kg_per_t")
-FULLY_DERIVED = 2 ** len(FIGURES) - 1
-#: One direction of a link. Cities and modes are positions in the network's tuples of names.
-LINK = np.dtype(
-    [
-        ("tail", "i4"),
-        ("head", "i4"),
-        ("mode", "i4"),
-        ("cost_per_t", "f8"),
-        ("time_h", "f8"),
-        ("co2_kg_per_t", "f8"),
-        ("capacity_t", "f8"),
-        ("distance_km", "f8"),
-    ],
-    align=True,
-)
-
-
-#: What a network keeps beyond `LINK`, and its value where none is given. ``derived`` has a bit
-#: for each of `FIGURES` that follows from the distance and the mode's rates.
-_DETAILS: dict[str, tuple[str, float]] = {"derived": ("i4", 0)}
-FULL_LINK = np.dtype(
-    [*((name, LINK[name]) for name in LINK.names or ()), *((n, d[0]) for n, d in _DETAILS.items())],
-    align=True,
-)
-
-
-def full_links(links: Records) -> Records:
-    """A copy of some links with every column of `FULL_LINK`."""
-    full, given = np.zeros(len(links), FULL_LINK), links.dtype.names or ()
-    for name in FULL_LINK.names or ():
-        full[name] = links[name] if name in given else _DETAILS[name][1]
-    return full
-
-
-def link_order(links: Records) -> Ints:
-    """The order in which a network keeps these links: by each column in turn."""
-    order: Ints = np.lexsort([links[column] for column in reversed(links.dtype.names or ())])
-    return order
-
-
-@dataclass(frozen=True)
-class Rates:
-    """What a km of one mode takes."""
-
-    cost_per_tkm: float
-    co2_kg_per_tkm: float
-    speed_kmh: float
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            require_figure(f"a mode's {name}", value, positive=name == "speed_kmh")
-
-    def derive(self, links: Records, mode: int) -> None:
-        """Fill in, in place, the figures of this mode's links that follow from distance."""
-        km = links["distance_km"]
-        figures = km * self.cost_per_tkm, km / self.speed_kmh, km * self.co2_kg_per_tkm
-        for bit, (column, values) in enumerate(zip(FIGURES, figures, strict=True)):
-            follows = (links["mode"] == mode) & (links["derived"] >> bit & 1 > 0)
-            links[column][follows] = values[follows]
 
 
 @dataclass(frozen=True)
@@ -82,6 +31,11 @@ class Transfer:
     cost_per_t: float
     time_h: float
     co2_kg_per_t: float
+    time_h_per_t: float = 0.0
+
+    def hours(self, tons: float) -> float:
+        """How long it takes for a shipment."""
+        return self.time_h + tons * self.time_h_per_t
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -106,11 +60,13 @@ class Terminal:
         require_figure("an investment", self.investment or 0.0)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Network:
     """A multimodal network.
 
-    The links are sorted on construction, so the order of input rows never decides a tie.
+    The links are sorted on construction, so the order of input rows never decides a tie. No
+    route passes through the ``endpoints_only``. ``coordinates`` are latitude and longitude, or
+    y and x if ``projected``. With a ``load_unit`` of TEU, that stands wherever a name says tons.
     """
 
     cities: tuple[str, ...]
@@ -120,21 +76,60 @@ class Network:
     terminals: Mapping[str, Terminal] = field(default_factory=dict)
     coordinates: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     rates: Mapping[str, Rates] = field(default_factory=dict)
+    services: tuple[str, ...] = ("",)
+    endpoints_only: frozenset[str] = frozenset()
+    projected: bool = False
+    load_unit: str = "t"
+    clock: Clock = field(default_factory=Clock)
     position: dict[str, int] = field(init=False, repr=False)
     index: NetworkIndex = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        for column in FIGURES:
-            if not np.all(np.isfinite(self.links[column]) & (self.links[column] >= 0)):
-                raise InputError(f"every link's {column} must be a finite figure, 0 or more")
-        object.__setattr__(self, "links", full_links(self.links[link_order(self.links)]))
+        links = full_links(self.links)
+        check_links(links)
+        object.__setattr__(self, "links", links[link_order(links)].view(FULL_LINK))
         object.__setattr__(self, "position", {city: i for i, city in enumerate(self.cities)})
         object.__setattr__(self, "index", self._build_index())
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Rebuilding the index on arrival halves what is sent to a worker.
-        parts = self.cities, self.modes, self.links, self.transfers, self.terminals
-        return Network, (*parts, self.coordinates, self.rates)
+        return Network, tuple(getattr(self, each.name) for each in fields(self) if each.init)
+
+    def __repr__(self) -> str:
+        return f"<Network: {self.summary}>"
+
+    @property
+    def summary(self) -> str:
+        """Its size in words."""
+        return (
+            f"{len(self.cities):,} cities, {len(self.links):,} one-way links, "
+            f"{len(self.modes)} mode(s)"
+        )
+
+    @cached_property
+    def has_timetable(self) -> bool:
+        """Whether some link leaves at set times."""
+        return not np.isnan(self.links["depart_from_h"]).all()
+
+    @cached_property
+    def charges_service_changes(self) -> bool:
+        """Whether changing between two services of one mode can cost anything."""
+        return len(self.services) > 1 and any(
+            before == after for _, before, after in self.transfers
+        )
+
+    @cached_property
+    def missing(self) -> frozenset[str]:
+        """Those of `FIGURES` that some link neither gives nor can derive, and holds as 0."""
+        links, found = self.links, set()
+        rates = [self.rates.get(mode, Rates()).in_order for mode in self.modes]
+        for bit, column in enumerate(FIGURES):
+            no_rate = np.array([own[bit] is None for own in rates])[links["mode"]]
+            if np.any(
+                (links["derived"] >> bit & 1 > 0) & (no_rate | np.isnan(links["distance_km"]))
+            ):
+                found.add(column)
+        return frozenset(found)
 
     def transfer(self, city: str, before: str, after: str) -> tuple[Transfer, bool] | None:
         """A change of mode and whether it needs the investment; None if it cannot be made."""
@@ -148,7 +143,7 @@ class Network:
         if found is None:
             return None
         terminal = self.terminals.get(city)
-        if terminal is None or frozenset((before, after)) in terminal.existing:
+        if terminal is None or before == after or frozenset((before, after)) in terminal.existing:
             return found, False
         return None if terminal.investment is None else (found, True)
 
@@ -187,7 +182,8 @@ class Network:
 
     def describe(self, link: int) -> str:
         """A link in words."""
-        return "{} to {} by {}".format(*self.names_of(link))
+        service = self.services[self.links["service"][link]]
+        return "{} to {} by {}".format(*self.names_of(link)) + f" ({service})" * bool(service)
 
     def with_links(self, **columns: Any) -> "Network":
         """A copy with new values in some link columns, such as ``capacity_t=math.inf``."""
@@ -202,11 +198,23 @@ class Network:
         """A copy with other rates for a mode. Figures that a link gives for itself stay."""
         mode, links = self.find_mode(mode), self.links.copy()
         number = self.modes.index(mode)
-        if mode not in self.rates:
-            raise InputError(f"{mode} has no rates: its links give their own figures")
-        rates = changed(self.rates[mode], "rate", changes)
+        rates = changed(self.rates.get(mode, Rates()), "rate", changes)
         rates.derive(links, number)
         return replace(self, links=links, rates={**self.rates, mode: rates})
+
+    def without_link(self, one: str, other: str, mode: str | None = None) -> "Network":
+        """A copy without the links between two cities, in both directions."""
+        ends = self.find_city(one), self.find_city(other)
+        found, wanted = (
+            [*self.links_between(*ends), *self.links_between(*ends[::-1])],
+            mode and self.find_mode(mode),
+        )
+        if not (closed := [link for link in found if wanted in (None, self.names_of(link)[2])]):
+            raise InputError(
+                f"the network has no {f'{wanted} ' if wanted else ''}link between "
+                f"{ends[0]} and {ends[1]}"
+            )
+        return replace(self, links=np.delete(self.links, closed))
 
     def with_transfer(self, before: str, after: str, **changes: float) -> "Network":
         """A copy with other figures for a change of mode, in every row that prices it."""
@@ -224,12 +232,19 @@ class Network:
     def fingerprint(self) -> str:
         """A digest of everything that can change a plan."""
         terminals = [
-            (city, terminal.investment, sorted(sorted(pair) for pair in terminal.existing))
+            (
+                city,
+                terminal.investment is None or float(terminal.investment),
+                sorted(sorted(pair) for pair in terminal.existing),
+            )
             for city, terminal in sorted(self.terminals.items())
         ]
-        transfers = sorted(map(repr, self.transfers.items()))
+        transfers = sorted(
+            repr((key, *map(float, vars(t).values()))) for key, t in self.transfers.items()
+        )
         digest = hashlib.sha256(repr((self.cities, self.modes, transfers, terminals)).encode())
-        for column in LINK.names or ():
+        digest.update(repr((self.services, sorted(self.endpoints_only))).encode())
+        for column in (*(LINK.names or ()), *TIMETABLE):
             digest.update(self.links[column].astype("<f8").tobytes())
         return digest.hexdigest()
 
@@ -253,15 +268,17 @@ class Network:
             profile[i] = profiles[key]
             if terminal and terminal.investment:
                 investment[i] = terminal.investment
+        through = np.ones(len(self.cities), bool)
+        through[[self.position[city] for city in self.endpoints_only]] = False
         adjacency = index_links(self.links, len(self.cities), len(self.modes))
-        return NetworkIndex(*adjacency, profile, np.array(tables, CHANGE), investment)
+        return NetworkIndex(*adjacency, profile, np.array(tables, CHANGE), investment, through)
 
     def _changes_at(self, city: str) -> Records:
         table = np.zeros((len(self.modes),) * 2, CHANGE)
         for i, before in enumerate(self.modes):
             for j, after in enumerate(self.modes):
-                if i == j:
-                    table[i, j] = (0, 0, 0, True, False)
-                elif found := self.transfer(city, before, after):
+                if found := self.transfer(city, before, after):
                     table[i, j] = (*vars(found[0]).values(), True, found[1])
+                else:
+                    table[i, j]["possible"] = i == j
         return table

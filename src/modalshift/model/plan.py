@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
-from modalshift.model.errors import InputError
+from modalshift.model.errors import InputError, unknown
 from modalshift.model.matching import same_link
+from modalshift.model.names import name_key
 from modalshift.model.network import Network
 from modalshift.model.problem import TOLERANCE, Problem
 
@@ -21,10 +23,13 @@ class Plan:
 
     A plan from `solve` or `plan_from_legs` remembers its network, and so means the same legs on
     any other. With ``investments`` left at None, it invests exactly where its transfers need it.
+    With scenarios, the routes of the first are followed by those of the next. ``repetitions``
+    says which departure each leg takes, counted from 0; None is the first that can be caught.
     """
 
     routes: tuple[tuple[int, ...], ...]
     investments: frozenset[str] | None = None
+    repetitions: tuple[tuple[int | None, ...], ...] | None = None
 
     def on(self, network: Network) -> "Plan":
         """The same legs, as positions in this network. Raises `InputError` if one is missing."""
@@ -46,19 +51,26 @@ class Plan:
         return replace(self, routes=routes)
 
 
-def find_link(network: Network, leg: Sequence[str], tons: float) -> int:
-    """The link for a leg (from, to, mode); of parallel ones, the cheapest that carries the tons."""
+def find_link(network: Network, leg: Sequence[Any], tons: float) -> int:
+    """The link for a leg (from, to, mode[, service]); of several, the cheapest for the tons."""
     tail, head = network.find_city(leg[0]), network.find_city(leg[1])
     links, mode = network.links, network.find_mode(leg[2])
     found = network.parallel_links(tail, head, mode)
     if not found:
         raise InputError(f"the network has no {mode} link from {tail} to {head}")
+    if len(leg) > 3 and leg[3]:
+        names = [network.services[number] for number in links["service"][found]]
+        found = [
+            i for i, name in zip(found, names, strict=True) if name_key(name) == name_key(leg[3])
+        ]
+        if not found:
+            raise InputError(f"{tail} to {head} by {mode}: {unknown('service', leg[3], names)}")
     return next((i for i in found if links["capacity_t"][i] + TOLERANCE >= tons), found[0])
 
 
 def plan_from_legs(
     problem: Problem,
-    *routes: Iterable[tuple[str, str, str]],
+    *routes: Iterable[Sequence[str]],
     investments: Iterable[str] | None = None,
 ) -> Plan:
     """Build a plan from names, to price it with `evaluate`.
@@ -66,22 +78,22 @@ def plan_from_legs(
     Parameters
     ----------
     routes
-        For each shipment, its legs as (from, to, mode).
+        For each shipment, its legs as (from, to, mode) or (from, to, mode, service). Each leg
+        takes the first departure that it can catch. Every scenario takes the same routes.
     investments
         The cities invested in. By default, those that the transfers need.
     """
     network = problem.network
-    require_route_count(problem, len(routes))
-    return Plan(
-        tuple(
-            tuple(find_link(network, leg, shipment.tons) for leg in legs)
-            for shipment, legs in zip(problem.shipments, routes, strict=True)
-        ),
-        None if investments is None else frozenset(map(network.find_city, investments)),
-    ).on(network)
+    require_route_count(len(routes), len(problem.shipments))
+    own = [
+        tuple(find_link(network, leg, shipment.tons) for leg in legs)
+        for shipment, legs in zip(problem.shipments, routes, strict=True)
+    ]
+    cities = None if investments is None else frozenset(map(network.find_city, investments))
+    return Plan(tuple(own[i] for members in problem.members for i in members), cities).on(network)
 
 
-def require_route_count(problem: Problem, routes: int) -> None:
+def require_route_count(routes: int, shipments: int) -> None:
     """Refuse a plan that does not have one route for each shipment."""
-    if routes != len(problem.shipments):
-        raise InputError(f"the plan has {routes} route(s) for {len(problem.shipments)} shipment(s)")
+    if routes != shipments:
+        raise InputError(f"the plan has {routes} route(s) for {shipments} shipment(s)")

@@ -1,21 +1,30 @@
-"""Shipments and policy, and the problem that joins them to a network."""
+"""Shipments, scenarios and policy, and the problem that joins them to a network."""
 
 import hashlib
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from modalshift.model.errors import InputError, changed, require_figure, unknown
+from modalshift.model.display import frames, html_table
+from modalshift.model.errors import InputError, changed, require_choice, require_figure, unknown
 from modalshift.model.network import Network
 
-#: By how much a window, a capacity or the CO2 cap may be passed: hours, tons and kg.
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: By how much a window, a departure, a capacity or the CO2 cap may be passed: hours, tons and kg.
 TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
 class Shipment:
-    """Freight that travels unsplit, to arrive between ``earliest_h`` and ``latest_h``."""
+    """Freight that leaves unsplit at ``release_h``, to arrive within a window.
+
+    Its own ``early_cost`` and ``late_cost`` come before the policy's. With a ``scenario``, it is
+    carried in that one only.
+    """
 
     id: str
     origin: str
@@ -23,10 +32,17 @@ class Shipment:
     tons: float
     earliest_h: float = 0.0
     latest_h: float = math.inf
+    release_h: float = 0.0
+    early_cost: float | None = None
+    late_cost: float | None = None
+    scenario: str | None = None
 
     def __post_init__(self) -> None:
         require_figure("tons", self.tons, positive=True)
         check_window(self.earliest_h, self.latest_h)
+        if self.release_h or self.early_cost or self.late_cost:
+            for name in ("release_h", "early_cost", "late_cost"):
+                require_figure(f"a shipment's {name}", getattr(self, name) or 0.0)
         if self.origin == self.destination:
             raise InputError(f"origin and destination are both '{self.origin}'; change one")
 
@@ -43,38 +59,196 @@ def check_window(earliest_h: float, latest_h: float) -> None:
 
 
 @dataclass(frozen=True)
-class Policy:
-    """The carbon tax per kg, a cap on total CO2, and the prices of missing a window.
+class Scenario:
+    """One way that demand and the tax may turn out. A ``carbon_tax`` of None is the policy's."""
 
-    The prices are per ton and hour. A side of the window with no price is a hard limit.
+    name: str
+    probability: float
+    demand_factor: float = 1.0
+    carbon_tax: float | None = None
+
+    def __post_init__(self) -> None:
+        require_figure(f"the probability of {self.name}", self.probability)
+        require_figure(f"the demand factor of {self.name}", self.demand_factor, positive=True)
+        require_figure(f"the carbon tax of {self.name}", self.carbon_tax or 0.0)
+
+
+@dataclass(frozen=True)
+class Policy:
+    """The prices and limits in force.
+
+    Attributes
+    ----------
+    carbon_tax, co2_cap_kg
+        The price of a kg of CO2, and a limit on the total.
+    early_cost, late_cost, wait_cost
+        Per ton and hour. A side of the window with no price is a hard limit.
+    allowance_kg, sell_price
+        CO2 that is free of the tax, and what each unused kg of it earns. None is the tax.
+    fixed_routes, max_regret
+        With scenarios: whether a shipment takes the same links in all, and by what share a
+        plan may cost more in a scenario than that scenario's own optimum.
     """
 
     carbon_tax: float = 0.0
     co2_cap_kg: float | None = None
     early_cost: float | None = None
     late_cost: float | None = None
+    wait_cost: float = 0.0
+    allowance_kg: float | None = None
+    sell_price: float | None = None
+    fixed_routes: bool = False
+    max_regret: float | None = None
 
     def __post_init__(self) -> None:
-        require_figure("the carbon tax", self.carbon_tax)
-        require_figure("the CO2 cap", self.co2_cap_kg or 0.0)
-        require_figure("the early cost", self.early_cost or 0.0)
-        require_figure("the late cost", self.late_cost or 0.0)
+        names = {"co2_cap_kg": "CO2 cap", "allowance_kg": "allowance", "max_regret": "most regret"}
+        for name, value in vars(self).items():
+            require_figure(f"the {names.get(name, name.replace('_', ' '))}", value or 0.0)
+
+    @property
+    def carbon_rate(self) -> float:
+        """What every kg costs. A kg above the allowance costs `excess_rate` more."""
+        return (
+            self.carbon_tax
+            if self.allowance_kg is None or self.sell_price is None
+            else self.sell_price
+        )
+
+    @property
+    def excess_rate(self) -> float:
+        """The rest of the tax."""
+        return self.carbon_tax - self.carbon_rate
+
+    @property
+    def credit(self) -> float:
+        """What the allowance is worth if none of it is used."""
+        return self.carbon_rate * (self.allowance_kg or 0.0)
+
+    def carbon_cost(self, co2_kg: float) -> float:
+        """The cost of some emissions, which is negative if they leave allowance to sell."""
+        excess = co2_kg - (self.allowance_kg or 0.0)
+        return excess * (self.carbon_tax if excess > 0 else self.carbon_rate) + 0.0
+
+    def window_prices(self, shipment: Shipment) -> tuple[float | None, float | None]:
+        """What an hour early and an hour late cost a shipment, per ton."""
+        early, late = shipment.early_cost, shipment.late_cost
+        return self.early_cost if early is None else early, self.late_cost if late is None else late
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Problem:
-    """A network, the shipments to carry on it, and the policy in force."""
+    """A network, the shipments to carry on it, the policy in force, and any scenarios."""
 
     network: Network
     shipments: tuple[Shipment, ...] = ()
     policy: Policy = field(default_factory=Policy)
+    scenarios: tuple[Scenario, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shipments", tuple(self.shipments))
+        object.__setattr__(self, "scenarios", tuple(self.scenarios))
+        names = {scenario.name: None for scenario in self.scenarios}
         for shipment in self.shipments:
+            if not isinstance(shipment, Shipment):
+                raise TypeError("write each shipment as Shipment(id, origin, destination, tons)")
             for city in (shipment.origin, shipment.destination):
                 if city not in self.network.position:
                     raise InputError(unknown("city", city, self.network.cities))
+            if shipment.scenario is not None and names:
+                require_choice("scenario", shipment.scenario, names)
+        if len(names) < len(self.scenarios):
+            raise InputError("two scenarios have the same name; rename one")
+        if names and abs((total := sum(s.probability for s in self.scenarios)) - 1) > TOLERANCE:
+            raise InputError(f"the probabilities add up to {total:.10g}; make them add up to 1")
+
+    def __repr__(self) -> str:
+        return f"<Problem: {'; '.join(text for _, text in self._facts())}>"
+
+    def _repr_html_(self) -> str:
+        return html_table("Problem", self._facts())
+
+    def _facts(self) -> list[tuple[str, str]]:
+        tons = f"{sum(s.tons for s in self.shipments):,.10g} {self.network.load_unit}"
+        policy = [f"{k}={v:g}" for k, v in vars(self.policy).items() if v != getattr(Policy, k)]
+        facts = [
+            ("Network", self.network.summary),
+            ("Shipments", f"{len(self.shipments):,} shipment(s), {tons}"),
+        ]
+        facts += [("Scenarios", f"{len(self.scenarios):,} scenario(s)")] * bool(self.scenarios)
+        return [*facts, ("Policy", ", ".join(policy) or "no tax")]
+
+    @property
+    def cases(self) -> tuple["Problem", ...]:
+        """Each scenario as a problem of its own. Without scenarios, just this problem."""
+        return self._scenario_problems if self.scenarios else (self,)
+
+    @property
+    def probabilities(self) -> list[float]:
+        """The weight of each of the `cases`."""
+        return [scenario.probability for scenario in self.scenarios] or [1.0]
+
+    @cached_property
+    def members(self) -> list[list[int]]:
+        """For each of the `cases`, the positions of the shipments that it carries."""
+        everyone = list(enumerate(self.shipments))
+        own = [
+            [i for i, s in everyone if s.scenario in (None, each.name)] for each in self.scenarios
+        ]
+        return own or [list(range(len(everyone)))]
+
+    @cached_property
+    def _scenario_problems(self) -> tuple["Problem", ...]:
+        cases = []
+        for scenario, members in zip(self.scenarios, self.members, strict=True):
+            tax = self.policy.carbon_tax if scenario.carbon_tax is None else scenario.carbon_tax
+            policy = replace(self.policy, carbon_tax=tax, fixed_routes=False, max_regret=None)
+            own = (self.shipments[i] for i in members)
+            carried = (replace(s, tons=s.tons * scenario.demand_factor, scenario=None) for s in own)
+            cases.append(Problem(self.network, tuple(carried), policy))
+        return tuple(cases)
+
+    def check(self) -> None:
+        """Refuse a question that needs figures which are not given, or that contradicts itself."""
+        policy, missing = self.policy, self.network.missing
+        if "time_h" in missing and any(
+            s.earliest_h or s.latest_h < math.inf for s in self.shipments
+        ):
+            self.require("time_h", "a deadline or an earliest time")
+        if "co2_kg_per_t" in missing and any(
+            c.policy.carbon_tax or c.policy.co2_cap_kg is not None for c in self.cases
+        ):
+            self.require("co2_kg_per_t", "a carbon tax or a CO2 cap")
+        if missing and self.network.has_timetable:
+            self.require("time_h", "a timetable")
+        if policy.sell_price is not None:
+            if policy.allowance_kg is None:
+                raise InputError("a sell price needs an allowance; add one")
+            if policy.sell_price > (tax := min(case.policy.carbon_tax for case in self.cases)):
+                raise InputError(
+                    f"the sell price {policy.sell_price:g} is above the carbon tax "
+                    f"{tax:g}; lower it"
+                )
+        if not self.scenarios and (policy.fixed_routes or policy.max_regret is not None):
+            raise InputError("fixed routes and a limit on regret need scenarios; add that table")
+
+    def require(self, figure: str, user: str) -> None:
+        """Refuse something that needs the links' times or CO2, if the network lacks them."""
+        if figure in self.network.missing:
+            what, rate = (
+                ("travel times", "speed_kmh")
+                if figure == "time_h"
+                else ("emissions", "co2_kg_per_tkm")
+            )
+            raise InputError(
+                f"{user} needs {what}, which the network lacks; give each link {figure}, "
+                f"or each mode {rate}"
+            )
+
+    def to_frames(self) -> dict[str, "pd.DataFrame"]:
+        """The keywords of `from_frames` that give this network and these shipments back."""
+        from modalshift.model.tables import tables_of
+
+        return frames(tables_of(self))
 
     @cached_property
     def fingerprint(self) -> str:
@@ -86,10 +260,15 @@ class Problem:
             given = [(name, v) for name, v, default in values if v != default and name != "id"]
             return [(name, v if isinstance(v, str) else float(v)) for name, v in given]
 
-        parts = self.network.fingerprint, list(map(plain, self.shipments)), plain(self.policy)
+        parts = (
+            self.network.fingerprint,
+            list(map(plain, self.shipments)),
+            plain(self.policy),
+            list(map(plain, self.scenarios)),
+        )
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
-    def with_policy(self, **changes: float | None) -> "Problem":
+    def with_policy(self, **changes: float | bool | None) -> "Problem":
         """A copy with some fields of the policy changed, such as ``carbon_tax=0.12``."""
         return replace(self, policy=changed(self.policy, "policy field", changes))
 
@@ -100,9 +279,19 @@ class Problem:
         """
         return replace(self, network=self.network.with_rates(mode, **rates))
 
-    def with_shipments(self, *shipments: Shipment) -> "Problem":
-        """A copy that carries these shipments instead."""
-        return replace(self, shipments=shipments)
+    def without_link(self, a: str, b: str, mode: str | None = None) -> "Problem":
+        """A copy without the links between two cities: both ways, and of every mode or of one."""
+        return replace(self, network=self.network.without_link(a, b, mode))
+
+    def with_shipments(self, *shipments: Shipment | Iterable[Shipment]) -> "Problem":
+        """A copy that carries these shipments instead, given one by one or as a list."""
+        lists = [each if isinstance(each, Iterable) else [each] for each in shipments]
+        return replace(self, shipments=tuple(shipment for each in lists for shipment in each))
+
+    def with_hard_windows(self, early: bool = True) -> "Problem":
+        """A copy in which no shipment may be late, nor (with ``early``) early, at any price."""
+        none: dict[str, Any] = dict.fromkeys(("late_cost", "early_cost")[: 1 + early])
+        return self.with_policy(**none).with_shipments(replace(s, **none) for s in self.shipments)
 
     def with_window(self, earliest_h: float, latest_h: float) -> "Problem":
         """A copy in which every shipment has this window."""

@@ -2,9 +2,15 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
+from modalshift.model.display import frames, html_table
 from modalshift.model.evaluate import Evaluation
 from modalshift.model.plan import Plan
+from modalshift.model.plan_tables import plan_tables
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Status(StrEnum):
@@ -16,7 +22,7 @@ class Status(StrEnum):
     UNKNOWN = "unknown"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """A solver's answer.
 
@@ -26,7 +32,7 @@ class Result:
         ``optimal`` and ``infeasible`` are proven. ``feasible`` is a valid plan without a proof,
         and ``unknown`` is neither plan nor proof.
     solver
-        The solver that ran: exact, highs, cplex, ga or heuristic.
+        The solver that ran: exact, highs, cplex, ga, heuristic, or the name of your function.
     plan, evaluation
         The plan and its figures, or None where there is no plan.
     bound
@@ -37,6 +43,8 @@ class Result:
         For the GA, the cost of the best valid plan after each generation (inf before the first).
     engine_s
         For the MILP, the seconds spent inside HiGHS or CPLEX, without building the model.
+    optima
+        Under a limit on regret, the optimum of each scenario alone.
     """
 
     status: Status
@@ -47,6 +55,33 @@ class Result:
     note: str = ""
     history: tuple[float, ...] = ()
     engine_s: float | None = None
+    optima: tuple[float, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Result: {', '.join(text for _, text in self._facts()[:4])}>"
+
+    def _repr_html_(self) -> str:
+        return html_table("Result", self._facts())
+
+    def _facts(self) -> list[tuple[str, str]]:
+        facts = [("Status", f"{self.status.value} ({self.solver})")]
+        if plan := self.evaluation:
+            facts.append(("Total", f"cost {plan.total_cost:,.2f}"))
+            facts += [("Emissions", f"CO2 {plan.co2_kg:,.1f} kg")] * (self.co2_kg is not None)
+            facts += [("Unproven", f"gap {self.gap or 0:.3%}")] * bool(self.gap)
+            more = f" and {len(plan.investments) - 5} more" * (len(plan.investments) > 5)
+            facts.append(
+                ("Terminals", f"invests in {', '.join(plan.investments[:5]) or 'none'}{more}")
+            )
+        return facts + [("Note", self.note)] * bool(self.note)
+
+    def to_frames(self) -> dict[str, "pd.DataFrame"]:
+        """The plan as data frames: legs, shipments, terminals, loads and costs.
+
+        With scenarios, they gain a column scenario, and there is a frame scenarios. Without a
+        plan, all are empty.
+        """
+        return frames(plan_tables(self.evaluation))
 
     @property
     def total_cost(self) -> float | None:
@@ -55,15 +90,17 @@ class Result:
 
     @property
     def co2_kg(self) -> float | None:
-        """The plan's emissions."""
-        return self.evaluation.co2_kg if self.evaluation else None
+        """The plan's emissions; None also if the network does not give them."""
+        plan = self.evaluation
+        return plan.co2_kg if plan and "co2_kg_per_t" not in plan.problem.network.missing else None
 
     @property
     def gap(self) -> float | None:
-        """The share of the plan's cost that the bound leaves unproven."""
-        if self.total_cost is None or self.bound is None:
+        """The share of the plan's cost, before any allowance is credited, that is unproven."""
+        if self.evaluation is None or self.bound is None:
             return None
-        return 1 - self.bound / self.total_cost if self.total_cost else 0.0
+        gross = self.evaluation.gross_cost
+        return (self.evaluation.total_cost - self.bound) / gross if gross else 0.0
 
     @property
     def proven(self) -> bool:

@@ -21,7 +21,7 @@ from modalshift.model import (
 )
 from modalshift.model.errors import require_within
 from modalshift.model.index import Floats, Ints, Records
-from modalshift.model.network import FULLY_DERIVED, full_links
+from modalshift.model.links import FULLY_DERIVED, full_links
 from modalshift.replication.paper import PAPER_TAX, paper_problem
 from modalshift.solvers import solve
 

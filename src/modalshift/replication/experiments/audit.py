@@ -129,7 +129,8 @@ def lead(results: Results) -> tuple[list[Block], list[Block]]:
     )
     finding = (
         f"**The paper's plans re-cost as printed in {matched} of {2 * len(audit)} cells, but "
-        f"{(gaps > 0).sum()} of the {len(audit)} are not optimal.** They cost {gaps.min():.0f}% to "
+        f"{(gaps <= 0).sum() or 'none'} of the {len(audit)} is optimal.** They cost "
+        f"{gaps.min():.0f}% to "
         f"{gaps.max():.0f}% more than the proven optimum, and "
         f"{audit['broken_table5'].notna().sum()} "
         "use a link that its Table 5 closes."
@@ -138,7 +139,10 @@ def lead(results: Results) -> tuple[list[Block], list[Block]]:
         claim=claims["claim"]
         + claims["rests_on"].str.contains("stand-in").map({True: " †", False: ""})
     )
-    return [finding, Picture("printed_against_proven")], [
+    return [
+        finding,
+        Picture("printed_against_proven", "Printed and proven cost in each window."),
+    ], [
         Grid.of(marked, {"claim": "The paper's claim", "verdict": "Verdict"}),
         "† On generated stand-ins for the authors' instances. [The "
         "evidence](#the-verdicts-and-the-audit).",

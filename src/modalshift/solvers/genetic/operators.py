@@ -35,7 +35,7 @@ class Wheel(NamedTuple):
 
 def rank_wheel(size: int, bias: float) -> Wheel:
     """Step 4 (1)-(2): the cumulative sums of Eval(i) = a (1 - a)^(i - 1), best rank first."""
-    sums = np.cumsum(bias * (1 - bias) ** np.arange(size))
+    sums = np.cumsum(bias * (1.0 - bias) ** np.arange(size))
     sums /= sums[-1]
     return Wheel(sums, sums.searchsorted(np.arange(4096) / 4096).astype(np.int32))
 

@@ -4,10 +4,10 @@ import importlib
 import math
 import time
 
-from modalshift.analysis.summary import join_names, route_text
+from modalshift.analysis.summary import join_names
 from modalshift.analysis.taxes import tax_steps
-from modalshift.io.results import cost_parts
 from modalshift.model import Evaluation, Problem
+from modalshift.model.plan_tables import cost_parts, route_text
 from modalshift.solvers import solve
 from modalshift.solvers.dispatch import load_solver
 from modalshift.study.own_code import OwnAlgorithm

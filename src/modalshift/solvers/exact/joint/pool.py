@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.model import Problem
-from modalshift.model.evaluate import price_trip
 from modalshift.model.problem import TOLERANCE
+from modalshift.model.trip import price_trip
 from modalshift.solvers.exact.kernel.labels import TIE
 
 

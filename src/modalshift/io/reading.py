@@ -1,0 +1,137 @@
+"""The answers that a user gives about their files: as flags, keywords or a settings file."""
+
+import codecs
+import json
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from modalshift.io.schema import COLUMNS
+from modalshift.model import InputError
+from modalshift.model.errors import require_choice, require_figure
+
+SETTINGS = "modalshift.toml"
+Pairs = Mapping[str, Any] | Iterable[str] | None
+_FIELDS = [*(c.name for name, table in COLUMNS.items() if name != "plan" for c in table), "ignore"]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Each field is a flag, a keyword of `load` and a key of the settings file."""
+
+    column: dict[str, str] = field(default_factory=dict)
+    unit: dict[str, str] = field(default_factory=dict)
+    tons_per_teu: float | None = None
+    encoding: str | None = None
+    one_way: bool = False
+    no_link: tuple[float, ...] = ()
+    set: tuple[tuple[str, str], ...] = ()
+
+    @classmethod
+    def of(cls, **given: Any) -> "Reading":
+        """Check some answers. Those that are None are left out."""
+        given = {key: value for key, value in given.items() if value is not None}
+        for key in given:
+            require_choice("setting", key, [each.name for each in fields(cls)])
+        numbers = given.get("no_link", ())
+        try:
+            reading = cls(
+                column=dict(_pairs("column", "HEADER=FIELD", given.get("column"))),
+                unit=dict(_pairs("unit", "HEADER=UNIT", given.get("unit"))),
+                tons_per_teu=float(given["tons_per_teu"]) if "tons_per_teu" in given else None,
+                encoding=given.get("encoding"),
+                one_way=given.get("one_way", False),
+                no_link=tuple(
+                    map(float, [numbers] if isinstance(numbers, int | float | str) else numbers)
+                ),
+                set=tuple(_pairs("set", "TABLE.ROW.COLUMN=VALUE", given.get("set"))),
+            )
+        except InputError:
+            raise
+        except (TypeError, ValueError):
+            raise InputError(
+                "tons_per_teu and no_link take numbers; column, unit and set take pairs"
+            ) from None
+        return reading
+
+    def __post_init__(self) -> None:
+        for name in self.column.values():
+            require_choice("field", name, _FIELDS)
+        if self.tons_per_teu is not None:
+            require_figure("the tons per TEU", self.tons_per_teu, positive=True)
+        if not isinstance(self.one_way, bool):
+            raise InputError(f"one_way takes true or false, not {self.one_way}")
+        try:
+            "".encode(codecs.lookup(self.encoding or "utf-8").name)
+        except (LookupError, TypeError, ValueError):
+            raise InputError(
+                f"unknown encoding '{self.encoding}'; name a codec such as cp1251 or shift_jis"
+            ) from None
+
+    def then(self, later: "Reading") -> "Reading":
+        """These answers, with later ones on top."""
+        return Reading(
+            self.column | later.column,
+            self.unit | later.unit,
+            later.tons_per_teu or self.tons_per_teu,
+            later.encoding or self.encoding,
+            later.one_way or self.one_way,
+            tuple(dict.fromkeys(self.no_link + later.no_link)),
+            self.set + later.set,
+        )
+
+    def toml(self) -> str:
+        """The text of a settings file."""
+
+        def text(value: Any) -> str:
+            return json.dumps(value, ensure_ascii=False)
+
+        given = {
+            key: dict(value) if key == "set" else value
+            for key, value in vars(self).items()
+            if value
+        }
+        lines = [
+            f"{key} = {text(value)}" for key, value in given.items() if not isinstance(value, dict)
+        ]
+        for key, table in given.items():
+            if isinstance(table, dict):
+                lines += ["", f"[{key}]", *(f"{text(k)} = {text(v)}" for k, v in table.items())]
+        return "\n".join(["# How modalshift reads these tables.", *lines, ""])
+
+
+def settings_path(path: Path) -> Path:
+    """modalshift.toml in a folder. A file has NAME.modalshift.toml, or else the one beside it."""
+    if path.is_dir():
+        return path / SETTINGS
+    own, shared = (
+        path.with_name(f"{path.name.partition('.')[0]}.{SETTINGS}"),
+        path.with_name(SETTINGS),
+    )
+    return shared if shared.is_file() and not own.is_file() else own
+
+
+def remembered(path: Path) -> Reading:
+    """The answers in a network's settings file, if it has one."""
+    if not (file := settings_path(path)).is_file():
+        return Reading()
+    try:
+        return Reading.of(**tomllib.loads(file.read_text(encoding="utf-8-sig")))
+    except (ValueError, OSError) as error:
+        raise InputError(f"{file}: {error}") from None
+
+
+def _pairs(flag: str, form: str, given: Pairs) -> list[tuple[str, str]]:
+    if isinstance(given, Mapping):
+        return [
+            (str(key), "" if value is None else str(value).strip()) for key, value in given.items()
+        ]
+    pairs = []
+    for text in [given] if isinstance(given, str) else given or ():
+        key, _, value = str(text).rpartition("=")
+        if not key:
+            raise InputError(f"--{flag} {text}: write it as {form}")
+        pairs.append((key.strip(), value.strip()))
+    return pairs

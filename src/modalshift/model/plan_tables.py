@@ -1,0 +1,151 @@
+"""An evaluated plan as tables: the rows behind every file, frame and page that shows it."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from modalshift.model.display import Columns, columns_of
+from modalshift.model.evaluate import PARTS, Evaluation, departure_loads
+from modalshift.model.network import Network, Transfer
+from modalshift.model.trip import Trip
+
+Row = dict[str, Any]
+_COLUMNS = {
+    "legs": "shipment leg from to mode parallel tons distance_km depart_h arrive_h transport_cost "
+    "transport_co2_kg transfer_cost transfer_h transfer_co2_kg parallels",
+    "shipments": "shipment origin destination tons earliest_h latest_h arrive_h cost co2_kg route",
+    "terminals": "city investment shipments tons",
+    "loads": "from to mode tons capacity_t",
+    "costs": "part cost",
+}
+
+
+def plan_tables(plan: Evaluation | None) -> dict[str, Columns]:
+    """legs, shipments, terminals, loads, costs (which add up to the total) and any scenarios."""
+    rows: dict[str, list[Row]] = {name: [] for name in _COLUMNS}
+    if plan:
+        rows = {
+            "legs": leg_rows(plan),
+            "shipments": [
+                {**own, **_trip_row(case, trip)}
+                for own, case in _cases(plan)
+                for trip in case.trips
+            ],
+            "terminals": terminal_rows(plan),
+            "loads": load_rows(plan),
+            "costs": [{"part": part, "cost": cost} for part, cost in cost_parts(plan).items()],
+        }
+        if plan.scenarios:
+            rows["scenarios"] = [
+                {
+                    "scenario": s.name,
+                    "probability": s.probability,
+                    "total_cost": e.total_cost,
+                    "co2_kg": e.co2_kg,
+                }
+                for s, e in zip(plan.problem.scenarios, plan.scenarios, strict=True)
+            ]
+    return {
+        name: columns_of(own, () if own else _COLUMNS[name].split()) for name, own in rows.items()
+    }
+
+
+def cost_parts(plan: Evaluation) -> dict[str, float]:
+    """The total cost by part. Waiting is one only where there is a timetable."""
+    parts = PARTS if plan.problem.network.has_timetable else PARTS[:-1]
+    return {part: getattr(plan, f"{part}_cost") for part in parts}
+
+
+def route_text(trip: Trip) -> str:
+    """The cities where the mode changes, such as ``Chengdu –road– Wuhan –water– Shanghai``."""
+    text = trip.shipment.origin
+    for mode, legs in itertools.groupby(trip.legs, lambda leg: leg.mode):
+        text += f" –{mode}– {list(legs)[-1].destination}"
+    return text
+
+
+def leg_rows(plan: Evaluation) -> list[Row]:
+    """A row for each leg, with the transfer made just before it."""
+    network, rows = plan.problem.network, []
+    rivals = {link: network.parallel_links(*network.names_of(link)) for link in plan.loads_t}
+    for own, case in _cases(plan):
+        for trip in case.trips:
+            tons = trip.shipment.tons
+            for number, leg in enumerate(trip.legs, 1):
+                change, same = leg.transfer or Transfer(0, 0, 0), rivals[leg.link]
+                cells = (
+                    *(trip.shipment.id, number, leg.origin, leg.destination, leg.mode),
+                    *(same.index(leg.link) + 1, tons, leg.distance_km, leg.depart_h, leg.arrive_h),
+                    *(leg.cost, leg.co2_kg, tons * change.cost_per_t, change.hours(tons)),
+                    *(tons * change.co2_kg_per_t, len(same)),
+                )
+                row = {**own, **dict(zip(_COLUMNS["legs"].split(), cells, strict=True))}
+                if network.has_timetable or len(network.services) > 1:
+                    row |= {"service": leg.service or None, "wait_h": leg.wait_h}
+                rows.append(row | clock_cells(network, depart=leg.depart_h, arrive=leg.arrive_h))
+    return rows
+
+
+def terminal_rows(plan: Evaluation) -> list[Row]:
+    """Each investment, with the shipments that use it and their tons (expected, with scenarios)."""
+    users, tons = defaultdict[str, set[int]](set), defaultdict[str, float](float)
+    for members, (probability, case) in zip(plan.problem.members, plan.cases, strict=True):
+        for number, trip in zip(members, case.trips, strict=True):
+            for city in trip.terminals:
+                users[city].add(number)
+                tons[city] += probability * trip.shipment.tons
+    terminals = plan.problem.network.terminals
+    return [
+        {"city": city, "investment": city in terminals and (terminals[city].investment or 0.0)}
+        | {"shipments": len(users[city]), "tons": tons[city]}
+        for city in plan.investments
+    ]
+
+
+def load_rows(plan: Evaluation) -> list[Row]:
+    """The tons on each link in use, or on each departure. A capacity of None is unlimited."""
+    network, rows = plan.problem.network, []
+    for own, case in _cases(plan):
+        for (link, repetition), tons in departure_loads(case.trips).items():
+            found = network.links[link]
+            row = {**own, **dict(zip(("from", "to", "mode"), network.names_of(link), strict=True))}
+            row |= {"tons": tons, "capacity_t": _finite(found["capacity_t"])}
+            if network.has_timetable:
+                opens = _finite(found["depart_from_h"] + repetition * found["every_h"])
+                row |= {"service": network.services[found["service"]] or None, "depart_h": opens}
+                row |= clock_cells(network, depart=opens)
+            rows.append(row)
+    return rows
+
+
+def clock_cells(network: Network, **hours: float | None) -> Row:
+    """Times in the form of the input, where that is not plain hours."""
+    if network.clock.form == "hours":
+        return {}
+    return {name: None if h is None else network.clock.text(h) for name, h in hours.items()}
+
+
+def _cases(plan: Evaluation) -> Iterator[tuple[Row, Evaluation]]:
+    labels = [{"scenario": scenario.name} for scenario in plan.problem.scenarios] or [{}]
+    return zip(labels, plan.scenarios or [plan], strict=True)
+
+
+def _trip_row(case: Evaluation, trip: Trip) -> Row:
+    s, network = trip.shipment, case.problem.network
+    cells = (
+        *(s.id, s.origin, s.destination, s.tons, s.earliest_h, _finite(s.latest_h), trip.time_h),
+        *(trip.cost(case.problem.policy.carbon_rate), trip.co2_kg, route_text(trip)),
+    )
+    row = dict(zip(_COLUMNS["shipments"].split(), cells, strict=True))
+    return row | _timing(network, trip)
+
+
+def _timing(network: Network, trip: Trip) -> Row:
+    waits = {"release_h": trip.shipment.release_h, "wait_h": sum(leg.wait_h for leg in trip.legs)}
+    return (waits if network.has_timetable else {}) | clock_cells(network, arrive=trip.time_h)
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
