@@ -19,6 +19,11 @@ policy:
   co2_cap_kg: null
   early_cost: null  # per ton and hour; null makes that side of the window hard
   late_cost: null
+  wait_cost: 0.0    # per ton and hour, with a timetable
+  allowance_kg: null
+  sell_price: null  # per kg of allowance left; null is the tax
+  fixed_routes: false
+  max_regret: null  # with scenarios, as a share of each one's own optimum
 
 # Changes to the instance's own figures, by its own names. --cfg job prints them all.
 modes: {}         # modes.highway.cost_per_tkm=0.25

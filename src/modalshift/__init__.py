@@ -1,6 +1,18 @@
 """Multimodal freight routing with time windows and a carbon tax."""
 
-from modalshift.analysis import deadline_curve, explain, frontier, tax_curve
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from modalshift.analysis import (
+    Comparison,
+    compare,
+    deadline_curve,
+    evaluate,
+    explain,
+    frontier,
+    tax_curve,
+)
 from modalshift.io import from_frames, load, save
 from modalshift.model import (
     Evaluation,
@@ -10,16 +22,20 @@ from modalshift.model import (
     Policy,
     Problem,
     Result,
+    Scenario,
     Shipment,
     Status,
-    evaluate,
     plan_from_legs,
 )
 from modalshift.replication.instances import stand_in
 from modalshift.solvers import GaParameters, MilpParameters, solve
 from modalshift.solvers.corridor import Corridor, as_corridor
 
+if TYPE_CHECKING:
+    from modalshift import plot
+
 __all__ = [
+    "Comparison",
     "Corridor",
     "Evaluation",
     "GaParameters",
@@ -30,9 +46,11 @@ __all__ = [
     "Policy",
     "Problem",
     "Result",
+    "Scenario",
     "Shipment",
     "Status",
     "as_corridor",
+    "compare",
     "deadline_curve",
     "evaluate",
     "explain",
@@ -40,8 +58,16 @@ __all__ = [
     "frontier",
     "load",
     "plan_from_legs",
+    "plot",
     "save",
     "solve",
     "stand_in",
     "tax_curve",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """``plot`` is imported on first use, as matplotlib is slow to load."""
+    if name == "plot":
+        return importlib.import_module("modalshift.plot")
+    raise AttributeError(f"module 'modalshift' has no attribute '{name}'")

@@ -1,6 +1,16 @@
-"""Questions that take many solves: tax curve, trade-offs, savings, and why there is no plan."""
+"""Questions that take many solves: curves, comparisons, savings, and why there is no plan."""
 
+from modalshift.analysis.comparison import Comparison, compare
 from modalshift.analysis.curves import deadline_curve, frontier, tax_curve
 from modalshift.analysis.diagnosis import explain
+from modalshift.analysis.pricing import evaluate
 
-__all__ = ["deadline_curve", "explain", "frontier", "tax_curve"]
+__all__ = [
+    "Comparison",
+    "compare",
+    "deadline_curve",
+    "evaluate",
+    "explain",
+    "frontier",
+    "tax_curve",
+]

@@ -10,7 +10,7 @@ from modalshift.analysis.extremes import fastest, least
 from modalshift.analysis.summary import cost_per_ton_avoided, plan_cells, plan_columns
 from modalshift.analysis.taxes import confirmed_steps, envelope, tax_steps
 from modalshift.model import Evaluation, InputError, Problem, Result
-from modalshift.model.problem import TOLERANCE
+from modalshift.model.problem import TOLERANCE, require_problem
 from modalshift.solvers import solve
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ def tax_curve(problem: Problem, max_tax: float = math.inf, **options: Any) -> "p
     ``options`` go to each `solve`. The frame is empty if there is no plan, and its column
     ``proven`` is False if any solve stopped at a limit.
     """
+    require_problem(problem, "tax_curve")
     steps, proven = tax_steps(problem, max_tax, **options)
     rows = [
         {"tax_from": low, "tax_to": high, "untaxed_cost": plan.untaxed_cost}
@@ -44,7 +45,14 @@ def frontier(problem: Problem, points: int | None = None, **options: Any) -> "pd
     range of taxes makes the cheapest. ``cost_per_ton_avoided`` is against the row before, and
     ``cost_per_ton_against_first`` against the first row, which is the cheapest plan.
     """
-    untaxed = problem.with_policy(carbon_tax=0.0)
+    require_problem(problem, "frontier")
+    problem.require("co2_kg_per_t", "the frontier")
+    if problem.scenarios:
+        raise InputError(
+            "the frontier has no meaning with scenarios, as each has its own CO2; use "
+            "the tax curve, or leave that table out"
+        )
+    untaxed = problem.with_policy(carbon_tax=0.0, allowance_kg=None, sell_price=None)
     points = _points(problem, points)
     plans, proven = _tighten(
         solve(untaxed, **options),
@@ -77,7 +85,14 @@ def deadline_curve(problem: Problem, points: int | None = None, **options: Any) 
     Each row holds from its ``deadline_h`` until the next, unless the curve is ``sampled``: see
     ``points`` in `frontier`. Earliest times are kept, and many shipments share the deadline.
     """
-    hard, points = problem.with_policy(late_cost=None), _points(problem, points)
+    require_problem(problem, "deadline_curve")
+    problem.require("time_h", "the deadline curve")
+    if problem.policy.max_regret is not None:
+        raise InputError(
+            "the deadline curve has no meaning under a limit on regret, which moves with "
+            "the deadline; leave it out"
+        )
+    hard, points = problem.with_hard_windows(early=False), _points(problem, points)
     floor = max((s.earliest_h for s in problem.shipments), default=0.0)
 
     def solve_at(latest_h: float) -> Result | None:
@@ -95,13 +110,18 @@ def deadline_curve(problem: Problem, points: int | None = None, **options: Any) 
         {"deadline_h": max(p.time_h, floor), "total_cost": p.total_cost, "sampled": bool(points)}
         for p in plans
     ]
-    return _frame(problem, rows, plans, proven, ("deadline_h", "total_cost"), ("sampled",))
+    frame = _frame(problem, rows, plans, proven, ("deadline_h", "total_cost"), ("sampled",))
+    if (clock := problem.network.clock).form != "hours":  # Rounded up, so that each can be met.
+        frame.insert(
+            0, "deadline", [clock.text(math.ceil(60 * h - 1e-5) / 60) for h in frame["deadline_h"]]
+        )
+    return frame
 
 
 def _points(problem: Problem, points: int | None) -> int | None:
     if points is not None and not 2 <= points <= MOST_POINTS:
         raise InputError(f"the number of points must be from 2 to {MOST_POINTS}, not {points}")
-    return points or (POINTS_FOR_MANY_SHIPMENTS if len(problem.shipments) > 1 else None)
+    return points or (None if problem.is_single else POINTS_FOR_MANY_SHIPMENTS)
 
 
 def _tighten(
@@ -129,7 +149,7 @@ def _tighten(
         if len(plans) == MOST_POINTS:
             raise InputError(f"the curve has over {MOST_POINTS} plans; give a number of points")
         # An unproven plan, or one that only tied, is superseded by a tighter one that is no dearer.
-        while plans and plans[-1].total_cost >= plan.total_cost * (1 - 1e-11):
+        while plans and plans[-1].gross_cost >= plan.gross_cost * (1 - 1e-11):
             plans.pop()
         plans.append(plan)
 

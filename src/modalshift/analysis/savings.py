@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from modalshift.model import Evaluation, Problem, Status, Terminal
+from modalshift.model.plan_tables import terminal_rows
 from modalshift.solvers import solve
 from modalshift.solvers.limits import budget
 
@@ -13,7 +14,8 @@ from modalshift.solvers.limits import budget
 class Saving:
     """A terminal's use, and its saving net of its investment.
 
-    ``net_saving`` is None if its users have no other route (``essential``), or if time ran out.
+    ``net_saving`` is None if its users have no other route (``essential``), if time ran out,
+    or if the problem is one without `has_savings`.
     """
 
     city: str
@@ -29,25 +31,34 @@ def terminal_savings(problem: Problem, plan: Evaluation, time_limit_s: float = 6
 
     The users may use the plan's other terminals and the capacity and CO2 left to them.
     """
-    savings = []
+    savings, rows = [], terminal_rows(plan)
     with budget(time_limit_s) as clock:
-        for done, city in enumerate(plan.investments):
-            users = [trip for trip in plan.trips if city in trip.terminals]
-            investment, net, essential = (
-                problem.network.terminals[city].investment or 0,
-                None,
-                False,
-            )
-            if clock.remaining_s:
-                seconds = clock.remaining_s / (len(plan.investments) - done)
+        for done, row in enumerate(rows):
+            city, net, essential = row["city"], None, False
+            if clock.remaining_s and has_savings(problem):
+                seconds = clock.remaining_s / (len(rows) - done)
                 result = solve(_without(problem, plan, city), time_limit_s=max(seconds, 1e-3))
                 essential = result.status == Status.INFEASIBLE
-                if result.status == Status.OPTIMAL and result.total_cost is not None:
-                    now = sum(trip.cost(problem.policy.carbon_tax) for trip in users)
-                    net = result.total_cost - now - investment
-            tons = sum(trip.shipment.tons for trip in users)
-            savings.append(Saving(city, float(investment), len(users), tons, net, essential))
+                if result.status == Status.OPTIMAL and result.evaluation:
+                    now = sum(
+                        t.cost(problem.policy.carbon_rate)
+                        for t in plan.trips
+                        if city in t.terminals
+                    )
+                    net = result.evaluation.gross_cost - now - row["investment"]
+            savings.append(
+                Saving(
+                    city, float(row["investment"]), row["shipments"], row["tons"], net, essential
+                )
+            )
     return savings
+
+
+def has_savings(problem: Problem) -> bool:
+    """Whether what the other shipments leave can be written as a smaller problem."""
+    links = problem.network.links
+    is_contested = np.isfinite(links["capacity_t"][links["every_h"] > 0]).any()
+    return not (problem.scenarios or problem.policy.excess_rate or is_contested)
 
 
 def _without(problem: Problem, plan: Evaluation, city: str) -> Problem:

@@ -14,11 +14,16 @@ if TYPE_CHECKING:
 
 def modal_split(evaluation: Evaluation, modes: tuple[str, ...]) -> dict[str, float]:
     """Each mode's percentage of the ton-km, or of the ton-legs if a distance is missing."""
-    legs = [(trip.shipment.tons, leg) for trip in evaluation.trips for leg in trip.legs]
+    legs = [
+        (p * trip.shipment.tons, leg)
+        for p, case in evaluation.cases
+        for trip in case.trips
+        for leg in trip.legs
+    ]
     by_km, work = has_distances(evaluation), dict.fromkeys(modes, 0.0)
     for tons, leg in legs:
         work[leg.mode] += tons * ((leg.distance_km or 0.0) if by_km else 1.0)
-    total = sum(work.values())
+    total = sum(work.values()) or 1.0
     return {mode: 100 * amount / total for mode, amount in work.items()}
 
 
@@ -35,7 +40,7 @@ def plan_cells(evaluation: Evaluation, modes: tuple[str, ...]) -> dict[str, Any]
         "time_h": evaluation.time_h,
         "investments": join_names(evaluation.investments),
     }
-    if len(evaluation.trips) == 1:
+    if evaluation.problem.is_single:
         return {**cells, "route": route_text(evaluation.trips[0])}
     split = modal_split(evaluation, modes)
     return {**cells, **{f"share_{mode}_pct": share for mode, share in split.items()}}
@@ -48,7 +53,7 @@ def plan_columns(problem: Problem) -> list[str]:
         "co2_kg",
         "time_h",
         "investments",
-        *(shares if len(problem.shipments) > 1 else ["route"]),
+        *(["route"] if problem.is_single else shares),
     ]
 
 

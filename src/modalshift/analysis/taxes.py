@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from modalshift.analysis.extremes import least
-from modalshift.model import Evaluation, Problem
+from modalshift.model import Evaluation, InputError, Problem
 from modalshift.model.errors import require_figure
 from modalshift.solvers import solve
 
@@ -30,6 +30,18 @@ def tax_steps(
     """
     if max_tax != math.inf:
         require_figure("the highest tax", max_tax, positive=True)
+    problem.require("co2_kg_per_t", "the tax curve")
+    for what, is_there in (
+        (
+            "scenarios that have a tax of their own",
+            any(s.carbon_tax is not None for s in problem.scenarios),
+        ),
+        ("a limit on regret", problem.policy.max_regret is not None),
+        ("a sell price", problem.policy.sell_price is not None),
+    ):
+        if is_there:
+            raise InputError(f"the tax curve has no meaning with {what}; leave that out")
+    problem = problem.with_policy(allowance_kg=None)  # Its worth is the same for every plan.
     first = solve(problem.with_policy(carbon_tax=0.0), **options)
     if first.evaluation is None:
         return [], first.proven

@@ -36,6 +36,8 @@ def parse(words: list[str]) -> argparse.Namespace:
     kind = init.add_mutually_exclusive_group()
     for name, text in (
         ("flows", "30 shipments instead of one"),
+        ("timetable", "trains and ships that leave at set times"),
+        ("scenarios", "uncertain demand and tax"),
         ("paper", "the paper's own tables"),
     ):
         kind.add_argument(f"--{name}", dest="example", action="store_const", const=name, help=text)
@@ -43,11 +45,30 @@ def parse(words: list[str]) -> argparse.Namespace:
     init.add_argument("--seed", type=int, default=0, metavar="N", help="of that corridor")
     init.set_defaults(example="")
 
+    check = command("check", "check", "show how the tables are understood, and solve nothing")
+    _network_flags(check)
+    check.add_argument(
+        "--remember",
+        action="store_true",
+        help="save the reading flags and --set in modalshift.toml",
+    )
+    check.add_argument("--json", action="store_true", help="print one JSON object")
+
     solve = command("solve", "solve", "find the cheapest plan, and prove it")
     _problem_flags(solve, tuple(SOLVERS))
     solve.add_argument("--seed", type=int, default=0, metavar="N", help="seed of the GA")
     _output_flags(solve, "every leg of every route", "the plan on the network")
     solve.add_argument("--loads", type=Path, metavar="FILE", help="save the link loads as CSV")
+
+    compare = command("compare", "compare", "solve two cases, and show what changes")
+    _problem_flags(compare)
+    compare.add_argument(
+        "other",
+        nargs="?",
+        type=Path,
+        help="the second case (default: the first, with --set and --close)",
+    )
+    _output_flags(compare, "the totals", "what moved")
 
     price = command("price", "price", "price a plan of your own, and show its gap to the optimum")
     _problem_flags(price)
@@ -59,6 +80,14 @@ def parse(words: list[str]) -> argparse.Namespace:
         "--invest", nargs="*", metavar="CITY", help="cities invested in (default: those needed)"
     )
     _output_flags(price, "every leg of the plan", "the plan on the network")
+
+    for sub in (solve, compare, price):
+        sub.add_argument(
+            "--report",
+            type=Path,
+            metavar="FILE",
+            help="save all of it for a colleague: .html or .xlsx",
+        )
 
     for name, summary in (
         ("tax-curve", "every carbon tax at which the optimal plan changes"),
@@ -103,6 +132,8 @@ def parse(words: list[str]) -> argparse.Namespace:
 
     if words[:1] == ["reproduce"]:  # Lets -m stand between two overrides.
         return reproduce.parse_intermixed_args(words[1:])
+    if words[:1] == ["compare"]:  # Lets flags stand between the two paths.
+        return compare.parse_intermixed_args(words[1:])
     return parser.parse_args(words or ["--help"])
 
 
@@ -119,14 +150,33 @@ def _problem_flags(
     shipment.add_argument("--from", dest="origin", metavar="CITY", help="with --to and --tons")
     shipment.add_argument("--to", dest="destination", metavar="CITY")
     figure(shipment, "--tons", "T", "weight in metric tons")
-    figure(shipment, "--window", ("EARLIEST", "LATEST"), "arrival in hours; inf: none", nargs=2)
+    shipment.add_argument(
+        "--window",
+        nargs=2,
+        metavar=("EARLIEST", "LATEST"),
+        help="arrival, in hours or as the tables write times; inf: none",
+    )
+    shipment.add_argument(
+        "--skip-unservable",
+        action="store_true",
+        help="plan the rest if some have no route, and list those",
+    )
     policy = parser.add_argument_group("policy")
-    parser.set_defaults(tax=0.0)
+    parser.set_defaults(tax=0.0, tax_per_tonne=None)
     if tax:
-        figure(policy, "--tax", "PER_KG", "carbon tax per kg of CO2 (default 0)")
+        rate = policy.add_mutually_exclusive_group()
+        figure(rate, "--tax", "PER_KG", "carbon tax per kg of CO2 (default 0)")
+        figure(rate, "--tax-per-tonne", "X", "the same, per 1,000 kg")
     figure(policy, "--early-cost", "X", "allow early arrival, at X per ton and hour")
     figure(policy, "--late-cost", "X", "allow late arrival, at X per ton and hour")
+    figure(policy, "--wait-cost", "X", "waiting for a departure, per ton and hour", default=0.0)
     figure(policy, "--co2-cap", "KG", "limit on the total CO2")
+    figure(policy, "--allowance", "KG", "CO2 that is free of the tax; what is left is sold")
+    figure(policy, "--sell-price", "PER_KG", "of that rest (default: the tax; 0 is offsetting)")
+    policy.add_argument(
+        "--fixed-routes", action="store_true", help="the same links in every scenario"
+    )
+    figure(policy, "--max-regret", "SHARE", "most cost above each scenario's own optimum: 0.05")
     policy.add_argument("--ignore-capacity", action="store_true", help="every link takes any load")
     search = parser.add_argument_group("solver")
     search.add_argument("--solver", choices=solvers, default="exact", help="default: exact")

@@ -8,7 +8,8 @@ import pandas as pd
 
 from modalshift import analysis
 from modalshift.analysis.summary import split_names, terminal_ranges
-from modalshift.cli.common import problem_from, save, searching, solver_options
+from modalshift.cli.common import checked_problem, searching, servable, solver_options
+from modalshift.cli.outputs import save
 from modalshift.cli.solve import report_no_plan
 from modalshift.cli.terminal import DONE, INTERRUPTED, say, show, show_json, show_table
 from modalshift.io.files import frame_csv
@@ -24,18 +25,18 @@ _SHARE_OF_TIME = 1 / 3
 
 def tax_curve(arguments: Namespace) -> int:
     """The optimal plan over each range of taxes."""
-    problem = problem_from(arguments)
+    problem = checked_problem(arguments)
     return _run(arguments, problem, analysis.tax_curve, max_tax=arguments.max_tax)
 
 
 def frontier(arguments: Namespace) -> int:
     """The plans that trade cost against CO2."""
-    return _run(arguments, problem_from(arguments), analysis.frontier, points=arguments.points)
+    return _run(arguments, checked_problem(arguments), analysis.frontier, points=arguments.points)
 
 
 def deadline_curve(arguments: Namespace) -> int:
     """The least cost at each deadline."""
-    problem = problem_from(arguments).with_deadline(math.inf)
+    problem = checked_problem(arguments).with_deadline(math.inf)
     return _run(arguments, problem, analysis.deadline_curve, points=arguments.points)
 
 
@@ -43,6 +44,7 @@ def _run(
     arguments: Namespace, problem: Problem, compute: Callable[..., pd.DataFrame], **extent: float
 ) -> int:
     with searching(arguments, _SHARE_OF_TIME) as clock:
+        problem = servable(arguments, problem)[0]
         curve = compute(problem, **extent, **solver_options(arguments))
         if curve.empty:
             result = solve(problem, **solver_options(arguments))
@@ -58,7 +60,7 @@ def _run(
 
         save_figure(lambda figure: draw_curve(figure, curve), [arguments.plot])
         say(f"Saved {arguments.plot}")
-    proven, several = bool(curve["proven"].all()), len(problem.shipments) > 1
+    proven, several = bool(curve["proven"].all()), not problem.is_single
     terminals = terminal_ranges(curve) if several and "tax_from" in curve else None
     if arguments.json:
         data = {"status": "optimal" if proven else "feasible", "points": _records(curve)}

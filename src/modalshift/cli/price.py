@@ -1,24 +1,27 @@
 """``modalshift price``."""
 
-import csv
 import itertools
 import re
 from argparse import Namespace
 from dataclasses import replace
 
-from modalshift.cli.common import problem_from, save_plan, searching, solver_options
-from modalshift.cli.plan_view import show_plan, status_line
+from modalshift.analysis import evaluate
+from modalshift.cli.common import checked_problem, searching, servable, solver_options
+from modalshift.cli.outputs import save_plan, save_report
+from modalshift.cli.plan_view import closing_lines, show_plan, status_line
+from modalshift.cli.scenario_view import show_outlook
 from modalshift.cli.terminal import DONE, INTERRUPTED, NO_PLAN, money, show, show_json
 from modalshift.io.plans import read_plan
 from modalshift.io.results import evaluation_data, result_data
-from modalshift.model import InputError, Plan, Problem, evaluate, plan_from_legs
+from modalshift.model import InputError, Plan, Problem, plan_from_legs
+from modalshift.model.names import split_cells
 from modalshift.solvers import solve
 from modalshift.solvers.corridor import only_route
 
 
 def price(arguments: Namespace) -> int:
     """Price the user's plan, list the rules it breaks, and compare it with the optimum."""
-    problem = problem_from(arguments)
+    problem = servable(arguments, checked_problem(arguments))[0]
     plan = _plan_from(arguments, problem)
     if arguments.invest is not None:
         known = problem.network.position
@@ -26,15 +29,18 @@ def price(arguments: Namespace) -> int:
             n for text in arguments.invest for n in ([text] if text in known else text.split(","))
         ]
         plan = replace(plan, investments=frozenset(map(problem.network.find_city, names)))
-    own = evaluate(problem, plan)
     with searching(arguments) as clock:
+        own = evaluate(problem, plan)
         best = solve(problem, **solver_options(arguments))
     code = INTERRUPTED if clock.interrupted else DONE if own.feasible else NO_PLAN
     extra = None if best.total_cost is None else own.total_cost - best.total_cost
     if extra is not None and extra < 0 and not own.feasible:
         extra = None  # It is cheaper only by breaking the rules.
-    gap = extra / best.total_cost if extra is not None and best.total_cost else None
-    save_plan(arguments, problem, own, "Your plan" if own.feasible else "Your plan (not valid)")
+    size = best.evaluation.gross_cost if best.evaluation else 0.0
+    gap = extra / size if extra is not None and size else None
+    save_plan(arguments, own)
+    validity = "Your plan is valid." if own.feasible else "Your plan is not valid:"
+    save_report(arguments, own, [validity, *own.violations, *closing_lines(own)], {})
     if arguments.json:
         verdict = {
             "status": "feasible" if own.feasible else "invalid",
@@ -44,10 +50,12 @@ def price(arguments: Namespace) -> int:
         show_json({**verdict, **evaluation_data(own), **compared})
         return code
 
-    show("Your plan is valid." if own.feasible else "Your plan is not valid:")
+    show(validity)
     for violation in own.violations:
         show(f"  - {violation}")
-    show_plan(problem, own)
+    show_plan(own)
+    if own.scenarios:
+        show_outlook(own, None)
     show()
     if best.total_cost is None:
         show(status_line(best))
@@ -67,7 +75,7 @@ def _plan_from(arguments: Namespace, problem: Problem) -> Plan:
     if len(problem.shipments) > 1:
         raise InputError("the network has several shipments; give their legs with --plan FILE")
     if arguments.route is not None:
-        stops = next(csv.reader([" ".join(arguments.route.splitlines())], skipinitialspace=True))
+        stops = split_cells(arguments.route)
         if len(stops) < 3 or len(stops) % 2 == 0:
             raise InputError("--route needs cities and modes in turn, such as A,road,B,rail,C")
         return plan_from_legs(problem, zip(stops[:-1:2], stops[2::2], stops[1::2], strict=True))

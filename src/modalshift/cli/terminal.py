@@ -75,10 +75,12 @@ class ProgressLines:
     """Says every few seconds how a long search stands."""
 
     def __init__(self) -> None:
-        self._started = self._last = time.monotonic()
+        self._started = self._last = math.inf
 
     def __call__(self, best: float, bound: float) -> None:
         now = time.monotonic()
+        if self._started == math.inf:  # Any compiling is over.
+            self._started = self._last = now
         if now - self._last < max(_REPORT_EVERY_S, (now - self._started) / 20):
             return
         self._last, plan = now, "no plan yet"

@@ -199,7 +199,7 @@ def _regrets(
 ) -> list[tuple[str, ...]]:
     return [
         (f"costs {case.total_cost:,.2f}; the limit on regret allows {most:,.2f}",)
-        * (case.total_cost > most)
+        * bool(case.total_cost > most)
         for case, most in zip(cases, cost_limits(problem, optima), strict=True)
     ]
 

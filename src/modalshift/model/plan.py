@@ -45,7 +45,7 @@ class Plan:
             raise InputError(f"the plan uses link {odd}; the network has {len(network.links)}")
         else:
             routes = _Routes(map(tuple, self.routes))
-        for city in sorted(set(self.investments or ()) - network.position.keys()):
+        for city in sorted(c for c in self.investments or () if c not in network.position):
             raise InputError(f"the plan invests in {city}; this network has no such city")
         routes.network = network
         return replace(self, routes=routes)

@@ -9,6 +9,7 @@ from typing import Any
 from modalshift.model.display import Columns, columns_of
 from modalshift.model.evaluate import PARTS, Evaluation, departure_loads
 from modalshift.model.network import Network, Transfer
+from modalshift.model.problem import Problem
 from modalshift.model.trip import Trip
 
 Row = dict[str, Any]
@@ -58,12 +59,37 @@ def cost_parts(plan: Evaluation) -> dict[str, float]:
     return {part: getattr(plan, f"{part}_cost") for part in parts}
 
 
-def route_text(trip: Trip) -> str:
+def route_text(trip: Trip, every_city: bool = False) -> str:
     """The cities where the mode changes, such as ``Chengdu –road– Wuhan –water– Shanghai``."""
     text = trip.shipment.origin
+    if every_city:
+        return text + "".join(
+            f" –{leg.service or leg.mode}– {leg.destination}" for leg in trip.legs
+        )
     for mode, legs in itertools.groupby(trip.legs, lambda leg: leg.mode):
         text += f" –{mode}– {list(legs)[-1].destination}"
     return text
+
+
+def carbon_text(problem: Problem) -> str:
+    """The price of carbon in force, per kg and per tonne, with any allowance."""
+    policy, taxes = problem.policy, sorted({case.policy.carbon_tax for case in problem.cases})
+
+    def span(factor: float) -> str:
+        return " to ".join(dict.fromkeys(f"{factor * tax:,.10g}" for tax in (taxes[0], taxes[-1])))
+
+    text = (
+        f"{span(1)} per kg ({span(1000)} per tonne)" + ", by scenario" * (len(taxes) > 1)
+        if taxes[-1]
+        else "none"
+    )
+    if policy.allowance_kg is None:
+        return text
+    price = "the same price" if policy.sell_price is None else f"{policy.sell_price:,.10g} per kg"
+    return (
+        f"{text}, above an allowance of {policy.allowance_kg:,.10g} kg; what is left sells at "
+        f"{price}"
+    )
 
 
 def leg_rows(plan: Evaluation) -> list[Row]:

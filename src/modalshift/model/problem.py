@@ -187,6 +187,20 @@ class Problem:
         """The weight of each of the `cases`."""
         return [scenario.probability for scenario in self.scenarios] or [1.0]
 
+    @property
+    def is_single(self) -> bool:
+        """Whether a plan is one route."""
+        return len(self.shipments) == 1 and not self.scenarios
+
+    @property
+    def credit(self) -> float:
+        """What the allowance is expected to be worth if none of it is used."""
+        if self.policy.allowance_kg is None:
+            return 0.0
+        return sum(
+            p * case.policy.credit for p, case in zip(self.probabilities, self.cases, strict=True)
+        )
+
     @cached_property
     def members(self) -> list[list[int]]:
         """For each of the `cases`, the positions of the shipments that it carries."""

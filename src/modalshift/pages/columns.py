@@ -30,6 +30,7 @@ _FORMATS = (
     ("time_h", ",.2f"),
     ("deadline_h", ",.2f"),
     ("p_value", ".2g"),
+    *((name, ",.2f") for name in ("depart_h", "arrive_h", "wait_h", "transfer_h", "difference")),
 )
 
 
@@ -50,6 +51,8 @@ def cell(name: str, value: Any) -> str:
         return ""
     if math.isinf(value):
         return "any"
+    if name in ("base", "changed", "investment"):
+        return f"{value:,.2f}"
     if name.startswith("share_"):
         return f"{value:.1f}"
     if name.startswith("printed_"):  # With the paper's own decimals: none, or two.

@@ -1,1 +1,6 @@
-"""Plots. Each function takes saved data and a figure to draw on."""
+"""One function for each picture. Each draws on the caller's axes, or on new ones."""
+
+from modalshift.plot.curves import deadline_curve, frontier, tax_curve
+from modalshift.plot.network_map import comparison, plan
+
+__all__ = ["comparison", "deadline_curve", "frontier", "plan", "tax_curve"]

@@ -11,7 +11,7 @@ _MOST_FOR_STRESS = 300
 
 
 def positions(network: Network) -> tuple[Floats, bool]:
-    """(x, y) for each city, and whether these are longitude and latitude.
+    """(x, y) for each city, and whether these are real coordinates.
 
     Cities without coordinates are put among their neighbours. With coordinates for fewer than
     half, the drawing is a diagram in which distance stands for the number of legs.
@@ -23,7 +23,7 @@ def positions(network: Network) -> tuple[Floats, bool]:
     unknown = (math.nan, math.nan)
     place = np.array([network.coordinates.get(city, unknown)[::-1] for city in network.cities])
     missing = np.isnan(place[:, 0])
-    if np.nanmax(place[:, 0]) - np.nanmin(place[:, 0]) > 300:  # Across the date line.
+    if not network.projected and np.ptp(place[~missing, 0]) > 300:  # Across the date line.
         place[:, 0] %= 360
     place[missing] = np.nanmean(place, axis=0)
     degree = np.maximum(np.bincount(ends[0], minlength=len(place)), 1)

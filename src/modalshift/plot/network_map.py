@@ -1,7 +1,8 @@
-"""A plan drawn on its network: one route, or the flows of many shipments."""
+"""A plan drawn on its network: one route, the flows of many shipments, or what has moved."""
 
 import math
 from collections import defaultdict
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,19 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox, offset_copy
 
-from modalshift.model import Evaluation, Network
+from modalshift.analysis.comparison import Comparison
+from modalshift.model import Evaluation, InputError, Network, Problem, Result
 from modalshift.model.index import Floats
+from modalshift.model.problem import require_problem
 from modalshift.plot.layout import positions
-from modalshift.plot.style import GREY, as_label, legend_below, style
+from modalshift.plot.style import GREY, as_label, drawing_on, legend_below, style
 
 _MOST_NAMED = 60
-_WIDEST = 7.0
+_WIDEST, _LOST, _WHOLE_FIGURE = 7.0, (0, (0.5, 0.5)), "map"
+#: By two cities and a mode.
+Tons = dict[tuple[int, int, int], float]
+#: By label: cities, their marker and its colour.
+Marks = dict[str, tuple[Sequence[str], str, str]]
 _CORNERS: list[dict[str, Any]] = [
     {"position": (x, y), "ha": across, "va": up}
     for y, up in ((3, "bottom"), (-4, "top"))
@@ -26,17 +33,126 @@ _CORNERS: list[dict[str, Any]] = [
 ]
 
 
-def draw_plan(figure: Figure, network: Network, plan: Evaluation, title: str) -> None:
+def plan(problem: Problem, result: Result | Evaluation, ax: Axes | None = None) -> Axes:
     """Grey links, with the used ones coloured by mode and, for many shipments, sized by tons."""
-    place, is_map = positions(network)
+    require_problem(problem, "plot.plan")
+    own, network = _plan_of(result), problem.network
+    if isinstance(result, Result):
+        title = "Optimal plan" if result.proven else "Unproven plan"
+    else:
+        title = "Your plan" if own.feasible else "Your plan (not valid)"
+    title += f": {'expected ' * bool(own.scenarios)}cost {own.total_cost:,.0f}"
+    title += f", CO₂ {own.co2_kg:,.0f} kg" * ("co2_kg_per_t" not in network.missing)
+    if own.problem.is_single and "time_h" not in network.missing:
+        title += (
+            f", {own.time_h:,.1f} h"
+            if network.clock.form == "hours"
+            else f", arrives {network.clock.text(own.time_h)}"
+        )
+    marks: Marks = {"investment": (own.investments, "D", "#F0E442")}
+    if own.problem.is_single:
+        trip = own.trips[0]
+        changes = [leg.origin for leg in trip.legs if leg.transfer]
+        marks["existing transfer"] = tuple(set(changes) - set(own.investments)), "D", "white"
+        marks["origin"] = (trip.shipment.origin,), "o", "white"
+        marks["destination"] = (trip.shipment.destination,), "s", "black"
+    with drawing_on(ax, (7.2, 6)) as axes:
+        _draw(
+            axes,
+            network,
+            title,
+            _tons(own, network),
+            marks,
+            None if own.problem.is_single else "both ways",
+        )
+    return axes
+
+
+def comparison(compared: Comparison, ax: Axes | None = None) -> Axes:
+    """What moved: the tons that each link gains (solid) or loses (dotted), and the terminals."""
+    if not isinstance(compared, Comparison):
+        raise TypeError("plot.comparison takes what modalshift.compare(base, changed) returns")
+    before, after = _plan_of(compared.base), _plan_of(compared.changed)
+    network = _joined(before.problem.network, after.problem.network)
+    one, other = _tons(before, network), _tons(after, network)
+    moved = {key: other.get(key, 0.0) - one.get(key, 0.0) for key in {**one, **other}}
+    moved = {
+        key: tons for key, tons in moved.items() if abs(tons) > 1e-9 * max(one.values(), default=0)
+    }
+    old, new = set(before.investments), set(after.investments)
+    marks: Marks = {
+        "terminal kept": (sorted(old & new), "D", "white"),
+        "opened": (sorted(new - old), "D", "#F0E442"),
+        "closed": (sorted(old - new), "X", "black"),
+    }
+    title = (
+        f"{'What moved' if moved else 'No freight moved'}: cost "
+        f"{after.total_cost - before.total_cost:+,.0f}"
+    )
+    title += f", CO₂ {after.co2_kg - before.co2_kg:+,.0f} kg" * (compared.base.co2_kg is not None)
+    with drawing_on(ax, (7.2, 6)) as axes:
+        _draw(axes, network, title, moved, marks, "more")
+    return axes
+
+
+def draw_map(figure: Figure, draw: Callable[[Axes], Axes]) -> None:
+    """One of these pictures on a whole figure, whose height follows the network's shape."""
     axes = figure.subplots()
-    stretch = 1 / max(math.cos(math.radians(place[:, 1].mean())), 0.2) if is_map else 1.0
-    width, height = np.maximum(np.ptp(place, axis=0), 1e-9)
-    figure.set_size_inches(7.2, np.clip(6.4 * stretch * height / width, 1.2, 7.5) + 1.3)
+    axes.set_gid(_WHOLE_FIGURE)
+    draw(axes)
+    legend_below(figure, 4)
+
+
+def _plan_of(result: Result | Evaluation) -> Evaluation:
+    own = result.evaluation if isinstance(result, Result) else result
+    if own is None:
+        raise InputError("there is no plan to draw; explain(problem) says why")
+    if not isinstance(own, Evaluation):
+        raise TypeError("plot.plan takes what solve(problem) or evaluate(problem, plan) returns")
+    return own
+
+
+def _joined(one: Network, other: Network) -> Network:
+    """A network to draw on, with the cities, modes and links of both."""
+    cities, modes = (
+        tuple(dict.fromkeys(getattr(one, n) + getattr(other, n))) for n in ("cities", "modes")
+    )
+    position, links = {city: i for i, city in enumerate(cities)}, other.links.copy()
+    for end in ("tail", "head"):
+        links[end] = np.array([position[city] for city in other.cities])[links[end]]
+    places = {**other.coordinates, **one.coordinates}
+    return Network(
+        cities,
+        modes,
+        np.concatenate([one.links, links]),
+        coordinates=places,
+        projected=one.projected,
+        load_unit=one.load_unit,
+    )
+
+
+def _tons(own: Evaluation, network: Network) -> Tons:
+    tons: Tons = defaultdict(float)
+    for link, load in own.loads_t.items():
+        *ends, mode = own.problem.network.names_of(link)
+        low, high = sorted(network.position[network.find_city(city)] for city in ends)
+        tons[low, high, network.modes.index(network.find_mode(mode))] += load
+    return tons
+
+
+def _draw(
+    axes: Axes, network: Network, title: str, tons: Tons, marks: Marks, sized: str | None
+) -> None:
+    place, is_map = positions(network)
+    on_globe = is_map and not network.projected
+    stretch = 1 / max(math.cos(math.radians(place[:, 1].mean())), 0.2) if on_globe else 1.0
+    if axes.get_gid() == _WHOLE_FIGURE and (figure := axes.get_figure(root=True)):
+        width, height = np.maximum(np.ptp(place, axis=0), 1e-9)
+        figure.set_size_inches(7.2, np.clip(6.4 * stretch * height / width, 1.2, 7.5) + 1.3)
     axes.set_aspect(stretch, adjustable="datalim")
     axes.margins(0.1)
     axes.grid(False)
-    if is_map:
+    if on_globe:
         axes.set(xlabel="Longitude (°)", ylabel="Latitude (°)")
     else:
         axes.set_axis_off()
@@ -45,52 +161,56 @@ def draw_plan(figure: Figure, network: Network, plan: Evaluation, title: str) ->
     )
 
     pairs = np.unique(np.sort(np.c_[network.links["tail"], network.links["head"]]), axis=0)
-    unused = LineCollection(list(place[pairs]), colors="#cfcfcf", linewidths=0.7, zorder=1)
-    axes.add_collection(unused)
-    _draw_flows(axes, network, plan, place)
-    _draw_cities(axes, network, plan, place)
-    legend_below(figure, 4)
+    axes.add_collection(
+        LineCollection(list(place[pairs]), colors="#cfcfcf", linewidths=0.7, zorder=1)
+    )
+    if tons:
+        _draw_flows(axes, network, tons, place, sized)
+    _draw_cities(axes, network, marks, place)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=4)
 
 
-def _draw_flows(axes: Axes, network: Network, plan: Evaluation, place: Floats) -> None:
-    tons: dict[tuple[int, int], dict[int, float]] = defaultdict(lambda: defaultdict(float))
-    for link, load in plan.loads_t.items():
-        tail, head, mode = network.links[link].item()[:3]
-        tons[min(tail, head), max(tail, head)][mode] += load
-    most, several = max(max(by.values()) for by in tons.values()), len(plan.trips) > 1
+def _draw_flows(
+    axes: Axes, network: Network, flows: Tons, place: Floats, sized: str | None
+) -> None:
+    tons: dict[tuple[int, int], dict[int, float]] = defaultdict(dict)
+    for (low, high, mode), load in flows.items():
+        tons[low, high][mode] = load
+    most, several = max(map(abs, flows.values())) or 1.0, sized is not None
     for pair, by_mode in tons.items():
         ends = place[list(pair)]
         along = (ends[1] - ends[0]) * (1, float(axes.get_aspect()))
         across = np.array([-along[1], along[0]]) / max(float(np.linalg.norm(along)), 1e-12)
         widths = {
-            m: 0.7 + (_WIDEST - 0.7) * t / most if several else 2.6 for m, t in by_mode.items()
+            m: 0.7 + (_WIDEST - 0.7) * abs(t) / most if several else 2.6 for m, t in by_mode.items()
         }
         edge = -sum(widths.values()) / 2
         for mode, width in sorted(widths.items()):  # Side by side, so that none hides another.
             x, y = across * (edge + width / 2)
             shifted = offset_copy(axes.transData, axes.get_figure(root=True), x, y, "points")
-            look = {**style(mode), **({"linestyle": "-"} if several else {})}
+            look = {
+                **style(mode),
+                **({"linestyle": "-" if by_mode[mode] > 0 else _LOST} if several else {}),
+            }
             axes.add_line(Line2D(*ends.T, linewidth=width, transform=shifted, zorder=2, **look))
             edge += width
     for mode in sorted({mode for by_mode in tons.values() for mode in by_mode}):
         look = {**style(mode), **({"linestyle": "-"} if several else {})}
         axes.plot([], [], linewidth=2.6, label=as_label(network.modes[mode]), **look)
     if several:
-        axes.plot([], [], color=GREY, linewidth=_WIDEST, label=f"{most:,.0f} t, both ways")
+        axes.plot(
+            [], [], color=GREY, linewidth=_WIDEST, label=f"{most:,.0f} {network.load_unit}, {sized}"
+        )
+    if min(flows.values()) < 0:
+        axes.plot([], [], color=GREY, linewidth=_WIDEST, linestyle=_LOST, label="less")
 
 
-def _draw_cities(axes: Axes, network: Network, plan: Evaluation, place: Floats) -> None:
+def _draw_cities(axes: Axes, network: Network, marks: Marks, place: Floats) -> None:
     count = len(network.cities)
     axes.scatter(
         place[:, 0], place[:, 1], s=min(14, 3000 / count), color=GREY, linewidths=0, zorder=3
     )
-    marks = {"investment": (plan.investments, "D", "#F0E442")}
-    if len(plan.trips) == 1:
-        trip = plan.trips[0]
-        changes = [leg.origin for leg in trip.legs if leg.transfer]
-        marks["existing transfer"] = tuple(set(changes) - set(plan.investments)), "D", "white"
-        marks["origin"] = (trip.shipment.origin,), "o", "white"
-        marks["destination"] = (trip.shipment.destination,), "s", "black"
     notable = set[str]()
     for label, (cities, marker, colour) in marks.items():
         if cities:

@@ -1,7 +1,7 @@
 """Seeded instances with the paper's modes and transfers. docs/algorithms.md describes them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +15,7 @@ from modalshift.model import (
     Policy,
     Problem,
     Rates,
+    Scenario,
     Shipment,
     Terminal,
     evaluate,
@@ -26,7 +27,7 @@ from modalshift.replication.paper import PAPER_TAX, paper_problem
 from modalshift.solvers import solve
 
 _WINDOW_H = 10
-_GRID_KM = 40
+_GRID_KM, _WAIT_COST = 40, 0.05
 
 
 def stand_in(legs: int, seed: int, *, step_km: int = 100, like: Problem | None = None) -> Problem:
@@ -93,6 +94,49 @@ def many_shipments(cities: int, shipments: int, seed: int, capacity_share: float
         limit = round(capacity_share * sum(flow.tons for flow in flows))
         network = network.with_links(capacity_t=np.where(network.links["mode"], limit, math.inf))
     return Problem(network, tuple(flows), Policy(PAPER_TAX))
+
+
+def with_timetable(
+    problem: Problem, seed: int, days: float = 0.0, capacity_t: float = math.inf
+) -> Problem:
+    """A grid's rail and water leave daily, at one hour a link. Deadlines allow three days more.
+
+    The shipments are released over so many ``days``, and each departure has the capacity.
+    """
+    rng, links = np.random.default_rng(seed), problem.network.links
+    is_timed = links["mode"] > 0
+    hour = np.where(is_timed, rng.integers(24, size=len(links)), math.nan)
+    slots = {"depart_from_h": hour, "depart_until_h": hour, "every_h": 24 * is_timed}
+    network = problem.network.with_links(
+        **slots, capacity_t=np.where(is_timed, capacity_t, math.inf)
+    )
+    releases = np.round(rng.uniform(0, 24 * days, len(problem.shipments))).tolist()
+    carried = (
+        replace(s, release_h=h, latest_h=s.latest_h + h + 72)
+        for s, h in zip(problem.shipments, releases, strict=True)
+    )
+    return (
+        replace(problem, network=network).with_shipments(carried).with_policy(wait_cost=_WAIT_COST)
+    )
+
+
+def with_futures(
+    problem: Problem, count: int, seed: int | Sequence[int], spread: float = 0.4
+) -> Problem:
+    """Equally likely scenarios. Each shipment's tons vary by a common and by an own factor.
+
+    Both are lognormal with a mean of 1, and ``spread`` is the deviation of their logarithms.
+    The first scenarios of a seed are the same for every ``count``.
+    """
+    rng, scenarios, carried = np.random.default_rng(seed), [], []
+    for number in range(1, count + 1):
+        common, *own = rng.lognormal(-(spread**2) / 2, spread, len(problem.shipments) + 1).tolist()
+        scenarios.append(Scenario(str(number), 1 / count, common))
+        carried += [
+            replace(s, tons=s.tons * f, scenario=str(number))
+            for s, f in zip(problem.shipments, own, strict=True)
+        ]
+    return Problem(problem.network, tuple(carried), problem.policy, tuple(scenarios))
 
 
 def _grid(rng: Generator, count: int, investment: tuple[float, float]) -> Network:

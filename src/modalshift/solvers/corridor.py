@@ -51,7 +51,8 @@ class Corridor:
     ``link_*`` arrays are indexed [leg, mode], and ``change_*`` arrays [city between two legs,
     mode before, mode after]. Costs are for the whole shipment, carbon tax included. ``link`` is
     -1 where the network has none, and ``closed`` also marks links too small for the shipment.
-    A change may be ``impossible``, or ``gated`` by its city's ``investment``.
+    A change may be ``impossible``, or ``gated`` by its city's ``investment``. The window counts
+    from the shipment's release.
     """
 
     network: Network
@@ -129,11 +130,18 @@ def as_corridor(problem: Problem, user: str = "a corridor") -> Corridor:
 
     if len(problem.shipments) != 1:
         raise refuse("more than one shipment")
-    if policy.early_cost is not None or policy.late_cost is not None:
-        raise refuse("soft windows")
-    if policy.co2_cap_kg is not None:
-        raise refuse("a CO2 cap")
     shipment = problem.shipments[0]
+    for what, is_there in (
+        ("a timetable", network.has_timetable),
+        ("scenarios", problem.scenarios),
+        ("soft windows", policy.window_prices(shipment) != (None, None)),
+        ("a CO2 cap", policy.co2_cap_kg is not None),
+        ("an allowance", policy.allowance_kg is not None),
+        ("changes between services", network.charges_service_changes),
+        ("cities that are only endpoints", network.endpoints_only),
+    ):
+        if is_there:
+            raise refuse(what)
     line = only_route(network, shipment.origin, shipment.destination)
     if line is None:
         raise refuse("this network, which is not a single line of cities to the destination")
@@ -148,7 +156,8 @@ def as_corridor(problem: Problem, user: str = "a corridor") -> Corridor:
 
     links, tax, tons = network.links[link], policy.carbon_tax, shipment.tons
     changes = network.index.changes[network.index.profile[line[1:-1]]]
-    exists = link >= 0
+    exists, same = link >= 0, np.arange(len(network.modes))
+    changes[:, same, same] = (0, 0, 0, 0, True, False)
     return Corridor(
         network=network,
         cities=names,
@@ -158,13 +167,13 @@ def as_corridor(problem: Problem, user: str = "a corridor") -> Corridor:
         link_co2=exists * tons * links["co2_kg_per_t"],
         closed=~exists | (links["capacity_t"] + TOLERANCE < tons),
         change_cost=tons * (changes["cost_per_t"] + tax * changes["co2_kg_per_t"]),
-        change_time=changes["time_h"],
+        change_time=changes["time_h"] + tons * changes["time_h_per_t"],
         change_co2=tons * changes["co2_kg_per_t"],
         impossible=~changes["possible"],
         gated=changes["gated"],
         investment=network.index.investment[line[1:-1]],
-        earliest_h=shipment.earliest_h,
-        latest_h=shipment.latest_h,
+        earliest_h=shipment.earliest_h - shipment.release_h,
+        latest_h=shipment.latest_h - shipment.release_h,
     )
 
 

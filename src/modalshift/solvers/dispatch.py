@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modalshift.model import InputError, InputNotice, Plan, Problem, Result
+from modalshift.model import InputError, InputNotice, Plan, Problem, Result, Status
 from modalshift.model.errors import require_choice
 from modalshift.model.problem import require_problem
 from modalshift.solvers.conclusion import conclude
@@ -19,6 +19,7 @@ from modalshift.solvers.limits import (
     Progress,
 )
 from modalshift.solvers.parameters import GaParameters, MilpParameters
+from modalshift.solvers.regret import within_regret
 
 #: A researcher's own ``function(problem, rng, **settings)``.
 Algorithm = Callable[[Problem, np.random.Generator], Plan | None]
@@ -29,7 +30,8 @@ class Solver(NamedTuple):
 
     ``module`` has ``run(problem, limits)``, which also takes ``rng`` if the solver is ``seeded``
     and ``settings`` if it has a class for those. It may have ``warm_up()``, which compiles it.
-    One that ``proves`` takes any problem, and any other takes corridors.
+    One that ``proves`` takes any problem, with the ``optima`` for a limit on regret. Any
+    other takes corridors.
     """
 
     label: str
@@ -94,7 +96,10 @@ def solve(
             raise TypeError(f"write {name}=modalshift.{kind.__name__}(...)")
         if settings is not None and name != solver:
             warnings.warn(InputNotice(f"{name}= is not used; add solver='{name}'"), stacklevel=2)
+    problem.check()
     limits = Limits(time_limit_s, memory_limit_mb, progress)
+    if progress and (credit := problem.credit):
+        limits.progress = lambda best, bound: progress(best - credit, bound - credit)
     if callable(solver):
         return _run_own(problem, solver, np.random.default_rng(seed))
     require_choice("solver", solver, SOLVERS)
@@ -105,6 +110,10 @@ def solve(
         more["settings"] = given.get(solver) or declared.settings()
     with limits.paused():
         module = load_solver(solver)
+    if problem.policy.max_regret is not None and declared.proves:
+        return within_regret(
+            problem, limits, lambda case, own, optima: module.run(case, own, optima=optima, **more)
+        )
     result: Result = module.run(problem, limits, **more)
     return result
 
@@ -130,4 +139,23 @@ def _run_own(problem: Problem, function: Algorithm, rng: np.random.Generator) ->
             f"{name} returned a {type(plan).__name__}; return a Plan, such as "
             "as_corridor(problem).plan(modes), or None"
         )
-    return conclude(problem, name, plan, None, "" if plan else "it returned no plan")
+    return conclude(
+        problem, name, plan, None, "" if plan else "it returned no plan", proven_optima(problem)
+    )
+
+
+def proven_optima(problem: Problem) -> list[float]:
+    """What a limit on regret is measured from; empty without one."""
+    optima = []
+    for scenario, case in (
+        zip(problem.scenarios, problem.cases, strict=True)
+        if problem.policy.max_regret is not None
+        else ()
+    ):
+        result = solve(case) if case.shipments else None
+        if result and result.status != Status.OPTIMAL:
+            raise InputError(
+                f"regret cannot be measured: scenario {scenario.name} has no proven optimum"
+            )
+        optima.append(-case.policy.credit if result is None else result.total_cost or 0.0)
+    return optima

@@ -52,7 +52,17 @@ def seeded_entry(function: Function) -> Function:
 def inner(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
     options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(**options)(function))
+    compiled: Any = numba.njit(**options)(function)
+    template = compiled.get_call_template
+
+    def widened(arguments: Any, keywords: Any) -> Any:
+        # Otherwise each width of a whole number, and each constant, is compiled anew.
+        return template(
+            [numba.int64 if isinstance(a, numba.types.Integer) else a for a in arguments], keywords
+        )
+
+    compiled.get_call_template = widened
+    return cast(Function, compiled)
 
 
 def will_be_cached(compiled: Any) -> bool:
@@ -67,6 +77,9 @@ def will_be_cached(compiled: Any) -> bool:
 @cache
 def source_digest(folder: Path) -> str:
     """numba watches only a cached function's own file, not the code and constants compiled in."""
-    shared = [_PACKAGE / "solvers/heap.py", Path(__file__), *_PACKAGE.glob("model/*.py")]
+    shared = [
+        *(_PACKAGE / f"solvers/{name}.py" for name in ("heap", "jit", "reference")),
+        *_PACKAGE.glob("model/*.py"),
+    ]
     files = sorted(path for path in [*folder.glob("*.py"), *shared] if path.exists())
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:12]

@@ -57,9 +57,9 @@ _BUDGET = ContextVar[Budget | None]("budget", default=None)
 
 
 @contextmanager
-def budget(time_s: float = math.inf, share: float = 1.0) -> Iterator[Budget]:
-    """Put every solve in the block on one clock, within any such clock that is running."""
-    token = _BUDGET.set(own := Budget(time_s, _BUDGET.get(), share))
+def budget(time_s: float = math.inf, share: float = 1.0, alone: bool = False) -> Iterator[Budget]:
+    """Put every solve in the block on one clock, within any running one unless ``alone``."""
+    token = _BUDGET.set(own := Budget(time_s, None if alone else _BUDGET.get(), share))
     try:
         yield own
     finally:

@@ -1,32 +1,35 @@
 """The exact solver. docs/exact.md says why each of its rules is safe."""
 
 import math
+from collections.abc import Sequence
 
 from modalshift.model import Plan, Problem, Result
 from modalshift.solvers.conclusion import conclude
-from modalshift.solvers.exact.graph import shipment_graph
+from modalshift.solvers.exact.graph import own_view
 from modalshift.solvers.exact.handover import finish
 from modalshift.solvers.exact.route import find_route
-from modalshift.solvers.limits import Limits
+from modalshift.solvers.limits import Limits, budget
 from modalshift.solvers.smallest import smallest_problem
 
 #: On a small network, HiGHS is better at long detours. It takes over after at most this much work,
 #: which is counted rather than timed so that every run returns the same plan.
-_PATIENCE, _MOST_LINKS_FOR_MILP = 3e8, 2000
+_PATIENCE, _MOST_LINKS_FOR_MILP = 1.2e8, 2000
 
 
-def run(problem: Problem, limits: Limits) -> Result:
+def run(problem: Problem, limits: Limits, optima: Sequence[float] = ()) -> Result:
     """The plan of least cost, then least CO2, then least time."""
-    if len(problem.shipments) > 1:
+    if len(problem.shipments) > 1 or problem.scenarios or problem.policy.excess_rate:
         with limits.paused():
-            from modalshift.solvers.exact.joint import solve_joint
+            from modalshift.solvers.exact import joint
 
-        return solve_joint(problem, limits)
+            with budget(alone=True):
+                joint.warm_up()
+        return joint.solve_joint(problem, limits, optima)
     is_small = len(problem.network.links) <= _MOST_LINKS_FOR_MILP
-    graph = shipment_graph(problem, problem.shipments[0])
     patience = _PATIENCE * min(len(problem.network.links) / 400, 1) ** 2 if is_small else math.inf
-    found = find_route(graph, limits, patience=patience)
-    plan = Plan((found.route,)) if found.route else None
+    found = find_route(own_view(problem), limits, patience=patience)
+    taken = (found.repetitions,) if problem.network.has_timetable else None
+    plan = Plan((found.route,), None, taken) if found.route else None
     if found.note and is_small:
         return finish(problem, plan, found.cost, found.bound, found.note, limits)
     return conclude(problem, "exact", plan, found.bound, found.note)
@@ -34,4 +37,5 @@ def run(problem: Problem, limits: Limits) -> Result:
 
 def warm_up() -> None:
     """Compile the kernel, or load it."""
-    run(smallest_problem(), Limits())
+    with budget(alone=True):
+        run(smallest_problem(), Limits())

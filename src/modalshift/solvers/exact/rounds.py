@@ -30,27 +30,31 @@ _NO_SCORES = [(math.inf,) * 3] * 2
 _NEW_TALLY = [(*(0,) * (len(TALLY.names or ()) - 2), SAME_TIME, math.inf)]
 
 
+def new_search(graph: Graph, labels: int) -> Search:
+    """The arrays of a search, with room for so many labels."""
+    cities = len(graph.profile)
+    return Search(
+        np.array(_NEW_TALLY, TALLY),
+        np.array(_NO_SCORES, SCORE),
+        np.empty(labels, LABEL),
+        np.empty(labels, ENTRY),
+        np.empty(labels * _POOL_PLACES, np.int32),
+        np.zeros(len(graph.first_in), BUCKET),
+        *(_NO_MEMORY,) * 3,
+        np.zeros(cities, np.int64),
+        np.empty((cities, 2), np.int32),
+        np.empty((cities, 2), np.int32),
+    )
+
+
 class Rounds:
     """Searches of one graph, one after another. The best route and bound carry over."""
 
     def __init__(self, graph: Graph, bounds: Bounds, limits: Limits) -> None:
         self._graph, self._bounds, self._limits = graph, bounds, limits
         self._size = max(min(_FIRST_LABELS, self._most_labels(0)), 3)
-        cities = len(graph.order)
-        self.tally, self.bound = np.array(_NEW_TALLY, TALLY), bounds.floor
-        self._search = Search(
-            self.tally,
-            np.array(_NO_SCORES, SCORE),
-            np.empty(self._size, LABEL),
-            np.empty(self._size, ENTRY),
-            np.empty(self._size * _POOL_PLACES, np.int32),
-            np.zeros(len(graph.first_in), BUCKET),
-            *(_NO_MEMORY,) * 3,
-            np.zeros(cities, np.int64),
-            np.empty(cities, np.int32),
-            np.empty(cities, np.int32),
-        )
-        self._fresh = True
+        self._search = new_search(graph, self._size)
+        self.tally, self.bound = self._search.tally, bounds.floor
         #: The work of all rounds before the latest.
         self._earlier_work = 0
 
@@ -65,9 +69,10 @@ class Rounds:
         return self._earlier_work + int(self.tally["work"][0])
 
     @property
-    def route(self) -> tuple[int, ...]:
-        """The links of the best valid route; empty if there is none yet."""
-        return tuple(self._search.route[: self.tally["legs"][0]].tolist())
+    def legs(self) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        """The links and the repetitions of the best valid route; empty if there is none yet."""
+        links, taken = self._search.route[: self.tally["legs"][0]].T.tolist()
+        return tuple(links), tuple(taken)
 
     def walk(self) -> list[int]:
         """The cities of a route that beat the best valid one by visiting a city twice, if any."""
@@ -93,15 +98,14 @@ class Rounds:
     def run(self, work: float = math.inf, report: bool = True) -> int:
         """Search from the origin. Returns PAUSED if work or time ran out, and FULL for memory."""
         search, bounds = self._search, self._bounds
-        if not self._fresh:
+        if self.tally["started"][0]:
             self._earlier_work = self.spent
-            self.tally[["labels", "work"]] = 0, 0
-            search.buckets.fill(0)
+            self.tally[["started", "work"]] = 0, 0
             search.scores[GOAL] = search.scores[PLAN]
-        self._fresh, self.tally["fastest"], done = False, bounds.fastest, 0
+        self.tally["fastest"], done = bounds.fastest, 0
         while True:
             until = int(min(done + _SLICE, work))
-            state = advance(self._graph, search, bounds.trees, bounds.weights, until)
+            state = advance(self._graph, search, bounds.forest, until)
             if state == DONE:
                 self.bound = max(self.bound, search.scores.item(GOAL)[0])
                 return DONE

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from modalshift.solvers.exact.bounds import Bounds
-from modalshift.solvers.exact.graph import longest_time
+from modalshift.solvers.exact.bounds import Bounds, bounds_of
+from modalshift.solvers.exact.graph import View, longest_time
 from modalshift.solvers.exact.kernel.graph import Graph
 from modalshift.solvers.exact.kernel.search import CIRCLING, DONE, FULL, PAUSED
 from modalshift.solvers.exact.memory import CityMemory
@@ -20,44 +20,45 @@ class Found(NamedTuple):
     """A route (empty if none), its cost, a lower bound on every route, and any reason to stop."""
 
     route: tuple[int, ...]
+    repetitions: tuple[int, ...]
     cost: float
     bound: float
     note: str = ""
 
 
 def find_route(
-    graph: Graph, limits: Limits, break_ties: bool = True, patience: float = math.inf
+    view: View, limits: Limits, break_ties: bool = True, patience: float = math.inf
 ) -> Found:
     """Search with revisits allowed, and rule them out one by one as they turn up.
 
-    A search among cycles with an earliest time gives up after ``patience`` units of work.
+    A search in which going round can pay gives up after ``patience`` units of work.
     """
-    bounds = Bounds(graph, limits)
-    if bounds.floor == math.inf:
-        return Found((), math.inf, math.inf)
-    if not break_ties and (route := bounds.cheapest_if_valid()):
-        return Found(route, bounds.floor, bounds.floor)
-    rounds = Rounds(graph, bounds, limits)
-    # Most searches end in less time than sharper bounds would take to compute.
-    state = rounds.run(work=_QUICK_WORK + 4 * len(graph.links))
-    if state != DONE or rounds.walk():
-        state = _long_search(graph, bounds, rounds, limits, state, patience)
+    with bounds_of(view, limits) as bounds:
+        if bounds.floor == math.inf:
+            return Found((), (), math.inf, math.inf)
+        if not break_ties and (route := bounds.cheapest_if_valid()):
+            return Found(route, (0,) * len(route), bounds.floor, bounds.floor)
+        rounds = Rounds(view.graph, bounds, limits)
+        # Most searches end in less time than sharper bounds would take to compute.
+        state = rounds.run(work=_QUICK_WORK + bounds.effort)
+        if state != DONE or rounds.walk():
+            state = _long_search(view.graph, bounds, rounds, limits, state, patience)
     note = {DONE: "", FULL: OUT_OF_MEMORY}.get(state, limits.why_stopped(_GAVE_UP))
-    return Found(rounds.route, rounds.cost, rounds.bound, note)
+    return Found(*rounds.legs, rounds.cost, rounds.bound, note)
 
 
 def _long_search(
     graph: Graph, bounds: Bounds, rounds: Rounds, limits: Limits, state: int, patience: float
 ) -> int:
-    memory, walk = CityMemory(len(graph.order)), rounds.walk() if state == DONE else []
-    may_circle = bounds.earliest > 0 and not bounds.acyclic
+    memory, walk = CityMemory(len(graph.profile)), rounds.walk() if state == DONE else []
+    may_circle = (bounds.earliest > 0 or bounds.wait_rate > 0) and not bounds.acyclic
     if may_circle:
         rounds.tally["longest"] = longest = longest_time(graph)
         if bounds.earliest > longest and bounds.early_rate == math.inf:
             rounds.bound = math.inf
             return DONE
-    bounds.sharpen()
-    if rounds.cost == math.inf:
+    bounds.sharpen(rounds.cost)
+    if rounds.cost == math.inf and not (bounds.earliest <= 0 and graph.terms["timetable"][0]):
         width = min(bounds.latest - bounds.earliest, bounds.earliest)
         rounds.probe(_PROBE_WORK, grain=max(width / 2, bounds.earliest / 200))
     probed = False

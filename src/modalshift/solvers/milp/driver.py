@@ -1,6 +1,8 @@
 """Build a formulation, solve it, and check the answer against the model."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -9,8 +11,10 @@ import numpy as np
 from modalshift.model import Evaluation, Plan, Problem, Result, evaluate
 from modalshift.model.index import Floats, Ints
 from modalshift.model.problem import TOLERANCE
+from modalshift.model.trip import price_trip
 from modalshift.solvers.conclusion import UNSOUND, conclude
 from modalshift.solvers.limits import OUT_OF_MEMORY, Limits
+from modalshift.solvers.milp.arcs import count_arcs
 from modalshift.solvers.milp.cplex import solve_cplex
 from modalshift.solvers.milp.flow import FlowFormulation
 from modalshift.solvers.milp.highs import solve_highs
@@ -22,49 +26,59 @@ _BYTES_PER_VARIABLE = 1000
 
 
 def run(
-    problem: Problem, limits: Limits, settings: MilpParameters, known: Plan | None = None
+    problem: Problem,
+    limits: Limits,
+    settings: MilpParameters,
+    optima: Sequence[float] = (),
+    known: Plan | None = None,
 ) -> Result:
     """Solve to proven optimality, or to the time limit. ``known`` is a valid plan to beat."""
     network = problem.network
-    each = len(network.links) + len(network.cities) * len(network.modes) ** 2
-    if each * len(problem.shipments) * _BYTES_PER_VARIABLE > limits.memory_bytes:
-        return conclude(
-            problem, settings.backend, known, None, f"{OUT_OF_MEMORY} by the model's size"
-        )
-    formulation = (FlowFormulation if settings.formulation == "flow" else PaperFormulation)(problem)
+    changes, size = len(network.cities) * len(network.modes) ** 2, 0.0
+    for case in problem.cases:
+        for shipment in case.shipments:
+            size += (count_arcs(case, shipment) + changes) * _BYTES_PER_VARIABLE
+            if size > limits.memory_bytes:
+                note = f"{OUT_OF_MEMORY} by the model's size"
+                return conclude(problem, settings.backend, known, None, note, optima)
+    formulation = (
+        FlowFormulation(problem, optima)
+        if settings.formulation == "flow"
+        else PaperFormulation(problem)
+    )
 
     def judge(values: Floats) -> Judged[Plan]:
         plan, selected = formulation.read(values)
-        own = evaluate(problem, plan)
-        cuts = _culprits(problem, own, selected) or [np.concatenate(selected)]
-        return Judged(plan, own.total_cost if own.feasible else math.inf, cuts)
+        own = evaluate(problem, plan, optima)
+        cuts = list(_culprits(own, selected)) or [np.concatenate(selected)]
+        return Judged(plan, own.gross_cost if own.feasible else math.inf, cuts)
 
     # The paper's weak formulation needs presolve, and its one limit is in plain hours.
     engine: Engine = partial(solve_highs, presolve=settings.formulation == "paper")
     if settings.backend == "cplex":
         engine = solve_cplex
-    cost = evaluate(problem, known).total_cost if known else math.inf
+    cost = evaluate(problem, known, optima).gross_cost if known else math.inf
     proof = prove(formulation.model, judge, engine, limits, cost)
     plan, note = proof.answer or known, limits.why_stopped(UNSOUND)
     return replace(
-        conclude(problem, settings.backend, plan, proof.bound, note), engine_s=proof.seconds
+        conclude(problem, settings.backend, plan, proof.bound, note, optima), engine_s=proof.seconds
     )
 
 
-def _culprits(problem: Problem, plan: Evaluation, selected: list[Ints]) -> list[Ints]:
+def _culprits(plan: Evaluation, selected: list[Ints]) -> Iterator[Ints]:
     """For each limit that a plan breaks, a few of its variables that break it by themselves."""
-    if plan.feasible:
-        return []
-    trips, cap, cuts = list(enumerate(plan.trips)), problem.policy.co2_cap_kg, []
-    for number, trip in trips:
-        if not evaluate(problem.with_shipments(trip.shipment), Plan((trip.route,))).feasible:
-            cuts.append(selected[number])
-    for link, tons in plan.loads_t.items():
-        if tons > (room := problem.network.links["capacity_t"][link] + TOLERANCE):
-            users = fewest_over([(n, t.shipment.tons) for n, t in trips if link in t.route], room)
-            cuts.append(np.array([selected[n][plan.trips[n].route.index(link)] for n in users]))
-    if cap is not None and (
-        users := fewest_over([(n, t.co2_kg) for n, t in trips], cap + TOLERANCE)
-    ):
-        cuts.append(np.concatenate([selected[n] for n in users]))
-    return cuts
+    network, chosen = plan.problem.network, iter(selected)
+    for _, case in plan.cases if plan.violations else ():
+        policy, trips = case.problem.policy, [(trip, next(chosen)) for trip in case.trips]
+        users = defaultdict[tuple[int, int], list[tuple[int, float]]](list)
+        for trip, x in trips:
+            if price_trip(network, policy, trip.shipment, trip.route, trip.repetitions)[1]:
+                yield x
+            for link, repetition, variable in zip(trip.route, trip.repetitions, x, strict=True):
+                users[link, repetition].append((variable, trip.shipment.tons))
+        for (link, _), loads in users.items():
+            if over := fewest_over(loads, network.links["capacity_t"][link] + TOLERANCE):
+                yield np.array(over)
+        cap = math.inf if policy.co2_cap_kg is None else policy.co2_cap_kg + TOLERANCE
+        if over := fewest_over(enumerate(trip.co2_kg for trip in case.trips), cap):
+            yield np.concatenate([trips[number][1] for number in over])

@@ -67,7 +67,7 @@ class LinearModel:
         count: int,
         lower: ArrayLike = -math.inf,
         upper: ArrayLike = math.inf,
-        is_limit: bool = False,
+        is_limit: ArrayLike = False,
     ) -> Ints:
         """Empty constraints. ``is_limit`` marks a user's limit, which a plan may miss by a hair."""
         parts = [np.broadcast_to(part, count) for part in (lower, upper, is_limit)]

@@ -66,7 +66,7 @@ def compute_curve(job: Job) -> list[Row]:
 def plan_row(problem: Problem, plan: Evaluation) -> Row:
     """A plan's cells in a study's tables. Modes are numbered in the order of their table."""
     row: Row = {"modes": "", "route": ""}
-    if len(plan.trips) == 1:
+    if problem.is_single:
         numbers = problem.network.links["mode"][list(plan.trips[0].route)] + 1
         row = {"modes": "-".join(map(str, numbers)), "route": route_text(plan.trips[0])}
     return {

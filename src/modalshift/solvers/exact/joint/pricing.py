@@ -1,69 +1,37 @@
-"""Turn the master's dual prices into a best route for each shipment, and a true lower bound."""
+"""Find each job's best route under a tariff."""
 
 import math
-from collections.abc import Mapping
+import os
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
-from modalshift.model.index import Floats
-from modalshift.solvers.exact.graph import Prices, shipment_graph
-from modalshift.solvers.exact.joint.master import Relaxed
-from modalshift.solvers.exact.joint.pool import Pool
-from modalshift.solvers.exact.kernel.graph import Graph
-from modalshift.solvers.exact.kernel.labels import TIE
+from modalshift.model.index import Floats, Ints
+from modalshift.solvers.exact.atlas import atlas_of
+from modalshift.solvers.exact.graph import Prices, graph_of, terms_of
+from modalshift.solvers.exact.joint.pool import Legs, Pool
+from modalshift.solvers.exact.joint.tariff import Tariff
+from modalshift.solvers.exact.kernel.batch import ORDER, SHARED_TREES, route_all
+from modalshift.solvers.exact.kernel.graph import TERMS
+from modalshift.solvers.exact.rounds import new_search
 from modalshift.solvers.exact.route import find_route
 from modalshift.solvers.limits import Limits
 
-#: The share of the charges that is given up for rounding, and for the ties of the search.
-_ROUNDING = 3 * TIE
-
-
-class Tariff:
-    """What each shipment is charged for terminals, scarce links and CO2.
-
-    With such charges the shipments are independent, and their least costs plus ``constant``
-    are a lower bound on every plan that respects ``decided`` (Lagrangian relaxation).
-    """
-
-    def __init__(
-        self, pool: Pool, relaxed: Relaxed, decided: Mapping[int, bool], weight: float = 1.0
-    ) -> None:
-        self._pool, self._relaxed, self._weight = pool, relaxed, weight
-        self.decided = decided
-        #: Whether a route that uses no terminal and no scarce link costs just what it really does.
-        self.spares_others = weight == 1 and relaxed.per_kg == 0
-        investment, charged = weight * pool.investment, np.zeros(len(pool.investment))
-        for gates in relaxed.gates:
-            for city, price in gates.items():
-                charged[city] += price
-        # What the duals leave of an investment is spread by weight. That costs the bound
-        # nothing, and keeps shipments from trying each unused terminal as if it were free.
-        self._spread = np.maximum(investment - charged, 0) / pool.tons.sum()
-        balance = np.minimum(investment - charged, 0)
-        for city, built in decided.items():
-            self._spread[city], balance[city] = (0, investment[city]) if built else (math.inf, 0)
-        tolled = relaxed.tolls > 0
-        self._tolls = relaxed.tolls if tolled.any() else np.empty(0)
-        self.constant = float(balance.sum() - relaxed.tolls[tolled] @ pool.capacity[tolled])
-        self.constant -= relaxed.per_kg * (pool.co2_cap or 0.0)
-        # The bound is a difference of sums that may be far larger than itself.
-        self.constant -= _ROUNDING * float(np.abs(balance).sum() + balance.sum() - self.constant)
-
-    def graph(self, number: int) -> Graph:
-        """A shipment's graph under these charges."""
-        shipment = self._pool.problem.shipments[number]
-        gate = self._spread * shipment.tons
-        for city, price in self._relaxed.gates[number].items():
-            if city not in self.decided:
-                gate[city] += price
-        prices = Prices(gate, self._tolls, self._relaxed.per_kg, self._weight)
-        return shipment_graph(self._pool.problem, shipment, prices)
+#: A batch ends at this many jobs, or when its trees have this many states.
+_BATCH_JOBS, _BATCH_STATES = 1000, 100_000
+_LABELS, _LEGS_EACH, _MOST_THREADS = 50_000, 100, 4
+#: On a large network, fewer jobs to one destination are better off with small trees of their own.
+_FEWEST_SHARING = 8
+#: A job's number, a lower bound on its cost for a unit, its legs, and any reason to stop.
+Routed = tuple[int, float, Legs, str]
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """A tariff, a lower bound on each shipment's cost under it, and the bound that they make."""
+    """A tariff, a lower bound on each job's cost under it, and the bound that they make."""
 
     tariff: Tariff
     least: Floats
@@ -71,39 +39,114 @@ class Sweep:
     note: str
 
 
-def sweep(pool: Pool, tariff: Tariff, limits: Limits) -> Sweep:
-    """Add each shipment's best route under a tariff to the pool."""
-    least, note, each = np.zeros(len(pool.tons)), "", limits.portion()
-    # No one shipment may use up the time, or the others would be left without a route.
-    for number in range(len(least)):
-        if limits.expired:
-            break
-        if tariff.spares_others and number in pool.settled:
-            least[number] = pool.settled[number]
-            continue
-        each.deadline = limits.deadline - limits.remaining_s / 2
-        found = find_route(tariff.graph(number), each, break_ties=False)
-        least[number], note = min(found.bound, found.cost), found.note or note
-        if found.route:
-            pool.add(number, found.route)
-        elif found.bound == math.inf:
-            break
-    return Sweep(tariff, least, tariff.constant + float(least.sum()), note)
+class Pricer:
+    """Routes the jobs in batches, on several threads. Their number changes no result."""
 
+    def __init__(self, pool: Pool) -> None:
+        self._pool, network = pool, pool.problem.network
+        self._atlas, unit = atlas_of(network), Prices(1.0, 0.0, 0.0, np.empty(0))
+        self._terms = np.array(
+            [terms_of(network, pool.problem.policy, job.heaviest, unit) for job in pool.jobs], TERMS
+        )
+        sharing = Counter(self._terms["destination"].tolist())
+        #: The jobs that a batch cannot be expected to finish.
+        self._alone = np.array(
+            [
+                self._atlas.is_large and sharing[city] < _FEWEST_SHARING
+                for city in self._terms["destination"].tolist()
+            ]
+        )
+        self._by_cases = defaultdict[tuple[int, ...], list[int]](list)
+        for number, job in enumerate(pool.jobs):
+            self._by_cases[job.cases].append(number)
 
-def settle_bystanders(pool: Pool, limits: Limits) -> None:
-    """Find the shipments that want nothing shared even when it is free: no tariff moves them."""
-    free = Prices(np.zeros(len(pool.investment)))
-    for column in list(pool.columns):
-        if not (column.terminals or column.links or limits.expired):
-            graph = shipment_graph(pool.problem, pool.problem.shipments[column.shipment], free)
-            bound = find_route(graph, limits.portion(0.1), break_ties=False).bound
-            if bound >= column.cost * (1 - TIE):
-                pool.settled[column.shipment] = min(bound, column.cost)
+    def sweep(self, tariff: Tariff, limits: Limits, known: Floats | None = None) -> Sweep:
+        """Add each job's best route to the pool, unless it saves nothing on a ``known`` cost."""
+        pool, least, note = self._pool, np.zeros(len(self._pool.jobs)), ""
+        for number, bound, legs, why in self._routes(tariff, limits):
+            least[number], note = bound * tariff.units[number], why or note
+            if legs[0] and (known is None or least[number] < known[number] * (1 - 1e-6)):
+                pool.add(number, legs)
+        return Sweep(tariff, least, tariff.constant + float(least.sum()), note)
 
+    def _routes(self, tariff: Tariff, limits: Limits) -> Iterator[Routed]:
+        def alone(number: int) -> Routed:
+            # No one job may use up the time, or the others would be left without a route.
+            found = find_route(tariff.view(number), limits.portion(0.5), break_ties=False)
+            return (
+                number,
+                min(found.bound, found.cost),
+                (found.route, found.repetitions),
+                found.note,
+            )
 
-def opening_tariff(pool: Pool) -> Tariff:
-    """The charges before any master is solved: every investment spread by weight."""
-    nothing = np.zeros(0)
-    gates: list[dict[int, float]] = [{} for _ in pool.tons]
-    return Tariff(pool, Relaxed(0, nothing, nothing, gates, np.zeros(len(pool.capacity)), 0), {})
+        def work(task: tuple[Prices | None, Ints]) -> list[Routed]:
+            prices, numbers = task
+            done = [] if prices is None or limits.expired else self._batch(tariff, prices, numbers)
+            rest = sorted(set(numbers.tolist()) - {each[0] for each in done})
+            return done + [alone(number) for number in rest if not limits.expired]
+
+        tasks = list(self._tasks(tariff))
+        if len(tasks) == 1:
+            yield from work(tasks[0])
+            return
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+            try:
+                for routed in threads.map(work, tasks):
+                    yield from routed
+            finally:
+                threads.shutdown(cancel_futures=True)
+
+    def _tasks(self, tariff: Tariff) -> Iterator[tuple[Prices | None, Ints]]:
+        """Batches of jobs that have the same prices, in order of destination."""
+        markets: dict[object, tuple[Prices, list[int]]] = {}
+        for cases, jobs in self._by_cases.items():
+            prices = tariff.market(cases)[1]
+            key = cases if len(prices.tolls.link) else prices[:3]
+            markets.setdefault(key, (prices, []))[1].extend(jobs)
+        most_trees = max(_BATCH_STATES // self._atlas.states, 1)
+        for prices, jobs in markets.values():
+            numbers = np.array(jobs)[~self._alone[jobs]]
+            numbers = numbers[np.argsort(self._terms["destination"][numbers], kind="stable")]
+            trees = np.cumsum(np.diff(self._terms["destination"][numbers], prepend=-1) > 0) - 1
+            batch = trees // most_trees + np.arange(len(numbers)) // _BATCH_JOBS
+            for own in (
+                np.split(numbers, np.flatnonzero(np.diff(batch)) + 1) if len(numbers) else ()
+            ):
+                yield prices, own
+        for number in np.flatnonzero(self._alone):
+            yield None, np.array([number])
+
+    def _batch(self, tariff: Tariff, prices: Prices, numbers: Ints) -> list[Routed]:
+        terms, orders = self._terms[numbers], np.zeros(len(numbers), ORDER)
+        terms["per_cost"], terms["per_kg"], terms["tax"] = prices[:3]
+        for rate in ("early_rate", "late_rate", "wait_rate") if not prices.per_cost else ():
+            terms[rate] = np.where(terms[rate] == math.inf, math.inf, 0.0)
+        orders["cost"], orders["first"], orders["last"] = (
+            math.nan,
+            tariff.first_gate[numbers],
+            tariff.first_gate[numbers + 1],
+        )
+        legs = np.empty((_LEGS_EACH * len(numbers) + self._atlas.states, 2), np.int32)
+        own = prices._replace(gate=prices.gate.copy())
+        graph = graph_of(self._pool.problem.network, self._atlas, terms[:1].copy(), own)
+        with self._atlas.forest(SHARED_TREES) as forest:
+            stamp = self._atlas.stamp(SHARED_TREES * len(numbers))
+            route_all(
+                graph,
+                new_search(graph, _LABELS),
+                forest,
+                terms,
+                orders,
+                tariff.charges,
+                legs,
+                stamp,
+            )
+        links, taken = legs[: orders["stop"].max()].T.tolist()
+        return [
+            (number, cost, (tuple(links[start:stop]), tuple(taken[start:stop])), "")
+            for number, (cost, _, _, start, stop) in zip(
+                numbers.tolist(), orders.tolist(), strict=True
+            )
+            if not math.isnan(cost)
+        ]

@@ -5,60 +5,102 @@ import math
 import numpy as np
 
 from modalshift.model.index import Bools, Floats
-from modalshift.solvers.exact.graph import Prices, shipment_graph
 from modalshift.solvers.exact.joint.pool import Column, Pool
+from modalshift.solvers.exact.joint.rows import CAP
+from modalshift.solvers.exact.joint.tariff import Relaxed, Tariff
 from modalshift.solvers.exact.route import find_route
 from modalshift.solvers.limits import Limits
 
 
-def round_plan(pool: Pool, built: Bools, weights: Floats, limits: Limits) -> list[Column] | None:
-    """Take the shipments in turn, surest and heaviest first, each by a route that still fits.
+class Packing:
+    """Jobs are given routes one at a time, in the room that the others have left."""
 
-    A shipment takes a known route through ``built`` terminals, or else is routed afresh.
-    """
-    weight = np.pad(weights, (0, len(pool.columns) - len(weights))).tolist()
-    sureness = [max((weight[i] for i in known.values()), default=0) for known in pool.of_shipment]
-    order = np.lexsort((-pool.tons, -np.round(sureness, 6))).tolist()
-    room, opened = pool.capacity.copy(), set(np.flatnonzero(built).tolist())
+    def __init__(self, pool: Pool, built: Bools, limits: Limits) -> None:
+        self._pool, self._limits = pool, limits
+        self._plain: Tariff | None = None
+        self._opened = set(np.flatnonzero(built).tolist())
+        self._room: list[float] = []
+        self.chosen: list[Column | None] = [None] * len(pool.jobs)
 
-    def preference(number: int) -> tuple[float, ...]:
-        column = pool.columns[number]
-        if pool.co2_cap is not None:
-            return weight[number] < 1e-6, column.co2_kg
-        return -round(weight[number], 6) if pool.has_limits else 0, column.cost
-
-    chosen = []
-    for shipment in order:
-        tons = pool.tons[shipment]
-        known = (
-            pool.columns[i] for i in sorted(pool.of_shipment[shipment].values(), key=preference)
+    def fits(self, column: Column) -> bool:
+        """Whether a column's terminals are open and its departures have room."""
+        room, rows = self._room, self._pool.rows
+        if len(room) < len(rows.limits):
+            room += rows.limits[len(room) :]
+            room[: rows.first_capacity] = [math.inf] * rows.first_capacity
+        return self._opened.issuperset(column.terminals) and all(
+            room[row] >= amount for row, amount in zip(column.rows, column.amounts, strict=True)
         )
-        column = next(
-            (
-                column
-                for column in known
-                if opened.issuperset(column.terminals)
-                and all(room[i] >= tons for i in column.links)
-            ),
-            None,
-        ) or _route_afresh(pool, shipment, opened, room, limits)
-        if column is None:
+
+    def take(self, column: Column) -> None:
+        """Give a job this column."""
+        self._opened.update(column.terminals)
+        self.fits(column)
+        self.chosen[column.job] = column
+        self._book(column, -1)
+
+    def release(self, job: int) -> None:
+        """Take a job's column away."""
+        if column := self.chosen[job]:
+            self._book(column, 1)
+        self.chosen[job] = None
+
+    def route_afresh(self, number: int) -> Column | None:
+        """A job's cheapest route in the room that is left, with any terminals that it pays for."""
+        pool, job = self._pool, self._pool.jobs[number]
+        if self._limits.expired:
             return None
-        chosen.append(column)
-        opened.update(column.terminals)
-        for link in column.links:
-            room[link] -= tons
-    return sorted(chosen)
+        tariff = self._plain = self._plain or Tariff(pool, Relaxed(), {})
+        gate, room = pool.investment / tariff.units[number], np.array(self._room)
+        gate[list(self._opened)] = 0
+        tons = np.zeros(len(pool.cases))
+        tons[list(job.cases)] = [load.tons for load in job.loads]
+        tolls = pool.rows.tolls(
+            np.where(room < pool.rows.by_row(tons, len(room)), math.inf, 0.0), tons
+        )
+        found = find_route(tariff.view(number, gate=gate, tolls=tolls), self._limits.portion(0.5))
+        return pool.add(number, found[:2]) if found.route else None
+
+    def _book(self, column: Column, sign: int) -> None:
+        for row, amount in zip(column.rows, column.amounts, strict=True):
+            self._room[row] += sign * amount
 
 
-def _route_afresh(
-    pool: Pool, number: int, opened: set[int], room: Floats, limits: Limits
-) -> Column | None:
-    if limits.expired:
-        return None
-    gate = pool.investment.copy()
-    gate[list(opened)] = 0
-    prices = Prices(gate, np.where(room < pool.tons[number], math.inf, 0.0))
-    graph = shipment_graph(pool.problem, pool.problem.shipments[number], prices)
-    route = find_route(graph, limits.portion(0.5)).route
-    return pool.columns[pool.add(number, route)] if route else None
+def round_plan(
+    pool: Pool, built: Bools, weights: Floats, limits: Limits, priced: Floats | None = None
+) -> list[Column] | None:
+    """Take the jobs in turn, surest and heaviest first, each by a route that still fits.
+
+    A job takes a known route through ``built`` terminals, or else is routed afresh. Of routes
+    that are not in the mix, it takes the cheapest, as ``priced`` if that is given.
+    """
+    columns, packing = pool.columns, Packing(pool, built, limits)
+    weight = np.pad(np.round(weights, 6), (0, len(columns) - len(weights)))
+    cost = np.array([column.cost for column in columns])
+    if priced is not None:
+        cost[: len(priced)] = priced
+    if (pool.rows.of_policy[:, CAP] >= 0).any():
+        keys = np.array([column.co2_kg for column in columns]), weight == 0
+    else:
+        keys = cost, -weight * pool.rows.has_limits
+    rank, share = np.argsort(np.lexsort(keys)).tolist(), weight.tolist()
+    sureness = [max((share[i] for i in known.values()), default=0) for known in pool.of_job]
+    for job in np.lexsort(-np.array([[job.tons for job in pool.jobs], sureness])).tolist():
+        known = (columns[i] for i in sorted(pool.of_job[job].values(), key=rank.__getitem__))
+        if not (column := next(filter(packing.fits, known), None) or packing.route_afresh(job)):
+            return None
+        packing.take(column)
+    if pool.rows.has_capacities and not pool.rows.first_capacity:
+        _use_spare_room(pool, packing)
+    return [column for column in packing.chosen if column]
+
+
+def _use_spare_room(pool: Pool, packing: Packing) -> None:
+    """Move jobs to cheaper routes that fit after all."""
+    for job, own in enumerate(packing.chosen):
+        known = (pool.columns[i] for i in pool.of_job[job].values())
+        if own and (
+            cheaper := sorted((c for c in known if c.cost < own.cost), key=lambda c: c.cost)
+        ):
+            packing.release(job)
+            packing.take(next(filter(packing.fits, cheaper), own))

@@ -1,6 +1,7 @@
-"""Choose one route for each shipment from a list, as a small MILP."""
+"""Choose one route for each job from a list, as a small MILP."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,9 +11,10 @@ import numpy as np
 
 from modalshift.model.index import Floats, Ints
 from modalshift.solvers.exact.joint.pool import Column, Pool
+from modalshift.solvers.exact.joint.rows import ALLOWANCE
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp.highs import solve_highs
-from modalshift.solvers.milp.linear import LinearModel
+from modalshift.solvers.milp.linear import Kind, LinearModel
 from modalshift.solvers.milp.proof import Judged, fewest_over, prove
 
 _TIE_BREAK_NODES = 200
@@ -27,31 +29,47 @@ class Choice:
 
 
 class Selection:
-    """A set-partitioning model with the investments, the capacities and the CO2 cap."""
+    """A set-partitioning model with the investments and the shared limits."""
 
     def __init__(self, pool: Pool, columns: Sequence[Column]) -> None:
         self._pool, self._columns = pool, columns
         self._model = model = LinearModel()
-        owner = np.array([column.shipment for column in columns], int)
+        owner, rows, cities = (
+            np.array([column.job for column in columns], int),
+            pool.rows,
+            len(pool.investment),
+        )
         self._x = x = model.add_variables(np.zeros(len(columns)))
-        self._z = model.add_variables(np.zeros(len(pool.investment)))
+        z = model.add_variables(np.zeros(cities))
+        # No excess is larger than the CO2 of every column together.
+        most = (rows.excess_rates > 0) * sum(column.co2_kg for column in columns) / pool.weights
+        self._units = np.concatenate([np.ones(cities), pool.sizes()[1][cities:]])
+        excess = model.add_variables(
+            0 * most, np.minimum(most / self._units[cities:], 1e9), Kind.REAL
+        )
+        self._extras = np.concatenate([z, excess])
         #: Cost, CO2 and time of each variable.
         self._figures = np.zeros((3, model.variables))
         self._figures[:, x] = np.array([column[2:5] for column in columns]).reshape(-1, 3).T
-        self._figures[0, self._z] = pool.investment
-        model.add_terms(model.add_rows(len(pool.tons), 1, 1)[owner], x)
+        self._figures[0, self._extras] = rows.extra_cost * self._units
+        model.add_terms(model.add_rows(len(pool.jobs), 1, 1)[owner], x)
 
         user, city = _pairs([column.terminals for column in columns])
-        pairs, row = np.unique(owner[user] * len(self._z) + city, return_inverse=True)
+        pairs, row = np.unique(owner[user] * cities + city, return_inverse=True)
         opening = model.add_rows(len(pairs), upper=0)
         model.add_terms(opening[row], x[user])
-        model.add_terms(opening, self._z[pairs % len(self._z)], -1)
-        user, link = _pairs([column.links for column in columns])
-        links, row = np.unique(link, return_inverse=True)
-        capacity = model.add_rows(len(links), upper=pool.capacity[links], is_limit=True)
-        model.add_terms(capacity[row], x[user], pool.tons[owner[user]])
-        if pool.co2_cap is not None:
-            self._limit(1, pool.co2_cap)
+        model.add_terms(opening, z[pairs % cities], -1)
+
+        user, row = _pairs([column.rows for column in columns])
+        is_limit = ~np.isin(np.arange(len(rows.limits)), rows.of_policy[:, ALLOWANCE])
+        limits = model.add_rows(len(rows.limits), upper=rows.limits, is_limit=is_limit)
+        model.add_terms(
+            limits[row], x[user], [amount for column in columns for amount in column.amounts]
+        )
+        row, extra = np.nonzero(rows.extra_use)
+        model.add_terms(
+            limits[row], self._extras[extra], (rows.extra_use * self._units)[row, extra]
+        )
 
     def cheapest(self, limits: Limits, start: Sequence[Column] | None, **options: Any) -> Choice:
         """The choice of least cost. ``start`` is a known plan, used if it is on the list."""
@@ -76,9 +94,9 @@ class Selection:
         def judge(values: Floats) -> Judged[list[Column]]:
             picked = np.flatnonzero(values[self._x] > 0.5).tolist()
             chosen = sorted(self._columns[i] for i in picked)
-            if self._pool.fits(chosen):
+            if not (passed := self._pool.overloaded(chosen)):
                 return Judged(chosen, self._pool.total(chosen)[figure], [self._x[picked]])
-            return Judged(chosen, math.inf, self._culprits(picked))
+            return Judged(chosen, math.inf, self._culprits(picked, passed))
 
         self._model.set_cost(self._figures[figure])
         values = self._values(start)
@@ -88,17 +106,15 @@ class Selection:
             proof.answer or (list(start or ()) if known < math.inf else None), proof.bound
         )
 
-    def _culprits(self, picked: list[int]) -> list[Ints]:
+    def _culprits(self, picked: list[int], passed: list[int]) -> list[Ints]:
         """For each shared limit that a choice passes, the fewest columns that pass it."""
-        pool, columns = self._pool, [(i, self._columns[i]) for i in picked]
-        users = [
-            fewest_over([(i, pool.tons[c.shipment]) for i, c in columns if link in c.links], room)
-            for link in pool.overloaded([column for _, column in columns])
-            for room in [pool.capacity[link]]
+        uses = defaultdict[int, list[tuple[int, float]]](list)
+        for i in picked:
+            for row, amount in zip(*self._columns[i][-2:], strict=True):
+                uses[row].append((i, amount))
+        return [
+            self._x[fewest_over(uses[row], self._pool.rows.limits[row]) or picked] for row in passed
         ]
-        if pool.co2_cap is not None:
-            users.append(fewest_over([(i, c.co2_kg) for i, c in columns], pool.co2_cap))
-        return [self._x[each] for each in users if each]
 
     def _values(self, start: Sequence[Column] | None) -> Floats | None:
         wanted = {column[:2] for column in start or ()}
@@ -106,7 +122,7 @@ class Selection:
         values[self._x] = [column[:2] in wanted for column in self._columns]
         if not start or values.sum() != len(start):
             return None
-        values[self._z[[city for column in start for city in column.terminals]]] = 1
+        values[self._extras] = self._pool.extras(start) / self._units
         return values
 
 

@@ -7,43 +7,31 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from modalshift.model import Plan, Problem, Result
 from modalshift.solvers.conclusion import PROOF_GAP, closes
-from modalshift.solvers.exact.handover import finish
 from modalshift.solvers.exact.joint.candidates import candidates
-from modalshift.solvers.exact.joint.master import Master, Relaxed
+from modalshift.solvers.exact.joint.head_start import HeadStart
+from modalshift.solvers.exact.joint.master import Master
 from modalshift.solvers.exact.joint.pool import Column, Pool
-from modalshift.solvers.exact.joint.pricing import (
-    Sweep,
-    Tariff,
-    opening_tariff,
-    settle_bystanders,
-    sweep,
-)
+from modalshift.solvers.exact.joint.pricing import Pricer, Sweep
 from modalshift.solvers.exact.joint.rounding import round_plan
 from modalshift.solvers.exact.joint.selection import Selection
+from modalshift.solvers.exact.joint.tariff import Relaxed, Tariff
 from modalshift.solvers.limits import Limits
 
 _WHOLE = 1e-6
 _CENTRAL_UNTIL_GAP = 1e-7
 _HEURISTIC_NODES = 100
+#: Within this gap, all the routes that could match the best plan are listed at once.
+_SMALL_GAP = 0.002
+_MOST_JOBS_FOR_SIMPLEX = 400
 _UNLISTED = "too many routes are nearly as good to finish the proof"
-
-
-def solve_joint(problem: Problem, limits: Limits) -> Result:
-    """Routes and terminals for all shipments together."""
-    tree = Tree(problem, limits)
-    tree.search()
-    plan = Plan(tuple(column.route for column in tree.best)) if tree.best else None
-    # Routes too many to list can still be few as flows on links.
-    return finish(problem, plan, tree.cost, min(tree.bound, tree.cost), tree.note, limits)
 
 
 class Tree:
     """A node is a set of decided terminals. Nodes are taken lowest bound first."""
 
-    def __init__(self, problem: Problem, limits: Limits) -> None:
-        self._pool, self._limits = Pool(problem), limits
+    def __init__(self, pool: Pool, limits: Limits) -> None:
+        self._pool, self._limits, self._pricer = pool, limits, Pricer(pool)
         self.best: list[Column] | None = None
         self.cost, self.note = math.inf, _UNLISTED
         self._open: list[tuple[float, int, dict[int, bool]]] = []
@@ -57,17 +45,23 @@ class Tree:
 
     def search(self) -> None:
         """Run until every node is closed or the time is up."""
-        first = sweep(self._pool, opening_tariff(self._pool), self._limits)
-        self._current = first.bound
-        if first.bound == math.inf:
+        pool, limits = self._pool, self._limits
+        self._current = self._pricer.sweep(Tariff(pool, Relaxed(), {}), limits).bound
+        if self._current == math.inf:
             return
-        settle_bystanders(self._pool, self._limits)
-        unbuilt = np.zeros(len(self._pool.investment), bool)
-        self._offer(round_plan(self._pool, ~unbuilt, np.empty(0), self._limits))
-        self._master = Master(self._pool, first.bound or float(self._pool.investment.max()) or 1.0)
+        self._offer(round_plan(pool, np.ones(len(pool.investment), bool), np.empty(0), limits))
+        if len(pool.jobs) > _MOST_JOBS_FOR_SIMPLEX and all(pool.of_job):
+            for plan, bound in HeadStart(pool, self._pricer, limits).steps():
+                self._current = max(self._current, bound)
+                self._offer(plan)
+                if closes(self._current, self.cost):
+                    return
+        if limits.expired:
+            return
+        self._master = Master(pool, self._current or float(pool.investment.max()) or 1.0)
         serial = itertools.count(0, -1)
-        self._open = [(first.bound, next(serial), {})]
-        while self._open and not self._limits.expired:
+        self._open = [(self._current, next(serial), {})]
+        while self._open and not limits.expired:
             self._current, _, decided = heapq.heappop(self._open)
             if not self._is_beaten(self._current):
                 for child in self._explore(decided):
@@ -82,9 +76,13 @@ class Tree:
             return []
         if relaxed is not None and priced is not None:
             self._round(relaxed)
-            if self._pool.has_limits and not decided:
+            if self._pool.rows.has_limits and not decided:
                 self._select_from_pool()
             doubt = np.minimum(relaxed.built, 1 - relaxed.built)
+            # Capacities leave a gap in every node, which cuts close better in one model.
+            at_once = self._pool.rows.has_capacities and not decided and doubt.max() > _WHOLE
+            if at_once and self._close(priced):
+                return []
             if doubt.max() > _WHOLE:
                 city = int(np.argmax(np.where(doubt > _WHOLE, doubt * self._pool.investment, -1)))
                 return [{**decided, city: False}, {**decided, city: True}]
@@ -99,7 +97,7 @@ class Tree:
         relaxed = self._master.solve(self._limits, central) or self._find_feasible(decided)
         while relaxed is not None:
             known = len(pool.columns)
-            priced = sweep(pool, Tariff(pool, relaxed, decided), self._limits)
+            priced = self._pricer.sweep(Tariff(pool, relaxed, decided), self._limits)
             best = priced if best is None or priced.bound > best.bound else best
             self._current, self.note = max(self._current, priced.bound), priced.note or self.note
             settled = len(pool.columns) == known or closes(best.bound, relaxed.objective)
@@ -116,12 +114,12 @@ class Tree:
         return relaxed, best
 
     def _find_feasible(self, decided: Mapping[int, bool]) -> Relaxed | None:
-        """Price routes that serve more shipments, or prove that not all can be served."""
+        """Price routes that serve more jobs, or prove that not all can be served."""
         self._master.seek_feasibility(True)
         while (relaxed := self._master.solve(self._limits)) and relaxed.objective > 1e-9:
             known = len(self._pool.columns)
             tariff = Tariff(self._pool, relaxed, decided, weight=0.0)
-            if sweep(self._pool, tariff, self._limits).bound > 1e-9:
+            if self._pricer.sweep(tariff, self._limits).bound > 1e-9:
                 self._current = math.inf
             if self._current == math.inf or len(self._pool.columns) == known:
                 break
@@ -130,25 +128,36 @@ class Tree:
         self._master.seek_feasibility(False)
         return None if self._current == math.inf else self._master.solve(self._limits)
 
-    def _close(self, priced: Sweep) -> None:
-        """Settle a node by choosing among all the routes that could match the best plan."""
+    def _close(self, priced: Sweep) -> bool:
+        """Choose among all the routes that could match the best plan; say if that settles a node.
+
+        Where those are too many, the routes within a smaller gap still give a plan and a bound.
+        """
         pool = self._pool
         if not closes(self._current, self.cost):
             self._select_from_pool()
-        gap = max(self.cost * (1 + PROOF_GAP) - priced.bound, 0.0) + PROOF_GAP
-        columns = candidates(pool, priced, gap, self._limits)
-        if columns is None:
-            return
-        if [column.shipment for column in columns] == list(range(len(pool.tons))):
-            self._offer(columns)
-            self._current = math.inf
-            return
-        selection = Selection(pool, columns)
-        choice = selection.cheapest(self._watched(), self.best)
-        self._offer(choice.chosen)
-        self._current = max(self._current, min(choice.bound, self.cost))
-        if choice.chosen and not self._is_beaten(pool.total(choice.chosen)[0]):
-            self._offer(selection.break_ties(choice.chosen, self._limits.portion(0.5)))
+        share = 1.0 if self.cost < priced.bound * (1 + _SMALL_GAP) or not self.best else 1 / 8
+        while not self._limits.expired:
+            gap = share * (max(self.cost * (1 + PROOF_GAP) - priced.bound, 0.0) + PROOF_GAP)
+            columns = candidates(pool, priced, gap, self._limits)
+            if columns is None:
+                break
+            if share < 1:
+                columns = list({c[:2]: c for c in [*columns, *(self.best or ())]}.values())
+            elif [column.job for column in columns] == list(range(len(pool.jobs))):
+                self._offer(columns)
+                self._current = math.inf
+                break
+            selection, reach = Selection(pool, columns), priced.bound + gap
+            choice = selection.cheapest(self._watched(), self.best)
+            self._offer(choice.chosen)
+            self._current = max(self._current, min(choice.bound, self.cost, reach))
+            if share == 1:
+                if choice.chosen and not self._is_beaten(pool.total(choice.chosen)[0]):
+                    self._offer(selection.break_ties(choice.chosen, self._limits.portion(0.5)))
+                break
+            share = min(2 * gap / max(self.cost - priced.bound, gap), 1.0)
+        return closes(self._current, self.cost)
 
     def _round(self, relaxed: Relaxed) -> None:
         designs = {(relaxed.built > share).tobytes() for share in (_WHOLE, 0.25, 0.5)}
@@ -162,10 +171,14 @@ class Tree:
 
     def _offer(self, chosen: Sequence[Column] | None) -> None:
         pool = self._pool
-        if chosen and (not self.best or pool.prefers(chosen, self.best)) and pool.fits(chosen):
+        if (
+            chosen
+            and (not self.best or pool.prefers(chosen, self.best))
+            and not pool.overloaded(chosen)
+        ):
             self.best, self.cost = list(chosen), pool.total(chosen)[0]
             for column in chosen:
-                pool.add(column.shipment, column.route)
+                pool.add(column.job, column.legs)
         self._report()
 
     def _is_beaten(self, bound: float) -> bool:

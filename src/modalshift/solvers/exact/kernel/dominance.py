@@ -3,9 +3,10 @@
 from math import inf
 from typing import Any
 
-from modalshift.model.index import Records
 from modalshift.model.problem import TOLERANCE
+from modalshift.solvers.exact.kernel.graph import Graph
 from modalshift.solvers.exact.kernel.labels import Search, compare
+from modalshift.solvers.exact.kernel.trees import Forest, remaining
 from modalshift.solvers.jit import inner
 
 #: How many neighbours in time are tried on each side. Trying fewer only keeps more labels.
@@ -13,7 +14,7 @@ NEAR, NEAR_WITH_MEMORY = 4, 48
 
 
 @inner
-def settle(terms: Any, search: Search, trees: Records, index: int) -> bool:
+def settle(graph: Graph, search: Search, forest: Forest, index: int) -> bool:
     """File a label in its state's bucket, unless it is dominated. Says whether it was filed."""
     tally, label = search.tally[0], search.labels[index]
     bucket = search.buckets[label.state]
@@ -24,8 +25,9 @@ def settle(terms: Any, search: Search, trees: Records, index: int) -> bool:
             low = middle + 1
         else:
             high = middle
-    least_time = trees[tally.fastest, label.state].time if tally.fastest >= 0 else 0.0
-    if dominated(terms, search, index, low, least_time):
+    is_known = tally.fastest >= 0 and not graph.terms[0].timetable
+    least_time = remaining(graph, forest, tally.fastest, label.state) if is_known else 0.0
+    if dominated(graph, search, index, low, least_time):
         return False
 
     if bucket.size & (bucket.size - 1) == 0:  # Full: move to a block of twice the size.
@@ -42,19 +44,26 @@ def settle(terms: Any, search: Search, trees: Records, index: int) -> bool:
 
 
 @inner
-def dominated(terms: Any, search: Search, index: int, place: int, least_time: float) -> bool:
+def dominated(graph: Graph, search: Search, index: int, place: int, least_time: float) -> bool:
     """Try the labels that are no later than this one, then those that are later.
 
     A cheaper label dominates if its difference in time cannot cost more than it saves. Two
     cheaper labels, one on each side and no further apart than the window is wide, do so jointly.
+    Under a timetable a later label never does, and an earlier one may have to wait.
     """
-    tally, label = search.tally[0], search.labels[index]
+    terms, tally, label = graph.terms[0], search.tally[0], search.labels[index]
     bucket = search.buckets[label.state]
-    reach = NEAR_WITH_MEMORY if search.memory.shape[1] or tally.no_u_turns else NEAR
+    reach = (
+        NEAR_WITH_MEMORY
+        if search.memory.shape[1]
+        or tally.no_u_turns
+        or (terms.rough and (terms.services or terms.wait_rate))
+        else NEAR
+    )
     if terms.co2_cap < inf:
         reach = bucket.size
     earlier = -inf
-    for direction in range(-1, 2, 2):
+    for direction in range(-1, 0 if terms.timetable else 2, 2):
         slot = place - 1 if direction < 0 else place
         while 0 <= slot < bucket.size and (slot - place) * direction <= reach:
             rival = search.pool[bucket.start + slot]
@@ -64,8 +73,19 @@ def dominated(terms: Any, search: Search, index: int, place: int, least_time: fl
             if not stands_in(terms, search, rival, index, direction > 0):
                 continue
             other = search.labels[rival]
+            if (
+                terms.services
+                and graph.links[other.link].service != graph.links[label.link].service
+            ):
+                continue
             risk = time_risk(terms, other.time, label.time, least_time, tally.grain)
-            if risk == 0 or compare(other.cost + risk, label.cost) < 0:
+            wait = terms.wait_rate * max(label.time - other.time - tally.grain, 0.0)
+            order = compare(other.cost + risk + wait, label.cost)
+            if (
+                risk + wait == 0
+                or order < 0
+                or (order == risk == 0 and compare(other.co2, label.co2) <= 0)
+            ):
                 return True
             if direction > 0 and other.time - earlier <= terms.latest - terms.earliest:
                 return True

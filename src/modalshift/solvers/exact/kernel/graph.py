@@ -1,63 +1,153 @@
 """The graph of (city, mode) states, which is never built: steps are priced as they are taken."""
 
-from math import inf
+from math import ceil, inf
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from modalshift.model.index import Floats, Records
 from modalshift.model.problem import TOLERANCE
-from modalshift.solvers.jit import entry, inner
+from modalshift.solvers.jit import inner
 
 #: One shipment's terms. ``per_cost`` and ``per_kg`` turn figures per ton into its money, and
 #: ``tax`` is the part of ``per_kg`` that it really pays. The rates are its money per hour, inf on
-#: a hard side. CO2 is per ton throughout, but for ``cap_kg``.
+#: a hard side. Times count from its ``release``. CO2 is per ton throughout, but for ``cap_kg``.
+#: ``rough`` says that a tree's path may cost more than the tree holds.
 TERMS = np.dtype(
     [
-        *((name, "i8") for name in ("origin", "destination", "modes", "ordered")),
-        ("acyclic", "?"),
-        *((name, "f8") for name in ("tons", "per_cost", "per_kg", "tax", "earliest", "latest")),
-        *((name, "f8") for name in ("early_rate", "late_rate", "cap_kg", "co2_cap")),
+        *((name, "i8") for name in ("origin", "destination", "modes", "ordered", "trees", "query")),
+        *((name, "?") for name in ("acyclic", "timetable", "services", "rough")),
+        *(
+            (name, "f8")
+            for name in ("tons", "per_cost", "per_kg", "tax", "release", "earliest", "latest")
+        ),
+        *((name, "f8") for name in ("early_rate", "late_rate", "wait_rate", "cap_kg", "co2_cap")),
     ],
     align=True,
 )
-
-#: Working space of `prepare`. ``level`` is 1 + the fewest legs to the destination, or 0 for a
-#: city on no route. ``peers`` is indexed by level instead of by city.
-CITY = np.dtype([("reached", "i4"), ("level", "i4"), ("peers", "i4"), ("exits", "i4")])
+#: What a tree needs of a link. Arcs stand in the order of the states that they lead to.
+#: ``wait_h`` is the least wait after another link of the same mode.
+ARC = np.dtype(
+    [
+        ("tail", "i4"),
+        ("link", "i4"),
+        *(
+            (name, "f8")
+            for name in ("cost_per_t", "time_h", "co2_kg_per_t", "capacity_t", "wait_h")
+        ),
+    ]
+)
 
 
 class Graph(NamedTuple):
     """A network's index with one shipment's prices.
 
-    ``link_cost`` is inf for a barred link. If the rest has no cycle, the first ``ordered``
-    entries of ``order`` list the cities so that every link points to an earlier one.
+    ``toll`` is for each link, and ``slot_toll[first_slot[link] + repetition]`` for each departure
+    of one that repeats. Both may be empty. So are ``useful`` and ``order``, until `prepare`.
     """
 
     terms: Records
     links: Records
     first_out: Records
     first_in: Records
-    into: Records
+    arcs: Records
     profile: Records
     changes: Records
+    through: Records
     gate: Floats
-    link_cost: Floats
+    toll: Floats
+    first_slot: Records
+    slot_toll: Floats
+    useful: Records
     order: Records
 
 
 @inner
-def step(graph: Graph, before: int, link: int) -> tuple[float, float, float]:
-    """Cost, hours and CO2 of a link, with the change from the mode before it."""
-    terms, row = graph.terms[0], graph.links[link]
-    cost, time, co2 = graph.link_cost[link], row.time_h, row.co2_kg_per_t
-    if row.mode == before or row.tail == terms.origin:
-        return cost, time, co2
-    change = graph.changes[graph.profile[row.tail], before, row.mode]
-    cost += terms.per_cost * change.cost_per_t + terms.per_kg * change.co2_kg_per_t
+def is_open(graph: Graph, row: Any) -> bool:
+    """Whether a link or an arc carries the shipment, from a city that it may leave."""
+    terms = graph.terms[0]
+    if terms.tons > row.capacity_t + TOLERANCE or row.tail == terms.destination:
+        return False
+    return bool(graph.through[row.tail] or row.tail == terms.origin)
+
+
+@inner
+def link_price(graph: Graph, row: Any, link: int) -> float:
+    """What a link or an arc costs by itself; inf if it is barred."""
+    if not (graph.useful[link] if len(graph.useful) else is_open(graph, row)):
+        return inf
+    terms = graph.terms[0]
+    cost = float(terms.per_cost * row.cost_per_t + terms.per_kg * row.co2_kg_per_t)
+    return cost + float(graph.toll[link]) if len(graph.toll) else cost
+
+
+@inner
+def transfer(graph: Graph, city: int, before: int, after: int) -> tuple[float, float, float]:
+    """Cost, hours and CO2 of a change from one mode to another, or between two services."""
+    terms, change = graph.terms[0], graph.changes[graph.profile[city], before, after]
+    cost = terms.per_cost * change.cost_per_t + terms.per_kg * change.co2_kg_per_t
     if change.gated:
-        cost += graph.gate[row.tail]
-    return cost if change.possible else inf, time + change.time_h, co2 + change.co2_kg_per_t
+        cost += graph.gate[city]
+    hours = change.time_h + terms.tons * change.time_h_per_t
+    return cost if change.possible else inf, hours, change.co2_kg_per_t
+
+
+@inner
+def is_change(graph: Graph, before: int, link: int) -> bool:
+    """Whether a transfer lies between two links. ``before`` is -1 at the origin."""
+    if before < 0:
+        return False
+    last, row = graph.links[before], graph.links[link]
+    return bool(last.mode != row.mode or (graph.terms[0].services and last.service != row.service))
+
+
+@inner
+def approach(graph: Graph, before: int, link: int, time: float) -> tuple[float, float, float]:
+    """Cost and CO2 of a link with any transfer before it, and when that transfer ends."""
+    row = graph.links[link]
+    cost = link_price(graph, row, link) if row.head != graph.terms[0].origin else inf
+    if cost == inf or not is_change(graph, before, link):
+        return cost, row.co2_kg_per_t, time
+    more, hours, co2 = transfer(graph, row.tail, graph.links[before].mode, row.mode)
+    return cost + more, row.co2_kg_per_t + co2, time + hours
+
+
+@inner
+def repetitions(graph: Graph, link: int, ready: float) -> tuple[int, int]:
+    """The first departure that can be caught, and the last that can be worth waiting for."""
+    terms, row = graph.terms[0], graph.links[link]
+    if not terms.timetable or row.every_h == 0:
+        return 0, 0
+    missed_h = ready + terms.release - row.depart_until_h - TOLERANCE
+    first = last = max(ceil(min(missed_h / row.every_h, 2e9)), 0)
+    if terms.early_rate > terms.wait_rate:
+        early_h = terms.earliest + terms.release - row.depart_from_h - row.time_h
+        last = max(ceil(min(early_h / row.every_h, 2e9)), first)
+    while departure_toll(graph, link, last) > 0:
+        last += 1
+    return first, last
+
+
+@inner
+def board(graph: Graph, link: int, repetition: int, ready: float) -> tuple[float, float]:
+    """What taking one departure costs (inf if it has closed), and when it arrives."""
+    terms, row = graph.terms[0], graph.links[link]
+    if not terms.timetable or row.depart_from_h != row.depart_from_h:
+        return 0.0, ready + row.time_h
+    shift = repetition * row.every_h - terms.release
+    if ready - (row.depart_until_h + shift) > TOLERANCE:
+        return inf, ready
+    depart = max(row.depart_from_h + shift, ready)
+    cost = terms.wait_rate * (depart - ready) + departure_toll(graph, link, repetition)
+    return cost, depart + row.time_h
+
+
+@inner
+def departure_toll(graph: Graph, link: int, repetition: int) -> float:
+    """The charge for one departure of a link that repeats."""
+    if len(graph.slot_toll) and graph.first_slot[link] + repetition < graph.first_slot[link + 1]:
+        return float(graph.slot_toll[graph.first_slot[link] + repetition])
+    return 0.0
 
 
 @inner
@@ -69,93 +159,3 @@ def arrival_charge(terms: Any, time: float, co2: float) -> float:
     if time - terms.latest > TOLERANCE:
         charge += terms.late_rate * (time - terms.latest)
     return charge
-
-
-@entry
-def prepare(graph: Graph, toll: Floats, cities: Records) -> None:
-    """Fill ``link_cost`` and ``order``, barring links that lie on no route."""
-    price_reachable_links(graph, toll, cities)
-    count = level_cities(graph, cities)
-    bar_useless_links(graph, cities)
-    terms = graph.terms[0]
-    terms.ordered = order_cities(graph, cities)
-    terms.acyclic = terms.ordered == count
-
-
-@inner
-def price_reachable_links(graph: Graph, toll: Floats, cities: Records) -> None:
-    """Search outwards from the origin, over links that carry the shipment."""
-    terms, queue = graph.terms[0], graph.order
-    for link in range(len(graph.links)):
-        graph.link_cost[link] = inf
-    queue[0], cities[terms.origin].reached = terms.origin, 1
-    done, count = 0, 1
-    while done < count:
-        city = queue[done]
-        done += 1
-        if city == terms.destination:
-            continue
-        for link in range(graph.first_out[city], graph.first_out[city + 1]):
-            row = graph.links[link]
-            if terms.tons > row.capacity_t + TOLERANCE or row.head == terms.origin:
-                continue
-            cost = terms.per_cost * row.cost_per_t + terms.per_kg * row.co2_kg_per_t
-            graph.link_cost[link] = cost + terms.tons * toll[link] if len(toll) else cost
-            if not cities[row.head].reached:
-                queue[count], cities[row.head].reached = row.head, 1
-                count += 1
-
-
-@inner
-def level_cities(graph: Graph, cities: Records) -> int:
-    """Search backwards from the destination, and count the cities found."""
-    terms, queue = graph.terms[0], graph.order
-    queue[0], cities[terms.destination].level = terms.destination, 1
-    done, count = 0, 1
-    while done < count:
-        city = queue[done]
-        done += 1
-        cities[cities[city].level].peers += 1
-        for slot in range(
-            graph.first_in[city * terms.modes], graph.first_in[(city + 1) * terms.modes]
-        ):
-            link = graph.into[slot]
-            tail = graph.links[link].tail
-            if graph.link_cost[link] < inf and not cities[tail].level:
-                queue[count], cities[tail].level = tail, cities[city].level + 1
-                count += 1
-    return count
-
-
-@inner
-def bar_useless_links(graph: Graph, cities: Records) -> None:
-    """Bar links into dead ends, and links that lead away from a city every route must pass."""
-    for link in range(len(graph.links)):
-        if graph.link_cost[link] < inf:
-            row = graph.links[link]
-            here, there = cities[row.tail].level, cities[row.head].level
-            if not there or (there >= here and cities[here].peers == 1):
-                graph.link_cost[link] = inf
-            else:
-                cities[row.tail].exits += 1
-
-
-@inner
-def order_cities(graph: Graph, cities: Records) -> int:
-    """Kahn's topological sort from the destination. It stops short if there is a cycle."""
-    terms, queue = graph.terms[0], graph.order
-    done, count = 0, 1
-    while done < count:
-        city = queue[done]
-        done += 1
-        for slot in range(
-            graph.first_in[city * terms.modes], graph.first_in[(city + 1) * terms.modes]
-        ):
-            link = graph.into[slot]
-            if graph.link_cost[link] < inf:
-                tail = graph.links[link].tail
-                cities[tail].exits -= 1
-                if cities[tail].exits == 0:
-                    queue[count] = tail
-                    count += 1
-    return count

@@ -17,7 +17,7 @@ SAME_TIME = 1e-10
 LABEL = np.dtype(
     [
         *((name, "f8") for name in ("cost", "time", "co2")),
-        *((name, "i4") for name in ("parent", "link", "state", "barred")),
+        *((name, "i4") for name in ("parent", "link", "repetition", "state", "barred")),
     ],
     align=True,
 )
@@ -35,7 +35,7 @@ PLAN, GOAL = 0, 1
 TALLY = np.dtype(
     [
         *((name, "i8") for name in ("labels", "queued", "pooled", "stamp", "work", "walk")),
-        *((name, "i8") for name in ("legs", "fastest", "strict", "no_u_turns")),
+        *((name, "i8") for name in ("legs", "fastest", "strict", "no_u_turns", "started")),
         *((name, "f8") for name in ("grain", "longest")),
     ]
 )
@@ -46,6 +46,7 @@ class Search(NamedTuple):
 
     ``memory[label]`` has a bit for each city that the label may not enter again. A city has
     the bit ``own_bit[city]``, if any, and entering it keeps only the bits ``kept[city]``.
+    ``route`` and ``draft`` hold a link and its repetition for each leg.
     """
 
     tally: Records

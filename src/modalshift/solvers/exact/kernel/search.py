@@ -2,9 +2,8 @@
 
 from math import inf
 
-from modalshift.model.index import Records
 from modalshift.solvers.exact.kernel.dominance import settle
-from modalshift.solvers.exact.kernel.graph import Graph, step
+from modalshift.solvers.exact.kernel.graph import Graph, approach, board, repetitions
 from modalshift.solvers.exact.kernel.incumbent import (
     best_completion,
     draft_route,
@@ -12,9 +11,10 @@ from modalshift.solvers.exact.kernel.incumbent import (
     offer_walk,
 )
 from modalshift.solvers.exact.kernel.labels import GOAL, Search
-from modalshift.solvers.exact.kernel.trees import lower_bound
+from modalshift.solvers.exact.kernel.trees import Forest, lower_bound
 from modalshift.solvers.heap import pop, push
 from modalshift.solvers.jit import entry, inner
+from modalshift.solvers.reference import by_reference
 
 #: Why `advance` returned. CIRCLING: a label has run longer than any valid route can.
 DONE, PAUSED, FULL, CIRCLING = range(4)
@@ -23,16 +23,17 @@ MARGIN = 1e-9
 
 
 @entry
-def advance(graph: Graph, search: Search, trees: Records, weights: Records, until: int) -> int:
+def advance(network: Graph, arrays: Search, trees: Forest, until: int) -> int:
     """Take labels in order of their bounds, until the work counter reaches ``until``."""
+    graph, search, forest = by_reference(network), by_reference(arrays), by_reference(trees)
     terms, tally = graph.terms[0], search.tally[0]
-    if tally.labels == 0:
+    if not tally.started:
         start(graph, search)
     while tally.queued > 0 and search.heap[0].key <= search.scores[GOAL].cost * (1 + MARGIN):
         if tally.work >= until:
             return PAUSED
         city = search.labels[search.heap[0].item].state // terms.modes
-        if tally.labels + graph.first_out[city + 1] - graph.first_out[city] + 2 > len(
+        if tally.labels + most_extensions(graph, search, search.heap[0].item) + 2 > len(
             search.labels
         ):
             return FULL
@@ -42,16 +43,18 @@ def advance(graph: Graph, search: Search, trees: Records, weights: Records, unti
         if search.labels[index].time > tally.longest:
             tally.walk = index
             return CIRCLING
-        if city != terms.destination and not settle(terms, search, trees, index):
+        if city != terms.destination and not settle(graph, search, forest, index):
             continue
-        k = best_completion(graph, search, trees, len(weights), index)
+        # Rough trees promise a better plan at every label, so only some are tried.
+        is_tried = city == terms.destination or not terms.rough or index & 15 == 0
+        k = best_completion(graph, search, forest, index) if is_tried else -1
         if k >= 0:
-            legs = draft_route(graph, search, trees[k], index)
+            legs = draft_route(graph, search, forest.trees[k], index)
             if legs:
                 offer_draft(graph, search, legs)
             elif city == terms.destination:
                 offer_walk(graph, search, index)
-        extend(graph, search, trees, weights, index)
+        extend(graph, search, forest, index)
     return DONE
 
 
@@ -59,44 +62,61 @@ def advance(graph: Graph, search: Search, trees: Records, weights: Records, unti
 def start(graph: Graph, search: Search) -> None:
     """Queue the empty route. The origin's first state stands for all its modes."""
     terms, tally, root = graph.terms[0], search.tally[0], search.labels[0]
+    for index in range(tally.labels):
+        search.buckets[search.labels[index].state].size = 0
     root.cost, root.time, root.co2 = 0.0, 0.0, 0.0
     root.parent, root.link, root.barred, root.state = -1, -1, -1, terms.origin * terms.modes
     for word in range(search.memory.shape[1]):
         search.memory[0, word] = 0
     first = search.heap[0]
     first.key, first.tie, first.item = 0.0, 0.0, 0
-    tally.labels, tally.queued, tally.pooled, tally.walk = 1, 1, 0, -1
+    tally.labels, tally.queued, tally.pooled, tally.walk, tally.started = 1, 1, 0, -1, 1
 
 
 @inner
-def extend(graph: Graph, search: Search, trees: Records, weights: Records, index: int) -> None:
+def most_extensions(graph: Graph, search: Search, index: int) -> int:
+    """How many labels can follow from one."""
+    terms, label = graph.terms[0], search.labels[index]
+    city, count = label.state // terms.modes, 0
+    if not terms.timetable:
+        return int(graph.first_out[city + 1] - graph.first_out[city])
+    for link in range(graph.first_out[city], graph.first_out[city + 1]):
+        first, last = repetitions(graph, link, approach(graph, label.link, link, label.time)[2])
+        count += last - first + 1
+    return count
+
+
+@inner
+def extend(graph: Graph, search: Search, forest: Forest, index: int) -> None:
     """Queue the label's extensions whose bounds leave them a chance."""
     terms, tally, label = graph.terms[0], search.tally[0], search.labels[index]
-    city, mode = label.state // terms.modes, label.state % terms.modes
-    ceiling = search.scores[GOAL].cost * (1 + MARGIN)
+    city, ceiling = label.state // terms.modes, search.scores[GOAL].cost * (1 + MARGIN)
     if tally.strict:
         mark_route(graph, search, index)
     for link in range(graph.first_out[city], graph.first_out[city + 1]):
         row = graph.links[link]
-        if graph.link_cost[link] == inf or not may_enter(search, index, row.head):
+        price, kg, ready = approach(graph, label.link, link, label.time)
+        if price == inf or not may_enter(search, index, row.head):
             continue
-        cost, time, co2 = step(graph, mode, link)
-        cost, time, co2 = label.cost + cost, label.time + time, label.co2 + co2
-        state = row.head * terms.modes + row.mode
-        bound = lower_bound(trees, weights, state, cost, time, co2)
-        tally.work += 1
-        if bound > ceiling or bound == inf:
-            continue
-        new = search.labels[tally.labels]
-        new.cost, new.time, new.co2 = cost, time, co2
-        new.parent, new.link, new.state = index, link, state
-        new.barred = city if tally.no_u_turns and time < terms.earliest else -1
-        for word in range(search.memory.shape[1]):
-            inherited = search.memory[index, word] & search.kept[row.head, word]
-            search.memory[tally.labels, word] = inherited | search.own_bit[row.head, word]
-        push(search.heap, tally.queued, coarse(bound), co2, tally.labels)
-        tally.labels += 1
-        tally.queued += 1
+        state, co2 = row.head * terms.modes + row.mode, label.co2 + kg
+        first, last = repetitions(graph, link, ready)
+        for repetition in range(first, last + 1):
+            extra, time = board(graph, link, repetition, ready)
+            cost = label.cost + (price + extra)
+            bound = lower_bound(graph, forest, state, cost, time, co2)
+            tally.work += 1
+            if bound > ceiling or bound == inf:
+                continue
+            new = search.labels[tally.labels]
+            new.cost, new.time, new.co2 = cost, time, co2
+            new.parent, new.link, new.repetition, new.state = index, link, repetition, state
+            new.barred = city if tally.no_u_turns and time < terms.earliest else -1
+            for word in range(search.memory.shape[1]):
+                inherited = search.memory[index, word] & search.kept[row.head, word]
+                search.memory[tally.labels, word] = inherited | search.own_bit[row.head, word]
+            push(search.heap, tally.queued, coarse(bound), co2, tally.labels)
+            tally.labels += 1
+            tally.queued += 1
 
 
 @inner
