@@ -27,10 +27,10 @@ _TABLES = {
     "shipments": """id,origin,destination,tons,earliest_h,latest_h
         s1,Alba,Dover,12.5,,40""",
     "cities": """city,latitude,longitude
-        Alba,44.7,8.03
-        Bern,46.95,7.45
-        Cork,51.9,-8.47
-        Dover,51.13,1.31""",
+        Alba,42.7,8.03
+        Bern,51.95,7.45
+        Cork,51.9,2.47
+        Dover,50.13,-0.31""",
 }
 TABLE_NAMES = tuple(_TABLES)
 
@@ -74,17 +74,26 @@ def save_workbook(path, tables):
     return path
 
 
-def read(path):
+def read(path, **reading):
     """The problem, and the notices given while reading it."""
     with warnings.catch_warnings(record=True, action="always", category=InputNotice) as notices:
-        return load(path), [str(notice.message) for notice in notices]
+        return load(path, **reading), [str(notice.message) for notice in notices]
 
 
-def faults(path):
+def faults(path, **reading):
     with pytest.raises(InputError) as error:
-        read(path)
+        read(path, **reading)
     return error.value.faults
 
 
 def contents(problem):
     return problem.network.fingerprint, dict(problem.network.coordinates), problem.shipments
+
+
+def write(folder, **files):
+    """Text files, whose lines are joined by ``|``. ``a__txt`` is a.txt, and ``a`` is a.csv."""
+    folder.mkdir(exist_ok=True)
+    for name, text in files.items():
+        path = folder / (name.replace("__", ".") if "__" in name else f"{name}.csv")
+        path.write_text(text.replace("|", "\n") + "\n", encoding="utf-8")
+    return folder

@@ -40,7 +40,7 @@ def test_wide_table(tmp_path, expected, none):
     tables = clean() | {"links": [["From", "To", "Road (km)", "RAIL"], *wide_rows(none)]}
     problem, notices = read(save_folder(tmp_path / "net", tables))
     assert contents(problem) == expected
-    assert len(notices) == (none in FILLERS)
+    assert len([n for n in notices if "is read as km" not in n]) == (none in FILLERS)
 
 
 @pytest.mark.parametrize("none", BLANKS + FILLERS)
@@ -50,7 +50,7 @@ def test_matrices(tmp_path, expected, none, keep, name):
     save = save_folder if name == "net" else save_workbook
     problem, notices = read(save(tmp_path / name, with_matrices(none, keep=keep)))
     assert contents(problem) == expected
-    assert len(notices) == (none in FILLERS)
+    assert len([n for n in notices if "is read as km" not in n]) == (none in FILLERS)
 
 
 def test_a_matrix_below_a_title_with_a_named_corner(tmp_path, expected):
@@ -73,10 +73,13 @@ def test_a_matrix_with_totals(tmp_path, expected):
     assert contents(read(save_folder(tmp_path / "net", tables))[0]) == expected
 
 
-@pytest.mark.parametrize("title", ["Travel time in hours", "Distances (miles)"])
-def test_a_matrix_of_something_else_than_km(tmp_path, title):
+def test_a_matrix_of_something_else_than_km(tmp_path):
     tables = with_matrices("-")
-    tables["road"].insert(0, [title])
+    tables["road"].insert(0, ["Distances (miles)"])
+    assert read(save_folder(tmp_path, tables))[0].network.links[
+        "distance_km"
+    ].max() == pytest.approx(1931.2128)
+    tables["road"][0] = ["Travel time in hours"]
     assert "give the figures in km" in faults(save_folder(tmp_path, tables))[0]
 
 
@@ -114,7 +117,7 @@ def test_a_full_matrix_with_one_entry_missing_has_a_one_way_link(tmp_path):
     tables["road"][2][1] = ""
     problem, notices = read(save_folder(tmp_path, tables))
     assert len(problem.network.links) == 9
-    assert "read as one-way, such as Alba to Bern" in notices[0]
+    assert any("read as one-way, such as Alba to Bern" in notice for notice in notices)
 
 
 def frames(tables):

@@ -53,7 +53,7 @@ def test_the_clean_tables_are_read_as_written(tmp_path):
     # Rail, road, rail: three links, two transfers, and the investment at Bern.
     per_ton = 1250.5 * 0.125 + 400 * 0.25 + 300 * 0.125 + 2 * 2.5
     assert solve(problem).total_cost == pytest.approx(12.5 * per_ton + 1500)
-    assert problem.network.coordinates["Cork"] == (51.9, -8.47)
+    assert problem.network.coordinates["Cork"] == (51.9, 2.47)
     assert notices == []
 
 

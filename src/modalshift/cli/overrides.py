@@ -91,7 +91,7 @@ def _parse(override: Override) -> Any:
     key = "key" if override.key.startswith(OPEN_SECTIONS) else override.key
     parser = OverridesParser.create(GlobalHydra.instance().config_loader())
     try:
-        return parser.parse_override(f"{key}={override.value}")
+        return parser.parse_overrides([f"{key}={override.value}"])[0]
     except (HydraException, ArithmeticError, ValueError):
         raise InputError(
             f"{override.key}: cannot read '{override.value}'; write a list as [[20,30],[45,55]], "

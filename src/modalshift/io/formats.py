@@ -41,7 +41,7 @@ def tntp_sheet(name: str, label: str, text: str) -> Sheet | None:
         return None
     about = {key.strip().upper(): value.strip() for key, value in _METADATA.findall(head)}
     lines, first_row = body.splitlines(), head.count("\n") + 1
-    if "NUMBER OF LINKS" not in about and "NUMBER OF NODES" not in about:
+    if re.search(r"^[ \t]*origin\b", body[:10_000], re.IGNORECASE | re.MULTILINE):
         return Sheet(name, label, _trips(lines))
     comments = " ".join(
         [about.get("ORIGINAL HEADER", ""), *(line for line in lines[:20] if "~" in line)]

@@ -129,7 +129,7 @@ def adjusted(problem: Problem, config: Config) -> Problem:
 
 def _derive_windows(problem: Problem) -> tuple[Window, ...]:
     """The shipment's own window, and deadlines from its fastest route to its cheapest."""
-    if len(problem.shipments) > 1:
+    if not problem.is_single or "time_h" in problem.network.missing:
         return (None,)
     own, free = problem.shipments[0], problem.with_window(0, math.inf).with_policy(carbon_tax=0)
     windows = {(own.earliest_h, own.latest_h)}

@@ -12,6 +12,7 @@ from modalshift.model import InputError, InputNotice, Plan, Problem, Result, Sta
 from modalshift.model.errors import require_choice
 from modalshift.model.problem import require_problem
 from modalshift.solvers.conclusion import conclude
+from modalshift.solvers.corridor import as_corridor
 from modalshift.solvers.limits import (
     DEFAULT_MEMORY_LIMIT_MB,
     DEFAULT_TIME_LIMIT_S,
@@ -108,6 +109,8 @@ def solve(
         more["rng"] = np.random.default_rng(seed)
     if declared.settings:
         more["settings"] = given.get(solver) or declared.settings()
+    if not (declared.proves or solver in _LOADED):  # Refuse before a long wait for the compiler.
+        as_corridor(problem, f"the {declared.label if declared.label.isupper() else solver}")
     with limits.paused():
         module = load_solver(solver)
     if problem.policy.max_regret is not None and declared.proves:

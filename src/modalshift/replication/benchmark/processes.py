@@ -24,12 +24,15 @@ from modalshift.replication.paper import PAPER
 from modalshift.solvers import solve
 from modalshift.study.runner.job import Job, Row
 
-TARGET_GAP = 0.005
+TARGET_GAP, _MOST_POINTS = 0.005, 100
 
 
 def solve_alone(job: Job) -> list[Row]:
     """One solve in a new process, with that process's peak memory."""
-    return [_in_new_process(_solve, job.options["generator"], job.options["time_limit_s"])]
+    own = job.options
+    return [
+        _in_new_process(_solve, own["generator"], own["time_limit_s"], own.get("solver", "exact"))
+    ]
 
 
 def load_alone(job: Job) -> list[Row]:
@@ -62,24 +65,32 @@ def _in_new_process(function: Callable[..., Row], *arguments: Any) -> Row:
         return pool.submit(function, *arguments).result()
 
 
-def _solve(generator: tuple[Any, ...], limit_s: float) -> Row:
-    problem, within_target = generate(*generator), []
-    solve(many_shipments(9, 4, 0))
+def _solve(generator: tuple[Any, ...], limit_s: float, solver: str) -> Row:
+    problem, course = generate(*generator), list[tuple[float, float | None, float]]()
+    solve(many_shipments(9, 4, 0), solver)
+    if solver == "exact" and len(problem.shipments) > 1:  # Compile what only many shipments need.
+        solve(many_shipments(9, 500, 0, 0.05), time_limit_s=5)
     started = time.perf_counter()
 
-    def watch(best: float, bound: float) -> None:
-        if bound >= best * (1 - TARGET_GAP):
-            within_target.append(time.perf_counter() - started)
+    def watch(best: float, bound: float, always: bool = False) -> None:
+        point = best if best < math.inf else None, bound
+        if always or not course or point != course[-1][1:]:
+            course.append((time.perf_counter() - started, *point))
 
-    result = solve(problem, time_limit_s=limit_s, progress=watch)
+    result = solve(problem, solver, time_limit_s=limit_s, progress=watch)
     seconds = time.perf_counter() - started
-    watch(result.total_cost or math.inf, result.bound or 0.0)
-    row = {"status": result.status.value, "total_cost": result.total_cost, "exact_s": seconds}
+    row: Row = {"status": result.status.value, "total_cost": result.total_cost, "exact_s": seconds}
+    if result.evaluation:
+        watch(result.evaluation.total_cost, result.bound or 0.0, always=True)
+        row["first_plan_s"] = next(s for s, best, _ in course if best is not None)
     if len(problem.shipments) > 1 and result.evaluation:
         row["gap_pct"] = 100 * (result.gap or 0.0)
-        row["near_s"] = within_target[0] if within_target else None
+        row["near_s"] = next(
+            (s for s, best, bound in course if best and bound >= best * (1 - TARGET_GAP)), None
+        )
         row["terminals"] = len(result.evaluation.investments)
-    return {**row, "peak_mb": _peak_mb()}
+    shown = course[:: len(course) // _MOST_POINTS + 1][:-1] + course[-1:]
+    return {**row, "peak_mb": _peak_mb(), "note": result.note, "course": list(map(list, shown))}
 
 
 def _load(folder: Path) -> Row:

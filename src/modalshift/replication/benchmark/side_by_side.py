@@ -12,7 +12,7 @@ from modalshift.replication import instances
 from modalshift.solvers import MilpParameters, solve
 from modalshift.study.runner.job import Job, Row
 
-_TIMING_S, _MOST_CALLS = 0.5, 50
+_TIMING_S, _MOST_CALLS, _DAYS = 0.5, 50, 14
 
 
 def compare(job: Job) -> list[Row]:
@@ -39,6 +39,15 @@ def generate(name: str, size: int, seed: int, *more: float) -> Problem:
     """A benchmark instance by the name of its group."""
     if name == "design":
         return instances.many_shipments(size, int(more[0]), seed, more[1])
+    if name == "timetable" and more[0] == 1:
+        return instances.with_timetable(instances.road_like(size, seed), seed)
+    if name == "timetable":
+        flows = instances.many_shipments(size, int(more[0]), seed)
+        return instances.with_timetable(flows, seed, _DAYS, more[1] or math.inf)
+    if name == "scenarios":
+        return instances.with_futures(
+            instances.many_shipments(size, int(more[0]), seed), int(more[1]), seed
+        )
     if name == "detour":
         return instances.detour(size, seed, more[0])
     if name == "road":
@@ -75,7 +84,13 @@ def _consistent(a: Result, b: Result) -> bool:
     """Whether neither result's plan is cheaper than the other's proven bound."""
 
     def bound(result: Result) -> float:
-        return math.inf if result.status == "infeasible" else result.bound or 0.0
+        return (
+            math.inf
+            if result.status == "infeasible"
+            else -math.inf
+            if result.bound is None
+            else result.bound
+        )
 
     return all(
         one.total_cost is None or one.total_cost >= bound(other) * (1 - 1e-8) - 1e-6
@@ -86,7 +101,11 @@ def _consistent(a: Result, b: Result) -> bool:
 def _time_cspy(problem: Problem, limit_s: float) -> tuple[float, float] | None:
     """Seconds and cost of cspy's quickest direction, on a plain constrained shortest path."""
     network, shipment = problem.network, problem.shipments[0]
-    is_plain = len(network.modes) == len(problem.shipments) == 1 and shipment.earliest_h == 0
+    is_plain = (
+        len(network.modes) == 1
+        and problem.is_single
+        and not (shipment.earliest_h or network.has_timetable)
+    )
     if not is_plain or importlib.util.find_spec("cspy") is None:
         return None
     import cspy

@@ -25,7 +25,7 @@ def benchmark_grids(benchmark: pd.DataFrame) -> list[Grid]:
     )
     peers = [peer for peer in PEERS if f"{peer}_s" in frame]
     compared = frame[[f"{peer}_s" for peer in peers]].notna().any(axis=1)
-    process = frame["group"].isin(PROCESS_GROUPS)
+    process, queried = frame["group"].isin(PROCESS_GROUPS), frame["group"] == "queries"
     first = {"case": "Case", "proven": "Proven"}
     side_by_side = {**first, "median_ms": "Exact (ms)", "slowest_ms": "Slowest (ms)"}
     for peer in peers:
@@ -49,7 +49,21 @@ def benchmark_grids(benchmark: pd.DataFrame) -> list[Grid]:
             "with the least in brackets; * marks runs of the peer that met the time limit. Runs "
             f"in which a peer disagreed: {frame['disagreements'].sum()}.",
         ),
-        Grid.of(frame[~compared & ~process], alone, "The exact solver alone."),
+        Grid.of(frame[~compared & ~process & ~queried], alone, "The exact solver alone."),
+        Grid.of(
+            frame[queried].round({"dijkstra_runs": 2, "kept_mb": 0}),
+            {
+                **first,
+                "disagreements": "Wrong",
+                "median_ms": "Median (ms)",
+                "slowest_ms": "Slowest (ms)",
+                "dijkstra_runs": "In runs of Dijkstra",
+                "setup_s": "First query (s)",
+                "kept_mb": "Kept (MB)",
+            },
+            "Queries on one network, each solved once. The ratio is of summed times, against "
+            "SciPy's Dijkstra over the whole graph. The first query also makes what is kept.",
+        ),
         Grid.of(
             frame[process],
             {"case": "Case", "median_s": "Time (s)", "peak_mb": "Peak (MB)"},

@@ -12,10 +12,11 @@ from modalshift.io.workbook import SUFFIXES
 from modalshift.model import InputError
 from modalshift.model.errors import require_figure, require_within
 from modalshift.pages.markup import Grid
-from modalshift.replication.benchmark import processes, side_by_side
+from modalshift.replication.benchmark import processes, queries, side_by_side
 from modalshift.replication.benchmark.tables import PEERS, benchmark_grids, draw_benchmark
 from modalshift.replication.config import MOST_REPEATS
 from modalshift.replication.experiment import Figures, Results, Tables
+from modalshift.replication.instances import with_futures
 from modalshift.replication.setting import Setting
 from modalshift.study.contenders import with_columns
 from modalshift.study.runner.job import Job, Row
@@ -42,9 +43,13 @@ class Settings:
     folder: str | None
     whole_process: bool
     time_limit_s: float
+    folder_scenarios: int = 0
+    queries_one_way: bool = True
 
     def __post_init__(self) -> None:
-        require_within("seeds", [self.seeds, self.design_seeds], 0, MOST_REPEATS)
+        require_within(
+            "seeds", [self.seeds, self.design_seeds, self.folder_scenarios], 0, MOST_REPEATS
+        )
         require_within("legs", self.corridor_legs + self.long_corridor_legs, 2, 100_000)
         require_within(
             "cities", [*self.road_cities, self.detour_cities, self.design_cities], 4, 10**6
@@ -78,11 +83,22 @@ def jobs(setting: Setting, own: Settings) -> list[Job]:
         case = f"capacity {share:.0%} of all tons" if share else "no capacities"
         add("design", case, own.design_cities, own.design_seeds, False, own.design_shipments, share)
     for path in _networks(own.folder):
+        if (path / queries.QUERIES).is_file():
+            problem, optima = queries.read_queries(path, own.queries_one_way)
+            labels = {"group": "queries", "case": path.name, "size": len(problem.network.links)}
+            found.append(Job(queries.time_queries, problem, {**limit, "optima": optima}, labels))
+            continue
         problem = load(path).with_policy(carbon_tax=setting.config.carbon_tax)
         if not problem.shipments:
             raise InputError(f"{path} lists no shipment; add a shipments table, or move it away")
         labels = {"group": "folder", "case": path.name, "size": len(problem.network.links)}
         found.append(Job(side_by_side.compare, problem, limit, labels))
+        if own.folder_scenarios and len(problem.shipments) > 1 and not problem.scenarios:
+            futures, case = (
+                with_futures(problem, own.folder_scenarios, 0),
+                f"{path.name}, {own.folder_scenarios} scenarios",
+            )
+            found.append(Job(side_by_side.compare, futures, limit, {**labels, "case": case}))
     if own.whole_process:
         found.append(Job(processes.command_line, None, {}, {"group": "command line", "case": ""}))
         for rows in _LOADED_ROWS:
@@ -112,6 +128,9 @@ def tables(setting: Setting, own: Settings, runs: pd.DataFrame) -> Tables:
             "near_s": same["near_s"].max() if same["near_s"].notna().all() else math.nan,
             "terminals": same["terminals"].median(),
         }
+        if group == "queries" and "dijkstra_s" in same:
+            row["dijkstra_runs"] = same["exact_s"].sum() / same["dijkstra_s"].sum()
+            row |= {name: same[name].iloc[0] for name in ("setup_s", "kept_mb")}
         for peer in PEERS:
             if f"{peer}_s" in same and same[f"{peer}_s"].notna().all():
                 ratio = same[f"{peer}_s"] / same["exact_s"]
@@ -140,6 +159,8 @@ def section(results: Results) -> None:
 def _networks(folder: str | None) -> list[Path]:
     if folder is None:
         return []
+    if (Path(folder) / queries.QUERIES).is_file():
+        return [Path(folder)]
     entries = sorted(Path(folder).iterdir()) if Path(folder).is_dir() else []
     found = [p for p in entries if (p.is_dir() or p.suffix in SUFFIXES) and p.name[0] not in ".~"]
     if not found:

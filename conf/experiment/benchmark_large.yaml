@@ -1,0 +1,14 @@
+# @package _global_
+# Plan and bound over time on large cases, beside the MILP. Slow, and not part of the default run.
+experiments:
+  benchmark_large:
+    seeds: 1
+    cases:  # kind, cities, shipments, a figure, time limit (s)
+      - design 30 60 0.05 60        # the figure: share of all tons on each rail and water link
+      - design 200 2000 0.02 60
+      - design 400 20000 0 120
+      - design 400 20000 0.02 120
+      - design 20000 100 0 5
+      - timetable 10000 1 0 60      # the figure: tons on each daily departure; 0: any
+      - timetable 100 500 200 60
+      - scenarios 100 200 50 60     # the figure: number of scenarios

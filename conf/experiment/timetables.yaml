@@ -1,0 +1,9 @@
+# @package _global_
+# Beyond the paper: its corridor under assumed timetables. Not part of the default run.
+experiments:
+  timetables:
+    modes: [railway, waterway]          # the modes that run to a timetable
+    every_h: [0, 24, 168]               # 0: they leave at once, as in the paper
+    phases: 7                           # first departures, evenly spread over one period
+    deadlines_h: [50, 75, 100, 150, 200, 250, 300, 400]
+    high_tax: 1.0                       # compared with no tax and with carbon_tax
