@@ -26,7 +26,7 @@ def test_the_python_example(capsys):
     exec(code, {})
     out = capsys.readouterr().out
     assert len(code.splitlines()) <= 10
-    assert out.startswith("3500.0\n") and " 1.25 " in out
+    assert "saves 60.00" in out
 
 
 @pytest.mark.parametrize("name", ["README.md", "docs/walkthrough.md"])
@@ -55,9 +55,13 @@ def test_every_config_key_and_public_name_is_documented():
 
 
 def test_the_readmes_verdicts_are_the_committed_ones(committed):
-    rows = re.findall(r"^\| (.*?) \| (holds|partly holds|does not hold)", page("README.md"), re.M)
+    rows = re.findall(
+        r"^\| (.*?) \| (holds|partly holds|does not hold) \|$", page("README.md"), re.M
+    )
     report = (committed / "results/report.md").read_text(encoding="utf-8")
-    judged = re.findall(r"^\| (.*?) \| (holds|partly holds|does not hold) \| [^hpd]", report, re.M)
+    judged = re.findall(
+        r"^\| (.*?) \| (holds|partly holds|does not hold) \|$", report.partition("## ")[0], re.M
+    )
     assert rows == judged != []
 
 

@@ -57,7 +57,7 @@ def test_cfg_prints_the_instances_own_names_and_runs_nothing(cli):
         "speed_kmh": 80,
     }
     assert list(Path().iterdir()) == []
-    save_folder(Path("net"), clean(road="公 路"))
+    save_folder(Path("net"), clean(**{"road": "公 路", "road/rail": "公 路/rail"}))
     words = "instance=net", "modes.公 路.speed_kmh=7", "-p", "modes"
     assert yaml.safe_load(cli("reproduce", "-c", "job", *words).out)["公 路"]["speed_kmh"] == 7
 

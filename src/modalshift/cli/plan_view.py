@@ -29,6 +29,13 @@ def status_line(result: Result) -> str:
     return f"Feasible: {found}, not proven optimal{because}.{bound}"
 
 
+def show_result(result: Result) -> None:
+    """The status, then any plan."""
+    show(status_line(result))
+    if result.evaluation:
+        show_plan(result.evaluation)
+
+
 def show_plan(plan: Evaluation) -> None:
     """The routes, then the totals."""
     show()

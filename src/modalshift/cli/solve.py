@@ -14,7 +14,7 @@ from modalshift.analysis.summary import modal_split
 from modalshift.analysis.uncertainty import Outlook, outlook
 from modalshift.cli.common import checked_problem, searching, servable, solver_options
 from modalshift.cli.outputs import save, save_plan, save_report
-from modalshift.cli.plan_view import closing_lines, show_plan, show_savings, status_line
+from modalshift.cli.plan_view import closing_lines, show_result, show_savings, status_line
 from modalshift.cli.scenario_view import outlook_lines, scenario_rows, show_outlook
 from modalshift.cli.terminal import DONE, INTERRUPTED, NO_PLAN, show, show_json
 from modalshift.io.files import columns_csv
@@ -43,9 +43,8 @@ def solve(arguments: Namespace) -> int:
         if arguments.loads:
             save(arguments.loads, columns_csv(columns_of(load_rows(plan))))
         save_plan(arguments, result)
-        if not arguments.json:
-            show(status_line(result))
-            show_plan(plan)
+        if not (arguments.json or arguments.report):  # Files come first: the reader may leave.
+            show_result(result)
         data, future = examine(result, clock)
         lead = [
             status_line(result),
@@ -60,6 +59,8 @@ def solve(arguments: Namespace) -> int:
         if arguments.json:
             show_json(data | ({"skipped": skipped} if arguments.skip_unservable else {}))
         else:
+            if arguments.report:
+                show_result(result)
             show_savings(
                 data.get("terminals", []), plan.problem.network.load_unit, has_savings(problem)
             )

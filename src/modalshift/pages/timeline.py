@@ -26,7 +26,7 @@ class Timeline:
         network, trips = plan.problem.network, plan.trips
         self._clock: Clock = network.clock
         self._start = min(trip.shipment.release_h for trip in trips)
-        reach = self._start + 2 * (plan.time_h - self._start)
+        reach = self._start + 3 * (plan.time_h - self._start)
         limits = [
             h for t in trips for h in (t.shipment.earliest_h, t.shipment.latest_h) if h <= reach
         ]
@@ -65,7 +65,8 @@ class Timeline:
         shipment = trip.shipment
         spans: list[tuple[float, float, str, str, str]] = []
         if shipment.earliest_h or shipment.latest_h < math.inf:
-            spans.append((shipment.earliest_h, shipment.latest_h, "window", "window", ""))
+            kind = "window" + " open" * (shipment.latest_h > self._start + self._span)
+            spans.append((shipment.earliest_h, shipment.latest_h, kind, "window", ""))
         clock = shipment.release_h
         for leg in trip.legs:
             kind, ready = self._kinds[leg.mode], leg.depart_h - leg.wait_h
