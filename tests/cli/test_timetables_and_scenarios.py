@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -119,3 +120,37 @@ def test_the_three_experiments(cli):
         < policies["extra_cost"]["tax"]
     )
     assert tables["uncertainty"]["proven"].all()
+
+
+def test_a_saved_departure_keeps_its_date_when_the_clock_moves(cli, tmp_path):
+    shipments = "id,origin,destination,tons,release_h|s,A,C,1,2026-04-03 08:00"
+    folder = write(tmp_path / "net", links=TRAIN.format("2026-04-01 18:00,24"), shipments=shipments)
+    cli("solve", folder, "--csv", "plan.csv")
+    earlier = "--set", "shipments.s.release_h=2026-03-20 08:00"
+    assert "Arrival: 2026-04-03 20:00" in cli("price", folder, "--plan", "plan.csv", *earlier).out
+
+
+@pytest.mark.parametrize(
+    ("slot", "ready"),
+    [
+        ("22:00,06:00", "Mon 02:00"),
+        ("Sun 10pm,Mon 06:00", "Mon 02:00"),
+        ("22:00,06:00", "2026-04-01 02:00"),
+    ],
+)
+def test_a_slot_over_midnight_is_open_from_the_start(cli, tmp_path, slot, ready):
+    links = f"from,to,cost_per_t,time_h,depart_from_h,depart_until_h|A,B,1,2,{slot}"
+    folder = write(
+        tmp_path / "net", links=links, shipments=f"origin,destination,tons,release_h|A,B,1,{ready}"
+    )
+    assert cli("solve", folder, "--json").json["shipments"][0]["legs"][0]["wait_h"] == 0
+    assert (
+        "cannot change by a share" in cli("solve", folder, "--set", "shipments.*.release_h=+5%").err
+    )
+
+
+def test_one_side_of_a_comparison_may_have_scenarios(cli):
+    cli("init", "sure", "--flows")
+    cli("init", "unsure", "--flows")
+    write(Path("unsure"), scenarios="scenario,probability|a,1/3|b,2/3")
+    assert "Routes that change: 0" in cli("compare", "sure", "unsure").out

@@ -148,7 +148,7 @@ def _totals(result: Result) -> dict[str, float]:
 
 
 def _moved(one: Evaluation, other: Evaluation) -> list[dict[str, Any]]:
-    before, after, rows = _trips(one), _trips(other), []
+    before, after, rows = _trips(one, other), _trips(other, one), []
     for key in {**before, **after}:
         pair = [side.get(key) for side in (before, after)]
         legs = [
@@ -170,12 +170,14 @@ def _moved(one: Evaluation, other: Evaluation) -> list[dict[str, Any]]:
     return rows
 
 
-def _trips(plan: Evaluation) -> dict[tuple[str, str, int], tuple[Trip, float]]:
-    """Each trip and its cost, by scenario, id and how often that id has come before."""
+def _trips(plan: Evaluation, other: Evaluation) -> dict[tuple[str, str, int], tuple[Trip, float]]:
+    """Each trip and its cost, by scenario, id and how often that id has come before.
+
+    A plan without scenarios stands for each of the ``other`` plan's.
+    """
     trips, seen = {}, Counter[tuple[str, str]]()
-    for name, (_, case) in zip(
-        [s.name for s in plan.problem.scenarios] or [""], plan.cases, strict=True
-    ):
+    names = [s.name for s in plan.problem.scenarios or other.problem.scenarios] or [""]
+    for name, case in zip(names, plan.scenarios or [plan] * len(names), strict=True):
         for trip in case.trips:
             seen[key := (name, trip.shipment.id)] += 1
             trips[*key, seen[key]] = trip, trip.cost(case.problem.policy.carbon_rate)

@@ -159,7 +159,7 @@ def _no_way_through(network: Network, shipment: Shipment) -> str | None:
     ):
         capacities = links["capacity_t"][links[end] == network.position[city]]
         if not len(capacities):
-            return f"no link leads {way} {city}; check one_way"
+            return f"no link leads {way} {city}; check one_way, and any closures"
         if capacities.max() + TOLERANCE < shipment.tons:
             return (
                 f"no link {way} {city} carries {tons}; the largest takes "
@@ -168,7 +168,10 @@ def _no_way_through(network: Network, shipment: Shipment) -> str | None:
     widest = _widest_route(network, shipment)
     ends = f"from {shipment.origin} to {shipment.destination}"
     if widest is None:
-        return f"no chain of links leads {ends}; check the spelling of the cities, and one_way"
+        return (
+            f"no chain of links leads {ends}; check the spelling of the cities, one_way, and "
+            "any closures"
+        )
     if widest + TOLERANCE < shipment.tons:
         return (
             f"no route {ends} carries {tons}; the widest takes {widest:,.10g} {network.load_unit}"

@@ -176,7 +176,12 @@ def _problem_flags(
     policy.add_argument(
         "--fixed-routes", action="store_true", help="the same links in every scenario"
     )
-    figure(policy, "--max-regret", "SHARE", "most cost above each scenario's own optimum: 0.05")
+    policy.add_argument(
+        "--max-regret",
+        type=_share,
+        metavar="SHARE",
+        help="most cost above each scenario's own optimum: 0.05 or 5%%",
+    )
     policy.add_argument("--ignore-capacity", action="store_true", help="every link takes any load")
     search = parser.add_argument_group("solver")
     search.add_argument("--solver", choices=solvers, default="exact", help="default: exact")
@@ -223,6 +228,10 @@ def _output_flags(parser: argparse.ArgumentParser, table: str, picture: str) -> 
     output.add_argument("--json", action="store_true", help="print one JSON object")
     output.add_argument("--csv", type=Path, metavar="FILE", help=f"save {table}")
     output.add_argument("--plot", type=Path, metavar="FILE", help=f"draw {picture}: png, pdf, svg")
+
+
+def _share(text: str) -> float:
+    return _number(text[:-1]) / 100 if text.endswith("%") else _number(text)
 
 
 def _number(text: str) -> float:

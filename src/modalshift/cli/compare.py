@@ -23,9 +23,10 @@ def compare(arguments: Namespace) -> int:
         raise InputError(
             "there is nothing to compare; name a second network, or add --set or --close"
         )
+    answered = set[tuple[str, str]]()
     problems = {
-        "base": problem_from(arguments, changed=False),
-        "changed": problem_from(arguments, arguments.other),
+        "base": problem_from(arguments, changed=False, answered=answered),
+        "changed": problem_from(arguments, arguments.other, answered=answered),
     }
     check_outputs(arguments, problems["base"])
     lead, sides, skipped = [], dict[str, dict[str, Any]](), {}
@@ -56,6 +57,10 @@ def compare(arguments: Namespace) -> int:
     ]:
         summary.append(
             "The two cases leave out different shipments, so they do not carry the same freight."
+        )
+    if len({problem.network.load_unit for problem in problems.values()}) > 1:
+        summary.append(
+            "One case counts tons and the other TEU; --tons-per-teu makes them comparable."
         )
     if arguments.csv:
         save(arguments.csv, columns_csv(tables["totals"]))

@@ -3,7 +3,7 @@
 import re
 import warnings
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -45,12 +45,22 @@ def with_closures(problem: Problem, closures: Sequence[str] | None) -> Problem:
     return problem
 
 
-def problem_from(arguments: Namespace, path: Path | None = None, changed: bool = True) -> Problem:
-    """Load the network and apply the flags; ``--set`` and ``--close`` only if ``changed``."""
+def problem_from(
+    arguments: Namespace,
+    path: Path | None = None,
+    changed: bool = True,
+    answered: set[tuple[str, str]] | None = None,
+) -> Problem:
+    """Load the network and apply the flags; ``--set`` and ``--close`` only if ``changed``.
+
+    Two networks share the reading flags that have been ``answered``, as each need suit only one.
+    """
     policy, path = _policy(arguments, changed), path or arguments.path
     if (arguments.origin is None) != (arguments.destination is None):
         raise InputError("--from and --to go together; give both")
     findings = findings_for(arguments, changed)
+    if answered is not None:
+        findings.answered, findings.is_one_of_two = answered, not changed
     problem = replace(read_network(network_path(path), findings), policy=policy)
     network = problem.network
     if arguments.origin is not None:
@@ -73,8 +83,28 @@ def problem_from(arguments: Namespace, path: Path | None = None, changed: bool =
             InputNotice("--from, --tons and --window replace what --set gives a shipment"),
             stacklevel=1,
         )
+    for notice in _idle_policy(problem):
+        warnings.warn(InputNotice(notice), stacklevel=1)
     problem = with_closures(problem, arguments.close if changed else None)
     return problem.without_capacities() if arguments.ignore_capacity else problem
+
+
+def _idle_policy(problem: Problem) -> Iterator[str]:
+    policy, scenarios = problem.policy, problem.scenarios
+    if policy.carbon_tax and scenarios and all(s.carbon_tax is not None for s in scenarios):
+        yield (
+            "the tax given has no effect, as every scenario has its own; --set "
+            "'scenarios.*.carbon_tax=X' changes those"
+        )
+    if policy.allowance_kg is not None and not any(
+        case.policy.carbon_tax for case in problem.cases
+    ):
+        yield "the allowance has no effect without a tax; add --tax or --tax-per-tonne"
+    if (policy.max_regret or 0) >= 1:
+        yield (
+            f"--max-regret is a share, so this allows {policy.max_regret:.0%}; 0.05 or 5% is "
+            "five percent"
+        )
 
 
 def _is_policy(key: str) -> bool:

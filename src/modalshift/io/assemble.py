@@ -74,7 +74,7 @@ def assemble(place: str, sources: list[Source], findings: Findings) -> Problem:
     if known is not None:
         known.open = not scenarios
     carried = records.read_shipments(shipments, cities, known) if shipments else []
-    clock, carried = on_one_clock(links, carried, findings)
+    clock, links, carried = on_one_clock(links, carried, findings)
     with findings.at(place):
         require_size("pairs of city and mode", len(cities.names) * linked, MOST_STATES)
     if len(findings.loads) > 1:

@@ -100,7 +100,7 @@ def notice_doubts(problem: Problem, findings: Findings) -> None:
     for field, doubt, unit in _implausible(network):
         if column := next((c for c in findings.understood if c.field in field), None):
             name = column.source.partition(".")[0] if column.table == "matrix" else column.header
-            flag = shlex.quote(f"{name}={unit}")
+            flag = shlex.quote(f"{name}={'UNIT' if unit in column.header else unit}")
             findings.notice(
                 f"{column.source}, column {column.header}",
                 f"{doubt}; if the unit is another, add for example --unit {flag}",

@@ -62,7 +62,7 @@ def changes_to(table: str, findings: Findings) -> Iterator[Change]:
 
 def report_unanswered(findings: Findings, tables: Sequence[str]) -> None:
     """A fault for each of the user's answers that found no column or table."""
-    for flag in ("column", "unit"):
+    for flag in () if findings.is_one_of_two else ("column", "unit"):
         for key, value in getattr(findings.reading, flag).items():
             if (flag, key) not in findings.answered and not findings.count:
                 is_known = any(key_of(key) == key_of(header) for header in findings.headers)
@@ -96,6 +96,12 @@ def edit_table(table: Table) -> None:
                 raise InputError(f"{column.name} holds no figures, so it cannot change by a share")
             if change.factor is not None and not any(cells[row].strip() for row in rows):
                 raise InputError("the cell is blank, so it cannot change by a share")
+            if (
+                change.factor is not None
+                and column.is_time
+                and any(_is_moment(cells[row]) for row in rows)
+            ):
+                raise InputError("a day or a date cannot change by a share; give the new time")
             for row in rows:
                 if change.factor is None:
                     is_plain = re.fullmatch(r"-?\d+\.?\d*", change.value) and column.quantity
@@ -128,6 +134,14 @@ def edit_links(
             )
             if value < 0 or value > LARGEST_FIGURE:
                 raise InputError(f"the figure must be from 0 to {LARGEST_FIGURE:g}")
+            if change.factor is not None and not np.isfinite(links[column][chosen]).any():
+                raise InputError("the cells are blank, so they cannot change by a share")
+            if (
+                change.factor is not None
+                and match.column.is_time
+                and findings.time_forms.keys() - {"hours"}
+            ):
+                raise InputError("a day or a date cannot change by a share; give the new time")
             if change.factor is not None:
                 links[column][chosen] *= value
             else:
@@ -138,6 +152,13 @@ def edit_links(
                 links["derived"][chosen] = links["derived"][chosen] & ~bit | bit * math.isnan(value)
             for number, own in enumerate(rates):
                 own.derive(links, number)
+
+
+def _is_moment(cell: str) -> bool:
+    try:
+        return read_moment(cell[:80]) is not None
+    except ValueError:
+        return True
 
 
 def _column(table: Table, name: str) -> tuple[Column, bool]:

@@ -42,6 +42,8 @@ class Findings:
         #: Every header seen, and the user's answers that have found their column or cell.
         self.headers: dict[str, None] = {}
         self.answered: set[tuple[str, str]] = set()
+        #: Whether an answer may be meant for a network that is read later.
+        self.is_one_of_two = False
         self._notices: dict[str, None] = {}
 
     def fault(self, place: str, message: str | Callable[[], str]) -> None:

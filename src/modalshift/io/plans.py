@@ -40,6 +40,8 @@ def read_plan(path: Path, problem: Problem) -> Plan:
     """
     findings, routes = Findings(), []
     with findings.at(str(path)):
+        if path.suffix.lower() == ".json":
+            raise InputError("a plan is a table of legs; save one with solve --csv FILE")
         sheet = read_sheet(path, findings)
         sheet = replace(sheet, rows=[list(map(unguard, row)) for row in sheet.rows])
         if (table := find_table(sheet, "plan", findings)) is not None:
@@ -94,13 +96,18 @@ def _saved_links(table: Table, network: Network) -> list[_SavedLink]:
     rank, rivals = table.figures("parallel", least=1), table.figures("parallels", least=1)
     tons = np.maximum(table.figures("tons"), 1e-300)
     cost, co2 = table.figures("transport_cost") / tons, table.figures("transport_co2_kg") / tons
-    depart = np.array(list(map(network.clock.counted, table.figures("depart_h").tolist())))
+    hours, typed = (
+        np.array(list(map(network.clock.counted, table.figures(c).tolist())))
+        for c in ("depart_h", "depart")
+    )
+    # A date comes first: the hours count from a day that moves with the tables.
+    depart = np.where(np.isnan(typed) | (np.abs(typed - hours) < 1 / 60), hours, typed)
     columns = (
         rank,
         rivals,
         depart,
         cost,
-        table.figures("arrive_h") - depart,
+        table.figures("arrive_h") - hours,
         co2,
         table.figures("distance_km"),
     )
@@ -118,7 +125,7 @@ def _departure(
     if not found:
         raise InputError(
             f"{network.describe(link)} has no departure at {network.clock.phrase(saved.depart_h)}; "
-            "empty the cell under depart_h to take the next"
+            "empty its departure to take the next"
         )
     if not math.isnan(saved.rank):
         link = _among_parallel(network, found, every, saved)

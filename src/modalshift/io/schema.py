@@ -153,7 +153,8 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
     "plan": (
         *(Column("shipment", "id|shipment id"), FROM, TO, Column("mode", _MODE, required=True)),
         *(Column("parallel", "parallel link"), Column("scenario"), Column("service")),
-        _moment("depart_h", "depart|departure"),
+        _moment("depart", "departure"),
+        _moment("depart_h", ""),
         *(Column(name) for name in ("parallels", "tons", "distance_km", "arrive_h")),
         *(Column(name) for name in ("transport_cost", "transport_co2_kg")),
     ),

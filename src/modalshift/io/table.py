@@ -273,6 +273,11 @@ class Table:
         if own.name == "probability" and cell.rstrip().endswith("%"):
             return self._style.read(cell.rstrip()[:-1]) / 100, "percent"
 
+        if own.name == "probability" and (
+            parts := re.fullmatch(r"\s*(\d{1,9})\s*/\s*([1-9]\d{0,8})\s*", cell)
+        ):
+            return int(parts[1]) / int(parts[2]), ""
+
         def is_own_unit(word: str) -> bool:
             found = own.quantity and read_unit(
                 words(word), own.quantity, self.findings.reading.tons_per_teu

@@ -11,10 +11,12 @@ from modalshift.io.findings import Findings
 from modalshift.io.table import Names, Table
 from modalshift.model import InputError, Shipment
 from modalshift.model.clock import DATED_H, EPOCH, WEEK_H, Clock, day_number
-from modalshift.model.index import Ints, Records
+from modalshift.model.index import Bools, Ints, Records
 
 _GROUPS = {"daily": "mon-sun", "every day": "mon-sun", "weekdays": "mon-fri", "weekends": "sat-sun"}
 _SHORTEST_REPEAT_H = 1 / 60
+#: Marks such a slot, until the clock is known.
+_FROM_THE_START = -1e-9
 
 
 def read_departures(table: Table, links: Records, services: Names) -> tuple[Records, Ints]:
@@ -72,24 +74,49 @@ def read_departures(table: Table, links: Records, services: Names) -> tuple[Reco
         np.where(untimed, math.nan, np.fmax(closes, opens)),
     )
     links["every_h"] = np.where(untimed, 0, np.where(has_days, WEEK_H, np.nan_to_num(every)))
+    table.fault(
+        has_days & (forms == "") & (opens >= 24),
+        "depart_from_h",
+        "beside days, write a time of day such as 18:00",
+    )
     if not has_days.any():
-        return links, rows
+        return _with_open_slots(links, rows, forms != "")
     table.findings.time_forms.setdefault("week", table.place(None, "days"))
     rows = np.repeat(rows, [len(own) or 1 for own in days])
     day, links = np.array([day for own in days for day in own or (math.nan,)]), links[rows]
     shift = np.nan_to_num(24 * day - links["depart_from_h"] // 24 * 24)
     links["depart_from_h"] += shift
     links["depart_until_h"] += shift
-    return links, rows
+    return _with_open_slots(links, rows, (has_days | (forms != ""))[rows])
+
+
+def _with_open_slots(links: Records, rows: Ints, on_clock: Bools) -> tuple[Records, Ints]:
+    """A slot that runs over the end of its day or week is also open when the clock starts."""
+    period = links["every_h"]
+    wraps = on_clock & (links["depart_from_h"] < period) & (period <= links["depart_until_h"])
+    first = links[wraps]
+    first["depart_until_h"] -= first["every_h"]
+    first["depart_from_h"], first["every_h"] = _FROM_THE_START, 0
+    return np.concatenate([links, first]), np.concatenate([rows, rows[wraps]])
 
 
 def on_one_clock(
     links: Records, shipments: list[Shipment], findings: Findings
-) -> tuple[Clock, list[Shipment]]:
-    """The clock that the typed times call for. Dates are recounted from the first, in place."""
-    forms = findings.time_forms
+) -> tuple[Clock, Records, list[Shipment]]:
+    """The clock that the typed times call for. Dates are recounted from the first."""
+    forms, is_open = findings.time_forms, links["depart_from_h"] == _FROM_THE_START
     if not {"date", "day"} & forms.keys():
-        return Clock("week" if {"week", "time"} & forms.keys() else "hours"), shipments
+        links["depart_from_h"][is_open] = 0
+        if not {"week", "time"} & forms.keys():
+            return Clock(), links, shipments
+        if "hours" in forms:
+            findings.notice(
+                forms["hours"],
+                "plain hours count from Monday 00:00, so 48 is Wed 00:00 and 18.30 is "
+                "18:18; write Mon 18:30 to be sure",
+            )
+        return Clock("week"), links, shipments
+    links = links[~is_open]  # Dates start the clock elsewhere, which is seen to below.
     if "day" in forms:
         findings.notice(
             forms["day"], "a date without a time is read as 00:00; add one to change that"
@@ -127,10 +154,16 @@ def on_one_clock(
     opens[weekly] = (opens[weekly] + width[weekly] - first % WEEK_H) % period - width[weekly]
     links["depart_from_h"], links["depart_until_h"] = opens, opens + width
     at = clock.counted
-    return clock, [
-        replace(s, release_h=at(s.release_h), earliest_h=at(s.earliest_h), latest_h=at(s.latest_h))
-        for s in shipments
-    ]
+    return (
+        clock,
+        links,
+        [
+            replace(
+                s, release_h=at(s.release_h), earliest_h=at(s.earliest_h), latest_h=at(s.latest_h)
+            )
+            for s in shipments
+        ],
+    )
 
 
 def _forms(table: Table, column: str) -> Records:

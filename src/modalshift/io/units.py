@@ -45,7 +45,7 @@ _SIZES: dict[str, dict[str, float]] = {
     "times": {
         "cent cents": 0.01,
         "100": 100,
-        "k thousand thousands 000 1000 千": 1e3,
+        "k thousand thousands 000 000s 1000 千": 1e3,
         "万": 1e4,
         "million millions mn mio": 1e6,
     },

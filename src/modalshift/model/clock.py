@@ -38,6 +38,7 @@ def read_moment(text: str) -> Moment | None:
     """The moment that a text names, or None if it is no time. Raises ValueError with advice."""
     week = _WEEK.search(text := text.strip())
     rest = text[: week.start()] if week else text
+    rest = re.sub(r"(?i)(?<![\d:.])(\d\d?) ?([ap]m)$", r"\1:00\2", rest)
     hours, time = 0.0, _TIME.search(rest)
     if time:
         hour = int(time[1]) % 12 + 12 * (time[4].lower() == "pm") if time[4] else int(time[1])

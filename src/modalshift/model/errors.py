@@ -47,6 +47,8 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
 
 def require_figure(name: str, value: float, *, positive: bool = False) -> None:
     """Refuse a figure that is negative, not a number, or too large to compute with."""
+    if isinstance(value, str):
+        raise InputError(f"{name} must be a number, not the text '{value}'")
     if math.isnan(value) or value < 0 or (positive and value == 0):
         raise InputError(f"{name} must be {'above 0' if positive else '0 or more'}, not {value:g}")
     if value > LARGEST_FIGURE:

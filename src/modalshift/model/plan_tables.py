@@ -13,6 +13,7 @@ from modalshift.model.problem import Problem
 from modalshift.model.trip import Trip
 
 Row = dict[str, Any]
+_FOLLOWING = {"time_h": ("depart_h", "arrive_h"), "co2_kg_per_t": ("co2_kg", "transport_co2_kg")}
 _COLUMNS = {
     "legs": "shipment leg from to mode parallel tons distance_km depart_h arrive_h transport_cost "
     "transport_co2_kg transfer_cost transfer_h transfer_co2_kg parallels",
@@ -110,7 +111,10 @@ def leg_rows(plan: Evaluation) -> list[Row]:
                 row = {**own, **dict(zip(_COLUMNS["legs"].split(), cells, strict=True))}
                 if network.has_timetable or len(network.services) > 1:
                     row |= {"service": leg.service or None, "wait_h": leg.wait_h}
-                rows.append(row | clock_cells(network, depart=leg.depart_h, arrive=leg.arrive_h))
+                rows.append(
+                    _given(network, row)
+                    | clock_cells(network, depart=leg.depart_h, arrive=leg.arrive_h)
+                )
     return rows
 
 
@@ -165,7 +169,14 @@ def _trip_row(case: Evaluation, trip: Trip) -> Row:
         *(trip.cost(case.problem.policy.carbon_rate), trip.co2_kg, route_text(trip)),
     )
     row = dict(zip(_COLUMNS["shipments"].split(), cells, strict=True))
-    return row | _timing(network, trip)
+    return _given(network, row) | _timing(network, trip)
+
+
+def _given(network: Network, row: Row) -> Row:
+    """Blanks for the figures that the network does not give."""
+    for figure in network.missing:
+        row |= dict.fromkeys(row.keys() & _FOLLOWING.get(figure, ()))
+    return row
 
 
 def _timing(network: Network, trip: Trip) -> Row:

@@ -240,7 +240,7 @@ class Problem:
             if policy.sell_price > (tax := min(case.policy.carbon_tax for case in self.cases)):
                 raise InputError(
                     f"the sell price {policy.sell_price:g} is above the carbon tax "
-                    f"{tax:g}; lower it"
+                    f"{tax:g}; both are per kg"
                 )
         if not self.scenarios and (policy.fixed_routes or policy.max_regret is not None):
             raise InputError("fixed routes and a limit on regret need scenarios; add that table")

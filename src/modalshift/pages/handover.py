@@ -50,6 +50,11 @@ class Handover:
     def workbook(self) -> bytes:
         """A sheet for each table."""
         tables = {"summary": {self.title: [*self.lead]}, **self._tables(), **self._closing()}
+        if any(plan and plan.problem.network.load_unit != "t" for plan in self._plans().values()):
+            names = {"tons": "TEU", "capacity_t": "capacity_TEU"}
+            tables = {
+                key: {names.get(n, n): c for n, c in own.items()} for key, own in tables.items()
+            }
         return workbook(tables)
 
     def html(self) -> str:

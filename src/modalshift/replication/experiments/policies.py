@@ -65,8 +65,9 @@ def tables(setting: Setting, own: Settings, runs: pd.DataFrame) -> Tables:
 
 def grids(results: Results) -> dict[str, list[Grid]]:
     """Who pays what."""
+    cut = results.config["experiments"]["policies"]["cut"]
     caption = (
-        "The price is one at which the cheapest design cuts CO2 by the share asked for, or else "
+        f"The price is one at which the cheapest design cuts CO2 by {cut:.0%} or more, or else "
         "by as much as any price can. The cap is that design's CO2. Costs are against no policy."
     )
     note = " The network is the illustrative one of modalshift init --flows." * results.on_paper
@@ -75,7 +76,7 @@ def grids(results: Results) -> dict[str, list[Grid]]:
 
 def figures(results: Results) -> Figures:
     """The operator's extra cost, by part."""
-    return {"policies": results.drawn(_draw, "policies", "co2_kg")}
+    return {"policies": results.drawn(_draw, "policies", "extra_cost")}
 
 
 def _compare(job: Job) -> list[Row]:
@@ -84,6 +85,13 @@ def _compare(job: Job) -> list[Row]:
     if not steps:
         return [{"policy": "none", "status": "no plan"}]
     free = steps[0].plan
+    if len(steps) == 1:
+        return [
+            {
+                "policy": "none: no carbon price cuts CO2 here",
+                **_outcome(job.problem, job.options["solver"]),
+            }
+        ]
     low, high, plan = next(
         (s for s in steps if s.plan.co2_kg <= (1 - job.options["cut"]) * free.co2_kg), steps[-1]
     )

@@ -112,6 +112,10 @@ def tables(setting: Setting, own: Settings, runs: pd.DataFrame) -> Tables:
 def grids(results: Results) -> dict[str, list[Grid]]:
     """Both questions."""
     note = " The network is a generated grid." * results.on_paper
+    note += (
+        f" The carbon tax is {results.config['carbon_tax']:g} per kg, where no scenario has "
+        "its own."
+    )
     columns = {
         "scenarios": "Scenarios",
         "designs": "Different designs",
