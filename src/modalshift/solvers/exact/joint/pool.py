@@ -80,6 +80,8 @@ class Pool:
 
     def column(self, job: int, legs: Legs) -> Column | None:
         """Price a route."""
+        if (known := self.of_job[job].get(legs)) is not None:
+            return self.columns[known]
         network, cost, co2, time = self.problem.network, 0.0, 0.0, 0.0
         uses: list[tuple[int, float]] = []
         for case, load in zip(*self.jobs[job][:2], strict=True):

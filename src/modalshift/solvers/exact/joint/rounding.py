@@ -85,6 +85,8 @@ def round_plan(
         keys = cost, -weight * pool.rows.has_limits
     rank, share = np.argsort(np.lexsort(keys)).tolist(), weight.tolist()
     sureness = [max((share[i] for i in known.values()), default=0) for known in pool.of_job]
+    if not len(weights):  # With no mix to go by, those who must share a link come first.
+        sureness = [all(columns[i].rows for i in known.values()) for known in pool.of_job]
     for job in np.lexsort(-np.array([[job.tons for job in pool.jobs], sureness])).tolist():
         known = (columns[i] for i in sorted(pool.of_job[job].values(), key=rank.__getitem__))
         if not (column := next(filter(packing.fits, known), None) or packing.route_afresh(job)):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from modalshift.model.index import Floats, Ints
-from modalshift.solvers.exact.graph import Prices, View, view_of
+from modalshift.solvers.exact.graph import Prices, Tolls, View, view_of
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.joint.rows import ALLOWANCE, CAP, REGRET
 from modalshift.solvers.exact.kernel.batch import CHARGE
@@ -76,6 +76,14 @@ class Tariff:
         self.constant = float(
             balance.sum() - charged - _ROUNDING * (np.abs(balance).sum() + charged)
         )
+
+    def keep_off_capacities(self) -> None:
+        """Bar every shared link. The routes that follow always fit, and give no bound."""
+        barred = Tolls(np.where(np.logical_or.reduce(self._pool.rows.shared), math.inf, 0.0))
+        self._markets = {
+            cases: (units, own._replace(tolls=barred))
+            for cases, (units, own) in self._markets.items()
+        }
 
     def market(self, cases: tuple[int, ...]) -> tuple[float, Prices]:
         """For the jobs in some scenarios: the units in a ton, and the prices for a unit."""

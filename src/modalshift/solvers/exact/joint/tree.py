@@ -35,6 +35,7 @@ class Tree:
         self.best: list[Column] | None = None
         self.cost, self.note = math.inf, _UNLISTED
         self._open: list[tuple[float, int, dict[int, bool]]] = []
+        self._rounded: set[tuple[bytes, int]] = set()
         #: Bounds of the node in hand, and of nodes that could be neither closed nor split.
         self._current, self._stuck = 0.0, math.inf
 
@@ -49,8 +50,13 @@ class Tree:
         self._current = self._pricer.sweep(Tariff(pool, Relaxed(), {}), limits).bound
         if self._current == math.inf:
             return
+        is_large = len(pool.jobs) > _MOST_JOBS_FOR_SIMPLEX
+        if is_large and pool.rows.has_capacities:  # Routes for a first plan, in one sweep.
+            tariff = Tariff(pool, Relaxed(), {})
+            tariff.keep_off_capacities()
+            self._pricer.sweep(tariff, limits.portion(0.3))
         self._offer(round_plan(pool, np.ones(len(pool.investment), bool), np.empty(0), limits))
-        if len(pool.jobs) > _MOST_JOBS_FOR_SIMPLEX and all(pool.of_job):
+        if is_large and all(pool.of_job):
             for plan, bound in HeadStart(pool, self._pricer, limits).steps():
                 self._current = max(self._current, bound)
                 self._offer(plan)
@@ -162,6 +168,12 @@ class Tree:
     def _round(self, relaxed: Relaxed) -> None:
         designs = {(relaxed.built > share).tobytes() for share in (_WHOLE, 0.25, 0.5)}
         for design in sorted(designs):
+            # Without limits, the plan follows from the design and the routes alone.
+            if (
+                key := (design, len(self._pool.columns))
+            ) in self._rounded and not self._pool.rows.has_limits:
+                continue
+            self._rounded.add(key)
             built = np.frombuffer(design, bool)
             self._offer(round_plan(self._pool, built, relaxed.weights, self._limits))
 
