@@ -30,17 +30,7 @@ def tax_steps(
     """
     if max_tax != math.inf:
         require_figure("the highest tax", max_tax, positive=True)
-    problem.require("co2_kg_per_t", "the tax curve")
-    for what, is_there in (
-        (
-            "scenarios that have a tax of their own",
-            any(s.carbon_tax is not None for s in problem.scenarios),
-        ),
-        ("a limit on regret", problem.policy.max_regret is not None),
-        ("a sell price", problem.policy.sell_price is not None),
-    ):
-        if is_there:
-            raise InputError(f"the tax curve has no meaning with {what}; leave that out")
+    require_one_tax(problem)
     problem = problem.with_policy(allowance_kg=None)  # Its worth is the same for every plan.
     first = solve(problem.with_policy(carbon_tax=0.0), **options)
     if first.evaluation is None:
@@ -64,6 +54,21 @@ def tax_steps(
             pending += [(dirty, new), (new, clean)]
     steps = [step for step in envelope(plans) if step.tax_from < max_tax]
     return [*steps[:-1], steps[-1]._replace(tax_to=max_tax)], proven
+
+
+def require_one_tax(problem: Problem, advice: str = "leave that out") -> None:
+    """Refuse a problem in which a plan's cost is no line in one tax."""
+    problem.require("co2_kg_per_t", "the tax curve")
+    for what, is_there in (
+        (
+            "scenarios that have a tax of their own",
+            any(s.carbon_tax is not None for s in problem.scenarios),
+        ),
+        ("a limit on regret", problem.policy.max_regret is not None),
+        ("a sell price", problem.policy.sell_price is not None),
+    ):
+        if is_there:
+            raise InputError(f"the tax curve has no meaning with {what}; {advice}")
 
 
 def confirmed_steps(

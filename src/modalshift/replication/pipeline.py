@@ -57,6 +57,7 @@ def plan_study(config: Config) -> Study:
     if any(experiment.timed for experiment in experiments):
         config = replace(config, n_jobs=1, runner=Runner("local"))
     setting, parts = Setting.of(config), {}
+    setting.problem.check()
     for experiment in experiments:
         own = experiment.settings(config.experiments[experiment.name])
         jobs = list(experiment.module.jobs(setting, own))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from modalshift.analysis.summary import split_names, terminal_ranges
+from modalshift.analysis.taxes import require_one_tax
 from modalshift.model.errors import require_figure
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.columns import heading, with_safe_limits
@@ -31,6 +32,7 @@ class Settings:
 
 def jobs(setting: Setting, own: Settings) -> list[Job]:
     """One exact tax curve."""
+    require_one_tax(setting.problem)
     options = {
         **setting.config.solver.optimum_options,
         "curve": "tax_curve",

@@ -6,6 +6,7 @@ from functools import partial
 
 import pandas as pd
 
+from modalshift.analysis.taxes import require_one_tax
 from modalshift.model.errors import require_figure
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.columns import with_windows
@@ -36,6 +37,7 @@ class Settings:
 
 def jobs(setting: Setting, own: Settings) -> list[Job]:
     """The exact curve of each window; the optimum and the GA at a few taxes."""
+    require_one_tax(setting.problem, "name other experiments, as in experiment=uncertainty")
     options = setting.config.solver.optimum_options
     curves = [
         Job(trace_taxes, problem.with_policy(carbon_tax=0), options, {**labels, "solver": _CURVE})

@@ -66,6 +66,8 @@ class Approximate:
         kept = np.flatnonzero(allowed & (near | (self._weights > 0)))
         kept = kept[np.argsort(self._job[kept], kind="stable")]
         mix, used = self._mix(kept, decided)
+        with limits.paused():  # The first call compiles.
+            iterate(mix, 0)
         for _ in range(0, steps, _RESTART):
             if limits.expired:
                 break
@@ -111,6 +113,8 @@ class Approximate:
             place[start],
             int(min(moves / max(int(np.sum(np.diff(mix.first) > 1)), 1), 1e5)),
         )
+        with limits.paused():
+            anneal(mix, best, best, heat, heat, 0)
         if (
             limits.expired
             or anneal(mix, place[start], best, heat, heat / _COOLING, sweeps) == math.inf

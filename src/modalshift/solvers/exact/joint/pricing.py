@@ -70,9 +70,12 @@ class Pricer:
         return Sweep(tariff, least, tariff.constant + float(least.sum()), note)
 
     def _routes(self, tariff: Tariff, limits: Limits) -> Iterator[Routed]:
+        running = [limits := limits.portion()]
+
         def alone(number: int) -> Routed:
             # No one job may use up the time, or the others would be left without a route.
-            found = find_route(tariff.view(number), limits.portion(0.5), break_ties=False)
+            running.append(own := limits.portion(0.5))
+            found = find_route(tariff.view(number), own, break_ties=False)
             return (
                 number,
                 min(found.bound, found.cost),
@@ -94,7 +97,9 @@ class Pricer:
             try:
                 for routed in threads.map(work, tasks):
                     yield from routed
-            finally:
+            finally:  # After an exception, such as Ctrl-C, the threads must end too.
+                for each in running:
+                    each.deadline = 0.0
                 threads.shutdown(cancel_futures=True)
 
     def _tasks(self, tariff: Tariff) -> Iterator[tuple[Prices | None, Ints]]:
