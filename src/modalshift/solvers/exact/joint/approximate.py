@@ -16,6 +16,8 @@ from modalshift.solvers.limits import Limits
 _GATE_SHARE, _ROW_SHARE = 0.02, 0.02
 #: The method starts afresh from the average of so many steps.
 _RESTART = 100
+#: Annealing returns to check the clock so often.
+_SLICES = 50
 #: A column takes part while it costs at most this share more than its job's best.
 _NEAR = 0.05
 #: Annealing starts at this share of a route's typical tolls and cools by a factor. It tries the
@@ -109,16 +111,15 @@ class Approximate:
         rows["limit"][: pool.rows.first_capacity] -= pool.rows.extra_use @ extras
         rows["value"] += 0.05 * rows["value"][rows["value"] > 0].mean()
         place[kept] = np.arange(len(kept))
-        best, sweeps = (
-            place[start],
-            int(min(moves / max(int(np.sum(np.diff(mix.first) > 1)), 1), 1e5)),
-        )
+        rows["step"], chosen, best, cost = rows["value"], place[start], place[start], math.inf
+        sweeps = int(min(moves / max(int(np.sum(np.diff(mix.first) > 1)), 1), 1e5))
+        heats = np.geomspace(heat, heat / _COOLING, sweeps)
         with limits.paused():
-            anneal(mix, best, best, heat, heat, 0)
-        if (
-            limits.expired
-            or anneal(mix, place[start], best, heat, heat / _COOLING, sweeps) == math.inf
-        ):
+            anneal(mix, chosen, best, cost, heats[:0], True, 0)
+        for part, own in enumerate(np.array_split(heats, _SLICES)):
+            if not limits.expired:
+                cost = anneal(mix, chosen, best, cost, own, part < 0.8 * _SLICES, part + 1)
+        if cost == math.inf:
             return None
         return [pool.columns[i] for i in kept[best].tolist()]
 

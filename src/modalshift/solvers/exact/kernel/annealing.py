@@ -1,8 +1,8 @@
 """Pack routes into the capacities by simulated annealing, with a rising price on overloads."""
 
-from math import exp, inf
+from math import exp
 
-from modalshift.model.index import Ints
+from modalshift.model.index import Floats, Ints
 from modalshift.solvers.exact.kernel.mixing import Mix
 from modalshift.solvers.jit import entry, inner
 
@@ -10,19 +10,22 @@ _RISE, _FALL = 1.02, 0.995
 
 
 @entry
-def anneal(mix: Mix, chosen: Ints, best: Ints, hot: float, cold: float, sweeps: int) -> float:
-    """Move jobs from the ``chosen`` variables. The cheapest choice that fits goes to ``best``.
+def anneal(
+    mix: Mix, chosen: Ints, best: Ints, least: float, heats: Floats, may_fall: bool, luck: int
+) -> float:
+    """Move jobs from the ``chosen`` variables, in one sweep at each of the ``heats``.
 
-    A row's ``value`` is the least price of a unit too much. Returns the cost, or inf.
+    A choice that fits and costs under ``least`` goes to ``best``; returns the new least. A row's
+    ``step`` is the price of a unit too much, which ``may_fall`` back towards its ``value``.
     """
-    rows, cost, least, luck = mix.rows, 0.0, inf, 1
+    rows, cost = mix.rows, 0.0
     for number in range(len(rows)):
-        rows[number].load, rows[number].step = 0.0, rows[number].value
+        rows[number].load = 0.0
     for job in range(len(chosen)):
         cost += mix.variables[chosen[job]].cost
         shift(mix, chosen[job], 1.0)
-    for sweep in range(sweeps):
-        heat = hot * (cold / hot) ** (sweep / sweeps)
+    for sweep in range(len(heats)):
+        heat = heats[sweep]
         for job in range(len(chosen)):
             others, old = mix.first[job + 1] - mix.first[job] - 1, chosen[job]
             if others == 0:
@@ -39,7 +42,7 @@ def anneal(mix: Mix, chosen: Ints, best: Ints, hot: float, cold: float, sweeps: 
             else:
                 shift(mix, new, -1.0)
                 shift(mix, old, 1.0)
-        fits, fall = True, _FALL if sweep < 0.8 * sweeps else 1.0
+        fits, fall = True, _FALL if may_fall else 1.0
         for number in range(len(rows)):
             row = rows[number]
             fits &= row.load <= row.limit
