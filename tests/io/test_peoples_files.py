@@ -228,3 +228,8 @@ def test_any_bytes_give_a_problem_or_an_input_error(tmp_path, cli, kind):
             outcomes += bool(read(tmp_path / "net")[0].network.cities)
         file.write_bytes(original)
     assert 0 < outcomes < 300
+
+
+def test_a_curly_apostrophe_names_the_same_city(tmp_path):
+    write(tmp_path, modes=MODES, links="from,to,km|A,Xi'an,1|Xi’an,B,1")
+    assert len(read(tmp_path)[0].network.cities) == 3

@@ -6,6 +6,7 @@ import unicodedata
 
 CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0{1,2}")
+_PLAIN = str.maketrans("‘’ʼ“”‐–", "'''\"\"--")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -18,7 +19,7 @@ def tidy(name: str) -> str:
 
 def name_key(name: str) -> str:
     """What all spellings of one name have in common."""
-    return unicodedata.normalize("NFKC", tidy(name)).casefold()
+    return unicodedata.normalize("NFKC", tidy(name)).casefold().translate(_PLAIN)
 
 
 def name_order(name: str) -> tuple[int, int, str]:

@@ -49,7 +49,7 @@ class Timeline:
         ]
         in_hours = self._clock.form == "hours"
         unit = 24 if not in_hours and self._span > 48 else 1
-        marks = MaxNLocator(5 if in_hours else 3, integer=not in_hours).tick_values(
+        marks = MaxNLocator(5, integer=not in_hours).tick_values(
             self._start / unit, (self._start + self._span) / unit
         )
         self.ticks = [
