@@ -23,7 +23,10 @@ def finish(
         with limits.paused():
             from modalshift.solvers.milp import driver
         rest = limits.portion(progress=lambda best, least: limits.report(best, max(least, bound)))
-        other = driver.run(problem, rest, MilpParameters(), optima, plan)
+        # A known route changes the model's scale, which on a detour costs as often as it helps.
+        other = driver.run(
+            problem, rest, MilpParameters(), optima, None if problem.is_single else plan
+        )
         if other.evaluation and not closes(other.evaluation.gross_cost, cost):
             plan, cost = other.plan, other.evaluation.gross_cost
         if other.proven:
