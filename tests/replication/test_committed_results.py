@@ -47,10 +47,12 @@ def test_the_saved_optima_match_the_code(saved, table):
         assert now == pytest.approx(then), f"{table}.csv, {column}: run ./reproduce.sh and commit"
 
 
-def test_the_gas_defaults_are_what_the_committed_tuning_chose(committed):
-    penalty, population = read_saved(committed).tables["tuning"].query("chosen").to_dict("records")
-    assert GaParameters().chosen_penalty() == (penalty["penalty"], penalty["penalty_form"])
-    assert GaParameters().population == population["population"]
+def test_the_gas_defaults_are_within_a_point_of_the_best_that_tuning_found(committed):
+    table, defaults = read_saved(committed).tables["tuning"], GaParameters()
+    weight, form = defaults.chosen_penalty()
+    own = table[(table["penalty"] == weight) & (table["penalty_form"] == form)]
+    (gap,) = set(own.loc[own["population"] == defaults.population, "mean_gap_pct"])
+    assert gap < table["mean_gap_pct"].min() + 1
 
 
 def cells(column):

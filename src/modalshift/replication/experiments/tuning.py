@@ -133,6 +133,15 @@ def section(results: Results) -> Section:
         "gap over its own and the neighbouring weights, and the population the smallest "
         f"within {_WORTH_PCT:g} points of the least."
     )
+    ga = results.config["solver"]["ga"]
+    own = table.loc[(table["varied"] == "population") & (table["population"] == ga["population"])]
+    for row in own.to_dict("records"):
+        text += (
+            " Choices that lie close trade places with the seeds. The GA runs with a weight of "
+            f"{row['penalty']:g} and a population of {row['population']:,.0f}, at which a single "
+            f"run is {row['mean_gap_pct']:.1f}% above the optimum, against "
+            f"{table['mean_gap_pct'].min():.1f}% at the best choice."
+        )
     caption = "The mean gap of a single run, and of the best run (hollow), against each choice."
     return Section(
         "What the paper leaves open in its GA",
