@@ -13,7 +13,7 @@ from modalshift.solvers.smallest import smallest_problem
 
 #: On a small network, HiGHS is better at long detours. It takes over after at most this much work,
 #: which is counted rather than timed so that every run returns the same plan.
-_PATIENCE, _MOST_LINKS_FOR_MILP = 1.2e8, 2000
+_PATIENCE, _MOST_LINKS_FOR_MILP = 3e7, 2000
 
 
 def run(problem: Problem, limits: Limits, optima: Sequence[float] = ()) -> Result:
