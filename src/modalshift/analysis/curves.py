@@ -111,10 +111,8 @@ def deadline_curve(problem: Problem, points: int | None = None, **options: Any) 
         for p in plans
     ]
     frame = _frame(problem, rows, plans, proven, ("deadline_h", "total_cost"), ("sampled",))
-    if (clock := problem.network.clock).form != "hours":  # Rounded up, so that each can be met.
-        frame.insert(
-            0, "deadline", [clock.text(math.ceil(60 * h - 1e-5) / 60) for h in frame["deadline_h"]]
-        )
+    if (clock := problem.network.clock).form != "hours":
+        frame.insert(0, "deadline", [clock.deadline_text(h) for h in frame["deadline_h"]])
     return frame
 
 

@@ -93,11 +93,7 @@ def _always_open_links(network: Network) -> Records:
 
 
 def _late_enough(clock: Clock, hours: float) -> str:
-    return (
-        f"{enough(hours)} h"
-        if clock.form == "hours"
-        else clock.text(math.ceil(60 * hours - 1e-5) / 60)
-    )
+    return f"{enough(hours)} h" if clock.form == "hours" else clock.deadline_text(hours)
 
 
 def _missing_parts(problem: Problem) -> str | None:

@@ -1,12 +1,12 @@
 """From a command's path and flags to the problem that it asks about."""
 
-import re
 import warnings
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from modalshift.io.edits import relative_factor
 from modalshift.io.findings import Findings
 from modalshift.io.load import read_network
 from modalshift.io.reading import Reading
@@ -133,10 +133,10 @@ def _policy_value(name: str, text: str, old: float | None) -> float | None:
     if name == "fixed_routes":
         require_choice("value", text.lower(), _SWITCH)
         return _SWITCH[text.lower()]
-    if relative := re.fullmatch(r"([+-]\d*\.?\d+)\s*%", text):
+    if (factor := relative_factor(text)) is not None:
         if not old:
             raise InputError("there is no figure to change by a share; give one")
-        return old * (1 + float(relative[1]) / 100)
+        return old * factor
     try:
         return float(text)
     except ValueError:

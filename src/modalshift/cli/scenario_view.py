@@ -6,19 +6,12 @@ from typing import Any
 from modalshift.analysis.uncertainty import Figure, Outlook
 from modalshift.cli.terminal import money, show, show_table
 from modalshift.model import Evaluation
+from modalshift.model.plan_tables import scenario_totals
 
 
 def scenario_rows(plan: Evaluation, future: Outlook | None) -> list[dict[str, Any]]:
     """Each scenario's cost and CO2 and, with an outlook, its own optimum and the regret."""
-    rows: list[dict[str, Any]] = [
-        {
-            "scenario": s.name,
-            "probability": s.probability,
-            "total_cost": e.total_cost,
-            "co2_kg": e.co2_kg,
-        }
-        for s, e in zip(plan.problem.scenarios, plan.scenarios, strict=True)
-    ]
+    rows = scenario_totals(plan)
     for row, best, regret in (
         zip(rows, future.optima, future.regrets, strict=True) if future else ()
     ):

@@ -43,6 +43,12 @@ class Change(NamedTuple):
     factor: float | None
 
 
+def relative_factor(value: str) -> float | None:
+    """0.9 for -10%; None for a value that is not relative."""
+    found = _RELATIVE.fullmatch(value)
+    return 1 + float(found[1]) / 100 if found else None
+
+
 def changes_to(table: str, findings: Findings) -> Iterator[Change]:
     """The changes that name a table, in the order given."""
     for key, value in findings.reading.set:
@@ -50,14 +56,7 @@ def changes_to(table: str, findings: Findings) -> Iterator[Change]:
         row, _, column = rest.rpartition(".")
         if table_named(name) == table and row:
             findings.answered.add(("set", key))
-            relative = _RELATIVE.fullmatch(value)
-            yield Change(
-                f"--set {key}={value}",
-                row,
-                column,
-                value,
-                relative and 1 + float(relative[1]) / 100,
-            )
+            yield Change(f"--set {key}={value}", row, column, value, relative_factor(value))
 
 
 def report_unanswered(findings: Findings, tables: Sequence[str]) -> None:

@@ -96,6 +96,10 @@ class Clock:
         week = (moment - EPOCH).days // 7 + 1
         return f"{DAYS[moment.weekday()][:3].title()} {time}" + f" (week {week})" * (week > 1)
 
+    def deadline_text(self, hours: float) -> str:
+        """A time rounded up to the minute, so that an arrival at ``hours`` meets it."""
+        return self.text(math.ceil(60 * hours - 1e-5) / 60)
+
     def phrase(self, hours: float) -> str:
         """A time for a sentence."""
         return f"{hours:.6g} h" if self.form == "hours" else self.text(hours, seconds=True)

@@ -49,3 +49,9 @@ def index_links(links: Records, cities: int, modes: int) -> tuple[Ints, Ints, In
     first_out = np.searchsorted(links["tail"], np.arange(cities + 1))
     first_in = np.searchsorted(state[into], np.arange(cities * modes + 1))
     return first_out.astype(np.int32), first_in.astype(np.int32), into.astype(np.int32)
+
+
+def ranges(first: Ints, count: Ints) -> Ints:
+    """``count[i]`` numbers from ``first[i]`` upwards, for each i in turn."""
+    numbers: Ints = np.arange(count.sum()) - np.repeat(np.cumsum(count) - count - first, count)
+    return numbers

@@ -40,15 +40,7 @@ def plan_tables(plan: Evaluation | None) -> dict[str, Columns]:
             "costs": [{"part": part, "cost": cost} for part, cost in cost_parts(plan).items()],
         }
         if plan.scenarios:
-            rows["scenarios"] = [
-                {
-                    "scenario": s.name,
-                    "probability": s.probability,
-                    "total_cost": e.total_cost,
-                    "co2_kg": e.co2_kg,
-                }
-                for s, e in zip(plan.problem.scenarios, plan.scenarios, strict=True)
-            ]
+            rows["scenarios"] = scenario_totals(plan)
     return {
         name: columns_of(own, () if own else _COLUMNS[name].split()) for name, own in rows.items()
     }
@@ -116,6 +108,19 @@ def leg_rows(plan: Evaluation) -> list[Row]:
                     | clock_cells(network, depart=leg.depart_h, arrive=leg.arrive_h)
                 )
     return rows
+
+
+def scenario_totals(plan: Evaluation) -> list[Row]:
+    """Each scenario's probability, cost and CO2."""
+    return [
+        {
+            "scenario": s.name,
+            "probability": s.probability,
+            "total_cost": e.total_cost,
+            "co2_kg": e.co2_kg,
+        }
+        for s, e in zip(plan.problem.scenarios, plan.scenarios, strict=True)
+    ]
 
 
 def terminal_rows(plan: Evaluation) -> list[Row]:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from modalshift.model import Network
-from modalshift.model.index import Floats
+from modalshift.model.index import Floats, ranges
 from modalshift.model.problem import TOLERANCE
 
 _MOST_PAIRS = 5_000_000
@@ -20,7 +20,7 @@ def least_waits(network: Network) -> Floats:
     if network.charges_service_changes or not 0 < count.sum() <= _MOST_PAIRS:
         return waits
     after = np.repeat(own, count)
-    before = index.into[np.arange(count.sum()) - np.repeat(np.cumsum(count) - count - first, count)]
+    before = index.into[ranges(first, count)]
     opens, closes, period = (links[name] for name in ("depart_from_h", "depart_until_h", "every_h"))
     gap = (opens[after] - closes[before] - links["time_h"][before]) % period[after]
     slack = (closes - opens)[before] + (closes - opens)[after] + 3 * TOLERANCE

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.model import Problem, Shipment
-from modalshift.model.index import Bools, Floats, Ints
+from modalshift.model.index import Bools, Floats, Ints, ranges
 from modalshift.model.problem import TOLERANCE
 
 
@@ -27,7 +27,7 @@ def arcs_of(case: Problem, shipment: Shipment) -> Arcs:
     """Where arriving early matters, a slot is two arcs: waited for, and entered while open."""
     links = case.network.links
     link, first, count, horizon = _repetitions(case, shipment)
-    repetition = np.arange(count.sum()) - np.repeat(np.cumsum(count) - count - first, count)
+    repetition = ranges(first, count)
     link = np.repeat(link, count)
     shift = repetition * links["every_h"][link] - shipment.release_h
     opens, closes = (

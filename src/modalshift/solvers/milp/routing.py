@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from modalshift.model import Problem, Shipment
-from modalshift.model.index import Bools, Floats, Ints, Records
+from modalshift.model.index import Bools, Floats, Ints, Records, ranges
 from modalshift.model.problem import TOLERANCE
 from modalshift.solvers.milp.arcs import arcs_of
 from modalshift.solvers.milp.linear import Kind, LinearModel
@@ -196,5 +196,5 @@ def _meeting(arriving: Ints, leaving: Ints, kinds: int) -> tuple[Ints, Ints]:
     """Every pair of an arriving and a leaving state in one city. Both lists are sorted."""
     first, last = (np.searchsorted(leaving, (arriving // kinds + side) * kinds) for side in (0, 1))
     count = last - first
-    offsets = np.arange(count.sum()) - np.repeat(np.cumsum(count) - count - first, count)
+    offsets = ranges(first, count)
     return np.repeat(arriving, count), leaving[offsets]
