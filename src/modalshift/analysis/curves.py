@@ -1,6 +1,7 @@
 """The tax curve, the cost-CO2 frontier and cost against deadline, as data frames."""
 
 import math
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,8 +10,9 @@ import numpy as np
 from modalshift.analysis.extremes import fastest, least
 from modalshift.analysis.summary import cost_per_ton_avoided, plan_cells, plan_columns
 from modalshift.analysis.taxes import confirmed_steps, envelope, tax_steps
-from modalshift.model import Evaluation, InputError, Problem, Result
-from modalshift.model.problem import TOLERANCE, require_problem
+from modalshift.model import Evaluation, InputError, InputNotice, Problem, Result
+from modalshift.model.problem import require_problem
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers import solve
 
 if TYPE_CHECKING:
@@ -83,7 +85,8 @@ def deadline_curve(problem: Problem, points: int | None = None, **options: Any) 
     """The least total cost for every hard deadline, from the tightest that can be met.
 
     Each row holds from its ``deadline_h`` until the next, unless the curve is ``sampled``: see
-    ``points`` in `frontier`. Earliest times are kept, and many shipments share the deadline.
+    ``points`` in `frontier`. Earliest times are kept. Many shipments share the deadline, which
+    replaces each one's own, with an `InputNotice`.
     """
     require_problem(problem, "deadline_curve")
     problem.require("time_h", "the deadline curve")
@@ -92,6 +95,8 @@ def deadline_curve(problem: Problem, points: int | None = None, **options: Any) 
             "the deadline curve has no meaning under a limit on regret, which moves with "
             "the deadline; leave it out"
         )
+    if notice := replaced_deadlines(problem):
+        warnings.warn(InputNotice(notice), stacklevel=2)
     hard, points = problem.with_hard_windows(early=False), _points(problem, points)
     floor = max((s.earliest_h for s in problem.shipments), default=0.0)
 
@@ -114,6 +119,17 @@ def deadline_curve(problem: Problem, points: int | None = None, **options: Any) 
     if (clock := problem.network.clock).form != "hours":
         frame.insert(0, "deadline", [clock.deadline_text(h) for h in frame["deadline_h"]])
     return frame
+
+
+def replaced_deadlines(problem: Problem) -> str | None:
+    """What the deadline curve of many shipments does to their own deadlines, if they have any."""
+    due = sum(shipment.latest_h < math.inf for shipment in problem.shipments)
+    if len(problem.shipments) < 2 or not due:
+        return None
+    return (
+        f"each row gives all shipments one common deadline, in place of the own deadline that "
+        f"{due:,} of them have, so its cost may be below the optimum of solve"
+    )
 
 
 def _points(problem: Problem, points: int | None) -> int | None:

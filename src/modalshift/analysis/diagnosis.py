@@ -1,6 +1,7 @@
 """Why a problem has no plan, and what would help."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,18 +13,28 @@ from modalshift.model import Problem, Result, Shipment, Status
 from modalshift.model.evaluate import departure_loads
 from modalshift.model.index import Ints
 from modalshift.model.links import link_order
-from modalshift.model.problem import TOLERANCE, require_problem
+from modalshift.model.problem import require_problem
+from modalshift.model.result import OwnOptimum
 from modalshift.model.rounding import rounded_up
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers import solve
+from modalshift.solvers.dispatch import SolverCall
 from modalshift.solvers.limits import Budget, budget
 
 
 def explain(problem: Problem, time_limit_s: float = 60.0) -> list[str]:
     """Sentences on why no plan exists. Empty if there is a plan, or no cause is found in time."""
     require_problem(problem, "explain")
+    return reasons_for_no_plan(problem, time_limit_s)
+
+
+def reasons_for_no_plan(
+    problem: Problem, time_limit_s: float, own_optima: Sequence[OwnOptimum] = ()
+) -> list[str]:
+    """`explain`, where the scenarios' own optima may be known already."""
     with budget(time_limit_s, share=0.5) as clock:
         if problem.scenarios:
-            return _explain_scenarios(problem, clock)
+            return _explain_scenarios(problem, own_optima, clock)
         uncapped, several = problem.with_policy(co2_cap_kg=None), len(problem.shipments) > 1
         stranded = stranded_shipments(uncapped)
         reasons = [
@@ -71,13 +82,20 @@ def without_unservable(problem: Problem) -> tuple[Problem, dict[str, str]]:
     }
 
 
-def _explain_scenarios(problem: Problem, clock: Budget) -> list[str]:
+def _explain_scenarios(problem: Problem, optima: Sequence[OwnOptimum], clock: Budget) -> list[str]:
+    optima = optima or SolverCall().scenario_optima(problem)
+    unserved = [
+        (scenario, case)
+        for scenario, case, own in zip(problem.scenarios, problem.cases, optima, strict=True)
+        if own.cost == math.inf
+    ]
     reasons = [
         f"scenario {scenario.name} cannot be served: {reason}"
-        for scenario, case in zip(problem.scenarios, problem.cases, strict=True)
-        if clock.remaining_s and case.shipments and solve(case).status == Status.INFEASIBLE
+        for scenario, case in unserved[:MOST_NAMED]
         for reason in explain(case) or ["the cause was not found in time"]
     ]
+    if rest := [scenario.name for scenario, _ in unserved[MOST_NAMED:]]:
+        reasons.append(f"nor can {len(rest):,} more scenarios: {', '.join(rest[:MOST_NAMED])}")
     if reasons or not clock.remaining_s:
         return reasons
     if solve(problem.with_policy(max_regret=None)).status == Status.INFEASIBLE:
@@ -85,7 +103,7 @@ def _explain_scenarios(problem: Problem, clock: Budget) -> list[str]:
             "each scenario can be served, but not with the same routes in all; let the routes vary"
         ] * problem.policy.fixed_routes
     if (limit := problem.policy.max_regret) is None or (
-        found := least_regret(problem, limit)
+        found := least_regret(problem, optima, limit)
     ) is None:
         return []
     regret, proven = found

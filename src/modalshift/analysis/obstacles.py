@@ -10,10 +10,10 @@ from modalshift.analysis.extremes import least
 from modalshift.model import Network, Problem, Shipment, Terminal, Transfer
 from modalshift.model.clock import Clock
 from modalshift.model.index import Records
-from modalshift.model.links import link_order
+from modalshift.model.links import LINK, full_links, link_order
 from modalshift.model.network import Transfers
-from modalshift.model.problem import TOLERANCE
 from modalshift.model.rounding import rounded_up
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.model.trip import departure_text, price_trip
 from modalshift.solvers import solve
 from modalshift.solvers.limits import budget
@@ -78,8 +78,8 @@ def _missed_departure(problem: Problem) -> str | None:
         return None
     route, taken = tuple(link_order(links)[list(found.trips[0].route)].tolist()), []
     for link, leg in zip(route, found.trips[0].legs, strict=True):
-        opens, every = network.links[["depart_from_h", "every_h"]][link].item()
-        taken.append(int((leg.depart_h - opens + TOLERANCE) // every) if every else 0)
+        opened = network.calendar(link).catchable(0.0, leg.depart_h)
+        taken.append(opened[-1] if opened else 0)
     broken = price_trip(network, problem.policy, shipment, route, taken)[1]
     missed = next((rule for rule in broken if rule.startswith("misses")), None)
     return missed and f"the quickest way {missed}"
@@ -87,8 +87,9 @@ def _missed_departure(problem: Problem) -> str | None:
 
 def _always_open_links(network: Network) -> Records:
     links = network.links.copy()
-    links["depart_until_h"] += 1e9
+    links["depart_until_h"] += math.inf
     links["every_h"] = 0
+    links["days"] = 0
     return links
 
 
@@ -163,6 +164,11 @@ def _no_way_through(network: Network, shipment: Shipment) -> str | None:
             )
     widest = _widest_route(network, shipment)
     ends = f"from {shipment.origin} to {shipment.destination}"
+    if (widest or 0.0) + TOLERANCE < shipment.tons and (cities := _in_the_way(network, shipment)):
+        return (
+            f"every route {ends} that carries {tons} passes through a city that is only an "
+            f"endpoint; set through to yes for {', '.join(cities[:MOST_NAMED])}"
+        )
     if widest is None:
         return (
             f"no chain of links leads {ends}; check the spelling of the cities, one_way, and "
@@ -175,15 +181,30 @@ def _no_way_through(network: Network, shipment: Shipment) -> str | None:
     return None
 
 
+def _in_the_way(network: Network, shipment: Shipment) -> list[str]:
+    """The fewest endpoints-only cities that a large enough chain of links passes through."""
+    if not network.endpoints_only:
+        return []
+    links = full_links(network.links[list(LINK.names or ())])
+    links["cost_per_t"] = ~network.index.through[links["head"]]
+    pairs = itertools.combinations(network.modes, 2)
+    anywhere: Transfers = {(None, *pair): Transfer(0, 0, 0) for pair in pairs}
+    plain = Shipment(shipment.id, shipment.origin, shipment.destination, shipment.tons)
+    found = solve(Problem(Network(network.cities, network.modes, links, anywhere), (plain,)))
+    passed = [leg.origin for leg in found.evaluation.trips[0].legs[1:]] if found.evaluation else []
+    return [city for city in passed if city in network.endpoints_only]
+
+
 def _widest_route(network: Network, shipment: Shipment) -> float | None:
+    """The most tons that any chain of links carries (Dijkstra's algorithm for bottlenecks)."""
     first_out = network.index.first_out.tolist()
     heads, capacities = network.links["head"].tolist(), network.links["capacity_t"].tolist()
-    queue, done = [(-math.inf, network.position[shipment.origin])], set()
+    queue, done = [(-math.inf, network.position[shipment.origin])], set[int]()
     while queue:
         narrowest, city = heapq.heappop(queue)
         if city == network.position[shipment.destination]:
             return -narrowest
-        if city not in done:
+        if city not in done and (network.index.through[city] or not done):
             done.add(city)
             for link in range(first_out[city], first_out[city + 1]):
                 heapq.heappush(queue, (max(narrowest, -capacities[link]), heads[link]))

@@ -29,7 +29,8 @@ class Saving:
 def terminal_savings(problem: Problem, plan: Evaluation, time_limit_s: float = 60) -> list[Saving]:
     """Close each terminal in turn and reroute its users, with the rest of the plan left as it is.
 
-    The users may use the plan's other terminals and the capacity and CO2 left to them.
+    The users may use the plan's other terminals, any that cost nothing, and the capacity and CO2
+    left to them.
     """
     savings, rows = [], terminal_rows(plan)
     with budget(time_limit_s) as clock:
@@ -65,7 +66,9 @@ def _without(problem: Problem, plan: Evaluation, city: str) -> Problem:
     """The users of one terminal, with what the rest of the plan leaves them but that terminal."""
     network, cap = problem.network, problem.policy.co2_cap_kg
     others = [trip for trip in plan.trips if city not in trip.terminals]
-    links, kept = network.links.copy(), set(plan.investments) - {city}
+    links = network.links.copy()
+    free = {name for name, terminal in network.terminals.items() if terminal.investment == 0}
+    kept = (set(plan.investments) | free) - {city}
     for trip in others:
         links["capacity_t"][list(trip.route)] -= trip.shipment.tons
     links["capacity_t"] = np.maximum(links["capacity_t"], 0)

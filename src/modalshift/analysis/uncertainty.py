@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from modalshift.model import Evaluation, Problem, Result, Shipment, Status, Terminal
+from modalshift.model.result import OwnOptimum
 from modalshift.solvers import solve
+from modalshift.solvers.dispatch import SolverCall
 from modalshift.solvers.limits import budget
 
 #: The least regret is found to this share of a scenario's optimum.
@@ -53,8 +55,9 @@ def outlook(result: Result, time_limit_s: float = 60.0, **options: Any) -> Outlo
     plan, own = result.evaluation, Figure.of(result)
     with budget(time_limit_s):
         with budget(share=0.25):
-            terminals, average = average_design(plan.problem, **options)
-        optima = scenario_optima(plan.problem, **options)
+            terminals, average = average_design(plan.problem, result, **options)
+        own_optima = result.own_optima or SolverCall(**options).scenario_optima(plan.problem)
+    optima = [Figure(each.cost, each.proven) for each in own_optima]
     values = [
         p * o.value
         for p, o in zip(plan.problem.probabilities, optima, strict=True)
@@ -64,50 +67,31 @@ def outlook(result: Result, time_limit_s: float = 60.0, **options: Any) -> Outlo
         sum(values) if len(values) == len(optima) else None, all(o.proven for o in optima)
     )
     return Outlook(
-        optima, regrets(plan, optima), terminals, average, average.less(own), own.less(informed)
+        optima, regrets(plan, own_optima), terminals, average, average.less(own), own.less(informed)
     )
 
 
-def scenario_optima(problem: Problem, **options: Any) -> list[Figure]:
-    """The optimum of each scenario alone. Each has its share of any time limit that is running."""
-    optima = []
-    for done, case in enumerate(problem.cases):
-        with budget(share=min(2 / (len(problem.cases) - done), 1.0)) as clock:
-            if not case.shipments:
-                optima.append(Figure(-case.policy.credit, True))
-            else:
-                optima.append(
-                    Figure.of(solve(case, **options)) if clock.remaining_s else Figure(None, False)
-                )
-    return optima
-
-
-def regrets(plan: Evaluation, optima: Sequence[Figure]) -> list[float | None]:
-    """By what share of its own optimum the plan costs more in each scenario."""
-    extras = [
-        (Figure(case.total_cost, True).less(best).value, best.value)
-        for case, best in zip(plan.scenarios, optima, strict=True)
-    ]
-    return [
-        None
-        if extra is None
-        else max(extra / abs(best), 0.0)
-        if best
-        else math.inf
-        if extra > 0
-        else 0.0
-        for extra, best in extras
-    ]
+def regrets(plan: Evaluation, own_optima: Sequence[OwnOptimum]) -> list[float | None]:
+    """By what share of its own optimum the plan costs more in each scenario; None if unknown."""
+    shares: list[float | None] = []
+    for case, own in zip(plan.scenarios, own_optima, strict=True):
+        extra = Figure(case.total_cost, True).less(Figure(own.cost, own.proven)).value
+        if extra is None:
+            shares.append(None)
+        elif own.cost:
+            shares.append(max(extra / abs(own.cost), 0.0))
+        else:
+            shares.append(math.inf if extra > 0 else 0.0)
+    return shares
 
 
 def least_regret(
-    problem: Problem, too_low: float = 0.0, **options: Any
+    problem: Problem, optima: Sequence[OwnOptimum], too_low: float = 0.0, **options: Any
 ) -> tuple[float, bool] | None:
     """The least worst regret of any plan, by halving, and whether that is proven."""
-    optima = scenario_optima(problem, **options)
 
     def worst(limit: float | None) -> tuple[float | None, bool]:
-        result = solve(problem.with_policy(max_regret=limit), **options)
+        result = SolverCall(**options).solve(problem.with_policy(max_regret=limit), optima)
         found = regrets(result.evaluation, optima) if result.evaluation else [None]
         return None if None in found else max(each or 0.0 for each in found), result.proven
 
@@ -127,14 +111,24 @@ def least_regret(
     return best, proven
 
 
-def average_design(problem: Problem, **options: Any) -> tuple[tuple[str, ...] | None, Figure]:
-    """The terminals that are best for the average scenario, and their expected cost."""
+def average_design(
+    problem: Problem, best: Result | None = None, **options: Any
+) -> tuple[tuple[str, ...] | None, Figure]:
+    """The terminals that are best for the average scenario, and their expected cost.
+
+    If the problem's ``best`` result has the same terminals, it gives that cost.
+    """
     mean = average_problem(problem)
     average = solve(mean, **options) if mean.shipments else None
     if average is None or average.evaluation is None:
         return None, Figure(None, False)
-    cost = cost_of_design(problem, average.evaluation.investments, **options)
-    return average.evaluation.investments, cost._replace(proven=cost.proven and average.proven)
+    terminals = average.evaluation.investments
+    is_same = best and best.evaluation and best.evaluation.investments == terminals
+    if best and is_same and best.proven and problem.policy.max_regret is None:
+        cost = Figure.of(best)
+    else:
+        cost = cost_of_design(problem, terminals, **options)
+    return terminals, cost._replace(proven=cost.proven and average.proven)
 
 
 def cost_of_design(problem: Problem, terminals: Collection[str], **options: Any) -> Figure:

@@ -50,7 +50,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     check.add_argument(
         "--remember",
         action="store_true",
-        help="save the reading flags and --set in modalshift.toml",
+        help="save the reading flags, --set and --close in modalshift.toml",
     )
     check.add_argument("--json", action="store_true", help="print one JSON object")
 

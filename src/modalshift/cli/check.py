@@ -5,11 +5,11 @@ from collections import Counter
 from typing import Any
 
 from modalshift.cli.outputs import save
-from modalshift.cli.question import findings_for, network_path, with_closures
+from modalshift.cli.question import findings_for, network_path
 from modalshift.cli.terminal import DONE, show, show_json, show_table
 from modalshift.io.findings import Findings
 from modalshift.io.load import read_network
-from modalshift.io.reading import settings_path
+from modalshift.io.settings_file import settings_path, settings_text
 from modalshift.model import InputError, Network, Problem
 
 _MOST_NAMED = 5
@@ -21,13 +21,13 @@ def check(arguments: Namespace) -> int:
     if arguments.remember and path != arguments.path:
         raise InputError("--remember needs a network of your own")
     try:
-        problem = with_closures(read_network(path, findings), arguments.close)
+        problem = read_network(path, findings)
     finally:
         if not arguments.json:
             _show_columns(findings)
     facts = _facts(problem)
     if arguments.remember:
-        save(settings_path(path), findings.reading.toml())
+        save(settings_path(path), settings_text(findings.reading))
     if arguments.json:
         show_json(
             {"status": "read", "columns": [each._asdict() for each in findings.understood], **facts}

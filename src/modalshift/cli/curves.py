@@ -1,6 +1,7 @@
 """``modalshift tax-curve``, ``frontier`` and ``deadline-curve``."""
 
 import math
+import warnings
 from argparse import Namespace
 from collections.abc import Callable
 
@@ -13,7 +14,7 @@ from modalshift.cli.outputs import save
 from modalshift.cli.solve import report_no_plan
 from modalshift.cli.terminal import DONE, INTERRUPTED, say, show, show_json, show_table
 from modalshift.io.files import frame_csv
-from modalshift.model import Problem, Result, Status
+from modalshift.model import InputNotice, Problem, Result, Status
 from modalshift.pages.columns import cell, heading, is_text, with_safe_limits
 from modalshift.solvers import solve
 from modalshift.solvers.limits import OUT_OF_TIME
@@ -36,7 +37,10 @@ def frontier(arguments: Namespace) -> int:
 
 def deadline_curve(arguments: Namespace) -> int:
     """The least cost at each deadline."""
-    problem = checked_problem(arguments).with_deadline(math.inf)
+    problem = checked_problem(arguments)
+    if notice := analysis.curves.replaced_deadlines(problem):
+        warnings.warn(InputNotice(notice), stacklevel=1)
+    problem = problem.with_deadline(math.inf)
     return _run(arguments, problem, analysis.deadline_curve, points=arguments.points)
 
 
@@ -70,6 +74,8 @@ def _run(
     if "tax_from" not in curve and (several or arguments.points):
         points = arguments.points or analysis.curves.POINTS_FOR_MANY_SHIPMENTS
         show(f"Solved at {points} even steps; other plans may lie between these.")
+    if "deadline_h" in curve and len(problem.shipments) > 1:
+        show("In each row, all shipments have the one deadline shown, and not their own.")
     show("Every row is proven." if proven else "Not proven: a search reached its limit.")
     if "selected_by_tax" in curve:
         show("The cost of a ton avoided is given against the plan above, and against the first.")

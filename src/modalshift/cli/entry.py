@@ -1,5 +1,6 @@
 """Run a command, and turn its outcome into messages and an exit code."""
 
+import gc
 import importlib
 import io
 import os
@@ -12,6 +13,10 @@ from typing import Any, NoReturn
 from modalshift.cli.arguments import parse
 from modalshift.cli.terminal import BAD_INPUT, INTERRUPTED, NOTICES, say, show_json
 from modalshift.model import InputError, InputNotice
+
+#: A large problem makes millions of small objects that stay. At Python's default, the garbage
+#: collector would take a third of the time to scan them again and again.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -45,6 +50,7 @@ def run() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         code = main()
         sys.stdout.flush()

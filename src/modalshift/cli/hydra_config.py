@@ -25,6 +25,7 @@ from modalshift.cli.overrides import (
     Override,
     read_override,
 )
+from modalshift.io.what_if import remembered_policy
 from modalshift.model import InputError, InputNotice
 from modalshift.model.errors import require_choice, unknown
 from modalshift.replication.config import Config
@@ -171,9 +172,24 @@ def _compose(overrides: Sequence[Override], folder: Path | None) -> DictConfig:
     for key in composed.keys() - _KNOWN - {"hydra"}:
         raise InputError(f"{_unknown_key(str(key), composed)} (in a YAML file)")
     for override in keys:
-        if not override.key.startswith("hydra."):
+        if override.key in ("instance", "instance.path"):
+            _apply(override, composed)
+    _apply_remembered_policy(composed)
+    for override in keys:
+        if not override.key.startswith("hydra.") and override.key not in (
+            "instance",
+            "instance.path",
+        ):
             _apply(override, composed)
     return composed
+
+
+def _apply_remembered_policy(composed: DictConfig) -> None:
+    """The policy in a network's settings file comes after the defaults, and before overrides."""
+    path = OmegaConf.select(composed, "instance.path")
+    if isinstance(path, str) and path:
+        for name, value in remembered_policy(Path(path)).items():
+            OmegaConf.update(composed, name if name == "carbon_tax" else f"policy.{name}", value)
 
 
 def _apply(override: Override, composed: DictConfig) -> None:

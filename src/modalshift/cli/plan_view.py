@@ -7,7 +7,7 @@ from modalshift.analysis.summary import has_distances, modal_split
 from modalshift.cli.terminal import money, show, show_table
 from modalshift.model import Evaluation, Network, Result, Status, Trip
 from modalshift.model.plan_tables import carbon_text, cost_parts, load_rows, route_text
-from modalshift.model.problem import TOLERANCE
+from modalshift.model.tolerance import TOLERANCE
 
 MOST_ROWS = 15
 _PART_NAMES = {"carbon": "carbon tax", "window": "early or late arrival"}

@@ -5,7 +5,7 @@ import re
 from argparse import Namespace
 from dataclasses import replace
 
-from modalshift.analysis import evaluate
+from modalshift.analysis.pricing import evaluate_within
 from modalshift.cli.common import checked_problem, searching, servable, solver_options
 from modalshift.cli.outputs import save_plan, save_report
 from modalshift.cli.plan_view import closing_lines, show_plan, status_line
@@ -30,8 +30,8 @@ def price(arguments: Namespace) -> int:
         ]
         plan = replace(plan, investments=frozenset(map(problem.network.find_city, names)))
     with searching(arguments) as clock:
-        own = evaluate(problem, plan)
         best = solve(problem, **solver_options(arguments))
+        own = evaluate_within(problem, plan, best.own_optima)
     code = INTERRUPTED if clock.interrupted else DONE if own.feasible else NO_PLAN
     extra = None if best.total_cost is None else own.total_cost - best.total_cost
     if extra is not None and extra < 0 and not own.feasible:

@@ -2,21 +2,17 @@
 
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator
 from pathlib import Path
 
-from modalshift.io.edits import relative_factor
+from modalshift.io.doubts import doubt_about_tax
 from modalshift.io.findings import Findings
 from modalshift.io.load import read_network
 from modalshift.io.reading import Reading
 from modalshift.model import InputError, InputNotice, Policy, Problem, Shipment
-from modalshift.model.errors import require_choice
-from modalshift.model.names import split_cells
-from modalshift.replication.paper import PAPER
+from modalshift.replication.paper import HIGHEST_SWEPT_TAX, PAPER, paper_problem
 
 _FLAGS = {"co2_cap_kg": "co2_cap", "allowance_kg": "allowance", "carbon_tax": "tax"}
-_SWITCH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 def network_path(path: Path) -> Path:
@@ -25,24 +21,11 @@ def network_path(path: Path) -> Path:
 
 
 def findings_for(arguments: Namespace, changed: bool = True) -> Findings:
-    """A reading under the flags. The policy is no table, so its changes are left out."""
+    """A reading under the flags, with ``--set`` and ``--close`` only if ``changed``."""
     flags = {key: getattr(arguments, key) for key in vars(Reading())}
-    reading = Reading.of(**{**flags, "set": flags["set"] if changed else None})
-    return Findings(
-        replace(reading, set=tuple(pair for pair in reading.set if not _is_policy(pair[0])))
-    )
-
-
-def with_closures(problem: Problem, closures: Sequence[str] | None) -> Problem:
-    """Apply each ``--close``."""
-    for text in closures or ():
-        if len(names := split_cells(text)) not in (2, 3):
-            raise InputError(f"--close {text}: write it as FROM,TO or FROM,TO,MODE")
-        try:
-            problem = problem.without_link(*names)
-        except InputError as error:
-            raise InputError(f"--close {text}: {error}") from None
-    return problem
+    if not changed:
+        flags |= {"set": None, "close": None}
+    return Findings(Reading.of(**flags))
 
 
 def problem_from(
@@ -55,13 +38,14 @@ def problem_from(
 
     Two networks share the reading flags that have been ``answered``, as each need suit only one.
     """
-    policy, path = _policy(arguments, changed), path or arguments.path
+    policy = _policy_of_flags(arguments)
+    path = path or arguments.path
     if (arguments.origin is None) != (arguments.destination is None):
         raise InputError("--from and --to go together; give both")
     findings = findings_for(arguments, changed)
     if answered is not None:
         findings.answered, findings.is_one_of_two = answered, not changed
-    problem = replace(read_network(network_path(path), findings), policy=policy)
+    problem = read_network(network_path(path), findings, policy)
     network = problem.network
     if arguments.origin is not None:
         if arguments.tons is None:
@@ -75,7 +59,7 @@ def problem_from(
     if arguments.tons is not None:
         problem = problem.with_tons(arguments.tons)
     if arguments.window:
-        problem = problem.with_window(*map(network.clock.hours, arguments.window))
+        problem = problem.with_window(*arguments.window)
     if (arguments.window or arguments.tons) and any(
         k.lower().startswith("shipments.") for k, _ in findings.reading.set
     ):
@@ -83,9 +67,8 @@ def problem_from(
             InputNotice("--from, --tons and --window replace what --set gives a shipment"),
             stacklevel=1,
         )
-    for notice in _idle_policy(problem):
+    for notice in (*_idle_policy(problem), *_doubtful_policy(arguments, policy, problem)):
         warnings.warn(InputNotice(notice), stacklevel=1)
-    problem = with_closures(problem, arguments.close if changed else None)
     return problem.without_capacities() if arguments.ignore_capacity else problem
 
 
@@ -107,37 +90,31 @@ def _idle_policy(problem: Problem) -> Iterator[str]:
         )
 
 
-def _is_policy(key: str) -> bool:
-    return key.lower().startswith("policy.")
+def _doubtful_policy(arguments: Namespace, of_flags: Policy, problem: Problem) -> Iterator[str]:
+    """A tax that is probably per tonne, and flags that a settings file overrules."""
+    tax = problem.policy.carbon_tax
+    is_per_tonne = arguments.tax_per_tonne is not None and tax == of_flags.carbon_tax
+    if (doubt := doubt_about_tax(tax)) and not is_per_tonne and not _is_papers_sweep(problem):
+        yield f"{doubt}; if {tax:.10g} is the price of a tonne, write --tax-per-tonne {tax:.10g}"
+    typed = {key.partition(".")[2] for key, _ in Reading.of(set=arguments.set).set}
+    for name, value in vars(of_flags).items():
+        in_force = getattr(problem.policy, name)
+        if value not in (getattr(Policy, name), in_force) and name not in typed:
+            yield (
+                f"the settings file makes policy.{name} {in_force}, whatever the flag says; "
+                f"--set policy.{name}={value} comes after it"
+            )
 
 
-def _policy(arguments: Namespace, changed: bool) -> Policy:
+def _is_papers_sweep(problem: Problem) -> bool:
+    """Whether this is the paper's network at a tax that its experiments try."""
+    if problem.policy.carbon_tax > HIGHEST_SWEPT_TAX:
+        return False
+    return problem.network.fingerprint == paper_problem().network.fingerprint
+
+
+def _policy_of_flags(arguments: Namespace) -> Policy:
     values = {name: getattr(arguments, _FLAGS.get(name, name)) for name in vars(Policy())}
     if arguments.tax_per_tonne is not None:
         values["carbon_tax"] = arguments.tax_per_tonne / 1000
-    for key, text in Reading.of(set=arguments.set).set if changed else ():
-        if _is_policy(key):
-            name = key.partition(".")[2]
-            try:
-                require_choice("policy key", name, values)
-                values[name] = _policy_value(name, text, values[name])
-            except InputError as error:
-                raise InputError(f"--set {key}={text}: {error}") from None
     return Policy(**values)
-
-
-def _policy_value(name: str, text: str, old: float | None) -> float | None:
-    if text.lower() in ("", "none", "null"):
-        default: float | None = getattr(Policy, name)
-        return default
-    if name == "fixed_routes":
-        require_choice("value", text.lower(), _SWITCH)
-        return _SWITCH[text.lower()]
-    if (factor := relative_factor(text)) is not None:
-        if not old:
-            raise InputError("there is no figure to change by a share; give one")
-        return old * factor
-    try:
-        return float(text)
-    except ValueError:
-        raise InputError(f"'{text}' is not a number such as 12.5") from None

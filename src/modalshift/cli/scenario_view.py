@@ -8,6 +8,8 @@ from modalshift.cli.terminal import money, show, show_table
 from modalshift.model import Evaluation
 from modalshift.model.plan_tables import scenario_totals
 
+_MOST_SHOWN = 100
+
 
 def scenario_rows(plan: Evaluation, future: Outlook | None) -> list[dict[str, Any]]:
     """Each scenario's cost and CO2 and, with an outlook, its own optimum and the regret."""
@@ -26,7 +28,7 @@ def scenario_rows(plan: Evaluation, future: Outlook | None) -> list[dict[str, An
 def show_outlook(plan: Evaluation, future: Outlook | None) -> None:
     """The table of scenarios, then the sentences."""
     rows = []
-    for row in scenario_rows(plan, future):
+    for row in scenario_rows(plan, future)[:_MOST_SHOWN]:
         cells = [
             row["scenario"],
             f"{row['probability']:.1%}",
@@ -38,6 +40,8 @@ def show_outlook(plan: Evaluation, future: Outlook | None) -> None:
             cells += [_marked(Figure(row["cost_alone"], row["proven"])), regret]
         rows.append(cells)
     show()
+    if len(plan.scenarios) > _MOST_SHOWN:
+        show(f"The first {_MOST_SHOWN} of {len(plan.scenarios):,} scenarios (--json has all):")
     show_table(
         ("Scenario", "Probability", "Cost", "CO2 kg", "Its own optimum", "Regret")[: len(rows[0])],
         rows,

@@ -7,8 +7,8 @@ from dataclasses import asdict
 from typing import Any
 
 from modalshift import solvers
-from modalshift.analysis import explain
 from modalshift.analysis.detours import early_detour
+from modalshift.analysis.diagnosis import reasons_for_no_plan
 from modalshift.analysis.savings import has_savings, terminal_savings
 from modalshift.analysis.summary import modal_split
 from modalshift.analysis.uncertainty import Outlook, outlook
@@ -106,7 +106,9 @@ def examine(result: Result, clock: Budget) -> tuple[dict[str, Any], Outlook | No
 def reasons_for(problem: Problem, result: Result, clock: Budget) -> list[str]:
     """Why there is no plan, if that is proven."""
     clock.grant(_LEAST_AFTER_S)
-    return explain(problem, _MOST_AFTER_S) if result.status == Status.INFEASIBLE else []
+    if result.status != Status.INFEASIBLE:
+        return []
+    return reasons_for_no_plan(problem, _MOST_AFTER_S, result.own_optima)
 
 
 def report_no_plan(arguments: Namespace, problem: Problem, result: Result, clock: Budget) -> int:

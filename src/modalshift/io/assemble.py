@@ -12,13 +12,16 @@ from modalshift.io.doubts import notice_doubts
 from modalshift.io.edits import changes_to, edit_table, report_unanswered
 from modalshift.io.findings import Findings
 from modalshift.io.headers import mode_named, mode_of_list, table_named
+from modalshift.io.link_edits import LinkEditor
+from modalshift.io.link_tables import LinkTables
 from modalshift.io.links import LinkReader
 from modalshift.io.matrix import is_matrix
+from modalshift.io.one_clock import choose_clock, count_links, count_shipments
 from modalshift.io.schema import COLUMNS
 from modalshift.io.sheet import MOST_STATES, Sheet, require_size
 from modalshift.io.table import Claim, Names, Table
-from modalshift.io.timetable import on_one_clock
-from modalshift.model import InputError, Network, Problem, Rates
+from modalshift.io.what_if import edited_policy, with_closures
+from modalshift.model import InputError, Network, Policy, Problem, Rates
 from modalshift.model.index import Records
 from modalshift.model.links import FIGURES
 from modalshift.model.names import name_order, tidy
@@ -36,15 +39,18 @@ class Source:
     table: str | None = None
 
 
-def assemble(place: str, sources: list[Source], findings: Findings) -> Problem:
-    """Read every table, and raise all the faults together."""
+def assemble(
+    place: str, sources: list[Source], findings: Findings, policy: Policy | None = None
+) -> Problem:
+    """Read every table, and raise all the faults together. ``policy`` is that before --set."""
     tables, modes = _Tables(sources, findings), Names("mode")
     modes_table = tables.table("modes")
     if modes_table is not None and not len(modes_table):
         findings.fault(modes_table.label, "lists no mode; add a row for each")
     rates = records.read_modes(modes_table, modes) if modes_table else []
-    modes.open, reader = not rates, LinkReader(modes, findings)
-    if not tables.read_links(reader):
+    modes.open = not rates
+    link_tables = LinkTables(modes, findings)
+    if not tables.find_links(link_tables):
         findings.fault(
             place,
             "there is no table named links, and no list or matrix named after a mode; "
@@ -52,13 +58,18 @@ def assemble(place: str, sources: list[Source], findings: Findings) -> Problem:
         )
     if not rates and not findings.count:
         rates = _rates_without_table(modes, findings)
-    links, cities, linked = reader.links(rates), reader.cities, len(modes.names)
+    if not findings.count:
+        LinkEditor(link_tables, rates).apply_all()
+    reader = LinkReader(rates)
+    links, recurs = reader.read_all(link_tables)
+    cities = link_tables.cities
+    linked = len(modes.names)
     if not len(links) and not findings.count:
         findings.fault(place, "the network has no link; add a row for each")
     if not findings.count:
         _require_costs(place, links, modes, rates, findings)
     # With the links unread, every city elsewhere would be reported as unknown.
-    cities.open = not (reader.complete and len(links))
+    cities.open = not (link_tables.complete and len(links))
     modes.open &= cities.open
 
     transfers, terminals, futures = map(tables.table, ("transfers", "terminals", "scenarios"))
@@ -74,7 +85,8 @@ def assemble(place: str, sources: list[Source], findings: Findings) -> Problem:
     if known is not None:
         known.open = not scenarios
     carried = records.read_shipments(shipments, cities, known) if shipments else []
-    clock, links, carried = on_one_clock(links, carried, findings)
+    clock = choose_clock(links, carried, findings)
+    policy = edited_policy(policy or Policy(), findings)
     with findings.at(place):
         require_size("pairs of city and mode", len(cities.names) * linked, MOST_STATES)
     if len(findings.loads) > 1:
@@ -87,6 +99,7 @@ def assemble(place: str, sources: list[Source], findings: Findings) -> Problem:
     if findings.count:
         findings.close()
 
+    count_links(links, recurs, clock)
     order = sorted(range(len(cities.names)), key=lambda i: name_order(cities.names[i]))
     rank, services = np.argsort(order), sorted(reader.services.names)
     links["tail"], links["head"] = rank[links["tail"]], rank[links["head"]]
@@ -103,12 +116,13 @@ def assemble(place: str, sources: list[Source], findings: Findings) -> Problem:
         load_unit=next(iter(findings.loads), "t"),
         clock=clock,
     )
-    problem = Problem(network, tuple(carried), scenarios=scenarios)
+    problem = Problem(network, tuple(count_shipments(carried, clock)), policy, scenarios)
     if transfers and (
         absent := [c for c in FIGURES if c not in {*transfers.columns, *network.missing}]
     ):
         findings.notice(transfers.label, f"has no column {' or '.join(absent)}, which is read as 0")
     notice_doubts(problem, findings)
+    problem = with_closures(problem, findings)
     findings.close()
     return problem
 
@@ -175,8 +189,8 @@ class _Tables:
             edit_table(table)
         return table
 
-    def read_links(self, reader: LinkReader) -> bool:
-        """Read all the tables that hold links, and say whether there were any."""
+    def find_links(self, reader: LinkTables) -> bool:
+        """Find all the tables that hold links, and say whether there were any."""
         modes, failed = reader.modes, "modes" in self.named and reader.modes.open
         by_mode: dict[int | None, Source] = (
             {None: self.named["links"]} if "links" in self.named else {}
@@ -207,10 +221,10 @@ class _Tables:
             if {"from", "to"} <= named or (
                 not (may_be_matrix and is_matrix(sheet)) and (mode is None or named)
             ):
-                reader.read_table(sheet, mode)
+                reader.add_table(sheet, mode)
             else:
                 labels = [tidy(cell) for cell in self.places.cells("city")] if self.places else []
-                reader.read_matrix(sheet, mode, labels)
+                reader.add_matrix(sheet, mode, labels)
         reader.complete &= bool(by_mode) and not failed
         return bool(by_mode) or (failed and bool(self.others))
 

@@ -148,9 +148,8 @@ def notice_unused(table: Table) -> None:
                 f"or {_column_flag(text, 'ignore')}",
             )
     for text in [*unused, *(table.header[position] for position in sorted(table.ignored))]:
-        table.findings.understood.append(
-            Understood(table.label, table.name, text, "ignored", "", 0, len(table), "")
-        )
+        ignored = Understood(table.label, table.name, text, "ignored", "", 0, len(table), "")
+        table.findings.understood[ignored] = None
     if unused:
         table.findings.notice(
             table.label, f"ignored column(s): {', '.join(unused)}; --column HEADER=FIELD reads one"

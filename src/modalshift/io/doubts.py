@@ -25,6 +25,15 @@ _SPEEDS = {
     "": (1, 1200),
 }
 _MOST_KG_PER_TKM, _EARTH_KM = 5, 6371
+#: A tax per kg above this is far beyond any in force, and a usual one per tonne.
+_MOST_TAX_PER_KG = 12
+
+
+def doubt_about_tax(per_kg: float) -> str | None:
+    """Why a carbon tax is probably meant per tonne, if it is."""
+    if per_kg <= _MOST_TAX_PER_KG:
+        return None
+    return f"a tax of {per_kg:,.10g} per kg is {1000 * per_kg:,.10g} per tonne"
 
 
 def notice_filler(table: Table, typed: Floats) -> None:

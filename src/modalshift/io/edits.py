@@ -1,46 +1,63 @@
-"""``--set TABLE.ROW.COLUMN=VALUE``: change cells as they are read, and never the files."""
+"""``--set TABLE.ROW.COLUMN=VALUE``: change cells before they are read, and never the files."""
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+import shlex
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
-
-import numpy as np
 
 from modalshift.io.findings import Findings
 from modalshift.io.headers import key_of, match_header, table_named
 from modalshift.io.schema import COLUMNS, Column
 from modalshift.io.sheet import Exact
-from modalshift.io.table import Claim, Edit, Names, Table
+from modalshift.io.table import Claim, Edit, Table
 from modalshift.model import InputError
-from modalshift.model.clock import read_moment
-from modalshift.model.errors import LARGEST_FIGURE, unknown
-from modalshift.model.index import Bools, Records
-from modalshift.model.links import FIGURES, Rates
+from modalshift.model.errors import unknown
 from modalshift.model.names import name_key, split_cells
 
 #: The columns that name a row of each table. The later ones may be left out.
 _ROW_KEYS = {
     "modes": ("mode",),
-    "links": ("from", "to", "mode", "service"),
     "transfers": ("from_mode", "to_mode", "city"),
     "terminals": ("city",),
     "shipments": ("id",),
     "scenarios": ("scenario",),
     "cities": ("city",),
 }
-_LINK_FIELDS = ("distance_km", "capacity_t", *FIGURES, "depart_from_h", "depart_until_h", "every_h")
 _RELATIVE = re.compile(r"([+-]\d*\.?\d+)\s*%")
+_PLAIN_NUMBER = re.compile(r"-?\d+\.?\d*")
 
 
 class Change(NamedTuple):
     """One ``--set``. ``factor`` is None unless the value is relative, as -10% is."""
 
-    flag: str
+    key: str
     row: str
     column: str
     value: str
     factor: float | None
+
+    @property
+    def flag(self) -> str:
+        """The change as it was typed."""
+        return f"--set {self.key}={self.value}"
+
+
+class Target(NamedTuple):
+    """The cells that a change names: a table's ``name`` for a column, and some rows of it.
+
+    With ``in_header_unit``, the change names the column by its header, and so uses its unit.
+    """
+
+    table: Table
+    name: str
+    column: Column
+    rows: list[int]
+    in_header_unit: bool
+
+
+#: For some rows whose cells are blank, the figure that each stands for; NaN if it is none.
+Implied = Callable[[list[int]], Sequence[float]]
 
 
 def relative_factor(value: str) -> float | None:
@@ -56,7 +73,7 @@ def changes_to(table: str, findings: Findings) -> Iterator[Change]:
         row, _, column = rest.rpartition(".")
         if table_named(name) == table and row:
             findings.answered.add(("set", key))
-            yield Change(f"--set {key}={value}", row, column, value, relative_factor(value))
+            yield Change(key, row, column, value, relative_factor(value))
 
 
 def report_unanswered(findings: Findings, tables: Sequence[str]) -> None:
@@ -84,94 +101,93 @@ def report_unanswered(findings: Findings, tables: Sequence[str]) -> None:
 
 
 def edit_table(table: Table) -> None:
-    """Apply the changes to any table but the links. A value is in the unit of the name given."""
+    """Apply the changes to any table but the links."""
     for change in changes_to(table.name, table.findings):
         with table.findings.at(change.flag):
-            column, is_header = _column(table, change.column)
-            rows = _rows(table, change.row)
-            unit = table.columns.setdefault(column.name, Claim(-1, column)).unit
-            cells, edits = table.cells(column.name), table.edits.setdefault(column.name, {})
-            if change.factor is not None and not (column.quantity or column.is_figure):
-                raise InputError(f"{column.name} holds no figures, so it cannot change by a share")
-            if change.factor is not None and not any(cells[row].strip() for row in rows):
-                raise InputError("the cell is blank, so it cannot change by a share")
-            if (
-                change.factor is not None
-                and column.is_time
-                and any(_is_moment(cells[row]) for row in rows)
-            ):
-                raise InputError("a day or a date cannot change by a share; give the new time")
-            for row in rows:
-                if change.factor is None:
-                    is_plain = re.fullmatch(r"-?\d+\.?\d*", change.value) and column.quantity
-                    cells[row] = Exact(change.value) if is_plain else change.value
-                    edits[row] = Edit(change.flag, unit.factor if is_header else 1.0)
-                else:
-                    before = edits[row].factor if row in edits else unit.factor
-                    edits[row] = Edit(change.flag, before * change.factor)
+            column, is_header = named_column(table, table.name, change.column)
+            rows = _named_rows(table, change.row)
+            blank = 1.0 if column.name == "demand_factor" else math.nan
+            target = Target(table, column.name, column, rows, is_header)
+            blanks = edit_cells(target, change, lambda rows, blank=blank: [blank] * len(rows))  # type: ignore[misc]
+            report_blanks(table.findings, change, column, blanks, len(rows))
 
 
-def edit_links(
-    links: Records,
-    two_way: Bools,
-    names: Sequence[Names],
-    rates: Sequence[Rates],
-    findings: Findings,
-) -> None:
-    """Apply the changes to links, whatever layout they came in. A two-way row changes both ways.
-
-    ``names`` are the cities (twice), modes and services. A share of a derived figure fixes it.
-    """
-    for change in changes_to("links", findings):
-        with findings.at(change.flag):
-            match = match_header("links", change.column)
-            if not match or match.column.name not in _LINK_FIELDS or match.unit:
-                raise InputError(unknown("column of figures", change.column, _LINK_FIELDS))
-            column, chosen = match.column.name, _links_named(links, two_way, names, change.row)
-            value = (
-                change.factor if change.factor is not None else _figure(change.value, match.column)
-            )
-            if value < 0 or value > LARGEST_FIGURE:
-                raise InputError(f"the figure must be from 0 to {LARGEST_FIGURE:g}")
-            if change.factor is not None and not np.isfinite(links[column][chosen]).any():
-                raise InputError("the cells are blank, so they cannot change by a share")
-            if (
-                change.factor is not None
-                and match.column.is_time
-                and findings.time_forms.keys() - {"hours"}
-            ):
-                raise InputError("a day or a date cannot change by a share; give the new time")
-            if change.factor is not None:
-                links[column][chosen] *= value
-            else:
-                blank = {"capacity_t": math.inf, "every_h": 0.0}.get(column, math.nan)
-                links[column][chosen] = blank if math.isnan(value) else value
-            if column in FIGURES:
-                bit = 1 << FIGURES.index(column)
-                links["derived"][chosen] = links["derived"][chosen] & ~bit | bit * math.isnan(value)
-            for number, own in enumerate(rates):
-                own.derive(links, number)
-
-
-def _is_moment(cell: str) -> bool:
-    try:
-        return read_moment(cell[:80]) is not None
-    except ValueError:
-        return True
-
-
-def _column(table: Table, name: str) -> tuple[Column, bool]:
-    """The column that a name means, and whether the name is its header rather than its field."""
-    own = {key_of(column.name): column for column in COLUMNS[table.name]}
+def named_column(table: Table, kind: str, name: str) -> tuple[Column, bool]:
+    """The column of a kind of table that a name means, and whether the name is its header."""
+    own = {key_of(column.name): column for column in COLUMNS[kind]}
     if key_of(name) in own:
         return own[key_of(name)], False
+    match = match_header(kind, name)
+    synonym = match.column if match and not match.unit else None
+    # Links have many layouts, so a usual name for one of their columns means the same in all.
+    if synonym and kind == "links":
+        return synonym, False
     for field, claim in table.columns.items():
-        if key_of(table.header_of(field)) == key_of(name):
+        if field == claim.column.name and key_of(table.header_of(field)) == key_of(name):
             return claim.column, True
-    raise InputError(unknown("column", name, [column.name for column in COLUMNS[table.name]]))
+    if synonym:
+        return synonym, False
+    raise InputError(unknown("column", name, [column.name for column in COLUMNS[kind]]))
 
 
-def _rows(table: Table, row: str) -> list[int]:
+def edit_cells(target: Target, change: Change, implied: Implied) -> int:
+    """Make a change to some cells. Returns how many of them had no figure to change by a share."""
+    table, column = target.table, target.column
+    table.columns.setdefault(target.name, Claim(-1, column))
+    holds_figures = bool(column.quantity or column.is_figure)
+    if change.factor is None:
+        is_number = holds_figures and _PLAIN_NUMBER.fullmatch(change.value)
+        cell = Exact(change.value) if is_number else change.value
+        unit = table.columns[target.name].unit.factor if target.in_header_unit else 1.0
+        table.edit(target.name, dict.fromkeys(target.rows, (cell, Edit(change.flag, unit))))
+        if is_number and not target.in_header_unit:
+            _notice_other_unit(target, change)
+        return 0
+
+    if not holds_figures:
+        raise InputError(f"{column.name} holds no figures, so it cannot change by a share")
+    edits = {}
+    blank_rows = []
+    for row in target.rows:
+        if scaled := table.scaled(target.name, row, change.factor):
+            edits[row] = scaled[0], Edit(change.flag, scaled[1])
+        else:
+            blank_rows.append(row)
+    for row, figure in zip(blank_rows, implied(blank_rows) if blank_rows else (), strict=True):
+        if math.isfinite(figure):
+            edits[row] = Exact(repr(figure * change.factor)), Edit(change.flag, 1.0)
+    table.edit(target.name, edits)
+    return len(target.rows) - len(edits)
+
+
+def report_blanks(
+    findings: Findings, change: Change, column: Column, blanks: int, cells: int
+) -> None:
+    """Say that a change by a share has passed over some of its cells, or refuse it if over all."""
+    if not blanks:
+        return
+    if column.name == "capacity_t":
+        findings.notice(change.flag, f"{blanks:,} unlimited capacity(s) stay unlimited")
+    elif blanks < cells:
+        findings.notice(change.flag, f"{blanks:,} blank cell(s) stay blank")
+    else:
+        raise InputError("the cell is blank, so it cannot change by a share")
+
+
+def _notice_other_unit(target: Target, change: Change) -> None:
+    table, quantity = target.table, target.column.quantity
+    if quantity is None or table.columns[target.name].unit.factor == 1:
+        return
+    header = table.header_of(target.name)
+    notice = f"{change.value} is in the unit of {target.column.name} ({quantity.words}), and the "
+    notice += f"cells of {table.label} are in another"
+    if target.name == target.column.name and named_column(table, table.name, header)[1]:
+        by_header = f"{change.key.rpartition('.')[0]}.{header}={change.value}"
+        notice += f"; for theirs, write --set {shlex.quote(by_header)}"
+    table.findings.notice(change.flag, notice)
+
+
+def _named_rows(table: Table, row: str) -> list[int]:
     keys, rows = _ROW_KEYS[table.name], list(range(len(table)))
     wanted = split_cells(row.replace("/", ",")) if len(keys) > 1 else [row]
     if row == "*":
@@ -196,43 +212,3 @@ def _rows(table: Table, row: str) -> list[int]:
             (",".join(filter(None, cells)) or str(i + 1) for i, cells in enumerate(typed)),
         )
     )
-
-
-def _links_named(links: Records, two_way: Bools, names: Sequence[Names], row: str) -> Bools:
-    wanted = split_cells(row)
-    wanted = ["*", "*", *wanted] if len(wanted) == 1 else wanted  # A mode alone, or *.
-    if not 2 <= len(wanted) <= 4:
-        raise InputError(
-            "name a link as FROM,TO[,MODE[,SERVICE]], or all links of a mode by that mode"
-        )
-    numbers = []
-    for name, known in zip(wanted, names, strict=False):
-        keys = [name_key(each) for each in known.names]
-        if name != "*" and name_key(name) not in keys:
-            raise InputError(unknown(known.kind, name, known.names))
-        numbers.append(None if name == "*" else keys.index(name_key(name)))
-
-    def matching(*columns: str) -> Bools:
-        found = np.ones(len(links), bool)
-        for column, number in zip(columns, numbers, strict=False):
-            found &= number is None or links[column] == number
-        return found
-
-    chosen: Bools = matching("tail", "head", "mode", "service") | two_way & matching(
-        "head", "tail", "mode", "service"
-    )
-    if not chosen.any():
-        raise InputError(f"there is no link {row}")
-    return chosen
-
-
-def _figure(text: str, column: Column) -> float:
-    try:
-        if column.is_time and (moment := read_moment(text)):
-            return moment.hours
-        value = float(text or "nan")
-    except ValueError:
-        raise InputError(
-            f"'{text}' is not a number such as 12.5, or a share such as -10%"
-        ) from None
-    return math.nan if value == math.inf else value

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from modalshift.io.reading import Reading
 from modalshift.model import InputError, InputNotice
+from modalshift.model.times import Form
 
 MOST_SHOWN = 100
 
@@ -32,13 +33,15 @@ class Findings:
         self.reading = reading or Reading()
         self.faults: list[str] = []
         self.count = 0
-        self.understood: list[Understood] = []
+        self.understood: dict[Understood, None] = {}
         #: Clues for the tables still to be read: an inferred encoding, and decimal commas.
         self.encoding: str | None = None
         self.commas = False
         #: The first column in each unit of load, and in each form of time.
         self.loads: dict[str, str] = {}
-        self.time_forms: dict[str, str] = {}
+        self.time_forms: dict[Form, str] = {}
+        #: The places of the times that have no meaning among dates.
+        self.undated: list[str] = []
         #: Every header seen, and the user's answers that have found their column or cell.
         self.headers: dict[str, None] = {}
         self.answered: set[tuple[str, str]] = set()
@@ -48,9 +51,12 @@ class Findings:
 
     def fault(self, place: str, message: str | Callable[[], str]) -> None:
         """Record a fault. A costly message can be a function, called only if it will be shown."""
+        if self.count < MOST_SHOWN:
+            text = f"{place}: {message() if callable(message) else message}"
+            if text in self.faults:  # The links of a wide table share the cells of their row.
+                return
+            self.faults.append(text)
         self.count += 1
-        if self.count <= MOST_SHOWN:
-            self.faults.append(f"{place}: {message() if callable(message) else message}")
 
     def notice(self, place: str, message: str) -> None:
         """Record how something doubtful was read."""

@@ -1,279 +1,233 @@
-"""Read links from a long table, a wide table, or one matrix for each mode."""
+"""Interpret the cells of the tables of links, once any edits have been made."""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from modalshift.io import doubts
-from modalshift.io.columns import claim, find_table, notice_unused
-from modalshift.io.edits import edit_links
-from modalshift.io.findings import Findings
-from modalshift.io.headers import OTHER_NAME, Match, mode_named
-from modalshift.io.matrix import find_matrix
+from modalshift.io.columns import notice_unused
+from modalshift.io.link_tables import Layout, LinkColumn, LinkTable, LinkTables
 from modalshift.io.schema import DISTANCE
-from modalshift.io.sheet import MOST_MODES, Sheet, require_size
 from modalshift.io.table import Names, Table
-from modalshift.io.timetable import read_departures
-from modalshift.io.units import words
+from modalshift.io.timetable import read_timetable
 from modalshift.model import LINK, Rates
-from modalshift.model.errors import nearest, unknown
 from modalshift.model.index import Bools, Floats, Ints, Records
 from modalshift.model.links import FIGURES, FULL_LINK, full_links, link_keys
-from modalshift.model.names import name_key
 
 #: No link on Earth is this long, so such a distance in a grid stands for "no link".
 FILLER_KM = 99_999
-#: The mode of links that name none.
-ONLY_MODE = "freight"
+
+
+class Rows(NamedTuple):
+    """The links that some rows of a table hold, each in the direction in which it is written.
+
+    ``row`` is each one's place in the table, and ``recurs`` is as in `read_timetable`.
+    """
+
+    links: Records
+    row: Ints
+    one_way: Bools
+    recurs: Bools
+
+    def where(self, kept: Bools) -> "Rows":
+        """A copy of some of these rows."""
+        return Rows(self.links[kept], self.row[kept], self.one_way[kept], self.recurs[kept])
+
+    def only(self, kept: Bools) -> "Rows":
+        """`where`, without a copy if all are kept."""
+        return self if kept.all() else self.where(kept)
 
 
 class LinkReader:
-    """Gathers directed links, and the cities, services and any modes that they name."""
+    """Turns tables into directed links, and gathers the services that they name."""
 
-    def __init__(self, modes: Names, findings: Findings) -> None:
-        self.modes, self.findings = modes, findings
-        self.cities, self.services = Names("city"), Names("service", [""])
-        self.complete = True
-        self._parts: list[tuple[Records, Bools]] = [(np.empty(0, FULL_LINK), np.empty(0, bool))]
+    def __init__(self, rates: Sequence[Rates]) -> None:
+        self._rates = rates
+        self.services = Names("service", [""])
         self._fillers: dict[str, int] = {}
 
-    def links(self, rates: Sequence[Rates]) -> Records:
-        """Every link read, with the figures that follow from distance filled in."""
+    def read_all(self, tables: LinkTables) -> tuple[Records, Bools]:
+        """Every link, and which of them recur."""
+        links, recurs = [np.empty(0, FULL_LINK)], [np.empty(0, bool)]
+        for found in tables.found:
+            if found.layout is Layout.MATRIX:
+                parts = [_both_ways(self._matrix_rows(found, tables.cities))]
+            else:
+                parts = self._table_rows(found)
+            links += [part.links for part in parts]
+            recurs += [part.recurs for part in parts]
         if self._fillers:
-            self.findings.notice(
+            tables.findings.notice(
                 "; ".join(self._fillers),
                 f"{sum(self._fillers.values()):,} distance(s) of 0, 9999 or at least "
                 f"{FILLER_KM} are read as no link",
             )
-        links = np.concatenate([part for part, _ in self._parts], dtype=FULL_LINK)
-        if self.findings.count:
-            return links
-        for bit, column in enumerate(FIGURES):
-            links["derived"] |= np.isnan(links[column]) << bit
-        for number, own in enumerate(rates):
-            own.derive(links, number)
-        two_way = np.concatenate([flags for _, flags in self._parts])
-        names = self.cities, self.cities, self.modes, self.services
-        edit_links(links, two_way, names, rates, self.findings)
-        untimed = np.isnan(links["depart_from_h"])
-        links["depart_until_h"] = np.where(
-            untimed, math.nan, np.fmax(links["depart_until_h"], links["depart_from_h"])
-        )
-        return links
+        return np.concatenate(links, dtype=FULL_LINK), np.concatenate(recurs)
 
-    def read_table(self, sheet: Sheet, mode: int | None = None) -> None:
-        """Read a long or a wide table; with ``mode``, a list of that mode's links."""
-        table = find_table(sheet, "links", self.findings)
-        if table is None:
-            self.complete = False
-            return
-        is_listed = any(column in table.columns for column in (DISTANCE.name, "cost_per_t"))
-        if mode is None and "mode" not in table.columns and is_listed:
-            mode = self._only_mode(sheet)
-        is_long = "mode" in table.columns or mode is not None
-        wide = {} if is_long else self._claim_mode_columns(table)
-        tail = table.names("from", self.cities, add=True)
-        head = table.names("to", self.cities, add=True)
-        links = _blank_links(tail, head)
+    def read(self, found: LinkTable) -> list[Rows]:
+        """The links in each column of a table, with the figures that follow from distance."""
+        shared: Rows | None = None
+        read, typed_km = [], [np.empty(0)]
+        for column in found.columns:
+            if column.table is not found.table:
+                rows = self._read_row_cells(column.table, found.layout)
+            else:
+                rows = shared = shared or self._read_row_cells(found.table, found.layout)
+            if found.layout is not Layout.LONG:
+                km, typed = self._grid_distances(column)
+                rows = rows.where(~np.isnan(km[rows.row]))
+                rows.links["distance_km"] = km[rows.row]
+                typed_km.append(typed[rows.row])
+            read.append(self._completed(column, rows))
+        doubts.notice_filler(found.table, np.concatenate(typed_km))
+        if found.layout is Layout.MATRIX and _has_reverse(_joined(read).links).any():
+            # Some pair of cities is given twice, so each entry is one direction.
+            return [rows._replace(one_way=np.ones_like(rows.one_way)) for rows in read]
+        return read
+
+    def _read_row_cells(self, table: Table, layout: Layout) -> Rows:
+        """All that a table's rows say, but for their ends and any distances in a grid."""
+        links = full_links(np.zeros(len(table), LINK))
         links["capacity_t"] = np.nan_to_num(table.figures("capacity_t"), nan=math.inf)
         table.notice_marked_blanks("capacity_t", "unlimited; 0 closes a link")
-        one_way = table.flags("one_way", blank=sheet.one_way or self.findings.reading.one_way)
-        present = np.ones(len(table), bool)
-        if is_long:
-            links["mode"] = table.names("mode", self.modes) if "mode" in table.columns else mode
-            with self.findings.at(table.label):
-                require_size("modes", len(self.modes.names), MOST_MODES)
-            present = self._read_figures(table, links)
-        links, rows = read_departures(table, links, self.services)
-        one_way = one_way[rows] | ~np.isnan(links["depart_from_h"])
-        if is_long:
-            self._add_rows(table, links, rows, one_way, present[rows])
-        grid = self._grid_distances(table, dict.fromkeys(wide, tail != head))
-        for column, number in wide.items():
-            links["mode"], links["distance_km"] = number, grid[column][rows]
-            self._add_rows(table, links, rows, one_way, ~np.isnan(links["distance_km"]), column)
-        notice_unused(table)
+        one_way = table.flags(
+            "one_way", blank=table.sheet.one_way or table.findings.reading.one_way
+        )
+        present = _read_figures(table, links)
+        if "service" in table.columns:
+            named = table.names("service", self.services, add=True, blank=True)
+            links["service"] = np.maximum(named, 0)
+        recurs = read_timetable(table, links)
+        if layout is Layout.LONG:
+            _require_distances(table, links, present)
+        one_way |= ~np.isnan(links["depart_from_h"])
+        return Rows(links, np.arange(len(table)), one_way, recurs).only(present)
 
-    def read_matrix(self, sheet: Sheet, mode: int | None, labels: Sequence[str]) -> None:
-        """Read distances with the origins down the side and the destinations along the top."""
-        mode = self._only_mode(sheet) if mode is None else mode
-        table = find_matrix(sheet, labels, self.findings)
-        if table is None or mode is None:
-            self.complete = False
-            return
-        tail = table.names("from", self.cities, add=True)
-        _, first = np.unique(tail, return_index=True)
-        repeated = ~np.isin(np.arange(len(tail)), first) & (tail >= 0)
-        table.fault(repeated, "from", "this city already has a row; remove one")
-        heads = {
-            column: self.cities.add(table.header_of(column)) for column in list(table.columns)[1:]
-        }
-        parts = [np.empty(0, FULL_LINK)]
-        for column, km in self._grid_distances(
-            table, {c: tail != head for c, head in heads.items()}
-        ).items():
-            given = ~np.isnan(km)
-            parts.append(_blank_links(tail[given], np.full(given.sum(), heads[column])))
-            parts[-1]["mode"], parts[-1]["distance_km"] = mode, km[given]
-        links = np.concatenate(parts, dtype=FULL_LINK)
-        has_reverse = np.isin(link_keys(_reversed(links)), link_keys(links))
-        two_way = not has_reverse.any() and not self.findings.reading.one_way
-        self._parts += [
-            (each, np.full(len(links), two_way))
-            for each in (links, _reversed(links))[: 1 + two_way]
-        ]
-        if two_way and not _is_triangular(links, tail):
-            self.findings.notice(
+    def _completed(self, column: LinkColumn, rows: Rows) -> Rows:
+        """The same rows with their ends and derived figures, and without those that are no link."""
+        links, table = rows.links, column.table
+        links["tail"] = column.tail[rows.row]
+        links["head"] = column.head[rows.row]
+        links["mode"] = column.mode[rows.row]
+        speed = table.figures("link_speed")[rows.row]
+        by_speed = np.isnan(links["time_h"]) & (speed > 0)
+        links["time_h"][by_speed] = links["distance_km"][by_speed] / speed[by_speed]
+        for bit, figure in enumerate(FIGURES):
+            links["derived"] |= np.isnan(links[figure]) << bit
+        for number, rates in enumerate(self._rates):
+            if number in links["mode"]:
+                rates.derive(links, number)
+        is_named = (links["tail"] >= 0) & (links["head"] >= 0) & (links["mode"] >= 0)
+        is_loop = is_named & (links["tail"] == links["head"])
+        for row in rows.row[is_loop][:1].tolist():
+            table.findings.notice(table.place(row), "a link from a city to itself is never used")
+        return rows.only(is_named & ~is_loop)
+
+    def _grid_distances(self, column: LinkColumn) -> tuple[Floats, Floats]:
+        """A column of a wide table or a matrix in km, with NaN for no link, and as it is typed."""
+        table = column.table
+        typed = table.typed(column.name)
+        typed[np.isin(typed, table.findings.reading.no_link)] = math.nan
+        typed[column.tail == column.head] = math.nan
+        km = table.checked(column.name, typed, most=math.inf)
+        is_filler = np.isin(typed, (0, 9999, 99_999, 999_999)) | (km >= FILLER_KM)
+        if is_filler.any():
+            self._fillers[table.label] = self._fillers.get(table.label, 0) + int(is_filler.sum())
+        return np.where(is_filler, math.nan, km), typed
+
+    def _table_rows(self, found: LinkTable) -> list[Rows]:
+        """The links of a long or a wide table in both directions, column by column."""
+        parts = []
+        for column, rows in zip(found.columns, self.read(found), strict=True):
+            both = _both_ways(rows)
+            wide_column = column.name if found.layout is Layout.WIDE else ""
+            doubts.report_repeats(column.table, both.links, both.row, len(rows.row), wide_column)
+            parts.append(both)
+        notice_unused(found.table)
+        return parts
+
+    def _matrix_rows(self, matrix: LinkTable, cities: Names) -> Rows:
+        """All the links of a matrix, with a notice where their direction may surprise."""
+        rows = _joined(self.read(matrix))
+        links, table = rows.links, matrix.table
+        has_reverse = _has_reverse(links)
+        if not rows.one_way.all() and not _is_triangular(links, matrix.columns[0].tail):
+            table.findings.notice(
                 table.label, "no pair is given twice, so all are two-way; --one-way changes that"
             )
         elif has_reverse.any() and not has_reverse.all():
             first = links[~has_reverse][0]
-            self.findings.notice(
+            table.findings.notice(
                 table.label,
                 f"{np.sum(~has_reverse)} distance(s) have no entry for the way back and are read "
-                f"as one-way, such as {self.cities.names[first['tail']]} to "
-                f"{self.cities.names[first['head']]}",
+                f"as one-way, such as {cities.names[first['tail']]} to "
+                f"{cities.names[first['head']]}",
             )
+        return rows
 
-    def _only_mode(self, sheet: Sheet) -> int | None:
-        """The mode of a table that names none: its format's, or the only one there is."""
-        if len(self.modes.names) == 1 and not self.modes.open:
-            return 0
-        name = sheet.mode or ONLY_MODE
-        if self.modes.open or (sheet.mode and self.modes.find(name) >= 0):
-            return self.modes.find(name)
-        return None
 
-    def _claim_mode_columns(self, table: Table) -> dict[str, int]:
-        modes, wide = tuple(self.modes.names), {}
-        for position, text in enumerate(table.header):
-            if position not in table.ignored and (found := mode_named(text, modes)):
-                if (column := f"mode {found[0]}") in wide:
-                    self.findings.fault(
-                        table.place(None, column), f"{modes[found[0]]} has two columns; remove one"
-                    )
-                claim(table, position, Match(DISTANCE, OTHER_NAME, found[1]), field=column)
-                wide[column] = found[0]
-        missing = [name_key(mode) for i, mode in enumerate(modes) if i not in wide.values()]
-        for _, text in table.unused():
-            if nearest((*words(text), "")[0], missing):
-                self.findings.fault(
-                    f"{table.header_place}, column {text}", unknown("mode", text, modes)
-                )
-        if not wide and not self.findings.count:
-            advice = f"add a column mode, or a distance column for each mode ({', '.join(modes)})"
-            if self.modes.open:
-                advice = (
-                    "add a column distance_km or cost_per_t; columns named after modes need "
-                    "a modes table"
-                )
-            found_headers = ", ".join(text[:40] for text in table.header if text)
-            self.findings.fault(
-                table.header_place,
-                f"{advice}. The headers are {found_headers}; --column HEADER=FIELD maps one",
-            )
-        for column in (DISTANCE.name, *FIGURES):
-            table.columns.pop(column, None)
-        return wide
-
-    def _read_figures(self, table: Table, links: Records) -> Bools:
-        """Fill in the figures, and say which rows hold no filler."""
-        present, columns = (
-            np.ones(len(table), bool),
-            [c for c in (DISTANCE.name, *FIGURES) if c in table.columns],
+def _read_figures(table: Table, links: Records) -> Bools:
+    """Fill in the distance, cost, time and CO2, and say which rows hold no filler."""
+    no_link = table.findings.reading.no_link
+    typed = {column: table.typed(column) for column in (DISTANCE.name, *FIGURES)}
+    present = np.ones(len(table), bool)
+    for column in (DISTANCE.name, "cost_per_t", "time_h"):
+        present &= ~np.isin(typed[column], no_link)
+        if math.inf in no_link:
+            present &= ~table.is_endless(column)
+    for column, values in typed.items():
+        values[~present] = math.nan
+        doubts.notice_filler(table, values)
+        links[column] = table.checked(column, values)
+    for row in np.flatnonzero(links["distance_km"] >= FILLER_KM)[:1].tolist():
+        table.findings.notice(
+            table.place(row),
+            f"{links['distance_km'][row]:,.0f} km is taken as a real distance; if it means no "
+            f"link, add --no-link {typed[DISTANCE.name][row]:.15g}",
         )
-        typed = {column: table.typed(column) for column in columns}
-        for column in set(columns) - {"co2_kg_per_t"}:
-            present &= ~np.isin(typed[column], self.findings.reading.no_link)
-        for column, values in typed.items():
-            values[~present] = math.nan
-            doubts.notice_filler(table, values)
-            links[column] = table.checked(column, values)
-        km, speed = links["distance_km"], table.figures("link_speed")
-        links["time_h"] = np.where(
-            np.isnan(links["time_h"]), km / np.where(speed > 0, speed, math.nan), links["time_h"]
-        )
-        given = np.all(
-            [~np.isnan(links[c]) for c in FIGURES if c in columns or c == "cost_per_t"], axis=0
-        )
-        advice = (
-            "give distance_km, or "
-            f"{' and '.join(c for c in FIGURES if c in columns or c == 'cost_per_t')}"
-        )
-        if DISTANCE.name in columns or "cost_per_t" in columns:
-            table.fault(
-                np.isnan(km) & ~given & present, DISTANCE.name, f"the distance is missing; {advice}"
-            )
-        elif len(table):
-            found = ", ".join(text[:40] for text in table.header if text)
-            self.findings.fault(
-                table.header_place,
-                f"there is no distance column among {found}; {advice}, or map one with "
-                "--column HEADER=distance_km",
-            )
-        if (long := np.flatnonzero(km >= FILLER_KM)).size:
-            self.findings.notice(
-                table.place(int(long[0])),
-                f"{km[long[0]]:,.0f} km is taken as a real distance; if it means no link, add "
-                f"--no-link {typed[DISTANCE.name][long[0]]:.15g}",
-            )
-        return present
-
-    def _grid_distances(self, table: Table, off_diagonal: dict[str, Bools]) -> dict[str, Floats]:
-        """The km in some columns of a wide table or a matrix, with NaN for no link."""
-        typed, grid = {column: table.typed(column) for column in off_diagonal}, {}
-        for column, values in typed.items():
-            values[np.isin(values, self.findings.reading.no_link) | ~off_diagonal[column]] = (
-                math.nan
-            )
-            km = table.checked(column, values, most=math.inf)
-            filler = np.isin(values, (0, 9999, 99_999, 999_999)) | (km >= FILLER_KM)
-            if filler.any():
-                self._fillers[table.label] = self._fillers.get(table.label, 0) + int(filler.sum())
-            grid[column], values[filler] = np.where(filler, math.nan, km), math.nan
-        doubts.notice_filler(table, np.concatenate([np.empty(0), *typed.values()]))
-        return grid
-
-    def _add_rows(
-        self,
-        table: Table,
-        links: Records,
-        rows: Ints,
-        one_way: Bools,
-        present: Bools,
-        wide_column: str = "",
-    ) -> None:
-        """``rows`` has each link's row of the table."""
-        present = present & (links["tail"] >= 0) & (links["head"] >= 0) & (links["mode"] >= 0)
-        loops = present & (links["tail"] == links["head"])
-        if loops.any():
-            self.findings.notice(
-                table.place(int(rows[np.argmax(loops)])),
-                "a link from a city to itself is never used",
-            )
-        kept = np.flatnonzero(present & ~loops)
-        back = kept[~one_way[kept]]
-        both, source = (
-            np.concatenate([links[kept], _reversed(links[back])], dtype=FULL_LINK),
-            np.r_[kept, back],
-        )
-        self._parts.append((both, ~one_way[source]))
-        doubts.report_repeats(table, both, rows[source], len(kept), wide_column)
+    return present
 
 
-def _blank_links(tail: Ints, head: Ints) -> Records:
-    links = full_links(np.zeros(len(tail), LINK))
-    links["tail"], links["head"], links["capacity_t"] = tail, head, math.inf
-    for column in (DISTANCE.name, *FIGURES):
-        links[column] = math.nan
-    return links
+def _require_distances(table: Table, links: Records, present: Bools) -> None:
+    """A row needs a distance, or else a cost and each other figure that has a column."""
+    needed = [figure for figure in FIGURES if table.has_header(figure) or figure == "cost_per_t"]
+    advice = f"give distance_km, or {' and '.join(needed)}"
+    if DISTANCE.name in table.columns or "cost_per_t" in table.columns:
+        is_given = np.all([~np.isnan(links[figure]) for figure in needed], axis=0)
+        is_missing = np.isnan(links["distance_km"]) & ~is_given & present
+        table.fault(is_missing, DISTANCE.name, f"the distance is missing; {advice}")
+    elif len(table):
+        found = ", ".join(text[:40] for text in table.header if text)
+        table.findings.fault(
+            table.header_place,
+            f"there is no distance column among {found}; {advice}, or map one with "
+            "--column HEADER=distance_km",
+        )
+
+
+def _both_ways(rows: Rows) -> Rows:
+    """The rows as they are written, and then the reverse of each that is two-way."""
+    back = rows.where(~rows.one_way)
+    return _joined([rows, back._replace(links=_reversed(back.links))])
+
+
+def _joined(parts: Sequence[Rows]) -> Rows:
+    nothing = Rows(np.empty(0, FULL_LINK), np.empty(0, int), np.empty(0, bool), np.empty(0, bool))
+    links, *others = zip(nothing, *parts, strict=True)
+    return Rows(np.concatenate(links, dtype=FULL_LINK), *map(np.concatenate, others))
 
 
 def _reversed(links: Records) -> Records:
     back = links.copy()
-    back["tail"], back["head"] = links["head"], links["tail"]
+    back["tail"] = links["head"]
+    back["head"] = links["tail"]
     return back
+
+
+def _has_reverse(links: Records) -> Bools:
+    return np.isin(link_keys(_reversed(links)), link_keys(links))
 
 
 def _is_triangular(links: Records, side: Ints) -> bool:

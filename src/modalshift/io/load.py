@@ -14,10 +14,11 @@ from modalshift.io.delimited import read_delimited, table_stem
 from modalshift.io.findings import Findings
 from modalshift.io.formats import tntp_table, with_format
 from modalshift.io.headers import table_named
-from modalshift.io.reading import Pairs, Reading, remembered
+from modalshift.io.reading import Pairs, Reading
+from modalshift.io.settings_file import remembered
 from modalshift.io.sheet import MOST_ROWS, Sheet, cell_text, require_size
 from modalshift.io.workbook import SUFFIXES, read_workbook
-from modalshift.model import InputError, Problem
+from modalshift.model import InputError, Policy, Problem
 from modalshift.model.errors import unknown
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ def load(
     one_way: bool = False,
     no_link: float | Iterable[float] | None = None,
     set: Pairs = None,
+    close: str | Iterable[str] | None = None,
 ) -> Problem:
     """Read a folder of tables, one workbook, or one file of links.
 
@@ -50,7 +52,10 @@ def load(
     encoding, one_way, no_link
         The codec of text files; whether each row of links is one direction; fillers for no link.
     set
-        Cells to read otherwise, as in ``{"modes.rail.cost_per_tkm": "-10%"}``.
+        Cells to read otherwise, as in ``{"modes.rail.cost_per_tkm": "-10%"}``, and fields of
+        the policy, as in ``{"policy.carbon_tax": 0.1}``.
+    close
+        Links to leave out in both directions, each as ``"FROM,TO"`` or ``"FROM,TO,MODE"``.
 
     Raises
     ------
@@ -70,15 +75,16 @@ def load(
         one_way=one_way,
         no_link=no_link,
         set=set,
+        close=close,
     )
     return read_network(Path(path), Findings(reading))
 
 
-def read_network(path: Path, findings: Findings) -> Problem:
-    """`load`, for a caller that wants to see how each column was understood."""
+def read_network(path: Path, findings: Findings, policy: Policy | None = None) -> Problem:
+    """`load`, for a caller that has a policy, or wants to see how each column was understood."""
     with _reading(path), _without_garbage_collection():
-        findings.reading = remembered(path).then(findings.reading)
-        return assemble(str(path), _sources(path, findings), findings)
+        findings.reading = remembered(path, findings).then(findings.reading)
+        return assemble(str(path), _sources(path, findings), findings, policy)
 
 
 def load_files(files: list[Path]) -> Problem:

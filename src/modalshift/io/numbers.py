@@ -9,11 +9,13 @@ import numpy as np
 
 from modalshift.io.sheet import Exact
 from modalshift.model.index import Floats
+from modalshift.model.times import ENDLESS
 
 #: What people write in a cell for "nothing here".
 NOTHING = frozenset(
     {"", "-", "--", "–", "—", "——", "−", "/", "x", "n/a", "na", "n.a.", "#n/a", "nan", "none"}
-    | {"null", "inf", "+inf", "infinity", "∞", "unlimited", "无"}
+    | {"null", "无"}
+    | ENDLESS
 )
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")

@@ -1,18 +1,14 @@
 """The answers that a user gives about their files: as flags, keywords or a settings file."""
 
 import codecs
-import json
-import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
-from pathlib import Path
 from typing import Any
 
 from modalshift.io.schema import COLUMNS
 from modalshift.model import InputError
 from modalshift.model.errors import require_choice, require_figure
 
-SETTINGS = "modalshift.toml"
 Pairs = Mapping[str, Any] | Iterable[str] | None
 _FIELDS = [*(c.name for name, table in COLUMNS.items() if name != "plan" for c in table), "ignore"]
 
@@ -28,6 +24,7 @@ class Reading:
     one_way: bool = False
     no_link: tuple[float, ...] = ()
     set: tuple[tuple[str, str], ...] = ()
+    close: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, **given: Any) -> "Reading":
@@ -36,6 +33,7 @@ class Reading:
         for key in given:
             require_choice("setting", key, [each.name for each in fields(cls)])
         numbers = given.get("no_link", ())
+        closures = given.get("close", ())
         try:
             reading = cls(
                 column=dict(_pairs("column", "HEADER=FIELD", given.get("column"))),
@@ -47,6 +45,7 @@ class Reading:
                     map(float, [numbers] if isinstance(numbers, int | float | str) else numbers)
                 ),
                 set=tuple(_pairs("set", "TABLE.ROW.COLUMN=VALUE", given.get("set"))),
+                close=(closures,) if isinstance(closures, str) else tuple(map(str, closures)),
             )
         except InputError:
             raise
@@ -80,47 +79,8 @@ class Reading:
             later.one_way or self.one_way,
             tuple(dict.fromkeys(self.no_link + later.no_link)),
             self.set + later.set,
+            tuple(dict.fromkeys(self.close + later.close)),
         )
-
-    def toml(self) -> str:
-        """The text of a settings file."""
-
-        def text(value: Any) -> str:
-            return json.dumps(value, ensure_ascii=False)
-
-        given = {
-            key: dict(value) if key == "set" else value
-            for key, value in vars(self).items()
-            if value
-        }
-        lines = [
-            f"{key} = {text(value)}" for key, value in given.items() if not isinstance(value, dict)
-        ]
-        for key, table in given.items():
-            if isinstance(table, dict):
-                lines += ["", f"[{key}]", *(f"{text(k)} = {text(v)}" for k, v in table.items())]
-        return "\n".join(["# How modalshift reads these tables.", *lines, ""])
-
-
-def settings_path(path: Path) -> Path:
-    """modalshift.toml in a folder. A file has NAME.modalshift.toml, or else the one beside it."""
-    if path.is_dir():
-        return path / SETTINGS
-    own, shared = (
-        path.with_name(f"{path.name.partition('.')[0]}.{SETTINGS}"),
-        path.with_name(SETTINGS),
-    )
-    return shared if shared.is_file() and not own.is_file() else own
-
-
-def remembered(path: Path) -> Reading:
-    """The answers in a network's settings file, if it has one."""
-    if not (file := settings_path(path)).is_file():
-        return Reading()
-    try:
-        return Reading.of(**tomllib.loads(file.read_text(encoding="utf-8-sig")))
-    except (ValueError, OSError) as error:
-        raise InputError(f"{file}: {error}") from None
 
 
 def _pairs(flag: str, form: str, given: Pairs) -> list[tuple[str, str]]:

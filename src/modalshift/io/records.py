@@ -2,23 +2,27 @@
 
 import math
 import re
+import shlex
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from modalshift.io.doubts import doubt_about_tax
 from modalshift.io.headers import key_of, match_header
 from modalshift.io.numbers import NOTHING
 from modalshift.io.sheet import MOST_MODES, require_size
 from modalshift.io.table import Names, Table
 from modalshift.model import InputError, Rates, Scenario, Shipment, Terminal, Transfer
-from modalshift.model.clock import WEEK_H
+from modalshift.model.clock import window_from
 from modalshift.model.errors import LARGEST_FIGURE, unknown
 from modalshift.model.index import Floats
 from modalshift.model.links import FIGURES
 from modalshift.model.names import name_key, tidy
 from modalshift.model.network import Transfers
-from modalshift.model.problem import TOLERANCE
+from modalshift.model.problem import PROBABILITY_SLACK
+from modalshift.model.times import Form, Moment
+from modalshift.model.tolerance import TOLERANCE
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
@@ -105,13 +109,24 @@ def read_scenarios(table: Table) -> tuple[Scenario, ...]:
         "must be above 0; for no demand, give the shipments their scenarios",
     )
     taxes, total = _optional(table.figures("carbon_tax")), float(chance.sum())
-    in_percent = bool(table.forms.get("probability"))
+    in_percent = any("%" in cell for cell in table.cells("probability"))
     whole = 100 if total > 10 and not in_percent else 1
-    if abs(total / whole - 1) > TOLERANCE and table.findings.count == faults:
-        shown = f"{100 * total:.10g}%" if in_percent else f"{total:.10g}"
+    shown = f"{100 * total:.10g}%" if in_percent else f"{total:.10g}"
+    place = table.place(None, "probability")
+    if abs(total / whole - 1) > PROBABILITY_SLACK and table.findings.count == faults:
         table.findings.fault(
-            table.place(None, "probability"),
-            f"the probabilities add up to {shown}; make them add up to 1, or to 100%",
+            place, f"the probabilities add up to {shown}; make them add up to 1, or to 100%"
+        )
+    elif abs(total / whole - 1) > TOLERANCE:
+        table.findings.notice(
+            place, f"the probabilities add up to {shown}, and are scaled; 1/3 would be exact"
+        )
+    highest = max(range(len(taxes)), key=lambda row: taxes[row] or 0.0, default=None)
+    if highest is not None and (doubt := doubt_about_tax(taxes[highest] or 0.0)):
+        flag = shlex.quote(f"{table.header_of('carbon_tax')}=per t")
+        table.findings.notice(
+            table.place(highest, "carbon_tax"),
+            f"{doubt}; if the column is per tonne, as --tax-per-tonne is, add --unit {flag}",
         )
     if table.findings.count > faults:
         return ()
@@ -126,17 +141,7 @@ def read_shipments(table: Table, cities: Names, scenarios: Names | None) -> list
     same = (origin == destination) & (origin >= 0)
     tons = table.figures("tons", needed=True)
     table.fault((tons == 0) & ~same, "tons", "a shipment of 0 t needs no route; delete the row")
-    release, earliest = (
-        np.nan_to_num(table.figures(c), nan=0.0) for c in ("release_h", "earliest_h")
-    )
-    latest = np.nan_to_num(table.figures("latest_h"), nan=math.inf)
-    for column, times, after in (
-        ("earliest_h", earliest, release),
-        ("latest_h", latest, np.maximum(release, earliest)),
-    ):
-        # A day of the week is the next such day.
-        for row in (row for row, form in table.forms.get(column, {}).items() if form == "week"):
-            times[row] += WEEK_H * (times[row] < after[row] < times[row] + WEEK_H)
+    release, earliest, latest = _read_windows(table)
     late = earliest > latest
     table.fault(late, "latest_h", "the latest time is before the earliest; swap or correct them")
     if same.any():
@@ -179,6 +184,40 @@ def read_shipments(table: Table, cities: Names, scenarios: Names | None) -> list
             Shipment(name, *ends, *figures, prices[0][row], prices[1][row], within[row])
         )
     return shipments
+
+
+def _read_windows(table: Table) -> tuple[Floats, Floats, Floats]:
+    """Each shipment's release, earliest and latest time, in hours."""
+    times = {column: table.times(column) for column in ("release_h", "earliest_h", "latest_h")}
+    for column, moments in times.items():
+        for row, moment in enumerate(moments):
+            if moment and moment.hours == math.inf and column != "latest_h":
+                table.findings.fault(table.place(row, column), "cannot be inf; leave it blank")
+                moments[row] = None
+            elif moment and moment.form is not Form.HOURS and not moment.is_dated:
+                table.findings.undated.append(table.place(row, column))
+    by_date = [row for row, due in enumerate(times["latest_h"]) if due and due.form is Form.DATE]
+    if by_date:
+        table.findings.notice(
+            table.place(by_date[0], "latest_h"),
+            f"{len(by_date):,} row(s) have a due date with no time of day, which is read as 00:00, "
+            "the start of that day; for its end, add 24:00",
+        )
+
+    hours = np.empty((3, len(table)))
+    start, no_end = Moment.plain(0.0), Moment.plain(math.inf)
+    for row, (release, earliest, latest) in enumerate(zip(*times.values(), strict=True)):
+        release_h = (release or start).hours
+        earliest_h, latest_h = window_from(release_h, earliest or start, latest or no_end)
+        hours[:, row] = release_h, earliest_h, latest_h
+        if latest and latest.form is Form.TIME and latest_h != latest.hours:
+            table.notice_once(
+                "time of day",
+                table.place(row, "latest_h"),
+                f"{table.cells('latest_h')[row]} and its like are read as the first such time "
+                "after the release; write Tue 06:00 to be sure",
+            )
+    return hours[0], hours[1], hours[2]
 
 
 def read_places(table: Table, cities: Names) -> Places:

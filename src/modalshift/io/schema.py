@@ -70,8 +70,8 @@ _COMMON = (
 )
 
 
-def _moment(name: str, aliases: str) -> Column:
-    return Column(name, aliases, units.TIME, is_time=True)
+def _moment(name: str, aliases: str, weak: str = "") -> Column:
+    return Column(name, aliases, units.TIME, weak=weak, is_time=True)
 
 
 COLUMNS: dict[str, tuple[Column, ...]] = {
@@ -90,6 +90,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("link_speed", quantity=units.SPEED),
         _moment("depart_from_h", "depart from|departs|departure|departure time|earliest departure"),
         _moment("depart_until_h", "depart until|latest departure"),
+        _moment("arrive_h", "arrives|arrive at|arrival time", weak="arrival|arrive"),
         Column("every_h", "every|headway|repeat every", units.TIME),
         Column("days", "days operation|operating days|weekdays"),
         Column("service", "service id|service name"),
@@ -155,7 +156,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         *(Column("parallel", "parallel link"), Column("scenario"), Column("service")),
         _moment("depart", "departure"),
         _moment("depart_h", ""),
-        *(Column(name) for name in ("parallels", "tons", "distance_km", "arrive_h")),
+        *(Column(name) for name in ("parallels", "slot", "tons", "distance_km", "arrive_h")),
         *(Column(name) for name in ("transport_cost", "transport_co2_kg")),
     ),
 }

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import datetime, time, timedelta
 
 from modalshift.model import InputError
 
@@ -56,6 +56,8 @@ def cell_text(value: object) -> str:
         return value
     if isinstance(value, float):
         return Exact(int(value) if value.is_integer() else repr(float(value)))
+    if isinstance(value, datetime) and value.time() == time() and not value.tzinfo:
+        return str(value.date())  # Spreadsheets and pandas store a bare date as midnight.
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"

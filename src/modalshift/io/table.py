@@ -1,9 +1,10 @@
 """The rows below a header, read as names, figures and flags."""
 
+import copy
 import itertools
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -15,15 +16,16 @@ from modalshift.io.numbers import NOTHING, NumberStyle
 from modalshift.io.schema import Column
 from modalshift.io.sheet import Broken, Exact, Sheet
 from modalshift.io.units import TIME, Unit, read_unit, words
-from modalshift.model.clock import read_moment
-from modalshift.model.errors import LARGEST_FIGURE, unknown
+from modalshift.model.errors import LARGEST_FIGURE, InputError, unknown
 from modalshift.model.index import Bools, Floats, Ints
 from modalshift.model.names import CONTROL, name_key, tidy
+from modalshift.model.times import ENDLESS, Form, Moment, read_moment
 
 _YES = {"yes", "y", "true", "t", "1", "x", "✓", "on", "ja", "oui", "si", "sí", "wahr", "vrai", "是"}
 _NO = {"no", "n", "false", "f", "0", "-", "off", "nein", "non", "falsch", "faux", "否"}
 TOTALS = {"total", "totals", "grand total", "sum", "合计", "总计"}
 _REMARK = re.compile(r"\s*(# |#$|(sources?|notes?|注|来源)\s*[:：])", re.IGNORECASE)
+_PLAIN_FIGURE = re.compile(r"[\d.]*")
 _LONGEST_NAME = 200
 
 
@@ -60,10 +62,10 @@ class Claim(NamedTuple):
 
 
 class Edit(NamedTuple):
-    """A cell that ``--set`` changed: its flag, and what its figure is multiplied by."""
+    """A cell that ``--set`` changed: its flag, and the size of the unit that its figure is in."""
 
     flag: str
-    factor: float
+    unit: float
 
 
 class Table:
@@ -80,11 +82,12 @@ class Table:
         self.columns: dict[str, Claim] = {}
         self.ignored: set[int] = set()
         self.edits: dict[str, dict[int, Edit]] = {}
-        #: For each column of times, the rows that are no plain number, and their form.
-        self.forms: dict[str, dict[int, str]] = {}
+        #: For each column that has been read, the rows that hold a time and no plain number.
+        self.moments: dict[str, dict[int, Moment]] = {}
         self.row_numbers: list[int] = []
         self.rows: list[Sequence[str]] = []
         self._cells: dict[str, list[str]] = {}
+        self._noticed: set[str] = set()
         self._take_rows(sheet, header_row)
 
     def __len__(self) -> int:
@@ -94,6 +97,10 @@ class Table:
         """A column's header as typed."""
         position = self.columns[column].position
         return column if position < 0 else self.header[position] or str(position + 1)
+
+    def has_header(self, column: str) -> bool:
+        """Whether a column is in the file, and not just made by ``--set``."""
+        return column in self.columns and self.columns[column].position >= 0
 
     def place(self, row: int | None, column: str | None = None) -> str:
         """File, row (None for the header) and column of a cell, as the user sees them."""
@@ -111,6 +118,12 @@ class Table:
         for row in np.flatnonzero(rows).tolist():
             self.findings.fault(self.place(row, column), message)
 
+    def notice_once(self, topic: str, place: str, message: str) -> None:
+        """Give a notice for the first row of a kind, and none for the others."""
+        if topic not in self._noticed:
+            self._noticed.add(topic)
+            self.findings.notice(place, message)
+
     def cells(self, column: str) -> list[str]:
         """The text of a column, blank if the table lacks it."""
         if column not in self._cells:
@@ -119,6 +132,72 @@ class Table:
                 return self._cells.setdefault(column, [""] * len(self))
             self._cells[column] = [row[position] for row in self.rows]
         return self._cells[column]
+
+    def is_blank(self, row: int, column: str) -> bool:
+        """Whether a cell is empty, or holds a mark for nothing."""
+        return name_key(self.cells(column)[row]) in NOTHING
+
+    def is_endless(self, column: str) -> Bools:
+        """Which cells say inf. Among figures they are blanks."""
+        cells = self.cells(column)
+        endless = {cell for cell in set(cells) if cell.strip().casefold() in ENDLESS}
+        return np.array([cell in endless for cell in cells], bool)
+
+    def edit(self, column: str, edits: Mapping[int, tuple[str, Edit]]) -> None:
+        """Put new text into some rows of a column."""
+        cells = list(self.cells(column))
+        made = dict(self.edits.get(column, {}))
+        for row, (cell, edit) in edits.items():
+            cells[row] = cell
+            made[row] = edit
+        self._keep_style()
+        self._cells[column] = cells
+        self.edits[column] = made
+
+    def scaled(self, column: str, row: int, factor: float) -> tuple[str, float] | None:
+        """A cell times a factor: its new text, and the size of that text's unit. None if blank."""
+        cell = self.cells(column)[row]
+        try:
+            value = self._read_cell(column, cell)
+        except ValueError as error:
+            raise InputError(f"{self.place(row, column)}: {error}") from None
+        if not isinstance(value, Moment):
+            edit = self.edits.get(column, {}).get(row)
+            unit = edit.unit if edit else self.columns[column].unit.factor
+            return None if math.isnan(value) else (Exact(repr(value * factor)), unit)
+        if value.hours == math.inf:
+            return cell, 1.0
+        if value.form is not Form.TIME:
+            raise InputError("a day or a date cannot change by a share; give the new time")
+        hours = value.hours * factor
+        if hours < 0 or not self.columns[column].column.is_time:
+            return Exact(repr(hours)), 1.0
+        minutes, seconds = divmod(round(3600 * hours, 6), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}", 1.0
+
+    def copy(self) -> "Table":
+        """The same table, to be edited on its own."""
+        self._keep_style()
+        twin = copy.copy(self)
+        twin.columns = dict(self.columns)
+        twin.edits = dict(self.edits)
+        twin.moments = {}
+        twin._cells = dict(self._cells)
+        return twin
+
+    def draft(self, rows: Ints) -> "Table":
+        """A copy of some rows, which can be read without any fault or notice being reported."""
+        draft, kept = self.copy(), rows.tolist()
+        draft.findings = Findings(self.findings.reading)
+        draft._noticed = set()
+        draft.rows = [self.rows[row] for row in kept]
+        draft.row_numbers = [self.row_numbers[row] for row in kept]
+        draft._cells = {name: [self.cells(name)[row] for row in kept] for name in self.edits}
+        draft.edits = {
+            name: {new: edits[row] for new, row in enumerate(kept) if row in edits}
+            for name, edits in self.edits.items()
+        }
+        return draft
 
     def unused(self) -> list[tuple[int, str]]:
         """Position and text of each header that no column has claimed."""
@@ -154,6 +233,14 @@ class Table:
         """A column of numbers, with NaN for a blank, and 1 in place of a reported fault."""
         return self.checked(column, self.typed(column), needed=needed, least=least, most=most)
 
+    def times(self, column: str) -> list[Moment | None]:
+        """A column of times, with None for a blank or a fault."""
+        hours = self.figures(column).tolist()
+        times = [None if math.isnan(each) else Moment.plain(each) for each in hours]
+        for row, moment in self.moments.get(column, {}).items():
+            times[row] = moment
+        return times
+
     def typed(self, column: str) -> Floats:
         """A column's numbers as they are typed, in its own unit."""
         if column not in self.columns:
@@ -173,11 +260,14 @@ class Table:
         """`figures` for numbers that `typed` has given."""
         if column not in self.columns:
             return typed
-        claim, forms = self.columns[column], self.forms.get(column, {})
+        claim = self.columns[column]
+        moments = [
+            row for row, time in self.moments.get(column, {}).items() if time.hours < math.inf
+        ]
         factors = np.full(len(self), claim.unit.factor)
         for row, edit in self.edits.get(column, {}).items():
-            factors[row] = edit.factor
-        factors[list(forms)] = 1
+            factors[row] = edit.unit
+        factors[moments] = 1
         with np.errstate(over="ignore", invalid="ignore"):
             values = typed * factors
         if needed:
@@ -188,17 +278,16 @@ class Table:
         self.fault(values < least, column, f"the figure {advice}")
         self.fault(values > most, column, f"the figure is above {most:g}; correct it")
         given = values[~np.isnan(values)]
-        if given.any() and len(forms) < len(given):
+        if given.any() and len(moments) < len(given):
             if claim.said:
                 self.findings.notice(self.place(None, column), claim.said)
             if claim.unit.load:
                 self.findings.loads.setdefault(claim.unit.load, self.place(None, column))
             if claim.column.is_time:
-                self.findings.time_forms.setdefault("hours", self.place(None, column))
+                self.findings.time_forms.setdefault(Form.HOURS, self.place(None, column))
         span = f"{given.min():,.6g} to {given.max():,.6g}" if len(given) else ""
-        self.note(
-            column, len(given), f"such as {self.cells(column)[min(forms)]}" if forms else span
-        )
+        example = f"such as {self.cells(column)[moments[0]]}" if moments else ""
+        self.note(column, len(given), example or span)
         return np.where((values < least) | (values > most) | (needed & np.isnan(values)), 1, values)
 
     def flags(self, column: str, blank: bool = False) -> Bools:
@@ -218,16 +307,16 @@ class Table:
         """Record how a column was understood."""
         if claim := self.columns.get(column):
             quantity = claim.column.quantity
-            unit = quantity.words if quantity and not self.forms.get(column) else ""
+            unit = quantity.words if quantity and not values.startswith("such as") else ""
             unit = re.sub(r"\btons?\b", "TEU", unit) if claim.unit.load == "TEU" else unit
             unit += f" (x {claim.unit.factor:.6g})" * (claim.unit.factor != 1)
             cells = self.header_of(column), claim.column.name, unit, filled, len(self), values
-            self.findings.understood.append(Understood(self.label, self.name, *cells))
+            self.findings.understood[Understood(self.label, self.name, *cells)] = None
 
     def notice_marked_blanks(self, column: str, meaning: str) -> None:
         """Say how a dash or N/A was read, in a column where it could also mean zero."""
         marks = {name_key(cell) for cell in set(self.cells(column)) if len(cell) < 9} & NOTHING
-        if doubtful := sorted(marks - {"", "inf", "+inf", "infinity", "∞", "unlimited"}):
+        if doubtful := sorted(marks - ENDLESS - {""}):
             self.findings.notice(self.label, f"'{doubtful[0]}' in {column} is read as {meaning}")
 
     @cached_property
@@ -241,42 +330,46 @@ class Table:
         self.findings.commas |= style.has_decimal_commas()
         return style
 
+    def _keep_style(self) -> None:
+        """Settle the decimal mark on the file's own cells, before any is edited or left out."""
+        _ = self._style
+
     def _read_each(self, column: str) -> Floats:
-        values, forms = [], {}
-        seen: dict[tuple[type, str], tuple[float, str]] = {}
+        is_time = self.columns[column].column.is_time
+        values = []
+        moments = self.moments[column] = {}
+        seen: dict[tuple[type, str], float | Moment] = {}
         for row, cell in enumerate(self.cells(column)):
             key = type(cell), cell
             try:
                 if key not in seen:
                     seen[key] = self._read_cell(column, cell)
-                value, form = seen[key]
+                value = seen[key]
             except ValueError as error:
                 self.findings.fault(self.place(row, column), str(error))
-                value, form = math.nan if self.columns[column].column.is_time else 1.0, ""
+                value = math.nan if is_time else 1.0
+            if isinstance(value, Moment):
+                moments[row] = value
+                if is_time and value.form not in (Form.HOURS, *self.findings.time_forms):
+                    self.findings.time_forms[value.form] = self.place(row, column)
+                value = value.hours if value.hours < math.inf else math.nan
             values.append(value)
-            if form:
-                forms[row] = form
-                if self.columns[column].column.is_time and form not in self.findings.time_forms:
-                    self.findings.time_forms[form] = self.place(row, column)
-        self.forms[column] = forms
         for reading in self._style.readings.values():
             self.findings.notice(self.label, reading)
         return np.array(values, float)
 
-    def _read_cell(self, column: str, cell: str) -> tuple[float, str]:
-        """A number, and the form of time that it was written in, if any."""
+    def _read_cell(self, column: str, cell: str) -> float | Moment:
+        """A number in the cell's own unit, or a time. Raises ValueError with advice."""
         _, own, unit, _ = self.columns[column]
-        may_be_time = own.quantity is TIME and not isinstance(cell, Exact)
+        may_be_time = own.quantity is TIME and not _PLAIN_FIGURE.fullmatch(cell)
         moment = read_moment(cell[:80]) if may_be_time else None
-        if moment and (own.is_time or moment.form == "time"):
+        if moment and (own.is_time or moment.form is Form.TIME):
             return moment
-        if own.name == "probability" and cell.rstrip().endswith("%"):
-            return self._style.read(cell.rstrip()[:-1]) / 100, "percent"
-
-        if own.name == "probability" and (
-            parts := re.fullmatch(r"\s*(\d{1,9})\s*/\s*([1-9]\d{0,8})\s*", cell)
-        ):
-            return int(parts[1]) / int(parts[2]), ""
+        if own.name == "probability":
+            if cell.rstrip().endswith("%"):
+                return self._style.read(cell.rstrip()[:-1]) / 100
+            if fraction := re.fullmatch(r"\s*(\d{1,9})\s*/\s*([1-9]\d{0,8})\s*", cell):
+                return int(fraction[1]) / int(fraction[2])
 
         def is_own_unit(word: str) -> bool:
             found = own.quantity and read_unit(
@@ -297,7 +390,7 @@ class Table:
             )
 
         try:
-            return self._style.read(cell, is_own_unit), ""
+            return self._style.read(cell, is_own_unit)
         except ValueError as error:
             if own.is_time and "is not a number" in str(error):
                 raise ValueError(

@@ -1,202 +1,251 @@
-"""Read departures and other times, and put them on one clock."""
+"""Read the timetable of each row of links as its calendar."""
 
 import math
-import re
-from dataclasses import replace
-from datetime import timedelta
+from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.findings import Findings
-from modalshift.io.table import Names, Table
-from modalshift.model import InputError, Shipment
-from modalshift.model.clock import DATED_H, EPOCH, WEEK_H, Clock, day_number
-from modalshift.model.index import Bools, Ints, Records
+from modalshift.io.table import Table
+from modalshift.model import InputError
+from modalshift.model.calendar import DAY_H, WEEK_H, Calendar, rotated_days
+from modalshift.model.index import Bools, Floats, Records
+from modalshift.model.links import CALENDAR
+from modalshift.model.times import Form, Moment, day_name, read_days
+from modalshift.model.tolerance import TOLERANCE
 
-_GROUPS = {"daily": "mon-sun", "every day": "mon-sun", "weekdays": "mon-fri", "weekends": "sat-sun"}
+#: Without a column depart_from_h, these say nothing about a timetable.
+_NEED_A_DEPARTURE = ("depart_until_h", "arrive_h", "every_h", "days")
 _SHORTEST_REPEAT_H = 1 / 60
-#: Marks such a slot, until the clock is known.
-_FROM_THE_START = -1e-9
 
 
-def read_departures(table: Table, links: Records, services: Names) -> tuple[Records, Ints]:
-    """Fill in the timetable. Returns the links, one for each day of operation, and their rows."""
-    rows = np.arange(len(table))
-    if "service" in table.columns:
-        links["service"] = np.maximum(table.names("service", services, add=True, blank=True), 0)
-    if "depart_from_h" not in table.columns:  # The others then say nothing about a timetable.
-        for column in ("depart_until_h", "every_h", "days"):
+class _Cells(NamedTuple):
+    """What one row says. None is a blank."""
+
+    opens: Moment
+    closes: Moment | None
+    arrives: Moment | None
+    every_h: float | None
+    days: tuple[int, ...]
+
+
+class _Service(NamedTuple):
+    """What one row means.
+
+    One that ``recurs`` has always run, so a slot from before hour 0 may still be open. One that
+    ``needs_a_date`` means nothing among dates, where no day or week is the first.
+    """
+
+    calendar: Calendar
+    travel_h: float
+    recurs: bool
+    needs_a_date: bool
+
+
+class _CellError(InputError):
+    """A fault in one column of a row."""
+
+    def __init__(self, column: str, message: str) -> None:
+        super().__init__(message)
+        self.column = column
+
+
+def read_timetable(table: Table, links: Records) -> Bools:
+    """Fill in the calendar of each row's link, and its ``time_h`` if an arrival gives that.
+
+    Returns which rows recur. Dates are left in hours since `EPOCH`, until the clock is known.
+    """
+    recurs = np.zeros(len(table), bool)
+    if "depart_from_h" not in table.columns and not table.edits.keys() & _NEED_A_DEPARTURE:
+        for column in _NEED_A_DEPARTURE:
             table.columns.pop(column, None)
-        return links, rows
-    opens, closes, every = map(table.figures, ("depart_from_h", "depart_until_h", "every_h"))
-    forms, days = _forms(table, "depart_from_h"), _days(table)
-    has_days, untimed = np.array(list(map(bool, days)), bool), np.isnan(opens)
-    is_blank = np.array([not cell.strip() for cell in table.cells("depart_from_h")], bool)
-    table.fault(
-        is_blank & ((closes >= 0) | (every > 0) | has_days),
-        "depart_from_h",
-        "the departure is missing; enter one",
-    )
-    table.fault(
-        (every > 0) & (every < _SHORTEST_REPEAT_H),
-        "every_h",
-        "is under a minute; for no timetable, empty the departure",
-    )
-    table.fault(
-        has_days & (every > 0) & (every != WEEK_H),
-        "every_h",
-        "days of operation repeat every week; empty this cell",
-    )
-    table.fault(
-        has_days & (opens > DATED_H),
-        "days",
-        "goes with a time of day such as 18:00, not with a date",
-    )
+        return recurs
+    rows, services = _read_rows(table)
+    for column, values in zip(
+        CALENDAR, zip(*(s.calendar for s in services), strict=True), strict=False
+    ):
+        links[column][rows] = values
+    recurs[rows] = [service.recurs for service in services]
+    travel_h = np.full(len(table), math.nan)
+    travel_h[rows] = [service.travel_h for service in services]
+    _use_arrivals(table, links, travel_h)
+    return recurs
 
-    # A slot may close at a bare time of day, or on an earlier day of the week: the next such.
-    periods = {"time": 24.0, "week": float(WEEK_H)}
-    closing = np.array([periods.get(form, 0.0) for form in _forms(table, "depart_until_h")])
-    wraps = (closing > 0) & (forms != "") & (closes < opens)
-    closes[wraps] = (opens + (closes - opens) % np.where(wraps, closing, 1))[wraps]
-    table.fault(closes < opens, "depart_until_h", "the slot closes before it opens; correct it")
-    for form, period in periods.items():
-        assumed = (forms == form) & np.isnan(every) & ~has_days & (opens < period)
-        every[assumed] = period
-        if assumed.any():
-            row, word = int(assumed.argmax()), "day" if period == 24 else "week"
-            table.findings.notice(
-                table.place(row, "depart_from_h"),
-                f"{table.cells('depart_from_h')[row]} and its like are read as every "
-                f"{word}; for a single departure, put 0 under every_h",
+
+def _read_rows(table: Table) -> tuple[list[int], list[_Service]]:
+    """The rows that have a timetable, and what each means."""
+    findings = table.findings
+    columns = zip(
+        table.times("depart_from_h"),
+        table.times("depart_until_h"),
+        table.times("arrive_h"),
+        _periods(table),
+        _days(table),
+        strict=True,
+    )
+    rows, services = [], []
+    known: dict[_Cells, _Service] = {}
+    for row, (opens, closes, arrives, every_h, days) in enumerate(columns):
+        if opens is None:
+            if (closes or arrives or every_h or days) and table.is_blank(row, "depart_from_h"):
+                findings.fault(
+                    table.place(row, "depart_from_h"), "the departure is missing; enter one"
+                )
+            continue
+        cells = _Cells(opens, closes, arrives, every_h, days)
+        if cells not in known:
+            try:
+                known[cells] = _service(cells)
+            except _CellError as error:
+                findings.fault(table.place(row, error.column), str(error))
+                continue
+            _notice_assumptions(table, row, cells, known[cells])
+        rows.append(row)
+        services.append(known[cells])
+        if known[cells].needs_a_date:
+            findings.undated.append(table.place(row, "depart_from_h"))
+    return rows, services
+
+
+def _service(cells: _Cells) -> _Service:
+    if cells.opens.hours == math.inf:
+        raise _CellError("depart_from_h", "a departure cannot be inf; for no timetable, empty it")
+    opens = _on_first_day(cells) if cells.days else cells.opens
+    closes_h = opens.hours
+    if cells.closes:
+        closes_h = _end_h("depart_until_h", cells, opens, cells.closes)
+    every_h = _period_h(cells, closes_h)
+    days = rotated_days(sum(1 << day for day in cells.days), _weekday(opens))
+    calendar = Calendar(opens.hours, closes_h, every_h, days)
+
+    is_undated = not opens.is_dated
+    first_time_h = opens.day_h + opens.time_h % DAY_H
+    recurs = bool(opens.period_h) and first_time_h < every_h
+    repeats_alike = _divides(every_h, opens.period_h) and closes_h < math.inf
+    return _Service(calendar, _travel_h(cells, opens), recurs, is_undated and not repeats_alike)
+
+
+def _on_first_day(cells: _Cells) -> Moment:
+    """The departure on one of its days: that which it names, or else the first."""
+    opens = cells.opens
+    if opens.form is Form.HOURS and opens.hours >= DAY_H:
+        raise _CellError("depart_from_h", "beside days, write a time of day such as 18:00")
+    if opens.form in (Form.HOURS, Form.TIME):
+        return Moment(Form.WEEKDAY, DAY_H * cells.days[0], opens.time_h)
+    if _weekday(opens) not in cells.days:
+        raise _CellError(
+            "depart_from_h",
+            f"is a {day_name(_weekday(opens))}, and the days are "
+            f"{' '.join(map(day_name, cells.days))}; write the time of day alone, or correct one",
+        )
+    return opens
+
+
+def _weekday(moment: Moment) -> int:
+    return int(moment.day_h // DAY_H) % 7
+
+
+def _end_h(column: str, cells: _Cells, opens: Moment, end: Moment) -> float:
+    """When a slot closes or a trip arrives. A time of day or a weekday is the next such."""
+    if end.form is Form.TIME:
+        end = end._replace(day_h=opens.day_h)
+    elif len(cells.days) > 1 and cells.opens.form in (Form.HOURS, Form.TIME):
+        if end.form is not Form.HOURS:
+            raise _CellError(
+                column, "beside several days, write a time of day such as 06:00, or 06:00+1"
             )
-    links["depart_from_h"], links["depart_until_h"] = (
-        opens,
-        np.where(untimed, math.nan, np.fmax(closes, opens)),
-    )
-    links["every_h"] = np.where(untimed, 0, np.where(has_days, WEEK_H, np.nan_to_num(every)))
-    table.fault(
-        has_days & (forms == "") & (opens >= 24),
-        "depart_from_h",
-        "beside days, write a time of day such as 18:00",
-    )
-    if not has_days.any():
-        return _with_open_slots(links, rows, forms != "")
-    table.findings.time_forms.setdefault("week", table.place(None, "days"))
-    rows = np.repeat(rows, [len(own) or 1 for own in days])
-    day, links = np.array([day for own in days for day in own or (math.nan,)]), links[rows]
-    shift = np.nan_to_num(24 * day - links["depart_from_h"] // 24 * 24)
-    links["depart_from_h"] += shift
-    links["depart_until_h"] += shift
-    return _with_open_slots(links, rows, (has_days | (forms != ""))[rows])
-
-
-def _with_open_slots(links: Records, rows: Ints, on_clock: Bools) -> tuple[Records, Ints]:
-    """A slot that runs over the end of its day or week is also open when the clock starts."""
-    period = links["every_h"]
-    wraps = on_clock & (links["depart_from_h"] < period) & (period <= links["depart_until_h"])
-    first = links[wraps]
-    first["depart_until_h"] -= first["every_h"]
-    first["depart_from_h"], first["every_h"] = _FROM_THE_START, 0
-    return np.concatenate([links, first]), np.concatenate([rows, rows[wraps]])
-
-
-def on_one_clock(
-    links: Records, shipments: list[Shipment], findings: Findings
-) -> tuple[Clock, Records, list[Shipment]]:
-    """The clock that the typed times call for. Dates are recounted from the first."""
-    forms, is_open = findings.time_forms, links["depart_from_h"] == _FROM_THE_START
-    if not {"date", "day"} & forms.keys():
-        links["depart_from_h"][is_open] = 0
-        if not {"week", "time"} & forms.keys():
-            return Clock(), links, shipments
-        if "hours" in forms:
-            findings.notice(
-                forms["hours"],
-                "plain hours count from Monday 00:00, so 48 is Wed 00:00 and 18.30 is "
-                "18:18; write Mon 18:30 to be sure",
-            )
-        return Clock("week"), links, shipments
-    links = links[~is_open]  # Dates start the clock elsewhere, which is seen to below.
-    if "day" in forms:
-        findings.notice(
-            forms["day"], "a date without a time is read as 00:00; add one to change that"
+    elif end.is_dated and not opens.is_dated:
+        raise _CellError(column, "is a date, and the departure is not; give both or neither one")
+    if end.form is Form.HOURS and cells.opens.form in (Form.HOURS, Form.TIME):
+        end = end._replace(day_h=opens.day_h)  # Both count from the day of operation.
+    end_h = end.next_from(opens.hours)
+    if end_h < opens.hours - TOLERANCE:
+        raise _CellError(
+            column,
+            "the slot closes before it opens; correct it"
+            if column == "depart_until_h"
+            else "the arrival is before the departure; correct it",
         )
-    if "hours" in forms:
-        findings.fault(
-            forms["hours"],
-            f"has plain hours, and {forms.get('date') or forms['day']} a date; use one form",
+    return max(end_h, opens.hours)
+
+
+def _period_h(cells: _Cells, closes_h: float) -> float:
+    """How often a slot repeats. Unless the row says, that is as often as its time comes true."""
+    every_h = cells.every_h
+    if cells.days:
+        is_daily = len(cells.days) == 7 and every_h == DAY_H
+        if every_h and every_h != WEEK_H and not is_daily:
+            raise _CellError("every_h", "days of operation repeat every week; empty this cell")
+        return WEEK_H
+    if every_h is None:
+        return cells.opens.period_h if closes_h < math.inf else 0.0
+    if 0 < every_h < _SHORTEST_REPEAT_H:
+        raise _CellError("every_h", "is under a minute; for no timetable, empty the departure")
+    return every_h
+
+
+def _travel_h(cells: _Cells, opens: Moment) -> float:
+    """The hours from the opening of the slot to the arrival; NaN without an arrival."""
+    if cells.arrives is None:
+        return math.nan
+    if cells.arrives.hours == math.inf:
+        raise _CellError("arrive_h", "an arrival cannot be inf; to close the link, delete its row")
+    hours = _end_h("arrive_h", cells, opens, cells.arrives) - opens.hours
+    if cells.arrives.period_h and hours <= TOLERANCE:
+        raise _CellError("arrive_h", "is the departure's own time; for a day later, add +1")
+    return hours if cells.arrives.form is Form.HOURS else round(3600 * hours) / 3600
+
+
+def _divides(every_h: float, period_h: float) -> bool:
+    """Whether slots that are so far apart fall on the same times in each period."""
+    return 0 < every_h <= period_h and math.isclose(period_h / every_h, round(period_h / every_h))
+
+
+def _notice_assumptions(table: Table, row: int, cells: _Cells, service: _Service) -> None:
+    every_h = service.calendar.every_h
+    if every_h and cells.every_h is None and not cells.days:
+        table.notice_once(
+            f"every {every_h} h",
+            table.place(row, "depart_from_h"),
+            f"{table.cells('depart_from_h')[row]} and its like are read as every "
+            f"{'day' if every_h == DAY_H else 'week'}; for a single departure, put 0 under every_h",
         )
-    times = [
-        *links["depart_from_h"].tolist(),
-        *(t for s in shipments for t in (s.release_h, s.earliest_h, s.latest_h)),
-    ]
-    if any(0 < t < DATED_H for t in times[len(links) :]) and "hours" not in forms:
-        findings.fault(
-            forms.get("week") or forms["time"],
-            "where there are dates, every shipment's times need a date",
-        )
-    first = (
-        min((time for time in times if DATED_H < time < math.inf), default=DATED_H + 24) // 24 * 24
-    )
-    clock = Clock("date", EPOCH + timedelta(hours=first))
-    if any(s.release_h == 0 for s in shipments):
-        findings.notice(
-            "shipments",
-            f"one without a release_h is ready at {clock.text(0)}; enter one to change that",
+    if cells.arrives and cells.arrives.form is Form.TIME and cells.arrives.time_h < DAY_H:
+        table.notice_once(
+            "arrival",
+            table.place(row, "arrive_h"),
+            f"{table.cells('arrive_h')[row]} and its like are read as the first such time after "
+            "the departure; for two days after its day, add +2",
         )
 
-    opens, every = links["depart_from_h"].copy(), links["every_h"]
-    dated, width = opens > DATED_H, np.round((links["depart_until_h"] - opens) * 3600) / 3600
-    opens[dated] = list(map(clock.counted, opens[dated].tolist()))
-    # A weekly time counts from a Monday. Its first slot is the first that has not closed.
-    weekly = ~dated & ~np.isnan(opens)
-    period = np.where(every > 0, every, WEEK_H)[weekly]
-    opens[weekly] = (opens[weekly] + width[weekly] - first % WEEK_H) % period - width[weekly]
-    links["depart_from_h"], links["depart_until_h"] = opens, opens + width
-    at = clock.counted
-    return (
-        clock,
-        links,
-        [
-            replace(
-                s, release_h=at(s.release_h), earliest_h=at(s.earliest_h), latest_h=at(s.latest_h)
-            )
-            for s in shipments
-        ],
-    )
+
+def _use_arrivals(table: Table, links: Records, travel_h: Floats) -> None:
+    """An arrival stands in for a blank duration. A duration comes first, as it can span days."""
+    given_h = links["time_h"]
+    apart_h = (given_h - travel_h + DAY_H / 2) % DAY_H - DAY_H / 2
+    for row in np.flatnonzero(np.abs(apart_h) > _SHORTEST_REPEAT_H)[:1].tolist():
+        table.findings.notice(
+            table.place(row, "arrive_h"),
+            f"does not fit the travel time of {given_h[row]:g} h, which is used; to use the "
+            "arrival, empty that cell",
+        )
+    links["time_h"] = np.where(np.isnan(given_h), travel_h, given_h)
 
 
-def _forms(table: Table, column: str) -> Records:
-    forms = np.full(len(table), "", "U7")
-    own = table.forms.get(column, {})
-    forms[list(own)] = list(own.values())
-    return forms
+def _periods(table: Table) -> list[float | None]:
+    """Each row's ``every_h``. A period without end is a single departure."""
+    hours = np.where(table.is_endless("every_h"), 0.0, table.figures("every_h"))
+    return [None if math.isnan(every_h) else every_h for every_h in hours.tolist()]
 
 
-def _days(table: Table) -> list[list[int]]:
-    days, known = [], dict[str, list[int]]()
+def _days(table: Table) -> list[tuple[int, ...]]:
+    days = []
+    known: dict[str, tuple[int, ...]] = {}
     for row, cell in enumerate(table.cells("days")):
-        with table.findings.at(table.place(row, "days")):
+        try:
             if cell not in known:
-                known[cell] = _day_numbers(cell)
-        days.append(known.get(cell, []))
+                known[cell] = tuple(read_days(cell))
+        except ValueError as error:
+            table.findings.fault(table.place(row, "days"), str(error))
+        days.append(known.get(cell, ()))
     table.note("days", sum(map(bool, days)), ", ".join(filter(None, list(known)[:3])))
     return days
-
-
-def _day_numbers(cell: str) -> list[int]:
-    """Mon-Fri; Mon, Wed; daily; or ISO numbers as in 135, where 1 is Monday."""
-    text = cell.strip().casefold()
-    text = re.sub(r"\s*(?:[-–]|\bto\b)\s*", "-", _GROUPS.get(text, text))
-    text = re.sub(r"(?<=\d)(?=\d)", " ", text)
-    found = set[int]()
-    for part in filter(None, re.split(r"[\s,;/&.+]+", text)):
-        ends = [
-            int(end) - 1 if end in tuple("1234567") else day_number(end) for end in part.split("-")
-        ]
-        if len(ends) > 2 or ends[0] is None or ends[-1] is None:
-            raise InputError(
-                f"'{cell.strip()[:40]}' are no days; write them as Mon-Fri, or Mon, Wed, Fri"
-            )
-        found.update((ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1))
-    return sorted(found)

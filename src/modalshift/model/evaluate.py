@@ -9,7 +9,8 @@ from functools import cached_property
 
 from modalshift.model.errors import InputError
 from modalshift.model.plan import Plan, require_route_count
-from modalshift.model.problem import TOLERANCE, Problem
+from modalshift.model.problem import Problem
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.model.trip import Trip, overload, price_trip
 
 PARTS = ("transport", "transfer", "investment", "carbon", "window", "waiting")
@@ -91,7 +92,7 @@ def evaluate(problem: Problem, plan: Plan, optima: Sequence[float] = ()) -> Eval
     network, plan, cases = problem.network, plan.on(problem.network), problem.cases
     require_route_count(len(plan.routes), sum(len(case.shipments) for case in cases))
     repetitions = plan.repetitions or [None] * len(plan.routes)
-    if plan.repetitions and list(map(len, plan.repetitions)) != list(map(len, plan.routes)):
+    if plan.repetitions and not plan.has_a_repetition_for_each_leg():
         raise InputError("the plan needs a repetition for each leg, or none at all")
     legs = zip(plan.routes, repetitions, strict=True)
     priced = [

@@ -6,10 +6,11 @@ import numpy as np
 
 from modalshift.model.errors import InputError
 from modalshift.model.index import Ints, Records
-from modalshift.model.links import FIGURES, TIMETABLE
+from modalshift.model.links import CALENDAR, FIGURES
 from modalshift.model.network import Network
+from modalshift.model.tolerance import TOLERANCE
 
-_COMPARED = (*FIGURES, "capacity_t", "distance_km", *TIMETABLE[:3])
+_COMPARED = (*FIGURES, "capacity_t", "distance_km", *CALENDAR)
 
 
 def same_link(old: Network, link: int, new: Network) -> int:
@@ -34,6 +35,19 @@ def same_link(old: Network, link: int, new: Network) -> int:
         f"the plan goes from {old.describe(link)} on one of several parallel links; "
         "this network lacks it, or it cannot be told from the others"
     )
+
+
+def same_repetition(old: Network, link: int, repetition: int, new: Network, moved: int) -> int:
+    """The slot of the link ``moved`` that opens when this one does, or else the same number."""
+    if not (old.is_timed(link) and new.is_timed(moved)):
+        return repetition
+    opens_h = old.calendar(link).opens(repetition)
+    if old.clock.start and new.clock.start:
+        opens_h += old.clock.start_h - new.clock.start_h
+    calendar = new.calendar(moved)
+    open_then = calendar.catchable(opens_h, opens_h)
+    is_same = open_then and abs(calendar.opens(open_then[-1]) - opens_h) <= TOLERANCE
+    return open_then[-1] if is_same else repetition
 
 
 def _of_service(network: Network, links: list[int], service: str) -> list[int]:

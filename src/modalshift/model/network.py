@@ -8,16 +8,19 @@ from typing import Any
 
 import numpy as np
 
+from modalshift.model.calendar import Calendar
 from modalshift.model.clock import Clock
 from modalshift.model.errors import InputError, changed, require_figure, unknown
-from modalshift.model.index import CHANGE, NetworkIndex, Records, index_links
+from modalshift.model.index import CHANGE, Bools, NetworkIndex, Records, index_links
 from modalshift.model.links import (
+    CALENDAR,
     FIGURES,
     FULL_LINK,
     LINK,
-    TIMETABLE,
+    RATE_OF,
     Rates,
     check_links,
+    clear_unused_calendars,
     full_links,
     link_order,
 )
@@ -86,6 +89,7 @@ class Network:
 
     def __post_init__(self) -> None:
         links = full_links(self.links)
+        clear_unused_calendars(links)
         check_links(links)
         object.__setattr__(self, "links", links[link_order(links)].view(FULL_LINK))
         object.__setattr__(self, "position", {city: i for i, city in enumerate(self.cities)})
@@ -121,15 +125,25 @@ class Network:
     @cached_property
     def missing(self) -> frozenset[str]:
         """Those of `FIGURES` that some link neither gives nor can derive, and holds as 0."""
-        links, found = self.links, set()
-        rates = [self.rates.get(mode, Rates()).in_order for mode in self.modes]
-        for bit, column in enumerate(FIGURES):
-            no_rate = np.array([own[bit] is None for own in rates])[links["mode"]]
-            if np.any(
-                (links["derived"] >> bit & 1 > 0) & (no_rate | np.isnan(links["distance_km"]))
-            ):
-                found.add(column)
-        return frozenset(found)
+        return frozenset(figure for figure in FIGURES if self.lacks(figure).any())
+
+    def lacks(self, figure: str) -> Bools:
+        """Which links neither give one of `FIGURES` nor can derive it."""
+        links = self.links
+        rates = [getattr(self.rates.get(mode, Rates()), RATE_OF[figure]) for mode in self.modes]
+        has_no_rate = np.array([rate is None for rate in rates])[links["mode"]]
+        is_derived = links["derived"] >> FIGURES.index(figure) & 1 > 0
+        lacking: Bools = is_derived & (has_no_rate | np.isnan(links["distance_km"]))
+        return lacking
+
+    def calendar(self, link: int) -> Calendar:
+        """When a link can be entered. Without a timetable, its times are NaN."""
+        row = self.links[link]
+        return Calendar(*(row[column].item() for column in CALENDAR))
+
+    def is_timed(self, link: int) -> bool:
+        """Whether a link leaves at set times."""
+        return not np.isnan(self.links["depart_from_h"][link])
 
     def transfer(self, city: str, before: str, after: str) -> tuple[Transfer, bool] | None:
         """A change of mode and whether it needs the investment; None if it cannot be made."""
@@ -244,8 +258,9 @@ class Network:
         )
         digest = hashlib.sha256(repr((self.cities, self.modes, transfers, terminals)).encode())
         digest.update(repr((self.services, sorted(self.endpoints_only))).encode())
-        for column in (*(LINK.names or ()), *TIMETABLE):
-            digest.update(self.links[column].astype("<f8").tobytes())
+        for column in (*(LINK.names or ()), *CALENDAR, "service"):
+            if column != "days" or self.links["days"].any():
+                digest.update(self.links[column].astype("<f8").tobytes())
         return digest.hexdigest()
 
     @cached_property

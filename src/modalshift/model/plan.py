@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from modalshift.model.errors import InputError, unknown
-from modalshift.model.matching import same_link
+from modalshift.model.matching import same_link, same_repetition
 from modalshift.model.names import name_key
 from modalshift.model.network import Network
-from modalshift.model.problem import TOLERANCE, Problem
+from modalshift.model.problem import Policy, Problem, Shipment
+from modalshift.model.tolerance import TOLERANCE
+from modalshift.model.trip import price_trip
 
 
 class _Routes(tuple[tuple[int, ...], ...]):
@@ -37,9 +39,11 @@ class Plan:
         if home is network:
             return self
         used = {link for route in self.routes for link in route}
+        repetitions = self.repetitions
         if home is not None:
             moved = {link: same_link(home, link, network) for link in sorted(used)}
             routes = _Routes(tuple(moved[link] for link in route) for route in self.routes)
+            repetitions = self._repetitions_on(home, network, moved)
         elif used and not 0 <= min(used) <= max(used) < len(network.links):
             odd = min(used) if min(used) < 0 else max(used)
             raise InputError(f"the plan uses link {odd}; the network has {len(network.links)}")
@@ -48,24 +52,63 @@ class Plan:
         for city in sorted(c for c in self.investments or () if c not in network.position):
             raise InputError(f"the plan invests in {city}; this network has no such city")
         routes.network = network
-        return replace(self, routes=routes)
+        return replace(self, routes=routes, repetitions=repetitions)
+
+    def _repetitions_on(
+        self, home: Network, network: Network, moved: dict[int, int]
+    ) -> tuple[tuple[int | None, ...], ...] | None:
+        if not self.repetitions or not self.has_a_repetition_for_each_leg():
+            return self.repetitions
+        return tuple(
+            tuple(
+                None if taken is None else same_repetition(home, link, taken, network, moved[link])
+                for link, taken in zip(route, repetitions, strict=True)
+            )
+            for route, repetitions in zip(self.routes, self.repetitions, strict=True)
+        )
+
+    def has_a_repetition_for_each_leg(self) -> bool:
+        """Whether the repetitions have the shape of the routes."""
+        return list(map(len, self.repetitions or ())) == list(map(len, self.routes))
 
 
-def find_link(network: Network, leg: Sequence[Any], tons: float) -> int:
-    """The link for a leg (from, to, mode[, service]); of several, the cheapest for the tons."""
-    tail, head = network.find_city(leg[0]), network.find_city(leg[1])
-    links, mode = network.links, network.find_mode(leg[2])
+def links_named(network: Network, leg: Sequence[Any]) -> list[int]:
+    """The links that a leg (from, to, mode[, service]) may mean, cheapest first."""
+    tail = network.find_city(leg[0])
+    head = network.find_city(leg[1])
+    mode = network.find_mode(leg[2])
     found = network.parallel_links(tail, head, mode)
     if not found:
         raise InputError(f"the network has no {mode} link from {tail} to {head}")
-    if len(leg) > 3 and leg[3]:
-        names = [network.services[number] for number in links["service"][found]]
-        found = [
-            i for i, name in zip(found, names, strict=True) if name_key(name) == name_key(leg[3])
-        ]
-        if not found:
-            raise InputError(f"{tail} to {head} by {mode}: {unknown('service', leg[3], names)}")
-    return next((i for i in found if links["capacity_t"][i] + TOLERANCE >= tons), found[0])
+    if len(leg) < 4 or not leg[3]:
+        return found
+    services = {link: network.services[network.links["service"][link]] for link in found}
+    found = [link for link in found if name_key(services[link]) == name_key(leg[3])]
+    if not found:
+        reason = unknown("service", leg[3], services.values())
+        raise InputError(f"{tail} to {head} by {mode}: {reason}")
+    return found
+
+
+def best_link(network: Network, shipment: Shipment, route: Sequence[int], links: list[int]) -> int:
+    """Of some parallel links, the one on which a shipment goes on after a route.
+
+    That is the cheapest that is large enough and can still be caught, and then the first to arrive.
+    """
+    capacity = network.links["capacity_t"]
+    links = [link for link in links if capacity[link] + TOLERANCE >= shipment.tons] or links
+    if len(links) == 1 or not network.has_timetable:
+        return links[0]
+
+    def merit(link: int) -> tuple[bool, float, float]:
+        trip, _ = price_trip(network, Policy(), shipment, (*route, link))
+        is_missed = False
+        if departure := trip.departures.get(len(route)):
+            closes_h = network.calendar(link).closes(departure.repetition)
+            is_missed = departure.time_h > closes_h + TOLERANCE
+        return is_missed, network.links["cost_per_t"][link], trip.time_h
+
+    return min(links, key=merit)
 
 
 def plan_from_legs(
@@ -85,10 +128,12 @@ def plan_from_legs(
     """
     network = problem.network
     require_route_count(len(routes), len(problem.shipments))
-    own = [
-        tuple(find_link(network, leg, shipment.tons) for leg in legs)
-        for shipment, legs in zip(problem.shipments, routes, strict=True)
-    ]
+    own = []
+    for shipment, legs in zip(problem.shipments, routes, strict=True):
+        route: list[int] = []
+        for leg in legs:
+            route.append(best_link(network, shipment, route, links_named(network, leg)))
+        own.append(tuple(route))
     cities = None if investments is None else frozenset(map(network.find_city, investments))
     return Plan(tuple(own[i] for members in problem.members for i in members), cities).on(network)
 

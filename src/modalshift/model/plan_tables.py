@@ -10,7 +10,7 @@ from modalshift.model.display import Columns, columns_of
 from modalshift.model.evaluate import PARTS, Evaluation, departure_loads
 from modalshift.model.network import Network, Transfer
 from modalshift.model.problem import Problem
-from modalshift.model.trip import Trip
+from modalshift.model.trip import Trip, shown_opening
 
 Row = dict[str, Any]
 _FOLLOWING = {"time_h": ("depart_h", "arrive_h"), "co2_kg_per_t": ("co2_kg", "transport_co2_kg")}
@@ -103,11 +103,21 @@ def leg_rows(plan: Evaluation) -> list[Row]:
                 row = {**own, **dict(zip(_COLUMNS["legs"].split(), cells, strict=True))}
                 if network.has_timetable or len(network.services) > 1:
                     row |= {"service": leg.service or None, "wait_h": leg.wait_h}
-                rows.append(
-                    _given(network, row)
-                    | clock_cells(network, depart=leg.depart_h, arrive=leg.arrive_h)
-                )
+                row = _given(network, row)
+                row |= clock_cells(network, depart=leg.depart_h, arrive=leg.arrive_h)
+                if network.has_timetable:
+                    row["slot"] = _slot(network, trip, number - 1)
+                rows.append(row)
     return rows
+
+
+def _slot(network: Network, trip: Trip, step: int) -> int | None:
+    """Which of the slots that are open when a leg leaves it takes, counted from 1."""
+    if step not in trip.departures:
+        return None
+    departure = trip.departures[step]
+    first_open = network.calendar(trip.route[step]).first_catchable(departure.time_h)
+    return max(departure.repetition - first_open, 0) + 1
 
 
 def scenario_totals(plan: Evaluation) -> list[Row]:
@@ -148,7 +158,7 @@ def load_rows(plan: Evaluation) -> list[Row]:
             row = {**own, **dict(zip(("from", "to", "mode"), network.names_of(link), strict=True))}
             row |= {"tons": tons, "capacity_t": _finite(found["capacity_t"])}
             if network.has_timetable:
-                opens = _finite(found["depart_from_h"] + repetition * found["every_h"])
+                opens = shown_opening(network, link, repetition)
                 row |= {"service": network.services[found["service"]] or None, "depart_h": opens}
                 row |= clock_cells(network, depart=opens)
             rows.append(row)

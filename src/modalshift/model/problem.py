@@ -2,20 +2,33 @@
 
 import hashlib
 import math
+import warnings
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from modalshift.model.clock import Time, window_from
 from modalshift.model.display import frames, html_table
-from modalshift.model.errors import InputError, changed, require_choice, require_figure, unknown
+from modalshift.model.errors import (
+    InputError,
+    InputNotice,
+    changed,
+    require_choice,
+    require_figure,
+    unknown,
+)
 from modalshift.model.network import Network
+from modalshift.model.times import Form, Moment
 
 if TYPE_CHECKING:
     import pandas as pd
 
-#: By how much a window, a departure, a capacity or the CO2 cap may be passed: hours, tons and kg.
-TOLERANCE = 1e-6
+#: Probabilities that were rounded may miss a sum of 1 by this much. They are then scaled to it.
+PROBABILITY_SLACK = 1.01e-4
+#: The most shipments that all scenarios together may carry.
+MOST_CARRIED = 200_000
 
 
 @dataclass(frozen=True)
@@ -45,6 +58,10 @@ class Shipment:
                 require_figure(f"a shipment's {name}", getattr(self, name) or 0.0)
         if self.origin == self.destination:
             raise InputError(f"origin and destination are both '{self.origin}'; change one")
+
+    def scaled(self, factor: float) -> "Shipment":
+        """The shipment as one scenario carries it."""
+        return Shipment(**vars(self) | {"tons": self.tons * factor, "scenario": None})
 
 
 def check_window(earliest_h: float, latest_h: float) -> None:
@@ -103,7 +120,8 @@ class Policy:
     def __post_init__(self) -> None:
         names = {"co2_cap_kg": "CO2 cap", "allowance_kg": "allowance", "max_regret": "most regret"}
         for name, value in vars(self).items():
-            require_figure(f"the {names.get(name, name.replace('_', ' '))}", value or 0.0)
+            if value:
+                require_figure(f"the {names.get(name, name.replace('_', ' '))}", value)
 
     @property
     def carbon_rate(self) -> float:
@@ -158,7 +176,8 @@ class Problem:
                 require_choice("scenario", shipment.scenario, names)
         if len(names) < len(self.scenarios):
             raise InputError("two scenarios have the same name; rename one")
-        if names and abs((total := sum(s.probability for s in self.scenarios)) - 1) > TOLERANCE:
+        total = math.fsum(scenario.probability for scenario in self.scenarios)
+        if names and abs(total - 1) > PROBABILITY_SLACK:
             raise InputError(f"the probabilities add up to {total:.10g}; make them add up to 1")
 
     def __repr__(self) -> str:
@@ -182,10 +201,11 @@ class Problem:
         """Each scenario as a problem of its own. Without scenarios, just this problem."""
         return self._scenario_problems if self.scenarios else (self,)
 
-    @property
+    @cached_property
     def probabilities(self) -> list[float]:
-        """The weight of each of the `cases`."""
-        return [scenario.probability for scenario in self.scenarios] or [1.0]
+        """The weight of each of the `cases`. They add up to 1, even if they were rounded."""
+        total = math.fsum(scenario.probability for scenario in self.scenarios)
+        return [scenario.probability / total for scenario in self.scenarios] or [1.0]
 
     @property
     def is_single(self) -> bool:
@@ -204,20 +224,29 @@ class Problem:
     @cached_property
     def members(self) -> list[list[int]]:
         """For each of the `cases`, the positions of the shipments that it carries."""
-        everyone = list(enumerate(self.shipments))
-        own = [
-            [i for i, s in everyone if s.scenario in (None, each.name)] for each in self.scenarios
-        ]
-        return own or [list(range(len(everyone)))]
+        if not self.scenarios:
+            return [list(range(len(self.shipments)))]
+        only_in = defaultdict[str | None, list[int]](list)
+        for position, shipment in enumerate(self.shipments):
+            only_in[shipment.scenario].append(position)
+        in_all = only_in.pop(None, [])
+        carried = len(in_all) * len(self.scenarios) + sum(map(len, only_in.values()))
+        if carried > MOST_CARRIED:
+            raise InputError(
+                f"the {len(self.scenarios):,} scenarios carry {carried:,} shipments in all, and "
+                f"the limit is {MOST_CARRIED:,}; use fewer scenarios, or merge shipments"
+            )
+        return [sorted(in_all + only_in[scenario.name]) for scenario in self.scenarios]
 
     @cached_property
     def _scenario_problems(self) -> tuple["Problem", ...]:
         cases = []
+        of_one_case = replace(self.policy, fixed_routes=False, max_regret=None)
         for scenario, members in zip(self.scenarios, self.members, strict=True):
-            tax = self.policy.carbon_tax if scenario.carbon_tax is None else scenario.carbon_tax
-            policy = replace(self.policy, carbon_tax=tax, fixed_routes=False, max_regret=None)
-            own = (self.shipments[i] for i in members)
-            carried = (replace(s, tons=s.tons * scenario.demand_factor, scenario=None) for s in own)
+            policy = of_one_case
+            if scenario.carbon_tax is not None:
+                policy = replace(policy, carbon_tax=scenario.carbon_tax)
+            carried = (self.shipments[i].scaled(scenario.demand_factor) for i in members)
             cases.append(Problem(self.network, tuple(carried), policy))
         return tuple(cases)
 
@@ -307,15 +336,42 @@ class Problem:
         none: dict[str, Any] = dict.fromkeys(("late_cost", "early_cost")[: 1 + early])
         return self.with_policy(**none).with_shipments(replace(s, **none) for s in self.shipments)
 
-    def with_window(self, earliest_h: float, latest_h: float) -> "Problem":
-        """A copy in which every shipment has this window."""
-        return self.with_shipments(
-            *(replace(s, earliest_h=earliest_h, latest_h=latest_h) for s in self.shipments)
-        )
+    def with_window(self, earliest_h: Time, latest_h: Time) -> "Problem":
+        """A copy in which every shipment has this window.
 
-    def with_deadline(self, latest_h: float) -> "Problem":
+        Each end is a number of hours, or a time as the tables write it: ``"Mon 06:00"`` is the
+        first such time after each shipment's release.
+        """
+        earliest = self.network.clock.read(earliest_h)
+        if (
+            earliest.is_dated and earliest.hours < 0
+        ):  # No shipment is ready before the clock starts.
+            earliest = Moment.plain(0.0)
+        latest = self._read_deadline(latest_h)
+        shipments = []
+        for shipment in self.shipments:
+            opens_h, closes_h = window_from(shipment.release_h, earliest, latest)
+            shipments.append(replace(shipment, earliest_h=opens_h, latest_h=closes_h))
+        return self.with_shipments(shipments)
+
+    def with_deadline(self, latest_h: Time) -> "Problem":
         """A copy in which every shipment has this latest time, and keeps its earliest."""
-        return self.with_shipments(*(replace(s, latest_h=latest_h) for s in self.shipments))
+        latest = self._read_deadline(latest_h)
+        shipments = []
+        for shipment in self.shipments:
+            closes_h = window_from(shipment.release_h, Moment.plain(shipment.earliest_h), latest)[1]
+            shipments.append(replace(shipment, latest_h=closes_h))
+        return self.with_shipments(shipments)
+
+    def _read_deadline(self, time: Time) -> Moment:
+        clock = self.network.clock
+        deadline = clock.read(time)
+        if deadline.is_dated and deadline.hours < 0:
+            raise InputError(f"{time} is before the first date of the tables, {clock.text(0)}")
+        if deadline.form is Form.DATE:
+            notice = f"the deadline {time} is read as 00:00; for the end of that day, add 24:00"
+            warnings.warn(InputNotice(notice), stacklevel=3)
+        return deadline
 
     def with_tons(self, tons: float) -> "Problem":
         """A copy in which every shipment has this weight."""

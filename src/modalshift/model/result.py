@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from modalshift.model.display import frames, html_table
 from modalshift.model.evaluate import Evaluation
@@ -20,6 +20,17 @@ class Status(StrEnum):
     FEASIBLE = "feasible"
     INFEASIBLE = "infeasible"
     UNKNOWN = "unknown"
+
+
+class OwnOptimum(NamedTuple):
+    """What is known of one scenario alone. Its ``cost`` is inf if it has no plan.
+
+    ``cost`` and ``bound`` are None where none was found.
+    """
+
+    cost: float | None
+    bound: float | None
+    proven: bool
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,8 +54,9 @@ class Result:
         For the GA, the cost of the best valid plan after each generation (inf before the first).
     engine_s
         For the MILP, the seconds spent inside HiGHS or CPLEX, without building the model.
-    optima
-        Under a limit on regret, the optimum of each scenario alone.
+    optima, own_optima
+        Under a limit on regret: the optimum of each scenario alone, from which that limit was
+        measured, and all that the solver found out about each.
     """
 
     status: Status
@@ -56,6 +68,7 @@ class Result:
     history: tuple[float, ...] = ()
     engine_s: float | None = None
     optima: tuple[float, ...] = ()
+    own_optima: tuple[OwnOptimum, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Result: {', '.join(text for _, text in self._facts()[:4])}>"

@@ -2,64 +2,63 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
 
+from modalshift.model.calendar import DAY_H, WEEK_H, Calendar
+from modalshift.model.clock import Clock
 from modalshift.model.display import Columns, columns_of
-from modalshift.model.links import FIGURES, Rates
+from modalshift.model.links import FIGURES, RATE_OF, Rates
 from modalshift.model.network import Network
-from modalshift.model.problem import Problem
+from modalshift.model.problem import Problem, Shipment
+from modalshift.model.times import day_name
 
-_TIMES = ("depart_from_h", "depart_until_h", "release_h", "earliest_h", "latest_h")
 _IN_CONTAINERS = {"tons": "TEU", "capacity_t": "capacity_TEU"}
+_CALENDAR_COLUMNS = ("depart_from_h", "depart_until_h", "every_h", "days")
+Row = dict[str, Any]
 
 
 def tables_of(problem: Problem) -> dict[str, Columns]:
     """The input tables that have rows, without their blank columns."""
     network = problem.network
-    rows: dict[str, list[dict[str, Any]]] = {
-        "transfers": [
-            {
-                "from_mode": before,
-                "to_mode": after,
-                **asdict(t),
-                "time_h_per_t": t.time_h_per_t or None,
-                "city": city,
-            }
-            for (city, before, after), t in network.transfers.items()
-        ],
-        "terminals": [
-            {"city": city, "investment": terminal.investment}
-            | {
-                "existing": "; ".join(sorted("/".join(sorted(pair)) for pair in terminal.existing))
-                or None
-            }
-            for city, terminal in network.terminals.items()
-        ],
-        "shipments": [
-            {
-                **asdict(s),
-                "earliest_h": s.earliest_h or None,
-                "release_h": s.release_h or (0.0 if network.clock.start else None),
-            }
-            for s in problem.shipments
-        ],
+    rows = {
+        "transfers": _transfers(network),
+        "terminals": _terminals(network),
+        "shipments": [_shipment(shipment, network.clock) for shipment in problem.shipments],
         "scenarios": [
-            {"scenario": s.name, **dict(list(asdict(s).items())[1:])} for s in problem.scenarios
+            {
+                "scenario": scenario.name,
+                "probability": scenario.probability,
+                "demand_factor": scenario.demand_factor,
+                "carbon_tax": scenario.carbon_tax,
+            }
+            for scenario in problem.scenarios
         ],
         "cities": _cities(network),
     }
-    modes = [{"mode": mode, **asdict(network.rates.get(mode, Rates()))} for mode in network.modes]
-    tables = {"modes": columns_of(modes), "links": _links(network)}
+    rates = _rates_of_every_mode(network)
+    modes = [
+        {"mode": mode} | {rate: getattr(network.rates[mode], rate) for rate in rates}
+        for mode in network.modes
+    ]
+    tables = {"modes": columns_of(modes), "links": _links(network, rates)}
     tables |= {name: columns_of(own) for name, own in rows.items() if own}
     return {name: _as_typed(network, columns) for name, columns in tables.items()}
 
 
-def _links(network: Network) -> Columns:
-    """Each direction is a row. A figure that follows from the distance is left blank."""
-    links, cities = network.links, np.array(network.cities, object)
+def _rates_of_every_mode(network: Network) -> list[str]:
+    """The rates that can be a column of modes, which must be filled or wholly blank."""
+    of_modes = [network.rates.get(mode, Rates()) for mode in network.modes]
+    names = [rate.name for rate in fields(Rates)]
+    return [name for name in names if all(getattr(own, name) is not None for own in of_modes)]
+
+
+def _links(network: Network, rates: list[str]) -> Columns:
+    """Each direction is a row. A figure is left blank if it follows from one of the ``rates``."""
+    links = network.links
+    cities = np.array(network.cities, object)
     columns = {
         "from": cities[links["tail"]],
         "to": cities[links["head"]],
@@ -67,19 +66,87 @@ def _links(network: Network) -> Columns:
         "distance_km": links["distance_km"],
         "capacity_t": links["capacity_t"],
         "one_way": np.full(len(links), "yes"),
-        **{
-            n: np.where(links["derived"] >> bit & 1, math.nan, links[n])
-            for bit, n in enumerate(FIGURES)
-        },
-        "depart_from_h": links["depart_from_h"],
-        "depart_until_h": links["depart_until_h"],
-        "every_h": np.where(np.isnan(links["depart_from_h"]), math.nan, links["every_h"]),
-        "service": np.array([name or None for name in network.services], object)[links["service"]],
     }
+    for bit, figure in enumerate(FIGURES):
+        is_blank = links["derived"] >> bit & 1 > 0
+        if RATE_OF[figure] not in rates:
+            is_blank = network.lacks(figure)
+        columns[figure] = np.where(is_blank, math.nan, links[figure])
+    columns |= {name: np.full(len(links), None) for name in _CALENDAR_COLUMNS}
+    for link in np.flatnonzero(~np.isnan(links["depart_from_h"])).tolist():
+        for name, cell in _calendar_cells(network.calendar(link), network.clock).items():
+            columns[name][link] = cell
+    services = np.array([name or None for name in network.services], object)
+    columns["service"] = services[links["service"]]
     return {name: values.tolist() for name, values in columns.items()}
 
 
-def _cities(network: Network) -> list[dict[str, Any]]:
+def _calendar_cells(calendar: Calendar, clock: Clock) -> Row:
+    """A service that has always run gets weekdays. Any other gets the time of its first slot."""
+    width_h = calendar.closes_h - calendar.opens_h
+    repeats = calendar.every_h > 0 and width_h < math.inf
+    has_always_run = repeats and math.isclose(
+        calendar.already_running().opens_h, calendar.opens_h, abs_tol=1e-9
+    )
+    in_week_h = (clock.start_h % WEEK_H + calendar.opens_h) % WEEK_H
+    cells: Row = {"every_h": calendar.every_h}
+    if calendar.days:
+        first_day = int(in_week_h // DAY_H)
+        days = sorted((first_day + day) % 7 for day in range(7) if calendar.days >> day & 1)
+        cells = {"days": " ".join(map(day_name, days))}
+    if calendar.days and has_always_run:
+        opens: float | str = _time_of_day(in_week_h % DAY_H)
+        closes: float | str = _time_of_day(in_week_h % DAY_H + width_h)
+    elif calendar.opens_h < 0 and has_always_run:
+        opens_h = (clock.start_h % WEEK_H + calendar.opens_h) % calendar.every_h
+        opens = Clock("week").text(opens_h, seconds=True)
+        closes = Clock("week").text(opens_h + width_h, seconds=True)
+    else:
+        opens = clock.cell(calendar.opens_h, once=repeats and not has_always_run)
+        closes = clock.cell(calendar.closes_h)
+    return cells | {
+        "depart_from_h": opens,
+        "depart_until_h": "inf" if width_h == math.inf else closes,
+    }
+
+
+def _time_of_day(hours: float) -> str:
+    """As timetables write it: 26:00 is two in the next morning."""
+    minutes, seconds = divmod(round(3600 * hours), 60)
+    text = f"{minutes // 60:02}:{minutes % 60:02}"
+    return f"{text}:{seconds:02}" if seconds else text
+
+
+def _shipment(shipment: Shipment, clock: Clock) -> Row:
+    # A weekday before the release would be read as the next such day.
+    release_h = shipment.release_h
+    earliest = clock.cell(shipment.earliest_h, once=shipment.earliest_h < release_h)
+    return asdict(shipment) | {
+        "earliest_h": earliest if shipment.earliest_h else None,
+        "latest_h": clock.cell(shipment.latest_h, once=shipment.latest_h < release_h),
+        "release_h": clock.cell(release_h) if release_h or clock.start else None,
+    }
+
+
+def _transfers(network: Network) -> list[Row]:
+    return [
+        {"from_mode": before, "to_mode": after}
+        | asdict(transfer)
+        | {"time_h_per_t": transfer.time_h_per_t or None, "city": city}
+        for (city, before, after), transfer in network.transfers.items()
+    ]
+
+
+def _terminals(network: Network) -> list[Row]:
+    rows = []
+    for city, terminal in network.terminals.items():
+        pairs = sorted("/".join(sorted(pair)) for pair in terminal.existing)
+        existing = "; ".join(pairs) or None
+        rows.append({"city": city, "investment": terminal.investment, "existing": existing})
+    return rows
+
+
+def _cities(network: Network) -> list[Row]:
     names = ("northing", "easting") if network.projected else ("latitude", "longitude")
     return [
         {"city": city, **dict(zip(names, network.coordinates.get(city, (None, None)), strict=True))}
@@ -90,12 +157,10 @@ def _cities(network: Network) -> list[dict[str, Any]]:
 
 
 def _as_typed(network: Network, columns: Mapping[str, Any]) -> Columns:
-    """Blanks as None, and times and containers as the network's own tables had them."""
+    """Blanks as None, and containers as the network's own tables had them."""
     typed = {}
     for name, values in columns.items():
         cells = [None if isinstance(v, float) and not math.isfinite(v) else v for v in values]
-        if name in _TIMES and network.clock.form != "hours":
-            cells = [None if v is None else network.clock.text(v, seconds=True) for v in cells]
         if name == "investment" or any(cell is not None for cell in cells):
             typed[name if network.load_unit == "t" else _in_containers(name)] = cells
     return typed

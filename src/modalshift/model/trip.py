@@ -6,8 +6,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from modalshift.model.calendar import Calendar
 from modalshift.model.network import Network, Transfer
-from modalshift.model.problem import TOLERANCE, Policy, Shipment
+from modalshift.model.problem import Policy, Shipment
+from modalshift.model.tolerance import TOLERANCE
 
 
 class Departure(NamedTuple):
@@ -92,11 +94,6 @@ class Trip:
         return tuple(legs)
 
 
-def first_repetition(ready_h: float, closes_h: float, every_h: float) -> int:
-    """The first repetition of a slot that has not closed; 0 if it does not repeat."""
-    return max(math.ceil((ready_h - closes_h - TOLERANCE) / every_h), 0) if every_h else 0
-
-
 def price_trip(
     network: Network,
     policy: Policy,
@@ -116,7 +113,7 @@ def price_trip(
     )
     visited = {here}
     for step, row in enumerate(network.links.take(route).tolist() if route else []):
-        tail, head, mode, cost, hours, kg, capacity, _, opens, closes, every, service, _ = row
+        tail, head, mode, cost, hours, kg, capacity, _, opens, closes, every, service, _, days = row
         if tail != here:
             broken.append(f"leg {step + 1} starts at {cities[tail]}, not at {cities[here]}")
         if head in visited:
@@ -133,21 +130,23 @@ def price_trip(
             elif mode != before:
                 broken.append(f"no {modes[before]}/{modes[mode]} transfer at {cities[tail]}")
         if opens == opens:  # The link has a timetable.
+            calendar = Calendar(opens, closes, every, days)
             taken = repetitions[step] if repetitions else None
             if taken is None:
-                taken = first_repetition(clock, closes, every)
-            if taken < 0 or (taken and not every):
+                taken = calendar.first_catchable(clock)
+            if not calendar.has(taken):
                 broken.append(
                     f"{network.describe(route[step])} has no departure number {taken + 1}"
                 )
-            elif (missed_h := clock - (closes + taken * every)) > TOLERANCE:
+            elif (missed_h := clock - calendar.closes(taken)) > TOLERANCE:
                 broken.append(
                     f"misses the departure from {network.describe(route[step])} at "
-                    f"{at(closes + taken * every)} by {missed_h:.6g} h"
+                    f"{at(calendar.closes(taken))} by {missed_h:.6g} h"
                 )
-            wait = max(opens + taken * every - clock, 0.0)
-            clock, waited = max(opens + taken * every, clock), waited + wait
-            departures[step] = Departure(clock, taken, wait)
+            depart = max(calendar.opens(taken), clock)
+            departures[step] = Departure(depart, taken, depart - clock)
+            waited += depart - clock
+            clock = depart
         transport += cost
         clock += hours  # Eqs 2 and 3
         co2 += kg  # Eq 13
@@ -180,11 +179,18 @@ def price_trip(
 
 def departure_text(network: Network, link: int, repetition: int) -> str:
     """A link in words, with the time of one departure if it has a timetable."""
-    row = network.links[link]
-    opens = row["depart_from_h"] + repetition * row["every_h"]
-    return network.describe(link) + (
-        "" if math.isnan(opens) else f" at {network.clock.phrase(opens)}"
-    )
+    opens_h = shown_opening(network, link, repetition)
+    if opens_h is None:
+        return network.describe(link)
+    return f"{network.describe(link)} at {network.clock.phrase(opens_h)}"
+
+
+def shown_opening(network: Network, link: int, repetition: int) -> float | None:
+    """When a slot opens; None without a timetable. Only a date can name a time before hour 0."""
+    if not network.is_timed(link):
+        return None
+    opens_h = network.calendar(link).opens(repetition)
+    return opens_h if network.clock.start else max(opens_h, 0.0)
 
 
 def overload(network: Network, link: int, tons: float, repetition: int | None = None) -> str:

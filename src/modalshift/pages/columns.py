@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from modalshift.model.problem import TOLERANCE
 from modalshift.model.rounding import thresholds
+from modalshift.model.tolerance import TOLERANCE
 
 _HEADINGS = {
     "co2_kg": "CO2 (kg)",

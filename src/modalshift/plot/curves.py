@@ -83,7 +83,8 @@ def deadline_curve(frame: pd.DataFrame, ax: Axes | None = None, show: str = "cos
         else:
             edges = _edges(frame["deadline_h"], math.inf)
             axes.stairs(values, edges, baseline=None, linewidth=1.6, color=_LINE)
-        axes.set(xlabel="Deadline (h)", title=_title("The optimal plan at each deadline", frame))
+        label = "Deadline (h)" if "route" in frame else "One deadline for all, not their own (h)"
+        axes.set(xlabel=label, title=_title("The optimal plan at each deadline", frame))
     return axes
 
 

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 #: The folders of Tables 1-5, and of the printed results.
 PAPER, PRINTED = (Path(__file__).parent / "data" / name for name in ("paper", "printed"))
 PAPER_TAX = 0.12
+#: The highest tax per kg that experiment=tax_sweep tries.
+HIGHEST_SWEPT_TAX = 40
 PAPER_WINDOWS = tuple((float(start), start + 10.0) for start in range(20, 80, 10))
 PAPER_READINGS = ("uncapacitated", "table5")
 #: The config keys whose defaults the paper states. Every other default is our choice.

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from modalshift.model import InputError, Network, Plan, Problem
 from modalshift.model.index import Bools, Floats, Ints
-from modalshift.model.problem import TOLERANCE
+from modalshift.model.tolerance import TOLERANCE
 
 
 class Priced(NamedTuple):

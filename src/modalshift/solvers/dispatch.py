@@ -2,7 +2,8 @@
 
 import importlib
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ import numpy as np
 from modalshift.model import InputError, InputNotice, Plan, Problem, Result, Status
 from modalshift.model.errors import require_choice
 from modalshift.model.problem import require_problem
+from modalshift.model.result import OwnOptimum
 from modalshift.solvers.conclusion import conclude
 from modalshift.solvers.corridor import as_corridor
 from modalshift.solvers.limits import (
@@ -20,10 +22,14 @@ from modalshift.solvers.limits import (
     Progress,
 )
 from modalshift.solvers.parameters import GaParameters, MilpParameters
-from modalshift.solvers.regret import within_regret
+from modalshift.solvers.regret import scenario_optima, within_regret
 
 #: A researcher's own ``function(problem, rng, **settings)``.
 Algorithm = Callable[[Problem, np.random.Generator], Plan | None]
+
+#: Under a limit on regret, the scenarios alone may take this share of the time.
+_SHARE_FOR_OPTIMA = 0.7
+_NO_PLAN_ALONE = "no plan was found in time for a scenario alone, so regret cannot be measured"
 
 
 class Solver(NamedTuple):
@@ -85,40 +91,83 @@ def solve(
     InputError
         If the problem has no shipment, or the solver does not support it.
     """
-    require_problem(problem, "solve")
-    if not problem.shipments:
-        raise InputError("there is nothing to carry; add a shipments table, or name a shipment")
-    if seed < 0:
-        raise InputError(f"the seed must be 0 or more, not {seed}")
-    given: dict[str, Any] = {"ga": ga, "milp": milp}
-    for name, settings in given.items():
-        kind = SOLVERS[name].settings
-        if settings is not None and kind and not isinstance(settings, kind):
-            raise TypeError(f"write {name}=modalshift.{kind.__name__}(...)")
-        if settings is not None and name != solver:
-            warnings.warn(InputNotice(f"{name}= is not used; add solver='{name}'"), stacklevel=2)
-    problem.check()
-    limits = Limits(time_limit_s, memory_limit_mb, progress)
-    if progress and (credit := problem.credit):
-        limits.progress = lambda best, bound: progress(best - credit, bound - credit)
-    if callable(solver):
-        return _run_own(problem, solver, np.random.default_rng(seed))
-    require_choice("solver", solver, SOLVERS)
-    declared, more = SOLVERS[solver], dict[str, Any]()
-    if declared.seeded:
-        more["rng"] = np.random.default_rng(seed)
-    if declared.settings:
-        more["settings"] = given.get(solver) or declared.settings()
-    if not (declared.proves or solver in _LOADED):  # Refuse before a long wait for the compiler.
-        as_corridor(problem, f"the {declared.label if declared.label.isupper() else solver}")
-    with limits.paused():
-        module = load_solver(solver)
-    if problem.policy.max_regret is not None and declared.proves:
+    call = SolverCall(solver, time_limit_s, memory_limit_mb, seed, ga, milp, progress)
+    return call.solve(problem)
+
+
+class SolverCall(NamedTuple):
+    """The options of `solve`, for a question that takes several solves of one problem."""
+
+    solver: str | Algorithm = "exact"
+    time_limit_s: float = DEFAULT_TIME_LIMIT_S
+    memory_limit_mb: float = DEFAULT_MEMORY_LIMIT_MB
+    seed: int = 0
+    ga: GaParameters | None = None
+    milp: MilpParameters | None = None
+    progress: Progress | None = None
+
+    def solve(self, problem: Problem, own_optima: Sequence[OwnOptimum] = ()) -> Result:
+        """`solve`. Under a limit on regret, the scenarios' ``own_optima`` may be known already."""
+        self._check(problem)
+        limits = Limits(self.time_limit_s, self.memory_limit_mb, self.progress)
+        if (progress := self.progress) and (credit := problem.credit):
+            limits.progress = lambda best, bound: progress(best - credit, bound - credit)
+        run = self._runner(problem, limits)
+        if problem.policy.max_regret is None:
+            return run(problem, limits)
+        own_optima = own_optima or self._scenario_optima(problem, limits.portion(_SHARE_FOR_OPTIMA))
+        unknown = Result(Status.UNKNOWN, self._name, note=limits.why_stopped(_NO_PLAN_ALONE))
         return within_regret(
-            problem, limits, lambda case, own, optima: module.run(case, own, optima=optima, **more)
+            problem, own_optima, lambda optima: run(problem, limits, optima=optima), unknown
         )
-    result: Result = module.run(problem, limits, **more)
-    return result
+
+    def scenario_optima(self, problem: Problem) -> tuple[OwnOptimum, ...]:
+        """The optimum of each scenario alone, all within one time limit."""
+        problem.check()
+        return self._scenario_optima(problem, Limits(self.time_limit_s, self.memory_limit_mb))
+
+    def _scenario_optima(self, problem: Problem, limits: Limits) -> tuple[OwnOptimum, ...]:
+        prover = self if self.solver in PROVING else SolverCall()
+        return scenario_optima(problem, limits, prover._runner(problem, limits))
+
+    @property
+    def _name(self) -> str:
+        """The solver as a `Result` names it."""
+        if callable(self.solver):
+            return getattr(getattr(self.solver, "func", self.solver), "__name__", "custom")
+        return (self.milp or MilpParameters()).backend if self.solver == "milp" else self.solver
+
+    def _check(self, problem: Problem) -> None:
+        require_problem(problem, "solve")
+        if not problem.shipments:
+            raise InputError("there is nothing to carry; add a shipments table, or name a shipment")
+        if self.seed < 0:
+            raise InputError(f"the seed must be 0 or more, not {self.seed}")
+        for name, settings in (("ga", self.ga), ("milp", self.milp)):
+            kind = SOLVERS[name].settings
+            if settings is not None and kind and not isinstance(settings, kind):
+                raise TypeError(f"write {name}=modalshift.{kind.__name__}(...)")
+            if settings is not None and name != self.solver:
+                notice = InputNotice(f"{name}= is not used; add solver='{name}'")
+                warnings.warn(notice, stacklevel=4)
+        problem.check()
+
+    def _runner(self, problem: Problem, limits: Limits) -> Callable[..., Result]:
+        """The solver as ``run(problem, limits)``. One that proves also takes ``optima``."""
+        solver = self.solver
+        if callable(solver):
+            return partial(_run_own, solver, self._name, np.random.default_rng(self.seed))
+        require_choice("solver", solver, SOLVERS)
+        declared, more = SOLVERS[solver], dict[str, Any]()
+        if declared.seeded:
+            more["rng"] = np.random.default_rng(self.seed)
+        if declared.settings:
+            more["settings"] = getattr(self, solver, None) or declared.settings()
+        if not declared.proves and (problem.scenarios or solver not in _LOADED):
+            # Refuse before a long wait for the compiler, or for the scenarios' optima.
+            as_corridor(problem, f"the {declared.label if declared.label.isupper() else solver}")
+        with limits.paused():
+            return partial(load_solver(solver).run, **more)
 
 
 _LOADED: dict[str, ModuleType] = {}
@@ -134,31 +183,18 @@ def load_solver(name: str) -> ModuleType:
     return _LOADED[name]
 
 
-def _run_own(problem: Problem, function: Algorithm, rng: np.random.Generator) -> Result:
-    name = getattr(getattr(function, "func", function), "__name__", "custom")
+def _run_own(
+    function: Algorithm,
+    name: str,
+    rng: np.random.Generator,
+    problem: Problem,
+    limits: Limits,
+    optima: Sequence[float] = (),
+) -> Result:
     plan = function(problem, rng)
     if plan is not None and not isinstance(plan, Plan):
         raise TypeError(
             f"{name} returned a {type(plan).__name__}; return a Plan, such as "
             "as_corridor(problem).plan(modes), or None"
         )
-    return conclude(
-        problem, name, plan, None, "" if plan else "it returned no plan", proven_optima(problem)
-    )
-
-
-def proven_optima(problem: Problem) -> list[float]:
-    """What a limit on regret is measured from; empty without one."""
-    optima = []
-    for scenario, case in (
-        zip(problem.scenarios, problem.cases, strict=True)
-        if problem.policy.max_regret is not None
-        else ()
-    ):
-        result = solve(case) if case.shipments else None
-        if result and result.status != Status.OPTIMAL:
-            raise InputError(
-                f"regret cannot be measured: scenario {scenario.name} has no proven optimum"
-            )
-        optima.append(-case.policy.credit if result is None else result.total_cost or 0.0)
-    return optima
+    return conclude(problem, name, plan, None, "" if plan else "it returned no plan", optima)

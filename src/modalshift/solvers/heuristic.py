@@ -6,7 +6,7 @@ import numpy as np
 
 from modalshift.model import Problem, Result
 from modalshift.model.index import Floats
-from modalshift.model.problem import TOLERANCE
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.conclusion import conclude
 from modalshift.solvers.corridor import Corridor, as_corridor
 from modalshift.solvers.limits import Limits

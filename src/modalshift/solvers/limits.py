@@ -69,7 +69,7 @@ def budget(time_s: float = math.inf, share: float = 1.0, alone: bool = False) ->
 class Limits:
     """A running clock, a memory allowance and a progress callback."""
 
-    __slots__ = ("_budget", "deadline", "memory_bytes", "progress")
+    __slots__ = ("_budget", "_whole", "deadline", "memory_bytes", "progress")
 
     def __init__(
         self,
@@ -81,6 +81,7 @@ class Limits:
             require_figure("the time limit", time_s, positive=True)
         require_figure("the memory limit", memory_mb, positive=True)
         self._budget = shared = _BUDGET.get()
+        self._whole: Limits | None = None
         if shared:
             time_s = min(time_s, shared.share * shared.remaining_s)
         self.deadline = time.monotonic() + time_s
@@ -110,6 +111,7 @@ class Limits:
         """Limits for a step of the work: a share of the time left, and reports of its own."""
         part = Limits.__new__(Limits)
         part._budget, part.memory_bytes, part.progress = self._budget, self.memory_bytes, progress
+        part._whole = self
         part.deadline = time.monotonic() + share * self.remaining_s
         return part
 
@@ -121,7 +123,10 @@ class Limits:
             yield
         finally:
             seconds = time.monotonic() - started
-            self.deadline += seconds
+            limits: Limits | None = self
+            while limits:
+                limits.deadline += seconds
+                limits = limits._whole
             if self._budget:
                 self._budget.extend(seconds)
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from modalshift.analysis.summary import split_names
 from modalshift.model import Evaluation, Plan, Problem, evaluate
-from modalshift.model.problem import TOLERANCE
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.replication import paper
 from modalshift.solvers import solve
 from modalshift.solvers.corridor import as_corridor

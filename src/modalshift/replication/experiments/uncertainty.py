@@ -12,7 +12,6 @@ from modalshift.analysis.uncertainty import (
     cost_of_design,
     least_regret,
     regrets,
-    scenario_optima,
 )
 from modalshift.model.errors import require_figure, require_within
 from modalshift.pages.markup import Grid
@@ -21,6 +20,7 @@ from modalshift.replication.experiment import Figures, Results, Tables
 from modalshift.replication.instances import many_shipments, with_futures
 from modalshift.replication.setting import Setting
 from modalshift.solvers import solve
+from modalshift.solvers.dispatch import SolverCall
 from modalshift.study.contenders import with_columns
 from modalshift.study.runner.job import Job, Row
 
@@ -177,10 +177,12 @@ def figures(results: Results) -> Figures:
 def _cost_against_regret(job: Job) -> list[Row]:
     assert job.problem is not None
     problem, options, rows = job.problem, job.options["solver"], dict[object, Row]()
-    optima, least = scenario_optima(problem, **options), least_regret(problem, **options)
+    call = SolverCall(**options)
+    optima = call.scenario_optima(problem)
+    least = least_regret(problem, optima, **options)
 
     def add(limit: float | None) -> float:
-        result = solve(problem.with_policy(max_regret=limit), **options)
+        result = call.solve(problem.with_policy(max_regret=limit), optima)
         if not (plan := result.evaluation):
             return 0.0
         worst = max(regret or 0.0 for regret in regrets(plan, optima))

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from modalshift.model import Plan, Problem, Result
 from modalshift.solvers.conclusion import conclude
+from modalshift.solvers.exact.fixed_order import FixedOrder
 from modalshift.solvers.exact.graph import own_view
-from modalshift.solvers.exact.handover import finish
+from modalshift.solvers.exact.handover import Outcome, finish
 from modalshift.solvers.exact.route import find_route
 from modalshift.solvers.limits import Limits, budget
 from modalshift.solvers.smallest import smallest_problem
@@ -18,7 +19,15 @@ _PATIENCE, _MOST_LINKS_FOR_MILP = 3e7, 2000
 
 def run(problem: Problem, limits: Limits, optima: Sequence[float] = ()) -> Result:
     """The plan of least cost, then least CO2, then least time."""
-    if len(problem.shipments) > 1 or problem.scenarios or problem.policy.excess_rate:
+    if problem.scenarios and limits.expired:  # Even setting up many scenarios takes long.
+        return conclude(problem, "exact", None, None, limits.why_stopped())
+    ordered = FixedOrder(problem)
+    found = _search(ordered.problem, limits, ordered.by_scenario(optima))
+    return conclude(problem, "exact", ordered.original(found.plan), found.bound, found.note, optima)
+
+
+def _search(problem: Problem, limits: Limits, optima: Sequence[float]) -> Outcome:
+    if not problem.is_single or problem.policy.excess_rate:
         with limits.paused():
             from modalshift.solvers.exact import joint
 
@@ -30,9 +39,8 @@ def run(problem: Problem, limits: Limits, optima: Sequence[float] = ()) -> Resul
     found = find_route(own_view(problem), limits, patience=patience)
     taken = (found.repetitions,) if problem.network.has_timetable else None
     plan = Plan((found.route,), None, taken) if found.route else None
-    if found.note and is_small:
-        return finish(problem, plan, found.cost, found.bound, found.note, limits)
-    return conclude(problem, "exact", plan, found.bound, found.note)
+    outcome = Outcome(plan, found.cost, found.bound, found.note)
+    return finish(problem, outcome, limits) if found.note and is_small else outcome
 
 
 def warm_up() -> None:

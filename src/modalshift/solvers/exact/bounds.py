@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.model.index import Floats
-from modalshift.model.problem import TOLERANCE
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.exact.graph import View, least_cost_per_hour
 from modalshift.solvers.exact.kernel.trees import BRANCH, Forest, grow_tree
 from modalshift.solvers.limits import Limits

@@ -7,7 +7,7 @@ import numpy as np
 
 from modalshift.model import Network, Policy, Problem, Shipment
 from modalshift.model.index import Floats, Ints, Records
-from modalshift.model.problem import TOLERANCE
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.exact.atlas import Atlas, atlas_of
 from modalshift.solvers.exact.kernel.graph import TERMS, Graph
 from modalshift.solvers.exact.kernel.pruning import CITY, prepare

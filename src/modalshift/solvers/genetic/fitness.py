@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.model.index import Floats, Records
-from modalshift.model.problem import TOLERANCE
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.corridor import Corridor
 from modalshift.solvers.jit import inner
 

@@ -6,8 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.model import Problem, Shipment
+from modalshift.model.calendar import Calendar, delay_h
 from modalshift.model.index import Bools, Floats, Ints, ranges
-from modalshift.model.problem import TOLERANCE
+from modalshift.model.links import CALENDAR
+from modalshift.model.tolerance import TOLERANCE
+from modalshift.solvers.milp.scaling import MARGIN
+
+#: Far more than fit into memory, and few enough to be added up.
+_MOST_SLOTS = 10**12
 
 
 class Arcs(NamedTuple):
@@ -29,13 +35,20 @@ def arcs_of(case: Problem, shipment: Shipment) -> Arcs:
     link, first, count, horizon = _repetitions(case, shipment)
     repetition = ranges(first, count)
     link = np.repeat(link, count)
-    shift = repetition * links["every_h"][link] - shipment.release_h
+    shift = _delays(links["every_h"][link], links["days"][link], repetition) - shipment.release_h
     opens, closes = (
         links["depart_from_h"][link] + shift,
         links["depart_until_h"][link] + shift + TOLERANCE,
     )
     is_timed = ~np.isnan(opens)
-    arcs = Arcs(link, repetition, np.fmax(opens, 0), np.fmin(closes, horizon), is_timed)
+    opens = np.fmax(opens, 0)
+    closes = np.fmin(closes, horizon)
+    if case.network.has_timetable:
+        # An engine cannot see a slot that is far narrower than the horizon. Scaling would then
+        # let every route gain that much time, so it is widened, and `evaluate` judges its use.
+        longest_h = horizon + links["time_h"][link].max(initial=0.0)
+        closes = np.maximum(closes, opens + MARGIN * longest_h)
+    arcs = Arcs(link, repetition, opens, closes, is_timed)
     if shipment.earliest_h <= shipment.release_h:
         return arcs
     waited = arcs._replace(closes=arcs.opens)
@@ -62,15 +75,26 @@ def _repetitions(case: Problem, shipment: Shipment) -> tuple[Ints, Ints, Ints, f
     )
     if not network.has_timetable:
         return link, np.zeros_like(link), np.ones_like(link), math.inf
-    last_h, own = _horizon(case, shipment), links[link]
-    period = np.where(own["every_h"] > 0, own["every_h"], 1e300)
-    missed, left = (
-        shipment.release_h - own["depart_until_h"] - TOLERANCE,
-        last_h - own["depart_from_h"],
-    )
-    first = np.clip(np.ceil(np.nan_to_num(missed) / period), 0, 1e12).astype(np.int64)
-    last = np.clip(np.floor(np.nan_to_num(left) / period), -1, 1e12).astype(np.int64)
-    return link, first, np.maximum(last - first + 1, 0), max(last_h - shipment.release_h, 0.0)
+    last_h = _horizon(case, shipment)
+    first = np.zeros(len(link), np.int64)
+    count = np.ones(len(link), np.int64)
+    timed = np.flatnonzero(~np.isnan(links["depart_from_h"][link]))
+    for place, cells in zip(
+        timed.tolist(), links[list(CALENDAR)][link[timed]].tolist(), strict=True
+    ):
+        slots = Calendar(*cells).catchable(shipment.release_h, last_h)
+        first[place] = min(slots.start, _MOST_SLOTS)
+        count[place] = min(max(slots.stop - slots.start, 0), _MOST_SLOTS)
+    return link, first, count, max(last_h - shipment.release_h, 0.0)
+
+
+def _delays(every_h: Floats, days: Ints, repetition: Ints) -> Floats:
+    """`delay_h` for many arcs."""
+    delays = np.zeros(len(repetition))
+    later = np.flatnonzero(repetition)
+    columns = every_h[later].tolist(), days[later].tolist(), repetition[later].tolist()
+    delays[later] = list(map(delay_h, *columns))
+    return delays
 
 
 def _horizon(case: Problem, shipment: Shipment) -> float:

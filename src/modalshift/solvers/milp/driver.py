@@ -10,7 +10,7 @@ import numpy as np
 
 from modalshift.model import Evaluation, Plan, Problem, Result, evaluate
 from modalshift.model.index import Floats, Ints
-from modalshift.model.problem import TOLERANCE
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.model.trip import price_trip
 from modalshift.solvers.conclusion import UNSOUND, conclude
 from modalshift.solvers.limits import OUT_OF_MEMORY, Limits
@@ -38,14 +38,17 @@ def run(
     for case in problem.cases:
         for shipment in case.shipments:
             size += (count_arcs(case, shipment) + changes) * _BYTES_PER_VARIABLE
-            if size > limits.memory_bytes:
-                note = f"{OUT_OF_MEMORY} by the model's size"
+            if size > limits.memory_bytes or limits.expired:
+                note = limits.why_stopped(f"{OUT_OF_MEMORY} by the model's size")
                 return conclude(problem, settings.backend, known, None, note, optima)
-    formulation = (
-        FlowFormulation(problem, optima)
-        if settings.formulation == "flow"
-        else PaperFormulation(problem)
-    )
+    try:
+        formulation = (
+            FlowFormulation(problem, optima, limits)
+            if settings.formulation == "flow"
+            else PaperFormulation(problem)
+        )
+    except TimeoutError:
+        return conclude(problem, settings.backend, known, None, limits.why_stopped(), optima)
 
     def judge(values: Floats) -> Judged[Plan]:
         plan, selected = formulation.read(values)

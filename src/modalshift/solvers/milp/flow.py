@@ -9,7 +9,8 @@ import numpy as np
 from modalshift.model import Plan, Problem
 from modalshift.model.evaluate import cost_limits
 from modalshift.model.index import Floats, Ints
-from modalshift.model.problem import TOLERANCE
+from modalshift.model.tolerance import TOLERANCE
+from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp.linear import Kind, LinearModel
 from modalshift.solvers.milp.routing import Routing
 
@@ -17,14 +18,19 @@ from modalshift.solvers.milp.routing import Routing
 class FlowFormulation:
     """A `Routing` for each shipment in each scenario, and the rows that they share."""
 
-    def __init__(self, problem: Problem, optima: Sequence[float] = ()) -> None:
+    def __init__(self, problem: Problem, optima: Sequence[float], limits: Limits) -> None:
+        """Raises TimeoutError if the time is up before the model is built."""
         self._problem, self.model = problem, LinearModel()
         self._z = self.model.add_variables(problem.network.index.investment)
         self._flows: list[Routing] = []
         for case, weight, most in zip(
             problem.cases, problem.probabilities, cost_limits(problem, optima), strict=True
         ):
-            flows = [Routing(self.model, case, s, self._z, weight) for s in case.shipments]
+            flows = []
+            for shipment in case.shipments:
+                if limits.expired:
+                    raise TimeoutError
+                flows.append(Routing(self.model, case, shipment, self._z, weight))
             self._share_capacities(case, flows)
             self._share_policy(case, flows, weight, most)
             self._flows += flows

@@ -4,7 +4,7 @@ import numpy as np
 
 from modalshift.model import Plan, Problem
 from modalshift.model.index import Floats, Ints
-from modalshift.model.problem import TOLERANCE
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.corridor import as_corridor
 from modalshift.solvers.milp.linear import LinearModel
 

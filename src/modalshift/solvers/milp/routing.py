@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from modalshift.model import Problem, Shipment
 from modalshift.model.index import Bools, Floats, Ints, Records, ranges
-from modalshift.model.problem import TOLERANCE
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.milp.arcs import arcs_of
 from modalshift.solvers.milp.linear import Kind, LinearModel
 from modalshift.solvers.milp.scaling import MARGIN

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from functools import cache
 
-from modalshift.model import Problem, Result
-from modalshift.solvers.exact.handover import finish
+from modalshift.model import Problem
+from modalshift.solvers.exact.handover import Outcome, finish
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.joint.tree import Tree
 from modalshift.solvers.limits import Limits
@@ -14,9 +14,11 @@ from modalshift.solvers.smallest import smallest_problem
 __all__ = ["solve_joint"]
 
 
-def solve_joint(problem: Problem, limits: Limits, optima: Sequence[float]) -> Result:
+def solve_joint(problem: Problem, limits: Limits, optima: Sequence[float]) -> Outcome:
     """Routes and terminals for all shipments and scenarios together."""
     pool, floor = Pool(problem, optima, problem.policy.fixed_routes), None
+    if limits.expired:
+        return Outcome(None, math.inf, 0.0, limits.why_stopped())
     if _timing_differs(pool):
         # One set of departures for all scenarios gives valid plans, and free routes a bound.
         free = Tree(Pool(problem, optima, bundled=False), limits.portion(0.25))
@@ -26,16 +28,9 @@ def solve_joint(problem: Problem, limits: Limits, optima: Sequence[float]) -> Re
     if floor != math.inf:
         tree.search()
     bound = min(tree.bound if floor is None else floor, tree.cost)
+    plan = pool.plan(tree.best) if tree.best else None
     # Routes too many to list can still be few as flows on links.
-    return finish(
-        problem,
-        pool.plan(tree.best) if tree.best else None,
-        tree.cost,
-        bound,
-        tree.note,
-        limits,
-        optima,
-    )
+    return finish(problem, Outcome(plan, tree.cost, bound, tree.note), limits, optima)
 
 
 @cache

@@ -108,7 +108,7 @@ class Approximate:
         kept = kept[np.argsort(self._job[kept], kind="stable")]
         mix, _ = self._mix(kept, decided, gated=False)
         rows, place = mix.rows, np.zeros(len(priced), np.int64)
-        rows["limit"][: pool.rows.first_capacity] -= pool.rows.extra_use @ extras
+        rows["limit"][: pool.rows.first_capacity] -= pool.rows.extra_loads(extras)
         rows["value"] += 0.05 * rows["value"][rows["value"] > 0].mean()
         place[kept] = np.arange(len(kept))
         rows["step"], chosen, best, cost = rows["value"], place[start], place[start], math.inf
@@ -140,7 +140,8 @@ class Approximate:
         is_used[: rows.first_capacity] = True
         is_used[len(self._prices) :] &= gated
         used, number = np.flatnonzero(is_used), np.cumsum(is_used) - 1
-        gates, (policy, extra) = used[used >= len(self._prices)], np.nonzero(rows.extra_use)
+        gates = used[used >= len(self._prices)]
+        policy, extra, amount = rows.extra_terms
         pairs = self._pairs[count - 1 - gates]
         variable = np.concatenate(
             [place[self._column[terms]], len(kept) + pairs[:, 1], len(kept) + extra]
@@ -150,7 +151,7 @@ class Approximate:
             [
                 self._factor[terms],
                 -np.ones(len(gates)),
-                (rows.extra_use * self._units)[policy, extra],
+                amount * self._units[extra],
             ]
         )
 

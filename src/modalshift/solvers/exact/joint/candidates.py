@@ -22,7 +22,7 @@ def candidates(pool: Pool, priced: Sweep, gap: float, limits: Limits) -> list[Co
 
     A plan costs at least the sweep's bound plus any one route's excess under its tariff.
     """
-    undecided, shared = pool.investment > 0, np.logical_or.reduce(pool.rows.shared)
+    undecided, shared = pool.investment > 0, pool.rows.shared
     undecided[list(priced.tariff.decided)] = False
     link_bit, city_bit = _number_bits(shared, 0), _number_bits(undecided, shared.sum())
     words, cities = int(shared.sum() + undecided.sum()) // 64 + 1, len(undecided)
@@ -41,10 +41,11 @@ def candidates(pool: Pool, priced: Sweep, gap: float, limits: Limits) -> list[Co
     columns: list[Column] = []
     rivals, shares_co2 = len(pool.problem.shipments) - 1, pool.rows.first_capacity > 0
     for job, least in enumerate(priced.least.tolist()):
-        view, count = priced.tariff.view(job), 0
+        tax = _tax_to_compare_by(pool, priced, job)
+        view = priced.tariff.view(job, tax=tax)
+        count = 0
         out.least_cost.fill(0)
         if gap > _WIDE * least:
-            tax = view.graph.terms["tax"].item()
             plain = priced.tariff.view(job, per_kg=tax, gate=np.zeros(cities), tolls=Tolls())
             with bounds_of(plain, limits, whole=True) as bounds:
                 out.least_cost[:] = bounds.least_costs()
@@ -66,6 +67,18 @@ def candidates(pool: Pool, priced: Sweep, gap: float, limits: Limits) -> list[Co
             if column := pool.column(job, legs):
                 columns.append(column)
     return columns
+
+
+def _tax_to_compare_by(pool: Pool, priced: Sweep, job: int) -> float:
+    """The tax at which one route must be no dearer than another, to take its place.
+
+    A limit on regret holds in each scenario. A route that emits no more, and is no dearer at the
+    lowest of the job's taxes, is no dearer in any of them. The expected tax does not show that.
+    """
+    cases = pool.jobs[job].cases
+    if pool.problem.policy.max_regret is None:
+        return priced.tariff.market(cases).tax
+    return min(pool.cases[case].policy.carbon_rate for case in cases)
 
 
 def _number_bits(marked: Bools, first: int) -> Ints:

@@ -50,11 +50,19 @@ class Master:
             [],
         )
         self._highs.addCols(len(ones), ones, 0 * ones, 0 * ones, len(ones), each, each, ones)
-        for row, uses in enumerate(rows.extra_use * self._units):
-            self._limit_rows.append(self._highs.getNumRow())
-            used, per_unit = np.flatnonzero(uses), _FULL / self._sizes[row]
-            factors = np.minimum(uses[used] * per_unit, _LARGEST_FACTOR)
-            self._highs.addRow(-math.inf, rows.limits[row] * per_unit, len(used), used, factors)
+        self._add_rows_of_policy()
+
+    def _add_rows_of_policy(self) -> None:
+        rows, count = self._pool.rows, self._pool.rows.first_capacity
+        row, extra, amount = rows.extra_terms
+        per_unit = _FULL / np.array(self._sizes)
+        factors = np.minimum(amount * self._units[extra] * per_unit[row], _LARGEST_FACTOR)
+        upper = np.array(rows.limits[:count]) * per_unit
+        starts = np.searchsorted(row, np.arange(count))
+        self._limit_rows += range(self._jobs, self._jobs + count)
+        self._highs.addRows(
+            count, np.full(count, -math.inf), upper, len(row), starts, extra, factors
+        )
 
     def fix(self, decided: Mapping[int, bool]) -> None:
         """Build or forbid these terminals, and leave the others free."""

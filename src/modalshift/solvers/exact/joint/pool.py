@@ -59,6 +59,11 @@ class Pool:
         self.problem, self.cases = problem, problem.cases
         self.weights = np.maximum(problem.probabilities, _LEAST_WEIGHT)
         self.jobs = _jobs(problem, bundled)
+        self.demand_factors = np.array([s.demand_factor for s in problem.scenarios] or [1.0])
+        #: The jobs that are in just these scenarios.
+        self.jobs_of_cases = defaultdict[tuple[int, ...], list[int]](list)
+        for number, job in enumerate(self.jobs):
+            self.jobs_of_cases[job.cases].append(number)
         self.investment = problem.network.index.investment
         self.rows = Rows(problem, optima, self.weights)
         self.columns: list[Column] = []

@@ -2,14 +2,15 @@
 
 import math
 import os
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.model.index import Floats, Ints
+from modalshift.model.index import Floats, Ints, Records
 from modalshift.solvers.exact.atlas import atlas_of
 from modalshift.solvers.exact.graph import Prices, graph_of, terms_of
 from modalshift.solvers.exact.joint.pool import Legs, Pool
@@ -23,10 +24,20 @@ from modalshift.solvers.limits import Limits
 #: A batch ends at this many jobs, or when its trees have this many states.
 _BATCH_JOBS, _BATCH_STATES = 1000, 100_000
 _LABELS, _LEGS_EACH, _MOST_THREADS = 50_000, 100, 4
+#: A batch with fewer jobs times states than this takes less time than handing it to a thread.
+_THREAD_WORK = 500
 #: On a large network, fewer jobs to one destination are better off with small trees of their own.
 _FEWEST_SHARING = 8
 #: A job's number, a lower bound on its cost for a unit, its legs, and any reason to stop.
 Routed = tuple[int, float, Legs, str]
+
+
+class _Task(NamedTuple):
+    """Some jobs to route. As a batch, they have their terms, and the gates and tolls of all."""
+
+    jobs: Ints
+    terms: Records
+    prices: Prices | None
 
 
 @dataclass(frozen=True)
@@ -56,9 +67,6 @@ class Pricer:
                 for city in self._terms["destination"].tolist()
             ]
         )
-        self._by_cases = defaultdict[tuple[int, ...], list[int]](list)
-        for number, job in enumerate(pool.jobs):
-            self._by_cases[job.cases].append(number)
 
     def sweep(self, tariff: Tariff, limits: Limits, known: Floats | None = None) -> Sweep:
         """Add each job's best route to the pool, unless it saves nothing on a ``known`` cost."""
@@ -83,15 +91,16 @@ class Pricer:
                 found.note,
             )
 
-        def work(task: tuple[Prices | None, Ints]) -> list[Routed]:
-            prices, numbers = task
-            done = [] if prices is None or limits.expired else self._batch(tariff, prices, numbers)
+        def work(task: _Task) -> list[Routed]:
+            numbers, _, prices = task
+            done = [] if prices is None or limits.expired else self._batch(tariff, task, prices)
             rest = sorted(set(numbers.tolist()) - {each[0] for each in done})
             return done + [alone(number) for number in rest if not limits.expired]
 
         tasks = list(self._tasks(tariff))
-        if len(tasks) == 1:
-            yield from work(tasks[0])
+        if len(tasks) == 1 or len(self._terms) * self._atlas.states < _THREAD_WORK * len(tasks):
+            for task in tasks:
+                yield from work(task)
             return
         with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
             try:
@@ -102,31 +111,35 @@ class Pricer:
                     each.deadline = 0.0
                 threads.shutdown(cancel_futures=True)
 
-    def _tasks(self, tariff: Tariff) -> Iterator[tuple[Prices | None, Ints]]:
-        """Batches of jobs that have the same prices, in order of destination."""
-        markets: dict[object, tuple[Prices, list[int]]] = {}
-        for cases, jobs in self._by_cases.items():
-            prices = tariff.market(cases)[1]
-            key = cases if len(prices.tolls.link) else prices[:3]
-            markets.setdefault(key, (prices, []))[1].extend(jobs)
+    def _tasks(self, tariff: Tariff) -> Iterator[_Task]:
+        """Batches of jobs that pay the same tolls, in order of tax and destination."""
+        terms = self._terms.copy()
+        by_tolls: dict[object, tuple[Prices, list[int]]] = {}
+        for cases, jobs in self._pool.jobs_of_cases.items():
+            prices = tariff.market(cases)
+            for name in ("per_cost", "per_kg", "tax"):
+                terms[name][jobs] = getattr(prices, name)
+            key = cases if len(prices.tolls.link) else None
+            by_tolls.setdefault(key, (prices, []))[1].extend(jobs)
+        for rate in ("early_rate", "late_rate", "wait_rate"):
+            terms[rate][(terms["per_cost"] == 0) & (terms[rate] < math.inf)] = 0.0
         most_trees = max(_BATCH_STATES // self._atlas.states, 1)
-        for prices, jobs in markets.values():
+        for prices, jobs in by_tolls.values():
             numbers = np.array(jobs)[~self._alone[jobs]]
-            numbers = numbers[np.argsort(self._terms["destination"][numbers], kind="stable")]
-            trees = np.cumsum(np.diff(self._terms["destination"][numbers], prepend=-1) > 0) - 1
-            batch = trees // most_trees + np.arange(len(numbers)) // _BATCH_JOBS
-            for own in (
-                np.split(numbers, np.flatnonzero(np.diff(batch)) + 1) if len(numbers) else ()
-            ):
-                yield prices, own
+            destination, per_kg = terms["destination"][numbers], terms["per_kg"][numbers]
+            order = np.lexsort([destination, per_kg])
+            is_new = np.diff(destination[order], prepend=-1) != 0
+            is_new |= np.diff(per_kg[order], prepend=-1) != 0
+            batch = (np.cumsum(is_new) - 1) // most_trees + np.arange(len(order)) // _BATCH_JOBS
+            for own in np.split(numbers[order], np.flatnonzero(np.diff(batch)) + 1):
+                if len(own):
+                    yield _Task(own, terms[own], prices)
         for number in np.flatnonzero(self._alone):
-            yield None, np.array([number])
+            yield _Task(np.array([number]), terms[:0], None)
 
-    def _batch(self, tariff: Tariff, prices: Prices, numbers: Ints) -> list[Routed]:
-        terms, orders = self._terms[numbers], np.zeros(len(numbers), ORDER)
-        terms["per_cost"], terms["per_kg"], terms["tax"] = prices[:3]
-        for rate in ("early_rate", "late_rate", "wait_rate") if not prices.per_cost else ():
-            terms[rate] = np.where(terms[rate] == math.inf, math.inf, 0.0)
+    def _batch(self, tariff: Tariff, task: _Task, prices: Prices) -> list[Routed]:
+        numbers, terms = task.jobs, task.terms
+        orders = np.zeros(len(numbers), ORDER)
         orders["cost"], orders["first"], orders["last"] = (
             math.nan,
             tariff.first_gate[numbers],

@@ -55,9 +55,10 @@ class Packing:
         gate[list(self._opened)] = 0
         tons = np.zeros(len(pool.cases))
         tons[list(job.cases)] = [load.tons for load in job.loads]
-        tolls = pool.rows.tolls(
-            np.where(room < pool.rows.by_row(tons, len(room)), math.inf, 0.0), tons
-        )
+        rows = np.arange(pool.rows.first_capacity, len(room))
+        needed = tons[pool.rows.case_of(rows)]
+        full = rows[(needed > 0) & (room[rows] < needed)]
+        tolls = pool.rows.tolls(full, np.full(len(full), math.inf))
         found = find_route(tariff.view(number, gate=gate, tolls=tolls), self._limits.portion(0.5))
         return pool.add(number, found[:2]) if found.route else None
 

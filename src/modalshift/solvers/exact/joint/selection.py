@@ -66,10 +66,9 @@ class Selection:
         model.add_terms(
             limits[row], x[user], [amount for column in columns for amount in column.amounts]
         )
-        row, extra = np.nonzero(rows.extra_use)
-        model.add_terms(
-            limits[row], self._extras[extra], (rows.extra_use * self._units)[row, extra]
-        )
+        terms = rows.extra_terms
+        amounts = terms.amount * self._units[terms.extra]
+        model.add_terms(limits[terms.row], self._extras[terms.extra], amounts)
 
     def cheapest(self, limits: Limits, start: Sequence[Column] | None, **options: Any) -> Choice:
         """The choice of least cost. ``start`` is a known plan, used if it is on the list."""

@@ -1,6 +1,7 @@
 """Charges for what shipments share. Under them each can be routed alone, which gives a bound."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -49,7 +50,13 @@ class Tariff:
         prices[allowance] = np.minimum(prices[allowance], self._weights * rows.excess_rates)
         self._per_kg = prices[allowance] + prices[rows.of_policy[:, CAP]]
         self.row_prices = prices[:-1]
-        self._markets: dict[tuple[int, ...], tuple[float, Prices]] = {}
+        self._markets: dict[tuple[int, ...], Prices] = {}
+        self._barred: Tolls | None = None
+        charged = rows.first_capacity + np.flatnonzero(self.row_prices[rows.first_capacity :])
+        #: By scenario: its rows of capacity that have a price.
+        self._charged = defaultdict[int, list[int]](list)
+        for row, case in zip(charged.tolist(), rows.case_of(charged).tolist(), strict=True):
+            self._charged[case].append(row)
 
         pairs = np.array(list(pool.gates)[: len(relaxed.gates)], np.int64).reshape(-1, 2)
         investment = (weight + regret.sum()) * pool.investment
@@ -59,7 +66,10 @@ class Tariff:
         for city, built in decided.items():
             self._gate[city], balance[city] = (0, investment[city]) if built else (math.inf, 0)
             is_free[city] = False
-        self.units = np.array([self.market(job.cases)[0] * job.tons for job in pool.jobs])
+        self._factors = pool.demand_factors.tolist()
+        self._paid = (pool.demand_factors * self._weights).tolist()
+        per_ton = {cases: self._units_per_ton(cases) for cases in pool.jobs_of_cases}
+        self.units = np.array([per_ton[job.cases] * job.tons for job in pool.jobs])
         # What the duals leave of an investment is spread by weight. That costs the bound
         # nothing, and keeps shipments from trying each unused terminal as if it were free.
         self._gate /= self.units.sum()
@@ -71,42 +81,39 @@ class Tariff:
         self.charges["city"], self.charges["common"] = pairs[own, 1], self._gate[pairs[own, 1]]
         self.charges["own"] = relaxed.gates[own] / self.units[pairs[own, 0]]
 
-        charged = float(self.row_prices @ rows.limits)
+        rent = float(self.row_prices @ rows.limits)
         # The bound is a difference of sums that may be far larger than itself.
-        self.constant = float(
-            balance.sum() - charged - _ROUNDING * (np.abs(balance).sum() + charged)
-        )
+        self.constant = float(balance.sum() - rent - _ROUNDING * (np.abs(balance).sum() + rent))
 
     def keep_off_capacities(self) -> None:
         """Bar every shared link. The routes that follow always fit, and give no bound."""
-        barred = Tolls(np.where(np.logical_or.reduce(self._pool.rows.shared), math.inf, 0.0))
-        self._markets = {
-            cases: (units, own._replace(tolls=barred))
-            for cases, (units, own) in self._markets.items()
-        }
+        self._barred = Tolls(np.where(self._pool.rows.shared, math.inf, 0.0))
+        self._markets = {}
 
-    def market(self, cases: tuple[int, ...]) -> tuple[float, Prices]:
-        """For the jobs in some scenarios: the units in a ton, and the prices for a unit."""
+    def market(self, cases: tuple[int, ...]) -> Prices:
+        """The prices for one unit of a job that is in these scenarios."""
         if cases not in self._markets:
-            pool, factors = self._pool, np.zeros(len(self._weights))
+            units = self._units_per_ton(cases)
+            is_paid = any(self._paid[case] for case in cases)
+            tax = per_kg = 0.0
             for case in cases:
-                factors[case] = (
-                    pool.problem.scenarios[case].demand_factor if pool.problem.scenarios else 1
-                )
-            taxes = np.array([case.policy.carbon_rate for case in pool.cases])
-            paid = float(factors @ self._weights)
-            factors /= (units := paid or float(factors.sum()))
-            tax = (
-                float((factors * self._weights) @ taxes)
-                if len(cases) > 1
-                else taxes.item(cases[0]) * bool(paid)
-            )
-            tolls = pool.rows.tolls(self.row_prices, factors)
-            prices = Prices(
-                float(bool(paid)), tax + float(factors @ self._per_kg), tax, self._gate, tolls
-            )
-            self._markets[cases] = units, prices
+                tax += self._paid[case] / units * self._pool.cases[case].policy.carbon_rate
+                per_kg += self._factors[case] / units * self._per_kg.item(case)
+            tolls = self._barred or self._tolls(cases, units)
+            self._markets[cases] = Prices(float(is_paid), tax + per_kg, tax, self._gate, tolls)
         return self._markets[cases]
+
+    def _units_per_ton(self, cases: tuple[int, ...]) -> float:
+        """What a ton weighs in the objective or, if the costs have no weight, in the scenarios."""
+        paid: float = sum([self._paid[case] for case in cases])
+        return paid or sum([self._factors[case] for case in cases])
+
+    def _tolls(self, cases: tuple[int, ...], units: float) -> Tolls:
+        rows = np.array([row for case in cases for row in self._charged.get(case, ())], np.int64)
+        if not len(rows):
+            return Tolls()
+        factors = self._pool.demand_factors[self._pool.rows.case_of(rows)] / units
+        return self._pool.rows.tolls(rows, self.row_prices[rows] * factors)
 
     def view(self, number: int, **changes: Any) -> View:
         """A job's graph under these charges, or with some ``changes`` to its `Prices`."""
@@ -116,5 +123,5 @@ class Tariff:
             self.charges[slice(*self.first_gate[number : number + 2])],
         )
         gate[own["city"]] += own["own"]
-        prices = self.market(job.cases)[1]._replace(gate=gate)._replace(**changes)
+        prices = self.market(job.cases)._replace(gate=gate)._replace(**changes)
         return view_of(self._pool.problem.network, self._pool.problem.policy, job.heaviest, prices)

@@ -56,6 +56,8 @@ class Tree:
             tariff.keep_off_capacities()
             self._pricer.sweep(tariff, limits.portion(0.3))
         self._offer(round_plan(pool, np.ones(len(pool.investment), bool), np.empty(0), limits))
+        if is_large and closes(self._current, self.cost):
+            return
         if is_large and all(pool.of_job):
             for plan, bound in HeadStart(pool, self._pricer, limits).steps():
                 self._current = max(self._current, bound)

@@ -1,11 +1,12 @@
-"""Route many shipments in one call. Those with the same destination share their trees."""
+"""Route many shipments in one call. Those with the same destination and tax share trees."""
 
 from math import inf
+from typing import Any
 
 import numpy as np
 
 from modalshift.model.index import Records
-from modalshift.model.problem import TOLERANCE
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.exact.kernel.graph import Graph
 from modalshift.solvers.exact.kernel.labels import GOAL, PLAN, Search
 from modalshift.solvers.exact.kernel.search import DONE, advance
@@ -32,10 +33,10 @@ def route_all(
     legs: Records,
     stamp: int,
 ) -> None:
-    """Fill in the orders, which stand in order of destination. The trees take new stamps."""
+    """Fill in the orders, which are sorted by tax and destination. The trees take new stamps."""
     tally, used = search.tally[0], 0
     for i in range(len(orders)):
-        if i == 0 or terms[i].destination != terms[i - 1].destination:
+        if i == 0 or not have_same_trees(terms[i], terms[i - 1]):
             share_trees(graph, forest, terms, i, stamp + SHARED_TREES * i)
         order, trees = orders[i], graph.terms[0].trees
         graph.terms[0] = terms[i]
@@ -63,11 +64,18 @@ def route_all(
 
 
 @inner
+def have_same_trees(one: Any, other: Any) -> bool:
+    """Whether two shipments go to one destination, and pay the same for each link."""
+    is_same_price = one.per_cost == other.per_cost and one.per_kg == other.per_kg
+    return bool(is_same_price and one.destination == other.destination)
+
+
+@inner
 def share_trees(graph: Graph, forest: Forest, terms: Records, first: int, stamp: int) -> None:
     """Grow trees that hold for every shipment to one destination: as if for the lightest."""
     graph.terms[0] = terms[first]
     shared, last, has_deadline = graph.terms[0], first, False
-    while last < len(terms) and terms[last].destination == shared.destination:
+    while last < len(terms) and have_same_trees(terms[last], terms[first]):
         shared.tons = min(shared.tons, terms[last].tons)
         has_deadline |= terms[last].latest < inf
         last += 1

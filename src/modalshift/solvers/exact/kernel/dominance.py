@@ -3,7 +3,7 @@
 from math import inf
 from typing import Any
 
-from modalshift.model.problem import TOLERANCE
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.exact.kernel.graph import Graph
 from modalshift.solvers.exact.kernel.labels import Search, compare
 from modalshift.solvers.exact.kernel.trees import Forest, remaining

@@ -1,12 +1,13 @@
 """The graph of (city, mode) states, which is never built: steps are priced as they are taken."""
 
-from math import ceil, inf
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from modalshift.model import calendar
 from modalshift.model.index import Floats, Records
-from modalshift.model.problem import TOLERANCE
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.jit import inner
 
 #: One shipment's terms. ``per_cost`` and ``per_kg`` turn figures per ton into its money, and
@@ -37,6 +38,12 @@ ARC = np.dtype(
         ),
     ]
 )
+
+#: A repetition's number must fit 32 bits, and a period may have seven.
+_MOST_PERIODS = 3e8
+
+delay_h = inner(calendar.delay_h)
+first_delayed_by = inner(calendar.first_delayed_by)
 
 
 class Graph(NamedTuple):
@@ -119,10 +126,11 @@ def repetitions(graph: Graph, link: int, ready: float) -> tuple[int, int]:
     if not terms.timetable or row.every_h == 0:
         return 0, 0
     missed_h = ready + terms.release - row.depart_until_h - TOLERANCE
-    first = last = max(ceil(min(missed_h / row.every_h, 2e9)), 0)
+    horizon_h = _MOST_PERIODS * row.every_h
+    first = last = first_delayed_by(row.every_h, row.days, min(missed_h, horizon_h))
     if terms.early_rate > terms.wait_rate:
         early_h = terms.earliest + terms.release - row.depart_from_h - row.time_h
-        last = max(ceil(min(early_h / row.every_h, 2e9)), first)
+        last = max(first_delayed_by(row.every_h, row.days, min(early_h, horizon_h)), first)
     while departure_toll(graph, link, last) > 0:
         last += 1
     return first, last
@@ -134,7 +142,7 @@ def board(graph: Graph, link: int, repetition: int, ready: float) -> tuple[float
     terms, row = graph.terms[0], graph.links[link]
     if not terms.timetable or row.depart_from_h != row.depart_from_h:
         return 0.0, ready + row.time_h
-    shift = repetition * row.every_h - terms.release
+    shift = delay_h(row.every_h, row.days, repetition) - terms.release
     if ready - (row.depart_until_h + shift) > TOLERANCE:
         return inf, ready
     depart = max(row.depart_from_h + shift, ready)

@@ -1,0 +1,158 @@
+"""Find the links in a long table, a wide table or a matrix, and the names that they use."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+import numpy as np
+
+from modalshift.io.columns import claim, find_table
+from modalshift.io.findings import Findings
+from modalshift.io.headers import OTHER_NAME, Match, mode_named
+from modalshift.io.matrix import find_matrix
+from modalshift.io.schema import DISTANCE
+from modalshift.io.sheet import MOST_MODES, Sheet, require_size
+from modalshift.io.table import Names, Table
+from modalshift.io.units import words
+from modalshift.model.errors import nearest, unknown
+from modalshift.model.index import Ints
+from modalshift.model.links import FIGURES
+from modalshift.model.names import name_key
+
+#: The mode of links that name none.
+ONLY_MODE = "freight"
+
+
+class Layout(Enum):
+    """A row for each link; a column of distances for each mode; or one for each destination."""
+
+    LONG = auto()
+    WIDE = auto()
+    MATRIX = auto()
+
+
+@dataclass(eq=False)
+class LinkColumn:
+    """A column of distances. With the other cells of its row, each of its cells is one link.
+
+    ``tail``, ``head`` and ``mode`` have a position for each row, or -1 after a fault. The columns
+    of a wide table or a matrix share their ``table``, until ``--set`` gives one a copy.
+    """
+
+    table: Table
+    name: str
+    tail: Ints
+    head: Ints
+    mode: Ints
+
+
+@dataclass
+class LinkTable:
+    """A table of links whose layout is known, and whose figures are still text."""
+
+    layout: Layout
+    table: Table
+    columns: list[LinkColumn] = field(default_factory=list)
+
+
+class LinkTables:
+    """Gathers the tables of links, and the cities and any modes that they name."""
+
+    def __init__(self, modes: Names, findings: Findings) -> None:
+        self.modes = modes
+        self.cities = Names("city")
+        self.findings = findings
+        self.found: list[LinkTable] = []
+        #: False if some table could not be read, so that names may be missing.
+        self.complete = True
+
+    def add_table(self, sheet: Sheet, mode: int | None = None) -> None:
+        """Add a long or a wide table; with ``mode``, a list of that mode's links."""
+        table = find_table(sheet, "links", self.findings)
+        if table is None:
+            self.complete = False
+            return
+        is_listed = any(column in table.columns for column in (DISTANCE.name, "cost_per_t"))
+        if mode is None and "mode" not in table.columns and is_listed:
+            mode = self._only_mode(sheet)
+        is_long = "mode" in table.columns or mode is not None
+        wide = {} if is_long else self._claim_mode_columns(table)
+        tail = table.names("from", self.cities, add=True)
+        head = table.names("to", self.cities, add=True)
+        if not is_long:
+            columns = [
+                LinkColumn(table, name, tail, head, _for_each_row(table, number))
+                for name, number in wide.items()
+            ]
+            self.found.append(LinkTable(Layout.WIDE, table, columns))
+            return
+        if mode is None or "mode" in table.columns:
+            modes = table.names("mode", self.modes)
+        else:
+            modes = _for_each_row(table, mode)
+        with self.findings.at(table.label):
+            require_size("modes", len(self.modes.names), MOST_MODES)
+        column = LinkColumn(table, DISTANCE.name, tail, head, modes)
+        self.found.append(LinkTable(Layout.LONG, table, [column]))
+
+    def add_matrix(self, sheet: Sheet, mode: int | None, labels: Sequence[str]) -> None:
+        """Add distances with the origins down the side and the destinations along the top."""
+        mode = self._only_mode(sheet) if mode is None else mode
+        table = find_matrix(sheet, labels, self.findings)
+        if table is None or mode is None:
+            self.complete = False
+            return
+        tail = table.names("from", self.cities, add=True)
+        _, first = np.unique(tail, return_index=True)
+        repeated = ~np.isin(np.arange(len(tail)), first) & (tail >= 0)
+        table.fault(repeated, "from", "this city already has a row; remove one")
+        matrix = LinkTable(Layout.MATRIX, table)
+        for name in list(table.columns)[1:]:
+            head = _for_each_row(table, self.cities.add(table.header_of(name)))
+            matrix.columns.append(LinkColumn(table, name, tail, head, _for_each_row(table, mode)))
+        self.found.append(matrix)
+
+    def _only_mode(self, sheet: Sheet) -> int | None:
+        """The mode of a table that names none: its format's, or the only one there is."""
+        if len(self.modes.names) == 1 and not self.modes.open:
+            return 0
+        name = sheet.mode or ONLY_MODE
+        if self.modes.open or (sheet.mode and self.modes.find(name) >= 0):
+            return self.modes.find(name)
+        return None
+
+    def _claim_mode_columns(self, table: Table) -> dict[str, int]:
+        modes, wide = tuple(self.modes.names), {}
+        for position, text in enumerate(table.header):
+            if position not in table.ignored and (found := mode_named(text, modes)):
+                if (column := f"mode {found[0]}") in wide:
+                    self.findings.fault(
+                        table.place(None, column), f"{modes[found[0]]} has two columns; remove one"
+                    )
+                claim(table, position, Match(DISTANCE, OTHER_NAME, found[1]), field=column)
+                wide[column] = found[0]
+        missing = [name_key(mode) for i, mode in enumerate(modes) if i not in wide.values()]
+        for _, text in table.unused():
+            if nearest((*words(text), "")[0], missing):
+                self.findings.fault(
+                    f"{table.header_place}, column {text}", unknown("mode", text, modes)
+                )
+        if not wide and not self.findings.count:
+            advice = f"add a column mode, or a distance column for each mode ({', '.join(modes)})"
+            if self.modes.open:
+                advice = (
+                    "add a column distance_km or cost_per_t; columns named after modes need "
+                    "a modes table"
+                )
+            found_headers = ", ".join(text[:40] for text in table.header if text)
+            self.findings.fault(
+                table.header_place,
+                f"{advice}. The headers are {found_headers}; --column HEADER=FIELD maps one",
+            )
+        for column in (DISTANCE.name, *FIGURES):
+            table.columns.pop(column, None)
+        return wide
+
+
+def _for_each_row(table: Table, position: int) -> Ints:
+    return np.broadcast_to(position, len(table))

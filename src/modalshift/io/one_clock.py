@@ -1,0 +1,106 @@
+"""Put the times of all tables on one clock."""
+
+import math
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+
+from modalshift.io.findings import Findings
+from modalshift.model import Shipment
+from modalshift.model.calendar import DAY_H, WEEK_H, Calendar
+from modalshift.model.clock import Clock
+from modalshift.model.index import Bools, Records
+from modalshift.model.links import CALENDAR
+from modalshift.model.times import DATED_H, EPOCH, Form
+
+
+def choose_clock(links: Records, shipments: list[Shipment], findings: Findings) -> Clock:
+    """The clock that the typed times call for. With dates, it starts on the day of the first."""
+    forms = findings.time_forms
+    dated = forms.get(Form.DATE_AND_TIME) or forms.get(Form.DATE)
+    if not dated and forms.keys() <= {Form.HOURS}:
+        return Clock()
+    if not dated:
+        if Form.HOURS in forms:
+            findings.notice(
+                forms[Form.HOURS],
+                "plain hours count from Monday 00:00, so 48 is Wed 00:00 and 18.30 is "
+                "18:18; write Mon 18:30 to be sure",
+            )
+        return Clock("week")
+
+    if Form.DATE in forms:
+        findings.notice(
+            forms[Form.DATE], "a date without a time is read as 00:00; add one to change that"
+        )
+    if Form.HOURS in forms:
+        findings.fault(forms[Form.HOURS], f"has plain hours, and {dated} a date; use one form")
+    else:
+        for place in findings.undated:
+            findings.fault(
+                place,
+                f"{dated} is a date, so this needs one too; only a departure that is the same "
+                "every day or week can do without",
+            )
+    times = links["depart_from_h"][links["depart_from_h"] > DATED_H].tolist()
+    for shipment in shipments:
+        times += [shipment.release_h, shipment.earliest_h, shipment.latest_h]
+    first_h = min((time for time in times if DATED_H < time < math.inf), default=DATED_H + DAY_H)
+    clock = Clock("date", EPOCH + timedelta(hours=first_h // DAY_H * DAY_H))
+    if any(shipment.release_h == 0 for shipment in shipments):
+        findings.notice(
+            "shipments",
+            f"one without a release_h is ready at {clock.text(0)}; enter one to change that",
+        )
+    return clock
+
+
+def count_links(links: Records, recurs: Bools, clock: Clock) -> None:
+    """Count the links' calendars from the clock's hour 0, in place."""
+    if clock.form == "hours":
+        return
+    timed = np.flatnonzero(~np.isnan(links["depart_from_h"]))
+    calendars = links[list(CALENDAR)]
+    rows = list(zip(calendars[timed].tolist(), recurs[timed].tolist(), strict=True))
+    counted = {row: _counted(Calendar(*row[0]), row[1], clock) for row in set(rows)}
+    calendars[timed] = [counted[row] for row in rows]
+
+
+def count_shipments(shipments: list[Shipment], clock: Clock) -> list[Shipment]:
+    """The shipments, with their times counted from the clock's hour 0."""
+    if clock.start is None:
+        return shipments
+    return [
+        replace(
+            shipment,
+            release_h=clock.counted(shipment.release_h),
+            earliest_h=clock.counted(shipment.earliest_h),
+            latest_h=clock.counted(shipment.latest_h),
+        )
+        for shipment in shipments
+    ]
+
+
+def _counted(calendar: Calendar, recurs: bool, clock: Clock) -> Calendar:
+    if calendar.opens_h > DATED_H and clock.start:
+        return calendar._replace(
+            opens_h=clock.counted(calendar.opens_h), closes_h=clock.counted(calendar.closes_h)
+        )
+    if clock.start:  # A weekday counts from the Monday before the start.
+        monday_h = -(clock.start_h % WEEK_H)
+        calendar = calendar._replace(
+            opens_h=calendar.opens_h + monday_h, closes_h=calendar.closes_h + monday_h
+        )
+    if recurs or clock.start:
+        calendar = calendar.already_running()
+    return calendar._replace(
+        opens_h=_without_noise(calendar.opens_h), closes_h=_without_noise(calendar.closes_h)
+    )
+
+
+def _without_noise(hours: float) -> float:
+    """A whole number of seconds gets one value, however it was added up."""
+    if hours < math.inf and abs(3600 * hours - round(3600 * hours)) < 1e-6:
+        return round(3600 * hours) / 3600
+    return hours
