@@ -28,6 +28,10 @@ def timetabled(draw, shipments=(1, 1), cities=(3, 5)):
     links["depart_from_h"] = np.where(timed, opens, math.nan)
     links["depart_until_h"] = links["depart_from_h"] + unit * rng.choice([0, 0, 1, 5], count)
     links["every_h"] = timed * unit * rng.choice([0, 7, 12], count)
+    weekly = (links["every_h"] > 0) & (rng.random(count) < 0.2)
+    links["every_h"][weekly] = 168
+    links["days"] = weekly * (2 * rng.integers(0, 64, count) + 1)
+    links["depart_until_h"][timed & (rng.random(count) < 0.05)] = math.inf
     links["service"] = rng.integers(0, 3, count)
     transfers = {
         key: replace(t, time_h_per_t=unit * rng.choice([0, 0, 0.5]))
@@ -83,13 +87,12 @@ def valid_trips(case, shipment):
             yield taken
             return
         part, link = route[: len(taken) + 1], net.links[route[len(taken)]]
-        first = last = price_trip(net, case.policy, shipment, part, (*taken, None))[0].repetitions[
-            -1
-        ]
+        trip, _ = price_trip(net, case.policy, shipment, part, (*taken, None))
+        first = last = trip.repetitions[-1]
         if link["every_h"]:
-            last = spare + max(
-                first, math.ceil((shipment.earliest_h - link["depart_from_h"]) / link["every_h"])
-            )
+            while net.calendar(part[-1]).opens(last) < shipment.earliest_h:
+                last += 1
+            last += spare
         for repetition in range(first, last + 1):
             yield from departures(route, (*taken, repetition))
 
@@ -101,6 +104,26 @@ def valid_trips(case, shipment):
     ]
 
 
+def every_plan(problem):
+    """The routes and departures of all plans whose trips are valid, and keep any fixed routes."""
+    places = itertools.count()
+    of_shipment = [[] for _ in problem.shipments]
+    for case, members in zip(problem.cases, problem.members, strict=True):
+        for number, shipment in zip(members, case.shipments, strict=True):
+            of_shipment[number].append((next(places), valid_trips(case, shipment)))
+    options = []
+    for own in of_shipment:
+        assume(math.prod(len(trips) for _, trips in own) <= 20 * _MOST_PLANS)
+        choices = itertools.product(*([(place, *t) for t in trips] for place, trips in own))
+        options.append(
+            [c for c in choices if not problem.policy.fixed_routes or len({t[1] for t in c}) < 2]
+        )
+    assume(math.prod(map(len, options)) <= _MOST_PLANS)
+    for choice in itertools.product(*options):
+        trips = sorted(itertools.chain(*choice))
+        yield Plan(tuple(t[1] for t in trips), None, tuple(t[2] for t in trips))
+
+
 def optimum(problem):
     """The least total cost of all valid plans; None if there is none."""
     optima = []
@@ -108,10 +131,5 @@ def optimum(problem):
         optima := [optimum(case) for case in problem.cases]
     ):
         return None
-    options = [valid_trips(case, s) for case in problem.cases for s in case.shipments]
-    assume(math.prod(map(len, options)) <= _MOST_PLANS)
-    plans = (
-        evaluate(problem, Plan(tuple(r for r, _ in each), None, tuple(t for _, t in each)), optima)
-        for each in itertools.product(*options)
-    )
+    plans = (evaluate(problem, plan, optima) for plan in every_plan(problem))
     return min((plan.total_cost for plan in plans if plan.feasible), default=None)

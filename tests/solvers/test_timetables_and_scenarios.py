@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from modalshift import InputError, solve
@@ -10,6 +10,7 @@ from modalshift.solvers.exact import atlas, route
 from modalshift.solvers.exact.joint import tree
 from tests.futures import optimum, timetabled, uncertain
 from tests.support import problems
+from tests.tradeoffs import trading_problem
 
 fewer = settings(max_examples=settings().max_examples // 3)
 
@@ -44,6 +45,26 @@ def test_scenarios(problem):
 @given(problem=uncertain(timetable=True))
 def test_scenarios_with_a_timetable(problem):
     assert_solved(problem)
+
+
+@fewer
+@given(seed=st.integers(0, 2**32))
+# The first four have a route that only the limit on regret needs. In the others, very many choices
+# of departures break a limit by the same hair.
+@example(seed=4)
+@example(seed=190)
+@example(seed=264)
+@example(seed=425)
+@example(seed=373)
+@example(seed=556)
+@example(seed=589)
+def test_routes_that_trade_cost_against_co2_and_time(seed):
+    problem = trading_problem(seed)
+    best = optimum(problem)
+    for solver in ("exact", "milp"):
+        result = solve(problem, solver)
+        assert result.status == ("infeasible" if best is None else "optimal"), solver
+        assert result.total_cost == (best and pytest.approx(best, rel=2e-9, abs=1e-6)), solver
 
 
 @fewer

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
+from modalshift.model.calendar import DAY_H
 from modalshift.model.errors import InputError
-from modalshift.model.times import DATED_H, EPOCH, Moment, day_name, read_moment
+from modalshift.model.times import DATED_H, EPOCH, Form, Moment, day_name, read_moment
 
 #: A time as a flag or a Python argument gives it: hours, or anything that a table's cell holds.
 Time = float | str | date
@@ -86,7 +87,10 @@ class Clock:
 def window_from(release_h: float, earliest: Moment, latest: Moment) -> tuple[float, float]:
     """A shipment's window in hours. A weekday or a time of day is the next such time."""
     earliest_h = earliest.next_from(release_h)
-    return earliest_h, latest.next_from(max(release_h, earliest_h))
+    latest_h = latest.next_from(max(release_h, earliest_h))
+    if latest.form is Form.TIME and latest.time_h >= DAY_H and latest_h == release_h:
+        latest_h += latest.period_h  # 24:00 ends the day of the release, and does not begin it.
+    return earliest_h, latest_h
 
 
 def _number_of_hours(text: str) -> float:

@@ -74,8 +74,6 @@ class Moment(NamedTuple):
         """The hours at which the text first comes true, at or after a start."""
         if not self.period_h:
             return self.hours
-        if self.form is Form.TIME and self.time_h >= DAY_H:
-            start_h += 2 * TOLERANCE  # 24:00 is the end of the start's day, and not its beginning.
         periods = max(math.ceil((start_h - TOLERANCE - self.hours) / self.period_h), 0)
         return self.hours + periods * self.period_h
 

@@ -1,25 +1,21 @@
 """Build a formulation, solve it, and check the answer against the model."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
-from modalshift.model import Evaluation, Plan, Problem, Result, evaluate
-from modalshift.model.index import Floats, Ints
-from modalshift.model.tolerance import TOLERANCE
-from modalshift.model.trip import price_trip
+from modalshift.model import Plan, Problem, Result, evaluate
+from modalshift.model.index import Floats
 from modalshift.solvers.conclusion import UNSOUND, conclude
 from modalshift.solvers.limits import OUT_OF_MEMORY, Limits
 from modalshift.solvers.milp.arcs import count_arcs
 from modalshift.solvers.milp.cplex import solve_cplex
+from modalshift.solvers.milp.cuts import cuts_for
 from modalshift.solvers.milp.flow import FlowFormulation
 from modalshift.solvers.milp.highs import solve_highs
 from modalshift.solvers.milp.paper import PaperFormulation
-from modalshift.solvers.milp.proof import Engine, Judged, fewest_over, prove
+from modalshift.solvers.milp.proof import Engine, Judged, prove
 from modalshift.solvers.parameters import MilpParameters
 
 _BYTES_PER_VARIABLE = 1000
@@ -51,9 +47,9 @@ def run(
         return conclude(problem, settings.backend, known, None, limits.why_stopped(), optima)
 
     def judge(values: Floats) -> Judged[Plan]:
-        plan, selected = formulation.read(values)
+        plan, taken = formulation.read(values)
         own = evaluate(problem, plan, optima)
-        cuts = list(_culprits(own, selected)) or [np.concatenate(selected)]
+        cuts = cuts_for(own, taken, optima)
         return Judged(plan, own.gross_cost if own.feasible else math.inf, cuts)
 
     # The paper's weak formulation needs presolve, and its one limit is in plain hours.
@@ -66,22 +62,3 @@ def run(
     return replace(
         conclude(problem, settings.backend, plan, proof.bound, note, optima), engine_s=proof.seconds
     )
-
-
-def _culprits(plan: Evaluation, selected: list[Ints]) -> Iterator[Ints]:
-    """For each limit that a plan breaks, a few of its variables that break it by themselves."""
-    network, chosen = plan.problem.network, iter(selected)
-    for _, case in plan.cases if plan.violations else ():
-        policy, trips = case.problem.policy, [(trip, next(chosen)) for trip in case.trips]
-        users = defaultdict[tuple[int, int], list[tuple[int, float]]](list)
-        for trip, x in trips:
-            if price_trip(network, policy, trip.shipment, trip.route, trip.repetitions)[1]:
-                yield x
-            for link, repetition, variable in zip(trip.route, trip.repetitions, x, strict=True):
-                users[link, repetition].append((variable, trip.shipment.tons))
-        for (link, _), loads in users.items():
-            if over := fewest_over(loads, network.links["capacity_t"][link] + TOLERANCE):
-                yield np.array(over)
-        cap = math.inf if policy.co2_cap_kg is None else policy.co2_cap_kg + TOLERANCE
-        if over := fewest_over(enumerate(trip.co2_kg for trip in case.trips), cap):
-            yield np.concatenate([trips[number][1] for number in over])

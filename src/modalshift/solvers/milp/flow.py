@@ -11,6 +11,7 @@ from modalshift.model.evaluate import cost_limits
 from modalshift.model.index import Floats, Ints
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.limits import Limits
+from modalshift.solvers.milp.cuts import Taken
 from modalshift.solvers.milp.linear import Kind, LinearModel
 from modalshift.solvers.milp.routing import Routing
 
@@ -37,13 +38,16 @@ class FlowFormulation:
         if problem.policy.fixed_routes:
             self._fix_routes()
 
-    def read(self, values: Floats) -> tuple[Plan, list[Ints]]:
-        """The plan in a solution, and the variable of each leg."""
+    def read(self, values: Floats) -> tuple[Plan, list[Taken]]:
+        """The plan in a solution, and the variables of each trip."""
         taken = [(flow, flow.read(values)) for flow in self._flows]
         routes = tuple(tuple(flow.arcs.link[arcs].tolist()) for flow, arcs in taken)
         repetitions = tuple(tuple(flow.arcs.repetition[arcs].tolist()) for flow, arcs in taken)
         plan = Plan(routes, None, repetitions if self._problem.network.has_timetable else None)
-        return plan, [flow.x[arcs] for flow, arcs in taken]
+        return plan, [
+            Taken(flow.x[arcs], flow.x[np.isin(flow.arcs.link, flow.arcs.link[arcs])])
+            for flow, arcs in taken
+        ]
 
     def _share_capacities(self, case: Problem, flows: list[Routing]) -> None:
         if len(flows) < 2:

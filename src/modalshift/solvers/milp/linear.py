@@ -1,6 +1,7 @@
 """A mixed-integer model as arrays, independent of the engine that solves it."""
 
 import math
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -44,6 +45,19 @@ class Solution(NamedTuple):
     seconds: float
 
 
+class Cut(NamedTuple):
+    """Fewer than ``too_many`` of these binary variables may be 1."""
+
+    variables: Ints
+    too_many: int
+
+    @classmethod
+    def together(cls, parts: Sequence["Cut"]) -> "Cut":
+        """Rules out only that every part has too many. No part can have more than that."""
+        variables = np.concatenate([np.empty(0, np.int64), *(part.variables for part in parts)])
+        return cls(variables, sum(part.too_many for part in parts))
+
+
 class LinearModel:
     """Minimise a cost of 0 or more over bounded variables of 0 or more, added in blocks."""
 
@@ -80,9 +94,9 @@ class LinearModel:
         row, variable, factor = map(np.ravel, np.broadcast_arrays(rows, variables, factors))
         self._terms.append((row.astype(np.int64), variable.astype(np.int64), factor.astype(float)))
 
-    def forbid(self, chosen: Ints) -> None:
-        """Rule out every solution in which all of these binary variables are 1."""
-        self.add_terms(self.add_rows(1, upper=len(chosen) - 1), chosen)
+    def forbid(self, cut: Cut) -> None:
+        """Add a cut."""
+        self.add_terms(self.add_rows(1, upper=cut.too_many - 1), cut.variables)
 
     def set_cost(self, cost: Floats) -> None:
         """Replace the objective."""

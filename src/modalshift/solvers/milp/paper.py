@@ -3,9 +3,10 @@
 import numpy as np
 
 from modalshift.model import Plan, Problem
-from modalshift.model.index import Floats, Ints
+from modalshift.model.index import Floats
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.corridor import as_corridor
+from modalshift.solvers.milp.cuts import Taken
 from modalshift.solvers.milp.linear import LinearModel
 
 
@@ -38,7 +39,8 @@ class PaperFormulation:
         model.add_terms(opening, y[corridor.gated])
         model.add_terms(opening, z[np.nonzero(corridor.gated)[0]], -1)
 
-    def read(self, values: Floats) -> tuple[Plan, list[Ints]]:
+    def read(self, values: Floats) -> tuple[Plan, list[Taken]]:
         """The plan in a solution, and the variable of each leg."""
         modes = values[self._x].argmax(axis=1)
-        return self._corridor.plan(modes), [self._x[np.arange(len(modes)), modes]]
+        legs = self._x[np.arange(len(modes)), modes]
+        return self._corridor.plan(modes), [Taken(legs, legs)]

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from modalshift.model.index import Floats, Ints
+from modalshift.model.index import Floats
 from modalshift.solvers.conclusion import closes
 from modalshift.solvers.limits import Limits
-from modalshift.solvers.milp.linear import Arrays, LinearModel, Solution
+from modalshift.solvers.milp.linear import Arrays, Cut, LinearModel, Solution
 from modalshift.solvers.milp.scaling import scale
 
 Answer = TypeVar("Answer")
@@ -17,11 +17,11 @@ _MOST_DOUBTS = 100
 
 
 class Judged(NamedTuple, Generic[Answer]):
-    """A solution's true cost (inf if invalid), and sets of binaries to rule out with it."""
+    """A solution's true cost (inf if invalid), and the cuts that rule it out."""
 
     answer: Answer
     cost: float
-    cuts: Sequence[Ints]
+    cuts: Sequence[Cut]
 
 
 class Proof(NamedTuple, Generic[Answer]):

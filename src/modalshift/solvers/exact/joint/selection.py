@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from modalshift.model.index import Floats, Ints
+from modalshift.model.index import Floats
 from modalshift.solvers.exact.joint.pool import Column, Pool
 from modalshift.solvers.exact.joint.rows import ALLOWANCE
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp.highs import solve_highs
-from modalshift.solvers.milp.linear import Kind, LinearModel
+from modalshift.solvers.milp.linear import Cut, Kind, LinearModel
 from modalshift.solvers.milp.proof import Judged, fewest_over, prove
 
 _TIE_BREAK_NODES = 200
@@ -94,7 +94,7 @@ class Selection:
             picked = np.flatnonzero(values[self._x] > 0.5).tolist()
             chosen = sorted(self._columns[i] for i in picked)
             if not (passed := self._pool.overloaded(chosen)):
-                return Judged(chosen, self._pool.total(chosen)[figure], [self._x[picked]])
+                return Judged(chosen, self._pool.total(chosen)[figure], [self._cut(picked)])
             return Judged(chosen, math.inf, self._culprits(picked, passed))
 
         self._model.set_cost(self._figures[figure])
@@ -105,15 +105,19 @@ class Selection:
             proof.answer or (list(start or ()) if known < math.inf else None), proof.bound
         )
 
-    def _culprits(self, picked: list[int], passed: list[int]) -> list[Ints]:
+    def _culprits(self, picked: list[int], passed: list[int]) -> list[Cut]:
         """For each shared limit that a choice passes, the fewest columns that pass it."""
         uses = defaultdict[int, list[tuple[int, float]]](list)
         for i in picked:
             for row, amount in zip(*self._columns[i][-2:], strict=True):
                 uses[row].append((i, amount))
         return [
-            self._x[fewest_over(uses[row], self._pool.rows.limits[row]) or picked] for row in passed
+            self._cut(fewest_over(uses[row], self._pool.rows.limits[row]) or picked)
+            for row in passed
         ]
+
+    def _cut(self, columns: list[int]) -> Cut:
+        return Cut(self._x[columns], len(columns))
 
     def _values(self, start: Sequence[Column] | None) -> Floats | None:
         wanted = {column[:2] for column in start or ()}
