@@ -60,10 +60,7 @@ def read_timetable(table: Table, links: Records) -> Bools:
             table.columns.pop(column, None)
         return recurs
     rows, services = _read_rows(table)
-    for column, values in zip(
-        CALENDAR, zip(*(s.calendar for s in services), strict=True), strict=False
-    ):
-        links[column][rows] = values
+    links[list(CALENDAR)][rows] = [tuple(service.calendar) for service in services]
     recurs[rows] = [service.recurs for service in services]
     travel_h = np.full(len(table), math.nan)
     travel_h[rows] = [service.travel_h for service in services]

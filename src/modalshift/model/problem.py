@@ -4,7 +4,7 @@ import hashlib
 import math
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -249,6 +249,25 @@ class Problem:
             carried = (self.shipments[i].scaled(scenario.demand_factor) for i in members)
             cases.append(Problem(self.network, tuple(carried), policy))
         return tuple(cases)
+
+    def rearranged(
+        self, network: Network, shipments: Sequence[int], scenarios: Sequence[int]
+    ) -> "Problem":
+        """A copy on a network of the same cities, with shipments and scenarios in a new order."""
+        copy = Problem(
+            network,
+            tuple(self.shipments[number] for number in shipments),
+            self.policy,
+            tuple(self.scenarios[number] for number in scenarios),
+        )
+        cases = []  # Scaling every shipment again would take longer than many a search.
+        for number, members in zip(scenarios, copy.members, strict=False):
+            case = self.cases[number]
+            scaled = dict(zip(self.members[number], case.shipments, strict=True))
+            carried = tuple(scaled[shipments[member]] for member in members)
+            cases.append(Problem(network, carried, case.policy))
+        vars(copy)["_scenario_problems"] = tuple(cases)
+        return copy
 
     def check(self) -> None:
         """Refuse a question that needs figures which are not given, or that contradicts itself."""

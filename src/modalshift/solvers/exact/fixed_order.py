@@ -38,12 +38,9 @@ class FixedOrder:
             self._shipments = _order([_shipment_key(shipment) for shipment in given.shipments])
             self._scenarios = _order([name_order(s.name) for s in given.scenarios]) or [0]
         if self._renumbered or not (_is_sorted(self._shipments) and _is_sorted(self._scenarios)):
-            self.problem = Problem(
-                self._renumbered.network if self._renumbered else given.network,
-                tuple(given.shipments[number] for number in self._shipments),
-                given.policy,
-                tuple(given.scenarios[number] for number in self._scenarios if given.scenarios),
-            )
+            network = self._renumbered.network if self._renumbered else given.network
+            scenarios = self._scenarios if given.scenarios else []
+            self.problem = given.rearranged(network, self._shipments, scenarios)
 
     def by_scenario(self, figures: Sequence[float]) -> list[float]:
         """A figure for each of the given scenarios, or none, in the order of ``problem``."""
