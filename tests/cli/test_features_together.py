@@ -344,7 +344,7 @@ def test_a_route_that_is_dearer_on_average_may_be_the_only_one_within_the_regret
 
 @pytest.mark.parametrize("solver", ["exact", "milp"])
 def test_many_narrow_slots_do_not_cost_the_proof(ask, solver):
-    """Each of them once gave the MILP a millionth of an hour, at a late charge of millions."""
+    """A millionth of an hour on each slot adds up, at a late charge of millions an hour."""
     answer = ask(
         *("--tax", 0.5, "--co2-cap", 225630561.479, "--allowance", 458501893.605),
         *("--fixed-routes", "--solver", solver),
