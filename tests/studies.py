@@ -8,13 +8,15 @@ QUICK = ("n_jobs=1", "repeats=2", "solver.ga.generations=10", "solver.ga.populat
 SMALL_AUDIT = (
     "experiments.algorithms.legs=[8]",
     "experiments.audit.investments=[0]",
+    "experiments.comparison.legs=[8]",
+    "experiments.comparison.instances=2",
 )
 
 
 def without_timings(out):
-    """Every saved table as text, but for the CPU times."""
-    tables = read_saved(out).tables
-    return {name: t.drop(columns="cpu_s", errors="ignore").to_csv() for name, t in tables.items()}
+    """Every saved table as text, but for the times."""
+    tables = read_saved(out).tables.items()
+    return {n: t.drop(columns=["cpu_s", "wall_s"], errors="ignore").to_csv() for n, t in tables}
 
 
 def files_in(folder):

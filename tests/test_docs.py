@@ -55,14 +55,11 @@ def test_every_config_key_and_public_name_is_documented():
 
 
 def test_the_readmes_verdicts_are_the_committed_ones(committed):
-    rows = re.findall(
-        r"^\| (.*?) \| (holds|partly holds|does not hold) \|$", page("README.md"), re.M
-    )
+    row = r"^\| (.*?) \| (holds|partly holds|does not hold|not reproduced) \| (.*?) ?\|$"
     report = (committed / "results/report.md").read_text(encoding="utf-8")
-    judged = re.findall(
-        r"^\| (.*?) \| (holds|partly holds|does not hold) \|$", report.partition("## ")[0], re.M
-    )
-    assert rows == judged != []
+    judged = re.findall(row, report.partition("## Contents")[0], re.MULTILINE)
+    assert re.findall(row, page("README.md"), re.MULTILINE) == judged
+    assert len(judged) == 8
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)

@@ -1,5 +1,5 @@
 # @package _global_
-# The paper's experiments, the audit, and two quick ones beyond the paper.
+# The whole replication, and two quick experiments beyond the paper.
 defaults:
   - audit
   - tradeoffs

@@ -1,10 +1,11 @@
 # @package _global_
-# The audit of the printed results, with the four experiments that its verdicts rest on.
+# The audit of the printed results, with the five experiments that its verdicts rest on.
 defaults:
   - carbon_tax
   - time_windows
   - tax_sweep
   - algorithms
+  - comparison
 
 experiments:
   audit:

@@ -4,6 +4,7 @@ experiments:
   comparison:
     legs: [10, 15, 20, 25, 30]
     instances: 10             # of each size
+    files: []                 # corridors of your own, in place of all the stand-ins
     solvers: null             # such as [ga,heuristic,highs_flow]; null is all but the MILPs
-    populations: [100, 1000]   # the GA's verdict is tried again at these
+    populations: [100, 1000]  # the GA's verdict is tried again at these
     penalties: [0.1, 100]     # and at these weights of its penalty

@@ -148,8 +148,9 @@ def test_every_config_key_and_saved_column(cli, experiment):
     own = [f"experiments.{key}" for key in EXPERIMENT_KEYS[experiment].split()]
     assert cli("reproduce", f"experiment={experiment}", *STUDY_KEYS.split(), *own).code == 0
     now, then = read_saved(Path("study")), read_saved(STORED)
-    assert len(now.meta) == (7 if experiment == "all" else 1)
-    for name in now.meta:
+    made = set(then.meta) - {"benchmark"} if experiment == "all" else {"benchmark"}
+    assert set(now.meta) - {"comparison"} == made
+    for name in made:
         for table, columns in then.meta[name]["tables"].items():
             kept = [c for c in columns.split(",") if not c.startswith(("cplex", "cspy"))]
             optional = {"peak_mb", "gap_pct", "near_s", "terminals"} if name == "benchmark" else ()

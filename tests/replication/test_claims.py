@@ -9,6 +9,8 @@ from modalshift.study.saved import Saved
 from tests.studies import config_of
 
 HOLDS, PARTLY, FAILS, UNTESTED = "holds", "partly holds", "does not hold", "cannot be tested"
+NOT_REPRODUCED = "not reproduced"
+CONFIG = {"solver": {"ga": {"population": 3000}}}
 META = {
     name: {"differs_from_paper": {}}
     for name in ("carbon_tax", "tax_sweep", "audit", "algorithms", "comparison")
@@ -21,6 +23,7 @@ def results(
     co2=(4, 3, 2, 1),
     cut=(1, 1, 1, 1),
     saving=(1, 2, 3, 4),
+    from_printed=(5, 6, 7, 8),
     displaced=(1, 1, 1, 1),
     ga_cost=(90, 90),
     ga_cpu=2.0,
@@ -46,18 +49,36 @@ def results(
         "table6": pd.concat(
             [taxed, taxed.assign(carbon_tax=0, co2_kg=taxed["co2_kg"] + list(cut))]
         ),
-        "fig12": windows.assign(saving_pct=saving, plateau_tax=1.0),
+        "fig12": windows.assign(
+            saving_pct=saving, saving_from_printed_pct=from_printed, plateau_tax=1.0
+        ),
+        "comparison_sensitivity": pd.DataFrame(
+            {"setting": "population", "value": [1000, 100], "wins": [15, 9], "losses": [5, 11]}
+        ),
         "audit_transfers": pd.DataFrame(moved),
         "comparison_instances": pd.DataFrame(gaps, columns=[*columns[:4], "gap_pct", "cpu_s"]),
         "runs/algorithms": pd.DataFrame(runs, columns=columns),
     }
 
 
+def judged(tables, meta=META):
+    records = {name: {"config": CONFIG} | record for name, record in meta.items()}
+    return judge(Saved(tables, records)).set_index("id")
+
+
 def verdicts(tables, meta=META):
-    return (
-        judge(Saved(tables, {n: {"config": {}} | m for n, m in meta.items()}))
-        .set_index("id")["verdict"]
-        .to_dict()
+    return judged(tables, meta)["verdict"].to_dict()
+
+
+def test_a_verdict_carries_its_condition():
+    conditions = judged(results(saving=(1, 2, 1, 4)))["condition"]
+    assert conditions["conclusion_4"] == (
+        "The savings rise at every step from the paper's own baseline, and at 2 of 3 steps from "
+        "the true optimum."
+    )
+    assert (
+        "3,000 it wins on 20 instances and loses on 0. At 100 it wins on 9"
+        in conditions["ga_beats_heuristic"]
     )
 
 
@@ -75,7 +96,9 @@ def test_every_claim_can_hold():
         ("conclusion_3", {"cut": (0, 0, 0, 0)}, PARTLY),
         ("conclusion_3", {"cut": (0, 0, 0, 0), "saving": (0, 0, 0, 0)}, FAILS),
         ("conclusion_4", {"saving": (1, 2, 1, 4)}, PARTLY),
-        ("conclusion_4", {"saving": (1, 2, 1, 4), "co2": (1, 2, 3, 4)}, FAILS),
+        ("conclusion_4", {"from_printed": (1, 2, 1, 4)}, PARTLY),
+        ("conclusion_4", {"saving": (1, 2, 1, 4), "co2": (1, 2, 3, 4)}, PARTLY),
+        ("conclusion_4", {"saving": 1, "from_printed": 1, "co2": (1, 2, 3, 4)}, FAILS),
         ("later_is_cheaper", {"co2": (4, 3, 3, 1)}, PARTLY),
         ("later_is_cheaper", {"cost": (1, 2, 3, 4)}, FAILS),
         ("plateau", {"saving": (0, 2, 3, 4)}, PARTLY),
@@ -87,7 +110,7 @@ def test_every_claim_can_hold():
         # Only one instance in ten is cheaper, which the test does not take for a win.
         ("ga_beats_heuristic", {"ga_cost": (99.95, 99.95)}, FAILS),
         ("exact_fails", {"milp": ("optimal", "unknown")}, PARTLY),
-        ("exact_fails", {"milp": ("optimal", "optimal")}, FAILS),
+        ("exact_fails", {"milp": ("optimal", "optimal")}, NOT_REPRODUCED),
         ("exact_fails", {"legs": (10, 20)}, UNTESTED),
     ],
 )

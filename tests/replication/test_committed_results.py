@@ -1,15 +1,18 @@
 """The optima in results/ must be what the code gives now."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from modalshift import GaParameters
 from modalshift.replication.config import Config
 from modalshift.replication.experiment import Experiment
+from modalshift.replication.experiments.tuning import choose
 from modalshift.replication.setting import Setting
 from modalshift.study.runner.execute import run_here
 from modalshift.study.saved import read_saved
 from modalshift.study.typed_config import build
+from tests.studies import config_of
 from tests.support import ROOT
 
 PLAN = ["status", "modes", "investments", "total_cost", "co2_kg", "time_h"]
@@ -47,12 +50,37 @@ def test_the_saved_optima_match_the_code(saved, table):
         assert now == pytest.approx(then), f"{table}.csv, {column}: run ./reproduce.sh and commit"
 
 
-def test_the_gas_defaults_are_within_a_point_of_the_best_that_tuning_found(committed):
+def choice(tuning):
+    penalty, population = tuning.loc[choose(tuning)].to_dict("records")
+    return penalty["penalty"], penalty["penalty_form"], population["population"]
+
+
+def test_the_gas_defaults_are_what_tuning_chose(committed):
     table, defaults = read_saved(committed).tables["tuning"], GaParameters()
-    weight, form = defaults.chosen_penalty()
-    own = table[(table["penalty"] == weight) & (table["penalty_form"] == form)]
-    (gap,) = set(own.loc[own["population"] == defaults.population, "mean_gap_pct"])
-    assert gap < table["mean_gap_pct"].min() + 1
+    assert choice(table) == (*defaults.chosen_penalty(), defaults.population)
+    assert table.index[table["chosen"]].tolist() == choose(table)
+
+
+def test_the_choice_is_stable_when_the_seeds_are_resampled(committed):
+    tables = read_saved(committed).tables
+    runs, table = tables["runs/tuning"], tables["tuning"]
+    optimum = runs[runs["status"] == "optimal"].set_index("instance")["total_cost"]
+    runs = runs.dropna(subset="varied")
+    gaps = (100 * (runs["total_cost"] / runs["instance"].map(optimum) - 1)).fillna(100)
+    gaps = gaps.to_numpy().reshape(len(table), len(optimum), -1)
+    assert gaps.mean(axis=(1, 2)) == pytest.approx(table["mean_gap_pct"], abs=1e-6)
+    rng, same = np.random.default_rng(0), 0
+    for _ in range(100):
+        drawn = rng.integers(gaps.shape[2], size=(1, *gaps.shape[1:]))
+        means = np.take_along_axis(gaps, drawn, axis=2).mean(axis=(1, 2))
+        same += choice(table.assign(mean_gap_pct=means)) == choice(table)
+    assert same >= 95
+
+
+def test_everything_makes_the_committed_experiments_and_the_default_the_replication(committed):
+    assert set(config_of("experiment=everything").experiments) == set(read_saved(committed).meta)
+    replication = {name for name in read_saved(committed).meta if not Experiment(name).beyond}
+    assert replication <= set(config_of().experiments)
 
 
 def cells(column):

@@ -86,7 +86,7 @@ def test_the_paper_by_name_and_as_tables(cli):
 
 
 def test_stand_ins_follow_a_changed_rate():
-    ((_, slow),) = stand_ins(Setting.of(config_of("modes.highway.speed_kmh=40")), [10], [0])
+    ((_, _, slow),) = stand_ins(Setting.of(config_of("modes.highway.speed_kmh=40")), [10], [0])
     assert slow.network.rates["highway"].speed_kmh == 40
     assert slow.shipments[0].latest_h > stand_in(10, 0).shipments[0].latest_h
 
@@ -137,6 +137,21 @@ def test_the_worked_example_in_a_comparison(cli, monkeypatch, capsys):
         "penalty",
     ]
     assert r"\begin{tabular}" in Path("results/comparison.tex").read_text("utf-8")
+
+
+def test_a_comparison_takes_the_users_own_corridors(cli):
+    Path("mine").mkdir()
+    for legs in (5, 7):
+        save(stand_in(legs, 3), f"mine/{legs}.xlsx")
+    save(stand_in(6, 3).with_window(0, 1), "hopeless")
+    files = "experiments.comparison.files=[mine/*.xlsx,hopeless]"
+    assert cli("reproduce", "experiment=comparison", *QUICK, files).code == 0
+    exact = pd.read_csv("results/comparison_instances.csv").query("solver == 'exact'")
+    assert exact["case"].tolist() == ["5.xlsx", "7.xlsx"] and set(exact["source"]) == {"own file"}
+    optima = [solve(stand_in(legs, 3)).total_cost for legs in (5, 7)]
+    assert exact["optimum"].tolist() == pytest.approx(optima)
+    assert "Another 1 have no optimum" in Path("results/report.md").read_text("utf-8")
+    assert "comparison.files" in cli("reproduce", "experiment=comparison", "instance=hopeless").err
 
 
 def test_the_paired_test_and_its_correction():

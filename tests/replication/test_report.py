@@ -12,9 +12,13 @@ from markdown_it import MarkdownIt
 
 from modalshift.pages.markup import Grid
 from modalshift.plot import fonts
+from modalshift.replication.experiment import Results
+from modalshift.replication.experiments import benchmark
 from modalshift.solvers import dispatch
+from modalshift.study.saved import read_saved
 from tests.files import clean, save_folder
-from tests.studies import files_in
+from tests.studies import QUICK, files_in
+from tests.support import ROOT
 
 
 @given(st.lists(st.sampled_from([*"a_*`|<>&$\\[]()!~#:", "<b>", "&amp;"]), min_size=1).map("".join))
@@ -42,15 +46,46 @@ def results(cli, committed):
 def test_redraw_solves_nothing_and_gives_the_saved_report(cli, committed, results, monkeypatch):
     monkeypatch.setattr(dispatch, "Limits", None)
     assert cli("redraw").code == 0
-    for name in ("report.md", "claims.csv", "table6.tex", "table8.md"):
+    for name in ("report.md", "beyond.md", "claims.csv", "table6.tex", "table8.md"):
         assert Path("results", name).read_bytes() == (committed / "results" / name).read_bytes()
-    page, figures = (
-        Path("results/report.html").read_text(encoding="utf-8"),
-        files_in(Path("figures")),
+    pages = "".join(
+        Path(f"results/{name}.html").read_text("utf-8") for name in ("report", "beyond")
     )
-    sources = re.findall(r'src="([^"]{22})', page)
-    assert sources == ["data:image/png;base64,"] * (len(figures) // 2) != []
-    assert "<script" not in page and "url(" not in page
+    sources = re.findall(r'src="([^"]{22})', pages)
+    assert sources == ["data:image/png;base64,"] * (len(files_in(Path("figures"))) // 2) != []
+    assert "<script" not in pages and "url(" not in pages
+    assert 'href="beyond.html"' in pages and 'href="report.html"' in pages
+
+
+def test_the_benchmarks_table_is_what_its_file_of_runs_gives():
+    results = Results("benchmark", read_saved(ROOT / "benchmark"))
+    table = "\n".join(grid.markdown() for grid in benchmark.grids(results)["benchmark"])
+    assert table == (ROOT / "benchmark/results/benchmark.md").read_text("utf-8")
+    assert all(f"{case} |" in table for case in results["runs/benchmark"]["case"])
+
+
+def test_the_report_opens_with_the_problem_and_is_short(committed):
+    report = (committed / "results/report.md").read_text("utf-8").partition("## Appendix")[0]
+    assert re.findall("^## (.*)", report, re.MULTILINE)[:2] == ["The problem", "What we found"]
+    assert len(report.split()) <= 2500
+
+
+def test_each_section_beyond_the_paper_opens_with_its_finding(committed):
+    report = (committed / "results/beyond.md").read_text("utf-8").partition("## Appendix")[0]
+    _, *openings = re.findall("^## .*\n\n(..)", report, re.MULTILINE)
+    assert openings == ["**"] * 6
+
+
+def test_the_savings_from_the_papers_own_baseline(cli):
+    assert cli("reproduce", "experiment=tax_sweep", *QUICK, "repeats=1").code == 0
+    savings = pd.read_csv("results/fig12.csv")["saving_from_printed_pct"].dropna()
+    assert savings.round(2).tolist() == [5.14, 13.31, 25.35, 31.24, 40.53, 56.73]
+    report = Path("results/report.md").read_text("utf-8")
+    assert re.findall(r"Its (\S+) in (.*?) h belongs to the true", report) == [
+        ("22.86%", "[40, 50]")
+    ]
+    cli("reproduce", "experiment=tax_sweep", *QUICK, "windows=[[40,50]]", "tons=21")
+    assert pd.read_csv("results/fig12.csv")["saving_from_printed_pct"].isna().all()
 
 
 def test_the_reports_numbers_follow_the_tables(cli, committed, results):
@@ -58,7 +93,9 @@ def test_the_reports_numbers_follow_the_tables(cli, committed, results):
     audit.assign(co2_matches=False).to_csv("results/audit.csv", index=False)
     shutil.copytree(committed / "figures", "figures")
     cli("redraw")
-    assert "in 11 of 24 cells" in " ".join(Path("results/report.md").read_text("utf-8").split())
+    assert "we get 11 of its 24 figures" in " ".join(
+        Path("results/report.md").read_text("utf-8").split()
+    )
 
 
 def test_results_that_cannot_be_read_get_a_message(cli, committed):

@@ -18,7 +18,7 @@ WINDOWS = ("reproduce", "experiment=time_windows", *QUICK)
 @pytest.mark.parametrize("name", sorted(p.stem for p in conf_folder().glob("experiment/*.yaml")))
 def test_every_experiment_composes_and_has_jobs(name):
     parts = plan_study(config_of(f"experiment={name}", "repeats=1")).parts
-    assert name in parts or not {"benchmark", "comparison", "tuning"} & set(parts)
+    assert name in parts or not {"benchmark", "benchmark_large"} & set(parts)
     assert all(part.jobs for part in parts.values())
 
 
@@ -194,12 +194,13 @@ def test_the_default_run_under_overrides_says_so_and_drops_verdicts(cli):
     report = Path("results/report.md").read_text(encoding="utf-8")
     assert re.search(r"\| carbon_tax \| 0.5 \| 0.12 \|", report)
     assert "These verdicts are dropped" in report
-    assert "Beyond the paper: a design" in report
+    assert "## Terminals against the tax" in Path("results/beyond.md").read_text(encoding="utf-8")
 
 
 def test_the_benchmark_measures_each_kind_of_case(cli):
     Path("nets").mkdir()
     save_folder(Path("nets/mine"), clean())
+    save_folder(Path("nets/twin"), clean())
     sizes = {
         **{"seeds": 1, "corridor_legs": [6], "long_corridor_legs": [], "road_cities": [16]},
         **{"detour_cities": 9, "detour_factors": [1.2], "design_cities": 9, "design_seeds": 1},
@@ -207,7 +208,8 @@ def test_the_benchmark_measures_each_kind_of_case(cli):
         "folder": "nets",
     }
     overrides = [f"experiments.benchmark.{key}={value}" for key, value in sizes.items()]
-    assert cli("reproduce", "experiment=benchmark", *overrides).code == 0
+    run = cli("reproduce", "experiment=benchmark", *overrides)
+    assert run.code == 0 and "twin is the same problem as mine" in run.err
     table = pd.read_csv("results/benchmark.csv")
     assert table["group"].tolist() == ["corridor", "road", "detour", "design", "folder"]
     assert (table["proven"] == 1).all() and not table["disagreements"].any()

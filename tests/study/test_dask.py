@@ -9,9 +9,13 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+import joblib
 import pytest
 
-from modalshift.study.runner.checkpoints import FOLDER
+from modalshift.study.runner.backends import Runner, workers
+from modalshift.study.runner.checkpoints import FOLDER, Checkpoints
+from modalshift.study.runner.execute import execute
+from modalshift.study.runner.job import Job
 from tests.studies import QUICK, files_in, without_timings
 
 STUDY = ("reproduce", "experiment=time_windows", *QUICK, "solver.ga.generations=150", "repeats=4")
@@ -76,6 +80,22 @@ def test_a_scheduler_without_workers_or_lost_midway_is_an_error(cli, cluster):
     run = cli(*words, "runner.timeout_s=30")
     assert (run.code, "scheduler was lost" in run.err) == (2, True)
     assert "Resuming" in cli(*STUDY).err
+
+
+def test_jobs_wait_when_the_last_worker_has_gone(cluster, tmp_path):
+    from distributed import Client
+
+    address, _, add_worker = cluster
+    only = add_worker()
+    with workers(Runner("dask", address, timeout_s=60), 1) as crashes, Client(address) as client:
+        only.kill()
+        while client.nthreads():
+            time.sleep(0.05)
+        assert joblib.effective_n_jobs(-1) > 0  # joblib asks this before it sends any job.
+        add_worker()
+        job = Job(lambda job: [{"done": True}], None, {})
+        outcomes = execute([job], Checkpoints(tmp_path), crashes, lambda *_: None)
+    assert outcomes.labelled([job])[0]["done"]
 
 
 def test_a_cluster_that_it_starts_itself(cli):

@@ -21,7 +21,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     parser = _Parser(
         prog="modalshift",
         description="Multimodal freight routing with time windows and a carbon tax.",
-        epilog="Exit codes: 0 done, 1 some runs failed, 2 bad input, 3 no valid plan.",
+        epilog="Exit codes: 0 done, 1 runs failed or differ, 2 bad input, 3 no valid plan.",
     )
     parser.add_argument("--version", action="version", version=version("modalshift"))
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -129,6 +129,13 @@ def parse(words: list[str]) -> argparse.Namespace:
         reproduce.epilog = describe_groups(words)
     redraw = command("redraw", "reproduce", "redraw tables, figures and report without solving")
     redraw.add_argument("out", nargs="?", default=".", help="holds results/; out=FOLDER works too")
+    verify = command("verify", "verify", "run saved experiments again, and name what differs")
+    verify.add_argument("out", nargs="?", default=".", metavar="FOLDER", help="holds results/")
+    verify.add_argument(
+        "--experiment",
+        metavar="NAME",
+        help="run only this, or a group such as all (the default run)",
+    )
 
     if words[:1] == ["reproduce"]:  # Lets -m stand between two overrides.
         return reproduce.parse_intermixed_args(words[1:])

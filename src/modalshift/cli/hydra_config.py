@@ -81,7 +81,7 @@ def configs(
             )
         found, names = list[Composed](), set[str]()
         for chosen in combinations:
-            config = _typed(_compose(chosen, folder))
+            config = _typed(_job(_compose(chosen, folder), resolve=True))
             swept = [override for override in chosen if len(choices[override.key]) > 1]
             if multirun:
                 name = ",".join(f"{o.key}={o.value}" for o in swept) or "0"
@@ -96,13 +96,20 @@ def configs(
     return found, multirun
 
 
+def recorded_config(tree: dict[str, Any], out: Path) -> Config:
+    """The config that a results folder records. A key that it lacks has its default."""
+    shared = {key: value for key, value in tree.items() if key != "extra"}
+    with _hydra(None):
+        return _typed({**tree.get("extra", {}), **shared, "out": str(out)})
+
+
 def config_text(
     words: Sequence[str], folder: Path | None, which: str, package: str | None, resolve: bool
 ) -> str:
     """What --cfg prints. The instance's own rates and transfers are filled in."""
     with _hydra(folder):
         composed = _compose([read_override(word).choices(False)[0] for word in words], folder)
-        network = Setting.of(_typed(composed)).problem.network
+        network = Setting.of(_typed(_job(composed, resolve=True))).problem.network
         tree = _job(composed, resolve) | figures_of(network) if which != "hydra" else {}
         if which != "job":
             tree["hydra"] = yaml.safe_load(OmegaConf.to_yaml(composed.hydra))
@@ -249,9 +256,8 @@ def _job(composed: DictConfig, resolve: bool) -> dict[str, Any]:
     return dict(tree)
 
 
-def _typed(composed: DictConfig) -> Config:
+def _typed(own: dict[str, Any]) -> Config:
     """A key that was removed with ~ has its default, but for an experiment or the GA's variant."""
-    own = _job(composed, resolve=True)
     defaults = json.loads(
         json.dumps(_default_tree("own" if flat(own).get("instance.path") else "paper"))
     )

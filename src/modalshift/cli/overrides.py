@@ -13,7 +13,7 @@ from modalshift.model import InputError, Policy
 MOST_COMBINATIONS = 1000
 #: Hydra's grammar would reject or retype many a path, so these values never reach it.
 PATH_KEYS = ("out", "instance", "runner.address", "experiments.benchmark.folder")
-PATH_LISTS = ("experiments.algorithms.files",)
+PATH_LISTS = ("experiments.algorithms.files", "experiments.comparison.files")
 #: Under these, the keys are the user's own names, in any script.
 OPEN_SECTIONS = ("modes.", "transfers.", "solver.custom.")
 _OTHER_NAMES = {

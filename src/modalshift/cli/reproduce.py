@@ -34,7 +34,7 @@ def reproduce(arguments: Namespace) -> int:
     studies, finished, parts, failed = [plan_study(c.config) for c in composed], [], [], 0
     for study, (config, swept) in zip(studies, composed, strict=True):
         say(f"Running {', '.join(study.parts)} into {study.out.resolve()}")
-        with _progress_bar() as progress:
+        with progress_bar() as progress:
             failures, forget_runs = run_study(study, progress)
         _say_failures(failures)
         failed += len(failures)
@@ -57,9 +57,14 @@ def reproduce(arguments: Namespace) -> int:
 
 def redraw(arguments: Namespace) -> int:
     """Write the tables, figures and report again from the saved CSV files."""
-    text = arguments.out if Path(arguments.out).exists() else arguments.out.removeprefix("out=")
-    _render(Path(Override("", "out", text).parsed()), ())
+    _render(results_folder(arguments.out), ())
     return DONE
+
+
+def results_folder(word: str) -> Path:
+    """The folder that holds results/, named as FOLDER or as out=FOLDER."""
+    text = word if Path(word).exists() else word.removeprefix("out=")
+    return Path(Override("", "out", text).parsed())
 
 
 def _say_failures(failures: list[str]) -> None:
@@ -86,17 +91,23 @@ def _render(out: Path, ran: Collection[str]) -> Saved:
         for row in claims[claims["applies"]].to_dict("records"):
             caveat = " (on stand-in instances)" if "stand-in" in row["rests_on"] else ""
             show(f"  {row['verdict']:<16}  {row['claim']}{caveat}")
+            if row["condition"]:
+                show(f"  {'':<16}    {row['condition']}")
         if dropped := len(claims) - claims["applies"].sum():
             show(f"  {dropped} verdict(s) dropped; the report says why.")
-    if "benchmark" in ran:
-        show(f"Benchmark: {out.resolve() / 'results/benchmark.md'}")
-    if set(ran) - {"benchmark"}:
-        show(f"Report: {out.resolve() / 'results/report.html'} (and report.md)")
+    results = out.resolve() / "results"
+    timed = [name for name in ran if name in ("benchmark", "benchmark_large")]
+    for name in timed:
+        show(f"Benchmark: {results / name}.md")
+    if len(ran) > len(timed):
+        show(f"Report: {results / 'report.html'} (and report.md)")
+        if (results / "beyond.html").exists():
+            show(f"Beyond the paper: {results / 'beyond.html'}")
     return saved
 
 
 @contextmanager
-def _progress_bar() -> Iterator[OnProgress]:
+def progress_bar() -> Iterator[OnProgress]:
     """A bar on a terminal, and a line at every tenth elsewhere."""
     columns, live = (*Progress.get_default_columns(), MofNCompleteColumn()), sys.stderr.isatty()
     with Progress(*columns, console=Console(stderr=True), disable=not live) as bar:

@@ -21,6 +21,8 @@ from modalshift.model.names import CONTROL
 from modalshift.solvers.limits import Budget, budget
 
 DONE, RUNS_FAILED, BAD_INPUT, NO_PLAN, INTERRUPTED = 0, 1, 2, 3, 130
+#: Of verify: the results came out differently.
+DIFFERS = 1
 _REPORT_EVERY_S = 2.0
 #: The notices of the running command, which its JSON and its report repeat.
 NOTICES: list[str] = []

@@ -13,15 +13,16 @@ from modalshift.io.table import Table
 from modalshift.model import Network, Problem
 from modalshift.model.index import Floats, Ints, Records
 from modalshift.model.links import link_keys
+from modalshift.model.modes import mode_kind
 
 #: Larger networks are not typed by hand.
 _MOST_CITIES = 2000
-#: Speeds in km/h that a mode with such a name can have, and that any other can.
+#: Speeds in km/h that each kind of mode can have, and that one of no known kind can.
 _SPEEDS = {
-    "road|truck|highway|lorry|公路": (20, 140),
-    "rail|train|铁路": (10, 400),
-    "water|sea|ship|barge|river|ocean|水路": (3, 80),
-    "air|plane|航空": (150, 1200),
+    "road": (20, 140),
+    "rail": (10, 400),
+    "water": (3, 80),
+    "air": (150, 1200),
     "": (1, 1200),
 }
 _MOST_KG_PER_TKM, _EARTH_KM = 5, 6371
@@ -121,9 +122,7 @@ def _implausible(network: Network) -> Iterator[tuple[tuple[str, ...], str, str]]
     links, km = network.links, network.links["distance_km"]
     for number, mode in enumerate(network.modes):
         own = links[(links["mode"] == number) & (km > 0) & (links["time_h"] > 0)]
-        low, high = next(
-            span for names, span in _SPEEDS.items() if re.search(names, mode.casefold())
-        )
+        low, high = _SPEEDS[mode_kind(mode)]
         if len(own) and not low <= (speed := np.median(own["distance_km"] / own["time_h"])) <= high:
             derived = np.median(own["derived"] & 2) > 0
             doubt = f"{mode} moves at {speed:,.3g} km/h, which is implausible"

@@ -41,35 +41,44 @@ class Section:
 
 @dataclass(frozen=True)
 class Article:
-    """``lead`` and ``aside`` share the first screen. ``figures`` is the folder of the pictures."""
+    """``lead`` and ``opening`` stand before the contents, and ``closing`` after the appendices.
+
+    ``figures`` is the folder of the pictures.
+    """
 
     title: str
     lead: Sequence[Block]
-    aside: Sequence[Block]
+    opening: Sequence[Section]
     sections: Sequence[Section]
+    closing: Section
     figures: Path
 
     @property
     def parts(self) -> list[Section]:
-        """The sections, then the appendices."""
+        """What the contents list."""
         later = [section for section in self.sections if section.appendix]
         return [
             *(section for section in self.sections if section.blocks),
             *(Section(f"Appendix {i}. {s.title}", s.appendix) for i, s in enumerate(later, 1)),
+            self.closing,
         ]
 
     def markdown(self) -> str:
         """The article, with links to its pictures in ../figures/."""
-        contents = "".join(f"- [{as_markdown(p.title)}](#{p.anchor})\n" for p in self.parts)
-        lines = [f"# {as_markdown(self.title)}", *self._markdown([*self.lead, *self.aside])]
-        lines += ["## Contents", contents]
-        for part in self.parts:
+        links = "".join(f"- [{as_markdown(p.title)}](#{p.anchor})\n" for p in self.parts)
+        lines = [f"# {as_markdown(self.title)}", *self._markdown(self.lead)]
+        for part in [*self.opening, Section("Contents", [links]), *self.parts]:
             lines += [f"## {as_markdown(part.title)}", *self._markdown(part.blocks)]
         return "\n\n".join(line.strip("\n") for line in lines) + "\n"
 
     def html(self) -> str:
         """The article, with its pictures inside it."""
-        prose = MarkdownIt("commonmark", {"html": False}).render
+        markdown = MarkdownIt("commonmark", {"html": False})
+
+        def prose(text: str) -> str:
+            page: str = markdown.render(text)
+            return re.sub(r'(<a href="\w+)\.md"', r'\1.html"', page)  # The page beside this one.
+
         return template("article.html").render(article=self, prose=prose, embedded=self._embedded)
 
     def _markdown(self, blocks: Sequence[Block]) -> Iterator[str]:

@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from modalshift.model import Evaluation, Trip
 from modalshift.model.clock import Clock
-from modalshift.plot.style import COLOURS
+from modalshift.plot.style import COLOURS, mode_series
 
 
 class Bar(NamedTuple):
@@ -32,7 +32,8 @@ class Timeline:
         ]
         self._span = (max([plan.time_h, *limits]) - self._start) * 1.03 or 1.0
         self._kinds = {
-            mode: f"m{number % len(COLOURS)}" for number, mode in enumerate(network.modes)
+            mode: f"m{series % len(COLOURS)}"
+            for mode, series in zip(network.modes, mode_series(network.modes), strict=True)
         }
         self.colours = dict(enumerate(COLOURS))
         self.legend = [(kind, mode) for mode, kind in self._kinds.items()] + [

@@ -18,7 +18,7 @@ from modalshift.model import Evaluation, InputError, Network, Problem, Result
 from modalshift.model.index import Floats
 from modalshift.model.problem import require_problem
 from modalshift.plot.layout import positions
-from modalshift.plot.style import GREY, as_label, drawing_on, legend_below, style
+from modalshift.plot.style import GREY, as_label, drawing_on, legend_below, mode_series, style
 
 _MOST_NAMED = 60
 _WIDEST, _LOST, _WHOLE_FIGURE = 7.0, (0, (0.5, 0.5)), "map"
@@ -177,6 +177,7 @@ def _draw_flows(
     tons: dict[tuple[int, int], dict[int, float]] = defaultdict(dict)
     for (low, high, mode), load in flows.items():
         tons[low, high][mode] = load
+    series = mode_series(network.modes)
     most, several = max(map(abs, flows.values())) or 1.0, sized is not None
     for pair, by_mode in tons.items():
         ends = place[list(pair)]
@@ -190,13 +191,13 @@ def _draw_flows(
             x, y = across * (edge + width / 2)
             shifted = offset_copy(axes.transData, axes.get_figure(root=True), x, y, "points")
             look = {
-                **style(mode),
+                **style(series[mode]),
                 **({"linestyle": "-" if by_mode[mode] > 0 else _LOST} if several else {}),
             }
             axes.add_line(Line2D(*ends.T, linewidth=width, transform=shifted, zorder=2, **look))
             edge += width
     for mode in sorted({mode for by_mode in tons.values() for mode in by_mode}):
-        look = {**style(mode), **({"linestyle": "-"} if several else {})}
+        look = {**style(series[mode]), **({"linestyle": "-"} if several else {})}
         axes.plot([], [], linewidth=2.6, label=as_label(network.modes[mode]), **look)
     if several:
         axes.plot(

@@ -1,6 +1,7 @@
 """One look for every figure, and saving them."""
 
 import io
+import itertools
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -15,6 +16,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 
 from modalshift.io.files import write_atomically
+from modalshift.model.modes import mode_kind
 from modalshift.plot.fonts import families_for
 
 Draw = Callable[[Figure], None]
@@ -24,6 +26,8 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 DASHES = ("-", "--", "-.", ":")
 GREY = "#777777"
+#: The series of each kind of mode, in every picture.
+_MODE_SERIES = {"water": 0, "road": 1, "rail": 2, "air": 3}
 
 _STYLE: dict[Any, Any] = {
     "font.family": "DejaVu Sans",
@@ -105,6 +109,22 @@ def style(number: int) -> dict[str, Any]:
 def marked(number: int) -> dict[str, Any]:
     """`style`, with a marker."""
     return {**style(number), "marker": MARKERS[number % len(MARKERS)], "markersize": 4.5}
+
+
+def mode_series(modes: Sequence[str]) -> list[int]:
+    """The series of each mode. The first of a known kind has that kind's, and others a free one."""
+    fixed: dict[str, int] = {}
+    for mode in modes:
+        series = _MODE_SERIES.get(mode_kind(mode))
+        if series is not None and series not in fixed.values():
+            fixed[mode] = series
+    free = (series for series in itertools.count() if series not in fixed.values())
+    return [fixed[mode] if mode in fixed else next(free) for mode in modes]
+
+
+def in_money(text: str, currency: str) -> str:
+    """The label of an axis of costs, with their currency if that is known."""
+    return f"{text} ({currency})" if currency else text
 
 
 def plain_numbers(axes: Axes, which: str = "y") -> None:

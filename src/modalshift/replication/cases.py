@@ -24,8 +24,8 @@ PLAN = [
     *("transport_cost", "transfer_cost", "investment_cost", "carbon_cost", "route"),
 ]
 EXAMPLE_NOTE = (
-    "This is no part of the replication. It uses the network that `modalshift init --flows` "
-    "writes, whose places are real and whose other figures are illustrative."
+    "The network is the one that `modalshift init --flows` writes. Its places are real, and its "
+    "other figures are illustrative, in no stated currency."
 )
 _NO_PLAN = {"infeasible": "none exists", "unknown": "none found", "failed": "run failed"}
 

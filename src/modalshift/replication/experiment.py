@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from modalshift.model import InputError
 from modalshift.pages.article import Picture, Section
-from modalshift.pages.markup import Grid
+from modalshift.pages.markup import Grid, as_markdown
 from modalshift.plot.style import Draw
 from modalshift.study.own_code import import_own
 from modalshift.study.saved import Saved
@@ -46,6 +46,15 @@ class Results:
         """Whether it ran on the paper's corridor."""
         return bool(self.config["instance"]["name"] == "paper")
 
+    @property
+    def currency(self) -> str:
+        """That of the paper's rates. A user's tables name none."""
+        return "$" if self.on_paper else ""
+
+    def money(self, amount: float, form: str = ",.0f") -> str:
+        """An amount with its currency, as Markdown."""
+        return as_markdown(f"{self.currency}{amount:{form}}")
+
     def drawn(
         self, draw: Callable[[Figure, pd.DataFrame], None], table: str, needed: str
     ) -> Draw | None:
@@ -65,8 +74,8 @@ class Experiment:
 
     ``own`` is its dataclass ``Settings``, filled from its YAML file. It may also have
     ``figures(results)``, ``grids(results)`` for .md and .tex files, ``section(results)`` and
-    ``lead(results)`` for the report, its place there as ``ORDER``, ``PAPER_ONLY``, and ``TIMED``
-    if it needs the machine to itself.
+    ``opening(results)`` for the report, its place there as ``ORDER``, ``BEYOND`` if it belongs
+    in the second report, ``PAPER_ONLY``, and ``TIMED`` if it needs the machine to itself.
     """
 
     def __init__(self, name: str) -> None:
@@ -79,6 +88,7 @@ class Experiment:
         )
         self.order: int = getattr(self.module, "ORDER", 100)
         self.paper_only: bool = getattr(self.module, "PAPER_ONLY", False)
+        self.beyond: bool = getattr(self.module, "BEYOND", False)
         self.timed: bool = getattr(self.module, "TIMED", False)
         if not (hasattr(self.module, "jobs") and hasattr(self.module, "tables")):
             raise InputError(f"the experiment {name} needs the functions jobs and tables")
@@ -100,6 +110,10 @@ class Experiment:
             return {}
         names = [t for t in results.saved.meta[self.name]["tables"] if not t.startswith("runs/")]
         return {name: [Grid.of(results[name], caption=name)] for name in names}
+
+    def opening(self, results: Results) -> Section | None:
+        """What it found, for the top of the report."""
+        return self.module.opening(results) if hasattr(self.module, "opening") else None
 
     def section(self, results: Results) -> Section | None:
         """Its part of the report; by default, its figures and tables under its docstring."""

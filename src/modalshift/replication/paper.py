@@ -42,6 +42,12 @@ def reading_label(reading: str) -> str:
     return labels.get(reading, "with capacities")
 
 
+def base_rows(table: "pd.DataFrame") -> "pd.DataFrame":
+    """The rows of a table that have the base case's window and tax."""
+    earliest_h = paper_problem().shipments[0].earliest_h
+    return table[(table["earliest_h"] == earliest_h) & (table["carbon_tax"] == PAPER_TAX)]
+
+
 def printed(name: str) -> "pd.DataFrame":
     """A printed table: table6, table7, table8 or fig12."""
     import pandas as pd

@@ -1,5 +1,6 @@
 """Plan a study, run it, and save its results."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from modalshift.io.files import require_writable
-from modalshift.model import InputError
+from modalshift.model import InputError, InputNotice
 from modalshift.replication.config import Config
 from modalshift.replication.experiment import Experiment
 from modalshift.replication.setting import Setting
@@ -51,9 +52,11 @@ def plan_study(config: Config) -> Study:
     if not experiments:
         raise InputError("no experiment is selected; name one, as in experiment=time_windows")
     if config.instance.path and (refused := [e.name for e in experiments if e.paper_only]):
-        raise InputError(
-            f"the experiment {refused[-1]} is about the paper's corridor, not your own network"
-        )
+        name = refused[-1]
+        message = f"the experiment {name} is about the paper's corridor, not your own network"
+        if "files" in config.experiments[name]:
+            message += f"; it takes corridors of your own as 'experiments.{name}.files=[PATH]'"
+        raise InputError(message)
     if any(experiment.timed for experiment in experiments):
         config = replace(config, n_jobs=1, runner=Runner("local"))
     setting, parts = Setting.of(config), {}
@@ -84,7 +87,19 @@ def run_study(study: Study, progress: OnProgress) -> tuple[list[str], Callable[[
         tables = dict(part.experiment.module.tables(study.setting, part.own, runs))
         tables[f"runs/{name}"] = runs.drop(columns=_NOT_SAVED, errors="ignore")
         save_experiment(study.out, name, study.setting.record(name), tables)
+        _notice_overruns(name, runs, config.solver.time_limit_s)
         for job in part.jobs:
             if error := outcomes.errors.get(job.key):
                 failures.setdefault(job.key, f"{name}: {job.describe()}: {error}")
     return list(failures.values()), lambda: checkpoints.discard(job.key for job in jobs)
+
+
+def _notice_overruns(experiment: str, runs: pd.DataFrame, limit_s: float) -> None:
+    if "over_limit" not in runs or "solver" not in runs:
+        return
+    for solver, count in runs.loc[runs["over_limit"].eq(True), "solver"].value_counts().items():
+        text = (
+            f"{experiment}: {count} run(s) of {solver} passed solver.time_limit_s={limit_s:g}, "
+            "and count as finding no plan"
+        )
+        warnings.warn(InputNotice(text), stacklevel=1)

@@ -1,4 +1,4 @@
-"""Write every table and figure that a results folder allows, and the report on them."""
+"""Write every table and figure that a results folder allows, and the reports on them."""
 
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -16,11 +16,16 @@ from modalshift.plot.style import save_figure
 from modalshift.replication import paper
 from modalshift.replication.audit.claims import judge
 from modalshift.replication.experiment import Experiment, Results
+from modalshift.replication.introduction import the_problem
 from modalshift.study.saved import Saved, read_saved
 
 _TITLE = (
     "[Re] A multimodal logistics service network design with time windows and environmental "
     "concerns"
+)
+_BEYOND = (
+    "These experiments are ours, and no part of [the replication](report.md). They ask further "
+    "questions of the same model."
 )
 _CITATION = (
     "A replication of Zhang, He, Li and Wang (2017), PLoS ONE 12(9): e0185001, "
@@ -46,20 +51,51 @@ def render(out: Path, ran: Collection[str] = ()) -> Saved:
     _write_tables_and_figures(out, saved, experiments, ran or saved.meta)
 
     covered = Saved(saved.tables, same)
-    views = [(e, Results(e.name, covered)) for e in experiments if e.name in same]
-    if sections := [section for e, view in views if (section := e.section(view))]:
-        leads = [e.module.lead(view) for e, view in views if hasattr(e.module, "lead")]
-        lead, aside = max(leads, key=lambda pair: len(pair[1]), default=([], []))
-        name, ours = _network(saved.meta[latest]), {e.name for e, _ in views}
-        title = f"Time windows and carbon taxes on {name}" if name else _TITLE
-        left_out = [other for other in saved.meta if other not in ours]
-        about = _about(covered, bool(name), left_out)
-        article = Article(
-            title, [*_warnings(covered), *lead], aside, [*sections, about], out / "figures"
-        )
-        write_atomically(out / "results/report.md", article.markdown())
-        write_atomically(out / "results/report.html", article.html())
+    included = [experiment for experiment in experiments if experiment.name in same]
+    left_out = [name for name in saved.meta if name not in {each.name for each in included}]
+    _write_reports(out, covered, included, left_out)
     return covered
+
+
+def _write_reports(
+    out: Path, saved: Saved, experiments: list[Experiment], left_out: list[str]
+) -> None:
+    """The report. On the paper's corridor, what goes beyond the paper has a second one."""
+    network = _network(next(iter(saved.meta.values())))
+    main: dict[str, Section] = {}
+    beyond: dict[str, Section] = {}
+    opening: list[Section] = []
+    for experiment in experiments:
+        results = Results(experiment.name, saved)
+        if section := experiment.section(results):
+            (beyond if experiment.beyond and not network else main)[experiment.name] = section
+        if found := experiment.opening(results):
+            opening = [found]  # The last has the most to say.
+    if not main and not beyond:
+        return
+
+    def write(
+        name: str, title: str, lead: str, top: list[Section], parts: dict[str, Section]
+    ) -> None:
+        own = Saved(saved.tables, {each: saved.meta[each] for each in parts})
+        closing = _about(own, bool(network), left_out)
+        blocks: list[Block] = [*filter(None, [lead]), *_warnings(own)]
+        article = Article(title, blocks, top, list(parts.values()), closing, out / "figures")
+        write_atomically(out / f"results/{name}.md", article.markdown())
+        write_atomically(out / f"results/{name}.html", article.html())
+
+    if network:
+        write("report", f"Time windows and carbon taxes on {network}", "", opening, main)
+    else:
+        lead = _CITATION
+        if beyond:
+            lead += " Our further experiments have [a report of their own](beyond.md)."
+        write("report", _TITLE, lead, [the_problem(), *opening], main)
+    if beyond:
+        write("beyond", "Beyond the paper", _BEYOND, [], beyond)
+    else:
+        for suffix in ("md", "html"):  # They would show a run on another network.
+            (out / f"results/beyond.{suffix}").unlink(missing_ok=True)
 
 
 def _experiments(saved: Saved) -> Iterator[Experiment]:
@@ -126,7 +162,7 @@ def _warnings(saved: Saved) -> list[Block]:
 
 
 def _about(saved: Saved, is_own: bool, left_out: list[str]) -> Section:
-    blocks: list[Block] = [] if is_own else [_CITATION]
+    blocks: list[Block] = []
     if len(changes := _changes(saved)):
         if not is_own:
             stated = changes["setting"].str.startswith(paper.STATED_KEYS)
@@ -156,7 +192,8 @@ def _about(saved: Saved, is_own: bool, left_out: list[str]) -> Section:
     )
     blocks.append(
         "Beside this file, `meta/` holds each experiment's resolved config, and `runs/` a row for "
-        "every run. `modalshift redraw` writes this page again from them, without solving."
+        "every run. `modalshift redraw` writes this page again from them, without solving. "
+        "`modalshift verify` runs them again, and compares."
     )
     return Section("About this run", blocks)
 

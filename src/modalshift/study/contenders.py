@@ -14,12 +14,18 @@ from modalshift.model.errors import require_choice, require_figure
 from modalshift.solvers import PROVING, SOLVERS, GaParameters, MilpParameters
 from modalshift.solvers.corridor import is_corridor
 from modalshift.study.own_code import OwnAlgorithm
-from modalshift.study.runner.job import Job, Row
+from modalshift.study.runner.job import Job, Row, case_name
 from modalshift.study.runner.work import solve_once
 from modalshift.study.statistics import HIT, gap_pct
 
 GAS = ("ga", "ga_variant")
 _LABELS = {"highs": "HiGHS", "cplex": "CPLEX", "ga_variant": "GA variant"}
+_IN_PROSE = {
+    "exact": "our exact solver",
+    "heuristic": "the heuristic",
+    "ga": "the GA",
+    "ga_variant": "the GA variant",
+}
 _MILPS = {
     f"{backend}_{form}": MilpParameters(form, backend)
     for backend in ("highs", "cplex")
@@ -43,11 +49,21 @@ class Contender(NamedTuple):
         )
         return any_problem or is_corridor(problem)
 
-    def jobs(self, problem: Problem, labels: Row, repeats: int, seed: int) -> list[Job]:
-        """Its runs on one problem; none if it does not support that."""
+    def jobs(
+        self, problem: Problem, labels: Row, repeats: int, seed: int, case: str = ""
+    ) -> list[Job]:
+        """Its runs on one problem; none if it does not support that.
+
+        The seeds follow from the name of the ``case``, or else from the labels. Every contender
+        gets the same ones.
+        """
+        if not self.takes(problem):
+            return []
         named = {**labels, "solver": self.name}
         jobs = [Job(solve_once, problem, self.options, named, repeat) for repeat in range(repeats)]
-        return [job.seeded(seed) if self.seeded else job for job in jobs] * self.takes(problem)
+        if not self.seeded:
+            return jobs
+        return [job.seeded(seed, case or case_name(labels)) for job in jobs]
 
     def with_ga(self, **changes: Any) -> "Contender":
         """The same GA with other settings."""
@@ -106,7 +122,8 @@ class Solvers:
                 options = {"solver": key, **limit, **({key: own} if own else {})}
                 found.append(Contender(name, options, solver.seeded, solver.proves))
         for name, config in self.custom.items():
-            found.append(Contender(name, {"solver": OwnAlgorithm.of(name, config)}, seeded=True))
+            options = {"solver": OwnAlgorithm.of(name, config), **limit}
+            found.append(Contender(name, options, seeded=True))
         return {contender.name: contender for contender in found}
 
 
@@ -115,6 +132,14 @@ def label(name: str) -> str:
     if milp := _MILPS.get(name):
         return f"{_LABELS[milp.backend]}, {milp.formulation} model"
     return SOLVERS[name].label if name in SOLVERS else _LABELS.get(name, name)
+
+
+def in_prose(name: str) -> str:
+    """A contender as a sentence names it."""
+    if milp := _MILPS.get(name):
+        model = "paper's" if milp.formulation == "paper" else milp.formulation
+        return f"{_LABELS[milp.backend]} on the {model} model"
+    return _IN_PROSE.get(name, label(name))
 
 
 def proves(name: str) -> bool:
@@ -130,6 +155,15 @@ def is_seeded(name: str) -> bool:
 def with_columns(runs: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
     """Add, as blanks, those of these columns that no run has filled."""
     return runs.reindex(columns=list(dict.fromkeys([*runs.columns, *names])))
+
+
+def timings(repeats: pd.DataFrame) -> Row:
+    """The median times of one run, and for an own algorithm the runs that passed the limit."""
+    repeats = with_columns(repeats, ["cpu_s", "wall_s", "over_limit"])
+    cells: Row = {"cpu_s": repeats["cpu_s"].median(), "wall_s": repeats["wall_s"].median()}
+    if repeats["over_limit"].notna().any():
+        cells["over_limit"] = int(repeats["over_limit"].eq(True).sum())
+    return cells
 
 
 def summary(repeats: pd.DataFrame, optimum: float) -> Row:

@@ -5,7 +5,7 @@ import importlib
 import inspect
 import sys
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -19,6 +19,8 @@ from modalshift.solvers.dispatch import Algorithm
 
 #: For each (folder, module): the source file and digest of every module of the user's it loaded.
 _LOADED: dict[tuple[str, str], dict[str, tuple[Path, str]]] = {}
+#: The annotations of an argument that takes no text.
+_NUMBERS = (int, float, "int", "float")
 
 
 @dataclass(frozen=True)
@@ -41,11 +43,9 @@ class OwnAlgorithm:
         import_own(module, folder)
         own = cls(target, tuple(sorted(settings.items())), folder, source_digest(module, folder))
         try:
-            inspect.signature(own.function()).bind(None, None)
-        except (TypeError, ValueError) as error:
-            raise InputError(
-                f"{place}: {target} must take (problem, rng, **settings): {error}"
-            ) from None
+            _check_call(own._found(), settings)
+        except TypeError as error:
+            raise InputError(f"{place}: {target}: {error}") from None
         return own
 
     def __str__(self) -> str:
@@ -53,12 +53,39 @@ class OwnAlgorithm:
 
     def function(self) -> Algorithm:
         """The function, with its settings filled in."""
+        return partial(self._found(), **dict(self.settings))
+
+    def _found(self) -> Callable[..., Any]:
         path, _, name = self.target.rpartition(".")
         module = import_own(path, self.folder)
-        if not callable(found := getattr(module, name, None)):
+        found: Callable[..., Any] | None = getattr(module, name, None)
+        if not callable(found):
             functions = [key for key, value in vars(module).items() if inspect.isfunction(value)]
             raise InputError(f"{path}: {unknown('function', name, functions)}")
-        return partial(found, **dict(self.settings))
+        return found
+
+
+def _check_call(function: Callable[..., Any], settings: Mapping[str, Any]) -> None:
+    """Raise a TypeError that names the argument, if the function cannot take these settings."""
+    try:
+        signature = inspect.signature(function)
+    except ValueError:  # A compiled function need not say what it takes.
+        return
+    try:
+        filled = signature.bind_partial(None, None).arguments
+    except TypeError:
+        raise TypeError("it must take (problem, rng, **settings)") from None
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in signature.parameters.values())
+    free = {name: each for name, each in signature.parameters.items() if name not in filled}
+    for name, value in settings.items():
+        if name in free:
+            if free[name].annotation in _NUMBERS and isinstance(value, str):
+                raise TypeError(f"the argument '{name}' takes a number, not '{value}'")
+        elif not free:
+            raise TypeError(f"unknown argument '{name}'; it takes no settings")
+        elif not takes_any:
+            raise TypeError(unknown("argument", name, free))
+    signature.bind(None, None, **settings)
 
 
 def import_own(name: str, folder: str) -> ModuleType:
@@ -70,9 +97,7 @@ def import_own(name: str, folder: str) -> ModuleType:
         and all(_digest(p) == d for p, d in known.values())
     ):
         return sys.modules[name]
-    for stale in {module for modules in _LOADED.values() for module in modules}:
-        sys.modules.pop(stale, None)
-    _LOADED.clear()
+    forget_own_modules()
     before = set(sys.modules)
     try:
         with _on_path(folder):
@@ -92,6 +117,13 @@ def import_own(name: str, folder: str) -> ModuleType:
     files[name] = Path(module.__file__) if module.__file__ else None
     _LOADED[folder, name] = {n: (path, _digest(path)) for n, path in files.items() if path}
     return module
+
+
+def forget_own_modules() -> None:
+    """Make `import_own` run the user's modules afresh."""
+    for stale in {module for modules in _LOADED.values() for module in modules}:
+        sys.modules.pop(stale, None)
+    _LOADED.clear()
 
 
 def source_digest(name: str, folder: str) -> str:

@@ -17,6 +17,7 @@ from modalshift.study.typed_config import flat
 
 FORMAT_VERSION = 1
 _TEXT_ENDINGS = ("modes", "investments", "route", "terminal", "case", "solver")
+_IN_EVERY_RECORD = {"config", "differs_from_paper", "versions", "code_digest", "machine"}
 #: These change no result, or belong to one experiment.
 _NOT_SHARED = ("n_jobs", "runner", "experiments")
 
@@ -71,6 +72,8 @@ def read_saved(out: Path) -> Saved:
             record = saved.meta[path.stem] = json.loads(path.read_text(encoding="utf-8"))
             if record["format_version"] > FORMAT_VERSION:
                 raise InputError(f"{path} was written by a newer modalshift; upgrade to read it")
+            if not record.keys() >= _IN_EVERY_RECORD:
+                raise KeyError(path)
             for name, header in record["tables"].items():
                 path = out / "results" / f"{name}.csv"
                 saved.tables[name] = read_table(path)

@@ -26,7 +26,10 @@ _SOURCES = {
 
 @dataclass(frozen=True)
 class Claim:
-    """``decide`` reads ``tables``. The test applies only where ``settings`` are the paper's."""
+    """``decide`` reads ``tables``. The test applies only where ``settings`` are the paper's.
+
+    ``condition`` words a condition of the verdict for which those tables are not enough.
+    """
 
     id: str
     text: str
@@ -34,6 +37,7 @@ class Claim:
     decide: Callable[[Mapping[str, pd.DataFrame]], Verdict]
     tables: tuple[str, ...]
     settings: tuple[str, ...]
+    condition: Callable[[Saved], str] | None = None
 
 
 WINDOW_CLAIMS = (
@@ -67,8 +71,8 @@ WINDOW_CLAIMS = (
     Claim(
         "conclusion_4",
         "Later windows allow greener plans and larger savings of CO2",
-        "Holds if, at every step to a later window, CO2 falls and the most that a tax saves rises; "
-        "partly if one of the two does.",
+        "Holds if, at every step to a later window, CO2 falls and the largest saving rises, both "
+        "from the paper's untaxed plan and from the untaxed optimum; partly if one of these does.",
         window_claims.later_windows_are_greener,
         ("table6", "fig12"),
         _WINDOWS,
@@ -99,12 +103,13 @@ GA_CLAIM = Claim(
     solver_claims.ga_beats_heuristic,
     ("comparison_instances",),
     (*_SIZES, "repeats", "solver.ga", "experiments.comparison.legs"),
+    solver_claims.population_condition,
 )
 EXACT_CLAIM = Claim(
     "exact_fails",
     f"The exact method fails from {solver_claims.FAILS_FROM_LEGS} legs",
     "Holds if a MILP solver proves the paper's own formulation on no instance of that size "
-    "within the time limit; partly if on some.",
+    "within the time limit; partly if on some; not reproduced if on all.",
     solver_claims.exact_method_fails,
     ("runs/algorithms",),
     (*_SIZES, "experiments.algorithms.legs"),
@@ -116,17 +121,36 @@ def judge(saved: Saved) -> pd.DataFrame:
     """A row for each claim."""
     rows = []
     for claim in CLAIMS:
-        obstacle, basis = _obstacle(claim, saved), "the paper's corridor"
+        obstacle = _obstacle(claim, saved)
         verdict = Verdict(UNTESTED, obstacle) if obstacle else claim.decide(saved.tables)
-        if claim not in WINDOW_CLAIMS:
-            basis, own = "stand-in instances", saved.tables.get(claim.tables[0])
-            if own is not None and STAND_IN not in set(own["source"]):
-                basis = "the instances given"
-            elif own is not None:
-                basis += f" ({own['instance'].nunique()} in experiment={_SOURCES[claim.tables[0]]})"
-        rows.append((claim.id, claim.text, *verdict, claim.test, basis, not obstacle))
-    columns = ["id", "claim", "verdict", "evidence", "test", "rests_on", "applies"]
-    return pd.DataFrame(rows, columns=columns)
+        if claim.condition and verdict.verdict != UNTESTED:
+            verdict = verdict._replace(condition=claim.condition(saved))
+        rows.append(
+            {
+                "id": claim.id,
+                "claim": claim.text,
+                "verdict": verdict.verdict,
+                "evidence": verdict.evidence,
+                "test": claim.test,
+                "rests_on": _basis(claim, saved),
+                "applies": not obstacle,
+                "condition": verdict.condition,
+                "timing": verdict.timing,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _basis(claim: Claim, saved: Saved) -> str:
+    if claim in WINDOW_CLAIMS:
+        return "the paper's corridor"
+    table = saved.tables.get(claim.tables[0])
+    if table is None:
+        return "stand-in instances"
+    if STAND_IN not in set(table["source"]):
+        return "the instances given"
+    experiment = _SOURCES[claim.tables[0]]
+    return f"stand-in instances ({table['instance'].nunique()} in experiment={experiment})"
 
 
 def _obstacle(claim: Claim, saved: Saved) -> str:

@@ -1,6 +1,7 @@
 """Six findings about the printed results, each put into words from computed figures."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -29,23 +30,19 @@ def derive(
     return pd.DataFrame(rows, columns=["number", "topic", "finding"])
 
 
-def _base(table: pd.DataFrame) -> pd.DataFrame:
-    earliest = paper.paper_problem().shipments[0].earliest_h
-    return table[(table["earliest_h"] == earliest) & (table["carbon_tax"] == paper.PAPER_TAX)]
-
-
 def _arithmetic(audit: pd.DataFrame) -> str:
     matched = audit["cost_matches"].sum() + audit["co2_matches"].sum()
     text = (
-        f"The {len(audit)} plans of Table 6 re-cost to the printed cost and CO2, within "
-        f"{ROUNDING}, in {matched} of {2 * len(audit)} cells. "
+        f"Table 6 prints a cost and a CO2 figure for each of {len(audit)} plans. Pricing the plans "
+        f"gives {matched} of these {2 * len(audit)} figures, within {ROUNDING}. "
     )
     for _, row in audit[~audit["cost_matches"]].iterrows():
         text += (
-            f"{window(row)} {'with' if row['carbon_tax'] else 'without'} tax is printed as "
+            f"The plan for {window(row)} {'with' if row['carbon_tax'] else 'without'} tax is "
+            "printed as "
             f"{row['printed_cost']:,.0f} and costs {row['recomputed_cost']:,.0f}. "
         )
-    again, base = audit["table7_matches"].dropna(), _base(audit).iloc[0]
+    again, base = audit["table7_matches"].dropna(), paper.base_rows(audit).iloc[0]
     return text + (
         f"{again.sum()} of Table 7's {len(again)} rows match too. The base plan costs "
         f"{base['recomputed_cost']:,.2f} (Table 8 prints "
@@ -76,10 +73,10 @@ def _optimality(pairs: pd.DataFrame) -> str:
 
 
 def _optima(audit: pd.DataFrame, table6: pd.DataFrame) -> str:
-    printed, parts, ties = _base(audit).iloc[0]["printed_cost"], [], 0
-    for _, row in _base(table6).iterrows():
+    printed, parts, ties = paper.base_rows(audit).iloc[0]["printed_cost"], [], 0
+    for _, row in paper.base_rows(table6).iterrows():
         parts.append(
-            f"{row['modes']} at {row['total_cost']:,.2f} under the reading {row['reading']} "
+            f"{row['modes']} at {row['total_cost']:,.2f} {paper.reading_label(row['reading'])} "
             f"({1 - row['total_cost'] / printed:.0%} below the printed cost)"
         )
     solved = table6[table6["status"] == "optimal"]
@@ -93,7 +90,7 @@ def _optima(audit: pd.DataFrame, table6: pd.DataFrame) -> str:
         agreed += abs(min(costs) - row["total_cost"]) < 1e-6
         ties += sum(cost < min(costs) + 1e-6 for cost in costs) > 1
     on_the_dot = solved[(solved["time_h"] - solved["latest_h"]).abs() < 1e-6]
-    exact = dict.fromkeys(f"{window(row)} {row['reading']}" for _, row in on_the_dot.iterrows())
+    exact = dict.fromkeys(_case_text(row) for _, row in on_the_dot.iterrows())
     return (
         f"The base case's optimum is {listing(parts)}. Enumerating all {len(every_plan()):,} mode "
         f"sequences confirms {agreed} of the {len(solved)} optima, and {ties} of them are ties. "
@@ -103,7 +100,7 @@ def _optima(audit: pd.DataFrame, table6: pd.DataFrame) -> str:
 
 def _tax(table6: pd.DataFrame, fig11: pd.DataFrame, fig12: pd.DataFrame) -> str:
     changed = [
-        f"{window(case.iloc[0])} {case.iloc[0]['reading']}"
+        _case_text(case.iloc[0])
         for _, case in table6.groupby(["reading", "earliest_h"], sort=False)
         if case["modes"].nunique() > 1
     ]
@@ -113,16 +110,18 @@ def _tax(table6: pd.DataFrame, fig11: pd.DataFrame, fig12: pd.DataFrame) -> str:
         for _, rows in breaks.groupby("earliest_h")
     )
     savings = fig12.query("reading == 'uncapacitated'")
-    quoted = listing(
-        "none" if pd.isna(saving) else f"{saving:.2f}" for saving in savings["printed_saving_pct"]
-    )
+    from_optimum = listing(f"{saving:.2f}" for saving in savings["saving_pct"])
+    from_printed = listing(f"{saving:.2f}" for saving in savings["saving_from_printed_pct"])
     return (
-        f"Cases in which a tax of {paper.PAPER_TAX} per kg changes the optimum: "
-        f"{listing(changed)}. "
-        f"Uncapacitated, the plan changes at these taxes: {taxes}. By window, the largest savings "
-        f"of CO2 are {listing(f'{saving:.2f}' for saving in savings['saving_pct'])}%, where the "
-        f"paper quotes {quoted}%."
+        f"A tax of {paper.PAPER_TAX} per kg changes the optimum in {listing(changed)}. Without "
+        f"capacities, the plan changes at these taxes: {taxes}. By window, the largest savings of "
+        f"CO2 are {from_optimum}% from the untaxed optimum, and {from_printed}% from the paper's "
+        "untaxed plans."
     )
+
+
+def _case_text(row: "pd.Series[Any]") -> str:
+    return f"{window(row)} {paper.reading_label(row['reading'])}"
 
 
 def _savings(traces: pd.DataFrame) -> str:

@@ -8,6 +8,8 @@ import pandas as pd
 from modalshift.model import Problem, evaluate
 from modalshift.replication import corridors, paper
 from modalshift.replication.audit.claims import GA_CLAIM, WINDOW_CLAIMS
+from modalshift.replication.audit.solver_claims import wins_and_losses
+from modalshift.replication.audit.verdict import UNTESTED
 from modalshift.replication.cases import case_jobs, case_table, windowed
 from modalshift.replication.config import Config
 from modalshift.replication.experiments import tax_sweep
@@ -49,7 +51,10 @@ def window_results(config: Config) -> dict[str, pd.DataFrame]:
 def window_verdicts(config: Config) -> pd.DataFrame:
     """The verdict on each claim about windows and taxes, at the configured investment."""
     tables = window_results(config)
-    rows = [("investment", config.investment, c.id, *c.decide(tables)) for c in WINDOW_CLAIMS]
+    rows = []
+    for claim in WINDOW_CLAIMS:
+        verdict = claim.decide(tables)
+        rows.append(("investment", config.investment, claim.id, verdict.verdict, verdict.evidence))
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
@@ -78,10 +83,13 @@ def retrial_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
     for name in ("population", "penalty"):
         for value, own in runs[runs["retrial"] == name].groupby(name, sort=False):
             each = corridors.by_instance(pd.concat([own, rivals]), corridors.optima(rivals))
-            rows.append(
-                (name, value, GA_CLAIM.id, *GA_CLAIM.decide({"comparison_instances": each}))
-            )
-    return pd.DataFrame(rows, columns=_COLUMNS)
+            verdict = GA_CLAIM.decide({"comparison_instances": each})
+            row = {"setting": name, "value": value, "id": GA_CLAIM.id, **verdict._asdict()}
+            if verdict.verdict != UNTESTED:
+                test = wins_and_losses(each)
+                row |= {"wins": test["wins"], "losses": test["losses"]}
+            rows.append(row)
+    return pd.DataFrame(rows, columns=[*_COLUMNS, "wins", "losses", "timing"])
 
 
 def _vary_transfers(setting: Setting) -> pd.DataFrame:

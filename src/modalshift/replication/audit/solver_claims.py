@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,12 +10,13 @@ import pandas as pd
 from modalshift.replication.audit.verdict import (
     FAILS,
     HOLDS,
+    NOT_REPRODUCED,
     PARTLY,
     UNTESTED,
     Verdict,
-    by_all,
     count,
 )
+from modalshift.study.saved import Saved
 from modalshift.study.statistics import HIT, SIGNIFICANCE, holm, interval, paired_tests, resampled
 
 FAILS_FROM_LEGS = 25
@@ -60,24 +62,49 @@ def ga_beats_heuristic(tables: Mapping[str, pd.DataFrame]) -> Verdict:
     each = tables["comparison_instances"]
     if not set(_PAIR) <= set(each["solver"]):
         return Verdict(UNTESTED, "The comparison did not run both the GA and the heuristic.")
-    gaps, cpu = (
-        each.pivot(index=["legs", "instance"], columns="solver", values=figure)[_PAIR]
-        for figure in ("gap_pct", "cpu_s")
-    )
-    whole = paired_tests(gaps).iloc[0]
+    gaps = _by_solver(each, "gap_pct")
+    cpu = _by_solver(each, "cpu_s")
+    whole = wins_and_losses(each)
     sizes = pd.concat(paired_tests(own) for _, own in gaps.groupby("legs"))
     winners = set(sizes["better"][holm(sizes["p_value"].to_numpy(float)) < SIGNIFICANCE])
     slower = cpu["ga"] > cpu["heuristic"]
     verdict = PARTLY if "ga" in {whole["better"], *winners} else FAILS
     if whole["better"] == "ga" and "heuristic" not in winners and slower.mean() > 0.5:
         verdict = HOLDS
-    return Verdict(
-        verdict,
+    evidence = (
         f"The GA's best run is cheaper on {whole['wins']} of {len(gaps)} instances and dearer on "
-        f"{whole['losses']} (p = {whole['p_value']:.1g}). Its gap to the optimum differs by "
-        f"{whole['difference_pct']:+.1f} points on average (95% interval {whole['low_pct']:+.1f} "
-        f"to {whole['high_pct']:+.1f}). It is slower on {count(slower)}.",
+        f"{whole['losses']} (p = {whole['p_value']:.1g}). Its gap to the optimum differs from the "
+        f"heuristic's by {whole['difference_pct']:+.1f} points on average (95% interval "
+        f"{whole['low_pct']:+.1f} to {whole['high_pct']:+.1f})."
     )
+    return Verdict(verdict, evidence, timing=f"It is slower on {count(slower)}.")
+
+
+def wins_and_losses(each: pd.DataFrame) -> "pd.Series[Any]":
+    """The paired test of the GA against the heuristic, over all instances."""
+    return paired_tests(_by_solver(each, "gap_pct")).iloc[0]
+
+
+def population_condition(saved: Saved) -> str:
+    """The population at which the GA was judged, and how it does at the smallest one tried."""
+    population = saved.meta["comparison"]["config"]["solver"]["ga"]["population"]
+    whole = wins_and_losses(saved.tables["comparison_instances"])
+    sentences = [f"At a population of {population:,} {_score(whole)}."]
+    retrials = saved.tables["comparison_sensitivity"].query("setting == 'population'")
+    if len(retrials):
+        least = retrials.sort_values("value").iloc[0]
+        # The second release saved the verdict without its counts.
+        outcome = _score(least) if "wins" in least else f"the claim {least['verdict']}"
+        sentences.append(f"At {least['value']:,.0f} {outcome}.")
+    return " ".join([*sentences, "The paper gives no population."])
+
+
+def _score(test: "pd.Series[Any]") -> str:
+    return f"it wins on {test['wins']} instances and loses on {test['losses']}"
+
+
+def _by_solver(each: pd.DataFrame, figure: str) -> pd.DataFrame:
+    return each.pivot(index=["legs", "instance"], columns="solver", values=figure)[_PAIR]
 
 
 def exact_method_fails(tables: Mapping[str, pd.DataFrame]) -> Verdict:
@@ -89,10 +116,15 @@ def exact_method_fails(tables: Mapping[str, pd.DataFrame]) -> Verdict:
         return Verdict(UNTESTED, f"No instance has {FAILS_FROM_LEGS} legs or more.")
     proofs = runs[runs["status"].isin(["optimal", "infeasible"])]
     proven = [instance in set(proofs["instance"]) for instance in runs["instance"].unique()]
-    evidence = f"The paper's formulation is solved to a proof on {count(proven)} such instances"
-    if len(proofs):
-        evidence += f", in at most {proofs['cpu_s'].max():.1f} s"
-    return Verdict(by_all(not each for each in proven), f"{evidence}.")
+    evidence = f"A MILP solver proves the paper's own model on {count(proven)} such instances."
+    if not any(proven):
+        return Verdict(HOLDS, evidence)
+    return Verdict(
+        NOT_REPRODUCED if all(proven) else PARTLY,
+        evidence,
+        condition="Our solver and machine are newer, so this does not refute the paper.",
+        timing=f"It takes at most {proofs['cpu_s'].max():.1f} s.",
+    )
 
 
 def _above_pct(cost: float, rival: float) -> float:

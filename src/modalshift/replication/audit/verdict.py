@@ -1,16 +1,27 @@
-"""The four verdicts, and the rules that turn counts into them."""
+"""The verdicts, and the rules that turn counts into them."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
-HOLDS, PARTLY, FAILS, UNTESTED = "holds", "partly holds", "does not hold", "cannot be tested"
+HOLDS = "holds"
+PARTLY = "partly holds"
+FAILS = "does not hold"
+#: Our result differs, but under conditions that cannot refute the paper's.
+NOT_REPRODUCED = "not reproduced"
+UNTESTED = "cannot be tested"
 
 
 class Verdict(NamedTuple):
-    """A verdict, and the numbers behind it in a sentence."""
+    """A verdict, and the numbers behind it in plain sentences.
+
+    ``condition`` is shown wherever the verdict is. ``timing`` is the part of the evidence that
+    differs from run to run.
+    """
 
     verdict: str
     evidence: str
+    condition: str = ""
+    timing: str = ""
 
 
 def by_all(passed: Iterable[bool]) -> str:

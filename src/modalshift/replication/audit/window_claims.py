@@ -6,6 +6,7 @@ import pandas as pd
 
 from modalshift.pages.columns import listing
 from modalshift.replication.audit.verdict import FAILS, PARTLY, Verdict, by_all, by_most, count
+from modalshift.replication.savings import both_savings
 
 Tables = Mapping[str, pd.DataFrame]
 _CLOSE = 1e-6
@@ -24,8 +25,8 @@ def transfers_shape_the_design(tables: Tables) -> Verdict:
     moved = cases["displaced_if_free"] | cases["displaced_if_doubled"]
     return Verdict(
         by_most(moved),
-        f"{count(moved)} optima are displaced: {cases['displaced_if_free'].sum()} by free "
-        f"transfers and {cases['displaced_if_doubled'].sum()} by doubled ones.",
+        f"Making transfers free changes the best plan in {count(cases['displaced_if_free'])} "
+        f"cases, and doubling them changes it in {cases['displaced_if_doubled'].sum()}.",
     )
 
 
@@ -37,7 +38,7 @@ def tax_changes_the_design(tables: Tables) -> Verdict:
     verdict = by_most(cut)
     return Verdict(
         PARTLY if verdict == FAILS and ever.any() else verdict,
-        f"The paper's tax cuts CO2 in {count(cut)} cases; some tax does in {count(ever)}.",
+        f"The paper's tax cuts CO2 in {count(cut)} cases. A high enough tax does in {ever.sum()}.",
     )
 
 
@@ -45,12 +46,32 @@ def later_windows_are_greener(tables: Tables) -> Verdict:
     """Conclusion 4."""
     now, later = _neighbours(_taxed(tables))
     greener = later["co2_kg"] < now["co2_kg"] - _CLOSE
-    now, later = _neighbours(_optimal(tables["fig12"]))
-    saves_more = later["saving_pct"] > now["saving_pct"] + _CLOSE
-    return Verdict(
-        by_all(bool(part.all()) for part in (greener, saves_more) if len(part)),
-        f"CO2 falls in {count(greener)} steps; the saving from a tax rises in {count(saves_more)}.",
-    )
+    savings = both_savings(_optimal(tables["fig12"]))
+    from_optimum = _rises(savings, "saving_pct")
+    from_printed = _rises(savings, "saving_from_printed_pct")
+    evidence = f"CO2 falls in {count(greener)} steps. "
+    condition = ""
+    if len(from_printed):
+        evidence += (
+            "Measured from the paper's untaxed plans, the largest saving rises in "
+            f"{count(from_printed)} steps. "
+        )
+        condition = (
+            f"The savings rise {_how_often(from_printed)} from the paper's own baseline, and "
+            f"{_how_often(from_optimum)} from the true optimum."
+        )
+    evidence += f"Measured from the true optimum, it rises in {count(from_optimum)} steps."
+    checks = [bool(part.all()) for part in (greener, from_printed, from_optimum) if len(part)]
+    return Verdict(by_all(checks), evidence, condition)
+
+
+def _rises(savings: pd.DataFrame, column: str) -> "pd.Series[bool]":
+    now, later = _neighbours(savings.dropna(subset=column))
+    return later[column] > now[column] + _CLOSE
+
+
+def _how_often(steps: "pd.Series[bool]") -> str:
+    return "at every step" if steps.all() else f"at {count(steps)} steps"
 
 
 def cost_and_co2_fall(tables: Tables) -> Verdict:
@@ -69,8 +90,8 @@ def co2_falls_to_a_plateau(tables: Tables) -> Verdict:
     evidence = f"CO2 falls in {count(falls)} cases, and is flat at every tax in the others."
     if falls.any():
         taxes = sorted(cases.loc[falls, "plateau_tax"])
-        span = listing(dict.fromkeys(f"{tax:.2f}" for tax in (taxes[0], taxes[-1])))
-        evidence += f" The plateaus begin between {span} per kg."
+        span = listing(dict.fromkeys(f"${tax:.2f}" for tax in (taxes[0], taxes[-1])))
+        evidence += f" It stops falling at taxes between {span} per kg."
     return Verdict(by_all(falls), evidence)
 
 

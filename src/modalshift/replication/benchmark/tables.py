@@ -1,17 +1,55 @@
 """The benchmark's results as tables and a figure."""
 
+import math
+
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from modalshift.pages.columns import significant
 from modalshift.pages.markup import Grid
-from modalshift.plot.style import GREY, legend_below, marked, plain_numbers
+from modalshift.plot.solvers import solver_looks
+from modalshift.plot.style import GREY, legend_below, plain_numbers
 from modalshift.replication.benchmark.processes import TARGET_GAP
-from modalshift.study.contenders import label
+from modalshift.study.contenders import label, with_columns
+from modalshift.study.runner.job import Row
 
 PEERS = ("highs", "cplex", "cspy")
 #: The groups that time a whole process, rather than a solver.
 PROCESS_GROUPS = ("command line", "loading")
+
+
+def summarise(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each size or network. A peer that was stopped counts with the time it had used."""
+    optional = ["size", "exact_s", "agrees", "peak_mb", "gap_pct", "near_s", "terminals"]
+    rows = []
+    for (group, case), same in with_columns(runs, optional).groupby(["group", "case"], sort=False):
+        row: Row = {
+            "group": group,
+            "case": case,
+            "size": same["size"].iloc[0],
+            "runs": len(same),
+            "proven": same["status"].isin(["optimal", "infeasible"]).sum(),
+            "disagreements": same["agrees"].eq(False).sum(),
+            "median_s": same["exact_s"].median(),
+            "slowest_s": same["exact_s"].max(),
+            "peak_mb": same["peak_mb"].max(),
+            "largest_gap_pct": same["gap_pct"].max(),
+            "near_s": same["near_s"].max() if same["near_s"].notna().all() else math.nan,
+            "terminals": same["terminals"].median(),
+        }
+        if group == "queries" and "dijkstra_s" in same:
+            row["dijkstra_runs"] = same["exact_s"].sum() / same["dijkstra_s"].sum()
+            row |= {name: same[name].iloc[0] for name in ("setup_s", "kept_mb")}
+        for peer in PEERS:
+            if f"{peer}_s" in same and same[f"{peer}_s"].notna().all():
+                ratio = same[f"{peer}_s"] / same["exact_s"]
+                row[f"{peer}_s"] = same[f"{peer}_s"].median()
+                row[f"{peer}_stopped"] = same[f"{peer}_proven"].eq(False).sum()
+                row[f"{peer}_speedup"] = float(np.exp(np.log(ratio.astype(float)).mean()))
+                row[f"{peer}_least_speedup"] = ratio.min()
+        rows.append(row)
+    return pd.DataFrame(rows)
 
 
 def benchmark_grids(benchmark: pd.DataFrame) -> list[Grid]:
@@ -81,15 +119,18 @@ def _speedup(row: "pd.Series[float]", peer: str) -> str:
     return f"{mean} ({least}){stopped}" if row["runs"] > 1 else mean + stopped
 
 
-def draw_benchmark(figure: Figure, benchmark: pd.DataFrame) -> None:
+def draw_benchmark(figure: Figure, runs: pd.DataFrame) -> None:
     """The median time of each solver on each case. A hollow marker means that runs were stopped."""
+    benchmark = summarise(runs)
     frame = benchmark[~benchmark["group"].isin(PROCESS_GROUPS)].reset_index()
     frame = frame.assign(exact_s=frame["median_s"], exact_stopped=frame["runs"] - frame["proven"])
     axes = figure.subplots()
     figure.set_size_inches(7.2, 1.2 + 0.2 * len(frame))
-    for number, name in enumerate(("exact", *PEERS)):
+    looks = solver_looks(map(label, ("exact", *PEERS)))
+    for name in ("exact", *PEERS):
         if f"{name}_s" in frame:
-            look, stopped = marked(number) | {"linestyle": "none"}, frame[f"{name}_stopped"] > 0
+            look = looks[label(name)] | {"linestyle": "none"}
+            stopped = frame[f"{name}_stopped"] > 0
             seconds = frame[f"{name}_s"]
             axes.plot(seconds.mask(stopped), frame.index, label=label(name), **look)
             axes.plot(seconds.where(stopped), frame.index, markerfacecolor="white", **look)

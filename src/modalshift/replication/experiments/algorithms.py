@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from modalshift.io import load
 from modalshift.model.errors import require_choice, require_within
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.columns import listing, with_windows
@@ -16,10 +15,19 @@ from modalshift.plot.solvers import draw_convergence, draw_gaps_and_times
 from modalshift.replication import corridors, paper
 from modalshift.replication.audit.solver_claims import ga_against_heuristic
 from modalshift.replication.config import MOST_REPEATS
-from modalshift.replication.corridors import INSTANCE, STAND_IN
+from modalshift.replication.corridors import INSTANCE, STAND_IN, Source
 from modalshift.replication.experiment import Figures, Results, Tables
 from modalshift.replication.setting import Setting
-from modalshift.study.contenders import GAS, is_seeded, label, proves, summary, with_columns
+from modalshift.study.contenders import (
+    GAS,
+    in_prose,
+    is_seeded,
+    label,
+    proves,
+    summary,
+    timings,
+    with_columns,
+)
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.statistics import gap_pct
 
@@ -45,22 +53,26 @@ class Settings:
 
 def jobs(setting: Setting, own: Settings) -> list[Job]:
     """Seeded solvers for all repeats, each MILP once, and the others a few times for timing."""
-    config, found = setting.config, []
-    sources = [("paper", setting.loaded), *(("own file", load(path)) for path in own.files)]
-    sources += corridors.stand_ins(setting, own.legs[len(own.files) :], [own.instance_seed])
+    config = setting.config
+    files = list(corridors.own_files(own.files))
+    stand_ins = corridors.stand_ins(setting, own.legs[len(files) :], [own.instance_seed])
+    sources = [Source("paper", "paper", setting.loaded), *files, *stand_ins]
+    found = []
     for labels, problem in corridors.numbered(setting, sources, own.reading):
         for each in setting.contenders.values():
-            timed = 1 if "milp" in each.options else own.timing_repeats
-            found += each.jobs(
-                problem, labels, config.repeats if each.seeded else timed, config.seed
-            )
+            repeats = own.timing_repeats
+            if each.seeded:
+                repeats = config.repeats
+            elif "milp" in each.options:
+                repeats = 1
+            found += each.jobs(problem, labels, repeats, config.seed, labels["case"])
     return found
 
 
 def tables(setting: Setting, own: Settings, runs: pd.DataFrame) -> Tables:
     """table8, with a group of columns for each solver, and the GA's convergence."""
     rows, curves = [], []
-    runs = with_columns(runs, ["total_cost", "cpu_s"])
+    runs = with_columns(runs, ["total_cost"])
     for _, instance in runs.groupby("instance"):
         labels: Row = instance.iloc[0][INSTANCE].to_dict()  # type: ignore[assignment]
         optimum = instance.loc[instance["status"] == "optimal", "total_cost"].min()
@@ -74,7 +86,7 @@ def tables(setting: Setting, own: Settings, runs: pd.DataFrame) -> Tables:
                 cells["gap_pct"] = gap_pct(cost, optimum)
             if name in GAS:
                 curves.append(_convergence(setting, repeats, optimum).assign(**labels, solver=name))
-            cells["cpu_s"] = repeats["cpu_s"].median()
+            cells |= timings(repeats)
             row |= {f"{name}_{figure}": value for figure, value in cells.items()}
         rows.append(row)
 
@@ -102,7 +114,8 @@ def grids(results: Results) -> dict[str, list[Grid]]:
         }
     costs, runs = [f"{name}_cost" for name in solvers], f"{results.config['repeats']} runs"
     caption = (
-        f"Table 8, computed. A best is of {runs}, and a time is of one.{_caveats(frame, solvers)}"
+        f"Table 8, computed. The GA's cost is the best of {runs}. Its CPU time is for one run."
+        + _caveats(frame, solvers)
     )
     found = [Grid.of(frame, main, caption, keep=costs)]
     if frame["printed_ga_cost"].notna().any():
@@ -110,14 +123,24 @@ def grids(results: Results) -> dict[str, list[Grid]]:
         for name, text in _AS_PRINTED.items():
             columns[f"printed_{name}_s"] = f"Printed, {text}: CPU (s)"
             columns[f"printed_{name}_cost"] = f"Printed, {text}: objective"
-        caption = "Table 8 as printed, on the authors' instances and machine. Blank: no solution."
+        caption = (
+            "Table 8 as printed, on the authors' instances and machine. A blank means that the "
+            "paper reports no solution."
+        )
         found.append(Grid.of(_printed(), columns, caption))
 
     def each(figure: str) -> dict[str, str]:
-        return first | {f"{n}_{figure}": label(n) + ", best" * (n in seeded) for n in solvers}
+        headings = {f"{name}_{figure}": label(name) for name in solvers}
+        if not figure.endswith("_ms"):
+            headings |= {f"{name}_{figure}": f"{label(name)}, best" for name in seeded}
+        return first | headings
 
-    for name in solvers:
-        frame[f"{name}_cpu_ms"] = 1000 * frame[f"{name}_cpu_s"]
+    times = []
+    for clock, text in (("cpu", "CPU time, with child processes,"), ("wall", "wall time")):
+        if f"{solvers[0]}_{clock}_s" in frame:
+            for name in solvers:
+                frame[f"{name}_{clock}_ms"] = 1000 * frame[f"{name}_{clock}_s"]
+            times.append(Grid.of(frame, each(f"{clock}_ms"), f"Median {text} of one run (ms)."))
     spread = {
         "mean_cost": "mean",
         "std_cost": "deviation",
@@ -131,7 +154,7 @@ def grids(results: Results) -> dict[str, list[Grid]]:
             *found,
             Grid.of(frame, each("gap_pct"), "Gap to the proven optimum (%)."),
             Grid.of(frame, {**first, "window": "Window (h)"} | each("cost"), "Objective.", costs),
-            Grid.of(frame, each("cpu_ms"), "Median CPU time of one run (ms)."),
+            *times,
             *[Grid.of(frame, first | statistics, caption)] * bool(seeded),
         ]
     }
@@ -147,47 +170,50 @@ def figures(results: Results) -> Figures:
 
 def section(results: Results) -> Section:
     """The solvers on one instance of each size."""
-    frame, tables = results["table8"], grids(results)["table8"]
-    solvers, shown = _solvers(frame), 1 + int(frame["printed_ga_cost"].notna().any())
-    gaps = listing(
-        f"{frame[f'{name}_gap_pct'].mean():.1f}% for {as_markdown(label(name))}"
+    frame = results["table8"]
+    solvers = _solvers(frame)
+    gaps = [
+        f"{frame[f'{name}_gap_pct'].mean():.1f}% for {as_markdown(in_prose(name))}"
         for name in solvers
         if not proves(name) and frame[f"{name}_gap_pct"].notna().all()
-    )
-    proofs = listing(
-        f"{frame[f'{name}_cpu_s'].max():.2g} s for {label(name)}"
+    ]
+    proofs = [
+        f"{frame[f'{name}_cpu_s'].max():.2g} s for {as_markdown(in_prose(name))}"
         for name in filter(proves, solvers)
         if (frame[f"{name}_status"] == "optimal").all()
-    )
+    ]
+    proven = frame["optimum"].notna().sum()
+    ours = f"**We get** a proven optimum on {proven} of {len(frame)} instances."
+    if proofs:
+        ours += f" The longest proof takes {listing(proofs)}."
+    if gaps:
+        ours += f" The mean gap to the optimum is {listing(gaps)}."
     blocks: list[Block] = [
-        "**The paper** finds the GA better than its heuristic but slower, and that CPLEX finds no "
-        "solution from 25 legs.",
-        f"**We get** a proven optimum on {frame['optimum'].notna().sum()} of {len(frame)} "
-        f"instances. The longest proof takes {proofs}. The mean gap to the optimum is {gaps}. "
-        "*Exact* is modalshift's own solver.",
+        "**The paper** runs three methods on corridors of 6 to 30 legs. It finds that its GA "
+        "is better than its heuristic but slower, and that the MILP solver CPLEX "
+        "finds no solution from 25 legs on.",
+        ours,
     ]
     if (frame["source"] == STAND_IN).any():
         blocks.append(
-            "**Why they differ.** The authors' instances 2-6 were not available to us. Generated "
-            "stand-ins take their place, and cannot refute the figures printed for them. The "
-            "machine and the MILP solver are also years apart."
+            "**Why they differ.** The authors' instances 2-6 were not available to us, so "
+            "generated stand-ins take their place. Those cannot refute the printed figures. The "
+            "machines and the MILP solvers are also years apart."
         )
-    caption = "Gap to the optimum, and CPU time. A line joins the means of each size."
-    appendix: list[Block] = [
-        *tables[shown:],
-        Picture("convergence", "The GA's gap in each generation."),
-    ]
+    computed, *others = grids(results)["table8"]
+    caption = (
+        "Gap to the optimum, and CPU time. The GA variant adds elitism and repair, which are not "
+        "in the paper. Exact is modalshift's own solver."
+    )
+    appendix: list[Block] = [*others, Picture("convergence", "The GA's gap in each generation.")]
     if "median_pct" in (pairs := results["ga_against_heuristic"]):
         columns = {"instance": "Instance", "legs": "Legs", "better": "Cheaper"}
         ends = {"best": "best run", "median": "median run", "low": "from", "high": "to"}
         columns |= {f"{k}_pct": f"GA above the heuristic (%): {text}" for k, text in ends.items()}
         text = "The GA against the heuristic, with a 95% bootstrap interval for the median run."
         appendix.append(Grid.of(pairs, columns, text))
-    return Section(
-        "Table 8: the algorithms",
-        [*blocks, *tables[:shown], Picture("algorithms", caption)],
-        appendix,
-    )
+    blocks += [computed, Picture("algorithms", caption)]
+    return Section("Table 8: the algorithms", blocks, appendix)
 
 
 def _solvers(table8: pd.DataFrame) -> list[str]:
@@ -209,6 +235,8 @@ def _caveats(frame: pd.DataFrame, solvers: list[str]) -> str:
         expected = ("optimal", "infeasible") if proves(name) else ("feasible",)
         for row in statuses.index[~statuses.isin(expected)]:
             text += f" {label(name)} ended {statuses[row]} on {frame['label'][row]}."
+        if f"{name}_over_limit" in frame and (late := frame[f"{name}_over_limit"].sum()):
+            text += f" {late} run(s) of {label(name)} passed the time limit, and count as no plan."
     return text
 
 

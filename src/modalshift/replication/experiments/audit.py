@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from modalshift.model.errors import require_figure
-from modalshift.pages.article import Block, Picture, Section
+from modalshift.pages.article import Block, Section
 from modalshift.pages.columns import cell, with_windows
 from modalshift.pages.markup import Grid, as_markdown
 from modalshift.replication import corridors
-from modalshift.replication.audit import findings, recosting, sensitivity
+from modalshift.replication.audit import findings, recosting, sensitivity, summary
 from modalshift.replication.experiment import Figures, Results, Tables
 from modalshift.replication.figures import draw_printed_against_proven
+from modalshift.replication.introduction import draw_corridor
 from modalshift.replication.setting import Setting
 from modalshift.study.runner.job import Job, Row, packed, unpacked
 
@@ -110,87 +111,46 @@ def grids(results: Results) -> dict[str, list[Grid]]:
 
 
 def figures(results: Results) -> Figures:
-    """The report's first figure."""
+    """The corridor, and the printed costs beside the proven ones."""
     return {
+        "corridor": results.drawn(draw_corridor, "audit", "modes"),
         "printed_against_proven": results.drawn(
             draw_printed_against_proven, "audit", "printed_cost"
-        )
+        ),
     }
 
 
-def lead(results: Results) -> tuple[list[Block], list[Block]]:
-    """The finding and its figure, beside the verdicts."""
-    if "audit" not in results.saved.tables:
-        return [], []
-    audit, claims = results["audit"], results["claims"]
-    gaps, matched = (
-        audit["gap_uncapacitated_pct"],
-        audit[["cost_matches", "co2_matches"]].sum().sum(),
-    )
-    finding = (
-        f"**The paper's plans re-cost as printed in {matched} of {2 * len(audit)} cells, but "
-        f"{(gaps <= 0).sum() or 'none'} of the {len(audit)} is optimal.** They cost "
-        f"{gaps.min():.0f}% to "
-        f"{gaps.max():.0f}% more than the proven optimum, and "
-        f"{audit['broken_table5'].notna().sum()} "
-        "use a link that its Table 5 closes."
-    )
-    marked = claims.assign(
-        claim=claims["claim"]
-        + claims["rests_on"].str.contains("stand-in").map({True: " †", False: ""})
-    )
-    return [
-        finding,
-        Picture("printed_against_proven", "Printed and proven cost in each window."),
-    ], [
-        Grid.of(marked, {"claim": "The paper's claim", "verdict": "Verdict"}),
-        "† On generated stand-ins for the authors' instances. [The "
-        "evidence](#the-verdicts-and-the-audit).",
-    ]
+def opening(results: Results) -> Section | None:
+    """The findings and the verdicts."""
+    if "audit" not in results.saved.tables:  # Its run failed.
+        return None
+    return summary.what_we_found(results["audit"], results["claims"])
 
 
 def section(results: Results) -> Section:
-    """The evidence for each verdict, and the findings on the printed results."""
+    """The evidence for each verdict. The audit of the printed results goes to the appendix."""
     claims = results["claims"]
-    judged, dropped = claims[claims["applies"]], claims[~claims["applies"]]
-    blocks: list[Block] = [
-        "The claims begin with the paper's numbered conclusions. A *case* is a window under one "
-        "reading of the capacities, and a *step* goes from one window to the next.",
-        "".join(
-            f"- **{row['claim']}: {row['verdict']}.** {as_markdown(row['evidence'])} This "
-            f"rests on {row['rests_on']}.\n"
-            for row in judged.to_dict("records")
-        ),
-    ]
-    if len(dropped):
-        blocks.append(
-            Grid.of(
-                dropped,
-                {"claim": "Claim", "evidence": "Why"},
-                "These verdicts are dropped from this run.",
-            )
-        )
-    if "audit" not in results.saved.tables:
-        return Section("The verdicts and the audit", blocks)
-    blocks.append(
-        "The audit of the printed results uses the paper's own settings, whatever the overrides:"
-    )
-    blocks.append(
-        "".join(
-            f"{n}. **{topic}.** {as_markdown(text)}\n"
-            for n, topic, text in results["findings"].to_numpy()
-        )
-    )
     appendix: list[Block] = [
-        *grids(results)["table6_recomputed"],
-        *_evidence(results),
-        _ASSUMPTIONS,
-        *_sensitivity(results),
+        Grid.of(
+            claims,
+            {"claim": "Claim", "test": "Test", "rests_on": "Rests on"},
+            "The test behind each verdict.",
+        )
     ]
-    appendix.append(
-        Grid.of(claims, {"claim": "Claim", "test": "Test"}, "The test behind each verdict.")
-    )
-    return Section("The verdicts and the audit", blocks, appendix)
+    if "audit" in results.saved.tables:
+        numbered = [
+            f"{number}. **{topic}.** {as_markdown(text)}\n"
+            for number, topic, text in results["findings"].to_numpy()
+        ]
+        appendix += [
+            *_sensitivity(results),
+            _ASSUMPTIONS,
+            "The audit of the printed results uses the paper's settings, whatever the overrides:",
+            "".join(numbered),
+            *grids(results)["table6_recomputed"],
+            *_evidence(results),
+        ]
+    return Section("The evidence for each verdict", summary.evidence(claims), appendix)
 
 
 _ASSUMPTIONS = """What we assume, where the paper is silent or says two things:

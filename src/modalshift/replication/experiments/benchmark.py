@@ -1,25 +1,23 @@
 """The exact solver against its peers, and at scale."""
 
-import math
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from modalshift.io import load
 from modalshift.io.workbook import SUFFIXES
-from modalshift.model import InputError
+from modalshift.model import InputError, InputNotice
 from modalshift.model.errors import require_figure, require_within
 from modalshift.pages.markup import Grid
 from modalshift.replication.benchmark import processes, queries, side_by_side
-from modalshift.replication.benchmark.tables import PEERS, benchmark_grids, draw_benchmark
+from modalshift.replication.benchmark.tables import benchmark_grids, draw_benchmark, summarise
 from modalshift.replication.config import MOST_REPEATS
 from modalshift.replication.experiment import Figures, Results, Tables
 from modalshift.replication.instances import with_futures
 from modalshift.replication.setting import Setting
-from modalshift.study.contenders import with_columns
-from modalshift.study.runner.job import Job, Row
+from modalshift.study.runner.job import Job
 
 PAPER_ONLY = TIMED = True
 _LOADED_ROWS = (100_000, 1_000_000)
@@ -82,6 +80,7 @@ def jobs(setting: Setting, own: Settings) -> list[Job]:
     for share in own.design_capacity_shares:
         case = f"capacity {share:.0%} of all tons" if share else "no capacities"
         add("design", case, own.design_cities, own.design_seeds, False, own.design_shipments, share)
+    seen: dict[str, str] = {}
     for path in _networks(own.folder):
         if (path / queries.QUERIES).is_file():
             problem, optima = queries.read_queries(path, own.queries_one_way)
@@ -91,6 +90,10 @@ def jobs(setting: Setting, own: Settings) -> list[Job]:
         problem = load(path).with_policy(carbon_tax=setting.config.carbon_tax)
         if not problem.shipments:
             raise InputError(f"{path} lists no shipment; add a shipments table, or move it away")
+        if (first := seen.setdefault(problem.fingerprint, path.name)) != path.name:
+            text = f"{path.name} is the same problem as {first}, and is measured only once"
+            warnings.warn(InputNotice(text), stacklevel=1)
+            continue
         labels = {"group": "folder", "case": path.name, "size": len(problem.network.links)}
         found.append(Job(side_by_side.compare, problem, limit, labels))
         if own.folder_scenarios and len(problem.shipments) > 1 and not problem.scenarios:
@@ -110,46 +113,18 @@ def jobs(setting: Setting, own: Settings) -> list[Job]:
 
 
 def tables(setting: Setting, own: Settings, runs: pd.DataFrame) -> Tables:
-    """A row for each size or network. A peer that was stopped counts with the time it had used."""
-    optional = ["size", "exact_s", "agrees", "peak_mb", "gap_pct", "near_s", "terminals"]
-    runs, rows = with_columns(runs, optional), []
-    for (group, case), same in runs.groupby(["group", "case"], sort=False):
-        row: Row = {
-            "group": group,
-            "case": case,
-            "size": same["size"].iloc[0],
-            "runs": len(same),
-            "proven": same["status"].isin(["optimal", "infeasible"]).sum(),
-            "disagreements": same["agrees"].eq(False).sum(),
-            "median_s": same["exact_s"].median(),
-            "slowest_s": same["exact_s"].max(),
-            "peak_mb": same["peak_mb"].max(),
-            "largest_gap_pct": same["gap_pct"].max(),
-            "near_s": same["near_s"].max() if same["near_s"].notna().all() else math.nan,
-            "terminals": same["terminals"].median(),
-        }
-        if group == "queries" and "dijkstra_s" in same:
-            row["dijkstra_runs"] = same["exact_s"].sum() / same["dijkstra_s"].sum()
-            row |= {name: same[name].iloc[0] for name in ("setup_s", "kept_mb")}
-        for peer in PEERS:
-            if f"{peer}_s" in same and same[f"{peer}_s"].notna().all():
-                ratio = same[f"{peer}_s"] / same["exact_s"]
-                row[f"{peer}_s"] = same[f"{peer}_s"].median()
-                row[f"{peer}_stopped"] = same[f"{peer}_proven"].eq(False).sum()
-                row[f"{peer}_speedup"] = float(np.exp(np.log(ratio.astype(float)).mean()))
-                row[f"{peer}_least_speedup"] = ratio.min()
-        rows.append(row)
-    return {"benchmark": pd.DataFrame(rows)}
+    """A row for each size or network."""
+    return {"benchmark": summarise(runs)}
 
 
 def grids(results: Results) -> dict[str, list[Grid]]:
-    """benchmark.md."""
-    return {"benchmark": benchmark_grids(results["benchmark"])}
+    """benchmark.md, from the same runs as the figure."""
+    return {"benchmark": benchmark_grids(summarise(results["runs/benchmark"]))}
 
 
 def figures(results: Results) -> Figures:
     """The time of each solver on each case."""
-    return {"benchmark": results.drawn(draw_benchmark, "benchmark", "median_s")}
+    return {"benchmark": results.drawn(draw_benchmark, "runs/benchmark", "exact_s")}
 
 
 def section(results: Results) -> None:

@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from modalshift.model import InputError
 from modalshift.model.errors import require_choice, require_figure, require_within
 from modalshift.pages.markup import Grid
-from modalshift.plot.style import COLOURS, legend_below, plain_numbers
+from modalshift.plot.solvers import solver_looks
+from modalshift.plot.style import legend_below, plain_numbers
 from modalshift.replication.benchmark import processes
 from modalshift.replication.experiment import Figures, Results, Tables
 from modalshift.replication.setting import Setting
@@ -19,6 +20,8 @@ from modalshift.study.runner.job import Job
 
 PAPER_ONLY = TIMED = True
 _SOLVERS = ("exact", "milp")
+#: A case whose gap is never above this would be one flat line, and gets no panel.
+_FLAT = 0.005
 _FIGURE = {
     "design": "capacity {:.0%}",
     "timetable": "{:g} t a departure",
@@ -123,16 +126,21 @@ def _parsed(case: str) -> tuple[str, int, int, float, float]:
 
 
 def _draw(figure: Figure, course: pd.DataFrame) -> None:
-    groups = list(course[course["seed"] == 0].groupby("case", sort=False))
+    course = course[course["seed"] == 0]
+    with_gap = course.loc[course["bound"] < (1 - _FLAT) * course["plan"], "case"]
+    if len(with_gap):
+        course = course[course["case"].isin(with_gap)]
+    groups = list(course.groupby("case", sort=False))
     rows = math.ceil(len(groups) / 2)
+    looks = solver_looks(map(label, _SOLVERS))
     figure.set_size_inches(7.2, 0.7 + 1.8 * rows)
     for number, (case, points) in enumerate(groups, 1):
         axes, best = figure.add_subplot(rows, 2, number), points["plan"].min()
-        for colour, solver in zip(COLOURS, _SOLVERS, strict=False):
+        for solver in _SOLVERS:
             own = points[points["solver"] == solver]
             for part, dashes in (("plan", "-"), ("bound", "--")) if len(own) else ():
                 look: dict[str, Any] = {
-                    "color": colour,
+                    "color": looks[label(solver)]["color"],
                     "linestyle": dashes,
                     "marker": ".",
                     "markevery": [-1],

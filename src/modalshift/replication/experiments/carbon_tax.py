@@ -51,16 +51,16 @@ def section(results: Results) -> Section:
     emitted = rows.sort_values("carbon_tax").groupby("window", sort=False)["co2_kg"]
     cut = emitted.last() < emitted.first() * (1 - 1e-9)
     ours = (
-        f"A tax of {results.config['carbon_tax']:g} per kg lowers the optimum's CO2 in {cut.sum()} "
-        f"of the {len(cut)} windows that have a plan, "
+        f"A tax of {results.money(results.config['carbon_tax'], 'g')} per kg lowers the optimum's "
+        f"CO2 in {cut.sum() or 'none'} of the {len(cut)} windows that have a plan, "
         f"{paper.reading_label(results.config['readings'][0])}."
     )
     if not results.on_paper:
         return Section("With and without the tax", [ours, main], rest)
     blocks: list[Block] = [
-        "**The paper** prints a plan for each of six windows, with and without a tax of $0.12 per "
-        "kg, and finds that the tax always selects a cleaner one.",
-        f"**We get** proven optima. {ours}",
+        "**The paper** prints a plan for each of six windows, with and without its tax. It finds "
+        "that the tax always selects a cleaner plan.",
+        f"**We get** the proven optimum of each. {ours}",
     ]
     if len(both := rows.dropna(subset="printed_cost")):
         above = 100 * (both["printed_cost"] / both["total_cost"] - 1)
@@ -68,7 +68,7 @@ def section(results: Results) -> Section:
         blocks.append(
             f"**Why they differ.** The printed plans cost {above.min():.0f}% to {above.max():.0f}% "
             f"more than the optima. They fly {flown[0]:.1f} of the six legs on average, where the "
-            f"optima fly {flown[1]:.1f}."
+            f"optima fly {flown[1]:.1f}. That leaves a tax less CO2 to remove."
         )
     caption = "Each printed plan above the optimum. A leg's width is its distance."
     return Section("Table 6: the carbon tax", [*blocks, Picture("plans", caption), main], rest)

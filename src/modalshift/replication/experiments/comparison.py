@@ -1,22 +1,24 @@
 """Any set of solvers, compared on many instances of each size."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from modalshift.model.errors import require_choice, require_within
-from modalshift.pages.article import Picture, Section
+from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.columns import listing
 from modalshift.pages.markup import Grid, as_markdown
 from modalshift.plot.solvers import performance_profile
 from modalshift.plot.style import legend_below, plain_numbers
 from modalshift.replication import corridors
 from modalshift.replication.audit import sensitivity
-from modalshift.replication.corridors import FIRST_TUNING_SEED
+from modalshift.replication.corridors import FIRST_TUNING_SEED, STAND_IN
 from modalshift.replication.experiment import Figures, Results, Tables
 from modalshift.replication.setting import Setting
-from modalshift.study.contenders import label, proves, with_columns
+from modalshift.study.contenders import in_prose, label, proves, with_columns
 from modalshift.study.runner.job import Job
 from modalshift.study.statistics import NO_PLAN_PCT, SIGNIFICANCE, paired_tests
 
@@ -25,13 +27,14 @@ ORDER, PAPER_ONLY = 50, True
 
 @dataclass(frozen=True)
 class Settings:
-    """``solvers`` of None is all but the MILPs. The GA is tried again at the last two lists."""
+    """conf/experiment/comparison.yaml explains each."""
 
     legs: tuple[int, ...]
     instances: int
     solvers: tuple[str, ...] | None
     populations: tuple[int, ...]
     penalties: tuple[float, ...]
+    files: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         require_within("instances", [self.instances], 1, FIRST_TUNING_SEED - 1)
@@ -44,6 +47,8 @@ def jobs(setting: Setting, own: Settings) -> list[Job]:
         require_choice("solver", name, known)
     names = own.solvers or [name for name, each in known.items() if "milp" not in each.options]
     sources = corridors.stand_ins(setting, own.legs, range(1, own.instances + 1))
+    if own.files:
+        sources = corridors.own_files(own.files)
     instances = corridors.numbered(setting, sources)
     found = corridors.contest(
         setting, instances, [known[n] for n in dict.fromkeys(["exact", *names])]
@@ -70,6 +75,8 @@ def tables(setting: Setting, own: Settings, runs: pd.DataFrame) -> Tables:
         hit_pct=("hit_pct", "mean"),
         valid_pct=("valid_pct", "mean"),
         cpu_s=("cpu_s", "median"),
+        wall_s=("wall_s", "median"),
+        over_limit=("over_limit", "sum"),
     )
     order = list(dict.fromkeys(both["legs"]))
     return {
@@ -99,7 +106,9 @@ def grids(results: Results) -> dict[str, list[Grid]]:
         f"{k}_pct": f"Single runs (%): {t}"
         for k, t in (("mean_gap", "mean gap"), ("hit", "hits"), ("valid", "valid"))
     }
-    columns["cpu_s"] = "CPU (s)"
+    columns |= {"cpu_s": "One run (s): CPU", "wall_s": "One run (s): wall"}
+    if "over_limit" in sizes and sizes["over_limit"].any():
+        columns["over_limit"] = "Runs past the time limit"
     whole, runs = sizes["legs"].astype(str) == "all", results.config["repeats"]
     pairs = {name: name.capitalize() for name in ("first", "second", "wins", "ties", "losses")}
     pairs |= {
@@ -117,7 +126,7 @@ def grids(results: Results) -> dict[str, list[Grid]]:
             Grid.of(
                 sizes[whole],
                 columns,
-                f"All sizes. A seeded solver has {runs} runs on each instance; times are of one.",
+                f"All sizes. A seeded solver has {runs} runs on each instance.",
             ),
             Grid.of(tests, pairs, test),
             Grid.of(sizes[~whole], {"legs": "Legs"} | columns, "Each size."),
@@ -132,48 +141,55 @@ def figures(results: Results) -> Figures:
 
 def section(results: Results) -> Section:
     """Which solver is better, and how surely."""
-    each, (whole, tests, sizes) = results["comparison_instances"], grids(results)["comparison"]
-    decided = [
-        f"{label(row['better'])} beats "
-        f"{label(row['second' if row['better'] == row['first'] else 'first'])}"
-        for row in results["comparison_tests"].to_dict("records")
-        if row["better"] != "neither"
+    each = results["comparison_instances"]
+    title = "The algorithms on many instances"
+    if each.empty:
+        return Section(title, ["No instance has a proven optimum to measure the solvers by."])
+    whole, tests, sizes = grids(results)["comparison"]
+    kind = "stand-ins" if STAND_IN in set(each["source"]) else "given corridors"
+    sentences = [
+        "One instance of each size cannot rank solvers. So we ran them on "
+        f"{each['instance'].nunique()} {kind} of {listing(map(str, sorted(set(each['legs']))))} "
+        "legs, each with a proven optimum."
     ]
-    text = (
-        f"One instance of each size cannot rank solvers. Here are {each['instance'].nunique()} "
-        f"stand-ins of {listing(map(str, each['legs'].unique()))} legs, each with a "
-        "proven optimum. "
-        + (
-            f"By a paired test, {as_markdown(listing(decided))}."
-            if decided
-            else "No paired test is significant."
-        )
-    )
+    if left_out := results["runs/comparison"]["instance"].nunique() - each["instance"].nunique():
+        sentences.append(f"Another {left_out} have no optimum, and are left out.")
+    tested = results["comparison_tests"].to_dict("records")
+    decided = [_who_beats_whom(test) for test in tested if test["better"] != "neither"]
+    if decided:
+        sentences.append(f"By a paired test, {as_markdown(listing(decided))}.")
+    else:
+        sentences.append("No solver beats another by a paired test.")
     caption = (
-        "Performance profiles: the share of instances on which a solver is within a gap, or "
-        "within a multiple of the quickest time."
+        "Performance profiles: the share of instances that a solver solves within a gap, or "
+        "within a multiple of the quickest time. Higher is better."
     )
-    return Section(
-        "The algorithms on many instances",
-        [text, Picture("comparison", caption), whole, tests],
-        [sizes],
-    )
+    blocks: list[Block] = [" ".join(sentences), Picture("comparison", caption)]
+    return Section(title, blocks, [whole, tests, sizes])
+
+
+def _who_beats_whom(test: Mapping[Any, Any]) -> str:
+    worse, wins, losses = test["second"], test["wins"], test["losses"]
+    if test["better"] != test["first"]:
+        worse, wins, losses = test["first"], test["losses"], test["wins"]
+    return f"{in_prose(test['better'])} beats {in_prose(worse)} ({wins} wins to {losses})"
 
 
 def _draw(figure: Figure, each: pd.DataFrame) -> None:
     names = sorted(each["solver"].unique(), key=proves)
-    gaps, seconds = (
-        each.pivot(index="instance", columns="solver", values=v)[names]
-        for v in ("gap_pct", "cpu_s")
-    )
+    gaps = each.pivot(index="instance", columns="solver", values="gap_pct")[names]
+    seconds = each.pivot(index="instance", columns="solver", values="cpu_s")[names]
     seconds = seconds.clip(lower=1e-6).where(gaps.notna())
+    heuristics = [name for name in names if not proves(name)] or names
     quality, time = figure.subplots(1, 2, sharey=True)
-    performance_profile(
-        quality, gaps[[name for name in names if not proves(name)] or names].rename(columns=label)
-    )
+    performance_profile(quality, gaps[heuristics].rename(columns=label))
     performance_profile(time, seconds.div(seconds.min(axis=1), axis=0).rename(columns=label))
-    quality.set(xlabel="Gap of the best run (%)")
-    time.set(xlabel="Time of one run, as a multiple of the quickest", xscale="log", ylabel="")
+    # The GAs stay below a few percent, and the heuristic reaches tens.
+    quality.set_xscale("symlog", linthresh=0.1, linscale=0.5)
+    quality.set_xlim(left=-0.02)
+    quality.set(xlabel="Gap of the best run (%, log scale)")
+    time.set(xlabel="CPU time, as a multiple of the quickest", xscale="log", ylabel="")
+    plain_numbers(quality, "x")
     plain_numbers(time, "x")
     figure.set_size_inches(7.2, 3.3)
     legend_below(figure, 4)

@@ -18,6 +18,7 @@ from modalshift.study.runner.job import Job
 from modalshift.study.runner.work import compute_curve
 
 ORDER = 90
+BEYOND = True
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,9 @@ def figures(results: Results) -> Figures:
 def section(results: Results) -> Section:
     """The tax at which each terminal pays."""
     curve, terminals = results["network_design"], results["network_design_terminals"]
-    text = "Routes and terminals are chosen together, and each investment is paid once."
+    text = f"{_finding(curve)} Routes and terminals are chosen together, and each is paid for once."
     if results.on_paper:
-        text = f"{cases.EXAMPLE_NOTE} {text}"
+        text += f" {cases.EXAMPLE_NOTE}"
     if "investments" in curve:
         curve = with_safe_limits(curve).assign(
             terminals=curve["investments"].map(split_names).map(len)
@@ -75,9 +76,19 @@ def section(results: Results) -> Section:
         ),
         Grid.of(with_safe_limits(terminals), caption="The taxes at which each terminal pays."),
     ]
-    title = (
-        "Beyond the paper: a design for many shipments"
-        if results.on_paper
-        else "Terminals against the tax"
+    appendix = [Grid.of(curve, columns, "The optimal design at each tax.")]
+    return Section("Terminals against the tax", blocks, appendix)
+
+
+def _finding(curve: pd.DataFrame) -> str:
+    if "co2_kg" not in curve:
+        return "**There is no design at any tax.**"
+    first, last = curve.iloc[0], curve.iloc[-1]
+    if len(curve) == 1:
+        return f"**No tax up to {last['tax_to']:g} per kg changes the design.**"
+    before, after = (len(split_names(row["investments"])) for row in (first, last))
+    return (
+        f"**A tax of {last['tax_to']:g} per kg cuts CO2 by "
+        f"{1 - last['co2_kg'] / first['co2_kg']:.0%}, and takes the terminals built from {before} "
+        f"to {after}.** Nothing changes below a tax of {first['tax_to']:.2f}."
     )
-    return Section(title, blocks, [Grid.of(curve, columns, "The optimal design at each tax.")])

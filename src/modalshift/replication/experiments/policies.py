@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from modalshift.analysis.taxes import tax_steps
 from modalshift.analysis.uncertainty import average_problem
 from modalshift.model import InputError, Problem
+from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid
 from modalshift.plot.style import COLOURS, legend_below, plain_numbers
 from modalshift.replication import cases
@@ -19,6 +20,8 @@ from modalshift.solvers import solve
 from modalshift.study.contenders import with_columns
 from modalshift.study.runner.job import Job, Row
 
+ORDER = 100
+BEYOND = True
 _COLUMNS = {
     "policy": "Policy",
     "carbon_tax": "Price per kg",
@@ -77,6 +80,28 @@ def grids(results: Results) -> dict[str, list[Grid]]:
 def figures(results: Results) -> Figures:
     """The operator's extra cost, by part."""
     return {"policies": results.drawn(_draw, "policies", "extra_cost")}
+
+
+def section(results: Results) -> Section:
+    """What the same cut in CO2 costs the operator under each policy."""
+    policies = results["policies"].iloc[1:].dropna(subset="extra_cost")
+    text = "**There is no plan, or no carbon price that cuts its CO2.**"
+    if len(policies):
+        ranked = policies.sort_values("extra_cost")
+        least, most = ranked.iloc[0], ranked.iloc[-1]
+        text = (
+            f"**For a cut in CO2 of {most['co2_cut_pct']:.0f}%, the operator's cost changes by "
+            f"{most['extra_cost']:+,.0f} under the dearest policy ({most['policy']}) and by "
+            f"{least['extra_cost']:+,.0f} under the cheapest ({least['policy']}).** The cleaner "
+            f"routes themselves cost {most['abatement_cost']:,.0f}. The rest is money for carbon, "
+            "which only changes hands."
+        )
+    blocks: list[Block] = [
+        text,
+        Picture("policies", "The operator's extra cost under each policy."),
+        *grids(results)["policies"],
+    ]
+    return Section("Carbon policies at the same cut in CO2", blocks)
 
 
 def _compare(job: Job) -> list[Row]:
@@ -164,7 +189,8 @@ def _draw(figure: Figure, table: pd.DataFrame) -> None:
     axes.use_sticky_edges = False
     axes.invert_yaxis()
     axes.set(
-        xlabel="The operator's cost, against no policy", title="Who pays for the same cut in CO₂"
+        xlabel="The operator's extra cost (in the network's money)",
+        title="Who pays for the same cut in CO₂",
     )
     plain_numbers(axes, "x")
     legend_below(figure, 3)

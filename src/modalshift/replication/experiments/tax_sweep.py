@@ -9,12 +9,18 @@ import pandas as pd
 from modalshift.analysis.taxes import require_one_tax
 from modalshift.model.errors import require_figure
 from modalshift.pages.article import Block, Picture, Section
-from modalshift.pages.columns import with_windows
+from modalshift.pages.columns import listing, with_windows
 from modalshift.pages.markup import Grid
 from modalshift.replication import cases, paper
 from modalshift.replication.cases import CASE, PLAN, WINDOW
 from modalshift.replication.experiment import Figures, Results, Tables
 from modalshift.replication.figures import draw_fig11, draw_fig12
+from modalshift.replication.savings import (
+    both_savings,
+    quoted_optima,
+    saving_pct,
+    with_papers_baseline,
+)
 from modalshift.replication.setting import Setting
 from modalshift.study.contenders import GAS
 from modalshift.study.runner.job import Job
@@ -67,16 +73,17 @@ def tables(setting: Setting, own: Settings, runs: pd.DataFrame) -> Tables:
                 "co2_no_tax_kg": first["co2_kg"],
                 "co2_least_kg": last["co2_kg"],
                 "plateau_tax": last["carbon_tax"] if pd.notna(last["co2_kg"]) else math.nan,
-                "saving_pct": _saving_pct(first["co2_kg"], last["co2_kg"]),
-                "ga_saving_pct": _saving_pct(ga.iloc[0], ga.min()),
+                "saving_pct": saving_pct(first["co2_kg"], last["co2_kg"]),
+                "ga_saving_pct": saving_pct(ga.iloc[0], ga.min()),
             }
         )
-    return {"fig11": fig11, "fig12": cases.beside_printed(setting, pd.DataFrame(rows), "fig12")}
+    fig12 = cases.beside_printed(setting, pd.DataFrame(rows), "fig12")
+    return {"fig11": fig11, "fig12": with_papers_baseline(fig12, setting.is_papers_problem)}
 
 
 def figures(results: Results) -> Figures:
     """Figs 11 and 12."""
-    fig11 = partial(draw_fig11, currency="$" if results.on_paper else "")
+    fig11 = partial(draw_fig11, on_paper=results.on_paper)
     return {
         "fig11": results.drawn(fig11, "fig11", "co2_kg"),
         "fig12": results.drawn(draw_fig12, "fig12", "saving_pct"),
@@ -85,52 +92,74 @@ def figures(results: Results) -> Figures:
 
 def section(results: Results) -> Section:
     """How far any tax can lower CO2."""
-    frame = with_windows(results["fig12"])
-    rows = frame[frame["reading"] == frame["reading"].iloc[0]].dropna(subset="saving_pct")
-    falls, label = rows[rows["saving_pct"] > 0], paper.reading_label(frame["reading"].iloc[0])
-    ours = (
-        f"Some tax lowers CO2 in {len(falls)} of the {len(rows)} windows that have a plan, {label}."
+    frame = with_windows(both_savings(results["fig12"]))
+    columns = {
+        "reading": "Reading",
+        "window": "Window (h)",
+        "status": "Status",
+        "co2_least_kg": "Least CO2 (kg)",
+        "plateau_tax": "From the tax",
+        "co2_no_tax_kg": "From the optimum: CO2 (kg)",
+        "saving_pct": "From the optimum: saving (%)",
+        "ga_saving_pct": "From the optimum: GA's saving (%)",
+        "printed_co2_no_tax_kg": "From the printed plan: CO2 (kg)",
+        "saving_from_printed_pct": "From the printed plan: saving (%)",
+        "printed_saving_pct": "From the printed plan: quoted (%)",
+    }
+    appendix = [Grid.of(frame, columns, "The largest saving in each window.")]
+    curves = "CO2 against the tax. Every change of plan is found exactly."
+    savings = "The largest saving of CO2 in each window."
+    if not results.on_paper:
+        pictures = [Picture("fig11", curves), Picture("fig12", savings)]
+        return Section(
+            "CO2 against the tax", [_from_the_optimum(frame, results), *pictures], appendix
+        )
+    blocks: list[Block] = [
+        "**The paper** raises the tax until CO2 stops falling. It quotes savings that grow as the "
+        "window moves later.",
+        f"**We get** the exact curves. {_from_the_optimum(frame, results)}",
+        Picture("fig11", f"Fig 11. {curves}"),
+    ]
+    if frame["saving_from_printed_pct"].notna().any():
+        blocks.append(_from_the_printed_plans(frame))
+        savings += " The two panels start from different plans, so their bars do not compare."
+    blocks.append(Picture("fig12", f"Fig 12. {savings}"))
+    return Section("Figs 11 and 12: CO2 against the tax", blocks, appendix)
+
+
+def _from_the_optimum(fig12: pd.DataFrame, results: Results) -> str:
+    reading = fig12["reading"].iloc[0]
+    rows = fig12[fig12["reading"] == reading].dropna(subset="saving_pct")
+    falls = rows[rows["saving_pct"] > 0]
+    text = (
+        f"A high enough tax lowers the optimum's CO2 in {len(falls)} of the {len(rows)} windows "
+        f"that have a plan, {paper.reading_label(reading)}."
     )
     if len(falls):
         best = falls.loc[falls["saving_pct"].idxmax()]
-        ours += (
+        text += (
             f" The largest saving is {best['saving_pct']:.2f}%, and needs a tax of "
-            f"{best['plateau_tax']:,.2f} per kg."
+            f"{results.money(best['plateau_tax'], ',.2f')} per kg."
         )
-    numbers = ("Fig 11. ", "Fig 12. ") if results.on_paper else ("", "")
-    pictures = [
-        Picture(
-            "fig11", f"{numbers[0]}CO2 against the tax. Every change of plan is found exactly."
-        ),
-        Picture(
-            "fig12",
-            f"{numbers[1]}The share of the untaxed optimum's CO2 that a high enough tax removes.",
-        ),
-    ]
-    columns = {
-        **{"reading": "Reading", "window": "Window (h)", "status": "Status"},
-        **{"co2_no_tax_kg": "CO2, no tax (kg)", "co2_least_kg": "Least CO2 (kg)"},
-        **{"plateau_tax": "From the tax", "saving_pct": "Saving (%)"},
-        **{"ga_saving_pct": "GA's saving (%)", "printed_saving_pct": "Quoted (%)"},
-    }
-    appendix = [Grid.of(frame, columns, "The largest saving in each window.")]
-    if not results.on_paper:
-        return Section("CO2 against the tax", [ours, *pictures], appendix)
-    blocks: list[Block] = [
-        "**The paper** shows CO2 falling with the tax to a plateau, and quotes savings that rise "
-        "with the window.",
-        f"**We get** the exact curves. {ours}",
-    ]
-    if len(quoted := rows.dropna(subset="printed_saving_pct")):
-        blocks.append(
-            "**Why they differ.** The quoted savings, of up to "
-            f"{quoted['printed_saving_pct'].max():.2f}%, "
-            "appear to start from Table 6's untaxed plans. Those emit more than the untaxed "
-            "optima, and so leave more for a tax to remove. The paper does not define the saving, "
-            "so our definition is an inference."
-        )
-    return Section("Figs 11 and 12: CO2 against the tax", [*blocks, *pictures], appendix)
+    return text
 
 
-def _saving_pct(untaxed_kg: float, least_kg: float) -> float:
-    return round(100 * (1 - least_kg / untaxed_kg), 8) if untaxed_kg else 0.0
+def _from_the_printed_plans(fig12: pd.DataFrame) -> str:
+    rows = fig12.dropna(subset="saving_from_printed_pct").sort_values("earliest_h")
+    savings = rows["saving_from_printed_pct"]
+    text = (
+        "**Why they differ.** A saving depends on the plan that it starts from. The paper does not "
+        "say which that is, but its figures fit the untaxed plans of Table 6, which emit more than "
+        "the optima. From that same baseline, our cleanest plans save "
+        f"{listing(f'{saving:.2f}' for saving in savings)}%."
+    )
+    if len(rows) > 1 and savings.is_monotonic_increasing:
+        text += " **So on its own terms the paper is right: the saving rises at every step.**"
+    for row in quoted_optima(rows).to_dict("records"):
+        text += (
+            f" Its {row['printed_saving_pct']:.2f}% in {row['window']} h belongs to the true "
+            "optimum of that window"
+        )
+        is_base = row["earliest_h"] == paper.paper_problem().shipments[0].earliest_h
+        text += ", its base case." if is_base else "."
+    return text

@@ -39,9 +39,9 @@ def grids(results: Results) -> dict[str, list[Grid]]:
     return {"table7": cases.case_grids(results, "table7", title, figures)}
 
 
-def lead(results: Results) -> tuple[list[Block], list[Block]]:
+def opening(results: Results) -> Section:
     """What opens a report that has no verdicts."""
-    return [f"**In short.** {_span(results)}"], []
+    return Section("In short", [_span(results)])
 
 
 def section(results: Results) -> Section:
@@ -58,10 +58,9 @@ def section(results: Results) -> Section:
             100 * (1 - both[c].iloc[-1] / both[c].iloc[0]) for c in ("printed_cost", "total_cost")
         )
         blocks.append(
-            f"**Why they differ.** From {both['window'].iloc[0]} to "
-            f"{both['window'].iloc[-1]} h the "
-            f"printed cost falls by {printed:.0f}%, and the optimum's by {ours:.0f}%. These are "
-            "the taxed plans of Table 6, so they lie above the optima in the same way."
+            f"**Side by side.** From {both['window'].iloc[0]} to {both['window'].iloc[-1]} h, the "
+            f"printed cost falls by {printed:.0f}% and the optimum's by {ours:.0f}%. The printed "
+            "plans are the taxed ones of Table 6, so they too lie above the optima."
         )
     return Section("Table 7: time windows", [*blocks, main], rest)
 
@@ -71,7 +70,7 @@ def _span(results: Results) -> str:
     if not rows:
         return "No window has a plan."
     ends = [
-        f"costs {row['total_cost']:,.0f} and emits {row['co2_kg']:,.0f} kg of CO2 in "
+        f"costs {results.money(row['total_cost'])} and emits {row['co2_kg']:,.0f} kg of CO2 in "
         + (
             "the shipments' own windows"
             if row["window"] == "own"

@@ -10,7 +10,9 @@ from matplotlib.figure import Figure
 
 from modalshift.model import Problem
 from modalshift.model.errors import require_figure, require_within
-from modalshift.pages.markup import Grid
+from modalshift.pages.article import Block, Picture, Section
+from modalshift.pages.columns import listing
+from modalshift.pages.markup import Grid, as_markdown
 from modalshift.plot.style import legend_below, marked, plain_numbers
 from modalshift.replication import cases
 from modalshift.replication.experiment import Figures, Results, Tables
@@ -19,8 +21,10 @@ from modalshift.study.contenders import with_columns
 from modalshift.study.runner.job import Job
 from modalshift.study.runner.work import solve_once
 
-PAPER_ONLY = True
+ORDER = 110
+PAPER_ONLY = BEYOND = True
 _CASE = ["every_h", "deadline_h", "carbon_tax"]
+_NO_CUT_PCT = 1e-9
 _NAMES = {0: "at once", 24: "daily", 168: "weekly"}
 
 
@@ -79,24 +83,76 @@ def tables(setting: Setting, own: Settings, runs: pd.DataFrame) -> Tables:
 
 
 def grids(results: Results) -> dict[str, list[Grid]]:
-    """One row for each period, deadline and tax."""
-    frame = results["timetables"].assign(leaves=results["timetables"]["every_h"].map(_name))
+    """The cost at each deadline and period, and the cases in which a tax changes CO2."""
+    table = results["timetables"]
+    costs = _costs(table)
+    by_deadline = {"deadline_h": "Deadline (h)"}
+    for every_h in sorted(set(table["every_h"])):
+        by_deadline[f"cost_{every_h}"] = f"Cost: {_name(every_h)}"
+    caption = (
+        f"The optimum's cost in US dollars at a tax of {_usual_tax(table):g}, by how often "
+        f"{_services(results)} leave. The timetables are assumed; the paper has none. Each "
+        "service runs the whole corridor. Figures are means over its first departures, with no "
+        "earliest time."
+    )
+    if not table["proven"].all():
+        caption += " Some runs ended without a proof: see timetables.csv."
+    changed = table[table["co2_cut_pct"] > _NO_CUT_PCT]
     columns = {
-        "leaves": "Rail and water leave",
+        "leaves": "Departures",
         "deadline_h": "Deadline (h)",
         "carbon_tax": "Tax",
-        "total_cost": "Cost",
+        "co2_cut_pct": "CO2 cut by the tax (%)",
     }
-    columns |= {"co2_kg": "CO2 (kg)", "co2_cut_pct": "CO2 cut by the tax (%)", "proven": "Proven"}
-    caption = (
-        "The timetables are assumed; the paper has none. Each service runs the whole corridor "
-        "without stopping. Figures are means over its first departures, with no earliest time."
+    cuts = Grid.of(
+        changed.assign(leaves=changed["every_h"].map(_name)),
+        columns,
+        f"The cases in which a tax cuts CO2. timetables.csv has all {len(table)} rows.",
     )
-    return {"timetables": [Grid.of(frame, columns, caption)]}
+    return {
+        "timetables": [Grid.of(costs.add_prefix("cost_").reset_index(), by_deadline, caption), cuts]
+    }
+
+
+def section(results: Results) -> Section:
+    """How much a timetable adds to the cost."""
+    table = results["timetables"]
+    costs = _costs(table).dropna()
+    text = "**No deadline has a plan under every timetable.**"
+    if len(costs):
+        often, seldom = table["every_h"].min(), table["every_h"].max()
+        added = costs[seldom] / costs[often] - 1
+        taxed = table[table["carbon_tax"] > 0]
+        text = (
+            f"**If {as_markdown(_services(results))} leave {_name(seldom)} rather than "
+            f"{_name(often)}, the best plan costs up to {added.max():.0%} more.** "
+            f"That is at a deadline of {added.idxmax():g} h. "
+            f"A tax cuts CO2 in {(taxed['co2_cut_pct'] > _NO_CUT_PCT).sum()} of the {len(taxed)} "
+            "cases that have one."
+        )
+    picture = Picture("timetables", "Cost and CO2 against the deadline, under each timetable.")
+    blocks: list[Block] = [text, picture, *grids(results)["timetables"]]
+    return Section("The corridor with timetables", blocks)
+
+
+def _services(results: Results) -> str:
+    return f"the {listing(results.config['experiments']['timetables']['modes'])} services"
+
+
+def _usual_tax(table: pd.DataFrame) -> float:
+    """The tax between none and the high one."""
+    taxes: list[float] = sorted(set(table["carbon_tax"]))
+    return taxes[len(taxes) // 2]
+
+
+def _costs(table: pd.DataFrame) -> pd.DataFrame:
+    """A row for each deadline, and a column for each period."""
+    rows = table[table["carbon_tax"] == _usual_tax(table)]
+    return rows.pivot(index="deadline_h", columns="every_h", values="total_cost")
 
 
 def figures(results: Results) -> Figures:
-    """Cost, CO2 and the highest tax's effect against the deadline."""
+    """Cost and CO2 against the deadline."""
     return {"timetables": results.drawn(_draw, "timetables", "total_cost")}
 
 
@@ -120,14 +176,12 @@ def _name(every_h: float) -> str:
 
 def _draw(figure: Figure, table: pd.DataFrame) -> None:
     figure.set_size_inches(7.2, 3.1)
-    taxes = sorted(set(table["carbon_tax"]))
-    usual, high = taxes[len(taxes) // 2], taxes[-1]
+    tax = _usual_tax(table)
     panels = (
-        (usual, "total_cost", 1, f"Cost at a tax of {usual:g}"),
-        (usual, "co2_kg", 1000, f"CO₂ (t) at a tax of {usual:g}"),
-        (high, "co2_cut_pct", 1, f"CO₂ cut by a tax of {high:g} (%)"),
+        ("total_cost", 1, f"Cost at a tax of {tax:g} ($)"),
+        ("co2_kg", 1000, f"CO₂ at a tax of {tax:g} (t)"),
     )
-    for axes, (tax, column, unit, label) in zip(figure.subplots(1, 3), panels, strict=True):
+    for axes, (column, unit, label) in zip(figure.subplots(1, 2), panels, strict=True):
         for number, (_, rows) in enumerate(table[table["carbon_tax"] == tax].groupby("every_h")):
             axes.plot(
                 rows["deadline_h"],
@@ -137,7 +191,5 @@ def _draw(figure: Figure, table: pd.DataFrame) -> None:
             )
         axes.set(xlabel="Deadline (h)", ylabel=label)
         plain_numbers(axes)
-    figure.suptitle(
-        "The paper's corridor when rail and water leave at set times (timetables assumed)"
-    )
+    figure.suptitle("The paper's corridor under assumed timetables")
     legend_below(figure, 4)

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 
 from modalshift.model.errors import require_within
-from modalshift.pages.article import Picture, Section
+from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.columns import with_safe_limits
 from modalshift.pages.markup import Grid
 from modalshift.plot.curves import draw_curve
@@ -17,6 +18,7 @@ from modalshift.study.runner.job import Job
 from modalshift.study.runner.work import compute_curve
 
 ORDER = 80
+BEYOND = True
 
 
 @dataclass(frozen=True)
@@ -50,35 +52,54 @@ def tables(setting: Setting, own: Settings, runs: pd.DataFrame) -> Tables:
 
 def figures(results: Results) -> Figures:
     """Both curves."""
-    return {n: results.drawn(draw_curve, n, "co2_kg") for n in ("frontier", "deadline_curve")}
+    draw = partial(draw_curve, currency=results.currency)
+    return {name: results.drawn(draw, name, "co2_kg") for name in ("frontier", "deadline_curve")}
 
 
 def section(results: Results) -> Section:
     """What cleaner and faster plans cost."""
-    frontier, label = results["frontier"], paper.reading_label(results.config["readings"][0])
-    text = f"There is no plan {label}."
+    frontier = results["frontier"]
+    label = paper.reading_label(results.config["readings"][0])
+    text = f"**There is no plan in the window {label}.**"
     if "co2_kg" in frontier:
-        first, last = frontier.iloc[0], frontier.iloc[-1]
-        text = (
-            f"The frontier holds the plans that no other beats on both cost and CO2: here "
-            f"{len(frontier)}, {label}. From the cheapest to the cleanest, CO2 falls by "
-            f"{first['co2_kg'] - last['co2_kg']:,.0f} kg and the cost rises by "
-            f"{last['untaxed_cost'] - first['untaxed_cost']:,.0f}."
-        )
+        text = _frontier_finding(results, label)
         frontier = with_safe_limits(frontier)
     columns = {"status": "Status", "untaxed_cost": "Cost without tax", "co2_kg": "CO2 (kg)"}
     columns["cost_per_ton_avoided"] = "Cost per t of CO2 avoided: against the row above"
     columns["cost_per_ton_against_first"] = "Cost per t of CO2 avoided: against the first row"
     columns |= {"selected_by_tax": "Some tax selects it", "route": "Route"}
-    pictures = [
-        Picture(
-            "frontier", "Cost against CO2, in the shipment's own window or else the first one."
-        ),
-        Picture("deadline_curve", "The optimal plan with a deadline in place of the window."),
+    blocks: list[Block] = [
+        text,
+        Picture("frontier", "Cost against CO2, in the shipment's window or else the first one."),
     ]
-    title = (
-        "Beyond the paper: cost, CO2 and the deadline"
-        if results.on_paper
-        else "Cost, CO2 and the deadline"
+    if "total_cost" in results["deadline_curve"]:
+        blocks.append(_deadline_finding(results))
+    caption = "The optimal plan with a deadline in place of the window."
+    blocks.append(Picture("deadline_curve", caption))
+    appendix = [Grid.of(frontier, columns, "The frontier.")]
+    return Section("Cost, CO2 and the deadline", blocks, appendix)
+
+
+def _frontier_finding(results: Results, label: str) -> str:
+    frontier = results["frontier"]
+    cheapest, cleanest = frontier.iloc[0], frontier.iloc[-1]
+    if len(frontier) == 1:
+        return f"**The cheapest plan is also the cleanest**, {label}."
+    extra = cleanest["untaxed_cost"] - cheapest["untaxed_cost"]
+    saved_kg = cheapest["co2_kg"] - cleanest["co2_kg"]
+    return (
+        f"**Inside the window, a cleaner plan saves at most {saved_kg / cheapest['co2_kg']:.1%} of "
+        f"the CO2.** That is {saved_kg:,.0f} kg, for "
+        f"{results.money(extra)} more. The frontier holds the "
+        f"plans that no other beats on both cost and CO2. It has {len(frontier)} here, {label}."
     )
-    return Section(title, [text, *pictures], [Grid.of(frontier, columns, "The frontier.")])
+
+
+def _deadline_finding(results: Results) -> str:
+    fastest, slowest = results["deadline_curve"].iloc[0], results["deadline_curve"].iloc[-1]
+    return (
+        f"The fastest plan needs {fastest['deadline_h']:,.1f} h. It costs "
+        f"{results.money(fastest['total_cost'])} and emits {fastest['co2_kg']:,.0f} kg. Given "
+        f"{slowest['deadline_h']:,.1f} h, the best plan costs "
+        f"{results.money(slowest['total_cost'])} and emits {slowest['co2_kg']:,.0f} kg."
+    )

@@ -6,8 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from modalshift.model.errors import require_within
-from modalshift.pages.article import Picture, Section
-from modalshift.pages.columns import listing
+from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid
 from modalshift.plot.style import legend_below, marked, plain_numbers
 from modalshift.replication import corridors
@@ -18,10 +17,12 @@ from modalshift.study.contenders import with_columns
 from modalshift.study.runner.job import Job
 from modalshift.study.statistics import NO_PLAN_PCT
 
-ORDER, PAPER_ONLY = 60, True
+ORDER = 140
+PAPER_ONLY = BEYOND = True
 _CHOICE = ["varied", "penalty_form", "penalty", "population"]
-#: A larger population is chosen only while it lowers the mean gap of a run by more points.
-_WORTH_PCT = 0.5
+#: A larger weight or population is chosen only if it lowers the mean gap by more points than this.
+#: Other seeds move such a mean by about 0.1, so the very least gap would be a matter of luck.
+_WORTH_PCT = {"penalty": 0.25, "population": 0.9}
 
 
 @dataclass(frozen=True)
@@ -78,15 +79,26 @@ def tables(setting: Setting, own: Settings, runs: pd.DataFrame) -> Tables:
         each.groupby(keys, sort=False).mean().reset_index()
         for keys in ([*_CHOICE, "legs"], _CHOICE)
     )
-    penalties, populations = (table[table["varied"] == name] for name in ("penalty", "population"))
-    enough = populations[
-        populations["mean_gap_pct"] <= populations["mean_gap_pct"].min() + _WORTH_PCT
-    ]
-    # A weight next to one that fails would fail too under slightly other rates.
-    by_form = penalties.sort_values("penalty").groupby("penalty_form")["mean_gap_pct"]
-    around = by_form.transform(lambda gaps: gaps.rolling(3, min_periods=1, center=True).mean())
-    chosen = [*around.nsmallest(1).index, *enough.nsmallest(1, "population").index]
-    return {"tuning": table.assign(chosen=table.index.isin(chosen)), "tuning_sizes": sizes}
+    chosen = table.index.isin(choose(table))
+    return {"tuning": table.assign(chosen=chosen), "tuning_sizes": sizes}
+
+
+def choose(table: pd.DataFrame) -> list[int]:
+    """The rows of the chosen penalty and population, by the mean gap of a single run.
+
+    The form is the one whose worst weight does best: a form that needs one right weight would
+    fail under other rates. The weight and the population are the smallest that come near the best.
+    """
+    chosen = []
+    for varied, worth_pct in _WORTH_PCT.items():
+        rows = table[table["varied"] == varied]
+        if rows.empty:
+            continue
+        form = rows.groupby("penalty_form")["mean_gap_pct"].max().idxmin()
+        rows = rows[rows["penalty_form"] == form]
+        near = rows[rows["mean_gap_pct"] <= rows["mean_gap_pct"].min() + worth_pct]
+        chosen.append(int(near[varied].idxmin()))
+    return chosen
 
 
 def grids(results: Results) -> dict[str, list[Grid]]:
@@ -107,7 +119,9 @@ def grids(results: Results) -> dict[str, list[Grid]]:
         "Means over the tuning instances. A run without a plan counts as a gap of "
         f"{NO_PLAN_PCT:g}%."
     )
-    return {"tuning": [Grid.of(results["tuning"], columns, caption)]}
+    table = results["tuning"]
+    table = table.assign(chosen=table.index.isin(choose(table)))  # As the report's text has it.
+    return {"tuning": [Grid.of(table, columns, caption)]}
 
 
 def figures(results: Results) -> Figures:
@@ -117,37 +131,31 @@ def figures(results: Results) -> Figures:
 
 def section(results: Results) -> Section:
     """How much the open settings matter."""
-    table, count = results["tuning"], results["runs/tuning"]["instance"].nunique()
-    chosen = [
-        f"the {row['penalty_form']} penalty with a weight of {row['penalty']:g}"
-        if row["varied"] == "penalty"
-        else f"a population of {row['population']:,.0f}"
-        for row in table[table["chosen"]].to_dict("records")
-    ]
-    text = (
-        "The paper gives neither the GA's population nor its penalty, and they decide the outcome: "
-        f"over the choices tried, the best run lies {table['gap_pct'].min():.1f}% to "
-        f"{table['gap_pct'].max():.1f}% above the optimum. On {count} stand-ins that no "
-        "other table "
-        f"uses, the choice falls on {listing(chosen)}. The penalty is the one with the least mean "
-        "gap over its own and the neighbouring weights, and the population the smallest "
-        f"within {_WORTH_PCT:g} points of the least."
-    )
-    ga = results.config["solver"]["ga"]
-    own = table.loc[(table["varied"] == "population") & (table["population"] == ga["population"])]
-    for row in own.to_dict("records"):
-        text += (
-            " Choices that lie close trade places with the seeds. The GA runs with a weight of "
-            f"{row['penalty']:g} and a population of {row['population']:,.0f}, at which a single "
-            f"run is {row['mean_gap_pct']:.1f}% above the optimum, against "
-            f"{table['mean_gap_pct'].min():.1f}% at the best choice."
+    table = results["tuning"]
+    count = results["runs/tuning"]["instance"].nunique()
+    blocks: list[Block] = []
+    if len(table):
+        blocks.append(
+            "**The GA's population and penalty, which the paper does not give, decide how well it "
+            f"does.** Over the choices tried, a single run ends {table['mean_gap_pct'].min():.1f}% "
+            f"to {table['mean_gap_pct'].max():.1f}% above the optimum on average. We tried them on "
+            f"{count} stand-ins that no other table uses."
         )
-    caption = "The mean gap of a single run, and of the best run (hollow), against each choice."
-    return Section(
-        "What the paper leaves open in its GA",
-        [text, Picture("tuning", caption)],
-        grids(results)["tuning"],
+    rule = (
+        "The rule takes the form of penalty whose worst weight does best. It then takes the "
+        f"smallest weight within {_WORTH_PCT['penalty']:g} points of that form's best mean gap, "
+        f"and the smallest population within {_WORTH_PCT['population']:g} points of the best."
     )
+    for row in table.loc[choose(table)].to_dict("records"):
+        penalty = f"the {row['penalty_form']} penalty with a weight of {row['penalty']:g}"
+        population = f"a population of {row['population']:,.0f}"
+        rule += (
+            f" It chooses {penalty if row['varied'] == 'penalty' else population}, at which a "
+            f"single run is {row['mean_gap_pct']:.1f}% above the optimum."
+        )
+    caption = "The mean gap of a single run (solid) and of the best run (hollow), at each choice."
+    blocks += [rule, Picture("tuning", caption)]
+    return Section("What the paper leaves open in its GA", blocks, grids(results)["tuning"])
 
 
 def _draw(figure: Figure, table: pd.DataFrame) -> None:
@@ -161,10 +169,13 @@ def _draw(figure: Figure, table: pd.DataFrame) -> None:
             look = marked(forms.index(form)) | {"linestyle": "-"}
             axes.plot(rows[x], rows["mean_gap_pct"], label=f"{form} penalty", **look)
             axes.plot(rows[x], rows["gap_pct"], **look | {"linestyle": ":", "mfc": "white"})
+        chosen = table.loc[choose(table)].query(f"varied == '{varied}'")
+        ring = {"mfc": "none", "mec": "black", "markersize": 11, "label": "chosen"}
+        axes.plot(chosen[x], chosen["mean_gap_pct"], "o", **ring)
         axes.set(xlabel=title, xscale="log")
         axes.set_yscale("symlog", linthresh=1)
         axes.set_ylim(0, 1.3 * NO_PLAN_PCT)
         plain_numbers(axes, "xy")
     figure.axes[0].set_ylabel("Gap to the optimum (%)")
     figure.set_size_inches(7.2, 3.4)
-    legend_below(figure, 4)
+    legend_below(figure, 5)

@@ -14,8 +14,10 @@ from modalshift.analysis.uncertainty import (
     regrets,
 )
 from modalshift.model.errors import require_figure, require_within
+from modalshift.pages.article import Block, Picture, Section
+from modalshift.pages.columns import listing
 from modalshift.pages.markup import Grid
-from modalshift.plot.style import COLOURS, GREY, legend_below, marked, plain_numbers
+from modalshift.plot.style import COLOURS, GREY, in_money, legend_below, marked, plain_numbers
 from modalshift.replication.experiment import Figures, Results, Tables
 from modalshift.replication.instances import many_shipments, with_futures
 from modalshift.replication.setting import Setting
@@ -24,6 +26,8 @@ from modalshift.solvers.dispatch import SolverCall
 from modalshift.study.contenders import with_columns
 from modalshift.study.runner.job import Job, Row
 
+ORDER = 120
+BEYOND = True
 _REGRET = {
     "worst_regret_pct": "Worst regret (%)",
     "expected_cost": "Expected cost",
@@ -153,7 +157,7 @@ def figures(results: Results) -> Figures:
         left.plot(regret["worst_regret_pct"], regret["expected_cost"], "o:", color=COLOURS[1])
         left.set(
             xlabel="Worst regret (%)",
-            ylabel="Expected cost",
+            ylabel=in_money("Expected cost", results.currency),
             title="Expected cost against worst regret",
         )
         right.plot(
@@ -172,6 +176,37 @@ def figures(results: Results) -> Figures:
         legend_below(figure, 2)
 
     return {"uncertainty": results.drawn(draw, "uncertainty_designs", "planned_cost")}
+
+
+def section(results: Results) -> Section:
+    """What planning for more scenarios gains, and what less regret costs."""
+    counts = results["uncertainty"].dropna(subset="mean_above_best_pct")
+    text = "**No design serves all the fresh scenarios.**"
+    if len(counts):
+        ends = counts.iloc[[0, -1]].drop_duplicates("scenarios").to_dict("records")
+        costs = listing(
+            f"{row['mean_above_best_pct']:.2f}% more if it is planned for "
+            + ("one scenario" if row["scenarios"] == 1 else f"{row['scenarios']:g} scenarios")
+            for row in ends
+        )
+        text = (
+            f"**Against the best design found, a design costs {costs}.** We draw scenarios of "
+            "demand, choose the design that is best for them, and judge it on fresh ones. Each "
+            "figure is the mean over the draws."
+        )
+    regret = results["uncertainty_regret"].dropna(subset="expected_cost")
+    if len(regret) > 1:
+        cheapest, safest = regret.iloc[0], regret.iloc[-1]
+        text += (
+            " A design's regret in a scenario is its cost above that scenario's own optimum. "
+            f"Lowering the worst regret from {cheapest['worst_regret_pct']:.2f}% to "
+            f"{safest['worst_regret_pct']:.2f}% adds "
+            f"{safest['expected_cost'] - cheapest['expected_cost']:,.0f} to an expected cost of "
+            f"{cheapest['expected_cost']:,.0f}."
+        )
+    picture = Picture("uncertainty", "The price of less regret, and the gain from more scenarios.")
+    blocks: list[Block] = [text, picture]
+    return Section("Designs under uncertain demand", blocks, grids(results)["uncertainty"])
 
 
 def _cost_against_regret(job: Job) -> list[Row]:

@@ -50,7 +50,9 @@ def dask_workers(runner: Runner, n_jobs: int) -> Iterator[type[BaseException]]:
         logging.getLogger(name).setLevel(logging.CRITICAL)
     with ExitStack() as stack:
         client = _connect(runner, n_jobs, stack)
-        stack.enter_context(joblib.parallel_config(_Backend(client=client), n_jobs=-1))
+        # joblib would give up after 10 s without a worker. The jobs wait at the scheduler instead.
+        backend = _Backend(client=client, wait_for_workers_timeout=0)
+        stack.enter_context(joblib.parallel_config(backend, n_jobs=-1))
         try:
             yield distributed.KilledWorker
         except Exception:

@@ -37,12 +37,15 @@ class Job:
     repeat: int = 0
     seed: int | None = None
 
-    def seeded(self, study_seed: int) -> "Job":
-        """With a seed from the study's seed, the problem and the repeat, and from nothing else."""
-        digest = hashlib.sha256(
-            repr((study_seed, self.problem and self.problem.fingerprint, self.repeat)).encode()
-        )
-        return replace(self, seed=int.from_bytes(digest.digest()[:4]))
+    def seeded(self, study_seed: int, case: str = "") -> "Job":
+        """With a seed from the study's seed, the name of the case and the repeat, and no more.
+
+        So no seed moves with the model, the solver or the other runs. Without a ``case``, the
+        labels name it.
+        """
+        name = f"{study_seed}|{case or case_name(self.labels)}|{self.repeat}"
+        digest = hashlib.sha256(name.encode()).digest()
+        return replace(self, seed=int.from_bytes(digest[:4]))
 
     @cached_property
     def key(self) -> str:
@@ -60,7 +63,17 @@ class Job:
     def describe(self) -> str:
         """The labels, settings and seed, as needed to repeat the run."""
         parts = {**self.options, **self.labels, "repeat": self.repeat, "seed": self.seed}
+        if "solver" in self.options and not isinstance(self.options["solver"], str):
+            parts["function"] = self.options["solver"]
         return ", ".join(f"{name}={value}" for name, value in parts.items())
+
+
+def case_name(labels: Mapping[str, Any]) -> str:
+    """Labels as one text, in which neither their order nor 40 against 40.0 makes a difference."""
+    parts = []
+    for name, value in sorted(labels.items()):
+        parts.append(f"{name}={value:.12g}" if isinstance(value, float) else f"{name}={value}")
+    return ",".join(parts)
 
 
 @cache

@@ -2,37 +2,68 @@
 
 import importlib
 import math
-import time
 
 from modalshift.analysis.summary import join_names
 from modalshift.analysis.taxes import tax_steps
-from modalshift.model import Evaluation, Problem
+from modalshift.model import Evaluation, Problem, Result, Status
 from modalshift.model.plan_tables import cost_parts, route_text
 from modalshift.solvers import solve
 from modalshift.solvers.dispatch import load_solver
-from modalshift.study.own_code import OwnAlgorithm
+from modalshift.study.own_code import OwnAlgorithm, forget_own_modules
 from modalshift.study.runner.job import Job, Row
+from modalshift.study.runner.stopwatch import OutOfTime, Stopwatch, stopped_after
+
+#: An algorithm that works up to the time limit needs a moment more to hand in its plan.
+_GRACE_S = 0.1
+_GRACE_SHARE = 0.02
 
 
 def solve_once(job: Job) -> list[Row]:
-    """One solver on one problem, with its CPU time. Importing and compiling are no part of that."""
+    """One solver on one problem, with its times. Importing and compiling are no part of those."""
     assert job.problem is not None
-    options = dict(job.options)
-    if isinstance(options["solver"], OwnAlgorithm):
-        options["solver"] = options["solver"].function()
+    if isinstance(job.options["solver"], OwnAlgorithm):
+        result, timing = _run_own(job)
     else:
-        load_solver(options["solver"])
-    if "milp" in options and options["milp"].backend == "cplex":
-        importlib.import_module("cplex")
-    started = time.process_time()
-    result = solve(job.problem, seed=job.seed or 0, **options)
-    row: Row = {"status": result.status.value, "cpu_s": time.process_time() - started}
+        result, timing = _run_built_in(job)
+    row: Row = {"status": result.status.value, **timing}
     if result.evaluation:
         row |= plan_row(job.problem, result.evaluation)
     if result.history:
         before = [math.inf, *result.history]
         row["history"] = [[i, cost] for i, cost in enumerate(result.history) if cost < before[i]]
     return [{**row, "note": result.note}]
+
+
+def _run_built_in(job: Job) -> tuple[Result, Row]:
+    assert job.problem is not None
+    load_solver(job.options["solver"])
+    if "milp" in job.options and job.options["milp"].backend == "cplex":
+        importlib.import_module("cplex")
+    stopwatch = Stopwatch(children=False)
+    result = solve(job.problem, seed=job.seed or 0, **job.options)
+    return result, stopwatch.read()
+
+
+def _run_own(job: Job) -> tuple[Result, Row]:
+    """A run that passes the time limit counts as finding no plan, even if it was not stopped."""
+    assert job.problem is not None
+    function = job.options["solver"].function()
+    limit_s = job.options.get("time_limit_s", math.inf)
+    allowed_s = limit_s * (1 + _GRACE_SHARE) + _GRACE_S
+    result = None
+    stopwatch = Stopwatch(children=True)
+    try:
+        with stopped_after(allowed_s):
+            stopwatch.skip_own_time()
+            result = solve(job.problem, function, seed=job.seed or 0)
+            timing = stopwatch.read()
+    except OutOfTime:
+        timing = stopwatch.read()
+        forget_own_modules()  # They may hold a pool that has just been ended.
+    if result is None or timing["wall_s"] > allowed_s:
+        late = Result(Status.UNKNOWN, "custom", note=f"it passed the time limit of {limit_s:g} s")
+        return late, {**timing, "over_limit": True}
+    return result, {**timing, "over_limit": False}
 
 
 def trace_taxes(job: Job) -> list[Row]:

@@ -1,0 +1,65 @@
+"""What the replication found, and the evidence for each verdict, as the report tells them."""
+
+import pandas as pd
+
+from modalshift.pages.article import Block, Picture, Section
+from modalshift.pages.markup import Grid, as_markdown
+from modalshift.replication import paper
+
+
+def what_we_found(audit: pd.DataFrame, claims: pd.DataFrame) -> Section:
+    """The findings on the printed plans, and the verdicts."""
+    on_stand_ins = claims["rests_on"].str.contains("stand-in")
+    marked = claims.assign(claim=claims["claim"].mask(on_stand_ins, claims["claim"] + " †"))
+    columns = {"claim": "The paper's claim", "verdict": "Verdict", "condition": "Condition"}
+    blocks: list[Block] = [
+        "".join(f"- {point}\n" for point in _points(audit)).replace("$", r"\$"),
+        Picture("printed_against_proven", "Printed and proven cost in each window."),
+        "We then tested each claim of the paper on computed results. "
+        "[The evidence](#the-evidence-for-each-verdict) follows the tables and figures.",
+        Grid.of(marked, columns),
+    ]
+    if on_stand_ins.any():
+        blocks.append(
+            "† On generated stand-ins for the authors' instances, which were not available to us."
+        )
+    return Section("What we found", blocks)
+
+
+def _points(audit: pd.DataFrame) -> list[str]:
+    gaps = audit["gap_uncapacitated_pct"]
+    base = paper.base_rows(audit).iloc[0]
+    matched = audit["cost_matches"].sum() + audit["co2_matches"].sum()
+    return [
+        f"**The paper's plans are not the cheapest.** {_share(gaps > 0)} plans in its Table 6 cost "
+        f"more than the optimum that we prove, by {gaps.min():.0f}% to {gaps.max():.0f}%. The base "
+        f"case is printed at ${base['printed_cost']:,.0f}, and can be done for "
+        f"${base['optimum_uncapacitated_cost']:,.0f}.",
+        f"**They break its own capacities.** {_share(audit['broken_table5'].notna())} use a link "
+        "that its Table 5 closes. So we solve each window twice: without capacities, and with "
+        f"those of Table 5. With them, the base case costs ${base['optimum_table5_cost']:,.0f}.",
+        "**Its arithmetic is sound.** When we price the printed plans with the paper's own rates, "
+        f"we get {matched} of its {2 * len(audit)} figures for cost and CO2.",
+    ]
+
+
+def _share(plans: "pd.Series[bool]") -> str:
+    return f"All {len(plans)}" if plans.all() else f"{plans.sum()} of the {len(plans)}"
+
+
+def evidence(claims: pd.DataFrame) -> list[Block]:
+    """The numbers behind each verdict, and why any other verdict is dropped."""
+    lines = []
+    for row in claims[claims["applies"]].to_dict("records"):
+        text = as_markdown(f"{row['evidence']} {row['timing']}")
+        lines.append(f"- **{row['claim']}: {row['verdict']}.** {text}\n")
+    blocks: list[Block] = [
+        "A *case* is one window, with or without capacities, that has a plan. A *step* goes from "
+        "one window to the next later one. The appendix gives the test behind each verdict.",
+        "".join(lines),
+    ]
+    dropped = claims[~claims["applies"]]
+    if len(dropped):
+        columns = {"claim": "Claim", "evidence": "Why"}
+        blocks.append(Grid.of(dropped, columns, "These verdicts are dropped from this run."))
+    return blocks
