@@ -178,15 +178,12 @@ def _compose(overrides: Sequence[Override], folder: Path | None) -> DictConfig:
     OmegaConf.set_struct(composed, False)
     for key in composed.keys() - _KNOWN - {"hydra"}:
         raise InputError(f"{_unknown_key(str(key), composed)} (in a YAML file)")
-    for override in keys:
-        if override.key in ("instance", "instance.path"):
-            _apply(override, composed)
+    of_instance = [o for o in keys if o.key in ("instance", "instance.path")]
+    for override in of_instance:
+        _apply(override, composed)
     _apply_remembered_policy(composed)
     for override in keys:
-        if not override.key.startswith("hydra.") and override.key not in (
-            "instance",
-            "instance.path",
-        ):
+        if override not in of_instance and not override.key.startswith("hydra."):
             _apply(override, composed)
     return composed
 

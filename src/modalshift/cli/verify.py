@@ -93,13 +93,13 @@ def _rerun(saved: Saved, tree: dict[str, Any], out: Path) -> list[Difference]:
 
 
 def _likely_causes(saved: Saved, names: list[str]) -> list[str]:
-    causes: dict[str, None] = {}
-    for record in map(saved.meta.__getitem__, names):
+    causes = []
+    for name in names:
+        record = saved.meta[name]
         if record["code_digest"] != code_digest():
-            causes["The source of modalshift has changed since these results were made."] = None
-        for library, version in record["versions"].items():
-            if versions().get(library, version) != version:
-                causes[f"They were made with {library} {version}, not {versions()[library]}."] = (
-                    None
-                )
-    return list(causes)
+            causes.append("The source of modalshift has changed since these results were made.")
+        for library, then in record["versions"].items():
+            now = versions().get(library, then)
+            if now != then:
+                causes.append(f"They were made with {library} {then}, not {now}.")
+    return list(dict.fromkeys(causes))

@@ -259,6 +259,7 @@ class Network:
         digest = hashlib.sha256(repr((self.cities, self.modes, transfers, terminals)).encode())
         digest.update(repr((self.services, sorted(self.endpoints_only))).encode())
         for column in (*(LINK.names or ()), *CALENDAR, "service"):
+            # Saved results record this digest, and those of format 1 were made without days.
             if column != "days" or self.links["days"].any():
                 digest.update(self.links[column].astype("<f8").tobytes())
         return digest.hexdigest()

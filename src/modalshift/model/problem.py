@@ -362,9 +362,8 @@ class Problem:
         first such time after each shipment's release.
         """
         earliest = self.network.clock.read(earliest_h)
-        if (
-            earliest.is_dated and earliest.hours < 0
-        ):  # No shipment is ready before the clock starts.
+        # No shipment is ready before the clock starts.
+        if earliest.is_dated and earliest.hours < 0:
             earliest = Moment.plain(0.0)
         latest = self._read_deadline(latest_h)
         shipments = []

@@ -10,13 +10,12 @@ import numpy as np
 from modalshift.model.calendar import DAY_H, WEEK_H, Calendar
 from modalshift.model.clock import Clock
 from modalshift.model.display import Columns, columns_of
-from modalshift.model.links import FIGURES, RATE_OF, Rates
+from modalshift.model.links import CALENDAR, FIGURES, RATE_OF, Rates
 from modalshift.model.network import Network
 from modalshift.model.problem import Problem, Shipment
 from modalshift.model.times import day_name
 
 _IN_CONTAINERS = {"tons": "TEU", "capacity_t": "capacity_TEU"}
-_CALENDAR_COLUMNS = ("depart_from_h", "depart_until_h", "every_h", "days")
 Row = dict[str, Any]
 
 
@@ -72,7 +71,7 @@ def _links(network: Network, rates: list[str]) -> Columns:
         if RATE_OF[figure] not in rates:
             is_blank = network.lacks(figure)
         columns[figure] = np.where(is_blank, math.nan, links[figure])
-    columns |= {name: np.full(len(links), None) for name in _CALENDAR_COLUMNS}
+    columns |= {name: np.full(len(links), None) for name in CALENDAR}
     for link in np.flatnonzero(~np.isnan(links["depart_from_h"])).tolist():
         for name, cell in _calendar_cells(network.calendar(link), network.clock).items():
             columns[name][link] = cell

@@ -122,6 +122,11 @@ def mode_series(modes: Sequence[str]) -> list[int]:
     return [fixed[mode] if mode in fixed else next(free) for mode in modes]
 
 
+def mode_colours(modes: Sequence[str]) -> list[str]:
+    """The colour of each mode's series."""
+    return [style(series)["color"] for series in mode_series(modes)]
+
+
 def in_money(text: str, currency: str) -> str:
     """The label of an axis of costs, with their currency if that is known."""
     return f"{text} ({currency})" if currency else text

@@ -14,7 +14,7 @@ from modalshift.analysis.summary import split_names
 from modalshift.model import Network
 from modalshift.model.index import Floats
 from modalshift.pages.columns import with_windows
-from modalshift.plot.style import COLOURS, GREY, legend_below, marked, mode_series, plain_numbers
+from modalshift.plot.style import GREY, legend_below, marked, mode_colours, plain_numbers
 from modalshift.replication.paper import PAPER_TAX, paper_problem, reading_label
 from modalshift.replication.savings import both_savings
 
@@ -69,7 +69,7 @@ def draw_plans(figure: Figure, table6: pd.DataFrame) -> None:
     network, frame = paper_problem().network, with_windows(table6).dropna(subset="printed_modes")
     frame = frame[frame["reading"] == frame["reading"].iloc[0]]
     km = leg_lengths_km(network)
-    mode_colours = [COLOURS[series] for series in mode_series(network.modes)]
+    of_mode = mode_colours(network.modes)
     starts, windows = np.cumsum(km) - km, list(frame["window"].unique())
     taxes = frame.groupby("carbon_tax")
     figure.set_size_inches(7.2, 0.9 + 0.55 * len(windows))
@@ -82,7 +82,7 @@ def draw_plans(figure: Figure, table6: pd.DataFrame) -> None:
                     axes.text(0, y, "no plan exists", va="center", fontsize=8)
                     continue
                 codes = plan.split("-")
-                colours = [mode_colours[int(code) - 1] for code in codes]
+                colours = [of_mode[int(code) - 1] for code in codes]
                 bars = axes.barh(y, km, 0.86, starts, color=colours, edgecolor="white")
                 axes.bar_label(bars, codes, label_type="center", color="white", fontsize=7.5)
                 built = [
@@ -102,7 +102,7 @@ def draw_plans(figure: Figure, table6: pd.DataFrame) -> None:
     panels[0].set_yticks(places, [t for w in windows for t in (f"{w} h, printed", "optimal")])
     panels[0].invert_yaxis()
     for number, mode in enumerate(network.modes):
-        panels[-1].plot([], [], "s", color=mode_colours[number], label=f"{number + 1} {mode}")
+        panels[-1].plot([], [], "s", color=of_mode[number], label=f"{number + 1} {mode}")
     legend_below(figure, 5)
 
 

@@ -9,7 +9,7 @@ from modalshift.analysis.summary import split_names
 from modalshift.model import Network
 from modalshift.model.index import Floats
 from modalshift.pages.article import Block, Picture, Section
-from modalshift.plot.style import COLOURS, GREY, legend_below, mode_series
+from modalshift.plot.style import GREY, legend_below, mode_colours
 from modalshift.replication import paper
 from modalshift.replication.figures import INVESTMENT, leg_lengths_km
 
@@ -66,7 +66,7 @@ def draw_corridor(figure: Figure, audit: pd.DataFrame) -> None:
 
 
 def _draw_lanes(axes: Axes, network: Network, cities_km: Floats) -> None:
-    colours = [COLOURS[series] for series in mode_series(network.modes)]
+    colours = mode_colours(network.modes)
     for link in network.links:
         ends = cities_km[[link["tail"], link["head"]]]
         lane = [link["mode"], link["mode"]]

@@ -26,8 +26,7 @@ def with_papers_baseline(fig12: pd.DataFrame, is_papers_problem: bool) -> pd.Dat
         baseline = baseline.iloc[:0]
     table = fig12.astype({"earliest_h": float, "latest_h": float})
     table = table.merge(baseline, on=["reading", "earliest_h", "latest_h"], how="left")
-    saved = 1 - table["co2_least_kg"] / table["printed_co2_no_tax_kg"]
-    return table.assign(saving_from_printed_pct=(100 * saved).round(8))
+    return table.assign(saving_from_printed_pct=_from_printed_pct(table, "co2_least_kg"))
 
 
 def both_savings(saved_fig12: pd.DataFrame) -> pd.DataFrame:
@@ -39,5 +38,11 @@ def both_savings(saved_fig12: pd.DataFrame) -> pd.DataFrame:
 
 def quoted_optima(fig12: pd.DataFrame) -> pd.DataFrame:
     """The windows whose quoted saving leads from the printed plan to the untaxed optimum."""
-    to_optimum = 100 * (1 - fig12["co2_no_tax_kg"] / fig12["printed_co2_no_tax_kg"])
+    to_optimum = _from_printed_pct(fig12, "co2_no_tax_kg")
     return fig12[(to_optimum - fig12["printed_saving_pct"]).abs() <= _QUOTED_TO_PCT]
+
+
+def _from_printed_pct(fig12: pd.DataFrame, column: str) -> "pd.Series[float]":
+    """The saving from each window's printed plan to the CO2 in a column; blank without either."""
+    savings = map(saving_pct, fig12["printed_co2_no_tax_kg"], fig12[column])
+    return pd.Series(list(savings), fig12.index, dtype=float)
