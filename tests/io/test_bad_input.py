@@ -4,7 +4,7 @@ import random
 import pytest
 
 from modalshift import InputError
-from modalshift.io import delimited
+from modalshift.io.cells import delimited
 from tests.files import TABLE_NAMES, clean, faults, read, save_folder, save_workbook
 
 

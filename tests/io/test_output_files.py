@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from modalshift import InputError
-from modalshift.io.files import csv_text, guard, unguard, write_atomically
+from modalshift.io.output.files import csv_text, guard, unguard, write_atomically
 
 
 @given(st.text("='+-@a", max_size=4))

@@ -10,8 +10,8 @@ from modalshift.cli.plan_view import MOST_ROWS, status_line
 from modalshift.cli.question import problem_from
 from modalshift.cli.solve import examine, reasons_for
 from modalshift.cli.terminal import DONE, INTERRUPTED, NO_PLAN, money, show, show_json, show_table
-from modalshift.io.files import columns_csv
-from modalshift.io.results import result_data
+from modalshift.io.output.files import columns_csv
+from modalshift.io.output.results import result_data
 from modalshift.model import InputError
 from modalshift.model.display import Columns, columns_of
 from modalshift.model.plan_tables import carbon_text

@@ -13,7 +13,7 @@ from modalshift.cli.common import checked_problem, searching, servable, solver_o
 from modalshift.cli.outputs import save
 from modalshift.cli.solve import report_no_plan
 from modalshift.cli.terminal import DONE, INTERRUPTED, say, show, show_json, show_table
-from modalshift.io.files import frame_csv
+from modalshift.io.output.files import frame_csv
 from modalshift.model import InputNotice, Problem, Result, Status
 from modalshift.pages.columns import cell, heading, is_text, with_safe_limits
 from modalshift.solvers import solve

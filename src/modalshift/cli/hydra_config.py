@@ -25,7 +25,7 @@ from modalshift.cli.overrides import (
     Override,
     read_override,
 )
-from modalshift.io.what_if import remembered_policy
+from modalshift.io.roles.what_if import remembered_policy
 from modalshift.model import InputError, InputNotice
 from modalshift.model.errors import require_choice, unknown
 from modalshift.replication.config import Config

@@ -9,8 +9,8 @@ from typing import Any
 
 from modalshift.analysis import Comparison
 from modalshift.cli.terminal import NOTICES, say
-from modalshift.io.files import columns_csv, require_writable, write_atomically
-from modalshift.io.headers import mode_named, table_named
+from modalshift.io.output.files import columns_csv, require_writable, write_atomically
+from modalshift.io.vocabulary.headers import mode_named, table_named
 from modalshift.model import Evaluation, InputError, Problem, Result
 from modalshift.model.display import Columns, columns_of
 from modalshift.model.plan_tables import leg_rows

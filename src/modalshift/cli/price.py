@@ -11,8 +11,8 @@ from modalshift.cli.outputs import save_plan, save_report
 from modalshift.cli.plan_view import closing_lines, show_plan, status_line
 from modalshift.cli.scenario_view import show_outlook
 from modalshift.cli.terminal import DONE, INTERRUPTED, NO_PLAN, money, show, show_json
-from modalshift.io.plans import read_plan
-from modalshift.io.results import evaluation_data, result_data
+from modalshift.io.output.results import evaluation_data, result_data
+from modalshift.io.problem.plans import read_plan
 from modalshift.model import InputError, Plan, Problem, plan_from_legs
 from modalshift.model.names import split_cells
 from modalshift.solvers import solve

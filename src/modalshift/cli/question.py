@@ -5,9 +5,9 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from modalshift.io.doubts import doubt_about_tax
 from modalshift.io.findings import Findings
 from modalshift.io.load import read_network
+from modalshift.io.problem.doubts import doubt_about_tax
 from modalshift.io.reading import Reading
 from modalshift.model import InputError, InputNotice, Policy, Problem, Shipment
 from modalshift.replication.paper import HIGHEST_SWEPT_TAX, PAPER, paper_problem

@@ -17,8 +17,8 @@ from modalshift.cli.outputs import save, save_plan, save_report
 from modalshift.cli.plan_view import closing_lines, show_result, show_savings, status_line
 from modalshift.cli.scenario_view import outlook_lines, scenario_rows, show_outlook
 from modalshift.cli.terminal import DONE, INTERRUPTED, NO_PLAN, show, show_json
-from modalshift.io.files import columns_csv
-from modalshift.io.results import result_data
+from modalshift.io.output.files import columns_csv
+from modalshift.io.output.results import result_data
 from modalshift.model import InputNotice, Problem, Result, Status
 from modalshift.model.display import columns_of
 from modalshift.model.plan_tables import load_rows

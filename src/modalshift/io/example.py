@@ -6,8 +6,8 @@ from functools import cache
 from pathlib import Path
 
 from modalshift import data
-from modalshift.io.export import write_tables
 from modalshift.io.load import load_files
+from modalshift.io.output.export import write_tables
 from modalshift.model import Problem
 from modalshift.model.display import Columns
 

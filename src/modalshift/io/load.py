@@ -9,15 +9,15 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from modalshift.io.assemble import Source, assemble
-from modalshift.io.delimited import read_delimited, table_stem
+from modalshift.io.cells.delimited import read_delimited, table_stem
+from modalshift.io.cells.formats import tntp_table, with_format
+from modalshift.io.cells.sheet import MOST_ROWS, Sheet, cell_text, require_size
+from modalshift.io.cells.workbook import SUFFIXES, read_workbook
 from modalshift.io.findings import Findings
-from modalshift.io.formats import tntp_table, with_format
-from modalshift.io.headers import table_named
+from modalshift.io.problem.assemble import Source, assemble
 from modalshift.io.reading import Pairs, Reading
 from modalshift.io.settings_file import remembered
-from modalshift.io.sheet import MOST_ROWS, Sheet, cell_text, require_size
-from modalshift.io.workbook import SUFFIXES, read_workbook
+from modalshift.io.vocabulary.headers import table_named
 from modalshift.model import InputError, Policy, Problem
 from modalshift.model.errors import unknown
 

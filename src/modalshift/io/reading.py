@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from modalshift.io.schema import COLUMNS
+from modalshift.io.vocabulary.schema import COLUMNS
 from modalshift.model import InputError
 from modalshift.model.errors import require_choice, require_figure
 

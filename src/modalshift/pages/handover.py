@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from modalshift import plot
 from modalshift.analysis import Comparison
-from modalshift.io.export import workbook
+from modalshift.io.output.export import workbook
 from modalshift.model import Evaluation, Result
 from modalshift.model.display import Columns, columns_of, frames
 from modalshift.model.plan_tables import carbon_text, plan_tables

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 
-from modalshift.io.files import write_atomically
+from modalshift.io.output.files import write_atomically
 from modalshift.model.modes import mode_kind
 from modalshift.plot.fonts import families_for
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from modalshift.io.files import require_writable
+from modalshift.io.output.files import require_writable
 from modalshift.model import InputError, InputNotice
 from modalshift.replication.config import Config
 from modalshift.replication.experiment import Experiment

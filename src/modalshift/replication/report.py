@@ -7,7 +7,7 @@ from typing import Any
 import joblib
 import pandas as pd
 
-from modalshift.io.files import frame_csv, write_atomically
+from modalshift.io.output.files import frame_csv, write_atomically
 from modalshift.model import InputError
 from modalshift.pages.article import Article, Block, Section
 from modalshift.pages.columns import cell, listing

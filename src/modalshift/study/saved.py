@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from modalshift.io.files import frame_csv, unguard, write_atomically
+from modalshift.io.output.files import frame_csv, unguard, write_atomically
 from modalshift.model import InputError
 from modalshift.study.runner.job import code_digest, versions
 from modalshift.study.typed_config import flat

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from modalshift.io.files import frame_csv, write_atomically
+from modalshift.io.output.files import frame_csv, write_atomically
 from modalshift.plot.style import as_label, legend_below, marked, plain_numbers, save_figure
 from modalshift.study.contenders import is_seeded, label, with_columns
 from modalshift.study.saved import Saved

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from modalshift.io import load
-from modalshift.io.workbook import SUFFIXES
+from modalshift.io.cells.workbook import SUFFIXES
 from modalshift.model import InputError, InputNotice
 from modalshift.model.errors import require_figure, require_within
 from modalshift.pages.markup import Grid

@@ -7,7 +7,7 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
-from modalshift.io.files import write_atomically
+from modalshift.io.output.files import write_atomically
 from modalshift.study.runner.job import Row, code_digest
 
 FOLDER = ".modalshift-resume"

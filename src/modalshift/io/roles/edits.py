@@ -6,11 +6,11 @@ import shlex
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from modalshift.io.cells.sheet import Exact
+from modalshift.io.figures.table import Claim, Edit, Table
 from modalshift.io.findings import Findings
-from modalshift.io.headers import key_of, match_header, table_named
-from modalshift.io.schema import COLUMNS, Column
-from modalshift.io.sheet import Exact
-from modalshift.io.table import Claim, Edit, Table
+from modalshift.io.vocabulary.headers import key_of, match_header, table_named
+from modalshift.io.vocabulary.schema import COLUMNS, Column
 from modalshift.model import InputError
 from modalshift.model.errors import unknown
 from modalshift.model.names import name_key, split_cells

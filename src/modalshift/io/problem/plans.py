@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from modalshift.io.columns import find_table
-from modalshift.io.files import unguard
+from modalshift.io.figures.table import Names, Table
 from modalshift.io.findings import Findings
 from modalshift.io.load import read_sheet
-from modalshift.io.saved_legs import Leg, SavedLeg, find_leg, share_out_slots
-from modalshift.io.table import Names, Table
+from modalshift.io.output.files import unguard
+from modalshift.io.problem.saved_legs import Leg, SavedLeg, find_leg, share_out_slots
+from modalshift.io.roles.columns import find_table
 from modalshift.model import InputError, Network, Plan, Problem
 from modalshift.model.index import Ints
 

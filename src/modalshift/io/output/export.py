@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from modalshift.io.files import columns_csv, require_writable, write_atomically
-from modalshift.io.workbook import SUFFIXES
+from modalshift.io.cells.workbook import SUFFIXES
+from modalshift.io.output.files import columns_csv, require_writable, write_atomically
 from modalshift.model import InputError, Problem
 from modalshift.model.display import Columns
 from modalshift.model.names import CONTROL

@@ -8,11 +8,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from modalshift.io.doubts import doubt_about_tax
-from modalshift.io.headers import key_of, match_header
-from modalshift.io.numbers import NOTHING
-from modalshift.io.sheet import MOST_MODES, require_size
-from modalshift.io.table import Names, Table
+from modalshift.io.cells.sheet import MOST_MODES, require_size
+from modalshift.io.figures.numbers import NOTHING
+from modalshift.io.figures.table import Names, Table
+from modalshift.io.problem.doubts import doubt_about_tax
+from modalshift.io.vocabulary.headers import key_of, match_header
 from modalshift.model import InputError, Rates, Scenario, Shipment, Terminal, Transfer
 from modalshift.model.clock import window_from
 from modalshift.model.errors import LARGEST_FIGURE, unknown

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.table import Table
+from modalshift.io.figures.table import Table
 from modalshift.model import InputError
 from modalshift.model.calendar import DAY_H, WEEK_H, Calendar, rotated_days
 from modalshift.model.index import Bools, Floats, Records

@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from modalshift.io.columns import claim, notice_unused
+from modalshift.io.cells.sheet import HEADER_SEARCH_ROWS, Sheet
+from modalshift.io.figures.numbers import NOTHING
+from modalshift.io.figures.table import TOTALS, Claim, Table, name_fault
 from modalshift.io.findings import Findings
-from modalshift.io.headers import OTHER_NAME, Match
-from modalshift.io.numbers import NOTHING
-from modalshift.io.schema import DISTANCE, FROM
-from modalshift.io.sheet import HEADER_SEARCH_ROWS, Sheet
-from modalshift.io.table import TOTALS, Claim, Table, name_fault
-from modalshift.io.units import TIME, read_unit, words
+from modalshift.io.roles.columns import claim, notice_unused
+from modalshift.io.vocabulary.headers import OTHER_NAME, Match
+from modalshift.io.vocabulary.schema import DISTANCE, FROM
+from modalshift.io.vocabulary.units import TIME, read_unit, words
 from modalshift.model.names import name_key
 
 _NUMBER = re.compile(r"\s*[+-]?[\d.,]+(e[+-]?\d+)?\s*", re.IGNORECASE)

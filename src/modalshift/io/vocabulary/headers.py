@@ -5,8 +5,14 @@ from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from modalshift.io.schema import COLUMNS, TABLE_NAMES, Column
-from modalshift.io.units import AmbiguousUnit, is_unit_word, names_a_unit, read_unit, words
+from modalshift.io.vocabulary.schema import COLUMNS, TABLE_NAMES, Column
+from modalshift.io.vocabulary.units import (
+    AmbiguousUnit,
+    is_unit_word,
+    names_a_unit,
+    read_unit,
+    words,
+)
 
 OWN_NAME, OTHER_NAME, WEAK_NAME = range(3)
 _SKIPPED = {"of", "in", "money"}

@@ -6,14 +6,14 @@ from enum import Enum, auto
 
 import numpy as np
 
-from modalshift.io.columns import claim, find_table
+from modalshift.io.cells.sheet import MOST_MODES, Sheet, require_size
+from modalshift.io.figures.table import Names, Table
 from modalshift.io.findings import Findings
-from modalshift.io.headers import OTHER_NAME, Match, mode_named
-from modalshift.io.matrix import find_matrix
-from modalshift.io.schema import DISTANCE
-from modalshift.io.sheet import MOST_MODES, Sheet, require_size
-from modalshift.io.table import Names, Table
-from modalshift.io.units import words
+from modalshift.io.roles.columns import claim, find_table
+from modalshift.io.roles.matrix import find_matrix
+from modalshift.io.vocabulary.headers import OTHER_NAME, Match, mode_named
+from modalshift.io.vocabulary.schema import DISTANCE
+from modalshift.io.vocabulary.units import words
 from modalshift.model.errors import nearest, unknown
 from modalshift.model.index import Ints
 from modalshift.model.links import FIGURES

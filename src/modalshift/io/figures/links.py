@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io import doubts
-from modalshift.io.columns import notice_unused
-from modalshift.io.link_tables import Layout, LinkColumn, LinkTable, LinkTables
-from modalshift.io.schema import DISTANCE
-from modalshift.io.table import Names, Table
-from modalshift.io.timetable import read_timetable
+from modalshift.io.figures.table import Names, Table
+from modalshift.io.figures.timetable import read_timetable
+from modalshift.io.problem import doubts
+from modalshift.io.roles.columns import notice_unused
+from modalshift.io.roles.link_tables import Layout, LinkColumn, LinkTable, LinkTables
+from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.model import LINK, Rates
 from modalshift.model.index import Bools, Floats, Ints, Records
 from modalshift.model.links import FIGURES, FULL_LINK, full_links, link_keys

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from modalshift.io.sheet import Exact
+from modalshift.io.cells.sheet import Exact
 from modalshift.model.index import Floats
 from modalshift.model.times import ENDLESS
 

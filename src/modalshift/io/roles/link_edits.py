@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.edits import (
+from modalshift.io.figures.links import LinkReader, Rows
+from modalshift.io.figures.table import Names
+from modalshift.io.roles.edits import (
     Change,
     Target,
     changes_to,
@@ -16,11 +18,9 @@ from modalshift.io.edits import (
     named_column,
     report_blanks,
 )
-from modalshift.io.headers import match_header
-from modalshift.io.link_tables import Layout, LinkColumn, LinkTable, LinkTables
-from modalshift.io.links import LinkReader, Rows
-from modalshift.io.schema import DISTANCE, Column
-from modalshift.io.table import Names
+from modalshift.io.roles.link_tables import Layout, LinkColumn, LinkTable, LinkTables
+from modalshift.io.vocabulary.headers import match_header
+from modalshift.io.vocabulary.schema import DISTANCE, Column
 from modalshift.model import InputError, Rates
 from modalshift.model.errors import unknown
 from modalshift.model.index import Bools, Ints

@@ -4,8 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from modalshift.io.edits import relative_factor
 from modalshift.io.findings import Findings
+from modalshift.io.roles.edits import relative_factor
 from modalshift.io.settings_file import remembered
 from modalshift.model import InputError, Policy, Problem
 from modalshift.model.errors import require_choice

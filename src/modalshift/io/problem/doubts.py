@@ -8,8 +8,8 @@ from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
+from modalshift.io.figures.table import Table
 from modalshift.io.findings import Findings
-from modalshift.io.table import Table
 from modalshift.model import Network, Problem
 from modalshift.model.index import Floats, Ints, Records
 from modalshift.model.links import link_keys

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.files import unguard
+from modalshift.io.cells.sheet import Broken, Exact, Sheet
+from modalshift.io.figures.numbers import NOTHING, NumberStyle
 from modalshift.io.findings import Findings, Understood
-from modalshift.io.numbers import NOTHING, NumberStyle
-from modalshift.io.schema import Column
-from modalshift.io.sheet import Broken, Exact, Sheet
-from modalshift.io.units import TIME, Unit, read_unit, words
+from modalshift.io.output.files import unguard
+from modalshift.io.vocabulary.schema import Column
+from modalshift.io.vocabulary.units import TIME, Unit, read_unit, words
 from modalshift.model.errors import LARGEST_FIGURE, InputError, unknown
 from modalshift.model.index import Bools, Floats, Ints
 from modalshift.model.names import CONTROL, name_key, tidy

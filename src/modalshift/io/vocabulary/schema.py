@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from modalshift.io import units
-from modalshift.io.units import Quantity
+from modalshift.io.vocabulary import units
+from modalshift.io.vocabulary.units import Quantity
 
 
 @dataclass(frozen=True)

@@ -6,21 +6,21 @@ from functools import cached_property
 
 import numpy as np
 
-from modalshift.io import records
-from modalshift.io.columns import find_table, named_columns, notice_unused
-from modalshift.io.doubts import notice_doubts
-from modalshift.io.edits import changes_to, edit_table, report_unanswered
+from modalshift.io.cells.sheet import MOST_STATES, Sheet, require_size
+from modalshift.io.figures import records
+from modalshift.io.figures.links import LinkReader
+from modalshift.io.figures.table import Claim, Names, Table
 from modalshift.io.findings import Findings
-from modalshift.io.headers import mode_named, mode_of_list, table_named
-from modalshift.io.link_edits import LinkEditor
-from modalshift.io.link_tables import LinkTables
-from modalshift.io.links import LinkReader
-from modalshift.io.matrix import is_matrix
-from modalshift.io.one_clock import choose_clock, count_links, count_shipments
-from modalshift.io.schema import COLUMNS
-from modalshift.io.sheet import MOST_STATES, Sheet, require_size
-from modalshift.io.table import Claim, Names, Table
-from modalshift.io.what_if import edited_policy, with_closures
+from modalshift.io.problem.doubts import notice_doubts
+from modalshift.io.problem.one_clock import choose_clock, count_links, count_shipments
+from modalshift.io.roles.columns import find_table, named_columns, notice_unused
+from modalshift.io.roles.edits import changes_to, edit_table, report_unanswered
+from modalshift.io.roles.link_edits import LinkEditor
+from modalshift.io.roles.link_tables import LinkTables
+from modalshift.io.roles.matrix import is_matrix
+from modalshift.io.roles.what_if import edited_policy, with_closures
+from modalshift.io.vocabulary.headers import mode_named, mode_of_list, table_named
+from modalshift.io.vocabulary.schema import COLUMNS
 from modalshift.model import InputError, Network, Policy, Problem, Rates
 from modalshift.model.index import Records
 from modalshift.model.links import FIGURES

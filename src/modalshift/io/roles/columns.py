@@ -4,12 +4,19 @@ import re
 import shlex
 from collections.abc import Mapping, Sequence
 
+from modalshift.io.cells.sheet import HEADER_SEARCH_ROWS, Sheet
+from modalshift.io.figures.table import Claim, Table
 from modalshift.io.findings import Findings, Understood
-from modalshift.io.headers import OWN_NAME, WEAK_NAME, Match, key_of, match_header, near_miss
-from modalshift.io.schema import COLUMNS, Column
-from modalshift.io.sheet import HEADER_SEARCH_ROWS, Sheet
-from modalshift.io.table import Claim, Table
-from modalshift.io.units import (
+from modalshift.io.vocabulary.headers import (
+    OWN_NAME,
+    WEAK_NAME,
+    Match,
+    key_of,
+    match_header,
+    near_miss,
+)
+from modalshift.io.vocabulary.schema import COLUMNS, Column
+from modalshift.io.vocabulary.units import (
     MONEY,
     AmbiguousUnit,
     Unit,

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from modalshift.io.sheet import Exact, Sheet
+from modalshift.io.cells.sheet import Exact, Sheet
 
 _TNTP_COLUMNS = (
     "init_node",

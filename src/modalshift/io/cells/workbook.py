@@ -16,7 +16,7 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-from modalshift.io.sheet import MOST_BYTES, MOST_CELLS, Broken, Sheet, cell_text, require_size
+from modalshift.io.cells.sheet import MOST_BYTES, MOST_CELLS, Broken, Sheet, cell_text, require_size
 from modalshift.model import InputError
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")

@@ -9,11 +9,9 @@ import zlib
 from collections import Counter
 from pathlib import Path
 
-from modalshift.io.encoding import decode
-from modalshift.io.findings import Findings
-from modalshift.io.formats import tntp_sheet, tntp_table
-from modalshift.io.headers import is_known_header
-from modalshift.io.sheet import (
+from modalshift.io.cells.encoding import decode
+from modalshift.io.cells.formats import tntp_sheet, tntp_table
+from modalshift.io.cells.sheet import (
     HEADER_SEARCH_ROWS,
     MOST_BYTES,
     MOST_CELLS,
@@ -21,6 +19,8 @@ from modalshift.io.sheet import (
     Sheet,
     require_size,
 )
+from modalshift.io.findings import Findings
+from modalshift.io.vocabulary.headers import is_known_header
 from modalshift.model import InputError
 
 _DELIMITERS = "\t;,|"

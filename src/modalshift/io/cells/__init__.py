@@ -1,0 +1,1 @@
+"""First stage of reading: from files to sheets of text cells."""

@@ -1,0 +1,1 @@
+"""Third stage of reading: from cells to names, figures and times."""

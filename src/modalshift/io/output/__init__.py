@@ -1,0 +1,1 @@
+"""Write tables, workbooks and JSON."""

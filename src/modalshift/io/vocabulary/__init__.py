@@ -1,0 +1,1 @@
+"""What the tables, their columns and their units are called."""
