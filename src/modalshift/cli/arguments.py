@@ -205,6 +205,18 @@ def _network_flags(parser: argparse.ArgumentParser) -> None:
     )
     add = parser.add_argument_group("reading (a modalshift.toml can hold these)").add_argument
     add(
+        "--table",
+        action="append",
+        metavar="NAME=ROLE",
+        help="read a file or sheet as links, shipments, ..., as mode:rail, or ignore it",
+    )
+    add(
+        "--header",
+        action="append",
+        metavar="NAME=FIELD,...",
+        help="the columns of a table that has no header row",
+    )
+    add(
         "--column",
         action="append",
         metavar="HEADER=FIELD",

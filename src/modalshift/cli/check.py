@@ -24,14 +24,15 @@ def check(arguments: Namespace) -> int:
         problem = read_network(path, findings)
     finally:
         if not arguments.json:
+            _show_roles(findings)
             _show_columns(findings)
     facts = _facts(problem)
     if arguments.remember:
         save(settings_path(path), settings_text(findings.reading))
     if arguments.json:
-        show_json(
-            {"status": "read", "columns": [each._asdict() for each in findings.understood], **facts}
-        )
+        tables = [each._asdict() for each in findings.decided]
+        columns = [each._asdict() for each in findings.understood]
+        show_json({"status": "read", "tables": tables, "columns": columns, **facts})
         return DONE
     network, parts = problem.network, facts["parts"]
     show(
@@ -60,6 +61,11 @@ def check(arguments: Namespace) -> int:
             f"{', '.join(apart[:_MOST_NAMED])}."
         )
     return DONE
+
+
+def _show_roles(findings: Findings) -> None:
+    if findings.decided:
+        show_table(("File or sheet", "Role", "Evidence"), findings.decided, (0, 1, 2))
 
 
 def _show_columns(findings: Findings) -> None:

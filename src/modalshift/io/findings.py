@@ -26,6 +26,14 @@ class Understood(NamedTuple):
     values: str
 
 
+class Decided(NamedTuple):
+    """What one file or sheet was taken for, and why, for ``modalshift check``."""
+
+    source: str
+    role: str
+    evidence: str
+
+
 class Findings:
     """Faults stop the reading when it ends. Notices become `InputNotice` warnings."""
 
@@ -33,6 +41,7 @@ class Findings:
         self.reading = reading or Reading()
         self.faults: list[str] = []
         self.count = 0
+        self.decided: list[Decided] = []
         self.understood: dict[Understood, None] = {}
         #: Clues for the tables still to be read: an inferred encoding, and decimal commas.
         self.encoding: str | None = None

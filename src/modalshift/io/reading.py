@@ -1,16 +1,19 @@
 """The answers that a user gives about their files: as flags, keywords or a settings file."""
 
 import codecs
+import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from modalshift.io.vocabulary.schema import COLUMNS
+from modalshift.io.vocabulary.schema import BOTH_ENDS, COLUMNS, TABLES
 from modalshift.model import InputError
 from modalshift.model.errors import require_choice, require_figure
 
 Pairs = Mapping[str, Any] | Iterable[str] | None
-_FIELDS = [*(c.name for name, table in COLUMNS.items() if name != "plan" for c in table), "ignore"]
+_FIELDS = [*(c.name for table in TABLES for c in COLUMNS[table]), BOTH_ENDS.name, "ignore"]
+#: As a role, this is followed by a mode's name.
+MODE_ROLE = "mode:"
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Reading:
     no_link: tuple[float, ...] = ()
     set: tuple[tuple[str, str], ...] = ()
     close: tuple[str, ...] = ()
+    table: dict[str, str] = field(default_factory=dict)
+    header: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, **given: Any) -> "Reading":
@@ -46,18 +51,24 @@ class Reading:
                 ),
                 set=tuple(_pairs("set", "TABLE.ROW.COLUMN=VALUE", given.get("set"))),
                 close=(closures,) if isinstance(closures, str) else tuple(map(str, closures)),
+                table=dict(_pairs("table", "NAME=ROLE", given.get("table"))),
+                header=dict(_pairs("header", "NAME=FIELD,FIELD,...", given.get("header"))),
             )
         except InputError:
             raise
         except (TypeError, ValueError):
             raise InputError(
-                "tons_per_teu and no_link take numbers; column, unit and set take pairs"
+                "tons_per_teu and no_link take numbers; "
+                "column, unit, table, header and set take pairs"
             ) from None
         return reading
 
     def __post_init__(self) -> None:
         for name in self.column.values():
             require_choice("field", name, _FIELDS)
+        for role in self.table.values():
+            if not (role.startswith(MODE_ROLE) and role.removeprefix(MODE_ROLE).strip()):
+                require_choice("role", role, [*TABLES, "ignore", f"{MODE_ROLE}NAME"])
         if self.tons_per_teu is not None:
             require_figure("the tons per TEU", self.tons_per_teu, positive=True)
         if not isinstance(self.one_way, bool):
@@ -72,22 +83,29 @@ class Reading:
     def then(self, later: "Reading") -> "Reading":
         """These answers, with later ones on top."""
         return Reading(
-            self.column | later.column,
-            self.unit | later.unit,
-            later.tons_per_teu or self.tons_per_teu,
-            later.encoding or self.encoding,
-            later.one_way or self.one_way,
-            tuple(dict.fromkeys(self.no_link + later.no_link)),
-            self.set + later.set,
-            tuple(dict.fromkeys(self.close + later.close)),
+            column=self.column | later.column,
+            unit=self.unit | later.unit,
+            tons_per_teu=later.tons_per_teu or self.tons_per_teu,
+            encoding=later.encoding or self.encoding,
+            one_way=later.one_way or self.one_way,
+            no_link=tuple(dict.fromkeys(self.no_link + later.no_link)),
+            set=self.set + later.set,
+            close=tuple(dict.fromkeys(self.close + later.close)),
+            table=self.table | later.table,
+            header=self.header | later.header,
         )
+
+
+def flag_text(flag: str, key: str, value: str) -> str:
+    """An answer as the user would type it in a shell."""
+    text = shlex.quote(f"{key}={value}")
+    # After a space, argparse would take a leading dash for another flag.
+    return f"--{flag}={text}" if key.startswith("-") else f"--{flag} {text}"
 
 
 def _pairs(flag: str, form: str, given: Pairs) -> list[tuple[str, str]]:
     if isinstance(given, Mapping):
-        return [
-            (str(key), "" if value is None else str(value).strip()) for key, value in given.items()
-        ]
+        return [(str(key), _value_text(value)) for key, value in given.items()]
     pairs = []
     for text in [given] if isinstance(given, str) else given or ():
         key, _, value = str(text).rpartition("=")
@@ -95,3 +113,9 @@ def _pairs(flag: str, form: str, given: Pairs) -> list[tuple[str, str]]:
             raise InputError(f"--{flag} {text}: write it as {form}")
         pairs.append((key.strip(), value.strip()))
     return pairs
+
+
+def _value_text(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return ",".join(map(str, value))
+    return "" if value is None else str(value).strip()

@@ -1,110 +1,142 @@
-"""Read a CSV file, whatever its encoding and delimiter."""
+"""Read a text table, whatever its delimiter."""
 
 import csv
-import gzip
 import io
 import itertools
 import re
-import zlib
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
-from modalshift.io.cells.encoding import decode
-from modalshift.io.cells.formats import tntp_sheet, tntp_table
 from modalshift.io.cells.sheet import (
     HEADER_SEARCH_ROWS,
     MOST_BYTES,
     MOST_CELLS,
     MOST_ROWS,
+    Row,
     Sheet,
     require_size,
 )
+from modalshift.io.cells.text import name_and_ending, read_text
+from modalshift.io.cells.tntp import tntp_nodes, tntp_sheet, tntp_table
 from modalshift.io.findings import Findings
-from modalshift.io.vocabulary.headers import is_known_header
+from modalshift.io.vocabulary.headers import count_known_columns
 from modalshift.model import InputError
 
 _DELIMITERS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*[\r\n]', re.IGNORECASE)
+_SAMPLE_CHARACTERS = 1_000_000
+#: Cells are shared within so many rows. Names recur, and one copy of each saves much memory.
+_ROWS_SHARING_CELLS = 500_000
+
+
+class _Fit(NamedTuple):
+    """How well a delimiter splits the first lines. More is better, field by field."""
+
+    known_columns: int
+    split_rows: int
+    rows_of_one_width: int
+
+    @property
+    def is_even(self) -> bool:
+        """Whether all the rows that it splits have the same number of cells."""
+        return self.rows_of_one_width == self.split_rows
 
 
 def read_delimited(path: Path, findings: Findings) -> Sheet:
-    """The cells of one text file, which may be gzipped."""
-    text, name = _text(path, findings), table_stem(path)
+    """The cells of one text file."""
+    name, _ = name_and_ending(path)
+    text, notices = read_text(path, findings)
     require_size("rows", max(text.count("\n"), text.count("\r")), MOST_ROWS)
     if sheet := tntp_sheet(name, path.name, text):
-        return sheet
+        return replace(sheet, notices=notices)
     if tntp_table(path.name):
         text = text.replace(";", "")
-    declared = _DECLARED.match(text)
-    fits = {delimiter: _fit(text, delimiter) for delimiter in _DELIMITERS}
-    delimiter = declared[1] if declared else max(fits, key=fits.__getitem__)
-    spaced = (
-        _fit(_single_spaces(text[:1_000_000]), " ")
-        if not declared and not fits[delimiter][0]
-        else (0, 0, 0)
-    )
-    if (spaced[0] > 1 and spaced[2] > fits[delimiter][2]) or spaced[2] > max(
-        2 * fits[delimiter][1], 1
-    ):
-        text, delimiter = _single_spaces(text), " "
-    require_size("cells", text.count(delimiter), MOST_CELLS)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    rows: list[list[str]] = []
-    try:
-        rows.extend(reader)
-    except csv.Error:
-        raise InputError(f"row {len(rows) + 1} never ends; close its quotation mark") from None
-    if reader.line_num > len(rows):
-        _refuse_open_quote(rows, delimiter)
-    return Sheet(name, path.name, rows, delimiter)
-
-
-def table_stem(path: Path) -> str:
-    """A file's name without its suffix, or its two if it is gzipped."""
-    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
-
-
-def _text(path: Path, findings: Findings) -> str:
-    require_size("bytes", path.stat().st_size, MOST_BYTES)
-    data = path.read_bytes()
-    if data.startswith(b"\x1f\x8b"):
-        try:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
-        except (OSError, EOFError, zlib.error):
-            raise InputError("is a damaged gzip file; fetch or pack it again") from None
-        require_size("bytes or more when unpacked", len(data), MOST_BYTES)
-    text, inferred = decode(data, findings.encoding, findings.reading.encoding)
-    if inferred:
-        findings.encoding = inferred
-        sample = re.search(r"[^,;\t\r\n|]{0,30}[^\x00-\x7f][^,;\t\r\n|]{0,30}", text[:1_000_000])
-        example = f", which gives '{sample[0]}'" if sample else ""
-        findings.notice(
-            path.name,
-            f"read as {inferred}{example}; if that is wrong, name the encoding as in "
-            "--encoding cp1251",
+    with _long_cells_allowed():
+        delimiter, is_mixed = _choose_delimiter(text[:_SAMPLE_CHARACTERS])
+        if delimiter == " ":
+            text = _single_spaces(text)
+        rows = _split(text, delimiter)
+    if is_mixed:
+        notices += (
+            "mixes tabs and spaces, and is split at both; put any name with a space in quotes",
         )
-    return text
+    sheet = Sheet(name, path.name, rows, delimiter=delimiter, notices=notices)
+    return tntp_nodes(sheet) if tntp_table(path.name) == "cities" else sheet
 
 
-def _single_spaces(text: str) -> str:
-    return re.sub(r"(?m)^ | (?=\r?$)", "", re.sub(r"[ \t]+", " ", text))
+def _choose_delimiter(sample: str) -> tuple[str, bool]:
+    """The delimiter, which is a space for any white space, and whether that overrules tabs."""
+    if declared := _DECLARED.match(sample):
+        return declared[1], False
+    fits = {delimiter: _fit(sample, delimiter) for delimiter in _DELIMITERS}
+    delimiter = max(fits, key=fits.__getitem__)
+    best = fits[delimiter]
+    spaces = _fit(_single_spaces(sample), " ")
+
+    has_tabs = delimiter == "\t" and best.split_rows > 0
+    if has_tabs and spaces.is_even and spaces.known_columns >= best.known_columns:
+        tabs_fall_short = not best.is_even or best.split_rows < spaces.split_rows
+        if tabs_fall_short or spaces.known_columns > best.known_columns:
+            return " ", True
+    if best.known_columns:
+        return delimiter, False
+    if spaces.known_columns and spaces.rows_of_one_width > best.rows_of_one_width:
+        return " ", has_tabs
+    if spaces.rows_of_one_width > max(2 * best.split_rows, 1):
+        return " ", has_tabs
+    return delimiter, False
 
 
-def _fit(text: str, delimiter: str) -> tuple[int, int, int]:
-    """Rank a delimiter by the headers it reveals, then by how evenly it splits the rows."""
-    lines = io.StringIO(text[:1_000_000], newline="")
+def _fit(sample: str, delimiter: str) -> _Fit:
+    lines = io.StringIO(sample, newline="")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         rows = [row for row in itertools.islice(reader, HEADER_SEARCH_ROWS) if len(row) > 1]
     except csv.Error:
         rows = []
     if not rows:
-        return 0, 0, 0
-    headers = max(sum(map(is_known_header, row[:30])) for row in rows)
-    return headers * (headers > 1), len(rows), max(Counter(map(len, rows)).values())
+        return _Fit(0, 0, 0)
+    known = max(count_known_columns(row[:30]) for row in rows)
+    widths = Counter(map(len, rows))
+    return _Fit(known if known > 1 else 0, len(rows), max(widths.values()))
 
 
-def _refuse_open_quote(rows: list[list[str]], delimiter: str) -> None:
+def _split(text: str, delimiter: str) -> list[Row]:
+    require_size("cells", text.count(delimiter), MOST_CELLS)
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    rows: list[Row] = []
+    seen: dict[str, str] = {}
+    try:
+        for row in reader:
+            rows.append(tuple(map(seen.setdefault, row, row)))
+            if len(rows) % _ROWS_SHARING_CELLS == 0:
+                seen.clear()
+    except csv.Error:
+        raise InputError(f"row {len(rows) + 1} never ends; close its quotation mark") from None
+    if reader.line_num > len(rows):
+        _refuse_open_quote(rows, delimiter)
+    return rows
+
+
+def _single_spaces(text: str) -> str:
+    return re.sub(r"(?m)^ | (?=\r?$)", "", re.sub(r"[ \t]+", " ", text))
+
+
+@contextmanager
+def _long_cells_allowed() -> Iterator[None]:
+    """A geometry can be longer than the csv module allows. Its limit is global, so it is reset."""
+    before = csv.field_size_limit(MOST_BYTES)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)
+
+
+def _refuse_open_quote(rows: list[Row], delimiter: str) -> None:
     """An unclosed quote swallows the rows below it into one cell, where they would be lost."""
     width = Counter(map(len, filter(None, rows))).most_common(1)[0][0]
     for number, row in enumerate(rows, 1):

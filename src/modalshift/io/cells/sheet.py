@@ -1,6 +1,6 @@
 """A grid of text cells from any source, and the limits on its size."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 
@@ -13,29 +13,61 @@ MOST_MODES = 32
 MOST_STATES = 5_000_000
 HEADER_SEARCH_ROWS = 50
 
+Row = Sequence[str]
+
 
 @dataclass(frozen=True)
 class Sheet:
-    """A CSV file, a worksheet or a data frame.
+    """A text file, a worksheet, a layer or a data frame. Its rows may differ in length.
 
-    ``name`` says which table it may be, and ``label`` is how messages refer to it. ``delimiter``
-    is empty unless it is a text file. The first of ``rows`` is shown as row ``first_row``. A
-    known format says what the file's own documents do: ``columns`` and ``units`` by header, where
-    a unit of ? must be asked for; whether rows are ``one_way``; their ``mode``; and the
-    cities that no route may pass through.
+    Attributes
+    ----------
+    name, other_names
+        What flags call it: a file's name, or a sheet's.
+    label
+        How messages refer to it.
+    delimiter
+        Empty unless it is a text file.
+    first_row
+        The number that the user sees for the first of ``rows``.
+    header_place
+        Given if the first row is a header that no row of the file holds, such as the keys of
+        JSON records. It is how messages refer to that header.
+    has_merges
+        Whether some cell is `Covered`.
+    has_points
+        Whether its rows are points on a map.
+    notices
+        What the user is to be told, if the sheet is used.
+    used
+        The headers that its format has acted on, so that they are not ignored.
+    columns, units, one_way, mode, endpoints_only
+        What the documents of a known format say: the field and the unit of each header, where
+        a unit of ? must be asked for; whether each row is one direction; the mode of the rows;
+        and the cities that no route may pass through.
     """
 
     name: str
     label: str
-    rows: Sequence[Sequence[str]]
+    rows: Sequence[Row]
+    other_names: tuple[str, ...] = ()
     delimiter: str = ""
     first_row: int = 1
-    hidden: bool = False
+    header_place: str = ""
+    has_merges: bool = False
+    has_points: bool = False
+    notices: tuple[str, ...] = ()
+    used: frozenset[str] = frozenset()
     columns: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     one_way: bool = False
     mode: str | None = None
     endpoints_only: frozenset[str] = frozenset()
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether no cell holds anything."""
+        return all(map(is_blank, self.rows))
 
 
 class Exact(str):
@@ -50,8 +82,43 @@ class Broken(str):
     __slots__ = ()
 
 
+class Covered(str):
+    """A cell that a merged cell to its left covers.
+
+    It is blank in a title, a header or a remark. In a row of data it has the merged cell's value.
+    """
+
+    __slots__ = ()
+
+
+def uncovered(row: Row) -> list[str]:
+    """A row of data, with each `Covered` cell given the value that covers it."""
+    cells: list[str] = []
+    for cell in row:
+        cells.append(cells[-1] if isinstance(cell, Covered) else cell)
+    return cells
+
+
+def is_blank(row: Row) -> bool:
+    """Whether a row holds nothing but white space."""
+    return not "".join(row).strip()
+
+
+def cell_at(row: Row, position: int) -> str:
+    """A cell of a row, which is blank beyond the row's end."""
+    return row[position] if position < len(row) else ""
+
+
+def filled_width(row: Row) -> int:
+    """The number of cells up to the last one that is not blank."""
+    width = len(row)
+    while width and not row[width - 1].strip():
+        width -= 1
+    return width
+
+
 def cell_text(value: object) -> str:
-    """A typed cell of a workbook or a data frame as text."""
+    """A typed cell of a workbook, a record or a data frame as text."""
     if isinstance(value, str):
         return value
     if isinstance(value, float):
@@ -68,3 +135,11 @@ def require_size(what: str, size: int, limit: int) -> None:
     """Refuse input that is beyond a stated limit."""
     if size > limit:
         raise InputError(f"has {size:,} {what}, and the limit is {limit:,}; use a smaller network")
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    """Some names for a message, with a count of those that would make it too long."""
+    shown = [name.strip()[:80] for name in names if name.strip()]
+    if len(shown) > most:
+        return f"{', '.join(shown[:most])} and {len(shown) - most:,} more"
+    return ", ".join(shown)

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.figures.table import Names, Table
+from modalshift.io.figures.names import Names
+from modalshift.io.figures.table import Table
 from modalshift.io.figures.timetable import read_timetable
 from modalshift.io.problem import doubts
-from modalshift.io.roles.columns import notice_unused
+from modalshift.io.roles.columns import missing_column, notice_unused
 from modalshift.io.roles.link_tables import Layout, LinkColumn, LinkTable, LinkTables
 from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.model import LINK, Rates
@@ -199,12 +200,8 @@ def _require_distances(table: Table, links: Records, present: Bools) -> None:
         is_missing = np.isnan(links["distance_km"]) & ~is_given & present
         table.fault(is_missing, DISTANCE.name, f"the distance is missing; {advice}")
     elif len(table):
-        found = ", ".join(text[:40] for text in table.header if text)
-        table.findings.fault(
-            table.header_place,
-            f"there is no distance column among {found}; {advice}, or map one with "
-            "--column HEADER=distance_km",
-        )
+        fault = f"{missing_column(table, DISTANCE)}. A column cost_per_t will do too"
+        table.findings.fault(table.header_place, fault)
 
 
 def _both_ways(rows: Rows) -> Rows:
@@ -233,4 +230,4 @@ def _has_reverse(links: Records) -> Bools:
 def _is_triangular(links: Records, side: Ints) -> bool:
     row = {city: i for i, city in enumerate(side.tolist())}
     pairs = zip(links["tail"].tolist(), links["head"].tolist(), strict=True)
-    return len({row[tail] < row[head] for tail, head in pairs if head in row and tail in row}) < 2
+    return len({row[tail] < row[head] for tail, head in pairs if head in row and tail in row}) == 1

@@ -24,6 +24,7 @@ _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
 }
 _NOT_SIMPLE = re.compile(r"[^0-9.\n]")
+_LIKE_A_FIGURE = re.compile(r"[+-]?\.?\d[\d.,' ]*(e[+-]?\d+)?( (k?m|mi|t|kg|teu|h|eur|usd))?")
 _CURRENCY = "$€£¥"
 
 
@@ -98,6 +99,16 @@ class NumberStyle:
                 if len(fits) == 1:
                     self._marks.update(fits)
         return self._marks
+
+
+def is_figure(cell: str) -> bool:
+    """Whether a cell looks like a number, perhaps with a currency before it or a unit after."""
+    return isinstance(cell, Exact) or bool(_LIKE_A_FIGURE.fullmatch(_bare(cell[:40])))
+
+
+def is_nothing(cell: str) -> bool:
+    """Whether a cell is empty, or holds a mark for nothing."""
+    return _bare(cell[:40]) in NOTHING
 
 
 def _bare(cell: str) -> str:

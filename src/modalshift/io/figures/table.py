@@ -4,13 +4,14 @@ import copy
 import itertools
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.cells.sheet import Broken, Exact, Sheet
+from modalshift.io.cells.sheet import Exact, Row, Sheet, filled_width, is_blank, uncovered
+from modalshift.io.figures.names import Names, name_fault
 from modalshift.io.figures.numbers import NOTHING, NumberStyle
 from modalshift.io.findings import Findings, Understood
 from modalshift.io.output.files import unguard
@@ -18,7 +19,7 @@ from modalshift.io.vocabulary.schema import Column
 from modalshift.io.vocabulary.units import TIME, Unit, read_unit, words
 from modalshift.model.errors import LARGEST_FIGURE, InputError, unknown
 from modalshift.model.index import Bools, Floats, Ints
-from modalshift.model.names import CONTROL, name_key, tidy
+from modalshift.model.names import name_key, tidy
 from modalshift.model.times import ENDLESS, Form, Moment, read_moment
 
 _YES = {"yes", "y", "true", "t", "1", "x", "✓", "on", "ja", "oui", "si", "sí", "wahr", "vrai", "是"}
@@ -26,30 +27,6 @@ _NO = {"no", "n", "false", "f", "0", "-", "off", "nein", "non", "falsch", "faux"
 TOTALS = {"total", "totals", "grand total", "sum", "合计", "总计"}
 _REMARK = re.compile(r"\s*(# |#$|(sources?|notes?|注|来源)\s*[:：])", re.IGNORECASE)
 _PLAIN_FIGURE = re.compile(r"[\d.]*")
-_LONGEST_NAME = 200
-
-
-class Names:
-    """A set of names that ignores case and stray spaces, and keeps each first spelling.
-
-    An ``open`` set accepts any name. It stands in for a table that is absent or has a fault.
-    """
-
-    def __init__(self, kind: str, names: Iterable[str] = ()) -> None:
-        self.kind, self.open = kind, False
-        self.names = list(names)
-        self._numbers = {name_key(name): i for i, name in enumerate(self.names)}
-
-    def find(self, name: str) -> int:
-        """The position of a name, or -1."""
-        return self.add(name) if self.open else self._numbers.get(name_key(name), -1)
-
-    def add(self, name: str) -> int:
-        """The position of a name, which is added if it is new."""
-        number = self._numbers.setdefault(name_key(name), len(self.names))
-        if number == len(self.names):
-            self.names.append(tidy(name))
-        return number
 
 
 class Claim(NamedTuple):
@@ -73,10 +50,14 @@ class Table:
 
     def __init__(self, name: str, sheet: Sheet, header_row: int, findings: Findings) -> None:
         self.name, self.sheet, self.label, self.findings = name, sheet, sheet.label, findings
-        self.header = [cell.strip() for cell in sheet.rows[header_row]]
-        self.header_place = f"{sheet.label}, row {header_row + sheet.first_row}"
+        header = sheet.rows[header_row]
+        self.header = [cell.strip() for cell in header[: filled_width(header) + 1]]
+        self.header_place = (
+            sheet.header_place or f"{sheet.label}, row {header_row + sheet.first_row}"
+        )
         self.titles = [
             sheet.name,
+            *sheet.other_names,
             *(cell for row in sheet.rows[:header_row] for cell in row if cell.strip()),
         ]
         self.columns: dict[str, Claim] = {}
@@ -85,9 +66,12 @@ class Table:
         #: For each column that has been read, the rows that hold a time and no plain number.
         self.moments: dict[str, dict[int, Moment]] = {}
         self.row_numbers: list[int] = []
-        self.rows: list[Sequence[str]] = []
+        #: A row may end before the header does.
+        self.rows: list[Row] = []
         self._cells: dict[str, list[str]] = {}
         self._noticed: set[str] = set()
+        #: The flag that made each row that the file does not have.
+        self._added: dict[int, str] = {}
         self._take_rows(sheet, header_row)
 
     def __len__(self) -> int:
@@ -106,6 +90,8 @@ class Table:
         """File, row (None for the header) and column of a cell, as the user sees them."""
         if row is not None and (edit := self.edits.get(column or "", {}).get(row)):
             return edit.flag
+        if row in self._added:
+            return self._added[row]
         place = self.header_place if row is None else f"{self.label}, row {self.row_numbers[row]}"
         return (
             f"{place}, column {self.header_of(column)}"
@@ -130,7 +116,9 @@ class Table:
             position = self.columns[column].position if column in self.columns else -1
             if position < 0:
                 return self._cells.setdefault(column, [""] * len(self))
-            self._cells[column] = [row[position] for row in self.rows]
+            self._cells[column] = [
+                row[position] if position < len(row) else "" for row in self.rows
+            ]
         return self._cells[column]
 
     def is_blank(self, row: int, column: str) -> bool:
@@ -153,6 +141,15 @@ class Table:
         self._keep_style()
         self._cells[column] = cells
         self.edits[column] = made
+
+    def add_row(self, cells: Mapping[str, str], flag: str) -> int:
+        """Add a row that a flag makes, with its cells by column, and return its position."""
+        self._keep_style()
+        self._cells = {name: [*self.cells(name), cells.get(name, "")] for name in self.columns}
+        self.rows.append(())
+        self.row_numbers.append(0)
+        self._added[len(self) - 1] = flag
+        return len(self) - 1
 
     def scaled(self, column: str, row: int, factor: float) -> tuple[str, float] | None:
         """A cell times a factor: its new text, and the size of that text's unit. None if blank."""
@@ -203,6 +200,17 @@ class Table:
         """Position and text of each header that no column has claimed."""
         taken = {claim.position for claim in self.columns.values()} | self.ignored
         return [(i, text) for i, text in enumerate(self.header) if text and i not in taken]
+
+    def unheaded(self) -> list[int]:
+        """The positions of the columns that hold something, and have no header."""
+        taken = {claim.position for claim in self.columns.values()}
+        headed = {i for i, text in enumerate(self.header) if text} | taken
+        first = next(i for i in itertools.count() if i not in headed)
+        filled: set[int] = set()
+        for row in self.rows:
+            if len(row) > first:
+                filled.update(i for i in range(first, len(row)) if row[i].strip())
+        return sorted(filled - headed)
 
     def names(self, column: str, known: Names, *, add: bool = False, blank: bool = False) -> Ints:
         """Positions in ``known``; -1 for a blank or a fault."""
@@ -348,6 +356,12 @@ class Table:
             except ValueError as error:
                 self.findings.fault(self.place(row, column), str(error))
                 value = math.nan if is_time else 1.0
+            if cell.startswith("#N/A") and self.name != "matrix":
+                self.notice_once(
+                    f"#N/A in {column}",
+                    self.place(row, column),
+                    "#N/A marks a lookup that failed, and is read as a blank; correct or empty it",
+                )
             if isinstance(value, Moment):
                 moments[row] = value
                 if is_time and value.form not in (Form.HOURS, *self.findings.time_forms):
@@ -399,37 +413,23 @@ class Table:
             raise
 
     def _take_rows(self, sheet: Sheet, header_row: int) -> None:
-        width, header = len(self.header), sheet.rows[header_row]
+        header = sheet.rows[header_row]
         below = itertools.islice(sheet.rows, header_row + 1, None)
         for number, row in enumerate(below, header_row + 1 + sheet.first_row):
-            if not "".join(row).strip() or row == header:
+            if is_blank(row) or row == header:
                 continue
-            if _REMARK.match(row[0]) and not "".join(row[1:]).strip():
+            if _REMARK.match(row[0]) and is_blank(row[1:]):
                 self.findings.notice(f"{self.label}, row {number}", "skipped as a remark")
                 continue
             if row[0].strip().casefold() in TOTALS and not any(map(str.isalpha, "".join(row[1:]))):
                 self.findings.notice(f"{self.label}, row {number}", "skipped as a total")
                 continue
-            if len(row) < width:
-                row = [*row, *[""] * (width - len(row))]
-            elif len(row) > width and sheet.delimiter and "".join(row[width:]).strip():
+            if len(row) > len(header) and sheet.delimiter and not is_blank(row[len(header) :]):
                 self.findings.fault(
                     f"{self.label}, row {number}",
-                    f"has {len(row)} cells under {width} headers; put quotation marks around "
+                    f"has {len(row)} cells under {len(header)} headers; put quotation marks around "
                     f"any name or figure that contains '{sheet.delimiter}'",
                 )
                 continue
-            self.rows.append(row)
+            self.rows.append(uncovered(row) if sheet.has_merges else row)
             self.row_numbers.append(number)
-
-
-def name_fault(cell: str, kind: str) -> str | None:
-    """Why a cell cannot be a name, if it cannot."""
-    name = tidy(cell)
-    if not name:
-        return f"the {kind} is missing; enter one"
-    if isinstance(cell, Broken):
-        return f"'{cell}' is no {kind}; enter one"
-    if CONTROL.search(name) or len(name) > _LONGEST_NAME:
-        return f"a {kind} needs a name of at most {_LONGEST_NAME} printable characters"
-    return None

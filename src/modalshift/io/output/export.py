@@ -3,6 +3,7 @@
 import io
 import math
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Mapping
@@ -16,6 +17,10 @@ from modalshift.model.display import Columns
 from modalshift.model.names import CONTROL
 from modalshift.model.problem import require_problem
 from modalshift.model.tables import tables_of
+
+_EXCEL_ROWS = 1_048_576
+_EXCEL_CHARACTERS = 32_767
+_LIKE_AN_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def save(problem: Problem, path: str | os.PathLike[str]) -> None:
@@ -55,13 +60,21 @@ def write_tables(path: Path, tables: Mapping[str, Columns], about: str = "") -> 
 
 
 def workbook(tables: Mapping[str, Columns]) -> bytes:
-    """An .xlsx file with a sheet for each table. Text is never a formula."""
+    """An .xlsx file with a sheet for each table. Text is never a formula.
+
+    Raises
+    ------
+    InputError
+        If a table has more rows, or a longer text, than Excel can hold.
+    """
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
-    book, buffer = Workbook(write_only=True), io.BytesIO()
+    for name, columns in tables.items():
+        _require_room(name, columns)
+    book = Workbook(write_only=True)
     for name, columns in tables.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
@@ -72,7 +85,7 @@ def workbook(tables: Mapping[str, Columns]) -> bytes:
         def cell(value: Any, bold: bool = False, sheet: Any = sheet) -> Any:
             if not isinstance(value, str):
                 return None if isinstance(value, float) and not math.isfinite(value) else value
-            text = WriteOnlyCell(sheet, CONTROL.sub(" ", value))
+            text = WriteOnlyCell(sheet, _escaped(value))
             text.data_type = "s"
             if bold:
                 text.font = Font(bold=True)
@@ -81,5 +94,27 @@ def workbook(tables: Mapping[str, Columns]) -> bytes:
         sheet.append([cell(header, bold=True) for header in columns])
         for row in zip(*columns.values(), strict=True):
             sheet.append(list(map(cell, row)))
+    buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
+
+
+def _escaped(text: str) -> str:
+    """Excel reads _x0041_ as A, unless its first underscore is written as _x005F_."""
+    return _LIKE_AN_ESCAPE.sub("_x005F_", CONTROL.sub(" ", text))
+
+
+def _require_room(name: str, columns: Columns) -> None:
+    advice = "use CSV files, or an .html report, in place of the workbook"
+    for header, values in columns.items():
+        if len(values) + 1 > _EXCEL_ROWS:
+            raise InputError(
+                f"sheet {name} would have {len(values) + 1:,} rows, and Excel holds "
+                f"{_EXCEL_ROWS:,}; {advice}"
+            )
+        for row, value in enumerate([header, *values], 1):
+            if isinstance(value, str) and len(_escaped(value)) > _EXCEL_CHARACTERS:
+                raise InputError(
+                    f"sheet {name}, row {row}, column {header[:80]} would have {len(value):,} "
+                    f"characters, and a cell holds {_EXCEL_CHARACTERS:,}; {advice}"
+                )

@@ -1,61 +1,45 @@
-"""Sort sheets into tables, and build a problem from them."""
+"""Read each table in its turn, and build a problem from them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from modalshift.io.cells.sheet import MOST_STATES, Sheet, require_size
-from modalshift.io.figures import records
+from modalshift.io.cells.sheet import MOST_STATES, require_size
+from modalshift.io.cells.source import DataFile
+from modalshift.io.figures import other_tables
 from modalshift.io.figures.links import LinkReader
-from modalshift.io.figures.table import Claim, Names, Table
+from modalshift.io.figures.names import Names
+from modalshift.io.figures.table import Table
 from modalshift.io.findings import Findings
 from modalshift.io.problem.doubts import notice_doubts
 from modalshift.io.problem.one_clock import choose_clock, count_links, count_shipments
-from modalshift.io.roles.columns import find_table, named_columns, notice_unused
-from modalshift.io.roles.edits import changes_to, edit_table, report_unanswered
+from modalshift.io.roles.candidate import Role
+from modalshift.io.roles.columns import find_table, notice_unused
+from modalshift.io.roles.decide import decide_roles
+from modalshift.io.roles.edits import changes_to, edit_table, new_table, report_unanswered
 from modalshift.io.roles.link_edits import LinkEditor
 from modalshift.io.roles.link_tables import LinkTables
-from modalshift.io.roles.matrix import is_matrix
+from modalshift.io.roles.matrix import Entries, find_matrix
 from modalshift.io.roles.what_if import edited_policy, with_closures
-from modalshift.io.vocabulary.headers import mode_named, mode_of_list, table_named
-from modalshift.io.vocabulary.schema import COLUMNS
-from modalshift.model import InputError, Network, Policy, Problem, Rates
+from modalshift.model import Network, Policy, Problem, Rates
 from modalshift.model.index import Records
 from modalshift.model.links import FIGURES
 from modalshift.model.names import name_order, tidy
 
-_NAMES = "links, modes, transfers, terminals, shipments, scenarios or cities, or after a mode"
-
-
-@dataclass(frozen=True)
-class Source:
-    """A file or sheet that is read only if it is needed. ``table`` overrides what its name says."""
-
-    name: str
-    label: str
-    read: Callable[[], Sheet]
-    table: str | None = None
-
 
 def assemble(
-    place: str, sources: list[Source], findings: Findings, policy: Policy | None = None
+    place: str, files: Sequence[DataFile], findings: Findings, policy: Policy | None = None
 ) -> Problem:
     """Read every table, and raise all the faults together. ``policy`` is that before --set."""
-    tables, modes = _Tables(sources, findings), Names("mode")
+    tables = _Tables(decide_roles(place, files, findings), findings)
+    modes = Names("mode")
     modes_table = tables.table("modes")
     if modes_table is not None and not len(modes_table):
         findings.fault(modes_table.label, "lists no mode; add a row for each")
-    rates = records.read_modes(modes_table, modes) if modes_table else []
+    rates = other_tables.read_modes(modes_table, modes) if modes_table else []
     modes.open = not rates
-    link_tables = LinkTables(modes, findings)
-    if not tables.find_links(link_tables):
-        findings.fault(
-            place,
-            "there is no table named links, and no list or matrix named after a mode; "
-            "add or rename one (modalshift init writes an example)",
-        )
+    link_tables = tables.links(modes)
     if not rates and not findings.count:
         rates = _rates_without_table(modes, findings)
     if not findings.count:
@@ -72,19 +56,24 @@ def assemble(
     cities.open = not (link_tables.complete and len(links))
     modes.open &= cities.open
 
-    transfers, terminals, futures = map(tables.table, ("transfers", "terminals", "scenarios"))
-    shipments, has_services = tables.table("shipments"), len(reader.services.names) > 1
-    changes = records.read_transfers(transfers, modes, cities, has_services) if transfers else {}
-    upgrades = records.read_terminals(terminals, modes, cities) if terminals else {}
-    places = records.Places({})
+    transfers = tables.transfers(modes)
+    terminals = tables.table("terminals")
+    futures = tables.table("scenarios")
+    shipments = tables.table("shipments")
+    has_services = len(reader.services.names) > 1
+    changes = (
+        other_tables.read_transfers(transfers, modes, cities, has_services) if transfers else {}
+    )
+    upgrades = other_tables.read_terminals(terminals, modes, cities) if terminals else {}
+    places = other_tables.Places({})
     if tables.places and not cities.open:
-        places = records.read_places(tables.places, cities)
+        places = other_tables.read_places(tables.places, cities)
         notice_unused(tables.places)
-    scenarios = records.read_scenarios(futures) if futures else ()
+    scenarios = other_tables.read_scenarios(futures) if futures else ()
     known = Names("scenario", (s.name for s in scenarios)) if futures else None
     if known is not None:
         known.open = not scenarios
-    carried = records.read_shipments(shipments, cities, known) if shipments else []
+    carried = other_tables.read_shipments(shipments, cities, known) if shipments else []
     clock = choose_clock(links, carried, findings)
     policy = edited_policy(policy or Policy(), findings)
     with findings.at(place):
@@ -95,7 +84,7 @@ def assemble(
             f"counts containers, and {findings.loads['t']} tons; say what a TEU weighs, "
             "as in --tons-per-teu 12",
         )
-    report_unanswered(findings, list(tables.named))
+    report_unanswered(findings, [role.table for role in tables.roles])
     if findings.count:
         findings.close()
 
@@ -131,12 +120,9 @@ def _rates_without_table(modes: Names, findings: Findings) -> list[Rates]:
     """The modes that the links name, with any rates that --set gives them."""
     if not any(changes_to("modes", findings)):
         return [Rates() for _ in modes.names]
-    table = Table(
-        "modes", Sheet("modes", "modes", [["mode"], *([name] for name in modes.names)]), 0, findings
-    )
-    table.columns["mode"] = Claim(0, COLUMNS["modes"][0])
+    table = new_table("modes", ["mode"], [[name] for name in modes.names], findings)
     edit_table(table)
-    return records.read_modes(table, modes)
+    return other_tables.read_modes(table, modes)
 
 
 def _require_costs(
@@ -158,94 +144,67 @@ def _require_costs(
 
 
 class _Tables:
-    def __init__(self, sources: list[Source], findings: Findings) -> None:
+    """Finds the columns of each table that has a role, and applies ``--set`` to its cells."""
+
+    def __init__(self, roles: Sequence[Role], findings: Findings) -> None:
+        self.roles = roles
         self.findings = findings
-        self.named: dict[str, Source] = {}
-        self.others: list[Source] = []
-        self.endpoints_only: frozenset[str] = frozenset()
-        # A table's own name wins over its other names: links.csv over distances.csv.
-        for source in sorted(sources, key=lambda s: s.name.strip().casefold() not in COLUMNS):
-            name = source.table or table_named(source.name)
-            if name is None:
-                self.others.append(source)
-            elif self.named.setdefault(name, source) is not source and name != "about":
-                first = self.named[name].label
-                findings.fault(source.label, f"{first} is the {name} table too; keep one")
 
     @cached_property
     def places(self) -> Table | None:
-        """The cities table, which the links may need before its turn."""
+        """The cities table, which a matrix may need before its turn."""
         return self.table("cities")
 
+    @property
+    def endpoints_only(self) -> frozenset[str]:
+        """The cities that the format of the links lets no route pass through."""
+        return frozenset().union(*(role.sheet.endpoints_only for role in self.roles if role.sheet))
+
     def table(self, name: str) -> Table | None:
-        sheet = self._sheet(self.named.get(name))
-        if sheet and name != "modes" and not any("".join(row).strip() for row in sheet.rows):
-            self.findings.notice(sheet.label, "is empty, and ignored")
-            return None
-        table = None if sheet is None else find_table(sheet, name, self.findings)
+        """Any table but the links and the transfers; None if it is absent or has a fault."""
+        table = self._find(name)
         if table is not None:
-            if name != "cities":
-                notice_unused(table)
             edit_table(table)
         return table
 
-    def find_links(self, reader: LinkTables) -> bool:
-        """Find all the tables that hold links, and say whether there were any."""
-        modes, failed = reader.modes, "modes" in self.named and reader.modes.open
-        by_mode: dict[int | None, Source] = (
-            {None: self.named["links"]} if "links" in self.named else {}
-        )
-        for source in self.others:
-            found = mode_named(source.name, modes.names)
-            if (
-                found is None
-                and modes.open
-                and not failed
-                and None not in by_mode
-                and self._holds_links(source)
-            ):
-                found = modes.add(mode_of_list(source.name)), ()
-            if found is None:
-                self.findings.notice(source.label, f"ignored; to have it read, name it {_NAMES}")
-            elif by_mode.setdefault(found[0], source) is not source:
-                first = by_mode[found[0]].label
-                self.findings.fault(source.label, f"{first} holds this mode too; keep one")
-        for mode, source in by_mode.items():
-            sheet = self._sheet(source)
-            if sheet is None:
-                reader.complete = False
-                continue
-            self.endpoints_only |= sheet.endpoints_only
-            named = named_columns(sheet, "links", self.findings, weak=False)
-            may_be_matrix = mode is not None or len(modes.names) < 2
-            if {"from", "to"} <= named or (
-                not (may_be_matrix and is_matrix(sheet)) and (mode is None or named)
-            ):
-                reader.add_table(sheet, mode)
-            else:
-                labels = [tidy(cell) for cell in self.places.cells("city")] if self.places else []
-                reader.add_matrix(sheet, mode, labels)
-        reader.complete &= bool(by_mode) and not failed
-        return bool(by_mode) or (failed and bool(self.others))
+    def transfers(self, modes: Names) -> Table | None:
+        """The transfers, which ``--set`` can add to, or make."""
+        faults = self.findings.count
+        table = self._find("transfers")
+        is_absent = table is None and self.findings.count == faults
+        if is_absent and any(changes_to("transfers", self.findings)):
+            table = new_table("transfers", ["from_mode", "to_mode"], [], self.findings)
+        if table is not None:
+            edit_table(table, modes.names)
+        return table
 
-    def _holds_links(self, source: Source) -> bool:
-        try:
-            sheet = source.read()
-        except InputError:
-            return False
-        found = named_columns(sheet, "links", self.findings)
-        return is_matrix(sheet) or (
-            {"from", "to"} <= found and bool(found & {"distance_km", "cost_per_t"})
-        )
+    def links(self, modes: Names) -> LinkTables:
+        """All the tables of links."""
+        tables = LinkTables(modes, self.findings)
+        roles = [role for role in self.roles if role.table == "links"]
+        for role in roles:
+            tables.add(role, self._labels(role))
+        modes_failed = modes.open and any(role.table == "modes" for role in self.roles)
+        if not roles or modes_failed:
+            tables.complete = False
+        return tables
 
-    def _sheet(self, source: Source | None) -> Sheet | None:
-        if source is not None:
-            with self.findings.at(source.label):
-                sheet = source.read()
-                if sheet.hidden:
-                    self.findings.notice(
-                        sheet.label,
-                        "is hidden, and is read all the same; rename it to leave it out",
-                    )
-                return sheet
-        return None
+    def _find(self, name: str) -> Table | None:
+        role = next((role for role in self.roles if role.table == name), None)
+        if role is None or role.sheet is None:
+            return None
+        if name != "modes" and role.sheet.is_empty:
+            self.findings.notice(role.sheet.label, "is empty, and ignored")
+            return None
+        if role.shape:
+            matrix = find_matrix(role.sheet, role.shape, name, self._labels(role), self.findings)
+            return None if matrix is None else Entries(matrix, name)
+        table = find_table(role.sheet, name, self.findings)
+        if table is not None and name != "cities":
+            notice_unused(table)
+        return table
+
+    def _labels(self, role: Role) -> list[str]:
+        if role.shape is None or self.places is None:
+            return []
+        return [tidy(cell) for cell in self.places.cells("city")]

@@ -105,7 +105,8 @@ def notice_doubts(problem: Problem, findings: Findings) -> None:
         findings.notice(
             "transfers",
             "there are several modes and no transfer, so every route keeps one mode; add a table "
-            "transfers with from_mode, to_mode and cost_per_t",
+            "transfers with from_mode, to_mode and cost_per_t, or allow every change with "
+            "--set 'transfers.*.cost_per_t=COST'",
         )
     for field, doubt, unit in _implausible(network):
         if column := next((c for c in findings.understood if c.field in field), None):

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from modalshift.io.figures.table import Names, Table
+from modalshift.io.cells.folder import read_sheet
+from modalshift.io.figures.names import Names
+from modalshift.io.figures.table import Table
 from modalshift.io.findings import Findings
-from modalshift.io.load import read_sheet
 from modalshift.io.output.files import unguard
 from modalshift.io.problem.saved_legs import Leg, SavedLeg, find_leg, share_out_slots
 from modalshift.io.roles.columns import find_table

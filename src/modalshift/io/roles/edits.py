@@ -1,12 +1,13 @@
 """``--set TABLE.ROW.COLUMN=VALUE``: change cells before they are read, and never the files."""
 
+import itertools
 import math
 import re
 import shlex
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from modalshift.io.cells.sheet import Exact
+from modalshift.io.cells.sheet import Exact, Sheet
 from modalshift.io.figures.table import Claim, Edit, Table
 from modalshift.io.findings import Findings
 from modalshift.io.vocabulary.headers import key_of, match_header, table_named
@@ -100,12 +101,26 @@ def report_unanswered(findings: Findings, tables: Sequence[str]) -> None:
             )
 
 
-def edit_table(table: Table) -> None:
-    """Apply the changes to any table but the links."""
+def new_table(
+    name: str, fields: Sequence[str], rows: Sequence[Sequence[str]], findings: Findings
+) -> Table:
+    """A table that no file holds, for ``--set`` to fill."""
+    table = Table(name, Sheet(name, name, [fields, *rows], header_place=name), 0, findings)
+    schema = {column.name: column for column in COLUMNS[name]}
+    table.columns = {field: Claim(i, schema[field]) for i, field in enumerate(fields)}
+    return table
+
+
+def edit_table(table: Table, modes: Sequence[str] = ()) -> None:
+    """Apply the changes to any table but the links. Transfers between ``modes`` can be added."""
     for change in changes_to(table.name, table.findings):
         with table.findings.at(change.flag):
             column, is_header = named_column(table, table.name, change.column)
             rows = _named_rows(table, change.row)
+            if not rows and table.name == "transfers" and change.factor is None:
+                rows = _add_transfers(table, change, modes)
+            if not rows and (len(table) or change.row != "*" or table.name == "transfers"):
+                raise InputError(_no_such_row(table, change.row))
             blank = 1.0 if column.name == "demand_factor" else math.nan
             target = Target(table, column.name, column, rows, is_header)
             blanks = edit_cells(target, change, lambda rows, blank=blank: [blank] * len(rows))  # type: ignore[misc]
@@ -188,27 +203,81 @@ def _notice_other_unit(target: Target, change: Change) -> None:
 
 
 def _named_rows(table: Table, row: str) -> list[int]:
-    keys, rows = _ROW_KEYS[table.name], list(range(len(table)))
-    wanted = split_cells(row.replace("/", ",")) if len(keys) > 1 else [row]
+    """The rows that a change names. A transfer may be named in either direction."""
+    keys = _ROW_KEYS[table.name]
     if row == "*":
-        return rows
-    if len(keys) > 1 and not 2 <= len(wanted) <= len(keys):
-        raise InputError("name a transfer as FROM_MODE,TO_MODE[,CITY]")
+        return list(range(len(table)))
     columns = [[name_key(cell) for cell in table.cells(key)] for key in keys]
     if table.name == "shipments":  # One without an id goes by its position.
         columns = [[cell or str(i + 1) for i, cell in enumerate(columns[0])]]
-    either_way = [wanted, [wanted[1], wanted[0], *wanted[2:]]] if len(keys) > 1 else [wanted]
-    for names in either_way:
-        padded = [*map(name_key, names), *[""] * (len(keys) - len(names))]
-        if found := [
-            i for i in rows if all(n in ("*", c[i]) for n, c in zip(padded, columns, strict=True))
-        ]:
+    spellings = [[row]]
+    if table.name == "transfers":
+        before, after, city = _transfer_named(row)
+        spellings = [[before, after, city], [after, before, city]]
+    for names in spellings:
+        wanted = list(map(name_key, names))
+        found = [
+            number
+            for number, cells in enumerate(zip(*columns, strict=True))
+            if all(name in ("*", cell) for name, cell in zip(wanted, cells, strict=True))
+        ]
+        if found:
             return found
-    typed = zip(*(table.cells(key) for key in keys), strict=True)
-    raise InputError(
-        unknown(
-            "row",
-            row,
-            (",".join(filter(None, cells)) or str(i + 1) for i, cells in enumerate(typed)),
+    return []
+
+
+def _transfer_named(row: str) -> tuple[str, str, str]:
+    """The mode before, the mode after, and the city, which is blank for any."""
+    names = ["*", "*"] if row == "*" else split_cells(row.replace("/", ","))
+    if not 2 <= len(names) <= 3:
+        raise InputError("name a transfer as FROM_MODE,TO_MODE[,CITY]")
+    before, after, city = [*names, ""][:3]
+    return before, after, city
+
+
+def _add_transfers(table: Table, change: Change, modes: Sequence[str]) -> list[int]:
+    """Add a row for each pair of modes that a change names, and return their positions.
+
+    A city's row starts as a copy of the general one. Other figures start at 0.
+    """
+    before, after, city = _transfer_named(change.row)
+    city = "" if city == "*" else city
+    known = {name_key(mode): mode for mode in modes}
+    for name in (before, after):
+        if name != "*" and name_key(name) not in known:
+            raise InputError(unknown("mode", name, modes))
+    pairs = [(before, after)]
+    if before == after == "*":
+        pairs = list(itertools.combinations(modes, 2))
+    elif "*" in (before, after):
+        named = known[name_key(after if before == "*" else before)]
+        pairs = [(named, other) for other in modes if other != named]
+
+    schema = {column.name: column for column in COLUMNS["transfers"]}
+    for field in ("cost_per_t", "city") if city else ("cost_per_t",):
+        table.columns.setdefault(field, Claim(-1, schema[field]))
+    figures = [name for name, claim in table.columns.items() if claim.column.quantity]
+    rows = []
+    for pair in pairs:
+        general = _named_rows(table, ",".join(f'"{mode}"' for mode in pair))
+        cells = {"from_mode": pair[0], "to_mode": pair[1], "city": city}
+        cells |= dict.fromkeys(figures, Exact("0"))
+        rows.append(table.add_row(cells, change.flag))
+        for field in figures if general else ():
+            if copied := table.scaled(field, general[0], 1.0):
+                table.edit(field, {rows[-1]: (copied[0], Edit(change.flag, copied[1]))})
+    if rows:
+        rest = "the general transfer's, or 0" if city else "0"
+        table.findings.notice(
+            change.flag,
+            f"adds {len(rows)} transfer(s), both ways; figures that are not set are {rest}",
         )
-    )
+    return rows
+
+
+def _no_such_row(table: Table, row: str) -> str:
+    if not len(table):
+        return f"{table.label} has no such row"
+    typed = zip(*(table.cells(key) for key in _ROW_KEYS[table.name]), strict=True)
+    names = (",".join(filter(None, cells)) or str(i + 1) for i, cells in enumerate(typed))
+    return unknown("row", row, names)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.io.figures.links import LinkReader, Rows
-from modalshift.io.figures.table import Names
+from modalshift.io.figures.names import Names
 from modalshift.io.roles.edits import (
     Change,
     Target,

@@ -6,13 +6,18 @@ from enum import Enum, auto
 
 import numpy as np
 
-from modalshift.io.cells.sheet import MOST_MODES, Sheet, require_size
-from modalshift.io.figures.table import Names, Table
+from modalshift.io.cells.sheet import MOST_MODES, Sheet, listed, require_size
+from modalshift.io.figures.names import Names
+from modalshift.io.figures.table import Table
 from modalshift.io.findings import Findings
-from modalshift.io.roles.columns import claim, find_table
-from modalshift.io.roles.matrix import find_matrix
+from modalshift.io.reading import MODE_ROLE, flag_text
+from modalshift.io.roles.candidate import Role
+from modalshift.io.roles.column_units import claim
+from modalshift.io.roles.columns import find_table, missing_column
+from modalshift.io.roles.matrix import destinations, find_matrix
+from modalshift.io.roles.shape import Shape
 from modalshift.io.vocabulary.headers import OTHER_NAME, Match, mode_named
-from modalshift.io.vocabulary.schema import DISTANCE
+from modalshift.io.vocabulary.schema import DISTANCE, MODE
 from modalshift.io.vocabulary.units import words
 from modalshift.model.errors import nearest, unknown
 from modalshift.model.index import Ints
@@ -66,7 +71,18 @@ class LinkTables:
         #: False if some table could not be read, so that names may be missing.
         self.complete = True
 
-    def add_table(self, sheet: Sheet, mode: int | None = None) -> None:
+    def add(self, role: Role, labels: Sequence[str]) -> None:
+        """Add one table. ``labels`` are the names in the table of cities, for a bare matrix."""
+        if role.sheet is None:
+            self.complete = False
+            return
+        mode = None if role.mode is None else self.modes.find(role.mode)
+        if role.shape is None:
+            self._add_list(role.sheet, mode)
+        else:
+            self._add_matrix(role.sheet, role.shape, mode, labels)
+
+    def _add_list(self, sheet: Sheet, mode: int | None) -> None:
         """Add a long or a wide table; with ``mode``, a list of that mode's links."""
         table = find_table(sheet, "links", self.findings)
         if table is None:
@@ -95,10 +111,19 @@ class LinkTables:
         column = LinkColumn(table, DISTANCE.name, tail, head, modes)
         self.found.append(LinkTable(Layout.LONG, table, [column]))
 
-    def add_matrix(self, sheet: Sheet, mode: int | None, labels: Sequence[str]) -> None:
+    def _add_matrix(
+        self, sheet: Sheet, shape: Shape, mode: int | None, labels: Sequence[str]
+    ) -> None:
         """Add distances with the origins down the side and the destinations along the top."""
         mode = self._only_mode(sheet) if mode is None else mode
-        table = find_matrix(sheet, labels, self.findings)
+        table = find_matrix(sheet, shape, "links", labels, self.findings)
+        if table is not None and mode is None:
+            flag = flag_text("table", sheet.name, f"{MODE_ROLE}MODE")
+            self.findings.fault(
+                sheet.label,
+                f"is a matrix, and so holds one mode; add {flag}, with one of "
+                f"{listed(self.modes.names)}",
+            )
         if table is None or mode is None:
             self.complete = False
             return
@@ -107,7 +132,7 @@ class LinkTables:
         repeated = ~np.isin(np.arange(len(tail)), first) & (tail >= 0)
         table.fault(repeated, "from", "this city already has a row; remove one")
         matrix = LinkTable(Layout.MATRIX, table)
-        for name in list(table.columns)[1:]:
+        for name in destinations(table):
             head = _for_each_row(table, self.cities.add(table.header_of(name)))
             matrix.columns.append(LinkColumn(table, name, tail, head, _for_each_row(table, mode)))
         self.found.append(matrix)
@@ -138,20 +163,29 @@ class LinkTables:
                     f"{table.header_place}, column {text}", unknown("mode", text, modes)
                 )
         if not wide and not self.findings.count:
-            advice = f"add a column mode, or a distance column for each mode ({', '.join(modes)})"
-            if self.modes.open:
-                advice = (
-                    "add a column distance_km or cost_per_t; columns named after modes need "
-                    "a modes table"
-                )
-            found_headers = ", ".join(text[:40] for text in table.header if text)
-            self.findings.fault(
-                table.header_place,
-                f"{advice}. The headers are {found_headers}; --column HEADER=FIELD maps one",
-            )
+            self.findings.fault(table.header_place, self._no_distances(table))
         for column in (DISTANCE.name, *FIGURES):
             table.columns.pop(column, None)
         return wide
+
+    def _no_distances(self, table: Table) -> str:
+        """The fault of a list that has no column mode, and none named after a mode."""
+        modes = self.modes.names
+        if DISTANCE.name in table.columns or "cost_per_t" in table.columns:
+            flag = flag_text("table", table.sheet.name, f"{MODE_ROLE}MODE")
+            return (
+                f"{missing_column(table, MODE)}. If all its links are of one mode, add {flag}, "
+                f"with one of {listed(modes)}"
+            )
+        if len(modes) > 1 and not self.modes.open:
+            return (
+                f"{missing_column(table, DISTANCE)}. Or give it a column of distances for each "
+                f"mode ({listed(modes)})"
+            )
+        return (
+            f"{missing_column(table, DISTANCE)}. A column cost_per_t will do too, and columns "
+            "named after modes need a modes table"
+        )
 
 
 def _for_each_row(table: Table, position: int) -> Ints:

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from modalshift.io.vocabulary.schema import COLUMNS, TABLE_NAMES, Column
+from modalshift.io.vocabulary.schema import COLUMNS, TABLE_NAMES, TONS, USUAL_NAMES, Column
 from modalshift.io.vocabulary.units import (
-    AmbiguousUnit,
+    is_unit_of,
     is_unit_word,
     names_a_unit,
-    read_unit,
+    without_period,
     words,
 )
 
@@ -29,6 +29,11 @@ _ABOUT_LINKS = {
     "距离",
     "矩阵",
 }
+_KINDS_OF_TABLE = {"list", "table", "data", "sheet", "matrix"}
+_MODE_WORD = re.compile(
+    r"(road|truck|highway|motorway|lorry|rail|railroad|train|water|sea|ship|shipping|barge|river|"
+    r"ocean|maritime|ferry|iww|air|plane|flight|pipeline)(way)?s?|公路|铁路|水路|水运|海运|航空"
+)
 
 
 class Match(NamedTuple):
@@ -60,6 +65,26 @@ def table_named(name: str) -> str | None:
     return None
 
 
+def table_suggested(name: str) -> str | None:
+    """The table that a name such as ``Lanes`` or ``Order list`` often stands for."""
+    subject = " ".join(word for word in words(name) if word not in _KINDS_OF_TABLE)
+    for table, names in USUAL_NAMES.items():
+        if subject in names.split("|"):
+            return table
+    named = table_named(subject)
+    return None if named == "about" else named
+
+
+def has_mode_word(name: str) -> bool:
+    """Whether a name has a word such as rail or trucks in it."""
+    return any(_MODE_WORD.fullmatch(word) for word in words(name))
+
+
+def has_links_word(name: str) -> bool:
+    """Whether a name has a word such as network or distances in it."""
+    return bool(set(words(name)) & _ABOUT_LINKS - {"matrix", "矩阵"})
+
+
 @lru_cache(maxsize=4096)
 def match_header(table: str, header: str) -> Match | None:
     """The column that a header names, if any."""
@@ -69,6 +94,8 @@ def match_header(table: str, header: str) -> Match | None:
         return Match(own, OWN_NAME)
     misfits = []
     for name, column, rank in _spellings(table):
+        if name[0] not in plain:
+            continue
         start = next((i for i in range(len(plain)) if plain[i : i + len(name)] == name), -1)
         if start < 0 or (start and not (column.quantity and all(map(is_unit_word, plain[:start])))):
             continue
@@ -95,7 +122,17 @@ def match_header(table: str, header: str) -> Match | None:
 
 def is_known_header(header: str) -> bool:
     """Whether any table has a column of this name, other than a single letter."""
-    return 1 < len(header) < 80 and any(match_header(table, header) for table in COLUMNS)
+    return count_known_columns([header]) > 0
+
+
+def count_known_columns(row: Sequence[str]) -> int:
+    """The most columns of one table that a row names. Single letters do not count."""
+    headers = [cell for cell in row if 1 < len(cell) < 80]
+    counts = []
+    for table in COLUMNS:
+        matches = [match_header(table, header) for header in headers]
+        counts.append(len({match.column for match in matches if match}))
+    return max(counts)
 
 
 def near_miss(header: str, columns: Iterable[Column]) -> Column | None:
@@ -119,7 +156,7 @@ def mode_named(name: str, modes: Sequence[str]) -> tuple[int, tuple[str, ...]] |
                 rest = [
                     w
                     for w in found[:start] + found[start + len(mode) :]
-                    if w not in _ABOUT_LINKS | _SKIPPED
+                    if w not in _ABOUT_LINKS | _SKIPPED | {"by"}
                 ]
                 if all(map(is_unit_word, rest)):
                     return number, tuple(rest)
@@ -133,10 +170,9 @@ def mode_of_list(name: str) -> str:
 
 
 def _fits(unit: Sequence[str], column: Column) -> bool:
-    try:
-        return bool(column.quantity and read_unit(unit, column.quantity))
-    except AmbiguousUnit:
-        return True  # It is this column's, and the reading of its unit says what is wrong.
+    if column is TONS:
+        unit = without_period(unit)
+    return column.quantity is not None and is_unit_of(unit, column.quantity)
 
 
 def _within(one: str, other: str, slips: int) -> bool:

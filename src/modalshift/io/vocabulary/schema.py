@@ -38,7 +38,7 @@ _START = (
 )
 _END = "to|destination|dest|target|end|to city|destination city|to node"
 _END += "|终点|目的地|到达地|终点城市|到达城市"
-_KINDS = "node|id|node id|city|name|port|zone|terminal|location|station|point|code"
+_KINDS = "node|id|node id|city|name|port|zone|zone id|terminal|location|station|point|code"
 
 
 def _ends(plain: str, prefixes: str) -> str:
@@ -47,11 +47,11 @@ def _ends(plain: str, prefixes: str) -> str:
 
 _WEAK_START = _ends(
     "u|o|i|a|tail|src|orig|ship from|pickup|node 1|node1|node a|von",
-    "from|origin|source|start|init|o",
+    "from|origin|orig|source|start|init|o|departure|loading|pickup",
 )
 _WEAK_END = _ends(
     "v|d|j|b|head|dst|sink|ship to|delivery|node 2|node2|node b|nach",
-    "to|destination|dest|target|end|term|d",
+    "to|destination|dest|target|end|term|d|arrival|discharge|unloading|delivery",
 )
 _CITY = "city|node|place|location|terminal|city name|城市|节点"
 _WEAK_CITY = "id|node id|city id|osmid|node name|port|station|zone"
@@ -62,8 +62,24 @@ _SPEED = "speed|average speed|avg speed|transport speed|velocity|速度|平均�
 
 FROM = Column("from", _START, required=True, weak=_WEAK_START)
 TO = Column("to", _END, required=True, weak=_WEAK_END)
+MODE = Column("mode", _MODE, weak=_WEAK_MODE)
 DISTANCE = Column("distance_km", "distance|dist|length|距离|运输距离", units.LENGTH, by_unit=True)
 _TRANSFER_COST = f"{_COST}|transfer cost|转运成本|转运费用|中转费用"
+TONS = Column(
+    "tons",
+    "tonnage|weight|quantity|demand|load|重量|货量|运量|货运量|吨数",
+    units.LOAD,
+    required=True,
+    weak="flow|trips|qty|mass|gross weight|volume",
+    by_unit=True,
+)
+#: Both ends in one cell, as in A-B. Such a column is split in two before any is read.
+BOTH_ENDS = Column(
+    "ends",
+    "from to|origin destination|od|o d|od pair",
+    weak="lane|route|link|arc|edge|leg|pair|city pair|section|segment|relation|corridor|"
+    "connection|transfer|路段|线路",
+)
 _COMMON = (
     Column("time_h", _TIME, units.TIME, by_unit=True),
     Column("co2_kg_per_t", _EMISSION, units.CO2),
@@ -82,7 +98,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("speed_kmh", _SPEED, units.SPEED, by_unit=True),
     ),
     "links": (
-        *(FROM, TO, Column("mode", _MODE, weak=_WEAK_MODE), DISTANCE),
+        *(FROM, TO, MODE, DISTANCE),
         Column("capacity_t", "capacity|cap|max load|容量|运力|运输能力", units.LOAD),
         Column("one_way", "oneway|directed|单向"),
         Column("cost_per_t", _TRANSFER_COST, units.COST),
@@ -117,14 +133,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("id", "shipment|shipment id|order|order id|name|编号"),
         Column("origin", _START, required=True, weak=_WEAK_START),
         Column("destination", _END, required=True, weak=_WEAK_END),
-        Column(
-            "tons",
-            "tonnage|weight|quantity|demand|load|重量|货量|运量|货运量|吨数",
-            units.LOAD,
-            required=True,
-            weak="flow|trips|qty|mass|gross weight|volume",
-            by_unit=True,
-        ),
+        TONS,
         _moment(
             "earliest_h",
             "earliest|earliest time|earliest arrival|最早|最早时间|最早到达|最早到达时间",
@@ -171,3 +180,11 @@ TABLE_NAMES = {
     "cities": "cities|city|nodes|node|coordinates|城市",
     "about": "about|readme|read me|notes|license|licence|说明",
 }
+#: Other tables have these names too, so they count only over the right columns.
+USUAL_NAMES = {
+    "links": "lanes|lane",
+    "transfers": "handling|handling costs|transshipment|transhipment|transhipments",
+    "shipments": "order|demands",
+}
+#: The tables that a network may have.
+TABLES = ("modes", "links", "transfers", "terminals", "scenarios", "shipments", "cities")

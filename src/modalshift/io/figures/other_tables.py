@@ -8,9 +8,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from modalshift.io.cells.sheet import MOST_MODES, require_size
+from modalshift.io.cells.sheet import MOST_MODES, cell_at, require_size
+from modalshift.io.figures.names import Names
 from modalshift.io.figures.numbers import NOTHING
-from modalshift.io.figures.table import Names, Table
+from modalshift.io.figures.table import Table
 from modalshift.io.problem.doubts import doubt_about_tax
 from modalshift.io.vocabulary.headers import key_of, match_header
 from modalshift.model import InputError, Rates, Scenario, Shipment, Terminal, Transfer
@@ -226,7 +227,7 @@ def read_places(table: Table, cities: Names) -> Places:
     for position, text in table.unused():
         if (match := match_header("cities", text[:200])) and match.column.name == "city":
             counts = [
-                sum(cities.find(row[p]) >= 0 for row in table.rows[:100])
+                sum(cities.find(cell_at(row, p)) >= 0 for row in table.rows[:100])
                 for p in (position, table.columns["city"].position)
             ]
             if counts[0] > counts[1]:

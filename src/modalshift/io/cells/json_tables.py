@@ -1,0 +1,143 @@
+"""The tables in a JSON file: lists of records, or the features of GeoJSON."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from modalshift.io.cells.records import Point, fields_sheet, require_room, with_points
+from modalshift.io.cells.sheet import Sheet
+from modalshift.io.cells.source import Source
+from modalshift.io.cells.text import name_and_ending, read_text
+from modalshift.io.findings import Findings
+from modalshift.model import InputError
+
+Record = Mapping[str, Any]
+_NO_TABLE = (
+    'holds no list of records; write it as [{"from": "A", "to": "B", ...}, ...], '
+    'as pandas does with orient="records"'
+)
+
+
+def json_tables(path: Path, findings: Findings) -> list[Source]:
+    """One table for a list of records, or one for each such list in an object.
+
+    GeoJSON gives one for its points, and one for its other features.
+    """
+    name, _ = name_and_ending(path)
+    text = read_text(path, findings)
+    data = _parse(text.characters)
+    if isinstance(data, dict) and _is_records(data.get("features")):
+        data = data["features"]
+    tables = _tables_in(data)
+    if not tables:
+        raise InputError(_NO_TABLE)
+    # networkx says so beside its lists of nodes and links.
+    is_directed = isinstance(data, dict) and data.get("directed") is True
+
+    def read(own_name: str, label: str, records: list[Record]) -> Sheet:
+        sheet = _sheet(own_name, label, records)
+        return replace(sheet, notices=text.notices, one_way=is_directed)
+
+    sources = []
+    for key, records in tables.items():
+        label = f"{path.name}, {key}" if key else path.name
+        sources.append(Source(key or name, label, partial(read, key or name, label, records)))
+    return sources
+
+
+def _parse(text: str) -> Any:
+    """One JSON value, or a list of those that stand one on each line."""
+    try:
+        try:
+            return json.loads(text)
+        except json.JSONDecodeError as error:
+            if error.msg != "Extra data":
+                raise
+        return [_parse_line(line, row) for row, line in enumerate(text.split("\n")) if line.strip()]
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"is not valid JSON at line {error.lineno}, character {error.colno}; correct it"
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError("is nested too deeply, or holds a number too long to read") from None
+
+
+def _parse_line(line: str, row: int) -> Any:
+    try:
+        return json.loads(line)
+    except json.JSONDecodeError as error:
+        error.lineno = row + 1
+        raise
+
+
+def _tables_in(data: Any) -> dict[str, list[Record]]:
+    """The lists of records by their keys. One that needs no key has an empty one."""
+    if _is_records(data) and all(map(_is_feature, data)):
+        points = [feature for feature in data if _point(feature)]
+        others = [feature for feature in data if not _point(feature)]
+        if points and any(feature.get("geometry") for feature in others):
+            return {"": others, "points": points}
+    if _is_records(data):
+        return {"": data}
+    if not isinstance(data, dict):
+        return {}
+    lists = {key: value for key, value in data.items() if _is_records(value)}
+    if not lists and data and all(map(_is_plain, data.values())):
+        return {"": [data]}  # A file of one line.
+    return lists
+
+
+def _sheet(name: str, label: str, records: list[Record]) -> Sheet:
+    are_features = all(map(_is_feature, records))
+    if are_features:
+        flat = [_properties(feature) for feature in records]
+    else:
+        flat = [dict(_flattened(record)) for record in records]
+    fields = list(dict.fromkeys(key for record in flat for key in record))
+    require_room(len(flat), len(fields))
+    sheet = fields_sheet(name, label, fields, (map(record.get, fields) for record in flat))
+    return with_points(sheet, list(map(_point, records))) if are_features else sheet
+
+
+def _flattened(record: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """The fields of a record. Those of an object within it are named as in ``from.id``."""
+    for key, value in record.items():
+        if isinstance(value, dict) and prefix.count(".") < 2:
+            yield from _flattened(value, f"{prefix}{key}.")
+        elif _is_plain(value) or (isinstance(value, list) and all(map(_is_plain, value))):
+            yield prefix + key, value
+        else:
+            yield prefix + key, "(nested data)"
+
+
+def _properties(feature: Record) -> dict[str, Any]:
+    given = feature.get("properties")
+    properties = dict(_flattened(given)) if isinstance(given, dict) else {}
+    if _point(feature) and _is_plain(feature.get("id", [])):
+        properties.setdefault("id", feature["id"])
+    return properties
+
+
+def _point(feature: Record) -> Point:
+    geometry = feature.get("geometry")
+    if not isinstance(geometry, dict) or geometry.get("type") != "Point":
+        return None
+    match geometry.get("coordinates"):
+        case [int() | float() as x, int() | float() as y, *_] if max(abs(x), abs(y)) < 1e15:
+            return float(x), float(y)
+    return None
+
+
+def _is_records(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(v, dict) for v in value)
+
+
+def _is_feature(record: Record) -> bool:
+    return record.get("type") == "Feature" or record.keys() == {"properties", "geometry"}
+
+
+def _is_plain(value: Any) -> bool:
+    return not isinstance(value, dict | list)

@@ -1,0 +1,117 @@
+"""The sheets of an OpenDocument workbook.
+
+They are read from the XML itself. calamine would lose the errors and any duration of a day or
+more, and would lay out every cell up to the farthest, on all sheets at once.
+"""
+
+import re
+import zipfile
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from functools import partial
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from modalshift.io.cells.grid import ERROR, UNCALCULATED, Grid, Merge
+from modalshift.io.cells.sheet import MOST_CELLS, MOST_ROWS, cell_text, require_size
+
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
+_STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
+_LIBREOFFICE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_MOST_SPACES = 100
+
+
+def ods_sheets(archive: zipfile.ZipFile) -> dict[str, Callable[[], Grid]]:
+    """A reader for each sheet."""
+    content = ElementTree.fromstring(archive.read("content.xml"))
+    hidden_styles = {
+        style.get(f"{_STYLE}name")
+        for style in content.iter(f"{_STYLE}style")
+        if any(part.get(f"{_TABLE}display") == "false" for part in style)
+    }
+    readers: dict[str, Callable[[], Grid]] = {}
+    for sheet in content.iterfind(f".//{_OFFICE}spreadsheet/{_TABLE}table"):
+        is_hidden = sheet.get(f"{_TABLE}style-name") in hidden_styles
+        readers[sheet.get(f"{_TABLE}name", "")] = partial(_grid, sheet, is_hidden)
+    return readers
+
+
+def _grid(sheet: Element, is_hidden: bool) -> Grid:
+    """Like rows and like cells are stored once, with a count. Blank ones are not laid out."""
+    grid = Grid(is_hidden=is_hidden)
+    top = 0
+    size = 0
+    for row in sheet.iter(f"{_TABLE}table-row"):
+        height = _count(row, "number-rows-repeated")
+        cells: list[str] = []
+        left = 0
+        for cell in row:
+            width = _count(cell, "number-columns-repeated")
+            is_covered = cell.tag == f"{_TABLE}covered-table-cell"
+            if not is_covered and (text := _cell(cell)):
+                require_size("cells", size + (left + width) * height, MOST_CELLS)
+                cells += [""] * (left - len(cells)) + [text] * width
+                bottom = top + _count(cell, "number-rows-spanned") - 1
+                right = left + _count(cell, "number-columns-spanned") - 1
+                if (bottom, right) != (top, left):
+                    grid.merges.append(Merge(top, left, bottom, right))
+            left += width
+        if cells:
+            size += len(cells) * height
+            require_size("rows", top + height, MOST_ROWS)
+            grid.rows += [()] * (top - len(grid.rows)) + [tuple(cells)] * height
+        top += height
+    return grid
+
+
+def _count(element: Element, attribute: str) -> int:
+    return max(int(element.get(f"{_TABLE}{attribute}", 1)), 1)
+
+
+def _cell(cell: Element) -> str:
+    """A cell's stored value as text. What it shows is used only where it stores none."""
+    kind = cell.get(f"{_OFFICE}value-type")
+    shown = "\n".join(map(_paragraph, cell.iterfind(f"{_TEXT}p")))
+    has_formula = f"{_TABLE}formula" in cell.attrib
+    if "error" in (kind, cell.get(f"{_LIBREOFFICE}value-type")):
+        return ERROR
+    if has_formula and re.match(r"#[A-Z]|Err:", shown):
+        return ERROR
+    if has_formula and kind is None and cell.find(f"{_TEXT}p") is None:
+        return UNCALCULATED
+    if kind in ("float", "percentage", "currency"):
+        return cell_text(float(cell.attrib[f"{_OFFICE}value"]))
+    if kind == "date":
+        return cell_text(datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"]))
+    if kind == "time":
+        return _duration(cell.attrib[f"{_OFFICE}time-value"])
+    if kind == "boolean":
+        return str(cell.get(f"{_OFFICE}boolean-value", "").casefold() in ("true", "1"))
+    return cell.get(f"{_OFFICE}string-value") or shown
+
+
+def _paragraph(element: Element) -> str:
+    """The text in an element, where runs of white space are elements of their own."""
+    parts = [element.text or ""]
+    for child in element:
+        if child.tag == f"{_TEXT}s":
+            parts.append(" " * min(int(child.get(f"{_TEXT}c", 1)), _MOST_SPACES))
+        elif child.tag in (f"{_TEXT}tab", f"{_TEXT}line-break"):
+            parts.append(" ")
+        elif child.tag != f"{_OFFICE}annotation":
+            parts.append(_paragraph(child))
+        parts.append(child.tail or "")
+    return "".join(parts)
+
+
+def _duration(text: str) -> str:
+    """An ISO 8601 duration such as PT30H00M00S, as 30:00:00."""
+    found = _DURATION.fullmatch(text)
+    if found is None:
+        return text
+    days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
+    length = timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
+    return found[1] + cell_text(length)

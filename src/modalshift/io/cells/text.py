@@ -1,0 +1,48 @@
+"""The text of a file, which may be gzipped."""
+
+import gzip
+import io
+import re
+import zlib
+from pathlib import Path
+from typing import NamedTuple
+
+from modalshift.io.cells.encoding import decode
+from modalshift.io.cells.sheet import MOST_BYTES, require_size
+from modalshift.io.findings import Findings
+from modalshift.model import InputError
+
+_CELL_BEYOND_ASCII = re.compile(r"[^,;\t\r\n|]{0,30}[^\x00-\x7f][^,;\t\r\n|]{0,30}")
+
+
+class Text(NamedTuple):
+    """A file's characters, and a notice if their encoding had to be inferred."""
+
+    characters: str
+    notices: tuple[str, ...] = ()
+
+
+def name_and_ending(path: Path) -> tuple[str, str]:
+    """For example ``links`` and ``.csv``, of links.csv or of links.CSV.gz."""
+    if path.suffix.lower() == ".gz":
+        path = Path(path.stem)
+    return path.stem, path.suffix.lower()
+
+
+def read_text(path: Path, findings: Findings) -> Text:
+    """Unpack and decode a file. An encoding that is inferred is a clue for the next file."""
+    data = path.read_bytes()
+    if data.startswith(b"\x1f\x8b"):
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
+        except (OSError, EOFError, zlib.error):
+            raise InputError("is a damaged gzip file; fetch or pack it again") from None
+        require_size("bytes or more when unpacked", len(data), MOST_BYTES)
+    characters, inferred = decode(data, findings.encoding, findings.reading.encoding)
+    if not inferred:
+        return Text(characters)
+    findings.encoding = inferred
+    sample = _CELL_BEYOND_ASCII.search(characters[:1_000_000])
+    example = f", which gives '{sample[0]}'" if sample else ""
+    advice = "if that is wrong, name the encoding as in --encoding cp1251"
+    return Text(characters, (f"read as {inferred}{example}; {advice}",))

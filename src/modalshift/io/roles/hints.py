@@ -1,0 +1,183 @@
+"""The flag that mends a table whose columns are not understood.
+
+A hint names a header only where the table shows which one is meant. Otherwise it has HEADER or
+FIELD in its place, for the user to fill in.
+"""
+
+import itertools
+from collections.abc import Sequence
+
+from modalshift.io.cells.sheet import Row, Sheet, cell_at, filled_width, is_blank, listed
+from modalshift.io.figures.numbers import is_figure, is_nothing
+from modalshift.io.figures.table import Table
+from modalshift.io.reading import flag_text
+from modalshift.io.roles.answers import ENDS
+from modalshift.io.roles.both_ends import holds_both_ends
+from modalshift.io.roles.header_row import SAMPLE_ROWS
+from modalshift.io.roles.header_units import unit_in_header
+from modalshift.io.vocabulary.headers import has_mode_word, near_miss
+from modalshift.io.vocabulary.schema import BOTH_ENDS, COLUMNS, Column
+from modalshift.io.vocabulary.units import is_unit_of, without_period, words
+from modalshift.model.names import name_key
+
+#: Words in the header of each end.
+_END_WORDS = (
+    {"from", "origin", "source", "start", "departure", "sender", "shipper", "pickup", "pol", "von"},
+    {"to", "destination", "target", "end", "arrival", "receiver", "consignee", "pod", "nach"},
+)
+#: What the one column of figures in each table is likely to be.
+_MAIN_FIGURE = {
+    "links": "distance_km",
+    "shipments": "tons",
+    "transfers": "cost_per_t",
+    "modes": "cost_per_tkm",
+    "terminals": "investment",
+    "scenarios": "probability",
+}
+_MOST_COLUMNS_COMPARED = 40
+
+#: The first cells of each column that are not blank, by its position.
+Samples = dict[int, list[str]]
+
+
+def column_hint(table: Table, column: Column) -> str:
+    """How to name the header that holds a column, as the end of a sentence."""
+    free = dict(table.unused()[:_MOST_COLUMNS_COMPARED])
+    samples = _samples(table.rows, list(free))
+    ends = ENDS.get(table.name, ())
+    if column.name in ends and not table.columns.keys() & set(ends):
+        paired = [i for i in free if holds_both_ends(samples[i])]
+        if len(paired) == 1 and not _likely_ends(table, free, samples):
+            flag = flag_text("column", free[paired[0]], BOTH_ENDS.name)
+            return f"if {free[paired[0]][:80]} holds both ends, add {flag}"
+    position = _likely_position(table, column, free, samples)
+    if position is None or list(free.values()).count(free[position]) > 1:
+        return f"add it, or name its header with {flag_text('column', 'HEADER', column.name)}"
+    return (
+        f"if {free[position][:80]} is that, add {flag_text('column', free[position], column.name)}"
+    )
+
+
+def header_hint(sheet: Sheet, table: str, first: int) -> str:
+    """How to name the columns of a table whose ``first`` row is data."""
+    rows = sheet.rows[first : first + SAMPLE_ROWS]
+    width = min(filled_width(rows[0]), _MOST_COLUMNS_COMPARED)
+    samples = _samples(rows, range(width))
+    fields = {position: "ignore" for position, cells in samples.items() if not cells}
+    if table == "links":
+        modes = [i for i, cells in samples.items() if cells and all(map(has_mode_word, cells))]
+        fields |= dict.fromkeys(modes[:1], "mode")
+    unnamed = {position: cells for position, cells in samples.items() if position not in fields}
+    if table in ENDS:
+        pair = _pair_of_places(unnamed, figures_missing=1)
+        if not pair and len(unnamed) == 3 and all(_are_figures(c) for c in unnamed.values()):
+            pair = list(unnamed)[:2]
+        fields |= dict(zip(pair, ENDS[table], strict=False))
+    elif unnamed:
+        fields[min(unnamed)] = COLUMNS[table][0].name
+    rest = [position for position in unnamed if position not in fields]
+    if len(rest) == 1 and _are_figures(samples[rest[0]]) and table in _MAIN_FIGURE:
+        fields[rest[0]] = _MAIN_FIGURE[table]
+
+    names = [fields.get(position, "FIELD") for position in range(width)]
+    flag = flag_text("header", sheet.name, ",".join(names))
+    if "FIELD" not in names:
+        return f"if its columns are {', '.join(names)}, add {flag}"
+    choices = listed([column.name for column in COLUMNS[table]], 9)
+    return f"name its columns with {flag}, where each FIELD is ignore or one of {choices}"
+
+
+def _likely_position(
+    table: Table, column: Column, free: dict[int, str], samples: Samples
+) -> int | None:
+    slips = [position for position, text in free.items() if near_miss(text, [column])]
+    if slips:
+        return slips[0]
+    if column.name in ENDS.get(table.name, ()):
+        return _likely_ends(table, free, samples).get(column.name)
+    if not (column.quantity or column.is_figure):
+        return _the_only([position for position in free if _are_names(samples[position])])
+    figures = [position for position in free if _are_figures(samples[position])]
+    if column.quantity is None:
+        return _the_only(figures)
+    units = {i: without_period(unit_in_header(free[i], column.quantity)) for i in figures}
+    in_its_unit = [i for i in figures if units[i] and is_unit_of(units[i], column.quantity)]
+    if in_its_unit:
+        return _the_only(in_its_unit)
+    ends = _likely_ends(table, free, samples).values()
+    return _the_only([i for i in figures if not units[i] and i not in ends])
+
+
+def _likely_ends(table: Table, free: dict[int, str], samples: Samples) -> dict[str, int]:
+    """The position of each missing end: by a word in its header, or else by its cells."""
+    ends = ENDS.get(table.name, ())
+    missing = [end for end in ends if end not in table.columns]
+    found = {}
+    for end, vocabulary in zip(ends, _END_WORDS, strict=False):
+        worded = [i for i, text in free.items() if vocabulary & set(words(text))]
+        named = [i for i in worded if _may_be_places(samples[i])]
+        if end in missing and len(named) == 1:
+            found[end] = named[0]
+    if len(found) == len(missing) and len(set(found.values())) == len(found):
+        return found
+
+    figures_missing = 0 if any(c.column.quantity for c in table.columns.values()) else 1
+    known = [table.columns[end].position for end in ends if end not in missing]
+    pair = _pair_of_places(_samples(table.rows, sorted([*free, *known])), figures_missing)
+    if not set(known) <= set(pair):
+        return {}
+    if len(missing) == 2 and found:
+        end, position = next(iter(found.items()))
+        if position not in pair:
+            return {}
+        if pair.index(position) != ends.index(end):
+            pair.reverse()
+    return dict(
+        zip(missing, [position for position in pair if position not in known], strict=False)
+    )
+
+
+def _pair_of_places(samples: Samples, figures_missing: int) -> list[int]:
+    """The only two columns that share names, or else the only two that can hold any.
+
+    ``figures_missing`` is how many columns of numbers are expected to be no places.
+    """
+    names = {i: set(map(name_key, cells)) for i, cells in samples.items() if _may_be_places(cells)}
+    sharing = [pair for pair in itertools.combinations(names, 2) if names[pair[0]] & names[pair[1]]]
+    worded = [i for i in names if _are_names(samples[i])]
+    sharing_words = [pair for pair in sharing if set(pair) <= set(worded)]
+    if len(sharing_words) == 1:
+        return list(sharing_words[0])
+    figures = [i for i, cells in samples.items() if _are_figures(cells)]
+    if len(worded) == 2 and len(figures) <= figures_missing:
+        return worded
+    if len(sharing) == 1:
+        one, other = (names[i] for i in sharing[0])
+        if len(one & other) > 1 and 2 * len(one & other) >= min(len(one), len(other)):
+            return list(sharing[0])
+    return []
+
+
+def _samples(rows: Sequence[Row], positions: Sequence[int]) -> Samples:
+    first_rows = [row for row in rows[:SAMPLE_ROWS] if not is_blank(row)]
+    cells = {position: [cell_at(row, position) for row in first_rows] for position in positions}
+    return {position: [cell for cell in own if cell.strip()] for position, own in cells.items()}
+
+
+def _are_figures(cells: Sequence[str]) -> bool:
+    return any(map(is_figure, cells)) and all(is_figure(c) or is_nothing(c) for c in cells)
+
+
+def _are_names(cells: Sequence[str]) -> bool:
+    return bool(cells) and not _are_figures(cells)
+
+
+def _may_be_places(cells: Sequence[str]) -> bool:
+    """Places are names or whole numbers. Times and dates are neither."""
+    if _are_figures(cells):
+        return all(name_key(cell).isdecimal() for cell in cells)
+    return any(char.isalpha() for cell in cells for char in cell) and ":" not in cells[0]
+
+
+def _the_only(positions: Sequence[int]) -> int | None:
+    return positions[0] if len(positions) == 1 else None

@@ -1,0 +1,72 @@
+"""Say why a table is not read, and which flag would read it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from modalshift.io.cells.sheet import listed
+from modalshift.io.cells.source import Kind
+from modalshift.io.findings import Findings
+from modalshift.io.reading import MODE_ROLE
+from modalshift.io.roles.by_contents import likely_mode
+from modalshift.io.roles.candidate import Candidate
+from modalshift.io.roles.signs import as_links, likely_table
+from modalshift.io.vocabulary.headers import has_mode_word, mode_named, mode_of_list, table_named
+from modalshift.model import InputError
+
+#: More notices than this would bury the others.
+_MOST_NOTICES = 12
+
+
+class Unread(NamedTuple):
+    """A file or a sheet that holds data, and is not read."""
+
+    label: str
+    reason: str
+    advice: str = ""
+
+
+def explain_unread(candidate: Candidate, modes: Sequence[str]) -> Unread | None:
+    """Why a table without a role is not read; None if it holds no data."""
+    label = candidate.label
+    any_role = f"{candidate.flag('ROLE')} reads it"
+    if table_named(candidate.name) == "about":
+        return None
+    sheet = candidate.content_as("links")
+    if isinstance(sheet, InputError):
+        return Unread(label, f"it {sheet}")
+    if sheet.is_empty:
+        return None
+    if candidate.file.kind is Kind.UNKNOWN:
+        return Unread(label, "its ending is no table's", f"{any_role} as text")
+
+    sign = likely_table(sheet, modes, Findings(candidate.findings.reading))
+    if sign is None:
+        return Unread(label, "neither its name nor its headers are a table's", any_role)
+    if sign.table is None:
+        return Unread(label, sign.evidence)
+    role = _links_role(candidate, modes) if sign.table == "links" else sign.table
+    advice = f"it looks like {sign.table}, as {sign.evidence}, and {candidate.flag(role)} reads it"
+    if table_named(candidate.name) or mode_named(candidate.name, modes):
+        return Unread(label, "the network's links are in other files", advice)
+    return Unread(label, "its name is no table's", advice)
+
+
+def notice_unread(place: str, unread: Sequence[Unread], findings: Findings) -> None:
+    """A notice for each of the first few, and one for all the others."""
+    for each in unread[:_MOST_NOTICES]:
+        advice = f"; {each.advice}" if each.advice else ""
+        findings.notice(each.label, f"ignored, as {each.reason}{advice}")
+    if others := unread[_MOST_NOTICES:]:
+        labels = listed([each.label for each in others], 30)
+        findings.notice(place, f"also ignored: {labels}; modalshift check says why")
+
+
+def _links_role(candidate: Candidate, modes: Sequence[str]) -> str:
+    sheet = candidate.content_as("links")
+    assert not isinstance(sheet, InputError)
+    contents = as_links(sheet, modes, Findings(candidate.findings.reading))
+    if contents and contents.names_modes:
+        return "links"
+    if not modes and has_mode_word(candidate.name):
+        return MODE_ROLE + mode_of_list(candidate.name)
+    return MODE_ROLE + likely_mode(candidate.name, modes)
