@@ -7,7 +7,7 @@ import warnings
 import pytest
 from openpyxl import Workbook
 
-from modalshift import InputError, InputNotice, load
+from modalshift import InputError, InputNotice, Shipment, load, solve
 
 _TABLES = {
     "modes": """mode,cost_per_tkm,co2_kg_per_tkm,speed_kmh
@@ -97,3 +97,20 @@ def write(folder, **files):
         path = folder / (name.replace("__", ".") if "__" in name else f"{name}.csv")
         path.write_text(text.replace("|", "\n") + "\n", encoding="utf-8")
     return folder
+
+
+def sheets(**tables):
+    """Rows of cells, from texts such as `write` takes."""
+    return {name: [row.split(",") for row in text.split("|")] for name, text in tables.items()}
+
+
+def cheapest(problem, origin, destination):
+    """The least cost of one ton; None if there is no route."""
+    return solve(problem.with_shipments(Shipment("1", origin, destination, 1))).total_cost
+
+
+def links_of(problem):
+    """Each one-way link's two cities, mode and distance."""
+    network = problem.network
+    distances = network.links["distance_km"].tolist()
+    return sorted((*network.names_of(link), km) for link, km in enumerate(distances))

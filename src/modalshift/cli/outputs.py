@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from modalshift.analysis import Comparison
+from modalshift.cli.question import findings_for
 from modalshift.cli.terminal import NOTICES, say
+from modalshift.io.load import is_read_from
 from modalshift.io.output.files import columns_csv, require_writable, write_atomically
 from modalshift.io.vocabulary.headers import mode_named, table_named
 from modalshift.model import Evaluation, InputError, Problem, Result
@@ -35,14 +37,20 @@ def check_outputs(arguments: Namespace, problem: Problem) -> None:
             raise InputError(f"{place}: this is a folder; name a file")
         if flag not in _FORMATS and suffix in (".xlsx", ".xls"):
             raise InputError(f"{place}: the file is CSV; end the name in .csv")
-        is_read = flag not in _FORMATS or suffix == ".xlsx"
-        is_table = is_read and (
-            table_named(path.stem) or mode_named(path.stem, problem.network.modes)
+        may_be_read = path.resolve().parent in sources and (
+            flag not in _FORMATS or suffix == ".xlsx"
         )
-        if path.resolve() in taken or (path.resolve().parent in sources and is_table):
+        if path.resolve() in taken or (may_be_read and _is_a_table(path, arguments, problem)):
             raise InputError(f"{place}: an input or another output has this name; choose another")
         require_writable(path.parent)
         taken.add(path.resolve())
+
+
+def _is_a_table(path: Path, arguments: Namespace, problem: Problem) -> bool:
+    """Whether a file in a network's folder is one of its tables, or would be taken for one."""
+    if table_named(path.stem) or mode_named(path.stem, problem.network.modes):
+        return True
+    return path.exists() and is_read_from(path.parent, path.name, findings_for(arguments))
 
 
 def save(path: Path, content: str | bytes) -> None:

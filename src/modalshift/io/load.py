@@ -13,7 +13,9 @@ from modalshift.io.cells.records import frame_sheet
 from modalshift.io.cells.source import DataFile, Source
 from modalshift.io.findings import Findings
 from modalshift.io.problem.assemble import assemble
+from modalshift.io.problem.contents import read_contents
 from modalshift.io.reading import MODE_ROLE, Pairs, Reading
+from modalshift.io.roles.decide import decide_roles
 from modalshift.io.settings_file import remembered
 from modalshift.model import InputError, Policy, Problem
 from modalshift.model.errors import unknown
@@ -88,13 +90,23 @@ def read_network(path: Path, findings: Findings, policy: Policy | None = None) -
     """`load`, for a caller that has a policy, or wants to see how each column was understood."""
     with _reading(path), _without_garbage_collection():
         findings.reading = remembered(path, findings).then(findings.reading)
-        return assemble(str(path), network_files(path, findings), findings, policy)
+        contents = read_contents(str(path), network_files(path, findings), findings, policy)
+        return assemble(contents, findings)
+
+
+def is_read_from(folder: Path, file_name: str, findings: Findings) -> bool:
+    """Whether a file in a network's folder holds one of its tables."""
+    findings.reading = remembered(folder, findings).then(findings.reading)
+    decide_roles(str(folder), network_files(folder, findings), findings)
+    labels = [each.source for each in findings.decided if each.role != "ignore"]
+    return any(f"{label}, ".startswith(f"{file_name}, ") for label in labels)
 
 
 def load_files(files: list[Path]) -> Problem:
     """`load` for tables that lie in several folders."""
     findings = Findings()
-    return assemble(str(files[0].parent), [data_file(file, findings) for file in files], findings)
+    tables = [data_file(file, findings) for file in files]
+    return assemble(read_contents(str(files[0].parent), tables, findings), findings)
 
 
 def from_frames(
@@ -127,13 +139,14 @@ def from_frames(
         )
     files = [_frame_file(name, frame, name) for name, frame in tables.items() if frame is not None]
     files += [_frame_file(name, frame, MODE_ROLE) for name, frame in by_mode.items()]
+    findings = Findings(Reading.of(**reading))
     with _without_garbage_collection():
-        return assemble("the data frames", files, Findings(Reading.of(**reading)))
+        return assemble(read_contents("the data frames", files, findings), findings)
 
 
 def _frame_file(name: str, frame: "pd.DataFrame", role: str) -> DataFile:
     source = Source(name, name, partial(frame_sheet, name, frame))
-    return DataFile.of(source, role, "it was passed as that")
+    return DataFile.of(source, role=role, reason="it was passed as that")
 
 
 @contextmanager

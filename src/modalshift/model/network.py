@@ -91,7 +91,8 @@ class Network:
         links = full_links(self.links)
         clear_unused_calendars(links)
         check_links(links)
-        object.__setattr__(self, "links", links[link_order(links)].view(FULL_LINK))
+        links = links[link_order(links)].view(FULL_LINK)  # Frees the unsorted copy.
+        object.__setattr__(self, "links", links)
         object.__setattr__(self, "position", {city: i for i, city in enumerate(self.cities)})
         object.__setattr__(self, "index", self._build_index())
 

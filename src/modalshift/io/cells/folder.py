@@ -40,11 +40,11 @@ def network_files(path: Path, findings: Findings) -> list[DataFile]:
     if len(sources) > 1:
         sources = [source for source in sources if not source.is_empty]
     if len(sources) != 1:
-        return [DataFile.of(source) for source in sources]
+        return [DataFile.of(source, file.kind) for source in sources]
     (only,) = sources
     if table_named(only.name) not in (None, "links") and not findings.reading.table:
         raise InputError(f"{path}: give the folder that holds this table, or a file of links")
-    files = [DataFile.of(only, "links", "it is the only table")]
+    files = [DataFile.of(only, role="links", reason="it is the only table")]
     config = path.with_name("config.csv")
     if file.name == "link" and config.is_file():  # GMNS keeps its units there.
         files.append(data_file(config, findings))

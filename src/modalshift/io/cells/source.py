@@ -61,9 +61,11 @@ class DataFile:
     reason: str = ""
 
     @classmethod
-    def of(cls, source: Source, role: str | None = None, reason: str = "") -> "DataFile":
+    def of(
+        cls, source: Source, kind: Kind = Kind.PLAIN, role: str | None = None, reason: str = ""
+    ) -> "DataFile":
         """One table, as if it were a file of its own."""
-        return cls(source.name, source.label, lambda: [source], role=role, reason=reason)
+        return cls(source.name, source.label, lambda: [source], kind, role=role, reason=reason)
 
     @cached_property
     def sources(self) -> list[Source]:

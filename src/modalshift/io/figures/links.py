@@ -198,10 +198,13 @@ def _require_distances(table: Table, links: Records, present: Bools) -> None:
     if DISTANCE.name in table.columns or "cost_per_t" in table.columns:
         is_given = np.all([~np.isnan(links[figure]) for figure in needed], axis=0)
         is_missing = np.isnan(links["distance_km"]) & ~is_given & present
-        table.fault(is_missing, DISTANCE.name, f"the distance is missing; {advice}")
+        table.fault(
+            is_missing,
+            DISTANCE.name,
+            f"the distance is missing; {advice}, or add --set links.FROM,TO.distance_km=KM",
+        )
     elif len(table):
-        fault = f"{missing_column(table, DISTANCE)}. A column cost_per_t will do too"
-        table.findings.fault(table.header_place, fault)
+        table.findings.fault(table.header_place, missing_column(table, DISTANCE, "cost_per_t"))
 
 
 def _both_ways(rows: Rows) -> Rows:

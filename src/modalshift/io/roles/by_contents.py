@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from modalshift.io.cells.sheet import Sheet
 from modalshift.io.reading import MODE_ROLE
 from modalshift.io.roles.candidate import Bid, Candidate, Strength
-from modalshift.io.roles.signs import Contents, Sign, as_links
+from modalshift.io.roles.signs import AsLinks, Sign, as_links
 from modalshift.io.vocabulary.headers import has_links_word, has_mode_word, mode_of_list
 from modalshift.model.errors import nearest
 from modalshift.model.modes import mode_kind
@@ -21,7 +21,7 @@ def bids_by_contents(
 
     ``named`` are the links that are known by name, and ``modes`` those that a table lists.
     """
-    found: dict[Candidate, Contents] = {}
+    found: dict[Candidate, AsLinks] = {}
     for candidate in candidates:
         sheet = candidate.content_as("links")
         if isinstance(sheet, Sheet) and (contents := as_links(sheet, modes, candidate.findings)):
@@ -71,7 +71,7 @@ def likely_mode(name: str, modes: Sequence[str]) -> str:
     return nearest(mode_of_list(name).casefold(), modes) or "MODE"
 
 
-def _weighed(candidate: Candidate, contents: Contents) -> Contents:
+def _weighed(candidate: Candidate, contents: AsLinks) -> AsLinks:
     """A column of tons is no sign against links that are called rail or network: it is a count."""
     is_called_links = has_mode_word(candidate.name) or has_links_word(candidate.name)
     if is_called_links and contents.rival and contents.rival.is_weak:
@@ -79,7 +79,7 @@ def _weighed(candidate: Candidate, contents: Contents) -> Contents:
     return contents
 
 
-def _as_links(candidate: Candidate, contents: Contents) -> Bid:
+def _as_links(candidate: Candidate, contents: AsLinks) -> Bid:
     candidate.findings.notice(
         candidate.label,
         f"is read as links, as {contents.evidence}; {candidate.flag('ignore')} leaves it out",
@@ -87,7 +87,7 @@ def _as_links(candidate: Candidate, contents: Contents) -> Bid:
     return Bid(candidate, "links", Strength.CONTENTS, contents.evidence)
 
 
-def _as_mode(candidate: Candidate, contents: Contents) -> Bid:
+def _as_mode(candidate: Candidate, contents: AsLinks) -> Bid:
     mode = mode_of_list(candidate.name)
     candidate.findings.notice(
         candidate.label,
@@ -98,7 +98,7 @@ def _as_mode(candidate: Candidate, contents: Contents) -> Bid:
     return Bid(candidate, "links", Strength.CONTENTS, evidence, mode)
 
 
-def _ask_about_rival(candidate: Candidate, contents: Contents, rival: Sign) -> Bid:
+def _ask_about_rival(candidate: Candidate, contents: AsLinks, rival: Sign) -> Bid:
     if rival.table is None:
         doubt = f"cannot be read as links, as {rival.evidence}"
         candidate.findings.fault(

@@ -48,13 +48,11 @@ def claim(
     header = table.header[position]
     names = [table.sheet.name, *table.sheet.other_names] if table.name == "matrix" else [header]
     place = table.label if table.name == "matrix" else f"{table.header_place}, column {header}"
-    advice = (
-        f"{flag_text('unit', names[0], 'UNIT')}, with a unit such as {column.quantity.examples}"
-    )
+    advice = f"a unit such as {column.quantity.examples} in {flag_text('unit', names[0], 'UNIT')}"
 
     answer = header_answer("unit", table.name, [*names, column.name], table.findings)
     if answer is None and table.sheet.units.get(header) == "?":
-        table.findings.fault(place, f"this format does not say the unit; add {advice}")
+        table.findings.fault(place, f"this format does not say the unit; give {advice}")
         return
     multiple = _MULTIPLE.fullmatch(answer or "")
     try:
@@ -64,7 +62,7 @@ def claim(
             stated = _stated_in_file(table, header, match, below)
         unit = _unit_of(stated, match, table.findings.reading.tons_per_teu)
     except AmbiguousUnit as doubt:
-        table.findings.fault(place, f"{doubt}; say which with {advice}")
+        table.findings.fault(place, f"{doubt}; say which, with {advice}")
         return
 
     text = " ".join(stated).replace(" per ", "/")
@@ -72,7 +70,7 @@ def claim(
         table.findings.fault(
             place,
             f"'{text}' is no unit of {column.quantity.words}; give the figures in "
-            f"{column.quantity.words}, or add {advice}",
+            f"{column.quantity.words}, or {advice}",
         )
         return
     if multiple:
@@ -80,7 +78,7 @@ def claim(
         text = f"{multiple[1]} {text}"
     said = _conversion_notice(text, unit, column.quantity)
     if not stated and match.rank != OWN_NAME and column.quantity is not MONEY:
-        said = f"names no unit, and is read as {column.quantity.words}; for another, add {advice}"
+        said = f"names no unit, and is read as {column.quantity.words}; otherwise give {advice}"
     if column is TONS and without_period(stated) != stated:
         said = f"{said or f'is in {text}'}; the flow of that whole period is one shipment"
     if said and table.name == "matrix":

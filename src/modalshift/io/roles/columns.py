@@ -77,10 +77,12 @@ def claim_columns(table: Table) -> None:
             _refuse_tie(table, best, others[0])
 
 
-def missing_column(table: Table, column: Column) -> str:
-    """The fault of a table that lacks a column."""
-    among = listed(table.header)
-    return f"there is no column {column.name} among {among}; {column_hint(table, column)}"
+def missing_column(table: Table, column: Column, other_way: str = "") -> str:
+    """The fault of a table that lacks a column, and has not the ``other_way`` to say the same."""
+    fault = f"there is no column {column.name} among {listed(table.header)}"
+    if other_way:
+        fault += f", nor {other_way}"
+    return f"{fault}; {column_hint(table, column)}"
 
 
 def notice_unused(table: Table) -> None:

@@ -33,6 +33,7 @@ from modalshift.model.names import name_key, tidy
 
 #: A file that is not needed is looked into, for the sake of its notice, up to this size.
 _LARGEST_GLANCE_BYTES = 5_000_000
+_MATRIX_UNITS = {"links": "km", "shipments": "t"}
 
 
 def decide_roles(place: str, files: Sequence[DataFile], findings: Findings) -> list[Role]:
@@ -195,12 +196,11 @@ class _Decision:
                 )
 
     def _refuse_tie(self, first: Bid, second: Bid) -> None:
-        both = f", or read both with {second.candidate.flag(second.role)}"
-        self._findings.fault(
-            second.candidate.label,
-            f"{first.candidate.label} is {first.role} too; leave one out with "
-            f"{flag_text('table', 'NAME', 'ignore')}{both if first.table == 'links' else ''}",
-        )
+        fault = f"{first.candidate.label} holds the {first.mode or first.table} table too"
+        advice = f"leave one out with {flag_text('table', 'NAME', 'ignore')}"
+        if first.table == "links":
+            advice += f", or read both with {second.candidate.flag(second.role)}"
+        self._findings.fault(second.candidate.label, f"{fault}; {advice}")
 
     def _bid_for_points(self) -> None:
         """Without a table of cities, points on a map that the links name give the coordinates."""
@@ -248,11 +248,22 @@ class _Decision:
         shape = matrix_shape(sheet, bid.table, findings) if bid.table in ENDS else None
         if shape and bid.table == "transfers" and shape.labels is not Labels.SAME:
             shape = None
+        if shape is None and bid.table in _MATRIX_UNITS:
+            self._notice_possible_matrix(sheet, bid.table)
         evidence = bid.evidence
         if shape and shape.labels.value not in evidence:
             evidence += f"; a matrix, as {shape.labels.value}"
         findings.decided.append(Decided(sheet.label, bid.role, evidence))
         return Role(bid.table, sheet, bid.mode, shape)
+
+    def _notice_possible_matrix(self, sheet: Sheet, table: str) -> None:
+        findings = self._findings
+        if not fits(sheet, table, findings) and matrix_shape(sheet, table, findings, is_said=True):
+            flag = flag_text("unit", sheet.name, _MATRIX_UNITS[table])
+            findings.notice(
+                sheet.label,
+                f"is read as a list; if it is a matrix with places along its top, add {flag}",
+            )
 
     def _gmns_table(self, name: str) -> Sheet | None:
         """One of the tables in which GMNS explains its links."""

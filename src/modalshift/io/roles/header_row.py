@@ -87,7 +87,7 @@ def _is_data(sheet: Sheet, number: int, is_answered: bool) -> bool:
     """Whether a row that seems to name columns is a row of data, as ``A,B,10`` is.
 
     A header may have a year among its names. So where the user has mapped its cells, it is data
-    only if one of its names recurs below.
+    only if one of its names recurs in another row.
     """
     row = sheet.rows[number][:SAMPLE_ROWS]
     if not has_figure(row) or any(is_known_header(cell.strip()) for cell in row):
@@ -98,6 +98,6 @@ def _is_data(sheet: Sheet, number: int, is_answered: bool) -> bool:
     if not positions:  # pandas numbers the columns that have no names.
         numbers = [cell.strip() for cell in row if cell.strip()]
         return numbers != [str(i) for i in range(len(numbers))]
-    below = sheet.rows[number + 1 : number + SAMPLE_ROWS]
-    names = {name_key(cell_at(other, i)) for other in below for i in positions}
+    others = [*sheet.rows[:number], *sheet.rows[number + 1 : number + SAMPLE_ROWS]]
+    names = {name_key(cell_at(other, i)) for other in others for i in positions}
     return any(name_key(row[i]) in names for i in positions)

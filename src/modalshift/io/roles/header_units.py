@@ -88,18 +88,22 @@ def _unit_in_phrase(found: Sequence[str], quantity: Quantity) -> tuple[str, ...]
 
 
 def _unit_words(found: Sequence[str], ending: int) -> tuple[str, ...]:
-    """The words that look like units. Everyday ones count after "per", and from ``ending`` on."""
+    """The words that look like units.
+
+    An everyday word counts only after "per", in a pair such as 1000 t, and from ``ending`` on.
+    """
     picked: list[str] = []
     after_per = False
     for position, word in enumerate(found):
         if word == "per":
             after_per = True
         elif looks_like_a_unit(word, after_per):
-            has_unit_next = is_scale(word) and any(map(names_a_unit, found[position + 1 :][:1]))
-            if after_per or has_unit_next or position >= ending or not is_everyday_word(word):
+            neighbours = found[max(position - 1, 0) : position + 2]
+            is_scaled = any(map(is_scale, neighbours)) and sum(map(names_a_unit, neighbours)) > 1
+            if after_per or is_scaled or position >= ending or not is_everyday_word(word):
                 picked += ["per", word] if after_per else [word]
             after_per = False
-        elif word == "metric" or (is_unit_word(word) and position >= ending and picked):
+        elif word == "metric":
             picked.append(word)
         else:
             after_per = False

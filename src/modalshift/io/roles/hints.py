@@ -49,13 +49,12 @@ def column_hint(table: Table, column: Column) -> str:
         paired = [i for i in free if holds_both_ends(samples[i])]
         if len(paired) == 1 and not _likely_ends(table, free, samples):
             flag = flag_text("column", free[paired[0]], BOTH_ENDS.name)
-            return f"if {free[paired[0]][:80]} holds both ends, add {flag}"
+            return f"if '{free[paired[0]][:80]}' holds both ends, add {flag}"
     position = _likely_position(table, column, free, samples)
     if position is None or list(free.values()).count(free[position]) > 1:
         return f"add it, or name its header with {flag_text('column', 'HEADER', column.name)}"
-    return (
-        f"if {free[position][:80]} is that, add {flag_text('column', free[position], column.name)}"
-    )
+    flag = flag_text("column", free[position], column.name)
+    return f"if '{free[position][:80]}' holds it, add {flag}"
 
 
 def header_hint(sheet: Sheet, table: str, first: int) -> str:
@@ -70,8 +69,6 @@ def header_hint(sheet: Sheet, table: str, first: int) -> str:
     unnamed = {position: cells for position, cells in samples.items() if position not in fields}
     if table in ENDS:
         pair = _pair_of_places(unnamed, figures_missing=1)
-        if not pair and len(unnamed) == 3 and all(_are_figures(c) for c in unnamed.values()):
-            pair = list(unnamed)[:2]
         fields |= dict(zip(pair, ENDS[table], strict=False))
     elif unnamed:
         fields[min(unnamed)] = COLUMNS[table][0].name
@@ -84,7 +81,7 @@ def header_hint(sheet: Sheet, table: str, first: int) -> str:
     if "FIELD" not in names:
         return f"if its columns are {', '.join(names)}, add {flag}"
     choices = listed([column.name for column in COLUMNS[table]], 9)
-    return f"name its columns with {flag}, where each FIELD is ignore or one of {choices}"
+    return f"name its columns, with ignore or one of {choices} for each FIELD, in {flag}"
 
 
 def _likely_position(
@@ -151,7 +148,7 @@ def _pair_of_places(samples: Samples, figures_missing: int) -> list[int]:
     figures = [i for i, cells in samples.items() if _are_figures(cells)]
     if len(worded) == 2 and len(figures) <= figures_missing:
         return worded
-    if len(sharing) == 1:
+    if len(worded) < 2 and len(sharing) == 1 and len(figures) == 2 + figures_missing:
         one, other = (names[i] for i in sharing[0])
         if len(one & other) > 1 and 2 * len(one & other) >= min(len(one), len(other)):
             return list(sharing[0])

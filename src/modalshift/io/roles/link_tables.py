@@ -17,7 +17,7 @@ from modalshift.io.roles.columns import find_table, missing_column
 from modalshift.io.roles.matrix import destinations, find_matrix
 from modalshift.io.roles.shape import Shape
 from modalshift.io.vocabulary.headers import OTHER_NAME, Match, mode_named
-from modalshift.io.vocabulary.schema import DISTANCE, MODE
+from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.io.vocabulary.units import words
 from modalshift.model.errors import nearest, unknown
 from modalshift.model.index import Ints
@@ -174,18 +174,13 @@ class LinkTables:
         if DISTANCE.name in table.columns or "cost_per_t" in table.columns:
             flag = flag_text("table", table.sheet.name, f"{MODE_ROLE}MODE")
             return (
-                f"{missing_column(table, MODE)}. If all its links are of one mode, add {flag}, "
-                f"with one of {listed(modes)}"
+                f"there is no column mode among {listed(table.header)}; add it, or name its "
+                f"header with {flag_text('column', 'HEADER', 'mode')} or, if all are of one mode "
+                f"({listed(modes)}), add {flag}"
             )
-        if len(modes) > 1 and not self.modes.open:
-            return (
-                f"{missing_column(table, DISTANCE)}. Or give it a column of distances for each "
-                f"mode ({listed(modes)})"
-            )
-        return (
-            f"{missing_column(table, DISTANCE)}. A column cost_per_t will do too, and columns "
-            "named after modes need a modes table"
-        )
+        if self.modes.open:
+            return missing_column(table, DISTANCE, "cost_per_t, nor a table modes to name others")
+        return missing_column(table, DISTANCE, f"cost_per_t, nor one for a mode ({listed(modes)})")
 
 
 def _for_each_row(table: Table, position: int) -> Ints:

@@ -15,9 +15,8 @@ from modalshift.io.cells.sheet import (
 from modalshift.io.figures.numbers import is_figure, is_nothing
 from modalshift.io.findings import Findings
 from modalshift.io.roles.answers import ENDS, columns_named, header_answer
-from modalshift.io.roles.both_ends import holds_both_ends
 from modalshift.io.roles.header_row import SAMPLE_ROWS
-from modalshift.io.vocabulary.headers import WEAK_NAME, has_mode_word, is_known_header, match_header
+from modalshift.io.vocabulary.headers import WEAK_NAME, has_mode_word, is_known_header
 from modalshift.io.vocabulary.units import names_a_unit, words
 from modalshift.model.names import name_key
 
@@ -25,6 +24,11 @@ from modalshift.model.names import name_key
 _SIDE_COLUMNS = 5
 #: A list without a header has at most so many columns.
 _WIDEST_LIST = 10
+#: What a corner may call the places below it.
+_CORNER_WORDS = {
+    *("from", "origin", "origins", "source", "city", "place", "node", "port", "terminal", "zone"),
+    *("depot", "plant", "factory", "warehouse", "supplier", "site", "distance", "o", "d", "per"),
+}
 
 
 class Labels(Enum):
@@ -52,8 +56,15 @@ class Shape(NamedTuple):
         return [sheet.name, *sheet.other_names, *above, corner]
 
 
-def matrix_shape(sheet: Sheet, table: str, findings: Findings) -> Shape | None:
-    """Where the matrix in a sheet stands; None if the sheet is a list, or no table."""
+def matrix_shape(
+    sheet: Sheet, table: str, findings: Findings, is_said: bool = False
+) -> Shape | None:
+    """Where the matrix in a sheet stands; None if the sheet is a list, or no table.
+
+    A unit for the whole sheet is the user's word that it is a matrix, and so is ``is_said``.
+    """
+    names = [sheet.name, *sheet.other_names]
+    is_said |= header_answer("unit", "matrix", names, Findings(findings.reading)) is not None
     rows = sheet.rows[: HEADER_SEARCH_ROWS + SAMPLE_ROWS]
     tops: list[int] = []
     for top, row in enumerate(rows[:HEADER_SEARCH_ROWS]):
@@ -64,9 +75,9 @@ def matrix_shape(sheet: Sheet, table: str, findings: Findings) -> Shape | None:
             if all(ranks[end] != WEAK_NAME for end in ENDS[table]):
                 return None
             # Places may be called A and B. If they are not, this row heads a list.
-            return _square(rows, [*tops, top]) or _rectangle(sheet, rows, tops, findings)
+            return _square(rows, [*tops, top]) or _rectangle(rows, tops, is_said)
         tops.append(top)
-    return _square(rows, tops) or _unlabelled(sheet) or _rectangle(sheet, rows, tops, findings)
+    return _square(rows, tops) or _unlabelled(sheet) or _rectangle(rows, tops, is_said)
 
 
 def _square(rows: Sequence[Row], tops: Sequence[int]) -> Shape | None:
@@ -129,9 +140,7 @@ def _unlabelled(sheet: Sheet) -> Shape | None:
     return Shape(Labels.NONE, top)
 
 
-def _rectangle(
-    sheet: Sheet, rows: Sequence[Row], tops: Sequence[int], findings: Findings
-) -> Shape | None:
+def _rectangle(rows: Sequence[Row], tops: Sequence[int], is_said: bool) -> Shape | None:
     """A matrix from some places to others. It is the first row that stands over figures alone."""
     for top in tops:
         body = [row for row in rows[top + 1 : top + SAMPLE_ROWS] if not is_blank(row)]
@@ -142,39 +151,32 @@ def _rectangle(
         first_entries = body[0][side + 1 : SAMPLE_ROWS]
         if not labels or is_blank(first_entries) or not all(map(_may_be_entry, first_entries)):
             continue
-        names = [sheet.name, *sheet.other_names]
-        has_unit = header_answer("unit", "matrix", names, Findings(findings.reading)) is not None
         corner = cell_at(rows[top], side).strip()
         origins = [cell_at(row, side) for row in body]
-        if filled_width(first_entries) <= len(labels) and _are_places(
-            labels, origins, corner, has_unit
-        ):
+        has_labels = not is_figure(corner) and len(set(map(name_key, origins))) == len(origins)
+        is_covered = filled_width(first_entries) <= len(labels)
+        if has_labels and is_covered and (is_said or _are_places(labels, origins, corner)):
             return Shape(Labels.OTHER, top, side)
         if corner:
             return None
     return None
 
 
-def _are_places(labels: list[str], origins: list[str], corner: str, has_unit: bool) -> bool:
-    """Whether the labels over some figures are places, and neither a list's headers nor its data.
+def _are_places(labels: list[str], origins: list[str], corner: str) -> bool:
+    """Whether the labels over some figures are places, and not the headers of a list.
 
-    A list has a column for each end. So names over figures, beside names, are no list. Where
-    either are numbers, the corner must show that this is a matrix.
+    A list whose places are numbered has only figures too, so the corner must be a matrix's.
     """
-    if is_figure(corner) or len(set(map(name_key, origins))) < len(origins):
-        return False
-    if has_unit:
-        return True
     if any(is_known_header(label) or has_mode_word(label) for label in labels):
         return False
-    if corner and not is_known_header(corner) and holds_both_ends(origins):
-        return False
-    said = words(corner)
-    is_a_title = any(names_a_unit(word) and len(word) > 1 for word in said)
-    is_a_title |= {"from", "to"} <= set(said) or {"origin", "destination"} <= set(said)
-    if all(map(is_figure, labels)):
-        return is_a_title or not corner or match_header("links", corner) is not None
-    return is_a_title or not all(map(is_figure, origins))
+    said = set(words(corner))
+    if {"from", "to"} <= said or {"origin", "destination"} <= said:
+        return True
+    has_unit = any(names_a_unit(word) and len(word) > 1 for word in said)
+    if all(map(is_figure, origins)) and not all(map(is_figure, labels)):
+        counted = [str(number + 1) for number in range(len(origins))]
+        return has_unit and len(origins) > 1 and list(map(name_key, origins)) == counted
+    return has_unit or said <= _CORNER_WORDS
 
 
 def _is_a_diagonal(cells: Sequence[str]) -> bool:

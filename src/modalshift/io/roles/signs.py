@@ -10,7 +10,15 @@ from modalshift.io.roles.header_row import find_header, header_columns
 from modalshift.io.roles.shape import Labels, Shape, matrix_shape
 from modalshift.io.vocabulary.headers import has_mode_word, mode_named
 from modalshift.io.vocabulary.schema import COLUMNS
-from modalshift.io.vocabulary.units import LENGTH, LOAD, TIME, Quantity, is_unit_of, words
+from modalshift.io.vocabulary.units import (
+    LENGTH,
+    LOAD,
+    TIME,
+    Quantity,
+    is_unit_of,
+    is_unit_word,
+    words,
+)
 from modalshift.model.names import name_key
 
 #: What the figures of a matrix may be, with their quantity and the words for them.
@@ -41,7 +49,7 @@ class Sign(NamedTuple):
     is_weak: bool = False
 
 
-class Contents(NamedTuple):
+class AsLinks(NamedTuple):
     """How a sheet without a telling name could be read as links.
 
     ``names_modes`` is whether it has a column mode, or a column for each mode. ``rival`` is a
@@ -53,15 +61,15 @@ class Contents(NamedTuple):
     rival: Sign | None
 
 
-def as_links(sheet: Sheet, modes: Sequence[str], findings: Findings) -> Contents | None:
+def as_links(sheet: Sheet, modes: Sequence[str], findings: Findings) -> AsLinks | None:
     """What speaks for and against a sheet being links; None if it cannot be."""
     shape = matrix_shape(sheet, "links", findings)
     if shape and shape.labels is not Labels.OTHER:
-        return Contents(shape.labels.value, False, _rival_of_matrix(sheet, shape, modes))
+        return AsLinks(shape.labels.value, False, _rival_of_matrix(sheet, shape, modes))
     if shape:
         has_distances = matrix_subject(shape.titles(sheet)) == "distances"
         if has_distances or has_mode_word(sheet.name):
-            return Contents(shape.labels.value, False, _rival_of_matrix(sheet, shape, modes))
+            return AsLinks(shape.labels.value, False, _rival_of_matrix(sheet, shape, modes))
         return None
 
     top = find_header(sheet, "links", findings)
@@ -69,14 +77,14 @@ def as_links(sheet: Sheet, modes: Sequence[str], findings: Findings) -> Contents
         return None
     header = sheet.rows[top]
     named = columns_named(sheet, "links", header, findings)
-    if not named.keys() >= set(ENDS["links"]) or set(header) >= _PLAN_HEADERS:
+    if not named.keys() >= set(ENDS["links"]) or _is_a_saved_plan(sheet):
         return None
     rival = _rival_of_list(sheet, top, modes, findings)
     if named.keys() & {"distance_km", "cost_per_t"}:
         evidence = "its headers name two ends, and a distance or a cost"
-        return Contents(evidence, "mode" in named, rival)
+        return AsLinks(evidence, "mode" in named, rival)
     if any(mode_named(cell[:200], modes) for cell in header[:200]):
-        return Contents("its headers name two ends, and a mode's distances", True, rival)
+        return AsLinks("its headers name two ends, and a mode's distances", True, rival)
     return None
 
 
@@ -84,7 +92,7 @@ def likely_table(sheet: Sheet, modes: Sequence[str], findings: Findings) -> Sign
     """The table that a sheet seems to be, by its contents alone."""
     if contents := as_links(sheet, modes, findings):
         return contents.rival or Sign("links", contents.evidence)
-    if sheet.rows and set(sheet.rows[0]) >= _PLAN_HEADERS:
+    if _is_a_saved_plan(sheet):
         return Sign(None, "it is a saved plan")
     shape = matrix_shape(sheet, "links", findings)
     if shape and matrix_subject(shape.titles(sheet)) == "tons":
@@ -99,6 +107,8 @@ def likely_table(sheet: Sheet, modes: Sequence[str], findings: Findings) -> Sign
 
 def fits(sheet: Sheet, table: str, findings: Findings) -> bool:
     """Whether a sheet has the shape or the columns that a table needs."""
+    if _is_a_saved_plan(sheet):
+        return False
     if table in ENDS:
         shape = matrix_shape(sheet, table, findings)
         if shape and (table != "transfers" or shape.labels is Labels.SAME):
@@ -118,8 +128,10 @@ def _subject(title: str) -> str | None:
     """A title about km is about distances, unless it is about something per km."""
     found = words(title[:300])
     before_per = found[: found.index("per")] if "per" in found[1:] and "to" not in found else found
+    units = [word for word in before_per if len(word) > 1]
+    if found == ("t",) or (len(found) > 1 and is_unit_word(found[-2]) and found[-2] != "per"):
+        units.append(found[-1])  # A single letter, as in "in t".
     for subject, (quantity, names) in _SUBJECTS.items():
-        units = [word for word in before_per if len(word) > 1 or found == ("t",)]
         if names & set(before_per) or (quantity and any(is_unit_of([w], quantity) for w in units)):
             return subject
     return None
@@ -171,6 +183,10 @@ def _are_modes(names: Sequence[str], modes: Sequence[str]) -> bool:
         name_key(name) in listed or (len(words(name)) == 1 and has_mode_word(name))
         for name in names
     )
+
+
+def _is_a_saved_plan(sheet: Sheet) -> bool:
+    return bool(sheet.rows) and set(sheet.rows[0]) >= _PLAN_HEADERS
 
 
 def _required(table: str) -> set[str]:

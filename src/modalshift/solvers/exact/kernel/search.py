@@ -54,7 +54,8 @@ def advance(network: Graph, arrays: Search, trees: Forest, until: int) -> int:
                 offer_draft(graph, search, legs)
             elif city == terms.destination:
                 offer_walk(graph, search, index)
-        extend(graph, search, forest, index)
+        if city != terms.destination:
+            extend(graph, search, forest, index)
     return DONE
 
 
@@ -78,6 +79,8 @@ def most_extensions(graph: Graph, search: Search, index: int) -> int:
     """How many labels can follow from one."""
     terms, label = graph.terms[0], search.labels[index]
     city, count = label.state // terms.modes, 0
+    if city == terms.destination:
+        return 0
     if not terms.timetable:
         return int(graph.first_out[city + 1] - graph.first_out[city])
     for link in range(graph.first_out[city], graph.first_out[city + 1]):
