@@ -42,7 +42,7 @@ def test_converted(tmp_path, header, tons):
         "thousands in 2030",
         "Mt in 2030",
         "Mtpa",
-        "t/day",
+        "t/h",
         "k_2030",
         "g_2030",
     ],
@@ -62,6 +62,7 @@ def test_a_scale_in_a_title_is_not_dropped(tmp_path):
 
 def test_a_forty_foot_container_is_two_teu(tmp_path):
     assert tons_under(tmp_path, "FFE", tons_per_teu=12) == 120
+    assert tons_under(tmp_path, "FFEPerWeek", tons_per_teu=12) == 120
 
 
 @pytest.mark.parametrize(

@@ -152,3 +152,10 @@ def test_a_rectangle_that_may_be_a_list_is_asked_about(tmp_path):
     with pytest.warns(InputNotice, match="--unit road=km"), pytest.raises(InputError):
         load(tmp_path)
     assert cheapest(read(tmp_path, unit={"road": "km"})[0], "Q", "Y") == 120
+
+
+def test_a_flag_gives_bare_links_their_cost(tmp_path):
+    write(tmp_path, links="u,v|A,B|B,C", nodes="n,posx,posy|A,5e4,51e4|B,32e4,51e4|C,0,0")
+    axes = {"n": "city", "posx": "longitude", "posy": "latitude"}
+    problem, _ = read(tmp_path, set="links.*.cost_per_t=1", column=axes)
+    assert (cheapest(problem, "A", "C"), problem.network.projected) == (2, True)

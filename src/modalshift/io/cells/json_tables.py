@@ -97,6 +97,8 @@ def _sheet(name: str, label: str, records: list[Record]) -> Sheet:
     else:
         flat = [dict(_flattened(record)) for record in records]
     fields = list(dict.fromkeys(key for record in flat for key in record))
+    if not fields:
+        raise InputError("has no named fields; a link needs the names of its two ends, from and to")
     require_room(len(flat), len(fields))
     sheet = fields_sheet(name, label, fields, (map(record.get, fields) for record in flat))
     return with_points(sheet, list(map(_point, records))) if are_features else sheet

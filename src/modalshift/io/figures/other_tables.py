@@ -251,7 +251,8 @@ def read_places(table: Table, cities: Names) -> Places:
         or np.any(np.abs(x) > 360)
         or not np.any(np.nan_to_num(np.r_[x, y]) % 1)
     )
-    projected = bool(name.startswith("north") or (name.startswith("y") and is_outside))
+    is_a_y = name.startswith("y") or name.endswith("y")
+    projected = bool(name.startswith("north") or (is_a_y and is_outside))
     spans = ((-LARGEST_FIGURE, LARGEST_FIGURE),) * 2 if projected else ((-90, 90), (-180, 360))
     y, x = (
         table.checked(c, v, least=low, most=high)
@@ -267,7 +268,7 @@ def read_places(table: Table, cities: Names) -> Places:
         table.findings.notice(
             table.label,
             f"no coordinates for {len(missing)} of the linked cities ({', '.join(missing[:5])}); "
-            "check the spelling in both tables",
+            "check the spelling in both tables, or name the right column with --column HEADER=city",
         )
     return Places(found, projected, ends_only)
 

@@ -82,7 +82,7 @@ def _weighed(candidate: Candidate, contents: AsLinks) -> AsLinks:
 def _as_links(candidate: Candidate, contents: AsLinks) -> Bid:
     candidate.findings.notice(
         candidate.label,
-        f"is read as links, as {contents.evidence}; {candidate.flag('ignore')} leaves it out",
+        f"is read as links, as {contents.evidence}; if not, add {candidate.flag('ignore')}",
     )
     return Bid(candidate, "links", Strength.CONTENTS, contents.evidence)
 

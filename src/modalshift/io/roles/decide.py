@@ -179,7 +179,7 @@ class _Decision:
                     if bid is not bids[0]:
                         self._refuse_tie(bids[0], bid)
                     continue
-                advice = f"{bid.candidate.flag(bid.role)} reads it"
+                advice = f"to read it, add {bid.candidate.flag(bid.role)}"
                 unread.append(Unread(bid.candidate.label, reason, advice))
                 self._bids[bid.candidate] = Bid(bid.candidate, "unread", bid.strength, reason)
         return unread
@@ -192,7 +192,7 @@ class _Decision:
                 self._findings.notice(
                     bid.candidate.label,
                     f"is read as {bid.role}, beside {bids[0].candidate.label}; "
-                    f"{bid.candidate.flag('ignore')} leaves it out",
+                    f"to leave it out, add {bid.candidate.flag('ignore')}",
                 )
 
     def _refuse_tie(self, first: Bid, second: Bid) -> None:
@@ -236,7 +236,7 @@ class _Decision:
         sheet = bid.candidate.content_as(bid.table)
         if isinstance(sheet, InputError):
             may_be_unrelated = bid.strength > Strength.FILE_NAME and bid.table != "links"
-            way_out = f"; {bid.candidate.flag('ignore')} leaves it out" if may_be_unrelated else ""
+            way_out = f"; or add {bid.candidate.flag('ignore')}" if may_be_unrelated else ""
             findings.fault(bid.candidate.label, f"{sheet}{way_out}")
             findings.decided.append(Decided(bid.candidate.label, bid.role, bid.evidence))
             return Role(bid.table, None)
@@ -282,7 +282,7 @@ class _Decision:
         for file in self._files:
             is_small = file.size <= _LARGEST_GLANCE_BYTES
             if file not in self._opened and not is_small:
-                advice = f"{flag_text('table', file.label, 'ROLE')} reads it"
+                advice = f"to read it, add {flag_text('table', file.label, 'ROLE')}"
                 unread.append(Unread(file.label, "its name is no table's", advice))
             elif is_a_report(file) and file not in self._opened:
                 unread.append(Unread(file.label, "it is a saved report"))
@@ -314,14 +314,18 @@ class _Decision:
                 answer = flag_text(flag, key, getattr(findings.reading, flag)[key])
                 findings.fault(answer, unknown("file or sheet", key, names))
         if not any(bid.table in ("links", UNDECIDED) for bid in self._bids.values()):
-            findings.fault(self._place, self._no_links(unread))
+            findings.fault(self._place, self._no_links())
 
-    def _no_links(self, unread: Sequence[Unread]) -> str:
+    def _no_links(self) -> str:
         fault = "there is no table named links, and no list or matrix named after a mode"
-        if not unread:
-            return f"{fault}; add one (modalshift init writes an example)"
-        rest = [c for c in self._undecided() if not c.source.is_empty]
-        if len(rest) == 1 and isinstance(rest[0].content, Sheet):
-            return f"{fault}; if {rest[0].label} holds the links, add {rest[0].flag('links')}"
-        labels = listed([each.label for each in unread], 6)
-        return f"{fault}; if one of {labels} holds the links, add --table NAME=links"
+        rest = [candidate for candidate in self._undecided() if not candidate.source.is_empty]
+        readable = [candidate for candidate in rest if isinstance(candidate.content, Sheet)]
+        if len(readable) == 1:
+            (only,) = readable
+            return f"{fault}; if {only.label} holds the links, add {only.flag('links')}"
+        if readable:
+            labels = listed([candidate.label for candidate in readable], 6)
+            return f"{fault}; if one of {labels} holds the links, add --table NAME=links"
+        if rest:
+            return f"{fault}; {rest[0].label} {rest[0].content}"
+        return f"{fault}; add one (modalshift init writes an example)"

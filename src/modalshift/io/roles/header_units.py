@@ -15,6 +15,7 @@ from modalshift.io.vocabulary.units import (
     looks_like_a_unit,
     names_a_unit,
     read_unit,
+    with_capitals_apart,
     without_period,
     words,
 )
@@ -27,7 +28,7 @@ _LONGEST_TITLE = 300
 
 def unit_in_header(header: str, quantity: Quantity) -> tuple[str, ...]:
     """All the words of a header that look like a unit or a scale, wherever they stand."""
-    outside, bracket = [*re.split(r"[(\[（]", header, maxsplit=1), ""][:2]
+    outside, bracket = [*re.split(r"[(\[（]", with_capitals_apart(header), maxsplit=1), ""][:2]
     in_bracket = words(bracket)
     if not _unit_words(in_bracket, _start_of_ending(in_bracket)):
         return _unit_in_phrase(words(outside), quantity)

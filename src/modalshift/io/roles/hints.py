@@ -17,7 +17,7 @@ from modalshift.io.roles.header_row import SAMPLE_ROWS
 from modalshift.io.roles.header_units import unit_in_header
 from modalshift.io.vocabulary.headers import has_mode_word, near_miss
 from modalshift.io.vocabulary.schema import BOTH_ENDS, COLUMNS, Column
-from modalshift.io.vocabulary.units import is_unit_of, without_period, words
+from modalshift.io.vocabulary.units import is_unit_of, with_capitals_apart, without_period, words
 from modalshift.model.names import name_key
 
 #: Words in the header of each end.
@@ -111,7 +111,9 @@ def _likely_ends(table: Table, free: dict[int, str], samples: Samples) -> dict[s
     missing = [end for end in ends if end not in table.columns]
     found = {}
     for end, vocabulary in zip(ends, _END_WORDS, strict=False):
-        worded = [i for i, text in free.items() if vocabulary & set(words(text))]
+        worded = [
+            i for i, text in free.items() if vocabulary & set(words(with_capitals_apart(text)))
+        ]
         named = [i for i in worded if _may_be_places(samples[i])]
         if end in missing and len(named) == 1:
             found[end] = named[0]

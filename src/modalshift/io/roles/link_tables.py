@@ -16,7 +16,7 @@ from modalshift.io.roles.column_units import claim
 from modalshift.io.roles.columns import find_table, missing_column
 from modalshift.io.roles.matrix import destinations, find_matrix
 from modalshift.io.roles.shape import Shape
-from modalshift.io.vocabulary.headers import OTHER_NAME, Match, mode_named
+from modalshift.io.vocabulary.headers import OTHER_NAME, Match, has_mode_word, mode_named
 from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.io.vocabulary.units import words
 from modalshift.model.errors import nearest, unknown
@@ -89,7 +89,10 @@ class LinkTables:
             self.complete = False
             return
         is_listed = any(column in table.columns for column in (DISTANCE.name, "cost_per_t"))
-        if mode is None and "mode" not in table.columns and is_listed:
+        may_be_wide = any(
+            has_mode_word(text) or mode_named(text, self.modes.names) for text in table.header
+        )
+        if mode is None and "mode" not in table.columns and (is_listed or not may_be_wide):
             mode = self._only_mode(sheet)
         is_long = "mode" in table.columns or mode is not None
         wide = {} if is_long else self._claim_mode_columns(table)
@@ -179,7 +182,10 @@ class LinkTables:
                 f"({listed(modes)}), add {flag}"
             )
         if self.modes.open:
-            return missing_column(table, DISTANCE, "cost_per_t, nor a table modes to name others")
+            return (
+                f"there is no column distance_km or cost_per_t among {listed(table.header)}; "
+                "columns named after modes need a table modes, with mode and cost_per_tkm"
+            )
         return missing_column(table, DISTANCE, f"cost_per_t, nor one for a mode ({listed(modes)})")
 
 

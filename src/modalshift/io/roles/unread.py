@@ -28,7 +28,7 @@ class Unread(NamedTuple):
 def explain_unread(candidate: Candidate, modes: Sequence[str]) -> Unread | None:
     """Why a table without a role is not read; None if it holds no data."""
     label = candidate.label
-    any_role = f"{candidate.flag('ROLE')} reads it"
+    any_role = f"to read it, add {candidate.flag('ROLE')}"
     if table_named(candidate.name) == "about":
         return None
     sheet = candidate.content_as("links")
@@ -37,7 +37,7 @@ def explain_unread(candidate: Candidate, modes: Sequence[str]) -> Unread | None:
     if sheet.is_empty:
         return None
     if candidate.file.kind is Kind.UNKNOWN:
-        return Unread(label, "its ending is no table's", f"{any_role} as text")
+        return Unread(label, "its ending is no table's", any_role)
 
     sign = likely_table(sheet, modes, Findings(candidate.findings.reading))
     if sign is None:
@@ -45,7 +45,9 @@ def explain_unread(candidate: Candidate, modes: Sequence[str]) -> Unread | None:
     if sign.table is None:
         return Unread(label, sign.evidence)
     role = _links_role(candidate, modes) if sign.table == "links" else sign.table
-    advice = f"it looks like {sign.table}, as {sign.evidence}, and {candidate.flag(role)} reads it"
+    advice = (
+        f"it looks like {sign.table} ({sign.evidence}), so to read it, add {candidate.flag(role)}"
+    )
     if table_named(candidate.name) or mode_named(candidate.name, modes):
         return Unread(label, "the network's links are in other files", advice)
     return Unread(label, "its name is no table's", advice)

@@ -75,8 +75,8 @@ _AMBIGUOUS = {
     "megatonne": "Mt may be metric tons or million tonnes",
     "mtpa": "Mtpa may be metric tons or million tonnes a year",
 }
-#: A yearly or monthly flow is carried as one shipment.
-_PERIODS = {"year", "yr", "y", "a", "annum", "month", "mo", "年", "月"}
+#: The flow of such a period is carried as one shipment.
+_PERIODS = {"year", "yr", "y", "a", "annum", "month", "mo", "week", "wk", "day", "年", "月"}
 _PER_YEAR = re.compile(r"(?<![^\W_])(k?t)p[ay](?![^\W_])")
 #: What freight is counted in, and that has no fixed weight.
 _UNWEIGHED = {"m3", "cbm", "bbl", "cwt", "pcs", "veh", "ldm"}
@@ -158,6 +158,11 @@ def words(text: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W_]+", text))
 
 
+def with_capitals_apart(text: str) -> str:
+    """A header such as FFEPerWeek or fromUNLOCODE, with spaces around its run of capitals."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z]{2})|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
+
+
 def is_unit_word(word: str) -> bool:
     """Whether a word can be part of a unit."""
     return word in _UNITS or word in _JOINED or word in _IDLE or word in _AMBIGUOUS
@@ -193,7 +198,7 @@ def looks_like_a_unit(word: str, after_per: bool) -> bool:
 
 
 def without_period(found: Sequence[str]) -> tuple[str, ...]:
-    """The words of a flow's unit, without any "per year" or "per month"."""
+    """The words of a flow's unit, without any period such as "per year"."""
     for start in range(len(found) - 1):
         if found[start] == "per" and found[start + 1] in _PERIODS:
             return (*found[:start], *found[start + 2 :])
