@@ -202,3 +202,32 @@ def test_osmnx_with_its_service_tag_and_a_long_geometry(tmp_path):
     edges = f"u,v,key,length,service,geometry|1,2,0,1500,alley,{geometry}"
     problem, _ = read(write(tmp_path, modes=ROAD, edges=edges))
     assert (links_of(problem), problem.network.services) == ([("1", "2", "road", 1.5)], ("",))
+
+
+@pytest.mark.parametrize("places", [["P", "Q"], [1, 2], [7, 3]])
+@pytest.mark.parametrize("name", [None, "origin"])
+def test_a_matrix_that_pandas_saved_as_parquet(tmp_path, places, name):
+    frame = pd.DataFrame([[0, 5], [7, 0]], pd.Index(places, name=name), list(map(str, places)))
+    frame.to_parquet(write(tmp_path, modes=ROAD) / "road.parquet")
+    assert cheapest(read(tmp_path)[0], *map(str, places)) == 5
+
+
+def test_a_name_that_a_shapefile_may_have_cut(tmp_path):
+    line = struct.pack("<BII4d", 1, 2, 2, 8.25, 50.5, 9, 51)
+    columns = {"from": ["A"], "to": ["B"], "distance_m": [10]}
+    save_layer(write(tmp_path, modes=ROAD) / "links.shp", columns, [line], "LineString")
+    assert "--unit distance_m=UNIT" in faults(tmp_path)[0]
+
+
+def test_a_geopackage_whose_links_name_the_keys_of_its_nodes(tmp_path):
+    points = [point(*place) for place in COORDINATES.values()]
+    save_layer(tmp_path / "nodes.gpkg", {"size": [3, 4]}, points, "Point")
+    network = read(write(tmp_path, links="from,to,cost_per_t|1,2,1"))[0].network
+    assert network.coordinates["2"] == COORDINATES["B"]
+
+
+def test_no_member_of_a_json_object_goes_unread_in_silence(tmp_path):
+    (path := tmp_path / "a.json").write_text(json.dumps({"links": [LINK], "units": "miles"}))
+    assert read(path)[1][0].endswith("ignored: units")
+    path.write_text(json.dumps({"links": [LINK], "transfers": [["road", "rail", 5]]}))
+    assert faults(path)[0].startswith("a.json, transfers: holds no list of records")

@@ -71,7 +71,19 @@ def test_transfers_as_a_matrix(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "cell", ["{}-{}", "{} - {}", "{}→{}", "{} -> {}", "{}–{}", "{} to {}", '"({}, {})"', "{}/{}"]
+    "cell",
+    [
+        "{}-{}",
+        "{} - {}",
+        "{}→{}",
+        "{} -> {}",
+        "{}–{}",
+        "{} to {}",
+        '"({}, {})"',
+        "{}/{}",
+        "{}<->{}",
+        "From {} to {}",
+    ],
 )
 @pytest.mark.parametrize("header", ["Lane", "from-to", "Origin-Destination"])
 def test_both_ends_in_one_cell(tmp_path, cell, header):
@@ -95,7 +107,7 @@ def test_both_ends_under_an_unknown_header(tmp_path):
 
 
 def test_a_code_is_not_two_ends(tmp_path):
-    write(tmp_path, modes=ROAD, links="Lane,here,there,km|L-1,A,B,5|L-2,B,C,7")
+    write(tmp_path, modes=ROAD, links="Lane,here,there,km|I-95,A,B,5|US-1,B,C,7")
     assert "--column here=from" in faults(tmp_path)[0]
 
 
@@ -114,6 +126,8 @@ def test_tabs_mixed_with_spaces(tmp_path, text):
 def test_spaces_between_tabs_stay_in_their_names(tmp_path):
     write(tmp_path, modes=ROAD, links="From City\tTo City\tkm|New York\tLos Angeles\t12")
     assert read(tmp_path)[0].network.cities == ("Los Angeles", "New York")
+    write(tmp_path, links="from\tto\tkm|New York\tBoston\t10|Boston  Albany  5")
+    assert cheapest(read(tmp_path)[0], "New York", "Albany") == 15
 
 
 @pytest.mark.parametrize("row", ["road,rail", "rail/road", "*", "road,*", "Road,rail,B"])
@@ -159,3 +173,81 @@ def test_a_flag_gives_bare_links_their_cost(tmp_path):
     axes = {"n": "city", "posx": "longitude", "posy": "latitude"}
     problem, _ = read(tmp_path, set="links.*.cost_per_t=1", column=axes)
     assert (cheapest(problem, "A", "C"), problem.network.projected) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        "0,2,3|2,0,9|3,9,0",
+        "3|0,2,3|2,0,9|3,9,0",
+        "0,50,70|50,0,5|70,5,0",
+        "0,1,2,3|1,0,2,3|2,2,0,9|3,3,9,0",
+    ],
+)
+def test_a_symmetric_matrix_keeps_its_first_city(tmp_path, matrix):
+    problem, _ = read(write(tmp_path, modes=ROAD, road=matrix))
+    assert (problem.network.cities, cheapest(problem, "2", "3")) == (("1", "2", "3"), 5)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Bonn,0,50,70|Ulm,50,0,90|Kiel,70,90,0",
+        "0,,,|10,0,,|20,15,0,|30,25,5,0",
+        "0|10,0|20,15,0|30,25,5,0",
+        "1,2,5|2,1,7|2,3,1",
+    ],
+)
+def test_figures_in_no_known_shape_are_refused(tmp_path, text):
+    assert "no header row found" in faults(write(tmp_path, modes=ROAD, road=text))[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "links"),
+    [
+        ("P,Q|0,5|7,0", [("P", "Q", 5), ("Q", "P", 7)]),
+        (",A,B|X,5,7", [("X", "A", 5), ("X", "B", 7)]),
+        (",W,Supply|P,10,100|Demand,150,", [("P", "W", 10)]),
+        ("city,lat,lon,P,Q|P,50,8,0,5|Q,51,9,,0", [("P", "Q", 5)]),
+        (",P,Q|P,0,5000|Q,,0||All distances in metres", [("P", "Q", 5)]),
+    ],
+)
+def test_what_stands_around_a_matrix(tmp_path, text, links):
+    problem, _ = read(write(tmp_path, modes=ROAD, road=text), one_way=True)
+    assert links_of(problem) == [(a, b, "road", km) for a, b, km in links]
+
+
+@pytest.mark.parametrize("corner", ["pallets", "Trucks per day", "Trade in USD"])
+def test_flows_in_something_else_than_tons(tmp_path, corner):
+    write(tmp_path, links=LINKS, demand=f"{corner},A,B|A,0,5|B,0,0")
+    assert len(faults(tmp_path)) == 1
+    assert read(tmp_path, unit={"demand": "2 t"})[0].shipments[0].tons == 10
+
+
+@pytest.mark.parametrize("top", ["To \\ From,A,B", "destination,A,B", ",From,|,A,B"])
+def test_a_matrix_that_may_be_transposed(tmp_path, top):
+    write(tmp_path, links=LINKS, demand=f"{top}|A,0,5|B,0,0")
+    assert "--column demand=to" in faults(tmp_path)[0]
+    assert read(tmp_path, column={"demand": "to"})[0].shipments[0].origin == "B"
+    assert read(tmp_path, column={"demand": "from"})[0].shipments[0].origin == "A"
+    write(tmp_path, modes=ROAD, links=f"{top}|A,0,5|B,7,0", demand=f"{top}|A,0,5|B,5,0")
+    assert cheapest(read(tmp_path, column={"links": "to"})[0], "A", "B") == 7
+
+
+def test_flows_without_labels_need_cities_that_are_numbered_alike(tmp_path):
+    write(tmp_path, links="from,to,cost_per_t|0,1,1|1,2,1", demand="0,5,0|0,0,0|0,0,0")
+    assert read(tmp_path)[0].shipments[0].origin == "0"
+    write(tmp_path, links="from,to,cost_per_t|0,1,1|1,2,1|2,3,1")
+    assert "has no labels" in faults(tmp_path)[0]
+
+
+def test_a_full_matrix_of_transfers_has_no_one_way_entry(tmp_path):
+    matrix = ",road,rail,sea|road,x,5,1|rail,n/a,x,|sea,1,,x"
+    write(tmp_path, links=f"{LINKS}|C,D,sea,1", transfers=matrix)
+    assert faults(tmp_path)[0].startswith("transfers.csv, row 2, column rail: has no entry")
+
+
+def test_flags_give_each_direction_of_a_transfer_its_own_cost(tmp_path):
+    changes = ["transfers.road,rail.cost_per_t=2", "transfers.rail,road.cost_per_t=4"]
+    problem, _ = read(write(tmp_path, links=LINKS), set=changes)
+    assert (cheapest(problem, "A", "C"), cheapest(problem, "C", "A")) == (22, 24)

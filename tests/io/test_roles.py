@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from modalshift import from_frames
+from modalshift import InputError, from_frames
 from tests.files import cheapest, faults, links_of, read, save_workbook, sheets, write
 
 ROAD = "mode,cost_per_tkm|road,1"
@@ -282,3 +282,11 @@ def test_data_frames_in_the_shape_of_matrices():
     )
     assert cheapest(problem, "P", "Y") == 200
     assert [(s.origin, s.destination, s.tons) for s in problem.shipments] == [("P", "Y", 4)]
+
+
+@pytest.mark.filterwarnings("ignore::modalshift.InputNotice")
+def test_a_data_frame_without_names_takes_a_header():
+    frame = pd.DataFrame([[0, 1, 4], [1, 2, 5], [0, 2, 15]])
+    with pytest.raises(InputError, match="--header"):
+        from_frames(links=frame)
+    assert cheapest(from_frames(links=frame, header={"links": "from,to,cost_per_t"}), "0", "2") == 9

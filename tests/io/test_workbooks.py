@@ -219,3 +219,13 @@ def test_text_that_looks_like_an_escape_comes_back(tmp_path):
 def test_what_excel_cannot_hold_is_refused(values, advice):
     with pytest.raises(InputError, match=advice):
         workbook({"legs": {"a": values}})
+
+
+def test_a_cell_merged_over_another_quantity_does_not_fill_it(tmp_path):
+    tables = sheets(links=LINKS, shipments="from,to,tons,deadline|A,B,20,")
+    book = load_workbook(path := save_workbook(tmp_path / "a.xlsx", tables))
+    book["shipments"].merge_cells("C2:D2")
+    book.save(path)
+    problem, notices = read(path)
+    assert problem.shipments[0].latest_h == float("inf")
+    assert "column deadline: is merged" in notices[0]

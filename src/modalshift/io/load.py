@@ -145,7 +145,7 @@ def from_frames(
 
 
 def _frame_file(name: str, frame: "pd.DataFrame", role: str) -> DataFile:
-    source = Source(name, name, partial(frame_sheet, name, frame))
+    source = Source(name, name, partial(frame_sheet, name, frame, role == MODE_ROLE))
     return DataFile.of(source, role=role, reason="it was passed as that")
 
 

@@ -28,6 +28,7 @@ from modalshift.model import InputError
 
 _DELIMITERS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*[\r\n]', re.IGNORECASE)
+_GAP = re.compile(r"(?<=\S) {2,}(?=\S)")
 _SAMPLE_CHARACTERS = 1_000_000
 #: Cells are shared within so many rows. Names recur, and one copy of each saves much memory.
 _ROWS_SHARING_CELLS = 500_000
@@ -56,6 +57,7 @@ def read_delimited(path: Path, findings: Findings) -> Sheet:
     if tntp_table(path.name):
         text = text.replace(";", "")
     with _long_cells_allowed():
+        text = _with_gaps_as_tabs(text)
         delimiter, is_mixed = _choose_delimiter(text[:_SAMPLE_CHARACTERS])
         if delimiter == " ":
             text = _single_spaces(text)
@@ -66,6 +68,17 @@ def read_delimited(path: Path, findings: Findings) -> Sheet:
         )
     sheet = Sheet(name, path.name, rows, delimiter=delimiter, notices=notices)
     return tntp_nodes(sheet) if tntp_table(path.name) == "cities" else sheet
+
+
+def _with_gaps_as_tabs(text: str) -> str:
+    """Some rows of a file with tabs may have two or more spaces in their place."""
+    sample = text[:_SAMPLE_CHARACTERS]
+    if "\t" not in sample or "  " not in sample:
+        return text
+    before = _fit(sample, "\t")
+    after = _fit(_GAP.sub("\t", sample), "\t")
+    is_better = after.is_even and after.rows_of_one_width > before.rows_of_one_width
+    return _GAP.sub("\t", text) if is_better and after.known_columns else text
 
 
 def _choose_delimiter(sample: str) -> tuple[str, bool]:

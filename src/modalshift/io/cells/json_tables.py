@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from modalshift.io.cells.records import Point, fields_sheet, require_room, with_points
-from modalshift.io.cells.sheet import Sheet
+from modalshift.io.cells.sheet import Sheet, listed
 from modalshift.io.cells.source import Source
 from modalshift.io.cells.text import name_and_ending, read_text
 from modalshift.io.findings import Findings
+from modalshift.io.vocabulary.headers import has_mode_word, table_named
 from modalshift.model import InputError
 
 Record = Mapping[str, Any]
@@ -34,18 +35,37 @@ def json_tables(path: Path, findings: Findings) -> list[Source]:
     tables = _tables_in(data)
     if not tables:
         raise InputError(_NO_TABLE)
+    others = _other_members(data, tables)
+    misshapen = [
+        key for key in others if table_named(key) not in (None, "about") or has_mode_word(key)
+    ]
+    notices = text.notices
+    if unread := [key for key in others if key not in misshapen]:
+        notices += (f"the file's other member(s) are ignored: {listed(unread)}",)
     # networkx says so beside its lists of nodes and links.
     is_directed = isinstance(data, dict) and data.get("directed") is True
 
     def read(own_name: str, label: str, records: list[Record]) -> Sheet:
         sheet = _sheet(own_name, label, records)
-        return replace(sheet, notices=text.notices, one_way=is_directed)
+        return replace(sheet, notices=notices, one_way=is_directed)
 
     sources = []
     for key, records in tables.items():
         label = f"{path.name}, {key}" if key else path.name
         sources.append(Source(key or name, label, partial(read, key or name, label, records)))
-    return sources
+    return sources + [Source(key, f"{path.name}, {key}", _refuse) for key in misshapen]
+
+
+def _refuse() -> NoReturn:
+    raise InputError(_NO_TABLE)
+
+
+def _other_members(data: Any, tables: Mapping[str, list[Record]]) -> list[str]:
+    """The keys of an object that hold something, and no list of records."""
+    if not isinstance(data, dict) or "" in tables:
+        return []
+    known = {*tables, "directed", "multigraph"}
+    return [key for key, value in data.items() if value and key not in known]
 
 
 def _parse(text: str) -> Any:

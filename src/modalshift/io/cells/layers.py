@@ -3,10 +3,12 @@
 import importlib
 import json
 import math
+import re
 import struct
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,6 +21,12 @@ from modalshift.model import InputError
 
 #: In well-known binary, a point in two, three or four dimensions. The last is PostGIS's code.
 _POINT_CODES = (1, 1001, 2001, 3001, 0x80000001)
+_GEOPACKAGE = "a GeoPackage"
+#: The names that a Shapefile has cut, where there is no doubt about the rest.
+_CUT_NAMES = {
+    name[:10]: name
+    for name in ("distance_km", "from_node_id", "allowed_uses", "travel_time", "destination")
+}
 
 
 def parquet_table(path: Path, findings: Findings) -> list[Source]:
@@ -29,7 +37,7 @@ def parquet_table(path: Path, findings: Findings) -> list[Source]:
 def map_layers(path: Path, findings: Findings) -> list[Source]:
     """The layers of a GeoPackage, or the one of a Shapefile."""
     is_shapefile = path.suffix.lower() == ".shp"
-    kind = "a Shapefile" if is_shapefile else "a GeoPackage"
+    kind = "a Shapefile" if is_shapefile else _GEOPACKAGE
     pyogrio = _library("pyogrio", "geo", kind)
     with _damage_refused(kind):
         names = [str(name) for name, _ in pyogrio.list_layers(path.absolute())]
@@ -49,13 +57,27 @@ def _read_parquet(path: Path) -> Sheet:
         about = file.schema_arrow.metadata or {}
         columns = file.read().to_pydict()
         geometry = json.loads(about[b"geo"])["primary_column"] if b"geo" in about else None
+        indexes = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
     shapes = columns.pop(geometry, None)
-    # pandas stores an index without a name under this one, and last.
-    index = columns.pop("__index_level_0__", None)
-    if index and isinstance(index[0], str):
-        columns = {"": index, **columns}
+    columns = _with_index_first(columns, indexes)
     sheet = fields_sheet(path.stem, path.name, list(columns), zip(*columns.values(), strict=True))
     return with_points(sheet, list(map(_point, shapes))) if shapes and columns else sheet
+
+
+def _with_index_first(columns: dict[str, Any], indexes: list[Any]) -> dict[str, Any]:
+    """pandas stores an index last, or as a range. One that only counts rows is dropped."""
+    first = {}
+    for index in indexes:
+        if isinstance(index, str):
+            name = "" if index.startswith("__index_level_") else index
+            values = columns.pop(index, [])
+        else:
+            name = index["name"] or ""
+            values = range(index["start"], index["stop"], index["step"])
+        is_numbered = all(isinstance(value, int) for value in values[:1])
+        if len(values) and (name or not is_numbered or all(map(str.isdecimal, columns))):
+            first[str(name)] = values
+    return first | columns
 
 
 def _read_layer(path: Path, name: str, label: str, kind: str, encoding: str | None) -> Sheet:
@@ -63,14 +85,31 @@ def _read_layer(path: Path, name: str, label: str, kind: str, encoding: str | No
     with _damage_refused(kind):
         about = pyogrio.read_info(path.absolute(), layer=name)
         require_room(about["features"], len(about["fields"]))
-        _, _, shapes, columns = pyogrio.raw.read(
-            path.absolute(), layer=name, encoding=encoding, datetime_as_string=True
+        _, ids, shapes, columns = pyogrio.raw.read(
+            path.absolute(),
+            layer=name,
+            encoding=encoding,
+            datetime_as_string=True,
+            return_fids=True,
         )
-    if not len(columns):
+    fields = {field: own.tolist() for field, own in zip(about["fields"], columns, strict=True)}
+    points = [] if shapes is None else list(map(_point, shapes))
+    if kind == _GEOPACKAGE and any(points):  # Its key is no attribute, but links may name it.
+        fields.setdefault(about["fid_column"], ids.tolist())
+    if not fields:
         raise InputError("has shapes, and no attributes; a Shapefile needs its .dbf beside it")
-    records = zip(*(column.tolist() for column in columns), strict=True)
-    sheet = fields_sheet(name, label, about["fields"].tolist(), records)
-    return sheet if shapes is None else with_points(sheet, list(map(_point, shapes)))
+    sheet = fields_sheet(name, label, list(fields), zip(*fields.values(), strict=True))
+    if kind == _GEOPACKAGE:
+        return with_points(replace(sheet, used=frozenset({about["fid_column"]})), points)
+    return with_points(_with_whole_names(sheet), points)
+
+
+def _with_whole_names(sheet: Sheet) -> Sheet:
+    """A Shapefile cuts names at 10 letters, so distance_m may be in miles."""
+    header = [_CUT_NAMES.get(name.casefold(), name) for name in sheet.rows[0]]
+    may_be_cut = [name for name in header if len(name) == 10 and not name.endswith("_t")]
+    units = {name: "?" for name in may_be_cut if re.search("_[a-z]$", name, re.IGNORECASE)}
+    return replace(sheet, rows=[header, *sheet.rows[1:]], units=units)
 
 
 def _point(shape: object) -> Point:

@@ -43,17 +43,17 @@ def with_points(sheet: Sheet, points: Sequence[Point]) -> Sheet:
     return replace(sheet, rows=rows, has_points=True)
 
 
-def frame_sheet(name: str, frame: "pd.DataFrame") -> Sheet:
-    """A data frame, with its rows counted from 0. Its index is kept where it holds names."""
+def frame_sheet(name: str, frame: "pd.DataFrame", is_of_one_mode: bool) -> Sheet:
+    """A data frame, with its rows counted from 0. Its index is kept where it holds places."""
     if not hasattr(frame, "columns"):
         raise InputError(f"is a {type(frame).__name__}; pass a pandas DataFrame")
     require_size("rows", len(frame), MOST_ROWS)
-    counts_rows = frame.index.dtype.kind in "iu" and frame.columns.dtype.kind not in "iu"
-    is_square = set(map(str, frame.index[: len(frame.columns) + 1])) == set(map(str, frame.columns))
-    if any(frame.index.names) or is_square or not counts_rows:
-        unnamed = [""] * frame.index.nlevels
-        names = None if any(frame.index.names) else unnamed
-        frame = frame.reset_index(allow_duplicates=True, names=names)
+    has_own_numbers = frame.columns.dtype.kind in "iu" and 0 not in frame.columns
+    is_square = is_of_one_mode and len(frame) == len(frame.columns)
+    if any(frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    elif frame.index.dtype.kind not in "iu" or has_own_numbers or is_square:
+        frame = frame.reset_index(allow_duplicates=True, names=[""] * frame.index.nlevels)
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     rows = [list(map(cell_text, row)) for row in [list(frame.columns), *cells]]
     return Sheet(name, name, rows, first_row=-1)

@@ -85,18 +85,10 @@ class Broken(str):
 class Covered(str):
     """A cell that a merged cell to its left covers.
 
-    It is blank in a title, a header or a remark. In a row of data it has the merged cell's value.
+    It is blank in a title, a header or a remark. In a row of data it can have that cell's value.
     """
 
     __slots__ = ()
-
-
-def uncovered(row: Row) -> list[str]:
-    """A row of data, with each `Covered` cell given the value that covers it."""
-    cells: list[str] = []
-    for cell in row:
-        cells.append(cells[-1] if isinstance(cell, Covered) else cell)
-    return cells
 
 
 def is_blank(row: Row) -> bool:

@@ -154,7 +154,8 @@ class LinkReader:
         rows = _joined(self.read(matrix))
         links, table = rows.links, matrix.table
         has_reverse = _has_reverse(links)
-        if not rows.one_way.all() and not _is_triangular(links, matrix.columns[0].tail):
+        side = [cities.find(cell) for cell in table.cells("from")]
+        if not rows.one_way.all() and not _is_triangular(links, side):
             table.findings.notice(
                 table.label, "no pair is given twice, so all are two-way; --one-way changes that"
             )
@@ -230,7 +231,7 @@ def _has_reverse(links: Records) -> Bools:
     return np.isin(link_keys(_reversed(links)), link_keys(links))
 
 
-def _is_triangular(links: Records, side: Ints) -> bool:
-    row = {city: i for i, city in enumerate(side.tolist())}
+def _is_triangular(links: Records, side: Sequence[int]) -> bool:
+    row = {city: i for i, city in enumerate(side)}
     pairs = zip(links["tail"].tolist(), links["head"].tolist(), strict=True)
     return len({row[tail] < row[head] for tail, head in pairs if head in row and tail in row}) == 1

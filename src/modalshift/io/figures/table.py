@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.cells.sheet import Exact, Row, Sheet, filled_width, is_blank, uncovered
+from modalshift.io.cells.sheet import Covered, Exact, Row, Sheet, cell_at, filled_width, is_blank
 from modalshift.io.figures.names import Names, name_fault
 from modalshift.io.figures.numbers import NOTHING, NumberStyle
 from modalshift.io.findings import Findings, Understood
@@ -71,7 +71,7 @@ class Table:
         self._cells: dict[str, list[str]] = {}
         self._noticed: set[str] = set()
         #: The flag that made each row that the file does not have.
-        self._added: dict[int, str] = {}
+        self.added: dict[int, str] = {}
         self._take_rows(sheet, header_row)
 
     def __len__(self) -> int:
@@ -90,8 +90,8 @@ class Table:
         """File, row (None for the header) and column of a cell, as the user sees them."""
         if row is not None and (edit := self.edits.get(column or "", {}).get(row)):
             return edit.flag
-        if row in self._added:
-            return self._added[row]
+        if row in self.added:
+            return self.added[row]
         place = self.header_place if row is None else f"{self.label}, row {self.row_numbers[row]}"
         return (
             f"{place}, column {self.header_of(column)}"
@@ -119,6 +119,8 @@ class Table:
             self._cells[column] = [
                 row[position] if position < len(row) else "" for row in self.rows
             ]
+            if self.sheet.has_merges:
+                self._uncover(column)
         return self._cells[column]
 
     def is_blank(self, row: int, column: str) -> bool:
@@ -148,7 +150,7 @@ class Table:
         self._cells = {name: [*self.cells(name), cells.get(name, "")] for name in self.columns}
         self.rows.append(())
         self.row_numbers.append(0)
-        self._added[len(self) - 1] = flag
+        self.added[len(self) - 1] = flag
         return len(self) - 1
 
     def scaled(self, column: str, row: int, factor: float) -> tuple[str, float] | None:
@@ -338,6 +340,23 @@ class Table:
         self.findings.commas |= style.has_decimal_commas()
         return style
 
+    def _uncover(self, column: str) -> None:
+        """A cell that is merged across columns fills those that hold the same quantity."""
+        own = self.columns[column]
+        quantities = {claim.position: claim.column.quantity for claim in self.columns.values()}
+        cells = self._cells[column]
+        for number, row in enumerate(self.rows):
+            source = own.position
+            while isinstance(cell_at(row, source), Covered):
+                source -= 1
+            if source == own.position:
+                continue
+            if source in quantities and quantities[source] is own.column.quantity:
+                cells[number] = row[source]
+            else:
+                notice = "is merged with a column of another kind, and is read as blank"
+                self.notice_once(f"merged {column}", self.place(number, column), notice)
+
     def _keep_style(self) -> None:
         """Settle the decimal mark on the file's own cells, before any is edited or left out."""
         _ = self._style
@@ -431,5 +450,5 @@ class Table:
                     f"any name or figure that contains '{sheet.delimiter}'",
                 )
                 continue
-            self.rows.append(uncovered(row) if sheet.has_merges else row)
+            self.rows.append(row)
             self.row_numbers.append(number)

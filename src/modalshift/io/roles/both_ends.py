@@ -9,14 +9,14 @@ from modalshift.io.figures.numbers import is_figure
 from modalshift.io.findings import Findings
 from modalshift.io.roles.answers import ENDS, header_answer
 from modalshift.io.roles.header_row import SAMPLE_ROWS, header_columns
-from modalshift.io.vocabulary.headers import key_of
+from modalshift.io.vocabulary.headers import has_mode_word, is_known_header, key_of
 from modalshift.io.vocabulary.schema import BOTH_ENDS
 from modalshift.model import InputError
 from modalshift.model.names import tidy
 
 #: A cell is split at the first of these that it has, as a name may hold a later one.
 _SEPARATORS = (
-    r"\s*(?:-+>|=>|→)\s*",
+    r"\s*(?:<?-+>|<?=>|[→↔⇄])\s*",
     r"\s+[-–—]\s+",
     r"\s+to\s+",
     r"\s*[–—>]\s*",
@@ -81,9 +81,19 @@ def _find_column(sheet: Sheet, table: str, findings: Findings) -> tuple[int, int
                 continue
             cells = [cell_at(below, position) for below in sheet.rows[top + 1 : top + SAMPLE_ROWS]]
             is_said = answer or key in _CLEAR_HEADERS
-            if holds_both_ends(cells) or (is_said and _pairs(cells)):
+            if is_said and _pairs(cells):
+                return top, position
+            if holds_both_ends(cells) and not _may_have_ends_elsewhere(row, position):
                 return top, position
     return None
+
+
+def _may_have_ends_elsewhere(header: Row, position: int) -> bool:
+    """Beside two unknown columns, a route such as I-95 may be a name."""
+    others = [text.strip() for text in [*header[:position], *header[position + 1 : SAMPLE_ROWS]]]
+    return (
+        sum(1 for text in others if text and not (is_known_header(text) or has_mode_word(text))) > 1
+    )
 
 
 def _pairs(cells: Sequence[str]) -> list[list[str]]:
@@ -97,6 +107,7 @@ def _parts(cell: str) -> list[str]:
     text = tidy(cell[:500])
     if text[:1] + text[-1:] in ("()", "[]"):
         text = text[1:-1]
+    text = re.sub(r"(?i)^from (?=.* to )", "", text)
     for separator in _SEPARATORS:
         parts = re.split(separator, text)
         if len(parts) > 1:

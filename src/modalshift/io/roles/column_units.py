@@ -9,6 +9,7 @@ from modalshift.io.roles.answers import header_answer
 from modalshift.io.roles.header_units import (
     PERHAPS,
     refuse_stray_scale,
+    unit_in_header,
     unit_in_titles,
     unit_within_titles,
 )
@@ -102,6 +103,9 @@ def _stated_in_file(
         stated = unit_in_titles(table.titles, subject, column.quantity)
     if not stated and table.name == "matrix":
         stated = unit_within_titles(table.titles, column.quantity)
+    if not stated and table.name == "matrix" and column is TONS:
+        corner = unit_in_header(header, column.quantity)
+        stated = () if all(len(word) == 1 or word == "per" for word in corner) else corner
     if column is TONS or table.name == "matrix":
         refuse_stray_scale(table.titles, stated)
     return stated

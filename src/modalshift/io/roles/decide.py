@@ -179,7 +179,8 @@ class _Decision:
                     if bid is not bids[0]:
                         self._refuse_tie(bids[0], bid)
                     continue
-                advice = f"to read it, add {bid.candidate.flag(bid.role)}"
+                purpose = "to read it too" if is_links else "to read this one instead"
+                advice = f"{purpose}, add {bid.candidate.flag(bid.role)}"
                 unread.append(Unread(bid.candidate.label, reason, advice))
                 self._bids[bid.candidate] = Bid(bid.candidate, "unread", bid.strength, reason)
         return unread
@@ -246,7 +247,7 @@ class _Decision:
             findings.fault(bid.candidate.flag(bid.role), unknown("mode", bid.mode, self._modes))
             return Role(bid.table, None)
         shape = matrix_shape(sheet, bid.table, findings) if bid.table in ENDS else None
-        if shape and bid.table == "transfers" and shape.labels is not Labels.SAME:
+        if shape and bid.table == "transfers" and shape.labels in (Labels.OTHER, Labels.NONE):
             shape = None
         if shape is None and bid.table in _MATRIX_UNITS:
             self._notice_possible_matrix(sheet, bid.table)
@@ -278,6 +279,7 @@ class _Decision:
         return None
 
     def _explain_the_rest(self) -> list[Unread]:
+        taken = {bid.table for bid in self._bids.values()}
         unread = []
         for file in self._files:
             is_small = file.size <= _LARGEST_GLANCE_BYTES
@@ -288,7 +290,7 @@ class _Decision:
                 unread.append(Unread(file.label, "it is a saved report"))
             else:
                 rest = [c for c in self._candidates(file) if c not in self._bids]
-                found = [explain_unread(candidate, self._modes) for candidate in rest]
+                found = [explain_unread(candidate, self._modes, taken) for candidate in rest]
                 unread += filter(None, found)
         return unread
 

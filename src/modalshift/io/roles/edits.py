@@ -117,6 +117,8 @@ def edit_table(table: Table, modes: Sequence[str] = ()) -> None:
         with table.findings.at(change.flag):
             column, is_header = named_column(table, table.name, change.column)
             rows = _named_rows(table, change.row)
+            if rows and _is_the_way_back(table, change, column, rows[0]):
+                rows = []
             if not rows and table.name == "transfers" and change.factor is None:
                 rows = _add_transfers(table, change, modes)
             if not rows and (len(table) or change.row != "*" or table.name == "transfers"):
@@ -235,6 +237,15 @@ def _transfer_named(row: str) -> tuple[str, str, str]:
     return before, after, city
 
 
+def _is_the_way_back(table: Table, change: Change, column: Column, row: int) -> bool:
+    """Whether an earlier change added this transfer the other way, and set the same figure."""
+    if row not in table.added or row not in table.edits.get(column.name, {}):
+        return False
+    before, after, _ = map(name_key, _transfer_named(change.row))
+    listed = name_key(table.cells("from_mode")[row]), name_key(table.cells("to_mode")[row])
+    return change.factor is None and before != after and listed == (after, before)
+
+
 def _add_transfers(table: Table, change: Change, modes: Sequence[str]) -> list[int]:
     """Add a row for each pair of modes that a change names, and return their positions.
 
@@ -267,10 +278,11 @@ def _add_transfers(table: Table, change: Change, modes: Sequence[str]) -> list[i
             if copied := table.scaled(field, general[0], 1.0):
                 table.edit(field, {rows[-1]: (copied[0], Edit(change.flag, copied[1]))})
     if rows:
-        rest = "the general transfer's, or 0" if city else "0"
+        rest = "those of the same modes' other row, or 0" if len(table) > len(rows) else "0"
         table.findings.notice(
             change.flag,
-            f"adds {len(rows)} transfer(s), both ways; figures that are not set are {rest}",
+            f"adds {len(rows)} transfer(s), for the way back too unless that has its own; "
+            f"figures that are not set are {rest}",
         )
     return rows
 

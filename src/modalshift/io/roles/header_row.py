@@ -57,6 +57,9 @@ def with_header(sheet: Sheet, fields: str) -> Sheet:
     if "FIELD" in header:
         raise InputError(f"in {flag}, put a column's name or ignore in place of FIELD")
     first = first_full_row(sheet) or 0
+    if sheet.first_row < 0:  # A data frame's columns always have names, if only numbers.
+        sheet = replace(sheet, rows=sheet.rows[1:], first_row=0)
+        first = 0
     rows = sheet.rows[first:]
     if rows and filled_width(rows[0]) > len(header):
         raise InputError(

@@ -88,6 +88,8 @@ def _likely_position(
     table: Table, column: Column, free: dict[int, str], samples: Samples
 ) -> int | None:
     slips = [position for position, text in free.items() if near_miss(text, [column])]
+    if column.quantity:
+        slips = [position for position in slips if not _are_names(samples[position])]
     if slips:
         return slips[0]
     if column.name in ENDS.get(table.name, ()):

@@ -137,7 +137,8 @@ class LinkTables:
         matrix = LinkTable(Layout.MATRIX, table)
         for name in destinations(table):
             head = _for_each_row(table, self.cities.add(table.header_of(name)))
-            matrix.columns.append(LinkColumn(table, name, tail, head, _for_each_row(table, mode)))
+            ends = (head, tail) if table.is_transposed else (tail, head)
+            matrix.columns.append(LinkColumn(table, name, *ends, _for_each_row(table, mode)))
         self.found.append(matrix)
 
     def _only_mode(self, sheet: Sheet) -> int | None:

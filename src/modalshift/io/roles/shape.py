@@ -13,6 +13,7 @@ from modalshift.io.cells.sheet import (
     is_blank,
 )
 from modalshift.io.figures.numbers import is_figure, is_nothing
+from modalshift.io.figures.table import TOTALS
 from modalshift.io.findings import Findings
 from modalshift.io.roles.answers import ENDS, columns_named, header_answer
 from modalshift.io.roles.header_row import SAMPLE_ROWS
@@ -24,6 +25,8 @@ from modalshift.model.names import name_key
 _SIDE_COLUMNS = 5
 #: A list without a header has at most so many columns.
 _WIDEST_LIST = 10
+#: The labels of rows and columns that a matrix may have beside its places.
+MARGINS = {*TOTALS, "supply", "demand", "capacity"}
 #: What a corner may call the places below it.
 _CORNER_WORDS = {
     *("from", "origin", "origins", "source", "city", "place", "node", "port", "terminal", "zone"),
@@ -36,6 +39,7 @@ class Labels(Enum):
 
     SAME = "the same labels stand along its top and down its side, over figures"
     OTHER = "labels stand along its top and others down its side, over figures"
+    TOP = "labels stand along its top, over a square of figures"
     NONE = "it is a square of figures"
 
 
@@ -49,11 +53,29 @@ class Shape(NamedTuple):
     top: int
     side: int = 0
 
+    def corner(self, sheet: Sheet) -> str:
+        """The text where the labels along the top meet those down the side."""
+        if self.labels in (Labels.NONE, Labels.TOP):
+            return ""
+        return cell_at(sheet.rows[self.top], self.side).strip()
+
+    def footnotes(self, sheet: Sheet) -> list[int]:
+        """The rows below the figures that hold one text, with a unit in it."""
+        found = []
+        for number in reversed(range(self.top + 1, len(sheet.rows))):
+            cells = [cell for cell in sheet.rows[number] if cell.strip()]
+            if len(cells) > 1:
+                break
+            said = words(cells[0][:300]) if cells else ()
+            if len(said) > 1 and any(names_a_unit(word) and len(word) > 1 for word in said):
+                found.append(number)
+        return found
+
     def titles(self, sheet: Sheet) -> list[str]:
-        """The texts that may say what the figures are: those above them, and last the corner."""
-        above = [cell for row in sheet.rows[: self.top] for cell in row if cell.strip()]
-        corner = "" if self.labels is Labels.NONE else cell_at(sheet.rows[self.top], self.side)
-        return [sheet.name, *sheet.other_names, *above, corner]
+        """The texts that may say what the figures are. The corner is the last."""
+        rows = [*(sheet.rows[i] for i in self.footnotes(sheet)), *sheet.rows[: self.top]]
+        around = [cell for row in rows for cell in row if cell.strip()]
+        return [sheet.name, *sheet.other_names, *around, self.corner(sheet)]
 
 
 def matrix_shape(
@@ -75,9 +97,10 @@ def matrix_shape(
             if all(ranks[end] != WEAK_NAME for end in ENDS[table]):
                 return None
             # Places may be called A and B. If they are not, this row heads a list.
-            return _square(rows, [*tops, top]) or _rectangle(rows, tops, is_said)
+            tops.append(top)
+            return _square(rows, tops) or _without_side(sheet) or _rectangle(rows, tops, is_said)
         tops.append(top)
-    return _square(rows, tops) or _unlabelled(sheet) or _rectangle(rows, tops, is_said)
+    return _square(rows, tops) or _without_side(sheet) or _rectangle(rows, tops, is_said)
 
 
 def _square(rows: Sequence[Row], tops: Sequence[int]) -> Shape | None:
@@ -106,36 +129,46 @@ def _shared_labels(rows: Sequence[Row], top: int, side: int, is_on_right: bool) 
     shared = across.keys() & down.keys()
     if not shared or 2 * len(shared) < len(across):
         return 0
+    if len(shared) == 1 and all(map(is_figure, shared)):
+        return 0
     cells = [cell_at(row, across[label]) for row in body[:20] for label in sorted(shared)[:20]]
     if 2 * sum(map(_may_be_entry, cells)) <= len(cells):
         return 0
-    if is_figure(cell_at(header, side)):
-        # So far this may be a row of a list whose places are numbered.
+    if is_figure(cell_at(header, side)) and all(map(is_figure, shared)):
+        # A list of numbered places can look so, and any symmetric matrix without labels does.
         is_first = all(filled_width(row) < filled_width(header) for row in rows[:top])
+        counts = [[str(start + i) for i in range(len(body))] for start in (0, 1)]
+        is_counted = side == 0 and list(across) == list(down) and list(down) in counts
         diagonal = [cell_at(down[label], across[label]) for label in shared]
-        is_whole = len(shared) == len(across) == len(body) > 1
-        if not (is_first and is_whole and _is_a_diagonal(diagonal)):
+        if not (is_first and is_counted and len(body) > 1 and _is_a_diagonal(diagonal)):
             return 0
     return len(shared)
 
 
-def _unlabelled(sheet: Sheet) -> Shape | None:
-    """A square of figures. A list of as many rows as columns has no diagonal, and no symmetry."""
+def _without_side(sheet: Sheet) -> Shape | None:
+    """A square of figures, with labels along its top or with none.
+
+    A list of as many rows as columns has no diagonal, and no symmetry.
+    """
     first_rows = sheet.rows[:HEADER_SEARCH_ROWS]
     top = next((i for i, row in enumerate(first_rows) if sum(map(bool, row)) > 1), None)
-    if top is None or not all(map(_may_be_entry, sheet.rows[top])):
+    if top is None or not sheet.rows[top][0].strip():
         return None
     size = filled_width(sheet.rows[top])
-    rows = [row for row in sheet.rows[top : top + 2 * size + 1] if not is_blank(row)]
-    if len(rows) != size or not rows[0][0].strip() or len(rows[-1]) < size:
+    has_labels = not any(map(is_figure, sheet.rows[top])) and all(sheet.rows[top][:size])
+    first = top + 1 if has_labels else top
+    rows = [row for row in sheet.rows[first : first + 2 * size + 1] if not is_blank(row)]
+    if len(rows) != size or len(rows[-1]) < size:
         return None
-    if not all(_may_be_entry(row[0]) for row in rows):
+    if not all(map(_may_be_entry, [*rows[0], *(row[0] for row in rows)])):
         return None
-    if size <= _WIDEST_LIST:
+    has_diagonal = _is_a_diagonal([cell_at(row, i) for i, row in enumerate(rows)])
+    if has_labels:
+        is_a_header = any(is_known_header(label.strip()) for label in sheet.rows[top])
+        return Shape(Labels.TOP, top) if has_diagonal and not is_a_header else None
+    if size <= _WIDEST_LIST and not has_diagonal:
         pairs = [(i, j) for i in range(size) for j in range(i)]
-        is_symmetric = all(cell_at(rows[i], j) == cell_at(rows[j], i) for i, j in pairs)
-        diagonal = [cell_at(row, i) for i, row in enumerate(rows)]
-        if not (is_symmetric or _is_a_diagonal(diagonal)):
+        if any(cell_at(rows[i], j) != cell_at(rows[j], i) for i, j in pairs):
             return None
     return Shape(Labels.NONE, top)
 
@@ -167,6 +200,7 @@ def _are_places(labels: list[str], origins: list[str], corner: str) -> bool:
 
     A list whose places are numbered has only figures too, so the corner must be a matrix's.
     """
+    labels = [label for label in labels if name_key(label) not in MARGINS]
     if any(is_known_header(label) or has_mode_word(label) for label in labels):
         return False
     said = set(words(corner))
@@ -180,8 +214,9 @@ def _are_places(labels: list[str], origins: list[str], corner: str) -> bool:
 
 
 def _is_a_diagonal(cells: Sequence[str]) -> bool:
-    """From a place to itself, a matrix has nothing, or the same figure throughout."""
-    return len({name_key(cell) for cell in cells if not is_nothing(cell)}) <= 1
+    """From a place to itself, a matrix has nothing, 0, or one large filler throughout."""
+    figures = {name_key(cell) for cell in cells if not is_nothing(cell)} - {"0"}
+    return len(figures) < 2 and all(len(figure) >= len("999") for figure in figures)
 
 
 def _may_be_entry(cell: str) -> bool:

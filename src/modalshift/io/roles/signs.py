@@ -15,6 +15,7 @@ from modalshift.io.vocabulary.units import (
     LOAD,
     TIME,
     Quantity,
+    is_money,
     is_unit_of,
     is_unit_word,
     words,
@@ -111,7 +112,7 @@ def fits(sheet: Sheet, table: str, findings: Findings) -> bool:
         return False
     if table in ENDS:
         shape = matrix_shape(sheet, table, findings)
-        if shape and (table != "transfers" or shape.labels is Labels.SAME):
+        if shape and (table != "transfers" or shape.labels in (Labels.SAME, Labels.TOP)):
             return True
     return header_columns(sheet, table, findings).keys() >= _required(table)
 
@@ -119,6 +120,8 @@ def fits(sheet: Sheet, table: str, findings: Findings) -> bool:
 def matrix_subject(titles: Sequence[str]) -> str | None:
     """What the figures of a matrix are, if its titles say so. The last, its corner, comes first."""
     subjects = [_subject(title) for title in reversed(titles)]
+    if subjects[0] is None and any(map(is_money, words(titles[-1]))):
+        return "costs"
     if subjects[0] is None and "distances" in subjects:
         return "distances"
     return next(filter(None, subjects), None)
@@ -140,7 +143,7 @@ def _subject(title: str) -> str | None:
 def _rival_of_matrix(sheet: Sheet, shape: Shape, modes: Sequence[str]) -> Sign | None:
     titles = shape.titles(sheet)
     labels = [cell for cell in sheet.rows[shape.top][shape.side + 1 : 200] if cell.strip()]
-    if shape.labels is Labels.SAME and _are_modes(labels, modes):
+    if shape.labels is not Labels.NONE and _are_modes(labels, modes):
         return Sign("transfers", "its labels are modes")
     subject = matrix_subject(titles)
     if subject == "tons":

@@ -1,6 +1,6 @@
 """Say why a table is not read, and which flag would read it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from modalshift.io.cells.sheet import listed
@@ -9,7 +9,7 @@ from modalshift.io.findings import Findings
 from modalshift.io.reading import MODE_ROLE
 from modalshift.io.roles.by_contents import likely_mode
 from modalshift.io.roles.candidate import Candidate
-from modalshift.io.roles.signs import as_links, likely_table
+from modalshift.io.roles.signs import as_links, fits, likely_table
 from modalshift.io.vocabulary.headers import has_mode_word, mode_named, mode_of_list, table_named
 from modalshift.model import InputError
 
@@ -25,8 +25,13 @@ class Unread(NamedTuple):
     advice: str = ""
 
 
-def explain_unread(candidate: Candidate, modes: Sequence[str]) -> Unread | None:
-    """Why a table without a role is not read; None if it holds no data."""
+def explain_unread(
+    candidate: Candidate, modes: Sequence[str], taken: Collection[str]
+) -> Unread | None:
+    """Why a table without a role is not read; None if it holds no data.
+
+    ``taken`` are the tables that are read from elsewhere.
+    """
     label = candidate.label
     any_role = f"to read it, add {candidate.flag('ROLE')}"
     if table_named(candidate.name) == "about":
@@ -39,18 +44,25 @@ def explain_unread(candidate: Candidate, modes: Sequence[str]) -> Unread | None:
     if candidate.file.kind is Kind.UNKNOWN:
         return Unread(label, "its ending is no table's", any_role)
 
+    reason = "its name is no table's"
+    if table := table_named(candidate.name):
+        is_suited = fits(sheet, table, Findings(candidate.findings.reading))
+        reason = (
+            "the network is in other files" if is_suited else f"it lacks the columns of {table}"
+        )
+    elif mode_named(candidate.name, modes):
+        reason = "the network is in other files"
     sign = likely_table(sheet, modes, Findings(candidate.findings.reading))
     if sign is None:
-        return Unread(label, "neither its name nor its headers are a table's", any_role)
+        return Unread(label, reason, any_role)
     if sign.table is None:
         return Unread(label, sign.evidence)
-    role = _links_role(candidate, modes) if sign.table == "links" else sign.table
-    advice = (
-        f"it looks like {sign.table} ({sign.evidence}), so to read it, add {candidate.flag(role)}"
-    )
-    if table_named(candidate.name) or mode_named(candidate.name, modes):
-        return Unread(label, "the network's links are in other files", advice)
-    return Unread(label, "its name is no table's", advice)
+    flag = candidate.flag(_links_role(candidate, modes) if sign.table == "links" else sign.table)
+    purpose = "to read it"
+    if sign.table != "links" and sign.table in taken:
+        purpose = "to read it in place of the other"
+    advice = f"it looks like {sign.table} ({sign.evidence}), so {purpose}, add {flag}"
+    return Unread(label, reason, advice)
 
 
 def notice_unread(place: str, unread: Sequence[Unread], findings: Findings) -> None:

@@ -54,7 +54,7 @@ _WEAK_END = _ends(
     "to|destination|dest|target|end|term|d|arrival|discharge|unloading|delivery",
 )
 _CITY = "city|node|place|location|terminal|city name|城市|节点"
-_WEAK_CITY = "id|node id|city id|osmid|node name|port|station|zone"
+_WEAK_CITY = "id|node id|city id|osmid|fid|node name|port|station|zone"
 _MODE = "mode|transport mode|mode transport|transportation mode|modality|运输方式|方式"
 _WEAK_MODE = "travel mode|shipping mode|ship mode|freight mode|mode name|transport type|transport"
 _TIME = "time|duration|travel time|transit time|transfer time|时间|运输时间|转运时间|中转时间"

@@ -45,7 +45,7 @@ _SIZES: dict[str, dict[str, float]] = {
     "times": {
         "cent cents": 0.01,
         "100 hundred hundreds": 100,
-        "k thousand thousands thous tsd 000 000s 1000 1000s 千": 1e3,
+        "k thousand thousands thous ths tsd 000 000s 1000 1000s 千": 1e3,
         "万": 1e4,
         "lakh lakhs": 1e5,
         "million millions mn mio mln 百万": 1e6,
@@ -77,6 +77,12 @@ _AMBIGUOUS = {
 }
 #: The flow of such a period is carried as one shipment.
 _PERIODS = {"year", "yr", "y", "a", "annum", "month", "mo", "week", "wk", "day", "年", "月"}
+_POWERS = {
+    r"[xX×](?=\s?(1,?000|10\^|10[³⁴⁶]|1[eE]\d))": " ",
+    r"10\^3|10³|\b1[eE]3\b": " thousand ",
+    r"10\^4|10⁴|\b1[eE]4\b": " 万 ",
+    r"10\^6|10⁶|\b1[eE]6\b|1,?000,?000": " million ",
+}
 _PER_YEAR = re.compile(r"(?<![^\W_])(k?t)p[ay](?![^\W_])")
 #: What freight is counted in, and that has no fixed weight.
 _UNWEIGHED = {"m3", "cbm", "bbl", "cwt", "pcs", "veh", "ldm"}
@@ -145,6 +151,8 @@ class AmbiguousUnit(ValueError):
 @lru_cache(maxsize=4096)
 def words(text: str) -> tuple[str, ...]:
     """A header as lower-case words, with per for a slash and without other punctuation."""
+    for spelling, word in _POWERS.items():
+        text = re.sub(spelling, word, text)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)", " ", unicodedata.normalize("NFKC", text))
     text = (
         re.sub(r"\bMt\b", "megatonne", text)
