@@ -27,6 +27,7 @@ def test_flows_as_a_matrix(tmp_path, matrix, flows):
     ("matrix", "fault"),
     [
         (",A,B|A,0,5|B,-3,0", "demand.csv, row 3, column A: the figure is negative"),
+        (",A,B|A,0,inf|B,3,0", "demand.csv, row 2, column B: the figure is missing"),
         (",A,D|A,0,5|D,0,0", "demand.csv, row 2, column D: unknown city 'D'"),
         ("km,A,B|A,0,5|B,3,0", "demand.csv: is a matrix of distances"),
         ("In thousands|,A,B|A,0,5|B,3,0", "demand.csv: a title says 'thousands'"),

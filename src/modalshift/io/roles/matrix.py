@@ -19,6 +19,7 @@ from modalshift.io.vocabulary.headers import OTHER_NAME, Match, is_known_header
 from modalshift.io.vocabulary.schema import COLUMNS, DISTANCE, FROM, TONS
 from modalshift.io.vocabulary.units import words
 from modalshift.model.names import name_key
+from modalshift.model.times import ENDLESS
 
 #: For each table that can be a matrix: its figure, and what titles call that.
 _FIGURES = {
@@ -97,8 +98,7 @@ class Entries(Table):
         columns = {column: matrix.cells(column) for column in destinations(matrix)}
         for row, origin in enumerate(matrix.cells("from")):
             for column, cells in columns.items():
-                is_no_flow = name == "shipments" and _ZERO.fullmatch(cells[row])
-                if not is_nothing(cells[row]) and not is_no_flow:
+                if _is_an_entry(cells[row], name):
                     rows.append([origin, matrix.header_of(column), cells[row]])
                     numbers.append(matrix.row_numbers[row])
         sheet = replace(matrix.sheet, rows=rows[:1], header_place=matrix.header_place)
@@ -132,6 +132,13 @@ class Entries(Table):
         if row in self.edits.get(column or "", {}) or not self.rows[row]:
             return super().place(row, column)
         return f"{self.label}, row {self.row_numbers[row]}, column {self.rows[row][1]}"
+
+
+def _is_an_entry(cell: str, table: str) -> bool:
+    """An endless cost rules a transfer out. An endless flow is an entry, and then a fault."""
+    if table == "shipments" and name_key(cell) in ENDLESS:
+        return True
+    return not is_nothing(cell) and not (table == "shipments" and _ZERO.fullmatch(cell))
 
 
 def _other_subject(sheet: Sheet, said: str | None, subject: str) -> str:
