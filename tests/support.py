@@ -12,6 +12,8 @@ from modalshift.model import LINK, Network, Terminal, Transfer
 
 ROOT = Path(__file__).resolve().parents[1]
 MODES = ("road", "rail", "water")
+#: Parameters under which every search sharpens its bounds, as a long one does.
+LONG_SEARCH = {"quick_work": 0, "quick_work_per_link": 0, "quick_work_per_state": 0}
 
 
 def network(links, transfers=None, terminals=None, two_way=False):

@@ -28,7 +28,7 @@ from modalshift.model import (
     plan_from_legs,
 )
 from modalshift.replication.instances import stand_in
-from modalshift.solvers import GaParameters, MilpParameters, solve
+from modalshift.solvers import ExactParameters, GaParameters, MilpParameters, solve
 from modalshift.solvers.corridor import Corridor, as_corridor
 
 if TYPE_CHECKING:
@@ -38,6 +38,7 @@ __all__ = [
     "Comparison",
     "Corridor",
     "Evaluation",
+    "ExactParameters",
     "GaParameters",
     "InputError",
     "InputNotice",

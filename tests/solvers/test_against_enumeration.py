@@ -3,17 +3,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from modalshift import MilpParameters, solve
+from modalshift import ExactParameters, MilpParameters, solve
 from modalshift.replication.instances import many_shipments, road_like, stand_in
-from modalshift.solvers import exact
-from modalshift.solvers.exact import route
-from modalshift.solvers.exact.joint import tree
 from tests.magnitudes import near
-from tests.support import best_by_enumeration, problems, rank, valid_plans
+from tests.support import LONG_SEARCH, best_by_enumeration, problems, rank, valid_plans
 
 
-def assert_matches_enumeration(problem, solver, ties=True):
-    best, result = best_by_enumeration(problem), solve(problem, solver)
+def assert_matches_enumeration(problem, solver, ties=True, **parameters):
+    best = best_by_enumeration(problem)
+    result = solve(problem, solver, exact=ExactParameters(**parameters) if parameters else None)
     if best is None:
         assert result.status == "infeasible"
         return
@@ -31,9 +29,7 @@ def test_one_shipment(solver, problem):
 
 @given(problem=problems(cities=(6, 8)))
 def test_one_shipment_with_every_bound_and_probe_of_a_long_search(problem):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(route, "_QUICK_WORK", -(10**9))
-        assert_matches_enumeration(problem, "exact")
+    assert_matches_enumeration(problem, "exact", **LONG_SEARCH)
 
 
 @pytest.mark.parametrize("solver", ["exact", "milp"])
@@ -44,17 +40,12 @@ def test_many_shipments(solver, problem):
 
 @given(problem=problems(shipments=(2, 3), cities=(3, 5)))
 def test_many_shipments_when_routes_cannot_be_listed(problem):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tree, "candidates", lambda *arguments: None)
-        assert_matches_enumeration(problem, "exact", ties=False)
+    assert_matches_enumeration(problem, "exact", ties=False, listing_steps=0)
 
 
 @given(problem=problems(cities=(6, 8)))
 def test_one_shipment_when_the_milp_takes_over(problem):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(route, "_QUICK_WORK", -(10**9))
-        patch.setattr(exact, "_PATIENCE", 0)
-        assert_matches_enumeration(problem, "exact", ties=False)
+    assert_matches_enumeration(problem, "exact", ties=False, milp_work=0, **LONG_SEARCH)
 
 
 @pytest.fixture(scope="module")

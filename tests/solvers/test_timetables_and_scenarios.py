@@ -4,21 +4,19 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from modalshift import InputError, solve
+from modalshift import ExactParameters, InputError, solve
 from modalshift.model import Scenario
-from modalshift.solvers.exact import atlas, route
-from modalshift.solvers.exact.joint import tree
 from tests.futures import optimum, timetabled, uncertain
-from tests.support import problems
+from tests.support import LONG_SEARCH, problems
 from tests.tradeoffs import trading_problem
 
 fewer = settings(max_examples=settings().max_examples // 3)
 
 
-def assert_solved(problem, solvers=("exact", "milp")):
+def assert_solved(problem, solvers=("exact", "milp"), **parameters):
     best = optimum(problem)
     for solver in solvers:
-        result = solve(problem, solver)
+        result = solve(problem, solver, exact=ExactParameters(**parameters) if parameters else None)
         assert result.status == ("infeasible" if best is None else "optimal"), solver
         assert result.total_cost == pytest.approx(best, abs=1e-6), solver
 
@@ -26,9 +24,7 @@ def assert_solved(problem, solvers=("exact", "milp")):
 @given(problem=timetabled())
 def test_one_shipment_with_a_timetable(problem):
     assert_solved(problem)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(route, "_QUICK_WORK", -(10**9))
-        assert_solved(problem, ["exact"])
+    assert_solved(problem, ["exact"], **LONG_SEARCH)
 
 
 @given(problem=timetabled((2, 3), (3, 4)))
@@ -69,10 +65,8 @@ def test_routes_that_trade_cost_against_co2_and_time(seed):
 
 @fewer
 @given(problem=st.one_of(uncertain(), timetabled((2, 3), (3, 4))))
-def test_the_head_start_for_many_jobs(problem):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tree, "_MOST_JOBS_FOR_SIMPLEX", 0)
-        assert_solved(problem, ["exact"])
+def test_the_head_start_for_many_demands(problem):
+    assert_solved(problem, ["exact"], most_demands_for_simplex=0)
 
 
 @given(
@@ -80,13 +74,8 @@ def test_the_head_start_for_many_jobs(problem):
     hard=st.booleans(),
 )
 def test_the_partial_trees_of_a_large_network(problem, hard):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(atlas, "LARGE", 0)
-        patch.setattr(route, "_QUICK_WORK", -(10**9) * hard)
-        early = [replace(s, earliest_h=0) for s in problem.shipments]
-        assert_solved(
-            replace(problem, network=replace(problem.network), shipments=early), ["exact"]
-        )
+    never_early = problem.with_shipments(replace(s, earliest_h=0) for s in problem.shipments)
+    assert_solved(never_early, ["exact"], large_network_links=0, **(LONG_SEARCH if hard else {}))
 
 
 @fewer

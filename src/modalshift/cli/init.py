@@ -6,7 +6,6 @@ from argparse import Namespace
 from modalshift.cli.terminal import DONE, show
 from modalshift.io.example import copy_tables, example_files
 from modalshift.io.output.export import write_tables
-from modalshift.model.tables import tables_of
 from modalshift.replication.instances import stand_in
 from modalshift.replication.paper import PAPER, PAPER_TAX
 
@@ -19,7 +18,7 @@ def init(arguments: Namespace) -> int:
             f"It is the generated corridor of {arguments.stand_in} legs with seed {arguments.seed}."
         )
         about = f"{what}\nIts experiments have a carbon tax of {PAPER_TAX} per kg.\n"
-        write_tables(path, tables_of(stand_in(arguments.stand_in, arguments.seed)), about)
+        write_tables(path, stand_in(arguments.stand_in, arguments.seed).to_tables(), about)
     elif arguments.example == "paper":
         copy_tables(sorted(PAPER.iterdir()), path)
         what = "It holds the paper's Tables 1-5, and the investment that we infer."

@@ -5,8 +5,10 @@ from modalshift.model.evaluate import Evaluation, evaluate
 from modalshift.model.links import LINK, Rates
 from modalshift.model.network import Network, Terminal, Transfer
 from modalshift.model.plan import Plan, plan_from_legs
-from modalshift.model.problem import Policy, Problem, Scenario, Shipment
-from modalshift.model.result import Result, Status
+from modalshift.model.policy import Policy
+from modalshift.model.problem import Problem
+from modalshift.model.result import OwnOptimum, Result, Status
+from modalshift.model.shipment import Scenario, Shipment
 from modalshift.model.trip import Leg, Trip
 
 __all__ = [
@@ -16,6 +18,7 @@ __all__ = [
     "InputNotice",
     "Leg",
     "Network",
+    "OwnOptimum",
     "Plan",
     "Policy",
     "Problem",

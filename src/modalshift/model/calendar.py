@@ -53,7 +53,7 @@ class Calendar(NamedTuple):
         """The slots that have not closed at ``ready_h``, and that have opened by ``until_h``."""
         if not self.every_h:
             is_caught = ready_h - slack_h <= self.closes_h and self.opens_h <= until_h + slack_h
-            return range(int(is_caught))
+            return range(1) if is_caught else range(0)
         too_late = first_delayed_by(self.every_h, self.days, until_h + slack_h - self.opens_h)
         return range(self.first_catchable(ready_h, slack_h), too_late)
 
@@ -81,15 +81,16 @@ def delay_h(every_h: float, days: int, repetition: int) -> float:
     """The hours from a link's first slot to one of its repetitions."""
     if days <= 1:
         return repetition * every_h
-    per_week = 0
+    slots_per_week = 0
     for day in range(7):
-        per_week += days >> day & 1
-    to_skip = repetition % per_week
+        slots_per_week += days >> day & 1
+    weeks = repetition // slots_per_week
+    slots_to_skip = repetition % slots_per_week
     day = 0
-    while to_skip > 0:
+    while slots_to_skip > 0:
         day += 1
-        to_skip -= days >> day & 1
-    return repetition // per_week * every_h + day * DAY_H
+        slots_to_skip -= days >> day & 1
+    return weeks * every_h + day * DAY_H
 
 
 def first_delayed_by(every_h: float, days: int, hours: float) -> int:
@@ -98,11 +99,12 @@ def first_delayed_by(every_h: float, days: int, hours: float) -> int:
         return 0
     if days <= 1:
         return math.ceil(hours / every_h)
+    # Count the slots that open sooner: on each day of operation, one for each whole week.
     weeks = math.floor(hours / every_h)
-    repetition = 0
+    sooner = 0
     for day in range(7):
         if days >> day & 1:
-            repetition += weeks
+            sooner += weeks
             if weeks * every_h + day * DAY_H < hours:
-                repetition += 1
-    return repetition
+                sooner += 1
+    return sooner

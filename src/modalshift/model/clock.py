@@ -33,9 +33,10 @@ class Clock:
         """A time in this form. Plain hours come without their unit."""
         if self.form == "hours" or not hours < _LAST_HOUR:
             return f"{hours:,.2f}"
-        step = 1 if seconds and round(hours * 3600) % 60 else 60
-        moment = (self.start or EPOCH) + timedelta(seconds=step * round(hours * 3600 / step))
-        time = f"{moment:%H:%M:%S}" if step == 1 else f"{moment:%H:%M}"
+        shows_seconds = seconds and round(hours * 3600) % 60 > 0
+        step_s = 1 if shows_seconds else 60
+        moment = (self.start or EPOCH) + timedelta(seconds=step_s * round(hours * 3600 / step_s))
+        time = f"{moment:%H:%M:%S}" if shows_seconds else f"{moment:%H:%M}"
         if self.form == "date":
             return f"{moment:%Y-%m-%d} {time}"
         week = (moment - EPOCH).days // 7 + 1

@@ -11,10 +11,17 @@ Record = TypeVar("Record")
 
 LARGEST_FIGURE = 1e15
 _NAMES_COMPARED = 20_000
+_NAMES_LISTED = 8
 
 
 class InputError(ValueError):
-    """Input that cannot be used. ``faults`` holds one message for each fault found."""
+    """Input that cannot be used.
+
+    Attributes
+    ----------
+    faults
+        One message for each fault found, which names its cause and its place.
+    """
 
     def __init__(self, *faults: str) -> None:
         super().__init__(*faults)
@@ -39,9 +46,12 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """Say that a name is unknown, and suggest a known one if it is near."""
     names = {other.casefold(): other for other in itertools.islice(known, _NAMES_COMPARED)}
-    if near := nearest(name.casefold(), names):
+    near = nearest(name.casefold(), names)
+    if near:
         return f"unknown {kind} '{name}'; did you mean '{names[near]}'?"
-    listed = ", ".join(itertools.islice(names.values(), 8)) + (", ..." if len(names) > 8 else "")
+    listed = ", ".join(itertools.islice(names.values(), _NAMES_LISTED))
+    if len(names) > _NAMES_LISTED:
+        listed += ", ..."
     return f"unknown {kind} '{name}'; use one of: {listed}"
 
 

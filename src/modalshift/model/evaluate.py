@@ -1,27 +1,44 @@
 """Price a plan and list the rules it breaks: Eqs 1-14 of the paper, on any network."""
 
-import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from modalshift.model.errors import InputError
+from modalshift.model.network import Network
 from modalshift.model.plan import Plan, require_route_count
 from modalshift.model.problem import Problem
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.model.trip import Trip, overload, price_trip
 
 PARTS = ("transport", "transfer", "investment", "carbon", "window", "waiting")
+#: An optimum is proven to one part in 1e9 of its gross cost, so a limit on regret allows two.
+_REGRET_MARGIN = 2e-9
 
 
 @dataclass(frozen=True, repr=False)
 class Evaluation:
     """A plan's costs, emissions and broken rules.
 
-    With ``scenarios``, each has an evaluation of its own that pays all the investment. The costs
-    and the CO2 here are then the expected ones, and ``trips`` has those of all scenarios in turn.
+    Attributes
+    ----------
+    trips
+        Each shipment's route, priced. With scenarios, those of one follow those of another.
+    investments
+        The cities invested in.
+    transport_cost, transfer_cost, investment_cost, carbon_cost, window_cost, waiting_cost
+        The parts of `total_cost`. With scenarios, they are the expected ones.
+    co2_kg
+        The emissions, or the expected ones.
+    violations
+        A sentence for each rule that the plan breaks.
+    problem
+        What the plan was priced on.
+    scenarios
+        The evaluation of each scenario, in which it pays all the investment.
     """
 
     trips: tuple[Trip, ...]
@@ -44,8 +61,8 @@ class Evaluation:
     @property
     def untaxed_cost(self) -> float:
         """The total cost without that of carbon."""
-        moving = self.transport_cost + self.transfer_cost + self.investment_cost
-        return moving + self.window_cost + self.waiting_cost
+        without_timing = self.transport_cost + self.transfer_cost + self.investment_cost
+        return without_timing + self.window_cost + self.waiting_cost
 
     @property
     def total_cost(self) -> float:
@@ -54,12 +71,15 @@ class Evaluation:
 
     @property
     def gross_cost(self) -> float:
-        """The total cost before an allowance is credited. It is never negative."""
+        """The total cost before an allowance is credited. It is never negative.
+
+        It is added up afresh, as adding a large credit back would lose its last digits.
+        """
         if self.scenarios:
-            return sum(p * each.gross_cost for p, each in self.cases)
+            return sum(probability * case.gross_cost for probability, case in self.cases)
         policy = self.problem.policy
-        excess = max(self.co2_kg - (policy.allowance_kg or 0.0), 0.0)
-        return self.untaxed_cost + policy.carbon_rate * self.co2_kg + policy.excess_rate * excess
+        excess_kg = max(self.co2_kg - (policy.allowance_kg or 0.0), 0.0)
+        return self.untaxed_cost + policy.carbon_rate * self.co2_kg + policy.excess_rate * excess_kg
 
     @property
     def cases(self) -> list[tuple[float, "Evaluation"]]:
@@ -86,93 +106,43 @@ class Evaluation:
         return dict(sorted(loads.items()))
 
 
+class _Trips(NamedTuple):
+    """The trips of one case, and the rules that they break each on its own."""
+
+    trips: list[Trip]
+    violations: list[str]
+
+
+class _Design(NamedTuple):
+    """What a plan builds, what that costs, and the rules that it breaks."""
+
+    cities: tuple[str, ...]
+    cost: float
+    violations: tuple[str, ...]
+
+
 def evaluate(problem: Problem, plan: Plan, optima: Sequence[float] = ()) -> Evaluation:
     """Price a plan, valid or not. A limit on regret needs the ``optima`` of the scenarios alone."""
     problem.check()
-    network, plan, cases = problem.network, plan.on(problem.network), problem.cases
-    require_route_count(len(plan.routes), sum(len(case.shipments) for case in cases))
-    repetitions = plan.repetitions or [None] * len(plan.routes)
-    if plan.repetitions and not plan.has_a_repetition_for_each_leg():
-        raise InputError("the plan needs a repetition for each leg, or none at all")
-    legs = zip(plan.routes, repetitions, strict=True)
-    priced = [
-        [price_trip(network, case.policy, s, *next(legs)) for s in case.shipments] for case in cases
-    ]
-
-    needed = {city for own in priced for trip, _ in own for city in trip.terminals}
-    invested = needed if plan.investments is None else plan.investments
-    cities, investment, unbuilt = (
-        sorted(needed | invested, key=network.position.__getitem__),
-        0.0,
-        [],
-    )
-    for city in cities:
-        terminal = network.terminals.get(city)
-        if city not in invested:  # Eqs 9 and 10
-            unbuilt.append(f"the transfer at {city} needs an investment")
-        elif terminal is None or terminal.investment is None:
-            unbuilt.append(f"{city} offers no investment")
-        else:
-            investment += terminal.investment
-    built = tuple([city for city in cities if city in invested])
+    plan = plan.on(problem.network)
+    by_case = _price_trips(problem, plan)
+    needed = {city for priced in by_case for trip in priced.trips for city in trip.terminals}
+    design = _price_design(problem.network, needed, plan.investments)
     if not problem.scenarios:
-        return _one_case(problem, priced[0], built, investment, unbuilt)
+        return _evaluate_case(problem, by_case[0], design)
 
-    each = [
-        _one_case(case, own, built, investment, []) for case, own in zip(cases, priced, strict=True)
-    ]
-    each = [
-        replace(case, violations=case.violations + rules)
-        for case, rules in zip(each, _regrets(problem, each, optima), strict=True)
-    ]
-    broken = [
-        f"scenario {s.name}: {rule}"
-        for s, case in zip(problem.scenarios, each, strict=True)
-        for rule in case.violations
-    ]
-    expected = {
-        name: math.fsum(
-            p * getattr(case, name) for p, case in zip(problem.probabilities, each, strict=True)
-        )
-        for name in ("co2_kg", *(f"{part}_cost" for part in PARTS if part != "investment"))
-    }
-    return Evaluation(
-        trips=tuple(itertools.chain.from_iterable(case.trips for case in each)),
-        investments=built,
-        investment_cost=investment,
-        violations=(*broken, *unbuilt, *_unfixed(problem, each)),
-        problem=problem,
-        scenarios=tuple(each),
-        **expected,
-    )
-
-
-def _one_case(
-    problem: Problem,
-    priced: list[tuple[Trip, list[str]]],
-    built: tuple[str, ...],
-    investment: float,
-    unbuilt: list[str],
-) -> Evaluation:
-    network, policy, trips = problem.network, problem.policy, [trip for trip, _ in priced]
-    violations, several = [], len(trips) > 1
-    transport = transfer = window = waiting = 0.0
-    for trip, broken in priced:
-        violations += [f"shipment {trip.shipment.id}: {r}" for r in broken] if several else broken
-        transport += trip.transport_cost
-        transfer += trip.transfer_cost
-        window += trip.window_cost
-        waiting += trip.waiting_cost
-    violations += unbuilt
-    for (link, repetition), tons in departure_loads(trips).items() if several else ():
-        if tons > network.links["capacity_t"][link] + TOLERANCE:
-            violations.append(overload(network, link, tons, repetition))
-    # Sums that meet a limit are exact, so that their order cannot decide a plan's validity.
-    co2_kg = math.fsum([trip.co2_kg for trip in trips])
-    if policy.co2_cap_kg is not None and co2_kg > policy.co2_cap_kg + TOLERANCE:
-        violations.append(f"emits {co2_kg:,.1f} kg of CO2; the cap is {policy.co2_cap_kg:,.1f} kg")
-    costs = transport, transfer, investment, policy.carbon_cost(co2_kg), window
-    return Evaluation(tuple(trips), built, *costs, co2_kg, tuple(violations), waiting, problem)
+    # The design is common to all scenarios, so its faults are listed once, and not in each.
+    common_design = design._replace(violations=())
+    cases = []
+    for case, priced, limit in zip(
+        problem.cases, by_case, cost_limits(problem, optima), strict=True
+    ):
+        evaluation = _evaluate_case(case, priced, common_design)
+        if evaluation.total_cost > limit:
+            regret = f"costs {evaluation.total_cost:,.2f}; the limit on regret allows {limit:,.2f}"
+            evaluation = replace(evaluation, violations=(*evaluation.violations, regret))
+        cases.append(evaluation)
+    return _expectation(problem, cases, design)
 
 
 def departure_loads(trips: Iterable[Trip]) -> dict[tuple[int, int], float]:
@@ -181,39 +151,139 @@ def departure_loads(trips: Iterable[Trip]) -> dict[tuple[int, int], float]:
     for trip in trips:
         for departure in zip(trip.route, trip.repetitions, strict=True):
             loads[departure].append(trip.shipment.tons)
+    # Sums that meet a limit are exact, so that their order cannot decide a plan's validity.
     return {departure: math.fsum(loads[departure]) for departure in sorted(loads)}
 
 
 def cost_limits(problem: Problem, optima: Sequence[float]) -> list[float]:
     """The most that a plan may cost in each scenario; inf without a limit on regret."""
-    if (share := problem.policy.max_regret) is None:
+    share = problem.policy.max_regret
+    if share is None:
         return [math.inf] * len(problem.cases)
-    # An optimum is proven to one part in 1e9 of its cost before any credit.
     return [
-        best + share * abs(best) + 2e-9 * (best + case.policy.credit)
-        for best, case in zip(optima, problem.cases, strict=True)
+        with_regret(optimum, share) + _REGRET_MARGIN * case.before_credit(optimum)
+        for optimum, case in zip(optima, problem.cases, strict=True)
     ]
 
 
-def _regrets(
-    problem: Problem, cases: list[Evaluation], optima: Sequence[float]
-) -> list[tuple[str, ...]]:
-    return [
-        (f"costs {case.total_cost:,.2f}; the limit on regret allows {most:,.2f}",)
-        * bool(case.total_cost > most)
-        for case, most in zip(cases, cost_limits(problem, optima), strict=True)
-    ]
+def with_regret(optimum: float, share: float) -> float:
+    """A cost that passes an optimum by a share of its size. An allowance can make it negative."""
+    return optimum + share * abs(optimum)
 
 
-def _unfixed(problem: Problem, cases: list[Evaluation]) -> list[str]:
-    routes = defaultdict[int, set[tuple[int, ...]]](set)
-    for members, case in (
-        zip(problem.members, cases, strict=True) if problem.policy.fixed_routes else ()
-    ):
-        for number, trip in zip(members, case.trips, strict=True):
-            routes[number].add(trip.route)
-    return [
-        f"shipment {problem.shipments[number].id} does not keep its route in every scenario"
-        for number, own in routes.items()
-        if len(own) > 1
-    ]
+def _price_trips(problem: Problem, plan: Plan) -> list[_Trips]:
+    require_route_count(len(plan.routes), sum(len(case.shipments) for case in problem.cases))
+    if plan.repetitions and not plan.has_a_repetition_for_each_leg():
+        raise InputError("the plan needs a repetition for each leg, or none at all")
+    by_case = []
+    place = 0
+    for case in problem.cases:
+        priced = _Trips(trips=[], violations=[])
+        for shipment in case.shipments:
+            repetitions = plan.repetitions[place] if plan.repetitions else None
+            trip, broken = price_trip(
+                problem.network, case.policy, shipment, plan.routes[place], repetitions
+            )
+            if broken and len(case.shipments) > 1:
+                broken = [f"shipment {shipment.id}: {rule}" for rule in broken]
+            priced.trips.append(trip)
+            priced.violations.extend(broken)
+            place += 1
+        by_case.append(priced)
+    return by_case
+
+
+def _price_design(network: Network, needed: set[str], chosen: frozenset[str] | None) -> _Design:
+    """Eqs 9 and 10. A plan that has not ``chosen`` its investments makes the ``needed`` ones."""
+    invested = needed if chosen is None else chosen
+    cities = []
+    cost = 0.0
+    violations = []
+    for city in sorted(needed | invested, key=network.position.__getitem__):
+        if city not in invested:
+            violations.append(f"the transfer at {city} needs an investment")
+            continue
+        cities.append(city)
+        terminal = network.terminals.get(city)
+        if terminal is None or terminal.investment is None:
+            violations.append(f"{city} offers no investment")
+        else:
+            cost += terminal.investment
+    return _Design(tuple(cities), cost, tuple(violations))
+
+
+def _evaluate_case(case: Problem, priced: _Trips, design: _Design) -> Evaluation:
+    trips = priced.trips
+    transport_cost = transfer_cost = window_cost = waiting_cost = 0.0
+    for trip in trips:
+        transport_cost += trip.transport_cost
+        transfer_cost += trip.transfer_cost
+        window_cost += trip.window_cost
+        waiting_cost += trip.waiting_cost
+    co2_kg = math.fsum([trip.co2_kg for trip in trips])
+    shared = _broken_shared_limits(case, trips, co2_kg)
+    return Evaluation(
+        trips=tuple(trips),
+        investments=design.cities,
+        transport_cost=transport_cost,
+        transfer_cost=transfer_cost,
+        investment_cost=design.cost,
+        carbon_cost=case.policy.carbon_cost(co2_kg),
+        window_cost=window_cost,
+        co2_kg=co2_kg,
+        violations=(*priced.violations, *design.violations, *shared),
+        waiting_cost=waiting_cost,
+        problem=case,
+    )
+
+
+def _broken_shared_limits(case: Problem, trips: Sequence[Trip], co2_kg: float) -> Iterator[str]:
+    """The limits that the trips of one case break together."""
+    network = case.network
+    if len(trips) > 1:  # A trip that is too heavy alone has been told so.
+        for (link, repetition), tons in departure_loads(trips).items():
+            if tons > network.links["capacity_t"][link] + TOLERANCE:
+                yield overload(network, link, tons, repetition)
+    cap_kg = case.policy.co2_cap_kg
+    if cap_kg is not None and co2_kg > cap_kg + TOLERANCE:
+        yield f"emits {co2_kg:,.1f} kg of CO2; the cap is {cap_kg:,.1f} kg"
+
+
+def _expectation(problem: Problem, cases: Sequence[Evaluation], design: _Design) -> Evaluation:
+    """The evaluation of all scenarios together."""
+
+    def expected(figure: str) -> float:
+        weighted = zip(problem.probabilities, cases, strict=True)
+        return math.fsum(probability * getattr(case, figure) for probability, case in weighted)
+
+    violations = []
+    for scenario, case in zip(problem.scenarios, cases, strict=True):
+        violations += [f"scenario {scenario.name}: {rule}" for rule in case.violations]
+    violations += design.violations
+    if problem.policy.fixed_routes:
+        violations += _unfixed_routes(problem, cases)
+    return Evaluation(
+        trips=tuple(trip for case in cases for trip in case.trips),
+        investments=design.cities,
+        transport_cost=expected("transport_cost"),
+        transfer_cost=expected("transfer_cost"),
+        investment_cost=design.cost,
+        carbon_cost=expected("carbon_cost"),
+        window_cost=expected("window_cost"),
+        co2_kg=expected("co2_kg"),
+        violations=tuple(violations),
+        waiting_cost=expected("waiting_cost"),
+        problem=problem,
+        scenarios=tuple(cases),
+    )
+
+
+def _unfixed_routes(problem: Problem, cases: Sequence[Evaluation]) -> Iterator[str]:
+    routes_of = defaultdict[int, set[tuple[int, ...]]](set)
+    for members, case in zip(problem.members, cases, strict=True):
+        for shipment, trip in zip(members, case.trips, strict=True):
+            routes_of[shipment].add(trip.route)
+    for shipment, routes in routes_of.items():
+        if len(routes) > 1:
+            name = problem.shipments[shipment].id
+            yield f"shipment {name} does not keep its route in every scenario"

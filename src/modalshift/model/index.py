@@ -30,7 +30,8 @@ class NetworkIndex(NamedTuple):
 
     Links ``first_out[c]:first_out[c + 1]`` leave city c, and the links
     ``into[first_in[s]:first_in[s + 1]]`` arrive in state s. Cities with the same transfer rules
-    share a profile: ``changes[profile[c], before, after]``.
+    share a profile: ``changes[profile[c], before, after]``. ``investment`` is the price of each
+    city's terminal, and ``through`` says whether routes may pass through it.
     """
 
     first_out: Ints
@@ -53,5 +54,13 @@ def index_links(links: Records, cities: int, modes: int) -> tuple[Ints, Ints, In
 
 def ranges(first: Ints, count: Ints) -> Ints:
     """``count[i]`` numbers from ``first[i]`` upwards, for each i in turn."""
-    numbers: Ints = np.arange(count.sum()) - np.repeat(np.cumsum(count) - count - first, count)
+    starts_at = np.cumsum(count) - count
+    numbers: Ints = np.arange(count.sum()) + np.repeat(first - starts_at, count)
     return numbers
+
+
+def padded(figures: Floats, length: int) -> Floats:
+    """A copy of an array, with zeros up to at least this length."""
+    longer = np.zeros(max(length, len(figures)))
+    longer[: len(figures)] = figures
+    return longer

@@ -2,71 +2,111 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.model.calendar import WEEK_H
+from modalshift.model.calendar import WEEK_H, Calendar
 from modalshift.model.errors import InputError, require_figure
-from modalshift.model.index import Ints, Records
+from modalshift.model.index import Bools, Ints, Records
 
 #: What a link or a transfer takes.
 FIGURES = ("cost_per_t", "time_h", "co2_kg_per_t")
 #: The rate of a mode from which each of those follows.
 RATE_OF = {"cost_per_t": "cost_per_tkm", "time_h": "speed_kmh", "co2_kg_per_t": "co2_kg_per_tkm"}
-FULLY_DERIVED = 2 ** len(FIGURES) - 1
-#: One direction of a link. Cities and modes are positions in the network's tuples of names.
-LINK = np.dtype(
-    [
-        *((name, "i4") for name in ("tail", "head", "mode")),
-        *((name, "f8") for name in (*FIGURES, "capacity_t", "distance_km")),
-    ],
-    align=True,
-)
+#: The bit of each in a link's ``derived``. It is set if the figure follows from the distance.
+DERIVED_BIT = {"cost_per_t": 1, "time_h": 2, "co2_kg_per_t": 4}
+FULLY_DERIVED = sum(DERIVED_BIT.values())
 #: The columns that hold a link's `Calendar`. A ``depart_from_h`` of NaN means at any time.
 CALENDAR = ("depart_from_h", "depart_until_h", "every_h", "days")
-#: What a network keeps beyond `LINK`, and its value where none is given. ``service`` is a
-#: position in the network's services. ``derived`` has a bit for each of `FIGURES` that follows
-#: from the distance and the mode's rates.
-_DETAILS = {
-    "depart_from_h": ("f8", math.nan),
-    "depart_until_h": ("f8", math.nan),
-    "every_h": ("f8", 0),
-    "service": ("i4", 0),
-    "derived": ("i2", 0),
-    "days": ("i2", 0),
-}
-FULL_LINK = np.dtype(
-    [*((name, LINK[name]) for name in LINK.names or ()), *((n, d[0]) for n, d in _DETAILS.items())],
-    align=True,
-)
+
+_BASIC_COLUMNS = [
+    ("tail", "i4"),
+    ("head", "i4"),
+    ("mode", "i4"),
+    ("cost_per_t", "f8"),
+    ("time_h", "f8"),
+    ("co2_kg_per_t", "f8"),
+    ("capacity_t", "f8"),
+    ("distance_km", "f8"),
+]
+_OPTIONAL_COLUMNS = [
+    ("depart_from_h", "f8"),
+    ("depart_until_h", "f8"),
+    ("every_h", "f8"),
+    ("service", "i4"),
+    ("derived", "i2"),
+    ("days", "i2"),
+]
+#: The optional columns that are not 0 where they are not given.
+_BLANKS = {"depart_from_h": math.nan, "depart_until_h": math.nan}
+#: One direction of a link, with the columns that a `Network` must be given.
+LINK = np.dtype(_BASIC_COLUMNS, align=True)
+#: The same, with all that a network keeps.
+FULL_LINK = np.dtype(_BASIC_COLUMNS + _OPTIONAL_COLUMNS, align=True)
+#: The days of a weekly link are seven bits, and the first is always set.
+_LATER_DAYS = 0b1111110
+
+
+class Link(NamedTuple):
+    """A row of `FULL_LINK` in plain numbers. Cities, mode and service are positions."""
+
+    tail: int
+    head: int
+    mode: int
+    cost_per_t: float
+    time_h: float
+    co2_kg_per_t: float
+    capacity_t: float
+    distance_km: float
+    depart_from_h: float
+    depart_until_h: float
+    every_h: float
+    service: int
+    derived: int
+    days: int
+
+    @property
+    def calendar(self) -> Calendar:
+        """When the link can be entered. Without a timetable, its times are NaN."""
+        return Calendar(self.depart_from_h, self.depart_until_h, self.every_h, self.days)
 
 
 def full_links(links: Records) -> Records:
     """A copy of some links with every column of `FULL_LINK`."""
     if links.dtype == FULL_LINK:
         return links.copy().view(FULL_LINK)
-    full, given = np.zeros(len(links), FULL_LINK), links.dtype.names or ()
-    for name in FULL_LINK.names or ():
-        full[name] = links[name] if name in given else _DETAILS[name][1]
+    full = np.zeros(len(links), FULL_LINK)
+    given = links.dtype.names or ()
+    for name, _ in _BASIC_COLUMNS:
+        full[name] = links[name]
+    for name, _ in _OPTIONAL_COLUMNS:
+        full[name] = links[name] if name in given else _BLANKS.get(name, 0)
     return full
 
 
+def is_derived(links: Records, figure: str) -> Bools:
+    """Which links take one of `FIGURES` from their distance and their mode's rate."""
+    derived: Bools = links["derived"] & DERIVED_BIT[figure] > 0
+    return derived
+
+
 def link_keys(links: Records) -> Ints:
-    """One integer for each (tail, head, mode), in that order."""
-    keys: Ints = (links["tail"].astype(np.int64) << 34) + (links["head"].astype(np.int64) << 8)
-    return keys + links["mode"].astype(np.int64)
+    """One integer for each (tail, head, mode), in that order. A head has 26 bits, and a mode 8."""
+    ends: Ints = (links["tail"].astype(np.int64) << 34) + (links["head"].astype(np.int64) << 8)
+    return ends + links["mode"].astype(np.int64)
 
 
 def link_order(links: Records) -> Ints:
     """The order in which a network keeps these links: by each column in turn."""
-    ends = link_keys(links)
-    order: Ints = np.argsort(ends, kind="stable")
-    same = np.flatnonzero(np.diff(ends[order]) == 0)
-    places = np.union1d(same, same + 1)  # Only parallel links need the other columns.
-    rivals = links[order[places]]
-    order[places] = order[places][
-        np.lexsort([rivals[c] for c in reversed(links.dtype.names or ())])
-    ]
+    keys = link_keys(links)
+    order: Ints = np.argsort(keys, kind="stable")
+    # Only parallel links need the other columns.
+    has_parallel_next = np.flatnonzero(np.diff(keys[order]) == 0)
+    places = np.union1d(has_parallel_next, has_parallel_next + 1)
+    parallel = links[order[places]]
+    last_column_first = [parallel[name] for name in reversed(links.dtype.names or ())]
+    order[places] = order[places][np.lexsort(last_column_first)]
     return order
 
 
@@ -83,21 +123,21 @@ def check_links(links: Records) -> None:
     if not np.all(timed["depart_until_h"] >= timed["depart_from_h"]):
         raise InputError("every link's depart_until_h must be at or after its depart_from_h")
     weekly = timed[timed["days"] != 0]
-    if not np.all((weekly["every_h"] == WEEK_H) & (weekly["days"] & ~0b1111110 == 1)):
+    if not np.all((weekly["every_h"] == WEEK_H) & (weekly["days"] & ~_LATER_DAYS == 1)):
         raise InputError(f"a link with days must repeat every {WEEK_H} h, from its first day")
 
 
 def clear_unused_calendars(links: Records) -> None:
     """Make sure, in place, that a link without a departure does not repeat."""
-    untimed = np.isnan(links["depart_from_h"])
     if links["every_h"].any():
+        untimed = np.isnan(links["depart_from_h"])
         links["every_h"][untimed] = 0
         links["days"][untimed] = 0
 
 
 @dataclass(frozen=True)
 class Rates:
-    """What a km of one mode takes. None: not given."""
+    """What a km of one mode takes: money and kg of CO2 per ton, and speed. None is not given."""
 
     cost_per_tkm: float | None = None
     co2_kg_per_tkm: float | None = None
@@ -110,10 +150,13 @@ class Rates:
 
     def derive(self, links: Records, mode: int) -> None:
         """Fill in, in place, this mode's derived figures: 0 where a rate or distance is missing."""
-        for bit, column in enumerate(FIGURES):
-            rate = getattr(self, RATE_OF[column])
-            follows = (links["mode"] == mode) & (links["derived"] >> bit & 1 > 0)
+        for figure in FIGURES:
+            rate = getattr(self, RATE_OF[figure])
+            follows = (links["mode"] == mode) & is_derived(links, figure)
             km = np.nan_to_num(links["distance_km"][follows])
-            links[column][follows] = (
-                0 if not rate else km / rate if column == "time_h" else km * rate
-            )
+            if not rate:
+                links[figure][follows] = 0
+            elif figure == "time_h":
+                links[figure][follows] = km / rate
+            else:
+                links[figure][follows] = km * rate

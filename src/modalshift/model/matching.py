@@ -1,7 +1,5 @@
 """Find one network's links in another."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from modalshift.model.errors import InputError
@@ -19,18 +17,24 @@ def same_link(old: Network, link: int, new: Network) -> int:
     Among parallel links, two are the same if each is more like the other than like any rival.
     """
     tail, head, mode = old.names_of(link)
-    before, after = old.parallel_links(tail, head, mode), new.parallel_links(tail, head, mode)
-    before = _of_service(old, before, service := old.services[old.links["service"][link]])
-    after = _of_service(new, after, service)
+    service = old.services[old.links["service"][link]]
+    before = _of_service(old, old.parallel_links(tail, head, mode), service)
+    after = _of_service(new, new.parallel_links(tail, head, mode), service)
     if not after:
         raise InputError(f"the plan goes from {old.describe(link)}; this network has no such link")
     if len(before) == len(after) == 1:
         return after[0]
-    own, alike = before.index(link), _likeness(old.links[before], new.links[after])
-    matches = np.flatnonzero(alike[own] == alike[own].max()).tolist()
-    rivals = np.flatnonzero(alike[:, matches[0]] == alike[:, matches[0]].max()).tolist()
-    if own in rivals and _twins(new.links[after], matches) and _twins(old.links[before], rivals):
-        return after[matches[min(rivals.index(own), len(matches) - 1)]]
+    likeness = _likeness(old.links[before], new.links[after])
+    place = before.index(link)
+    matches = _highest(likeness[place])
+    rivals = _highest(likeness[:, matches[0]])
+    # Links that tie are interchangeable only if they are alike in every figure.
+    if (
+        place in rivals
+        and _are_twins(new.links[after][matches])
+        and _are_twins(old.links[before][rivals])
+    ):
+        return after[matches[min(rivals.index(place), len(matches) - 1)]]
     raise InputError(
         f"the plan goes from {old.describe(link)} on one of several parallel links; "
         "this network lacks it, or it cannot be told from the others"
@@ -56,10 +60,17 @@ def _of_service(network: Network, links: list[int], service: str) -> list[int]:
 
 def _likeness(these: Records, those: Records) -> Ints:
     """For each pair of links, the number of figures on which they agree."""
-    agree = [np.isclose(these[c][:, None], those[c], 1e-12, 0, equal_nan=True) for c in _COMPARED]
-    counts: Ints = np.sum(agree, axis=0)
+    counts = np.zeros((len(these), len(those)), int)
+    for column in _COMPARED:
+        figures = these[column][:, None]
+        counts += np.isclose(figures, those[column], rtol=1e-12, atol=0, equal_nan=True)
     return counts
 
 
-def _twins(links: Records, chosen: Sequence[int]) -> bool:
-    return bool(np.all(_likeness(links[chosen], links[chosen]) == len(_COMPARED)))
+def _highest(counts: Ints) -> list[int]:
+    places: list[int] = np.flatnonzero(counts == counts.max()).tolist()
+    return places
+
+
+def _are_twins(links: Records) -> bool:
+    return bool(np.all(_likeness(links, links) == len(_COMPARED)))

@@ -1,7 +1,7 @@
 """Cities, links, transfers and terminals."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -14,14 +14,17 @@ from modalshift.model.errors import InputError, changed, require_figure, unknown
 from modalshift.model.index import CHANGE, Bools, NetworkIndex, Records, index_links
 from modalshift.model.links import (
     CALENDAR,
+    DERIVED_BIT,
     FIGURES,
     FULL_LINK,
     LINK,
     RATE_OF,
+    Link,
     Rates,
     check_links,
     clear_unused_calendars,
     full_links,
+    is_derived,
     link_order,
 )
 from modalshift.model.names import name_key
@@ -29,7 +32,15 @@ from modalshift.model.names import name_key
 
 @dataclass(frozen=True)
 class Transfer:
-    """What one change of mode takes."""
+    """What one change of mode takes.
+
+    Attributes
+    ----------
+    cost_per_t, co2_kg_per_t
+        Money and kg of CO2 for each ton.
+    time_h, time_h_per_t
+        Hours for each shipment, and more for each of its tons.
+    """
 
     cost_per_t: float
     time_h: float
@@ -65,11 +76,25 @@ class Terminal:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """A multimodal network.
+    """A multimodal network. `load` and `from_frames` make one, as a problem's ``network``.
 
-    The links are sorted on construction, so the order of input rows never decides a tie. No
-    route passes through the ``endpoints_only``. ``coordinates`` are latitude and longitude, or
-    y and x if ``projected``. With a ``load_unit`` of TEU, that stands wherever a name says tons.
+    Attributes
+    ----------
+    cities, modes, services
+        Names. The links refer to them by position, and the first service is the blank one.
+    links
+        An array with a record for each direction of each link. They are sorted on construction,
+        so the order of input rows never decides a tie. A plan refers to them by position.
+    transfers, terminals, rates
+        By (city or None, mode before, mode after), by city, and by mode.
+    coordinates, projected
+        Each city's latitude and longitude, or its y and x if projected.
+    endpoints_only
+        The cities that no route passes through.
+    load_unit
+        ``t`` or ``TEU``. The latter stands wherever a name says tons.
+    clock
+        How its times are written.
     """
 
     cities: tuple[str, ...]
@@ -119,9 +144,9 @@ class Network:
     @cached_property
     def charges_service_changes(self) -> bool:
         """Whether changing between two services of one mode can cost anything."""
-        return len(self.services) > 1 and any(
-            before == after for _, before, after in self.transfers
-        )
+        if len(self.services) < 2:
+            return False
+        return any(before == after for _, before, after in self.transfers)
 
     @cached_property
     def missing(self) -> frozenset[str]:
@@ -133,21 +158,26 @@ class Network:
         links = self.links
         rates = [getattr(self.rates.get(mode, Rates()), RATE_OF[figure]) for mode in self.modes]
         has_no_rate = np.array([rate is None for rate in rates])[links["mode"]]
-        is_derived = links["derived"] >> FIGURES.index(figure) & 1 > 0
-        lacking: Bools = is_derived & (has_no_rate | np.isnan(links["distance_km"]))
+        lacking: Bools = is_derived(links, figure) & (has_no_rate | np.isnan(links["distance_km"]))
         return lacking
+
+    def links_of(self, route: Sequence[int]) -> list[Link]:
+        """The links at some positions, as named tuples."""
+        return list(map(Link._make, self.links.take(route).tolist())) if route else []
 
     def calendar(self, link: int) -> Calendar:
         """When a link can be entered. Without a timetable, its times are NaN."""
-        row = self.links[link]
-        return Calendar(*(row[column].item() for column in CALENDAR))
+        return Link._make(self.links.item(link)).calendar
 
     def is_timed(self, link: int) -> bool:
         """Whether a link leaves at set times."""
         return not np.isnan(self.links["depart_from_h"][link])
 
     def transfer(self, city: str, before: str, after: str) -> tuple[Transfer, bool] | None:
-        """A change of mode and whether it needs the investment; None if it cannot be made."""
+        """A change of mode and whether it needs the investment; None if it cannot be made.
+
+        A city's own row comes before the general one, and a row before its reverse.
+        """
         rows = self.transfers
         found = (
             rows.get((city, before, after))
@@ -166,8 +196,8 @@ class Network:
         """The network's own spelling of a city's name."""
         if name in self.position:
             return name
-        if (key := name_key(name)) in self._spellings:
-            return self._spellings[key]
+        if name_key(name) in self._spellings:
+            return self._spellings[name_key(name)]
         raise InputError(unknown("city", name, self.cities))
 
     def find_mode(self, name: str) -> str:
@@ -179,9 +209,10 @@ class Network:
 
     def links_between(self, tail: str, head: str) -> list[int]:
         """Positions of the links from one city to another."""
-        start, stop = self.index.first_out[self.position[tail] :][:2]
-        found = np.flatnonzero(self.links["head"][start:stop] == self.position[head])
-        return [int(start + offset) for offset in found]
+        start = self.index.first_out.item(self.position[tail])
+        stop = self.index.first_out.item(self.position[tail] + 1)
+        offsets = np.flatnonzero(self.links["head"][start:stop] == self.position[head])
+        return [start + offset for offset in offsets.tolist()]
 
     def parallel_links(self, tail: str, head: str, mode: str) -> list[int]:
         """Positions of the links of one mode from one city to another, cheapest first."""
@@ -198,7 +229,9 @@ class Network:
     def describe(self, link: int) -> str:
         """A link in words."""
         service = self.services[self.links["service"][link]]
-        return "{} to {} by {}".format(*self.names_of(link)) + f" ({service})" * bool(service)
+        tail, head, mode = self.names_of(link)
+        text = f"{tail} to {head} by {mode}"
+        return f"{text} ({service})" if service else text
 
     def with_links(self, **columns: Any) -> "Network":
         """A copy with new values in some link columns, such as ``capacity_t=math.inf``."""
@@ -206,61 +239,61 @@ class Network:
         for column, values in columns.items():
             links[column] = values
             if column in FIGURES:
-                links["derived"] &= ~(1 << FIGURES.index(column))
+                links["derived"] &= ~DERIVED_BIT[column]
         return replace(self, links=links)
 
     def with_rates(self, mode: str, **changes: float) -> "Network":
         """A copy with other rates for a mode. Figures that a link gives for itself stay."""
-        mode, links = self.find_mode(mode), self.links.copy()
-        number = self.modes.index(mode)
+        mode = self.find_mode(mode)
         rates = changed(self.rates.get(mode, Rates()), "rate", changes)
-        rates.derive(links, number)
+        links = self.links.copy()
+        rates.derive(links, self.modes.index(mode))
         return replace(self, links=links, rates={**self.rates, mode: rates})
 
     def without_link(self, one: str, other: str, mode: str | None = None) -> "Network":
         """A copy without the links between two cities, in both directions."""
-        ends = self.find_city(one), self.find_city(other)
-        found, wanted = (
-            [*self.links_between(*ends), *self.links_between(*ends[::-1])],
-            mode and self.find_mode(mode),
-        )
-        if not (closed := [link for link in found if wanted in (None, self.names_of(link)[2])]):
-            raise InputError(
-                f"the network has no {f'{wanted} ' if wanted else ''}link between "
-                f"{ends[0]} and {ends[1]}"
-            )
+        one = self.find_city(one)
+        other = self.find_city(other)
+        closed = self.links_between(one, other) + self.links_between(other, one)
+        kind = "link"
+        if mode is not None:
+            number = self.modes.index(self.find_mode(mode))
+            closed = [link for link in closed if self.links["mode"][link] == number]
+            kind = f"{self.modes[number]} link"
+        if not closed:
+            raise InputError(f"the network has no {kind} between {one} and {other}")
         return replace(self, links=np.delete(self.links, closed))
 
     def with_transfer(self, before: str, after: str, **changes: float) -> "Network":
         """A copy with other figures for a change of mode, in every row that prices it."""
-        pair = self.find_mode(before), self.find_mode(after)
-        rows = {
-            key: changed(transfer, "transfer figure", changes)
-            for key, transfer in self.transfers.items()
-            if key[1:] == pair or (key[:0:-1] == pair and (key[0], *pair) not in self.transfers)
-        }
+        before = self.find_mode(before)
+        after = self.find_mode(after)
+        rows = {}
+        for (city, first, second), transfer in self.transfers.items():
+            is_reverse = (second, first) == (before, after)
+            stands_in = is_reverse and (city, before, after) not in self.transfers
+            if (first, second) == (before, after) or stands_in:
+                rows[city, first, second] = changed(transfer, "transfer figure", changes)
         if not rows:
-            raise InputError(f"the network has no transfer between {pair[0]} and {pair[1]}")
+            raise InputError(f"the network has no transfer between {before} and {after}")
         return replace(self, transfers={**self.transfers, **rows})
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of everything that can change a plan."""
-        terminals = [
-            (
-                city,
-                terminal.investment is None or float(terminal.investment),
-                sorted(sorted(pair) for pair in terminal.existing),
-            )
-            for city, terminal in sorted(self.terminals.items())
-        ]
-        transfers = sorted(
-            repr((key, *map(float, vars(t).values()))) for key, t in self.transfers.items()
+        """A digest of everything that can change a plan. Saved results record it."""
+        terminals = []
+        for city, terminal in sorted(self.terminals.items()):
+            investment = True if terminal.investment is None else float(terminal.investment)
+            terminals.append((city, investment, sorted(map(sorted, terminal.existing))))
+        transfers = []
+        for key, transfer in self.transfers.items():
+            transfers.append(repr((key, *map(float, vars(transfer).values()))))
+        digest = hashlib.sha256(
+            repr((self.cities, self.modes, sorted(transfers), terminals)).encode()
         )
-        digest = hashlib.sha256(repr((self.cities, self.modes, transfers, terminals)).encode())
         digest.update(repr((self.services, sorted(self.endpoints_only))).encode())
         for column in (*(LINK.names or ()), *CALENDAR, "service"):
-            # Saved results record this digest, and those of format 1 were made without days.
+            # The digests in format 1 were made without days, so unused days must not count.
             if column != "days" or self.links["days"].any():
                 digest.update(self.links[column].astype("<f8").tobytes())
         return digest.hexdigest()
@@ -270,32 +303,45 @@ class Network:
         return {name_key(city): city for city in self.cities}
 
     def _build_index(self) -> NetworkIndex:
+        """Cities share a table of changes unless their transfers or their terminals differ."""
         with_own_rows = {city for city, _, _ in self.transfers}
         profile = np.zeros(len(self.cities), np.int32)
         investment = np.zeros(len(self.cities))
         profiles: dict[object, int] = {}
         tables: list[Records] = []
-        for i, city in enumerate(self.cities):
+        for number, city in enumerate(self.cities):
             terminal = self.terminals.get(city)
             access = terminal and (terminal.investment is None, terminal.existing)
             key = city if city in with_own_rows else access
             if key not in profiles:
                 profiles[key] = len(tables)
                 tables.append(self._changes_at(city))
-            profile[i] = profiles[key]
+            profile[number] = profiles[key]
             if terminal and terminal.investment:
-                investment[i] = terminal.investment
+                investment[number] = terminal.investment
         through = np.ones(len(self.cities), bool)
         through[[self.position[city] for city in self.endpoints_only]] = False
-        adjacency = index_links(self.links, len(self.cities), len(self.modes))
-        return NetworkIndex(*adjacency, profile, np.array(tables, CHANGE), investment, through)
+        first_out, first_in, into = index_links(self.links, len(self.cities), len(self.modes))
+        return NetworkIndex(
+            first_out=first_out,
+            first_in=first_in,
+            into=into,
+            profile=profile,
+            changes=np.array(tables, CHANGE),
+            investment=investment,
+            through=through,
+        )
 
     def _changes_at(self, city: str) -> Records:
-        table = np.zeros((len(self.modes),) * 2, CHANGE)
+        """A city's changes by [mode before, mode after]."""
+        table = np.zeros((len(self.modes), len(self.modes)), CHANGE)
         for i, before in enumerate(self.modes):
             for j, after in enumerate(self.modes):
-                if found := self.transfer(city, before, after):
-                    table[i, j] = (*vars(found[0]).values(), True, found[1])
-                else:
-                    table[i, j]["possible"] = i == j
+                found = self.transfer(city, before, after)
+                change = table[i, j]
+                change["possible"] = found is not None or before == after
+                if found:
+                    transfer, change["gated"] = found
+                    for figure, value in vars(transfer).items():
+                        change[figure] = value
         return table

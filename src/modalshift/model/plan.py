@@ -8,7 +8,9 @@ from modalshift.model.errors import InputError, unknown
 from modalshift.model.matching import same_link, same_repetition
 from modalshift.model.names import name_key
 from modalshift.model.network import Network
-from modalshift.model.problem import Policy, Problem, Shipment
+from modalshift.model.policy import Policy
+from modalshift.model.problem import Problem
+from modalshift.model.shipment import Shipment
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.model.trip import price_trip
 
@@ -21,12 +23,20 @@ class _Routes(tuple[tuple[int, ...], ...]):
 
 @dataclass(frozen=True)
 class Plan:
-    """Routes as positions in the network's links, in the order of the problem's shipments.
+    """A route for each shipment, and the cities invested in.
 
     A plan from `solve` or `plan_from_legs` remembers its network, and so means the same legs on
-    any other. With ``investments`` left at None, it invests exactly where its transfers need it.
-    With scenarios, the routes of the first are followed by those of the next. ``repetitions``
-    says which departure each leg takes, counted from 0; None is the first that can be caught.
+    any other.
+
+    Attributes
+    ----------
+    routes
+        Positions in the network's links, in the order of the problem's shipments. With
+        scenarios, the routes of the first are followed by those of the next.
+    investments
+        None invests exactly where the transfers need it.
+    repetitions
+        Which departure each leg takes, counted from 0. None is the first that can be caught.
     """
 
     routes: tuple[tuple[int, ...], ...]
@@ -38,38 +48,45 @@ class Plan:
         home = getattr(self.routes, "network", None)
         if home is network:
             return self
-        used = {link for route in self.routes for link in route}
-        repetitions = self.repetitions
-        if home is not None:
-            moved = {link: same_link(home, link, network) for link in sorted(used)}
+        used = sorted({link for route in self.routes for link in route})
+        if home is None:
+            _require_links(network, used)
+            routes = _Routes(map(tuple, self.routes))
+            repetitions = self.repetitions
+        else:
+            moved = {link: same_link(home, link, network) for link in used}
             routes = _Routes(tuple(moved[link] for link in route) for route in self.routes)
             repetitions = self._repetitions_on(home, network, moved)
-        elif used and not 0 <= min(used) <= max(used) < len(network.links):
-            odd = min(used) if min(used) < 0 else max(used)
-            raise InputError(f"the plan uses link {odd}; the network has {len(network.links)}")
-        else:
-            routes = _Routes(map(tuple, self.routes))
-        for city in sorted(c for c in self.investments or () if c not in network.position):
-            raise InputError(f"the plan invests in {city}; this network has no such city")
+        if strangers := [city for city in self.investments or () if city not in network.position]:
+            raise InputError(f"the plan invests in {min(strangers)}; this network has no such city")
         routes.network = network
         return replace(self, routes=routes, repetitions=repetitions)
 
     def _repetitions_on(
         self, home: Network, network: Network, moved: dict[int, int]
     ) -> tuple[tuple[int | None, ...], ...] | None:
+        """The same departures, as the links that they have ``moved`` to number them."""
         if not self.repetitions or not self.has_a_repetition_for_each_leg():
             return self.repetitions
-        return tuple(
-            tuple(
-                None if taken is None else same_repetition(home, link, taken, network, moved[link])
-                for link, taken in zip(route, repetitions, strict=True)
-            )
-            for route, repetitions in zip(self.routes, self.repetitions, strict=True)
-        )
+
+        def carried_over(link: int, repetition: int | None) -> int | None:
+            if repetition is None:
+                return None
+            return same_repetition(home, link, repetition, network, moved[link])
+
+        by_route = zip(self.routes, self.repetitions, strict=True)
+        return tuple(tuple(map(carried_over, route, taken)) for route, taken in by_route)
 
     def has_a_repetition_for_each_leg(self) -> bool:
         """Whether the repetitions have the shape of the routes."""
         return list(map(len, self.repetitions or ())) == list(map(len, self.routes))
+
+
+def _require_links(network: Network, ascending: Sequence[int]) -> None:
+    """Refuse a position that is no link's."""
+    if ascending and (ascending[0] < 0 or ascending[-1] >= len(network.links)):
+        link = ascending[0] if ascending[0] < 0 else ascending[-1]
+        raise InputError(f"the plan uses link {link}; the network has {len(network.links)}")
 
 
 def links_named(network: Network, leg: Sequence[Any]) -> list[int]:
@@ -80,12 +97,13 @@ def links_named(network: Network, leg: Sequence[Any]) -> list[int]:
     found = network.parallel_links(tail, head, mode)
     if not found:
         raise InputError(f"the network has no {mode} link from {tail} to {head}")
-    if len(leg) < 4 or not leg[3]:
+    service = leg[3] if len(leg) > 3 else None
+    if not service:
         return found
     services = {link: network.services[network.links["service"][link]] for link in found}
-    found = [link for link in found if name_key(services[link]) == name_key(leg[3])]
+    found = [link for link in found if name_key(services[link]) == name_key(service)]
     if not found:
-        reason = unknown("service", leg[3], services.values())
+        reason = unknown("service", service, services.values())
         raise InputError(f"{tail} to {head} by {mode}: {reason}")
     return found
 
@@ -120,22 +138,43 @@ def plan_from_legs(
 
     Parameters
     ----------
+    problem
+        Whose network and shipments the plan is for.
     routes
         For each shipment, its legs as (from, to, mode) or (from, to, mode, service). Each leg
         takes the first departure that it can catch. Every scenario takes the same routes.
     investments
         The cities invested in. By default, those that the transfers need.
+
+    Returns
+    -------
+    Plan
+        It may break rules; `evaluate` lists them.
+
+    Raises
+    ------
+    InputError
+        If a name or a link is unknown, or the routes are not as many as the shipments.
+
+    Examples
+    --------
+    >>> import modalshift
+    >>> problem = modalshift.stand_in(legs=2, seed=0)
+    >>> plan = modalshift.plan_from_legs(problem, [("1", "2", "railway"), ("2", "3", "railway")])
+    >>> [leg.destination for leg in modalshift.evaluate(problem, plan).trips[0].legs]
+    ['2', '3']
     """
     network = problem.network
     require_route_count(len(routes), len(problem.shipments))
-    own = []
+    route_of = []
     for shipment, legs in zip(problem.shipments, routes, strict=True):
         route: list[int] = []
         for leg in legs:
             route.append(best_link(network, shipment, route, links_named(network, leg)))
-        own.append(tuple(route))
+        route_of.append(tuple(route))
     cities = None if investments is None else frozenset(map(network.find_city, investments))
-    return Plan(tuple(own[i] for members in problem.members for i in members), cities).on(network)
+    in_every_case = tuple(route_of[shipment] for members in problem.members for shipment in members)
+    return Plan(in_every_case, cities).on(network)
 
 
 def require_route_count(routes: int, shipments: int) -> None:

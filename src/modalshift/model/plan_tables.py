@@ -13,8 +13,13 @@ from modalshift.model.problem import Problem
 from modalshift.model.trip import Trip, shown_opening
 
 Row = dict[str, Any]
-_FOLLOWING = {"time_h": ("depart_h", "arrive_h"), "co2_kg_per_t": ("co2_kg", "transport_co2_kg")}
-_COLUMNS = {
+#: The columns that are blank if the network does not give a figure.
+_DEPENDING_ON = {
+    "time_h": ("depart_h", "arrive_h"),
+    "co2_kg_per_t": ("co2_kg", "transport_co2_kg"),
+}
+#: The columns of a table that has no rows.
+_EMPTY_TABLES = {
     "legs": "shipment leg from to mode parallel tons distance_km depart_h arrive_h transport_cost "
     "transport_co2_kg transfer_cost transfer_h transfer_co2_kg parallels",
     "shipments": "shipment origin destination tons earliest_h latest_h arrive_h cost co2_kg route",
@@ -22,43 +27,42 @@ _COLUMNS = {
     "loads": "from to mode tons capacity_t",
     "costs": "part cost",
 }
+_NO_TRANSFER = Transfer(cost_per_t=0, time_h=0, co2_kg_per_t=0)
 
 
-def plan_tables(plan: Evaluation | None) -> dict[str, Columns]:
-    """legs, shipments, terminals, loads, costs (which add up to the total) and any scenarios."""
-    rows: dict[str, list[Row]] = {name: [] for name in _COLUMNS}
-    if plan:
-        rows = {
-            "legs": leg_rows(plan),
-            "shipments": [
-                {**own, **_trip_row(case, trip)}
-                for own, case in _cases(plan)
-                for trip in case.trips
-            ],
-            "terminals": terminal_rows(plan),
-            "loads": load_rows(plan),
-            "costs": [{"part": part, "cost": cost} for part, cost in cost_parts(plan).items()],
-        }
-        if plan.scenarios:
-            rows["scenarios"] = scenario_totals(plan)
-    return {
-        name: columns_of(own, () if own else _COLUMNS[name].split()) for name, own in rows.items()
+def plan_tables(evaluation: Evaluation | None) -> dict[str, Columns]:
+    """The tables legs, shipments, terminals, loads, costs and, with scenarios, scenarios."""
+    tables: dict[str, Columns] = {
+        name: columns_of([], first=columns.split()) for name, columns in _EMPTY_TABLES.items()
     }
+    if evaluation is None:
+        return tables
+    rows_of = {
+        "legs": leg_rows(evaluation),
+        "shipments": _shipment_rows(evaluation),
+        "terminals": terminal_rows(evaluation),
+        "loads": load_rows(evaluation),
+        "costs": [{"part": part, "cost": cost} for part, cost in cost_parts(evaluation).items()],
+        "scenarios": scenario_totals(evaluation),
+    }
+    return tables | {name: columns_of(rows) for name, rows in rows_of.items() if rows}
 
 
-def cost_parts(plan: Evaluation) -> dict[str, float]:
+def cost_parts(evaluation: Evaluation) -> dict[str, float]:
     """The total cost by part. Waiting is one only where there is a timetable."""
-    parts = PARTS if plan.problem.network.has_timetable else PARTS[:-1]
-    return {part: getattr(plan, f"{part}_cost") for part in parts}
+    costs = {part: getattr(evaluation, f"{part}_cost") for part in PARTS}
+    if not evaluation.problem.network.has_timetable:
+        del costs["waiting"]
+    return costs
 
 
 def route_text(trip: Trip, every_city: bool = False) -> str:
     """The cities where the mode changes, such as ``Chengdu –road– Wuhan –water– Shanghai``."""
     text = trip.shipment.origin
     if every_city:
-        return text + "".join(
-            f" –{leg.service or leg.mode}– {leg.destination}" for leg in trip.legs
-        )
+        for leg in trip.legs:
+            text += f" –{leg.service or leg.mode}– {leg.destination}"
+        return text
     for mode, legs in itertools.groupby(trip.legs, lambda leg: leg.mode):
         text += f" –{mode}– {list(legs)[-1].destination}"
     return text
@@ -66,16 +70,15 @@ def route_text(trip: Trip, every_city: bool = False) -> str:
 
 def carbon_text(problem: Problem) -> str:
     """The price of carbon in force, per kg and per tonne, with any allowance."""
-    policy, taxes = problem.policy, sorted({case.policy.carbon_tax for case in problem.cases})
-
-    def span(factor: float) -> str:
-        return " to ".join(dict.fromkeys(f"{factor * tax:,.10g}" for tax in (taxes[0], taxes[-1])))
-
-    text = (
-        f"{span(1)} per kg ({span(1000)} per tonne)" + ", by scenario" * (len(taxes) > 1)
-        if taxes[-1]
-        else "none"
-    )
+    policy = problem.policy
+    lowest = min(case.policy.carbon_tax for case in problem.cases)
+    highest = max(case.policy.carbon_tax for case in problem.cases)
+    text = "none"
+    if highest:
+        per_tonne = _span(1000 * lowest, 1000 * highest)
+        text = f"{_span(lowest, highest)} per kg ({per_tonne} per tonne)"
+    if lowest < highest:
+        text += ", by scenario"
     if policy.allowance_kg is None:
         return text
     price = "the same price" if policy.sell_price is None else f"{policy.sell_price:,.10g} per kg"
@@ -85,118 +88,173 @@ def carbon_text(problem: Problem) -> str:
     )
 
 
-def leg_rows(plan: Evaluation) -> list[Row]:
+def _span(low: float, high: float) -> str:
+    low_text = f"{low:,.10g}"
+    high_text = f"{high:,.10g}"
+    return low_text if low_text == high_text else f"{low_text} to {high_text}"
+
+
+def leg_rows(evaluation: Evaluation) -> list[Row]:
     """A row for each leg, with the transfer made just before it."""
-    network, rows = plan.problem.network, []
-    rivals = {link: network.parallel_links(*network.names_of(link)) for link in plan.loads_t}
-    for own, case in _cases(plan):
+    network = evaluation.problem.network
+    used = {link for trip in evaluation.trips for link in trip.route}
+    parallels_of = {link: network.parallel_links(*network.names_of(link)) for link in used}
+    rows = []
+    for label, case in _labelled_cases(evaluation):
         for trip in case.trips:
-            tons = trip.shipment.tons
-            for number, leg in enumerate(trip.legs, 1):
-                change, same = leg.transfer or Transfer(0, 0, 0), rivals[leg.link]
-                cells = (
-                    *(trip.shipment.id, number, leg.origin, leg.destination, leg.mode),
-                    *(same.index(leg.link) + 1, tons, leg.distance_km, leg.depart_h, leg.arrive_h),
-                    *(leg.cost, leg.co2_kg, tons * change.cost_per_t, change.hours(tons)),
-                    *(tons * change.co2_kg_per_t, len(same)),
-                )
-                row = {**own, **dict(zip(_COLUMNS["legs"].split(), cells, strict=True))}
-                if network.has_timetable or len(network.services) > 1:
-                    row |= {"service": leg.service or None, "wait_h": leg.wait_h}
-                row = _given(network, row)
-                row |= clock_cells(network, depart=leg.depart_h, arrive=leg.arrive_h)
-                if network.has_timetable:
-                    row["slot"] = _slot(network, trip, number - 1)
-                rows.append(row)
+            for place, link in enumerate(trip.route):
+                rows.append(label | _leg_row(network, trip, place, parallels_of[link]))
     return rows
 
 
-def _slot(network: Network, trip: Trip, step: int) -> int | None:
+def _leg_row(network: Network, trip: Trip, place: int, parallels: list[int]) -> Row:
+    leg = trip.legs[place]
+    tons = trip.shipment.tons
+    transfer = leg.transfer or _NO_TRANSFER
+    row: Row = {
+        "shipment": trip.shipment.id,
+        "leg": place + 1,
+        "from": leg.origin,
+        "to": leg.destination,
+        "mode": leg.mode,
+        "parallel": parallels.index(leg.link) + 1,
+        "tons": tons,
+        "distance_km": leg.distance_km,
+        "depart_h": leg.depart_h,
+        "arrive_h": leg.arrive_h,
+        "transport_cost": leg.cost,
+        "transport_co2_kg": leg.co2_kg,
+        "transfer_cost": tons * transfer.cost_per_t,
+        "transfer_h": transfer.hours(tons),
+        "transfer_co2_kg": tons * transfer.co2_kg_per_t,
+        "parallels": len(parallels),
+    }
+    if network.has_timetable or len(network.services) > 1:
+        row["service"] = leg.service or None
+        row["wait_h"] = leg.wait_h
+    _blank_what_is_not_given(network, row)
+    row |= clock_cells(network, depart=leg.depart_h, arrive=leg.arrive_h)
+    if network.has_timetable:
+        row["slot"] = _slot(network, trip, place)
+    return row
+
+
+def _slot(network: Network, trip: Trip, place: int) -> int | None:
     """Which of the slots that are open when a leg leaves it takes, counted from 1."""
-    if step not in trip.departures:
+    if place not in trip.departures:
         return None
-    departure = trip.departures[step]
-    first_open = network.calendar(trip.route[step]).first_catchable(departure.time_h)
+    departure = trip.departures[place]
+    first_open = network.calendar(trip.route[place]).first_catchable(departure.time_h)
     return max(departure.repetition - first_open, 0) + 1
 
 
-def scenario_totals(plan: Evaluation) -> list[Row]:
+def scenario_totals(evaluation: Evaluation) -> list[Row]:
     """Each scenario's probability, cost and CO2."""
     return [
         {
-            "scenario": s.name,
-            "probability": s.probability,
-            "total_cost": e.total_cost,
-            "co2_kg": e.co2_kg,
+            "scenario": scenario.name,
+            "probability": scenario.probability,
+            "total_cost": case.total_cost,
+            "co2_kg": case.co2_kg,
         }
-        for s, e in zip(plan.problem.scenarios, plan.scenarios, strict=True)
+        for scenario, case in zip(evaluation.problem.scenarios, evaluation.scenarios, strict=True)
     ]
 
 
-def terminal_rows(plan: Evaluation) -> list[Row]:
+def terminal_rows(evaluation: Evaluation) -> list[Row]:
     """Each investment, with the shipments that use it and their tons (expected, with scenarios)."""
-    users, tons = defaultdict[str, set[int]](set), defaultdict[str, float](float)
-    for members, (probability, case) in zip(plan.problem.members, plan.cases, strict=True):
-        for number, trip in zip(members, case.trips, strict=True):
+    problem = evaluation.problem
+    users = defaultdict[str, set[int]](set)
+    tons = defaultdict[str, float](float)
+    for members, (probability, case) in zip(problem.members, evaluation.cases, strict=True):
+        for shipment, trip in zip(members, case.trips, strict=True):
             for city in trip.terminals:
-                users[city].add(number)
+                users[city].add(shipment)
                 tons[city] += probability * trip.shipment.tons
-    terminals = plan.problem.network.terminals
-    return [
-        {"city": city, "investment": city in terminals and (terminals[city].investment or 0.0)}
-        | {"shipments": len(users[city]), "tons": tons[city]}
-        for city in plan.investments
-    ]
+    rows = []
+    for city in evaluation.investments:
+        terminal = problem.network.terminals.get(city)
+        investment = terminal.investment if terminal else None
+        rows.append(
+            {
+                "city": city,
+                "investment": investment or 0.0,
+                "shipments": len(users[city]),
+                "tons": tons[city],
+            }
+        )
+    return rows
 
 
-def load_rows(plan: Evaluation) -> list[Row]:
+def load_rows(evaluation: Evaluation) -> list[Row]:
     """The tons on each link in use, or on each departure. A capacity of None is unlimited."""
-    network, rows = plan.problem.network, []
-    for own, case in _cases(plan):
+    network = evaluation.problem.network
+    rows = []
+    for label, case in _labelled_cases(evaluation):
         for (link, repetition), tons in departure_loads(case.trips).items():
-            found = network.links[link]
-            row = {**own, **dict(zip(("from", "to", "mode"), network.names_of(link), strict=True))}
-            row |= {"tons": tons, "capacity_t": _finite(found["capacity_t"])}
+            tail, head, mode = network.names_of(link)
+            capacity = _finite(network.links["capacity_t"][link])
+            row = label | {"from": tail, "to": head, "mode": mode}
+            row |= {"tons": tons, "capacity_t": capacity}
             if network.has_timetable:
-                opens = shown_opening(network, link, repetition)
-                row |= {"service": network.services[found["service"]] or None, "depart_h": opens}
-                row |= clock_cells(network, depart=opens)
+                opens_h = shown_opening(network, link, repetition)
+                row["service"] = network.services[network.links["service"][link]] or None
+                row["depart_h"] = opens_h
+                row |= clock_cells(network, depart=opens_h)
             rows.append(row)
     return rows
 
 
-def clock_cells(network: Network, **hours: float | None) -> Row:
+def clock_cells(network: Network, **times_h: float | None) -> Row:
     """Times in the form of the input, where that is not plain hours."""
-    if network.clock.form == "hours":
+    clock = network.clock
+    if clock.form == "hours":
         return {}
-    return {name: None if h is None else network.clock.text(h) for name, h in hours.items()}
+    return {name: None if hours is None else clock.text(hours) for name, hours in times_h.items()}
 
 
-def _cases(plan: Evaluation) -> Iterator[tuple[Row, Evaluation]]:
-    labels = [{"scenario": scenario.name} for scenario in plan.problem.scenarios] or [{}]
-    return zip(labels, plan.scenarios or [plan], strict=True)
+def _shipment_rows(evaluation: Evaluation) -> list[Row]:
+    rows = []
+    for label, case in _labelled_cases(evaluation):
+        rows += [label | _shipment_row(case.problem, trip) for trip in case.trips]
+    return rows
 
 
-def _trip_row(case: Evaluation, trip: Trip) -> Row:
-    s, network = trip.shipment, case.problem.network
-    cells = (
-        *(s.id, s.origin, s.destination, s.tons, s.earliest_h, _finite(s.latest_h), trip.time_h),
-        *(trip.cost(case.problem.policy.carbon_rate), trip.co2_kg, route_text(trip)),
-    )
-    row = dict(zip(_COLUMNS["shipments"].split(), cells, strict=True))
-    return _given(network, row) | _timing(network, trip)
+def _shipment_row(case: Problem, trip: Trip) -> Row:
+    network = case.network
+    shipment = trip.shipment
+    row: Row = {
+        "shipment": shipment.id,
+        "origin": shipment.origin,
+        "destination": shipment.destination,
+        "tons": shipment.tons,
+        "earliest_h": shipment.earliest_h,
+        "latest_h": _finite(shipment.latest_h),
+        "arrive_h": trip.time_h,
+        "cost": trip.cost(case.policy.carbon_rate),
+        "co2_kg": trip.co2_kg,
+        "route": route_text(trip),
+    }
+    _blank_what_is_not_given(network, row)
+    if network.has_timetable:
+        row["release_h"] = shipment.release_h
+        row["wait_h"] = sum(leg.wait_h for leg in trip.legs)
+    return row | clock_cells(network, arrive=trip.time_h)
 
 
-def _given(network: Network, row: Row) -> Row:
-    """Blanks for the figures that the network does not give."""
+def _labelled_cases(evaluation: Evaluation) -> Iterator[tuple[Row, Evaluation]]:
+    """Each scenario's evaluation, with the cell that names it. Without scenarios there is none."""
+    if not evaluation.scenarios:
+        yield {}, evaluation
+    for scenario, case in zip(evaluation.problem.scenarios, evaluation.scenarios, strict=True):
+        yield {"scenario": scenario.name}, case
+
+
+def _blank_what_is_not_given(network: Network, row: Row) -> None:
     for figure in network.missing:
-        row |= dict.fromkeys(row.keys() & _FOLLOWING.get(figure, ()))
-    return row
-
-
-def _timing(network: Network, trip: Trip) -> Row:
-    waits = {"release_h": trip.shipment.release_h, "wait_h": sum(leg.wait_h for leg in trip.legs)}
-    return (waits if network.has_timetable else {}) | clock_cells(network, arrive=trip.time_h)
+        for column in _DEPENDING_ON.get(figure, ()):
+            if column in row:
+                row[column] = None
 
 
 def _finite(value: float) -> float | None:

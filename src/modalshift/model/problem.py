@@ -1,25 +1,22 @@
-"""Shipments, scenarios and policy, and the problem that joins them to a network."""
+"""The problem: a network, the shipments to carry on it, a policy and any scenarios."""
 
 import hashlib
 import math
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from modalshift.model.clock import Time, window_from
-from modalshift.model.display import frames, html_table
-from modalshift.model.errors import (
-    InputError,
-    InputNotice,
-    changed,
-    require_choice,
-    require_figure,
-    unknown,
-)
+from modalshift.model.display import Columns, frames, html_table
+from modalshift.model.errors import InputError, InputNotice, changed, require_choice, unknown
+from modalshift.model.links import RATE_OF
 from modalshift.model.network import Network
+from modalshift.model.policy import Policy
+from modalshift.model.shipment import Scenario, Shipment
+from modalshift.model.tables import input_tables
 from modalshift.model.times import Form, Moment
 
 if TYPE_CHECKING:
@@ -31,131 +28,21 @@ PROBABILITY_SLACK = 1.01e-4
 MOST_CARRIED = 200_000
 
 
-@dataclass(frozen=True)
-class Shipment:
-    """Freight that leaves unsplit at ``release_h``, to arrive within a window.
-
-    Its own ``early_cost`` and ``late_cost`` come before the policy's. With a ``scenario``, it is
-    carried in that one only.
-    """
-
-    id: str
-    origin: str
-    destination: str
-    tons: float
-    earliest_h: float = 0.0
-    latest_h: float = math.inf
-    release_h: float = 0.0
-    early_cost: float | None = None
-    late_cost: float | None = None
-    scenario: str | None = None
-
-    def __post_init__(self) -> None:
-        require_figure("tons", self.tons, positive=True)
-        check_window(self.earliest_h, self.latest_h)
-        if self.release_h or self.early_cost or self.late_cost:
-            for name in ("release_h", "early_cost", "late_cost"):
-                require_figure(f"a shipment's {name}", getattr(self, name) or 0.0)
-        if self.origin == self.destination:
-            raise InputError(f"origin and destination are both '{self.origin}'; change one")
-
-    def scaled(self, factor: float) -> "Shipment":
-        """The shipment as one scenario carries it."""
-        return Shipment(**vars(self) | {"tons": self.tons * factor, "scenario": None})
-
-
-def check_window(earliest_h: float, latest_h: float) -> None:
-    """Refuse a window that is negative or reversed."""
-    require_figure("the earliest time", earliest_h)
-    if latest_h != math.inf:
-        require_figure("the latest time", latest_h)
-    if earliest_h > latest_h:
-        raise InputError(
-            f"the window [{earliest_h:g}, {latest_h:g}] is reversed; put the earliest time first"
-        )
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """One way that demand and the tax may turn out. A ``carbon_tax`` of None is the policy's."""
-
-    name: str
-    probability: float
-    demand_factor: float = 1.0
-    carbon_tax: float | None = None
-
-    def __post_init__(self) -> None:
-        require_figure(f"the probability of {self.name}", self.probability)
-        require_figure(f"the demand factor of {self.name}", self.demand_factor, positive=True)
-        require_figure(f"the carbon tax of {self.name}", self.carbon_tax or 0.0)
-
-
-@dataclass(frozen=True)
-class Policy:
-    """The prices and limits in force.
-
-    Attributes
-    ----------
-    carbon_tax, co2_cap_kg
-        The price of a kg of CO2, and a limit on the total.
-    early_cost, late_cost, wait_cost
-        Per ton and hour. A side of the window with no price is a hard limit.
-    allowance_kg, sell_price
-        CO2 that is free of the tax, and what each unused kg of it earns. None is the tax.
-    fixed_routes, max_regret
-        With scenarios: whether a shipment takes the same links in all, and by what share a
-        plan may cost more in a scenario than that scenario's own optimum.
-    """
-
-    carbon_tax: float = 0.0
-    co2_cap_kg: float | None = None
-    early_cost: float | None = None
-    late_cost: float | None = None
-    wait_cost: float = 0.0
-    allowance_kg: float | None = None
-    sell_price: float | None = None
-    fixed_routes: bool = False
-    max_regret: float | None = None
-
-    def __post_init__(self) -> None:
-        names = {"co2_cap_kg": "CO2 cap", "allowance_kg": "allowance", "max_regret": "most regret"}
-        for name, value in vars(self).items():
-            if value:
-                require_figure(f"the {names.get(name, name.replace('_', ' '))}", value)
-
-    @property
-    def carbon_rate(self) -> float:
-        """What every kg costs. A kg above the allowance costs `excess_rate` more."""
-        return (
-            self.carbon_tax
-            if self.allowance_kg is None or self.sell_price is None
-            else self.sell_price
-        )
-
-    @property
-    def excess_rate(self) -> float:
-        """The rest of the tax."""
-        return self.carbon_tax - self.carbon_rate
-
-    @property
-    def credit(self) -> float:
-        """What the allowance is worth if none of it is used."""
-        return self.carbon_rate * (self.allowance_kg or 0.0)
-
-    def carbon_cost(self, co2_kg: float) -> float:
-        """The cost of some emissions, which is negative if they leave allowance to sell."""
-        excess = co2_kg - (self.allowance_kg or 0.0)
-        return excess * (self.carbon_tax if excess > 0 else self.carbon_rate) + 0.0
-
-    def window_prices(self, shipment: Shipment) -> tuple[float | None, float | None]:
-        """What an hour early and an hour late cost a shipment, per ton."""
-        early, late = shipment.early_cost, shipment.late_cost
-        return self.early_cost if early is None else early, self.late_cost if late is None else late
-
-
 @dataclass(frozen=True, repr=False)
 class Problem:
-    """A network, the shipments to carry on it, the policy in force, and any scenarios."""
+    """A network, the shipments to carry on it, the policy in force, and any scenarios.
+
+    `load` and `from_frames` make one. It never changes: each ``with_`` method returns a copy, and
+    raises `InputError` for a name that is unknown or a figure that is out of range.
+
+    Examples
+    --------
+    >>> import modalshift
+    >>> problem = modalshift.stand_in(legs=3, seed=0)
+    >>> changed = problem.with_tons(20).with_window(0, 48).with_policy(carbon_tax=0.1)
+    >>> changed.shipments[0].latest_h, changed.policy.carbon_tax
+    (48.0, 0.1)
+    """
 
     network: Network
     shipments: tuple[Shipment, ...] = ()
@@ -165,7 +52,7 @@ class Problem:
     def __post_init__(self) -> None:
         object.__setattr__(self, "shipments", tuple(self.shipments))
         object.__setattr__(self, "scenarios", tuple(self.scenarios))
-        names = {scenario.name: None for scenario in self.scenarios}
+        names = dict.fromkeys(scenario.name for scenario in self.scenarios)
         for shipment in self.shipments:
             if not isinstance(shipment, Shipment):
                 raise TypeError("write each shipment as Shipment(id, origin, destination, tons)")
@@ -181,20 +68,23 @@ class Problem:
             raise InputError(f"the probabilities add up to {total:.10g}; make them add up to 1")
 
     def __repr__(self) -> str:
-        return f"<Problem: {'; '.join(text for _, text in self._facts())}>"
+        return f"<Problem: {'; '.join(self._facts().values())}>"
 
     def _repr_html_(self) -> str:
-        return html_table("Problem", self._facts())
+        return html_table("Problem", self._facts().items())
 
-    def _facts(self) -> list[tuple[str, str]]:
-        tons = f"{sum(s.tons for s in self.shipments):,.10g} {self.network.load_unit}"
-        policy = [f"{k}={v:g}" for k, v in vars(self.policy).items() if v != getattr(Policy, k)]
-        facts = [
-            ("Network", self.network.summary),
-            ("Shipments", f"{len(self.shipments):,} shipment(s), {tons}"),
-        ]
-        facts += [("Scenarios", f"{len(self.scenarios):,} scenario(s)")] * bool(self.scenarios)
-        return [*facts, ("Policy", ", ".join(policy) or "no tax")]
+    def _facts(self) -> dict[str, str]:
+        tons = sum(shipment.tons for shipment in self.shipments)
+        weight = f"{tons:,.10g} {self.network.load_unit}"
+        facts = {
+            "Network": self.network.summary,
+            "Shipments": f"{len(self.shipments):,} shipment(s), {weight}",
+        }
+        if self.scenarios:
+            facts["Scenarios"] = f"{len(self.scenarios):,} scenario(s)"
+        given = [f"{name}={value:g}" for name, value in _given_fields(self.policy)]
+        facts["Policy"] = ", ".join(given) or "no tax"
+        return facts
 
     @property
     def cases(self) -> tuple["Problem", ...]:
@@ -206,20 +96,6 @@ class Problem:
         """The weight of each of the `cases`. They add up to 1, even if they were rounded."""
         total = math.fsum(scenario.probability for scenario in self.scenarios)
         return [scenario.probability / total for scenario in self.scenarios] or [1.0]
-
-    @property
-    def is_single(self) -> bool:
-        """Whether a plan is one route."""
-        return len(self.shipments) == 1 and not self.scenarios
-
-    @property
-    def credit(self) -> float:
-        """What the allowance is expected to be worth if none of it is used."""
-        if self.policy.allowance_kg is None:
-            return 0.0
-        return sum(
-            p * case.policy.credit for p, case in zip(self.probabilities, self.cases, strict=True)
-        )
 
     @cached_property
     def members(self) -> list[list[int]]:
@@ -241,97 +117,96 @@ class Problem:
     @cached_property
     def _scenario_problems(self) -> tuple["Problem", ...]:
         cases = []
-        of_one_case = replace(self.policy, fixed_routes=False, max_regret=None)
+        common_policy = replace(self.policy, fixed_routes=False, max_regret=None)
         for scenario, members in zip(self.scenarios, self.members, strict=True):
-            policy = of_one_case
+            policy = common_policy
             if scenario.carbon_tax is not None:
                 policy = replace(policy, carbon_tax=scenario.carbon_tax)
-            carried = (self.shipments[i].scaled(scenario.demand_factor) for i in members)
-            cases.append(Problem(self.network, tuple(carried), policy))
+            shipments = [self.shipments[i].scaled(scenario.demand_factor) for i in members]
+            cases.append(Problem(self.network, tuple(shipments), policy))
         return tuple(cases)
 
-    def rearranged(
-        self, network: Network, shipments: Sequence[int], scenarios: Sequence[int]
-    ) -> "Problem":
-        """A copy on a network of the same cities, with shipments and scenarios in a new order."""
-        copy = Problem(
-            network,
-            tuple(self.shipments[number] for number in shipments),
-            self.policy,
-            tuple(self.scenarios[number] for number in scenarios),
-        )
-        cases = []  # Scaling every shipment again would take longer than many a search.
-        for number, members in zip(scenarios, copy.members, strict=False):
-            case = self.cases[number]
-            scaled = dict(zip(self.members[number], case.shipments, strict=True))
-            carried = tuple(scaled[shipments[member]] for member in members)
-            cases.append(Problem(network, carried, case.policy))
-        vars(copy)["_scenario_problems"] = tuple(cases)
-        return copy
+    @property
+    def is_single(self) -> bool:
+        """Whether a plan is one route."""
+        return len(self.shipments) == 1 and not self.scenarios
+
+    @cached_property
+    def credit(self) -> float:
+        """What the allowance is expected to be worth if none of it is used."""
+        if self.policy.allowance_kg is None:
+            return 0.0
+        weighted = zip(self.probabilities, self.cases, strict=True)
+        return sum(probability * case.policy.credit for probability, case in weighted)
+
+    def net_of_credit(self, gross_cost: float) -> float:
+        """The total cost that goes with a gross cost.
+
+        Solvers count gross costs, before the allowance is credited, as those are never negative.
+        """
+        return gross_cost - self.credit
+
+    def before_credit(self, total_cost: float) -> float:
+        """The inverse of `net_of_credit`."""
+        return total_cost + self.credit
 
     def check(self) -> None:
         """Refuse a question that needs figures which are not given, or that contradicts itself."""
-        policy, missing = self.policy, self.network.missing
-        if "time_h" in missing and any(
-            s.earliest_h or s.latest_h < math.inf for s in self.shipments
-        ):
-            self.require("time_h", "a deadline or an earliest time")
-        if "co2_kg_per_t" in missing and any(
-            c.policy.carbon_tax or c.policy.co2_cap_kg is not None for c in self.cases
-        ):
-            self.require("co2_kg_per_t", "a carbon tax or a CO2 cap")
-        if missing and self.network.has_timetable:
-            self.require("time_h", "a timetable")
+        if self.network.missing:
+            self._require_figures()
+        policy = self.policy
         if policy.sell_price is not None:
             if policy.allowance_kg is None:
                 raise InputError("a sell price needs an allowance; add one")
-            if policy.sell_price > (tax := min(case.policy.carbon_tax for case in self.cases)):
+            lowest_tax = min(case.policy.carbon_tax for case in self.cases)
+            if policy.sell_price > lowest_tax:
                 raise InputError(
                     f"the sell price {policy.sell_price:g} is above the carbon tax "
-                    f"{tax:g}; both are per kg"
+                    f"{lowest_tax:g}; both are per kg"
                 )
         if not self.scenarios and (policy.fixed_routes or policy.max_regret is not None):
             raise InputError("fixed routes and a limit on regret need scenarios; add that table")
 
+    def _require_figures(self) -> None:
+        if any(shipment.earliest_h or shipment.latest_h < math.inf for shipment in self.shipments):
+            self.require("time_h", "a deadline or an earliest time")
+        if "co2_kg_per_t" in self.network.missing:
+            policies = [case.policy for case in self.cases]
+            if any(policy.carbon_tax or policy.co2_cap_kg is not None for policy in policies):
+                self.require("co2_kg_per_t", "a carbon tax or a CO2 cap")
+        if self.network.has_timetable:
+            self.require("time_h", "a timetable")
+
     def require(self, figure: str, user: str) -> None:
         """Refuse something that needs the links' times or CO2, if the network lacks them."""
         if figure in self.network.missing:
-            what, rate = (
-                ("travel times", "speed_kmh")
-                if figure == "time_h"
-                else ("emissions", "co2_kg_per_tkm")
-            )
+            what = "travel times" if figure == "time_h" else "emissions"
             raise InputError(
                 f"{user} needs {what}, which the network lacks; give each link {figure}, "
-                f"or each mode {rate}"
+                f"or each mode {RATE_OF[figure]}"
             )
+
+    def to_tables(self) -> dict[str, Columns]:
+        """The input tables that give this network and these shipments back, as plain columns."""
+        return input_tables(self.network, self.shipments, self.scenarios)
 
     def to_frames(self) -> dict[str, "pd.DataFrame"]:
         """The keywords of `from_frames` that give this network and these shipments back."""
-        from modalshift.model.tables import tables_of
-
-        return frames(tables_of(self))
+        return frames(self.to_tables())
 
     @cached_property
     def fingerprint(self) -> str:
         """A digest of everything that can change a plan."""
-
-        def plain(record: Any) -> list[tuple[str, object]]:
-            # Defaults are left out, and a window of 40 is a window of 40.0.
-            values = ((f.name, getattr(record, f.name), f.default) for f in fields(record))
-            given = [(name, v) for name, v, default in values if v != default and name != "id"]
-            return [(name, v if isinstance(v, str) else float(v)) for name, v in given]
-
         parts = (
             self.network.fingerprint,
-            list(map(plain, self.shipments)),
-            plain(self.policy),
-            list(map(plain, self.scenarios)),
+            [_given_fields(shipment) for shipment in self.shipments],
+            _given_fields(self.policy),
+            [_given_fields(scenario) for scenario in self.scenarios],
         )
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
     def with_policy(self, **changes: float | bool | None) -> "Problem":
-        """A copy with some fields of the policy changed, such as ``carbon_tax=0.12``."""
+        """A copy with some fields of the `Policy` changed, such as ``carbon_tax=0.12``."""
         return replace(self, policy=changed(self.policy, "policy field", changes))
 
     def with_mode(self, mode: str, **rates: float) -> "Problem":
@@ -347,13 +222,21 @@ class Problem:
 
     def with_shipments(self, *shipments: Shipment | Iterable[Shipment]) -> "Problem":
         """A copy that carries these shipments instead, given one by one or as a list."""
-        lists = [each if isinstance(each, Iterable) else [each] for each in shipments]
-        return replace(self, shipments=tuple(shipment for each in lists for shipment in each))
+        carried: list[Shipment] = []
+        for given in shipments:
+            if isinstance(given, Iterable):
+                carried += given
+            else:
+                carried.append(given)
+        return replace(self, shipments=tuple(carried))
 
     def with_hard_windows(self, early: bool = True) -> "Problem":
         """A copy in which no shipment may be late, nor (with ``early``) early, at any price."""
-        none: dict[str, Any] = dict.fromkeys(("late_cost", "early_cost")[: 1 + early])
-        return self.with_policy(**none).with_shipments(replace(s, **none) for s in self.shipments)
+        no_prices: dict[str, Any] = {"late_cost": None}
+        if early:
+            no_prices["early_cost"] = None
+        shipments = [replace(shipment, **no_prices) for shipment in self.shipments]
+        return self.with_policy(**no_prices).with_shipments(shipments)
 
     def with_window(self, earliest_h: Time, latest_h: Time) -> "Problem":
         """A copy in which every shipment has this window.
@@ -377,7 +260,8 @@ class Problem:
         latest = self._read_deadline(latest_h)
         shipments = []
         for shipment in self.shipments:
-            closes_h = window_from(shipment.release_h, Moment.plain(shipment.earliest_h), latest)[1]
+            earliest = Moment.plain(shipment.earliest_h)
+            _, closes_h = window_from(shipment.release_h, earliest, latest)
             shipments.append(replace(shipment, latest_h=closes_h))
         return self.with_shipments(shipments)
 
@@ -393,7 +277,7 @@ class Problem:
 
     def with_tons(self, tons: float) -> "Problem":
         """A copy in which every shipment has this weight."""
-        return self.with_shipments(*(replace(s, tons=tons) for s in self.shipments))
+        return self.with_shipments(replace(shipment, tons=tons) for shipment in self.shipments)
 
     def without_capacities(self) -> "Problem":
         """A copy in which every link, even a closed one, carries any load."""
@@ -404,3 +288,13 @@ def require_problem(problem: object, user: str) -> None:
     """Say what to write where something else, such as a path, is given for a problem."""
     if not isinstance(problem, Problem):
         raise TypeError(f"{user} takes a Problem; modalshift.load(path) reads one from files")
+
+
+def _given_fields(record: Shipment | Policy | Scenario) -> list[tuple[str, object]]:
+    """The fields that differ from their defaults, but for an id. 40 and 40.0 come out alike."""
+    given: list[tuple[str, object]] = []
+    for declared in fields(record):
+        value = getattr(record, declared.name)
+        if value != declared.default and declared.name != "id":
+            given.append((declared.name, value if isinstance(value, str) else float(value)))
+    return given

@@ -12,6 +12,9 @@ from modalshift.model.plan_tables import plan_tables
 if TYPE_CHECKING:
     import pandas as pd
 
+_FACTS_IN_REPR = 4
+_CITIES_NAMED = 5
+
 
 class Status(StrEnum):
     """What a solver found, and what it proved."""
@@ -23,9 +26,16 @@ class Status(StrEnum):
 
 
 class OwnOptimum(NamedTuple):
-    """What is known of one scenario alone. Its ``cost`` is inf if it has no plan.
+    """What is known of the optimum of one scenario alone.
 
-    ``cost`` and ``bound`` are None where none was found.
+    Attributes
+    ----------
+    cost
+        The cost of its best plan; inf if it has no plan, and None if none was found in time.
+    bound
+        A lower bound on that cost, if one was found.
+    proven
+        Whether ``cost`` is the optimum.
     """
 
     cost: float | None
@@ -71,22 +81,26 @@ class Result:
     own_optima: tuple[OwnOptimum, ...] = ()
 
     def __repr__(self) -> str:
-        return f"<Result: {', '.join(text for _, text in self._facts()[:4])}>"
+        return f"<Result: {', '.join(list(self._facts().values())[:_FACTS_IN_REPR])}>"
 
     def _repr_html_(self) -> str:
-        return html_table("Result", self._facts())
+        return html_table("Result", self._facts().items())
 
-    def _facts(self) -> list[tuple[str, str]]:
-        facts = [("Status", f"{self.status.value} ({self.solver})")]
-        if plan := self.evaluation:
-            facts.append(("Total", f"cost {plan.total_cost:,.2f}"))
-            facts += [("Emissions", f"CO2 {plan.co2_kg:,.1f} kg")] * (self.co2_kg is not None)
-            facts += [("Unproven", f"gap {self.gap or 0:.3%}")] * bool(self.gap)
-            more = f" and {len(plan.investments) - 5} more" * (len(plan.investments) > 5)
-            facts.append(
-                ("Terminals", f"invests in {', '.join(plan.investments[:5]) or 'none'}{more}")
-            )
-        return facts + [("Note", self.note)] * bool(self.note)
+    def _facts(self) -> dict[str, str]:
+        facts = {"Status": f"{self.status.value} ({self.solver})"}
+        if self.evaluation:
+            facts["Total"] = f"cost {self.evaluation.total_cost:,.2f}"
+            if self.co2_kg is not None:
+                facts["Emissions"] = f"CO2 {self.co2_kg:,.1f} kg"
+            if self.gap:
+                facts["Unproven"] = f"gap {self.gap:.3%}"
+            cities = self.evaluation.investments
+            facts["Terminals"] = f"invests in {', '.join(cities[:_CITIES_NAMED]) or 'none'}"
+            if len(cities) > _CITIES_NAMED:
+                facts["Terminals"] += f" and {len(cities) - _CITIES_NAMED} more"
+        if self.note:
+            facts["Note"] = self.note
+        return facts
 
     def to_frames(self) -> dict[str, "pd.DataFrame"]:
         """The plan as data frames: legs, shipments, terminals, loads and costs.
@@ -104,8 +118,9 @@ class Result:
     @property
     def co2_kg(self) -> float | None:
         """The plan's emissions; None also if the network does not give them."""
-        plan = self.evaluation
-        return plan.co2_kg if plan and "co2_kg_per_t" not in plan.problem.network.missing else None
+        if self.evaluation is None or "co2_kg_per_t" in self.evaluation.problem.network.missing:
+            return None
+        return self.evaluation.co2_kg
 
     @property
     def gap(self) -> float | None:

@@ -4,18 +4,25 @@ import math
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, Decimal
 
+_MOST_DECIMALS = 12
+
 
 def rounded_up(value: float, digits: int, below: float = math.inf, slack: float = 0.0) -> str:
-    """A figure at or above ``value - slack``, with as many more digits as keep it ``below``."""
-    for shown in range(digits, 13):
-        steps = (Decimal(value) - Decimal(slack)).scaleb(shown).to_integral_value(ROUND_CEILING)
-        if (figure := steps.scaleb(-shown) + 0) < below:
+    """A figure at or above ``value - slack``, with as many more decimals as keep it ``below``."""
+    least = Decimal(value) - Decimal(slack)
+    for decimals in range(digits, _MOST_DECIMALS + 1):
+        figure = least.scaleb(decimals).to_integral_value(ROUND_CEILING).scaleb(-decimals)
+        if figure < below:
             break
-    return f"{abs(figure):,.{shown}f}"
+    return f"{abs(figure):,.{decimals}f}"
 
 
 def thresholds(values: Sequence[float], digits: int, slack: float) -> list[str]:
     """Figures that each hold up to the next larger one, so rounded that each still does."""
-    ordered = sorted(set(values))
-    above = dict(zip(ordered, [*ordered[1:], math.inf], strict=False))
-    return [rounded_up(v, digits, above[v] - 4 * abs(slack), slack if v else 0.0) for v in values]
+    ascending = sorted(set(values))
+    next_larger = dict(zip(ascending, [*ascending[1:], math.inf], strict=False))
+    texts = []
+    for value in values:
+        clear_of_next = next_larger[value] - 4 * abs(slack)
+        texts.append(rounded_up(value, digits, clear_of_next, slack if value else 0.0))
+    return texts

@@ -1,7 +1,7 @@
-"""A problem as the tables that load it again."""
+"""A network and its freight as the tables that load them again."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -10,48 +10,46 @@ import numpy as np
 from modalshift.model.calendar import DAY_H, WEEK_H, Calendar
 from modalshift.model.clock import Clock
 from modalshift.model.display import Columns, columns_of
-from modalshift.model.links import CALENDAR, FIGURES, RATE_OF, Rates
+from modalshift.model.links import CALENDAR, FIGURES, RATE_OF, Rates, is_derived
 from modalshift.model.network import Network
-from modalshift.model.problem import Problem, Shipment
+from modalshift.model.shipment import Scenario, Shipment
 from modalshift.model.times import day_name
 
 _IN_CONTAINERS = {"tons": "TEU", "capacity_t": "capacity_TEU"}
 Row = dict[str, Any]
 
 
-def tables_of(problem: Problem) -> dict[str, Columns]:
+def input_tables(
+    network: Network, shipments: Sequence[Shipment], scenarios: Sequence[Scenario]
+) -> dict[str, Columns]:
     """The input tables that have rows, without their blank columns."""
-    network = problem.network
-    rows = {
+    rates = _rates_of_every_mode(network)
+    tables = {"modes": columns_of(_modes(network, rates)), "links": _links(network, rates)}
+    optional_tables = {
         "transfers": _transfers(network),
         "terminals": _terminals(network),
-        "shipments": [_shipment(shipment, network.clock) for shipment in problem.shipments],
-        "scenarios": [
-            {
-                "scenario": scenario.name,
-                "probability": scenario.probability,
-                "demand_factor": scenario.demand_factor,
-                "carbon_tax": scenario.carbon_tax,
-            }
-            for scenario in problem.scenarios
-        ],
+        "shipments": [_shipment(shipment, network.clock) for shipment in shipments],
+        "scenarios": [_scenario(scenario) for scenario in scenarios],
         "cities": _cities(network),
     }
-    rates = _rates_of_every_mode(network)
-    modes = [
-        {"mode": mode} | {rate: getattr(network.rates[mode], rate) for rate in rates}
-        for mode in network.modes
-    ]
-    tables = {"modes": columns_of(modes), "links": _links(network, rates)}
-    tables |= {name: columns_of(own) for name, own in rows.items() if own}
+    for name, rows in optional_tables.items():
+        if rows:
+            tables[name] = columns_of(rows)
     return {name: _as_typed(network, columns) for name, columns in tables.items()}
+
+
+def _modes(network: Network, rates: list[str]) -> list[Row]:
+    rows = []
+    for mode in network.modes:
+        rows.append({"mode": mode} | {rate: getattr(network.rates[mode], rate) for rate in rates})
+    return rows
 
 
 def _rates_of_every_mode(network: Network) -> list[str]:
     """The rates that can be a column of modes, which must be filled or wholly blank."""
     of_modes = [network.rates.get(mode, Rates()) for mode in network.modes]
     names = [rate.name for rate in fields(Rates)]
-    return [name for name in names if all(getattr(own, name) is not None for own in of_modes)]
+    return [name for name in names if all(getattr(rates, name) is not None for rates in of_modes)]
 
 
 def _links(network: Network, rates: list[str]) -> Columns:
@@ -66,10 +64,8 @@ def _links(network: Network, rates: list[str]) -> Columns:
         "capacity_t": links["capacity_t"],
         "one_way": np.full(len(links), "yes"),
     }
-    for bit, figure in enumerate(FIGURES):
-        is_blank = links["derived"] >> bit & 1 > 0
-        if RATE_OF[figure] not in rates:
-            is_blank = network.lacks(figure)
+    for figure in FIGURES:
+        is_blank = is_derived(links, figure) if RATE_OF[figure] in rates else network.lacks(figure)
         columns[figure] = np.where(is_blank, math.nan, links[figure])
     columns |= {name: np.full(len(links), None) for name in CALENDAR}
     for link in np.flatnonzero(~np.isnan(links["depart_from_h"])).tolist():
@@ -127,32 +123,37 @@ def _shipment(shipment: Shipment, clock: Clock) -> Row:
     }
 
 
+def _scenario(scenario: Scenario) -> Row:
+    row = asdict(scenario)
+    return {"scenario": row.pop("name"), **row}
+
+
 def _transfers(network: Network) -> list[Row]:
-    return [
-        {"from_mode": before, "to_mode": after}
-        | asdict(transfer)
-        | {"time_h_per_t": transfer.time_h_per_t or None, "city": city}
-        for (city, before, after), transfer in network.transfers.items()
-    ]
+    rows = []
+    for (city, before, after), transfer in network.transfers.items():
+        row = {"from_mode": before, "to_mode": after, **asdict(transfer), "city": city}
+        row["time_h_per_t"] = transfer.time_h_per_t or None
+        rows.append(row)
+    return rows
 
 
 def _terminals(network: Network) -> list[Row]:
     rows = []
     for city, terminal in network.terminals.items():
         pairs = sorted("/".join(sorted(pair)) for pair in terminal.existing)
-        existing = "; ".join(pairs) or None
-        rows.append({"city": city, "investment": terminal.investment, "existing": existing})
+        rows.append({"city": city, **vars(terminal), "existing": "; ".join(pairs) or None})
     return rows
 
 
 def _cities(network: Network) -> list[Row]:
-    names = ("northing", "easting") if network.projected else ("latitude", "longitude")
-    return [
-        {"city": city, **dict(zip(names, network.coordinates.get(city, (None, None)), strict=True))}
-        | {"through": "no" if city in network.endpoints_only else None}
-        for city in network.cities
-        if city in network.coordinates or city in network.endpoints_only
-    ]
+    y_name, x_name = ("northing", "easting") if network.projected else ("latitude", "longitude")
+    rows = []
+    for city in network.cities:
+        if city in network.coordinates or city in network.endpoints_only:
+            y, x = network.coordinates.get(city, (None, None))
+            through = "no" if city in network.endpoints_only else None
+            rows.append({"city": city, y_name: y, x_name: x, "through": through})
+    return rows
 
 
 def _as_typed(network: Network, columns: Mapping[str, Any]) -> Columns:
@@ -166,6 +167,6 @@ def _as_typed(network: Network, columns: Mapping[str, Any]) -> Columns:
 
 
 def _in_containers(name: str) -> str:
-    return _IN_CONTAINERS.get(
-        name, name.replace("_per_tkm", "_per_TEU_km").replace("_per_t", "_per_TEU")
-    )
+    if name in _IN_CONTAINERS:
+        return _IN_CONTAINERS[name]
+    return name.replace("_per_tkm", "_per_TEU_km").replace("_per_t", "_per_TEU")

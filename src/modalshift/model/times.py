@@ -200,17 +200,18 @@ def _date(text: str) -> datetime | None:
 
 def _numeric_date(found: re.Match[str]) -> datetime:
     text = found[0]
-    first, second, third = map(int, found.groups())
+    numbers = [int(part) for part in found.groups()]
+    first, second, _ = numbers
     if len(found[1]) == 4:
-        year, month, day = first, second, third
+        year, month, day = numbers
     elif len(found[3]) < 4 or (first <= 12 and second <= 12 and first != second):
         raise ValueError(
             f"'{text}' can be read as two dates; write it as year-month-day, such as 2026-03-31"
         )
     elif second <= 12:
-        day, month, year = first, second, third
+        day, month, year = numbers
     else:
-        month, day, year = first, second, third
+        month, day, year = numbers
     try:
         date = datetime(year, month, day)
     except ValueError:

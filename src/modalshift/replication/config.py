@@ -5,7 +5,7 @@ from typing import Any
 
 from modalshift.model import InputError, Policy
 from modalshift.model.errors import require_choice, require_figure, require_within
-from modalshift.model.problem import check_window
+from modalshift.model.shipment import check_window
 from modalshift.study.contenders import Solvers
 from modalshift.study.runner.backends import Runner
 

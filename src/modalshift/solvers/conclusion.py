@@ -1,43 +1,57 @@
-"""Turn what a solver found into a result, with `evaluate` as the judge."""
+"""Turn what a solver found into a result, with `evaluate` as the judge.
+
+Solvers count gross costs, before any allowance is credited. Results hold total costs.
+"""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from modalshift.model import Plan, Problem, Result, Status, evaluate
 
 #: A plan is optimal if a bound comes this close to its cost, relative to that cost.
 PROOF_GAP = 1e-9
+#: A bound that passes a valid plan's cost by more than this share is no bound.
+_UNSOUND_EXCESS = 100 * PROOF_GAP
 UNSOUND = "the figures differ too much in size to carry a proof"
+
+
+class Outcome(NamedTuple):
+    """Where a search stands: its best plan and that plan's cost, a bound, and why it stopped."""
+
+    plan: Plan | None
+    cost: float
+    bound: float
+    note: str = ""
 
 
 def conclude(
     problem: Problem,
     solver: str,
     plan: Plan | None,
-    bound: float | None,
+    bound: float | None = None,
     note: str = "",
     optima: Sequence[float] = (),
 ) -> Result:
-    """The result for a plan and a proven lower bound. A bound of inf proves that no plan exists.
-
-    Solvers count costs before an allowance is credited, and so does their bound.
-    """
-    least = None if bound is None else max(bound, 0.0) - problem.credit
+    """The result for a plan and a proven lower bound. A bound of inf proves that no plan exists."""
     if plan is None and bound == math.inf:
         return Result(Status.INFEASIBLE, solver)
+    total_bound = None if bound is None else problem.net_of_credit(max(bound, 0.0))
     if plan is None:
-        return Result(Status.UNKNOWN, solver, bound=least, note=note)
+        return Result(Status.UNKNOWN, solver, bound=total_bound, note=note)
+
     plan = plan.on(problem.network)
     evaluation = evaluate(problem, plan, optima)
     if evaluation.violations:
         note = f"the plan found breaks a rule: {evaluation.violations[0]}"
         return Result(Status.UNKNOWN, solver, note=note)
-    cost = evaluation.gross_cost
-    if bound is not None and bound > cost * (1 + 100 * PROOF_GAP) + 1e-15:
-        bound, least, note = None, None, UNSOUND  # A bound above a valid plan is no bound.
-    if bound is not None and closes(bound, cost):
-        return Result(Status.OPTIMAL, solver, plan, evaluation, evaluation.total_cost)
-    return Result(Status.FEASIBLE, solver, plan, evaluation, least, note)
+    if bound is not None:
+        cost = evaluation.gross_cost
+        if bound > cost * (1 + _UNSOUND_EXCESS) + 1e-15:
+            return Result(Status.FEASIBLE, solver, plan, evaluation, note=UNSOUND)
+        if closes(bound, cost):
+            return Result(Status.OPTIMAL, solver, plan, evaluation, evaluation.total_cost)
+    return Result(Status.FEASIBLE, solver, plan, evaluation, total_bound, note)
 
 
 def closes(bound: float, cost: float) -> bool:

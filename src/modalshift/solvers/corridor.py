@@ -11,6 +11,9 @@ from numpy.typing import ArrayLike
 from modalshift.model import InputError, Network, Plan, Problem
 from modalshift.model.index import Bools, Floats, Ints
 from modalshift.model.tolerance import TOLERANCE
+from modalshift.solvers.form.compiled import Form
+from modalshift.solvers.form.figures import NO_CHANGE, change_hours, step_costs
+from modalshift.solvers.form.rules import LINK_CAPACITY, TERMINAL
 
 
 class Priced(NamedTuple):
@@ -48,11 +51,24 @@ class Steps(NamedTuple):
 class Corridor:
     """One shipment on a line of cities, as arrays. `as_corridor` makes one.
 
-    ``link_*`` arrays are indexed [leg, mode], and ``change_*`` arrays [city between two legs,
-    mode before, mode after]. Costs are for the whole shipment, carbon tax included. ``link`` is
-    -1 where the network has none, and ``closed`` also marks links too small for the shipment.
-    A change may be ``impossible``, or ``gated`` by its city's ``investment``. The window counts
-    from the shipment's release.
+    Attributes
+    ----------
+    network, cities
+        The network, and its cities from the origin to the destination.
+    link
+        By [leg, mode]: the link's position in the network, or -1 where there is none.
+    link_cost, link_time, link_co2
+        By [leg, mode], for the whole shipment. Costs include the carbon tax.
+    closed
+        By [leg, mode]: whether the link is missing, or too small for the shipment.
+    change_cost, change_time, change_co2
+        The same by [city between two legs, mode before, mode after].
+    impossible, gated
+        Whether such a change cannot be made, and whether it needs its city's investment.
+    investment
+        By city between two legs.
+    earliest_h, latest_h
+        The window, counted from the shipment's release.
     """
 
     network: Network
@@ -77,97 +93,157 @@ class Corridor:
     @cached_property
     def steps(self) -> Steps:
         """The links and changes together. The investment is not in the cost."""
-
-        def step(change: Any, link: Any = None) -> Any:
-            padded = np.pad(change, ((1, 0), (0, 0), (0, 0)))
-            return padded if link is None else padded + link[:, None, :]
-
         return Steps(
-            cost=step(self.change_cost, self.link_cost),
-            time_h=step(self.change_time, self.link_time),
-            co2_kg=step(self.change_co2, self.link_co2),
-            broken=step(self.impossible.astype(float), self.closed),
-            investment=step(self.gated * self.investment[:, None, None]),
-            gated=step(self.gated),
+            cost=_by_leg(self.change_cost) + self.link_cost[:, None, :],
+            time_h=_by_leg(self.change_time) + self.link_time[:, None, :],
+            co2_kg=_by_leg(self.change_co2) + self.link_co2[:, None, :],
+            broken=_by_leg(self.impossible.astype(float)) + self.closed[:, None, :],
+            investment=_by_leg(self.gated * self.investment[:, None, None]),
+            gated=_by_leg(self.gated),
         )
 
     def price(self, modes: ArrayLike) -> Priced:
-        """Price many sequences at once. The last axis holds each leg's mode, counted from 0."""
-        modes, (legs, count) = self._checked(modes), self.link.shape
-        step = modes + np.arange(legs) * count**2
-        step[..., 1:] += modes[..., :-1] * count
-        cost, time, co2, broken, invested = (f.take(step).sum(axis=-1) for f in self.steps[:5])
-        missed = np.maximum(self.earliest_h - time, time - self.latest_h)
-        return Priced(cost + invested, time, co2, np.where(missed > TOLERANCE, missed, 0.0), broken)
+        """Price many sequences of modes at once.
+
+        Parameters
+        ----------
+        modes
+            Its last axis holds each leg's mode, as a position among the network's modes.
+
+        Returns
+        -------
+        Priced
+            The totals of each sequence.
+
+        Raises
+        ------
+        InputError
+            If a sequence has the wrong length, or a number that is no mode.
+        """
+        modes = self._checked(modes)
+        legs, mode_count = self.link.shape
+        # Each step's place in the flattened [leg, mode before, mode] arrays.
+        places = modes + np.arange(legs) * mode_count**2
+        places[..., 1:] += modes[..., :-1] * mode_count
+
+        def total(by_step: Floats) -> Any:
+            return by_step.take(places).sum(axis=-1)
+
+        time_h = total(self.steps.time_h)
+        missed_h = np.maximum(self.earliest_h - time_h, time_h - self.latest_h)
+        return Priced(
+            cost=total(self.steps.cost) + total(self.steps.investment),
+            time_h=time_h,
+            co2_kg=total(self.steps.co2_kg),
+            missed_h=np.where(missed_h > TOLERANCE, missed_h, 0.0),
+            broken=total(self.steps.broken),
+        )
 
     def plan(self, modes: ArrayLike, invests: Bools | None = None) -> Plan:
-        """The plan for a mode on each leg and, if given, a choice at each city in between."""
+        """The plan for one sequence of modes.
+
+        Parameters
+        ----------
+        modes
+            Each leg's mode.
+        invests
+            By city between two legs: whether to invest there even if no change needs it.
+
+        Returns
+        -------
+        Plan
+
+        Raises
+        ------
+        InputError
+            If a leg has no link of its mode.
+        """
         modes = self._checked(modes).reshape(len(self.link))
         route = self.link[np.arange(len(modes)), modes]
-        for leg in np.flatnonzero(route < 0).tolist():
+        if route.min() < 0:
+            leg = int(route.argmin())
             raise InputError(f"leg {leg + 1} has no {self.network.modes[modes[leg]]} link")
         cities = None
         if invests is not None:
-            offered = invests & (self.investment > 0)
-            needed = self.gated[np.arange(len(invests)), modes[:-1], modes[1:]]
-            cities = frozenset(itertools.compress(self.cities[1:], offered | needed))
+            is_needed = self.gated[np.arange(len(invests)), modes[:-1], modes[1:]]
+            is_made = is_needed | (invests & (self.investment > 0))
+            cities = frozenset(itertools.compress(self.cities[1:], is_made))
         return Plan((tuple(route.tolist()),), cities).on(self.network)
 
     def _checked(self, modes: ArrayLike) -> Ints:
-        array, (legs, count) = np.asarray(modes), self.link.shape
-        whole = array.dtype.kind in "iu" and array.shape[-1:] == (legs,)
-        if not whole or (array.size and not 0 <= array.min() <= array.max() < count):
-            raise InputError(f"give each of the {legs} legs a whole number from 0 to {count - 1}")
+        array = np.asarray(modes)
+        legs, mode_count = self.link.shape
+        is_whole = array.dtype.kind in "iu" and array.shape[-1:] == (legs,)
+        if not is_whole or (array.size and not 0 <= array.min() <= array.max() < mode_count):
+            raise InputError(
+                f"give each of the {legs} legs a whole number from 0 to {mode_count - 1}"
+            )
         return array.astype(np.intp)
 
 
+def _by_leg(by_change: Any) -> Any:
+    """An array by change as one by leg. No change comes before the first leg."""
+    return np.pad(by_change, ((1, 0), (0, 0), (0, 0)))
+
+
 def as_corridor(problem: Problem, user: str = "a corridor") -> Corridor:
-    """The legs x modes view of a problem, or an `InputError` on what ``user`` does not support."""
-    network, policy = problem.network, problem.policy
+    """The legs x modes view of a problem, for an algorithm like the paper's.
 
-    def refuse(what: str) -> InputError:
-        return InputError(f"{user} does not support {what}; use the solver exact or milp")
+    Parameters
+    ----------
+    problem
+        One shipment with a hard window, on a single line of cities, under a plain carbon tax.
+    user
+        What an error calls the algorithm.
 
-    if len(problem.shipments) != 1:
-        raise refuse("more than one shipment")
+    Returns
+    -------
+    Corridor
+
+    Raises
+    ------
+    InputError
+        If the problem has anything else. The message names it.
+
+    Examples
+    --------
+    >>> import modalshift
+    >>> problem = modalshift.stand_in(legs=3, seed=0)
+    >>> corridor = modalshift.as_corridor(problem)
+    >>> one_mode = [0, 0, 0]
+    >>> cost = modalshift.evaluate(problem, corridor.plan(one_mode)).total_cost
+    >>> bool(abs(corridor.price(one_mode).cost - cost) < 1e-6)
+    True
+    """
+    network = problem.network
+    if feature := _beyond_a_corridor(problem):
+        raise _refusal(user, feature)
     shipment = problem.shipments[0]
-    for what, is_there in (
-        ("a timetable", network.has_timetable),
-        ("scenarios", problem.scenarios),
-        ("soft windows", policy.window_prices(shipment) != (None, None)),
-        ("a CO2 cap", policy.co2_cap_kg is not None),
-        ("an allowance", policy.allowance_kg is not None),
-        ("changes between services", network.charges_service_changes),
-        ("cities that are only endpoints", network.endpoints_only),
-    ):
-        if is_there:
-            raise refuse(what)
     line = only_route(network, shipment.origin, shipment.destination)
     if line is None:
-        raise refuse("this network, which is not a single line of cities to the destination")
-    names = tuple(network.cities[city] for city in line)
-    link = np.full((len(line) - 1, len(network.modes)), -1)
-    for leg, (tail, head) in enumerate(itertools.pairwise(names)):
-        for found in network.links_between(tail, head):
-            mode = network.links["mode"][found]
-            if link[leg, mode] >= 0:
-                raise refuse(f"parallel links ({network.describe(found)})")
-            link[leg, mode] = found
+        raise _refusal(
+            user, "this network, which is not a single line of cities to the destination"
+        )
+    cities = tuple(network.cities[city] for city in line)
+    link = _links_by_leg(network, cities, user)
 
-    links, tax, tons = network.links[link], policy.carbon_tax, shipment.tons
+    tax = problem.policy.carbon_tax
+    tons = shipment.tons
+    links = network.links[link]
+    exists = link >= 0
     changes = network.index.changes[network.index.profile[line[1:-1]]]
-    exists, same = link >= 0, np.arange(len(network.modes))
-    changes[:, same, same] = (0, 0, 0, 0, True, False)
+    each_mode = np.arange(len(network.modes))
+    changes[:, each_mode, each_mode] = NO_CHANGE
     return Corridor(
         network=network,
-        cities=names,
+        cities=cities,
         link=link,
-        link_cost=exists * tons * (links["cost_per_t"] + tax * links["co2_kg_per_t"]),
-        link_time=exists * links["time_h"],
-        link_co2=exists * tons * links["co2_kg_per_t"],
+        link_cost=np.where(exists, tons * step_costs(links, tax), 0.0),
+        link_time=np.where(exists, links["time_h"], 0.0),
+        link_co2=np.where(exists, tons * links["co2_kg_per_t"], 0.0),
         closed=~exists | (links["capacity_t"] + TOLERANCE < tons),
-        change_cost=tons * (changes["cost_per_t"] + tax * changes["co2_kg_per_t"]),
-        change_time=changes["time_h"] + tons * changes["time_h_per_t"],
+        change_cost=tons * step_costs(changes, tax),
+        change_time=change_hours(changes, tons),
         change_co2=tons * changes["co2_kg_per_t"],
         impossible=~changes["possible"],
         gated=changes["gated"],
@@ -180,18 +256,68 @@ def as_corridor(problem: Problem, user: str = "a corridor") -> Corridor:
 def is_corridor(problem: Problem) -> bool:
     """Whether `as_corridor` takes a problem."""
     try:
-        return bool(as_corridor(problem))
+        as_corridor(problem)
     except InputError:
         return False
+    return True
+
+
+def _refusal(user: str, feature: str) -> InputError:
+    return InputError(f"{user} does not support {feature}; use the solver exact or milp")
+
+
+def _beyond_a_corridor(problem: Problem) -> str:
+    """The first feature of a problem that the arrays cannot hold, or nothing."""
+    network = problem.network
+    policy = problem.policy
+    if len(problem.shipments) != 1:
+        return "more than one shipment"
+    features = {
+        "a timetable": network.has_timetable,
+        "scenarios": problem.scenarios,
+        "soft windows": policy.window_prices(problem.shipments[0]) != (None, None),
+        "a CO2 cap": policy.co2_cap_kg is not None,
+        "an allowance": policy.allowance_kg is not None,
+        "changes between services": network.charges_service_changes,
+        "cities that are only endpoints": network.endpoints_only,
+    }
+    for feature, is_there in features.items():
+        if is_there:
+            return feature
+    for part in Form(problem).parts:
+        if part.name not in (LINK_CAPACITY, TERMINAL):
+            return f"the rule '{part.name}'"
+    return ""
+
+
+def _links_by_leg(network: Network, cities: tuple[str, ...], user: str) -> Ints:
+    table = np.full((len(cities) - 1, len(network.modes)), -1)
+    for leg, (tail, head) in enumerate(itertools.pairwise(cities)):
+        for link in network.links_between(tail, head):
+            mode = network.links["mode"][link]
+            if table[leg, mode] >= 0:
+                raise _refusal(user, f"parallel links ({network.describe(link)})")
+            table[leg, mode] = link
+    return table
 
 
 def only_route(network: Network, origin: str, destination: str) -> list[int] | None:
     """The cities from origin to destination, if exactly one sequence of cities joins them."""
-    first_out, heads = network.index.first_out.tolist(), network.links["head"].tolist()
-    start, end = network.position[origin], network.position[destination]
-    reached_from, queue = {start: start}, [start]
+    heads = network.links["head"].tolist()
+    first_out = network.index.first_out.tolist()
+    neighbours = [heads[first:end] for first, end in itertools.pairwise(first_out)]
+    line = _fewest_legs(neighbours, network.position[origin], network.position[destination])
+    if line is None or _has_a_bypass(neighbours, line):
+        return None
+    return line
+
+
+def _fewest_legs(neighbours: list[list[int]], start: int, end: int) -> list[int] | None:
+    """A path by breadth-first search."""
+    reached_from = {start: start}
+    queue = [start]
     for city in queue:
-        for head in heads[first_out[city] : first_out[city + 1]]:
+        for head in neighbours[city]:
             if head not in reached_from:
                 reached_from[head] = city
                 queue.append(head)
@@ -200,17 +326,21 @@ def only_route(network: Network, origin: str, destination: str) -> list[int] | N
     line = [end]
     while line[-1] != start:
         line.append(reached_from[line[-1]])
-    line.reverse()
+    return line[::-1]
 
-    # Any other route leaves the line somewhere and rejoins it further on.
-    place, seen = {city: i for i, city in enumerate(line)}, set(line)
-    for i, source in enumerate(line[:-1]):
+
+def _has_a_bypass(neighbours: list[list[int]], line: list[int]) -> bool:
+    """Whether some way leaves the line and rejoins it further on, as any other route must."""
+    place_of = {city: place for place, city in enumerate(line)}
+    seen = set(line)
+    for place, source in enumerate(line[:-1]):
         queue = [source]
         for city in queue:
-            for head in heads[first_out[city] : first_out[city + 1]]:
-                if place.get(head, 0) > i + (city == source):
-                    return None
+            furthest = place + 1 if city == source else place
+            for head in neighbours[city]:
+                if place_of.get(head, 0) > furthest:
+                    return True
                 if head not in seen:
                     seen.add(head)
                     queue.append(head)
-    return line
+    return False

@@ -3,18 +3,18 @@
 import importlib
 import warnings
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from modalshift.model import InputError, InputNotice, Plan, Problem, Result, Status
+from modalshift.model import InputError, InputNotice, OwnOptimum, Plan, Problem, Result, Status
 from modalshift.model.errors import require_choice
 from modalshift.model.problem import require_problem
-from modalshift.model.result import OwnOptimum
 from modalshift.solvers.conclusion import conclude
 from modalshift.solvers.corridor import as_corridor
+from modalshift.solvers.exact_parameters import ExactParameters
 from modalshift.solvers.limits import (
     DEFAULT_MEMORY_LIMIT_MB,
     DEFAULT_TIME_LIMIT_S,
@@ -35,24 +35,38 @@ _NO_PLAN_ALONE = "no plan was found in time for a scenario alone, so regret cann
 class Solver(NamedTuple):
     """What the command line, the studies and their tables know of a solver.
 
-    ``module`` has ``run(problem, limits)``, which also takes ``rng`` if the solver is ``seeded``
-    and ``settings`` if it has a class for those. It may have ``warm_up()``, which compiles it.
-    One that ``proves`` takes any problem, with the ``optima`` for a limit on regret. Any
-    other takes corridors.
+    Attributes
+    ----------
+    label
+        Its name in headings.
+    module
+        Its module in this package, which has ``run(problem, limits)``. That returns a `Result`,
+        as `conclude` makes one. The module may also have ``warm_up()``, which compiles it.
+    proves
+        Whether it gives bounds. Under a limit on regret, ``run`` then also gets ``optima``.
+    corridors_only
+        Whether it takes only what `as_corridor` takes.
+    seeded
+        Whether ``run`` also gets ``rng``, a NumPy Generator. Studies then repeat it.
+    settings
+        A class, of which ``run`` also gets an instance as ``settings``.
     """
 
     label: str
     module: str
     proves: bool = False
+    corridors_only: bool = False
     seeded: bool = False
     settings: type | None = None
 
 
 SOLVERS = {
-    "exact": Solver("Exact", "exact", proves=True),
+    "exact": Solver("Exact", "exact", proves=True, settings=ExactParameters),
     "milp": Solver("MILP", "milp.driver", proves=True, settings=MilpParameters),
-    "heuristic": Solver("Heuristic", "heuristic"),
-    "ga": Solver("GA", "genetic.algorithm", seeded=True, settings=GaParameters),
+    "heuristic": Solver("Heuristic", "heuristic", corridors_only=True),
+    "ga": Solver(
+        "GA", "genetic.algorithm", corridors_only=True, seeded=True, settings=GaParameters
+    ),
 }
 PROVING = tuple(name for name, solver in SOLVERS.items() if solver.proves)
 
@@ -66,12 +80,15 @@ def solve(
     seed: int = 0,
     ga: GaParameters | None = None,
     milp: MilpParameters | None = None,
+    exact: ExactParameters | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Find a plan of least total cost.
 
     Parameters
     ----------
+    problem
+        What to carry, on which network, and under which policy.
     solver
         ``exact`` and ``milp`` take any problem and give a proof. ``ga`` and ``heuristic`` are
         the paper's algorithms, for one shipment on a corridor with a hard window. A function of
@@ -81,17 +98,32 @@ def solve(
         your own is not stopped.
     seed
         Seeds the GA, or your function. The other solvers are deterministic.
-    ga, milp
-        Settings for those two solvers.
+    ga, milp, exact
+        Settings for the solver of that name.
     progress
         Called during a long search with the best cost so far and the lower bound.
+
+    Returns
+    -------
+    Result
+        The status and, if there is a plan, its evaluation. Having no plan is not an error.
 
     Raises
     ------
     InputError
         If the problem has no shipment, or the solver does not support it.
+
+    Examples
+    --------
+    >>> import modalshift
+    >>> problem = modalshift.stand_in(legs=4, seed=0)
+    >>> best = modalshift.solve(problem)
+    >>> best.status.value
+    'optimal'
+    >>> modalshift.solve(problem, "ga", seed=1).total_cost >= best.total_cost
+    True
     """
-    call = SolverCall(solver, time_limit_s, memory_limit_mb, seed, ga, milp, progress)
+    call = SolverCall(solver, time_limit_s, memory_limit_mb, seed, ga, milp, progress, exact)
     return call.solve(problem)
 
 
@@ -105,17 +137,18 @@ class SolverCall(NamedTuple):
     ga: GaParameters | None = None
     milp: MilpParameters | None = None
     progress: Progress | None = None
+    exact: ExactParameters | None = None
 
     def solve(self, problem: Problem, own_optima: Sequence[OwnOptimum] = ()) -> Result:
         """`solve`. Under a limit on regret, the scenarios' ``own_optima`` may be known already."""
         self._check(problem)
-        limits = Limits(self.time_limit_s, self.memory_limit_mb, self.progress)
-        if (progress := self.progress) and (credit := problem.credit):
-            limits.progress = lambda best, bound: progress(best - credit, bound - credit)
+        progress = self.progress and partial(_report_total_costs, self.progress, problem)
+        limits = Limits(self.time_limit_s, self.memory_limit_mb, progress)
         run = self._runner(problem, limits)
         if problem.policy.max_regret is None:
             return run(problem, limits)
-        own_optima = own_optima or self._scenario_optima(problem, limits.portion(_SHARE_FOR_OPTIMA))
+        if not own_optima:
+            own_optima = self._scenario_optima(problem, limits.portion(_SHARE_FOR_OPTIMA))
         unknown = Result(Status.UNKNOWN, self._name, note=limits.why_stopped(_NO_PLAN_ALONE))
         return within_regret(
             problem, own_optima, lambda optima: run(problem, limits, optima=optima), unknown
@@ -134,8 +167,11 @@ class SolverCall(NamedTuple):
     def _name(self) -> str:
         """The solver as a `Result` names it."""
         if callable(self.solver):
-            return getattr(getattr(self.solver, "func", self.solver), "__name__", "custom")
-        return (self.milp or MilpParameters()).backend if self.solver == "milp" else self.solver
+            function = getattr(self.solver, "func", self.solver)  # It may be a partial one.
+            return getattr(function, "__name__", "custom")
+        if self.solver == "milp":
+            return (self.milp or MilpParameters()).backend
+        return self.solver
 
     def _check(self, problem: Problem) -> None:
         require_problem(problem, "solve")
@@ -143,31 +179,32 @@ class SolverCall(NamedTuple):
             raise InputError("there is nothing to carry; add a shipments table, or name a shipment")
         if self.seed < 0:
             raise InputError(f"the seed must be 0 or more, not {self.seed}")
-        for name, settings in (("ga", self.ga), ("milp", self.milp)):
+        for name, settings in (("ga", self.ga), ("milp", self.milp), ("exact", self.exact)):
+            if settings is None:
+                continue
             kind = SOLVERS[name].settings
-            if settings is not None and kind and not isinstance(settings, kind):
+            if kind and not isinstance(settings, kind):
                 raise TypeError(f"write {name}=modalshift.{kind.__name__}(...)")
-            if settings is not None and name != self.solver:
+            if name != self.solver:
                 notice = InputNotice(f"{name}= is not used; add solver='{name}'")
                 warnings.warn(notice, stacklevel=4)
         problem.check()
 
     def _runner(self, problem: Problem, limits: Limits) -> Callable[..., Result]:
-        """The solver as ``run(problem, limits)``. One that proves also takes ``optima``."""
+        """The solver as ``run(problem, limits)``, which may also take ``optima``."""
         solver = self.solver
         if callable(solver):
-            return partial(_run_own, solver, self._name, np.random.default_rng(self.seed))
+            return partial(_run_function, solver, self._name, np.random.default_rng(self.seed))
         require_choice("solver", solver, SOLVERS)
-        declared, more = SOLVERS[solver], dict[str, Any]()
+        _refuse_early(solver, problem)
+        declared = SOLVERS[solver]
+        keywords: dict[str, Any] = {}
         if declared.seeded:
-            more["rng"] = np.random.default_rng(self.seed)
+            keywords["rng"] = np.random.default_rng(self.seed)
         if declared.settings:
-            more["settings"] = getattr(self, solver, None) or declared.settings()
-        if not declared.proves and (problem.scenarios or solver not in _LOADED):
-            # Refuse before a long wait for the compiler, or for the scenarios' optima.
-            as_corridor(problem, f"the {declared.label if declared.label.isupper() else solver}")
+            keywords["settings"] = getattr(self, solver, None) or _defaults(declared.settings)
         with limits.paused():
-            return partial(load_solver(solver).run, **more)
+            return partial(load_solver(solver).run, **keywords)
 
 
 _LOADED: dict[str, ModuleType] = {}
@@ -183,7 +220,29 @@ def load_solver(name: str) -> ModuleType:
     return _LOADED[name]
 
 
-def _run_own(
+def _refuse_early(name: str, problem: Problem) -> None:
+    """Refuse a problem before a long wait for the compiler, or for the scenarios' optima."""
+    declared = SOLVERS[name]
+    if declared.proves:
+        return
+    user = f"the {declared.label if declared.label.isupper() else name}"
+    if declared.corridors_only and (problem.scenarios or name not in _LOADED):
+        as_corridor(problem, user)
+    if problem.policy.max_regret is not None:
+        raise InputError(f"{user} does not support a limit on regret; use the solver exact or milp")
+
+
+@cache
+def _defaults(settings: type) -> object:
+    """Settings check themselves, which takes as long as a small solve."""
+    return settings()
+
+
+def _report_total_costs(progress: Progress, problem: Problem, best: float, bound: float) -> None:
+    progress(problem.net_of_credit(best), problem.net_of_credit(bound))
+
+
+def _run_function(
     function: Algorithm,
     name: str,
     rng: np.random.Generator,
@@ -191,10 +250,13 @@ def _run_own(
     limits: Limits,
     optima: Sequence[float] = (),
 ) -> Result:
+    """Run a researcher's own function, and judge its plan."""
     plan = function(problem, rng)
-    if plan is not None and not isinstance(plan, Plan):
+    if plan is None:
+        return conclude(problem, name, None, note="it returned no plan")
+    if not isinstance(plan, Plan):
         raise TypeError(
             f"{name} returned a {type(plan).__name__}; return a Plan, such as "
             "as_corridor(problem).plan(modes), or None"
         )
-    return conclude(problem, name, plan, None, "" if plan else "it returned no plan", optima)
+    return conclude(problem, name, plan, optima=optima)

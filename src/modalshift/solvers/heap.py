@@ -8,6 +8,8 @@ from modalshift.model.index import Records
 from modalshift.solvers.jit import inner
 
 ENTRY = np.dtype([("key", "f8"), ("tie", "f4"), ("item", "i4")], align=True)
+#: `push` needs so many places beyond the last entry: one for the new entry, and one to hold it.
+SPARE_PLACES = 2
 
 
 @inner
@@ -15,26 +17,35 @@ def comes_first(a: Any, b: Any) -> bool:
     """Order entries by key, then tie, then item."""
     if a.key != b.key:
         return bool(a.key < b.key)
-    return bool(a.tie < b.tie if a.tie != b.tie else a.item < b.item)
+    if a.tie != b.tie:
+        return bool(a.tie < b.tie)
+    return bool(a.item < b.item)
 
 
 @inner
 def push(heap: Records, size: int, key: float, tie: float, item: int) -> None:
-    """Add an entry to a heap of ``size`` entries. The array needs two spare places."""
+    """Add an entry to a heap of ``size`` entries, by sifting a hole up from the end."""
     new = heap[size + 1]
-    new.key, new.tie, new.item = key, tie, item
-    while size > 0 and comes_first(new, heap[(size - 1) >> 1]):
-        heap[size] = heap[(size - 1) >> 1]
-        size = (size - 1) >> 1
-    heap[size] = new
+    new.key = key
+    new.tie = tie
+    new.item = item
+    hole = size
+    while hole > 0:
+        parent = (hole - 1) >> 1
+        if not comes_first(new, heap[parent]):
+            break
+        heap[hole] = heap[parent]
+        hole = parent
+    heap[hole] = new
 
 
 @inner
 def pop(heap: Records, size: int) -> int:
-    """Remove the first of ``size`` entries, and return its item."""
+    """Remove the first of ``size`` entries, by sifting its hole down. Returns its item."""
     item: int = heap[0].item
     size -= 1
-    last, hole = heap[size], 0
+    last = heap[size]
+    hole = 0
     while 2 * hole + 1 < size:
         child = 2 * hole + 1
         if child + 1 < size and comes_first(heap[child + 1], heap[child]):

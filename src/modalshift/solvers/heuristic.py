@@ -16,14 +16,14 @@ def run(problem: Problem, limits: Limits) -> Result:
     """A valid plan, or ``unknown``: getting stuck proves nothing."""
     corridor = as_corridor(problem, "the heuristic")
     steps = corridor.steps
-    cost, time = np.where(steps.broken > 0, math.inf, steps.cost + steps.investment), steps.time_h
+    cost = np.where(steps.broken > 0, math.inf, steps.cost + steps.investment)
     modes = shortest_path(cost)
     if modes is None:
-        return conclude(problem, "heuristic", None, None, "the first stage found no path")
-    if not repair_time(corridor, modes, cost, time, limits):
+        return conclude(problem, "heuristic", None, note="the first stage found no path")
+    if not repair_time(corridor, modes, cost, limits):
         note = limits.why_stopped("the time repair got stuck outside the window")
-        return conclude(problem, "heuristic", None, None, note)
-    return conclude(problem, "heuristic", corridor.plan(np.array(modes)), None)
+        return conclude(problem, "heuristic", None, note=note)
+    return conclude(problem, "heuristic", corridor.plan(np.array(modes)))
 
 
 def shortest_path(cost: Floats) -> list[int] | None:
@@ -31,9 +31,10 @@ def shortest_path(cost: Floats) -> list[int] | None:
 
     The virtual network is layered, so labelling it leg by leg gives Dijkstra's result.
     """
-    distance, came_from = np.zeros(cost.shape[1]), []
-    for step in cost:
-        through = distance[:, None] + step
+    distance = np.zeros(cost.shape[1])
+    came_from = []
+    for leg_cost in cost:
+        through = distance[:, None] + leg_cost
         came_from.append(through.argmin(axis=0))
         distance = through.min(axis=0)
     if math.isinf(distance.min()):
@@ -44,38 +45,49 @@ def shortest_path(cost: Floats) -> list[int] | None:
     return modes[::-1]
 
 
-def repair_time(
-    corridor: Corridor, modes: list[int], cost: Floats, time: Floats, limits: Limits
-) -> bool:
+def repair_time(corridor: Corridor, modes: list[int], cost: Floats, limits: Limits) -> bool:
     """Steps 7-8: change ``modes`` in place, from the last leg back, until they are on time.
 
     Each leg takes the mode that gains most hours for each extra unit of cost. A plan is never
     returned to, so that overshooting a narrow window cannot go on for ever.
     """
-    clock = sum(time[leg, modes[leg - 1], mode] for leg, mode in enumerate(modes))
-    seen, leg, legs_without_change = {hash(tuple(modes))}, len(modes) - 1, 0
+    time = corridor.steps.time_h
+    arrival_h = sum(time[leg, modes[leg - 1], mode] for leg, mode in enumerate(modes))
+    tried = {hash(tuple(modes))}
+    leg = len(modes) - 1
+    legs_without_change = 0
     while legs_without_change < len(modes) and not limits.expired:
-        too_late = clock - corridor.latest_h > TOLERANCE
-        if not too_late and corridor.earliest_h - clock <= TOLERANCE:
+        is_late = arrival_h - corridor.latest_h > TOLERANCE
+        is_early = corridor.earliest_h - arrival_h > TOLERANCE
+        if not (is_late or is_early):
             return True
-        extra_cost, extra_time = _change_at(cost, modes, leg), _change_at(time, modes, leg)
-        gain = -extra_time if too_late else extra_time
-        options = [
-            # A change that costs nothing beats any ratio.
-            (gain[mode] / extra if extra > 0 else math.inf, -extra, -mode)
-            for mode, extra in enumerate(extra_cost)
-            if gain[mode] > TOLERANCE
-            and extra < math.inf
-            and hash((*modes[:leg], mode, *modes[leg + 1 :])) not in seen
-        ]
-        legs_without_change += 1
-        if options:
-            modes[leg] = -max(options)[2]
-            clock += extra_time[modes[leg]]
-            seen.add(hash(tuple(modes)))
+        extra_time = _change_at(time, modes, leg)
+        gain_h = -extra_time if is_late else extra_time
+        mode = _best_change(modes, leg, gain_h, _change_at(cost, modes, leg), tried)
+        if mode is None:
+            legs_without_change += 1
+        else:
+            modes[leg] = mode
+            arrival_h += extra_time[mode]
+            tried.add(hash(tuple(modes)))
             legs_without_change = 0
         leg = (leg - 1) % len(modes)
     return False
+
+
+def _best_change(
+    modes: list[int], leg: int, gain_h: Floats, extra_cost: Floats, tried: set[int]
+) -> int | None:
+    """The mode that gains most for its extra cost. Ties go to the cheaper, then the first."""
+    merit = {}
+    for mode, extra in enumerate(extra_cost):
+        if gain_h[mode] <= TOLERANCE or extra == math.inf:
+            continue
+        if hash((*modes[:leg], mode, *modes[leg + 1 :])) not in tried:
+            # A change that costs nothing beats any ratio.
+            ratio = gain_h[mode] / extra if extra > 0 else math.inf
+            merit[mode] = (ratio, -extra)
+    return max(merit, key=merit.__getitem__, default=None)
 
 
 def _change_at(steps: Floats, modes: list[int], leg: int) -> Floats:

@@ -1,4 +1,7 @@
-"""How inner loops are compiled and cached."""
+"""How inner loops are compiled and cached.
+
+Three things here go beyond numba's public options. docs/development.md says why each is needed.
+"""
 
 import contextlib
 import hashlib
@@ -17,6 +20,15 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # operations for each array of a tuple in every call.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parents[1]
+#: The files that compiled code may draw on, beside those of its own folder.
+_SHARED_SOURCES = (
+    "model/*.py",
+    "solvers/form/steps.py",
+    "solvers/heap.py",
+    "solvers/jit.py",
+    "solvers/records.py",
+    "solvers/reference.py",
+)
 
 
 class _Cache(FunctionCache):
@@ -37,7 +49,8 @@ class _Cache(FunctionCache):
 
 def entry(function: Function, runtime: bool = False) -> Function:
     """Compile a function that Python calls, and cache it on disk where that is possible."""
-    function.__qualname__ += f"_{source_digest(Path(function.__code__.co_filename).parent)}"
+    folder = Path(function.__code__.co_filename).parent
+    function.__qualname__ += f"_{source_digest(folder)}"
     compiled: Any = numba.njit(nogil=True, **{**_OPTIONS, "_nrt": runtime})(function)
     with contextlib.suppress(RuntimeError):  # No folder for the cache is writable.
         compiled._cache = _Cache(function)  # type: ignore[no-untyped-call]
@@ -57,29 +70,34 @@ def inner(function: Function) -> Function:
 
     def widened(arguments: Any, keywords: Any) -> Any:
         # Otherwise each width of a whole number, and each constant, is compiled anew.
-        return template(
-            [numba.int64 if isinstance(a, numba.types.Integer) else a for a in arguments], keywords
-        )
+        kinds = [numba.int64 if _is_whole(kind) else kind for kind in arguments]
+        return template(kinds, keywords)
 
     compiled.get_call_template = widened
     return cast(Function, compiled)
 
 
+def _is_whole(kind: Any) -> bool:
+    return isinstance(kind, numba.types.Integer)
+
+
 def will_be_cached(compiled: Any) -> bool:
     """Whether the compilation of a function will serve later processes too."""
-    if not isinstance(own := getattr(compiled, "_cache", None), _Cache):
+    disk_cache = getattr(compiled, "_cache", None)
+    if not isinstance(disk_cache, _Cache):
         return False
-    folder = Path(own.cache_path)
+    folder = Path(disk_cache.cache_path)
     files = folder.glob(f"*{compiled.py_func.__qualname__}*")
     return os.access(folder, os.W_OK) and all(path.is_file() for path in files)
 
 
 @cache
 def source_digest(folder: Path) -> str:
-    """numba watches only a cached function's own file, not the code and constants compiled in."""
-    shared = [
-        *(_PACKAGE / f"solvers/{name}.py" for name in ("heap", "jit", "reference")),
-        *_PACKAGE.glob("model/*.py"),
-    ]
-    files = sorted(path for path in [*folder.glob("*.py"), *shared] if path.exists())
-    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:12]
+    """A digest of the files that a folder's compiled functions may draw on.
+
+    It goes into their names, as numba's cache watches only a function's own file.
+    """
+    files = list(folder.glob("*.py"))
+    for pattern in _SHARED_SOURCES:
+        files += _PACKAGE.glob(pattern)
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(files))).hexdigest()[:12]

@@ -22,9 +22,10 @@ class Budget:
     """One clock for many solves. No solve takes more than ``share`` of the time that is left."""
 
     def __init__(self, time_s: float, outer: "Budget | None" = None, share: float = 1.0) -> None:
-        if time_s != math.inf:
-            require_figure("the time limit", time_s, positive=True)
-        self._outer, self._interrupted, self.share = outer, False, share
+        _require_time_limit(time_s)
+        self.share = share
+        self._outer = outer
+        self._interrupted = False
         self._deadline = time.monotonic() + time_s
 
     @property
@@ -35,8 +36,10 @@ class Budget:
     @property
     def remaining_s(self) -> float:
         """Seconds left, never below 0."""
-        own = 0.0 if self._interrupted else max(self._deadline - time.monotonic(), 0.0)
-        return min(own, self._outer.remaining_s) if self._outer else own
+        if self._interrupted:
+            return 0.0
+        seconds = max(self._deadline - time.monotonic(), 0.0)
+        return min(seconds, self._outer.remaining_s) if self._outer else seconds
 
     def interrupt(self) -> None:
         """End every search under this budget, with what it has."""
@@ -59,9 +62,11 @@ _BUDGET = ContextVar[Budget | None]("budget", default=None)
 @contextmanager
 def budget(time_s: float = math.inf, share: float = 1.0, alone: bool = False) -> Iterator[Budget]:
     """Put every solve in the block on one clock, within any running one unless ``alone``."""
-    token = _BUDGET.set(own := Budget(time_s, None if alone else _BUDGET.get(), share))
+    outer = None if alone else _BUDGET.get()
+    inner = Budget(time_s, outer, share)
+    token = _BUDGET.set(inner)
     try:
-        yield own
+        yield inner
     finally:
         _BUDGET.reset(token)
 
@@ -77,13 +82,12 @@ class Limits:
         memory_mb: float = DEFAULT_MEMORY_LIMIT_MB,
         progress: Progress | None = None,
     ) -> None:
-        if time_s != math.inf:
-            require_figure("the time limit", time_s, positive=True)
+        _require_time_limit(time_s)
         require_figure("the memory limit", memory_mb, positive=True)
-        self._budget = shared = _BUDGET.get()
+        self._budget = _BUDGET.get()
         self._whole: Limits | None = None
-        if shared:
-            time_s = min(time_s, shared.share * shared.remaining_s)
+        if self._budget:
+            time_s = min(time_s, self._budget.share * self._budget.remaining_s)
         self.deadline = time.monotonic() + time_s
         self.memory_bytes = memory_mb * 1e6
         self.progress = progress
@@ -105,14 +109,18 @@ class Limits:
 
     def why_stopped(self, otherwise: str = "") -> str:
         """The note for a result without a proof."""
-        return INTERRUPTED if self.interrupted else OUT_OF_TIME if self.expired else otherwise
+        if self.interrupted:
+            return INTERRUPTED
+        return OUT_OF_TIME if self.expired else otherwise
 
     def portion(self, share: float = 1.0, progress: Progress | None = None) -> "Limits":
         """Limits for a step of the work: a share of the time left, and reports of its own."""
         part = Limits.__new__(Limits)
-        part._budget, part.memory_bytes, part.progress = self._budget, self.memory_bytes, progress
+        part._budget = self._budget
         part._whole = self
         part.deadline = time.monotonic() + share * self.remaining_s
+        part.memory_bytes = self.memory_bytes
+        part.progress = progress
         return part
 
     @contextmanager
@@ -134,3 +142,8 @@ class Limits:
         """Pass the state of the search to the callback, if there is one."""
         if self.progress:
             self.progress(best, bound)
+
+
+def _require_time_limit(time_s: float) -> None:
+    if time_s != math.inf:
+        require_figure("the time limit", time_s, positive=True)

@@ -6,15 +6,24 @@ from modalshift.model.errors import InputError, require_choice, require_figure
 
 PENALTY_FORMS = ("flat", "dearest", "scaled", "adaptive")
 #: What experiment=tuning chose, for the settings that the paper leaves open.
-TUNED_POPULATION, TUNED_PENALTY, TUNED_FORM = 3000, 3.0, "adaptive"
-_MOST_CHROMOSOMES = 100_000
+TUNED_POPULATION = 3000
+TUNED_PENALTY = 3.0
+TUNED_FORM = "adaptive"
+#: The least and the most of each figure.
+_RANGES = {
+    "population": (2, 100_000),
+    "generations": (0, 10_000_000),
+    "crossover": (0, 1),
+    "mutation": (0, 1),
+    "rank_bias": (1e-9, 1),
+}
 
 
 @dataclass(frozen=True)
 class GaParameters:
     """The GA's settings. The defaults are the paper's where it gives one, and otherwise tuned.
 
-    Attributes
+    Parameters
     ----------
     population
         Chromosomes in each generation.
@@ -31,6 +40,19 @@ class GaParameters:
         Carry the best chromosome into the next generation. Not in the paper.
     repair
         Derive the investments from the modes, and never draw a closed link. Not in the paper.
+
+    Raises
+    ------
+    InputError
+        If a figure is out of its range, or the form is unknown.
+
+    Examples
+    --------
+    >>> import modalshift
+    >>> settings = modalshift.GaParameters(population=100, generations=20, elitism=True)
+    >>> result = modalshift.solve(modalshift.stand_in(legs=4, seed=0), "ga", ga=settings)
+    >>> len(result.history)
+    21
     """
 
     population: int = TUNED_POPULATION
@@ -44,14 +66,9 @@ class GaParameters:
     penalty_form: str | None = None
 
     def __post_init__(self) -> None:
-        for name, least, most in (
-            ("population", 2, _MOST_CHROMOSOMES),
-            ("generations", 0, 10_000_000),
-            ("crossover", 0, 1),
-            ("mutation", 0, 1),
-            ("rank_bias", 1e-9, 1),
-        ):
-            if not least <= (value := getattr(self, name)) <= most:
+        for name, (least, most) in _RANGES.items():
+            value = getattr(self, name)
+            if not least <= value <= most:
                 raise InputError(f"the GA's {name} must be from {least} to {most:,}, not {value}")
         require_figure("the GA's penalty", self.penalty or 0.0)
         require_choice("penalty form", self.penalty_form or TUNED_FORM, PENALTY_FORMS)
@@ -65,7 +82,27 @@ class GaParameters:
 
 @dataclass(frozen=True)
 class MilpParameters:
-    """Which model to build (``flow`` or ``paper``) and what solves it (``highs`` or ``cplex``)."""
+    """The MILP's settings.
+
+    Parameters
+    ----------
+    formulation
+        ``flow`` takes any problem. ``paper`` is the paper's Eqs 1-12, for a corridor.
+    backend
+        ``highs``, or ``cplex`` if that extra is installed.
+
+    Raises
+    ------
+    InputError
+        If either is unknown.
+
+    Examples
+    --------
+    >>> import modalshift
+    >>> settings = modalshift.MilpParameters(formulation="paper")
+    >>> modalshift.solve(modalshift.stand_in(legs=4, seed=0), "milp", milp=settings).solver
+    'highs'
+    """
 
     formulation: str = "flow"
     backend: str = "highs"

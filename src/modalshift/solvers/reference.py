@@ -49,9 +49,8 @@ class _Fields(AttributeTemplate):
 @lower_getattr_generic(Reference)
 def _load(context: Any, builder: Any, reference: Reference, address: Any, name: str) -> Any:
     whole = builder.bitcast(address, context.get_value_type(reference.target).as_pointer())
-    return builder.load(
-        cgutils.gep_inbounds(builder, whole, 0, reference.target.fields.index(name))
-    )
+    field = cgutils.gep_inbounds(builder, whole, 0, reference.target.fields.index(name))
+    return builder.load(field)
 
 
 @intrinsic

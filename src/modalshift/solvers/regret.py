@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from modalshift.model import Problem, Result, Status
-from modalshift.model.result import OwnOptimum
+from modalshift.model import OwnOptimum, Problem, Result, Status
+from modalshift.model.evaluate import with_regret
 from modalshift.solvers.limits import Limits
 
 _UNPROVEN = "the optimum of a scenario alone is not proven, so the limit on regret was tightened"
@@ -19,15 +19,17 @@ def scenario_optima(
     """Solve each scenario alone. Each may take twice its even share of the time that is left."""
     optima = []
     for done, case in enumerate(problem.cases):
+        left_s = limits.remaining_s
         if not case.shipments:
-            optima.append(OwnOptimum(-case.policy.credit, -case.policy.credit, proven=True))
-        elif not (left_s := limits.remaining_s):
-            optima.append(OwnOptimum(None, None, proven=False))
+            cost = case.net_of_credit(0.0)
+            optima.append(OwnOptimum(cost, bound=cost, proven=True))
+        elif left_s == 0:
+            optima.append(OwnOptimum(None, bound=None, proven=False))
         else:
             share = max(2 / (len(problem.cases) - done), _LEAST_SECONDS_EACH / left_s)
             alone = run(case, limits.portion(min(share, 1.0)))
-            cost = math.inf if alone.status == Status.INFEASIBLE else alone.total_cost
-            optima.append(OwnOptimum(cost, alone.bound, alone.proven))
+            found = math.inf if alone.status == Status.INFEASIBLE else alone.total_cost
+            optima.append(OwnOptimum(found, alone.bound, alone.proven))
     return tuple(optima)
 
 
@@ -37,29 +39,37 @@ def within_regret(
     run: Callable[[Sequence[float]], Result],
     without_plan: Result,
 ) -> Result:
-    """Solve within reach of the scenarios' own optima, which ``run`` is given.
+    """Solve under the limit on regret. ``run`` is given the optima that it is measured from.
 
     Where an optimum is not proven, the plan keeps the strictest limit that could follow. Where a
     scenario has no plan, the result is ``without_plan``, with the status that this proves.
     """
     own_optima = tuple(own_optima)
-    if any(own.cost == math.inf for own in own_optima):
+    if any(optimum.cost == math.inf for optimum in own_optima):
         return replace(without_plan, status=Status.INFEASIBLE, note="", own_optima=own_optima)
     share = problem.policy.max_regret or 0.0
     strictest = []
-    floor = 0.0
-    for probability, case, own in zip(
+    expected_bound = 0.0
+    for probability, case, optimum in zip(
         problem.probabilities, problem.cases, own_optima, strict=True
     ):
-        if own.cost is None:
+        if optimum.cost is None:
             return replace(without_plan, own_optima=own_optima)
-        low = -case.policy.credit if own.bound is None else own.bound
-        # The limit is a line on each side of 0, so it is least at 0 or at an end of the range.
-        nearest_to_0 = min(max(0.0, low), own.cost)
-        strictest.append(min((low, own.cost, nearest_to_0), key=lambda c: c + share * abs(c)))
-        floor += probability * low
+        bound = case.net_of_credit(0.0) if optimum.bound is None else optimum.bound
+        strictest.append(strictest_optimum(bound, optimum.cost, share))
+        expected_bound += probability * bound
+
     result = replace(run(strictest), optima=tuple(strictest), own_optima=own_optima)
-    if all(own.proven for own in own_optima):
+    if all(optimum.proven for optimum in own_optima):
         return result
     status = Status.FEASIBLE if result.plan else Status.UNKNOWN
-    return replace(result, status=status, bound=floor, note=_UNPROVEN)
+    return replace(result, status=status, bound=expected_bound, note=_UNPROVEN)
+
+
+def strictest_optimum(least: float, most: float, share: float) -> float:
+    """The optimum between two costs that would give the lowest limit on regret.
+
+    The limit is a line on each side of 0, so it is lowest at 0 or at an end of the range.
+    """
+    nearest_to_zero = min(max(0.0, least), most)
+    return min(least, most, nearest_to_zero, key=lambda optimum: with_regret(optimum, share))

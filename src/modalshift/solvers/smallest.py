@@ -6,6 +6,9 @@ from modalshift.model import LINK, Network, Problem, Shipment
 
 
 def smallest_problem() -> Problem:
-    """One shipment on two links in a row."""
-    links = np.array([(city, city + 1, 0, 1, 1, 1, 1, 1) for city in range(2)], LINK)
+    """One shipment on two links in a row, whose figures are all 1."""
+    links = np.ones(2, LINK)
+    links["tail"] = [0, 1]
+    links["head"] = [1, 2]
+    links["mode"] = 0
     return Problem(Network(("a", "b", "c"), ("road",), links), (Shipment("1", "a", "c", 1.0),))

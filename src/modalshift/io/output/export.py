@@ -16,7 +16,6 @@ from modalshift.model import InputError, Problem
 from modalshift.model.display import Columns
 from modalshift.model.names import CONTROL
 from modalshift.model.problem import require_problem
-from modalshift.model.tables import tables_of
 
 _EXCEL_ROWS = 1_048_576
 _EXCEL_CHARACTERS = 32_767
@@ -29,7 +28,7 @@ def save(problem: Problem, path: str | os.PathLike[str]) -> None:
     `load` reads them back. The policy is no part of the tables.
     """
     require_problem(problem, "save")
-    write_tables(Path(path), tables_of(problem))
+    write_tables(Path(path), problem.to_tables())
 
 
 def write_tables(path: Path, tables: Mapping[str, Columns], about: str = "") -> None:

@@ -45,7 +45,8 @@ def read_queries(folder: Path, one_way: bool) -> tuple[Problem, tuple[float | No
 
 def time_queries(job: Job) -> list[Row]:
     """Each query once, after another has made what is kept with the network."""
-    from modalshift.solvers.exact.atlas import atlas_of
+    from modalshift.solvers import ExactParameters
+    from modalshift.solvers.exact.cache import cache_of
 
     assert job.problem is not None
     problem, network, links = job.problem, job.problem.network, job.problem.network.links
@@ -83,5 +84,5 @@ def time_queries(job: Job) -> list[Row]:
                 "agrees": agrees,
             }
         )
-    shared["kept_mb"] = atlas_of(network).bytes_kept / 1e6
+    shared["kept_mb"] = cache_of(network, ExactParameters()).bytes_kept / 1e6
     return [row | shared for row in rows]

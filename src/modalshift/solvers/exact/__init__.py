@@ -4,46 +4,56 @@ import math
 from collections.abc import Sequence
 
 from modalshift.model import Plan, Problem, Result
-from modalshift.solvers.conclusion import conclude
-from modalshift.solvers.exact.fixed_order import FixedOrder
-from modalshift.solvers.exact.graph import own_view
-from modalshift.solvers.exact.handover import Outcome, finish
+from modalshift.solvers.conclusion import Outcome, conclude
+from modalshift.solvers.exact.graph import view_of_only_shipment
+from modalshift.solvers.exact.milp_fallback import finish_by_milp
 from modalshift.solvers.exact.route import find_route
+from modalshift.solvers.exact_parameters import ExactParameters
+from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.limits import Limits, budget
 from modalshift.solvers.smallest import smallest_problem
 
-#: On a small network, HiGHS is better at long detours. It takes over after at most this much work,
-#: which is counted rather than timed so that every run returns the same plan.
-_PATIENCE, _MOST_LINKS_FOR_MILP = 3e7, 2000
 
-
-def run(problem: Problem, limits: Limits, optima: Sequence[float] = ()) -> Result:
+def run(
+    problem: Problem, limits: Limits, settings: ExactParameters, optima: Sequence[float] = ()
+) -> Result:
     """The plan of least cost, then least CO2, then least time."""
     if problem.scenarios and limits.expired:  # Even setting up many scenarios takes long.
-        return conclude(problem, "exact", None, None, limits.why_stopped())
-    ordered = FixedOrder(problem)
-    found = _search(ordered.problem, limits, ordered.by_scenario(optima))
-    return conclude(problem, "exact", ordered.original(found.plan), found.bound, found.note, optima)
-
-
-def _search(problem: Problem, limits: Limits, optima: Sequence[float]) -> Outcome:
-    if not problem.is_single or problem.policy.excess_rate:
-        with limits.paused():
-            from modalshift.solvers.exact import joint
-
-            with budget(alone=True):
-                joint.warm_up()
-        return joint.solve_joint(problem, limits, optima)
-    is_small = len(problem.network.links) <= _MOST_LINKS_FOR_MILP
-    patience = _PATIENCE * min(len(problem.network.links) / 400, 1) ** 2 if is_small else math.inf
-    found = find_route(own_view(problem), limits, patience=patience)
-    taken = (found.repetitions,) if problem.network.has_timetable else None
-    plan = Plan((found.route,), None, taken) if found.route else None
-    outcome = Outcome(plan, found.cost, found.bound, found.note)
-    return finish(problem, outcome, limits) if found.note and is_small else outcome
+        return conclude(problem, "exact", None, note=limits.why_stopped())
+    form = Form(problem, optima)
+    search = _search_one_route if form.is_one_route else _search_jointly
+    outcome = search(form, limits, settings)
+    return conclude(problem, "exact", outcome.plan, outcome.bound, outcome.note, optima)
 
 
 def warm_up() -> None:
     """Compile the kernel, or load it."""
     with budget(alone=True):
-        run(smallest_problem(), Limits())
+        run(smallest_problem(), Limits(), ExactParameters())
+
+
+def _search_one_route(form: Form, limits: Limits, parameters: ExactParameters) -> Outcome:
+    """A label search. On a small network, the MILP finishes one that takes too much work."""
+    network = form.network
+    milp_can_help = len(network.links) <= parameters.most_links_for_milp
+    most_work = math.inf
+    if milp_can_help:
+        size = min(len(network.links) / parameters.milp_work_links, 1)
+        most_work = parameters.milp_work * size**2
+    found = find_route(view_of_only_shipment(form, parameters), limits, most_work=most_work)
+    links, repetitions = found.legs
+    plan = None
+    if links:
+        plan = Plan((links,), None, (repetitions,) if network.has_timetable else None)
+    outcome = Outcome(plan, found.cost, found.bound, found.note)
+    if found.note and milp_can_help:
+        return finish_by_milp(form.problem, outcome, limits)
+    return outcome
+
+
+def _search_jointly(form: Form, limits: Limits, parameters: ExactParameters) -> Outcome:
+    with limits.paused():  # It needs HiGHS and more compiled code, which one route does not.
+        from modalshift.solvers.exact import joint
+
+        joint.warm_up()
+    return joint.solve_jointly(form, limits, parameters)

@@ -12,6 +12,7 @@ from modalshift.model.index import Bools, Floats, Records, ranges
 from modalshift.model.links import CALENDAR
 from modalshift.model.tolerance import TOLERANCE
 
+#: With more pairs of an arriving and a leaving link, no wait is counted.
 _MOST_PAIRS = 5_000_000
 
 
@@ -20,14 +21,14 @@ def least_waits(network: Network) -> Floats:
     links = network.links
     waits = np.zeros(len(links))
     repeating = np.flatnonzero(links["every_h"] > 0)
-    state = (
-        links["tail"][repeating].astype(np.int64) * len(network.modes) + links["mode"][repeating]
-    )
-    arriving = np.diff(network.index.first_in)[state]
+    tails = links["tail"][repeating].astype(np.int64)
+    states = tails * len(network.modes) + links["mode"][repeating]
+    arriving = np.diff(network.index.first_in)[states]
     if network.charges_service_changes or not 0 < arriving.sum() <= _MOST_PAIRS:
         return waits
+    # Each repeating link is paired with every link of its mode that arrives where it starts.
     after = np.repeat(repeating, arriving)
-    before = network.index.into[ranges(network.index.first_in[state], arriving)]
+    before = network.index.into[ranges(network.index.first_in[states], arriving)]
     slots = repack_fields(links[[*CALENDAR, "time_h"]])
     wait = _wait_between(slots[before], slots[after])
     wait[links["tail"][before] == links["head"][after]] = math.inf  # No route turns back.
@@ -63,5 +64,6 @@ def _days_of(links: Records) -> list[int]:
 
 
 def _runs_on(links: Records, day: int) -> Bools:
-    runs: Bools = (links["days"] | 1) >> day & 1 > 0
+    days = links["days"] | 1  # Every link runs on the day of its first slot.
+    runs: Bools = days & (1 << day) > 0
     return runs

@@ -5,158 +5,168 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.model import Network, Policy, Problem, Shipment
+from modalshift.model import Network, Shipment
 from modalshift.model.index import Floats, Ints, Records
 from modalshift.model.tolerance import TOLERANCE
-from modalshift.solvers.exact.atlas import Atlas, atlas_of
-from modalshift.solvers.exact.kernel.graph import TERMS, Graph
+from modalshift.solvers.exact.cache import NetworkCache, cache_of
+from modalshift.solvers.exact.kernel.graph import TERMS, Graph, Terms
 from modalshift.solvers.exact.kernel.pruning import CITY, prepare
+from modalshift.solvers.exact_parameters import ExactParameters
+from modalshift.solvers.form.compiled import Form
+from modalshift.solvers.form.figures import NO_CHANGE, change_hours, longest_trip_h, step_costs
 
-_UNPREPARED = np.empty(0, bool), np.empty(0, np.int32)
+_NO_LINKS = np.empty(0, bool)
+_NO_CITIES = np.empty(0, np.int32)
 
 
-class Tolls(NamedTuple):
-    """Charges for links and for departures, as a `Graph` holds them. inf bars one."""
+class Charges(NamedTuple):
+    """What steps and departures cost on top of their own figures, as a `Graph` holds them.
 
-    link: Floats = np.empty(0)
+    ``by_step`` covers at least the terminals. inf bars a step or a departure.
+    """
+
+    by_step: Floats
     first_slot: Ints = np.empty(0, np.int64)
-    slot: Floats = np.empty(0)
+    by_slot: Floats = np.empty(0)
 
 
 class Prices(NamedTuple):
-    """What a shipment pays for a ton's costs, for a kg a ton, and for each city's gated transfers.
+    """What a search pays for 1 of a step's cost per ton, for 1 of its kg per ton, and on top.
 
-    ``tax`` is the part of ``per_kg`` that is no charge for a shared limit.
+    ``tax`` is the part of ``per_kg`` that is no dual of a shared limit.
     """
 
     per_cost: float
     per_kg: float
     tax: float
-    gate: Floats
-    tolls: Tolls = Tolls()
+    charges: Charges
 
 
 class View(NamedTuple):
-    """A graph, and the atlas of its network."""
+    """A graph, and the cache of its network."""
 
     graph: Graph
-    atlas: Atlas
+    cache: NetworkCache
 
 
-def own_view(problem: Problem) -> View:
+def view_of_only_shipment(form: Form, parameters: ExactParameters) -> View:
     """The view of a problem's only shipment, which pays its investments and has the whole cap."""
-    shipment, policy = problem.shipments[0], problem.policy
-    tax = shipment.tons * policy.carbon_rate
-    prices = Prices(shipment.tons, tax, tax, problem.network.index.investment)
-    return view_of(problem.network, policy, shipment, prices, policy.co2_cap_kg)
+    shipment = form.problem.shipments[0]
+    tax = shipment.tons * form.problem.policy.carbon_rate
+    charges = Charges(form.charges_if_alone(shipment.tons))
+    prices = Prices(per_cost=shipment.tons, per_kg=tax, tax=tax, charges=charges)
+    cap_kg = min([limit.amount for limit in form.limits], default=math.inf)
+    return view_of(form, cache_of(form.network, parameters), shipment, prices, cap_kg)
 
 
 def view_of(
-    network: Network, policy: Policy, shipment: Shipment, prices: Prices, cap: float | None = None
+    form: Form, cache: NetworkCache, shipment: Shipment, prices: Prices, cap_kg: float = math.inf
 ) -> View:
     """A shipment's graph. Unless the network is large, links on none of its routes are barred."""
-    atlas, terms = (
-        atlas_of(network),
-        np.array([terms_of(network, policy, shipment, prices, cap)], TERMS),
-    )
-    if atlas.is_large and shipment.earliest_h <= shipment.release_h:
-        return View(graph_of(network, atlas, terms, prices), atlas)
-    marks = np.zeros(len(network.links), bool), np.empty(len(network.cities), np.int32)
-    graph = graph_of(network, atlas, terms, prices, marks)
+    network = form.network
+    terms = np.array([terms_of(form, shipment, prices, cap_kg)], TERMS)
+    if cache.is_large and shipment.earliest_h <= shipment.release_h:
+        return View(graph_of(network, cache, terms, prices.charges), cache)
+    useful = np.zeros(len(network.links), bool)
+    order = np.empty(len(network.cities), np.int32)
+    graph = graph_of(network, cache, terms, prices.charges, useful, order)
     prepare(graph, np.zeros(len(network.cities) + 1, CITY))
-    return View(graph, atlas)
+    return View(graph, cache)
 
 
 def graph_of(
     network: Network,
-    atlas: Atlas,
+    cache: NetworkCache,
     terms: Records,
-    prices: Prices,
-    marks: tuple[Records, Records] = _UNPREPARED,
+    charges: Charges,
+    useful: Records = _NO_LINKS,
+    order: Records = _NO_CITIES,
 ) -> Graph:
     """The arrays of a graph, put together."""
     index = network.index
-    link, first_slot, slot = prices.tolls
-    rules = index.profile, index.changes, index.through
     return Graph(
-        terms,
-        network.links,
-        index.first_out,
-        index.first_in,
-        atlas.arcs,
-        *rules,
-        prices.gate,
-        link,
-        first_slot,
-        slot,
-        *marks,
+        terms=terms,
+        links=network.links,
+        out_links=cache.out_links,
+        first_out=index.first_out,
+        first_in=index.first_in,
+        arcs=cache.arcs,
+        mode_order=cache.mode_order,
+        profile=index.profile,
+        changes=index.changes,
+        through=index.through,
+        charges=charges.by_step,
+        first_slot=charges.first_slot,
+        slot_charges=charges.by_slot,
+        useful=useful,
+        order=order,
     )
 
 
-def terms_of(
-    network: Network, policy: Policy, shipment: Shipment, prices: Prices, cap: float | None = None
-) -> tuple[object, ...]:
-    """A row of `TERMS`."""
-    ends = network.position[shipment.origin], network.position[shipment.destination]
-    timetable, services, release = (
-        network.has_timetable,
-        network.charges_service_changes,
-        shipment.release_h,
-    )
-    early, late = (
-        math.inf if p is None else prices.per_cost * p for p in policy.window_prices(shipment)
-    )
-    cap_kg = math.inf if cap is None else cap + TOLERANCE
-    return (
-        *(*ends, len(network.modes), 0, 0, 0, False, timetable, services, timetable or services),
-        *(
-            shipment.tons,
-            *prices[:3],
-            release,
-            shipment.earliest_h - release,
-            shipment.latest_h - release,
-        ),
-        *(
-            early,
-            late,
-            prices.per_cost * policy.wait_cost * timetable,
-            cap_kg,
-            cap_kg / shipment.tons,
-        ),
+def terms_of(form: Form, shipment: Shipment, prices: Prices, cap_kg: float = math.inf) -> Terms:
+    """What a search must know of a shipment at these prices."""
+    network = form.network
+    policy = form.problem.policy
+    origin = network.position[shipment.origin]
+    early_cost, late_cost = policy.window_prices(shipment)
+    services = form.tells_services_apart
+    return Terms(
+        origin=origin,
+        destination=network.position[shipment.destination],
+        modes=len(network.modes),
+        origin_state=origin * len(network.modes),
+        timetable=network.has_timetable,
+        services=services,
+        understated=network.has_timetable or services,
+        tons=shipment.tons,
+        per_cost=prices.per_cost,
+        per_kg=prices.per_kg,
+        tax=prices.tax,
+        release=shipment.release_h,
+        earliest=shipment.earliest_h - shipment.release_h,
+        latest=shipment.latest_h - shipment.release_h,
+        early_rate=math.inf if early_cost is None else prices.per_cost * early_cost,
+        late_rate=math.inf if late_cost is None else prices.per_cost * late_cost,
+        wait_rate=prices.per_cost * policy.wait_cost if network.has_timetable else 0.0,
+        cap_kg=cap_kg,
+        cap_per_t=cap_kg / shipment.tons,
     )
 
 
 def longest_time(graph: Graph) -> float:
-    """More hours than any route can take: the slowest way out of every city, added up."""
-    terms, slowest = graph.terms[0], np.zeros(len(graph.profile))
+    """More hours than any route can take that the search would try."""
+    terms = graph.terms[0]
     links = graph.links[graph.useful] if len(graph.useful) else graph.links
-    change = (graph.changes["time_h"] + terms["tons"] * graph.changes["time_h_per_t"]).max()
-    np.maximum.at(slowest, links["tail"], links["time_h"] + links["every_h"] + change)
-    start = 0.0
-    if terms["timetable"]:  # After this, no wait that is tried is longer than one period.
-        tolled = np.diff(graph.first_slot) if len(graph.slot_toll) else 0
-        opens = np.nanmax(graph.links["depart_from_h"] + tolled * graph.links["every_h"])
-        start = max(opens - terms["release"], terms["earliest"] * links["every_h"].any(), 0.0)
-    return float(start + slowest.sum()) * (1 + 1e-9) + TOLERANCE
+    start_h = 0.0
+    if terms["timetable"]:
+        # After this hour every service runs free of charges, and no arrival is early. No wait
+        # that is tried is then longer than one period.
+        charged_slots = np.diff(graph.first_slot) if len(graph.slot_charges) else 0
+        first_free = graph.links["depart_from_h"] + charged_slots * graph.links["every_h"]
+        start_h = max(np.nanmax(first_free) - terms["release"], 0.0)
+        if links["every_h"].any():
+            start_h = max(start_h, terms["earliest"])
+    trip_h = longest_trip_h(links, links["every_h"], graph.changes, terms["tons"])
+    return float(start_h + trip_h) * (1 + 1e-9) + TOLERANCE
 
 
 def least_cost_per_hour(graph: Graph, cost_weight: float, co2_weight: float) -> float:
     """The lowest weighted cost of an hour on any link with any change of mode before it."""
-    links, terms, least = graph.links[graph.useful], graph.terms[0], math.inf
+    terms = graph.terms[0]
+    links = graph.links[graph.useful]
 
-    def weighted(rows: Records) -> Floats:
-        money = terms["per_cost"] * rows["cost_per_t"] + terms["per_kg"] * rows["co2_kg_per_t"]
-        value: Floats = cost_weight * money + co2_weight * rows["co2_kg_per_t"]
-        return value
+    def weighted(steps: Records) -> Floats:
+        costs = step_costs(steps, terms["per_kg"], terms["per_cost"])
+        lengths: Floats = cost_weight * costs + co2_weight * steps["co2_kg_per_t"]
+        return lengths
 
-    for before in range(terms["modes"]):
-        change = graph.changes[graph.profile[links["tail"]], before, links["mode"]]
-        gate, made = (
-            np.where(change["gated"], graph.gate[links["tail"]], 0.0),
-            links["mode"] != before,
-        )
-        hours = links["time_h"] + made * (change["time_h"] + terms["tons"] * change["time_h_per_t"])
-        kept = change["possible"] & np.isfinite(gate) & (hours > 0)
-        cost = (weighted(links) + made * weighted(change))[kept] + cost_weight * gate[kept]
-        least = min(least, (cost / hours[kept]).min(initial=math.inf))
+    least = math.inf
+    for mode_before in range(terms["modes"]):
+        changes = graph.changes[graph.profile[links["tail"]], mode_before, links["mode"]]
+        changes[links["mode"] == mode_before] = NO_CHANGE
+        charges = np.where(changes["gated"], graph.charges[links["tail"]], 0.0)
+        hours = links["time_h"] + change_hours(changes, terms["tons"])
+        kept = changes["possible"] & np.isfinite(charges) & (hours > 0)
+        lengths = (weighted(links) + weighted(changes))[kept] + cost_weight * charges[kept]
+        least = min(least, (lengths / hours[kept]).min(initial=math.inf))
     return float(least) if least < math.inf else 0.0

@@ -5,72 +5,87 @@ from typing import NamedTuple
 
 from modalshift.solvers.exact.bounds import Bounds, bounds_of
 from modalshift.solvers.exact.graph import View, longest_time
-from modalshift.solvers.exact.kernel.graph import Graph
 from modalshift.solvers.exact.kernel.search import CIRCLING, DONE, FULL, PAUSED
+from modalshift.solvers.exact.label_search import LabelSearch
 from modalshift.solvers.exact.memory import CityMemory
-from modalshift.solvers.exact.rounds import Rounds
+from modalshift.solvers.exact_parameters import ExactParameters
+from modalshift.solvers.form.compiled import Legs
 from modalshift.solvers.limits import OUT_OF_MEMORY, Limits
 
-_QUICK_WORK = 20_000
-_PROBE_WORK = 5_000_000
 _GAVE_UP = "too many detours are nearly as good to finish the proof"
 
 
 class Found(NamedTuple):
     """A route (empty if none), its cost, a lower bound on every route, and any reason to stop."""
 
-    route: tuple[int, ...]
-    repetitions: tuple[int, ...]
+    legs: Legs
     cost: float
     bound: float
     note: str = ""
 
 
 def find_route(
-    view: View, limits: Limits, break_ties: bool = True, patience: float = math.inf
+    view: View, limits: Limits, break_ties: bool = True, most_work: float = math.inf
 ) -> Found:
     """Search with revisits allowed, and rule them out one by one as they turn up.
 
-    A search in which going round can pay gives up after ``patience`` units of work.
+    This is decremental state-space relaxation. A search in which going round can pay gives up
+    after ``most_work``.
     """
+    parameters = view.cache.parameters
     with bounds_of(view, limits) as bounds:
-        if bounds.floor == math.inf:
-            return Found((), (), math.inf, math.inf)
-        if not break_ties and (route := bounds.cheapest_if_valid()):
-            return Found(route, (0,) * len(route), bounds.floor, bounds.floor)
-        rounds = Rounds(view.graph, bounds, limits)
+        trees = bounds.trees
+        if trees.bound == math.inf:
+            return Found(((), ()), math.inf, math.inf)
+        if not break_ties and (links := trees.cheapest_if_valid()):
+            return Found((links, (0,) * len(links)), trees.bound, trees.bound)
+        search = LabelSearch(trees, parameters, limits)
         # Most searches end in less time than sharper bounds would take to compute.
-        state = rounds.run(work=_QUICK_WORK + bounds.effort)
-        if state != DONE or rounds.walk():
-            state = _long_search(view.graph, bounds, rounds, limits, state, patience)
-    note = {DONE: "", FULL: OUT_OF_MEMORY}.get(state, limits.why_stopped(_GAVE_UP))
-    return Found(*rounds.legs, rounds.cost, rounds.bound, note)
+        state = search.run(parameters.quick_work + bounds.sharpening_work)
+        walk = search.walk() if state == DONE else []
+        if state != DONE or walk:
+            state = _search_at_length(search, bounds, walk, parameters, limits, most_work)
+    note = ""
+    if state != DONE:
+        note = OUT_OF_MEMORY if state == FULL else limits.why_stopped(_GAVE_UP)
+    return Found(search.legs, search.cost, search.bound, note)
 
 
-def _long_search(
-    graph: Graph, bounds: Bounds, rounds: Rounds, limits: Limits, state: int, patience: float
+def _search_at_length(
+    search: LabelSearch,
+    bounds: Bounds,
+    walk: list[int],
+    parameters: ExactParameters,
+    limits: Limits,
+    most_work: float,
 ) -> int:
-    memory, walk = CityMemory(len(graph.profile)), rounds.walk() if state == DONE else []
-    may_circle = (bounds.earliest > 0 or bounds.wait_rate > 0) and not bounds.acyclic
+    """Sharpen the bounds, then search again until the best ``walk`` visits no city twice."""
+    graph = bounds.trees.graph
+    terms = bounds.trees.terms
+    may_circle = (terms.earliest > 0 or terms.wait_rate > 0) and not terms.acyclic
     if may_circle:
-        rounds.tally["longest"] = longest = longest_time(graph)
-        if bounds.earliest > longest and bounds.early_rate == math.inf:
-            rounds.bound = math.inf
+        longest_h = longest_time(graph)
+        if terms.earliest > longest_h and terms.early_rate == math.inf:
+            search.bound = math.inf
             return DONE
-    bounds.sharpen(rounds.cost)
-    if rounds.cost == math.inf and not (bounds.earliest <= 0 and graph.terms["timetable"][0]):
-        width = min(bounds.latest - bounds.earliest, bounds.earliest)
-        rounds.probe(_PROBE_WORK, grain=max(width / 2, bounds.earliest / 200))
-    probed = False
+        search.stop_labels_after(longest_h)
+    bounds.sharpen(search.cost)
+    if search.cost == math.inf and (terms.earliest > 0 or not terms.timetable):
+        # Arrivals within half the window of each other are nearly as good for finding some plan.
+        width_h = min(terms.latest - terms.earliest, terms.earliest)
+        search.probe(time_grain=max(width_h / 2, terms.earliest / parameters.probe_times))
+
+    memory = CityMemory(len(graph.profile), parameters.local_cycles)
     while not limits.expired:
         if walk:
-            if may_circle and not probed:
-                rounds.probe(_PROBE_WORK, grain=0.0)
-                rounds.tally["no_u_turns"] = probed = True
+            if may_circle and memory.words == 0:
+                search.probe(time_grain=0.0)
+                search.forbid_u_turns()
             memory.learn(walk)
-            rounds.remember(memory.own_bit, memory.kept)
-            limits.report(rounds.cost, rounds.bound)
-        state = rounds.run(patience - rounds.spent if may_circle else math.inf)
-        if state not in (DONE, CIRCLING) or not (walk := rounds.walk()):
+            search.remember(memory)
+            limits.report(search.cost, search.bound)
+        state = search.run(most_work - search.work if may_circle else math.inf)
+        walk = search.walk() if state in (DONE, CIRCLING) else []
+        if not walk:
             return state
     return PAUSED

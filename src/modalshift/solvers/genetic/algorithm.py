@@ -10,7 +10,7 @@ from numpy.random import Generator
 from modalshift.model import Problem, Result
 from modalshift.model.index import Floats, Records
 from modalshift.solvers.conclusion import conclude
-from modalshift.solvers.corridor import as_corridor
+from modalshift.solvers.corridor import Corridor, as_corridor
 from modalshift.solvers.genetic.fitness import (
     Landscape,
     Population,
@@ -33,7 +33,7 @@ from modalshift.solvers.genetic.operators import (
     rank_wheel,
     two_point_crossover,
 )
-from modalshift.solvers.heap import ENTRY
+from modalshift.solvers.heap import ENTRY, SPARE_PLACES
 from modalshift.solvers.jit import inner, seeded_entry
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.parameters import GaParameters
@@ -44,9 +44,12 @@ _SLICE = 20_000_000
 #: An adaptive weight grows by this factor after a generation whose fittest chromosome is invalid,
 #: and shrinks by it after any other.
 _ADAPTATION = 1.3
+_HIGHEST_WEIGHT = 1e30
 
 
 class _Rules(NamedTuple):
+    """The settings, in the form that the operators take."""
+
     crossover: float
     mutation: float
     wheel: Wheel
@@ -70,41 +73,65 @@ class _Run(NamedTuple):
 def run(problem: Problem, limits: Limits, rng: Generator, settings: GaParameters) -> Result:
     """The best valid plan of any generation, with the history of its cost."""
     corridor = as_corridor(problem, "the GA")
-    size, legs, (weight, form) = settings.population, len(corridor.link), settings.chosen_penalty()
+    size = settings.population
+    legs = len(corridor.link)
+    weight, form = settings.chosen_penalty()
+    rules = _rules(corridor, settings)
+    land = landscape(corridor, form)
+    population = random_population(rng, size, rules.choices)
+    spare = empty_population(size, legs)
+    # With two rows its arrays have the layout of the others, so one compilation serves all.
+    best = empty_population(2, legs)
+    best.scores["cost"] = math.inf
+    state = _Run(
+        best=best,
+        penalised=np.empty(size),
+        heap=np.empty(size + SPARE_PLACES, ENTRY),
+        order=np.empty(size, np.int32),
+        parents=np.empty(size, np.int32),
+    )
+
+    history = np.empty(settings.generations + 1)
+    even_slice = 2 * (_SLICE // population.modes.size // 2 + 1)
+    done = 0
+    while done < len(history):
+        part = history[done : done + even_slice]
+        weight = _evolve(rng, land, rules, population, spare, state, float(weight), part)
+        done += len(part)
+        if limits.expired:
+            break
+
+    plan = None
+    note = "no generation held a valid plan"
+    if history[done - 1] < math.inf:
+        plan = corridor.plan(best.modes[0], best.invests[0] > 0)
+        note = ""
+    if done < len(history):
+        note = limits.why_stopped()
+    return replace(conclude(problem, "ga", plan, note=note), history=tuple(history[:done].tolist()))
+
+
+def _rules(corridor: Corridor, settings: GaParameters) -> _Rules:
     allowed = ~corridor.closed if settings.repair else np.ones_like(corridor.closed)
     # A leg with no open link leaves no valid plan, but still needs a gene.
-    choices = mode_choices(allowed | ~allowed.any(axis=1, keepdims=True))
-    now, land = random_population(rng, size, choices), landscape(corridor, form)
-    spare, best = empty_population(size, legs), empty_population(2, legs)
-    best.scores["cost"] = math.inf
-    state = _Run(best, np.empty(size), np.empty(size + 2, ENTRY), *np.empty((2, size), np.int32))
-    rules = _Rules(
+    allowed |= ~allowed.any(axis=1, keepdims=True)
+    _, form = settings.chosen_penalty()
+    return _Rules(
         crossover=float(settings.crossover),
         mutation=float(settings.mutation),
-        wheel=rank_wheel(size, settings.rank_bias),
-        masks=prefix_masks(legs),
-        choices=choices,
+        wheel=rank_wheel(settings.population, settings.rank_bias),
+        masks=prefix_masks(len(corridor.link)),
+        choices=mode_choices(allowed),
         adaptation=_ADAPTATION if form == "adaptive" else 1.0,
         elitism=bool(settings.elitism),
         repair=bool(settings.repair),
     )
 
-    count, done = settings.generations + 1, 0
-    history, each = np.empty(count), 2 * (_SLICE // now.modes.size // 2 + 1)
-    while done < count and not (done and limits.expired):
-        part = slice(done, done := min(done + each, count))
-        weight = _evolve(rng, land, rules, now, spare, state, float(weight), history[part])
-
-    found = history[done - 1] < math.inf
-    plan = corridor.plan(best.modes[0], best.invests[0] > 0) if found else None
-    note = "" if found else "no generation held a valid plan"
-    result = conclude(problem, "ga", plan, None, note if done == count else limits.why_stopped())
-    return replace(result, history=tuple(history[:done].tolist()))
-
 
 def warm_up() -> None:
     """Compile the loop, or load it."""
-    run(smallest_problem(), Limits(), np.random.default_rng(0), GaParameters(2, 0))
+    settings = GaParameters(population=2, generations=0)
+    run(smallest_problem(), Limits(), np.random.default_rng(0), settings)
 
 
 @seeded_entry
@@ -118,7 +145,10 @@ def _evolve(
     weight: float,
     history: Floats,
 ) -> float:
-    """Fill the history, and return the weight. After an even count, ``now`` is the population."""
+    """Breed a generation for each place of the history, and return the penalty's weight.
+
+    The two populations take turns, so after an even number ``now`` is the current one again.
+    """
     for generation in range(len(history)):
         assess(land, now, rules.repair)
         _keep_best(now, state.best)
@@ -129,8 +159,10 @@ def _evolve(
         _cross_and_mutate(rng, rules, spare)
         if rules.elitism:
             copy_chromosome(now, state.order[0], spare, 0)
-        too_lax = now.scores[state.order[0]].charge > 0
-        weight = min(weight * rules.adaptation, 1e30) if too_lax else weight / rules.adaptation
+        if now.scores[state.order[0]].charge > 0:
+            weight = min(weight * rules.adaptation, _HIGHEST_WEIGHT)
+        else:
+            weight /= rules.adaptation
         now, spare = spare, now
     return weight
 

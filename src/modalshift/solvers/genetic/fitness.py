@@ -1,5 +1,6 @@
 """Step 2: the cost of every chromosome, and the penalty for the rules that it breaks."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +12,30 @@ from modalshift.solvers.jit import inner
 
 #: A leg with the change of mode before it. The charges are penalties at a weight of 1.
 STEP = np.dtype(
-    [(name, "f8") for name in ("cost", "time_h", "charge", "unpaid_charge", "investment")]
+    [
+        ("cost", "f8"),
+        ("time_h", "f8"),
+        ("charge", "f8"),  # For a closed link or an impossible change.
+        ("unpaid_charge", "f8"),  # For a change whose investment is not made.
+        ("investment", "f8"),
+    ]
 )
 #: ``charge`` is 0 for a valid chromosome. One that has changed since its pricing is ``stale``.
 SCORE = np.dtype([("cost", "f8"), ("charge", "f8"), ("stale", "?")], align=True)
 
 
+#: The two parts of a chromosome.
+INVESTS = 0
+MODES = 1
+#: The least charge for a missing investment, as a share of that for another broken rule.
+_LEAST_UNPAID_SHARE = 1e-3
+
+
 class Landscape(NamedTuple):
-    """Eq 1 and the constraints, as a table of steps by [leg, mode before, mode]."""
+    """Eq 1 and the constraints, as a table of steps by [leg, mode before, mode].
+
+    Missing the window costs ``miss_charge``, and ``hour_charge`` for each hour.
+    """
 
     steps: Records
     earliest_h: float
@@ -40,53 +57,83 @@ class Population(NamedTuple):
     scores: Records
 
 
+def padded_length(genes: int) -> int:
+    """The bytes that hold so many genes in whole words."""
+    return 8 * math.ceil(genes / 8)
+
+
 def empty_population(size: int, legs: int) -> Population:
     """Chromosomes of zeros, all stale."""
-    genes = np.zeros((size, 2, -(-legs // 8) * 8), np.uint8)
+    genes = np.zeros((size, 2, padded_length(legs)), np.uint8)
     return Population(
-        genes[:, 0, : legs - 1], genes[:, 1, :legs], genes.view(np.uint64), np.ones(size, SCORE)
+        invests=genes[:, INVESTS, : legs - 1],
+        modes=genes[:, MODES, :legs],
+        words=genes.view(np.uint64),
+        scores=np.ones(size, SCORE),
     )
 
 
 def landscape(corridor: Corridor, form: str) -> Landscape:
     """The table for one form of the penalty. `GaParameters` describes the forms."""
-    own = corridor.steps
-    steps = np.zeros(own.cost.shape, STEP)
-    steps["cost"], steps["time_h"] = own.cost, own.time_h
+    figures = corridor.steps
+    dearest_plan = max(float(figures.cost.max(axis=(1, 2)).sum() + corridor.investment.sum()), 1e-9)
+    rule_charge = dearest_plan
+    unpaid_charge = np.full(figures.cost.shape, dearest_plan)
+    hour_charge = 0.0
+    miss_charge = 0.0
+    if form == "flat":
+        miss_charge = dearest_plan
+    elif form == "dearest":
+        hour_charge = dearest_plan
+    else:
+        rule_charge = dearest_plan / len(figures.cost)
+        slowest_leg_h = float(figures.time_h.max(axis=(1, 2)).mean())
+        hour_charge = rule_charge / (slowest_leg_h or 1.0)
+        unpaid_charge = np.maximum(figures.investment, _LEAST_UNPAID_SHARE * rule_charge)
+
+    steps = np.zeros(figures.cost.shape, STEP)
+    steps["cost"] = figures.cost
+    steps["time_h"] = figures.time_h
+    steps["charge"] = figures.broken * rule_charge
+    steps["unpaid_charge"] = figures.gated * unpaid_charge
     steps["investment"] = np.append(0.0, corridor.investment)[:, None, None]
-    dearest = max(float(own.cost.max(axis=(1, 2)).sum() + corridor.investment.sum()), 1e-9)
-    rule, unpaid = dearest, np.full(own.cost.shape, dearest)
-    hour, miss = (0.0, dearest) if form == "flat" else (dearest, 0.0)
-    if form in ("scaled", "adaptive"):
-        rule = dearest / len(steps)
-        hour = rule / (float(own.time_h.max(axis=(1, 2)).mean()) or 1.0)
-        unpaid = np.maximum(own.investment, 1e-3 * rule)
-    steps["charge"], steps["unpaid_charge"] = own.broken * rule, own.gated * unpaid
-    return Landscape(steps, float(corridor.earliest_h), float(corridor.latest_h), hour, miss)
+    return Landscape(
+        steps=steps,
+        earliest_h=float(corridor.earliest_h),
+        latest_h=float(corridor.latest_h),
+        hour_charge=hour_charge,
+        miss_charge=miss_charge,
+    )
 
 
 @inner
 def assess(land: Landscape, population: Population, repair: bool) -> None:
     """Score the stale chromosomes. With ``repair``, each first invests just where it must."""
-    modes, invests = population.modes, population.invests
-    for i in range(len(modes)):
-        score = population.scores[i]
+    modes = population.modes
+    invests = population.invests
+    for row in range(len(modes)):
+        score = population.scores[row]
         if not score.stale:
             continue
-        first = land.steps[0, 0, modes[i, 0]]
-        cost, time, charge = first.cost, first.time_h, first.charge
+        first = land.steps[0, 0, modes[row, 0]]
+        cost = first.cost
+        time = first.time_h
+        charge = first.charge
         for leg in range(1, modes.shape[1]):
-            step = land.steps[leg, modes[i, leg - 1], modes[i, leg]]
+            step = land.steps[leg, modes[row, leg - 1], modes[row, leg]]
             if repair:
-                invests[i, leg - 1] = step.unpaid_charge > 0
-            built = invests[i, leg - 1]
+                invests[row, leg - 1] = step.unpaid_charge > 0
+            # This gene is 0 or 1 at random, so a product is much faster than a branch.
+            built = invests[row, leg - 1]
             cost += step.cost + built * step.investment
             charge += step.charge + (1 - built) * step.unpaid_charge
             time += step.time_h
-        missed = max(land.earliest_h - time, time - land.latest_h)
-        if missed > TOLERANCE:
-            charge += land.miss_charge + land.hour_charge * missed
-        score.cost, score.charge, score.stale = cost, charge, False
+        missed_h = max(land.earliest_h - time, time - land.latest_h)
+        if missed_h > TOLERANCE:
+            charge += land.miss_charge + land.hour_charge * missed_h
+        score.cost = cost
+        score.charge = charge
+        score.stale = False
 
 
 @inner

@@ -7,9 +7,18 @@ import numpy as np
 from numpy.random import Generator
 
 from modalshift.model.index import Bools, Floats, Records
-from modalshift.solvers.genetic.fitness import Population, empty_population
+from modalshift.solvers.genetic.fitness import (
+    INVESTS,
+    MODES,
+    Population,
+    empty_population,
+    padded_length,
+)
 from modalshift.solvers.heap import pop, push
 from modalshift.solvers.jit import inner
+
+#: The wheel is cut into so many equal sectors, so that a spin need not search all of it.
+_SECTORS = 4096
 
 
 class ModeChoices(NamedTuple):
@@ -23,11 +32,11 @@ class ModeChoices(NamedTuple):
 def mode_choices(allowed: Bools) -> ModeChoices:
     """The choices for a table of [leg, mode]."""
     listed = np.argsort(~allowed, axis=1, kind="stable")
-    return ModeChoices(allowed.sum(axis=1), listed, np.argsort(listed, axis=1))
+    return ModeChoices(number=allowed.sum(axis=1), listed=listed, place=np.argsort(listed, axis=1))
 
 
 class Wheel(NamedTuple):
-    """``sums`` has Cum(i), ending at 1. ``guide[k]`` is the first rank past k / its length."""
+    """``sums`` has Cum(i), ending at 1. ``guide[k]`` is the first rank in sector k."""
 
     sums: Floats
     guide: Records
@@ -37,13 +46,13 @@ def rank_wheel(size: int, bias: float) -> Wheel:
     """Step 4 (1)-(2): the cumulative sums of Eval(i) = a (1 - a)^(i - 1), best rank first."""
     sums = np.cumsum(bias * (1.0 - bias) ** np.arange(size))
     sums /= sums[-1]
-    return Wheel(sums, sums.searchsorted(np.arange(4096) / 4096).astype(np.int32))
+    return Wheel(sums, sums.searchsorted(np.arange(_SECTORS) / _SECTORS).astype(np.int32))
 
 
 def prefix_masks(legs: int) -> Records:
     """Row k has the words in which the first k genes are set."""
-    width = -(-legs // 8) * 8
-    return (np.tri(legs + 1, width, -1, np.uint8) * np.uint8(255)).view(np.uint64)
+    is_set = np.tri(legs + 1, padded_length(legs), -1, np.uint8)
+    return (is_set * np.uint8(0xFF)).view(np.uint64)
 
 
 def random_population(rng: Generator, size: int, choices: ModeChoices) -> Population:
@@ -80,7 +89,8 @@ def rank_roulette(
         rank = wheel.guide[int(spin * len(wheel.guide))]
         while wheel.sums[rank] < spin:
             rank += 1
-        parents[i], deepest = rank, max(deepest, rank)
+        parents[i] = rank
+        deepest = max(deepest, rank)
     sort_best(cost, heap, order, deepest + 1)
     for i in range(len(parents)):
         parents[i] = order[parents[i]]
@@ -100,9 +110,11 @@ def two_point_crossover(
     rng: Generator, young: Population, masks: Records, mother: int, father: int
 ) -> None:
     """Fig 5: two chromosomes swap a segment of their investments, and one of their modes."""
-    words, changed = young.words, False
+    words = young.words
+    changed = False
     for part in range(2):
-        start, stop = segment(rng, young.modes.shape[1] - 1 + part)
+        genes = young.modes.shape[1] if part == MODES else young.invests.shape[1]
+        start, stop = segment(rng, genes)
         for word in range(words.shape[2]):
             between = masks[start, word] ^ masks[stop, word]
             difference = (words[mother, part, word] ^ words[father, part, word]) & between
@@ -127,9 +139,8 @@ def mutate_mode(rng: Generator, modes: Records, mutant: int, choices: ModeChoice
     leg = int(rng.random() * modes.shape[1])
     count = choices.number[leg]
     shift = 1 + int(rng.random() * (count - 1))
-    modes[mutant, leg] = choices.listed[
-        leg, (choices.place[leg, modes[mutant, leg]] + shift) % count
-    ]
+    place = (choices.place[leg, modes[mutant, leg]] + shift) % count
+    modes[mutant, leg] = choices.listed[leg, place]
 
 
 @inner
@@ -137,10 +148,10 @@ def copy_chromosome(source: Population, i: int, target: Population, j: int) -> N
     """Copy row i of one population to row j of another."""
     target.scores[j] = source.scores[i]
     for word in range(source.words.shape[2]):
-        target.words[j, 0, word], target.words[j, 1, word] = (
-            source.words[i, 0, word],
-            source.words[i, 1, word],
-        )
+        invests = source.words[i, INVESTS, word]
+        modes = source.words[i, MODES, word]
+        target.words[j, INVESTS, word] = invests
+        target.words[j, MODES, word] = modes
 
 
 @inner

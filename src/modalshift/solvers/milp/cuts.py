@@ -2,16 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.model import Evaluation, Problem, Trip
-from modalshift.model.evaluate import cost_limits
+from modalshift.model import Evaluation, Policy, Trip
 from modalshift.model.index import Ints
-from modalshift.model.tolerance import TOLERANCE
 from modalshift.model.trip import price_trip
+from modalshift.solvers.form.compiled import Form
+from modalshift.solvers.form.parts import Measure
+from modalshift.solvers.form.steps import Step
 from modalshift.solvers.milp.linear import Cut
 from modalshift.solvers.milp.proof import fewest_over
 
@@ -33,56 +34,86 @@ class Taken(NamedTuple):
         return Cut(self.links, len(self.legs))
 
 
-def cuts_for(plan: Evaluation, taken: Sequence[Taken], optima: Sequence[float]) -> list[Cut]:
-    """For each limit that a plan breaks, a few of its variables that break it by themselves."""
-    cuts: list[Cut] = []
-    first = 0
-    for (_, case), most in zip(plan.cases, cost_limits(plan.problem, optima), strict=True):
-        own = taken[first : first + len(case.trips)]
-        first += len(case.trips)
-        if case.violations:
-            cuts += _broken_by_routes(case, own)
-        if case.total_cost > most:
-            trips = zip(case.trips, own, strict=True)
-            costly = [_as_dear(case.problem, trip, variables) for trip, variables in trips]
-            cuts.append(Cut.together(costly + _other_investors(plan, case, taken)))
+def cuts_for(form: Form, evaluation: Evaluation, taken: Sequence[Taken]) -> list[Cut]:
+    """For each rule that a plan breaks, a few of its variables that break it by themselves.
+
+    If there are none, the one cut rules out just this plan.
+    """
+    cuts = [] if evaluation.feasible else _Culprits(form, evaluation.trips, taken).cuts()
     return cuts or [Cut.together([variables.as_it_is for variables in taken])]
 
 
-def _broken_by_routes(case: Evaluation, taken: Sequence[Taken]) -> Iterator[Cut]:
-    """A trip's own rules, a departure's capacity, and the CO2 cap."""
-    network, policy = case.problem.network, case.problem.policy
-    users = defaultdict[tuple[int, int], list[tuple[int, float]]](list)
-    for trip, variables in zip(case.trips, taken, strict=True):
-        _, broken = price_trip(network, policy, trip.shipment, trip.route, trip.repetitions)
-        if broken:
-            yield variables.as_it_is
-        for link, repetition, leg in zip(trip.route, trip.repetitions, variables.legs, strict=True):
-            users[link, repetition].append((leg, trip.shipment.tons))
-    for (link, _), loads in users.items():
-        if over := fewest_over(loads, network.links["capacity_t"][link] + TOLERANCE):
-            yield Cut(np.array(over), len(over))
-    cap = math.inf if policy.co2_cap_kg is None else policy.co2_cap_kg + TOLERANCE
-    if over := fewest_over(enumerate(trip.co2_kg for trip in case.trips), cap):
-        yield Cut.together([taken[number].at_any_time for number in over])
+class _Culprits:
+    """An invalid plan's trips and their variables, both by their place in the plan."""
 
+    def __init__(self, form: Form, trips: Sequence[Trip], taken: Sequence[Taken]) -> None:
+        self._form = form
+        self._trips = trips
+        self._taken = taken
 
-def _as_dear(case: Problem, trip: Trip, variables: Taken) -> Cut:
-    """A trip with every choice of departures, if none of those can make it cheaper."""
-    timing_cost = trip.window_cost + trip.waiting_cost
-    soonest, _ = price_trip(case.network, case.policy, trip.shipment, trip.route)
-    least_cost = soonest.waiting_cost  # Arriving later adds to the waiting, and to any lateness.
-    if soonest.time_h >= trip.shipment.earliest_h:
-        least_cost += soonest.window_cost
-    return variables.at_any_time if timing_cost <= least_cost else variables.as_it_is
+    def cuts(self) -> list[Cut]:
+        """A cut for each trip that breaks a rule alone, and for each resource that is passed."""
+        form = self._form
+        cuts = []
+        uses = defaultdict[int, list[tuple[int, float]]](list)
+        for case in form.cases:
+            for load in case.loads:
+                trip = self._trips[load.place]
+                _, broken = price_trip(
+                    form.network, case.policy, trip.shipment, trip.route, trip.repetitions
+                )
+                if broken:
+                    cuts.append(self._taken[load.place].as_it_is)
+                cost = trip.cost(case.policy.carbon_rate)
+                for row, amount in form.resources.used_by(load.case, trip, cost):
+                    uses[row].append((load.place, amount))
 
+        used = {row: math.fsum(amount for _, amount in pairs) for row, pairs in uses.items()}
+        needed = [number for trip in self._trips for number in form.choices.needed_for(trip)]
+        for row in form.choices.passed_rows(form.choices.least_values(needed, used), used):
+            cuts.append(self._cut_for(row, uses[row]))
+        return cuts
 
-def _other_investors(plan: Evaluation, case: Evaluation, taken: Sequence[Taken]) -> list[Cut]:
-    """A trip for each investment that a scenario pays for, and only other scenarios use."""
-    needed = {city for trip in case.trips for city in trip.terminals}
-    investors = []
-    for trip, variables in zip(plan.trips, taken, strict=True):
-        if not needed.issuperset(trip.terminals):
-            needed.update(trip.terminals)
-            investors.append(variables.at_any_time)
-    return investors
+    def _cut_for(self, row: int, uses: list[tuple[int, float]]) -> Cut:
+        resources = self._form.resources
+        limit = resources.limits[row] if row < len(resources.limits) else None
+        if limit and limit.measure is Measure.INVESTMENT:
+            return Cut.together(self._investors(besides=[]))
+        if limit and limit.measure is Measure.GROSS_COST:
+            policy = self._form.cases[limit.case].policy
+            places = [place for place, _ in uses]
+            as_dear = [self._as_dear(policy, place) for place in places]
+            return Cut.together(as_dear + self._investors(besides=places))
+
+        places = fewest_over(uses, resources.amounts[row])
+        if limit is None:
+            step = resources.capacity_rows(np.array([row])).step.item()
+            link = step - self._form.steps.first(Step.LINK)
+            if link >= 0:  # These loads do not fit on that departure, whatever else they do.
+                legs = [self._taken[i].legs[self._trips[i].route.index(link)] for i in places]
+                return Cut(np.array(legs), len(legs))
+        return Cut.together([self._taken[place].at_any_time for place in places])
+
+    def _as_dear(self, policy: Policy, place: int) -> Cut:
+        """A trip with every choice of departures, if none of those can make it cheaper."""
+        trip = self._trips[place]
+        soonest, _ = price_trip(self._form.network, policy, trip.shipment, trip.route)
+        least_cost = (
+            soonest.waiting_cost
+        )  # Arriving later adds to the waiting, and to any lateness.
+        if soonest.time_h >= trip.shipment.earliest_h:
+            least_cost += soonest.window_cost
+        if trip.window_cost + trip.waiting_cost <= least_cost:
+            return self._taken[place].at_any_time
+        return self._taken[place].as_it_is
+
+    def _investors(self, besides: list[int]) -> list[Cut]:
+        """A trip for each investment that the plan needs, and the trips at some places do not."""
+        needed_for = [set(self._form.choices.needed_for(trip)) for trip in self._trips]
+        covered = set[int]().union(*(needed_for[place] for place in besides))
+        investors = []
+        for needed, variables in zip(needed_for, self._taken, strict=True):
+            if not needed <= covered:
+                covered |= needed
+                investors.append(variables.at_any_time)
+        return investors

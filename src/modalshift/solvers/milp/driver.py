@@ -7,7 +7,8 @@ from functools import partial
 
 from modalshift.model import Plan, Problem, Result, evaluate
 from modalshift.model.index import Floats
-from modalshift.solvers.conclusion import UNSOUND, conclude
+from modalshift.solvers.conclusion import UNSOUND, Outcome, conclude
+from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.limits import OUT_OF_MEMORY, Limits
 from modalshift.solvers.milp.arcs import count_arcs
 from modalshift.solvers.milp.cplex import solve_cplex
@@ -18,47 +19,65 @@ from modalshift.solvers.milp.paper import PaperFormulation
 from modalshift.solvers.milp.proof import Engine, Judged, prove
 from modalshift.solvers.parameters import MilpParameters
 
+#: About what a variable and its terms take, here and in the engine.
 _BYTES_PER_VARIABLE = 1000
 
 
 def run(
+    problem: Problem, limits: Limits, settings: MilpParameters, optima: Sequence[float] = ()
+) -> Result:
+    """Solve to proven optimality, or to the time limit."""
+    outcome, engine_s = search(problem, limits, settings, optima)
+    bound = None if engine_s is None else outcome.bound
+    result = conclude(problem, settings.backend, outcome.plan, bound, outcome.note, optima)
+    return replace(result, engine_s=engine_s)
+
+
+def search(
     problem: Problem,
     limits: Limits,
     settings: MilpParameters,
-    optima: Sequence[float] = (),
+    optima: Sequence[float],
     known: Plan | None = None,
-) -> Result:
-    """Solve to proven optimality, or to the time limit. ``known`` is a valid plan to beat."""
-    network = problem.network
-    changes, size = len(network.cities) * len(network.modes) ** 2, 0.0
-    for case in problem.cases:
-        for shipment in case.shipments:
-            size += (count_arcs(case, shipment) + changes) * _BYTES_PER_VARIABLE
-            if size > limits.memory_bytes or limits.expired:
-                note = limits.why_stopped(f"{OUT_OF_MEMORY} by the model's size")
-                return conclude(problem, settings.backend, known, None, note, optima)
-    try:
-        formulation = (
-            FlowFormulation(problem, optima, limits)
-            if settings.formulation == "flow"
-            else PaperFormulation(problem)
-        )
-    except TimeoutError:
-        return conclude(problem, settings.backend, known, None, limits.why_stopped(), optima)
+) -> tuple[Outcome, float | None]:
+    """The outcome, and the engine's seconds if it ran. ``known`` is a valid plan to beat."""
+    known_cost = evaluate(problem, known, optima).gross_cost if known else math.inf
+    form = Form(problem, optima)
+    formulation = _formulation(form, limits, settings)
+    if formulation is None:
+        note = limits.why_stopped(f"{OUT_OF_MEMORY} by the model's size")
+        return Outcome(known, known_cost, 0.0, note), None
 
     def judge(values: Floats) -> Judged[Plan]:
         plan, taken = formulation.read(values)
-        own = evaluate(problem, plan, optima)
-        cuts = cuts_for(own, taken, optima)
-        return Judged(plan, own.gross_cost if own.feasible else math.inf, cuts)
+        evaluation = evaluate(problem, plan, optima)
+        cost = evaluation.gross_cost if evaluation.feasible else math.inf
+        return Judged(plan, cost, cuts_for(form, evaluation, taken))
 
     # The paper's weak formulation needs presolve, and its one limit is in plain hours.
     engine: Engine = partial(solve_highs, presolve=settings.formulation == "paper")
     if settings.backend == "cplex":
         engine = solve_cplex
-    cost = evaluate(problem, known, optima).gross_cost if known else math.inf
-    proof = prove(formulation.model, judge, engine, limits, cost)
-    plan, note = proof.answer or known, limits.why_stopped(UNSOUND)
-    return replace(
-        conclude(problem, settings.backend, plan, proof.bound, note, optima), engine_s=proof.seconds
-    )
+    proof = prove(formulation.model, judge, engine, limits, known_cost)
+    outcome = Outcome(proof.answer or known, proof.cost, proof.bound, limits.why_stopped(UNSOUND))
+    return outcome, proof.seconds
+
+
+def _formulation(
+    form: Form, limits: Limits, settings: MilpParameters
+) -> FlowFormulation | PaperFormulation | None:
+    """None if the model would not fit into the memory, or the time ends before it is built."""
+    network = form.network
+    changes = len(network.cities) * len(network.modes) ** 2
+    variables = 0.0
+    for case in form.cases:
+        for load in case.loads:
+            variables += count_arcs(form, load) + changes
+            if variables * _BYTES_PER_VARIABLE > limits.memory_bytes or limits.expired:
+                return None
+    if settings.formulation == "paper":
+        return PaperFormulation(form.problem)
+    try:
+        return FlowFormulation(form, limits)
+    except TimeoutError:
+        return None

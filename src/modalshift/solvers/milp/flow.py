@@ -1,112 +1,134 @@
-"""The tight arc-flow formulation: any network, any number of shipments and scenarios."""
-
-import math
-from collections import defaultdict
-from collections.abc import Sequence
+"""The tight arc-flow formulation of a compiled problem, on any network."""
 
 import numpy as np
 
-from modalshift.model import Plan, Problem
-from modalshift.model.evaluate import cost_limits
+from modalshift.model import Plan
 from modalshift.model.index import Floats, Ints
-from modalshift.model.tolerance import TOLERANCE
+from modalshift.solvers.form.compiled import Form
+from modalshift.solvers.form.parts import Limit, Measure
+from modalshift.solvers.form.steps import Step
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp.cuts import Taken
 from modalshift.solvers.milp.linear import Kind, LinearModel
-from modalshift.solvers.milp.routing import Routing
+from modalshift.solvers.milp.routing import Expression, Routing
 
 
 class FlowFormulation:
-    """A `Routing` for each shipment in each scenario, and the rows that they share."""
+    """A `Routing` for each load, a variable for each choice, and a row for each resource."""
 
-    def __init__(self, problem: Problem, optima: Sequence[float], limits: Limits) -> None:
+    def __init__(self, form: Form, limits: Limits) -> None:
         """Raises TimeoutError if the time is up before the model is built."""
-        self._problem, self.model = problem, LinearModel()
-        self._z = self.model.add_variables(problem.network.index.investment)
-        self._flows: list[Routing] = []
-        for case, weight, most in zip(
-            problem.cases, problem.probabilities, cost_limits(problem, optima), strict=True
-        ):
-            flows = []
-            for shipment in case.shipments:
+        self._form = form
+        self.model = LinearModel()
+        self._investments = self.model.add_variables("investment", form.choices.investment_costs)
+        #: By case: the routing of each of its loads.
+        self._routings: list[list[Routing]] = []
+        for number, case in enumerate(form.cases):
+            self._routings.append([])
+            for load in case.loads:
                 if limits.expired:
                     raise TimeoutError
-                flows.append(Routing(self.model, case, shipment, self._z, weight))
-            self._share_capacities(case, flows)
-            self._share_policy(case, flows, weight, most)
-            self._flows += flows
-        if problem.policy.fixed_routes:
+                routing = Routing(self.model, form, load)
+                self._link_to_investments(routing)
+                self._routings[number].append(routing)
+            for kind in form.resources.contested_kinds:
+                self._add_capacities(number, kind)
+        if form.resources.limits:
+            self._add_limits()
+        self._by_place = {each.load.place: each for case in self._routings for each in case}
+        if form.problem.policy.fixed_routes:
             self._fix_routes()
 
     def read(self, values: Floats) -> tuple[Plan, list[Taken]]:
-        """The plan in a solution, and the variables of each trip."""
-        taken = [(flow, flow.read(values)) for flow in self._flows]
-        routes = tuple(tuple(flow.arcs.link[arcs].tolist()) for flow, arcs in taken)
-        repetitions = tuple(tuple(flow.arcs.repetition[arcs].tolist()) for flow, arcs in taken)
-        plan = Plan(routes, None, repetitions if self._problem.network.has_timetable else None)
-        return plan, [
-            Taken(flow.x[arcs], flow.x[np.isin(flow.arcs.link, flow.arcs.link[arcs])])
-            for flow, arcs in taken
-        ]
+        """The plan in a solution, and the variables of each of its routes."""
+        routes = []
+        taken = []
+        for _, routing in sorted(self._by_place.items()):
+            arcs = routing.read(values)
+            links = routing.arcs.link[arcs]
+            legs = (tuple(links.tolist()), tuple(routing.arcs.repetition[arcs].tolist()))
+            routes.append((routing.load, legs))
+            on_same_links = np.isin(routing.arcs.link, links)
+            taken.append(Taken(routing.on_arc[arcs], routing.on_arc[on_same_links]))
+        return self._form.plan(routes), taken
 
-    def _share_capacities(self, case: Problem, flows: list[Routing]) -> None:
-        if len(flows) < 2:
+    def _link_to_investments(self, routing: Routing) -> None:
+        """A load takes the steps that an investment opens no more than that is built."""
+        choices = self._form.choices
+        for kind in choices.kinds:
+            variables, places, _ = routing.steps(kind)
+            needed = self._form.steps.part(choices.needed_by, kind)[places]
+            investments, row_of = np.unique(needed[needed >= 0], return_inverse=True)
+            rows = self.model.add_rows("linking", len(investments), upper=0)
+            self.model.add_terms(rows[row_of], variables[needed >= 0])
+            self.model.add_terms(rows, self._investments[investments], -1)
+
+    def _add_capacities(self, case: int, kind: Step) -> None:
+        """A row for each step and departure that the loads of a case could overfill."""
+        routings = self._routings[case]
+        if not routings:
             return
-        capacity, tons = case.network.links["capacity_t"], [s.tons for s in case.shipments]
-        link, repetition, x = (
-            np.concatenate(part)
-            for part in zip(*((*flow.arcs[:2], flow.x) for flow in flows), strict=True)
-        )
-        shared = capacity[link] < sum(tons)
-        keys, row = np.unique((repetition * len(capacity) + link)[shared], return_inverse=True)
-        rows = self.model.add_rows(
-            len(keys), upper=capacity[keys % len(capacity)] + TOLERANCE, is_limit=True
-        )
-        self.model.add_terms(
-            rows[row], x[shared], np.repeat(tons, [len(flow.x) for flow in flows])[shared]
-        )
+        resources = self._form.resources
+        capacity = self._form.steps.part(resources.capacity, kind)
+        by_load = [routing.steps(kind) for routing in routings]
+        variables, places, repetitions = map(np.concatenate, zip(*by_load, strict=True))
+        weights = [routing.load.shipment.tons for routing in routings]
+        tons = np.repeat(weights, [len(steps.variables) for steps in by_load])
 
-    def _share_policy(
-        self, case: Problem, flows: list[Routing], weight: float, most: float
-    ) -> None:
-        model, policy, emissions = self.model, case.policy, [flow.emissions for flow in flows]
-        costs = [
-            (self._z, case.network.index.investment),
-            *(t for flow in flows for t in flow.costs),
-        ]
+        can_fill = capacity[places] < resources.all_tons[case]
+        departures = (repetitions * len(capacity) + places)[can_fill]
+        departures, row_of = np.unique(departures, return_inverse=True)
+        amounts = capacity[departures % len(capacity)]
+        name = f"capacity of a {kind.name.lower()} step"
+        rows = self.model.add_rows(name, len(departures), upper=amounts, is_limit=True)
+        self.model.add_terms(rows[row_of], variables[can_fill], tons[can_fill])
 
-        def add_row(terms: list[tuple[Ints, Floats]], upper: float, is_limit: bool = True) -> None:
-            row = model.add_rows(1, upper=upper, is_limit=is_limit)
-            for variables, factors in terms:
-                model.add_terms(row, variables, factors)
+    def _add_limits(self) -> None:
+        """A row for each limit, and a variable for the excess over each that has a price."""
+        model = self.model
+        choices = self._form.choices
+        rows = []
+        uses = []
+        for limit in self._form.resources.limits:
+            row = model.add_rows(limit.name, 1, upper=limit.amount, is_limit=limit.is_hard)
+            use = self._use_of(limit)
+            model.add_terms(row, use.variables, use.factors)
+            rows.append(row)
+            uses.append(use.factors)
 
-        if policy.co2_cap_kg is not None:
-            add_row(emissions, policy.co2_cap_kg + TOLERANCE)
-        if policy.excess_rate:
-            unit = np.array([max((kg.max(initial=0.0) for _, kg in emissions), default=0.0) or 1.0])
-            all_kg = sum(kg.sum() for _, kg in emissions)
-            excess = model.add_variables(
-                weight * policy.excess_rate * unit, all_kg / unit, Kind.REAL
-            )
-            add_row([*emissions, (excess, -unit)], policy.allowance_kg or 0.0, is_limit=False)
-            costs.append((excess, policy.excess_rate * unit))
-        if most < math.inf:
-            add_row(costs, most + policy.credit)
+        # An excess is counted in units of the largest factor of its row.
+        soft = [uses[row] for row in choices.excess_rows.tolist()]
+        units = np.array([factors.max(initial=0.0) or 1.0 for factors in soft])
+        most = np.array([factors.sum() for factors in soft]) / units
+        costs = choices.cost[choices.investments :] * units
+        variables = np.append(
+            self._investments, model.add_variables("excess", costs, most, Kind.REAL)
+        )
+        units = np.append(np.ones(choices.investments), units)
+        row, choice, amount = choices.terms
+        model.add_terms(np.concatenate(rows)[row], variables[choice], amount * units[choice])
+
+    def _use_of(self, limit: Limit) -> Expression:
+        """What the routes of a limit's case use of it."""
+        parts = []
+        for routing in self._routings[limit.case]:
+            if limit.measure is Measure.CO2:
+                parts.append(routing.co2_kg)
+            elif limit.measure is Measure.GROSS_COST:
+                parts += routing.costs
+            elif limit.measure is Measure.STEPS:
+                variables, places, _ = routing.steps(limit.step)
+                amounts = routing.load.shipment.tons * limit.use_per_ton[places]
+                parts.append(Expression(variables, amounts))
+        return Expression.sum(parts)
 
     def _fix_routes(self) -> None:
-        """A shipment takes each link in a scenario just if it does so in its first."""
-        flows, same = iter(self._flows), defaultdict[int, list[Routing]](list)
-        for members in self._problem.members:
-            for number in members:
-                same[number].append(next(flows))
-        for first, *others in same.values():
+        """A shipment takes each link in a case just if it does so in its first."""
+        for demand in self._form.demands(fixed_routes=True):
+            first, *others = (self._by_place[load.place] for load in demand.loads)
             for other in others:
-                links, row = np.unique(
-                    np.concatenate([first.arcs.link, other.arcs.link]), return_inverse=True
-                )
-                signs = np.repeat([1, -1], [len(first.x), len(other.x)])
-                self.model.add_terms(
-                    self.model.add_rows(len(links), 0, 0)[row],
-                    np.concatenate([first.x, other.x]),
-                    signs,
-                )
+                links: Ints = np.union1d(first.arcs.link, other.arcs.link)
+                rows = self.model.add_rows("fixed route", len(links), 0, 0)
+                for routing, sign in ((first, 1), (other, -1)):
+                    row_of = np.searchsorted(links, routing.arcs.link)
+                    self.model.add_terms(rows[row_of], routing.on_arc, sign)

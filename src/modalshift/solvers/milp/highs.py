@@ -21,7 +21,9 @@ OPTIMAL = _STATUS.kOptimal
 INFEASIBLE = _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible
 #: After any other status, such as an error, HiGHS's bound means nothing.
 _BOUNDED = OPTIMAL, _STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit
+#: How long HiGHS is waited for after it has been told to stop, and between two looks at the clock.
 _GRACE_S = 0.5
+_POLL_S = 0.05
 
 
 def new_highs(**options: Any) -> Any:
@@ -38,7 +40,8 @@ def run(highs: Any, limits: Limits, watch: Callable[[], None] = lambda: None) ->
     HiGHS works in a thread of its own, since Python handles signals only between its calls. The
     thread is no daemon: HiGHS aborts the process if Python shuts down under it.
     """
-    ended, stop = threading.Event(), threading.Event()
+    ended = threading.Event()
+    stop = threading.Event()
 
     def work() -> None:
         try:
@@ -55,7 +58,7 @@ def run(highs: Any, limits: Limits, watch: Callable[[], None] = lambda: None) ->
     highs.cbIpmInterrupt.subscribe(check_in)
     try:
         threading.Thread(target=work, name=THREAD_NAME).start()
-        while not (ended.wait(0.05) or limits.expired):
+        while not (ended.wait(_POLL_S) or limits.expired):
             watch()
     finally:
         if not ended.is_set():
@@ -69,42 +72,63 @@ def run(highs: Any, limits: Limits, watch: Callable[[], None] = lambda: None) ->
 
 
 def solve_highs(
-    model: Arrays, limits: Limits, start: Floats | None, presolve: bool = False, **options: Any
+    model: Arrays,
+    limits: Limits,
+    start: Floats | None,
+    presolve: bool = False,
+    most_nodes: int | None = None,
 ) -> Solution:
     """Solve to a gap of 0. A verdict of infeasible is always one without presolve.
 
     Presolve has lost the optimum of models in which a plan lies within tolerance of a limit.
     """
+    options = {} if most_nodes is None else {"mip_max_nodes": most_nodes}
     seconds = 0.0
     if presolve:
-        first = _solve_once(model, limits, start, options)
+        first = _solve_once(_loaded(model, start, **options), limits)
         if first.bound < math.inf:
             return first
         seconds = first.seconds
-    solution = _solve_once(model, limits, start, {**options, "presolve": "off"})
+    solution = _solve_once(_loaded(model, start, presolve="off", **options), limits)
     return solution._replace(seconds=seconds + solution.seconds)
 
 
-def _solve_once(
-    model: Arrays, limits: Limits, start: Floats | None, options: dict[str, Any]
-) -> Solution:
+def _loaded(model: Arrays, start: Floats | None, **options: Any) -> Any:
+    """A HiGHS that holds a model, and any solution to start from."""
     highs = new_highs(
         mip_rel_gap=0.0, mip_abs_gap=0.0, mip_feasibility_tolerance=ENGINE_TOLERANCE, **options
     )
     highs.passModel(
-        *(len(model.cost), len(model.low), len(model.factor)),
-        *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
-        *(model.cost, np.zeros_like(model.cost), model.upper, model.low, model.high),
-        *(model.starts[:-1], model.variable.astype(np.int32), model.factor),
+        len(model.cost),
+        len(model.row_lower),
+        len(model.factor),
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,  # The objective's constant.
+        model.cost,
+        np.zeros_like(model.cost),
+        model.upper,
+        model.row_lower,
+        model.row_upper,
+        model.starts[:-1],
+        model.variable.astype(np.int32),
+        model.factor,
         (model.kind == Kind.WHOLE).astype(np.int32),
     )
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    values, best, bound = None, math.inf, 0.0
+    return highs
+
+
+def _solve_once(highs: Any, limits: Limits) -> Solution:
+    values = None
+    cost = math.inf
+    bound = 0.0
 
     def keep_solution(event: Any) -> None:
-        nonlocal values, best
-        values, best = np.array(event.data_out.mip_solution), event.data_out.mip_primal_bound
+        nonlocal values, cost
+        values = np.array(event.data_out.mip_solution)
+        cost = event.data_out.mip_primal_bound
 
     def keep_bound(event: Any) -> None:
         nonlocal bound
@@ -113,14 +137,16 @@ def _solve_once(
     highs.cbMipImprovingSolution.subscribe(keep_solution)
     highs.cbMipInterrupt.subscribe(keep_bound)
     started = time.perf_counter()
-    returned = run(highs, limits, lambda: limits.report(best, bound))
+    returned = run(highs, limits, lambda: limits.report(cost, bound))
     seconds = time.perf_counter() - started
     if not returned:  # The bound is dropped: a callback may have come from a sub-problem.
-        return Solution(values, 0.0, False, seconds)
-    status, info = highs.getModelStatus(), highs.getInfo()
+        return Solution(values, bound=0.0, finished=False, seconds=seconds)
+    status = highs.getModelStatus()
     if status in INFEASIBLE:
-        return Solution(None, math.inf, True, seconds)
+        return Solution(None, bound=math.inf, finished=True, seconds=seconds)
+    info = highs.getInfo()
     if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
         values = np.array(highs.getSolution().col_value)
-    sound = status in _BOUNDED and math.isfinite(info.mip_dual_bound)
-    return Solution(values, info.mip_dual_bound if sound else 0.0, status == OPTIMAL, seconds)
+    has_bound = status in _BOUNDED and math.isfinite(info.mip_dual_bound)
+    final_bound = info.mip_dual_bound if has_bound else 0.0
+    return Solution(values, final_bound, finished=status == OPTIMAL, seconds=seconds)

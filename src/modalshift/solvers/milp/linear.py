@@ -1,6 +1,7 @@
 """A mixed-integer model as arrays, independent of the engine that solves it."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
@@ -8,24 +9,37 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modalshift.model.index import Floats, Ints
+from modalshift.model.index import Bools, Floats, Ints
 
 
 class Kind(IntEnum):
-    """A variable is real, whole, or left real because the whole ones force it to 0 or 1."""
+    """What values a variable takes."""
 
-    REAL, WHOLE, IMPLIED = range(3)
+    REAL = 0
+    WHOLE = 1
+    #: The whole variables force it to 0 or 1, so the engine may treat it as real.
+    IMPLIED = 2
 
 
 class Arrays(NamedTuple):
-    """A model's variables, rows and terms. The terms are sorted by row."""
+    """A model, as an engine takes it.
+
+    Attributes
+    ----------
+    cost, upper, kind
+        By variable. Every lower bound is 0.
+    row_lower, row_upper, is_limit
+        By row.
+    row, variable, factor
+        By term, sorted by row.
+    """
 
     cost: Floats
     upper: Floats
-    kind: Floats
-    low: Floats
-    high: Floats
-    is_limit: Floats
+    kind: Ints
+    row_lower: Floats
+    row_upper: Floats
+    is_limit: Bools
     row: Ints
     variable: Ints
     factor: Floats
@@ -33,7 +47,7 @@ class Arrays(NamedTuple):
     @property
     def starts(self) -> Ints:
         """Where each row's terms begin, and where the last row's end."""
-        return np.searchsorted(self.row, np.arange(len(self.low) + 1)).astype(np.int32)
+        return np.searchsorted(self.row, np.arange(len(self.row_lower) + 1)).astype(np.int32)
 
 
 class Solution(NamedTuple):
@@ -58,36 +72,72 @@ class Cut(NamedTuple):
         return cls(variables, sum(part.too_many for part in parts))
 
 
+class _Variables(NamedTuple):
+    name: str
+    cost: Floats
+    upper: Floats
+    kind: Kind
+
+
+class _Rows(NamedTuple):
+    name: str
+    lower: Floats
+    upper: Floats
+    is_limit: Bools
+
+
 class LinearModel:
-    """Minimise a cost of 0 or more over bounded variables of 0 or more, added in blocks."""
+    """Minimise a cost of 0 or more over bounded variables of 0 or more, added in named blocks.
+
+    Printing a model shows how many variables and rows bear each name.
+    """
 
     def __init__(self) -> None:
-        self.variables = self.rows = 0
-        self._columns: list[Floats] = [np.empty((3, 0))]
-        self._rows: list[Floats] = [np.empty((3, 0))]
+        self.variables = 0
+        self.rows = 0
+        self._variable_blocks: list[_Variables] = []
+        self._row_blocks: list[_Rows] = []
         self._terms: list[tuple[Ints, Ints, Floats]] = []
+        self._objective: Floats | None = None
+
+    def __str__(self) -> str:
+        counts = Counter[str]()
+        for variables in self._variable_blocks:
+            counts[f"variables: {variables.name}"] += len(variables.cost)
+        for rows in self._row_blocks:
+            counts[f"rows: {rows.name}"] += len(rows.lower)
+        return "\n".join(f"{count:,} {name}" for name, count in counts.items() if count)
 
     def add_variables(
-        self, cost: ArrayLike, upper: ArrayLike = 1.0, kind: Kind = Kind.WHOLE
+        self, name: str, cost: ArrayLike, upper: ArrayLike = 1.0, kind: Kind = Kind.WHOLE
     ) -> Ints:
         """One variable for each cost. Returns their numbers, in the shape of ``cost``."""
-        block = np.array(np.broadcast_arrays(cost, upper, kind), float)
-        self._columns.append(block.reshape(3, -1))
-        self.variables += block[0].size
-        return np.arange(self.variables - block[0].size, self.variables).reshape(block[0].shape)
+        costs = np.asarray(cost, float)
+        uppers = np.full(costs.shape, upper, float)
+        self._variable_blocks.append(_Variables(name, costs.ravel(), uppers.ravel(), kind))
+        numbers = self.variables + np.arange(costs.size)
+        self.variables += costs.size
+        return numbers.reshape(costs.shape)
 
     def add_rows(
         self,
+        name: str,
         count: int,
         lower: ArrayLike = -math.inf,
         upper: ArrayLike = math.inf,
         is_limit: ArrayLike = False,
     ) -> Ints:
         """Empty constraints. ``is_limit`` marks a user's limit, which a plan may miss by a hair."""
-        parts = [np.broadcast_to(part, count) for part in (lower, upper, is_limit)]
-        self._rows.append(np.array(parts, float))
+        block = _Rows(
+            name=name,
+            lower=np.full(count, lower, float),
+            upper=np.full(count, upper, float),
+            is_limit=np.full(count, is_limit, bool),
+        )
+        self._row_blocks.append(block)
+        numbers = self.rows + np.arange(count)
         self.rows += count
-        return np.arange(self.rows - count, self.rows)
+        return numbers
 
     def add_terms(self, rows: ArrayLike, variables: ArrayLike, factors: ArrayLike = 1.0) -> None:
         """Add factor x variable to rows. The three arguments broadcast against each other."""
@@ -96,18 +146,32 @@ class LinearModel:
 
     def forbid(self, cut: Cut) -> None:
         """Add a cut."""
-        self.add_terms(self.add_rows(1, upper=cut.too_many - 1), cut.variables)
+        self.add_terms(self.add_rows("cut", 1, upper=cut.too_many - 1), cut.variables)
 
     def set_cost(self, cost: Floats) -> None:
-        """Replace the objective."""
-        self._columns = [np.vstack([cost, np.hstack(self._columns)[1:]])]
+        """Replace the objective, once all variables are there."""
+        self._objective = cost
 
     def arrays(self) -> Arrays:
         """The model as it stands, with repeated terms summed."""
         row, variable, factor = map(np.concatenate, zip(*self._terms, strict=True))
         width = max(self.variables, 1)
-        cells, which = np.unique(row * width + variable, return_inverse=True)
-        sums = np.bincount(which, factor, len(cells)).astype(float)
-        cells, sums = cells[sums != 0], sums[sums != 0]
-        (cost, upper, kind), (low, high, is_limit) = map(np.hstack, (self._columns, self._rows))
-        return Arrays(cost, upper, kind, low, high, is_limit, cells // width, cells % width, sums)
+        cells, cell_of = np.unique(row * width + variable, return_inverse=True)
+        sums = np.bincount(cell_of, factor, len(cells)).astype(float)
+        cells = cells[sums != 0]
+        variables = self._variable_blocks
+        rows = self._row_blocks
+        cost = self._objective
+        if cost is None:
+            cost = np.concatenate([block.cost for block in variables])
+        return Arrays(
+            cost=cost,
+            upper=np.concatenate([block.upper for block in variables]),
+            kind=np.concatenate([np.full(len(block.cost), block.kind) for block in variables]),
+            row_lower=np.concatenate([block.lower for block in rows]),
+            row_upper=np.concatenate([block.upper for block in rows]),
+            is_limit=np.concatenate([block.is_limit for block in rows]),
+            row=cells // width,
+            variable=cells % width,
+            factor=sums[sums != 0],
+        )

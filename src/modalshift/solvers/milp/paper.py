@@ -17,27 +17,29 @@ class PaperFormulation:
         self._corridor = corridor = as_corridor(problem, "the paper's formulation")
         self.model = model = LinearModel()
         # Eq 1. Eq 7 is the upper limit of 0 on a link that cannot carry the shipment.
-        self._x = x = model.add_variables(corridor.link_cost, upper=~corridor.closed)
-        y = model.add_variables(corridor.change_cost, upper=~corridor.impossible)
-        z = model.add_variables(corridor.investment)
+        self._x = x = model.add_variables("x", corridor.link_cost, upper=~corridor.closed)
+        y = model.add_variables("y", corridor.change_cost, upper=~corridor.impossible)
+        z = model.add_variables("z", corridor.investment)
 
         # Eqs 2, 3 and 8: the window.
-        earliest, latest = corridor.earliest_h - TOLERANCE, corridor.latest_h + TOLERANCE
-        window = model.add_rows(1, earliest, latest, is_limit=True)
+        earliest = corridor.earliest_h - TOLERANCE
+        latest = corridor.latest_h + TOLERANCE
+        window = model.add_rows("Eq 8", 1, earliest, latest, is_limit=True)
         model.add_terms(window, x, corridor.link_time)
         model.add_terms(window, y, corridor.change_time)
         # Eqs 4 and 5: one mode on each leg, one pair of modes in each city.
-        model.add_terms(model.add_rows(len(x), 1, 1)[:, None], x)
-        model.add_terms(model.add_rows(len(y), 1, 1)[:, None, None], y)
+        model.add_terms(model.add_rows("Eq 4", len(x), 1, 1)[:, None], x)
+        model.add_terms(model.add_rows("Eq 5", len(y), 1, 1)[:, None, None], y)
         # Eq 6: x before + x after >= 2 y.
-        pairing = model.add_rows(y.size, lower=0).reshape(y.shape)
+        pairing = model.add_rows("Eq 6", y.size, lower=0).reshape(y.shape)
         model.add_terms(pairing, x[:-1, :, None])
         model.add_terms(pairing, x[1:, None, :])
         model.add_terms(pairing, y, -2)
         # Eqs 9 and 10: y <= z where the transfer does not exist yet.
-        opening = model.add_rows(int(corridor.gated.sum()), upper=0)
+        opening = model.add_rows("Eqs 9 and 10", int(corridor.gated.sum()), upper=0)
         model.add_terms(opening, y[corridor.gated])
-        model.add_terms(opening, z[np.nonzero(corridor.gated)[0]], -1)
+        gated_cities, _, _ = np.nonzero(corridor.gated)
+        model.add_terms(opening, z[gated_cities], -1)
 
     def read(self, values: Floats) -> tuple[Plan, list[Taken]]:
         """The plan in a solution, and the variable of each leg."""

@@ -11,9 +11,10 @@ from modalshift.solvers.milp.linear import Arrays, Cut, LinearModel, Solution
 from modalshift.solvers.milp.scaling import scale
 
 Answer = TypeVar("Answer")
+#: Solves a model within some limits, from the values of a known solution if there is one.
 Engine = Callable[[Arrays, Limits, Floats | None], Solution]
-#: Valid solutions that may be cut off because the bound fell short of their true cost.
-_MOST_DOUBTS = 100
+#: So many valid solutions may be cut off because the bound fell short of their true cost.
+_MOST_VALID_CUT_OFF = 100
 
 
 class Judged(NamedTuple, Generic[Answer]):
@@ -25,9 +26,10 @@ class Judged(NamedTuple, Generic[Answer]):
 
 
 class Proof(NamedTuple, Generic[Answer]):
-    """The best answer, if any beat the known cost; a lower bound; and the engine's seconds."""
+    """The best answer, if any beat the known cost; the best cost; a bound; the engine's seconds."""
 
     answer: Answer | None
+    cost: float
     bound: float
     seconds: float
 
@@ -37,42 +39,52 @@ def prove(
     judge: Callable[[Floats], Judged[Answer]],
     engine: Engine,
     limits: Limits,
-    known: float = math.inf,
+    known_cost: float = math.inf,
     start: Floats | None = None,
 ) -> Proof[Answer]:
     """Solve until the bound meets the best cost, cutting off each solution that falls short.
 
-    ``known`` is the cost of a valid answer that the caller has, and ``start`` its values.
+    ``known_cost`` is that of a valid answer that the caller has, and ``start`` its values.
     """
-    answer, best, bound, seconds, doubts = None, known, 0.0, 0.0, 0
+    answer = None
+    best_cost = known_cost
+    bound = 0.0
+    seconds = 0.0
+    valid_cut_off = 0
 
-    def report(their_best: float, their_bound: float) -> None:
-        least = max(bound, min(scaled.bound(their_bound), best))
-        limits.report(max(min(their_best / scaled.per_money, best), least), least)
+    def report(engines_cost: float, engines_bound: float) -> None:
+        best_bound = max(bound, min(scaled.bound(engines_bound), best_cost))
+        cost = min(engines_cost / scaled.per_money, best_cost)
+        limits.report(max(cost, best_bound), best_bound)
 
-    while not limits.expired:
-        scaled = scale(model.arrays(), best)
+    while not limits.expired and valid_cut_off <= _MOST_VALID_CUT_OFF:
+        scaled = scale(model.arrays(), best_cost)
         solution = engine(scaled.arrays, limits.portion(progress=report), start)
-        seconds, start = seconds + solution.seconds, None
-        judged = None if solution.values is None else judge(solution.values)
-        if judged and judged.cost < best:
-            answer, best = judged.answer, judged.cost
+        start = None
+        seconds += solution.seconds
         bound = max(bound, scaled.bound(solution.bound))
-        if judged is None or not solution.finished or closes(bound, best):
+        if solution.values is None:
             break
-        if (doubts := doubts + (judged.cost < math.inf)) > _MOST_DOUBTS:
+        judged = judge(solution.values)
+        if judged.cost < best_cost:
+            answer = judged.answer
+            best_cost = judged.cost
+        if not solution.finished or closes(bound, best_cost):
             break
+        if judged.cost < math.inf:
+            valid_cut_off += 1
         for cut in judged.cuts:
             model.forbid(cut)
-    return Proof(answer, min(bound, best), seconds)
+    return Proof(answer, best_cost, min(bound, best_cost), seconds)
 
 
-def fewest_over(amounts: Iterable[tuple[int, float]], limit: float) -> list[int]:
+def fewest_over(uses: Iterable[tuple[int, float]], limit: float) -> list[int]:
     """The fewest users whose amounts together pass a limit; none if all of them keep it."""
-    chosen, taken = [], []
-    for user, amount in sorted(amounts, key=lambda pair: -pair[1]):
-        chosen.append(user)
-        taken.append(amount)
-        if math.fsum(taken) > limit:
-            return chosen
+    users = []
+    amounts = []
+    for user, amount in sorted(uses, key=lambda use: -use[1]):
+        users.append(user)
+        amounts.append(amount)
+        if math.fsum(amounts) > limit:
+            return users
     return []

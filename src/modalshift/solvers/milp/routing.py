@@ -1,200 +1,243 @@
-"""One shipment's part of the arc-flow formulation."""
+"""One load's part of the arc-flow formulation."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modalshift.model import Problem, Shipment
 from modalshift.model.index import Bools, Floats, Ints, Records, ranges
 from modalshift.model.tolerance import TOLERANCE
+from modalshift.solvers.form.compiled import Form
+from modalshift.solvers.form.figures import NO_CHANGE, change_hours, step_costs
+from modalshift.solvers.form.parts import Load
+from modalshift.solvers.form.steps import Step
 from modalshift.solvers.milp.arcs import arcs_of
 from modalshift.solvers.milp.linear import Kind, LinearModel
 from modalshift.solvers.milp.scaling import MARGIN
+from modalshift.solvers.milp.subtours import forbid_cycles
+
+
+class Expression(NamedTuple):
+    """A sum of variables, each times a factor."""
+
+    variables: Ints
+    factors: Floats
+
+    @classmethod
+    def sum(cls, parts: Sequence["Expression"]) -> "Expression":
+        """Several added up."""
+        variables = np.concatenate([np.empty(0, np.int64), *(part.variables for part in parts)])
+        return cls(variables, np.concatenate([np.empty(0), *(part.factors for part in parts)]))
+
+
+class StepVariables(NamedTuple):
+    """The variables that take a step of some kind, with that step's place and departure."""
+
+    variables: Ints
+    places: Ints
+    repetitions: Ints
+
+
+class _Turns(NamedTuple):
+    """The ways to go on in a city: from the state ``before`` to the state ``after``."""
+
+    city: Ints
+    before: Ints
+    after: Ints
+    changes: Records
 
 
 class Routing:
-    """A unit of flow: x on the arcs, and y from one kind of link to the next in each city.
+    """A unit of flow: on the arcs, and on the turns from one kind of link to the next in a city.
 
-    A kind is a mode or, where changing it costs something, a service. Flow is conserved for each
-    city and kind, which is what makes it tighter than Eq 6. ``costs`` and ``emissions`` are the
-    terms of the shipment's cost and CO2, and ``weight`` is its scenario's share of the objective.
+    A kind is a mode or, where changing it matters, a service. A state is a city and a kind. Flow
+    is conserved in each state, which is what makes this tighter than Eq 6.
+
+    Attributes
+    ----------
+    arcs, on_arc
+        The load's arcs, and the binary variable of each.
+    costs, co2_kg
+        What the load pays and emits in its case.
     """
 
-    def __init__(
-        self, model: LinearModel, case: Problem, shipment: Shipment, z: Ints, weight: float
-    ) -> None:
-        self.model, self._case, self._shipment, self._weight = model, case, shipment, weight
-        network, tons, self.arcs = case.network, shipment.tons, arcs_of(case, shipment)
+    def __init__(self, model: LinearModel, form: Form, load: Load) -> None:
+        self._model = model
+        self._form = form
+        self._case = form.cases[load.case]
+        self.load = load
+        self.arcs = arcs_of(form, load)
+        self.costs: list[Expression] = []
+        network = form.network
+        shipment = load.shipment
+        tons = shipment.tons
         self._links = links = network.links[self.arcs.link]
-        self.costs: list[tuple[Ints, Floats]] = []
-        services = len(network.services) if network.charges_service_changes else 1
-        kinds, kind = (
-            len(network.modes) * services,
-            links["mode"] * services + links["service"] % services,
-        )
-        arrives, leaves = (links[end].astype(np.int64) * kinds + kind for end in ("head", "tail"))
-        before, after = _meeting(np.unique(arrives), np.unique(leaves), kinds)
-        changes = network.index.changes[
-            network.index.profile[before // kinds],
-            before % kinds // services,
-            after % kinds // services,
-        ]
-        changes[before == after] = (0, 0, 0, 0, True, False)
-        changes, before, after = (each[changes["possible"]] for each in (changes, before, after))
-        city, handling = before // kinds, changes["time_h"] + tons * changes["time_h_per_t"]
+        self._services = len(network.services) if form.tells_services_apart else 1
+        arrives_in = self._states_at("head")
+        leaves_from = self._states_at("tail")
+        self._turns = turns = self._possible_turns(np.unique(arrives_in), np.unique(leaves_from))
 
-        def cost(rows: Records) -> Floats:
-            per_ton: Floats = rows["cost_per_t"] + case.policy.carbon_rate * rows["co2_kg_per_t"]
-            return tons * per_ton
+        carbon_rate = self._case.policy.carbon_rate
+        self.on_arc = self._add_paid("arc", tons * step_costs(links, carbon_rate))
+        turn_costs = tons * step_costs(turns.changes, carbon_rate)
+        self._on_turn = self._add_paid("turn", turn_costs, kind=Kind.IMPLIED)
+        ends = links["head"] == network.position[shipment.destination]
+        starts = links["tail"] == network.position[shipment.origin]
+        self._conserve_flow("arriving", arrives_in, ends, turns.before)
+        self._conserve_flow("leaving", leaves_from, starts, turns.after)
+        cities, row_of = np.unique(turns.city, return_inverse=True)
+        model.add_terms(model.add_rows("one visit", len(cities), upper=1)[row_of], self._on_turn)
 
-        self.x = x = self._add(cost(links))
-        y = self._add(cost(changes), kind=Kind.IMPLIED)
-        self._conserve(arrives, links["head"] == network.position[shipment.destination], before, y)
-        self._conserve(leaves, links["tail"] == network.position[shipment.origin], after, y)
-        visited, row = np.unique(city, return_inverse=True)
-        model.add_terms(model.add_rows(len(visited), upper=1)[row], y)
-        gated, row = np.unique(city[changes["gated"]], return_inverse=True)
-        opening = model.add_rows(len(gated), upper=0)
-        model.add_terms(opening[row], y[changes["gated"]])
-        model.add_terms(opening, z[gated], -1)
-
-        steps, hours = np.concatenate([x, y]), np.concatenate([links["time_h"], handling])
-        self.emissions = (
-            steps,
-            tons * np.concatenate([links["co2_kg_per_t"], changes["co2_kg_per_t"]]),
-        )
+        variables = np.concatenate([self.on_arc, self._on_turn])
+        co2_per_ton = np.concatenate([links["co2_kg_per_t"], turns.changes["co2_kg_per_t"]])
+        self.co2_kg = Expression(variables, tons * co2_per_ton)
+        turn_hours = change_hours(turns.changes, tons)
+        hours = Expression(variables, np.concatenate([links["time_h"], turn_hours]))
         if network.has_timetable:
-            waits, unit = self._keep_time(city, y, handling)
-            steps, hours = np.concatenate([steps, waits]), np.concatenate([hours, unit])
+            hours = Expression.sum([hours, self._keep_time(turn_hours)])
         elif shipment.earliest_h > shipment.release_h:
-            self._forbid_cycles(links, x)
-        self._add_window(steps, hours)
+            # A cycle apart from the route only adds cost, CO2 and time, so it can help only here.
+            forbid_cycles(model, links, self.on_arc)
+        self._add_window(hours)
+
+    def steps(self, kind: Step) -> StepVariables:
+        """The variables that take a step of this kind."""
+        if kind is Step.LINK:
+            return StepVariables(self.on_arc, self.arcs.link, self.arcs.repetition)
+        turns = self._turns
+        is_step = turns.changes["gated"] if kind is Step.TERMINAL else turns.before != turns.after
+        cities = turns.city[is_step]
+        return StepVariables(self._on_turn[is_step], cities, np.zeros_like(cities))
 
     def read(self, values: Floats) -> list[int]:
         """The arcs of the route in a solution. Stray cycles are dropped."""
-        used = np.flatnonzero(values[self.x] > 0.5)
-        leaving = dict(zip(self._links["tail"][used].tolist(), used.tolist(), strict=True))
-        city, route = self._case.network.position[self._shipment.origin], []
-        while (arc := leaving.pop(city, None)) is not None:
+        used = np.flatnonzero(values[self.on_arc] > 0.5)
+        arc_from = dict(zip(self._links["tail"][used].tolist(), used.tolist(), strict=True))
+        city = self._form.network.position[self.load.shipment.origin]
+        route = []
+        while city in arc_from:
+            arc = arc_from.pop(city)
             route.append(arc)
             city = int(self._links["head"][arc])
         return route
 
-    def _add(self, cost: ArrayLike, upper: ArrayLike = 1.0, kind: Kind = Kind.WHOLE) -> Ints:
-        variables = self.model.add_variables(self._weight * np.asarray(cost), upper, kind)
-        self.costs.append((variables, np.asarray(cost, float)))
+    def _add_paid(
+        self, name: str, cost: ArrayLike, upper: ArrayLike = 1.0, kind: Kind = Kind.WHOLE
+    ) -> Ints:
+        """Variables that the load pays for. The objective weighs them by its case's probability."""
+        costs = np.asarray(cost, float)
+        variables = self._model.add_variables(name, self._case.probability * costs, upper, kind)
+        self.costs.append(Expression(variables, costs))
         return variables
 
-    def _conserve(self, state: Ints, is_terminus: Bools, side: Ints, y: Ints) -> None:
-        """Arcs and changes agree for each city and kind, and one arc touches the terminus."""
-        model, x = self.model, self.x
-        model.add_terms(model.add_rows(1, 1, 1), x[is_terminus])
-        states, row = np.unique(state[~is_terminus], return_inverse=True)
-        rows = model.add_rows(len(states), 0, 0)
-        model.add_terms(rows[row], x[~is_terminus])
-        model.add_terms(rows[np.searchsorted(states, side)], y, -1)
+    def _states_at(self, end: str) -> Ints:
+        """The state of each arc at its ``tail`` or its ``head``, with the modes in fixed order."""
+        links = self._links
+        modes = len(self._form.network.modes)
+        city_and_mode = links[end].astype(np.int64) * modes + self._form.mode_ranks[links["mode"]]
+        states: Ints = city_and_mode * self._services + links["service"] % self._services
+        return states
 
-    def _keep_time(self, city: Ints, y: Ints, handling: Floats) -> tuple[Ints, Floats]:
-        """Let time flow with the shipment. Returns the waits, and the hours in a unit of each.
+    def _possible_turns(self, arriving: Ints, leaving: Ints) -> _Turns:
+        """Every pair of an arriving and a leaving state in one city. Both lists are sorted."""
+        index = self._form.network.index
+        mode_of_rank = np.argsort(self._form.mode_ranks)
+        kinds = len(mode_of_rank) * self._services
+        first = np.searchsorted(leaving, arriving // kinds * kinds)
+        count = np.searchsorted(leaving, (arriving // kinds + 1) * kinds) - first
+        before = np.repeat(arriving, count)
+        after = leaving[ranges(first, count)]
+        city = before // kinds
+        mode_before = mode_of_rank[before % kinds // self._services]
+        mode_after = mode_of_rank[after % kinds // self._services]
+        changes = index.changes[index.profile[city], mode_before, mode_after]
+        changes[before == after] = NO_CHANGE
+        possible = changes["possible"]
+        return _Turns(city[possible], before[possible], after[possible], changes[possible])
+
+    def _conserve_flow(
+        self, side: str, arc_states: Ints, is_terminus: Bools, turn_states: Ints
+    ) -> None:
+        """One arc touches the origin or the destination. Elsewhere, arcs and turns agree."""
+        model = self._model
+        model.add_terms(model.add_rows(f"{side} once", 1, 1, 1), self.on_arc[is_terminus])
+        states, row_of = np.unique(arc_states[~is_terminus], return_inverse=True)
+        rows = model.add_rows(f"{side} flow", len(states), 0, 0)
+        model.add_terms(rows[row_of], self.on_arc[~is_terminus])
+        model.add_terms(rows[np.searchsorted(states, turn_states)], self._on_turn, -1)
+
+    def _keep_time(self, turn_hours: Floats) -> Expression:
+        """Let time flow with the load, and return the hours that it waits.
 
         An arc is entered at ``opens`` plus a share of its slot. A city is left when its arrival,
         its transfer and its wait are over, which also rules out cycles.
         """
-        model, arcs, links, x, network = (
-            self.model,
-            self.arcs,
-            self._links,
-            self.x,
-            self._case.network,
-        )
+        model = self._model
+        network = self._form.network
+        arcs = self.arcs
+        tails = self._links["tail"]
+        heads = self._links["head"]
         wide = np.flatnonzero(arcs.closes > arcs.opens)
-        share, width = (
-            model.add_variables(np.zeros(len(wide)), kind=Kind.REAL),
-            (arcs.closes - arcs.opens)[wide],
-        )
-        model.add_terms(model.add_rows(len(wide), upper=0), [share, x[wide]], [[1], [-1]])
-        is_passed = np.arange(len(network.cities)) != network.position[self._shipment.destination]
-        clock = model.add_rows(
-            len(is_passed), np.where(is_passed, 0, -math.inf), np.where(is_passed, 0, math.inf)
-        )
-        model.add_terms(clock[links["tail"]], x, arcs.opens)
-        model.add_terms(clock[links["head"]], x, -arcs.opens - links["time_h"])
-        model.add_terms(clock[[links["tail"][wide], links["head"][wide]]], share, [width, -width])
-        model.add_terms(clock[city], y, -handling)
+        widths = (arcs.closes - arcs.opens)[wide]
+        shares = model.add_variables("share of a slot", np.zeros(len(wide)), kind=Kind.REAL)
+        if_taken = model.add_rows("slot of a taken arc", len(wide), upper=0)
+        model.add_terms(if_taken, shares)
+        model.add_terms(if_taken, self.on_arc[wide], -1)
 
-        places, place = np.unique(links["tail"][arcs.may_wait], return_inverse=True)
-        longest = np.zeros(len(places))
-        np.maximum.at(longest, place, arcs.opens[arcs.may_wait])
-        waits = self._add(
-            self._shipment.tons * self._case.policy.wait_cost * longest, kind=Kind.REAL
-        )
-        model.add_terms(clock[places], waits, -longest)
-        allowed = model.add_rows(len(places), upper=0)
-        model.add_terms(allowed, waits, longest)
-        model.add_terms(allowed[place], x[arcs.may_wait], -arcs.opens[arcs.may_wait])
-        return waits, longest
+        slack = np.zeros(len(network.cities))
+        slack[network.position[self.load.shipment.destination]] = math.inf
+        clock = model.add_rows("clock", len(slack), -slack, slack)
+        model.add_terms(clock[tails], self.on_arc, arcs.opens)
+        model.add_terms(clock[heads], self.on_arc, -arcs.opens - self._links["time_h"])
+        model.add_terms(clock[tails[wide]], shares, widths)
+        model.add_terms(clock[heads[wide]], shares, -widths)
+        model.add_terms(clock[self._turns.city], self._on_turn, -turn_hours)
 
-    def _add_window(self, steps: Ints, hours: Floats) -> None:
-        model, shipment = self.model, self._shipment
+        # A wait is a share of the longest that there can be in its city.
+        cities, city_of = np.unique(tails[arcs.may_wait], return_inverse=True)
+        longest_h = np.zeros(len(cities))
+        np.maximum.at(longest_h, city_of, arcs.opens[arcs.may_wait])
+        rate = self.load.shipment.tons * self._case.policy.wait_cost
+        waits = self._add_paid("wait", rate * longest_h, kind=Kind.REAL)
+        model.add_terms(clock[cities], waits, -longest_h)
+        allowed = model.add_rows("wait for a departure", len(cities), upper=0)
+        model.add_terms(allowed, waits, longest_h)
+        model.add_terms(allowed[city_of], self.on_arc[arcs.may_wait], -arcs.opens[arcs.may_wait])
+        return Expression(waits, longest_h)
+
+    def _add_window(self, hours: Expression) -> None:
+        shipment = self.load.shipment
         early_cost, late_cost = self._case.policy.window_prices(shipment)
-        earliest, latest = (
-            shipment.earliest_h - shipment.release_h,
-            shipment.latest_h - shipment.release_h,
-        )
-        longest, unit = float(hours.sum()), float(hours.max(initial=0.0)) or 1.0
-        for sign, limit, most, price in (
-            (-1, earliest, earliest, early_cost),
-            (1, latest, longest - latest, late_cost),
-        ):
-            if most <= 0 or price == 0:
-                continue
-            grace = TOLERANCE + (0.0 if price is None else MARGIN * unit)
-            row = model.add_rows(1, upper=sign * limit + grace, is_limit=price is None)
-            model.add_terms(row, steps, sign * hours)
-            if price is not None:
-                # A miss within the grace is free here, and any other is charged in full.
-                rate = shipment.tons * price
-                beyond = self._add([rate * unit], most / unit, Kind.REAL)
-                missed, charged = (
-                    self._add([rate * grace]),
-                    model.add_rows(1, upper=0),
-                )
-                model.add_terms(row, beyond, -unit)
-                model.add_terms(charged, [*beyond, *missed], [1, -most / unit])
+        earliest_h = shipment.earliest_h - shipment.release_h
+        latest_h = shipment.latest_h - shipment.release_h
+        minus_hours = Expression(hours.variables, -hours.factors)
+        self._limit_hours("earliest time", minus_hours, -earliest_h, earliest_h, early_cost)
+        most_late_h = float(hours.factors.sum()) - latest_h
+        self._limit_hours("deadline", hours, latest_h, most_late_h, late_cost)
 
-    def _forbid_cycles(self, links: Records, x: Ints) -> None:
-        """Number the cities along the route (Miller, Tucker and Zemlin, with reverse links).
-
-        A cycle apart from the route only adds cost, CO2 and time, so it can help only to reach
-        an earliest time.
-        """
-        links, x = _on_cycles(links, x)
-        cities, ends = np.unique([links["tail"], links["head"]], return_inverse=True)
-        count, (tail, head) = len(cities), ends.reshape(2, -1)
-        pairs, row = np.unique(tail * count + head, return_inverse=True)
-        position = self.model.add_variables(np.zeros(count), count - 1, Kind.REAL)
-        rows = self.model.add_rows(len(pairs), upper=count - 1)
-        self.model.add_terms(rows, position[pairs // max(count, 1)])
-        self.model.add_terms(rows, position[pairs % max(count, 1)], -1)
-        self.model.add_terms(rows[row], x, count)
-        reverse = head * count + tail
-        has = np.isin(reverse, pairs)
-        self.model.add_terms(rows[np.searchsorted(pairs, reverse[has])], x[has], count - 2)
-
-
-def _on_cycles(links: Records, x: Ints) -> tuple[Records, Ints]:
-    """Drop links that are on no cycle because nothing leads to them or follows them."""
-    while True:
-        kept = np.isin(links["tail"], links["head"]) & np.isin(links["head"], links["tail"])
-        if kept.all():
-            return links, x
-        links, x = links[kept], x[kept]
-
-
-def _meeting(arriving: Ints, leaving: Ints, kinds: int) -> tuple[Ints, Ints]:
-    """Every pair of an arriving and a leaving state in one city. Both lists are sorted."""
-    first, last = (np.searchsorted(leaving, (arriving // kinds + side) * kinds) for side in (0, 1))
-    count = last - first
-    offsets = ranges(first, count)
-    return np.repeat(arriving, count), leaving[offsets]
+    def _limit_hours(
+        self, name: str, hours: Expression, limit: float, most_missed_h: float, price: float | None
+    ) -> None:
+        """One side of the window: hard, or else with a price for each ton and hour beyond it."""
+        model = self._model
+        if most_missed_h <= 0 or price == 0:
+            return
+        if price is None:
+            row = model.add_rows(name, 1, upper=limit + TOLERANCE, is_limit=True)
+            model.add_terms(row, hours.variables, hours.factors)
+            return
+        # A miss within the grace is free here, and any other is charged in full.
+        unit_h = float(np.abs(hours.factors).max(initial=0.0)) or 1.0
+        grace_h = TOLERANCE + MARGIN * unit_h
+        rate = self.load.shipment.tons * price
+        row = model.add_rows(name, 1, upper=limit + grace_h)
+        most = most_missed_h / unit_h
+        beyond = self._add_paid(f"time beyond the {name}", [rate * unit_h], most, Kind.REAL)
+        is_missed = self._add_paid(f"{name} missed", [rate * grace_h])
+        model.add_terms(row, hours.variables, hours.factors)
+        model.add_terms(row, beyond, -unit_h)
+        only_if_missed = model.add_rows(f"{name} missed", 1, upper=0)
+        model.add_terms(only_if_missed, beyond)
+        model.add_terms(only_if_missed, is_missed, -most)

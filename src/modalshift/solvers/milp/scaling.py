@@ -17,8 +17,10 @@ ENGINE_TOLERANCE = 1e-7
 #: is then clearly inside for the engine, and `evaluate` decides on it.
 MARGIN = 3.7e-6
 _SMALLEST_FACTOR = 2e-6
-#: The size of the best known cost, or else of the largest, and the error allowed for in a bound.
-_COST_SIZE, _BOUND_ERROR = 2.0**21, 5e-5
+#: The best known cost, or else the largest of a variable, is scaled to about this.
+_COST_SIZE = 2.0**21
+#: What the tolerances can add to a bound at that scale.
+_BOUND_ERROR = 5e-5
 
 
 class Scaled(NamedTuple):
@@ -27,58 +29,77 @@ class Scaled(NamedTuple):
     arrays: Arrays
     per_money: float
 
-    def bound(self, theirs: float) -> float:
+    def bound(self, engines_bound: float) -> float:
         """A bound of the engine's in real money, less what its tolerances could add."""
-        return max(theirs * (1 - 1e-12) - _BOUND_ERROR, 0.0) / self.per_money
+        return max(engines_bound * (1 - 1e-12) - _BOUND_ERROR, 0.0) / self.per_money
 
 
 def scale(model: Arrays, ceiling: float) -> Scaled:
     """Scale by powers of two. Solutions that cost more than ``ceiling`` may be lost."""
-    upper = _tightened(model, ceiling)
-    unit = np.where((model.kind == Kind.REAL) & (upper < 1), _power_of_two(upper), 1.0)
-    cost, upper = np.where(upper > 0, model.cost * unit, 0.0), upper / unit
-    factor = np.where(upper[model.variable] > 0, model.factor * unit[model.variable], 0.0)
-
-    size = np.zeros(len(model.low))
-    np.maximum.at(size, model.row, np.abs(factor))
-    size = _power_of_two(size)
-    factor = factor / size[model.row]
-    # A factor too small for the engine leaves the row, which is widened by all that it could add.
-    small = np.abs(factor) < _SMALLEST_FACTOR
-    reach = factor * upper[model.variable]
-    rise, fall = (_by_row(model, side(reach, 0) * small) for side in (np.maximum, np.minimum))
-    margin = MARGIN * model.is_limit
-    low, high = model.low / size - rise - margin, model.high / size - fall + margin
-    # A side that no solution can reach is dropped, and one that none can keep is brought near.
-    most, least = (_by_row(model, side(reach, 0)) for side in (np.maximum, np.minimum))
-    low = np.where(low < least - 1, -math.inf, np.minimum(low, most + 1))
-    high = np.where(high > most + 1, math.inf, np.maximum(high, least - 1))
-
-    typical = ceiling if 0 < ceiling < math.inf else cost.max(initial=0.0)
-    per_money = _COST_SIZE / float(_power_of_two(np.array(typical)))
-    terms = model.row[~small], model.variable[~small], factor[~small]
-    rows = np.minimum(low, high), high, model.is_limit
-    return Scaled(Arrays(cost * per_money, upper, model.kind, *rows, *terms), per_money)
+    model = _with_rows_scaled(_with_variables_scaled(model, _tightened_uppers(model, ceiling)))
+    typical_cost = ceiling if 0 < ceiling < math.inf else model.cost.max(initial=0.0)
+    per_money = _COST_SIZE / float(_power_of_two(np.array(typical_cost)))
+    return Scaled(model._replace(cost=model.cost * per_money), per_money)
 
 
-def _tightened(model: Arrays, ceiling: float) -> Floats:
-    """Upper limits that follow from one variable alone passing the ceiling or a user's limit."""
+def _tightened_uppers(model: Arrays, ceiling: float) -> Floats:
+    """Upper bounds that follow from one variable alone passing the ceiling or a user's limit."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         most = np.where(model.cost > 0, ceiling / model.cost, math.inf)
-        gives_back = _by_row(model, np.minimum(model.factor, 0) * model.upper[model.variable])
-        limited = (model.is_limit[model.row] > 0) & (model.factor > 0)
-        room = (model.high - gives_back)[model.row[limited]]
-        np.minimum.at(most, model.variable[limited], np.maximum(room, 0) / model.factor[limited])
+        least_sums = _by_row(model, np.minimum(model.factor, 0) * model.upper[model.variable])
+        is_use = model.is_limit[model.row] & (model.factor > 0)
+        room = np.maximum((model.row_upper - least_sums)[model.row[is_use]], 0)
+        np.minimum.at(most, model.variable[is_use], room / model.factor[is_use])
     most *= 1 + 1e-9
     upper: Floats = np.minimum(model.upper, np.where(model.kind == Kind.REAL, most, np.floor(most)))
     return upper
 
 
-def _by_row(model: Arrays, values: Floats) -> Floats:
-    return np.bincount(model.row, values, len(model.low)).astype(float)
+def _with_variables_scaled(model: Arrays, upper: Floats) -> Arrays:
+    """A real variable below 1 is counted in a smaller unit. One that must be 0 leaves the model."""
+    unit = np.where((model.kind == Kind.REAL) & (upper < 1), _power_of_two(upper), 1.0)
+    return model._replace(
+        cost=np.where(upper > 0, model.cost * unit, 0.0),
+        upper=upper / unit,
+        factor=np.where(upper[model.variable] > 0, model.factor * unit[model.variable], 0.0),
+    )
+
+
+def _with_rows_scaled(model: Arrays) -> Arrays:
+    """Each row's largest factor becomes about 1, and a user's limits are widened by `MARGIN`."""
+    largest = np.zeros(len(model.row_lower))
+    np.maximum.at(largest, model.row, np.abs(model.factor))
+    size = _power_of_two(largest)
+    factor = model.factor / size[model.row]
+    at_upper = factor * model.upper[model.variable]
+    rises = np.maximum(at_upper, 0)
+    falls = np.minimum(at_upper, 0)
+
+    # A factor too small for the engine leaves the row, which is widened by all that it could add.
+    is_small = np.abs(factor) < _SMALLEST_FACTOR
+    margin = np.where(model.is_limit, MARGIN, 0.0)
+    lower = model.row_lower / size - _by_row(model, np.where(is_small, rises, 0)) - margin
+    upper = model.row_upper / size - _by_row(model, np.where(is_small, falls, 0)) + margin
+    # A side that no solution can reach is dropped, and one that none can keep is brought near.
+    most = _by_row(model, rises) + 1
+    least = _by_row(model, falls) - 1
+    lower = np.where(lower < least, -math.inf, np.minimum(lower, most))
+    upper = np.where(upper > most, math.inf, np.maximum(upper, least))
+    return model._replace(
+        row_lower=np.minimum(lower, upper),
+        row_upper=upper,
+        row=model.row[~is_small],
+        variable=model.variable[~is_small],
+        factor=factor[~is_small],
+    )
+
+
+def _by_row(model: Arrays, by_term: Floats) -> Floats:
+    return np.bincount(model.row, by_term, len(model.row_lower)).astype(float)
 
 
 def _power_of_two(sizes: Floats) -> Floats:
     """The power of two at or below each size; 1 for a size of 0."""
-    powers: Floats = np.where(sizes > 0, np.ldexp(0.5, np.frexp(sizes)[1]), 1.0)
+    _, exponents = np.frexp(sizes)
+    powers: Floats = np.where(sizes > 0, np.ldexp(0.5, exponents), 1.0)
     return powers

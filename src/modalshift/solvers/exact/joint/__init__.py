@@ -1,48 +1,58 @@
-"""Many shipments or scenarios: routes priced one at a time, and a master that shares resources."""
+"""Many demands, by branch and price: routes are priced one at a time, and a master joins them."""
 
 import math
-from collections.abc import Sequence
 from functools import cache
 
-from modalshift.model import Problem
-from modalshift.solvers.exact.handover import Outcome, finish
+from modalshift.solvers.conclusion import Outcome
+from modalshift.solvers.exact.joint.branching import BranchAndPrice
 from modalshift.solvers.exact.joint.pool import Pool
-from modalshift.solvers.exact.joint.tree import Tree
-from modalshift.solvers.limits import Limits
+from modalshift.solvers.exact.milp_fallback import finish_by_milp
+from modalshift.solvers.exact_parameters import ExactParameters
+from modalshift.solvers.form.compiled import Form
+from modalshift.solvers.limits import Limits, budget
 from modalshift.solvers.smallest import smallest_problem
 
-__all__ = ["solve_joint"]
+__all__ = ["solve_jointly", "warm_up"]
 
 
-def solve_joint(problem: Problem, limits: Limits, optima: Sequence[float]) -> Outcome:
-    """Routes and terminals for all shipments and scenarios together."""
-    pool, floor = Pool(problem, optima, problem.policy.fixed_routes), None
+def solve_jointly(form: Form, limits: Limits, parameters: ExactParameters) -> Outcome:
+    """Routes and investments for all shipments and scenarios together."""
+    pool = Pool(form, parameters, form.problem.policy.fixed_routes)
     if limits.expired:
         return Outcome(None, math.inf, 0.0, limits.why_stopped())
-    if _timing_differs(pool):
-        # One set of departures for all scenarios gives valid plans, and free routes a bound.
-        free = Tree(Pool(problem, optima, bundled=False), limits.portion(0.25))
-        free.search()
-        floor = min(free.bound, free.cost)
-    tree = Tree(pool, limits if floor is None else limits.portion(0.4))
-    if floor != math.inf:
-        tree.search()
-    bound = min(tree.bound if floor is None else floor, tree.cost)
-    plan = pool.plan(tree.best) if tree.best else None
+    if _timing_can_differ(pool):
+        outcome = _search_with_common_timing(pool, limits)
+    else:
+        outcome = BranchAndPrice(pool, limits).search()
     # Routes too many to list can still be few as flows on links.
-    return finish(problem, Outcome(plan, tree.cost, bound, tree.note), limits, optima)
+    return finish_by_milp(form.problem, outcome, limits, form.optima)
 
 
 @cache
 def warm_up() -> None:
-    """Compile the kernel's parts for many shipments, or load them."""
+    """Compile the kernel's parts for many demands, or load them."""
     problem = smallest_problem()
-    solve_joint(problem.with_shipments(problem.shipments * 2).without_capacities(), Limits(), ())
+    problem = problem.with_shipments(problem.shipments * 2).without_capacities()
+    with budget(alone=True):
+        solve_jointly(Form(problem), Limits(), ExactParameters())
 
 
-def _timing_differs(pool: Pool) -> bool:
-    """Whether a fixed route may need other times or departures in one scenario than in another."""
-    network = pool.problem.network
-    is_handled = network.index.changes["time_h_per_t"].any()
-    is_contested = (pool.rows.shared & (network.links["every_h"] > 0)).any()
-    return bool(is_handled or is_contested) and any(len(job.cases) > 1 for job in pool.jobs)
+def _timing_can_differ(pool: Pool) -> bool:
+    """Whether a fixed route may need other times or departures in one case than in another."""
+    network = pool.form.network
+    if all(len(demand.cases) == 1 for demand in pool.demands):
+        return False
+    handling_grows = network.index.changes["time_h_per_t"].any()
+    departures_fill = (pool.resources.contested_links & (network.links["every_h"] > 0)).any()
+    return bool(handling_grows or departures_fill)
+
+
+def _search_with_common_timing(pool: Pool, limits: Limits) -> Outcome:
+    """One set of departures for all cases gives valid plans, and free routes give a bound."""
+    parameters = pool.parameters
+    free_pool = Pool(Form(pool.form.problem, pool.form.optima), parameters, fixed_routes=False)
+    free = BranchAndPrice(free_pool, limits.portion(parameters.free_routes_share)).search()
+    if free.bound == math.inf:
+        return free
+    fixed = BranchAndPrice(pool, limits.portion(parameters.common_timing_share)).search()
+    return fixed._replace(bound=min(free.bound, fixed.cost))

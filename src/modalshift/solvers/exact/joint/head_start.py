@@ -1,139 +1,174 @@
-"""Good plans and bounds for many jobs, long before branch and price could have any."""
+"""Good plans and bounds for many demands, long before branch and price could have any."""
 
 import copy
 import math
+from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from modalshift.model.index import Ints
-from modalshift.solvers.exact.joint.approximate import Approximate
+from modalshift.solvers.exact.joint.first_order import FirstOrderMaster
+from modalshift.solvers.exact.joint.lagrangian import Lagrangian
+from modalshift.solvers.exact.joint.master_solution import Decided, MasterSolution
 from modalshift.solvers.exact.joint.pool import Column, Pool
 from modalshift.solvers.exact.joint.pricing import Pricer
+from modalshift.solvers.exact.joint.repacking import repack
 from modalshift.solvers.exact.joint.rounding import round_plan
-from modalshift.solvers.exact.joint.tariff import Relaxed, Tariff
 from modalshift.solvers.limits import Limits
 
-#: A plan, if one was made, and a lower bound on all plans.
-Step = tuple[list[Column] | None, float]
-_STEPS, _MOST_ROUNDS, _MOVES = 300, 200, 2e7
-#: The bound has settled when it is this close to the master, or has stopped rising by as much.
-_SETTLED = 1e-4
-#: A terminal this close to 0 or 1 is sure.
-_SURE = 0.02
-#: So many doubtful terminals are decided afresh at a time, until so many tries bring nothing.
-_REGION, _PATIENCE = 16, 60
+
+class Finding(NamedTuple):
+    """A plan, which may pass a limit, or a lower bound on all plans."""
+
+    plan: list[Column] | None = None
+    bound: float = 0.0
 
 
 class HeadStart:
-    """Column generation on an approximate master, with dives that decide the terminals."""
+    """Column generation on a first-order master, with dives that decide the investments."""
 
     def __init__(self, pool: Pool, pricer: Pricer, limits: Limits) -> None:
-        self._pool, self._pricer, self._limits = pool, pricer, limits
-        self._cities = np.flatnonzero(pool.investment > 0)
+        self._pool = pool
+        self._parameters = pool.parameters
+        self._pricer = pricer
+        self._limits = limits
 
-    def steps(self) -> Iterator[Step]:
-        """Raise the bound until it settles, then improve the best design region by region."""
-        master, bounds, limits = Approximate(self._pool), [0.0], self._limits
-        for turn in range(1, _MOST_ROUNDS):
-            root, bound = self._generate(master, {})
-            bounds.append(max(bound, bounds[-1]))
-            yield None, bound
-            has_stalled = turn > 10 and bounds[-1] < bounds[-6] * (1 + _SETTLED)
-            if limits.expired or has_stalled or abs(bound - root.objective) < _SETTLED * bound:
+    def steps(self) -> Iterator[Finding]:
+        """Raise the bound until it settles, dive for a design, and improve it region by region."""
+        parameters = self._parameters
+        root = FirstOrderMaster(self._pool)
+        best_bounds = [0.0]
+        for number in range(1, parameters.most_pricing_rounds):
+            bound = self._generate_columns(root, {})
+            best_bounds.append(max(bound, best_bounds[-1]))
+            yield Finding(bound=bound)
+            if self._limits.expired or self._has_settled(best_bounds, bound, root.solution):
                 break
-            if turn in (2, 6) or turn % 12 == 0:
-                yield from self._plans(*self._dive(master, root, {}, 3 if turn < 12 else 6), 0.1)
-        if limits.expired:
-            return
-        best, relaxed = self._dive(master, root, {}, 10)
-        yield from self._plans(best, relaxed, 0.5)
-
-        doubtful = self._cities[np.minimum(root.built, 1 - root.built)[self._cities] > _SURE]
-        rng, failures = np.random.default_rng(0), 0
-        while failures < min(_PATIENCE, len(doubtful)) and not limits.expired:
-            if relaxed.objective < bounds[-1] * (1 + 2 * _SETTLED):
-                break
-            decided = {int(city): bool(relaxed.built[city] > 0.5) for city in self._cities}
-            wrong = np.abs(relaxed.built - root.built)[doubtful]
-            first, *others = self._region(
-                int(rng.choice(doubtful, p=wrong / wrong.sum())), doubtful
-            )
-            decided = {
-                city: built != (city == first)
-                for city, built in decided.items()
-                if city not in others
-            }
-            trial, failures = copy.copy(best), failures + 1
-            trial, found = self._dive(
-                trial, trial.solve(decided, _STEPS, limits), decided, 3, prices=False
-            )
-            if found.objective < relaxed.objective * (1 - _SETTLED / 2) and not limits.expired:
-                best, relaxed, failures = trial, found, 0
-                yield from self._plans(best, relaxed, 0.5)
-        yield from self._plans(best, relaxed, 4)
-
-    def _generate(self, master: Approximate, decided: dict[int, bool]) -> tuple[Relaxed, float]:
-        relaxed = master.solve(decided, _STEPS, self._limits)
+            if number in parameters.early_dive_rounds:
+                design = self._dive(root, {}, parameters.quick_dive_stages)
+                yield from self._plans(design, parameters.early_moves)
+            elif number % parameters.dive_interval == 0:
+                design = self._dive(root, {}, parameters.longer_dive_stages)
+                yield from self._plans(design, parameters.early_moves)
         if self._limits.expired:
-            return relaxed, 0.0
-        known = master.least(master.priced(), master.allowed(decided))
-        return relaxed, self._pricer.sweep(
-            Tariff(self._pool, relaxed, decided), self._limits, known
-        ).bound
+            return
+
+        best = self._dive(root, {}, parameters.last_dive_stages)
+        yield from self._plans(best, parameters.design_moves)
+        for better in self._better_designs(best, root.solution, best_bounds[-1]):
+            best = better
+            yield from self._plans(best, parameters.design_moves)
+        yield from self._plans(best, parameters.last_moves)
+
+    def _has_settled(self, best_bounds: list[float], bound: float, root: MasterSolution) -> bool:
+        gap = self._parameters.settled_gap
+        rounds = self._parameters.settling_rounds
+        if abs(bound - root.objective) < gap * bound:
+            return True
+        can_judge = len(best_bounds) - 1 > 2 * rounds
+        return can_judge and best_bounds[-1] < best_bounds[-1 - rounds] * (1 + gap)
+
+    def _generate_columns(self, master: FirstOrderMaster, decided: Decided) -> float:
+        """Solve the master further and price once. Returns the Lagrangian bound."""
+        master.solve(decided, self._parameters.first_order_steps, self._limits)
+        if self._limits.expired:
+            return 0.0
+        lagrangian = Lagrangian(self._pool, master.solution, decided)
+        return self._pricer.price(lagrangian, self._limits, master.known_costs(decided)).bound
 
     def _dive(
-        self,
-        master: Approximate,
-        relaxed: Relaxed,
-        decided: dict[int, bool],
-        rounds: int,
-        prices: bool = True,
-    ) -> tuple[Approximate, Relaxed]:
-        """Decide the least doubtful terminals, solve again, and go on until all are decided."""
-        master, decided = copy.copy(master), dict(decided)
-        for left in range(rounds, 0, -1):
-            free = np.array([city for city in self._cities.tolist() if city not in decided], int)
-            if self._limits.expired or not len(free):
+        self, start: FirstOrderMaster, decided: Decided, stages: int, with_pricing: bool = True
+    ) -> FirstOrderMaster:
+        """Decide the least doubtful investments, solve again, and go on until all are decided."""
+        master = copy.copy(start)
+        decided = dict(decided)
+        steps = self._parameters.first_order_steps
+        investments = range(self._pool.choices.investments)
+        for stages_left in range(stages, 0, -1):
+            free = np.array([number for number in investments if number not in decided], int)
+            if self._limits.expired or len(free) == 0:
                 break
-            doubt = np.minimum(relaxed.built[free], 1 - relaxed.built[free])
-            sure = int(np.count_nonzero(doubt < _SURE))
-            for city in free[np.argsort(doubt, kind="stable")][
-                : sure + math.ceil((len(free) - sure) / left)
-            ].tolist():
-                decided[city] = bool(relaxed.built[city] > 0.5)
-            if prices and left % 2:
-                self._generate(master, decided)
-            relaxed = master.solve(decided, _STEPS, self._limits)
-        if self._pool.rows.has_limits and not self._limits.expired:
-            if prices:
-                self._generate(master, decided)
-            relaxed = master.solve(decided, 2 * _STEPS, self._limits)
-        return master, relaxed
+            doubt = master.solution.doubt[free]
+            sure = int(np.count_nonzero(doubt < self._parameters.sure_within))
+            count = sure + math.ceil((len(free) - sure) / stages_left)
+            for investment in free[np.argsort(doubt, kind="stable")][:count].tolist():
+                decided[investment] = bool(master.solution.built[investment] > 0.5)
+            if with_pricing and stages_left % 2 == 1:
+                self._generate_columns(master, decided)
+            master.solve(decided, steps, self._limits)
+        if self._pool.resources.can_bind and not self._limits.expired:
+            if with_pricing:
+                self._generate_columns(master, decided)
+            master.solve(decided, 2 * steps, self._limits)
+        return master
 
-    def _plans(self, master: Approximate, relaxed: Relaxed, effort: float) -> Iterator[Step]:
-        pool, limits = self._pool, self._limits
-        if limits.expired:
+    def _better_designs(
+        self, best: FirstOrderMaster, root: MasterSolution, bound: float
+    ) -> Iterator[FirstOrderMaster]:
+        """A large neighbourhood search: flip one investment, and dive again on those around it.
+
+        The further the design is from the root's value of an investment, the likelier its turn.
+        """
+        parameters = self._parameters
+        doubtful = np.flatnonzero(root.doubt > parameters.sure_within)
+        rng = np.random.default_rng(0)
+        failures = 0
+        while failures < min(parameters.most_failed_regions, len(doubtful)):
+            design = best.solution
+            if self._limits.expired or design.objective < bound * (1 + 2 * parameters.settled_gap):
+                return
+            distance = np.abs(design.built - root.built)[doubtful]
+            flipped = int(rng.choice(doubtful, p=distance / distance.sum()))
+            decided = dict(enumerate((design.built > 0.5).tolist()))
+            decided[flipped] = not decided[flipped]
+            for investment in self._neighbours(flipped, doubtful):
+                del decided[investment]
+
+            trial = copy.copy(best)
+            trial.solve(decided, parameters.first_order_steps, self._limits)
+            trial = self._dive(trial, decided, parameters.quick_dive_stages, with_pricing=False)
+            failures += 1
+            is_better = trial.solution.objective < design.objective * (
+                1 - parameters.settled_gap / 2
+            )
+            if is_better and not self._limits.expired:
+                best = trial
+                failures = 0
+                yield best
+
+    def _neighbours(self, investment: int, doubtful: Ints) -> list[int]:
+        """The other doubtful investments that are nearest, by breadth-first search."""
+        network = self._pool.form.network
+        first_out = network.index.first_out
+        city_of = self._pool.choices.cities.tolist()
+        doubtful_at = defaultdict[int, list[int]](list)
+        for number in doubtful.tolist():
+            doubtful_at[city_of[number]].append(number)
+
+        queue = [city_of[investment]]
+        seen = set(queue)
+        region = list(doubtful_at[city_of[investment]])
+        for city in queue:
+            if len(region) >= self._parameters.region_size:
+                break
+            heads = network.links["head"][first_out[city] : first_out[city + 1]]
+            for head in sorted(set(heads.tolist()) - seen):
+                seen.add(head)
+                queue.append(head)
+                region += doubtful_at[head]
+        region.remove(investment)
+        return region
+
+    def _plans(self, master: FirstOrderMaster, moves: float) -> Iterator[Finding]:
+        """Round a design's mix to a plan, and then pack that better by so many ``moves``."""
+        if self._limits.expired:
             return
-        plan = round_plan(
-            pool, relaxed.built > 0.5, relaxed.weights, limits, master.priced(gates=False)
-        )
-        yield plan, 0.0
-        if plan and pool.rows.has_limits:
-            yield master.repack(plan, min(effort * _MOVES, 1e5 * len(plan)), limits), 0.0
-
-    def _region(self, city: int, doubtful: Ints) -> list[int]:
-        """A city, and the doubtful ones that are the fewest links away."""
-        network, wanted, queue, seen = (
-            self._pool.problem.network,
-            set(doubtful.tolist()),
-            [city],
-            {city},
-        )
-        for here in queue:
-            if len(seen & wanted) >= _REGION:
-                break
-            heads = network.links["head"][slice(*network.index.first_out[here : here + 2])]
-            queue += (new := sorted(set(heads.tolist()) - seen))
-            seen.update(new)
-        return [each for each in queue if each in wanted]
+        solution = master.solution
+        priced = master.priced_costs(with_linking=False)
+        plan = round_plan(self._pool, solution.built > 0.5, solution.weights, self._limits, priced)
+        yield Finding(plan)
+        if plan and self._pool.resources.can_bind:
+            moves = min(moves, self._parameters.most_moves_each * len(plan))
+            yield Finding(repack(self._pool, master, plan, moves, self._limits))

@@ -1,155 +1,190 @@
-"""The linear master problem: mix known routes, and price the resources that they share."""
+"""The restricted master problem, as a linear program on HiGHS. docs/exact.md writes it out."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from modalshift.model.index import Floats
-from modalshift.solvers.exact.joint.pool import Pool
-from modalshift.solvers.exact.joint.tariff import Relaxed
+from modalshift.model.index import Floats, Ints
+from modalshift.solvers.exact.joint.master_solution import Decided, MasterSolution
+from modalshift.solvers.exact.joint.pool import Column, Pool
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp import highs
 
 #: The total cost is scaled to this, where HiGHS's absolute tolerances are harmless.
-SCALED_TOTAL = 1e7
-#: Limits are rows in parts per thousand, so that HiGHS's tolerance is a relative one.
-_FULL, _LARGEST_FACTOR = 1e3, 1e12
+_SCALED_TOTAL = 1e7
+#: A resource's typical amount is scaled to this, so that HiGHS's tolerance is a relative one.
+_SCALED_AMOUNT = 1e3
+#: HiGHS would take far larger figures for infinite. Capping them only dulls the duals.
+_LARGEST_COST = 1e6 * _SCALED_TOTAL
+_LARGEST_FACTOR = 1e12
+_NO_NUMBERS = np.empty(0, np.int32)
+_NO_FACTORS = np.empty(0)
 
 
 class Master:
-    """Variables: the pool's extras, a "not served" slack for each job, then columns.
+    """Variables: the choices, an "unserved" slack for each demand, and then the pool's columns.
 
-    Rows: each job is served once; it uses a terminal no more than that is built; the pool's rows.
+    Rows: a convexity row for each demand, and then linking rows and resources as they turn up.
     """
 
     def __init__(self, pool: Pool, typical_total: float) -> None:
-        self._pool, self._scale, rows = pool, SCALED_TOTAL / typical_total, pool.rows
+        self._pool = pool
         self._highs = highs.new_highs(presolve="off", run_crossover="off")
-        self._cities, self._extras, self._jobs = (
-            len(pool.investment),
-            len(rows.extra_cost),
-            len(pool.jobs),
-        )
-        self._loaded, self._seeking = 0, False
-        self._gate_rows: list[int] = []
-        self._limit_rows: list[int] = []
-        self._sizes, self._units = pool.sizes()
+        self._money_scale = _SCALED_TOTAL / typical_total
+        self._row_sizes, self._choice_units = pool.scales()
+        self._seeks_feasibility = False
+        self._loaded_columns = 0
+        self._linking_rows: list[int] = []
+        self._resource_rows: list[int] = []
 
-        count, ones, each = self._extras, np.ones(self._jobs), np.arange(self._jobs, dtype=np.int32)
-        self._highs.addRows(self._jobs, ones, ones, 0, [], [], [])
-        upper = np.where(np.arange(count) < self._cities, 1.0, math.inf)
-        self._highs.addCols(
-            count,
-            self._scaled(rows.extra_cost * self._units),
-            np.zeros(count),
-            upper,
-            0,
-            [],
-            [],
-            [],
-        )
-        self._highs.addCols(len(ones), ones, 0 * ones, 0 * ones, len(ones), each, each, ones)
-        self._add_rows_of_policy()
+        choices = pool.choices
+        demands = len(pool.demands)
+        self._investments = np.arange(choices.investments)
+        self._slacks = len(choices) + np.arange(demands)
+        self._first_column = len(choices) + demands
+        self._choice_costs = choices.cost * self._choice_units
 
-    def _add_rows_of_policy(self) -> None:
-        rows, count = self._pool.rows, self._pool.rows.first_capacity
-        row, extra, amount = rows.extra_terms
-        per_unit = _FULL / np.array(self._sizes)
-        factors = np.minimum(amount * self._units[extra] * per_unit[row], _LARGEST_FACTOR)
-        upper = np.array(rows.limits[:count]) * per_unit
-        starts = np.searchsorted(row, np.arange(count))
-        self._limit_rows += range(self._jobs, self._jobs + count)
-        self._highs.addRows(
-            count, np.full(count, -math.inf), upper, len(row), starts, extra, factors
-        )
+        self._add_rows(demands, lower=1.0, upper=1.0)
+        upper = np.where(np.arange(len(choices)) < choices.investments, 1.0, math.inf)
+        self._add_variables(self._scaled(self._choice_costs), upper)
+        each = np.arange(demands)
+        ones = np.ones(demands)
+        self._add_variables(ones, upper=0.0, starts=each, rows=each, factors=ones)
+        self._add_limits()
 
-    def fix(self, decided: Mapping[int, bool]) -> None:
-        """Build or forbid these terminals, and leave the others free."""
-        lower, upper = np.zeros(self._cities), np.ones(self._cities)
-        for city, built in decided.items():
-            lower[city] = upper[city] = built
-        self._highs.changeColsBounds(self._cities, np.arange(self._cities), lower, upper)
+    def fix(self, decided: Decided) -> None:
+        """Build or forbid these investments, and leave the others free."""
+        lower = np.zeros(len(self._investments))
+        upper = np.ones(len(self._investments))
+        for investment, is_built in decided.items():
+            lower[investment] = upper[investment] = is_built
+        self._highs.changeColsBounds(len(lower), self._investments, lower, upper)
 
     def seek_feasibility(self, seeking: bool) -> None:
-        """Minimise the jobs not served instead of the cost, or go back to the cost."""
+        """Minimise the demands that are unserved instead of the cost, or go back to the cost."""
         self._load_new_columns()
-        self._seeking, count, pool = seeking, self._jobs, self._pool
-        real = np.array([*pool.rows.extra_cost * self._units, *(c.cost for c in pool.columns)])
-        cost = np.insert(self._scaled(real), self._extras, np.ones(count))
-        self._highs.changeColsCost(len(cost), np.arange(len(cost)), cost)
-        slacks = np.arange(self._extras, self._extras + count)
-        self._highs.changeColsBounds(count, slacks, np.zeros(count), np.full(count, 2.0 * seeking))
+        self._seeks_feasibility = seeking
+        demands = len(self._slacks)
+        column_costs = np.array([column.cost for column in self._pool.columns])
+        costs = np.concatenate(
+            [self._scaled(self._choice_costs), np.ones(demands), self._scaled(column_costs)]
+        )
+        self._highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
+        # A slack never needs more than 1. A limit of 1 could take its dual away from the row.
+        upper = np.full(demands, 2.0 if seeking else 0.0)
+        self._highs.changeColsBounds(demands, self._slacks, np.zeros(demands), upper)
 
-    def solve(self, limits: Limits, central: bool = False) -> Relaxed | None:
+    def solve(self, limits: Limits, interior: bool = False) -> MasterSolution | None:
         """The optimum over the pool; None if there is none, or no time to find it.
 
-        A vertex charges a terminal's whole investment to one of its users, and only that one
-        then looks for another route. ``central`` prices, from an interior point, share it out.
+        A vertex charges a whole investment to one of its users, and only that one then looks for
+        another route. The duals of an ``interior`` point share it out.
         """
         if limits.expired:
             return None
         self._load_new_columns()
-        self._highs.setOptionValue("solver", "ipx" if central else "simplex")
+        self._highs.setOptionValue("solver", "ipx" if interior else "simplex")
         if not highs.run(self._highs, limits):
             return None
         if self._highs.getModelStatus() != highs.OPTIMAL:
-            return self.solve(limits) if central else None
-        solution, scale = self._highs.getSolution(), 1.0 if self._seeking else self._scale
-        values, prices = (
-            np.array(solution.col_value),
-            np.maximum(-np.array(solution.row_dual), 0) / scale,
-        )
-        return Relaxed(
+            return self.solve(limits) if interior else None
+        solution = self._highs.getSolution()
+        scale = 1.0 if self._seeks_feasibility else self._money_scale
+        values = np.array(solution.col_value)
+        duals = np.maximum(-np.array(solution.row_dual), 0) / scale
+        return MasterSolution(
             objective=self._highs.getObjectiveValue() / scale,
-            built=values[: self._cities],
-            weights=values[self._extras + self._jobs :],
-            gates=prices[self._gate_rows],
-            prices=prices[self._limit_rows] * _FULL / np.array(self._sizes),
+            built=values[self._investments],
+            weights=values[self._first_column :],
+            linking_duals=duals[self._linking_rows],
+            resource_duals=duals[self._resource_rows] * _SCALED_AMOUNT / np.array(self._row_sizes),
         )
 
-    def _scaled(self, cost: Floats) -> Floats:
-        """HiGHS would take a far larger cost for infinite. Capping it only dulls the prices."""
-        return np.minimum(cost * (0 if self._seeking else self._scale), 1e6 * SCALED_TOTAL)
+    def _scaled(self, costs: Floats) -> Floats:
+        if self._seeks_feasibility:
+            return np.zeros(len(costs))
+        return np.minimum(costs * self._money_scale, _LARGEST_COST)
 
-    def _add_rows(self, numbers: list[int], upper: float, count: int, cities: list[int]) -> None:
-        first, used = self._highs.getNumRow(), np.arange(count) * bool(cities)
-        numbers += range(first, first + count)
-        self._highs.addRows(
+    def _add_limits(self) -> None:
+        """A row for each limit, with what the choices use of it."""
+        count = len(self._pool.resources.limits)
+        row, choice, amount = self._pool.choices.terms
+        row_scales = _SCALED_AMOUNT / np.array(self._row_sizes)
+        factors = amount * self._choice_units[choice] * row_scales[row]
+        self._resource_rows += self._add_rows(
             count,
-            np.full(count, -math.inf),
-            np.full(count, upper),
-            len(cities),
-            used,
-            cities,
-            -np.ones(len(cities)),
+            upper=np.array(self._pool.resources.amounts[:count]) * row_scales,
+            starts=np.searchsorted(row, np.arange(count)),
+            variables=choice,
+            factors=np.minimum(factors, _LARGEST_FACTOR),
         )
 
     def _load_new_columns(self) -> None:
+        """Add the columns that the pool has gained, and the rows that only they take part in."""
         pool = self._pool
-        new, self._loaded = pool.columns[self._loaded :], len(pool.columns)
-        if not new:
+        columns = pool.columns[self._loaded_columns :]
+        self._loaded_columns = len(pool.columns)
+        if not columns:
             return
-        cities = [city for _, city in list(pool.gates)[len(self._gate_rows) :]]
-        self._add_rows(self._gate_rows, 0.0, len(cities), cities)
-        self._sizes += pool.rows.limits[len(self._sizes) :]
-        self._add_rows(self._limit_rows, _FULL, len(self._sizes) - len(self._limit_rows), [])
-        terms = [
-            [
-                (column.job, 1.0),
-                *(
-                    (self._gate_rows[pool.gates[column.job, city]], 1.0)
-                    for city in column.terminals
-                ),
-                *(
-                    (self._limit_rows[row], min(_FULL * amount / self._sizes[row], _LARGEST_FACTOR))
-                    for row, amount in zip(column.rows, column.amounts, strict=True)
-                ),
-            ]
-            for column in new
-        ]
-        starts = np.cumsum([0, *map(len, terms)])
-        rows, factors = zip(*(term for each in terms for term in each), strict=True)
-        cost = self._scaled(np.array([column.cost for column in new]))
-        limits = np.zeros(len(new)), np.full(len(new), math.inf)
-        self._highs.addCols(len(new), cost, *limits, len(rows), starts[:-1], rows, factors)
+        pairs = list(pool.linking_rows)[len(self._linking_rows) :]
+        self._linking_rows += self._add_rows(
+            len(pairs),
+            upper=0.0,
+            starts=np.arange(len(pairs)),
+            variables=np.array([investment for _, investment in pairs], int),
+            factors=np.full(len(pairs), -1.0),
+        )
+        capacities = pool.resources.amounts[len(self._row_sizes) :]
+        self._row_sizes += capacities
+        self._resource_rows += self._add_rows(len(capacities), upper=_SCALED_AMOUNT)
+
+        starts = []
+        rows: list[int] = []
+        factors: list[float] = []
+        for column in columns:
+            starts.append(len(rows))
+            self._append_terms(column, rows, factors)
+        costs = self._scaled(np.array([column.cost for column in columns]))
+        self._add_variables(costs, math.inf, np.array(starts), np.array(rows), np.array(factors))
+
+    def _append_terms(self, column: Column, rows: list[int], factors: list[float]) -> None:
+        rows.append(column.demand)
+        factors.append(1.0)
+        for investment in column.investments:
+            rows.append(self._linking_rows[self._pool.linking_rows[column.demand, investment]])
+            factors.append(1.0)
+        for row, amount in zip(column.rows, column.amounts, strict=True):
+            rows.append(self._resource_rows[row])
+            factors.append(min(_SCALED_AMOUNT * amount / self._row_sizes[row], _LARGEST_FACTOR))
+
+    def _add_rows(
+        self,
+        count: int,
+        upper: ArrayLike,
+        lower: float = -math.inf,
+        starts: Ints = _NO_NUMBERS,
+        variables: Ints = _NO_NUMBERS,
+        factors: Floats = _NO_FACTORS,
+    ) -> range:
+        """Add rows, whose terms begin at ``starts``. Returns their numbers."""
+        first = self._highs.getNumRow()
+        lowers = np.full(count, lower)
+        uppers = np.full(count, upper)
+        self._highs.addRows(count, lowers, uppers, len(factors), starts, variables, factors)
+        return range(first, first + count)
+
+    def _add_variables(
+        self,
+        costs: Floats,
+        upper: ArrayLike,
+        starts: Ints = _NO_NUMBERS,
+        rows: Ints = _NO_NUMBERS,
+        factors: Floats = _NO_FACTORS,
+    ) -> None:
+        """Add variables of 0 or more, whose terms begin at ``starts``."""
+        count = len(costs)
+        uppers = np.full(count, upper)
+        self._highs.addCols(
+            count, costs, np.zeros(count), uppers, len(factors), starts, rows, factors
+        )

@@ -1,172 +1,173 @@
-"""The routes known so far, and the shared resources that each of them uses."""
+"""The routes known so far, as the columns of the master problem."""
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.model import Plan, Problem, Shipment
-from modalshift.model.index import Bools, Floats
+from modalshift.model import Plan
+from modalshift.model.index import Floats
 from modalshift.model.trip import price_trip
-from modalshift.solvers.exact.joint.rows import ALLOWANCE, Rows
+from modalshift.solvers.exact.cache import cache_of
+from modalshift.solvers.exact.graph import Prices, View, view_of
 from modalshift.solvers.exact.kernel.labels import TIE
-
-#: A scenario that cannot happen must still be served, and gets sensible routes at this weight.
-_LEAST_WEIGHT = 1e-30
-#: A route's links, and their repetitions.
-Legs = tuple[tuple[int, ...], tuple[int, ...]]
-
-
-class Job(NamedTuple):
-    """What takes one route: a shipment in one scenario or, with fixed routes, in all of its own.
-
-    ``loads`` has the shipment as it is in each of the ``cases``, and ``tons`` as it was given.
-    """
-
-    cases: tuple[int, ...]
-    loads: tuple[Shipment, ...]
-    places: tuple[int, ...]
-    tons: float
-
-    @property
-    def heaviest(self) -> Shipment:
-        """The load that decides which links are large enough."""
-        return max(self.loads, key=lambda load: load.tons)
+from modalshift.solvers.exact_parameters import ExactParameters
+from modalshift.solvers.form.compiled import Form, Legs
 
 
 class Column(NamedTuple):
-    """One job's route, with expected figures. ``cost`` leaves out its ``terminals``.
+    """One demand's route, with its expected figures.
 
-    It takes ``amounts`` of some of the pool's ``rows``.
+    ``cost`` leaves out the ``investments`` that it needs. It uses ``amounts`` of the resources in
+    ``rows``.
     """
 
-    job: int
+    demand: int
     legs: Legs
     cost: float
     co2_kg: float
     time_h: float
-    terminals: tuple[int, ...]
+    investments: tuple[int, ...]
     rows: tuple[int, ...]
     amounts: tuple[float, ...]
 
 
+class Totals(NamedTuple):
+    """What plans are compared by, in this order. The time is the sum of all arrivals."""
+
+    cost: float
+    co2_kg: float
+    time_h: float
+
+
 class Pool:
-    """Columns, numbered in the order in which they were found."""
+    """Columns, numbered in the order in which they were found.
 
-    def __init__(self, problem: Problem, optima: Sequence[float], bundled: bool) -> None:
-        self.problem, self.cases = problem, problem.cases
-        self.weights = np.maximum(problem.probabilities, _LEAST_WEIGHT)
-        self.jobs = _jobs(problem, bundled)
-        self.demand_factors = np.array([s.demand_factor for s in problem.scenarios] or [1.0])
-        #: The jobs that are in just these scenarios.
-        self.jobs_of_cases = defaultdict[tuple[int, ...], list[int]](list)
-        for number, job in enumerate(self.jobs):
-            self.jobs_of_cases[job.cases].append(number)
-        self.investment = problem.network.index.investment
-        self.rows = Rows(problem, optima, self.weights)
+    Attributes
+    ----------
+    demands, resources, choices
+        The parts of the compiled ``form``.
+    demands_in
+        For each set of cases, the demands that are in just those.
+    numbers_of
+        By demand: the number of the column of each of its routes.
+    linking_rows
+        A number for each (demand, investment) of which some column of the one needs the other.
+    """
+
+    def __init__(self, form: Form, parameters: ExactParameters, fixed_routes: bool) -> None:
+        self.form = form
+        self.parameters = parameters
+        self.cache = cache_of(form.network, parameters)
+        self.demands = form.demands(fixed_routes)
+        self.resources = form.resources
+        self.choices = form.choices
+        self.demands_in = defaultdict[tuple[int, ...], list[int]](list)
+        for number, demand in enumerate(self.demands):
+            self.demands_in[demand.cases].append(number)
         self.columns: list[Column] = []
-        self.of_job: list[dict[Legs, int]] = [{} for _ in self.jobs]
-        #: A number for each (job, city) in which some column changes mode at a price.
-        self.gates: dict[tuple[int, int], int] = {}
+        self.numbers_of: list[dict[Legs, int]] = [{} for _ in self.demands]
+        self.linking_rows: dict[tuple[int, int], int] = {}
 
-    def add(self, job: int, legs: Legs) -> Column | None:
-        """A route's column, which is kept if it is new; None if it breaks a rule by itself."""
-        known = self.of_job[job]
-        if legs not in known:
-            if (column := self.column(job, legs)) is None:
-                return None
-            known[legs] = len(self.columns)
+    def view(self, demand: int, prices: Prices) -> View:
+        """A demand's graph at some prices."""
+        return view_of(self.form, self.cache, self.demands[demand].heaviest, prices)
+
+    def add(self, demand: int, legs: Legs) -> Column | None:
+        """`price` a route, and keep its column if that is new."""
+        column = self.price(demand, legs)
+        if column and legs not in self.numbers_of[demand]:
+            self.numbers_of[demand][legs] = len(self.columns)
             self.columns.append(column)
-            for city in column.terminals:
-                self.gates.setdefault((job, city), len(self.gates))
-        return self.columns[known[legs]]
+            for investment in column.investments:
+                self.linking_rows.setdefault((demand, investment), len(self.linking_rows))
+        return column
 
-    def column(self, job: int, legs: Legs) -> Column | None:
-        """Price a route."""
-        if (known := self.of_job[job].get(legs)) is not None:
-            return self.columns[known]
-        network, cost, co2, time = self.problem.network, 0.0, 0.0, 0.0
+    def price(self, demand: int, legs: Legs) -> Column | None:
+        """A route's column, as `evaluate` prices it; None if it breaks a rule by itself."""
+        if legs in self.numbers_of[demand]:
+            return self.columns[self.numbers_of[demand][legs]]
+        form = self.form
+        links, repetitions = legs
+        cost = co2_kg = time_h = 0.0
         uses: list[tuple[int, float]] = []
-        for case, load in zip(*self.jobs[job][:2], strict=True):
-            policy, weight = self.cases[case].policy, self.weights.item(case)
-            trip, broken = price_trip(network, policy, load, *legs)
+        for load in self.demands[demand].loads:
+            policy = form.cases[load.case].policy
+            trip, broken = price_trip(form.network, policy, load.shipment, links, repetitions)
             if broken:
                 return None
-            own = trip.cost(policy.carbon_rate)
-            cost, co2, time = (
-                cost + weight * own,
-                co2 + weight * trip.co2_kg,
-                time + weight * trip.time_h,
-            )
-            uses += self.rows.uses(case, trip, own)
-        cities = [network.position[city] for city in trip.terminals]
-        terminals = tuple([city for city in cities if self.investment[city] > 0])
-        rows, amounts = zip(*uses, strict=True) if uses else ((), ())
-        return Column(job, legs, cost, co2, time, terminals, rows, amounts)
+            trip_cost = trip.cost(policy.carbon_rate)
+            weight = form.case_weights.item(load.case)
+            cost += weight * trip_cost
+            co2_kg += weight * trip.co2_kg
+            time_h += weight * trip.time_h
+            uses += self.resources.used_by(load.case, trip, trip_cost)
+        return Column(
+            demand=demand,
+            legs=legs,
+            cost=cost,
+            co2_kg=co2_kg,
+            time_h=time_h,
+            investments=self.choices.needed_for(trip),
+            rows=tuple([row for row, _ in uses]),
+            amounts=tuple([amount for _, amount in uses]),
+        )
 
     def plan(self, chosen: Sequence[Column]) -> Plan:
-        """The plan that has one column for each job."""
-        placed = sorted((place, c.legs) for c in chosen for place in self.jobs[c.job].places)
-        routes, taken = zip(*(legs for _, legs in placed), strict=True)
-        return Plan(routes, None, taken if self.problem.network.has_timetable else None)
+        """The plan that has one column for each demand."""
+        routes = []
+        for column in chosen:
+            routes += [(load, column.legs) for load in self.demands[column.demand].loads]
+        return self.form.plan(routes)
 
-    def extras(self, chosen: Sequence[Column]) -> Floats:
-        """The investments that some columns need, and their CO2 above each allowance."""
-        built: Bools = np.zeros(len(self.investment), bool)
-        built[[city for column in chosen for city in column.terminals]] = True
-        return self.rows.extras(built, self._loads(chosen) if self.rows.has_excess else {})
+    def choice_values(self, chosen: Sequence[Column]) -> Floats:
+        """The investments that some columns need, and their excess over each priced limit."""
+        needed = [investment for column in chosen for investment in column.investments]
+        used = _amounts_used(chosen) if len(self.choices.excess_rows) else {}
+        return self.choices.least_values(needed, used)
 
-    def total(self, chosen: Sequence[Column]) -> tuple[float, float, float]:
-        """Cost, CO2 and summed time of one column for each job."""
-        cost = sum(column.cost for column in chosen) + float(
-            self.rows.extra_cost @ self.extras(chosen)
+    def totals(self, chosen: Sequence[Column]) -> Totals:
+        """The totals of one column for each demand, with the choices that they need."""
+        choices_cost = float(self.choices.cost @ self.choice_values(chosen))
+        return Totals(
+            cost=sum(column.cost for column in chosen) + choices_cost,
+            co2_kg=sum(column.co2_kg for column in chosen),
+            time_h=sum(column.time_h for column in chosen),
         )
-        return cost, sum(c.co2_kg for c in chosen), sum(c.time_h for c in chosen)
 
     def prefers(self, these: Sequence[Column], those: Sequence[Column]) -> bool:
         """Whether one plan beats another: by cost, then CO2, then summed time."""
-        for own, other in zip(self.total(these), self.total(those), strict=True):
-            if not math.isclose(own, other, rel_tol=TIE):
-                return own < other
+        for figure, other in zip(self.totals(these), self.totals(those), strict=True):
+            if not math.isclose(figure, other, rel_tol=TIE):
+                return figure < other
         return False
 
-    def overloaded(self, chosen: Sequence[Column]) -> list[int]:
-        """The rows whose limits the columns pass."""
-        return self.rows.passed(self._loads(chosen), self.extras(chosen))
+    def passed_rows(self, chosen: Sequence[Column]) -> list[int]:
+        """The resources of which some columns use too much."""
+        return self.choices.passed_rows(self.choice_values(chosen), _amounts_used(chosen))
 
-    def sizes(self) -> tuple[list[float], Floats]:
-        """A typical figure for each row of policy, and for each extra."""
-        rows, first = self.rows, [self.columns[min(own.values())] for own in self.of_job if own]
-        loads, units = self._loads(first), np.ones(len(rows.extra_cost))
-        sizes = [
-            limit or loads.get(row) or 1.0
-            for row, limit in enumerate(rows.limits[: rows.first_capacity])
-        ]
-        for case, row in enumerate(rows.of_policy[:, ALLOWANCE].tolist()):
-            if row >= 0:
-                sizes[row] = units[len(self.investment) + case] = max(
-                    sizes[row], loads.get(row, 0.0)
-                )
-        return sizes, units
+    def scales(self) -> tuple[list[float], Floats]:
+        """A typical amount of each limit, and of each choice. Linear models count in these.
 
-    def _loads(self, chosen: Sequence[Column]) -> dict[int, float]:
-        parts = defaultdict[int, list[float]](list)
-        for column in chosen:
-            for row, amount in zip(column.rows, column.amounts, strict=True):
-                parts[row].append(amount)
-        return {row: math.fsum(each) for row, each in parts.items()}
+        They are taken from the limits themselves, and from each demand's first column.
+        """
+        first_columns = [self.columns[min(known.values())] for known in self.numbers_of if known]
+        used = _amounts_used(first_columns)
+        by_limit = []
+        for row, limit in enumerate(self.resources.limits):
+            by_limit.append(limit.amount or used.get(row) or 1.0)
+        by_choice = np.ones(len(self.choices))
+        for excess, row in enumerate(self.choices.excess_rows.tolist(), self.choices.investments):
+            by_limit[row] = by_choice[excess] = max(by_limit[row], used.get(row, 0.0))
+        return by_limit, by_choice
 
 
-def _jobs(problem: Problem, bundled: bool) -> list[Job]:
-    parts, place = defaultdict[tuple[int, int], list[tuple[int, Shipment, int]]](list), 0
-    for case, members in enumerate(problem.members):
-        for number, load in zip(members, problem.cases[case].shipments, strict=True):
-            parts[number, 0 if bundled else case].append((case, load, place))
-            place += 1
-    return [
-        Job(cases, loads, places, problem.shipments[number].tons)
-        for (number, _), own in parts.items()
-        for cases, loads, places in [zip(*own, strict=True)]
-    ]
+def _amounts_used(columns: Iterable[Column]) -> dict[int, float]:
+    """The exact sum for each resource, as `evaluate` has it."""
+    amounts = defaultdict[int, list[float]](list)
+    for column in columns:
+        for row, amount in zip(column.rows, column.amounts, strict=True):
+            amounts[row].append(amount)
+    return {row: math.fsum(parts) for row, parts in amounts.items()}

@@ -1,170 +1,193 @@
-"""Find each job's best route under a tariff."""
+"""The pricing problem: each demand's best route in a Lagrangian relaxation."""
 
 import math
 import os
-from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from modalshift.model.index import Floats, Ints, Records
-from modalshift.solvers.exact.atlas import atlas_of
-from modalshift.solvers.exact.graph import Prices, graph_of, terms_of
-from modalshift.solvers.exact.joint.pool import Legs, Pool
-from modalshift.solvers.exact.joint.tariff import Tariff
-from modalshift.solvers.exact.kernel.batch import ORDER, SHARED_TREES, route_all
+from modalshift.solvers.exact.graph import Charges, Prices, graph_of, terms_of
+from modalshift.solvers.exact.joint.lagrangian import Lagrangian
+from modalshift.solvers.exact.joint.pool import Pool
+from modalshift.solvers.exact.kernel.batch import REQUEST, SHARED_TREES, Batch, route_all
 from modalshift.solvers.exact.kernel.graph import TERMS
-from modalshift.solvers.exact.rounds import new_search
+from modalshift.solvers.exact.kernel.labels import LEG
+from modalshift.solvers.exact.label_search import new_search
 from modalshift.solvers.exact.route import find_route
+from modalshift.solvers.form.compiled import Legs
 from modalshift.solvers.limits import Limits
 
-#: A batch ends at this many jobs, or when its trees have this many states.
-_BATCH_JOBS, _BATCH_STATES = 1000, 100_000
-_LABELS, _LEGS_EACH, _MOST_THREADS = 50_000, 100, 4
-#: A batch with fewer jobs times states than this takes less time than handing it to a thread.
-_THREAD_WORK = 500
-#: On a large network, fewer jobs to one destination are better off with small trees of their own.
-_FEWEST_SHARING = 8
-#: A job's number, a lower bound on its cost for a unit, its legs, and any reason to stop.
-Routed = tuple[int, float, Legs, str]
+#: A batch has room for so many legs for each demand, and for one route of any length.
+_LEGS_EACH = 100
+#: A route is worth keeping if it is cheaper than the known ones by this share.
+_LEAST_SAVING = 1e-6
 
 
-class _Task(NamedTuple):
-    """Some jobs to route. As a batch, they have their terms, and the gates and tolls of all."""
+class PricingRound(NamedTuple):
+    """A relaxation, a lower bound on each demand's cost in it, and the bound that they make."""
 
-    jobs: Ints
-    terms: Records
-    prices: Prices | None
-
-
-@dataclass(frozen=True)
-class Sweep:
-    """A tariff, a lower bound on each job's cost under it, and the bound that they make."""
-
-    tariff: Tariff
-    least: Floats
+    lagrangian: Lagrangian
+    least_costs: Floats
     bound: float
     note: str
 
 
+class _Routed(NamedTuple):
+    """A demand's best route (empty if none), a lower bound for one unit, and any reason to stop."""
+
+    demand: int
+    legs: Legs
+    bound: float
+    note: str = ""
+
+
+class _Task(NamedTuple):
+    """Some demands to route: as a batch under common ``charges``, or alone if there are none."""
+
+    demands: Ints
+    terms: Records
+    charges: Charges | None
+
+
 class Pricer:
-    """Routes the jobs in batches, on several threads. Their number changes no result."""
+    """Routes the demands in batches, on several threads. Their number changes no result."""
 
     def __init__(self, pool: Pool) -> None:
-        self._pool, network = pool, pool.problem.network
-        self._atlas, unit = atlas_of(network), Prices(1.0, 0.0, 0.0, np.empty(0))
-        self._terms = np.array(
-            [terms_of(network, pool.problem.policy, job.heaviest, unit) for job in pool.jobs], TERMS
+        self._pool = pool
+        self._parameters = pool.parameters
+        unpriced = Prices(per_cost=1.0, per_kg=0.0, tax=0.0, charges=Charges(np.empty(0)))
+        terms = [terms_of(pool.form, demand.heaviest, unpriced) for demand in pool.demands]
+        self._terms = np.array(terms, TERMS)
+        destinations = self._terms["destination"]
+        few_share_trees = (
+            np.bincount(destinations)[destinations] < pool.parameters.fewest_sharing_trees
         )
-        sharing = Counter(self._terms["destination"].tolist())
-        #: The jobs that a batch cannot be expected to finish.
-        self._alone = np.array(
-            [
-                self._atlas.is_large and sharing[city] < _FEWEST_SHARING
-                for city in self._terms["destination"].tolist()
-            ]
-        )
+        self._goes_alone = few_share_trees & pool.cache.is_large
 
-    def sweep(self, tariff: Tariff, limits: Limits, known: Floats | None = None) -> Sweep:
-        """Add each job's best route to the pool, unless it saves nothing on a ``known`` cost."""
-        pool, least, note = self._pool, np.zeros(len(self._pool.jobs)), ""
-        for number, bound, legs, why in self._routes(tariff, limits):
-            least[number], note = bound * tariff.units[number], why or note
-            if legs[0] and (known is None or least[number] < known[number] * (1 - 1e-6)):
-                pool.add(number, legs)
-        return Sweep(tariff, least, tariff.constant + float(least.sum()), note)
+    def price(
+        self, lagrangian: Lagrangian, limits: Limits, known_costs: Floats | None = None
+    ) -> PricingRound:
+        """Add each demand's best route to the pool, unless it saves nothing on its known cost."""
+        pool = self._pool
+        least_costs = np.zeros(len(pool.demands))
+        note = ""
+        for demand, legs, bound, reason in self._route_all(lagrangian, limits):
+            cost = least_costs[demand] = bound * lagrangian.units[demand]
+            note = reason or note
+            saves = known_costs is None or cost < known_costs[demand] * (1 - _LEAST_SAVING)
+            if legs[0] and saves:
+                pool.add(demand, legs)
+        total = lagrangian.constant + float(least_costs.sum())
+        return PricingRound(lagrangian, least_costs, total, note)
 
-    def _routes(self, tariff: Tariff, limits: Limits) -> Iterator[Routed]:
-        running = [limits := limits.portion()]
+    def _route_all(self, lagrangian: Lagrangian, limits: Limits) -> Iterator[_Routed]:
+        limits = limits.portion()
+        clocks = [limits]
 
-        def alone(number: int) -> Routed:
-            # No one job may use up the time, or the others would be left without a route.
-            running.append(own := limits.portion(0.5))
-            found = find_route(tariff.view(number), own, break_ties=False)
-            return (
-                number,
-                min(found.bound, found.cost),
-                (found.route, found.repetitions),
-                found.note,
-            )
+        def work(task: _Task) -> list[_Routed]:
+            routed = [] if limits.expired else self._route_batch(lagrangian, task)
+            for demand in sorted(set(task.demands.tolist()) - {each.demand for each in routed}):
+                if not limits.expired:
+                    # No one demand may use up the time, or the others would have no route.
+                    clock = limits.portion(self._parameters.one_route_share)
+                    clocks.append(clock)
+                    routed.append(self._route_alone(lagrangian, demand, clock))
+            return routed
 
-        def work(task: _Task) -> list[Routed]:
-            numbers, _, prices = task
-            done = [] if prices is None or limits.expired else self._batch(tariff, task, prices)
-            rest = sorted(set(numbers.tolist()) - {each[0] for each in done})
-            return done + [alone(number) for number in rest if not limits.expired]
-
-        tasks = list(self._tasks(tariff))
-        if len(tasks) == 1 or len(self._terms) * self._atlas.states < _THREAD_WORK * len(tasks):
+        tasks = list(self._tasks(lagrangian))
+        work_each = len(self._terms) * self._pool.cache.states / len(tasks)
+        if len(tasks) == 1 or work_each < self._parameters.least_thread_work:
             for task in tasks:
                 yield from work(task)
             return
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, self._parameters.most_threads)) as threads:
             try:
                 for routed in threads.map(work, tasks):
                     yield from routed
             finally:  # After an exception, such as Ctrl-C, the threads must end too.
-                for each in running:
-                    each.deadline = 0.0
+                for clock in clocks:
+                    clock.deadline = 0.0
                 threads.shutdown(cancel_futures=True)
 
-    def _tasks(self, tariff: Tariff) -> Iterator[_Task]:
-        """Batches of jobs that pay the same tolls, in order of tax and destination."""
+    def _tasks(self, lagrangian: Lagrangian) -> Iterator[_Task]:
+        """Batches of demands that pay the same charges, then the demands that go alone."""
         terms = self._terms.copy()
-        by_tolls: dict[object, tuple[Prices, list[int]]] = {}
-        for cases, jobs in self._pool.jobs_of_cases.items():
-            prices = tariff.market(cases)
-            for name in ("per_cost", "per_kg", "tax"):
-                terms[name][jobs] = getattr(prices, name)
-            key = cases if len(prices.tolls.link) else None
-            by_tolls.setdefault(key, (prices, []))[1].extend(jobs)
+        groups: dict[int, tuple[Charges, list[int]]] = {}
+        for cases, demands in self._pool.demands_in.items():
+            prices = lagrangian.prices(cases)
+            terms["per_cost"][demands] = prices.per_cost
+            terms["per_kg"][demands] = prices.per_kg
+            terms["tax"][demands] = prices.tax
+            # Cases without charges of their own share one object.
+            _, group = groups.setdefault(id(prices.charges), (prices.charges, []))
+            group += demands
         for rate in ("early_rate", "late_rate", "wait_rate"):
             terms[rate][(terms["per_cost"] == 0) & (terms[rate] < math.inf)] = 0.0
-        most_trees = max(_BATCH_STATES // self._atlas.states, 1)
-        for prices, jobs in by_tolls.values():
-            numbers = np.array(jobs)[~self._alone[jobs]]
-            destination, per_kg = terms["destination"][numbers], terms["per_kg"][numbers]
-            order = np.lexsort([destination, per_kg])
-            is_new = np.diff(destination[order], prepend=-1) != 0
-            is_new |= np.diff(per_kg[order], prepend=-1) != 0
-            batch = (np.cumsum(is_new) - 1) // most_trees + np.arange(len(order)) // _BATCH_JOBS
-            for own in np.split(numbers[order], np.flatnonzero(np.diff(batch)) + 1):
-                if len(own):
-                    yield _Task(own, terms[own], prices)
-        for number in np.flatnonzero(self._alone):
-            yield _Task(np.array([number]), terms[:0], None)
 
-    def _batch(self, tariff: Tariff, task: _Task, prices: Prices) -> list[Routed]:
-        numbers, terms = task.jobs, task.terms
-        orders = np.zeros(len(numbers), ORDER)
-        orders["cost"], orders["first"], orders["last"] = (
-            math.nan,
-            tariff.first_gate[numbers],
-            tariff.first_gate[numbers + 1],
+        for charges, group in groups.values():
+            together = np.array(group)[~self._goes_alone[group]]
+            for batch in self._batches(together, terms):
+                yield _Task(batch, terms[batch], charges)
+        for demand in np.flatnonzero(self._goes_alone):
+            yield _Task(np.array([demand]), terms[:0], None)
+
+    def _batches(self, demands: Ints, terms: Records) -> list[Ints]:
+        """Demands in order of their price of CO2 and their destination, cut into batches."""
+        if len(demands) == 0:
+            return []
+        destination = terms["destination"][demands]
+        per_kg = terms["per_kg"][demands]
+        order = np.lexsort([destination, per_kg])
+        needs_new_trees = np.diff(destination[order], prepend=-1) != 0
+        needs_new_trees |= np.diff(per_kg[order], prepend=-1) != 0
+        most_trees = max(self._parameters.batch_states // self._pool.cache.states, 1)
+        ended_by_trees = (np.cumsum(needs_new_trees) - 1) // most_trees
+        ended_by_demands = np.arange(len(order)) // self._parameters.batch_demands
+        starts = np.flatnonzero(np.diff(ended_by_trees + ended_by_demands)) + 1
+        return np.split(demands[order], starts)
+
+    def _route_alone(self, lagrangian: Lagrangian, demand: int, limits: Limits) -> _Routed:
+        view = self._pool.view(demand, lagrangian.prices_of(demand))
+        found = find_route(view, limits, break_ties=False)
+        return _Routed(demand, found.legs, min(found.bound, found.cost), found.note)
+
+    def _route_batch(self, lagrangian: Lagrangian, task: _Task) -> list[_Routed]:
+        """Those of a task's demands whose searches end quickly under shared trees."""
+        if task.charges is None:
+            return []
+        cache = self._pool.cache
+        parameters = self._parameters
+        requests = np.zeros(len(task.demands), REQUEST)
+        requests["cost"] = math.nan
+        requests["first_charge"] = lagrangian.first_own_charge[task.demands]
+        requests["end_charge"] = lagrangian.first_own_charge[task.demands + 1]
+        low_price_factor, high_price_factor = parameters.batch_price_factors
+        batch = Batch(
+            terms=task.terms,
+            requests=requests,
+            charges=lagrangian.own_charges,
+            legs=np.empty(_LEGS_EACH * len(requests) + cache.states, LEG),
+            first_stamp=cache.stamp(SHARED_TREES * len(requests)),
+            work=parameters.batch_work,
+            low_price_factor=low_price_factor,
+            high_price_factor=high_price_factor,
         )
-        legs = np.empty((_LEGS_EACH * len(numbers) + self._atlas.states, 2), np.int32)
-        own = prices._replace(gate=prices.gate.copy())
-        graph = graph_of(self._pool.problem.network, self._atlas, terms[:1].copy(), own)
-        with self._atlas.forest(SHARED_TREES) as forest:
-            stamp = self._atlas.stamp(SHARED_TREES * len(numbers))
-            route_all(
-                graph,
-                new_search(graph, _LABELS),
-                forest,
-                terms,
-                orders,
-                tariff.charges,
-                legs,
-                stamp,
-            )
-        links, taken = legs[: orders["stop"].max()].T.tolist()
-        return [
-            (number, cost, (tuple(links[start:stop]), tuple(taken[start:stop])), "")
-            for number, (cost, _, _, start, stop) in zip(
-                numbers.tolist(), orders.tolist(), strict=True
-            )
-            if not math.isnan(cost)
-        ]
+        # The kernel writes to the graph's terms and charges.
+        charges = task.charges._replace(by_step=task.charges.by_step.copy())
+        graph = graph_of(self._pool.form.network, cache, task.terms[:1].copy(), charges)
+        with cache.forest(SHARED_TREES) as forest:
+            route_all(graph, new_search(graph, parameters.batch_labels, parameters), forest, batch)
+
+        legs = batch.legs[: requests["end_leg"].max()]
+        links = legs["link"].tolist()
+        repetitions = legs["repetition"].tolist()
+        answers = requests[["cost", "first_leg", "end_leg"]].tolist()
+        routed = []
+        for demand, (cost, first, end) in zip(task.demands.tolist(), answers, strict=True):
+            if not math.isnan(cost):
+                route = (tuple(links[first:end]), tuple(repetitions[first:end]))
+                routed.append(_Routed(demand, route, cost))
+        return routed

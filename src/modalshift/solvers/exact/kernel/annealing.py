@@ -1,66 +1,116 @@
-"""Pack routes into the capacities by simulated annealing, with a rising price on overloads."""
+"""Pack routes into the capacities by simulated annealing, with a rising penalty on overloads."""
 
 from math import exp
+from typing import NamedTuple
 
-from modalshift.model.index import Floats, Ints
-from modalshift.solvers.exact.kernel.mixing import Mix
+from modalshift.model.index import Floats, Ints, Records
+from modalshift.solvers.exact.kernel.primal_dual import SparseProgram
 from modalshift.solvers.jit import entry, inner
 
-_RISE, _FALL = 1.02, 0.995
+# The linear congruential generator of drand48. A NumPy Generator would need numba's runtime.
+_MULTIPLIER = 25214903917
+_INCREMENT = 11
+_STATE_BITS = 2**48 - 1
+_TWENTY_BITS = 2**20 - 1
+#: A move that costs this many temperatures is too unlikely to be worth computing its chance.
+_HOPELESS = 12
+
+
+class Schedule(NamedTuple):
+    """One sweep over the demands at each temperature.
+
+    After a sweep, a row's penalty is multiplied by ``rise`` if the row is overloaded, and otherwise
+    by ``fall``. ``seed`` is the first state of the random generator.
+    """
+
+    temperatures: Floats
+    rise: float
+    fall: float
+    seed: int
 
 
 @entry
 def anneal(
-    mix: Mix, chosen: Ints, best: Ints, least: float, heats: Floats, may_fall: bool, luck: int
+    program: SparseProgram, chosen: Ints, best: Ints, best_cost: float, schedule: Schedule
 ) -> float:
-    """Move jobs from the ``chosen`` variables, in one sweep at each of the ``heats``.
+    """Move demands away from their ``chosen`` variables, at random.
 
-    A choice that fits and costs under ``least`` goes to ``best``; returns the new least. A row's
-    ``step`` is the price of a unit too much, which ``may_fall`` back towards its ``value``.
+    A choice that fits and costs less than ``best_cost`` is written to ``best``. Returns the best
+    cost. Here a row's ``step_size`` is its penalty for a unit too much, and its ``dual`` the least
+    penalty.
     """
-    rows, cost = mix.rows, 0.0
-    for number in range(len(rows)):
-        rows[number].load = 0.0
-    for job in range(len(chosen)):
-        cost += mix.variables[chosen[job]].cost
-        shift(mix, chosen[job], 1.0)
-    for sweep in range(len(heats)):
-        heat = heats[sweep]
-        for job in range(len(chosen)):
-            others, old = mix.first[job + 1] - mix.first[job] - 1, chosen[job]
-            if others == 0:
+    cost = load_rows(program, chosen)
+    generator_state = schedule.seed
+    for sweep in range(len(schedule.temperatures)):
+        temperature = schedule.temperatures[sweep]
+        for demand in range(len(chosen)):
+            first = program.first_variable[demand]
+            alternatives = program.first_variable[demand + 1] - first - 1
+            if alternatives == 0:
                 continue
-            luck = (luck * 25214903917 + 11) & (2**48 - 1)
-            new = mix.first[job] + (((luck >> 32) * others) >> 16)
-            new += new >= old
-            dearer = mix.variables[new].cost - mix.variables[old].cost
-            change = dearer + shift(mix, old, -1.0) + shift(mix, new, 1.0)
-            if change <= 0 or (
-                change < 12 * heat and (luck >> 12 & 0xFFFFF) < 0xFFFFF * exp(-change / heat)
-            ):
-                chosen[job], cost = new, cost + dearer
+            # The top 16 bits of the state choose the move, and the next 20 whether to make it.
+            generator_state = (generator_state * _MULTIPLIER + _INCREMENT) & _STATE_BITS
+            old = chosen[demand]
+            new = first + (((generator_state >> 32) * alternatives) >> 16)
+            if new >= old:
+                new += 1
+            extra_cost = program.variables[new].cost - program.variables[old].cost
+            change = extra_cost + add_load(program, old, -1.0) + add_load(program, new, 1.0)
+            if is_accepted(change, temperature, generator_state >> 12 & _TWENTY_BITS):
+                chosen[demand] = new
+                cost += extra_cost
             else:
-                shift(mix, new, -1.0)
-                shift(mix, old, 1.0)
-        fits, fall = True, _FALL if may_fall else 1.0
-        for number in range(len(rows)):
-            row = rows[number]
-            fits &= row.load <= row.limit
-            row.step = row.step * _RISE if row.load > row.limit else max(row.step * fall, row.value)
-        if fits and cost < least:
-            least = cost
-            for job in range(len(chosen)):
-                best[job] = chosen[job]
-    return least
+                add_load(program, new, -1.0)
+                add_load(program, old, 1.0)
+        fits = adjust_penalties(program.rows, schedule.rise, schedule.fall)
+        if fits and cost < best_cost:
+            best_cost = cost
+            for demand in range(len(chosen)):
+                best[demand] = chosen[demand]
+    return best_cost
 
 
 @inner
-def shift(mix: Mix, variable: int, sign: float) -> float:
-    """Add a variable's loads or take them away, and return the change in the price of overloads."""
+def load_rows(program: SparseProgram, chosen: Ints) -> float:
+    """Set the rows' loads to those of a choice, and return its cost."""
+    for number in range(len(program.rows)):
+        program.rows[number].load = 0.0
+    cost = 0.0
+    for demand in range(len(chosen)):
+        cost += program.variables[chosen[demand]].cost
+        add_load(program, chosen[demand], 1.0)
+    return cost
+
+
+@inner
+def add_load(program: SparseProgram, variable: int, sign: float) -> float:
+    """Add a variable's loads or take them away, and return the change in the penalties."""
     change = 0.0
-    for slot in range(mix.starts[variable], mix.starts[variable + 1]):
-        row = mix.rows[mix.where[slot]]
-        over = max(row.load - row.limit, 0.0)
-        row.load += sign * mix.factors[slot]
-        change += row.step * (max(row.load - row.limit, 0.0) - over)
+    for term in range(program.first_term[variable], program.first_term[variable + 1]):
+        row = program.rows[program.term_row[term]]
+        overload_before = max(row.load - row.limit, 0.0)
+        row.load += sign * program.term_factor[term]
+        change += row.step_size * (max(row.load - row.limit, 0.0) - overload_before)
     return change
+
+
+@inner
+def is_accepted(change: float, temperature: float, draw: int) -> bool:
+    """The Metropolis rule, for a uniform ``draw`` of twenty bits."""
+    if change <= 0:
+        return True
+    return change < _HOPELESS * temperature and draw < _TWENTY_BITS * exp(-change / temperature)
+
+
+@inner
+def adjust_penalties(rows: Records, rise: float, fall: float) -> bool:
+    """Raise the penalties of the overloaded rows, and lower the others. Says whether all fit."""
+    fits = True
+    for number in range(len(rows)):
+        row = rows[number]
+        if row.load > row.limit:
+            row.step_size *= rise
+            fits = False
+        else:
+            row.step_size = max(row.step_size * fall, row.dual)
+    return fits

@@ -1,66 +1,103 @@
-"""Route many shipments in one call. Those with the same destination and tax share trees."""
+"""Route many shipments in one call. Those with the same destination and prices share trees."""
 
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from modalshift.model.index import Records
 from modalshift.model.tolerance import TOLERANCE
-from modalshift.solvers.exact.kernel.graph import Graph
-from modalshift.solvers.exact.kernel.labels import GOAL, PLAN, Search
+from modalshift.solvers.exact.kernel.graph import Graph, state_by_rank
+from modalshift.solvers.exact.kernel.labels import INCUMBENT, RELAXED, Search, set_score
 from modalshift.solvers.exact.kernel.search import DONE, advance
-from modalshift.solvers.exact.kernel.trees import Forest, grow_tree
+from modalshift.solvers.exact.kernel.trees import ROUNDING, Forest, grow_tree
 from modalshift.solvers.jit import entry, inner
 
-#: A shipment's own charges are ``charges[first:last]``. ``cost`` stays NaN unless the search ends
-#: quickly. Its route is then ``legs[start:stop]``.
-ORDER = np.dtype([("cost", "f8"), *((name, "i8") for name in ("first", "last", "start", "stop"))])
-CHARGE = np.dtype([("city", "i8"), ("own", "f8"), ("common", "f8")])
-#: Trees of cost and of time, and two that weigh both.
+#: What is asked for one shipment, and the answer.
+REQUEST = np.dtype(
+    [
+        ("first_charge", "i8"),  # Its own charges are charges[first_charge:end_charge].
+        ("end_charge", "i8"),
+        ("cost", "f8"),  # It stays NaN unless the search ends within its work.
+        ("first_leg", "i8"),  # Its route is legs[first_leg:end_leg].
+        ("end_leg", "i8"),
+    ]
+)
+#: What one shipment pays for a step, on top of what all pay. The latter is kept in ``common``.
+OWN_CHARGE = np.dtype([("step", "i8"), ("amount", "f8"), ("common", "f8")])
+#: The trees of least cost and of least time come first. Two more weigh both.
+_CHEAPEST = 0
+_FASTEST = 1
 SHARED_TREES = 4
-_MOST_WORK = 100_000
+
+
+class Batch(NamedTuple):
+    """Shipments in order of their prices and destinations, and room for their routes.
+
+    The trees take stamps from ``first_stamp`` on. The last three fields are `ExactParameters`.
+    """
+
+    terms: Records
+    requests: Records
+    charges: Records
+    legs: Records
+    first_stamp: int
+    work: int
+    low_price_factor: float
+    high_price_factor: float
 
 
 @entry
-def route_all(
-    graph: Graph,
-    search: Search,
-    forest: Forest,
-    terms: Records,
-    orders: Records,
-    charges: Records,
-    legs: Records,
-    stamp: int,
-) -> None:
-    """Fill in the orders, which are sorted by tax and destination. The trees take new stamps."""
-    tally, used = search.tally[0], 0
-    for i in range(len(orders)):
-        if i == 0 or not have_same_trees(terms[i], terms[i - 1]):
-            share_trees(graph, forest, terms, i, stamp + SHARED_TREES * i)
-        order, trees = orders[i], graph.terms[0].trees
-        graph.terms[0] = terms[i]
-        own = graph.terms[0]
-        own.trees, own.rough = trees, True
-        for k in range(1, trees):
-            weight = forest.weights[k]
-            is_valid = own.late_rate >= (weight.time if weight.cost else inf)
-            limit = weight.time * (own.latest + TOLERANCE)
-            weight.offset = -limit - 1e-13 * abs(limit) if is_valid else -inf
-        for slot in range(order.first, order.last):
-            graph.gate[charges[slot].city] = charges[slot].common + charges[slot].own
-        for score in range(2):
-            search.scores[score].cost = search.scores[score].co2 = search.scores[score].time = inf
-        tally.started, tally.work, tally.legs, tally.fastest = 0, 0, 0, 1 if trees > 1 else -1
-        state = advance(graph, search, forest, _MOST_WORK)
-        for slot in range(order.first, order.last):
-            graph.gate[charges[slot].city] = charges[slot].common
-        is_proven = state == DONE and search.scores[GOAL].cost == search.scores[PLAN].cost
-        if is_proven and used + tally.legs <= len(legs):
-            order.cost, order.start, order.stop = search.scores[PLAN].cost, used, used + tally.legs
-            for leg in range(tally.legs):
-                legs[used, 0], legs[used, 1] = search.route[leg, 0], search.route[leg, 1]
-                used += 1
+def route_all(graph: Graph, search: Search, forest: Forest, batch: Batch) -> None:
+    """Answer each request by a search of its own, under the trees that it shares."""
+    counters = search.counters[0]
+    legs_used = 0
+    for number in range(len(batch.requests)):
+        if number == 0 or not have_same_trees(batch.terms[number], batch.terms[number - 1]):
+            share_trees(graph, forest, batch, number)
+        request = batch.requests[number]
+        start_search(graph, search, forest, batch.terms, number)
+        for slot in range(request.first_charge, request.end_charge):
+            charge = batch.charges[slot]
+            charge.common = graph.charges[charge.step]
+            graph.charges[charge.step] += charge.amount
+        outcome = advance(graph, search, forest, batch.work)
+        for slot in range(request.first_charge, request.end_charge):
+            graph.charges[batch.charges[slot].step] = batch.charges[slot].common
+
+        cost = search.scores[INCUMBENT].cost
+        is_proven = outcome == DONE and search.scores[RELAXED].cost == cost
+        if is_proven and legs_used + counters.legs <= len(batch.legs):
+            request.cost = cost
+            request.first_leg = legs_used
+            for place in range(counters.legs):
+                batch.legs[legs_used] = search.route[place]
+                legs_used += 1
+            request.end_leg = legs_used
+
+
+@inner
+def start_search(graph: Graph, search: Search, forest: Forest, terms: Records, number: int) -> None:
+    """Give the graph one shipment's terms, and the shared trees its deadline."""
+    trees = graph.terms[0].trees
+    graph.terms[0] = terms[number]
+    shipment = graph.terms[0]
+    shipment.trees = trees
+    shipment.understated = True
+    for tree in range(_FASTEST, trees):
+        weights = forest.weights[tree]
+        # A tree bounds the cost only if lateness costs at least its price of time.
+        least_late_rate = weights.time if weights.cost else inf
+        weighted_limit = weights.time * (shipment.latest + TOLERANCE)
+        weights.offset = -inf
+        if shipment.late_rate >= least_late_rate:
+            weights.offset = -weighted_limit - ROUNDING * abs(weighted_limit)
+    set_score(search.scores[INCUMBENT], inf, inf, inf)
+    set_score(search.scores[RELAXED], inf, inf, inf)
+    counters = search.counters[0]
+    counters.started = False
+    counters.work = counters.legs = 0
+    counters.fastest = _FASTEST if trees > _FASTEST else -1
 
 
 @inner
@@ -71,37 +108,57 @@ def have_same_trees(one: Any, other: Any) -> bool:
 
 
 @inner
-def share_trees(graph: Graph, forest: Forest, terms: Records, first: int, stamp: int) -> None:
-    """Grow trees that hold for every shipment to one destination: as if for the lightest."""
-    graph.terms[0] = terms[first]
-    shared, last, has_deadline = graph.terms[0], first, False
-    while last < len(terms) and have_same_trees(terms[last], terms[first]):
-        shared.tons = min(shared.tons, terms[last].tons)
-        has_deadline |= terms[last].latest < inf
-        last += 1
-    shared.origin, shared.trees, price = -1, 0, 0.0
-    for k in range(SHARED_TREES if has_deadline else 1):
-        if k == 2:
-            price = typical_time_price(forest, terms, first, last)
-            if price <= 0:
-                break
-        weight = forest.weights[k]
-        weight.cost, weight.time = k != 1, k if k < 2 else price * (0.5 if k == 2 else 1.25)
-        weight.co2, weight.offset, weight.stamp = 0.0, 0.0, stamp + k
-        weight.guided = weight.queued = weight.size = 0
-        grow_tree(graph, forest, k, inf)
-        shared.trees += 1
+def share_trees(graph: Graph, forest: Forest, batch: Batch, first: int) -> None:
+    """Grow trees for all the shipments that are like the ``first``: as if for the lightest."""
+    graph.terms[0] = batch.terms[first]
+    shared = graph.terms[0]
+    has_deadline = False
+    end = first
+    while end < len(batch.terms) and have_same_trees(batch.terms[end], batch.terms[first]):
+        shared.tons = min(shared.tons, batch.terms[end].tons)
+        has_deadline |= batch.terms[end].latest < inf
+        end += 1
+    shared.origin = shared.origin_state = -1
+    shared.trees = 0
+    stamp = batch.first_stamp + SHARED_TREES * first
+    add_tree(graph, forest, 1.0, 0.0, stamp)
+    if not has_deadline:
+        return
+    add_tree(graph, forest, 0.0, 1.0, stamp)
+    price = typical_time_price(graph, forest, batch.terms[first:end])
+    if price > 0:
+        add_tree(graph, forest, 1.0, price * batch.low_price_factor, stamp)
+        add_tree(graph, forest, 1.0, price * batch.high_price_factor, stamp)
 
 
 @inner
-def typical_time_price(forest: Forest, terms: Records, first: int, last: int) -> float:
+def add_tree(graph: Graph, forest: Forest, cost: float, time: float, first_stamp: int) -> None:
+    """Grow one more whole tree, with these weights."""
+    number = graph.terms[0].trees
+    weights = forest.weights[number]
+    weights.cost = cost
+    weights.time = time
+    weights.co2 = weights.offset = 0.0
+    weights.stamp = first_stamp + number
+    weights.guided = False
+    weights.queued = weights.size = 0
+    grow_tree(graph, forest, number, inf)
+    graph.terms[0].trees += 1
+
+
+@inner
+def typical_time_price(graph: Graph, forest: Forest, terms: Records) -> float:
     """What an hour less costs those shipments whose cheapest path is late; 0 if none is."""
-    dearer, sooner = 0.0, 1e-9
-    for i in range(first, last):
-        for state in range(
-            terms[i].origin * terms[i].modes, (terms[i].origin + 1) * terms[i].modes
-        ):
-            cheap, fast = forest.trees[0, state], forest.trees[1, state]
-            if cheap.stamp == forest.weights[0].stamp and cheap.time > terms[i].latest:
-                dearer, sooner = dearer + fast.cost - cheap.cost, sooner + cheap.time - fast.time
-    return dearer / sooner if sooner > TOLERANCE else 0.0
+    extra_cost = 0.0
+    hours_saved = 1e-9
+    for number in range(len(terms)):
+        shipment = terms[number]
+        for rank in range(shipment.modes):
+            state = state_by_rank(graph, shipment.origin, rank)
+            cheapest = forest.trees[_CHEAPEST, state]
+            fastest = forest.trees[_FASTEST, state]
+            is_reached = cheapest.stamp == forest.weights[_CHEAPEST].stamp
+            if is_reached and cheapest.time > shipment.latest:
+                extra_cost = extra_cost + fastest.cost - cheapest.cost
+                hours_saved = hours_saved + cheapest.time - fastest.time
+    return extra_cost / hours_saved if hours_saved > TOLERANCE else 0.0

@@ -9,116 +9,150 @@ from modalshift.solvers.exact.kernel.labels import Search, compare
 from modalshift.solvers.exact.kernel.trees import Forest, remaining
 from modalshift.solvers.jit import inner
 
-#: How many neighbours in time are tried on each side. Trying fewer only keeps more labels.
-NEAR, NEAR_WITH_MEMORY = 4, 48
+#: Moving so many entries of a bucket counts as one unit of work.
+_MOVES_PER_WORK = 64
+#: Emissions this close differ only by the order in which they were added up.
+_SAME_CO2 = 1e-14
 
 
 @inner
 def settle(graph: Graph, search: Search, forest: Forest, index: int) -> bool:
     """File a label in its state's bucket, unless it is dominated. Says whether it was filed."""
-    tally, label = search.tally[0], search.labels[index]
+    counters = search.counters[0]
+    label = search.labels[index]
     bucket = search.buckets[label.state]
-    low, high = 0, bucket.size
-    while low < high:
-        middle = (low + high) >> 1
-        if search.labels[search.pool[bucket.start + middle]].time <= label.time + tally.grain:
-            low = middle + 1
-        else:
-            high = middle
-    is_known = tally.fastest >= 0 and not graph.terms[0].timetable
-    least_time = remaining(graph, forest, tally.fastest, label.state) if is_known else 0.0
-    if dominated(graph, search, index, low, least_time):
+    place = count_no_later(search, bucket, label.time + counters.time_grain)
+    least_hours = 0.0
+    if counters.fastest >= 0 and not graph.terms[0].timetable:
+        least_hours = remaining(graph, forest, counters.fastest, label.state)
+    if is_dominated(graph, search, index, place, least_hours):
         return False
 
-    if bucket.size & (bucket.size - 1) == 0:  # Full: move to a block of twice the size.
+    # A bucket's block holds a power of two. When that is full, it moves to one twice the size.
+    if bucket.size & (bucket.size - 1) == 0:
         for offset in range(bucket.size):
-            search.pool[tally.pooled + offset] = search.pool[bucket.start + offset]
-        bucket.start = tally.pooled
-        tally.pooled += 2 * bucket.size if bucket.size else 1
-    for slot in range(bucket.start + bucket.size, bucket.start + low, -1):
-        search.pool[slot] = search.pool[slot - 1]
-    search.pool[bucket.start + low] = index
-    tally.work += (bucket.size - low) >> 6
+            search.settled[counters.settled + offset] = search.settled[bucket.start + offset]
+        bucket.start = counters.settled
+        counters.settled += max(2 * bucket.size, 1)
+    for slot in range(bucket.start + bucket.size, bucket.start + place, -1):
+        search.settled[slot] = search.settled[slot - 1]
+    search.settled[bucket.start + place] = index
+    counters.work += (bucket.size - place) // _MOVES_PER_WORK
     bucket.size += 1
     return True
 
 
 @inner
-def dominated(graph: Graph, search: Search, index: int, place: int, least_time: float) -> bool:
-    """Try the labels that are no later than this one, then those that are later.
+def count_no_later(search: Search, bucket: Any, time: float) -> int:
+    """How many labels of a bucket are no later than a time, by binary search."""
+    low = 0
+    high = bucket.size
+    while low < high:
+        middle = (low + high) >> 1
+        if search.labels[search.settled[bucket.start + middle]].time <= time:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inner
+def is_dominated(graph: Graph, search: Search, index: int, place: int, least_hours: float) -> bool:
+    """Try the nearest labels that are no later than this one, then the nearest later ones.
 
     A cheaper label dominates if its difference in time cannot cost more than it saves. Two
     cheaper labels, one on each side and no further apart than the window is wide, do so jointly.
-    Under a timetable a later label never does, and an earlier one may have to wait.
+    Under a timetable a later label never does, as it may miss a departure.
     """
-    terms, tally, label = graph.terms[0], search.tally[0], search.labels[index]
-    bucket = search.buckets[label.state]
-    reach = (
-        NEAR_WITH_MEMORY
-        if search.memory.shape[1]
-        or tally.no_u_turns
-        or (terms.rough and (terms.services or terms.wait_rate))
-        else NEAR
-    )
-    if terms.co2_cap < inf:
-        reach = bucket.size
-    earlier = -inf
-    for direction in range(-1, 0 if terms.timetable else 2, 2):
-        slot = place - 1 if direction < 0 else place
-        while 0 <= slot < bucket.size and (slot - place) * direction <= reach:
-            rival = search.pool[bucket.start + slot]
-            slot += direction
-            tally.work += 1
-            # A later label must be strictly better, or the tie would go to the earlier one.
-            if not stands_in(terms, search, rival, index, direction > 0):
-                continue
-            other = search.labels[rival]
-            if (
-                terms.services
-                and graph.links[other.link].service != graph.links[label.link].service
-            ):
-                continue
-            risk = time_risk(terms, other.time, label.time, least_time, tally.grain)
-            wait = terms.wait_rate * max(label.time - other.time - tally.grain, 0.0)
-            order = compare(other.cost + risk + wait, label.cost)
-            if (
-                risk + wait == 0
-                or order < 0
-                or (order == risk == 0 and compare(other.co2, label.co2) <= 0)
-            ):
+    terms = graph.terms[0]
+    counters = search.counters[0]
+    bucket = search.buckets[search.labels[index].state]
+    neighbours = neighbours_to_try(terms, search, bucket.size)
+    latest_earlier = -inf
+    for slot in range(place - 1, max(place - neighbours, 0) - 1, -1):
+        rival = search.settled[bucket.start + slot]
+        counters.work += 1
+        if is_as_good(graph, search, rival, index, False):
+            if makes_up_for_time(terms, search, rival, index, least_hours):
                 return True
-            if direction > 0 and other.time - earlier <= terms.latest - terms.earliest:
+            latest_earlier = max(latest_earlier, search.labels[rival].time)
+    if terms.timetable:
+        return False
+    for slot in range(place, min(place + neighbours + 1, bucket.size)):
+        rival = search.settled[bucket.start + slot]
+        counters.work += 1
+        # A later label must be strictly better, or the tie would go to the earlier one.
+        if is_as_good(graph, search, rival, index, True):
+            encloses = search.labels[rival].time - latest_earlier <= terms.latest - terms.earliest
+            if encloses or makes_up_for_time(terms, search, rival, index, least_hours):
                 return True
-            if direction < 0 and other.time > earlier:
-                earlier = other.time
     return False
 
 
 @inner
-def stands_in(terms: Any, search: Search, rival: int, index: int, strictly: bool) -> bool:
+def neighbours_to_try(terms: Any, search: Search, settled: int) -> int:
+    """More are needed where labels differ in more than cost and time. Fewer only keep more."""
+    counters = search.counters[0]
+    if terms.cap_per_t < inf:
+        return settled
+    has_memory = search.memory.shape[1] > 0 or counters.no_u_turns
+    if has_memory or (terms.understated and (terms.services or terms.wait_rate > 0)):
+        return int(counters.neighbours_with_memory)
+    return int(counters.neighbours)
+
+
+@inner
+def is_as_good(graph: Graph, search: Search, rival: int, index: int, strictly: bool) -> bool:
     """Whether a rival is as good as a label in everything but time."""
-    other, label = search.labels[rival], search.labels[index]
-    by_cost, by_co2 = compare(other.cost, label.cost), compare(other.co2, label.co2)
-    order = by_cost if by_cost else by_co2
+    terms = graph.terms[0]
+    other = search.labels[rival]
+    label = search.labels[index]
+    order = compare(other.cost, label.cost)
+    if order == 0:
+        order = compare(other.co2, label.co2)
     if order > 0 or (strictly and order == 0):
         return False
-    if terms.co2_cap < inf and other.co2 > label.co2 * (1 + 1e-14):
+    if terms.cap_per_t < inf and other.co2 > label.co2 * (1 + _SAME_CO2):
         return False
     if other.barred >= 0 and other.barred != label.barred:
         return False
     for word in range(search.memory.shape[1]):
         if search.memory[rival, word] & ~search.memory[index, word]:
             return False
-    return True
+    return not terms.services or graph.links[other.link].service == graph.links[label.link].service
 
 
 @inner
-def time_risk(terms: Any, other: float, own: float, least_time: float, grain: float) -> float:
-    """The most that going on from time ``other`` instead of ``own`` can add on arrival."""
-    if other > own + grain:
-        hours, rate = other - own if terms.latest < inf else 0.0, terms.late_rate
+def makes_up_for_time(
+    terms: Any, search: Search, rival: int, index: int, least_hours: float
+) -> bool:
+    """Whether a rival saves at least what its other time can cost, in waiting and on arrival."""
+    other = search.labels[rival]
+    label = search.labels[index]
+    grain = search.counters[0].time_grain
+    risk = arrival_risk(terms, other.time, label.time, least_hours, grain)
+    waiting = terms.wait_rate * max(label.time - other.time - grain, 0.0)
+    if risk + waiting == 0:
+        return True
+    order = compare(other.cost + risk + waiting, label.cost)
+    return order < 0 or (order == 0 and risk == 0 and compare(other.co2, label.co2) <= 0)
+
+
+@inner
+def arrival_risk(
+    terms: Any, other_time: float, time: float, least_hours: float, grain: float
+) -> float:
+    """The most that going on from ``other_time`` in place of ``time`` can add on arrival.
+
+    ``least_hours`` is a lower bound on the time still needed.
+    """
+    if other_time > time + grain:
+        rate = terms.late_rate
+        hours = other_time - time if terms.latest < inf else 0.0
     else:
-        hours, rate = terms.earliest - other - least_time, terms.early_rate
-        if own - other < hours:
-            hours = own - other if own - other > grain else 0.0
+        rate = terms.early_rate
+        hours = terms.earliest - other_time - least_hours
+        lead = time - other_time
+        if lead < hours:
+            hours = lead if lead > grain else 0.0
     return float(rate * (hours + TOLERANCE)) if hours > 0 else 0.0

@@ -1,11 +1,13 @@
 """The arrays of a label search, and how two partial routes compare."""
 
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from modalshift.model.index import Records
 from modalshift.solvers.jit import inner
+from modalshift.solvers.records import record_type
 
 #: Costs and emissions this close, relative to their size, are a tie. Sums in another order
 #: differ by about 1e-15.
@@ -13,52 +15,104 @@ TIE = 1e-11
 #: Times this close, in hours, are the same.
 SAME_TIME = 1e-10
 
-#: A partial route. ``barred`` is the city just left, where U-turns are ruled out, or -1.
+#: A partial route from the origin.
 LABEL = np.dtype(
     [
-        *((name, "f8") for name in ("cost", "time", "co2")),
-        *((name, "i4") for name in ("parent", "link", "repetition", "state", "barred")),
+        ("cost", "f8"),
+        ("time", "f8"),
+        ("co2", "f8"),
+        ("parent", "i4"),  # The label that it extends, or -1.
+        ("link", "i4"),
+        ("repetition", "i4"),
+        ("state", "i4"),
+        ("barred", "i4"),  # The city just left, where U-turns are ruled out; or -1.
     ],
     align=True,
 )
-#: A state's settled labels are ``pool[start : start + size]``, in order of time.
+#: A state's settled labels are ``settled[start : start + size]``, in order of time.
 BUCKET = np.dtype([("start", "i4"), ("size", "i4")])
-#: A whole route's totals, arrival charge included.
-SCORE = np.dtype([("cost", "f8"), ("co2", "f8"), ("time", "f8")])
-#: The best valid route so far, and the best of all, which may visit a city twice.
-PLAN, GOAL = 0, 1
+#: One leg of a route.
+LEG = np.dtype([("link", "i4"), ("repetition", "i4")])
 
-#: Counters and switches. ``walk`` is the last label of a goal that visits a city twice, or -1.
-#: ``legs`` is the length of the best valid route. ``fastest`` is the tree of least time, or -1.
-#: ``grain`` is the time difference that dominance overlooks, and ``strict`` makes every
-#: extension check its whole route. ``longest`` is more hours than any valid route takes.
-TALLY = np.dtype(
-    [
-        *((name, "i8") for name in ("labels", "queued", "pooled", "stamp", "work", "walk")),
-        *((name, "i8") for name in ("legs", "fastest", "strict", "no_u_turns", "started")),
-        *((name, "f8") for name in ("grain", "longest")),
-    ]
-)
+
+class Score(NamedTuple):
+    """A whole route's totals. The cost includes any charge for its arrival."""
+
+    cost: float = inf
+    co2: float = inf
+    time: float = inf
+
+
+SCORE = record_type(Score)
+#: The best valid route so far.
+INCUMBENT = 0
+#: The best route of the relaxation, in which a city may be visited twice. Labels must beat it.
+RELAXED = 1
+
+
+class Counters(NamedTuple):
+    """The settings and the counters of a search."""
+
+    #: As in `ExactParameters`.
+    neighbours: int
+    neighbours_with_memory: int
+    completion_interval: int
+    #: The difference in time that dominance overlooks.
+    time_grain: float = SAME_TIME
+    #: More hours than any valid route takes.
+    longest: float = inf
+    #: Whether every extension is checked against its whole route, and against the city just left.
+    no_revisits: bool = False
+    no_u_turns: bool = False
+    #: The tree of least time, or -1.
+    fastest: int = -1
+    started: bool = False
+    work: int = 0
+    #: How much of ``labels``, ``heap`` and ``settled`` is in use.
+    labels: int = 0
+    queued: int = 0
+    settled: int = 0
+    #: The latest of the ``visit_stamps``.
+    stamp: int = 0
+    #: The length of the incumbent.
+    legs: int = 0
+    #: The last label of a best route that visits a city twice, or -1.
+    walk: int = 0
+
+
+COUNTERS = record_type(Counters)
 
 
 class Search(NamedTuple):
     """Everything that a search holds, so that it can pause and go on.
 
-    ``memory[label]`` has a bit for each city that the label may not enter again. A city has
-    the bit ``own_bit[city]``, if any, and entering it keeps only the bits ``kept[city]``.
-    ``route`` and ``draft`` hold a link and its repetition for each leg.
+    Attributes
+    ----------
+    counters, scores
+        One record of `Counters`, and a `Score` at `INCUMBENT` and at `RELAXED`.
+    labels, heap
+        All labels, and those that are still to be extended.
+    settled, buckets
+        The labels that have been extended, by state.
+    memory, city_bit, kept_bits
+        ``memory[label]`` has a bit for each city that the label may not enter again. A city has
+        the bit ``city_bit[city]``, if any, and entering it keeps only the ``kept_bits[city]``.
+    visit_stamps
+        A city bears the latest stamp if it is on the route that was last marked.
+    route, draft
+        The legs of the incumbent, and of a route that is being tried.
     """
 
-    tally: Records
+    counters: Records
     scores: Records
     labels: Records
     heap: Records
-    pool: Records
+    settled: Records
     buckets: Records
     memory: Records
-    own_bit: Records
-    kept: Records
-    seen: Records
+    city_bit: Records
+    kept_bits: Records
+    visit_stamps: Records
     route: Records
     draft: Records
 
@@ -77,4 +131,14 @@ def beats(cost: float, co2: float, time: float, score: Any) -> bool:
     order = compare(cost, score.cost)
     if order == 0:
         order = compare(co2, score.co2)
-    return bool(order < 0 if order else time < score.time - SAME_TIME)
+    if order == 0:
+        return bool(time < score.time - SAME_TIME)
+    return order < 0
+
+
+@inner
+def set_score(score: Any, cost: float, co2: float, time: float) -> None:
+    """Write a route's totals into a record."""
+    score.cost = cost
+    score.co2 = co2
+    score.time = time

@@ -18,13 +18,19 @@ def measure_from(
     heap: Records,
 ) -> None:
     """Dijkstra's algorithm in whole numbers, on distances that start out as `FAR`."""
-    distance[city], queued = 0, 1
+    distance[city] = 0
     push(heap, 0, 0.0, 0.0, city)
+    queued = 1
     while queued:
-        key, here = heap[0].key, pop(heap, queued)
+        reached_at = heap[0].key
+        here = pop(heap, queued)
         queued -= 1
-        for slot in range(first[here], first[here + 1] * (key == distance[here])):
-            if key + lengths[slot] < distance[neighbours[slot]]:
-                distance[neighbours[slot]] = key + lengths[slot]
-                push(heap, queued, key + lengths[slot], 0.0, neighbours[slot])
+        if reached_at > distance[here]:  # A shorter way has been found since.
+            continue
+        for slot in range(first[here], first[here + 1]):
+            neighbour = neighbours[slot]
+            through_here = reached_at + lengths[slot]
+            if through_here < distance[neighbour]:
+                distance[neighbour] = through_here
+                push(heap, queued, through_here, 0.0, neighbour)
                 queued += 1

@@ -1,7 +1,7 @@
-"""List every route of one shipment below a cost, for the proof with many shipments."""
+"""List every undominated route of one shipment below a cost, by depth-first search."""
 
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,206 +11,264 @@ from modalshift.solvers.exact.kernel.graph import (
     approach,
     arrival_charge,
     board,
-    departure_toll,
+    departure_charge,
     is_change,
     repetitions,
+    step_cost,
 )
-from modalshift.solvers.exact.kernel.labels import beats
+from modalshift.solvers.exact.kernel.labels import beats, set_score
 from modalshift.solvers.exact.kernel.trees import Forest, lower_bound
+from modalshift.solvers.form.steps import Step
 from modalshift.solvers.jit import entry, inner
 from modalshift.solvers.reference import by_reference
 
-#: A partial route. ``priced`` includes the charges for shared resources, and ``cost`` does not.
-#: It goes on by ``link``, in each ``repetition`` up to the ``last``. ``departures`` counts the
-#: shared links that repeat: which of their departures a route takes is not among its bits.
+#: One city of the route in hand: the totals so far, and the way on that is being tried.
 STOP = np.dtype(
     [
-        *((name, "f8") for name in ("priced", "cost", "time", "co2")),
-        *((name, "i8") for name in ("city", "link", "repetition", "last", "departures")),
+        ("city", "i8"),
+        ("priced", "f8"),  # The cost with all duals.
+        ("cost", "f8"),  # The shipment's own cost.
+        ("time", "f8"),
+        ("co2", "f8"),
+        ("contested", "i8"),  # Its departures of contested links that repeat. No bit names those.
+        ("slot", "i8"),  # The place of the link in the graph's out_links.
+        ("link", "i8"),
+        ("repetition", "i8"),
+        ("last_repetition", "i8"),
     ]
 )
-#: A listed route, whose links are ``links[start : start + legs]``. 0 legs: since dominated.
+#: A listed route. It has ``legs[first_leg : first_leg + length]``, and no length once dominated.
 ROUTE = np.dtype(
     [
-        *((name, "i8") for name in ("start", "legs", "departures")),
-        *((name, "f8") for name in ("cost", "co2", "time")),
+        ("first_leg", "i8"),
+        ("length", "i8"),
+        ("contested", "i8"),
+        ("cost", "f8"),
+        ("co2", "f8"),
+        ("time", "f8"),
     ]
 )
+#: What `list_routes` returns when it runs out of steps or of room.
+GAVE_UP = -1
+#: A stop's repetition before the departures of its link have been looked up.
+_UNTRIED = -1
+#: Comparing a partial route, or a whole one, with so many listed routes counts as a step.
+_PARTIAL_COMPARISONS_PER_STEP = 8
+_WHOLE_COMPARISONS_PER_STEP = 4
+#: A route cuts a partial one short only if it is cheaper by this share, so that ties are listed.
+_CLEARLY = 1e-9
+_TERMINAL = int(Step.TERMINAL)
+_HANDLING = int(Step.HANDLING)
+_LINK = int(Step.LINK)
 
 
 class Listing(NamedTuple):
-    """The arrays of a listing. Each shared link and terminal has a bit, or -1.
+    """The arrays of a listing.
 
-    ``least_cost`` is a lower bound on the way on from each state, without any charges.
+    Attributes
+    ----------
+    step_bit
+        By step: its bit if it uses a resource or needs an undecided investment, or else -1.
+    contested
+        By link: whether it can be filled.
+    stops, stop_bits, visited
+        The route in hand, the bits of its steps up to each stop, and its cities.
+    routes, route_bits, legs
+        The routes that are listed.
+    least_cost
+        By state: a lower bound on the shipment's own cost from there on.
+    rivals
+        The other shipments. Each can fill one departure of a contested link.
+    is_co2_limited
+        Whether a route must emit no more than another, to take its place.
     """
 
-    link_bit: Records
-    city_bit: Records
+    step_bit: Records
+    contested: Records
     stops: Records
-    stop_uses: Records
+    stop_bits: Records
     visited: Records
     routes: Records
-    route_uses: Records
-    links: Records
+    route_bits: Records
+    legs: Records
     least_cost: Floats
+    rivals: int
+    is_co2_limited: bool
 
 
 @entry
 def list_routes(
-    network: Graph,
-    trees: Forest,
-    listing: Listing,
+    graph_arrays: Graph,
+    tree_arrays: Forest,
+    listing_arrays: Listing,
     ceiling: float,
-    co2_is_shared: bool,
-    rivals: int,
     count: int,
     steps: int,
 ) -> int:
-    """Add to ``count`` listed routes, depth first. Returns their number, or -1 at a limit.
+    """Add the routes priced up to ``ceiling`` to the ``count`` that are listed already.
 
-    Each of the shipment's ``rivals`` can fill one departure of a shared link.
+    Returns their number, or `GAVE_UP` after so many ``steps``.
     """
-    graph, forest, out = by_reference(network), by_reference(trees), by_reference(listing)
-    terms, depth = graph.terms[0], 0
-    first = out.stops[0]
-    first.city, first.link = terms.origin, graph.first_out[terms.origin] - 1
-    first.repetition = first.last = 0
+    graph = by_reference(graph_arrays)
+    forest = by_reference(tree_arrays)
+    listing = by_reference(listing_arrays)
+    terms = graph.terms[0]
+    arrive(graph, listing.stops[0], terms.origin)
+    depth = 0
     while depth >= 0:
-        here = out.stops[depth]
-        here.repetition += 1
-        if here.repetition > here.last:
-            here.link, here.repetition = here.link + 1, -1
+        here = listing.stops[depth]
         steps -= 1
-        if here.link == graph.first_out[here.city + 1]:
-            out.visited[here.city] = False
+        if not try_next_way(graph, here):
+            listing.visited[here.city] = False
             depth -= 1
-        elif steps < 0:
-            return -1
-        elif take_link(graph, forest, out, depth, ceiling, rivals):
-            there = out.stops[depth + 1]
-            charge = arrival_charge(terms, there.time, there.co2)
-            if there.city != terms.destination:
-                state = there.city * terms.modes + graph.links[here.link].mode
-                steps -= count >> 3
-                if not is_outdone(out, depth + 1, count, out.least_cost[state], co2_is_shared):
-                    out.visited[there.city] = True
-                    depth += 1
-            elif charge < inf and there.priced + charge <= ceiling:
-                there.cost += charge
-                steps -= count >> 2
-                count = file_route(out, depth + 1, count, co2_is_shared)
-                if count < 0:
-                    return -1
+            continue
+        if steps < 0:
+            return GAVE_UP
+        if not take_link(graph, forest, listing, depth, ceiling):
+            continue
+        there = listing.stops[depth + 1]
+        if there.city != terms.destination:
+            steps -= count // _PARTIAL_COMPARISONS_PER_STEP
+            state = there.city * terms.modes + graph.links[here.link].mode
+            if not is_cut_short(listing, depth + 1, count, listing.least_cost[state]):
+                listing.visited[there.city] = True
+                depth += 1
+            continue
+        charge = arrival_charge(terms, there.time, there.co2)
+        if charge < inf and there.priced + charge <= ceiling:
+            there.cost += charge
+            steps -= count // _WHOLE_COMPARISONS_PER_STEP
+            count = file_route(listing, depth + 1, count)
+            if count == GAVE_UP:
+                return GAVE_UP
     return count
 
 
 @inner
-def take_link(
-    graph: Graph, forest: Forest, out: Listing, depth: int, ceiling: float, rivals: int
-) -> bool:
-    """Fill the next stop from this stop's current link, if it can lead to a listed route."""
-    terms, here, there = graph.terms[0], out.stops[depth], out.stops[depth + 1]
-    row, before = graph.links[here.link], out.stops[depth - 1].link if depth else -1
-    price, co2, ready = approach(graph, before, here.link, here.time)
-    is_contested = row.every_h > 0 and out.link_bit[here.link] >= 0
-    if here.repetition < 0:
-        here.repetition, here.last = repetitions(graph, here.link, ready)
-        here.last += rivals * is_contested
-    extra, there.time = board(graph, here.link, here.repetition, ready)
-    toll, state = (
-        departure_toll(graph, here.link, here.repetition),
-        row.head * terms.modes + row.mode,
-    )
-    there.priced, there.co2, bound = here.priced + (price + extra), here.co2 + co2, inf
-    if there.priced < inf and not out.visited[row.head]:
-        bound = lower_bound(graph, forest, state, there.priced, there.time, there.co2)
-    if bound > ceiling or bound == inf:
-        if toll == 0:  # A later departure is no better.
-            here.last = here.repetition
+def arrive(graph: Graph, stop: Any, city: int) -> None:
+    """Put a stop in a city, just before the first way out of it."""
+    stop.city = city
+    stop.slot = graph.first_out[city] - 1
+    stop.repetition = stop.last_repetition = 0
+
+
+@inner
+def try_next_way(graph: Graph, stop: Any) -> bool:
+    """Turn to the next departure of a stop's link, or else to its next link, if it has one."""
+    stop.repetition += 1
+    if stop.repetition <= stop.last_repetition:
+        return True
+    stop.slot += 1
+    if stop.slot == graph.first_out[stop.city + 1]:
         return False
-    there.city, there.link, there.repetition, there.last = (
-        row.head,
-        graph.first_out[row.head] - 1,
-        0,
-        0,
-    )
-    waiting = terms.wait_rate * max(there.time - row.time_h - ready, 0.0)
-    there.cost = here.cost + terms.per_cost * row.cost_per_t + terms.tax * co2 + waiting
-    there.departures = here.departures + is_contested
-    for word in range(out.stop_uses.shape[1]):
-        out.stop_uses[depth + 1, word] = out.stop_uses[depth, word]
-    set_bit(out.stop_uses[depth + 1], out.link_bit[here.link])
-    if is_change(graph, before, here.link):
-        change = graph.changes[graph.profile[here.city], graph.links[before].mode, row.mode]
-        there.cost += terms.per_cost * change.cost_per_t
-        set_bit(out.stop_uses[depth + 1], out.city_bit[here.city] if change.gated else -1)
+    stop.link = graph.out_links[stop.slot]
+    stop.repetition = _UNTRIED
     return True
 
 
 @inner
-def is_outdone(out: Listing, legs: int, count: int, onward: float, co2_is_shared: bool) -> bool:
-    """Whether a listed route beats every way to finish a stop, and shares nothing else."""
-    stop = out.stops[legs]
-    for i in range(count - 1, -1, -1):
-        old = out.routes[i]
-        is_cheaper = old.legs > 0 and old.cost < (stop.cost + onward) * (1 - 1e-9)
-        is_cleaner = not co2_is_shared or old.co2 <= stop.co2
-        if (
-            is_cheaper
-            and is_cleaner
-            and not old.departures
-            and within(out.route_uses[i], out.stop_uses[legs])
-        ):
+def take_link(graph: Graph, forest: Forest, listing: Listing, depth: int, ceiling: float) -> bool:
+    """Fill in the next stop from this stop's way on, if that can lead to a listed route."""
+    terms = graph.terms[0]
+    here = listing.stops[depth]
+    there = listing.stops[depth + 1]
+    row = graph.links[here.link]
+    before = listing.stops[depth - 1].link if depth else -1
+    price, co2, ready = approach(graph, before, here.link, here.time)
+    is_contested = row.every_h > 0 and listing.contested[here.link]
+    if here.repetition == _UNTRIED:
+        here.repetition, here.last_repetition = repetitions(graph, here.link, ready)
+        if is_contested:
+            here.last_repetition += listing.rivals
+    boarding_cost, there.time = board(graph, here.link, here.repetition, ready)
+    there.priced = here.priced + (price + boarding_cost)
+    there.co2 = here.co2 + co2
+    bound = inf
+    if there.priced < inf and not listing.visited[row.head]:
+        state = row.head * terms.modes + row.mode
+        bound = lower_bound(graph, forest, state, there.priced, there.time, there.co2)
+    if bound > ceiling or bound == inf:
+        if departure_charge(graph, here.link, here.repetition) == 0:
+            here.last_repetition = here.repetition  # A later departure is no better.
+        return False
+
+    arrive(graph, there, row.head)
+    waiting_cost = terms.wait_rate * max(there.time - row.time_h - ready, 0.0)
+    there.cost = here.cost + step_cost(terms, row, terms.tax) + waiting_cost
+    there.contested = here.contested + int(is_contested)
+    for word in range(listing.stop_bits.shape[1]):
+        listing.stop_bits[depth + 1, word] = listing.stop_bits[depth, word]
+    note_step(graph, listing, depth + 1, _LINK, here.link)
+    if is_change(graph, before, here.link):
+        change = graph.changes[graph.profile[here.city], graph.links[before].mode, row.mode]
+        there.cost += step_cost(terms, change, terms.tax)
+        note_step(graph, listing, depth + 1, _HANDLING, here.city)
+        if change.gated:
+            note_step(graph, listing, depth + 1, _TERMINAL, here.city)
+    return True
+
+
+@inner
+def note_step(graph: Graph, listing: Listing, depth: int, kind: int, place: int) -> None:
+    """Set a step's bit at a stop, if it has one."""
+    bit = listing.step_bit[kind * len(graph.profile) + place]
+    if bit >= 0:
+        listing.stop_bits[depth, bit // 64] |= 1 << (bit % 64)
+
+
+@inner
+def is_cut_short(listing: Listing, depth: int, count: int, onward_cost: float) -> bool:
+    """Whether a listed route can replace every way to finish the route in hand."""
+    stop = listing.stops[depth]
+    least_cost = (stop.cost + onward_cost) * (1 - _CLEARLY)
+    for number in range(count - 1, -1, -1):
+        route = listing.routes[number]
+        if route.length == 0 or route.cost >= least_cost:
+            continue
+        if uses_no_more(listing, route, listing.route_bits[number], stop, listing.stop_bits[depth]):
             return True
     return False
 
 
 @inner
-def file_route(out: Listing, legs: int, count: int, co2_is_shared: bool) -> int:
-    """List a route unless one that is no worse uses no other shared resource."""
-    new, uses = out.stops[legs], out.stop_uses[legs]
-    for i in range(count):
-        old = out.routes[i]
-        if old.legs == 0:
+def file_route(listing: Listing, length: int, count: int) -> int:
+    """List the route in hand unless one can replace it, and drop those that it can replace."""
+    new = listing.stops[length]
+    new_bits = listing.stop_bits[length]
+    for number in range(count):
+        old = listing.routes[number]
+        if old.length == 0:
             continue
-        if beats(new.cost, new.co2, new.time, old):
-            if (
-                within(uses, out.route_uses[i])
-                and not new.departures
-                and not (co2_is_shared and new.co2 > old.co2)
-            ):
-                old.legs = 0
-        elif (
-            within(out.route_uses[i], uses)
-            and not old.departures
-            and not (co2_is_shared and old.co2 > new.co2)
-        ):
-            return count
-    start = out.routes[count].start
-    if count + 1 == len(out.routes) or start + legs > len(out.links):
-        return -1
-    route = out.routes[count]
-    route.cost, route.co2, route.time, route.legs = new.cost, new.co2, new.time, legs
-    route.departures, out.routes[count + 1].start = new.departures, start + legs
-    for word in range(len(uses)):
-        out.route_uses[count, word] = uses[word]
-    for leg in range(legs):
-        out.links[start + leg, 0] = out.stops[leg].link
-        out.links[start + leg, 1] = out.stops[leg].repetition
+        if not beats(new.cost, new.co2, new.time, old):
+            if uses_no_more(listing, old, listing.route_bits[number], new, new_bits):
+                return count
+        elif uses_no_more(listing, new, new_bits, old, listing.route_bits[number]):
+            old.length = 0
+
+    route = listing.routes[count]
+    if count + 1 == len(listing.routes) or route.first_leg + length > len(listing.legs):
+        return GAVE_UP
+    set_score(route, new.cost, new.co2, new.time)
+    route.length = length
+    route.contested = new.contested
+    listing.routes[count + 1].first_leg = route.first_leg + length
+    for word in range(len(new_bits)):
+        listing.route_bits[count, word] = new_bits[word]
+    for place in range(length):
+        leg = listing.legs[route.first_leg + place]
+        leg.link = listing.stops[place].link
+        leg.repetition = listing.stops[place].repetition
     return count + 1
 
 
 @inner
-def set_bit(words: Records, bit: int) -> None:
-    """Set a bit, unless it is -1."""
-    if bit >= 0:
-        words[bit >> 6] |= 1 << (bit & 63)
-
-
-@inner
-def within(some: Records, others: Records) -> bool:
-    """Whether one set of bits is a subset of another."""
-    for word in range(len(some)):  # noqa: SIM110 (numba has no generators here)
-        if some[word] & ~others[word]:
-            return False
-    return True
+def uses_no_more(
+    listing: Listing, route: Any, bits: Records, other: Any, other_bits: Records
+) -> bool:
+    """Whether a route takes nothing from the other shipments that another route does not."""
+    if route.contested or (listing.is_co2_limited and route.co2 > other.co2):
+        return False
+    word = 0
+    while word < len(bits) and not bits[word] & ~other_bits[word]:
+        word += 1
+    return word == len(bits)

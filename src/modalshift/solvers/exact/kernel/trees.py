@@ -6,158 +6,231 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modalshift.model.index import Floats, Records
-from modalshift.solvers.exact.kernel.graph import Graph, link_price, transfer
+from modalshift.solvers.exact.kernel.graph import Graph, link_price, state_by_rank, transfer
+from modalshift.solvers.exact.kernel.labels import set_score
 from modalshift.solvers.heap import pop, push
 from modalshift.solvers.jit import entry, inner
+from modalshift.solvers.records import record_type
 from modalshift.solvers.reference import by_reference
 
-#: A state's best way on: its weighted length, its three totals, and its first link. It is final
-#: if it bears its tree's stamp, and a candidate if it bears minus that.
+#: A state's shortest path to the destination.
 BRANCH = np.dtype(
-    [*((name, "f8") for name in ("value", "cost", "time", "co2")), ("link", "i4"), ("stamp", "i4")]
-)
-#: A tree's weights. ``offset`` is minus the weighted limits on time and CO2. No route through a
-#: state outside the tree is shorter than ``radius``. A ``guided`` tree grows towards the origin.
-WEIGHTS = np.dtype(
     [
-        *((name, "f8") for name in ("cost", "time", "co2", "offset", "radius")),
-        *((name, "i8") for name in ("stamp", "guided", "queued", "size")),
+        ("length", "f8"),  # Its cost, time and CO2, each times the tree's weight.
+        ("cost", "f8"),
+        ("time", "f8"),
+        ("co2", "f8"),
+        ("link", "i4"),  # Its first link, or -1 at the destination.
+        ("stamp", "i4"),  # Its tree's stamp if it is final, and minus that if it is tentative.
     ]
 )
-#: The least that the way from the origin to a city takes, noted when a query first asks.
-LEAD = np.dtype([("cost", "f8"), ("time", "f8"), ("co2", "f8"), ("query", "i8")])
+
+
+class Weights(NamedTuple):
+    """What one tree minimises, and how far it has grown."""
+
+    cost: float
+    time: float
+    co2: float
+    #: Minus the limits on time and CO2, each times its weight.
+    offset: float
+    #: Branches with another stamp are left over from other trees, so none need be cleared.
+    stamp: int
+    #: Whether it grows towards the origin, by A*.
+    guided: bool = False
+    #: No path from the origin through a state outside the tree is shorter than this.
+    radius: float = 0.0
+    #: The states in its heap, and those that are final.
+    queued: int = 0
+    size: int = 0
+
+
+WEIGHTS = record_type(Weights)
+#: The least that the way from the origin to a city takes. It is noted when a query first asks.
+POTENTIAL = np.dtype([("cost", "f8"), ("time", "f8"), ("co2", "f8"), ("query", "i8")])
+#: The positions of a link's figures among the landmarks' distances.
+COST = 0
+TIME = 1
+CO2 = 2
+#: A tree grows this much further than it must, so that it holds every path that ties.
+OVERSHOOT = 1e-8
+#: A bound is lowered by this share, for the rounding in its sums.
+ROUNDING = 1e-13
 
 
 class Forest(NamedTuple):
-    """Trees, of which the first ``terms.trees`` are in use. Stamps spare us clearing them.
+    """Room for trees, of which the first ``terms.trees`` are in use.
 
-    ``marks[city, figure, landmark]`` is a distance in whole ``units[figure]``; it may be empty.
+    ``landmarks[city, figure, landmark]`` is a distance in whole ``units[figure]``. It is empty
+    unless the network is large.
     """
 
     trees: Records
     weights: Records
     heap: Records
-    leads: Records
-    marks: Records
+    potentials: Records
+    landmarks: Records
     units: Floats
 
 
 @entry
 def grow_tree(
-    network: Graph, trees: Forest, k: int, reach: float
+    graph_arrays: Graph, tree_arrays: Forest, number: int, reach: float
 ) -> tuple[float, float, float, float]:
-    """Grow tree k past the origin and as far as ``reach``; return its path's value and totals.
+    """Grow a tree past the origin and as far as ``reach``.
 
     An acyclic graph is swept in order, which allows negative weights. Any other gets A*. The
-    tree that grew last can be grown further.
+    tree that grew last can be grown further. Returns the length, cost, time and CO2 of the
+    origin's path.
     """
-    graph, forest = by_reference(network), by_reference(trees)
-    terms, tree, weight, heap = graph.terms[0], forest.trees[k], forest.weights[k], forest.heap
-    modes, stamp, queued, swept = terms.modes, weight.stamp, weight.queued, 0
-    root = tree[max(terms.origin, 0) * modes]
-    for state in range(
-        terms.destination * modes, (terms.destination + 1) * modes * (weight.size == 0)
-    ):
-        end = tree[state]
-        end.value, end.cost, end.time, end.co2, end.link, end.stamp = 0.0, 0.0, 0.0, 0.0, -1, -stamp
-        push(heap, queued, lead(graph, forest, weight, terms.destination), 0.0, state)
-        queued += 1
-    weight.radius = inf
-    while swept < terms.ordered * modes if terms.acyclic else queued > 0:
+    graph = by_reference(graph_arrays)
+    forest = by_reference(tree_arrays)
+    terms = graph.terms[0]
+    tree = forest.trees[number]
+    weights = forest.weights[number]
+    heap = forest.heap
+    modes = terms.modes
+    stamp = weights.stamp
+    origin = tree[max(terms.origin_state, 0)]
+    queued = weights.queued if weights.size else plant(graph, forest, number)
+    weights.radius = inf
+    swept = 0
+    while (swept < terms.ordered * modes) if terms.acyclic else (queued > 0):
         if terms.acyclic:
-            state = graph.order[swept // modes] * modes + swept % modes
+            state = state_by_rank(graph, graph.order[swept // modes], swept % modes)
             swept += 1
-        elif heap[0].key > reach and root.stamp == stamp and heap[0].key > root.value * (1 + 1e-8):
-            weight.radius = heap[0].key * (1 - 1e-13)
+        elif origin.stamp == stamp and heap[0].key > max(reach, origin.length * (1 + OVERSHOOT)):
+            weights.radius = heap[0].key * (1 - ROUNDING)
             break
         else:
             state = pop(heap, queued)
             queued -= 1
         if tree[state].stamp == -stamp:
             tree[state].stamp = stamp
-            weight.size += 1
-            if state != terms.origin * modes:
-                queued = relax_into(graph, forest, k, state, queued)
-    weight.queued = queued
-    return root.value if root.stamp == stamp else inf, root.cost, root.time, root.co2
+            weights.size += 1
+            if state != terms.origin_state:
+                queued = relax_into(graph, forest, number, state, queued)
+    weights.queued = queued
+    length = origin.length if origin.stamp == stamp else inf
+    return length, origin.cost, origin.time, origin.co2
 
 
 @inner
-def relax_into(graph: Graph, forest: Forest, k: int, state: int, queued: int) -> int:
-    """Offer a finished state to every state one link before it. Returns the heap's size."""
-    # Read once: the compiler cannot tell that writing to the tree leaves these unchanged.
-    terms, tree, weight = graph.terms[0], forest.trees[k], forest.weights[k]
-    after, origin, modes, acyclic = tree[state], terms.origin, terms.modes, terms.acyclic
-    per_cost, per_hour, per_kg, stamp = weight.cost, weight.time, weight.co2, weight.stamp
-    onward, own_mode = after.value, state % modes if modes > 1 else 0
+def plant(graph: Graph, forest: Forest, number: int) -> int:
+    """Start a tree at every state of the destination. Returns the heap's size."""
+    terms = graph.terms[0]
+    weights = forest.weights[number]
+    key = potential(graph, forest, weights, terms.destination)
+    for mode in range(terms.modes):
+        state = terms.destination * terms.modes + mode
+        root = forest.trees[number, state]
+        root.length = root.cost = root.time = root.co2 = 0.0
+        root.link = -1
+        root.stamp = -weights.stamp
+        push(forest.heap, mode, key, tie_breaker(graph, terms.destination, mode), state)
+    return int(terms.modes)
+
+
+@inner
+def relax_into(graph: Graph, forest: Forest, number: int, state: int, queued: int) -> int:
+    """Offer a final state's path to every state one link before it. Returns the heap's size."""
+    terms = graph.terms[0]
+    tree = forest.trees[number]
+    weights = forest.weights[number]
+    onward = tree[state]
+    # These are read once: the compiler cannot tell that writing to the tree leaves them unchanged.
+    origin = terms.origin
+    modes = terms.modes
+    acyclic = terms.acyclic
+    stamp = weights.stamp
+    cost_weight = weights.cost
+    time_weight = weights.time
+    co2_weight = weights.co2
+    onward_length = onward.length
+    next_mode = state % modes if modes > 1 else 0
+    # In a graph with cycles, a length is negative only by rounding.
+    shortest = -inf if acyclic else 0.0
+
     for slot in range(graph.first_in[state], graph.first_in[state + 1]):
         arc = graph.arcs[slot]
-        tail, price = arc.tail, link_price(graph, arc, arc.link)
+        tail = arc.tail
+        price = link_price(graph, arc, arc.link)
         if price == inf:
             continue
-        unchanged = per_cost * price + per_hour * arc.time_h + per_kg * arc.co2_kg_per_t
-        for mode in range(1 if tail == origin else modes):
-            earlier = tail * modes + mode
-            branch = tree[earlier]
-            known = branch.value if branch.stamp == -stamp else inf
-            if branch.stamp == stamp or (per_hour >= 0 and onward + unchanged >= known):
-                continue  # A transfer only adds.
-            cost, time, co2, length = price, arc.time_h, arc.co2_kg_per_t, unchanged
-            if mode != own_mode and tail != origin:
-                if graph.first_in[earlier] == graph.first_in[earlier + 1]:
-                    continue
-                more, hours, kg = transfer(graph, tail, mode, own_mode)
-                cost, time, co2 = cost + more, time + hours, co2 + kg
-                length = per_cost * cost + per_hour * time + per_kg * co2
+        arc_length = cost_weight * price + time_weight * arc.time_h + co2_weight * arc.co2_kg_per_t
+        first_state = terms.origin_state if tail == origin else tail * modes
+        for before in range(first_state, first_state + (1 if tail == origin else modes)):
+            branch = tree[before]
+            known = branch.length if branch.stamp == -stamp else inf
+            # A transfer or a wait can only add to the arc's length.
+            if branch.stamp == stamp or (time_weight >= 0 and onward_length + arc_length >= known):
+                continue
+            mode = before - tail * modes
+            cost = price
+            time = arc.time_h
+            co2 = arc.co2_kg_per_t
+            if mode != next_mode and tail != origin:
+                if graph.first_in[before] == graph.first_in[before + 1]:
+                    continue  # No link arrives in that mode.
+                transfer_cost, transfer_hours, transfer_co2 = transfer(graph, tail, mode, next_mode)
+                cost += transfer_cost
+                time += transfer_hours
+                co2 += transfer_co2
             elif arc.wait_h > 0 and tail != origin:
-                cost, time = cost + terms.wait_rate * arc.wait_h, time + arc.wait_h
-                length = per_cost * cost + per_hour * time + per_kg * co2
-            if length < 0 and not acyclic:  # Only ever by rounding.
-                length = 0.0
-            if cost < inf and onward + length < known:
-                branch.value, branch.link, branch.stamp = onward + length, arc.link, -stamp
-                branch.cost, branch.time = after.cost + cost, after.time + time
-                branch.co2 = after.co2 + co2
+                cost += terms.wait_rate * arc.wait_h
+                time += arc.wait_h
+            length = max(cost_weight * cost + time_weight * time + co2_weight * co2, shortest)
+            if cost < inf and onward_length + length < known:
+                branch.length = onward_length + length
+                set_score(branch, onward.cost + cost, onward.co2 + co2, onward.time + time)
+                branch.link = arc.link
+                branch.stamp = -stamp
                 if not acyclic:
-                    push(
-                        forest.heap,
-                        queued,
-                        branch.value + lead(graph, forest, weight, tail),
-                        0.0,
-                        earlier,
-                    )
+                    key = branch.length + potential(graph, forest, weights, tail)
+                    push(forest.heap, queued, key, tie_breaker(graph, tail, mode), before)
                     queued += 1
     return queued
 
 
 @inner
-def lead(graph: Graph, forest: Forest, weight: Any, city: int) -> float:
-    """A lower bound on the weighted way from the origin to a city, from the landmarks."""
-    if not weight.guided:
-        return 0.0
-    terms, own = graph.terms[0], forest.leads[city]
-    if own.query != terms.query:
-        marks, origin, cost, time, co2 = forest.marks, terms.origin, 0, 0, 0
-        for mark in range(marks.shape[2]):
-            cost = max(cost, abs(marks[city, 0, mark] - marks[origin, 0, mark]))
-            time = max(time, abs(marks[city, 1, mark] - marks[origin, 1, mark]))
-            co2 = max(co2, abs(marks[city, 2, mark] - marks[origin, 2, mark]))
-        own.time, own.co2, own.query = time * forest.units[1], co2 * forest.units[2], terms.query
-        own.cost = terms.per_cost * cost * forest.units[0] + terms.per_kg * own.co2
-    return float(weight.cost * own.cost + weight.time * own.time + weight.co2 * own.co2)
+def tie_breaker(graph: Graph, city: int, mode: int) -> float:
+    """Among states of one length, cities come in their order, and modes in their fixed one."""
+    return float(city * graph.terms[0].modes + graph.mode_order[mode].rank)
 
 
 @inner
-def remaining(graph: Graph, forest: Forest, k: int, state: int) -> float:
-    """A lower bound on a state's value in a tree, which may not have reached it."""
-    weight, branch = forest.weights[k], forest.trees[k, state]
-    if branch.stamp == weight.stamp:
-        return float(branch.value)
-    if weight.radius == inf:
+def potential(graph: Graph, forest: Forest, weights: Any, city: int) -> float:
+    """A lower bound on the length from the origin to a city, by the triangle inequality."""
+    if not weights.guided:
+        return 0.0
+    terms = graph.terms[0]
+    least = forest.potentials[city]
+    if least.query != terms.query:
+        cost = time = co2 = 0
+        here = forest.landmarks[city]
+        start = forest.landmarks[terms.origin]
+        for landmark in range(forest.landmarks.shape[2]):
+            cost = max(cost, abs(here[COST, landmark] - start[COST, landmark]))
+            time = max(time, abs(here[TIME, landmark] - start[TIME, landmark]))
+            co2 = max(co2, abs(here[CO2, landmark] - start[CO2, landmark]))
+        least.time = time * forest.units[TIME]
+        least.co2 = co2 * forest.units[CO2]
+        least.cost = terms.per_cost * cost * forest.units[COST] + terms.per_kg * least.co2
+        least.query = terms.query
+    return float(weights.cost * least.cost + weights.time * least.time + weights.co2 * least.co2)
+
+
+@inner
+def remaining(graph: Graph, forest: Forest, number: int, state: int) -> float:
+    """A lower bound on the length of a state's path in a tree, which may not have reached it."""
+    weights = forest.weights[number]
+    branch = forest.trees[number, state]
+    if branch.stamp == weights.stamp:
+        return float(branch.length)
+    if weights.radius == inf:
         return inf
-    return max(
-        float(weight.radius) - lead(graph, forest, weight, state // graph.terms[0].modes), 0.0
-    )
+    city = state // graph.terms[0].modes
+    return max(float(weights.radius) - potential(graph, forest, weights, city), 0.0)
 
 
 @inner
@@ -169,17 +242,13 @@ def lower_bound(
     A tree that gives cost no weight tests feasibility. Any other is a Lagrangian bound.
     """
     bound = cost
-    for k in range(graph.terms[0].trees):
-        weight = forest.weights[k]
-        value = (
-            remaining(graph, forest, k, state)
-            + weight.time * time
-            + weight.co2 * co2
-            + weight.offset
-        )
-        if weight.cost == 0:
-            if value > 0:
+    for number in range(graph.terms[0].trees):
+        weights = forest.weights[number]
+        onward = remaining(graph, forest, number, state)
+        surplus = onward + weights.time * time + weights.co2 * co2 + weights.offset
+        if weights.cost == 0:
+            if surplus > 0:
                 return inf
-        elif cost + value > bound:
-            bound = cost + value
+        elif cost + surplus > bound:
+            bound = cost + surplus
     return bound

@@ -1,0 +1,87 @@
+"""The prices and limits under which freight is carried."""
+
+from dataclasses import dataclass
+
+from modalshift.model.errors import require_figure
+from modalshift.model.shipment import Shipment
+
+_NAMES_IN_MESSAGES = {
+    "co2_cap_kg": "CO2 cap",
+    "allowance_kg": "allowance",
+    "max_regret": "most regret",
+}
+
+
+@dataclass(frozen=True)
+class Policy:
+    """The prices and limits in force.
+
+    Parameters
+    ----------
+    carbon_tax, co2_cap_kg
+        The price of a kg of CO2, and a limit on the total.
+    early_cost, late_cost, wait_cost
+        Per ton and hour. A side of the window with no price is a hard limit.
+    allowance_kg, sell_price
+        CO2 that is free of the tax, and what each unused kg of it earns. None is the tax.
+    fixed_routes, max_regret
+        With scenarios: whether a shipment takes the same links in all, and by what share a
+        plan may cost more in a scenario than that scenario's own optimum.
+
+    Raises
+    ------
+    InputError
+        If a figure is negative or not a number.
+
+    Examples
+    --------
+    >>> from modalshift import Policy
+    >>> policy = Policy(carbon_tax=0.5, allowance_kg=100, sell_price=0.25)
+    >>> policy.carbon_cost(140), policy.carbon_cost(60)
+    (20.0, -10.0)
+    """
+
+    carbon_tax: float = 0.0
+    co2_cap_kg: float | None = None
+    early_cost: float | None = None
+    late_cost: float | None = None
+    wait_cost: float = 0.0
+    allowance_kg: float | None = None
+    sell_price: float | None = None
+    fixed_routes: bool = False
+    max_regret: float | None = None
+
+    def __post_init__(self) -> None:
+        for field, value in vars(self).items():
+            if value:
+                name = _NAMES_IN_MESSAGES.get(field, field.replace("_", " "))
+                require_figure(f"the {name}", value)
+
+    @property
+    def carbon_rate(self) -> float:
+        """What every kg costs, if only as allowance that can no longer be sold."""
+        if self.allowance_kg is None or self.sell_price is None:
+            return self.carbon_tax
+        return self.sell_price
+
+    @property
+    def excess_rate(self) -> float:
+        """What a kg above the allowance costs on top of `carbon_rate`."""
+        return self.carbon_tax - self.carbon_rate
+
+    @property
+    def credit(self) -> float:
+        """What the allowance is worth if none of it is used."""
+        return self.carbon_rate * (self.allowance_kg or 0.0)
+
+    def carbon_cost(self, co2_kg: float) -> float:
+        """The cost of some emissions, which is negative if they leave allowance to sell."""
+        excess_kg = co2_kg - (self.allowance_kg or 0.0)
+        price = self.carbon_tax if excess_kg > 0 else self.carbon_rate
+        return excess_kg * price + 0.0  # Adding 0 turns -0.0 into 0.0.
+
+    def window_prices(self, shipment: Shipment) -> tuple[float | None, float | None]:
+        """What an hour early and an hour late cost a shipment, per ton. None is a hard limit."""
+        early_cost = self.early_cost if shipment.early_cost is None else shipment.early_cost
+        late_cost = self.late_cost if shipment.late_cost is None else shipment.late_cost
+        return early_cost, late_cost

@@ -1,0 +1,113 @@
+"""The freight to carry, and the ways in which its demand may turn out."""
+
+import math
+from dataclasses import dataclass
+
+from modalshift.model.errors import InputError, require_figure
+
+
+@dataclass(frozen=True)
+class Shipment:
+    """Freight that goes unsplit from one city to another, and must arrive within a window.
+
+    Parameters
+    ----------
+    id
+        Its name in every output.
+    origin, destination
+        Cities, spelt as in the network.
+    tons
+        Its weight, or its TEU in a network of containers.
+    earliest_h, latest_h
+        The window for its arrival, in hours on the network's clock.
+    release_h
+        When it is ready to leave.
+    early_cost, late_cost
+        Its own prices per ton and hour outside the window. They come before the policy's.
+    scenario
+        The one scenario that carries it. None is all.
+
+    Raises
+    ------
+    InputError
+        If a figure is negative, the window is reversed, or both ends are one city.
+
+    Examples
+    --------
+    >>> from modalshift import Shipment
+    >>> Shipment("steel", "Wuhan", "Shanghai", tons=20, latest_h=48).earliest_h
+    0.0
+    """
+
+    id: str
+    origin: str
+    destination: str
+    tons: float
+    earliest_h: float = 0.0
+    latest_h: float = math.inf
+    release_h: float = 0.0
+    early_cost: float | None = None
+    late_cost: float | None = None
+    scenario: str | None = None
+
+    def __post_init__(self) -> None:
+        require_figure("tons", self.tons, positive=True)
+        check_window(self.earliest_h, self.latest_h)
+        if self.release_h or self.early_cost or self.late_cost:
+            for name in ("release_h", "early_cost", "late_cost"):
+                require_figure(f"a shipment's {name}", getattr(self, name) or 0.0)
+        if self.origin == self.destination:
+            raise InputError(f"origin and destination are both '{self.origin}'; change one")
+
+    def scaled(self, factor: float) -> "Shipment":
+        """The shipment as a scenario with this demand factor carries it."""
+        # dataclasses.replace takes twice as long, and this runs for every shipment and scenario.
+        values = vars(self) | {"tons": self.tons * factor, "scenario": None}
+        return Shipment(**values)
+
+
+def check_window(earliest_h: float, latest_h: float) -> None:
+    """Refuse a window that is negative or reversed."""
+    require_figure("the earliest time", earliest_h)
+    if latest_h != math.inf:
+        require_figure("the latest time", latest_h)
+    if earliest_h > latest_h:
+        raise InputError(
+            f"the window [{earliest_h:g}, {latest_h:g}] is reversed; put the earliest time first"
+        )
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One way in which demand and the carbon tax may turn out.
+
+    Parameters
+    ----------
+    name, probability
+        The probabilities of a problem's scenarios add up to 1.
+    demand_factor
+        Multiplies the tons of every shipment.
+    carbon_tax
+        The price of a kg of CO2. None is the policy's.
+
+    Raises
+    ------
+    InputError
+        If a figure is negative, or the demand factor is 0.
+
+    Examples
+    --------
+    >>> from modalshift import Scenario
+    >>> Scenario("boom", probability=0.25, demand_factor=1.5).demand_factor
+    1.5
+    """
+
+    name: str
+    probability: float
+    demand_factor: float = 1.0
+    carbon_tax: float | None = None
+
+    def __post_init__(self) -> None:
+        require_figure(f"the probability of {self.name}", self.probability)
+        require_figure(f"the demand factor of {self.name}", self.demand_factor, positive=True)
+        require_figure(f"the carbon tax of {self.name}", self.carbon_tax or 0.0)

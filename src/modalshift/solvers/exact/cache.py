@@ -1,0 +1,131 @@
+"""What the searches of one network share: made on first use, and kept while the network lives."""
+
+import threading
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from modalshift.model import Network
+from modalshift.model.index import Records
+from modalshift.model.links import FIGURES
+from modalshift.solvers.exact.connections import least_waits
+from modalshift.solvers.exact.kernel.graph import ARC, MODE_ORDER
+from modalshift.solvers.exact.kernel.trees import BRANCH, POTENTIAL, WEIGHTS, Forest
+from modalshift.solvers.exact.landmarks import count_joined_pairs, measure_landmarks
+from modalshift.solvers.exact_parameters import ExactParameters
+from modalshift.solvers.form.order import links_in_order, mode_ranks, modes_in_order
+from modalshift.solvers.heap import ENTRY, SPARE_PLACES
+
+#: A cache is made afresh after so many stamps, well before their 32 bits could overflow.
+_MOST_STAMPS = 2**30
+
+
+class NetworkCache:
+    """A network's arcs and fixed orders, its landmarks, and working space for its trees.
+
+    Attributes
+    ----------
+    arcs, out_links, mode_order
+        As a `Graph` holds them.
+    is_large
+        Whether searches touch only a part of the network. A line or a tree never is large: its
+        routes are better found by one sweep in order.
+    """
+
+    def __init__(self, network: Network, parameters: ExactParameters) -> None:
+        # The network itself is not held, or it could never be freed.
+        self._links = network.links
+        self._cities = len(network.cities)
+        self._modes = len(network.modes)
+        self.parameters = parameters
+        self.states = self._cities * self._modes
+        self.arcs = _arcs_of(network)
+        self.out_links = links_in_order(network).astype(np.int32)
+        self.mode_order = np.empty(self._modes, MODE_ORDER)
+        self.mode_order["mode"] = modes_in_order(network)
+        self.mode_order["rank"] = mode_ranks(network)
+        self.is_large = (
+            len(network.links) > parameters.large_network_links
+            and count_joined_pairs(network.links, self._cities) > self._cities
+        )
+        guided_cities = self._cities if self.is_large else 0
+        self._landmarks = np.zeros((guided_cities, len(FIGURES), parameters.landmarks), np.int32)
+        self._units: dict[int, float] = {}
+        self._next_stamp = 1
+        self._lock = threading.Lock()
+        self._spare_forests: list[Forest] = []
+
+    @property
+    def bytes_kept(self) -> int:
+        """The memory of the arcs, the landmarks and the parts of the spare trees in use."""
+        total = self.arcs.nbytes + self.out_links.nbytes + self._landmarks.nbytes
+        for forest in self._spare_forests:
+            total += _bytes_grown(forest) + forest.potentials.nbytes
+        return total
+
+    @contextmanager
+    def forest(self, trees: int) -> Iterator[Forest]:
+        """Lend room for some trees. Pages that no tree has touched take no memory."""
+        try:
+            forest = self._spare_forests.pop()
+        except IndexError:  # Testing first would race with the other threads.
+            forest = None
+        if forest is None or len(forest.trees) < trees:
+            forest = Forest(
+                trees=np.zeros((trees, self.states), BRANCH),
+                weights=np.zeros(trees, WEIGHTS),
+                heap=np.empty(self._modes * (len(self.arcs) + 1) + SPARE_PLACES, ENTRY),
+                potentials=np.zeros(len(self._landmarks), POTENTIAL),
+                landmarks=self._landmarks,
+                units=np.zeros(len(FIGURES)),
+            )
+        yield forest
+        if not self.is_large or _bytes_grown(forest) < self.parameters.most_kept_bytes:
+            self._spare_forests.append(forest)
+
+    def stamp(self, count: int = 1) -> int:
+        """The first of some new stamps. Each tree and each query takes one."""
+        with self._lock:
+            first = self._next_stamp
+            self._next_stamp += count
+            return first
+
+    def landmark_unit(self, figure: int) -> float:
+        """The unit of the landmarks' distances in one of `FIGURES`. The first use measures them."""
+        with self._lock:
+            if figure not in self._units:
+                distances = self._landmarks[:, figure]
+                self._units[figure] = measure_landmarks(self._links, FIGURES[figure], distances)
+            return self._units[figure]
+
+    def serves(self, parameters: ExactParameters) -> bool:
+        """Whether a search with these parameters can use it."""
+        is_same = parameters is self.parameters or parameters == self.parameters
+        return is_same and self._next_stamp <= _MOST_STAMPS
+
+
+_CACHES = weakref.WeakKeyDictionary[Network, NetworkCache]()
+
+
+def cache_of(network: Network, parameters: ExactParameters) -> NetworkCache:
+    """The network's cache."""
+    cache = _CACHES.get(network)
+    if cache is None or not cache.serves(parameters):
+        cache = _CACHES[network] = NetworkCache(network, parameters)
+    return cache
+
+
+def _arcs_of(network: Network) -> Records:
+    into = network.index.into
+    arcs = np.empty(len(network.links), ARC)
+    arcs["link"] = into
+    arcs["wait_h"] = least_waits(network)[into] if network.has_timetable else 0
+    for name in ("tail", "capacity_t", *FIGURES):
+        arcs[name] = network.links[name][into]
+    return arcs
+
+
+def _bytes_grown(forest: Forest) -> int:
+    return int(np.count_nonzero(forest.weights["stamp"]) * forest.trees[0].nbytes)

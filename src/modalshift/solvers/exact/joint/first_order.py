@@ -1,0 +1,197 @@
+"""The master problem, solved roughly and fast by a primal-dual method with warm starts."""
+
+import math
+
+import numpy as np
+
+from modalshift.model.index import Floats, Ints, Records, padded
+from modalshift.solvers.exact.joint.column_matrix import ColumnMatrix, Entries
+from modalshift.solvers.exact.joint.master_solution import Decided, MasterSolution
+from modalshift.solvers.exact.joint.pool import Pool
+from modalshift.solvers.exact.kernel.primal_dual import ROW, VARIABLE, SparseProgram, iterate
+from modalshift.solvers.limits import Limits
+
+#: A variable's step size is at most 1 over this share of its demand's cost.
+_LEAST_WEIGHT_SHARE = 1e-3
+#: It keeps a divisor above 0.
+_TINY = 1e-300
+
+
+class FirstOrderMaster:
+    """The latest ``solution`` over the pool's ``columns``. A shallow copy can go on by itself."""
+
+    def __init__(self, pool: Pool) -> None:
+        self._pool = pool
+        self._parameters = pool.parameters
+        _, self._choice_units = pool.scales()
+        self._choice_values = np.zeros(len(pool.choices))
+        self.columns = ColumnMatrix(pool)
+        self.solution = MasterSolution()
+
+    def priced_costs(self, with_linking: bool = True) -> Floats:
+        """What each column costs at the latest duals."""
+        self._update()
+        columns = self.columns
+        costs = columns.cost + columns.uses.by_column(self.solution.resource_duals, len(columns))
+        if with_linking:
+            costs += columns.links.by_column(self.solution.linking_duals, len(columns))
+        return costs
+
+    def known_costs(self, decided: Decided) -> Floats:
+        """For each demand, the least priced cost of a known route that is not forbidden."""
+        costs = self.priced_costs()
+        return self.columns.least(costs, self.columns.allowed(decided))
+
+    def solve(self, decided: Decided, steps: int, limits: Limits) -> None:
+        """Take some steps on the columns that have weight or are nearly the best, with restarts."""
+        kept = self._promising_columns(decided)
+        program, rows = self.program(kept, decided)
+        with limits.paused():  # The first call compiles.
+            iterate(program, 0)
+        restart_steps = self._parameters.restart_steps
+        for _ in range(0, steps, restart_steps):
+            if limits.expired:
+                break
+            program.variables["total"] = 0
+            program.rows["total"] = 0
+            iterate(program, restart_steps)
+            program.variables["value"] = program.variables["total"] / restart_steps
+            program.rows["dual"] = program.rows["total"] / restart_steps
+
+        values = program.variables["value"]
+        weights = np.zeros(len(self.columns))
+        weights[kept] = values[: len(kept)]
+        self._choice_values = values[len(kept) :]
+        resources = len(self.solution.resource_duals)
+        duals = np.zeros(resources + len(self.solution.linking_duals))
+        duals[rows] = program.rows["dual"]
+        self.solution = MasterSolution(
+            objective=float(values @ program.variables["cost"]),
+            built=self._choice_values[: self._pool.choices.investments],
+            weights=weights,
+            linking_duals=duals[resources:],
+            resource_duals=duals[:resources],
+        )
+
+    def program(
+        self, kept: Ints, decided: Decided, with_linking: bool = True
+    ) -> tuple[SparseProgram, Ints]:
+        """The master on some columns and all choices, at the latest solution.
+
+        It has only the rows that can matter, whose numbers are returned with it. Those count
+        through the resources, and then on through the linking rows.
+        """
+        solution = self.solution
+        resources = len(solution.resource_duals)
+        duals = np.concatenate([solution.resource_duals, solution.linking_duals])
+        by_columns = self._entries_of(kept, with_linking)
+        is_used = (np.bincount(by_columns.row, minlength=len(duals)) > 0) | (duals > 0)
+        is_used[: len(self._pool.resources.limits)] = True
+        is_used[resources:] &= with_linking
+        used = np.flatnonzero(is_used)
+        linking = used[used >= resources] - resources
+
+        entries = by_columns.followed_by(self._entries_of_choices(len(kept), linking))
+        entries = entries._replace(row=(np.cumsum(is_used) - 1)[entries.row])
+        rows = np.zeros(len(used), ROW)
+        rows["dual"] = duals[used]
+        rows["limit"] = padded(np.array(self._pool.resources.amounts[:resources]), len(duals))[used]
+        variables = self._variables(kept, decided)
+        order = np.argsort(entries.column, kind="stable")
+        demands = np.arange(len(self._pool.demands) + 1)
+        program = SparseProgram(
+            variables=variables,
+            rows=rows,
+            first_variable=np.searchsorted(self.columns.demand[kept], demands),
+            first_term=np.searchsorted(entries.column[order], np.arange(len(variables) + 1)),
+            term_row=entries.row[order].astype(np.int32),
+            term_factor=entries.factor[order],
+        )
+        self._set_step_sizes(program, entries, kept, linking)
+        return program, used
+
+    def _update(self) -> None:
+        """Take in the new columns and rows, with weights and duals of 0."""
+        self.columns.update()
+        solution = self.solution
+        self.solution = solution._replace(
+            weights=padded(solution.weights, len(self.columns)),
+            linking_duals=padded(solution.linking_duals, len(self._pool.linking_rows)),
+            resource_duals=padded(solution.resource_duals, len(self._pool.resources)),
+        )
+
+    def _promising_columns(self, decided: Decided) -> Ints:
+        costs = self.priced_costs()
+        columns = self.columns
+        is_allowed = columns.allowed(decided)
+        # A demand that has no other routes keeps its forbidden ones, until pricing finds it one.
+        is_allowed |= (columns.least(costs, is_allowed) == math.inf)[columns.demand]
+        least = columns.least(costs, is_allowed)[columns.demand]
+        is_near = costs <= least * (1 + self._parameters.near_share)
+        return columns.by_demand(is_allowed & (is_near | (self.solution.weights > 0)))
+
+    def _entries_of(self, kept: Ints, with_linking: bool) -> Entries:
+        """The entries of some columns, which are numbered by their places in ``kept``."""
+        entries = self.columns.uses
+        if with_linking:
+            links = self.columns.links
+            first_linking = len(self.solution.resource_duals)
+            entries = entries.followed_by(links._replace(row=first_linking + links.row))
+        place = np.full(len(self.columns), -1)
+        place[kept] = np.arange(len(kept))
+        places = place[entries.column]
+        return entries._replace(column=places).where(places >= 0)
+
+    def _entries_of_choices(self, first_choice: int, linking: Ints) -> Entries:
+        in_linking_rows = Entries(
+            row=len(self.solution.resource_duals) + linking,
+            column=first_choice + self.columns.linked_investment[linking],
+            factor=np.full(len(linking), -1.0),
+        )
+        row, choice, amount = self._pool.choices.terms
+        in_limits = Entries(row, first_choice + choice, amount * self._choice_units[choice])
+        return in_linking_rows.followed_by(in_limits)
+
+    def _variables(self, kept: Ints, decided: Decided) -> Records:
+        choices = self._pool.choices
+        variables = np.zeros(len(kept) + len(choices), VARIABLE)
+        variables["value"] = np.append(self.solution.weights[kept], self._choice_values)
+        variables["cost"] = np.append(self.columns.cost[kept], choices.cost * self._choice_units)
+        variables["upper"] = 1
+        variables["upper"][len(kept) + choices.investments :] = math.inf
+        fixed = len(kept) + np.array(list(decided), int)
+        variables["lower"][fixed] = variables["upper"][fixed] = list(decided.values())
+        return variables
+
+    def _set_step_sizes(
+        self, program: SparseProgram, entries: Entries, kept: Ints, linking: Ints
+    ) -> None:
+        """The diagonal preconditioner of Pock and Chambolle, scaled by each row's typical dual.
+
+        That dual makes the row a small share of what the routes that use it cost.
+        """
+        columns = self.columns
+        rows = program.rows
+        share = self._parameters.typical_dual_share
+        demand_costs = np.maximum(columns.least(columns.cost), 1e-9 * columns.cost.mean() + _TINY)
+        uses = entries.where(entries.column < len(kept))
+        users_costs = np.bincount(
+            uses.row, demand_costs[columns.demand[kept]][uses.column], len(rows)
+        )
+        used = np.bincount(uses.row, uses.factor, len(rows))
+        typical = share * users_costs / np.maximum(used, _TINY)
+        typical[len(rows) - len(linking) :] = share * demand_costs[columns.linked_demand[linking]]
+        typical = np.where(typical > 0, typical, rows["dual"])
+
+        sizes = entries._replace(factor=np.abs(entries.factor))
+        row_sums = np.maximum(np.bincount(sizes.row, sizes.factor, len(rows)), _TINY)
+        is_empty = np.bincount(sizes.row, minlength=len(rows)) == 0
+        rows["step_size"] = typical / np.where(is_empty, np.maximum(rows["limit"], 1e-9), row_sums)
+
+        # The projection needs one step size for all the columns of a demand.
+        weights = sizes.by_column(typical, len(program.variables))
+        by_demand = np.maximum.reduceat(weights[: len(kept)], program.first_variable[:-1])
+        by_demand = np.maximum(by_demand, _LEAST_WEIGHT_SHARE * demand_costs)
+        weights[: len(kept)] = by_demand[columns.demand[kept]]
+        least_weight = _LEAST_WEIGHT_SHARE * demand_costs.min()
+        program.variables["step_size"] = 1 / np.maximum(weights, least_weight)

@@ -1,0 +1,182 @@
+"""Run the compiled search: own its arrays, grow them, and watch the limits."""
+
+import math
+
+import numpy as np
+
+from modalshift.model.index import Records
+from modalshift.solvers.exact.kernel.graph import Graph
+from modalshift.solvers.exact.kernel.labels import (
+    BUCKET,
+    COUNTERS,
+    INCUMBENT,
+    LABEL,
+    LEG,
+    RELAXED,
+    SAME_TIME,
+    SCORE,
+    Counters,
+    Score,
+    Search,
+)
+from modalshift.solvers.exact.kernel.search import DONE, FULL, MARGIN, PAUSED, advance
+from modalshift.solvers.exact.memory import CityMemory
+from modalshift.solvers.exact.trees import Trees
+from modalshift.solvers.exact_parameters import ExactParameters
+from modalshift.solvers.form.compiled import Legs
+from modalshift.solvers.heap import ENTRY, SPARE_PLACES
+from modalshift.solvers.limits import Limits
+
+#: Buckets double as they fill, so all their blocks together hold under 4 places a label.
+_SETTLED_PLACES = 4
+#: Places are numbered in 32 bits.
+_MOST_LABELS = 2**31 // _SETTLED_PLACES - 1
+_NO_MEMORY = np.zeros((0, 0), np.uint64)
+_NO_SCORES = np.array([Score(), Score()], SCORE)
+
+
+def new_search(graph: Graph, labels: int, parameters: ExactParameters) -> Search:
+    """The arrays of a search, with room for so many labels."""
+    cities = len(graph.profile)
+    counters = Counters(
+        neighbours=parameters.neighbours,
+        neighbours_with_memory=parameters.neighbours_with_memory,
+        completion_interval=parameters.completion_interval,
+    )
+    return Search(
+        counters=np.array([counters], COUNTERS),
+        scores=_NO_SCORES.copy(),
+        labels=np.empty(labels, LABEL),
+        heap=np.empty(labels, ENTRY),
+        settled=np.empty(labels * _SETTLED_PLACES, np.int32),
+        buckets=np.zeros(len(graph.first_in), BUCKET),
+        memory=_NO_MEMORY,
+        city_bit=_NO_MEMORY,
+        kept_bits=_NO_MEMORY,
+        visit_stamps=np.zeros(cities, np.int64),
+        route=np.empty(cities, LEG),
+        draft=np.empty(cities, LEG),
+    )
+
+
+def legs_of(records: Records) -> Legs:
+    """Records of `LEG` in plain numbers."""
+    return tuple(records["link"].tolist()), tuple(records["repetition"].tolist())
+
+
+class LabelSearch:
+    """Searches of one graph, one round after another. The best route and ``bound`` carry over."""
+
+    def __init__(self, trees: Trees, parameters: ExactParameters, limits: Limits) -> None:
+        self._graph = trees.graph
+        self._trees = trees
+        self._parameters = parameters
+        self._limits = limits
+        labels = min(parameters.first_labels, self._labels_that_fit(memory_words=0))
+        self._search = new_search(trees.graph, max(labels, 1 + SPARE_PLACES), parameters)
+        self._counters = self._search.counters[0]
+        self._earlier_work = 0
+        self.bound = trees.bound
+
+    @property
+    def cost(self) -> float:
+        """The cost of the best valid route; inf if there is none yet."""
+        return float(self._search.scores["cost"][INCUMBENT])
+
+    @property
+    def legs(self) -> Legs:
+        """The best valid route; empty if there is none yet."""
+        return legs_of(self._search.route[: self._counters["legs"]])
+
+    @property
+    def work(self) -> int:
+        """The work of all rounds so far."""
+        return self._earlier_work + int(self._counters["work"])
+
+    def walk(self) -> list[int]:
+        """The cities of a route that beat the best valid one by visiting a city twice, if any."""
+        cities = []
+        index = self._counters["walk"]
+        while index > 0:
+            label = self._search.labels[index]
+            cities.append(int(self._graph.links["head"][label["link"]]))
+            index = label["parent"]
+        return cities[::-1]
+
+    def remember(self, memory: CityMemory) -> None:
+        """Make labels remember these cities in the rounds to come."""
+        bits = np.empty((len(self._search.labels), memory.words), np.uint64)
+        self._search = self._search._replace(
+            memory=bits, city_bit=memory.city_bit, kept_bits=memory.kept_bits
+        )
+
+    def forbid_u_turns(self) -> None:
+        """From now on, no label that is still early goes straight back to where it came from."""
+        self._counters["no_u_turns"] = True
+
+    def stop_labels_after(self, hours: float) -> None:
+        """From now on, a label that takes longer than this ends its round, as one that circles."""
+        self._counters["longest"] = hours
+
+    def probe(self, time_grain: float) -> None:
+        """Look for a valid route quickly, by a dominance that may discard the best one."""
+        counters = self._counters
+        bound = self.bound
+        no_u_turns = counters["no_u_turns"]
+        counters["no_revisits"] = True
+        counters["no_u_turns"] = False
+        counters["time_grain"] = max(time_grain, SAME_TIME)
+        self.run(self._parameters.probe_work, report=False)
+        counters["no_revisits"] = False
+        counters["no_u_turns"] = no_u_turns
+        counters["time_grain"] = SAME_TIME
+        self.bound = bound
+
+    def run(self, most_work: float = math.inf, report: bool = True) -> int:
+        """Search from the origin. Returns PAUSED if work or time ran out, and FULL for memory."""
+        search = self._search
+        counters = self._counters
+        if counters["started"]:
+            self._earlier_work = self.work
+            counters["started"] = False
+            counters["work"] = 0
+            search.scores[RELAXED] = search.scores[INCUMBENT]
+        counters["fastest"] = self._trees.fastest
+        work = 0
+        while True:
+            until = int(min(work + self._parameters.slice_work, most_work))
+            state = advance(self._graph, search, self._trees.forest, until)
+            relaxed_cost = search.scores["cost"].item(RELAXED)
+            if state == DONE:
+                self.bound = max(self.bound, relaxed_cost)
+            if state not in (PAUSED, FULL):
+                return state
+            least_open = search.heap["key"].item(0) * (1 - 2 * MARGIN)
+            self.bound = max(self.bound, min(least_open, relaxed_cost))
+            work = counters["work"]
+            if state == FULL and not self._make_room():
+                return FULL
+            if work >= most_work or self._limits.expired:
+                return PAUSED
+            if report and state == PAUSED:
+                self._limits.report(self.cost, self.bound)
+
+    def _labels_that_fit(self, memory_words: int) -> int:
+        bytes_each = LABEL.itemsize + ENTRY.itemsize + 4 * _SETTLED_PLACES + 8 * memory_words
+        labels = (self._limits.memory_bytes - self._trees.bytes_used) / bytes_each
+        return int(min(labels, _MOST_LABELS))
+
+    def _make_room(self) -> bool:
+        """Double the room for labels, as far as memory allows. Says whether it grew."""
+        search = self._search
+        words = search.memory.shape[1]
+        size = min(2 * len(search.labels), self._labels_that_fit(words))
+        if size <= len(search.labels):
+            return False
+        # Resizing in place lets the system move pages instead of holding two copies.
+        search.labels.resize(size, refcheck=False)
+        search.heap.resize(size, refcheck=False)
+        search.settled.resize(size * _SETTLED_PLACES, refcheck=False)
+        if words:
+            search.memory.resize((size, words), refcheck=False)
+        return True

@@ -1,0 +1,36 @@
+"""What links and changes cost and take, for whole arrays of them at once.
+
+The linear models, the corridor and the bounds all use these. `evaluate` and the compiled kernel
+state the same rules for one step at a time, so the three check each other.
+"""
+
+import numpy as np
+
+from modalshift.model.index import CHANGE, Floats, Records
+
+#: What lies between two links of one mode and one service.
+NO_CHANGE = np.zeros((), CHANGE)
+NO_CHANGE["possible"] = True
+
+
+def step_costs(steps: Records, per_kg: float, per_cost: float = 1.0) -> Floats:
+    """What a ton pays on each of some links or changes, with its CO2 at a price ``per_kg``."""
+    costs: Floats = per_cost * steps["cost_per_t"] + per_kg * steps["co2_kg_per_t"]
+    return costs
+
+
+def change_hours(changes: Records, tons: float) -> Floats:
+    """How long each of some changes takes for a shipment of this weight."""
+    hours: Floats = changes["time_h"] + tons * changes["time_h_per_t"]
+    return hours
+
+
+def longest_trip_h(links: Records, waits_h: Floats, changes: Records, tons: float) -> float:
+    """At least as long as any route: the slowest way out of every city, added up.
+
+    ``waits_h`` is the longest wait for each link.
+    """
+    hours = links["time_h"] + waits_h + change_hours(changes, tons).max()
+    slowest = np.zeros(links["tail"].max(initial=0) + 1)
+    np.maximum.at(slowest, links["tail"], hours)
+    return float(slowest.sum())

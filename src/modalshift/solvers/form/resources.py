@@ -1,0 +1,150 @@
+"""The resources of a compiled problem, numbered as the rows of a linear model."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from modalshift.model import Trip
+from modalshift.model.index import Bools, Floats, Ints
+from modalshift.model.tolerance import TOLERANCE
+from modalshift.solvers.form.parts import Capacity, Case, Limit, Measure
+from modalshift.solvers.form.steps import Step, StepNumbers
+
+
+class CapacityRows(NamedTuple):
+    """For each of some rows of capacity: its case, its step, and which departure of that."""
+
+    case: Ints
+    step: Ints
+    repetition: Ints
+
+
+class Resources:
+    """The limits come first. A row for a capacity is added when some route first takes its step.
+
+    A timetable may repeat without end, so the capacities cannot all be listed beforehand.
+
+    Attributes
+    ----------
+    limits, limit_case
+        The `Limit` behind each of the first rows, and its case.
+    amounts
+        By row: the most that may be used.
+    capacity
+        By step: the most tons, with the tolerance.
+    all_tons
+        By case: the weight of all its loads.
+    contested, contested_kinds
+        By step: whether the routes of some case can together pass its capacity. And their kinds.
+    """
+
+    def __init__(
+        self,
+        limits: Sequence[Limit],
+        capacities: Sequence[Capacity],
+        cases: Sequence[Case],
+        steps: StepNumbers,
+    ) -> None:
+        self._steps = steps
+        self.limits = limits
+        self.limit_case = np.array([limit.case for limit in limits], np.int64)
+        self.amounts = [limit.amount for limit in limits]
+        self._rows_by_measure = {
+            measure: np.flatnonzero([limit.measure is measure for limit in limits])
+            for measure in Measure
+        }
+        self._route_limits_of: list[list[int]] = [[] for _ in cases]
+        for row, limit in enumerate(limits):
+            if limit.measure is not Measure.INVESTMENT:
+                self._route_limits_of[limit.case].append(row)
+
+        tons_by_case = [[load.shipment.tons for load in case.loads] for case in cases]
+        self.all_tons = [math.fsum(tons) for tons in tons_by_case]
+        lightest = [min(tons, default=0.0) for tons in tons_by_case]
+        self.capacity = np.full(steps.count, math.inf)
+        self.contested = np.zeros(steps.count, bool)
+        for capacity in capacities:
+            tons = capacity.tons + TOLERANCE
+            # No route takes a link that is too small even for its case's lightest load.
+            least = lightest if capacity.is_the_links_own else [0.0] * len(cases)
+            places = slice(steps.first(capacity.step), steps.end(capacity.step))
+            self.capacity[places] = np.minimum(self.capacity[places], tons)
+            self.contested[places] |= _is_between(tons, least, self.all_tons)
+        self.contested_kinds = [kind for kind in Step if steps.part(self.contested, kind).any()]
+        self._capacity_rows: dict[tuple[int, int, int], int] = {}
+        self._capacity_keys = np.empty((0, 3), np.int64)
+
+    def __len__(self) -> int:
+        return len(self.amounts)
+
+    @property
+    def has_capacities(self) -> bool:
+        """Whether some capacity can bind."""
+        return bool(self.contested_kinds)
+
+    @property
+    def contested_links(self) -> Bools:
+        """By link: whether it is ``contested``."""
+        return self._steps.part(self.contested, Step.LINK)
+
+    @property
+    def can_bind(self) -> bool:
+        """Whether there is any resource that the routes compete for."""
+        return self.has_capacities or bool(self.limits)
+
+    def rows_of(self, measure: Measure) -> Ints:
+        """The rows of the limits on one measure."""
+        return self._rows_by_measure[measure]
+
+    def used_by(self, case: int, trip: Trip, cost: float) -> list[tuple[int, float]]:
+        """The rows that a trip of this cost takes part in, each with the amount that it uses."""
+        uses = [(row, self._amount_used(row, trip, cost)) for row in self._route_limits_of[case]]
+        if not self.contested_kinds:
+            return uses
+        all_tons = self.all_tons[case]
+        for step, repetition in self._steps.taken_by(trip, self.contested_kinds):
+            capacity = self.capacity.item(step)
+            if capacity < all_tons:
+                row = self._capacity_rows.setdefault((case, step, repetition), len(self.amounts))
+                if row == len(self.amounts):
+                    self.amounts.append(capacity)
+                uses.append((row, trip.shipment.tons))
+        return uses
+
+    def capacity_rows(self, rows: Ints) -> CapacityRows:
+        """What some rows of capacity stand for."""
+        known = len(self._capacity_keys)
+        if len(rows) and rows.max() - len(self.limits) >= known:
+            new_keys = list(self._capacity_rows)[known:]
+            self._capacity_keys = np.concatenate([self._capacity_keys, new_keys])
+        return CapacityRows._make(self._capacity_keys[rows - len(self.limits)].T)
+
+    def limited_steps(self) -> Bools:
+        """By step: whether taking it can use up anything but CO2 and money."""
+        limited = self.contested.copy()
+        for row in self.rows_of(Measure.STEPS).tolist():
+            limit = self.limits[row]
+            self._steps.part(limited, limit.step)[limit.use_per_ton > 0] = True
+        return limited
+
+    def _amount_used(self, row: int, trip: Trip, cost: float) -> float:
+        limit = self.limits[row]
+        if limit.measure is Measure.CO2:
+            return trip.co2_kg
+        if limit.measure is Measure.GROSS_COST:
+            return cost
+        first = self._steps.first(limit.step)
+        places = [step - first for step, _ in self._steps.taken_by(trip, [limit.step])]
+        return trip.shipment.tons * math.fsum(limit.use_per_ton[places])
+
+
+def _is_between(capacity: Floats, lightest: Sequence[float], all_tons: Sequence[float]) -> Bools:
+    """Which capacities lie, for some case, between its lightest load and all its tons."""
+    order = np.argsort(lightest)
+    # Among the cases whose lightest load fits, the one with the most tons decides.
+    cases_that_fit = np.searchsorted(np.array(lightest)[order], capacity, side="right")
+    most_tons = np.maximum.accumulate(np.r_[0.0, np.array(all_tons)[order]])
+    between: Bools = capacity < most_tons[cases_that_fit]
+    return between

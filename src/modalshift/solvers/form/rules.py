@@ -1,0 +1,58 @@
+"""The model's rules that join shipments, each as a builder of parts.
+
+A new rule is a builder here, and a check in `evaluate`. A builder yields nothing for a problem
+that does not use its rule, and must then take no time. docs/development.md has an example.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from modalshift.model import Problem
+from modalshift.model.evaluate import cost_limits
+from modalshift.model.tolerance import TOLERANCE
+from modalshift.solvers.form.parts import Capacity, Investments, Limit, Measure, Part
+from modalshift.solvers.form.steps import Step
+
+#: Takes a problem, and the optimum of each scenario alone if there is a limit on regret.
+Rule = Callable[[Problem, Sequence[float]], Iterator[Part]]
+
+LINK_CAPACITY = "link capacity"
+TERMINAL = "terminal"
+
+
+def link_capacities(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
+    """Eq 7, for all shipments on a link or a departure together."""
+    tons = problem.network.links["capacity_t"]
+    yield Capacity(LINK_CAPACITY, Step.LINK, tons, is_the_links_own=True)
+
+
+def terminals(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
+    """Eqs 9 and 10: a transfer that does not exist yet needs its city's investment."""
+    yield Investments(TERMINAL, Step.TERMINAL, problem.network.index.investment)
+
+
+def co2_cap(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
+    """A hard limit on the emissions of each case."""
+    cap_kg = problem.policy.co2_cap_kg
+    if cap_kg is not None:
+        for case in range(len(problem.cases)):
+            yield Limit("CO2 cap", Measure.CO2, cap_kg + TOLERANCE, case)
+
+
+def allowance(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
+    """Every kg pays the sell price, and a kg above the allowance the rest of the tax too."""
+    allowance_kg = problem.policy.allowance_kg
+    if allowance_kg is not None:
+        for number, case in enumerate(problem.cases):
+            if price := case.policy.excess_rate:
+                yield Limit("allowance", Measure.CO2, allowance_kg, number, excess_price=price)
+
+
+def regret(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
+    """A hard limit on what each scenario costs."""
+    if problem.policy.max_regret is not None:
+        limits = zip(problem.cases, cost_limits(problem, optima), strict=True)
+        for number, (case, total_cost) in enumerate(limits):
+            yield Limit("regret", Measure.GROSS_COST, case.before_credit(total_cost), number)
+
+
+RULES: list[Rule] = [link_capacities, terminals, co2_cap, allowance, regret]

@@ -1,0 +1,64 @@
+"""The steps that routes are made of, numbered so that one array can hold a figure for each."""
+
+from collections.abc import Collection
+from enum import IntEnum
+
+from modalshift.model import Network, Trip
+from modalshift.model.index import Ints, Records
+
+
+class Step(IntEnum):
+    """A kind of step. Its *place* is a city's position or, for `LINK`, a link's."""
+
+    #: A transfer that needs its city's terminal to be built.
+    TERMINAL = 0
+    #: Any change of mode or of service.
+    HANDLING = 1
+    #: Travel on one direction of a link.
+    LINK = 2
+
+
+class StepNumbers:
+    """A network's steps: every city's terminal, then every city's handling, then the links.
+
+    An array by step may end after any kind. The figures that it leaves out are 0.
+    """
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._cities = len(network.cities)
+        self.count = self.end(Step.LINK)
+
+    def first(self, kind: Step) -> int:
+        """The number of the step of a kind at place 0."""
+        return kind * self._cities
+
+    def end(self, kind: Step) -> int:
+        """The number that follows the last step of a kind."""
+        places = len(self._network.links) if kind is Step.LINK else self._cities
+        return self.first(kind) + places
+
+    def part(self, by_step: Records, kind: Step) -> Records:
+        """A view of one kind's figures in an array by step."""
+        return by_step[self.first(kind) : self.end(kind)]
+
+    def cities_of(self, steps: Ints) -> Ints:
+        """The city at which each step starts."""
+        cities: Ints = steps % self._cities
+        is_link = steps >= self.first(Step.LINK)
+        cities[is_link] = self._network.links["tail"][steps[is_link] - self.first(Step.LINK)]
+        return cities
+
+    def taken_by(self, trip: Trip, kinds: Collection[Step]) -> list[tuple[int, int]]:
+        """A trip's steps of some kinds, each with its repetition, which only a link can have."""
+        position = self._network.position
+        steps = []
+        if Step.TERMINAL in kinds:
+            steps += [(position[city], 0) for city in trip.terminals]
+        if Step.HANDLING in kinds:
+            first = self.first(Step.HANDLING)
+            steps += [(first + position[city], 0) for city in trip.handled_at]
+        if Step.LINK in kinds:
+            first = self.first(Step.LINK)
+            steps += zip([first + link for link in trip.route], trip.repetitions, strict=True)
+        return steps
