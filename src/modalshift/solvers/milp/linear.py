@@ -103,10 +103,10 @@ class LinearModel:
     def __str__(self) -> str:
         counts = Counter[str]()
         for variables in self._variable_blocks:
-            counts[f"variables: {variables.name}"] += len(variables.cost)
+            counts[f"variable {variables.name}"] += len(variables.cost)
         for rows in self._row_blocks:
-            counts[f"rows: {rows.name}"] += len(rows.lower)
-        return "\n".join(f"{count:,} {name}" for name, count in counts.items() if count)
+            counts[f"row {rows.name}"] += len(rows.lower)
+        return "\n".join(f"{name}: {count:,}" for name, count in counts.items() if count)
 
     def add_variables(
         self, name: str, cost: ArrayLike, upper: ArrayLike = 1.0, kind: Kind = Kind.WHOLE

@@ -52,6 +52,8 @@ class BranchAndPrice:
         self._stuck_bound = math.inf
         #: Each design that has been rounded, with the number of columns that there were.
         self._rounded: set[tuple[bytes, int]] = set()
+        #: The pool's first so many columns are known to hold no better plan.
+        self._exhausted_columns = 0
 
     def search(self) -> Outcome:
         """Run until every node is closed or the time is up."""
@@ -231,10 +233,15 @@ class BranchAndPrice:
 
     def _choose_from_pool(self) -> None:
         """Look for a plan among the known routes, for a short while."""
-        model = SetPartitioning(self._pool, self._pool.columns)
+        columns = self._pool.columns
+        if len(columns) == self._exhausted_columns:
+            return
+        model = SetPartitioning(self._pool, columns)
         limits = self._limits.portion(self._parameters.heuristic_share)
-        chosen, _ = model.cheapest(limits, self._best, most_nodes=self._parameters.heuristic_nodes)
+        chosen, bound = model.cheapest(limits, self._best, self._parameters.heuristic_nodes)
         self._offer(chosen)
+        if closes(bound, self._best_cost):
+            self._exhausted_columns = len(columns)
 
     def _round(self, solution: MasterSolution) -> None:
         """Round the investments up from each threshold in turn, and make a plan with them."""

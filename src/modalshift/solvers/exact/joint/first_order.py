@@ -179,14 +179,14 @@ class FirstOrderMaster:
             uses.row, demand_costs[columns.demand[kept]][uses.column], len(rows)
         )
         used = np.bincount(uses.row, uses.factor, len(rows))
-        typical = share * users_costs / np.maximum(used, _TINY)
+        typical = np.divide(share * users_costs, used, out=np.zeros(len(rows)), where=used > 0)
         typical[len(rows) - len(linking) :] = share * demand_costs[columns.linked_demand[linking]]
         typical = np.where(typical > 0, typical, rows["dual"])
 
         sizes = entries._replace(factor=np.abs(entries.factor))
-        row_sums = np.maximum(np.bincount(sizes.row, sizes.factor, len(rows)), _TINY)
-        is_empty = np.bincount(sizes.row, minlength=len(rows)) == 0
-        rows["step_size"] = typical / np.where(is_empty, np.maximum(rows["limit"], 1e-9), row_sums)
+        row_sums = np.bincount(sizes.row, sizes.factor, len(rows))
+        row_sizes = np.where(row_sums > 0, row_sums, np.maximum(rows["limit"], 1e-9))
+        rows["step_size"] = typical / row_sizes
 
         # The projection needs one step size for all the columns of a demand.
         weights = sizes.by_column(typical, len(program.variables))
