@@ -1,6 +1,7 @@
 """How inner loops are compiled and cached.
 
-Three things here go beyond numba's public options. docs/development.md says why each is needed.
+Three things here go beyond numba's public options: no runtime, one width of whole numbers, and a
+sturdier cache. docs/development.md says what each is worth.
 """
 
 import contextlib
@@ -27,7 +28,6 @@ _SHARED_SOURCES = (
     "solvers/heap.py",
     "solvers/jit.py",
     "solvers/records.py",
-    "solvers/reference.py",
 )
 
 

@@ -20,7 +20,6 @@ from modalshift.solvers.exact.kernel.labels import beats, set_score
 from modalshift.solvers.exact.kernel.trees import Forest, lower_bound
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.jit import entry, inner
-from modalshift.solvers.reference import by_reference
 
 #: One city of the route in hand: the totals so far, and the way on that is being tried.
 STOP = np.dtype(
@@ -98,9 +97,9 @@ class Listing(NamedTuple):
 
 @entry
 def list_routes(
-    graph_arrays: Graph,
-    tree_arrays: Forest,
-    listing_arrays: Listing,
+    graph: Graph,
+    forest: Forest,
+    listing: Listing,
     ceiling: float,
     count: int,
     steps: int,
@@ -109,9 +108,6 @@ def list_routes(
 
     Returns their number, or `GAVE_UP` after so many ``steps``.
     """
-    graph = by_reference(graph_arrays)
-    forest = by_reference(tree_arrays)
-    listing = by_reference(listing_arrays)
     terms = graph.terms[0]
     arrive(graph, listing.stops[0], terms.origin)
     depth = 0

@@ -7,7 +7,6 @@ import numpy as np
 from modalshift.model.index import Records
 from modalshift.solvers.exact.kernel.graph import Graph, is_open, link_charge, state_by_rank
 from modalshift.solvers.jit import entry, inner
-from modalshift.solvers.reference import by_reference
 
 #: Working space of `prepare`, for each city.
 CITY = np.dtype(
@@ -21,13 +20,12 @@ CITY = np.dtype(
 
 
 @entry
-def prepare(graph_arrays: Graph, cities: Records) -> None:
+def prepare(graph: Graph, cities: Records) -> None:
     """Mark the ``useful`` links.
 
     If they have no cycle, the first ``ordered`` entries of ``order`` list the cities so that
     every link points to an earlier one.
     """
-    graph = by_reference(graph_arrays)
     terms = graph.terms[0]
     mark_reachable_links(graph, cities)
     cities_on_routes = level_cities(graph, cities)

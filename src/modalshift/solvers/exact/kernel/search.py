@@ -9,7 +9,6 @@ from modalshift.solvers.exact.kernel.labels import RELAXED, Search
 from modalshift.solvers.exact.kernel.trees import Forest, lower_bound
 from modalshift.solvers.heap import SPARE_PLACES, pop, push
 from modalshift.solvers.jit import entry, inner
-from modalshift.solvers.reference import by_reference
 
 # Why `advance` returned.
 DONE = 0
@@ -24,11 +23,8 @@ MARGIN = 1e-9
 
 
 @entry
-def advance(graph_arrays: Graph, search_arrays: Search, tree_arrays: Forest, until: int) -> int:
+def advance(graph: Graph, search: Search, forest: Forest, until: int) -> int:
     """Take labels in order of their bounds, until the work counter reaches ``until``."""
-    graph = by_reference(graph_arrays)
-    search = by_reference(search_arrays)
-    forest = by_reference(tree_arrays)
     terms = graph.terms[0]
     counters = search.counters[0]
     if not counters.started:

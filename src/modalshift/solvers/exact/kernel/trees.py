@@ -11,7 +11,6 @@ from modalshift.solvers.exact.kernel.labels import set_score
 from modalshift.solvers.heap import pop, push
 from modalshift.solvers.jit import entry, inner
 from modalshift.solvers.records import record_type
-from modalshift.solvers.reference import by_reference
 
 #: A state's shortest path to the destination.
 BRANCH = np.dtype(
@@ -75,7 +74,7 @@ class Forest(NamedTuple):
 
 @entry
 def grow_tree(
-    graph_arrays: Graph, tree_arrays: Forest, number: int, reach: float
+    graph: Graph, forest: Forest, number: int, reach: float
 ) -> tuple[float, float, float, float]:
     """Grow a tree past the origin and as far as ``reach``.
 
@@ -83,8 +82,6 @@ def grow_tree(
     tree that grew last can be grown further. Returns the length, cost, time and CO2 of the
     origin's path.
     """
-    graph = by_reference(graph_arrays)
-    forest = by_reference(tree_arrays)
     terms = graph.terms[0]
     tree = forest.trees[number]
     weights = forest.weights[number]
