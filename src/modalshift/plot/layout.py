@@ -21,7 +21,9 @@ def positions(network: Network) -> tuple[Floats, bool]:
     if 2 * len(network.coordinates) < len(network.cities):
         return _diagram(len(network.cities), *ends), False
     unknown = (math.nan, math.nan)
-    place = np.array([network.coordinates.get(city, unknown)[::-1] for city in network.cities])
+    place = np.array(
+        [network.coordinates.get(city, unknown)[::-1] for city in network.cities], float
+    )
     missing = np.isnan(place[:, 0])
     if not network.projected and np.ptp(place[~missing, 0]) > 300:  # Across the date line.
         place[:, 0] %= 360
