@@ -159,6 +159,15 @@ def test_without_co2_there_is_no_row_of_it():
     assert names[-2:] == ["total cost", "road (%)"]
 
 
+def test_co2_that_one_side_does_not_give_is_not_taken_for_0():
+    comparison = ms.compare(problem_of(HUB), problem_of(COSTS_ONLY))
+    reverse = ms.compare(comparison.changed, comparison.base)
+    assert ("CO2 (kg)", 500, None, None) in rows(comparison, "totals")
+    assert ("CO2 (kg)", None, 500, None) in rows(reverse, "totals")
+    assert rows(comparison, "shipments") == [("far", VIA_B, DIRECT, 1600 - 800, None)]
+    assert comparison.summary() == ["The change costs 500.00 (38.46%)."]
+
+
 def test_routes_that_read_alike_name_every_city():
     links = [("A", "B", "road", 1, 1), ("B", "C", "road", 1, 1), ("A", "C", "road", 3, 1)]
     problem = one_shipment(network(links), "A", "C")

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import modalshift as ms
-from modalshift.analysis import diagnosis, extremes, obstacles
+from modalshift.analysis import diagnosis, extremes, obstacles, wording
 from modalshift.model import Terminal, Transfer
 from modalshift.model.clock import Clock
 from modalshift.model.result import OwnOptimum
@@ -175,7 +175,7 @@ def test_no_departure_is_named_where_catching_it_would_not_help():
     [(26.21, "26.3"), (26.2 + 1e-7, "26.2"), (1.234, "1.24"), (0.01234, "0.0124"), (0, "0.0")],
 )
 def test_a_limit_is_rounded_up_by_at_most_a_hundredth(figure, text):
-    assert obstacles.enough(figure) == text
+    assert wording.sufficient_limit(figure) == text
 
 
 def test_only_what_is_proven_is_stated(monkeypatch):
@@ -253,7 +253,7 @@ def test_where_no_plan_is_found_without_capacities_none_is_named(monkeypatch):
 def test_twenty_links_are_named(count, end):
     net = parallel((1, 1, 0, 7)).network
     named = "; ".join(["A to B by road (7 t)"] * 20)
-    assert obstacles.listed_links(net, [0] * count) == named + end
+    assert wording.listed_links(net, [0] * count) == named + end
 
 
 def test_the_scenarios_that_cannot_be_served_are_named():
@@ -322,6 +322,11 @@ def test_regret_against_an_optimum_that_costs_nothing(allowance_kg, sentence):
     scenarios = ms.Scenario("free", 0.5, carbon_tax=0), ms.Scenario("taxed", 0.5, carbon_tax=1)
     problem = replace(parallel((0, 1, 2000), (1, 1, 0), **rules), scenarios=scenarios)
     assert reason(problem) == sentence
+
+
+def test_an_endless_regret_is_stated_only_if_it_is_proven(monkeypatch):
+    monkeypatch.setattr(diagnosis, "least_regret", lambda *_, too_low: (math.inf, False))
+    assert ms.explain(problem_of(FUTURES, max_regret=0.1)) == []
 
 
 def test_unservable_shipments_are_left_out_with_their_first_reason():

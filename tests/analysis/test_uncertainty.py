@@ -6,12 +6,12 @@ import pytest
 import modalshift as ms
 from modalshift.analysis import uncertainty
 from modalshift.analysis.uncertainty import (
-    Figure,
+    Cost,
+    analyse_scenarios,
     average_design,
     average_problem,
     cost_of_design,
     least_regret,
-    outlook,
     regrets,
 )
 from modalshift.model import Terminal
@@ -40,7 +40,7 @@ def two_taxes(*links, **policy):
 
 
 def test_what_uncertainty_costs():
-    analysis = outlook(ms.solve(problem_of(FUTURES)))
+    analysis = analyse_scenarios(ms.solve(problem_of(FUTURES)))
     assert analysis.optima == [(400, True), (1100, True), (4800, True)]
     assert analysis.regrets == [0, 500 / 1100, 0]
     assert (analysis.average_terminals, analysis.average_cost) == (("B",), (1540, True))
@@ -52,7 +52,7 @@ def test_a_limit_on_regret_can_make_the_stochastic_solution_the_dearer():
     """The average is 5.6 t, and the terminal pays from 7.5 t. Only the limit builds it."""
     scenarios = ms.Scenario("low", 0.96, 0.25), ms.Scenario("mid", 0.04)
     problem = replace(problem_of(FUTURES, max_regret=0.3), scenarios=scenarios)
-    analysis = outlook(ms.solve(problem))
+    analysis = analyse_scenarios(ms.solve(problem))
     without, with_b = 0.96 * 400 + 0.04 * 1600, 0.96 * 500 + 0.04 * 1100
     assert analysis.average_terminals == ()
     assert analysis.value_of_stochastic_solution.value == pytest.approx(without - with_b)
@@ -64,7 +64,7 @@ def test_a_limit_on_regret_can_make_the_stochastic_solution_the_dearer():
 )
 def test_an_unproven_optimum_leaves_perfect_information_unproven(optimum, value, regret):
     optima = (*proven(400), OwnOptimum(*optimum), *proven(4800))
-    analysis = outlook(replace(ms.solve(problem_of(FUTURES)), own_optima=optima))
+    analysis = analyse_scenarios(replace(ms.solve(problem_of(FUTURES)), own_optima=optima))
     assert (analysis.value_of_perfect_information, analysis.regrets[1]) == ((value, False), regret)
 
 
@@ -81,7 +81,7 @@ def test_an_unproven_optimum_leaves_perfect_information_unproven(optimum, value,
     ],
 )
 def test_a_difference_is_proven_if_both_costs_are(one, other, difference):
-    assert Figure(*one).less(Figure(*other)) == difference
+    assert Cost(*one).minus(Cost(*other)) == difference
 
 
 @pytest.mark.parametrize(
@@ -122,6 +122,7 @@ def test_the_least_regret_where_an_optimum_costs_nothing():
     assert least_regret(two_taxes((0, 1, 300), (1, 1, 0)), proven(0, 1)) == (299, True)
     both_free = two_taxes((0, 1, 3), (1, 1, 0), allowance_kg=1)
     assert least_regret(both_free, proven(0, 0)) == (math.inf, True)
+    assert least_regret(both_free, proven(0, 0), solver=never_proves) == (math.inf, False)
 
 
 def test_the_average_problem_has_the_expected_tons_and_tax():

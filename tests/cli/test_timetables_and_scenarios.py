@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import modalshift as ms
-from modalshift.analysis.uncertainty import outlook
+from modalshift.analysis.uncertainty import analyse_scenarios
 from tests.files import write
 from tests.futures import uncertain
 
@@ -82,9 +82,9 @@ def test_the_average_misleads_in_the_example(cli):
 def test_the_optimum_lies_between_perfect_information_and_the_averages_design(problem):
     result = ms.solve(problem.with_policy(max_regret=None))
     if result.plan:
-        future = outlook(result)
-        assert future.value_of_perfect_information.value >= -1e-9
-        assert (future.value_of_stochastic_solution.value or 0) >= -1e-9
+        analysis = analyse_scenarios(result)
+        assert analysis.value_of_perfect_information.value >= -1e-9
+        assert (analysis.value_of_stochastic_solution.value or 0) >= -1e-9
 
 
 def test_the_gap_keeps_its_sign_where_the_total_is_negative(example):

@@ -9,8 +9,8 @@ from openpyxl import load_workbook
 
 import modalshift as ms
 from modalshift.model.clock import Clock
-from modalshift.pages import handover
-from modalshift.pages.handover import Handover
+from modalshift.pages import plan_report
+from modalshift.pages.plan_report import PlanReport
 from tests.analysis.cases import COSTS_ONLY, FUTURES, HUB, TRAIN, problem_of
 
 VIA_B = "A –road– B –rail– C"
@@ -18,11 +18,11 @@ VIA_B = "A –road– B –rail– C"
 
 @pytest.fixture(autouse=True)
 def blank_picture(monkeypatch):
-    monkeypatch.setattr(handover, "figure_files", lambda draw, suffixes: [b"PNG"])
+    monkeypatch.setattr(plan_report, "figure_files", lambda draw, suffixes: [b"PNG"])
 
 
 def report(subject):
-    return Handover("Plan", subject, ["The answer."], {"seed": 7}, ["A notice."])
+    return PlanReport("Plan", subject, ["The answer."], {"seed": 7}, ["A notice."])
 
 
 def sheets(subject):

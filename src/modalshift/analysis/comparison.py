@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from modalshift.analysis.summary import cost_per_ton_avoided, modal_split
 from modalshift.model import Evaluation, Problem, Result, Trip
@@ -15,12 +15,42 @@ from modalshift.solvers.limits import budget
 if TYPE_CHECKING:
     import pandas as pd
 
-_SHIPMENT = ("shipment", "base_route", "changed_route", "cost_difference", "co2_kg_difference")
+#: A smaller difference would be shown as 0.00.
+HALF_A_CENT = 0.005
+_TOTAL_COLUMNS = ("figure", "base", "changed", "difference")
+_SHIPMENT_COLUMNS = (
+    "shipment",
+    "base_route",
+    "changed_route",
+    "cost_difference",
+    "co2_kg_difference",
+)
+
+Row = dict[str, Any]
 
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """The result of `compare`. Every difference is ``changed`` less ``base``."""
+    """The result of `compare`. Every difference is ``changed`` less ``base``.
+
+    Attributes
+    ----------
+    base, changed
+        The two results.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import modalshift as ms
+    >>> links = pd.DataFrame([{"from": "A", "to": "B", "cost_per_t": 8}])
+    >>> problem = ms.from_frames(links=links).with_shipments(ms.Shipment("1", "A", "B", tons=10))
+    >>> comparison = ms.compare(problem, problem.with_tons(15))
+    >>> comparison.cost_difference
+    40.0
+    >>> comparison.to_frames()["totals"].head(1)
+               figure  base  changed  difference
+    0  transport cost  80.0    120.0        40.0
+    """
 
     base: Result
     changed: Result
@@ -33,152 +63,252 @@ class Comparison:
 
     @property
     def cost_difference(self) -> float | None:
-        """Of the total costs; None unless both sides have a plan."""
-        one, other = self.base.total_cost, self.changed.total_cost
-        return None if one is None or other is None else other - one
+        """The difference of the total costs; None unless both sides have a plan."""
+        return _difference(self.base.total_cost, self.changed.total_cost)
+
+    @property
+    def co2_difference_kg(self) -> float | None:
+        """The difference of the emissions; None unless both sides have a plan and give them."""
+        return _difference(self.base.co2_kg, self.changed.co2_kg)
 
     @property
     def certain_range(self) -> tuple[float, float] | None:
-        """Between these lies the difference of the two optima; None without plans and bounds."""
-        base, changed = self.base, self.changed
-        if (
-            base.total_cost is None
-            or changed.total_cost is None
-            or base.bound is None
-            or changed.bound is None
-        ):
+        """The least and the most by which the two optima can differ.
+
+        Each optimum lies between its side's bound and cost. Without those, the range is None.
+        """
+        least = _difference(self.base.total_cost, self.changed.bound)
+        most = _difference(self.base.bound, self.changed.total_cost)
+        if least is None or most is None:
             return None
-        return changed.bound - base.total_cost, changed.total_cost - base.bound
+        return least, most
 
     @property
     def cost_per_ton_avoided(self) -> float | None:
-        """The extra cost, without that of carbon, of each ton of CO2 less; None if none is."""
-        one, other = self.base.evaluation, self.changed.evaluation
-        cost = cost_per_ton_avoided(one, other) if one and other else math.nan
+        """The extra cost, before carbon costs, of each ton of CO2 less; None if none is avoided."""
+        before = self.base.evaluation
+        after = self.changed.evaluation
+        if before is None or after is None or self.co2_difference_kg is None:
+            return None
+        cost = cost_per_ton_avoided(before, after)
         return None if math.isnan(cost) else cost
 
     def summary(self) -> list[str]:
-        """The answer in a few sentences."""
-        if (extra := self.cost_difference) is None:
+        """The answer in a few sentences.
+
+        Returns
+        -------
+        list of str
+            What the change costs, how much of that is certain if a side is unproven, and the cost
+            of a ton of CO2 avoided. If a side has no plan, the status of each side.
+        """
+        if self.cost_difference is None:
             return [
-                f"The {name} case is {result.status.value}." for name, result in vars(self).items()
+                f"The base case is {self.base.status.value}.",
+                f"The changed case is {self.changed.status.value}.",
             ]
-        size = self.base.total_cost
-        share = f" ({abs(extra / size):.2%})" if size and size > 0 else ""
-        lines = [f"The change {'costs' if extra > 0 else 'saves'} {abs(extra):,.2f}{share}."]
-        if abs(extra) < 0.005:
-            lines = ["The total cost stays the same."]
+        lines = [_cost_sentence(self.cost_difference, self.base.total_cost)]
         if not (self.base.proven and self.changed.proven):
-            low, high = self.certain_range or (-math.inf, math.inf)
-            sure = max(low, -high, 0.0)
+            lines.append(_certainty_sentence(self.certain_range))
+        per_ton = self.cost_per_ton_avoided
+        if per_ton is not None:
+            verb = "costs" if per_ton >= 0 else "also saves"
             lines.append(
-                f"Not proven: the optima differ by {low:,.2f} to {high:,.2f}, so "
-                f"{f'{sure:,.2f} of it is' if sure else 'not even its sign is'} certain."
-                if high < math.inf
-                else "Not proven: without bounds, none of the difference is certain."
-            )
-        if (per_ton := self.cost_per_ton_avoided) is not None:
-            lines.append(
-                f"Each tonne of CO2 avoided {'costs' if per_ton >= 0 else 'also saves'} "
-                f"{abs(per_ton):,.2f}, before carbon costs."
+                f"Each tonne of CO2 avoided {verb} {abs(per_ton):,.2f}, before carbon costs."
             )
         return lines
 
     def to_frames(self) -> dict[str, "pd.DataFrame"]:
-        """totals, the terminals opened and closed, and the shipments whose route changes."""
+        """The comparison as data frames.
+
+        Returns
+        -------
+        dict of pandas.DataFrame
+            ``totals`` has the costs by part, the CO2 and the modal split of both sides.
+            ``terminals`` has those that are opened or closed, and ``shipments`` those whose route
+            changes. These two are empty unless both sides have a plan.
+        """
         return frames(self.tables())
 
     def tables(self) -> dict[str, Columns]:
-        """`to_frames`, as plain columns."""
-        one, other = self.base.evaluation, self.changed.evaluation
-        before, after = _totals(self.base), _totals(self.changed)
-        totals = [
-            {
-                "figure": name,
-                "base": a,
-                "changed": b,
-                "difference": None if a is None or b is None else b - a,
-            }
-            for name in sorted(
-                {**before, **after},
-                key=lambda name: (name.endswith("%)"), name == "CO2 (kg)", name == "total cost"),
-            )
-            for a, b in [
-                (before.get(name, 0.0 if one else None), after.get(name, 0.0 if other else None))
-            ]
-        ]
-        terminals, moved = [], []
-        if one and other:
-            for change, these, those in (("opened", other, one), ("closed", one, other)):
-                terminals += [
-                    {"city": city, "change": change}
-                    for city in these.investments
-                    if city not in those.investments
-                ]
-            moved = _moved(one, other)
+        """The tables of `to_frames`, as plain columns."""
+        before = self.base.evaluation
+        after = self.changed.evaluation
+        terminals = []
+        shipments = []
+        if before and after:
+            terminals = _terminal_rows(before, after)
+            shipments = _shipment_rows(before, after, has_co2=self.co2_difference_kg is not None)
         return {
-            "totals": columns_of(totals, ("figure", "base", "changed", "difference")),
+            "totals": columns_of(_total_rows(self.base, self.changed), _TOTAL_COLUMNS),
             "terminals": columns_of(terminals, ("city", "change")),
-            "shipments": columns_of(moved, () if moved else _SHIPMENT),
+            "shipments": columns_of(shipments, () if shipments else _SHIPMENT_COLUMNS),
         }
 
 
 def compare(base: Problem | Result, changed: Problem | Result, **options: Any) -> Comparison:
-    """Compare two results. A problem is solved first, with the ``options`` of `solve`."""
-    results = []
-    for share, side in ((0.5, base), (1.0, changed)):
-        with budget(share=share):
-            results.append(side if isinstance(side, Result) else solve(side, **options))
-    return Comparison(*results)
+    """Compare the costs, CO2, terminals and routes of two cases.
+
+    Parameters
+    ----------
+    base, changed
+        Each is a result of `solve`, or a problem, which is then solved.
+    **options
+        Keywords of `solve`, which hold for each solve.
+
+    Returns
+    -------
+    Comparison
+        Both results, and what differs. A side with no plan is no error.
+
+    Raises
+    ------
+    InputError
+        If `solve` refuses one of the problems.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import modalshift as ms
+    >>> links = pd.DataFrame([{"from": "A", "to": "B", "cost_per_t": 8, "co2_kg_per_t": 4}])
+    >>> problem = ms.from_frames(links=links).with_shipments(ms.Shipment("1", "A", "B", tons=10))
+    >>> ms.compare(problem, problem.with_policy(carbon_tax=0.5))
+    <Comparison: The change costs 20.00 (25.00%).>
+    """
+    # Under a command's time limit, the base case leaves half of the time to the changed one.
+    with budget(share=0.5):
+        base_result = _solved(base, options)
+    with budget():
+        changed_result = _solved(changed, options)
+    return Comparison(base_result, changed_result)
 
 
-def _totals(result: Result) -> dict[str, float]:
-    if not (plan := result.evaluation):
-        return {}
-    totals = {
-        f"{part} cost": cost for part, cost in cost_parts(plan).items() if cost or part != "window"
-    }
-    totals |= {"total cost": plan.total_cost} | (
-        {} if result.co2_kg is None else {"CO2 (kg)": plan.co2_kg}
-    )
-    return totals | {
-        f"{mode} (%)": share
-        for mode, share in modal_split(plan, plan.problem.network.modes).items()
-    }
+def _solved(case: Problem | Result, options: dict[str, Any]) -> Result:
+    return case if isinstance(case, Result) else solve(case, **options)
 
 
-def _moved(one: Evaluation, other: Evaluation) -> list[dict[str, Any]]:
-    before, after, rows = _trips(one, other), _trips(other, one), []
-    for key in {**before, **after}:
-        pair = [side.get(key) for side in (before, after)]
-        legs = [
-            each and [(leg.destination, leg.mode, leg.service) for leg in each[0].legs]
-            for each in pair
-        ]
-        if legs[0] == legs[1]:
-            continue
-        texts = [each and route_text(each[0]) for each in pair]
-        if texts[0] == texts[1]:
-            texts = [each and route_text(each[0], every_city=True) for each in pair]
-        cost, co2 = zip(
-            *((each[1], each[0].co2_kg) if each else (0.0, 0.0) for each in pair), strict=True
-        )
-        cells = key[1], *texts, cost[1] - cost[0], co2[1] - co2[0]
-        rows.append(
-            ({"scenario": key[0]} if key[0] else {}) | dict(zip(_SHIPMENT, cells, strict=True))
-        )
+def _difference(before: float | None, after: float | None) -> float | None:
+    return None if before is None or after is None else after - before
+
+
+def _cost_sentence(difference: float, base_cost: float | None) -> str:
+    if abs(difference) < HALF_A_CENT:
+        return "The total cost stays the same."
+    verb = "costs" if difference > 0 else "saves"
+    amount = f"{abs(difference):,.2f}"
+    if base_cost is not None and base_cost > 0:
+        amount += f" ({abs(difference / base_cost):.2%})"
+    return f"The change {verb} {amount}."
+
+
+def _certainty_sentence(certain_range: tuple[float, float] | None) -> str:
+    if certain_range is None:
+        return "Not proven: without bounds, none of the difference is certain."
+    least, most = certain_range
+    distance_from_0 = max(least, -most)
+    certain = f"{distance_from_0:,.2f} of it is" if distance_from_0 > 0 else "not even its sign is"
+    return f"Not proven: the optima differ by {least:,.2f} to {most:,.2f}, so {certain} certain."
+
+
+def _total_rows(base: Result, changed: Result) -> list[Row]:
+    """The costs by part, then the total cost and the CO2, then the modal split."""
+    rows = []
+    for figures_of in (_costs_by_part, _cost_and_co2, _shares_by_mode):
+        base_figures = figures_of(base)
+        changed_figures = figures_of(changed)
+        for name in base_figures | changed_figures:
+            # A part or a mode that only the other side has is 0 here.
+            before = base_figures.get(name, 0.0) if base.evaluation else None
+            after = changed_figures.get(name, 0.0) if changed.evaluation else None
+            if before is None and after is None:
+                continue
+            difference = _difference(before, after)
+            rows.append(
+                {"figure": name, "base": before, "changed": after, "difference": difference}
+            )
     return rows
 
 
-def _trips(plan: Evaluation, other: Evaluation) -> dict[tuple[str, str, int], tuple[Trip, float]]:
-    """Each trip and its cost, by scenario, id and how often that id has come before.
+def _costs_by_part(result: Result) -> dict[str, float | None]:
+    parts = cost_parts(result.evaluation) if result.evaluation else {}
+    return {f"{part} cost": cost for part, cost in parts.items() if cost or part != "window"}
 
-    A plan without scenarios stands for each of the ``other`` plan's.
-    """
-    trips, seen = {}, Counter[tuple[str, str]]()
-    names = [s.name for s in plan.problem.scenarios or other.problem.scenarios] or [""]
-    for name, case in zip(names, plan.scenarios or [plan] * len(names), strict=True):
+
+def _cost_and_co2(result: Result) -> dict[str, float | None]:
+    return {"total cost": result.total_cost, "CO2 (kg)": result.co2_kg}
+
+
+def _shares_by_mode(result: Result) -> dict[str, float | None]:
+    evaluation = result.evaluation
+    shares = modal_split(evaluation, evaluation.problem.network.modes) if evaluation else {}
+    return {f"{mode} (%)": share for mode, share in shares.items()}
+
+
+def _terminal_rows(before: Evaluation, after: Evaluation) -> list[Row]:
+    opened = [city for city in after.investments if city not in before.investments]
+    closed = [city for city in before.investments if city not in after.investments]
+    rows = [{"city": city, "change": "opened"} for city in opened]
+    return rows + [{"city": city, "change": "closed"} for city in closed]
+
+
+class _TripKey(NamedTuple):
+    """What pairs a trip of one side with a trip of the other. Shipments may share an id."""
+
+    scenario: str
+    shipment: str
+    occurrence: int
+
+
+class _Carriage(NamedTuple):
+    """How one side carries a shipment. The defaults are those of a side that does not."""
+
+    trip: Trip | None = None
+    cost: float = 0.0
+    co2_kg: float = 0.0
+
+    def legs(self) -> list[tuple[str, str, str]] | None:
+        if self.trip is None:
+            return None
+        return [(leg.destination, leg.mode, leg.service) for leg in self.trip.legs]
+
+    def route(self, every_city: bool) -> str | None:
+        return None if self.trip is None else route_text(self.trip, every_city)
+
+
+def _shipment_rows(before: Evaluation, after: Evaluation, has_co2: bool) -> list[Row]:
+    """A row for each shipment whose cities, modes or services differ."""
+    old_carriages = _carriages(before, after)
+    new_carriages = _carriages(after, before)
+    rows = []
+    for key in old_carriages | new_carriages:
+        old = old_carriages.get(key, _Carriage())
+        new = new_carriages.get(key, _Carriage())
+        if old.legs() == new.legs():
+            continue
+        reads_alike = old.route(every_city=False) == new.route(every_city=False)
+        row: Row = {"scenario": key.scenario} if key.scenario else {}
+        row |= {
+            "shipment": key.shipment,
+            "base_route": old.route(every_city=reads_alike),
+            "changed_route": new.route(every_city=reads_alike),
+            "cost_difference": new.cost - old.cost,
+            "co2_kg_difference": new.co2_kg - old.co2_kg if has_co2 else None,
+        }
+        rows.append(row)
+    return rows
+
+
+def _carriages(evaluation: Evaluation, other: Evaluation) -> dict[_TripKey, _Carriage]:
+    """The trips of a plan. One without scenarios stands for each scenario of the other plan."""
+    scenarios = evaluation.problem.scenarios or other.problem.scenarios
+    names = [scenario.name for scenario in scenarios] or [""]
+    cases = evaluation.scenarios or [evaluation] * len(names)
+    carriages = {}
+    for name, case in zip(names, cases, strict=True):
+        occurrences = Counter[str]()
         for trip in case.trips:
-            seen[key := (name, trip.shipment.id)] += 1
-            trips[*key, seen[key]] = trip, trip.cost(case.problem.policy.carbon_rate)
-    return trips
+            occurrences[trip.shipment.id] += 1
+            key = _TripKey(name, trip.shipment.id, occurrences[trip.shipment.id])
+            cost = trip.cost(case.problem.policy.carbon_rate)
+            carriages[key] = _Carriage(trip=trip, cost=cost, co2_kg=trip.co2_kg)
+    return carriages

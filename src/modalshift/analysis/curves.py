@@ -2,50 +2,130 @@
 
 import math
 import warnings
-from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
+from modalshift.analysis.epsilon_constraint import MOST_POINTS, EpsilonConstraint
 from modalshift.analysis.extremes import fastest, least
 from modalshift.analysis.summary import cost_per_ton_avoided, plan_cells, plan_columns
-from modalshift.analysis.taxes import confirmed_steps, envelope, tax_steps
-from modalshift.model import Evaluation, InputError, InputNotice, Problem, Result
+from modalshift.analysis.taxes import confirmed_steps, envelope, is_among, tax_steps
+from modalshift.model import Evaluation, InputError, InputNotice, Problem
 from modalshift.model.problem import require_problem
-from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers import solve
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MOST_POINTS = 2000
 POINTS_FOR_MANY_SHIPMENTS = 10
 
 
 def tax_curve(problem: Problem, max_tax: float = math.inf, **options: Any) -> "pd.DataFrame":
     """The optimal plan over each range of carbon taxes, with exact break points.
 
-    ``options`` go to each `solve`. The frame is empty if there is no plan, and its column
-    ``proven`` is False if any solve stopped at a limit.
+    The break points come from a parametric search, which solves at the tax where the costs of two
+    known plans cross. The problem's own tax and allowance are left out.
+
+    Parameters
+    ----------
+    problem
+        Its network must give emissions.
+    max_tax
+        The tax per kg at which the curve ends.
+    **options
+        Keywords of `solve`, which hold for each solve.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each plan, and none if there is no plan. The columns are ``tax_from``,
+        ``tax_to``, ``untaxed_cost``, ``co2_kg``, ``time_h`` and ``investments``; then ``route``,
+        or for many shipments ``share_MODE_pct`` for each mode; and ``proven``, which is False if
+        any solve stopped at a limit.
+
+    Raises
+    ------
+    InputError
+        If the network lacks emissions, if ``max_tax`` is not above 0, or if the problem has a sell
+        price, a limit on regret, or scenarios with a tax of their own.
+
+    Examples
+    --------
+    Rail costs 6 more a ton and emits 3 kg less, so it takes over at a tax of 2.
+
+    >>> import pandas as pd
+    >>> import modalshift as ms
+    >>> figures = {"cost_per_t": [10, 16], "co2_kg_per_t": [8, 5]}
+    >>> links = pd.DataFrame({"from": "A", "to": "B", "mode": ["road", "rail"], **figures})
+    >>> transfer = {"from_mode": "road", "to_mode": "rail", "cost_per_t": 1, "co2_kg_per_t": 1}
+    >>> transfers = pd.DataFrame([transfer])
+    >>> shipments = pd.DataFrame([{"origin": "A", "destination": "B", "tons": 10}])
+    >>> problem = ms.from_frames(links=links, transfers=transfers, shipments=shipments)
+    >>> ms.tax_curve(problem)[["tax_from", "tax_to", "untaxed_cost", "co2_kg"]]
+       tax_from  tax_to  untaxed_cost  co2_kg
+    0       0.0     2.0         100.0    80.0
+    1       2.0     inf         160.0    50.0
     """
     require_problem(problem, "tax_curve")
     steps, proven = tax_steps(problem, max_tax, **options)
     rows = [
-        {"tax_from": low, "tax_to": high, "untaxed_cost": plan.untaxed_cost}
-        for low, high, plan in steps
+        {
+            "tax_from": step.tax_from,
+            "tax_to": step.tax_to,
+            "untaxed_cost": step.plan.untaxed_cost,
+            **plan_cells(step.plan, problem.network.modes),
+            "proven": proven,
+        }
+        for step in steps
     ]
-    return _frame(
-        problem, rows, [step.plan for step in steps], proven, ("tax_from", "tax_to", "untaxed_cost")
-    )
+    return _frame(rows, ["tax_from", "tax_to", "untaxed_cost", *plan_columns(problem), "proven"])
 
 
 def frontier(problem: Problem, points: int | None = None, **options: Any) -> "pd.DataFrame":
-    """The plans in the window that no other beats on both untaxed cost and CO2.
+    """The valid plans that no other beats on both untaxed cost and CO2.
 
-    For one shipment the frontier is complete. With ``points`` (10 for many shipments), it is
-    ``sampled`` at that many evenly spaced CO2 caps. ``selected_by_tax`` marks the plans that some
-    range of taxes makes the cheapest. ``cost_per_ton_avoided`` is against the row before, and
-    ``cost_per_ton_against_first`` against the first row, which is the cheapest plan.
+    They are found by the epsilon-constraint method: the cost is minimised under a cap on CO2,
+    which is lowered step by step. The problem's own tax and allowance are left out.
+
+    Parameters
+    ----------
+    problem
+        Its network must give emissions.
+    points
+        Solve at this many evenly spaced caps, from 2 to 2,000. By default the frontier of one
+        shipment is complete, and that of many shipments has 10 points.
+    **options
+        Keywords of `solve`, which hold for each solve.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each plan, from the cheapest to the cleanest, and none if there is no plan. It
+        has the columns of `tax_curve` from ``untaxed_cost`` on, and these:
+
+        - ``cost_per_ton_avoided``: the extra cost of each ton of CO2 less than the row before.
+        - ``cost_per_ton_against_first``: the same, against the cheapest plan.
+        - ``selected_by_tax``: whether some range of taxes makes the plan the cheapest.
+        - ``sampled``: whether other plans may lie between the rows.
+
+    Raises
+    ------
+    InputError
+        If the network lacks emissions, if the problem has scenarios, if ``points`` is out of
+        range, or if a complete frontier has over 2,000 plans.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import modalshift as ms
+    >>> figures = {"cost_per_t": [10, 16], "co2_kg_per_t": [8, 5]}
+    >>> links = pd.DataFrame({"from": "A", "to": "B", "mode": ["road", "rail"], **figures})
+    >>> transfer = {"from_mode": "road", "to_mode": "rail", "cost_per_t": 1, "co2_kg_per_t": 1}
+    >>> transfers = pd.DataFrame([transfer])
+    >>> shipments = pd.DataFrame([{"origin": "A", "destination": "B", "tons": 10}])
+    >>> problem = ms.from_frames(links=links, transfers=transfers, shipments=shipments)
+    >>> ms.frontier(problem)[["untaxed_cost", "co2_kg", "cost_per_ton_avoided"]]
+       untaxed_cost  co2_kg  cost_per_ton_avoided
+    0         100.0    80.0                   NaN
+    1         160.0    50.0                2000.0
     """
     require_problem(problem, "frontier")
     problem.require("co2_kg_per_t", "the frontier")
@@ -55,38 +135,90 @@ def frontier(problem: Problem, points: int | None = None, **options: Any) -> "pd
             "the tax curve, or leave that table out"
         )
     untaxed = problem.with_policy(carbon_tax=0.0, allowance_kg=None, sell_price=None)
-    points = _points(problem, points)
-    plans, proven = _tighten(
-        solve(untaxed, **options),
-        lambda cap: solve(untaxed.with_policy(co2_cap_kg=cap), **options),
-        lambda plan: plan.co2_kg,
-        lambda: least(untaxed, "co2_kg_per_t", **options),
-        points,
+    points = _points_to_sample(problem, points)
+    search = EpsilonConstraint(
+        cheapest=solve(untaxed, **options),
+        solve_within=lambda cap_kg: solve(untaxed.with_policy(co2_cap_kg=cap_kg), **options),
+        objective=lambda evaluation: evaluation.co2_kg,
     )
-    steps = envelope(plans)
-    if points and plans:  # Plans between the samples may undercut them at every tax.
-        steps, sure = confirmed_steps(untaxed, plans, **options)
-        proven &= sure
-    rows = [
-        {
-            "untaxed_cost": plan.untaxed_cost,
-            "cost_per_ton_avoided": cost_per_ton_avoided(before, plan),
-            "selected_by_tax": any(plan is step.plan for step in steps),
-            "cost_per_ton_against_first": cost_per_ton_avoided(plans[0], plan),
-            "sampled": bool(points),
-        }
-        for before, plan in zip([*plans[:1], *plans], plans, strict=False)
-    ]
-    first = "untaxed_cost", "cost_per_ton_avoided", "selected_by_tax"
-    return _frame(problem, rows, plans, proven, first, ("cost_per_ton_against_first", "sampled"))
+    search.run(points, solve_extreme=lambda: least(untaxed, "co2_kg_per_t", **options))
+    evaluations = search.evaluations
+    proven = search.proven
+    if points and evaluations:
+        steps, is_confirmed = confirmed_steps(untaxed, evaluations, **options)
+        proven &= is_confirmed
+    else:
+        steps = envelope(evaluations)
+    selected = [step.plan for step in steps]
+
+    rows = []
+    for number, evaluation in enumerate(evaluations):
+        previous = evaluations[max(number - 1, 0)]
+        rows.append(
+            {
+                "untaxed_cost": evaluation.untaxed_cost,
+                "cost_per_ton_avoided": cost_per_ton_avoided(previous, evaluation),
+                "selected_by_tax": is_among(evaluation, selected),
+                **plan_cells(evaluation, problem.network.modes),
+                "proven": proven,
+                "cost_per_ton_against_first": cost_per_ton_avoided(evaluations[0], evaluation),
+                "sampled": bool(points),
+            }
+        )
+    columns = ["untaxed_cost", "cost_per_ton_avoided", "selected_by_tax", *plan_columns(problem)]
+    return _frame(rows, [*columns, "proven", "cost_per_ton_against_first", "sampled"])
 
 
 def deadline_curve(problem: Problem, points: int | None = None, **options: Any) -> "pd.DataFrame":
     """The least total cost for every hard deadline, from the tightest that can be met.
 
-    Each row holds from its ``deadline_h`` until the next, unless the curve is ``sampled``: see
-    ``points`` in `frontier`. Earliest times are kept. Many shipments share the deadline, which
-    replaces each one's own, with an `InputNotice`.
+    It is found by the epsilon-constraint method: the cost is minimised under a deadline, which is
+    moved forward step by step. That deadline replaces each shipment's own, and no shipment may
+    be late. Earliest times are kept.
+
+    Parameters
+    ----------
+    problem
+        Its network must give travel times.
+    points
+        Solve at this many evenly spaced deadlines, from 2 to 2,000. By default the curve of one
+        shipment is complete, and that of many shipments has 10 points.
+    **options
+        Keywords of `solve`, which hold for each solve.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each plan, and none if there is no plan. The columns are ``deadline_h``,
+        ``total_cost``, those of `tax_curve` from ``co2_kg`` on, and ``sampled``. Unless the curve
+        is sampled, each row holds from its deadline until the next. Where the tables write
+        weekdays or dates, a first column ``deadline`` has that form.
+
+    Raises
+    ------
+    InputError
+        If the network lacks travel times, if regret is limited, if ``points`` is out of range, or
+        if a complete curve has over 2,000 plans.
+
+    Warns
+    -----
+    InputNotice
+        If there are many shipments, and some have a deadline of their own.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import modalshift as ms
+    >>> figures = {"cost_per_t": [16, 10], "time_h": [5, 8]}
+    >>> links = pd.DataFrame({"from": "A", "to": "B", "mode": ["road", "rail"], **figures})
+    >>> transfer = {"from_mode": "road", "to_mode": "rail", "cost_per_t": 1, "time_h": 1}
+    >>> transfers = pd.DataFrame([transfer])
+    >>> shipments = pd.DataFrame([{"origin": "A", "destination": "B", "tons": 10}])
+    >>> problem = ms.from_frames(links=links, transfers=transfers, shipments=shipments)
+    >>> ms.deadline_curve(problem)[["deadline_h", "total_cost"]]
+       deadline_h  total_cost
+    0         5.0       160.0
+    1         8.0       100.0
     """
     require_problem(problem, "deadline_curve")
     problem.require("time_h", "the deadline curve")
@@ -97,114 +229,60 @@ def deadline_curve(problem: Problem, points: int | None = None, **options: Any) 
         )
     if notice := replaced_deadlines(problem):
         warnings.warn(InputNotice(notice), stacklevel=2)
-    hard, points = problem.with_hard_windows(early=False), _points(problem, points)
-    floor = max((s.earliest_h for s in problem.shipments), default=0.0)
+    points = _points_to_sample(problem, points)
+    never_late = problem.with_hard_windows(early=False)
+    without_deadline = never_late.with_deadline(math.inf)
+    # A window cannot close before it opens.
+    last_opening_h = max((shipment.earliest_h for shipment in problem.shipments), default=0.0)
 
-    def solve_at(latest_h: float) -> Result | None:
-        return solve(hard.with_deadline(latest_h), **options) if latest_h >= floor else None
+    def tightest_deadline(evaluation: Evaluation) -> float:
+        return max(evaluation.time_h, last_opening_h)
 
-    plans, proven = _tighten(
-        solve(hard.with_deadline(math.inf), **options),
-        solve_at,
-        lambda plan: max(plan.time_h, floor),
-        lambda: fastest(hard.with_deadline(math.inf), **options),
-        points,
+    search = EpsilonConstraint(
+        cheapest=solve(without_deadline, **options),
+        solve_within=lambda deadline_h: solve(never_late.with_deadline(deadline_h), **options),
+        objective=tightest_deadline,
+        lowest_limit=last_opening_h,
     )
-    plans.reverse()
+    search.run(points, solve_extreme=lambda: fastest(without_deadline, **options))
     rows = [
-        {"deadline_h": max(p.time_h, floor), "total_cost": p.total_cost, "sampled": bool(points)}
-        for p in plans
+        {
+            "deadline_h": tightest_deadline(evaluation),
+            "total_cost": evaluation.total_cost,
+            **plan_cells(evaluation, problem.network.modes),
+            "proven": search.proven,
+            "sampled": bool(points),
+        }
+        for evaluation in reversed(search.evaluations)
     ]
-    frame = _frame(problem, rows, plans, proven, ("deadline_h", "total_cost"), ("sampled",))
-    if (clock := problem.network.clock).form != "hours":
-        frame.insert(0, "deadline", [clock.deadline_text(h) for h in frame["deadline_h"]])
+    frame = _frame(rows, ["deadline_h", "total_cost", *plan_columns(problem), "proven", "sampled"])
+    clock = problem.network.clock
+    if clock.form != "hours":
+        frame.insert(0, "deadline", [clock.deadline_text(hours) for hours in frame["deadline_h"]])
     return frame
 
 
 def replaced_deadlines(problem: Problem) -> str | None:
-    """What the deadline curve of many shipments does to their own deadlines, if they have any."""
-    due = sum(shipment.latest_h < math.inf for shipment in problem.shipments)
-    if len(problem.shipments) < 2 or not due:
+    """The notice that the deadline curve replaces the deadlines of many shipments, if it does."""
+    with_a_deadline = sum(shipment.latest_h < math.inf for shipment in problem.shipments)
+    if len(problem.shipments) < 2 or not with_a_deadline:
         return None
     return (
-        f"each row gives all shipments one common deadline, in place of the own deadline that "
-        f"{due:,} of them have, so its cost may be below the optimum of solve"
+        "each row gives all shipments one common deadline, in place of the own deadline that "
+        f"{with_a_deadline:,} of them have, so its cost may be below the optimum of solve"
     )
 
 
-def _points(problem: Problem, points: int | None) -> int | None:
-    if points is not None and not 2 <= points <= MOST_POINTS:
+def _points_to_sample(problem: Problem, points: int | None) -> int | None:
+    """The number of limits at which to solve; None for the complete curve."""
+    if points is None:
+        return None if problem.is_single else POINTS_FOR_MANY_SHIPMENTS
+    if not 2 <= points <= MOST_POINTS:
         raise InputError(f"the number of points must be from 2 to {MOST_POINTS}, not {points}")
-    return points or (None if problem.is_single else POINTS_FOR_MANY_SHIPMENTS)
+    return points
 
 
-def _tighten(
-    first: Result,
-    solve_at: Callable[[float], Result | None],
-    measure: Callable[[Evaluation], float],
-    extreme: Callable[[], Result],
-    points: int | None,
-) -> tuple[list[Evaluation], bool]:
-    """Lower a limit on some measure: just past each plan in turn, or in even steps."""
-    if first.evaluation is None:
-        return [], first.proven
-    plans, proven = [first.evaluation], first.proven
-
-    def plan_at(limit: float) -> Evaluation | None:
-        nonlocal proven
-        result = solve_at(limit) if limit >= 0 else None
-        proven &= result is None or result.proven
-        return result.evaluation if result else None
-
-    def just_below(plan: Evaluation) -> float:
-        return measure(plan) * (1 - 1e-11) - 2 * TOLERANCE
-
-    def keep(plan: Evaluation) -> None:
-        if len(plans) == MOST_POINTS:
-            raise InputError(f"the curve has over {MOST_POINTS} plans; give a number of points")
-        # An unproven plan, or one that only tied, is superseded by a tighter one that is no dearer.
-        while plans and plans[-1].gross_cost >= plan.gross_cost * (1 - 1e-11):
-            plans.pop()
-        plans.append(plan)
-
-    if not points:
-        while plan := plan_at(just_below(plans[-1])):
-            keep(plan)
-        return plans, proven
-
-    end = extreme()
-    proven &= end.proven
-    lowest = measure(end.evaluation or plans[0]) * (1 + 1e-12)
-    for limit in np.linspace(measure(plans[0]), lowest, points)[1:].tolist():
-        if limit > just_below(plans[-1]):
-            continue
-        if plan := plan_at(limit):
-            keep(plan)
-            continue
-        # Shared limits put the true end above this one. Halve the range until it is found.
-        tightest = plans[-1]
-        while plan := plan_at(just_below(tightest)):
-            halfway = (limit + measure(plan)) / 2
-            further = plan_at(halfway)
-            tightest, limit = (further, limit) if further else (plan, halfway)
-        keep(tightest)
-        break
-    return plans, proven
-
-
-def _frame(
-    problem: Problem,
-    rows: Sequence[Mapping[str, Any]],
-    plans: list[Evaluation],
-    proven: bool,
-    first: Sequence[str],
-    last: Sequence[str] = (),
-) -> "pd.DataFrame":
+def _frame(rows: list[dict[str, Any]], columns: list[str]) -> "pd.DataFrame":
     import pandas as pd
 
-    modes = problem.network.modes
-    cells = [
-        {**row, **plan_cells(plan, modes), "proven": proven}
-        for row, plan in zip(rows, plans, strict=True)
-    ]
-    return pd.DataFrame(cells, columns=[*first, *plan_columns(problem), "proven", *last])
+    return pd.DataFrame(rows, columns=columns)

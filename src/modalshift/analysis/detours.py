@@ -2,38 +2,49 @@
 
 from dataclasses import replace
 
-from modalshift.model import Evaluation, Trip
+from modalshift.model import Evaluation, Policy, Problem, Shipment, Trip
 from modalshift.solvers import solve
 from modalshift.solvers.limits import budget
 
 
-def early_detour(plan: Evaluation, time_limit_s: float = 1.0) -> str | None:
-    """A notice about the first such route that is found in time."""
+def early_detour(evaluation: Evaluation, time_limit_s: float = 1.0) -> str | None:
+    """A notice about the first such route in a plan; None if none is found in time."""
     with budget(time_limit_s) as clock:
-        for _, case in plan.cases:
+        for _, case in evaluation.cases:
             for trip in case.trips:
-                shipment, policy = trip.shipment, case.problem.policy
-                if (
-                    shipment.earliest_h <= shipment.release_h
-                    or policy.window_prices(shipment)[0] is not None
-                ):
+                if not _has_hard_earliest_time(trip.shipment, case.problem.policy):
                     continue
                 if not clock.remaining_s:
                     return None
-                best = solve(
-                    case.problem.with_shipments(replace(shipment, early_cost=0.0))
-                ).evaluation
-                if best and _is_detour(trip, best.trips[0], policy.carbon_rate):
+                if _is_detour(trip, case.problem):
+                    earliest = case.problem.network.clock.phrase(trip.shipment.earliest_h)
                     return (
-                        f"shipment {shipment.id} takes a detour only to avoid arriving before "
-                        f"{plan.problem.network.clock.phrase(shipment.earliest_h)}; if it "
-                        "may arrive "
-                        "early and wait, add --early-cost 0, or a price per ton and hour"
+                        f"shipment {trip.shipment.id} takes a detour only to avoid arriving "
+                        f"before {earliest}; if it may arrive early and wait, add --early-cost 0, "
+                        "or a price per ton and hour"
                     )
     return None
 
 
-def _is_detour(trip: Trip, direct: Trip, tax: float) -> bool:
-    cities = [[leg.destination for leg in each.legs] for each in (trip, direct)]
-    is_early = direct.time_h < trip.shipment.earliest_h
-    return is_early and cities[0] != cities[1] and direct.cost(tax) < trip.cost(tax)
+def _has_hard_earliest_time(shipment: Shipment, policy: Policy) -> bool:
+    early_cost, _ = policy.window_prices(shipment)
+    return shipment.earliest_h > shipment.release_h and early_cost is None
+
+
+def _is_detour(trip: Trip, problem: Problem) -> bool:
+    """Whether the shipment would take a cheaper way through other cities, if it could be early."""
+    may_be_early = replace(trip.shipment, early_cost=0.0)
+    evaluation = solve(problem.with_shipments(may_be_early)).evaluation
+    if evaluation is None:
+        return False
+    (direct,) = evaluation.trips
+    carbon_rate = problem.policy.carbon_rate
+    return (
+        direct.time_h < trip.shipment.earliest_h
+        and _cities_reached(direct) != _cities_reached(trip)
+        and direct.cost(carbon_rate) < trip.cost(carbon_rate)
+    )
+
+
+def _cities_reached(trip: Trip) -> list[str]:
+    return [leg.destination for leg in trip.legs]

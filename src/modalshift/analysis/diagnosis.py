@@ -1,18 +1,16 @@
 """Why a problem has no plan, and what would help."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from modalshift.analysis.extremes import least
-from modalshift.analysis.obstacles import MOST_NAMED, enough, listed_links, why_stranded
+from modalshift.analysis.obstacles import SHARE_FOR_EACH_SOLVE, why_stranded
 from modalshift.analysis.uncertainty import least_regret
-from modalshift.model import Problem, Result, Shipment, Status
+from modalshift.analysis.variants import Variant, variant_of
+from modalshift.analysis.wording import MOST_NAMED, listed_links, sufficient_limit
+from modalshift.model import Problem, Shipment, Status
 from modalshift.model.evaluate import departure_loads
-from modalshift.model.index import Ints
-from modalshift.model.links import link_order
 from modalshift.model.problem import require_problem
 from modalshift.model.result import OwnOptimum
 from modalshift.model.rounding import rounded_up
@@ -23,7 +21,38 @@ from modalshift.solvers.limits import Budget, budget
 
 
 def explain(problem: Problem, time_limit_s: float = 60.0) -> list[str]:
-    """Sentences on why no plan exists. Empty if there is a plan, or no cause is found in time."""
+    """Say why a problem has no plan, and which figure would have to change.
+
+    Each shipment is solved alone, and rules are relaxed until a plan appears. If every shipment
+    has a route alone, the cause is sought in what they share: the capacities, the CO2 cap, fixed
+    routes and the limit on regret.
+
+    Parameters
+    ----------
+    problem
+        Usually one for which `solve` has returned ``infeasible``.
+    time_limit_s
+        The time for all the solves together.
+
+    Returns
+    -------
+    list of str
+        A sentence for each cause. It is empty if there is a plan, or no cause is found in time.
+
+    Raises
+    ------
+    InputError
+        If `solve` refuses the problem, or the time limit is not above 0.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import modalshift as ms
+    >>> links = pd.DataFrame([{"from": "A", "to": "B", "cost_per_t": 8, "time_h": 5}])
+    >>> problem = ms.from_frames(links=links).with_shipments(ms.Shipment("1", "A", "B", tons=10))
+    >>> ms.explain(problem.with_deadline(3))
+    ['the fastest route takes 5.0 h; the deadline is 3 h']
+    """
     require_problem(problem, "explain")
     return reasons_for_no_plan(problem, time_limit_s)
 
@@ -32,121 +61,182 @@ def reasons_for_no_plan(
     problem: Problem, time_limit_s: float, own_optima: Sequence[OwnOptimum] = ()
 ) -> list[str]:
     """`explain`, where the scenarios' own optima may be known already."""
-    with budget(time_limit_s, share=0.5) as clock:
+    with budget(time_limit_s, share=SHARE_FOR_EACH_SOLVE) as clock:
         if problem.scenarios:
-            return _explain_scenarios(problem, own_optima, clock)
-        uncapped, several = problem.with_policy(co2_cap_kg=None), len(problem.shipments) > 1
-        stranded = stranded_shipments(uncapped)
-        reasons = [
-            (f"shipment {shipment.id} cannot be served alone: " if several else "") + reason
-            for shipment in stranded[:MOST_NAMED]
-            for reason in [why_stranded(uncapped.with_shipments(shipment))]
-        ]
-        if rest := [shipment.id for shipment in stranded[MOST_NAMED:]]:
-            reasons.append(f"nor can {len(rest)} more shipments: {', '.join(rest)}")
-        if stranded or not clock.remaining_s:
-            return reasons
-        cleanest, cap = least(uncapped, "co2_kg_per_t"), problem.policy.co2_cap_kg
-        if cleanest.status == Status.INFEASIBLE:
-            return [_blocking_links(uncapped, clock)]
-        co2 = cleanest.co2_kg or 0.0
-        if cleanest.proven and cap is not None and co2 > cap + TOLERANCE:
-            where = "these windows" if several else "this window"
-            return [f"the least CO2 in {where} is {enough(co2)} kg; the cap is {cap:,.12g} kg"]
-        return []
+            own_optima = own_optima or SolverCall().scenario_optima(problem)
+            reasons = _unserved_scenarios(problem, own_optima)
+            if reasons or not clock.remaining_s:
+                return reasons
+            reason = _conflict_between_scenarios(problem, own_optima)
+        else:
+            reasons = _unserved_shipments(problem)
+            if reasons or not clock.remaining_s:
+                return reasons
+            reason = _conflict_between_shipments(problem, clock)
+    return [reason] if reason else []
 
 
 def stranded_shipments(problem: Problem) -> list[Shipment]:
     """The shipments that are proven to have no route even alone, as far as time allows."""
+    stranded = []
     with budget() as clock:
-        return [
-            shipment
-            for shipment in problem.shipments
-            if clock.remaining_s
-            and solve(problem.with_shipments(shipment)).status == Status.INFEASIBLE
-        ]
+        for shipment in problem.shipments:
+            if not clock.remaining_s:
+                break
+            if solve(problem.with_shipments(shipment)).status == Status.INFEASIBLE:
+                stranded.append(shipment)
+    return stranded
 
 
 def without_unservable(problem: Problem) -> tuple[Problem, dict[str, str]]:
-    """The problem without the shipments that have no route even alone, and why, by their ids."""
-    uncapped, reasons = problem.with_policy(co2_cap_kg=None), dict[int, str]()
-    labels = [f"in scenario {s.name}, " for s in problem.scenarios] or [""]
-    for label, members, case in zip(labels, problem.members, uncapped.cases, strict=True):
-        stranded = set(map(id, stranded_shipments(case)))
-        for number, shipment in zip(members, case.shipments, strict=True):
-            if id(shipment) in stranded and number not in reasons:
-                reasons[number] = label + why_stranded(case.with_shipments(shipment))
-    kept = (s for number, s in enumerate(problem.shipments) if number not in reasons)
-    return problem.with_shipments(kept), {
-        problem.shipments[n].id: reasons[n] for n in sorted(reasons)
-    }
+    """The problem without the shipments that have no route even alone, and why, by their ids.
+
+    With scenarios, the reason is that of the first scenario in which a shipment has no route.
+    """
+    cases = problem.with_policy(co2_cap_kg=None).cases
+    labels = [f"in scenario {scenario.name}, " for scenario in problem.scenarios] or [""]
+    reason_at: dict[int, str] = {}
+    for label, positions, case in zip(labels, problem.members, cases, strict=True):
+        stranded = set(stranded_shipments(case))
+        for position, shipment in zip(positions, case.shipments, strict=True):
+            if shipment in stranded and position not in reason_at:
+                reason_at[position] = label + why_stranded(case.with_shipments(shipment))
+
+    kept = []
+    reasons = {}
+    for position, shipment in enumerate(problem.shipments):
+        if position in reason_at:
+            reasons[shipment.id] = reason_at[position]
+        else:
+            kept.append(shipment)
+    return problem.with_shipments(kept), reasons
 
 
-def _explain_scenarios(problem: Problem, optima: Sequence[OwnOptimum], clock: Budget) -> list[str]:
-    optima = optima or SolverCall().scenario_optima(problem)
-    unserved = [
-        (scenario, case)
-        for scenario, case, own in zip(problem.scenarios, problem.cases, optima, strict=True)
-        if own.cost == math.inf
-    ]
-    reasons = [
-        f"scenario {scenario.name} cannot be served: {reason}"
-        for scenario, case in unserved[:MOST_NAMED]
-        for reason in explain(case) or ["the cause was not found in time"]
-    ]
-    if rest := [scenario.name for scenario, _ in unserved[MOST_NAMED:]]:
-        reasons.append(f"nor can {len(rest):,} more scenarios: {', '.join(rest[:MOST_NAMED])}")
-    if reasons or not clock.remaining_s:
-        return reasons
-    if solve(problem.with_policy(max_regret=None)).status == Status.INFEASIBLE:
-        return [
-            "each scenario can be served, but not with the same routes in all; let the routes vary"
-        ] * problem.policy.fixed_routes
-    if (limit := problem.policy.max_regret) is None or (
-        found := least_regret(problem, optima, limit)
-    ) is None:
-        return []
-    regret, proven = found
-    if regret == math.inf:
-        return ["a scenario's own optimum costs 0, and no plan for all scenarios matches it"]
-    share = rounded_up(regret, 4)
-    return [
-        f"the least regret that {'can be had' if proven else 'was found'} is "
-        f"{float(share.replace(',', '')):.2%} (--max-regret {share}); the limit is {limit:.2%}"
-    ] * (regret > limit)
+def _unserved_shipments(problem: Problem) -> list[str]:
+    """A reason for each shipment that has no route even alone and without the CO2 cap."""
+    uncapped = problem.with_policy(co2_cap_kg=None)
+    stranded = stranded_shipments(uncapped)
+    reasons = []
+    for shipment in stranded[:MOST_NAMED]:
+        reason = why_stranded(uncapped.with_shipments(shipment))
+        if len(problem.shipments) > 1:
+            reason = f"shipment {shipment.id} cannot be served alone: {reason}"
+        reasons.append(reason)
+    if more := [shipment.id for shipment in stranded[MOST_NAMED:]]:
+        reasons.append(f"nor can {len(more)} more shipments: {', '.join(more)}")
+    return reasons
 
 
-def _blocking_links(problem: Problem, clock: Budget) -> str:
-    """Find capacities that together rule out every plan, and drop those not needed for it."""
-    network, blocking, taken = problem.network, set[int](), dict[int, int]()
-    capacity = network.links["capacity_t"]
-    too_small_for_all = capacity < min(shipment.tons for shipment in problem.shipments)
-
-    def solve_with(kept: set[int]) -> tuple[Result, Ints]:
-        links = network.links.copy()
-        links["capacity_t"][~(np.isin(np.arange(len(links)), list(kept)) | too_small_for_all)] = (
-            math.inf
-        )
-        return solve(replace(problem, network=replace(network, links=links))), link_order(links)
-
-    while clock.remaining_s:
-        result, original = solve_with(blocking)
-        loads = departure_loads(result.evaluation.trips if result.evaluation else ())
-        over = {
-            int(original[i]): r
-            for (i, r), t in loads.items()
-            if t > capacity[original[i]] + TOLERANCE
-        }
-        if not over:
-            break
-        blocking, taken = blocking | set(over), taken | over
-    for link in sorted(blocking):
-        if clock.remaining_s and solve_with(blocking - {link})[0].status == Status.INFEASIBLE:
-            blocking.remove(link)
-    full = ", and no other departure with room is in time" * network.has_timetable
-    reason = "each shipment has a route alone, but together they exceed the link capacities"
+def _conflict_between_shipments(problem: Problem, clock: Budget) -> str | None:
+    """Every shipment has a route, so the cause is the capacities or the CO2 cap."""
+    uncapped = problem.with_policy(co2_cap_kg=None)
+    cleanest = least(uncapped, "co2_kg_per_t")
+    if cleanest.status == Status.INFEASIBLE:
+        return _capacities_exceeded(uncapped, clock)
+    cap_kg = problem.policy.co2_cap_kg
+    least_kg = cleanest.co2_kg or 0.0
+    if not cleanest.proven or cap_kg is None or least_kg <= cap_kg + TOLERANCE:
+        return None
+    windows = "these windows" if len(problem.shipments) > 1 else "this window"
     return (
-        f"{reason} of {listed_links(network, sorted(blocking), taken)}{full}"
-        if blocking
-        else reason
+        f"the least CO2 in {windows} is {sufficient_limit(least_kg)} kg; "
+        f"the cap is {cap_kg:,.12g} kg"
     )
+
+
+def _unserved_scenarios(problem: Problem, optima: Sequence[OwnOptimum]) -> list[str]:
+    """The reasons of each scenario that has no plan even alone."""
+    unserved = []
+    for scenario, case, optimum in zip(problem.scenarios, problem.cases, optima, strict=True):
+        if optimum.cost == math.inf:
+            unserved.append((scenario.name, case))
+    reasons = []
+    for name, case in unserved[:MOST_NAMED]:
+        for reason in explain(case) or ["the cause was not found in time"]:
+            reasons.append(f"scenario {name} cannot be served: {reason}")
+    if more := [name for name, _ in unserved[MOST_NAMED:]]:
+        reasons.append(f"nor can {len(more):,} more scenarios: {', '.join(more[:MOST_NAMED])}")
+    return reasons
+
+
+def _conflict_between_scenarios(problem: Problem, optima: Sequence[OwnOptimum]) -> str | None:
+    """Every scenario has a plan, so the cause is the fixed routes or the limit on regret."""
+    if solve(problem.with_policy(max_regret=None)).status != Status.INFEASIBLE:
+        return _regret_too_low(problem, optima)
+    if not problem.policy.fixed_routes:
+        return None
+    return "each scenario can be served, but not with the same routes in all; let the routes vary"
+
+
+def _regret_too_low(problem: Problem, optima: Sequence[OwnOptimum]) -> str | None:
+    limit = problem.policy.max_regret
+    if limit is None:
+        return None
+    regret_and_proof = least_regret(problem, optima, too_low=limit)
+    if regret_and_proof is None:
+        return None
+    regret, proven = regret_and_proof
+    if regret <= limit:
+        return None
+    if regret == math.inf:
+        reason = "a scenario's own optimum costs 0, and no plan for all scenarios matches it"
+        return reason if proven else None
+    which = "can be had" if proven else "was found"
+    typed_limit = rounded_up(regret, 4)
+    rounded_regret = float(typed_limit.replace(",", ""))
+    return (
+        f"the least regret that {which} is {rounded_regret:.2%} (--max-regret {typed_limit}); "
+        f"the limit is {limit:.2%}"
+    )
+
+
+def _capacities_exceeded(problem: Problem, clock: Budget) -> str:
+    """Name a set of capacities that rules out every plan, and from which none can be dropped.
+
+    First the capacities that the best plan exceeds are enforced, until no plan is left. Then a
+    deletion filter drops each one without which there is still no plan.
+    """
+    repetitions: dict[int, int] = {}  # For each enforced link, the departure that was overloaded.
+    while clock.remaining_s:
+        overloaded = _overloaded_departures(problem, enforced=repetitions.keys())
+        if not overloaded:
+            break
+        repetitions |= overloaded
+
+    blocking = set(repetitions)
+    for link in sorted(repetitions):
+        if not clock.remaining_s:
+            break
+        relaxed = _with_only_these_capacities(problem, blocking - {link})
+        if solve(replace(problem, network=relaxed.network)).status == Status.INFEASIBLE:
+            blocking.remove(link)
+
+    reason = "each shipment has a route alone, but together they exceed the link capacities"
+    if blocking:
+        reason += f" of {listed_links(problem.network, sorted(blocking), repetitions)}"
+        if problem.network.has_timetable:
+            reason += ", and no other departure with room is in time"
+    return reason
+
+
+def _overloaded_departures(problem: Problem, enforced: Collection[int]) -> dict[int, int]:
+    """The links that the best plan under some capacities overloads, each with its repetition."""
+    relaxed = _with_only_these_capacities(problem, enforced)
+    evaluation = solve(replace(problem, network=relaxed.network)).evaluation
+    if evaluation is None:
+        return {}
+    overloaded = {}
+    for (relaxed_link, repetition), tons in departure_loads(evaluation.trips).items():
+        link = int(relaxed.original_links[relaxed_link])
+        if tons > problem.network.links["capacity_t"][link] + TOLERANCE:
+            overloaded[link] = repetition
+    return overloaded
+
+
+def _with_only_these_capacities(problem: Problem, enforced: Collection[int]) -> Variant:
+    """Lift the other capacities. A link that is too small for every shipment stays closed."""
+    links = problem.network.links.copy()
+    is_lifted = links["capacity_t"] >= min(shipment.tons for shipment in problem.shipments)
+    is_lifted[list(enforced)] = False
+    links["capacity_t"][is_lifted] = math.inf
+    return variant_of(problem.network, links)

@@ -11,37 +11,74 @@ from modalshift.solvers.dispatch import SolverCall
 
 
 def evaluate(problem: Problem, plan: Plan | Result) -> Evaluation:
-    """Price a plan, or a result's plan, and list the rules that it breaks.
+    """Price a plan, valid or not, and list the rules that it breaks.
 
-    Under a limit on regret, each scenario is first solved alone, unless the result has done so.
+    Under a limit on regret, each scenario is first solved alone. That is skipped for a result
+    that already holds the optima of the same scenarios.
+
+    Parameters
+    ----------
+    problem
+        The network, shipments and policy under which the plan is priced. It may differ from the
+        problem that the plan was made for, as long as the plan's legs exist.
+    plan
+        A plan from `plan_from_legs`, or a result of `solve`.
+
+    Returns
+    -------
+    Evaluation
+        The costs by part, the CO2, the trips, and the ``violations``.
+
+    Raises
+    ------
+    InputError
+        If a result has no plan, if the plan does not fit the network or the shipments, or if
+        regret is limited and a scenario has no proven optimum.
+    TypeError
+        If an argument is of another type.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import modalshift as ms
+    >>> links = pd.DataFrame([{"from": "A", "to": "B", "cost_per_t": 8, "time_h": 5}])
+    >>> problem = ms.from_frames(links=links).with_shipments(ms.Shipment("1", "A", "B", tons=10))
+    >>> evaluation = ms.evaluate(problem.with_deadline(3), ms.solve(problem))
+    >>> evaluation.total_cost, evaluation.violations
+    (80.0, ('arrives at 5 h, 2 h after the deadline',))
     """
     require_problem(problem, "evaluate")
-    own = plan.plan if isinstance(plan, Result) else plan
-    if own is None:
-        raise InputError("there is no plan to evaluate; explain(problem) says why")
-    if not isinstance(own, Plan):
-        raise TypeError(
-            "evaluate takes a Plan or a Result; plan_from_legs builds a Plan from names"
-        )
-    known = plan.own_optima if isinstance(plan, Result) and _is_for(plan, problem) else ()
-    return evaluate_within(problem, own, known)
+    known_optima: Sequence[OwnOptimum] = ()
+    if isinstance(plan, Result) and _has_the_same_scenarios(plan, problem):
+        known_optima = plan.own_optima
+    return evaluate_within(problem, _plan_of(plan), known_optima)
 
 
 def evaluate_within(problem: Problem, plan: Plan, own_optima: Sequence[OwnOptimum]) -> Evaluation:
     """`evaluate`, where the scenarios' own optima may be known already."""
     if problem.policy.max_regret is None:
         return model.evaluate(problem, plan)
-    optima = []
     own_optima = own_optima or SolverCall().scenario_optima(problem)
-    for scenario, own in zip(problem.scenarios, own_optima, strict=True):
-        if own.cost is None or own.cost == math.inf or not own.proven:
+    costs = []
+    for scenario, optimum in zip(problem.scenarios, own_optima, strict=True):
+        if optimum.cost is None or optimum.cost == math.inf or not optimum.proven:
             raise InputError(
                 f"regret cannot be measured: scenario {scenario.name} has no proven optimum"
             )
-        optima.append(own.cost)
-    return model.evaluate(problem, plan, optima)
+        costs.append(optimum.cost)
+    return model.evaluate(problem, plan, costs)
 
 
-def _is_for(result: Result, problem: Problem) -> bool:
-    """Whether a result was found for the same scenarios."""
+def _plan_of(given: object) -> Plan:
+    plan = given.plan if isinstance(given, Result) else given
+    if plan is None:
+        raise InputError("there is no plan to evaluate; explain(problem) says why")
+    if not isinstance(plan, Plan):
+        raise TypeError(
+            "evaluate takes a Plan or a Result; plan_from_legs builds a Plan from names"
+        )
+    return plan
+
+
+def _has_the_same_scenarios(result: Result, problem: Problem) -> bool:
     return result.evaluation is not None and result.evaluation.problem.cases == problem.cases

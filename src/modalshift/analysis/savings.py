@@ -4,10 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from modalshift.model import Evaluation, Problem, Status, Terminal
+from modalshift.analysis.variants import cities_with_a_free_terminal, terminals_built_at
+from modalshift.model import Evaluation, Problem, Status, Trip
 from modalshift.model.plan_tables import terminal_rows
 from modalshift.solvers import solve
 from modalshift.solvers.limits import budget
+
+#: The clock may run out just before a solve starts, and a time limit must be above 0.
+_LEAST_TIME_LIMIT_S = 1e-3
 
 
 @dataclass(frozen=True)
@@ -15,70 +19,82 @@ class Saving:
     """A terminal's use, and its saving net of its investment.
 
     ``net_saving`` is None if its users have no other route (``essential``), if time ran out,
-    or if the problem is one without `has_savings`.
+    or if `has_savings` is false for the problem.
     """
 
     city: str
     investment: float
     shipments: int
     tons: float
-    net_saving: float | None
-    essential: bool
+    net_saving: float | None = None
+    essential: bool = False
 
 
-def terminal_savings(problem: Problem, plan: Evaluation, time_limit_s: float = 60) -> list[Saving]:
+def terminal_savings(
+    problem: Problem, evaluation: Evaluation, time_limit_s: float = 60
+) -> list[Saving]:
     """Close each terminal in turn and reroute its users, with the rest of the plan left as it is.
 
     The users may use the plan's other terminals, any that cost nothing, and the capacity and CO2
-    left to them.
+    that the other shipments leave. Each terminal gets an even share of the time that is left.
     """
-    savings, rows = [], terminal_rows(plan)
+    rows = terminal_rows(evaluation)
+    savings = []
     with budget(time_limit_s) as clock:
         for done, row in enumerate(rows):
-            city, net, essential = row["city"], None, False
-            if clock.remaining_s and has_savings(problem):
-                seconds = clock.remaining_s / (len(rows) - done)
-                result = solve(_without(problem, plan, city), time_limit_s=max(seconds, 1e-3))
-                essential = result.status == Status.INFEASIBLE
-                if result.status == Status.OPTIMAL and result.evaluation:
-                    now = sum(
-                        t.cost(problem.policy.carbon_rate)
-                        for t in plan.trips
-                        if city in t.terminals
-                    )
-                    net = result.evaluation.gross_cost - now - row["investment"]
-            savings.append(
-                Saving(
-                    city, float(row["investment"]), row["shipments"], row["tons"], net, essential
-                )
+            saving = Saving(
+                city=row["city"],
+                investment=float(row["investment"]),
+                shipments=row["shipments"],
+                tons=row["tons"],
             )
+            if clock.remaining_s and has_savings(problem):
+                share_s = clock.remaining_s / (len(rows) - done)
+                saving = _with_net_saving(saving, problem, evaluation, share_s)
+            savings.append(saving)
     return savings
 
 
 def has_savings(problem: Problem) -> bool:
-    """Whether what the other shipments leave can be written as a smaller problem."""
+    """Whether what the other shipments leave to a terminal's users is itself a `Problem`.
+
+    It is not with scenarios, with a sell price below the tax, or where a repeating departure has a
+    capacity: each repetition would need a capacity of its own.
+    """
     links = problem.network.links
-    is_contested = np.isfinite(links["capacity_t"][links["every_h"] > 0]).any()
-    return not (problem.scenarios or problem.policy.excess_rate or is_contested)
+    repeats_with_a_capacity = (links["every_h"] > 0) & np.isfinite(links["capacity_t"])
+    return not (problem.scenarios or problem.policy.excess_rate or repeats_with_a_capacity.any())
 
 
-def _without(problem: Problem, plan: Evaluation, city: str) -> Problem:
-    """The users of one terminal, with what the rest of the plan leaves them but that terminal."""
-    network, cap = problem.network, problem.policy.co2_cap_kg
-    others = [trip for trip in plan.trips if city not in trip.terminals]
-    links = network.links.copy()
-    free = {name for name, terminal in network.terminals.items() if terminal.investment == 0}
-    kept = (set(plan.investments) | free) - {city}
+def _with_net_saving(
+    saving: Saving, problem: Problem, evaluation: Evaluation, time_limit_s: float
+) -> Saving:
+    """Fill in what the users would pay without the terminal, less what it and they cost now."""
+    users = [trip for trip in evaluation.trips if saving.city in trip.terminals]
+    others = [trip for trip in evaluation.trips if saving.city not in trip.terminals]
+    open_cities = set(evaluation.investments) | cities_with_a_free_terminal(problem.network)
+    rerouting = _rerouting_problem(problem, users, others, open_cities - {saving.city})
+    result = solve(rerouting, time_limit_s=max(time_limit_s, _LEAST_TIME_LIMIT_S))
+    if result.status == Status.OPTIMAL and result.evaluation:
+        cost_now = sum(trip.cost(problem.policy.carbon_rate) for trip in users)
+        cost_without = result.evaluation.gross_cost
+        return replace(saving, net_saving=cost_without - cost_now - saving.investment)
+    return replace(saving, essential=result.status == Status.INFEASIBLE)
+
+
+def _rerouting_problem(
+    problem: Problem, users: list[Trip], others: list[Trip], open_cities: set[str]
+) -> Problem:
+    """The users alone, with the capacity and the CO2 that the other trips leave them."""
+    links = problem.network.links.copy()
     for trip in others:
         links["capacity_t"][list(trip.route)] -= trip.shipment.tons
     links["capacity_t"] = np.maximum(links["capacity_t"], 0)
-    terminals = {
-        name: Terminal(0.0 if name in kept else None, terminal.existing)
-        for name, terminal in network.terminals.items()
-    }
-    left = None if cap is None else max(cap - sum(trip.co2_kg for trip in others), 0.0)
-    return Problem(
-        replace(network, links=links, terminals=terminals),
-        tuple(trip.shipment for trip in plan.trips if city in trip.terminals),
-        replace(problem.policy, co2_cap_kg=left),
-    )
+    terminals = terminals_built_at(problem.network, open_cities)
+    network = replace(problem.network, links=links, terminals=terminals)
+
+    policy = problem.policy
+    if policy.co2_cap_kg is not None:
+        co2_left_kg = policy.co2_cap_kg - sum(trip.co2_kg for trip in others)
+        policy = replace(policy, co2_cap_kg=max(co2_left_kg, 0.0))
+    return Problem(network, tuple(trip.shipment for trip in users), policy)

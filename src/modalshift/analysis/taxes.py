@@ -1,15 +1,22 @@
-"""Every tax at which the optimal plan changes, by parametric search."""
+"""Every tax at which the optimal plan changes, by parametric search.
+
+A plan's total cost is a line in the tax: its untaxed cost, plus the tax times its CO2. The optimum
+at each tax is the lower envelope of these lines.
+"""
 
 import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from modalshift.analysis.extremes import least
-from modalshift.model import Evaluation, InputError, Problem
+from modalshift.model import Evaluation, InputError, Problem, Result
 from modalshift.model.errors import require_figure
 from modalshift.solvers import solve
 
-_CLOSE = 1e-9
+#: Costs or emissions that differ by less than this share differ only by rounding.
+_ROUNDING = 1e-11
+#: The share to which the solvers prove a cost. Break points that lie closer than it are one.
+_PRECISION = 1e-9
 
 
 class Step(NamedTuple):
@@ -25,8 +32,9 @@ def tax_steps(
 ) -> tuple[list[Step], bool]:
     """The steps from no tax to ``max_tax``, and whether every solve behind them was proven.
 
-    A plan's cost is a line in the tax. Solving where two known lines cross either finds a plan
-    below both, or proves that crossing a break point (Eisner and Severance, 1976).
+    The search starts from the optima at both ends, and solves at the tax where two neighbouring
+    lines cross. That either finds a plan below both, or proves the crossing to be a break point
+    (Eisner and Severance, 1976).
     """
     if max_tax != math.inf:
         require_figure("the highest tax", max_tax, positive=True)
@@ -39,80 +47,120 @@ def tax_steps(
         last = least(problem, "co2_kg_per_t", **options)
     else:
         last = solve(problem.with_policy(carbon_tax=max_tax), **options)
-    plans = [first.evaluation, last.evaluation or first.evaluation]
-    proven, pending = first.proven and last.proven, [(plans[0], plans[1])]
-    while pending:
-        dirty, clean = pending.pop()
+    proven = first.proven and last.proven
+    cheapest = first.evaluation
+    cleanest = last.evaluation or cheapest
+
+    evaluations = [cheapest, cleanest]
+    neighbours = [(cheapest, cleanest)]
+    while neighbours:
+        dirty, clean = neighbours.pop()
         tax = _crossing(dirty, clean)
         if not 0 < tax < math.inf:
             continue
         result = solve(problem.with_policy(carbon_tax=tax), **options)
         proven &= result.proven
-        new, known = result.evaluation, dirty.untaxed_cost + tax * dirty.co2_kg
-        if new and new.total_cost < known * (1 - _CLOSE / 100):
-            plans.append(new)
-            pending += [(dirty, new), (new, clean)]
-    steps = [step for step in envelope(plans) if step.tax_from < max_tax]
-    return [*steps[:-1], steps[-1]._replace(tax_to=max_tax)], proven
+        if between := _plan_that_undercuts(dirty, result, _ROUNDING):
+            evaluations.append(between)
+            neighbours += [(dirty, between), (between, clean)]
+
+    steps = [step for step in envelope(evaluations) if step.tax_from < max_tax]
+    steps[-1] = steps[-1]._replace(tax_to=max_tax)
+    return steps, proven
 
 
 def require_one_tax(problem: Problem, advice: str = "leave that out") -> None:
-    """Refuse a problem in which a plan's cost is no line in one tax."""
+    """Refuse a problem in which a plan's cost is not a line in a single tax."""
     problem.require("co2_kg_per_t", "the tax curve")
-    for what, is_there in (
-        (
-            "scenarios that have a tax of their own",
-            any(s.carbon_tax is not None for s in problem.scenarios),
-        ),
-        ("a limit on regret", problem.policy.max_regret is not None),
-        ("a sell price", problem.policy.sell_price is not None),
-    ):
-        if is_there:
-            raise InputError(f"the tax curve has no meaning with {what}; {advice}")
+    if any(scenario.carbon_tax is not None for scenario in problem.scenarios):
+        obstacle = "scenarios that have a tax of their own"
+    elif problem.policy.max_regret is not None:
+        obstacle = "a limit on regret"
+    elif problem.policy.sell_price is not None:
+        obstacle = "a sell price"
+    else:
+        return
+    raise InputError(f"the tax curve has no meaning with {obstacle}; {advice}")
 
 
 def confirmed_steps(
-    problem: Problem, plans: list[Evaluation], **options: Any
+    problem: Problem, sample: list[Evaluation], **options: Any
 ) -> tuple[list[Step], bool]:
-    """The steps of those of some plans that a tax really selects, and whether that is proven."""
-    known, proven, confirmed = list(plans), True, [plans[0], plans[-1]]
+    """The steps of the sampled plans that some tax selects, and whether that is proven.
+
+    A plan outside the sample may undercut a sampled one. So each step is checked by a solve at a
+    tax within its range, and any cheaper plan joins the envelope. The sample runs from the
+    cheapest plan to the cleanest, and those two need no check.
+    """
+    known = list(sample)
+    confirmed = [sample[0], sample[-1]]
+    proven = True
     while True:
-        steps = [step for step in envelope(known) if any(step.plan is plan for plan in plans)]
-        doubted = [step for step in steps if not any(step.plan is plan for plan in confirmed)]
-        if not doubted:
+        steps = [step for step in envelope(known) if is_among(step.plan, sample)]
+        unchecked = [step for step in steps if not is_among(step.plan, confirmed)]
+        if not unchecked:
             return steps, proven
-        low, high, plan = doubted[0]
-        tax = (low + high) / 2 if high < math.inf else 2 * low
-        result = solve(problem.with_policy(carbon_tax=tax), **options)
+        step = unchecked[0]
+        result = solve(problem.with_policy(carbon_tax=_tax_within(step)), **options)
         proven &= result.proven
-        new = result.evaluation
-        if new and new.total_cost < (plan.untaxed_cost + tax * plan.co2_kg) * (1 - _CLOSE):
-            known.append(new)
+        if cheaper := _plan_that_undercuts(step.plan, result, _PRECISION):
+            known.append(cheaper)
         else:
-            confirmed.append(plan)
+            confirmed.append(step.plan)
 
 
-def envelope(plans: Iterable[Evaluation]) -> list[Step]:
-    """The plans that are the cheapest over some range of taxes, from no tax upwards."""
+def is_among(evaluation: Evaluation, evaluations: Iterable[Evaluation]) -> bool:
+    """Whether this very object is among them. ``in`` would compare every trip."""
+    return any(evaluation is other for other in evaluations)
+
+
+def envelope(evaluations: Iterable[Evaluation]) -> list[Step]:
+    """The plans that are the cheapest over some range of taxes, from no tax upwards.
+
+    Plans are added from the dirtiest to the cleanest. Each one removes the last steps that it
+    undercuts over their whole range.
+    """
     steps: list[Step] = []
-    for plan in sorted(plans, key=lambda p: (-p.co2_kg, p.untaxed_cost)):
-        if steps and _crossing(steps[-1].plan, plan) == math.inf:
-            if plan.untaxed_cost >= steps[-1].plan.untaxed_cost:
+    for evaluation in sorted(evaluations, key=lambda e: (-e.co2_kg, e.untaxed_cost)):
+        is_parallel = bool(steps) and _crossing(steps[-1].plan, evaluation) == math.inf
+        if is_parallel:
+            if evaluation.untaxed_cost >= steps[-1].plan.untaxed_cost:
                 continue
             steps.pop()
-        while steps and _crossing(steps[-1].plan, plan) <= steps[-1].tax_from * (1 + _CLOSE):
+        while steps and _is_undercut_from_its_start(steps[-1], evaluation):
             steps.pop()
-        tax = _crossing(steps[-1].plan, plan) if steps else 0.0
+        tax_from = 0.0
         if steps:
-            steps[-1] = steps[-1]._replace(tax_to=tax)
-        steps.append(Step(tax, math.inf, plan))
+            tax_from = _crossing(steps[-1].plan, evaluation)
+            steps[-1] = steps[-1]._replace(tax_to=tax_from)
+        steps.append(Step(tax_from=tax_from, tax_to=math.inf, plan=evaluation))
     return steps
+
+
+def _is_undercut_from_its_start(step: Step, clean: Evaluation) -> bool:
+    return _crossing(step.plan, clean) <= step.tax_from * (1 + _PRECISION)
 
 
 def _crossing(dirty: Evaluation, clean: Evaluation) -> float:
     """The tax from which the second plan is the cheaper; inf if it emits no less."""
-    if clean.co2_kg >= dirty.co2_kg * (1 - _CLOSE / 100):
+    if clean.co2_kg >= dirty.co2_kg * (1 - _ROUNDING):
         return math.inf
-    extra = clean.untaxed_cost - dirty.untaxed_cost
-    is_tie = extra <= dirty.untaxed_cost * _CLOSE / 100
-    return 0.0 if is_tie else extra / (dirty.co2_kg - clean.co2_kg)
+    extra_cost = clean.untaxed_cost - dirty.untaxed_cost
+    if extra_cost <= dirty.untaxed_cost * _ROUNDING:
+        return 0.0
+    return extra_cost / (dirty.co2_kg - clean.co2_kg)
+
+
+def _tax_within(step: Step) -> float:
+    if step.tax_to == math.inf:
+        return 2 * step.tax_from
+    return (step.tax_from + step.tax_to) / 2
+
+
+def _plan_that_undercuts(known: Evaluation, result: Result, margin: float) -> Evaluation | None:
+    """The result's plan, if at its tax it is cheaper than a known one by more than a share."""
+    rival = result.evaluation
+    if rival is None:
+        return None
+    known_cost = known.untaxed_cost + rival.problem.policy.carbon_cost(known.co2_kg)
+    return rival if rival.total_cost < known_cost * (1 - margin) else None

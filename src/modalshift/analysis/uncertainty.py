@@ -6,7 +6,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from modalshift.model import Evaluation, Problem, Result, Shipment, Status, Terminal
+from modalshift.analysis.variants import cities_with_a_free_terminal, terminals_built_at
+from modalshift.model import Evaluation, Problem, Result, Shipment, Status
 from modalshift.model.result import OwnOptimum
 from modalshift.solvers import solve
 from modalshift.solvers.dispatch import SolverCall
@@ -14,146 +15,220 @@ from modalshift.solvers.limits import budget
 
 #: The least regret is found to this share of a scenario's optimum.
 _REGRET_STEP = 1e-5
+#: A limit on regret that rules out only an infinite regret, in practice.
+_LOOSEST_REGRET = 1e6
+#: The share to which the solvers prove a cost. Costs that lie closer than it are equal.
+_PRECISION = 1e-9
+#: Each solve for the average's design takes at most this share of the time that is left, so that
+#: most of it remains for the scenarios' own optima.
+_SHARE_FOR_THE_AVERAGE = 0.25
 
 
-class Figure(NamedTuple):
+class Cost(NamedTuple):
     """A cost (None if none was found, inf if no plan exists), and whether it is proven."""
 
     value: float | None
     proven: bool
 
     @classmethod
-    def of(cls, result: Result) -> "Figure":
-        """The cost of a result."""
-        return cls(
-            math.inf if result.status == Status.INFEASIBLE else result.total_cost, result.proven
-        )
+    def of(cls, result: Result) -> "Cost":
+        """The total cost of a result."""
+        if result.status == Status.INFEASIBLE:
+            return cls(math.inf, proven=True)
+        return cls(result.total_cost, result.proven)
 
-    def less(self, other: "Figure") -> "Figure":
-        """The difference."""
+    def minus(self, other: "Cost") -> "Cost":
+        """The difference, which is proven if both costs are."""
         if self.value is None or other.value is None:
-            return Figure(None, False)
-        same = math.isclose(self.value, other.value, rel_tol=1e-9)
-        return Figure(0.0 if same else self.value - other.value, self.proven and other.proven)
+            return _NOT_FOUND
+        return Cost(_difference(self.value, other.value), self.proven and other.proven)
+
+
+_NOT_FOUND = Cost(None, proven=False)
 
 
 @dataclass(frozen=True)
-class Outlook:
-    """A plan against each scenario's own optimum, and against the design for the average."""
+class ScenarioAnalysis:
+    """A plan against each scenario's own optimum, and against the design for the average.
 
-    optima: list[Figure]
+    Attributes
+    ----------
+    optima, regrets
+        For each scenario, its optimum alone, and by what share the plan costs more there.
+    average_terminals, average_cost
+        The terminals that are best for the average scenario (None if no plan was found for it),
+        and the expected cost with just those terminals.
+    value_of_stochastic_solution
+        That expected cost, less the plan's.
+    value_of_perfect_information
+        The plan's cost, less the expected value of the optima.
+    """
+
+    optima: list[Cost]
     regrets: list[float | None]
     average_terminals: tuple[str, ...] | None
-    average_cost: Figure
-    value_of_stochastic_solution: Figure
-    value_of_perfect_information: Figure
+    average_cost: Cost
+    value_of_stochastic_solution: Cost
+    value_of_perfect_information: Cost
 
 
-def outlook(result: Result, time_limit_s: float = 60.0, **options: Any) -> Outlook:
-    """For a result that has a plan. ``options`` go to each `solve`."""
+def analyse_scenarios(
+    result: Result, time_limit_s: float = 60.0, **options: Any
+) -> ScenarioAnalysis:
+    """Solve each scenario alone and the average scenario, and compare a result's plan with them.
+
+    The result must have a plan. ``options`` go to each `solve`.
+    """
     assert result.evaluation is not None
-    plan, own = result.evaluation, Figure.of(result)
+    problem = result.evaluation.problem
     with budget(time_limit_s):
-        with budget(share=0.25):
-            terminals, average = average_design(plan.problem, result, **options)
-        own_optima = result.own_optima or SolverCall(**options).scenario_optima(plan.problem)
-    optima = [Figure(each.cost, each.proven) for each in own_optima]
-    values = [
-        p * o.value
-        for p, o in zip(plan.problem.probabilities, optima, strict=True)
-        if o.value is not None
-    ]
-    informed = Figure(
-        sum(values) if len(values) == len(optima) else None, all(o.proven for o in optima)
-    )
-    return Outlook(
-        optima, regrets(plan, own_optima), terminals, average, average.less(own), own.less(informed)
+        with budget(share=_SHARE_FOR_THE_AVERAGE):
+            average_terminals, average_cost = average_design(problem, result, **options)
+        own_optima = result.own_optima or SolverCall(**options).scenario_optima(problem)
+    optima = [Cost(optimum.cost, optimum.proven) for optimum in own_optima]
+    plan_cost = Cost.of(result)
+    return ScenarioAnalysis(
+        optima=optima,
+        regrets=regrets(result.evaluation, own_optima),
+        average_terminals=average_terminals,
+        average_cost=average_cost,
+        value_of_stochastic_solution=average_cost.minus(plan_cost),
+        value_of_perfect_information=plan_cost.minus(_expected(optima, problem.probabilities)),
     )
 
 
-def regrets(plan: Evaluation, own_optima: Sequence[OwnOptimum]) -> list[float | None]:
+def regrets(evaluation: Evaluation, own_optima: Sequence[OwnOptimum]) -> list[float | None]:
     """By what share of its own optimum the plan costs more in each scenario; None if unknown."""
-    shares: list[float | None] = []
-    for case, own in zip(plan.scenarios, own_optima, strict=True):
-        extra = Figure(case.total_cost, True).less(Figure(own.cost, own.proven)).value
-        if extra is None:
-            shares.append(None)
-        elif own.cost:
-            shares.append(max(extra / abs(own.cost), 0.0))
-        else:
-            shares.append(math.inf if extra > 0 else 0.0)
-    return shares
+    return [
+        None if optimum.cost is None else _regret(case.total_cost, optimum.cost)
+        for case, optimum in zip(evaluation.scenarios, own_optima, strict=True)
+    ]
 
 
 def least_regret(
     problem: Problem, optima: Sequence[OwnOptimum], too_low: float = 0.0, **options: Any
 ) -> tuple[float, bool] | None:
-    """The least worst regret of any plan, by halving, and whether that is proven."""
+    """The least worst regret of any plan, and whether that is proven; None if no plan is found.
 
-    def worst(limit: float | None) -> tuple[float | None, bool]:
+    The limit on regret is bisected between ``too_low`` and the best regret so far. Every second
+    solve tries a limit just below the best, which ends the search if no plan keeps it.
+    """
+
+    def regret_within(limit: float | None) -> tuple[float | None, bool]:
         result = SolverCall(**options).solve(problem.with_policy(max_regret=limit), optima)
-        found = regrets(result.evaluation, optima) if result.evaluation else [None]
-        return None if None in found else max(each or 0.0 for each in found), result.proven
+        return _worst_regret(result, optima), result.proven
 
-    best, proven = worst(None)[0], all(each.proven for each in optima)
+    proven = all(optimum.proven for optimum in optima)
+    best, _ = regret_within(None)
     if best is None:
         return None
-    if best == math.inf and (best := worst(1e6)[0]) is None:
-        return math.inf, proven
-    just_below = True
+    if best == math.inf:
+        best, is_settled = regret_within(_LOOSEST_REGRET)
+        if best is None:
+            return math.inf, proven and is_settled
+    try_just_below = True
     while proven and best - too_low > _REGRET_STEP:
-        limit = best - _REGRET_STEP if just_below else (best + too_low) / 2
-        found, proven = worst(limit)
-        if found is None and just_below:
+        limit = best - _REGRET_STEP if try_just_below else (best + too_low) / 2
+        regret, proven = regret_within(limit)
+        if regret is not None:
+            best = min(regret, limit)
+        elif try_just_below:
             break
-        best, too_low = (best, limit) if found is None else (min(found, limit), too_low)
-        just_below = not just_below
+        else:
+            too_low = limit
+        try_just_below = not try_just_below
     return best, proven
 
 
 def average_design(
     problem: Problem, best: Result | None = None, **options: Any
-) -> tuple[tuple[str, ...] | None, Figure]:
+) -> tuple[tuple[str, ...] | None, Cost]:
     """The terminals that are best for the average scenario, and their expected cost.
 
-    If the problem's ``best`` result has the same terminals, it gives that cost.
+    If the problem's ``best`` result is the optimum with the same terminals, it gives that cost.
     """
-    mean = average_problem(problem)
-    average = solve(mean, **options) if mean.shipments else None
-    if average is None or average.evaluation is None:
-        return None, Figure(None, False)
-    terminals = average.evaluation.investments
-    is_same = best and best.evaluation and best.evaluation.investments == terminals
-    if best and is_same and best.proven and problem.policy.max_regret is None:
-        cost = Figure.of(best)
+    average = average_problem(problem)
+    if not average.shipments:
+        return None, _NOT_FOUND
+    result = solve(average, **options)
+    if result.evaluation is None:
+        return None, _NOT_FOUND
+    terminals = result.evaluation.investments
+    if best and problem.policy.max_regret is None and _is_optimal_with(best, terminals):
+        cost = Cost.of(best)
     else:
         cost = cost_of_design(problem, terminals, **options)
-    return terminals, cost._replace(proven=cost.proven and average.proven)
+    return terminals, Cost(cost.value, cost.proven and result.proven)
 
 
-def cost_of_design(problem: Problem, terminals: Collection[str], **options: Any) -> Figure:
-    """The expected cost if just these terminals are built, and routes are then chosen well."""
+def cost_of_design(problem: Problem, terminals: Collection[str], **options: Any) -> Cost:
+    """The least expected cost if just these terminals are built, without any limit on regret."""
     network = problem.network
-    fixed = {
-        city: Terminal(0.0 if city in terminals or own.investment == 0 else None, own.existing)
-        for city, own in network.terminals.items()
-    }
-    built = replace(problem, network=replace(network, terminals=fixed)).with_policy(max_regret=None)
-    value, proven = Figure.of(solve(built, **options))
-    paid = sum(network.terminals[city].investment or 0.0 for city in terminals)
-    return Figure(None if value is None else value + paid, proven)
+    open_cities = set(terminals) | cities_with_a_free_terminal(network)
+    as_built = replace(network, terminals=terminals_built_at(network, open_cities))
+    routing = replace(problem, network=as_built).with_policy(max_regret=None)
+    routing_cost = Cost.of(solve(routing, **options))
+    if routing_cost.value is None:
+        return routing_cost
+    investment = sum(network.terminals[city].investment or 0.0 for city in terminals)
+    return Cost(routing_cost.value + investment, routing_cost.proven)
 
 
 def average_problem(problem: Problem) -> Problem:
-    """Expected tons under the expected tax. Like shipments of different scenarios become one."""
-    tons, tax = defaultdict[tuple[Shipment, int], float](float), 0.0
+    """The problem without scenarios that carries the expected tons under the expected tax.
+
+    Shipments of different scenarios become one if they differ only in their id and their tons.
+    Where a scenario has several such shipments, its n-th joins the n-th of the other scenarios.
+    """
+    expected_tons = defaultdict[tuple[Shipment, int], float](float)
+    expected_tax = 0.0
     for probability, case in zip(problem.probabilities, problem.cases, strict=True):
-        seen, tax = Counter[Shipment](), tax + probability * case.policy.carbon_tax
+        expected_tax += probability * case.policy.carbon_tax
+        count_so_far = Counter[Shipment]()
         for shipment in case.shipments:
-            seen[kind := replace(shipment, id="", tons=1.0)] += 1
-            tons[kind, seen[kind]] += probability * shipment.tons
-    carried = [
-        replace(kind, id=str(n), tons=t) for n, ((kind, _), t) in enumerate(tons.items(), 1) if t
-    ]
-    policy = replace(problem.cases[0].policy, carbon_tax=max(tax, problem.policy.sell_price or 0.0))
-    return Problem(problem.network, tuple(carried), policy)
+            kind = replace(shipment, id="", tons=1.0)
+            count_so_far[kind] += 1
+            expected_tons[kind, count_so_far[kind]] += probability * shipment.tons
+
+    shipments = []
+    for number, ((kind, _), tons) in enumerate(expected_tons.items(), 1):
+        if tons:
+            shipments.append(replace(kind, id=str(number), tons=tons))
+    # Rounding could put the expected tax just below a sell price that equals every tax.
+    tax = max(expected_tax, problem.policy.sell_price or 0.0)
+    policy = replace(problem.cases[0].policy, carbon_tax=tax)
+    return Problem(problem.network, tuple(shipments), policy)
+
+
+def _difference(cost: float, other_cost: float) -> float:
+    return 0.0 if math.isclose(cost, other_cost, rel_tol=_PRECISION) else cost - other_cost
+
+
+def _expected(costs: Sequence[Cost], probabilities: Sequence[float]) -> Cost:
+    terms = []
+    for cost, probability in zip(costs, probabilities, strict=True):
+        if cost.value is None:
+            return _NOT_FOUND
+        terms.append(probability * cost.value)
+    return Cost(sum(terms), all(cost.proven for cost in costs))
+
+
+def _regret(cost: float, optimum: float) -> float:
+    extra_cost = _difference(cost, optimum)
+    if optimum == 0:
+        return math.inf if extra_cost > 0 else 0.0
+    # Selling an allowance can make an optimum negative.
+    return max(extra_cost / abs(optimum), 0.0)
+
+
+def _worst_regret(result: Result, optima: Sequence[OwnOptimum]) -> float | None:
+    """None if the result has no plan, or if an optimum is unknown."""
+    if result.evaluation is None:
+        return None
+    known = [regret for regret in regrets(result.evaluation, optima) if regret is not None]
+    return max(known) if len(known) == len(optima) else None
+
+
+def _is_optimal_with(result: Result, terminals: tuple[str, ...]) -> bool:
+    evaluation = result.evaluation
+    return result.proven and evaluation is not None and evaluation.investments == terminals

@@ -1,12 +1,12 @@
 """``modalshift check``."""
 
 from argparse import Namespace
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
 from modalshift.cli.outputs import save
 from modalshift.cli.question import findings_for, network_path
-from modalshift.cli.terminal import DONE, show, show_json, show_table
+from modalshift.cli.terminal import DONE, Column, show, show_json, show_table
 from modalshift.io.findings import Findings
 from modalshift.io.load import read_network
 from modalshift.io.settings_file import settings_path, settings_text
@@ -17,7 +17,8 @@ _MOST_NAMED = 5
 
 def check(arguments: Namespace) -> int:
     """Show how each table and column was understood, even where the reading ends in faults."""
-    path, findings = network_path(arguments.path), findings_for(arguments)
+    path = network_path(arguments.path)
+    findings = findings_for(arguments)
     if arguments.remember and path != arguments.path:
         raise InputError("--remember needs a network of your own")
     try:
@@ -30,84 +31,99 @@ def check(arguments: Namespace) -> int:
     if arguments.remember:
         save(settings_path(path), settings_text(findings.reading))
     if arguments.json:
-        tables = [each._asdict() for each in findings.decided]
-        columns = [each._asdict() for each in findings.understood]
+        tables = [table._asdict() for table in findings.decided]
+        columns = [column._asdict() for column in findings.understood]
         show_json({"status": "read", "tables": tables, "columns": columns, **facts})
-        return DONE
-    network, parts = problem.network, facts["parts"]
-    show(
-        f"{facts['cities']:,} cities; one-way links: "
-        f"{', '.join(f'{n:,} {mode}' for mode, n in facts['links'].items())}"
-    )
-    show(
-        ", ".join(
-            f"{facts[name]:,} {name}"
-            for name in ("transfers", "terminals", "shipments", "scenarios")
-        )
-    )
-    for figure, what in (("time_h", "Travel times"), ("co2_kg_per_t", "Emissions")):
-        if figure in network.missing:
-            show(f"{what} are not given.")
-    show(
-        "All cities are connected."
-        if len(parts) == 1
-        else f"The network has {len(parts):,} disconnected parts:"
-    )
-    for part in parts[:_MOST_NAMED] if len(parts) > 1 else ():
-        show(f"  {part['cities']:,} cities, among them {', '.join(part['among_them'])}")
-    if apart := facts["shipments_between_parts"]:
-        show(
-            f"{len(apart):,} shipment(s) join two parts, among them "
-            f"{', '.join(apart[:_MOST_NAMED])}."
-        )
+    else:
+        _show_counts(facts, problem.network)
+        _show_connectivity(facts)
     return DONE
 
 
 def _show_roles(findings: Findings) -> None:
-    if findings.decided:
-        show_table(("File or sheet", "Role", "Evidence"), findings.decided, (0, 1, 2))
+    tables = findings.decided
+    if tables:
+        show_table(
+            [
+                Column("File or sheet", [table.source for table in tables], is_text=True),
+                Column("Role", [table.role for table in tables], is_text=True),
+                Column("Evidence", [table.evidence for table in tables], is_text=True),
+            ]
+        )
 
 
 def _show_columns(findings: Findings) -> None:
-    for source, table, rows in dict.fromkeys(
-        (each.source, each.table, each.rows) for each in findings.understood
-    ):
+    tables = [(column.source, column.table, column.rows) for column in findings.understood]
+    for source, table, rows in dict.fromkeys(tables):
+        columns = [column for column in findings.understood if column.source == source]
         show(f"{source}: {table}, {rows:,} rows")
-        own = [
-            (u.header, u.field, u.unit, f"{u.filled:,}", u.values)
-            for u in findings.understood
-            if u.source == source
-        ]
-        show_table(("Header", "Read as", "Unit", "Filled", "Values"), own, (0, 1, 2, 4))
+        show_table(
+            [
+                Column("Header", [column.header for column in columns], is_text=True),
+                Column("Read as", [column.field for column in columns], is_text=True),
+                Column("Unit", [column.unit for column in columns], is_text=True),
+                Column("Filled", [f"{column.filled:,}" for column in columns]),
+                Column("Values", [column.values for column in columns], is_text=True),
+            ]
+        )
+
+
+def _show_counts(facts: dict[str, Any], network: Network) -> None:
+    links = ", ".join(f"{count:,} {mode}" for mode, count in facts["links"].items())
+    show(f"{facts['cities']:,} cities; one-way links: {links}")
+    counted = "transfers", "terminals", "shipments", "scenarios"
+    show(", ".join(f"{facts[name]:,} {name}" for name in counted))
+    if "time_h" in network.missing:
+        show("Travel times are not given.")
+    if "co2_kg_per_t" in network.missing:
+        show("Emissions are not given.")
+
+
+def _show_connectivity(facts: dict[str, Any]) -> None:
+    parts = facts["parts"]
+    if len(parts) == 1:
+        show("All cities are connected.")
+        return
+    show(f"The network has {len(parts):,} disconnected parts:")
+    for part in parts[:_MOST_NAMED]:
+        show(f"  {part['cities']:,} cities, among them {', '.join(part['among_them'])}")
+    if shipments := facts["shipments_between_parts"]:
+        named = ", ".join(shipments[:_MOST_NAMED])
+        show(f"{len(shipments):,} shipment(s) join two parts, among them {named}.")
 
 
 def _facts(problem: Problem) -> dict[str, Any]:
-    network, part = problem.network, _parts(problem.network)
-    members: dict[int, list[str]] = {}
-    for city, number in zip(network.cities, part, strict=True):
-        members.setdefault(number, []).append(city)
-    counts = Counter(network.links["mode"].tolist())
+    """The counts and the connected parts, under their keys in JSON."""
+    network = problem.network
+    part_of = dict(zip(network.cities, _connected_components(network), strict=True))
+    cities_in = defaultdict[int, list[str]](list)
+    for city, part in part_of.items():
+        cities_in[part].append(city)
+    largest_first = sorted(cities_in.values(), key=len, reverse=True)
+    links_by_mode = Counter(network.links["mode"].tolist())
     return {
         "cities": len(network.cities),
-        "links": {mode: counts[number] for number, mode in enumerate(network.modes)},
+        "links": {mode: links_by_mode[number] for number, mode in enumerate(network.modes)},
         "transfers": len(network.transfers),
         "terminals": len(network.terminals),
         "shipments": len(problem.shipments),
         "scenarios": len(problem.scenarios),
         "parts": [
-            {"cities": len(own), "among_them": own[:_MOST_NAMED]}
-            for own in sorted(members.values(), key=len, reverse=True)
+            {"cities": len(cities), "among_them": cities[:_MOST_NAMED]} for cities in largest_first
         ],
         "shipments_between_parts": [
-            s.id
-            for s in problem.shipments
-            if part[network.position[s.origin]] != part[network.position[s.destination]]
+            shipment.id
+            for shipment in problem.shipments
+            if part_of[shipment.origin] != part_of[shipment.destination]
         ],
     }
 
 
-def _parts(network: Network) -> list[int]:
-    """A number for each city that is the same where links join them, in either direction."""
+def _connected_components(network: Network) -> list[int]:
+    """A number for each city that is the same where links join them, in either direction.
+
+    This is union-find with path halving. Importing SciPy's would take longer than most checks.
+    """
     parent = list(range(len(network.cities)))
 
     def root(city: int) -> int:
@@ -118,4 +134,4 @@ def _parts(network: Network) -> list[int]:
 
     for tail, head in network.links[["tail", "head"]].tolist():
         parent[root(tail)] = root(head)
-    return list(map(root, range(len(parent))))
+    return [root(city) for city in range(len(parent))]

@@ -1,6 +1,5 @@
 """What the commands that solve share: their clock, their options, and what they leave out."""
 
-import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,11 +8,13 @@ from typing import Any
 from modalshift.analysis.diagnosis import without_unservable
 from modalshift.cli.outputs import check_outputs
 from modalshift.cli.question import problem_from
-from modalshift.cli.terminal import ProgressLines, command_clock, compile_notice
-from modalshift.model import InputNotice, Problem
+from modalshift.cli.terminal import ProgressLines, command_clock, compile_notice, notify
+from modalshift.model import Problem
 from modalshift.solvers.limits import Budget, budget
 
 _MOST_NOTICES = 20
+#: Finding the shipments that cannot be served takes at most this share of the time limit.
+_SHARE_FOR_SKIPPING = 1 / 3
 
 
 def checked_problem(arguments: Namespace) -> Problem:
@@ -25,7 +26,10 @@ def checked_problem(arguments: Namespace) -> Problem:
 
 @contextmanager
 def searching(arguments: Namespace, share: float = 1.0) -> Iterator[Budget]:
-    """The part of a command that ``--time-limit`` covers. One solve takes ``share`` of the rest."""
+    """The part of a command that ``--time-limit`` covers.
+
+    Each solve in it takes at most ``share`` of the time that is left.
+    """
     with compile_notice(), command_clock(arguments.time_limit, share) as clock:
         yield clock
 
@@ -41,20 +45,22 @@ def solver_options(arguments: Namespace) -> dict[str, Any]:
 
 
 def servable(
-    arguments: Namespace, problem: Problem, side: str = ""
+    arguments: Namespace, problem: Problem, where: str = ""
 ) -> tuple[Problem, list[dict[str, str]]]:
-    """Apply ``--skip-unservable``, unless that would leave nothing. Also returns what it left."""
+    """Apply ``--skip-unservable``, unless that would leave no shipment.
+
+    Returns the problem to solve, and a row with the id and the reason for each shipment left out.
+    In the notices, ``where`` follows the words "is left out".
+    """
     if not arguments.skip_unservable:
         return problem, []
-    with budget(arguments.time_limit / 3):
-        rest, reasons = without_unservable(problem)
-    if not rest.shipments:
+    with budget(_SHARE_FOR_SKIPPING * arguments.time_limit):
+        reduced, reasons = without_unservable(problem)
+    if not reduced.shipments:
         return problem, []
-    lines = [f"shipment {name} is left out{side}: {reason}" for name, reason in reasons.items()]
-    if len(lines) > _MOST_NOTICES:
-        lines[_MOST_NOTICES:] = [
-            f"so are {len(lines) - _MOST_NOTICES:,} more; --json and --report list all"
-        ]
-    for line in lines:
-        warnings.warn(InputNotice(line), stacklevel=1)
-    return rest, [{"shipment": name, "reason": reason} for name, reason in reasons.items()]
+    skipped = [{"shipment": name, "reason": reason} for name, reason in reasons.items()]
+    for row in skipped[:_MOST_NOTICES]:
+        notify(f"shipment {row['shipment']} is left out{where}: {row['reason']}")
+    if len(skipped) > _MOST_NOTICES:
+        notify(f"so are {len(skipped) - _MOST_NOTICES:,} more; --json and --report list all")
+    return reduced, skipped

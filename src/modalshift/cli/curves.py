@@ -1,118 +1,136 @@
 """``modalshift tax-curve``, ``frontier`` and ``deadline-curve``."""
 
 import math
-import warnings
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 
 import pandas as pd
 
 from modalshift import analysis
+from modalshift.analysis.curves import POINTS_FOR_MANY_SHIPMENTS, replaced_deadlines
 from modalshift.analysis.summary import split_names, terminal_ranges
 from modalshift.cli.common import checked_problem, searching, servable, solver_options
-from modalshift.cli.outputs import save
-from modalshift.cli.solve import report_no_plan
-from modalshift.cli.terminal import DONE, INTERRUPTED, say, show, show_json, show_table
+from modalshift.cli.follow_up import report_no_plan
+from modalshift.cli.outputs import save, save_curve_picture
+from modalshift.cli.terminal import DONE, Column, exit_code, notify, show, show_json, show_table
 from modalshift.io.output.files import frame_csv
-from modalshift.model import InputNotice, Problem, Result, Status
+from modalshift.model import Problem, Result, Status
 from modalshift.pages.columns import cell, heading, is_text, with_safe_limits
 from modalshift.solvers import solve
 from modalshift.solvers.limits import OUT_OF_TIME
 
-_MOST_ROWS = 40
+#: Of a longer table, the terminal shows only so many first and last rows.
+_FIRST_ROWS = 30
+_LAST_ROWS = 10
 #: No one solve of a curve may take more of the time that is left.
 _SHARE_OF_TIME = 1 / 3
 
 
 def tax_curve(arguments: Namespace) -> int:
     """The optimal plan over each range of taxes."""
-    problem = checked_problem(arguments)
-    return _run(arguments, problem, analysis.tax_curve, max_tax=arguments.max_tax)
+    compute = partial(analysis.tax_curve, max_tax=arguments.max_tax)
+    return _run(arguments, checked_problem(arguments), compute)
 
 
 def frontier(arguments: Namespace) -> int:
     """The plans that trade cost against CO2."""
-    return _run(arguments, checked_problem(arguments), analysis.frontier, points=arguments.points)
+    compute = partial(analysis.frontier, points=arguments.points)
+    return _run(arguments, checked_problem(arguments), compute)
 
 
 def deadline_curve(arguments: Namespace) -> int:
     """The least cost at each deadline."""
     problem = checked_problem(arguments)
-    if notice := analysis.curves.replaced_deadlines(problem):
-        warnings.warn(InputNotice(notice), stacklevel=1)
-    problem = problem.with_deadline(math.inf)
-    return _run(arguments, problem, analysis.deadline_curve, points=arguments.points)
+    if notice := replaced_deadlines(problem):
+        notify(notice)
+    # The deadlines go first, so that --skip-unservable leaves out no shipment for its own.
+    compute = partial(analysis.deadline_curve, points=arguments.points)
+    return _run(arguments, problem.with_deadline(math.inf), compute)
 
 
-def _run(
-    arguments: Namespace, problem: Problem, compute: Callable[..., pd.DataFrame], **extent: float
-) -> int:
+def _run(arguments: Namespace, problem: Problem, compute: Callable[..., pd.DataFrame]) -> int:
+    """Compute a curve, save it and print it; or say why there is no plan."""
     with searching(arguments, _SHARE_OF_TIME) as clock:
-        problem = servable(arguments, problem)[0]
-        curve = compute(problem, **extent, **solver_options(arguments))
+        problem, _ = servable(arguments, problem)
+        curve = compute(problem, **solver_options(arguments))
         if curve.empty:
             result = solve(problem, **solver_options(arguments))
             if result.plan:  # It came too late for the curve.
                 result = Result(Status.UNKNOWN, result.solver, note=OUT_OF_TIME)
             return report_no_plan(arguments, problem, result, clock)
-    code = INTERRUPTED if clock.interrupted else DONE
     if arguments.csv:
         save(arguments.csv, frame_csv(curve))
     if arguments.plot:
-        from modalshift.plot.curves import draw_curve
-        from modalshift.plot.style import save_figure
+        save_curve_picture(arguments.plot, curve)
 
-        save_figure(lambda figure: draw_curve(figure, curve), [arguments.plot])
-        say(f"Saved {arguments.plot}")
-    proven, several = bool(curve["proven"].all()), not problem.is_single
-    terminals = terminal_ranges(curve) if several and "tax_from" in curve else None
+    has_terminal_ranges = "tax_from" in curve and not problem.is_single
     if arguments.json:
-        data = {"status": "optimal" if proven else "feasible", "points": _records(curve)}
-        show_json(data | ({} if terminals is None else {"terminals": _records(terminals)}))
-        return code
+        status = "optimal" if curve["proven"].all() else "feasible"
+        data = {"status": status, "points": _records(curve)}
+        if has_terminal_ranges:
+            data["terminals"] = _records(terminal_ranges(curve))
+        show_json(data)
+    else:
+        _show_introduction(arguments, problem, curve)
+        _show_plans(problem, curve)
+        if has_terminal_ranges:
+            _show_terminals(terminal_ranges(curve))
+    return exit_code(clock, DONE)
 
-    if "tax_from" not in curve and (several or arguments.points):
-        points = arguments.points or analysis.curves.POINTS_FOR_MANY_SHIPMENTS
+
+def _show_introduction(arguments: Namespace, problem: Problem, curve: pd.DataFrame) -> None:
+    if "sampled" in curve and curve["sampled"].any():
+        points = arguments.points or POINTS_FOR_MANY_SHIPMENTS
         show(f"Solved at {points} even steps; other plans may lie between these.")
     if "deadline_h" in curve and len(problem.shipments) > 1:
         show("In each row, all shipments have the one deadline shown, and not their own.")
-    show("Every row is proven." if proven else "Not proven: a search reached its limit.")
+    if curve["proven"].all():
+        show("Every row is proven.")
+    else:
+        show("Not proven: a search reached its limit.")
     if "selected_by_tax" in curve:
         show("The cost of a ton avoided is given against the plan above, and against the first.")
     show()
-    curve = with_safe_limits(curve).drop(columns="sampled", errors="ignore")
-    if several:
-        curve = curve.drop(columns="time_h")
-        curve["investments"] = curve["investments"].map(split_names).map(len)
-        curve = curve.rename(columns={"investments": "terminals"})
-        _show_frame(curve.drop(columns="proven"))
+
+
+def _show_plans(problem: Problem, curve: pd.DataFrame) -> None:
+    """For one shipment the routes get a table of their own. For many, terminals are counted."""
+    table = with_safe_limits(curve).drop(columns=["proven", "sampled"], errors="ignore")
+    if problem.is_single:
+        table.insert(0, "plan", range(1, len(table) + 1))
+        _show_frame(table.drop(columns=["investments", "route"]))
+        _show_frame(table[["plan", "route", "investments"]])
     else:
-        curve.insert(0, "plan", range(1, len(curve) + 1))
-        _show_frame(curve.drop(columns=["proven", "investments", "route"]))
-        _show_frame(curve[["plan", "route", "investments"]])
-    if terminals is not None and len(terminals):
+        table["investments"] = table["investments"].map(split_names).map(len)
+        _show_frame(table.drop(columns="time_h").rename(columns={"investments": "terminals"}))
+
+
+def _show_terminals(ranges: pd.DataFrame) -> None:
+    if not ranges.empty:
         show("The taxes at which each terminal is built:")
-        _show_frame(with_safe_limits(terminals))
-    return code
+        _show_frame(with_safe_limits(ranges))
 
 
 def _show_frame(frame: pd.DataFrame) -> None:
-    if len(frame) > _MOST_ROWS:
+    if len(frame) > _FIRST_ROWS + _LAST_ROWS:
         show(f"The first and last of {len(frame):,} rows (--csv saves all):")
-        frame = pd.concat([frame.head(_MOST_ROWS - 10), frame.tail(10)])
-    names = list(frame.columns)
-    rows = [list(map(cell, names, row)) for row in frame.itertuples(index=False)]
-    show_table(
-        list(map(heading, names)), rows, [i for i, n in enumerate(names) if is_text(frame[n])]
-    )
+        frame = pd.concat([frame.head(_FIRST_ROWS), frame.tail(_LAST_ROWS)])
+    columns = []
+    for name in frame.columns:
+        cells = [cell(name, value) for value in frame[name]]
+        columns.append(Column(heading(name), cells, is_text=is_text(frame[name])))
+    show_table(columns)
 
 
 def _records(frame: pd.DataFrame) -> list[dict[str, object]]:
-    """Rows for JSON, which has no NaN or infinity."""
+    """The rows of a frame, for JSON."""
     return [
-        {
-            str(k): None if isinstance(v, float) and not math.isfinite(v) else v
-            for k, v in row.items()
-        }
+        {str(name): _json_value(value) for name, value in row.items()}
         for row in frame.to_dict("records")
     ]
+
+
+def _json_value(value: object) -> object:
+    """JSON has no NaN and no infinity."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value

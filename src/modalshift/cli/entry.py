@@ -28,8 +28,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         warnings.showwarning = _show_warning
         try:
             arguments = parse(words)
-            module, function = arguments.handler
-            command = getattr(importlib.import_module(f"modalshift.cli.{module}"), function)
+            module_name, function_name = arguments.handler
+            module = importlib.import_module(f"modalshift.cli.{module_name}")
+            command = getattr(module, function_name)
             return int(command(arguments))
         except InputError as error:
             for fault in error.faults:
@@ -46,7 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def run() -> NoReturn:
-    """`main` as a whole process."""
+    """Run `main` as a whole process, and exit with its code."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -64,6 +65,7 @@ def run() -> NoReturn:
 
 
 def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    """Print a warning in one line. A notice is printed only once, and is recorded."""
     if category is not InputNotice:
         say(f"{category.__name__}: {message}")
     elif str(message) not in NOTICES:

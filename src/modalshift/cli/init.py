@@ -13,19 +13,20 @@ from modalshift.replication.paper import PAPER, PAPER_TAX
 
 def init(arguments: Namespace) -> int:
     """Write a network, and say what to try next."""
-    path, flags = arguments.path, f" --tax {PAPER_TAX}"
-    if arguments.stand_in is not None:
-        what = (
-            f"It is the generated corridor of {arguments.stand_in} legs with seed {arguments.seed}."
-        )
-        about = f"{what}\nIts experiments have a carbon tax of {PAPER_TAX} per kg.\n"
-        write_tables(path, tables_of(stand_in(arguments.stand_in, arguments.seed)), about)
+    path = arguments.path
+    legs = arguments.stand_in
+    tax_flag = f" --tax {PAPER_TAX}"
+    if legs is not None:
+        description = f"It is the generated corridor of {legs} legs with seed {arguments.seed}."
+        about = f"{description}\nIts experiments have a carbon tax of {PAPER_TAX} per kg.\n"
+        write_tables(path, tables_of(stand_in(legs, arguments.seed)), about)
     elif arguments.example == "paper":
         copy_tables(sorted(PAPER.iterdir()), path)
-        what = "It holds the paper's Tables 1-5, and the investment that we infer."
+        description = "It holds the paper's Tables 1-5, and the investment that we infer."
     else:
         copy_tables(example_files(arguments.example), path)
-        what, flags = "Its places are real; its other figures are illustrative.", ""
-    show(f"Wrote {path}. {what}")
-    show(f"Next: modalshift solve {shlex.quote(str(path))}{flags} --plot route.png")
+        description = "Its places are real; its other figures are illustrative."
+        tax_flag = ""
+    show(f"Wrote {path}. {description}")
+    show(f"Next: modalshift solve {shlex.quote(str(path))}{tax_flag} --plot route.png")
     return DONE

@@ -1,11 +1,14 @@
-"""The files that a command is asked to write."""
+"""The files that a command is asked to write.
+
+The plots and the report are imported only where they are asked for, as matplotlib is slow to load.
+"""
 
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from modalshift.analysis import Comparison
 from modalshift.cli.question import findings_for
@@ -17,33 +20,56 @@ from modalshift.model import Evaluation, InputError, Problem, Result
 from modalshift.model.display import Columns, columns_of
 from modalshift.model.plan_tables import leg_rows
 
-_FORMATS = {"plot": (".png", ".pdf", ".svg"), "report": (".html", ".htm", ".xlsx")}
-_NO_SETTINGS = {"handler", "json", "csv", "loads", "plot", "report", "tax", "tax_per_tonne"}
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from modalshift.plot.style import Draw
+
+_CSV_FLAGS = ("csv", "loads")
+#: The endings that each other flag allows.
+_SUFFIXES = {"plot": (".png", ".pdf", ".svg"), "report": (".html", ".htm", ".xlsx")}
+_OUTPUT_FLAGS = (*_CSV_FLAGS, *_SUFFIXES)
+#: Arguments that a report does not list. It states the tax in force in words.
+_NOT_SETTINGS = {"handler", "json", "tax", "tax_per_tonne", *_OUTPUT_FLAGS}
+_SETTINGS_UNLESS_0 = {"seed", "wait_cost"}
+_SETTING_NAMES = {
+    "path": "network",
+    "time_limit": "time limit (s)",
+    "memory_limit": "memory limit (MB)",
+}
 
 
 def check_outputs(arguments: Namespace, problem: Problem) -> None:
     """Refuse, before any solving, a file that cannot be written or would replace an input."""
-    sources = {
-        path.resolve() for flag in ("path", "other") if (path := getattr(arguments, flag, None))
-    }
-    taken = sources | ({arguments.plan.resolve()} if getattr(arguments, "plan", None) else set())
-    for flag in ("csv", "loads", "plot", "report"):
-        if (path := getattr(arguments, flag, None)) is None:
-            continue
-        place, suffix = f"--{flag} {path}", path.suffix.lower()
-        if suffix not in _FORMATS.get(flag, [suffix]):
-            raise InputError(f"{place}: end the name in {', '.join(_FORMATS[flag])}")
-        if path.is_dir():
-            raise InputError(f"{place}: this is a folder; name a file")
-        if flag not in _FORMATS and suffix in (".xlsx", ".xls"):
-            raise InputError(f"{place}: the file is CSV; end the name in .csv")
-        may_be_read = path.resolve().parent in sources and (
-            flag not in _FORMATS or suffix == ".xlsx"
-        )
+    networks = {path.resolve() for path in _paths(arguments, ("path", "other")).values()}
+    taken = networks | {path.resolve() for path in _paths(arguments, ("plan",)).values()}
+    for flag, path in _paths(arguments, _OUTPUT_FLAGS).items():
+        _check_name(flag, path)
+        holds_tables = flag in _CSV_FLAGS or path.suffix.lower() == ".xlsx"
+        may_be_read = holds_tables and path.resolve().parent in networks
         if path.resolve() in taken or (may_be_read and _is_a_table(path, arguments, problem)):
-            raise InputError(f"{place}: an input or another output has this name; choose another")
+            raise InputError(
+                f"--{flag} {path}: an input or another output has this name; choose another"
+            )
         require_writable(path.parent)
         taken.add(path.resolve())
+
+
+def _paths(arguments: Namespace, names: Sequence[str]) -> dict[str, Path]:
+    """Those of some arguments that the command has and that were given."""
+    given = vars(arguments)
+    return {name: given[name] for name in names if given.get(name) is not None}
+
+
+def _check_name(flag: str, path: Path) -> None:
+    place = f"--{flag} {path}"
+    suffix = path.suffix.lower()
+    if flag in _SUFFIXES and suffix not in _SUFFIXES[flag]:
+        raise InputError(f"{place}: end the name in {', '.join(_SUFFIXES[flag])}")
+    if path.is_dir():
+        raise InputError(f"{place}: this is a folder; name a file")
+    if flag in _CSV_FLAGS and suffix in (".xlsx", ".xls"):
+        raise InputError(f"{place}: the file is CSV; end the name in .csv")
 
 
 def _is_a_table(path: Path, arguments: Namespace, problem: Problem) -> bool:
@@ -60,58 +86,77 @@ def save(path: Path, content: str | bytes) -> None:
 
 
 def save_plan(arguments: Namespace, subject: Result | Evaluation) -> None:
-    """Write the files that ``--csv`` and ``--plot`` ask for."""
-    plan = subject.evaluation if isinstance(subject, Result) else subject
-    if plan and arguments.csv:
-        save(arguments.csv, columns_csv(columns_of(leg_rows(plan))))
-    if plan and arguments.plot:
-        save_map(arguments.plot, "plan", plan.problem, subject)
+    """Write the legs and the map of a plan, if ``--csv`` and ``--plot`` ask for them."""
+    evaluation = subject.evaluation if isinstance(subject, Result) else subject
+    assert evaluation is not None
+    if arguments.csv:
+        save(arguments.csv, columns_csv(columns_of(leg_rows(evaluation))))
+    if arguments.plot:
+        from modalshift.plot.network_map import draw_map, plan
+
+        draw_plan = partial(plan, evaluation.problem, subject)
+        _save_picture(arguments.plot, partial(draw_map, draw=draw_plan))
 
 
-def save_map(path: Path, picture: str, *subject: Any) -> None:
-    """Write one of the maps of `modalshift.plot`."""
-    from modalshift.plot import network_map, style
+def save_comparison_map(path: Path, compared: Comparison) -> None:
+    """Write the map of what has moved."""
+    from modalshift.plot.network_map import comparison, draw_map
 
-    draw = partial(network_map.draw_map, draw=partial(getattr(network_map, picture), *subject))
-    save(path, style.figure_files(draw, [path.suffix.lower()])[0])
+    _save_picture(path, partial(draw_map, draw=partial(comparison, compared)))
+
+
+def save_curve_picture(path: Path, curve: "pd.DataFrame") -> None:
+    """Write the picture of any of the three curves."""
+    from modalshift.plot.curves import draw_curve
+
+    _save_picture(path, partial(draw_curve, frame=curve))
+
+
+def _save_picture(path: Path, draw: "Draw") -> None:
+    from modalshift.plot.style import figure_files
+
+    (content,) = figure_files(draw, [path.suffix.lower()])
+    save(path, content)
 
 
 def save_report(
     arguments: Namespace,
     subject: Result | Evaluation | Comparison,
     lead: Sequence[str],
-    more: Mapping[str, Columns],
+    extra_tables: Mapping[str, Columns],
 ) -> None:
-    """Write the page or the workbook that ``--report`` asks for."""
-    if not arguments.report:
-        return
-    from modalshift.pages.handover import Handover
+    """Write the page or the workbook that ``--report`` names."""
+    from modalshift.pages.plan_report import PlanReport
 
-    def shown(value: Any) -> Any:
-        if isinstance(value, list):
-            return "; ".join(map(str, value))
-        return (
-            value.resolve().name if isinstance(value, Path) else "yes" if value is True else value
-        )
+    settings = _settings(arguments)
+    kind = "Comparison" if isinstance(subject, Comparison) else "Plan"
+    report = PlanReport(
+        title=f"{kind} for {settings['network']}",
+        subject=subject,
+        lead=lead,
+        settings=settings,
+        notices=NOTICES,
+        extra_tables=extra_tables,
+    )
+    is_workbook = arguments.report.suffix.lower() == ".xlsx"
+    save(arguments.report, report.workbook() if is_workbook else report.html())
 
-    given = {
-        key: value
-        for key, value in vars(arguments).items()
-        if value is not None and value is not False
-    }
-    names = {"path": "network", "time_limit": "time limit (s)", "memory_limit": "memory limit (MB)"}
-    settings = {
-        names.get(key, key.replace("_", " ")): shown(value)
-        for key, value in given.items()
-        if key not in _NO_SETTINGS and (value or key not in ("seed", "wait_cost"))
-    }
-    title = (
-        f"{'Comparison' if isinstance(subject, Comparison) else 'Plan'} for {settings['network']}"
-    )
-    report = Handover(
-        title, subject, lead, {**settings, "modalshift": version("modalshift")}, NOTICES, more
-    )
-    save(
-        arguments.report,
-        report.workbook() if arguments.report.suffix.lower() == ".xlsx" else report.html(),
-    )
+
+def _settings(arguments: Namespace) -> dict[str, Any]:
+    """The arguments that bear on the answer, and the version, as a report lists them."""
+    settings = {}
+    for key, value in vars(arguments).items():
+        is_unset = value is None or value is False or (key in _SETTINGS_UNLESS_0 and value == 0)
+        if not is_unset and key not in _NOT_SETTINGS:
+            name = _SETTING_NAMES.get(key, key.replace("_", " "))
+            settings[name] = _setting_value(value)
+    settings["modalshift"] = version("modalshift")
+    return settings
+
+
+def _setting_value(value: Any) -> Any:
+    if isinstance(value, list):
+        return "; ".join(map(str, value))
+    if isinstance(value, Path):
+        return value.resolve().name  # The folders on the writer's machine are of no use to others.
+    return "yes" if value is True else value

@@ -1,32 +1,45 @@
 """A plan in the terminal: one shipment's itinerary, or the design for many."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
+from modalshift.analysis.savings import Saving
 from modalshift.analysis.summary import has_distances, modal_split
-from modalshift.cli.terminal import money, show, show_table
-from modalshift.model import Evaluation, Network, Result, Status, Trip
+from modalshift.cli.terminal import Column, money, show, show_table
+from modalshift.model import Evaluation, Network, Result, Shipment, Status, Trip
+from modalshift.model.clock import Clock
 from modalshift.model.plan_tables import carbon_text, cost_parts, load_rows, route_text
 from modalshift.model.tolerance import TOLERANCE
 
 MOST_ROWS = 15
-_PART_NAMES = {"carbon": "carbon tax", "window": "early or late arrival"}
+
+
+class _Stage(NamedTuple):
+    """A row of an itinerary: a leg, a transfer or a wait. It starts when the one before ends."""
+
+    city: str
+    to: str
+    end_h: float
+    cost: float
+    co2_kg: float = 0.0
+    mode: str = ""
+    km: str = ""
 
 
 def status_line(result: Result) -> str:
     """What was found and whether it is proven."""
+    solver = f"the {result.solver} solver"
     because = f"; {result.note}" if result.note else ""
     if result.status == Status.OPTIMAL:
-        return f"Optimal: proven by the {result.solver} solver."
+        return f"Optimal: proven by {solver}."
     if result.status == Status.INFEASIBLE:
-        return f"Infeasible: the {result.solver} solver proved that no plan exists."
+        return f"Infeasible: {solver} proved that no plan exists."
     if result.status == Status.UNKNOWN:
-        return f"Unknown: the {result.solver} solver found no plan and proved nothing{because}."
-    bound = ""
+        return f"Unknown: {solver} found no plan and proved nothing{because}."
+    line = f"Feasible: a valid plan from {solver}, not proven optimal{because}."
     if result.bound is not None:
-        bound = f" No plan costs less than {money(result.bound)} (gap {result.gap:.3%})."
-    found = f"a valid plan from the {result.solver} solver"
-    return f"Feasible: {found}, not proven optimal{because}.{bound}"
+        line += f" No plan costs less than {money(result.bound)} (gap {result.gap:.3%})."
+    return line
 
 
 def show_result(result: Result) -> None:
@@ -36,190 +49,230 @@ def show_result(result: Result) -> None:
         show_plan(result.evaluation)
 
 
-def show_plan(plan: Evaluation) -> None:
+def show_plan(evaluation: Evaluation) -> None:
     """The routes, then the totals."""
     show()
-    if plan.problem.is_single:
-        _show_itinerary(plan.problem.network, plan.trips[0])
+    if evaluation.problem.is_single:
+        _show_itinerary(evaluation.problem.network, evaluation.trips[0])
     else:
-        _show_design(plan)
-    names = _PART_NAMES | ({} if plan.problem.policy.allowance_kg is None else {"carbon": "carbon"})
-    parts = [
-        (names.get(part, part), money(cost))
-        for part, cost in cost_parts(plan).items()
-        if cost or part != "window"
-    ]
-    title = "Expected cost" if plan.scenarios else "Cost"
-    show_table((title, ""), [*parts, ("total", money(plan.total_cost))], left=[0])
-    for line in closing_lines(plan):
+        _show_freight(evaluation)
+        _show_modal_split(evaluation)
+        _show_loads(evaluation)
+        _show_routes(evaluation)
+    _show_costs(evaluation)
+    for line in closing_lines(evaluation):
         show(line)
 
 
-def closing_lines(plan: Evaluation) -> list[str]:
+def closing_lines(evaluation: Evaluation) -> list[str]:
     """The tax in force, CO2, arrival and investments."""
-    network, clock = plan.problem.network, plan.problem.network.clock
-    co2 = "not given" if "co2_kg_per_t" in network.missing else f"{plan.co2_kg:,.1f} kg"
-    time = (
-        "not given"
-        if "time_h" in network.missing
-        else clock.text(plan.time_h) + " h" * (clock.form == "hours")
-    )
+    network = evaluation.problem.network
+    co2 = "not given"
+    if "co2_kg_per_t" not in network.missing:
+        co2 = f"{evaluation.co2_kg:,.1f} kg"
+    arrival = "not given"
+    if "time_h" not in network.missing:
+        arrival = _with_unit(network.clock.text(evaluation.time_h), network.clock)
     return [
-        f"Carbon tax: {carbon_text(plan.problem)}",
-        f"{'Expected CO2' if plan.scenarios else 'CO2'}: {co2}",
-        f"{'Arrival' if plan.problem.is_single else 'Last arrival'}: {time}",
-        f"Investments: {', '.join(plan.investments) or 'none'}",
+        f"Carbon tax: {carbon_text(evaluation.problem)}",
+        f"{'Expected CO2' if evaluation.scenarios else 'CO2'}: {co2}",
+        f"{'Arrival' if evaluation.problem.is_single else 'Last arrival'}: {arrival}",
+        f"Investments: {', '.join(evaluation.investments) or 'none'}",
     ]
 
 
-def show_savings(terminals: list[dict[str, Any]], unit: str, with_savings: bool) -> None:
+def show_savings(savings: list[Saving], load_unit: str, with_net_saving: bool) -> None:
     """What each terminal of a design carries and, where that can be said, is worth."""
-    header = (
-        "Terminal to build",
-        "Investment",
-        "Shipments",
-        "Tons" if unit == "t" else unit,
-        "Net saving",
-    )
-    rows = [
-        (
-            s["city"],
-            money(s["investment"]),
-            str(s["shipments"]),
-            f"{s['tons']:,.1f}",
-            _saving_text(s),
-        )
-        for s in terminals
+    if not savings:
+        return
+    load_heading = "Tons" if load_unit == "t" else load_unit
+    columns = [
+        Column("Terminal to build", [saving.city for saving in savings], is_text=True),
+        Column("Investment", [money(saving.investment) for saving in savings]),
+        Column("Shipments", [str(saving.shipments) for saving in savings]),
+        Column(load_heading, [f"{saving.tons:,.1f}" for saving in savings]),
     ]
-    if rows:
-        show()
-        show_table(header[: 4 + with_savings], [row[: 4 + with_savings] for row in rows], [0])
+    if with_net_saving:
+        columns.append(Column("Net saving", [_net_saving_text(saving) for saving in savings]))
+    show()
+    show_table(columns)
+
+
+def _net_saving_text(saving: Saving) -> str:
+    if saving.net_saving is not None:
+        return money(saving.net_saving)
+    return "no route without it" if saving.essential else "not found in time"
+
+
+def _show_costs(evaluation: Evaluation) -> None:
+    names = {"window": "early or late arrival"}
+    if evaluation.problem.policy.allowance_kg is None:
+        names["carbon"] = "carbon tax"
+    costs = {}
+    for part, cost in cost_parts(evaluation).items():
+        if cost or part != "window":
+            costs[names.get(part, part)] = cost
+    costs["total"] = evaluation.total_cost
+    title = "Expected cost" if evaluation.scenarios else "Cost"
+    amounts = [money(cost) for cost in costs.values()]
+    show_table([Column(title, list(costs), is_text=True), Column("", amounts)])
 
 
 def _show_itinerary(network: Network, trip: Trip) -> None:
-    shipment, rows, now, before, clock = (
-        trip.shipment,
-        [],
-        trip.shipment.release_h,
-        "",
-        network.clock,
-    )
-    window = (
-        f"arriving from {clock.phrase(shipment.earliest_h)}"
-        if shipment.earliest_h
-        else "no deadline"
-    )
-    if shipment.latest_h < math.inf:
-        window = (
-            f"window {clock.phrase(shipment.earliest_h).removesuffix(' h')} to "
-            f"{clock.phrase(shipment.latest_h)}"
-        )
-        if clock.form != "hours" and not shipment.earliest_h:
-            window = f"due by {clock.phrase(shipment.latest_h)}"
-    window = f"ready at {clock.phrase(now)}, " * bool(now) + window
-    show(
-        f"{shipment.tons:,.10g} {network.load_unit} from {shipment.origin} to "
-        f"{shipment.destination}, {window}"
-    )
+    shipment = trip.shipment
+    clock = network.clock
+    timing = _window_text(shipment, clock)
+    if shipment.release_h:
+        timing = f"ready at {clock.phrase(shipment.release_h)}, {timing}"
+    load = f"{shipment.tons:,.10g} {network.load_unit}"
+    show(f"{load} from {shipment.origin} to {shipment.destination}, {timing}")
     show()
 
-    def add(what: tuple[str, ...], end: float, cost: float, co2: float) -> float:
-        rows.append((*what, clock.text(now), clock.text(end), money(cost), f"{co2:,.1f}"))
-        return end
+    stages = _stages(trip)
+    columns = [
+        Column("From", [stage.city for stage in stages], is_text=True),
+        Column("To", [stage.to for stage in stages], is_text=True),
+        Column("Mode", [stage.mode for stage in stages], is_text=True),
+        Column("km", [stage.km for stage in stages]),
+    ]
+    if "time_h" not in network.missing:
+        times = [clock.text(shipment.release_h)] + [clock.text(stage.end_h) for stage in stages]
+        columns.append(Column(_with_unit("Start", clock), times[:-1]))
+        columns.append(Column(_with_unit("End", clock), times[1:]))
+    columns.append(Column("Cost", [money(stage.cost) for stage in stages]))
+    if "co2_kg_per_t" not in network.missing:
+        columns.append(Column("CO2 kg", [f"{stage.co2_kg:,.1f}" for stage in stages]))
+    show_table(columns)
 
-    waited = sum(leg.wait_h for leg in trip.legs)
+
+def _window_text(shipment: Shipment, clock: Clock) -> str:
+    earliest = clock.phrase(shipment.earliest_h)
+    if shipment.latest_h == math.inf:
+        return f"arriving from {earliest}" if shipment.earliest_h else "no deadline"
+    latest = clock.phrase(shipment.latest_h)
+    if clock.form != "hours" and not shipment.earliest_h:
+        return f"due by {latest}"
+    return f"window {earliest.removesuffix(' h')} to {latest}"
+
+
+def _stages(trip: Trip) -> list[_Stage]:
+    """Each leg, after any transfer and wait before it. The waits share the cost of waiting."""
+    tons = trip.shipment.tons
+    total_wait_h = sum(leg.wait_h for leg in trip.legs)
+    stages = []
+    previous_mode = ""
     for leg in trip.legs:
-        if change := leg.transfer:
-            what = leg.origin, "(transfer)", f"{before}/{leg.mode}", ""
-            figures = shipment.tons * change.cost_per_t, shipment.tons * change.co2_kg_per_t
-            now = add(what, leg.depart_h - leg.wait_h, *figures)
-        if leg.wait_h > TOLERANCE:
-            now = add(
-                (leg.origin, f"(wait {leg.wait_h:.3g} h)", "", ""),
-                leg.depart_h,
-                trip.waiting_cost * leg.wait_h / waited,
-                0,
+        if leg.transfer:
+            transfer = _Stage(
+                city=leg.origin,
+                to="(transfer)",
+                end_h=leg.depart_h - leg.wait_h,
+                cost=tons * leg.transfer.cost_per_t,
+                co2_kg=tons * leg.transfer.co2_kg_per_t,
+                mode=f"{previous_mode}/{leg.mode}",
             )
-        km = "" if leg.distance_km is None else f"{leg.distance_km:,.10g}"
-        mode = leg.mode + f" {leg.service}" * bool(leg.service)
-        now, before = (
-            add((leg.origin, leg.destination, mode, km), leg.arrive_h, leg.cost, leg.co2_kg),
-            leg.mode,
+            stages.append(transfer)
+        if leg.wait_h > TOLERANCE:
+            wait = _Stage(
+                city=leg.origin,
+                to=f"(wait {leg.wait_h:.3g} h)",
+                end_h=leg.depart_h,
+                cost=trip.waiting_cost * leg.wait_h / total_wait_h,
+            )
+            stages.append(wait)
+        ride = _Stage(
+            city=leg.origin,
+            to=leg.destination,
+            end_h=leg.arrive_h,
+            cost=leg.cost,
+            co2_kg=leg.co2_kg,
+            mode=_mode_text(leg.mode, leg.service),
+            km="" if leg.distance_km is None else f"{leg.distance_km:,.10g}",
         )
-    h = " h" * (clock.form == "hours")
-    header = "From", "To", "Mode", "km", f"Start{h}", f"End{h}", "Cost", "CO2 kg"
-    hidden = (4, 5) * ("time_h" in network.missing) + (7,) * ("co2_kg_per_t" in network.missing)
-    first, *rest = (
-        [cell for i, cell in enumerate(row) if i not in hidden] for row in (header, *rows)
-    )
-    show_table(first, rest, range(3))
+        stages.append(ride)
+        previous_mode = leg.mode
+    return stages
 
 
-def _show_design(plan: Evaluation) -> None:
-    problem, network = plan.problem, plan.problem.network
-    tons, unit = (
-        sum(p * t.shipment.tons for p, case in plan.cases for t in case.trips),
-        network.load_unit,
-    )
-    futures = f" expected over {len(plan.scenarios):,} scenarios" * bool(plan.scenarios)
-    show(
-        f"{len(problem.shipments):,} shipment{'s' * (len(problem.shipments) > 1)}, "
-        f"{tons:,.10g} {unit}{futures}"
-    )
+def _show_freight(evaluation: Evaluation) -> None:
+    problem = evaluation.problem
+    tons = 0.0
+    for probability, case in evaluation.cases:
+        tons += probability * sum(trip.shipment.tons for trip in case.trips)
+    noun = "shipments" if len(problem.shipments) > 1 else "shipment"
+    line = f"{len(problem.shipments):,} {noun}, {tons:,.10g} {problem.network.load_unit}"
+    if evaluation.scenarios:
+        line += f" expected over {len(evaluation.scenarios):,} scenarios"
+    show(line)
     show()
-    split = modal_split(plan, network.modes)
-    basis = f"Share of {'ton' if unit == 't' else unit}-{'km' if has_distances(plan) else 'legs'}"
-    show_table(("Mode", basis), [(mode, f"{share:.1f}%") for mode, share in split.items()], [0])
 
-    loads = sorted(load_rows(plan), key=lambda row: -row["tons"])
-    h, more = " h" * (network.clock.form == "hours"), ["Scenario"] * bool(plan.scenarios)
-    busiest = [
-        (
-            *([r["scenario"]] if more else []),
-            *(r["from"], r["to"], r["mode"] + f" {r.get('service')}" * bool(r.get("service"))),
-            *(
-                ["" if r["depart_h"] is None else network.clock.text(r["depart_h"])]
-                if "depart_h" in r
-                else []
-            ),
-            *(f"{r['tons']:,.1f}", "" if r["capacity_t"] is None else f"{r['capacity_t']:,.1f}"),
-        )
-        for r in loads[:MOST_ROWS]
+
+def _show_modal_split(evaluation: Evaluation) -> None:
+    network = evaluation.problem.network
+    split = modal_split(evaluation, network.modes)
+    load = "ton" if network.load_unit == "t" else network.load_unit
+    length = "km" if has_distances(evaluation) else "legs"
+    shares = Column(f"Share of {load}-{length}", [f"{share:.1f}%" for share in split.values()])
+    show_table([Column("Mode", list(split), is_text=True), shares])
+
+
+def _show_loads(evaluation: Evaluation) -> None:
+    network = evaluation.problem.network
+    rows = sorted(load_rows(evaluation), key=lambda row: -row["tons"])
+    if len(rows) > MOST_ROWS:
+        show(f"The {MOST_ROWS} busiest of {len(rows):,} links in use (--loads saves all):")
+    rows = rows[:MOST_ROWS]
+    columns = []
+    if evaluation.scenarios:
+        columns.append(Column("Scenario", [row["scenario"] for row in rows], is_text=True))
+    columns += [
+        Column("From", [row["from"] for row in rows], is_text=True),
+        Column("To", [row["to"] for row in rows], is_text=True),
+        Column("Mode", [_mode_text(row["mode"], row.get("service")) for row in rows], is_text=True),
     ]
-    if len(loads) > MOST_ROWS:
-        show(f"The {MOST_ROWS} busiest of {len(loads):,} links in use (--loads saves all):")
-    header = (
-        *more,
-        "From",
-        "To",
-        "Mode",
-        *[f"Departs{h}"] * network.has_timetable,
-        f"Load {unit}",
-        f"Capacity {unit}",
-    )
-    show_table(header, busiest, range(3 + len(more)))
-
-    if len(plan.trips) > MOST_ROWS:
-        show(f"The first {MOST_ROWS} of {len(plan.trips):,} routes (--csv saves all):")
-    names = [[s.name] for s in problem.scenarios] or [[]]
-    trips = [
-        (name, trip)
-        for name, (_, case) in zip(names, plan.cases, strict=True)
-        for trip in case.trips
+    if network.has_timetable:
+        departures = [_departure_text(row, network.clock) for row in rows]
+        columns.append(Column(_with_unit("Departs", network.clock), departures))
+    columns += [
+        Column(f"Load {network.load_unit}", [f"{row['tons']:,.1f}" for row in rows]),
+        Column(f"Capacity {network.load_unit}", [_capacity_text(row) for row in rows]),
     ]
-    routes = [
-        (*name, t.shipment.id, route_text(t), network.clock.text(t.time_h))
-        for name, t in trips[:MOST_ROWS]
+    show_table(columns)
+
+
+def _show_routes(evaluation: Evaluation) -> None:
+    network = evaluation.problem.network
+    if len(evaluation.trips) > MOST_ROWS:
+        show(f"The first {MOST_ROWS} of {len(evaluation.trips):,} routes (--csv saves all):")
+    trips = evaluation.trips[:MOST_ROWS]
+    columns = []
+    if evaluation.scenarios:
+        names = []
+        for scenario, case in zip(evaluation.problem.scenarios, evaluation.scenarios, strict=True):
+            names += [scenario.name] * len(case.trips)
+        columns.append(Column("Scenario", names[:MOST_ROWS], is_text=True))
+    columns += [
+        Column("Shipment", [trip.shipment.id for trip in trips], is_text=True),
+        Column("Route", [route_text(trip) for trip in trips], is_text=True),
     ]
-    shown = len(more) + 2 + ("time_h" not in network.missing)
-    show_table(
-        (*more, "Shipment", "Route", f"Arrival{h}")[:shown],
-        [row[:shown] for row in routes],
-        range(2 + len(more)),
-    )
+    if "time_h" not in network.missing:
+        arrivals = [network.clock.text(trip.time_h) for trip in trips]
+        columns.append(Column(_with_unit("Arrival", network.clock), arrivals))
+    show_table(columns)
 
 
-def _saving_text(saving: dict[str, Any]) -> str:
-    if saving["net_saving"] is None:
-        return "no route without it" if saving["essential"] else "not found in time"
-    return money(saving["net_saving"])
+def _with_unit(text: str, clock: Clock) -> str:
+    """A time or its heading, followed by ``h`` unless times are weekdays or dates."""
+    return f"{text} h" if clock.form == "hours" else text
+
+
+def _mode_text(mode: str, service: str | None) -> str:
+    return f"{mode} {service}" if service else mode
+
+
+def _departure_text(load: dict[str, Any], clock: Clock) -> str:
+    return "" if load["depart_h"] is None else clock.text(load["depart_h"])
+
+
+def _capacity_text(load: dict[str, Any]) -> str:
+    return "" if load["capacity_t"] is None else f"{load['capacity_t']:,.1f}"

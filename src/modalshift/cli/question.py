@@ -1,18 +1,20 @@
 """From a command's path and flags to the problem that it asks about."""
 
-import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
+from modalshift.analysis.summary import KG_PER_TON
+from modalshift.cli.terminal import notify
 from modalshift.io.findings import Findings
 from modalshift.io.load import read_network
 from modalshift.io.problem.doubts import doubt_about_tax
 from modalshift.io.reading import Reading
-from modalshift.model import InputError, InputNotice, Policy, Problem, Shipment
+from modalshift.model import InputError, Policy, Problem, Shipment
 from modalshift.replication.paper import HIGHEST_SWEPT_TAX, PAPER, paper_problem
 
-_FLAGS = {"co2_cap_kg": "co2_cap", "allowance_kg": "allowance", "carbon_tax": "tax"}
+#: The fields of the policy whose flags have other names.
+_FLAG_OF_FIELD = {"co2_cap_kg": "co2_cap", "allowance_kg": "allowance", "carbon_tax": "tax"}
 
 
 def network_path(path: Path) -> Path:
@@ -20,10 +22,10 @@ def network_path(path: Path) -> Path:
     return PAPER if str(path) == "paper" and not path.exists() else path
 
 
-def findings_for(arguments: Namespace, changed: bool = True) -> Findings:
-    """A reading under the flags, with ``--set`` and ``--close`` only if ``changed``."""
+def findings_for(arguments: Namespace, with_edits: bool = True) -> Findings:
+    """The start of a reading under the flags. The edits are ``--set`` and ``--close``."""
     flags = {key: getattr(arguments, key) for key in vars(Reading())}
-    if not changed:
+    if not with_edits:
         flags |= {"set": None, "close": None}
     return Findings(Reading.of(**flags))
 
@@ -31,27 +33,61 @@ def findings_for(arguments: Namespace, changed: bool = True) -> Findings:
 def problem_from(
     arguments: Namespace,
     path: Path | None = None,
-    changed: bool = True,
+    with_edits: bool = True,
     answered: set[tuple[str, str]] | None = None,
 ) -> Problem:
-    """Load the network and apply the flags; ``--set`` and ``--close`` only if ``changed``.
+    """Load a network, apply the flags, and give notices about flags that look like mistakes.
 
-    Two networks share the reading flags that have been ``answered``, as each need suit only one.
+    Parameters
+    ----------
+    arguments
+        The parsed command line.
+    path
+        The network to load, in place of the command's first one.
+    with_edits
+        Whether ``--set`` and ``--close`` apply. They do not in the base case of a comparison.
+    answered
+        The reading flags that have found their table or column so far. The two cases of a
+        comparison share this set, as each flag need suit only one of them.
     """
-    policy = _policy_of_flags(arguments)
+    policy_of_flags = _policy_of_flags(arguments)
     path = path or arguments.path
     if (arguments.origin is None) != (arguments.destination is None):
         raise InputError("--from and --to go together; give both")
-    findings = findings_for(arguments, changed)
+    findings = findings_for(arguments, with_edits)
     if answered is not None:
-        findings.answered, findings.is_one_of_two = answered, not changed
-    problem = read_network(network_path(path), findings, policy)
-    network = problem.network
+        findings.answered = answered
+        findings.is_one_of_two = not with_edits
+    problem = read_network(network_path(path), findings, policy_of_flags)
+    problem = _with_shipment_flags(arguments, problem, path)
+
+    sets_a_shipment = any(key.lower().startswith("shipments.") for key, _ in findings.reading.set)
+    if sets_a_shipment and (arguments.window or arguments.tons):
+        notify("--from, --tons and --window replace what --set gives a shipment")
+    for notice in _flags_without_effect(problem):
+        notify(notice)
+    if doubt := _tax_that_looks_per_tonne(arguments, policy_of_flags, problem):
+        notify(doubt)
+    for notice in _overruled_flags(arguments, policy_of_flags, problem.policy):
+        notify(notice)
+    return problem.without_capacities() if arguments.ignore_capacity else problem
+
+
+def _policy_of_flags(arguments: Namespace) -> Policy:
+    values = {name: getattr(arguments, _FLAG_OF_FIELD.get(name, name)) for name in vars(Policy())}
+    if arguments.tax_per_tonne is not None:
+        values["carbon_tax"] = arguments.tax_per_tonne / KG_PER_TON
+    return Policy(**values)
+
+
+def _with_shipment_flags(arguments: Namespace, problem: Problem, path: Path) -> Problem:
+    """Apply ``--from``, ``--to``, ``--tons`` and ``--window``."""
     if arguments.origin is not None:
         if arguments.tons is None:
             raise InputError("--from and --to name a new shipment; give its weight with --tons")
-        ends = network.find_city(arguments.origin), network.find_city(arguments.destination)
-        problem = problem.with_shipments(Shipment("1", *ends, arguments.tons))
+        origin = problem.network.find_city(arguments.origin)
+        destination = problem.network.find_city(arguments.destination)
+        problem = problem.with_shipments(Shipment("1", origin, destination, arguments.tons))
     if not problem.shipments:
         raise InputError(
             f"{path} lists no shipment; add a shipments table, or give --from, --to and --tons"
@@ -59,51 +95,40 @@ def problem_from(
     if arguments.tons is not None:
         problem = problem.with_tons(arguments.tons)
     if arguments.window:
-        problem = problem.with_window(*arguments.window)
-    if (arguments.window or arguments.tons) and any(
-        k.lower().startswith("shipments.") for k, _ in findings.reading.set
-    ):
-        warnings.warn(
-            InputNotice("--from, --tons and --window replace what --set gives a shipment"),
-            stacklevel=1,
-        )
-    for notice in (*_idle_policy(problem), *_doubtful_policy(arguments, policy, problem)):
-        warnings.warn(InputNotice(notice), stacklevel=1)
-    return problem.without_capacities() if arguments.ignore_capacity else problem
+        earliest, latest = arguments.window
+        problem = problem.with_window(earliest, latest)
+    return problem
 
 
-def _idle_policy(problem: Problem) -> Iterator[str]:
-    policy, scenarios = problem.policy, problem.scenarios
-    if policy.carbon_tax and scenarios and all(s.carbon_tax is not None for s in scenarios):
+def _flags_without_effect(problem: Problem) -> Iterator[str]:
+    """Notices about a tax, an allowance or a limit on regret that is unlikely to do anything."""
+    policy = problem.policy
+    have_a_tax = [scenario.carbon_tax is not None for scenario in problem.scenarios]
+    if policy.carbon_tax and have_a_tax and all(have_a_tax):
         yield (
             "the tax given has no effect, as every scenario has its own; --set "
             "'scenarios.*.carbon_tax=X' changes those"
         )
-    if policy.allowance_kg is not None and not any(
-        case.policy.carbon_tax for case in problem.cases
-    ):
-        yield "the allowance has no effect without a tax; add --tax or --tax-per-tonne"
-    if (policy.max_regret or 0) >= 1:
+    if policy.allowance_kg is not None:
+        is_taxed = any(case.policy.carbon_tax for case in problem.cases)
+        if not is_taxed:
+            yield "the allowance has no effect without a tax; add --tax or --tax-per-tonne"
+    if policy.max_regret is not None and policy.max_regret >= 1:
         yield (
             f"--max-regret is a share, so this allows {policy.max_regret:.0%}; 0.05 or 5% is "
             "five percent"
         )
 
 
-def _doubtful_policy(arguments: Namespace, of_flags: Policy, problem: Problem) -> Iterator[str]:
-    """A tax that is probably per tonne, and flags that a settings file overrules."""
+def _tax_that_looks_per_tonne(
+    arguments: Namespace, policy_of_flags: Policy, problem: Problem
+) -> str | None:
     tax = problem.policy.carbon_tax
-    is_per_tonne = arguments.tax_per_tonne is not None and tax == of_flags.carbon_tax
-    if (doubt := doubt_about_tax(tax)) and not is_per_tonne and not _is_papers_sweep(problem):
-        yield f"{doubt}; if {tax:.10g} is the price of a tonne, write --tax-per-tonne {tax:.10g}"
-    typed = {key.partition(".")[2] for key, _ in Reading.of(set=arguments.set).set}
-    for name, value in vars(of_flags).items():
-        in_force = getattr(problem.policy, name)
-        if value not in (getattr(Policy, name), in_force) and name not in typed:
-            yield (
-                f"the settings file makes policy.{name} {in_force}, whatever the flag says; "
-                f"--set policy.{name}={value} comes after it"
-            )
+    was_given_per_tonne = arguments.tax_per_tonne is not None and tax == policy_of_flags.carbon_tax
+    doubt = doubt_about_tax(tax)
+    if not doubt or was_given_per_tonne or _is_papers_sweep(problem):
+        return None
+    return f"{doubt}; if {tax:.10g} is the price of a tonne, write --tax-per-tonne {tax:.10g}"
 
 
 def _is_papers_sweep(problem: Problem) -> bool:
@@ -113,8 +138,14 @@ def _is_papers_sweep(problem: Problem) -> bool:
     return problem.network.fingerprint == paper_problem().network.fingerprint
 
 
-def _policy_of_flags(arguments: Namespace) -> Policy:
-    values = {name: getattr(arguments, _FLAGS.get(name, name)) for name in vars(Policy())}
-    if arguments.tax_per_tonne is not None:
-        values["carbon_tax"] = arguments.tax_per_tonne / 1000
-    return Policy(**values)
+def _overruled_flags(arguments: Namespace, of_flags: Policy, in_force: Policy) -> Iterator[str]:
+    """Notices about flags of the policy that a settings file overrules."""
+    set_by_the_user = {key.partition(".")[2] for key, _ in Reading.of(set=arguments.set).set}
+    for name, flag_value in vars(of_flags).items():
+        value = getattr(in_force, name)
+        was_given = flag_value != getattr(Policy, name)
+        if was_given and flag_value != value and name not in set_by_the_user:
+            yield (
+                f"the settings file makes policy.{name} {value}, whatever the flag says; "
+                f"--set policy.{name}={flag_value} comes after it"
+            )

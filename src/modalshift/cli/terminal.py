@@ -7,9 +7,10 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator, Sequence
+import warnings
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from rich import box
 from rich.cells import cell_len
@@ -17,15 +18,35 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from modalshift.model import InputNotice
 from modalshift.model.names import CONTROL
 from modalshift.solvers.limits import Budget, budget
 
-DONE, RUNS_FAILED, BAD_INPUT, NO_PLAN, INTERRUPTED = 0, 1, 2, 3, 130
-#: Of verify: the results came out differently.
-DIFFERS = 1
-_REPORT_EVERY_S = 2.0
+#: The exit codes.
+DONE = 0
+RUNS_FAILED = 1
+DIFFERS = 1  # Of verify: the results came out differently.
+BAD_INPUT = 2
+NO_PLAN = 3
+INTERRUPTED = 130
 #: The notices of the running command, which its JSON and its report repeat.
 NOTICES: list[str] = []
+
+#: Progress is reported after this many seconds, or after this share of the time so far if that is
+#: longer, so that a long search does not fill the screen.
+_REPORT_EVERY_S = 2.0
+_REPORT_EVERY_SHARE = 0.05
+#: In characters: the width of a table in a file or a pipe, and the space after each column.
+_WIDTH_WITHOUT_A_TERMINAL = 200
+_COLUMN_GAP = 2
+
+
+class Column(NamedTuple):
+    """A column of a table. Text is aligned to the left, and figures to the right."""
+
+    heading: str
+    cells: Sequence[str]
+    is_text: bool = False
 
 
 def show(text: str = "") -> None:
@@ -43,28 +64,55 @@ def say(text: str) -> None:
     print(CONTROL.sub(" ", text), file=sys.stderr, flush=True)
 
 
-def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: Iterable[int]) -> None:
-    """Print a table. The columns listed in ``left`` hold text, and the others figures."""
-    table, texts = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), show_edge=False), set(left)
-    rows = list(rows)
-    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else 200
-    widths = _widths(list(zip(header, *rows, strict=True)), texts, room - 2 * len(header))
-    for number, (name, width) in enumerate(zip(header, widths, strict=True)):
-        table.add_column(Text(name), justify="left" if number in texts else "right", width=width)
-    for row in rows:
+def notify(notice: str) -> None:
+    """Give a notice, which is printed once on stderr and joins `NOTICES`."""
+    warnings.warn(InputNotice(notice), stacklevel=2)
+
+
+def exit_code(clock: Budget, otherwise: int) -> int:
+    """`INTERRUPTED` if Ctrl-C ended the searches on this clock, and else the code given."""
+    return INTERRUPTED if clock.interrupted else otherwise
+
+
+def show_table(columns: Sequence[Column]) -> None:
+    """Print a table that fits the terminal, and a blank line."""
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDTH_WITHOUT_A_TERMINAL
+    gaps = _COLUMN_GAP * len(columns)
+    widths = _widths(columns, room - gaps)
+    table = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), show_edge=False)
+    for column, width in zip(columns, widths, strict=True):
+        table.add_column(
+            Text(column.heading), justify="left" if column.is_text else "right", width=width
+        )
+    for row in zip(*(column.cells for column in columns), strict=True):
         table.add_row(*map(Text, row))
-    console = Console(width=sum(widths) + 2 * len(widths))
+    console = Console(width=sum(widths) + gaps)
     with console.capture() as captured:
         console.print(table)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()), end="\n\n")
 
 
-def _widths(columns: Sequence[Sequence[str]], texts: set[int], room: int) -> list[int]:
-    """Wrap headings and text to fit the room, but never break a word or cut a figure."""
-    widths = [max(map(cell_len, ["-", *" ".join(cells).split()])) for cells in columns]
-    whole = [max(map(cell_len, cells)) for cells in columns]
-    for number in sorted(range(len(columns)), key=lambda n: (n not in texts, whole[n])):
-        widths[number] += max(min(whole[number] - widths[number], room - sum(widths)), 0)
+def _widths(columns: Sequence[Column], room: int) -> list[int]:
+    """Widths at which headings and text wrap to fit the room, but no word or figure is cut.
+
+    Each column gets the width of its longest word. The room that is left goes to the columns of
+    text first, and among those to the narrowest first.
+    """
+    widths = []
+    unwrapped_widths = []
+    for column in columns:
+        cells = [column.heading, *column.cells]
+        words = " ".join(cells).split()
+        widths.append(max([1, *map(cell_len, words)]))
+        unwrapped_widths.append(max(map(cell_len, cells)))
+
+    def priority(number: int) -> tuple[bool, int]:
+        return not columns[number].is_text, unwrapped_widths[number]
+
+    for number in sorted(range(len(columns)), key=priority):
+        wanted = unwrapped_widths[number] - widths[number]
+        spare = room - sum(widths)
+        widths[number] += max(min(wanted, spare), 0)
     return widths
 
 
@@ -77,18 +125,23 @@ class ProgressLines:
     """Says every few seconds how a long search stands."""
 
     def __init__(self) -> None:
-        self._started = self._last = math.inf
+        self._started: float | None = None
+        self._last_report = 0.0
 
     def __call__(self, best: float, bound: float) -> None:
+        """Print the lower bound and the best cost, unless the last line is too recent."""
         now = time.monotonic()
-        if self._started == math.inf:  # Any compiling is over.
-            self._started = self._last = now
-        if now - self._last < max(_REPORT_EVERY_S, (now - self._started) / 20):
+        if self._started is None:  # The clock starts here, after any compiling.
+            self._started = now
+            self._last_report = now
+        elapsed_s = now - self._started
+        if now - self._last_report < max(_REPORT_EVERY_S, _REPORT_EVERY_SHARE * elapsed_s):
             return
-        self._last, plan = now, "no plan yet"
+        self._last_report = now
+        plan = "no plan yet"
         if 0 < best < math.inf:
             plan = f"best plan {money(best)}, gap {max(1 - bound / best, 0):.3%}"
-        say(f"{now - self._started:5.0f} s  lower bound {money(bound)}, {plan}")
+        say(f"{elapsed_s:5.0f} s  lower bound {money(bound)}, {plan}")
 
 
 @contextmanager
@@ -98,39 +151,45 @@ def compile_notice() -> Iterator[None]:
 
     from modalshift.solvers.jit import will_be_cached
 
-    class Once(event.Listener):
-        said = False
+    class SayOnce(event.Listener):
+        has_spoken = False
 
-        def on_start(self, started: Any) -> None:
-            if not self.said:
+        def on_start(self, compilation: Any) -> None:
+            if self.has_spoken:
+                return
+            self.has_spoken = True
+            if will_be_cached(compilation.data["dispatcher"]):
                 when = "on first use only"
-                if not will_be_cached(started.data["dispatcher"]):
-                    when = "every time, until NUMBA_CACHE_DIR names a folder that can keep it"
-                say(f"Compiling the solver. This takes a few seconds, {when}.")
-            self.said = True
+            else:
+                when = "every time, until NUMBA_CACHE_DIR names a folder that can keep it"
+            say(f"Compiling the solver. This takes a few seconds, {when}.")
 
         def on_end(self, _: Any) -> None:
             """Nothing is left to say."""
 
-    with event.install_listener("numba:compile", Once()):
+    with event.install_listener("numba:compile", SayOnce()):
         yield
 
 
 @contextmanager
 def command_clock(time_limit_s: float, share: float = 1.0) -> Iterator[Budget]:
-    """One time limit for a whole command. A first Ctrl-C ends its searches, and a second itself."""
+    """One time limit for a whole command.
+
+    A first Ctrl-C ends the searches, which keep their best plans. A second ends the command.
+    """
     with budget(time_limit_s, share) as clock:
-        before = signal.getsignal(signal.SIGINT)
-        if before is signal.SIG_IGN or threading.current_thread() is not threading.main_thread():
+        usual_handler = signal.getsignal(signal.SIGINT)
+        is_main_thread = threading.current_thread() is threading.main_thread()
+        if usual_handler is signal.SIG_IGN or not is_main_thread:
             yield clock
             return
 
         def interrupt(*_: Any) -> None:
-            signal.signal(signal.SIGINT, before)
+            signal.signal(signal.SIGINT, usual_handler)
             clock.interrupt()
 
         signal.signal(signal.SIGINT, interrupt)
         try:
             yield clock
         finally:
-            signal.signal(signal.SIGINT, before)
+            signal.signal(signal.SIGINT, usual_handler)

@@ -1,1 +1,1 @@
-"""Markdown, HTML and LaTeX from data frames, and the plan page. Nothing here solves."""
+"""Markdown, HTML and LaTeX from data frames, and the report of a plan. Nothing here solves."""

@@ -27,7 +27,7 @@ Block = str | Grid | Picture
 
 @dataclass(frozen=True)
 class Section:
-    """A title in plain text, what stands below it, and what it sends to the appendix."""
+    """A title in plain text, the blocks below it, and any blocks for an appendix of its own."""
 
     title: str
     blocks: Sequence[Block]
@@ -41,9 +41,18 @@ class Section:
 
 @dataclass(frozen=True)
 class Article:
-    """``lead`` and ``opening`` stand before the contents, and ``closing`` after the appendices.
+    """A document with a table of contents.
 
-    ``figures`` is the folder of the pictures.
+    Attributes
+    ----------
+    title, lead, opening
+        What stands before the contents.
+    sections
+        The body. Their appendices follow the last section.
+    closing
+        The section after the appendices.
+    figures
+        The folder of the pictures. A picture that is not there is left out.
     """
 
     title: str
@@ -55,17 +64,16 @@ class Article:
 
     @property
     def parts(self) -> list[Section]:
-        """What the contents list."""
-        later = [section for section in self.sections if section.appendix]
-        return [
-            *(section for section in self.sections if section.blocks),
-            *(Section(f"Appendix {i}. {s.title}", s.appendix) for i, s in enumerate(later, 1)),
-            self.closing,
-        ]
+        """The sections that the contents list: the body, the appendices and the closing."""
+        parts = [section for section in self.sections if section.blocks]
+        with_an_appendix = [section for section in self.sections if section.appendix]
+        for number, section in enumerate(with_an_appendix, 1):
+            parts.append(Section(f"Appendix {number}. {section.title}", section.appendix))
+        return [*parts, self.closing]
 
     def markdown(self) -> str:
         """The article, with links to its pictures in ../figures/."""
-        links = "".join(f"- [{as_markdown(p.title)}](#{p.anchor})\n" for p in self.parts)
+        links = "".join(f"- [{as_markdown(part.title)}](#{part.anchor})\n" for part in self.parts)
         lines = [f"# {as_markdown(self.title)}", *self._markdown(self.lead)]
         for part in [*self.opening, Section("Contents", [links]), *self.parts]:
             lines += [f"## {as_markdown(part.title)}", *self._markdown(part.blocks)]
@@ -83,15 +91,19 @@ class Article:
 
     def _markdown(self, blocks: Sequence[Block]) -> Iterator[str]:
         for block in blocks:
-            if not isinstance(block, Picture):
-                yield block if isinstance(block, str) else block.markdown()
+            if isinstance(block, str):
+                yield block
+            elif isinstance(block, Grid):
+                yield block.markdown()
             elif self._path(block).exists():
                 caption = as_markdown(block.caption)
-                alt = re.sub(r"[\[\]\\]", "", caption.partition(". ")[0])
-                yield f"![{alt}](../figures/{block.name}.png)\n\n{caption}"
+                first_sentence, _, _ = caption.partition(". ")
+                alt_text = re.sub(r"[\[\]\\]", "", first_sentence)
+                yield f"![{alt_text}](../figures/{block.name}.png)\n\n{caption}"
 
     def _embedded(self, picture: Picture) -> str:
-        return data_uri(self._path(picture).read_bytes()) if self._path(picture).exists() else ""
+        path = self._path(picture)
+        return data_uri(path.read_bytes()) if path.exists() else ""
 
     def _path(self, picture: Picture) -> Path:
         return self.figures / f"{picture.name}.png"

@@ -20,18 +20,31 @@ _HEADINGS = {
     "selected_by_tax": "Some tax selects it",
 }
 #: The first of these that a column's name contains decides its format.
-_FORMATS = (
-    ("_matched", ",.0f"),
-    ("_kg", ",.1f"),
-    ("cost", ",.2f"),
-    ("tax_", ",.4f"),
-    ("plateau_tax", ",.4f"),
-    ("_pct", ".2f"),
-    ("time_h", ",.2f"),
-    ("deadline_h", ",.2f"),
-    ("p_value", ".2g"),
-    *((name, ",.2f") for name in ("depart_h", "arrive_h", "wait_h", "transfer_h", "difference")),
-)
+_FORMATS = {
+    "_matched": ",.0f",
+    "_kg": ",.1f",
+    "cost": ",.2f",
+    "tax_": ",.4f",
+    "plateau_tax": ",.4f",
+    "_pct": ".2f",
+    "time_h": ",.2f",
+    "deadline_h": ",.2f",
+    "p_value": ".2g",
+    "depart_h": ",.2f",
+    "arrive_h": ",.2f",
+    "wait_h": ",.2f",
+    "transfer_h": ",.2f",
+    "difference": ",.2f",
+}
+_DEFAULT_FORMAT = ",.10g"
+#: At a break point itself two plans tie, so the tax that is shown lies at least this far past it.
+_PAST_THE_BREAK_POINT = 1e-10
+
+
+class FormattedNumber(str):
+    """A number that is text already, and is still aligned as a number."""
+
+    __slots__ = ()
 
 
 def heading(name: str) -> str:
@@ -42,7 +55,7 @@ def heading(name: str) -> str:
 
 
 def cell(name: str, value: Any) -> str:
-    """A value as text. A missing one is blank."""
+    """A value as text, in the format of its column. A missing one is blank."""
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, str):
@@ -51,6 +64,10 @@ def cell(name: str, value: Any) -> str:
         return ""
     if math.isinf(value):
         return "any"
+    return _number(name, value)
+
+
+def _number(name: str, value: float) -> str:
     if name in ("base", "changed", "investment"):
         return f"{value:,.2f}"
     if name.startswith("share_"):
@@ -59,8 +76,10 @@ def cell(name: str, value: Any) -> str:
         return f"{value:,.0f}" if value == round(value) else f"{value:,.2f}"
     if name.endswith(("_s", "_ms")):
         return significant(value)
-    text = format(value, next((form for part, form in _FORMATS if part in name), ",.10g"))
-    return text.removeprefix("-") if not text.strip("-0.") else text
+    formats = (number_format for part, number_format in _FORMATS.items() if part in name)
+    text = format(value, next(formats, _DEFAULT_FORMAT))
+    is_rounded_to_0 = not text.strip("-0.")
+    return text.removeprefix("-") if is_rounded_to_0 else text
 
 
 def significant(value: float, digits: int = 3) -> str:
@@ -70,32 +89,38 @@ def significant(value: float, digits: int = 3) -> str:
 
 
 def with_safe_limits(curve: pd.DataFrame) -> pd.DataFrame:
-    """A curve with its deadlines, taxes and caps as text that, typed back in, gives each row."""
+    """A curve with its deadlines, taxes and CO2 caps as text, rounded up.
+
+    Each gets enough decimals that, typed back in, it gives the plan of its row.
+    """
     texts: dict[str, list[str]] = {}
     if "deadline_h" in curve:
         texts["deadline_h"] = thresholds(curve["deadline_h"].tolist(), 2, TOLERANCE / 2)
-    if "selected_by_tax" in curve:
+    if "selected_by_tax" in curve:  # Only on a frontier is the CO2 a limit.
         texts["co2_kg"] = thresholds(curve["co2_kg"].tolist(), 1, TOLERANCE / 2)
     if "tax_from" in curve:
-        # At a break point itself two plans tie, so the figure shown lies just past it.
-        taxes = [tax for tax in (*curve["tax_from"], *curve["tax_to"]) if tax < math.inf]
-        shown = dict(zip(taxes, thresholds(taxes, 4, -1e-10), strict=True))
-        texts["tax_from"] = [shown[tax] for tax in curve["tax_from"]]
-        starts = set(curve["tax_from"])
-        texts["tax_to"] = [shown[t] if t in starts else cell("tax_to", t) for t in curve["tax_to"]]
-    figures = {name: [Figure(text) for text in column] for name, column in texts.items()}
-    return curve.assign(**{n: pd.Series(f, curve.index, object) for n, f in figures.items()})
+        texts |= _tax_ranges(curve["tax_from"].tolist(), curve["tax_to"].tolist())
+    columns = {
+        name: pd.Series(list(map(FormattedNumber, column)), index=curve.index, dtype=object)
+        for name, column in texts.items()
+    }
+    return curve.assign(**columns)
 
 
-class Figure(str):
-    """A number that is text already, and is still aligned as a number."""
-
-    __slots__ = ()
+def _tax_ranges(starts: list[float], ends: list[float]) -> dict[str, list[str]]:
+    """Both ends of each range. A range that ends where another starts shows the same figure."""
+    taxes = [tax for tax in starts + ends if tax < math.inf]
+    rounded = dict(zip(taxes, thresholds(taxes, 4, -_PAST_THE_BREAK_POINT), strict=True))
+    start_texts = {tax: rounded[tax] for tax in starts}
+    return {
+        "tax_from": [start_texts[tax] for tax in starts],
+        "tax_to": [start_texts.get(tax) or cell("tax_to", tax) for tax in ends],
+    }
 
 
 def is_text(column: "pd.Series[Any]") -> bool:
     """Whether a column is aligned to the left."""
-    if len(column) and isinstance(column.iloc[0], Figure):
+    if len(column) and isinstance(column.iloc[0], FormattedNumber):
         return False
     return not pd.api.types.is_numeric_dtype(column) or pd.api.types.is_bool_dtype(column)
 
@@ -107,11 +132,15 @@ def window(row: Any) -> str:
 
 def listing(items: Iterable[str]) -> str:
     """``a, b and c``, or ``none``."""
-    *first, last = list(items) or ["none"]
-    return f"{', '.join(first)} and {last}" if first else last
+    names = list(items)
+    if not names:
+        return "none"
+    if len(names) == 1:
+        return names[0]
+    return f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 def with_windows(frame: pd.DataFrame) -> pd.DataFrame:
-    """A copy with the column ``window``, in words."""
+    """A copy with the column ``window`` as text. It is ``own`` where each shipment has its own."""
     rows = frame.to_dict("records")
-    return frame.assign(window=["own" if pd.isna(r["latest_h"]) else window(r) for r in rows])
+    return frame.assign(window=["own" if pd.isna(row["latest_h"]) else window(row) for row in rows])

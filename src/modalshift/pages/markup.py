@@ -10,8 +10,16 @@ import pandas as pd
 
 from modalshift.pages.columns import cell, heading, is_text
 
-# Brackets alone are no link, and windows are easier to read without backslashes.
-_MARKDOWN = re.compile(r"[\\`*<>|$&~]|(?<![^\W_])_|_(?![^\W_])|(?<=\])[(\[]")
+#: What Markdown would take for markup. Brackets alone are no link, and a window such as [40, 50]
+#: is easier to read without backslashes.
+_MARKDOWN = re.compile(
+    r"""
+    [\\`*<>|$&~]
+    | (?<![^\W_])_ | _(?![^\W_])    # An underscore that is not inside a word.
+    | (?<=\])[(\[]                  # A bracket that would make a link of the one before.
+    """,
+    re.VERBOSE,
+)
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{character: f"{{{character}}}" for character in "[]*"},
@@ -22,6 +30,7 @@ _LATEX = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
 }
+#: A run of characters that pdfLaTeX cannot set with its default fonts.
 _BEYOND_PDFLATEX = re.compile("[^ -~À-ÏÑ-Ýß-ïñ-öø-ýÿŒœŁłŠšŽžČčŘřĆćŚśŹźŻżŃń–—’]+")
 LATEX_HEADER = r"""% Needs the packages booktabs and graphicx. For names in other scripts, use
 % XeLaTeX or LuaLaTeX with a font that has them; pdfLaTeX shows plain letters or code points.
@@ -36,23 +45,36 @@ def as_markdown(text: object) -> str:
 
 def as_latex(text: str) -> str:
     """Text that LaTeX shows as it is. Letters that pdfLaTeX lacks go through `LATEX_HEADER`."""
+    return _BEYOND_PDFLATEX.sub(_with_fallback, _escaped(text))
 
-    def escaped(part: str) -> str:
-        return "".join(_LATEX.get(character, character) for character in part)
 
-    def with_fallback(run: re.Match[str]) -> str:
-        plain = unicodedata.normalize("NFKD", run[0]).encode("ascii", "ignore").decode()
-        codes = " ".join(f"U+{ord(character):04X}" for character in run[0])
-        return (
-            f"\\anyscript{{{run[0]}}}{{{escaped(plain) if len(plain) == len(run[0]) else codes}}}"
-        )
+def _escaped(text: str) -> str:
+    return "".join(_LATEX.get(character, character) for character in text)
 
-    return _BEYOND_PDFLATEX.sub(with_fallback, escaped(text))
+
+def _with_fallback(match: re.Match[str]) -> str:
+    """Letters, and what pdfLaTeX shows for them: the same without accents, or their code points."""
+    letters = match[0]
+    unaccented = unicodedata.normalize("NFKD", letters).encode("ascii", "ignore").decode()
+    if len(unaccented) == len(letters):
+        fallback = _escaped(unaccented)
+    else:
+        fallback = " ".join(f"U+{ord(letter):04X}" for letter in letters)
+    return f"\\anyscript{{{letters}}}{{{fallback}}}"
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Cells under headings. Headings such as ``Printed: cost`` form a group."""
+    """A table whose cells are text.
+
+    Attributes
+    ----------
+    caption, header, rows
+        All in plain text. Neighbouring headings such as ``Printed: cost`` and ``Printed: CO2``
+        form a group.
+    left
+        For each column, whether it is aligned to the left.
+    """
 
     caption: str
     header: list[str]
@@ -67,18 +89,33 @@ class Grid:
         caption: str = "",
         keep: Collection[str] = (),
     ) -> "Grid":
-        """These columns under these headings. Blank ones are left out, but for ``keep``."""
-        columns = columns or {name: heading(name) for name in frame.columns}
-        cells = {name: [cell(name, v) for v in frame[name]] for name in columns if name in frame}
-        shown = [name for name in cells if any(cells[name]) or name in keep]
-        rows = [list(row) for row in zip(*(cells[name] for name in shown), strict=True)]
-        return cls(caption, [columns[n] for n in shown], rows, [is_text(frame[n]) for n in shown])
+        """The table of a frame, with ``columns`` mapping the names to show to their headings.
+
+        By default it shows every column. A column that is blank throughout is left out, unless it
+        is in ``keep``.
+        """
+        headings = columns or {name: heading(name) for name in frame.columns}
+        cells = {}
+        for name in headings:
+            if name not in frame:
+                continue
+            texts = [cell(name, value) for value in frame[name]]
+            if any(texts) or name in keep:
+                cells[name] = texts
+        return cls(
+            caption=caption,
+            header=[headings[name] for name in cells],
+            rows=[list(row) for row in zip(*cells.values(), strict=True)],
+            left=[is_text(frame[name]) for name in cells],
+        )
 
     @property
     def groups(self) -> list[tuple[str, int]]:
-        """Each group of headings and its width; none if no heading has a group."""
+        """Each group of headings and its number of columns; empty if no heading has a group."""
         names = [text.rpartition(": ")[0] for text in self.header]
-        return [(g, len(list(run))) for g, run in itertools.groupby(names)] if any(names) else []
+        if not any(names):
+            return []
+        return [(name, len(list(run))) for name, run in itertools.groupby(names)]
 
     @property
     def subheadings(self) -> list[str]:
@@ -87,26 +124,25 @@ class Grid:
 
     def markdown(self) -> str:
         """A pipe table, below its caption."""
-        lines = [[as_markdown(text) for text in row] for row in (self.header, *self.rows)]
-        lines.insert(1, [":--" if left else "--:" for left in self.left])
-        table = "".join(f"| {' | '.join(line)} |\n" for line in lines) if self.rows else "None.\n"
+        if self.rows:
+            table = _markdown_row(map(as_markdown, self.header))
+            table += _markdown_row(":--" if is_left else "--:" for is_left in self.left)
+            table += "".join(_markdown_row(map(as_markdown, row)) for row in self.rows)
+        else:
+            table = "None.\n"
         return f"{as_markdown(self.caption)}\n\n{table}" if self.caption else table
 
     def latex(self) -> str:
         """A booktabs table, scaled down if it is wider than the text."""
-        groups, rules, first = [], "", 1
-        for group, span in self.groups:
-            groups.append(f"\\multicolumn{{{span}}}{{c}}{{{as_latex(group)}}}")
-            rules += f"\\cmidrule(lr){{{first}-{first + span - 1}}}" if group else ""
-            first += span
+        alignment = "".join("l" if is_left else "r" for is_left in self.left)
         lines = [
             r"\begin{table}[htbp]",
             r"\centering",
             f"\\caption{{{as_latex(self.caption)}}}\\smallskip",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-            f"\\begin{{tabular}}{{{''.join('l' if left else 'r' for left in self.left)}}}",
+            f"\\begin{{tabular}}{{{alignment}}}",
             r"\toprule",
-            *([" & ".join(groups) + r" \\", rules] if rules else []),
+            *self._latex_groups(),
             _latex_row(self.subheadings),
             r"\midrule",
             *map(_latex_row, self.rows),
@@ -115,6 +151,24 @@ class Grid:
             r"\end{table}",
         ]
         return "\n".join(lines) + "\n"
+
+    def _latex_groups(self) -> list[str]:
+        """The row with the names of the groups, and the rules below them; empty without groups."""
+        cells = []
+        rules = ""
+        first_column = 1
+        for name, span in self.groups:
+            cells.append(f"\\multicolumn{{{span}}}{{c}}{{{as_latex(name)}}}")
+            if name:
+                rules += f"\\cmidrule(lr){{{first_column}-{first_column + span - 1}}}"
+            first_column += span
+        if not cells:
+            return []
+        return [" & ".join(cells) + r" \\", rules]
+
+
+def _markdown_row(cells: Iterable[str]) -> str:
+    return f"| {' | '.join(cells)} |\n"
 
 
 def _latex_row(cells: Iterable[str]) -> str:

@@ -5,9 +5,18 @@ from typing import NamedTuple
 
 from matplotlib.ticker import MaxNLocator
 
-from modalshift.model import Evaluation, Trip
-from modalshift.model.clock import Clock
+from modalshift.model import Evaluation, Leg, Trip
+from modalshift.model.calendar import DAY_H
 from modalshift.plot.style import COLOURS, mode_series
+
+#: The axis includes the ends of windows up to this multiple of the plan's duration. A far deadline
+#: would otherwise squeeze every trip into a sliver.
+_FURTHEST_WINDOW = 3
+#: The axis is this much longer than what it must show.
+_MARGIN = 1.03
+#: A tick beyond this share of the axis would have no room for its label.
+_LAST_TICK = 0.9
+_MOST_TICK_STEPS = 5
 
 
 class Bar(NamedTuple):
@@ -19,74 +28,130 @@ class Bar(NamedTuple):
     text: str
 
 
-class Timeline:
-    """``lanes`` has a label and bars for each trip, and ``ticks`` the marks of the axis."""
+class _Activity(NamedTuple):
+    """What a bar stands for. Its text is ``what``, followed by ``city``."""
 
-    def __init__(self, plan: Evaluation) -> None:
-        network, trips = plan.problem.network, plan.trips
-        self._clock: Clock = network.clock
-        self._start = min(trip.shipment.release_h for trip in trips)
-        reach = self._start + 3 * (plan.time_h - self._start)
-        limits = [
-            h for t in trips for h in (t.shipment.earliest_h, t.shipment.latest_h) if h <= reach
-        ]
-        self._span = (max([plan.time_h, *limits]) - self._start) * 1.03 or 1.0
-        self._kinds = {
+    start_h: float
+    end_h: float
+    kind: str
+    what: str
+    city: str = ""
+
+
+class Timeline:
+    """What the plan page needs to draw the trips of a plan.
+
+    Attributes
+    ----------
+    lanes
+        The label and the bars of each trip.
+    ticks
+        The position in percent, and the label, of each mark on the axis.
+    legend
+        Each kind of bar, and its name.
+    colours
+        The colour of the kinds m0, m1 and so on, which stand for modes, by their number.
+    """
+
+    def __init__(self, evaluation: Evaluation) -> None:
+        network = evaluation.problem.network
+        self._clock = network.clock
+        self._start_h = min(trip.shipment.release_h for trip in evaluation.trips)
+        self._span_h = _span_h(evaluation, self._start_h)
+        self._kind_of_mode = {
             mode: f"m{series % len(COLOURS)}"
             for mode, series in zip(network.modes, mode_series(network.modes), strict=True)
         }
         self.colours = dict(enumerate(COLOURS))
-        self.legend = [(kind, mode) for mode, kind in self._kinds.items()] + [
-            ("change", "transfer")
-        ]
-        self.legend += [("wait", "waiting")] * network.has_timetable + [
-            ("window", "arrival window")
-        ]
-        names = [f"{scenario.name}: " for scenario in plan.problem.scenarios] or [""]
-        self.lanes = [
-            (name + trip.shipment.id, self._bars(trip))
-            for name, (_, case) in zip(names, plan.cases, strict=True)
-            for trip in case.trips
-        ]
-        in_hours = self._clock.form == "hours"
-        unit = 24 if not in_hours and self._span > 48 else 1
-        marks = MaxNLocator(5, integer=not in_hours).tick_values(
-            self._start / unit, (self._start + self._span) / unit
-        )
-        self.ticks = [
-            (
-                self._percent(unit * mark),
-                f"{mark:,g} h" if in_hours else self._clock.text(unit * mark),
-            )
-            for mark in marks
-            if 0 <= unit * mark - self._start <= 0.9 * self._span
-        ]
+        self.legend = [(kind, mode) for mode, kind in self._kind_of_mode.items()]
+        self.legend.append(("change", "transfer"))
+        if network.has_timetable:
+            self.legend.append(("wait", "waiting"))
+        self.legend.append(("window", "arrival window"))
+        self.lanes = self._lanes(evaluation)
+        self.ticks = self._ticks()
 
-    def _bars(self, trip: Trip) -> list[Bar]:
+    def _lanes(self, evaluation: Evaluation) -> list[tuple[str, list[Bar]]]:
+        prefixes = [f"{scenario.name}: " for scenario in evaluation.problem.scenarios] or [""]
+        lanes = []
+        for prefix, (_, case) in zip(prefixes, evaluation.cases, strict=True):
+            for trip in case.trips:
+                bars = [self._bar(activity) for activity in self._activities(trip)]
+                lanes.append((prefix + trip.shipment.id, bars))
+        return lanes
+
+    def _ticks(self) -> list[tuple[float, str]]:
+        """Round hours or, on a clock with days, whole hours or midnights."""
+        is_in_hours = self._clock.form == "hours"
+        unit_h = DAY_H if not is_in_hours and self._span_h > 2 * DAY_H else 1
+        locator = MaxNLocator(_MOST_TICK_STEPS, integer=not is_in_hours)
+        end_h = self._start_h + self._span_h
+        ticks = []
+        for units in locator.tick_values(self._start_h / unit_h, end_h / unit_h):
+            hours = unit_h * units
+            if 0 <= hours - self._start_h <= _LAST_TICK * self._span_h:
+                label = f"{hours:,g} h" if is_in_hours else self._clock.text(hours)
+                ticks.append((self._percent(hours), label))
+        return ticks
+
+    def _activities(self, trip: Trip) -> list[_Activity]:
+        """The window, then each transfer, wait and ride in turn."""
         shipment = trip.shipment
-        spans: list[tuple[float, float, str, str, str]] = []
+        activities = []
         if shipment.earliest_h or shipment.latest_h < math.inf:
-            kind = "window" + " open" * (shipment.latest_h > self._start + self._span)
-            spans.append((shipment.earliest_h, shipment.latest_h, kind, "window", ""))
-        clock = shipment.release_h
+            is_cut_off = shipment.latest_h > self._start_h + self._span_h
+            kind = "window open" if is_cut_off else "window"
+            activities.append(_Activity(shipment.earliest_h, shipment.latest_h, kind, "window"))
+        arrived_h = shipment.release_h
         for leg in trip.legs:
-            kind, ready = self._kinds[leg.mode], leg.depart_h - leg.wait_h
-            spans += [(clock, ready, "change", "transfer at ", leg.origin)] * bool(leg.transfer)
-            spans += [(ready, leg.depart_h, "wait", "wait at ", leg.origin)] * bool(leg.wait_h)
-            start, what = leg.depart_h, f"{leg.service or leg.mode} from {leg.origin} to "
-            if spans and spans[-1][2] == kind and not leg.service:
-                start, _, _, what, _ = spans.pop()
-            spans.append((start, clock := leg.arrive_h, kind, what, leg.destination))
-        at = self._clock.phrase
-        return [
-            Bar(
-                left := self._percent(start),
-                round(self._percent(end) - left, 2),
-                kind,
-                f"{what}{city}, {at(start)} to {at(end)}",
-            )
-            for start, end, kind, what, city in spans
-        ]
+            ready_h = leg.depart_h - leg.wait_h
+            if leg.transfer:
+                activities.append(
+                    _Activity(arrived_h, ready_h, "change", "transfer at ", leg.origin)
+                )
+            if leg.wait_h:
+                activities.append(_Activity(ready_h, leg.depart_h, "wait", "wait at ", leg.origin))
+            ride = self._ride(leg)
+            continues_the_last = activities and activities[-1].kind == ride.kind and not leg.service
+            if continues_the_last:
+                activities[-1] = activities[-1]._replace(end_h=ride.end_h, city=ride.city)
+            else:
+                activities.append(ride)
+            arrived_h = leg.arrive_h
+        return activities
+
+    def _ride(self, leg: Leg) -> _Activity:
+        return _Activity(
+            start_h=leg.depart_h,
+            end_h=leg.arrive_h,
+            kind=self._kind_of_mode[leg.mode],
+            what=f"{leg.service or leg.mode} from {leg.origin} to ",
+            city=leg.destination,
+        )
+
+    def _bar(self, activity: _Activity) -> Bar:
+        left = self._percent(activity.start_h)
+        start = self._clock.phrase(activity.start_h)
+        end = self._clock.phrase(activity.end_h)
+        return Bar(
+            left=left,
+            width=round(self._percent(activity.end_h) - left, 2),
+            kind=activity.kind,
+            text=f"{activity.what}{activity.city}, {start} to {end}",
+        )
 
     def _percent(self, hours: float) -> float:
-        return round(min(max(100 * (hours - self._start) / self._span, 0.0), 100.0), 2)
+        """A time's position on the axis. One beyond the axis lies at its end."""
+        percent = 100 * (hours - self._start_h) / self._span_h
+        return round(min(max(percent, 0.0), 100.0), 2)
+
+
+def _span_h(evaluation: Evaluation, start_h: float) -> float:
+    """The length of the axis: to the last arrival, or to the last end of a window near it."""
+    furthest_h = start_h + _FURTHEST_WINDOW * (evaluation.time_h - start_h)
+    end_h = evaluation.time_h
+    for trip in evaluation.trips:
+        for limit_h in (trip.shipment.earliest_h, trip.shipment.latest_h):
+            if limit_h <= furthest_h:
+                end_h = max(end_h, limit_h)
+    return (end_h - start_h) * _MARGIN or 1.0
