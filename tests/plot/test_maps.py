@@ -9,6 +9,7 @@ import pytest
 
 import modalshift as ms
 from modalshift import plot
+from modalshift.model import Transfer
 from modalshift.plot.layout import positions
 from modalshift.plot.style import mode_colours
 from tests.analysis.cases import COSTS_ONLY, FAR, FUTURES, HUB, problem_of, without_proof
@@ -107,6 +108,23 @@ def test_a_comparison_in_which_nothing_moves(axes):
     plot.comparison(ms.compare(problem_of(HUB), problem_of(HUB, carbon_tax=0.5)), axes)
     assert axes.get_title() == "No freight moved: cost +250, CO₂ +0 kg"
     assert (flows(axes), marks(axes)) == ([], {"terminal kept": [B]})
+
+
+def test_a_comparison_gives_no_co2_where_one_side_lacks_it(axes):
+    plot.comparison(ms.compare(problem_of(HUB), problem_of(COSTS_ONLY)), axes)
+    assert axes.get_title() == "What moved: cost +500"
+    assert marks(axes) == {"closed": [B]}
+
+
+def test_transfers_are_marked_in_the_order_of_the_route(axes):
+    """The order of a set would change the saved file from run to run."""
+    cities = "AHBGCFDE"
+    legs = zip(cities, cities[1:], itertools.cycle(["road", "rail"]), strict=False)
+    net = network([(*leg, 1, 1) for leg in legs], {(None, "road", "rail"): Transfer(0, 0, 0)})
+    coordinates = {city: (0, x) for x, city in enumerate(cities)}
+    problem = one_shipment(replace(net, coordinates=coordinates, projected=True), "A", "E")
+    plot.plan(problem, ms.solve(problem), axes)
+    assert marks(axes)["existing transfer"] == [[x, 0] for x in range(1, 7)]
 
 
 def test_what_cannot_be_drawn():

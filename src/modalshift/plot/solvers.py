@@ -9,9 +9,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from modalshift.plot.style import COLOURS, DASHES, as_label, legend_below, plain_numbers
+from modalshift.plot.style import COLOURS, DASHES, PAGE_WIDTH, as_label, legend_below, plain_numbers
 
 _GAP = "Gap to the optimum (%)"
+#: The instances of one size are spread over this share of the axis.
+_SPREAD = 0.04
+_PANELS_IN_A_ROW = 3
+#: A performance profile runs on to this multiple of its largest value, to show its last step.
+_PROFILE_END = 1.3
 #: A solver's colour, line and marker, as keywords of a plot.
 Look = dict[str, Any]
 Columns = Mapping[str, "pd.Series[float]"]
@@ -35,10 +40,14 @@ _OTHER_MARKERS = ("*", "p", "h", "d", "H")
 
 def solver_looks(labels: Iterable[str]) -> dict[str, Look]:
     """The look of each solver, in every picture. A researcher's own get theirs in order of name."""
-    known = {label: _LOOKS.get(label.removesuffix(", flow model")) for label in labels}
-    others = sorted(label for label, look in known.items() if look is None)
-    looks = {label: look for label, look in known.items() if look is not None}
-    for number, label in enumerate(others):
+    looks = {}
+    unknown = set()
+    for label in labels:
+        if look := _LOOKS.get(label.removesuffix(", flow model")):
+            looks[label] = look
+        else:
+            unknown.add(label)
+    for number, label in enumerate(sorted(unknown)):
         looks[label] = {
             "color": _OTHER_COLOURS[number % len(_OTHER_COLOURS)],
             "linestyle": DASHES[number % len(DASHES)],
@@ -50,27 +59,34 @@ def solver_looks(labels: Iterable[str]) -> dict[str, Look]:
 def draw_gaps_and_times(
     figure: Figure, sizes: "pd.Series[int]", gaps: Columns, times: Columns
 ) -> None:
-    """A marker for each instance. Instances of one size stand side by side."""
-    gap, time = figure.subplots(1, 2, sharex=True)
-    peers = sizes.groupby(sizes)
-    count = peers.transform("size")
-    room = 0.04 * max(np.ptp(sizes), 1)
-    x = sizes + room * (peers.cumcount() - (count - 1) / 2) / count
+    """Each solver's gap and time: a marker for each instance, and a line through the means."""
+    gap_axes, time_axes = figure.subplots(1, 2, sharex=True)
     looks = solver_looks(times)
     for name in times:
-        for axes, values in ((time, times[name]), (gap, gaps.get(name))):
-            if values is not None:
-                axes.plot(x, values, **looks[name] | {"linestyle": "none"})
-                axes.plot(values.groupby(sizes).mean(), lw=1.2, **looks[name] | {"marker": ""})
-        time.plot([], [], label=as_label(name), **looks[name])
-    gap.set(ylabel=_GAP, title="Quality of the best run")
-    time.set(ylabel="CPU time of one run (s)", title="Time")
+        _draw_against_size(time_axes, sizes, times[name], looks[name])
+        if name in gaps:
+            _draw_against_size(gap_axes, sizes, gaps[name], looks[name])
+        time_axes.plot([], [], label=as_label(name), **looks[name])
+    gap_axes.set(ylabel=_GAP, title="Quality of the best run")
+    time_axes.set(ylabel="CPU time of one run (s)", title="Time")
     if any((seconds > 0).any() for seconds in times.values()):
-        time.set_yscale("log")
-    plain_numbers(time)
-    for axes in (gap, time):
+        time_axes.set_yscale("log")
+    plain_numbers(time_axes)
+    for axes in (gap_axes, time_axes):
         axes.set(xlabel="Legs", xticks=sizes.unique())
     legend_below(figure, 4)
+
+
+def _draw_against_size(
+    axes: Axes, sizes: "pd.Series[int]", values: "pd.Series[float]", look: Look
+) -> None:
+    """Instances of one size stand side by side, centred on that size."""
+    same_size = sizes.groupby(sizes)
+    count = same_size.transform("size")
+    spread = _SPREAD * max(np.ptp(sizes), 1)
+    x = sizes + spread * (same_size.cumcount() - (count - 1) / 2) / count
+    axes.plot(x, values, **look | {"linestyle": "none"})
+    axes.plot(values.groupby(sizes).mean(), lw=1.2, **look | {"marker": ""})
 
 
 def draw_convergence(figure: Figure, curves: pd.DataFrame) -> None:
@@ -79,33 +95,50 @@ def draw_convergence(figure: Figure, curves: pd.DataFrame) -> None:
     Most of the fall comes in the first few generations, so their scale is logarithmic.
     """
     panels = curves.groupby("title", sort=False)
-    rows = math.ceil(panels.ngroups / 3)
-    columns = min(panels.ngroups, 3)
+    rows = math.ceil(panels.ngroups / _PANELS_IN_A_ROW)
+    columns = min(panels.ngroups, _PANELS_IN_A_ROW)
     looks = solver_looks(curves["solver"].unique())
-    figure.set_size_inches(7.2, 0.9 + 1.9 * rows)
-    for place, (title, panel) in enumerate(panels, 1):
-        axes = figure.add_subplot(rows, columns, place)
-        for name, curve in panel.groupby("solver", sort=False):
-            x = curve["generation"]
-            look = looks[str(name)] | {"marker": ""}
-            axes.plot(x, curve["median_gap_pct"], label=f"{name}: median and quartiles", **look)
-            band = curve["q1_gap_pct"], curve["q3_gap_pct"]
-            axes.fill_between(x, *band, color=look["color"], alpha=0.18, linewidth=0)
+    figure.set_size_inches(PAGE_WIDTH, 0.9 + 1.9 * rows)
+    for number, (title, panel) in enumerate(panels):
+        axes = figure.add_subplot(rows, columns, number + 1)
+        _draw_convergence_panel(axes, panel, looks)
         axes.set_title(str(title), fontsize=8.5)
-        axes.set_xscale("symlog", linthresh=1, linscale=0.6)
-        top = max(axes.get_ylim()[1], 0.1)
-        axes.set(xlim=(-0.15, panel["generation"].max() or 1), ylim=(-0.06 * top, top))
-        plain_numbers(axes, "x")
-        if place > panels.ngroups - columns:
+        is_lowest_in_its_column = number + columns >= panels.ngroups
+        if is_lowest_in_its_column:
             axes.set_xlabel("Generation (log scale)")
-        if (place - 1) % columns == 0:
+        if number % columns == 0:
             axes.set_ylabel(_GAP)
     legend_below(figure, 2)
 
 
+def _draw_convergence_panel(axes: Axes, panel: pd.DataFrame, looks: Mapping[str, Look]) -> None:
+    for name, curve in panel.groupby("solver", sort=False):
+        generations = curve["generation"]
+        look = looks[str(name)] | {"marker": ""}
+        label = f"{name}: median and quartiles"
+        axes.plot(generations, curve["median_gap_pct"], label=label, **look)
+        axes.fill_between(
+            generations,
+            curve["q1_gap_pct"],
+            curve["q3_gap_pct"],
+            color=look["color"],
+            alpha=0.18,
+            linewidth=0,
+        )
+    axes.set_xscale("symlog", linthresh=1, linscale=0.6)
+    # Both axes start just below 0, so that a line at 0 is not hidden by the frame.
+    top = max(axes.get_ylim()[1], 0.1)
+    axes.set(xlim=(-0.15, panel["generation"].max() or 1), ylim=(-0.06 * top, top))
+    plain_numbers(axes, "x")
+
+
 def performance_profile(axes: Axes, values: pd.DataFrame) -> None:
-    """For each column, the share of rows on which it is at most x (after Dolan and Moré, 2002)."""
-    end = 1.3 * float(np.nan_to_num(values.to_numpy(float)).max(initial=0)) or 1.0
+    """For each column, the share of rows on which it is at most x (after Dolan and Moré, 2002).
+
+    A missing value is never within any x.
+    """
+    largest = float(np.nan_to_num(values.to_numpy(float)).max(initial=0))
+    end = _PROFILE_END * largest if largest else 1.0
     looks = solver_looks(values.columns)
     for name in values.columns:
         steps = np.sort(values[name].dropna().to_numpy(float))

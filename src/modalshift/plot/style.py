@@ -26,6 +26,8 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 DASHES = ("-", "--", "-.", ":")
 GREY = "#777777"
+#: The width of every saved figure, in inches.
+PAGE_WIDTH = 7.2
 #: The series of each kind of mode, in every picture.
 _MODE_SERIES = {"water": 0, "road": 1, "rail": 2, "air": 3}
 
@@ -48,6 +50,7 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "text.usetex": False,
 }
+#: Metadata that is left out, so that the same picture always gives the same file.
 _NO_DATE = {".png": {"Software": None}, ".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
 
@@ -66,15 +69,17 @@ def drawing_on(ax: Axes | None, size: tuple[float, float] = (6.4, 4)) -> Iterato
 def figure_files(draw: Draw, suffixes: Iterable[str]) -> list[bytes]:
     """Draw once, and return the picture in each format, such as ``.png``."""
     with _styled():
-        figure, files = Figure(figsize=(7.2, 4), layout="constrained"), []
+        figure = Figure(figsize=(PAGE_WIDTH, 4), layout="constrained")
         draw(figure)
-        if len(_choose_fonts(figure)) > 1:
+        families = _choose_fonts(figure)
+        if len(families) > 1:
             # The Chinese font has PostScript outlines, which Type 42 would mislabel.
             matplotlib.rcParams["pdf.fonttype"] = 3
+        files = []
         for suffix in suffixes:
             buffer = io.BytesIO()
             figure.savefig(buffer, format=suffix[1:], dpi=200, metadata=_NO_DATE[suffix])
-            figure.set_layout_engine("none")
+            figure.set_layout_engine("none")  # The next format keeps this layout.
             files.append(buffer.getvalue())
         return files
 
@@ -94,10 +99,12 @@ def _styled() -> Iterator[None]:
 
 
 def _choose_fonts(artist: Artist) -> list[str]:
+    """Give the texts that are not ASCII the font families that they need, and return those."""
     texts = [text for text in artist.findobj(Text) if not text.get_text().isascii()]
     families = families_for(text.get_text() for text in texts)
-    for text in texts if len(families) > 1 else ():
-        text.set_fontfamily(families)
+    if len(families) > 1:
+        for text in texts:
+            text.set_fontfamily(families)
     return families
 
 
@@ -112,7 +119,11 @@ def marked(number: int) -> dict[str, Any]:
 
 
 def mode_series(modes: Sequence[str]) -> list[int]:
-    """The series of each mode. The first of a known kind has that kind's, and others a free one."""
+    """The number of each mode's series, which `style` turns into a colour and dashes.
+
+    The first mode of a known kind, such as rail, gets the series of that kind. Every other mode
+    gets one that is still free.
+    """
     fixed: dict[str, int] = {}
     for mode in modes:
         series = _MODE_SERIES.get(mode_kind(mode))
@@ -142,14 +153,16 @@ def plain_numbers(axes: Axes, which: str = "y") -> None:
 
 def legend_below(figure: Figure, columns: int) -> None:
     """One legend for all panels, each label once."""
-    found: dict[str, Any] = {}
+    handle_of: dict[str, Any] = {}
     for axes in figure.axes:
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
-            found.setdefault(label, handle)
-        if own := axes.get_legend():
-            own.remove()
-    if found:
-        figure.legend(found.values(), list(found), loc="outside lower center", ncols=columns)
+        handles, labels = axes.get_legend_handles_labels()
+        for handle, label in zip(handles, labels, strict=True):
+            handle_of.setdefault(label, handle)
+        if panel_legend := axes.get_legend():
+            panel_legend.remove()
+    if handle_of:
+        labels = list(handle_of)
+        figure.legend(handle_of.values(), labels, loc="outside lower center", ncols=columns)
 
 
 def as_label(name: str) -> str:
