@@ -71,6 +71,12 @@ def test_no_deadline_lies_before_the_earliest_time(points):
     assert frame[["deadline_h", "total_cost"]].to_numpy().tolist() == [[5, 20], [7, 12], [9, 10]]
 
 
+def test_a_common_deadline_lies_after_every_earliest_time():
+    problem = parallel(*FOUR, early_cost=0)
+    shipments = [ms.Shipment("", "A", "B", 1, earliest_h=hours) for hours in (2, 8)]
+    assert ms.deadline_curve(problem.with_shipments(shipments))["deadline_h"].tolist() == [8, 9]
+
+
 def test_a_deadline_is_also_given_on_the_networks_clock():
     problem = parallel((1, 30.5), (2, 1 / 7))
     problem = replace(problem, network=replace(problem.network, clock=Clock("week")))

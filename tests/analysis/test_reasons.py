@@ -172,7 +172,14 @@ def test_no_departure_is_named_where_catching_it_would_not_help():
 
 @pytest.mark.parametrize(
     ("figure", "text"),
-    [(26.21, "26.3"), (26.2 + 1e-7, "26.2"), (1.234, "1.24"), (0.01234, "0.0124"), (0, "0.0")],
+    [
+        (26.21, "26.3"),
+        (26.2 + 4e-7, "26.2"),
+        (26.2 + 6e-7, "26.3"),
+        (1.234, "1.24"),
+        (0.01234, "0.0124"),
+        (0, "0.0"),
+    ],
 )
 def test_a_limit_is_rounded_up_by_at_most_a_hundredth(figure, text):
     assert wording.sufficient_limit(figure) == text
@@ -211,6 +218,14 @@ def test_twenty_stranded_shipments_get_a_reason_and_the_rest_are_listed():
     why = "cannot be served alone: the fastest route takes 2.0 h; the deadline is 1 h"
     assert named == [f"shipment {number} {why}" for number in range(20)]
     assert rest == "nor can 2 more shipments: 20, 21"
+    assert ms.explain(problem.with_shipments(late[:2])) == named[:2]
+
+
+def test_two_shipments_share_the_cap():
+    problem = parallel((1, 2, 3), co2_cap_kg=5)
+    assert reason(problem.with_shipments(problem.shipments * 2)) == (
+        "the least CO2 in these windows is 6.0 kg; the cap is 5 kg"
+    )
 
 
 def test_only_the_capacities_that_rule_out_every_plan_are_named():

@@ -101,6 +101,7 @@ def test_the_plans_that_were_found_stay_where_later_solves_find_none(max_tax, co
         ([(5, 2), (3, 1)], [(0, math.inf, 3)]),
         ([(5, 2), (5 + 1e-13, 1)], [(0, math.inf, 5 + 1e-13)]),
         ([(0, 0), (0, 0)], [(0, math.inf, 0)]),
+        ([(1, 0), (2, 0)], [(0, math.inf, 1)]),
         ([], []),
     ],
 )

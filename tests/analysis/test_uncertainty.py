@@ -159,6 +159,7 @@ def test_the_cost_of_a_design_includes_its_investment_and_no_limit_on_regret():
     problem = problem_of(FUTURES, max_regret=0)
     assert cost_of_design(problem, ["B"]) == (1540, True)
     assert cost_of_design(problem, []) == (1520, True)
+    assert cost_of_design(two_taxes(*FIVE, max_regret=0), []) == (0.99 * 100 + 0.01 * 300, True)
     assert cost_of_design(problem, [], solver=finds_nothing) == (None, False)
     assert cost_of_design(problem.without_link("A", "C"), ["B"]) == (math.inf, True)
 
