@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import FrozenInstanceError, replace
 
 import pytest
 
@@ -66,6 +66,11 @@ def test_the_frames_have_their_columns_even_without_a_row(opened):
         assert {name: " ".join(frame) for name, frame in comparison.to_frames().items()} == columns
 
 
+def test_a_comparison_cannot_be_changed(opened):
+    with pytest.raises(FrozenInstanceError):
+        opened.base = opened.changed
+
+
 def test_a_notebook_shows_the_summary(opened):
     lines = [
         "The change saves 700.00 (31.11%).",
@@ -113,6 +118,8 @@ def test_a_negative_total_gives_no_percentage():
         ((10, 9), (20, 17), "the optima differ by 7.00 to 11.00, so 7.00 of it is certain."),
         ((20, 17), (10, 9), "the optima differ by -11.00 to -7.00, so 7.00 of it is certain."),
         ((10, 9), (20, 8), "the optima differ by -2.00 to 11.00, so not even its sign is certain."),
+        ((10, 9), (20, 10), "the optima differ by 0.00 to 11.00, so not even its sign is certain."),
+        ((10, 9), (20, 10.5), "the optima differ by 0.50 to 11.00, so 0.50 of it is certain."),
         ((10, None), (20, 17), "without bounds, none of the difference is certain."),
         ((10, 9), (20, None), "without bounds, none of the difference is certain."),
     ],
@@ -152,6 +159,7 @@ def test_parts_that_one_side_lacks_are_0_and_all_parts_add_up():
         ("total cost", 1100, 810, -290),
     ]
     assert [sum(row[side] for row in totals[:6]) for side in (1, 2, 3)] == [1100, 810, -290]
+    assert rows(ms.compare(late, problem_of(FAR)), "totals")[4] == ("window cost", 50, 0, -50)
 
 
 def test_without_co2_there_is_no_row_of_it():

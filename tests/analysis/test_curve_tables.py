@@ -102,6 +102,15 @@ def test_a_sampled_frontier_skips_the_caps_that_the_last_plan_keeps(
     assert [problem.policy.co2_cap_kg for problem in solved[1:]] == pytest.approx(caps)
 
 
+@pytest.mark.parametrize("least_kg", [0, 1e9])
+def test_the_last_cap_of_a_sample_admits_the_cleanest_plan(monkeypatch, least_kg):
+    problem = parallel((1, 1, 2e9), (2, 1, least_kg))
+    assert ms.frontier(problem)["co2_kg"].tolist() == [2e9, least_kg]
+    solved = watch(monkeypatch, curves)
+    assert ms.frontier(problem, 2)["co2_kg"].tolist() == [2e9, least_kg]
+    assert [case.policy.co2_cap_kg for case in solved] == [None, pytest.approx(least_kg)]
+
+
 def test_many_shipments_are_sampled_at_ten_points(monkeypatch):
     solved = watch(monkeypatch, curves)
     problem = parallel((1, 1, 9), (2, 1, 0))
@@ -182,6 +191,7 @@ def test_many_shipments_are_told_that_they_share_one_deadline():
 
 
 def test_what_the_curves_refuse():
+    assert fault(ms.deadline_curve, parallel(*FOUR).with_shipments()).startswith("there is nothing")
     assert fault(ms.frontier, problem_of(FUTURES)) == (
         "the frontier has no meaning with scenarios, as each has its own CO2; use the tax curve, "
         "or leave that table out"

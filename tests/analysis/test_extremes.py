@@ -6,7 +6,7 @@ import modalshift as ms
 from modalshift.analysis import extremes
 from modalshift.analysis.extremes import fastest, least
 from modalshift.model import Terminal, Transfer
-from tests.analysis.cases import FUTURES, finds_nothing, parallel, problem_of, watch
+from tests.analysis.cases import FUTURES, TRAIN, finds_nothing, parallel, problem_of, watch
 from tests.support import network, one_shipment
 
 #: Cost, hours and CO2: the cheapest, the fastest and the cleanest.
@@ -25,7 +25,16 @@ def test_the_extreme_plan_is_priced_by_the_true_costs(figure, cost):
     problem = parallel(*THREE, carbon_tax=2)
     result = least(problem, figure)
     assert (result.status, result.total_cost, result.bound) == ("optimal", cost, None)
-    assert ms.evaluate(problem, result.plan).total_cost == cost
+    assert result.plan.routes == (result.evaluation.trips[0].route,)
+
+
+def test_the_cleanest_plan_keeps_its_departures():
+    """The train takes 40 t a day, so the second 30 t leave a day later."""
+    shipment = ms.Shipment("s", "A", "C", 30)
+    evaluation = least(
+        problem_of(TRAIN).with_shipments(shipment, shipment), "co2_kg_per_t"
+    ).evaluation
+    assert (evaluation.violations, evaluation.co2_kg) == ((), 60 * 20)
 
 
 @pytest.mark.parametrize(("tons", "hours"), [(1, 2 + 1 + 0.5), (3.5, 2 + 1 + 1.75), (5, 5)])

@@ -1,6 +1,7 @@
 """A question that takes many solves gives each the caller's options, and a share of the time."""
 
 import math
+import time
 from typing import NamedTuple
 
 import pytest
@@ -17,6 +18,7 @@ from modalshift.analysis import (
     taxes,
     uncertainty,
 )
+from modalshift.solvers.dispatch import SolverCall
 from modalshift.solvers.limits import Limits, budget
 from tests.analysis.cases import FUTURES, HUB, parallel, problem_of
 
@@ -30,13 +32,15 @@ class Call(NamedTuple):
 
 @pytest.fixture
 def calls(monkeypatch):
-    """Each solve, with the time that the running clock gives it."""
+    """Each solve, with the time that it may take. The clock stands still."""
 
     def solve(problem, **options):
         recorded.append(Call(options, Limits(math.inf).remaining_s))
         return ms.solve(problem, **options)
 
     recorded = []
+    now = time.monotonic()
+    monkeypatch.setattr(time, "monotonic", lambda: now)
     modules = comparison, curves, detours, diagnosis, extremes, savings, taxes, uncertainty
     for module in modules:
         monkeypatch.setattr(module, "solve", solve)
@@ -44,7 +48,7 @@ def calls(monkeypatch):
 
 
 def seconds(calls):
-    return pytest.approx([call.seconds for call in calls], rel=0.01)
+    return pytest.approx([call.seconds for call in calls])
 
 
 @pytest.mark.parametrize(
@@ -64,6 +68,17 @@ def test_the_options_reach_every_solve(calls, question):
     assert [call.options for call in calls] == [{"seed": 7}] * len(calls)
 
 
+def test_the_options_reach_the_scenarios_own_optima(monkeypatch):
+    def solver_call(**options):
+        given.append(options)
+        return SolverCall(**options)
+
+    given = []
+    monkeypatch.setattr(uncertainty, "SolverCall", solver_call)
+    uncertainty.analyse_scenarios(ms.solve(problem_of(FUTURES)), seed=7)
+    assert given == [{"seed": 7}]
+
+
 def test_with_no_time_the_scenarios_have_no_optimum():
     analysis = uncertainty.analyse_scenarios(ms.solve(problem_of(FUTURES)), time_limit_s=1e-9)
     assert analysis.optima == [(None, False)] * 3
@@ -76,20 +91,24 @@ def test_a_comparison_leaves_half_of_the_time_to_the_changed_case(calls):
 
 
 def test_each_solve_for_a_reason_has_half_of_the_time(calls):
-    ms.explain(THREE, time_limit_s=1000)
+    ms.explain(THREE)
     with budget(1000):
         obstacles.why_stranded(THREE.with_deadline(0.5))
     # The check of a shipment alone may take all of it.
-    assert seconds(calls) == [1000, 500, 500]
+    assert seconds(calls) == [60, 30, 500]
 
 
 def test_each_solve_for_the_averages_design_has_a_quarter_of_the_time(calls):
-    uncertainty.analyse_scenarios(ms.solve(problem_of(FUTURES)), time_limit_s=1000)
-    assert seconds(calls) == [250, 250]
+    uncertainty.analyse_scenarios(ms.solve(problem_of(FUTURES)))
+    assert seconds(calls) == [15, 15]
 
 
 def test_the_savings_and_the_search_for_detours_keep_their_time_limits(calls):
     problem = problem_of(HUB)
-    savings.terminal_savings(problem, ms.solve(problem).evaluation, time_limit_s=1000)
-    detours.early_detour(ms.solve(THREE.with_window(2, 9)).evaluation, time_limit_s=2000)
-    assert seconds(calls) == [1000, 2000]
+    evaluation = ms.solve(problem).evaluation
+    savings.terminal_savings(problem, evaluation)
+    savings.terminal_savings(problem, evaluation, time_limit_s=1e-4)
+    assert [call.options["time_limit_s"] for call in calls] == pytest.approx([60, 1e-3])
+    calls.clear()
+    detours.early_detour(ms.solve(THREE.with_window(2, 9)).evaluation)
+    assert seconds(calls) == [1]

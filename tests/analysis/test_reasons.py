@@ -1,5 +1,6 @@
 """Why there is no plan, word for word."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -80,10 +81,28 @@ def test_an_endpoint_is_not_blamed_where_opening_it_would_not_help():
     assert reason(problem) == "no route from A to D carries 5 t; the widest takes 3 t"
 
 
-def test_the_way_through_an_endpoint_may_change_mode():
-    net = network([("A", "B", "road", 1, 1), ("B", "D", "rail", 1, 1)])
-    problem = one_shipment(replace(net, endpoints_only=frozenset("B")), "A", "D")
+def chain(cities, modes, capacities=()):
+    """Links through some cities, by road (r) or by train (t). The first have these capacities."""
+    limits = itertools.chain(capacities, itertools.repeat(math.inf))
+    legs = zip(itertools.pairwise(cities), modes, limits, strict=False)
+    return [(*ends, {"r": "road", "t": "rail"}[mode], 1, 1, 0, limit) for ends, mode, limit in legs]
+
+
+def test_the_way_through_the_fewest_endpoints_may_change_mode_often():
+    net = network(chain("ABCD", "rtr") + chain("AEFD", "rrr"))
+    problem = one_shipment(replace(net, endpoints_only=frozenset("BEF")), "A", "D")
     assert reason(problem).endswith("set through to yes for B")
+
+
+def test_the_way_with_the_fewest_transfers_may_be_long():
+    net = network(chain("ABCEFD", "rrrrt") + chain("AGHD", "rtr"))
+    assert reason(one_shipment(net, "A", "D")).endswith("investment, for road/rail at F")
+
+
+def test_the_way_with_the_fewest_small_links_may_change_mode_often():
+    links = chain("ABCD", "rtr", [0]) + chain("AEFD", "rrr", [0, 0]) + chain("AGD", "rt")
+    net = network(links, {(None, "road", "rail"): Transfer(1, 0, 0)}, {"G": Terminal(None)})
+    assert reason(one_shipment(net, "A", "D")).endswith("capacity of A to B by road (0 t) to 1 t")
 
 
 def test_the_fewest_missing_transfers_are_named():
@@ -138,6 +157,15 @@ def test_the_window_or_the_cap_is_the_obstacle(rules, sentence):
 @pytest.mark.parametrize("cap_kg", [None, 3, 3 - 5e-7])
 def test_a_problem_with_a_plan_has_no_reason(cap_kg):
     assert ms.explain(parallel((1, 2, 8), (2, 6, 3), co2_cap_kg=cap_kg)) == []
+
+
+def test_a_route_without_co2_keeps_a_cap_of_0():
+    assert ms.explain(parallel((1, 1, 0), co2_cap_kg=0)) == []
+
+
+def test_a_route_of_less_than_an_hour_can_be_too_slow():
+    problem = parallel((1, 0.5), window=(0, 0.25))
+    assert reason(problem) == "the fastest route takes 0.5 h; the deadline is 0.25 h"
 
 
 def test_a_shipment_with_a_release_arrives_at_a_time():
@@ -248,6 +276,12 @@ def test_parallel_links_that_fill_up_in_turn_are_all_named():
     assert reason(problem.with_shipments(problem.shipments * 3)) == (
         f"{TOGETHER} of A to B by road (1.5 t); A to B by road (1 t)"
     )
+
+
+def test_a_link_is_named_if_it_can_carry_the_lightest_shipment():
+    shipments = [ms.Shipment("", "A", "B", tons) for tons in (1, 1, 2)]
+    problem = parallel((1, 1, 0, 1.5), (2, 1, 0, 2)).with_shipments(shipments)
+    assert reason(problem) == f"{TOGETHER} of A to B by road (1.5 t); A to B by road (2 t)"
 
 
 def test_a_full_departure_is_named():

@@ -82,6 +82,7 @@ def test_a_terminal_that_closes_and_opens_again_has_two_ranges():
         "tax_from": [1, 1, 3],
         "tax_to": [2, 5, math.inf],
     }
+    assert list(summary.terminal_ranges(curve[:1])) == ["terminal", "tax_from", "tax_to"]
 
 
 @pytest.mark.parametrize(

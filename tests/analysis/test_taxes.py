@@ -60,6 +60,11 @@ def test_one_plan_for_all_taxes_needs_no_search(monkeypatch, plans):
     assert len(solved) == 1
 
 
+def test_the_search_goes_on_past_a_cleanest_plan_that_is_needlessly_dear():
+    steps, _ = taxes.tax_steps(parallel((10, 1, 10), (12, 1, 6), (20, 2, 0), (30, 1, 0)))
+    assert ranges(steps) == [(0, 0.5, 10), (0.5, 8 / 6, 12), (8 / 6, math.inf, 20)]
+
+
 def test_a_plan_that_is_cheaper_by_a_hair_is_found():
     steps, _ = taxes.tax_steps(parallel((0, 1, 2), (1 - 1e-7, 1, 1), (2, 1, 0)))
     assert [step.plan.co2_kg for step in steps] == [2, 1, 0]
@@ -69,6 +74,12 @@ def test_a_plan_that_is_cheaper_by_a_hair_is_found():
 def test_one_unproven_solve_leaves_the_whole_curve_unproven(monkeypatch, module, call):
     doubt(monkeypatch, module, call)
     assert ms.tax_curve(parallel(*FOUR))["proven"].tolist() == [False] * 4
+
+
+def test_with_scenarios_the_curve_is_of_the_expected_cost():
+    scenarios = ms.Scenario("low", 0.5), ms.Scenario("high", 0.5, demand_factor=3)
+    steps, _ = taxes.tax_steps(replace(parallel(*FOUR[:2]), scenarios=scenarios))
+    assert ranges(steps) == [(0, 0.5, 2 * 10), (0.5, math.inf, 2 * 12)]
 
 
 def test_with_no_plan_there_is_no_step():
@@ -102,6 +113,7 @@ def test_the_plans_that_were_found_stay_where_later_solves_find_none(max_tax, co
         ([(5, 2), (5 + 1e-13, 1)], [(0, math.inf, 5 + 1e-13)]),
         ([(0, 0), (0, 0)], [(0, math.inf, 0)]),
         ([(1, 0), (2, 0)], [(0, math.inf, 1)]),
+        ([(3, 2), (5, 2), (7, 0)], [(0, 2, 3), (2, math.inf, 7)]),
         ([], []),
     ],
 )

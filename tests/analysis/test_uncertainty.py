@@ -116,6 +116,7 @@ def test_the_least_regret_without_a_plan_or_a_proof():
     assert least_regret(problem, (*proven(100), OwnOptimum(150, 0, False))) == (1, False)
     assert least_regret(problem, optima, solver=never_proves) == (0.8, False)
     assert least_regret(problem, optima, too_low=1) == (1, True)
+    assert least_regret(problem, (*proven(100), OwnOptimum(150, 0, False)), too_low=1) == (1, False)
 
 
 def test_the_least_regret_where_an_optimum_costs_nothing():
@@ -146,6 +147,12 @@ def test_the_average_problem_has_the_expected_tons_and_tax():
         ms.Shipment("3", "A", "B", 0.75 * 4, latest_h=3),
     )
     assert (average.policy, average.scenarios) == (ms.Policy(0.25 * 6 + 0.75 * 2, 9), ())
+
+
+def test_the_average_of_one_scenario_is_that_scenario():
+    problem = replace(parallel((1, 1)), scenarios=[ms.Scenario("only", 1, 3, carbon_tax=2)])
+    average = average_problem(problem)
+    assert (average.shipments, average.policy) == ((ms.Shipment("1", "A", "B", 3),), ms.Policy(2))
 
 
 def test_rounding_does_not_put_the_average_tax_below_the_sell_price():

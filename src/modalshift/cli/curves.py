@@ -44,8 +44,8 @@ def deadline_curve(arguments: Namespace) -> int:
     problem = checked_problem(arguments)
     if notice := replaced_deadlines(problem):
         notify(notice)
-    # The deadlines go first, so that --skip-unservable leaves out no shipment for its own.
     compute = partial(analysis.deadline_curve, points=arguments.points)
+    # Without their deadlines, --skip-unservable leaves out no shipment for being late.
     return _run(arguments, problem.with_deadline(math.inf), compute)
 
 
