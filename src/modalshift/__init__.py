@@ -15,9 +15,13 @@ from modalshift.analysis import (
 )
 from modalshift.io import from_frames, load, save
 from modalshift.model import (
+    Departure,
     Evaluation,
     InputError,
     InputNotice,
+    Leg,
+    Network,
+    OwnOptimum,
     Plan,
     Policy,
     Problem,
@@ -25,11 +29,14 @@ from modalshift.model import (
     Scenario,
     Shipment,
     Status,
+    Terminal,
+    Transfer,
+    Trip,
     plan_from_legs,
 )
 from modalshift.replication.instances import stand_in
 from modalshift.solvers import ExactParameters, GaParameters, MilpParameters, solve
-from modalshift.solvers.corridor import Corridor, as_corridor
+from modalshift.solvers.corridor import Corridor, Priced, as_corridor
 
 if TYPE_CHECKING:
     from modalshift import plot
@@ -37,19 +44,27 @@ if TYPE_CHECKING:
 __all__ = [
     "Comparison",
     "Corridor",
+    "Departure",
     "Evaluation",
     "ExactParameters",
     "GaParameters",
     "InputError",
     "InputNotice",
+    "Leg",
     "MilpParameters",
+    "Network",
+    "OwnOptimum",
     "Plan",
     "Policy",
+    "Priced",
     "Problem",
     "Result",
     "Scenario",
     "Shipment",
     "Status",
+    "Terminal",
+    "Transfer",
+    "Trip",
     "as_corridor",
     "compare",
     "deadline_curve",

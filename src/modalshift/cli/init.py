@@ -18,7 +18,7 @@ def init(arguments: Namespace) -> int:
     if legs is not None:
         description = f"It is the generated corridor of {legs} legs with seed {arguments.seed}."
         about = f"{description}\nIts experiments have a carbon tax of {PAPER_TAX} per kg.\n"
-        write_tables(path, tables_of(stand_in(legs, arguments.seed)), about)
+        write_tables(path, stand_in(legs, arguments.seed).to_tables(), about)
     elif arguments.example == "paper":
         copy_tables(sorted(PAPER.iterdir()), path)
         description = "It holds the paper's Tables 1-5, and the investment that we infer."

@@ -9,10 +9,11 @@ from modalshift.model.policy import Policy
 from modalshift.model.problem import Problem
 from modalshift.model.result import OwnOptimum, Result, Status
 from modalshift.model.shipment import Scenario, Shipment
-from modalshift.model.trip import Leg, Trip
+from modalshift.model.trip import Departure, Leg, Trip
 
 __all__ = [
     "LINK",
+    "Departure",
     "Evaluation",
     "InputError",
     "InputNotice",
