@@ -1,6 +1,9 @@
 """Small studies, and how to compare their results."""
 
 from modalshift.cli.hydra_config import configs
+from modalshift.extensions.catalogue import CATALOGUE
+from modalshift.study.context import Context
+from modalshift.study.pipeline import plan_study
 from modalshift.study.saved import read_saved
 
 #: Overrides that make any experiment quick.
@@ -26,3 +29,11 @@ def files_in(folder):
 def config_of(*overrides):
     (composed,), _ = configs(overrides)
     return composed.config
+
+
+def context_of(*overrides):
+    return Context.of(config_of(*overrides), CATALOGUE.built_in)
+
+
+def study_of(*overrides):
+    return plan_study(config_of(*overrides), CATALOGUE)

@@ -1,4 +1,8 @@
+import ast
+import graphlib
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -14,6 +18,7 @@ LAYERS = [
     "pages",
     "study",
     "replication",
+    "extensions",
     "cli",
 ]
 
@@ -32,6 +37,33 @@ def test_imports_point_one_way(layer):
     assert bool(found & {"hydra", "omegaconf"}) == (layer == "cli")
 
 
+def modules_imported_by(path):
+    """Every dotted name that a file imports, inside its functions too."""
+    names = set()
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            names.update(alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            names.add(node.module)
+            names.update(f"{node.module}.{alias.name}" for alias in node.names)
+    return names
+
+
+@pytest.mark.parametrize("layer", ["study", "replication", "extensions", "cli"])
+def test_no_files_import_each_other(layer):
+    graph = {}
+    for path in (ROOT / "src/modalshift" / layer).rglob("[!_]*.py"):
+        module = ".".join(path.relative_to(ROOT / "src").with_suffix("").parts)
+        graph[module] = modules_imported_by(path)
+    graphlib.TopologicalSorter(graph).prepare()  # It raises an error that names any cycle.
+
+
+def test_importing_the_package_loads_no_heavy_library():
+    heavy = "{'pandas', 'matplotlib', 'hydra', 'joblib', 'modalshift.study'}"
+    code = f"import sys, modalshift; print(sorted({heavy} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
 def test_no_solver_can_reach_the_printed_values():
     assert "replication" not in imports("model") | imports("solvers") | imports("analysis")
 
@@ -40,6 +72,6 @@ def test_each_experiment_has_a_config_and_each_script_an_experiment():
     def names(pattern):
         return {path.stem for path in ROOT.glob(pattern)}
 
-    modules = names("src/modalshift/replication/experiments/[a-z]*.py")
+    modules = names("src/modalshift/*/experiments/[a-z]*.py")
     assert modules <= names("conf/experiment/*.yaml")
     assert names("experiments/*.py") - {"redraw", "annealing"} <= modules

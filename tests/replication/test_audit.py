@@ -1,8 +1,6 @@
 import pytest
 
-from modalshift import solve
 from modalshift.replication.audit import recosting
-from modalshift.replication.instances import road_like, stand_in
 
 
 @pytest.fixture(scope="module")
@@ -44,11 +42,3 @@ def test_four_quoted_savings_are_traced():
     assert traces["traced"].tolist() == [True, True, True, True, False]
     assert traces["modes"][3] == "1-1-3-3-3-1 or 3-1-1-3-3-3"
     assert round(traces["saving_pct"][4], 2) == 41.53
-
-
-@pytest.mark.parametrize("seed", range(5))
-@pytest.mark.parametrize(("make", "size"), [(stand_in, 10), (stand_in, 30), (road_like, 100)])
-def test_a_generated_window_binds_and_can_be_met(make, size, seed):
-    problem = make(size, seed)
-    assert problem.network.fingerprint == make(size, seed).network.fingerprint
-    assert solve(problem).total_cost > solve(problem.with_window(0, 1e9)).total_cost

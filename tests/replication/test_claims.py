@@ -4,9 +4,8 @@ import pandas as pd
 import pytest
 
 from modalshift.replication.audit.claims import CLAIMS, judge
-from modalshift.replication.setting import Setting
 from modalshift.study.saved import Saved
-from tests.studies import config_of
+from tests.studies import context_of
 
 HOLDS, PARTLY, FAILS, UNTESTED = "holds", "partly holds", "does not hold", "cannot be tested"
 NOT_REPRODUCED = "not reproduced"
@@ -119,7 +118,7 @@ def test_the_data_flips_the_verdict(claim, change, verdict):
 
 
 def test_a_short_time_limit_cannot_make_the_exact_method_fail():
-    differs = Setting.of(config_of("solver.time_limit_s=0.1")).differences()
+    differs = context_of("solver.time_limit_s=0.1").changed_settings()
     meta = META | {"algorithms": {"differs_from_paper": differs}}
     assert verdicts(results(), meta)["exact_fails"] == UNTESTED
 

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from modalshift import GaParameters
-from modalshift.replication.config import Config
-from modalshift.replication.experiment import Experiment
+from modalshift.extensions.catalogue import CATALOGUE
 from modalshift.replication.experiments.tuning import choose
-from modalshift.replication.setting import Setting
+from modalshift.study.config import Config
+from modalshift.study.context import Context
 from modalshift.study.runner.execute import run_here
 from modalshift.study.saved import read_saved
 from modalshift.study.typed_config import build
@@ -41,10 +41,11 @@ def test_the_saved_optima_match_the_code(saved, table):
     config = saved.meta[name]["config"]
     if not repeatable(config):
         pytest.skip("the user ran this on files, or with a solver or limit, of their own")
-    setting, experiment = Setting.of(build(Config, {**config, "out": "."})), Experiment(name)
-    own = experiment.settings(config["experiments"][name])
-    jobs = [job for job in experiment.module.jobs(setting, own) if job.options["solver"] == "exact"]
-    fresh = experiment.module.tables(setting, own, pd.DataFrame(run_here(jobs)))[table]
+    context = Context.of(build(Config, {**config, "out": "."}), CATALOGUE.built_in)
+    experiment = CATALOGUE.experiment(name)
+    settings = experiment.settings(config["experiments"][name])
+    jobs = [job for job in experiment.jobs(context, settings) if job.options["solver"] == "exact"]
+    fresh = experiment.tables(context, settings, pd.DataFrame(run_here(jobs)))[table]
     for column in saved.tables[table].columns.intersection(columns):
         now, then = (cells(frame[column]) for frame in (fresh, saved.tables[table]))
         assert now == pytest.approx(then), f"{table}.csv, {column}: run ./reproduce.sh and commit"
@@ -79,7 +80,8 @@ def test_the_choice_is_stable_when_the_seeds_are_resampled(committed):
 
 def test_everything_makes_the_committed_experiments_and_the_default_the_replication(committed):
     assert set(config_of("experiment=everything").experiments) == set(read_saved(committed).meta)
-    replication = {name for name in read_saved(committed).meta if not Experiment(name).beyond}
+    names = read_saved(committed).meta
+    replication = {name for name in names if not CATALOGUE.experiment(name).beyond}
     assert replication <= set(config_of().experiments)
 
 

@@ -12,13 +12,9 @@ from markdown_it import MarkdownIt
 
 from modalshift.pages.markup import Grid
 from modalshift.plot import fonts
-from modalshift.replication.experiment import Results
-from modalshift.replication.experiments import benchmark
 from modalshift.solvers import dispatch
-from modalshift.study.saved import read_saved
 from tests.files import clean, save_folder
 from tests.studies import QUICK, files_in
-from tests.support import ROOT
 
 
 @given(st.lists(st.sampled_from([*"a_*`|<>&$\\[]()!~#:", "<b>", "&amp;"]), min_size=1).map("".join))
@@ -55,13 +51,6 @@ def test_redraw_solves_nothing_and_gives_the_saved_report(cli, committed, result
     assert sources == ["data:image/png;base64,"] * (len(files_in(Path("figures"))) // 2) != []
     assert "<script" not in pages and "url(" not in pages
     assert 'href="beyond.html"' in pages and 'href="report.html"' in pages
-
-
-def test_the_benchmarks_table_is_what_its_file_of_runs_gives():
-    results = Results("benchmark", read_saved(ROOT / "benchmark"))
-    table = "\n".join(grid.markdown() for grid in benchmark.grids(results)["benchmark"])
-    assert table == (ROOT / "benchmark/results/benchmark.md").read_text("utf-8")
-    assert all(f"{case} |" in table for case in results["runs/benchmark"]["case"])
 
 
 def test_the_report_opens_with_the_problem_and_is_short(committed):
@@ -106,6 +95,28 @@ def test_results_that_cannot_be_read_get_a_message(cli, committed):
     assert (run.code, "table7.csv" in run.err) == (2, True)
     Path("results/meta/audit.json").write_text(json.dumps({"format_version": 2}))
     assert "newer modalshift" in cli("redraw").err
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "expected"),
+    [
+        ("table7", "total_cost", "a number"),
+        ("runs/algorithms", "legs", "a number"),
+        ("network_design", "tax_to", "a number"),
+        ("audit", "cost_matches", "True or False"),
+    ],
+)
+def test_text_typed_among_figures_is_named(cli, results, table, column, expected):
+    path = f"results/{table}.csv"
+    cells = pd.read_csv(path, dtype=str, keep_default_na=False)
+    cells.loc[1, column] = "1,200"
+    cells.to_csv(path, index=False)
+    run = cli("redraw")
+    assert (run.code, run.err) == (
+        2,
+        f"error: {path}: line 3, {column}: '1,200' is not {expected}; correct it, or run its "
+        "experiment again\n",
+    )
 
 
 def test_latex_has_a_fallback_for_letters_that_pdflatex_lacks():

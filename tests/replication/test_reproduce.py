@@ -6,18 +6,17 @@ import pandas as pd
 import pytest
 
 from modalshift import data
-from modalshift.cli.hydra_config import conf_folder
+from modalshift.cli.composition import conf_folder
 from modalshift.replication.paper import PAPER
-from modalshift.replication.pipeline import plan_study
 from tests.files import clean, save_folder
-from tests.studies import QUICK, SMALL_AUDIT, config_of, files_in, without_timings
+from tests.studies import QUICK, SMALL_AUDIT, files_in, study_of, without_timings
 
 WINDOWS = ("reproduce", "experiment=time_windows", *QUICK)
 
 
 @pytest.mark.parametrize("name", sorted(p.stem for p in conf_folder().glob("experiment/*.yaml")))
 def test_every_experiment_composes_and_has_jobs(name):
-    parts = plan_study(config_of(f"experiment={name}", "repeats=1")).parts
+    parts = study_of(f"experiment={name}", "repeats=1").parts
     assert name in parts or not {"benchmark", "benchmark_large"} & set(parts)
     assert all(part.jobs for part in parts.values())
 
@@ -195,23 +194,3 @@ def test_the_default_run_under_overrides_says_so_and_drops_verdicts(cli):
     assert re.search(r"\| carbon_tax \| 0.5 \| 0.12 \|", report)
     assert "These verdicts are dropped" in report
     assert "## Terminals against the tax" in Path("results/beyond.md").read_text(encoding="utf-8")
-
-
-def test_the_benchmark_measures_each_kind_of_case(cli):
-    Path("nets").mkdir()
-    save_folder(Path("nets/mine"), clean())
-    save_folder(Path("nets/twin"), clean())
-    sizes = {
-        **{"seeds": 1, "corridor_legs": [6], "long_corridor_legs": [], "road_cities": [16]},
-        **{"detour_cities": 9, "detour_factors": [1.2], "design_cities": 9, "design_seeds": 1},
-        **{"design_shipments": 4, "design_capacity_shares": [0], "whole_process": False},
-        "folder": "nets",
-    }
-    overrides = [f"experiments.benchmark.{key}={value}" for key, value in sizes.items()]
-    run = cli("reproduce", "experiment=benchmark", *overrides)
-    assert run.code == 0 and "twin is the same problem as mine" in run.err
-    table = pd.read_csv("results/benchmark.csv")
-    assert table["group"].tolist() == ["corridor", "road", "detour", "design", "folder"]
-    assert (table["proven"] == 1).all() and not table["disagreements"].any()
-    assert "| mine |" in Path("results/benchmark.md").read_text()
-    assert Path("figures/benchmark.png").exists()

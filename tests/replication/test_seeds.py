@@ -1,11 +1,10 @@
 """A run's seed follows from its names and settings, so that nothing else moves a result."""
 
-from modalshift.replication.pipeline import plan_study
-from tests.studies import config_of
+from tests.studies import study_of
 
 
 def seeds(experiment, *overrides, solver="ga", **labels):
-    study = plan_study(config_of(f"experiment={experiment}", "repeats=2", *overrides))
+    study = study_of(f"experiment={experiment}", "repeats=2", *overrides)
     wanted = {"solver": solver, **labels}.items()
     jobs = [job for job in study.parts[experiment].jobs if "retrial" not in job.labels]
     return [job.seed for job in jobs if wanted <= job.labels.items()]

@@ -4,7 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from modalshift import MilpParameters, solve
-from modalshift.replication.instances import many_shipments, road_like, stand_in
+from modalshift.extensions.generators import many_shipments, road_like
+from modalshift.replication.instances import stand_in
 from modalshift.solvers import exact
 from modalshift.solvers.exact import route
 from modalshift.solvers.exact.joint import tree

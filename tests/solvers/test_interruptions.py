@@ -11,7 +11,7 @@ import pytest
 from modalshift import explain, load, solve
 from modalshift.analysis import diagnosis, savings
 from modalshift.cli import common
-from modalshift.replication.instances import detour
+from modalshift.extensions.generators import detour
 from modalshift.solvers import jit
 from modalshift.solvers.limits import budget
 
@@ -23,7 +23,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
 def test_ctrl_c_ends_a_search_and_then_the_script_cleanly(solver):
     script = f"""
 import signal, sys, pandas, modalshift
-from modalshift.replication.instances import detour
+from modalshift.extensions.generators import detour
 signal.signal(signal.SIGINT, signal.default_int_handler)
 try:
     modalshift.solve(detour(400, 0, 5), {solver!r}, progress=lambda *_: print("busy", flush=True))

@@ -5,8 +5,8 @@ import math
 import pytest
 
 from modalshift import load, solve
+from modalshift.extensions.generators import detour, many_shipments
 from modalshift.model import Terminal, Transfer
-from modalshift.replication.instances import detour, many_shipments
 from tests.support import network, one_shipment, path
 
 both = pytest.mark.parametrize("solver", ["exact", "milp"])

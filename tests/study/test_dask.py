@@ -87,14 +87,14 @@ def test_jobs_wait_when_the_last_worker_has_gone(cluster, tmp_path):
 
     address, _, add_worker = cluster
     only = add_worker()
-    with workers(Runner("dask", address, timeout_s=60), 1) as crashes, Client(address) as client:
+    with workers(Runner("dask", address, timeout_s=60), 1) as crash, Client(address) as client:
         only.kill()
         while client.nthreads():
             time.sleep(0.05)
         assert joblib.effective_n_jobs(-1) > 0  # joblib asks this before it sends any job.
         add_worker()
         job = Job(lambda job: [{"done": True}], None, {})
-        outcomes = execute([job], Checkpoints(tmp_path), crashes, lambda *_: None)
+        outcomes = execute([job], Checkpoints(tmp_path), crash, lambda *_: None)
     assert outcomes.labelled([job])[0]["done"]
 
 

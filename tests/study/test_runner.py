@@ -7,15 +7,17 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
+from modalshift.study.runner import execute as execute_module
 from modalshift.study.runner import job as job_module
 from modalshift.study.runner import work
 from modalshift.study.runner.backends import Runner, workers
 from modalshift.study.runner.checkpoints import FOLDER, Checkpoints
 from modalshift.study.runner.execute import execute
 from modalshift.study.runner.job import Job
-from tests.studies import QUICK, without_timings
+from tests.studies import QUICK, SMALL_AUDIT, without_timings
 
 STUDY = ("reproduce", "experiment=time_windows", *QUICK)
 
@@ -68,6 +70,18 @@ def test_a_failed_run_is_reported_and_alone_retried_with_a_damaged_one(cli, solv
     assert without_timings(Path()) == without_timings(Path("whole"))
 
 
+@pytest.mark.parametrize("experiments", ["everything", "[benchmark,benchmark_large]"])
+def test_a_study_whose_runs_all_fail_still_saves_and_reports(cli, monkeypatch, experiments):
+    monkeypatch.setattr(execute_module, "_attempt", lambda job, _: (job.key, "it broke"))
+    small = []
+    if experiments == "everything":
+        small = [*SMALL_AUDIT, "experiments.tuning.legs=[4]", "experiments.timetables.phases=1"]
+    run = cli("reproduce", f"experiment={experiments}", *QUICK, *small)
+    assert run.code == 1 and "run(s) failed" in run.err
+    for path in Path("results/runs").iterdir():
+        assert set(pd.read_csv(path)["status"]) == {"failed"}
+
+
 def test_a_killed_study_resumes(cli, solves):
     study = *STUDY, "solver.ga.generations=150", "repeats=4"
     with subprocess.Popen([sys.executable, "-m", "modalshift", *study]) as process:
@@ -102,7 +116,7 @@ def test_a_run_that_kills_its_worker_loses_no_other(tmp_path, runner):
         return os._exit(1) if job.repeat == 1 else [{"square": job.repeat**2}]
 
     jobs = [Job(fragile, None, {}, repeat=repeat) for repeat in range(3)]
-    with workers(Runner(runner), 2) as crashes:
-        outcomes = execute(jobs, Checkpoints(tmp_path), crashes, lambda *_: None)
+    with workers(Runner(runner), 2) as crash:
+        outcomes = execute(jobs, Checkpoints(tmp_path), crash, lambda *_: None)
     assert [row.get("square") for row in outcomes.labelled(jobs)] == [0, None, 4]
     assert list(outcomes.errors.values()) == ["its worker process died"]

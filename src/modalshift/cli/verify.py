@@ -3,25 +3,29 @@
 import tempfile
 from argparse import Namespace
 from collections import Counter
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from modalshift.cli.hydra_config import configs, recorded_config
 from modalshift.cli.reproduce import progress_bar, results_folder
 from modalshift.cli.terminal import DIFFERS, DONE, say, show
+from modalshift.extensions.catalogue import CATALOGUE
 from modalshift.model import InputError
 from modalshift.pages.columns import listing
-from modalshift.replication.experiment import Experiment
-from modalshift.replication.verify import (
+from modalshift.replication.report import render
+from modalshift.study.differences import Difference
+from modalshift.study.pipeline import plan_study
+from modalshift.study.provenance import code_digest, versions
+from modalshift.study.runner.backends import Runner, workers
+from modalshift.study.saved import Saved, read_saved, record_file
+from modalshift.study.verify import (
     drawn_differences,
-    draws_alike,
-    recorded_runs,
+    has_same_matplotlib,
+    recorded_studies,
     rerun_differences,
 )
-from modalshift.study.differences import Difference
-from modalshift.study.runner.backends import Runner, workers
-from modalshift.study.runner.job import code_digest, versions
-from modalshift.study.saved import Saved, read_saved
 
 
 def verify(arguments: Namespace) -> int:
@@ -32,40 +36,40 @@ def verify(arguments: Namespace) -> int:
     except InputError as error:  # A missing or damaged file is a difference too.
         show(str(error))
         return DIFFERS
-    names = _chosen(saved, folder, arguments.experiment)
-    found: list[Difference] = []
+    names = _experiments_to_rerun(saved, folder, arguments.experiment)
+    differences: list[Difference] = []
     with tempfile.TemporaryDirectory() as scratch:
-        for number, tree in enumerate(recorded_runs(saved, names, folder)):
-            found += _rerun(saved, tree, Path(scratch, str(number)))
-        with workers(Runner("local"), -1):
-            found += drawn_differences(saved, folder, Path(scratch, "drawn"))
-    if not draws_alike(saved):
+        for number, tree in enumerate(recorded_studies(saved, names, folder)):
+            differences += _rerun(saved, tree, Path(scratch, str(number)))
+        with workers(Runner("local"), n_jobs=-1):
+            draw = partial(render, catalogue=CATALOGUE)
+            differences += drawn_differences(saved, folder, Path(scratch, "drawn"), draw)
+    if not has_same_matplotlib(saved):
         say("The pictures come from another version of matplotlib, and are not compared.")
-    if not found:
+    if not differences:
         show(f"Verified: {listing(names)} came out as saved, apart from timings.")
         return DONE
-    for difference in found:
-        show(f"{difference.file}: {difference.text}")
-    files = Counter(difference.file for difference in found)
-    show(f"{len(found):,} difference(s): {listing(f'{n:,} in {f}' for f, n in files.items())}.")
+    _show_differences(differences)
     for cause in _likely_causes(saved, names):
         show(cause)
     return DIFFERS
 
 
-def _chosen(saved: Saved, folder: Path, option: str | None) -> list[str]:
-    """The experiments to run again: those of ``--experiment``, or else all that the folder has."""
+def _experiments_to_rerun(saved: Saved, folder: Path, option: str | None) -> list[str]:
+    """Those that ``--experiment`` names, or else all in the folder, but for any that are timed."""
     if not saved.meta and (folder / "multirun").is_dir():
         raise InputError(f"{folder} holds a sweep; verify each folder in {folder / 'multirun'}")
     if not saved.meta:
         raise InputError(f"{folder / 'results'} holds no results; run modalshift reproduce first")
-    names = list(saved.meta)
-    if option in saved.meta:
+    if option is None:
+        names = list(saved.meta)
+    elif option in saved.meta:
         names = [option]
-    elif option is not None:
+    else:  # It may be a group of experiments, such as all.
         (composed,), _ = configs([f"experiment={option}"])
         names = list(composed.config.experiments)
-    if missing := [name for name in names if name not in saved.meta]:
+    missing = [name for name in names if name not in saved.meta]
+    if missing:
         raise InputError(f"{folder / 'results'} holds no run of {listing(missing)}")
     timed = [name for name in names if _is_timed(name)]
     if timed == names:
@@ -77,7 +81,7 @@ def _chosen(saved: Saved, folder: Path, option: str | None) -> list[str]:
 
 def _is_timed(name: str) -> bool:
     try:
-        return Experiment(name).timed
+        return CATALOGUE.experiment(name).timed
     except InputError:  # Its module is missing, which running it will report.
         return False
 
@@ -86,20 +90,30 @@ def _rerun(saved: Saved, tree: dict[str, Any], out: Path) -> list[Difference]:
     say(f"Running {', '.join(tree['experiments'])} again")
     try:
         with progress_bar() as progress:
-            return rerun_differences(saved, recorded_config(tree, out), progress)
+            study = plan_study(recorded_config(tree, out), CATALOGUE)
+            return rerun_differences(saved, study, progress)
     except InputError as error:
-        files = [f"results/meta/{name}.json" for name in tree["experiments"]]
-        return [Difference(file, f"it cannot be run again: {error}") for file in files]
+        text = f"it cannot be run again: {error}"
+        return [Difference(record_file(name), text) for name in tree["experiments"]]
 
 
-def _likely_causes(saved: Saved, names: list[str]) -> list[str]:
+def _show_differences(differences: Sequence[Difference]) -> None:
+    for difference in differences:
+        show(f"{difference.file}: {difference.text}")
+    count_by_file = Counter(difference.file for difference in differences)
+    counts = listing(f"{count:,} in {file}" for file, count in count_by_file.items())
+    show(f"{len(differences):,} difference(s): {counts}.")
+
+
+def _likely_causes(saved: Saved, names: Sequence[str]) -> list[str]:
+    """What has changed in the source and the libraries since these experiments ran."""
     causes = []
     for name in names:
         record = saved.meta[name]
         if record["code_digest"] != code_digest():
             causes.append("The source of modalshift has changed since these results were made.")
-        for library, then in record["versions"].items():
-            now = versions().get(library, then)
-            if now != then:
-                causes.append(f"They were made with {library} {then}, not {now}.")
+        for library, recorded in record["versions"].items():
+            installed = versions().get(library, recorded)
+            if installed != recorded:
+                causes.append(f"They were made with {library} {recorded}, not {installed}.")
     return list(dict.fromkeys(causes))

@@ -1,1 +1,1 @@
-"""The paper: its data, its printed values, its experiments, the audit and the report."""
+"""The paper alone: its data, its printed values, its experiments, the audit and the report."""

@@ -1,136 +1,154 @@
-"""What the window and tax experiments share: a case's optimum, GA runs and printed value."""
+"""What the window and tax experiments share. A case is one reading, one window and one tax."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
-from modalshift.io.example import example
 from modalshift.model import Problem
 from modalshift.pages.columns import with_windows
 from modalshift.pages.markup import Grid
 from modalshift.replication import paper
-from modalshift.replication.experiment import Results
-from modalshift.replication.setting import Setting
-from modalshift.study.contenders import GAS, label, summary, with_columns
+from modalshift.study.contenders import GA_NAMES, label
+from modalshift.study.context import Context
+from modalshift.study.experiment import Results
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runner.work import solve_once
+from modalshift.study.runs import cost_summary, with_columns, with_prefix
 
-WINDOW = ["reading", "earliest_h", "latest_h"]
-CASE = [*WINDOW, "carbon_tax"]
-PLAN = [
-    *("status", "modes", "investments", "total_cost", "co2_kg", "time_h"),
-    *("transport_cost", "transfer_cost", "investment_cost", "carbon_cost", "route"),
+WINDOW_COLUMNS = ["reading", "earliest_h", "latest_h"]
+CASE_COLUMNS = [*WINDOW_COLUMNS, "carbon_tax"]
+PLAN_COLUMNS = [
+    "status",
+    "modes",
+    "investments",
+    "total_cost",
+    "co2_kg",
+    "time_h",
+    "transport_cost",
+    "transfer_cost",
+    "investment_cost",
+    "carbon_cost",
+    "route",
 ]
-EXAMPLE_NOTE = (
-    "The network is the one that `modalshift init --flows` writes. Its places are real, and its "
-    "other figures are illustrative, in no stated currency."
-)
-_NO_PLAN = {"infeasible": "none exists", "unknown": "none found", "failed": "run failed"}
+#: What a table shows in place of a plan, by the run's status.
+_NO_PLAN_TEXTS = {"infeasible": "none exists", "unknown": "none found", "failed": "run failed"}
+_CASE_HEADINGS = {"window": "Window (h)", "carbon_tax": "Tax"}
+#: The printed columns whose names are not simply ``printed_`` and the computed column's name.
+_PRINTED_COLUMNS = {"plan": "printed_modes", "total_cost": "printed_cost"}
 
 
-def windowed(setting: Setting) -> Iterator[tuple[Row, Problem]]:
+def window_problems(context: Context) -> Iterator[tuple[Row, Problem]]:
     """The labels and the problem of each reading and window."""
-    for reading in setting.config.readings:
-        problem = paper.under(reading, setting.problem)
-        for window in setting.windows:
-            labels = dict(zip(WINDOW, (reading, *(window or (math.nan, math.nan))), strict=True))
-            yield labels, problem.with_window(*window) if window else problem
+    for reading in context.config.readings:
+        problem = paper.under_reading(reading, context.problem)
+        for window in context.windows:
+            if window is None:  # Each shipment keeps its own.
+                yield {"reading": reading, "earliest_h": math.nan, "latest_h": math.nan}, problem
+            else:
+                earliest_h, latest_h = window
+                labels = {"reading": reading, "earliest_h": earliest_h, "latest_h": latest_h}
+                yield labels, problem.with_window(earliest_h, latest_h)
 
 
-def base_case(setting: Setting) -> Problem:
-    """Under the first reading, the shipment's own window or, if that is left out, the first."""
-    config = setting.config
-    problem = paper.under(config.readings[0], setting.problem)
-    window = problem.shipments[0].earliest_h, problem.shipments[0].latest_h
-    if config.windows and window not in config.windows:
-        return problem.with_window(*config.windows[0])
-    return problem
-
-
-def many_flows(setting: Setting) -> Problem:
-    """A user's own network, or else what ``init --flows`` writes, under the configured policy."""
-    if setting.config.instance.path:
-        return setting.problem
-    return replace(example("flows"), policy=setting.problem.policy)
-
-
-def case_jobs(setting: Setting, taxes: Sequence[float], gas: Sequence[str]) -> list[Job]:
-    """The optimum and the named GAs, for each reading, window and tax."""
-    config, jobs = setting.config, []
-    contenders = [setting.contenders[name] for name in gas if name in setting.contenders]
-    for labels, problem in windowed(setting):
+def case_jobs(context: Context, taxes: Sequence[float], ga_names: Sequence[str]) -> list[Job]:
+    """The optimum and the runs of the named GAs, for each reading, window and tax."""
+    config = context.config
+    options = config.solver.optimum_options
+    gas = [context.contenders[name] for name in ga_names if name in context.contenders]
+    jobs = []
+    for window_labels, problem in window_problems(context):
         for tax in dict.fromkeys(taxes):
-            case, taxed = {**labels, "carbon_tax": tax}, problem.with_policy(carbon_tax=tax)
-            options = config.solver.optimum_options
-            jobs.append(Job(solve_once, taxed, options, {**case, "solver": options["solver"]}))
-            for contender in contenders:
-                jobs += contender.jobs(taxed, case, config.repeats, config.seed)
+            labels = {**window_labels, "carbon_tax": tax}
+            taxed = problem.with_policy(carbon_tax=tax)
+            jobs.append(Job(solve_once, taxed, options, {**labels, "solver": options["solver"]}))
+            for ga in gas:
+                jobs += ga.jobs(taxed, labels, config.repeats, config.seed)
     return jobs
 
 
-def case_table(setting: Setting, runs: pd.DataFrame, printed: str) -> pd.DataFrame:
-    """A row for each case: the optimum, then the best GA run, then the printed plan."""
+def case_table(context: Context, runs: pd.DataFrame, printed_table: str) -> pd.DataFrame:
+    """A row for each case: the optimum, then a summary of each GA, then the printed plan."""
     rows = []
-    runs = with_columns(runs, PLAN)
-    for _, case in runs.groupby(CASE, sort=False, dropna=False):
-        row: Row = case.iloc[0][CASE + PLAN].to_dict()  # type: ignore[assignment]
+    runs = with_columns(runs, PLAN_COLUMNS)
+    for _, case_runs in runs.groupby(CASE_COLUMNS, sort=False, dropna=False):
+        optimum_run = case_runs.iloc[0]  # `case_jobs` puts it first.
+        row: Row = {column: optimum_run[column] for column in CASE_COLUMNS + PLAN_COLUMNS}
         optimum = row["total_cost"] if row["status"] == "optimal" else math.nan
-        for name in GAS:
-            if len(repeats := case[case["solver"] == name]):
-                row |= {f"{name}_{k}": v for k, v in summary(repeats, optimum).items()}
+        for name in GA_NAMES:
+            repeats = case_runs[case_runs["solver"] == name]
+            if len(repeats):
+                row |= with_prefix(name, cost_summary(repeats, optimum))
         rows.append(row)
-    return beside_printed(setting, pd.DataFrame(rows), printed)
+    return with_printed_columns(context, pd.DataFrame(rows), printed_table)
 
 
-def beside_printed(setting: Setting, table: pd.DataFrame, name: str) -> pd.DataFrame:
-    """Add the printed columns, filled only in rows whose settings are the paper's."""
-    printed = paper.printed(name)
-    keys = [key for key in CASE[1:] if key in printed]
-    printed = printed.rename(columns={"total_cost": "cost"}).set_index(keys).add_prefix("printed_")
-    printed = printed.iloc[: len(printed) if setting.is_papers_problem else 0].reset_index()
+def with_printed_columns(context: Context, table: pd.DataFrame, printed_table: str) -> pd.DataFrame:
+    """Add a printed table's columns. They are filled only in rows with the paper's settings."""
+    printed = paper.printed(printed_table).rename(columns={"total_cost": "cost"})
+    if not context.is_default_problem:
+        printed = printed.head(0)
+    keys = [key for key in CASE_COLUMNS if key in printed]
+    printed = printed.set_index(keys).add_prefix("printed_").reset_index()
     return table.merge(printed, on=keys, how="left")
 
 
-def case_grids(results: Results, table: str, title: str, figures: dict[str, str]) -> list[Grid]:
-    """For each reading, the paper's rows and columns, printed and then proven. Then the GAs."""
+def case_grids(
+    results: Results, table: str, title: str, figure_headings: Mapping[str, str]
+) -> list[Grid]:
+    """For each reading, a table of the printed and the optimal plans. Then a table of the GAs."""
     frame = with_windows(results[table])
-    plan = "modes" if results.on_paper else "route"
-    frame["plan"] = frame[plan].astype(object)
-    frame.loc[frame["status"].isin(_NO_PLAN), "plan"] = frame["status"].map(_NO_PLAN)
-    unproven = frame["status"] == "feasible"
-    frame.loc[unproven, "plan"] = frame["plan"].fillna("").astype(str) + " (not proven)"
-    first = {"window": "Window (h)", "carbon_tax": "Tax"}
-    own = {"plan": plan, "investments": "invests in", **figures}
-    as_printed = {"plan": "modes", "total_cost": "cost"}
-    columns = first | {f"printed_{as_printed.get(k, k)}": f"Printed: {v}" for k, v in own.items()}
-    columns |= {name: f"Optimum: {text}" for name, text in own.items()}
-    key = ""
-    if results.on_paper:
-        modes = enumerate(paper.paper_problem().network.modes, 1)
-        key = f" Modes: {', '.join(f'{n} {mode}' for n, mode in modes)}. Costs in US dollars."
-    grids = [
-        Grid.of(rows, columns, f"{title}, {paper.reading_label(str(reading))}.{key}")
-        for reading, rows in frame.groupby("reading", sort=False)
-    ]
+    plan_column = "route" if results.on_own_network else "modes"
+    frame["plan"] = _plan_texts(frame, plan_column)
+
+    plan_headings = {"plan": plan_column, "investments": "invests in", **figure_headings}
+    headings = dict(_CASE_HEADINGS)
+    for column, text in plan_headings.items():
+        headings[_PRINTED_COLUMNS.get(column, f"printed_{column}")] = f"Printed: {text}"
+    for column, text in plan_headings.items():
+        headings[column] = f"Optimum: {text}"
+
+    grids = []
+    for reading, rows in frame.groupby("reading", sort=False):
+        caption = f"{title}, {paper.reading_label(str(reading))}."
+        if not results.on_own_network:
+            caption += f" Modes: {_mode_codes()}. Costs in US dollars."
+        grids.append(Grid.of(rows, headings, caption))
     if "ga_cost" in frame:
-        columns = {"reading": "Reading", **first, "total_cost": "Optimum"}
-        for name in GAS:
-            columns |= {
-                f"{name}_cost": f"{label(name)}: best",
-                f"{name}_hit_pct": f"{label(name)}: hits (%)",
-            }
-        caption = (
-            f"The GA's {results.config['repeats']} runs on the same cases. A hit reaches the "
-            "optimum, and a blank means that no run found a valid plan."
-        )
-        grids.append(Grid.of(frame, columns, caption, keep=["ga_cost"]))
+        grids.append(_ga_grid(frame, results.config["repeats"]))
     return grids
 
 
 def first_reading(results: Results, table: str) -> pd.DataFrame:
     """The rows of a table's first reading that have a plan, with their windows in words."""
     frame = with_windows(results[table])
-    first: pd.DataFrame = frame[frame["reading"] == frame["reading"].iloc[0]]
-    return first.dropna(subset="total_cost")
+    rows: pd.DataFrame = frame[frame["reading"] == frame["reading"].iloc[0]]
+    return rows.dropna(subset="total_cost")
+
+
+def _plan_texts(frame: pd.DataFrame, plan_column: str) -> "pd.Series[str]":
+    """Each row's plan, marked if it is not proven, or else the reason that it has none."""
+    texts = []
+    for plan, status in zip(frame[plan_column].fillna(""), frame["status"], strict=True):
+        if status == "feasible":
+            texts.append(f"{plan} (not proven)")
+        else:
+            texts.append(_NO_PLAN_TEXTS.get(status, plan))
+    return pd.Series(texts, index=frame.index)
+
+
+def _mode_codes() -> str:
+    modes = paper.paper_problem().network.modes
+    return ", ".join(f"{code} {mode}" for code, mode in enumerate(modes, 1))
+
+
+def _ga_grid(frame: pd.DataFrame, repeats: int) -> Grid:
+    headings = {"reading": "Reading", **_CASE_HEADINGS, "total_cost": "Optimum"}
+    for name in GA_NAMES:
+        headings[f"{name}_cost"] = f"{label(name)}: best"
+        headings[f"{name}_hit_pct"] = f"{label(name)}: hits (%)"
+    caption = (
+        f"The GA's {repeats} runs on the same cases. A hit reaches the optimum, and a blank means "
+        "that no run found a valid plan."
+    )
+    return Grid.of(frame, headings, caption, keep=["ga_cost"])

@@ -1,7 +1,7 @@
 """What the experiments on many corridors share: their instances, and the gap of each solver."""
 
 import glob
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,94 +11,130 @@ from modalshift.io import load
 from modalshift.model import InputError, Problem
 from modalshift.replication import paper
 from modalshift.replication.instances import stand_in
-from modalshift.replication.setting import Setting, adjusted
 from modalshift.solvers.corridor import as_corridor
-from modalshift.study.contenders import Contender, summary, timings, with_columns
+from modalshift.study.contenders import Contender
+from modalshift.study.context import Context, apply_config
 from modalshift.study.runner.job import Job, Row
+from modalshift.study.runs import cost_summary, time_summary, with_columns
 
-INSTANCE = ["instance", "source", "legs", "earliest_h", "latest_h"]
+INSTANCE_COLUMNS = ["instance", "source", "legs", "earliest_h", "latest_h"]
+#: The ``source`` of a generated corridor.
 STAND_IN = "stand-in"
-#: Table 8 has the stand-ins of seed 0, comparisons those from 1, and tuning those from here.
+#: Table 8 has the stand-ins of seed 0, the comparison those from 1, and tuning those from here.
 FIRST_TUNING_SEED = 1_000_000
-_SUMMED = ("cost", "gap_pct", "mean_gap_pct", "hit_pct", "valid_pct")
-Instances = list[tuple[Row, Problem]]
+_BY_INSTANCE_COLUMNS = [
+    *INSTANCE_COLUMNS,
+    "solver",
+    "optimum",
+    "cost",
+    "gap_pct",
+    "mean_gap_pct",
+    "hit_pct",
+    "valid_pct",
+    "cpu_s",
+    "wall_s",
+    "over_limit",
+    "case",
+]
 
 
-class Source(NamedTuple):
-    """An instance, with its kind and the name from which its seeds follow."""
+class NamedCorridor(NamedTuple):
+    """A corridor, with where it comes from and the name from which its runs' seeds derive."""
 
-    kind: str
+    source: str
     name: str
     problem: Problem
 
 
-def stand_ins(setting: Setting, sizes: Iterable[int], seeds: Iterable[int]) -> Iterator[Source]:
-    """Generated corridors with the configured rates, from which their windows follow too."""
-    seeds = list(seeds)
+class Instance(NamedTuple):
+    """A corridor with the config applied. Its labels are `INSTANCE_COLUMNS` and ``case``."""
+
+    labels: Row
+    problem: Problem
+
+
+def stand_ins(context: Context, sizes: Iterable[int], seeds: Sequence[int]) -> list[NamedCorridor]:
+    """A generated corridor for each size and seed. Its window follows the configured rates."""
+    corridors = []
     for legs in sizes:
         for seed in seeds:
-            problem = stand_in(legs, seed, like=setting.problem)
-            yield Source(STAND_IN, f"{legs} legs #{seed}", problem)
+            problem = stand_in(legs, seed, like=context.problem)
+            corridors.append(NamedCorridor(STAND_IN, f"{legs} legs #{seed}", problem))
+    return corridors
 
 
-def own_files(paths: Iterable[str]) -> Iterator[Source]:
+def own_files(patterns: Iterable[str]) -> list[NamedCorridor]:
     """The user's corridors. A path with ``*`` stands for all that it matches."""
-    for pattern in paths:
-        is_pattern = "*" in pattern and not Path(pattern).exists()
-        matches = sorted(glob.glob(pattern)) if is_pattern else []  # noqa: PTH207
-        for path in matches or [pattern]:
-            yield Source("own file", Path(path).resolve().name, load(path))
+    corridors = []
+    for pattern in patterns:
+        for path in _matching_paths(pattern):
+            corridors.append(NamedCorridor("own file", Path(path).resolve().name, load(path)))
+    return corridors
 
 
-def numbered(setting: Setting, sources: Iterable[Source], reading: str = "table5") -> Instances:
-    """Corridors with the config applied, each with the labels of `INSTANCE` and its ``case``."""
+def numbered_instances(
+    context: Context, corridors: Iterable[NamedCorridor], reading: str = "table5"
+) -> list[Instance]:
+    """Number the corridors from 1, and apply the config and a reading of the capacities."""
     instances = []
-    for number, source in enumerate(sources, 1):
-        place = f"instance {number} ({source.name})"
-        if not source.problem.shipments:
+    for number, corridor in enumerate(corridors, 1):
+        place = f"instance {number} ({corridor.name})"
+        if not corridor.problem.shipments:
             raise InputError(f"{place} lists no shipment; add a shipments table")
-        problem = paper.under(reading, adjusted(source.problem, setting.config))
-        plain = Problem(problem.network, problem.shipments)
-        line = as_corridor(plain, f"{place}: this experiment")
+        problem = paper.under_reading(reading, apply_config(corridor.problem, context.config))
+        without_policy = Problem(problem.network, problem.shipments)
+        arrays = as_corridor(without_policy, f"{place}: this experiment")
         labels = {
             "instance": number,
-            "source": source.kind,
-            "legs": len(line.link),
-            "earliest_h": line.earliest_h,
-            "latest_h": line.latest_h,
-            "case": source.name,
+            "source": corridor.source,
+            "legs": len(arrays.link),
+            "earliest_h": arrays.earliest_h,
+            "latest_h": arrays.latest_h,
+            "case": corridor.name,
         }
-        instances.append((labels, problem))
+        instances.append(Instance(labels, problem))
     return instances
 
 
-def contest(
-    setting: Setting, instances: Instances, contenders: Iterable[Contender], **more: object
+def contender_jobs(
+    context: Context,
+    instances: Sequence[Instance],
+    contenders: Iterable[Contender],
+    **more_labels: object,
 ) -> list[Job]:
     """Each contender on each instance: the configured repeats if it is seeded, or else one run."""
-    config = setting.config
+    config = context.config
     jobs = []
-    for each in contenders:
-        repeats = config.repeats if each.seeded else 1
+    for contender in contenders:
+        repeats = config.repeats if contender.seeded else 1
         for labels, problem in instances:
-            jobs += each.jobs(problem, labels | more, repeats, config.seed, labels["case"])
+            jobs += contender.jobs(
+                problem, labels | more_labels, repeats, config.seed, case=labels["case"]
+            )
     return jobs
 
 
-def optima(runs: pd.DataFrame) -> "pd.Series[float]":
-    """The proven optimum of each instance that has one."""
+def proven_optima(runs: pd.DataFrame) -> "pd.Series[float]":
+    """The optimum of each instance on which some run proved one."""
     runs = with_columns(runs, ["total_cost"])
     return runs[runs["status"] == "optimal"].groupby("instance")["total_cost"].min()
 
 
-def by_instance(runs: pd.DataFrame, optimum: "pd.Series[float]") -> pd.DataFrame:
-    """A row for each solver on each instance with an optimum: its best run, hits and time."""
+def by_instance(runs: pd.DataFrame, optima: "pd.Series[float]") -> pd.DataFrame:
+    """A row for each solver on each instance that has an optimum: its gaps, hits and times."""
     runs = with_columns(runs, ["total_cost"])
-    runs = runs[runs["instance"].isin(optimum.index)]
+    runs = runs[runs["instance"].isin(optima.index)]
     rows = []
     for _, repeats in runs.groupby(["instance", "solver"], sort=False):
-        row = repeats.iloc[0][[*INSTANCE, "solver", "case"]].to_dict()
-        row["optimum"] = optimum[row["instance"]]
-        rows.append(row | summary(repeats, row["optimum"]) | timings(repeats))
-    columns = [*INSTANCE, "solver", "optimum", *_SUMMED, "cpu_s", "wall_s", "over_limit", "case"]
-    return pd.DataFrame(rows, columns=columns)
+        row = repeats.iloc[0][[*INSTANCE_COLUMNS, "solver", "case"]].to_dict()
+        row["optimum"] = optima[row["instance"]]
+        rows.append(row | cost_summary(repeats, row["optimum"]) | time_summary(repeats))
+    return pd.DataFrame(rows, columns=_BY_INSTANCE_COLUMNS)
+
+
+def _matching_paths(pattern: str) -> list[str]:
+    """The paths that match. If there are none, the pattern itself, for `load` to report."""
+    if "*" not in pattern or Path(pattern).exists():
+        return [pattern]
+    # Path.glob would refuse an absolute pattern, and would match hidden files.
+    return sorted(glob.iglob(pattern)) or [pattern]  # noqa: PTH207

@@ -1,1 +1,4 @@
-"""Seeded runs, resuming, backends, saved tables and statistics. Nothing here knows the paper."""
+"""Experiments in general: settings, seeded runs, backends, saved tables and reports.
+
+Nothing here knows the paper. The built-in instance and experiments come in as a `Catalogue`.
+"""

@@ -1,24 +1,21 @@
-"""The solvers that a study compares: their settings, names, runs and summaries."""
+"""The solvers that a study compares: their settings, their jobs and their names."""
 
 import importlib.util
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
-
-import pandas as pd
 
 from modalshift.model import InputError, Problem
 from modalshift.model.errors import require_choice, require_figure
 from modalshift.solvers import PROVING, SOLVERS, GaParameters, MilpParameters
 from modalshift.solvers.corridor import is_corridor
-from modalshift.study.own_code import OwnAlgorithm
+from modalshift.study.own_algorithm import OwnAlgorithm
 from modalshift.study.runner.job import Job, Row, case_name
 from modalshift.study.runner.work import solve_once
-from modalshift.study.statistics import HIT, gap_pct
 
-GAS = ("ga", "ga_variant")
+GA_NAMES = ("ga", "ga_variant")
 _LABELS = {"highs": "HiGHS", "cplex": "CPLEX", "ga_variant": "GA variant"}
 _IN_PROSE = {
     "exact": "our exact solver",
@@ -27,52 +24,76 @@ _IN_PROSE = {
     "ga_variant": "the GA variant",
 }
 _MILPS = {
-    f"{backend}_{form}": MilpParameters(form, backend)
-    for backend in ("highs", "cplex")
-    for form in ("paper", "flow")
+    "highs_paper": MilpParameters(formulation="paper", backend="highs"),
+    "highs_flow": MilpParameters(formulation="flow", backend="highs"),
+    "cplex_paper": MilpParameters(formulation="paper", backend="cplex"),
+    "cplex_flow": MilpParameters(formulation="flow", backend="cplex"),
 }
+#: A letter or an underscore, followed by letters, digits, underscores and hyphens.
+_PLAIN_NAME = re.compile(r"[^\W\d][\w-]*")
 
 
 class Contender(NamedTuple):
-    """A solver with its settings: one group of columns in a table."""
+    """A solver with its settings, which is one group of columns in a table.
+
+    Attributes
+    ----------
+    name
+        The prefix of its columns.
+    options
+        The keyword arguments of `solve`.
+    seeded
+        Whether it is random, and so is run with many seeds.
+    proves
+        Whether it can prove a plan optimal.
+    """
 
     name: str
     options: Mapping[str, Any]
     seeded: bool = False
     proves: bool = False
 
-    def takes(self, problem: Problem) -> bool:
-        """Whether it supports a problem. A researcher's own function is taken to."""
-        solver, milp = self.options["solver"], self.options.get("milp")
-        any_problem = solver not in SOLVERS or (
-            self.proves and not (milp and milp.formulation == "paper")
-        )
-        return any_problem or is_corridor(problem)
+    @property
+    def is_milp(self) -> bool:
+        """Whether it is the MILP, on any engine and in any formulation."""
+        return "milp" in self.options
+
+    def supports(self, problem: Problem) -> bool:
+        """Whether it can take a problem. A user's own algorithm is assumed to take any."""
+        if self.options["solver"] not in SOLVERS:
+            return True
+        is_corridor_model = self.is_milp and self.options["milp"].formulation == "paper"
+        if self.proves and not is_corridor_model:
+            return True
+        return is_corridor(problem)
 
     def jobs(
         self, problem: Problem, labels: Row, repeats: int, seed: int, case: str = ""
     ) -> list[Job]:
-        """Its runs on one problem; none if it does not support that.
+        """Its runs on one problem. There are none if it does not support that problem.
 
-        The seeds follow from the name of the ``case``, or else from the labels. Every contender
-        gets the same ones.
+        The seeds derive from the name of the ``case``, or else from the labels. Every contender
+        gets the same seeds.
         """
-        if not self.takes(problem):
+        if not self.supports(problem):
             return []
-        named = {**labels, "solver": self.name}
-        jobs = [Job(solve_once, problem, self.options, named, repeat) for repeat in range(repeats)]
-        if not self.seeded:
-            return jobs
-        return [job.seeded(seed, case or case_name(labels)) for job in jobs]
+        jobs = []
+        for repeat in range(repeats):
+            job = Job(solve_once, problem, self.options, {**labels, "solver": self.name}, repeat)
+            if self.seeded:
+                job = job.seeded(seed, case or case_name(labels))
+            jobs.append(job)
+        return jobs
 
     def with_ga(self, **changes: Any) -> "Contender":
-        """The same GA with other settings."""
-        return self._replace(options={**self.options, "ga": replace(self.options["ga"], **changes)})
+        """The same GA, with some of its `GaParameters` changed."""
+        parameters = replace(self.options["ga"], **changes)
+        return self._replace(options={**self.options, "ga": parameters})
 
 
 @dataclass(frozen=True)
 class Variant:
-    """The switches of the GA's second column."""
+    """The switches in which the GA variant differs from the GA."""
 
     elitism: bool
     repair: bool
@@ -80,7 +101,21 @@ class Variant:
 
 @dataclass(frozen=True)
 class Solvers:
-    """conf/solver/. ``custom`` holds each own algorithm's ``_target_`` and settings."""
+    """The config group ``solver``.
+
+    Attributes
+    ----------
+    optimum
+        The solver that produces the optima.
+    backends
+        The MILP engines to compare.
+    time_limit_s
+        The limit on each solve.
+    ga, variant
+        The GA's settings, and the changes that give its variant. None leaves the variant out.
+    custom
+        By name, the ``_target_`` and the settings of each of the user's own algorithms.
+    """
 
     optimum: str
     backends: tuple[str, ...]
@@ -96,92 +131,75 @@ class Solvers:
         if self.time_limit_s != math.inf:
             require_figure("solver.time_limit_s", self.time_limit_s, positive=True)
         for name in self.custom:
-            taken = name in (*SOLVERS, *_MILPS, *GAS, "printed") or name.startswith("printed_")
-            if taken or not re.fullmatch(r"[^\W\d][\w-]*", name):
+            # A name is the prefix of its columns, and ``printed_`` is a prefix too.
+            reserved = (*SOLVERS, *_MILPS, *GA_NAMES, "printed")
+            is_taken = name in reserved or name.startswith("printed_")
+            if is_taken or not _PLAIN_NAME.fullmatch(name):
                 raise InputError(f"solver.custom.{name}: give it a plain name that no solver has")
 
     @property
     def optimum_options(self) -> dict[str, Any]:
-        """The options of `solve` that produce the optima."""
+        """The keyword arguments of `solve` that produce the optima."""
         return {"solver": self.optimum, "time_limit_s": self.time_limit_s}
 
     def contenders(self) -> dict[str, Contender]:
-        """Every declared solver, the MILP once for each engine and model, then the user's."""
+        """By name, each version of each built-in solver, and then the user's own algorithms."""
         if "cplex" in self.backends and importlib.util.find_spec("cplex") is None:
             raise InputError("CPLEX is not installed; run pip install '.[cplex]'")
-        gas = {"ga": self.ga}
-        if self.variant:
-            gas["ga_variant"] = replace(self.ga, **asdict(self.variant))
-        settings: dict[str, Mapping[str, Any]] = {
-            "milp": {n: milp for n, milp in _MILPS.items() if milp.backend in self.backends},
-            "ga": gas,
-        }
-        found, limit = [], {"time_limit_s": self.time_limit_s}
-        for key, solver in SOLVERS.items():
-            for name, own in settings.get(key, {key: None}).items():
-                options = {"solver": key, **limit, **({key: own} if own else {})}
-                found.append(Contender(name, options, solver.seeded, solver.proves))
+        contenders = {}
+        for solver_name, solver in SOLVERS.items():
+            for name, extra_options in self._versions_of(solver_name).items():
+                options = {"solver": solver_name, "time_limit_s": self.time_limit_s}
+                contenders[name] = Contender(
+                    name, options | extra_options, seeded=solver.seeded, proves=solver.proves
+                )
         for name, config in self.custom.items():
-            options = {"solver": OwnAlgorithm.of(name, config), **limit}
-            found.append(Contender(name, options, seeded=True))
-        return {contender.name: contender for contender in found}
+            options = {"solver": OwnAlgorithm.of(name, config), "time_limit_s": self.time_limit_s}
+            contenders[name] = Contender(name, options, seeded=True)
+        return contenders
+
+    def _versions_of(self, solver_name: str) -> dict[str, dict[str, Any]]:
+        """The name of each version of a solver, and the options of `solve` that select it."""
+        if solver_name == "milp":
+            return {
+                name: {"milp": milp}
+                for name, milp in _MILPS.items()
+                if milp.backend in self.backends
+            }
+        if solver_name == "ga":
+            versions = {"ga": {"ga": self.ga}}
+            if self.variant:
+                versions["ga_variant"] = {"ga": replace(self.ga, **asdict(self.variant))}
+            return versions
+        return {solver_name: {}}
 
 
 def label(name: str) -> str:
-    """A contender as a heading. A MILP is named for its engine and its formulation."""
-    if milp := _MILPS.get(name):
+    """A contender's name as a heading. A MILP is named for its engine and its formulation."""
+    if name in _MILPS:
+        milp = _MILPS[name]
         return f"{_LABELS[milp.backend]}, {milp.formulation} model"
-    return SOLVERS[name].label if name in SOLVERS else _LABELS.get(name, name)
+    if name in SOLVERS:
+        return SOLVERS[name].label
+    return _LABELS.get(name, name)
 
 
 def in_prose(name: str) -> str:
-    """A contender as a sentence names it."""
-    if milp := _MILPS.get(name):
+    """A contender's name as it stands in a sentence."""
+    if name in _MILPS:
+        milp = _MILPS[name]
         model = "paper's" if milp.formulation == "paper" else milp.formulation
         return f"{_LABELS[milp.backend]} on the {model} model"
     return _IN_PROSE.get(name, label(name))
 
 
 def proves(name: str) -> bool:
-    """Whether the contender of this name gives proofs."""
+    """Whether the contender of this name can prove a plan optimal."""
     return name in _MILPS or name in PROVING
 
 
 def is_seeded(name: str) -> bool:
     """Whether the contender of this name is run with many seeds."""
-    return SOLVERS[name].seeded if name in SOLVERS else name not in _MILPS
-
-
-def with_columns(runs: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
-    """Add, as blanks, those of these columns that no run has filled."""
-    return runs.reindex(columns=list(dict.fromkeys([*runs.columns, *names])))
-
-
-def timings(repeats: pd.DataFrame) -> Row:
-    """The median times of one run, and for an own algorithm the runs that passed the limit."""
-    repeats = with_columns(repeats, ["cpu_s", "wall_s", "over_limit"])
-    cells: Row = {"cpu_s": repeats["cpu_s"].median(), "wall_s": repeats["wall_s"].median()}
-    if repeats["over_limit"].notna().any():
-        cells["over_limit"] = int(repeats["over_limit"].eq(True).sum())
-    return cells
-
-
-def summary(repeats: pd.DataFrame, optimum: float) -> Row:
-    """The best of the repeats, and how the others did. Mean and spread are of the valid runs."""
-    costs = repeats["total_cost"].dropna().astype(float)
-    best = (
-        repeats.loc[costs.index].iloc[int(costs.round(6).argmin())].to_dict() if len(costs) else {}
-    )
-    hits = (costs <= optimum * (1 + HIT)).sum() if optimum == optimum else math.nan
-    return {
-        "modes": best.get("modes"),
-        "investments": best.get("investments"),
-        "cost": costs.min(),
-        "co2_kg": best.get("co2_kg", math.nan),
-        "gap_pct": gap_pct(costs.min(), optimum),
-        "mean_cost": costs.mean(),
-        "std_cost": round(costs.std(), 6),
-        "mean_gap_pct": gap_pct(costs.mean(), optimum),
-        "hit_pct": 100 * hits / len(repeats),
-        "valid_pct": 100 * len(costs) / len(repeats),
-    }
+    if name in SOLVERS:
+        return SOLVERS[name].seeded
+    return name not in _MILPS

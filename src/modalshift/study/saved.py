@@ -1,8 +1,7 @@
-"""The results folder: a CSV for each table, the single runs, and each experiment's record."""
+"""The results folder: a CSV file for each table, and a JSON record for each experiment."""
 
 import json
-import os
-import platform
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,111 +11,182 @@ import pandas as pd
 
 from modalshift.io.output.files import frame_csv, unguard, write_atomically
 from modalshift.model import InputError
-from modalshift.study.runner.job import code_digest, versions
-from modalshift.study.typed_config import flat
+from modalshift.study.provenance import code_digest, machine, versions
+from modalshift.study.typed_config import flatten
 
 FORMAT_VERSION = 1
+#: The entry of a record that holds [value, default] for each key that is not at its default.
+CHANGED_SETTINGS = "differs_from_paper"
+#: The line of a CSV file that holds its first row, below the header.
+FIRST_ROW_LINE = 2
+#: The columns whose names end so are read as text, because a name such as 2 looks like a number.
 _TEXT_ENDINGS = ("modes", "investments", "route", "terminal", "case", "solver")
-_IN_EVERY_RECORD = {"config", "differs_from_paper", "versions", "code_digest", "machine"}
-#: These change no result, or belong to one experiment.
-_NOT_SHARED = ("n_jobs", "runner", "experiments")
+_IN_EVERY_RECORD = {"config", CHANGED_SETTINGS, "versions", "code_digest", "machine"}
+#: These config keys change no result, or belong to one experiment.
+_KEYS_NOT_SHARED = ("n_jobs", "runner", "experiments")
+#: What reading a missing, cut or edited file can raise.
+_READ_ERRORS = (OSError, ValueError, KeyError, TypeError, AttributeError)
 
 
 @dataclass(frozen=True)
 class Saved:
-    """All that a results folder holds: ``tables`` by file name, and ``meta`` by experiment."""
+    """All that a results folder holds.
+
+    Attributes
+    ----------
+    tables
+        Each table by its file's name in results/, without ``.csv``.
+    meta
+        The record of each experiment, by the experiment's name.
+    """
 
     tables: dict[str, pd.DataFrame]
     meta: dict[str, dict[str, Any]]
 
+    def only(self, names: Iterable[str]) -> "Saved":
+        """The same tables, with the records of only these experiments."""
+        return Saved(self.tables, {name: self.meta[name] for name in names})
+
     def disagreements(self, names: Iterable[str]) -> dict[str, dict[str, Any]]:
-        """Each setting, or the input's digest, on which some experiments differ: their values."""
-        configs = {}
-        for name in names:
-            shared = {k: v for k, v in self.meta[name]["config"].items() if k not in _NOT_SHARED}
-            configs[name] = flat(shared) | {"input": self.meta[name].get("input_digest")}
-        keys = dict.fromkeys(key for config in configs.values() for key in config)
-        values = {key: {name: config.get(key) for name, config in configs.items()} for key in keys}
-        # The first release recorded no digest.
-        values["input"] = {name: each for name, each in values.get("input", {}).items() if each}
-        return {key: each for key, each in values.items() if _differ(each.values())}
+        """The config keys on which these experiments differ, with each experiment's value.
+
+        The key ``input`` stands for the digest of the input tables.
+        """
+        settings = {name: self._shared_settings(name) for name in names}
+        keys: dict[str, None] = {}
+        for shared in settings.values():
+            keys |= dict.fromkeys(shared)
+
+        disagreements = {}
+        for key in keys:
+            values = {name: shared.get(key) for name, shared in settings.items()}
+            if key == "input":  # A record without a digest agrees with any other.
+                values = {name: digest for name, digest in values.items() if digest}
+            if _differ(values.values()):
+                disagreements[key] = values
+        return disagreements
+
+    def _shared_settings(self, name: str) -> dict[str, Any]:
+        record = self.meta[name]
+        config = record["config"]
+        shared = flatten({key: config[key] for key in config if key not in _KEYS_NOT_SHARED})
+        shared["input"] = record.get("input_digest")
+        return shared
+
+
+def table_file(table: str) -> str:
+    """The path of a table's CSV file, from the folder that holds results/."""
+    return f"results/{table}.csv"
+
+
+def record_file(experiment: str) -> str:
+    """The path of an experiment's record, from the folder that holds results/."""
+    return f"results/meta/{experiment}.json"
 
 
 def save_experiment(
     out: Path, name: str, about: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]
 ) -> None:
-    """Write an experiment's tables, and a record of ``about`` and the library versions."""
+    """Write an experiment's tables, and a record of ``about`` and of what produced them."""
     record = {
         "format_version": FORMAT_VERSION,
         "experiment": name,
-        "tables": {table: ",".join(frame.columns) for table, frame in tables.items()},
+        "tables": {table: _header(frame) for table, frame in tables.items()},
         **_portable(dict(about)),
         "versions": versions(),
         "code_digest": code_digest(),
-        "machine": {"system": platform.system(), "cpu": _cpu(), "cores": os.cpu_count()},
+        "machine": machine(),
     }
-    # Without its record a table is not read, so a kill in between leaves no mismatched pair.
-    path = out / "results/meta" / f"{name}.json"
-    texts = {table: frame_csv(frame) for table, frame in tables.items()}
-    path.unlink(missing_ok=True)
-    for table, text in texts.items():
-        write_atomically(out / "results" / f"{table}.csv", text)
-    write_atomically(path, json.dumps(record, indent=1, ensure_ascii=False) + "\n")
+    csv_texts = {table: frame_csv(frame) for table, frame in tables.items()}
+    # A table is read only through its record. With the old record gone first, a study that is
+    # killed here leaves no record beside tables of another run.
+    record_path = out / record_file(name)
+    record_path.unlink(missing_ok=True)
+    for table, text in csv_texts.items():
+        write_atomically(out / table_file(table), text)
+    write_atomically(record_path, json.dumps(record, indent=1, ensure_ascii=False) + "\n")
 
 
 def read_saved(out: Path) -> Saved:
-    """Read back every experiment that has a record in ``out``."""
-    saved = Saved({}, {})
+    """Read every experiment that has a record in ``out``, exactly as it was saved."""
+    saved = Saved(tables={}, meta={})
     for path in sorted((out / "results/meta").glob("*.json")):
-        try:
-            record = saved.meta[path.stem] = json.loads(path.read_text(encoding="utf-8"))
-            if record["format_version"] > FORMAT_VERSION:
-                raise InputError(f"{path} was written by a newer modalshift; upgrade to read it")
-            if not record.keys() >= _IN_EVERY_RECORD:
-                raise KeyError(path)
-            for name, header in record["tables"].items():
-                path = out / "results" / f"{name}.csv"
-                saved.tables[name] = read_table(path)
-                if ",".join(saved.tables[name].columns) != header:
-                    raise KeyError(header)
-        except InputError:
-            raise
-        except (OSError, ValueError, KeyError, TypeError, AttributeError):
-            raise InputError(f"{path} is missing or damaged; run its experiment again") from None
+        record = _read_record(path)
+        saved.meta[path.stem] = record
+        for table, header in record["tables"].items():
+            saved.tables[table] = _read_table(out / table_file(table), header)
     return saved
 
 
-def read_table(path: Path) -> pd.DataFrame:
-    """One saved table, with names kept as text."""
+def recorded_config_tree(record: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of a record's config, in which the text ``inf`` is a number again."""
+    tree: dict[str, Any] = _with_infinity(record["config"])
+    return tree
+
+
+def _read_record(path: Path) -> dict[str, Any]:
+    try:
+        record: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
+        is_newer = record["format_version"] > FORMAT_VERSION
+    except _READ_ERRORS:
+        raise _damaged(path) from None
+    if is_newer:
+        raise InputError(f"{path} was written by a newer modalshift; upgrade to read it")
+    if not record.keys() >= _IN_EVERY_RECORD or not isinstance(record.get("tables"), dict):
+        raise _damaged(path)
+    return record
+
+
+def _read_table(path: Path, recorded_header: str) -> pd.DataFrame:
+    try:
+        frame = _read_csv(path)
+    except _READ_ERRORS:
+        raise _damaged(path) from None
+    if _header(frame) != recorded_header:
+        raise _damaged(path)
+    return frame
+
+
+def _read_csv(path: Path) -> pd.DataFrame:
     if not path.read_bytes().strip():
         return pd.DataFrame()
-    texts = {name: str for name in pd.read_csv(path, nrows=0) if str(name).endswith(_TEXT_ENDINGS)}
-    frame = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
-    for name in texts:
+    columns = pd.read_csv(path, nrows=0).columns
+    text_columns = [name for name in columns if name.endswith(_TEXT_ENDINGS)]
+    frame = pd.read_csv(
+        path, dtype=dict.fromkeys(text_columns, str), keep_default_na=False, na_values=[""]
+    )
+    for name in text_columns:
         frame[name] = frame[name].map(unguard, na_action="ignore")
     return frame
 
 
+def _header(frame: pd.DataFrame) -> str:
+    return ",".join(frame.columns)
+
+
+def _damaged(path: Path) -> InputError:
+    return InputError(f"{path} is missing or damaged; run its experiment again")
+
+
 def _differ(values: Iterable[Any]) -> bool:
-    """A switch that an earlier release did not have was off."""
+    """Whether the values are not all the same. A switch that a record lacks counts as off."""
     return len({repr(None if value is False else value) for value in values}) > 1
 
 
 def _portable(value: Any) -> Any:
-    """Plain JSON: infinity as text, and absolute paths cut down to their last name."""
+    """A value for a record. Infinity, which JSON lacks, is text. An absolute path is its name."""
     if isinstance(value, dict):
         return {name: _portable(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return [_portable(item) for item in value]
     if isinstance(value, str) and Path(value).is_absolute():
         return Path(value).name
-    return "inf" if value == float("inf") else value
+    return "inf" if value == math.inf else value
 
 
-def _cpu() -> str:
-    try:
-        lines = Path("/proc/cpuinfo").read_text().splitlines()
-    except OSError:
-        lines = []
-    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
-    return next(names, platform.processor() or platform.machine())
+def _with_infinity(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _with_infinity(item) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_with_infinity(item) for item in value]
+    return math.inf if value == "inf" else value

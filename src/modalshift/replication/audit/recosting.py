@@ -17,43 +17,45 @@ from modalshift.solvers.corridor import as_corridor
 from modalshift.study.runner.job import Row
 from modalshift.study.statistics import gap_pct
 
-#: The tables print whole numbers.
+#: The tables print whole numbers, so a recomputed figure matches if it is this close.
 ROUNDING = 0.5
+#: Two savings that are equally far from a quoted one, within this, are both the nearest.
+_TIE_PCT = 1e-9
+#: The columns of Table 6 that say which plan it prints for which case.
+_PRINTED_PLAN_COLUMNS = ("earliest_h", "latest_h", "carbon_tax", "modes", "investments")
+#: The codes 1-4 in the order of the network's modes, which `try_codings` finds to be right.
+_TRUE_CODING = (0, 1, 2, 3)
 
 
 def recost() -> pd.DataFrame:
-    """A row for each plan of Table 6, with Table 7's repeat of it where there is one."""
-    table7 = paper.printed("table7").set_index(["earliest_h", "carbon_tax"])
+    """A row for each plan of Table 6: its recomputed figures, the rules it breaks, and its gaps."""
+    table7 = {(row["earliest_h"], row["carbon_tax"]): row for row in _printed_rows("table7")}
     rows = []
-    for printed in _printed_plans():
-        problem = _case(printed)
-        plan = _plan(printed)
-        own = evaluate(problem, plan)
-        row: Row = {
-            **{key: printed[key] for key in list(printed)[:5]},
+    for printed in _printed_rows("table6"):
+        problem = _problem_of(printed)
+        plan = _plan_of(printed)
+        recomputed = evaluate(problem, plan)
+        row: Row = {column: printed[column] for column in _PRINTED_PLAN_COLUMNS}
+        row |= {
             "printed_cost": printed["total_cost"],
-            "recomputed_cost": own.total_cost,
-            "cost_matches": abs(own.total_cost - printed["total_cost"]) <= ROUNDING,
+            "recomputed_cost": recomputed.total_cost,
+            "cost_matches": _matches(recomputed.total_cost, printed["total_cost"]),
             "printed_co2_kg": printed["co2_kg"],
-            "recomputed_co2_kg": own.co2_kg,
-            "co2_matches": abs(own.co2_kg - printed["co2_kg"]) <= ROUNDING,
-            "recomputed_untaxed_cost": own.untaxed_cost,
-            "time_h": own.time_h,
+            "recomputed_co2_kg": recomputed.co2_kg,
+            "co2_matches": _matches(recomputed.co2_kg, printed["co2_kg"]),
+            "recomputed_untaxed_cost": recomputed.untaxed_cost,
+            "time_h": recomputed.time_h,
         }
         for reading in paper.PAPER_READINGS:
-            read = paper.under(reading, problem)
-            optimum = solve(read).total_cost or math.nan
-            row[f"broken_{reading}"] = "; ".join(
-                rule.replace(";", ",") for rule in evaluate(read, plan).violations
-            )
+            problem_as_read = paper.under_reading(reading, problem)
+            violations = evaluate(problem_as_read, plan).violations
+            optimum = solve(problem_as_read).total_cost or math.nan
+            row[f"broken_{reading}"] = "; ".join(rule.replace(";", ",") for rule in violations)
             row[f"optimum_{reading}_cost"] = optimum
-            row[f"gap_{reading}_pct"] = gap_pct(own.total_cost, optimum)
-        if (key := (printed["earliest_h"], printed["carbon_tax"])) in table7.index:
-            again = table7.loc[[key]].to_dict("records")[0]
-            same_plan = all(again[k] == printed[k] for k in ("modes", "investments"))
-            recomputed = own.total_cost, own.co2_kg, own.investment_cost
-            figures = [again[k] for k in ("total_cost", "co2_kg", "investment_cost")]
-            row["table7_matches"] = same_plan and np.allclose(recomputed, figures, 0, ROUNDING)
+            row[f"gap_{reading}_pct"] = gap_pct(recomputed.total_cost, optimum)
+        in_table7 = table7.get((printed["earliest_h"], printed["carbon_tax"]))
+        if in_table7 is not None:
+            row["table7_matches"] = _table7_matches(in_table7, printed, recomputed)
         rows.append(row)
     return pd.DataFrame(rows)
 
@@ -62,12 +64,13 @@ def taxed_beats_untaxed(audit: pd.DataFrame) -> pd.DataFrame:
     """Compare each window's two printed plans at no tax.
 
     Capacities do not depend on the tax. So if the taxed plan is allowed at all, it is allowed
-    without the tax too, and where it is cheaper there the untaxed plan cannot be optimal.
+    without the tax too. If it is then the cheaper one, the untaxed plan cannot be optimal.
     """
     rows = []
     for _, pair in audit.groupby("earliest_h"):
         untaxed, taxed = pair.sort_values("carbon_tax").to_dict("records")
-        rival = taxed["recomputed_untaxed_cost"]
+        taxed_plan_cost = taxed["recomputed_untaxed_cost"]
+        cost_to_beat = min(untaxed["recomputed_cost"], untaxed["printed_cost"])
         rows.append(
             {
                 "earliest_h": untaxed["earliest_h"],
@@ -75,98 +78,122 @@ def taxed_beats_untaxed(audit: pd.DataFrame) -> pd.DataFrame:
                 "untaxed_modes": untaxed["modes"],
                 "untaxed_plan_cost": untaxed["recomputed_cost"],
                 "taxed_modes": taxed["modes"],
-                "taxed_plan_cost": rival,
-                "taxed_is_cheaper": rival
-                < min(untaxed["recomputed_cost"], untaxed["printed_cost"]),
+                "taxed_plan_cost": taxed_plan_cost,
+                "taxed_is_cheaper": taxed_plan_cost < cost_to_beat,
             }
         )
     return pd.DataFrame(rows)
 
 
 def try_codings() -> pd.DataFrame:
-    """Each way of giving the codes 1-4 to the modes, against the printed totals.
+    """Test each way of giving the codes 1-4 to the modes against the printed totals, best first.
 
-    CO2 does not depend on the investment. The investment is then the median of what each
-    printed total leaves over, for each city invested in.
+    CO2 tests a coding without knowing the investment, which the paper does not give. What a
+    printed cost leaves unexplained, divided by the number of cities invested in, is an estimate
+    of that investment. The median of these estimates is taken.
     """
-    printed, modes, rows = _printed_plans(), paper.paper_problem().network.modes, []
-    cost, co2 = (np.array([row[key] for row in printed]) for key in ("total_cost", "co2_kg"))
-    cities = np.array([len(split_names(row["investments"])) for row in printed])
+    printed = _printed_rows("table6")
+    modes = paper.paper_problem().network.modes
+    printed_costs = np.array([row["total_cost"] for row in printed])
+    printed_co2_kg = np.array([row["co2_kg"] for row in printed])
+    cities_built = np.array([len(split_names(row["investments"])) for row in printed])
+    rows = []
     for coding in itertools.permutations(range(len(modes))):
-        plans = [evaluate(_case(row), _plan(row, coding)) for row in printed]
-        left = cost - [plan.total_cost - plan.investment_cost for plan in plans]
-        investment = float(np.median(left / cities))
-        errors = np.abs(co2 - [plan.co2_kg for plan in plans])
+        evaluations = [evaluate(_problem_of(row), _plan_of(row, coding)) for row in printed]
+        co2_errors = np.abs(printed_co2_kg - [evaluation.co2_kg for evaluation in evaluations])
+        unexplained = printed_costs - [e.total_cost - e.investment_cost for e in evaluations]
+        investment = float(np.median(unexplained / cities_built))
+        cost_errors = np.abs(unexplained - investment * cities_built)
         rows.append(
             {
-                "coding": ", ".join(f"{i} {modes[mode]}" for i, mode in enumerate(coding, 1)),
-                "co2_cells_matched": int(np.sum(errors <= ROUNDING)),
-                "largest_co2_error_kg": errors.max(),
+                "coding": ", ".join(f"{code} {modes[mode]}" for code, mode in enumerate(coding, 1)),
+                "co2_cells_matched": int(np.sum(co2_errors <= ROUNDING)),
+                "largest_co2_error_kg": co2_errors.max(),
                 "implied_investment_cost": investment,
-                "cost_cells_matched": int(np.sum(abs(left - investment * cities) <= ROUNDING)),
+                "cost_cells_matched": int(np.sum(cost_errors <= ROUNDING)),
             }
         )
     return pd.DataFrame(rows).sort_values("largest_co2_error_kg", kind="stable")
 
 
 def trace_savings() -> pd.DataFrame:
-    """For each quoted saving, the plan in its window that comes nearest to explaining it."""
-    untaxed = paper.printed("table6").query("carbon_tax == 0").set_index("earliest_h")["co2_kg"]
+    """For each quoted saving, the plan in its window whose own saving comes nearest to it.
+
+    A plan's saving is measured from the CO2 that Table 6 prints for that window without a tax.
+    """
+    untaxed = paper.printed("table6").query("carbon_tax == 0").set_index("earliest_h")
     rows = []
-    for earliest, latest, quoted in paper.printed("fig12").to_numpy().tolist():
-        plans, start = plans_within(earliest, latest), float(untaxed[earliest])
-
-        def saving(kg: float, start: float = start) -> float:
-            return 100 * (1 - kg / start)
-
-        misses = {modes: abs(saving(plan.co2_kg) - quoted) for modes, plan in plans.items()}
-        nearest = min(misses.values())
-        tied = [modes for modes, miss in misses.items() if miss < nearest + 1e-9]
-        kg = plans[tied[0]].co2_kg
+    for quote in _printed_rows("fig12"):
+        baseline_kg = float(untaxed["co2_kg"][quote["earliest_h"]])
+        plans = plans_within(quote["earliest_h"], quote["latest_h"])
+        savings = {modes: 100 * (1 - plan.co2_kg / baseline_kg) for modes, plan in plans.items()}
+        errors = {modes: abs(saving - quote["saving_pct"]) for modes, saving in savings.items()}
+        least_error = min(errors.values())
+        nearest = [modes for modes, error in errors.items() if error < least_error + _TIE_PCT]
         rows.append(
             {
-                "earliest_h": earliest,
-                "latest_h": latest,
-                "printed_saving_pct": quoted,
-                "printed_untaxed_co2_kg": start,
+                "earliest_h": quote["earliest_h"],
+                "latest_h": quote["latest_h"],
+                "printed_saving_pct": quote["saving_pct"],
+                "printed_untaxed_co2_kg": baseline_kg,
                 "plans_in_window": len(plans),
-                "modes": " or ".join(tied),
-                "co2_kg": kg,
-                "saving_pct": saving(kg),
-                "traced": round(saving(kg), 2) == quoted,
+                "modes": " or ".join(nearest),
+                "co2_kg": plans[nearest[0]].co2_kg,
+                "saving_pct": savings[nearest[0]],
+                "traced": round(savings[nearest[0]], 2) == quote["saving_pct"],
             }
         )
     return pd.DataFrame(rows)
 
 
 def plans_within(earliest_h: float, latest_h: float) -> dict[str, Evaluation]:
-    """Every sequence of modes that arrives in a window, whatever the capacities."""
-    low, high = earliest_h - TOLERANCE, latest_h + TOLERANCE
-    return {modes: plan for modes, plan in every_plan().items() if low <= plan.time_h <= high}
+    """Those of `every_plan` that arrive in a window, whatever the capacities."""
+    return {
+        modes: evaluation
+        for modes, evaluation in every_plan().items()
+        if earliest_h - TOLERANCE <= evaluation.time_h <= latest_h + TOLERANCE
+    }
 
 
 @cache
 def every_plan() -> dict[str, Evaluation]:
-    """All sequences of modes on the paper's corridor, priced under Table 5 with no window."""
+    """Every sequence of modes on the paper's corridor, priced under Table 5 with no window."""
     problem = paper.paper_problem().with_window(0, math.inf)
-    line = as_corridor(problem, "the audit")
-    legs, modes = line.link.shape
-    return {
-        "-".join(str(mode + 1) for mode in each): evaluate(problem, line.plan(np.array(each)))
-        for each in itertools.product(range(modes), repeat=legs)
-    }
+    corridor = as_corridor(problem, "the audit")
+    leg_count, mode_count = corridor.link.shape
+    evaluations = {}
+    for modes in itertools.product(range(mode_count), repeat=leg_count):
+        codes = "-".join(str(mode + 1) for mode in modes)
+        evaluations[codes] = evaluate(problem, corridor.plan(np.array(modes)))
+    return evaluations
 
 
-def _printed_plans() -> list[Row]:
-    return paper.printed("table6").to_dict("records")  # type: ignore[return-value]
+def _matches(recomputed: float, printed: float) -> bool:
+    return abs(recomputed - printed) <= ROUNDING
 
 
-def _case(printed: Row) -> Problem:
+def _table7_matches(in_table7: Row, in_table6: Row, recomputed: Evaluation) -> bool:
+    """Whether Table 7 prints the same plan as Table 6, with that plan's true figures."""
+    return (
+        in_table7["modes"] == in_table6["modes"]
+        and in_table7["investments"] == in_table6["investments"]
+        and _matches(recomputed.total_cost, in_table7["total_cost"])
+        and _matches(recomputed.co2_kg, in_table7["co2_kg"])
+        and _matches(recomputed.investment_cost, in_table7["investment_cost"])
+    )
+
+
+def _printed_rows(table: str) -> list[Row]:
+    return paper.printed(table).to_dict("records")  # type: ignore[return-value]
+
+
+def _problem_of(printed: Row) -> Problem:
     problem = paper.paper_problem().with_window(printed["earliest_h"], printed["latest_h"])
     return problem.with_policy(carbon_tax=printed["carbon_tax"])
 
 
-def _plan(printed: Row, coding: Sequence[int] = range(4)) -> Plan:
-    modes = np.array([coding[int(code) - 1] for code in printed["modes"].split("-")])
+def _plan_of(printed: Row, coding: Sequence[int] = _TRUE_CODING) -> Plan:
+    """A printed plan. ``coding`` has the mode that each of the codes 1-4 is taken to mean."""
+    modes = np.array([coding[index] for index in paper.mode_indices(printed["modes"])])
     routes = as_corridor(paper.paper_problem(), "the audit").plan(modes).routes
     return Plan(routes, frozenset(split_names(printed["investments"])))

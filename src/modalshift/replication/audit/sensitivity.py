@@ -1,35 +1,50 @@
-"""How the verdicts move with the settings that the paper does not give."""
+"""How the verdicts move with the settings that the paper does not give.
 
-from collections.abc import Iterable
+A retrial runs the GA again at another population, or at another weight of its penalty.
+"""
+
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
-from modalshift.model import Problem, evaluate
-from modalshift.replication import corridors, paper
+from modalshift.model import Plan, Problem, evaluate
+from modalshift.replication import cases, corridors, paper
 from modalshift.replication.audit.claims import GA_CLAIM, WINDOW_CLAIMS
-from modalshift.replication.audit.solver_claims import wins_and_losses
+from modalshift.replication.audit.solver_claims import overall_test
 from modalshift.replication.audit.verdict import UNTESTED
-from modalshift.replication.cases import case_jobs, case_table, windowed
-from modalshift.replication.config import Config
+from modalshift.replication.built_in import PAPERS_CORRIDOR
 from modalshift.replication.experiments import tax_sweep
-from modalshift.replication.setting import Setting
 from modalshift.solvers import GaParameters, solve
-from modalshift.study.contenders import Solvers, with_columns
+from modalshift.study.config import Config
+from modalshift.study.contenders import Solvers
+from modalshift.study.context import Context
 from modalshift.study.runner.backends import Runner
 from modalshift.study.runner.execute import run_here
 from modalshift.study.runner.job import Job
-from modalshift.study.statistics import HIT
+from modalshift.study.runs import with_columns
+from modalshift.study.statistics import HIT_TOLERANCE
 
-_COLUMNS = ["setting", "value", "id", "verdict", "evidence"]
+_VERDICT_COLUMNS = ["setting", "value", "id", "verdict", "evidence"]
 
 
 def papers_config(config: Config) -> Config:
-    """The paper's own settings, for the exact solver alone."""
+    """The paper's own settings in place of any overrides, for the exact solver alone."""
+    solver = Solvers(
+        optimum="exact", backends=(), time_limit_s=300.0, ga=GaParameters(), variant=None
+    )
     return Config(
-        *(".", 0, 1, 1, paper.PAPER_TAX, None, None, paper.PAPER_READINGS, paper.PAPER_WINDOWS),
+        out=".",
+        seed=0,
+        repeats=1,
+        n_jobs=1,
+        carbon_tax=paper.PAPER_TAX,
+        tons=None,
+        investment=None,
+        readings=paper.PAPER_READINGS,
+        windows=paper.PAPER_WINDOWS,
         instance=config.instance,
-        solver=Solvers("exact", (), 300.0, GaParameters(), None),
+        solver=solver,
         runner=Runner("local"),
         experiments={},
         defaults=config.defaults,
@@ -37,14 +52,15 @@ def papers_config(config: Config) -> Config:
 
 
 def window_results(config: Config) -> dict[str, pd.DataFrame]:
-    """The optima of the window and tax experiments."""
-    setting, no_taxes = Setting.of(config), tax_sweep.Settings(())
-    runs = pd.DataFrame(run_here(case_jobs(setting, [0.0, config.carbon_tax], ())))
-    curves = [job for job in tax_sweep.jobs(setting, no_taxes) if job.seed is None]
+    """The tables that the claims about windows and taxes are tested on, without any GA run."""
+    context = Context.of(config, PAPERS_CORRIDOR)
+    table6_jobs = cases.case_jobs(context, [0.0, config.carbon_tax], ga_names=())
+    sweep_settings = tax_sweep.Settings(taxes=())
+    sweep_jobs = [job for job in tax_sweep.jobs(context, sweep_settings) if job.seed is None]
     return {
-        "audit_transfers": _vary_transfers(setting),
-        "table6": case_table(setting, runs, "table6"),
-        **tax_sweep.tables(setting, no_taxes, pd.DataFrame(run_here(curves))),
+        "audit_transfers": _vary_transfers(context),
+        "table6": cases.case_table(context, pd.DataFrame(run_here(table6_jobs)), "table6"),
+        **tax_sweep.tables(context, sweep_settings, pd.DataFrame(run_here(sweep_jobs))),
     }
 
 
@@ -53,63 +69,81 @@ def window_verdicts(config: Config) -> pd.DataFrame:
     tables = window_results(config)
     rows = []
     for claim in WINDOW_CLAIMS:
-        verdict = claim.decide(tables)
-        rows.append(("investment", config.investment, claim.id, verdict.verdict, verdict.evidence))
-    return pd.DataFrame(rows, columns=_COLUMNS)
+        labels = {"setting": "investment", "value": config.investment, "id": claim.id}
+        rows.append(labels | claim.decide(tables)._asdict())
+    return pd.DataFrame(rows, columns=_VERDICT_COLUMNS)
 
 
 def retrial_jobs(
-    setting: Setting,
-    instances: corridors.Instances,
+    context: Context,
+    instances: Sequence[corridors.Instance],
     populations: Iterable[int],
     penalties: Iterable[float],
 ) -> list[Job]:
-    """The GA at each other population and weight of its penalty, and what it is measured by."""
-    known, form = setting.contenders, setting.config.solver.ga.chosen_penalty()[1]
+    """The GA at each population and each weight, and the two solvers that it is measured by."""
+    contenders = context.contenders
+    _, penalty_form = context.config.solver.ga.chosen_penalty()
     jobs = []
-    for name, values in (("population", populations), ("penalty", penalties)):
-        for value in dict.fromkeys(values):
-            more = {"penalty_form": form} if name == "penalty" else {}
-            ga = known["ga"].with_ga(**{name: value}, **more)
-            jobs += corridors.contest(setting, instances, [ga], retrial=name, **{name: value})
-    rivals = [known["exact"], known["heuristic"]] * bool(jobs)
-    return jobs + corridors.contest(setting, instances, rivals, retrial="rival")
+    for population in dict.fromkeys(populations):
+        ga = contenders["ga"].with_ga(population=population)
+        jobs += corridors.contender_jobs(
+            context, instances, [ga], retrial="population", population=population
+        )
+    for penalty in dict.fromkeys(penalties):
+        # A weight that is given alone would select another form of penalty.
+        ga = contenders["ga"].with_ga(penalty=penalty, penalty_form=penalty_form)
+        jobs += corridors.contender_jobs(
+            context, instances, [ga], retrial="penalty", penalty=penalty
+        )
+    if jobs:
+        rivals = [contenders["exact"], contenders["heuristic"]]
+        jobs += corridors.contender_jobs(context, instances, rivals, retrial="rival")
+    return jobs
 
 
 def retrial_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
-    """The verdict on the GA for each of the `retrial_jobs`."""
-    runs, rows = with_columns(runs, ["retrial", "population", "penalty"]), []
-    rivals = runs[runs["retrial"] == "rival"]
-    for name in ("population", "penalty"):
-        for value, own in runs[runs["retrial"] == name].groupby(name, sort=False):
-            each = corridors.by_instance(pd.concat([own, rivals]), corridors.optima(rivals))
-            verdict = GA_CLAIM.decide({"comparison_instances": each})
-            row = {"setting": name, "value": value, "id": GA_CLAIM.id, **verdict._asdict()}
-            if verdict.verdict != UNTESTED:
-                test = wins_and_losses(each)
-                row |= {"wins": test["wins"], "losses": test["losses"]}
-            rows.append(row)
-    return pd.DataFrame(rows, columns=[*_COLUMNS, "wins", "losses", "timing"])
-
-
-def _vary_transfers(setting: Setting) -> pd.DataFrame:
-    """Whether each optimum is still one when transfers' time and cost are zeroed or doubled."""
+    """The verdict on the GA at each population and each weight of `retrial_jobs`."""
+    runs = with_columns(runs, ["retrial", "population", "penalty"])
+    rival_runs = runs[runs["retrial"] == "rival"]
     rows = []
-    for labels, problem in windowed(setting):
-        if (plan := solve(problem).plan) is None:
-            continue
-        row = dict(labels)
-        for name, factor in (("free", 0.0), ("doubled", 2.0)):
-            changed = _scale_transfers(problem, factor)
-            kept, best = evaluate(changed, plan), solve(changed).total_cost or 0.0
-            row[f"displaced_if_{name}"] = not kept.feasible or kept.total_cost > best * (1 + HIT)
-        rows.append(row)
+    for setting in ("population", "penalty"):
+        for value, ga_runs in runs[runs["retrial"] == setting].groupby(setting, sort=False):
+            optima = corridors.proven_optima(rival_runs)
+            by_instance = corridors.by_instance(pd.concat([ga_runs, rival_runs]), optima)
+            verdict = GA_CLAIM.decide({"comparison_instances": by_instance})
+            row = {"setting": setting, "value": value, "id": GA_CLAIM.id, **verdict._asdict()}
+            if verdict.verdict != UNTESTED:
+                test = overall_test(by_instance)
+                row["wins"] = test["wins"]
+                row["losses"] = test["losses"]
+            rows.append(row)
+    return pd.DataFrame(rows, columns=[*_VERDICT_COLUMNS, "wins", "losses", "timing"])
+
+
+def _vary_transfers(context: Context) -> pd.DataFrame:
+    """Whether each optimum stops being one when transfers are free and instant, or doubled."""
+    rows = []
+    for labels, problem in cases.window_problems(context):
+        plan = solve(problem).plan
+        if plan is not None:
+            row = dict(labels)
+            row["displaced_if_free"] = not _is_optimal(plan, _scale_transfers(problem, 0.0))
+            row["displaced_if_doubled"] = not _is_optimal(plan, _scale_transfers(problem, 2.0))
+            rows.append(row)
     return pd.DataFrame(rows)
 
 
+def _is_optimal(plan: Plan, problem: Problem) -> bool:
+    evaluation = evaluate(problem, plan)
+    optimum = solve(problem).total_cost or 0.0
+    return evaluation.feasible and evaluation.total_cost <= optimum * (1 + HIT_TOLERANCE)
+
+
 def _scale_transfers(problem: Problem, factor: float) -> Problem:
-    transfers = {
-        key: replace(t, cost_per_t=factor * t.cost_per_t, time_h=factor * t.time_h)
-        for key, t in problem.network.transfers.items()
-    }
+    """A problem with the cost and the time of every transfer multiplied by a factor."""
+    transfers = {}
+    for key, transfer in problem.network.transfers.items():
+        transfers[key] = replace(
+            transfer, cost_per_t=factor * transfer.cost_per_t, time_h=factor * transfer.time_h
+        )
     return replace(problem, network=replace(problem.network, transfers=transfers))

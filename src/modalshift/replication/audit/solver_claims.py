@@ -14,120 +14,155 @@ from modalshift.replication.audit.verdict import (
     PARTLY,
     UNTESTED,
     Verdict,
-    count,
+    how_many,
 )
+from modalshift.study.runner.job import Row
+from modalshift.study.runs import PROVEN_STATUSES
 from modalshift.study.saved import Saved
-from modalshift.study.statistics import HIT, SIGNIFICANCE, holm, interval, paired_tests, resampled
+from modalshift.study.statistics import (
+    HIT_TOLERANCE,
+    SIGNIFICANCE,
+    bootstrap_interval,
+    gap_pct,
+    holm,
+    paired_tests,
+)
 
+#: The size from which the paper reports no solution by CPLEX.
 FAILS_FROM_LEGS = 25
-_PAIR = ["ga", "heuristic"]
+_GA_AND_HEURISTIC = ["ga", "heuristic"]
+#: A shorter time counts as this, so that a ratio of times is finite.
+_SHORTEST_TIME_S = 1e-9
 
 
 def ga_against_heuristic(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each instance: the GA's cost and CPU time, relative to the heuristic's.
+    """A row for each instance, with the GA's cost and CPU time relative to the heuristic's.
 
-    The intervals are 95% bootstrap intervals over the GA's seeds, for its median run and its
-    mean time. A solver that finds no plan counts as infinitely dear.
+    The intervals are 95% bootstrap intervals over the GA's seeds, for the cost of its median run
+    and for its mean time. A run that finds no plan counts as infinitely dear.
     """
     rows = []
-    for _, instance in runs[runs["status"] != "failed"].groupby("instance"):
-        ga, heuristic = (instance[instance["solver"] == name] for name in _PAIR)
-        if ga.empty or heuristic.empty:
-            continue
-        costs, cpu = ga["total_cost"].fillna(math.inf).to_numpy(float), ga["cpu_s"].to_numpy(float)
-        rival = float(heuristic["total_cost"].fillna(math.inf).min())
-        rival_cpu = max(float(heuristic["cpu_s"].median()), 1e-9)
-        low, high = interval(np.median(resampled(costs), axis=1))
-        slow_low, slow_high = interval(resampled(cpu).mean(axis=1) / rival_cpu)
-        better = (
-            "GA" if high < rival * (1 - HIT) else "heuristic" if rival < low * (1 - HIT) else ""
-        )
-        figures = {"best": costs.min(), "low": low, "high": high}
-        rows.append(
-            {
-                **{key: instance[key].iloc[0] for key in ("instance", "source", "legs")},
-                **{f"{k}_pct": _above_pct(cost, rival) for k, cost in figures.items()},
-                "better": better or "neither",
-                "slower": cpu.mean() / rival_cpu,
-                "slower_low": slow_low,
-                "slower_high": slow_high,
-                "median_pct": _above_pct(float(np.median(costs)), rival),
-            }
-        )
+    for _, instance_runs in runs[runs["status"] != "failed"].groupby("instance"):
+        ga_runs = instance_runs[instance_runs["solver"] == "ga"]
+        heuristic_runs = instance_runs[instance_runs["solver"] == "heuristic"]
+        if len(ga_runs) and len(heuristic_runs):
+            labels = {key: instance_runs[key].iloc[0] for key in ("instance", "source", "legs")}
+            rows.append(labels | _compare_runs(ga_runs, heuristic_runs))
     return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["instance"])
 
 
 def ga_beats_heuristic(tables: Mapping[str, pd.DataFrame]) -> Verdict:
-    """The paper's reading of Table 8's last columns, tested across instances."""
-    each = tables["comparison_instances"]
-    if not set(_PAIR) <= set(each["solver"]):
+    """The paper's reading of Table 8's last columns, by paired tests overall and at each size."""
+    by_instance = tables["comparison_instances"]
+    if not set(_GA_AND_HEURISTIC) <= set(by_instance["solver"]):
         return Verdict(UNTESTED, "The comparison did not run both the GA and the heuristic.")
-    gaps = _by_solver(each, "gap_pct")
-    cpu = _by_solver(each, "cpu_s")
-    whole = wins_and_losses(each)
-    sizes = pd.concat(paired_tests(own) for _, own in gaps.groupby("legs"))
-    winners = set(sizes["better"][holm(sizes["p_value"].to_numpy(float)) < SIGNIFICANCE])
-    slower = cpu["ga"] > cpu["heuristic"]
-    verdict = PARTLY if "ga" in {whole["better"], *winners} else FAILS
-    if whole["better"] == "ga" and "heuristic" not in winners and slower.mean() > 0.5:
+    gaps = _side_by_side(by_instance, "gap_pct")
+    seconds = _side_by_side(by_instance, "cpu_s")
+    is_slower = seconds["ga"] > seconds["heuristic"]
+    overall = overall_test(by_instance)
+    size_tests = pd.concat(paired_tests(size_gaps) for _, size_gaps in gaps.groupby("legs"))
+    is_significant = holm(size_tests["p_value"].to_numpy(float)) < SIGNIFICANCE
+    winners_at_a_size = set(size_tests["better"][is_significant])
+
+    wins_overall = overall["better"] == "ga"
+    if wins_overall and "heuristic" not in winners_at_a_size and is_slower.mean() > 0.5:
         verdict = HOLDS
+    elif wins_overall or "ga" in winners_at_a_size:
+        verdict = PARTLY
+    else:
+        verdict = FAILS
     evidence = (
-        f"The GA's best run is cheaper on {whole['wins']} of {len(gaps)} instances and dearer on "
-        f"{whole['losses']} (p = {whole['p_value']:.1g}). Its gap to the optimum differs from the "
-        f"heuristic's by {whole['difference_pct']:+.1f} points on average (95% interval "
-        f"{whole['low_pct']:+.1f} to {whole['high_pct']:+.1f})."
+        f"The GA's best run is cheaper on {overall['wins']} of {len(gaps)} instances and dearer on "
+        f"{overall['losses']} (p = {overall['p_value']:.1g}). Its gap to the optimum differs from "
+        f"the heuristic's by {overall['difference_pct']:+.1f} points on average (95% interval "
+        f"{overall['low_pct']:+.1f} to {overall['high_pct']:+.1f})."
     )
-    return Verdict(verdict, evidence, timing=f"It is slower on {count(slower)}.")
+    return Verdict(verdict, evidence, timing=f"It is slower on {how_many(is_slower)}.")
 
 
-def wins_and_losses(each: pd.DataFrame) -> "pd.Series[Any]":
+def overall_test(by_instance: pd.DataFrame) -> "pd.Series[Any]":
     """The paired test of the GA against the heuristic, over all instances."""
-    return paired_tests(_by_solver(each, "gap_pct")).iloc[0]
+    return paired_tests(_side_by_side(by_instance, "gap_pct")).iloc[0]
 
 
 def population_condition(saved: Saved) -> str:
     """The population at which the GA was judged, and how it does at the smallest one tried."""
     population = saved.meta["comparison"]["config"]["solver"]["ga"]["population"]
-    whole = wins_and_losses(saved.tables["comparison_instances"])
-    sentences = [f"At a population of {population:,} {_score(whole)}."]
+    overall = overall_test(saved.tables["comparison_instances"])
+    text = f"At a population of {population:,} {_wins_and_losses(overall)}."
     retrials = saved.tables["comparison_sensitivity"].query("setting == 'population'")
     if len(retrials):
-        least = retrials.sort_values("value").iloc[0]
-        # The second release saved the verdict without its counts.
-        outcome = _score(least) if "wins" in least else f"the claim {least['verdict']}"
-        sentences.append(f"At {least['value']:,.0f} {outcome}.")
-    return " ".join([*sentences, "The paper gives no population."])
-
-
-def _score(test: "pd.Series[Any]") -> str:
-    return f"it wins on {test['wins']} instances and loses on {test['losses']}"
-
-
-def _by_solver(each: pd.DataFrame, figure: str) -> pd.DataFrame:
-    return each.pivot(index=["legs", "instance"], columns="solver", values=figure)[_PAIR]
+        smallest = retrials.sort_values("value").iloc[0]
+        if pd.isna(smallest["wins"]):
+            outcome = f"the claim {smallest['verdict']}"
+        else:
+            outcome = _wins_and_losses(smallest)
+        text += f" At {smallest['value']:,.0f} {outcome}."
+    return f"{text} The paper gives no population."
 
 
 def exact_method_fails(tables: Mapping[str, pd.DataFrame]) -> Verdict:
-    """The paper's reading of Table 8's CPLEX column."""
+    """The paper's reading of Table 8's CPLEX column: count the large instances that are proven."""
     runs = tables["runs/algorithms"]
-    runs = runs[runs["solver"].str.endswith("_paper") & (runs["legs"] >= FAILS_FROM_LEGS)]
-    runs = runs[runs["status"] != "failed"]
+    on_papers_model = runs["solver"].str.endswith("_paper")
+    runs = runs[on_papers_model & (runs["legs"] >= FAILS_FROM_LEGS) & (runs["status"] != "failed")]
     if runs.empty:
         return Verdict(UNTESTED, f"No instance has {FAILS_FROM_LEGS} legs or more.")
-    proofs = runs[runs["status"].isin(["optimal", "infeasible"])]
-    proven = [instance in set(proofs["instance"]) for instance in runs["instance"].unique()]
-    evidence = f"A MILP solver proves the paper's own model on {count(proven)} such instances."
-    if not any(proven):
+    proofs = runs[runs["status"].isin(PROVEN_STATUSES)]
+    is_proven = runs["instance"].drop_duplicates().isin(proofs["instance"])
+    evidence = (
+        f"A MILP solver proves the paper's own model on {how_many(is_proven)} such instances."
+    )
+    if not is_proven.any():
         return Verdict(HOLDS, evidence)
     return Verdict(
-        NOT_REPRODUCED if all(proven) else PARTLY,
+        NOT_REPRODUCED if is_proven.all() else PARTLY,
         evidence,
         condition="Our solver and machine are newer, so this does not refute the paper.",
         timing=f"It takes at most {proofs['cpu_s'].max():.1f} s.",
     )
 
 
-def _above_pct(cost: float, rival: float) -> float:
-    if cost == rival:
+def _compare_runs(ga_runs: pd.DataFrame, heuristic_runs: pd.DataFrame) -> Row:
+    ga_costs = ga_runs["total_cost"].fillna(math.inf).to_numpy(float)
+    heuristic_cost = float(heuristic_runs["total_cost"].fillna(math.inf).min())
+    median_cost = bootstrap_interval(ga_costs, np.median)
+    if median_cost.high < heuristic_cost * (1 - HIT_TOLERANCE):
+        better = "GA"
+    elif heuristic_cost < median_cost.low * (1 - HIT_TOLERANCE):
+        better = "heuristic"
+    else:
+        better = "neither"
+
+    heuristic_s = max(float(heuristic_runs["cpu_s"].median()), _SHORTEST_TIME_S)
+    ga_seconds = ga_runs["cpu_s"].to_numpy(float)
+    mean_seconds = bootstrap_interval(ga_seconds, np.mean)
+    return {
+        "best_pct": _above_pct(ga_costs.min(), heuristic_cost),
+        "low_pct": _above_pct(median_cost.low, heuristic_cost),
+        "high_pct": _above_pct(median_cost.high, heuristic_cost),
+        "better": better,
+        "slower": ga_seconds.mean() / heuristic_s,
+        "slower_low": mean_seconds.low / heuristic_s,
+        "slower_high": mean_seconds.high / heuristic_s,
+        "median_pct": _above_pct(float(np.median(ga_costs)), heuristic_cost),
+    }
+
+
+def _above_pct(cost: float, heuristic_cost: float) -> float:
+    """`gap_pct`, extended to costs that are 0 or infinite."""
+    if cost == heuristic_cost:
         return 0.0
-    return round(100 * (cost / rival - 1), 8) if rival else math.inf
+    if heuristic_cost == 0:
+        return math.inf
+    return gap_pct(cost, heuristic_cost)
+
+
+def _side_by_side(by_instance: pd.DataFrame, column: str) -> pd.DataFrame:
+    """A row for each instance, with the GA's figure and the heuristic's."""
+    table = by_instance.pivot(index=["legs", "instance"], columns="solver", values=column)
+    return table[_GA_AND_HEURISTIC]
+
+
+def _wins_and_losses(test: "pd.Series[Any]") -> str:
+    return f"it wins on {test['wins']} instances and loses on {test['losses']}"

@@ -10,14 +10,16 @@ from modalshift.replication import paper
 def what_we_found(audit: pd.DataFrame, claims: pd.DataFrame) -> Section:
     """The findings on the printed plans, and the verdicts."""
     on_stand_ins = claims["rests_on"].str.contains("stand-in")
-    marked = claims.assign(claim=claims["claim"].mask(on_stand_ins, claims["claim"] + " †"))
-    columns = {"claim": "The paper's claim", "verdict": "Verdict", "condition": "Condition"}
+    with_daggers = claims.copy()
+    with_daggers.loc[on_stand_ins, "claim"] += " †"
+    headings = {"claim": "The paper's claim", "verdict": "Verdict", "condition": "Condition"}
+    bullets = "".join(f"- {finding}\n" for finding in _main_findings(audit))
     blocks: list[Block] = [
-        "".join(f"- {point}\n" for point in _points(audit)).replace("$", r"\$"),
+        bullets.replace("$", r"\$"),  # Markdown would read two dollar signs as a formula.
         Picture("printed_against_proven", "Printed and proven cost in each window."),
         "We then tested each claim of the paper on computed results. "
         "[The evidence](#the-evidence-for-each-verdict) follows the tables and figures.",
-        Grid.of(marked, columns),
+        Grid.of(with_daggers, headings),
     ]
     if on_stand_ins.any():
         blocks.append(
@@ -26,24 +28,24 @@ def what_we_found(audit: pd.DataFrame, claims: pd.DataFrame) -> Section:
     return Section("What we found", blocks)
 
 
-def _points(audit: pd.DataFrame) -> list[str]:
+def _main_findings(audit: pd.DataFrame) -> list[str]:
     gaps = audit["gap_uncapacitated_pct"]
     base = paper.base_rows(audit).iloc[0]
     matched = audit["cost_matches"].sum() + audit["co2_matches"].sum()
     return [
-        f"**The paper's plans are not the cheapest.** {_share(gaps > 0)} plans in its Table 6 cost "
-        f"more than the optimum that we prove, by {gaps.min():.0f}% to {gaps.max():.0f}%. The base "
-        f"case is printed at ${base['printed_cost']:,.0f}, and can be done for "
+        f"**The paper's plans are not the cheapest.** {_how_many(gaps > 0)} plans in its Table 6 "
+        f"cost more than the optimum that we prove, by {gaps.min():.0f}% to {gaps.max():.0f}%. The "
+        f"base case is printed at ${base['printed_cost']:,.0f}, and can be done for "
         f"${base['optimum_uncapacitated_cost']:,.0f}.",
-        f"**They break its own capacities.** {_share(audit['broken_table5'].notna())} use a link "
-        "that its Table 5 closes. So we solve each window twice: without capacities, and with "
+        f"**They break its own capacities.** {_how_many(audit['broken_table5'].notna())} use a "
+        "link that its Table 5 closes. So we solve each window twice: without capacities, and with "
         f"those of Table 5. With them, the base case costs ${base['optimum_table5_cost']:,.0f}.",
         "**Its arithmetic is sound.** When we price the printed plans with the paper's own rates, "
         f"we get {matched} of its {2 * len(audit)} figures for cost and CO2.",
     ]
 
 
-def _share(plans: "pd.Series[bool]") -> str:
+def _how_many(plans: "pd.Series[bool]") -> str:
     return f"All {len(plans)}" if plans.all() else f"{plans.sum()} of the {len(plans)}"
 
 
@@ -60,6 +62,6 @@ def evidence(claims: pd.DataFrame) -> list[Block]:
     ]
     dropped = claims[~claims["applies"]]
     if len(dropped):
-        columns = {"claim": "Claim", "evidence": "Why"}
-        blocks.append(Grid.of(dropped, columns, "These verdicts are dropped from this run."))
+        headings = {"claim": "Claim", "evidence": "Why"}
+        blocks.append(Grid.of(dropped, headings, "These verdicts are dropped from this run."))
     return blocks

@@ -1,4 +1,4 @@
-"""The verdicts, and the rules that turn counts into them."""
+"""The verdicts, and the rules that turn a list of checks into one."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -12,10 +12,18 @@ UNTESTED = "cannot be tested"
 
 
 class Verdict(NamedTuple):
-    """A verdict, and the numbers behind it in plain sentences.
+    """The outcome of testing a claim.
 
-    ``condition`` is shown wherever the verdict is. ``timing`` is the part of the evidence that
-    differs from run to run.
+    Attributes
+    ----------
+    verdict
+        One of this module's constants.
+    evidence
+        The numbers behind it, in plain sentences.
+    condition
+        A qualification, which is shown wherever the verdict is.
+    timing
+        The part of the evidence that is about times, and so differs from run to run.
     """
 
     verdict: str
@@ -24,21 +32,25 @@ class Verdict(NamedTuple):
     timing: str = ""
 
 
-def by_all(passed: Iterable[bool]) -> str:
-    """Holds if every check passes, and partly if some do."""
+def holds_if_all(passed: Iterable[bool]) -> str:
+    """A claim holds if every check passes, and partly holds if some do."""
     checks = list(passed)
     if not checks:
         return UNTESTED
-    return HOLDS if all(checks) else PARTLY if any(checks) else FAILS
+    if all(checks):
+        return HOLDS
+    return PARTLY if any(checks) else FAILS
 
 
-def by_most(passed: Iterable[bool]) -> str:
-    """Holds if at least half of the checks pass, and partly if some do."""
+def holds_if_half(passed: Iterable[bool]) -> str:
+    """A claim holds if at least half of the checks pass, and partly holds if some do."""
     checks = list(passed)
-    return HOLDS if checks and 2 * sum(checks) >= len(checks) else by_all(checks)
+    if checks and sum(checks) >= len(checks) / 2:
+        return HOLDS
+    return holds_if_all(checks)
 
 
-def count(passed: Iterable[bool]) -> str:
-    """``3 of 5``."""
+def how_many(passed: Iterable[bool]) -> str:
+    """The number of checks that pass, as in ``3 of 5``."""
     checks = list(passed)
     return f"{sum(checks)} of {len(checks)}"

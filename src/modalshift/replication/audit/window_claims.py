@@ -1,112 +1,134 @@
-"""Tests of the claims about windows and taxes. Proven optima need no intervals."""
+"""Tests of the claims about windows and taxes. They rest on proven optima, so need no statistics.
+
+A case is one reading and one window that has a plan. A step goes from one case to the case with
+the next later window.
+"""
 
 from collections.abc import Mapping
 
 import pandas as pd
 
 from modalshift.pages.columns import listing
-from modalshift.replication.audit.verdict import FAILS, PARTLY, Verdict, by_all, by_most, count
-from modalshift.replication.savings import both_savings
+from modalshift.replication.audit.verdict import (
+    FAILS,
+    PARTLY,
+    Verdict,
+    holds_if_all,
+    holds_if_half,
+    how_many,
+)
 
-Tables = Mapping[str, pd.DataFrame]
-_CLOSE = 1e-6
+#: Two figures that differ by less than this are equal.
+_TOLERANCE = 1e-6
 
 
-def windows_change_the_design(tables: Tables) -> Verdict:
-    """Conclusion 1."""
-    now, later = _neighbours(_taxed(tables))
-    differs = now["modes"] != later["modes"]
-    return Verdict(by_most(differs), f"The optimal modes change in {count(differs)} steps.")
+def windows_change_the_design(tables: Mapping[str, pd.DataFrame]) -> Verdict:
+    """Conclusion 1: count the steps in which the optimal modes change."""
+    earlier, later = _steps(_taxed_optima(tables["table6"]))
+    modes_change = earlier["modes"] != later["modes"]
+    evidence = f"The optimal modes change in {how_many(modes_change)} steps."
+    return Verdict(holds_if_half(modes_change), evidence)
 
 
-def transfers_shape_the_design(tables: Tables) -> Verdict:
-    """Conclusion 2."""
-    cases = tables["audit_transfers"]
-    moved = cases["displaced_if_free"] | cases["displaced_if_doubled"]
-    return Verdict(
-        by_most(moved),
-        f"Making transfers free changes the best plan in {count(cases['displaced_if_free'])} "
-        f"cases, and doubling them changes it in {cases['displaced_if_doubled'].sum()}.",
+def transfers_shape_the_design(tables: Mapping[str, pd.DataFrame]) -> Verdict:
+    """Conclusion 2: count the cases in which free or doubled transfers change the best plan."""
+    changes_if_free = tables["audit_transfers"]["displaced_if_free"]
+    changes_if_doubled = tables["audit_transfers"]["displaced_if_doubled"]
+    evidence = (
+        f"Making transfers free changes the best plan in {how_many(changes_if_free)} cases, and "
+        f"doubling them changes it in {changes_if_doubled.sum()}."
     )
+    return Verdict(holds_if_half(changes_if_free | changes_if_doubled), evidence)
 
 
-def tax_changes_the_design(tables: Tables) -> Verdict:
-    """Conclusion 3."""
-    cases = _optimal(tables["table6"]).sort_values("carbon_tax").groupby(["reading", "earliest_h"])
-    cut = cases["co2_kg"].last() < cases["co2_kg"].first() - _CLOSE
-    ever = _optimal(tables["fig12"])["saving_pct"] > _CLOSE
-    verdict = by_most(cut)
-    return Verdict(
-        PARTLY if verdict == FAILS and ever.any() else verdict,
-        f"The paper's tax cuts CO2 in {count(cut)} cases. A high enough tax does in {ever.sum()}.",
+def tax_changes_the_design(tables: Mapping[str, pd.DataFrame]) -> Verdict:
+    """Conclusion 3: count the cases in which the paper's tax, or any tax, cuts CO2."""
+    optima = _optimal_rows(tables["table6"]).sort_values("carbon_tax")
+    co2_by_case = optima.groupby(["reading", "earliest_h"])["co2_kg"]
+    papers_tax_cuts = co2_by_case.last() < co2_by_case.first() - _TOLERANCE
+    some_tax_cuts = _optimal_rows(tables["fig12"])["saving_pct"] > _TOLERANCE
+    verdict = holds_if_half(papers_tax_cuts)
+    if verdict == FAILS and some_tax_cuts.any():
+        verdict = PARTLY
+    evidence = (
+        f"The paper's tax cuts CO2 in {how_many(papers_tax_cuts)} cases. A high enough tax does "
+        f"in {some_tax_cuts.sum()}."
     )
+    return Verdict(verdict, evidence)
 
 
-def later_windows_are_greener(tables: Tables) -> Verdict:
-    """Conclusion 4."""
-    now, later = _neighbours(_taxed(tables))
-    greener = later["co2_kg"] < now["co2_kg"] - _CLOSE
-    savings = both_savings(_optimal(tables["fig12"]))
-    from_optimum = _rises(savings, "saving_pct")
-    from_printed = _rises(savings, "saving_from_printed_pct")
-    evidence = f"CO2 falls in {count(greener)} steps. "
+def later_windows_are_greener(tables: Mapping[str, pd.DataFrame]) -> Verdict:
+    """Conclusion 4: count the steps in which CO2 falls, and those in which the saving rises."""
+    co2_falls = _falls(_taxed_optima(tables["table6"]), "co2_kg")
+    savings = _optimal_rows(tables["fig12"])
+    rises_from_optimum = _rises(savings, "saving_pct")
+    rises_from_printed = _rises(savings, "saving_from_printed_pct")
+
+    evidence = f"CO2 falls in {how_many(co2_falls)} steps. "
     condition = ""
-    if len(from_printed):
+    if len(rises_from_printed):
         evidence += (
             "Measured from the paper's untaxed plans, the largest saving rises in "
-            f"{count(from_printed)} steps. "
+            f"{how_many(rises_from_printed)} steps. "
         )
         condition = (
-            f"The savings rise {_how_often(from_printed)} from the paper's own baseline, and "
-            f"{_how_often(from_optimum)} from the true optimum."
+            f"The savings rise {_how_often(rises_from_printed)} from the paper's own baseline, "
+            f"and {_how_often(rises_from_optimum)} from the true optimum."
         )
-    evidence += f"Measured from the true optimum, it rises in {count(from_optimum)} steps."
-    checks = [bool(part.all()) for part in (greener, from_printed, from_optimum) if len(part)]
-    return Verdict(by_all(checks), evidence, condition)
+    evidence += f"Measured from the true optimum, it rises in {how_many(rises_from_optimum)} steps."
+    trends = [co2_falls, rises_from_printed, rises_from_optimum]
+    checks = [bool(trend.all()) for trend in trends if len(trend)]
+    return Verdict(holds_if_all(checks), evidence, condition)
 
 
-def _rises(savings: pd.DataFrame, column: str) -> "pd.Series[bool]":
-    now, later = _neighbours(savings.dropna(subset=column))
-    return later[column] > now[column] + _CLOSE
+def cost_and_co2_fall(tables: Mapping[str, pd.DataFrame]) -> Verdict:
+    """The paper's reading of Table 7: count the steps in which cost and CO2 both fall."""
+    optima = _taxed_optima(tables["table6"])
+    cost_falls = _falls(optima, "total_cost")
+    co2_falls = _falls(optima, "co2_kg")
+    evidence = f"Cost falls in {how_many(cost_falls)} steps, and CO2 in {how_many(co2_falls)}."
+    return Verdict(holds_if_all(cost_falls & co2_falls), evidence)
 
 
-def _how_often(steps: "pd.Series[bool]") -> str:
-    return "at every step" if steps.all() else f"at {count(steps)} steps"
+def co2_falls_to_a_plateau(tables: Mapping[str, pd.DataFrame]) -> Verdict:
+    """The paper's reading of Fig 11: count the cases in which some tax lowers CO2."""
+    cases = _optimal_rows(tables["fig12"])
+    co2_falls = cases["saving_pct"] > _TOLERANCE
+    evidence = f"CO2 falls in {how_many(co2_falls)} cases, and is flat at every tax in the others."
+    if co2_falls.any():
+        taxes = cases.loc[co2_falls, "plateau_tax"]
+        distinct_ends = dict.fromkeys([f"${taxes.min():.2f}", f"${taxes.max():.2f}"])
+        evidence += f" It stops falling at taxes between {listing(distinct_ends)} per kg."
+    return Verdict(holds_if_all(co2_falls), evidence)
 
 
-def cost_and_co2_fall(tables: Tables) -> Verdict:
-    """The paper's reading of Table 7."""
-    now, later = _neighbours(_taxed(tables))
-    cost, co2 = (later[key] < now[key] - _CLOSE for key in ("total_cost", "co2_kg"))
-    return Verdict(
-        by_all(cost & co2), f"Cost falls in {count(cost)} steps, and CO2 in {count(co2)}."
-    )
-
-
-def co2_falls_to_a_plateau(tables: Tables) -> Verdict:
-    """The paper's reading of Fig 11."""
-    cases = _optimal(tables["fig12"])
-    falls = cases["saving_pct"] > _CLOSE
-    evidence = f"CO2 falls in {count(falls)} cases, and is flat at every tax in the others."
-    if falls.any():
-        taxes = sorted(cases.loc[falls, "plateau_tax"])
-        span = listing(dict.fromkeys(f"${tax:.2f}" for tax in (taxes[0], taxes[-1])))
-        evidence += f" It stops falling at taxes between {span} per kg."
-    return Verdict(by_all(falls), evidence)
-
-
-def _optimal(table: pd.DataFrame) -> pd.DataFrame:
+def _optimal_rows(table: pd.DataFrame) -> pd.DataFrame:
     return table[table["status"] == "optimal"]
 
 
-def _taxed(tables: Tables) -> pd.DataFrame:
-    table = tables["table6"]
-    return _optimal(table[table["carbon_tax"] == table["carbon_tax"].max()])
+def _taxed_optima(table6: pd.DataFrame) -> pd.DataFrame:
+    return _optimal_rows(table6[table6["carbon_tax"] == table6["carbon_tax"].max()])
 
 
-def _neighbours(table: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each window beside the next later one that has a plan, within each reading."""
-    table = table.sort_values(["reading", "earliest_h"]).reset_index(drop=True)
-    later = table.shift(-1)
-    paired = table["reading"] == later["reading"]
-    return table[paired], later[paired]
+def _steps(cases: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The earlier and the later case of each step, as two tables with the same index."""
+    earlier = cases.sort_values(["reading", "earliest_h"]).reset_index(drop=True)
+    later = earlier.shift(-1)
+    is_step = earlier["reading"] == later["reading"]
+    return earlier[is_step], later[is_step]
+
+
+def _falls(cases: pd.DataFrame, column: str) -> "pd.Series[bool]":
+    """For each step, whether a figure falls."""
+    earlier, later = _steps(cases)
+    return later[column] < earlier[column] - _TOLERANCE
+
+
+def _rises(cases: pd.DataFrame, column: str) -> "pd.Series[bool]":
+    """For each step between cases that have a figure, whether it rises."""
+    earlier, later = _steps(cases.dropna(subset=column))
+    return later[column] > earlier[column] + _TOLERANCE
+
+
+def _how_often(steps: "pd.Series[bool]") -> str:
+    return "at every step" if steps.all() else f"at {how_many(steps)} steps"

@@ -1,1 +1,1 @@
-"""A module for each experiment. `modalshift.replication.experiment` says what one holds."""
+"""A module for each of the paper's experiments. `modalshift.study.experiment` says what one has."""

@@ -12,22 +12,31 @@ from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.columns import listing, with_windows
 from modalshift.pages.markup import Grid
 from modalshift.replication import cases, paper
-from modalshift.replication.cases import CASE, PLAN, WINDOW
-from modalshift.replication.experiment import Figures, Results, Tables
-from modalshift.replication.figures import draw_fig11, draw_fig12
-from modalshift.replication.savings import (
-    both_savings,
-    quoted_optima,
-    saving_pct,
-    with_papers_baseline,
-)
-from modalshift.replication.setting import Setting
-from modalshift.study.contenders import GAS
-from modalshift.study.runner.job import Job
+from modalshift.replication.cases import CASE_COLUMNS, PLAN_COLUMNS, WINDOW_COLUMNS
+from modalshift.replication.figures.bars import draw_fig12
+from modalshift.replication.figures.tax_curves import draw_fig11
+from modalshift.replication.savings import quoted_optima, saving_pct, with_papers_baseline
+from modalshift.study.context import Context
+from modalshift.study.experiment import Figures, Results, Tables
+from modalshift.study.runner.job import Job, Row
 from modalshift.study.runner.work import trace_taxes
 
 ORDER = 30
+#: The ``solver`` of the rows that are steps of an exact curve.
 _CURVE = "tax_curve"
+_SAVINGS_HEADINGS = {
+    "reading": "Reading",
+    "window": "Window (h)",
+    "status": "Status",
+    "co2_least_kg": "Least CO2 (kg)",
+    "plateau_tax": "From the tax",
+    "co2_no_tax_kg": "From the optimum: CO2 (kg)",
+    "saving_pct": "From the optimum: saving (%)",
+    "ga_saving_pct": "From the optimum: GA's saving (%)",
+    "printed_co2_no_tax_kg": "From the printed plan: CO2 (kg)",
+    "saving_from_printed_pct": "From the printed plan: saving (%)",
+    "printed_saving_pct": "From the printed plan: quoted (%)",
+}
 
 
 @dataclass(frozen=True)
@@ -41,105 +50,110 @@ class Settings:
             require_figure("each of the sweep's taxes", tax)
 
 
-def jobs(setting: Setting, own: Settings) -> list[Job]:
-    """The exact curve of each window; the optimum and the GA at a few taxes."""
-    require_one_tax(setting.problem, "name other experiments, as in experiment=uncertainty")
-    options = setting.config.solver.optimum_options
-    curves = [
-        Job(trace_taxes, problem.with_policy(carbon_tax=0), options, {**labels, "solver": _CURVE})
-        for labels, problem in cases.windowed(setting)
-    ]
-    return curves + cases.case_jobs(setting, [0.0, *own.taxes], GAS[:1])
+def jobs(context: Context, settings: Settings) -> list[Job]:
+    """The exact curve of each window, then the optimum and the GA at each sampled tax."""
+    require_one_tax(context.problem, "name other experiments, as in experiment=uncertainty")
+    options = context.config.solver.optimum_options
+    curve_jobs = []
+    for labels, problem in cases.window_problems(context):
+        untaxed = problem.with_policy(carbon_tax=0)
+        curve_jobs.append(Job(trace_taxes, untaxed, options, {**labels, "solver": _CURVE}))
+    return curve_jobs + cases.case_jobs(context, [0.0, *settings.taxes], ["ga"])
 
 
-def tables(setting: Setting, own: Settings, runs: pd.DataFrame) -> Tables:
-    """fig11 has a row at each break point and each sampled tax; fig12 a row for each window."""
-    is_curve = runs["solver"] == _CURVE
-    curves = runs[is_curve].reindex(columns=CASE + PLAN)
-    sampled = cases.case_table(setting, runs[~is_curve], "table6").assign(break_point=False)
-    breaks = curves[curves["carbon_tax"] > 0].assign(break_point=True)
-    fig11 = pd.concat([sampled, breaks] if len(breaks) else [sampled], ignore_index=True)
-    fig11["window"] = fig11.groupby(WINDOW, sort=False, dropna=False).ngroup()
-    fig11 = fig11.sort_values(["window", "carbon_tax"], kind="stable").drop(columns="window")
+def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
+    """Fig 11, with a row for each break point and sampled tax. Fig 12, with one for each window."""
+    is_step = runs["solver"] == _CURVE
+    steps = runs[is_step].reindex(columns=CASE_COLUMNS + PLAN_COLUMNS)
+    samples = cases.case_table(context, runs[~is_step], "table6")
 
     rows = []
-    windows = (frame.groupby(WINDOW, sort=False, dropna=False) for frame in (curves, sampled))
-    for (_, curve), (_, samples) in zip(*windows, strict=True):
-        first, last = curve.iloc[0], curve.iloc[-1]
-        ga = samples["ga_co2_kg"] if "ga_co2_kg" in samples else pd.Series([math.nan])
-        rows.append(
-            {
-                **first[[*WINDOW, "status"]].to_dict(),
-                "co2_no_tax_kg": first["co2_kg"],
-                "co2_least_kg": last["co2_kg"],
-                "plateau_tax": last["carbon_tax"] if pd.notna(last["co2_kg"]) else math.nan,
-                "saving_pct": saving_pct(first["co2_kg"], last["co2_kg"]),
-                "ga_saving_pct": saving_pct(ga.iloc[0], ga.min()),
-            }
-        )
-    fig12 = cases.beside_printed(setting, pd.DataFrame(rows), "fig12")
-    return {"fig11": fig11, "fig12": with_papers_baseline(fig12, setting.is_papers_problem)}
+    steps_by_window = steps.groupby(WINDOW_COLUMNS, sort=False, dropna=False)
+    samples_by_window = samples.groupby(WINDOW_COLUMNS, sort=False, dropna=False)
+    for (_, curve), (_, window_samples) in zip(steps_by_window, samples_by_window, strict=True):
+        rows.append(_largest_saving(curve, window_samples))
+    fig12 = cases.with_printed_columns(context, pd.DataFrame(rows), "fig12")
+    return {
+        "fig11": _points_in_order(steps, samples),
+        "fig12": with_papers_baseline(fig12, context.is_default_problem),
+    }
 
 
 def figures(results: Results) -> Figures:
     """Figs 11 and 12."""
-    fig11 = partial(draw_fig11, on_paper=results.on_paper)
+    draw_curves = partial(draw_fig11, on_paper=not results.on_own_network)
     return {
-        "fig11": results.drawn(fig11, "fig11", "co2_kg"),
-        "fig12": results.drawn(draw_fig12, "fig12", "saving_pct"),
+        "fig11": results.drawing(draw_curves, "fig11", needs="co2_kg"),
+        "fig12": results.drawing(draw_fig12, "fig12", needs="saving_pct"),
     }
 
 
 def section(results: Results) -> Section:
     """How far any tax can lower CO2."""
-    frame = with_windows(both_savings(results["fig12"]))
-    columns = {
-        "reading": "Reading",
-        "window": "Window (h)",
-        "status": "Status",
-        "co2_least_kg": "Least CO2 (kg)",
-        "plateau_tax": "From the tax",
-        "co2_no_tax_kg": "From the optimum: CO2 (kg)",
-        "saving_pct": "From the optimum: saving (%)",
-        "ga_saving_pct": "From the optimum: GA's saving (%)",
-        "printed_co2_no_tax_kg": "From the printed plan: CO2 (kg)",
-        "saving_from_printed_pct": "From the printed plan: saving (%)",
-        "printed_saving_pct": "From the printed plan: quoted (%)",
-    }
-    appendix = [Grid.of(frame, columns, "The largest saving in each window.")]
-    curves = "CO2 against the tax. Every change of plan is found exactly."
-    savings = "The largest saving of CO2 in each window."
-    if not results.on_paper:
-        pictures = [Picture("fig11", curves), Picture("fig12", savings)]
-        return Section(
-            "CO2 against the tax", [_from_the_optimum(frame, results), *pictures], appendix
-        )
-    blocks: list[Block] = [
+    fig12 = with_windows(results["fig12"])
+    appendix = [Grid.of(fig12, _SAVINGS_HEADINGS, "The largest saving in each window.")]
+    finding = _from_the_optimum(results, fig12)
+    curves_caption = "CO2 against the tax. Every change of plan is found exactly."
+    savings_caption = "The largest saving of CO2 in each window."
+    blocks: list[Block]
+    if results.on_own_network:
+        blocks = [finding, Picture("fig11", curves_caption), Picture("fig12", savings_caption)]
+        return Section("CO2 against the tax", blocks, appendix)
+    blocks = [
         "**The paper** raises the tax until CO2 stops falling. It quotes savings that grow as the "
         "window moves later.",
-        f"**We get** the exact curves. {_from_the_optimum(frame, results)}",
-        Picture("fig11", f"Fig 11. {curves}"),
+        f"**We get** the exact curves. {finding}",
+        Picture("fig11", f"Fig 11. {curves_caption}"),
     ]
-    if frame["saving_from_printed_pct"].notna().any():
-        blocks.append(_from_the_printed_plans(frame))
-        savings += " The two panels start from different plans, so their bars do not compare."
-    blocks.append(Picture("fig12", f"Fig 12. {savings}"))
+    if fig12["saving_from_printed_pct"].notna().any():
+        blocks.append(_from_the_printed_plans(fig12))
+        savings_caption += (
+            " The two panels start from different plans, so their bars do not compare."
+        )
+    blocks.append(Picture("fig12", f"Fig 12. {savings_caption}"))
     return Section("Figs 11 and 12: CO2 against the tax", blocks, appendix)
 
 
-def _from_the_optimum(fig12: pd.DataFrame, results: Results) -> str:
+def _points_in_order(steps: pd.DataFrame, samples: pd.DataFrame) -> pd.DataFrame:
+    """The samples and the break points together, by window as configured and then by tax."""
+    points = samples.assign(break_point=False)
+    break_points = steps[steps["carbon_tax"] > 0].assign(break_point=True)
+    if len(break_points):
+        points = pd.concat([points, break_points], ignore_index=True)
+    points["window_number"] = points.groupby(WINDOW_COLUMNS, sort=False, dropna=False).ngroup()
+    points = points.sort_values(["window_number", "carbon_tax"], kind="stable")
+    return points.drop(columns="window_number")
+
+
+def _largest_saving(curve: pd.DataFrame, samples: pd.DataFrame) -> Row:
+    """One window's saving from the first step of its curve to the last, and that of the GA."""
+    untaxed = curve.iloc[0]
+    cleanest = curve.iloc[-1]
+    row: Row = {column: untaxed[column] for column in [*WINDOW_COLUMNS, "status"]}
+    row["co2_no_tax_kg"] = untaxed["co2_kg"]
+    row["co2_least_kg"] = cleanest["co2_kg"]
+    row["plateau_tax"] = cleanest["carbon_tax"] if pd.notna(cleanest["co2_kg"]) else math.nan
+    row["saving_pct"] = saving_pct(untaxed["co2_kg"], cleanest["co2_kg"])
+    row["ga_saving_pct"] = math.nan
+    if "ga_co2_kg" in samples:
+        ga_co2_kg = samples["ga_co2_kg"]  # The first sample is the one without a tax.
+        row["ga_saving_pct"] = saving_pct(ga_co2_kg.iloc[0], ga_co2_kg.min())
+    return row
+
+
+def _from_the_optimum(results: Results, fig12: pd.DataFrame) -> str:
     reading = fig12["reading"].iloc[0]
-    rows = fig12[fig12["reading"] == reading].dropna(subset="saving_pct")
-    falls = rows[rows["saving_pct"] > 0]
+    with_plan = fig12[fig12["reading"] == reading].dropna(subset="saving_pct")
+    with_saving = with_plan[with_plan["saving_pct"] > 0]
     text = (
-        f"A high enough tax lowers the optimum's CO2 in {len(falls)} of the {len(rows)} windows "
-        f"that have a plan, {paper.reading_label(reading)}."
+        f"A high enough tax lowers the optimum's CO2 in {len(with_saving)} of the "
+        f"{len(with_plan)} windows that have a plan, {paper.reading_label(reading)}."
     )
-    if len(falls):
-        best = falls.loc[falls["saving_pct"].idxmax()]
+    if len(with_saving):
+        largest = with_saving.loc[with_saving["saving_pct"].idxmax()]
         text += (
-            f" The largest saving is {best['saving_pct']:.2f}%, and needs a tax of "
-            f"{results.money(best['plateau_tax'], ',.2f')} per kg."
+            f" The largest saving is {largest['saving_pct']:.2f}%, and needs a tax of "
+            f"{results.money(largest['plateau_tax'], ',.2f')} per kg."
         )
     return text
 
@@ -160,6 +174,6 @@ def _from_the_printed_plans(fig12: pd.DataFrame) -> str:
             f" Its {row['printed_saving_pct']:.2f}% in {row['window']} h belongs to the true "
             "optimum of that window"
         )
-        is_base = row["earliest_h"] == paper.paper_problem().shipments[0].earliest_h
-        text += ", its base case." if is_base else "."
+        is_base_case = row["earliest_h"] == paper.paper_problem().shipments[0].earliest_h
+        text += ", its base case." if is_base_case else "."
     return text

@@ -1,15 +1,15 @@
 """Table 7: each window, with the carbon tax."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from modalshift.pages.article import Block, Section
-from modalshift.pages.markup import Grid
 from modalshift.replication import cases
-from modalshift.replication.experiment import Results, Tables
-from modalshift.replication.setting import Setting
-from modalshift.study.contenders import GAS
+from modalshift.study.contenders import GA_NAMES
+from modalshift.study.context import Context
+from modalshift.study.experiment import Grids, Results, Tables
 from modalshift.study.runner.job import Job
 
 ORDER = 20
@@ -22,60 +22,72 @@ class Settings:
     ga_variant: bool
 
 
-def jobs(setting: Setting, own: Settings) -> list[Job]:
-    """The configured tax only."""
-    return cases.case_jobs(setting, [setting.config.carbon_tax], GAS[: 1 + own.ga_variant])
+def jobs(context: Context, settings: Settings) -> list[Job]:
+    """Each window, with the configured tax."""
+    ga_names = GA_NAMES if settings.ga_variant else ["ga"]
+    return cases.case_jobs(context, [context.config.carbon_tax], ga_names)
 
 
-def tables(setting: Setting, own: Settings, runs: pd.DataFrame) -> Tables:
-    """table7."""
-    return {"table7": cases.case_table(setting, runs, "table7")}
+def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
+    """Table 7, with a row for each reading and window."""
+    return {"table7": cases.case_table(context, runs, "table7")}
 
 
-def grids(results: Results) -> dict[str, list[Grid]]:
+def grids(results: Results) -> Grids:
     """The optimum of each window, with what it invests."""
-    title = "Table 7" if results.on_paper else "The optimum in each window"
-    figures = {"total_cost": "cost", "co2_kg": "CO2 (kg)", "investment_cost": "investment"}
-    return {"table7": cases.case_grids(results, "table7", title, figures)}
+    title = "The optimum in each window" if results.on_own_network else "Table 7"
+    headings = {"total_cost": "cost", "co2_kg": "CO2 (kg)", "investment_cost": "investment"}
+    return {"table7": cases.case_grids(results, "table7", title, headings)}
 
 
 def opening(results: Results) -> Section:
-    """What opens a report that has no verdicts."""
-    return Section("In short", [_span(results)])
+    """The opening of a report that has no audit."""
+    return Section("In short", [_first_and_last_window(results)])
 
 
 def section(results: Results) -> Section:
     """What a later window changes."""
-    main, *rest = grids(results)["table7"]
-    if not results.on_paper:
-        return Section("Each window", [_span(results), main], rest)
+    main_grid, *other_grids = grids(results)["table7"]
+    optima = _first_and_last_window(results)
+    if results.on_own_network:
+        return Section("Each window", [optima, main_grid], other_grids)
     blocks: list[Block] = [
         "**The paper** finds that cost and CO2 fall as the window moves later.",
-        f"**We get** the optimum of each window. {_span(results)}",
+        f"**We get** the optimum of each window. {optima}",
     ]
-    if len(both := cases.first_reading(results, "table7").dropna(subset="printed_cost")) > 1:
-        printed, ours = (
-            100 * (1 - both[c].iloc[-1] / both[c].iloc[0]) for c in ("printed_cost", "total_cost")
-        )
-        blocks.append(
-            f"**Side by side.** From {both['window'].iloc[0]} to {both['window'].iloc[-1]} h, the "
-            f"printed cost falls by {printed:.0f}% and the optimum's by {ours:.0f}%. The printed "
-            "plans are the taxed ones of Table 6, so they too lie above the optima."
-        )
-    return Section("Table 7: time windows", [*blocks, main], rest)
+    with_printed_plan = cases.first_reading(results, "table7").dropna(subset="printed_cost")
+    if len(with_printed_plan) > 1:
+        blocks.append(_side_by_side(with_printed_plan))
+    blocks.append(main_grid)
+    return Section("Table 7: time windows", blocks, other_grids)
 
 
-def _span(results: Results) -> str:
-    rows = cases.first_reading(results, "table7").to_dict("records")
-    if not rows:
+def _first_and_last_window(results: Results) -> str:
+    rows = cases.first_reading(results, "table7")
+    if rows.empty:
         return "No window has a plan."
-    ends = [
-        f"costs {results.money(row['total_cost'])} and emits {row['co2_kg']:,.0f} kg of CO2 in "
-        + (
-            "the shipments' own windows"
-            if row["window"] == "own"
-            else f"the window {row['window']} h"
-        )
-        for row in rows[:: max(len(rows) - 1, 1)]
-    ]
-    return f"The best plan {'. It '.join(ends)}."
+    text = f"The best plan {_cost_and_co2(results, rows.iloc[0])}."
+    if len(rows) > 1:
+        text += f" It {_cost_and_co2(results, rows.iloc[-1])}."
+    return text
+
+
+def _cost_and_co2(results: Results, row: "pd.Series[Any]") -> str:
+    if row["window"] == "own":
+        window = "the shipments' own windows"
+    else:
+        window = f"the window {row['window']} h"
+    cost = results.money(row["total_cost"])
+    return f"costs {cost} and emits {row['co2_kg']:,.0f} kg of CO2 in {window}"
+
+
+def _side_by_side(rows: pd.DataFrame) -> str:
+    first = rows.iloc[0]
+    last = rows.iloc[-1]
+    printed_fall_pct = 100 * (1 - last["printed_cost"] / first["printed_cost"])
+    optimal_fall_pct = 100 * (1 - last["total_cost"] / first["total_cost"])
+    return (
+        f"**Side by side.** From {first['window']} to {last['window']} h, the printed cost falls "
+        f"by {printed_fall_pct:.0f}% and the optimum's by {optimal_fall_pct:.0f}%. The printed "
+        "plans are the taxed ones of Table 6, so they too lie above the optima."
+    )

@@ -1,6 +1,7 @@
-"""Choose what the paper leaves open in its GA, on instances that no table reports."""
+"""Choose the GA's settings that the paper leaves open, on instances that no other table uses."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -11,18 +12,31 @@ from modalshift.pages.markup import Grid
 from modalshift.plot.style import legend_below, marked, plain_numbers
 from modalshift.replication import corridors
 from modalshift.replication.corridors import FIRST_TUNING_SEED
-from modalshift.replication.experiment import Figures, Results, Tables
-from modalshift.replication.setting import Setting
-from modalshift.study.contenders import with_columns
+from modalshift.study.context import Context
+from modalshift.study.experiment import Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job
-from modalshift.study.statistics import NO_PLAN_PCT
+from modalshift.study.runs import with_columns
+from modalshift.study.statistics import HIT_TOLERANCE, NO_PLAN_PCT, PCT_DECIMALS
 
 ORDER = 140
-PAPER_ONLY = BEYOND = True
-_CHOICE = ["varied", "penalty_form", "penalty", "population"]
+PAPER_ONLY = True
+BEYOND = True
 #: A larger weight or population is chosen only if it lowers the mean gap by more points than this.
 #: Other seeds move such a mean by about 0.1, so the very least gap would be a matter of luck.
-_WORTH_PCT = {"penalty": 0.25, "population": 0.9}
+_WORTHWHILE_GAIN_PCT = {"penalty": 0.25, "population": 0.9}
+_HEADINGS = {
+    "varied": "Varied",
+    "penalty_form": "Form",
+    "penalty": "Weight",
+    "population": "Population",
+    "gap_pct": "Gap (%): best run",
+    "mean_gap_pct": "Gap (%): single run",
+    "hit_pct": "Hits (%)",
+    "valid_pct": "Valid (%)",
+    "cpu_s": "CPU (s)",
+    "chosen": "Chosen",
+}
+_AXIS_LABELS = {"penalty": "Weight of the penalty", "population": "Population"}
 
 
 @dataclass(frozen=True)
@@ -38,99 +52,96 @@ class Settings:
         require_within("instances", [self.instances], 1, 10_000)
 
 
-def jobs(setting: Setting, own: Settings) -> list[Job]:
-    """The paper's GA at each choice, and the optima to measure it by."""
-    seeds = range(FIRST_TUNING_SEED, FIRST_TUNING_SEED + own.instances)
-    instances = corridors.numbered(setting, corridors.stand_ins(setting, own.legs, seeds))
-    weight, form = setting.config.solver.ga.chosen_penalty()
-    choices = [
-        ("penalty", f, w, setting.config.solver.ga.population)
-        for f, weights in own.penalties.items()
-        for w in weights
-    ]
-    choices += [("population", form, weight, size) for size in own.populations]
-    found = corridors.contest(setting, instances, [setting.contenders["exact"]])
-    for choice in choices:
-        labels, (_, form, weight, size) = dict(zip(_CHOICE, choice, strict=True)), choice
-        ga = setting.contenders["ga"].with_ga(population=size, penalty=weight, penalty_form=form)
-        found += corridors.contest(setting, instances, [ga], **labels)
-    return found
+class _Candidate(NamedTuple):
+    """Settings of the GA to try. ``varied`` is ``penalty`` or ``population``."""
+
+    varied: str
+    penalty_form: str
+    penalty: float
+    population: int
 
 
-def tables(setting: Setting, own: Settings, runs: pd.DataFrame) -> Tables:
-    """A row for each choice and size, and one for each choice, with the best marked."""
-    optima, runs = (
-        corridors.optima(runs),
-        with_columns(runs, [*_CHOICE, "total_cost"]).dropna(subset="varied"),
+def jobs(context: Context, settings: Settings) -> list[Job]:
+    """The paper's GA with each candidate's settings, and the optima to measure it by."""
+    seeds = range(FIRST_TUNING_SEED, FIRST_TUNING_SEED + settings.instances)
+    stand_ins = corridors.stand_ins(context, settings.legs, seeds)
+    instances = corridors.numbered_instances(context, stand_ins)
+    all_jobs = corridors.contender_jobs(context, instances, [context.contenders["exact"]])
+    for candidate in _candidates(context, settings):
+        ga = context.contenders["ga"].with_ga(
+            population=candidate.population,
+            penalty=candidate.penalty,
+            penalty_form=candidate.penalty_form,
+        )
+        all_jobs += corridors.contender_jobs(context, instances, [ga], **candidate._asdict())
+    return all_jobs
+
+
+def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
+    """Means over the instances: a row for each candidate, and a row for each candidate and size."""
+    optima = corridors.proven_optima(runs)
+    candidate_columns = list(_Candidate._fields)
+    runs = with_columns(runs, [*candidate_columns, "total_cost", "cpu_s"])
+    ga_runs = runs.dropna(subset="varied")
+    gaps = 100 * (ga_runs["total_cost"] / ga_runs["instance"].map(optima) - 1)
+    gaps = gaps.round(PCT_DECIMALS)
+    ga_runs = ga_runs.assign(
+        gap_pct=gaps.fillna(NO_PLAN_PCT),
+        hit_pct=100.0 * (gaps < 100 * HIT_TOLERANCE),
+        valid_pct=100.0 * gaps.notna(),
     )
-    gap = (100 * (runs["total_cost"] / runs["instance"].map(optima) - 1)).round(8)
-    runs = runs.assign(
-        gap=gap.fillna(NO_PLAN_PCT), hit=100.0 * (gap < 1e-7), valid=100.0 * gap.notna()
+    by_instance = ga_runs.groupby([*candidate_columns, "legs", "instance"], sort=False).agg(
+        gap_pct=("gap_pct", "min"),
+        mean_gap_pct=("gap_pct", "mean"),
+        hit_pct=("hit_pct", "mean"),
+        valid_pct=("valid_pct", "mean"),
+        cpu_s=("cpu_s", "median"),
     )
-    figures = {
-        "mean_gap_pct": ("gap", "mean"),
-        "hit_pct": ("hit", "mean"),
-        "valid_pct": ("valid", "mean"),
-    }
-    each = runs.groupby([*_CHOICE, "legs", "instance"], sort=False).agg(
-        gap_pct=("gap", "min"), **figures, cpu_s=("cpu_s", "median")
-    )
-    sizes, table = (
-        each.groupby(keys, sort=False).mean().reset_index()
-        for keys in ([*_CHOICE, "legs"], _CHOICE)
-    )
-    chosen = table.index.isin(choose(table))
-    return {"tuning": table.assign(chosen=chosen), "tuning_sizes": sizes}
+    by_size = by_instance.groupby([*candidate_columns, "legs"], sort=False).mean().reset_index()
+    by_candidate = by_instance.groupby(candidate_columns, sort=False).mean().reset_index()
+    return {"tuning": with_choice_marked(by_candidate), "tuning_sizes": by_size}
 
 
 def choose(table: pd.DataFrame) -> list[int]:
     """The rows of the chosen penalty and population, by the mean gap of a single run.
 
-    The form is the one whose worst weight does best: a form that needs one right weight would
-    fail under other rates. The weight and the population are the smallest that come near the best.
+    The chosen form of penalty is the one whose worst weight does best, because a form that needs
+    one right weight would fail under other rates. The chosen weight and population are the
+    smallest that come near the best gap.
     """
-    chosen = []
-    for varied, worth_pct in _WORTH_PCT.items():
+    chosen_rows = []
+    for varied, worthwhile_gain_pct in _WORTHWHILE_GAIN_PCT.items():
         rows = table[table["varied"] == varied]
         if rows.empty:
             continue
-        form = rows.groupby("penalty_form")["mean_gap_pct"].max().idxmin()
-        rows = rows[rows["penalty_form"] == form]
-        near = rows[rows["mean_gap_pct"] <= rows["mean_gap_pct"].min() + worth_pct]
-        chosen.append(int(near[varied].idxmin()))
-    return chosen
+        worst_gap_of_form = rows.groupby("penalty_form")["mean_gap_pct"].max()
+        rows = rows[rows["penalty_form"] == worst_gap_of_form.idxmin()]
+        near_best = rows[rows["mean_gap_pct"] <= rows["mean_gap_pct"].min() + worthwhile_gain_pct]
+        chosen_rows.append(int(near_best[varied].idxmin()))
+    return chosen_rows
 
 
-def grids(results: Results) -> dict[str, list[Grid]]:
-    """Every choice."""
-    columns = {
-        "varied": "Varied",
-        "penalty_form": "Form",
-        "penalty": "Weight",
-        "population": "Population",
-    }
-    columns |= {
-        "gap_pct": "Gap (%): best run",
-        "mean_gap_pct": "Gap (%): single run",
-        "hit_pct": "Hits (%)",
-    }
-    columns |= {"valid_pct": "Valid (%)", "cpu_s": "CPU (s)", "chosen": "Chosen"}
+def with_choice_marked(table: pd.DataFrame) -> pd.DataFrame:
+    """A copy whose column ``chosen`` is true in the rows of `choose`."""
+    return table.assign(chosen=table.index.isin(choose(table)))
+
+
+def grids(results: Results) -> Grids:
+    """Every candidate."""
     caption = (
         "Means over the tuning instances. A run without a plan counts as a gap of "
         f"{NO_PLAN_PCT:g}%."
     )
-    table = results["tuning"]
-    table = table.assign(chosen=table.index.isin(choose(table)))  # As the report's text has it.
-    return {"tuning": [Grid.of(table, columns, caption)]}
+    return {"tuning": [Grid.of(results["tuning"], _HEADINGS, caption)]}
 
 
 def figures(results: Results) -> Figures:
-    """The gap against each choice."""
-    return {"tuning": results.drawn(_draw, "tuning", "gap_pct")}
+    """The gap against the weight and against the population."""
+    return {"tuning": results.drawing(_draw, "tuning", needs="gap_pct")}
 
 
 def section(results: Results) -> Section:
-    """How much the open settings matter."""
+    """How much the open settings matter, and which are chosen."""
     table = results["tuning"]
     count = results["runs/tuning"]["instance"].nunique()
     blocks: list[Block] = []
@@ -143,39 +154,57 @@ def section(results: Results) -> Section:
         )
     rule = (
         "The rule takes the form of penalty whose worst weight does best. It then takes the "
-        f"smallest weight within {_WORTH_PCT['penalty']:g} points of that form's best mean gap, "
-        f"and the smallest population within {_WORTH_PCT['population']:g} points of the best."
+        f"smallest weight within {_WORTHWHILE_GAIN_PCT['penalty']:g} points of that form's best "
+        f"mean gap, and the smallest population within {_WORTHWHILE_GAIN_PCT['population']:g} "
+        "points of the best."
     )
-    for row in table.loc[choose(table)].to_dict("records"):
-        penalty = f"the {row['penalty_form']} penalty with a weight of {row['penalty']:g}"
-        population = f"a population of {row['population']:,.0f}"
+    for row in table[table["chosen"]].to_dict("records"):
+        if row["varied"] == "penalty":
+            choice = f"the {row['penalty_form']} penalty with a weight of {row['penalty']:g}"
+        else:
+            choice = f"a population of {row['population']:,.0f}"
         rule += (
-            f" It chooses {penalty if row['varied'] == 'penalty' else population}, at which a "
-            f"single run is {row['mean_gap_pct']:.1f}% above the optimum."
+            f" It chooses {choice}, at which a single run is {row['mean_gap_pct']:.1f}% above the "
+            "optimum."
         )
     caption = "The mean gap of a single run (solid) and of the best run (hollow), at each choice."
     blocks += [rule, Picture("tuning", caption)]
     return Section("What the paper leaves open in its GA", blocks, grids(results)["tuning"])
 
 
+def _candidates(context: Context, settings: Settings) -> list[_Candidate]:
+    ga = context.config.solver.ga
+    usual_weight, usual_form = ga.chosen_penalty()
+    candidates = []
+    for form, weights in settings.penalties.items():
+        for weight in weights:
+            candidates.append(
+                _Candidate("penalty", penalty_form=form, penalty=weight, population=ga.population)
+            )
+    for size in settings.populations:
+        candidates.append(
+            _Candidate("population", penalty_form=usual_form, penalty=usual_weight, population=size)
+        )
+    return candidates
+
+
 def _draw(figure: Figure, table: pd.DataFrame) -> None:
     forms = list(table["penalty_form"].unique())
-    panels = (
-        ("penalty", "penalty", "Weight of the penalty"),
-        ("population", "population", "Population"),
-    )
-    for axes, (varied, x, title) in zip(figure.subplots(1, 2, sharey=True), panels, strict=True):
-        for form, rows in table[table["varied"] == varied].groupby("penalty_form", sort=False):
-            look = marked(forms.index(form)) | {"linestyle": "-"}
-            axes.plot(rows[x], rows["mean_gap_pct"], label=f"{form} penalty", **look)
-            axes.plot(rows[x], rows["gap_pct"], **look | {"linestyle": ":", "mfc": "white"})
-        chosen = table.loc[choose(table)].query(f"varied == '{varied}'")
+    panels = figure.subplots(1, 2, sharey=True)
+    for axes, (varied, axis_label) in zip(panels, _AXIS_LABELS.items(), strict=True):
+        candidates = table[table["varied"] == varied]
+        for form, rows in candidates.groupby("penalty_form", sort=False):
+            solid = marked(forms.index(form)) | {"linestyle": "-"}
+            hollow = solid | {"linestyle": ":", "mfc": "white"}
+            axes.plot(rows[varied], rows["mean_gap_pct"], label=f"{form} penalty", **solid)
+            axes.plot(rows[varied], rows["gap_pct"], **hollow)
+        chosen = candidates[candidates["chosen"]]
         ring = {"mfc": "none", "mec": "black", "markersize": 11, "label": "chosen"}
-        axes.plot(chosen[x], chosen["mean_gap_pct"], "o", **ring)
-        axes.set(xlabel=title, xscale="log")
+        axes.plot(chosen[varied], chosen["mean_gap_pct"], "o", **ring)
+        axes.set(xlabel=axis_label, xscale="log")
         axes.set_yscale("symlog", linthresh=1)
         axes.set_ylim(0, 1.3 * NO_PLAN_PCT)
         plain_numbers(axes, "xy")
-    figure.axes[0].set_ylabel("Gap to the optimum (%)")
+    panels[0].set_ylabel("Gap to the optimum (%)")
     figure.set_size_inches(7.2, 3.4)
     legend_below(figure, 5)

@@ -14,13 +14,24 @@ import joblib
 from modalshift.model import InputError
 from modalshift.model.errors import require_choice, require_figure
 
-#: The exceptions that mean a worker process died.
-Crashes = tuple[type[BaseException], ...]
+#: The type of the exception that a backend raises when a worker process dies.
+Crash = type[BaseException]
+_PARENT_CHECK_INTERVAL_S = 0.5
 
 
 @dataclass(frozen=True)
 class Runner:
-    """conf/runner/."""
+    """The config group ``runner``.
+
+    Attributes
+    ----------
+    name
+        ``local`` or ``dask``.
+    address
+        The address of a dask scheduler. With None, a cluster is started on this machine.
+    timeout_s
+        How long to wait for that scheduler, and for its first worker.
+    """
 
     name: str
     address: str | None = None
@@ -32,27 +43,32 @@ class Runner:
 
 
 @contextmanager
-def workers(runner: Runner, n_jobs: int) -> Iterator[Crashes]:
-    """Make joblib send its jobs to the configured workers."""
+def workers(runner: Runner, n_jobs: int) -> Iterator[Crash]:
+    """Make joblib send its jobs to the runner's workers. Yields the error for a dead worker."""
     if runner.name == "local":
-        orphan_guard = {"initializer": _end_with, "initargs": (os.getpid(),)}
-        with joblib.parallel_config("loky", n_jobs=n_jobs, max_nbytes=None, **orphan_guard):
-            yield (BrokenExecutor,)
+        with joblib.parallel_config(
+            "loky",
+            n_jobs=n_jobs,
+            max_nbytes=None,
+            initializer=_exit_with_parent,
+            initargs=(os.getpid(),),
+        ):
+            yield BrokenExecutor
         return
     if importlib.util.find_spec("distributed") is None:
         raise InputError("runner=dask needs dask; run pip install '.[dask]'")
     from modalshift.study.runner.cluster import dask_workers
 
-    with dask_workers(runner, n_jobs) as crash:
-        yield (crash,)
+    with dask_workers(runner.address, runner.timeout_s, n_jobs) as crash:
+        yield crash
 
 
-def _end_with(parent: int) -> None:
-    """Make a worker end when the study is killed, rather than linger for minutes."""
+def _exit_with_parent(parent_pid: int) -> None:
+    """Make a worker end when the study is killed. It would otherwise linger for minutes."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        while os.getppid() == parent_pid:
+            time.sleep(_PARENT_CHECK_INTERVAL_S)
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

@@ -1,4 +1,4 @@
-"""Run a list of jobs, each at most once, and lose none to another's failure."""
+"""Run a list of jobs, each at most once. A job that fails does not affect the others."""
 
 import traceback
 from collections.abc import Callable, Sequence
@@ -8,100 +8,141 @@ from pathlib import Path
 import joblib
 
 from modalshift.solvers import SOLVERS
-from modalshift.study.runner.backends import Crashes
+from modalshift.study.provenance import PACKAGE_FOLDER, code_digest
+from modalshift.study.runner.backends import Crash
 from modalshift.study.runner.checkpoints import Checkpoints
-from modalshift.study.runner.job import Job, Row, code_digest
+from modalshift.study.runner.job import Job, Row
 from modalshift.study.runner.work import solve_once
 
-_PACKAGE = Path(__file__).parents[2]
-#: Called with the runs finished, of how many, and how many of them were resumed.
+#: Called with three counts: the finished runs, all runs, and the runs that were resumed.
 OnProgress = Callable[[int, int, int], None]
+#: The jobs that are sent ahead, so that no worker waits for its next one.
+_JOBS_QUEUED = 64
 
 
 @dataclass
 class Outcomes:
-    """The rows of each finished run, and the error of each failed one, by key."""
+    """The rows of each finished run, and the error of each failed run, by the job's key."""
 
     rows: dict[str, list[Row]] = field(default_factory=dict)
     errors: dict[str, str] = field(default_factory=dict)
 
+    def __contains__(self, job: Job) -> bool:
+        return job.key in self.rows or job.key in self.errors
+
+    def __len__(self) -> int:
+        return len(self.rows) + len(self.errors)
+
     def labelled(self, jobs: Sequence[Job]) -> list[Row]:
         """The rows of these jobs in order, each with its labels. A failed run has a row too."""
-        return [
-            {**job.labels, "repeat": job.repeat, "seed": job.seed, **row}
-            for job in jobs
-            for row in self.rows.get(job.key) or [self._missing(job)]
-        ]
+        table = []
+        for job in jobs:
+            for row in self.rows.get(job.key) or [self._failed_row(job)]:
+                table.append({**job.labels, "repeat": job.repeat, "seed": job.seed, **row})
+        return table
 
-    def _missing(self, job: Job) -> Row:
-        return {"status": "failed", "note": self.errors.get(job.key, "").partition("\n")[0]}
+    def _failed_row(self, job: Job) -> Row:
+        first_line, _, _ = self.errors.get(job.key, "").partition("\n")
+        return {"status": "failed", "note": first_line}
 
 
 def execute(
-    jobs: Sequence[Job], saved: Checkpoints, crashes: Crashes, progress: OnProgress
+    jobs: Sequence[Job], checkpoints: Checkpoints, crash: Crash, progress: OnProgress
 ) -> Outcomes:
-    """Run the jobs that are not saved, on joblib's current backend, and save each as it ends."""
-    unique, outcomes = {job.key: job for job in jobs}, Outcomes()
-    for key in unique:
-        if (rows := saved.load(key)) is not None:
+    """Run the jobs that have no checkpoint on joblib's current backend, saving each as it ends."""
+    distinct_jobs = {job.key: job for job in jobs}
+    outcomes = Outcomes()
+    for key in distinct_jobs:
+        rows = checkpoints.load(key)
+        if rows is not None:
             outcomes.rows[key] = rows
-    resumed = len(outcomes.rows)
+    resumed = len(outcomes)
 
-    def record(key: str, result: list[Row] | str) -> None:
-        if isinstance(result, str):
-            outcomes.errors[key] = result
+    def record(key: str, rows_or_error: list[Row] | str) -> None:
+        if isinstance(rows_or_error, str):
+            outcomes.errors[key] = rows_or_error
         else:
-            saved.save(key, result)
-            outcomes.rows[key] = result
-        progress(len(outcomes.rows) + len(outcomes.errors), len(unique), resumed)
+            checkpoints.save(key, rows_or_error)
+            outcomes.rows[key] = rows_or_error
+        progress(len(outcomes), len(distinct_jobs), resumed)
 
-    def run(batch: list[Job]) -> None:
-        batch = [j for j in batch if j.key not in outcomes.rows and j.key not in outcomes.errors]
-        if not batch:
-            return
-        # One job to a batch, so that a finished run never waits unsaved for a slow neighbour.
-        parallel = joblib.Parallel(return_as="generator_unordered", batch_size=1, pre_dispatch=64)
-        try:
-            for key, result in parallel(joblib.delayed(_attempt)(j, code_digest()) for j in batch):
-                record(key, result)
-        except crashes:
-            # A worker died. Halving the rest finds the run that kills it, if there is one.
-            if len(batch) == 1:
-                record(batch[0].key, "its worker process died")
-            else:
-                run(batch[: len(batch) // 2])
-                run(batch[len(batch) // 2 :])
-
-    progress(resumed, len(unique), resumed)
-    run(_in_order(list(unique.values())))
+    progress(resumed, len(distinct_jobs), resumed)
+    _run_pending(_in_starting_order(list(distinct_jobs.values())), outcomes, crash, record)
     return outcomes
 
 
 def run_here(jobs: Sequence[Job]) -> list[Row]:
     """The labelled rows of a few quick jobs, run in this process."""
-    return Outcomes({job.key: job.work(job) for job in jobs}).labelled(jobs)
+    return Outcomes(rows={job.key: job.work(job) for job in jobs}).labelled(jobs)
 
 
-def _attempt(job: Job, code: str) -> tuple[str, list[Row] | str]:
-    if code != code_digest():
+def _run_pending(
+    jobs: list[Job],
+    outcomes: Outcomes,
+    crash: Crash,
+    record: Callable[[str, list[Row] | str], None],
+) -> None:
+    """Run the jobs that have no outcome yet. If a worker dies, find the guilty job by bisection."""
+    pending = [job for job in jobs if job not in outcomes]
+    if not pending:
+        return
+    # One job to a batch, so that a finished run never waits unsaved for a slow neighbour.
+    parallel = joblib.Parallel(
+        return_as="generator_unordered", batch_size=1, pre_dispatch=_JOBS_QUEUED
+    )
+    tasks = (joblib.delayed(_attempt)(job, code_digest()) for job in pending)
+    try:
+        for key, rows_or_error in parallel(tasks):
+            record(key, rows_or_error)
+    except crash:
+        if len(pending) == 1:
+            record(pending[0].key, "its worker process died")
+        else:
+            middle = len(pending) // 2
+            _run_pending(pending[:middle], outcomes, crash, record)
+            _run_pending(pending[middle:], outcomes, crash, record)
+
+
+def _attempt(job: Job, client_digest: str) -> tuple[str, list[Row] | str]:
+    """Run a job on a worker. Returns its key, with its rows or with the text of its error."""
+    if client_digest != code_digest():
         return job.key, "the worker runs another version of modalshift"
     try:
         return job.key, job.work(job)
     except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        own = [frame for frame in frames if not Path(frame.filename).is_relative_to(_PACKAGE)]
-        trace = "".join(["\nTraceback:\n", *traceback.format_list(own)]) if own else ""
-        return job.key, f"{type(error).__name__}: {error}{trace}".rstrip()
+        return job.key, _error_text(error)
 
 
-def _in_order(jobs: list[Job]) -> list[Job]:
-    """One run of each solver leads, so that workers compile different ones. Slow runs follow."""
-    leaders = {str(job.options.get("solver")): job for job in reversed(jobs)}
-    first = [job for name, job in sorted(leaders.items()) if name in SOLVERS]
+def _error_text(error: BaseException) -> str:
+    """An error's message, and the part of its traceback that lies outside modalshift."""
+    text = f"{type(error).__name__}: {error}"
+    frames = traceback.extract_tb(error.__traceback__)
+    outside = [frame for frame in frames if not Path(frame.filename).is_relative_to(PACKAGE_FOLDER)]
+    if outside:
+        text += "\nTraceback:\n" + "".join(traceback.format_list(outside))
+    return text.rstrip()
 
-    def place(job: Job) -> tuple[bool, bool]:
-        solver, is_single = job.options.get("solver"), job.work is solve_once
-        # While the exact solver compiles, the other workers have runs that do not need it.
-        return solver != "milp", is_single and solver == "exact"
 
-    return first + sorted((job for job in jobs if all(job is not j for j in first)), key=place)
+def _in_starting_order(jobs: list[Job]) -> list[Job]:
+    """The jobs in an order that keeps the workers busy.
+
+    The first job of each solver comes first, so that the workers compile different solvers.
+    The MILPs follow, because they are slow. Single exact solves come last, so that no worker
+    waits while another compiles the exact solver.
+    """
+    first_of_solver: dict[str, Job] = {}
+    milps = []
+    others = []
+    exact_solves = []
+    for job in jobs:
+        solver = str(job.options.get("solver"))
+        if solver in SOLVERS and solver not in first_of_solver:
+            first_of_solver[solver] = job
+        elif solver == "milp":
+            milps.append(job)
+        elif solver == "exact" and job.work is solve_once:
+            exact_solves.append(job)
+        else:
+            others.append(job)
+    firsts = [first_of_solver[solver] for solver in sorted(first_of_solver)]
+    return firsts + milps + others + exact_solves

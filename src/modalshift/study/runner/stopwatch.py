@@ -1,4 +1,4 @@
-"""Time a run, and stop one of a researcher's own that passes the limit."""
+"""Time a run, and stop a user's algorithm at the time limit."""
 
 import contextlib
 import signal
@@ -12,32 +12,32 @@ import psutil
 #: The longest time for which every system can set an alarm.
 _LONGEST_ALARM_S = 1e8
 #: The processes that earlier runs have started and left alive, such as a pool.
-_KEPT: set[psutil.Process] = set()
+_LEFT_BY_EARLIER_RUNS: set[psutil.Process] = set()
 
 
 class Stopwatch:
-    """The CPU and wall time since it was made.
+    """The CPU time and the wall time since the stopwatch was made.
 
     With ``children``, the CPU time includes that of the processes started from this one, whether
-    they have ended or live on in a pool. Looking for those takes a millisecond or so.
+    they have ended or live on in a pool. Looking for those takes about a millisecond.
     """
 
     def __init__(self, children: bool) -> None:
-        self._children = children
-        self._children_cpu_s = _children_cpu_s() if children else 0.0
-        self.skip_own_time()
+        self._counts_children = children
+        self._children_start_s = _children_cpu_s() if children else 0.0
+        self.restart()
 
-    def skip_own_time(self) -> None:
-        """Leave out what this process has done so far."""
-        self._own_cpu_s = time.process_time()
-        self._wall_s = time.perf_counter()
+    def restart(self) -> None:
+        """Start the wall time and this process's CPU time again from zero."""
+        self._cpu_start_s = time.process_time()
+        self._wall_start_s = time.perf_counter()
 
     def read(self) -> dict[str, float]:
-        """``cpu_s`` and ``wall_s``."""
-        wall_s = time.perf_counter() - self._wall_s
-        cpu_s = time.process_time() - self._own_cpu_s
-        if self._children:
-            cpu_s += max(_children_cpu_s() - self._children_cpu_s, 0.0)
+        """The times so far, as ``cpu_s`` and ``wall_s``."""
+        wall_s = time.perf_counter() - self._wall_start_s
+        cpu_s = time.process_time() - self._cpu_start_s
+        if self._counts_children:
+            cpu_s += max(_children_cpu_s() - self._children_start_s, 0.0)
         return {"cpu_s": cpu_s, "wall_s": wall_s}
 
 
@@ -47,43 +47,46 @@ class OutOfTime(BaseException):
 
 @contextmanager
 def stopped_after(seconds: float) -> Iterator[None]:
-    """At the limit, end the processes that such blocks have started, and raise `OutOfTime` in it.
+    """Raise `OutOfTime` in the block once it has run this long.
 
-    Only a main thread can be interrupted. On any other, as on a dask worker, the block runs on.
+    The processes that this block or an earlier one has started are then ended too. Only the main
+    thread can be interrupted. On any other, as on a dask worker, the block runs to its end.
     """
-    is_main = threading.current_thread() is threading.main_thread()
-    if not (is_main and hasattr(signal, "SIGALRM") and seconds < _LONGEST_ALARM_S):
+    is_main_thread = threading.current_thread() is threading.main_thread()
+    if not (is_main_thread and hasattr(signal, "SIGALRM") and seconds < _LONGEST_ALARM_S):
         yield
         return
-    not_ours = set(_descendants()) - _KEPT
+    unrelated = _descendants() - _LEFT_BY_EARLIER_RUNS
 
     def stop(*_: object) -> None:
-        for process in set(_descendants()) - not_ours:
-            with contextlib.suppress(psutil.Error):
+        for process in _descendants() - unrelated:
+            with contextlib.suppress(psutil.Error):  # It has just ended.
                 process.terminate()
         raise OutOfTime
 
-    handler = signal.signal(signal.SIGALRM, stop)
+    previous_handler = signal.signal(signal.SIGALRM, stop)
     signal.setitimer(signal.ITIMER_REAL, seconds)
     try:
         yield
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, handler)
-        _KEPT.clear()
-        _KEPT.update(set(_descendants()) - not_ours)
+        signal.signal(signal.SIGALRM, previous_handler)
+        _LEFT_BY_EARLIER_RUNS.clear()
+        _LEFT_BY_EARLIER_RUNS.update(_descendants() - unrelated)
 
 
-def _descendants() -> list[psutil.Process]:
-    return psutil.Process().children(recursive=True)
+def _descendants() -> set[psutil.Process]:
+    return set(psutil.Process().children(recursive=True))
 
 
 def _children_cpu_s() -> float:
-    """When a process ends, the system adds its time to its parent's ``children_`` times."""
-    own = psutil.Process().cpu_times()
-    seconds = own.children_user + own.children_system
-    for process in _descendants():
+    """The CPU time of all descendants of this process, living or ended."""
+    # When a process ends, the system adds its time to the ``children_`` times of its parent.
+    times = psutil.Process().cpu_times()
+    seconds = times.children_user + times.children_system
+    # In this order parents come before their children, so that none is counted twice.
+    for process in psutil.Process().children(recursive=True):
         with contextlib.suppress(psutil.Error):  # It has just ended.
-            used = process.cpu_times()
-            seconds += used.user + used.system + used.children_user + used.children_system
+            times = process.cpu_times()
+            seconds += times.user + times.system + times.children_user + times.children_system
     return seconds

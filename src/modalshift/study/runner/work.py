@@ -1,15 +1,18 @@
-"""What a worker does with a job. This module stays light: workers import it."""
+"""The functions that jobs run. Every worker imports this module, so it avoids heavy imports."""
 
 import importlib
 import math
+from collections.abc import Sequence
 
+from modalshift import analysis
 from modalshift.analysis.summary import join_names
 from modalshift.analysis.taxes import tax_steps
 from modalshift.model import Evaluation, Problem, Result, Status
 from modalshift.model.plan_tables import cost_parts, route_text
 from modalshift.solvers import solve
 from modalshift.solvers.dispatch import load_solver
-from modalshift.study.own_code import OwnAlgorithm, forget_own_modules
+from modalshift.study.own_algorithm import OwnAlgorithm
+from modalshift.study.own_modules import forget_own_modules
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runner.stopwatch import OutOfTime, Stopwatch, stopped_after
 
@@ -19,22 +22,76 @@ _GRACE_SHARE = 0.02
 
 
 def solve_once(job: Job) -> list[Row]:
-    """One solver on one problem, with its times. Importing and compiling are no part of those."""
+    """Solve a job's problem once, and time the solve without any importing or compiling.
+
+    Parameters
+    ----------
+    job
+        Its options are keyword arguments of `modalshift.solve`, and must name the ``solver``.
+
+    Returns
+    -------
+    list
+        One row, with ``status``, ``cpu_s``, ``wall_s`` and ``note``. If a plan was found, the row
+        also has its ``modes``, ``route``, ``investments``, ``total_cost``, ``co2_kg`` and
+        ``time_h``, and the parts of its cost.
+
+    Raises
+    ------
+    InputError
+        If the solver does not support the problem.
+
+    Examples
+    --------
+    >>> import modalshift
+    >>> from modalshift.study.runner.job import Job
+    >>> problem = modalshift.stand_in(legs=3, seed=0)
+    >>> (row,) = solve_once(Job(solve_once, problem, {"solver": "exact"}))
+    >>> row["status"]
+    'optimal'
+    """
     assert job.problem is not None
     if isinstance(job.options["solver"], OwnAlgorithm):
-        result, timing = _run_own(job)
+        result, timing = _run_own_algorithm(job)
     else:
-        result, timing = _run_built_in(job)
+        result, timing = _run_built_in_solver(job)
     row: Row = {"status": result.status.value, **timing}
     if result.evaluation:
-        row |= plan_row(job.problem, result.evaluation)
+        row |= _plan_cells(job.problem, result.evaluation)
     if result.history:
-        before = [math.inf, *result.history]
-        row["history"] = [[i, cost] for i, cost in enumerate(result.history) if cost < before[i]]
-    return [{**row, "note": result.note}]
+        row["history"] = _improvements(result.history)
+    row["note"] = result.note
+    return [row]
 
 
-def _run_built_in(job: Job) -> tuple[Result, Row]:
+def trace_taxes(job: Job) -> list[Row]:
+    """The exact tax curve, as a row for each optimal plan at the lowest tax that selects it."""
+    assert job.problem is not None
+    steps, proven = tax_steps(job.problem, **job.options)
+    if not steps:
+        return [{"carbon_tax": 0.0, "status": "infeasible" if proven else "unknown"}]
+    rows = []
+    for step in steps:
+        row: Row = {"carbon_tax": step.tax_from, "status": "optimal" if proven else "feasible"}
+        row |= _plan_cells(job.problem, step.plan)
+        # The plan was found, and priced, at some other tax.
+        row["carbon_cost"] = step.tax_from * step.plan.co2_kg
+        row["total_cost"] = step.plan.untaxed_cost + row["carbon_cost"]
+        rows.append(row)
+    return rows
+
+
+def compute_curve(job: Job) -> list[Row]:
+    """The points of the curve of `modalshift.analysis` that the option ``curve`` names."""
+    options = dict(job.options)
+    curve_function = getattr(analysis, options.pop("curve"))
+    rows = []
+    for point in curve_function(job.problem, **options).to_dict("records"):
+        rows.append({"status": "optimal" if point["proven"] else "feasible", **point})
+    return rows or [{"status": "no plan"}]
+
+
+def _run_built_in_solver(job: Job) -> tuple[Result, Row]:
     assert job.problem is not None
     load_solver(job.options["solver"])
     if "milp" in job.options and job.options["milp"].backend == "cplex":
@@ -44,8 +101,8 @@ def _run_built_in(job: Job) -> tuple[Result, Row]:
     return result, stopwatch.read()
 
 
-def _run_own(job: Job) -> tuple[Result, Row]:
-    """A run that passes the time limit counts as finding no plan, even if it was not stopped."""
+def _run_own_algorithm(job: Job) -> tuple[Result, Row]:
+    """Run a user's algorithm. Past the time limit it counts as finding no plan, stopped or not."""
     assert job.problem is not None
     function = job.options["solver"].function()
     limit_s = job.options.get("time_limit_s", math.inf)
@@ -54,57 +111,42 @@ def _run_own(job: Job) -> tuple[Result, Row]:
     stopwatch = Stopwatch(children=True)
     try:
         with stopped_after(allowed_s):
-            stopwatch.skip_own_time()
+            stopwatch.restart()  # Setting the alarm is no part of the run.
             result = solve(job.problem, function, seed=job.seed or 0)
             timing = stopwatch.read()
     except OutOfTime:
         timing = stopwatch.read()
         forget_own_modules()  # They may hold a pool that has just been ended.
     if result is None or timing["wall_s"] > allowed_s:
-        late = Result(Status.UNKNOWN, "custom", note=f"it passed the time limit of {limit_s:g} s")
-        return late, {**timing, "over_limit": True}
+        note = f"it passed the time limit of {limit_s:g} s"
+        return Result(Status.UNKNOWN, "custom", note=note), {**timing, "over_limit": True}
     return result, {**timing, "over_limit": False}
 
 
-def trace_taxes(job: Job) -> list[Row]:
-    """The exact tax curve: a row for each step, at the tax where it begins."""
-    assert job.problem is not None
-    steps, proven = tax_steps(job.problem, **job.options)
-    if not steps:
-        return [{"carbon_tax": 0.0, "status": "infeasible" if proven else "unknown"}]
-    return [
-        {
-            "carbon_tax": tax,
-            "status": "optimal" if proven else "feasible",
-            **plan_row(job.problem, plan),
-            "total_cost": plan.untaxed_cost + tax * plan.co2_kg,
-            "carbon_cost": tax * plan.co2_kg,
-        }
-        for tax, _, plan in steps
-    ]
+def _improvements(history: Sequence[float]) -> list[list[float]]:
+    """The pair [generation, cost] for each generation in which the best cost fell."""
+    improvements = []
+    previous_cost = math.inf
+    for generation, cost in enumerate(history):
+        if cost < previous_cost:
+            improvements.append([generation, cost])
+        previous_cost = cost
+    return improvements
 
 
-def compute_curve(job: Job) -> list[Row]:
-    """The curve of `modalshift.analysis` that the option ``curve`` names."""
-    options = dict(job.options)
-    compute = getattr(importlib.import_module("modalshift.analysis"), options.pop("curve"))
-    rows: list[Row] = compute(job.problem, **options).to_dict("records")
-    return [{"status": "optimal" if r["proven"] else "feasible", **r} for r in rows] or [
-        {"status": "no plan"}
-    ]
-
-
-def plan_row(problem: Problem, plan: Evaluation) -> Row:
-    """A plan's cells in a study's tables. Modes are numbered in the order of their table."""
-    row: Row = {"modes": "", "route": ""}
+def _plan_cells(problem: Problem, evaluation: Evaluation) -> Row:
+    """A plan's cells in a study's tables. Modes are numbered from 1, in the network's order."""
+    cells: Row = {"modes": "", "route": ""}
     if problem.is_single:
-        numbers = problem.network.links["mode"][list(plan.trips[0].route)] + 1
-        row = {"modes": "-".join(map(str, numbers)), "route": route_text(plan.trips[0])}
-    return {
-        **row,
-        "investments": join_names(plan.investments),
-        "total_cost": plan.total_cost,
-        "co2_kg": plan.co2_kg,
-        "time_h": plan.time_h,
-        **{f"{part}_cost": cost for part, cost in cost_parts(plan).items() if part != "window"},
-    }
+        trip = evaluation.trips[0]
+        mode_numbers = problem.network.links["mode"][list(trip.route)] + 1
+        cells["modes"] = "-".join(map(str, mode_numbers))
+        cells["route"] = route_text(trip)
+    cells["investments"] = join_names(evaluation.investments)
+    cells["total_cost"] = evaluation.total_cost
+    cells["co2_kg"] = evaluation.co2_kg
+    cells["time_h"] = evaluation.time_h
+    for part, cost in cost_parts(evaluation).items():
+        if part != "window":
+            cells[f"{part}_cost"] = cost
+    return cells

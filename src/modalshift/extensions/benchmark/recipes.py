@@ -1,0 +1,71 @@
+"""A generated instance of the benchmark, described in a few figures so that a job can make it."""
+
+import math
+from dataclasses import dataclass
+
+from modalshift.extensions import generators
+from modalshift.model import Problem
+from modalshift.replication.instances import stand_in
+
+#: Many shipments on a timetable are released over two weeks.
+_RELEASE_DAYS = 14
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The arguments of one of the generators.
+
+    Attributes
+    ----------
+    kind
+        ``corridor``, ``long corridor``, ``road``, ``detour``, ``design``, ``timetable`` or
+        ``scenarios``.
+    size
+        The legs of a corridor, or the cities of a grid.
+    seed, shipments
+        The generator's seed, and the number of shipments.
+    figure
+        For ``detour``, the factor on the cheapest route's time. For ``design``, the share of all
+        tons that each rail and water link can carry. For ``timetable``, the tons that each
+        departure can carry. For ``scenarios``, their number. A capacity of 0 means no limit.
+    """
+
+    kind: str
+    size: int
+    seed: int = 0
+    shipments: int = 1
+    figure: float = 0.0
+
+    def generate(self) -> Problem:
+        """The instance."""
+        match self.kind:
+            case "corridor":
+                return stand_in(self.size, self.seed)
+            case "long corridor":
+                return stand_in(self.size, self.seed, step_km=1)
+            case "road":
+                return generators.road_like(self.size, self.seed)
+            case "detour":
+                return generators.detour(self.size, self.seed, factor=self.figure)
+            case "design":
+                return self._many_shipments(capacity_share=self.figure)
+            case "timetable":
+                return self._with_timetable()
+            case "scenarios":
+                return generators.with_futures(self._many_shipments(), int(self.figure), self.seed)
+        raise ValueError(f"there is no generator for {self.kind}")
+
+    def _many_shipments(self, capacity_share: float = 0.0) -> Problem:
+        return generators.many_shipments(self.size, self.shipments, self.seed, capacity_share)
+
+    def _with_timetable(self) -> Problem:
+        if self.shipments == 1:
+            return generators.with_timetable(generators.road_like(self.size, self.seed), self.seed)
+        return generators.with_timetable(
+            self._many_shipments(), self.seed, _RELEASE_DAYS, capacity_t=self.figure or math.inf
+        )
+
+
+def warm_up_problem() -> Problem:
+    """A tiny problem whose solve loads and compiles a solver, before any timing."""
+    return generators.many_shipments(cities=9, shipments=4, seed=0)

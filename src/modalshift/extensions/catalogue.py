@@ -1,0 +1,9 @@
+"""All that ``modalshift reproduce`` can run: the paper's experiments and ours."""
+
+from modalshift.replication.built_in import PAPERS_CORRIDOR
+from modalshift.study.experiment import Catalogue
+
+CATALOGUE = Catalogue(
+    built_in=PAPERS_CORRIDOR,
+    packages=("modalshift.replication.experiments", "modalshift.extensions.experiments"),
+)

@@ -1,0 +1,174 @@
+"""Plan and bound over time on large cases, beside the MILP."""
+
+import itertools
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from modalshift.extensions.benchmark import processes
+from modalshift.extensions.benchmark.recipes import Recipe
+from modalshift.model import InputError
+from modalshift.model.errors import require_choice, require_figure, require_within
+from modalshift.pages.markup import Grid
+from modalshift.plot.solvers import solver_looks
+from modalshift.plot.style import legend_below, plain_numbers
+from modalshift.study.contenders import label
+from modalshift.study.context import Context
+from modalshift.study.experiment import Figures, Grids, Results, Tables
+from modalshift.study.runner.job import Job
+from modalshift.study.runs import with_columns
+
+PAPER_ONLY = True
+TIMED = True
+_SOLVERS = ("exact", "milp")
+#: A case whose gap is never above this share would be one flat line, and gets no panel.
+_LEAST_GAP_DRAWN = 0.005
+#: For each kind of case, how its name words the recipe's figure.
+_FIGURE_FORMATS = {
+    "design": "capacity {:.0%}",
+    "timetable": "{:g} t a departure",
+    "scenarios": "{:g} scenarios",
+}
+_HEADINGS = {
+    "case": "Case",
+    "seed": "Seed",
+    "solver": "Solver",
+    "status": "Status",
+    "first_plan_s": "First plan (s)",
+    "exact_s": "Time (s)",
+    "gap_pct": "Gap (%)",
+    "peak_mb": "Peak (MB)",
+    "note": "Note",
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """conf/experiment/benchmark_large.yaml explains each setting."""
+
+    seeds: int
+    cases: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        require_within("seeds, and the number of cases,", [self.seeds, len(self.cases)], 1, 1000)
+        for text in self.cases:
+            _parse_case(text)
+
+
+class _Case(NamedTuple):
+    recipe: Recipe
+    time_limit_s: float
+
+
+def jobs(context: Context, settings: Settings) -> list[Job]:
+    """Each solver on each case and seed, in a process of its own."""
+    all_jobs = []
+    for text, seed, solver in itertools.product(settings.cases, range(settings.seeds), _SOLVERS):
+        case = _parse_case(text)
+        options = {
+            "recipe": replace(case.recipe, seed=seed),
+            "time_limit_s": case.time_limit_s,
+            "solver": solver,
+        }
+        labels = {"case": _case_name(case.recipe), "solver": solver}
+        all_jobs.append(Job(processes.solve_alone, None, options, labels, seed=seed))
+    return all_jobs
+
+
+def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
+    """How each run ended, and the course of its best plan and its bound."""
+    runs = with_columns(runs, [*_HEADINGS, "total_cost", "course"])
+    points = []
+    for run in runs.dropna(subset="course").to_dict("records"):
+        for time_s, cost, bound in run["course"]:
+            points.append([run["case"], run["seed"], run["solver"], time_s, cost, bound])
+    course = pd.DataFrame(points, columns=["case", "seed", "solver", "time_s", "plan", "bound"])
+    return {"benchmark_large": runs[[*_HEADINGS, "total_cost"]], "benchmark_course": course}
+
+
+def grids(results: Results) -> Grids:
+    """The table of benchmark_large.md."""
+    frame = results["benchmark_large"]
+    frame = frame.assign(peak_mb=frame["peak_mb"].round(), solver=frame["solver"].map(label))
+    caption = "Each gap is to the solver's own bound."
+    return {"benchmark_large": [Grid.of(frame, _HEADINGS, caption)]}
+
+
+def figures(results: Results) -> Figures:
+    """A panel for each case."""
+    return {"benchmark_large": results.drawing(_draw, "benchmark_course", needs="plan")}
+
+
+def section(results: Results) -> None:
+    """The benchmark is no part of the report."""
+
+
+def _parse_case(text: str) -> _Case:
+    try:
+        kind, cities, shipments, figure, seconds = text.split()
+        recipe = Recipe(kind, size=int(cities), shipments=int(shipments), figure=float(figure))
+        time_limit_s = float(seconds)
+    except ValueError:
+        raise InputError(
+            f"write the case '{text}' as KIND CITIES SHIPMENTS FIGURE SECONDS"
+        ) from None
+    require_choice("kind", kind, _FIGURE_FORMATS)
+    require_within("cities", [recipe.size], 4, 1_000_000)
+    require_within("shipments", [recipe.shipments], 1, 1_000_000)
+    require_figure("a case's figure", recipe.figure)
+    if kind == "scenarios" and recipe.figure < 1:
+        raise InputError(f"a case's number of scenarios must be 1 or more, not {recipe.figure:g}")
+    require_figure("a case's time limit", time_limit_s, positive=True)
+    return _Case(recipe, time_limit_s)
+
+
+def _case_name(recipe: Recipe) -> str:
+    name = f"{recipe.shipments:,} on {recipe.size:,} cities"
+    if recipe.kind == "timetable":
+        name += ", daily"
+    if recipe.figure:
+        name += ", " + _FIGURE_FORMATS[recipe.kind].format(recipe.figure)
+    return name
+
+
+def _draw(figure: Figure, course: pd.DataFrame) -> None:
+    """The first seed of each case that has a gap to show, or of all cases if none has."""
+    course = course[course["seed"] == 0]
+    has_gap = course["bound"] < (1 - _LEAST_GAP_DRAWN) * course["plan"]
+    if has_gap.any():
+        course = course[course["case"].isin(course.loc[has_gap, "case"])]
+    cases = course.groupby("case", sort=False)
+    panel_rows = math.ceil(cases.ngroups / 2)
+    figure.set_size_inches(7.2, 0.7 + 1.8 * panel_rows)
+    for number, (case, points) in enumerate(cases, 1):
+        axes = figure.add_subplot(panel_rows, 2, number)
+        _draw_case(axes, points)
+        axes.set(title=str(case), xscale="log", xlabel="Time (s)", ylim=(-8, 8))
+        plain_numbers(axes, "x")
+    figure.supylabel("Above the best plan (%)", fontsize=9)
+    legend_below(figure, 4)
+
+
+def _draw_case(axes: Axes, points: pd.DataFrame) -> None:
+    """Each solver's plan and bound, in percent above the best plan of any solver."""
+    looks = solver_looks(map(label, _SOLVERS))
+    best_cost = points["plan"].min()
+    for solver in _SOLVERS:
+        solver_points = points[points["solver"] == solver]
+        if solver_points.empty:
+            continue
+        for column, dashes in {"plan": "-", "bound": "--"}.items():
+            axes.step(
+                solver_points["time_s"],
+                100 * (solver_points[column] / best_cost - 1),
+                where="post",
+                label=f"{label(solver)}: {column}",
+                color=looks[label(solver)]["color"],
+                linestyle=dashes,
+                marker=".",
+                markevery=[-1],
+            )

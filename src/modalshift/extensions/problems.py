@@ -1,0 +1,29 @@
+"""The problems that several of the further experiments start from."""
+
+from dataclasses import replace
+
+from modalshift.io.example import example
+from modalshift.model import Problem
+from modalshift.replication.paper import under_reading
+from modalshift.study.context import Context
+
+
+def base_case(context: Context) -> Problem:
+    """The problem under the first reading, in its own window.
+
+    If the configured windows leave that window out, it has the first of those instead.
+    """
+    config = context.config
+    problem = under_reading(config.readings[0], context.problem)
+    shipment = problem.shipments[0]
+    if config.windows and (shipment.earliest_h, shipment.latest_h) not in config.windows:
+        earliest_h, latest_h = config.windows[0]
+        return problem.with_window(earliest_h, latest_h)
+    return problem
+
+
+def many_flows(context: Context) -> Problem:
+    """The user's network, or else what ``init --flows`` writes, under the configured policy."""
+    if context.config.instance.path:
+        return context.problem
+    return replace(example("flows"), policy=context.problem.policy)
