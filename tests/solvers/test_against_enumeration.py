@@ -4,7 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from modalshift import ExactParameters, MilpParameters, solve
-from modalshift.replication.instances import many_shipments, road_like, stand_in
+from modalshift.extensions.generators import many_shipments, road_like
+from modalshift.replication.instances import stand_in
 from tests.magnitudes import near
 from tests.support import LONG_SEARCH, best_by_enumeration, problems, rank, valid_plans
 
