@@ -49,7 +49,7 @@ def modules_imported_by(path):
     return names
 
 
-@pytest.mark.parametrize("layer", ["study", "replication", "extensions", "cli"])
+@pytest.mark.parametrize("layer", LAYERS[1:])
 def test_no_files_import_each_other(layer):
     graph = {}
     for path in (ROOT / "src/modalshift" / layer).rglob("[!_]*.py"):

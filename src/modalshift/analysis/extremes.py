@@ -18,10 +18,15 @@ def least(problem: Problem, figure: str, **options: Any) -> Result:
     is_time = figure == "time_h"
     tons = _tons_handled(problem) if is_time else 0.0
     variant = _costed_by(problem.network, figure, tons)
-    policy = Policy(
-        co2_cap_kg=problem.policy.co2_cap_kg,
+    policy = replace(
+        problem.policy,
+        carbon_tax=0.0,
+        early_cost=None,
+        late_cost=None,
         wait_cost=1.0 if is_time else 0.0,
-        fixed_routes=problem.policy.fixed_routes,
+        allowance_kg=None,
+        sell_price=None,
+        max_regret=None,
     )
     shipments = tuple(_with_free_soft_window(s, problem.policy) for s in problem.shipments)
     scenarios = tuple(replace(scenario, carbon_tax=None) for scenario in problem.scenarios)

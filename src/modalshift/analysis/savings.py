@@ -8,6 +8,8 @@ from modalshift.analysis.variants import cities_with_a_free_terminal, terminals_
 from modalshift.model import Evaluation, Problem, Status, Trip
 from modalshift.model.plan_tables import terminal_rows
 from modalshift.solvers import solve
+from modalshift.solvers.form.compiled import Form
+from modalshift.solvers.form.rules import CO2_CAP, LINK_CAPACITY, TERMINAL
 from modalshift.solvers.limits import budget
 
 #: The clock may run out just before a solve starts, and a time limit must be above 0.
@@ -58,12 +60,15 @@ def terminal_savings(
 def has_savings(problem: Problem) -> bool:
     """Whether what the other shipments leave to a terminal's users is itself a `Problem`.
 
-    It is not with scenarios, with a sell price below the tax, or where a repeating departure has a
-    capacity: each repetition would need a capacity of its own.
+    It is not with scenarios, or with any shared limit but the capacities and the CO2 cap. Nor is it
+    where a repeating departure has a capacity: each repetition would need a capacity of its own.
     """
+    if problem.scenarios:
+        return False
     links = problem.network.links
     repeats_with_a_capacity = (links["every_h"] > 0) & np.isfinite(links["capacity_t"])
-    return not (problem.scenarios or problem.policy.excess_rate or repeats_with_a_capacity.any())
+    rules = {part.name for part in Form(problem).parts}
+    return rules <= {LINK_CAPACITY, TERMINAL, CO2_CAP} and not repeats_with_a_capacity.any()
 
 
 def _with_net_saving(

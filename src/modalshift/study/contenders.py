@@ -63,9 +63,9 @@ class Contender(NamedTuple):
         if self.options["solver"] not in SOLVERS:
             return True
         is_corridor_model = self.is_milp and self.options["milp"].formulation == "paper"
-        if self.proves and not is_corridor_model:
-            return True
-        return is_corridor(problem)
+        if is_corridor_model or SOLVERS[self.options["solver"]].corridors_only:
+            return is_corridor(problem)
+        return self.proves or problem.policy.max_regret is None
 
     def jobs(
         self, problem: Problem, labels: Row, repeats: int, seed: int, case: str = ""

@@ -17,6 +17,7 @@ Rule = Callable[[Problem, Sequence[float]], Iterator[Part]]
 
 LINK_CAPACITY = "link capacity"
 TERMINAL = "terminal"
+CO2_CAP = "CO2 cap"
 
 
 def link_capacities(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
@@ -35,7 +36,7 @@ def co2_cap(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
     cap_kg = problem.policy.co2_cap_kg
     if cap_kg is not None:
         for case in range(len(problem.cases)):
-            yield Limit("CO2 cap", Measure.CO2, cap_kg + TOLERANCE, case)
+            yield Limit(CO2_CAP, Measure.CO2, cap_kg + TOLERANCE, case)
 
 
 def allowance(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
