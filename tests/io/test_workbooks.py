@@ -9,6 +9,8 @@ import xlwt
 from openpyxl import load_workbook
 
 from modalshift import InputError, save
+from modalshift.io.cells.folder import read_sheet
+from modalshift.io.findings import Findings
 from modalshift.io.output.export import workbook
 from tests.files import (
     cheapest,
@@ -229,3 +231,56 @@ def test_a_cell_merged_over_another_quantity_does_not_fill_it(tmp_path):
     problem, notices = read(path)
     assert problem.shipments[0].latest_h == float("inf")
     assert "column deadline: is merged" in notices[0]
+
+
+@pytest.mark.parametrize(
+    ("cell", "text"),
+    [
+        ('o:value-type="error">', "#ERROR!"),
+        ('o:value-type="percentage" o:value="0.25"><p:p>25%</p:p>', "0.25"),
+        ('o:value-type="boolean" o:boolean-value="false">', "False"),
+        ('o:value-type="time" o:time-value="-P1DT2H3M4S">', "-26:03:04"),
+        ('o:value-type="time" o:time-value="soon">', "soon"),
+        ('o:string-value="stored"><p:p>shown</p:p>', "stored"),
+        ('t:formula="of:=A1"><p:p>x</p:p>', "x"),
+        ("><p:p>#N/A</p:p>", "#N/A"),
+        ('><p:p>a<p:s p:c="2"/>b<p:tab/>c<o:annotation>x</o:annotation></p:p>', "a  b c"),
+    ],
+)
+def test_the_text_of_an_ods_cell(tmp_path, cell, text):
+    path = save_ods(tmp_path / "a.ods", links=[[f"<t:table-cell {cell}</t:table-cell>"]])
+    assert read_sheet(path, Findings()).rows == [(text,)]
+
+
+def test_repeated_rows_and_cells_of_an_ods_sheet(tmp_path):
+    row = '<t:table-row t:number-rows-repeated="2">{}</t:table-row>'
+    blanks = '<t:table-cell t:number-columns-repeated="2"/>'
+    cells = f"{blanks}<t:table-cell><p:p>x</p:p></t:table-cell>"
+    path = save_ods(tmp_path / "a.ods", links=[row.format(blanks), row.format(cells)])
+    assert read_sheet(path, Findings()).rows == [(), (), ("", "", "x"), ("", "", "x")]
+
+
+def test_a_hidden_xls_sheet_with_a_yes_in_it(tmp_path):
+    book = xls_book({"links": [[True]]})
+    book.get_sheet(0).visibility = 1
+    book.save(tmp_path / "a.xls")
+    sheet = read_sheet(tmp_path / "a.xls", Findings())
+    assert sheet.rows == [["True"]]
+    assert sheet.notices == ("is hidden, and is read all the same; rename it to leave it out",)
+
+
+@pytest.mark.parametrize(
+    ("stored", "text"),
+    [
+        ("><f>1-1</f><v>0</v>", "a formula that was never calculated"),
+        ("><f>1-1</f>", "a formula that was never calculated"),
+        (' t="inlineStr"><f>A2</f><is><t>x</t></is>', "x"),
+    ],
+)
+def test_what_a_program_that_cannot_calculate_stores(tmp_path, stored, text):
+    path = save_workbook(tmp_path / "a.xlsx", {"links": [["=1-1"]]})
+    book = load_workbook(path)
+    del book["Sheet"]
+    book.save(path)
+    rewritten(path, lambda xml: re.sub(r"><f>.*?(?=</c>)", stored, xml))
+    assert read_sheet(path, Findings()).rows == [[text]]

@@ -1,0 +1,241 @@
+"""From bytes, typed values and data frames to cells of text."""
+
+import gzip
+import math
+import os
+import struct
+from datetime import UTC, datetime, timedelta
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet
+import pytest
+
+from modalshift import InputError, from_frames
+from modalshift.io.cells.encoding import decode
+from modalshift.io.cells.folder import read_sheet
+from modalshift.io.cells.grid import Grid, Merge, cell_name
+from modalshift.io.cells.records import frame_sheet
+from modalshift.io.cells.sheet import Covered, Exact, cell_text, listed
+from modalshift.io.cells.tntp import tntp_table
+from modalshift.io.findings import Findings
+from tests.files import faults, read, save_folder, write
+
+LINKS = "from,to,cost_per_t|A,B,1"
+CHINESE = "GB18030 (Chinese)"
+
+
+def rows_of(sheet):
+    return [list(row) for row in sheet.rows]
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (None, ""),
+        (7, "7"),
+        (7.0, "7"),
+        (1.2, "1.2"),
+        (True, "True"),
+        (datetime(2026, 3, 31), "2026-03-31"),
+        (datetime(2026, 3, 31, 18), "2026-03-31 18:00:00"),
+        (datetime(2026, 3, 31, tzinfo=UTC), "2026-03-31 00:00:00+00:00"),
+        (timedelta(days=1, hours=6, minutes=5, seconds=6.6), "30:05:07"),
+    ],
+)
+def test_a_typed_cell_as_text(value, text):
+    assert cell_text(value) == text
+    assert isinstance(cell_text(value), Exact) == isinstance(value, float)
+
+
+def test_a_long_list_of_names_is_cut():
+    assert listed([" a", "", "b"], 2) == "a, b"
+    assert listed("abcdefghijklmn") == "a, b, c, d, e, f, g, h, i, j, k, l and 2 more"
+    assert listed(["x" * 81]) == "x" * 80
+
+
+def test_the_names_of_cells():
+    names = [cell_name(6, column) for column in (0, 25, 26, 701, 702)]
+    assert names == ["A7", "Z7", "AA7", "ZZ7", "AAA7"]
+
+
+def test_a_merge_is_filled_only_within_the_table():
+    merges = [Merge(0, 1, 9, 9), Merge(1, 0, 2, 0), Merge(3, 0, 4, 0)]
+    rows = rows_of(Grid([["a", "b"], [], ["c", "", ""], ["", ""]], merges).to_sheet("", ""))
+    assert rows == [["a", "b"], ["", "b"], ["c", "b", ""]]
+    rows = rows_of(Grid([["a"], ["b", "c", "d"]], [Merge(0, 0, 0, 1)]).to_sheet("", ""))
+    assert [isinstance(cell, Covered) for cell in rows[0]] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("text", "codec", "beside", "named", "inferred"),
+    [
+        ("Köln", "utf-32", None, None, None),
+        ("Köln", "utf-8-sig", None, "cp1252", None),
+        ("Köln", "cp1252", None, "cp1252", None),
+        ("Köln", "cp1252", None, None, "Windows-1252"),
+        ("Größe", "cp1252", None, None, "Windows-1252"),
+        ("Köln", "utf-16-le", None, None, "UTF-16"),
+        ("Köln", "utf-16-be", None, None, "UTF-16"),
+        ("B汉", "gbk", None, None, CHINESE),
+        ("武汉", "gbk", None, None, CHINESE),
+        ("楼", "gbk", CHINESE, None, CHINESE),  # Its two bytes are also a yen sign in UTF-8.
+        ("¥", "utf-8", None, None, None),
+        ("武汉", "utf-8", CHINESE, None, None),
+        ("Bonn", "ascii", CHINESE, None, None),
+    ],
+)
+def test_decoding(text, codec, beside, named, inferred):
+    assert decode(text.encode(codec), beside, named) == (text, inferred)
+
+
+def test_marks_at_the_ends_of_a_file_are_dropped():
+    assert decode("\ufeffa\x1a".encode("gb18030")) == ("a", None)
+
+
+def test_a_stray_byte_among_three_letters_of_utf_8_is_a_fault():
+    assert decode("äö\n".encode() + b"\xe9 ")[1] == "Windows-1252"
+    with pytest.raises(InputError, match="row 2 has a character that is not UTF-8"):
+        decode("äöü\n".encode() + b"\xe9 ")
+    with pytest.raises(InputError, match="is not in the encoding ascii"):
+        decode(b"\xe9", named="ascii")
+
+
+def test_an_inferred_encoding_is_shown_and_settles_the_next_file(tmp_path):
+    tables = {"links": [["from", "to", "cost_per_t"], ["武汉", "楼", "1"]]}
+    tables["terminals"] = [["city", "investment"], ["楼", "5"]]
+    problem, notices = read(save_folder(tmp_path, tables, "gbk"))
+    assert list(problem.network.terminals) == ["楼"]
+    assert notices[0] == (
+        f"links.csv: read as {CHINESE}, which gives '武汉'; "
+        "if that is wrong, name the encoding as in --encoding cp1251"
+    )
+
+
+def test_gzipped_files_in_a_folder(tmp_path):
+    packed = gzip.compress(LINKS.replace("|", "\n").encode())
+    (tmp_path / "links.CSV.gz").write_bytes(packed)
+    assert read(tmp_path)[0].network.cities == ("A", "B")
+    (tmp_path / "links.CSV.gz").write_bytes(packed[:-9])
+    assert faults(tmp_path) == ("links.CSV.gz: is a damaged gzip file; fetch or pack it again",)
+
+
+def test_what_a_folder_holds_unremarked(tmp_path):
+    write(tmp_path, links=LINKS)
+    for name in (".hidden.csv", "~$links.xlsx", "photo.PNG"):
+        (tmp_path / name).write_text("a,b")
+    write(tmp_path / "pictures", a__png="")
+    if hasattr(os, "mkfifo"):
+        os.mkfifo(tmp_path / "shipments.csv")
+    assert read(tmp_path)[1] == []
+    (tmp_path / "old.gdb").mkdir()
+    (tmp_path / "old.dbf").touch()
+    assert [notice.partition(", which")[0] for notice in read(tmp_path)[1]] == [
+        "old.dbf: ignored, as it is a dBASE table",
+        "old.gdb: ignored, as it is an Esri geodatabase",
+    ]
+    assert faults(tmp_path / "old.gdb")[0].startswith("old.gdb: is an Esri geodatabase")
+
+
+def test_a_path_that_the_system_refuses(tmp_path):
+    (tmp_path / "links.csv").symlink_to("gone.csv")
+    assert faults(tmp_path) == ("links.csv: cannot be read: No such file or directory",)
+    assert "cannot be read: File name too long" in faults(tmp_path / ("x" * 300))[0]
+
+
+def test_a_large_file_that_is_not_needed_is_not_opened(tmp_path):
+    write(tmp_path, links=LINKS)
+    with (tmp_path / "dump.csv").open("wb") as file:
+        file.truncate(5_000_001)
+    assert read(tmp_path)[1] == [
+        "dump.csv: ignored, as its name is no table's; to read it, add --table dump.csv=ROLE"
+    ]
+
+
+def test_the_limit_on_a_files_size(tmp_path):
+    with (tmp_path / "links.csv").open("wb") as file:
+        file.truncate(500_000_001)
+    assert faults(tmp_path) == (
+        "links.csv: has 500,000,001 bytes, and the limit is 500,000,000; use a smaller network",
+    )
+
+
+@pytest.mark.parametrize("table", ["links", "modes"])
+def test_the_limit_on_modes(tmp_path, table):
+    def folder(modes):
+        texts = {"links": "from,to,mode,cost_per_t", "modes": "mode,cost_per_tkm"}
+        row = {"links": "|A,B,m{},1", "modes": "|m{},1"}[table]
+        tables = {"links": "from,to,mode,cost_per_t|A,B,m0,1"}
+        tables[table] = texts[table] + "".join(map(row.format, range(modes)))
+        return write(tmp_path, **tables)
+
+    assert len(read(folder(32))[0].network.modes) == 32
+    assert faults(folder(33))[0].startswith(f"{table}.csv: has 33 modes, and the limit is 32")
+
+
+@pytest.mark.parametrize(
+    ("name", "table"),
+    [
+        ("Town_net.tntp", "links"),
+        ("trips.tntp.gz", "shipments"),
+        ("a-nodes.tntp.txt", "cities"),
+        ("Town_node.txt", "cities"),
+        ("Town_flow.tntp", None),
+        ("net.txt", None),
+    ],
+)
+def test_the_names_of_tntp_files(name, table):
+    assert tntp_table(name) == table
+
+
+@pytest.mark.parametrize(
+    ("shape", "point"),
+    [
+        (struct.pack("<BIdd", 1, 1, 360, -90), ["longitude", "360", "-90"]),
+        (struct.pack(">BIddd", 0, 1001, 8, 50, 3), ["longitude", "8", "50"]),
+        (struct.pack("<BIdd", 1, 1, -361, 50), ["easting", "-361", "50"]),
+        (struct.pack("<BIdd", 1, 1, math.nan, math.nan), ["name", "A"]),
+        (struct.pack("<BII4d", 1, 2, 2, 8, 50, 9, 51), ["name", "A"]),
+        (b"\x01", ["name", "A"]),
+    ],
+)
+def test_only_a_point_gives_coordinates(tmp_path, shape, point):
+    table = pa.table({"name": ["A"], "geom": [shape]})
+    table = table.replace_schema_metadata({"geo": '{"primary_column": "geom"}'})
+    pyarrow.parquet.write_table(table, tmp_path / "a.parquet")
+    header, row = rows_of(read_sheet(tmp_path / "a.parquet", Findings()))
+    assert [header[0], *row[:2]] == point
+
+
+@pytest.mark.parametrize(
+    ("index", "rows"),
+    [
+        (pd.RangeIndex(1), [["km"], ["5"]]),
+        (pd.Index([7]), [["km"], ["5"]]),
+        (pd.Index(["A"]), [["", "km"], ["A", "5"]]),
+        (pd.RangeIndex(3, 4, name="node"), [["node", "km"], ["3", "5"]]),
+    ],
+)
+def test_an_index_is_kept_unless_it_only_counts_rows(tmp_path, index, rows):
+    frame = pd.DataFrame({"km": [5]}, index)
+    frame.to_parquet(tmp_path / "a.parquet")
+    assert rows_of(read_sheet(tmp_path / "a.parquet", Findings())) == rows
+    assert rows_of(frame_sheet("links", frame, False)) == rows
+
+
+@pytest.mark.parametrize(
+    ("columns", "is_of_one_mode", "header"),
+    [([0], False, ["0"]), ([0], True, ["", "0"]), ([3], False, ["", "3"]), ([0, 1], True, "01")],
+)
+def test_a_numbered_index_is_kept_beside_numbered_places(columns, is_of_one_mode, header):
+    frame = pd.DataFrame([[5] * len(columns)], columns=columns)
+    assert rows_of(frame_sheet("road", frame, is_of_one_mode))[0] == list(header)
+
+
+def test_what_is_no_table_of_from_frames():
+    links = pd.DataFrame({"from": ["A"], "to": ["B"], "cost_per_t": [1]})
+    assert from_frames(links=links, about=links).network.cities == ("A", "B")
+    with pytest.raises(InputError, match=r"unknown table 'rail'.*links=\{'rail': frame\}"):
+        from_frames(links=links, rail=links)
+    with pytest.raises(InputError, match="shipments: is a list; pass a pandas DataFrame"):
+        from_frames(links=links, shipments=[])
