@@ -1,4 +1,19 @@
-"""Files and data frames in, JSON and CSV out."""
+"""Read a problem from files or data frames, and write tables and results.
+
+Reading has four stages, each with a folder:
+
+cells
+    Files become sheets of text cells.
+roles
+    Each sheet is matched to a table, and each header to a column. ``--set`` edits the cells.
+figures
+    Cells become names, figures and times.
+problem
+    These become a `Problem`.
+
+All stages report to one `Findings`. ``vocabulary`` holds the names of tables, columns and units,
+and ``output`` does the writing.
+"""
 
 from modalshift.io.load import from_frames, load
 from modalshift.io.output.export import save

@@ -11,15 +11,16 @@ from modalshift.io.output.export import write_tables
 from modalshift.model import Problem
 from modalshift.model.display import Columns
 
-_FIRST = ("modes", "links", "transfers", "terminals", "shipments")
+#: A workbook has these sheets first, in this order.
+_FIRST_TABLES = ("modes", "links", "transfers", "terminals", "shipments")
 
 
 def example_files(kind: str = "") -> list[Path]:
-    """The example, with the files of a folder beside it, such as flows, in place of its own."""
-    folders = [data.EXAMPLE, *([data.EXAMPLE.with_name(kind)] if kind else [])]
-    return list(
-        {path.name: path for folder in folders for path in sorted(folder.iterdir())}.values()
-    )
+    """The files of the example. A ``kind``, such as flows, replaces some and may add others."""
+    files = {path.name: path for path in sorted(data.EXAMPLE.iterdir())}
+    if kind:
+        files |= {path.name: path for path in sorted(data.EXAMPLE.with_name(kind).iterdir())}
+    return list(files.values())
 
 
 @cache
@@ -30,15 +31,25 @@ def example(kind: str = "") -> Problem:
 
 def copy_tables(files: list[Path], path: Path) -> None:
     """Write the CSV files and about.txt of a network to a new folder or workbook."""
-    ordered = sorted(files, key=lambda file: (*_FIRST, file.stem).index(file.stem))
+    ordered = sorted(files, key=_sheet_order)
     tables = {file.stem: _columns(file) for file in ordered if file.suffix == ".csv"}
     about = "".join(file.read_text(encoding="utf-8") for file in files if file.suffix == ".txt")
     write_tables(path, tables, about)
 
 
+def _sheet_order(file: Path) -> int:
+    if file.stem in _FIRST_TABLES:
+        return _FIRST_TABLES.index(file.stem)
+    return len(_FIRST_TABLES)
+
+
 def _columns(file: Path) -> Columns:
     rows = csv.reader(file.read_text(encoding="utf-8").splitlines())
-    return {
-        header: [float(cell) if re.fullmatch(r"[\d.]+", cell) else cell or None for cell in cells]
-        for header, *cells in zip(*rows, strict=True)
-    }
+    return {header: list(map(_typed, cells)) for header, *cells in zip(*rows, strict=True)}
+
+
+def _typed(cell: str) -> float | str | None:
+    """A cell as a workbook should store it: a number, a text or nothing."""
+    if re.fullmatch(r"[\d.]+", cell):
+        return float(cell)
+    return cell or None

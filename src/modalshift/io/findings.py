@@ -10,6 +10,7 @@ from modalshift.io.reading import Reading
 from modalshift.model import InputError, InputNotice
 from modalshift.model.times import Form
 
+#: The most faults, and the most notices, that one reading shows.
 MOST_SHOWN = 100
 
 
@@ -35,37 +36,58 @@ class Decided(NamedTuple):
 
 
 class Findings:
-    """Faults stop the reading when it ends. Notices become `InputNotice` warnings."""
+    """What one reading has found so far. Its faults are raised together when it ends.
+
+    Attributes
+    ----------
+    reading
+        The user's answers.
+    faults, fault_count
+        The faults that will be shown, and the number of all faults.
+    decided, understood
+        How each sheet and each column was read. The second is an ordered set.
+    encoding, has_decimal_commas
+        What earlier files have shown, which settles a doubt about a later one.
+    load_units, time_forms
+        The place of the first column in each unit of load, and of the first time in each form.
+    undated
+        The places of the times that would have no meaning among dates.
+    headers
+        Every header seen, as an ordered set.
+    answered
+        The flag and the key of each answer that has found its table, column or cell.
+    is_one_of_two
+        Whether an answer that finds nothing here may be meant for a network that is read later.
+    """
 
     def __init__(self, reading: Reading | None = None) -> None:
         self.reading = reading or Reading()
         self.faults: list[str] = []
-        self.count = 0
+        self.fault_count = 0
         self.decided: list[Decided] = []
         self.understood: dict[Understood, None] = {}
-        #: Clues for the tables still to be read: an inferred encoding, and decimal commas.
         self.encoding: str | None = None
-        self.commas = False
-        #: The first column in each unit of load, and in each form of time.
-        self.loads: dict[str, str] = {}
+        self.has_decimal_commas = False
+        self.load_units: dict[str, str] = {}
         self.time_forms: dict[Form, str] = {}
-        #: The places of the times that have no meaning among dates.
         self.undated: list[str] = []
-        #: Every header seen, and the user's answers that have found their column or cell.
         self.headers: dict[str, None] = {}
         self.answered: set[tuple[str, str]] = set()
-        #: Whether an answer may be meant for a network that is read later.
         self.is_one_of_two = False
         self._notices: dict[str, None] = {}
 
+    def muted(self) -> "Findings":
+        """New findings under the same answers, for a trial reading that must report nothing."""
+        return Findings(self.reading)
+
     def fault(self, place: str, message: str | Callable[[], str]) -> None:
         """Record a fault. A costly message can be a function, called only if it will be shown."""
-        if self.count < MOST_SHOWN:
+        if self.fault_count < MOST_SHOWN:
             text = f"{place}: {message() if callable(message) else message}"
             if text in self.faults:  # The links of a wide table share the cells of their row.
                 return
             self.faults.append(text)
-        self.count += 1
+        self.fault_count += 1
 
     def notice(self, place: str, message: str) -> None:
         """Record how something doubtful was read."""
@@ -82,13 +104,18 @@ class Findings:
                 self.fault(place, message)
 
     def close(self) -> None:
-        """Issue the notices, then raise the faults if there are any."""
-        for message in self._notices:
-            if list(self.loads) == ["TEU"]:
-                message = re.sub(r"(is read as (?:\w+ per )?)tons?\b", r"\1TEU", message)
+        """Issue the notices as `InputNotice` warnings, then raise the faults if there are any."""
+        is_in_containers = list(self.load_units) == ["TEU"]
+        for notice in self._notices:
+            message = _in_containers(notice) if is_in_containers else notice
             warnings.warn(InputNotice(message), stacklevel=4)
         self._notices.clear()
-        if self.count > MOST_SHOWN:
-            raise InputError(*self.faults, f"and {self.count - MOST_SHOWN:,} more faults")
+        if self.fault_count > MOST_SHOWN:
+            raise InputError(*self.faults, f"and {self.fault_count - MOST_SHOWN:,} more faults")
         if self.faults:
             raise InputError(*self.faults)
+
+
+def _in_containers(notice: str) -> str:
+    """A bare header is read in the network's unit of load, which is known only at the end."""
+    return re.sub(r"(is read as (?:\w+ per )?)tons?\b", r"\1TEU", notice)

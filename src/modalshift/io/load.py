@@ -38,21 +38,30 @@ def load(
     table: Pairs = None,
     header: Pairs = None,
 ) -> Problem:
-    """Read a folder of tables, one workbook, or one file of links.
+    r"""Read a problem from a folder of tables, one workbook, or one file of links.
 
-    The keywords add to those of a modalshift.toml beside the tables.
+    The keywords are applied after those that a modalshift.toml beside the tables holds. Where
+    one takes a mapping, it also takes texts as the flags do, such as ``["length=m"]``.
 
     Parameters
     ----------
-    column, unit
-        The field that a header holds (``{"SLA": "latest_h"}``), and its unit (``{"length": "m"}``).
+    path
+        The folder or the file.
+    column
+        The field that a header holds, as in ``{"SLA": "latest_h"}``.
+    unit
+        The unit of the column under a header, as in ``{"length": "m"}``.
     tons_per_teu
-        Needed only where the tables mix containers and tons.
-    encoding, one_way, no_link
-        The codec of text files; whether each row of links is one direction; fillers for no link.
+        What a container weighs. It is needed only where the tables mix containers and tons.
+    encoding
+        The codec of the text files. By default it is inferred.
+    one_way
+        Whether each row of links is one direction.
+    no_link
+        The figures that stand for "no link".
     set
         Cells to read otherwise, as in ``{"modes.rail.cost_per_tkm": "-10%"}``, and fields of
-        the policy, as in ``{"policy.carbon_tax": 0.1}``.
+        the policy, as in ``{"policy.carbon_tax": 0.1}``. No file is changed.
     close
         Links to leave out in both directions, each as ``"FROM,TO"`` or ``"FROM,TO,MODE"``.
     table
@@ -60,6 +69,12 @@ def load(
         The role ``ignore`` leaves it out.
     header
         The columns of a table without a header row, as in ``{"links": "from,to,distance_km"}``.
+
+    Returns
+    -------
+    Problem
+        The network, with any shipments and scenarios. Its policy is the default one, but for
+        what ``set`` changes.
 
     Raises
     ------
@@ -69,7 +84,20 @@ def load(
     Warns
     -----
     InputNotice
-        Where a doubtful entry was read in a stated way.
+        For each unit that was converted, and each doubt that was settled by an assumption.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import modalshift
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "links.csv")
+    ...     _ = path.write_text("from,to,cost_per_t\nBonn,Ulm,10\nUlm,Linz,20\n")
+    ...     problem = modalshift.load(path, one_way=True, set={"links.Bonn,Ulm.cost_per_t": "+50%"})
+    >>> problem.network.cities
+    ('Bonn', 'Linz', 'Ulm')
+    >>> problem.network.links["cost_per_t"].tolist()
+    [15.0, 20.0]
     """
     reading = Reading.of(
         column=column,
@@ -88,7 +116,7 @@ def load(
 
 def read_network(path: Path, findings: Findings, policy: Policy | None = None) -> Problem:
     """`load`, for a caller that has a policy, or wants to see how each column was understood."""
-    with _reading(path), _without_garbage_collection():
+    with _os_errors_as_faults(path), _without_garbage_collection():
         findings.reading = remembered(path, findings).then(findings.reading)
         contents = read_contents(str(path), network_files(path, findings), findings, policy)
         return assemble(contents, findings)
@@ -98,8 +126,9 @@ def is_read_from(folder: Path, file_name: str, findings: Findings) -> bool:
     """Whether a file in a network's folder holds one of its tables."""
     findings.reading = remembered(folder, findings).then(findings.reading)
     decide_roles(str(folder), network_files(folder, findings), findings)
-    labels = [each.source for each in findings.decided if each.role != "ignore"]
-    return any(f"{label}, ".startswith(f"{file_name}, ") for label in labels)
+    labels = [decided.source for decided in findings.decided if decided.role != "ignore"]
+    # The label of a sheet is as in "data.xlsx, sheet links".
+    return any(label == file_name or label.startswith(f"{file_name}, ") for label in labels)
 
 
 def load_files(files: list[Path]) -> Problem:
@@ -123,34 +152,76 @@ def from_frames(
 ) -> Problem:
     """Build a problem from pandas data frames with the columns of the input tables.
 
-    ``links`` is a long or a wide table, or for each mode a list or a matrix indexed by city.
-    ``about`` is not read, so that all sheets of a workbook can be passed. The other keywords,
-    the faults and the notices are those of `load`, with rows counted from 0.
+    Parameters
+    ----------
+    links
+        A long or a wide table. Or, for each mode, a list of its links or a matrix of distances
+        that is indexed by city.
+    modes, transfers, terminals, shipments, cities, scenarios
+        The other tables, each of which may be left out.
+    about
+        Not read. It is accepted so that all the sheets of a workbook can be passed.
+    **reading
+        The keywords of `load`.
+
+    Returns
+    -------
+    Problem
+        As `load` would read it from files.
+
+    Raises
+    ------
+    InputError
+        With every fault found, each with its table, row and column. Rows count from 0.
+
+    Warns
+    -----
+    InputNotice
+        As `load` does.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import modalshift
+    >>> problem = modalshift.from_frames(
+    ...     modes=pd.DataFrame({"mode": ["road"], "cost_per_tkm": [0.25]}),
+    ...     links=pd.DataFrame({"from": ["Bonn"], "to": ["Ulm"], "distance_km": [400]}),
+    ...     shipments=pd.DataFrame({"origin": ["Ulm"], "destination": ["Bonn"], "tons": [3]}),
+    ... )
+    >>> modalshift.solve(problem).total_cost
+    300.0
     """
-    tables = {"modes": modes, "transfers": transfers, "terminals": terminals}
-    tables |= {"shipments": shipments, "cities": cities, "scenarios": scenarios}
-    by_mode = links if isinstance(links, Mapping) else {}
-    if not isinstance(links, Mapping):
-        tables["links"] = links
-    for name in (name for name, value in reading.items() if hasattr(value, "columns")):
-        raise InputError(
-            f"{unknown('table', name, [*tables, 'links'])} The links of one mode go in "
-            f"links={{'{name}': frame}}"
-        )
+    tables = {
+        "modes": modes,
+        "transfers": transfers,
+        "terminals": terminals,
+        "shipments": shipments,
+        "cities": cities,
+        "scenarios": scenarios,
+        "links": None if isinstance(links, Mapping) else links,
+    }
+    for name, value in reading.items():
+        if hasattr(value, "columns"):
+            raise InputError(
+                f"{unknown('table', name, tables)} The links of one mode go in "
+                f"links={{'{name}': frame}}"
+            )
     files = [_frame_file(name, frame, name) for name, frame in tables.items() if frame is not None]
-    files += [_frame_file(name, frame, MODE_ROLE) for name, frame in by_mode.items()]
+    if isinstance(links, Mapping):
+        files += [_frame_file(mode, frame, MODE_ROLE) for mode, frame in links.items()]
     findings = Findings(Reading.of(**reading))
     with _without_garbage_collection():
         return assemble(read_contents("the data frames", files, findings), findings)
 
 
 def _frame_file(name: str, frame: "pd.DataFrame", role: str) -> DataFile:
-    source = Source(name, name, partial(frame_sheet, name, frame, role == MODE_ROLE))
+    reader = partial(frame_sheet, name, frame, is_of_one_mode=role == MODE_ROLE)
+    source = Source(name=name, label=name, reader=reader)
     return DataFile.of(source, role=role, reason="it was passed as that")
 
 
 @contextmanager
-def _reading(path: Path) -> Iterator[None]:
+def _os_errors_as_faults(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -159,7 +230,7 @@ def _reading(path: Path) -> Iterator[None]:
 
 @contextmanager
 def _without_garbage_collection() -> Iterator[None]:
-    """The collector would scan millions of new row lists again and again, and free none."""
+    """Pause the collector, which would scan millions of new rows many times and free none."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

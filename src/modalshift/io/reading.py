@@ -11,8 +11,10 @@ from modalshift.model import InputError
 from modalshift.model.errors import require_choice, require_figure
 
 Pairs = Mapping[str, Any] | Iterable[str] | None
-_FIELDS = [*(c.name for table in TABLES for c in COLUMNS[table]), BOTH_ENDS.name, "ignore"]
-#: As a role, this is followed by a mode's name.
+#: What ``--column`` can say that a header holds.
+_FIELDS = [column.name for table in TABLES for column in COLUMNS[table]]
+_FIELDS += [BOTH_ENDS.name, "ignore"]
+#: The start of a role such as ``mode:rail``.
 MODE_ROLE = "mode:"
 
 
@@ -33,24 +35,20 @@ class Reading:
 
     @classmethod
     def of(cls, **given: Any) -> "Reading":
-        """Check some answers. Those that are None are left out."""
+        """Parse and check answers in any form that `load` takes. None is no answer."""
         given = {key: value for key, value in given.items() if value is not None}
         for key in given:
-            require_choice("setting", key, [each.name for each in fields(cls)])
-        numbers = given.get("no_link", ())
-        closures = given.get("close", ())
+            require_choice("setting", key, [setting.name for setting in fields(cls)])
         try:
-            reading = cls(
+            return cls(
                 column=dict(_pairs("column", "HEADER=FIELD", given.get("column"))),
                 unit=dict(_pairs("unit", "HEADER=UNIT", given.get("unit"))),
                 tons_per_teu=float(given["tons_per_teu"]) if "tons_per_teu" in given else None,
                 encoding=given.get("encoding"),
                 one_way=given.get("one_way", False),
-                no_link=tuple(
-                    map(float, [numbers] if isinstance(numbers, int | float | str) else numbers)
-                ),
+                no_link=tuple(map(float, _as_list(given.get("no_link", ())))),
                 set=tuple(_pairs("set", "TABLE.ROW.COLUMN=VALUE", given.get("set"))),
-                close=(closures,) if isinstance(closures, str) else tuple(map(str, closures)),
+                close=_texts(given.get("close", ())),
                 table=dict(_pairs("table", "NAME=ROLE", given.get("table"))),
                 header=dict(_pairs("header", "NAME=FIELD,FIELD,...", given.get("header"))),
             )
@@ -61,19 +59,19 @@ class Reading:
                 "tons_per_teu and no_link take numbers; "
                 "column, unit, table, header and set take pairs"
             ) from None
-        return reading
 
     def __post_init__(self) -> None:
         for name in self.column.values():
             require_choice("field", name, _FIELDS)
         for role in self.table.values():
-            if not (role.startswith(MODE_ROLE) and role.removeprefix(MODE_ROLE).strip()):
+            names_a_mode = role.startswith(MODE_ROLE) and role.removeprefix(MODE_ROLE).strip()
+            if not names_a_mode:
                 require_choice("role", role, [*TABLES, "ignore", f"{MODE_ROLE}NAME"])
         if self.tons_per_teu is not None:
             require_figure("the tons per TEU", self.tons_per_teu, positive=True)
         if not isinstance(self.one_way, bool):
             raise InputError(f"one_way takes true or false, not {self.one_way}")
-        try:
+        try:  # Encoding a text also rules out a codec such as base64, which is for bytes.
             "".encode(codecs.lookup(self.encoding or "utf-8").name)
         except (LookupError, TypeError, ValueError):
             raise InputError(
@@ -103,12 +101,28 @@ def flag_text(flag: str, key: str, value: str) -> str:
     return f"--{flag}={text}" if key.startswith("-") else f"--{flag} {text}"
 
 
+def _as_list(numbers: Any) -> list[Any]:
+    if isinstance(numbers, int | float | str):
+        return [numbers]
+    return list(numbers)
+
+
+def _texts(given: Iterable[object]) -> tuple[str, ...]:
+    """One text, or several, as a tuple."""
+    if isinstance(given, str):
+        return (given,)
+    return tuple(map(str, given))
+
+
 def _pairs(flag: str, form: str, given: Pairs) -> list[tuple[str, str]]:
+    """The keys and values of a mapping, or of texts in the ``form`` KEY=VALUE."""
     if isinstance(given, Mapping):
         return [(str(key), _value_text(value)) for key, value in given.items()]
+    if given is None:
+        return []
     pairs = []
-    for text in [given] if isinstance(given, str) else given or ():
-        key, _, value = str(text).rpartition("=")
+    for text in _texts(given):
+        key, _, value = text.rpartition("=")
         if not key:
             raise InputError(f"--{flag} {text}: write it as {form}")
         pairs.append((key.strip(), value.strip()))

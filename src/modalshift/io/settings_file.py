@@ -22,19 +22,9 @@ def settings_path(network: Path) -> Path:
 
 def remembered(network: Path, findings: Findings) -> Reading:
     """The answers in a network's settings file, if it has one."""
-    paths = [settings_path(network)]
-    if not network.is_dir():  # Several files may share these.
-        first_name = network.name.partition(".")[0]
-        paths += [network.with_name(f"{first_name}.{SETTINGS}"), network.with_name(SETTINGS)]
-    path = next((path for path in paths if path.is_file()), None)
+    path = _existing_settings(network, findings)
     if path is None:
         return Reading()
-    if path != paths[0] and path.name != SETTINGS and "." in network.stem.removesuffix(".csv"):
-        findings.notice(
-            str(path),
-            f"is applied to every file that starts with {first_name}; for this one alone, name "
-            f"it {paths[0].name}",
-        )
     try:
         return _read(path.read_text(encoding="utf-8-sig"))
     except (ValueError, OSError) as error:
@@ -47,9 +37,30 @@ def settings_text(reading: Reading) -> str:
     if reading.set:
         given["set"] = [f"{key}={value}" for key, value in reading.set]
     text = f"# How modalshift reads these tables.\n{tomli_w.dumps(given)}"
-    if repr(_read(text)) != repr(reading):
+    if repr(_read(text)) != repr(reading):  # As text, a filler of NaN is equal to itself.
         raise InputError("--remember cannot save a value of --set that holds an equals sign")
     return text
+
+
+def _existing_settings(network: Path, findings: Findings) -> Path | None:
+    """A network's own settings file or, for a single file of links, one that it shares."""
+    own_path = settings_path(network)
+    if own_path.is_file():
+        return own_path
+    if network.is_dir():
+        return None
+    first_name = network.name.partition(".")[0]
+    by_first_name = network.with_name(f"{first_name}.{SETTINGS}")
+    if by_first_name.is_file():
+        if "." in network.stem.removesuffix(".csv"):
+            findings.notice(
+                str(by_first_name),
+                f"is applied to every file that starts with {first_name}; for this one alone, "
+                f"name it {own_path.name}",
+            )
+        return by_first_name
+    of_folder = network.with_name(SETTINGS)
+    return of_folder if of_folder.is_file() else None
 
 
 def _read(text: str) -> Reading:

@@ -20,22 +20,34 @@ from modalshift.io.cells.sheet import (
     Sheet,
     require_size,
 )
-from modalshift.io.cells.text import name_and_ending, read_text
+from modalshift.io.cells.text import SAMPLE_CHARACTERS, name_and_ending, read_text
 from modalshift.io.cells.tntp import tntp_nodes, tntp_sheet, tntp_table
 from modalshift.io.findings import Findings
 from modalshift.io.vocabulary.headers import count_known_columns
 from modalshift.model import InputError
 
 _DELIMITERS = "\t;,|"
+#: A first line such as sep=; which Excel knows.
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*[\r\n]', re.IGNORECASE)
 _GAP = re.compile(r"(?<=\S) {2,}(?=\S)")
-_SAMPLE_CHARACTERS = 1_000_000
-#: Cells are shared within so many rows. Names recur, and one copy of each saves much memory.
+#: A delimiter is judged by the headers that it gives in the first so many columns.
+_COLUMNS_JUDGED = 30
+#: Equal cells within so many rows share one string. Names recur, so that saves much memory.
 _ROWS_SHARING_CELLS = 500_000
 
 
 class _Fit(NamedTuple):
-    """How well a delimiter splits the first lines. More is better, field by field."""
+    """How well a delimiter splits the first lines. Fits are compared field by field.
+
+    Attributes
+    ----------
+    known_columns
+        The most columns of one table that any line then names; 0 unless that is two or more.
+    split_rows
+        The lines that it splits at all.
+    rows_of_one_width
+        The most lines that it splits into the same number of cells.
+    """
 
     known_columns: int
     split_rows: int
@@ -58,7 +70,7 @@ def read_delimited(path: Path, findings: Findings) -> Sheet:
         text = text.replace(";", "")
     with _long_cells_allowed():
         text = _with_gaps_as_tabs(text)
-        delimiter, is_mixed = _choose_delimiter(text[:_SAMPLE_CHARACTERS])
+        delimiter, is_mixed = _choose_delimiter(text[:SAMPLE_CHARACTERS])
         if delimiter == " ":
             text = _single_spaces(text)
         rows = _split(text, delimiter)
@@ -71,8 +83,8 @@ def read_delimited(path: Path, findings: Findings) -> Sheet:
 
 
 def _with_gaps_as_tabs(text: str) -> str:
-    """Some rows of a file with tabs may have two or more spaces in their place."""
-    sample = text[:_SAMPLE_CHARACTERS]
+    """Put tabs in place of runs of spaces, if that makes a file with tabs an even table."""
+    sample = text[:SAMPLE_CHARACTERS]
     if "\t" not in sample or "  " not in sample:
         return text
     before = _fit(sample, "\t")
@@ -82,7 +94,11 @@ def _with_gaps_as_tabs(text: str) -> str:
 
 
 def _choose_delimiter(sample: str) -> tuple[str, bool]:
-    """The delimiter, which is a space for any white space, and whether that overrules tabs."""
+    """The delimiter, and whether the file mixes tabs and spaces.
+
+    A space stands for any white space. Names hold spaces too, so it must fit clearly better
+    than the best of the other delimiters.
+    """
     if declared := _DECLARED.match(sample):
         return declared[1], False
     fits = {delimiter: _fit(sample, delimiter) for delimiter in _DELIMITERS}
@@ -107,41 +123,41 @@ def _choose_delimiter(sample: str) -> tuple[str, bool]:
 def _fit(sample: str, delimiter: str) -> _Fit:
     lines = io.StringIO(sample, newline="")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = [row for row in itertools.islice(reader, HEADER_SEARCH_ROWS) if len(row) > 1]
-    except csv.Error:
-        rows = []
+    rows = [row for row in itertools.islice(reader, HEADER_SEARCH_ROWS) if len(row) > 1]
     if not rows:
-        return _Fit(0, 0, 0)
-    known = max(count_known_columns(row[:30]) for row in rows)
+        return _Fit(known_columns=0, split_rows=0, rows_of_one_width=0)
+    known = max(count_known_columns(row[:_COLUMNS_JUDGED]) for row in rows)
     widths = Counter(map(len, rows))
-    return _Fit(known if known > 1 else 0, len(rows), max(widths.values()))
+    return _Fit(
+        known_columns=known if known > 1 else 0,
+        split_rows=len(rows),
+        rows_of_one_width=max(widths.values()),
+    )
 
 
 def _split(text: str, delimiter: str) -> list[Row]:
     require_size("cells", text.count(delimiter), MOST_CELLS)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     rows: list[Row] = []
-    seen: dict[str, str] = {}
-    try:
-        for row in reader:
-            rows.append(tuple(map(seen.setdefault, row, row)))
-            if len(rows) % _ROWS_SHARING_CELLS == 0:
-                seen.clear()
-    except csv.Error:
-        raise InputError(f"row {len(rows) + 1} never ends; close its quotation mark") from None
-    if reader.line_num > len(rows):
+    shared_cells: dict[str, str] = {}
+    for row in reader:
+        rows.append(tuple(map(shared_cells.setdefault, row, row)))
+        if len(rows) % _ROWS_SHARING_CELLS == 0:
+            shared_cells.clear()
+    if reader.line_num > len(rows):  # Some cell has several lines.
         _refuse_open_quote(rows, delimiter)
     return rows
 
 
 def _single_spaces(text: str) -> str:
-    return re.sub(r"(?m)^ | (?=\r?$)", "", re.sub(r"[ \t]+", " ", text))
+    """The text with one space between its cells, and none at the ends of its lines."""
+    text = re.sub(r"[ \t]+", " ", text)
+    return re.sub(r"(?m)^ | (?=\r?$)", "", text)
 
 
 @contextmanager
 def _long_cells_allowed() -> Iterator[None]:
-    """A geometry can be longer than the csv module allows. Its limit is global, so it is reset."""
+    """Lift the csv module's global limit on a cell for a while, as a geometry can pass it."""
     before = csv.field_size_limit(MOST_BYTES)
     try:
         yield
@@ -150,9 +166,12 @@ def _long_cells_allowed() -> Iterator[None]:
 
 
 def _refuse_open_quote(rows: list[Row], delimiter: str) -> None:
-    """An unclosed quote swallows the rows below it into one cell, where they would be lost."""
-    width = Counter(map(len, filter(None, rows))).most_common(1)[0][0]
+    """Refuse a cell whose later lines look like rows, which an unclosed quote has swallowed."""
+    widths = Counter(len(row) for row in rows if row)
+    [(usual_width, _)] = widths.most_common(1)
+    delimiters_in_a_row = max(usual_width - 1, 1)
     for number, row in enumerate(rows, 1):
         for cell in row:
-            if any(line.count(delimiter) >= max(width - 1, 1) for line in cell.splitlines()[1:]):
+            later_lines = cell.splitlines()[1:]
+            if any(line.count(delimiter) >= delimiters_in_a_row for line in later_lines):
                 raise InputError(f"row {number} runs on into the next; close its quotation mark")

@@ -19,9 +19,15 @@ from modalshift.model import InputError
 
 _TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".tntp")
 _OTHER_READERS: dict[str, Callable[[Path, Findings], list[Source]]] = {
-    **dict.fromkeys((".json", ".geojson", ".jsonl", ".ndjson"), json_tables),
-    **dict.fromkeys((".parquet", ".geoparquet", ".pq"), parquet_table),
-    **dict.fromkeys((".gpkg", ".shp"), map_layers),
+    ".json": json_tables,
+    ".geojson": json_tables,
+    ".jsonl": json_tables,
+    ".ndjson": json_tables,
+    ".parquet": parquet_table,
+    ".geoparquet": parquet_table,
+    ".pq": parquet_table,
+    ".gpkg": map_layers,
+    ".shp": map_layers,
 }
 #: The files that stand beside a Shapefile's .shp, and are read with it.
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qpj", ".shp.xml")
@@ -31,10 +37,14 @@ def network_files(path: Path, findings: Findings) -> list[DataFile]:
     """The files of a folder, or the tables of one file."""
     if not path.exists():
         raise InputError(f"{path}: no such folder or file")
-    if path.is_dir() and path.suffix.lower() != ".gdb":
+    if path.is_dir() and not _is_geodatabase(path):
         entries = sorted(path.iterdir())
         return [data_file(entry, findings) for entry in entries if _may_hold_data(entry)]
+    return _tables_of_one_file(path, findings)
 
+
+def _tables_of_one_file(path: Path, findings: Findings) -> list[DataFile]:
+    """Each table of a file that is the whole network. If it has only one, that is the links."""
     file = data_file(path, findings)
     sources = file.sources
     if len(sources) > 1:
@@ -53,21 +63,12 @@ def network_files(path: Path, findings: Findings) -> list[DataFile]:
 
 def data_file(path: Path, findings: Findings) -> DataFile:
     """A file, which is not opened yet."""
-    name, ending = name_and_ending(path)
-    is_zipped = path.suffix.lower() == ".gz"
-    if ending in _OTHER_READERS or refusal(ending):
-        kind = Kind.OTHER
-    elif path.is_dir():
-        kind = Kind.UNKNOWN
-    elif ending in _TEXT_ENDINGS or ending in workbook.SUFFIXES or is_zipped:
-        kind = Kind.PLAIN
-    else:
-        kind = Kind.UNKNOWN
+    name, _ = name_and_ending(path)
     return DataFile(
         name=name,
         label=path.name,
         opener=partial(_open, path, findings),
-        kind=kind,
+        kind=_kind_of(path),
         size=path.stat().st_size if path.is_file() else 0,
         role=tntp_table(path.name),
         reason="TNTP names its files so",
@@ -83,6 +84,23 @@ def read_sheet(path: Path, findings: Findings) -> Sheet:
     for notice in content.notices:
         findings.notice(content.label, notice)
     return content
+
+
+def _kind_of(path: Path) -> Kind:
+    _, ending = name_and_ending(path)
+    if ending in _OTHER_READERS or refusal(ending):
+        return Kind.OTHER
+    if path.is_dir():
+        return Kind.UNKNOWN
+    is_zipped = path.suffix.lower() == ".gz"
+    if ending in _TEXT_ENDINGS or ending in workbook.SUFFIXES or is_zipped:
+        return Kind.PLAIN
+    return Kind.UNKNOWN
+
+
+def _is_geodatabase(folder: Path) -> bool:
+    """Esri's format is a folder, and counts as one file."""
+    return folder.suffix.lower() == ".gdb"
 
 
 def _open(path: Path, findings: Findings) -> list[Source]:
@@ -104,7 +122,7 @@ def _may_hold_data(path: Path) -> bool:
     if path.name.startswith((".", "~$", "__")):
         return False
     if path.is_dir():
-        return path.suffix.lower() == ".gdb" or _has_tables(path)
+        return _is_geodatabase(path) or _has_tables(path)
     if path.exists() and not path.is_file():  # A pipe would never end.
         return False
     for part in _SHAPEFILE_PARTS:

@@ -42,7 +42,8 @@ class Grid:
         self.rows += [()] * (row + 1 - len(self.rows))
         changed = self.rows[row]
         if not isinstance(changed, list):
-            changed = self.rows[row] = list(changed)
+            changed = list(changed)
+            self.rows[row] = changed
         changed += [""] * (left - len(changed))
         changed[left : left + len(cells)] = cells
 
@@ -59,7 +60,7 @@ class Grid:
         )
 
     def _fill_merges(self) -> None:
-        """A merge may reach far beyond the table, so only the part within it is filled."""
+        """Fill each merged block, but only within the table: it may reach far beyond."""
         while self.rows and is_blank(self.rows[-1]):
             self.rows.pop()
         width = max(map(filled_width, self.rows), default=0)

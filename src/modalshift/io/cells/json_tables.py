@@ -14,8 +14,11 @@ from modalshift.io.cells.text import name_and_ending, read_text
 from modalshift.io.findings import Findings
 from modalshift.io.vocabulary.headers import has_mode_word, table_named
 from modalshift.model import InputError
+from modalshift.model.errors import LARGEST_FIGURE
 
 Record = Mapping[str, Any]
+#: The fields of objects within a record are read down to this depth, as in ``from.place.id``.
+_DEEPEST_OBJECT = 2
 _NO_TABLE = (
     'holds no list of records; write it as [{"from": "A", "to": "B", ...}, ...], '
     'as pandas does with orient="records"'
@@ -36,24 +39,29 @@ def json_tables(path: Path, findings: Findings) -> list[Source]:
     if not tables:
         raise InputError(_NO_TABLE)
     others = _other_members(data, tables)
-    misshapen = [
-        key for key in others if table_named(key) not in (None, "about") or has_mode_word(key)
-    ]
+    misshapen = list(filter(_is_named_as_a_table, others))
     notices = text.notices
     if unread := [key for key in others if key not in misshapen]:
         notices += (f"the file's other member(s) are ignored: {listed(unread)}",)
     # networkx says so beside its lists of nodes and links.
     is_directed = isinstance(data, dict) and data.get("directed") is True
 
-    def read(own_name: str, label: str, records: list[Record]) -> Sheet:
-        sheet = _sheet(own_name, label, records)
+    def read(table_name: str, label: str, records: list[Record]) -> Sheet:
+        sheet = _sheet(table_name, label, records)
         return replace(sheet, notices=notices, one_way=is_directed)
 
     sources = []
     for key, records in tables.items():
+        table_name = key or name
         label = f"{path.name}, {key}" if key else path.name
-        sources.append(Source(key or name, label, partial(read, key or name, label, records)))
-    return sources + [Source(key, f"{path.name}, {key}", _refuse) for key in misshapen]
+        sources.append(Source(table_name, label, partial(read, table_name, label, records)))
+    for key in misshapen:
+        sources.append(Source(key, f"{path.name}, {key}", _refuse))
+    return sources
+
+
+def _is_named_as_a_table(key: str) -> bool:
+    return table_named(key) not in (None, "about") or has_mode_word(key)
 
 
 def _refuse() -> NoReturn:
@@ -71,18 +79,22 @@ def _other_members(data: Any, tables: Mapping[str, list[Record]]) -> list[str]:
 def _parse(text: str) -> Any:
     """One JSON value, or a list of those that stand one on each line."""
     try:
-        try:
-            return json.loads(text)
-        except json.JSONDecodeError as error:
-            if error.msg != "Extra data":
-                raise
-        return [_parse_line(line, row) for row, line in enumerate(text.split("\n")) if line.strip()]
+        return _parse_whole_or_lines(text)
     except json.JSONDecodeError as error:
         raise InputError(
             f"is not valid JSON at line {error.lineno}, character {error.colno}; correct it"
         ) from None
     except (RecursionError, ValueError):
         raise InputError("is nested too deeply, or holds a number too long to read") from None
+
+
+def _parse_whole_or_lines(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data":
+            raise
+    return [_parse_line(line, row) for row, line in enumerate(text.split("\n")) if line.strip()]
 
 
 def _parse_line(line: str, row: int) -> Any:
@@ -94,7 +106,7 @@ def _parse_line(line: str, row: int) -> Any:
 
 
 def _tables_in(data: Any) -> dict[str, list[Record]]:
-    """The lists of records by their keys. One that needs no key has an empty one."""
+    """The lists of records by their keys. The key of the file's main or only list is empty."""
     if _is_records(data) and all(map(_is_feature, data)):
         points = [feature for feature in data if _point(feature)]
         others = [feature for feature in data if not _point(feature)]
@@ -127,7 +139,7 @@ def _sheet(name: str, label: str, records: list[Record]) -> Sheet:
 def _flattened(record: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
     """The fields of a record. Those of an object within it are named as in ``from.id``."""
     for key, value in record.items():
-        if isinstance(value, dict) and prefix.count(".") < 2:
+        if isinstance(value, dict) and prefix.count(".") < _DEEPEST_OBJECT:
             yield from _flattened(value, f"{prefix}{key}.")
         elif _is_plain(value) or (isinstance(value, list) and all(map(_is_plain, value))):
             yield prefix + key, value
@@ -138,7 +150,7 @@ def _flattened(record: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
 def _properties(feature: Record) -> dict[str, Any]:
     given = feature.get("properties")
     properties = dict(_flattened(given)) if isinstance(given, dict) else {}
-    if _point(feature) and _is_plain(feature.get("id", [])):
+    if _point(feature) and "id" in feature and _is_plain(feature["id"]):
         properties.setdefault("id", feature["id"])
     return properties
 
@@ -148,13 +160,17 @@ def _point(feature: Record) -> Point:
     if not isinstance(geometry, dict) or geometry.get("type") != "Point":
         return None
     match geometry.get("coordinates"):
-        case [int() | float() as x, int() | float() as y, *_] if max(abs(x), abs(y)) < 1e15:
+        case [int() | float() as x, int() | float() as y, *_] if (
+            max(abs(x), abs(y)) < LARGEST_FIGURE
+        ):
             return float(x), float(y)
     return None
 
 
 def _is_records(value: Any) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(v, dict) for v in value)
+    if not isinstance(value, list) or not value:
+        return False
+    return all(isinstance(item, dict) for item in value)
 
 
 def _is_feature(record: Record) -> bool:

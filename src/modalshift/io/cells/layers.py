@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from modalshift.io.cells.records import Point, fields_sheet, require_room, with_points
-from modalshift.io.cells.sheet import Sheet
+from modalshift.io.cells.sheet import UNKNOWN_UNIT, Sheet
 from modalshift.io.cells.source import Source
 from modalshift.io.findings import Findings
 from modalshift.model import InputError
@@ -22,9 +22,11 @@ from modalshift.model import InputError
 #: In well-known binary, a point in two, three or four dimensions. The last is PostGIS's code.
 _POINT_CODES = (1, 1001, 2001, 3001, 0x80000001)
 _GEOPACKAGE = "a GeoPackage"
-#: The names that a Shapefile has cut, where there is no doubt about the rest.
+#: A Shapefile cuts the names of its fields to so many letters.
+_SHAPEFILE_NAME_LENGTH = 10
+#: The whole name for each cut one that leaves no doubt.
 _CUT_NAMES = {
-    name[:10]: name
+    name[:_SHAPEFILE_NAME_LENGTH]: name
     for name in ("distance_km", "from_node_id", "allowed_uses", "travel_time", "destination")
 }
 
@@ -54,9 +56,9 @@ def _read_parquet(path: Path) -> Sheet:
     with _damage_refused("Parquet"), path.open("rb") as stream:
         file = parquet.ParquetFile(stream)
         require_room(file.metadata.num_rows, file.metadata.num_columns)
-        about = file.schema_arrow.metadata or {}
+        metadata = file.schema_arrow.metadata or {}
         columns = file.read().to_pydict()
-        geometry = json.loads(about[b"geo"])["primary_column"] if b"geo" in about else None
+        geometry = json.loads(metadata[b"geo"])["primary_column"] if b"geo" in metadata else None
         indexes = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
     shapes = columns.pop(geometry, None)
     columns = _with_index_first(columns, indexes)
@@ -65,7 +67,10 @@ def _read_parquet(path: Path) -> Sheet:
 
 
 def _with_index_first(columns: dict[str, Any], indexes: list[Any]) -> dict[str, Any]:
-    """pandas stores an index last, or as a range. One that only counts rows is dropped."""
+    """The columns of a data frame, with its index in front unless that only counts rows.
+
+    pandas stores an index as a last column, which ``indexes`` names, or describes it as a range.
+    """
     first = {}
     for index in indexes:
         if isinstance(index, str):
@@ -74,8 +79,10 @@ def _with_index_first(columns: dict[str, Any], indexes: list[Any]) -> dict[str, 
         else:
             name = index["name"] or ""
             values = range(index["start"], index["stop"], index["step"])
-        is_numbered = all(isinstance(value, int) for value in values[:1])
-        if len(values) and (name or not is_numbered or all(map(str.isdecimal, columns))):
+        if not values:
+            continue
+        has_numbered_places = all(map(str.isdecimal, columns))
+        if name or not isinstance(values[0], int) or has_numbered_places:
             first[str(name)] = values
     return first | columns
 
@@ -83,8 +90,8 @@ def _with_index_first(columns: dict[str, Any], indexes: list[Any]) -> dict[str, 
 def _read_layer(path: Path, name: str, label: str, kind: str, encoding: str | None) -> Sheet:
     pyogrio = _library("pyogrio", "geo", kind)
     with _damage_refused(kind):
-        about = pyogrio.read_info(path.absolute(), layer=name)
-        require_room(about["features"], len(about["fields"]))
+        layer = pyogrio.read_info(path.absolute(), layer=name)
+        require_room(layer["features"], len(layer["fields"]))
         _, ids, shapes, columns = pyogrio.raw.read(
             path.absolute(),
             layer=name,
@@ -92,23 +99,29 @@ def _read_layer(path: Path, name: str, label: str, kind: str, encoding: str | No
             datetime_as_string=True,
             return_fids=True,
         )
-    fields = {field: own.tolist() for field, own in zip(about["fields"], columns, strict=True)}
+    fields = {field: cells.tolist() for field, cells in zip(layer["fields"], columns, strict=True)}
     points = [] if shapes is None else list(map(_point, shapes))
     if kind == _GEOPACKAGE and any(points):  # Its key is no attribute, but links may name it.
-        fields.setdefault(about["fid_column"], ids.tolist())
+        fields.setdefault(layer["fid_column"], ids.tolist())
     if not fields:
         raise InputError("has shapes, and no attributes; a Shapefile needs its .dbf beside it")
     sheet = fields_sheet(name, label, list(fields), zip(*fields.values(), strict=True))
     if kind == _GEOPACKAGE:
-        return with_points(replace(sheet, used=frozenset({about["fid_column"]})), points)
+        return with_points(replace(sheet, used=frozenset({layer["fid_column"]})), points)
     return with_points(_with_whole_names(sheet), points)
 
 
 def _with_whole_names(sheet: Sheet) -> Sheet:
-    """A Shapefile cuts names at 10 letters, so distance_m may be in miles."""
+    """Restore the names that a Shapefile has cut, and doubt a unit that may have been cut.
+
+    So distance_m may have been distance_mi. A last t is taken as it stands, as in cost_per_t.
+    """
     header = [_CUT_NAMES.get(name.casefold(), name) for name in sheet.rows[0]]
-    may_be_cut = [name for name in header if len(name) == 10 and not name.endswith("_t")]
-    units = {name: "?" for name in may_be_cut if re.search("_[a-z]$", name, re.IGNORECASE)}
+    units = {}
+    for name in header:
+        ends_in_a_letter = re.search("_[a-z]$", name, re.IGNORECASE) and not name.endswith("_t")
+        if len(name) == _SHAPEFILE_NAME_LENGTH and ends_in_a_letter:
+            units[name] = UNKNOWN_UNIT
     return replace(sheet, rows=[header, *sheet.rows[1:]], units=units)
 
 

@@ -21,6 +21,7 @@ _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _LIBREOFFICE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+#: A run of spaces is stored as a count, which a damaged file could make huge.
 _MOST_SPACES = 100
 
 
@@ -40,7 +41,7 @@ def ods_sheets(archive: zipfile.ZipFile) -> dict[str, Callable[[], Grid]]:
 
 
 def _grid(sheet: Element, is_hidden: bool) -> Grid:
-    """Like rows and like cells are stored once, with a count. Blank ones are not laid out."""
+    """The cells of a sheet. The file stores a run of equal rows or cells once, with a count."""
     grid = Grid(is_hidden=is_hidden)
     top = 0
     size = 0
@@ -51,18 +52,21 @@ def _grid(sheet: Element, is_hidden: bool) -> Grid:
         for cell in row:
             width = _count(cell, "number-columns-repeated")
             is_covered = cell.tag == f"{_TABLE}covered-table-cell"
+            # Blanks are laid out only before a filled cell, as a million may follow the last.
             if not is_covered and (text := _cell(cell)):
                 require_size("cells", size + (left + width) * height, MOST_CELLS)
-                cells += [""] * (left - len(cells)) + [text] * width
+                cells += [""] * (left - len(cells))
+                cells += [text] * width
                 bottom = top + _count(cell, "number-rows-spanned") - 1
                 right = left + _count(cell, "number-columns-spanned") - 1
                 if (bottom, right) != (top, left):
-                    grid.merges.append(Merge(top, left, bottom, right))
+                    grid.merges.append(Merge(top=top, left=left, bottom=bottom, right=right))
             left += width
         if cells:
             size += len(cells) * height
             require_size("rows", top + height, MOST_ROWS)
-            grid.rows += [()] * (top - len(grid.rows)) + [tuple(cells)] * height
+            grid.rows += [()] * (top - len(grid.rows))
+            grid.rows += [tuple(cells)] * height
         top += height
     return grid
 
@@ -109,9 +113,10 @@ def _paragraph(element: Element) -> str:
 
 def _duration(text: str) -> str:
     """An ISO 8601 duration such as PT30H00M00S, as 30:00:00."""
-    found = _DURATION.fullmatch(text)
-    if found is None:
+    match = _DURATION.fullmatch(text)
+    if match is None:
         return text
-    days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
+    sign, *parts = match.groups()
+    days, hours, minutes, seconds = (float(part or 0) for part in parts)
     length = timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
-    return found[1] + cell_text(length)
+    return f"{sign}{cell_text(length)}"

@@ -50,10 +50,11 @@ _FORMATS = {
 _BY_ENDING = {ending: entry for endings, entry in _FORMATS.items() for ending in endings.split()}
 
 #: The endings of documents, pictures, programs and settings, which a folder may hold unremarked.
-HOLD_NO_TABLE = frozenset(
-    """.pdf .doc .docx .odt .rtf .html .htm .md .rst .tex .bib .pptx .png .jpg .jpeg .gif .svg
-    .py .ipynb .r .jl .m .sh .bat .toml .yaml .yml .ini .cff .log .lock .tmp""".split()  # noqa: SIM905
+_NO_TABLE_ENDINGS = (
+    ".pdf .doc .docx .odt .rtf .html .htm .md .rst .tex .bib .pptx .png .jpg .jpeg .gif .svg "
+    ".py .ipynb .r .jl .m .sh .bat .toml .yaml .yml .ini .cff .log .lock .tmp"
 )
+HOLD_NO_TABLE = frozenset(_NO_TABLE_ENDINGS.split())
 
 
 def refusal(ending: str) -> str | None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from modalshift.io.cells.sheet import MOST_CELLS, MOST_ROWS, Row, Sheet, cell_text, require_size
 from modalshift.model import InputError
@@ -13,6 +13,9 @@ if TYPE_CHECKING:
 
 #: A feature's x and y, or None if it is no point.
 Point = tuple[float, float] | None
+#: Coordinates within these bounds can be degrees. Some maps count longitude from 0 to 360.
+LARGEST_LATITUDE = 90
+LARGEST_LONGITUDE = 360
 
 
 def fields_sheet(
@@ -20,7 +23,8 @@ def fields_sheet(
 ) -> Sheet:
     """A row for each record, counted from 1."""
     rows: list[Row] = [fields]
-    rows += ([_field_text(value) for value in record] for record in records)
+    for record in records:
+        rows.append([_field_text(value) for value in record])
     return Sheet(name, label, rows, first_row=0, header_place=label)
 
 
@@ -35,11 +39,12 @@ def with_points(sheet: Sheet, points: Sequence[Point]) -> Sheet:
     given = [point for point in points if point]
     if not given:
         return sheet
-    in_degrees = all(abs(x) <= 360 and abs(y) <= 90 for x, y in given)
+    in_degrees = all(abs(x) <= LARGEST_LONGITUDE and abs(y) <= LARGEST_LATITUDE for x, y in given)
     axes = ("longitude", "latitude") if in_degrees else ("easting", "northing")
     rows = [[*axes, *sheet.rows[0]]]
     for point, row in zip(points, sheet.rows[1:], strict=True):
-        rows.append([*map(_field_text, point or (None, None)), *row])
+        x, y = point or (None, None)
+        rows.append([_field_text(x), _field_text(y), *row])
     return replace(sheet, rows=rows, has_points=True)
 
 
@@ -48,15 +53,27 @@ def frame_sheet(name: str, frame: "pd.DataFrame", is_of_one_mode: bool) -> Sheet
     if not hasattr(frame, "columns"):
         raise InputError(f"is a {type(frame).__name__}; pass a pandas DataFrame")
     require_size("rows", len(frame), MOST_ROWS)
-    has_own_numbers = frame.columns.dtype.kind in "iu" and 0 not in frame.columns
-    is_square = is_of_one_mode and len(frame) == len(frame.columns)
     if any(frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
-    elif frame.index.dtype.kind not in "iu" or has_own_numbers or is_square:
+    elif _index_holds_places(frame, is_of_one_mode):
         frame = frame.reset_index(allow_duplicates=True, names=[""] * frame.index.nlevels)
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     rows = [list(map(cell_text, row)) for row in [list(frame.columns), *cells]]
     return Sheet(name, name, rows, first_row=-1)
+
+
+def _index_holds_places(frame: "pd.DataFrame", is_of_one_mode: bool) -> bool:
+    """Whether an index without a name is the side of a matrix, and not just a count of rows."""
+    if not _is_numbered(frame.index):
+        return True
+    # pandas counts from 0, so other numbers along the top are the user's own.
+    has_numbered_places = _is_numbered(frame.columns) and 0 not in frame.columns
+    is_square = len(frame) == len(frame.columns)
+    return has_numbered_places or (is_of_one_mode and is_square)
+
+
+def _is_numbered(labels: "pd.Index[Any]") -> bool:
+    return labels.dtype.kind in "iu"
 
 
 def _field_text(value: object) -> str:

@@ -6,12 +6,21 @@ from datetime import datetime, time, timedelta
 
 from modalshift.model import InputError
 
+#: The limits on size that docs/tables.md states. A state is a pair of a city and a mode.
 MOST_BYTES = 500_000_000
 MOST_ROWS = 3_000_000
 MOST_CELLS = 40_000_000
 MOST_MODES = 32
 MOST_STATES = 5_000_000
+#: A header is looked for in the first so many rows.
 HEADER_SEARCH_ROWS = 50
+#: What a sheet is, is judged by its first so many rows and columns.
+SAMPLE_ROWS = 200
+SAMPLE_COLUMNS = 200
+#: In place of a format's unit, this says that the user must be asked.
+UNKNOWN_UNIT = "?"
+#: A message quotes at most so many characters of a cell.
+_LONGEST_QUOTE = 80
 
 Row = Sequence[str]
 
@@ -31,8 +40,8 @@ class Sheet:
     first_row
         The number that the user sees for the first of ``rows``.
     header_place
-        Given if the first row is a header that no row of the file holds, such as the keys of
-        JSON records. It is how messages refer to that header.
+        How messages refer to the header, if it is no row of the file, as the keys of JSON
+        records are not. The header is then the first of ``rows``.
     has_merges
         Whether some cell is `Covered`.
     has_points
@@ -40,11 +49,15 @@ class Sheet:
     notices
         What the user is to be told, if the sheet is used.
     used
-        The headers that its format has acted on, so that they are not ignored.
-    columns, units, one_way, mode, endpoints_only
-        What the documents of a known format say: the field and the unit of each header, where
-        a unit of ? must be asked for; whether each row is one direction; the mode of the rows;
-        and the cities that no route may pass through.
+        The headers that the format's reader has acted on. They are not reported as ignored.
+    columns, units
+        The field and the unit of each header, where the file's format defines them.
+    one_way
+        Whether the format makes each row one direction.
+    mode
+        The mode of the format's links.
+    endpoints_only
+        The cities that the format lets no route pass through.
     """
 
     name: str
@@ -118,9 +131,16 @@ def cell_text(value: object) -> str:
     if isinstance(value, datetime) and value.time() == time() and not value.tzinfo:
         return str(value.date())  # Spreadsheets and pandas store a bare date as midnight.
     if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        return time_text(value.total_seconds())
     return "" if value is None else str(value)
+
+
+def time_text(seconds: float, decimals: int = 0) -> str:
+    """Some seconds as h:mm:ss, which reads as a duration or as a time of day."""
+    minutes, seconds = divmod(round(seconds, decimals), 60)
+    hours, minutes = divmod(minutes, 60)
+    width = len("00.") + decimals if decimals else len("00")
+    return f"{hours:z.0f}:{minutes:02.0f}:{seconds:0{width}.{decimals}f}"
 
 
 def require_size(what: str, size: int, limit: int) -> None:
@@ -129,9 +149,14 @@ def require_size(what: str, size: int, limit: int) -> None:
         raise InputError(f"has {size:,} {what}, and the limit is {limit:,}; use a smaller network")
 
 
+def shortened(text: str) -> str:
+    """As much of a text as a message quotes."""
+    return text[:_LONGEST_QUOTE]
+
+
 def listed(names: Iterable[str], most: int = 12) -> str:
     """Some names for a message, with a count of those that would make it too long."""
-    shown = [name.strip()[:80] for name in names if name.strip()]
+    shown = [shortened(name.strip()) for name in names if name.strip()]
     if len(shown) > most:
         return f"{', '.join(shown[:most])} and {len(shown) - most:,} more"
     return ", ".join(shown)

@@ -12,7 +12,10 @@ from modalshift.model import InputError
 
 @dataclass(eq=False)
 class Source:
-    """One table: a text file, a worksheet, a layer, a list of records or a data frame."""
+    """One table: a text file, a worksheet, a layer, a list of records or a data frame.
+
+    Flags call it by its ``name``, and messages by its ``label``.
+    """
 
     name: str
     label: str
@@ -49,7 +52,16 @@ class Kind(Enum):
 class DataFile:
     """A file with one table or several.
 
-    ``role`` is given where the caller or the format has settled it, for the ``reason`` given.
+    Attributes
+    ----------
+    name, label
+        Its name without its ending, and with it.
+    opener
+        Lists its tables.
+    size
+        Its bytes.
+    role, reason
+        The table that it holds, if the caller or its format has settled that, and why.
     """
 
     name: str
@@ -65,7 +77,14 @@ class DataFile:
         cls, source: Source, kind: Kind = Kind.PLAIN, role: str | None = None, reason: str = ""
     ) -> "DataFile":
         """One table, as if it were a file of its own."""
-        return cls(source.name, source.label, lambda: [source], kind, role=role, reason=reason)
+        return cls(
+            name=source.name,
+            label=source.label,
+            opener=lambda: [source],
+            kind=kind,
+            role=role,
+            reason=reason,
+        )
 
     @cached_property
     def sources(self) -> list[Source]:

@@ -12,6 +12,10 @@ from modalshift.io.cells.sheet import MOST_BYTES, require_size
 from modalshift.io.findings import Findings
 from modalshift.model import InputError
 
+#: What a text is, is judged by its first so many characters.
+SAMPLE_CHARACTERS = 1_000_000
+_GZIP_START = b"\x1f\x8b"
+#: A cell with a character that depends on the encoding, for the user to check.
 _CELL_BEYOND_ASCII = re.compile(r"[^,;\t\r\n|]{0,30}[^\x00-\x7f][^,;\t\r\n|]{0,30}")
 
 
@@ -32,7 +36,7 @@ def name_and_ending(path: Path) -> tuple[str, str]:
 def read_text(path: Path, findings: Findings) -> Text:
     """Unpack and decode a file. An encoding that is inferred is a clue for the next file."""
     data = path.read_bytes()
-    if data.startswith(b"\x1f\x8b"):
+    if data.startswith(_GZIP_START):
         try:
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
         except (OSError, EOFError, zlib.error):
@@ -42,7 +46,7 @@ def read_text(path: Path, findings: Findings) -> Text:
     if not inferred:
         return Text(characters)
     findings.encoding = inferred
-    sample = _CELL_BEYOND_ASCII.search(characters[:1_000_000])
+    sample = _CELL_BEYOND_ASCII.search(characters[:SAMPLE_CHARACTERS])
     example = f", which gives '{sample[0]}'" if sample else ""
     advice = "if that is wrong, name the encoding as in --encoding cp1251"
     return Text(characters, (f"read as {inferred}{example}; {advice}",))

@@ -16,6 +16,9 @@ from modalshift.io.cells.xlsx import xlsx_sheets
 from modalshift.model import InputError
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+_ZIP_START = b"PK"
+#: A workbook's XML is wordier than a text file of the same cells.
+_MOST_UNPACKED_BYTES = 2 * MOST_BYTES
 
 
 def worksheets(path: Path) -> list[Source]:
@@ -31,11 +34,11 @@ def worksheets(path: Path) -> list[Source]:
 
 
 def _sheet_readers(data: bytes) -> dict[str, Callable[[], Grid]]:
-    if not data.startswith(b"PK"):
+    if not data.startswith(_ZIP_START):
         return xls_sheets(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
     unpacked = sum(entry.file_size for entry in archive.infolist())
-    require_size("bytes when unpacked", unpacked, 2 * MOST_BYTES)
+    require_size("bytes when unpacked", unpacked, _MOST_UNPACKED_BYTES)
     if "xl/workbook.xml" in archive.namelist():
         return xlsx_sheets(archive, data)
     return ods_sheets(archive)

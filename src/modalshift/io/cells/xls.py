@@ -27,7 +27,7 @@ def _grid(sheet: Any, date_mode: int) -> Grid:
     return Grid(
         rows=[[_text(cell, date_mode) for cell in row] for row in sheet.get_rows()],
         merges=[
-            Merge(top, left, below - 1, beyond - 1)
+            Merge(top=top, left=left, bottom=below - 1, right=beyond - 1)
             for top, below, left, beyond in sheet.merged_cells
         ],
         is_hidden=bool(sheet.visibility),

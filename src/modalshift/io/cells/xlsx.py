@@ -9,7 +9,7 @@ import io
 import zipfile
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache, partial
-from typing import IO
+from typing import IO, NamedTuple
 from xml.etree import ElementTree
 from xml.parsers import expat
 
@@ -19,8 +19,17 @@ from modalshift.io.cells.grid import ERROR, UNCALCULATED, Grid, Merge, cell_name
 from modalshift.io.cells.sheet import MOST_CELLS, Broken, Row, cell_text, require_size
 from modalshift.model import InputError
 
-#: calamine takes 32 bytes for each empty cell between the filled ones.
+#: calamine takes 32 bytes for each empty cell between the filled ones. A sheet may have so many
+#: empty cells, or so many for each filled one.
 _MOST_EMPTY_CELLS = 8_000_000
+_MOST_EMPTY_PER_FILLED = 10
+
+
+class _Position(NamedTuple):
+    """A cell's row and column, counted from 0."""
+
+    row: int
+    column: int
 
 
 def xlsx_sheets(archive: zipfile.ZipFile, data: bytes) -> dict[str, Callable[[], Grid]]:
@@ -34,7 +43,7 @@ def xlsx_sheets(archive: zipfile.ZipFile, data: bytes) -> dict[str, Callable[[],
     )
 
     @cache
-    def values() -> CalamineWorkbook:
+    def value_reader() -> CalamineWorkbook:
         return CalamineWorkbook.from_filelike(io.BytesIO(data))
 
     def read(entry: ElementTree.Element) -> Grid:
@@ -45,7 +54,7 @@ def xlsx_sheets(archive: zipfile.ZipFile, data: bytes) -> dict[str, Callable[[],
         survey.require_compact()
         grid = Grid(merges=survey.merges, is_hidden=entry.get("state", "visible") != "visible")
         if survey.filled:
-            sheet = values().get_sheet_by_name(entry.get("name", ""))
+            sheet = value_reader().get_sheet_by_name(entry.get("name", ""))
             grid.rows = list(map(_row_text, sheet.to_python(skip_empty_area=False)))
         for (row, column), text in survey.broken.items():
             grid.put(row, column, [text])
@@ -62,7 +71,9 @@ def _row_text(values: Sequence[object]) -> Row:
 class _Survey:
     """One pass over a sheet: its extent, its merged cells, and its cells without a value.
 
-    Rows and columns are counted from 0. Formatting alone does not fill a cell.
+    Rows and columns are counted from 0. Formatting alone does not fill a cell. In the XML, a
+    cell is an element ``c`` of the type ``t``, at the reference ``r``. It holds a value ``v`` or
+    an inline text ``is``, and perhaps a formula ``f``.
     """
 
     def __init__(self, zero_is_no_value: bool) -> None:
@@ -70,8 +81,8 @@ class _Survey:
         self.merges: list[Merge] = []
         self.broken: dict[tuple[int, int], Broken] = {}
         self._no_values = ("", "0") if zero_is_no_value else ("",)
-        self._lowest = (0, 0)
-        self._rightmost = (0, 0)
+        self._lowest = _Position(0, 0)
+        self._rightmost = _Position(0, 0)
         self._row = -1
         self._column = -1
         self._type = ""
@@ -89,9 +100,10 @@ class _Survey:
 
     def require_compact(self) -> None:
         """Refuse a sheet that is too large, or that a stray cell makes so."""
-        extent = (self._lowest[0] + 1) * (self._rightmost[1] + 1)
-        if extent - self.filled > max(_MOST_EMPTY_CELLS, 10 * self.filled):
-            corners = dict.fromkeys([cell_name(*self._lowest), cell_name(*self._rightmost)])
+        extent = (self._lowest.row + 1) * (self._rightmost.column + 1)
+        if extent - self.filled > max(_MOST_EMPTY_CELLS, _MOST_EMPTY_PER_FILLED * self.filled):
+            farthest = dict.fromkeys([self._lowest, self._rightmost])
+            corners = [cell_name(cell.row, cell.column) for cell in farthest]
             raise InputError(
                 f"reaches as far as cell {' and '.join(corners)}, with only {self.filled:,} "
                 "cell(s) filled; delete what lies far from the table"
@@ -103,7 +115,7 @@ class _Survey:
         if name == "c":
             self._start_cell(attributes)
         elif name == "row":
-            self._row = int(attributes.get("r", self._row + 2)) - 1
+            self._row = int(attributes["r"]) - 1 if "r" in attributes else self._row + 1
             self._column = -1
         elif name == "v" and self._in_formula_cell:
             self._value = []
@@ -117,7 +129,9 @@ class _Survey:
             self._parser.EndElementHandler = self._end_within_formula_cell
         elif name == "mergeCell":
             first, _, last = attributes["ref"].partition(":")
-            self.merges.append(Merge(*_position(first), *_position(last or first)))
+            top, left = _position(first)
+            bottom, right = _position(last or first)
+            self.merges.append(Merge(top=top, left=left, bottom=bottom, right=right))
 
     def _start_cell(self, attributes: dict[str, str]) -> None:
         if "r" in attributes:
@@ -135,10 +149,10 @@ class _Survey:
             return
         self._is_counted = True
         self.filled += 1
-        if self._row > self._lowest[0]:
-            self._lowest = (self._row, self._column)
-        if self._column > self._rightmost[1]:
-            self._rightmost = (self._row, self._column)
+        if self._row > self._lowest.row:
+            self._lowest = _Position(self._row, self._column)
+        if self._column > self._rightmost.column:
+            self._rightmost = _Position(self._row, self._column)
 
     def _end_within_formula_cell(self, tag: str) -> None:
         self._parser.CharacterDataHandler = None
@@ -146,17 +160,22 @@ class _Survey:
             return
         self._parser.EndElementHandler = None
         self._in_formula_cell = False
-        if self._type == "inlineStr":
-            return
-        if self._value is None or (
-            self._type != "str" and "".join(self._value).strip() in self._no_values
-        ):
+        if not self._has_stored_value():
             self.broken.setdefault((self._row, self._column), UNCALCULATED)
+
+    def _has_stored_value(self) -> bool:
+        """Whether the formula in the current cell has been calculated."""
+        if self._type == "inlineStr":
+            return True
+        if self._value is None:
+            return False
+        is_text = self._type == "str"  # A formula's text may well be empty.
+        return is_text or "".join(self._value).strip() not in self._no_values
 
 
 @lru_cache(maxsize=256)
 def _local_name(tag: str) -> str:
-    """An element's name if it is SpreadsheetML's own. Extensions have an ``f`` of theirs."""
+    """An element's name; empty in Microsoft's extensions, whose ``f`` is no cell's formula."""
     namespace, _, name = tag.rpartition(" ")
     return "" if "schemas.microsoft.com" in namespace else name
 

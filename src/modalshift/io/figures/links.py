@@ -1,15 +1,25 @@
 """Interpret the cells of the tables of links, once any edits have been made."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.figures.names import Names
+from modalshift.io.figures.derived import mark_blanks_as_derived
+from modalshift.io.figures.figure_columns import (
+    checked_figures,
+    notice_marked_blanks,
+    read_figures,
+    says_endless,
+    typed_figures,
+)
+from modalshift.io.figures.link_doubts import notice_filler, report_repeats
+from modalshift.io.figures.names import NO_NAME, Names, read_names
 from modalshift.io.figures.table import Table
 from modalshift.io.figures.timetable import read_timetable
-from modalshift.io.problem import doubts
+from modalshift.io.figures.yes_no import read_yes_no
 from modalshift.io.roles.columns import missing_column, notice_unused
 from modalshift.io.roles.link_tables import Layout, LinkColumn, LinkTable, LinkTables
 from modalshift.io.vocabulary.schema import DISTANCE
@@ -17,14 +27,25 @@ from modalshift.model import LINK, Rates
 from modalshift.model.index import Bools, Floats, Ints, Records
 from modalshift.model.links import FIGURES, FULL_LINK, full_links, link_keys
 
-#: No link on Earth is this long, so such a distance in a grid stands for "no link".
+#: No link on Earth is this long. In a wide table or a matrix, such a distance means "no link".
 FILLER_KM = 99_999
+#: There, so do these figures, whatever their unit.
+_TYPED_FILLERS = (0, 9999, 99_999, 999_999)
 
 
 class Rows(NamedTuple):
     """The links that some rows of a table hold, each in the direction in which it is written.
 
-    ``row`` is each one's place in the table, and ``recurs`` is as in `read_timetable`.
+    Attributes
+    ----------
+    links
+        The links.
+    row
+        The row of the table that each is in.
+    one_way
+        Whether each has no way back.
+    recurs
+        Whether each has a timetable that has always run.
     """
 
     links: Records
@@ -34,7 +55,12 @@ class Rows(NamedTuple):
 
     def where(self, kept: Bools) -> "Rows":
         """A copy of some of these rows."""
-        return Rows(self.links[kept], self.row[kept], self.one_way[kept], self.recurs[kept])
+        return Rows(
+            links=self.links[kept],
+            row=self.row[kept],
+            one_way=self.one_way[kept],
+            recurs=self.recurs[kept],
+        )
 
     def only(self, kept: Bools) -> "Rows":
         """`where`, without a copy if all are kept."""
@@ -47,120 +73,127 @@ class LinkReader:
     def __init__(self, rates: Sequence[Rates]) -> None:
         self._rates = rates
         self.services = Names("service", [""])
-        self._fillers: dict[str, int] = {}
+        #: How many fillers each table has, by its label.
+        self._fillers: Counter[str] = Counter()
 
     def read_all(self, tables: LinkTables) -> tuple[Records, Bools]:
         """Every link, and which of them recur."""
-        links, recurs = [np.empty(0, FULL_LINK)], [np.empty(0, bool)]
-        for found in tables.found:
-            if found.layout is Layout.MATRIX:
-                parts = [_both_ways(self._matrix_rows(found, tables.cities))]
+        links = [np.empty(0, FULL_LINK)]
+        recurs = [np.empty(0, bool)]
+        for link_table in tables.tables:
+            if link_table.layout is Layout.MATRIX:
+                parts = [_both_ways(self._matrix_rows(link_table, tables.cities))]
             else:
-                parts = self._table_rows(found)
+                parts = self._list_rows(link_table)
             links += [part.links for part in parts]
             recurs += [part.recurs for part in parts]
         if self._fillers:
             tables.findings.notice(
                 "; ".join(self._fillers),
-                f"{sum(self._fillers.values()):,} distance(s) of 0, 9999 or at least "
+                f"{self._fillers.total():,} distance(s) of 0, 9999 or at least "
                 f"{FILLER_KM} are read as no link",
             )
         return np.concatenate(links, dtype=FULL_LINK), np.concatenate(recurs)
 
-    def read(self, found: LinkTable) -> list[Rows]:
+    def read(self, link_table: LinkTable) -> list[Rows]:
         """The links in each column of a table, with the figures that follow from distance."""
+        layout = link_table.layout
         shared: Rows | None = None
-        read, typed_km = [], [np.empty(0)]
-        for column in found.columns:
-            if column.table is not found.table:
-                rows = self._read_row_cells(column.table, found.layout)
-            else:
-                rows = shared = shared or self._read_row_cells(found.table, found.layout)
-            if found.layout is not Layout.LONG:
+        parts = []
+        typed_distances = [np.empty(0)]
+        for column in link_table.columns:
+            if column.table is link_table.table:
+                shared = shared or self._read_row_cells(link_table.table, layout)
+                rows = shared
+            else:  # --set has given this column a copy of the rows.
+                rows = self._read_row_cells(column.table, layout)
+            if layout is not Layout.LONG:
                 km, typed = self._grid_distances(column)
                 rows = rows.where(~np.isnan(km[rows.row]))
                 rows.links["distance_km"] = km[rows.row]
-                typed_km.append(typed[rows.row])
-            read.append(self._completed(column, rows))
-        doubts.notice_filler(found.table, np.concatenate(typed_km))
-        if found.layout is Layout.MATRIX and _has_reverse(_joined(read).links).any():
+                typed_distances.append(typed[rows.row])
+            parts.append(self._completed(column, rows))
+        notice_filler(link_table.table, np.concatenate(typed_distances))
+        if layout is Layout.MATRIX and _has_reverse(_joined(parts).links).any():
             # Some pair of cities is given twice, so each entry is one direction.
-            return [rows._replace(one_way=np.ones_like(rows.one_way)) for rows in read]
-        return read
+            return [rows._replace(one_way=np.ones_like(rows.one_way)) for rows in parts]
+        return parts
 
     def _read_row_cells(self, table: Table, layout: Layout) -> Rows:
-        """All that a table's rows say, but for their ends and any distances in a grid."""
+        """All that a table's rows say, but for their ends and a wide table's distances."""
         links = full_links(np.zeros(len(table), LINK))
-        links["capacity_t"] = np.nan_to_num(table.figures("capacity_t"), nan=math.inf)
-        table.notice_marked_blanks("capacity_t", "unlimited; 0 closes a link")
-        one_way = table.flags(
-            "one_way", blank=table.sheet.one_way or table.findings.reading.one_way
-        )
-        present = _read_figures(table, links)
+        links["capacity_t"] = np.nan_to_num(read_figures(table, "capacity_t"), nan=math.inf)
+        notice_marked_blanks(table, "capacity_t", "unlimited; 0 closes a link")
+        is_directed = table.sheet.one_way or table.findings.reading.one_way
+        one_way = read_yes_no(table, "one_way", blank=is_directed)
+        is_link = _fill_figures(table, links)
         if "service" in table.columns:
-            named = table.names("service", self.services, add=True, blank=True)
-            links["service"] = np.maximum(named, 0)
+            service = read_names(table, "service", self.services, add=True, optional=True)
+            links["service"] = np.maximum(service, 0)  # The first service is that without a name.
         recurs = read_timetable(table, links)
         if layout is Layout.LONG:
-            _require_distances(table, links, present)
+            _require_distances(table, links, is_link)
         one_way |= ~np.isnan(links["depart_from_h"])
-        return Rows(links, np.arange(len(table)), one_way, recurs).only(present)
+        rows = Rows(links=links, row=np.arange(len(table)), one_way=one_way, recurs=recurs)
+        return rows.only(is_link)
 
     def _completed(self, column: LinkColumn, rows: Rows) -> Rows:
         """The same rows with their ends and derived figures, and without those that are no link."""
-        links, table = rows.links, column.table
+        links = rows.links
+        table = column.table
         links["tail"] = column.tail[rows.row]
         links["head"] = column.head[rows.row]
         links["mode"] = column.mode[rows.row]
-        speed = table.figures("link_speed")[rows.row]
+        speed = read_figures(table, "link_speed")[rows.row]
         by_speed = np.isnan(links["time_h"]) & (speed > 0)
         links["time_h"][by_speed] = links["distance_km"][by_speed] / speed[by_speed]
-        for bit, figure in enumerate(FIGURES):
-            links["derived"] |= np.isnan(links[figure]) << bit
-        for number, rates in enumerate(self._rates):
-            if number in links["mode"]:
-                rates.derive(links, number)
-        is_named = (links["tail"] >= 0) & (links["head"] >= 0) & (links["mode"] >= 0)
+        mark_blanks_as_derived(links)
+        for mode, rates in enumerate(self._rates):
+            if mode in links["mode"]:
+                rates.derive(links, mode)
+        has_ends = (links["tail"] != NO_NAME) & (links["head"] != NO_NAME)
+        is_named = has_ends & (links["mode"] != NO_NAME)
         is_loop = is_named & (links["tail"] == links["head"])
-        for row in rows.row[is_loop][:1].tolist():
-            table.findings.notice(table.place(row), "a link from a city to itself is never used")
+        if is_loop.any():
+            place = table.place(int(rows.row[is_loop][0]))
+            table.findings.notice(place, "a link from a city to itself is never used")
         return rows.only(is_named & ~is_loop)
 
     def _grid_distances(self, column: LinkColumn) -> tuple[Floats, Floats]:
         """A column of a wide table or a matrix in km, with NaN for no link, and as it is typed."""
         table = column.table
-        typed = table.typed(column.name)
+        typed = typed_figures(table, column.field)
         typed[np.isin(typed, table.findings.reading.no_link)] = math.nan
         typed[column.tail == column.head] = math.nan
-        km = table.checked(column.name, typed, most=math.inf)
-        is_filler = np.isin(typed, (0, 9999, 99_999, 999_999)) | (km >= FILLER_KM)
+        km = checked_figures(table, column.field, typed, most=math.inf)
+        is_filler = np.isin(typed, _TYPED_FILLERS) | (km >= FILLER_KM)
         if is_filler.any():
-            self._fillers[table.label] = self._fillers.get(table.label, 0) + int(is_filler.sum())
+            self._fillers[table.label] += int(is_filler.sum())
         return np.where(is_filler, math.nan, km), typed
 
-    def _table_rows(self, found: LinkTable) -> list[Rows]:
+    def _list_rows(self, link_table: LinkTable) -> list[Rows]:
         """The links of a long or a wide table in both directions, column by column."""
         parts = []
-        for column, rows in zip(found.columns, self.read(found), strict=True):
+        for column, rows in zip(link_table.columns, self.read(link_table), strict=True):
             both = _both_ways(rows)
-            wide_column = column.name if found.layout is Layout.WIDE else ""
-            doubts.report_repeats(column.table, both.links, both.row, len(rows.row), wide_column)
+            wide_field = column.field if link_table.layout is Layout.WIDE else None
+            report_repeats(column.table, both.links, both.row, len(rows.row), wide_field)
             parts.append(both)
-        notice_unused(found.table)
+        notice_unused(link_table.table)
         return parts
 
     def _matrix_rows(self, matrix: LinkTable, cities: Names) -> Rows:
         """All the links of a matrix, with a notice where their direction may surprise."""
         rows = _joined(self.read(matrix))
-        links, table = rows.links, matrix.table
-        has_reverse = _has_reverse(links)
+        table = matrix.table
+        has_reverse = _has_reverse(rows.links)
         side = [cities.find(cell) for cell in table.cells("from")]
-        if not rows.one_way.all() and not _is_triangular(links, side):
+        if not rows.one_way.all() and not _is_triangular(rows.links, side):
             table.findings.notice(
                 table.label, "no pair is given twice, so all are two-way; --one-way changes that"
             )
         elif has_reverse.any() and not has_reverse.all():
-            first = links[~has_reverse][0]
+            first = rows.links[~has_reverse][0]
             table.findings.notice(
                 table.label,
                 f"{np.sum(~has_reverse)} distance(s) have no entry for the way back and are read "
@@ -170,35 +203,37 @@ class LinkReader:
         return rows
 
 
-def _read_figures(table: Table, links: Records) -> Bools:
-    """Fill in the distance, cost, time and CO2, and say which rows hold no filler."""
+def _fill_figures(table: Table, links: Records) -> Bools:
+    """Fill in the distance, cost, time and CO2. Returns which rows hold no ``--no-link`` filler."""
     no_link = table.findings.reading.no_link
-    typed = {column: table.typed(column) for column in (DISTANCE.name, *FIGURES)}
-    present = np.ones(len(table), bool)
-    for column in (DISTANCE.name, "cost_per_t", "time_h"):
-        present &= ~np.isin(typed[column], no_link)
+    typed = {field: typed_figures(table, field) for field in (DISTANCE.name, *FIGURES)}
+    is_link = np.ones(len(table), bool)
+    for field in (DISTANCE.name, "cost_per_t", "time_h"):
+        is_link &= ~np.isin(typed[field], no_link)
         if math.inf in no_link:
-            present &= ~table.is_endless(column)
-    for column, values in typed.items():
-        values[~present] = math.nan
-        doubts.notice_filler(table, values)
-        links[column] = table.checked(column, values)
-    for row in np.flatnonzero(links["distance_km"] >= FILLER_KM)[:1].tolist():
+            is_link &= ~says_endless(table, field)
+    for field, values in typed.items():
+        values[~is_link] = math.nan
+        notice_filler(table, values)
+        links[field] = checked_figures(table, field, values)
+    is_too_long = links["distance_km"] >= FILLER_KM
+    if is_too_long.any():
+        row = int(is_too_long.argmax())
         table.findings.notice(
             table.place(row),
             f"{links['distance_km'][row]:,.0f} km is taken as a real distance; if it means no "
             f"link, add --no-link {typed[DISTANCE.name][row]:.15g}",
         )
-    return present
+    return is_link
 
 
-def _require_distances(table: Table, links: Records, present: Bools) -> None:
+def _require_distances(table: Table, links: Records, is_link: Bools) -> None:
     """A row needs a distance, or else a cost and each other figure that has a column."""
     needed = [figure for figure in FIGURES if table.has_header(figure) or figure == "cost_per_t"]
     advice = f"give distance_km, or {' and '.join(needed)}"
     if DISTANCE.name in table.columns or "cost_per_t" in table.columns:
         is_given = np.all([~np.isnan(links[figure]) for figure in needed], axis=0)
-        is_missing = np.isnan(links["distance_km"]) & ~is_given & present
+        is_missing = np.isnan(links["distance_km"]) & ~is_given & is_link
         table.fault(
             is_missing,
             DISTANCE.name,
@@ -215,9 +250,13 @@ def _both_ways(rows: Rows) -> Rows:
 
 
 def _joined(parts: Sequence[Rows]) -> Rows:
-    nothing = Rows(np.empty(0, FULL_LINK), np.empty(0, int), np.empty(0, bool), np.empty(0, bool))
-    links, *others = zip(nothing, *parts, strict=True)
-    return Rows(np.concatenate(links, dtype=FULL_LINK), *map(np.concatenate, others))
+    """Some parts as one. The empty arrays give it its types if there is no part."""
+    return Rows(
+        links=np.concatenate([np.empty(0, FULL_LINK)] + [p.links for p in parts], dtype=FULL_LINK),
+        row=np.concatenate([np.empty(0, int)] + [p.row for p in parts]),
+        one_way=np.concatenate([np.empty(0, bool)] + [p.one_way for p in parts]),
+        recurs=np.concatenate([np.empty(0, bool)] + [p.recurs for p in parts]),
+    )
 
 
 def _reversed(links: Records) -> Records:
@@ -232,6 +271,10 @@ def _has_reverse(links: Records) -> Bools:
 
 
 def _is_triangular(links: Records, side: Sequence[int]) -> bool:
-    row = {city: i for i, city in enumerate(side)}
-    pairs = zip(links["tail"].tolist(), links["head"].tolist(), strict=True)
-    return len({row[tail] < row[head] for tail, head in pairs if head in row and tail in row}) == 1
+    """Whether all links lie on one side of the diagonal. ``side`` is the city of each row."""
+    row_of = {city: row for row, city in enumerate(side)}
+    is_above = set()
+    for tail, head in zip(links["tail"].tolist(), links["head"].tolist(), strict=True):
+        if tail in row_of and head in row_of:
+            is_above.add(row_of[tail] < row_of[head])
+    return len(is_above) == 1

@@ -18,7 +18,9 @@ NOTHING = frozenset(
     | ENDLESS
 )
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
+#: A figure such as 1,200, whose separator may mark thousands or decimals.
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+#: For each decimal mark, a figure with separators of thousands.
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
@@ -26,6 +28,8 @@ _GROUPED = {
 _NOT_SIMPLE = re.compile(r"[^0-9.\n]")
 _LIKE_A_FIGURE = re.compile(r"[+-]?\.?\d[\d.,' ]*(e[+-]?\d+)?( (k?m|mi|t|kg|teu|h|eur|usd))?")
 _CURRENCY = "$€£¥"
+#: A cell is judged to be a figure, and is quoted as none, by its first so many characters.
+_LONGEST_FIGURE = 40
 
 
 class NumberStyle:
@@ -33,6 +37,7 @@ class NumberStyle:
 
     ``1,200`` and ``1.200`` are read by that evidence, with a notice. Without evidence ``1,200``
     is refused, and so is ``1.200`` where there is reason to ``expect_commas``.
+    ``notices`` has one such notice for each separator.
     """
 
     def __init__(self, columns: Iterable[Sequence[str]], expect_commas: bool) -> None:
@@ -40,7 +45,7 @@ class NumberStyle:
         self._marks: set[str] | None = None
         self._has_commas = any("," in "".join(cells) for cells in self._columns)
         self._point_is_doubtful = expect_commas or self._has_commas
-        self.readings: dict[str, str] = {}
+        self.notices: dict[str, str] = {}
 
     def has_decimal_commas(self) -> bool:
         """Whether some figure can be read only with a decimal comma."""
@@ -57,9 +62,15 @@ class NumberStyle:
             return None
 
     def read(self, cell: str, is_own_unit: Callable[[str], bool] = lambda _: False) -> float:
-        """One cell, NaN if it stands for nothing. Raises ValueError with advice."""
+        """One cell; NaN if it stands for nothing. A unit may follow if it ``is_own_unit``.
+
+        Raises
+        ------
+        ValueError
+            With advice, if the cell is no number or can be read two ways.
+        """
         if isinstance(cell, Exact):
-            return math.nan if math.isinf(float(cell)) and cell[0] != "-" else float(cell)
+            return math.nan if float(cell) == math.inf else float(cell)
         text = _bare(cell)
         if text in NOTHING:
             return math.nan
@@ -71,11 +82,15 @@ class NumberStyle:
         for mark in ".,":
             if (value := _with_mark(text, mark)) is not None:
                 return value
-        raise ValueError(f"'{cell.strip()[:40]}' is not a number; write one such as 12.5")
+        raise ValueError(
+            f"'{cell.strip()[:_LONGEST_FIGURE]}' is not a number; write one such as 12.5"
+        )
 
     def _read_two_way(self, text: str) -> float:
-        separator, marks = text[-4], self._decimal_marks()
-        as_decimal, as_thousands = float(text.replace(",", ".")), float(text[:-4] + text[-3:])
+        separator = "," if "," in text else "."
+        as_decimal = float(text.replace(separator, "."))
+        as_thousands = float(text.replace(separator, ""))
+        marks = self._decimal_marks()
         if separator == "." and (marks == {"."} or not self._point_is_doubtful):
             return as_decimal
         if len(marks) != 1:
@@ -85,33 +100,37 @@ class NumberStyle:
             )
         value = as_decimal if separator in marks else as_thousands
         style = "points" if "." in marks else "commas"
-        self.readings.setdefault(
+        self.notices.setdefault(
             separator, f"'{text}' is read as {value:g}, because other figures have decimal {style}"
         )
         return value
 
     def _decimal_marks(self) -> set[str]:
+        """The decimal marks of the figures that can be read in only one way."""
         if self._marks is None:
             self._marks = set()
-            typed = {c for cells in self._columns for c in cells if not isinstance(c, Exact)}
+            typed: set[str] = set()
+            for cells in self._columns:
+                typed.update(cell for cell in cells if not isinstance(cell, Exact))
             for text in map(_bare, typed):
-                fits = [mark for mark in ".," if _with_mark(text, mark) is not None]
-                if len(fits) == 1:
-                    self._marks.update(fits)
+                possible = [mark for mark in ".," if _with_mark(text, mark) is not None]
+                if len(possible) == 1:
+                    self._marks.update(possible)
         return self._marks
 
 
 def is_figure(cell: str) -> bool:
     """Whether a cell looks like a number, perhaps with a currency before it or a unit after."""
-    return isinstance(cell, Exact) or bool(_LIKE_A_FIGURE.fullmatch(_bare(cell[:40])))
+    return isinstance(cell, Exact) or bool(_LIKE_A_FIGURE.fullmatch(_bare(cell[:_LONGEST_FIGURE])))
 
 
 def is_nothing(cell: str) -> bool:
     """Whether a cell is empty, or holds a mark for nothing."""
-    return _bare(cell[:40]) in NOTHING
+    return _bare(cell[:_LONGEST_FIGURE]) in NOTHING
 
 
 def _bare(cell: str) -> str:
+    """A cell in plain characters, without a currency or a spreadsheet's marks for text."""
     text = unicodedata.normalize("NFKC", cell).casefold().replace("−", "-").replace("’", "'")
     text = text.strip(" \t\r\n\u200b").removeprefix("'")
     if text.startswith('="') and text.endswith('"'):

@@ -5,17 +5,30 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modalshift.io.figures.figure_columns import (
+    none_for_blanks,
+    read_figures,
+    read_times,
+    says_endless,
+)
+from modalshift.io.figures.numbers import NOTHING
 from modalshift.io.figures.table import Table
 from modalshift.model import InputError
 from modalshift.model.calendar import DAY_H, WEEK_H, Calendar, rotated_days
 from modalshift.model.index import Bools, Floats, Records
 from modalshift.model.links import CALENDAR
+from modalshift.model.names import name_key
 from modalshift.model.times import Form, Moment, day_name, read_days
 from modalshift.model.tolerance import TOLERANCE
 
 #: Without a column depart_from_h, these say nothing about a timetable.
 _NEED_A_DEPARTURE = ("depart_until_h", "arrive_h", "every_h", "days")
-_SHORTEST_REPEAT_H = 1 / 60
+_MINUTE_H = 1 / 60
+_SECONDS_PER_HOUR = 3600
+_DAYS_PER_WEEK = 7
+_DAYS_IN_A_SUMMARY = 3
+#: The forms of a time that name no day.
+_DAYLESS = (Form.HOURS, Form.TIME)
 
 
 class _Cells(NamedTuple):
@@ -28,11 +41,19 @@ class _Cells(NamedTuple):
     days: tuple[int, ...]
 
 
-class _Service(NamedTuple):
+class _Schedule(NamedTuple):
     """What one row means.
 
-    One that ``recurs`` has always run, so a slot from before hour 0 may still be open. One that
-    ``needs_a_date`` means nothing among dates, where no day or week is the first.
+    Attributes
+    ----------
+    calendar
+        Its slots.
+    travel_h
+        The hours from its departure to its arrival; NaN if it gives none.
+    recurs
+        Whether it has always run, so that a slot from before hour 0 may still be open.
+    needs_a_date
+        Whether its slots depend on which day or week is the first. Among dates, none is.
     """
 
     calendar: Calendar
@@ -59,51 +80,57 @@ def read_timetable(table: Table, links: Records) -> Bools:
         for column in _NEED_A_DEPARTURE:
             table.columns.pop(column, None)
         return recurs
-    rows, services = _read_rows(table)
-    links[list(CALENDAR)][rows] = [tuple(service.calendar) for service in services]
-    recurs[rows] = [service.recurs for service in services]
+    rows, schedules = _read_rows(table)
+    links[list(CALENDAR)][rows] = [tuple(schedule.calendar) for schedule in schedules]
+    recurs[rows] = [schedule.recurs for schedule in schedules]
     travel_h = np.full(len(table), math.nan)
-    travel_h[rows] = [service.travel_h for service in services]
+    travel_h[rows] = [schedule.travel_h for schedule in schedules]
     _use_arrivals(table, links, travel_h)
     return recurs
 
 
-def _read_rows(table: Table) -> tuple[list[int], list[_Service]]:
+def _read_rows(table: Table) -> tuple[list[int], list[_Schedule]]:
     """The rows that have a timetable, and what each means."""
     findings = table.findings
     columns = zip(
-        table.times("depart_from_h"),
-        table.times("depart_until_h"),
-        table.times("arrive_h"),
+        read_times(table, "depart_from_h"),
+        read_times(table, "depart_until_h"),
+        read_times(table, "arrive_h"),
         _periods(table),
         _days(table),
         strict=True,
     )
-    rows, services = [], []
-    known: dict[_Cells, _Service] = {}
+    rows = []
+    schedules = []
+    known: dict[_Cells, _Schedule] = {}
     for row, (opens, closes, arrives, every_h, days) in enumerate(columns):
         if opens is None:
-            if (closes or arrives or every_h or days) and table.is_blank(row, "depart_from_h"):
+            if (closes or arrives or every_h or days) and _has_blank_departure(table, row):
                 findings.fault(
                     table.place(row, "depart_from_h"), "the departure is missing; enter one"
                 )
             continue
-        cells = _Cells(opens, closes, arrives, every_h, days)
+        cells = _Cells(opens=opens, closes=closes, arrives=arrives, every_h=every_h, days=days)
         if cells not in known:
             try:
-                known[cells] = _service(cells)
+                known[cells] = _schedule(cells)
             except _CellError as error:
                 findings.fault(table.place(row, error.column), str(error))
                 continue
             _notice_assumptions(table, row, cells, known[cells])
         rows.append(row)
-        services.append(known[cells])
+        schedules.append(known[cells])
         if known[cells].needs_a_date:
             findings.undated.append(table.place(row, "depart_from_h"))
-    return rows, services
+    return rows, schedules
 
 
-def _service(cells: _Cells) -> _Service:
+def _has_blank_departure(table: Table, row: int) -> bool:
+    """False for a departure that could not be read, which has its own fault."""
+    return name_key(table.cells("depart_from_h")[row]) in NOTHING
+
+
+def _schedule(cells: _Cells) -> _Schedule:
     if cells.opens.hours == math.inf:
         raise _CellError("depart_from_h", "a departure cannot be inf; for no timetable, empty it")
     opens = _on_first_day(cells) if cells.days else cells.opens
@@ -111,14 +138,23 @@ def _service(cells: _Cells) -> _Service:
     if cells.closes:
         closes_h = _end_h("depart_until_h", cells, opens, cells.closes)
     every_h = _period_h(cells, closes_h)
-    days = rotated_days(sum(1 << day for day in cells.days), _weekday(opens))
-    calendar = Calendar(opens.hours, closes_h, every_h, days)
-
-    is_undated = not opens.is_dated
+    day_bits = sum(1 << day for day in cells.days)
+    calendar = Calendar(
+        opens_h=opens.hours,
+        closes_h=closes_h,
+        every_h=every_h,
+        days=rotated_days(day_bits, _weekday(opens)),
+    )
+    # A first departure after the first period, as at 18:00 and then every 6 h, is a real start.
     first_time_h = opens.day_h + opens.time_h % DAY_H
     recurs = bool(opens.period_h) and first_time_h < every_h
     repeats_alike = _divides(every_h, opens.period_h) and closes_h < math.inf
-    return _Service(calendar, _travel_h(cells, opens), recurs, is_undated and not repeats_alike)
+    return _Schedule(
+        calendar=calendar,
+        travel_h=_travel_h(cells, opens),
+        recurs=recurs,
+        needs_a_date=not opens.is_dated and not repeats_alike,
+    )
 
 
 def _on_first_day(cells: _Cells) -> Moment:
@@ -126,8 +162,8 @@ def _on_first_day(cells: _Cells) -> Moment:
     opens = cells.opens
     if opens.form is Form.HOURS and opens.hours >= DAY_H:
         raise _CellError("depart_from_h", "beside days, write a time of day such as 18:00")
-    if opens.form in (Form.HOURS, Form.TIME):
-        return Moment(Form.WEEKDAY, DAY_H * cells.days[0], opens.time_h)
+    if opens.form in _DAYLESS:
+        return Moment(Form.WEEKDAY, day_h=DAY_H * cells.days[0], time_h=opens.time_h)
     if _weekday(opens) not in cells.days:
         raise _CellError(
             "depart_from_h",
@@ -138,44 +174,41 @@ def _on_first_day(cells: _Cells) -> Moment:
 
 
 def _weekday(moment: Moment) -> int:
-    return int(moment.day_h // DAY_H) % 7
+    return int(moment.day_h // DAY_H) % _DAYS_PER_WEEK
 
 
 def _end_h(column: str, cells: _Cells, opens: Moment, end: Moment) -> float:
     """When a slot closes or a trip arrives. A time of day or a weekday is the next such."""
     if end.form is Form.TIME:
         end = end._replace(day_h=opens.day_h)
-    elif len(cells.days) > 1 and cells.opens.form in (Form.HOURS, Form.TIME):
+    elif len(cells.days) > 1 and cells.opens.form in _DAYLESS:
         if end.form is not Form.HOURS:
             raise _CellError(
                 column, "beside several days, write a time of day such as 06:00, or 06:00+1"
             )
     elif end.is_dated and not opens.is_dated:
         raise _CellError(column, "is a date, and the departure is not; give both or neither one")
-    if end.form is Form.HOURS and cells.opens.form in (Form.HOURS, Form.TIME):
+    if end.form is Form.HOURS and cells.opens.form in _DAYLESS:
         end = end._replace(day_h=opens.day_h)  # Both count from the day of operation.
     end_h = end.next_from(opens.hours)
     if end_h < opens.hours - TOLERANCE:
-        raise _CellError(
-            column,
-            "the slot closes before it opens; correct it"
-            if column == "depart_until_h"
-            else "the arrival is before the departure; correct it",
-        )
+        if column == "depart_until_h":
+            raise _CellError(column, "the slot closes before it opens; correct it")
+        raise _CellError(column, "the arrival is before the departure; correct it")
     return max(end_h, opens.hours)
 
 
 def _period_h(cells: _Cells, closes_h: float) -> float:
-    """How often a slot repeats. Unless the row says, that is as often as its time comes true."""
+    """How often a slot repeats. Without ``every_h``, 18:00 is daily and Tue 18:00 is weekly."""
     every_h = cells.every_h
     if cells.days:
-        is_daily = len(cells.days) == 7 and every_h == DAY_H
+        is_daily = len(cells.days) == _DAYS_PER_WEEK and every_h == DAY_H
         if every_h and every_h != WEEK_H and not is_daily:
             raise _CellError("every_h", "days of operation repeat every week; empty this cell")
         return WEEK_H
     if every_h is None:
         return cells.opens.period_h if closes_h < math.inf else 0.0
-    if 0 < every_h < _SHORTEST_REPEAT_H:
+    if 0 < every_h < _MINUTE_H:
         raise _CellError("every_h", "is under a minute; for no timetable, empty the departure")
     return every_h
 
@@ -189,16 +222,21 @@ def _travel_h(cells: _Cells, opens: Moment) -> float:
     hours = _end_h("arrive_h", cells, opens, cells.arrives) - opens.hours
     if cells.arrives.period_h and hours <= TOLERANCE:
         raise _CellError("arrive_h", "is the departure's own time; for a day later, add +1")
-    return hours if cells.arrives.form is Form.HOURS else round(3600 * hours) / 3600
+    if cells.arrives.form is Form.HOURS:
+        return hours
+    return round(_SECONDS_PER_HOUR * hours) / _SECONDS_PER_HOUR
 
 
 def _divides(every_h: float, period_h: float) -> bool:
     """Whether slots that are so far apart fall on the same times in each period."""
-    return 0 < every_h <= period_h and math.isclose(period_h / every_h, round(period_h / every_h))
+    if not 0 < every_h <= period_h:
+        return False
+    slots = period_h / every_h
+    return math.isclose(slots, round(slots))
 
 
-def _notice_assumptions(table: Table, row: int, cells: _Cells, service: _Service) -> None:
-    every_h = service.calendar.every_h
+def _notice_assumptions(table: Table, row: int, cells: _Cells, schedule: _Schedule) -> None:
+    every_h = schedule.calendar.every_h
     if every_h and cells.every_h is None and not cells.days:
         table.notice_once(
             f"every {every_h} h",
@@ -216,10 +254,13 @@ def _notice_assumptions(table: Table, row: int, cells: _Cells, service: _Service
 
 
 def _use_arrivals(table: Table, links: Records, travel_h: Floats) -> None:
-    """An arrival stands in for a blank duration. A duration comes first, as it can span days."""
+    """Fill each blank duration from the arrival. A given one is kept, as it can span days."""
     given_h = links["time_h"]
+    # An arrival may leave out whole days, so only the times of day are compared.
     apart_h = (given_h - travel_h + DAY_H / 2) % DAY_H - DAY_H / 2
-    for row in np.flatnonzero(np.abs(apart_h) > _SHORTEST_REPEAT_H)[:1].tolist():
+    disagrees = np.abs(apart_h) > _MINUTE_H
+    if disagrees.any():
+        row = int(disagrees.argmax())
         table.findings.notice(
             table.place(row, "arrive_h"),
             f"does not fit the travel time of {given_h[row]:g} h, which is used; to use the "
@@ -230,11 +271,12 @@ def _use_arrivals(table: Table, links: Records, travel_h: Floats) -> None:
 
 def _periods(table: Table) -> list[float | None]:
     """Each row's ``every_h``. A period without end is a single departure."""
-    hours = np.where(table.is_endless("every_h"), 0.0, table.figures("every_h"))
-    return [None if math.isnan(every_h) else every_h for every_h in hours.tolist()]
+    hours = np.where(says_endless(table, "every_h"), 0.0, read_figures(table, "every_h"))
+    return none_for_blanks(hours)
 
 
 def _days(table: Table) -> list[tuple[int, ...]]:
+    """Each row's days of operation, with 0 for Monday."""
     days = []
     known: dict[str, tuple[int, ...]] = {}
     for row, cell in enumerate(table.cells("days")):
@@ -244,5 +286,6 @@ def _days(table: Table) -> list[tuple[int, ...]]:
         except ValueError as error:
             table.findings.fault(table.place(row, "days"), str(error))
         days.append(known.get(cell, ()))
-    table.note("days", sum(map(bool, days)), ", ".join(filter(None, list(known)[:3])))
+    examples = filter(None, list(known)[:_DAYS_IN_A_SUMMARY])
+    table.record("days", sum(map(bool, days)), ", ".join(examples))
     return days

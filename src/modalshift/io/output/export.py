@@ -6,10 +6,11 @@ import os
 import re
 import shutil
 import uuid
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from modalshift.io.cells.sheet import shortened
 from modalshift.io.cells.workbook import SUFFIXES
 from modalshift.io.output.files import columns_csv, require_writable, write_atomically
 from modalshift.model import InputError, Problem
@@ -20,20 +21,52 @@ from modalshift.model.tables import tables_of
 
 _EXCEL_ROWS = 1_048_576
 _EXCEL_CHARACTERS = 32_767
+#: A column is as wide as the longest of its first cells. All widths are in characters.
+_CELLS_MEASURED = 200
+_FIGURE_WIDTH = 12
+_MARGIN_WIDTH = 3
+_WIDEST_COLUMN = 90
 _LIKE_AN_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def save(problem: Problem, path: str | os.PathLike[str]) -> None:
     """Write the network and shipments to a new folder of CSV files, or a new .xlsx workbook.
 
-    `load` reads them back. The policy is no part of the tables.
+    `load` reads them back. The policy is no part of the tables, and is not saved.
+
+    Parameters
+    ----------
+    problem
+        The problem to save.
+    path
+        A folder that is new or empty, or a new file whose name ends in .xlsx.
+
+    Raises
+    ------
+    InputError
+        If the path is taken or cannot be written, or a table is too large for a workbook.
+    TypeError
+        If ``problem`` is no `Problem`.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import pandas as pd
+    >>> import modalshift
+    >>> links = pd.DataFrame({"from": ["Bonn"], "to": ["Ulm"], "cost_per_t": [10]})
+    >>> problem = modalshift.from_frames(links=links)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     modalshift.save(problem, pathlib.Path(folder, "network.xlsx"))
+    ...     saved = modalshift.load(pathlib.Path(folder, "network.xlsx"))
+    >>> saved.network.cities
+    ('Bonn', 'Ulm')
     """
     require_problem(problem, "save")
     write_tables(Path(path), tables_of(problem))
 
 
 def write_tables(path: Path, tables: Mapping[str, Columns], about: str = "") -> None:
-    """Write to a new workbook, or to a new or empty folder."""
+    """Write some tables, and any text ``about`` them, to a new workbook or an empty folder."""
     is_workbook = path.suffix.lower() == ".xlsx"
     if not is_workbook and path.suffix.lower() in (*SUFFIXES, ".csv"):
         raise InputError(f"{path}: name a folder, or a workbook that ends in .xlsx")
@@ -43,20 +76,16 @@ def write_tables(path: Path, tables: Mapping[str, Columns], about: str = "") -> 
             f"{path} already exists, and modalshift overwrites nothing; choose a new name"
         )
     if is_workbook:
-        first, *rest = about.splitlines() or [""]
-        write_atomically(path, workbook({**tables, **({"about": {first: rest}} if about else {})}))
-        return
-    files = {f"{name}.csv": columns_csv(t, exact=True) for name, t in tables.items()}
-    # A new folder is filled under another name, then renamed. An existing one is filled in place.
-    staging = path if path.exists() else path.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        for name, text in (files | ({"about.txt": about} if about else {})).items():
-            write_atomically(staging / name, text)
-        if staging != path:
-            staging.rename(path)
-    finally:
-        if staging != path:
-            shutil.rmtree(staging, ignore_errors=True)
+        sheets = dict(tables)
+        if about:
+            title, *lines = about.splitlines()
+            sheets["about"] = {title: lines}
+        write_atomically(path, workbook(sheets))
+    else:
+        texts = {f"{name}.csv": columns_csv(table, exact=True) for name, table in tables.items()}
+        if about:
+            texts["about.txt"] = about
+        _write_folder(path, texts)
 
 
 def workbook(tables: Mapping[str, Columns]) -> bytes:
@@ -67,36 +96,62 @@ def workbook(tables: Mapping[str, Columns]) -> bytes:
     InputError
         If a table has more rows, or a longer text, than Excel can hold.
     """
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
+    from openpyxl import Workbook  # It is slow to import, and most commands do without it.
 
     for name, columns in tables.items():
         _require_room(name, columns)
     book = Workbook(write_only=True)
     for name, columns in tables.items():
-        sheet = book.create_sheet(name)
-        sheet.freeze_panes = "A2"
-        for number, (header, values) in enumerate(columns.items(), 1):
-            longest = max(len(v) if isinstance(v, str) else 12 for v in [header, *values[:200]])
-            sheet.column_dimensions[get_column_letter(number)].width = min(longest + 3, 90)
-
-        def cell(value: Any, bold: bool = False, sheet: Any = sheet) -> Any:
-            if not isinstance(value, str):
-                return None if isinstance(value, float) and not math.isfinite(value) else value
-            text = WriteOnlyCell(sheet, _escaped(value))
-            text.data_type = "s"
-            if bold:
-                text.font = Font(bold=True)
-            return text
-
-        sheet.append([cell(header, bold=True) for header in columns])
-        for row in zip(*columns.values(), strict=True):
-            sheet.append(list(map(cell, row)))
+        _fill_sheet(book.create_sheet(name), columns)
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
+
+
+def _write_folder(folder: Path, texts: Mapping[str, str]) -> None:
+    """Fill an existing folder in place. A new one appears only when it is complete."""
+    if folder.exists():
+        for name, text in texts.items():
+            write_atomically(folder / name, text)
+        return
+    staging = folder.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        for name, text in texts.items():
+            write_atomically(staging / name, text)
+        staging.rename(folder)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def _fill_sheet(sheet: Any, columns: Columns) -> None:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, float) and not math.isfinite(value):
+            return None
+        if not isinstance(value, str):
+            return value
+        text_cell = WriteOnlyCell(sheet, _escaped(value))
+        text_cell.data_type = "s"
+        return text_cell
+
+    sheet.freeze_panes = "A2"
+    for number, (header, values) in enumerate(columns.items(), 1):
+        sheet.column_dimensions[get_column_letter(number)].width = _width(header, values)
+    header_cells = list(map(cell, columns))
+    for header_cell in header_cells:
+        header_cell.font = Font(bold=True)
+    sheet.append(header_cells)
+    for row in zip(*columns.values(), strict=True):
+        sheet.append(list(map(cell, row)))
+
+
+def _width(header: str, values: Sequence[object]) -> int:
+    cells = [header, *values[:_CELLS_MEASURED]]
+    longest = max(len(cell) if isinstance(cell, str) else _FIGURE_WIDTH for cell in cells)
+    return min(longest + _MARGIN_WIDTH, _WIDEST_COLUMN)
 
 
 def _escaped(text: str) -> str:
@@ -115,6 +170,6 @@ def _require_room(name: str, columns: Columns) -> None:
         for row, value in enumerate([header, *values], 1):
             if isinstance(value, str) and len(_escaped(value)) > _EXCEL_CHARACTERS:
                 raise InputError(
-                    f"sheet {name}, row {row}, column {header[:80]} would have {len(value):,} "
-                    f"characters, and a cell holds {_EXCEL_CHARACTERS:,}; {advice}"
+                    f"sheet {name}, row {row}, column {shortened(header)} would have "
+                    f"{len(value):,} characters, and a cell holds {_EXCEL_CHARACTERS:,}; {advice}"
                 )

@@ -34,7 +34,7 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 
 def require_writable(folder: Path) -> None:
     """Refuse, before any long work, a folder that cannot be made or written to."""
-    existing = next(p for p in (folder, *folder.absolute().parents) if os.path.lexists(p))
+    existing = next(filter(os.path.lexists, (folder, *folder.absolute().parents)))
     if not existing.is_dir():
         raise InputError(f"{existing} is not a folder; choose another place for the output")
     if not os.access(existing, os.W_OK):
@@ -43,20 +43,23 @@ def require_writable(folder: Path) -> None:
 
 def guard(text: str) -> str:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return f"'{text}" if text.lstrip("'").startswith(_FORMULA_STARTS) else text
+    return f"'{text}" if _is_like_a_formula(text) else text
 
 
 def unguard(text: str) -> str:
     """Undo `guard`."""
-    return text[1:] if text[:1] == "'" and text.lstrip("'").startswith(_FORMULA_STARTS) else text
+    return text[1:] if text.startswith("'") and _is_like_a_formula(text) else text
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]], exact: bool = False) -> str:
-    """A table as CSV. It starts with a byte-order mark if Excel needs one to read it."""
+    """A table as CSV. It starts with a byte-order mark if Excel needs one to read it.
+
+    With ``exact``, figures keep all their digits, and so are read back as they were.
+    """
     buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(
-        [_cell(value, exact) for value in row] for row in [header, *rows]
-    )
+    writer = csv.writer(buffer, lineterminator="\n")
+    for row in [header, *rows]:
+        writer.writerow([_cell(value, exact) for value in row])
     text = buffer.getvalue()
     return text if text.isascii() else f"\ufeff{text}"
 
@@ -72,10 +75,17 @@ def frame_csv(frame: "pd.DataFrame") -> str:
     return csv_text(list(frame.columns), cells.to_numpy().tolist())
 
 
+def _is_like_a_formula(text: str) -> bool:
+    """Apostrophes in front are passed over, so that guarding twice can be undone twice."""
+    return text.lstrip("'").startswith(_FORMULA_STARTS)
+
+
 def _cell(value: object, exact: bool) -> str:
     if isinstance(value, float) and exact:
         return repr(value).removesuffix(".0")
     if isinstance(value, float):
         # 13 digits drop the noise of binary sums, such as 90968.92800000001.
         return "" if math.isnan(value) else f"{value:.13g}"
-    return guard(value) if isinstance(value, str) else "" if value is None else str(value)
+    if isinstance(value, str):
+        return guard(value)
+    return "" if value is None else str(value)

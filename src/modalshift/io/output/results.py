@@ -19,40 +19,62 @@ def result_data(result: Result) -> dict[str, Any]:
     }
 
 
-def evaluation_data(plan: Evaluation | None) -> dict[str, Any]:
+def evaluation_data(evaluation: Evaluation | None) -> dict[str, Any]:
     """A plan's figures and itineraries. With scenarios, the itineraries stand under each."""
-    if plan is None:
+    if evaluation is None:
         return {"total_cost": None, "co2_kg": None, "investments": [], "shipments": []}
-    network = plan.problem.network
-    data = {
-        "total_cost": plan.total_cost,
-        "co2_kg": plan.co2_kg,
-        "costs": cost_parts(plan),
-        "investments": list(plan.investments),
-        "shipments": [] if plan.scenarios else _trips_data(plan),
-        "carbon_tax": plan.problem.policy.carbon_tax,
-        **({} if network.load_unit == "t" else {"load_unit": network.load_unit}),
+    network = evaluation.problem.network
+    data: dict[str, Any] = {
+        "total_cost": evaluation.total_cost,
+        "co2_kg": evaluation.co2_kg,
+        "costs": cost_parts(evaluation),
+        "investments": list(evaluation.investments),
+        "shipments": [] if evaluation.scenarios else _trips_data(evaluation),
+        "carbon_tax": evaluation.problem.policy.carbon_tax,
     }
-    if plan.scenarios:
-        data["scenarios"] = [
-            {"scenario": scenario.name, "probability": scenario.probability}
-            | {"total_cost": case.total_cost, "co2_kg": case.co2_kg, "shipments": _trips_data(case)}
-            for scenario, case in zip(plan.problem.scenarios, plan.scenarios, strict=True)
-        ]
-    unknown = {"co2_kg"} if "co2_kg_per_t" in network.missing else set()
-    unknown |= {"time_h", "depart_h", "arrive_h"} if "time_h" in network.missing else set()
-    return dict(_without(data, unknown)) if unknown else data
+    if network.load_unit != "t":
+        data["load_unit"] = network.load_unit
+    if evaluation.scenarios:
+        data["scenarios"] = _scenarios_data(evaluation)
+
+    unknown_keys: set[str] = set()
+    if "co2_kg_per_t" in network.missing:
+        unknown_keys |= {"co2_kg"}
+    if "time_h" in network.missing:
+        unknown_keys |= {"time_h", "depart_h", "arrive_h"}
+    if unknown_keys:
+        _blank_out(data, unknown_keys)
+    return data
 
 
-def _without(data: Any, keys: set[str]) -> Any:
-    """The same, with None for the figures that the network does not give."""
-    if isinstance(data, dict):
-        return {key: None if key in keys else _without(value, keys) for key, value in data.items()}
-    return [_without(each, keys) for each in data] if isinstance(data, list) else data
+def _blank_out(data: Any, keys: set[str]) -> None:
+    """Put None under some keys, at any depth."""
+    if isinstance(data, list):
+        for item in data:
+            _blank_out(item, keys)
+    elif isinstance(data, dict):
+        for key, value in data.items():
+            if key in keys:
+                data[key] = None
+            else:
+                _blank_out(value, keys)
 
 
-def _trips_data(plan: Evaluation) -> list[dict[str, Any]]:
-    network = plan.problem.network
+def _scenarios_data(evaluation: Evaluation) -> list[dict[str, Any]]:
+    return [
+        {
+            "scenario": scenario.name,
+            "probability": scenario.probability,
+            "total_cost": case.total_cost,
+            "co2_kg": case.co2_kg,
+            "shipments": _trips_data(case),
+        }
+        for scenario, case in zip(evaluation.problem.scenarios, evaluation.scenarios, strict=True)
+    ]
+
+
+def _trips_data(evaluation: Evaluation) -> list[dict[str, Any]]:
+    network = evaluation.problem.network
     return [
         {
             "id": trip.shipment.id,
@@ -61,16 +83,12 @@ def _trips_data(plan: Evaluation) -> list[dict[str, Any]]:
             "co2_kg": trip.co2_kg,
             "legs": [_leg_data(network, leg) for leg in trip.legs],
         }
-        for trip in plan.trips
+        for trip in evaluation.trips
     ]
 
 
 def _leg_data(network: Network, leg: Leg) -> dict[str, Any]:
-    transfer = leg.transfer and {
-        k: v for k, v in asdict(leg.transfer).items() if v or k != "time_h_per_t"
-    }
-    is_timed = network.has_timetable or len(network.services) > 1
-    return {
+    data: dict[str, Any] = {
         "from": leg.origin,
         "to": leg.destination,
         "mode": leg.mode,
@@ -79,7 +97,13 @@ def _leg_data(network: Network, leg: Leg) -> dict[str, Any]:
         "arrive_h": leg.arrive_h,
         "cost": leg.cost,
         "co2_kg": leg.co2_kg,
-        "transfer": transfer,
-        **({"service": leg.service or None, "wait_h": leg.wait_h} if is_timed else {}),
-        **clock_cells(network, depart=leg.depart_h, arrive=leg.arrive_h),
+        "transfer": None,
     }
+    if leg.transfer:
+        data["transfer"] = asdict(leg.transfer)
+        if not leg.transfer.time_h_per_t:
+            del data["transfer"]["time_h_per_t"]
+    if network.has_timetable or len(network.services) > 1:
+        data["service"] = leg.service or None
+        data["wait_h"] = leg.wait_h
+    return data | clock_cells(network, depart=leg.depart_h, arrive=leg.arrive_h)

@@ -5,7 +5,7 @@ import numpy as np
 from modalshift.io.findings import Findings
 from modalshift.io.problem.contents import Contents
 from modalshift.io.problem.doubts import notice_doubts
-from modalshift.io.problem.one_clock import count_links, count_shipments
+from modalshift.io.problem.one_clock import rebase_links, rebase_shipments
 from modalshift.io.roles.what_if import with_closures
 from modalshift.model import Network, Problem
 from modalshift.model.index import Ints
@@ -15,8 +15,13 @@ from modalshift.model.names import name_order
 def assemble(contents: Contents, findings: Findings) -> Problem:
     """The problem, after any ``--close``. The notices of the whole reading are issued now."""
     network = _network(contents, findings)
-    shipments = count_shipments(contents.shipments, contents.clock)
-    problem = Problem(network, tuple(shipments), contents.policy, contents.scenarios)
+    shipments = rebase_shipments(contents.shipments, contents.clock)
+    problem = Problem(
+        network=network,
+        shipments=tuple(shipments),
+        policy=contents.policy,
+        scenarios=contents.scenarios,
+    )
     if gaps := [figure for figure in contents.transfer_gaps if figure not in network.missing]:
         findings.notice(
             contents.transfers_label, f"has no column {' or '.join(gaps)}, which is read as 0"
@@ -28,9 +33,9 @@ def assemble(contents: Contents, findings: Findings) -> Problem:
 
 
 def _network(contents: Contents, findings: Findings) -> Network:
-    """Cities and services are sorted, so that the order of rows changes nothing."""
+    """The network, with its cities and services sorted so that the order of rows is lost."""
     links = contents.links
-    count_links(links, contents.recurs, contents.clock)
+    rebase_links(links, contents.recurs, contents.clock)
     cities = sorted(contents.cities, key=name_order)
     services = sorted(contents.services)
     city_numbers = _renumbering(contents.cities, cities)
@@ -48,7 +53,7 @@ def _network(contents: Contents, findings: Findings) -> Network:
         services=tuple(services),
         endpoints_only=contents.places.endpoints_only,
         projected=contents.places.projected,
-        load_unit=next(iter(findings.loads), "t"),
+        load_unit=next(iter(findings.load_units), "t"),
         clock=contents.clock,
     )
 

@@ -2,20 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from modalshift.io.cells.sheet import MOST_STATES, require_size
 from modalshift.io.cells.source import DataFile
-from modalshift.io.figures import other_tables
+from modalshift.io.figures.derived import is_derived
 from modalshift.io.figures.links import LinkReader
+from modalshift.io.figures.modes import read_modes, read_terminals, read_transfers
 from modalshift.io.figures.names import Names
-from modalshift.io.figures.other_tables import Places
+from modalshift.io.figures.places import Places, read_places
+from modalshift.io.figures.scenarios import read_scenarios
+from modalshift.io.figures.shipments import read_shipments
 from modalshift.io.findings import Findings
 from modalshift.io.problem.one_clock import choose_clock
+from modalshift.io.roles.answers import report_unanswered
+from modalshift.io.roles.cell_edits import changes_to
 from modalshift.io.roles.columns import notice_unused
 from modalshift.io.roles.decide import decide_roles
-from modalshift.io.roles.edits import changes_to, edit_table, new_table, report_unanswered
+from modalshift.io.roles.edits import edit_table, new_table
 from modalshift.io.roles.link_edits import LinkEditor
 from modalshift.io.roles.tables import Tables
 from modalshift.io.roles.what_if import edited_policy
@@ -51,55 +57,52 @@ class Contents:
     policy: Policy
 
 
+class _Links(NamedTuple):
+    """The links, and what was read along with them. The fields are as in `Contents`."""
+
+    cities: Names
+    modes: Names
+    rates: list[Rates]
+    services: list[str]
+    links: Records
+    recurs: Bools
+
+
 def read_contents(
     place: str, files: Sequence[DataFile], findings: Findings, policy: Policy | None = None
 ) -> Contents:
-    """Read a network's files. ``policy`` is that before ``--set``."""
+    """Read a network's files. ``place`` names it in messages, and ``--set`` edits ``policy``."""
     tables = Tables(decide_roles(place, files, findings), findings)
-    modes = Names("mode")
-    rates = _read_modes(tables, modes)
-    link_tables = tables.links(modes)
-    if not rates and not findings.count:
-        rates = _rates_without_table(modes, findings)
-    if not findings.count:
-        LinkEditor(link_tables, rates).apply_all()
-    reader = LinkReader(rates)
-    links, recurs = reader.read_all(link_tables)
-    if not len(links) and not findings.count:
-        findings.fault(place, "the network has no link; add a row for each")
-    if not findings.count:
-        _require_costs(place, links, modes, rates, findings)
-    cities = link_tables.cities
-    with findings.at(place):
-        require_size("pairs of city and mode", len(cities.names) * len(modes.names), MOST_STATES)
-    # With the links unread, every city elsewhere would be reported as unknown.
-    cities.open = not (link_tables.complete and len(links))
-    modes.open &= cities.open
+    linked = _read_links(place, tables)
+    cities = linked.cities
+    modes = linked.modes
 
     transfers: Transfers = {}
-    transfer_table = tables.transfers(modes)
-    if transfer_table:
-        has_services = len(reader.services.names) > 1
-        transfers = other_tables.read_transfers(transfer_table, modes, cities, has_services)
-    terminal_table = tables.table("terminals")
-    terminals = other_tables.read_terminals(terminal_table, modes, cities) if terminal_table else {}
+    transfer_gaps = []
+    if transfer_table := tables.transfers(modes):
+        has_services = len(linked.services) > 1
+        transfers = read_transfers(transfer_table, modes, cities, has_services)
+        transfer_gaps = [figure for figure in FIGURES if figure not in transfer_table.columns]
+    terminals = {}
+    if terminal_table := tables.table("terminals"):
+        terminals = read_terminals(terminal_table, modes, cities)
     scenarios, shipments = _read_demand(tables, cities)
     places = _read_places(tables, cities)
-    clock = choose_clock(links, shipments, findings)
+    clock = choose_clock(linked.links, shipments, findings)
     policy = edited_policy(policy or Policy(), findings)
     _require_one_unit_of_load(findings)
     report_unanswered(findings, [role.table for role in tables.roles])
-    if findings.count:
+    if findings.fault_count:
         findings.close()
     return Contents(
         cities=cities.names,
-        rates=dict(zip(modes.names, rates, strict=True)),
-        services=reader.services.names,
-        links=links,
-        recurs=recurs,
+        rates=dict(zip(modes.names, linked.rates, strict=True)),
+        services=linked.services,
+        links=linked.links,
+        recurs=linked.recurs,
         transfers=transfers,
         transfers_label=transfer_table.label if transfer_table else "",
-        transfer_gaps=[f for f in FIGURES if transfer_table and f not in transfer_table.columns],
+        transfer_gaps=transfer_gaps,
         terminals=terminals,
         places=places,
         scenarios=scenarios,
@@ -109,67 +112,102 @@ def read_contents(
     )
 
 
+def _read_links(place: str, tables: Tables) -> _Links:
+    """Read the modes and the links, which define the names that all other tables use.
+
+    After a fault, the steps that would only report its consequences are left out.
+    """
+    findings = tables.findings
+    modes = Names("mode")
+    rates = _read_modes(tables, modes)
+    link_tables = tables.links(modes)
+    if not rates and not findings.fault_count:
+        rates = _rates_without_table(modes, findings)
+    if not findings.fault_count:
+        LinkEditor(link_tables, rates).apply_all()
+    reader = LinkReader(rates)
+    links, recurs = reader.read_all(link_tables)
+    if len(links) == 0 and not findings.fault_count:
+        findings.fault(place, "the network has no link; add a row for each")
+    if not findings.fault_count:
+        _require_costs(place, links, modes, rates, findings)
+    cities = link_tables.cities
+    with findings.at(place):
+        require_size("pairs of city and mode", len(cities.names) * len(modes.names), MOST_STATES)
+    if link_tables.is_complete and len(links):
+        modes.is_open = False
+    else:  # Otherwise every city in the other tables would be reported as unknown.
+        cities.is_open = True
+    return _Links(
+        cities=cities,
+        modes=modes,
+        rates=rates,
+        services=reader.services.names,
+        links=links,
+        recurs=recurs,
+    )
+
+
 def _read_modes(tables: Tables, modes: Names) -> list[Rates]:
     """The rates in the modes table. Without any, the links may name what modes they like."""
     table = tables.table("modes")
-    if table is not None and not len(table):
+    if table is not None and len(table) == 0:
         tables.findings.fault(table.label, "lists no mode; add a row for each")
-    rates = other_tables.read_modes(table, modes) if table else []
-    modes.open = not rates
+    rates = read_modes(table, modes) if table else []
+    modes.is_open = not rates
     return rates
 
 
 def _rates_without_table(modes: Names, findings: Findings) -> list[Rates]:
     """The modes that the links name, with any rates that --set gives them."""
-    if not any(changes_to("modes", findings)):
+    if not changes_to("modes", findings):
         return [Rates() for _ in modes.names]
     table = new_table("modes", ["mode"], [[name] for name in modes.names], findings)
     edit_table(table)
-    return other_tables.read_modes(table, modes)
+    return read_modes(table, modes)
 
 
 def _require_costs(
     place: str, links: Records, modes: Names, rates: list[Rates], findings: Findings
 ) -> None:
-    uncosted = links[links["derived"] & 1 > 0]
-    for number in np.unique(uncosted["mode"]).tolist():
-        if rates[number].cost_per_tkm is None:
+    """Refuse links that have no cost of their own, if their mode has no rate."""
+    for mode in np.unique(links["mode"][is_derived(links, "cost_per_t")]).tolist():
+        if rates[mode].cost_per_tkm is None:
             findings.fault(
                 place,
-                f"the {modes.names[number]} links have no cost; add a table modes with "
-                "the columns mode and "
-                "cost_per_tkm (and speed_kmh, co2_kg_per_tkm), or for the shortest route add "
-                "--set 'modes.*.cost_per_tkm=1'",
+                f"the {modes.names[mode]} links have no cost; add a table modes with the columns "
+                "mode and cost_per_tkm (and speed_kmh, co2_kg_per_tkm), or for the shortest "
+                "route add --set 'modes.*.cost_per_tkm=1'",
             )
             return
-    if np.isnan(uncosted["distance_km"]).any():
-        findings.fault(place, "a link has neither a distance nor a cost; give it one")
 
 
 def _read_demand(tables: Tables, cities: Names) -> tuple[tuple[Scenario, ...], list[Shipment]]:
     scenarios: tuple[Scenario, ...] = ()
     names = None
     if scenario_table := tables.table("scenarios"):
-        scenarios = other_tables.read_scenarios(scenario_table)
+        scenarios = read_scenarios(scenario_table)
         names = Names("scenario", (scenario.name for scenario in scenarios))
-        names.open = not scenarios
-    table = tables.table("shipments")
-    return scenarios, other_tables.read_shipments(table, cities, names) if table else []
+        names.is_open = not scenarios
+    shipments = []
+    if shipment_table := tables.table("shipments"):
+        shipments = read_shipments(shipment_table, cities, names)
+    return scenarios, shipments
 
 
 def _read_places(tables: Tables, cities: Names) -> Places:
-    places = Places({})
-    if tables.places and not cities.open:
-        places = other_tables.read_places(tables.places, cities)
+    places = Places(coordinates={})
+    if tables.places and not cities.is_open:
+        places = read_places(tables.places, cities)
         notice_unused(tables.places)
     by_format = tables.endpoints_only & set(cities.names)
     return places._replace(endpoints_only=places.endpoints_only | by_format)
 
 
 def _require_one_unit_of_load(findings: Findings) -> None:
-    if len(findings.loads) > 1:
+    if len(findings.load_units) > 1:
         findings.fault(
-            findings.loads["TEU"],
-            f"counts containers, and {findings.loads['t']} tons; say what a TEU weighs, "
+            findings.load_units["TEU"],
+            f"counts containers, and {findings.load_units['t']} tons; say what a TEU weighs, "
             "as in --tons-per-teu 12",
         )

@@ -1,33 +1,60 @@
-"""Notices on input that can be read, but that is probably not what its owner meant."""
+"""Notices on a problem that can be solved, but that is probably not what its owner meant."""
 
 import difflib
-import re
 import shlex
 import unicodedata
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.figures.table import Table
+from modalshift.io.figures.derived import is_derived
 from modalshift.io.findings import Findings
 from modalshift.model import Network, Problem
-from modalshift.model.index import Floats, Ints, Records
-from modalshift.model.links import link_keys
+from modalshift.model.index import Floats, Records
 from modalshift.model.modes import mode_kind
 
-#: Larger networks are not typed by hand.
-_MOST_CITIES = 2000
-#: Speeds in km/h that each kind of mode can have, and that one of no known kind can.
-_SPEEDS = {
+#: A tax per kg above this is far beyond any in force, and a usual one per tonne.
+_MOST_TAX_PER_KG = 12
+#: Even air freight emits less.
+_MOST_KG_PER_TKM = 5
+#: The lowest and highest speed in km/h of each kind of mode, and of one of no known kind.
+_SPEEDS_KMH = {
     "road": (20, 140),
     "rail": (10, 400),
     "water": (3, 80),
     "air": (150, 1200),
     "": (1, 1200),
 }
-_MOST_KG_PER_TKM, _EARTH_KM = 5, 6371
-#: A tax per kg above this is far beyond any in force, and a usual one per tonne.
-_MOST_TAX_PER_KG = 12
+#: A figure in m/s is about a third of that in km/h.
+_KMH_PER_MPS = 3
+
+#: A link's length over the straight line between its ends. Coordinates are rough, so it may be
+#: somewhat below 1. On a plane their unit is only guessed, so the bounds are wider.
+_DETOURS_ON_EARTH = (0.8, 8)
+_DETOURS_ON_A_PLANE = (0, 200)
+#: A km has 3,281 feet, so a larger ratio suggests feet, and not metres.
+_DETOUR_OF_FEET = 3000
+#: Most links are shorter than this, which is more than half the way round the Earth.
+_LONGEST_TYPICAL_KM = 25_000
+_EARTH_RADIUS_KM = 6371
+#: Projected coordinates beyond this are in metres. The unit of smaller ones is unknown.
+_LARGEST_IN_UNKNOWN_UNIT = 1e5
+_MOST_LINKS_MEASURED = 2000
+
+#: Misspelt cities are looked for in networks up to this size. Larger ones are not typed by hand.
+_MOST_CITIES = 2000
+_MOST_DEAD_ENDS_COMPARED = 200
+#: How alike two names must be, by `difflib`, for one to be a slip for the other.
+_LEAST_SIMILARITY = 0.8
+
+
+class _UnitDoubt(NamedTuple):
+    """Implausible figures, the fields that they may come from, and a unit that would fit them."""
+
+    text: str
+    fields: tuple[str, ...]
+    likely_unit: str
 
 
 def doubt_about_tax(per_kg: float) -> str | None:
@@ -37,70 +64,11 @@ def doubt_about_tax(per_kg: float) -> str | None:
     return f"a tax of {per_kg:,.10g} per kg is {1000 * per_kg:,.10g} per tonne"
 
 
-def notice_filler(table: Table, typed: Floats) -> None:
-    """A round figure that is repeated, and far above all others, usually means no link."""
-    values = typed[np.isfinite(typed)]
-    if len(values) < 3 or (top := values.max()) < 999:
-        return
-    rest, count = values[values < top], int(np.sum(values == top))
-    if (
-        count > 1
-        and len(rest)
-        and top >= 2 * rest.max()
-        and re.fullmatch(r"[15]0+|9+", text := f"{top:.15g}")
-    ):
-        table.findings.notice(
-            table.label,
-            f"{text} stands {count:,} times, and is read as a real figure; if it means no "
-            f"link, add --no-link {text}",
-        )
-
-
-def report_repeats(
-    table: Table, both: Records, source: Ints, forward: int, wide_column: str
-) -> None:
-    """``both`` has ``forward`` links as typed, then their reverses; ``source`` has their rows."""
-    plain = np.flatnonzero(np.isnan(both["depart_from_h"]) & (both["service"] == 0))
-    _, first, group = np.unique(link_keys(both)[plain], return_index=True, return_inverse=True)
-    twin = np.arange(len(both))
-    twin[plain] = plain[first[group]]
-    repeats = np.flatnonzero(source != source[twin])
-    backs = repeats[(repeats >= forward) != (twin[repeats] >= forward)]
-    km = both["distance_km"]
-    clashes = backs[(km[backs] != km[twin[backs]]) & (source[backs] > source[twin[backs]])]
-    if wide_column and len(clashes):  # There, a row for the way back is no second link.
-        for link in clashes.tolist():
-            table.findings.fault(
-                table.place(source[link], wide_column),
-                f"contradicts row {table.row_numbers[source[twin[link]]]}, the way back; if "
-                "each row is one direction, add --one-way",
-            )
-        return
-    if len(backs):
-        row, other = sorted(source[[backs[0], twin[backs[0]]]].tolist())
-        table.findings.notice(
-            table.place(row),
-            f"row {table.row_numbers[other]} is the way back, as for {len(backs):,} of "
-            f"{forward:,} rows, "
-            "yet each row is read as two-way; if each is one direction, add --one-way",
-        )
-    if len(same := np.setdiff1d(repeats, backs)):
-        row, other = sorted(source[[same[0], twin[same[0]]]].tolist())
-        table.findings.notice(
-            table.place(row),
-            f"row {table.row_numbers[other]} joins the same cities by the same mode, so "
-            "the two are parallel links",
-        )
-
-
 def notice_doubts(problem: Problem, findings: Findings) -> None:
-    """What shows only in the whole problem."""
+    """Give the notices that need the whole problem: on names, on transfers and on units."""
     network = problem.network
-    ends = (city for s in problem.shipments for city in (s.origin, s.destination))
-    for slip, other in _likely_slips(
-        network.cities, network.links, {*ends, *network.terminals, *network.coordinates}
-    ):
-        findings.notice("links", f"'{slip}' is a dead end, and a city of its own; is it '{other}'?")
+    for slip, meant in _likely_slips(problem):
+        findings.notice("links", f"'{slip}' is a dead end, and a city of its own; is it '{meant}'?")
     if not network.transfers and len(np.unique(network.links["mode"])) > 1:
         findings.notice(
             "transfers",
@@ -108,94 +76,144 @@ def notice_doubts(problem: Problem, findings: Findings) -> None:
             "transfers with from_mode, to_mode and cost_per_t, or allow every change with "
             "--set 'transfers.*.cost_per_t=COST'",
         )
-    for field, doubt, unit in _implausible(network):
-        if column := next((c for c in findings.understood if c.field in field), None):
+    doubts = []
+    for mode in network.modes:
+        doubts += [_doubt_about_speed(network, mode), _doubt_about_emissions(network, mode)]
+    doubts.append(_doubt_about_distances(network))
+    for doubt in filter(None, doubts):
+        _notice_unit_doubt(doubt, findings)
+
+
+def _notice_unit_doubt(doubt: _UnitDoubt, findings: Findings) -> None:
+    """Give a notice at the first column that holds one of the fields in doubt."""
+    for column in findings.understood:
+        if column.field in doubt.fields:
             name = column.source.partition(".")[0] if column.table == "matrix" else column.header
-            flag = shlex.quote(f"{name}={'UNIT' if unit in column.header else unit}")
+            # The unit that the header already has would explain nothing.
+            unit = "UNIT" if doubt.likely_unit in column.header else doubt.likely_unit
+            flag = shlex.quote(f"{name}={unit}")
             findings.notice(
                 f"{column.source}, column {column.header}",
-                f"{doubt}; if the unit is another, add for example --unit {flag}",
+                f"{doubt.text}; if the unit is another, add for example --unit {flag}",
             )
+            return
 
 
-def _implausible(network: Network) -> Iterator[tuple[tuple[str, ...], str, str]]:
-    """The fields in doubt, the doubt, and a unit that would explain it."""
-    links, km = network.links, network.links["distance_km"]
-    for number, mode in enumerate(network.modes):
-        own = links[(links["mode"] == number) & (km > 0) & (links["time_h"] > 0)]
-        low, high = _SPEEDS[mode_kind(mode)]
-        if len(own) and not low <= (speed := np.median(own["distance_km"] / own["time_h"])) <= high:
-            derived = np.median(own["derived"] & 2) > 0
-            doubt = f"{mode} moves at {speed:,.3g} km/h, which is implausible"
-            unit = (
-                ("m/s" if speed > low / 3 else "km/min")
-                if derived
-                else "min"
-                if speed < low
-                else "d"
-            )
-            yield ("speed_kmh",) if derived else ("time_h", "link_speed"), doubt, unit
-        rate = network.rates[mode].co2_kg_per_tkm or 0
-        if rate > _MOST_KG_PER_TKM and network.load_unit == "t":
-            yield (
-                ("co2_kg_per_tkm",),
-                f"{mode} emits {rate:g} kg per ton and km, which is implausible",
-                "g/tkm",
-            )
-    measured = links[km > 0][:: len(links) // 2000 + 1]
-    places = [
-        [network.coordinates.get(network.cities[c], (np.nan, np.nan)) for c in measured[end]]
-        for end in ("tail", "head")
-    ]
-    if not len(measured):
-        return
-    straight = _straight_km(np.array(places), network.projected)
-    typical, ratios = (
-        np.median(measured["distance_km"]),
-        measured["distance_km"][straight > 0] / straight[straight > 0],
-    )
-    if len(ratios) and not 0.8 * (not network.projected) <= (ratio := np.median(ratios)) <= (
-        200 if network.projected else 8
-    ):
-        doubt = (
-            f"a typical link has {typical:,.0f} km, which is {ratio:,.3g} times the distance "
-            "between its cities' coordinates"
+def _doubt_about_speed(network: Network, mode: str) -> _UnitDoubt | None:
+    """Compare the median speed of a mode's links with what its kind can have."""
+    links = network.links
+    is_of_mode = links["mode"] == network.modes.index(mode)
+    moving = links[is_of_mode & (links["distance_km"] > 0) & (links["time_h"] > 0)]
+    if len(moving) == 0:
+        return None
+    speed = np.median(moving["distance_km"] / moving["time_h"])
+    lowest, highest = _SPEEDS_KMH[mode_kind(mode)]
+    if lowest <= speed <= highest:
+        return None
+    text = f"{mode} moves at {speed:,.3g} km/h, which is implausible"
+    mostly_follows_from_speed = is_derived(moving, "time_h").mean() >= 0.5
+    if mostly_follows_from_speed:
+        unit = "m/s" if speed > lowest / _KMH_PER_MPS else "km/min"
+        return _UnitDoubt(text, fields=("speed_kmh",), likely_unit=unit)
+    unit = "min" if speed < lowest else "d"
+    return _UnitDoubt(text, fields=("time_h", "link_speed"), likely_unit=unit)
+
+
+def _doubt_about_emissions(network: Network, mode: str) -> _UnitDoubt | None:
+    rate = network.rates[mode].co2_kg_per_tkm or 0
+    if rate <= _MOST_KG_PER_TKM or network.load_unit != "t":
+        return None
+    text = f"{mode} emits {rate:g} kg per ton and km, which is implausible"
+    return _UnitDoubt(text, fields=("co2_kg_per_tkm",), likely_unit="g/tkm")
+
+
+def _doubt_about_distances(network: Network) -> _UnitDoubt | None:
+    """Compare a sample of the distances with the cities' coordinates, and with the Earth."""
+    step = len(network.links) // _MOST_LINKS_MEASURED + 1
+    sample = network.links[network.links["distance_km"] > 0][::step]
+    if len(sample) == 0:
+        return None
+    typical_km = np.median(sample["distance_km"])
+    typical = f"a typical link has {typical_km:,.0f} km"
+    detour = _median_detour(network, sample)
+    least, most = _DETOURS_ON_A_PLANE if network.projected else _DETOURS_ON_EARTH
+    if detour is not None and not least <= detour <= most:
+        text = (
+            f"{typical}, which is {detour:,.3g} times the distance between its cities' coordinates"
         )
-        yield ("distance_km",), doubt, "mi" if ratio < 1 else "ft" if ratio > 3000 else "m"
-    elif typical > 25_000:
-        yield ("distance_km",), f"a typical link has {typical:,.0f} km, which is implausible", "m"
+        return _UnitDoubt(text, fields=("distance_km",), likely_unit=_unit_for_detour(detour))
+    if typical_km > _LONGEST_TYPICAL_KM:
+        text = f"{typical}, which is implausible"
+        return _UnitDoubt(text, fields=("distance_km",), likely_unit="m")
+    return None
 
 
-def _straight_km(places: Floats, projected: bool) -> Floats:
-    """Between the two ends of each link. Projected coordinates in the millions are metres."""
-    if projected:
-        in_metres = np.nanmax(np.abs(places), initial=0) > 1e5
-        apart: Floats = np.linalg.norm(places[0] - places[1], axis=1) / 1000 * in_metres
-        return apart
-    (lat1, lon1), (lat2, lon2) = np.radians(places).transpose(0, 2, 1)
-    half = (
-        np.sin((lat2 - lat1) / 2) ** 2
-        + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
-    )
-    around: Floats = 2 * _EARTH_KM * np.arcsin(np.sqrt(np.clip(half, 0, 1)))
-    return around
+def _unit_for_detour(detour: float) -> str:
+    if detour < 1:
+        return "mi"
+    return "ft" if detour > _DETOUR_OF_FEET else "m"
 
 
-def _likely_slips(
-    cities: Sequence[str], links: Records, confirmed: Collection[str]
-) -> Iterator[tuple[str, str]]:
-    """Each dead end that no other table names, with the city that it is spelt nearly like."""
-    if len(cities) > _MOST_CITIES:
+def _median_detour(network: Network, links: Records) -> float | None:
+    """The median of length over straight line; None if no straight line is known."""
+    nowhere = (np.nan, np.nan)
+
+    def places(end: str) -> Floats:
+        names = [network.cities[city] for city in links[end]]
+        return np.array([network.coordinates.get(name, nowhere) for name in names])
+
+    tails = places("tail")
+    heads = places("head")
+    if not network.projected:
+        straight_km = _great_circle_km(tails, heads)
+    elif np.nanmax(np.abs([tails, heads]), initial=0) > _LARGEST_IN_UNKNOWN_UNIT:
+        straight_km = np.linalg.norm(tails - heads, axis=1) / 1000
+    else:
+        return None
+    is_known = straight_km > 0
+    if not is_known.any():
+        return None
+    return float(np.median(links["distance_km"][is_known] / straight_km[is_known]))
+
+
+def _great_circle_km(starts: Floats, ends: Floats) -> Floats:
+    """The distances between rows of latitude and longitude, by the haversine formula."""
+    lat1, lon1 = np.radians(starts).T
+    lat2, lon2 = np.radians(ends).T
+    haversine = np.sin((lat2 - lat1) / 2) ** 2
+    haversine += np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
+    km: Floats = 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
+    return km
+
+
+def _likely_slips(problem: Problem) -> Iterator[tuple[str, str]]:
+    """Each dead end that no other table names, with the city that it is spelt nearly like.
+
+    Names with digits are passed over, as Depot 1 is no slip for Depot 2.
+    """
+    network = problem.network
+    if len(network.cities) > _MOST_CITIES:
         return
-    pairs = np.unique(np.sort(np.c_[links["tail"], links["head"]]), axis=0)
-    neighbours = np.bincount(pairs.ravel(), minlength=len(cities))
-    plain = {city: _plain(city) for city in cities if not any(map(str.isdigit, city))}
-    dead_ends = [city for city, count in zip(cities, neighbours, strict=True) if count == 1]
-    for city in [city for city in dead_ends if city in plain and city not in confirmed][:200]:
-        others = {spelling: other for other, spelling in plain.items() if other != city}
-        for near in difflib.get_close_matches(plain[city], others, n=1, cutoff=0.8):
-            yield city, others[near]
+    confirmed = {*network.terminals, *network.coordinates}
+    for shipment in problem.shipments:
+        confirmed.update((shipment.origin, shipment.destination))
+    letters = {city: _letters(city) for city in network.cities if not any(map(str.isdigit, city))}
+    suspects = [city for city in _dead_ends(network) if city in letters and city not in confirmed]
+    for city in suspects[:_MOST_DEAD_ENDS_COMPARED]:
+        others = {spelling: other for other, spelling in letters.items() if other != city}
+        nearest = difflib.get_close_matches(letters[city], others, n=1, cutoff=_LEAST_SIMILARITY)
+        if nearest:
+            yield city, others[nearest[0]]
 
 
-def _plain(name: str) -> str:
+def _dead_ends(network: Network) -> list[str]:
+    """The cities that have links with only one other."""
+    ends = np.column_stack([network.links["tail"], network.links["head"]])
+    pairs = np.unique(np.sort(ends), axis=0)
+    neighbours = np.bincount(pairs.ravel(), minlength=len(network.cities))
+    return [city for city, count in zip(network.cities, neighbours, strict=True) if count == 1]
+
+
+def _letters(name: str) -> str:
+    """A name without its case, accents, spaces and punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))

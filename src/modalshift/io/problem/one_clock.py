@@ -1,8 +1,11 @@
-"""Put the times of all tables on one clock."""
+"""Put the times of all tables on one clock.
+
+Until all tables are read, a date is counted in hours since `EPOCH`, and so is above `DATED_H`.
+"""
 
 import math
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -14,60 +17,49 @@ from modalshift.model.index import Bools, Records
 from modalshift.model.links import CALENDAR
 from modalshift.model.times import DATED_H, EPOCH, Form
 
+_SECONDS_PER_HOUR = 3600
+#: A time that is this close to a whole second differs from it only by rounding.
+_NOISE_S = 1e-6
+
 
 def choose_clock(links: Records, shipments: list[Shipment], findings: Findings) -> Clock:
     """The clock that the typed times call for. With dates, it starts on the day of the first."""
     forms = findings.time_forms
-    dated = forms.get(Form.DATE_AND_TIME) or forms.get(Form.DATE)
-    if not dated and forms.keys() <= {Form.HOURS}:
-        return Clock()
-    if not dated:
-        if Form.HOURS in forms:
+    date_place = forms.get(Form.DATE_AND_TIME) or forms.get(Form.DATE)
+    if date_place:
+        _report_times_among_dates(date_place, findings)
+        clock = Clock("date", start=_first_day(links, shipments))
+        if any(shipment.release_h == 0 for shipment in shipments):
             findings.notice(
-                forms[Form.HOURS],
-                "plain hours count from Monday 00:00, so 48 is Wed 00:00 and 18.30 is "
-                "18:18; write Mon 18:30 to be sure",
+                "shipments",
+                f"one without a release_h is ready at {clock.text(0)}; enter one to change that",
             )
-        return Clock("week")
-
-    if Form.DATE in forms:
-        findings.notice(
-            forms[Form.DATE], "a date without a time is read as 00:00; add one to change that"
-        )
+        return clock
+    if forms.keys() <= {Form.HOURS}:
+        return Clock()
     if Form.HOURS in forms:
-        findings.fault(forms[Form.HOURS], f"has plain hours, and {dated} a date; use one form")
-    else:
-        for place in findings.undated:
-            findings.fault(
-                place,
-                f"{dated} is a date, so this needs one too; only a departure that is the same "
-                "every day or week can do without",
-            )
-    times = links["depart_from_h"][links["depart_from_h"] > DATED_H].tolist()
-    for shipment in shipments:
-        times += [shipment.release_h, shipment.earliest_h, shipment.latest_h]
-    first_h = min((time for time in times if DATED_H < time < math.inf), default=DATED_H + DAY_H)
-    clock = Clock("date", EPOCH + timedelta(hours=first_h // DAY_H * DAY_H))
-    if any(shipment.release_h == 0 for shipment in shipments):
         findings.notice(
-            "shipments",
-            f"one without a release_h is ready at {clock.text(0)}; enter one to change that",
+            forms[Form.HOURS],
+            "plain hours count from Monday 00:00, so 48 is Wed 00:00 and 18.30 is "
+            "18:18; write Mon 18:30 to be sure",
         )
-    return clock
+    return Clock("week")
 
 
-def count_links(links: Records, recurs: Bools, clock: Clock) -> None:
+def rebase_links(links: Records, recurs: Bools, clock: Clock) -> None:
     """Count the links' calendars from the clock's hour 0, in place."""
     if clock.form == "hours":
         return
     timed = np.flatnonzero(~np.isnan(links["depart_from_h"]))
     calendars = links[list(CALENDAR)]
     rows = list(zip(calendars[timed].tolist(), recurs[timed].tolist(), strict=True))
-    counted = {row: _counted(Calendar(*row[0]), row[1], clock) for row in set(rows)}
-    calendars[timed] = [counted[row] for row in rows]
+    rebased = {}
+    for cells, does_recur in set(rows):  # Many links share a calendar.
+        rebased[cells, does_recur] = _rebased(Calendar(*cells), does_recur, clock)
+    calendars[timed] = [rebased[row] for row in rows]
 
 
-def count_shipments(shipments: list[Shipment], clock: Clock) -> list[Shipment]:
+def rebase_shipments(shipments: list[Shipment], clock: Clock) -> list[Shipment]:
     """The shipments, with their times counted from the clock's hour 0."""
     if clock.start is None:
         return shipments
@@ -82,7 +74,34 @@ def count_shipments(shipments: list[Shipment], clock: Clock) -> list[Shipment]:
     ]
 
 
-def _counted(calendar: Calendar, recurs: bool, clock: Clock) -> Calendar:
+def _report_times_among_dates(date_place: str, findings: Findings) -> None:
+    """Refuse the times that have no meaning beside the date at some place."""
+    forms = findings.time_forms
+    if Form.DATE in forms:
+        findings.notice(
+            forms[Form.DATE], "a date without a time is read as 00:00; add one to change that"
+        )
+    if Form.HOURS in forms:
+        findings.fault(forms[Form.HOURS], f"has plain hours, and {date_place} a date; use one form")
+        return
+    for place in findings.undated:
+        findings.fault(
+            place,
+            f"{date_place} is a date, so this needs one too; only a departure that is the same "
+            "every day or week can do without",
+        )
+
+
+def _first_day(links: Records, shipments: list[Shipment]) -> datetime:
+    """The start of the first date. Any day will do if all dates are in rows with faults."""
+    times = links["depart_from_h"][links["depart_from_h"] > DATED_H].tolist()
+    for shipment in shipments:
+        times += [shipment.release_h, shipment.earliest_h, shipment.latest_h]
+    first_h = min((time for time in times if DATED_H < time < math.inf), default=DATED_H + DAY_H)
+    return EPOCH + timedelta(hours=first_h // DAY_H * DAY_H)
+
+
+def _rebased(calendar: Calendar, recurs: bool, clock: Clock) -> Calendar:
     if calendar.opens_h > DATED_H and clock.start:
         return calendar._replace(
             opens_h=clock.counted(calendar.opens_h), closes_h=clock.counted(calendar.closes_h)
@@ -101,6 +120,7 @@ def _counted(calendar: Calendar, recurs: bool, clock: Clock) -> Calendar:
 
 def _without_noise(hours: float) -> float:
     """A whole number of seconds gets one value, however it was added up."""
-    if hours < math.inf and abs(3600 * hours - round(3600 * hours)) < 1e-6:
-        return round(3600 * hours) / 3600
+    seconds = _SECONDS_PER_HOUR * hours
+    if hours < math.inf and abs(seconds - round(seconds)) < _NOISE_S:
+        return round(seconds) / _SECONDS_PER_HOUR
     return hours

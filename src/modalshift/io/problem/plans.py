@@ -6,14 +6,20 @@ from pathlib import Path
 import numpy as np
 
 from modalshift.io.cells.folder import read_sheet
-from modalshift.io.figures.names import Names
+from modalshift.io.figures.figure_columns import read_figures
+from modalshift.io.figures.names import NO_NAME, Names, read_names
 from modalshift.io.figures.table import Table
 from modalshift.io.findings import Findings
 from modalshift.io.output.files import unguard
-from modalshift.io.problem.saved_legs import Leg, SavedLeg, find_leg, share_out_slots
+from modalshift.io.problem.saved_legs import SavedLeg, Step, find_step
+from modalshift.io.problem.saved_slots import share_out_slots
 from modalshift.io.roles.columns import find_table
 from modalshift.model import InputError, Network, Plan, Problem
-from modalshift.model.index import Ints
+from modalshift.model.index import Floats
+
+#: Stands in for 0 tons, by which a leg's cost cannot be divided.
+_FEWEST_TONS = 1e-300
+_MINUTE_H = 1 / 60
 
 
 def read_plan(path: Path, problem: Problem) -> Plan:
@@ -22,7 +28,7 @@ def read_plan(path: Path, problem: Problem) -> Plan:
     A leg with a ``depart_h`` takes that departure. One without a scenario holds in all.
     """
     findings = Findings()
-    routes: list[list[Leg]] = []
+    routes: list[list[Step]] = []
     with findings.at(str(path)):
         if path.suffix.lower() == ".json":
             raise InputError("a plan is a table of legs; save one with solve --csv FILE")
@@ -31,72 +37,95 @@ def read_plan(path: Path, problem: Problem) -> Plan:
         if (table := find_table(sheet, "plan", findings)) is not None:
             routes = _read_routes(table, problem)
     findings.close()
-    links = tuple(tuple(leg.link for leg in legs) for legs in routes)
-    taken = tuple(tuple(leg.repetition for leg in legs) for legs in routes)
-    return Plan(links, None, taken if problem.network.has_timetable else None).on(problem.network)
+    links = tuple(tuple(step.link for step in route) for route in routes)
+    repetitions = None
+    if problem.network.has_timetable:
+        repetitions = tuple(tuple(step.repetition for step in route) for route in routes)
+    return Plan(routes=links, repetitions=repetitions).on(problem.network)
 
 
-def _read_routes(table: Table, problem: Problem) -> list[list[Leg]]:
-    network, findings = problem.network, table.findings
-    ids = Names("shipment", dict.fromkeys(s.id for s in problem.shipments))
-    if len(ids.names) == 1 and len(set(table.cells("shipment"))) < 2:
-        owner: Ints = np.zeros(len(table), int)
-    elif "shipment" in table.columns:
-        owner = table.names("shipment", ids)
-    else:
-        findings.fault(table.header_place, "add a column shipment, with each leg's shipment id")
+def _read_routes(table: Table, problem: Problem) -> list[list[Step]]:
+    """The route of each shipment, scenario by scenario."""
+    findings = table.findings
+    ids = Names("shipment", dict.fromkeys(shipment.id for shipment in problem.shipments))
+    scenarios = Names("scenario", [scenario.name for scenario in problem.scenarios])
+    rows_of = _rows_by_route(table, ids, scenarios)
+    if rows_of is None:
         return []
-    names = [scenario.name for scenario in problem.scenarios]
-    scenario = [-1] * len(table)
-    if names:
-        scenario = table.names("scenario", Names("scenario", names), blank=True).tolist()
-    rows_of: dict[tuple[int, int], list[int]] = {}
-    for row, key in enumerate(zip(scenario, owner.tolist(), strict=True)):
-        rows_of.setdefault(key, []).append(row)
-
-    saved = _saved_legs(table, network)
+    saved = _saved_legs(table, problem.network)
     routes = []
-    for number, case in enumerate(problem.cases):
-        of_case = []
+    for scenario, case in enumerate(problem.cases):
+        routes_of_case = []
         for shipment in case.shipments:
-            own = ids.find(shipment.id)
-            rows = rows_of.get((number, own)) or rows_of.get((-1, own), [])
+            owner = ids.find(shipment.id)
+            rows = rows_of.get((scenario, owner)) or rows_of.get((NO_NAME, owner), [])
             if not rows:
-                where = f" in scenario {names[number]}" if names else ""
+                where = f" in scenario {scenarios.names[scenario]}" if scenarios.names else ""
                 findings.fault(
                     table.label, f"shipment {shipment.id} has no leg{where}; add its route"
                 )
-            route: list[Leg] = []
+            route: list[Step] = []
             for row in rows:
                 with findings.at(table.place(row)):
-                    route.append(find_leg(network, shipment, route, saved[row]))
-            of_case.append(route)
-        routes += share_out_slots(case, of_case)
+                    route.append(find_step(problem.network, shipment, route, saved[row]))
+            routes_of_case.append(route)
+        share_out_slots(case, routes_of_case)
+        routes += routes_of_case
     return routes
 
 
-def _saved_legs(table: Table, network: Network) -> list[SavedLeg]:
-    def times(column: str) -> list[float]:
-        return [network.clock.counted(hours) for hours in table.figures(column).tolist()]
+def _rows_by_route(
+    table: Table, ids: Names, scenarios: Names
+) -> dict[tuple[int, int], list[int]] | None:
+    """The rows of each pair of scenario and shipment; None if the table does not say whose."""
+    if len(ids.names) == 1 and len(set(table.cells("shipment"))) <= 1:
+        owner = [0] * len(table)  # The only route is the only shipment's, whatever its id.
+    elif "shipment" in table.columns:
+        owner = read_names(table, "shipment", ids).tolist()
+    else:
+        fault = "add a column shipment, with each leg's shipment id"
+        table.findings.fault(table.header_place, fault)
+        return None
+    scenario = [NO_NAME] * len(table)
+    if scenarios.names:
+        scenario = read_names(table, "scenario", scenarios, optional=True).tolist()
+    rows_of: dict[tuple[int, int], list[int]] = {}
+    for row in range(len(table)):
+        rows_of.setdefault((scenario[row], owner[row]), []).append(row)
+    return rows_of
 
-    tons = np.maximum(table.figures("tons"), 1e-300)
-    counted_h = np.array(times("depart_h"))
-    typed_h = np.array(times("depart"))
-    # A date comes first: the hours count from a day that moves with the tables.
-    agree = np.isnan(typed_h) | (np.abs(typed_h - counted_h) < 1 / 60)
-    columns = {
-        "parallel": table.figures("parallel", least=1),
-        "parallels": table.figures("parallels", least=1),
-        "depart_h": np.where(agree, counted_h, typed_h),
-        "slot": table.figures("slot", least=1),
-        "cost_per_t": table.figures("transport_cost") / tons,
-        "time_h": table.figures("arrive_h") - counted_h,
-        "co2_kg_per_t": table.figures("transport_co2_kg") / tons,
-        "distance_km": table.figures("distance_km"),
+
+def _saved_legs(table: Table, network: Network) -> list[SavedLeg]:
+    """What each row says."""
+    tons = np.maximum(read_figures(table, "tons"), _FEWEST_TONS)
+    depart_h = _read_hours(table, "depart_h", network)
+    clock_depart_h = _read_hours(table, "depart", network)
+    # The hours are more exact than the clock's time. But they count from the first date in the
+    # tables, which may have moved since the plan was saved.
+    agree = np.isnan(clock_depart_h) | (np.abs(clock_depart_h - depart_h) < _MINUTE_H)
+    figures = {
+        "parallel": read_figures(table, "parallel", least=1),
+        "parallels": read_figures(table, "parallels", least=1),
+        "depart_h": np.where(agree, depart_h, clock_depart_h),
+        "slot": read_figures(table, "slot", least=1),
+        "cost_per_t": read_figures(table, "transport_cost") / tons,
+        "time_h": read_figures(table, "arrive_h") - depart_h,
+        "co2_kg_per_t": read_figures(table, "transport_co2_kg") / tons,
+        "distance_km": read_figures(table, "distance_km"),
     }
-    names = zip(*(table.cells(name) for name in ("from", "to", "mode", "service")), strict=True)
-    counts_weekdays = "slot" not in table.columns
-    return [
-        SavedLeg(own, counts_weekdays, **dict(zip(columns, figures, strict=True)))
-        for own, figures in zip(names, np.column_stack([*columns.values()]).tolist(), strict=True)
-    ]
+    name_columns = [table.cells(field) for field in ("from", "to", "mode", "service")]
+    legs = []
+    for row in range(len(table)):
+        legs.append(
+            SavedLeg(
+                names=[cells[row] for cells in name_columns],
+                may_be_format_1="slot" not in table.columns,
+                **{field: float(values[row]) for field, values in figures.items()},
+            )
+        )
+    return legs
+
+
+def _read_hours(table: Table, field: str, network: Network) -> Floats:
+    """A column of times, as hours on the network's clock."""
+    return np.array([network.clock.counted(hours) for hours in read_figures(table, field).tolist()])

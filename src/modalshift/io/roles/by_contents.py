@@ -1,116 +1,181 @@
-"""Find the links among the tables whose names say nothing, and ask where that is in doubt."""
+"""Propose roles for the tables whose names say nothing, and ask where that is in doubt."""
 
 from collections.abc import Sequence
 
-from modalshift.io.cells.sheet import Sheet
+from modalshift.io.cells.sheet import SAMPLE_COLUMNS, SAMPLE_ROWS, Sheet
+from modalshift.io.cells.source import Kind
 from modalshift.io.reading import MODE_ROLE
-from modalshift.io.roles.candidate import Bid, Candidate, Strength
-from modalshift.io.roles.signs import AsLinks, Sign, as_links
-from modalshift.io.vocabulary.headers import has_links_word, has_mode_word, mode_of_list
+from modalshift.io.roles.candidate import UNDECIDED, Candidate, Priority, Proposal
+from modalshift.io.roles.signs import LinkSigns, Sign, fits, link_signs
+from modalshift.io.roles.survey import Survey
+from modalshift.io.vocabulary.headers import (
+    has_links_word,
+    has_mode_word,
+    mode_of_list,
+    table_named,
+)
 from modalshift.model.errors import nearest
 from modalshift.model.modes import mode_kind
+from modalshift.model.names import name_key
 
-#: Stands for the role of a table that the user has been asked about.
-UNDECIDED = "undecided"
+#: A map up to this size is searched for points.
+_LARGEST_MAP_BYTES = 50_000_000
 
 
-def bids_by_contents(
-    candidates: Sequence[Candidate], named: Sequence[Bid], modes: Sequence[str]
-) -> list[Bid]:
-    """A bid for each candidate that could be links.
+def propose_links_by_contents(survey: Survey) -> None:
+    """Take each table that looks like links as those, if its mode is clear. Otherwise ask."""
+    modes = survey.modes
+    by_name = survey.proposals_for("links")
+    signs_of = _possible_links(survey)
+    if modes and by_name:  # Another table has the links of some mode, so a doubtful one can wait.
+        signs_of = {c: signs for c, signs in signs_of.items() if not signs.objection}
+    undoubted = [signs for signs in signs_of.values() if not signs.objection]
+    is_only_table_of_only_mode = len(modes) == 1 and len(undoubted) == 1 and not by_name
+    a_listed_mode_has_links = bool(modes) and any(proposal.mode for proposal in by_name)
+    a_table_names_modes = any(signs.names_modes for signs in undoubted)
+    a_table_names_modes |= any(not proposal.mode for proposal in by_name)
+    taken_modes = {proposal.mode for proposal in by_name}
+    modes_without_links = [mode for mode in modes if mode not in taken_modes]
 
-    ``named`` are the links that are known by name, and ``modes`` those that a table lists.
-    """
-    found: dict[Candidate, AsLinks] = {}
-    for candidate in candidates:
-        sheet = candidate.content_as("links")
-        if isinstance(sheet, Sheet) and (contents := as_links(sheet, modes, candidate.findings)):
-            found[candidate] = _weighed(candidate, contents)
-    if modes and named:  # Another table has the links of some mode, so a doubtful one can wait.
-        found = {candidate: each for candidate, each in found.items() if not each.rival}
-    plain = [each for each in found.values() if not each.rival]
-    some_name_modes = any(each.names_modes for each in plain) or any(not b.mode for b in named)
-    taken = {bid.mode for bid in named}
-    without_links = [mode for mode in modes if mode not in taken]
-
-    bids = []
-    for candidate, contents in found.items():
-        if contents.rival:
-            bids.append(_ask_about_rival(candidate, contents, contents.rival))
-        elif contents.names_modes and not (modes and any(taken)):
-            bids.append(_as_links(candidate, contents))
-        elif contents.names_modes:
-            bids.append(ask(candidate, "may be more links", "links"))
-        elif len(modes) == 1 and len(plain) == 1 and not named:
-            bids.append(_as_links(candidate, contents))
+    for candidate, signs in signs_of.items():
+        if signs.objection:
+            proposal = _ask_about_objection(candidate, signs, signs.objection)
+        elif signs.names_modes and a_listed_mode_has_links:
+            proposal = _ask(candidate, "may be more links", "links")
+        elif signs.names_modes or is_only_table_of_only_mode:
+            proposal = _as_links(candidate, signs)
         elif modes:
-            role = MODE_ROLE + likely_mode(candidate.name, without_links)
-            bids.append(ask(candidate, "looks like links, and is named after no listed mode", role))
-        elif some_name_modes and not has_mode_word(candidate.name):
-            bids.append(ask(candidate, "looks like links, and names no mode", f"{MODE_ROLE}MODE"))
+            role = MODE_ROLE + likely_mode(candidate.name, modes_without_links)
+            proposal = _ask(candidate, "looks like links, and is named after no listed mode", role)
+        elif a_table_names_modes and not has_mode_word(candidate.name):
+            proposal = _ask(candidate, "looks like links, and names no mode", f"{MODE_ROLE}MODE")
         else:
-            bids.append(_as_mode(candidate, contents))
-    return bids
+            proposal = _as_links_of_a_new_mode(candidate, signs)
+        survey.propose(proposal)
 
 
-def ask(candidate: Candidate, doubt: str, role: str) -> Bid:
-    """Stop the reading, with the flag that reads a table and the one that leaves it out."""
-    candidate.findings.fault(
-        candidate.label,
-        f"{doubt}; to read it, add {candidate.flag(role)}, or else {candidate.flag('ignore')}",
-    )
-    return Bid(candidate, UNDECIDED, Strength.CONTENTS, doubt)
+def ask_about_second_sheets(survey: Survey) -> None:
+    """Ask about more links in a workbook named links: they may go on, or be an older copy."""
+    for candidate in survey.without_role():
+        if table_named(candidate.file.name) != "links":
+            continue
+        signs = _link_signs(candidate, survey.modes)
+        if signs and not signs.objection:
+            is_mode_clear = signs.names_modes or len(survey.modes) <= 1
+            role = "links" if is_mode_clear else f"{MODE_ROLE}MODE"
+            survey.propose(_ask(candidate, "may be more links", role))
+
+
+def propose_points_as_cities(survey: Survey) -> None:
+    """Without a table of cities, take the first points on a map that the links name."""
+    if survey.proposals_for("cities"):
+        return
+    for file in survey.files:
+        if file.kind is Kind.OTHER and file.size <= _LARGEST_MAP_BYTES:
+            survey.open(file)
+    for candidate in survey.without_role():
+        if candidate.file.size > _LARGEST_MAP_BYTES:
+            continue
+        sheet = candidate.content
+        if not isinstance(sheet, Sheet) or not sheet.has_points:
+            continue
+        if _names_any(sheet, _cells_of_links(survey)) and fits(sheet, "cities", survey.findings):
+            evidence = "its features are points that the links name"
+            survey.propose(Proposal(candidate, "cities", Priority.CONTENTS, evidence))
+            return
 
 
 def likely_mode(name: str, modes: Sequence[str]) -> str:
     """The one mode that a name such as trucks or railways suggests; MODE if there is none."""
-    if has_mode_word(name):
-        of_its_kind = [mode for mode in modes if mode_kind(mode) == mode_kind(name) != ""]
+    kind = mode_kind(name)
+    if kind and has_mode_word(name):
+        of_its_kind = [mode for mode in modes if mode_kind(mode) == kind]
         if len(of_its_kind) == 1:
             return of_its_kind[0]
     return nearest(mode_of_list(name).casefold(), modes) or "MODE"
 
 
-def _weighed(candidate: Candidate, contents: AsLinks) -> AsLinks:
-    """A column of tons is no sign against links that are called rail or network: it is a count."""
-    is_called_links = has_mode_word(candidate.name) or has_links_word(candidate.name)
-    if is_called_links and contents.rival and contents.rival.is_weak:
-        return contents._replace(rival=None)
-    return contents
+def _link_signs(candidate: Candidate, modes: Sequence[str]) -> LinkSigns | None:
+    sheet = candidate.content_as("links")
+    if not isinstance(sheet, Sheet):
+        return None
+    return link_signs(sheet, modes, candidate.findings)
 
 
-def _as_links(candidate: Candidate, contents: AsLinks) -> Bid:
+def _possible_links(survey: Survey) -> dict[Candidate, LinkSigns]:
+    """The tables without a role that could be links."""
+    signs_of = {}
+    for candidate in survey.without_role():
+        signs = _link_signs(candidate, survey.modes)
+        if signs is None:
+            continue
+        # In a table that is called rail or network, a column of tons is a count of traffic.
+        is_called_links = has_mode_word(candidate.name) or has_links_word(candidate.name)
+        if is_called_links and signs.objection and signs.objection.is_weak:
+            signs = signs._replace(objection=None)
+        signs_of[candidate] = signs
+    return signs_of
+
+
+def _cells_of_links(survey: Survey) -> set[str]:
+    """The first cells of each table of links, among which are the names of some cities."""
+    cells: set[str] = set()
+    for proposal in survey.proposals_for("links"):
+        sheet = proposal.candidate.content
+        if isinstance(sheet, Sheet):
+            for row in sheet.rows[1:SAMPLE_ROWS]:
+                cells.update(map(name_key, row[:SAMPLE_COLUMNS]))
+    return cells - {""}
+
+
+def _names_any(points: Sheet, names: set[str]) -> bool:
+    """Whether an attribute of some point is one of these names."""
+    for _x, _y, *attributes in points.rows[1:]:
+        if not names.isdisjoint(map(name_key, attributes)):
+            return True
+    return False
+
+
+def _as_links(candidate: Candidate, signs: LinkSigns) -> Proposal:
     candidate.findings.notice(
         candidate.label,
-        f"is read as links, as {contents.evidence}; if not, add {candidate.flag('ignore')}",
+        f"is read as links, as {signs.evidence}; if not, add {candidate.flag('ignore')}",
     )
-    return Bid(candidate, "links", Strength.CONTENTS, contents.evidence)
+    return Proposal(candidate, "links", Priority.CONTENTS, signs.evidence)
 
 
-def _as_mode(candidate: Candidate, contents: AsLinks) -> Bid:
+def _as_links_of_a_new_mode(candidate: Candidate, signs: LinkSigns) -> Proposal:
     mode = mode_of_list(candidate.name)
     candidate.findings.notice(
         candidate.label,
         f"is read as the links of a mode '{mode}', which only its name gives; if it is something "
         f"else, add {candidate.flag('ROLE')}",
     )
-    evidence = f"{contents.evidence}; only its name gives the mode"
-    return Bid(candidate, "links", Strength.CONTENTS, evidence, mode)
+    evidence = f"{signs.evidence}; only its name gives the mode"
+    return Proposal(candidate, "links", Priority.CONTENTS, evidence, mode=mode)
 
 
-def _ask_about_rival(candidate: Candidate, contents: AsLinks, rival: Sign) -> Bid:
-    if rival.table is None:
-        doubt = f"cannot be read as links, as {rival.evidence}"
-        candidate.findings.fault(
-            candidate.label,
-            f"{doubt}; give the figures in km, or leave it out with {candidate.flag('ignore')}",
+def _ask(candidate: Candidate, doubt: str, role: str) -> Proposal:
+    """A fault that names the flag which reads a table, and the one which leaves it out."""
+    advice = f"to read it, add {candidate.flag(role)}, or else {candidate.flag('ignore')}"
+    return _undecided(candidate, doubt, advice)
+
+
+def _ask_about_objection(candidate: Candidate, signs: LinkSigns, objection: Sign) -> Proposal:
+    ignore = candidate.flag("ignore")
+    if objection.table is None:
+        doubt = f"cannot be read as links, as {objection.evidence}"
+        advice = f"give the figures in km, or leave it out with {ignore}"
+    else:
+        links_role = "links" if signs.names_modes else MODE_ROLE + mode_of_list(candidate.name)
+        doubt = f"looks like {objection.table}, as {objection.evidence}"
+        advice = (
+            f"say which it is with {candidate.flag(objection.table)}, "
+            f"{candidate.flag(links_role)} or {ignore}"
         )
-        return Bid(candidate, UNDECIDED, Strength.CONTENTS, doubt)
-    links_role = "links" if contents.names_modes else MODE_ROLE + mode_of_list(candidate.name)
-    doubt = f"looks like {rival.table}, as {rival.evidence}"
-    candidate.findings.fault(
-        candidate.label,
-        f"{doubt}; say which it is with {candidate.flag(rival.table)}, "
-        f"{candidate.flag(links_role)} or {candidate.flag('ignore')}",
-    )
-    return Bid(candidate, UNDECIDED, Strength.CONTENTS, doubt)
+    return _undecided(candidate, doubt, advice)
+
+
+def _undecided(candidate: Candidate, doubt: str, advice: str) -> Proposal:
+    candidate.findings.fault(candidate.label, f"{doubt}; {advice}")
+    return Proposal(candidate, UNDECIDED, Priority.CONTENTS, doubt)

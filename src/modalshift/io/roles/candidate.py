@@ -14,6 +14,10 @@ from modalshift.io.roles.header_row import with_header
 from modalshift.io.roles.shape import Shape
 from modalshift.model import InputError
 
+#: In place of a table's name: the user has been asked about a sheet, or another has its role.
+UNDECIDED = "undecided"
+OUTRANKED = "outranked"
+
 
 @dataclass(eq=False)
 class Candidate:
@@ -41,11 +45,11 @@ class Candidate:
 
     def answer(self, flag: str) -> str | None:
         """The user's ``--table`` or ``--header`` for it. The most exact name comes first."""
-        own = self.source.name
-        names = [f"{self.file.label}:{own}", f"{self.file.name}:{own}"]
+        sheet_name = self.source.name
+        names = [f"{self.file.label}:{sheet_name}", f"{self.file.name}:{sheet_name}"]
         if self.is_main:
             names += [self.file.label, self.file.name]
-        return table_answer(flag, [*names, own], self.findings)
+        return table_answer(flag, [*names, sheet_name], self.findings)
 
     def flag(self, role: str) -> str:
         """The ``--table`` that gives it a role."""
@@ -77,8 +81,8 @@ class Candidate:
             return error
 
 
-class Strength(IntEnum):
-    """How good the evidence for a role is. Of several candidates for one role, the least wins."""
+class Priority(IntEnum):
+    """How good the evidence for a role is. Of two candidates, the earlier kind wins."""
 
     #: The user said so.
     ANSWER = auto()
@@ -90,16 +94,17 @@ class Strength(IntEnum):
     SHEET_NAME = auto()
     #: A name that other tables have too, over the right columns.
     USUAL_NAME = auto()
+    #: Its headers or its shape alone.
     CONTENTS = auto()
 
 
 @dataclass(frozen=True)
-class Bid:
-    """Evidence that a candidate is some table, or the links of one ``mode``."""
+class Proposal:
+    """That a candidate is some table, or the links of one ``mode``, and the evidence in words."""
 
     candidate: Candidate
     table: str
-    strength: Strength
+    priority: Priority
     evidence: str
     mode: str | None = None
 
@@ -111,7 +116,11 @@ class Bid:
 
 @dataclass(frozen=True)
 class Role:
-    """What a sheet is to be read as. ``sheet`` is None after a fault, and ``shape`` for a list."""
+    """What a sheet is to be read as.
+
+    ``sheet`` is None after a fault. ``mode`` is given for the links of one mode, and ``shape``
+    for a matrix.
+    """
 
     table: str
     sheet: Sheet | None

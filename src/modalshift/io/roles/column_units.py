@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
+from modalshift.io.cells.sheet import UNKNOWN_UNIT
 from modalshift.io.figures.table import Claim, Table
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.answers import header_answer
@@ -31,10 +33,24 @@ _ANY_LOAD = ("early_cost", "late_cost")
 _MULTIPLE = re.compile(r"\s*((?:[1-9]\d*|0(?=\.\d*[1-9]))(?:\.\d+)?)\s+(\D.*)")
 
 
+class _Stated(NamedTuple):
+    """The words of a unit, and any figure before them in the user's answer."""
+
+    words: tuple[str, ...]
+    multiple: str = ""
+
+    @property
+    def text(self) -> str:
+        """The words as a message shows them."""
+        return " ".join(self.words).replace(" per ", "/")
+
+
 def claim(
     table: Table, position: int, match: Match, below: Sequence[str] = (), field: str = ""
 ) -> None:
-    """Record where a column stands. Its unit is the first of these that is given.
+    """Record that a position holds a column, under the column's name or another ``field``.
+
+    Its unit is the first of these that is given.
 
     1. The user's answer.
     2. What its format says.
@@ -44,90 +60,113 @@ def claim(
     column = match.column
     field = field or column.name
     table.columns[field] = Claim(position, column)
-    if column.quantity is None:
+    quantity = column.quantity
+    if quantity is None:
         return
     header = table.header[position]
-    names = [table.sheet.name, *table.sheet.other_names] if table.name == "matrix" else [header]
-    place = table.label if table.name == "matrix" else f"{table.header_place}, column {header}"
-    advice = f"a unit such as {column.quantity.examples} in {flag_text('unit', names[0], 'UNIT')}"
+    if table.name == "matrix":  # It has one unit, which goes by the name of its sheet.
+        names = [table.sheet.name, *table.sheet.other_names]
+        place = table.label
+    else:
+        names = [header]
+        place = f"{table.header_place}, column {header}"
+    advice = f"a unit such as {quantity.examples} in {flag_text('unit', names[0], 'UNIT')}"
 
     answer = header_answer("unit", table.name, [*names, column.name], table.findings)
-    if answer is None and table.sheet.units.get(header) == "?":
+    if answer is None and table.sheet.units.get(header) == UNKNOWN_UNIT:
         table.findings.fault(place, f"this format does not say the unit; give {advice}")
         return
-    multiple = _MULTIPLE.fullmatch(answer or "")
     try:
-        if answer:
-            stated = words(multiple[2] if multiple else answer)
-        else:
-            stated = _stated_in_file(table, header, match, below)
+        stated = _parse_answer(answer) if answer else _stated_in_file(table, header, match, below)
         unit = _unit_of(stated, match, table.findings.reading.tons_per_teu)
     except AmbiguousUnit as doubt:
         table.findings.fault(place, f"{doubt}; say which, with {advice}")
         return
-
-    text = " ".join(stated).replace(" per ", "/")
     if unit is None:
         table.findings.fault(
             place,
-            f"'{text}' is no unit of {column.quantity.words}; give the figures in "
-            f"{column.quantity.words}, or {advice}",
+            f"'{stated.text}' is no unit of {quantity.model_unit}; give the figures in "
+            f"{quantity.model_unit}, or {advice}",
         )
         return
-    if multiple:
-        unit = unit._replace(factor=unit.factor * float(multiple[1]))
-        text = f"{multiple[1]} {text}"
-    said = _conversion_notice(text, unit, column.quantity)
-    if not stated and match.rank != OWN_NAME and column.quantity is not MONEY:
-        said = f"names no unit, and is read as {column.quantity.words}; otherwise give {advice}"
-    if column is TONS and without_period(stated) != stated:
-        said = f"{said or f'is in {text}'}; the flow of that whole period is one shipment"
-    if said and table.name == "matrix":
-        table.findings.notice(table.label, said)
-        said = ""
-    table.columns[field] = Claim(position, column, unit, said)
+
+    notice = _unit_notice(stated, unit, match, advice)
+    if notice and table.name == "matrix":
+        table.findings.notice(table.label, notice)
+        notice = ""
+    table.columns[field] = Claim(position, column, unit=unit, notice=notice)
 
 
-def _stated_in_file(
-    table: Table, header: str, match: Match, below: Sequence[str]
-) -> tuple[str, ...]:
+def _parse_answer(answer: str) -> _Stated:
+    if match := _MULTIPLE.fullmatch(answer):
+        multiple, unit = match.groups()
+        return _Stated(words(unit), multiple)
+    return _Stated(words(answer))
+
+
+def _stated_in_file(table: Table, header: str, match: Match, below: Sequence[str]) -> _Stated:
+    """The unit that a column's format, its header or the titles give it; no words if none does."""
+    unit = words(table.sheet.units.get(header, "")) or match.unit or tuple(below)
+    if PERHAPS in unit:
+        raise AmbiguousUnit(f"'{' '.join(unit[1:])}' in this header may be its unit, or not")
+    if not unit and table.name == "matrix":
+        unit = _unit_of_matrix(table.titles, header, match.column)
+    elif not unit and match.rank != OWN_NAME:  # A column's own name, as distance_km, has its unit.
+        unit = unit_in_titles(table.titles, table.name, _quantity_of(match.column))
+    if match.column is TONS or table.name == "matrix":
+        refuse_stray_scale(table.titles, unit)
+    return _Stated(unit)
+
+
+def _unit_of_matrix(titles: Sequence[str], corner: str, column: Column) -> tuple[str, ...]:
+    quantity = _quantity_of(column)
+    table = "shipments" if column is TONS else "links"
+    unit = unit_in_titles(titles, table, quantity) or unit_within_titles(titles, quantity)
+    if unit or column is not TONS:
+        return unit
+    # A corner such as "pallets" must be asked about, but one such as O/D is no unit.
+    in_corner = unit_in_header(corner, quantity)
+    if all(len(word) == 1 or word == "per" for word in in_corner):
+        return ()
+    return in_corner
+
+
+def _unit_of(stated: _Stated, match: Match, tons_per_teu: float | None) -> Unit | None:
+    """The size of a stated unit; None if it does not suit the column."""
     column = match.column
-    assert column.quantity
-    stated = words(table.sheet.units.get(header, "")) or match.unit or tuple(below)
-    if PERHAPS in stated:
-        raise AmbiguousUnit(f"'{' '.join(stated[1:])}' in this header may be its unit, or not")
-    if not stated and match.rank != OWN_NAME:
-        subject = table.name
-        if table.name == "matrix":
-            subject = "shipments" if column is TONS else "links"
-        stated = unit_in_titles(table.titles, subject, column.quantity)
-    if not stated and table.name == "matrix":
-        stated = unit_within_titles(table.titles, column.quantity)
-    if not stated and table.name == "matrix" and column is TONS:
-        corner = unit_in_header(header, column.quantity)
-        stated = () if all(len(word) == 1 or word == "per" for word in corner) else corner
-    if column is TONS or table.name == "matrix":
-        refuse_stray_scale(table.titles, stated)
-    return stated
-
-
-def _unit_of(stated: Sequence[str], match: Match, tons_per_teu: float | None) -> Unit | None:
-    column = match.column
-    assert column.quantity
-    if column is TONS:
-        stated = without_period(stated)
-    if stated:
-        return read_unit(stated, column.quantity, tons_per_teu)
-    return Unit(1.0, "t") if match.rank == OWN_NAME and _is_named_in_tons(column) else Unit()
+    unit_words = without_period(stated.words) if column is TONS else stated.words
+    unit: Unit | None = Unit()
+    if unit_words:
+        unit = read_unit(unit_words, _quantity_of(column), tons_per_teu)
+    elif match.rank == OWN_NAME and _is_named_in_tons(column):
+        unit = Unit(load="t")
+    if unit is not None and stated.multiple:
+        return unit._replace(factor=unit.factor * float(stated.multiple))
+    return unit
 
 
 def _is_named_in_tons(column: Column) -> bool:
+    quantity = _quantity_of(column)
+    return "load" in (quantity.top, *quantity.per) and column.name not in _ANY_LOAD
+
+
+def _unit_notice(stated: _Stated, unit: Unit, match: Match, advice: str) -> str:
+    """What the user is told of a column's unit; empty if it is stated, and is the model's."""
+    quantity = _quantity_of(match.column)
+    text = f"{stated.multiple} {stated.text}" if stated.multiple else stated.text
+    notice = ""
+    if not stated.words and match.rank != OWN_NAME and quantity is not MONEY:
+        notice = f"names no unit, and is read as {quantity.model_unit}; otherwise give {advice}"
+    elif unit.factor != 1:
+        target = "TEU" if unit.load == "TEU" else quantity.model_unit
+        notice = f"converted from {text} to {target} (x {unit.factor:.6g})"
+    if match.column is TONS and without_period(stated.words) != stated.words:
+        notice = notice or f"is in {text}"
+        notice += "; the flow of that whole period is one shipment"
+    return notice
+
+
+def _quantity_of(column: Column) -> Quantity:
+    """What a column measures. Only columns that measure something get this far."""
     assert column.quantity
-    return "load" in (column.quantity.top, *column.quantity.per) and column.name not in _ANY_LOAD
-
-
-def _conversion_notice(text: str, unit: Unit, quantity: Quantity) -> str:
-    if unit.factor == 1:
-        return ""
-    target = "TEU" if unit.load == "TEU" else quantity.words
-    return f"converted from {text} to {target} (x {unit.factor:.6g})"
+    return column.quantity

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from modalshift.io.cells.sheet import Sheet, cell_at, listed
+from modalshift.io.cells.sheet import Sheet, cell_at, listed, shortened
 from modalshift.io.figures.table import Table
 from modalshift.io.findings import Findings, Understood
 from modalshift.io.reading import flag_text
@@ -11,15 +11,25 @@ from modalshift.io.roles.answers import header_answer, match_column
 from modalshift.io.roles.column_units import claim
 from modalshift.io.roles.header_row import find_header, first_full_row, has_figure
 from modalshift.io.roles.hints import column_hint, header_hint
-from modalshift.io.vocabulary.headers import WEAK_NAME, Match, key_of, match_header, near_miss
-from modalshift.io.vocabulary.schema import COLUMNS, Column
+from modalshift.io.vocabulary.headers import (
+    LONGEST_HEADER,
+    WEAK_NAME,
+    Match,
+    key_of,
+    match_header,
+    near_miss,
+)
+from modalshift.io.vocabulary.schema import COLUMNS, Column, required_columns
 from modalshift.io.vocabulary.units import is_unit_word, names_a_unit, words
 
 _MOST_IGNORED_SHOWN = 60
+_MOST_CELLS_QUOTED = 6
+#: Only so many characters of a cell in a row of units are looked at.
+_LONGEST_UNIT = 40
 
 
 class _Rival(NamedTuple):
-    """One of the headers that name a column. The least, field by field, is chosen."""
+    """One of the headers that name a column. They sort with the best first."""
 
     is_misfit: bool
     rank: int
@@ -29,7 +39,7 @@ class _Rival(NamedTuple):
 
 def find_table(sheet: Sheet, name: str, findings: Findings) -> Table | None:
     """The named table in a sheet, below any title rows; None if its header will not do."""
-    required = [column for column in COLUMNS[name] if column.required]
+    required = required_columns(name)
     header_row = find_header(sheet, name, findings)
     if header_row is None:
         header_row = first_full_row(sheet)
@@ -42,13 +52,13 @@ def find_table(sheet: Sheet, name: str, findings: Findings) -> Table | None:
             return None
 
     table = Table(name, sheet, header_row, findings)
-    faults = findings.count
+    earlier_faults = findings.fault_count
     findings.headers |= dict.fromkeys(filter(None, table.header))
     claim_columns(table)
     for column in required:
         if column.name not in table.columns:
             findings.fault(table.header_place, missing_column(table, column))
-    if findings.count > faults:
+    if findings.fault_count > earlier_faults:
         notice_unused(table)
         return None
     return table
@@ -64,21 +74,27 @@ def claim_columns(table: Table) -> None:
             continue
         if match := match_column(table.sheet, table.name, text, findings):
             has_answer = header_answer("unit", table.name, [text], findings) is not None
-            rival = _Rival(not match.fits and not has_answer, match.rank, position, match)
+            rival = _Rival(
+                is_misfit=not match.fits and not has_answer,
+                rank=match.rank,
+                position=position,
+                match=match,
+            )
             rivals.setdefault(match.column, []).append(rival)
         elif "ignore" in (text, header_answer("column", table.name, [text], findings)):
             table.ignored.add(position)
-    for found in rivals.values():
-        best, *others = sorted(found)
-        if best.is_misfit and best.rank == WEAK_NAME:
+    for headers in rivals.values():
+        best, *others = sorted(headers)
+        if best.is_misfit and best.rank == WEAK_NAME:  # As "volume (m3)", it is something else.
             continue
         claim(table, best.position, best.match, words(cell_at(below, best.position)))
+        # Cities often have both an id and a name, and the links show which is meant.
         if others and table.name != "cities" and not best.is_misfit:
             _refuse_tie(table, best, others[0])
 
 
 def missing_column(table: Table, column: Column, other_way: str = "") -> str:
-    """The fault of a table that lacks a column, and has not the ``other_way`` to say the same."""
+    """The fault of a table that lacks a column. ``other_way`` is what would have done instead."""
     fault = f"there is no column {column.name} among {listed(table.header)}"
     if other_way:
         fault += f", nor {other_way}"
@@ -88,35 +104,44 @@ def missing_column(table: Table, column: Column, other_way: str = "") -> str:
 def notice_unused(table: Table) -> None:
     """Name every column that was not read. One that just misses an absent column is a fault."""
     findings = table.findings
-    unused = [text for _, text in table.unused() if text not in table.sheet.used]
+    unused = [text for text in table.unused().values() if text not in table.sheet.used]
     if table.name != "cities":
         _refuse_near_misses(table, [text for text in unused if text not in table.sheet.columns])
     unheaded = [f"column {position + 1} (no header)" for position in table.unheaded()]
     dropped = [table.header[position] for position in sorted(table.ignored)]
     for text in [*unused, *unheaded, *dropped][:_MOST_IGNORED_SHOWN]:
-        ignored = Understood(table.label, table.name, text[:80], "ignored", "", 0, len(table), "")
+        ignored = Understood(
+            source=table.label,
+            table=table.name,
+            header=shortened(text),
+            field="ignored",
+            unit="",
+            filled=0,
+            rows=len(table),
+            values="",
+        )
         findings.understood[ignored] = None
     if unused or unheaded:
         names = listed([*unused, *unheaded], _MOST_IGNORED_SHOWN)
-        advice = (
-            "--column HEADER=FIELD reads one" if unused else "give one a header to have it read"
-        )
+        advice = "--column HEADER=FIELD reads one"
+        if not unused:
+            advice = "give one a header to have it read"
         findings.notice(table.label, f"ignored column(s): {names}; {advice}")
 
 
 def _no_header(sheet: Sheet, name: str, first: int) -> str:
-    cells = listed(sheet.rows[first], 6)
+    cells = listed(sheet.rows[first], _MOST_CELLS_QUOTED)
     fault = f"no header row found, as row {first + sheet.first_row} ({cells}) looks like data"
     return fault if name == "plan" else f"{fault}; {header_hint(sheet, name, first)}"
 
 
 def _refuse_near_misses(table: Table, headers: Sequence[str]) -> None:
-    absent = [c for c in COLUMNS.get(table.name, ()) if c.name not in table.columns]
+    absent = [column for column in COLUMNS.get(table.name, ()) if column.name not in table.columns]
     optional = [column for column in absent if not column.required]
     for text in headers:
-        if column := near_miss(text[:80], optional):
+        if column := near_miss(shortened(text), optional):
             table.findings.fault(
-                f"{table.header_place}, column {text[:80]}",
+                f"{table.header_place}, column {shortened(text)}",
                 f"did you mean {column.name}? Correct it, or add "
                 f"{flag_text('column', text, column.name)} "
                 f"or {flag_text('column', text, 'ignore')}",
@@ -124,6 +149,7 @@ def _refuse_near_misses(table: Table, headers: Sequence[str]) -> None:
 
 
 def _refuse_tie(table: Table, best: _Rival, second: _Rival) -> None:
+    """Refuse two headers that name one column equally well."""
     field = best.match.column.name
     chosen = table.header[best.position]
     other = table.header[second.position]
@@ -143,17 +169,17 @@ def _refuse_tie(table: Table, best: _Rival, second: _Rival) -> None:
 def _row_of_units(table: Table) -> Sequence[str]:
     """Take a first row that holds only units out of the table, and return it."""
     row = table.rows[0] if table.rows else ()
-    under_measures = []
+    units = []
     for cell, text in zip(row, table.header, strict=False):
-        match = match_header(table.name, text[:200])
+        match = match_header(table.name, text[:LONGEST_HEADER])
         if match and match.column.quantity and cell:
-            under_measures.append(words(cell[:40]))
-    for unit in under_measures:
+            units.append(words(cell[:_LONGEST_UNIT]))
+    for unit in units:
         is_scaled_unit = len(unit) > 1 and unit[0] == "1000"
-        if unit and unit[0].isdecimal() and not is_scaled_unit:
+        if unit and unit[0].isdecimal() and not is_scaled_unit:  # It is a figure, as 5 km is.
             return ()
-    found = [word for unit in under_measures for word in unit]
-    if not any(map(names_a_unit, found)) or not all(map(is_unit_word, found)):
+    all_words = [word for unit in units for word in unit]
+    if not any(map(names_a_unit, all_words)) or not all(map(is_unit_word, all_words)):
         return ()
     del table.rows[0]
     del table.row_numbers[0]

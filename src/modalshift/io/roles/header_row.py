@@ -1,20 +1,31 @@
 """Tell a row of headers from a row of data."""
 
 import re
+import statistics
 from dataclasses import replace
 
-from modalshift.io.cells.sheet import HEADER_SEARCH_ROWS, Row, Sheet, cell_at, filled_width
+from modalshift.io.cells.sheet import (
+    HEADER_SEARCH_ROWS,
+    SAMPLE_COLUMNS,
+    SAMPLE_ROWS,
+    Row,
+    Sheet,
+    cell_at,
+    filled_width,
+)
 from modalshift.io.figures.numbers import is_figure
 from modalshift.io.findings import Findings
 from modalshift.io.reading import flag_text
-from modalshift.io.roles.answers import ASKED, columns_named
-from modalshift.io.vocabulary.headers import WEAK_NAME, is_known_header
+from modalshift.io.roles.answers import columns_named
+from modalshift.io.vocabulary.headers import ASKED, WEAK_NAME, is_known_header
 from modalshift.model import InputError
 from modalshift.model.names import name_key, split_cells
 
 #: A weak name counts less than another, as data can be one.
 _WEAK_SCORE = 0.4
-SAMPLE_ROWS = 200
+_LETTER = re.compile(r"[^\W\d]")
+#: A row with so many filled cells is no title, however wide the table is.
+_CELLS_OF_A_FULL_ROW = 3
 
 
 def find_header(sheet: Sheet, table: str, findings: Findings) -> int | None:
@@ -26,7 +37,7 @@ def find_header(sheet: Sheet, table: str, findings: Findings) -> int | None:
     for number, row in enumerate(sheet.rows[:HEADER_SEARCH_ROWS]):
         ranks = columns_named(sheet, table, row, findings).values()
         score = sum(_WEAK_SCORE if rank == WEAK_NAME else 1 for rank in ranks)
-        if score > best_score and not _is_data(sheet, number, ASKED in ranks):
+        if score > best_score and not _is_data(sheet, number, is_answered=ASKED in ranks):
             best = number
             best_score = score
     return best
@@ -41,10 +52,10 @@ def header_columns(sheet: Sheet, table: str, findings: Findings) -> dict[str, in
 def first_full_row(sheet: Sheet) -> int | None:
     """The first row below any titles, which have fewer cells than most rows."""
     counts = [sum(1 for cell in row if cell.strip()) for row in sheet.rows[:HEADER_SEARCH_ROWS]]
-    full = sorted(count for count in counts if count > 1)
-    if not full:
+    of_wide_rows = [count for count in counts if count > 1]
+    if not of_wide_rows:
         return None
-    least = min(full[len(full) // 2], 3)
+    least = min(statistics.median_high(of_wide_rows), _CELLS_OF_A_FULL_ROW)
     return next(number for number, count in enumerate(counts) if count >= least)
 
 
@@ -83,7 +94,7 @@ def with_header(sheet: Sheet, fields: str) -> Sheet:
 
 def has_figure(row: Row) -> bool:
     """Whether some cell of a row is a number."""
-    return any(map(is_figure, row[:SAMPLE_ROWS]))
+    return any(map(is_figure, row[:SAMPLE_COLUMNS]))
 
 
 def _is_data(sheet: Sheet, number: int, is_answered: bool) -> bool:
@@ -92,12 +103,12 @@ def _is_data(sheet: Sheet, number: int, is_answered: bool) -> bool:
     A header may have a year among its names. So where the user has mapped its cells, it is data
     only if one of its names recurs in another row.
     """
-    row = sheet.rows[number][:SAMPLE_ROWS]
+    row = sheet.rows[number][:SAMPLE_COLUMNS]
     if not has_figure(row) or any(is_known_header(cell.strip()) for cell in row):
         return False
     if not is_answered:
         return True
-    positions = [i for i, cell in enumerate(row) if re.search(r"[^\W\d]", cell)]
+    positions = [i for i, cell in enumerate(row) if _LETTER.search(cell)]
     if not positions:  # pandas numbers the columns that have no names.
         numbers = [cell.strip() for cell in row if cell.strip()]
         return numbers != [str(i) for i in range(len(numbers))]

@@ -23,30 +23,34 @@ from modalshift.io.vocabulary.units import (
 #: Stands before a word that may be a unit or not. No unit has it, so the user is asked.
 PERHAPS = "perhaps"
 _CLAUSES = re.compile(r"[;,]\s|\band\b|(?<=[)\]])")
-_LONGEST_TITLE = 300
+#: Only so many characters of a title are looked at.
+LONGEST_TITLE = 300
 
 
 def unit_in_header(header: str, quantity: Quantity) -> tuple[str, ...]:
     """All the words of a header that look like a unit or a scale, wherever they stand."""
-    outside, bracket = [*re.split(r"[(\[（]", with_capitals_apart(header), maxsplit=1), ""][:2]
-    in_bracket = words(bracket)
+    phrase, *after_bracket = re.split(r"[(\[（]", with_capitals_apart(header), maxsplit=1)
+    in_phrase = _unit_in_phrase(words(phrase), quantity)
+    in_bracket = words("".join(after_bracket))
     if not _unit_words(in_bracket, _start_of_ending(in_bracket)):
-        return _unit_in_phrase(words(outside), quantity)
-    in_phrase = _unit_in_phrase(words(outside), quantity)
+        return in_phrase
+    # A whole unit in brackets needs only a scale from outside, as in "thousands (t)".
     if is_unit_of(without_period(in_bracket), quantity):
         in_phrase = tuple(word for word in in_phrase if is_scale(word) and word not in in_bracket)
     return (*in_phrase, *in_bracket)
 
 
 def unit_in_titles(titles: Sequence[str], table: str, quantity: Quantity) -> tuple[str, ...]:
-    """A unit of this quantity that ends a clause of a title, unless that is about another."""
+    """A unit of this quantity that ends a clause of a title, as in "Distances in miles".
+
+    The title nearest to the header comes first. A clause about another column does not count.
+    """
     for title in reversed(titles):
-        for clause in _CLAUSES.split(title[:_LONGEST_TITLE]):
-            found = words(clause)
-            ending = found[_start_of_ending(found) :]
+        for clause in _clauses(title):
+            ending = clause[_start_of_ending(clause) :]
             unit = tuple(word for word in ending if word not in ("in", "unit", "units"))
-            is_named = any(names_a_unit(w) and w != "money" and not w.isdecimal() for w in unit)
-            if is_named and _is_about(found, table, quantity) and read_unit(unit, quantity):
+            is_named = any(map(_is_a_units_name, unit))
+            if is_named and _is_about(clause, table, quantity) and read_unit(unit, quantity):
                 return unit
     return ()
 
@@ -54,8 +58,8 @@ def unit_in_titles(titles: Sequence[str], table: str, quantity: Quantity) -> tup
 def unit_within_titles(titles: Sequence[str], quantity: Quantity) -> tuple[str, ...]:
     """A unit of this quantity anywhere in a title, for a table that holds nothing else."""
     for title in reversed(titles):
-        found = words(title[:_LONGEST_TITLE])
-        unit = _unit_words(found, len(found))
+        phrase = words(title[:LONGEST_TITLE])
+        unit = _unit_words(phrase, ending=len(phrase))
         if unit and is_unit_of(without_period(unit), quantity):
             return unit
     return ()
@@ -66,20 +70,36 @@ def refuse_stray_scale(titles: Sequence[str], unit: Sequence[str]) -> None:
     if any(map(is_scale, unit)):
         return
     for title in titles:
-        for clause in _CLAUSES.split(title[:_LONGEST_TITLE]):
-            found = words(clause)
-            scales = [word for word in found if is_scale(word) and not is_everyday_word(word)]
-            if scales and not any(map(is_money, found)) and not scales[0].startswith("cent"):
+        for clause in _clauses(title):
+            scales = [word for word in clause if is_scale(word) and not is_everyday_word(word)]
+            if not scales:
+                continue
+            is_about_money = any(map(is_money, clause)) or scales[0].startswith("cent")
+            if not is_about_money:
                 raise AmbiguousUnit(f"a title says '{scales[0]}', which may apply to these figures")
 
 
-def _unit_in_phrase(found: Sequence[str], quantity: Quantity) -> tuple[str, ...]:
-    """An everyday word such as min counts at the end. Elsewhere it is doubted if it matters."""
-    ending = _start_of_ending(found)
-    certain = _unit_words(found, ending)
-    if all(map(is_money, certain)) and not any(map(is_money, found[ending:])):
+def _clauses(title: str) -> list[tuple[str, ...]]:
+    """The words of each clause of a title."""
+    return [words(clause) for clause in _CLAUSES.split(title[:LONGEST_TITLE])]
+
+
+def _is_a_units_name(word: str) -> bool:
+    """A currency's sign and a number such as 1000 are parts of units, but name none."""
+    return names_a_unit(word) and word != "money" and not word.isdecimal()
+
+
+def _unit_in_phrase(phrase: Sequence[str], quantity: Quantity) -> tuple[str, ...]:
+    """The words of a unit in a phrase.
+
+    An everyday word such as min counts at the phrase's end. Elsewhere it is left out, unless it
+    would change the figures: then the words start with `PERHAPS`.
+    """
+    ending = _start_of_ending(phrase)
+    certain = _unit_words(phrase, ending)
+    if all(map(is_money, certain)) and not any(map(is_money, phrase[ending:])):
         certain = ()  # A currency is never converted.
-    possible = _unit_words(found, 0)
+    possible = _unit_words(phrase, ending=0)
     doubtful = [word for word in possible if is_everyday_word(word) and word not in certain]
     if not doubtful:
         return certain
@@ -88,21 +108,23 @@ def _unit_in_phrase(found: Sequence[str], quantity: Quantity) -> tuple[str, ...]
     return certain
 
 
-def _unit_words(found: Sequence[str], ending: int) -> tuple[str, ...]:
+def _unit_words(phrase: Sequence[str], ending: int) -> tuple[str, ...]:
     """The words that look like units.
 
     An everyday word counts only after "per", in a pair such as 1000 t, and from ``ending`` on.
     """
     picked: list[str] = []
     after_per = False
-    for position, word in enumerate(found):
+    for position, word in enumerate(phrase):
         if word == "per":
             after_per = True
         elif looks_like_a_unit(word, after_per):
-            neighbours = found[max(position - 1, 0) : position + 2]
+            neighbours = phrase[max(position - 1, 0) : position + 2]
             is_scaled = any(map(is_scale, neighbours)) and sum(map(names_a_unit, neighbours)) > 1
             if after_per or is_scaled or position >= ending or not is_everyday_word(word):
-                picked += ["per", word] if after_per else [word]
+                if after_per:
+                    picked.append("per")
+                picked.append(word)
             after_per = False
         elif word == "metric":
             picked.append(word)
@@ -112,28 +134,31 @@ def _unit_words(found: Sequence[str], ending: int) -> tuple[str, ...]:
 
 
 def _changes_the_unit(possible: Sequence[str], certain: Sequence[str], quantity: Quantity) -> bool:
+    """Whether the possible words spell a unit of another size than the certain ones."""
     try:
         with_them = read_unit(possible, quantity)
         without = read_unit(certain, quantity)
     except AmbiguousUnit:
         return True
-    return with_them is not None and with_them.factor != (without.factor if without else 1)
+    factor_without = without.factor if without else 1
+    return with_them is not None and with_them.factor != factor_without
 
 
-def _start_of_ending(found: Sequence[str]) -> int:
+def _start_of_ending(phrase: Sequence[str]) -> int:
     """The position from which all words can be part of a unit."""
-    start = len(found)
-    while start and is_unit_word(found[start - 1]):
+    start = len(phrase)
+    while start and is_unit_word(phrase[start - 1]):
         start -= 1
     return start
 
 
-def _is_about(found: Sequence[str], table: str, quantity: Quantity) -> bool:
+def _is_about(phrase: Sequence[str], table: str, quantity: Quantity) -> bool:
     """Whether a clause names a column of this quantity. One that names none suits all but money."""
     quantities = set()
-    for word in found:
+    for word in phrase:
         if not names_a_unit(word):
-            matches = (match_header(table, form) for form in (word, word.rstrip("s")))
-            quantities |= {match.column.quantity for match in matches if match}
-    quantities.discard(None)
+            for form in (word, word.rstrip("s")):
+                match = match_header(table, form)
+                if match and match.column.quantity:
+                    quantities.add(match.column.quantity)
     return quantity in quantities or (not quantities and quantity.top != "money")

@@ -7,16 +7,23 @@ FIELD in its place, for the user to fill in.
 import itertools
 from collections.abc import Sequence
 
-from modalshift.io.cells.sheet import Row, Sheet, cell_at, filled_width, is_blank, listed
+from modalshift.io.cells.sheet import (
+    SAMPLE_ROWS,
+    Row,
+    Sheet,
+    cell_at,
+    filled_width,
+    is_blank,
+    listed,
+    shortened,
+)
 from modalshift.io.figures.numbers import is_figure, is_nothing
 from modalshift.io.figures.table import Table
 from modalshift.io.reading import flag_text
-from modalshift.io.roles.answers import ENDS
 from modalshift.io.roles.both_ends import holds_both_ends
-from modalshift.io.roles.header_row import SAMPLE_ROWS
 from modalshift.io.roles.header_units import unit_in_header
 from modalshift.io.vocabulary.headers import has_mode_word, near_miss
-from modalshift.io.vocabulary.schema import BOTH_ENDS, COLUMNS, Column
+from modalshift.io.vocabulary.schema import BOTH_ENDS, COLUMNS, ENDS, Column
 from modalshift.io.vocabulary.units import is_unit_of, with_capitals_apart, without_period, words
 from modalshift.model.names import name_key
 
@@ -35,6 +42,7 @@ _MAIN_FIGURE = {
     "scenarios": "probability",
 }
 _MOST_COLUMNS_COMPARED = 40
+_MOST_FIELDS_NAMED = 9
 
 #: The first cells of each column that are not blank, by its position.
 Samples = dict[int, list[str]]
@@ -42,19 +50,20 @@ Samples = dict[int, list[str]]
 
 def column_hint(table: Table, column: Column) -> str:
     """How to name the header that holds a column, as the end of a sentence."""
-    free = dict(table.unused()[:_MOST_COLUMNS_COMPARED])
+    free = dict(itertools.islice(table.unused().items(), _MOST_COLUMNS_COMPARED))
     samples = _samples(table.rows, list(free))
     ends = ENDS.get(table.name, ())
     if column.name in ends and not table.columns.keys() & set(ends):
         paired = [i for i in free if holds_both_ends(samples[i])]
         if len(paired) == 1 and not _likely_ends(table, free, samples):
-            flag = flag_text("column", free[paired[0]], BOTH_ENDS.name)
-            return f"if '{free[paired[0]][:80]}' holds both ends, add {flag}"
+            header = free[paired[0]]
+            flag = flag_text("column", header, BOTH_ENDS.name)
+            return f"if '{shortened(header)}' holds both ends, add {flag}"
     position = _likely_position(table, column, free, samples)
     if position is None or list(free.values()).count(free[position]) > 1:
         return f"add it, or name its header with {flag_text('column', 'HEADER', column.name)}"
     flag = flag_text("column", free[position], column.name)
-    return f"if '{free[position][:80]}' holds it, add {flag}"
+    return f"if '{shortened(free[position])}' holds it, add {flag}"
 
 
 def header_hint(sheet: Sheet, table: str, first: int) -> str:
@@ -65,28 +74,30 @@ def header_hint(sheet: Sheet, table: str, first: int) -> str:
     fields = {position: "ignore" for position, cells in samples.items() if not cells}
     if table == "links":
         modes = [i for i, cells in samples.items() if cells and all(map(has_mode_word, cells))]
-        fields |= dict.fromkeys(modes[:1], "mode")
+        if modes:
+            fields[modes[0]] = "mode"
     unnamed = {position: cells for position, cells in samples.items() if position not in fields}
     if table in ENDS:
         pair = _pair_of_places(unnamed, figures_missing=1)
         fields |= dict(zip(pair, ENDS[table], strict=False))
     elif unnamed:
         fields[min(unnamed)] = COLUMNS[table][0].name
-    rest = [position for position in unnamed if position not in fields]
-    if len(rest) == 1 and _are_figures(samples[rest[0]]) and table in _MAIN_FIGURE:
-        fields[rest[0]] = _MAIN_FIGURE[table]
+    remaining = [position for position in unnamed if position not in fields]
+    if len(remaining) == 1 and _are_figures(samples[remaining[0]]) and table in _MAIN_FIGURE:
+        fields[remaining[0]] = _MAIN_FIGURE[table]
 
     names = [fields.get(position, "FIELD") for position in range(width)]
     flag = flag_text("header", sheet.name, ",".join(names))
     if "FIELD" not in names:
         return f"if its columns are {', '.join(names)}, add {flag}"
-    choices = listed([column.name for column in COLUMNS[table]], 9)
+    choices = listed([column.name for column in COLUMNS[table]], _MOST_FIELDS_NAMED)
     return f"name its columns, with ignore or one of {choices} for each FIELD, in {flag}"
 
 
 def _likely_position(
     table: Table, column: Column, free: dict[int, str], samples: Samples
 ) -> int | None:
+    """The free header that probably holds a column: a slip for its name, or the only one apt."""
     slips = [position for position, text in free.items() if near_miss(text, [column])]
     if column.quantity:
         slips = [position for position in slips if not _are_names(samples[position])]
@@ -94,7 +105,7 @@ def _likely_position(
         return slips[0]
     if column.name in ENDS.get(table.name, ()):
         return _likely_ends(table, free, samples).get(column.name)
-    if not (column.quantity or column.is_figure):
+    if not column.holds_figures:
         return _the_only([position for position in free if _are_names(samples[position])])
     figures = [position for position in free if _are_figures(samples[position])]
     if column.quantity is None:
@@ -111,40 +122,48 @@ def _likely_ends(table: Table, free: dict[int, str], samples: Samples) -> dict[s
     """The position of each missing end: by a word in its header, or else by its cells."""
     ends = ENDS.get(table.name, ())
     missing = [end for end in ends if end not in table.columns]
-    found = {}
-    for end, vocabulary in zip(ends, _END_WORDS, strict=False):
-        worded = [
-            i for i, text in free.items() if vocabulary & set(words(with_capitals_apart(text)))
-        ]
-        named = [i for i in worded if _may_be_places(samples[i])]
-        if end in missing and len(named) == 1:
-            found[end] = named[0]
-    if len(found) == len(missing) and len(set(found.values())) == len(found):
-        return found
+    by_word = {}
+    for end, end_words in zip(ends, _END_WORDS, strict=False):
+        positions = _places_with_a_word(end_words, free, samples)
+        if end in missing and len(positions) == 1:
+            by_word[end] = positions[0]
+    if len(set(by_word.values())) == len(missing):
+        return by_word
 
-    figures_missing = 0 if any(c.column.quantity for c in table.columns.values()) else 1
+    has_figures = any(claim.column.quantity for claim in table.columns.values())
     known = [table.columns[end].position for end in ends if end not in missing]
-    pair = _pair_of_places(_samples(table.rows, sorted([*free, *known])), figures_missing)
+    with_known = _samples(table.rows, sorted([*free, *known]))
+    pair = _pair_of_places(with_known, figures_missing=0 if has_figures else 1)
     if not set(known) <= set(pair):
         return {}
-    if len(missing) == 2 and found:
-        end, position = next(iter(found.items()))
+    if by_word:  # Both ends are missing, and the word in one header says which comes first.
+        end, position = next(iter(by_word.items()))
         if position not in pair:
             return {}
         if pair.index(position) != ends.index(end):
             pair.reverse()
-    return dict(
-        zip(missing, [position for position in pair if position not in known], strict=False)
-    )
+    unknown = [position for position in pair if position not in known]
+    return dict(zip(missing, unknown, strict=False))
+
+
+def _places_with_a_word(end_words: set[str], free: dict[int, str], samples: Samples) -> list[int]:
+    """The positions of the columns that may hold places, and have one of these in their header."""
+    positions = []
+    for position, header in free.items():
+        has_word = not end_words.isdisjoint(words(with_capitals_apart(header)))
+        if has_word and _may_be_places(samples[position]):
+            positions.append(position)
+    return positions
 
 
 def _pair_of_places(samples: Samples, figures_missing: int) -> list[int]:
     """The only two columns that share names, or else the only two that can hold any.
 
-    ``figures_missing`` is how many columns of numbers are expected to be no places.
+    ``figures_missing`` is how many columns of numbers are expected to be no places. Numbered
+    places count only if the two columns share several numbers, and half of the fewer.
     """
     names = {i: set(map(name_key, cells)) for i, cells in samples.items() if _may_be_places(cells)}
-    sharing = [pair for pair in itertools.combinations(names, 2) if names[pair[0]] & names[pair[1]]]
+    sharing = [(i, j) for i, j in itertools.combinations(names, 2) if names[i] & names[j]]
     worded = [i for i in names if _are_names(samples[i])]
     sharing_words = [pair for pair in sharing if set(pair) <= set(worded)]
     if len(sharing_words) == 1:
@@ -154,15 +173,18 @@ def _pair_of_places(samples: Samples, figures_missing: int) -> list[int]:
         return worded
     if len(worded) < 2 and len(sharing) == 1 and len(figures) == 2 + figures_missing:
         one, other = (names[i] for i in sharing[0])
-        if len(one & other) > 1 and 2 * len(one & other) >= min(len(one), len(other)):
+        if len(one & other) > 1 and len(one & other) >= min(len(one), len(other)) / 2:
             return list(sharing[0])
     return []
 
 
 def _samples(rows: Sequence[Row], positions: Sequence[int]) -> Samples:
     first_rows = [row for row in rows[:SAMPLE_ROWS] if not is_blank(row)]
-    cells = {position: [cell_at(row, position) for row in first_rows] for position in positions}
-    return {position: [cell for cell in own if cell.strip()] for position, own in cells.items()}
+    samples = {}
+    for position in positions:
+        cells = [cell_at(row, position) for row in first_rows]
+        samples[position] = [cell for cell in cells if cell.strip()]
+    return samples
 
 
 def _are_figures(cells: Sequence[str]) -> bool:

@@ -1,20 +1,20 @@
 """Find the links in a long table, a wide table or a matrix, and the names that they use."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
 
 from modalshift.io.cells.sheet import MOST_MODES, Sheet, listed, require_size
-from modalshift.io.figures.names import Names
+from modalshift.io.figures.names import NO_NAME, Names, read_names
 from modalshift.io.figures.table import Table
 from modalshift.io.findings import Findings
 from modalshift.io.reading import MODE_ROLE, flag_text
 from modalshift.io.roles.candidate import Role
 from modalshift.io.roles.column_units import claim
 from modalshift.io.roles.columns import find_table, missing_column
-from modalshift.io.roles.matrix import destinations, find_matrix
+from modalshift.io.roles.matrix import find_matrix
 from modalshift.io.roles.shape import Shape
 from modalshift.io.vocabulary.headers import OTHER_NAME, Match, has_mode_word, mode_named
 from modalshift.io.vocabulary.schema import DISTANCE
@@ -29,10 +29,13 @@ ONLY_MODE = "freight"
 
 
 class Layout(Enum):
-    """A row for each link; a column of distances for each mode; or one for each destination."""
+    """How a table holds its links."""
 
+    #: A row for each link.
     LONG = auto()
+    #: A row for each pair of cities, with a column of distances for each mode.
     WIDE = auto()
+    #: A row for each origin, with a column of distances for each destination.
     MATRIX = auto()
 
 
@@ -40,12 +43,13 @@ class Layout(Enum):
 class LinkColumn:
     """A column of distances. With the other cells of its row, each of its cells is one link.
 
-    ``tail``, ``head`` and ``mode`` have a position for each row, or -1 after a fault. The columns
-    of a wide table or a matrix share their ``table``, until ``--set`` gives one a copy.
+    ``field`` is the column's in its ``table``. The columns of a wide table or a matrix share that
+    table, until ``--set`` gives one a copy. ``tail``, ``head`` and ``mode`` have the position of
+    a name for each row, or `NO_NAME` after a fault.
     """
 
     table: Table
-    name: str
+    field: str
     tail: Ints
     head: Ints
     mode: Ints
@@ -57,7 +61,7 @@ class LinkTable:
 
     layout: Layout
     table: Table
-    columns: list[LinkColumn] = field(default_factory=list)
+    columns: list[LinkColumn]
 
 
 class LinkTables:
@@ -67,14 +71,14 @@ class LinkTables:
         self.modes = modes
         self.cities = Names("city")
         self.findings = findings
-        self.found: list[LinkTable] = []
+        self.tables: list[LinkTable] = []
         #: False if some table could not be read, so that names may be missing.
-        self.complete = True
+        self.is_complete = True
 
     def add(self, role: Role, labels: Sequence[str]) -> None:
         """Add one table. ``labels`` are the names in the table of cities, for a bare matrix."""
         if role.sheet is None:
-            self.complete = False
+            self.is_complete = False
             return
         mode = None if role.mode is None else self.modes.find(role.mode)
         if role.shape is None:
@@ -86,39 +90,51 @@ class LinkTables:
         """Add a long or a wide table; with ``mode``, a list of that mode's links."""
         table = find_table(sheet, "links", self.findings)
         if table is None:
-            self.complete = False
+            self.is_complete = False
             return
-        is_listed = any(column in table.columns for column in (DISTANCE.name, "cost_per_t"))
-        may_be_wide = any(
-            has_mode_word(text) or mode_named(text, self.modes.names) for text in table.header
-        )
-        if mode is None and "mode" not in table.columns and (is_listed or not may_be_wide):
+        if mode is None and "mode" not in table.columns and not self._may_be_wide(table):
             mode = self._only_mode(sheet)
-        is_long = "mode" in table.columns or mode is not None
-        wide = {} if is_long else self._claim_mode_columns(table)
-        tail = table.names("from", self.cities, add=True)
-        head = table.names("to", self.cities, add=True)
-        if not is_long:
-            columns = [
-                LinkColumn(table, name, tail, head, _for_each_row(table, number))
-                for name, number in wide.items()
-            ]
-            self.found.append(LinkTable(Layout.WIDE, table, columns))
-            return
+        if mode is None and "mode" not in table.columns:
+            self._add_wide(table)
+        else:
+            self._add_long(table, mode)
+
+    def _may_be_wide(self, table: Table) -> bool:
+        """Whether a header names a mode, and none is a plain distance or cost."""
+        if _has_distances_or_costs(table):
+            return False
+        modes = self.modes.names
+        return any(has_mode_word(text) or mode_named(text, modes) for text in table.header)
+
+    def _add_wide(self, table: Table) -> None:
+        mode_of_field = self._claim_mode_columns(table)
+        tail = read_names(table, "from", self.cities, add=True)
+        head = read_names(table, "to", self.cities, add=True)
+        columns = [
+            LinkColumn(table, field, tail=tail, head=head, mode=_for_each_row(table, mode))
+            for field, mode in mode_of_field.items()
+        ]
+        self.tables.append(LinkTable(Layout.WIDE, table, columns))
+
+    def _add_long(self, table: Table, mode: int | None) -> None:
+        """Add a list of links. Its column mode, if it has one, comes before the ``mode`` given."""
+        tail = read_names(table, "from", self.cities, add=True)
+        head = read_names(table, "to", self.cities, add=True)
         if mode is None or "mode" in table.columns:
-            modes = table.names("mode", self.modes)
+            modes = read_names(table, "mode", self.modes)
         else:
             modes = _for_each_row(table, mode)
         with self.findings.at(table.label):
             require_size("modes", len(self.modes.names), MOST_MODES)
-        column = LinkColumn(table, DISTANCE.name, tail, head, modes)
-        self.found.append(LinkTable(Layout.LONG, table, [column]))
+        column = LinkColumn(table, DISTANCE.name, tail=tail, head=head, mode=modes)
+        self.tables.append(LinkTable(Layout.LONG, table, [column]))
 
     def _add_matrix(
         self, sheet: Sheet, shape: Shape, mode: int | None, labels: Sequence[str]
     ) -> None:
         """Add distances with the origins down the side and the destinations along the top."""
-        mode = self._only_mode(sheet) if mode is None else mode
+        if mode is None:
+            mode = self._only_mode(sheet)
         table = find_matrix(sheet, shape, "links", labels, self.findings)
         if table is not None and mode is None:
             flag = flag_text("table", sheet.name, f"{MODE_ROLE}MODE")
@@ -128,66 +144,83 @@ class LinkTables:
                 f"{listed(self.modes.names)}",
             )
         if table is None or mode is None:
-            self.complete = False
+            self.is_complete = False
             return
-        tail = table.names("from", self.cities, add=True)
-        _, first = np.unique(tail, return_index=True)
-        repeated = ~np.isin(np.arange(len(tail)), first) & (tail >= 0)
-        table.fault(repeated, "from", "this city already has a row; remove one")
-        matrix = LinkTable(Layout.MATRIX, table)
-        for name in destinations(table):
-            head = _for_each_row(table, self.cities.add(table.header_of(name)))
-            ends = (head, tail) if table.is_transposed else (tail, head)
-            matrix.columns.append(LinkColumn(table, name, *ends, _for_each_row(table, mode)))
-        self.found.append(matrix)
+        side = read_names(table, "from", self.cities, add=True)
+        _, first_rows = np.unique(side, return_index=True)
+        is_repeated = side != NO_NAME
+        is_repeated[first_rows] = False
+        table.fault(is_repeated, "from", "this city already has a row; remove one")
+        columns = []
+        for field in table.destinations():
+            tail = side
+            head = _for_each_row(table, self.cities.add(table.header_of(field)))
+            if table.is_transposed:
+                tail, head = head, tail
+            modes = _for_each_row(table, mode)
+            columns.append(LinkColumn(table, field, tail=tail, head=head, mode=modes))
+        self.tables.append(LinkTable(Layout.MATRIX, table, columns))
 
     def _only_mode(self, sheet: Sheet) -> int | None:
         """The mode of a table that names none: its format's, or the only one there is."""
-        if len(self.modes.names) == 1 and not self.modes.open:
+        if len(self.modes.names) == 1 and not self.modes.is_open:
             return 0
         name = sheet.mode or ONLY_MODE
-        if self.modes.open or (sheet.mode and self.modes.find(name) >= 0):
+        if self.modes.is_open or (sheet.mode and self.modes.find(name) != NO_NAME):
             return self.modes.find(name)
         return None
 
     def _claim_mode_columns(self, table: Table) -> dict[str, int]:
-        modes, wide = tuple(self.modes.names), {}
+        """Claim each column that is named after a mode. Returns the mode of each new field."""
+        modes = self.modes.names
+        mode_of_field = {}
         for position, text in enumerate(table.header):
-            if position not in table.ignored and (found := mode_named(text, modes)):
-                if (column := f"mode {found[0]}") in wide:
-                    self.findings.fault(
-                        table.place(None, column), f"{modes[found[0]]} has two columns; remove one"
-                    )
-                claim(table, position, Match(DISTANCE, OTHER_NAME, found[1]), field=column)
-                wide[column] = found[0]
-        missing = [name_key(mode) for i, mode in enumerate(modes) if i not in wide.values()]
-        for _, text in table.unused():
-            if nearest((*words(text), "")[0], missing):
-                self.findings.fault(
-                    f"{table.header_place}, column {text}", unknown("mode", text, modes)
-                )
-        if not wide and not self.findings.count:
+            match = mode_named(text, modes)
+            if match is None or position in table.ignored:
+                continue
+            field = f"mode {match.mode}"
+            if field in mode_of_field:
+                fault = f"{modes[match.mode]} has two columns; remove one"
+                self.findings.fault(table.place(None, field), fault)
+            claim(table, position, Match(DISTANCE, OTHER_NAME, match.unit), field=field)
+            mode_of_field[field] = match.mode
+        self._refuse_misspelt_modes(table, set(mode_of_field.values()))
+        if not mode_of_field and not self.findings.fault_count:
             self.findings.fault(table.header_place, self._no_distances(table))
-        for column in (DISTANCE.name, *FIGURES):
-            table.columns.pop(column, None)
-        return wide
+        for field in (DISTANCE.name, *FIGURES):  # One figure cannot hold for several modes.
+            table.columns.pop(field, None)
+        return mode_of_field
+
+    def _refuse_misspelt_modes(self, table: Table, claimed: set[int]) -> None:
+        """Refuse a header whose first word is nearly a mode that has no column."""
+        modes = self.modes.names
+        missing = [name_key(name) for mode, name in enumerate(modes) if mode not in claimed]
+        for text in table.unused().values():
+            first_word = next(iter(words(text)), "")
+            if nearest(first_word, missing):
+                place = f"{table.header_place}, column {text}"
+                self.findings.fault(place, unknown("mode", text, modes))
 
     def _no_distances(self, table: Table) -> str:
         """The fault of a list that has no column mode, and none named after a mode."""
         modes = self.modes.names
-        if DISTANCE.name in table.columns or "cost_per_t" in table.columns:
+        if _has_distances_or_costs(table):
             flag = flag_text("table", table.sheet.name, f"{MODE_ROLE}MODE")
             return (
                 f"there is no column mode among {listed(table.header)}; add it, or name its "
                 f"header with {flag_text('column', 'HEADER', 'mode')} or, if all are of one mode "
                 f"({listed(modes)}), add {flag}"
             )
-        if self.modes.open:
+        if self.modes.is_open:
             return (
                 f"there is no column distance_km or cost_per_t among {listed(table.header)}; "
                 "columns named after modes need a table modes, with mode and cost_per_tkm"
             )
         return missing_column(table, DISTANCE, f"cost_per_t, nor one for a mode ({listed(modes)})")
+
+
+def _has_distances_or_costs(table: Table) -> bool:
+    return DISTANCE.name in table.columns or "cost_per_t" in table.columns
 
 
 def _for_each_row(table: Table, position: int) -> Ints:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from modalshift.io.cells.sheet import MOST_CELLS, Sheet, cell_at, is_blank, listed, require_size
 from modalshift.io.figures.names import name_fault
@@ -10,36 +11,48 @@ from modalshift.io.figures.numbers import is_nothing
 from modalshift.io.figures.table import TOTALS, Claim, Table
 from modalshift.io.findings import Findings
 from modalshift.io.reading import flag_text
-from modalshift.io.roles.answers import ENDS, header_answer
+from modalshift.io.roles.answers import header_answer
 from modalshift.io.roles.column_units import claim
 from modalshift.io.roles.columns import notice_unused
 from modalshift.io.roles.shape import MARGINS, Labels, Shape
 from modalshift.io.roles.signs import matrix_subject
 from modalshift.io.vocabulary.headers import OTHER_NAME, Match, is_known_header
-from modalshift.io.vocabulary.schema import COLUMNS, DISTANCE, FROM, TONS
+from modalshift.io.vocabulary.schema import DISTANCE, ENDS, FROM, TONS, TRANSFER_COST, Column
 from modalshift.io.vocabulary.units import words
+from modalshift.model import InputError
 from modalshift.model.names import name_key
-from modalshift.model.times import ENDLESS
 
-#: For each table that can be a matrix: its figure, and what titles call that.
-_FIGURES = {
-    "links": (DISTANCE, "distances"),
-    "shipments": (TONS, "tons"),
-    "transfers": (next(c for c in COLUMNS["transfers"] if c.name == "cost_per_t"), "costs"),
+
+class MatrixFigure(NamedTuple):
+    """The column that a matrix's figures fill, and what `matrix_subject` calls them."""
+
+    column: Column
+    subject: str
+
+
+#: For each table that can be a matrix, its figure.
+MATRIX_FIGURES = {
+    "links": MatrixFigure(DISTANCE, "distances"),
+    "shipments": MatrixFigure(TONS, "tons"),
+    "transfers": MatrixFigure(TRANSFER_COST, "costs"),
 }
+_MOST_LABELS_NAMED = 3
 _ORIGIN_WORDS = {"from", "origin", "origins"}
 _DESTINATION_WORDS = {"to", "destination", "destinations", "dest"}
-_ZERO = re.compile(r"\s*0*[.,]?0*\s*")
 _ZERO_OR_ONE = re.compile(r"\s*(0*[.,]?0*|1([.,]0+)?)\s*")
 
 
 class Matrix(Table):
-    """A table with the column ``from``, which is its side, and then one for each top label.
+    """A table with the field ``from``, which is its side, and then one for each top label.
 
     If it ``is_transposed``, its side holds the destinations.
     """
 
     is_transposed = False
+
+    def destinations(self) -> list[str]:
+        """The fields of its columns of figures."""
+        return [field for field in self.columns if field != "from"]
 
 
 def find_matrix(
@@ -49,28 +62,29 @@ def find_matrix(
 
     A matrix of figures alone gets the ``labels`` if they are as many, and otherwise numbers.
     """
-    column, subject = _FIGURES[name]
+    column, subject = MATRIX_FIGURES[name]
     titles = shape.titles(sheet)
     findings.headers[sheet.name] = None
     names = [sheet.name, *sheet.other_names, column.name]
     has_unit = header_answer("unit", "matrix", names, findings) is not None
-    said = matrix_subject(titles)
-    if said not in (None, subject) and not has_unit:
-        findings.fault(sheet.label, _other_subject(sheet, said, subject))
+    titled_subject = matrix_subject(titles)
+    if titled_subject and titled_subject != subject and not has_unit:
+        findings.fault(sheet.label, _other_subject(sheet, titled_subject, subject))
         return None
 
     table = Matrix("matrix", _framed(sheet, shape, labels, findings), shape.top, findings)
     table.titles = titles
     table.header += [""] * (shape.side + 1 - len(table.header))
+    # The corner is the header of all the figures, so a claim there finds their unit.
     claim(table, shape.side, Match(column, OTHER_NAME))
-    measure = table.columns.pop(column.name)
+    figures = table.columns.pop(column.name)
     table.columns["from"] = Claim(shape.side, FROM)
-    faults = findings.count
-    with findings.at(sheet.label):
+    try:
         require_size("cells", len(table) * len(table.header), MOST_CELLS)
-    if findings.count > faults:
+    except InputError as error:
+        findings.fault(sheet.label, str(error))
         return None
-    _claim_destinations(table, shape, measure)
+    _claim_destinations(table, shape, figures)
     notice_unused(table)
     _settle_direction(table, shape, sheet, name)
     if name == "links" and not has_unit and _is_adjacency(table):
@@ -83,67 +97,9 @@ def find_matrix(
     return table
 
 
-def destinations(matrix: Table) -> list[str]:
-    """The names of a matrix's columns of figures."""
-    return [column for column in matrix.columns if column != "from"]
-
-
-class Entries(Table):
-    """The filled cells of a matrix, as a list with a row for each. A flow of 0 is no entry."""
-
-    def __init__(self, matrix: Matrix, name: str) -> None:
-        figure, _ = _FIGURES[name]
-        rows = [[*ENDS[name], figure.name]]
-        numbers = []
-        columns = {column: matrix.cells(column) for column in destinations(matrix)}
-        for row, origin in enumerate(matrix.cells("from")):
-            for column, cells in columns.items():
-                if _is_an_entry(cells[row], name):
-                    rows.append([origin, matrix.header_of(column), cells[row]])
-                    numbers.append(matrix.row_numbers[row])
-        sheet = replace(matrix.sheet, rows=rows[:1], header_place=matrix.header_place)
-        super().__init__(name, sheet, 0, matrix.findings)
-        self.rows = list(rows[1:])
-        self.row_numbers = numbers
-        schema = {column.name: column for column in COLUMNS[name]}
-        ends = reversed(ENDS[name]) if matrix.is_transposed else ENDS[name]
-        self.columns = {end: Claim(i, schema[end]) for i, end in enumerate(ends)}
-        measure = next((matrix.columns[column] for column in columns), Claim(0, figure))
-        self.columns[figure.name] = measure._replace(position=2)
-        if name == "transfers":
-            self._report_single_directions()
-
-    def _report_single_directions(self) -> None:
-        """A transfer that is listed once holds both ways, which a full matrix may not mean."""
-        pairs = [(name_key(before), name_key(after)) for before, after, _ in self.rows]
-        single = [row for row, pair in enumerate(pairs) if pair[::-1] not in pairs]
-        is_full = any(pair[0] != pair[1] and pair[::-1] in pairs for pair in pairs)
-        if single and is_full:
-            fault = "has no entry for the way back, and a transfer cannot be one-way; enter one"
-            self.findings.fault(self.place(single[0]), fault)
-        elif single:
-            notice = "has no entry for the way back, so each transfer holds both ways"
-            self.findings.notice(self.place(single[0]), notice)
-
-    def place(self, row: int | None, column: str | None = None) -> str:
-        """The cell of the matrix that a row came from."""
-        if row is None:
-            return self.label
-        if row in self.edits.get(column or "", {}) or not self.rows[row]:
-            return super().place(row, column)
-        return f"{self.label}, row {self.row_numbers[row]}, column {self.rows[row][1]}"
-
-
-def _is_an_entry(cell: str, table: str) -> bool:
-    """An endless cost rules a transfer out. An endless flow is an entry, and then a fault."""
-    if table == "shipments" and name_key(cell) in ENDLESS:
-        return True
-    return not is_nothing(cell) and not (table == "shipments" and _ZERO.fullmatch(cell))
-
-
-def _other_subject(sheet: Sheet, said: str | None, subject: str) -> str:
-    fault = f"is a matrix of {said}, and is read as {subject}"
-    role = {"tons": "shipments", "distances": "links"}.get(said or "")
+def _other_subject(sheet: Sheet, titled_subject: str, subject: str) -> str:
+    fault = f"is a matrix of {titled_subject}, and is read as {subject}"
+    role = {"tons": "shipments", "distances": "links"}.get(titled_subject)
     if role:
         return f"{fault}; if it is {role}, add {flag_text('table', sheet.name, role)}"
     advice = "give the figures in km" if subject == "distances" else f"give the {subject}"
@@ -168,15 +124,17 @@ def _framed(sheet: Sheet, shape: Shape, labels: Sequence[str], findings: Finding
     figures = [row for row in rows[shape.top :] if not is_blank(row)]
     first_row = sheet.first_row
     if shape.labels is Labels.TOP:
-        labels = figures.pop(0)[: len(figures)]
+        header, *figures = figures
+        labels = header[: len(figures)]
     else:
-        first_row -= 1
+        first_row -= 1  # The row of labels is new.
         if len(labels) != len(figures):
             labels = [str(i + 1) for i in range(len(figures))]
         findings.notice(
             sheet.label,
-            f"has no labels, so its rows and columns are read as {', '.join(labels[:3])} and so "
-            "on; a table cities with one row for each names them",
+            "has no labels, so its rows and columns are read as "
+            f"{', '.join(labels[:_MOST_LABELS_NAMED])} and so on; a table cities with one row "
+            "for each names them",
         )
     body = [[label, *row[: len(figures)]] for label, row in zip(labels, figures, strict=True)]
     return replace(sheet, rows=[*titles, ["", *labels], *body], first_row=first_row)
@@ -189,67 +147,75 @@ def _settle_direction(table: Matrix, shape: Shape, sheet: Sheet, name: str) -> N
     if answer := header_answer("column", name, [corner or sheet.name, sheet.name], findings):
         table.is_transposed = answer in ("to", ENDS[name][1])
         return
-    ends = [word for word in words(corner) if word in _ORIGIN_WORDS | _DESTINATION_WORDS]
-    headings = [cell for row in sheet.rows[: shape.top] for cell in row[shape.side + 1 :]]
-    has_origins_on_top = any(name_key(cell) in _ORIGIN_WORDS for cell in headings)
-    if not (has_origins_on_top or (ends and ends[0] in _DESTINATION_WORDS)) or _is_symmetric(table):
+    if not _may_be_transposed(sheet, shape) or _is_symmetric(table):
         return
-    flags = {end: flag_text("column", sheet.name, end) for end in ("from", "to")}
-    if name == "links":
-        advice = (
-            f"is read with its origins down the side; if those are destinations, add {flags['to']}"
-        )
-        findings.notice(sheet.label, advice)
+    as_origins = flag_text("column", sheet.name, "from")
+    as_destinations = flag_text("column", sheet.name, "to")
+    if name == "links":  # Distances differ little by direction, and flows may differ wholly.
+        advice = f"if those are destinations, add {as_destinations}"
+        findings.notice(sheet.label, f"is read with its origins down the side; {advice}")
     else:
-        advice = f"say what its side holds, with {flags['to']} or {flags['from']}"
+        advice = f"say what its side holds, with {as_destinations} or {as_origins}"
         findings.fault(sheet.label, f"may have its origins along the top; {advice}")
 
 
-def _is_symmetric(table: Table) -> bool:
+def _may_be_transposed(sheet: Sheet, shape: Shape) -> bool:
+    """Whether a heading over the top says "from", or the corner says "to" first."""
+    headings = [cell for row in sheet.rows[: shape.top] for cell in row[shape.side + 1 :]]
+    if any(name_key(cell) in _ORIGIN_WORDS for cell in headings):
+        return True
+    for word in words(shape.corner(sheet)):
+        if word in _ORIGIN_WORDS | _DESTINATION_WORDS:
+            return word in _DESTINATION_WORDS
+    return False
+
+
+def _is_symmetric(table: Matrix) -> bool:
     side = list(map(name_key, table.cells("from")))
-    entries: dict[tuple[str, str], str] = {}
-    for column in destinations(table):
-        top = name_key(table.header_of(column))
-        entries |= {
-            (label, top): cell for label, cell in zip(side, table.cells(column), strict=True)
-        }
+    entries = {}
+    for field in table.destinations():
+        top = name_key(table.header_of(field))
+        for label, cell in zip(side, table.cells(field), strict=True):
+            entries[label, top] = cell
     return all(entries.get((top, label)) == cell for (label, top), cell in entries.items())
 
 
-def _claim_destinations(table: Table, shape: Shape, measure: Claim) -> None:
-    """Give the matrix a column for each label along its top, but for totals and remarks."""
+def _claim_destinations(table: Matrix, shape: Shape, figures: Claim) -> None:
+    """Give the matrix a field for each label along its top, but for totals and remarks."""
     findings = table.findings
     origins = set(map(name_key, table.cells("from")))
     labels = table.unused()
-    is_on_right = all(position < shape.side for position, _ in labels)
+    has_side_on_right = all(position < shape.side for position in labels)
     without_row = []
-    for position, label in labels:
+    for position, label in labels.items():
         place = f"{table.header_place}, column {position + 1}"
-        column = f"to {name_key(label)}"
-        if problem := name_fault(label, "city"):
-            findings.fault(place, problem)
-        elif column in table.columns:
+        field = f"to {name_key(label)}"
+        if fault := name_fault(label, "city"):
+            findings.fault(place, fault)
+        elif field in table.columns:
             findings.fault(place, f"{label} already has a column; remove one")
-        elif position > shape.side or is_on_right:
-            table.columns[column] = measure._replace(position=position)
+        elif position > shape.side or has_side_on_right:
+            table.columns[field] = figures._replace(position=position)
             if name_key(label) in origins:
                 continue
             is_no_place = name_key(label) in MARGINS or is_known_header(label)
-            if is_no_place or not re.search(r"\d", "".join(table.cells(column))):
-                del table.columns[column]
+            if is_no_place or not re.search(r"\d", "".join(table.cells(field))):
+                del table.columns[field]
             else:
                 without_row.append(label)
     if shape.labels is Labels.OTHER:
-        sides = f"from {listed(table.cells('from'), 3)} to {listed(without_row, 3)}"
-        findings.notice(table.label, f"is read as a matrix {sides}")
+        side = listed(table.cells("from"), _MOST_LABELS_NAMED)
+        top = listed(without_row, _MOST_LABELS_NAMED)
+        findings.notice(table.label, f"is read as a matrix from {side} to {top}")
     elif without_row:
         findings.notice(table.label, f"{listed(without_row)} has no row of its own")
 
 
-def _is_adjacency(table: Table) -> bool:
+def _is_adjacency(table: Matrix) -> bool:
+    """Whether a matrix holds some 1, and otherwise only 0 and blanks."""
     has_one = False
-    for column in destinations(table):
-        for cell in set(table.cells(column)):
+    for field in table.destinations():
+        for cell in set(table.cells(field)):
             if not is_nothing(cell) and not _ZERO_OR_ONE.fullmatch(cell):
                 return False
             has_one |= "1" in cell

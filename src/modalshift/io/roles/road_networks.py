@@ -6,7 +6,15 @@ import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from modalshift.io.cells.sheet import Exact, Row, Sheet, cell_at, is_blank, listed
+from modalshift.io.cells.sheet import (
+    SAMPLE_COLUMNS,
+    UNKNOWN_UNIT,
+    Exact,
+    Sheet,
+    cell_at,
+    is_blank,
+    listed,
+)
 from modalshift.io.findings import Findings
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.answers import header_answer, match_column
@@ -19,9 +27,14 @@ _FREIGHT_USES = {"truck", "trucks", "hgv", "lorry", "freight"}
 #: These stand for all motor traffic, in a network that has no word for trucks.
 _MOTOR_USES = {"auto", "car", "drive", "motor"}
 _ZONE_COLUMNS = ("o_zone_id", "d_zone_id")
+#: The length of a degree of latitude.
 _KM_PER_DEGREE = 111.195
+_MOST_USES_NAMED = 5
+
+_NOWHERE = (math.nan, math.nan)
 
 Record = dict[str, str]
+Point = tuple[float, float]
 
 
 def adapted(
@@ -47,7 +60,11 @@ def adapted(
 
 
 def _osmnx_edges(sheet: Sheet, headers: set[str]) -> Sheet:
-    """OSMnx lists a two-way street twice, unless the graph was made undirected."""
+    """Give OSMnx's columns their fields and units.
+
+    It lists a two-way street twice, unless the graph was made undirected, which adds the columns
+    from and to.
+    """
     is_directed = not {"from", "to"} <= headers
     columns = {"length": "distance_km", "travel_time": "time_h", "speed_kph": "link_speed"}
     columns["service"] = "ignore"  # OpenStreetMap's tag for driveways and alleys.
@@ -58,7 +75,7 @@ def _osmnx_edges(sheet: Sheet, headers: set[str]) -> Sheet:
 
 
 def _gmns_links(sheet: Sheet, config: Sheet | None) -> Sheet:
-    """A GMNS capacity counts vehicles for each lane and hour."""
+    """Give GMNS's columns their fields and units. Its capacity counts vehicles, and not tons."""
     settings = next(iter(_records(config)), {})
     columns = {
         "from_node_id": "from",
@@ -67,8 +84,8 @@ def _gmns_links(sheet: Sheet, config: Sheet | None) -> Sheet:
         "capacity": "ignore",
     }
     units = {
-        "length": settings.get("long_length") or "?",
-        "free_speed": settings.get("speed") or "?",
+        "length": settings.get("long_length") or UNKNOWN_UNIT,
+        "free_speed": settings.get("speed") or UNKNOWN_UNIT,
     }
     return replace(sheet, columns=columns, units=units, one_way=True, mode="road")
 
@@ -79,13 +96,7 @@ def _open_to_freight(sheet: Sheet, groups: Sheet | None, findings: Findings) -> 
     if "allowed_uses" not in header or header_answer("column", "links", ["allowed_uses"], findings):
         return sheet
     position = header.index("allowed_uses")
-    members = {name_key(r.get("use_group", "")): _uses(r.get("uses", "")) for r in _records(groups)}
-    uses_of = {}
-    for text in {cell_at(row, position) for row in sheet.rows[1:]}:
-        uses = _uses(text)
-        for _ in members:  # A group may hold other groups.
-            uses = uses.union(*(members.get(use, ()) for use in uses))
-        uses_of[text] = uses
+    uses_of = _expanded_uses({cell_at(row, position) for row in sheet.rows[1:]}, groups)
     named = set().union(*uses_of.values())
     admitted = {"all", *_FREIGHT_USES}
     if not named & _FREIGHT_USES:
@@ -101,11 +112,26 @@ def _open_to_freight(sheet: Sheet, groups: Sheet | None, findings: Findings) -> 
         findings.notice(
             f"{sheet.label}, column allowed_uses",
             f"{count:,} link(s) admit no trucks, and are left out "
-            f"({listed(sorted(map(repr, closed)), 5)}); to keep them, add "
+            f"({listed(sorted(map(repr, closed)), _MOST_USES_NAMED)}); to keep them, add "
             f"{flag_text('column', 'allowed_uses', 'ignore')}",
         )
     # The column has done its work, so it is not reported as ignored.
     return replace(sheet, rows=[sheet.rows[0], *rows], used=frozenset({"allowed_uses"}))
+
+
+def _expanded_uses(texts: set[str], groups: Sheet | None) -> dict[str, set[str]]:
+    """The uses that each text names, with the members of any group among them."""
+    members = {}
+    for group in _records(groups):
+        members[name_key(group.get("use_group", ""))] = _uses(group.get("uses", ""))
+    uses_of = {}
+    for text in texts:
+        uses = _uses(text)
+        for _ in members:  # A group may hold other groups, at most as deep as there are groups.
+            for use in list(uses):
+                uses |= members.get(use, set())
+        uses_of[text] = uses
+    return uses_of
 
 
 def _with_all_lengths(sheet: Sheet, nodes: Sheet | None, findings: Findings) -> Sheet:
@@ -123,17 +149,15 @@ def _with_all_lengths(sheet: Sheet, nodes: Sheet | None, findings: Findings) -> 
     if not blank:
         return sheet
     points, in_degrees = _points(nodes)
-
-    def straight(row: Row) -> float:
+    straight = {}
+    ratios = []
+    for i, row in links.items():
         ends = [cell_at(row, header.index(end)) for end in ("from_node_id", "to_node_id")]
-        (x1, y1), (x2, y2) = (points.get(name_key(end), (math.nan, math.nan)) for end in ends)
-        if not in_degrees:
-            return math.hypot(x2 - x1, y2 - y1)
-        shrinking = math.cos(math.radians((y1 + y2) / 2))
-        return _KM_PER_DEGREE * math.hypot((x2 - x1) * shrinking, y2 - y1)
-
-    measured = [(_number(cell_at(row, position)), straight(row)) for row in links.values()]
-    ratios = [length / line for length, line in measured if length > 0 and line > 0]
+        start, end = (points.get(name_key(node), _NOWHERE) for node in ends)
+        straight[i] = _straight_line(start, end, in_degrees)
+        length = _number(cell_at(row, position))
+        if length > 0 and straight[i] > 0:
+            ratios.append(length / straight[i])
     units = dict(sheet.units)
     if ratios:
         ratio = statistics.median(ratios)
@@ -145,10 +169,11 @@ def _with_all_lengths(sheet: Sheet, nodes: Sheet | None, findings: Findings) -> 
     else:
         return sheet
     rows = list(sheet.rows)
-    estimated = [i for i in blank if math.isfinite(straight(rows[i]))]
+    estimated = [i for i in blank if math.isfinite(straight[i])]
     for i in estimated:
-        cells = [cell_at(rows[i], column) for column in range(max(len(header), len(rows[i])))]
-        cells[position] = Exact(repr(ratio * straight(rows[i])))
+        cells = list(rows[i])
+        cells += [""] * (len(header) - len(cells))
+        cells[position] = Exact(repr(ratio * straight[i]))
         rows[i] = cells
     if estimated:
         findings.notice(
@@ -159,35 +184,57 @@ def _with_all_lengths(sheet: Sheet, nodes: Sheet | None, findings: Findings) -> 
     return replace(sheet, rows=rows, units=units)
 
 
+def _straight_line(start: Point, end: Point, in_degrees: bool) -> float:
+    """The distance between two points: in km if they are in degrees, or else in their own unit.
+
+    Links are short, so the Earth is taken as flat around each (the equirectangular projection).
+    """
+    x1, y1 = start
+    x2, y2 = end
+    if not in_degrees:
+        return math.hypot(x2 - x1, y2 - y1)
+    shrinking = math.cos(math.radians((y1 + y2) / 2))
+    return _KM_PER_DEGREE * math.hypot((x2 - x1) * shrinking, y2 - y1)
+
+
 def _between_nodes(sheet: Sheet, nodes: Sheet | None, findings: Findings) -> Sheet:
     """GMNS demand joins zones. Each is read as its node: its only one, or its centroid."""
-    members: dict[str, list[Record]] = {}
-    for node in _records(nodes):
-        if node.get("zone_id") and node.get("node_id"):
-            members.setdefault(name_key(node["zone_id"]), []).append(node)
+    members = _nodes_by_zone(nodes)
     if not members:
         findings.notice(sheet.label, "no node has a zone_id, so each zone is read as that node")
     header = _header(sheet)
     positions = [header.index(name) for name in _ZONE_COLUMNS]
     volume = header.index("volume") if "volume" in header else len(header)
     rows = [sheet.rows[0]]
-    node_of: dict[str, str] = {}
+    node_of: dict[str, str | None] = {}
     for number, row in enumerate(sheet.rows[1:], sheet.first_row + 1):
         if is_blank(row) or _number(cell_at(row, volume)) == 0:
             rows.append(())
             continue
         cells = list(row)
+        has_fault = False
         for position in positions:
             zone = name_key(cell_at(row, position))
-            if zone and members and zone not in node_of:
+            if not zone or not members:
+                continue
+            if zone not in node_of:
+                node_of[zone] = None  # So it stays after a fault, which is reported only once.
                 with findings.at(f"{sheet.label}, row {number}, column {header[position]}"):
-                    node_of[zone] = ""
                     node_of[zone] = _node_of_zone(zone, members.get(zone, []))
-            if zone and members:
-                cells[position] = node_of[zone]
-        is_whole = all(node_of.get(name_key(cell_at(row, i))) != "" for i in positions)
-        rows.append(cells if is_whole else ())
+            if node := node_of[zone]:
+                cells[position] = node
+            else:
+                has_fault = True
+        rows.append(() if has_fault else cells)
     return replace(sheet, rows=rows)
+
+
+def _nodes_by_zone(nodes: Sheet | None) -> dict[str, list[Record]]:
+    members: dict[str, list[Record]] = {}
+    for node in _records(nodes):
+        if node.get("zone_id") and node.get("node_id"):
+            members.setdefault(name_key(node["zone_id"]), []).append(node)
+    return members
 
 
 def _node_of_zone(zone: str, nodes: Sequence[Record]) -> str:
@@ -203,18 +250,19 @@ def _node_of_zone(zone: str, nodes: Sequence[Record]) -> str:
     )
 
 
-def _points(nodes: Sheet) -> tuple[dict[str, tuple[float, float]], bool]:
+def _points(nodes: Sheet) -> tuple[dict[str, Point], bool]:
     """Each node's x and y, and whether they can be degrees."""
     points = {}
     for node in _records(nodes):
-        point = _number(node.get("x_coord", "")), _number(node.get("y_coord", ""))
-        if math.isfinite(sum(point)):
-            points[name_key(node.get("node_id", ""))] = point
+        x = _number(node.get("x_coord", ""))
+        y = _number(node.get("y_coord", ""))
+        if math.isfinite(x + y):
+            points[name_key(node.get("node_id", ""))] = (x, y)
     return points, all(abs(x) <= 180 and abs(y) <= 90 for x, y in points.values())
 
 
 def _header(sheet: Sheet) -> list[str]:
-    return [cell.strip() for cell in sheet.rows[0][:200]] if sheet.rows else []
+    return [cell.strip() for cell in sheet.rows[0][:SAMPLE_COLUMNS]] if sheet.rows else []
 
 
 def _records(sheet: Sheet | None) -> list[Record]:

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from modalshift.io.cells.sheet import Sheet, cell_at
+from modalshift.io.cells.sheet import SAMPLE_COLUMNS, Sheet, cell_at, shortened
 from modalshift.io.findings import Findings
-from modalshift.io.roles.answers import ASKED, ENDS, columns_named, match_column
+from modalshift.io.roles.answers import columns_named, match_column
 from modalshift.io.roles.header_row import find_header, header_columns
+from modalshift.io.roles.header_units import LONGEST_TITLE
 from modalshift.io.roles.shape import Labels, Shape, matrix_shape
-from modalshift.io.vocabulary.headers import has_mode_word, mode_named
-from modalshift.io.vocabulary.schema import COLUMNS
+from modalshift.io.vocabulary.headers import ASKED, LONGEST_HEADER, has_mode_word, mode_named
+from modalshift.io.vocabulary.schema import ENDS, required_columns
 from modalshift.io.vocabulary.units import (
     LENGTH,
     LOAD,
@@ -31,12 +32,28 @@ _SUBJECTS: dict[str, tuple[Quantity | None, set[str]]] = {
     "emissions": (None, {"co2", "emission", "emissions", "碳排放"}),
 }
 _WORDS_FOR_FREIGHT = {
-    *("shipment", "shipments", "order", "orders", "booking", "bookings", "demand", "demands"),
-    *("flow", "flows", "volume", "volumes", "trips", "od", "trade", "cargo", "tonnage"),
+    "shipment",
+    "shipments",
+    "order",
+    "orders",
+    "booking",
+    "bookings",
+    "demand",
+    "demands",
+    "flow",
+    "flows",
+    "volume",
+    "volumes",
+    "trips",
+    "od",
+    "trade",
+    "cargo",
+    "tonnage",
 }
-#: What only a plan that ``solve --csv`` has saved has.
+#: These headers together mark a plan that ``solve --csv`` has saved.
 _PLAN_HEADERS = {"shipment", "leg", "transport_cost"}
-_SAMPLE_ROWS = 20
+#: Whether the ends of a list are modes is judged by so many rows.
+_ROWS_OF_ENDS = 20
 
 
 class Sign(NamedTuple):
@@ -50,28 +67,28 @@ class Sign(NamedTuple):
     is_weak: bool = False
 
 
-class AsLinks(NamedTuple):
+class LinkSigns(NamedTuple):
     """How a sheet without a telling name could be read as links.
 
-    ``names_modes`` is whether it has a column mode, or a column for each mode. ``rival`` is a
-    sign that it is something else.
+    ``names_modes`` is whether it has a column mode, or a column for each mode. An
+    ``objection`` is a sign that it is something else.
     """
 
     evidence: str
     names_modes: bool
-    rival: Sign | None
+    objection: Sign | None
 
 
-def as_links(sheet: Sheet, modes: Sequence[str], findings: Findings) -> AsLinks | None:
+def link_signs(sheet: Sheet, modes: Sequence[str], findings: Findings) -> LinkSigns | None:
     """What speaks for and against a sheet being links; None if it cannot be."""
     shape = matrix_shape(sheet, "links", findings)
-    if shape and shape.labels is not Labels.OTHER:
-        return AsLinks(shape.labels.value, False, _rival_of_matrix(sheet, shape, modes))
     if shape:
-        has_distances = matrix_subject(shape.titles(sheet)) == "distances"
-        if has_distances or has_mode_word(sheet.name):
-            return AsLinks(shape.labels.value, False, _rival_of_matrix(sheet, shape, modes))
-        return None
+        if shape.labels is Labels.OTHER:  # A rectangle of figures could be anything.
+            has_distances = matrix_subject(shape.titles(sheet)) == "distances"
+            if not has_distances and not has_mode_word(sheet.name):
+                return None
+        objection = _objection_to_matrix(sheet, shape, modes)
+        return LinkSigns(shape.labels.value, names_modes=False, objection=objection)
 
     top = find_header(sheet, "links", findings)
     if top is None:
@@ -80,19 +97,20 @@ def as_links(sheet: Sheet, modes: Sequence[str], findings: Findings) -> AsLinks 
     named = columns_named(sheet, "links", header, findings)
     if not named.keys() >= set(ENDS["links"]) or _is_a_saved_plan(sheet):
         return None
-    rival = _rival_of_list(sheet, top, modes, findings)
+    objection = _objection_to_list(sheet, top, modes, findings)
     if named.keys() & {"distance_km", "cost_per_t"}:
         evidence = "its headers name two ends, and a distance or a cost"
-        return AsLinks(evidence, "mode" in named, rival)
-    if any(mode_named(cell[:200], modes) for cell in header[:200]):
-        return AsLinks("its headers name two ends, and a mode's distances", True, rival)
+        return LinkSigns(evidence, names_modes="mode" in named, objection=objection)
+    if any(mode_named(cell[:LONGEST_HEADER], modes) for cell in header[:SAMPLE_COLUMNS]):
+        evidence = "its headers name two ends, and a mode's distances"
+        return LinkSigns(evidence, names_modes=True, objection=objection)
     return None
 
 
 def likely_table(sheet: Sheet, modes: Sequence[str], findings: Findings) -> Sign | None:
     """The table that a sheet seems to be, by its contents alone."""
-    if contents := as_links(sheet, modes, findings):
-        return contents.rival or Sign("links", contents.evidence)
+    if signs := link_signs(sheet, modes, findings):
+        return signs.objection or Sign("links", signs.evidence)
     if _is_a_saved_plan(sheet):
         return Sign(None, "it is a saved plan")
     shape = matrix_shape(sheet, "links", findings)
@@ -100,7 +118,9 @@ def likely_table(sheet: Sheet, modes: Sequence[str], findings: Findings) -> Sign
         return Sign("shipments", "it is a matrix of tons")
     for table in ("shipments", "terminals", "scenarios", "modes", "cities"):
         named = header_columns(sheet, table, findings)
-        needed = _required(table) | ({"latitude", "longitude"} if table == "cities" else set())
+        needed = _required(table)
+        if table == "cities":
+            needed |= {"latitude", "longitude"}
         if named.keys() >= needed and len(named) > 1:
             return Sign(table, f"its headers name {', '.join(named)}")
     return None
@@ -118,31 +138,50 @@ def fits(sheet: Sheet, table: str, findings: Findings) -> bool:
 
 
 def matrix_subject(titles: Sequence[str]) -> str | None:
-    """What the figures of a matrix are, if its titles say so. The last, its corner, comes first."""
-    subjects = [_subject(title) for title in reversed(titles)]
-    if subjects[0] is None and any(map(is_money, words(titles[-1]))):
+    """What the figures of a matrix are, if its titles say so. The last title is its corner.
+
+    The corner comes first, then any title about distances, and then the nearest other title.
+    """
+    corner = titles[-1]
+    if subject := _subject(corner):
+        return subject
+    if any(map(is_money, words(corner))):
         return "costs"
-    if subjects[0] is None and "distances" in subjects:
+    subjects = [_subject(title) for title in reversed(titles)]
+    if "distances" in subjects:
         return "distances"
     return next(filter(None, subjects), None)
 
 
 def _subject(title: str) -> str | None:
-    """A title about km is about distances, unless it is about something per km."""
-    found = words(title[:300])
-    before_per = found[: found.index("per")] if "per" in found[1:] and "to" not in found else found
-    units = [word for word in before_per if len(word) > 1]
-    if found == ("t",) or (len(found) > 1 and is_unit_word(found[-2]) and found[-2] != "per"):
-        units.append(found[-1])  # A single letter, as in "in t".
+    """What one title is about, by a word such as "distances" or a unit such as km."""
+    all_words = words(title[:LONGEST_TITLE])
+    topic = all_words
+    # "Cost per km" is not about km. But in "from/to", the slash is no "per".
+    if "per" in all_words[1:] and "to" not in all_words:
+        topic = all_words[: all_words.index("per")]
+    units = [word for word in topic if len(word) > 1]
+    if _ends_in_a_unit(all_words):
+        units.append(all_words[-1])
     for subject, (quantity, names) in _SUBJECTS.items():
-        if names & set(before_per) or (quantity and any(is_unit_of([w], quantity) for w in units)):
+        if not names.isdisjoint(topic):
+            return subject
+        if quantity and any(is_unit_of([word], quantity) for word in units):
             return subject
     return None
 
 
-def _rival_of_matrix(sheet: Sheet, shape: Shape, modes: Sequence[str]) -> Sign | None:
+def _ends_in_a_unit(title: tuple[str, ...]) -> bool:
+    """Whether the last word counts as a unit even if it is a single letter, as in "in t"."""
+    if len(title) <= 1:
+        return title == ("t",)
+    return is_unit_word(title[-2]) and title[-2] != "per"
+
+
+def _objection_to_matrix(sheet: Sheet, shape: Shape, modes: Sequence[str]) -> Sign | None:
     titles = shape.titles(sheet)
-    labels = [cell for cell in sheet.rows[shape.top][shape.side + 1 : 200] if cell.strip()]
+    along_top = sheet.rows[shape.top][shape.side + 1 : SAMPLE_COLUMNS]
+    labels = [cell for cell in along_top if cell.strip()]
     if shape.labels is not Labels.NONE and _are_modes(labels, modes):
         return Sign("transfers", "its labels are modes")
     subject = matrix_subject(titles)
@@ -153,39 +192,44 @@ def _rival_of_matrix(sheet: Sheet, shape: Shape, modes: Sequence[str]) -> Sign |
     return None if subject else _word_for_freight(titles)
 
 
-def _rival_of_list(sheet: Sheet, top: int, modes: Sequence[str], findings: Findings) -> Sign | None:
+def _objection_to_list(
+    sheet: Sheet, top: int, modes: Sequence[str], findings: Findings
+) -> Sign | None:
     ends = []
-    freight = None
-    for position, header in enumerate(sheet.rows[top][:200]):
+    freight_header = None
+    for position, header in enumerate(sheet.rows[top][:SAMPLE_COLUMNS]):
         as_link = match_column(sheet, "links", header, findings)
         as_shipment = match_column(sheet, "shipments", header, findings)
         if as_link and as_link.column.name in ENDS["links"]:
-            ends += [cell_at(row, position) for row in sheet.rows[top + 1 : top + _SAMPLE_ROWS]]
+            ends += [cell_at(row, position) for row in sheet.rows[top + 1 : top + _ROWS_OF_ENDS]]
         elif as_shipment and as_shipment.column.quantity and as_shipment.fits:
             is_link_column = as_link and (as_link.fits or as_link.rank == ASKED)
             if not is_link_column:
-                freight = freight or header.strip()
+                freight_header = freight_header or header.strip()
     if _are_modes([cell for cell in ends if cell.strip()], modes):
         return Sign("transfers", "its ends are modes")
     by_name = _word_for_freight([sheet.name])
-    if freight:
-        return Sign("shipments", f"it has a column {freight[:80]}", is_weak=by_name is None)
+    if freight_header:
+        return Sign(
+            "shipments", f"it has a column {shortened(freight_header)}", is_weak=by_name is None
+        )
     return by_name
 
 
 def _word_for_freight(titles: Sequence[str]) -> Sign | None:
     for title in titles:
-        if _WORDS_FOR_FREIGHT & set(words(title[:300])):
-            return Sign("shipments", f"it is called '{title.strip()[:80]}'")
+        if _WORDS_FOR_FREIGHT & set(words(title[:LONGEST_TITLE])):
+            return Sign("shipments", f"it is called '{shortened(title.strip())}'")
     return None
 
 
 def _are_modes(names: Sequence[str], modes: Sequence[str]) -> bool:
     listed = set(map(name_key, modes))
-    return bool(names) and all(
-        name_key(name) in listed or (len(words(name)) == 1 and has_mode_word(name))
-        for name in names
-    )
+
+    def is_a_mode(name: str) -> bool:
+        return name_key(name) in listed or (len(words(name)) == 1 and has_mode_word(name))
+
+    return bool(names) and all(map(is_a_mode, names))
 
 
 def _is_a_saved_plan(sheet: Sheet) -> bool:
@@ -193,4 +237,4 @@ def _is_a_saved_plan(sheet: Sheet) -> bool:
 
 
 def _required(table: str) -> set[str]:
-    return {column.name for column in COLUMNS[table] if column.required}
+    return {column.name for column in required_columns(table)}

@@ -9,11 +9,13 @@ from modalshift.io.figures.table import Table
 from modalshift.io.findings import Findings
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.candidate import Role
+from modalshift.io.roles.cell_edits import changes_to
 from modalshift.io.roles.columns import find_table, notice_unused
-from modalshift.io.roles.edits import changes_to, edit_table, new_table
+from modalshift.io.roles.edits import edit_table, new_table
+from modalshift.io.roles.entries import Entries
 from modalshift.io.roles.link_tables import LinkTables
-from modalshift.io.roles.matrix import Entries, find_matrix
-from modalshift.io.roles.shape import Labels, Shape
+from modalshift.io.roles.matrix import find_matrix
+from modalshift.io.roles.shape import Labels, Shape, are_counted
 from modalshift.io.roles.signs import fits
 from modalshift.model.names import name_order, tidy
 
@@ -24,7 +26,7 @@ class Tables:
     def __init__(self, roles: Sequence[Role], findings: Findings) -> None:
         self.roles = roles
         self.findings = findings
-        self._linked = Names("city")
+        self._linked_cities = Names("city")
 
     @cached_property
     def places(self) -> Table | None:
@@ -34,7 +36,11 @@ class Tables:
     @property
     def endpoints_only(self) -> frozenset[str]:
         """The cities that the format of the links lets no route pass through."""
-        return frozenset().union(*(role.sheet.endpoints_only for role in self.roles if role.sheet))
+        cities: frozenset[str] = frozenset()
+        for role in self.roles:
+            if role.sheet:
+                cities |= role.sheet.endpoints_only
+        return cities
 
     def table(self, name: str) -> Table | None:
         """Any table but the links and the transfers; None if it is absent or has a fault."""
@@ -45,10 +51,10 @@ class Tables:
 
     def transfers(self, modes: Names) -> Table | None:
         """The transfers, which ``--set`` can add to, or make."""
-        faults = self.findings.count
+        earlier_faults = self.findings.fault_count
         table = self._find("transfers")
-        is_absent = table is None and self.findings.count == faults
-        if is_absent and any(changes_to("transfers", self.findings)):
+        is_absent = table is None and self.findings.fault_count == earlier_faults
+        if is_absent and changes_to("transfers", self.findings):
             table = new_table("transfers", ["from_mode", "to_mode"], [], self.findings)
         if table is not None:
             edit_table(table, modes.names)
@@ -57,13 +63,13 @@ class Tables:
     def links(self, modes: Names) -> LinkTables:
         """All the tables of links."""
         tables = LinkTables(modes, self.findings)
-        self._linked = tables.cities
+        self._linked_cities = tables.cities
         roles = [role for role in self.roles if role.table == "links"]
         for role in roles:
             tables.add(role, self._labels(role))
-        modes_failed = modes.open and any(role.table == "modes" for role in self.roles)
+        modes_failed = modes.is_open and any(role.table == "modes" for role in self.roles)
         if not roles or modes_failed:
-            tables.complete = False
+            tables.is_complete = False
         return tables
 
     def _find(self, name: str) -> Table | None:
@@ -79,17 +85,17 @@ class Tables:
         if table is None and name != "modes" and not fits(role.sheet, name, self.findings):
             flag = flag_text("table", role.sheet.name, "ignore")
             self.findings.notice(role.sheet.label, f"is read as {name}; if it is not, add {flag}")
-        if table is not None and name != "cities":
+        if table is not None and name != "cities":  # Which column names those is settled later.
             notice_unused(table)
         return table
 
     def _entries(self, role: Role, sheet: Sheet, shape: Shape) -> Table | None:
-        """Without labels, a matrix needs a table of cities, or linked cities that are numbered."""
+        """A matrix as a list. Without labels, it needs a table of cities, or numbered cities."""
         labels = self._labels(role)
         size = filled_width(sheet.rows[shape.top])
         if shape.labels is Labels.NONE and len(labels) != size:
-            labels = sorted(self._linked.names, key=name_order)
-            if labels not in ([str(start + i) for i in range(size)] for start in (0, 1)):
+            labels = sorted(self._linked_cities.names, key=name_order)
+            if not are_counted(labels, size):
                 self.findings.fault(
                     sheet.label,
                     f"has no labels, and the linked cities are not {size} numbered ones; add "
@@ -100,6 +106,7 @@ class Tables:
         return None if matrix is None else Entries(matrix, role.table)
 
     def _labels(self, role: Role) -> list[str]:
+        """The names in the table of cities, which a matrix without labels may take."""
         if role.shape is None or self.places is None:
             return []
         return [tidy(cell) for cell in self.places.cells("city")]

@@ -1,20 +1,26 @@
 """Say why a table is not read, and which flag would read it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from modalshift.io.cells.sheet import listed
+from modalshift.io.cells.sheet import Sheet, listed
 from modalshift.io.cells.source import Kind
 from modalshift.io.findings import Findings
-from modalshift.io.reading import MODE_ROLE
+from modalshift.io.reading import MODE_ROLE, flag_text
 from modalshift.io.roles.by_contents import likely_mode
+from modalshift.io.roles.by_name import is_a_report
 from modalshift.io.roles.candidate import Candidate
-from modalshift.io.roles.signs import as_links, fits, likely_table
+from modalshift.io.roles.signs import fits, likely_table, link_signs
+from modalshift.io.roles.survey import Survey
 from modalshift.io.vocabulary.headers import has_mode_word, mode_named, mode_of_list, table_named
 from modalshift.model import InputError
 
-#: More notices than this would bury the others.
+#: A file that is not needed is looked into, for the sake of its notice, up to this size.
+_LARGEST_GLANCE_BYTES = 5_000_000
+#: More notices than this would bury the others. One more names some of the rest.
 _MOST_NOTICES = 12
+_MOST_OTHERS_NAMED = 30
+_NO_TABLES_NAME = "its name is no table's"
 
 
 class Unread(NamedTuple):
@@ -25,13 +31,35 @@ class Unread(NamedTuple):
     advice: str = ""
 
 
-def explain_unread(
-    candidate: Candidate, modes: Sequence[str], taken: Collection[str]
-) -> Unread | None:
-    """Why a table without a role is not read; None if it holds no data.
+def explain_the_rest(survey: Survey) -> list[Unread]:
+    """Each file or sheet that holds data, and for which no role has been proposed."""
+    unread = []
+    for file in survey.files:
+        is_closed = file not in survey.opened
+        if is_closed and file.size > _LARGEST_GLANCE_BYTES:
+            advice = f"to read it, add {flag_text('table', file.label, 'ROLE')}"
+            unread.append(Unread(file.label, _NO_TABLES_NAME, advice))
+        elif is_closed and is_a_report(file):
+            unread.append(Unread(file.label, "it is a saved report"))
+        else:
+            for candidate in survey.open(file):
+                if candidate not in survey.proposals and (table := _explain(candidate, survey)):
+                    unread.append(table)
+    return unread
 
-    ``taken`` are the tables that are read from elsewhere.
-    """
+
+def notice_unread(place: str, unread: Sequence[Unread], findings: Findings) -> None:
+    """Give a notice for each of the first few, and one for all the others."""
+    for table in unread[:_MOST_NOTICES]:
+        advice = f"; {table.advice}" if table.advice else ""
+        findings.notice(table.label, f"ignored, as {table.reason}{advice}")
+    if others := unread[_MOST_NOTICES:]:
+        labels = listed([table.label for table in others], _MOST_OTHERS_NAMED)
+        findings.notice(place, f"also ignored: {labels}; modalshift check says why")
+
+
+def _explain(candidate: Candidate, survey: Survey) -> Unread | None:
+    """Why a table without a role is not read; None if it holds no data."""
     label = candidate.label
     any_role = f"to read it, add {candidate.flag('ROLE')}"
     if table_named(candidate.name) == "about":
@@ -44,43 +72,36 @@ def explain_unread(
     if candidate.file.kind is Kind.UNKNOWN:
         return Unread(label, "its ending is no table's", any_role)
 
-    reason = "its name is no table's"
-    if table := table_named(candidate.name):
-        is_suited = fits(sheet, table, Findings(candidate.findings.reading))
-        reason = (
-            "the network is in other files" if is_suited else f"it lacks the columns of {table}"
-        )
-    elif mode_named(candidate.name, modes):
-        reason = "the network is in other files"
-    sign = likely_table(sheet, modes, Findings(candidate.findings.reading))
+    reason = _why_its_name_does_not_count(candidate.name, sheet, survey)
+    sign = likely_table(sheet, survey.modes, survey.findings.muted())
     if sign is None:
         return Unread(label, reason, any_role)
     if sign.table is None:
         return Unread(label, sign.evidence)
-    flag = candidate.flag(_links_role(candidate, modes) if sign.table == "links" else sign.table)
+    role = sign.table
     purpose = "to read it"
-    if sign.table != "links" and sign.table in taken:
+    if sign.table == "links":
+        role = _links_role(candidate.name, sheet, survey)
+    elif survey.proposals_for(sign.table):
         purpose = "to read it in place of the other"
-    advice = f"it looks like {sign.table} ({sign.evidence}), so {purpose}, add {flag}"
-    return Unread(label, reason, advice)
+    looks = f"it looks like {sign.table} ({sign.evidence})"
+    return Unread(label, reason, f"{looks}, so {purpose}, add {candidate.flag(role)}")
 
 
-def notice_unread(place: str, unread: Sequence[Unread], findings: Findings) -> None:
-    """A notice for each of the first few, and one for all the others."""
-    for each in unread[:_MOST_NOTICES]:
-        advice = f"; {each.advice}" if each.advice else ""
-        findings.notice(each.label, f"ignored, as {each.reason}{advice}")
-    if others := unread[_MOST_NOTICES:]:
-        labels = listed([each.label for each in others], 30)
-        findings.notice(place, f"also ignored: {labels}; modalshift check says why")
+def _why_its_name_does_not_count(name: str, sheet: Sheet, survey: Survey) -> str:
+    table = table_named(name)
+    if table and not fits(sheet, table, survey.findings.muted()):
+        return f"it lacks the columns of {table}"
+    if table or mode_named(name, survey.modes):
+        return "the network is in other files"
+    return _NO_TABLES_NAME
 
 
-def _links_role(candidate: Candidate, modes: Sequence[str]) -> str:
-    sheet = candidate.content_as("links")
-    assert not isinstance(sheet, InputError)
-    contents = as_links(sheet, modes, Findings(candidate.findings.reading))
-    if contents and contents.names_modes:
+def _links_role(name: str, sheet: Sheet, survey: Survey) -> str:
+    """The role under which a table that looks like links could be read."""
+    signs = link_signs(sheet, survey.modes, survey.findings.muted())
+    if signs and signs.names_modes:
         return "links"
-    if not modes and has_mode_word(candidate.name):
-        return MODE_ROLE + mode_of_list(candidate.name)
-    return MODE_ROLE + likely_mode(candidate.name, modes)
+    if not survey.modes and has_mode_word(name):
+        return MODE_ROLE + mode_of_list(name)
+    return MODE_ROLE + likely_mode(name, survey.modes)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from modalshift.io.findings import Findings
-from modalshift.io.roles.edits import relative_factor
+from modalshift.io.roles.cell_edits import relative_factor
 from modalshift.io.settings_file import remembered
 from modalshift.model import InputError, Policy, Problem
 from modalshift.model.errors import require_choice
@@ -48,6 +48,7 @@ def with_closures(problem: Problem, findings: Findings) -> Problem:
 
 
 def _policy_value(name: str, text: str, old: float | None) -> float | None:
+    """The new value of a field of the policy. A blank or "none" restores its default."""
     if text.lower() in ("", "none", "null"):
         default: float | None = getattr(Policy, name)
         return default

@@ -14,30 +14,38 @@ from modalshift.io.vocabulary.units import (
     words,
 )
 
-OWN_NAME, OTHER_NAME, WEAK_NAME = range(3)
+#: The ranks of a header as a name for its column. The lowest wins. A header is ``ASKED`` if the
+#: user, or the file's format, has said which column it is.
+ASKED = -1
+OWN_NAME = 0
+OTHER_NAME = 1
+WEAK_NAME = 2
+
+#: Only so many characters of a header are looked at.
+LONGEST_HEADER = 200
+#: A cell of this length is a sentence, and no name of a column.
+_SENTENCE_LENGTH = 80
+#: Words that are dropped from a header. A currency's sign has become the word "money".
 _SKIPPED = {"of", "in", "money"}
+#: Words that may follow the name of a column without a unit, as in "lat (deg N)".
 _HARMLESS = {"deg", "degrees", "n", "e", "yes", "no", "y", "per", "pct", "percent"}
-_ABOUT_LINKS = {
-    "distance",
-    "distances",
-    "matrix",
-    "links",
-    "link",
-    "edges",
-    "arcs",
-    "network",
-    "距离",
-    "矩阵",
-}
+#: As a header, each of these units is as clear as an alias.
+_CLEAR_UNITS = ("km", "hours", "tonnes")
+_LINK_WORDS = {"distance", "distances", "links", "link", "edges", "arcs", "network", "距离"}
+#: Words that may stand beside a mode in the name of its table, as in "rail matrix".
+_BESIDE_A_MODE = _LINK_WORDS | {"matrix", "矩阵"}
 _KINDS_OF_TABLE = {"list", "table", "data", "sheet", "matrix"}
 _MODE_WORD = re.compile(
     r"(road|truck|highway|motorway|lorry|rail|railroad|train|water|sea|ship|shipping|barge|river|"
     r"ocean|maritime|ferry|iww|air|plane|flight|pipeline)(way)?s?|公路|铁路|水路|水运|海运|航空"
 )
+#: A name of so many letters is still known after one slip of the fingers, or after two.
+_LETTERS_FOR_ONE_SLIP = 5
+_LETTERS_FOR_TWO_SLIPS = 10
 
 
 class Match(NamedTuple):
-    """A header's column, how good a name it is, and the words of its unit.
+    """The column that a header names, the header's rank, and the words of its unit.
 
     ``fits`` is False if those words are no unit of the column.
     """
@@ -48,6 +56,21 @@ class Match(NamedTuple):
     fits: bool = True
 
 
+class ModeMatch(NamedTuple):
+    """The position of the mode that a name stands for, and the words of any unit beside it."""
+
+    mode: int
+    unit: tuple[str, ...]
+
+
+class _Spelling(NamedTuple):
+    """One name of a column, as words."""
+
+    words: tuple[str, ...]
+    column: Column
+    rank: int
+
+
 def key_of(text: str) -> str:
     """What all ways of typing a header have in common."""
     return "".join(words(text)) or text.strip()
@@ -55,12 +78,13 @@ def key_of(text: str) -> str:
 
 def table_named(name: str) -> str | None:
     """The table that a file or sheet name stands for. A unit may follow, as in links (miles)."""
-    found = words(name)
-    for end in range(len(found), 0, -1):
+    name_words = list(words(name))
+    while name_words:
         for table, names in TABLE_NAMES.items():
-            if " ".join(found[:end]) in names.split("|"):
+            if " ".join(name_words) in names:
                 return table
-        if not is_unit_word(found[end - 1]) or found[end - 1].isdecimal():
+        last_word = name_words.pop()
+        if not is_unit_word(last_word) or last_word.isdecimal():
             break
     return None
 
@@ -69,7 +93,7 @@ def table_suggested(name: str) -> str | None:
     """The table that a name such as ``Lanes`` or ``Order list`` often stands for."""
     subject = " ".join(word for word in words(name) if word not in _KINDS_OF_TABLE)
     for table, names in USUAL_NAMES.items():
-        if subject in names.split("|"):
+        if subject in names:
             return table
     named = table_named(subject)
     return None if named == "about" else named
@@ -82,42 +106,27 @@ def has_mode_word(name: str) -> bool:
 
 def has_links_word(name: str) -> bool:
     """Whether a name has a word such as network or distances in it."""
-    return bool(set(words(name)) & _ABOUT_LINKS - {"matrix", "矩阵"})
+    return not _LINK_WORDS.isdisjoint(words(name))
 
 
 @lru_cache(maxsize=4096)
 def match_header(table: str, header: str) -> Match | None:
-    """The column that a header names, if any."""
-    found, before_bracket = words(header), words(re.split(r"[(\[（]", header)[0])
-    plain = tuple(word for word in found if word not in _SKIPPED)
-    if own := _own_names(table).get("".join(plain)):
-        return Match(own, OWN_NAME)
-    misfits = []
-    for name, column, rank in _spellings(table):
-        if name[0] not in plain:
-            continue
-        start = next((i for i in range(len(plain)) if plain[i : i + len(name)] == name), -1)
-        if start < 0 or (start and not (column.quantity and all(map(is_unit_word, plain[:start])))):
-            continue
-        unit = plain[:start] + plain[start + len(name) :]
-        bracketed = tuple(w for w in before_bracket if w not in _SKIPPED) == name
-        if not column.quantity:
-            if bracketed or not unit or (rank < WEAK_NAME and set(unit) <= _HARMLESS):
-                return Match(column, rank)
-        elif not unit and "money" in found and column.quantity.per:
-            misfits.append(Match(column, rank, ("money",), fits=False))
-        elif not unit or _fits(unit, column):
-            return Match(column, rank, unit)
-        elif not start and (bracketed or any(map(names_a_unit, unit))):
-            misfits.append(Match(column, rank, unit, fits=False))
-    for column in COLUMNS[table]:
-        if column.by_unit and len("".join(plain)) > 1 and _fits(plain, column):
-            return Match(
-                column,
-                WEAK_NAME if "".join(plain) not in ("km", "hours", "tonnes") else OTHER_NAME,
-                plain,
-            )
-    return misfits[0] if misfits else None
+    """The column of a table that a header names, if any.
+
+    The first of these is taken: a column's own name; a name with a unit that suits it, or with
+    none; a unit alone; a name with a unit that does not suit it.
+    """
+    header_words = _without_skipped(words(header))
+    if column := _columns_by_key(table).get("".join(header_words)):
+        return Match(column, OWN_NAME)
+    misfit = None
+    for spelling in _spellings(table):
+        if spelling.words[0] in header_words:
+            match = _match_spelling(header, spelling)
+            if match and match.fits:
+                return match
+            misfit = misfit or match
+    return _match_unit_alone(table, header_words) or misfit
 
 
 def is_known_header(header: str) -> bool:
@@ -127,7 +136,7 @@ def is_known_header(header: str) -> bool:
 
 def count_known_columns(row: Sequence[str]) -> int:
     """The most columns of one table that a row names. Single letters do not count."""
-    headers = [cell for cell in row if 1 < len(cell) < 80]
+    headers = [cell for cell in row if 1 < len(cell) < _SENTENCE_LENGTH]
     counts = []
     for table in COLUMNS:
         matches = [match_header(table, header) for header in headers]
@@ -137,78 +146,132 @@ def count_known_columns(row: Sequence[str]) -> int:
 
 def near_miss(header: str, columns: Iterable[Column]) -> Column | None:
     """The column whose name a header misses by a slip of the fingers."""
-    found = words(header)
-    typed = {"".join(found), "".join(word for word in found if not is_unit_word(word))}
+    with_unit = "".join(words(header))
+    without_unit = "".join(word for word in words(header) if not is_unit_word(word))
     for column in columns:
-        for name in map(key_of, (column.name, *column.aliases.split("|"))):
-            slips = 0 if len(name) < 5 or not name.isascii() else 1 if len(name) < 10 else 2
-            if any(text != name and _within(text, name, slips) for text in typed):
-                return column
+        for name in map(key_of, (column.name, *column.aliases)):
+            for typed in (with_unit, without_unit):
+                if typed != name and _is_within(typed, name, _slips_allowed(name)):
+                    return column
     return None
 
 
-def mode_named(name: str, modes: Sequence[str]) -> tuple[int, tuple[str, ...]] | None:
-    """The mode whose links a header or sheet holds (``Rail (km)``), and the words of its unit."""
-    found = words(name)
-    for number, mode in sorted(enumerate(map(words, modes)), key=lambda pair: -len(pair[1])):
-        for start in range(len(found) - len(mode) + 1) if mode else ():
-            if found[start : start + len(mode)] == mode:
-                rest = [
-                    w
-                    for w in found[:start] + found[start + len(mode) :]
-                    if w not in _ABOUT_LINKS | _SKIPPED | {"by"}
-                ]
-                if all(map(is_unit_word, rest)):
-                    return number, tuple(rest)
+def mode_named(name: str, modes: Sequence[str]) -> ModeMatch | None:
+    """The mode whose links a header or a sheet holds, as ``Rail (km)`` does.
+
+    Longer modes are tried first, so that "fast rail" is not taken for "rail".
+    """
+    name_words = words(name)
+    idle_words = _BESIDE_A_MODE | _SKIPPED | {"by"}
+    for mode in sorted(range(len(modes)), key=lambda mode: -len(words(modes[mode]))):
+        mode_words = words(modes[mode])
+        for start in _positions(mode_words, name_words):
+            other_words = name_words[:start] + name_words[start + len(mode_words) :]
+            unit = tuple(word for word in other_words if word not in idle_words)
+            if all(map(is_unit_word, unit)):
+                return ModeMatch(mode, unit)
     return None
 
 
 def mode_of_list(name: str) -> str:
     """The mode that a list of links is named after, as in rail_links."""
-    parts = re.split(r"[\s_]+", re.split(r"[(\[]", name)[0].strip())
-    return " ".join(part for part in parts if part.casefold() not in _ABOUT_LINKS) or name
+    before_bracket = re.split(r"[(\[]", name)[0].strip()
+    parts = re.split(r"[\s_]+", before_bracket)
+    return " ".join(part for part in parts if part.casefold() not in _BESIDE_A_MODE) or name
 
 
-def _fits(unit: Sequence[str], column: Column) -> bool:
+def _match_spelling(header: str, spelling: _Spelling) -> Match | None:
+    """How a header reads if it is this name of a column, and its other words are a unit."""
+    column = spelling.column
+    header_words = _without_skipped(words(header))
+    starts = _positions(spelling.words, header_words)
+    if not starts:
+        return None
+    before = header_words[: starts[0]]
+    if before and not (column.quantity and all(map(is_unit_word, before))):
+        return None
+    unit = before + header_words[starts[0] + len(spelling.words) :]
+    before_bracket = re.split(r"[(\[（]", header)[0]
+    is_unit_in_brackets = _without_skipped(words(before_bracket)) == spelling.words
+
+    if not column.quantity:
+        is_harmless = spelling.rank < WEAK_NAME and set(unit) <= _HARMLESS
+        if is_unit_in_brackets or not unit or is_harmless:
+            return Match(column, spelling.rank)
+        return None
+    if not unit and "money" in words(header) and column.quantity.per:
+        # "Cost ($)" is the price of a whole load, and not of a ton.
+        return Match(column, spelling.rank, ("money",), fits=False)
+    if not unit or _is_unit_of_column(unit, column):
+        return Match(column, spelling.rank, unit)
+    if not before and (is_unit_in_brackets or any(map(names_a_unit, unit))):
+        return Match(column, spelling.rank, unit, fits=False)
+    return None
+
+
+def _match_unit_alone(table: str, header_words: tuple[str, ...]) -> Match | None:
+    """The column that a header such as ``miles`` names. A single letter names none."""
+    text = "".join(header_words)
+    for column in COLUMNS[table]:
+        if column.by_unit and len(text) > 1 and _is_unit_of_column(header_words, column):
+            rank = OTHER_NAME if text in _CLEAR_UNITS else WEAK_NAME
+            return Match(column, rank, header_words)
+    return None
+
+
+def _is_unit_of_column(unit: Sequence[str], column: Column) -> bool:
     if column is TONS:
         unit = without_period(unit)
     return column.quantity is not None and is_unit_of(unit, column.quantity)
 
 
-def _within(one: str, other: str, slips: int) -> bool:
-    """Whether so many letters added, dropped, changed or swapped turn one text into the other."""
-    if one == other or slips == 0 or abs(len(one) - len(other)) > slips:
-        return one == other
-    same = next(
-        (i for i, (a, b) in enumerate(zip(one, other, strict=False)) if a != b),
-        min(len(one), len(other)),
+def _without_skipped(header_words: Sequence[str]) -> tuple[str, ...]:
+    return tuple(word for word in header_words if word not in _SKIPPED)
+
+
+def _positions(part: tuple[str, ...], whole: tuple[str, ...]) -> list[int]:
+    """Each position at which some words stand in a row among others."""
+    if not part:
+        return []
+    return [start for start in range(len(whole)) if whole[start : start + len(part)] == part]
+
+
+def _slips_allowed(name: str) -> int:
+    if len(name) < _LETTERS_FOR_ONE_SLIP or not name.isascii():
+        return 0
+    return 1 if len(name) < _LETTERS_FOR_TWO_SLIPS else 2
+
+
+def _is_within(typed: str, name: str, slips: int) -> bool:
+    """Whether the Damerau-Levenshtein distance between two texts is at most ``slips``."""
+    if typed == name:
+        return True
+    if slips == 0 or abs(len(typed) - len(name)) > slips:
+        return False
+    while typed[:1] == name[:1]:  # Go on to the first letter that differs.
+        typed = typed[1:]
+        name = name[1:]
+    swapped = typed[1:2] + typed[:1] + typed[2:]
+    return (
+        _is_within(typed[1:], name, slips - 1)  # A letter was added,
+        or _is_within(typed, name[1:], slips - 1)  # or dropped,
+        or _is_within(typed[1:], name[1:], slips - 1)  # or changed,
+        or _is_within(swapped, name, slips - 1)  # or swapped with the next.
     )
-    one, other = one[same:], other[same:]
-    tries = [
-        (one[1:], other),
-        (one, other[1:]),
-        (one[1:], other[1:]),
-        (one[1:2] + one[:1] + one[2:], other),
-    ]
-    return any(_within(a, b, slips - 1) for a, b in tries)
 
 
 @cache
-def _own_names(table: str) -> dict[str, Column]:
+def _columns_by_key(table: str) -> dict[str, Column]:
     return {key_of(column.name): column for column in COLUMNS[table]}
 
 
 @cache
-def _spellings(table: str) -> list[tuple[tuple[str, ...], Column, int]]:
+def _spellings(table: str) -> list[_Spelling]:
     """Every name of every column, longest first, so that ``from mode`` wins over ``from``."""
-    names = [
-        (words(name), column, rank)
-        for column in COLUMNS[table]
-        for rank, text in (
-            (OTHER_NAME, f"{column.aliases}|{column.name}"),
-            (WEAK_NAME, column.weak),
-        )
-        for name in text.split("|")
-        if name
-    ]
-    return sorted(names, key=lambda entry: (-len(entry[0]), entry[2]))
+    spellings = []
+    for column in COLUMNS[table]:
+        for name in (*column.aliases, column.name):
+            spellings.append(_Spelling(words(name), column, OTHER_NAME))
+        for name in column.weak_aliases:
+            spellings.append(_Spelling(words(name), column, WEAK_NAME))
+    return sorted(spellings, key=lambda spelling: (-len(spelling.words), spelling.rank))

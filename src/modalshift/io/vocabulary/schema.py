@@ -6,185 +6,301 @@ from modalshift.io.vocabulary import units
 from modalshift.io.vocabulary.units import Quantity
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Column:
-    """A column and its other names, split by ``|``. Those in ``weak`` yield to any other header.
+    """One column of an input table.
 
-    ``by_unit`` lets a unit alone name it. ``is_figure`` marks numbers, and ``is_time`` those
-    that may be typed as a day and a time.
+    Attributes
+    ----------
+    name
+        Its own name, which the manual uses.
+    aliases, weak_aliases
+        Its other names. A weak one, such as ``u``, counts only if no header has a better one.
+    quantity
+        What it measures, if its figures have a unit.
+    required
+        Whether the table must have it.
+    by_unit
+        Whether a unit alone, such as ``km``, can be its header.
+    is_figure
+        Whether it holds numbers that have no unit.
+    is_time
+        Whether its cells may be typed as a day and a time.
     """
 
     name: str
-    aliases: str = ""
+    aliases: tuple[str, ...] = ()
+    weak_aliases: tuple[str, ...] = ()
     quantity: Quantity | None = None
     required: bool = False
-    weak: str = ""
     by_unit: bool = False
     is_figure: bool = False
     is_time: bool = False
 
+    @property
+    def holds_figures(self) -> bool:
+        """Whether its cells are numbers, with a unit or without."""
+        return self.quantity is not None or self.is_figure
 
-_COST = (
+
+def _names(text: str) -> tuple[str, ...]:
+    """The names in a text that has a bar between each two."""
+    return tuple(text.split("|"))
+
+
+def _place_names(prefixes: str) -> tuple[str, ...]:
+    """Each prefix before each word for a place, as in ``origin port``."""
+    return tuple(f"{prefix} {place}" for prefix in _names(prefixes) for place in _PLACES)
+
+
+def _time_column(name: str, aliases: str = "", weak_aliases: str = "") -> Column:
+    return Column(
+        name=name,
+        aliases=_names(aliases) if aliases else (),
+        weak_aliases=_names(weak_aliases) if weak_aliases else (),
+        quantity=units.TIME,
+        is_time=True,
+    )
+
+
+_COST = _names(
     "cost|unit cost|price|rate|freight rate|tariff|transport cost|unit transport cost|"
     "成本|运价|费用|运费|单价|运输成本|运输费用|单位成本|单位运价|单位运输成本|单位运输费用"
 )
-_EMISSION = (
+_COST_PER_TON = _COST + _names("transfer cost|转运成本|转运费用|中转费用")
+_EMISSION = _names(
     "co2|co2e|emission|emissions|emission factor|co2 emission|co2 emissions|co2 factor|carbon|"
     "carbon emission|carbon emissions|unit carbon emission factor|"
     "碳排放|碳排放量|排放因子|排放系数|碳排放因子|碳排放系数|单位碳排放|单位碳排放量|转运碳排放"
 )
-_START = (
+_START = _names(
     "from|origin|source|start|from city|origin city|from node|起点|出发地|始发地|起点城市|出发城市"
 )
-_END = "to|destination|dest|target|end|to city|destination city|to node"
-_END += "|终点|目的地|到达地|终点城市|到达城市"
-_KINDS = "node|id|node id|city|name|port|zone|zone id|terminal|location|station|point|code"
-
-
-def _ends(plain: str, prefixes: str) -> str:
-    return "|".join([plain, *(f"{a} {b}" for a in prefixes.split("|") for b in _KINDS.split("|"))])
-
-
-_WEAK_START = _ends(
-    "u|o|i|a|tail|src|orig|ship from|pickup|node 1|node1|node a|von",
-    "from|origin|orig|source|start|init|o|departure|loading|pickup",
+_END = _names(
+    "to|destination|dest|target|end|to city|destination city|to node|"
+    "终点|目的地|到达地|终点城市|到达城市"
 )
-_WEAK_END = _ends(
-    "v|d|j|b|head|dst|sink|ship to|delivery|node 2|node2|node b|nach",
-    "to|destination|dest|target|end|term|d|arrival|discharge|unloading|delivery",
+_PLACES = _names("node|id|node id|city|name|port|zone|zone id|terminal|location|station|point|code")
+_WEAK_START = _names("u|o|i|a|tail|src|orig|ship from|pickup|node 1|node1|node a|von")
+_WEAK_START += _place_names("from|origin|orig|source|start|init|o|departure|loading|pickup")
+_WEAK_END = _names("v|d|j|b|head|dst|sink|ship to|delivery|node 2|node2|node b|nach")
+_WEAK_END += _place_names(
+    "to|destination|dest|target|end|term|d|arrival|discharge|unloading|delivery"
 )
-_CITY = "city|node|place|location|terminal|city name|城市|节点"
-_WEAK_CITY = "id|node id|city id|osmid|fid|node name|port|station|zone"
-_MODE = "mode|transport mode|mode transport|transportation mode|modality|运输方式|方式"
-_WEAK_MODE = "travel mode|shipping mode|ship mode|freight mode|mode name|transport type|transport"
-_TIME = "time|duration|travel time|transit time|transfer time|时间|运输时间|转运时间|中转时间"
-_SPEED = "speed|average speed|avg speed|transport speed|velocity|速度|平均速度|运输速度"
+_CITY = _names("city|node|place|location|terminal|city name|城市|节点")
+_MODE = _names("mode|transport mode|mode transport|transportation mode|modality|运输方式|方式")
+_WEAK_MODE = _names(
+    "travel mode|shipping mode|ship mode|freight mode|mode name|transport type|transport"
+)
 
-FROM = Column("from", _START, required=True, weak=_WEAK_START)
-TO = Column("to", _END, required=True, weak=_WEAK_END)
-MODE = Column("mode", _MODE, weak=_WEAK_MODE)
-DISTANCE = Column("distance_km", "distance|dist|length|距离|运输距离", units.LENGTH, by_unit=True)
-_TRANSFER_COST = f"{_COST}|transfer cost|转运成本|转运费用|中转费用"
-TONS = Column(
-    "tons",
-    "tonnage|weight|quantity|demand|load|重量|货量|运量|货运量|吨数",
-    units.LOAD,
-    required=True,
-    weak="flow|trips|qty|mass|gross weight|volume",
+FROM = Column(name="from", aliases=_START, weak_aliases=_WEAK_START, required=True)
+TO = Column(name="to", aliases=_END, weak_aliases=_WEAK_END, required=True)
+DISTANCE = Column(
+    name="distance_km",
+    aliases=_names("distance|dist|length|距离|运输距离"),
+    quantity=units.LENGTH,
     by_unit=True,
 )
+TONS = Column(
+    name="tons",
+    aliases=_names("tonnage|weight|quantity|demand|load|重量|货量|运量|货运量|吨数"),
+    weak_aliases=_names("flow|trips|qty|mass|gross weight|volume"),
+    quantity=units.LOAD,
+    required=True,
+    by_unit=True,
+)
+TRANSFER_COST = Column(name="cost_per_t", aliases=_COST_PER_TON, quantity=units.COST, required=True)
 #: Both ends in one cell, as in A-B. Such a column is split in two before any is read.
 BOTH_ENDS = Column(
-    "ends",
-    "from to|origin destination|od|o d|od pair",
-    weak="lane|route|link|arc|edge|leg|pair|city pair|section|segment|relation|corridor|"
-    "connection|transfer|路段|线路",
+    name="ends",
+    aliases=_names("from to|origin destination|od|o d|od pair"),
+    weak_aliases=_names(
+        "lane|route|link|arc|edge|leg|pair|city pair|section|segment|relation|corridor|"
+        "connection|transfer|路段|线路"
+    ),
 )
-_COMMON = (
-    Column("time_h", _TIME, units.TIME, by_unit=True),
-    Column("co2_kg_per_t", _EMISSION, units.CO2),
+_DURATION = Column(
+    name="time_h",
+    aliases=_names(
+        "time|duration|travel time|transit time|transfer time|时间|运输时间|转运时间|中转时间"
+    ),
+    quantity=units.TIME,
+    by_unit=True,
 )
-
-
-def _moment(name: str, aliases: str, weak: str = "") -> Column:
-    return Column(name, aliases, units.TIME, weak=weak, is_time=True)
-
+_CO2_PER_TON = Column(name="co2_kg_per_t", aliases=_EMISSION, quantity=units.CO2)
+_CITY_OF_ROW = Column(
+    name="city",
+    aliases=(*_CITY, "name"),
+    weak_aliases=_names("id|node id|city id|osmid|fid|node name|port|station|zone"),
+    required=True,
+)
 
 COLUMNS: dict[str, tuple[Column, ...]] = {
     "modes": (
-        Column("mode", f"{_MODE}|name", required=True, weak=_WEAK_MODE),
-        Column("cost_per_tkm", _COST, units.COST_RATE),
-        Column("co2_kg_per_tkm", _EMISSION, units.CO2_RATE),
-        Column("speed_kmh", _SPEED, units.SPEED, by_unit=True),
+        Column(name="mode", aliases=(*_MODE, "name"), weak_aliases=_WEAK_MODE, required=True),
+        Column(name="cost_per_tkm", aliases=_COST, quantity=units.COST_RATE),
+        Column(name="co2_kg_per_tkm", aliases=_EMISSION, quantity=units.CO2_RATE),
+        Column(
+            name="speed_kmh",
+            aliases=_names(
+                "speed|average speed|avg speed|transport speed|velocity|速度|平均速度|运输速度"
+            ),
+            quantity=units.SPEED,
+            by_unit=True,
+        ),
     ),
     "links": (
-        *(FROM, TO, MODE, DISTANCE),
-        Column("capacity_t", "capacity|cap|max load|容量|运力|运输能力", units.LOAD),
-        Column("one_way", "oneway|directed|单向"),
-        Column("cost_per_t", _TRANSFER_COST, units.COST),
-        *_COMMON,
-        Column("link_speed", quantity=units.SPEED),
-        _moment("depart_from_h", "depart from|departs|departure|departure time|earliest departure"),
-        _moment("depart_until_h", "depart until|latest departure"),
-        _moment("arrive_h", "arrives|arrive at|arrival time", weak="arrival|arrive"),
-        Column("every_h", "every|headway|repeat every", units.TIME),
-        Column("days", "days operation|operating days|weekdays"),
-        Column("service", "service id|service name"),
+        FROM,
+        TO,
+        Column(name="mode", aliases=_MODE, weak_aliases=_WEAK_MODE),
+        DISTANCE,
+        Column(
+            name="capacity_t",
+            aliases=_names("capacity|cap|max load|容量|运力|运输能力"),
+            quantity=units.LOAD,
+        ),
+        Column(name="one_way", aliases=_names("oneway|directed|单向")),
+        Column(name="cost_per_t", aliases=_COST_PER_TON, quantity=units.COST),
+        _DURATION,
+        _CO2_PER_TON,
+        Column(name="link_speed", quantity=units.SPEED),
+        _time_column(
+            name="depart_from_h",
+            aliases="depart from|departs|departure|departure time|earliest departure",
+        ),
+        _time_column(name="depart_until_h", aliases="depart until|latest departure"),
+        _time_column(
+            name="arrive_h", aliases="arrives|arrive at|arrival time", weak_aliases="arrival|arrive"
+        ),
+        Column(name="every_h", aliases=_names("every|headway|repeat every"), quantity=units.TIME),
+        Column(name="days", aliases=_names("days operation|operating days|weekdays")),
+        Column(name="service", aliases=_names("service id|service name")),
     ),
     "transfers": (
-        Column("from_mode", "from|mode from|mode 1|mode a|原方式", required=True),
-        Column("to_mode", "to|mode to|mode 2|mode b|新方式", required=True),
-        Column("cost_per_t", _TRANSFER_COST, units.COST, required=True),
-        *_COMMON,
-        Column("time_h_per_t", "time|handling time", units.HANDLING),
-        Column("city", _CITY),
+        Column(
+            name="from_mode", aliases=_names("from|mode from|mode 1|mode a|原方式"), required=True
+        ),
+        Column(name="to_mode", aliases=_names("to|mode to|mode 2|mode b|新方式"), required=True),
+        TRANSFER_COST,
+        _DURATION,
+        _CO2_PER_TON,
+        Column(name="time_h_per_t", aliases=_names("time|handling time"), quantity=units.HANDLING),
+        Column(name="city", aliases=_CITY),
     ),
     "terminals": (
-        Column("city", f"{_CITY}|name", required=True, weak=_WEAK_CITY),
+        _CITY_OF_ROW,
         Column(
-            "investment",
-            "investment cost|fixed cost|cost|capex|投资|投资成本|投资额",
-            units.MONEY,
-            True,
+            name="investment",
+            aliases=_names("investment cost|fixed cost|cost|capex|投资|投资成本|投资额"),
+            quantity=units.MONEY,
+            required=True,
         ),
-        Column("existing", "existing transfers|已有"),
+        Column(name="existing", aliases=_names("existing transfers|已有")),
     ),
     "shipments": (
-        Column("id", "shipment|shipment id|order|order id|name|编号"),
-        Column("origin", _START, required=True, weak=_WEAK_START),
-        Column("destination", _END, required=True, weak=_WEAK_END),
+        Column(name="id", aliases=_names("shipment|shipment id|order|order id|name|编号")),
+        Column(name="origin", aliases=_START, weak_aliases=_WEAK_START, required=True),
+        Column(name="destination", aliases=_END, weak_aliases=_WEAK_END, required=True),
         TONS,
-        _moment(
-            "earliest_h",
-            "earliest|earliest time|earliest arrival|最早|最早时间|最早到达|最早到达时间",
+        _time_column(
+            name="earliest_h",
+            aliases="earliest|earliest time|earliest arrival|最早|最早时间|最早到达|最早到达时间",
         ),
-        _moment(
-            "latest_h",
-            "latest|latest time|latest arrival|deadline|due|due date|due time|"
+        _time_column(
+            name="latest_h",
+            aliases="latest|latest time|latest arrival|deadline|due|due date|due time|"
             "最晚|最晚时间|最晚到达|最晚到达时间|最迟到达时间|截止时间",
         ),
-        _moment("release_h", "release|release time|release date|ready|ready time"),
-        Column("early_cost", "early cost", units.HOURLY_COST),
-        Column("late_cost", "late cost", units.HOURLY_COST),
-        Column("scenario"),
+        _time_column(
+            name="release_h", aliases="release|release time|release date|ready|ready time"
+        ),
+        Column(name="early_cost", aliases=_names("early cost"), quantity=units.HOURLY_COST),
+        Column(name="late_cost", aliases=_names("late cost"), quantity=units.HOURLY_COST),
+        Column(name="scenario"),
     ),
     "scenarios": (
-        Column("scenario", "name", required=True, weak="id"),
-        Column("probability", "prob|p|weight|likelihood", required=True, is_figure=True),
-        Column("demand_factor", "demand|factor|demand multiplier", is_figure=True),
-        Column("carbon_tax", "carbon tax|tax|carbon price", units.TAX),
+        Column(name="scenario", aliases=_names("name"), weak_aliases=_names("id"), required=True),
+        Column(
+            name="probability",
+            aliases=_names("prob|p|weight|likelihood"),
+            required=True,
+            is_figure=True,
+        ),
+        Column(
+            name="demand_factor", aliases=_names("demand|factor|demand multiplier"), is_figure=True
+        ),
+        Column(
+            name="carbon_tax", aliases=_names("carbon tax|tax|carbon price"), quantity=units.TAX
+        ),
     ),
     "cities": (
-        Column("city", f"{_CITY}|name", required=True, weak=_WEAK_CITY),
-        Column("latitude", "lat|纬度", weak="y|y coord|northing", is_figure=True),
-        Column("longitude", "lon|lng|long|经度", weak="x|x coord|easting", is_figure=True),
-        Column("through"),
+        _CITY_OF_ROW,
+        Column(
+            name="latitude",
+            aliases=_names("lat|纬度"),
+            weak_aliases=_names("y|y coord|northing"),
+            is_figure=True,
+        ),
+        Column(
+            name="longitude",
+            aliases=_names("lon|lng|long|经度"),
+            weak_aliases=_names("x|x coord|easting"),
+            is_figure=True,
+        ),
+        Column(name="through"),
     ),
     "plan": (
-        *(Column("shipment", "id|shipment id"), FROM, TO, Column("mode", _MODE, required=True)),
-        *(Column("parallel", "parallel link"), Column("scenario"), Column("service")),
-        _moment("depart", "departure"),
-        _moment("depart_h", ""),
-        *(Column(name) for name in ("parallels", "slot", "tons", "distance_km", "arrive_h")),
-        *(Column(name) for name in ("transport_cost", "transport_co2_kg")),
+        Column(name="shipment", aliases=_names("id|shipment id")),
+        FROM,
+        TO,
+        Column(name="mode", aliases=_MODE, required=True),
+        Column(name="parallel", aliases=_names("parallel link")),
+        Column(name="scenario"),
+        Column(name="service"),
+        _time_column(name="depart", aliases="departure"),
+        _time_column(name="depart_h"),
+        Column(name="parallels"),
+        Column(name="slot"),
+        Column(name="tons"),
+        Column(name="distance_km"),
+        Column(name="arrive_h"),
+        Column(name="transport_cost"),
+        Column(name="transport_co2_kg"),
     ),
 }
+#: For each table, its columns by their own names.
+COLUMN_NAMED = {
+    table: {column.name: column for column in columns} for table, columns in COLUMNS.items()
+}
+#: What each table calls its two ends. The fields from and to name them in all.
+ENDS = {
+    "links": ("from", "to"),
+    "shipments": ("origin", "destination"),
+    "transfers": ("from_mode", "to_mode"),
+    "plan": ("from", "to"),
+}
 
+#: The names of files and sheets that stand for each table.
 TABLE_NAMES = {
-    "modes": "modes|mode|transport modes|运输方式",
-    "links": "links|link|edges|edge|edge list|edgelist|arcs|distances|distance|距离|线路",
-    "transfers": "transfers|transfer|transshipments|transfer costs|转运|中转",
-    "terminals": "terminals|terminal|枢纽",
-    "shipments": "shipments|shipment|orders|demand|货物|订单",
-    "scenarios": "scenarios|情景",
-    "cities": "cities|city|nodes|node|coordinates|城市",
-    "about": "about|readme|read me|notes|license|licence|说明",
+    "modes": _names("modes|mode|transport modes|运输方式"),
+    "links": _names("links|link|edges|edge|edge list|edgelist|arcs|distances|distance|距离|线路"),
+    "transfers": _names("transfers|transfer|transshipments|transfer costs|转运|中转"),
+    "terminals": _names("terminals|terminal|枢纽"),
+    "shipments": _names("shipments|shipment|orders|demand|货物|订单"),
+    "scenarios": _names("scenarios|情景"),
+    "cities": _names("cities|city|nodes|node|coordinates|城市"),
+    "about": _names("about|readme|read me|notes|license|licence|说明"),
 }
-#: Other tables have these names too, so they count only over the right columns.
+#: Unrelated tables have these names too, so they count only over the right columns.
 USUAL_NAMES = {
-    "links": "lanes|lane",
-    "transfers": "handling|handling costs|transshipment|transhipment|transhipments",
-    "shipments": "order|demands",
+    "links": _names("lanes|lane"),
+    "transfers": _names("handling|handling costs|transshipment|transhipment|transhipments"),
+    "shipments": _names("order|demands"),
 }
-#: The tables that a network may have.
+#: The tables that a network may have, in the order in which they need each other.
 TABLES = ("modes", "links", "transfers", "terminals", "scenarios", "shipments", "cities")
+
+
+def required_columns(table: str) -> list[Column]:
+    """The columns that a table must have."""
+    return [column for column in COLUMNS[table] if column.required]

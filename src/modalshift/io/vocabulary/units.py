@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-#: Each kind's words, and their size in km, hours and tons. A container counts in TEU.
+#: For each kind of unit, its spellings and their size in km, hours, tons or TEU.
 _SIZES: dict[str, dict[str, float]] = {
     "length": {
         "km kms kilometre kilometres kilometer kilometers 公里 千米": 1,
@@ -42,7 +42,7 @@ _SIZES: dict[str, dict[str, float]] = {
             "euro euros money 元"
         ): 1
     },
-    "times": {
+    "scale": {
         "cent cents": 0.01,
         "100 hundred hundreds": 100,
         "k thousand thousands thous ths tsd 000 000s 1000 1000s 千": 1e3,
@@ -54,22 +54,25 @@ _SIZES: dict[str, dict[str, float]] = {
         "billion billions bn": 1e9,
     },
 }
-_UNITS = {
-    word: (kind, size)
-    for kind, own in _SIZES.items()
-    for names, size in own.items()
-    for word in names.split()
+#: Words that stand for several.
+_JOINED_WORDS = {
+    "tkm tonkm tonnekm 吨公里": "per t km",
+    "teukm": "per teu km",
+    "tmi": "per t mi",
+    "kmh kph kmph": "km per h",
+    "kn knot knots kts 节": "nmi per h",
+    "mph": "mi per h",
+    "mps": "m per s",
+    "万元": "万 元",
+    "万吨": "万 吨",
+    "千吨": "千 吨",
+    "kteu": "k teu",
+    "gco2 gco2e gco2eq": "g",
+    "kgco2 kgco2e kgco2eq": "kg",
+    "tco2 tco2e tco2eq": "t",
 }
-#: Words that stand for several. After "over", units are in the denominator.
-_JOINED = {
-    **dict.fromkeys(("tkm", "tonkm", "tonnekm", "吨公里"), "over t km"),
-    **dict.fromkeys(("kmh", "kph", "kmph"), "km over h"),
-    **dict.fromkeys(("kn", "knot", "knots", "kts", "节"), "nmi over h"),
-    **{"mph": "mi over h", "mps": "m over s", "teukm": "over teu km", "tmi": "over t mi"},
-    **{"万元": "万 元", "万吨": "万 吨", "千吨": "千 吨", "kteu": "k teu", "per": "over"},
-    **{f"{weight}co2{e}": weight for weight in ("g", "kg", "t") for e in ("", "e", "eq")},
-}
-_IDLE = {"co2", "co2e", "co2eq", "eq", "e", "in", "of", "and", "unit", "units", "metric"}
+#: Words that may stand between those of a unit, and have no size.
+_BETWEEN = {"per", "co2", "co2e", "co2eq", "eq", "e", "in", "of", "and", "unit", "units", "metric"}
 #: Each may be read in two ways.
 _AMBIGUOUS = {
     "megatonne": "Mt may be metric tons or million tonnes",
@@ -77,12 +80,14 @@ _AMBIGUOUS = {
 }
 #: The flow of such a period is carried as one shipment.
 _PERIODS = {"year", "yr", "y", "a", "annum", "month", "mo", "week", "wk", "day", "年", "月"}
+#: Powers of ten as patterns, and the word for each. The x of "x 1000" is dropped.
 _POWERS = {
     r"[xX×](?=\s?(1,?000|10\^|10[³⁴⁶]|1[eE]\d))": " ",
     r"10\^3|10³|\b1[eE]3\b": " thousand ",
     r"10\^4|10⁴|\b1[eE]4\b": " 万 ",
     r"10\^6|10⁶|\b1[eE]6\b|1,?000,?000": " million ",
 }
+#: Tons per annum or per year, as in ktpa.
 _PER_YEAR = re.compile(r"(?<![^\W_])(k?t)p[ay](?![^\W_])")
 #: What freight is counted in, and that has no fixed weight.
 _UNWEIGHED = {"m3", "cbm", "bbl", "cwt", "pcs", "veh", "ldm"}
@@ -104,37 +109,60 @@ _UNWEIGHED_THINGS = {
 }
 #: Within a phrase, these are as likely to be something else: min cost, week 12, yard fee.
 _EVERYDAY = {"min", "second", "hour", "day", "week", "yard", "foot", "pound", "100", "1000"}
-_PAIRS = re.compile(r"(short|long|metric|nautical)[\s_-]*(ton|mile)(?:ne)?s?")
+#: Units of two words, which are joined into one.
+_TWO_WORDS = re.compile(r"(short|long|metric|nautical)[\s_-]*(ton|mile)(?:ne)?s?")
+#: The places in a quantity that a kind of unit can fill, where that is not just its own name.
+_FILLS = {"weight": ("co2", "load"), "container": ("load",)}
+_KG_PER_TON = 1000
 
 
 class Quantity(NamedTuple):
-    """What a column measures: one kind, per some others. A load is a weight or containers.
+    """What a column measures, as a fraction: a cost rate is money per load and length.
 
-    ``words`` is the model's unit, and ``examples`` are some that a user may name.
+    Attributes
+    ----------
+    top, per
+        What stands above the fraction's bar, and below it. A load is a weight or containers.
+    model_unit
+        The unit in which the model counts it, in words.
+    examples
+        Some units that a user may name, for messages.
     """
 
     top: str
     per: tuple[str, ...]
-    words: str
+    model_unit: str
     examples: str
 
 
-LENGTH = Quantity("length", (), "km", "km, m or mi")
-TIME = Quantity("time", (), "hours", "h, min or d")
-LOAD = Quantity("load", (), "tons", "t, kg, 'thousand t', TEU or '0.8 t'")
-SPEED = Quantity("length", ("time",), "km/h", "km/h or mph")
-MONEY = Quantity("money", (), "money", "money or thousands")
-COST = Quantity("money", ("load",), "money per ton", "'per t' or 'per kg'")
-CO2 = Quantity("co2", ("load",), "kg per ton", "kg/t or g/t")
+LENGTH = Quantity(top="length", per=(), model_unit="km", examples="km, m or mi")
+TIME = Quantity(top="time", per=(), model_unit="hours", examples="h, min or d")
+LOAD = Quantity(
+    top="load", per=(), model_unit="tons", examples="t, kg, 'thousand t', TEU or '0.8 t'"
+)
+SPEED = Quantity(top="length", per=("time",), model_unit="km/h", examples="km/h or mph")
+MONEY = Quantity(top="money", per=(), model_unit="money", examples="money or thousands")
+COST = Quantity(
+    top="money", per=("load",), model_unit="money per ton", examples="'per t' or 'per kg'"
+)
+CO2 = Quantity(top="co2", per=("load",), model_unit="kg per ton", examples="kg/t or g/t")
 COST_RATE = Quantity(
-    "money", ("load", "length"), "money per ton and km", "'per tkm' or 'per tonne-mile'"
+    top="money",
+    per=("load", "length"),
+    model_unit="money per ton and km",
+    examples="'per tkm' or 'per tonne-mile'",
 )
-CO2_RATE = Quantity("co2", ("load", "length"), "kg per ton and km", "kg/tkm or g/tkm")
-HANDLING = Quantity("time", ("load",), "hours per ton", "h/t or min/t")
+CO2_RATE = Quantity(
+    top="co2", per=("load", "length"), model_unit="kg per ton and km", examples="kg/tkm or g/tkm"
+)
+HANDLING = Quantity(top="time", per=("load",), model_unit="hours per ton", examples="h/t or min/t")
 HOURLY_COST = Quantity(
-    "money", ("load", "time"), "money per ton and hour", "'per t and h' or 'per t and day'"
+    top="money",
+    per=("load", "time"),
+    model_unit="money per ton and hour",
+    examples="'per t and h' or 'per t and day'",
 )
-TAX = Quantity("money", ("co2",), "money per kg", "'per kg' or 'per t'")
+TAX = Quantity(top="money", per=("co2",), model_unit="money per kg", examples="'per kg' or 'per t'")
 
 
 class Unit(NamedTuple):
@@ -148,19 +176,37 @@ class AmbiguousUnit(ValueError):
     """A unit that people use for two different things."""
 
 
+class _Simple(NamedTuple):
+    """A unit of one word."""
+
+    kind: str
+    size: float
+
+
+def _simple_units() -> dict[str, _Simple]:
+    simple: dict[str, _Simple] = {}
+    for kind, sizes in _SIZES.items():
+        for spellings, size in sizes.items():
+            simple |= dict.fromkeys(spellings.split(), _Simple(kind, size))
+    return simple
+
+
+_UNITS = _simple_units()
+_JOINED = {word: parts for text, parts in _JOINED_WORDS.items() for word in text.split()}
+
+
 @lru_cache(maxsize=4096)
 def words(text: str) -> tuple[str, ...]:
     """A header as lower-case words, with per for a slash and without other punctuation."""
     for spelling, word in _POWERS.items():
         text = re.sub(spelling, word, text)
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)", " ", unicodedata.normalize("NFKC", text))
-    text = (
-        re.sub(r"\bMt\b", "megatonne", text)
-        .casefold()
-        .replace("¢", " cents ")
-        .replace("/", " per ")
-    )
-    text = re.sub("[$€£¥]", " money ", _PAIRS.sub(r"\1\2", text.replace("1,000", "1000")))
+    text = unicodedata.normalize("NFKC", text)
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)", " ", text)  # As in fromNodeID.
+    text = re.sub(r"\bMt\b", "megatonne", text)  # Only its capital tells it from mt.
+    text = text.casefold()
+    text = text.replace("¢", " cents ").replace("/", " per ").replace("1,000", "1000")
+    text = _TWO_WORDS.sub(r"\1\2", text)
+    text = re.sub("[$€£¥]", " money ", text)
     text = _PER_YEAR.sub(r"\1 per year", text)
     text = re.sub("距离|里程|运距", " 距离 ", text)  # Chinese has no spaces between words.
     return tuple(re.findall(r"[^\W_]+", text))
@@ -173,22 +219,22 @@ def with_capitals_apart(text: str) -> str:
 
 def is_unit_word(word: str) -> bool:
     """Whether a word can be part of a unit."""
-    return word in _UNITS or word in _JOINED or word in _IDLE or word in _AMBIGUOUS
+    return word in _UNITS or word in _JOINED or word in _BETWEEN or word in _AMBIGUOUS
 
 
 def names_a_unit(word: str) -> bool:
     """Whether a word is a unit, and not just one that stands between units."""
-    return is_unit_word(word) and word not in _IDLE and word != "per"
+    return is_unit_word(word) and word not in _BETWEEN
 
 
 def is_scale(word: str) -> bool:
     """Whether a word multiplies a unit, as thousand does."""
-    return word in _UNITS and _UNITS[word][0] == "times"
+    return word in _UNITS and _UNITS[word].kind == "scale"
 
 
 def is_money(word: str) -> bool:
     """Whether a word is a currency."""
-    return word in _UNITS and _UNITS[word][0] == "money"
+    return word in _UNITS and _UNITS[word].kind == "money"
 
 
 def is_everyday_word(word: str) -> bool:
@@ -197,7 +243,7 @@ def is_everyday_word(word: str) -> bool:
 
 
 def looks_like_a_unit(word: str, after_per: bool) -> bool:
-    """Whether a word is a unit, be it one that cannot be converted, such as pallets."""
+    """Whether a word is a unit. One that cannot be converted, such as pallets, counts too."""
     if names_a_unit(word) or word in _UNWEIGHED:
         return True
     if after_per:
@@ -205,85 +251,99 @@ def looks_like_a_unit(word: str, after_per: bool) -> bool:
     return word.endswith("s") and word[:-1] in _UNWEIGHED_THINGS
 
 
-def without_period(found: Sequence[str]) -> tuple[str, ...]:
+def without_period(unit: Sequence[str]) -> tuple[str, ...]:
     """The words of a flow's unit, without any period such as "per year"."""
-    for start in range(len(found) - 1):
-        if found[start] == "per" and found[start + 1] in _PERIODS:
-            return (*found[:start], *found[start + 2 :])
-    return tuple(found)
+    for start in range(len(unit) - 1):
+        if unit[start] == "per" and unit[start + 1] in _PERIODS:
+            return (*unit[:start], *unit[start + 2 :])
+    return tuple(unit)
 
 
-def is_unit_of(found: Sequence[str], quantity: Quantity) -> bool:
-    """Whether some words are a unit of a quantity, be it an ambiguous one."""
+def is_unit_of(unit: Sequence[str], quantity: Quantity) -> bool:
+    """Whether some words are a unit of a quantity. An ambiguous unit counts."""
     try:
-        return read_unit(found, quantity) is not None
+        return read_unit(unit, quantity) is not None
     except AmbiguousUnit:
         return True
 
 
 def read_unit(
-    found: Sequence[str], quantity: Quantity, tons_per_teu: float | None = None
+    unit: Sequence[str], quantity: Quantity, tons_per_teu: float | None = None
 ) -> Unit | None:
-    """The unit that some words spell, if it is one of this quantity.
+    """The unit that some words spell; None if they are no unit of this quantity.
 
-    Each word must fill one of the quantity's slots, above or below the fraction's bar.
+    The quantity is a fraction with empty places, such as money per load and length. Each word
+    must fill one place, and every place must be filled. The sizes of the words above the bar
+    multiply the factor, and those below it divide it.
 
     Raises
     ------
     AmbiguousUnit
         If the words may mean two units.
     """
-    if not all(map(is_unit_word, found)):
+    if not all(map(is_unit_word, unit)):
         return None
-    _refuse_ambiguous(found, quantity)
-    if quantity is SPEED:
-        found = ["knots" if word == "kt" else word for word in found]
-    spelt = " ".join(_JOINED.get(word, word) for word in found).split()
+    _refuse_ambiguous(unit, quantity)
+    parts = _simple_words(unit, quantity)
     factor = 1.0
     load = ""
-    is_below = False
-    above = [quantity.top]
-    below = list(quantity.per)
-    for position, word in enumerate(spelt):
-        is_below |= word == "over"
+    empty_above = [quantity.top]
+    empty_below = list(quantity.per)
+    for position, word in enumerate(parts):
         if word not in _UNITS or (is_money(word) and quantity.top == "money"):
             continue
-        kind, size = _UNITS[word]
-        if kind == "times":
-            factor *= 1 / size if is_below and _scales_divisor(spelt, position) else size
+        if is_scale(word):
+            factor *= _scale_factor(parts, position)
             continue
-        fits = {"weight": ("co2", "load"), "container": ("load",)}.get(kind, (kind,))
-        side = above if above and above[0] in fits and not is_below else below
-        slot = next((slot for slot in side if slot in fits), None)
-        if slot is None:
+        simple = _UNITS[word]
+        fillable = _FILLS.get(simple.kind, (simple.kind,))
+        is_above = quantity.top in fillable and bool(empty_above) and "per" not in parts[:position]
+        empty = empty_above if is_above else empty_below
+        place = next((place for place in empty if place in fillable), None)
+        if place is None:
             return None
-        side.remove(slot)
-        if slot == "co2":
-            size *= 1000
-        elif slot == "load" and kind == "container":
-            load = "t" if tons_per_teu else "TEU"
-            size *= tons_per_teu or 1
-        elif slot == "load":
-            load = "t"
-        factor *= size if side is above else 1 / size
+        empty.remove(place)
+        size = _size_in(place, simple, tons_per_teu)
+        factor *= size if is_above else 1 / size
+        if place == "load":
+            load = "TEU" if simple.kind == "container" and not tons_per_teu else "t"
     # Money needs no name, and CO2 is in kg unless it has one.
-    if below or (above and quantity.top not in ("money", "co2")):
+    if empty_below or (empty_above and quantity.top not in ("money", "co2")):
         return None
     return Unit(factor, load)
 
 
-def _scales_divisor(spelt: Sequence[str], position: int) -> bool:
-    """True for the 100 in "per 100 km", and false for the cents in "per ton (cents)"."""
-    later = [word for word in spelt[position + 1 :] if word in _UNITS and not is_scale(word)]
-    return bool(later) and not is_money(later[0])
+def _simple_words(unit: Sequence[str], quantity: Quantity) -> list[str]:
+    """The words of a unit, with each one such as mph taken apart."""
+    if quantity is SPEED:
+        unit = ["knots" if word == "kt" else word for word in unit]
+    return " ".join(_JOINED.get(word, word) for word in unit).split()
 
 
-def _refuse_ambiguous(found: Sequence[str], quantity: Quantity) -> None:
-    for word in found:
+def _size_in(place: str, simple: _Simple, tons_per_teu: float | None) -> float:
+    """A unit's size as the model counts it: CO2 in kg, and containers in tons where it can."""
+    if place == "co2":
+        return simple.size * _KG_PER_TON
+    if simple.kind == "container" and tons_per_teu:
+        return simple.size * tons_per_teu
+    return simple.size
+
+
+def _scale_factor(parts: Sequence[str], position: int) -> float:
+    """What a scale multiplies by. The 100 in "per 100 km" divides; "per ton (cents)" does not."""
+    size = _UNITS[parts[position]].size
+    later_units = [word for word in parts[position + 1 :] if word in _UNITS and not is_scale(word)]
+    if "per" in parts[:position] and later_units and not is_money(later_units[0]):
+        return 1 / size
+    return size
+
+
+def _refuse_ambiguous(unit: Sequence[str], quantity: Quantity) -> None:
+    for word in unit:
         if word in _AMBIGUOUS:
             raise AmbiguousUnit(_AMBIGUOUS[word])
-    if quantity is TIME and "m" in found:
+    if quantity is TIME and "m" in unit:
         raise AmbiguousUnit("m may be minutes or months")
-    is_ton_mile = {"ton", "tons"} & set(found) and {"mi", "mile", "miles"} & set(found)
-    if is_ton_mile and "metric" not in found:
+    is_ton_mile = {"ton", "tons"} & set(unit) and {"mi", "mile", "miles"} & set(unit)
+    if is_ton_mile and "metric" not in unit:
         raise AmbiguousUnit("a ton-mile may be of short or of metric tons")

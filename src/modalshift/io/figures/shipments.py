@@ -1,0 +1,149 @@
+"""Read the table of shipments."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from modalshift.io.figures.figure_columns import none_for_blanks, read_figures, read_times
+from modalshift.io.figures.names import NO_NAME, Names, read_names
+from modalshift.io.figures.table import Table
+from modalshift.model import Shipment
+from modalshift.model.clock import window_from
+from modalshift.model.index import Floats
+from modalshift.model.times import Form, Moment
+
+#: A row is compared with so many earlier ones of its id, which keeps many scenarios quick.
+_MOST_NAMESAKES_COMPARED = 100
+
+
+class _Windows(NamedTuple):
+    """The times of each row, in hours."""
+
+    release_h: Floats
+    earliest_h: Floats
+    latest_h: Floats
+
+
+def read_shipments(table: Table, cities: Names, scenarios: Names | None) -> list[Shipment]:
+    """The shipments, in the table's order. One without an id gets its position, from 1."""
+    origin = read_names(table, "origin", cities)
+    destination = read_names(table, "destination", cities)
+    has_ends = (origin != NO_NAME) & (destination != NO_NAME)
+    is_local = has_ends & (origin == destination)
+    tons = read_figures(table, "tons", needed=True)
+    table.fault((tons == 0) & ~is_local, "tons", "a shipment of 0 t needs no route; delete the row")
+    windows = _read_windows(table)
+    is_reversed = windows.earliest_h > windows.latest_h
+    table.fault(
+        is_reversed, "latest_h", "the latest time is before the earliest; swap or correct them"
+    )
+    if is_local.any():
+        first = int(is_local.argmax())
+        table.findings.notice(
+            table.place(first),
+            f"{is_local.sum():,} shipment(s) within one city, such as "
+            f"{cities.names[origin[first]]}, need no route and are skipped; delete such "
+            "rows to be rid of this notice",
+        )
+    ids = Names("id")
+    id_of_row = read_names(table, "id", ids, add=True, optional=True).tolist()
+    scenario = _read_scenario_names(table, scenarios)
+    early_cost = none_for_blanks(read_figures(table, "early_cost"))
+    late_cost = none_for_blanks(read_figures(table, "late_cost"))
+
+    shipment_of_row = {}
+    for row in np.flatnonzero(has_ends & ~is_local & (tons > 0) & ~is_reversed).tolist():
+        given_id = ids.at(id_of_row[row])
+        shipment_of_row[row] = Shipment(
+            id=str(row + 1) if given_id is None else given_id,
+            origin=cities.names[origin[row]],
+            destination=cities.names[destination[row]],
+            tons=float(tons[row]),
+            earliest_h=float(windows.earliest_h[row]),
+            latest_h=float(windows.latest_h[row]),
+            release_h=float(windows.release_h[row]),
+            early_cost=early_cost[row],
+            late_cost=late_cost[row],
+            scenario=scenario[row],
+        )
+    _refuse_repeated_ids(table, shipment_of_row)
+    return list(shipment_of_row.values())
+
+
+def _read_scenario_names(table: Table, scenarios: Names | None) -> list[str | None]:
+    """The one scenario that carries each row; None for all."""
+    if scenarios is not None:
+        positions = read_names(table, "scenario", scenarios, optional=True).tolist()
+        return list(map(scenarios.at, positions))
+    if any(table.cells("scenario")):
+        table.findings.notice(
+            table.place(None, "scenario"), "is ignored, as there is no table scenarios; add one"
+        )
+    return [None] * len(table)
+
+
+def _refuse_repeated_ids(table: Table, shipment_of_row: dict[int, Shipment]) -> None:
+    """Two shipments may share an id only if no scenario carries both."""
+    rows_of_id: dict[str, list[int]] = {}
+    for row, shipment in shipment_of_row.items():
+        earlier_rows = rows_of_id.setdefault(shipment.id, [])
+        for earlier in earlier_rows[:_MOST_NAMESAKES_COMPARED]:
+            scenarios = {shipment.scenario, shipment_of_row[earlier].scenario}
+            if len(scenarios) == 1 or None in scenarios:
+                table.findings.fault(
+                    table.place(row, "id"),
+                    f"row {table.row_numbers[earlier]} has this id too; rename one",
+                )
+                break
+        earlier_rows.append(row)
+
+
+def _read_windows(table: Table) -> _Windows:
+    """Each row's release and window. A blank side of the window is open."""
+    times = {field: read_times(table, field) for field in _Windows._fields}
+    for field, moments in times.items():
+        _check_times(table, field, moments)
+    _notice_due_dates(table, times["latest_h"])
+
+    windows = _Windows(np.empty(len(table)), np.empty(len(table)), np.empty(len(table)))
+    start = Moment.plain(0.0)
+    no_end = Moment.plain(math.inf)
+    for row in range(len(table)):
+        release = times["release_h"][row] or start
+        earliest = times["earliest_h"][row] or start
+        latest = times["latest_h"][row] or no_end
+        earliest_h, latest_h = window_from(release.hours, earliest, latest)
+        windows.release_h[row] = release.hours
+        windows.earliest_h[row] = earliest_h
+        windows.latest_h[row] = latest_h
+        if latest.form is Form.TIME and latest_h != latest.hours:
+            table.notice_once(
+                "time of day",
+                table.place(row, "latest_h"),
+                f"{table.cells('latest_h')[row]} and its like are read as the first such time "
+                "after the release; write Tue 06:00 to be sure",
+            )
+    return windows
+
+
+def _check_times(table: Table, field: str, moments: list[Moment | None]) -> None:
+    """Refuse and blank out an endless start, and record the times that lack a date."""
+    for row, moment in enumerate(moments):
+        if moment is None:
+            continue
+        if moment.hours == math.inf and field != "latest_h":
+            table.findings.fault(table.place(row, field), "cannot be inf; leave it blank")
+            moments[row] = None
+        elif moment.form is not Form.HOURS and not moment.is_dated:
+            table.findings.undated.append(table.place(row, field))
+
+
+def _notice_due_dates(table: Table, deadlines: list[Moment | None]) -> None:
+    rows = [row for row, due in enumerate(deadlines) if due and due.form is Form.DATE]
+    if rows:
+        table.findings.notice(
+            table.place(rows[0], "latest_h"),
+            f"{len(rows):,} row(s) have a due date with no time of day, which is read as 00:00, "
+            "the start of that day; for its end, add 24:00",
+        )
