@@ -377,14 +377,10 @@ several modes and no column mode:
   files:
     modes.csv: mode,cost_per_tkm|road,2|rail,1
     links.csv: from,to,distance_km|A,B,10
-  notices:
-    - 'links.csv: ignored column(s): distance_km; --column HEADER=FIELD reads one'
   faults:
     - 'links.csv, row 1: there is no column mode among from, to, distance_km; add it, or name
       its header with --column HEADER=mode or, if all are of one mode (road, rail), add --table
       links=mode:MODE'
-    - 'links.csv, row 1, column distance_km: did you mean distance_km? Correct it, or add
-      --column distance_km=distance_km or --column distance_km=ignore'
 
 columns of modes without a modes table:
   files:
@@ -474,3 +470,13 @@ an error in a workbook is no name:
       links: from,to,cost_per_t|#REF!,B,1
   faults:
     - 'links.xlsx, sheet links, row 2, column from: ''#ERROR!'' is no city; enter one'
+
+a wide table with one time for all modes:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2|rail,1
+    links.csv: from,to,road_km,time_h|A,B,5,3
+  notices:
+    - 'links.csv: ignored column(s): time_h; --column HEADER=FIELD reads one'
+  faults:
+    - 'links.csv, row 1, column time_h: cannot be read, as the table has a column for each
+      mode; remove it, or add --column time_h=ignore'

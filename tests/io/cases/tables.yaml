@@ -245,9 +245,6 @@ faults of scenarios:
     links.csv: from,to,cost_per_t|A,B,10
     scenarios.csv: scenario,probability,demand_factor|wet,0.2,0|dry,0.2,|Wet,0.2,|dry,,
     shipments.csv: origin,destination,tons,scenario|A,B,1,any
-  notices:
-    - 'scenarios.csv, row 1, column probability: the probabilities add up to 1.6, and are
-      scaled; 1/3 would be exact'
   faults:
     - 'scenarios.csv, row 4, column scenario: an earlier row has this name; rename one'
     - 'scenarios.csv, row 5, column scenario: an earlier row has this name; rename one'

@@ -277,3 +277,12 @@ a time of day as a deadline:
     - id=1 origin=A destination=B tons=1 latest_h=6 release_h=5
     - id=2 origin=A destination=B tons=1 latest_h=54 release_h=32
     - id=3 origin=A destination=B tons=1 latest_h=78 release_h=56
+
+a period without a column of departures:
+  files:
+    links.csv: from,to,cost_per_t,every_h|A,B,1,3
+  notices:
+    - 'links.csv: ignored column(s): every_h; --column HEADER=FIELD reads one'
+  faults:
+    - 'links.csv, row 1, column every_h: cannot be read, as there is no column depart_from_h;
+      remove it, or add --column every_h=ignore'

@@ -271,7 +271,7 @@ all in containers:
   notices:
     - 'links.csv, row 1, column capacity: names no unit, and is read as TEU; otherwise give
       a unit such as t, kg, ''thousand t'', TEU or ''0.8 t'' in --unit capacity=UNIT'
-    - 'links.csv, row 1, column cost per FEU: converted from per feu to TEU (x 0.5)'
+    - 'links.csv, row 1, column cost per FEU: converted from per feu to money per TEU (x 0.5)'
     - 'shipments.csv, row 1, column FEU: converted from feu to TEU (x 2)'
   links:
     - A - B freight cost_per_t=50 capacity_t=8

@@ -30,7 +30,8 @@ def read_scenarios(table: Table) -> tuple[Scenario, ...]:
         "must be above 0; for no demand, give the shipments their scenarios",
     )
     tax = read_figures(table, "carbon_tax")
-    probability = _as_fractions(table, probability, table.findings.fault_count > earlier_faults)
+    if table.findings.fault_count == earlier_faults:  # A fault would falsify the sum.
+        probability = _as_fractions(table, probability)
     _notice_high_tax(table, np.nan_to_num(tax))
     if table.findings.fault_count > earlier_faults:
         return ()
@@ -55,7 +56,7 @@ def _refuse_repeated_names(table: Table, scenario_of_row: Ints) -> None:
         seen.add(scenario)
 
 
-def _as_fractions(table: Table, probability: Floats, has_faults: bool) -> Floats:
+def _as_fractions(table: Table, probability: Floats) -> Floats:
     """Probabilities that add up to 1 or to 100, as fractions. Any other sum is a fault."""
     total = float(probability.sum())
     has_percent_signs = any("%" in cell for cell in table.cells("probability"))
@@ -63,7 +64,7 @@ def _as_fractions(table: Table, probability: Floats, has_faults: bool) -> Floats
     shown = f"{100 * total:.10g}%" if has_percent_signs else f"{total:.10g}"
     place = table.place(None, "probability")
     error = abs(total / whole - 1)
-    if error > PROBABILITY_SLACK and not has_faults:
+    if error > PROBABILITY_SLACK:
         table.findings.fault(
             place, f"the probabilities add up to {shown}; make them add up to 1, or to 100%"
         )

@@ -3,7 +3,7 @@
 import copy
 import itertools
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -61,6 +61,8 @@ class Table:
         The claim of each field.
     ignored
         The positions of the columns that the user has said to ignore.
+    dropped
+        The fields that a header names but that this table cannot use, each with the reason.
     rows, row_numbers
         The rows as in the file, and the number that the user sees for each. A row may end
         before the header does.
@@ -85,6 +87,7 @@ class Table:
         self.titles = [sheet.name, *sheet.other_names, *above]
         self.columns: dict[str, Claim] = {}
         self.ignored: set[int] = set()
+        self.dropped: dict[str, str] = {}
         self.rows: list[Row] = []
         self.row_numbers: list[int] = []
         self.edits: dict[str, dict[int, Edit]] = {}
@@ -113,6 +116,12 @@ class Table:
         if position == NOT_IN_FILE:
             return field
         return self.header[position] or str(position + 1)
+
+    def drop(self, fields: Iterable[str], reason: str) -> None:
+        """Give up the claims of any of these fields, so that their columns are not read."""
+        for field in fields:
+            if self.columns.pop(field, None):
+                self.dropped[field] = reason
 
     def unused(self) -> dict[int, str]:
         """The headers that no field has claimed, by their positions."""
@@ -171,9 +180,7 @@ class Table:
         claim = self.columns[field]
         unit = ""
         if claim.column.quantity and not are_times:
-            unit = claim.column.quantity.model_unit
-        if claim.unit.load == "TEU":
-            unit = re.sub(r"\btons?\b", "TEU", unit)
+            unit = claim.column.quantity.model_unit_with(claim.unit.load)
         if claim.unit.factor != 1:
             unit += f" (x {claim.unit.factor:.6g})"
         understood = Understood(
@@ -217,6 +224,7 @@ class Table:
         self._settle_number_style()
         twin = copy.copy(self)
         twin.columns = dict(self.columns)
+        twin.dropped = dict(self.dropped)
         twin.edits = dict(self.edits)
         twin.moments = {}
         twin._cells = dict(self._cells)

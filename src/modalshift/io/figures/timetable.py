@@ -77,8 +77,7 @@ def read_timetable(table: Table, links: Records) -> Bools:
     """
     recurs = np.zeros(len(table), bool)
     if "depart_from_h" not in table.columns and not table.edits.keys() & _NEED_A_DEPARTURE:
-        for column in _NEED_A_DEPARTURE:
-            table.columns.pop(column, None)
+        table.drop(_NEED_A_DEPARTURE, "there is no column depart_from_h")
         return recurs
     rows, schedules = _read_rows(table)
     links[list(CALENDAR)][rows] = [tuple(schedule.calendar) for schedule in schedules]

@@ -158,7 +158,7 @@ def _unit_notice(stated: _Stated, unit: Unit, match: Match, advice: str) -> str:
     if not stated.words and match.rank != OWN_NAME and quantity is not MONEY:
         notice = f"names no unit, and is read as {quantity.model_unit}; otherwise give {advice}"
     elif unit.factor != 1:
-        target = "TEU" if unit.load == "TEU" else quantity.model_unit
+        target = quantity.model_unit_with(unit.load)
         notice = f"converted from {text} to {target} (x {unit.factor:.6g})"
     if match.column is TONS and without_period(stated.words) != stated.words:
         notice = notice or f"is in {text}"

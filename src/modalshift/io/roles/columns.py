@@ -139,13 +139,16 @@ def _refuse_near_misses(table: Table, headers: Sequence[str]) -> None:
     absent = [column for column in COLUMNS.get(table.name, ()) if column.name not in table.columns]
     optional = [column for column in absent if not column.required]
     for text in headers:
-        if column := near_miss(shortened(text), optional):
-            table.findings.fault(
-                f"{table.header_place}, column {shortened(text)}",
-                f"did you mean {column.name}? Correct it, or add "
-                f"{flag_text('column', text, column.name)} "
-                f"or {flag_text('column', text, 'ignore')}",
-            )
+        column = near_miss(shortened(text), optional)
+        if column is None:
+            continue
+        ignore = flag_text("column", text, "ignore")
+        if column.name in table.dropped:
+            fault = f"cannot be read, as {table.dropped[column.name]}; remove it, or add {ignore}"
+        else:
+            read = flag_text("column", text, column.name)
+            fault = f"did you mean {column.name}? Correct it, or add {read} or {ignore}"
+        table.findings.fault(f"{table.header_place}, column {shortened(text)}", fault)
 
 
 def _refuse_tie(table: Table, best: _Rival, second: _Rival) -> None:

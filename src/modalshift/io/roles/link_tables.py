@@ -185,10 +185,10 @@ class LinkTables:
             claim(table, position, Match(DISTANCE, OTHER_NAME, match.unit), field=field)
             mode_of_field[field] = match.mode
         self._refuse_misspelt_modes(table, set(mode_of_field.values()))
-        if not mode_of_field and not self.findings.fault_count:
+        if mode_of_field:
+            table.drop((DISTANCE.name, *FIGURES), "the table has a column for each mode")
+        elif not self.findings.fault_count:
             self.findings.fault(table.header_place, self._no_distances(table))
-        for field in (DISTANCE.name, *FIGURES):  # One figure cannot hold for several modes.
-            table.columns.pop(field, None)
         return mode_of_field
 
     def _refuse_misspelt_modes(self, table: Table, claimed: set[int]) -> None:

@@ -134,6 +134,12 @@ class Quantity(NamedTuple):
     model_unit: str
     examples: str
 
+    def model_unit_with(self, load: str) -> str:
+        """`model_unit`, with TEU in place of tons if that is the unit of ``load``."""
+        if load == "TEU":
+            return re.sub(r"\btons?\b", "TEU", self.model_unit)
+        return self.model_unit
+
 
 LENGTH = Quantity(top="length", per=(), model_unit="km", examples="km, m or mi")
 TIME = Quantity(top="time", per=(), model_unit="hours", examples="h, min or d")
