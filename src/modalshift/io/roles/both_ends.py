@@ -90,8 +90,9 @@ def _find_column(sheet: Sheet, table: str, findings: Findings) -> tuple[int, int
         for position, header in enumerate(row[:SAMPLE_COLUMNS]):
             answer = header_answer("column", table, [header[:LONGEST_HEADER]], findings)
             key = key_of(header[:LONGEST_HEADER])
-            is_usual = answer is None and not has_an_end and key in _CLEAR_HEADERS | _USUAL_HEADERS
-            if answer != BOTH_ENDS.name and not is_usual:
+            has_such_a_name = key in _CLEAR_HEADERS or key in _USUAL_HEADERS
+            may_be_by_name = has_such_a_name and answer is None and not has_an_end
+            if answer != BOTH_ENDS.name and not may_be_by_name:
                 continue
             cells = [cell_at(below, position) for below in sheet.rows[top + 1 : top + SAMPLE_ROWS]]
             is_clear = answer or key in _CLEAR_HEADERS

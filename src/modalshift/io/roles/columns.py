@@ -108,9 +108,9 @@ def notice_unused(table: Table) -> None:
     if table.name != "cities":
         _refuse_near_misses(table, [text for text in unused if text not in table.sheet.columns])
     unheaded = [f"column {position + 1} (no header)" for position in table.unheaded()]
-    dropped = [table.header[position] for position in sorted(table.ignored)]
-    for text in [*unused, *unheaded, *dropped][:_MOST_IGNORED_SHOWN]:
-        ignored = Understood(
+    ignored = [table.header[position] for position in sorted(table.ignored)]
+    for text in [*unused, *unheaded, *ignored][:_MOST_IGNORED_SHOWN]:
+        understood = Understood(
             source=table.label,
             table=table.name,
             header=shortened(text),
@@ -120,7 +120,7 @@ def notice_unused(table: Table) -> None:
             rows=len(table),
             values="",
         )
-        findings.understood[ignored] = None
+        findings.understood[understood] = None
     if unused or unheaded:
         names = listed([*unused, *unheaded], _MOST_IGNORED_SHOWN)
         advice = "--column HEADER=FIELD reads one"

@@ -119,11 +119,9 @@ def _unit_words(phrase: Sequence[str], ending: int) -> tuple[str, ...]:
         if word == "per":
             after_per = True
         elif looks_like_a_unit(word, after_per):
-            neighbours = phrase[max(position - 1, 0) : position + 2]
-            is_scaled = any(map(is_scale, neighbours)) and sum(map(names_a_unit, neighbours)) > 1
-            if after_per or is_scaled or position >= ending or not is_everyday_word(word):
-                if after_per:
-                    picked.append("per")
+            if after_per:
+                picked += ["per", word]
+            elif not is_everyday_word(word) or position >= ending or _is_paired(phrase, position):
                 picked.append(word)
             after_per = False
         elif word == "metric":
@@ -131,6 +129,12 @@ def _unit_words(phrase: Sequence[str], ending: int) -> tuple[str, ...]:
         else:
             after_per = False
     return tuple(picked) if picked != ["metric"] else ()
+
+
+def _is_paired(phrase: Sequence[str], position: int) -> bool:
+    """Whether a word and a neighbour are a scale and a unit, as in 1000 t."""
+    around = phrase[max(position - 1, 0) : position + 2]
+    return any(map(is_scale, around)) and sum(map(names_a_unit, around)) > 1
 
 
 def _changes_the_unit(possible: Sequence[str], certain: Sequence[str], quantity: Quantity) -> bool:
@@ -153,7 +157,10 @@ def _start_of_ending(phrase: Sequence[str]) -> int:
 
 
 def _is_about(phrase: Sequence[str], table: str, quantity: Quantity) -> bool:
-    """Whether a clause names a column of this quantity. One that names none suits all but money."""
+    """Whether a clause names a column of this quantity.
+
+    One that names no column, as "All in kg", is about any quantity but money.
+    """
     quantities = set()
     for word in phrase:
         if not names_a_unit(word):

@@ -111,17 +111,20 @@ def _framed(sheet: Sheet, shape: Shape, labels: Sequence[str], findings: Finding
     rows = list(sheet.rows)
     for number in shape.footnotes(sheet):
         rows[number] = ()
-    if shape.labels in (Labels.SAME, Labels.OTHER):
-        for number in range(shape.top + 1, len(rows)):
-            if name_key(cell_at(rows[number], shape.side)) in MARGINS - TOTALS:
-                findings.notice(
-                    f"{sheet.label}, row {number + sheet.first_row}", "skipped as a total"
-                )
-                rows[number] = ()
-        return replace(sheet, rows=rows)
+    if shape.labels in (Labels.TOP, Labels.NONE):
+        return _with_labels(replace(sheet, rows=rows), shape, labels, findings)
+    other_margins = MARGINS - TOTALS  # Any table skips its totals.
+    for number in range(shape.top + 1, len(rows)):
+        if name_key(cell_at(rows[number], shape.side)) in other_margins:
+            findings.notice(f"{sheet.label}, row {number + sheet.first_row}", "skipped as a total")
+            rows[number] = ()
+    return replace(sheet, rows=rows)
 
-    titles = rows[: shape.top]
-    figures = [row for row in rows[shape.top :] if not is_blank(row)]
+
+def _with_labels(sheet: Sheet, shape: Shape, labels: Sequence[str], findings: Findings) -> Sheet:
+    """A square of figures with the labels along its top, or else these, on both sides."""
+    titles = sheet.rows[: shape.top]
+    figures = [row for row in sheet.rows[shape.top :] if not is_blank(row)]
     first_row = sheet.first_row
     if shape.labels is Labels.TOP:
         header, *figures = figures
@@ -145,7 +148,8 @@ def _settle_direction(table: Matrix, shape: Shape, sheet: Sheet, name: str) -> N
     findings = table.findings
     corner = shape.corner(sheet)
     if answer := header_answer("column", name, [corner or sheet.name, sheet.name], findings):
-        table.is_transposed = answer in ("to", ENDS[name][1])
+        _, destination_field = ENDS[name]
+        table.is_transposed = answer in ("to", destination_field)
         return
     if not _may_be_transposed(sheet, shape) or _is_symmetric(table):
         return

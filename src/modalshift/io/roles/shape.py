@@ -141,8 +141,8 @@ def _square(rows: Sequence[Row], tops: Sequence[int]) -> Shape | None:
     most_shared = 0
     for top in tops:
         last = filled_width(rows[top]) - 1
-        # The corner of a matrix with its origins on the right may be blank.
         on_left = range(min(last + 1, _SIDE_COLUMNS))
+        # With the origins on the right, the corner is the last cell or a blank after it.
         for side in dict.fromkeys([*on_left, last, last + 1]):
             shared = _shared_labels(rows, top, side, is_on_right=side >= last and side > 0)
             if shared > most_shared:
@@ -161,22 +161,28 @@ def _shared_labels(rows: Sequence[Row], top: int, side: int, is_on_right: bool) 
     row_of = {name_key(row[side]): row for row in body}
     shared = column_of.keys() & row_of.keys()
     are_numbers = all(map(is_figure, shared))
-    if not shared or len(shared) < len(column_of) / 2 or (len(shared) == 1 and are_numbers):
+    if not shared or len(shared) < len(column_of) / 2:
+        return 0
+    if are_numbers and len(shared) == 1:  # Any two lists of numbers may share one.
         return 0
     columns = [column_of[label] for label in sorted(shared)[:_ENTRIES_SAMPLED]]
-    cells = [cell_at(row, column) for row in body[:_ENTRIES_SAMPLED] for column in columns]
-    if sum(map(_may_be_entry, cells)) <= len(cells) / 2:
+    if not _are_mostly_entries(body[:_ENTRIES_SAMPLED], columns):
         return 0
     if are_numbers and is_figure(cell_at(header, side)):
         # A list of numbered places can look so, and any symmetric matrix without labels does.
-        # So the labels must count the rows and columns of a true matrix.
-        is_first = all(filled_width(row) < filled_width(header) for row in rows[:top])
+        # So the labels must count the rows and columns, and meet in a diagonal.
+        is_first_full_row = all(filled_width(row) < filled_width(header) for row in rows[:top])
         labels = list(row_of)
         is_counted = side == 0 and list(column_of) == labels and are_counted(labels, len(body))
         diagonal = [cell_at(row_of[label], column_of[label]) for label in shared]
-        if not (is_first and is_counted and len(body) > 1 and _is_a_diagonal(diagonal)):
+        if not (is_first_full_row and is_counted and _is_a_diagonal(diagonal)):
             return 0
     return len(shared)
+
+
+def _are_mostly_entries(rows: Sequence[Row], columns: Sequence[int]) -> bool:
+    cells = [cell_at(row, column) for row in rows for column in columns]
+    return sum(map(_may_be_entry, cells)) > len(cells) / 2
 
 
 def _without_side(sheet: Sheet) -> Shape | None:
@@ -188,8 +194,9 @@ def _without_side(sheet: Sheet) -> Shape | None:
     top = next((i for i, row in enumerate(first_rows) if sum(map(bool, row)) > 1), None)
     if top is None or not sheet.rows[top][0].strip():
         return None
-    size = filled_width(sheet.rows[top])
-    has_labels = not any(map(is_figure, sheet.rows[top])) and all(sheet.rows[top][:size])
+    top_row = sheet.rows[top]
+    size = filled_width(top_row)
+    has_labels = all(top_row[:size]) and not any(map(is_figure, top_row))
     first = top + 1 if has_labels else top
     # A blank row may follow each, and one row more is enough to tell that there are too many.
     rows = [row for row in sheet.rows[first : first + 2 * size + 1] if not is_blank(row)]
@@ -200,7 +207,7 @@ def _without_side(sheet: Sheet) -> Shape | None:
         return None
     has_diagonal = _is_a_diagonal([cell_at(row, i) for i, row in enumerate(rows)])
     if has_labels:
-        is_a_header = any(is_known_header(label.strip()) for label in sheet.rows[top])
+        is_a_header = any(is_known_header(label.strip()) for label in top_row)
         return Shape(Labels.TOP, top) if has_diagonal and not is_a_header else None
     if size <= _WIDEST_LIST and not has_diagonal and not _is_symmetric(rows):
         return None
@@ -225,11 +232,11 @@ def _rectangle(rows: Sequence[Row], tops: Sequence[int], is_declared: bool) -> S
             continue
         corner = cell_at(rows[top], side).strip()
         origins = [cell_at(row, side) for row in body]
-        has_labels = not is_figure(corner) and len(set(map(name_key, origins))) == len(origins)
-        is_covered = filled_width(first_entries) <= len(labels)
-        if has_labels and is_covered and (is_declared or _are_places(labels, origins, corner)):
+        has_side = not is_figure(corner) and len(set(map(name_key, origins))) == len(origins)
+        has_top = filled_width(first_entries) <= len(labels)
+        if has_side and has_top and (is_declared or _are_places(labels, origins, corner)):
             return Shape(Labels.OTHER, top, side)
-        if corner:
+        if corner:  # This row is then the header of a list, and no heading above a matrix.
             return None
     return None
 

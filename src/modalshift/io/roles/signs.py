@@ -140,7 +140,7 @@ def fits(sheet: Sheet, table: str, findings: Findings) -> bool:
 def matrix_subject(titles: Sequence[str]) -> str | None:
     """What the figures of a matrix are, if its titles say so. The last title is its corner.
 
-    The corner comes first, then any title about distances, and then the nearest other title.
+    The corner comes first, then any title about distances, and then the last other title.
     """
     corner = titles[-1]
     if subject := _subject(corner):
@@ -187,14 +187,17 @@ def _objection_to_matrix(sheet: Sheet, shape: Shape, modes: Sequence[str]) -> Si
     subject = matrix_subject(titles)
     if subject == "tons":
         return Sign("shipments", "it is a matrix of tons")
-    if subject not in (None, "distances"):
+    if subject == "distances":
+        return None
+    if subject:
         return Sign(None, f"it is a matrix of {subject}")
-    return None if subject else _word_for_freight(titles)
+    return _word_for_freight(titles)
 
 
 def _objection_to_list(
     sheet: Sheet, top: int, modes: Sequence[str], findings: Findings
 ) -> Sign | None:
+    """A sign that a list with two ends is transfers, or has a figure that only shipments have."""
     ends = []
     freight_header = None
     for position, header in enumerate(sheet.rows[top][:SAMPLE_COLUMNS]):
@@ -210,9 +213,8 @@ def _objection_to_list(
         return Sign("transfers", "its ends are modes")
     by_name = _word_for_freight([sheet.name])
     if freight_header:
-        return Sign(
-            "shipments", f"it has a column {shortened(freight_header)}", is_weak=by_name is None
-        )
+        evidence = f"it has a column {shortened(freight_header)}"
+        return Sign("shipments", evidence, is_weak=by_name is None)
     return by_name
 
 

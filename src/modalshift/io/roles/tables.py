@@ -73,6 +73,7 @@ class Tables:
         return tables
 
     def _find(self, name: str) -> Table | None:
+        """A table before any ``--set``; None if it is absent, is empty or has a fault."""
         role = next((role for role in self.roles if role.table == name), None)
         if role is None or role.sheet is None:
             return None
