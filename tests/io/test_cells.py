@@ -16,10 +16,20 @@ from modalshift.io.cells.encoding import decode
 from modalshift.io.cells.folder import read_sheet
 from modalshift.io.cells.grid import Grid, Merge, cell_name
 from modalshift.io.cells.records import frame_sheet
-from modalshift.io.cells.sheet import Covered, Exact, cell_text, listed
+from modalshift.io.cells.sheet import (
+    MOST_CELLS,
+    MOST_ROWS,
+    MOST_STATES,
+    Covered,
+    Exact,
+    cell_text,
+    listed,
+    time_text,
+)
 from modalshift.io.cells.tntp import tntp_table
 from modalshift.io.findings import Findings
 from tests.files import faults, read, save_folder, write
+from tests.support import ROOT
 
 LINKS = "from,to,cost_per_t|A,B,1"
 CHINESE = "GB18030 (Chinese)"
@@ -46,6 +56,10 @@ def rows_of(sheet):
 def test_a_typed_cell_as_text(value, text):
     assert cell_text(value) == text
     assert isinstance(cell_text(value), Exact) == isinstance(value, float)
+
+
+def test_a_time_with_parts_of_a_second():
+    assert time_text(3600 + 60 + 1.25, decimals=3) == "1:01:01.250"
 
 
 def test_a_long_list_of_names_is_cut():
@@ -87,6 +101,20 @@ def test_a_merge_is_filled_only_within_the_table():
 )
 def test_decoding(text, codec, beside, named, inferred):
     assert decode(text.encode(codec), beside, named) == (text, inferred)
+
+
+@pytest.mark.parametrize(
+    ("data", "inferred"),
+    [
+        (b"\xc4\xd6 \xdcX", CHINESE),
+        (b"\xc4\xd6 \xdcX \xdcX", "Windows-1252"),
+        (b"a\xc4\xd6", "Windows-1252"),
+        (b"\xc4\xd6a", "Windows-1252"),
+        (b"a\xc4\xd6\xc4\xd6", CHINESE),
+    ],
+)
+def test_pairs_of_high_bytes_are_chinese_unless_as_many_stand_like_accents(data, inferred):
+    assert decode(data)[1] == inferred
 
 
 def test_marks_at_the_ends_of_a_file_are_dropped():
@@ -158,6 +186,17 @@ def test_the_limit_on_a_files_size(tmp_path):
     assert faults(tmp_path) == (
         "links.csv: has 500,000,001 bytes, and the limit is 500,000,000; use a smaller network",
     )
+
+
+def test_the_limits_are_those_in_the_manual():
+    manual = (ROOT / "docs/tables.md").read_text(encoding="utf-8")
+    assert f"| A text file's rows | {MOST_ROWS:,} |" in manual
+    assert f"| A table's cells | {MOST_CELLS:,} |" in manual
+    assert f"| Cities times modes | {MOST_STATES:,} |" in manual
+
+
+def test_a_name_of_200_characters(tmp_path):
+    assert read(write(tmp_path, links=f"{LINKS}|A,{'x' * 200},1"))[0].network.cities[2] == "x" * 200
 
 
 @pytest.mark.parametrize("table", ["links", "modes"])

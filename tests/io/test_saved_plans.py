@@ -43,6 +43,7 @@ def faults_of(tmp_path, text, **tables):
         ("service", "Fast", 3),
         ("parallel", "2", 2),
         ("parallel,parallels", "3,3", 3),
+        ("parallel,parallels,distance_km", "1,1,300", 3),
         # Where a link has come or gone, the figures find the one that was saved.
         ("parallel,parallels,tons,transport_cost", "1,2,10,20", 2),
         ("parallel,parallels,tons,transport_co2_kg", "1,2,10,90", 3),
@@ -62,6 +63,7 @@ def test_which_parallel_link(tmp_path, columns, cells, cost):
     [
         ("parallel", "4"),
         ("parallel,parallels", "1,2"),
+        ("parallel,parallels,distance_km", "1,2,200.001"),
         ("parallel,parallels,tons,transport_cost,distance_km", "1,2,10,5,200"),
     ],
 )
@@ -148,7 +150,7 @@ def test_a_file_that_is_no_plan(tmp_path, example, name, fault):
     [
         (DAILY, "depart_h", "", None),
         (DAILY, "depart_h", "30", 1),
-        (DAILY, "depart_h", "30.008", 1),  # It is rounded by under half a minute.
+        (DAILY, "depart_h", "30.0083", 1),  # It is rounded by under half a minute.
         (DAILY, "depart_h,depart", "30,Tue 06:00", 1),
         (DAILY, "depart_h,depart", "30,Wed 06:00", 2),
         (f"{TIMED}|A,B,rail,1,2,,6.0125,,24,", "depart_h,depart", "6.0125,Mon 06:00", 0),
@@ -198,6 +200,11 @@ def test_format_1_counts_each_weekday_as_a_parallel_link(tmp_path, parallel, cos
     links = f"{TIMED}|A,B,rail,1,2,,22:00,02:00,,Wed Sun|A,B,rail,5,2,,06:00,,24,|A,B,rail,7,2,,,,,"
     text = f"{LEG},parallel,parallels|A,B,rail,{parallel},5"
     assert plan_of(tmp_path, text, links)[0] == [[cost]]
+
+
+def test_format_1_counts_a_slot_at_hour_0_once(tmp_path):
+    links = f"{TIMED}|A,B,rail,1,2,,00:00,,,Mon Tue|A,B,rail,5,2,,,,,"
+    assert plan_of(tmp_path, f"{LEG},parallel,parallels|A,B,rail,3,3", links)[0] == [[5]]
 
 
 @pytest.mark.parametrize(("parallel", "slot"), [(1, 0), (2, 1)])

@@ -201,6 +201,17 @@ def test_a_far_cell_is_named_and_blocks_only_its_own_sheet(tmp_path):
     assert faults(path)[0].startswith("a.xlsx, sheet links: reaches as far as cell AL1048576")
 
 
+def test_a_far_cell_is_found_by_its_number_and_its_neighbours(tmp_path):
+    book = load_workbook(path := save_workbook(tmp_path / "a.xlsx", {"links": [[1, "=A1"]]}))
+    book["links"]["AA2"] = 1
+    book["links"]["B296297"] = 1  # That makes 27 x 296,297 cells, of which 8,000,015 are empty.
+    book.save(path)
+    assert faults(path) == (
+        "a.xlsx, sheet links: reaches as far as cell B296297 and AA2, with only 4 cell(s) filled; "
+        "delete what lies far from the table",
+    )
+
+
 def test_a_wide_header_over_short_rows(tmp_path):
     rows = "|".join(f"A,{row},1" for row in range(2000))
     problem, notices = read(write(tmp_path, links=f"from,to,cost_per_t{',' * 16_000}|{rows}"))
@@ -273,6 +284,7 @@ def test_a_hidden_xls_sheet_with_a_yes_in_it(tmp_path):
     ("stored", "text"),
     [
         ("><f>1-1</f><v>0</v>", "a formula that was never calculated"),
+        ("><f>1+1</f><v>2</v>", "2"),
         ("><f>1-1</f>", "a formula that was never calculated"),
         (' t="inlineStr"><f>A2</f><is><t>x</t></is>', "x"),
     ],

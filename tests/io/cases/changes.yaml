@@ -536,3 +536,113 @@ faults of closures:
     - '--close A: write it as FROM,TO or FROM,TO,MODE'
     - '--close A,B,freight,x: write it as FROM,TO or FROM,TO,MODE'
     - '--close A,Z: unknown city ''Z''; use one of: A, B'
+
+a share of a short period:
+  files:
+    links.csv: from,to,cost_per_t,depart_from_h|A,B,1,5|B,C,1,Mon 06:00
+  flags:
+    set:
+      - links.*.every_h=-50%
+  notices:
+    - '--set links.*.every_h=-50%: 1 blank cell(s) stay blank'
+    - 'links.csv, row 1, column depart_from_h: plain hours count from Monday 00:00, so 48
+      is Wed 00:00 and 18.30 is 18:18; write Mon 18:30 to be sure'
+  links:
+    - A > B freight cost_per_t=1 slot=5..5
+    - B > C freight cost_per_t=1 slot=6..6 every_h=84
+
+a share of a time of day stays one:
+  files:
+    links.csv: from,to,cost_per_t,depart_from_h|A,B,1,10:00
+  flags:
+    set:
+      - links.A,B.depart_from_h=+0.01%
+  notices:
+    - '--set links.A,B.depart_from_h=+0.01%: 10:00:03.600000 and its like are read as every
+      day; for a single departure, put 0 under every_h'
+  links:
+    - A > B freight cost_per_t=1 slot=10.001..10.001 every_h=24
+
+a share of midnight:
+  files:
+    links.csv: from,to,cost_per_t,depart_from_h|A,B,1,00:00
+  flags:
+    set:
+      - links.A,B.depart_from_h=+10%
+  notices:
+    - '--set links.A,B.depart_from_h=+10%: 0:00:00.000000 and its like are read as every day;
+      for a single departure, put 0 under every_h'
+  links:
+    - A > B freight cost_per_t=1 slot=0..0 every_h=24
+
+a name that looks like a number:
+  files:
+    links.csv: from,to,cost_per_t|A,B,10
+  flags:
+    set:
+      - links.A,B.service=7
+      - links.A,B.one_way=1
+  links:
+    - A > B freight cost_per_t=10 7
+
+a blank departure keeps the way back:
+  files:
+    links.csv: from,to,cost_per_t|A,B,10
+  flags:
+    set:
+      - links.A,B.depart_from_h=
+  links:
+    - A - B freight cost_per_t=10
+
+a transfer within one mode, set twice:
+  files:
+    links.csv: from,to,cost_per_t,service|A,B,1,x
+  flags:
+    set:
+      - transfers.freight,freight.cost_per_t=1
+      - transfers.freight,freight.cost_per_t=2
+  notices:
+    - '--set transfers.freight,freight.cost_per_t=1: adds 1 transfer(s), for the way back
+      too unless that has its own; figures that are not set are 0'
+  transfers:
+    - freight > freight at any city cost_per_t=2
+
+a transfer added to a matrix:
+  files:
+    links.csv: from,to,mode,cost_per_t|A,B,road,10|B,C,rail,20|C,D,sea,30
+    transfers.csv: EUR/t,road,rail|road,,2|rail,2,
+  flags:
+    set:
+      - transfers.rail,sea.time_h=1
+  notices:
+    - '--set transfers.rail,sea.time_h=1: adds 1 transfer(s), for the way back too unless
+      that has its own; figures that are not set are those of the same modes'' other row,
+      or 0'
+  transfers:
+    - road > rail at any city cost_per_t=2
+    - rail > road at any city cost_per_t=2
+    - rail > sea at any city time_h=1
+
+a transfer that a matrix cannot take:
+  files:
+    links.csv: from,to,mode,cost_per_t|A,B,road,10|B,C,rail,20|C,D,sea,30
+    transfers.csv: EUR/t,road,rail|road,,2|rail,2,
+  flags:
+    set:
+      - transfers.rail,sea,Z.cost_per_t=1
+  notices:
+    - '--set transfers.rail,sea,Z.cost_per_t=1: adds 1 transfer(s), for the way back too unless
+      that has its own; figures that are not set are those of the same modes'' other row,
+      or 0'
+  faults:
+    - '--set transfers.rail,sea,Z.cost_per_t=1: unknown city ''Z''; use one of: A, B, C, D'
+
+switches of the policy:
+  files:
+    links.csv: from,to,cost_per_t|A,B,10
+  flags:
+    set:
+      - policy.fixed_routes=true
+      - policy.fixed_routes=0
+  policy:
+    - ''

@@ -623,3 +623,11 @@ a known end that shares no names:
   faults:
     - 'links.csv, row 1: there is no column to among from, here, there, cost_per_t; add it,
       or name its header with --column HEADER=to'
+
+a long first row is quoted in part:
+  files:
+    links.csv: A,B,1,2,3,4,5
+  faults:
+    - 'links.csv: no header row found, as row 1 (A, B, 1, 2, 3, 4 and 1 more) looks like data;
+      name its columns, with ignore or one of from, to, mode, distance_km, capacity_t, one_way,
+      cost_per_t, time_h, co2_kg_per_t and 7 more for each FIELD, in --header links=FIELD,FIELD,FIELD,FIELD,FIELD,FIELD,FIELD'

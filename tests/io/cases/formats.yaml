@@ -347,3 +347,32 @@ a point beyond any map:
     nodes.geojson: '[{"type": "Feature", "properties": {"name": "A"}, "geometry": {"type":
       "Point", "coordinates": [1e15, 0]}}]'
   places: []
+
+GMNS lengths along a parallel:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    link.csv: link_id,from_node_id,to_node_id,directed,length|1,1,2,1,
+    node.csv: node_id,x_coord,y_coord|1,179,-45|2,180,-45
+  notices:
+    - 'link.csv, row 2, column length: 1 blank length(s) are estimated from the straight line
+      between the nodes, in km; --set links.FROM,TO.distance_km=KM gives one its own'
+    - 'link.csv: ignored column(s): link_id; --column HEADER=FIELD reads one'
+  links:
+    - 1 > 2 road distance_km=78.626739 cost_per_t=157.25348
+
+GMNS lengths beside a link of length 0:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    config.csv: long_length,speed|km,kph
+    link.csv: link_id,from_node_id,to_node_id,directed,length|1,1,2,1,0.5|2,2,3,1,0|3,3,4,1|4,4,5,1,9
+    node.csv: node_id,x_coord,y_coord|1,0,91|2,0,91.25|3,0,93|4,0,96|5,0,96
+  notices:
+    - 'link.csv, row 4, column length: 1 blank length(s) are estimated from the straight line
+      between the nodes, scaled as on the other links; --set links.FROM,TO.distance_km=KM
+      gives one its own'
+    - 'link.csv: ignored column(s): link_id; --column HEADER=FIELD reads one'
+  links:
+    - 1 > 2 road distance_km=0.5 cost_per_t=1
+    - 2 > 3 road
+    - 3 > 4 road distance_km=6 cost_per_t=12
+    - 4 > 5 road distance_km=9 cost_per_t=18

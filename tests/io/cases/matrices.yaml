@@ -528,3 +528,44 @@ transfers one way:
       holds both ways'
   transfers:
     - road > rail at any city cost_per_t=2
+
+origins on the right need a corner:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    road.tsv: "A\tB|0\t4\tA|5\t0\tB"
+  notices:
+    - 'road.tsv: names no unit, and is read as km; otherwise give a unit such as km, m or
+      mi in --unit road=UNIT'
+    - 'road.tsv: ignored column(s): A, B; --column HEADER=FIELD reads one'
+  faults:
+    - "road.tsv, row 2: has 3 cells under 2 headers; put quotation marks around any name or\
+      \ figure that contains '\t'"
+    - "road.tsv, row 3: has 3 cells under 2 headers; put quotation marks around any name or\
+      \ figure that contains '\t'"
+
+a matrix of zeros:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    road.csv: km,A,B|A,0,0|B,0,0
+  notices:
+    - 'road.csv: 2 distance(s) of 0, 9999 or at least 99999 are read as no link'
+  faults:
+    - 'net: the network has no link; add a row for each'
+
+a large rectangle is named by its first labels:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    road.csv: km,W,X,Y,Z|P,2,2,2,2|Q,2,2,2,2|R,2,2,2,2|S,2,2,2,2
+  notices:
+    - 'road.csv: is read as a matrix from P, Q, R and 1 more to W, X, Y and 1 more'
+    - 'road.csv: no pair is given twice, so all are two-way; --one-way changes that'
+
+four places without labels:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    road.csv: 0,2,2,2|2,0,2,2|2,2,0,2|2,2,2,0
+  notices:
+    - 'road.csv: has no labels, so its rows and columns are read as 1, 2, 3 and so on; a table
+      cities with one row for each names them'
+    - 'road.csv: names no unit, and is read as km; otherwise give a unit such as km, m or
+      mi in --unit road=UNIT'

@@ -682,3 +682,25 @@ a sheet that the user names in none of the files:
     - links.csv / links / its name
     - a.xlsx, sheet March / shipments / --table says so
     - b.csv / ignore / its name is no table's
+
+many tables, and no links:
+  files:
+    a.csv: x|p
+    b.csv: x|p
+    c.csv: x|p
+    d.csv: x|p
+    e.csv: x|p
+    f.csv: x|p
+    g.csv: x|p
+  notices:
+    - 'a.csv: ignored, as its name is no table''s; to read it, add --table a=ROLE'
+    - 'b.csv: ignored, as its name is no table''s; to read it, add --table b=ROLE'
+    - 'c.csv: ignored, as its name is no table''s; to read it, add --table c=ROLE'
+    - 'd.csv: ignored, as its name is no table''s; to read it, add --table d=ROLE'
+    - 'e.csv: ignored, as its name is no table''s; to read it, add --table e=ROLE'
+    - 'f.csv: ignored, as its name is no table''s; to read it, add --table f=ROLE'
+    - 'g.csv: ignored, as its name is no table''s; to read it, add --table g=ROLE'
+  faults:
+    - 'net: there is no table named links, and no list or matrix named after a mode; if one
+      of a.csv, b.csv, c.csv, d.csv, e.csv, f.csv and 1 more holds the links, add --table
+      NAME=links'

@@ -385,3 +385,38 @@ a table that is something else:
       header with --column HEADER=city'
     - 'terminals.csv, row 1: there is no column investment among gate, opens; add it, or name
       its header with --column HEADER=investment'
+
+many cities without coordinates:
+  files:
+    links.csv: from,to,cost_per_t|A,B,10|C,D,1|E,F,1|F,G,1
+    cities.csv: city,latitude,longitude|A,1,2
+  notices:
+    - 'cities.csv: no coordinates for 6 of the linked cities (C, E, F, B, D); check the spelling
+      in both tables, or name the right column with --column HEADER=city'
+
+a very low speed:
+  files:
+    modes.csv: mode,cost_per_tkm,speed_kmh|mule,1,0.5
+    links.csv: from,to,cost_per_t|A,B,1
+  modes:
+    - mule cost_per_tkm=1 speed_kmh=0.5
+
+probabilities that add up to 10:
+  files:
+    links.csv: from,to,cost_per_t|A,B,10
+    scenarios.csv: scenario,probability|wet,5|dry,5
+  faults:
+    - 'scenarios.csv, row 1, column probability: the probabilities add up to 10; make them
+      add up to 1, or to 100%'
+
+a y at the end of its header:
+  files:
+    links.csv: from,to,cost_per_t|A,B,10
+    cities.csv: city,posx,posy|A,500,600|B,1,2
+  flags:
+    column:
+      posx: longitude
+      posy: latitude
+  places:
+    - A y, x = 600, 500
+    - B y, x = 2, 1

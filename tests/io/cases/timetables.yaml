@@ -286,3 +286,27 @@ a period without a column of departures:
   faults:
     - 'links.csv, row 1, column every_h: cannot be read, as there is no column depart_from_h;
       remove it, or add --column every_h=ignore'
+
+a minute apart is close enough:
+  files:
+    links.csv: from,to,cost_per_t,depart_from_h,time_h,arrive_h|A,B,1,5,2.016,7|B,C,1,5,1.984,7
+  links:
+    - A > B freight cost_per_t=1 time_h=2.016 slot=5..5
+    - B > C freight cost_per_t=1 time_h=1.984 slot=5..5
+
+parts of a second are kept in plain hours:
+  files:
+    links.csv: from,to,cost_per_t,depart_from_h,every_h|A,B,1,5.0001,0|B,C,1,Mon 06:00,0
+  notices:
+    - 'links.csv, row 1, column depart_from_h: plain hours count from Monday 00:00, so 48
+      is Wed 00:00 and 18.30 is 18:18; write Mon 18:30 to be sure'
+  links:
+    - A > B freight cost_per_t=1 slot=5.0001..5.0001
+    - B > C freight cost_per_t=1 slot=6..6
+
+a half hour as the period:
+  files:
+    links.csv: from,to,cost_per_t,depart_from_h,every_h|A,B,1,00:10,0.5
+    shipments.csv: origin,destination,tons,release_h|A,B,1,2026-04-01 08:00
+  links:
+    - A > B freight cost_per_t=1 slot=0.16666667..0.16666667 every_h=0.5
