@@ -15,7 +15,7 @@ from modalshift import InputError, from_frames
 from modalshift.io.cells.encoding import decode
 from modalshift.io.cells.folder import read_sheet
 from modalshift.io.cells.grid import Grid, Merge, cell_name
-from modalshift.io.cells.records import frame_sheet
+from modalshift.io.cells.records import frame_sheet, require_room
 from modalshift.io.cells.sheet import (
     MOST_CELLS,
     MOST_ROWS,
@@ -193,6 +193,17 @@ def test_the_limits_are_those_in_the_manual():
     assert f"| A text file's rows | {MOST_ROWS:,} |" in manual
     assert f"| A table's cells | {MOST_CELLS:,} |" in manual
     assert f"| Cities times modes | {MOST_STATES:,} |" in manual
+
+
+def test_records_count_a_cell_for_each_field():
+    require_room(2_000_000, 20)
+    with pytest.raises(InputError, match="has 42,000,000 cells"):
+        require_room(2_000_000, 21)
+
+
+def test_a_control_character_is_no_text():
+    with pytest.raises(InputError, match="is not a text table"):
+        decode(b"\x01from,to")
 
 
 def test_a_name_of_200_characters(tmp_path):

@@ -206,6 +206,7 @@ def test_a_far_cell_is_found_by_its_number_and_its_neighbours(tmp_path):
     book["links"]["AA2"] = 1
     book["links"]["B296297"] = 1  # That makes 27 x 296,297 cells, of which 8,000,015 are empty.
     book.save(path)
+    rewritten(path, lambda xml: re.sub(r"<f>A1</f>.*?(?=</c>)", '<f>"x"</f><is><t/></is>', xml))
     assert faults(path) == (
         "a.xlsx, sheet links: reaches as far as cell B296297 and AA2, with only 4 cell(s) filled; "
         "delete what lies far from the table",
@@ -269,6 +270,14 @@ def test_repeated_rows_and_cells_of_an_ods_sheet(tmp_path):
     cells = f"{blanks}<t:table-cell><p:p>x</p:p></t:table-cell>"
     path = save_ods(tmp_path / "a.ods", links=[row.format(blanks), row.format(cells)])
     assert read_sheet(path, Findings()).rows == [(), (), ("", "", "x"), ("", "", "x")]
+
+
+def test_an_xls_date_up_to_a_year_is_a_duration(tmp_path):
+    book = xls_book({"links": []})
+    for column, days in enumerate([366, 367]):
+        book.get_sheet(0).write(0, column, days, xlwt.easyxf(num_format_str="[h]:mm"))
+    book.save(tmp_path / "a.xls")
+    assert read_sheet(tmp_path / "a.xls", Findings()).rows == [["8784:00:00", "1901-01-01"]]
 
 
 def test_a_hidden_xls_sheet_with_a_yes_in_it(tmp_path):

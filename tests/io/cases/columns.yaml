@@ -631,3 +631,35 @@ a long first row is quoted in part:
     - 'links.csv: no header row found, as row 1 (A, B, 1, 2, 3, 4 and 1 more) looks like data;
       name its columns, with ignore or one of from, to, mode, distance_km, capacity_t, one_way,
       cost_per_t, time_h, co2_kg_per_t and 7 more for each FIELD, in --header links=FIELD,FIELD,FIELD,FIELD,FIELD,FIELD,FIELD'
+
+both ends above a short row:
+  files:
+    links.csv: cost_per_t,OD|5,A-B|# a remark
+  notices:
+    - 'links.csv: column OD is read as both ends, so ''A-B'' is from A to B'
+    - 'links.csv, row 3: skipped as a remark'
+  links:
+    - A - B freight cost_per_t=5
+
+numbered ends beside two columns of names:
+  files:
+    links.csv: here,there,Carrier,Agent,cost_per_t|1,2,Acme,Bob,5|2,3,Acme,Bob,5|3,1,Acme,Bob,5
+  notices:
+    - 'links.csv: ignored column(s): here, there, Carrier, Agent; --column HEADER=FIELD reads
+      one'
+  faults:
+    - 'links.csv, row 1: there is no column from among here, there, Carrier, Agent, cost_per_t;
+      add it, or name its header with --column HEADER=from'
+    - 'links.csv, row 1: there is no column to among here, there, Carrier, Agent, cost_per_t;
+      add it, or name its header with --column HEADER=to'
+
+numbered ends beside one column of names:
+  files:
+    links.csv: here,there,Carrier,cost_per_t|1,2,Acme,5|2,3,Acme,5|3,1,Acme,5
+  notices:
+    - 'links.csv: ignored column(s): here, there, Carrier; --column HEADER=FIELD reads one'
+  faults:
+    - 'links.csv, row 1: there is no column from among here, there, Carrier, cost_per_t; if
+      ''here'' holds it, add --column here=from'
+    - 'links.csv, row 1: there is no column to among here, there, Carrier, cost_per_t; if
+      ''there'' holds it, add --column there=to'

@@ -209,3 +209,32 @@ a dead end that a shipment names:
 dead ends with numbers:
   files:
     links.csv: from,to,cost_per_t|Depot 1,Cork,1|Cork,Depot 2,1
+
+links of length 0 are not measured:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    links.csv: from,to,distance_km|A,B,0|B,C,0|C,D,30000
+  notices:
+    - 'links.csv, column distance_km: a typical link has 30,000 km, which is implausible;
+      if the unit is another, add for example --unit distance_km=UNIT'
+
+a short link has a speed too:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    links.csv: from,to,distance_km,time_h|A,B,0.5,0.5|B,C,0,1|C,D,0,1
+  notices:
+    - 'links.csv, column time_h: road moves at 1 km/h, which is implausible; if the unit is
+      another, add for example --unit time_h=min'
+
+half the times follow from the speed:
+  files:
+    modes.csv: mode,cost_per_tkm,speed_kmh|road,1,500
+    links.csv: from,to,distance_km,time_h|A,B,500,|B,C,500,1
+  notices:
+    - 'modes.csv, column speed_kmh: road moves at 500 km/h, which is implausible; if the unit
+      is another, add for example --unit speed_kmh=m/s'
+
+a dead end that a terminal names:
+  files:
+    links.csv: from,to,cost_per_t|Dover,Cork,1|Cork,Bern,1|Bern,Dover,1|Cork,Dovar,1
+    terminals.csv: city,investment|Dovar,1

@@ -376,3 +376,99 @@ GMNS lengths beside a link of length 0:
     - 2 > 3 road
     - 3 > 4 road distance_km=6 cost_per_t=12
     - 4 > 5 road distance_km=9 cost_per_t=18
+
+OSMnx beside several modes:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2|rail,1
+    edges.csv: u,v,key,length|1,2,0,1500
+  notices:
+    - 'edges.csv, row 1, column length: converted from m to km (x 0.001)'
+    - 'edges.csv: ignored column(s): key; --column HEADER=FIELD reads one'
+  links:
+    - 1 > 2 road distance_km=1.5 cost_per_t=3
+
+OSMnx beside modes without road:
+  files:
+    modes.csv: mode,cost_per_tkm|van,1|rail,1
+    edges.csv: u,v,key,length|1,2,0,1500
+  notices:
+    - 'edges.csv: ignored column(s): key; --column HEADER=FIELD reads one'
+  faults:
+    - 'edges.csv, row 1: there is no column mode among u, v, key, length; add it, or name
+      its header with --column HEADER=mode or, if all are of one mode (van, rail), add --table
+      edges=mode:MODE'
+
+OSMnx beside one mode of another name:
+  files:
+    modes.csv: mode,cost_per_tkm|van,1
+    edges.csv: u,v,key,length|1,2,0,1500
+  notices:
+    - 'edges.csv, row 1, column length: converted from m to km (x 0.001)'
+    - 'edges.csv: ignored column(s): key; --column HEADER=FIELD reads one'
+  links:
+    - 1 > 2 van distance_km=1.5 cost_per_t=1.5
+
+GMNS with no other column:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    config.csv: long_length,speed|km,kph
+    link.csv: from_node_id,to_node_id,length,directed|1,2,5,
+  links:
+    - 1 > 2 road distance_km=5 cost_per_t=10
+
+GMNS demand without volumes:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    config.csv: long_length,speed|km,kph
+    link.csv: link_id,from_node_id,to_node_id,directed,length|1,1,2,0,1
+    node.csv: node_id,zone_id|1,2|2,1
+    demand.csv: o_zone_id,d_zone_id|1,2
+  notices:
+    - 'demand.csv: is read as a list; if it is a matrix with places along its top, add --unit
+      demand=t'
+    - 'link.csv: ignored column(s): link_id; --column HEADER=FIELD reads one'
+    - 'demand.csv: is read as shipments; if it is not, add --table demand=ignore'
+    - 'node.csv: ignored column(s): zone_id; --column HEADER=FIELD reads one'
+  faults:
+    - 'demand.csv, row 1: there is no column tons among o_zone_id, d_zone_id; add it, or name
+      its header with --column HEADER=tons'
+
+a directed graph:
+  files:
+    a.json: '{"directed": true, "multigraph": true, "links": [{"from": "A", "to": "B", "cost_per_t":
+      1}]}'
+  path: a.json
+  links:
+    - A > B freight cost_per_t=1
+
+JSON lines with a fault:
+  files:
+    links.jsonl: '{"from": "A"}||{"to"}'
+  faults:
+    - 'links.jsonl: is not valid JSON at line 3, character 6; correct it'
+
+a quote that swallows a row of two cells:
+  files:
+    links.csv: from,to|"A,B|B,C"
+  faults:
+    - 'links.csv: row 2 runs on into the next; close its quotation mark'
+
+TNTP without a first through node:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    a_net.tntp: <FIRST THRU NODE> x|<END OF METADATA>|~ length (km) time (h)|1 2 900 50 1
+      ;
+    a_trips.tntp: '<A> 1|<END OF METADATA>|Origin 1|2 : 5'
+  notices:
+    - 'a_net.tntp: ignored column(s): capacity, b, power, speed, toll, link_type; --column
+      HEADER=FIELD reads one'
+    - 'a_trips.tntp, row 1, column trips: names no unit, and is read as tons; otherwise give
+      a unit such as t, kg, ''thousand t'', TEU or ''0.8 t'' in --unit trips=UNIT'
+  places: []
+
+a TNTP trip without its flow:
+  files:
+    links.csv: from,to,cost_per_t|1,2,1
+    a_trips.tntp: '<A> 1|<END OF METADATA>|Origin 1|2 : ;'
+  faults:
+    - 'a_trips.tntp, row 2, column trips: the figure is missing; enter one'

@@ -480,3 +480,24 @@ a wide table with one time for all modes:
   faults:
     - 'links.csv, row 1, column time_h: cannot be read, as the table has a column for each
       mode; remove it, or add --column time_h=ignore'
+
+other tables say nothing after a fault in a header:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2|rail,1
+    road.csv: from,x|A,B
+    rail.csv: from,to,distance_km|A,B,10
+    shipments.csv: origin,destination,tons|A,Z,1
+  notices:
+    - 'road.csv: ignored column(s): x; --column HEADER=FIELD reads one'
+  faults:
+    - 'road.csv, row 1: there is no column to among from, x; if ''x'' holds it, add --column
+      x=to'
+
+other tables say nothing after a file that cannot be read:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2|rail,1
+    road.xml: ''
+    rail.csv: from,to,distance_km|A,B,10
+    shipments.csv: origin,destination,tons|A,Z,1
+  faults:
+    - 'road.xml: is XML, which modalshift does not read; export its tables as CSV'

@@ -569,3 +569,22 @@ four places without labels:
       cities with one row for each names them'
     - 'road.csv: names no unit, and is read as km; otherwise give a unit such as km, m or
       mi in --unit road=UNIT'
+
+other tables say nothing after a fault in a matrix:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2|rail,1
+    road.csv: hours,A,B|A,0,4|B,,0
+    rail.csv: from,to,distance_km|A,B,10
+    shipments.csv: origin,destination,tons|A,Z,1
+  faults:
+    - 'road.csv: is a matrix of times, and is read as distances; give the figures in km, or
+      leave it out with --table road=ignore'
+
+a margin in the first row:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    road.csv: km,A,B|Demand,7,7|A,0,4|B,,0
+  notices:
+    - 'road.csv, row 2: skipped as a total'
+  links:
+    - A - B road distance_km=4 cost_per_t=8

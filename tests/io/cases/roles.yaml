@@ -704,3 +704,144 @@ many tables, and no links:
     - 'net: there is no table named links, and no list or matrix named after a mode; if one
       of a.csv, b.csv, c.csv, d.csv, e.csv, f.csv and 1 more holds the links, add --table
       NAME=links'
+
+a table that names no mode, beside lanes:
+  files:
+    lanes.csv: from,to,mode,cost_per_t|A,B,road,1
+    extra.csv: from,to,cost_per_t|A,B,10
+  faults:
+    - 'extra.csv: looks like links, and names no mode; to read it, add --table extra=mode:MODE,
+      or else --table extra=ignore'
+
+a workbook named like a mode, without a modes table:
+  files:
+    rail.xlsx:
+      Cover: Made in May
+      distances: from,to,cost_per_t|A,B,10
+  notices:
+    - 'rail.xlsx, sheet distances: is read as the links of a mode ''rail'', which only its
+      name gives; if it is something else, add --table rail=ROLE'
+    - 'rail.xlsx, sheet Cover: ignored, as its name is no table''s; to read it, add --table
+      rail.xlsx:Cover=ROLE'
+  roles:
+    - rail.xlsx, sheet distances / mode:rail / its headers name two ends, and a distance or
+      a cost; only its name gives the mode
+    - rail.xlsx, sheet Cover / ignore / its name is no table's
+
+a file of links does not take a config beside it:
+  files:
+    links.csv: from,to,cost_per_t|A,B,10
+    config.csv: a,b|c,d
+  path: links.csv
+
+a file named link needs no config:
+  files:
+    link.csv: from,to,cost_per_t|A,B,10
+  path: link.csv
+
+a table named about holds no links:
+  files:
+    about.xlsx:
+      links: from,to,cost_per_t|A,B,10
+    edges.csv: from,to,cost_per_t|A,B,10
+  flags:
+    table:
+      edges: links
+
+a workbook that is ignored whole:
+  files:
+    links.csv: from,to,cost_per_t|A,B,10
+    shipments.xlsx:
+      a: origin,destination,tons|A,B,1
+      orders: origin,destination,tons|A,B,1
+  flags:
+    table:
+      shipments: ignore
+  roles:
+    - links.csv / links / its name
+    - shipments.xlsx, sheet Sheet / ignore / --table says so
+    - shipments.xlsx, sheet a / ignore / --table says so
+    - shipments.xlsx, sheet orders / ignore / --table says so
+
+cities in another format:
+  files:
+    links.csv: from,to,cost_per_t|A,B,10
+    nodes.json: '[{"city": "A"}]'
+  roles:
+    - links.csv / links / its name
+    - nodes.json / cities / its name
+
+cities that lack their column:
+  files:
+    links.csv: from,to,cost_per_t|A,B,10
+    nodes.csv: x1,y1|p,q
+  notices:
+    - 'nodes.csv: ignored column(s): x1, y1; --column HEADER=FIELD reads one'
+    - 'nodes.csv: is read as cities; if it is not, add --table nodes=ignore'
+  faults:
+    - 'nodes.csv, row 1: there is no column city among x1, y1; add it, or name its header
+      with --column HEADER=city'
+
+a mode's name as another mode's kind:
+  files:
+    modes.csv: mode,cost_per_tkm|truck A,1|truck B,1|rail,1
+    lorries.csv: from,to,distance_km|A,B,10
+    trains.csv: from,to,distance_km|A,B,10
+  faults:
+    - 'lorries.csv: looks like links, and is named after no listed mode; to read it, add --table
+      lorries=mode:MODE, or else --table lorries=ignore'
+    - 'trains.csv: looks like links, and is named after no listed mode; to read it, add --table
+      trains=mode:rail, or else --table trains=ignore'
+
+a second sheet with one mode:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    links.xlsx:
+      North: from,to,distance_km|A,B,10
+      South: from,to,distance_km|A,B,10
+  faults:
+    - 'links.xlsx, sheet South: may be more links; to read it, add --table links.xlsx:South=links,
+      or else --table links.xlsx:South=ignore'
+
+a sheet of another table is no second sheet:
+  files:
+    links.xlsx:
+      North: from,to,cost_per_t|A,B,10
+      March: from,to,tons,cost_per_t|A,B,1,1
+  notices:
+    - 'links.xlsx, sheet March: ignored, as its name is no table''s; it looks like shipments
+      (it has a column tons), so to read it, add --table links.xlsx:March=shipments'
+
+a matrix that is called flows:
+  files:
+    flows.csv: ',A,B|A,0,2|B,2,0'
+  faults:
+    - 'flows.csv: looks like shipments, as it is called ''flows''; say which it is with --table
+      flows=shipments, --table flows=mode:flows or --table flows=ignore'
+
+a matrix of distances that is called flows:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    flows.csv: km,A,B|A,0,2|B,2,0
+  notices:
+    - 'flows.csv: is read as links, as the same labels stand along its top and down its side,
+      over figures; if not, add --table flows=ignore'
+  roles:
+    - modes.csv / modes / its name
+    - flows.csv / links / the same labels stand along its top and down its side, over figures
+
+a column of tons under a name for freight:
+  files:
+    rail_orders.csv: from,to,tons,cost_per_t|A,B,1,1
+  faults:
+    - 'rail_orders.csv: looks like shipments, as it has a column tons; say which it is with
+      --table rail_orders=shipments, --table ''rail_orders=mode:rail orders'' or --table rail_orders=ignore'
+
+two files for one mode:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    road.csv: from,to,distance_km|A,B,10
+    road_links.csv: from,to,distance_km|A,B,10
+  faults:
+    - 'road_links.csv: road.csv holds the road table too; leave one out with --table NAME=ignore,
+      or read both with --table road_links=mode:road'

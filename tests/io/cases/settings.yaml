@@ -148,3 +148,39 @@ no such file:
   path: edges.csv
   faults:
     - 'net/edges.csv: no such folder or file'
+
+the words for yes in the policy:
+  files:
+    links.csv: from,to,cost_per_t|A,B,10
+  flags:
+    set:
+      - policy.fixed_routes=1
+  policy:
+    - fixed_routes=1
+
+true in the policy:
+  files:
+    links.csv: from,to,cost_per_t|A,B,10
+  flags:
+    set:
+      - policy.fixed_routes=TRUE
+  policy:
+    - fixed_routes=1
+
+no in the policy:
+  files:
+    links.csv: from,to,cost_per_t|A,B,10
+  flags:
+    set:
+      - policy.fixed_routes=no
+  policy:
+    - ''
+
+false in the policy:
+  files:
+    links.csv: from,to,cost_per_t|A,B,10
+  flags:
+    set:
+      - policy.fixed_routes=false
+  policy:
+    - ''

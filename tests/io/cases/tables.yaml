@@ -420,3 +420,15 @@ a y at the end of its header:
   places:
     - A y, x = 600, 500
     - B y, x = 2, 1
+
+a free stay at a city, without services:
+  files:
+    links.csv: from,to,cost_per_t|A,B,10
+    transfers.csv: from_mode,to_mode,cost_per_t,city|freight,freight,0,B
+  transfers: []
+
+a free stay anywhere, with services:
+  files:
+    links.csv: from,to,cost_per_t,service|A,B,1,x
+    transfers.csv: from_mode,to_mode,cost_per_t|freight,freight,0
+  transfers: []
