@@ -282,6 +282,11 @@ def test_a_numbered_index_is_kept_beside_numbered_places(columns, is_of_one_mode
     assert rows_of(frame_sheet("road", frame, is_of_one_mode))[0] == list(header)
 
 
+def test_an_index_that_counts_rows_is_dropped_beside_a_year(tmp_path):
+    pd.DataFrame({"km": [5], "2030": [7]}).to_parquet(tmp_path / "a.parquet")
+    assert rows_of(read_sheet(tmp_path / "a.parquet", Findings())) == [["km", "2030"], ["5", "7"]]
+
+
 def test_what_is_no_table_of_from_frames():
     links = pd.DataFrame({"from": ["A"], "to": ["B"], "cost_per_t": [1]})
     assert from_frames(links=links, about=links).network.cities == ("A", "B")

@@ -152,6 +152,7 @@ def test_titles_have_fewer_cells_than_most_rows(text, row):
         ("flow t 1000 total", LOAD, "t 1000"),
         ("100 lanes t total", LOAD, "perhaps 100 t"),
         ("t lanes 1000 total", LOAD, "perhaps t 1000"),
+        ("1000 lanes t", LOAD, "perhaps 1000 t"),
         ("top 100 flows", LOAD, "perhaps 100"),
         ("thousands of tons (kt)", LOAD, "thousands kt"),
         ("thousand tons (thousand t)", LOAD, "thousand t"),

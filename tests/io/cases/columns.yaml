@@ -663,3 +663,36 @@ numbered ends beside one column of names:
       ''here'' holds it, add --column here=from'
     - 'links.csv, row 1: there is no column to among here, there, Carrier, cost_per_t; if
       ''there'' holds it, add --column there=to'
+
+pairs in a column do not hold the tons:
+  files:
+    links.csv: from,to,cost_per_t|A,B,10
+    shipments.csv: origin,destination,Trecho|A,B,A-B
+  notices:
+    - 'shipments.csv: ignored column(s): Trecho; --column HEADER=FIELD reads one'
+    - 'shipments.csv: is read as shipments; if it is not, add --table shipments=ignore'
+  faults:
+    - 'shipments.csv, row 1: there is no column tons among origin, destination, Trecho; add
+      it, or name its header with --column HEADER=tons'
+
+ends beside one unknown column of figures:
+  files:
+    links.csv: here,there,Strecke|A,B,5
+  notices:
+    - 'links.csv: ignored column(s): here, there, Strecke; --column HEADER=FIELD reads one'
+  faults:
+    - 'links.csv, row 1: there is no column from among here, there, Strecke; if ''here'' holds
+      it, add --column here=from'
+    - 'links.csv, row 1: there is no column to among here, there, Strecke; if ''there'' holds
+      it, add --column there=to'
+
+ends with digits in their names:
+  files:
+    links.csv: here,there,cost_per_t|N1,N2,5
+  notices:
+    - 'links.csv: ignored column(s): here, there; --column HEADER=FIELD reads one'
+  faults:
+    - 'links.csv, row 1: there is no column from among here, there, cost_per_t; if ''here''
+      holds it, add --column here=from'
+    - 'links.csv, row 1: there is no column to among here, there, cost_per_t; if ''there''
+      holds it, add --column there=to'

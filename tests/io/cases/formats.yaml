@@ -472,3 +472,9 @@ a TNTP trip without its flow:
     a_trips.tntp: '<A> 1|<END OF METADATA>|Origin 1|2 : ;'
   faults:
     - 'a_trips.tntp, row 2, column trips: the figure is missing; enter one'
+
+a space before a quotation mark:
+  files:
+    links.csv: from, to, cost_per_t|A, "B, b", 1
+  links:
+    - A - B, b freight cost_per_t=1

@@ -501,3 +501,9 @@ other tables say nothing after a file that cannot be read:
     shipments.csv: origin,destination,tons|A,Z,1
   faults:
     - 'road.xml: is XML, which modalshift does not read; export its tables as CSV'
+
+the first of several marks is named:
+  files:
+    links.csv: from,to,cost_per_t,capacity_t|A,B,1,x|B,C,1,-
+  notices:
+    - 'links.csv: ''-'' in capacity_t is read as unlimited; 0 closes a link'

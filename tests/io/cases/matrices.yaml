@@ -588,3 +588,21 @@ a margin in the first row:
     - 'road.csv, row 2: skipped as a total'
   links:
     - A - B road distance_km=4 cost_per_t=8
+
+a title's unit that is about something else:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    road.csv: Distances in miles|Times in m|,A,B|A,0,10|B,,0
+  notices:
+    - 'road.csv: converted from miles to km (x 1.60934)'
+  links:
+    - A - B road distance_km=16.09344 cost_per_t=32.18688
+
+a title's weight that is about something else:
+  files:
+    links.csv: from,to,cost_per_t|A,B,10
+    demand.csv: Demand in kg|Deadlines in kt|,A,B|A,0,4000|B,0,0
+  notices:
+    - 'demand.csv: converted from kg to tons (x 0.001)'
+  shipments:
+    - id=1 origin=A destination=B tons=4

@@ -310,3 +310,9 @@ a half hour as the period:
     shipments.csv: origin,destination,tons,release_h|A,B,1,2026-04-01 08:00
   links:
     - A > B freight cost_per_t=1 slot=0.16666667..0.16666667 every_h=0.5
+
+an arrival in plain hours keeps parts of a second:
+  files:
+    links.csv: from,to,cost_per_t,depart_from_h,arrive_h|A,B,1,5,6.0001
+  links:
+    - A > B freight cost_per_t=1 time_h=1.0001 slot=5..5
