@@ -15,9 +15,17 @@ def test_the_benchmark_measures_each_kind_of_case(cli):
     save_folder(Path("nets/mine"), clean())
     save_folder(Path("nets/twin"), clean())
     sizes = {
-        **{"seeds": 1, "corridor_legs": [6], "long_corridor_legs": [], "road_cities": [16]},
-        **{"detour_cities": 9, "detour_factors": [1.2], "design_cities": 9, "design_seeds": 1},
-        **{"design_shipments": 4, "design_capacity_shares": [0], "whole_process": False},
+        "seeds": 1,
+        "corridor_legs": [6],
+        "long_corridor_legs": [],
+        "road_cities": [16],
+        "detour_cities": 9,
+        "detour_factors": [1.2],
+        "design_cities": 9,
+        "design_seeds": 1,
+        "design_shipments": 4,
+        "design_capacity_shares": [0],
+        "whole_process": False,
         "folder": "nets",
     }
     overrides = [f"experiments.benchmark.{key}={value}" for key, value in sizes.items()]

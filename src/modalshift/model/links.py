@@ -91,6 +91,12 @@ def is_derived(links: Records, figure: str) -> Bools:
     return derived
 
 
+def mark_blanks_as_derived(links: Records) -> None:
+    """Mark, in place, each of `FIGURES` that is NaN."""
+    for figure, bit in DERIVED_BIT.items():
+        links["derived"][np.isnan(links[figure])] |= bit
+
+
 def link_keys(links: Records) -> Ints:
     """One integer for each (tail, head, mode), in that order. A head has 26 bits, and a mode 8."""
     ends: Ints = (links["tail"].astype(np.int64) << 34) + (links["head"].astype(np.int64) << 8)

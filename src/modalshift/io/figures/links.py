@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.figures.derived import mark_blanks_as_derived
 from modalshift.io.figures.figure_columns import (
     checked_figures,
     notice_marked_blanks,
@@ -25,7 +24,7 @@ from modalshift.io.roles.link_tables import Layout, LinkColumn, LinkTable, LinkT
 from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.model import LINK, Rates
 from modalshift.model.index import Bools, Floats, Ints, Records
-from modalshift.model.links import FIGURES, FULL_LINK, full_links, link_keys
+from modalshift.model.links import FIGURES, FULL_LINK, full_links, link_keys, mark_blanks_as_derived
 
 #: No link on Earth is this long. In a wide table or a matrix, such a distance means "no link".
 FILLER_KM = 99_999

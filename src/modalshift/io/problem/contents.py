@@ -8,7 +8,6 @@ import numpy as np
 
 from modalshift.io.cells.sheet import MOST_STATES, require_size
 from modalshift.io.cells.source import DataFile
-from modalshift.io.figures.derived import is_derived
 from modalshift.io.figures.links import LinkReader
 from modalshift.io.figures.modes import read_modes, read_terminals, read_transfers
 from modalshift.io.figures.names import Names
@@ -28,7 +27,7 @@ from modalshift.io.roles.what_if import edited_policy
 from modalshift.model import Policy, Rates, Scenario, Shipment, Terminal
 from modalshift.model.clock import Clock
 from modalshift.model.index import Bools, Records
-from modalshift.model.links import FIGURES
+from modalshift.model.links import FIGURES, is_derived
 from modalshift.model.network import Transfers
 
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.figures.derived import is_derived
 from modalshift.io.findings import Findings
 from modalshift.model import Network, Problem
 from modalshift.model.index import Floats, Records
+from modalshift.model.links import is_derived
 from modalshift.model.modes import mode_kind
 
 #: A tax per kg above this is far beyond any in force, and a usual one per tonne.

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.figures.derived import is_derived
 from modalshift.io.figures.links import LinkReader, Rows
 from modalshift.io.figures.names import Names
 from modalshift.io.roles.cell_edits import (
@@ -27,7 +26,7 @@ from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.model import InputError, Rates
 from modalshift.model.errors import unknown
 from modalshift.model.index import Bools, Ints
-from modalshift.model.links import FIGURES, RATE_OF
+from modalshift.model.links import FIGURES, RATE_OF, is_derived
 from modalshift.model.names import name_key, split_cells
 
 
