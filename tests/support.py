@@ -20,8 +20,8 @@ def network(links, transfers=None, terminals=None, two_way=False):
     """Links are (from, to, mode, cost, hours[, co2[, capacity]]), with one-letter cities."""
     cities = tuple(sorted({city for link in links for city in link[:2]}))
     rows = []
-    for tail, head, mode, *figures in links:
-        figures = (*figures, *(0, math.inf)[len(figures) - 2 :], math.nan)
+    for tail, head, mode, *given in links:
+        figures = (*given, *(0, math.inf)[len(given) - 2 :], math.nan)
         for a, b in [(tail, head), (head, tail)][: 1 + two_way]:
             rows.append((cities.index(a), cities.index(b), MODES.index(mode), *figures))
     return Network(cities, MODES, np.array(rows, LINK), transfers or {}, terminals or {})

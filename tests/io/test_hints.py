@@ -26,7 +26,7 @@ TONS = {"tons": 1, "Menge": 1, "thousand tons in 2030": 1000}
 EXTRAS = {
     "Line No": lambda row: f"L{row + 1}",
     "Nr": lambda row: str(row + 1),
-    "": lambda row: str(row),
+    "": str,
     "Carrier": lambda row: ("Acme", "Zenith")[row % 2],
     "Score": lambda row: f"{row}.5",
 }

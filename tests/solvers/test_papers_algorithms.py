@@ -23,7 +23,11 @@ def rng():
 @functools.cache
 def compiled(operator):
     """An operator in a form that Python can call."""
-    return numba.njit(lambda *arguments: operator(*arguments))
+
+    def call(*arguments):
+        return operator(*arguments)
+
+    return numba.njit(call)
 
 
 def test_the_roulette_draws_by_rank(rng):
