@@ -173,6 +173,7 @@ def test_the_unit_in_a_free_header(header, quantity, unit):
     ("titles", "quantity", "unit"),
     [
         (["In miles", "In metres"], LENGTH, "metres"),
+        (["Distances in miles", "Capacities in m"], LENGTH, "miles"),
         (["Times in m"], LENGTH, ""),
         (["Costs per kg"], COST, "per kg"),
         (["All per kg"], COST, ""),

@@ -43,16 +43,22 @@ def unit_in_header(header: str, quantity: Quantity) -> tuple[str, ...]:
 def unit_in_titles(titles: Sequence[str], table: str, quantity: Quantity) -> tuple[str, ...]:
     """A unit of this quantity that ends a clause of a title, as in "Distances in miles".
 
-    The title nearest to the header comes first. A clause about another column does not count.
+    A clause that names a column of this quantity comes first, and then one that names no column,
+    as "All in kg", which is about anything but money. Of those, the nearest to the header counts.
     """
+    general: tuple[str, ...] = ()
     for title in reversed(titles):
         for clause in _clauses(title):
             ending = clause[_start_of_ending(clause) :]
             unit = tuple(word for word in ending if word not in ("in", "unit", "units"))
-            is_named = any(map(_is_a_units_name, unit))
-            if is_named and _is_about(clause, table, quantity) and read_unit(unit, quantity):
+            if not any(map(_is_a_units_name, unit)):
+                continue
+            named = _quantities_named(clause, table)
+            if quantity in named and read_unit(unit, quantity):
                 return unit
-    return ()
+            if not (general or named) and quantity.top != "money" and read_unit(unit, quantity):
+                general = unit
+    return general
 
 
 def unit_within_titles(titles: Sequence[str], quantity: Quantity) -> tuple[str, ...]:
@@ -156,11 +162,8 @@ def _start_of_ending(phrase: Sequence[str]) -> int:
     return start
 
 
-def _is_about(phrase: Sequence[str], table: str, quantity: Quantity) -> bool:
-    """Whether a clause names a column of this quantity.
-
-    One that names no column, as "All in kg", is about any quantity but money.
-    """
+def _quantities_named(phrase: Sequence[str], table: str) -> set[Quantity]:
+    """The quantities of the columns that a clause names."""
     quantities = set()
     for word in phrase:
         if not names_a_unit(word):
@@ -168,4 +171,4 @@ def _is_about(phrase: Sequence[str], table: str, quantity: Quantity) -> bool:
                 match = match_header(table, form)
                 if match and match.column.quantity:
                     quantities.add(match.column.quantity)
-    return quantity in quantities or (not quantities and quantity.top != "money")
+    return quantities
