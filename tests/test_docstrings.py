@@ -26,7 +26,9 @@ def test_the_examples_print_what_they_show(module, tmp_path, monkeypatch):
     assert (failed, attempted > 0) == (0, True)
 
 
-@pytest.mark.parametrize("function", filter(inspect.isfunction, PUBLIC), ids=lambda f: f.__name__)
+@pytest.mark.parametrize(
+    "function", list(filter(inspect.isfunction, PUBLIC)), ids=lambda f: f.__name__
+)
 def test_a_public_function_has_its_parameters_result_and_an_example(function):
     text = inspect.getdoc(function)
     parameters = text.partition("Parameters\n---")[2].partition("Returns\n---")[0]

@@ -13,8 +13,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from modalshift import ExactParameters, InputError, solve
-from modalshift.model import evaluate
+from modalshift import ExactParameters, InputError, explain, solve
+from modalshift.analysis.savings import has_savings
+from modalshift.model import Transfer, evaluate
 from modalshift.solvers import conclusion
 from modalshift.solvers.form import compiled
 from modalshift.solvers.form.parts import Capacity, Investments, Limit, Measure
@@ -148,6 +149,20 @@ def test_the_papers_algorithms_refuse_a_rule_that_they_do_not_know(base, solver)
     rule = HandlingCapacity(np.random.default_rng(0), base.network)
     with in_force(rule), pytest.raises(InputError, match="does not support the rule 'handling'"):
         solve(base, solver)
+
+
+def test_no_analysis_answers_as_if_a_new_rule_were_not_there():
+    change = {(None, "road", "rail"): Transfer(0, 0, 0)}
+    net = network([("A", "B", "road", 1, 1), ("B", "C", "rail", 1, 1)], change)
+    problem = one_shipment(net, "A", "C", tons=3)
+    rule = HandlingCapacity(np.random.default_rng(0), net)
+    assert has_savings(problem)
+    with in_force(rule):
+        assert not has_savings(problem)
+        rule.tons[:] = 3
+        assert explain(problem) == []
+        rule.tons[:] = 2
+        assert explain(problem) == ["no plan keeps all the rules, which include the handling"]
 
 
 def test_a_linear_model_names_its_variables_and_rows():

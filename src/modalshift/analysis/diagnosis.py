@@ -17,7 +17,12 @@ from modalshift.model.rounding import rounded_up
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers import solve
 from modalshift.solvers.dispatch import SolverCall
+from modalshift.solvers.form.compiled import Form
+from modalshift.solvers.form.rules import ALLOWANCE, CO2_CAP, LINK_CAPACITY, TERMINAL
 from modalshift.solvers.limits import Budget, budget
+
+#: The rules of the compiled form that the search for a cause knows, beside the limit on regret.
+_EXPLAINED_RULES = (LINK_CAPACITY, TERMINAL, CO2_CAP, ALLOWANCE)
 
 
 def explain(problem: Problem, time_limit_s: float = 60.0) -> list[str]:
@@ -62,6 +67,8 @@ def reasons_for_no_plan(
 ) -> list[str]:
     """`explain`, where the scenarios' own optima may be known already."""
     with budget(time_limit_s, share=SHARE_FOR_EACH_SOLVE) as clock:
+        if other_rules := Form(problem.with_policy(max_regret=None)).rules_beyond(_EXPLAINED_RULES):
+            return _naming_only(problem, other_rules)
         if problem.scenarios:
             own_optima = own_optima or SolverCall().scenario_optima(problem)
             reasons = _unserved_scenarios(problem, own_optima)
@@ -110,6 +117,13 @@ def without_unservable(problem: Problem) -> tuple[Problem, dict[str, str]]:
         else:
             kept.append(shipment)
     return problem.with_shipments(kept), reasons
+
+
+def _naming_only(problem: Problem, rules: list[str]) -> list[str]:
+    """A rule that cannot be relaxed here may be the cause, so no other is blamed."""
+    if solve(problem).status != Status.INFEASIBLE:
+        return []
+    return [f"no plan keeps all the rules, which include the {' and the '.join(rules)}"]
 
 
 def _unserved_shipments(problem: Problem) -> list[str]:

@@ -67,8 +67,8 @@ def has_savings(problem: Problem) -> bool:
         return False
     links = problem.network.links
     repeats_with_a_capacity = (links["every_h"] > 0) & np.isfinite(links["capacity_t"])
-    rules = {part.name for part in Form(problem).parts}
-    return rules <= {LINK_CAPACITY, TERMINAL, CO2_CAP} and not repeats_with_a_capacity.any()
+    other_rules = Form(problem).rules_beyond([LINK_CAPACITY, TERMINAL, CO2_CAP])
+    return not (other_rules or repeats_with_a_capacity.any())
 
 
 def _with_net_saving(

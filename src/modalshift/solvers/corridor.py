@@ -284,10 +284,8 @@ def _beyond_a_corridor(problem: Problem) -> str:
     for feature, is_there in features.items():
         if is_there:
             return feature
-    for part in Form(problem).parts:
-        if part.name not in (LINK_CAPACITY, TERMINAL):
-            return f"the rule '{part.name}'"
-    return ""
+    other_rules = Form(problem).rules_beyond([LINK_CAPACITY, TERMINAL])
+    return f"the rule '{other_rules[0]}'" if other_rules else ""
 
 
 def _links_by_leg(network: Network, cities: tuple[str, ...], user: str) -> Ints:

@@ -27,8 +27,8 @@ class NetworkCache:
 
     Attributes
     ----------
-    arcs, out_links, mode_order
-        As a `Graph` holds them.
+    arcs, out_links, mode_order, first_mode
+        As a `Graph` holds them, and the mode that comes first in that order.
     is_large
         Whether searches touch only a part of the network. A line or a tree never is large: its
         routes are better found by one sweep in order.
@@ -46,6 +46,7 @@ class NetworkCache:
         self.mode_order = np.empty(self._modes, MODE_ORDER)
         self.mode_order["mode"] = modes_in_order(network)
         self.mode_order["rank"] = mode_ranks(network)
+        self.first_mode = int(self.mode_order["mode"][0])
         self.is_large = (
             len(network.links) > parameters.large_network_links
             and count_joined_pairs(network.links, self._cities) > self._cities

@@ -64,7 +64,7 @@ def view_of(
 ) -> View:
     """A shipment's graph. Unless the network is large, links on none of its routes are barred."""
     network = form.network
-    terms = np.array([terms_of(form, shipment, prices, cap_kg)], TERMS)
+    terms = np.array([terms_of(form, cache, shipment, prices, cap_kg)], TERMS)
     if cache.is_large and shipment.earliest_h <= shipment.release_h:
         return View(graph_of(network, cache, terms, prices.charges), cache)
     useful = np.zeros(len(network.links), bool)
@@ -103,7 +103,9 @@ def graph_of(
     )
 
 
-def terms_of(form: Form, shipment: Shipment, prices: Prices, cap_kg: float = math.inf) -> Terms:
+def terms_of(
+    form: Form, cache: NetworkCache, shipment: Shipment, prices: Prices, cap_kg: float = math.inf
+) -> Terms:
     """What a search must know of a shipment at these prices."""
     network = form.network
     policy = form.problem.policy
@@ -114,7 +116,7 @@ def terms_of(form: Form, shipment: Shipment, prices: Prices, cap_kg: float = mat
         origin=origin,
         destination=network.position[shipment.destination],
         modes=len(network.modes),
-        origin_state=origin * len(network.modes),
+        origin_state=origin * len(network.modes) + cache.first_mode,
         timetable=network.has_timetable,
         services=services,
         understated=network.has_timetable or services,

@@ -13,7 +13,10 @@ from modalshift.solvers.form.steps import Step, StepNumbers
 
 
 class Terms(NamedTuple):
-    """A unit of ``choice[i]`` uses ``amount[i]`` of resource ``row[i]``, or adds it if negative."""
+    """A unit of ``choice[i]`` uses ``amount[i]`` of resource ``row[i]``.
+
+    A negative amount leaves that much more for the routes.
+    """
 
     row: Ints
     choice: Ints
@@ -33,7 +36,7 @@ class Choices:
     cost
         By choice: the expected cost of a unit.
     opened_steps, opened_by
-        The steps that need an investment, and the one that each needs. They are sorted by that.
+        The steps that need an investment, and the one that each needs, sorted by investment.
     kinds, needed_by
         The kinds of step that can need an investment. And by step, up to the last of those
         kinds: the investment that it needs, or -1.
@@ -148,7 +151,10 @@ class Choices:
         return costs
 
     def _terms(self) -> Terms:
-        """An excess adds to its own limit. Every payment uses the limits on such payments."""
+        """Investments count towards every limit on money. An excess relieves its own limit.
+
+        What an excess costs also counts towards any limit on the cost of its case.
+        """
         resources = self._resources
         cost_rows = resources.rows_of(Measure.GROSS_COST)
         money_rows = np.concatenate([cost_rows, resources.rows_of(Measure.INVESTMENT)])
@@ -160,7 +166,7 @@ class Choices:
         )
         by_relief = Terms(self.excess_rows, excesses, np.full(len(excesses), -1.0))
 
-        # An excess is paid in its own case alone. The limits are sorted by case.
+        # The limits are sorted by case, so those of one case are a range.
         cost_cases = resources.limit_case[cost_rows]
         excess_cases = resources.limit_case[self.excess_rows]
         first = np.searchsorted(cost_cases, excess_cases)

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -48,6 +48,10 @@ class Form:
         self.limits = [part for part in self.parts if isinstance(part, Limit)]
         self.investments = [part for part in self.parts if isinstance(part, Investments)]
 
+    def rules_beyond(self, known: Collection[str]) -> list[str]:
+        """The names of the rules in force that are not among those that some code knows."""
+        return list(dict.fromkeys(part.name for part in self.parts if part.name not in known))
+
     @property
     def is_one_route(self) -> bool:
         """Whether one search solves it: there is one route, and no limit but a hard one on CO2."""
@@ -84,7 +88,8 @@ class Form:
     def cases(self) -> list[Case]:
         """The cases in their fixed order, each with its loads in theirs.
 
-        From here on, a case's number is its position in this list.
+        In loads, demands and `resources`, a case's number is its position in this list. Only the
+        ``limits`` as the rules declare them number the cases as the problem does.
         """
         problem = self.problem
         ranks = shipment_ranks(problem)
@@ -152,7 +157,7 @@ class Form:
 
     def plan(self, routes: Iterable[tuple[Load, Legs]]) -> Plan:
         """The plan that gives each load its route."""
-        in_place = [legs for _, legs in sorted(routes, key=lambda pair: pair[0].place)]
+        in_place = [legs for _, legs in sorted(routes, key=lambda pair: pair[0].route_number)]
         links = tuple(links for links, _ in in_place)
         repetitions = tuple(repetitions for _, repetitions in in_place)
         return Plan(links, None, repetitions if self.network.has_timetable else None)

@@ -1,7 +1,7 @@
 """The order in which solvers take things, so that the place of an input row breaks no tie.
 
 Cities and services are in order in every network. Modes, shipments and scenarios are not, so
-solvers go through them in the orders given here. Nothing is renumbered.
+solvers go through them in the orders given here. Links and modes keep their numbers.
 """
 
 from collections.abc import Sequence
@@ -41,7 +41,8 @@ def cases_in_order(problem: Problem) -> list[int]:
 def shipment_ranks(problem: Problem) -> list[int]:
     """For each shipment, its place in the order of their ends, tons and times."""
     order = _order([_shipment_key(shipment) for shipment in problem.shipments])
-    return _order([(position,) for position in order])
+    ranks: list[int] = np.argsort(order).tolist()  # The inverse of that permutation.
+    return ranks
 
 
 def _shipment_key(shipment: Shipment) -> tuple[object, ...]:

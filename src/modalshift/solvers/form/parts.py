@@ -13,13 +13,14 @@ from modalshift.solvers.form.steps import Step
 class Load(NamedTuple):
     """A shipment as one case carries it.
 
-    ``number`` is its position among the shipments, and ``place`` that of its route in a plan.
+    ``number`` is its position among the shipments, and ``route_number`` that of its route in a
+    plan.
     """
 
     case: int
     shipment: Shipment
     number: int
-    place: int
+    route_number: int
 
 
 class Case(NamedTuple):
@@ -89,8 +90,8 @@ class Limit(NamedTuple):
     case
         The position among the problem's ``cases``. It does not matter for `Measure.INVESTMENT`.
     excess_price
-        What each unit above the amount costs. None makes the limit a hard one, as one on money
-        must be.
+        What each unit above the amount costs. None makes the limit a hard one. A limit on
+        money must be hard.
     step, use_per_ton
         For `Measure.STEPS`: the kind of step that uses it, and how much at each place, 0 or more.
     """
@@ -112,8 +113,8 @@ class Limit(NamedTuple):
 class Investments(NamedTuple):
     """Design choices that are built or not, once for all cases. Each opens some steps.
 
-    A route must be unable to take two steps of one choice, as with the two directions of a link.
-    No step may need two choices.
+    A choice may open several steps only if no route can take two of them. The two directions of a
+    link are such a pair. No step may need two choices.
 
     Attributes
     ----------

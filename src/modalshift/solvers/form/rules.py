@@ -18,6 +18,7 @@ Rule = Callable[[Problem, Sequence[float]], Iterator[Part]]
 LINK_CAPACITY = "link capacity"
 TERMINAL = "terminal"
 CO2_CAP = "CO2 cap"
+ALLOWANCE = "allowance"
 
 
 def link_capacities(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
@@ -45,7 +46,7 @@ def allowance(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
     if allowance_kg is not None:
         for number, case in enumerate(problem.cases):
             if price := case.policy.excess_rate:
-                yield Limit("allowance", Measure.CO2, allowance_kg, number, excess_price=price)
+                yield Limit(ALLOWANCE, Measure.CO2, allowance_kg, number, excess_price=price)
 
 
 def regret(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:

@@ -58,15 +58,15 @@ class _Culprits:
         uses = defaultdict[int, list[tuple[int, float]]](list)
         for case in form.cases:
             for load in case.loads:
-                trip = self._trips[load.place]
+                trip = self._trips[load.route_number]
                 _, broken = price_trip(
                     form.network, case.policy, trip.shipment, trip.route, trip.repetitions
                 )
                 if broken:
-                    cuts.append(self._taken[load.place].as_it_is)
+                    cuts.append(self._taken[load.route_number].as_it_is)
                 cost = trip.cost(case.policy.carbon_rate)
                 for row, amount in form.resources.used_by(load.case, trip, cost):
-                    uses[row].append((load.place, amount))
+                    uses[row].append((load.route_number, amount))
 
         used = {row: math.fsum(amount for _, amount in pairs) for row, pairs in uses.items()}
         needed = [number for trip in self._trips for number in form.choices.needed_for(trip)]

@@ -35,7 +35,9 @@ class FlowFormulation:
                 self._add_capacities(number, kind)
         if form.resources.limits:
             self._add_limits()
-        self._by_place = {each.load.place: each for case in self._routings for each in case}
+        self._by_route_number = {
+            each.load.route_number: each for case in self._routings for each in case
+        }
         if form.problem.policy.fixed_routes:
             self._fix_routes()
 
@@ -43,7 +45,7 @@ class FlowFormulation:
         """The plan in a solution, and the variables of each of its routes."""
         routes = []
         taken = []
-        for _, routing in sorted(self._by_place.items()):
+        for _, routing in sorted(self._by_route_number.items()):
             arcs = routing.read(values)
             links = routing.arcs.link[arcs]
             legs = (tuple(links.tolist()), tuple(routing.arcs.repetition[arcs].tolist()))
@@ -125,7 +127,7 @@ class FlowFormulation:
     def _fix_routes(self) -> None:
         """A shipment takes each link in a case just if it does so in its first."""
         for demand in self._form.demands(fixed_routes=True):
-            first, *others = (self._by_place[load.place] for load in demand.loads)
+            first, *others = (self._by_route_number[load.route_number] for load in demand.loads)
             for other in others:
                 links: Ints = np.union1d(first.arcs.link, other.arcs.link)
                 rows = self.model.add_rows("fixed route", len(links), 0, 0)

@@ -31,7 +31,8 @@ class _Node(NamedTuple):
     """Nodes are taken lowest bound first, and then newest first."""
 
     bound: float
-    minus_age: int
+    #: It counts down, so the newest node has the least.
+    serial: int
     decided: Decided
 
 
@@ -47,8 +48,10 @@ class BranchAndPrice:
         self._best_cost = math.inf
         self._note = _UNLISTED
         self._open: list[_Node] = []
-        #: The bound of the node in hand, and of those that could be neither closed nor split.
+        #: The bound of the node in hand. It is inf if that holds no plan which is still to be
+        #: seen: it is infeasible, or solved, or there is no node in hand.
         self._node_bound = 0.0
+        #: The least bound of the nodes that could be neither closed nor split.
         self._stuck_bound = math.inf
         #: Each design that has been rounded, with the number of columns that there were.
         self._rounded: set[tuple[bytes, int]] = set()
@@ -69,7 +72,10 @@ class BranchAndPrice:
         return min(self._node_bound, self._stuck_bound, least_open, self._best_cost)
 
     def _start(self) -> bool:
-        """Find a first bound and a first plan, without the simplex method. Says if that is all."""
+        """Find a first bound and a first plan, without the simplex method.
+
+        Returns whether the search ends here, with a proof or at the time limit.
+        """
         pool = self._pool
         limits = self._limits
         without_duals = Lagrangian(pool, MasterSolution(), {})
@@ -98,14 +104,14 @@ class BranchAndPrice:
         """Best-first search over the investments."""
         dearest = float(self._pool.choices.investment_costs.max(initial=0.0))
         self._master = Master(self._pool, typical_total=self._node_bound or dearest or 1.0)
-        minus_ages = itertools.count(0, -1)
-        self._open = [_Node(self._node_bound, next(minus_ages), {})]
+        serials = itertools.count(0, -1)
+        self._open = [_Node(self._node_bound, next(serials), {})]
         while self._open and not self._limits.expired:
             node = heapq.heappop(self._open)
             self._node_bound = node.bound
             if not self._is_beaten(node.bound):
                 for child in self._explore(node.decided):
-                    heapq.heappush(self._open, _Node(self._node_bound, next(minus_ages), child))
+                    heapq.heappush(self._open, _Node(self._node_bound, next(serials), child))
             self._node_bound = math.inf
 
     def _explore(self, decided: Decided) -> list[Decided]:
@@ -122,7 +128,8 @@ class BranchAndPrice:
                 self._choose_from_pool()
             is_fractional = solution.doubt > _WHOLE
             if is_fractional.any():
-                # Capacities leave a gap in every node, which cuts close better in one model.
+                # With capacities, every node has a gap. One MILP over the listed routes, with
+                # HiGHS's cutting planes, closes it sooner than branching here would.
                 if is_root and pool.resources.has_capacities and self._close(pricing):
                     return []
                 at_stake = np.where(
@@ -157,7 +164,8 @@ class BranchAndPrice:
             if self._is_beaten(self._node_bound):
                 break
             if len(pool.columns) == columns_before or closes(best.bound, solution.objective):
-                if interior:  # Such a point blurs ties between designs; branching wants a vertex.
+                if interior:
+                    # An interior point mixes designs that tie, so branching needs a vertex.
                     solution = self._master.solve(self._limits)
                 break
             if is_root:
@@ -187,7 +195,8 @@ class BranchAndPrice:
     def _close(self, pricing: PricingRound) -> bool:
         """Choose among all the routes that could match the best plan. Says if that closes a node.
 
-        Where those are too many, the routes within a smaller gap still give a plan and a bound.
+        A wide gap may admit too many routes, so a share of it is listed first, and then doubled.
+        Each such step can give a better plan and a higher bound.
         """
         if not self._is_closed():
             self._choose_from_pool()
@@ -208,7 +217,7 @@ class BranchAndPrice:
         return self._is_closed()
 
     def _choose_from_all(self, columns: list[Column], reach: float) -> None:
-        """These are all the routes of the plans that cost up to ``reach``, and so of the best."""
+        """Solve the node. The list has every route of every plan that costs up to ``reach``."""
         if [column.demand for column in columns] == list(range(len(self._pool.demands))):
             self._offer(columns)
             self._node_bound = math.inf
@@ -220,7 +229,7 @@ class BranchAndPrice:
             self._offer(model.break_ties(chosen, limits))
 
     def _choose_from_some(self, columns: list[Column], reach: float) -> None:
-        """The same for a ``reach`` below the best plan, whose routes join the list."""
+        """Raise the bound towards a ``reach`` that is below the best plan's cost."""
         unique = {(column.demand, column.legs): column for column in columns + (self._best or [])}
         self._choose(SetPartitioning(self._pool, list(unique.values())), reach)
 

@@ -29,8 +29,8 @@ class Lagrangian:
     Attributes
     ----------
     units
-        By demand: its weight in the objective. `Prices` are for one unit, so that the demands
-        that are in the same cases can share them.
+        By demand: its tons times the sum, over its cases, of demand factor times case weight.
+        `Prices` are for one unit, so that the demands in the same cases can share them.
     own_charges, first_own_charge
         Demand d also pays ``own_charges[first_own_charge[d] : first_own_charge[d + 1]]``.
     """
@@ -71,7 +71,10 @@ class Lagrangian:
         self._prices: dict[tuple[int, ...], Prices] = {}
 
     def bar_contested_steps(self) -> None:
-        """Keep off every capacity that can fill. Such routes always fit, and give no bound."""
+        """Bar every step whose capacity can fill.
+
+        The routes found afterwards fit whatever the others take. Their costs are no bound.
+        """
         barred = padded(self._common.by_step, self._pool.form.steps.count)
         barred[self._pool.resources.contested] = math.inf
         self._common = Charges(barred)
@@ -124,16 +127,16 @@ class Lagrangian:
         return rows_of
 
     def _units_per_ton(self, cases: tuple[int, ...]) -> float:
-        """What a ton weighs in the objective or, if the costs have no weight, in the cases."""
+        """The ``units`` of one ton. If the costs have no weight, every case counts as 1."""
         weight: float = sum([self._ton_weights[case] for case in cases])
         return weight or sum([self._demand_factors[case] for case in cases])
 
     def _charge_investments(self, linking_duals: Floats, money_weight: float) -> Floats:
         """Set the charges for steps that need an investment. Returns each one's part of the bound.
 
-        A demand pays its linking dual. What the duals leave of an investment is spread over all
-        demands by weight. That costs the bound nothing, and keeps them from trying each unused
-        investment as if it were free.
+        A demand pays its linking dual. What those leave of an investment's cost is spread over all
+        demands by their units, as if their duals were that much higher. The investment's own part
+        of the bound stays 0, and no demand tries an unused investment as if it were free.
         """
         pool = self._pool
         choices = pool.choices

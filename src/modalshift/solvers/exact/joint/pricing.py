@@ -59,7 +59,9 @@ class Pricer:
         self._pool = pool
         self._parameters = pool.parameters
         unpriced = Prices(per_cost=1.0, per_kg=0.0, tax=0.0, charges=Charges(np.empty(0)))
-        terms = [terms_of(pool.form, demand.heaviest, unpriced) for demand in pool.demands]
+        terms = [
+            terms_of(pool.form, pool.cache, demand.heaviest, unpriced) for demand in pool.demands
+        ]
         self._terms = np.array(terms, TERMS)
         destinations = self._terms["destination"]
         few_share_trees = (
