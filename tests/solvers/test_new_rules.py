@@ -17,6 +17,8 @@ from modalshift import ExactParameters, InputError, explain, solve
 from modalshift.analysis.savings import has_savings
 from modalshift.model import Transfer, evaluate
 from modalshift.solvers import conclusion
+from modalshift.solvers.dispatch import load_solver
+from modalshift.solvers.exact import joint
 from modalshift.solvers.form import compiled
 from modalshift.solvers.form.parts import Capacity, Investments, Limit, Measure
 from modalshift.solvers.form.rules import RULES
@@ -119,6 +121,9 @@ def in_force(rule):
         scenarios = tuple(cases) if whole.scenarios else ()
         return replace(whole, window_cost=whole.window_cost + extra, scenarios=scenarios)
 
+    # A rule here suits only its own network, and not the one on which the solver is warmed up.
+    load_solver("exact")
+    joint.warm_up()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(compiled, "RULES", [*RULES, rule.parts])
         for module in (conclusion, driver):
