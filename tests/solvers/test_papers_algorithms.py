@@ -6,11 +6,13 @@ import numba
 import numpy as np
 import pytest
 
-from modalshift import GaParameters, InputError, Shipment, solve
+from modalshift import GaParameters, InputError, Shipment, as_corridor, solve
+from modalshift.model import Terminal, Transfer
 from modalshift.replication.instances import stand_in
 from modalshift.solvers import heap
 from modalshift.solvers.genetic import operators
-from modalshift.solvers.genetic.fitness import empty_population
+from modalshift.solvers.genetic.fitness import empty_population, landscape
+from tests.support import network, one_shipment
 
 VARIANT = GaParameters(elitism=True, repair=True)
 
@@ -159,3 +161,58 @@ def test_what_is_not_supported_is_named(base, example, solver):
     ):
         with pytest.raises(InputError, match=f"does not support .*{what}"):
             solve(problem, solver)
+
+
+def two_legs(*window):
+    """Road costs 10 and takes 2 h a leg, and rail 4 and 6 h. A change costs 1, and 20 to open."""
+    modes = ("road", 10, 2), ("rail", 4, 6)
+    links = [(*ends, *mode) for ends in ("AB", "BC") for mode in modes]
+    net = network(links, {(None, "road", "rail"): Transfer(1, 0, 0)}, {"B": Terminal(20)})
+    return one_shipment(net, "A", "C", window)
+
+
+def test_a_corridor_prices_sequences_as_evaluate_does():
+    corridor = as_corridor(two_legs(5, 10))
+    priced = corridor.price([[0, 0], [0, 1], [1, 1], [1, 2]])
+    assert priced.cost[:3].tolist() == [20, 35, 8]
+    assert (priced.time_h.tolist(), priced.missed_h.tolist()) == ([4, 8, 12, 6], [1, 0, 2, 0])
+    assert (priced.broken.tolist(), priced.valid.tolist()) == ([0, 0, 0, 2], [0, 1, 0, 0])
+    assert corridor.plan([0, 0], np.array([True])).investments == {"B"}
+    assert corridor.plan([0, 0], np.array([False])).investments == set()
+    assert corridor.plan([0, 1], np.array([False])).investments == {"B"}
+    for modes, message in (([0, 2], "leg 2 has no water"), ([0, 3], "0 to 2"), ([0], "the 2 legs")):
+        with pytest.raises(InputError, match=message):
+            corridor.plan(modes)
+
+
+@pytest.mark.parametrize(
+    ("form", "rule", "unpaid", "hour", "miss"),
+    [("flat", 41, 41, 0, 41), ("dearest", 41, 41, 41, 0), ("scaled", 20.5, 20, 20.5 / 6, 0)],
+)
+def test_what_each_form_of_the_penalty_charges(form, rule, unpaid, hour, miss):
+    land = landscape(as_corridor(two_legs(0, 10)), form)  # The dearest plan costs 10 + 11 + 20.
+    assert (land.hour_charge, land.miss_charge) == (hour, miss)
+    assert land.steps[1, 0, 1].tolist() == (5, 6, 0, unpaid, 20)
+    assert land.steps[0, 0, 2]["charge"] == rule
+
+
+def test_only_the_adaptive_penalty_recovers_from_a_weight_that_is_far_too_low():
+    def cost(form):
+        ga = GaParameters(population=200, penalty=1e-4, penalty_form=form)
+        return solve(stand_in(15, 0), "ga", ga=ga).total_cost or np.inf
+
+    assert cost("adaptive") < cost("scaled")
+
+
+@pytest.mark.parametrize(
+    ("options", "taken"),
+    [
+        ([("road", 9, 1), ("water", 3, 7)], "water"),  # 3 h for 2 beats 9 h for 8.
+        ([("road", 5, 6), ("water", 3, 8)], "water"),  # The ratios tie, and it is cheaper.
+        ([("road", 3, 6), ("water", 3, 8)], "road"),
+    ],
+)
+def test_the_repair_takes_the_most_hours_for_its_money(options, taken):
+    net = network([("A", "B", *link) for link in [("rail", 1, 10), *options]])
+    (leg,) = solve(one_shipment(net, "A", "B", (0, 8)), "heuristic").evaluation.trips[0].legs
+    assert leg.mode == taken
