@@ -273,3 +273,9 @@ def test_what_else_a_name_says():
     assert list(map(mode_of_list, ["Deep_sea links (km)", "links"])) == ["Deep sea", "links"]
     assert list(map(has_mode_word, ["railways 2030", "trail"])) == [True, False]
     assert list(map(has_links_word, ["our network", "matrix"])) == [True, False]
+
+
+@pytest.mark.parametrize("header", ["hours", "minutes"])
+def test_a_unit_of_time_alone_names_the_duration(header):
+    for table in ("links", "transfers"):
+        assert match_header(table, header).column.name == "time_h"

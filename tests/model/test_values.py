@@ -51,6 +51,7 @@ def test_how_values_show():
     assert repr(zigzag(3)).endswith("1,500 t; no tax>")
     assert "t; 1 scenario(s); " in repr(dataclasses.replace(problem, scenarios=[Scenario("s", 1)]))
     assert repr(result) == "<Result: optimal (exact), cost 6,010.00, CO2 6,000.0 kg, invests in B>"
+    assert "Network" not in repr(result.evaluation.trips[0])
     assert repr(result.evaluation) == "<Evaluation: cost 6,010.00, CO2 6,000.0 kg, valid>"
     assert repr(modalshift.as_corridor(problem)) == "<Corridor: 2 legs, modes road, rail, water>"
     unproven = dataclasses.replace(result, bound=6010 * 0.75, note="a <b> note")

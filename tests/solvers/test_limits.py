@@ -5,7 +5,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from modalshift import InputError, solve
+from modalshift import InputError, Result, Status, solve
+from modalshift.analysis import diagnosis
 from modalshift.solvers import limits as module
 from modalshift.solvers.limits import INTERRUPTED, OUT_OF_TIME, Limits, budget
 from tests.solvers.test_joint_parts import three_orders
@@ -62,3 +63,13 @@ def test_progress_is_told_total_costs():
     result = solve(traded, progress=lambda *report: reports.append(report))
     assert result.total_cost == 65 + 17 - 1000 == reports[-1][0]
     assert all(bound <= result.total_cost + 1e-6 for _, bound in reports)
+
+
+def test_the_default_limits(clock):
+    assert (Limits().remaining_s, Limits().memory_bytes) == (300, 1e9)
+
+
+def test_a_shipment_is_stranded_only_by_a_proof(monkeypatch):
+    for status, count in (("feasible", 0), ("unknown", 0), ("infeasible", 3)):
+        monkeypatch.setattr(diagnosis, "solve", lambda _, status=status: Result(Status(status), ""))
+        assert len(diagnosis.stranded_shipments(three_orders())) == count

@@ -19,7 +19,7 @@ from modalshift.solvers.milp.proof import Judged, fewest_over, prove
 from modalshift.solvers.milp.scaling import MARGIN, scale
 from tests.futures import optimum, timetabled, uncertain
 from tests.solvers.test_joint_parts import three_orders
-from tests.support import problems
+from tests.support import network, one_shipment, problems
 
 
 @settings(max_examples=settings().max_examples // 2)
@@ -111,3 +111,10 @@ def test_a_cut_names_only_the_culprits(problem, cut):
     taken = [Taken(first + np.arange(2), first + np.arange(3)) for first in (0, 10, 20)]
     (found,) = cuts_for(Form(problem), evaluate(problem, Plan((by_rail,) * 3)), taken)
     assert (found.variables.tolist(), found.too_many) == cut
+
+
+def test_a_soft_deadline_is_missed_in_units_of_the_longest_step():
+    net = network([("A", "B", "road", 1, 400), ("B", "C", "road", 1, 100)])
+    late = one_shipment(net, "A", "C", (0, 300), tons=2, late_cost=3)
+    arrays = FlowFormulation(Form(late), Limits()).model.arrays()
+    assert (arrays.cost[-2], arrays.upper[-2]) == (2 * 3 * 400, 200 / 400)

@@ -11,7 +11,7 @@ import pytest
 from modalshift import InputError, Plan, Scenario, solve
 from modalshift.solvers import dispatch
 from modalshift.solvers.conclusion import conclude
-from tests.studies import QUICK
+from tests.studies import QUICK, config_of
 
 
 def by_the_same_mode(problem, limits):
@@ -55,3 +55,9 @@ def test_table_8_gets_its_columns(cli):
     assert cli("reproduce", "experiment=algorithms", *QUICK).code == 0
     assert "The copy solver" in Path("results/table8.md").read_text(encoding="utf-8")
     assert pd.read_csv("results/table8.csv").filter(like="copy").notna().any(axis=None)
+
+
+def test_a_study_leaves_out_the_solvers_that_cannot_take_a_network(example):
+    contenders = config_of().solver.contenders()
+    taken = {name for name, contender in contenders.items() if contender.supports(example)}
+    assert taken == {"exact", "highs_flow", "copy"}

@@ -198,3 +198,9 @@ def test_any_cheapest_route_will_do_where_ties_do_not_matter(problem):
     links, _ = find_route(view_of(problem), Limits(), break_ties=False).legs
     priced = evaluate(problem, Plan((links,)))
     assert (priced.feasible, priced.total_cost) == (True, pytest.approx(best))
+
+
+def test_without_hours_or_a_timetable_time_has_no_price():
+    instant = one_shipment(network([("A", "B", "road", 1, 0)]), "A", "B", wait_cost=5)
+    graph = view_of(instant).graph
+    assert (least_cost_per_hour(graph, 1, 0), graph.terms[0]["wait_rate"]) == (0, 0)
