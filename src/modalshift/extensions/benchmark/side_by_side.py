@@ -11,6 +11,7 @@ import numpy as np
 from modalshift.extensions.benchmark.recipes import warm_up_problem
 from modalshift.model import InputError, Problem, Result, Status
 from modalshift.solvers import MilpParameters, solve
+from modalshift.solvers.form.figures import step_costs
 from modalshift.study.runner.job import Job, Row
 
 #: The exact solver is called until it has used this time, or has had this many calls.
@@ -142,7 +143,7 @@ def _cspy_graph(problem: Problem) -> Any:
         if graph.has_edge(tail, head):
             return None
         if tail != "Sink" and head != "Source" and link["capacity_t"] >= shipment.tons:
-            cost_per_t = link["cost_per_t"] + problem.policy.carbon_tax * link["co2_kg_per_t"]
+            cost_per_t = step_costs(link, problem.policy.carbon_tax)
             weight = float(shipment.tons * cost_per_t)
             graph.add_edge(tail, head, weight=weight, res_cost=np.array([1.0, link["time_h"]]))
     return graph
