@@ -15,7 +15,7 @@ from modalshift.solvers.exact.kernel.graph import ARC, MODE_ORDER
 from modalshift.solvers.exact.kernel.trees import BRANCH, POTENTIAL, WEIGHTS, Forest
 from modalshift.solvers.exact.landmarks import count_joined_pairs, measure_landmarks
 from modalshift.solvers.exact_parameters import ExactParameters
-from modalshift.solvers.form.order import links_in_order, mode_ranks, modes_in_order
+from modalshift.solvers.form.order import links_in_order, mode_ranks
 from modalshift.solvers.heap import ENTRY, SPARE_PLACES
 
 #: A cache is made afresh after so many stamps, well before their 32 bits could overflow.
@@ -42,10 +42,11 @@ class NetworkCache:
         self.parameters = parameters
         self.states = self._cities * self._modes
         self.arcs = _arcs_of(network)
-        self.out_links = links_in_order(network).astype(np.int32)
+        ranks = mode_ranks(network)
+        self.out_links = links_in_order(network, ranks).astype(np.int32)
         self.mode_order = np.empty(self._modes, MODE_ORDER)
-        self.mode_order["mode"] = modes_in_order(network)
-        self.mode_order["rank"] = mode_ranks(network)
+        self.mode_order["mode"] = np.argsort(ranks)
+        self.mode_order["rank"] = ranks
         self.first_mode = int(self.mode_order["mode"][0])
         self.is_large = (
             len(network.links) > parameters.large_network_links

@@ -109,11 +109,8 @@ class Choices:
         """The least value of each choice, for routes that need and use so much."""
         values = np.zeros(len(self))
         values[list(needed)] = 1
-        if len(self.excess_rows):
-            by_investments = self.amounts_used(values)
-            for choice, row in enumerate(self.excess_rows.tolist(), self.investments):
-                total = used.get(row, 0.0) + by_investments[row]
-                values[choice] = max(total - self._resources.amounts[row], 0.0)
+        for choice, row in enumerate(self.excess_rows.tolist(), self.investments):
+            values[choice] = max(used.get(row, 0.0) - self._resources.amounts[row], 0.0)
         return values
 
     def amounts_used(self, values: Floats) -> Floats:

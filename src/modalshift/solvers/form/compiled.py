@@ -85,6 +85,10 @@ class Form:
         return charges
 
     @cached_property
+    def _case_order(self) -> list[int]:
+        return cases_in_order(self.problem)
+
+    @cached_property
     def cases(self) -> list[Case]:
         """The cases in their fixed order, each with its loads in theirs.
 
@@ -95,7 +99,7 @@ class Form:
         ranks = shipment_ranks(problem)
         first_places = list(itertools.accumulate(map(len, problem.members), initial=0))
         cases = []
-        for number, given in enumerate(cases_in_order(problem)):
+        for number, given in enumerate(self._case_order):
             carried = zip(problem.cases[given].shipments, problem.members[given], strict=True)
             loads = [
                 Load(number, shipment, member, place)
@@ -116,12 +120,12 @@ class Form:
         scenarios = self.problem.scenarios
         if not scenarios:
             return np.ones(1)
-        return np.array([scenarios[given].demand_factor for given in cases_in_order(self.problem)])
+        return np.array([scenarios[given].demand_factor for given in self._case_order])
 
     @cached_property
     def link_order(self) -> Ints:
         """The positions of the links, in their fixed order."""
-        return links_in_order(self.network)
+        return links_in_order(self.network, self.mode_ranks)
 
     @cached_property
     def mode_ranks(self) -> Ints:
@@ -131,7 +135,7 @@ class Form:
     @cached_property
     def resources(self) -> Resources:
         """The rows. The limits are in the order of their cases."""
-        number_of = {given: number for number, given in enumerate(cases_in_order(self.problem))}
+        number_of = {given: number for number, given in enumerate(self._case_order)}
         limits = [limit._replace(case=number_of[limit.case]) for limit in self.limits]
         limits.sort(key=lambda limit: limit.case)
         return Resources(limits, self.capacities, self.cases, self.steps)

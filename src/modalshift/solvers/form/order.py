@@ -13,20 +13,14 @@ from modalshift.model.index import Ints
 from modalshift.model.names import name_order
 
 
-def modes_in_order(network: Network) -> list[int]:
-    """The positions of the modes, by name."""
-    return _order([name_order(mode) for mode in network.modes])
-
-
 def mode_ranks(network: Network) -> Ints:
-    """For each mode, its place among the `modes_in_order`."""
-    return np.argsort(modes_in_order(network))
+    """For each mode, its place in the order of their names."""
+    return np.argsort(_order([name_order(mode) for mode in network.modes]))
 
 
-def links_in_order(network: Network) -> Ints:
-    """The positions of the links, by tail, head and the name of the mode."""
+def links_in_order(network: Network, ranks: Ints) -> Ints:
+    """The positions of the links, by tail, head and the `mode_ranks`."""
     links = network.links
-    ranks = mode_ranks(network)
     if np.all(np.diff(ranks) > 0):
         return np.arange(len(links))
     ends = links["tail"].astype(np.int64) * len(network.cities) + links["head"]
