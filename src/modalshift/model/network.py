@@ -56,6 +56,8 @@ class Transfer:
             require_figure(f"a transfer's {name}", value)
 
 
+_NO_RATES = Rates()
+
 #: Keyed by (city or None for any city, mode before, mode after).
 Transfers = Mapping[tuple[str | None, str, str], Transfer]
 
@@ -151,12 +153,17 @@ class Network:
     @cached_property
     def missing(self) -> frozenset[str]:
         """Those of `FIGURES` that some link neither gives nor can derive, and holds as 0."""
+        has_every_rate = all(
+            None not in vars(self.rates.get(mode, _NO_RATES)).values() for mode in self.modes
+        )
+        if has_every_rate and not np.isnan(self.links["distance_km"]).any():
+            return frozenset()
         return frozenset(figure for figure in FIGURES if self.lacks(figure).any())
 
     def lacks(self, figure: str) -> Bools:
         """Which links neither give one of `FIGURES` nor can derive it."""
         links = self.links
-        rates = [getattr(self.rates.get(mode, Rates()), RATE_OF[figure]) for mode in self.modes]
+        rates = [getattr(self.rates.get(mode, _NO_RATES), RATE_OF[figure]) for mode in self.modes]
         has_no_rate = np.array([rate is None for rate in rates])[links["mode"]]
         lacking: Bools = is_derived(links, figure) & (has_no_rate | np.isnan(links["distance_km"]))
         return lacking

@@ -1,7 +1,7 @@
 """A plan: a route for each shipment, and the cities invested in."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from modalshift.model.errors import InputError, unknown
@@ -60,7 +60,7 @@ class Plan:
         if strangers := [city for city in self.investments or () if city not in network.position]:
             raise InputError(f"the plan invests in {min(strangers)}; this network has no such city")
         routes.network = network
-        return replace(self, routes=routes, repetitions=repetitions)
+        return Plan(routes, self.investments, repetitions)
 
     def _repetitions_on(
         self, home: Network, network: Network, moved: dict[int, int]

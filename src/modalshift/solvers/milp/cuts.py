@@ -98,9 +98,8 @@ class _Culprits:
         """A trip with every choice of departures, if none of those can make it cheaper."""
         trip = self._trips[place]
         soonest, _ = price_trip(self._form.network, policy, trip.shipment, trip.route)
-        least_cost = (
-            soonest.waiting_cost
-        )  # Arriving later adds to the waiting, and to any lateness.
+        # Arriving later adds to the waiting, and to any lateness.
+        least_cost = soonest.waiting_cost
         if soonest.time_h >= trip.shipment.earliest_h:
             least_cost += soonest.window_cost
         if trip.window_cost + trip.waiting_cost <= least_cost:

@@ -92,9 +92,8 @@ class ColumnMatrix:
         """Which columns need no investment that is forbidden."""
         is_forbidden = np.zeros(self._pool.choices.investments, bool)
         is_forbidden[[number for number, is_built in decided.items() if not is_built]] = True
-        is_allowed: Bools = (
-            self.links.by_column(is_forbidden[self.linked_investment], len(self)) == 0
-        )
+        forbidden_needed = self.links.by_column(is_forbidden[self.linked_investment], len(self))
+        is_allowed: Bools = forbidden_needed == 0
         return is_allowed
 
     def by_demand(self, is_kept: Bools) -> Ints:

@@ -130,10 +130,8 @@ class HeadStart:
             trial.solve(decided, parameters.first_order_steps, self._limits)
             trial = self._dive(trial, decided, parameters.quick_dive_stages, with_pricing=False)
             failures += 1
-            is_better = trial.solution.objective < design.objective * (
-                1 - parameters.settled_gap / 2
-            )
-            if is_better and not self._limits.expired:
+            cost_to_beat = design.objective * (1 - parameters.settled_gap / 2)
+            if trial.solution.objective < cost_to_beat and not self._limits.expired:
                 best = trial
                 failures = 0
                 yield best

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -70,6 +70,7 @@ class Pool:
         self.columns: list[Column] = []
         self.numbers_of: list[dict[Legs, int]] = [{} for _ in self.demands]
         self.linking_rows: dict[tuple[int, int], int] = {}
+        self._shared: dict[Any, Any] = {}
 
     def view(self, demand: int, prices: Prices) -> View:
         """A demand's graph at some prices."""
@@ -79,7 +80,7 @@ class Pool:
         """`price` a route, and keep its column if that is new."""
         column = self.price(demand, legs)
         if column and legs not in self.numbers_of[demand]:
-            self.numbers_of[demand][legs] = len(self.columns)
+            self.numbers_of[demand][column.legs] = len(self.columns)
             self.columns.append(column)
             for investment in column.investments:
                 self.linking_rows.setdefault((demand, investment), len(self.linking_rows))
@@ -90,7 +91,10 @@ class Pool:
         if legs in self.numbers_of[demand]:
             return self.columns[self.numbers_of[demand][legs]]
         form = self.form
-        links, repetitions = legs
+        # Columns can be a million, so they share the objects that hold equal numbers.
+        shared = self._shared.setdefault
+        links = tuple([shared(link, link) for link in legs[0]])
+        repetitions = shared(legs[1], legs[1])
         cost = co2_kg = time_h = 0.0
         uses: list[tuple[int, float]] = []
         for load in self.demands[demand].loads:
@@ -106,7 +110,7 @@ class Pool:
             uses += self.resources.used_by(load.case, trip, trip_cost)
         return Column(
             demand=demand,
-            legs=legs,
+            legs=(links, repetitions),
             cost=cost,
             co2_kg=co2_kg,
             time_h=time_h,

@@ -33,9 +33,8 @@ def advance(graph: Graph, search: Search, forest: Forest, until: int) -> int:
         if counters.work >= until:
             return PAUSED
         index = search.heap[0].item
-        if counters.labels + most_extensions(graph, search, index) + SPARE_PLACES > len(
-            search.labels
-        ):
+        places_needed = most_extensions(graph, search, index) + SPARE_PLACES
+        if counters.labels + places_needed > len(search.labels):
             return FULL
         pop(search.heap, counters.queued)
         counters.queued -= 1
