@@ -287,6 +287,62 @@ a fault in a matrix without labels:
   faults:
     - 'road.csv, row 2, column 1: the figure is negative; enter 0 or more'
 
+blank rows count in a matrix without labels:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    road.csv: 0,5||-7,0
+  flags:
+    unit:
+      road: km
+  notices:
+    - 'road.csv: has no labels, so its rows and columns are read as 1, 2 and so on; a table
+      cities with one row for each names them'
+  faults:
+    - 'road.csv, row 3, column 1: the figure is negative; enter 0 or more'
+
+blank rows count in a matrix with labels on top:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    road.csv: P,Q||0,5||-7,0
+  flags:
+    unit:
+      road: km
+  faults:
+    - 'road.csv, row 5, column P: the figure is negative; enter 0 or more'
+
+a second square far below one without labels:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    road.csv: 0,5|7,0||||0,2|3,0
+  flags:
+    unit:
+      road: km
+  notices:
+    - 'road.csv: has no labels, so its rows and columns are read as 1, 2 and so on; a table
+      cities with one row for each names them'
+  faults:
+    - 'road.csv, row 6: stands below a matrix of 2 rows and columns; remove it, and all
+      below it'
+
+a text far below a matrix with labels on top:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    road.csv: P,Q|0,5|7,0||||Our survey
+  flags:
+    unit:
+      road: km
+  faults:
+    - 'road.csv, row 7: stands below a matrix of 2 rows and columns; remove it, and all
+      below it'
+
+a footnote far below a matrix with labels on top:
+  files:
+    modes.csv: mode,cost_per_tkm|road,2
+    road.csv: P,Q|0,5|7,0||||Distances in km
+  links:
+    - P > Q road distance_km=5 cost_per_t=10
+    - Q > P road distance_km=7 cost_per_t=14
+
 a diagonal of fillers:
   files:
     modes.csv: mode,cost_per_tkm|road,2

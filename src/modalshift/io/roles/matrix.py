@@ -5,7 +5,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from modalshift.io.cells.sheet import MOST_CELLS, Sheet, cell_at, is_blank, listed, require_size
+from modalshift.io.cells.sheet import (
+    MOST_CELLS,
+    Row,
+    Sheet,
+    cell_at,
+    filled_width,
+    is_blank,
+    listed,
+    require_size,
+)
 from modalshift.io.figures.names import name_fault
 from modalshift.io.figures.numbers import is_nothing
 from modalshift.io.figures.table import TOTALS, Claim, Table
@@ -122,25 +131,37 @@ def _framed(sheet: Sheet, shape: Shape, labels: Sequence[str], findings: Finding
 
 
 def _with_labels(sheet: Sheet, shape: Shape, labels: Sequence[str], findings: Findings) -> Sheet:
-    """A square of figures with the labels along its top, or else these, on both sides."""
-    titles = sheet.rows[: shape.top]
-    figures = [row for row in sheet.rows[shape.top :] if not is_blank(row)]
+    """A square of figures with the labels along its top, or else these, on both sides.
+
+    Each row keeps its number. A row below the square would get no label, and is a fault.
+    """
+    top_row = sheet.rows[shape.top]
+    first = shape.top + 1 if shape.labels is Labels.TOP else shape.top
+    filled = [i for i in range(first, len(sheet.rows)) if not is_blank(sheet.rows[i])]
+    size = min(filled_width(top_row), len(filled))
+    if len(filled) > size:
+        findings.fault(
+            f"{sheet.label}, row {filled[size] + sheet.first_row}",
+            f"stands below a matrix of {size} rows and columns; remove it, and all below it",
+        )
     first_row = sheet.first_row
     if shape.labels is Labels.TOP:
-        header, *figures = figures
-        labels = header[: len(figures)]
+        labels = top_row[:size]
     else:
         first_row -= 1  # The row of labels is new.
-        if len(labels) != len(figures):
-            labels = [str(i + 1) for i in range(len(figures))]
+        if len(labels) != size:
+            labels = [str(i + 1) for i in range(size)]
         findings.notice(
             sheet.label,
             "has no labels, so its rows and columns are read as "
             f"{', '.join(labels[:_MOST_LABELS_NAMED])} and so on; a table cities with one row "
             "for each names them",
         )
-    body = [[label, *row[: len(figures)]] for label, row in zip(labels, figures, strict=True)]
-    return replace(sheet, rows=[*titles, ["", *labels], *body], first_row=first_row)
+    body: list[Row] = [()] * (len(sheet.rows) - first)
+    for label, number in zip(labels, filled[:size], strict=True):
+        body[number - first] = [label, *sheet.rows[number][:size]]
+    rows = [*sheet.rows[: shape.top], ["", *labels], *body]
+    return replace(sheet, rows=rows, first_row=first_row)
 
 
 def _settle_direction(table: Matrix, shape: Shape, sheet: Sheet, name: str) -> None:
