@@ -19,11 +19,11 @@ from modalshift.io.roles.by_contents import (
 )
 from modalshift.io.roles.candidate import UNDECIDED, Priority, Proposal, Role
 from modalshift.io.roles.conflicts import settle_conflicts
-from modalshift.io.roles.shape import Labels, Shape, matrix_shape
+from modalshift.io.roles.shape import matrix_shape
 from modalshift.io.roles.signs import fits
 from modalshift.io.roles.survey import Survey
 from modalshift.io.roles.unread import Unread, explain_the_rest, notice_unread
-from modalshift.io.vocabulary.schema import ENDS, TABLES
+from modalshift.io.vocabulary.schema import TABLES
 from modalshift.model import InputError
 from modalshift.model.errors import unknown
 
@@ -91,7 +91,7 @@ def _role_of(proposal: Proposal, survey: Survey) -> Role:
         findings.fault(candidate.flag(proposal.role), unknown("mode", proposal.mode, survey.modes))
         return Role(proposal.table, sheet=None)
 
-    shape = _shape_as(proposal.table, sheet, findings)
+    shape = matrix_shape(sheet, proposal.table, findings)
     if shape is None and proposal.table in _MATRIX_UNITS:
         _notice_possible_matrix(proposal.table, sheet, findings)
     evidence = proposal.evidence
@@ -99,16 +99,6 @@ def _role_of(proposal: Proposal, survey: Survey) -> Role:
         evidence += f"; a matrix, as {shape.labels.value}"
     findings.decided.append(Decided(sheet.label, proposal.role, evidence))
     return Role(proposal.table, sheet=sheet, mode=proposal.mode, shape=shape)
-
-
-def _shape_as(table: str, sheet: Sheet, findings: Findings) -> Shape | None:
-    """Where the sheet's matrix stands, if it has one that this table can be."""
-    if table not in ENDS:
-        return None
-    shape = matrix_shape(sheet, table, findings)
-    if shape and table == "transfers" and shape.labels in (Labels.OTHER, Labels.NONE):
-        return None  # Transfers need the same modes along the top and down the side.
-    return shape
 
 
 def _notice_possible_matrix(table: str, sheet: Sheet, findings: Findings) -> None:

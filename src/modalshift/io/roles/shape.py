@@ -108,12 +108,14 @@ class Shape(NamedTuple):
 def matrix_shape(
     sheet: Sheet, table: str, findings: Findings, is_declared: bool = False
 ) -> Shape | None:
-    """Where the matrix in a sheet stands; None if the sheet is a list, or no table.
+    """Where the matrix in a sheet stands; None if it has none that this table can be.
 
     A square with labels on both sides is tried first, then one with fewer labels, and then a
     rectangle. The last needs less evidence if it ``is_declared`` to be a matrix, which the user
     does by giving a unit for the whole sheet.
     """
+    if table not in ENDS:
+        return None
     names = [sheet.name, *sheet.other_names]
     is_declared |= header_answer("unit", "matrix", names, findings.muted()) is not None
     rows = sheet.rows[: HEADER_SEARCH_ROWS + SAMPLE_ROWS]
@@ -127,7 +129,10 @@ def matrix_shape(
             if all(ranks[end] != WEAK_NAME for end in ENDS[table]):
                 return None
             break  # Weak names such as A and B may be places, or else head a list.
-    return _square(rows, tops) or _without_side(sheet) or _rectangle(rows, tops, is_declared)
+    shape = _square(rows, tops) or _without_side(sheet) or _rectangle(rows, tops, is_declared)
+    if shape and table == "transfers" and shape.labels in (Labels.OTHER, Labels.NONE):
+        return None  # Transfers need the same modes along the top and down the side.
+    return shape
 
 
 def are_counted(labels: list[str], count: int) -> bool:

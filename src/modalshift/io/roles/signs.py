@@ -130,10 +130,8 @@ def fits(sheet: Sheet, table: str, findings: Findings) -> bool:
     """Whether a sheet has the shape or the columns that a table needs."""
     if _is_a_saved_plan(sheet):
         return False
-    if table in ENDS:
-        shape = matrix_shape(sheet, table, findings)
-        if shape and (table != "transfers" or shape.labels in (Labels.SAME, Labels.TOP)):
-            return True
+    if matrix_shape(sheet, table, findings):
+        return True
     return header_columns(sheet, table, findings).keys() >= _required(table)
 
 
