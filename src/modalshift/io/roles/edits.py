@@ -82,7 +82,8 @@ def _named_rows(table: Table, name: str) -> list[int]:
     row_names = [name_key(cell) for cell in table.cells(key)]
     if table.name == "shipments":  # One without an id goes by its position.
         row_names = [cell or str(row + 1) for row, cell in enumerate(row_names)]
-    rows = [row for row, cell in enumerate(row_names) if name_key(name) in (ANY, cell)]
+    wanted = name_key(name)
+    rows = [row for row, cell in enumerate(row_names) if wanted in (ANY, cell)]
     if not rows:
         raise InputError(_no_such_row(table, name))
     return rows

@@ -56,10 +56,11 @@ class Entries(Table):
     def _report_single_directions(self) -> None:
         """A transfer that is listed once holds both ways, which a full matrix may not mean."""
         pairs = [(name_key(row[_SIDE]), name_key(row[_TOP])) for row in self.rows]
+        listed = set(pairs)
         single_rows = []
         has_both_ways = False
         for row, (before, after) in enumerate(pairs):
-            if (after, before) not in pairs:
+            if (after, before) not in listed:
                 single_rows.append(row)
             elif before != after:
                 has_both_ways = True

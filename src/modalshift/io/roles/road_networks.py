@@ -149,11 +149,11 @@ def _with_all_lengths(sheet: Sheet, nodes: Sheet | None, findings: Findings) -> 
     if not blank:
         return sheet
     points, in_degrees = _points(nodes)
+    end_positions = [header.index("from_node_id"), header.index("to_node_id")]
     straight = {}
     ratios = []
     for i, row in links.items():
-        ends = [cell_at(row, header.index(end)) for end in ("from_node_id", "to_node_id")]
-        start, end = (points.get(name_key(node), _NOWHERE) for node in ends)
+        start, end = (points.get(name_key(cell_at(row, j)), _NOWHERE) for j in end_positions)
         straight[i] = _straight_line(start, end, in_degrees)
         length = _number(cell_at(row, position))
         if length > 0 and straight[i] > 0:

@@ -127,10 +127,12 @@ class Survey:
         for file in self.files:
             if file not in self.opened and is_wanted(file):
                 self.open(file)
-        for _ in range(2):  # The first pass may find the modes, after which more names tell.
-            for candidate in self.candidates():
+        for candidate in self.candidates():
+            self._propose_by_name(candidate)
+        if not self.modes and (modes := self._listed_modes()):
+            self.modes = modes
+            for candidate in self.candidates():  # Some may be named after those modes.
                 self._propose_by_name(candidate)
-            self.modes = self.modes or self._listed_modes()
 
     def _propose_by_name(self, candidate: Candidate) -> None:
         if proposal := proposal_by_name(candidate, self.modes):
