@@ -49,10 +49,10 @@ def with_closures(problem: Problem, findings: Findings) -> Problem:
 
 def _policy_value(name: str, text: str, old: float | None) -> float | None:
     """The new value of a field of the policy. A blank or "none" restores its default."""
+    default: float | None = getattr(Policy, name)
     if text.lower() in ("", "none", "null"):
-        default: float | None = getattr(Policy, name)
         return default
-    if name == "fixed_routes":
+    if isinstance(default, bool):
         require_choice("value", text.lower(), _SWITCH)
         return _SWITCH[text.lower()]
     if (factor := relative_factor(text)) is not None:
