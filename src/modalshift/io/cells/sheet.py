@@ -14,7 +14,7 @@ MOST_MODES = 32
 MOST_STATES = 5_000_000
 #: A header is looked for in the first so many rows.
 HEADER_SEARCH_ROWS = 50
-#: What a sheet is, is judged by its first so many rows and columns.
+#: A sheet's role and layout are judged by its first so many rows and columns.
 SAMPLE_ROWS = 200
 SAMPLE_COLUMNS = 200
 #: In place of a format's unit, this says that the user must be asked.
@@ -43,7 +43,7 @@ class Sheet:
         How messages refer to the header, if it is no row of the file, as the keys of JSON
         records are not. The header is then the first of ``rows``.
     has_merges
-        Whether some cell is `Covered`.
+        Whether it has merged cells, so that some may be `Covered`.
     has_points
         Whether its rows are points on a map.
     notices

@@ -12,7 +12,7 @@ from modalshift.io.cells.sheet import MOST_BYTES, require_size
 from modalshift.io.findings import Findings
 from modalshift.model import InputError
 
-#: What a text is, is judged by its first so many characters.
+#: A text's delimiter is judged, and an example of its encoding sought, in so many characters.
 SAMPLE_CHARACTERS = 1_000_000
 _GZIP_START = b"\x1f\x8b"
 #: A cell with a character that depends on the encoding, for the user to check.

@@ -1,6 +1,6 @@
 """Match the user's answers to the headers and tables that they name.
 
-An answer that is looked up is marked as answered. One that never is, is a fault.
+Looking an answer up marks it as answered. Any that is left unmarked at the end is a fault.
 """
 
 from collections.abc import Mapping, Sequence
