@@ -9,13 +9,13 @@ import numpy as np
 from modalshift.analysis.extremes import least
 from modalshift.extensions.grid import ROAD, grid_network
 from modalshift.model import Policy, Problem, Result, Scenario, Shipment
+from modalshift.model.calendar import DAY_H
 from modalshift.replication.instances import PAPER_TONS
 from modalshift.replication.paper import PAPER_TAX
 from modalshift.solvers import solve
 
-_DAY_H = 24
 #: A timetable makes routes slower, so it moves each deadline this much later.
-_TIMETABLE_SLACK_H = 3 * _DAY_H
+_TIMETABLE_SLACK_H = 3 * DAY_H
 #: Per ton and hour.
 _WAIT_COST = 0.05
 #: The mean and deviation of the logarithm of a shipment's tons. The mean weight is about 20 t.
@@ -79,14 +79,14 @@ def with_timetable(
     """
     rng = np.random.default_rng(seed)
     is_scheduled = problem.network.links["mode"] != ROAD
-    departure_h = np.where(is_scheduled, rng.integers(_DAY_H, size=len(is_scheduled)), math.nan)
+    departure_h = np.where(is_scheduled, rng.integers(DAY_H, size=len(is_scheduled)), math.nan)
     network = problem.network.with_links(
         depart_from_h=departure_h,
         depart_until_h=departure_h,
-        every_h=np.where(is_scheduled, _DAY_H, 0),
+        every_h=np.where(is_scheduled, DAY_H, 0),
         capacity_t=np.where(is_scheduled, capacity_t, math.inf),
     )
-    releases_h = np.round(rng.uniform(0, _DAY_H * days, len(problem.shipments))).tolist()
+    releases_h = np.round(rng.uniform(0, DAY_H * days, len(problem.shipments))).tolist()
     shipments = []
     for shipment, release_h in zip(problem.shipments, releases_h, strict=True):
         latest_h = shipment.latest_h + release_h + _TIMETABLE_SLACK_H

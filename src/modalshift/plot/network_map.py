@@ -11,10 +11,9 @@ from modalshift.analysis.comparison import Comparison
 from modalshift.model import Evaluation, InputError, Network, Problem, Result
 from modalshift.model.problem import require_problem
 from modalshift.plot.map_drawing import WHOLE_FIGURE, Connection, Mark, draw_network
-from modalshift.plot.style import PAGE_WIDTH, drawing_on, legend_below
+from modalshift.plot.style import INVESTMENT_COLOUR, PAGE_WIDTH, drawing_on, legend_below
 
 _SIZE = (PAGE_WIDTH, 6)
-_YELLOW = "#F0E442"
 #: A change below this share of the largest flow is only rounding.
 _ROUNDING = 1e-9
 
@@ -58,7 +57,7 @@ def plan(problem: Problem, result: Result | Evaluation, ax: Axes | None = None) 
     require_problem(problem, "plot.plan")
     evaluation = _evaluation_of(result)
     network = problem.network
-    marks = [Mark("investment", evaluation.investments, marker="D", colour=_YELLOW)]
+    marks = [Mark("investment", evaluation.investments, marker="D", colour=INVESTMENT_COLOUR)]
     if evaluation.problem.is_single:
         marks += _marks_of_a_route(evaluation)
     with drawing_on(ax, _SIZE) as axes:
@@ -114,7 +113,7 @@ def comparison(compared: Comparison, ax: Axes | None = None) -> Axes:
     new = set(after.investments)
     marks = [
         Mark("terminal kept", sorted(old & new), marker="D", colour="white"),
-        Mark("opened", sorted(new - old), marker="D", colour=_YELLOW),
+        Mark("opened", sorted(new - old), marker="D", colour=INVESTMENT_COLOUR),
         Mark("closed", sorted(old - new), marker="X", colour="black"),
     ]
     title = "What moved" if moved else "No freight moved"

@@ -26,6 +26,8 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 DASHES = ("-", "--", "-.", ":")
 GREY = "#777777"
+#: The colour of a city that is invested in, in every picture.
+INVESTMENT_COLOUR = "#F0E442"
 #: The width of every saved figure, in inches.
 PAGE_WIDTH = 7.2
 #: The series of each kind of mode, in every picture.

@@ -8,8 +8,16 @@ from typing import Any, NamedTuple
 import pandas as pd
 from matplotlib.figure import Figure
 
+from modalshift.analysis.summary import KG_PER_TON
 from modalshift.io.output.files import frame_csv, write_atomically
-from modalshift.plot.style import as_label, legend_below, marked, plain_numbers, save_figure
+from modalshift.plot.style import (
+    PAGE_WIDTH,
+    as_label,
+    legend_below,
+    marked,
+    plain_numbers,
+    save_figure,
+)
 from modalshift.study.contenders import is_seeded, label
 from modalshift.study.runs import with_columns
 
@@ -147,13 +155,13 @@ def _draw(figure: Figure, points: pd.DataFrame, keys: list[str]) -> None:
             if line_names.nunique() <= _MOST_LINES_NAMED:
                 legend_text = as_label(str(name).strip(", "))
             cost_axes.plot(line[key], line["total_cost"], label=legend_text, **look)
-            co2_axes.plot(line[key], line["co2_kg"] / 1000, **look)
+            co2_axes.plot(line[key], line["co2_kg"] / KG_PER_TON, **look)
         cost_axes.set(xlabel=key, ylabel="Total cost")
         co2_axes.set(xlabel=key, ylabel="CO₂ (t)")
         plain_numbers(cost_axes)
         plain_numbers(co2_axes)
     legend_entries = min(len(style_numbers), _MOST_LINES_NAMED * len(keys))
-    figure.set_size_inches(7.2, 2.8 * len(keys) + 0.07 * legend_entries)
+    figure.set_size_inches(PAGE_WIDTH, 2.8 * len(keys) + 0.07 * legend_entries)
     legend_below(figure, 3 if len(keys) == 1 else 2)
 
 

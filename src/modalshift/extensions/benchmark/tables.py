@@ -10,7 +10,7 @@ from modalshift.extensions.benchmark.processes import TARGET_GAP
 from modalshift.pages.columns import significant
 from modalshift.pages.markup import Grid
 from modalshift.plot.solvers import solver_looks
-from modalshift.plot.style import GREY, legend_below, plain_numbers
+from modalshift.plot.style import GREY, PAGE_WIDTH, legend_below, plain_numbers
 from modalshift.study.contenders import label
 from modalshift.study.runner.job import Row
 from modalshift.study.runs import PROVEN_STATUSES, with_columns
@@ -69,7 +69,7 @@ def draw_benchmark(figure: Figure, runs: pd.DataFrame) -> None:
     frame = summary[~summary["group"].isin(_PROCESS_GROUPS)].reset_index()
     frame = frame.assign(exact_s=frame["median_s"], exact_stopped=frame["runs"] - frame["proven"])
     axes = figure.subplots()
-    figure.set_size_inches(7.2, 1.2 + 0.2 * len(frame))
+    figure.set_size_inches(PAGE_WIDTH, 1.2 + 0.2 * len(frame))
     solvers = ["exact", *_PEERS]
     looks = solver_looks(map(label, solvers))
     for name in solvers:

@@ -15,7 +15,7 @@ from modalshift.model import InputError
 from modalshift.model.errors import require_choice, require_figure, require_within
 from modalshift.pages.markup import Grid
 from modalshift.plot.solvers import solver_looks
-from modalshift.plot.style import legend_below, plain_numbers
+from modalshift.plot.style import PAGE_WIDTH, legend_below, plain_numbers
 from modalshift.study.contenders import label
 from modalshift.study.context import Context
 from modalshift.study.experiment import Figures, Grids, Results, Tables
@@ -143,7 +143,7 @@ def _draw(figure: Figure, course: pd.DataFrame) -> None:
         course = course[course["case"].isin(course.loc[has_gap, "case"])]
     cases = course.groupby("case", sort=False)
     panel_rows = math.ceil(cases.ngroups / 2)
-    figure.set_size_inches(7.2, 0.7 + 1.8 * panel_rows)
+    figure.set_size_inches(PAGE_WIDTH, 0.7 + 1.8 * panel_rows)
     for number, (case, points) in enumerate(cases, 1):
         axes = figure.add_subplot(panel_rows, 2, number)
         _draw_case(axes, points)

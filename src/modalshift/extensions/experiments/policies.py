@@ -18,7 +18,7 @@ from modalshift.extensions.problems import many_flows
 from modalshift.model import InputError, Problem
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid
-from modalshift.plot.style import COLOURS, legend_below, plain_numbers
+from modalshift.plot.style import COLOURS, PAGE_WIDTH, legend_below, plain_numbers
 from modalshift.solvers import solve
 from modalshift.study.context import Context
 from modalshift.study.experiment import Figures, Grids, Results, Tables
@@ -193,7 +193,7 @@ def _finding(table: pd.DataFrame) -> str:
 def _draw(figure: Figure, table: pd.DataFrame) -> None:
     rows = _without_baseline(table)
     labels = [f"{row.policy}\n(CO₂ −{row.co2_cut_pct:.1f}%)" for row in rows.itertuples()]
-    figure.set_size_inches(7.2, 3.2)
+    figure.set_size_inches(PAGE_WIDTH, 3.2)
     axes = figure.subplots()
     axes.barh(
         labels, rows["abatement_cost"], color=COLOURS[0], label="cleaner routes and terminals"

@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from modalshift.analysis.summary import KG_PER_TON
 from modalshift.extensions.problems import base_case
 from modalshift.model import Problem
 from modalshift.model.errors import require_figure, require_within
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.columns import listing
 from modalshift.pages.markup import Grid, as_markdown
-from modalshift.plot.style import legend_below, marked, plain_numbers
+from modalshift.plot.style import PAGE_WIDTH, legend_below, marked, plain_numbers
 from modalshift.study.context import Context
 from modalshift.study.experiment import Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job
@@ -194,12 +195,12 @@ def _period_name(every_h: float) -> str:
 
 def _draw(figure: Figure, table: pd.DataFrame) -> None:
     tax = _middle_tax(table)
-    figure.set_size_inches(7.2, 3.1)
+    figure.set_size_inches(PAGE_WIDTH, 3.1)
     cost_axes, co2_axes = figure.subplots(1, 2)
     for number, (_, rows) in enumerate(table[table["carbon_tax"] == tax].groupby("every_h")):
         name = _period_name(rows["every_h"].iloc[0])
         cost_axes.plot(rows["deadline_h"], rows["total_cost"], label=name, **marked(number))
-        co2_axes.plot(rows["deadline_h"], rows["co2_kg"] / 1000, label=name, **marked(number))
+        co2_axes.plot(rows["deadline_h"], rows["co2_kg"] / KG_PER_TON, label=name, **marked(number))
     cost_axes.set(xlabel="Deadline (h)", ylabel=f"Cost at a tax of {tax:g} ($)")
     co2_axes.set(xlabel="Deadline (h)", ylabel=f"CO₂ at a tax of {tax:g} (t)")
     plain_numbers(cost_axes)

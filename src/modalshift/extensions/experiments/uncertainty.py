@@ -20,7 +20,15 @@ from modalshift.model.errors import require_figure, require_within
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.columns import listing
 from modalshift.pages.markup import Grid
-from modalshift.plot.style import COLOURS, GREY, in_money, legend_below, marked, plain_numbers
+from modalshift.plot.style import (
+    COLOURS,
+    GREY,
+    PAGE_WIDTH,
+    in_money,
+    legend_below,
+    marked,
+    plain_numbers,
+)
 from modalshift.solvers import solve
 from modalshift.solvers.dispatch import SolverCall
 from modalshift.study.context import Context
@@ -267,7 +275,7 @@ def _draw(
     summary: pd.DataFrame,
     currency: str,
 ) -> None:
-    figure.set_size_inches(7.2, 3.3)
+    figure.set_size_inches(PAGE_WIDTH, 3.3)
     left, right = figure.subplots(1, 2)
     left.plot(regret["worst_regret_pct"], regret["expected_cost"], "o:", color=COLOURS[1])
     left.set(

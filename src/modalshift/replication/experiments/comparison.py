@@ -12,7 +12,7 @@ from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.columns import listing
 from modalshift.pages.markup import Grid, as_markdown
 from modalshift.plot.solvers import performance_profile
-from modalshift.plot.style import legend_below, plain_numbers
+from modalshift.plot.style import PAGE_WIDTH, legend_below, plain_numbers
 from modalshift.replication import corridors
 from modalshift.replication.audit import sensitivity
 from modalshift.replication.corridors import FIRST_TUNING_SEED, STAND_IN
@@ -216,5 +216,5 @@ def _draw(figure: Figure, by_instance: pd.DataFrame) -> None:
     time_axes.set(xlabel="CPU time, as a multiple of the quickest", xscale="log", ylabel="")
     plain_numbers(gap_axes, "x")
     plain_numbers(time_axes, "x")
-    figure.set_size_inches(7.2, 3.3)
+    figure.set_size_inches(PAGE_WIDTH, 3.3)
     legend_below(figure, 4)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from modalshift.model.errors import require_within
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid
-from modalshift.plot.style import legend_below, marked, plain_numbers
+from modalshift.plot.style import PAGE_WIDTH, legend_below, marked, plain_numbers
 from modalshift.replication import corridors
 from modalshift.replication.corridors import FIRST_TUNING_SEED
 from modalshift.study.context import Context
@@ -206,5 +206,5 @@ def _draw(figure: Figure, table: pd.DataFrame) -> None:
         axes.set_ylim(0, 1.3 * NO_PLAN_PCT)
         plain_numbers(axes, "xy")
     panels[0].set_ylabel("Gap to the optimum (%)")
-    figure.set_size_inches(7.2, 3.4)
+    figure.set_size_inches(PAGE_WIDTH, 3.4)
     legend_below(figure, 5)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from modalshift.pages.columns import with_windows
-from modalshift.plot.style import legend_below
+from modalshift.plot.style import PAGE_WIDTH, legend_below
 from modalshift.replication.paper import PAPER_READINGS, PAPER_TAX, reading_label
 
 _PRINTED_LOOK = {"color": "white", "edgecolor": "black", "hatch": "////", "linewidth": 0.6}
@@ -37,7 +37,7 @@ def draw_printed_against_proven(figure: Figure, audit: pd.DataFrame) -> None:
     axes = figure.subplots()
     _draw_bars(axes, series, rows["window"], ".0f")
     axes.set(ylabel="Cost with the tax ($1,000)")
-    figure.set_size_inches(7.2, 3.0)
+    figure.set_size_inches(PAGE_WIDTH, 3.0)
     legend_below(figure, 3)
 
 
@@ -62,7 +62,7 @@ def draw_fig12(figure: Figure, fig12: pd.DataFrame) -> None:
     panels[-1].set_title("From the true optimum without a tax")
     for axes in panels:
         axes.set_ylabel("Largest saving of CO₂ (%)")
-    figure.set_size_inches(7.2, 1.2 + 2.1 * len(panels))
+    figure.set_size_inches(PAGE_WIDTH, 1.2 + 2.1 * len(panels))
     legend_below(figure, 3)
 
 

@@ -11,14 +11,14 @@ from modalshift.analysis.summary import split_names
 from modalshift.model import Network
 from modalshift.model.index import Floats
 from modalshift.pages.columns import with_windows
-from modalshift.plot.style import GREY, legend_below, mode_colours
+from modalshift.plot.style import GREY, INVESTMENT_COLOUR, PAGE_WIDTH, legend_below, mode_colours
 from modalshift.replication import paper
 
 _INVESTMENT_LOOK: dict[str, Any] = {
     "linestyle": "none",
     "marker": "D",
     "markersize": 4.5,
-    "color": "#F0E442",
+    "color": INVESTMENT_COLOUR,
     "markeredgecolor": "black",
     "label": "investment",
 }
@@ -38,7 +38,7 @@ def draw_corridor(figure: Figure, audit: pd.DataFrame) -> None:
     network = paper.paper_problem().network
     legs_km = leg_lengths_km(network)
     cities_km = _city_positions_km(network)
-    figure.set_size_inches(7.2, 2.9)
+    figure.set_size_inches(PAGE_WIDTH, 2.9)
     axes = figure.subplots()
     _draw_lanes(axes, network, cities_km)
 
@@ -69,7 +69,7 @@ def draw_plans(figure: Figure, table6: pd.DataFrame) -> None:
     windows = list(frame["window"].unique())
     taxes = frame.groupby("carbon_tax")
 
-    figure.set_size_inches(7.2, 0.9 + 0.55 * len(windows))
+    figure.set_size_inches(PAGE_WIDTH, 0.9 + 0.55 * len(windows))
     panels = figure.subplots(1, taxes.ngroups, sharey=True, squeeze=False)[0]
     for axes, (tax, rows) in zip(panels, taxes, strict=True):
         for row in rows.to_dict("records"):

@@ -8,8 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from modalshift.analysis.summary import KG_PER_TON
 from modalshift.pages.columns import with_windows
-from modalshift.plot.style import GREY, legend_below, marked, plain_numbers
+from modalshift.plot.style import GREY, PAGE_WIDTH, legend_below, marked, plain_numbers
 from modalshift.replication.paper import PAPER_TAX, reading_label
 
 #: Windows can share a plan. Hollow markers of different shapes show each that lies there.
@@ -25,7 +26,7 @@ def draw_fig11(figure: Figure, fig11: pd.DataFrame, on_paper: bool) -> None:
     linear_up_to = _end_of_linear_scale(frame["carbon_tax"])
     unit = "$ per kg CO₂" if on_paper else "per kg CO₂"
 
-    figure.set_size_inches(7.2, 4.4)
+    figure.set_size_inches(PAGE_WIDTH, 4.4)
     panels = figure.subplots(1, readings.ngroups, sharey=True, squeeze=False)[0]
     for axes, (reading, rows) in zip(panels, readings, strict=True):
         _draw_curves(axes, rows, windows, last_tax)
@@ -61,7 +62,7 @@ def _draw_curves(axes: Axes, rows: pd.DataFrame, windows: list[str], last_tax: f
     """The curve of each window that has a plan, and a note that names the other windows."""
     with_plan = rows.dropna(subset="co2_kg")
     for window, curve in with_plan.groupby("window", sort=False):
-        tons = curve["co2_kg"].to_numpy() / 1000
+        tons = curve["co2_kg"].to_numpy() / KG_PER_TON
         look = marked(windows.index(str(window))) | _HOLLOW_MARKERS
         break_points = np.flatnonzero(curve["break_point"]).tolist()
         axes.plot(
@@ -74,7 +75,8 @@ def _draw_curves(axes: Axes, rows: pd.DataFrame, windows: list[str], last_tax: f
             **look,
         )
         if "ga_co2_kg" in curve:
-            axes.plot(curve["carbon_tax"], curve["ga_co2_kg"] / 1000, "x", c="black", markersize=3)
+            ga_tons = curve["ga_co2_kg"] / KG_PER_TON
+            axes.plot(curve["carbon_tax"], ga_tons, "x", c="black", markersize=3)
 
     notes = ["A hollow marker is where a plan begins."]
     without_plan = rows.loc[~rows["window"].isin(with_plan["window"]), "window"].unique()
