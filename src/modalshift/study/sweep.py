@@ -144,6 +144,7 @@ def _draw(figure: Figure, points: pd.DataFrame, keys: list[str]) -> None:
     style_numbers: dict[str, int] = {}
     for (cost_axes, co2_axes), key in zip(panels, keys, strict=True):
         line_names = _line_names(points, [other for other in keys if other != key])
+        has_legend = line_names.nunique() <= _MOST_LINES_NAMED
         is_numeric = pd.api.types.is_numeric_dtype(points[key]) and points[key].dtype != bool
         for name, rows in points.groupby(line_names, sort=False):
             if is_numeric:
@@ -151,9 +152,7 @@ def _draw(figure: Figure, points: pd.DataFrame, keys: list[str]) -> None:
             else:
                 line = rows.assign(**{key: rows[key].astype(str)})
             look = marked(style_numbers.setdefault(str(name), len(style_numbers)))
-            legend_text = None
-            if line_names.nunique() <= _MOST_LINES_NAMED:
-                legend_text = as_label(str(name).strip(", "))
+            legend_text = as_label(str(name).strip(", ")) if has_legend else None
             cost_axes.plot(line[key], line["total_cost"], label=legend_text, **look)
             co2_axes.plot(line[key], line["co2_kg"] / KG_PER_TON, **look)
         cost_axes.set(xlabel=key, ylabel="Total cost")

@@ -66,9 +66,9 @@ class _Case(NamedTuple):
 
 def jobs(context: Context, settings: Settings) -> list[Job]:
     """Each solver on each case and seed, in a process of its own."""
+    cases = [_parse_case(text) for text in settings.cases]
     all_jobs = []
-    for text, seed, solver in itertools.product(settings.cases, range(settings.seeds), _SOLVERS):
-        case = _parse_case(text)
+    for case, seed, solver in itertools.product(cases, range(settings.seeds), _SOLVERS):
         options = {
             "recipe": replace(case.recipe, seed=seed),
             "time_limit_s": case.time_limit_s,

@@ -13,7 +13,7 @@ from modalshift.model import Evaluation, Plan, Problem, evaluate
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.replication import paper
 from modalshift.solvers import solve
-from modalshift.solvers.corridor import as_corridor
+from modalshift.solvers.corridor import Corridor, as_corridor
 from modalshift.study.runner.job import Row
 from modalshift.study.statistics import gap_pct
 
@@ -159,7 +159,7 @@ def plans_within(earliest_h: float, latest_h: float) -> dict[str, Evaluation]:
 def every_plan() -> dict[str, Evaluation]:
     """Every sequence of modes on the paper's corridor, priced under Table 5 with no window."""
     problem = paper.paper_problem().with_window(0, math.inf)
-    corridor = as_corridor(problem, "the audit")
+    corridor = _corridor()
     leg_count, mode_count = corridor.link.shape
     evaluations = {}
     for modes in itertools.product(range(mode_count), repeat=leg_count):
@@ -195,5 +195,9 @@ def _problem_of(printed: Row) -> Problem:
 def _plan_of(printed: Row, coding: Sequence[int] = _TRUE_CODING) -> Plan:
     """A printed plan. ``coding`` has the mode that each of the codes 1-4 is taken to mean."""
     modes = np.array([coding[index] for index in paper.mode_indices(printed["modes"])])
-    routes = as_corridor(paper.paper_problem(), "the audit").plan(modes).routes
-    return Plan(routes, frozenset(split_names(printed["investments"])))
+    return Plan(_corridor().plan(modes).routes, frozenset(split_names(printed["investments"])))
+
+
+@cache
+def _corridor() -> Corridor:
+    return as_corridor(paper.paper_problem(), "the audit")

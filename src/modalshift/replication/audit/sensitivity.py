@@ -103,12 +103,12 @@ def retrial_jobs(
 
 def retrial_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
     """The verdict on the GA at each population and each weight of `retrial_jobs`."""
-    runs = with_columns(runs, ["retrial", "population", "penalty"])
+    runs = with_columns(runs, ["instance", "retrial", "population", "penalty"])
     rival_runs = runs[runs["retrial"] == "rival"]
+    optima = corridors.proven_optima(rival_runs)
     rows = []
     for setting in ("population", "penalty"):
         for value, ga_runs in runs[runs["retrial"] == setting].groupby(setting, sort=False):
-            optima = corridors.proven_optima(rival_runs)
             by_instance = corridors.by_instance(pd.concat([ga_runs, rival_runs]), optima)
             verdict = GA_CLAIM.decide({"comparison_instances": by_instance})
             row = {"setting": setting, "value": value, "id": GA_CLAIM.id, **verdict._asdict()}

@@ -71,11 +71,12 @@ def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
     """Table 8, the convergence of each GA, and the GA against the heuristic."""
     generations = context.config.solver.ga.generations
     runs = with_columns(runs, ["total_cost"])
+    optima = corridors.proven_optima(runs)
     rows = []
     curves = []
-    for _, instance_runs in runs.groupby("instance"):
+    for instance, instance_runs in runs.groupby("instance"):
         row: Row = {column: instance_runs[column].iloc[0] for column in INSTANCE_COLUMNS}
-        row["optimum"] = instance_runs.query("status == 'optimal'")["total_cost"].min()
+        row["optimum"] = optima.get(instance, math.nan)
         for name in instance_runs["solver"].unique():
             repeats = instance_runs[instance_runs["solver"] == name]
             row |= with_prefix(name, _solver_cells(name, repeats, row["optimum"]))
