@@ -58,7 +58,7 @@ def table8_grids(table8: pd.DataFrame, repeats: int) -> list[Grid]:
 
 
 def _main_headings(solvers: Sequence[str]) -> dict[str, str]:
-    """One exact method, as in the paper, and the solvers that prove nothing but the GA variant."""
+    """One exact method, as in the paper, and each heuristic method except the GA variant."""
     on_papers_model = [name for name in solvers if name.endswith("_paper")]
     exact_method = on_papers_model[-1] if on_papers_model else solvers[0]
     heuristics = [name for name in solvers if not proves(name) and name != "ga_variant"]

@@ -1,4 +1,4 @@
 """Experiments in general: settings, seeded runs, backends, saved tables and reports.
 
-Nothing here knows the paper. The built-in instance and experiments come in as a `Catalogue`.
+Nothing here imports the paper. The built-in instance and experiments come in as a `Catalogue`.
 """

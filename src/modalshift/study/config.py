@@ -37,7 +37,7 @@ class Config:
     experiments
         The settings of each selected experiment, which its module checks.
     policy
-        The policy in force, but for its tax, which is ``carbon_tax``.
+        The policy in force. Its tax is ignored, and ``carbon_tax`` is used instead.
     extra
         The keys that the user added with ``+KEY=VALUE``.
     defaults

@@ -53,7 +53,7 @@ def table_differences(file: str, saved: pd.DataFrame, now: pd.DataFrame) -> Iter
 
 
 def text_differences(file: str, saved: Path, drawn: Path) -> Iterator[Difference]:
-    """The first line in which a saved page differs from the one drawn now, but for its pictures."""
+    """The first line in which a saved page differs from the one drawn now, ignoring pictures."""
     saved_lines = _EMBEDDED_PICTURE.sub("", saved.read_text("utf-8", "replace")).splitlines()
     drawn_lines = _EMBEDDED_PICTURE.sub("", drawn.read_text("utf-8")).splitlines()
     for line, (before, after) in enumerate(itertools.zip_longest(saved_lines, drawn_lines), 1):

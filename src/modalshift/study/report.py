@@ -18,7 +18,7 @@ from modalshift.study.column_types import require_figures
 from modalshift.study.experiment import Catalogue, Experiment, Results
 from modalshift.study.saved import CHANGED_SETTINGS, Saved, record_file
 
-#: Up to this many figures are drawn sooner here than worker processes can start.
+#: Drawing this many figures in this process takes less time than starting workers.
 _MOST_FIGURES_DRAWN_HERE = 3
 
 
@@ -47,7 +47,7 @@ class Report:
 
 
 def saved_experiments(saved: Saved, catalogue: Catalogue) -> list[Experiment]:
-    """The saved experiments in the report's order, but for any whose module is missing."""
+    """The saved experiments in the report's order. One whose module is missing is left out."""
     experiments = []
     for name in saved.meta:
         try:
@@ -58,7 +58,7 @@ def saved_experiments(saved: Saved, catalogue: Catalogue) -> list[Experiment]:
 
 
 def require_drawable(saved: Saved, experiments: Sequence[Experiment]) -> None:
-    """Refuse text in the built-in experiments' figures. A user's columns may hold anything."""
+    """Refuse text in a built-in table's columns of numbers. A user's own may hold anything."""
     for experiment in experiments:
         if experiment.is_built_in:
             for table in saved.meta[experiment.name]["tables"]:

@@ -46,11 +46,12 @@ def _main_findings(audit: pd.DataFrame) -> list[str]:
 
 
 def _how_many(plans: "pd.Series[bool]") -> str:
+    """A count that opens a sentence: ``All 12``, or ``9 of the 12``."""
     return f"All {len(plans)}" if plans.all() else f"{plans.sum()} of the {len(plans)}"
 
 
 def evidence(claims: pd.DataFrame) -> list[Block]:
-    """The numbers behind each verdict, and why any other verdict is dropped."""
+    """The numbers behind each verdict, and the reason why any claim could not be tested."""
     lines = []
     for row in claims[claims["applies"]].to_dict("records"):
         text = as_markdown(f"{row['evidence']} {row['timing']}")

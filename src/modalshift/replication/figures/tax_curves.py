@@ -44,7 +44,10 @@ def draw_fig11(figure: Figure, fig11: pd.DataFrame, on_paper: bool) -> None:
 
 
 def _end_of_linear_scale(taxes: "pd.Series[float]") -> float:
-    """The power of ten below nine tenths of the taxes. Up to it the axis is linear, to show 0."""
+    """The tax up to which the axis is linear, so that it can show 0.
+
+    It is the first decile of the positive taxes, rounded down to a power of ten.
+    """
     positive = taxes[taxes > 0]
     if positive.empty:
         return 1.0
