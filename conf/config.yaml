@@ -24,6 +24,9 @@ policy:
   sell_price: null  # per kg of allowance left; null is the tax
   fixed_routes: false
   max_regret: null  # with scenarios, as a share of each one's own optimum
+  door_mode: null   # the mode in which freight is collected and delivered
+  budget: null      # for all investments together
+  split: false
 
 # Changes to the instance's own figures, by its own names. --cfg job prints them all.
 modes: {}         # modes.highway.cost_per_tkm=0.25

@@ -11,4 +11,6 @@ experiments:
       - design 20000 100 0 5
       - timetable 10000 1 0 60      # the figure: tons on each daily departure; 0: any
       - timetable 100 500 200 60
+      - services 64 200 0 60        # trucks, daily trains and terminals that fill
+      - services 100 2000 0 60
       - scenarios 100 200 50 60     # the figure: number of scenarios

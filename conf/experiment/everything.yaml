@@ -6,3 +6,4 @@ defaults:
   - timetables
   - policies
   - uncertainty
+  - consolidation

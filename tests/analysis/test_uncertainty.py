@@ -194,7 +194,8 @@ def test_a_proven_plan_with_the_averages_terminals_saves_a_solve(monkeypatch):
 
     def solves(problem, result):
         solved.clear()
-        assert average_design(problem, result) == (("B",), (19 * 40 + 300, True))
+        design, cost = average_design(problem, result)
+        assert (design.investments, cost) == (("B",), (19 * 40 + 300, True))
         return len(solved)
 
     assert solves(problem, best) == 1
@@ -205,7 +206,8 @@ def test_a_proven_plan_with_the_averages_terminals_saves_a_solve(monkeypatch):
 @pytest.mark.parametrize("call", [1, 2])
 def test_the_averages_design_is_proven_only_if_both_solves_are(monkeypatch, call):
     doubt(monkeypatch, uncertainty, call)
-    assert average_design(problem_of(FUTURES)) == (("B",), (1540, False))
+    design, cost = average_design(problem_of(FUTURES))
+    assert (design.investments, cost) == (("B",), (1540, False))
 
 
 def test_the_average_scenario_may_have_no_plan_or_no_freight():

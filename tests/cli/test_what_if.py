@@ -60,11 +60,10 @@ def test_compare_changes_the_second_side_only(cli, flows):
     both = cli(
         "compare", flows, "--tax-per-tonne", 100, *change, "--json", "--plot", "moved.png"
     ).json
-    assert both["base"] | {"notices": []} == cli("solve", flows, "--tax", 0.1, "--json").json
-    assert (
-        both["changed"] | {"notices": []}
-        == cli("solve", flows, "--tax", 0.1, *change, "--json").json
-    )
+    for side, flags in (("base", ()), ("changed", change)):
+        alone = cli("solve", flows, "--tax", 0.1, *flags, "--json").json
+        assert set(alone.pop("notices")) <= set(both["notices"])
+        assert {key: value for key, value in both[side].items() if key != "notices"} == alone
     assert both["cost_difference"] == both["changed"]["total_cost"] - both["base"]["total_cost"]
     legs = [
         [[(leg["to"], leg["mode"]) for leg in s["legs"]] for s in both[side]["shipments"]]

@@ -35,7 +35,7 @@ def test_a_wide_slot_can_be_left_early_to_make_a_connection():
     ],
 )
 def test_the_least_wait(trains, wait_h):
-    assert least_waits(trains).tolist() == pytest.approx([0, wait_h], abs=1e-5)
+    assert least_waits(trains, trains.links).tolist() == pytest.approx([0, wait_h], abs=1e-5)
 
 
 @given(seed=st.integers(0, 2**32))
@@ -53,4 +53,4 @@ def test_no_shipment_waits_less(seed):
         for leaves_h in range(int(first.opens(repetition)), int(first.closes(repetition)) + 1):
             ready_h = leaves_h + hours
             least_h = min(least_h, max(second.opens(second.first_catchable(ready_h)) - ready_h, 0))
-    assert least_waits(net)[1] <= least_h
+    assert least_waits(net, net.links)[1] <= least_h

@@ -21,9 +21,9 @@ from modalshift.solvers.exact.joint.master_solution import MasterSolution
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.joint.pricing import Pricer
 from modalshift.solvers.exact.joint.rounding import round_plan
-from modalshift.solvers.exact.joint.set_partitioning import SetPartitioning
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.limits import Limits
+from modalshift.solvers.milp.paths import PathFormulation
 from tests.futures import optimum, timetabled, uncertain, valid_trips
 from tests.solvers.test_head_start import facility_location, relaxation
 from tests.support import network, problems
@@ -188,12 +188,12 @@ def test_rounding_routes_afresh_in_the_room_that_is_left():
 
 def test_set_partitioning_on_paper():
     pool = with_every_route(three_orders(carbon_tax=1, allowance_kg=10, sell_price=0))
-    chosen, bound = SetPartitioning(pool, pool.columns).cheapest(Limits(), None)
+    chosen, bound = PathFormulation(pool, pool.columns).cheapest(Limits(), None)
     assert (by_rail(chosen), bound) == ([True, True, False], pytest.approx(65 + 7))
     assert pool.choice_values(chosen).tolist() == [1, 7]
     all_by_rail = [column for column in pool.columns if column.investments]
     assert pool.passed_rows(all_by_rail) == [1]
-    assert SetPartitioning(pool, all_by_rail).cheapest(Limits(), None) == (None, math.inf)
+    assert PathFormulation(pool, all_by_rail).cheapest(Limits(), None) == (None, math.inf)
 
 
 def test_the_routes_within_a_gap():

@@ -1,14 +1,16 @@
 """Two results side by side."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from modalshift.analysis.summary import cost_per_ton_avoided, modal_split
 from modalshift.model import Evaluation, Problem, Result, Trip
 from modalshift.model.display import Columns, columns_of, frames, html_table
-from modalshift.model.plan_tables import cost_parts, route_text
+from modalshift.model.plan_tables import cost_parts, routes_text
+from modalshift.model.service_tables import built_link_names
 from modalshift.solvers import solve
 from modalshift.solvers.limits import budget
 
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
 
 #: A smaller difference would be shown as 0.00.
 HALF_A_CENT = 0.005
+#: The parts of a shipment are the same if their shares agree to so many decimals.
+_SHARE_DECIMALS = 6
 _TOTAL_COLUMNS = ("figure", "base", "changed", "difference")
 _SHIPMENT_COLUMNS = (
     "shipment",
@@ -126,7 +130,8 @@ class Comparison:
         dict of pandas.DataFrame
             ``totals`` has the costs by part, the CO2 and the modal split of both sides.
             ``terminals`` has those that are opened or closed, and ``shipments`` those whose route
-            changes. These two are empty unless both sides have a plan.
+            changes. These two are empty unless both sides have a plan. Where links can be built,
+            ``links`` has those that are opened or closed.
         """
         return frames(self.tables())
 
@@ -139,11 +144,14 @@ class Comparison:
         if before and after:
             terminals = _terminal_rows(before, after)
             shipments = _shipment_rows(before, after, has_co2=self.co2_difference_kg is not None)
-        return {
+        tables = {
             "totals": columns_of(_total_rows(self.base, self.changed), _TOTAL_COLUMNS),
             "terminals": columns_of(terminals, ("city", "change")),
             "shipments": columns_of(shipments, () if shipments else _SHIPMENT_COLUMNS),
         }
+        if before and after and any(side.problem.network.new_links for side in (before, after)):
+            tables["links"] = columns_of(_link_rows(before, after), ("link", "change"))
+        return tables
 
 
 def compare(base: Problem | Result, changed: Problem | Result, **options: Any) -> Comparison:
@@ -231,7 +239,8 @@ def _total_rows(base: Result, changed: Result) -> list[Row]:
 
 def _costs_by_part(result: Result) -> dict[str, float | None]:
     parts = cost_parts(result.evaluation) if result.evaluation else {}
-    return {f"{part} cost": cost for part, cost in parts.items() if cost or part != "window"}
+    shown = {part: cost for part, cost in parts.items() if cost or part != "window"}
+    return {f"{part.replace('_', ' ')} cost": cost for part, cost in shown.items()}
 
 
 def _cost_and_co2(result: Result) -> dict[str, float | None]:
@@ -245,10 +254,16 @@ def _shares_by_mode(result: Result) -> dict[str, float | None]:
 
 
 def _terminal_rows(before: Evaluation, after: Evaluation) -> list[Row]:
-    opened = [city for city in after.investments if city not in before.investments]
-    closed = [city for city in before.investments if city not in after.investments]
-    rows = [{"city": city, "change": "opened"} for city in opened]
-    return rows + [{"city": city, "change": "closed"} for city in closed]
+    return _opened_and_closed("city", before.investments, after.investments)
+
+
+def _link_rows(before: Evaluation, after: Evaluation) -> list[Row]:
+    return _opened_and_closed("link", built_link_names(before), built_link_names(after))
+
+
+def _opened_and_closed(column: str, before: Sequence[str], after: Sequence[str]) -> list[Row]:
+    rows = [{column: name, "change": "opened"} for name in after if name not in before]
+    return rows + [{column: name, "change": "closed"} for name in before if name not in after]
 
 
 class _TripKey(NamedTuple):
@@ -262,21 +277,24 @@ class _TripKey(NamedTuple):
 class _Carriage(NamedTuple):
     """How one side carries a shipment. The defaults are those of a side that does not."""
 
-    trip: Trip | None = None
+    trips: tuple[Trip, ...] = ()
     cost: float = 0.0
     co2_kg: float = 0.0
 
-    def legs(self) -> list[tuple[str, str, str]] | None:
-        if self.trip is None:
-            return None
-        return [(leg.destination, leg.mode, leg.service) for leg in self.trip.legs]
+    def legs(self) -> dict[tuple[tuple[str, str, str], ...], float]:
+        """The share of the shipment on each sequence of cities, modes and services."""
+        shares = defaultdict[tuple[tuple[str, str, str], ...], float](float)
+        for trip in self.trips:
+            legs = tuple((leg.destination, leg.mode, leg.service) for leg in trip.legs)
+            shares[legs] += trip.tons / trip.shipment.tons
+        return {legs: round(share, _SHARE_DECIMALS) for legs, share in shares.items()}
 
     def route(self, every_city: bool) -> str | None:
-        return None if self.trip is None else route_text(self.trip, every_city)
+        return routes_text(self.trips, every_city) or None
 
 
 def _shipment_rows(before: Evaluation, after: Evaluation, has_co2: bool) -> list[Row]:
-    """A row for each shipment whose cities, modes or services differ."""
+    """A row for each shipment whose cities, modes, services or shares differ."""
     old_carriages = _carriages(before, after)
     new_carriages = _carriages(after, before)
     rows = []
@@ -306,9 +324,15 @@ def _carriages(evaluation: Evaluation, other: Evaluation) -> dict[_TripKey, _Car
     carriages = {}
     for name, case in zip(names, cases, strict=True):
         occurrences = Counter[str]()
-        for trip in case.trips:
-            occurrences[trip.shipment.id] += 1
-            key = _TripKey(name, trip.shipment.id, occurrences[trip.shipment.id])
-            cost = trip.cost(case.problem.policy.carbon_rate)
-            carriages[key] = _Carriage(trip=trip, cost=cost, co2_kg=trip.co2_kg)
+        trips_of = defaultdict[int, list[Trip]](list)
+        for number, trip in zip(case.shipment_numbers, case.trips, strict=True):
+            trips_of[number].append(trip)
+        for trips in trips_of.values():
+            shipment = trips[0].shipment.id
+            occurrences[shipment] += 1
+            carriages[_TripKey(name, shipment, occurrences[shipment])] = _Carriage(
+                trips=tuple(trips),
+                cost=sum(trip.cost(case.problem.policy.carbon_rate) for trip in trips),
+                co2_kg=sum(trip.co2_kg for trip in trips),
+            )
     return carriages

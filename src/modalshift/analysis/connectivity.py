@@ -2,17 +2,26 @@
 
 import heapq
 import math
+from dataclasses import replace
+
+import numpy as np
 
 from modalshift.analysis.variants import transfers_everywhere
 from modalshift.analysis.wording import MOST_NAMED, ends_text, load_text
 from modalshift.model import Network, Problem, Shipment
-from modalshift.model.links import LINK, full_links
+from modalshift.model.links import LINK, NOT_CARRIED, full_links
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers import solve
 
 
 def no_way_through(network: Network, shipment: Shipment) -> str | None:
     """Why no chain of links can carry a shipment; None if one can, times and transfers aside."""
+    is_barred = network.links_for(shipment.commodity)["capacity_t"] == NOT_CARRIED
+    if is_barred.any() and _widest_route(network, shipment) is not None:
+        barred_modes = np.unique(network.links["mode"][is_barred])
+        network = replace(network, links=network.links[~is_barred])
+        if _widest_route(network, shipment) is None:
+            return _not_carried(shipment, [network.modes[mode] for mode in barred_modes])
     if reason := _blocked_end(network, shipment):
         return reason
     widest_t = _widest_route(network, shipment)
@@ -31,6 +40,14 @@ def no_way_through(network: Network, shipment: Shipment) -> str | None:
             "any closures"
         )
     return f"no route {ends} carries {load}; the widest takes {load_text(network, widest_t)}"
+
+
+def _not_carried(shipment: Shipment, modes: list[str]) -> str:
+    freight = shipment.commodity or "freight without a commodity"
+    return (
+        f"every route {ends_text(shipment)} needs a mode that does not carry {freight}; add a row "
+        f"for it to the table modes, for {' or '.join(modes)}"
+    )
 
 
 def _blocked_end(network: Network, shipment: Shipment) -> str | None:

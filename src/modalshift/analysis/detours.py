@@ -34,7 +34,7 @@ def _has_hard_earliest_time(shipment: Shipment, policy: Policy) -> bool:
 def _is_detour(trip: Trip, problem: Problem) -> bool:
     """Whether the shipment would take a cheaper way through other cities, if it could be early."""
     may_be_early = replace(trip.shipment, early_cost=0.0)
-    evaluation = solve(problem.with_shipments(may_be_early)).evaluation
+    evaluation = solve(problem.with_shipments(may_be_early).with_policy(split=False)).evaluation
     if evaluation is None:
         return False
     (direct,) = evaluation.trips
@@ -42,8 +42,14 @@ def _is_detour(trip: Trip, problem: Problem) -> bool:
     return (
         direct.time_h < trip.shipment.earliest_h
         and _cities_reached(direct) != _cities_reached(trip)
-        and direct.cost(carbon_rate) < trip.cost(carbon_rate)
+        and _own_cost_per_t(direct, carbon_rate) < _own_cost_per_t(trip, carbon_rate)
     )
+
+
+def _own_cost_per_t(trip: Trip, carbon_rate: float) -> float:
+    """What a ton pays, but for its vehicles. Those depend on which other loads share them."""
+    vehicles_kg = sum(leg.vehicle_co2_kg for leg in trip.legs)
+    return (trip.cost(carbon_rate) - trip.vehicle_cost - carbon_rate * vehicles_kg) / trip.tons
 
 
 def _cities_reached(trip: Trip) -> list[str]:

@@ -1,16 +1,14 @@
 """Why a problem has no plan, and what would help."""
 
 import math
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
-from modalshift.analysis.extremes import least
+from modalshift.analysis.capacities import full_capacities
+from modalshift.analysis.extremes import least, least_investment
 from modalshift.analysis.obstacles import SHARE_FOR_EACH_SOLVE, why_stranded
 from modalshift.analysis.uncertainty import least_regret
-from modalshift.analysis.variants import Variant, variant_of
-from modalshift.analysis.wording import MOST_NAMED, listed_links, sufficient_limit
+from modalshift.analysis.wording import MOST_NAMED, sufficient_limit
 from modalshift.model import Problem, Shipment, Status
-from modalshift.model.evaluate import departure_loads
 from modalshift.model.problem import require_problem
 from modalshift.model.result import OwnOptimum
 from modalshift.model.rounding import rounded_up
@@ -18,19 +16,37 @@ from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers import solve
 from modalshift.solvers.dispatch import SolverCall
 from modalshift.solvers.form.compiled import Form
-from modalshift.solvers.form.rules import ALLOWANCE, CO2_CAP, LINK_CAPACITY, TERMINAL
-from modalshift.solvers.limits import Budget, budget
+from modalshift.solvers.form.rules import (
+    ALLOWANCE,
+    BUDGET,
+    CO2_CAP,
+    LINK_CAPACITY,
+    NEW_LINK,
+    TERMINAL,
+    TERMINAL_CAPACITY,
+    VEHICLES,
+)
+from modalshift.solvers.limits import budget
 
 #: The rules of the compiled form that the search for a cause knows, beside the limit on regret.
-_EXPLAINED_RULES = (LINK_CAPACITY, TERMINAL, CO2_CAP, ALLOWANCE)
+_EXPLAINED_RULES = (
+    LINK_CAPACITY,
+    TERMINAL,
+    TERMINAL_CAPACITY,
+    NEW_LINK,
+    VEHICLES,
+    BUDGET,
+    CO2_CAP,
+    ALLOWANCE,
+)
 
 
 def explain(problem: Problem, time_limit_s: float = 60.0) -> list[str]:
     """Say why a problem has no plan, and which figure would have to change.
 
     Each shipment is solved alone, and rules are relaxed until a plan appears. If every shipment
-    has a route alone, the cause is sought in what they share: the capacities, the CO2 cap, fixed
-    routes and the limit on regret.
+    has a route alone, the cause is sought in what they share: the capacities, the CO2 cap, the
+    budget, fixed routes and the limit on regret.
 
     Parameters
     ----------
@@ -69,6 +85,11 @@ def reasons_for_no_plan(
     with budget(time_limit_s, share=SHARE_FOR_EACH_SOLVE) as clock:
         if other_rules := Form(problem.with_policy(max_regret=None)).rules_beyond(_EXPLAINED_RULES):
             return _naming_only(problem, other_rules)
+        if problem.policy.budget is not None:
+            if reason := _budget_too_low(problem, problem.policy.budget):
+                return [reason]
+            if solve(problem.with_policy(budget=None, max_regret=None)).status == Status.INFEASIBLE:
+                return reasons_for_no_plan(problem.with_policy(budget=None), time_limit_s)
         if problem.scenarios:
             own_optima = own_optima or SolverCall().scenario_optima(problem)
             reasons = _unserved_scenarios(problem, own_optima)
@@ -79,7 +100,7 @@ def reasons_for_no_plan(
             reasons = _unserved_shipments(problem)
             if reasons or not clock.remaining_s:
                 return reasons
-            reason = _conflict_between_shipments(problem, clock)
+            reason = _conflict_between_shipments(problem)
     return [reason] if reason else []
 
 
@@ -100,7 +121,7 @@ def without_unservable(problem: Problem) -> tuple[Problem, dict[str, str]]:
 
     With scenarios, the reason is that of the first scenario in which a shipment has no route.
     """
-    cases = problem.with_policy(co2_cap_kg=None).cases
+    cases = problem.with_policy(co2_cap_kg=None, budget=None).cases
     labels = [f"in scenario {scenario.name}, " for scenario in problem.scenarios] or [""]
     reason_at: dict[int, str] = {}
     for label, positions, case in zip(labels, problem.members, cases, strict=True):
@@ -126,9 +147,23 @@ def _naming_only(problem: Problem, rules: list[str]) -> list[str]:
     return [f"no plan keeps all the rules, which include the {' and the '.join(rules)}"]
 
 
+def _budget_too_low(problem: Problem, budget_now: float) -> str | None:
+    """The least budget under which there is a plan, if that is more than the one in force."""
+    leanest = least_investment(problem)
+    if leanest.evaluation is None:
+        return None
+    needed = leanest.evaluation.investment_cost + leanest.evaluation.link_investment_cost
+    if needed <= budget_now + TOLERANCE:
+        return None
+    which = "that serves all shipments" if leanest.proven else "found to serve all shipments"
+    return (
+        f"the least budget {which} is {sufficient_limit(needed)}; the budget is {budget_now:,.12g}"
+    )
+
+
 def _unserved_shipments(problem: Problem) -> list[str]:
-    """A reason for each shipment that has no route even alone and without the CO2 cap."""
-    uncapped = problem.with_policy(co2_cap_kg=None)
+    """A reason for each shipment that has no route even alone, without the cap and the budget."""
+    uncapped = problem.with_policy(co2_cap_kg=None, budget=None)
     stranded = stranded_shipments(uncapped)
     reasons = []
     for shipment in stranded[:MOST_NAMED]:
@@ -141,12 +176,15 @@ def _unserved_shipments(problem: Problem) -> list[str]:
     return reasons
 
 
-def _conflict_between_shipments(problem: Problem, clock: Budget) -> str | None:
+def _conflict_between_shipments(problem: Problem) -> str | None:
     """Every shipment has a route, so the cause is the capacities or the CO2 cap."""
     uncapped = problem.with_policy(co2_cap_kg=None)
     cleanest = least(uncapped, "co2_kg_per_t")
     if cleanest.status == Status.INFEASIBLE:
-        return _capacities_exceeded(uncapped, clock)
+        if uncapped.policy.budget is not None:
+            return None  # The budget may be the cause, but its least was not found in time.
+        capacities = full_capacities(uncapped)
+        return f"each shipment has a route alone, but together they exceed the {capacities}"
     cap_kg = problem.policy.co2_cap_kg
     least_kg = cleanest.co2_kg or 0.0
     if not cleanest.proven or cap_kg is None or least_kg <= cap_kg + TOLERANCE:
@@ -202,55 +240,3 @@ def _regret_too_low(problem: Problem, optima: Sequence[OwnOptimum]) -> str | Non
         f"the least regret that {which} is {rounded_regret:.2%} (--max-regret {typed_limit}); "
         f"the limit is {limit:.2%}"
     )
-
-
-def _capacities_exceeded(problem: Problem, clock: Budget) -> str:
-    """Name a set of capacities that rules out every plan, and from which none can be dropped.
-
-    First the capacities that the best plan exceeds are enforced, until no plan is left. Then a
-    deletion filter drops each one without which there is still no plan.
-    """
-    repetitions: dict[int, int] = {}  # For each enforced link, the departure that was overloaded.
-    while clock.remaining_s:
-        overloaded = _overloaded_departures(problem, enforced=repetitions.keys())
-        if not overloaded:
-            break
-        repetitions |= overloaded
-
-    blocking = set(repetitions)
-    for link in sorted(repetitions):
-        if not clock.remaining_s:
-            break
-        relaxed = _with_only_these_capacities(problem, blocking - {link})
-        if solve(replace(problem, network=relaxed.network)).status == Status.INFEASIBLE:
-            blocking.remove(link)
-
-    reason = "each shipment has a route alone, but together they exceed the link capacities"
-    if blocking:
-        reason += f" of {listed_links(problem.network, sorted(blocking), repetitions)}"
-        if problem.network.has_timetable:
-            reason += ", and no other departure with room is in time"
-    return reason
-
-
-def _overloaded_departures(problem: Problem, enforced: Collection[int]) -> dict[int, int]:
-    """The links that the best plan under some capacities overloads, each with its repetition."""
-    relaxed = _with_only_these_capacities(problem, enforced)
-    evaluation = solve(replace(problem, network=relaxed.network)).evaluation
-    if evaluation is None:
-        return {}
-    overloaded = {}
-    for (relaxed_link, repetition), tons in departure_loads(evaluation.trips).items():
-        link = int(relaxed.original_links[relaxed_link])
-        if tons > problem.network.links["capacity_t"][link] + TOLERANCE:
-            overloaded[link] = repetition
-    return overloaded
-
-
-def _with_only_these_capacities(problem: Problem, enforced: Collection[int]) -> Variant:
-    """Lift the other capacities. A link that is too small for every shipment stays closed."""
-    links = problem.network.links.copy()
-    is_lifted = links["capacity_t"] >= min(shipment.tons for shipment in problem.shipments)
-    is_lifted[list(enforced)] = False
-    links["capacity_t"][is_lifted] = math.inf
-    return variant_of(problem.network, links)

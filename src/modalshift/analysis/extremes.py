@@ -1,11 +1,11 @@
-"""The fastest and the cleanest plan, found by giving the solver another cost."""
+"""The fastest plan, the cleanest and the one that invests least, found at other prices."""
 
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from modalshift.analysis.variants import Variant, terminals_for_free, variant_of
-from modalshift.model import Network, Plan, Policy, Problem, Result, Shipment, evaluate
+from modalshift.analysis.variants import Variant, as_if_in_small_parts, without_running_costs
+from modalshift.model import Network, Policy, Problem, Result, Shipment, evaluate
 from modalshift.solvers import solve
 
 
@@ -15,35 +15,61 @@ def least(problem: Problem, figure: str, **options: Any) -> Result:
     The figure takes the place of every cost, and the hard limits stay. Time is minimised for one
     shipment. The result has no bound, as the solver's bound is not one on the cost.
     """
-    is_time = figure == "time_h"
-    tons = _tons_handled(problem) if is_time else 0.0
-    variant = _costed_by(problem.network, figure, tons)
+    variant = _free_of_charge(problem.network)
+    if figure == "time_h":
+        return _cheapest_on(variant, problem, options, time_cost=1.0)
+    is_given = "co2_kg_per_t" not in problem.network.missing
+    return _cheapest_on(variant, problem, options, carbon_tax=1.0 if is_given else 0.0)
+
+
+def least_investment(problem: Problem, **options: Any) -> Result:
+    """The plan that invests least, whatever the budget. It is priced as `least` prices one."""
+    variant = without_running_costs(problem.network)
+    return _cheapest_on(variant, problem.with_policy(budget=None), options)
+
+
+def _cheapest_on(
+    variant: Variant,
+    problem: Problem,
+    options: dict[str, Any],
+    carbon_tax: float = 0.0,
+    time_cost: float = 0.0,
+) -> Result:
+    """Solve on a variant of the network, with these two as the only prices."""
     policy = replace(
         problem.policy,
-        carbon_tax=0.0,
+        carbon_tax=carbon_tax,
         early_cost=None,
         late_cost=None,
-        wait_cost=1.0 if is_time else 0.0,
+        wait_cost=0.0,
         allowance_kg=None,
         sell_price=None,
         max_regret=None,
     )
-    shipments = tuple(_with_free_soft_window(s, problem.policy) for s in problem.shipments)
+    if "time_h" in problem.network.missing:
+        time_cost = 0.0
+    shipments = tuple(
+        _repriced(shipment, problem.policy, time_cost) for shipment in problem.shipments
+    )
     scenarios = tuple(replace(scenario, carbon_tax=None) for scenario in problem.scenarios)
     result = solve(Problem(variant.network, shipments, policy, scenarios), **options)
     if result.plan is None:
         return replace(result, bound=None)
+
     routes = tuple(variant.original_route(route) for route in result.plan.routes)
-    plan = Plan(routes, repetitions=result.plan.repetitions).on(problem.network)
-    return replace(result, plan=plan, evaluation=evaluate(problem, plan), bound=None)
+    plan = replace(result.plan, routes=routes).on(problem.network)
+    evaluation = evaluate(problem.with_policy(max_regret=None), plan)
+    return replace(result, plan=plan, evaluation=evaluation, bound=None)
 
 
 def fastest(problem: Problem, **options: Any) -> Result:
     """The fastest route of the shipment that needs the longest. No earlier deadline can be met.
 
     Each shipment is solved alone. The search ends at the first one for which no route is found.
+    A split shipment counts by its fastest part.
     """
     results = []
+    problem = as_if_in_small_parts(problem)
     for alone in (case.with_shipments(s) for case in problem.cases for s in case.shipments):
         result = least(alone, "time_h", **options)
         results.append(result)
@@ -56,30 +82,17 @@ def _last_arrival(result: Result) -> float:
     return result.evaluation.time_h if result.evaluation else 0.0
 
 
-def _tons_handled(problem: Problem) -> float:
-    """The shipment's tons; 0 if no transfer's time depends on them, so that one variant serves."""
-    if problem.shipments and problem.network.index.changes["time_h_per_t"].any():
-        return problem.shipments[0].tons
-    return 0.0
-
-
-def _with_free_soft_window(shipment: Shipment, policy: Policy) -> Shipment:
+def _repriced(shipment: Shipment, policy: Policy, time_cost: float) -> Shipment:
     """The shipment with each priced side of its window at a price of 0. Hard sides stay hard."""
     early_cost, late_cost = policy.window_prices(shipment)
     return replace(
         shipment,
         early_cost=None if early_cost is None else 0.0,
         late_cost=None if late_cost is None else 0.0,
+        time_cost=time_cost,
     )
 
 
 @lru_cache(maxsize=1)
-def _costed_by(network: Network, figure: str, tons: float) -> Variant:
-    """The network with a figure in place of the cost of each link and transfer."""
-    links = network.links.copy()
-    links["cost_per_t"] = links[figure]
-    transfers = {}
-    for key, transfer in network.transfers.items():
-        cost = transfer.hours(tons) if figure == "time_h" else transfer.co2_kg_per_t
-        transfers[key] = replace(transfer, cost_per_t=cost)
-    return variant_of(network, links, transfers=transfers, terminals=terminals_for_free(network))
+def _free_of_charge(network: Network) -> Variant:
+    return without_running_costs(network, charges_investments=False)

@@ -4,19 +4,27 @@ import itertools
 import math
 from dataclasses import replace
 
+from modalshift.analysis.capacities import full_capacities
 from modalshift.analysis.connectivity import no_way_through
 from modalshift.analysis.extremes import least
 from modalshift.analysis.variants import (
     Variant,
-    terminals_for_free,
+    as_if_in_small_parts,
     transfers_everywhere,
     variant_of,
+    without_running_costs,
 )
-from modalshift.analysis.wording import ends_text, listed_links, load_text, sufficient_limit
-from modalshift.model import Network, Problem, Shipment, Transfer
+from modalshift.analysis.wording import (
+    ends_text,
+    listed_links,
+    listed_terminals,
+    load_text,
+    sufficient_limit,
+)
+from modalshift.model import Network, Policy, Problem
 from modalshift.model.clock import Clock
+from modalshift.model.journey import price_trip
 from modalshift.model.tolerance import TOLERANCE
-from modalshift.model.trip import price_trip
 from modalshift.solvers import solve
 from modalshift.solvers.limits import budget
 
@@ -32,9 +40,13 @@ def why_stranded(problem: Problem) -> str:
 
 
 def _obstacle(problem: Problem) -> str | None:
-    """Try the links, then the timetable and the transfers, then the deadline and the window."""
+    """Try the links and terminals, the timetable and the transfers, the deadline and the window."""
+    in_small_parts = as_if_in_small_parts(problem)
+    if problem.policy.split and solve(in_small_parts).plan:
+        return f"even in parts, it exceeds the {full_capacities(problem)}"
+    problem = in_small_parts
     shipment = problem.shipments[0]
-    if reason := no_way_through(problem.network, shipment):
+    if reason := no_way_through(problem.network, shipment) or _terminals_too_small(problem):
         return reason
     with_hard_window = problem.with_hard_windows()
     without_window = with_hard_window.with_window(0.0, math.inf)
@@ -49,6 +61,37 @@ def _obstacle(problem: Problem) -> str | None:
         return _deadline_too_early(with_hard_window, arrival_h)
     reason = _window_too_narrow(with_hard_window)
     return f"{reason}. Widen the window, or put a price on early arrival"
+
+
+def _terminals_too_small(problem: Problem) -> str | None:
+    """Name the terminals that are too small, if there would be a route without their limits."""
+    network = problem.network
+    shipment = problem.shipments[0]
+    too_small = [
+        city
+        for city, terminal in network.terminals.items()
+        if terminal.capacity_t + TOLERANCE < shipment.tons
+    ]
+
+    def needed_if_opened(cities: list[str]) -> list[str]:
+        opened = {city: replace(network.terminals[city], capacity_t=math.inf) for city in cities}
+        relaxed = replace(network, terminals={**network.terminals, **opened})
+        evaluation = solve(replace(problem, network=relaxed)).evaluation
+        if evaluation is None:
+            return []
+        return [city for city in evaluation.trips[0].handled_at if city in cities]
+
+    needed = needed_if_opened(too_small) if too_small else []
+    for city in list(needed):  # A deletion filter leaves none that the route can do without.
+        others = [other for other in needed if other != city]
+        if others and (fewer := needed_if_opened(others)):
+            needed = fewer
+    if not needed:
+        return None
+    return (
+        f"every route {ends_text(shipment)} needs a terminal that cannot handle "
+        f"{load_text(network, shipment.tons)}; one would need {listed_terminals(network, needed)}"
+    )
 
 
 def _deadline_too_early(problem: Problem, fastest_arrival_h: float) -> str:
@@ -125,20 +168,26 @@ def _missing_infrastructure(problem: Problem) -> str | None:
     The capacities lie on the cheapest route where a link costs 1 if it is too small, and all else
     is free.
     """
-    network = _with_slots_that_never_close(problem.network).network
-    shipment = problem.shipments[0]
+    never_closing = _with_slots_that_never_close(problem.network).network
+    network = without_running_costs(never_closing, charges_investments=False).network
+    shipment = replace(problem.shipments[0], time_cost=0.0)
+    policy = Policy(door_mode=problem.policy.door_mode)
     is_too_small = network.links["capacity_t"] + TOLERANCE < shipment.tons
     links = network.links.copy()
     links["cost_per_t"] = is_too_small
     links["capacity_t"] = math.inf
-    free_transfers = dict.fromkeys(network.transfers, Transfer(0, 0, 0))
-    free_terminals = terminals_for_free(network)
-    unlimited = variant_of(network, links, transfers=free_transfers, terminals=free_terminals)
-    result = solve(Problem(unlimited.network, (shipment,)))
+    terminals = {
+        city: replace(terminal, capacity_t=math.inf) for city, terminal in network.terminals.items()
+    }
+    unlimited = variant_of(network, links, terminals=terminals)
+    result = solve(Problem(unlimited.network, (shipment,), policy))
     if result.plan is None:
-        return _missing_transfers(network, shipment) if result.proven else None
+        return _missing_transfers(Problem(network, (shipment,), policy)) if result.proven else None
+
     route = unlimited.original_route(result.plan.routes[0])
     small_links = [link for link in route if is_too_small[link]]
+    if not small_links:
+        return _terminals_too_small(Problem(network, (shipment,), policy))
     return (
         f"every route {ends_text(shipment)} needs a link that is too small, or a change of mode "
         f"that its city cannot make; raise the capacity of {listed_links(network, small_links)} "
@@ -146,21 +195,26 @@ def _missing_infrastructure(problem: Problem) -> str | None:
     )
 
 
-def _missing_transfers(network: Network, shipment: Shipment) -> str | None:
-    """Name the transfers that are missing on the route with the fewest changes of mode."""
-    changes_anywhere = replace(
-        network.with_links(cost_per_t=0),
-        transfers=transfers_everywhere(network, cost_per_t=1),
-        terminals={},
-    )
-    evaluation = solve(Problem(changes_anywhere, (shipment,))).evaluation
+def _missing_transfers(problem: Problem) -> str | None:
+    """Name the transfers that are missing on the route with the fewest changes of mode.
+
+    Nothing in the problem may cost anything.
+    """
+    network = problem.network
+    transfers = transfers_everywhere(network, cost_per_t=1)
+    changes_anywhere = replace(network, transfers=transfers, terminals={})
+    evaluation = solve(replace(problem, network=changes_anywhere)).evaluation
     if evaluation is None:
         return None
+    (trip,) = evaluation.trips
+    door = problem.policy.door_mode and network.find_mode(problem.policy.door_mode)
+    modes = [door, *(leg.mode for leg in trip.legs), door]
+    cities = [trip.shipment.origin, *(leg.destination for leg in trip.legs)]
     missing = []
-    for before, leg in itertools.pairwise(evaluation.trips[0].legs):
-        if leg.transfer and not network.transfer(leg.origin, before.mode, leg.mode):
-            missing.append(f"{before.mode}/{leg.mode} at {leg.origin}")
+    for city, (before, after) in zip(cities, itertools.pairwise(modes), strict=True):
+        if before and after and before != after and not network.transfer(city, before, after):
+            missing.append(f"{before}/{after} at {city}")
     return (
-        f"every route {ends_text(shipment)} needs a change of mode that its city cannot make; "
+        f"every route {ends_text(trip.shipment)} needs a change of mode that its city cannot make; "
         f"add the transfer, or allow the investment, for {' and '.join(missing)}"
     )

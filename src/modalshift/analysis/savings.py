@@ -63,7 +63,7 @@ def has_savings(problem: Problem) -> bool:
     It is not with scenarios, or with any shared limit but the capacities and the CO2 cap. Nor is it
     where a repeating departure has a capacity: each repetition would need a capacity of its own.
     """
-    if problem.scenarios:
+    if problem.scenarios or problem.policy.split:
         return False
     links = problem.network.links
     repeats_with_a_capacity = (links["every_h"] > 0) & np.isfinite(links["capacity_t"])

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from modalshift.model import Evaluation, Problem
-from modalshift.model.plan_tables import route_text
+from modalshift.model.plan_tables import routes_text
+from modalshift.model.service_tables import built_link_names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,7 +26,7 @@ def modal_split(evaluation: Evaluation, modes: tuple[str, ...]) -> dict[str, flo
     work = dict.fromkeys(modes, 0.0)
     for probability, case in evaluation.cases:
         for trip in case.trips:
-            tons = probability * trip.shipment.tons
+            tons = probability * trip.tons
             for leg in trip.legs:
                 if not is_by_distance:
                     work[leg.mode] += tons
@@ -50,8 +51,10 @@ def plan_cells(evaluation: Evaluation, modes: tuple[str, ...]) -> dict[str, Any]
         "time_h": evaluation.time_h,
         "investments": join_names(evaluation.investments),
     }
+    if evaluation.problem.network.new_links:
+        cells["built_links"] = join_names(built_link_names(evaluation))
     if evaluation.problem.is_single:
-        cells["route"] = route_text(evaluation.trips[0])
+        cells["route"] = routes_text(evaluation.trips)
     else:
         for mode, share in modal_split(evaluation, modes).items():
             cells[f"share_{mode}_pct"] = share
@@ -61,6 +64,8 @@ def plan_cells(evaluation: Evaluation, modes: tuple[str, ...]) -> dict[str, Any]
 def plan_columns(problem: Problem) -> list[str]:
     """The keys of `plan_cells` for any plan of a problem."""
     columns = ["co2_kg", "time_h", "investments"]
+    if problem.network.new_links:
+        columns.append("built_links")
     if problem.is_single:
         return [*columns, "route"]
     return columns + [f"share_{mode}_pct" for mode in problem.network.modes]

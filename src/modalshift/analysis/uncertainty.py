@@ -6,9 +6,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from modalshift.analysis.variants import cities_with_a_free_terminal, terminals_built_at
+from modalshift.analysis.variants import as_built
 from modalshift.model import Evaluation, Problem, Result, Shipment, Status
 from modalshift.model.result import OwnOptimum
+from modalshift.model.service_tables import built_link_names
 from modalshift.solvers import solve
 from modalshift.solvers.dispatch import SolverCall
 from modalshift.solvers.limits import budget
@@ -55,9 +56,9 @@ class ScenarioAnalysis:
     ----------
     optima, regrets
         For each scenario, its optimum alone, and by what share the plan costs more there.
-    average_terminals, average_cost
+    average_terminals, average_links, average_cost
         The terminals that are best for the average scenario (None if no plan was found for it),
-        and the expected cost with just those terminals.
+        its new links, and the expected cost with just those.
     value_of_stochastic_solution
         That expected cost, less the plan's.
     value_of_perfect_information
@@ -70,6 +71,7 @@ class ScenarioAnalysis:
     average_cost: Cost
     value_of_stochastic_solution: Cost
     value_of_perfect_information: Cost
+    average_links: tuple[str, ...] = ()
 
 
 def analyse_scenarios(
@@ -83,17 +85,18 @@ def analyse_scenarios(
     problem = result.evaluation.problem
     with budget(time_limit_s):
         with budget(share=_SHARE_FOR_THE_AVERAGE):
-            average_terminals, average_cost = average_design(problem, result, **options)
+            design, average_cost = average_design(problem, result, **options)
         own_optima = result.own_optima or SolverCall(**options).scenario_optima(problem)
     optima = [Cost(optimum.cost, optimum.proven) for optimum in own_optima]
     plan_cost = Cost.of(result)
     return ScenarioAnalysis(
         optima=optima,
         regrets=regrets(result.evaluation, own_optima),
-        average_terminals=average_terminals,
+        average_terminals=None if design is None else design.investments,
         average_cost=average_cost,
         value_of_stochastic_solution=average_cost.minus(plan_cost),
         value_of_perfect_information=plan_cost.minus(_expected(optima, problem.probabilities)),
+        average_links=() if design is None else tuple(built_link_names(design)),
     )
 
 
@@ -142,35 +145,37 @@ def least_regret(
 
 def average_design(
     problem: Problem, best: Result | None = None, **options: Any
-) -> tuple[tuple[str, ...] | None, Cost]:
-    """The terminals that are best for the average scenario, and their expected cost.
+) -> tuple[Evaluation | None, Cost]:
+    """The best plan for the average scenario, and the expected cost with just what that builds.
 
-    If the problem's ``best`` result is the optimum with the same terminals, it gives that cost.
+    If the problem's ``best`` result is the optimum with the same design, it gives that cost.
     """
     average = average_problem(problem)
     if not average.shipments:
         return None, _NOT_FOUND
     result = solve(average, **options)
-    if result.evaluation is None:
+    design = result.evaluation
+    if design is None:
         return None, _NOT_FOUND
-    terminals = result.evaluation.investments
-    if best and problem.policy.max_regret is None and _is_optimal_with(best, terminals):
+
+    if best and problem.policy.max_regret is None and _is_optimal_with(best, design):
         cost = Cost.of(best)
     else:
-        cost = cost_of_design(problem, terminals, **options)
-    return terminals, Cost(cost.value, cost.proven and result.proven)
+        cost = cost_of_design(problem, design.investments, design.built_links, **options)
+    return design, Cost(cost.value, cost.proven and result.proven)
 
 
-def cost_of_design(problem: Problem, terminals: Collection[str], **options: Any) -> Cost:
-    """The least expected cost if just these terminals are built, without any limit on regret."""
+def cost_of_design(
+    problem: Problem, terminals: Collection[str], links: Collection[int] = (), **options: Any
+) -> Cost:
+    """The least expected cost if just these terminals and links are built, whatever the regret."""
     network = problem.network
-    open_cities = set(terminals) | cities_with_a_free_terminal(network)
-    as_built = replace(network, terminals=terminals_built_at(network, open_cities))
-    routing = replace(problem, network=as_built).with_policy(max_regret=None)
-    routing_cost = Cost.of(solve(routing, **options))
+    routing = replace(problem, network=as_built(network, terminals, links))
+    routing_cost = Cost.of(solve(routing.with_policy(max_regret=None), **options))
     if routing_cost.value is None:
         return routing_cost
     investment = sum(network.terminals[city].investment or 0.0 for city in terminals)
+    investment += sum(network.links["investment"].item(link) for link in links)
     return Cost(routing_cost.value + investment, routing_cost.proven)
 
 
@@ -229,6 +234,8 @@ def _worst_regret(result: Result, optima: Sequence[OwnOptimum]) -> float | None:
     return max(known) if len(known) == len(optima) else None
 
 
-def _is_optimal_with(result: Result, terminals: tuple[str, ...]) -> bool:
-    evaluation = result.evaluation
-    return result.proven and evaluation is not None and evaluation.investments == terminals
+def _is_optimal_with(result: Result, design: Evaluation) -> bool:
+    best = result.evaluation
+    if best is None or not result.proven:
+        return False
+    return (best.investments, best.built_links) == (design.investments, design.built_links)

@@ -1,14 +1,18 @@
 """Variants of a network, on which a solver answers another question than that of least cost."""
 
 import itertools
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from modalshift.model import Network, Terminal, Transfer
+import numpy as np
+
+from modalshift.model import Network, Problem, Terminal, Transfer
 from modalshift.model.index import Ints, Records
-from modalshift.model.links import link_order
-from modalshift.model.network import Transfers
+from modalshift.model.links import DERIVED_BIT, link_order
+from modalshift.model.terminals import Transfers
+from modalshift.model.tolerance import TOLERANCE
 
 
 class Variant(NamedTuple):
@@ -27,9 +31,56 @@ def variant_of(network: Network, links: Records, **changes: Any) -> Variant:
     return Variant(replace(network, links=links, **changes), link_order(links))
 
 
-def terminals_for_free(network: Network) -> dict[str, Terminal]:
-    """The terminals with every investment at 0. A city that offers none still offers none."""
-    return terminals_built_at(network, _cities_with_an_offer(network))
+def without_running_costs(network: Network, **changes: Any) -> Variant:
+    """The network on which no link, vehicle or transfer costs anything. Investments still do."""
+    links = network.links.copy()
+    links["cost_per_t"] = 0
+    links["derived"] &= ~DERIVED_BIT["cost_per_t"]
+    if "vehicle_cost" in (links.dtype.names or ()):
+        links["vehicle_cost"] = 0
+    rates = {
+        mode: replace(rates, cost_per_vehicle_km=None) for mode, rates in network.rates.items()
+    }
+    transfers = {
+        key: replace(transfer, cost_per_t=0.0) for key, transfer in network.transfers.items()
+    }
+    return variant_of(network, links, rates=rates, transfers=transfers, **changes)
+
+
+def with_only_these_capacities(
+    network: Network, links: Collection[int], cities: Collection[str], smallest_t: float
+) -> Variant:
+    """The network without its other capacities. One that is below ``smallest_t`` stays."""
+    edited = network.links.copy()
+    is_lifted = edited["capacity_t"] >= smallest_t
+    is_lifted[list(links)] = False
+    edited["capacity_t"][is_lifted] = math.inf
+    terminals = dict(network.terminals)
+    for city, terminal in network.terminals.items():
+        if city not in cities and terminal.capacity_t >= smallest_t:
+            terminals[city] = replace(terminal, capacity_t=math.inf)
+    return variant_of(network, edited, terminals=terminals)
+
+
+def as_if_in_small_parts(problem: Problem) -> Problem:
+    """A problem with split shipments as one with whole ones, which fit wherever any part does."""
+    if not problem.policy.split:
+        return problem
+    network = with_only_these_capacities(problem.network, (), (), smallest_t=TOLERANCE).network
+    return replace(problem, network=network).with_policy(split=False)
+
+
+def as_built(network: Network, cities: Collection[str], links: Collection[int]) -> Network:
+    """The network with some terminals and links paid for, in which no other can be built.
+
+    A link is named by the first of its project. What costs nothing is built too.
+    """
+    open_cities = set(cities) | cities_with_a_free_terminal(network)
+    network = replace(network, terminals=terminals_built_at(network, open_cities))
+    if not network.new_links:
+        return network
+    unbuilt = [link for link, first in network.new_links.items() if first not in links]
+    return replace(network, links=np.delete(network.links, unbuilt)).with_links(investment=0.0)
 
 
 def terminals_built_at(network: Network, cities: Collection[str]) -> dict[str, Terminal]:
@@ -50,7 +101,3 @@ def transfers_everywhere(network: Network, cost_per_t: float) -> Transfers:
     transfer = Transfer(cost_per_t, time_h=0, co2_kg_per_t=0)
     pairs = itertools.combinations(network.modes, 2)
     return {(None, before, after): transfer for before, after in pairs}
-
-
-def _cities_with_an_offer(network: Network) -> set[str]:
-    return {city for city, terminal in network.terminals.items() if terminal.investment is not None}

@@ -1,11 +1,11 @@
 """Phrases that the reasons for having no plan share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from modalshift.model import Network, Shipment
+from modalshift.model.journey import departure_text
 from modalshift.model.rounding import rounded_up
 from modalshift.model.tolerance import TOLERANCE
-from modalshift.model.trip import departure_text
 
 #: The most shipments, scenarios, links or cities that one reason names.
 MOST_NAMED = 20
@@ -39,7 +39,19 @@ def listed_links(
         else:
             name = network.describe(link)
         names.append(f"{name} ({load_text(network, network.links['capacity_t'][link])})")
-    text = "; ".join(names)
-    if len(links) > MOST_NAMED:
-        text += f" and {len(links) - MOST_NAMED} more"
-    return text
+    return first_of(names, len(links))
+
+
+def listed_terminals(network: Network, cities: Sequence[str]) -> str:
+    """Terminals with their capacities."""
+    names = []
+    for city in cities[:MOST_NAMED]:
+        capacity = network.terminals[city].capacity_t
+        names.append(f"{city} ({load_text(network, capacity) if capacity else 'closed'})")
+    return first_of(names, len(cities))
+
+
+def first_of(names: list[str], count: int, separator: str = "; ") -> str:
+    """The first names of so many, and how many more there are."""
+    text = separator.join(names)
+    return f"{text} and {count - len(names)} more" if count > len(names) else text

@@ -69,6 +69,7 @@ def _init(parser: ArgumentParser) -> None:
         ("flows", "30 shipments instead of one"),
         ("timetable", "trains and ships that leave at set times"),
         ("scenarios", "uncertain demand and tax"),
+        ("services", "trucks and trains that cost the same however full they are"),
         ("paper", "the paper's own tables"),
     ):
         add(f"--{name}", dest="example", action="store_const", const=name, help=text)
@@ -82,7 +83,7 @@ def _check(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--remember",
         action="store_true",
-        help="save the reading flags, --set and --close in modalshift.toml",
+        help="save the reading flags, --set and the closures in modalshift.toml",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
@@ -101,7 +102,7 @@ def _compare(parser: ArgumentParser) -> None:
         "other",
         nargs="?",
         type=Path,
-        help="the second case (default: the first, with --set and --close)",
+        help="the second case (default: the first, with --set and the closures)",
     )
     add_output_flags(parser, table="the totals", picture="what moved")
     add_report_flag(parser)

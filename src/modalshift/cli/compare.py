@@ -6,10 +6,11 @@ from typing import Any
 
 from modalshift import analysis
 from modalshift.analysis.comparison import HALF_A_CENT, Comparison
+from modalshift.cli.cells import MOST_ROWS
 from modalshift.cli.common import searching, servable, solver_options
 from modalshift.cli.follow_up import examine, no_plan_data, plan_data, reasons_for
 from modalshift.cli.outputs import check_outputs, save, save_comparison_map, save_report
-from modalshift.cli.plan_view import MOST_ROWS, status_line
+from modalshift.cli.plan_view import status_line
 from modalshift.cli.question import problem_from
 from modalshift.cli.terminal import (
     DONE,
@@ -74,7 +75,9 @@ def compare(arguments: Namespace) -> int:
         show()
         _show_totals(tables["totals"])
         if has_plans:
-            _show_terminals(_rows(tables["terminals"]))
+            _show_changes("Terminals", _rows(tables["terminals"]), "city")
+            if "links" in tables:
+                _show_changes("Links", _rows(tables["links"]), "link")
             _show_routes(_rows(tables["shipments"]))
         for line in summary:
             show(line)
@@ -82,7 +85,7 @@ def compare(arguments: Namespace) -> int:
 
 
 def _read_sides(arguments: Namespace) -> tuple[_Side, _Side]:
-    if not (arguments.other or arguments.set or arguments.close):
+    if not (arguments.other or arguments.set or arguments.close or arguments.close_terminal):
         raise InputError(
             "there is nothing to compare; name a second network, or add --set or --close"
         )
@@ -159,10 +162,10 @@ def _difference_text(value: float | None) -> str:
     return "" if value is None or abs(value) < HALF_A_CENT else f"{value:+,.2f}"
 
 
-def _show_terminals(rows: list[dict[str, Any]]) -> None:
+def _show_changes(title: str, rows: list[dict[str, Any]], column: str) -> None:
     for change in ("opened", "closed"):
-        cities = [row["city"] for row in rows if row["change"] == change]
-        show(f"Terminals {change}: {', '.join(cities) or 'none'}")
+        names = [row[column] for row in rows if row["change"] == change]
+        show(f"{title} {change}: {', '.join(names) or 'none'}")
 
 
 def _show_routes(rows: list[dict[str, Any]]) -> None:

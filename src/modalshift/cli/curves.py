@@ -95,14 +95,16 @@ def _show_introduction(arguments: Namespace, problem: Problem, curve: pd.DataFra
 
 
 def _show_plans(problem: Problem, curve: pd.DataFrame) -> None:
-    """For one shipment the routes get a table of their own. For many, terminals are counted."""
+    """One shipment's routes get a table of their own. For many, what is built is counted."""
     table = with_safe_limits(curve).drop(columns=["proven", "sampled"], errors="ignore")
+    built = [name for name in ("investments", "built_links") if name in table]
     if problem.is_single:
         table.insert(0, "plan", range(1, len(table) + 1))
-        _show_frame(table.drop(columns=["investments", "route"]))
-        _show_frame(table[["plan", "route", "investments"]])
+        _show_frame(table.drop(columns=["route", *built]))
+        _show_frame(table[["plan", "route", *built]])
     else:
-        table["investments"] = table["investments"].map(split_names).map(len)
+        for name in built:
+            table[name] = table[name].map(split_names).map(len)
         _show_frame(table.drop(columns="time_h").rename(columns={"investments": "terminals"}))
 
 

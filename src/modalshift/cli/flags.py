@@ -60,6 +60,12 @@ def add_network_flags(parser: ArgumentParser) -> None:
         help="change a cell: modes.rail.cost_per_tkm=-10%%; * is every row; policy.KEY works too",
     )
     add("--close", action="append", metavar="FROM,TO[,MODE]", help="close a link, both ways")
+    add(
+        "--close-terminal",
+        action="append",
+        metavar="CITY",
+        help="allow no change of mode or service there",
+    )
 
 
 def add_output_flags(parser: ArgumentParser, table: str, picture: str) -> None:
@@ -146,7 +152,10 @@ def _add_policy_flags(parser: ArgumentParser, with_tax: bool) -> None:
         metavar="SHARE",
         help="most cost above each scenario's own optimum: 0.05 or 5%%",
     )
-    add("--ignore-capacity", action="store_true", help="every link takes any load")
+    add("--door-mode", metavar="MODE", help="freight is collected and delivered in this mode")
+    add("--budget", type=number, metavar="X", help="limit on all investments together")
+    add("--split", action="store_true", help="a shipment may be divided over several routes")
+    add("--ignore-capacity", action="store_true", help="every link and terminal takes any load")
 
 
 def _add_solver_flags(parser: ArgumentParser, solvers: tuple[str, ...]) -> None:

@@ -7,14 +7,17 @@ from typing import Any, NamedTuple
 
 from modalshift.analysis.detours import early_detour
 from modalshift.analysis.diagnosis import reasons_for_no_plan
+from modalshift.analysis.doors import ends_without_terminal
 from modalshift.analysis.savings import Saving, terminal_savings
 from modalshift.analysis.summary import modal_split
 from modalshift.analysis.uncertainty import ScenarioAnalysis, analyse_scenarios
 from modalshift.cli.plan_view import status_line
+from modalshift.cli.question import is_from_the_paper
 from modalshift.cli.terminal import NO_PLAN, exit_code, notify, show, show_json
 from modalshift.io.output.results import result_data
 from modalshift.model import Problem, Result, Status
 from modalshift.model.plan_tables import load_rows
+from modalshift.model.rows import finite
 from modalshift.solvers import PROVING
 from modalshift.solvers.limits import Budget
 
@@ -37,8 +40,10 @@ def examine(result: Result, clock: Budget) -> Details:
     clock.grant(_LEAST_TIME_S)
     if notice := early_detour(evaluation, _LEAST_TIME_S / 2):
         notify(notice)
+    if not is_from_the_paper(evaluation.problem) and (notice := ends_without_terminal(evaluation)):
+        notify(notice)
     savings = []
-    if not evaluation.problem.is_single:
+    if not evaluation.is_one_trip:
         savings = terminal_savings(evaluation.problem, evaluation, _MOST_TIME_S)
     scenarios = analyse_scenarios(result, _MOST_TIME_S) if evaluation.scenarios else None
     return Details(savings, scenarios)
@@ -50,7 +55,7 @@ def plan_data(result: Result, details: Details) -> dict[str, Any]:
     assert evaluation is not None
     data = result_data(result)
     data["modal_split_pct"] = modal_split(evaluation, evaluation.problem.network.modes)
-    if not evaluation.problem.is_single:
+    if not evaluation.is_one_trip:
         data["terminals"] = [asdict(saving) for saving in details.savings]
         data["loads"] = load_rows(evaluation)
     if details.scenarios:
@@ -94,23 +99,20 @@ def _add_scenario_analysis(data: dict[str, Any], analysis: ScenarioAnalysis) -> 
     for scenario, optimum, regret in zip(
         data["scenarios"], analysis.optima, analysis.regrets, strict=True
     ):
-        scenario["optimum"] = _finite(optimum.value)
+        scenario["optimum"] = finite(optimum.value)
         scenario["optimum_proven"] = optimum.proven
-        scenario["regret"] = _finite(regret)
+        scenario["regret"] = finite(regret)
     average_cost = analysis.average_cost.value
     data["average_design"] = {
         "investments": analysis.average_terminals,
-        "total_cost": _finite(average_cost),
+        "total_cost": finite(average_cost),
         "serves_all": None if average_cost is None else average_cost < math.inf,
     }
+    if "built_links" in data:
+        data["average_design"]["built_links"] = analysis.average_links
     for key, cost in (
         ("value_of_stochastic_solution", analysis.value_of_stochastic_solution),
         ("value_of_perfect_information", analysis.value_of_perfect_information),
     ):
-        data[key] = _finite(cost.value)
+        data[key] = finite(cost.value)
         data[f"{key}_proven"] = cost.proven
-
-
-def _finite(value: float | None) -> float | None:
-    """JSON has no infinity."""
-    return value if value is not None and math.isfinite(value) else None

@@ -1,17 +1,18 @@
 """A plan in the terminal: one shipment's itinerary, or the design for many."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from modalshift.analysis.savings import Saving
 from modalshift.analysis.summary import has_distances, modal_split
+from modalshift.cli.cells import MOST_ROWS, departure_columns, figure_text, mode_text, with_unit
+from modalshift.cli.service_view import show_services
 from modalshift.cli.terminal import Column, money, show, show_table
-from modalshift.model import Evaluation, Network, Result, Shipment, Status, Trip
+from modalshift.model import Evaluation, Network, Result, Shipment, Status, Transfer, Trip
 from modalshift.model.clock import Clock
 from modalshift.model.plan_tables import carbon_text, cost_parts, load_rows, route_text
+from modalshift.model.service_tables import built_link_names
 from modalshift.model.tolerance import TOLERANCE
-
-MOST_ROWS = 15
 
 
 class _Stage(NamedTuple):
@@ -52,13 +53,17 @@ def show_result(result: Result) -> None:
 def show_plan(evaluation: Evaluation) -> None:
     """The routes, then the totals."""
     show()
-    if evaluation.problem.is_single:
-        _show_itinerary(evaluation.problem.network, evaluation.trips[0])
+    if evaluation.is_one_trip:
+        network = evaluation.problem.network
+        door_mode = evaluation.problem.policy.door_mode
+        door = network.find_mode(door_mode) if door_mode else ""
+        _show_itinerary(network, evaluation.trips[0], door)
     else:
         _show_freight(evaluation)
         _show_modal_split(evaluation)
         _show_loads(evaluation)
         _show_routes(evaluation)
+    show_services(evaluation)
     _show_costs(evaluation)
     for line in closing_lines(evaluation):
         show(line)
@@ -72,13 +77,19 @@ def closing_lines(evaluation: Evaluation) -> list[str]:
         co2 = f"{evaluation.co2_kg:,.1f} kg"
     arrival = "not given"
     if "time_h" not in network.missing:
-        arrival = _with_unit(network.clock.text(evaluation.time_h), network.clock)
-    return [
+        arrival = with_unit(network.clock.text(evaluation.time_h), network.clock)
+    lines = [
         f"Carbon tax: {carbon_text(evaluation.problem)}",
         f"{'Expected CO2' if evaluation.scenarios else 'CO2'}: {co2}",
-        f"{'Arrival' if evaluation.problem.is_single else 'Last arrival'}: {arrival}",
+        f"{'Arrival' if evaluation.is_one_trip else 'Last arrival'}: {arrival}",
         f"Investments: {', '.join(evaluation.investments) or 'none'}",
     ]
+    if network.new_links:
+        lines.append(f"Links built: {'; '.join(built_link_names(evaluation)) or 'none'}")
+    if (budget := evaluation.problem.policy.budget) is not None:
+        spent = evaluation.investment_cost + evaluation.link_investment_cost
+        lines.append(f"Budget: {money(spent)} spent of {money(budget)}")
+    return lines
 
 
 def show_savings(savings: list[Saving], load_unit: str, with_net_saving: bool) -> None:
@@ -105,7 +116,12 @@ def _net_saving_text(saving: Saving) -> str:
 
 
 def _show_costs(evaluation: Evaluation) -> None:
-    names = {"window": "early or late arrival"}
+    names = {
+        "window": "early or late arrival",
+        "vehicle": "vehicles",
+        "link_investment": "new links",
+        "time": "value of time",
+    }
     if evaluation.problem.policy.allowance_kg is None:
         names["carbon"] = "carbon tax"
     costs = {}
@@ -118,7 +134,7 @@ def _show_costs(evaluation: Evaluation) -> None:
     show_table([Column(title, list(costs), is_text=True), Column("", amounts)])
 
 
-def _show_itinerary(network: Network, trip: Trip) -> None:
+def _show_itinerary(network: Network, trip: Trip, door_mode: str) -> None:
     shipment = trip.shipment
     clock = network.clock
     timing = _window_text(shipment, clock)
@@ -128,7 +144,7 @@ def _show_itinerary(network: Network, trip: Trip) -> None:
     show(f"{load} from {shipment.origin} to {shipment.destination}, {timing}")
     show()
 
-    stages = _stages(trip)
+    stages = _stages(trip, door_mode)
     columns = [
         Column("From", [stage.city for stage in stages], is_text=True),
         Column("To", [stage.to for stage in stages], is_text=True),
@@ -137,8 +153,8 @@ def _show_itinerary(network: Network, trip: Trip) -> None:
     ]
     if "time_h" not in network.missing:
         times = [clock.text(shipment.release_h)] + [clock.text(stage.end_h) for stage in stages]
-        columns.append(Column(_with_unit("Start", clock), times[:-1]))
-        columns.append(Column(_with_unit("End", clock), times[1:]))
+        columns.append(Column(with_unit("Start", clock), times[:-1]))
+        columns.append(Column(with_unit("End", clock), times[1:]))
     columns.append(Column("Cost", [money(stage.cost) for stage in stages]))
     if "co2_kg_per_t" not in network.missing:
         columns.append(Column("CO2 kg", [f"{stage.co2_kg:,.1f}" for stage in stages]))
@@ -155,23 +171,21 @@ def _window_text(shipment: Shipment, clock: Clock) -> str:
     return f"window {earliest.removesuffix(' h')} to {latest}"
 
 
-def _stages(trip: Trip) -> list[_Stage]:
+def _stages(trip: Trip, door_mode: str) -> list[_Stage]:
     """Each leg, after any transfer and wait before it. The waits share the cost of waiting."""
-    tons = trip.shipment.tons
+
+    def transfer_stage(transfer: Transfer, city: str, modes: str, end_h: float) -> _Stage:
+        cost = trip.tons * transfer.cost_per_t
+        return _Stage(city, "(transfer)", end_h, cost, trip.tons * transfer.co2_kg_per_t, modes)
+
     total_wait_h = sum(leg.wait_h for leg in trip.legs)
     stages = []
-    previous_mode = ""
+    previous_mode = door_mode
     for leg in trip.legs:
         if leg.transfer:
-            transfer = _Stage(
-                city=leg.origin,
-                to="(transfer)",
-                end_h=leg.depart_h - leg.wait_h,
-                cost=tons * leg.transfer.cost_per_t,
-                co2_kg=tons * leg.transfer.co2_kg_per_t,
-                mode=f"{previous_mode}/{leg.mode}",
-            )
-            stages.append(transfer)
+            modes = f"{previous_mode}/{leg.mode}"
+            ready_h = leg.depart_h - leg.wait_h
+            stages.append(transfer_stage(leg.transfer, leg.origin, modes, ready_h))
         if leg.wait_h > TOLERANCE:
             wait = _Stage(
                 city=leg.origin,
@@ -186,11 +200,14 @@ def _stages(trip: Trip) -> list[_Stage]:
             end_h=leg.arrive_h,
             cost=leg.cost,
             co2_kg=leg.co2_kg,
-            mode=_mode_text(leg.mode, leg.service),
+            mode=mode_text(leg.mode, leg.service),
             km="" if leg.distance_km is None else f"{leg.distance_km:,.10g}",
         )
         stages.append(ride)
         previous_mode = leg.mode
+    if trip.delivery:
+        modes = f"{previous_mode}/{door_mode}"
+        stages.append(transfer_stage(trip.delivery, trip.shipment.destination, modes, trip.time_h))
     return stages
 
 
@@ -198,7 +215,7 @@ def _show_freight(evaluation: Evaluation) -> None:
     problem = evaluation.problem
     tons = 0.0
     for probability, case in evaluation.cases:
-        tons += probability * sum(trip.shipment.tons for trip in case.trips)
+        tons += probability * sum(trip.tons for trip in case.trips)
     noun = "shipments" if len(problem.shipments) > 1 else "shipment"
     line = f"{len(problem.shipments):,} {noun}, {tons:,.10g} {problem.network.load_unit}"
     if evaluation.scenarios:
@@ -219,23 +236,16 @@ def _show_modal_split(evaluation: Evaluation) -> None:
 def _show_loads(evaluation: Evaluation) -> None:
     network = evaluation.problem.network
     rows = sorted(load_rows(evaluation), key=lambda row: -row["tons"])
+    all_have_vehicles = len(rows) == sum(len(case.runs) for _, case in evaluation.cases)
+    if all_have_vehicles and all(row["capacity_t"] is None for row in rows):
+        return  # The table of vehicles says it all.
     if len(rows) > MOST_ROWS:
         show(f"The {MOST_ROWS} busiest of {len(rows):,} links in use (--loads saves all):")
     rows = rows[:MOST_ROWS]
-    columns = []
-    if evaluation.scenarios:
-        columns.append(Column("Scenario", [row["scenario"] for row in rows], is_text=True))
-    columns += [
-        Column("From", [row["from"] for row in rows], is_text=True),
-        Column("To", [row["to"] for row in rows], is_text=True),
-        Column("Mode", [_mode_text(row["mode"], row.get("service")) for row in rows], is_text=True),
-    ]
-    if network.has_timetable:
-        departures = [_departure_text(row, network.clock) for row in rows]
-        columns.append(Column(_with_unit("Departs", network.clock), departures))
+    columns = departure_columns(rows, network)
     columns += [
         Column(f"Load {network.load_unit}", [f"{row['tons']:,.1f}" for row in rows]),
-        Column(f"Capacity {network.load_unit}", [_capacity_text(row) for row in rows]),
+        Column(f"Capacity {network.load_unit}", [figure_text(row["capacity_t"]) for row in rows]),
     ]
     show_table(columns)
 
@@ -255,24 +265,10 @@ def _show_routes(evaluation: Evaluation) -> None:
         Column("Shipment", [trip.shipment.id for trip in trips], is_text=True),
         Column("Route", [route_text(trip) for trip in trips], is_text=True),
     ]
+    if any(trip.tons != trip.shipment.tons for trip in evaluation.trips):
+        tons = [figure_text(trip.tons) for trip in trips]
+        columns.append(Column(f"Load {network.load_unit}", tons))
     if "time_h" not in network.missing:
         arrivals = [network.clock.text(trip.time_h) for trip in trips]
-        columns.append(Column(_with_unit("Arrival", network.clock), arrivals))
+        columns.append(Column(with_unit("Arrival", network.clock), arrivals))
     show_table(columns)
-
-
-def _with_unit(text: str, clock: Clock) -> str:
-    """A time or its heading, followed by ``h`` unless times are weekdays or dates."""
-    return f"{text} h" if clock.form == "hours" else text
-
-
-def _mode_text(mode: str, service: str | None) -> str:
-    return f"{mode} {service}" if service else mode
-
-
-def _departure_text(load: dict[str, Any], clock: Clock) -> str:
-    return "" if load["depart_h"] is None else clock.text(load["depart_h"])
-
-
-def _capacity_text(load: dict[str, Any]) -> str:
-    return "" if load["capacity_t"] is None else f"{load['capacity_t']:,.1f}"

@@ -23,10 +23,10 @@ def network_path(path: Path) -> Path:
 
 
 def findings_for(arguments: Namespace, with_edits: bool = True) -> Findings:
-    """The start of a reading under the flags. The edits are ``--set`` and ``--close``."""
+    """The start of a reading under the flags. The edits are ``--set`` and the closures."""
     flags = {key: getattr(arguments, key) for key in vars(Reading())}
     if not with_edits:
-        flags |= {"set": None, "close": None}
+        flags |= {"set": None, "close": None, "close_terminal": None}
     return Findings(Reading.of(**flags))
 
 
@@ -45,7 +45,7 @@ def problem_from(
     path
         The network to load, in place of the command's first one.
     with_edits
-        Whether ``--set`` and ``--close`` apply. They do not in the base case of a comparison.
+        Whether ``--set`` and the closures apply. They do not in the base case of a comparison.
     answered
         The reading flags that have found their table or column so far. The two cases of a
         comparison share this set, as each flag need suit only one of them.
@@ -136,6 +136,14 @@ def _is_papers_sweep(problem: Problem) -> bool:
     if problem.policy.carbon_tax > HIGHEST_SWEPT_TAX:
         return False
     return problem.network.fingerprint == paper_problem().network.fingerprint
+
+
+def is_from_the_paper(problem: Problem) -> bool:
+    """Whether a network is the paper's or a stand-in for it, even with some figures changed."""
+    network = problem.network
+    numbered = tuple(str(number) for number in range(1, len(network.cities) + 1))
+    paper = paper_problem().network
+    return network.modes == paper.modes and network.cities in (paper.cities, numbered)
 
 
 def _overruled_flags(arguments: Namespace, of_flags: Policy, in_force: Policy) -> Iterator[str]:

@@ -58,7 +58,7 @@ def analysis_lines(analysis: ScenarioAnalysis) -> list[str]:
 def _average_design_line(analysis: ScenarioAnalysis) -> str:
     if analysis.average_terminals is None:
         return "No plan was found for the average scenario."
-    terminals = ", ".join(analysis.average_terminals) or "no terminal"
+    terminals = ", ".join(analysis.average_terminals + analysis.average_links) or "no terminal"
     design = f"Planning for the average would build {terminals}"
     if analysis.average_cost.value == math.inf:
         return f"{design}, which cannot serve every scenario."

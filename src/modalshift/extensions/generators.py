@@ -23,6 +23,12 @@ _LOG_TONS_MEAN = 2.7
 _LOG_TONS_DEVIATION = 0.8
 #: Investments grow with the traffic, so that some terminals pay and others do not at every size.
 _INVESTMENT_PER_SHIPMENT_AND_CITY = 500
+_TRUCK_T = 24.0
+_TRAIN_T = 120.0
+#: Vehicles make a change of mode pay less often, so terminals are made cheaper.
+_SHARE_OF_INVESTMENT = 0.1
+#: Of what a ton pays and emits in a full vehicle, this share is the vehicle's.
+_SHARE_OF_VEHICLES = 0.5
 
 
 def road_like(cities: int, seed: int) -> Problem:
@@ -93,6 +99,35 @@ def with_timetable(
         shipments.append(replace(shipment, release_h=release_h, latest_h=latest_h))
     problem = replace(problem, network=network).with_shipments(shipments)
     return problem.with_policy(wait_cost=_WAIT_COST)
+
+
+def with_services(problem: Problem, seed: int, days: float = 2.0) -> Problem:
+    """A grid's problem with trucks, with daily trains and ships, and with terminals that fill.
+
+    A full vehicle bears part of each rate per ton. Each departure is one train or ship. Each
+    terminal can handle about as much as starts in an average city.
+    """
+    problem = with_timetable(problem, seed, days, capacity_t=_TRAIN_T)
+    network = problem.network
+    links = network.links
+    size_t = np.where(links["mode"] == ROAD, _TRUCK_T, _TRAIN_T)
+    network = network.with_links(
+        vehicle_t=size_t,
+        vehicle_cost=_SHARE_OF_VEHICLES * size_t * links["cost_per_t"],
+        vehicle_co2_kg=_SHARE_OF_VEHICLES * size_t * links["co2_kg_per_t"],
+        cost_per_t=(1 - _SHARE_OF_VEHICLES) * links["cost_per_t"],
+        co2_kg_per_t=(1 - _SHARE_OF_VEHICLES) * links["co2_kg_per_t"],
+    )
+    handled_t = round(sum(shipment.tons for shipment in problem.shipments) / len(network.cities))
+    terminals = {
+        city: replace(
+            terminal,
+            investment=_SHARE_OF_INVESTMENT * (terminal.investment or 0.0),
+            capacity_t=handled_t,
+        )
+        for city, terminal in network.terminals.items()
+    }
+    return replace(problem, network=replace(network, terminals=terminals))
 
 
 def with_futures(

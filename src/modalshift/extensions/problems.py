@@ -22,8 +22,8 @@ def base_case(context: Context) -> Problem:
     return problem
 
 
-def many_flows(context: Context) -> Problem:
-    """The user's network, or else what ``init --flows`` writes, under the configured policy."""
+def own_or_example(context: Context, kind: str) -> Problem:
+    """The user's network, or else an example of ``init``, under the configured policy."""
     if context.config.instance.path:
         return context.problem
-    return replace(example("flows"), policy=context.problem.policy)
+    return replace(example(kind), policy=context.problem.policy)

@@ -37,6 +37,7 @@ def load(
     close: str | Iterable[str] | None = None,
     table: Pairs = None,
     header: Pairs = None,
+    close_terminal: str | Iterable[str] | None = None,
 ) -> Problem:
     r"""Read a problem from a folder of tables, one workbook, or one file of links.
 
@@ -69,6 +70,8 @@ def load(
         The role ``ignore`` leaves it out.
     header
         The columns of a table without a header row, as in ``{"links": "from,to,distance_km"}``.
+    close_terminal
+        Cities in which no freight may change its mode or its service.
 
     Returns
     -------
@@ -110,6 +113,7 @@ def load(
         close=close,
         table=table,
         header=header,
+        close_terminal=close_terminal,
     )
     return read_network(Path(path), Findings(reading))
 

@@ -32,6 +32,7 @@ class Reading:
     close: tuple[str, ...] = ()
     table: dict[str, str] = field(default_factory=dict)
     header: dict[str, str] = field(default_factory=dict)
+    close_terminal: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, **given: Any) -> "Reading":
@@ -51,6 +52,7 @@ class Reading:
                 close=_texts(given.get("close", ())),
                 table=dict(_pairs("table", "NAME=ROLE", given.get("table"))),
                 header=dict(_pairs("header", "NAME=FIELD,FIELD,...", given.get("header"))),
+                close_terminal=_texts(given.get("close_terminal", ())),
             )
         except InputError:
             raise
@@ -91,6 +93,7 @@ class Reading:
             close=tuple(dict.fromkeys(self.close + later.close)),
             table=self.table | later.table,
             header=self.header | later.header,
+            close_terminal=tuple(dict.fromkeys(self.close_terminal + later.close_terminal)),
         )
 
 

@@ -2,114 +2,32 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from modalshift.model.errors import InputError
+from modalshift.model.evaluation import Evaluation, departure_loads, handling_loads
+from modalshift.model.journey import overload, price_trip, terminal_overload
 from modalshift.model.network import Network
-from modalshift.model.plan import Plan, require_route_count
+from modalshift.model.plan import Plan
 from modalshift.model.problem import Problem
+from modalshift.model.shipment import Shipment
 from modalshift.model.tolerance import TOLERANCE
-from modalshift.model.trip import Trip, overload, price_trip
+from modalshift.model.trip import Trip, VehicleShare
+from modalshift.model.vehicles import Run, runs_for
 
-PARTS = ("transport", "transfer", "investment", "carbon", "window", "waiting")
 #: An optimum is proven to one part in 1e9 of its gross cost, so a limit on regret allows two.
 _REGRET_MARGIN = 2e-9
-
-
-@dataclass(frozen=True, repr=False)
-class Evaluation:
-    """A plan's costs, emissions and broken rules.
-
-    Attributes
-    ----------
-    trips
-        Each shipment's route, priced. With scenarios, those of one follow those of another.
-    investments
-        The cities invested in.
-    transport_cost, transfer_cost, investment_cost, carbon_cost, window_cost, waiting_cost
-        The parts of `total_cost`. With scenarios, they are the expected ones.
-    co2_kg
-        The emissions, or the expected ones.
-    violations
-        A sentence for each rule that the plan breaks.
-    problem
-        What the plan was priced on.
-    scenarios
-        The evaluation of each scenario, in which it pays all the investment.
-    """
-
-    trips: tuple[Trip, ...]
-    investments: tuple[str, ...]
-    transport_cost: float
-    transfer_cost: float
-    investment_cost: float
-    carbon_cost: float
-    window_cost: float
-    co2_kg: float
-    violations: tuple[str, ...]
-    waiting_cost: float
-    problem: Problem = field(compare=False)
-    scenarios: tuple["Evaluation", ...] = ()
-
-    def __repr__(self) -> str:
-        state = "valid" if self.feasible else f"{len(self.violations)} broken rule(s)"
-        return f"<Evaluation: cost {self.total_cost:,.2f}, CO2 {self.co2_kg:,.1f} kg, {state}>"
-
-    @property
-    def untaxed_cost(self) -> float:
-        """The total cost without that of carbon."""
-        without_timing = self.transport_cost + self.transfer_cost + self.investment_cost
-        return without_timing + self.window_cost + self.waiting_cost
-
-    @property
-    def total_cost(self) -> float:
-        """Eq 1, plus any charges for waiting and for early and late arrival."""
-        return self.untaxed_cost + self.carbon_cost
-
-    @property
-    def gross_cost(self) -> float:
-        """The total cost before an allowance is credited. It is never negative.
-
-        It is added up afresh, as adding a large credit back would lose its last digits.
-        """
-        if self.scenarios:
-            return sum(probability * case.gross_cost for probability, case in self.cases)
-        policy = self.problem.policy
-        excess_kg = max(self.co2_kg - (policy.allowance_kg or 0.0), 0.0)
-        return self.untaxed_cost + policy.carbon_rate * self.co2_kg + policy.excess_rate * excess_kg
-
-    @property
-    def cases(self) -> list[tuple[float, "Evaluation"]]:
-        """Each scenario's probability and evaluation. Without scenarios, just this one."""
-        return list(zip(self.problem.probabilities, self.scenarios or [self], strict=True))
-
-    @property
-    def time_h(self) -> float:
-        """The last arrival."""
-        return max((trip.time_h for trip in self.trips), default=0.0)
-
-    @property
-    def feasible(self) -> bool:
-        """Whether the plan keeps every rule."""
-        return not self.violations
-
-    @cached_property
-    def loads_t(self) -> dict[int, float]:
-        """Tons on each link that is used, over all its departures; expected ones with scenarios."""
-        loads = defaultdict[int, float](float)
-        for probability, case in self.cases:
-            for (link, _), tons in departure_loads(case.trips).items():
-                loads[link] += probability * tons
-        return dict(sorted(loads.items()))
+#: The parts of a very heavy shipment may miss its weight by this share, for rounding.
+_ROUNDING = 1e-14
 
 
 class _Trips(NamedTuple):
-    """The trips of one case, and the rules that they break each on its own."""
+    """The trips of one case, their shipments' positions, and the rules that they break alone."""
 
     trips: list[Trip]
+    numbers: list[int]
     violations: list[str]
 
 
@@ -117,7 +35,9 @@ class _Design(NamedTuple):
     """What a plan builds, what that costs, and the rules that it breaks."""
 
     cities: tuple[str, ...]
-    cost: float
+    terminal_cost: float
+    links: tuple[int, ...]
+    link_cost: float
     violations: tuple[str, ...]
 
 
@@ -126,8 +46,8 @@ def evaluate(problem: Problem, plan: Plan, optima: Sequence[float] = ()) -> Eval
     problem.check()
     plan = plan.on(problem.network)
     by_case = _price_trips(problem, plan)
-    needed = {city for priced in by_case for trip in priced.trips for city in trip.terminals}
-    design = _price_design(problem.network, needed, plan.investments)
+    trips = [trip for priced in by_case for trip in priced.trips]
+    design = _price_design(problem, trips, plan.investments)
     if not problem.scenarios:
         return _evaluate_case(problem, by_case[0], design)
 
@@ -143,16 +63,6 @@ def evaluate(problem: Problem, plan: Plan, optima: Sequence[float] = ()) -> Eval
             evaluation = replace(evaluation, violations=(*evaluation.violations, regret))
         cases.append(evaluation)
     return _expectation(problem, cases, design)
-
-
-def departure_loads(trips: Iterable[Trip]) -> dict[tuple[int, int], float]:
-    """Tons on each (link, repetition) that is used."""
-    loads = defaultdict[tuple[int, int], list[float]](list)
-    for trip in trips:
-        for departure in zip(trip.route, trip.repetitions, strict=True):
-            loads[departure].append(trip.shipment.tons)
-    # Sums that meet a limit are exact, so that their order cannot decide a plan's validity.
-    return {departure: math.fsum(loads[departure]) for departure in sorted(loads)}
 
 
 def cost_limits(problem: Problem, optima: Sequence[float]) -> list[float]:
@@ -172,32 +82,53 @@ def with_regret(optimum: float, share: float) -> float:
 
 
 def _price_trips(problem: Problem, plan: Plan) -> list[_Trips]:
-    require_route_count(len(plan.routes), sum(len(case.shipments) for case in problem.cases))
     if plan.repetitions and not plan.has_a_repetition_for_each_leg():
         raise InputError("the plan needs a repetition for each leg, or none at all")
+    parts_of = iter(plan.parts_by_shipment(sum(len(case.shipments) for case in problem.cases)))
     by_case = []
-    place = 0
     for case in problem.cases:
-        priced = _Trips(trips=[], violations=[])
-        for shipment in case.shipments:
-            repetitions = plan.repetitions[place] if plan.repetitions else None
-            trip, broken = price_trip(
-                problem.network, case.policy, shipment, plan.routes[place], repetitions
-            )
-            if broken and len(case.shipments) > 1:
-                broken = [f"shipment {shipment.id}: {rule}" for rule in broken]
-            priced.trips.append(trip)
-            priced.violations.extend(broken)
-            place += 1
+        priced = _Trips(trips=[], numbers=[], violations=[])
+        for number, shipment in enumerate(case.shipments):
+            parts = next(parts_of)
+            violations = []
+            if plan.parts:
+                violations = _broken_by_parts(case, shipment, [tons for _, tons in parts])
+            for place, tons in parts:
+                repetitions = plan.repetitions[place] if plan.repetitions else None
+                trip, broken = price_trip(
+                    problem.network, case.policy, shipment, plan.routes[place], repetitions, tons
+                )
+                priced.trips.append(trip)
+                priced.numbers.append(number)
+                violations += broken
+            if violations and len(case.shipments) > 1:
+                violations = [f"shipment {shipment.id}: {rule}" for rule in violations]
+            priced.violations.extend(violations)
         by_case.append(priced)
     return by_case
 
 
-def _price_design(network: Network, needed: set[str], chosen: frozenset[str] | None) -> _Design:
-    """Eqs 9 and 10. A plan that has not ``chosen`` its investments makes the ``needed`` ones."""
+def _broken_by_parts(case: Problem, shipment: Shipment, tons: Sequence[float | None]) -> list[str]:
+    """The rules that the parts of one shipment break by their number and their weights."""
+    violations = []
+    if len(tons) > 1 and not case.policy.split:
+        violations.append(f"is divided over {len(tons)} routes, which needs --split")
+    carried = math.fsum(part or 0.0 for part in tons)
+    if abs(carried - shipment.tons) > max(TOLERANCE, _ROUNDING * shipment.tons):
+        unit = case.network.load_unit
+        violations.append(f"its parts carry {carried:,.13g} of its {shipment.tons:,.13g} {unit}")
+    return violations
+
+
+def _price_design(
+    problem: Problem, trips: Sequence[Trip], chosen: frozenset[str] | None
+) -> _Design:
+    """Eqs 9 and 10, new links and the budget. Terminals are built as needed, unless ``chosen``."""
+    network = problem.network
+    needed = {city for trip in trips for city in trip.terminals}
     invested = needed if chosen is None else chosen
     cities = []
-    cost = 0.0
+    terminal_prices = []
     violations = []
     for city in sorted(needed | invested, key=network.position.__getitem__):
         if city not in invested:
@@ -208,42 +139,99 @@ def _price_design(network: Network, needed: set[str], chosen: frozenset[str] | N
         if terminal is None or terminal.investment is None:
             violations.append(f"{city} offers no investment")
         else:
-            cost += terminal.investment
-    return _Design(tuple(cities), cost, tuple(violations))
+            terminal_prices.append(terminal.investment)
+
+    links = _links_to_build(network, trips)
+    link_prices = [network.links["investment"].item(link) for link in links]
+    budget = problem.policy.budget
+    spent = math.fsum(terminal_prices + link_prices)
+    if budget is not None and spent > budget + TOLERANCE:
+        violations.append(f"invests {spent:,.2f}; the budget is {budget:,.2f}")
+    is_charged = network.charges_investments
+    return _Design(
+        cities=tuple(cities),
+        terminal_cost=sum(terminal_prices, 0.0) if is_charged else 0.0,
+        links=links,
+        link_cost=sum(link_prices, 0.0) if is_charged else 0.0,
+        violations=tuple(violations),
+    )
+
+
+def _links_to_build(network: Network, trips: Sequence[Trip]) -> tuple[int, ...]:
+    new_links = network.new_links
+    if not new_links:
+        return ()
+    used = {link for trip in trips for link in trip.route}
+    return tuple(sorted({new_links[link] for link in used & new_links.keys()}))
 
 
 def _evaluate_case(case: Problem, priced: _Trips, design: _Design) -> Evaluation:
     trips = priced.trips
-    transport_cost = transfer_cost = window_cost = waiting_cost = 0.0
+    transport_cost = transfer_cost = window_cost = waiting_cost = time_cost = 0.0
     for trip in trips:
         transport_cost += trip.transport_cost
         transfer_cost += trip.transfer_cost
         window_cost += trip.window_cost
         waiting_cost += trip.waiting_cost
-    co2_kg = math.fsum([trip.co2_kg for trip in trips])
+        time_cost += trip.time_cost
+    emissions = [trip.co2_kg for trip in trips]
+    runs: tuple[Run, ...] = ()
+    vehicle_cost = 0.0
+    if case.network.fleet:
+        runs = runs_for(case.network.fleet, departure_loads(trips))
+        vehicle_cost = math.fsum([run.cost for run in runs])
+        emissions += [run.co2_kg for run in runs]
+        trips = _sharing_vehicles(trips, runs)
+    co2_kg = math.fsum(emissions)
     shared = _broken_shared_limits(case, trips, co2_kg)
     return Evaluation(
         trips=tuple(trips),
         investments=design.cities,
         transport_cost=transport_cost,
         transfer_cost=transfer_cost,
-        investment_cost=design.cost,
+        investment_cost=design.terminal_cost,
         carbon_cost=case.policy.carbon_cost(co2_kg),
         window_cost=window_cost,
         co2_kg=co2_kg,
         violations=(*priced.violations, *design.violations, *shared),
         waiting_cost=waiting_cost,
         problem=case,
+        built_links=design.links,
+        link_investment_cost=design.link_cost,
+        vehicle_cost=vehicle_cost,
+        time_cost=time_cost,
+        runs=runs,
+        shipment_numbers=tuple(priced.numbers),
     )
+
+
+def _sharing_vehicles(trips: Sequence[Trip], runs: Sequence[Run]) -> list[Trip]:
+    """The trips, each with its share by weight of the vehicles that it travels in."""
+    run_on = {(run.link, run.repetition): run for run in runs}
+    sharing = []
+    for trip in trips:
+        shares = []
+        for departure in zip(trip.route, trip.repetitions, strict=True):
+            if run := run_on.get(departure):
+                share = trip.tons / run.tons
+                shares.append(VehicleShare(share * run.cost, share * run.co2_kg))
+            else:
+                shares.append(VehicleShare())
+        sharing.append(trip.with_vehicles(shares))
+    return sharing
 
 
 def _broken_shared_limits(case: Problem, trips: Sequence[Trip], co2_kg: float) -> Iterator[str]:
     """The limits that the trips of one case break together."""
     network = case.network
-    if len(trips) > 1:  # A trip that is too heavy alone has been told so.
+    if len(trips) > 1 or case.policy.split:  # A whole shipment that is too heavy has been told so.
         for (link, repetition), tons in departure_loads(trips).items():
             if tons > network.links["capacity_t"][link] + TOLERANCE:
                 yield overload(network, link, tons, repetition)
+        if network.has_terminal_capacities:
+            for city, tons in handling_loads(trips).items():
+                if tons > network.index.capacity_t[network.position[city]] + TOLERANCE:
+                    yield terminal_overload(network, city, tons)
     cap_kg = case.policy.co2_cap_kg
     if cap_kg is not None and co2_kg > cap_kg + TOLERANCE:
         yield f"emits {co2_kg:,.1f} kg of CO2; the cap is {cap_kg:,.1f} kg"
@@ -260,14 +248,18 @@ def _expectation(problem: Problem, cases: Sequence[Evaluation], design: _Design)
     for scenario, case in zip(problem.scenarios, cases, strict=True):
         violations += [f"scenario {scenario.name}: {rule}" for rule in case.violations]
     violations += design.violations
+    trips = [trip for case in cases for trip in case.trips]
+    numbers = []
+    for members, case in zip(problem.members, cases, strict=True):
+        numbers += [members[number] for number in case.shipment_numbers]
     if problem.policy.fixed_routes:
-        violations += _unfixed_routes(problem, cases)
+        violations += _unfixed_routes(problem, trips, numbers)
     return Evaluation(
-        trips=tuple(trip for case in cases for trip in case.trips),
+        trips=tuple(trips),
         investments=design.cities,
         transport_cost=expected("transport_cost"),
         transfer_cost=expected("transfer_cost"),
-        investment_cost=design.cost,
+        investment_cost=design.terminal_cost,
         carbon_cost=expected("carbon_cost"),
         window_cost=expected("window_cost"),
         co2_kg=expected("co2_kg"),
@@ -275,14 +267,18 @@ def _expectation(problem: Problem, cases: Sequence[Evaluation], design: _Design)
         waiting_cost=expected("waiting_cost"),
         problem=problem,
         scenarios=tuple(cases),
+        built_links=design.links,
+        link_investment_cost=design.link_cost,
+        vehicle_cost=expected("vehicle_cost"),
+        time_cost=expected("time_cost"),
+        shipment_numbers=tuple(numbers),
     )
 
 
-def _unfixed_routes(problem: Problem, cases: Sequence[Evaluation]) -> Iterator[str]:
+def _unfixed_routes(problem: Problem, trips: list[Trip], numbers: list[int]) -> Iterator[str]:
     routes_of = defaultdict[int, set[tuple[int, ...]]](set)
-    for members, case in zip(problem.members, cases, strict=True):
-        for shipment, trip in zip(members, case.trips, strict=True):
-            routes_of[shipment].add(trip.route)
+    for shipment, trip in zip(numbers, trips, strict=True):
+        routes_of[shipment].add(trip.route)
     for shipment, routes in routes_of.items():
         if len(routes) > 1:
             name = problem.shipments[shipment].id

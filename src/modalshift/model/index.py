@@ -31,7 +31,8 @@ class NetworkIndex(NamedTuple):
     Links ``first_out[c]:first_out[c + 1]`` leave city c, and the links
     ``into[first_in[s]:first_in[s + 1]]`` arrive in state s. Cities with the same transfer rules
     share a profile: ``changes[profile[c], before, after]``. ``investment`` is the price of each
-    city's terminal, and ``through`` says whether routes may pass through it.
+    city's terminal, ``capacity_t`` the tons that it can handle, and ``through`` says whether routes
+    may pass through it.
     """
 
     first_out: Ints
@@ -40,6 +41,7 @@ class NetworkIndex(NamedTuple):
     profile: Ints
     changes: Records
     investment: Floats
+    capacity_t: Floats
     through: Bools
 
 

@@ -1,7 +1,7 @@
 """The columns of a network's links, and the rates that their figures can follow from."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,16 @@ RATE_OF = {"cost_per_t": "cost_per_tkm", "time_h": "speed_kmh", "co2_kg_per_t": 
 #: The bit of each in a link's ``derived``. It is set if the figure follows from the distance.
 DERIVED_BIT = {"cost_per_t": 1, "time_h": 2, "co2_kg_per_t": 4}
 FULLY_DERIVED = sum(DERIVED_BIT.values())
+#: A link's own figures for its vehicles, each with the rate of its mode that fills a blank one.
+VEHICLE_RATE_OF = {
+    "vehicle_t": "vehicle_t",
+    "vehicle_cost": "cost_per_vehicle_km",
+    "vehicle_co2_kg": "co2_kg_per_vehicle_km",
+}
+#: The figure of a vehicle that can stand in for one per ton.
+PER_VEHICLE = {"cost_per_t": "vehicle_cost", "co2_kg_per_t": "vehicle_co2_kg"}
+#: The capacity of a link for a commodity that its mode does not carry.
+NOT_CARRIED = -math.inf
 #: The columns that hold a link's `Calendar`. A ``depart_from_h`` of NaN means at any time.
 CALENDAR = ("depart_from_h", "depart_until_h", "every_h", "days")
 
@@ -38,12 +48,29 @@ _OPTIONAL_COLUMNS = [
     ("derived", "i2"),
     ("days", "i2"),
 ]
+#: Links with the same ``project`` are built together. It is -1 where there is no investment.
+_DESIGN_COLUMNS = [
+    ("investment", "f8"),
+    ("vehicle_t", "f8"),
+    ("vehicle_cost", "f8"),
+    ("vehicle_co2_kg", "f8"),
+    ("project", "i4"),
+]
+#: The figures of a link that bear on what is built and run.
+DESIGN_FIGURES = ("investment", *VEHICLE_RATE_OF)
 #: The optional columns that are not 0 where they are not given.
-_BLANKS = {"depart_from_h": math.nan, "depart_until_h": math.nan}
+_BLANKS = {
+    "depart_from_h": math.nan,
+    "depart_until_h": math.nan,
+    "project": -1,
+    **dict.fromkeys(VEHICLE_RATE_OF, math.nan),
+}
 #: One direction of a link, with the columns that a `Network` must be given.
 LINK = np.dtype(_BASIC_COLUMNS, align=True)
-#: The same, with all that a network keeps.
+#: The same, with all that every network keeps.
 FULL_LINK = np.dtype(_BASIC_COLUMNS + _OPTIONAL_COLUMNS, align=True)
+#: A network keeps these wider records only if some link has one of `DESIGN_FIGURES`.
+DESIGN_LINK = np.dtype(_BASIC_COLUMNS + _OPTIONAL_COLUMNS + _DESIGN_COLUMNS, align=True)
 #: The days of a weekly link are seven bits, and the first is always set.
 _LATER_DAYS = 0b1111110
 
@@ -72,17 +99,52 @@ class Link(NamedTuple):
         return Calendar(self.depart_from_h, self.depart_until_h, self.every_h, self.days)
 
 
-def full_links(links: Records) -> Records:
-    """A copy of some links with every column of `FULL_LINK`."""
-    if links.dtype == FULL_LINK:
-        return links.copy().view(FULL_LINK)
-    full = np.zeros(len(links), FULL_LINK)
-    given = links.dtype.names or ()
+def full_links(links: Records, kind: np.dtype[np.void] = FULL_LINK) -> Records:
+    """A copy of some links with just the columns of `FULL_LINK`, or of `DESIGN_LINK`."""
+    if links.dtype == kind:
+        return links.copy().view(kind)
+    full = np.zeros(len(links), kind)
     for name, _ in _BASIC_COLUMNS:
         full[name] = links[name]
-    for name, _ in _OPTIONAL_COLUMNS:
-        full[name] = links[name] if name in given else _BLANKS.get(name, 0)
+    for name in (kind.names or ())[len(_BASIC_COLUMNS) :]:
+        full[name] = link_column(links, name)
     return full
+
+
+def link_column(links: Records, name: str) -> Records:
+    """An optional column of some links, which is blank if they do not have it."""
+    if name in (links.dtype.names or ()):
+        return links[name]
+    return np.broadcast_to(_BLANKS.get(name, 0), len(links))
+
+
+def kind_needed(links: Records) -> np.dtype[np.void]:
+    """`DESIGN_LINK` if some link has an investment or vehicles of its own, and else `FULL_LINK`."""
+    for name in set(DESIGN_FIGURES).intersection(links.dtype.names or ()):
+        is_given = links[name] != 0 if name == "investment" else ~np.isnan(links[name])
+        if is_given.any():
+            return DESIGN_LINK
+    return FULL_LINK
+
+
+def number_projects(links: Records) -> None:
+    """Number the projects from 0 in the order of the links, in place.
+
+    A link with an investment and no project is one by itself.
+    """
+    new = np.flatnonzero(links["investment"])
+    given = links["project"][new].astype(np.int64)
+    given = np.where(given < 0, -1 - new, given)
+    _, first, group = np.unique(given, return_index=True, return_inverse=True)
+    project = np.argsort(np.argsort(first))[group]
+    links["project"] = -1
+    links["project"][new] = project
+    leaders = links[new[first[group]]]
+    followers = links[new]
+    is_way_back = (followers["tail"] == leaders["head"]) & (followers["head"] == leaders["tail"])
+    is_way_back &= followers["investment"] == leaders["investment"]
+    if np.count_nonzero(is_way_back) + len(first) != len(new):
+        raise InputError("a project must be one link, or both its directions at one investment")
 
 
 def is_derived(links: Records, figure: str) -> Bools:
@@ -131,6 +193,17 @@ def check_links(links: Records) -> None:
     weekly = timed[timed["days"] != 0]
     if not np.all((weekly["every_h"] == WEEK_H) & (weekly["days"] & ~_LATER_DAYS == 1)):
         raise InputError(f"a link with days must repeat every {WEEK_H} h, from its first day")
+    if links.dtype == DESIGN_LINK:
+        _check_design_figures(links)
+
+
+def _check_design_figures(links: Records) -> None:
+    for column in ("investment", *PER_VEHICLE.values()):
+        given = links[column] if column == "investment" else links[column][~np.isnan(links[column])]
+        if not np.all(np.isfinite(given) & (given >= 0)):
+            raise InputError(f"every link's {column} must be a finite figure, 0 or more")
+    if np.any(links["vehicle_t"] <= 0):
+        raise InputError("every link's vehicle_t must be above 0, or NaN for that of its mode")
 
 
 def clear_unused_calendars(links: Records) -> None:
@@ -143,16 +216,45 @@ def clear_unused_calendars(links: Records) -> None:
 
 @dataclass(frozen=True)
 class Rates:
-    """What a km of one mode takes: money and kg of CO2 per ton, and speed. None is not given."""
+    """What a km of one mode takes. None is not given.
+
+    Attributes
+    ----------
+    cost_per_tkm, co2_kg_per_tkm, speed_kmh
+        Money and kg of CO2 for each ton, and the speed.
+    vehicle_t, cost_per_vehicle_km, co2_kg_per_vehicle_km
+        The tons that a vehicle takes, and its own money and kg of CO2.
+    """
 
     cost_per_tkm: float | None = None
     co2_kg_per_tkm: float | None = None
     speed_kmh: float | None = None
+    vehicle_t: float | None = None
+    cost_per_vehicle_km: float | None = None
+    co2_kg_per_vehicle_km: float | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             if value is not None:
-                require_figure(f"a mode's {name}", value, positive=name == "speed_kmh")
+                require_figure(
+                    f"a mode's {name}", value, positive=name in ("speed_kmh", "vehicle_t")
+                )
+
+    @property
+    def has_vehicles(self) -> bool:
+        """Whether any rate of a vehicle is given."""
+        vehicle_rates = (self.vehicle_t, self.cost_per_vehicle_km, self.co2_kg_per_vehicle_km)
+        return vehicle_rates != (None, None, None)
+
+    def accounts_for(self, rate: str) -> bool:
+        """Whether a rate per ton is given, or else the same rate per vehicle."""
+        per_vehicle = rate.replace("_per_tkm", "_per_vehicle_km")
+        return getattr(self, rate) is not None or getattr(self, per_vehicle) is not None
+
+    def over(self, general: "Rates") -> "Rates":
+        """A commodity's rates, with the ``general`` ones of its mode where it gives none."""
+        given = {rate: getattr(self, rate) for rate in RATE_OF.values()}
+        return replace(general, **{rate: v for rate, v in given.items() if v is not None})
 
     def derive(self, links: Records, mode: int) -> None:
         """Fill in, in place, this mode's derived figures: 0 where a rate or distance is missing."""

@@ -4,11 +4,11 @@ import numpy as np
 
 from modalshift.model.errors import InputError
 from modalshift.model.index import Ints, Records
-from modalshift.model.links import CALENDAR, FIGURES
+from modalshift.model.links import CALENDAR, DESIGN_FIGURES, FIGURES, link_column
 from modalshift.model.network import Network
 from modalshift.model.tolerance import TOLERANCE
 
-_COMPARED = (*FIGURES, "capacity_t", "distance_km", *CALENDAR)
+_COMPARED = (*FIGURES, "capacity_t", "distance_km", *CALENDAR, *DESIGN_FIGURES)
 
 
 def same_link(old: Network, link: int, new: Network) -> int:
@@ -62,8 +62,9 @@ def _likeness(these: Records, those: Records) -> Ints:
     """For each pair of links, the number of figures on which they agree."""
     counts = np.zeros((len(these), len(those)), int)
     for column in _COMPARED:
-        figures = these[column][:, None]
-        counts += np.isclose(figures, those[column], rtol=1e-12, atol=0, equal_nan=True)
+        figures = link_column(these, column)[:, None]
+        others = link_column(those, column)
+        counts += np.isclose(figures, others, rtol=1e-12, atol=0, equal_nan=True)
     return counts
 
 

@@ -1,6 +1,7 @@
 """Cities, links, transfers and terminals."""
 
 import hashlib
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -10,70 +11,28 @@ import numpy as np
 
 from modalshift.model.calendar import Calendar
 from modalshift.model.clock import Clock
-from modalshift.model.errors import InputError, changed, require_figure, unknown
-from modalshift.model.index import CHANGE, Bools, NetworkIndex, Records, index_links
+from modalshift.model.errors import InputError, changed, unknown
+from modalshift.model.index import CHANGE, Bools, Floats, NetworkIndex, Records, index_links
 from modalshift.model.links import (
     CALENDAR,
     DERIVED_BIT,
+    DESIGN_FIGURES,
+    DESIGN_LINK,
     FIGURES,
-    FULL_LINK,
     LINK,
-    RATE_OF,
     Link,
     Rates,
     check_links,
     clear_unused_calendars,
     full_links,
-    is_derived,
+    kind_needed,
     link_order,
+    number_projects,
 )
 from modalshift.model.names import name_key
-
-
-@dataclass(frozen=True)
-class Transfer:
-    """What one change of mode takes.
-
-    Attributes
-    ----------
-    cost_per_t, co2_kg_per_t
-        Money and kg of CO2 for each ton.
-    time_h, time_h_per_t
-        Hours for each shipment, and more for each of its tons.
-    """
-
-    cost_per_t: float
-    time_h: float
-    co2_kg_per_t: float
-    time_h_per_t: float = 0.0
-
-    def hours(self, tons: float) -> float:
-        """How long it takes for a shipment."""
-        return self.time_h + tons * self.time_h_per_t
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            require_figure(f"a transfer's {name}", value)
-
-
-_NO_RATES = Rates()
-
-#: Keyed by (city or None for any city, mode before, mode after).
-Transfers = Mapping[tuple[str | None, str, str], Transfer]
-
-
-@dataclass(frozen=True)
-class Terminal:
-    """The mode pairs that a city can already join, and the price of opening the others.
-
-    An ``investment`` of None means that the city cannot be upgraded.
-    """
-
-    investment: float | None
-    existing: frozenset[frozenset[str]] = frozenset()
-
-    def __post_init__(self) -> None:
-        require_figure("an investment", self.investment or 0.0)
+from modalshift.model.rate_table import RateTable
+from modalshift.model.terminals import Terminal, Transfer, Transfers, all_pairs
+from modalshift.model.vehicles import Fleet, fleet_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,6 +56,10 @@ class Network:
         ``t`` or ``TEU``. The latter stands wherever a name says tons.
     clock
         How its times are written.
+    commodity_rates, commodities_only
+        The rates by (mode, commodity), and the modes that carry no other freight than those.
+    charges_investments
+        If False, investments cost nothing, but still count towards a budget.
     """
 
     cities: tuple[str, ...]
@@ -111,17 +74,28 @@ class Network:
     projected: bool = False
     load_unit: str = "t"
     clock: Clock = field(default_factory=Clock)
+    commodity_rates: Mapping[tuple[str, str], Rates] = field(default_factory=dict)
+    commodities_only: frozenset[str] = frozenset()
+    charges_investments: bool = True
     position: dict[str, int] = field(init=False, repr=False)
     index: NetworkIndex = field(init=False, repr=False)
+    rate_table: RateTable = field(init=False, repr=False)
+    _rated_links: dict[str | None, Records] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        links = full_links(self.links)
+        kind = kind_needed(self.links)
+        links = full_links(self.links, kind)
         clear_unused_calendars(links)
         check_links(links)
-        links = links[link_order(links)].view(FULL_LINK)  # Frees the unsorted copy.
+        links = links[link_order(links)].view(kind)  # Frees the unsorted copy.
+        if kind is DESIGN_LINK:
+            number_projects(links)
         object.__setattr__(self, "links", links)
         object.__setattr__(self, "position", {city: i for i, city in enumerate(self.cities)})
         object.__setattr__(self, "index", self._build_index())
+        rate_table = RateTable(self.modes, self.rates, self.commodity_rates, self.commodities_only)
+        object.__setattr__(self, "rate_table", rate_table)
+        object.__setattr__(self, "_rated_links", {})
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Rebuilding the index on arrival halves what is sent to a worker.
@@ -151,30 +125,56 @@ class Network:
         return any(before == after for _, before, after in self.transfers)
 
     @cached_property
+    def has_terminal_capacities(self) -> bool:
+        """Whether some city can handle only so many tons."""
+        return any(terminal.capacity_t < math.inf for terminal in self.terminals.values())
+
+    @cached_property
+    def fleet(self) -> Fleet | None:
+        """The vehicles of each link; None if there are none."""
+        return fleet_of(self.links, self.rate_table.general)
+
+    @cached_property
+    def new_links(self) -> dict[int, int]:
+        """Each link that must be built, with the first link of its project."""
+        if self.links.dtype != DESIGN_LINK:
+            return {}
+        projects = self.links["project"]
+        first_of: dict[int, int] = {}
+        new = np.flatnonzero(projects >= 0).tolist()
+        return {link: first_of.setdefault(projects.item(link), link) for link in new}
+
+    @cached_property
     def missing(self) -> frozenset[str]:
         """Those of `FIGURES` that some link neither gives nor can derive, and holds as 0."""
-        has_every_rate = all(
-            None not in vars(self.rates.get(mode, _NO_RATES)).values() for mode in self.modes
-        )
-        if has_every_rate and not np.isnan(self.links["distance_km"]).any():
+        lacks_a_rate = any(any(self.rate_table.modes_without(figure)) for figure in FIGURES)
+        if not (lacks_a_rate or np.isnan(self.links["distance_km"]).any()):
             return frozenset()
         return frozenset(figure for figure in FIGURES if self.lacks(figure).any())
 
     def lacks(self, figure: str) -> Bools:
         """Which links neither give one of `FIGURES` nor can derive it."""
-        links = self.links
-        rates = [getattr(self.rates.get(mode, _NO_RATES), RATE_OF[figure]) for mode in self.modes]
-        has_no_rate = np.array([rate is None for rate in rates])[links["mode"]]
-        lacking: Bools = is_derived(links, figure) & (has_no_rate | np.isnan(links["distance_km"]))
-        return lacking
+        return self.rate_table.lacking(self.links, figure)
 
-    def links_of(self, route: Sequence[int]) -> list[Link]:
+    def links_for(self, commodity: str | None) -> Records:
+        """The links as `FULL_LINK`, with the figures that one commodity has on them.
+
+        Those of a mode that does not carry it have the capacity `NOT_CARRIED`.
+        """
+        rated = self.rate_table.rated(commodity)
+        if rated not in self._rated_links:
+            self._rated_links[rated] = self.rate_table.applied(self.links, rated)
+        return self._rated_links[rated]
+
+    def links_of(self, route: Sequence[int], commodity: str | None = None) -> list[Link]:
         """The links at some positions, as named tuples."""
-        return list(map(Link._make, self.links.take(route).tolist())) if route else []
+        if not route:
+            return []
+        return list(map(Link._make, self.links_for(commodity).take(route).tolist()))
 
     def calendar(self, link: int) -> Calendar:
         """When a link can be entered. Without a timetable, its times are NaN."""
-        return Link._make(self.links.item(link)).calendar
+        return Link._make(self.links_for(None).item(link)).calendar
 
     def is_timed(self, link: int) -> bool:
         """Whether a link leaves at set times."""
@@ -209,10 +209,16 @@ class Network:
 
     def find_mode(self, name: str) -> str:
         """The network's own spelling of a mode's name."""
+        if name in self.modes:
+            return name
         for mode in self.modes:
             if name_key(mode) == name_key(name):
                 return mode
         raise InputError(unknown("mode", name, self.modes))
+
+    def mode_number(self, name: str) -> int:
+        """The position of a mode, however its name is spelt."""
+        return self.modes.index(self.find_mode(name))
 
     def links_between(self, tail: str, head: str) -> list[int]:
         """Positions of the links from one city to another."""
@@ -242,7 +248,8 @@ class Network:
 
     def with_links(self, **columns: Any) -> "Network":
         """A copy with new values in some link columns, such as ``capacity_t=math.inf``."""
-        links = self.links.copy()
+        is_design = not columns.keys().isdisjoint(DESIGN_FIGURES)
+        links = full_links(self.links, DESIGN_LINK if is_design else self.links.dtype)
         for column, values in columns.items():
             links[column] = values
             if column in FIGURES:
@@ -264,12 +271,19 @@ class Network:
         closed = self.links_between(one, other) + self.links_between(other, one)
         kind = "link"
         if mode is not None:
-            number = self.modes.index(self.find_mode(mode))
+            number = self.mode_number(mode)
             closed = [link for link in closed if self.links["mode"][link] == number]
             kind = f"{self.modes[number]} link"
         if not closed:
             raise InputError(f"the network has no {kind} between {one} and {other}")
         return replace(self, links=np.delete(self.links, closed))
+
+    def with_terminal(self, city: str, **changes: Any) -> "Network":
+        """A copy with other figures for a city's terminal, such as ``capacity_t=0``."""
+        city = self.find_city(city)
+        terminal = self.terminals.get(city) or Terminal(None, existing=all_pairs(self.modes))
+        terminal = changed(terminal, "terminal figure", changes)
+        return replace(self, terminals={**self.terminals, city: terminal})
 
     def with_transfer(self, before: str, after: str, **changes: float) -> "Network":
         """A copy with other figures for a change of mode, in every row that prices it."""
@@ -303,7 +317,23 @@ class Network:
             # The digests in format 1 were made without days, so unused days must not count.
             if column != "days" or self.links["days"].any():
                 digest.update(self.links[column].astype("<f8").tobytes())
+        if design := self._design_figures():
+            digest.update(design)
         return digest.hexdigest()
+
+    def _design_figures(self) -> bytes:
+        """The fingerprint's part for vehicles, new links, terminal capacities and commodities."""
+        arrays: list[Floats] = list(self.fleet or ())
+        if self.new_links:
+            arrays += [self.links["investment"], self.links["project"]]
+        if self.has_terminal_capacities:
+            arrays.append(self.index.capacity_t)
+        commodities = sorted(self.rate_table.commodities.values())
+        for commodity in commodities:
+            links = self.links_for(commodity)
+            arrays += [links[column] for column in (*FIGURES, "capacity_t")]
+        names = repr((commodities, sorted(self.commodities_only))) if commodities else ""
+        return names.encode() + b"".join(array.astype("<f8").tobytes() for array in arrays)
 
     @cached_property
     def _spellings(self) -> dict[str, str]:
@@ -314,6 +344,7 @@ class Network:
         with_own_rows = {city for city, _, _ in self.transfers}
         profile = np.zeros(len(self.cities), np.int32)
         investment = np.zeros(len(self.cities))
+        capacity_t = np.full(len(self.cities), math.inf)
         profiles: dict[object, int] = {}
         tables: list[Records] = []
         for number, city in enumerate(self.cities):
@@ -324,8 +355,9 @@ class Network:
                 profiles[key] = len(tables)
                 tables.append(self._changes_at(city))
             profile[number] = profiles[key]
-            if terminal and terminal.investment:
-                investment[number] = terminal.investment
+            if terminal:
+                investment[number] = terminal.investment or 0.0
+                capacity_t[number] = terminal.capacity_t
         through = np.ones(len(self.cities), bool)
         through[[self.position[city] for city in self.endpoints_only]] = False
         first_out, first_in, into = index_links(self.links, len(self.cities), len(self.modes))
@@ -336,6 +368,7 @@ class Network:
             profile=profile,
             changes=np.array(tables, CHANGE),
             investment=investment,
+            capacity_t=capacity_t,
             through=through,
         )
 

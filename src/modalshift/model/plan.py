@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from modalshift.model.errors import InputError, unknown
+from modalshift.model.errors import InputError, require_figure, require_within, unknown
+from modalshift.model.journey import price_trip
 from modalshift.model.matching import same_link, same_repetition
 from modalshift.model.names import name_key
 from modalshift.model.network import Network
@@ -12,13 +13,28 @@ from modalshift.model.policy import Policy
 from modalshift.model.problem import Problem
 from modalshift.model.shipment import Shipment
 from modalshift.model.tolerance import TOLERANCE
-from modalshift.model.trip import price_trip
 
 
 class _Routes(tuple[tuple[int, ...], ...]):
     """Routes that remember the network whose links they number."""
 
     network: Network | None = None
+
+
+class Part(NamedTuple):
+    """What one route of a plan carries, where shipments are split.
+
+    Attributes
+    ----------
+    shipment
+        The position of its shipment. With scenarios, those of the first are followed by those of
+        the next.
+    tons
+        How much of that shipment it carries.
+    """
+
+    shipment: int
+    tons: float
 
 
 @dataclass(frozen=True)
@@ -34,14 +50,18 @@ class Plan:
         Positions in the network's links, in the order of the problem's shipments. With
         scenarios, the routes of the first are followed by those of the next.
     investments
-        None invests exactly where the transfers need it.
+        The cities. None invests exactly where the transfers need it. A new link is built just if
+        a route takes it.
     repetitions
         Which departure each leg takes, counted from 0. None is the first that can be caught.
+    parts
+        What each route carries. None gives each shipment one route.
     """
 
     routes: tuple[tuple[int, ...], ...]
     investments: frozenset[str] | None = None
     repetitions: tuple[tuple[int | None, ...], ...] | None = None
+    parts: tuple[Part, ...] | None = None
 
     def on(self, network: Network) -> "Plan":
         """The same legs, as positions in this network. Raises `InputError` if one is missing."""
@@ -60,7 +80,7 @@ class Plan:
         if strangers := [city for city in self.investments or () if city not in network.position]:
             raise InputError(f"the plan invests in {min(strangers)}; this network has no such city")
         routes.network = network
-        return Plan(routes, self.investments, repetitions)
+        return Plan(routes, self.investments, repetitions, self.parts)
 
     def _repetitions_on(
         self, home: Network, network: Network, moved: dict[int, int]
@@ -76,6 +96,21 @@ class Plan:
 
         by_route = zip(self.routes, self.repetitions, strict=True)
         return tuple(tuple(map(carried_over, route, taken)) for route, taken in by_route)
+
+    def parts_by_shipment(self, shipments: int) -> list[list[tuple[int, float | None]]]:
+        """For each of so many shipments: the place of each route, and its tons or None for all."""
+        if self.parts is None:
+            require_route_count(len(self.routes), shipments)
+            return [[(place, None)] for place in range(shipments)]
+        if len(self.parts) != len(self.routes):
+            raise InputError("the plan needs a part for each route, or none at all")
+        parts_of: list[list[tuple[int, float | None]]] = [[] for _ in range(shipments)]
+        for place, (shipment, tons) in enumerate(self.parts):
+            require_within("a part's shipment", [shipment], 0, shipments - 1)
+            require_figure("a part's tons", tons, positive=True)
+            parts_of[shipment].append((place, tons))
+        require_route_count(sum(map(bool, parts_of)), shipments)
+        return parts_of
 
     def has_a_repetition_for_each_leg(self) -> bool:
         """Whether the repetitions have the shape of the routes."""

@@ -1,22 +1,29 @@
 """An evaluated plan as tables: the rows behind every file, frame and page that shows it."""
 
 import itertools
-import math
-from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 
 from modalshift.model.display import Columns, columns_of
-from modalshift.model.evaluate import PARTS, Evaluation, departure_loads
-from modalshift.model.network import Network, Transfer
+from modalshift.model.evaluation import Evaluation, departure_loads
+from modalshift.model.network import Network
 from modalshift.model.problem import Problem
-from modalshift.model.trip import Trip, shown_opening
+from modalshift.model.rows import (
+    Row,
+    clock_cells,
+    departure_cells,
+    finite,
+    labelled_cases,
+    link_cells,
+)
+from modalshift.model.service_tables import service_rows
+from modalshift.model.terminals import Transfer
+from modalshift.model.trip import Trip
 
-Row = dict[str, Any]
 #: The columns that are blank if the network does not give a figure.
 _DEPENDING_ON = {
     "time_h": ("depart_h", "arrive_h"),
-    "co2_kg_per_t": ("co2_kg", "transport_co2_kg"),
+    "co2_kg_per_t": ("co2_kg", "transport_co2_kg", "vehicle_co2_kg"),
 }
 #: The columns of a table that has no rows.
 _EMPTY_TABLES = {
@@ -31,7 +38,7 @@ _NO_TRANSFER = Transfer(cost_per_t=0, time_h=0, co2_kg_per_t=0)
 
 
 def plan_tables(evaluation: Evaluation | None) -> dict[str, Columns]:
-    """The tables legs, shipments, terminals, loads, costs and, with scenarios, scenarios."""
+    """The tables legs, shipments, terminals, loads, costs, and any other that has rows."""
     tables: dict[str, Columns] = {
         name: columns_of([], first=columns.split()) for name, columns in _EMPTY_TABLES.items()
     }
@@ -44,28 +51,54 @@ def plan_tables(evaluation: Evaluation | None) -> dict[str, Columns]:
         "loads": load_rows(evaluation),
         "costs": [{"part": part, "cost": cost} for part, cost in cost_parts(evaluation).items()],
         "scenarios": scenario_totals(evaluation),
+        **service_rows(evaluation),
     }
     return tables | {name: columns_of(rows) for name, rows in rows_of.items() if rows}
 
 
 def cost_parts(evaluation: Evaluation) -> dict[str, float]:
-    """The total cost by part. Waiting is one only where there is a timetable."""
-    costs = {part: getattr(evaluation, f"{part}_cost") for part in PARTS}
-    if not evaluation.problem.network.has_timetable:
-        del costs["waiting"]
-    return costs
+    """The total cost by part. Waiting and the later ones are parts only where they can arise."""
+    problem = evaluation.problem
+    can_arise = {
+        "transport": True,
+        "transfer": True,
+        "investment": True,
+        "carbon": True,
+        "window": True,
+        "waiting": problem.network.has_timetable,
+        "vehicle": problem.network.fleet,
+        "link_investment": problem.network.new_links,
+        "time": any(shipment.time_cost for shipment in problem.shipments),
+    }
+    return {part: getattr(evaluation, f"{part}_cost") for part in can_arise if can_arise[part]}
 
 
 def route_text(trip: Trip, every_city: bool = False) -> str:
-    """The cities where the mode changes, such as ``Chengdu –road– Wuhan –water– Shanghai``."""
+    """The cities where the mode changes, such as ``Chengdu –road– Wuhan –water– Shanghai``.
+
+    Where only the service changes, the services are named too.
+    """
     text = trip.shipment.origin
     if every_city:
         for leg in trip.legs:
             text += f" –{leg.service or leg.mode}– {leg.destination}"
         return text
     for mode, legs in itertools.groupby(trip.legs, lambda leg: leg.mode):
-        text += f" –{mode}– {list(legs)[-1].destination}"
+        last_legs = [list(ride)[-1] for _, ride in itertools.groupby(legs, lambda leg: leg.service)]
+        for leg in last_legs:
+            name = f"{mode} {leg.service}" if leg.service and len(last_legs) > 1 else mode
+            text += f" –{name}– {leg.destination}"
     return text
+
+
+def routes_text(parts: Sequence[Trip], every_city: bool = False) -> str:
+    """`route_text` for the trips of one shipment. If they are several, each has its share."""
+    if len(parts) == 1:
+        return route_text(parts[0], every_city)
+    texts = [
+        f"{part.tons / part.shipment.tons:.1%} {route_text(part, every_city)}" for part in parts
+    ]
+    return " + ".join(texts)
 
 
 def carbon_text(problem: Problem) -> str:
@@ -100,19 +133,44 @@ def leg_rows(evaluation: Evaluation) -> list[Row]:
     used = {link for trip in evaluation.trips for link in trip.route}
     parallels_of = {link: network.parallel_links(*network.names_of(link)) for link in used}
     rows = []
-    for label, case in _labelled_cases(evaluation):
-        for trip in case.trips:
+    for label, case in labelled_cases(evaluation):
+        for trip, name in zip(case.trips, _name_cells(case), strict=True):
             for place, link in enumerate(trip.route):
-                rows.append(label | _leg_row(network, trip, place, parallels_of[link]))
+                row = label | name | _leg_row(network, trip, place, parallels_of[link])
+                if case.problem.policy.door_mode:
+                    row |= _delivery_cells(trip, place)
+                rows.append(row)
     return rows
+
+
+def _name_cells(case: Evaluation) -> list[Row]:
+    """Each trip's shipment and, where shipments may be split, the number of its part."""
+    cells: list[Row] = [{"shipment": trip.shipment.id} for trip in case.trips]
+    if case.problem.policy.split or len(case.trips) > len(case.problem.shipments):
+        parts_so_far = Counter[int]()
+        for row, shipment in zip(cells, case.shipment_numbers, strict=True):
+            parts_so_far[shipment] += 1
+            row["part"] = parts_so_far[shipment]
+    return cells
+
+
+def _delivery_cells(trip: Trip, place: int) -> Row:
+    """The change to the door mode that follows a leg. Only the last can have one."""
+    delivery = _NO_TRANSFER
+    if trip.delivery and place == len(trip.route) - 1:
+        delivery = trip.delivery
+    return {
+        "delivery_cost": trip.tons * delivery.cost_per_t,
+        "delivery_h": delivery.hours(trip.shipment.tons),
+        "delivery_co2_kg": trip.tons * delivery.co2_kg_per_t,
+    }
 
 
 def _leg_row(network: Network, trip: Trip, place: int, parallels: list[int]) -> Row:
     leg = trip.legs[place]
-    tons = trip.shipment.tons
+    tons = trip.tons
     transfer = leg.transfer or _NO_TRANSFER
     row: Row = {
-        "shipment": trip.shipment.id,
         "leg": place + 1,
         "from": leg.origin,
         "to": leg.destination,
@@ -122,16 +180,19 @@ def _leg_row(network: Network, trip: Trip, place: int, parallels: list[int]) -> 
         "distance_km": leg.distance_km,
         "depart_h": leg.depart_h,
         "arrive_h": leg.arrive_h,
-        "transport_cost": leg.cost,
-        "transport_co2_kg": leg.co2_kg,
+        "transport_cost": leg.cost - leg.vehicle_cost,
+        "transport_co2_kg": leg.co2_kg - leg.vehicle_co2_kg,
         "transfer_cost": tons * transfer.cost_per_t,
-        "transfer_h": transfer.hours(tons),
+        "transfer_h": transfer.hours(trip.shipment.tons),
         "transfer_co2_kg": tons * transfer.co2_kg_per_t,
         "parallels": len(parallels),
     }
     if network.has_timetable or len(network.services) > 1:
         row["service"] = leg.service or None
         row["wait_h"] = leg.wait_h
+    if network.fleet:
+        row["vehicle_cost"] = leg.vehicle_cost
+        row["vehicle_co2_kg"] = leg.vehicle_co2_kg
     _blank_what_is_not_given(network, row)
     row |= clock_cells(network, depart=leg.depart_h, arrive=leg.arrive_h)
     if network.has_timetable:
@@ -167,10 +228,10 @@ def terminal_rows(evaluation: Evaluation) -> list[Row]:
     users = defaultdict[str, set[int]](set)
     tons = defaultdict[str, float](float)
     for members, (probability, case) in zip(problem.members, evaluation.cases, strict=True):
-        for shipment, trip in zip(members, case.trips, strict=True):
+        for number, trip in zip(case.shipment_numbers, case.trips, strict=True):
             for city in trip.terminals:
-                users[city].add(shipment)
-                tons[city] += probability * trip.shipment.tons
+                users[city].add(members[number])
+                tons[city] += probability * trip.tons
     rows = []
     for city in evaluation.investments:
         terminal = problem.network.terminals.get(city)
@@ -190,33 +251,19 @@ def load_rows(evaluation: Evaluation) -> list[Row]:
     """The tons on each link in use, or on each departure. A capacity of None is unlimited."""
     network = evaluation.problem.network
     rows = []
-    for label, case in _labelled_cases(evaluation):
+    for label, case in labelled_cases(evaluation):
         for (link, repetition), tons in departure_loads(case.trips).items():
-            tail, head, mode = network.names_of(link)
-            capacity = _finite(network.links["capacity_t"][link])
-            row = label | {"from": tail, "to": head, "mode": mode}
-            row |= {"tons": tons, "capacity_t": capacity}
-            if network.has_timetable:
-                opens_h = shown_opening(network, link, repetition)
-                row["service"] = network.services[network.links["service"][link]] or None
-                row["depart_h"] = opens_h
-                row |= clock_cells(network, depart=opens_h)
-            rows.append(row)
+            capacity = finite(network.links["capacity_t"][link])
+            row = label | link_cells(network, link) | {"tons": tons, "capacity_t": capacity}
+            rows.append(row | departure_cells(network, link, repetition))
     return rows
-
-
-def clock_cells(network: Network, **times_h: float | None) -> Row:
-    """Times in the form of the input, where that is not plain hours."""
-    clock = network.clock
-    if clock.form == "hours":
-        return {}
-    return {name: None if hours is None else clock.text(hours) for name, hours in times_h.items()}
 
 
 def _shipment_rows(evaluation: Evaluation) -> list[Row]:
     rows = []
-    for label, case in _labelled_cases(evaluation):
-        rows += [label | _shipment_row(case.problem, trip) for trip in case.trips]
+    for label, case in labelled_cases(evaluation):
+        for trip, name in zip(case.trips, _name_cells(case), strict=True):
+            rows.append(label | name | _shipment_row(case.problem, trip))
     return rows
 
 
@@ -224,30 +271,23 @@ def _shipment_row(case: Problem, trip: Trip) -> Row:
     network = case.network
     shipment = trip.shipment
     row: Row = {
-        "shipment": shipment.id,
         "origin": shipment.origin,
         "destination": shipment.destination,
-        "tons": shipment.tons,
+        "tons": trip.tons,
         "earliest_h": shipment.earliest_h,
-        "latest_h": _finite(shipment.latest_h),
+        "latest_h": finite(shipment.latest_h),
         "arrive_h": trip.time_h,
         "cost": trip.cost(case.policy.carbon_rate),
         "co2_kg": trip.co2_kg,
         "route": route_text(trip),
     }
     _blank_what_is_not_given(network, row)
+    if shipment.commodity:
+        row["commodity"] = shipment.commodity
     if network.has_timetable:
         row["release_h"] = shipment.release_h
         row["wait_h"] = sum(leg.wait_h for leg in trip.legs)
     return row | clock_cells(network, arrive=trip.time_h)
-
-
-def _labelled_cases(evaluation: Evaluation) -> Iterator[tuple[Row, Evaluation]]:
-    """Each scenario's evaluation, with the cell that names it. Without scenarios there is none."""
-    if not evaluation.scenarios:
-        yield {}, evaluation
-    for scenario, case in zip(evaluation.problem.scenarios, evaluation.scenarios, strict=True):
-        yield {"scenario": scenario.name}, case
 
 
 def _blank_what_is_not_given(network: Network, row: Row) -> None:
@@ -255,7 +295,3 @@ def _blank_what_is_not_given(network: Network, row: Row) -> None:
         for column in _DEPENDING_ON.get(figure, ()):
             if column in row:
                 row[column] = None
-
-
-def _finite(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None

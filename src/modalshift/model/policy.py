@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from modalshift.model.errors import require_figure
+from modalshift.model.errors import InputError, require_figure
 from modalshift.model.shipment import Shipment
 
 _NAMES_IN_MESSAGES = {
@@ -27,6 +27,13 @@ class Policy:
     fixed_routes, max_regret
         With scenarios: whether a shipment takes the same links in all, and by what share a
         plan may cost more in a scenario than that scenario's own optimum.
+    door_mode
+        The mode in which freight is collected and delivered. To start or end in another is a
+        transfer. None lets a route start and end in any mode.
+    budget
+        A limit on all investments together.
+    split
+        Whether a shipment may be divided over several routes.
 
     Raises
     ------
@@ -50,12 +57,17 @@ class Policy:
     sell_price: float | None = None
     fixed_routes: bool = False
     max_regret: float | None = None
+    door_mode: str | None = None
+    budget: float | None = None
+    split: bool = False
 
     def __post_init__(self) -> None:
         for field, value in vars(self).items():
-            if value:
+            if value and field != "door_mode":
                 name = _NAMES_IN_MESSAGES.get(field, field.replace("_", " "))
                 require_figure(f"the {name}", value)
+        if not isinstance(self.door_mode, str | None):
+            raise InputError(f"the door mode must be the name of a mode, not {self.door_mode}")
 
     @property
     def carbon_rate(self) -> float:

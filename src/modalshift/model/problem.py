@@ -82,7 +82,9 @@ class Problem:
         }
         if self.scenarios:
             facts["Scenarios"] = f"{len(self.scenarios):,} scenario(s)"
-        given = [f"{name}={value:g}" for name, value in _given_fields(self.policy)]
+        given = []
+        for name, value in _given_fields(self.policy):
+            given.append(f"{name}={value}" if isinstance(value, str) else f"{name}={value:g}")
         facts["Policy"] = ", ".join(given) or "no tax"
         return facts
 
@@ -128,7 +130,7 @@ class Problem:
 
     @property
     def is_single(self) -> bool:
-        """Whether a plan is one route."""
+        """Whether there is one shipment, and no scenario."""
         return len(self.shipments) == 1 and not self.scenarios
 
     @cached_property
@@ -166,10 +168,19 @@ class Problem:
                 )
         if not self.scenarios and (policy.fixed_routes or policy.max_regret is not None):
             raise InputError("fixed routes and a limit on regret need scenarios; add that table")
+        if policy.split and policy.fixed_routes:
+            raise InputError("split shipments cannot have fixed routes; leave out one of the two")
+        if policy.door_mode:
+            try:
+                self.network.find_mode(policy.door_mode)
+            except InputError as error:
+                raise InputError(f"the door mode: {error}") from None
 
     def _require_figures(self) -> None:
         if any(shipment.earliest_h or shipment.latest_h < math.inf for shipment in self.shipments):
             self.require("time_h", "a deadline or an earliest time")
+        if any(shipment.time_cost for shipment in self.shipments):
+            self.require("time_h", "a time cost")
         if "co2_kg_per_t" in self.network.missing:
             policies = [case.policy for case in self.cases]
             if any(policy.carbon_tax or policy.co2_cap_kg is not None for policy in policies):
@@ -205,7 +216,7 @@ class Problem:
         )
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
-    def with_policy(self, **changes: float | bool | None) -> "Problem":
+    def with_policy(self, **changes: float | bool | str | None) -> "Problem":
         """A copy with some fields of the `Policy` changed, such as ``carbon_tax=0.12``."""
         return replace(self, policy=changed(self.policy, "policy field", changes))
 
@@ -219,6 +230,10 @@ class Problem:
     def without_link(self, a: str, b: str, mode: str | None = None) -> "Problem":
         """A copy without the links between two cities: both ways, and of every mode or of one."""
         return replace(self, network=self.network.without_link(a, b, mode))
+
+    def without_terminal(self, city: str) -> "Problem":
+        """A copy in which no freight changes its mode or service in a city. It may still pass."""
+        return replace(self, network=self.network.with_terminal(city, capacity_t=0.0))
 
     def with_shipments(self, *shipments: Shipment | Iterable[Shipment]) -> "Problem":
         """A copy that carries these shipments instead, given one by one or as a list."""
@@ -280,8 +295,15 @@ class Problem:
         return self.with_shipments(replace(shipment, tons=tons) for shipment in self.shipments)
 
     def without_capacities(self) -> "Problem":
-        """A copy in which every link, even a closed one, carries any load."""
-        return replace(self, network=self.network.with_links(capacity_t=math.inf))
+        """A copy in which every link, even a closed one, and every open terminal takes any load."""
+        terminals = {
+            city: replace(terminal, capacity_t=math.inf) if terminal.capacity_t else terminal
+            for city, terminal in self.network.terminals.items()
+        }
+        network = self.network.with_links(capacity_t=math.inf)
+        if terminals != network.terminals:
+            network = replace(network, terminals=terminals)
+        return replace(self, network=network)
 
 
 def require_problem(problem: object, user: str) -> None:

@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
 
 from modalshift.model.display import frames, html_table
-from modalshift.model.evaluate import Evaluation
+from modalshift.model.evaluation import Evaluation
 from modalshift.model.plan import Plan
 from modalshift.model.plan_tables import plan_tables
 
@@ -98,6 +98,8 @@ class Result:
             facts["Terminals"] = f"invests in {', '.join(cities[:_CITIES_NAMED]) or 'none'}"
             if len(cities) > _CITIES_NAMED:
                 facts["Terminals"] += f" and {len(cities) - _CITIES_NAMED} more"
+            if self.evaluation.built_links:
+                facts["Links"] = f"builds {len(self.evaluation.built_links):,} link(s)"
         if self.note:
             facts["Note"] = self.note
         return facts
@@ -105,8 +107,8 @@ class Result:
     def to_frames(self) -> dict[str, "pd.DataFrame"]:
         """The plan as data frames: legs, shipments, terminals, loads and costs.
 
-        With scenarios, they gain a column scenario, and there is a frame scenarios. Without a
-        plan, all are empty.
+        With scenarios, they gain a column scenario, and there is a frame scenarios. Where they
+        apply, so are built_links, vehicles and terminal_loads. Without a plan, all are empty.
         """
         return frames(plan_tables(self.evaluation))
 

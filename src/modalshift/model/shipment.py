@@ -8,7 +8,7 @@ from modalshift.model.errors import InputError, require_figure
 
 @dataclass(frozen=True)
 class Shipment:
-    """Freight that goes unsplit from one city to another, and must arrive within a window.
+    """Freight that goes from one city to another, and must arrive within a window.
 
     Parameters
     ----------
@@ -26,6 +26,10 @@ class Shipment:
         Its own prices per ton and hour outside the window. They come before the policy's.
     scenario
         The one scenario that carries it. None is all.
+    commodity
+        What it is, if the modes have rates by commodity.
+    time_cost
+        What its time is worth: a price per ton and hour, from its release to its arrival.
 
     Raises
     ------
@@ -49,12 +53,14 @@ class Shipment:
     early_cost: float | None = None
     late_cost: float | None = None
     scenario: str | None = None
+    commodity: str | None = None
+    time_cost: float = 0.0
 
     def __post_init__(self) -> None:
         require_figure("tons", self.tons, positive=True)
         check_window(self.earliest_h, self.latest_h)
-        if self.release_h or self.early_cost or self.late_cost:
-            for name in ("release_h", "early_cost", "late_cost"):
+        if self.release_h or self.early_cost or self.late_cost or self.time_cost:
+            for name in ("release_h", "early_cost", "late_cost", "time_cost"):
                 require_figure(f"a shipment's {name}", getattr(self, name) or 0.0)
         if self.origin == self.destination:
             raise InputError(f"origin and destination are both '{self.origin}'; change one")

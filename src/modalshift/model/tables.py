@@ -10,12 +10,22 @@ import numpy as np
 from modalshift.model.calendar import DAY_H, WEEK_H, Calendar
 from modalshift.model.clock import Clock
 from modalshift.model.display import Columns, columns_of
-from modalshift.model.links import CALENDAR, FIGURES, RATE_OF, Rates, is_derived
+from modalshift.model.errors import InputError
+from modalshift.model.index import Bools
+from modalshift.model.links import (
+    CALENDAR,
+    FIGURES,
+    RATE_OF,
+    VEHICLE_RATE_OF,
+    Rates,
+    is_derived,
+    link_column,
+)
 from modalshift.model.network import Network
 from modalshift.model.shipment import Scenario, Shipment
 from modalshift.model.times import day_name
 
-_IN_CONTAINERS = {"tons": "TEU", "capacity_t": "capacity_TEU"}
+_IN_CONTAINERS = {"tons": "TEU", "capacity_t": "capacity_TEU", "vehicle_t": "vehicle_TEU"}
 Row = dict[str, Any]
 
 
@@ -39,22 +49,34 @@ def input_tables(
 
 
 def _modes(network: Network, rates: list[str]) -> list[Row]:
+    """The general row of each mode, followed by those of its commodities."""
     rows = []
-    for mode in network.modes:
-        rows.append({"mode": mode} | {rate: getattr(network.rates[mode], rate) for rate in rates})
+    for mode, general in zip(network.modes, network.rate_table.general, strict=True):
+        if mode not in network.commodities_only:
+            columns = [*rates, *VEHICLE_RATE_OF.values()]
+            rows.append({"mode": mode} | {rate: getattr(general, rate) for rate in columns})
+        for (of_mode, commodity), special in network.commodity_rates.items():
+            if of_mode == mode:
+                row = {rate: getattr(special, rate) for rate in RATE_OF.values()}
+                rows.append({"mode": mode, **row, "commodity": commodity})
     return rows
 
 
 def _rates_of_every_mode(network: Network) -> list[str]:
-    """The rates that can be a column of modes, which must be filled or wholly blank."""
-    of_modes = [network.rates.get(mode, Rates()) for mode in network.modes]
-    names = [rate.name for rate in fields(Rates)]
-    return [name for name in names if all(getattr(rates, name) is not None for rates in of_modes)]
+    """The rates per ton that can be a column of modes, which must be filled or wholly blank."""
+    general = zip(network.modes, network.rate_table.general, strict=True)
+    of_modes = [rates for mode, rates in general if mode not in network.commodities_only]
+    names = [rate.name for rate in fields(Rates) if rate.name in RATE_OF.values()]
+    return [name for name in names if all(rates.accounts_for(name) for rates in of_modes)]
 
 
 def _links(network: Network, rates: list[str]) -> Columns:
-    """Each direction is a row. A figure is left blank if it follows from one of the ``rates``."""
+    """Each direction is a row, but for two that are built together.
+
+    A figure is left blank if it follows from one of the ``rates``.
+    """
     links = network.links
+    is_two_way, is_way_back = _built_together(network)
     cities = np.array(network.cities, object)
     columns = {
         "from": cities[links["tail"]],
@@ -62,7 +84,7 @@ def _links(network: Network, rates: list[str]) -> Columns:
         "mode": np.array(network.modes, object)[links["mode"]],
         "distance_km": links["distance_km"],
         "capacity_t": links["capacity_t"],
-        "one_way": np.full(len(links), "yes"),
+        "one_way": np.where(is_two_way, "no", "yes"),
     }
     for figure in FIGURES:
         is_blank = is_derived(links, figure) if RATE_OF[figure] in rates else network.lacks(figure)
@@ -73,7 +95,29 @@ def _links(network: Network, rates: list[str]) -> Columns:
             columns[name][link] = cell
     services = np.array([name or None for name in network.services], object)
     columns["service"] = services[links["service"]]
-    return {name: values.tolist() for name, values in columns.items()}
+    columns |= {name: link_column(links, name) for name in VEHICLE_RATE_OF}
+    if network.new_links:
+        columns["investment"] = np.where(links["investment"] > 0, links["investment"], math.nan)
+    return {name: values[~is_way_back].tolist() for name, values in columns.items()}
+
+
+def _built_together(network: Network) -> tuple[Bools, Bools]:
+    """Which links share their investment with a later way back, and which are such a way back."""
+    is_two_way = np.zeros(len(network.links), bool)
+    is_way_back = np.zeros(len(network.links), bool)
+    names = [name for name in network.links.dtype.names or () if name not in ("tail", "head")]
+    for link, first in network.new_links.items():
+        if link == first:
+            continue
+        there, back = network.links[names][[first, link]].tolist()
+        if repr(there) != repr(back) or network.is_timed(link):  # As text, NaN equals itself.
+            raise InputError(
+                f"{network.describe(first)} is built with its way back, so both must be one row; "
+                "give them the same figures, and no timetable"
+            )
+        is_two_way[first] = True
+        is_way_back[link] = True
+    return is_two_way, is_way_back
 
 
 def _calendar_cells(calendar: Calendar, clock: Clock) -> Row:
@@ -120,6 +164,7 @@ def _shipment(shipment: Shipment, clock: Clock) -> Row:
         "earliest_h": earliest if shipment.earliest_h else None,
         "latest_h": clock.cell(shipment.latest_h, once=shipment.latest_h < release_h),
         "release_h": clock.cell(release_h) if release_h or clock.start else None,
+        "time_cost": shipment.time_cost or None,
     }
 
 

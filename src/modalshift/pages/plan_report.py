@@ -39,12 +39,29 @@ _HEADINGS = {
     "co2_kg_difference": "CO2 difference (kg)",
     "co2_kg": "CO2 (kg)",
     "regret_pct": "Regret (%)",
+    "vehicle_t": "Size",
+    "capacity_t": "Capacity",
+    "full_pct": "Full (%)",
+    "vehicle_co2_kg": "Vehicle CO2 (kg)",
+    "delivery_h": "Delivery (h)",
+    "delivery_co2_kg": "Delivery CO2 (kg)",
 }
+_TABLE_ORDER = (
+    "costs",
+    "scenarios",
+    "terminals",
+    "built_links",
+    "vehicles",
+    "terminal_loads",
+    "shipments",
+    "legs",
+    "loads",
+)
 #: These tell parallel links apart, which matters only to ``price --plan``.
 _COLUMNS_NOT_ON_THE_PAGE = {"parallel", "parallels"}
 #: Hours that the page shows as weekdays or dates, if the input has those.
 _SHIPMENT_TIMES = ("release_h", "earliest_h", "latest_h")
-_TEU_COLUMNS = {"tons": "TEU", "capacity_t": "capacity_TEU"}
+_TEU_COLUMNS = {"tons": "TEU", "capacity_t": "capacity_TEU", "vehicle_t": "vehicle_TEU"}
 
 
 @dataclass(frozen=True)
@@ -128,6 +145,8 @@ class PlanReport:
             differences = self.subject.tables()
             tables["totals"] = differences["totals"]
             tables["terminals opened and closed"] = differences["terminals"]
+            if "links" in differences:
+                tables["links opened and closed"] = differences["links"]
             tables["routes that change"] = differences["shipments"]
         settings = dict(self.settings)
         for prefix, evaluation in self._evaluations().items():
@@ -148,11 +167,10 @@ def _tables_of_a_plan(evaluation: Evaluation | None) -> dict[str, Columns]:
     if evaluation:
         costs = tables["costs"]
         tables["costs"] = {
-            "part": [*costs["part"], "total"],
+            "part": [*(part.replace("_", " ") for part in costs["part"]), "total"],
             "cost": [*costs["cost"], evaluation.total_cost],
         }
-    order = "costs", "scenarios", "terminals", "shipments", "legs", "loads"
-    return {name: tables[name] for name in order if name in tables}
+    return {name.replace("_", " "): tables[name] for name in _TABLE_ORDER if name in tables}
 
 
 def _in_teu(columns: Columns) -> Columns:
@@ -161,7 +179,7 @@ def _in_teu(columns: Columns) -> Columns:
 
 def _is_on_the_page(table: str) -> bool:
     """The map shows the loads, and the totals of a comparison show the costs of both sides."""
-    return not (table.endswith("loads") or table.startswith("base ") or table == "changed costs")
+    return not (table in ("loads", "changed loads", "changed costs") or table.startswith("base "))
 
 
 def _grid(columns: Columns, network: Network | None) -> Grid:

@@ -77,7 +77,10 @@ class Timeline:
         for prefix, (_, case) in zip(prefixes, evaluation.cases, strict=True):
             for trip in case.trips:
                 bars = [self._bar(activity) for activity in self._activities(trip)]
-                lanes.append((prefix + trip.shipment.id, bars))
+                label = prefix + trip.shipment.id
+                if trip.tons != trip.shipment.tons:
+                    label += f" ({trip.tons / trip.shipment.tons:.0%})"
+                lanes.append((label, bars))
         return lanes
 
     def _ticks(self) -> list[tuple[float, str]]:
@@ -118,6 +121,9 @@ class Timeline:
             else:
                 activities.append(ride)
             arrived_h = leg.arrive_h
+        if trip.delivery:
+            city = shipment.destination
+            activities.append(_Activity(arrived_h, trip.time_h, "change", "transfer at ", city))
         return activities
 
     def _ride(self, leg: Leg) -> _Activity:

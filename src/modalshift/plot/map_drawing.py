@@ -55,12 +55,16 @@ class Connection(NamedTuple):
 
 
 class Mark(NamedTuple):
-    """One entry of the legend, and the cities that get its marker."""
+    """One entry of the legend, and the cities that get its marker.
+
+    With ``other_ends``, it marks links instead: each midway from a city to its other end.
+    """
 
     label: str
     cities: Sequence[str]
     marker: str
     colour: str
+    other_ends: Sequence[str] = ()
 
 
 def draw_network(
@@ -172,12 +176,14 @@ def _draw_cities(axes: Axes, network: Network, marks: Sequence[Mark], places: Fl
     area = min(_DOT_AREA, _AREA_OF_ALL_DOTS / count)
     axes.scatter(places[:, 0], places[:, 1], s=area, color=GREY, linewidths=0, zorder=3)
     marked = set[str]()
-    for label, cities, marker, colour in marks:
+    for label, cities, marker, colour, other_ends in marks:
         if not cities:
             continue
-        x, y = places[[network.position[city] for city in cities]].T
+        here = places[[network.position[city] for city in cities]]
+        there = places[[network.position[city] for city in other_ends or cities]]
+        x, y = (here + there).T / 2
         axes.scatter(x, y, _MARK_AREA, colour, marker=marker, edgecolors="k", zorder=4, label=label)
-        marked.update(cities)
+        marked.update(cities, other_ends)
     named = network.cities if count <= _MOST_NAMED else sorted(marked)[:_MOST_NAMED]
     _name_cities(axes, {city: places[network.position[city]] for city in named}, marked)
 

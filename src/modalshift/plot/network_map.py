@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from modalshift.analysis.comparison import Comparison
 from modalshift.model import Evaluation, InputError, Network, Problem, Result
+from modalshift.model.links import full_links
 from modalshift.model.problem import require_problem
 from modalshift.plot.map_drawing import WHOLE_FIGURE, Connection, Mark, draw_network
 from modalshift.plot.style import INVESTMENT_COLOUR, PAGE_WIDTH, drawing_on, legend_below
@@ -57,8 +58,11 @@ def plan(problem: Problem, result: Result | Evaluation, ax: Axes | None = None) 
     require_problem(problem, "plot.plan")
     evaluation = _evaluation_of(result)
     network = problem.network
-    marks = [Mark("investment", evaluation.investments, marker="D", colour=INVESTMENT_COLOUR)]
-    if evaluation.problem.is_single:
+    marks = [
+        Mark("investment", evaluation.investments, marker="D", colour=INVESTMENT_COLOUR),
+        _mark_of_links("new link", _built_links(evaluation), INVESTMENT_COLOUR),
+    ]
+    if evaluation.is_one_trip:
         marks += _marks_of_a_route(evaluation)
     with drawing_on(ax, _SIZE) as axes:
         draw_network(
@@ -67,7 +71,7 @@ def plan(problem: Problem, result: Result | Evaluation, ax: Axes | None = None) 
             title=f"{_standing(result)}: {_totals(evaluation, network)}",
             flows=_flows(evaluation, network),
             marks=marks,
-            width_means=None if evaluation.problem.is_single else "both ways",
+            width_means=None if evaluation.is_one_trip else "both ways",
         )
     return axes
 
@@ -115,6 +119,8 @@ def comparison(compared: Comparison, ax: Axes | None = None) -> Axes:
         Mark("terminal kept", sorted(old & new), marker="D", colour="white"),
         Mark("opened", sorted(new - old), marker="D", colour=INVESTMENT_COLOUR),
         Mark("closed", sorted(old - new), marker="X", colour="black"),
+        _mark_of_links("link built", _built_links(after) - _built_links(before), INVESTMENT_COLOUR),
+        _mark_of_links("not built", _built_links(before) - _built_links(after), "black"),
     ]
     title = "What moved" if moved else "No freight moved"
     title += f": cost {compared.cost_difference:+,.0f}"
@@ -154,16 +160,26 @@ def _totals(evaluation: Evaluation, network: Network) -> str:
     text = f"{cost} {evaluation.total_cost:,.0f}"
     if "co2_kg_per_t" not in network.missing:
         text += f", CO₂ {evaluation.co2_kg:,.0f} kg"
-    if not evaluation.problem.is_single or "time_h" in network.missing:
+    if not evaluation.is_one_trip or "time_h" in network.missing:
         return text
     if network.clock.form == "hours":
         return f"{text}, {evaluation.time_h:,.1f} h"
     return f"{text}, arrives {network.clock.text(evaluation.time_h)}"
 
 
+def _built_links(evaluation: Evaluation) -> set[tuple[str, str, str]]:
+    return set(map(evaluation.problem.network.names_of, evaluation.built_links))
+
+
+def _mark_of_links(label: str, links: set[tuple[str, str, str]], colour: str) -> Mark:
+    tails = [tail for tail, _, _ in sorted(links)]
+    heads = [head for _, head, _ in sorted(links)]
+    return Mark(label, tails, marker="s", colour=colour, other_ends=heads)
+
+
 def _marks_of_a_route(evaluation: Evaluation) -> list[Mark]:
     (trip,) = evaluation.trips
-    transfers = [leg.origin for leg in trip.legs if leg.transfer]
+    transfers = [leg.origin for leg in trip.legs[1:] if leg.transfer]
     existing = [city for city in transfers if city not in evaluation.investments]
     return [
         Mark("existing transfer", existing, marker="D", colour="white"),
@@ -201,13 +217,13 @@ def _union(first: Network, second: Network) -> Network:
     cities = tuple(dict.fromkeys(first.cities + second.cities))
     position = {city: number for number, city in enumerate(cities)}
     renumbered = np.array([position[city] for city in second.cities])
-    second_links = second.links.copy()
+    second_links = full_links(second.links)
     for end in ("tail", "head"):
         second_links[end] = renumbered[second_links[end]]
     return Network(
         cities=cities,
         modes=tuple(dict.fromkeys(first.modes + second.modes)),
-        links=np.concatenate([first.links, second_links]),
+        links=np.concatenate([full_links(first.links), second_links]),
         coordinates={**second.coordinates, **first.coordinates},
         projected=first.projected,
         load_unit=first.load_unit,

@@ -280,6 +280,10 @@ def _beyond_a_corridor(problem: Problem) -> str:
         "an allowance": policy.allowance_kg is not None,
         "changes between services": network.charges_service_changes,
         "cities that are only endpoints": network.endpoints_only,
+        "rates by commodity": network.commodity_rates,
+        "a time cost": problem.shipments[0].time_cost,
+        "a door mode": policy.door_mode,
+        "split shipments": policy.split,
     }
     for feature, is_there in features.items():
         if is_there:

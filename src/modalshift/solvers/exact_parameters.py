@@ -106,8 +106,9 @@ class ExactParameters:
 
     # Branch and price.
 
-    #: Above so many demands, the head start comes first.
+    #: Above so many demands, the head start comes first. It is what finds good plans with vehicles.
     most_demands_for_simplex: int = 400
+    most_demands_for_simplex_with_vehicles: int = 10
     #: The root takes its duals from an interior point until it is this close to its bound.
     interior_point_gap: float = 1e-7
     #: An investment is rounded up from each of these values in turn.
@@ -190,6 +191,28 @@ class ExactParameters:
     penalty_rise: float = 1.02
     penalty_fall: float = 0.995
     falling_share: float = 0.8
+
+    # Its regrouping of loads into vehicles.
+
+    #: Moves for each load: after a dive, and in a cycle that goes on from the best plan.
+    early_regrouping_moves: float = 30
+    regrouping_moves: float = 200
+    #: The most loads that one move takes off their routes.
+    most_ruined: int = 20
+    #: The first temperature, as a share of a typical vehicle's cost, and how far it then falls.
+    regrouping_temperature_share: float = 0.5
+    regrouping_cooling: float = 15
+    #: Each cycle starts with so many rounds of pricing. In each, a new vehicle carries one of these
+    #: numbers of typical loads.
+    regrouping_rounds: int = 4
+    new_vehicle_loads: tuple[float, ...] = (1, 1, 3, 10)
+    #: This takes the place of ``settled_gap``, as vehicles leave a far wider gap in any case. A
+    #: cycle that saves less makes the next one longer by a factor.
+    settled_gap_with_vehicles: float = 1e-3
+    regrouping_growth: float = 3
+    #: The longest cycle has so many moves for each load, and for each pair of loads.
+    most_regrouping_moves: float = 6000
+    most_regrouping_moves_per_pair: float = 30
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():

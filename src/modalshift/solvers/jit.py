@@ -24,6 +24,7 @@ _PACKAGE = Path(__file__).parents[1]
 #: The files that compiled code may draw on, beside those of its own folder.
 _SHARED_SOURCES = (
     "model/*.py",
+    "solvers/form/columns.py",
     "solvers/form/steps.py",
     "solvers/heap.py",
     "solvers/jit.py",

@@ -10,7 +10,7 @@ from modalshift.study.saved import FIRST_ROW_LINE, table_file
 
 #: A column holds numbers if its name, or the last word of its name, is one of these.
 _NUMBERS = frozenset(
-    {"h", "kg", "mb", "pct", "s"}
+    {"h", "kg", "mb", "pct", "s", "t"}
     | {"avoided", "bound", "cost", "optimum", "penalty", "plan", "speedup", "tax", "value"}
     | {"designs", "disagreements", "instances", "runs", "scenarios", "terminals", "unserved"}
     | {"legs", "losses", "matched", "population", "size", "solved", "stopped", "ties", "wins"}

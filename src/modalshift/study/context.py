@@ -14,6 +14,7 @@ from modalshift.analysis.extremes import fastest
 from modalshift.io import load
 from modalshift.model import InputError, Network, Problem, Terminal
 from modalshift.model.errors import require_choice
+from modalshift.model.links import RATE_OF
 from modalshift.solvers import solve
 from modalshift.study.config import OWN_NETWORK, Config
 from modalshift.study.contenders import Contender
@@ -160,7 +161,10 @@ class Context:
 
 def rates_and_transfers(network: Network) -> dict[str, Any]:
     """A network's rates and general transfers, as the config keys ``modes`` and ``transfers``."""
-    modes = {mode: asdict(rates) for mode, rates in network.rates.items()}
+    modes = {}
+    for mode, rates in network.rates.items():
+        shown = vars(rates) if rates.has_vehicles else RATE_OF.values()
+        modes[mode] = {name: value for name, value in vars(rates).items() if name in shown}
     transfers: dict[str, dict[str, Any]] = {}
     for (city, from_mode, to_mode), transfer in network.transfers.items():
         if city is None:

@@ -410,7 +410,7 @@ links with two figures and no header:
   faults:
     - 'links.csv: no header row found, as row 1 (A, B, 5, 1) looks like data; name its columns,
       with ignore or one of from, to, mode, distance_km, capacity_t, one_way, cost_per_t,
-      time_h, co2_kg_per_t and 7 more for each FIELD, in --header links=from,to,FIELD,FIELD'
+      time_h, co2_kg_per_t and 11 more for each FIELD, in --header links=from,to,FIELD,FIELD'
 
 shipments without a header:
   files:
@@ -630,7 +630,7 @@ a long first row is quoted in part:
   faults:
     - 'links.csv: no header row found, as row 1 (A, B, 1, 2, 3, 4 and 1 more) looks like data;
       name its columns, with ignore or one of from, to, mode, distance_km, capacity_t, one_way,
-      cost_per_t, time_h, co2_kg_per_t and 7 more for each FIELD, in --header links=FIELD,FIELD,FIELD,FIELD,FIELD,FIELD,FIELD'
+      cost_per_t, time_h, co2_kg_per_t and 11 more for each FIELD, in --header links=FIELD,FIELD,FIELD,FIELD,FIELD,FIELD,FIELD'
 
 both ends above a short row:
   files:

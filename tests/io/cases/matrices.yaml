@@ -364,7 +364,7 @@ a diagonal of small figures is a list:
   faults:
     - 'road.csv: no header row found, as row 1 (99, 5) looks like data; name its columns,
       with ignore or one of from, to, mode, distance_km, capacity_t, one_way, cost_per_t,
-      time_h, co2_kg_per_t and 7 more for each FIELD, in --header road=FIELD,FIELD'
+      time_h, co2_kg_per_t and 11 more for each FIELD, in --header road=FIELD,FIELD'
 
 symmetry stands in for a diagonal:
   files:

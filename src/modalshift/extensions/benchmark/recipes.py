@@ -18,8 +18,8 @@ class Recipe:
     Attributes
     ----------
     kind
-        ``corridor``, ``long corridor``, ``road``, ``detour``, ``design``, ``timetable`` or
-        ``scenarios``.
+        ``corridor``, ``long corridor``, ``road``, ``detour``, ``design``, ``timetable``,
+        ``services`` or ``scenarios``.
     size
         The legs of a corridor, or the cities of a grid.
     seed, shipments
@@ -51,6 +51,8 @@ class Recipe:
                 return self._many_shipments(capacity_share=self.figure)
             case "timetable":
                 return self._with_timetable()
+            case "services":
+                return generators.with_services(self._many_shipments(), self.seed)
             case "scenarios":
                 return generators.with_futures(self._many_shipments(), int(self.figure), self.seed)
         raise ValueError(f"there is no generator for {self.kind}")

@@ -31,6 +31,7 @@ _LEAST_GAP_DRAWN = 0.005
 _FIGURE_FORMATS = {
     "design": "capacity {:.0%}",
     "timetable": "{:g} t a departure",
+    "services": "",
     "scenarios": "{:g} scenarios",
 }
 _HEADINGS = {
@@ -130,7 +131,9 @@ def _case_name(recipe: Recipe) -> str:
     name = f"{recipe.shipments:,} on {recipe.size:,} cities"
     if recipe.kind == "timetable":
         name += ", daily"
-    if recipe.figure:
+    if recipe.kind == "services":
+        name += ", with vehicles"
+    elif recipe.figure:
         name += ", " + _FIGURE_FORMATS[recipe.kind].format(recipe.figure)
     return name
 

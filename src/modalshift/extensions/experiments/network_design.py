@@ -6,7 +6,7 @@ import pandas as pd
 
 from modalshift.analysis.summary import split_names, terminal_ranges
 from modalshift.analysis.taxes import require_one_tax
-from modalshift.extensions.problems import many_flows
+from modalshift.extensions.problems import own_or_example
 from modalshift.model.errors import require_figure
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.columns import heading, with_safe_limits
@@ -40,7 +40,7 @@ def jobs(context: Context, settings: Settings) -> list[Job]:
         "curve": "tax_curve",
         "max_tax": settings.max_tax,
     }
-    return [Job(compute_curve, many_flows(context), options)]
+    return [Job(compute_curve, own_or_example(context, "flows"), options)]
 
 
 def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from modalshift.analysis.taxes import Step, tax_steps
 from modalshift.analysis.uncertainty import average_problem
-from modalshift.extensions.problems import many_flows
+from modalshift.extensions.problems import own_or_example
 from modalshift.model import InputError, Problem
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid
@@ -64,7 +64,7 @@ class Settings:
 
 def jobs(context: Context, settings: Settings) -> list[Job]:
     """One job, because every policy's level follows from one tax curve. Scenarios are averaged."""
-    problem = many_flows(context).with_policy(
+    problem = own_or_example(context, "flows").with_policy(
         carbon_tax=0.0, co2_cap_kg=None, allowance_kg=None, sell_price=None
     )
     problem.require("co2_kg_per_t", "experiment=policies")

@@ -17,6 +17,7 @@ from modalshift.analysis.uncertainty import average_problem, cost_of_design, lea
 from modalshift.extensions.generators import many_shipments, with_futures
 from modalshift.model import Evaluation
 from modalshift.model.errors import require_figure, require_within
+from modalshift.model.service_tables import built_names
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.columns import listing
 from modalshift.pages.markup import Grid
@@ -203,7 +204,7 @@ def _cost_against_regret(job: Job) -> list[Row]:
             row: Row = {
                 "worst_regret_pct": 100 * worst_regret(evaluation),
                 "expected_cost": evaluation.total_cost,
-                "investments": join_names(evaluation.investments) or "none",
+                "investments": join_names(built_names(evaluation)) or "none",
                 "status": result.status.value,
             }
             rows.setdefault((row["worst_regret_pct"], row["expected_cost"]), row)
@@ -227,11 +228,11 @@ def _designs_of_one_draw(job: Job) -> list[Row]:
         result = solve(sample, **options["solver"])
         row: Row = {"scenarios": count, "draw": options["draw"], "status": result.status.value}
         if result.evaluation:
-            design = result.evaluation.investments
+            design = (result.evaluation.investments, result.evaluation.built_links)
             if design not in fresh_costs:
-                fresh_costs[design] = cost_of_design(fresh, design, **options["solver"])
+                fresh_costs[design] = cost_of_design(fresh, *design, **options["solver"])
             fresh_cost, is_proven = fresh_costs[design]
-            row["investments"] = join_names(design) or "none"
+            row["investments"] = join_names(built_names(result.evaluation)) or "none"
             row["planned_cost"] = result.evaluation.total_cost
             row["fresh_cost"] = None if fresh_cost == math.inf else fresh_cost
             if not is_proven:

@@ -52,13 +52,13 @@ def checked_figures(
     field: str,
     typed: Floats,
     *,
-    needed: bool = False,
+    needed: bool | Bools = False,
     least: float = 0.0,
     most: float = LARGEST_FIGURE,
 ) -> Floats:
     """The second half of `read_figures`: convert the numbers, and check their range.
 
-    If they are ``needed``, a blank is a fault.
+    Where they are ``needed``, a blank is a fault.
     """
     if field not in table.columns:
         return typed

@@ -14,6 +14,7 @@ from modalshift.io.figures.figure_columns import (
     says_endless,
     typed_figures,
 )
+from modalshift.io.figures.link_design import fill_design_figures, joined_links, kind_of_links
 from modalshift.io.figures.link_doubts import notice_filler, report_repeats
 from modalshift.io.figures.names import NO_NAME, Names, read_names
 from modalshift.io.figures.table import Table
@@ -24,7 +25,15 @@ from modalshift.io.roles.link_tables import Layout, LinkColumn, LinkTable, LinkT
 from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.model import LINK, Rates
 from modalshift.model.index import Bools, Floats, Ints, Records
-from modalshift.model.links import FIGURES, FULL_LINK, full_links, link_keys, mark_blanks_as_derived
+from modalshift.model.links import (
+    DESIGN_LINK,
+    FIGURES,
+    PER_VEHICLE,
+    full_links,
+    link_column,
+    link_keys,
+    mark_blanks_as_derived,
+)
 
 #: No link on Earth is this long. In a wide table or a matrix, such a distance means "no link".
 FILLER_KM = 99_999
@@ -77,7 +86,7 @@ class LinkReader:
 
     def read_all(self, tables: LinkTables) -> tuple[Records, Bools]:
         """Every link, and which of them recur."""
-        links = [np.empty(0, FULL_LINK)]
+        links = []
         recurs = [np.empty(0, bool)]
         for link_table in tables.tables:
             if link_table.layout is Layout.MATRIX:
@@ -92,7 +101,7 @@ class LinkReader:
                 f"{self._fillers.total():,} distance(s) of 0, 9999 or at least "
                 f"{FILLER_KM} are read as no link",
             )
-        return np.concatenate(links, dtype=FULL_LINK), np.concatenate(recurs)
+        return joined_links(links), np.concatenate(recurs)
 
     def read(self, link_table: LinkTable) -> list[Rows]:
         """The links in each column of a table, with the figures that follow from distance."""
@@ -120,12 +129,13 @@ class LinkReader:
 
     def _read_row_cells(self, table: Table, layout: Layout) -> Rows:
         """All that a table's rows say, but for their ends and a wide table's distances."""
-        links = full_links(np.zeros(len(table), LINK))
+        links = full_links(np.zeros(len(table), LINK), kind_of_links(table))
         links["capacity_t"] = np.nan_to_num(read_figures(table, "capacity_t"), nan=math.inf)
         notice_marked_blanks(table, "capacity_t", "unlimited; 0 closes a link")
         is_directed = table.sheet.one_way or table.findings.reading.one_way
         one_way = read_yes_no(table, "one_way", blank=is_directed)
         is_link = _fill_figures(table, links)
+        fill_design_figures(table, links)
         if "service" in table.columns:
             service = read_names(table, "service", self.services, add=True, optional=True)
             links["service"] = np.maximum(service, 0)  # The first service is that without a name.
@@ -230,8 +240,8 @@ def _require_distances(table: Table, links: Records, is_link: Bools) -> None:
     """A row needs a distance, or else a cost and each other figure that has a column."""
     needed = [figure for figure in FIGURES if table.has_header(figure) or figure == "cost_per_t"]
     advice = f"give distance_km, or {' and '.join(needed)}"
-    if DISTANCE.name in table.columns or "cost_per_t" in table.columns:
-        is_given = np.all([~np.isnan(links[figure]) for figure in needed], axis=0)
+    if not table.columns.keys().isdisjoint([DISTANCE.name, "cost_per_t", "vehicle_cost"]):
+        is_given = np.all([_is_given(links, figure) for figure in needed], axis=0)
         is_missing = np.isnan(links["distance_km"]) & ~is_given & is_link
         table.fault(
             is_missing,
@@ -242,16 +252,28 @@ def _require_distances(table: Table, links: Records, is_link: Bools) -> None:
         table.findings.fault(table.header_place, missing_column(table, DISTANCE, "cost_per_t"))
 
 
+def _is_given(links: Records, figure: str) -> Bools:
+    """Which links give a figure per ton, or the same for their vehicles."""
+    is_given: Bools = ~np.isnan(links[figure])
+    if figure in PER_VEHICLE:
+        is_given |= ~np.isnan(link_column(links, PER_VEHICLE[figure]))
+    return is_given
+
+
 def _both_ways(rows: Rows) -> Rows:
     """The rows as they are written, and then the reverse of each that is two-way."""
-    back = rows.where(~rows.one_way)
-    return _joined([rows, back._replace(links=_reversed(back.links))])
+    back = np.flatnonzero(~rows.one_way)
+    way_back = rows.where(~rows.one_way)
+    both = _joined([rows, way_back._replace(links=_reversed(way_back.links))])
+    if both.links.dtype == DESIGN_LINK:  # Both directions of a row are built together.
+        both.links["project"] = np.append(np.arange(len(rows.links)), back)
+    return both
 
 
 def _joined(parts: Sequence[Rows]) -> Rows:
     """Some parts as one. The empty arrays give it its types if there is no part."""
     return Rows(
-        links=np.concatenate([np.empty(0, FULL_LINK)] + [p.links for p in parts], dtype=FULL_LINK),
+        links=joined_links([p.links for p in parts]),
         row=np.concatenate([np.empty(0, int)] + [p.row for p in parts]),
         one_way=np.concatenate([np.empty(0, bool)] + [p.one_way for p in parts]),
         recurs=np.concatenate([np.empty(0, bool)] + [p.recurs for p in parts]),

@@ -1,6 +1,8 @@
 """Read the tables about modes: their rates, the transfers between them, and the terminals."""
 
+import math
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,42 +15,79 @@ from modalshift.io.figures.figure_columns import (
     read_figures,
     typed_figures,
 )
+from modalshift.io.figures.link_design import read_vehicle_sizes
 from modalshift.io.figures.names import NO_NAME, Names, read_names
 from modalshift.io.figures.numbers import NOTHING
 from modalshift.io.figures.repeated_rows import agreed_values
 from modalshift.io.figures.table import Table
 from modalshift.model import InputError, Rates, Terminal, Transfer
 from modalshift.model.errors import unknown
+from modalshift.model.index import Bools, Floats
 from modalshift.model.links import FIGURES
 from modalshift.model.names import name_key, tidy
-from modalshift.model.network import Transfers
+from modalshift.model.terminals import Transfers, all_pairs
 
-_RATES = ("cost_per_tkm", "co2_kg_per_tkm", "speed_kmh")
+#: Each rate per ton, and the rate per vehicle that a row may give in its place.
+_RATES = {
+    "cost_per_tkm": "cost_per_vehicle_km",
+    "co2_kg_per_tkm": "co2_kg_per_vehicle_km",
+    "speed_kmh": None,
+}
 #: A lower speed counts as 0, as the time of a link would be too large to compute with.
 _LOWEST_SPEED_KMH = 1e-9
 
 
-def read_modes(table: Table, modes: Names) -> list[Rates]:
-    """Each mode's rates, in the table's order. The names are added to ``modes``."""
+class ModeRates(NamedTuple):
+    """Each mode's ``general`` rates, in its order. The other fields are those of `Network`."""
+
+    general: list[Rates]
+    commodity_rates: dict[tuple[str, str], Rates]
+    commodities_only: frozenset[str] = frozenset()
+
+
+def read_modes(table: Table, modes: Names) -> ModeRates:
+    """The rates in the table of modes. The names are added to ``modes``."""
     mode_of_row = read_names(table, "mode", modes, add=True).tolist()
     with table.findings.at(table.label):
         require_size("modes", len(modes.names), MOST_MODES)
+    commodities = Names("commodity")
+    commodity_of_row = read_names(table, "commodity", commodities, add=True, optional=True)
+    figures = _read_rates(table, is_general=commodity_of_row == NO_NAME)
+    columns = {field: none_for_blanks(values) for field, values in figures.items()}
+
+    entries = {}
+    for row, mode in enumerate(mode_of_row):
+        if mode != NO_NAME:
+            key = (modes.names[mode], commodities.at(commodity_of_row[row]))
+            entries[row] = (key, Rates(**{field: cells[row] for field, cells in columns.items()}))
+    rates = agreed_values(table, "mode", entries)
+    return ModeRates(
+        general=[rates.get((mode, None), Rates()) for mode in modes.names] if rates else [],
+        commodity_rates={(mode, name): row for (mode, name), row in rates.items() if name},
+        commodities_only=frozenset(mode for mode, _ in rates if (mode, None) not in rates),
+    )
+
+
+def _read_rates(table: Table, is_general: Bools) -> dict[str, Floats]:
+    """Each column of rates, with NaN for a blank."""
+    figures = {"vehicle_t": read_vehicle_sizes(table)}
+    for field in filter(None, _RATES.values()):
+        figures[field] = read_figures(table, field)
+    fault = "vehicles belong to the mode's general row; move the figure to one without commodity"
+    for field, values in figures.items():
+        table.fault(~is_general & ~np.isnan(values), field, fault)
+
     typed = {field: typed_figures(table, field) for field in _RATES}
-    figures = {}
     for field, values in typed.items():
-        # A column must be filled or wholly blank, but --set may give one mode a rate.
-        needed = field not in table.edits and not np.isnan(values).all()
+        # The general rows must all give a rate, or none. But --set may give one mode a rate.
+        needed = is_general & (field not in table.edits and not np.isnan(values[is_general]).all())
+        if per_vehicle := _RATES[field]:
+            needed &= np.isnan(figures[per_vehicle])
         figures[field] = checked_figures(table, field, values, needed=needed)
     stands_still = figures["speed_kmh"] < _LOWEST_SPEED_KMH
     table.fault(stands_still, "speed_kmh", "a speed of 0 never arrives; enter one above 0")
     figures["speed_kmh"][stands_still] = AFTER_A_FAULT
-
-    columns = {field: none_for_blanks(values) for field, values in figures.items()}
-    entries = {}
-    for row, mode in enumerate(mode_of_row):
-        if mode != NO_NAME:
-            entries[row] = (mode, Rates(**{field: columns[field][row] for field in _RATES}))
-    return list(agreed_values(table, "mode", entries).values())
+    return figures
 
 
 def read_transfers(table: Table, modes: Names, cities: Names, has_services: bool) -> Transfers:
@@ -90,6 +129,8 @@ def read_terminals(table: Table, modes: Names, cities: Names) -> dict[str, Termi
     city = read_names(table, "city", cities)
     investment = none_for_blanks(read_figures(table, "investment"))
     notice_marked_blanks(table, "investment", "'cannot be upgraded'; 0 makes the upgrade free")
+    capacity = np.nan_to_num(read_figures(table, "capacity_t"), nan=math.inf).tolist()
+    notice_marked_blanks(table, "capacity_t", "unlimited; 0 closes a terminal")
     table.record("existing", sum(map(bool, table.cells("existing"))), "")
     entries = {}
     pairs_of = {}
@@ -98,13 +139,27 @@ def read_terminals(table: Table, modes: Names, cities: Names) -> dict[str, Termi
             if text not in pairs_of:
                 pairs_of[text] = _mode_pairs(text, modes)
             if city[row] != NO_NAME:
-                terminal = Terminal(investment=investment[row], existing=pairs_of[text])
+                terminal = Terminal(investment[row], pairs_of[text], capacity[row])
+                _notice_unusable_capacity(table, row, terminal)
                 entries[row] = (cities.names[city[row]], terminal)
     return agreed_values(table, "city", entries)
 
 
+def _notice_unusable_capacity(table: Table, row: int, terminal: Terminal) -> None:
+    allows_no_change = terminal.investment is None and not terminal.existing
+    if allows_no_change and 0 < terminal.capacity_t < math.inf:
+        table.notice_once(
+            "unusable capacity",
+            table.place(row),
+            "has a capacity, but neither an investment nor a transfer, so no mode can be changed "
+            "there; if the terminal exists, write all under existing",
+        )
+
+
 def _mode_pairs(text: str, modes: Names) -> frozenset[frozenset[str]]:
-    """The pairs of modes in a text such as ``road/rail; rail/water``."""
+    """The pairs of modes in a text such as ``road/rail; rail/water``, or ``all``."""
+    if name_key(text) == "all":
+        return all_pairs(modes.names)
     if name_key(text) in NOTHING | {"no"}:
         return frozenset()
     pairs = set()

@@ -51,6 +51,9 @@ def read_shipments(table: Table, cities: Names, scenarios: Names | None) -> list
     scenario = _read_scenario_names(table, scenarios)
     early_cost = none_for_blanks(read_figures(table, "early_cost"))
     late_cost = none_for_blanks(read_figures(table, "late_cost"))
+    commodities = Names("commodity")
+    commodity = read_names(table, "commodity", commodities, add=True, optional=True).tolist()
+    time_cost = np.nan_to_num(read_figures(table, "time_cost")).tolist()
 
     shipment_of_row = {}
     for row in np.flatnonzero(has_ends & ~is_local & (tons > 0) & ~is_reversed).tolist():
@@ -66,6 +69,8 @@ def read_shipments(table: Table, cities: Names, scenarios: Names | None) -> list
             early_cost=early_cost[row],
             late_cost=late_cost[row],
             scenario=scenario[row],
+            commodity=commodities.at(commodity[row]),
+            time_cost=time_cost[row],
         )
     _refuse_repeated_ids(table, shipment_of_row)
     return list(shipment_of_row.values())

@@ -3,8 +3,10 @@
 from dataclasses import asdict
 from typing import Any
 
-from modalshift.model import Evaluation, Leg, Network, Result
-from modalshift.model.plan_tables import clock_cells, cost_parts
+from modalshift.model import Evaluation, Leg, Network, Result, Transfer
+from modalshift.model.plan_tables import cost_parts
+from modalshift.model.rows import clock_cells
+from modalshift.model.service_tables import service_rows
 
 
 def result_data(result: Result) -> dict[str, Any]:
@@ -32,6 +34,7 @@ def evaluation_data(evaluation: Evaluation | None) -> dict[str, Any]:
         "shipments": [] if evaluation.scenarios else _trips_data(evaluation),
         "carbon_tax": evaluation.problem.policy.carbon_tax,
     }
+    data |= service_rows(evaluation)
     if network.load_unit != "t":
         data["load_unit"] = network.load_unit
     if evaluation.scenarios:
@@ -39,7 +42,7 @@ def evaluation_data(evaluation: Evaluation | None) -> dict[str, Any]:
 
     unknown_keys: set[str] = set()
     if "co2_kg_per_t" in network.missing:
-        unknown_keys |= {"co2_kg"}
+        unknown_keys |= {"co2_kg", "vehicle_co2_kg"}
     if "time_h" in network.missing:
         unknown_keys |= {"time_h", "depart_h", "arrive_h"}
     if unknown_keys:
@@ -73,18 +76,34 @@ def _scenarios_data(evaluation: Evaluation) -> list[dict[str, Any]]:
     ]
 
 
-def _trips_data(evaluation: Evaluation) -> list[dict[str, Any]]:
-    network = evaluation.problem.network
-    return [
-        {
+def _trips_data(case: Evaluation) -> list[dict[str, Any]]:
+    """An object for each shipment, or for each part of one."""
+    network = case.problem.network
+    policy = case.problem.policy
+    trips = []
+    for trip in case.trips:
+        data = {
             "id": trip.shipment.id,
-            "tons": trip.shipment.tons,
+            "tons": trip.tons,
             "time_h": trip.time_h,
             "co2_kg": trip.co2_kg,
             "legs": [_leg_data(network, leg) for leg in trip.legs],
         }
-        for trip in evaluation.trips
-    ]
+        if network.fleet:
+            data["cost"] = trip.cost(policy.carbon_rate)
+        if policy.door_mode:
+            data["delivery"] = _transfer_data(trip.delivery)
+        trips.append(data)
+    return trips
+
+
+def _transfer_data(transfer: Transfer | None) -> dict[str, float] | None:
+    if transfer is None:
+        return None
+    data = asdict(transfer)
+    if not transfer.time_h_per_t:
+        del data["time_h_per_t"]
+    return data
 
 
 def _leg_data(network: Network, leg: Leg) -> dict[str, Any]:
@@ -97,12 +116,11 @@ def _leg_data(network: Network, leg: Leg) -> dict[str, Any]:
         "arrive_h": leg.arrive_h,
         "cost": leg.cost,
         "co2_kg": leg.co2_kg,
-        "transfer": None,
+        "transfer": _transfer_data(leg.transfer),
     }
-    if leg.transfer:
-        data["transfer"] = asdict(leg.transfer)
-        if not leg.transfer.time_h_per_t:
-            del data["transfer"]["time_h_per_t"]
+    if network.fleet:
+        data["vehicle_cost"] = leg.vehicle_cost
+        data["vehicle_co2_kg"] = leg.vehicle_co2_kg
     if network.has_timetable or len(network.services) > 1:
         data["service"] = leg.service or None
         data["wait_h"] = leg.wait_h

@@ -13,7 +13,7 @@ from modalshift.model.names import name_order
 
 
 def assemble(contents: Contents, findings: Findings) -> Problem:
-    """The problem, after any ``--close``. The notices of the whole reading are issued now."""
+    """The problem, after any closures. The notices of the whole reading are issued now."""
     network = _network(contents, findings)
     shipments = rebase_shipments(contents.shipments, contents.clock)
     problem = Problem(
@@ -44,17 +44,19 @@ def _network(contents: Contents, findings: Findings) -> Network:
     links["service"] = _renumbering(contents.services, services)[links["service"]]
     return Network(
         cities=tuple(cities),
-        modes=tuple(contents.rates),
+        modes=tuple(contents.modes),
         links=links,
         transfers=contents.transfers,
         terminals=contents.terminals,
         coordinates=contents.places.coordinates,
-        rates=contents.rates,
+        rates=dict(zip(contents.modes, contents.rates.general, strict=True)),
         services=tuple(services),
         endpoints_only=contents.places.endpoints_only,
         projected=contents.places.projected,
         load_unit=next(iter(findings.load_units), "t"),
         clock=contents.clock,
+        commodity_rates=contents.rates.commodity_rates,
+        commodities_only=contents.rates.commodities_only,
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from modalshift.io.cells.sheet import MOST_STATES, require_size
 from modalshift.io.cells.source import DataFile
 from modalshift.io.figures.links import LinkReader
-from modalshift.io.figures.modes import read_modes, read_terminals, read_transfers
+from modalshift.io.figures.modes import ModeRates, read_modes, read_terminals, read_transfers
 from modalshift.io.figures.names import Names
 from modalshift.io.figures.places import Places, read_places
 from modalshift.io.figures.scenarios import read_scenarios
@@ -27,8 +27,9 @@ from modalshift.io.roles.what_if import edited_policy
 from modalshift.model import Policy, Rates, Scenario, Shipment, Terminal
 from modalshift.model.clock import Clock
 from modalshift.model.index import Bools, Records
-from modalshift.model.links import FIGURES, is_derived
-from modalshift.model.network import Transfers
+from modalshift.model.links import FIGURES
+from modalshift.model.rate_table import RateTable
+from modalshift.model.terminals import Transfers
 
 
 @dataclass
@@ -41,7 +42,8 @@ class Contents:
     """
 
     cities: list[str]
-    rates: dict[str, Rates]
+    modes: list[str]
+    rates: ModeRates
     services: list[str]
     links: Records
     recurs: Bools
@@ -61,7 +63,7 @@ class _Links(NamedTuple):
 
     cities: Names
     modes: Names
-    rates: list[Rates]
+    rates: ModeRates
     services: list[str]
     links: Records
     recurs: Bools
@@ -95,7 +97,8 @@ def read_contents(
         findings.close()
     return Contents(
         cities=cities.names,
-        rates=dict(zip(modes.names, linked.rates, strict=True)),
+        modes=modes.names,
+        rates=linked.rates,
         services=linked.services,
         links=linked.links,
         recurs=linked.recurs,
@@ -120,11 +123,11 @@ def _read_links(place: str, tables: Tables) -> _Links:
     modes = Names("mode")
     rates = _read_modes(tables, modes)
     link_tables = tables.links(modes)
-    if not rates and not findings.fault_count:
+    if not rates.general and not findings.fault_count:
         rates = _rates_without_table(modes, findings)
     if not findings.fault_count:
-        LinkEditor(link_tables, rates).apply_all()
-    reader = LinkReader(rates)
+        LinkEditor(link_tables, rates.general).apply_all()
+    reader = LinkReader(rates.general)
     links, recurs = reader.read_all(link_tables)
     if len(links) == 0 and not findings.fault_count:
         findings.fault(place, "the network has no link; add a row for each")
@@ -147,31 +150,34 @@ def _read_links(place: str, tables: Tables) -> _Links:
     )
 
 
-def _read_modes(tables: Tables, modes: Names) -> list[Rates]:
+def _read_modes(tables: Tables, modes: Names) -> ModeRates:
     """The rates in the modes table. Without any, the links may name what modes they like."""
     table = tables.table("modes")
     if table is not None and len(table) == 0:
         tables.findings.fault(table.label, "lists no mode; add a row for each")
-    rates = read_modes(table, modes) if table else []
-    modes.is_open = not rates
+    rates = read_modes(table, modes) if table else ModeRates(general=[], commodity_rates={})
+    modes.is_open = not rates.general
     return rates
 
 
-def _rates_without_table(modes: Names, findings: Findings) -> list[Rates]:
+def _rates_without_table(modes: Names, findings: Findings) -> ModeRates:
     """The modes that the links name, with any rates that --set gives them."""
     if not changes_to("modes", findings):
-        return [Rates() for _ in modes.names]
+        return ModeRates(general=[Rates() for _ in modes.names], commodity_rates={})
     table = new_table("modes", ["mode"], [[name] for name in modes.names], findings)
     edit_table(table)
     return read_modes(table, modes)
 
 
 def _require_costs(
-    place: str, links: Records, modes: Names, rates: list[Rates], findings: Findings
+    place: str, links: Records, modes: Names, rates: ModeRates, findings: Findings
 ) -> None:
     """Refuse links that have no cost of their own, if their mode has no rate."""
-    for mode in np.unique(links["mode"][is_derived(links, "cost_per_t")]).tolist():
-        if rates[mode].cost_per_tkm is None:
+    general = dict(zip(modes.names, rates.general, strict=True))
+    rate_table = RateTable(modes.names, general, rates.commodity_rates, rates.commodities_only)
+    has_no_rate = rate_table.modes_without("cost_per_t")
+    for mode in np.unique(links["mode"][rate_table.lacking(links, "cost_per_t")]).tolist():
+        if has_no_rate[mode]:
             findings.fault(
                 place,
                 f"the {modes.names[mode]} links have no cost; add a table modes with the columns "

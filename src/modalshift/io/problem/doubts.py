@@ -8,11 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modalshift.io.cells.sheet import listed
 from modalshift.io.findings import Findings
 from modalshift.model import Network, Problem
+from modalshift.model.errors import nearest
 from modalshift.model.index import Floats, Records
-from modalshift.model.links import is_derived
+from modalshift.model.links import PER_VEHICLE, VEHICLE_RATE_OF, is_derived
 from modalshift.model.modes import mode_kind
+from modalshift.model.vehicles import vehicle_figure
 
 #: A tax per kg above this is far beyond any in force, and a usual one per tonne.
 _MOST_TAX_PER_KG = 12
@@ -76,12 +79,43 @@ def notice_doubts(problem: Problem, findings: Findings) -> None:
             "transfers with from_mode, to_mode and cost_per_t, or allow every change with "
             "--set 'transfers.*.cost_per_t=COST'",
         )
+    _notice_vehicles_without_distance(network, findings)
+    _notice_unrated_commodities(problem, findings)
     doubts = []
     for mode in network.modes:
         doubts += [_doubt_about_speed(network, mode), _doubt_about_emissions(network, mode)]
     doubts.append(_doubt_about_distances(network))
     for doubt in filter(None, doubts):
         _notice_unit_doubt(doubt, findings)
+
+
+def _notice_vehicles_without_distance(network: Network, findings: Findings) -> None:
+    if not network.fleet:
+        return
+    rates = network.rate_table.general
+    for column in PER_VEHICLE.values():
+        rate = VEHICLE_RATE_OF[column]
+        has_rate = np.array([bool(getattr(each, rate)) for each in rates])[network.links["mode"]]
+        unrated = np.flatnonzero(has_rate & np.isnan(vehicle_figure(network.links, rates, column)))
+        if len(unrated):
+            findings.notice(
+                "links",
+                f"{network.describe(unrated.item(0))} has no distance, so its mode's {rate} counts "
+                f"as 0 there; give such links distance_km, or {column}",
+            )
+
+
+def _notice_unrated_commodities(problem: Problem, findings: Findings) -> None:
+    """Where some commodities have rates, one that has none may be misspelt."""
+    rate_table = problem.network.rate_table
+    if not rate_table.commodities:
+        return
+    carried = dict.fromkeys(filter(None, (shipment.commodity for shipment in problem.shipments)))
+    if unrated := [commodity for commodity in carried if not rate_table.rated(commodity)]:
+        notice = f"no row of modes names {listed(unrated)}, so the general rates apply"
+        if meant := nearest(unrated[0].casefold(), rate_table.commodities):
+            notice += f"; is '{unrated[0]}' '{rate_table.commodities[meant]}'?"
+        findings.notice("shipments", notice)
 
 
 def _notice_unit_doubt(doubt: _UnitDoubt, findings: Findings) -> None:
@@ -201,9 +235,9 @@ def _likely_slips(problem: Problem) -> Iterator[tuple[str, str]]:
     suspects = [city for city in _dead_ends(network) if city in letters and city not in confirmed]
     for city in suspects[:_MOST_DEAD_ENDS_COMPARED]:
         others = {spelling: other for other, spelling in letters.items() if other != city}
-        nearest = difflib.get_close_matches(letters[city], others, n=1, cutoff=_LEAST_SIMILARITY)
-        if nearest:
-            yield city, others[nearest[0]]
+        closest = difflib.get_close_matches(letters[city], others, n=1, cutoff=_LEAST_SIMILARITY)
+        if closest:
+            yield city, others[closest[0]]
 
 
 def _dead_ends(network: Network) -> list[str]:

@@ -1,5 +1,7 @@
 """Routes as a table of legs: written by ``solve --csv``, and read back by ``price``."""
 
+import itertools
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,24 +13,28 @@ from modalshift.io.figures.names import NO_NAME, Names, read_names
 from modalshift.io.figures.table import Table
 from modalshift.io.findings import Findings
 from modalshift.io.output.files import unguard
-from modalshift.io.problem.saved_legs import SavedLeg, Step, find_step
+from modalshift.io.problem.saved_legs import SavedLeg, SavedRoute, find_step
 from modalshift.io.problem.saved_slots import share_out_slots
 from modalshift.io.roles.columns import find_table
-from modalshift.model import InputError, Network, Plan, Problem
+from modalshift.model import InputError, Network, Part, Plan, Problem, Shipment
 from modalshift.model.index import Floats
+from modalshift.model.names import name_key
 
 #: Stands in for 0 tons, by which a leg's cost cannot be divided.
 _FEWEST_TONS = 1e-300
 _MINUTE_H = 1 / 60
+#: A file keeps 13 digits, so the parts of a shipment may miss its weight by this share.
+_SAVED_DIGITS = 1e-12
 
 
 def read_plan(path: Path, problem: Problem) -> Plan:
     """Read legs in travel order, from the columns from, to, mode and (for several) shipment.
 
-    A leg with a ``depart_h`` takes that departure. One without a scenario holds in all.
+    A leg with a ``depart_h`` takes that departure. One without a scenario holds in all. Where
+    a column ``part`` numbers several routes of a shipment, each carries its ``tons``.
     """
     findings = Findings()
-    routes: list[list[Step]] = []
+    routes: list[SavedRoute] = []
     with findings.at(str(path)):
         if path.suffix.lower() == ".json":
             raise InputError("a plan is a table of legs; save one with solve --csv FILE")
@@ -37,15 +43,18 @@ def read_plan(path: Path, problem: Problem) -> Plan:
         if (table := find_table(sheet, "plan", findings)) is not None:
             routes = _read_routes(table, problem)
     findings.close()
-    links = tuple(tuple(step.link for step in route) for route in routes)
+    links = tuple(tuple(step.link for step in route.steps) for route in routes)
     repetitions = None
     if problem.network.has_timetable:
-        repetitions = tuple(tuple(step.repetition for step in route) for route in routes)
-    return Plan(routes=links, repetitions=repetitions).on(problem.network)
+        repetitions = tuple(tuple(step.repetition for step in route.steps) for route in routes)
+    parts = None
+    if any(route.tons != route.shipment.tons for route in routes):
+        parts = tuple(Part(route.place, route.tons) for route in routes)
+    return Plan(routes=links, repetitions=repetitions, parts=parts).on(problem.network)
 
 
-def _read_routes(table: Table, problem: Problem) -> list[list[Step]]:
-    """The route of each shipment, scenario by scenario."""
+def _read_routes(table: Table, problem: Problem) -> list[SavedRoute]:
+    """The routes of each shipment, scenario by scenario."""
     findings = table.findings
     ids = Names("shipment", dict.fromkeys(shipment.id for shipment in problem.shipments))
     scenarios = Names("scenario", [scenario.name for scenario in problem.scenarios])
@@ -53,7 +62,10 @@ def _read_routes(table: Table, problem: Problem) -> list[list[Step]]:
     if rows_of is None:
         return []
     saved = _saved_legs(table, problem.network)
+    tons = read_figures(table, "tons")
+
     routes = []
+    places = itertools.count()
     for scenario, case in enumerate(problem.cases):
         routes_of_case = []
         for shipment in case.shipments:
@@ -64,14 +76,36 @@ def _read_routes(table: Table, problem: Problem) -> list[list[Step]]:
                 findings.fault(
                     table.label, f"shipment {shipment.id} has no leg{where}; add its route"
                 )
-            route: list[Step] = []
-            for row in rows:
-                with findings.at(table.place(row)):
-                    route.append(find_step(problem.network, shipment, route, saved[row]))
-            routes_of_case.append(route)
+            place = next(places)
+            for part_rows, part_t in _parts(table, rows, tons, shipment):
+                route = SavedRoute(shipment, place, part_t, steps=[])
+                for row in part_rows:
+                    with findings.at(table.place(row)):
+                        step = find_step(problem.network, shipment, route.steps, saved[row])
+                        route.steps.append(step)
+                routes_of_case.append(route)
         share_out_slots(case, routes_of_case)
         routes += routes_of_case
     return routes
+
+
+def _parts(
+    table: Table, rows: list[int], tons: Floats, shipment: Shipment
+) -> list[tuple[list[int], float]]:
+    """The rows and the tons of each part of a shipment. Its only part carries all of it."""
+    rows_of: dict[str, list[int]] = {}
+    for row in rows:
+        rows_of.setdefault(name_key(table.cells("part")[row]), []).append(row)
+    if len(rows_of) <= 1:
+        return [(rows, shipment.tons)]
+    weights = [tons.item(part_rows[0]) for part_rows in rows_of.values()]
+    for part_rows, weight in zip(rows_of.values(), weights, strict=True):
+        if not weight > 0:
+            table.findings.fault(table.place(part_rows[0], "tons"), "a part needs its tons")
+    total = math.fsum(weights)
+    if math.isclose(total, shipment.tons, rel_tol=_SAVED_DIGITS):
+        weights = [weight * (shipment.tons / total) for weight in weights]
+    return list(zip(rows_of.values(), weights, strict=True))
 
 
 def _rows_by_route(

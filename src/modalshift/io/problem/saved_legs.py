@@ -64,6 +64,15 @@ class Step(NamedTuple):
         return self.slots[-1] if self.slots else None
 
 
+class SavedRoute(NamedTuple):
+    """The steps of so many ``tons`` of a shipment, whose ``place`` counts through all scenarios."""
+
+    shipment: Shipment
+    place: int
+    tons: float
+    steps: list[Step]
+
+
 class _Parallel(NamedTuple):
     """One of the parallel links, as a saved plan counts them: a link, or some of its slots."""
 
@@ -84,7 +93,7 @@ def find_step(network: Network, shipment: Shipment, route: list[Step], saved: Sa
     if math.isnan(saved.parallel):
         meant = _Parallel(best_link(network, shipment, [step.link for step in route], links))
     else:
-        meant = _among_parallel(network, links, saved)
+        meant = _among_parallel(network, shipment, links, saved)
     open_slots = slots_of[meant.link]
     if not open_slots:
         return Step(meant.link)
@@ -103,7 +112,9 @@ def _open_slots(network: Network, link: int, hours: float) -> range | None:
     return calendar.catchable(hours, hours) or calendar.catchable(hours, hours, _ROUNDING_H)
 
 
-def _among_parallel(network: Network, links: list[int], saved: SavedLeg) -> _Parallel:
+def _among_parallel(
+    network: Network, shipment: Shipment, links: list[int], saved: SavedLeg
+) -> _Parallel:
     """Which of some parallel links a row means, in a network that may have changed since.
 
     The saved rank counts only while no parallel link has come or gone, and no other link shares
@@ -124,7 +135,7 @@ def _among_parallel(network: Network, links: list[int], saved: SavedLeg) -> _Par
     shared = np.zeros(len(links), int)
     for figure in given:
         shared += np.isclose(
-            network.links[figure][links],
+            network.links_for(shipment.commodity)[figure][links],
             getattr(saved, figure),
             rtol=_FIGURE_TOLERANCE,
             atol=_FIGURE_TOLERANCE,

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from modalshift.io.problem.saved_legs import Step
+from modalshift.io.problem.saved_legs import SavedRoute, Step
 from modalshift.model import Problem
+from modalshift.model.journey import price_trip
 from modalshift.model.tolerance import TOLERANCE
-from modalshift.model.trip import price_trip
 
 #: How many moves the search makes on one link before its slots are left as they are.
 _MOST_MOVES = 100_000
@@ -22,9 +22,9 @@ class _Load(NamedTuple):
     position: int
 
 
-def share_out_slots(case: Problem, routes: list[list[Step]]) -> None:
+def share_out_slots(case: Problem, routes: list[SavedRoute]) -> None:
     """Give the steps of one scenario's routes a single slot each, in place, where they fit."""
-    if all(len(step.slots) <= 1 for route in routes for step in route):
+    if all(len(step.slots) <= 1 for route in routes for step in route.steps):
         return
     for link, loads in _loads_by_link(case, routes).items():
         # Loads without a choice go first, and then the heaviest.
@@ -35,10 +35,10 @@ def share_out_slots(case: Problem, routes: list[list[Step]]) -> None:
                 load.route[load.position] = Step(link, [slot])
 
 
-def _loads_by_link(case: Problem, routes: list[list[Step]]) -> dict[int, list[_Load]]:
+def _loads_by_link(case: Problem, routes: list[SavedRoute]) -> dict[int, list[_Load]]:
     """The loads on each link that has a timetable, each with its latest slot first."""
     loads = defaultdict[int, list[_Load]](list)
-    for shipment, route in zip(case.shipments, routes, strict=True):
+    for shipment, _, tons, route in routes:
         links = tuple(step.link for step in route)
         repetitions = [step.repetition for step in route]
         trip, _ = price_trip(case.network, case.policy, shipment, links, repetitions)
@@ -47,7 +47,7 @@ def _loads_by_link(case: Problem, routes: list[list[Step]]) -> dict[int, list[_L
             # After a wait, an earlier slot would leave at another time.
             has_choice = step.slots and departure.wait_h <= TOLERANCE
             slots = step.slots[::-1] if has_choice else [departure.repetition]
-            load = _Load(tons=shipment.tons, slots=slots, route=route, position=position)
+            load = _Load(tons=tons, slots=slots, route=route, position=position)
             loads[step.link].append(load)
     return loads
 

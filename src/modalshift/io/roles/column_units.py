@@ -28,7 +28,7 @@ from modalshift.io.vocabulary.units import (
 )
 
 #: Their own names say no unit of load, so they suit tons and containers alike.
-_ANY_LOAD = ("early_cost", "late_cost")
+_ANY_LOAD = ("early_cost", "late_cost", "time_cost")
 #: An answer such as "0.8 t", for a pallet.
 _MULTIPLE = re.compile(r"\s*((?:[1-9]\d*|0(?=\.\d*[1-9]))(?:\.\d+)?)\s+(\D.*)")
 

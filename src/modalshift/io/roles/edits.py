@@ -22,6 +22,7 @@ from modalshift.io.roles.cell_edits import (
 from modalshift.io.vocabulary.schema import COLUMN_NAMED, Column
 from modalshift.model import InputError
 from modalshift.model.errors import unknown
+from modalshift.model.links import VEHICLE_RATE_OF
 from modalshift.model.names import name_key, split_cells
 
 #: The fields that name a row of each table.
@@ -61,6 +62,8 @@ def edit_table(table: Table, modes: Sequence[str] = ()) -> None:
             column, by_header = named_column(table, table.name, change.column)
             if table.name == "transfers":
                 rows = _transfer_rows(table, change, column, modes)
+            elif table.name == "modes":
+                rows = _mode_rows(table, change, column)
             else:
                 rows = _named_rows(table, change.row)
             target = Target(table, column.name, rows, column=column, by_header=by_header)
@@ -87,6 +90,48 @@ def _named_rows(table: Table, name: str) -> list[int]:
     if not rows:
         raise InputError(_no_such_row(table, name))
     return rows
+
+
+def _mode_rows(table: Table, change: Change, column: Column) -> list[int]:
+    """The rows of modes that a change names, as MODE or as MODE,COMMODITY.
+
+    A mode alone names its general row. A change by a share also names the figures of its
+    commodities, and so does any change to a mode that has no general row.
+    """
+    modes = [name_key(cell) for cell in table.cells("mode")]
+    commodities = [name_key(cell) for cell in table.cells("commodity")]
+    names = split_cells(change.row)
+    if len(names) == 2 and name_key(change.row) not in modes:
+        return _commodity_rows(table, change, mode=names[0], commodity=names[1])
+    with_general_row = {mode for mode, name in zip(modes, commodities, strict=True) if not name}
+    is_of_vehicles = column.name in VEHICLE_RATE_OF.values()
+    cells = table.cells(column.name)
+    rows = []
+    for row in _named_rows(table, change.row):
+        if not commodities[row]:
+            is_named = True
+        elif change.factor is not None:
+            is_named = bool(cells[row].strip())
+        else:
+            is_named = not is_of_vehicles and modes[row] not in with_general_row
+        if is_named:
+            rows.append(row)
+    if not rows:
+        raise InputError(f"{change.row} has no general row, which this change needs; add one")
+    return rows
+
+
+def _commodity_rows(table: Table, change: Change, mode: str, commodity: str) -> list[int]:
+    """The rows of one commodity. A new figure adds the row that a mode lacks."""
+    commodities = [name_key(cell) for cell in table.cells("commodity")]
+    of_mode = _named_rows(table, mode)
+    rows = [row for row in of_mode if commodities[row] == name_key(commodity)]
+    if rows:
+        return rows
+    if change.factor is not None or mode == ANY:
+        raise InputError(f"no row of {mode} has the commodity '{commodity}'")
+    table.columns.setdefault("commodity", Claim(NOT_IN_FILE, COLUMN_NAMED["modes"]["commodity"]))
+    return [table.add_row({"mode": mode, "commodity": commodity}, change.flag)]
 
 
 def _transfer_rows(table: Table, change: Change, column: Column, modes: Sequence[str]) -> list[int]:

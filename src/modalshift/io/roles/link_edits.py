@@ -26,8 +26,9 @@ from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.model import InputError, Rates
 from modalshift.model.errors import unknown
 from modalshift.model.index import Bools, Ints
-from modalshift.model.links import FIGURES, RATE_OF, is_derived
+from modalshift.model.links import FIGURES, RATE_OF, VEHICLE_RATE_OF, is_derived
 from modalshift.model.names import name_key, split_cells
+from modalshift.model.vehicles import vehicle_figure
 
 
 class _LinkName(NamedTuple):
@@ -183,10 +184,14 @@ class LinkEditor:
     def _implied_figures(self, place: _Cells, field: str, rows: list[int]) -> list[float]:
         """The figures that blank cells stand for, such as a cost that follows from a distance."""
         figures = dict.fromkeys(rows, math.nan)
-        if field not in (*FIGURES, "every_h"):
+        if field not in (*FIGURES, *VEHICLE_RATE_OF, "every_h"):
             return list(figures.values())
         preview = self._preview(place.link_table, place.column, np.array(rows))
         links = preview.links
+        if field in VEHICLE_RATE_OF:
+            of_modes = vehicle_figure(links, self._rates, field)
+            figures.update(zip(preview.row.tolist(), of_modes.tolist(), strict=True))
+            return list(figures.values())
         if field == "every_h":
             is_known = (links["every_h"] > 0) & (links["days"] == 0)
         else:

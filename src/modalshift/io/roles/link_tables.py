@@ -21,7 +21,7 @@ from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.io.vocabulary.units import words
 from modalshift.model.errors import nearest, unknown
 from modalshift.model.index import Ints
-from modalshift.model.links import FIGURES
+from modalshift.model.links import DESIGN_FIGURES, FIGURES
 from modalshift.model.names import name_key
 
 #: The mode of links that name none.
@@ -186,7 +186,8 @@ class LinkTables:
             mode_of_field[field] = match.mode
         self._refuse_misspelt_modes(table, set(mode_of_field.values()))
         if mode_of_field:
-            table.drop((DISTANCE.name, *FIGURES), "the table has a column for each mode")
+            fields = (DISTANCE.name, *FIGURES, *DESIGN_FIGURES)
+            table.drop(fields, "the table has a column for each mode")
         elif not self.findings.fault_count:
             self.findings.fault(table.header_place, self._no_distances(table))
         return mode_of_field
@@ -220,7 +221,7 @@ class LinkTables:
 
 
 def _has_distances_or_costs(table: Table) -> bool:
-    return DISTANCE.name in table.columns or "cost_per_t" in table.columns
+    return not table.columns.keys().isdisjoint([DISTANCE.name, "cost_per_t", "vehicle_cost"])
 
 
 def _for_each_row(table: Table, position: int) -> Ints:

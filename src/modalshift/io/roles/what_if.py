@@ -1,4 +1,4 @@
-"""The changes that are no cell of a table: ``--set policy.KEY=VALUE`` and ``--close``."""
+"""The changes that are no cell of a table: ``--set policy.KEY=VALUE`` and the closures."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -37,21 +37,26 @@ def remembered_policy(network: Path) -> dict[str, Any]:
 
 
 def with_closures(problem: Problem, findings: Findings) -> Problem:
-    """A problem without the links that are closed."""
+    """A problem without the links and the terminals that are closed."""
     for text in findings.reading.close:
         with findings.at(f"--close {text}"):
             names = split_cells(text)
             if len(names) not in (2, 3):
                 raise InputError("write it as FROM,TO or FROM,TO,MODE")
             problem = problem.without_link(*names)
+    for city in findings.reading.close_terminal:
+        with findings.at(f"--close-terminal {city}"):
+            problem = problem.without_terminal(city)
     return problem
 
 
-def _policy_value(name: str, text: str, old: float | None) -> float | None:
+def _policy_value(name: str, text: str, old: float | None) -> float | str | None:
     """The new value of a field of the policy. A blank or "none" restores its default."""
     default: float | None = getattr(Policy, name)
     if text.lower() in ("", "none", "null"):
         return default
+    if name == "door_mode":
+        return text
     if isinstance(default, bool):
         require_choice("value", text.lower(), _SWITCH)
         return _SWITCH[text.lower()]

@@ -39,6 +39,14 @@ _MODE_WORD = re.compile(
     r"(road|truck|highway|motorway|lorry|rail|railroad|train|water|sea|ship|shipping|barge|river|"
     r"ocean|maritime|ferry|iww|air|plane|flight|pipeline)(way)?s?|公路|铁路|水路|水运|海运|航空"
 )
+#: In these tables, a figure may be one for each vehicle: "per train", "/truck-km" or "/vkm".
+_WITH_VEHICLES = ("links", "modes")
+_PER_VEHICLE = re.compile(
+    r"(?:(?<![^\W_])per[\s_-]+|/\s*)"
+    r"(?:(?:vehicle|veh|truck|lorry|train|vessel|ship|barge|trip|departure)(?![^\W_])|v(?=km))"
+    r"(?P<length>[\s_./-]*(?:per[\s_-]+)?(?=km|kilomet|mi))?",
+    re.IGNORECASE,
+)
 #: A name of so many letters is still known after one slip of the fingers, or after two.
 _LETTERS_FOR_ONE_SLIP = 5
 _LETTERS_FOR_TWO_SLIPS = 10
@@ -69,6 +77,7 @@ class _Spelling(NamedTuple):
     words: tuple[str, ...]
     column: Column
     rank: int
+    needs_unit: bool = False
 
 
 def key_of(text: str) -> str:
@@ -119,6 +128,8 @@ def match_header(table: str, header: str) -> Match | None:
     header_words = _without_skipped(words(header))
     if column := _columns_by_key(table).get("".join(header_words)):
         return Match(column, OWN_NAME)
+    if table in _WITH_VEHICLES and (match := _match_per_vehicle(table, header)):
+        return match
     misfit = None
     for spelling in _spellings(table):
         if spelling.words[0] in header_words:
@@ -180,6 +191,17 @@ def mode_of_list(name: str) -> str:
     return " ".join(part for part in parts if part.casefold() not in _BESIDE_A_MODE) or name
 
 
+def _match_per_vehicle(table: str, header: str) -> Match | None:
+    """The column that ``Cost (EUR per train-km)`` names, as ``vehicle Cost (EUR per km)``."""
+    per_vehicle = _PER_VEHICLE.search(header)
+    if per_vehicle is None:
+        return None
+    rest = " " if per_vehicle["length"] is None else " per "
+    reworded = f"vehicle {header[: per_vehicle.start()]}{rest}{header[per_vehicle.end() :]}"
+    match = match_header(table, reworded)
+    return match if match and match.fits else None
+
+
 def _match_spelling(header: str, spelling: _Spelling) -> Match | None:
     """How a header reads if it is this name of a column, and its other words are a unit."""
     column = spelling.column
@@ -191,6 +213,8 @@ def _match_spelling(header: str, spelling: _Spelling) -> Match | None:
     if before and not (column.quantity and all(map(is_unit_word, before))):
         return None
     unit = before + header_words[starts[0] + len(spelling.words) :]
+    if spelling.needs_unit and not (unit and _is_unit_of_column(unit, column)):
+        return None
     before_bracket = re.split(r"[(\[（]", header)[0]
     is_unit_in_brackets = _without_skipped(words(before_bracket)) == spelling.words
 
@@ -272,6 +296,8 @@ def _spellings(table: str) -> list[_Spelling]:
     for column in COLUMNS[table]:
         for name in (*column.aliases, column.name):
             spellings.append(_Spelling(words(name), column, OTHER_NAME))
+        for name in column.aliases_with_unit:
+            spellings.append(_Spelling(words(name), column, OTHER_NAME, needs_unit=True))
         for name in column.weak_aliases:
             spellings.append(_Spelling(words(name), column, WEAK_NAME))
     return sorted(spellings, key=lambda spelling: (-len(spelling.words), spelling.rank))

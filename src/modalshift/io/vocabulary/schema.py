@@ -16,6 +16,8 @@ class Column:
         Its own name, which the manual uses.
     aliases, weak_aliases
         Its other names. A weak one, such as ``u``, counts only if no header has a better one.
+    aliases_with_unit
+        Names that count only if a unit follows, as in ``vehicle (TEU)``.
     quantity
         What it measures, if its figures have a unit.
     required
@@ -31,6 +33,7 @@ class Column:
     name: str
     aliases: tuple[str, ...] = ()
     weak_aliases: tuple[str, ...] = ()
+    aliases_with_unit: tuple[str, ...] = ()
     quantity: Quantity | None = None
     required: bool = False
     by_unit: bool = False
@@ -51,6 +54,11 @@ def _names(text: str) -> tuple[str, ...]:
 def _place_names(prefixes: str) -> tuple[str, ...]:
     """Each prefix before each word for a place, as in ``origin port``."""
     return tuple(f"{prefix} {place}" for prefix in _names(prefixes) for place in _PLACES)
+
+
+def _of_a_vehicle(names: tuple[str, ...]) -> tuple[str, ...]:
+    """Some names after the word vehicle. A header such as ``cost per train`` is read that way."""
+    return tuple(f"vehicle {name}" for name in names)
 
 
 def _time_column(name: str, aliases: str = "", weak_aliases: str = "") -> Column:
@@ -128,6 +136,24 @@ _DURATION = Column(
     by_unit=True,
 )
 _CO2_PER_TON = Column(name="co2_kg_per_t", aliases=_EMISSION, quantity=units.CO2)
+_CAPACITY = _names("capacity|cap|max load|容量|运力|运输能力")
+_COMMODITY = Column(
+    name="commodity",
+    aliases=_names(
+        "commodity type|commodity group|cargo|cargo type|goods|goods type|product|product group|"
+        "货类|货种|品类"
+    ),
+)
+_VEHICLE_COST = _of_a_vehicle(_names("cost|fixed cost|operating cost|price|rate|tariff"))
+_VEHICLE_SIZE = Column(
+    name="vehicle_t",
+    aliases=_names(
+        "payload|vehicle capacity|vehicle size|vehicle payload|truck capacity|truck payload|"
+        "train capacity|vessel capacity|barge capacity|载重|载重量|额定载重"
+    ),
+    aliases_with_unit=("vehicle",),
+    quantity=units.LOAD,
+)
 _CITY_OF_ROW = Column(
     name="city",
     aliases=(*_CITY, "name"),
@@ -148,17 +174,25 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
             quantity=units.SPEED,
             by_unit=True,
         ),
+        _VEHICLE_SIZE,
+        Column(
+            name="cost_per_vehicle_km",
+            aliases_with_unit=_VEHICLE_COST,
+            quantity=units.VEHICLE_COST_RATE,
+        ),
+        Column(
+            name="co2_kg_per_vehicle_km",
+            aliases_with_unit=_of_a_vehicle(_EMISSION),
+            quantity=units.VEHICLE_CO2_RATE,
+        ),
+        _COMMODITY,
     ),
     "links": (
         FROM,
         TO,
         Column(name="mode", aliases=_MODE, weak_aliases=_WEAK_MODE),
         DISTANCE,
-        Column(
-            name="capacity_t",
-            aliases=_names("capacity|cap|max load|容量|运力|运输能力"),
-            quantity=units.LOAD,
-        ),
+        Column(name="capacity_t", aliases=_CAPACITY, quantity=units.LOAD),
         Column(name="one_way", aliases=_names("oneway|directed|单向")),
         Column(name="cost_per_t", aliases=_COST_PER_TON, quantity=units.COST),
         _DURATION,
@@ -175,6 +209,18 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column(name="every_h", aliases=_names("every|headway|repeat every"), quantity=units.TIME),
         Column(name="days", aliases=_names("days operation|operating days|weekdays")),
         Column(name="service", aliases=_names("service id|service name")),
+        Column(
+            name="investment",
+            aliases=_names("investment cost|capex|construction cost|build cost|投资|投资额"),
+            quantity=units.MONEY,
+        ),
+        _VEHICLE_SIZE,
+        Column(name="vehicle_cost", aliases=_VEHICLE_COST, quantity=units.MONEY),
+        Column(
+            name="vehicle_co2_kg",
+            aliases=_of_a_vehicle(_EMISSION),
+            quantity=units.VEHICLE_CO2,
+        ),
     ),
     "transfers": (
         Column(
@@ -196,6 +242,11 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
             required=True,
         ),
         Column(name="existing", aliases=_names("existing transfers|已有")),
+        Column(
+            name="capacity_t",
+            aliases=_CAPACITY + _names("handling capacity|throughput|max throughput|吞吐能力"),
+            quantity=units.LOAD,
+        ),
     ),
     "shipments": (
         Column(name="id", aliases=_names("shipment|shipment id|order|order id|name|编号")),
@@ -217,6 +268,12 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column(name="early_cost", aliases=_names("early cost"), quantity=units.HOURLY_COST),
         Column(name="late_cost", aliases=_names("late cost"), quantity=units.HOURLY_COST),
         Column(name="scenario"),
+        _COMMODITY,
+        Column(
+            name="time_cost",
+            aliases=_names("time cost|value time|vot|time value|时间价值"),
+            quantity=units.HOURLY_COST,
+        ),
     ),
     "scenarios": (
         Column(name="scenario", aliases=_names("name"), weak_aliases=_names("id"), required=True),
@@ -260,6 +317,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         _time_column(name="depart", aliases="departure"),
         _time_column(name="depart_h"),
         Column(name="parallels"),
+        Column(name="part"),
         Column(name="slot"),
         Column(name="tons"),
         Column(name="distance_km"),

@@ -161,6 +161,13 @@ COST_RATE = Quantity(
 CO2_RATE = Quantity(
     top="co2", per=("load", "length"), model_unit="kg per ton and km", examples="kg/tkm or g/tkm"
 )
+VEHICLE_CO2 = Quantity(top="co2", per=(), model_unit="kg", examples="kg or t")
+VEHICLE_COST_RATE = Quantity(
+    top="money", per=("length",), model_unit="money per km", examples="'per km' or 'per mile'"
+)
+VEHICLE_CO2_RATE = Quantity(
+    top="co2", per=("length",), model_unit="kg per km", examples="kg/km or g/km"
+)
 HANDLING = Quantity(top="time", per=("load",), model_unit="hours per ton", examples="h/t or min/t")
 HOURLY_COST = Quantity(
     top="money",

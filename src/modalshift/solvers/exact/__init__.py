@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 
-from modalshift.model import Plan, Problem, Result
+from modalshift.model import Plan, Problem, Result, evaluate
 from modalshift.solvers.conclusion import Outcome, conclude
 from modalshift.solvers.exact.graph import view_of_only_shipment
 from modalshift.solvers.exact.milp_fallback import finish_by_milp
 from modalshift.solvers.exact.route import find_route
 from modalshift.solvers.exact_parameters import ExactParameters
 from modalshift.solvers.form.compiled import Form
+from modalshift.solvers.form.parts import Measure
 from modalshift.solvers.limits import Limits, budget
 from modalshift.solvers.smallest import smallest_problem
 
@@ -21,9 +22,15 @@ def run(
     if problem.scenarios and limits.expired:  # Even setting up many scenarios takes long.
         return conclude(problem, "exact", None, note=limits.why_stopped())
     form = Form(problem, optima)
-    search = _search_one_route if form.is_one_route else _search_jointly
-    outcome = search(form, limits, settings)
-    return conclude(problem, "exact", outcome.plan, outcome.bound, outcome.note, optima)
+    outcome = _search_one_route(form, limits, settings) if form.is_one_route else None
+    if outcome is None:
+        outcome = _search_jointly(form, limits, settings)
+    result = conclude(problem, "exact", outcome.plan, outcome.bound, outcome.note, optima)
+    if form.is_split:
+        from modalshift.solvers.milp.tidy import with_tidy_shares  # It needs HiGHS.
+
+        return with_tidy_shares(result, limits, optima)
+    return result
 
 
 def warm_up() -> None:
@@ -32,8 +39,11 @@ def warm_up() -> None:
         run(smallest_problem(), Limits(), ExactParameters())
 
 
-def _search_one_route(form: Form, limits: Limits, parameters: ExactParameters) -> Outcome:
-    """A label search. On a small network, the MILP finishes one that takes too much work."""
+def _search_one_route(form: Form, limits: Limits, parameters: ExactParameters) -> Outcome | None:
+    """A label search. On a small network, the MILP finishes one that takes too much work.
+
+    The search keeps each investment within a budget. It returns None if their sum is not.
+    """
     network = form.network
     milp_can_help = len(network.links) <= parameters.most_links_for_milp
     most_work = math.inf
@@ -45,6 +55,9 @@ def _search_one_route(form: Form, limits: Limits, parameters: ExactParameters) -
     plan = None
     if links:
         plan = Plan((links,), None, (repetitions,) if network.has_timetable else None)
+        has_budget = form.limits and form.most(Measure.INVESTMENT) < math.inf
+        if has_budget and not evaluate(form.problem, plan).feasible:
+            return None
     outcome = Outcome(plan, found.cost, found.bound, found.note)
     if found.note and milp_can_help:
         return finish_by_milp(form.problem, outcome, limits)

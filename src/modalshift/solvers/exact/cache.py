@@ -1,4 +1,4 @@
-"""What the searches of one network share: made on first use, and kept while the network lives."""
+"""What the searches for one commodity share: made on first use, and kept with the network."""
 
 import threading
 import weakref
@@ -27,21 +27,23 @@ class NetworkCache:
 
     Attributes
     ----------
-    arcs, out_links, mode_order, first_mode
+    links, arcs, out_links, mode_order, first_mode
         As a `Graph` holds them, and the mode that comes first in that order.
     is_large
         Whether searches touch only a part of the network. A line or a tree never is large: its
         routes are better found by one sweep in order.
     """
 
-    def __init__(self, network: Network, parameters: ExactParameters) -> None:
+    def __init__(
+        self, network: Network, commodity: str | None, parameters: ExactParameters
+    ) -> None:
         # The network itself is not held, or it could never be freed.
-        self._links = network.links
+        self.links = network.links_for(commodity)
         self._cities = len(network.cities)
         self._modes = len(network.modes)
         self.parameters = parameters
         self.states = self._cities * self._modes
-        self.arcs = _arcs_of(network)
+        self.arcs = _arcs_of(network, self.links)
         ranks = mode_ranks(network)
         self.out_links = links_in_order(network, ranks).astype(np.int32)
         self.mode_order = np.empty(self._modes, MODE_ORDER)
@@ -99,7 +101,7 @@ class NetworkCache:
         with self._lock:
             if figure not in self._units:
                 distances = self._landmarks[:, figure]
-                self._units[figure] = measure_landmarks(self._links, FIGURES[figure], distances)
+                self._units[figure] = measure_landmarks(self.links, FIGURES[figure], distances)
             return self._units[figure]
 
     def serves(self, parameters: ExactParameters) -> bool:
@@ -108,24 +110,27 @@ class NetworkCache:
         return is_same and self._next_stamp <= _MOST_STAMPS
 
 
-_CACHES = weakref.WeakKeyDictionary[Network, NetworkCache]()
+_CACHES = weakref.WeakKeyDictionary[Network, dict[str | None, NetworkCache]]()
 
 
-def cache_of(network: Network, parameters: ExactParameters) -> NetworkCache:
-    """The network's cache."""
-    cache = _CACHES.get(network)
-    if cache is None or not cache.serves(parameters):
-        cache = _CACHES[network] = NetworkCache(network, parameters)
-    return cache
+def cache_of(
+    network: Network, parameters: ExactParameters, commodity: str | None = None
+) -> NetworkCache:
+    """The network's cache for a commodity. Those that have the general rates share one."""
+    rated = network.rate_table.rated(commodity)
+    caches = _CACHES.setdefault(network, {})
+    if rated not in caches or not caches[rated].serves(parameters):
+        caches[rated] = NetworkCache(network, rated, parameters)
+    return caches[rated]
 
 
-def _arcs_of(network: Network) -> Records:
+def _arcs_of(network: Network, links: Records) -> Records:
     into = network.index.into
-    arcs = np.empty(len(network.links), ARC)
+    arcs = np.empty(len(links), ARC)
     arcs["link"] = into
-    arcs["wait_h"] = least_waits(network)[into] if network.has_timetable else 0
+    arcs["wait_h"] = least_waits(network, links)[into] if network.has_timetable else 0
     for name in ("tail", "capacity_t", *FIGURES):
-        arcs[name] = network.links[name][into]
+        arcs[name] = links[name][into]
     return arcs
 
 

@@ -16,9 +16,11 @@ from modalshift.model.tolerance import TOLERANCE
 _MOST_PAIRS = 5_000_000
 
 
-def least_waits(network: Network) -> Floats:
-    """For each link, a lower bound on that wait. It is 0 unless both repeat with one period."""
-    links = network.links
+def least_waits(network: Network, links: Records) -> Floats:
+    """For each of the network's links, with one commodity's times: a lower bound on that wait.
+
+    It is 0 unless both links repeat with one period.
+    """
     waits = np.zeros(len(links))
     repeating = np.flatnonzero(links["every_h"] > 0)
     tails = links["tail"][repeating].astype(np.int64)

@@ -7,13 +7,22 @@ import numpy as np
 
 from modalshift.model import Network, Shipment
 from modalshift.model.index import Floats, Ints, Records
+from modalshift.model.links import PER_VEHICLE
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.exact.cache import NetworkCache, cache_of
 from modalshift.solvers.exact.kernel.graph import TERMS, Graph, Terms
 from modalshift.solvers.exact.kernel.pruning import CITY, prepare
 from modalshift.solvers.exact_parameters import ExactParameters
 from modalshift.solvers.form.compiled import Form
-from modalshift.solvers.form.figures import NO_CHANGE, change_hours, longest_trip_h, step_costs
+from modalshift.solvers.form.figures import (
+    NO_CHANGE,
+    change_hours,
+    longest_trip_h,
+    step_costs,
+    with_vehicles_alone,
+)
+from modalshift.solvers.form.parts import Measure
+from modalshift.solvers.form.resources import least_load
 
 _NO_LINKS = np.empty(0, bool)
 _NO_CITIES = np.empty(0, np.int32)
@@ -22,12 +31,11 @@ _NO_CITIES = np.empty(0, np.int32)
 class Charges(NamedTuple):
     """What steps and departures cost on top of their own figures, as a `Graph` holds them.
 
-    ``by_step`` covers at least the terminals. inf bars a step or a departure.
+    ``by_step`` covers at least the terminals, and any departures follow the steps. inf bars one.
     """
 
     by_step: Floats
     first_slot: Ints = np.empty(0, np.int64)
-    by_slot: Floats = np.empty(0)
 
 
 class Prices(NamedTuple):
@@ -55,21 +63,27 @@ def view_of_only_shipment(form: Form, parameters: ExactParameters) -> View:
     tax = shipment.tons * form.problem.policy.carbon_rate
     charges = Charges(form.charges_if_alone(shipment.tons))
     prices = Prices(per_cost=shipment.tons, per_kg=tax, tax=tax, charges=charges)
-    cap_kg = min([limit.amount for limit in form.limits], default=math.inf)
-    return view_of(form, cache_of(form.network, parameters), shipment, prices, cap_kg)
+    cap_kg = form.most(Measure.CO2) if form.limits else math.inf
+    cache = cache_of(form.network, parameters, shipment.commodity)
+    view = view_of(form.network, cache, terms_of(form, cache, shipment, prices, cap_kg), charges)
+    if form.fleet is None:
+        return view
+    # Its vehicles are its own, so they are figures of the links like any other.
+    links = with_vehicles_alone(cache.links, form.fleet, shipment.tons)
+    arcs = cache.arcs.copy()
+    for figure in PER_VEHICLE:
+        arcs[figure] = links[figure][arcs["link"]]
+    return View(view.graph._replace(links=links, arcs=arcs), cache)
 
 
-def view_of(
-    form: Form, cache: NetworkCache, shipment: Shipment, prices: Prices, cap_kg: float = math.inf
-) -> View:
+def view_of(network: Network, cache: NetworkCache, terms: Terms, charges: Charges) -> View:
     """A shipment's graph. Unless the network is large, links on none of its routes are barred."""
-    network = form.network
-    terms = np.array([terms_of(form, cache, shipment, prices, cap_kg)], TERMS)
-    if cache.is_large and shipment.earliest_h <= shipment.release_h:
-        return View(graph_of(network, cache, terms, prices.charges), cache)
+    record = np.array([terms], TERMS)
+    if cache.is_large and terms.earliest <= 0:
+        return View(graph_of(network, cache, record, charges), cache)
     useful = np.zeros(len(network.links), bool)
     order = np.empty(len(network.cities), np.int32)
-    graph = graph_of(network, cache, terms, prices.charges, useful, order)
+    graph = graph_of(network, cache, record, charges, useful, order)
     prepare(graph, np.zeros(len(network.cities) + 1, CITY))
     return View(graph, cache)
 
@@ -86,7 +100,7 @@ def graph_of(
     index = network.index
     return Graph(
         terms=terms,
-        links=network.links,
+        links=cache.links,
         out_links=cache.out_links,
         first_out=index.first_out,
         first_in=index.first_in,
@@ -95,32 +109,40 @@ def graph_of(
         profile=index.profile,
         changes=index.changes,
         through=index.through,
+        capacity_t=index.capacity_t,
         charges=charges.by_step,
         first_slot=charges.first_slot,
-        slot_charges=charges.by_slot,
         useful=useful,
         order=order,
     )
 
 
 def terms_of(
-    form: Form, cache: NetworkCache, shipment: Shipment, prices: Prices, cap_kg: float = math.inf
+    form: Form,
+    cache: NetworkCache,
+    shipment: Shipment,
+    prices: Prices,
+    cap_kg: float = math.inf,
+    horizon_h: float = math.inf,
 ) -> Terms:
-    """What a search must know of a shipment at these prices."""
+    """What a search must know of a shipment at these prices. No departure is after the horizon."""
     network = form.network
     policy = form.problem.policy
     origin = network.position[shipment.origin]
     early_cost, late_cost = policy.window_prices(shipment)
     services = form.tells_services_apart
+    wait_cost = policy.wait_cost + shipment.time_cost if network.has_timetable else 0.0
     return Terms(
         origin=origin,
         destination=network.position[shipment.destination],
         modes=len(network.modes),
         origin_state=origin * len(network.modes) + cache.first_mode,
+        door=form.door,
         timetable=network.has_timetable,
         services=services,
         understated=network.has_timetable or services,
         tons=shipment.tons,
+        least_load=least_load(shipment.tons, form.is_split),
         per_cost=prices.per_cost,
         per_kg=prices.per_kg,
         tax=prices.tax,
@@ -129,7 +151,9 @@ def terms_of(
         latest=shipment.latest_h - shipment.release_h,
         early_rate=math.inf if early_cost is None else prices.per_cost * early_cost,
         late_rate=math.inf if late_cost is None else prices.per_cost * late_cost,
-        wait_rate=prices.per_cost * policy.wait_cost if network.has_timetable else 0.0,
+        time_rate=prices.per_cost * shipment.time_cost,
+        wait_rate=prices.per_cost * wait_cost,
+        horizon=horizon_h - shipment.release_h,
         cap_kg=cap_kg,
         cap_per_t=cap_kg / shipment.tons,
     )
@@ -143,12 +167,14 @@ def longest_time(graph: Graph) -> float:
     if terms["timetable"]:
         # After this hour every service runs free of charges, and no arrival is early. No wait
         # that is tried is then longer than one period.
-        charged_slots = np.diff(graph.first_slot) if len(graph.slot_charges) else 0
+        charged_slots = np.diff(graph.first_slot) if len(graph.first_slot) else 0
         first_free = graph.links["depart_from_h"] + charged_slots * graph.links["every_h"]
         start_h = max(np.nanmax(first_free) - terms["release"], 0.0)
         if links["every_h"].any():
             start_h = max(start_h, terms["earliest"])
-    trip_h = longest_trip_h(links, links["every_h"], graph.changes, terms["tons"])
+    trip_h = longest_trip_h(
+        links, links["every_h"], graph.changes, terms["tons"], terms["door"] >= 0
+    )
     return float(start_h + trip_h) * (1 + 1e-9) + TOLERANCE
 
 

@@ -159,7 +159,7 @@ class Trees:
         self._record["query"] = self._cache.stamp()
         is_weighed = {
             COST: True,
-            TIME: terms.latest < math.inf,
+            TIME: terms.latest < math.inf or terms.time_rate > 0,
             CO2: terms.per_kg > 0 or terms.cap_per_t < math.inf,
         }
         for figure, is_needed in is_weighed.items():

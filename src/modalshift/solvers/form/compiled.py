@@ -5,15 +5,26 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.model import Plan, Problem
+from modalshift.model import Part, Plan, Problem
 from modalshift.model.index import Floats, Ints
 from modalshift.model.tolerance import TOLERANCE
+from modalshift.model.vehicles import Fleet
 from modalshift.solvers.form.choices import Choices
+from modalshift.solvers.form.departures import Departures
 from modalshift.solvers.form.order import cases_in_order, links_in_order, mode_ranks, shipment_ranks
-from modalshift.solvers.form.parts import Capacity, Case, Demand, Investments, Limit, Load, Measure
+from modalshift.solvers.form.parts import (
+    Capacity,
+    Case,
+    Demand,
+    Investments,
+    Limit,
+    Load,
+    Measure,
+)
 from modalshift.solvers.form.resources import Resources
 from modalshift.solvers.form.rules import RULES
 from modalshift.solvers.form.steps import Step, StepNumbers
@@ -22,6 +33,14 @@ from modalshift.solvers.form.steps import Step, StepNumbers
 Legs = tuple[tuple[int, ...], tuple[int, ...]]
 #: A case that cannot happen must still be served, and gets sensible routes at this weight.
 _LEAST_WEIGHT = 1e-30
+
+
+class Route(NamedTuple):
+    """The legs that a share of a load takes."""
+
+    load: Load
+    legs: Legs
+    share: float = 1.0
 
 
 class Form:
@@ -34,6 +53,12 @@ class Form:
     ----------
     parts, capacities, limits, investments
         What the rules have declared: all of it, and then each kind.
+    fleet
+        The vehicles that a rule has declared, if any.
+    door
+        The position of the door mode, or -1.
+    is_split
+        Whether shipments are split. They stay whole where that could save nothing.
     steps
         The numbers of the network's steps.
     """
@@ -44,9 +69,22 @@ class Form:
         self.optima = optima
         self.steps = StepNumbers(problem.network)
         self.parts = [part for rule in RULES for part in rule(problem, optima)]
-        self.capacities = [part for part in self.parts if isinstance(part, Capacity)]
-        self.limits = [part for part in self.parts if isinstance(part, Limit)]
-        self.investments = [part for part in self.parts if isinstance(part, Investments)]
+        self.capacities: list[Capacity] = []
+        self.limits: list[Limit] = []
+        self.investments: list[Investments] = []
+        self.fleet: Fleet | None = None
+        for part in self.parts:
+            if isinstance(part, Capacity):
+                self.capacities.append(part)
+            elif isinstance(part, Limit):
+                self.limits.append(part)
+            elif isinstance(part, Investments):
+                self.investments.append(part)
+            else:
+                self.fleet = part.fleet
+        door_mode = problem.policy.door_mode
+        self.door = self.network.mode_number(door_mode) if door_mode else -1
+        self.is_split = problem.policy.split and self._can_a_split_pay()
 
     def rules_beyond(self, known: Collection[str]) -> list[str]:
         """The names of the rules in force that are not among those that some code knows."""
@@ -54,10 +92,16 @@ class Form:
 
     @property
     def is_one_route(self) -> bool:
-        """Whether one search solves it: there is one route, and no limit but a hard one on CO2."""
-        if not self.problem.is_single:
+        """Whether there is one route, and no limit but hard ones on CO2 and on the investments."""
+        if not self.problem.is_single or self.is_split:
             return False
-        return all(limit.measure is Measure.CO2 and limit.is_hard for limit in self.limits)
+        measures = (Measure.CO2, Measure.INVESTMENT)
+        return all(limit.measure in measures and limit.is_hard for limit in self.limits)
+
+    def most(self, measure: Measure) -> float:
+        """The lowest hard limit on a measure, in any case; inf if there is none."""
+        hard = [limit for limit in self.limits if limit.measure is measure and limit.is_hard]
+        return min([limit.amount for limit in hard], default=math.inf)
 
     @property
     def tells_services_apart(self) -> bool:
@@ -68,13 +112,20 @@ class Form:
         return is_handling_counted or self.network.charges_service_changes
 
     def charges_if_alone(self, tons: float) -> Floats:
-        """By step: what a shipment that is alone must invest there; inf if it is too heavy.
+        """By step: what a shipment that is alone must invest there; inf if it cannot take it.
 
-        The links' own capacities are left out, as every search knows them.
+        The network's own capacities are left out, as every search knows them.
         """
-        by_kind = [(family.step, family.cost_by_place) for family in self.investments]
+        budget = self.most(Measure.INVESTMENT) if self.limits else math.inf
+        by_kind = []
+        for family in self.investments:
+            prices = family.cost_by_place
+            costs = prices if self.network.charges_investments else np.zeros_like(prices)
+            if budget < math.inf:
+                costs = np.where(prices > budget, math.inf, costs)
+            by_kind.append((family.step, costs))
         for capacity in self.capacities:
-            if not capacity.is_the_links_own:
+            if not capacity.is_the_networks_own:
                 barred = np.where(tons > capacity.tons + TOLERANCE, math.inf, 0.0)
                 by_kind.append((capacity.step, barred))
         if len(by_kind) == 1 and by_kind[0][0] is Step.TERMINAL:
@@ -83,6 +134,16 @@ class Form:
         for kind, by_place in by_kind:
             self.steps.part(charges, kind)[:] += by_place
         return charges
+
+    def _can_a_split_pay(self) -> bool:
+        """Without vehicles, capacities or limits on routes, each shipment has one best route."""
+        if self.fleet or any(limit.measure is not Measure.INVESTMENT for limit in self.limits):
+            return True
+        all_tons = max(math.fsum(s.tons for s in case.shipments) for case in self.problem.cases)
+        return any(
+            np.any((capacity.tons > 0) & (capacity.tons + TOLERANCE < all_tons))
+            for capacity in self.capacities
+        )
 
     @cached_property
     def _case_order(self) -> list[int]:
@@ -138,12 +199,19 @@ class Form:
         number_of = {given: number for number, given in enumerate(self._case_order)}
         limits = [limit._replace(case=number_of[limit.case]) for limit in self.limits]
         limits.sort(key=lambda limit: limit.case)
-        return Resources(limits, self.capacities, self.cases, self.steps)
+        return Resources(limits, self.capacities, self.cases, self.steps, self.fleet, self.is_split)
 
     @cached_property
     def choices(self) -> Choices:
         """The variables beside the routes."""
-        return Choices(self.investments, self.resources, self.case_weights, self.steps)
+        return Choices(
+            families=self.investments,
+            resources=self.resources,
+            departures=Departures(self.resources, self.cases, self.steps),
+            case_weights=self.case_weights,
+            steps=self.steps,
+            charges_investments=self.network.charges_investments,
+        )
 
     def demands(self, fixed_routes: bool) -> list[Demand]:
         """A demand for each load or, with ``fixed_routes``, for all the loads of each shipment."""
@@ -159,9 +227,14 @@ class Form:
             for number, same in loads_of.items()
         ]
 
-    def plan(self, routes: Iterable[tuple[Load, Legs]]) -> Plan:
-        """The plan that gives each load its route."""
-        in_place = [legs for _, legs in sorted(routes, key=lambda pair: pair[0].route_number)]
-        links = tuple(links for links, _ in in_place)
-        repetitions = tuple(repetitions for _, repetitions in in_place)
-        return Plan(links, None, repetitions if self.network.has_timetable else None)
+    def plan(self, routes: Iterable[Route]) -> Plan:
+        """The plan that has these routes. The parts of a shipment stand largest first."""
+        in_place = sorted(routes, key=lambda route: (route.load.route_number, -route.share))
+        links = tuple(route.legs[0] for route in in_place)
+        repetitions = tuple(route.legs[1] for route in in_place)
+        parts = None
+        if any(route.share != 1 for route in in_place):
+            parts = tuple(
+                Part(load.route_number, share * load.shipment.tons) for load, _, share in in_place
+            )
+        return Plan(links, None, repetitions if self.network.has_timetable else None, parts)

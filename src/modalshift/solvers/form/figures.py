@@ -7,6 +7,8 @@ state the same rules for one step at a time, so the three check each other.
 import numpy as np
 
 from modalshift.model.index import CHANGE, Floats, Records
+from modalshift.model.tolerance import TOLERANCE
+from modalshift.model.vehicles import Fleet
 
 #: What lies between two links of one mode and one service.
 NO_CHANGE = np.zeros((), CHANGE)
@@ -25,12 +27,24 @@ def change_hours(changes: Records, tons: float) -> Floats:
     return hours
 
 
-def longest_trip_h(links: Records, waits_h: Floats, changes: Records, tons: float) -> float:
-    """At least as long as any route: the slowest way out of every city, added up.
+def with_vehicles_alone(links: Records, fleet: Fleet, tons: float) -> Records:
+    """A copy of all links, whose figures per ton include the vehicles of one shipment alone."""
+    vehicles = np.maximum(np.ceil((tons - TOLERANCE) / fleet.size_t), 1)
+    links = links.copy()
+    links["cost_per_t"] += vehicles * fleet.cost / tons
+    links["co2_kg_per_t"] += vehicles * fleet.co2_kg / tons
+    return links
+
+
+def longest_trip_h(
+    links: Records, waits_h: Floats, changes: Records, tons: float, has_door: bool
+) -> float:
+    """At least as long as any route: the slowest way out of every city, and a delivery.
 
     ``waits_h`` is the longest wait for each link.
     """
-    hours = links["time_h"] + waits_h + change_hours(changes, tons).max()
+    longest_change_h = change_hours(changes, tons).max()
+    hours = links["time_h"] + waits_h + longest_change_h
     slowest = np.zeros(links["tail"].max(initial=0) + 1)
     np.maximum.at(slowest, links["tail"], hours)
-    return float(slowest.sum())
+    return float(slowest.sum() + (longest_change_h if has_door else 0.0))

@@ -51,6 +51,8 @@ def _shipment_key(shipment: Shipment) -> tuple[object, ...]:
         -1.0 if shipment.early_cost is None else shipment.early_cost,
         -1.0 if shipment.late_cost is None else shipment.late_cost,
         shipment.scenario or "",
+        shipment.commodity or "",
+        shipment.time_cost,
         str(shipment.id),
     )
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from modalshift.model import Policy, Shipment
 from modalshift.model.index import Floats, Ints
+from modalshift.model.vehicles import Fleet
 from modalshift.solvers.form.steps import Step
 
 
@@ -14,7 +15,7 @@ class Load(NamedTuple):
     """A shipment as one case carries it.
 
     ``number`` is its position among the shipments, and ``route_number`` that of its route in a
-    plan.
+    plan without parts.
     """
 
     case: int
@@ -56,23 +57,23 @@ class Capacity(NamedTuple):
     ----------
     tons
         By place, and inf where there is no limit. `TOLERANCE` is added to it.
-    is_the_links_own
-        True only for the links' ``capacity_t``. Every search keeps a route off a link that is too
-        small for it alone, without being told.
+    is_the_networks_own
+        True only for the ``capacity_t`` of the links and of the terminals. Every search keeps a
+        route off one that is too small for it alone, without being told.
     """
 
     name: str
     step: Step
     tons: Floats
-    is_the_links_own: bool = False
+    is_the_networks_own: bool = False
 
 
 class Measure(Enum):
     """What uses up a `Limit`."""
 
-    #: The kg that a case's routes emit.
+    #: The kg that a case's routes and vehicles emit.
     CO2 = auto()
-    #: All that a case pays: for its routes, for the investments, and for passing other limits.
+    #: All that a case pays: for routes, vehicles and investments, and for passing other limits.
     GROSS_COST = auto()
     #: What all the investments cost.
     INVESTMENT = auto()
@@ -138,4 +139,16 @@ class Investments(NamedTuple):
         return np.append(self.cost, 0.0)[self.needed_at]
 
 
-Part = Capacity | Limit | Investments
+class Vehicles(NamedTuple):
+    """Design choices that are whole numbers: one for each departure of a link, in each case.
+
+    Each vehicle adds its size to the capacity of its departure, which has none without them. A
+    problem has at most one such part.
+    """
+
+    name: str
+    fleet: Fleet
+    step: Step = Step.LINK
+
+
+Part = Capacity | Limit | Investments | Vehicles

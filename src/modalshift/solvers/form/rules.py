@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from modalshift.model import Problem
 from modalshift.model.evaluate import cost_limits
 from modalshift.model.tolerance import TOLERANCE
-from modalshift.solvers.form.parts import Capacity, Investments, Limit, Measure, Part
+from modalshift.solvers.form.parts import Capacity, Investments, Limit, Measure, Part, Vehicles
 from modalshift.solvers.form.steps import Step
 
 #: Takes a problem, and the optimum of each scenario alone if there is a limit on regret.
@@ -19,17 +19,50 @@ LINK_CAPACITY = "link capacity"
 TERMINAL = "terminal"
 CO2_CAP = "CO2 cap"
 ALLOWANCE = "allowance"
+TERMINAL_CAPACITY = "terminal capacity"
+NEW_LINK = "new link"
+VEHICLES = "vehicles"
+BUDGET = "budget"
 
 
 def link_capacities(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
     """Eq 7, for all shipments on a link or a departure together."""
     tons = problem.network.links["capacity_t"]
-    yield Capacity(LINK_CAPACITY, Step.LINK, tons, is_the_links_own=True)
+    yield Capacity(LINK_CAPACITY, Step.LINK, tons, is_the_networks_own=True)
 
 
 def terminals(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
     """Eqs 9 and 10: a transfer that does not exist yet needs its city's investment."""
     yield Investments(TERMINAL, Step.TERMINAL, problem.network.index.investment)
+
+
+def terminal_capacities(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
+    """A limit on the tons that change their mode or their service in a city."""
+    if problem.network.has_terminal_capacities:
+        tons = problem.network.index.capacity_t
+        yield Capacity(TERMINAL_CAPACITY, Step.HANDLING, tons, is_the_networks_own=True)
+
+
+def new_links(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
+    """A link with an investment must be built. That opens both directions of its row."""
+    network = problem.network
+    if network.new_links:
+        first_of_each_project = sorted(set(network.new_links.values()))
+        cost = network.links["investment"][first_of_each_project]
+        yield Investments(NEW_LINK, Step.LINK, cost, needed_at=network.links["project"])
+
+
+def vehicles(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
+    """Each departure runs as many vehicles as its load needs."""
+    fleet = problem.network.fleet
+    if fleet and fleet.is_paid.any():
+        yield Vehicles(VEHICLES, fleet)
+
+
+def budget(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
+    """A hard limit on all investments together."""
+    if problem.policy.budget is not None:
+        yield Limit(BUDGET, Measure.INVESTMENT, problem.policy.budget + TOLERANCE)
 
 
 def co2_cap(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
@@ -57,4 +90,14 @@ def regret(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
             yield Limit("regret", Measure.GROSS_COST, case.before_credit(total_cost), number)
 
 
-RULES: list[Rule] = [link_capacities, terminals, co2_cap, allowance, regret]
+RULES: list[Rule] = [
+    link_capacities,
+    terminals,
+    terminal_capacities,
+    new_links,
+    vehicles,
+    budget,
+    co2_cap,
+    allowance,
+    regret,
+]

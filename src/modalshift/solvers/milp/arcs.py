@@ -10,9 +10,9 @@ from modalshift.model.index import Bools, Floats, Ints, ranges
 from modalshift.model.links import CALENDAR
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.form.compiled import Form
-from modalshift.solvers.form.figures import longest_trip_h
+from modalshift.solvers.form.horizon import Horizon
 from modalshift.solvers.form.parts import Load
-from modalshift.solvers.form.steps import Step
+from modalshift.solvers.form.resources import least_load
 from modalshift.solvers.milp.scaling import MARGIN
 
 #: Far more than fit into memory, and few enough to be added up.
@@ -34,7 +34,7 @@ class Arcs(NamedTuple):
     may_wait: Bools
 
 
-class _Departures(NamedTuple):
+class Departures(NamedTuple):
     """The usable links, each with ``counts`` repetitions from its ``first``, up to a horizon."""
 
     link: Ints
@@ -43,13 +43,13 @@ class _Departures(NamedTuple):
     horizon_h: float
 
 
-def arcs_of(form: Form, load: Load) -> Arcs:
+def arcs_of(form: Form, horizon: Horizon, load: Load) -> Arcs:
     """Where arriving early matters, a slot is two arcs: entered while open, and waited for."""
     shipment = load.shipment
-    departures = _departures(form, load)
+    departures = departures_of(form, horizon, load)
     link = np.repeat(departures.link, departures.counts)
     repetition = ranges(departures.first, departures.counts)
-    links = form.network.links[link]
+    links = form.network.links_for(shipment.commodity)[link]
     is_timed = ~np.isnan(links["depart_from_h"])
     shift_h = _delays(links["every_h"], links["days"], repetition) - shipment.release_h
     # A link without a timetable has NaN, so it is open from 0 to the horizon.
@@ -71,20 +71,21 @@ def arcs_of(form: Form, load: Load) -> Arcs:
     )
 
 
-def count_arcs(form: Form, load: Load) -> float:
+def count_arcs(form: Form, horizon: Horizon, load: Load) -> float:
     """About how many variables a load's arcs would take."""
     if not form.network.has_timetable:
         return len(form.network.links)
-    return _VARIABLES_PER_DEPARTURE * float(_departures(form, load).counts.sum())
+    return _VARIABLES_PER_DEPARTURE * float(departures_of(form, horizon, load).counts.sum())
 
 
-def _departures(form: Form, load: Load) -> _Departures:
+def departures_of(form: Form, horizon: Horizon, load: Load) -> Departures:
+    """The links and the departures that a load could take."""
     network = form.network
-    links = network.links
     shipment = load.shipment
+    links = network.links_for(shipment.commodity)
     origin = network.position[shipment.origin]
     is_usable = (
-        (links["capacity_t"] + TOLERANCE >= shipment.tons)
+        (links["capacity_t"] + TOLERANCE >= least_load(shipment.tons, form.is_split))
         & (links["head"] != origin)
         & (links["tail"] != network.position[shipment.destination])
         & (network.index.through[links["tail"]] | (links["tail"] == origin))
@@ -93,16 +94,16 @@ def _departures(form: Form, load: Load) -> _Departures:
     first = np.zeros(len(link), np.int64)
     count = np.ones(len(link), np.int64)
     if not network.has_timetable:
-        return _Departures(link, first, count, horizon_h=math.inf)
+        return Departures(link, first, count, horizon_h=math.inf)
 
-    last_h = _last_arrival_h(form, load)
+    last_h = horizon.last_arrival_h(load)
     timed = np.flatnonzero(~np.isnan(links["depart_from_h"][link]))
     calendars = links[list(CALENDAR)][link[timed]].tolist()
     for place, cells in zip(timed.tolist(), calendars, strict=True):
         slots = Calendar(*cells).catchable(shipment.release_h, last_h)
         first[place] = min(slots.start, _MOST_SLOTS)
         count[place] = min(max(slots.stop - slots.start, 0), _MOST_SLOTS)
-    return _Departures(link, first, count, horizon_h=max(last_h - shipment.release_h, 0.0))
+    return Departures(link, first, count, horizon_h=max(last_h - shipment.release_h, 0.0))
 
 
 def _delays(every_h: Floats, days: Ints, repetition: Ints) -> Floats:
@@ -113,23 +114,3 @@ def _delays(every_h: Floats, days: Ints, repetition: Ints) -> Floats:
         map(delay_h, every_h[later].tolist(), days[later].tolist(), repetition[later].tolist())
     )
     return delays
-
-
-def _last_arrival_h(form: Form, load: Load) -> float:
-    """A time by which some optimal plan has the load arrive.
-
-    Once every service runs and no arrival is early, it waits only for departures that the other
-    loads have filled, and each of those fills at most one on a link.
-    """
-    links = form.network.links
-    case = form.cases[load.case]
-    shipment = load.shipment
-    capacity = form.steps.part(form.resources.capacity, Step.LINK)
-    can_fill = capacity < form.resources.all_tons[load.case]
-    waits_h = links["every_h"] * np.where(can_fill, len(case.loads), 1)
-    start_h = max(shipment.release_h, shipment.earliest_h, np.nanmax(links["depart_from_h"]))
-    last_h = start_h + longest_trip_h(links, waits_h, form.network.index.changes, shipment.tons)
-    _, late_cost = case.policy.window_prices(shipment)
-    if late_cost is None:
-        last_h = min(last_h, shipment.latest_h)
-    return float(last_h) * (1 + 1e-12) + 2 * TOLERANCE

@@ -9,7 +9,7 @@ import numpy as np
 
 from modalshift.model import Evaluation, Policy, Trip
 from modalshift.model.index import Ints
-from modalshift.model.trip import price_trip
+from modalshift.model.journey import price_trip
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.form.parts import Measure
 from modalshift.solvers.form.steps import Step
@@ -59,7 +59,8 @@ class _Culprits:
         for case in form.cases:
             for load in case.loads:
                 trip = self._trips[load.route_number]
-                _, broken = price_trip(
+                # Its vehicles are counted among the choices, so it is priced without them.
+                trip, broken = price_trip(
                     form.network, case.policy, trip.shipment, trip.route, trip.repetitions
                 )
                 if broken:
@@ -86,6 +87,8 @@ class _Culprits:
             return Cut.together(as_dear + self._investors(besides=places))
 
         places = fewest_over(uses, resources.amounts[row])
+        if not places:  # It is their vehicles that take them over the limit.
+            return Cut.together([self._taken[place].as_it_is for place, _ in uses])
         if limit is None:
             step = resources.capacity_rows(np.array([row])).step.item()
             link = step - self._form.steps.first(Step.LINK)
@@ -97,12 +100,14 @@ class _Culprits:
     def _as_dear(self, policy: Policy, place: int) -> Cut:
         """A trip with every choice of departures, if none of those can make it cheaper."""
         trip = self._trips[place]
+        if self._form.fleet:  # Another departure may have room in a vehicle that runs anyway.
+            return self._taken[place].as_it_is
         soonest, _ = price_trip(self._form.network, policy, trip.shipment, trip.route)
         # Arriving later adds to the waiting, and to any lateness.
-        least_cost = soonest.waiting_cost
+        least_cost = soonest.waiting_cost + soonest.time_cost
         if soonest.time_h >= trip.shipment.earliest_h:
             least_cost += soonest.window_cost
-        if trip.window_cost + trip.waiting_cost <= least_cost:
+        if trip.window_cost + trip.waiting_cost + trip.time_cost <= least_cost:
             return self._taken[place].at_any_time
         return self._taken[place].as_it_is
 

@@ -9,18 +9,20 @@ from modalshift.model import Plan, Problem, Result, evaluate
 from modalshift.model.index import Floats
 from modalshift.solvers.conclusion import UNSOUND, Outcome, conclude
 from modalshift.solvers.form.compiled import Form
+from modalshift.solvers.form.horizon import Horizon
 from modalshift.solvers.limits import OUT_OF_MEMORY, Limits
 from modalshift.solvers.milp.arcs import count_arcs
 from modalshift.solvers.milp.cplex import solve_cplex
 from modalshift.solvers.milp.cuts import cuts_for
-from modalshift.solvers.milp.flow import FlowFormulation
+from modalshift.solvers.milp.flow import BYTES_PER_VARIABLE, FlowFormulation
 from modalshift.solvers.milp.highs import solve_highs
 from modalshift.solvers.milp.paper import PaperFormulation
 from modalshift.solvers.milp.proof import Engine, Judged, prove
+from modalshift.solvers.milp.scaling import margin_for
+from modalshift.solvers.milp.shares import best_shares
+from modalshift.solvers.milp.tidy import with_tidy_shares
+from modalshift.solvers.milp.unfolding import TooLarge
 from modalshift.solvers.parameters import MilpParameters
-
-#: About what a variable and its terms take, here and in the engine.
-_BYTES_PER_VARIABLE = 1000
 
 
 def run(
@@ -30,7 +32,7 @@ def run(
     outcome, engine_s = search(problem, limits, settings, optima)
     bound = None if engine_s is None else outcome.bound
     result = conclude(problem, settings.backend, outcome.plan, bound, outcome.note, optima)
-    return replace(result, engine_s=engine_s)
+    return replace(with_tidy_shares(result, limits, optima), engine_s=engine_s)
 
 
 def search(
@@ -48,17 +50,30 @@ def search(
         note = limits.why_stopped(f"{OUT_OF_MEMORY} by the model's size")
         return Outcome(known, known_cost, 0.0, note), None
 
-    def judge(values: Floats) -> Judged[Plan]:
+    def judge_whole(values: Floats) -> Judged[Plan]:
         plan, taken = formulation.read(values)
         evaluation = evaluate(problem, plan, optima)
         cost = evaluation.gross_cost if evaluation.feasible else math.inf
-        return Judged(plan, cost, cuts_for(form, evaluation, taken))
+        cuts = [cut for each in formulation.vehicles.values() for cut in each.cuts(values)]
+        return Judged(plan, cost, cuts or cuts_for(form, evaluation, taken))
+
+    def judge_split(values: Floats) -> Judged[Plan]:
+        shares = best_shares(formulation.model.arrays(), values, limits)
+        if shares.values is None:
+            return Judged(Plan(()), math.inf, shares.cuts)
+        plan, _ = formulation.read(shares.values)
+        evaluation = evaluate(problem, plan, optima)
+        if not evaluation.feasible:
+            return Judged(plan, math.inf, cuts=[])
+        return Judged(plan, evaluation.gross_cost, shares.cuts)
 
     # The paper's weak formulation needs presolve, and its one limit is in plain hours.
     engine: Engine = partial(solve_highs, presolve=settings.formulation == "paper")
     if settings.backend == "cplex":
         engine = solve_cplex
-    proof = prove(formulation.model, judge, engine, limits, known_cost)
+    judge = judge_split if form.is_split else judge_whole
+    margin = margin_for(form.is_split)
+    proof = prove(formulation.model, judge, engine, limits, known_cost, margin=margin)
     outcome = Outcome(proof.answer or known, proof.cost, proof.bound, limits.why_stopped(UNSOUND))
     return outcome, proof.seconds
 
@@ -69,15 +84,16 @@ def _formulation(
     """None if the model would not fit into the memory, or the time ends before it is built."""
     network = form.network
     changes = len(network.cities) * len(network.modes) ** 2
+    horizon = Horizon(form)
     variables = 0.0
     for case in form.cases:
         for load in case.loads:
-            variables += count_arcs(form, load) + changes
-            if variables * _BYTES_PER_VARIABLE > limits.memory_bytes or limits.expired:
+            variables += count_arcs(form, horizon, load) + changes
+            if variables * BYTES_PER_VARIABLE > limits.memory_bytes or limits.expired:
                 return None
     if settings.formulation == "paper":
         return PaperFormulation(form.problem)
     try:
         return FlowFormulation(form, limits)
-    except TimeoutError:
+    except (TimeoutError, TooLarge):
         return None

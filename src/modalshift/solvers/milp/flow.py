@@ -4,57 +4,84 @@ import numpy as np
 
 from modalshift.model import Plan
 from modalshift.model.index import Floats, Ints
-from modalshift.solvers.form.compiled import Form
-from modalshift.solvers.form.parts import Limit, Measure
+from modalshift.solvers.form.compiled import Form, Route
+from modalshift.solvers.form.horizon import Horizon
+from modalshift.solvers.form.parts import Limit, Load, Measure
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp.cuts import Taken
-from modalshift.solvers.milp.linear import Kind, LinearModel
-from modalshift.solvers.milp.routing import Expression, Routing
+from modalshift.solvers.milp.linear import Expression, Kind, LinearModel
+from modalshift.solvers.milp.routing import Routing
+from modalshift.solvers.milp.split_routing import SplitRouting
+from modalshift.solvers.milp.unfolding import Unfolding
+from modalshift.solvers.milp.vehicles import Riders, VehicleCounts
+
+#: About what a variable and its terms take, here and in the engine.
+BYTES_PER_VARIABLE = 1000
 
 
 class FlowFormulation:
-    """A `Routing` for each load, a variable for each choice, and a row for each resource."""
+    """A routing for each load, a variable for each choice, and a row for each resource.
+
+    Attributes
+    ----------
+    model, vehicles
+        The linear model, and the vehicles of each case that has any.
+    """
 
     def __init__(self, form: Form, limits: Limits) -> None:
-        """Raises TimeoutError if the time is up before the model is built."""
+        """Raises TimeoutError if the time is up before the model is built, or `TooLarge`."""
         self._form = form
+        self._horizon = Horizon(form)
         self.model = LinearModel()
+        self.vehicles: dict[int, VehicleCounts] = {}
         self._investments = self.model.add_variables("investment", form.choices.investment_costs)
         #: By case: the routing of each of its loads.
-        self._routings: list[list[Routing]] = []
+        self._routings: list[list[Routing | SplitRouting]] = []
+        #: The same by their places in a plan, as far as they are whole, and as far as split.
+        self._whole: dict[int, Routing] = {}
+        self._split: list[SplitRouting] = []
         for number, case in enumerate(form.cases):
-            self._routings.append([])
-            for load in case.loads:
-                if limits.expired:
-                    raise TimeoutError
-                routing = Routing(self.model, form, load)
-                self._link_to_investments(routing)
-                self._routings[number].append(routing)
+            self._routings.append([self._add_routing(load, limits) for load in case.loads])
             for kind in form.resources.contested_kinds:
                 self._add_capacities(number, kind)
+            if form.fleet and case.loads:
+                self._add_vehicles(number)
         if form.resources.limits:
             self._add_limits()
-        self._by_route_number = {
-            each.load.route_number: each for case in self._routings for each in case
-        }
         if form.problem.policy.fixed_routes:
             self._fix_routes()
 
     def read(self, values: Floats) -> tuple[Plan, list[Taken]]:
-        """The plan in a solution, and the variables of each of its routes."""
-        routes = []
+        """The plan in a solution, and the variables of each of its whole routes."""
+        routes = [route for routing in self._split for route in routing.routes(values)]
         taken = []
-        for _, routing in sorted(self._by_route_number.items()):
+        for _, routing in sorted(self._whole.items()):
             arcs = routing.read(values)
             links = routing.arcs.link[arcs]
             legs = (tuple(links.tolist()), tuple(routing.arcs.repetition[arcs].tolist()))
-            routes.append((routing.load, legs))
+            routes.append(Route(routing.load, legs))
             on_same_links = np.isin(routing.arcs.link, links)
             taken.append(Taken(routing.on_arc[arcs], routing.on_arc[on_same_links]))
         return self._form.plan(routes), taken
 
-    def _link_to_investments(self, routing: Routing) -> None:
+    def _add_routing(self, load: Load, limits: Limits) -> Routing | SplitRouting:
+        if limits.expired:
+            raise TimeoutError
+        form = self._form
+        routing: Routing | SplitRouting
+        if form.is_split:
+            most = limits.memory_bytes / BYTES_PER_VARIABLE - self.model.variables
+            transitions = Unfolding(form, self._horizon, load).transitions(most, limits)
+            routing = SplitRouting(self.model, form, load, transitions)
+            self._split.append(routing)
+        else:
+            routing = Routing(self.model, form, self._horizon, load)
+            self._whole[load.route_number] = routing
+        self._link_to_investments(routing)
+        return routing
+
+    def _link_to_investments(self, routing: Routing | SplitRouting) -> None:
         """A load takes the steps that an investment opens no more than that is built."""
         choices = self._form.choices
         for kind in choices.kinds:
@@ -67,16 +94,11 @@ class FlowFormulation:
 
     def _add_capacities(self, case: int, kind: Step) -> None:
         """A row for each step and departure that the loads of a case could overfill."""
-        routings = self._routings[case]
-        if not routings:
+        if not self._routings[case]:
             return
         resources = self._form.resources
         capacity = self._form.steps.part(resources.capacity, kind)
-        by_load = [routing.steps(kind) for routing in routings]
-        variables, places, repetitions = map(np.concatenate, zip(*by_load, strict=True))
-        weights = [routing.load.shipment.tons for routing in routings]
-        tons = np.repeat(weights, [len(steps.variables) for steps in by_load])
-
+        variables, _, places, repetitions, tons = self._riders(case, kind)
         can_fill = capacity[places] < resources.all_tons[case]
         departures = (repetitions * len(capacity) + places)[can_fill]
         departures, row_of = np.unique(departures, return_inverse=True)
@@ -84,6 +106,25 @@ class FlowFormulation:
         name = f"capacity of a {kind.name.lower()} step"
         rows = self.model.add_rows(name, len(departures), upper=amounts, is_limit=True)
         self.model.add_terms(rows[row_of], variables[can_fill], tons[can_fill])
+
+    def _add_vehicles(self, case: int) -> None:
+        form = self._form
+        assert form.fleet is not None
+        riders = self._riders(case, Step.LINK)
+        is_paid = form.fleet.is_paid[riders.place]
+        riders = Riders._make(figures[is_paid] for figures in riders)
+        vehicles = self.vehicles[case] = VehicleCounts(self.model, form, case, riders)
+        variables, costs = vehicles.cost
+        self.model.add_cost(Expression(variables, form.cases[case].probability * costs))
+
+    def _riders(self, case: int, kind: Step) -> Riders:
+        """The variables by which the loads of a case take steps of a kind."""
+        routings = self._routings[case]
+        by_load = [routing.steps(kind) for routing in routings]
+        variables, places, repetitions = map(np.concatenate, zip(*by_load, strict=True))
+        loads = np.repeat(np.arange(len(routings)), [len(steps.variables) for steps in by_load])
+        tons = np.array([routing.load.shipment.tons for routing in routings])
+        return Riders(variables, loads, places, repetitions, tons[loads])
 
     def _add_limits(self) -> None:
         """A row for each limit, and a variable for the excess over each that has a price."""
@@ -96,23 +137,26 @@ class FlowFormulation:
             use = self._use_of(limit)
             model.add_terms(row, use.variables, use.factors)
             rows.append(row)
-            uses.append(use.factors)
+            uses.append(use)
 
         # An excess is counted in units of the largest factor of its row.
         soft = [uses[row] for row in choices.excess_rows.tolist()]
-        units = np.array([factors.max(initial=0.0) or 1.0 for factors in soft])
-        most = np.array([factors.sum() for factors in soft]) / units
-        costs = choices.cost[choices.investments :] * units
+        units = np.array([use.factors.max(initial=0.0) or 1.0 for use in soft])
+        upper = model.upper_bounds()
+        most = np.array([use.factors @ upper[use.variables] for use in soft]) / units
+        costs = choices.cost[choices.excesses] * units
         variables = np.append(
             self._investments, model.add_variables("excess", costs, most, Kind.REAL)
         )
         units = np.append(np.ones(choices.investments), units)
-        row, choice, amount = choices.terms
+        row, choice, amount = choices.fixed_terms
         model.add_terms(np.concatenate(rows)[row], variables[choice], amount * units[choice])
 
     def _use_of(self, limit: Limit) -> Expression:
-        """What the routes of a limit's case use of it."""
+        """What the routes and the vehicles of a limit's case use of it."""
         parts = []
+        if limit.case in self.vehicles:
+            parts.append(self.vehicles[limit.case].use_of(limit.measure))
         for routing in self._routings[limit.case]:
             if limit.measure is Measure.CO2:
                 parts.append(routing.co2_kg)
@@ -127,7 +171,7 @@ class FlowFormulation:
     def _fix_routes(self) -> None:
         """A shipment takes each link in a case just if it does so in its first."""
         for demand in self._form.demands(fixed_routes=True):
-            first, *others = (self._by_route_number[load.route_number] for load in demand.loads)
+            first, *others = (self._whole[load.route_number] for load in demand.loads)
             for other in others:
                 links: Ints = np.union1d(first.arcs.link, other.arcs.link)
                 rows = self.model.add_rows("fixed route", len(links), 0, 0)

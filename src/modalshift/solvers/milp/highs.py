@@ -85,15 +85,15 @@ def solve_highs(
     options = {} if most_nodes is None else {"mip_max_nodes": most_nodes}
     seconds = 0.0
     if presolve:
-        first = _solve_once(_loaded(model, start, **options), limits)
+        first = _solve_once(loaded(model, start, **options), limits)
         if first.bound < math.inf:
             return first
         seconds = first.seconds
-    solution = _solve_once(_loaded(model, start, presolve="off", **options), limits)
+    solution = _solve_once(loaded(model, start, presolve="off", **options), limits)
     return solution._replace(seconds=seconds + solution.seconds)
 
 
-def _loaded(model: Arrays, start: Floats | None, **options: Any) -> Any:
+def loaded(model: Arrays, start: Floats | None, **options: Any) -> Any:
     """A HiGHS that holds a model, and any solution to start from."""
     highs = new_highs(
         mip_rel_gap=0.0, mip_abs_gap=0.0, mip_feasibility_tolerance=ENGINE_TOLERANCE, **options
@@ -149,4 +149,6 @@ def _solve_once(highs: Any, limits: Limits) -> Solution:
         values = np.array(highs.getSolution().col_value)
     has_bound = status in _BOUNDED and math.isfinite(info.mip_dual_bound)
     final_bound = info.mip_dual_bound if has_bound else 0.0
+    if info.mip_node_count < 0:  # It had no whole variables, and was solved as a linear program.
+        final_bound = info.objective_function_value if status == OPTIMAL else 0.0
     return Solution(values, final_bound, finished=status == OPTIMAL, seconds=seconds)

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,6 +59,26 @@ class Solution(NamedTuple):
     seconds: float
 
 
+class Expression(NamedTuple):
+    """A sum of variables, each times a factor."""
+
+    variables: Ints
+    factors: Floats
+
+    @classmethod
+    def sum(cls, parts: Sequence["Expression"]) -> "Expression":
+        """Several added up."""
+        variables = np.concatenate([np.empty(0, np.int64), *(part.variables for part in parts)])
+        return cls(variables, np.concatenate([np.empty(0), *(part.factors for part in parts)]))
+
+
+class AnyCut(Protocol):
+    """Rules out a solution that the engine has misjudged, and no plan that could be better."""
+
+    def add_to(self, model: "LinearModel") -> None:
+        """Add its rows."""
+
+
 class Cut(NamedTuple):
     """Fewer than ``too_many`` of these binary variables may be 1."""
 
@@ -70,6 +90,10 @@ class Cut(NamedTuple):
         """Rules out only that every part has too many. No part can have more than that."""
         variables = np.concatenate([np.empty(0, np.int64), *(part.variables for part in parts)])
         return cls(variables, sum(part.too_many for part in parts))
+
+    def add_to(self, model: "LinearModel") -> None:
+        """Add its row."""
+        model.add_terms(model.add_rows("cut", 1, upper=self.too_many - 1), self.variables)
 
 
 class _Variables(NamedTuple):
@@ -98,7 +122,7 @@ class LinearModel:
         self._variable_blocks: list[_Variables] = []
         self._row_blocks: list[_Rows] = []
         self._terms: list[tuple[Ints, Ints, Floats]] = []
-        self._objective: Floats | None = None
+        self._more_costs: list[Expression] = []
 
     def __str__(self) -> str:
         counts = Counter[str]()
@@ -144,13 +168,20 @@ class LinearModel:
         row, variable, factor = map(np.ravel, np.broadcast_arrays(rows, variables, factors))
         self._terms.append((row.astype(np.int64), variable.astype(np.int64), factor.astype(float)))
 
-    def forbid(self, cut: Cut) -> None:
-        """Add a cut."""
-        self.add_terms(self.add_rows("cut", 1, upper=cut.too_many - 1), cut.variables)
+    def add_cost(self, cost: Expression) -> None:
+        """Add to the cost of some variables."""
+        self._more_costs.append(cost)
 
-    def set_cost(self, cost: Floats) -> None:
-        """Replace the objective, once all variables are there."""
-        self._objective = cost
+    def set_cost(self, cost: Expression) -> None:
+        """Replace the objective."""
+        self._variable_blocks = [
+            block._replace(cost=np.zeros_like(block.cost)) for block in self._variable_blocks
+        ]
+        self._more_costs = [cost]
+
+    def upper_bounds(self) -> Floats:
+        """The upper bound of each variable."""
+        return np.concatenate([block.upper for block in self._variable_blocks])
 
     def arrays(self) -> Arrays:
         """The model as it stands, with repeated terms summed."""
@@ -161,12 +192,12 @@ class LinearModel:
         cells = cells[sums != 0]
         variables = self._variable_blocks
         rows = self._row_blocks
-        cost = self._objective
-        if cost is None:
-            cost = np.concatenate([block.cost for block in variables])
+        cost = np.concatenate([block.cost for block in variables])
+        for more in self._more_costs:
+            np.add.at(cost, more.variables, more.factors)
         return Arrays(
             cost=cost,
-            upper=np.concatenate([block.upper for block in variables]),
+            upper=self.upper_bounds(),
             kind=np.concatenate([np.full(len(block.cost), block.kind) for block in variables]),
             row_lower=np.concatenate([block.lower for block in rows]),
             row_upper=np.concatenate([block.upper for block in rows]),

@@ -8,6 +8,7 @@ from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.corridor import as_corridor
 from modalshift.solvers.milp.cuts import Taken
 from modalshift.solvers.milp.linear import LinearModel
+from modalshift.solvers.milp.vehicles import VehicleCounts
 
 
 class PaperFormulation:
@@ -15,6 +16,7 @@ class PaperFormulation:
 
     def __init__(self, problem: Problem) -> None:
         self._corridor = corridor = as_corridor(problem, "the paper's formulation")
+        self.vehicles: dict[int, VehicleCounts] = {}  # A corridor has none.
         self.model = model = LinearModel()
         # Eq 1. Eq 7 is the upper limit of 0 on a link that cannot carry the shipment.
         self._x = x = model.add_variables("x", corridor.link_cost, upper=~corridor.closed)

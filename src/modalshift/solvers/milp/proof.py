@@ -7,8 +7,8 @@ from typing import Generic, NamedTuple, TypeVar
 from modalshift.model.index import Floats
 from modalshift.solvers.conclusion import closes
 from modalshift.solvers.limits import Limits
-from modalshift.solvers.milp.linear import Arrays, Cut, LinearModel, Solution
-from modalshift.solvers.milp.scaling import scale
+from modalshift.solvers.milp.linear import AnyCut, Arrays, LinearModel, Solution
+from modalshift.solvers.milp.scaling import MARGIN, scale
 
 Answer = TypeVar("Answer")
 #: Solves a model within some limits, from the values of a known solution if there is one.
@@ -22,7 +22,7 @@ class Judged(NamedTuple, Generic[Answer]):
 
     answer: Answer
     cost: float
-    cuts: Sequence[Cut]
+    cuts: Sequence[AnyCut]
 
 
 class Proof(NamedTuple, Generic[Answer]):
@@ -41,10 +41,12 @@ def prove(
     limits: Limits,
     known_cost: float = math.inf,
     start: Floats | None = None,
+    margin: float = MARGIN,
 ) -> Proof[Answer]:
     """Solve until the bound meets the best cost, cutting off each solution that falls short.
 
-    ``known_cost`` is that of a valid answer that the caller has, and ``start`` its values.
+    ``known_cost`` is that of a valid answer that the caller has, and ``start`` its values. The
+    users' limits are widened by the ``margin``.
     """
     answer = None
     best_cost = known_cost
@@ -58,7 +60,7 @@ def prove(
         limits.report(max(cost, best_bound), best_bound)
 
     while not limits.expired and valid_cut_off <= _MOST_VALID_CUT_OFF:
-        scaled = scale(model.arrays(), best_cost)
+        scaled = scale(model.arrays(), best_cost, margin)
         solution = engine(scaled.arrays, limits.portion(progress=report), start)
         start = None
         seconds += solution.seconds
@@ -69,12 +71,12 @@ def prove(
         if judged.cost < best_cost:
             answer = judged.answer
             best_cost = judged.cost
-        if not solution.finished or closes(bound, best_cost):
+        if not solution.finished or closes(bound, best_cost) or not judged.cuts:
             break
         if judged.cost < math.inf:
             valid_cut_off += 1
         for cut in judged.cuts:
-            model.forbid(cut)
+            cut.add_to(model)
     return Proof(answer, best_cost, min(bound, best_cost), seconds)
 
 

@@ -1,7 +1,6 @@
 """One load's part of the arc-flow formulation."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,25 +10,15 @@ from modalshift.model.index import Bools, Floats, Ints, Records, ranges
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.form.figures import NO_CHANGE, change_hours, step_costs
+from modalshift.solvers.form.horizon import Horizon
 from modalshift.solvers.form.parts import Load
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.milp.arcs import arcs_of
-from modalshift.solvers.milp.linear import Kind, LinearModel
+from modalshift.solvers.milp.linear import Expression, Kind, LinearModel
 from modalshift.solvers.milp.scaling import MARGIN
 from modalshift.solvers.milp.subtours import forbid_cycles
 
-
-class Expression(NamedTuple):
-    """A sum of variables, each times a factor."""
-
-    variables: Ints
-    factors: Floats
-
-    @classmethod
-    def sum(cls, parts: Sequence["Expression"]) -> "Expression":
-        """Several added up."""
-        variables = np.concatenate([np.empty(0, np.int64), *(part.variables for part in parts)])
-        return cls(variables, np.concatenate([np.empty(0), *(part.factors for part in parts)]))
+_DOOR = -1
 
 
 class StepVariables(NamedTuple):
@@ -41,12 +30,19 @@ class StepVariables(NamedTuple):
 
 
 class _Turns(NamedTuple):
-    """The ways to go on in a city: from the state ``before`` to the state ``after``."""
+    """The ways to go on in a city: from the state ``before`` to the state ``after``.
+
+    A turn at a door has `_DOOR` for one of its states.
+    """
 
     city: Ints
     before: Ints
     after: Ints
     changes: Records
+    is_handling: Bools
+
+    def where(self, is_kept: Bools) -> "_Turns":
+        return _Turns._make(column[is_kept] for column in self)
 
 
 class Routing:
@@ -63,28 +59,36 @@ class Routing:
         What the load pays and emits in its case.
     """
 
-    def __init__(self, model: LinearModel, form: Form, load: Load) -> None:
+    def __init__(self, model: LinearModel, form: Form, horizon: Horizon, load: Load) -> None:
         self._model = model
         self._form = form
         self._case = form.cases[load.case]
         self.load = load
-        self.arcs = arcs_of(form, load)
+        self.arcs = arcs_of(form, horizon, load)
         self.costs: list[Expression] = []
         network = form.network
         shipment = load.shipment
         tons = shipment.tons
-        self._links = links = network.links[self.arcs.link]
+        self._links = links = network.links_for(shipment.commodity)[self.arcs.link]
         self._services = len(network.services) if form.tells_services_apart else 1
         arrives_in = self._states_at("head")
         leaves_from = self._states_at("tail")
-        self._turns = turns = self._possible_turns(np.unique(arrives_in), np.unique(leaves_from))
-
-        carbon_rate = self._case.policy.carbon_rate
-        self.on_arc = self._add_paid("arc", tons * step_costs(links, carbon_rate))
-        turn_costs = tons * step_costs(turns.changes, carbon_rate)
-        self._on_turn = self._add_paid("turn", turn_costs, kind=Kind.IMPLIED)
         ends = links["head"] == network.position[shipment.destination]
         starts = links["tail"] == network.position[shipment.origin]
+        turns = self._possible_turns(np.unique(arrives_in), np.unique(leaves_from))
+        if form.door >= 0:
+            turns = self._with_doors(
+                turns, np.unique(leaves_from[starts]), np.unique(arrives_in[ends])
+            )
+        self._turns = turns = turns.where(turns.changes["possible"])
+
+        carbon_rate = self._case.policy.carbon_rate
+        turn_hours = change_hours(turns.changes, tons)
+        arc_costs = step_costs(links, carbon_rate) + shipment.time_cost * links["time_h"]
+        turn_costs = step_costs(turns.changes, carbon_rate) + shipment.time_cost * turn_hours
+        self.on_arc = self._add_paid("arc", tons * arc_costs)
+        self._on_turn = self._add_paid("turn", tons * turn_costs, kind=Kind.IMPLIED)
+
         self._conserve_flow("arriving", arrives_in, ends, turns.before)
         self._conserve_flow("leaving", leaves_from, starts, turns.after)
         cities, row_of = np.unique(turns.city, return_inverse=True)
@@ -93,7 +97,6 @@ class Routing:
         variables = np.concatenate([self.on_arc, self._on_turn])
         co2_per_ton = np.concatenate([links["co2_kg_per_t"], turns.changes["co2_kg_per_t"]])
         self.co2_kg = Expression(variables, tons * co2_per_ton)
-        turn_hours = change_hours(turns.changes, tons)
         hours = Expression(variables, np.concatenate([links["time_h"], turn_hours]))
         if network.has_timetable:
             hours = Expression.sum([hours, self._keep_time(turn_hours)])
@@ -107,7 +110,7 @@ class Routing:
         if kind is Step.LINK:
             return StepVariables(self.on_arc, self.arcs.link, self.arcs.repetition)
         turns = self._turns
-        is_step = turns.changes["gated"] if kind is Step.TERMINAL else turns.before != turns.after
+        is_step = turns.changes["gated"] if kind is Step.TERMINAL else turns.is_handling
         cities = turns.city[is_step]
         return StepVariables(self._on_turn[is_step], cities, np.zeros_like(cities))
 
@@ -142,31 +145,55 @@ class Routing:
 
     def _possible_turns(self, arriving: Ints, leaving: Ints) -> _Turns:
         """Every pair of an arriving and a leaving state in one city. Both lists are sorted."""
-        index = self._form.network.index
-        mode_of_rank = np.argsort(self._form.mode_ranks)
-        kinds = len(mode_of_rank) * self._services
+        kinds = len(self._form.network.modes) * self._services
         first = np.searchsorted(leaving, arriving // kinds * kinds)
         count = np.searchsorted(leaving, (arriving // kinds + 1) * kinds) - first
         before = np.repeat(arriving, count)
         after = leaving[ranges(first, count)]
-        city = before // kinds
-        mode_before = mode_of_rank[before % kinds // self._services]
-        mode_after = mode_of_rank[after % kinds // self._services]
-        changes = index.changes[index.profile[city], mode_before, mode_after]
-        changes[before == after] = NO_CHANGE
-        possible = changes["possible"]
-        return _Turns(city[possible], before[possible], after[possible], changes[possible])
+        city, mode_before = self._city_and_mode(before)
+        _, mode_after = self._city_and_mode(after)
+        changes = self._changes(city, mode_before, mode_after, before != after)
+        return _Turns(city, before, after, changes, is_handling=before != after)
+
+    def _with_doors(self, turns: _Turns, first_states: Ints, last_states: Ints) -> _Turns:
+        """Some turns, and those from the door mode at the origin and to it at the destination."""
+        door = self._form.door
+        city, mode = self._city_and_mode(first_states)
+        changes = self._changes(city, door, mode, mode != door)
+        collections = _Turns(city, np.full_like(city, _DOOR), first_states, changes, mode != door)
+        city, mode = self._city_and_mode(last_states)
+        changes = self._changes(city, mode, door, mode != door)
+        deliveries = _Turns(city, last_states, np.full_like(city, _DOOR), changes, mode != door)
+        columns = list(zip(turns, collections, deliveries, strict=True))
+        return _Turns._make(np.concatenate(parts, dtype=parts[0].dtype) for parts in columns)
+
+    def _city_and_mode(self, states: Ints) -> tuple[Ints, Ints]:
+        mode_of_rank = np.argsort(self._form.mode_ranks)
+        city, rank = np.divmod(states // self._services, len(mode_of_rank))
+        return city, mode_of_rank[rank]
+
+    def _changes(
+        self, city: Ints, before: Ints | int, after: Ints | int, is_made: Bools
+    ) -> Records:
+        """The changes between some modes. Those that are not made take nothing."""
+        index = self._form.network.index
+        changes: Records = index.changes[index.profile[city], before, after]
+        changes[~is_made] = NO_CHANGE
+        return changes
 
     def _conserve_flow(
         self, side: str, arc_states: Ints, is_terminus: Bools, turn_states: Ints
     ) -> None:
-        """One arc touches the origin or the destination. Elsewhere, arcs and turns agree."""
+        """One arc touches the origin or the destination. Where there are turns, the arcs agree."""
         model = self._model
         model.add_terms(model.add_rows(f"{side} once", 1, 1, 1), self.on_arc[is_terminus])
-        states, row_of = np.unique(arc_states[~is_terminus], return_inverse=True)
+        has_turns = ~is_terminus | (self._form.door >= 0)
+        states, row_of = np.unique(arc_states[has_turns], return_inverse=True)
         rows = model.add_rows(f"{side} flow", len(states), 0, 0)
-        model.add_terms(rows[row_of], self.on_arc[~is_terminus])
-        model.add_terms(rows[np.searchsorted(states, turn_states)], self._on_turn, -1)
+        model.add_terms(rows[row_of], self.on_arc[has_turns])
+        is_state = turn_states != _DOOR
+        row_of_turn = np.searchsorted(states, turn_states[is_state])
+        model.add_terms(rows[row_of_turn], self._on_turn[is_state], -1)
 
     def _keep_time(self, turn_hours: Floats) -> Expression:
         """Let time flow with the load, and return the hours that it waits.
@@ -199,7 +226,8 @@ class Routing:
         cities, city_of = np.unique(tails[arcs.may_wait], return_inverse=True)
         longest_h = np.zeros(len(cities))
         np.maximum.at(longest_h, city_of, arcs.opens[arcs.may_wait])
-        rate = self.load.shipment.tons * self._case.policy.wait_cost
+        shipment = self.load.shipment
+        rate = shipment.tons * (self._case.policy.wait_cost + shipment.time_cost)
         waits = self._add_paid("wait", rate * longest_h, kind=Kind.REAL)
         model.add_terms(clock[cities], waits, -longest_h)
         allowed = model.add_rows("wait for a departure", len(cities), upper=0)

@@ -34,11 +34,17 @@ class Scaled(NamedTuple):
         return max(engines_bound * (1 - 1e-12) - _BOUND_ERROR, 0.0) / self.per_money
 
 
-def scale(model: Arrays, ceiling: float) -> Scaled:
+def margin_for(is_split: bool) -> float:
+    """Shares would fill any margin, and so hold the bound below every valid plan."""
+    return 0.0 if is_split else MARGIN
+
+
+def scale(model: Arrays, ceiling: float, margin: float = MARGIN) -> Scaled:
     """Scale by powers of two. Solutions that cost more than ``ceiling`` may be lost."""
-    model = _with_rows_scaled(_with_variables_scaled(model, _tightened_uppers(model, ceiling)))
+    model = _with_variables_scaled(model, _tightened_uppers(model, ceiling))
+    model = _with_rows_scaled(model, margin)
     typical_cost = ceiling if 0 < ceiling < math.inf else model.cost.max(initial=0.0)
-    per_money = _COST_SIZE / float(_power_of_two(np.array(typical_cost)))
+    per_money = _COST_SIZE / float(power_of_two(np.array(typical_cost)))
     return Scaled(model._replace(cost=model.cost * per_money), per_money)
 
 
@@ -57,7 +63,7 @@ def _tightened_uppers(model: Arrays, ceiling: float) -> Floats:
 
 def _with_variables_scaled(model: Arrays, upper: Floats) -> Arrays:
     """A real variable below 1 is counted in a smaller unit. One that must be 0 leaves the model."""
-    unit = np.where((model.kind == Kind.REAL) & (upper < 1), _power_of_two(upper), 1.0)
+    unit = np.where((model.kind == Kind.REAL) & (upper < 1), power_of_two(upper), 1.0)
     return model._replace(
         cost=np.where(upper > 0, model.cost * unit, 0.0),
         upper=upper / unit,
@@ -65,11 +71,11 @@ def _with_variables_scaled(model: Arrays, upper: Floats) -> Arrays:
     )
 
 
-def _with_rows_scaled(model: Arrays) -> Arrays:
-    """Each row's largest factor becomes about 1, and a user's limits are widened by `MARGIN`."""
+def _with_rows_scaled(model: Arrays, margin_of_limits: float) -> Arrays:
+    """Each row's largest factor becomes about 1, and a user's limits are widened by a margin."""
     largest = np.zeros(len(model.row_lower))
     np.maximum.at(largest, model.row, np.abs(model.factor))
-    size = _power_of_two(largest)
+    size = power_of_two(largest)
     factor = model.factor / size[model.row]
     at_upper = factor * model.upper[model.variable]
     rises = np.maximum(at_upper, 0)
@@ -77,7 +83,7 @@ def _with_rows_scaled(model: Arrays) -> Arrays:
 
     # A factor too small for the engine leaves the row, which is widened by all that it could add.
     is_small = np.abs(factor) < _SMALLEST_FACTOR
-    margin = np.where(model.is_limit, MARGIN, 0.0)
+    margin = np.where(model.is_limit, margin_of_limits, 0.0)
     lower = model.row_lower / size - _by_row(model, np.where(is_small, rises, 0)) - margin
     upper = model.row_upper / size - _by_row(model, np.where(is_small, falls, 0)) + margin
     # A side that no solution can reach is dropped, and one that none can keep is brought near.
@@ -98,7 +104,7 @@ def _by_row(model: Arrays, by_term: Floats) -> Floats:
     return np.bincount(model.row, by_term, len(model.row_lower)).astype(float)
 
 
-def _power_of_two(sizes: Floats) -> Floats:
+def power_of_two(sizes: Floats) -> Floats:
     """The power of two at or below each size; 1 for a size of 0."""
     _, exponents = np.frexp(sizes)
     powers: Floats = np.where(sizes > 0, np.ldexp(0.5, exponents), 1.0)

@@ -8,7 +8,8 @@ from modalshift import analysis
 from modalshift.analysis.summary import join_names
 from modalshift.analysis.taxes import tax_steps
 from modalshift.model import Evaluation, Problem, Result, Status
-from modalshift.model.plan_tables import cost_parts, route_text
+from modalshift.model.plan_tables import cost_parts, routes_text
+from modalshift.model.service_tables import built_names
 from modalshift.solvers import solve
 from modalshift.solvers.dispatch import load_solver
 from modalshift.study.own_algorithm import OwnAlgorithm
@@ -137,12 +138,12 @@ def _improvements(history: Sequence[float]) -> list[list[float]]:
 def _plan_cells(problem: Problem, evaluation: Evaluation) -> Row:
     """A plan's cells in a study's tables. Modes are numbered from 1, in the network's order."""
     cells: Row = {"modes": "", "route": ""}
-    if problem.is_single:
-        trip = evaluation.trips[0]
-        mode_numbers = problem.network.links["mode"][list(trip.route)] + 1
+    if evaluation.is_one_trip:
+        mode_numbers = problem.network.links["mode"][list(evaluation.trips[0].route)] + 1
         cells["modes"] = "-".join(map(str, mode_numbers))
-        cells["route"] = route_text(trip)
-    cells["investments"] = join_names(evaluation.investments)
+    if problem.is_single:
+        cells["route"] = routes_text(evaluation.trips)
+    cells["investments"] = join_names(built_names(evaluation))
     cells["total_cost"] = evaluation.total_cost
     cells["co2_kg"] = evaluation.co2_kg
     cells["time_h"] = evaluation.time_h

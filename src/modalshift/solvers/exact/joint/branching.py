@@ -14,11 +14,12 @@ from modalshift.solvers.exact.joint.head_start import HeadStart
 from modalshift.solvers.exact.joint.lagrangian import Lagrangian
 from modalshift.solvers.exact.joint.master import Master
 from modalshift.solvers.exact.joint.master_solution import Decided, MasterSolution
-from modalshift.solvers.exact.joint.pool import Column, Pool
+from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.joint.pricing import Pricer, PricingRound
 from modalshift.solvers.exact.joint.rounding import round_plan
-from modalshift.solvers.exact.joint.set_partitioning import SetPartitioning
+from modalshift.solvers.form.columns import Column
 from modalshift.solvers.limits import Limits
+from modalshift.solvers.milp.paths import PathFormulation
 
 #: An investment this close to 0 or 1 is whole.
 _WHOLE = 1e-6
@@ -57,6 +58,7 @@ class BranchAndPrice:
         self._rounded: set[tuple[bytes, int]] = set()
         #: The pool's first so many columns are known to hold no better plan.
         self._exhausted_columns = 0
+        self._can_list_all = True
 
     def search(self) -> Outcome:
         """Run until every node is closed or the time is up."""
@@ -82,7 +84,10 @@ class BranchAndPrice:
         self._node_bound = self._pricer.price(without_duals, limits).bound
         if self._node_bound == math.inf:
             return True
-        is_large = len(pool.demands) > self._parameters.most_demands_for_simplex
+        most_demands = self._parameters.most_demands_for_simplex
+        if pool.form.fleet:
+            most_demands = self._parameters.most_demands_for_simplex_with_vehicles
+        is_large = len(pool.demands) > most_demands
         if is_large and pool.resources.has_capacities:
             # One round then gives most demands a route that fits, whatever the others take.
             without_duals.bar_contested_steps()
@@ -128,13 +133,12 @@ class BranchAndPrice:
                 self._choose_from_pool()
             is_fractional = solution.doubt > _WHOLE
             if is_fractional.any():
-                # With capacities, every node has a gap. One MILP over the listed routes, with
-                # HiGHS's cutting planes, closes it sooner than branching here would.
-                if is_root and pool.resources.has_capacities and self._close(pricing):
+                # With capacities or vehicles, every node has a gap. One MILP over the listed
+                # routes, with HiGHS's cutting planes, closes it sooner than branching here would.
+                has_gaps = pool.resources.has_capacities or pool.form.fleet
+                if is_root and has_gaps and self._close(pricing):
                     return []
-                at_stake = np.where(
-                    is_fractional, solution.doubt * pool.choices.investment_costs, -1
-                )
+                at_stake = np.where(is_fractional, solution.doubt * pool.choices.prices, -1)
                 investment = int(np.argmax(at_stake))
                 return [{**decided, investment: False}, {**decided, investment: True}]
             self._close(pricing)
@@ -200,6 +204,8 @@ class BranchAndPrice:
         """
         if not self._is_closed():
             self._choose_from_pool()
+        if self._pool.form.is_split:
+            return self._is_closed() or self._close_split(pricing)
         share = self._parameters.first_share_of_gap
         if not self._best or self._best_cost < pricing.bound * (1 + self._parameters.small_gap):
             share = 1.0
@@ -216,24 +222,38 @@ class BranchAndPrice:
             share = min(2 * gap / max(self._best_cost - pricing.bound, gap), 1.0)
         return self._is_closed()
 
+    def _close_split(self, pricing: PricingRound) -> bool:
+        """Even the dearest route may be worth a small share, so all of them must be listed."""
+        columns = None
+        if self._can_list_all:
+            columns = candidates(self._pool, pricing, math.inf, self._limits)
+        self._can_list_all = columns is not None
+        if columns is not None:
+            self._choose_from_some(columns, reach=math.inf)
+        return self._is_closed()
+
     def _choose_from_all(self, columns: list[Column], reach: float) -> None:
         """Solve the node. The list has every route of every plan that costs up to ``reach``."""
         if [column.demand for column in columns] == list(range(len(self._pool.demands))):
             self._offer(columns)
             self._node_bound = math.inf
             return
-        model = SetPartitioning(self._pool, columns)
+        model = PathFormulation(self._pool, columns)
         chosen = self._choose(model, reach)
         if chosen and not self._is_beaten(self._pool.totals(chosen).cost):
             limits = self._limits.portion(self._parameters.tie_break_share)
-            self._offer(model.break_ties(chosen, limits))
+            self._offer(model.break_ties(chosen, limits, self._parameters.tie_break_nodes))
 
     def _choose_from_some(self, columns: list[Column], reach: float) -> None:
-        """Raise the bound towards a ``reach`` that is below the best plan's cost."""
-        unique = {(column.demand, column.legs): column for column in columns + (self._best or [])}
-        self._choose(SetPartitioning(self._pool, list(unique.values())), reach)
+        """Raise the bound towards a ``reach``, from some columns and those of the best plan."""
+        pool = self._pool
+        of_best = [
+            pool.columns[pool.numbers_of[each.demand][each.legs]] for each in self._best or ()
+        ]
+        unique = {(column.demand, column.legs): column for column in columns + of_best}
+        self._choose(PathFormulation(pool, list(unique.values())), reach)
 
-    def _choose(self, model: SetPartitioning, reach: float) -> list[Column] | None:
+    def _choose(self, model: PathFormulation, reach: float) -> list[Column] | None:
         limits = self._limits.portion(progress=lambda best, bound: self._report())
         chosen, bound = model.cheapest(limits, start=self._best)
         self._offer(chosen)
@@ -245,7 +265,7 @@ class BranchAndPrice:
         columns = self._pool.columns
         if len(columns) == self._exhausted_columns:
             return
-        model = SetPartitioning(self._pool, columns)
+        model = PathFormulation(self._pool, columns)
         limits = self._limits.portion(self._parameters.heuristic_share)
         chosen, bound = model.cheapest(limits, self._best, self._parameters.heuristic_nodes)
         self._offer(chosen)

@@ -2,21 +2,24 @@
 
 import numpy as np
 
-from modalshift.model.index import Records
+from modalshift.model.index import Ints, Records
 from modalshift.solvers.exact.bounds import bounds_of
 from modalshift.solvers.exact.graph import Charges, Prices
 from modalshift.solvers.exact.joint.master_solution import Decided
-from modalshift.solvers.exact.joint.pool import Column, Pool
+from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.joint.pricing import PricingRound
 from modalshift.solvers.exact.kernel.labels import LEG
 from modalshift.solvers.exact.kernel.listing import GAVE_UP, ROUTE, STOP, Listing, list_routes
 from modalshift.solvers.exact.label_search import legs_of
+from modalshift.solvers.form.columns import Column
 from modalshift.solvers.form.compiled import Legs
 from modalshift.solvers.form.parts import Measure
 from modalshift.solvers.limits import Limits
 
 #: A listing has room for so many legs for each route, and for one route of any length.
 _LEGS_EACH = 30
+#: More departures than any horizon holds.
+_UP_TO_THE_HORIZON = 2**30
 
 
 def candidates(
@@ -54,7 +57,7 @@ def _new_listing(pool: Pool, decided: Decided, limits: Limits) -> Listing:
     co2_rows = len(resources.rows_of(Measure.CO2)) + len(resources.rows_of(Measure.GROSS_COST))
     return Listing(
         step_bit=np.where(has_bit, np.cumsum(has_bit) - 1, -1).astype(np.int64),
-        contested=resources.contested_links,
+        further_departures=_further_departures(pool),
         stops=np.zeros(cities + 1, STOP),
         stop_bits=np.zeros((cities + 1, words), np.int64),
         visited=np.zeros(cities, bool),
@@ -62,9 +65,20 @@ def _new_listing(pool: Pool, decided: Decided, limits: Limits) -> Listing:
         route_bits=np.empty((most_routes, words), np.int64),
         legs=np.empty(most_routes * _LEGS_EACH + cities, LEG),
         least_cost=np.zeros(pool.cache.states),
-        rivals=len(pool.form.problem.shipments) - 1,
         is_co2_limited=co2_rows > 0,
     )
+
+
+def _further_departures(pool: Pool) -> Ints:
+    """On a contested link, the others may fill some departures, or share any one's vehicles."""
+    form = pool.form
+    further = np.zeros(len(form.network.links))
+    if form.network.has_timetable:
+        for case in range(len(form.cases)):
+            further = np.maximum(further, pool.horizon.full_departures(case))
+    if form.fleet:
+        further[form.fleet.is_paid] = _UP_TO_THE_HORIZON
+    return np.where(pool.resources.contested_links, further, -1).astype(np.int64)
 
 
 def _routes_within_gap(

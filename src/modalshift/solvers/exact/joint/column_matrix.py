@@ -1,12 +1,13 @@
 """The pool's columns as sparse arrays, for the methods that cannot afford a loop in Python."""
 
+import itertools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from modalshift.model.index import Bools, Floats, Ints
-from modalshift.solvers.exact.joint.master_solution import Decided
+from modalshift.solvers.exact.joint.master_solution import Decided, MasterSolution
 from modalshift.solvers.exact.joint.pool import Pool
 
 
@@ -39,7 +40,7 @@ class ColumnMatrix:
         By column.
     uses, links
         Their entries in the rows of the resources, and in the linking rows.
-    linked_demand, linked_investment
+    linked_demand, linked_choice
         By linking row.
     """
 
@@ -50,7 +51,7 @@ class ColumnMatrix:
         self.uses = Entries()
         self.links = Entries()
         self.linked_demand: Ints = np.empty(0, np.int64)
-        self.linked_investment: Ints = np.empty(0, np.int64)
+        self.linked_choice: Ints = np.empty(0, np.int64)
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -66,19 +67,23 @@ class ColumnMatrix:
         self.cost = np.append(self.cost, [column.cost for column in new])
         rows: list[int] = []
         amounts: list[float] = []
-        linking_rows = []
         for column in new:
             rows += column.rows
             amounts += column.amounts
-            for investment in column.investments:
-                linking_rows.append(pool.linking_rows[column.demand, investment])
         users = np.repeat(numbers, [len(column.rows) for column in new])
         self.uses = self.uses.followed_by(Entries(np.array(rows, int), users, np.array(amounts)))
-        users = np.repeat(numbers, [len(column.investments) for column in new])
-        new_links = Entries(np.array(linking_rows, int), users, np.ones(len(users)))
-        self.links = self.links.followed_by(new_links)
-        pairs = np.array(list(pool.linking_rows), np.int64).reshape(-1, 2)
-        self.linked_demand, self.linked_investment = pairs.T
+        by_column = [pool.linking_rows_of(column) for column in new]
+        users = np.repeat(numbers, [len(linking_rows) for linking_rows in by_column])
+        linking_rows = np.fromiter(itertools.chain.from_iterable(by_column), int)
+        self.links = self.links.followed_by(Entries(linking_rows, users, np.ones(len(users))))
+        self.linked_demand, self.linked_choice = pool.linking_pairs()
+
+    def priced_costs(self, duals: MasterSolution, with_linking: bool = True) -> Floats:
+        """What each column costs at some duals, of which none is left off."""
+        costs = self.cost + self.uses.by_column(duals.resource_duals, len(self))
+        if with_linking:
+            costs += self.links.by_column(duals.linking_duals, len(self))
+        return costs
 
     def least(self, by_column: Floats, is_allowed: Bools | None = None) -> Floats:
         """For each demand, the least figure of its columns, or of those that are allowed."""
@@ -90,9 +95,9 @@ class ColumnMatrix:
 
     def allowed(self, decided: Decided) -> Bools:
         """Which columns need no investment that is forbidden."""
-        is_forbidden = np.zeros(self._pool.choices.investments, bool)
+        is_forbidden = np.zeros(len(self._pool.choices), bool)
         is_forbidden[[number for number, is_built in decided.items() if not is_built]] = True
-        forbidden_needed = self.links.by_column(is_forbidden[self.linked_investment], len(self))
+        forbidden_needed = self.links.by_column(is_forbidden[self.linked_choice], len(self))
         is_allowed: Bools = forbidden_needed == 0
         return is_allowed
 

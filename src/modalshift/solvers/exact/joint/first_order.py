@@ -6,6 +6,7 @@ import numpy as np
 
 from modalshift.model.index import Floats, Ints, Records, padded
 from modalshift.solvers.exact.joint.column_matrix import ColumnMatrix, Entries
+from modalshift.solvers.exact.joint.lagrangian import Lagrangian
 from modalshift.solvers.exact.joint.master_solution import Decided, MasterSolution
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.kernel.primal_dual import ROW, VARIABLE, SparseProgram, iterate
@@ -23,23 +24,22 @@ class FirstOrderMaster:
     def __init__(self, pool: Pool) -> None:
         self._pool = pool
         self._parameters = pool.parameters
-        _, self._choice_units = pool.scales()
-        self._choice_values = np.zeros(len(pool.choices))
+        _, self._fixed_units = pool.first_scales()
+        self._choice_units = self._fixed_units
+        self._choice_values = np.zeros(0)
         self.columns = ColumnMatrix(pool)
         self.solution = MasterSolution()
 
     def priced_costs(self, with_linking: bool = True) -> Floats:
         """What each column costs at the latest duals."""
         self._update()
-        columns = self.columns
-        costs = columns.cost + columns.uses.by_column(self.solution.resource_duals, len(columns))
-        if with_linking:
-            costs += columns.links.by_column(self.solution.linking_duals, len(columns))
-        return costs
+        return self.columns.priced_costs(self.solution, with_linking)
 
-    def known_costs(self, decided: Decided) -> Floats:
-        """For each demand, the least priced cost of a known route that is not forbidden."""
-        costs = self.priced_costs()
+    def known_costs(self, lagrangian: Lagrangian) -> Floats:
+        """For each demand, the least cost in a relaxation of the known routes that it allows."""
+        self._update()
+        costs = self.columns.priced_costs(lagrangian.duals)
+        decided = lagrangian.decided
         return self.columns.least(costs, self.columns.allowed(decided))
 
     def solve(self, decided: Decided, steps: int, limits: Limits) -> None:
@@ -87,6 +87,7 @@ class FirstOrderMaster:
         by_columns = self._entries_of(kept, with_linking)
         is_used = (np.bincount(by_columns.row, minlength=len(duals)) > 0) | (duals > 0)
         is_used[: len(self._pool.resources.limits)] = True
+        is_used[self._pool.choices.departures.row] = True
         is_used[resources:] &= with_linking
         used = np.flatnonzero(is_used)
         linking = used[used >= resources] - resources
@@ -111,14 +112,27 @@ class FirstOrderMaster:
         return program, used
 
     def _update(self) -> None:
-        """Take in the new columns and rows, with weights and duals of 0."""
+        """Take in the new columns and rows. A new departure is priced as if it ran full."""
+        pool = self._pool
         self.columns.update()
         solution = self.solution
+        resource_duals = padded(solution.resource_duals, len(pool.resources))
+        departures = pool.choices.departures
+        is_new = departures.row >= len(solution.resource_duals)
+        resource_duals[departures.row[is_new]] = self._full_rates()[is_new]
         self.solution = solution._replace(
             weights=padded(solution.weights, len(self.columns)),
-            linking_duals=padded(solution.linking_duals, len(self._pool.linking_rows)),
-            resource_duals=padded(solution.resource_duals, len(self._pool.resources)),
+            linking_duals=padded(solution.linking_duals, len(pool.linking_rows)),
+            resource_duals=resource_duals,
         )
+        self._choice_units = np.append(self._fixed_units, pool.vehicle_units())
+        self._choice_values = padded(self._choice_values, len(pool.choices))
+
+    def _full_rates(self) -> Floats:
+        """For each departure, what a ton of a full vehicle costs."""
+        choices = self._pool.choices
+        rates: Floats = choices.cost[choices.first_vehicles :] / choices.departures.size_t
+        return rates
 
     def _promising_columns(self, decided: Decided) -> Ints:
         costs = self.priced_costs()
@@ -143,10 +157,11 @@ class FirstOrderMaster:
         return entries._replace(column=places).where(places >= 0)
 
     def _entries_of_choices(self, first_choice: int, linking: Ints) -> Entries:
+        linked = self.columns.linked_choice[linking]
         in_linking_rows = Entries(
             row=len(self.solution.resource_duals) + linking,
-            column=first_choice + self.columns.linked_investment[linking],
-            factor=np.full(len(linking), -1.0),
+            column=first_choice + linked,
+            factor=-self._choice_units[linked] / np.array(self._pool.linking_needs)[linking],
         )
         row, choice, amount = self._pool.choices.terms
         in_limits = Entries(row, first_choice + choice, amount * self._choice_units[choice])

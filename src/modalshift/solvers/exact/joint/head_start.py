@@ -9,13 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.model.index import Ints
+from modalshift.solvers.exact.joint.consolidation import Consolidation
 from modalshift.solvers.exact.joint.first_order import FirstOrderMaster
 from modalshift.solvers.exact.joint.lagrangian import Lagrangian
 from modalshift.solvers.exact.joint.master_solution import Decided, MasterSolution
-from modalshift.solvers.exact.joint.pool import Column, Pool
+from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.joint.pricing import Pricer
 from modalshift.solvers.exact.joint.repacking import repack
 from modalshift.solvers.exact.joint.rounding import round_plan
+from modalshift.solvers.form.columns import Column
 from modalshift.solvers.limits import Limits
 
 
@@ -34,11 +36,15 @@ class HeadStart:
         self._parameters = pool.parameters
         self._pricer = pricer
         self._limits = limits
+        self._root = FirstOrderMaster(pool)
+        self._consolidation = Consolidation(pool, pricer, self._root.columns, limits)
+        #: With vehicles: the best valid plan so far.
+        self._best: list[Column] | None = None
 
     def steps(self) -> Iterator[Finding]:
         """Raise the bound until it settles, dive for a design, and improve it region by region."""
         parameters = self._parameters
-        root = FirstOrderMaster(self._pool)
+        root = self._root
         best_bounds = [0.0]
         for number in range(1, parameters.most_pricing_rounds):
             bound = self._generate_columns(root, {})
@@ -49,6 +55,8 @@ class HeadStart:
             if number in parameters.early_dive_rounds:
                 design = self._dive(root, {}, parameters.quick_dive_stages)
                 yield from self._plans(design, parameters.early_moves)
+            elif number % parameters.dive_interval == 0 and self._best:
+                yield from self._regroup(self._best, parameters.regrouping_moves)
             elif number % parameters.dive_interval == 0:
                 design = self._dive(root, {}, parameters.longer_dive_stages)
                 yield from self._plans(design, parameters.early_moves)
@@ -57,6 +65,9 @@ class HeadStart:
 
         best = self._dive(root, {}, parameters.last_dive_stages)
         yield from self._plans(best, parameters.design_moves)
+        if self._pool.form.fleet:
+            yield from self._regroup_in_cycles()
+            return
         for better in self._better_designs(best, root.solution, best_bounds[-1]):
             best = better
             yield from self._plans(best, parameters.design_moves)
@@ -64,6 +75,8 @@ class HeadStart:
 
     def _has_settled(self, best_bounds: list[float], bound: float, root: MasterSolution) -> bool:
         gap = self._parameters.settled_gap
+        if self._pool.form.fleet:
+            gap = self._parameters.settled_gap_with_vehicles
         rounds = self._parameters.settling_rounds
         if abs(bound - root.objective) < gap * bound:
             return True
@@ -76,7 +89,7 @@ class HeadStart:
         if self._limits.expired:
             return 0.0
         lagrangian = Lagrangian(self._pool, master.solution, decided)
-        return self._pricer.price(lagrangian, self._limits, master.known_costs(decided)).bound
+        return self._pricer.price(lagrangian, self._limits, master.known_costs(lagrangian)).bound
 
     def _dive(
         self, start: FirstOrderMaster, decided: Decided, stages: int, with_pricing: bool = True
@@ -167,6 +180,31 @@ class HeadStart:
         priced = master.priced_costs(with_linking=False)
         plan = round_plan(self._pool, solution.built > 0.5, solution.weights, self._limits, priced)
         yield Finding(plan)
-        if plan and self._pool.resources.can_bind:
+        if plan and self._pool.form.fleet:
+            yield from self._regroup(plan, self._parameters.early_regrouping_moves)
+        elif plan and self._pool.resources.can_bind and not self._pool.form.is_split:
             moves = min(moves, self._parameters.most_moves_each * len(plan))
             yield Finding(repack(self._pool, master, plan, moves, self._limits))
+
+    def _regroup_in_cycles(self) -> Iterator[Finding]:
+        """Go on from the best plan. A cycle that saves too little is followed by a longer one."""
+        parameters = self._parameters
+        moves_each = parameters.regrouping_moves
+        by_pairs = parameters.most_regrouping_moves_per_pair * len(self._pool.demands)
+        while self._best and moves_each <= min(parameters.most_regrouping_moves, by_pairs):
+            if self._limits.expired:
+                return
+            cost = self._pool.totals(self._best).cost
+            cost_to_beat = cost * (1 - parameters.settled_gap_with_vehicles)
+            yield from self._regroup(self._best, moves_each)
+            if self._pool.totals(self._best).cost > cost_to_beat:
+                moves_each *= parameters.regrouping_growth
+
+    def _regroup(self, plan: list[Column], moves_each: float) -> Iterator[Finding]:
+        duals = self._root.solution
+        for _ in range(self._parameters.regrouping_rounds):
+            self._consolidation.add_routes_for(plan, duals)
+        better = self._consolidation.regrouped(plan, duals, moves_each * len(plan))
+        if better and (self._best is None or self._pool.prefers(better, self._best)):
+            self._best = better
+        yield Finding(better)

@@ -5,13 +5,14 @@ from collections import defaultdict
 
 import numpy as np
 
-from modalshift.model.index import Floats, Ints, padded
+from modalshift.model.index import Bools, Floats, Ints, padded
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.exact.graph import Charges, Prices
+from modalshift.solvers.exact.joint.charge_table import ChargeTable
 from modalshift.solvers.exact.joint.master_solution import Decided, MasterSolution
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.kernel.batch import OWN_CHARGE
-from modalshift.solvers.exact.kernel.labels import TIE
-from modalshift.solvers.form.compiled import Form
+from modalshift.solvers.form.columns import TIE
 from modalshift.solvers.form.parts import Measure
 from modalshift.solvers.form.steps import Step
 
@@ -31,6 +32,8 @@ class Lagrangian:
     units
         By demand: its tons times the sum, over its cases, of demand factor times case weight.
         `Prices` are for one unit, so that the demands in the same cases can share them.
+    duals
+        The master's solution, with its duals as they are used here.
     own_charges, first_own_charge
         Demand d also pays ``own_charges[first_own_charge[d] : first_own_charge[d + 1]]``.
     """
@@ -40,20 +43,28 @@ class Lagrangian:
     ) -> None:
         self._pool = pool
         self.decided = decided
-        #: What every unit pays for a step, in any case.
-        self._common = Charges(np.empty(0))
+        #: The most tons that share a vehicle on a departure that has no row yet.
+        self._new_load_t = math.inf
         form = pool.form
         resources = pool.resources
         self._duals = duals = padded(master.resource_duals, len(resources))
 
+        linking_duals = padded(master.linking_duals, len(pool.linking_rows))
+        self.duals = master._replace(linking_duals=linking_duals, resource_duals=duals)
+
         # A limit on a case's cost makes that case weigh more.
         case_weights = cost_weight * form.case_weights + self._duals_by_case(Measure.GROSS_COST)
+        self._case_weights = case_weights
         # Nobody would pay more for a resource than passing its limit costs.
         soft = pool.choices.excess_rows
         excess_costs = case_weights[resources.limit_case[soft]] * pool.choices.excess_prices
         duals[soft] = np.minimum(duals[soft], excess_costs)
-        self._co2_duals = self._duals_by_case(Measure.CO2).tolist()
-        self._charged_rows = self._rows_that_charge_steps()
+        self._co2_duals = self._duals_by_case(Measure.CO2)
+        if form.fleet:
+            self._share_out_vehicles()
+        charged_rows = self._charged_capacity_rows()
+        self._table = ChargeTable(form, charged_rows)
+        self._charged_rows = self._rows_by_case(charged_rows)
 
         #: By case: what a ton of a shipment weighs in the objective.
         self._ton_weights = (form.demand_factors * case_weights).tolist()
@@ -61,9 +72,14 @@ class Lagrangian:
         units_per_ton = {cases: self._units_per_ton(cases) for cases in pool.demands_in}
         self.units = np.array([units_per_ton[each.cases] * each.tons for each in pool.demands])
 
-        money_duals = duals[resources.rows_of(Measure.GROSS_COST)].sum()
-        money_duals += duals[resources.rows_of(Measure.INVESTMENT)].sum()
-        investments = self._charge_investments(master.linking_duals, cost_weight + money_duals)
+        choices = pool.choices
+        cost_duals = duals[resources.rows_of(Measure.GROSS_COST)].sum()
+        budget_duals = duals[resources.rows_of(Measure.INVESTMENT)].sum()
+        costs = (cost_weight + cost_duals) * choices.investment_costs
+        costs += budget_duals * choices.prices
+        #: What every unit pays for a step, in any case.
+        self._common, investments = self._charge_investments(costs)
+        self._charge_linking_rows()
         limits = float(duals @ resources.amounts)
         # The bound is a difference of sums that may be far larger than itself.
         rounding = _ROUNDING * (np.abs(investments).sum() + limits)
@@ -80,6 +96,17 @@ class Lagrangian:
         self._common = Charges(barred)
         self._prices = {}
 
+    def discount_vehicles(self, runs: Bools, discounts: Floats, new_load_t: float) -> None:
+        """Take a discount off the departures that run, and spread any other's price over few tons.
+
+        The routes found afterwards suit the plan in which those run. Their costs are no bound.
+        """
+        departures = self._pool.choices.departures
+        markups = np.maximum(departures.size_t / new_load_t, 1)
+        self._duals[departures.row] *= np.where(runs, 1 - discounts, markups)
+        self._new_load_t = new_load_t
+        self._prices = {}
+
     def prices(self, cases: tuple[int, ...]) -> Prices:
         """What every demand pays for one unit, if it is in just these cases."""
         if cases not in self._prices:
@@ -88,7 +115,7 @@ class Lagrangian:
             for case in cases:
                 carbon_rate = self._pool.form.cases[case].policy.carbon_rate
                 tax += self._ton_weights[case] / units * carbon_rate
-                co2_dual += self._demand_factors[case] / units * self._co2_duals[case]
+                co2_dual += self._demand_factors[case] / units * self._co2_duals.item(case)
             self._prices[cases] = Prices(
                 per_cost=1.0 if any(self._ton_weights[case] for case in cases) else 0.0,
                 per_kg=tax + co2_dual,
@@ -102,7 +129,7 @@ class Lagrangian:
         prices = self.prices(self._pool.demands[demand].cases)
         own = self.own_charges[self.first_own_charge[demand] : self.first_own_charge[demand + 1]]
         by_step = prices.charges.by_step.copy()
-        by_step[own["step"]] += own["amount"]
+        np.add.at(by_step, own["step"], own["amount"])
         return prices._replace(charges=prices.charges._replace(by_step=by_step))
 
     def _duals_by_case(self, measure: Measure) -> Floats:
@@ -111,18 +138,23 @@ class Lagrangian:
         cases = len(self._pool.form.cases)
         return np.bincount(resources.limit_case[rows], self._duals[rows], cases).astype(float)
 
-    def _rows_that_charge_steps(self) -> dict[int, list[int]]:
-        """By case: its limits on steps and its capacities, where they have a dual."""
+    def _charged_capacity_rows(self) -> Ints:
+        """The rows of capacity that have a dual, and all those of vehicles."""
+        resources = self._pool.resources
+        is_charged = self._duals > 0
+        is_charged[: len(resources.limits)] = False
+        is_charged[self._pool.choices.departures.row] = True
+        return np.flatnonzero(is_charged)
+
+    def _rows_by_case(self, capacity_rows: Ints) -> dict[int, list[int]]:
+        """By case: its limits on steps that have a dual, and those of some rows of capacity."""
         resources = self._pool.resources
         rows_of = defaultdict[int, list[int]](list)
         for row in resources.rows_of(Measure.STEPS).tolist():
             if self._duals[row] > 0:
                 rows_of[resources.limits[row].case].append(row)
-        first_capacity = len(resources.limits)
-        rows = first_capacity + np.flatnonzero(self._duals[first_capacity:])
-        for row, case in zip(
-            rows.tolist(), resources.capacity_rows(rows).case.tolist(), strict=True
-        ):
+        cases = resources.capacity_rows(capacity_rows).case
+        for row, case in zip(capacity_rows.tolist(), cases.tolist(), strict=True):
             rows_of[case].append(row)
         return rows_of
 
@@ -131,44 +163,82 @@ class Lagrangian:
         weight: float = sum([self._ton_weights[case] for case in cases])
         return weight or sum([self._demand_factors[case] for case in cases])
 
-    def _charge_investments(self, linking_duals: Floats, money_weight: float) -> Floats:
-        """Set the charges for steps that need an investment. Returns each one's part of the bound.
+    def _share_out_vehicles(self) -> None:
+        """Make the duals of each departure pay for just one vehicle, no more and no less.
+
+        With more, endless vehicles would drive the bound down. With less, the rest is put on each
+        ton. The vehicles' own part of the bound is then 0.
+        """
+        pool = self._pool
+        departures = pool.choices.departures
+        linking_duals = self.duals.linking_duals
+        _, choice = pool.linking_pairs()
+        linking = np.flatnonzero(choice >= pool.choices.first_vehicles)
+        departure = choice[linking] - pool.choices.first_vehicles
+        by_linking = linking_duals[linking] / np.array(pool.linking_needs)[linking]
+        paid = self._duals[departures.row] * departures.size_t
+        paid += np.bincount(departure, by_linking, len(departures))
+        price = self._case_weights[departures.case] * departures.price
+        price += self._co2_duals[departures.case] * departures.co2_kg
+
+        scale = np.divide(price, paid, out=np.ones(len(paid)), where=paid > price)
+        linking_duals[linking] *= scale[departure]
+        self._duals[departures.row] *= scale
+        self._duals[departures.row] += np.maximum(price - paid, 0) / departures.size_t
+
+    def _full_vehicle_rates(self, case: int) -> Floats:
+        """By link: what a ton pays on a departure that has no row yet, as if it ran full."""
+        form = self._pool.form
+        assert form.fleet is not None
+        prices = form.fleet.cost + form.cases[case].policy.carbon_rate * form.fleet.co2_kg
+        prices = self._case_weights[case] * prices + self._co2_duals[case] * form.fleet.co2_kg
+        sizes = form.resources.vehicle_sizes(case, np.arange(len(prices)))
+        rates: Floats = prices / (np.minimum(sizes, self._new_load_t) + TOLERANCE)
+        return rates
+
+    def _charge_investments(self, costs: Floats) -> tuple[Charges, Floats]:
+        """The common charges for steps that need an investment, and each one's part of the bound.
 
         A demand pays its linking dual. What those leave of an investment's cost is spread over all
         demands by their units, as if their duals were that much higher. The investment's own part
         of the bound stays 0, and no demand tries an unused investment as if it were free.
         """
-        pool = self._pool
-        choices = pool.choices
-        pairs = np.array(list(pool.linking_rows)[: len(linking_duals)], np.int64).reshape(-1, 2)
-        demand, investment = pairs.T
-        costs = money_weight * choices.investment_costs
-        reduced_costs = costs - np.bincount(investment, linking_duals, len(costs))
-        unpaid = np.maximum(reduced_costs, 0)
-        in_bound: Floats = np.minimum(reduced_costs, 0)
-        is_free = np.ones(len(costs), bool)
+        _, choice = self._pool.linking_pairs()
+        paid = np.bincount(choice, self.duals.linking_duals, len(costs))[: len(costs)]
+        unpaid = np.maximum(costs - paid, 0)
+        in_bound: Floats = np.minimum(costs - paid, 0)
         for number, is_built in self.decided.items():
             unpaid[number] = 0.0 if is_built else math.inf
             in_bound[number] = costs[number] if is_built else 0.0
-            is_free[number] = False
-        self._common = Charges(choices.by_step(unpaid / self.units.sum()))
+        return Charges(self._pool.choices.by_step(unpaid / self.units.sum())), in_bound
 
-        paid = np.flatnonzero((linking_duals > 0) & is_free[investment])
-        paid = paid[np.argsort(demand[paid], kind="stable")]
-        steps, which = choices.steps_opened_by(investment[paid])
-        payers = demand[paid[which]]
-        self.own_charges = np.zeros(len(steps), OWN_CHARGE)
-        self.own_charges["step"] = steps
-        self.own_charges["amount"] = linking_duals[paid[which]] / self.units[payers]
+    def _charge_linking_rows(self) -> None:
+        """Set each demand's own charges: its duals for undecided investments and for vehicles."""
+        pool = self._pool
+        choices = pool.choices
+        demand, choice = pool.linking_pairs()
+        linking_duals = self.duals.linking_duals
+        paid = np.flatnonzero((linking_duals > 0) & ~np.isin(choice, list(self.decided)))
+        for_investments = paid[choice[paid] < choices.investments]
+        for_vehicles = paid[choice[paid] >= choices.first_vehicles]
+        steps, which = choices.steps_opened_by(choice[for_investments])
+        vehicle_rows = choices.departures.row[choice[for_vehicles] - choices.first_vehicles]
+        places = np.append(steps, self._table.places(vehicle_rows))
+        paid = np.append(for_investments[which], for_vehicles)
+
+        order = np.argsort(demand[paid], kind="stable")
+        payers = demand[paid[order]]
+        self.own_charges = np.zeros(len(paid), OWN_CHARGE)
+        self.own_charges["step"] = places[order]
+        self.own_charges["amount"] = linking_duals[paid[order]] / self.units[payers]
         self.first_own_charge: Ints = np.searchsorted(payers, np.arange(len(pool.demands) + 1))
-        return in_bound
 
     def _charges(self, cases: tuple[int, ...], units_per_ton: float) -> Charges:
-        """The common charges, and those for the resources of these cases."""
-        rows = np.array([row for case in cases for row in self._charged_rows.get(case, ())], int)
-        if len(rows) == 0:
-            return self._common
+        """The common charges, and those for the resources and the vehicles of these cases."""
         form = self._pool.form
+        rows = np.array([row for case in cases for row in self._charged_rows.get(case, ())], int)
+        if len(rows) == 0 and not form.fleet:
+            return self._common
         resources = form.resources
         tons_per_unit = form.demand_factors / units_per_ton
         by_step = padded(self._common.by_step, form.steps.count)
@@ -177,28 +247,16 @@ class Lagrangian:
             limit = resources.limits[row]
             price = self._duals[row] * tons_per_unit[limit.case]
             form.steps.part(by_step, limit.step)[:] += price * limit.use_per_ton
+
         rows = rows[~is_limit]
-        amounts = self._duals[rows] * tons_per_unit[resources.capacity_rows(rows).case]
-        return with_capacity_charges(form, by_step, rows, amounts)
-
-
-def with_capacity_charges(form: Form, by_step: Floats, rows: Ints, amounts: Floats) -> Charges:
-    """Some charges by step, plus an amount for the step or the departure of each of some rows."""
-    if len(rows) == 0:
-        return Charges(by_step)
-    _, step, repetition = form.resources.capacity_rows(rows)
-    link = step - form.steps.first(Step.LINK)
-    repeats = link >= 0
-    repeats[repeats] = form.network.links["every_h"][link[repeats]] > 0
-    by_step = padded(by_step, form.steps.count)
-    np.add.at(by_step, step[~repeats], amounts[~repeats])
-    if not repeats.any():
-        return Charges(by_step)
-
-    # Each link gets a place for every departure up to its last with a charge.
-    slot_counts = np.zeros(len(form.network.links) + 1, np.int64)
-    np.maximum.at(slot_counts, link[repeats] + 1, repetition[repeats] + 1)
-    first_slot = np.cumsum(slot_counts)
-    slots = first_slot[link[repeats]] + repetition[repeats]
-    by_slot = np.bincount(slots, amounts[repeats], first_slot[-1]).astype(float)
-    return Charges(by_step, first_slot, by_slot)
+        case_of_row, step, _ = resources.capacity_rows(rows)
+        amounts = self._duals[rows] * tons_per_unit[case_of_row]
+        if form.fleet:
+            is_of_vehicles = np.isin(rows, self._pool.choices.departures.row)
+            for case in cases:
+                rates = tons_per_unit[case] * self._full_vehicle_rates(case)
+                form.steps.part(by_step, Step.LINK)[:] += rates
+                # A departure that has a row pays its dual in place of that rate.
+                has_row = is_of_vehicles & (case_of_row == case)
+                amounts[has_row] -= rates[step[has_row] - form.steps.first(Step.LINK)]
+        return self._table.charges(by_step, rows, amounts)

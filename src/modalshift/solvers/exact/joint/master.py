@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from modalshift.model.index import Floats, Ints
 from modalshift.solvers.exact.joint.master_solution import Decided, MasterSolution
-from modalshift.solvers.exact.joint.pool import Column, Pool
+from modalshift.solvers.exact.joint.pool import Pool
+from modalshift.solvers.form.columns import Column
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp import highs
 
@@ -23,7 +24,7 @@ _NO_FACTORS = np.empty(0)
 
 
 class Master:
-    """Variables: the choices, an "unserved" slack for each demand, and then the pool's columns.
+    """Variables: the choices, an "unserved" slack for each demand, then vehicles and columns.
 
     Rows: a convexity row for each demand, and then linking rows and resources as they turn up.
     """
@@ -32,25 +33,23 @@ class Master:
         self._pool = pool
         self._highs = highs.new_highs(presolve="off", run_crossover="off")
         self._money_scale = _SCALED_TOTAL / typical_total
-        self._row_sizes, self._choice_units = pool.scales()
+        self._row_sizes, self._choice_units = pool.first_scales()
         self._seeks_feasibility = False
-        self._loaded_columns = 0
         self._linking_rows: list[int] = []
         self._resource_rows: list[int] = []
-
+        self._column_variables: list[int] = []
+        #: By variable: its real cost. It is 0 for a slack.
+        self._costs = np.empty(0)
         choices = pool.choices
         demands = len(pool.demands)
         self._investments = np.arange(choices.investments)
-        self._slacks = len(choices) + np.arange(demands)
-        self._first_column = len(choices) + demands
-        self._choice_costs = choices.cost * self._choice_units
-
         self._add_rows(demands, lower=1.0, upper=1.0)
-        upper = np.where(np.arange(len(choices)) < choices.investments, 1.0, math.inf)
-        self._add_variables(self._scaled(self._choice_costs), upper)
+        upper = np.where(np.arange(choices.first_vehicles) < choices.investments, 1.0, math.inf)
+        costs = choices.cost[: choices.first_vehicles] * self._choice_units
+        self._choice_variables = list(self._add_variables(costs, upper))
         each = np.arange(demands)
-        ones = np.ones(demands)
-        self._add_variables(ones, upper=0.0, starts=each, rows=each, factors=ones)
+        slacks = self._add_variables(np.zeros(demands), 0.0, each, each, np.ones(demands))
+        self._slacks = np.array(slacks)
         self._add_limits()
 
     def fix(self, decided: Decided) -> None:
@@ -66,10 +65,8 @@ class Master:
         self._load_new_columns()
         self._seeks_feasibility = seeking
         demands = len(self._slacks)
-        column_costs = np.array([column.cost for column in self._pool.columns])
-        costs = np.concatenate(
-            [self._scaled(self._choice_costs), np.ones(demands), self._scaled(column_costs)]
-        )
+        costs = self._scaled(self._costs)
+        costs[self._slacks] = 1
         self._highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
         # A slack never needs more than 1. A limit of 1 could take its dual away from the row.
         upper = np.full(demands, 2.0 if seeking else 0.0)
@@ -96,7 +93,7 @@ class Master:
         return MasterSolution(
             objective=self._highs.getObjectiveValue() / scale,
             built=values[self._investments],
-            weights=values[self._first_column :],
+            weights=values[self._column_variables],
             linking_duals=duals[self._linking_rows],
             resource_duals=duals[self._resource_rows] * _SCALED_AMOUNT / np.array(self._row_sizes),
         )
@@ -109,7 +106,7 @@ class Master:
     def _add_limits(self) -> None:
         """A row for each limit, with what the choices use of it."""
         count = len(self._pool.resources.limits)
-        row, choice, amount = self._pool.choices.terms
+        row, choice, amount = self._pool.choices.fixed_terms
         row_scales = _SCALED_AMOUNT / np.array(self._row_sizes)
         factors = amount * self._choice_units[choice] * row_scales[row]
         self._resource_rows += self._add_rows(
@@ -123,21 +120,18 @@ class Master:
     def _load_new_columns(self) -> None:
         """Add the columns that the pool has gained, and the rows that only they take part in."""
         pool = self._pool
-        columns = pool.columns[self._loaded_columns :]
-        self._loaded_columns = len(pool.columns)
+        columns = pool.columns[len(self._column_variables) :]
         if not columns:
             return
-        pairs = list(pool.linking_rows)[len(self._linking_rows) :]
-        self._linking_rows += self._add_rows(
-            len(pairs),
-            upper=0.0,
-            starts=np.arange(len(pairs)),
-            variables=np.array([investment for _, investment in pairs], int),
-            factors=np.full(len(pairs), -1.0),
-        )
-        capacities = pool.resources.amounts[len(self._row_sizes) :]
-        self._row_sizes += capacities
-        self._resource_rows += self._add_rows(len(capacities), upper=_SCALED_AMOUNT)
+        known_choices = len(self._choice_variables)
+        known_rows = len(self._row_sizes)
+        sizes = np.array(pool.resources.sizes[known_rows:])
+        upper = _SCALED_AMOUNT * (np.array(pool.resources.amounts[known_rows:]) / sizes)
+        self._row_sizes += sizes.tolist()
+        self._resource_rows += self._add_rows(len(sizes), upper)
+        if len(pool.choices) > known_choices:
+            self._add_vehicles(first=known_choices)
+        self._add_linking_rows()
 
         starts = []
         rows: list[int] = []
@@ -145,14 +139,44 @@ class Master:
         for column in columns:
             starts.append(len(rows))
             self._append_terms(column, rows, factors)
-        costs = self._scaled(np.array([column.cost for column in columns]))
-        self._add_variables(costs, math.inf, np.array(starts), np.array(rows), np.array(factors))
+        costs = np.array([column.cost for column in columns])
+        self._column_variables += self._add_variables(
+            costs, math.inf, np.array(starts), np.array(rows), np.array(factors)
+        )
+
+    def _add_vehicles(self, first: int) -> None:
+        """Add the choices from the ``first`` on, with what each adds to its rows."""
+        choices = self._pool.choices
+        units = self._pool.vehicle_units()[first - choices.first_vehicles :]
+        self._choice_units = np.append(self._choice_units, units)
+        row, choice, amount = choices.terms.at(np.flatnonzero(choices.terms.choice >= first))
+        row_scales = _SCALED_AMOUNT / np.array(self._row_sizes)
+        factors = amount * self._choice_units[choice] * row_scales[row]
+        self._choice_variables += self._add_variables(
+            costs=choices.cost[first:] * units,
+            upper=math.inf,
+            starts=np.searchsorted(choice, np.arange(first, len(choices))),
+            rows=np.array(self._resource_rows)[row],
+            factors=np.minimum(factors, _LARGEST_FACTOR),
+        )
+
+    def _add_linking_rows(self) -> None:
+        """Add the pool's new linking rows: a demand's share is at most a choice over its need."""
+        known = len(self._linking_rows)
+        choice = self._pool.linking_pairs()[1][known:]
+        self._linking_rows += self._add_rows(
+            len(choice),
+            upper=0.0,
+            starts=np.arange(len(choice)),
+            variables=np.array(self._choice_variables, int)[choice],
+            factors=-self._choice_units[choice] / np.array(self._pool.linking_needs[known:]),
+        )
 
     def _append_terms(self, column: Column, rows: list[int], factors: list[float]) -> None:
         rows.append(column.demand)
         factors.append(1.0)
-        for investment in column.investments:
-            rows.append(self._linking_rows[self._pool.linking_rows[column.demand, investment]])
+        for linking_row in self._pool.linking_rows_of(column):
+            rows.append(self._linking_rows[linking_row])
             factors.append(1.0)
         for row, amount in zip(column.rows, column.amounts, strict=True):
             rows.append(self._resource_rows[row])
@@ -181,10 +205,13 @@ class Master:
         starts: Ints = _NO_NUMBERS,
         rows: Ints = _NO_NUMBERS,
         factors: Floats = _NO_FACTORS,
-    ) -> None:
-        """Add variables of 0 or more, whose terms begin at ``starts``."""
+    ) -> range:
+        """Add variables of 0 or more, whose terms begin at ``starts``. Returns their numbers."""
+        first = len(self._costs)
         count = len(costs)
+        self._costs = np.append(self._costs, costs)
         uppers = np.full(count, upper)
         self._highs.addCols(
-            count, costs, np.zeros(count), uppers, len(factors), starts, rows, factors
+            count, self._scaled(costs), np.zeros(count), uppers, len(factors), starts, rows, factors
         )
+        return range(first, first + count)

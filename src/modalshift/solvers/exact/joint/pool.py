@@ -1,80 +1,65 @@
 """The routes known so far, as the columns of the master problem."""
 
+import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from modalshift.model import Plan
-from modalshift.model.index import Floats
-from modalshift.model.trip import price_trip
+from modalshift.model.index import Floats, Ints
+from modalshift.model.vehicles import vehicles_needed
 from modalshift.solvers.exact.cache import cache_of
-from modalshift.solvers.exact.graph import Prices, View, view_of
-from modalshift.solvers.exact.kernel.labels import TIE
+from modalshift.solvers.exact.graph import Prices, View, terms_of, view_of
+from modalshift.solvers.exact.kernel.graph import Terms
 from modalshift.solvers.exact_parameters import ExactParameters
+from modalshift.solvers.form.columns import Column, Costing
 from modalshift.solvers.form.compiled import Form, Legs
+from modalshift.solvers.form.horizon import Horizon
 
 
-class Column(NamedTuple):
-    """One demand's route, with its expected figures.
-
-    ``cost`` leaves out the ``investments`` that it needs. It uses ``amounts`` of the resources in
-    ``rows``.
-    """
-
-    demand: int
-    legs: Legs
-    cost: float
-    co2_kg: float
-    time_h: float
-    investments: tuple[int, ...]
-    rows: tuple[int, ...]
-    amounts: tuple[float, ...]
-
-
-class Totals(NamedTuple):
-    """What plans are compared by, in this order. The time is the sum of all arrivals."""
-
-    cost: float
-    co2_kg: float
-    time_h: float
-
-
-class Pool:
-    """Columns, numbered in the order in which they were found.
+class Pool(Costing):
+    """Columns, numbered in the order in which they were found. Each carries its whole demand.
 
     Attributes
     ----------
-    demands, resources, choices
-        The parts of the compiled ``form``.
+    cache, cache_of
+        The network's cache, and by demand that of its commodity.
     demands_in
         For each set of cases, the demands that are in just those.
     numbers_of
         By demand: the number of the column of each of its routes.
-    linking_rows
-        A number for each (demand, investment) of which some column of the one needs the other.
+    linking_rows, linking_needs
+        A number for each (demand, choice) of which some column of the one needs the other. And by
+        that number, how much of the choice it needs.
     """
 
     def __init__(self, form: Form, parameters: ExactParameters, fixed_routes: bool) -> None:
-        self.form = form
+        super().__init__(form, fixed_routes)
         self.parameters = parameters
+        self.horizon = Horizon(form)
         self.cache = cache_of(form.network, parameters)
-        self.demands = form.demands(fixed_routes)
-        self.resources = form.resources
-        self.choices = form.choices
+        commodities = [demand.loads[0].shipment.commodity for demand in self.demands]
+        caches = {name: cache_of(form.network, parameters, name) for name in set(commodities)}
+        self.cache_of = [caches[name] for name in commodities]
         self.demands_in = defaultdict[tuple[int, ...], list[int]](list)
         for number, demand in enumerate(self.demands):
             self.demands_in[demand.cases].append(number)
         self.columns: list[Column] = []
         self.numbers_of: list[dict[Legs, int]] = [{} for _ in self.demands]
         self.linking_rows: dict[tuple[int, int], int] = {}
-        self._shared: dict[Any, Any] = {}
+        self.linking_needs: list[int] = []
+        self._linking_pairs = np.empty((0, 2), np.int64)
+
+    def terms(self, demand: int, prices: Prices) -> Terms:
+        """What a search must know of a demand at some prices."""
+        horizon_h = self.horizon.last_of_all_h if self.horizon.waits_for_others else math.inf
+        heaviest = self.demands[demand].heaviest
+        return terms_of(self.form, self.cache_of[demand], heaviest, prices, horizon_h=horizon_h)
 
     def view(self, demand: int, prices: Prices) -> View:
         """A demand's graph at some prices."""
-        return view_of(self.form, self.cache, self.demands[demand].heaviest, prices)
+        terms = self.terms(demand, prices)
+        return view_of(self.form.network, self.cache_of[demand], terms, prices.charges)
 
     def add(self, demand: int, legs: Legs) -> Column | None:
         """`price` a route, and keep its column if that is new."""
@@ -83,95 +68,50 @@ class Pool:
             self.numbers_of[demand][column.legs] = len(self.columns)
             self.columns.append(column)
             for investment in column.investments:
-                self.linking_rows.setdefault((demand, investment), len(self.linking_rows))
+                self._link(demand, investment, need=1)
+            if self.form.fleet:
+                self._link_to_vehicles(column)
         return column
 
     def price(self, demand: int, legs: Legs) -> Column | None:
-        """A route's column, as `evaluate` prices it; None if it breaks a rule by itself."""
+        """A route's column; None if it breaks a rule by itself."""
         if legs in self.numbers_of[demand]:
             return self.columns[self.numbers_of[demand][legs]]
-        form = self.form
-        # Columns can be a million, so they share the objects that hold equal numbers.
-        shared = self._shared.setdefault
-        links = tuple([shared(link, link) for link in legs[0]])
-        repetitions = shared(legs[1], legs[1])
-        cost = co2_kg = time_h = 0.0
-        uses: list[tuple[int, float]] = []
-        for load in self.demands[demand].loads:
-            policy = form.cases[load.case].policy
-            trip, broken = price_trip(form.network, policy, load.shipment, links, repetitions)
-            if broken:
-                return None
-            trip_cost = trip.cost(policy.carbon_rate)
-            weight = form.case_weights.item(load.case)
-            cost += weight * trip_cost
-            co2_kg += weight * trip.co2_kg
-            time_h += weight * trip.time_h
-            uses += self.resources.used_by(load.case, trip, trip_cost)
-        return Column(
-            demand=demand,
-            legs=(links, repetitions),
-            cost=cost,
-            co2_kg=co2_kg,
-            time_h=time_h,
-            investments=self.choices.needed_for(trip),
-            rows=tuple([row for row, _ in uses]),
-            amounts=tuple([amount for _, amount in uses]),
-        )
+        return super().price(demand, legs)
 
-    def plan(self, chosen: Sequence[Column]) -> Plan:
-        """The plan that has one column for each demand."""
-        routes = []
-        for column in chosen:
-            routes += [(load, column.legs) for load in self.demands[column.demand].loads]
-        return self.form.plan(routes)
+    def linking_rows_of(self, column: Column) -> list[int]:
+        """The linking rows that a column of the pool takes part in."""
+        needed = [*column.investments, *self.choices.vehicles_on(column.rows)]
+        return [self.linking_rows[column.demand, choice] for choice in needed]
 
-    def choice_values(self, chosen: Sequence[Column]) -> Floats:
-        """The investments that some columns need, and their excess over each priced limit."""
-        needed = [investment for column in chosen for investment in column.investments]
-        used = _amounts_used(chosen) if len(self.choices.excess_rows) else {}
-        return self.choices.least_values(needed, used)
+    def linking_pairs(self) -> tuple[Ints, Ints]:
+        """The demand and the choice of each linking row."""
+        if len(self._linking_pairs) < len(self.linking_rows):
+            new = list(itertools.islice(self.linking_rows, len(self._linking_pairs), None))
+            self._linking_pairs = np.concatenate([self._linking_pairs, new])
+        demand, choice = self._linking_pairs.T
+        return demand, choice
 
-    def totals(self, chosen: Sequence[Column]) -> Totals:
-        """The totals of one column for each demand, with the choices that they need."""
-        choices_cost = float(self.choices.cost @ self.choice_values(chosen))
-        return Totals(
-            cost=sum(column.cost for column in chosen) + choices_cost,
-            co2_kg=sum(column.co2_kg for column in chosen),
-            time_h=sum(column.time_h for column in chosen),
-        )
+    def first_scales(self) -> tuple[list[float], Floats]:
+        """The `scales` that each demand's first column gives."""
+        return self.scales(self.columns[min(known.values())] for known in self.numbers_of if known)
 
-    def prefers(self, these: Sequence[Column], those: Sequence[Column]) -> bool:
-        """Whether one plan beats another: by cost, then CO2, then summed time."""
-        for figure, other in zip(self.totals(these), self.totals(those), strict=True):
-            if not math.isclose(figure, other, rel_tol=TIE):
-                return figure < other
-        return False
+    def vehicle_units(self) -> Floats:
+        """For each departure, how many vehicles a linear model counts as one."""
+        departures = self.choices.departures
+        return np.array(self.resources.sizes)[departures.row] / departures.size_t
 
-    def passed_rows(self, chosen: Sequence[Column]) -> list[int]:
-        """The resources of which some columns use too much."""
-        return self.choices.passed_rows(self.choice_values(chosen), _amounts_used(chosen))
+    def _link(self, demand: int, choice: int, need: int) -> None:
+        if (demand, choice) not in self.linking_rows:
+            self.linking_rows[demand, choice] = len(self.linking_rows)
+            self.linking_needs.append(need)
 
-    def scales(self) -> tuple[list[float], Floats]:
-        """A typical amount of each limit, and of each choice. Linear models count in these.
-
-        They are taken from the limits themselves, and from each demand's first column.
-        """
-        first_columns = [self.columns[min(known.values())] for known in self.numbers_of if known]
-        used = _amounts_used(first_columns)
-        by_limit = []
-        for row, limit in enumerate(self.resources.limits):
-            by_limit.append(limit.amount or used.get(row) or 1.0)
-        by_choice = np.ones(len(self.choices))
-        for excess, row in enumerate(self.choices.excess_rows.tolist(), self.choices.investments):
-            by_limit[row] = by_choice[excess] = max(by_limit[row], used.get(row, 0.0))
-        return by_limit, by_choice
-
-
-def _amounts_used(columns: Iterable[Column]) -> dict[int, float]:
-    """The exact sum for each resource, as `evaluate` has it."""
-    amounts = defaultdict[int, list[float]](list)
-    for column in columns:
-        for row, amount in zip(column.rows, column.amounts, strict=True):
-            amounts[row].append(amount)
-    return {row: math.fsum(parts) for row, parts in amounts.items()}
+    def _link_to_vehicles(self, column: Column) -> None:
+        """A whole shipment needs as many vehicles as it would alone, and any part needs one."""
+        resources = self.resources
+        for row, tons in zip(column.rows, column.amounts, strict=True):
+            if row in resources.vehicle_rows:
+                number = resources.vehicle_rows[row]
+                size_t = resources.vehicle_size_t[number]
+                need = 1 if self.form.is_split else vehicles_needed(tons, size_t)
+                self._link(column.demand, self.choices.first_vehicles + number, need)

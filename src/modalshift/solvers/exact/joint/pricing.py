@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.model.index import Floats, Ints, Records
-from modalshift.solvers.exact.graph import Charges, Prices, graph_of, terms_of
+from modalshift.solvers.exact.graph import Charges, Prices, graph_of
 from modalshift.solvers.exact.joint.lagrangian import Lagrangian
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.kernel.batch import REQUEST, SHARED_TREES, Batch, route_all
@@ -59,14 +59,15 @@ class Pricer:
         self._pool = pool
         self._parameters = pool.parameters
         unpriced = Prices(per_cost=1.0, per_kg=0.0, tax=0.0, charges=Charges(np.empty(0)))
-        terms = [
-            terms_of(pool.form, pool.cache, demand.heaviest, unpriced) for demand in pool.demands
-        ]
+        terms = [pool.terms(demand, unpriced) for demand in range(len(pool.demands))]
         self._terms = np.array(terms, TERMS)
         destinations = self._terms["destination"]
         few_share_trees = (
             np.bincount(destinations)[destinations] < pool.parameters.fewest_sharing_trees
         )
+        numbers = {cache: number for number, cache in enumerate(dict.fromkeys(pool.cache_of))}
+        #: By demand: a number that is the same where the links have the same figures.
+        self._commodity = np.array([numbers[cache] for cache in pool.cache_of])
         self._goes_alone = few_share_trees & pool.cache.is_large
 
     def price(
@@ -115,7 +116,7 @@ class Pricer:
                 threads.shutdown(cancel_futures=True)
 
     def _tasks(self, lagrangian: Lagrangian) -> Iterator[_Task]:
-        """Batches of demands that pay the same charges, then the demands that go alone."""
+        """Batches of demands with the same charges and commodity, then those that go alone."""
         terms = self._terms.copy()
         groups: dict[int, tuple[Charges, list[int]]] = {}
         for cases, demands in self._pool.demands_in.items():
@@ -126,20 +127,19 @@ class Pricer:
             # Cases without charges of their own share one object.
             _, group = groups.setdefault(id(prices.charges), (prices.charges, []))
             group += demands
-        for rate in ("early_rate", "late_rate", "wait_rate"):
+        for rate in ("early_rate", "late_rate", "time_rate", "wait_rate"):
             terms[rate][(terms["per_cost"] == 0) & (terms[rate] < math.inf)] = 0.0
 
         for charges, group in groups.values():
             together = np.array(group)[~self._goes_alone[group]]
-            for batch in self._batches(together, terms):
-                yield _Task(batch, terms[batch], charges)
+            for commodity in np.unique(self._commodity[together]):
+                for batch in self._batches(together[self._commodity[together] == commodity], terms):
+                    yield _Task(batch, terms[batch], charges)
         for demand in np.flatnonzero(self._goes_alone):
             yield _Task(np.array([demand]), terms[:0], None)
 
     def _batches(self, demands: Ints, terms: Records) -> list[Ints]:
         """Demands in order of their price of CO2 and their destination, cut into batches."""
-        if len(demands) == 0:
-            return []
         destination = terms["destination"][demands]
         per_kg = terms["per_kg"][demands]
         order = np.lexsort([destination, per_kg])
@@ -160,7 +160,7 @@ class Pricer:
         """Those of a task's demands whose searches end quickly under shared trees."""
         if task.charges is None:
             return []
-        cache = self._pool.cache
+        cache = self._pool.cache_of[task.demands[0]]
         parameters = self._parameters
         requests = np.zeros(len(task.demands), REQUEST)
         requests["cost"] = math.nan

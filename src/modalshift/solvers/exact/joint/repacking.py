@@ -6,10 +6,11 @@ import numpy as np
 
 from modalshift.model.index import Floats, Ints
 from modalshift.solvers.exact.joint.first_order import FirstOrderMaster
-from modalshift.solvers.exact.joint.pool import Column, Pool
+from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.kernel.annealing import Schedule, anneal
 from modalshift.solvers.exact.kernel.primal_dual import SparseProgram
 from modalshift.solvers.exact_parameters import ExactParameters
+from modalshift.solvers.form.columns import Column
 from modalshift.solvers.limits import Limits
 
 #: The annealing returns so often, for a look at the clock.

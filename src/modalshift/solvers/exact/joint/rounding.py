@@ -1,17 +1,26 @@
-"""Make a whole plan out of the master's fractional one, greedily."""
+"""Make a valid plan out of the master's fractional one, greedily."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from modalshift.model.index import Bools, Floats, padded
-from modalshift.solvers.exact.joint.lagrangian import Lagrangian, with_capacity_charges
+from modalshift.model.tolerance import TOLERANCE
+from modalshift.solvers.exact.graph import Charges
+from modalshift.solvers.exact.joint.charge_table import ChargeTable
+from modalshift.solvers.exact.joint.lagrangian import Lagrangian
 from modalshift.solvers.exact.joint.master_solution import MasterSolution
-from modalshift.solvers.exact.joint.pool import Column, Pool
+from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.route import find_route
+from modalshift.solvers.form.columns import Column
 from modalshift.solvers.form.parts import Measure
+from modalshift.solvers.form.steps import Step
 from modalshift.solvers.limits import Limits
+
+#: The master's weights are rounded to so many decimals. No part of a demand is made smaller.
+_DECIMALS = 6
+_LEAST_SHARE = 10.0**-_DECIMALS
 
 
 def round_plan(
@@ -20,22 +29,20 @@ def round_plan(
     """Take the demands in turn, surest and heaviest first, each by a route that still fits.
 
     A demand takes a known route that needs only what is ``built``, or else is routed afresh. Of
-    routes without weight, it takes the cheapest, as ``priced`` if that is given. The plan keeps
-    the capacities, and may pass a limit.
+    routes without weight, it takes the cheapest, as ``priced`` if that is given. A split demand
+    takes as much of each as fits. The plan keeps the capacities, and may pass a limit.
     """
-    rounded = padded(np.round(weights, 6), len(pool.columns))
+    rounded = padded(np.round(weights, _DECIMALS), len(pool.columns))
     ranks = _column_ranks(pool, rounded, priced)
     packing = _Packing(pool, built, limits)
     for demand in _demand_order(pool, rounded if len(weights) else None):
         numbers = sorted(pool.numbers_of[demand].values(), key=ranks.__getitem__)
-        column = packing.first_to_fit(pool.columns[number] for number in numbers)
-        column = column or packing.route_afresh(demand)
-        if column is None:
+        if not packing.serve(demand, [pool.columns[number] for number in numbers]):
             return None
-        packing.take(column)
-    if pool.resources.has_capacities and not pool.resources.limits:
+    resources = pool.resources
+    if resources.has_capacities and not (resources.limits or resources.fleet or pool.form.is_split):
         packing.use_spare_room()
-    return [packing.chosen[demand] for demand in range(len(pool.demands))]
+    return [part for demand in range(len(pool.demands)) for part in packing.chosen[demand]]
 
 
 def _column_ranks(pool: Pool, weights: Floats, priced: Floats | None) -> list[int]:
@@ -78,67 +85,98 @@ class _Packing:
         self._limits = limits
         self._without_duals: Lagrangian | None = None
         self._built = set(np.flatnonzero(built).tolist())
-        #: By resource. The limits are not watched here, so their room is endless.
+        #: By resource. The limits and the vehicles are not watched here, so their room is endless.
         self._room = [math.inf] * len(pool.resources.limits)
-        self.chosen: dict[int, Column] = {}
+        self.chosen: dict[int, list[Column]] = {}
 
-    def first_to_fit(self, columns: Iterable[Column]) -> Column | None:
-        """The first column whose investments are built, and whose capacities have room."""
-        room = self._updated_room()
-        for column in columns:
-            uses = zip(column.rows, column.amounts, strict=True)
-            if self._built.issuperset(column.investments) and all(
-                room[row] >= amount for row, amount in uses
-            ):
-                return column
-        return None
-
-    def take(self, column: Column) -> None:
-        """Give a demand this column."""
-        self._built.update(column.investments)
-        self.chosen[column.demand] = column
-        self._add_room(column, sign=-1)
-
-    def route_afresh(self, number: int) -> Column | None:
-        """A demand's cheapest route in the room that is left. It pays for what it builds."""
-        if self._limits.expired:
-            return None
-        pool = self._pool
-        demand = pool.demands[number]
-        if self._without_duals is None:
-            self._without_duals = Lagrangian(pool, MasterSolution(), {})
-        unpaid = pool.choices.investment_costs / self._without_duals.units[number]
-        unpaid[list(self._built)] = 0
-
-        tons_by_case = np.zeros(len(pool.form.cases))
-        tons_by_case[list(demand.cases)] = [load.shipment.tons for load in demand.loads]
-        room = np.array(self._updated_room())
-        rows = np.arange(len(pool.resources.limits), len(room))
-        tons = tons_by_case[pool.resources.capacity_rows(rows).case]
-        full = rows[(tons > 0) & (room[rows] < tons)]
-        barred = np.full(len(full), math.inf)
-        charges = with_capacity_charges(pool.form, pool.choices.by_step(unpaid), full, barred)
-
-        prices = self._without_duals.prices(demand.cases)._replace(charges=charges)
-        limits = self._limits.portion(pool.parameters.one_route_share)
-        found = find_route(pool.view(number, prices), limits)
-        return pool.add(number, found.legs) if found.cost < math.inf else None
+    def serve(self, demand: int, columns: Sequence[Column]) -> bool:
+        """Give a demand the first of some columns that fit, or new ones. Says whether it could."""
+        self.chosen[demand] = []
+        left = 1.0
+        known = iter(columns)
+        while left > 0:
+            column = self._first_to_fit(known, left) or self._route_afresh(demand, left)
+            share = self._share_to_fit(column, left) if column else 0.0
+            if column is None or share == 0:
+                return False
+            self._take(column.part(share))
+            left -= share
+        return True
 
     def use_spare_room(self) -> None:
-        """Move demands to cheaper routes that fit after all."""
+        """Move whole demands to cheaper routes that fit after all."""
         pool = self._pool
         for demand, known in enumerate(pool.numbers_of):
-            current = self.chosen[demand]
+            (current,) = self.chosen[demand]
             columns = [pool.columns[number] for number in known.values()]
             cheaper = [column for column in columns if column.cost < current.cost]
             if cheaper:
                 cheaper.sort(key=lambda column: column.cost)
-                self._add_room(current, sign=1)
-                self.take(self.first_to_fit(cheaper) or current)
+                self._add_room(self.chosen[demand].pop(), sign=1)
+                self._take(self._first_to_fit(cheaper, 1.0) or current)
+
+    def _first_to_fit(self, columns: Iterable[Column], share: float) -> Column | None:
+        """The first column whose investments are built, and whose capacities have room."""
+        for column in columns:
+            if self._built.issuperset(column.investments) and self._share_to_fit(column, share):
+                return column
+        return None
+
+    def _share_to_fit(self, column: Column, wanted: float) -> float:
+        """The share that is wanted if it fits. Else 0, or as much as fits of a split demand."""
+        room = self._updated_room()
+        uses = list(zip(column.rows, column.amounts, strict=True))
+        if all(room[row] >= wanted * amount for row, amount in uses):
+            return wanted
+        if not self._pool.form.is_split:
+            return 0.0
+        share = min((room[row] - TOLERANCE) / amount for row, amount in uses if amount)
+        return share if share >= _LEAST_SHARE else 0.0
+
+    def _take(self, column: Column) -> None:
+        self._built.update(column.investments)
+        self.chosen[column.demand].append(column)
+        self._add_room(column, sign=-1)
+
+    def _route_afresh(self, number: int, share: float) -> Column | None:
+        """A demand's cheapest route in the room that is left. It pays for what it builds."""
+        if self._limits.expired:
+            return None
+        pool = self._pool
+        if self._without_duals is None:
+            self._without_duals = Lagrangian(pool, MasterSolution(), {})
+        charges = self._charges(number, share * self._without_duals.units[number])
+        prices = self._without_duals.prices(pool.demands[number].cases)._replace(charges=charges)
+        limits = self._limits.portion(pool.parameters.one_route_share)
+        found = find_route(pool.view(number, prices), limits)
+        return pool.add(number, found.legs) if found.cost < math.inf else None
+
+    def _charges(self, number: int, units: float) -> Charges:
+        """For so many units of a demand: investments, full vehicles, and inf where no room is."""
+        pool = self._pool
+        form = pool.form
+        demand = pool.demands[number]
+        unpaid = pool.choices.investment_costs / units
+        unpaid[list(self._built)] = 0
+        by_step = padded(pool.choices.by_step(unpaid), form.steps.count)
+        if form.fleet:
+            sizes = pool.resources.vehicle_sizes(demand.cases[0], np.arange(len(form.fleet.cost)))
+            form.steps.part(by_step, Step.LINK)[:] += form.fleet.cost / sizes
+
+        tons_by_case = np.zeros(len(form.cases))
+        tons_by_case[list(demand.cases)] = [load.shipment.tons for load in demand.loads]
+        room = np.array(self._updated_room())
+        rows = np.arange(len(pool.resources.limits), len(room))
+        tons = tons_by_case[pool.resources.capacity_rows(rows).case]
+        needed = _LEAST_SHARE * tons + 2 * TOLERANCE if form.is_split else tons
+        full = rows[(tons > 0) & (room[rows] < needed)]
+        return ChargeTable(form, full).charges(by_step, full, np.full(len(full), math.inf))
 
     def _updated_room(self) -> list[float]:
         """The room, with that of any capacity that new routes have brought in."""
-        self._room += self._pool.resources.amounts[len(self._room) :]
+        resources = self._pool.resources
+        for row in range(len(self._room), len(resources)):
+            self._room.append(math.inf if row in resources.vehicle_rows else resources.amounts[row])
         return self._room
 
     def _add_room(self, column: Column, sign: int) -> None:

@@ -4,13 +4,10 @@ from math import exp
 from typing import NamedTuple
 
 from modalshift.model.index import Floats, Ints, Records
+from modalshift.solvers.exact.kernel.draws import next_state
 from modalshift.solvers.exact.kernel.primal_dual import SparseProgram
 from modalshift.solvers.jit import entry, inner
 
-# The linear congruential generator of drand48. A NumPy Generator would need numba's runtime.
-_MULTIPLIER = 25214903917
-_INCREMENT = 11
-_STATE_BITS = 2**48 - 1
 _TWENTY_BITS = 2**20 - 1
 #: A move that costs this many temperatures is too unlikely to be worth computing its chance.
 _HOPELESS = 12
@@ -49,7 +46,7 @@ def anneal(
             if alternatives == 0:
                 continue
             # The top 16 bits of the state choose the move, and the next 20 whether to make it.
-            generator_state = (generator_state * _MULTIPLIER + _INCREMENT) & _STATE_BITS
+            generator_state = next_state(generator_state)
             old = chosen[demand]
             new = first + (((generator_state >> 32) * alternatives) >> 16)
             if new >= old:

@@ -23,7 +23,8 @@ REQUEST = np.dtype(
         ("end_leg", "i8"),
     ]
 )
-#: What one shipment pays for a step, on top of what all pay. The latter is kept in ``common``.
+#: What one shipment pays for a step or a departure, on top of what all pay. That is kept in
+#: ``common``.
 OWN_CHARGE = np.dtype([("step", "i8"), ("amount", "f8"), ("common", "f8")])
 #: The trees of least cost and of least time come first. Two more weigh both.
 _CHEAPEST = 0
@@ -62,7 +63,8 @@ def route_all(graph: Graph, search: Search, forest: Forest, batch: Batch) -> Non
             charge.common = graph.charges[charge.step]
             graph.charges[charge.step] += charge.amount
         outcome = advance(graph, search, forest, batch.work)
-        for slot in range(request.first_charge, request.end_charge):
+        # A step may have two charges of its own, so they are taken back in reverse.
+        for slot in range(request.end_charge - 1, request.first_charge - 1, -1):
             graph.charges[batch.charges[slot].step] = batch.charges[slot].common
 
         cost = search.scores[INCUMBENT].cost
@@ -109,13 +111,19 @@ def have_same_trees(one: Any, other: Any) -> bool:
 
 @inner
 def share_trees(graph: Graph, forest: Forest, batch: Batch, first: int) -> None:
-    """Grow trees for all the shipments that are like the ``first``: as if for the lightest."""
+    """Grow trees for all the shipments that are like the ``first``.
+
+    They are grown as if for the lightest of them, and for the one whose time is worth least.
+    """
     graph.terms[0] = batch.terms[first]
     shared = graph.terms[0]
     has_deadline = False
     end = first
     while end < len(batch.terms) and have_same_trees(batch.terms[end], batch.terms[first]):
         shared.tons = min(shared.tons, batch.terms[end].tons)
+        shared.least_load = min(shared.least_load, batch.terms[end].least_load)
+        shared.time_rate = min(shared.time_rate, batch.terms[end].time_rate)
+        shared.wait_rate = min(shared.wait_rate, batch.terms[end].wait_rate)
         has_deadline |= batch.terms[end].latest < inf
         end += 1
     shared.origin = shared.origin_state = -1

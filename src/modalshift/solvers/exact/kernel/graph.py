@@ -19,14 +19,18 @@ class Terms(NamedTuple):
     origin: int
     destination: int
     modes: int
-    #: A route leaves its origin in any mode, so one state stands for all of them there.
+    #: One state stands for all of them at the origin.
     origin_state: int
+    #: The mode in which the shipment is collected and delivered, or -1 for any.
+    door: int
     timetable: bool
     #: Whether a change between two services of one mode is a transfer.
     services: bool
     #: Whether a tree's path may cost more than the tree says, as it does with waits.
     understated: bool
     tons: float
+    #: The tons for which a link or a terminal must have room.
+    least_load: float
     #: These turn a step's cost and CO2 per ton into the search's money.
     per_cost: float
     per_kg: float
@@ -38,7 +42,11 @@ class Terms(NamedTuple):
     #: Money per hour. It is inf on a hard side of the window.
     early_rate: float
     late_rate: float
+    #: Money for an hour under way, and for an hour of waiting.
+    time_rate: float
     wait_rate: float
+    #: No departure is taken after this.
+    horizon: float
     #: The CO2 cap for the shipment, and for each ton. A search counts CO2 per ton.
     cap_kg: float
     cap_per_t: float
@@ -82,8 +90,8 @@ class Graph(NamedTuple):
     ----------
     terms
         One record of `Terms`.
-    links, first_out, first_in, profile, changes, through
-        As in the network and its `NetworkIndex`.
+    links, first_out, first_in, profile, changes, through, capacity_t
+        As in the network, for the shipment's commodity, and in its `NetworkIndex`.
     out_links, mode_order
         The links and the modes in their fixed order. City c is left by the links
         ``out_links[first_out[c] : first_out[c + 1]]``.
@@ -91,8 +99,9 @@ class Graph(NamedTuple):
         State s is reached by ``arcs[first_in[s] : first_in[s + 1]]``.
     charges
         By step, as `StepNumbers` has them: what it costs on top of its own figures. inf bars it.
-    first_slot, slot_charges
-        A departure costs ``slot_charges[first_slot[link] + repetition]`` more. Both may be empty.
+    first_slot
+        A link's departures cost ``charges[first_slot[link] : first_slot[link + 1]]`` more. The
+        last of those stands for all later departures too. It is empty if no departure has a charge.
     useful, order
         What `prepare` finds. Both are empty if it has not run.
     """
@@ -107,9 +116,9 @@ class Graph(NamedTuple):
     profile: Records
     changes: Records
     through: Records
+    capacity_t: Floats
     charges: Floats
     first_slot: Records
-    slot_charges: Floats
     useful: Records
     order: Records
 
@@ -135,15 +144,24 @@ def link_charge(graph: Graph, link: int) -> float:
 
 @inner
 def step_cost(terms: Any, step: Any, per_kg: float) -> float:
-    """What a link, an arc or a change costs, with its CO2 at this price and without charges."""
-    return float(terms.per_cost * step.cost_per_t + per_kg * step.co2_kg_per_t)
+    """What a link or an arc costs, with its CO2 at this price and without charges."""
+    cost = terms.per_cost * step.cost_per_t + per_kg * step.co2_kg_per_t
+    return float(cost + terms.time_rate * step.time_h)
+
+
+@inner
+def change_cost(terms: Any, change: Any, per_kg: float) -> float:
+    """The same for a change, whose time may grow with the shipment."""
+    return step_cost(terms, change, per_kg) + float(
+        terms.time_rate * terms.tons * change.time_h_per_t
+    )
 
 
 @inner
 def is_open(graph: Graph, row: Any) -> bool:
     """Whether a link or an arc carries the shipment, from a city that it may leave."""
     terms = graph.terms[0]
-    if terms.tons > row.capacity_t + TOLERANCE or row.tail == terms.destination:
+    if terms.least_load > row.capacity_t + TOLERANCE or row.tail == terms.destination:
         return False
     return bool(graph.through[row.tail] or row.tail == terms.origin)
 
@@ -163,23 +181,36 @@ def transfer(graph: Graph, city: int, before: int, after: int) -> tuple[float, f
     """Cost, hours and CO2 of a change from one mode to another, or between two services."""
     terms = graph.terms[0]
     change = graph.changes[graph.profile[city], before, after]
-    cost = step_cost(terms, change, terms.per_kg) + step_charge(graph, _HANDLING, city)
+    cost = change_cost(terms, change, terms.per_kg) + step_charge(graph, _HANDLING, city)
     if change.gated:
         cost += graph.charges[city]
-    if not change.possible:
+    if not change.possible or terms.least_load > graph.capacity_t[city] + TOLERANCE:
         cost = inf
     hours = change.time_h + terms.tons * change.time_h_per_t
     return cost, hours, change.co2_kg_per_t
 
 
 @inner
-def is_change(graph: Graph, before: int, link: int) -> bool:
-    """Whether a transfer lies between two links. ``before`` is -1 at the origin."""
-    if before < 0:
-        return False
-    last = graph.links[before]
+def door_transfer(graph: Graph, city: int, before: int, after: int) -> tuple[float, float, float]:
+    """`transfer` at a door, where one of the modes is the door mode. There may be none to make."""
+    if graph.terms[0].door < 0 or before == after:
+        return 0.0, 0.0, 0.0
+    return transfer(graph, city, before, after)
+
+
+@inner
+def mode_left(graph: Graph, before: int, link: int) -> int:
+    """The mode that is left to enter a link, or -1 if no transfer comes before it.
+
+    ``before`` is the link before it, or -1 at the origin.
+    """
+    terms = graph.terms[0]
     row = graph.links[link]
-    return bool(last.mode != row.mode or (graph.terms[0].services and last.service != row.service))
+    if before < 0:
+        return int(terms.door) if terms.door != row.mode else -1
+    last = graph.links[before]
+    is_change = last.mode != row.mode or (terms.services and last.service != row.service)
+    return int(last.mode) if is_change else -1
 
 
 @inner
@@ -187,9 +218,10 @@ def approach(graph: Graph, before: int, link: int, time: float) -> tuple[float, 
     """Cost and CO2 of a link with any transfer before it, and when that transfer ends."""
     row = graph.links[link]
     cost = inf if row.head == graph.terms[0].origin else link_price(graph, row, link)
-    if cost == inf or not is_change(graph, before, link):
+    mode = -1 if cost == inf else mode_left(graph, before, link)
+    if mode < 0:
         return cost, row.co2_kg_per_t, time
-    transfer_cost, hours, co2 = transfer(graph, row.tail, graph.links[before].mode, row.mode)
+    transfer_cost, hours, co2 = transfer(graph, row.tail, mode, row.mode)
     return cost + transfer_cost, row.co2_kg_per_t + co2, time + hours
 
 
@@ -197,8 +229,8 @@ def approach(graph: Graph, before: int, link: int, time: float) -> tuple[float, 
 def repetitions(graph: Graph, link: int, ready: float) -> tuple[int, int]:
     """The first departure that can be caught, and the last that can be worth waiting for.
 
-    That is the first which is free of charges and, if waiting is cheaper than arriving early,
-    cannot be too early.
+    That is the first which no later one undercuts in its charge and which, if waiting is cheaper
+    than arriving early, cannot be too early.
     """
     terms = graph.terms[0]
     row = graph.links[link]
@@ -211,7 +243,7 @@ def repetitions(graph: Graph, link: int, ready: float) -> tuple[int, int]:
     if terms.early_rate > terms.wait_rate:
         early_h = terms.earliest + terms.release - row.depart_from_h - row.time_h
         last = max(first_delayed_by(row.every_h, row.days, min(early_h, horizon_h)), first)
-    while departure_charge(graph, link, last) > 0:
+    while may_be_undercut(graph, link, last):
         last += 1
     return first, last
 
@@ -224,9 +256,9 @@ def board(graph: Graph, link: int, repetition: int, ready: float) -> tuple[float
     if not terms.timetable or isnan(row.depart_from_h):
         return 0.0, ready + row.time_h
     shift_h = delay_h(row.every_h, row.days, repetition) - terms.release
-    if ready - (row.depart_until_h + shift_h) > TOLERANCE:
-        return inf, ready
     depart = max(row.depart_from_h + shift_h, ready)
+    if ready - (row.depart_until_h + shift_h) > TOLERANCE or depart > terms.horizon:
+        return inf, ready
     cost = terms.wait_rate * (depart - ready) + departure_charge(graph, link, repetition)
     return cost, depart + row.time_h
 
@@ -234,10 +266,26 @@ def board(graph: Graph, link: int, repetition: int, ready: float) -> tuple[float
 @inner
 def departure_charge(graph: Graph, link: int, repetition: int) -> float:
     """The charge for one departure of a link that repeats."""
-    if len(graph.slot_charges) == 0:
+    if len(graph.first_slot) == 0 or graph.first_slot[link] == graph.first_slot[link + 1]:
         return 0.0
-    slot = graph.first_slot[link] + repetition
-    return float(graph.slot_charges[slot]) if slot < graph.first_slot[link + 1] else 0.0
+    slot = min(graph.first_slot[link] + repetition, graph.first_slot[link + 1] - 1)
+    return float(graph.charges[slot])
+
+
+@inner
+def may_be_undercut(graph: Graph, link: int, repetition: int) -> bool:
+    """Whether a later departure of a link may have a lower charge than this one."""
+    if departure_charge(graph, link, repetition) == 0:
+        return False
+    return bool(graph.first_slot[link] + repetition < graph.first_slot[link + 1] - 1)
+
+
+@inner
+def delivery_charge(graph: Graph, mode: int, time: float, co2: float) -> tuple[float, float, float]:
+    """What it costs to reach the destination in a mode at this time, and the final time and CO2."""
+    terms = graph.terms[0]
+    cost, hours, more_co2 = door_transfer(graph, terms.destination, mode, terms.door)
+    return cost + arrival_charge(terms, time + hours, co2 + more_co2), time + hours, co2 + more_co2
 
 
 @inner

@@ -8,6 +8,7 @@ from modalshift.solvers.exact.kernel.graph import (
     approach,
     arrival_charge,
     board,
+    delivery_charge,
     repetitions,
 )
 from modalshift.solvers.exact.kernel.labels import INCUMBENT, RELAXED, Search, beats, set_score
@@ -46,7 +47,10 @@ def best_completion(graph: Graph, search: Search, forest: Forest, index: int) ->
     least_cost = inf
     for tree in range(terms.trees):
         onward = forest.trees[tree, label.state]
-        if onward.stamp != forest.weights[tree].stamp:
+        stamp = forest.weights[tree].stamp
+        # A tree may stop short of a dear delivery, which is known all the same.
+        is_delivery = onward.stamp == -stamp and onward.link < 0
+        if onward.stamp != stamp and not is_delivery:
             continue
         time = label.time + onward.time
         co2 = label.co2 + onward.co2
@@ -114,7 +118,8 @@ def offer_draft(graph: Graph, search: Search, legs: int) -> None:
         cost += price + boarding_cost
         co2 += link_co2
         before = leg.link
-    cost += arrival_charge(graph.terms[0], time, co2)
+    charge, time, co2 = delivery_charge(graph, graph.links[before].mode, time, co2)
+    cost += charge
     incumbent = search.scores[INCUMBENT]
     if cost == inf or not beats(cost, co2, time, incumbent):
         return
@@ -135,7 +140,8 @@ def offer_walk(graph: Graph, search: Search, index: int) -> None:
     """Keep an arrived label that visits a city twice, if it is the best of the relaxation."""
     label = search.labels[index]
     relaxed = search.scores[RELAXED]
-    cost = label.cost + arrival_charge(graph.terms[0], label.time, label.co2)
-    if cost < inf and beats(cost, label.co2, label.time, relaxed):
-        set_score(relaxed, cost, label.co2, label.time)
+    charge, time, co2 = delivery_charge(graph, graph.links[label.link].mode, label.time, label.co2)
+    cost = label.cost + charge
+    if cost < inf and beats(cost, co2, time, relaxed):
+        set_score(relaxed, cost, co2, time)
         search.counters[0].walk = index

@@ -6,12 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modalshift.model.index import Records
+from modalshift.solvers.form.columns import TIE
 from modalshift.solvers.jit import inner
 from modalshift.solvers.records import record_type
 
-#: Costs and emissions this close, relative to their size, are a tie. Sums in another order
-#: differ by about 1e-15.
-TIE = 1e-11
 #: Times this close, in hours, are the same.
 SAME_TIME = 1e-10
 

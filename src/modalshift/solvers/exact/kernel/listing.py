@@ -11,8 +11,10 @@ from modalshift.solvers.exact.kernel.graph import (
     approach,
     arrival_charge,
     board,
+    change_cost,
+    delivery_charge,
     departure_charge,
-    is_change,
+    mode_left,
     repetitions,
     step_cost,
 )
@@ -68,22 +70,21 @@ class Listing(NamedTuple):
     ----------
     step_bit
         By step: its bit if it uses a resource or needs an undecided investment, or else -1.
-    contested
-        By link: whether it can be filled.
+    further_departures
+        By link: how many more departures to list than a shipment that is alone would need. It
+        is -1 unless the link is contested: unless it can be filled, or has vehicles to share.
     stops, stop_bits, visited
         The route in hand, the bits of its steps up to each stop, and its cities.
     routes, route_bits, legs
         The routes that are listed.
     least_cost
         By state: a lower bound on the shipment's own cost from there on.
-    rivals
-        The other shipments. Each can fill one departure of a contested link.
     is_co2_limited
         Whether a route must emit no more than another, to take its place.
     """
 
     step_bit: Records
-    contested: Records
+    further_departures: Records
     stops: Records
     stop_bits: Records
     visited: Records
@@ -91,7 +92,6 @@ class Listing(NamedTuple):
     route_bits: Records
     legs: Records
     least_cost: Floats
-    rivals: int
     is_co2_limited: bool
 
 
@@ -130,9 +130,7 @@ def list_routes(
                 listing.visited[there.city] = True
                 depth += 1
             continue
-        charge = arrival_charge(terms, there.time, there.co2)
-        if charge < inf and there.priced + charge <= ceiling:
-            there.cost += charge
+        if deliver(graph, listing, depth + 1, ceiling):
             steps -= count // _WHOLE_COMPARISONS_PER_STEP
             count = file_route(listing, depth + 1, count)
             if count == GAVE_UP:
@@ -171,11 +169,11 @@ def take_link(graph: Graph, forest: Forest, listing: Listing, depth: int, ceilin
     row = graph.links[here.link]
     before = listing.stops[depth - 1].link if depth else -1
     price, co2, ready = approach(graph, before, here.link, here.time)
-    is_contested = row.every_h > 0 and listing.contested[here.link]
+    is_contested = row.every_h > 0 and listing.further_departures[here.link] >= 0
     if here.repetition == _UNTRIED:
         here.repetition, here.last_repetition = repetitions(graph, here.link, ready)
         if is_contested:
-            here.last_repetition += listing.rivals
+            here.last_repetition += listing.further_departures[here.link]
     boarding_cost, there.time = board(graph, here.link, here.repetition, ready)
     there.priced = here.priced + (price + boarding_cost)
     there.co2 = here.co2 + co2
@@ -184,8 +182,10 @@ def take_link(graph: Graph, forest: Forest, listing: Listing, depth: int, ceilin
         state = row.head * terms.modes + row.mode
         bound = lower_bound(graph, forest, state, there.priced, there.time, there.co2)
     if bound > ceiling or bound == inf:
-        if departure_charge(graph, here.link, here.repetition) == 0:
-            here.last_repetition = here.repetition  # A later departure is no better.
+        # A later departure is no better, unless it is this one's charge that rules it out.
+        charge = departure_charge(graph, here.link, here.repetition)
+        if charge < inf and (bound == inf or bound - charge > ceiling):
+            here.last_repetition = here.repetition
         return False
 
     arrive(graph, there, row.head)
@@ -195,13 +195,38 @@ def take_link(graph: Graph, forest: Forest, listing: Listing, depth: int, ceilin
     for word in range(listing.stop_bits.shape[1]):
         listing.stop_bits[depth + 1, word] = listing.stop_bits[depth, word]
     note_step(graph, listing, depth + 1, _LINK, here.link)
-    if is_change(graph, before, here.link):
-        change = graph.changes[graph.profile[here.city], graph.links[before].mode, row.mode]
-        there.cost += step_cost(terms, change, terms.tax)
-        note_step(graph, listing, depth + 1, _HANDLING, here.city)
-        if change.gated:
-            note_step(graph, listing, depth + 1, _TERMINAL, here.city)
+    mode = mode_left(graph, before, here.link)
+    if mode >= 0:
+        note_change(graph, listing, depth + 1, here.city, mode, row.mode)
     return True
+
+
+@inner
+def deliver(graph: Graph, listing: Listing, depth: int, ceiling: float) -> bool:
+    """End the route in hand at the destination's door, if it then belongs on the list."""
+    terms = graph.terms[0]
+    stop = listing.stops[depth]
+    mode = graph.links[listing.stops[depth - 1].link].mode
+    charge, stop.time, stop.co2 = delivery_charge(graph, mode, stop.time, stop.co2)
+    if charge == inf or stop.priced + charge > ceiling:
+        return False
+    if terms.door >= 0 and terms.door != mode:
+        note_change(graph, listing, depth, stop.city, mode, terms.door)
+    stop.cost += arrival_charge(terms, stop.time, stop.co2)
+    return True
+
+
+@inner
+def note_change(
+    graph: Graph, listing: Listing, depth: int, city: int, before: int, after: int
+) -> None:
+    """Add a change of mode or of service to a stop's own cost and to its bits."""
+    terms = graph.terms[0]
+    change = graph.changes[graph.profile[city], before, after]
+    listing.stops[depth].cost += change_cost(terms, change, terms.tax)
+    note_step(graph, listing, depth, _HANDLING, city)
+    if change.gated:
+        note_step(graph, listing, depth, _TERMINAL, city)
 
 
 @inner

@@ -6,7 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modalshift.model.index import Floats, Records
-from modalshift.solvers.exact.kernel.graph import Graph, link_price, state_by_rank, transfer
+from modalshift.solvers.exact.kernel.graph import (
+    Graph,
+    door_transfer,
+    link_price,
+    state_by_rank,
+    transfer,
+)
 from modalshift.solvers.exact.kernel.labels import set_score
 from modalshift.solvers.heap import pop, push
 from modalshift.solvers.jit import entry, inner
@@ -114,18 +120,21 @@ def grow_tree(
 
 @inner
 def plant(graph: Graph, forest: Forest, number: int) -> int:
-    """Start a tree at every state of the destination. Returns the heap's size."""
+    """Start a tree at each state of the destination, with its delivery. Returns the heap's size."""
     terms = graph.terms[0]
     weights = forest.weights[number]
-    key = potential(graph, forest, weights, terms.destination)
+    queued = 0
     for mode in range(terms.modes):
-        state = terms.destination * terms.modes + mode
-        root = forest.trees[number, state]
-        root.length = root.cost = root.time = root.co2 = 0.0
+        cost, time, co2 = door_transfer(graph, terms.destination, mode, terms.door)
+        if cost == inf:
+            continue
+        root = forest.trees[number, terms.destination * terms.modes + mode]
+        root.length = weights.cost * cost + weights.time * time + weights.co2 * co2
+        set_score(root, cost, co2, time)
         root.link = -1
         root.stamp = -weights.stamp
-        push(forest.heap, mode, key, tie_breaker(graph, terms.destination, mode), state)
-    return int(terms.modes)
+        queued = enqueue(graph, forest, number, terms.destination, mode, queued)
+    return queued
 
 
 @inner
@@ -166,10 +175,13 @@ def relax_into(graph: Graph, forest: Forest, number: int, state: int, queued: in
             cost = price
             time = arc.time_h
             co2 = arc.co2_kg_per_t
-            if mode != next_mode and tail != origin:
-                if graph.first_in[before] == graph.first_in[before + 1]:
+            carried_by = terms.door if tail == origin else mode
+            if carried_by >= 0 and carried_by != next_mode:
+                if tail != origin and graph.first_in[before] == graph.first_in[before + 1]:
                     continue  # No link arrives in that mode.
-                transfer_cost, transfer_hours, transfer_co2 = transfer(graph, tail, mode, next_mode)
+                transfer_cost, transfer_hours, transfer_co2 = transfer(
+                    graph, tail, carried_by, next_mode
+                )
                 cost += transfer_cost
                 time += transfer_hours
                 co2 += transfer_co2
@@ -183,10 +195,19 @@ def relax_into(graph: Graph, forest: Forest, number: int, state: int, queued: in
                 branch.link = arc.link
                 branch.stamp = -stamp
                 if not acyclic:
-                    key = branch.length + potential(graph, forest, weights, tail)
-                    push(forest.heap, queued, key, tie_breaker(graph, tail, mode), before)
-                    queued += 1
+                    queued = enqueue(graph, forest, number, tail, mode, queued)
     return queued
+
+
+@inner
+def enqueue(graph: Graph, forest: Forest, number: int, city: int, mode: int, queued: int) -> int:
+    """Put a state on the heap, by its length and its potential. Returns the heap's size."""
+    state = city * graph.terms[0].modes + mode
+    key = forest.trees[number, state].length + potential(
+        graph, forest, forest.weights[number], city
+    )
+    push(forest.heap, queued, key, tie_breaker(graph, city, mode), state)
+    return queued + 1
 
 
 @inner
@@ -213,6 +234,7 @@ def potential(graph: Graph, forest: Forest, weights: Any, city: int) -> float:
         least.time = time * forest.units[TIME]
         least.co2 = co2 * forest.units[CO2]
         least.cost = terms.per_cost * cost * forest.units[COST] + terms.per_kg * least.co2
+        least.cost += terms.time_rate * least.time
         least.query = terms.query
     return float(weights.cost * least.cost + weights.time * least.time + weights.co2 * least.co2)
 

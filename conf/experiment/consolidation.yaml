@@ -1,0 +1,8 @@
+# @package _global_
+# Beyond the paper: the carbon price that moves freight to rail. Not part of the default run.
+experiments:
+  consolidation:
+    least_factor: 0.3        # every shipment's tons are multiplied by factors from this
+    most_factor: 2.0         # to this
+    points: 21
+    windows_h: [48, 72, 96]  # each shipment is due so long after its release

@@ -1,0 +1,198 @@
+"""Beyond the paper: the carbon price that moves freight to rail, against the volume.
+
+A train costs and emits much the same however full it is. So the price depends on how many tons
+can share one, and that depends on how long they may wait for each other.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass, replace
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from modalshift.analysis.summary import KG_PER_TON, modal_split
+from modalshift.analysis.taxes import require_one_tax, tax_steps
+from modalshift.extensions.problems import own_or_example
+from modalshift.model import Evaluation, InputError, Problem
+from modalshift.model.errors import require_figure, require_within
+from modalshift.model.modes import mode_kind
+from modalshift.pages.article import Block, Picture, Section
+from modalshift.pages.markup import Grid
+from modalshift.plot.style import PAGE_WIDTH, legend_below, marked, plain_numbers
+from modalshift.study.context import Context
+from modalshift.study.experiment import Figures, Grids, Results, Tables
+from modalshift.study.runner.job import Job, Row
+from modalshift.study.runs import with_columns
+
+ORDER = 105
+BEYOND = True
+#: The axis of prices is linear up to this price per tonne, and logarithmic above it.
+_LINEAR_UP_TO = 100
+_COLUMNS = ["window_h", "volume_t", "per_tonne_tax", "rail_pct", "co2_cut_pct", "status"]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """conf/experiment/consolidation.yaml explains each setting."""
+
+    least_factor: float
+    most_factor: float
+    points: int
+    windows_h: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        require_within("the number of points", [self.points], 2, 1000)
+        require_within("the number of windows", [len(self.windows_h)], 1, 8)
+        for figure in (self.least_factor, self.most_factor, *self.windows_h):
+            require_figure("each factor and window", figure, positive=True)
+
+    @property
+    def factors(self) -> list[float]:
+        """The multiples of the shipments' tons, which rise by the same share at each step."""
+        growth = self.most_factor / self.least_factor
+        last = self.points - 1
+        return [self.least_factor * growth ** (point / last) for point in range(self.points)]
+
+
+def jobs(context: Context, settings: Settings) -> list[Job]:
+    """A tax curve for each window and each volume."""
+    base = own_or_example(context, "services")
+    require_one_tax(base)
+    if not _rail_modes(base):
+        raise InputError("experiment=consolidation needs a mode that is named as rail")
+    options = context.config.solver.optimum_options
+    all_jobs = []
+    for window_h, factor in itertools.product(settings.windows_h, settings.factors):
+        shipments = [
+            replace(shipment.scaled(factor), earliest_h=0.0, latest_h=shipment.release_h + window_h)
+            for shipment in base.shipments
+        ]
+        labels = {"window_h": window_h, "volume_t": math.fsum(each.tons for each in shipments)}
+        all_jobs.append(Job(_price_of_the_shift, base.with_shipments(shipments), options, labels))
+    return all_jobs
+
+
+def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
+    """A row for each window and volume. The price is blank where none moves freight to rail."""
+    return {"consolidation": with_columns(runs, _COLUMNS)[_COLUMNS]}
+
+
+def grids(results: Results) -> Grids:
+    """For each window, the volumes between which a carbon price decides."""
+    headings = {
+        "window_h": "Window (h)",
+        "least_t": "Least volume that any price moves to rail (t)",
+        "per_tonne_tax": "That price, per tonne",
+        "unaided_t": "Least volume that takes rail without a price (t)",
+    }
+    table = results["consolidation"]
+    caption = (
+        "Each shipment is due so many hours after its release. The volumes are those that were "
+        "tried, and consolidation.csv has them all."
+    )
+    if not results.on_own_network:
+        caption += " The network is the illustrative one of modalshift init --services."
+    if (table["status"] == "feasible").any():
+        caption += " Some curves ended without a proof."
+    return {"consolidation": [Grid.of(_thresholds(table).round(), headings, caption)]}
+
+
+def figures(results: Results) -> Figures:
+    """The price against the volume, with a line for each window."""
+    return {"consolidation": results.drawing(_draw, "consolidation", needs="per_tonne_tax")}
+
+
+def section(results: Results) -> Section:
+    """Over which volumes a carbon price makes a difference."""
+    blocks: list[Block] = [
+        _finding(results["consolidation"]),
+        Picture("consolidation", "The lowest carbon price at which some freight goes by rail."),
+        *grids(results)["consolidation"],
+    ]
+    return Section("The carbon price that fills a train", blocks)
+
+
+def _price_of_the_shift(job: Job) -> list[Row]:
+    """The lowest carbon price at which the optimal plan uses rail, and what that plan achieves."""
+    assert job.problem is not None
+    steps, is_proven = tax_steps(job.problem, **job.options)
+    if not steps:
+        return [{"status": "infeasible" if is_proven else "unknown"}]
+    row: Row = {"status": "optimal" if is_proven else "feasible"}
+    untaxed_kg = steps[0].plan.co2_kg
+    for step in steps:
+        if rail_pct := _rail_pct(step.plan):
+            row["per_tonne_tax"] = KG_PER_TON * step.tax_from
+            row["rail_pct"] = rail_pct
+            row["co2_cut_pct"] = 100 * (1 - step.plan.co2_kg / untaxed_kg) if untaxed_kg else 0.0
+            break
+    return [row]
+
+
+def _rail_modes(problem: Problem) -> list[str]:
+    return [mode for mode in problem.network.modes if mode_kind(mode) == "rail"]
+
+
+def _rail_pct(evaluation: Evaluation) -> float:
+    shares = modal_split(evaluation, evaluation.problem.network.modes)
+    return sum(shares[mode] for mode in _rail_modes(evaluation.problem))
+
+
+def _thresholds(table: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for window_h, of_window in table.sort_values("volume_t").groupby("window_h"):
+        moved = of_window.dropna(subset="per_tonne_tax")
+        rows.append(
+            {
+                "window_h": window_h,
+                "least_t": moved["volume_t"].min(),
+                "per_tonne_tax": moved["per_tonne_tax"].iloc[0] if len(moved) else math.nan,
+                "unaided_t": moved.loc[moved["per_tonne_tax"] == 0, "volume_t"].min(),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _finding(table: pd.DataFrame) -> str:
+    thresholds = _thresholds(table).dropna()
+    if thresholds.empty:
+        return "**No window has a volume at which freight takes rail without a carbon price.**"
+    longest = thresholds.iloc[-1]
+    text = f"**With {longest['window_h']:g} h to arrive, "
+    if longest["per_tonne_tax"] == 0:
+        text += f"freight takes rail from {longest['unaided_t']:,.0f} t, without any price.**"
+    else:
+        text += (
+            f"the carbon price that moves freight to rail falls from "
+            f"{longest['per_tonne_tax']:,.0f} per tonne at {longest['least_t']:,.0f} t to nothing "
+            f"at {longest['unaided_t']:,.0f} t.**"
+        )
+    if longest["least_t"] > table["volume_t"].min():
+        text += " At a lower volume no price does, as the plan of least CO2 then has no train."
+    if len(thresholds) > 1:
+        shortest = thresholds.iloc[0]
+        text += (
+            f" With {shortest['window_h']:g} h, fewer orders can wait for each other, and rail "
+            f"pays by itself from {shortest['unaided_t']:,.0f} t."
+        )
+    return text
+
+
+def _draw(figure: Figure, table: pd.DataFrame) -> None:
+    figure.set_size_inches(PAGE_WIDTH, 3.6)
+    axes = figure.subplots()
+    for number, (window_h, rows) in enumerate(table.sort_values("volume_t").groupby("window_h")):
+        label = f"due {window_h:g} h after release"
+        axes.plot(rows["volume_t"], rows["per_tonne_tax"], label=label, **marked(number))
+    axes.set_xlim(0, 1.03 * table["volume_t"].max())
+    # The prices differ a hundredfold, and a plain logarithmic scale has no 0.
+    axes.set_yscale("symlog", linthresh=_LINEAR_UP_TO)
+    axes.set_ylim(-_LINEAR_UP_TO / 4, 3 * max(table["per_tonne_tax"].max(), _LINEAR_UP_TO))
+    axes.set(
+        xlabel="Volume (t). Where a line has no point, no price moves freight to rail.",
+        ylabel="Carbon price per tonne of CO₂",
+        title="The lowest carbon price at which freight takes the train",
+    )
+    plain_numbers(axes, "y")
+    legend_below(figure, 3)

@@ -1,0 +1,44 @@
+"""Read the links' investments and vehicles, which most tables do not have."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from modalshift.io.figures.figure_columns import AFTER_A_FAULT, read_figures
+from modalshift.io.figures.table import Table
+from modalshift.model.index import Floats, Records
+from modalshift.model.links import DESIGN_FIGURES, DESIGN_LINK, FULL_LINK, PER_VEHICLE, full_links
+
+
+def kind_of_links(table: Table) -> np.dtype[np.void]:
+    """The type of record that holds all that a table says of a link."""
+    return FULL_LINK if table.columns.keys().isdisjoint(DESIGN_FIGURES) else DESIGN_LINK
+
+
+def fill_design_figures(table: Table, links: Records) -> None:
+    """Fill in each row's investment and the figures of its vehicles, if the table has any."""
+    if links.dtype != DESIGN_LINK:
+        return
+    links["investment"] = np.nan_to_num(read_figures(table, "investment"))
+    links["vehicle_t"] = read_vehicle_sizes(table)
+    for field in PER_VEHICLE.values():
+        links[field] = read_figures(table, field)
+
+
+def read_vehicle_sizes(table: Table) -> Floats:
+    """The column vehicle_t of the links or of the modes, with NaN for a blank."""
+    sizes = read_figures(table, "vehicle_t")
+    table.fault(sizes == 0, "vehicle_t", "a vehicle of size 0 carries nothing; enter one above 0")
+    return np.where(sizes == 0, AFTER_A_FAULT, sizes)
+
+
+def joined_links(parts: Sequence[Records]) -> Records:
+    """Some arrays of links as one, in which the projects of each stay apart from the others'."""
+    if all(part.dtype == FULL_LINK for part in parts):
+        return np.concatenate([np.empty(0, FULL_LINK), *parts], dtype=FULL_LINK)
+    widened = [full_links(part, DESIGN_LINK) for part in parts]
+    projects = 0
+    for links in widened:
+        links["project"][links["project"] >= 0] += projects
+        projects += len(links)
+    return np.concatenate(widened, dtype=DESIGN_LINK)

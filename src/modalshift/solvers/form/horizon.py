@@ -1,0 +1,100 @@
+"""How late a load may have to travel, where a timetable repeats without end."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from modalshift.model import Shipment
+from modalshift.model.index import Floats
+from modalshift.model.tolerance import TOLERANCE
+from modalshift.solvers.form.compiled import Form
+from modalshift.solvers.form.figures import longest_trip_h
+from modalshift.solvers.form.parts import Load
+from modalshift.solvers.form.steps import Step
+
+#: More departures than this are never counted as full.
+_MOST_FULL = 10**6
+
+
+class Horizon:
+    """Times by which some optimal plan is done. docs/exact.md says why.
+
+    Attributes
+    ----------
+    waits_for_others
+        Whether a load may let a departure go, to share a later one's vehicles.
+    """
+
+    def __init__(self, form: Form) -> None:
+        self._form = form
+        self._links = form.network.links
+        self.waits_for_others = bool(
+            form.fleet and self._links["every_h"][form.fleet.is_paid].any()
+        )
+
+    def full_departures(self, case: int) -> Floats:
+        """By link: how many of its departures a load may find too full to take."""
+        form = self._form
+        capacity = form.steps.part(form.resources.capacity, Step.LINK)
+        all_tons = form.resources.all_tons[case]
+        full: Floats = np.full(len(capacity), len(form.cases[case].loads) - 1.0)
+        if form.is_split:
+            is_open = capacity > TOLERANCE
+            full = np.where(is_open, np.minimum(all_tons // capacity, _MOST_FULL), 0.0)
+        return np.where(capacity < all_tons, full, 0.0)
+
+    def last_arrival_h(self, load: Load) -> float:
+        """A time by which some optimal plan has the load arrive.
+
+        Once every service runs and no arrival is early, it waits only for departures that are
+        full, unless it may wait for other loads.
+        """
+        shipment = load.shipment
+        if self.waits_for_others:
+            last_h = self.last_of_all_h
+        else:
+            periods = 1 + self.full_departures(load.case)
+            last_h = self._start_h(shipment) + self._trip_h(shipment, periods)
+        return min(last_h, self._deadline_h(shipment)) * (1 + 1e-12) + 2 * TOLERANCE
+
+    @cached_property
+    def last_of_all_h(self) -> float:
+        """A time by which some optimal plan has all loads arrive, though they wait for each other.
+
+        Every departure is then as early as its loads allow. So after the last start, the trips
+        could at worst follow one another. Those with a hard deadline end by that.
+        """
+        form = self._form
+        last_h = 0.0
+        for number, case in enumerate(form.cases):
+            shipments = [load.shipment for load in case.loads]
+            start_h = max(map(self._start_h, shipments), default=0.0)
+            trips_h = np.array([self._trip_h(shipment, periods=1.0) for shipment in shipments])
+            deadlines_h = np.array([self._deadline_h(shipment) for shipment in shipments])
+            is_due = np.isfinite(deadlines_h)
+            after_deadlines_h = deadlines_h[is_due].max(initial=start_h) + trips_h[~is_due].sum()
+            end_h = min(start_h + trips_h.sum(), after_deadlines_h)
+            if form.is_split:  # Two departures that cannot be merged are over half full.
+                end_h += 2 * self.full_departures(number) @ self._links["every_h"]
+            last_h = max(last_h, float(end_h))
+        return last_h
+
+    def _start_h(self, shipment: Shipment) -> float:
+        return max(shipment.release_h, shipment.earliest_h, self._last_first_departure_h)
+
+    @cached_property
+    def _last_first_departure_h(self) -> float:
+        return float(np.nanmax(self._links["depart_from_h"]))
+
+    def _deadline_h(self, shipment: Shipment) -> float:
+        _, late_cost = self._form.problem.policy.window_prices(shipment)
+        return shipment.latest_h if late_cost is None else math.inf
+
+    def _trip_h(self, shipment: Shipment, periods: Floats | float) -> float:
+        """The longest that a trip takes if it waits so many periods for each link."""
+        network = self._form.network
+        links = network.links_for(shipment.commodity)
+        waits_h = links["every_h"] * periods
+        has_door = self._form.door >= 0
+        return longest_trip_h(links, waits_h, network.index.changes, shipment.tons, has_door)

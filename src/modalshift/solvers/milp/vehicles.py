@@ -1,0 +1,132 @@
+"""The vehicles of one case in a mixed-integer model, for routes or arcs alike."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from modalshift.model.index import Bools, Floats, Ints
+from modalshift.model.tolerance import TOLERANCE
+from modalshift.model.vehicles import vehicles_needed
+from modalshift.solvers.form.compiled import Form
+from modalshift.solvers.form.parts import Measure
+from modalshift.solvers.milp.linear import Expression, LinearModel
+
+
+class Riders(NamedTuple):
+    """Variable i, if it is 1, puts the ``tons[i]`` of a ``demand[i]`` on a step's departure."""
+
+    variable: Ints
+    demand: Ints
+    place: Ints
+    repetition: Ints
+    tons: Floats
+
+
+class VehicleCut(NamedTuple):
+    """If all these binary variables are 1, then a ``count`` must be at least ``least``."""
+
+    variables: Ints
+    count_variable: int
+    least: int
+
+    def add_to(self, model: LinearModel) -> None:
+        """Add its row."""
+        row = model.add_rows("vehicle cut", 1, upper=len(self.variables) - 1)
+        model.add_terms(row, self.variables)
+        model.add_terms(row, self.count_variable, -1 / self.least)
+
+
+class VehicleCounts:
+    """A whole number of vehicles for each departure that has riders.
+
+    A whole shipment fills some vehicles by itself, whatever the others do. Only the rest of it
+    shares those that are counted. That is tighter than counting all, and keeps the counts small.
+
+    Attributes
+    ----------
+    variables, room_rows
+        The count of each departure, and the row in which that must hold its riders.
+    cost, co2_kg
+        What all the vehicles cost the case, with the price of their CO2, and what they emit.
+    """
+
+    def __init__(self, model: LinearModel, form: Form, case: int, riders: Riders) -> None:
+        fleet = form.fleet
+        assert fleet is not None
+        self._riders = riders
+        link_count = len(form.network.links)
+        keys = riders.repetition * link_count + riders.place
+        departures, self._departure = np.unique(keys, return_inverse=True)
+        links = departures % link_count
+        self._size_t = form.resources.vehicle_sizes(case, links)
+
+        size_t = self._size_t[self._departure]
+        filled = np.zeros(len(size_t))
+        if not form.is_split:
+            filled = np.maximum(np.ceil((riders.tons - TOLERANCE) / size_t), 1) - 1
+        self._rest_t = riders.tons - filled * size_t
+        self.room_rows = model.add_rows(
+            "room in vehicles", len(links), upper=TOLERANCE, is_limit=True
+        )
+        self.variables = self._add_counts(model)
+
+        def total(per_vehicle: Floats) -> Expression:
+            counted = Expression(self.variables, per_vehicle[links])
+            own = Expression(riders.variable, filled * per_vehicle[riders.place])
+            return Expression.sum([counted, own])
+
+        self.cost = total(fleet.cost + form.cases[case].policy.carbon_rate * fleet.co2_kg)
+        self.co2_kg = total(fleet.co2_kg)
+
+    def use_of(self, measure: Measure) -> Expression:
+        """What the vehicles use of a limit on their case."""
+        if measure is Measure.CO2:
+            return self.co2_kg
+        return self.cost if measure is Measure.GROSS_COST else Expression.sum([])
+
+    def needed(self, values: Floats) -> Floats:
+        """The least count of each departure, for some values of the riders' variables."""
+        counts = np.zeros(len(self.variables))
+        for departure, riders in self._taken(values > 0).items():
+            tons = self._rest_t[riders] * values[self._riders.variable[riders]]
+            counts[departure] = vehicles_needed(math.fsum(tons), self._size_t[departure])
+        return counts
+
+    def cuts(self, values: Floats) -> list[VehicleCut]:
+        """A cut for each departure whose whole shipments pass its vehicles by a hair."""
+        is_taken = values > 0.5
+        needed = self.needed(is_taken.astype(float))
+        cuts = []
+        for departure, riders in self._taken(is_taken).items():
+            count = int(self.variables[departure])
+            if needed[departure] > round(values[count]):
+                variables = self._riders.variable[riders]
+                cuts.append(VehicleCut(variables, count, least=int(needed[departure])))
+        return cuts
+
+    def _add_counts(self, model: LinearModel) -> Ints:
+        """The counts must hold their riders, and each demand that rides needs at least one."""
+        riders = self._riders
+        departures = len(self._size_t)
+        pairs, first, pair_of = np.unique(
+            riders.demand * departures + self._departure, return_index=True, return_inverse=True
+        )
+        departure_of_pair = pairs % max(departures, 1)
+        most_t = np.bincount(departure_of_pair, self._rest_t[first], departures)
+        most = np.maximum(np.ceil(most_t / self._size_t), 1)
+        counts = model.add_variables("vehicles", np.zeros(departures), most)
+
+        model.add_terms(self.room_rows[self._departure], riders.variable, self._rest_t)
+        model.add_terms(self.room_rows, counts, -self._size_t)
+        linking = model.add_rows("a vehicle for a rider", len(pairs), upper=0)
+        model.add_terms(linking[pair_of], riders.variable)
+        model.add_terms(linking, counts[departure_of_pair], -1)
+        return counts
+
+    def _taken(self, is_taken: Bools) -> dict[int, list[int]]:
+        """By departure: the riders whose variables are marked."""
+        riders_of: dict[int, list[int]] = {}
+        for rider in np.flatnonzero(is_taken[self._riders.variable]).tolist():
+            riders_of.setdefault(self._departure.item(rider), []).append(rider)
+        return riders_of
