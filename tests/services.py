@@ -28,7 +28,7 @@ _LATER_DEPARTURES = 2
 _CLEAR = 1e-5
 
 
-def service_problem(seed):
+def service_problem(seed, edge_share=0.6):
     """A problem that is small enough to enumerate. A third have national magnitudes."""
     rng = np.random.default_rng(seed)
     size = float(rng.choice([1, 1, 1, 1, 1e3, 1e5]))
@@ -38,7 +38,8 @@ def service_problem(seed):
         if max(counts) <= _MOST_TRIPS and math.prod(max(n, 1) for n in counts) <= _MOST_PLANS:
             if min(counts) == 0 and rng.random() < 0.9:
                 continue
-            return _on_the_edge(rng, problem) if min(counts) and rng.random() < 0.6 else problem
+            is_on_the_edge = min(counts) and rng.random() < edge_share
+            return _on_the_edge(rng, problem) if is_on_the_edge else problem
 
 
 def _links(rng, names, size):

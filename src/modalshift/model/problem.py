@@ -223,7 +223,7 @@ class Problem:
     def with_mode(self, mode: str, **rates: float) -> "Problem":
         """A copy with some rates of a mode changed, such as ``cost_per_tkm=0.07``.
 
-        A link that gives its own cost, time or CO2 keeps it.
+        A link that gives its own cost, time or CO2 keeps it, and a commodity its own rates.
         """
         return replace(self, network=self.network.with_rates(mode, **rates))
 

@@ -57,7 +57,9 @@ def _modes(network: Network, rates: list[str]) -> list[Row]:
             rows.append({"mode": mode} | {rate: getattr(general, rate) for rate in columns})
         for (of_mode, commodity), special in network.commodity_rates.items():
             if of_mode == mode:
-                row = {rate: getattr(special, rate) for rate in RATE_OF.values()}
+                # A mode without a general row can still have been given rates, by `with_mode`.
+                written = special.over(general) if mode in network.commodities_only else special
+                row = {rate: getattr(written, rate) for rate in RATE_OF.values()}
                 rows.append({"mode": mode, **row, "commodity": commodity})
     return rows
 

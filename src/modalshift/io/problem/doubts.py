@@ -90,9 +90,9 @@ def notice_doubts(problem: Problem, findings: Findings) -> None:
 
 
 def _notice_vehicles_without_distance(network: Network, findings: Findings) -> None:
-    if not network.fleet:
-        return
     rates = network.rate_table.general
+    if not any(each.has_vehicles for each in rates):
+        return
     for column in PER_VEHICLE.values():
         rate = VEHICLE_RATE_OF[column]
         has_rate = np.array([bool(getattr(each, rate)) for each in rates])[network.links["mode"]]

@@ -1,0 +1,139 @@
+"""Services and cargo, as a user of the command line meets them."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from tests.files import write
+from tests.worked_services import RAIL_BETWEEN, TRUCKS_AND_TRAIN
+
+
+def words(text):
+    return " ".join(text.split())
+
+
+def trains(plan):
+    return [(row["depart"], row["tons"]) for row in plan["vehicles"] if row["mode"] == "rail"]
+
+
+def test_the_examples_train_pays_only_when_orders_wait_for_each_other(cli):
+    cli("init", "net.xlsx", "--services")
+    plan = cli("solve", "net.xlsx", "--json").json
+    assert (plan["status"], plan["investments"], plan["notices"]) == ("optimal", ["Zhengzhou"], [])
+    assert trains(plan) == [("Wed 22:00", 350)]
+    hurried = {"Tue 23:00": "apples glass", "Wed 23:00": "cable cloth tea"}
+    changes = [
+        f"--set=shipments.{order}.latest_h={due}"
+        for due, orders in hurried.items()
+        for order in orders.split()
+    ]
+    unshared = cli("solve", "net.xlsx", *changes, "--json").json
+    assert (unshared["investments"], trains(unshared)) == ([], [])
+
+
+def test_the_parts_of_every_table_add_up(cli):
+    cli("init", "net", "--services")
+    flags = "--tax", 0.3, "--door-mode", "road", "--split"
+    plan = cli("solve", "net", *flags, "--json", "--csv", "legs.csv").json
+    assert sum(plan["costs"].values()) == pytest.approx(plan["total_cost"])
+    assert sum(row["cost"] for row in plan["vehicles"]) == pytest.approx(plan["costs"]["vehicle"])
+    shipments = pd.DataFrame(plan["shipments"])
+    assert shipments["cost"].sum() + 5000 == pytest.approx(plan["total_cost"])
+    assert (shipments["co2_kg"].sum(), shipments["tons"].sum()) == pytest.approx(
+        (plan["co2_kg"], 407)
+    )
+    legs = pd.read_csv("legs.csv")
+    assert legs.filter(like="co2_kg").sum().sum() == pytest.approx(plan["co2_kg"])
+    unlisted = sum(plan["costs"][part] for part in ("investment", "carbon", "time"))
+    assert legs.filter(like="_cost").sum().sum() + unlisted == pytest.approx(plan["total_cost"])
+    priced = cli("price", "net", *flags, "--plan", "legs.csv", "--json")
+    assert (priced.code, priced.json["total_cost"]) == (0, pytest.approx(plan["total_cost"]))
+
+
+def test_the_terminal_shows_the_vehicles_and_how_full_they_are(cli):
+    out = words(cli("solve", write(Path("net"), **TRUCKS_AND_TRAIN)).out)
+    assert "A B road 2 25.0 62.5 1,000.00 A B rail 1 25.0 83.3 400.00" in out
+    assert "vehicles 1,400.00 total 1,450.00" in out
+
+
+def test_the_terminal_and_the_reports_show_what_is_built(cli):
+    flags = "--budget", 120, "--set", "terminals.B.capacity_t=40"
+    net = write(Path("net"), **RAIL_BETWEEN)
+    out = words(cli("solve", net, *flags, "--report", "plan.xlsx", "--plot", "map.svg").out)
+    for text in (
+        "B 30.0 40.0 C 30.0",
+        "B – C rail 40.00 30.0",
+        "new links 40.00 total 700.00",
+        "Links built: B to C by rail Budget: 100.00 spent of 120.00",
+    ):
+        assert text in out
+    sheets = pd.read_excel("plan.xlsx", sheet_name=None)
+    assert sheets["built links"][["investment", "tons"]].to_numpy().tolist() == [[40, 30]]
+    assert sheets["terminal loads"]["tons"].tolist() == [30, 30]
+    assert "new link" in Path("map.svg").read_text()
+
+
+def test_a_split_shipment_is_listed_once_for_each_part(cli):
+    net = write(Path("net"), **TRUCKS_AND_TRAIN)
+    plan = cli("solve", net, "--split", "--from", "A", "--to", "B", "--tons", 50, "--json").json
+    parts = [(part["id"], part["tons"], part["legs"][0]["mode"]) for part in plan["shipments"]]
+    assert parts == [("1", 30, "rail"), ("1", 20, "road")]
+
+
+def test_an_itinerary_has_the_transfers_at_its_doors(cli):
+    shipment = "--from", "B", "--to", "C", "--tons", 100
+    out = words(cli("solve", write(Path("net"), **RAIL_BETWEEN), *shipment, "--door-mode=road").out)
+    assert "B (transfer) road/rail 0.00 1.00 200.00 50.0" in out
+    assert "C (transfer) rail/road 7.00 8.00 200.00 50.0" in out
+
+
+def test_closing_a_terminal_is_a_change_to_compare_and_can_be_remembered(cli):
+    net = write(Path("net"), **RAIL_BETWEEN)
+    both = cli("compare", net, "--close-terminal", "C", "--json").json
+    assert (both["base"]["total_cost"], both["changed"]["total_cost"]) == (700, 900)
+    assert both["links"] == [{"link": "B to C by rail", "change": "closed"}]
+    cli("check", net, "--close-terminal", "C", "--remember")
+    assert cli("solve", net, "--json").json["total_cost"] == 900
+
+
+def test_only_a_users_network_gets_the_notice_about_doors(cli, flows):
+    assert "add --door-mode road" in cli("solve", flows).err
+    assert "--door-mode" not in cli("solve", flows, "--door-mode", "road").err
+    assert "--door-mode" not in cli("solve", "paper").err
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--door-mode", "lorry"], "the door mode: unknown mode 'lorry'"),
+        (["--close-terminal", "Z"], "--close-terminal Z: unknown city 'Z'"),
+        (["--budget", "-1"], "the budget must be"),
+        (["--split", "--fixed-routes"], "split shipments cannot have fixed routes"),
+    ],
+)
+def test_bad_flags_are_refused_by_name(cli, flags, message):
+    net = write(Path("net"), **RAIL_BETWEEN, scenarios="scenario,probability|only,1")
+    refused = cli("solve", net, *flags)
+    assert refused.code == 2
+    assert message in refused.err
+
+
+@pytest.mark.parametrize("solver", ["ga", "heuristic"])
+@pytest.mark.parametrize(
+    ("flag", "named"),
+    [
+        ("--door-mode=highway", "door mode"),
+        ("--budget=5", "budget"),
+        ("--split", "split"),
+        ("--close-terminal=3", "terminal capacity"),
+        ("--set=modes.highway.cost_per_vehicle_km=2", "vehicles"),
+        ("--set=links.railway.investment=2", "new link"),
+        ("--set=shipments.*.time_cost=2", "time cost"),
+    ],
+)
+def test_the_papers_algorithms_refuse_what_they_cannot_take(cli, solver, flag, named):
+    refused = cli("solve", "paper", "--solver", solver, flag)
+    assert refused.code == 2
+    assert named in refused.err
+    assert "exact" in refused.err

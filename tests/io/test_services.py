@@ -1,0 +1,139 @@
+"""The columns of vehicles, terminals, new links and cargo: read, edited and saved."""
+
+import pytest
+
+import modalshift as ms
+from modalshift.io.example import example
+from modalshift.io.problem.plans import read_plan
+from tests.files import faults, read, write
+from tests.services import service_problem
+from tests.worked_services import BY_COMMODITY, RAIL_BETWEEN, TRUCKS_AND_TRAIN, problem_of
+
+ONE_LINK = {"links": "from,to,distance_km|A,B,100", "shipments": "origin,destination,tons|A,B,30"}
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("vehicle_t,cost_per_vehicle_km,co2_kg_per_vehicle_km", "20,2,0.8"),
+        ("Payload (kg),Cost (EUR per truck-km),CO2 (g/vkm)", "20000,2,800"),
+        ("Vehicle capacity (t),Cost per vehicle per mile,CO2 (kg/train-km)", "20,3.218688,0.8"),
+        ("载重 (t),Vehicle cost (cents/km),Vehicle emissions (g/km)", "20,200,800"),
+    ],
+)
+def test_a_modes_vehicles_under_the_usual_headers(tmp_path, header, cells):
+    result = ms.solve(problem_of(tmp_path, ONE_LINK, {"modes": f"mode,{header}|road,{cells}"}))
+    assert (result.total_cost, result.co2_kg) == pytest.approx((2 * 200, 2 * 80))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("vehicle_t,vehicle_cost,vehicle_co2_kg,investment", "20,500,100,3000"),
+        ("Train capacity (t),Cost per train,CO2 per train (t),Capex (thousands)", "20,500,0.1,3"),
+        ("Payload (t),Cost (EUR/trip),CO2 (kg/departure),Construction cost", "20,500,100,3000"),
+    ],
+)
+def test_a_links_vehicles_and_investment_under_the_usual_headers(tmp_path, header, cells):
+    result = ms.solve(problem_of(tmp_path, ONE_LINK, {"links": f"from,to,{header}|A,B,{cells}"}))
+    assert (result.total_cost, result.co2_kg) == pytest.approx((1000 + 3000, 200))
+
+
+def test_containers_in_vehicles_terminals_and_the_value_of_time(tmp_path):
+    tables = {
+        "links": "from,to,Cost per train,Vehicle (TEU),Time (h)|A,B,100,2,12",
+        "terminals": "city,investment,existing,Throughput (FEU)|A,,all,5",
+        "shipments": "origin,destination,TEU,Value of time (EUR/TEU/day)|A,B,3,4",
+    }
+    problem = problem_of(tmp_path, tables)
+    assert (problem.network.load_unit, problem.network.terminals["A"].capacity_t) == ("TEU", 10)
+    assert ms.solve(problem).total_cost == pytest.approx(200 + 3 * 2)
+    in_tons = {"shipments": "origin,destination,tons|A,B,50"}
+    assert ms.solve(problem_of(tmp_path, tables, in_tons, tons_per_teu=10)).total_cost == 300
+
+
+@pytest.mark.parametrize(
+    ("changed", "fault"),
+    [
+        ({"links": "from,to,vehicle_cost,vehicle_t|A,B,5,0"}, "row 2, column vehicle_t: a vehicle"),
+        ({"links": "from,to,vehicle_cost|A,B,-5"}, "row 2, column vehicle_cost"),
+        ({"links": "from,to,cost_per_t,investment|A,B,1,much"}, "row 2, column investment"),
+        (
+            {"modes": "mode,commodity,cost_per_tkm,vehicle_t|road,,1,|road,ore,2,20"},
+            "row 3, column vehicle_t: vehicles belong to the mode's general row",
+        ),
+        ({"modes": "mode,commodity,cost_per_tkm|road,ore,1|road,Ore,2"}, "row 3"),
+        ({"shipments": "origin,destination,tons,time_cost|A,B,1,-1"}, "row 2, column time_cost"),
+        ({"terminals": "city,investment,capacity_t|A,1,-2"}, "row 2, column capacity_t"),
+    ],
+)
+def test_a_bad_cell_is_named(tmp_path, changed, fault):
+    tables = ONE_LINK | {"modes": "mode,cost_per_tkm|road,1"} | changed
+    (message,) = faults(write(tmp_path, **tables))
+    assert fault in message
+
+
+@pytest.mark.parametrize(
+    ("tables", "notice"),
+    [
+        (
+            BY_COMMODITY | {"shipments": "origin,destination,tons,commodity|A,B,1,friut"},
+            "is 'friut' 'fruit'?",
+        ),
+        (
+            RAIL_BETWEEN | {"terminals": "city,investment,capacity_t|B,,50"},
+            "if the terminal exists, write all under existing",
+        ),
+        (
+            {"links": "from,to,cost_per_t|A,B,1", "modes": "mode,cost_per_vehicle_km|road,2"},
+            "A to B by road has no distance, so its mode's cost_per_vehicle_km counts as 0",
+        ),
+    ],
+)
+def test_a_doubtful_cell_gets_a_notice(tmp_path, tables, notice):
+    assert notice in "\n".join(read(write(tmp_path, **tables))[1])
+
+
+@pytest.mark.parametrize(
+    ("tables", "change", "cost"),
+    [
+        (TRUCKS_AND_TRAIN, {"links.road.vehicle_cost": "-50%"}, 750),
+        (TRUCKS_AND_TRAIN, {"links.A,B,road.vehicle_t": 25}, 950),
+        (TRUCKS_AND_TRAIN, {"policy.split": "yes"}, 960),
+        (RAIL_BETWEEN, {"links.C,B,rail.investment": "+100%"}, 740),
+        (RAIL_BETWEEN, {"terminals.B.capacity_t": 20}, 400 + 300 + 100),
+        (RAIL_BETWEEN, {"shipments.2.time_cost": 3}, 400 + 100 + 300 + 180),
+        (RAIL_BETWEEN, {"policy.budget": 99}, 900),
+        (BY_COMMODITY, {"modes.road.cost_per_tkm": 0.2}, 10 + 50 + 20 + 20),
+        (BY_COMMODITY, {"modes.road.cost_per_tkm": "-50%"}, 10 + 25 + 15 + 15),
+        (BY_COMMODITY, {"modes.rail,ore.cost_per_tkm": 0.2}, 10 + 50 + 20 + 30),
+        (BY_COMMODITY, {"modes.road,coal.cost_per_tkm": 0.05}, 5 + 50 + 30 + 30),
+        (BY_COMMODITY, {"shipments.f.commodity": "coal"}, 10 + 10 + 30 + 30),
+    ],
+)
+def test_set_edits_the_new_cells(tmp_path, tables, change, cost):
+    assert ms.solve(problem_of(tmp_path, tables, set=change)).total_cost == pytest.approx(cost)
+
+
+@pytest.mark.filterwarnings("ignore::modalshift.InputNotice")
+@pytest.mark.parametrize("name", ["folder", "book.xlsx"])
+def test_saved_tables_give_the_same_problem(tmp_path, name):
+    worked = [TRUCKS_AND_TRAIN, RAIL_BETWEEN, BY_COMMODITY]
+    problems = [problem_of(tmp_path / f"in{n}", tables) for n, tables in enumerate(worked)]
+    problems += [example("services"), problems[1].without_terminal("A")]
+    for number, problem in enumerate(problems):
+        ms.save(problem, tmp_path / f"{number}{name}")
+        assert ms.load(tmp_path / f"{number}{name}").fingerprint == problem.fingerprint
+
+
+@pytest.mark.filterwarnings("ignore::modalshift.InputNotice")
+@pytest.mark.parametrize("seed", range(30))
+def test_frames_and_a_saved_plan_give_the_same_cost(tmp_path, seed):
+    problem = service_problem(seed, edge_share=0).with_policy(max_regret=None)
+    result = ms.solve(problem)
+    again = ms.from_frames(**problem.to_frames()).with_policy(**vars(problem.policy))
+    assert ms.solve(again).total_cost == pytest.approx(result.total_cost)
+    if result.plan:
+        result.to_frames()["legs"].to_csv(tmp_path / "plan.csv", index=False)
+        saved = ms.evaluate(problem, read_plan(tmp_path / "plan.csv", problem))
+        assert (saved.total_cost, saved.violations) == (pytest.approx(result.total_cost), ())

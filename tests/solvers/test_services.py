@@ -1,0 +1,107 @@
+"""Both solvers on problems that draw every feature together."""
+
+import math
+from dataclasses import replace
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import modalshift as ms
+from modalshift.extensions.generators import many_shipments, with_services
+from modalshift.solvers.exact import joint
+from tests.services import fault_of, service_problem
+from tests.worked_services import RAIL_BETWEEN, problem_of
+
+PROBLEMS = st.integers(0, 2**32).map(service_problem)
+#: Under these, even two demands get the head start and its regrouping.
+HEAD_START = ms.ExactParameters(
+    most_demands_for_simplex=1, most_demands_for_simplex_with_vehicles=1
+)
+
+
+def optimum(problem):
+    result = ms.solve(problem)
+    assert result.proven
+    return result.evaluation.gross_cost if result.evaluation else math.inf
+
+
+@given(PROBLEMS)
+def test_both_solvers_match_enumeration_and_each_other(problem):
+    exact, milp = ms.solve(problem), ms.solve(problem, "milp")
+    assert fault_of(problem, exact) == fault_of(problem, milp) == ""
+    assert exact.status == milp.status
+    if exact.evaluation:
+        assert exact.evaluation.gross_cost == pytest.approx(milp.evaluation.gross_cost, rel=1e-6)
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(PROBLEMS)
+def test_the_head_start_leaves_the_optimum_as_it_is(problem):
+    assert fault_of(problem, ms.solve(problem, exact=HEAD_START)) == ""
+
+
+@settings(max_examples=settings().max_examples // 3)
+@given(PROBLEMS)
+def test_a_split_never_costs_more(problem):
+    whole = problem.with_policy(split=False, fixed_routes=False, max_regret=None)
+    assert optimum(whole.with_policy(split=True)) <= optimum(whole) * (1 + 1e-6)
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(PROBLEMS, st.sampled_from([0, 0.5, 0.999]))
+def test_a_tighter_budget_never_costs_less(problem, share):
+    problem = problem.with_policy(budget=None, max_regret=None)
+    best = ms.solve(problem).evaluation
+    assume(best and best.investment_cost + best.link_investment_cost)
+    spent = best.investment_cost + best.link_investment_cost
+    assert optimum(problem.with_policy(budget=spent)) == pytest.approx(best.gross_cost, rel=1e-6)
+    assert optimum(problem.with_policy(budget=share * spent)) >= best.gross_cost * (1 - 1e-6)
+
+
+@settings(max_examples=settings().max_examples // 3)
+@given(PROBLEMS)
+def test_the_shipments_shares_and_the_investments_add_up(problem):
+    best = ms.solve(problem).evaluation
+    assume(best)
+    for _, case in best.cases:
+        shares = sum(trip.cost(0.0) for trip in case.trips)
+        built = case.investment_cost + case.link_investment_cost
+        assert shares + built == pytest.approx(case.untaxed_cost)
+        assert sum(trip.co2_kg for trip in case.trips) == pytest.approx(case.co2_kg)
+
+
+@pytest.mark.parametrize("solver", ["exact", "milp"])
+@pytest.mark.parametrize("seed", range(3))
+def test_tiny_vehicles_tend_to_the_cost_per_ton(solver, seed):
+    per_ton = many_shipments(cities=9, shipments=4, seed=seed)
+    network = per_ton.network
+    cost = ms.solve(per_ton).total_cost
+    lightest_t = min(shipment.tons for shipment in per_ton.shipments)
+    for size_t in (0.7, 0.007, 0.00007):
+        vehicle_cost = size_t * network.links["cost_per_t"]
+        by_vehicle = network.with_links(cost_per_t=0, vehicle_t=size_t, vehicle_cost=vehicle_cost)
+        result = ms.solve(replace(per_ton, network=by_vehicle), solver)
+        assert result.proven
+        # Each link in use wastes less than one vehicle.
+        assert cost * (1 - 1e-6) <= result.total_cost <= cost * (1 + size_t / lightest_t)
+
+
+def test_one_shipment_is_a_single_label_search(tmp_path, monkeypatch):
+    monkeypatch.setattr(joint, "solve_jointly", None)
+    changes = {
+        "links.road.vehicle_t": 8,
+        "links.road.vehicle_cost": 1,
+        "terminals.B.capacity_t": 20,
+        "shipments.1.time_cost": 0.25,
+    }
+    problem = problem_of(tmp_path, RAIL_BETWEEN, set=changes)
+    problem = problem.with_shipments(problem.shipments[0]).with_policy(door_mode="road", budget=100)
+    assert ms.solve(problem).total_cost == 400 + 100 + 2 * 3 + 20 * 0.25 * 10
+
+
+def test_the_head_start_agrees_with_the_milp_on_daily_trains_and_full_terminals():
+    problem = with_services(many_shipments(cities=9, shipments=12, seed=1), seed=1)
+    exact, milp = ms.solve(problem), ms.solve(problem, "milp")
+    assert exact.proven
+    assert exact.total_cost == pytest.approx(milp.total_cost, rel=1e-8)
