@@ -105,3 +105,10 @@ def test_the_head_start_agrees_with_the_milp_on_daily_trains_and_full_terminals(
     exact, milp = ms.solve(problem), ms.solve(problem, "milp")
     assert exact.proven
     assert exact.total_cost == pytest.approx(milp.total_cost, rel=1e-8)
+
+
+@pytest.mark.parametrize("solver", ["exact", "milp"])
+@pytest.mark.parametrize("seed", [10349, 11208, 13834, 16662, 19139])
+def test_empty_models_and_limits_that_many_plans_pass_by_a_hair(solver, seed):
+    problem = service_problem(seed)
+    assert fault_of(problem, ms.solve(problem, solver, time_limit_s=60)) == ""

@@ -15,13 +15,19 @@ from modalshift.solvers.form.parts import Measure
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.milp.linear import Cut
 from modalshift.solvers.milp.proof import fewest_over
+from modalshift.solvers.milp.routing import StepVariables
 
 
 class Taken(NamedTuple):
-    """A trip's variables: one for each of its ``legs``, and all departures of its ``links``."""
+    """A trip's variables: one for each of its ``legs``, and all departures of its ``links``.
+
+    ``handling`` has those by which its load is handled, on any route. The paper's formulation has
+    none, and takes no terminal with a capacity.
+    """
 
     legs: Ints
     links: Ints
+    handling: StepVariables | None = None
 
     @property
     def as_it_is(self) -> Cut:
@@ -95,6 +101,11 @@ class _Culprits:
             if link >= 0:  # These loads do not fit on that departure, whatever else they do.
                 legs = [self._taken[i].legs[self._trips[i].route.index(link)] for i in places]
                 return Cut(np.array(legs), len(legs))
+            city = step - self._form.steps.first(Step.HANDLING)
+            if city >= 0:  # Nor can that city handle them all, on whatever routes.
+                steps = filter(None, (self._taken[place].handling for place in places))
+                there = [variables[cities == city] for variables, cities, _ in steps]
+                return Cut(np.concatenate(there), len(places))
         return Cut.together([self._taken[place].at_any_time for place in places])
 
     def _as_dear(self, policy: Policy, place: int) -> Cut:

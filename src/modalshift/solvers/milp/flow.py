@@ -62,7 +62,8 @@ class FlowFormulation:
             legs = (tuple(links.tolist()), tuple(routing.arcs.repetition[arcs].tolist()))
             routes.append(Route(routing.load, legs))
             on_same_links = np.isin(routing.arcs.link, links)
-            taken.append(Taken(routing.on_arc[arcs], routing.on_arc[on_same_links]))
+            handling = routing.steps(Step.HANDLING)
+            taken.append(Taken(routing.on_arc[arcs], routing.on_arc[on_same_links], handling))
         return self._form.plan(routes), taken
 
     def _add_routing(self, load: Load, limits: Limits) -> Routing | SplitRouting:

@@ -82,6 +82,8 @@ def solve_highs(
 
     Presolve has lost the optimum of models in which a plan lies within tolerance of a limit.
     """
+    if len(model.cost) == 0:  # No load has a link to take. HiGHS would not look at the rows.
+        return Solution(None, bound=math.inf, finished=True, seconds=0.0)
     options = {} if most_nodes is None else {"mip_max_nodes": most_nodes}
     seconds = 0.0
     if presolve:

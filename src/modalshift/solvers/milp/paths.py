@@ -210,14 +210,30 @@ class PathFormulation:
         return parts
 
     def _cover_cuts(self, picked: list[int], passed: list[int]) -> list[Cut]:
-        """For each resource that a choice passes, the fewest columns that pass it."""
-        uses = defaultdict[int, list[tuple[int, float]]](list)
-        for number in picked:
-            column = self._columns[number]
-            for row, amount in zip(column.rows, column.amounts, strict=True):
-                uses[row].append((number, amount))
-        amounts = self._costing.resources.amounts
-        return [self._cut(fewest_over(uses[row], amounts[row]) or picked) for row in passed]
+        """For each resource that a choice passes, the fewest demands that pass it.
+
+        The cut holds for all their routes that use as much of it.
+        """
+        cuts = []
+        for row in passed:
+            if row in self._costing.resources.rows_of(Measure.INVESTMENT):
+                built = {needed for n in picked for needed in self._columns[n].investments}
+                cuts.append(Cut(self._choices[sorted(built)], len(built)))
+                continue
+            amount_of = {}
+            for number, column in enumerate(self._columns):
+                if row in column.rows:
+                    amount_of[number] = column.amounts[column.rows.index(row)]
+            uses = [(number, amount_of[number]) for number in picked if number in amount_of]
+            cover = fewest_over(uses, self._costing.resources.amounts[row])
+            least_of = {self._columns[number].demand: amount_of[number] for number in cover}
+            as_large = [
+                number
+                for number, amount in amount_of.items()
+                if amount >= least_of.get(self._columns[number].demand, math.inf)
+            ]
+            cuts.append(Cut(self._routes[as_large], len(cover)) if cover else self._cut(picked))
+        return cuts
 
     def _cut(self, numbers: list[int]) -> Cut:
         return Cut(self._routes[numbers], len(numbers))

@@ -24,15 +24,16 @@ class Riders(NamedTuple):
 
 
 class VehicleCut(NamedTuple):
-    """If all these binary variables are 1, then a ``count`` must be at least ``least``."""
+    """If so many ``demands`` ride by these variables, a count must be at least ``least``."""
 
     variables: Ints
+    demands: int
     count_variable: int
     least: int
 
     def add_to(self, model: LinearModel) -> None:
         """Add its row."""
-        row = model.add_rows("vehicle cut", 1, upper=len(self.variables) - 1)
+        row = model.add_rows("vehicle cut", 1, upper=self.demands - 1)
         model.add_terms(row, self.variables)
         model.add_terms(row, self.count_variable, -1 / self.least)
 
@@ -101,8 +102,9 @@ class VehicleCounts:
         for departure, riders in self._taken(is_taken).items():
             count = int(self.variables[departure])
             if needed[departure] > round(values[count]):
-                variables = self._riders.variable[riders]
-                cuts.append(VehicleCut(variables, count, least=int(needed[departure])))
+                by_same_demands = np.isin(self._riders.demand, self._riders.demand[riders])
+                variables = self._riders.variable[by_same_demands & (self._departure == departure)]
+                cuts.append(VehicleCut(variables, len(riders), count, int(needed[departure])))
         return cuts
 
     def _add_counts(self, model: LinearModel) -> Ints:
