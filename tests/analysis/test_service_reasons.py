@@ -27,8 +27,8 @@ def test_the_full_terminal_is_named_and_no_other(tmp_path):
 def test_a_closed_terminal_is_named(tmp_path):
     problem = problem_of(tmp_path, RAIL_BETWEEN, close_terminal="C", **NO_ROAD)
     assert reason(problem.with_shipments(problem.shipments[0])) == (
-        "every route from A to D needs a terminal that cannot handle 20 t; one would need "
-        "C (closed)"
+        "every route from A to D needs a terminal that is closed or too small; raise the capacity "
+        "of C (closed) to 20 t"
     )
 
 
@@ -101,9 +101,19 @@ def test_a_design_pays_for_its_links_and_can_build_no_other(tmp_path):
 def test_an_end_at_a_terminal_that_is_not_built_gets_a_notice(tmp_path):
     problem = problem_of(tmp_path, RAIL_BETWEEN).with_shipments(ms.Shipment("1", "B", "C", 10))
     assert ends_without_terminal(ms.solve(problem).evaluation) == (
-        "the plan starts or ends at a terminal that is not built: B (rail); if freight is "
-        "collected and delivered by road, add --door-mode road"
+        "the plan starts or ends at a terminal that is closed or not built: B (rail); if freight "
+        "is collected and delivered by road, add --door-mode road"
     )
     builds_it = problem.with_shipments(*problem.shipments, ms.Shipment("2", "A", "D", 20))
     for other in (problem.with_policy(door_mode="road"), builds_it):
         assert ends_without_terminal(ms.solve(other).evaluation) is None
+
+
+def test_the_frontier_of_a_split_shipment_is_sampled_and_ends_without_a_sliver(tmp_path):
+    tables = {
+        "links": "from,to,mode,cost_per_t,co2_kg_per_t|A,B,road,1,10|A,B,rail,2,1",
+        "shipments": "origin,destination,tons|A,B,9",
+    }
+    frontier = ms.frontier(problem_of(tmp_path, tables).with_policy(split=True))
+    assert frontier["co2_kg"].tolist() == pytest.approx(range(90, 0, -9))
+    assert frontier["route"].iloc[-1] == "A –rail– B"

@@ -137,3 +137,36 @@ def test_the_papers_algorithms_refuse_what_they_cannot_take(cli, solver, flag, n
     assert refused.code == 2
     assert named in refused.err
     assert "exact" in refused.err
+
+
+def test_a_comparison_names_a_closed_terminal_and_says_if_freight_still_starts_there(cli):
+    net = write(Path("net"), **RAIL_BETWEEN | {"shipments": "origin,destination,tons|C,B,10"})
+    both = cli("compare", net, "--close-terminal", "C")
+    assert "Terminals closed: C" in both.out
+    assert "closed or not built: C (rail), B (rail)" in both.err
+
+
+def test_a_studys_table_has_every_part_of_the_cost(cli):
+    net = write(Path("net"), **TRUCKS_AND_TRAIN)
+    cli("reproduce", f"instance={net}", "experiment=carbon_tax", "n_jobs=1")
+    table = pd.read_csv("results/table6.csv")
+    parts = table.filter(like="_cost").drop(columns=["total_cost", "printed_cost"])
+    assert parts.sum(axis=1).tolist() == pytest.approx([1450, 1450 + 0.12 * 230])
+
+
+@pytest.mark.parametrize(
+    ("hours", "finding"),
+    [
+        (1, "is 1,000 per tonne at 10 t, and falls to 0 per tonne at 20 t.** At a lower volume"),
+        (9, "No plan was found at any volume."),
+    ],
+)
+def test_the_price_that_fills_a_train(cli, hours, finding):
+    links = "from,to,mode,cost_per_t,co2_kg_per_t,vehicle_cost,vehicle_co2_kg,time_h"
+    links += f"|A,B,road,10,10,,,{hours}|A,B,rail,0,0,140,60,{hours}"
+    net = write(Path("net"), links=links, shipments="origin,destination,tons|A,B,10")
+    settings = ["least_factor=0.5", "most_factor=2", "points=3", "windows_h=[5]"]
+    settings = [f"experiments.consolidation.{setting}" for setting in settings]
+    run = cli("reproduce", f"instance={net}", "experiment=consolidation", "n_jobs=1", *settings)
+    assert run.code == 0
+    assert finding in Path("results/report.md").read_text()

@@ -18,7 +18,8 @@ ONE_LINK = {"links": "from,to,distance_km|A,B,100", "shipments": "origin,destina
         ("vehicle_t,cost_per_vehicle_km,co2_kg_per_vehicle_km", "20,2,0.8"),
         ("Payload (kg),Cost (EUR per truck-km),CO2 (g/vkm)", "20000,2,800"),
         ("Vehicle capacity (t),Cost per vehicle per mile,CO2 (kg/train-km)", "20,3.218688,0.8"),
-        ("载重 (t),Vehicle cost (cents/km),Vehicle emissions (g/km)", "20,200,800"),
+        ("Load per truck (t),Vehicle cost (cents/km),Vehicle emissions (g/km)", "20,200,800"),
+        ("载重 (t),运价(元/车公里),碳排放(kg/车公里)", "20,2,0.8"),
     ],
 )
 def test_a_modes_vehicles_under_the_usual_headers(tmp_path, header, cells):
@@ -64,6 +65,12 @@ def test_containers_in_vehicles_terminals_and_the_value_of_time(tmp_path):
         ),
         ({"modes": "mode,commodity,cost_per_tkm|road,ore,1|road,Ore,2"}, "row 3"),
         ({"shipments": "origin,destination,tons,time_cost|A,B,1,-1"}, "row 2, column time_cost"),
+        ({"links": "from,to,cost_per_t,investment|A,B,1,inf"}, "to rule the link out, use --close"),
+        ({"links": "from,to,cost_per_t,vehicle_cost|A,B,1,inf"}, "cannot be endless"),
+        ({"modes": "mode,cost_per_tkm,cost_per_vehicle_km|road,1,inf"}, "cannot be endless"),
+        ({"shipments": "origin,destination,tons,time_cost|A,B,1,inf"}, "cannot be endless"),
+        ({"links": "from,to,road,vehicle_cost|A,B,1,2"}, "the table has a column for each mode"),
+        ({"modes": "mode,Cost per km|road,2"}, "--column 'Cost per km=cost_per_vehicle_km'"),
         ({"terminals": "city,investment,capacity_t|A,1,-2"}, "row 2, column capacity_t"),
     ],
 )
@@ -88,6 +95,8 @@ def test_a_bad_cell_is_named(tmp_path, changed, fault):
             {"links": "from,to,cost_per_t|A,B,1", "modes": "mode,cost_per_vehicle_km|road,2"},
             "A to B by road has no distance, so its mode's cost_per_vehicle_km counts as 0",
         ),
+        ({"links": "from,to,vehicle_cost|A,B,1"}, "one vehicle carries any load"),
+        ({"links": "from,to,cost_per_t,investment|A,B,1,N/A"}, "is read as 'the link exists'"),
     ],
 )
 def test_a_doubtful_cell_gets_a_notice(tmp_path, tables, notice):
@@ -137,3 +146,48 @@ def test_frames_and_a_saved_plan_give_the_same_cost(tmp_path, seed):
         result.to_frames()["legs"].to_csv(tmp_path / "plan.csv", index=False)
         saved = ms.evaluate(problem, read_plan(tmp_path / "plan.csv", problem))
         assert (saved.total_cost, saved.violations) == (pytest.approx(result.total_cost), ())
+
+
+def test_a_share_of_a_link_cannot_overrule_the_commodities(tmp_path):
+    write(tmp_path, **BY_COMMODITY)
+    (fault,) = faults(tmp_path, set={"links.road.cost_per_t": "+10%"})
+    assert "fruit has its own cost_per_tkm by road" in fault
+    slower, _ = read(tmp_path, set={"links.road.time_h": "+50%"})
+    assert ms.solve(slower).evaluation.trips[1].time_h == 3
+
+
+def test_a_new_row_of_a_commodity_gets_a_notice(tmp_path):
+    _, notices = read(write(tmp_path, **BY_COMMODITY), set={"modes.road,friut.cost_per_tkm": 1})
+    assert "adds a row, as road has none for 'friut'" in "\n".join(notices)
+
+
+def test_all_in_place_of_a_commodity_is_the_general_row(tmp_path):
+    modes = {"modes": "mode,commodity,cost_per_tkm|road,All,1|road,ore,2"}
+    assert ms.solve(problem_of(tmp_path, ONE_LINK, modes)).total_cost == 3000
+
+
+def test_a_terminal_that_exists_needs_only_its_capacity(tmp_path):
+    listed = {"terminals": "city,capacity_t|C,20"}
+    assert ms.solve(problem_of(tmp_path, RAIL_BETWEEN, listed)).total_cost == 400 + 300 + 40
+    problem = problem_of(tmp_path, RAIL_BETWEEN, listed, set={"terminals.B.capacity_t": 10})
+    assert ms.solve(problem).total_cost == 600 + 200 + 40
+    (tmp_path / "terminals.csv").unlink()
+    problem, _ = read(tmp_path, set={"terminals.B.capacity_t": 10})
+    assert ms.solve(problem).total_cost == 600 + 200 + 40
+
+
+def test_a_saved_leg_does_not_move_to_a_parallel_link_with_other_vehicles(tmp_path):
+    links = "from,to,cost_per_t,vehicle_t,vehicle_cost|A,B,2,30,500"
+    problem = problem_of(tmp_path / "net", ONE_LINK, {"links": links})
+    ms.solve(problem).to_frames()["legs"].to_csv(tmp_path / "plan.csv", index=False)
+    changed = problem_of(tmp_path / "net", ONE_LINK, {"links": f"{links}|A,B,2,1,100"})
+    with pytest.raises(ms.InputError, match="no longer has the parallel link"):
+        read_plan(tmp_path / "plan.csv", changed)
+
+
+def test_a_lone_part_carries_only_its_tons(tmp_path):
+    problem = problem_of(tmp_path / "net", TRUCKS_AND_TRAIN).with_policy(split=True)
+    write(tmp_path, plan="shipment,part,from,to,mode,tons|1,1,A,B,rail,5|2,1,A,B,road,25")
+    assert ms.evaluate(problem, read_plan(tmp_path / "plan.csv", problem)).violations == (
+        "shipment 1: its parts carry 5 of its 25 t",
+    )

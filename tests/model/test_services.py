@@ -157,3 +157,22 @@ def test_parts_must_be_allowed_and_must_add_up(tmp_path):
     for parts in ([ms.Part(0, 25)], [ms.Part(0, 25), ms.Part(1, 1)], [ms.Part(0, 26), (0, -1)]):
         with pytest.raises(ms.InputError, match="part"):
             ms.evaluate(problem, ms.Plan(routes, parts=tuple(parts)))
+
+
+@pytest.mark.parametrize("column", ["investment", "vehicle_cost"])
+@pytest.mark.parametrize(("figure", "cost"), [(20, 245), (30, 250)])
+def test_a_named_leg_takes_the_parallel_link_that_is_cheapest_in_all(
+    tmp_path, column, figure, cost
+):
+    tables = {
+        "links": f"from,to,mode,cost_per_t,{column}|A,B,rail,10,|A,B,rail,9,{figure}",
+        "shipments": "origin,destination,tons|A,B,25",
+    }
+    assert priced(problem_of(tmp_path, tables), RAIL).total_cost == cost
+
+
+def test_a_commodity_is_a_name_and_a_split_a_flag():
+    with pytest.raises(ms.InputError, match="a commodity must be a name or None, not nan"):
+        ms.Shipment("1", "A", "B", 1, commodity=float("nan"))
+    with pytest.raises(ms.InputError, match="split must be True or False"):
+        ms.Policy(split="no")

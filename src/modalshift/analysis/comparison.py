@@ -254,7 +254,19 @@ def _shares_by_mode(result: Result) -> dict[str, float | None]:
 
 
 def _terminal_rows(before: Evaluation, after: Evaluation) -> list[Row]:
-    return _opened_and_closed("city", before.investments, after.investments)
+    return _opened_and_closed("city", terminals_of(before, after), terminals_of(after, before))
+
+
+def terminals_of(side: Evaluation, other: Evaluation) -> list[str]:
+    """The terminals that one side builds, and those that it has open while the other shuts them."""
+    terminals = side.problem.network.terminals
+    cities = list(side.investments)
+    for city, of_other in other.problem.network.terminals.items():
+        if of_other.capacity_t == 0 and city in side.problem.network.position:
+            terminal = terminals.get(city)
+            if terminal is None or (terminal.existing and terminal.capacity_t > 0):
+                cities.append(city)
+    return list(dict.fromkeys(cities))
 
 
 def _link_rows(before: Evaluation, after: Evaluation) -> list[Row]:

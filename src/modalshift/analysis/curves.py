@@ -276,7 +276,8 @@ def replaced_deadlines(problem: Problem) -> str | None:
 def _points_to_sample(problem: Problem, points: int | None) -> int | None:
     """The number of limits at which to solve; None for the complete curve."""
     if points is None:
-        return None if problem.is_single else POINTS_FOR_MANY_SHIPMENTS
+        has_few_plans = problem.is_single and not problem.policy.split
+        return None if has_few_plans else POINTS_FOR_MANY_SHIPMENTS
     if not 2 <= points <= MOST_POINTS:
         raise InputError(f"the number of points must be from 2 to {MOST_POINTS}, not {points}")
     return points

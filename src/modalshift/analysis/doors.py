@@ -10,12 +10,13 @@ from modalshift.model.modes import mode_kind
 def ends_without_terminal(evaluation: Evaluation) -> str | None:
     """A notice about the ends of routes that could not be reached by road; None if there are none.
 
-    It is for a problem without a door mode, in which a route may start and end in any mode.
+    It is for a problem without a door mode, in which a route may start and end in any mode. If no
+    mode is named as a road, only closed terminals are known to be in the way.
     """
     network = evaluation.problem.network
-    roads = [mode for mode in network.modes if mode_kind(mode) == "road"]
-    if evaluation.problem.policy.door_mode or not roads or not network.terminals:
+    if evaluation.problem.policy.door_mode or len(network.modes) == 1 or not network.terminals:
         return None
+    roads = [mode for mode in network.modes if mode_kind(mode) == "road"]
 
     def has_terminal(city: str, mode: str) -> bool:
         if mode in roads or city not in network.terminals:
@@ -23,7 +24,8 @@ def ends_without_terminal(evaluation: Evaluation) -> str | None:
         if network.terminals[city].capacity_t == 0:
             return False
         changes = filter(None, (network.transfer(city, road, mode) for road in roads))
-        return any(not is_gated or city in evaluation.investments for _, is_gated in changes)
+        is_built = city in evaluation.investments
+        return not roads or any(is_built or not is_gated for _, is_gated in changes)
 
     ends: dict[tuple[str, str], None] = {}  # A set that keeps its order.
     for trip in evaluation.trips:
@@ -33,7 +35,8 @@ def ends_without_terminal(evaluation: Evaluation) -> str | None:
     if not lacking:
         return None
     named = first_of(lacking[:MOST_NAMED], len(lacking), separator=", ")
+    door = roads[0] if roads else "MODE"
     return (
-        f"the plan starts or ends at a terminal that is not built: {named}; if freight is "
-        f"collected and delivered by {roads[0]}, add --door-mode {shlex.quote(roads[0])}"
+        f"the plan starts or ends at a terminal that is closed or not built: {named}; if freight "
+        f"is collected and delivered by {door}, add --door-mode {shlex.quote(door)}"
     )

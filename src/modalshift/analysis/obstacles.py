@@ -89,8 +89,9 @@ def _terminals_too_small(problem: Problem) -> str | None:
     if not needed:
         return None
     return (
-        f"every route {ends_text(shipment)} needs a terminal that cannot handle "
-        f"{load_text(network, shipment.tons)}; one would need {listed_terminals(network, needed)}"
+        f"every route {ends_text(shipment)} needs a terminal that is closed or too small; raise "
+        f"the capacity of {listed_terminals(network, needed)} to "
+        f"{load_text(network, shipment.tons)}"
     )
 
 

@@ -8,7 +8,7 @@ from modalshift import analysis
 from modalshift.analysis.comparison import HALF_A_CENT, Comparison
 from modalshift.cli.cells import MOST_ROWS
 from modalshift.cli.common import searching, servable, solver_options
-from modalshift.cli.follow_up import examine, no_plan_data, plan_data, reasons_for
+from modalshift.cli.follow_up import examine, no_plan_data, notify_of_doors, plan_data, reasons_for
 from modalshift.cli.outputs import check_outputs, save, save_comparison_map, save_report
 from modalshift.cli.plan_view import status_line
 from modalshift.cli.question import problem_from
@@ -87,7 +87,8 @@ def compare(arguments: Namespace) -> int:
 def _read_sides(arguments: Namespace) -> tuple[_Side, _Side]:
     if not (arguments.other or arguments.set or arguments.close or arguments.close_terminal):
         raise InputError(
-            "there is nothing to compare; name a second network, or add --set or --close"
+            "there is nothing to compare; name a second network, or add --set, --close or "
+            "--close-terminal"
         )
     answered = set[tuple[str, str]]()
     base = problem_from(arguments, with_edits=False, answered=answered)
@@ -105,6 +106,8 @@ def _describe(side: _Side, result: Result, arguments: Namespace, clock: Budget) 
         side.data = no_plan_data(result, reasons)
     elif arguments.json:
         side.data = plan_data(result, examine(result, clock))
+    elif result.evaluation:
+        notify_of_doors(result.evaluation)
     if arguments.skip_unservable:
         side.data["skipped"] = side.skipped
 

@@ -15,7 +15,7 @@ from modalshift.cli.plan_view import status_line
 from modalshift.cli.question import is_from_the_paper
 from modalshift.cli.terminal import NO_PLAN, exit_code, notify, show, show_json
 from modalshift.io.output.results import result_data
-from modalshift.model import Problem, Result, Status
+from modalshift.model import Evaluation, Problem, Result, Status
 from modalshift.model.plan_tables import load_rows
 from modalshift.model.rows import finite
 from modalshift.solvers import PROVING
@@ -40,13 +40,18 @@ def examine(result: Result, clock: Budget) -> Details:
     clock.grant(_LEAST_TIME_S)
     if notice := early_detour(evaluation, _LEAST_TIME_S / 2):
         notify(notice)
-    if not is_from_the_paper(evaluation.problem) and (notice := ends_without_terminal(evaluation)):
-        notify(notice)
+    notify_of_doors(evaluation)
     savings = []
     if not evaluation.is_one_trip:
         savings = terminal_savings(evaluation.problem, evaluation, _MOST_TIME_S)
     scenarios = analyse_scenarios(result, _MOST_TIME_S) if evaluation.scenarios else None
     return Details(savings, scenarios)
+
+
+def notify_of_doors(evaluation: Evaluation) -> None:
+    """On a user's network, say if a plan starts or ends where there is no terminal."""
+    if not is_from_the_paper(evaluation.problem) and (notice := ends_without_terminal(evaluation)):
+        notify(notice)
 
 
 def plan_data(result: Result, details: Details) -> dict[str, Any]:

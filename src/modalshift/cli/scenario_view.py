@@ -31,8 +31,9 @@ def show_scenarios(evaluation: Evaluation, analysis: ScenarioAnalysis | None) ->
         Column("Scenario", [row["scenario"] for row in rows], is_text=True),
         Column("Probability", [f"{row['probability']:.1%}" for row in rows]),
         Column("Cost", [money(row["total_cost"]) for row in rows]),
-        Column("CO2 kg", [f"{row['co2_kg']:,.1f}" for row in rows]),
     ]
+    if "co2_kg_per_t" not in evaluation.problem.network.missing:
+        columns.append(Column("CO2 kg", [f"{row['co2_kg']:,.1f}" for row in rows]))
     if analysis:
         optima = [_cost_text(optimum) for optimum in analysis.optima[:_MOST_SHOWN]]
         columns.append(Column("Its own optimum", optima))

@@ -13,6 +13,7 @@ from modalshift.model.policy import Policy
 from modalshift.model.problem import Problem
 from modalshift.model.shipment import Shipment
 from modalshift.model.tolerance import TOLERANCE
+from modalshift.model.vehicles import runs_for
 
 
 class _Routes(tuple[tuple[int, ...], ...]):
@@ -147,21 +148,34 @@ def best_link(network: Network, shipment: Shipment, route: Sequence[int], links:
     """Of some parallel links, the one on which a shipment goes on after a route.
 
     That is the cheapest that is large enough and can still be caught, and then the first to arrive.
+    Its cost is for this shipment alone, with its vehicles and any investment.
     """
-    capacity = network.links["capacity_t"]
+    capacity = network.links_for(shipment.commodity)["capacity_t"]
     links = [link for link in links if capacity[link] + TOLERANCE >= shipment.tons] or links
-    if len(links) == 1 or not network.has_timetable:
+    if len(links) == 1:
         return links[0]
 
     def merit(link: int) -> tuple[bool, float, float]:
+        cost = _cost_alone(network, shipment, link)
+        if not network.has_timetable:
+            return False, cost, 0.0
         trip, _ = price_trip(network, Policy(), shipment, (*route, link))
         is_missed = False
         if departure := trip.departures.get(len(route)):
             closes_h = network.calendar(link).closes(departure.repetition)
             is_missed = departure.time_h > closes_h + TOLERANCE
-        return is_missed, network.links["cost_per_t"][link], trip.time_h
+        return is_missed, cost, trip.time_h
 
     return min(links, key=merit)
+
+
+def _cost_alone(network: Network, shipment: Shipment, link: int) -> float:
+    cost: float = shipment.tons * network.links_for(shipment.commodity)["cost_per_t"].item(link)
+    if network.fleet:
+        cost += sum(run.cost for run in runs_for(network.fleet, {(link, 0): shipment.tons}))
+    if link in network.new_links:
+        cost += network.links["investment"].item(link)
+    return cost
 
 
 def plan_from_legs(

@@ -63,7 +63,10 @@ class Policy:
 
     def __post_init__(self) -> None:
         for field, value in vars(self).items():
-            if value and field != "door_mode":
+            if isinstance(getattr(Policy, field), bool):
+                if value not in (True, False, None):
+                    raise InputError(f"{field} must be True or False, not {value!r}")
+            elif value and field != "door_mode":
                 name = _NAMES_IN_MESSAGES.get(field, field.replace("_", " "))
                 require_figure(f"the {name}", value)
         if not isinstance(self.door_mode, str | None):

@@ -62,6 +62,8 @@ class Shipment:
         if self.release_h or self.early_cost or self.late_cost or self.time_cost:
             for name in ("release_h", "early_cost", "late_cost", "time_cost"):
                 require_figure(f"a shipment's {name}", getattr(self, name) or 0.0)
+        if self.commodity is not None and not isinstance(self.commodity, str):
+            raise InputError(f"a commodity must be a name or None, not {self.commodity}")
         if self.origin == self.destination:
             raise InputError(f"origin and destination are both '{self.origin}'; change one")
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from modalshift.analysis.comparison import Comparison
+from modalshift.analysis.comparison import Comparison, terminals_of
 from modalshift.model import Evaluation, InputError, Network, Problem, Result
 from modalshift.model.links import full_links
 from modalshift.model.problem import require_problem
@@ -63,7 +63,7 @@ def plan(problem: Problem, result: Result | Evaluation, ax: Axes | None = None) 
         _mark_of_links("new link", _built_links(evaluation), INVESTMENT_COLOUR),
     ]
     if evaluation.is_one_trip:
-        marks += _marks_of_a_route(evaluation)
+        marks = _marks_of_a_route(evaluation) + marks  # An end must not hide its investment.
     with drawing_on(ax, _SIZE) as axes:
         draw_network(
             axes,
@@ -113,8 +113,8 @@ def comparison(compared: Comparison, ax: Axes | None = None) -> Axes:
     after = _evaluation_of(compared.changed)
     network = _union(before.problem.network, after.problem.network)
     moved = _changes(_flows(before, network), _flows(after, network))
-    old = set(before.investments)
-    new = set(after.investments)
+    old = set(terminals_of(before, after))
+    new = set(terminals_of(after, before))
     marks = [
         Mark("terminal kept", sorted(old & new), marker="D", colour="white"),
         Mark("opened", sorted(new - old), marker="D", colour=INVESTMENT_COLOUR),

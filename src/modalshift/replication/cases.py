@@ -31,6 +31,8 @@ PLAN_COLUMNS = [
     "carbon_cost",
     "route",
 ]
+#: The further parts of the total cost, which only a user's network can have.
+_OTHER_COSTS = ("waiting_cost", "vehicle_cost", "link_investment_cost", "time_cost")
 #: What a table shows in place of a plan, by the run's status.
 _NO_PLAN_TEXTS = {"infeasible": "none exists", "unknown": "none found", "failed": "run failed"}
 _CASE_HEADINGS = {"window": "Window (h)", "carbon_tax": "Tax"}
@@ -67,13 +69,18 @@ def case_jobs(context: Context, taxes: Sequence[float], ga_names: Sequence[str])
     return jobs
 
 
+def plan_columns(runs: pd.DataFrame) -> list[str]:
+    """The columns of a case and its plan, with every part of the cost that these runs have."""
+    return CASE_COLUMNS + PLAN_COLUMNS + [column for column in _OTHER_COSTS if column in runs]
+
+
 def case_table(context: Context, runs: pd.DataFrame, printed_table: str) -> pd.DataFrame:
     """A row for each case: the optimum, then a summary of each GA, then the printed plan."""
     rows = []
     runs = with_columns(runs, PLAN_COLUMNS)
     for _, case_runs in runs.groupby(CASE_COLUMNS, sort=False, dropna=False):
         optimum_run = case_runs.iloc[0]  # `case_jobs` puts it first.
-        row: Row = {column: optimum_run[column] for column in CASE_COLUMNS + PLAN_COLUMNS}
+        row: Row = {column: optimum_run[column] for column in plan_columns(runs)}
         optimum = row["total_cost"] if row["status"] == "optimal" else math.nan
         for name in GA_NAMES:
             repeats = case_runs[case_runs["solver"] == name]

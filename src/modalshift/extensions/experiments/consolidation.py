@@ -155,28 +155,35 @@ def _thresholds(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _finding(table: pd.DataFrame) -> str:
-    thresholds = _thresholds(table).dropna()
+    if not table["status"].isin(["optimal", "feasible"]).any():
+        return "**No plan was found at any volume. Try longer windows.**"
+    thresholds = _thresholds(table).dropna(subset="least_t")
     if thresholds.empty:
-        return "**No window has a volume at which freight takes rail without a carbon price.**"
+        return "**No carbon price moves freight to rail, at any of these volumes.**"
     longest = thresholds.iloc[-1]
-    text = f"**With {longest['window_h']:g} h to arrive, "
-    if longest["per_tonne_tax"] == 0:
-        text += f"freight takes rail from {longest['unaided_t']:,.0f} t, without any price.**"
-    else:
+    rows = table[table["window_h"] == longest["window_h"]].sort_values("volume_t")
+    moved = rows.dropna(subset="per_tonne_tax")
+    first = moved.iloc[0]
+    lowest = moved.sort_values("per_tonne_tax", kind="stable").iloc[0]
+    text = f"**With {longest['window_h']:g} h to arrive, the lowest carbon price at which freight "
+    text += f"takes rail is {_price_at(first)}"
+    if lowest["per_tonne_tax"] < first["per_tonne_tax"]:
+        text += f", and falls to {_price_at(lowest)}"
+    text += ".**"
+    lower = rows[rows["volume_t"] < first["volume_t"]]
+    if len(lower) and (lower["status"] == "optimal").all():
+        text += " At a lower volume no price will do, as even the plan of least CO2 has no train."
+    shortest = thresholds.iloc[0]
+    if shortest["unaided_t"] > longest["unaided_t"]:
         text += (
-            f"the carbon price that moves freight to rail falls from "
-            f"{longest['per_tonne_tax']:,.0f} per tonne at {longest['least_t']:,.0f} t to nothing "
-            f"at {longest['unaided_t']:,.0f} t.**"
-        )
-    if longest["least_t"] > table["volume_t"].min():
-        text += " At a lower volume no price does, as the plan of least CO2 then has no train."
-    if len(thresholds) > 1:
-        shortest = thresholds.iloc[0]
-        text += (
-            f" With {shortest['window_h']:g} h, fewer orders can wait for each other, and rail "
-            f"pays by itself from {shortest['unaided_t']:,.0f} t."
+            f" With only {shortest['window_h']:g} h, rail needs {shortest['unaided_t']:,.0f} t to "
+            "pay by itself."
         )
     return text
+
+
+def _price_at(row: "pd.Series[float]") -> str:
+    return f"{row['per_tonne_tax']:,.0f} per tonne at {row['volume_t']:,.0f} t"
 
 
 def _draw(figure: Figure, table: pd.DataFrame) -> None:

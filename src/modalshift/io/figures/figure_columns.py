@@ -28,6 +28,12 @@ def read_figures(table: Table, field: str, *, needed: bool = False, least: float
     return checked_figures(table, field, typed_figures(table, field), needed=needed, least=least)
 
 
+def read_prices(table: Table, field: str, advice: str = "enter a figure") -> Floats:
+    """`read_figures` for a column in which a blank costs nothing, so that inf cannot be one."""
+    table.fault(says_endless(table, field), field, f"this cannot be endless; {advice}")
+    return read_figures(table, field)
+
+
 def read_times(table: Table, field: str) -> list[Moment | None]:
     """A column of times, with None for a blank or for a cell that is no time."""
     figures = read_figures(table, field).tolist()

@@ -4,10 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from modalshift.io.figures.figure_columns import AFTER_A_FAULT, read_figures
+from modalshift.io.figures.figure_columns import (
+    AFTER_A_FAULT,
+    notice_marked_blanks,
+    read_figures,
+    read_prices,
+)
 from modalshift.io.figures.table import Table
 from modalshift.model.index import Floats, Records
 from modalshift.model.links import DESIGN_FIGURES, DESIGN_LINK, FULL_LINK, PER_VEHICLE, full_links
+from modalshift.model.tolerance import TOLERANCE
 
 
 def kind_of_links(table: Table) -> np.dtype[np.void]:
@@ -19,17 +25,20 @@ def fill_design_figures(table: Table, links: Records) -> None:
     """Fill in each row's investment and the figures of its vehicles, if the table has any."""
     if links.dtype != DESIGN_LINK:
         return
-    links["investment"] = np.nan_to_num(read_figures(table, "investment"))
+    investments = read_prices(table, "investment", advice="to rule the link out, use --close")
+    notice_marked_blanks(table, "investment", "'the link exists'")
+    links["investment"] = np.nan_to_num(investments)
     links["vehicle_t"] = read_vehicle_sizes(table)
     for field in PER_VEHICLE.values():
-        links[field] = read_figures(table, field)
+        links[field] = read_prices(table, field)
 
 
 def read_vehicle_sizes(table: Table) -> Floats:
     """The column vehicle_t of the links or of the modes, with NaN for a blank."""
     sizes = read_figures(table, "vehicle_t")
-    table.fault(sizes == 0, "vehicle_t", "a vehicle of size 0 carries nothing; enter one above 0")
-    return np.where(sizes == 0, AFTER_A_FAULT, sizes)
+    is_nothing = sizes < TOLERANCE
+    table.fault(is_nothing, "vehicle_t", "a vehicle of size 0 carries nothing; enter one above 0")
+    return np.where(is_nothing, AFTER_A_FAULT, sizes)
 
 
 def joined_links(parts: Sequence[Records]) -> Records:

@@ -13,6 +13,7 @@ from modalshift.io.figures.figure_columns import (
     none_for_blanks,
     notice_marked_blanks,
     read_figures,
+    read_prices,
     typed_figures,
 )
 from modalshift.io.figures.link_design import read_vehicle_sizes
@@ -33,6 +34,8 @@ _RATES = {
     "co2_kg_per_tkm": "co2_kg_per_vehicle_km",
     "speed_kmh": None,
 }
+#: In place of a commodity, these mean the general row.
+_ALL_FREIGHT = NOTHING | {"*", "all", "any"}
 #: A lower speed counts as 0, as the time of a link would be too large to compute with.
 _LOWEST_SPEED_KMH = 1e-9
 
@@ -52,6 +55,8 @@ def read_modes(table: Table, modes: Names) -> ModeRates:
         require_size("modes", len(modes.names), MOST_MODES)
     commodities = Names("commodity")
     commodity_of_row = read_names(table, "commodity", commodities, add=True, optional=True)
+    is_for_all = [name_key(cell) in _ALL_FREIGHT for cell in table.cells("commodity")]
+    commodity_of_row[is_for_all] = NO_NAME
     figures = _read_rates(table, is_general=commodity_of_row == NO_NAME)
     columns = {field: none_for_blanks(values) for field, values in figures.items()}
 
@@ -72,7 +77,7 @@ def _read_rates(table: Table, is_general: Bools) -> dict[str, Floats]:
     """Each column of rates, with NaN for a blank."""
     figures = {"vehicle_t": read_vehicle_sizes(table)}
     for field in filter(None, _RATES.values()):
-        figures[field] = read_figures(table, field)
+        figures[field] = read_prices(table, field)
     fault = "vehicles belong to the mode's general row; move the figure to one without commodity"
     for field, values in figures.items():
         table.fault(~is_general & ~np.isnan(values), field, fault)
@@ -134,6 +139,8 @@ def read_terminals(table: Table, modes: Names, cities: Names) -> dict[str, Termi
     table.record("existing", sum(map(bool, table.cells("existing"))), "")
     entries = {}
     pairs_of = {}
+    if not (table.has_header("investment") or table.has_header("existing")):
+        pairs_of[""] = all_pairs(modes.names)  # It lists only the capacities of what exists.
     for row, text in enumerate(table.cells("existing")):
         with table.findings.at(table.place(row, "existing")):
             if text not in pairs_of:

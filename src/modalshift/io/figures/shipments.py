@@ -5,7 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.figures.figure_columns import none_for_blanks, read_figures, read_times
+from modalshift.io.figures.figure_columns import (
+    none_for_blanks,
+    read_figures,
+    read_prices,
+    read_times,
+)
 from modalshift.io.figures.names import NO_NAME, Names, read_names
 from modalshift.io.figures.table import Table
 from modalshift.model import Shipment
@@ -53,7 +58,7 @@ def read_shipments(table: Table, cities: Names, scenarios: Names | None) -> list
     late_cost = none_for_blanks(read_figures(table, "late_cost"))
     commodities = Names("commodity")
     commodity = read_names(table, "commodity", commodities, add=True, optional=True).tolist()
-    time_cost = np.nan_to_num(read_figures(table, "time_cost")).tolist()
+    time_cost = np.nan_to_num(read_prices(table, "time_cost")).tolist()
 
     shipment_of_row = {}
     for row in np.flatnonzero(has_ends & ~is_local & (tons > 0) & ~is_reversed).tolist():

@@ -126,7 +126,7 @@ def _read_links(place: str, tables: Tables) -> _Links:
     if not rates.general and not findings.fault_count:
         rates = _rates_without_table(modes, findings)
     if not findings.fault_count:
-        LinkEditor(link_tables, rates.general).apply_all()
+        LinkEditor(link_tables, rates).apply_all()
     reader = LinkReader(rates.general)
     links, recurs = reader.read_all(link_tables)
     if len(links) == 0 and not findings.fault_count:

@@ -80,6 +80,7 @@ def notice_doubts(problem: Problem, findings: Findings) -> None:
             "--set 'transfers.*.cost_per_t=COST'",
         )
     _notice_vehicles_without_distance(network, findings)
+    _notice_endless_vehicles(network, findings)
     _notice_unrated_commodities(problem, findings)
     doubts = []
     for mode in network.modes:
@@ -105,6 +106,19 @@ def _notice_vehicles_without_distance(network: Network, findings: Findings) -> N
             )
 
 
+def _notice_endless_vehicles(network: Network, findings: Findings) -> None:
+    if network.fleet is None:
+        return
+    is_endless = np.isinf(network.fleet.size_t) & np.isinf(network.links["capacity_t"])
+    links = np.flatnonzero(is_endless & network.fleet.is_paid)
+    if len(links):
+        findings.notice(
+            "links",
+            f"{network.describe(links.item(0))} has no vehicle_t and no capacity, so one vehicle "
+            "carries any load there; otherwise give its mode or the link a vehicle_t",
+        )
+
+
 def _notice_unrated_commodities(problem: Problem, findings: Findings) -> None:
     """Where some commodities have rates, one that has none may be misspelt."""
     rate_table = problem.network.rate_table
@@ -112,7 +126,7 @@ def _notice_unrated_commodities(problem: Problem, findings: Findings) -> None:
         return
     carried = dict.fromkeys(filter(None, (shipment.commodity for shipment in problem.shipments)))
     if unrated := [commodity for commodity in carried if not rate_table.rated(commodity)]:
-        notice = f"no row of modes names {listed(unrated)}, so the general rates apply"
+        notice = f"no row of modes names {listed(unrated)}, so only the general rows hold for that"
         if meant := nearest(unrated[0].casefold(), rate_table.commodities):
             notice += f"; is '{unrated[0]}' '{rate_table.commodities[meant]}'?"
         findings.notice("shipments", notice)

@@ -92,11 +92,11 @@ def _read_routes(table: Table, problem: Problem) -> list[SavedRoute]:
 def _parts(
     table: Table, rows: list[int], tons: Floats, shipment: Shipment
 ) -> list[tuple[list[int], float]]:
-    """The rows and the tons of each part of a shipment. Its only part carries all of it."""
+    """The rows and the tons of each part of a shipment. Without a number, one carries all."""
     rows_of: dict[str, list[int]] = {}
     for row in rows:
         rows_of.setdefault(name_key(table.cells("part")[row]), []).append(row)
-    if len(rows_of) <= 1:
+    if rows_of.keys() <= {""} or (len(rows_of) == 1 and np.isnan(tons[rows[0]])):
         return [(rows, shipment.tons)]
     weights = [tons.item(part_rows[0]) for part_rows in rows_of.values()]
     for part_rows, weight in zip(rows_of.values(), weights, strict=True):

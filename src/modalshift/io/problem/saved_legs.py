@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.model import InputError, Network, Shipment
-from modalshift.model.links import FIGURES
+from modalshift.model.links import DESIGN_FIGURES, FIGURES, link_column
 from modalshift.model.plan import best_link, links_named
 
 #: A typed departure may be rounded to the minute, and so be off by half of one.
@@ -144,12 +144,18 @@ def _among_parallel(
     if is_unchanged and by_rank and by_rank.link in closest:
         return by_rank
     shares_all = len(given) > 0 and shared.max() == len(given)
-    if shares_all or (is_unchanged and len(closest) == 1):
+    if (shares_all and _have_one_design(network, closest)) or (is_unchanged and len(closest) == 1):
         return _Parallel(closest[0])
     raise InputError(
         f"{network.describe(links[0])} no longer has the parallel link that was saved; "
         "empty the cell under parallel to take the cheapest"
     )
+
+
+def _have_one_design(network: Network, links: list[int]) -> bool:
+    """Whether some links agree in their vehicles and investments, which no saved row gives."""
+    figures = [np.nan_to_num(link_column(network.links[links], name)) for name in DESIGN_FIGURES]
+    return not np.ptp(figures, axis=1).any()
 
 
 def _parallels_of_format_1(network: Network, links: list[int]) -> list[_Parallel]:

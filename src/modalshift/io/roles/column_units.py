@@ -15,7 +15,7 @@ from modalshift.io.roles.header_units import (
     unit_in_titles,
     unit_within_titles,
 )
-from modalshift.io.vocabulary.headers import OWN_NAME, Match
+from modalshift.io.vocabulary.headers import OWN_NAME, Match, match_header
 from modalshift.io.vocabulary.schema import TONS, Column
 from modalshift.io.vocabulary.units import (
     MONEY,
@@ -83,6 +83,10 @@ def claim(
         table.findings.fault(place, f"{doubt}; say which, with {advice}")
         return
     if unit is None:
+        per_vehicle = match_header("modes", f"vehicle {header}")
+        if table.name == "modes" and per_vehicle and per_vehicle.fits:
+            flag = flag_text("column", header, per_vehicle.column.name)
+            advice += f"; if they are for a whole vehicle, add {flag}"
         table.findings.fault(
             place,
             f"'{stated.text}' is no unit of {quantity.model_unit}; give the figures in "

@@ -21,6 +21,7 @@ from modalshift.io.vocabulary.headers import (
 )
 from modalshift.io.vocabulary.schema import COLUMNS, Column, required_columns
 from modalshift.io.vocabulary.units import is_unit_word, names_a_unit, words
+from modalshift.model.links import DESIGN_FIGURES
 
 _MOST_IGNORED_SHOWN = 60
 _MOST_CELLS_QUOTED = 6
@@ -56,7 +57,7 @@ def find_table(sheet: Sheet, name: str, findings: Findings) -> Table | None:
     findings.headers |= dict.fromkeys(filter(None, table.header))
     claim_columns(table)
     for column in required:
-        if column.name not in table.columns:
+        if column.name not in table.columns and column.unless not in table.columns:
             findings.fault(table.header_place, missing_column(table, column))
     if findings.fault_count > earlier_faults:
         notice_unused(table)
@@ -140,6 +141,9 @@ def _refuse_near_misses(table: Table, headers: Sequence[str]) -> None:
     optional = [column for column in absent if not column.required]
     for text in headers:
         column = near_miss(shortened(text), optional)
+        match = match_header(table.name, shortened(text)) if table.dropped else None
+        if match and match.column.name in table.dropped and match.column.name in DESIGN_FIGURES:
+            column = match.column
         if column is None:
             continue
         ignore = flag_text("column", text, "ignore")

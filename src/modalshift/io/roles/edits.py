@@ -64,6 +64,8 @@ def edit_table(table: Table, modes: Sequence[str] = ()) -> None:
                 rows = _transfer_rows(table, change, column, modes)
             elif table.name == "modes":
                 rows = _mode_rows(table, change, column)
+            elif table.name == "terminals" and column.name == "capacity_t":
+                rows = _terminal_rows(table, change)
             else:
                 rows = _named_rows(table, change.row)
             target = Target(table, column.name, rows, column=column, by_header=by_header)
@@ -92,6 +94,15 @@ def _named_rows(table: Table, name: str) -> list[int]:
     return rows
 
 
+def _terminal_rows(table: Table, change: Change) -> list[int]:
+    """The rows that get a capacity. A city that has none gets one, and keeps all its transfers."""
+    cities = {ANY, *map(name_key, table.cells("city"))}
+    if name_key(change.row) in cities or change.factor is not None:
+        return _named_rows(table, change.row)
+    table.columns.setdefault("existing", Claim(NOT_IN_FILE, COLUMN_NAMED["terminals"]["existing"]))
+    return [table.add_row({"city": change.row, "existing": "all"}, change.flag)]
+
+
 def _mode_rows(table: Table, change: Change, column: Column) -> list[int]:
     """The rows of modes that a change names, as MODE or as MODE,COMMODITY.
 
@@ -118,6 +129,9 @@ def _mode_rows(table: Table, change: Change, column: Column) -> list[int]:
             rows.append(row)
     if not rows:
         raise InputError(f"{change.row} has no general row, which this change needs; add one")
+    if change.factor is None and all(commodities[row] for row in rows):
+        notice = f"{change.row} has no general row, so this sets the rows of its commodities"
+        table.findings.notice(change.flag, notice)
     return rows
 
 
@@ -130,6 +144,7 @@ def _commodity_rows(table: Table, change: Change, mode: str, commodity: str) -> 
         return rows
     if change.factor is not None or mode == ANY:
         raise InputError(f"no row of {mode} has the commodity '{commodity}'")
+    table.findings.notice(change.flag, f"adds a row, as {mode} has none for '{commodity}'")
     table.columns.setdefault("commodity", Claim(NOT_IN_FILE, COLUMN_NAMED["modes"]["commodity"]))
     return [table.add_row({"mode": mode, "commodity": commodity}, change.flag)]
 

@@ -1,7 +1,6 @@
 """``--set links.FROM,TO,MODE.COLUMN=VALUE``: find a link's cells in any layout, and edit them."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -9,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.io.figures.links import LinkReader, Rows
+from modalshift.io.figures.modes import ModeRates
 from modalshift.io.figures.names import Names
 from modalshift.io.roles.cell_edits import (
     ANY,
@@ -23,7 +23,7 @@ from modalshift.io.roles.cell_edits import (
 from modalshift.io.roles.link_tables import Layout, LinkColumn, LinkTable, LinkTables
 from modalshift.io.vocabulary.headers import match_header
 from modalshift.io.vocabulary.schema import DISTANCE
-from modalshift.model import InputError, Rates
+from modalshift.model import InputError
 from modalshift.model.errors import unknown
 from modalshift.model.index import Bools, Ints
 from modalshift.model.links import FIGURES, RATE_OF, VEHICLE_RATE_OF, is_derived
@@ -52,9 +52,10 @@ class _Cells(NamedTuple):
 class LinkEditor:
     """Applies the changes to links. A change to a two-way row may name it in either direction."""
 
-    def __init__(self, tables: LinkTables, rates: Sequence[Rates]) -> None:
+    def __init__(self, tables: LinkTables, rates: ModeRates) -> None:
         self._tables = tables
-        self._rates = rates
+        self._rates = rates.general
+        self._commodity_rates = rates.commodity_rates
         #: The rows of each column that were two-way before a departure made them one-way.
         self._were_two_way: dict[LinkColumn, set[int]] = {}
 
@@ -195,12 +196,24 @@ class LinkEditor:
         if field == "every_h":
             is_known = (links["every_h"] > 0) & (links["days"] == 0)
         else:
+            self._refuse_if_by_commodity(field, links["mode"][is_derived(links, field)])
             has_rate = np.array([getattr(r, RATE_OF[field]) is not None for r in self._rates])
             can_be_derived = has_rate[links["mode"]] & ~np.isnan(links["distance_km"])
             is_known = ~is_derived(links, field) | can_be_derived
         known_rows = preview.row[is_known].tolist()
         figures.update(zip(known_rows, links[field][is_known].tolist(), strict=True))
         return list(figures.values())
+
+    def _refuse_if_by_commodity(self, figure: str, modes: Ints) -> None:
+        """A link's cell holds one figure, which would take the place of each commodity's."""
+        names = {self._tables.modes.names[mode] for mode in np.unique(modes).tolist()}
+        rate = RATE_OF[figure]
+        for (mode, commodity), rates in self._commodity_rates.items():
+            if mode in names and getattr(rates, rate) is not None:
+                raise InputError(
+                    f"{commodity} has its own {rate} by {mode}, which a link's {figure} would "
+                    f"overrule; change modes.{mode}.{rate}, or the links' distance_km"
+                )
 
     def _notice_lost_direction(self, place: _Cells, change: Change) -> None:
         self._were_two_way.setdefault(place.column, set()).update(place.two_way)

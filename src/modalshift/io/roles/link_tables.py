@@ -24,6 +24,7 @@ from modalshift.model.index import Ints
 from modalshift.model.links import DESIGN_FIGURES, FIGURES
 from modalshift.model.names import name_key
 
+_PLAIN_FIGURES = (DISTANCE.name, "cost_per_t")
 #: The mode of links that name none.
 ONLY_MODE = "freight"
 
@@ -101,9 +102,11 @@ class LinkTables:
 
     def _may_be_wide(self, table: Table) -> bool:
         """Whether a header names a mode, and none is a plain distance or cost."""
+        modes = self.modes.names
+        if "vehicle_cost" in table.columns and table.columns.keys().isdisjoint(_PLAIN_FIGURES):
+            return any(mode_named(text, modes) for text in table.unused().values())
         if _has_distances_or_costs(table):
             return False
-        modes = self.modes.names
         return any(has_mode_word(text) or mode_named(text, modes) for text in table.header)
 
     def _add_wide(self, table: Table) -> None:
@@ -221,7 +224,7 @@ class LinkTables:
 
 
 def _has_distances_or_costs(table: Table) -> bool:
-    return not table.columns.keys().isdisjoint([DISTANCE.name, "cost_per_t", "vehicle_cost"])
+    return not table.columns.keys().isdisjoint([*_PLAIN_FIGURES, "vehicle_cost"])
 
 
 def _for_each_row(table: Table, position: int) -> Ints:

@@ -44,21 +44,11 @@ class Tables:
 
     def table(self, name: str) -> Table | None:
         """Any table but the links and the transfers; None if it is absent or has a fault."""
-        table = self._find(name)
-        if table is not None:
-            edit_table(table)
-        return table
+        return self._edited(name, fields_if_new=["city"] if name == "terminals" else [])
 
     def transfers(self, modes: Names) -> Table | None:
         """The transfers, which ``--set`` can add to, or make."""
-        earlier_faults = self.findings.fault_count
-        table = self._find("transfers")
-        is_absent = table is None and self.findings.fault_count == earlier_faults
-        if is_absent and changes_to("transfers", self.findings):
-            table = new_table("transfers", ["from_mode", "to_mode"], [], self.findings)
-        if table is not None:
-            edit_table(table, modes.names)
-        return table
+        return self._edited("transfers", ["from_mode", "to_mode"], modes.names)
 
     def links(self, modes: Names) -> LinkTables:
         """All the tables of links."""
@@ -71,6 +61,19 @@ class Tables:
         if not roles or modes_failed:
             tables.is_complete = False
         return tables
+
+    def _edited(
+        self, name: str, fields_if_new: Sequence[str], modes: Sequence[str] = ()
+    ) -> Table | None:
+        """A table after its changes. Given some fields, they make it if it is absent."""
+        earlier_faults = self.findings.fault_count
+        table = self._find(name)
+        is_absent = table is None and self.findings.fault_count == earlier_faults
+        if is_absent and fields_if_new and changes_to(name, self.findings):
+            table = new_table(name, fields_if_new, [], self.findings)
+        if table is not None:
+            edit_table(table, modes)
+        return table
 
     def _find(self, name: str) -> Table | None:
         """A table before any ``--set``; None if it is absent, is empty or has a fault."""

@@ -43,8 +43,9 @@ _MODE_WORD = re.compile(
 _WITH_VEHICLES = ("links", "modes")
 _PER_VEHICLE = re.compile(
     r"(?:(?<![^\W_])per[\s_-]+|/\s*)"
-    r"(?:(?:vehicle|veh|truck|lorry|train|vessel|ship|barge|trip|departure)(?![^\W_])|v(?=km))"
-    r"(?P<length>[\s_./-]*(?:per[\s_-]+)?(?=km|kilomet|mi))?",
+    r"(?:(?:vehicle|veh|truck|lorry|train|vessel|ship|barge|trip|departure|sailing|voyage)"
+    r"(?![^\W_])|v(?=km)|车)"
+    r"(?P<length>[\s_./·-]*(?:per[\s_-]+)?(?=km|kilomet|mi|公里))?",
     re.IGNORECASE,
 )
 #: A name of so many letters is still known after one slip of the fingers, or after two.

@@ -20,8 +20,8 @@ class Column:
         Names that count only if a unit follows, as in ``vehicle (TEU)``.
     quantity
         What it measures, if its figures have a unit.
-    required
-        Whether the table must have it.
+    required, unless
+        Whether the table must have it, and another column with which it need not.
     by_unit
         Whether a unit alone, such as ``km``, can be its header.
     is_figure
@@ -36,6 +36,7 @@ class Column:
     aliases_with_unit: tuple[str, ...] = ()
     quantity: Quantity | None = None
     required: bool = False
+    unless: str = ""
     by_unit: bool = False
     is_figure: bool = False
     is_time: bool = False
@@ -144,12 +145,13 @@ _COMMODITY = Column(
         "货类|货种|品类"
     ),
 )
-_VEHICLE_COST = _of_a_vehicle(_names("cost|fixed cost|operating cost|price|rate|tariff"))
+_VEHICLE_COST = _of_a_vehicle(_names("cost|fixed cost|operating cost|price|rate|tariff|运价|成本"))
 _VEHICLE_SIZE = Column(
     name="vehicle_t",
     aliases=_names(
         "payload|vehicle capacity|vehicle size|vehicle payload|truck capacity|truck payload|"
-        "train capacity|vessel capacity|barge capacity|载重|载重量|额定载重"
+        "train capacity|vessel capacity|barge capacity|vehicle load|载重|载重量|额定载重|"
+        "车辆容量|车辆载重"
     ),
     aliases_with_unit=("vehicle",),
     quantity=units.LOAD,
@@ -240,6 +242,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
             aliases=_names("investment cost|fixed cost|cost|capex|投资|投资成本|投资额"),
             quantity=units.MONEY,
             required=True,
+            unless="capacity_t",
         ),
         Column(name="existing", aliases=_names("existing transfers|已有")),
         Column(

@@ -12,7 +12,7 @@ from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.columns import listing, with_windows
 from modalshift.pages.markup import Grid
 from modalshift.replication import cases, paper
-from modalshift.replication.cases import CASE_COLUMNS, PLAN_COLUMNS, WINDOW_COLUMNS
+from modalshift.replication.cases import WINDOW_COLUMNS, plan_columns
 from modalshift.replication.figures.bars import draw_fig12
 from modalshift.replication.figures.tax_curves import draw_fig11
 from modalshift.replication.savings import quoted_optima, saving_pct, with_papers_baseline
@@ -64,7 +64,7 @@ def jobs(context: Context, settings: Settings) -> list[Job]:
 def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
     """Fig 11, with a row for each break point and sampled tax. Fig 12, with one for each window."""
     is_step = runs["solver"] == _CURVE
-    steps = runs[is_step].reindex(columns=CASE_COLUMNS + PLAN_COLUMNS)
+    steps = runs[is_step].reindex(columns=plan_columns(runs))
     samples = cases.case_table(context, runs[~is_step], "table6")
 
     rows = []

@@ -15,6 +15,8 @@ from modalshift.solvers.milp.paths import PathFormulation
 
 #: Tons are rounded to so many digits, which drops the noise of a linear program.
 _DIGITS = 13
+#: A smaller share of a shipment is dropped, if the plan can do without it.
+_SLIVER = 1e-6
 #: A tidy plan may cost this share more. Beyond that, the tolerance was worth a vehicle.
 _MOST_EXTRA_COST = 1e-6
 
@@ -26,7 +28,13 @@ def with_tidy_shares(result: Result, limits: Limits, optima: Sequence[float]) ->
     problem = result.evaluation.problem
     costing = Costing(Form(problem, optima), fixed_routes=False)
     columns, parts = _columns_of(costing, result.plan.parts, result.evaluation)
-    tidy_parts = PathFormulation(costing, columns).reshared(parts, limits, with_tolerance=False)
+    tidy_parts = None
+    for least_share in (_SLIVER, 0.0):
+        kept = [place for place, part in enumerate(parts) if part.share > least_share]
+        model = PathFormulation(costing, [columns[place] for place in kept])
+        tidy_parts = model.reshared([parts[place] for place in kept], limits, with_tolerance=False)
+        if tidy_parts or len(kept) == len(parts):
+            break
     if tidy_parts is None:
         return result
     plan = _rounded(costing.plan(tidy_parts)).on(problem.network)

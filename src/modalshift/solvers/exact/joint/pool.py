@@ -47,7 +47,7 @@ class Pool(Costing):
         self.columns: list[Column] = []
         self.numbers_of: list[dict[Legs, int]] = [{} for _ in self.demands]
         self.linking_rows: dict[tuple[int, int], int] = {}
-        self.linking_needs: list[int] = []
+        self.linking_needs: list[float] = []
         self._linking_pairs = np.empty((0, 2), np.int64)
 
     def terms(self, demand: int, prices: Prices) -> Terms:
@@ -104,7 +104,7 @@ class Pool(Costing):
     def _link(self, demand: int, choice: int, need: int) -> None:
         if (demand, choice) not in self.linking_rows:
             self.linking_rows[demand, choice] = len(self.linking_rows)
-            self.linking_needs.append(need)
+            self.linking_needs.append(float(need))
 
     def _link_to_vehicles(self, column: Column) -> None:
         """A whole shipment needs as many vehicles as it would alone, and any part needs one."""
