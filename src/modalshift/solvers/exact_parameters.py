@@ -109,6 +109,8 @@ class ExactParameters:
     #: Above so many demands, the head start comes first. It is what finds good plans with vehicles.
     most_demands_for_simplex: int = 400
     most_demands_for_simplex_with_vehicles: int = 10
+    #: It also comes before the root's next round, once the master has so many linking rows.
+    most_linking_rows_for_simplex: int = 1000
     #: The root takes its duals from an interior point until it is this close to its bound.
     interior_point_gap: float = 1e-7
     #: An investment is rounded up from each of these values in turn.
@@ -135,11 +137,33 @@ class ExactParameters:
     #: A listing gives up at so many steps or routes for one demand, or routes for all.
     listing_steps: int = 20_000_000
     most_routes_each: int = 20_000
-    most_routes: int = 100_000
-    #: A gap above this share of a demand's cost admits so many detours that it pays to cut them.
-    wide_gap: float = 0.02
+    most_routes: int = 400_000
+    #: A first, quick listing gives up at so many steps for one demand.
+    quick_listing_steps: int = 100_000
+    #: HiGHS gets no longer list than this. Nor does it get one longer than the arc-flow MILP has
+    #: variables, if those are at most ``small_flow_model``.
+    most_routes_for_milp: int = 100_000
+    small_flow_model: int = 20_000
     #: Routes within these shares of the best are listed first, so that they cut the others short.
     first_gaps: tuple[float, ...] = (0.1, 0.3, 0.6, 1.0, 2.0, 4.0)
+
+    # Selecting among the listed routes.
+    #: Its work, divided by the mean number of bins in which an option is a guest.
+    selection_work: float = 2e7
+    #: Steps in a stage of the bundle method, and the most planes that it keeps.
+    bundle_steps: int = 10
+    root_bundle_steps: int = 50
+    bundle_planes: int = 50
+    #: The first step of each of the root's rounds, as a share of the way to the cutoff.
+    root_step_sizes: tuple[float, ...] = tuple(0.5 * 0.3**power for power in range(8))
+    #: Another stage follows one that closes this share of the gap. Another round on a node follows
+    #: one that rules out this share of its options.
+    least_progress: float = 0.05
+    least_reduction: float = 0.4
+    #: The first cutoff lies this share above the bound. The rise is doubled or halved, so that each
+    #: trial takes between these multiples of the last one's work.
+    first_cutoff_share: float = 0.001
+    trial_growth: tuple[float, float] = (2, 6)
 
     # The head start.
 
@@ -206,6 +230,8 @@ class ExactParameters:
     #: numbers of typical loads.
     regrouping_rounds: int = 4
     new_vehicle_loads: tuple[float, ...] = (1, 1, 3, 10)
+    #: In each, this share of the plan's investments counts as paid for.
+    kept_investment_share: float = 0.8
     #: This takes the place of ``settled_gap``, as vehicles leave a far wider gap in any case. A
     #: cycle that saves less makes the next one longer by a factor.
     settled_gap_with_vehicles: float = 1e-3

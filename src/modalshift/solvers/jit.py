@@ -24,6 +24,7 @@ _PACKAGE = Path(__file__).parents[1]
 #: The files that compiled code may draw on, beside those of its own folder.
 _SHARED_SOURCES = (
     "model/*.py",
+    "solvers/exact/kernel/labels.py",
     "solvers/form/columns.py",
     "solvers/form/steps.py",
     "solvers/heap.py",
@@ -63,9 +64,14 @@ def seeded_entry(function: Function) -> Function:
     return entry(function, runtime=True)
 
 
-def inner(function: Function) -> Function:
+def subroutine(function: Function) -> Function:
+    """`inner` for a long function with several callers. A copy in each would be slow to compile."""
+    return inner(function, is_inlined=False)
+
+
+def inner(function: Function, is_inlined: bool = True) -> Function:
     """Compile a function that only other compiled functions call."""
-    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
+    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": is_inlined}
     compiled: Any = numba.njit(**options)(function)
     template = compiled.get_call_template
 

@@ -13,8 +13,9 @@ from modalshift.model import Part, Plan, Problem
 from modalshift.model.index import Floats, Ints
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.model.vehicles import Fleet
-from modalshift.solvers.form.choices import Choices
+from modalshift.solvers.form.choices import Choices, Terms
 from modalshift.solvers.form.departures import Departures
+from modalshift.solvers.form.gates import gates_of
 from modalshift.solvers.form.order import cases_in_order, links_in_order, mode_ranks, shipment_ranks
 from modalshift.solvers.form.parts import (
     Capacity,
@@ -212,6 +213,25 @@ class Form:
             steps=self.steps,
             charges_investments=self.network.charges_investments,
         )
+
+    @cached_property
+    def gates(self) -> Ints:
+        """By step: the investment without which its capacity is of no use, or -1."""
+        if self.resources.has_capacities and self.choices.investments:
+            return gates_of(self.problem, self.steps, self.choices.needed_by)
+        return np.full(self.steps.count, -1)
+
+    def gated_rows(self) -> tuple[Floats, Terms]:
+        """The resources' amounts without any investment, and the terms that add the rest."""
+        resources = self.resources
+        amounts = np.array(resources.amounts)
+        rows = np.arange(len(resources.limits), len(resources))
+        gates = self.gates[resources.capacity_rows(rows).step]
+        is_gated = (gates >= 0) & (amounts[rows] > TOLERANCE)
+        rows = rows[is_gated]
+        terms = Terms(rows, gates[is_gated], TOLERANCE - amounts[rows])
+        amounts[rows] = TOLERANCE
+        return amounts, terms
 
     def demands(self, fixed_routes: bool) -> list[Demand]:
         """A demand for each load or, with ``fixed_routes``, for all the loads of each shipment."""

@@ -139,6 +139,10 @@ class Resources:
         sizes: Floats = np.minimum(self.fleet.size_t[links], np.minimum(capacity, all_tons))
         return sizes
 
+    def row_of(self, case: int, step: int, repetition: int) -> int:
+        """The row of a capacity, or -1 if no route has taken its step yet."""
+        return self._capacity_rows.get((case, step, repetition, False), -1)
+
     def capacity_rows(self, rows: Ints) -> CapacityRows:
         """What some rows of capacity stand for."""
         known = len(self._capacity_keys)

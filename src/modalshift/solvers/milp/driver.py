@@ -15,7 +15,7 @@ from modalshift.solvers.milp.arcs import count_arcs
 from modalshift.solvers.milp.cplex import solve_cplex
 from modalshift.solvers.milp.cuts import cuts_for
 from modalshift.solvers.milp.flow import BYTES_PER_VARIABLE, FlowFormulation
-from modalshift.solvers.milp.highs import solve_highs
+from modalshift.solvers.milp.highs import LITTLE_HEURISTICS, solve_highs
 from modalshift.solvers.milp.paper import PaperFormulation
 from modalshift.solvers.milp.proof import Engine, Judged, prove
 from modalshift.solvers.milp.scaling import margin_for
@@ -43,7 +43,8 @@ def search(
     known: Plan | None = None,
 ) -> tuple[Outcome, float | None]:
     """The outcome, and the engine's seconds if it ran. ``known`` is a valid plan to beat."""
-    known_cost = evaluate(problem, known, optima).gross_cost if known else math.inf
+    to_beat = evaluate(problem, known, optima) if known else None
+    known_cost = to_beat.gross_cost if to_beat else math.inf
     form = Form(problem, optima)
     formulation = _formulation(form, limits, settings)
     if formulation is None:
@@ -72,8 +73,12 @@ def search(
     if settings.backend == "cplex":
         engine = solve_cplex
     judge = judge_split if form.is_split else judge_whole
+    start = None
+    if to_beat and isinstance(formulation, FlowFormulation):
+        start = formulation.start_from(to_beat)
+        engine = partial(solve_highs, **LITTLE_HEURISTICS)
     margin = margin_for(form.is_split)
-    proof = prove(formulation.model, judge, engine, limits, known_cost, margin=margin)
+    proof = prove(formulation.model, judge, engine, limits, known_cost, start, margin)
     outcome = Outcome(proof.answer or known, proof.cost, proof.bound, limits.why_stopped(UNSOUND))
     return outcome, proof.seconds
 

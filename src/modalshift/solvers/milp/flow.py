@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from modalshift.model import Plan
+from modalshift.model import Evaluation, Plan
 from modalshift.model.index import Floats, Ints
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.form.compiled import Form, Route
 from modalshift.solvers.form.horizon import Horizon
 from modalshift.solvers.form.parts import Limit, Load, Measure
@@ -66,6 +67,19 @@ class FlowFormulation:
             taken.append(Taken(routing.on_arc[arcs], routing.on_arc[on_same_links], handling))
         return self._form.plan(routes), taken
 
+    def start_from(self, evaluation: Evaluation) -> Floats:
+        """The values that a plan gives the investments, and whole routes their arcs; else NaN."""
+        values = np.full(self.model.variables, np.nan)
+        values[self._investments] = 0
+        for trip in evaluation.trips:
+            values[self._investments[list(self._form.choices.needed_for(trip))]] = 1
+        for place, routing in self._whole.items():
+            trip = evaluation.trips[place]
+            is_on_route = np.isin(routing.arcs.link, trip.route)
+            # A timetable has several arcs for a link, and the engine finds out which is meant.
+            values[routing.on_arc] = np.where(is_on_route, np.nan, 0)
+        return values
+
     def _add_routing(self, load: Load, limits: Limits) -> Routing | SplitRouting:
         if limits.expired:
             raise TimeoutError
@@ -105,7 +119,12 @@ class FlowFormulation:
         departures, row_of = np.unique(departures, return_inverse=True)
         amounts = capacity[departures % len(capacity)]
         name = f"capacity of a {kind.name.lower()} step"
-        rows = self.model.add_rows(name, len(departures), upper=amounts, is_limit=True)
+        gates = self._form.steps.part(self._form.gates, kind)[departures % len(capacity)]
+        is_gated = gates >= 0
+        upper = np.where(is_gated, TOLERANCE, amounts)
+        rows = self.model.add_rows(name, len(departures), upper=upper, is_limit=True)
+        opened = (amounts - upper)[is_gated]
+        self.model.add_terms(rows[is_gated], self._investments[gates[is_gated]], -opened)
         self.model.add_terms(rows[row_of], variables[can_fill], tons[can_fill])
 
     def _add_vehicles(self, case: int) -> None:

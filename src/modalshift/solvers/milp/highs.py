@@ -21,6 +21,12 @@ OPTIMAL = _STATUS.kOptimal
 INFEASIBLE = _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible
 #: After any other status, such as an error, HiGHS's bound means nothing.
 _BOUNDED = OPTIMAL, _STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit
+#: Options for a model that starts from a good plan, where the search for others is mostly wasted.
+LITTLE_HEURISTICS: dict[str, Any] = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 #: How long HiGHS is waited for after it has been told to stop, and between two looks at the clock.
 _GRACE_S = 0.5
 _POLL_S = 0.05
@@ -77,6 +83,7 @@ def solve_highs(
     start: Floats | None,
     presolve: bool = False,
     most_nodes: int | None = None,
+    **options: Any,
 ) -> Solution:
     """Solve to a gap of 0. A verdict of infeasible is always one without presolve.
 
@@ -84,7 +91,8 @@ def solve_highs(
     """
     if len(model.cost) == 0:  # No load has a link to take. HiGHS would not look at the rows.
         return Solution(None, bound=math.inf, finished=True, seconds=0.0)
-    options = {} if most_nodes is None else {"mip_max_nodes": most_nodes}
+    if most_nodes is not None:
+        options["mip_max_nodes"] = most_nodes
     seconds = 0.0
     if presolve:
         first = _solve_once(loaded(model, start, **options), limits)
@@ -96,7 +104,7 @@ def solve_highs(
 
 
 def loaded(model: Arrays, start: Floats | None, **options: Any) -> Any:
-    """A HiGHS that holds a model, and any solution to start from."""
+    """A HiGHS that holds a model, and any solution to start from. It fills in what is NaN."""
     highs = new_highs(
         mip_rel_gap=0.0, mip_abs_gap=0.0, mip_feasibility_tolerance=ENGINE_TOLERANCE, **options
     )
@@ -118,7 +126,8 @@ def loaded(model: Arrays, start: Floats | None, **options: Any) -> Any:
         (model.kind == Kind.WHOLE).astype(np.int32),
     )
     if start is not None:
-        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        given = np.flatnonzero(~np.isnan(start)).astype(np.int32)
+        highs.setSolution(len(given), given, start[given])
     return highs
 
 

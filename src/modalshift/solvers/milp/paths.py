@@ -61,9 +61,9 @@ class PathFormulation:
         model.add_terms(convexity[demands], self._routes)
         self._add_linking_rows(demands, investments)
         is_hard = ~np.isin(np.arange(len(resources)), choices.excess_rows)
-        resource_rows = model.add_rows(
-            "resource", len(resources), upper=resources.amounts, is_limit=is_hard
-        )
+        upper, gates = self._form.gated_rows()
+        resource_rows = model.add_rows("resource", len(upper), upper=upper, is_limit=is_hard)
+        model.add_terms(resource_rows[gates.row], investments[gates.choice], gates.amount)
         uses = ~is_ride
         model.add_terms(resource_rows[rows[uses]], self._routes[users[uses]], amounts[uses])
         terms = choices.fixed_terms

@@ -1,15 +1,22 @@
 """The routes that a plan no dearer than the best one could use."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from modalshift.model.index import Ints, Records
-from modalshift.solvers.exact.bounds import bounds_of
-from modalshift.solvers.exact.graph import Charges, Prices
+from modalshift.model.index import Floats, Ints, Records
 from modalshift.solvers.exact.joint.master_solution import Decided
 from modalshift.solvers.exact.joint.pool import Pool
-from modalshift.solvers.exact.joint.pricing import PricingRound
+from modalshift.solvers.exact.joint.pricing import Pricer, PricingRound, Task
+from modalshift.solvers.exact.kernel.batch import SHARED_TREES
+from modalshift.solvers.exact.kernel.batch_listing import (
+    LISTED_ROUTE,
+    STAMPS_EACH,
+    Listed,
+    list_all,
+)
 from modalshift.solvers.exact.kernel.labels import LEG
-from modalshift.solvers.exact.kernel.listing import GAVE_UP, ROUTE, STOP, Listing, list_routes
+from modalshift.solvers.exact.kernel.listing import GAVE_UP, ROUTE, STOP, Listing
 from modalshift.solvers.exact.label_search import legs_of
 from modalshift.solvers.form.columns import Column
 from modalshift.solvers.form.compiled import Legs
@@ -20,27 +27,120 @@ from modalshift.solvers.limits import Limits
 _LEGS_EACH = 30
 #: More departures than any horizon holds.
 _UP_TO_THE_HORIZON = 2**30
+#: One call of the kernel lists at most so many steps or states, for a look at the clock.
+_SLICE = 2e7
+
+
+class Candidates(NamedTuple):
+    """Routes as arrays, with the expected figures that the search has found for them.
+
+    Attributes
+    ----------
+    demand, cost, co2_kg, time_h, lengths
+        By route. Each has so many of the ``legs``, in turn.
+    steps, step_counts
+        The steps that use a resource or need an undecided investment, and how many each route has.
+    """
+
+    demand: Ints
+    cost: Floats
+    co2_kg: Floats
+    time_h: Floats
+    lengths: Ints
+    legs: Records
+    step_counts: Ints
+    steps: Ints
+
+    def columns(self, pool: Pool, numbers: Ints) -> list[Column]:
+        """Some of the routes, as `evaluate` prices them. Any that it finds invalid is left out."""
+        ends = np.cumsum(self.lengths)
+        routes: dict[tuple[int, Legs], None] = {}  # One that several stages list comes once.
+        for number in numbers[np.argsort(self.demand[numbers], kind="stable")].tolist():
+            legs = legs_of(self.legs[ends[number] - self.lengths[number] : ends[number]])
+            routes[self.demand.item(number), legs] = None
+        return list(filter(None, (pool.price(demand, legs) for demand, legs in routes)))
 
 
 def candidates(
-    pool: Pool, pricing: PricingRound, gap: float, limits: Limits
-) -> list[Column] | None:
+    pricer: Pricer, pricing: PricingRound, gap: float, limits: Limits, steps_each: int
+) -> Candidates | None:
     """Every undominated route within ``gap`` of its demand's best; None if they are too many.
 
     A plan costs at least the round's bound plus any one route's reduced cost.
     """
+    pool = pricer.pool
     listing = _new_listing(pool, pricing.lagrangian.decided, limits)
-    columns: list[Column] = []
-    for demand in range(len(pool.demands)):
-        if len(columns) > pool.parameters.most_routes:
-            return None
-        routes = _routes_within_gap(pool, pricing, demand, gap, listing, limits)
-        if routes is None:
-            return None
-        for legs in routes:
-            if column := pool.price(demand, legs):
-                columns.append(column)
-    return columns
+    listed = Listed(
+        routes=np.empty(2 * len(listing.routes), LISTED_ROUTE),
+        legs=np.empty(2 * len(listing.legs), LEG),
+        bits=np.empty(6 * len(listing.legs) + 4 * len(listing.routes), np.int64),
+        used=np.zeros(3, np.int64),
+    )
+    at_once = int(_SLICE / max(min(steps_each, _SLICE / 10), pool.cache.states))
+    parts = []
+    routes = 0
+    for task in pricer.tasks(pricing.lagrangian):
+        task.terms["tax"] = _taxes_to_compare_by(pool, task)
+        first = 0
+        while first < len(task.demands):
+            places = slice(first, first + max(at_once, 1))
+            part = task._replace(demands=task.demands[places], terms=task.terms[places])
+            done = _list_some(pricer, pricing, part, gap, steps_each, listing, listed, limits)
+            routes += listed.used[0]
+            if done == GAVE_UP or routes > pool.parameters.most_routes or limits.expired:
+                return None
+            parts.append(_candidates_in(pool, listed, listing, pricing, part.demands))
+            first += done
+    return Candidates._make(map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _list_some(
+    pricer: Pricer,
+    pricing: PricingRound,
+    task: Task,
+    gap: float,
+    steps_each: int,
+    listing: Listing,
+    listed: Listed,
+    limits: Limits,
+) -> int:
+    pool = pricer.pool
+    graph, batch = pricer.batch_of(pricing.lagrangian, task, STAMPS_EACH, steps_each)
+    without_duals = graph._replace(
+        terms=graph.terms.copy(),
+        charges=np.zeros(len(graph.profile)),
+        first_slot=graph.first_slot[:0],
+    )
+    graph = graph._replace(first_out=graph.first_out.copy(), out_links=graph.out_links.copy())
+    least_costs = pricing.least_costs[task.demands, None]
+    reach = np.minimum(least_costs * pool.parameters.first_gaps, gap)
+    reach = np.column_stack([reach, np.full(len(reach), gap)])
+    ceilings = (least_costs + reach) / pricing.lagrangian.units[task.demands, None]
+    listed.used[:] = 0
+    with pool.cache_of[task.demands[0]].forest(SHARED_TREES) as forest:
+        with limits.paused():  # The first call compiles.
+            nothing = batch._replace(requests=batch.requests[:0])
+            list_all(graph, without_duals, forest, nothing, listing, ceilings, listed)
+        return list_all(graph, without_duals, forest, batch, listing, ceilings, listed)
+
+
+def _candidates_in(
+    pool: Pool, listed: Listed, listing: Listing, pricing: PricingRound, demands: Ints
+) -> Candidates:
+    routes, legs, bits = listed.used.tolist()
+    found = listed.routes[:routes]
+    demand = demands[found["request"]]
+    units = pricing.lagrangian.units[demand]
+    return Candidates(
+        demand=demand,
+        cost=units * found["cost"],
+        co2_kg=units * found["co2"],
+        time_h=pool.weights[demand] * found["time"],
+        lengths=np.diff(found["end_leg"], prepend=0),
+        legs=listed.legs[:legs].copy(),
+        step_counts=np.diff(found["end_bit"], prepend=0),
+        steps=np.flatnonzero(listing.step_bit >= 0)[listed.bits[:bits]],
+    )
 
 
 def _new_listing(pool: Pool, decided: Decided, limits: Limits) -> Listing:
@@ -81,51 +181,15 @@ def _further_departures(pool: Pool) -> Ints:
     return np.where(pool.resources.contested_links, further, -1).astype(np.int64)
 
 
-def _routes_within_gap(
-    pool: Pool, pricing: PricingRound, demand: int, gap: float, listing: Listing, limits: Limits
-) -> list[Legs] | None:
-    parameters = pool.parameters
-    least_cost = pricing.least_costs.item(demand)
-    prices = pricing.lagrangian.prices_of(demand)
-    prices = prices._replace(tax=_tax_to_compare_by(pool, demand, prices))
-    listing.least_cost.fill(0)
-    if gap > parameters.wide_gap * least_cost:
-        no_charges = Charges(np.zeros(len(pool.form.network.cities)))
-        without_duals = prices._replace(per_kg=prices.tax, charges=no_charges)
-        with bounds_of(pool.view(demand, without_duals), limits, whole=True) as bounds:
-            listing.least_cost[:] = bounds.trees.least_costs()
-
-    # The best routes are listed first, so that they can cut the others short.
-    smaller_gaps = [
-        share * least_cost for share in parameters.first_gaps if share * least_cost < gap
-    ]
-    view = pool.view(demand, prices)
-    count = 0
-    with bounds_of(view, limits, whole=True) as bounds:
-        for reach in [*smaller_gaps, gap]:
-            ceiling = (least_cost + reach) / pricing.lagrangian.units[demand]
-            forest = bounds.trees.forest
-            count = list_routes(
-                view.graph, forest, listing, ceiling, count, parameters.listing_steps
-            )
-            if count == GAVE_UP or limits.expired:
-                return None
-    return _undominated(listing.routes[:count], listing.legs)
-
-
-def _undominated(routes: Records, legs: Records) -> list[Legs]:
-    """The legs of the listed routes. One that was listed at several gaps comes once."""
-    places = routes[["first_leg", "length"]].tolist()
-    listed = [legs_of(legs[first : first + length]) for first, length in places if length]
-    return list(dict.fromkeys(listed))
-
-
-def _tax_to_compare_by(pool: Pool, demand: int, prices: Prices) -> float:
+def _taxes_to_compare_by(pool: Pool, task: Task) -> Floats:
     """The tax at which one route must be no dearer than another, to take its place.
 
     A limit on cost holds in each case. A route that emits no more, and is no dearer at the lowest
     of the demand's taxes, is no dearer in any of them. The expected tax does not show that.
     """
+    taxes: Floats = task.terms["tax"]
     if len(pool.resources.rows_of(Measure.GROSS_COST)) == 0:
-        return prices.tax
-    return min(pool.form.cases[case].policy.carbon_rate for case in pool.demands[demand].cases)
+        return taxes
+    rates = [case.policy.carbon_rate for case in pool.form.cases]
+    demands = [pool.demands[number] for number in task.demands.tolist()]
+    return np.array([min(rates[case] for case in demand.cases) for demand in demands])

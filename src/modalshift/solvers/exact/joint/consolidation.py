@@ -22,6 +22,7 @@ from modalshift.solvers.exact.kernel.regrouping import (
 )
 from modalshift.solvers.form.columns import Column
 from modalshift.solvers.limits import Limits
+from modalshift.solvers.milp.paths import PathFormulation
 
 #: The search returns after so many moves, for a look at the clock.
 _SLICE = 4000
@@ -44,7 +45,9 @@ class Consolidation:
         """Price routes as if the plan's vehicles were partly paid for, and new ones ran light."""
         pool = self._pool
         values = pool.choice_values(plan)
-        decided = dict(enumerate((values[: pool.choices.investments] > 0).tolist()))
+        built = np.flatnonzero(values[: pool.choices.investments])
+        kept = built[self._rng.random(len(built)) < self._parameters.kept_investment_share]
+        decided = dict.fromkeys(kept.tolist(), True)
         without_linking = duals._replace(linking_duals=np.zeros(0))
         lagrangian = Lagrangian(pool, without_linking, decided)
         runs = values[pool.choices.first_vehicles :] > 0
@@ -62,6 +65,8 @@ class Consolidation:
         self._columns.update()
         grouping, numbers = self._grouping(plan, duals)
         prices = pool.choices.cost[pool.choices.first_vehicles :]
+        if len(prices) == 0:
+            prices = pool.choices.investment_costs
         median_price = float(np.median(prices)) if len(prices) else 0.0
         typical = min(median_price, pool.totals(plan).cost / len(plan))
         first = parameters.regrouping_temperature_share * typical
@@ -78,6 +83,13 @@ class Consolidation:
         for part, number in zip(plan, numbers[grouping.best].tolist(), strict=True):
             share_of[number].append(part.share)
         return [pool.columns[number].part(math.fsum(shares)) for number, shares in share_of.items()]
+
+    def reshared(self, plan: Sequence[Column]) -> list[Column] | None:
+        """The best shares of all known routes, within a split plan's investments and vehicles."""
+        pool = self._pool
+        built = {investment for column in plan for investment in column.investments}
+        columns = [column for column in pool.columns if built.issuperset(column.investments)]
+        return PathFormulation(pool, columns).reshared(plan, self._limits)
 
     def _grouping(self, plan: Sequence[Column], duals: MasterSolution) -> tuple[Grouping, Ints]:
         """The kernel's arrays, and the number in the pool of each option's column."""

@@ -10,10 +10,13 @@ from modalshift.solvers.exact.joint.lagrangian import Lagrangian
 from modalshift.solvers.exact.joint.master_solution import Decided, MasterSolution
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.kernel.primal_dual import ROW, VARIABLE, SparseProgram, iterate
+from modalshift.solvers.form.choices import Terms
+from modalshift.solvers.form.parts import Measure
 from modalshift.solvers.limits import Limits
 
 #: A variable's step size is at most 1 over this share of its demand's cost.
 _LEAST_WEIGHT_SHARE = 1e-3
+_BUDGET_SLACK = 0.02
 #: It keeps a divisor above 0.
 _TINY = 1e-300
 
@@ -29,6 +32,12 @@ class FirstOrderMaster:
         self._choice_values = np.zeros(0)
         self.columns = ColumnMatrix(pool)
         self.solution = MasterSolution()
+
+    @property
+    def is_nearly_feasible(self) -> bool:
+        """Whether the solution keeps the budget. Until it does, its cost says nothing."""
+        spent = self.solution.built @ self._pool.choices.prices
+        return bool(spent <= self._pool.form.most(Measure.INVESTMENT) * (1 + _BUDGET_SLACK))
 
     def priced_costs(self, with_linking: bool = True) -> Floats:
         """What each column costs at the latest duals."""
@@ -92,11 +101,17 @@ class FirstOrderMaster:
         used = np.flatnonzero(is_used)
         linking = used[used >= resources] - resources
 
-        entries = by_columns.followed_by(self._entries_of_choices(len(kept), linking))
+        amounts, gates = self._pool.form.gated_rows()
+        if not with_linking:
+            amounts = np.array(self._pool.resources.amounts)
+        terms = Terms.joined(
+            self._pool.choices.terms, gates.at(np.flatnonzero(is_used[gates.row] & with_linking))
+        )
+        entries = by_columns.followed_by(self._entries_of_choices(len(kept), linking, terms))
         entries = entries._replace(row=(np.cumsum(is_used) - 1)[entries.row])
         rows = np.zeros(len(used), ROW)
         rows["dual"] = duals[used]
-        rows["limit"] = padded(np.array(self._pool.resources.amounts[:resources]), len(duals))[used]
+        rows["limit"] = padded(amounts, len(duals))[used]
         variables = self._variables(kept, decided)
         order = np.argsort(entries.column, kind="stable")
         demands = np.arange(len(self._pool.demands) + 1)
@@ -156,14 +171,14 @@ class FirstOrderMaster:
         places = place[entries.column]
         return entries._replace(column=places).where(places >= 0)
 
-    def _entries_of_choices(self, first_choice: int, linking: Ints) -> Entries:
+    def _entries_of_choices(self, first_choice: int, linking: Ints, terms: Terms) -> Entries:
         linked = self.columns.linked_choice[linking]
         in_linking_rows = Entries(
             row=len(self.solution.resource_duals) + linking,
             column=first_choice + linked,
             factor=-self._choice_units[linked] / np.array(self._pool.linking_needs)[linking],
         )
-        row, choice, amount = self._pool.choices.terms
+        row, choice, amount = terms
         in_limits = Entries(row, first_choice + choice, amount * self._choice_units[choice])
         return in_linking_rows.followed_by(in_limits)
 
@@ -188,7 +203,8 @@ class FirstOrderMaster:
         columns = self.columns
         rows = program.rows
         share = self._parameters.typical_dual_share
-        demand_costs = np.maximum(columns.least(columns.cost), 1e-9 * columns.cost.mean() + _TINY)
+        costs = columns.priced_costs(self.solution)
+        demand_costs = np.maximum(columns.least(costs), 1e-9 * costs.mean() + _TINY)
         uses = entries.where(entries.column < len(kept))
         users_costs = np.bincount(
             uses.row, demand_costs[columns.demand[kept]][uses.column], len(rows)
@@ -196,10 +212,12 @@ class FirstOrderMaster:
         used = np.bincount(uses.row, uses.factor, len(rows))
         typical = np.divide(share * users_costs, used, out=np.zeros(len(rows)), where=used > 0)
         typical[len(rows) - len(linking) :] = share * demand_costs[columns.linked_demand[linking]]
-        typical = np.where(typical > 0, typical, rows["dual"])
-
         sizes = entries._replace(factor=np.abs(entries.factor))
+        # A row that only choices use, such as the budget, must be able to outweigh their others.
+        of_others = sizes.by_column(typical, len(program.variables))[sizes.column]
         row_sums = np.bincount(sizes.row, sizes.factor, len(rows))
+        outweighing = np.bincount(sizes.row, of_others, len(rows)) / np.maximum(row_sums, _TINY)
+        typical = np.where(typical > 0, typical, np.maximum(outweighing, rows["dual"]))
         row_sizes = np.where(row_sums > 0, row_sums, np.maximum(rows["limit"], 1e-9))
         rows["step_size"] = typical / row_sizes
 

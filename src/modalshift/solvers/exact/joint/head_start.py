@@ -4,7 +4,6 @@ import copy
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,83 +12,98 @@ from modalshift.solvers.exact.joint.consolidation import Consolidation
 from modalshift.solvers.exact.joint.first_order import FirstOrderMaster
 from modalshift.solvers.exact.joint.lagrangian import Lagrangian
 from modalshift.solvers.exact.joint.master_solution import Decided, MasterSolution
-from modalshift.solvers.exact.joint.pool import Pool
-from modalshift.solvers.exact.joint.pricing import Pricer
+from modalshift.solvers.exact.joint.pricing import Pricer, PricingRound
 from modalshift.solvers.exact.joint.repacking import repack
 from modalshift.solvers.exact.joint.rounding import round_plan
+from modalshift.solvers.exact.joint.standing import Finding, Standing
 from modalshift.solvers.form.columns import Column
 from modalshift.solvers.limits import Limits
 
 
-class Finding(NamedTuple):
-    """A plan, which may pass a limit, or a lower bound on all plans."""
-
-    plan: list[Column] | None = None
-    bound: float = 0.0
-
-
 class HeadStart:
-    """Column generation on a first-order master, with dives that decide the investments."""
+    """Column generation on a first-order master, with dives that decide the investments.
 
-    def __init__(self, pool: Pool, pricer: Pricer, limits: Limits) -> None:
-        self._pool = pool
+    Attributes
+    ----------
+    best_round
+        The round of pricing with the best bound, if there has been any.
+    """
+
+    def __init__(self, pricer: Pricer, standing: Standing, limits: Limits) -> None:
+        self._pool = pool = pricer.pool
         self._parameters = pool.parameters
         self._pricer = pricer
+        self._standing = standing
         self._limits = limits
-        self._root = FirstOrderMaster(pool)
+        self._root = self._design = FirstOrderMaster(pool)
         self._consolidation = Consolidation(pool, pricer, self._root.columns, limits)
-        #: With vehicles: the best valid plan so far.
-        self._best: list[Column] | None = None
+        self.best_round: PricingRound | None = None
 
-    def steps(self) -> Iterator[Finding]:
-        """Raise the bound until it settles, dive for a design, and improve it region by region."""
+    def bounds_and_dives(self) -> Iterator[Finding]:
+        """Raise the bound until it settles, with a dive for a design now and then, and last."""
         parameters = self._parameters
         root = self._root
         best_bounds = [0.0]
         for number in range(1, parameters.most_pricing_rounds):
-            bound = self._generate_columns(root, {})
-            best_bounds.append(max(bound, best_bounds[-1]))
-            yield Finding(bound=bound)
-            if self._limits.expired or self._has_settled(best_bounds, bound, root.solution):
+            pricing = self._generate_columns(root, {})
+            if pricing is None:
+                return
+            if pricing.bound > best_bounds[-1]:
+                self.best_round = pricing
+            best_bounds.append(max(pricing.bound, best_bounds[-1]))
+            yield Finding(bound=pricing.bound)
+            if self._limits.expired or self._has_settled(best_bounds, pricing.bound):
                 break
+            plan = self._standing.best
             if number in parameters.early_dive_rounds:
                 design = self._dive(root, {}, parameters.quick_dive_stages)
                 yield from self._plans(design, parameters.early_moves)
-            elif number % parameters.dive_interval == 0 and self._best:
-                yield from self._regroup(self._best, parameters.regrouping_moves)
+            elif number % parameters.dive_interval == 0 and plan and self._can_regroup(plan):
+                yield from self._regroup(plan, parameters.regrouping_moves)
             elif number % parameters.dive_interval == 0:
                 design = self._dive(root, {}, parameters.longer_dive_stages)
                 yield from self._plans(design, parameters.early_moves)
-        if self._limits.expired:
-            return
+        self._design = self._dive(root, {}, parameters.last_dive_stages)
+        yield from self._plans(self._design, parameters.design_moves)
 
-        best = self._dive(root, {}, parameters.last_dive_stages)
-        yield from self._plans(best, parameters.design_moves)
-        if self._pool.form.fleet:
+    def improvements(self) -> Iterator[Finding]:
+        """Go on from the last dive: by regrouping if that can, and else region by region."""
+        plan = self._standing.best
+        if plan and self._can_regroup(plan):
             yield from self._regroup_in_cycles()
             return
-        for better in self._better_designs(best, root.solution, best_bounds[-1]):
+        best = self._design
+        for better in self._better_designs(best, self._root.solution, self._standing.node_bound):
             best = better
-            yield from self._plans(best, parameters.design_moves)
-        yield from self._plans(best, parameters.last_moves)
+            yield from self._plans(best, self._parameters.design_moves)
+        yield from self._plans(best, self._parameters.last_moves)
 
-    def _has_settled(self, best_bounds: list[float], bound: float, root: MasterSolution) -> bool:
+    def _can_regroup(self, plan: list[Column]) -> bool:
+        """Whether there are vehicles, or investments with so few users that one move shifts all."""
+        uses = [investment for column in plan for investment in column.investments]
+        has_few_users = 0 < len(uses) <= self._parameters.most_ruined * len(set(uses))
+        return bool(self._pool.form.fleet or has_few_users)
+
+    def _has_settled(self, best_bounds: list[float], bound: float) -> bool:
         gap = self._parameters.settled_gap
         if self._pool.form.fleet:
             gap = self._parameters.settled_gap_with_vehicles
         rounds = self._parameters.settling_rounds
-        if abs(bound - root.objective) < gap * bound:
+        if not self._root.is_nearly_feasible:
+            return False
+        if abs(bound - self._root.solution.objective) < gap * bound:
             return True
         can_judge = len(best_bounds) - 1 > 2 * rounds
-        return can_judge and best_bounds[-1] < best_bounds[-1 - rounds] * (1 + gap)
+        has_stalled = best_bounds[-1] < best_bounds[-1 - rounds] * (1 + gap) if can_judge else False
+        return has_stalled and bound > best_bounds[-1] * (1 - self._parameters.small_gap)
 
-    def _generate_columns(self, master: FirstOrderMaster, decided: Decided) -> float:
-        """Solve the master further and price once. Returns the Lagrangian bound."""
+    def _generate_columns(self, master: FirstOrderMaster, decided: Decided) -> PricingRound | None:
+        """Solve the master further and price once, if there is time."""
         master.solve(decided, self._parameters.first_order_steps, self._limits)
         if self._limits.expired:
-            return 0.0
+            return None
         lagrangian = Lagrangian(self._pool, master.solution, decided)
-        return self._pricer.price(lagrangian, self._limits, master.known_costs(lagrangian)).bound
+        return self._pricer.price(lagrangian, self._limits, master.known_costs(lagrangian))
 
     def _dive(
         self, start: FirstOrderMaster, decided: Decided, stages: int, with_pricing: bool = True
@@ -180,24 +194,25 @@ class HeadStart:
         priced = master.priced_costs(with_linking=False)
         plan = round_plan(self._pool, solution.built > 0.5, solution.weights, self._limits, priced)
         yield Finding(plan)
-        if plan and self._pool.form.fleet:
-            yield from self._regroup(plan, self._parameters.early_regrouping_moves)
-        elif plan and self._pool.resources.can_bind and not self._pool.form.is_split:
+        pool = self._pool
+        if plan and pool.resources.can_bind and not (pool.form.is_split or pool.form.fleet):
             moves = min(moves, self._parameters.most_moves_each * len(plan))
-            yield Finding(repack(self._pool, master, plan, moves, self._limits))
+            if not self._can_regroup(plan):
+                yield Finding(repack(pool, master, plan, moves, self._limits))
+        if plan and self._can_regroup(plan):
+            yield from self._regroup(plan, self._parameters.early_regrouping_moves)
 
     def _regroup_in_cycles(self) -> Iterator[Finding]:
         """Go on from the best plan. A cycle that saves too little is followed by a longer one."""
         parameters = self._parameters
+        standing = self._standing
         moves_each = parameters.regrouping_moves
         by_pairs = parameters.most_regrouping_moves_per_pair * len(self._pool.demands)
-        while self._best and moves_each <= min(parameters.most_regrouping_moves, by_pairs):
-            if self._limits.expired:
-                return
-            cost = self._pool.totals(self._best).cost
-            cost_to_beat = cost * (1 - parameters.settled_gap_with_vehicles)
-            yield from self._regroup(self._best, moves_each)
-            if self._pool.totals(self._best).cost > cost_to_beat:
+        most_moves_each = min(parameters.most_regrouping_moves, by_pairs)
+        while standing.best and moves_each <= most_moves_each and not self._limits.expired:
+            cost_to_beat = standing.cost * (1 - parameters.settled_gap_with_vehicles)
+            yield from self._regroup(standing.best, moves_each)
+            if standing.cost > cost_to_beat:
                 moves_each *= parameters.regrouping_growth
 
     def _regroup(self, plan: list[Column], moves_each: float) -> Iterator[Finding]:
@@ -205,6 +220,6 @@ class HeadStart:
         for _ in range(self._parameters.regrouping_rounds):
             self._consolidation.add_routes_for(plan, duals)
         better = self._consolidation.regrouped(plan, duals, moves_each * len(plan))
-        if better and (self._best is None or self._pool.prefers(better, self._best)):
-            self._best = better
         yield Finding(better)
+        if better and self._pool.form.is_split:
+            yield Finding(self._consolidation.reshared(better))

@@ -70,19 +70,23 @@ class Lagrangian:
         self._ton_weights = (form.demand_factors * case_weights).tolist()
         self._demand_factors = form.demand_factors.tolist()
         units_per_ton = {cases: self._units_per_ton(cases) for cases in pool.demands_in}
-        self.units = np.array([units_per_ton[each.cases] * each.tons for each in pool.demands])
+        self.units = np.empty(len(pool.demands))
+        for cases, demands in pool.demands_in.items():
+            self.units[demands] = units_per_ton[cases] * pool.tons[demands]
 
         choices = pool.choices
         cost_duals = duals[resources.rows_of(Measure.GROSS_COST)].sum()
         budget_duals = duals[resources.rows_of(Measure.INVESTMENT)].sum()
         costs = (cost_weight + cost_duals) * choices.investment_costs
         costs += budget_duals * choices.prices
+        amounts, gates = form.gated_rows()
+        earned = np.bincount(gates.choice, -gates.amount * duals[gates.row], len(costs))
         #: What every unit pays for a step, in any case.
-        self._common, investments = self._charge_investments(costs)
+        self._common, investments = self._charge_investments(costs - earned)
         self._charge_linking_rows()
-        limits = float(duals @ resources.amounts)
+        limits = float(duals @ amounts)
         # The bound is a difference of sums that may be far larger than itself.
-        rounding = _ROUNDING * (np.abs(investments).sum() + limits)
+        rounding = _ROUNDING * (np.abs(investments).sum() + earned.sum() + limits)
         self.constant = float(investments.sum() - limits - rounding)
         self._prices: dict[tuple[int, ...], Prices] = {}
 
@@ -105,6 +109,10 @@ class Lagrangian:
         markups = np.maximum(departures.size_t / new_load_t, 1)
         self._duals[departures.row] *= np.where(runs, 1 - discounts, markups)
         self._new_load_t = new_load_t
+        spread = self._pool.choices.investment_costs / new_load_t
+        self._common = Charges(
+            self._pool.choices.by_step(np.where(self.common_prices > 0, spread, 0.0))
+        )
         self._prices = {}
 
     def prices(self, cases: tuple[int, ...]) -> Prices:
@@ -199,8 +207,8 @@ class Lagrangian:
     def _charge_investments(self, costs: Floats) -> tuple[Charges, Floats]:
         """The common charges for steps that need an investment, and each one's part of the bound.
 
-        A demand pays its linking dual. What those leave of an investment's cost is spread over all
-        demands by their units, as if their duals were that much higher. The investment's own part
+        A demand pays its linking dual. What those leave of an investment's cost is spread over the
+        most units that can use it, as if the duals were that much higher. The investment's own part
         of the bound stays 0, and no demand tries an unused investment as if it were free.
         """
         _, choice = self._pool.linking_pairs()
@@ -210,7 +218,12 @@ class Lagrangian:
         for number, is_built in self.decided.items():
             unpaid[number] = 0.0 if is_built else math.inf
             in_bound[number] = costs[number] if is_built else 0.0
-        return Charges(self._pool.choices.by_step(unpaid / self.units.sum())), in_bound
+        most_units = self.units.sum()
+        if self._case_weights.all():
+            most_units = np.minimum(self._pool.most_tons * self._case_weights.sum(), most_units)
+        #: By investment: what each unit pays for it.
+        self.common_prices: Floats = unpaid / most_units
+        return Charges(self._pool.choices.by_step(self.common_prices)), in_bound
 
     def _charge_linking_rows(self) -> None:
         """Set each demand's own charges: its duals for undecided investments and for vehicles."""

@@ -124,11 +124,7 @@ class Master:
         if not columns:
             return
         known_choices = len(self._choice_variables)
-        known_rows = len(self._row_sizes)
-        sizes = np.array(pool.resources.sizes[known_rows:])
-        upper = _SCALED_AMOUNT * (np.array(pool.resources.amounts[known_rows:]) / sizes)
-        self._row_sizes += sizes.tolist()
-        self._resource_rows += self._add_rows(len(sizes), upper)
+        self._add_capacities(first=len(self._row_sizes))
         if len(pool.choices) > known_choices:
             self._add_vehicles(first=known_choices)
         self._add_linking_rows()
@@ -142,6 +138,20 @@ class Master:
         costs = np.array([column.cost for column in columns])
         self._column_variables += self._add_variables(
             costs, math.inf, np.array(starts), np.array(rows), np.array(factors)
+        )
+
+    def _add_capacities(self, first: int) -> None:
+        """Add the resources from the ``first`` on, with what their gates add to them."""
+        amounts, gates = self._pool.form.gated_rows()
+        row, investment, amount = gates.at(np.flatnonzero(gates.row >= first))
+        self._row_sizes += self._pool.resources.sizes[first:]
+        row_scales = _SCALED_AMOUNT / np.array(self._row_sizes)
+        self._resource_rows += self._add_rows(
+            len(amounts) - first,
+            upper=(amounts * row_scales)[first:],
+            starts=np.searchsorted(row, np.arange(first, len(amounts))),
+            variables=investment,
+            factors=amount * row_scales[row],
         )
 
     def _add_vehicles(self, first: int) -> None:

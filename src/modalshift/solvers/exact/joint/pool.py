@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections import defaultdict
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from modalshift.solvers.exact_parameters import ExactParameters
 from modalshift.solvers.form.columns import Column, Costing
 from modalshift.solvers.form.compiled import Form, Legs
 from modalshift.solvers.form.horizon import Horizon
+from modalshift.solvers.form.steps import Step
 
 
 class Pool(Costing):
@@ -44,6 +46,7 @@ class Pool(Costing):
         self.demands_in = defaultdict[tuple[int, ...], list[int]](list)
         for number, demand in enumerate(self.demands):
             self.demands_in[demand.cases].append(number)
+        self.tons = np.array([demand.tons for demand in self.demands])
         self.columns: list[Column] = []
         self.numbers_of: list[dict[Legs, int]] = [{} for _ in self.demands]
         self.linking_rows: dict[tuple[int, int], int] = {}
@@ -91,6 +94,26 @@ class Pool(Costing):
             self._linking_pairs = np.concatenate([self._linking_pairs, new])
         demand, choice = self._linking_pairs.T
         return demand, choice
+
+    @cached_property
+    def weights(self) -> Floats:
+        """By demand: the weight of its cases together."""
+        weights = np.empty(len(self.demands))
+        for cases, demands in self.demands_in.items():
+            weights[demands] = self.form.case_weights[list(cases)].sum()
+        return weights
+
+    @cached_property
+    def most_tons(self) -> Floats:
+        """By investment: the most tons that its steps can take in one case."""
+        form = self.form
+        capacity = self.resources.capacity.copy()
+        form.steps.part(capacity, Step.TERMINAL)[:] = np.minimum(
+            form.steps.part(capacity, Step.TERMINAL), form.steps.part(capacity, Step.HANDLING)
+        )
+        form.steps.part(capacity, Step.LINK)[form.network.links["every_h"] > 0] = math.inf
+        choices = self.choices
+        return np.bincount(choices.opened_by, capacity[choices.opened_steps]).astype(float)
 
     def first_scales(self) -> tuple[list[float], Floats]:
         """The `scales` that each demand's first column gives."""

@@ -13,7 +13,7 @@ from modalshift.solvers.exact.graph import Charges, Prices, graph_of
 from modalshift.solvers.exact.joint.lagrangian import Lagrangian
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.kernel.batch import REQUEST, SHARED_TREES, Batch, route_all
-from modalshift.solvers.exact.kernel.graph import TERMS
+from modalshift.solvers.exact.kernel.graph import TERMS, Graph
 from modalshift.solvers.exact.kernel.labels import LEG
 from modalshift.solvers.exact.label_search import new_search
 from modalshift.solvers.exact.route import find_route
@@ -44,19 +44,20 @@ class _Routed(NamedTuple):
     note: str = ""
 
 
-class _Task(NamedTuple):
-    """Some demands to route: as a batch under common ``charges``, or alone if there are none."""
+class Task(NamedTuple):
+    """Some demands with one commodity and common ``charges``, or one that is searched alone."""
 
     demands: Ints
     terms: Records
-    charges: Charges | None
+    charges: Charges
+    is_alone: bool = False
 
 
 class Pricer:
     """Routes the demands in batches, on several threads. Their number changes no result."""
 
     def __init__(self, pool: Pool) -> None:
-        self._pool = pool
+        self.pool = pool
         self._parameters = pool.parameters
         unpriced = Prices(per_cost=1.0, per_kg=0.0, tax=0.0, charges=Charges(np.empty(0)))
         terms = [pool.terms(demand, unpriced) for demand in range(len(pool.demands))]
@@ -74,7 +75,7 @@ class Pricer:
         self, lagrangian: Lagrangian, limits: Limits, known_costs: Floats | None = None
     ) -> PricingRound:
         """Add each demand's best route to the pool, unless it saves nothing on its known cost."""
-        pool = self._pool
+        pool = self.pool
         least_costs = np.zeros(len(pool.demands))
         note = ""
         for demand, legs, bound, reason in self._route_all(lagrangian, limits):
@@ -90,7 +91,7 @@ class Pricer:
         limits = limits.portion()
         clocks = [limits]
 
-        def work(task: _Task) -> list[_Routed]:
+        def work(task: Task) -> list[_Routed]:
             routed = [] if limits.expired else self._route_batch(lagrangian, task)
             for demand in sorted(set(task.demands.tolist()) - {each.demand for each in routed}):
                 if not limits.expired:
@@ -100,8 +101,8 @@ class Pricer:
                     routed.append(self._route_alone(lagrangian, demand, clock))
             return routed
 
-        tasks = list(self._tasks(lagrangian))
-        work_each = len(self._terms) * self._pool.cache.states / len(tasks)
+        tasks = list(self.tasks(lagrangian))
+        work_each = len(self._terms) * self.pool.cache.states / len(tasks)
         if len(tasks) == 1 or work_each < self._parameters.least_thread_work:
             for task in tasks:
                 yield from work(task)
@@ -115,11 +116,11 @@ class Pricer:
                     clock.deadline = 0.0
                 threads.shutdown(cancel_futures=True)
 
-    def _tasks(self, lagrangian: Lagrangian) -> Iterator[_Task]:
+    def tasks(self, lagrangian: Lagrangian) -> Iterator[Task]:
         """Batches of demands with the same charges and commodity, then those that go alone."""
         terms = self._terms.copy()
         groups: dict[int, tuple[Charges, list[int]]] = {}
-        for cases, demands in self._pool.demands_in.items():
+        for cases, demands in self.pool.demands_in.items():
             prices = lagrangian.prices(cases)
             terms["per_cost"][demands] = prices.per_cost
             terms["per_kg"][demands] = prices.per_kg
@@ -134,9 +135,10 @@ class Pricer:
             together = np.array(group)[~self._goes_alone[group]]
             for commodity in np.unique(self._commodity[together]):
                 for batch in self._batches(together[self._commodity[together] == commodity], terms):
-                    yield _Task(batch, terms[batch], charges)
+                    yield Task(batch, terms[batch], charges)
         for demand in np.flatnonzero(self._goes_alone):
-            yield _Task(np.array([demand]), terms[:0], None)
+            charges = lagrangian.prices(self.pool.demands[demand].cases).charges
+            yield Task(np.array([demand]), terms[[demand]], charges, is_alone=True)
 
     def _batches(self, demands: Ints, terms: Records) -> list[Ints]:
         """Demands in order of their price of CO2 and their destination, cut into batches."""
@@ -145,41 +147,49 @@ class Pricer:
         order = np.lexsort([destination, per_kg])
         needs_new_trees = np.diff(destination[order], prepend=-1) != 0
         needs_new_trees |= np.diff(per_kg[order], prepend=-1) != 0
-        most_trees = max(self._parameters.batch_states // self._pool.cache.states, 1)
+        most_trees = max(self._parameters.batch_states // self.pool.cache.states, 1)
         ended_by_trees = (np.cumsum(needs_new_trees) - 1) // most_trees
         ended_by_demands = np.arange(len(order)) // self._parameters.batch_demands
         starts = np.flatnonzero(np.diff(ended_by_trees + ended_by_demands)) + 1
         return np.split(demands[order], starts)
 
-    def _route_alone(self, lagrangian: Lagrangian, demand: int, limits: Limits) -> _Routed:
-        view = self._pool.view(demand, lagrangian.prices_of(demand))
-        found = find_route(view, limits, break_ties=False)
-        return _Routed(demand, found.legs, min(found.bound, found.cost), found.note)
-
-    def _route_batch(self, lagrangian: Lagrangian, task: _Task) -> list[_Routed]:
-        """Those of a task's demands whose searches end quickly under shared trees."""
-        if task.charges is None:
-            return []
-        cache = self._pool.cache_of[task.demands[0]]
-        parameters = self._parameters
+    def batch_of(
+        self, lagrangian: Lagrangian, task: Task, stamps_each: int, work: int
+    ) -> tuple[Graph, Batch]:
+        """A task as the kernel takes it."""
+        cache = self.pool.cache_of[task.demands[0]]
         requests = np.zeros(len(task.demands), REQUEST)
         requests["cost"] = math.nan
         requests["first_charge"] = lagrangian.first_own_charge[task.demands]
         requests["end_charge"] = lagrangian.first_own_charge[task.demands + 1]
-        low_price_factor, high_price_factor = parameters.batch_price_factors
+        low_price_factor, high_price_factor = self._parameters.batch_price_factors
         batch = Batch(
             terms=task.terms,
             requests=requests,
             charges=lagrangian.own_charges,
             legs=np.empty(_LEGS_EACH * len(requests) + cache.states, LEG),
-            first_stamp=cache.stamp(SHARED_TREES * len(requests)),
-            work=parameters.batch_work,
+            first_stamp=cache.stamp(stamps_each * len(requests)),
+            work=work,
             low_price_factor=low_price_factor,
             high_price_factor=high_price_factor,
         )
         # The kernel writes to the graph's terms and charges.
         charges = task.charges._replace(by_step=task.charges.by_step.copy())
-        graph = graph_of(self._pool.form.network, cache, task.terms[:1].copy(), charges)
+        return graph_of(self.pool.form.network, cache, task.terms[:1].copy(), charges), batch
+
+    def _route_alone(self, lagrangian: Lagrangian, demand: int, limits: Limits) -> _Routed:
+        view = self.pool.view(demand, lagrangian.prices_of(demand))
+        found = find_route(view, limits, break_ties=False)
+        return _Routed(demand, found.legs, min(found.bound, found.cost), found.note)
+
+    def _route_batch(self, lagrangian: Lagrangian, task: Task) -> list[_Routed]:
+        """Those of a task's demands whose searches end quickly under shared trees."""
+        if task.is_alone:
+            return []
+        cache = self.pool.cache_of[task.demands[0]]
+        parameters = self._parameters
+        graph, batch = self.batch_of(lagrangian, task, SHARED_TREES, parameters.batch_work)
+        requests = batch.requests
         with cache.forest(SHARED_TREES) as forest:
             route_all(graph, new_search(graph, parameters.batch_labels, parameters), forest, batch)
 

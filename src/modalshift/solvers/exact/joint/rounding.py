@@ -34,7 +34,7 @@ def round_plan(
     """
     rounded = padded(np.round(weights, _DECIMALS), len(pool.columns))
     ranks = _column_ranks(pool, rounded, priced)
-    packing = _Packing(pool, built, limits)
+    packing = _Packing(pool, _within_budget(pool, built, rounded), limits)
     for demand in _demand_order(pool, rounded if len(weights) else None):
         numbers = sorted(pool.numbers_of[demand].values(), key=ranks.__getitem__)
         if not packing.serve(demand, [pool.columns[number] for number in numbers]):
@@ -43,6 +43,21 @@ def round_plan(
     if resources.has_capacities and not (resources.limits or resources.fleet or pool.form.is_split):
         packing.use_spare_room()
     return [part for demand in range(len(pool.demands)) for part in packing.chosen[demand]]
+
+
+def _within_budget(pool: Pool, built: Bools, weights: Floats) -> Bools:
+    """As many of some investments as the budget allows, first those with most tons for money."""
+    prices = pool.choices.prices
+    budget = pool.form.most(Measure.INVESTMENT)
+    if prices @ built <= budget:
+        return built
+    tons = np.zeros(len(built))
+    for column, weight in zip(pool.columns, weights if weights.any() else weights + 1, strict=True):
+        tons[list(column.investments)] += weight * pool.tons[column.demand]
+    kept = np.zeros(len(built), bool)
+    for investment in np.argsort(-tons / prices, kind="stable").tolist():
+        kept[investment] = built[investment] and prices @ kept + prices[investment] <= budget
+    return kept
 
 
 def _column_ranks(pool: Pool, weights: Floats, priced: Floats | None) -> list[int]:
@@ -157,7 +172,10 @@ class _Packing:
         form = pool.form
         demand = pool.demands[number]
         unpaid = pool.choices.investment_costs / units
-        unpaid[list(self._built)] = 0
+        built = list(self._built)
+        prices = pool.choices.prices
+        unpaid[prices > form.most(Measure.INVESTMENT) - prices[built].sum()] = math.inf
+        unpaid[built] = 0
         by_step = padded(pool.choices.by_step(unpaid), form.steps.count)
         if form.fleet:
             sizes = pool.resources.vehicle_sizes(demand.cases[0], np.arange(len(form.fleet.cost)))

@@ -55,17 +55,16 @@ def route_all(graph: Graph, search: Search, forest: Forest, batch: Batch) -> Non
     legs_used = 0
     for number in range(len(batch.requests)):
         if number == 0 or not have_same_trees(batch.terms[number], batch.terms[number - 1]):
-            share_trees(graph, forest, batch, number)
+            end = number + 1
+            while end < len(batch.terms) and have_same_trees(batch.terms[end], batch.terms[number]):
+                end += 1
+            share_trees(graph, forest, batch, number, end)
         request = batch.requests[number]
-        start_search(graph, search, forest, batch.terms, number)
-        for slot in range(request.first_charge, request.end_charge):
-            charge = batch.charges[slot]
-            charge.common = graph.charges[charge.step]
-            graph.charges[charge.step] += charge.amount
+        take_terms(graph, forest, batch.terms, number)
+        start_search(graph, search)
+        add_own_charges(graph, batch, request)
         outcome = advance(graph, search, forest, batch.work)
-        # A step may have two charges of its own, so they are taken back in reverse.
-        for slot in range(request.end_charge - 1, request.first_charge - 1, -1):
-            graph.charges[batch.charges[slot].step] = batch.charges[slot].common
+        remove_own_charges(graph, batch, request)
 
         cost = search.scores[INCUMBENT].cost
         is_proven = outcome == DONE and search.scores[RELAXED].cost == cost
@@ -79,7 +78,23 @@ def route_all(graph: Graph, search: Search, forest: Forest, batch: Batch) -> Non
 
 
 @inner
-def start_search(graph: Graph, search: Search, forest: Forest, terms: Records, number: int) -> None:
+def add_own_charges(graph: Graph, batch: Batch, request: Any) -> None:
+    """Make the graph's charges those of one shipment."""
+    for slot in range(request.first_charge, request.end_charge):
+        charge = batch.charges[slot]
+        charge.common = graph.charges[charge.step]
+        graph.charges[charge.step] += charge.amount
+
+
+@inner
+def remove_own_charges(graph: Graph, batch: Batch, request: Any) -> None:
+    """A step may have two charges of its own, so they are taken back in reverse."""
+    for slot in range(request.end_charge - 1, request.first_charge - 1, -1):
+        graph.charges[batch.charges[slot].step] = batch.charges[slot].common
+
+
+@inner
+def take_terms(graph: Graph, forest: Forest, terms: Records, number: int) -> None:
     """Give the graph one shipment's terms, and the shared trees its deadline."""
     trees = graph.terms[0].trees
     graph.terms[0] = terms[number]
@@ -94,12 +109,17 @@ def start_search(graph: Graph, search: Search, forest: Forest, terms: Records, n
         weights.offset = -inf
         if shipment.late_rate >= least_late_rate:
             weights.offset = -weighted_limit - ROUNDING * abs(weighted_limit)
+
+
+@inner
+def start_search(graph: Graph, search: Search) -> None:
+    """Clear what the last shipment's search found."""
     set_score(search.scores[INCUMBENT], inf, inf, inf)
     set_score(search.scores[RELAXED], inf, inf, inf)
     counters = search.counters[0]
     counters.started = False
     counters.work = counters.legs = 0
-    counters.fastest = _FASTEST if trees > _FASTEST else -1
+    counters.fastest = _FASTEST if graph.terms[0].trees > _FASTEST else -1
 
 
 @inner
@@ -110,22 +130,21 @@ def have_same_trees(one: Any, other: Any) -> bool:
 
 
 @inner
-def share_trees(graph: Graph, forest: Forest, batch: Batch, first: int) -> None:
-    """Grow trees for all the shipments that are like the ``first``.
+def share_trees(graph: Graph, forest: Forest, batch: Batch, first: int, end: int) -> None:
+    """Grow trees for the shipments from ``first`` up to ``end``, which must be alike.
 
     They are grown as if for the lightest of them, and for the one whose time is worth least.
     """
     graph.terms[0] = batch.terms[first]
     shared = graph.terms[0]
     has_deadline = False
-    end = first
-    while end < len(batch.terms) and have_same_trees(batch.terms[end], batch.terms[first]):
-        shared.tons = min(shared.tons, batch.terms[end].tons)
-        shared.least_load = min(shared.least_load, batch.terms[end].least_load)
-        shared.time_rate = min(shared.time_rate, batch.terms[end].time_rate)
-        shared.wait_rate = min(shared.wait_rate, batch.terms[end].wait_rate)
-        has_deadline |= batch.terms[end].latest < inf
-        end += 1
+    for number in range(first, end):
+        shipment = batch.terms[number]
+        shared.tons = min(shared.tons, shipment.tons)
+        shared.least_load = min(shared.least_load, shipment.least_load)
+        shared.time_rate = min(shared.time_rate, shipment.time_rate)
+        shared.wait_rate = min(shared.wait_rate, shipment.wait_rate)
+        has_deadline |= shipment.latest < inf
     shared.origin = shared.origin_state = -1
     shared.trees = 0
     stamp = batch.first_stamp + SHARED_TREES * first

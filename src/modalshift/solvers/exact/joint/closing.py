@@ -1,0 +1,152 @@
+"""Close a node by listing every route that a better plan could use, and choosing among them."""
+
+import math
+
+import numpy as np
+
+from modalshift.solvers.conclusion import closes
+from modalshift.solvers.exact.joint.candidates import Candidates, candidates
+from modalshift.solvers.exact.joint.pricing import Pricer, PricingRound
+from modalshift.solvers.exact.joint.selector import Selector, can_select
+from modalshift.solvers.exact.joint.standing import Standing
+from modalshift.solvers.form.columns import Column
+from modalshift.solvers.limits import Limits
+from modalshift.solvers.milp.paths import PathFormulation
+
+
+class Closer:
+    """The compiled selection chooses where it can, and the path formulation on HiGHS elsewhere.
+
+    Attributes
+    ----------
+    flow_variables
+        About the size of the arc-flow MILP, if that is small; else inf. A longer list is useless.
+    """
+
+    def __init__(self, pricer: Pricer, standing: Standing, limits: Limits) -> None:
+        self._pricer = pricer
+        self._pool = pool = pricer.pool
+        self._parameters = pool.parameters
+        self._standing = standing
+        self._limits = limits
+        #: The pool's first so many columns are known to hold no better plan.
+        self._exhausted_columns = 0
+        self._can_list_all = True
+        network = pool.form.network
+        self.flow_variables: float = len(network.links) * sum(map(len, pool.form.problem.members))
+        if network.has_timetable or self.flow_variables > self._parameters.small_flow_model:
+            self.flow_variables = math.inf
+
+    def close_quickly(self, pricing: PricingRound) -> bool:
+        """Select from the whole gap, if it is easily listed. Says if that closes the root."""
+        if can_select(self._pool):
+            gap = self._standing.gap_to(pricing.bound)
+            steps = self._parameters.quick_listing_steps
+            if listed := candidates(self._pricer, pricing, gap, self._limits, steps):
+                return self._select(listed, pricing, pricing.bound + gap)
+        return False
+
+    def close(self, pricing: PricingRound) -> bool:
+        """Choose among all the routes that could match the best plan. Says if that closes the node.
+
+        A wide gap may admit too many routes, so a share of it is listed first, and then doubled.
+        Each such step can give a better plan and a higher bound.
+        """
+        standing = self._standing
+        if not standing.is_closed:
+            self.choose_from_pool()
+        if self._pool.form.is_split:
+            return standing.is_closed or self._close_split(pricing)
+        share = self._parameters.first_share_of_gap
+        if not standing.best or standing.cost < pricing.bound * (1 + self._parameters.small_gap):
+            share = 1.0
+        selects = can_select(self._pool) and not pricing.lagrangian.decided
+        while not self._limits.expired:
+            gap = share * standing.gap_to(pricing.bound)
+            listed = self._list(pricing, gap)
+            if listed is None:
+                break
+            reach = pricing.bound + gap
+            selects = selects and self._select(listed, pricing, reach)
+            if not selects:
+                self._choose(listed, reach, is_complete=share == 1)
+            if share == 1 or (selects and standing.is_closed and reach > standing.cost):
+                break
+            share = min(2 * gap / max(standing.cost - pricing.bound, gap), 1.0)
+        return standing.is_closed
+
+    def choose_from_pool(self) -> None:
+        """Look for a plan among the known routes, for a short while."""
+        columns = self._pool.columns
+        if len(columns) == self._exhausted_columns:
+            return
+        model = PathFormulation(self._pool, columns)
+        limits = self._limits.portion(self._parameters.heuristic_share)
+        chosen, bound = model.cheapest(
+            limits, self._standing.best, self._parameters.heuristic_nodes
+        )
+        self._standing.offer(chosen)
+        if closes(bound, self._standing.cost):
+            self._exhausted_columns = len(columns)
+
+    def _list(self, pricing: PricingRound, gap: float) -> Candidates | None:
+        steps = self._parameters.listing_steps
+        if self.flow_variables < math.inf:
+            steps = min(steps, self._parameters.quick_listing_steps * 10)
+        listed = candidates(self._pricer, pricing, gap, self._limits, steps)
+        most_routes = min(self._parameters.most_routes_for_milp, self.flow_variables)
+        return listed if listed and len(listed.demand) <= most_routes else None
+
+    def _select(self, listed: Candidates, pricing: PricingRound, reach: float) -> bool:
+        """Says whether the list is exhausted: the bound is at its reach, or at the best plan."""
+        standing = self._standing
+        if self._take_the_only_plan(listed, reach):
+            return True
+        selector = Selector(self._pool, listed, pricing, reach, self._limits)
+        standing.follow(selector.findings(standing.cost))
+        if standing.is_closed and standing.best and reach > standing.cost:
+            for plan, _ in selector.ties():
+                standing.offer(plan)
+        return standing.is_closed or standing.node_bound >= reach
+
+    def _take_the_only_plan(self, listed: Candidates, reach: float) -> bool:
+        """Say whether a list has just one route for each demand, and offer them if so."""
+        demands = len(self._pool.demands)
+        if len(listed.demand) != demands or len(np.unique(listed.demand)) != demands:
+            return False
+        columns = listed.columns(self._pool, np.arange(demands))
+        self._standing.offer(columns if len(columns) == demands else None)
+        self._standing.raise_bound(min(reach, self._standing.cost))
+        return True
+
+    def _close_split(self, pricing: PricingRound) -> bool:
+        """Even the dearest route may be worth a small share, so all of them must be listed."""
+        listed = self._list(pricing, math.inf) if self._can_list_all else None
+        self._can_list_all = listed is not None
+        if listed is not None:
+            self._choose(listed, reach=math.inf, is_complete=False)
+        return self._standing.is_closed
+
+    def _choose(self, listed: Candidates, reach: float, is_complete: bool) -> None:
+        """Raise the bound towards the ``reach``. If the list is complete, break the ties too."""
+        pool = self._pool
+        standing = self._standing
+        if is_complete and self._take_the_only_plan(listed, reach):
+            return
+        columns = listed.columns(pool, np.arange(len(listed.demand)))
+        model = PathFormulation(pool, columns if is_complete else self._with_the_best(columns))
+        limits = self._limits.portion(progress=lambda best, bound: standing.report())
+        chosen, bound = model.cheapest(limits, start=standing.best)
+        standing.offer(chosen)
+        standing.raise_bound(min(bound, standing.cost, reach))
+        if is_complete and chosen and not standing.is_beaten(pool.totals(chosen).cost):
+            limits = self._limits.portion(self._parameters.tie_break_share)
+            standing.offer(model.break_ties(chosen, limits, self._parameters.tie_break_nodes))
+
+    def _with_the_best(self, columns: list[Column]) -> list[Column]:
+        """Some columns and those of the best plan, which gives the MILP a start."""
+        pool = self._pool
+        unique = {(column.demand, column.legs): column for column in columns}
+        for part in self._standing.best or ():
+            unique[part.demand, part.legs] = pool.columns[pool.numbers_of[part.demand][part.legs]]
+        return list(unique.values())

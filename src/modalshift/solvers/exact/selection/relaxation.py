@@ -1,0 +1,196 @@
+"""The knapsack relaxation, whose optimum is a lower bound at any multipliers.
+
+The rule that a demand takes exactly one option is priced, and so is the rule that a guest has its
+item taken. What is left is a knapsack for each bin, and one more that chooses the investments.
+"""
+
+from math import inf
+from typing import Any
+
+from modalshift.solvers.exact.selection.arrays import BUILT, FORBIDDEN, FREE, Selection
+from modalshift.solvers.exact.selection.knapsack import pack, put
+from modalshift.solvers.jit import inner, subroutine
+
+#: A bound is lowered by this share of the sums behind it, for their rounding.
+_ROUNDING = 1e-13
+
+
+@subroutine
+def relax(selection: Selection) -> float:
+    """Solve the relaxation at the multipliers' values, and return its bound."""
+    counters = selection.counters[0]
+    counters.work += counters.alive + counters.multipliers + len(selection.bins)
+    find_profits(selection)
+    total = size = 0.0
+    for demand in range(len(selection.demands)):
+        total += selection.multipliers[demand].value
+        size += abs(selection.multipliers[demand].value)
+    for number in range(len(selection.investments)):
+        selection.investments[number].net_cost = selection.investments[number].cost
+    for number in range(len(selection.bins)):
+        a_bin = selection.bins[number]
+        if a_bin.count > 0:
+            fill(selection, a_bin)
+            size += abs(a_bin.profit)
+            if a_bin.investment < 0:
+                total -= a_bin.profit
+            else:
+                selection.investments[a_bin.investment].net_cost -= a_bin.profit
+    return total + choose_investments(selection) - _ROUNDING * size
+
+
+@inner
+def find_profits(selection: Selection) -> None:
+    """Give each item the profit of its best option, or else what a guest would pay for it."""
+    demands = len(selection.demands)
+    for number in range(len(selection.bins)):
+        a_bin = selection.bins[number]
+        for place in range(a_bin.first, a_bin.first + a_bin.count):
+            item_number = selection.bin_items[place]
+            item = selection.items[item_number]
+            item.profit = (
+                selection.multipliers[demands + item_number].value if item.guests else -inf
+            )
+            item.option = -1
+    for place in range(selection.counters[0].alive):
+        option = selection.options[selection.alive[place]]
+        profit = profit_of(selection, option)
+        item = selection.items[selection.entries[option.first]]
+        if profit > item.profit:
+            item.profit = profit
+            item.option = selection.alive[place]
+
+
+@inner
+def profit_of(selection: Selection, option: Any) -> float:
+    """What an option earns its owner: its demand's multiplier, less all that it pays."""
+    profit = selection.multipliers[option.demand].value - option.cost
+    first_of_items = len(selection.demands)
+    for entry_number in range(option.first + 1, option.end):
+        profit -= selection.multipliers[first_of_items + selection.entries[entry_number]].value
+    return float(profit)
+
+
+@inner
+def fill(selection: Selection, a_bin: Any) -> None:
+    """Solve one bin's knapsack. Its pieces are then moved to the front, in their sorted order."""
+    knapsack = selection.knapsack
+    bin_items = selection.bin_items
+    forced_profit = profit = weight = 0.0
+    count = 0
+    for place in range(a_bin.first, a_bin.first + a_bin.count):
+        number = bin_items[place]
+        item = selection.items[number]
+        item.is_taken = item.is_forced or item.profit > 0
+        if item.is_forced:
+            forced_profit += item.profit
+        elif item.is_taken:
+            put(knapsack, count, number, item.profit, item.weight)
+            bin_items[place] = bin_items[a_bin.first + count]
+            bin_items[a_bin.first + count] = number
+            profit += item.profit
+            weight += item.weight
+            count += 1
+    linear_profit = profit
+    a_bin.price = 0.0
+    if weight > a_bin.free_room:
+        profit, linear_profit, a_bin.price = pack(knapsack, count, a_bin.free_room)
+        selection.counters[0].work += 10 * count
+        for place in range(count):
+            piece = knapsack.pieces[place]
+            bin_items[a_bin.first + place] = piece.number
+            selection.items[piece.number].is_taken = piece.is_taken
+    a_bin.profit = forced_profit + profit
+    a_bin.linear_profit = forced_profit + linear_profit
+
+
+@subroutine
+def choose_investments(selection: Selection) -> float:
+    """The least net cost of a design within the budget or, without one, with enough capacity.
+
+    The second is a knapsack too: of the capacity that can be left unbuilt.
+    """
+    counters = selection.counters[0]
+    knapsack = selection.knapsack
+    has_budget = counters.budget < inf
+    room = counters.budget if has_budget else -counters.least_cover
+    total = profit = weight = 0.0
+    count = 0
+    for place in range(len(selection.by_ratio)):
+        number = selection.by_ratio[place]
+        investment = selection.investments[number]
+        state = investment.state
+        investment.is_built = state == BUILT or (state == FREE and investment.net_cost < 0)
+        if state == FORBIDDEN:
+            continue
+        if has_budget:
+            is_piece = state == FREE and investment.is_built
+            size = investment.price
+            room -= size if state == BUILT else 0.0
+        else:
+            is_piece = not investment.is_built and investment.cover > 0
+            size = investment.cover
+            room += size
+        if investment.is_built != is_piece:  # The pieces count as if none were taken.
+            total += investment.net_cost
+        if is_piece:
+            put(knapsack, count, number, abs(investment.net_cost), size)
+            selection.by_ratio[place] = selection.by_ratio[count]
+            selection.by_ratio[count] = number
+            profit += abs(investment.net_cost)
+            weight += size
+            count += 1
+    counters.is_design_limited = weight > room
+    if room < 0:
+        return inf
+    if weight > room:
+        profit, _, _ = pack(knapsack, count, room)
+        for place in range(count):
+            piece = knapsack.pieces[place]
+            selection.by_ratio[place] = piece.number
+            selection.investments[piece.number].is_built = piece.is_taken == has_budget
+    return total - profit
+
+
+@inner
+def is_open(selection: Selection, a_bin: Any) -> bool:
+    """Whether the relaxation has a bin."""
+    return bool(a_bin.investment < 0 or selection.investments[a_bin.investment].is_built)
+
+
+@inner
+def find_subgradient(selection: Selection) -> None:
+    """How far the relaxation's solution breaks each rule that is priced."""
+    demands = len(selection.demands)
+    multipliers = selection.multipliers
+    for place in range(selection.counters[0].multipliers):
+        number = selection.active[place]
+        multipliers[number].subgradient = 1.0 if number < demands else 0.0
+    for bin_number in range(len(selection.bins)):
+        a_bin = selection.bins[bin_number]
+        if not is_open(selection, a_bin):
+            continue
+        for place in range(a_bin.first, a_bin.first + a_bin.count):
+            number = selection.bin_items[place]
+            item = selection.items[number]
+            if item.is_taken and item.option < 0:
+                multipliers[demands + number].subgradient -= 1
+            elif item.is_taken:
+                multipliers[item.demand].subgradient -= 1
+                option = selection.options[item.option]
+                for entry_number in range(option.first + 1, option.end):
+                    multipliers[demands + selection.entries[entry_number]].subgradient += 1
+
+
+@inner
+def average_solution(selection: Selection, share: float) -> None:
+    """Blend the relaxation's solution into the mean uses."""
+    for number in range(len(selection.investments)):
+        investment = selection.investments[number]
+        investment.mean_use += share * (investment.is_built - investment.mean_use)
+    for number in range(len(selection.bins)):
+        a_bin = selection.bins[number]
+        has_bin = is_open(selection, a_bin)
+        for place in range(a_bin.first, a_bin.first + a_bin.count):
+            item = selection.items[selection.bin_items[place]]
+            item.mean_use += share * ((has_bin and item.is_taken) - item.mean_use)

@@ -1,0 +1,158 @@
+"""Depth-first branch and bound: on the investments first, and then on the items."""
+
+from typing import Any
+
+from modalshift.solvers.exact.selection.arrays import BUILT, FORBIDDEN, FREE, Selection
+from modalshift.solvers.exact.selection.bundle import ascend
+from modalshift.solvers.exact.selection.plans import offer, repair
+from modalshift.solvers.exact.selection.reduction import (
+    decide,
+    fix_by_reduced_cost,
+    propagate,
+    remove,
+)
+from modalshift.solvers.jit import entry, inner
+
+# What a round of work on a node has led to.
+_CLOSED = 0
+_REDUCED = 1
+_STALLED = 2
+#: An item is tried in its bin first if its mean use is at least this.
+_LIKELY = 0.3
+#: Among decisions that are not in doubt at all, this makes the largest count.
+_LEAST_DOUBT = 1e-3
+
+
+@entry
+def explore(selection: Selection, until: int, may_branch: bool) -> bool:
+    """Go on until the work counter reaches ``until``. Says whether the tree is exhausted."""
+    while selection.counters[0].work < until:
+        outcome = tighten(selection)
+        if outcome == _STALLED and may_branch:
+            branch(selection)
+        elif outcome == _CLOSED and not backtrack(selection):
+            return True
+    return False
+
+
+@inner
+def tighten(selection: Selection) -> int:
+    """One round on the node in hand: raise its bound, look for a plan, and rule out options."""
+    counters = selection.counters[0]
+    if counters.bound >= counters.cutoff or not propagate(selection):
+        return _CLOSED
+    if counters.alive == len(selection.demands):
+        for place in range(counters.alive):
+            number = selection.alive[place]
+            selection.demands[selection.options[number].demand].chosen = number
+        offer(selection)
+        return _CLOSED
+    bound = ascend(selection)
+    counters.bound = max(counters.bound, bound)
+    if bound < counters.cutoff:
+        repair(selection)
+    if counters.bound >= counters.cutoff:
+        return _CLOSED
+    alive_before = counters.alive
+    fix_by_reduced_cost(selection, counters.cutoff - bound)
+    if not propagate(selection):
+        return _CLOSED
+    is_reduced = counters.alive < (1 - counters.least_reduction) * alive_before
+    return _REDUCED if is_reduced or counters.alive == len(selection.demands) else _STALLED
+
+
+@inner
+def branch(selection: Selection) -> None:
+    """Put the node in hand on the path, and go to its first child."""
+    counters = selection.counters[0]
+    node = selection.path[counters.depth]
+    node.bound = counters.bound
+    node.alive = counters.alive
+    node.is_second_child = False
+    node.investment = most_doubtful_investment(selection)
+    if node.investment >= 0:
+        node.is_used_first = selection.investments[node.investment].mean_use >= 0.5
+    else:
+        node.item = most_doubtful_item(selection)
+        node.is_used_first = selection.items[node.item].mean_use >= _LIKELY
+    node.first_saved = selection.path[counters.depth - 1].end_saved if counters.depth else 0
+    node.end_saved = min(node.first_saved + counters.multipliers, len(selection.saved))
+    for place in range(node.first_saved, node.end_saved):
+        saved = selection.saved[place]
+        saved.number = selection.active[place - node.first_saved]
+        saved.value = selection.multipliers[saved.number].value
+    counters.depth += 1
+    enter_child(selection, node, node.is_used_first)
+
+
+@inner
+def most_doubtful_investment(selection: Selection) -> int:
+    """The free investment with the most at stake, or -1."""
+    best = -1
+    most = -1.0
+    for number in range(len(selection.bins)):
+        a_bin = selection.bins[number]
+        if a_bin.count == 0 or a_bin.investment < 0:
+            continue
+        investment = selection.investments[a_bin.investment]
+        doubt = min(investment.mean_use, 1 - investment.mean_use)
+        at_stake = (doubt + _LEAST_DOUBT) * (investment.cost + investment.price)
+        if investment.state == FREE and at_stake > most:
+            most = at_stake
+            best = a_bin.investment
+    return best
+
+
+@inner
+def most_doubtful_item(selection: Selection) -> int:
+    """The item with the most weight in doubt, among those that could overfill a bin."""
+    best = -1
+    most = -1.0
+    for number in range(len(selection.bins)):
+        a_bin = selection.bins[number]
+        for place in range(a_bin.first, a_bin.first + a_bin.count):
+            item = selection.items[selection.bin_items[place]]
+            at_stake = (min(item.mean_use, 1 - item.mean_use) + _LEAST_DOUBT) * item.weight
+            if at_stake > most and not (item.is_forced or a_bin.is_slack):
+                most = at_stake
+                best = selection.bin_items[place]
+    return best
+
+
+@inner
+def enter_child(selection: Selection, node: Any, is_used: bool) -> None:
+    """Require the node's investment or item, or forbid it."""
+    if node.investment >= 0:
+        decide(selection, node.investment, BUILT if is_used else FORBIDDEN)
+        return
+    demand = selection.items[node.item].demand
+    for place in range(selection.counters[0].alive - 1, -1, -1):
+        option = selection.options[selection.alive[place]]
+        if option.demand == demand:
+            has_item = False
+            for entry_number in range(option.first, option.end):
+                has_item |= selection.entries[entry_number] == node.item
+            if has_item != is_used:
+                remove(selection, place)
+
+
+@inner
+def backtrack(selection: Selection) -> bool:
+    """Go to the deepest second child that is still to come. Says whether there is one."""
+    counters = selection.counters[0]
+    while counters.depth > 0 and selection.path[counters.depth - 1].is_second_child:
+        counters.depth -= 1
+    if counters.depth == 0:
+        return False
+    node = selection.path[counters.depth - 1]
+    node.is_second_child = True
+    counters.bound = node.bound
+    counters.alive = node.alive
+    for number in range(len(selection.investments)):
+        if selection.investments[number].depth >= counters.depth:
+            selection.investments[number].state = FREE
+    for place in range(node.first_saved, node.end_saved):
+        saved = selection.saved[place]
+        selection.multipliers[saved.number].value = saved.value
+    enter_child(selection, node, not node.is_used_first)
+    return True
