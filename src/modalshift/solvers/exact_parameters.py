@@ -115,6 +115,10 @@ class ExactParameters:
     interior_point_gap: float = 1e-7
     #: An investment is rounded up from each of these values in turn.
     rounding_thresholds: tuple[float, ...] = (1e-6, 0.25, 0.5)
+    #: That is done at every so many nodes.
+    rounding_interval: int = 10
+    #: The search goes on with a child while its bound is in this lowest share of the gap.
+    plunge_share: float = 0.5
     #: Nodes for the MILP that looks for a plan among the known routes, and for breaking ties.
     heuristic_nodes: int = 100
     tie_break_nodes: int = 200
@@ -137,25 +141,33 @@ class ExactParameters:
     #: A listing gives up at so many steps or routes for one demand, or routes for all.
     listing_steps: int = 20_000_000
     most_routes_each: int = 20_000
-    most_routes: int = 400_000
-    #: A first, quick listing gives up at so many steps for one demand.
+    most_routes: int = 1_000_000
+    #: A first, quick listing gives up at so many steps for one demand, or so many times the number
+    #: of demands.
     quick_listing_steps: int = 100_000
+    quick_listing_steps_each: int = 600
     #: HiGHS gets no longer list than this. Nor does it get one longer than the arc-flow MILP has
     #: variables, if those are at most ``small_flow_model``.
     most_routes_for_milp: int = 100_000
     small_flow_model: int = 20_000
+    #: Up to this size, that MILP runs on a second thread while the search branches.
+    large_flow_model: int = 100_000
     #: Routes within these shares of the best are listed first, so that they cut the others short.
     first_gaps: tuple[float, ...] = (0.1, 0.3, 0.6, 1.0, 2.0, 4.0)
 
     # Selecting among the listed routes.
-    #: Its work, divided by the mean number of bins in which an option is a guest.
+    #: Its work, and more for each option. Both are divided by an option's mean number of guests.
     selection_work: float = 2e7
+    selection_work_each: float = 4000
     #: Steps in a stage of the bundle method, and the most planes that it keeps.
     bundle_steps: int = 10
     root_bundle_steps: int = 50
     bundle_planes: int = 50
-    #: The first step of each of the root's rounds, as a share of the way to the cutoff.
-    root_step_sizes: tuple[float, ...] = tuple(0.5 * 0.3**power for power in range(8))
+    #: The root's first step goes this share of the way to the cutoff. After each round that ends by
+    #: itself, it shrinks by the factor. A round is ended after so much work.
+    root_step_size: float = 0.5
+    root_step_factor: float = 0.3
+    round_work: float = 4e7
     #: Another stage follows one that closes this share of the gap. Another round on a node follows
     #: one that rules out this share of its options.
     least_progress: float = 0.05
@@ -172,6 +184,8 @@ class ExactParameters:
     #: the last ``settling_rounds``. That is not judged before twice as many rounds.
     settled_gap: float = 1e-4
     settling_rounds: int = 5
+    #: It never has while it is this far from the master.
+    unsettled_gap: float = 0.01
     #: A quick dive follows each of these rounds, and then a longer one at every interval.
     early_dive_rounds: tuple[int, ...] = (2, 6)
     dive_interval: int = 12

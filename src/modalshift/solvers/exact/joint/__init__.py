@@ -6,7 +6,7 @@ from functools import cache
 from modalshift.solvers.conclusion import Outcome
 from modalshift.solvers.exact.joint.branching import BranchAndPrice
 from modalshift.solvers.exact.joint.pool import Pool
-from modalshift.solvers.exact.milp_fallback import finish_by_milp
+from modalshift.solvers.exact.milp_fallback import MilpPartner
 from modalshift.solvers.exact_parameters import ExactParameters
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.limits import Limits, budget
@@ -20,12 +20,11 @@ def solve_jointly(form: Form, limits: Limits, parameters: ExactParameters) -> Ou
     pool = Pool(form, parameters, form.problem.policy.fixed_routes)
     if limits.expired:
         return Outcome(None, math.inf, 0.0, limits.why_stopped())
-    if _timing_can_differ(pool):
-        outcome = _search_with_common_timing(pool, limits)
-    else:
-        outcome = BranchAndPrice(pool, limits).search()
     # Routes too many to list can still be few as flows on links.
-    return finish_by_milp(form.problem, outcome, limits, form.optima)
+    with MilpPartner(form.problem, limits, form.optima) as partner:
+        if _timing_can_differ(pool):
+            return partner.finish(_search_with_common_timing(pool, limits))
+        return partner.finish(BranchAndPrice(pool, limits, partner).search())
 
 
 @cache

@@ -9,14 +9,17 @@ import numpy as np
 
 from modalshift.solvers.conclusion import Outcome, closes
 from modalshift.solvers.exact.joint.closing import Closer
+from modalshift.solvers.exact.joint.consolidation import reshared
 from modalshift.solvers.exact.joint.head_start import HeadStart
 from modalshift.solvers.exact.joint.lagrangian import Lagrangian
 from modalshift.solvers.exact.joint.master import Master
 from modalshift.solvers.exact.joint.master_solution import Decided, MasterSolution
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.joint.pricing import Pricer, PricingRound
+from modalshift.solvers.exact.joint.pseudocosts import Branch, Pseudocosts
 from modalshift.solvers.exact.joint.rounding import round_plan
 from modalshift.solvers.exact.joint.standing import Standing
+from modalshift.solvers.exact.milp_fallback import MilpPartner
 from modalshift.solvers.limits import Limits
 
 #: An investment this close to 0 or 1 is whole.
@@ -33,13 +36,18 @@ class _Node(NamedTuple):
     #: It counts down, so the newest node has the least.
     serial: int
     decided: Decided
+    #: Its last decision.
+    branch: Branch | None = None
 
 
 class BranchAndPrice:
     """One search. A node decides some investments, and column generation bounds it."""
 
-    def __init__(self, pool: Pool, limits: Limits) -> None:
+    def __init__(self, pool: Pool, limits: Limits, partner: MilpPartner | None = None) -> None:
         self._pool = pool
+        self._partner = partner
+        self._pseudocosts = Pseudocosts(pool.choices.prices)
+        self._nodes = 0
         self._parameters = pool.parameters
         self._limits = limits
         self._pricer = Pricer(pool)
@@ -56,9 +64,12 @@ class BranchAndPrice:
 
     def search(self) -> Outcome:
         """Run until every node is closed or the time is up."""
-        standing = self._standing
         if not (self._start() or self._limits.expired):
             self._branch()
+        return self._outcome()
+
+    def _outcome(self) -> Outcome:
+        standing = self._standing
         plan = self._pool.plan(standing.best) if standing.best else None
         return Outcome(plan, standing.cost, standing.bound, self._note)
 
@@ -104,39 +115,67 @@ class BranchAndPrice:
         return standing.is_closed
 
     def _branch(self) -> None:
-        """Best-first search over the investments."""
+        """Best-first search over the investments. It plunges, which suits the simplex method."""
         standing = self._standing
         dearest = float(self._pool.choices.investment_costs.max(initial=0.0))
         self._master = Master(self._pool, typical_total=standing.node_bound or dearest or 1.0)
-        serials = itertools.count(0, -1)
-        self._open = [_Node(standing.node_bound, next(serials), {})]
-        while self._open and not self._limits.expired:
-            node = heapq.heappop(self._open)
-            standing.node_bound = node.bound
-            if not standing.is_beaten(node.bound):
-                for child in self._explore(node.decided):
-                    heapq.heappush(self._open, _Node(standing.node_bound, next(serials), child))
-            standing.node_bound = math.inf
+        serials = itertools.count(-1, -1)
+        node: _Node | None = _Node(standing.node_bound, 0, {})
+        while node and not self._limits.expired:
+            if self._partner and self._partner.has_proof:
+                return
+            children = []
+            for branch in self._explore(node):
+                decided = {**node.decided, branch.investment: branch.is_built}
+                children.append(_Node(standing.node_bound, next(serials), decided, branch))
+            node = self._next_node(children)
+            standing.node_bound = node.bound if node else math.inf
 
-    def _explore(self, decided: Decided) -> list[Decided]:
-        """Bound a node, then close it or return its two children."""
+    def _next_node(self, children: list[_Node]) -> _Node | None:
+        """The first child if its bound is low in the gap, and else the open node of least bound."""
         standing = self._standing
-        self._master.fix(decided)
-        solution, pricing = self._generate_columns(decided)
+        for child in children[1:]:
+            heapq.heappush(self._open, child)
+        if not children:
+            return heapq.heappop(self._open) if self._open else None
+        lowest = self._open[0].bound
+        if children[0].bound - lowest <= self._parameters.plunge_share * (standing.cost - lowest):
+            return children[0]
+        return heapq.heappushpop(self._open, children[0])
+
+    def _explore(self, node: _Node) -> list[Branch]:
+        """Bound a node, then close it or return its two branches."""
+        standing = self._standing
+        if standing.is_beaten(node.bound):
+            return []
+        self._master.fix(node.decided)
+        solution, pricing = self._generate_columns(node.decided)
+        reached = min(standing.node_bound, standing.cost)
+        if node.branch and reached < math.inf:
+            self._pseudocosts.learn(node.branch, gain=max(reached - node.bound, 0.0))
         if standing.is_beaten(standing.node_bound):
             return []
         if solution is not None and pricing is not None:
-            self._round(solution)
             is_fractional = solution.doubt > _WHOLE
+            if self._nodes % self._parameters.rounding_interval == 0 or not is_fractional.any():
+                self._round(solution)
+            self._nodes += 1
             if not is_fractional.any():
-                self._closer.close(pricing)
-            elif decided or self._is_root_worth_branching(pricing):
-                prices = self._pool.choices.prices
-                investment = int(np.argmax(np.where(is_fractional, solution.doubt * prices, -1)))
-                return [{**decided, investment: False}, {**decided, investment: True}]
+                self._close_leaf(solution, pricing)
+            elif node.decided or self._is_root_worth_branching(pricing):
+                return self._pseudocosts.branches(solution.built, is_fractional)
         if not standing.is_closed:
             self._stuck_bound = min(self._stuck_bound, standing.node_bound)
         return []
+
+    def _close_leaf(self, solution: MasterSolution, pricing: PricingRound) -> None:
+        """Without vehicles, the master's own shares are a split plan, if they are made exact."""
+        pool = self._pool
+        if pool.form.is_split and not self._standing.is_closed:
+            weighted = zip(pool.columns, solution.weights.tolist(), strict=False)
+            mix = [column.part(weight) for column, weight in weighted if weight > _WHOLE]
+            self._standing.offer(reshared(pool, mix, self._limits))
+        self._closer.close(pricing)
 
     def _is_root_worth_branching(self, pricing: PricingRound) -> bool:
         """Try what closes a gap sooner than branching on the investments would.
@@ -145,13 +184,19 @@ class BranchAndPrice:
         listed routes closes it better, and so do HiGHS's cutting planes on a small flow model.
         """
         pool = self._pool
+        parameters = self._parameters
         if not (pool.resources.has_capacities or pool.form.fleet):
             if pool.resources.can_bind:
                 self._closer.choose_from_pool()
             return True
         if self._closer.close(pricing) or self._take_head_start():
             return False
-        return pool.form.is_split or self._closer.flow_variables == math.inf
+        size = self._closer.flow_variables
+        if size <= parameters.small_flow_model and not pool.form.is_split:
+            return False
+        if self._partner and size <= parameters.large_flow_model and parameters.most_threads > 1:
+            self._partner.start(self._outcome())
+        return True
 
     def _generate_columns(
         self, decided: Decided

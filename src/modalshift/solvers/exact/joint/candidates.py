@@ -62,7 +62,12 @@ class Candidates(NamedTuple):
 
 
 def candidates(
-    pricer: Pricer, pricing: PricingRound, gap: float, limits: Limits, steps_each: int
+    pricer: Pricer,
+    pricing: PricingRound,
+    gap: float,
+    limits: Limits,
+    steps_each: int,
+    most_routes: float,
 ) -> Candidates | None:
     """Every undominated route within ``gap`` of its demand's best; None if they are too many.
 
@@ -87,7 +92,7 @@ def candidates(
             part = task._replace(demands=task.demands[places], terms=task.terms[places])
             done = _list_some(pricer, pricing, part, gap, steps_each, listing, listed, limits)
             routes += listed.used[0]
-            if done == GAVE_UP or routes > pool.parameters.most_routes or limits.expired:
+            if done == GAVE_UP or routes > most_routes or limits.expired:
                 return None
             parts.append(_candidates_in(pool, listed, listing, pricing, part.demands))
             first += done

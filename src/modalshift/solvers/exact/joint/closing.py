@@ -20,7 +20,7 @@ class Closer:
     Attributes
     ----------
     flow_variables
-        About the size of the arc-flow MILP, if that is small; else inf. A longer list is useless.
+        About the size of the arc-flow MILP; inf with a timetable.
     """
 
     def __init__(self, pricer: Pricer, standing: Standing, limits: Limits) -> None:
@@ -34,15 +34,18 @@ class Closer:
         self._can_list_all = True
         network = pool.form.network
         self.flow_variables: float = len(network.links) * sum(map(len, pool.form.problem.members))
-        if network.has_timetable or self.flow_variables > self._parameters.small_flow_model:
+        if network.has_timetable:
             self.flow_variables = math.inf
 
     def close_quickly(self, pricing: PricingRound) -> bool:
         """Select from the whole gap, if it is easily listed. Says if that closes the root."""
         if can_select(self._pool):
             gap = self._standing.gap_to(pricing.bound)
-            steps = self._parameters.quick_listing_steps
-            if listed := candidates(self._pricer, pricing, gap, self._limits, steps):
+            steps = self._parameters.quick_listing_steps_each * len(self._pool.demands)
+            steps = max(steps, self._parameters.quick_listing_steps)
+            steps = min(steps, self._parameters.listing_steps)
+            most_routes = self._parameters.most_routes
+            if listed := candidates(self._pricer, pricing, gap, self._limits, steps, most_routes):
                 return self._select(listed, pricing, pricing.bound + gap)
         return False
 
@@ -53,10 +56,10 @@ class Closer:
         Each such step can give a better plan and a higher bound.
         """
         standing = self._standing
-        if not standing.is_closed:
-            self.choose_from_pool()
         if self._pool.form.is_split:
             return standing.is_closed or self._close_split(pricing)
+        if not standing.is_closed and not pricing.lagrangian.decided:
+            self.choose_from_pool()
         share = self._parameters.first_share_of_gap
         if not standing.best or standing.cost < pricing.bound * (1 + self._parameters.small_gap):
             share = 1.0
@@ -90,12 +93,14 @@ class Closer:
             self._exhausted_columns = len(columns)
 
     def _list(self, pricing: PricingRound, gap: float) -> Candidates | None:
-        steps = self._parameters.listing_steps
-        if self.flow_variables < math.inf:
-            steps = min(steps, self._parameters.quick_listing_steps * 10)
-        listed = candidates(self._pricer, pricing, gap, self._limits, steps)
-        most_routes = min(self._parameters.most_routes_for_milp, self.flow_variables)
-        return listed if listed and len(listed.demand) <= most_routes else None
+        """None if the routes are too many for HiGHS, or outnumber a small flow model's arcs."""
+        parameters = self._parameters
+        steps = parameters.listing_steps
+        most_routes: float = parameters.most_routes_for_milp
+        if self.flow_variables <= parameters.small_flow_model:
+            steps = min(steps, parameters.quick_listing_steps)
+            most_routes = min(most_routes, self.flow_variables)
+        return candidates(self._pricer, pricing, gap, self._limits, steps, most_routes)
 
     def _select(self, listed: Candidates, pricing: PricingRound, reach: float) -> bool:
         """Says whether the list is exhausted: the bound is at its reach, or at the best plan."""

@@ -84,13 +84,6 @@ class Consolidation:
             share_of[number].append(part.share)
         return [pool.columns[number].part(math.fsum(shares)) for number, shares in share_of.items()]
 
-    def reshared(self, plan: Sequence[Column]) -> list[Column] | None:
-        """The best shares of all known routes, within a split plan's investments and vehicles."""
-        pool = self._pool
-        built = {investment for column in plan for investment in column.investments}
-        columns = [column for column in pool.columns if built.issuperset(column.investments)]
-        return PathFormulation(pool, columns).reshared(plan, self._limits)
-
     def _grouping(self, plan: Sequence[Column], duals: MasterSolution) -> tuple[Grouping, Ints]:
         """The kernel's arrays, and the number in the pool of each option's column."""
         pool = self._pool
@@ -182,6 +175,13 @@ class Consolidation:
         is_effect = (terms.row < len(self._pool.resources.limits)) & (row_of[terms.choice] >= 0)
         terms = terms.at(np.flatnonzero(is_effect))
         return _sparse(row_of[terms.choice], terms.row, terms.amount, rows)
+
+
+def reshared(pool: Pool, plan: Sequence[Column], limits: Limits) -> list[Column] | None:
+    """The best shares of all known routes, within a split plan's investments and vehicles."""
+    built = {investment for column in plan for investment in column.investments}
+    columns = [column for column in pool.columns if built.issuperset(column.investments)]
+    return PathFormulation(pool, columns).reshared(plan, limits)
 
 
 def _sparse(owner: Ints, number: Ints, amount: Floats, lists: int) -> Sparse:

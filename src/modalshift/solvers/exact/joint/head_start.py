@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from modalshift.model.index import Ints
-from modalshift.solvers.exact.joint.consolidation import Consolidation
+from modalshift.solvers.exact.joint.consolidation import Consolidation, reshared
 from modalshift.solvers.exact.joint.first_order import FirstOrderMaster
 from modalshift.solvers.exact.joint.lagrangian import Lagrangian
 from modalshift.solvers.exact.joint.master_solution import Decided, MasterSolution
@@ -89,9 +89,13 @@ class HeadStart:
         if self._pool.form.fleet:
             gap = self._parameters.settled_gap_with_vehicles
         rounds = self._parameters.settling_rounds
-        if not self._root.is_nearly_feasible:
+        objective = self._root.solution.objective
+        if (
+            not self._root.is_nearly_feasible
+            or abs(bound - objective) > self._parameters.unsettled_gap * bound
+        ):
             return False
-        if abs(bound - self._root.solution.objective) < gap * bound:
+        if abs(bound - objective) < gap * bound:
             return True
         can_judge = len(best_bounds) - 1 > 2 * rounds
         has_stalled = best_bounds[-1] < best_bounds[-1 - rounds] * (1 + gap) if can_judge else False
@@ -222,4 +226,4 @@ class HeadStart:
         better = self._consolidation.regrouped(plan, duals, moves_each * len(plan))
         yield Finding(better)
         if better and self._pool.form.is_split:
-            yield Finding(self._consolidation.reshared(better))
+            yield Finding(reshared(self._pool, better, self._limits))

@@ -68,7 +68,9 @@ class Selector:
         guests = len(packing.entries) - len(packing.options)
         self._most_work = math.inf
         if guests:
-            self._most_work = self._parameters.selection_work * len(packing.options) / guests
+            options = len(packing.options)
+            work = self._parameters.selection_work + self._parameters.selection_work_each * options
+            self._most_work = work * options / guests
 
     def findings(self, known_cost: float) -> Iterator[Finding]:
         """Plans that cost less than a known one, and bounds. The work may end before a proof."""
@@ -132,14 +134,16 @@ class Selector:
         parameters = self._parameters
         counters["cutoff"] = self._cutoff
         counters["bundle_steps"] = parameters.root_bundle_steps
-        for number, step_size in enumerate(parameters.root_step_sizes):
-            earlier = self._bound
-            counters["step_size"] = step_size
-            is_exhausted = explore(self._selection, counters["work"] + 1, False)
+        counters["step_size"] = parameters.root_step_size
+        while self._may_go_on:
+            bound_before = self._bound
+            work_before = counters["work"]
+            is_exhausted = explore(self._selection, work_before + 1, False)
             yield self._finding(counters["cutoff"] if is_exhausted else counters["bound"])
-            has_settled = number > 0 and self._bound < earlier * (1 + 2 * parameters.settled_gap)
-            if has_settled or not self._may_go_on:
+            if self._bound <= bound_before * (1 + 2 * parameters.settled_gap):
                 break
+            if counters["work"] - work_before < parameters.round_work:
+                counters["step_size"] *= parameters.root_step_factor
         counters["bundle_steps"] = parameters.bundle_steps
         counters["step_size"] = 1.0
 
@@ -193,6 +197,7 @@ def _new_selection(pool: Pool, packing: Packing, least_costs: Floats) -> Selecti
     counters = Counters(
         budget=pool.form.most(Measure.INVESTMENT) * (1 + DOUBT / 2),
         bundle_steps=parameters.bundle_steps,
+        round_work=parameters.round_work,
         least_progress=parameters.least_progress,
         least_reduction=parameters.least_reduction,
         grain=_grain(

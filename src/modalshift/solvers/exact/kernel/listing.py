@@ -14,6 +14,7 @@ from modalshift.solvers.exact.kernel.graph import (
     change_cost,
     delivery_charge,
     departure_charge,
+    link_price,
     mode_left,
     repetitions,
     step_cost,
@@ -120,6 +121,8 @@ def list_routes(
             continue
         if steps < 0:
             return GAVE_UP
+        if has_short_cut(graph, listing, depth):
+            continue
         if not take_link(graph, forest, listing, depth, ceiling):
             continue
         there = listing.stops[depth + 1]
@@ -158,6 +161,53 @@ def try_next_way(graph: Graph, stop: Any) -> bool:
     stop.link = graph.out_links[stop.slot]
     stop.repetition = _UNTRIED
     return True
+
+
+@inner
+def has_short_cut(graph: Graph, listing: Listing, depth: int) -> bool:
+    """Whether one link can replace a stop's way on and the link before it, in any route.
+
+    It must be of their mode and service, be no worse in any figure, and use no resource. There
+    must be no timetable and no earliest time, under which a slower way may be the better.
+    """
+    terms = graph.terms[0]
+    if depth == 0 or terms.timetable or terms.earliest > 0:
+        return False
+    first = graph.links[listing.stops[depth - 1].link]
+    second = graph.links[listing.stops[depth].link]
+    if first.mode != second.mode or first.service != second.service:
+        return False
+    link = link_between(graph, first.tail, second.head, second.mode)
+    if link < 0 or listing.step_bit[_LINK * len(graph.profile) + link] >= 0:
+        return False
+    direct = graph.links[link]
+    return bool(
+        direct.service == first.service
+        and direct.cost_per_t <= first.cost_per_t + second.cost_per_t
+        and direct.time_h <= first.time_h + second.time_h
+        and direct.co2_kg_per_t <= first.co2_kg_per_t + second.co2_kg_per_t
+        and link_price(graph, direct, link) < inf
+    )
+
+
+@inner
+def link_between(graph: Graph, tail: int, head: int, mode: int) -> int:
+    """The first link of a mode between two cities, or -1, by binary search."""
+    low = graph.first_out[tail]
+    high = end = graph.first_out[tail + 1]
+    while low < high:
+        middle = (low + high) >> 1
+        if graph.links[graph.out_links[middle]].head < head:
+            low = middle + 1
+        else:
+            high = middle
+    for slot in range(low, end):
+        row = graph.links[graph.out_links[slot]]
+        if row.head != head:
+            break
+        if row.mode == mode:
+            return int(graph.out_links[slot])
+    return -1
 
 
 @inner

@@ -126,6 +126,7 @@ class Counters(NamedTuple):
     budget: float
     #: As in `ExactParameters`.
     bundle_steps: int
+    round_work: float
     least_progress: float
     least_reduction: float
     #: Only plans that cost less than this are sought.

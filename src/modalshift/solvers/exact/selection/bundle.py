@@ -38,6 +38,7 @@ def ascend(selection: Selection) -> float:
     """
     counters = selection.counters[0]
     counters.planes = 0
+    most_work = counters.work + counters.round_work
     best = earlier = -inf
     reach = expected = 0.0
     failures = 0
@@ -63,7 +64,7 @@ def ascend(selection: Selection) -> float:
                 failures = 0
         gap = min(counters.cutoff - best, _LARGEST_GAP * abs(best))
         if step % counters.bundle_steps == 0:
-            if best - earlier < counters.least_progress * gap:
+            if best - earlier < counters.least_progress * gap or counters.work > most_work:
                 break
             earlier = best
         reach, expected = plan_step(selection, reach, _LEAST_EXPECTED * gap)
