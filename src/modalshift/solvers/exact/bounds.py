@@ -142,10 +142,17 @@ class Bounds:
                 trees.path(Multipliers(cost_weight, side * min(price, highest), co2_price))
             )
 
-        if highest == math.inf:
-            extreme = line_of(trees.path(BY_TIME if side == _LATE else BY_MOST_TIME))
-        else:
-            extreme = line_at(highest)
+        extreme = over
+        if side == _LATE and not trees.whole:
+            # A guess that keeps the deadline saves the tree of least time, and starts nearer.
+            cost_per_hour = over.height / unpriced.time
+            extreme = line_at(self._parameters.first_time_price * cost_per_hour)
+        if extreme.excess > 0:
+            over = extreme
+            if highest == math.inf:
+                extreme = line_of(trees.path(BY_TIME if side == _LATE else BY_MOST_TIME))
+            else:
+                extreme = line_at(highest)
         if extreme.excess > 0 or self._limits.expired:
             price = highest if highest < math.inf else 0.0
             mix = extreme._replace(height=extreme.at(price))
