@@ -78,7 +78,7 @@ class ExactParameters:
     #: There, the first price of an hour is this multiple of the cheapest path's cost per hour.
     first_time_price: float = 2.0
     #: There, a bound this close to the best costs less search than a further tree.
-    large_network_gap: float = 0.06
+    large_network_gap: float = 0.05
     #: Working space above this size is not kept for the next search.
     most_kept_bytes: float = 100e6
 

@@ -48,8 +48,9 @@ def pop(heap: Records, size: int) -> int:
     hole = 0
     while 2 * hole + 1 < size:
         child = 2 * hole + 1
-        if child + 1 < size and comes_first(heap[child + 1], heap[child]):
-            child += 1
+        if child + 1 < size:
+            # A processor cannot predict this choice, so it is made without a jump.
+            child += comes_first(heap[child + 1], heap[child])
         if not comes_first(heap[child], last):
             break
         heap[hole] = heap[child]
