@@ -3,7 +3,7 @@ from pathlib import Path
 import pandas as pd
 
 from modalshift.extensions.catalogue import CATALOGUE
-from modalshift.extensions.experiments import benchmark
+from modalshift.extensions.experiments import benchmark, benchmark_large
 from modalshift.study.experiment import Results
 from modalshift.study.saved import read_saved
 from tests.files import clean, save_folder
@@ -49,3 +49,12 @@ def test_a_case_without_scenarios_is_refused_by_its_own_figure(cli):
     case = "experiments.benchmark_large.cases=['scenarios 9 2 0 5']"
     run = cli("reproduce", "experiment=benchmark_large", case)
     assert run.code == 2 and "number of scenarios must be 1 or more, not 0" in run.err
+
+
+def test_the_large_benchmark_takes_the_three_families(cli):
+    cases = "experiments.benchmark_large.cases="
+    bad = cli("reproduce", "experiment=benchmark_large", cases + "['hubs 4 9 2 5']")
+    assert (bad.code, "write 16" in bad.err) == (2, True)
+    for text, shipments in (("sites 4 6 2 5", 6), ("hubs 4 16 2 5", 16), ("links 4 3 9 5", 3)):
+        problem = benchmark_large._parse_case(text).recipe.generate()
+        assert len(problem.shipments) == shipments

@@ -5,15 +5,19 @@ import pytest
 from scipy.optimize import linprog
 
 from modalshift import ExactParameters, Problem, Shipment, solve
+from modalshift.extensions.families import fixed_charge
 from modalshift.model import Terminal, Transfer
 from modalshift.solvers.exact.joint.head_start import HeadStart
 from modalshift.solvers.exact.joint.lagrangian import Lagrangian
 from modalshift.solvers.exact.joint.master_solution import MasterSolution
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.joint.pricing import Pricer
+from modalshift.solvers.exact.joint.standing import Standing
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.limits import Limits
 from tests.support import network
+
+NO_REGROUPING = {"most_ruined": 0}
 
 
 def facility_location(seed, capacity=np.inf):
@@ -43,14 +47,15 @@ def relaxation(problem):
     uses = np.array([site == name for name in sites], float)
     costs = tons * (net.links["cost_per_t"][first] + uses.sum(axis=0))
     linking = np.c_[np.eye(len(first)), -uses.T][site != "Z"]
-    loads = np.c_[uses * tons, np.zeros((len(sites), len(sites)))]
     capacity = min(net.links["capacity_t"].min(), tons.sum())
+    loads = np.c_[uses * tons, -capacity * np.eye(len(sites))]
     return linprog(
         np.r_[costs, [terminal.investment for terminal in net.terminals.values()]],
         A_ub=np.r_[linking, loads],
-        b_ub=np.r_[np.zeros(len(linking)), np.full(len(sites), capacity)],
+        b_ub=np.zeros(len(linking) + len(sites)),
         A_eq=np.c_[serves, np.zeros((len(serves), len(sites)))],
         b_eq=np.ones(len(serves)),
+        bounds=(0, 1),
     ).fun
 
 
@@ -59,13 +64,15 @@ def head_start(problem, **parameters):
     pool = Pool(Form(problem), ExactParameters(**parameters), fixed_routes=False)
     pricer = Pricer(pool)
     pricer.price(Lagrangian(pool, MasterSolution(), {}), Limits())
-    found = list(HeadStart(pool, pricer, Limits()).steps())
-    plans = [plan for plan, _ in found if plan and not pool.passed_rows(plan)]
-    return max(bound for _, bound in found), min(pool.totals(plan).cost for plan in plans)
+    standing = Standing(pool, Limits())
+    search = HeadStart(pricer, standing, Limits())
+    standing.follow(search.bounds_and_dives())
+    standing.follow(search.improvements())
+    return standing.node_bound, standing.cost
 
 
 def test_regions_improve_on_a_poor_dive_and_every_bound_is_true():
-    poor = {"early_dive_rounds": (), "dive_interval": 999, "last_dive_stages": 1}
+    poor = {"early_dive_rounds": (), "dive_interval": 999, "last_dive_stages": 1, **NO_REGROUPING}
     dived, improved, optima = [], [], []
     for seed in range(8):
         problem = facility_location(seed)
@@ -83,8 +90,9 @@ def test_annealing_packs_full_links_better_than_rounding():
     rounded, annealed = [], []
     for seed in range(3):
         problem = facility_location(seed, capacity=8)
-        rounded.append(head_start(problem, most_moves_each=0, most_failed_regions=0)[1])
-        bound, cost = head_start(problem, most_moves_each=3000, most_failed_regions=0)
+        alone = {"most_failed_regions": 0, **NO_REGROUPING}
+        rounded.append(head_start(problem, most_moves_each=0, **alone)[1])
+        bound, cost = head_start(problem, most_moves_each=3000, **alone)
         annealed.append(cost)
         assert 0.99 <= bound / relaxation(problem) <= 1 + 1e-6
         assert bound <= cost <= rounded[-1]
@@ -95,3 +103,19 @@ def test_annealing_packs_full_links_better_than_rounding():
 def test_a_limit_that_no_route_uses():
     capped = facility_location(0).with_policy(co2_cap_kg=0)
     assert head_start(capped)[0] == pytest.approx(relaxation(capped), rel=0.01)
+
+
+def test_regrouping_comes_near_the_best_design_where_each_link_has_few_users():
+    problems = [fixed_charge(8, 24, 14, seed, loads=20, charge=4) for seed in range(3)]
+    optima = np.array([solve(problem, "milp").total_cost for problem in problems])
+    bounds, costs = np.array([head_start(problem) for problem in problems]).T
+    assert all(bounds <= optima + 1e-6)
+    assert costs == pytest.approx(optima, rel=0.01)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_duals_stay_finite_where_there_is_no_plan():
+    net = network([("A", "B", "road", 1, 1, 0, 5)])
+    orders = [Shipment(name, "A", "B", 3) for name in "xy"]
+    bound, cost = head_start(Problem(net, orders).with_policy(co2_cap_kg=0))
+    assert (6 < bound < np.inf, cost) == (True, np.inf)

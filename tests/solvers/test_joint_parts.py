@@ -109,8 +109,13 @@ def written_out(pool):
             uses[row, [number, len(columns) + investment]] = 1, -1
     uses[choices.terms.row, len(columns) + choices.terms.choice] = choices.terms.amount
     amounts = np.r_[pool.resources.amounts, np.zeros(len(pool.linking_rows) + 1)]
+    _, gates = pool.form.gated_rows()
+    uses[gates.row, len(columns) + gates.choice] = gates.amount
+    amounts[gates.row] += gates.amount
     costs = [column.cost for column in columns] + choices.cost.tolist()
-    return linprog(costs, uses, amounts, serves, np.ones(len(serves))).fun
+    bounds = [(0, 1)] * (len(columns) + choices.investments)
+    bounds += [(0, None)] * (count - len(bounds))
+    return linprog(costs, uses, amounts, serves, np.ones(len(serves)), bounds).fun
 
 
 @fewer
@@ -129,13 +134,21 @@ def test_the_masters_duals_give_its_own_value_as_a_bound(problem, interior):
 
 def test_the_master_on_paper():
     pool = with_every_route(three_orders())
+    solution = Master(pool, typical_total=100).solve(Limits())
+    # The capacity is there only as far as the terminal is built, so all of that is.
+    assert [solution.objective, *solution.built] == pytest.approx([5 * 4 + 4 * 10 + 5, 1], abs=1e-4)
+
+    # An order that starts at B takes 1 t of the train, and needs no terminal.
+    problem = three_orders(capacity=6)
+    problem = problem.with_shipments([*problem.shipments, Shipment("at B", "B", "C", 1)])
+    pool = with_every_route(problem)
     master = Master(pool, typical_total=100)
     solution = master.solve(Limits())
-    # Each order sends 5/9 of its tons by rail, so only that share of the terminal is built.
-    assert solution.objective == pytest.approx(5 * 4 + 4 * 10 + 5 * 5 / 9, abs=1e-4)
+    # Each other order sends 5/9 of its tons by rail, so only that share of the terminal is built.
+    assert solution.objective == pytest.approx(6 * 4 + 4 * 10 + 5 * 5 / 9, abs=1e-4)
     assert [*solution.built, *solution.doubt] == pytest.approx([5 / 9, 4 / 9])
     assert solution.resource_duals == pytest.approx([6 - 5 / 9])
-    for is_built, cost in ((True, 65), (False, 90)):
+    for is_built, cost in ((True, 69), (False, 94)):
         master.fix({0: is_built})
         lagrangian = Lagrangian(pool, master.solve(Limits()), {0: is_built})
         assert Pricer(pool).price(lagrangian, Limits()).bound == pytest.approx(cost, abs=1e-4)
@@ -201,9 +214,12 @@ def test_the_routes_within_a_gap():
     pricing = Pricer(pool).price(Lagrangian(pool, MasterSolution(), {0: True}), Limits())
     assert (pricing.least_costs.tolist(), pricing.bound) == ([8, 12, 16], pytest.approx(41))
     for gap, by_road in ((11.9, []), (12.1, [0]), (24.1, [0, 1, 2])):
-        listed = candidates(pool, pricing, gap, Limits())
-        assert [column.demand for column in listed if not column.investments] == by_road
-    assert candidates(pool_of(three_orders(), most_routes=1), pricing, 99, Limits()) is None
+        listed = candidates(Pricer(pool), pricing, gap, Limits(), steps_each=99, most_routes=6)
+        columns = listed.columns(pool, np.arange(len(listed.demand)))
+        assert [column.demand for column in columns if not column.investments] == by_road
+        assert sorted(listed.cost) == sorted(column.cost for column in columns)
+    assert candidates(Pricer(pool), pricing, 99, Limits(), steps_each=99, most_routes=5) is None
+    assert candidates(Pricer(pool), pricing, 99, Limits(), steps_each=1, most_routes=6) is None
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,8 @@ def test_the_papers_model_itself_has_the_optimum(base, window):
 def test_only_a_users_hard_limits_are_widened():
     policy = {"co2_cap_kg": 20, "carbon_tax": 2, "allowance_kg": 9, "sell_price": 0.5}
     arrays = FlowFormulation(Form(three_orders(**policy)), Limits()).model.arrays()
-    assert arrays.row_upper[arrays.is_limit] == pytest.approx([5, 20], abs=2e-6)
+    # The capacity of 5 t stands on the left, as a term of the terminal that opens it.
+    assert arrays.row_upper[arrays.is_limit] == pytest.approx([0, 20], abs=2e-6)
     # The excess is counted in units of the dirtiest arc, 4 t x 3 kg, up to all arcs together.
     assert (arrays.cost[-1], arrays.upper[-1], arrays.kind[-1]) == (1.5 * 12, 9 * 4 / 12, Kind.REAL)
 

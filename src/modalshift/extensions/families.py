@@ -34,9 +34,8 @@ def facility_location(customers: int, sites: int, seed: int, spare: float = 0.0)
     names = [f"customer {number}" for number in range(customers)]
     links = [_link("source", site, "rail", 0.0) for site in terminals["city"]]
     for site, per_ton in zip(terminals["city"], costs / tons, strict=True):
-        links += [
-            _link(site, name, "road", cost) for name, cost in zip(names, per_ton, strict=True)
-        ]
+        for name, cost in zip(names, per_ton, strict=True):
+            links.append(_link(site, name, "road", cost))
     return from_frames(
         links=pd.DataFrame(links),
         transfers=_free_transfers("rail", "road"),
@@ -91,9 +90,8 @@ def fixed_charge(
     links["capacity_t"] = np.round(45 * loads * rng.uniform(0.4, 1.6, arcs))
     links["investment"] = np.round(45 * 11 * charge * rng.uniform(0.2, 1.8, arcs))
     flows = [pairs[number] for number in rng.choice(len(pairs), shipments, replace=False)]
-    freight = pd.DataFrame(
-        [(f"n{o}", f"n{d}") for o, d in flows], columns=["origin", "destination"]
-    )
+    names = [(f"n{origin}", f"n{destination}") for origin, destination in flows]
+    freight = pd.DataFrame(names, columns=["origin", "destination"])
     return from_frames(links=links, shipments=freight.assign(tons=rng.integers(15, 76, shipments)))
 
 

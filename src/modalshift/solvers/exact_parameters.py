@@ -158,6 +158,7 @@ class ExactParameters:
     first_gaps: tuple[float, ...] = (0.1, 0.3, 0.6, 1.0, 2.0, 4.0)
 
     # Selecting among the listed routes.
+
     #: Its work, and more for each option. Both are divided by an option's mean number of guests.
     selection_work: float = 2e7
     selection_work_each: float = 4000
@@ -186,6 +187,8 @@ class ExactParameters:
     #: the last ``settling_rounds``. That is not judged before twice as many rounds.
     settled_gap: float = 1e-4
     settling_rounds: int = 5
+    #: Vehicles leave a far wider gap in any case.
+    settled_gap_with_vehicles: float = 1e-3
     #: It never has while it is this far from the master.
     unsettled_gap: float = 0.01
     #: A quick dive follows each of these rounds, and then a longer one at every interval.
@@ -232,7 +235,7 @@ class ExactParameters:
     penalty_fall: float = 0.995
     falling_share: float = 0.8
 
-    # Its regrouping of loads into vehicles.
+    # Its regrouping of loads, where they share vehicles or investments with few others.
 
     #: Moves for each load: after a dive, and in a cycle that goes on from the best plan.
     early_regrouping_moves: float = 30
@@ -248,9 +251,8 @@ class ExactParameters:
     new_vehicle_loads: tuple[float, ...] = (1, 1, 3, 10)
     #: In each, this share of the plan's investments counts as paid for.
     kept_investment_share: float = 0.8
-    #: This takes the place of ``settled_gap``, as vehicles leave a far wider gap in any case. A
-    #: cycle that saves less makes the next one longer by a factor.
-    settled_gap_with_vehicles: float = 1e-3
+    #: A cycle that saves less than this share makes the next one longer by the factor.
+    least_regrouping_gain: float = 1e-3
     regrouping_growth: float = 3
     #: The longest cycle has so many moves for each load, and for each pair of loads.
     most_regrouping_moves: float = 6000

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from modalshift.extensions import generators
+from modalshift.extensions import families, generators
 from modalshift.model import Problem
 from modalshift.replication.instances import stand_in
 
@@ -19,15 +19,17 @@ class Recipe:
     ----------
     kind
         ``corridor``, ``long corridor``, ``road``, ``detour``, ``design``, ``timetable``,
-        ``services`` or ``scenarios``.
+        ``services``, ``scenarios``, ``sites``, ``hubs`` or ``links``.
     size
-        The legs of a corridor, or the cities of a grid.
+        The legs of a corridor, the cities of a grid, or the sites, places or nodes of a family.
     seed, shipments
-        The generator's seed, and the number of shipments.
+        The generator's seed, and the number of shipments. With ``hubs``, all pairs have one.
     figure
         For ``detour``, the factor on the cheapest route's time. For ``design``, the share of all
         tons that each rail and water link can carry. For ``timetable``, the tons that each
-        departure can carry. For ``scenarios``, their number. A capacity of 0 means no limit.
+        departure can carry. For ``scenarios``, their number. For ``sites``, their total capacity
+        as a multiple of all tons. For ``hubs``, how many may be built. For ``links``, their number.
+        A capacity of 0 means no limit.
     """
 
     kind: str
@@ -55,6 +57,16 @@ class Recipe:
                 return generators.with_services(self._many_shipments(), self.seed)
             case "scenarios":
                 return generators.with_futures(self._many_shipments(), int(self.figure), self.seed)
+        return self._of_family()
+
+    def _of_family(self) -> Problem:
+        match self.kind:
+            case "sites":
+                return families.facility_location(self.shipments, self.size, self.seed, self.figure)
+            case "hubs":
+                return families.hub_location(self.size, int(self.figure), self.seed)
+            case "links":
+                return families.fixed_charge(self.size, int(self.figure), self.shipments, self.seed)
         raise ValueError(f"there is no generator for {self.kind}")
 
     def _many_shipments(self, capacity_share: float = 0.0) -> Problem:

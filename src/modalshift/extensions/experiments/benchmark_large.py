@@ -33,6 +33,9 @@ _FIGURE_FORMATS = {
     "timetable": "{:g} t a departure",
     "services": "",
     "scenarios": "{:g} scenarios",
+    "sites": "capacity {:g} times the tons",
+    "hubs": "{:g} hubs",
+    "links": "{:g} links to build",
 }
 _HEADINGS = {
     "case": "Case",
@@ -121,14 +124,27 @@ def _parse_case(text: str) -> _Case:
     require_within("cities", [recipe.size], 4, 1_000_000)
     require_within("shipments", [recipe.shipments], 1, 1_000_000)
     require_figure("a case's figure", recipe.figure)
-    if kind == "scenarios" and recipe.figure < 1:
-        raise InputError(f"a case's number of scenarios must be 1 or more, not {recipe.figure:g}")
+    _check_counts(recipe)
     require_figure("a case's time limit", time_limit_s, positive=True)
     return _Case(recipe, time_limit_s)
 
 
+def _check_counts(recipe: Recipe) -> None:
+    kind = recipe.kind
+    if kind in ("scenarios", "hubs") and recipe.figure < 1:
+        raise InputError(f"a case's number of {kind} must be 1 or more, not {recipe.figure:g}")
+    pairs = recipe.size**2
+    if kind == "hubs" and recipe.shipments != pairs:
+        raise InputError(f"a case of hubs has a shipment for each pair of cities: write {pairs}")
+    if kind == "links":
+        other_pairs = pairs - recipe.size
+        require_within("a case's number of links", [int(recipe.figure)], recipe.size, other_pairs)
+        require_within("shipments", [recipe.shipments], 1, other_pairs)
+
+
 def _case_name(recipe: Recipe) -> str:
-    name = f"{recipe.shipments:,} on {recipe.size:,} cities"
+    places = "sites" if recipe.kind == "sites" else "cities"
+    name = f"{recipe.shipments:,} on {recipe.size:,} {places}"
     if recipe.kind == "timetable":
         name += ", daily"
     if recipe.kind == "services":

@@ -29,118 +29,158 @@ class Packing(NamedTuple):
 
 
 class _Uses(NamedTuple):
-    """Route i puts so many ``tons[i]`` into a ``bin[i]``."""
+    """The ``route[i]`` puts so many ``tons[i]`` into the ``bin[i]``."""
 
     route: Ints
     bin: Ints
     tons: Floats
 
+    def followed_by(self, others: "_Uses") -> "_Uses":
+        return _Uses._make(map(np.concatenate, zip(self, others, strict=True)))
+
+
+class _Places(NamedTuple):
+    """Where some capacities are: each in a case, at a step, on one repetition of a departure."""
+
+    case: Ints
+    step: Ints
+    repetition: Ints
+
 
 def packing_of(pool: Pool, listed: Candidates, pricing: PricingRound) -> Packing:
     """The bins are the capacities, then the investments, then one for routes that need neither."""
-    form = pool.form
-    investments = pool.choices.investments
-    of_capacities, keys = _uses_of_capacities(pool, listed)
-    bins = np.zeros(len(keys) + investments + 1, BIN)
+    uses, places = _uses_of_capacities(pool, listed)
+    capacities = len(places.step)
+    investments = np.arange(pool.choices.investments)
+    bins = np.zeros(capacities + len(investments) + 1, BIN)
     bins["room"] = math.inf
-    bins["room"][: len(keys)] = pool.resources.capacity[keys[:, 1]] * (1 + DOUBT / 2)
-    bins["investment"] = np.concatenate([form.gates[keys[:, 1]], np.arange(investments), [-1]])
+    bins["room"][:capacities] = pool.resources.capacity[places.step] * (1 + DOUBT / 2)
+    bins["investment"] = np.concatenate([pool.form.gates[places.step], investments, [-1]])
 
-    route = np.repeat(np.arange(len(listed.demand)), listed.step_counts)
-    needed = np.append(pool.choices.needed_by, -1)[
-        np.minimum(listed.steps, len(pool.choices.needed_by))
-    ]
-    implied = of_capacities.route * (investments + 1) + bins["investment"][of_capacities.bin]
-    is_own_bin = (needed >= 0) & ~np.isin(route * (investments + 1) + needed, implied)
-    route = np.append(of_capacities.route, route[is_own_bin])
-    is_free = np.bincount(route, minlength=len(listed.demand)) == 0
-    free = np.flatnonzero(is_free)
-    route = np.append(route, free)
-    in_bin = np.concatenate(
-        [of_capacities.bin, len(keys) + needed[is_own_bin], np.full(len(free), len(bins) - 1)]
-    )
-    tons = np.append(of_capacities.tons, pool.tons[listed.demand[route[len(of_capacities.tons) :]]])
+    route, investment = _further_investments(pool, listed, uses, bins)
+    tons = pool.tons[listed.demand]
+    uses = uses.followed_by(_Uses(route, capacities + investment, tons[route]))
+    free = np.flatnonzero(np.bincount(uses.route, minlength=len(tons)) == 0)
+    uses = uses.followed_by(_Uses(free, np.full(len(free), len(bins) - 1), tons[free]))
 
-    demands = len(pool.demands)
-    pairs, first, item = np.unique(
-        in_bin * demands + listed.demand[route], return_index=True, return_inverse=True
-    )
-    items = np.zeros(len(pairs), ITEM)
-    items["bin"], items["demand"] = np.divmod(pairs, demands)
-    items["weight"] = tons[first]
+    items, item_of_use = _items(uses, listed, len(pool.demands))
     bins["first"] = np.searchsorted(items["bin"], np.arange(len(bins)))
-
     order = np.lexsort((listed.time_h, _coarse(listed.co2_kg), _coarse(listed.cost), listed.demand))
-    option_of = np.argsort(order)
-    counts = np.bincount(option_of[route])
+    option_of_use = np.argsort(order)[uses.route]
+    options = _options(listed, order, sizes=np.bincount(option_of_use))
+    # The bin with the dearest investment comes first, and so owns the option.
+    worth = np.append(pool.choices.prices, 0.0)[bins["investment"][uses.bin]]
+    entries = item_of_use[np.lexsort((uses.bin, -worth, option_of_use))].astype(np.int32)
+
+    per_ton = padded(_duals_of_capacities(pool, pricing, places), len(bins))
+    prices = per_ton[items["bin"]] * items["weight"]
+    prices += _paid_for_investments(pool, pricing, items, bins)
+    return Packing(order, options, entries, items, bins, prices)
+
+
+def _uses_of_capacities(pool: Pool, listed: Candidates) -> tuple[_Uses, _Places]:
+    """What each load puts on the steps that can fill, and where each of their bins is."""
+    resources = pool.resources
+    route, step, repetition = _steps_taken(pool, listed)
+    contested = np.flatnonzero(resources.contested[step])
+
+    # A demand with a load in several cases makes one use of a step in each.
+    loads = [load for demand in pool.demands for load in demand.loads]
+    load_counts = np.array([len(demand.loads) for demand in pool.demands])
+    first_loads = np.cumsum(load_counts) - load_counts
+    demand = listed.demand[route[contested]]
+    load = ranges(first_loads[demand], load_counts[demand])
+    taken = np.repeat(contested, load_counts[demand])
+    case = np.array([each.case for each in loads])[load]
+    tons = np.array([each.shipment.tons for each in loads])[load]
+    can_fill = resources.capacity[step[taken]] < np.array(resources.all_tons)[case]
+    taken = taken[can_fill]
+    case = case[can_fill]
+
+    departure_key = repetition[taken] * pool.form.steps.count + step[taken]
+    _, departure = np.unique(departure_key, return_inverse=True)
+    bin_key = departure * len(pool.form.cases) + case
+    _, first, in_bin = np.unique(bin_key, return_index=True, return_inverse=True)
+    places = _Places(case[first], step[taken[first]], repetition[taken[first]])
+    return _Uses(route[taken], in_bin, tons[can_fill]), places
+
+
+def _steps_taken(pool: Pool, listed: Candidates) -> tuple[Ints, Ints, Ints]:
+    """The route, step and repetition of each listed step in a city, and then of each leg."""
+    first_link = pool.form.steps.first(Step.LINK)
+    is_in_city = listed.steps < first_link
+    city_steps = listed.steps[is_in_city]
+    route_of_leg = np.repeat(np.arange(len(listed.demand)), listed.lengths)
+    route = np.append(listed.route_of_step[is_in_city], route_of_leg)
+    step = np.append(city_steps, first_link + listed.legs["link"])
+    repetition = np.append(np.zeros(len(city_steps), int), listed.legs["repetition"])
+    return route, step, repetition
+
+
+def _further_investments(
+    pool: Pool, listed: Candidates, of_capacities: _Uses, bins: Records
+) -> tuple[Ints, Ints]:
+    """Each route and investment that it needs, unless that gates one of the route's capacities."""
+    needed_by = pool.choices.needed_by
+    needed = np.append(needed_by, -1)[np.minimum(listed.steps, len(needed_by))]
+    route = listed.route_of_step
+    width = pool.choices.investments + 1
+    implied = of_capacities.route * width + bins["investment"][of_capacities.bin]
+    is_further = (needed >= 0) & ~np.isin(route * width + needed, implied)
+    return route[is_further], needed[is_further]
+
+
+def _items(uses: _Uses, listed: Candidates, demands: int) -> tuple[Records, Ints]:
+    """One item for each bin and demand that uses it, in that order, and the item of each use."""
+    keys = uses.bin * demands + listed.demand[uses.route]
+    distinct, first, item_of_use = np.unique(keys, return_index=True, return_inverse=True)
+    items = np.zeros(len(distinct), ITEM)
+    items["bin"], items["demand"] = np.divmod(distinct, demands)
+    items["weight"] = uses.tons[first]
+    return items, item_of_use
+
+
+def _options(listed: Candidates, order: Ints, sizes: Ints) -> Records:
     options = np.zeros(len(order), OPTION)
     options["cost"] = listed.cost[order]
     options["co2"] = listed.co2_kg[order]
     options["time"] = listed.time_h[order]
     options["demand"] = listed.demand[order]
-    options["end"] = np.cumsum(counts)
-    options["first"] = options["end"] - counts
-    # The bin with the dearest investment owns an option.
-    worth = np.append(pool.choices.prices, 0.0)[bins["investment"][in_bin]]
-    entries = item[np.lexsort((in_bin, -worth, option_of[route]))].astype(np.int32)
-    return Packing(order, options, entries, items, bins, _prices(pool, pricing, items, bins, keys))
+    options["end"] = np.cumsum(sizes)
+    options["first"] = options["end"] - sizes
+    return options
 
 
-def _uses_of_capacities(pool: Pool, listed: Candidates) -> tuple[_Uses, Ints]:
-    """What each load puts on the steps that can fill, and each bin's case, step and departure."""
-    resources = pool.resources
-    routes = np.arange(len(listed.demand))
-    first_link = pool.form.steps.first(Step.LINK)
-    is_in_city = listed.steps < first_link
-    route = np.append(
-        np.repeat(routes, listed.step_counts)[is_in_city], np.repeat(routes, listed.lengths)
-    )
-    step = np.append(listed.steps[is_in_city], first_link + listed.legs["link"])
-    repetition = np.append(np.zeros(is_in_city.sum(), int), listed.legs["repetition"])
-    contested = np.flatnonzero(resources.contested[step])
-
-    loads = [load for demand in pool.demands for load in demand.loads]
-    load_counts = np.array([len(demand.loads) for demand in pool.demands])
-    demand = listed.demand[route[contested]]
-    load = ranges((np.cumsum(load_counts) - load_counts)[demand], load_counts[demand])
-    use = np.repeat(contested, load_counts[demand])
-    case = np.array([each.case for each in loads])[load]
-    tons = np.array([each.shipment.tons for each in loads])[load]
-    can_fill = resources.capacity[step[use]] < np.array(resources.all_tons)[case]
-    use = use[can_fill]
-    case = case[can_fill]
-
-    departure = np.unique(repetition[use] * pool.form.steps.count + step[use], return_inverse=True)[
-        1
-    ]
-    _, first, in_bin = np.unique(
-        departure * len(pool.form.cases) + case, return_index=True, return_inverse=True
-    )
-    keys = np.column_stack([case[first], step[use][first], repetition[use][first]])
-    return _Uses(route[use], in_bin, tons[can_fill]), keys
+def _duals_of_capacities(pool: Pool, pricing: PricingRound, places: _Places) -> Floats:
+    """What a ton pays at each place in a round. It is 0 where the master has no row."""
+    duals = pricing.lagrangian.duals.resource_duals
+    keys = np.column_stack(places).tolist()
+    rows = np.array([pool.resources.row_of(*key) for key in keys], int)
+    per_ton: Floats = np.append(duals, 0.0)[np.where(rows < len(duals), rows, -1)]
+    return per_ton
 
 
-def _prices(pool: Pool, pricing: PricingRound, items: Records, bins: Records, keys: Ints) -> Floats:
-    """What each item's demand pays in a round: for the capacity, and for the investment."""
+def _paid_for_investments(
+    pool: Pool, pricing: PricingRound, items: Records, bins: Records
+) -> Floats:
+    """What each item's demand pays in a round for the investment of the item's bin."""
     lagrangian = pricing.lagrangian
-    duals = lagrangian.duals
-    rows = np.array([pool.resources.row_of(*key) for key in keys.tolist()], int)
-    per_ton = padded(
-        np.append(duals.resource_duals, 0.0)[np.where(rows < len(duals.resource_duals), rows, -1)],
-        len(bins),
-    )
-    prices: Floats = per_ton[items["bin"]] * items["weight"]
-
+    linking_duals = lagrangian.duals.linking_duals
     gated = np.flatnonzero(bins["investment"][items["bin"]] >= 0)
     investment = bins["investment"][items["bin"][gated]]
-    demand = items["demand"][gated]
+    demand = items["demand"][gated].astype(np.int64)
+
+    # Number each pair of demand and investment, in the linking rows and in the items alike.
     linked_demand, linked_choice = pool.linking_pairs()
-    linked = (linked_demand * len(pool.choices) + linked_choice)[: len(duals.linking_duals)]
-    pairs = demand.astype(np.int64) * len(pool.choices) + investment
-    _, pair = np.unique(np.append(linked, pairs), return_inverse=True)
-    paid = np.bincount(pair[: len(linked)], duals.linking_duals, len(pair))[pair[len(linked) :]]
-    prices[gated] += paid + lagrangian.common_prices[investment] * lagrangian.units[demand]
-    return prices
+    of_rows = (linked_demand * len(pool.choices) + linked_choice)[: len(linking_duals)]
+    of_items = demand * len(pool.choices) + investment
+    _, pair = np.unique(np.append(of_rows, of_items), return_inverse=True)
+    dual_of_pair = np.bincount(pair[: len(of_rows)], linking_duals, len(pair))
+
+    paid = np.zeros(len(items))
+    paid[gated] = dual_of_pair[pair[len(of_rows) :]]
+    paid[gated] += lagrangian.common_prices[investment] * lagrangian.units[demand]
+    return paid
 
 
 def _coarse(figures: Floats) -> Floats:

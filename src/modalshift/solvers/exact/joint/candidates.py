@@ -51,6 +51,11 @@ class Candidates(NamedTuple):
     step_counts: Ints
     steps: Ints
 
+    @property
+    def route_of_step(self) -> Ints:
+        """The route that each of the ``steps`` belongs to."""
+        return np.repeat(np.arange(len(self.demand)), self.step_counts)
+
     def columns(self, pool: Pool, numbers: Ints) -> list[Column]:
         """Some of the routes, as `evaluate` prices them. Any that it finds invalid is left out."""
         ends = np.cumsum(self.lengths)
@@ -75,20 +80,16 @@ def candidates(
     """
     pool = pricer.pool
     listing = _new_listing(pool, pricing.lagrangian.decided, limits)
-    listed = Listed(
-        routes=np.empty(2 * len(listing.routes), LISTED_ROUTE),
-        legs=np.empty(2 * len(listing.legs), LEG),
-        bits=np.empty(6 * len(listing.legs) + 4 * len(listing.routes), np.int64),
-        used=np.zeros(3, np.int64),
-    )
-    at_once = int(_SLICE / max(min(steps_each, _SLICE / 10), pool.cache.states))
+    listed = _room_for_batch(listing)
+    work_each = max(min(steps_each, _SLICE / 10), pool.cache.states)
+    at_once = max(int(_SLICE / work_each), 1)
     parts = []
     routes = 0
     for task in pricer.tasks(pricing.lagrangian):
         task.terms["tax"] = _taxes_to_compare_by(pool, task)
         first = 0
         while first < len(task.demands):
-            places = slice(first, first + max(at_once, 1))
+            places = slice(first, first + at_once)
             part = task._replace(demands=task.demands[places], terms=task.terms[places])
             done = _list_some(pricer, pricing, part, gap, steps_each, listing, listed, limits)
             routes += listed.used[0]
@@ -97,6 +98,18 @@ def candidates(
             parts.append(_candidates_in(pool, listed, listing, pricing, part.demands))
             first += done
     return Candidates._make(map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _room_for_batch(listing: Listing) -> Listed:
+    """Twice what one demand's routes can take. A leg has at most three bits, and a delivery two."""
+    routes = 2 * len(listing.routes)
+    legs = 2 * len(listing.legs)
+    return Listed(
+        routes=np.empty(routes, LISTED_ROUTE),
+        legs=np.empty(legs, LEG),
+        bits=np.empty(3 * legs + 2 * routes, np.int64),
+        used=np.zeros(3, np.int64),
+    )
 
 
 def _list_some(
@@ -109,6 +122,7 @@ def _list_some(
     listed: Listed,
     limits: Limits,
 ) -> int:
+    """Fill ``listed`` for a task's first demands. Returns how many are done, or `GAVE_UP`."""
     pool = pricer.pool
     graph, batch = pricer.batch_of(pricing.lagrangian, task, STAMPS_EACH, steps_each)
     without_duals = graph._replace(
@@ -116,6 +130,7 @@ def _list_some(
         charges=np.zeros(len(graph.profile)),
         first_slot=graph.first_slot[:0],
     )
+    # The kernel overwrites the ways out, which the network's other searches share.
     graph = graph._replace(first_out=graph.first_out.copy(), out_links=graph.out_links.copy())
     least_costs = pricing.least_costs[task.demands, None]
     reach = np.minimum(least_costs * pool.parameters.first_gaps, gap)

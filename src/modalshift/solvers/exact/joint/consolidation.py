@@ -53,7 +53,7 @@ class Consolidation:
         runs = values[pool.choices.first_vehicles :] > 0
         mean_t = float(np.mean([demand.tons for demand in pool.demands]))
         new_load_t = mean_t * self._rng.choice(self._parameters.new_vehicle_loads)
-        lagrangian.discount_vehicles(runs, self._rng.random(len(runs)), new_load_t)
+        lagrangian.favour_plan(runs, self._rng.random(len(runs)), new_load_t)
         self._pricer.price(lagrangian, self._limits)
 
     def regrouped(

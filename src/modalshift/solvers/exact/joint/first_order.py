@@ -1,8 +1,10 @@
 """The master problem, solved roughly and fast by a primal-dual method with warm starts."""
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from modalshift.model.index import Floats, Ints, Records, padded
 from modalshift.solvers.exact.joint.column_matrix import ColumnMatrix, Entries
@@ -16,6 +18,8 @@ from modalshift.solvers.limits import Limits
 
 #: A variable's step size is at most 1 over this share of its demand's cost.
 _LEAST_WEIGHT_SHARE = 1e-3
+#: A priced route counts as at most this multiple of the dearest variable.
+_MOST_PRICED = 1e3
 _BUDGET_SLACK = 0.02
 #: It keeps a divisor above 0.
 _TINY = 1e-300
@@ -198,25 +202,29 @@ class FirstOrderMaster:
     ) -> None:
         """The diagonal preconditioner of Pock and Chambolle, scaled by each row's typical dual.
 
-        That dual makes the row a small share of what the routes that use it cost.
+        That dual makes the row a small share of what the routes that use it cost. The steps only
+        decide how fast the method is.
         """
         columns = self.columns
         rows = program.rows
         share = self._parameters.typical_dual_share
         costs = columns.priced_costs(self.solution)
         demand_costs = np.maximum(columns.least(costs), 1e-9 * costs.mean() + _TINY)
+        # The duals of a master without a solution would otherwise grow exponentially.
+        dearest = max(program.variables["cost"].max(), 1.0)
+        demand_costs = np.minimum(demand_costs, _MOST_PRICED * dearest)
         uses = entries.where(entries.column < len(kept))
         users_costs = np.bincount(
             uses.row, demand_costs[columns.demand[kept]][uses.column], len(rows)
         )
         used = np.bincount(uses.row, uses.factor, len(rows))
-        typical = np.divide(share * users_costs, used, out=np.zeros(len(rows)), where=used > 0)
+        typical = _ratio(share * users_costs, used)
         typical[len(rows) - len(linking) :] = share * demand_costs[columns.linked_demand[linking]]
         sizes = entries._replace(factor=np.abs(entries.factor))
         # A row that only choices use, such as the budget, must be able to outweigh their others.
         of_others = sizes.by_column(typical, len(program.variables))[sizes.column]
         row_sums = np.bincount(sizes.row, sizes.factor, len(rows))
-        outweighing = np.bincount(sizes.row, of_others, len(rows)) / np.maximum(row_sums, _TINY)
+        outweighing = _ratio(np.bincount(sizes.row, of_others, len(rows)), row_sums)
         typical = np.where(typical > 0, typical, np.maximum(outweighing, rows["dual"]))
         row_sizes = np.where(row_sums > 0, row_sums, np.maximum(rows["limit"], 1e-9))
         rows["step_size"] = typical / row_sizes
@@ -228,3 +236,9 @@ class FirstOrderMaster:
         weights[: len(kept)] = by_demand[columns.demand[kept]]
         least_weight = _LEAST_WEIGHT_SHARE * demand_costs.min()
         program.variables["step_size"] = 1 / np.maximum(weights, least_weight)
+
+
+def _ratio(above: NDArray[Any], below: NDArray[Any]) -> Floats:
+    """The quotients, and 0 where the divisor is 0."""
+    quotients: Floats = np.divide(above, below, out=np.zeros(len(above)), where=below > 0)
+    return quotients

@@ -19,6 +19,11 @@ from modalshift.solvers.exact.joint.standing import Finding, Standing
 from modalshift.solvers.form.columns import Column
 from modalshift.solvers.limits import Limits
 
+#: A bound so many times the master's cost suggests that there is no plan. Phase one can prove that.
+_DIVERGED = 1e3
+#: The search over regions ends once each doubtful investment has had about so many turns in vain.
+_TURNS_EACH = 3
+
 
 class HeadStart:
     """Column generation on a first-order master, with dives that decide the investments.
@@ -52,9 +57,11 @@ class HeadStart:
                 self.best_round = pricing
             best_bounds.append(max(pricing.bound, best_bounds[-1]))
             yield Finding(bound=pricing.bound)
+            plan = self._standing.best
+            if not plan and pricing.bound > _DIVERGED * max(root.solution.objective, 1.0):
+                return
             if self._limits.expired or self._has_settled(best_bounds, pricing.bound):
                 break
-            plan = self._standing.best
             if number in parameters.early_dive_rounds:
                 design = self._dive(root, {}, parameters.quick_dive_stages)
                 yield from self._plans(design, parameters.early_moves)
@@ -90,12 +97,10 @@ class HeadStart:
             gap = self._parameters.settled_gap_with_vehicles
         rounds = self._parameters.settling_rounds
         objective = self._root.solution.objective
-        if (
-            not self._root.is_nearly_feasible
-            or abs(bound - objective) > self._parameters.unsettled_gap * bound
-        ):
+        distance = abs(bound - objective)
+        if not self._root.is_nearly_feasible or distance > self._parameters.unsettled_gap * bound:
             return False
-        if abs(bound - objective) < gap * bound:
+        if distance < gap * bound:
             return True
         can_judge = len(best_bounds) - 1 > 2 * rounds
         has_stalled = best_bounds[-1] < best_bounds[-1 - rounds] * (1 + gap) if can_judge else False
@@ -146,7 +151,7 @@ class HeadStart:
         doubtful = np.flatnonzero(root.doubt > parameters.sure_within)
         rng = np.random.default_rng(0)
         failures = 0
-        while failures < min(parameters.most_failed_regions, len(doubtful)):
+        while failures < min(parameters.most_failed_regions, _TURNS_EACH * len(doubtful)):
             design = best.solution
             if self._limits.expired or design.objective < bound * (1 + 2 * parameters.settled_gap):
                 return
@@ -198,13 +203,11 @@ class HeadStart:
         priced = master.priced_costs(with_linking=False)
         plan = round_plan(self._pool, solution.built > 0.5, solution.weights, self._limits, priced)
         yield Finding(plan)
-        pool = self._pool
-        if plan and pool.resources.can_bind and not (pool.form.is_split or pool.form.fleet):
-            moves = min(moves, self._parameters.most_moves_each * len(plan))
-            if not self._can_regroup(plan):
-                yield Finding(repack(pool, master, plan, moves, self._limits))
         if plan and self._can_regroup(plan):
             yield from self._regroup(plan, self._parameters.early_regrouping_moves)
+        elif plan and self._pool.resources.can_bind and not self._pool.form.is_split:
+            moves = min(moves, self._parameters.most_moves_each * len(plan))
+            yield Finding(repack(self._pool, master, plan, moves, self._limits))
 
     def _regroup_in_cycles(self) -> Iterator[Finding]:
         """Go on from the best plan. A cycle that saves too little is followed by a longer one."""
@@ -214,7 +217,7 @@ class HeadStart:
         by_pairs = parameters.most_regrouping_moves_per_pair * len(self._pool.demands)
         most_moves_each = min(parameters.most_regrouping_moves, by_pairs)
         while standing.best and moves_each <= most_moves_each and not self._limits.expired:
-            cost_to_beat = standing.cost * (1 - parameters.settled_gap_with_vehicles)
+            cost_to_beat = standing.cost * (1 - parameters.least_regrouping_gain)
             yield from self._regroup(standing.best, moves_each)
             if standing.cost > cost_to_beat:
                 moves_each *= parameters.regrouping_growth

@@ -100,10 +100,11 @@ class Lagrangian:
         self._common = Charges(barred)
         self._prices = {}
 
-    def discount_vehicles(self, runs: Bools, discounts: Floats, new_load_t: float) -> None:
+    def favour_plan(self, runs: Bools, discounts: Floats, new_load_t: float) -> None:
         """Take a discount off the departures that run, and spread any other's price over few tons.
 
-        The routes found afterwards suit the plan in which those run. Their costs are no bound.
+        An investment that is not paid for is spread over those tons too. The routes found
+        afterwards suit the plan in which those departures run. Their costs are no bound.
         """
         departures = self._pool.choices.departures
         markups = np.maximum(departures.size_t / new_load_t, 1)

@@ -194,15 +194,14 @@ def _new_selection(pool: Pool, packing: Packing, least_costs: Floats) -> Selecti
     multipliers = np.zeros(len(demands) + len(packing.items), arrays.MULTIPLIER)
     multipliers["value"] = np.append(least_costs, packing.prices)
     most_active = len(demands) + min(len(packing.entries) - len(options), len(packing.items))
+    costs = np.append(options["cost"], investments["cost"])
     counters = Counters(
         budget=pool.form.most(Measure.INVESTMENT) * (1 + DOUBT / 2),
         bundle_steps=parameters.bundle_steps,
         round_work=parameters.round_work,
         least_progress=parameters.least_progress,
         least_reduction=parameters.least_reduction,
-        grain=_grain(
-            np.append(options["cost"], investments["cost"]), len(demands) + len(investments)
-        ),
+        grain=_grain(costs, terms=len(demands) + len(investments)),
         alive=len(options),
     )
     planes = max(parameters.bundle_planes, 2)

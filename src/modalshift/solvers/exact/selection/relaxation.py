@@ -48,9 +48,9 @@ def find_profits(selection: Selection) -> None:
         for place in range(a_bin.first, a_bin.first + a_bin.count):
             item_number = selection.bin_items[place]
             item = selection.items[item_number]
-            item.profit = (
-                selection.multipliers[demands + item_number].value if item.guests else -inf
-            )
+            item.profit = -inf
+            if item.guests:
+                item.profit = selection.multipliers[demands + item_number].value
             item.option = -1
     for place in range(selection.counters[0].alive):
         option = selection.options[selection.alive[place]]
