@@ -153,7 +153,8 @@ def relax_into(graph: Graph, forest: Forest, number: int, state: int, queued: in
     time_weight = weights.time
     co2_weight = weights.co2
     onward_length = onward.length
-    next_mode = state % modes if modes > 1 else 0
+    city = state // modes if modes > 1 else state
+    next_mode = state - city * modes
     # In a graph with cycles, a length is negative only by rounding.
     shortest = -inf if acyclic else 0.0
 
@@ -170,6 +171,8 @@ def relax_into(graph: Graph, forest: Forest, number: int, state: int, queued: in
             known = branch.length if branch.stamp == -stamp else inf
             # A transfer or a wait can only add to the arc's length.
             if branch.stamp == stamp or (time_weight >= 0 and onward_length + arc_length >= known):
+                continue
+            if weights.guided and tail != origin and is_dead_end(graph, before, city):
                 continue
             mode = before - tail * modes
             cost = price
@@ -197,6 +200,13 @@ def relax_into(graph: Graph, forest: Forest, number: int, state: int, queued: in
                 if not acyclic:
                     queued = enqueue(graph, forest, number, tail, mode, queued)
     return queued
+
+
+@inner
+def is_dead_end(graph: Graph, state: int, neighbour: int) -> bool:
+    """Whether the only way into a state is from a city, to which no route may then go back."""
+    first = graph.first_in[state]
+    return bool(graph.first_in[state + 1] == first + 1 and graph.arcs[first].tail == neighbour)
 
 
 @inner
