@@ -68,6 +68,8 @@ def test_containers_in_vehicles_terminals_and_the_value_of_time(tmp_path):
         ({"links": "from,to,cost_per_t,investment|A,B,1,inf"}, "to rule the link out, use --close"),
         ({"links": "from,to,cost_per_t,vehicle_cost|A,B,1,inf"}, "cannot be endless"),
         ({"modes": "mode,cost_per_tkm,cost_per_vehicle_km|road,1,inf"}, "cannot be endless"),
+        ({"modes": "mode,cost_per_tkm,cost_per_vehicle_km|road,inf,1"}, "cannot be endless"),
+        ({"links": "from,to,cost_per_t,vehicle_cost|A,B,inf,1"}, "cannot be endless"),
         ({"shipments": "origin,destination,tons,time_cost|A,B,1,inf"}, "cannot be endless"),
         ({"links": "from,to,road,vehicle_cost|A,B,1,2"}, "the table has a column for each mode"),
         ({"modes": "mode,Cost per km|road,2"}, "--column 'Cost per km=cost_per_vehicle_km'"),

@@ -34,6 +34,11 @@ def read_prices(table: Table, field: str, advice: str = "enter a figure") -> Flo
     return read_figures(table, field)
 
 
+def refuse_endless(table: Table, field: str, where: Bools) -> None:
+    """Refuse inf in some rows, in which it would be taken for a blank that costs nothing."""
+    table.fault(where & says_endless(table, field), field, "this cannot be endless; enter a figure")
+
+
 def read_times(table: Table, field: str) -> list[Moment | None]:
     """A column of times, with None for a blank or for a cell that is no time."""
     figures = read_figures(table, field).tolist()

@@ -9,6 +9,7 @@ from modalshift.io.figures.figure_columns import (
     notice_marked_blanks,
     read_figures,
     read_prices,
+    refuse_endless,
 )
 from modalshift.io.figures.table import Table
 from modalshift.model.index import Floats, Records
@@ -29,8 +30,9 @@ def fill_design_figures(table: Table, links: Records) -> None:
     notice_marked_blanks(table, "investment", "'the link exists'")
     links["investment"] = np.nan_to_num(investments)
     links["vehicle_t"] = read_vehicle_sizes(table)
-    for field in PER_VEHICLE.values():
+    for per_ton, field in PER_VEHICLE.items():
         links[field] = read_prices(table, field)
+        refuse_endless(table, per_ton, where=~np.isnan(links[field]))
 
 
 def read_vehicle_sizes(table: Table) -> Floats:

@@ -14,6 +14,7 @@ from modalshift.io.figures.figure_columns import (
     notice_marked_blanks,
     read_figures,
     read_prices,
+    refuse_endless,
     typed_figures,
 )
 from modalshift.io.figures.link_design import read_vehicle_sizes
@@ -87,7 +88,9 @@ def _read_rates(table: Table, is_general: Bools) -> dict[str, Floats]:
         # The general rows must all give a rate, or none. But --set may give one mode a rate.
         needed = is_general & (field not in table.edits and not np.isnan(values[is_general]).all())
         if per_vehicle := _RATES[field]:
-            needed &= np.isnan(figures[per_vehicle])
+            is_per_vehicle = ~np.isnan(figures[per_vehicle])
+            refuse_endless(table, field, where=is_per_vehicle)
+            needed &= ~is_per_vehicle
         figures[field] = checked_figures(table, field, values, needed=needed)
     stands_still = figures["speed_kmh"] < _LOWEST_SPEED_KMH
     table.fault(stands_still, "speed_kmh", "a speed of 0 never arrives; enter one above 0")
