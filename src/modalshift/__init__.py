@@ -11,6 +11,8 @@ from modalshift.analysis import (
     evaluate,
     explain,
     frontier,
+    investments,
+    sensitivity,
     tax_curve,
 )
 from modalshift.io import from_frames, load, save
@@ -76,10 +78,12 @@ __all__ = [
     "explain",
     "from_frames",
     "frontier",
+    "investments",
     "load",
     "plan_from_legs",
     "plot",
     "save",
+    "sensitivity",
     "solve",
     "stand_in",
     "tax_curve",

@@ -54,12 +54,11 @@ def _cheapest_on(
     scenarios = tuple(replace(scenario, carbon_tax=None) for scenario in problem.scenarios)
     result = solve(Problem(variant.network, shipments, policy, scenarios), **options)
     if result.plan is None:
-        return replace(result, bound=None)
+        return replace(result, bound=None, problem=problem)
 
-    routes = tuple(variant.original_route(route) for route in result.plan.routes)
-    plan = replace(result.plan, routes=routes).on(problem.network)
+    plan = variant.original_plan(result.plan).on(problem.network)
     evaluation = evaluate(problem.with_policy(max_regret=None), plan)
-    return replace(result, plan=plan, evaluation=evaluation, bound=None)
+    return replace(result, plan=plan, evaluation=evaluation, bound=None, problem=problem)
 
 
 def fastest(problem: Problem, **options: Any) -> Result:

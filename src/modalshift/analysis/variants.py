@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modalshift.model import Network, Problem, Terminal, Transfer
-from modalshift.model.index import Ints, Records
+from modalshift.model import Network, Plan, Problem, Terminal, Transfer
+from modalshift.model.index import Bools, Ints, Records
 from modalshift.model.links import DERIVED_BIT, link_order
 from modalshift.model.terminals import Transfers
 from modalshift.model.tolerance import TOLERANCE
@@ -24,6 +24,16 @@ class Variant(NamedTuple):
     def original_route(self, route: Sequence[int]) -> tuple[int, ...]:
         """A route of this variant, as links of the original network."""
         return tuple(self.original_links[list(route)].tolist())
+
+    def original_plan(self, plan: Plan) -> Plan:
+        """A plan of this variant, on the links of the original network."""
+        return replace(plan, routes=tuple(map(self.original_route, plan.routes)))
+
+    def plan_for(self, original: Plan) -> Plan:
+        """The inverse of `original_plan`, for a variant that has all the links."""
+        position = np.argsort(self.original_links)
+        routes = tuple(tuple(position[list(route)].tolist()) for route in original.routes)
+        return replace(original, routes=routes)
 
 
 def variant_of(network: Network, links: Records, **changes: Any) -> Variant:
@@ -101,3 +111,10 @@ def transfers_everywhere(network: Network, cost_per_t: float) -> Transfers:
     transfer = Transfer(cost_per_t, time_h=0, co2_kg_per_t=0)
     pairs = itertools.combinations(network.modes, 2)
     return {(None, before, after): transfer for before, after in pairs}
+
+
+def with_only_these_links(network: Network, is_kept: Bools) -> Variant:
+    """The network without its other links."""
+    kept = np.flatnonzero(is_kept)
+    variant = variant_of(network, network.links[kept])
+    return variant._replace(original_links=kept[variant.original_links])

@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from modalshift.cli.outputs import save
-from modalshift.cli.question import findings_for, network_path
+from modalshift.cli.question import findings_for
 from modalshift.cli.terminal import DONE, Column, show, show_json, show_table
 from modalshift.io.findings import Findings
-from modalshift.io.load import read_network
+from modalshift.io.load import network_path, read_network
 from modalshift.io.settings_file import settings_path, settings_text
 from modalshift.model import InputError, Network, Problem
 

@@ -7,19 +7,14 @@ from pathlib import Path
 from modalshift.analysis.summary import KG_PER_TON
 from modalshift.cli.terminal import notify
 from modalshift.io.findings import Findings
-from modalshift.io.load import read_network
+from modalshift.io.load import network_path, read_network
 from modalshift.io.problem.doubts import doubt_about_tax
 from modalshift.io.reading import Reading
 from modalshift.model import InputError, Policy, Problem, Shipment
-from modalshift.replication.paper import HIGHEST_SWEPT_TAX, PAPER, paper_problem
+from modalshift.replication.paper import HIGHEST_SWEPT_TAX, paper_problem
 
 #: The fields of the policy whose flags have other names.
 _FLAG_OF_FIELD = {"co2_cap_kg": "co2_cap", "allowance_kg": "allowance", "carbon_tax": "tax"}
-
-
-def network_path(path: Path) -> Path:
-    """``paper`` is the paper's case, unless a path of that name exists."""
-    return PAPER if str(path) == "paper" and not path.exists() else path
 
 
 def findings_for(arguments: Namespace, with_edits: bool = True) -> Findings:

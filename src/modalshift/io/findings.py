@@ -50,6 +50,8 @@ class Findings:
         What earlier files have shown, which settles a doubt about a later one.
     load_units, time_forms
         The place of the first column in each unit of load, and of the first time in each form.
+    currencies
+        Those that the columns of money name.
     undated
         The places of the times that would have no meaning among dates.
     headers
@@ -70,6 +72,7 @@ class Findings:
         self.has_decimal_commas = False
         self.load_units: dict[str, str] = {}
         self.time_forms: dict[Form, str] = {}
+        self.currencies: set[str] = set()
         self.undated: list[str] = []
         self.headers: dict[str, None] = {}
         self.answered: set[tuple[str, str]] = set()

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from modalshift.data import PAPER
 from modalshift.io.cells.folder import data_file, network_files
 from modalshift.io.cells.records import frame_sheet
 from modalshift.io.cells.source import DataFile, Source
@@ -47,7 +48,7 @@ def load(
     Parameters
     ----------
     path
-        The folder or the file.
+        The folder or the file. ``paper`` is the paper's case, unless a path of that name exists.
     column
         The field that a header holds, as in ``{"SLA": "latest_h"}``.
     unit
@@ -115,7 +116,12 @@ def load(
         header=header,
         close_terminal=close_terminal,
     )
-    return read_network(Path(path), Findings(reading))
+    return read_network(network_path(Path(path)), Findings(reading))
+
+
+def network_path(path: Path) -> Path:
+    """``paper`` is the paper's case, unless a path of that name exists."""
+    return PAPER if str(path) == "paper" and not path.exists() else path
 
 
 def read_network(path: Path, findings: Findings, policy: Policy | None = None) -> Problem:

@@ -60,6 +60,8 @@ class Network:
         The rates by (mode, commodity), and the modes that carry no other freight than those.
     charges_investments
         If False, investments cost nothing, but still count towards a budget.
+    currency
+        What its tables count money in, such as ``EUR``; empty if they do not say.
     """
 
     cities: tuple[str, ...]
@@ -77,6 +79,7 @@ class Network:
     commodity_rates: Mapping[tuple[str, str], Rates] = field(default_factory=dict)
     commodities_only: frozenset[str] = frozenset()
     charges_investments: bool = True
+    currency: str = ""
     position: dict[str, int] = field(init=False, repr=False)
     index: NetworkIndex = field(init=False, repr=False)
     rate_table: RateTable = field(init=False, repr=False)

@@ -313,10 +313,10 @@ def require_problem(problem: object, user: str) -> None:
 
 
 def _given_fields(record: Shipment | Policy | Scenario) -> list[tuple[str, object]]:
-    """The fields that differ from their defaults, but for an id. 40 and 40.0 come out alike."""
+    """The fields that differ from their defaults, but for names. 40 and 40.0 come out alike."""
     given: list[tuple[str, object]] = []
     for declared in fields(record):
         value = getattr(record, declared.name)
-        if value != declared.default and declared.name != "id":
+        if value != declared.default and declared.name not in ("id", "labels"):
             given.append((declared.name, value if isinstance(value, str) else float(value)))
     return given

@@ -1,6 +1,6 @@
 """What every solver returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -8,6 +8,7 @@ from modalshift.model.display import frames, html_table
 from modalshift.model.evaluation import Evaluation
 from modalshift.model.plan import Plan
 from modalshift.model.plan_tables import plan_tables
+from modalshift.model.problem import Problem
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,6 +68,8 @@ class Result:
     optima, own_optima
         Under a limit on regret: the optimum of each scenario alone, from which that limit was
         measured, and all that the solver found out about each.
+    problem
+        What was solved.
     """
 
     status: Status
@@ -79,6 +82,7 @@ class Result:
     engine_s: float | None = None
     optima: tuple[float, ...] = ()
     own_optima: tuple[OwnOptimum, ...] = ()
+    problem: Problem | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         return f"<Result: {', '.join(list(self._facts().values())[:_FACTS_IN_REPR])}>"

@@ -1,7 +1,7 @@
 """The freight to carry, and the ways in which its demand may turn out."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from modalshift.model.errors import InputError, require_figure
 
@@ -30,6 +30,9 @@ class Shipment:
         What it is, if the modes have rates by commodity.
     time_cost
         What its time is worth: a price per ton and hour, from its release to its arrival.
+    labels
+        The header and the text of each further column of its row, such as its customer. Only
+        reports show them.
 
     Raises
     ------
@@ -55,6 +58,7 @@ class Shipment:
     scenario: str | None = None
     commodity: str | None = None
     time_cost: float = 0.0
+    labels: tuple[tuple[str, str], ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         require_figure("tons", self.tons, positive=True)

@@ -162,7 +162,8 @@ def _shipment(shipment: Shipment, clock: Clock) -> Row:
     # A weekday before the release would be read as the next such day.
     release_h = shipment.release_h
     earliest = clock.cell(shipment.earliest_h, once=shipment.earliest_h < release_h)
-    return asdict(shipment) | {
+    figures = {name: value for name, value in vars(shipment).items() if name != "labels"}
+    return figures | {
         "earliest_h": earliest if shipment.earliest_h else None,
         "latest_h": clock.cell(shipment.latest_h, once=shipment.latest_h < release_h),
         "release_h": clock.cell(release_h) if release_h or clock.start else None,

@@ -7,14 +7,14 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from modalshift import data
 from modalshift.io import load
 from modalshift.model import Problem
 
 if TYPE_CHECKING:
     import pandas as pd
 
-#: The folder of Tables 1-5, which are the paper's inputs.
-PAPER = Path(__file__).parent / "data/paper"
+PAPER = data.PAPER
 #: The folder of the printed results.
 PRINTED = Path(__file__).parent / "data/printed"
 PAPER_TAX = 0.12

@@ -5,6 +5,7 @@ Solvers count gross costs, before any allowance is credited. Results hold total 
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from modalshift.model import Plan, Problem, Result, Status, evaluate
@@ -34,24 +35,26 @@ def conclude(
     optima: Sequence[float] = (),
 ) -> Result:
     """The result for a plan and a proven lower bound. A bound of inf proves that no plan exists."""
+    result = partial(Result, solver=solver, problem=problem)
     if plan is None and bound == math.inf:
-        return Result(Status.INFEASIBLE, solver)
+        return result(Status.INFEASIBLE)
     total_bound = None if bound is None else problem.net_of_credit(max(bound, 0.0))
     if plan is None:
-        return Result(Status.UNKNOWN, solver, bound=total_bound, note=note)
+        return result(Status.UNKNOWN, bound=total_bound, note=note)
 
     plan = plan.on(problem.network)
     evaluation = evaluate(problem, plan, optima)
     if evaluation.violations:
         note = f"the plan found breaks a rule: {evaluation.violations[0]}"
-        return Result(Status.UNKNOWN, solver, note=note)
+        return result(Status.UNKNOWN, note=note)
+    result = partial(result, plan=plan, evaluation=evaluation)
     if bound is not None:
         cost = evaluation.gross_cost
         if bound > cost * (1 + _UNSOUND_EXCESS) + 1e-15:
-            return Result(Status.FEASIBLE, solver, plan, evaluation, note=UNSOUND)
+            return result(Status.FEASIBLE, note=UNSOUND)
         if closes(bound, cost):
-            return Result(Status.OPTIMAL, solver, plan, evaluation, evaluation.total_cost)
-    return Result(Status.FEASIBLE, solver, plan, evaluation, total_bound, note)
+            return result(Status.OPTIMAL, bound=evaluation.total_cost)
+    return result(Status.FEASIBLE, bound=total_bound, note=note)
 
 
 def closes(bound: float, cost: float) -> bool:

@@ -149,7 +149,8 @@ class SolverCall(NamedTuple):
             return run(problem, limits)
         if not own_optima:
             own_optima = self._scenario_optima(problem, limits.portion(_SHARE_FOR_OPTIMA))
-        unknown = Result(Status.UNKNOWN, self._name, note=limits.why_stopped(_NO_PLAN_ALONE))
+        note = limits.why_stopped(_NO_PLAN_ALONE)
+        unknown = Result(Status.UNKNOWN, self._name, note=note, problem=problem)
         return within_regret(
             problem, own_optima, lambda optima: run(problem, limits, optima=optima), unknown
         )

@@ -9,6 +9,7 @@ import numpy as np
 from modalshift.io.cells.sheet import shortened
 from modalshift.io.figures.numbers import NOTHING
 from modalshift.io.figures.table import Claim, Table
+from modalshift.io.vocabulary.currencies import currencies_in
 from modalshift.io.vocabulary.units import TIME, Unit, read_unit, words
 from modalshift.model.errors import LARGEST_FIGURE
 from modalshift.model.index import Bools, Floats
@@ -161,6 +162,9 @@ def _report_reading(table: Table, field: str, filled: Floats, time_rows: list[in
             findings.load_units.setdefault(claim.unit.load, place)
         if claim.column.is_time:
             findings.time_forms.setdefault(Form.HOURS, place)
+    if claim.column.quantity and claim.column.quantity.top == "money" and filled.any():
+        first_cell = next(filter(str.strip, table.cells(field)), "")
+        findings.currencies |= currencies_in(f"{table.header_of(field)} {first_cell}")
     if time_rows:
         summary = f"such as {table.cells(field)[time_rows[0]]}"
     elif len(filled):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modalshift.io.cells.sheet import Row, cell_at
 from modalshift.io.figures.figure_columns import (
     none_for_blanks,
     read_figures,
@@ -20,6 +21,7 @@ from modalshift.model.times import Form, Moment
 
 #: A row is compared with so many earlier ones of its id, which keeps many scenarios quick.
 _MOST_NAMESAKES_COMPARED = 100
+_MOST_LABELS = 20
 
 
 class _Windows(NamedTuple):
@@ -59,6 +61,7 @@ def read_shipments(table: Table, cities: Names, scenarios: Names | None) -> list
     commodities = Names("commodity")
     commodity = read_names(table, "commodity", commodities, add=True, optional=True).tolist()
     time_cost = np.nan_to_num(read_prices(table, "time_cost")).tolist()
+    label_columns = _label_columns(table)
 
     shipment_of_row = {}
     for row in np.flatnonzero(has_ends & ~is_local & (tons > 0) & ~is_reversed).tolist():
@@ -76,9 +79,22 @@ def read_shipments(table: Table, cities: Names, scenarios: Names | None) -> list
             scenario=scenario[row],
             commodity=commodities.at(commodity[row]),
             time_cost=time_cost[row],
+            labels=_labels(table.rows[row], label_columns) if label_columns else (),
         )
     _refuse_repeated_ids(table, shipment_of_row)
     return list(shipment_of_row.values())
+
+
+def _label_columns(table: Table) -> dict[int, str]:
+    """The first columns that are not read, and that the user has not said to ignore."""
+    unused = [
+        (place, text) for place, text in table.unused().items() if text not in table.sheet.used
+    ]
+    return dict(unused[:_MOST_LABELS])
+
+
+def _labels(row: Row, columns: dict[int, str]) -> tuple[tuple[str, str], ...]:
+    return tuple((header, cell_at(row, place).strip()) for place, header in columns.items())
 
 
 def _read_scenario_names(table: Table, scenarios: Names | None) -> list[str | None]:

@@ -7,6 +7,7 @@ from modalshift.io.problem.contents import Contents
 from modalshift.io.problem.doubts import notice_doubts
 from modalshift.io.problem.one_clock import rebase_links, rebase_shipments
 from modalshift.io.roles.what_if import with_closures
+from modalshift.io.vocabulary.currencies import only_currency
 from modalshift.model import Network, Problem
 from modalshift.model.index import Ints
 from modalshift.model.names import name_order
@@ -26,6 +27,9 @@ def assemble(contents: Contents, findings: Findings) -> Problem:
         findings.notice(
             contents.transfers_label, f"has no column {' or '.join(gaps)}, which is read as 0"
         )
+    if findings.currencies and not network.currency:
+        named = " and ".join(sorted(findings.currencies))
+        findings.notice("the tables", f"name {named}; amounts are added as they stand, unconverted")
     notice_doubts(problem, findings)
     problem = with_closures(problem, findings)
     findings.close()
@@ -57,6 +61,7 @@ def _network(contents: Contents, findings: Findings) -> Network:
         clock=contents.clock,
         commodity_rates=contents.rates.commodity_rates,
         commodities_only=contents.rates.commodities_only,
+        currency=only_currency(findings.currencies),
     )
 
 

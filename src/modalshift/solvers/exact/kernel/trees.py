@@ -153,8 +153,7 @@ def relax_into(graph: Graph, forest: Forest, number: int, state: int, queued: in
     time_weight = weights.time
     co2_weight = weights.co2
     onward_length = onward.length
-    city = state // modes if modes > 1 else state
-    next_mode = state - city * modes
+    next_mode = state % modes if modes > 1 else 0
     # In a graph with cycles, a length is negative only by rounding.
     shortest = -inf if acyclic else 0.0
 
@@ -170,9 +169,8 @@ def relax_into(graph: Graph, forest: Forest, number: int, state: int, queued: in
             branch = tree[before]
             known = branch.length if branch.stamp == -stamp else inf
             # A transfer or a wait can only add to the arc's length.
-            if branch.stamp == stamp or (time_weight >= 0 and onward_length + arc_length >= known):
-                continue
-            if weights.guided and tail != origin and is_dead_end(graph, before, city):
+            is_longer = time_weight >= 0 and onward_length + arc_length >= known
+            if branch.stamp == stamp or is_longer or is_dead_end(graph, weights, before, state):
                 continue
             mode = before - tail * modes
             cost = price
@@ -203,10 +201,17 @@ def relax_into(graph: Graph, forest: Forest, number: int, state: int, queued: in
 
 
 @inner
-def is_dead_end(graph: Graph, state: int, neighbour: int) -> bool:
-    """Whether the only way into a state is from a city, to which no route may then go back."""
+def is_dead_end(graph: Graph, weights: Any, state: int, onward_state: int) -> bool:
+    """Whether the only way into a state is from the onward city, to which no route may go back.
+
+    Only a tree that grows by A* passes over such a state. The others span the whole network.
+    """
+    terms = graph.terms[0]
+    if not weights.guided or state == terms.origin_state:
+        return False
     first = graph.first_in[state]
-    return bool(graph.first_in[state + 1] == first + 1 and graph.arcs[first].tail == neighbour)
+    has_one_way_in = graph.first_in[state + 1] == first + 1
+    return bool(has_one_way_in and graph.arcs[first].tail == onward_state // terms.modes)
 
 
 @inner

@@ -1,0 +1,275 @@
+"""What each terminal and link that can be built is worth.
+
+A candidate's break-even investment is the optimum where it may not be built, less the optimum where
+it is free. The plan as it stands mostly gives one of the two, so each candidate takes one solve.
+"""
+
+import math
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from modalshift.analysis.cost_range import CostRange
+from modalshift.analysis.many_solves import ManySolves, Tally, many_solves
+from modalshift.analysis.variants import Variant, variant_of, with_only_these_links
+from modalshift.model import Evaluation, Network, Problem, Result, evaluate
+from modalshift.model.plan_tables import terminal_rows
+from modalshift.model.problem import require_problem
+from modalshift.model.rows import Row
+from modalshift.model.service_tables import built_link_rows
+from modalshift.model.tolerance import TOLERANCE
+from modalshift.solvers import solve
+from modalshift.solvers.limits import DEFAULT_TIME_LIMIT_S
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_COLUMNS = (
+    "name kind investment built break_even proven margin tons co2_kg_difference "
+    "break_even_low break_even_high"
+)
+
+#: A terminal's city, or the first link of a project.
+_Place = str | int
+
+
+class _Candidate(NamedTuple):
+    name: str
+    place: _Place
+    price: float
+
+
+class _Design(NamedTuple):
+    """A plan at the true prices: its totals, and the tons through each place that it builds."""
+
+    cost: float
+    spent: float
+    co2_kg: float
+    tons: dict[_Place, float]
+
+    @classmethod
+    def of(cls, evaluation: Evaluation) -> "_Design":
+        tons: dict[_Place, float] = {row["city"]: row["tons"] for row in terminal_rows(evaluation)}
+        for link, row in zip(evaluation.built_links, built_link_rows(evaluation), strict=True):
+            tons[link] = row["tons"]
+        spent = evaluation.investment_cost + evaluation.link_investment_cost
+        return cls(evaluation.total_cost, spent, evaluation.co2_kg, tons)
+
+
+class _Side(NamedTuple):
+    """What is known of the optimum with a candidate free, or without it, and the best plan."""
+
+    optimum: CostRange = CostRange()
+    design: _Design | None = None
+
+    @property
+    def is_proven(self) -> bool:
+        return self.optimum.is_proven
+
+    def with_plan(self, cost: float, design: _Design | None) -> "_Side":
+        if self.is_proven or cost >= self.optimum.high:
+            return self
+        return _Side(self.optimum.narrowed(high=cost), design)
+
+    def with_bound(self, low: float) -> "_Side":
+        return self._replace(optimum=self.optimum.narrowed(low=low))
+
+
+class _Question(NamedTuple):
+    candidate: _Candidate
+    is_free: bool
+
+
+def investments(
+    problem: Problem,
+    *,
+    time_limit_s: float = DEFAULT_TIME_LIMIT_S,
+    jobs: int | None = None,
+    progress: Tally | None = None,
+    **options: Any,
+) -> "pd.DataFrame":
+    """Every terminal and link that can be built, with the most that it would be worth paying.
+
+    That break-even investment is the optimum where the candidate may not be built, less the
+    optimum where it is free. All other investments and all routes are chosen afresh in both.
+
+    Parameters
+    ----------
+    problem
+        Its investments must be those of the period that its shipments cover.
+    time_limit_s
+        The time for all the solves together.
+    jobs
+        How many solves run at once. By default, one for each core, up to 8.
+    progress
+        Called after each solve, with how many are done and how many are planned.
+    **options
+        Other keywords of `solve`, which hold for each solve.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each candidate, the largest margin first, and none if there is no plan.
+
+        - ``name``, ``kind``, ``investment``: its city or its link, ``terminal`` or ``link``, and
+          its price.
+        - ``built``: whether the best plan builds it.
+        - ``break_even``, ``proven``: NaN if it is not proven, or if no plan does without it.
+        - ``margin``: the break-even less the price.
+        - ``tons``, ``co2_kg_difference``: the tons that use it when it is free, and the CO2 then
+          less the CO2 without it.
+        - ``break_even_low``, ``break_even_high``: the range that holds the break-even. Both are
+          inf if no plan does without it.
+
+    Raises
+    ------
+    InputError
+        If `solve` refuses the problem, or the solver gives no bounds.
+
+    Examples
+    --------
+    A new railway saves 4 on each of 10 tons, so it is worth 40, and not its price of 50.
+
+    >>> import pandas as pd
+    >>> import modalshift as ms
+    >>> figures = {"cost_per_t": [10, 6], "investment": [None, 50]}
+    >>> links = pd.DataFrame({"from": "A", "to": "B", "mode": ["road", "rail"], **figures})
+    >>> transfers = pd.DataFrame([{"from_mode": "road", "to_mode": "rail", "cost_per_t": 1}])
+    >>> shipments = pd.DataFrame([{"origin": "A", "destination": "B", "tons": 10}])
+    >>> problem = ms.from_frames(links=links, transfers=transfers, shipments=shipments)
+    >>> ms.investments(problem)[["name", "investment", "built", "break_even"]]
+                 name  investment  built  break_even
+    0  A to B by rail        50.0  False        40.0
+    """
+    require_problem(problem, "investments")
+    with many_solves(time_limit_s, jobs, progress, **options) as solves:
+        return break_evens(solves.base(problem), solves)
+
+
+def break_evens(base: Result, solves: ManySolves) -> "pd.DataFrame":
+    """`investments`, for a problem that has been solved."""
+    import pandas as pd
+
+    if base.evaluation is None:
+        return pd.DataFrame(columns=_COLUMNS.split())
+    problem = base.evaluation.problem
+    today = _Design.of(base.evaluation)
+    # What is built comes first, in case the time runs out.
+    candidates = sorted(_candidates(problem.network), key=lambda each: each.place not in today.tons)
+    questions = [_Question(each, is_free) for each in candidates for is_free in (False, True)]
+    sides = {question: _from_the_base(problem, question, base, today) for question in questions}
+
+    unsettled = [question for question in questions if not sides[question].is_proven]
+    tasks = [partial(_solve, problem, question, solves.options) for question in unsettled]
+    designs = []
+    for question, answers in zip(unsettled, solves.run(tasks), strict=True):
+        for optimum, design in answers:
+            side = sides[question].with_plan(optimum.high, design)
+            sides[question] = side.with_bound(optimum.low)
+            designs.append(design)
+    for question in unsettled:
+        for design in filter(None, designs):
+            cost = _cost_of(design, problem, question)
+            sides[question] = sides[question].with_plan(cost, design)
+
+    rows = []
+    for candidate in candidates:
+        without = sides[_Question(candidate, is_free=False)]
+        free = sides[_Question(candidate, is_free=True)]
+        rows.append(_row(problem, candidate, candidate.place in today.tons, without, free))
+    rows.sort(key=lambda row: (row["investment"] - row["break_even_low"], row["name"]))
+    return pd.DataFrame(rows, columns=_COLUMNS.split())
+
+
+def _candidates(network: Network) -> list[_Candidate]:
+    """Parallel links that would share a name are numbered."""
+    candidates = []
+    for city, terminal in network.terminals.items():
+        if terminal.investment is not None:
+            candidates.append(_Candidate(city, city, float(terminal.investment)))
+    namesakes = Counter[str]()
+    for link in sorted(set(network.new_links.values())):
+        name = network.describe(link)
+        namesakes[name] += 1
+        if namesakes[name] > 1:
+            name += f", no. {namesakes[name]}"
+        candidates.append(_Candidate(name, link, network.links["investment"].item(link)))
+    return candidates
+
+
+def _from_the_base(problem: Problem, question: _Question, base: Result, today: _Design) -> _Side:
+    """What the problem's own solve shows.
+
+    To forbid a candidate cannot lower the optimum. To make it free lowers it by at most its price,
+    unless that leaves more of a budget. A limit on regret moves with either change.
+    """
+    policy = problem.policy
+    side = _Side().with_plan(_cost_of(today, problem, question), today)
+    base_bound = CostRange.of(base).low
+    if policy.max_regret is not None:
+        return side
+    if not question.is_free:
+        return side.with_bound(base_bound)
+    if policy.budget is None:
+        return side.with_bound(base_bound - question.candidate.price)
+    return side
+
+
+def _cost_of(design: _Design, problem: Problem, question: _Question) -> float:
+    """What a plan from another solve costs in this one; inf unless it is sure to be valid."""
+    policy = problem.policy
+    is_used = question.candidate.place in design.tons
+    if policy.max_regret is not None or (is_used and not question.is_free):
+        return math.inf
+    saved = question.candidate.price if is_used else 0.0
+    if policy.budget is not None and design.spent - saved > policy.budget + TOLERANCE / 2:
+        return math.inf
+    return design.cost - saved
+
+
+def _solve(problem: Problem, question: _Question, options: dict[str, Any]) -> _Side:
+    variant = _variant_for(problem.network, question)
+    result = solve(replace(problem, network=variant.network), **options)
+    design = None
+    if result.plan:
+        unlimited = problem.with_policy(budget=None, max_regret=None)
+        design = _Design.of(evaluate(unlimited, variant.original_plan(result.plan)))
+    return _Side(CostRange.of(result), design)
+
+
+def _variant_for(network: Network, question: _Question) -> Variant:
+    place = question.candidate.place
+    if isinstance(place, str):
+        changed = network.with_terminal(place, investment=0.0 if question.is_free else None)
+        return Variant(changed, np.arange(len(network.links)))
+    is_its_link = network.links["project"] == network.links["project"][place]
+    if not question.is_free:
+        return with_only_these_links(network, ~is_its_link)
+    links = network.links.copy()
+    links["investment"][is_its_link] = 0
+    return variant_of(network, links)
+
+
+def _row(
+    problem: Problem, candidate: _Candidate, is_built: bool, without: _Side, free: _Side
+) -> Row:
+    break_even = without.optimum.minus(free.optimum)
+    if problem.policy.max_regret is None:  # Every plan without it is also one with it free.
+        break_even = break_even.narrowed(low=0.0)
+    row: Row = {
+        "name": candidate.name,
+        "kind": "terminal" if isinstance(candidate.place, str) else "link",
+        "investment": candidate.price,
+        "built": is_built,
+        "proven": break_even.is_proven,
+        **break_even.cells("break_even"),
+    }
+    row["margin"] = row["break_even"] - candidate.price
+    if free.design:
+        row["tons"] = free.design.tons.get(candidate.place, 0.0)
+    if free.design and without.design and "co2_kg_per_t" not in problem.network.missing:
+        row["co2_kg_difference"] = free.design.co2_kg - without.design.co2_kg
+    return row

@@ -1,0 +1,130 @@
+"""Run the solves behind one question side by side, on one clock."""
+
+import contextvars
+import math
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+from typing import Any, Protocol, TypeVar
+
+from modalshift.model import InputError, Problem, Result
+from modalshift.model.errors import require_within
+from modalshift.solvers import PROVING, solve
+from modalshift.solvers.limits import DEFAULT_TIME_LIMIT_S, Budget, budget
+
+#: Called after each solve, with how many are done and how many are planned so far.
+Tally = Callable[[int, int], None]
+
+#: The solve on which all others build may take this share of the time.
+_SHARE_FOR_THE_BASE = 1 / 3
+#: A second try must have at least this multiple of the time of the first.
+_LEAST_LONGER = 2
+#: Among very many solves, an even share of the time would be too short for any.
+_LEAST_SECONDS_EACH = 0.2
+_MOST_DEFAULT_JOBS = 8
+_MOST_JOBS = 256
+
+
+class Answer(Protocol):
+    """What a task makes of its solves."""
+
+    @property
+    def is_proven(self) -> bool:
+        """Whether more time could not improve it."""
+
+
+AnswerT = TypeVar("AnswerT", bound=Answer)
+
+
+class ManySolves:
+    """The solves of one question. Each takes the ``options``, which are keywords of `solve`."""
+
+    def __init__(self, clock: Budget, jobs: int, tally: Tally | None, **options: Any) -> None:
+        self.options = options
+        self._clock = clock
+        self._jobs = jobs
+        self._tally = tally
+        self._done = 0
+        self._planned = 0
+
+    def base(self, problem: Problem) -> Result:
+        """Solve the problem as it stands."""
+        with budget(share=_SHARE_FOR_THE_BASE):
+            return solve(problem, **self.options)
+
+    def run(
+        self, tasks: Sequence[Callable[[], AnswerT]], share: float = 1.0
+    ) -> list[list[AnswerT]]:
+        """Each task's answers, within a share of the time that is left.
+
+        That time is shared evenly. What the quick tasks leave of it goes to a second try at those
+        without a proof, which then have two answers. A task that found no time has none.
+        """
+        answers: list[list[AnswerT]] = [[] for _ in tasks]
+        if not self._clock.remaining_s:
+            return answers
+        with budget(share * self._clock.remaining_s) as clock:
+            first_s = self._even_share_s(clock, len(tasks))
+            self._run_each(tasks, answers, range(len(tasks)), clock)
+            unproven = [n for n, found in enumerate(answers) if found and not found[0].is_proven]
+            if unproven and self._even_share_s(clock, len(unproven)) > _LEAST_LONGER * first_s:
+                self._run_each(tasks, answers, unproven, clock)
+        return answers
+
+    def _even_share_s(self, clock: Budget, tasks: int) -> float:
+        rounds = math.ceil(tasks / self._jobs)
+        return max(clock.remaining_s / max(rounds, 1), _LEAST_SECONDS_EACH)
+
+    def _run_each(
+        self,
+        tasks: Sequence[Callable[[], AnswerT]],
+        answers: list[list[AnswerT]],
+        numbers: Sequence[int],
+        clock: Budget,
+    ) -> None:
+        """Threads suffice, as a long solve spends its time in compiled code."""
+        self._planned += len(numbers)
+        waiting = len(numbers)
+        lock = threading.Lock()
+
+        def run_one(number: int) -> None:
+            nonlocal waiting
+            with lock:
+                seconds = self._even_share_s(clock, waiting)
+                waiting -= 1
+            if clock.remaining_s:
+                with budget(seconds):
+                    answers[number].append(tasks[number]())
+
+        with ThreadPoolExecutor(self._jobs) as threads:
+            # A thread finds the running clock only in a copy of this one's context.
+            runs = [threads.submit(contextvars.copy_context().run, run_one, n) for n in numbers]
+            try:
+                for run in as_completed(runs):
+                    run.result()
+                    self._done += 1
+                    if self._tally:
+                        self._tally(self._done, self._planned)
+            except BaseException:
+                clock.interrupt()
+                raise
+
+
+@contextmanager
+def many_solves(
+    time_limit_s: float = DEFAULT_TIME_LIMIT_S,
+    jobs: int | None = None,
+    progress: Tally | None = None,
+    **options: Any,
+) -> Iterator[ManySolves]:
+    """One time limit for all the solves in the block, of which ``jobs`` run at once."""
+    if options.get("solver", "exact") not in PROVING:
+        raise InputError("this question needs bounds; use the solver exact or milp")
+    if jobs is None:
+        from joblib import cpu_count  # It heeds the limits of a container, and is slow to import.
+
+        jobs = min(cpu_count(), _MOST_DEFAULT_JOBS)
+    require_within("the number of jobs", [jobs], 1, _MOST_JOBS)
+    with budget(time_limit_s) as clock:
+        yield ManySolves(clock, jobs, progress, time_limit_s=time_limit_s, **options)

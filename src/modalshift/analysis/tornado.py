@@ -1,0 +1,291 @@
+"""How the optimum moves with each figure, and what it would cost to keep today's design."""
+
+import math
+import warnings
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from modalshift.analysis.cost_range import CostRange
+from modalshift.analysis.factors import Factor, Moved, factors_of
+from modalshift.analysis.many_solves import ManySolves, Tally, many_solves
+from modalshift.analysis.summary import join_names
+from modalshift.analysis.variants import as_built
+from modalshift.model import Evaluation, InputError, InputNotice, Problem, Result, Status, evaluate
+from modalshift.model.problem import require_problem
+from modalshift.model.rows import Row
+from modalshift.model.service_tables import built_link_names, built_names
+from modalshift.model.tolerance import TOLERANCE
+from modalshift.solvers import solve
+from modalshift.solvers.limits import DEFAULT_TIME_LIMIT_S
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_SHARE = 0.2
+#: The changed problems may take this share of the time. The rest is for today's design in them.
+_SHARE_FOR_THE_OPTIMA = 0.7
+_COLUMNS = (
+    "change factor by status total_cost co2_kg investments built_links cost_difference "
+    "design_changes opened closed cost_of_keeping proven cost_difference_low cost_difference_high "
+    "cost_of_keeping_low cost_of_keeping_high"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Change:
+    factor: Factor
+    percent: float
+
+    @property
+    def text(self) -> str:
+        percent = np.format_float_positional(self.percent, sign=True, trim="-")
+        return f"{self.factor.key}={percent}%"
+
+    def made_to(self, base: Result) -> Moved:
+        assert base.evaluation is not None and base.plan is not None
+        return self.factor.move(base.evaluation.problem, base.plan, 1 + self.percent / 100)
+
+
+class _Outcome(NamedTuple):
+    """What is known of an optimum, and the CO2 and the design of the best plan, if there is one."""
+
+    optimum: CostRange = CostRange()
+    co2_kg: float = math.nan
+    terminals: tuple[str, ...] = ()
+    links: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, optimum: CostRange, plan: Evaluation | None) -> "_Outcome":
+        if plan is None:
+            return cls(optimum)
+        co2_kg = math.nan if "co2_kg_per_t" in plan.problem.network.missing else plan.co2_kg
+        return cls(optimum, co2_kg, plan.investments, tuple(built_link_names(plan)))
+
+    @property
+    def is_proven(self) -> bool:
+        return self.optimum.is_proven
+
+    def joined(self, other: "_Outcome") -> "_Outcome":
+        """The better plan and the better bound of the two."""
+        if other.is_proven or other.optimum.high < self.optimum.high:
+            return other._replace(optimum=other.optimum.narrowed(low=self.optimum.low))
+        return self._replace(optimum=self.optimum.narrowed(low=other.optimum.low))
+
+
+def sensitivity(
+    problem: Problem,
+    by: float = DEFAULT_SHARE,
+    *,
+    time_limit_s: float = DEFAULT_TIME_LIMIT_S,
+    jobs: int | None = None,
+    progress: Tally | None = None,
+    **options: Any,
+) -> "pd.DataFrame":
+    """Move each kind of figure down and up, one at a time, and solve again.
+
+    The figures are each mode's cost and speed, the cost and the time of the transfers, the
+    investments, the demand and the carbon price.
+
+    Parameters
+    ----------
+    problem
+        The case as it stands today.
+    by
+        The share by which each figure moves, above 0 and below 1.
+    time_limit_s, jobs, progress, **options
+        As for `investments`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Two rows for each figure, the widest swing first, and none if there is no plan.
+
+        - ``change``, ``factor``, ``by``: as ``--set`` takes it, in words, and as a signed share.
+        - ``status``, ``total_cost``, ``co2_kg``, ``investments``, ``built_links``: what `solve`
+          gives with that change.
+        - ``cost_difference``: that optimum less today's.
+        - ``design_changes``, ``opened``, ``closed``: whether it builds anything else than today's
+          plan, and what it builds more and less.
+        - ``cost_of_keeping``: how much more than that optimum the best plan with today's
+          investments would cost.
+        - ``proven``: whether both of those costs are. One that is not, or for which there is no
+          plan, is NaN. It lies between its columns that end in ``_low`` and ``_high``, which are
+          inf if there is no plan.
+
+    Raises
+    ------
+    InputError
+        If ``by`` is out of range, `solve` refuses the problem, or the solver gives no bounds.
+
+    Warns
+    -----
+    InputNotice
+        If there is no carbon price to move, or a change is not allowed.
+
+    Examples
+    --------
+    >>> import modalshift as ms
+    >>> table = ms.sensitivity(ms.load("paper").with_policy(carbon_tax=0.12), by=0.1)
+    >>> table.loc[table["factor"] == "carbon price", "change"].tolist()
+    ['policy.carbon_tax=-10%', 'policy.carbon_tax=+10%']
+    """
+    require_problem(problem, "sensitivity")
+    require_share(by)
+    with many_solves(time_limit_s, jobs, progress, **options) as solves:
+        return sensitivities(solves.base(problem), factors_of(problem), by, solves)
+
+
+def require_share(by: float) -> None:
+    """Refuse a share that would leave a figure as it is, or take all of it away."""
+    if not 1e-9 <= by < 1:
+        raise InputError(f"the share to move by must be above 0 and below 1, as 0.2 is; not {by:g}")
+
+
+def sensitivities(
+    base: Result, factors: list[Factor], by: float, solves: ManySolves
+) -> "pd.DataFrame":
+    """`sensitivity`, for a problem that has been solved."""
+    import pandas as pd
+
+    if base.evaluation is None:
+        return pd.DataFrame(columns=_COLUMNS.split())
+    problem = base.evaluation.problem
+    has_co2 = "co2_kg_per_t" not in problem.network.missing
+    if has_co2 and not any(case.policy.carbon_tax for case in problem.cases):
+        notice = "there is no carbon price to move; give one, or see the tax curve"
+        warnings.warn(InputNotice(notice), stacklevel=3)
+    percent = round(100 * by, 10)
+    changes = [_Change(factor, sign * percent) for factor in factors for sign in (-1, 1)]
+    outcomes = _without_solving(base, changes)
+
+    unsettled = [change for change in outcomes if not outcomes[change].is_proven]
+    tasks = [partial(_solve, base, change, solves.options) for change in unsettled]
+    for change, answers in zip(unsettled, solves.run(tasks, _SHARE_FOR_THE_OPTIMA), strict=True):
+        for answer in answers:
+            outcomes[change] = outcomes[change].joined(answer)
+
+    today = _paid_for(problem, built_names(base.evaluation))
+    redesigned = [change for change in outcomes if _is_redesigned(problem, outcomes[change], today)]
+    as_it_is = [partial(_solve_as_built, base, change, solves.options) for change in redesigned]
+    kept = dict(zip(redesigned, solves.run(as_it_is), strict=True))
+    rows = [_row(base, change, outcomes[change], kept.get(change)) for change in outcomes]
+    return pd.DataFrame(_by_swing(rows, base.evaluation.total_cost), columns=_COLUMNS.split())
+
+
+def _without_solving(base: Result, changes: list[_Change]) -> dict[_Change, _Outcome]:
+    """Today's plan is a plan for each change that it survives. A higher price keeps today's bound.
+
+    So a rise in a price that today's optimum does not pay needs no solve. A limit on regret moves
+    with every change, and allows neither step.
+    """
+    outcomes = {}
+    for change in changes:
+        try:
+            problem, plan = change.made_to(base)
+            problem.check()
+        except InputError as error:
+            warnings.warn(InputNotice(f"{change.text} is left out, as {error}"), stacklevel=4)
+            continue
+        outcome = _Outcome()
+        if problem.policy.max_regret is None:
+            priced = evaluate(problem, plan)
+            if priced.feasible:
+                outcome = _Outcome.of(CostRange(high=priced.total_cost), priced)
+            if change.factor.is_price and change.percent > 0:
+                outcome = outcome.joined(_Outcome(CostRange(low=CostRange.of(base).low)))
+        outcomes[change] = outcome
+    return outcomes
+
+
+def _solve(base: Result, change: _Change, options: dict[str, Any]) -> _Outcome:
+    result = solve(change.made_to(base).problem, **options)
+    return _Outcome.of(CostRange.of(result), result.evaluation)
+
+
+def _solve_as_built(base: Result, change: _Change, options: dict[str, Any]) -> CostRange:
+    """The least cost after a change, if just today's investments are made, at their new prices."""
+    problem, plan = change.made_to(base)
+    problem = problem.with_policy(max_regret=None)
+    priced = evaluate(problem, plan)
+    spent = priced.investment_cost + priced.link_investment_cost
+    if problem.policy.budget is not None and spent > problem.policy.budget + TOLERANCE:
+        return CostRange(math.inf, math.inf)
+    network = as_built(problem.network, priced.investments, priced.built_links)
+    optimum = CostRange.of(solve(replace(problem, network=network), **options)).plus(spent)
+    return optimum.narrowed(high=priced.total_cost) if priced.feasible else optimum
+
+
+def _paid_for(problem: Problem, names: list[str]) -> list[str]:
+    """Those of some investments that cost anything. The others are part of every design."""
+    terminals = problem.network.terminals
+    return [name for name in names if name not in terminals or terminals[name].investment]
+
+
+def _is_redesigned(problem: Problem, outcome: _Outcome, today: list[str]) -> bool:
+    design = _paid_for(problem, [*outcome.terminals, *outcome.links])
+    return outcome.optimum.high < math.inf and sorted(design) != sorted(today)
+
+
+def _row(base: Result, change: _Change, outcome: _Outcome, kept: list[CostRange] | None) -> Row:
+    """``kept`` has the solves with today's design, and is None if the design does not change."""
+    assert base.evaluation is not None
+    problem = base.evaluation.problem
+    optimum = outcome.optimum
+    has_plan = optimum.high < math.inf
+    difference = optimum.minus(CostRange.of(base))
+    keeping = _cost_of_keeping(problem, optimum, kept)
+    today = _paid_for(problem, built_names(base.evaluation))
+    design = _paid_for(problem, [*outcome.terminals, *outcome.links]) if has_plan else today
+    return {
+        "change": change.text,
+        "factor": change.factor.name,
+        "by": change.percent / 100,
+        "status": _status(optimum).value,
+        "total_cost": optimum.high if has_plan else math.nan,
+        "co2_kg": outcome.co2_kg,
+        "investments": join_names(outcome.terminals),
+        "built_links": join_names(outcome.links),
+        "design_changes": kept is not None,
+        "opened": join_names(name for name in design if name not in today),
+        "closed": join_names(name for name in today if name not in design),
+        "proven": difference.is_proven and keeping.is_proven,
+        **difference.cells("cost_difference"),
+        **keeping.cells("cost_of_keeping"),
+    }
+
+
+def _cost_of_keeping(
+    problem: Problem, optimum: CostRange, kept: list[CostRange] | None
+) -> CostRange:
+    if optimum.high == math.inf:
+        return optimum if optimum.is_proven else CostRange(0.0, math.inf)
+    if kept is None:  # The best plan has today's design, but an unproven one may hide a better.
+        return optimum.minus(optimum).narrowed(low=0.0)
+    as_it_is = CostRange()
+    for each in kept:
+        as_it_is = as_it_is.narrowed(each.low, each.high)
+    extra = as_it_is.minus(optimum)
+    # Today's design is solved without any limit on regret, so only there can it cost less.
+    return extra if problem.policy.max_regret is not None else extra.narrowed(low=0.0)
+
+
+def _status(optimum: CostRange) -> Status:
+    if optimum.high < math.inf:
+        return Status.OPTIMAL if optimum.is_proven else Status.FEASIBLE
+    return Status.INFEASIBLE if optimum.is_proven else Status.UNKNOWN
+
+
+def _by_swing(rows: list[Row], base_cost: float) -> list[Row]:
+    """Sort by the span of each factor's costs and today's. No plan counts as an endless cost."""
+    costs_of: dict[str, list[float]] = {}
+    for row in rows:
+        costs = costs_of.setdefault(row["factor"], [base_cost])
+        if row["status"] == Status.INFEASIBLE:
+            costs.append(math.inf)
+        elif row["status"] != Status.UNKNOWN:
+            costs.append(row["total_cost"])
+    swing_of = {factor: max(costs) - min(costs) for factor, costs in costs_of.items()}
+    return sorted(rows, key=lambda row: -swing_of[row["factor"]])
