@@ -38,6 +38,7 @@ from modalshift.model import (
     Trip,
     plan_from_legs,
 )
+from modalshift.pages.report.saving import save_report
 from modalshift.replication.instances import stand_in
 from modalshift.solvers import ExactParameters, GaParameters, MilpParameters, solve
 from modalshift.solvers.corridor import Corridor, Priced, as_corridor
@@ -83,6 +84,7 @@ __all__ = [
     "plan_from_legs",
     "plot",
     "save",
+    "save_report",
     "sensitivity",
     "solve",
     "stand_in",

@@ -5,7 +5,7 @@ import pytest
 
 import modalshift as ms
 from modalshift.analysis import savings
-from modalshift.analysis.savings import Saving, has_savings, terminal_savings
+from modalshift.analysis.savings import Saving, obstacle_to_savings, terminal_savings
 from modalshift.model import Terminal, Transfer
 from modalshift.solvers.limits import budget
 from tests.analysis.cases import FUTURES, HUB, TRAIN, doubt, problem_of
@@ -118,7 +118,7 @@ def test_which_problems_have_savings():
     train = problem_of(TRAIN)
     single_departure = replace(train, network=train.network.with_links(every_h=0))
     hourly = replace(train, network=train.network.with_links(every_h=1))
-    assert has_savings(single_departure)
-    assert has_savings(train.without_capacities())
-    assert not has_savings(hourly)
-    assert not has_savings(problem_of(HUB, carbon_tax=1, allowance_kg=5, sell_price=0.5))
+    assert not obstacle_to_savings(single_departure)
+    assert not obstacle_to_savings(train.without_capacities())
+    assert obstacle_to_savings(hourly)
+    assert obstacle_to_savings(problem_of(HUB, carbon_tax=1, allowance_kg=5, sell_price=0.5))

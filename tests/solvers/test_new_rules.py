@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from modalshift import ExactParameters, InputError, explain, solve
-from modalshift.analysis.savings import has_savings
+from modalshift.analysis.savings import obstacle_to_savings
 from modalshift.model import Transfer, evaluate
 from modalshift.solvers import conclusion
 from modalshift.solvers.dispatch import load_solver
@@ -161,9 +161,9 @@ def test_no_analysis_answers_as_if_a_new_rule_were_not_there():
     net = network([("A", "B", "road", 1, 1), ("B", "C", "rail", 1, 1)], change)
     problem = one_shipment(net, "A", "C", tons=3)
     rule = HandlingCapacity(np.random.default_rng(0), net)
-    assert has_savings(problem)
+    assert not obstacle_to_savings(problem)
     with in_force(rule):
-        assert not has_savings(problem)
+        assert obstacle_to_savings(problem)
         rule.tons[:] = 3
         assert explain(problem) == []
         rule.tons[:] = 2

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from modalshift.analysis.summary import cost_per_ton_avoided, modal_split
 from modalshift.model import Evaluation, Problem, Result, Trip
 from modalshift.model.display import Columns, columns_of, frames, html_table
-from modalshift.model.plan_tables import cost_parts, routes_text
+from modalshift.model.plan_tables import cost_parts, departures_text, routes_text
 from modalshift.model.service_tables import built_link_names
 from modalshift.solvers import solve
 from modalshift.solvers.limits import budget
@@ -130,8 +130,8 @@ class Comparison:
         dict of pandas.DataFrame
             ``totals`` has the costs by part, the CO2 and the modal split of both sides.
             ``terminals`` has those that are opened or closed, and ``shipments`` those whose route
-            changes. These two are empty unless both sides have a plan. Where links can be built,
-            ``links`` has those that are opened or closed.
+            or departures change. These two are empty unless both sides have a plan. Where links
+            can be built, ``links`` has those that are opened or closed.
         """
         return frames(self.tables())
 
@@ -292,6 +292,7 @@ class _Carriage(NamedTuple):
     trips: tuple[Trip, ...] = ()
     cost: float = 0.0
     co2_kg: float = 0.0
+    departures: str = ""
 
     def legs(self) -> dict[tuple[tuple[str, str, str], ...], float]:
         """The share of the shipment on each sequence of cities, modes and services."""
@@ -301,21 +302,23 @@ class _Carriage(NamedTuple):
             shares[legs] += trip.tons / trip.shipment.tons
         return {legs: round(share, _SHARE_DECIMALS) for legs, share in shares.items()}
 
-    def route(self, every_city: bool) -> str | None:
+    def route(self, every_city: bool = False) -> str | None:
         return routes_text(self.trips, every_city) or None
 
 
 def _shipment_rows(before: Evaluation, after: Evaluation, has_co2: bool) -> list[Row]:
-    """A row for each shipment whose cities, modes, services or shares differ."""
+    """A row for each shipment whose cities, modes, services, shares or departures differ."""
+    has_timetable = any(side.problem.network.has_timetable for side in (before, after))
     old_carriages = _carriages(before, after)
     new_carriages = _carriages(after, before)
     rows = []
     for key in old_carriages | new_carriages:
         old = old_carriages.get(key, _Carriage())
         new = new_carriages.get(key, _Carriage())
-        if old.legs() == new.legs():
+        is_same_route = old.legs() == new.legs()
+        if is_same_route and old.departures == new.departures:
             continue
-        reads_alike = old.route(every_city=False) == new.route(every_city=False)
+        reads_alike = not is_same_route and old.route() == new.route()
         row: Row = {"scenario": key.scenario} if key.scenario else {}
         row |= {
             "shipment": key.shipment,
@@ -324,6 +327,9 @@ def _shipment_rows(before: Evaluation, after: Evaluation, has_co2: bool) -> list
             "cost_difference": new.cost - old.cost,
             "co2_kg_difference": new.co2_kg - old.co2_kg if has_co2 else None,
         }
+        if has_timetable:
+            row["base_departures"] = old.departures or None
+            row["changed_departures"] = new.departures or None
         rows.append(row)
     return rows
 
@@ -346,5 +352,6 @@ def _carriages(evaluation: Evaluation, other: Evaluation) -> dict[_TripKey, _Car
                 trips=tuple(trips),
                 cost=sum(trip.cost(case.problem.policy.carbon_rate) for trip in trips),
                 co2_kg=sum(trip.co2_kg for trip in trips),
+                departures=departures_text(case.problem.network, trips),
             )
     return carriages

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from modalshift.analysis.epsilon_constraint import MOST_POINTS, EpsilonConstraint
 from modalshift.analysis.extremes import fastest, least
 from modalshift.analysis.summary import cost_per_ton_avoided, plan_cells, plan_columns
-from modalshift.analysis.taxes import confirmed_steps, envelope, is_among, tax_steps
+from modalshift.analysis.taxes import Step, confirmed_steps, envelope, is_among, tax_steps
 from modalshift.model import Evaluation, InputError, InputNotice, Problem
 from modalshift.model.problem import require_problem
 from modalshift.solvers import solve
@@ -66,6 +66,11 @@ def tax_curve(problem: Problem, max_tax: float = math.inf, **options: Any) -> "p
     """
     require_problem(problem, "tax_curve")
     steps, proven = tax_steps(problem, max_tax, **options)
+    return tax_table(problem, steps, proven)
+
+
+def tax_table(problem: Problem, steps: list[Step], proven: bool) -> "pd.DataFrame":
+    """The frame of `tax_curve`, from its steps."""
     rows = [
         {
             "tax_from": step.tax_from,

@@ -14,6 +14,7 @@ from modalshift.model import Network, Plan, Problem, Rates
 from modalshift.model.index import Bools, Floats, Records
 from modalshift.model.links import DERIVED_BIT, RATE_OF, VEHICLE_RATE_OF, is_derived, link_column
 
+DEMAND = "demand"
 #: The figures of a mode that are moved, and their names as a rate of the mode and on its links.
 _MODE_FIGURES = {
     "cost_per_t": ("cost", "cost"),
@@ -62,7 +63,7 @@ def factors_of(problem: Problem) -> list[Factor]:
     if network.new_links:
         move = partial(_move_links, "investment", network.links["investment"])
         factors.append(Factor("investment in links", "links.*.investment", move, is_price=True))
-    factors.append(Factor("demand", "shipments.*.tons", _move_demand))
+    factors.append(Factor(DEMAND, "shipments.*.tons", _move_demand))
     if any(scenario.carbon_tax for scenario in problem.scenarios):
         key = "scenarios.*.carbon_tax"
         factors.append(Factor("carbon price of the scenarios", key, _move_scenario_taxes))

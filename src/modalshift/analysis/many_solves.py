@@ -11,7 +11,7 @@ from typing import Any, Protocol, TypeVar
 from modalshift.model import InputError, Problem, Result
 from modalshift.model.errors import require_within
 from modalshift.solvers import PROVING, solve
-from modalshift.solvers.limits import DEFAULT_TIME_LIMIT_S, Budget, budget
+from modalshift.solvers.limits import DEFAULT_TIME_LIMIT_S, Budget, Progress, budget
 
 #: Called after each solve, with how many are done and how many are planned so far.
 Tally = Callable[[int, int], None]
@@ -48,10 +48,10 @@ class ManySolves:
         self._done = 0
         self._planned = 0
 
-    def base(self, problem: Problem) -> Result:
+    def base(self, problem: Problem, progress: Progress | None = None) -> Result:
         """Solve the problem as it stands."""
         with budget(share=_SHARE_FOR_THE_BASE):
-            return solve(problem, **self.options)
+            return solve(problem, progress=progress, **self.options)
 
     def run(
         self, tasks: Sequence[Callable[[], AnswerT]], share: float = 1.0

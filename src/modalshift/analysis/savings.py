@@ -21,7 +21,7 @@ class Saving:
     """A terminal's use, and its saving net of its investment.
 
     ``net_saving`` is None if its users have no other route (``essential``), if time ran out,
-    or if `has_savings` is false for the problem.
+    or if the problem has an `obstacle_to_savings`.
     """
 
     city: str
@@ -50,25 +50,29 @@ def terminal_savings(
                 shipments=row["shipments"],
                 tons=row["tons"],
             )
-            if clock.remaining_s and has_savings(problem):
+            if clock.remaining_s and not obstacle_to_savings(problem):
                 share_s = clock.remaining_s / (len(rows) - done)
                 saving = _with_net_saving(saving, problem, evaluation, share_s)
             savings.append(saving)
     return savings
 
 
-def has_savings(problem: Problem) -> bool:
-    """Whether what the other shipments leave to a terminal's users is itself a `Problem`.
+def obstacle_to_savings(problem: Problem) -> str | None:
+    """What a problem has that leaves its terminals without a net saving, if anything.
 
-    It is not with scenarios, or with any shared limit but the capacities and the CO2 cap. Nor is it
-    where a repeating departure has a capacity: each repetition would need a capacity of its own.
+    What the other shipments leave to a terminal's users must itself be a `Problem`. It is not with
+    scenarios, or with any shared limit but the capacities and the CO2 cap. Nor is it where a
+    repeating departure has a capacity: each repetition would need a capacity of its own.
     """
-    if problem.scenarios or problem.policy.split:
-        return False
+    if problem.scenarios:
+        return "scenarios"
+    if problem.policy.split:
+        return "split shipments"
     links = problem.network.links
-    repeats_with_a_capacity = (links["every_h"] > 0) & np.isfinite(links["capacity_t"])
+    if ((links["every_h"] > 0) & np.isfinite(links["capacity_t"])).any():
+        return "capacities on repeating departures"
     other_rules = Form(problem).rules_beyond([LINK_CAPACITY, TERMINAL, CO2_CAP])
-    return not (other_rules or repeats_with_a_capacity.any())
+    return other_rules[0] if other_rules else None
 
 
 def _with_net_saving(

@@ -7,12 +7,13 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
+from modalshift.analysis.tornado import DEFAULT_SHARE
 from modalshift.cli.flags import (
     add_network_flags,
     add_output_flags,
     add_problem_flags,
-    add_report_flag,
     number,
+    share,
 )
 from modalshift.model import InputError
 from modalshift.solvers import SOLVERS
@@ -93,7 +94,6 @@ def _solve(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="seed of the GA")
     add_output_flags(parser, table="every leg of every route", picture="the plan on the network")
     parser.add_argument("--loads", type=Path, metavar="FILE", help="save the link loads as CSV")
-    add_report_flag(parser)
 
 
 def _compare(parser: ArgumentParser) -> None:
@@ -105,7 +105,6 @@ def _compare(parser: ArgumentParser) -> None:
         help="the second case (default: the first, with --set and the closures)",
     )
     add_output_flags(parser, table="the totals", picture="what moved")
-    add_report_flag(parser)
 
 
 def _price(parser: ArgumentParser) -> None:
@@ -118,13 +117,37 @@ def _price(parser: ArgumentParser) -> None:
         "--invest", nargs="*", metavar="CITY", help="cities invested in (default: those needed)"
     )
     add_output_flags(parser, table="every leg of the plan", picture="the plan on the network")
-    add_report_flag(parser)
+
+
+def _investments(parser: ArgumentParser) -> None:
+    add_problem_flags(parser)
+    _add_jobs_flag(parser)
+    add_output_flags(parser, table="the table", picture="each break-even beside its price")
+
+
+def _sensitivity(parser: ArgumentParser) -> None:
+    add_problem_flags(parser)
+    parser.add_argument(
+        "--by",
+        type=share,
+        default=DEFAULT_SHARE,
+        metavar="SHARE",
+        help=f"move each figure down and up by this (default {DEFAULT_SHARE:g})",
+    )
+    _add_jobs_flag(parser)
+    add_output_flags(parser, table="the table", picture="the tornado chart")
+
+
+def _add_jobs_flag(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--jobs", type=int, metavar="N", help="solves at once (default: one a core, up to 8)"
+    )
 
 
 def _tax_curve(parser: ArgumentParser) -> None:
     add_problem_flags(parser, with_tax=False)
     parser.add_argument(
-        "--max-tax", type=number, default=math.inf, metavar="PER_KG", help="stop here"
+        "--max-tax", type=number, default=math.inf, metavar="PER_KG", help="stop at this tax per kg"
     )
     add_output_flags(parser, table="the table", picture="the curve")
 
@@ -132,13 +155,13 @@ def _tax_curve(parser: ArgumentParser) -> None:
 def _frontier(parser: ArgumentParser) -> None:
     add_problem_flags(parser, with_tax=False)
     _add_points_flag(parser)
-    add_output_flags(parser, table="the table", picture="the curve")
+    add_output_flags(parser, table="the table", picture="the curve", with_report=False)
 
 
 def _deadline_curve(parser: ArgumentParser) -> None:
     add_problem_flags(parser)
     _add_points_flag(parser)
-    add_output_flags(parser, table="the table", picture="the curve")
+    add_output_flags(parser, table="the table", picture="the curve", with_report=False)
 
 
 def _add_points_flag(parser: ArgumentParser) -> None:
@@ -185,6 +208,12 @@ _COMMANDS = {
     "solve": _Command("solve", _solve, "find the cheapest plan, and prove it"),
     "compare": _Command("compare", _compare, "solve two cases, and show what changes"),
     "price": _Command("price", _price, "price a plan of your own, and show its gap to the optimum"),
+    "investments": _Command(
+        "decisions", _investments, "what each terminal and link is worth, built or not"
+    ),
+    "sensitivity": _Command(
+        "decisions", _sensitivity, "how the cost and the design move with each figure"
+    ),
     "tax-curve": _Command(
         "curves", _tax_curve, "every carbon tax at which the optimal plan changes"
     ),

@@ -1,5 +1,6 @@
 """``modalshift compare``."""
 
+import shlex
 from argparse import Namespace
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,23 +10,29 @@ from modalshift.analysis.comparison import HALF_A_CENT, Comparison
 from modalshift.cli.cells import MOST_ROWS
 from modalshift.cli.common import searching, servable, solver_options
 from modalshift.cli.follow_up import examine, no_plan_data, notify_of_doors, plan_data, reasons_for
-from modalshift.cli.outputs import check_outputs, save, save_comparison_map, save_report
+from modalshift.cli.outputs import (
+    check_outputs,
+    circumstances,
+    save,
+    save_comparison_map,
+    save_report,
+)
 from modalshift.cli.plan_view import status_line
-from modalshift.cli.question import problem_from
+from modalshift.cli.question import policy_of_flags, problem_from
 from modalshift.cli.terminal import (
     DONE,
     NO_PLAN,
     Column,
     exit_code,
-    money,
     show,
     show_json,
     show_table,
 )
 from modalshift.io.output.files import columns_csv
-from modalshift.model import InputError, Problem, Result
-from modalshift.model.display import Columns, columns_of
+from modalshift.model import InputError, Policy, Problem, Result
+from modalshift.model.display import Columns, rows_of
 from modalshift.model.plan_tables import carbon_text
+from modalshift.pages.plan_words import money
 from modalshift.solvers.limits import Budget
 
 
@@ -34,13 +41,14 @@ class _Side:
     """The base or the changed case.
 
     ``skipped`` has the shipments that were left out. Once the case is solved, ``lines`` has its
-    status in words, and ``data`` its object for JSON.
+    status in words, ``reasons`` why it has no plan, and ``data`` its object for JSON.
     """
 
     name: str
     problem: Problem
     skipped: list[dict[str, str]] = field(default_factory=list)
     lines: list[str] = field(default_factory=list)
+    reasons: list[str] = field(default_factory=list)
     data: dict[str, Any] = field(default_factory=dict)
 
 
@@ -55,6 +63,8 @@ def compare(arguments: Namespace) -> int:
         comparison = analysis.compare(base.problem, changed.problem, **solver_options(arguments))
         _describe(base, comparison.base, arguments, clock)
         _describe(changed, comparison.changed, arguments, clock)
+        if arguments.report:
+            _save_report(arguments, comparison, (base, changed), clock)
     has_plans = comparison.cost_difference is not None
     tables = comparison.tables()
     statuses = base.lines + changed.lines
@@ -65,8 +75,6 @@ def compare(arguments: Namespace) -> int:
         save(arguments.csv, columns_csv(tables["totals"]))
     if arguments.plot and has_plans:
         save_comparison_map(arguments.plot, comparison)
-    if arguments.report:
-        save_report(arguments, comparison, summary + statuses, _left_out(base, changed))
     if arguments.json:
         show_json({"base": base.data, "changed": changed.data, **_data(comparison, tables)})
     else:
@@ -75,10 +83,10 @@ def compare(arguments: Namespace) -> int:
         show()
         _show_totals(tables["totals"])
         if has_plans:
-            _show_changes("Terminals", _rows(tables["terminals"]), "city")
+            _show_changes("Terminals", rows_of(tables["terminals"]), "city")
             if "links" in tables:
-                _show_changes("Links", _rows(tables["links"]), "link")
-            _show_routes(_rows(tables["shipments"]))
+                _show_changes("Links", rows_of(tables["links"]), "link")
+            _show_routes(rows_of(tables["shipments"]))
         for line in summary:
             show(line)
     return exit_code(clock, DONE if has_plans else NO_PLAN)
@@ -86,14 +94,26 @@ def compare(arguments: Namespace) -> int:
 
 def _read_sides(arguments: Namespace) -> tuple[_Side, _Side]:
     if not (arguments.other or arguments.set or arguments.close or arguments.close_terminal):
-        raise InputError(
-            "there is nothing to compare; name a second network, or add --set, --close or "
-            "--close-terminal"
-        )
+        raise InputError(f"there is nothing to compare; {_what_may_be_meant(arguments)}")
     answered = set[tuple[str, str]]()
     base = problem_from(arguments, with_edits=False, answered=answered)
     changed = problem_from(arguments, arguments.other, answered=answered)
     return _Side("base", base), _Side("changed", changed)
+
+
+def _what_may_be_meant(arguments: Namespace) -> str:
+    """A flag of the policy holds for both cases. One that stands alone was meant as the change."""
+    changes = []
+    for name, value in vars(policy_of_flags(arguments)).items():
+        if value != getattr(Policy, name):
+            text = f"{value:.10g}" if isinstance(value, float) else str(value)
+            changes.append(shlex.join(["--set", f"policy.{name}={text}"]))
+    if not changes:
+        return "name a second network, or add --set, --close or --close-terminal"
+    advice = f"flags apply to both cases. To see what these change, write {' '.join(changes)}"
+    if arguments.tax or arguments.tax_per_tonne:
+        advice += " (the tax is per kg there). modalshift tax-curve shows every tax at once"
+    return advice
 
 
 def _describe(side: _Side, result: Result, arguments: Namespace, clock: Budget) -> None:
@@ -101,9 +121,9 @@ def _describe(side: _Side, result: Result, arguments: Namespace, clock: Budget) 
     tax = carbon_text(side.problem)
     side.lines = [f"{side.name.capitalize()}: {status_line(result)} Carbon tax: {tax}."]
     if result.plan is None:
-        reasons = reasons_for(side.problem, result, clock)
-        side.lines += [f"Why: {reason}." for reason in reasons]
-        side.data = no_plan_data(result, reasons)
+        side.reasons = reasons_for(side.problem, result, clock)
+        side.lines += [f"Why: {reason}." for reason in side.reasons]
+        side.data = no_plan_data(result, side.reasons)
     elif arguments.json:
         side.data = plan_data(result, examine(result, clock))
     elif result.evaluation:
@@ -123,13 +143,21 @@ def _caveats(base: _Side, changed: _Side) -> list[str]:
         caveats.append(
             "One case counts tons and the other TEU; --tons-per-teu makes them comparable."
         )
+    currencies = [side.problem.network.currency for side in (base, changed)]
+    if all(currencies) and len(set(currencies)) > 1:
+        caveats.append(f"The cases count in {' and '.join(currencies)}, and nothing is converted.")
     return caveats
 
 
-def _left_out(*sides: _Side) -> dict[str, Columns]:
-    """The report's table of the shipments that were left out, if there are any."""
-    rows = [{"case": side.name, **row} for side in sides for row in side.skipped]
-    return {"left out": columns_of(rows)} if rows else {}
+def _save_report(
+    arguments: Namespace, comparison: Comparison, sides: tuple[_Side, _Side], clock: Budget
+) -> None:
+    from modalshift.pages.report.comparison import comparison_report
+
+    left_out = [{"case": side.name, **row} for side in sides for row in side.skipped]
+    known = circumstances(arguments, clock, left_out, remarks=_caveats(*sides))
+    reasons = {side.name: side.reasons for side in sides}
+    save_report(arguments, comparison_report(comparison, known, reasons))
 
 
 def _data(comparison: Comparison, tables: dict[str, Columns]) -> dict[str, Any]:
@@ -137,12 +165,8 @@ def _data(comparison: Comparison, tables: dict[str, Columns]) -> dict[str, Any]:
         "cost_difference": comparison.cost_difference,
         "certain_range": comparison.certain_range,
         "cost_per_ton_avoided": comparison.cost_per_ton_avoided,
-        **{name: _rows(columns) for name, columns in tables.items()},
+        **{name: rows_of(columns) for name, columns in tables.items()},
     }
-
-
-def _rows(columns: Columns) -> list[dict[str, Any]]:
-    return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
 
 
 def _show_totals(totals: Columns) -> None:
@@ -183,13 +207,20 @@ def _show_routes(rows: list[dict[str, Any]]) -> None:
     show_table(
         [
             Column("Shipment", [_shipment_label(row) for row in rows], is_text=True),
-            Column("Base", [row["base_route"] or "not carried" for row in rows], is_text=True),
-            Column(
-                "Changed", [row["changed_route"] or "not carried" for row in rows], is_text=True
-            ),
+            Column("Base", [_route_text(row, "base") for row in rows], is_text=True),
+            Column("Changed", [_route_text(row, "changed") for row in rows], is_text=True),
             Column("Cost", [f"{row['cost_difference']:+,.2f}" for row in rows]),
         ]
     )
+
+
+def _route_text(row: dict[str, Any], side: str) -> str:
+    """One side's route, with its departures if nothing else differs."""
+    route: str = row[f"{side}_route"] or "not carried"
+    departures = row.get(f"{side}_departures")
+    if departures and row["base_route"] == row["changed_route"]:
+        return f"{route}, leaving {departures}"
+    return route
 
 
 def _shipment_label(row: dict[str, Any]) -> str:

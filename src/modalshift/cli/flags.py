@@ -6,6 +6,8 @@ from pathlib import Path
 from modalshift.solvers import PROVING
 from modalshift.solvers.limits import DEFAULT_MEMORY_LIMIT_MB, DEFAULT_TIME_LIMIT_S
 
+_LONGEST_CURRENCY = 20
+
 
 def add_problem_flags(
     parser: ArgumentParser, solvers: tuple[str, ...] = PROVING, with_tax: bool = True
@@ -68,18 +70,22 @@ def add_network_flags(parser: ArgumentParser) -> None:
     )
 
 
-def add_output_flags(parser: ArgumentParser, table: str, picture: str) -> None:
-    """``--json``, and ``--csv`` and ``--plot`` with words on the table and the picture."""
+def add_output_flags(
+    parser: ArgumentParser, table: str, picture: str, with_report: bool = True
+) -> None:
+    """What to print and to save, with words on the table and the picture."""
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object")
     add("--csv", type=Path, metavar="FILE", help=f"save {table}")
     add("--plot", type=Path, metavar="FILE", help=f"draw {picture}: png, pdf, svg")
-
-
-def add_report_flag(parser: ArgumentParser) -> None:
-    """``--report``, for a command that ends in a plan or a comparison."""
-    parser.add_argument(
-        "--report", type=Path, metavar="FILE", help="save all of it for a colleague: .html or .xlsx"
+    parser.set_defaults(report=None)
+    if with_report:
+        add("--report", type=Path, metavar="FILE", help="save it for a colleague: .html or .xlsx")
+    add(
+        "--currency",
+        type=_currency,
+        metavar="NAME",
+        help="labels amounts (default: the files' own)",
     )
 
 
@@ -91,7 +97,14 @@ def number(text: str) -> float:
         raise ArgumentTypeError(f"'{text}' is not a number such as 12.5") from None
 
 
-def _share(text: str) -> float:
+def _currency(text: str) -> str:
+    if len(text) > _LONGEST_CURRENCY or not text.isprintable():
+        raise ArgumentTypeError("give a short name or sign, such as EUR or £")
+    return text.strip()
+
+
+def share(text: str) -> float:
+    """The value of a flag that takes 0.05 or 5%."""
     if text.endswith("%"):
         return number(text.removesuffix("%")) / 100
     return number(text)
@@ -148,7 +161,7 @@ def _add_policy_flags(parser: ArgumentParser, with_tax: bool) -> None:
     add("--fixed-routes", action="store_true", help="the same links in every scenario")
     add(
         "--max-regret",
-        type=_share,
+        type=share,
         metavar="SHARE",
         help="most cost above each scenario's own optimum: 0.05 or 5%%",
     )

@@ -11,6 +11,7 @@ from modalshift.analysis.doors import ends_without_terminal
 from modalshift.analysis.savings import Saving, terminal_savings
 from modalshift.analysis.summary import modal_split
 from modalshift.analysis.uncertainty import ScenarioAnalysis, analyse_scenarios
+from modalshift.cli.outputs import LEAST_FOLLOW_UP_S, circumstances, save_report
 from modalshift.cli.plan_view import status_line
 from modalshift.cli.question import is_from_the_paper
 from modalshift.cli.terminal import NO_PLAN, exit_code, notify, show, show_json
@@ -21,8 +22,7 @@ from modalshift.model.rows import finite
 from modalshift.solvers import PROVING
 from modalshift.solvers.limits import Budget
 
-#: These solves get the time that the search has left, but at least and at most so many seconds.
-_LEAST_TIME_S = 0.7
+#: These solves get the time that the search has left, but at most so many seconds.
 _MOST_TIME_S = 60.0
 
 
@@ -37,8 +37,8 @@ def examine(result: Result, clock: Budget) -> Details:
     """Find the details of a result that has a plan, and give a notice if a route is a detour."""
     evaluation = result.evaluation
     assert evaluation is not None
-    clock.grant(_LEAST_TIME_S)
-    if notice := early_detour(evaluation, _LEAST_TIME_S / 2):
+    clock.grant(LEAST_FOLLOW_UP_S)
+    if notice := early_detour(evaluation, LEAST_FOLLOW_UP_S / 2):
         notify(notice)
     notify_of_doors(evaluation)
     savings = []
@@ -75,20 +75,30 @@ def no_plan_data(result: Result, reasons: list[str]) -> dict[str, Any]:
 
 def reasons_for(problem: Problem, result: Result, clock: Budget) -> list[str]:
     """Why there is no plan; empty unless it is proven that there is none."""
-    clock.grant(_LEAST_TIME_S)
+    clock.grant(LEAST_FOLLOW_UP_S)
     if result.status != Status.INFEASIBLE:
         return []
     return reasons_for_no_plan(problem, _MOST_TIME_S, result.own_optima)
 
 
-def report_no_plan(arguments: Namespace, problem: Problem, result: Result, clock: Budget) -> int:
-    """Print the status, then the reasons or what to try, and return the exit code."""
+def report_no_plan(
+    arguments: Namespace, problem: Problem, result: Result, clock: Budget, **more_data: Any
+) -> int:
+    """Save any report, print why there is no plan or what to try, and return the exit code."""
+    if not (arguments.json or arguments.report):
+        show(status_line(result))  # The reasons may take a while, and no file waits for them.
+    reasons = reasons_for(problem, result, clock)
+    if arguments.report:
+        from modalshift.pages.report.plan import no_plan_report
+
+        report = no_plan_report(problem, result, reasons, circumstances(arguments, clock))
+        save_report(arguments, report)
     if arguments.json:
-        show_json(no_plan_data(result, reasons_for(problem, result, clock)))
+        show_json(no_plan_data(result, reasons) | more_data)
         return exit_code(clock, NO_PLAN)
-    show(status_line(result))
+    if arguments.report:
+        show(status_line(result))
     if result.status == Status.INFEASIBLE:
-        reasons = reasons_for(problem, result, clock)
         for reason in reasons or ["the cause was not found in time; try a higher --time-limit"]:
             show(f"Why: {reason}.")
         has_unservable = any("cannot be served alone" in reason for reason in reasons)

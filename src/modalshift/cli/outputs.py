@@ -4,7 +4,7 @@ The plots and the report are imported only where they are asked for, as matplotl
 """
 
 from argparse import Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -17,20 +17,26 @@ from modalshift.io.load import is_read_from
 from modalshift.io.output.files import columns_csv, require_writable, write_atomically
 from modalshift.io.vocabulary.headers import mode_named, table_named
 from modalshift.model import Evaluation, InputError, Problem, Result
-from modalshift.model.display import Columns, columns_of
+from modalshift.model.display import columns_of
 from modalshift.model.plan_tables import leg_rows
+from modalshift.model.rows import Row
+from modalshift.pages.report.saving import REPORT_SUFFIXES, report_file
+from modalshift.solvers.limits import Budget
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from modalshift.pages.report.content import Circumstances, Report
     from modalshift.plot.style import Draw
 
+#: The solves that follow a search get the time that it has left, but at least so many seconds.
+LEAST_FOLLOW_UP_S = 0.7
 _CSV_FLAGS = ("csv", "loads")
 #: The endings that each other flag allows.
-_SUFFIXES = {"plot": (".png", ".pdf", ".svg"), "report": (".html", ".htm", ".xlsx")}
+_SUFFIXES = {"plot": (".png", ".pdf", ".svg"), "report": REPORT_SUFFIXES}
 _OUTPUT_FLAGS = (*_CSV_FLAGS, *_SUFFIXES)
 #: Arguments that a report does not list. It states the tax in force in words.
-_NOT_SETTINGS = {"handler", "json", "tax", "tax_per_tonne", *_OUTPUT_FLAGS}
+_NOT_SETTINGS = {"handler", "json", "tax", "tax_per_tonne", "currency", "jobs", *_OUTPUT_FLAGS}
 _SETTINGS_UNLESS_0 = {"seed", "wait_cost"}
 _SETTING_NAMES = {
     "path": "network",
@@ -105,11 +111,18 @@ def save_comparison_map(path: Path, compared: Comparison) -> None:
     _save_picture(path, partial(draw_map, draw=partial(comparison, compared)))
 
 
-def save_curve_picture(path: Path, curve: "pd.DataFrame") -> None:
+def save_curve_picture(path: Path, curve: "pd.DataFrame", currency: str) -> None:
     """Write the picture of any of the three curves."""
     from modalshift.plot.curves import draw_curve
 
-    _save_picture(path, partial(draw_curve, frame=curve))
+    _save_picture(path, partial(draw_curve, frame=curve, currency=currency))
+
+
+def save_decisions_picture(path: Path, table: "pd.DataFrame", currency: str) -> None:
+    """Write the picture of the investments, or the tornado chart."""
+    from modalshift.plot.decisions import draw_decisions
+
+    _save_picture(path, partial(draw_decisions, frame=table, currency=currency))
 
 
 def _save_picture(path: Path, draw: "Draw") -> None:
@@ -119,27 +132,28 @@ def _save_picture(path: Path, draw: "Draw") -> None:
     save(path, content)
 
 
-def save_report(
-    arguments: Namespace,
-    subject: Result | Evaluation | Comparison,
-    lead: Sequence[str],
-    extra_tables: Mapping[str, Columns],
-) -> None:
-    """Write the page or the workbook that ``--report`` names."""
-    from modalshift.pages.plan_report import PlanReport
+def circumstances(
+    arguments: Namespace, clock: Budget, left_out: Sequence[Row] = (), remarks: Sequence[str] = ()
+) -> "Circumstances":
+    """What a report says of the command. The clock gets a moment for the report's own solve."""
+    from modalshift.pages.report.content import Circumstances
 
+    clock.grant(LEAST_FOLLOW_UP_S)
     settings = _settings(arguments)
-    kind = "Comparison" if isinstance(subject, Comparison) else "Plan"
-    report = PlanReport(
-        title=f"{kind} for {settings['network']}",
-        subject=subject,
-        lead=lead,
+    return Circumstances(
+        title=" against ".join(settings[name] for name in ("other", "network") if name in settings),
+        currency=arguments.currency,
+        remarks=remarks,
         settings=settings,
         notices=NOTICES,
-        extra_tables=extra_tables,
+        left_out=left_out,
+        options={"solver": arguments.solver, "memory_limit_mb": arguments.memory_limit},
     )
-    is_workbook = arguments.report.suffix.lower() == ".xlsx"
-    save(arguments.report, report.workbook() if is_workbook else report.html())
+
+
+def save_report(arguments: Namespace, report: "Report") -> None:
+    """Write the page or the workbook that ``--report`` names."""
+    save(arguments.report, report_file(report, arguments.report))
 
 
 def _settings(arguments: Namespace) -> dict[str, Any]:

@@ -7,12 +7,13 @@ from modalshift.analysis.savings import Saving
 from modalshift.analysis.summary import has_distances, modal_split
 from modalshift.cli.cells import MOST_ROWS, departure_columns, figure_text, mode_text, with_unit
 from modalshift.cli.service_view import show_services
-from modalshift.cli.terminal import Column, money, show, show_table
+from modalshift.cli.terminal import Column, show, show_table
 from modalshift.model import Evaluation, Network, Result, Shipment, Status, Transfer, Trip
 from modalshift.model.clock import Clock
 from modalshift.model.plan_tables import carbon_text, cost_parts, load_rows, route_text
 from modalshift.model.service_tables import built_link_names
 from modalshift.model.tolerance import TOLERANCE
+from modalshift.pages.plan_words import cost_name, money
 
 
 class _Stage(NamedTuple):
@@ -92,7 +93,7 @@ def closing_lines(evaluation: Evaluation) -> list[str]:
     return lines
 
 
-def show_savings(savings: list[Saving], load_unit: str, with_net_saving: bool) -> None:
+def show_savings(savings: list[Saving], load_unit: str, obstacle: str | None) -> None:
     """What each terminal of a design carries and, where that can be said, is worth."""
     if not savings:
         return
@@ -103,10 +104,13 @@ def show_savings(savings: list[Saving], load_unit: str, with_net_saving: bool) -
         Column("Shipments", [str(saving.shipments) for saving in savings]),
         Column(load_heading, [f"{saving.tons:,.1f}" for saving in savings]),
     ]
-    if with_net_saving:
+    if not obstacle:
         columns.append(Column("Net saving", [_net_saving_text(saving) for saving in savings]))
     show()
     show_table(columns)
+    if obstacle:
+        show(f"A terminal's net saving is not shown with {obstacle}, as it takes a new solve.")
+    show("modalshift investments gives the break-even of every candidate, built or not.")
 
 
 def _net_saving_text(saving: Saving) -> str:
@@ -116,18 +120,10 @@ def _net_saving_text(saving: Saving) -> str:
 
 
 def _show_costs(evaluation: Evaluation) -> None:
-    names = {
-        "window": "early or late arrival",
-        "vehicle": "vehicles",
-        "link_investment": "new links",
-        "time": "value of time",
-    }
-    if evaluation.problem.policy.allowance_kg is None:
-        names["carbon"] = "carbon tax"
     costs = {}
     for part, cost in cost_parts(evaluation).items():
         if cost or part != "window":
-            costs[names.get(part, part)] = cost
+            costs[cost_name(part, evaluation.problem)] = cost
     costs["total"] = evaluation.total_cost
     title = "Expected cost" if evaluation.scenarios else "Cost"
     amounts = [money(cost) for cost in costs.values()]

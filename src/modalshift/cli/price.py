@@ -7,14 +7,15 @@ from dataclasses import replace
 from modalshift.analysis.comparison import HALF_A_CENT
 from modalshift.analysis.pricing import evaluate_within
 from modalshift.cli.common import checked_problem, searching, servable, solver_options
-from modalshift.cli.outputs import save_plan, save_report
-from modalshift.cli.plan_view import closing_lines, show_plan, status_line
+from modalshift.cli.outputs import circumstances, save_plan, save_report
+from modalshift.cli.plan_view import show_plan, status_line
 from modalshift.cli.scenario_view import show_scenarios
-from modalshift.cli.terminal import DONE, NO_PLAN, exit_code, money, show, show_json
+from modalshift.cli.terminal import DONE, NO_PLAN, exit_code, show, show_json
 from modalshift.io.output.results import evaluation_data, result_data
 from modalshift.io.problem.plans import read_plan
 from modalshift.model import Evaluation, InputError, Network, Plan, Problem, Result, plan_from_legs
 from modalshift.model.names import split_cells
+from modalshift.pages.plan_words import money
 from modalshift.solvers import solve
 from modalshift.solvers.corridor import only_route
 
@@ -24,19 +25,20 @@ _Leg = tuple[str, str, str]
 
 def price(arguments: Namespace) -> int:
     """Price the user's plan, list the rules it breaks, and compare it with the optimum."""
-    problem, _ = servable(arguments, checked_problem(arguments))
+    problem, skipped = servable(arguments, checked_problem(arguments))
     plan = _plan_from(arguments, problem)
     if arguments.invest is not None:
         plan = replace(plan, investments=_cities_named(problem.network, arguments.invest))
     with searching(arguments) as clock:
         best = solve(problem, **solver_options(arguments))
         evaluation = evaluate_within(problem, plan, best.own_optima)
+        save_plan(arguments, evaluation)
+        if arguments.report:
+            from modalshift.pages.report.plan import plan_report
 
-    validity = "Your plan is valid." if evaluation.feasible else "Your plan is not valid:"
-    save_plan(arguments, evaluation)
-    if arguments.report:
-        lead = [validity, *evaluation.violations, *closing_lines(evaluation)]
-        save_report(arguments, evaluation, lead, extra_tables={})
+            known = circumstances(arguments, clock, skipped, _against_optimum(evaluation, best))
+            save_report(arguments, plan_report(evaluation, known))
+
     if arguments.json:
         show_json(
             {
@@ -48,14 +50,15 @@ def price(arguments: Namespace) -> int:
             }
         )
     else:
-        show(validity)
+        show("Your plan is valid." if evaluation.feasible else "Your plan is not valid:")
         for violation in evaluation.violations:
             show(f"  - {violation}")
         show_plan(evaluation)
         if evaluation.scenarios:
             show_scenarios(evaluation, analysis=None)
         show()
-        _show_against_optimum(evaluation, best)
+        for line in _against_optimum(evaluation, best):
+            show(line)
     return exit_code(clock, DONE if evaluation.feasible else NO_PLAN)
 
 
@@ -75,23 +78,21 @@ def _gap(evaluation: Evaluation, best: Result) -> float | None:
     return extra_cost / best.evaluation.gross_cost
 
 
-def _show_against_optimum(evaluation: Evaluation, best: Result) -> None:
+def _against_optimum(evaluation: Evaluation, best: Result) -> list[str]:
     if best.total_cost is None:
-        show(status_line(best))
-        return
+        return [status_line(best)]
     name = "The proven optimum" if best.proven else "The best plan found (not proven)"
-    show(f"{name} costs {money(best.total_cost)}.")
+    optimum = f"{name} costs {money(best.total_cost)}."
     extra_cost = _extra_cost(evaluation, best)
     if extra_cost is None:
-        return
+        return [optimum]
     if abs(extra_cost) < HALF_A_CENT:
-        show("Your plan costs the same.")
-        return
+        return [optimum, "Your plan costs the same."]
     amount = money(abs(extra_cost))
     gap = _gap(evaluation, best)
     if gap is not None:
         amount += f" ({abs(gap):.2%})"
-    show(f"Your plan costs {amount} {'more' if extra_cost > 0 else 'less'}.")
+    return [optimum, f"Your plan costs {amount} {'more' if extra_cost > 0 else 'less'}."]
 
 
 def _cities_named(network: Network, words: list[str]) -> frozenset[str]:

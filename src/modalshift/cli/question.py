@@ -45,7 +45,7 @@ def problem_from(
         The reading flags that have found their table or column so far. The two cases of a
         comparison share this set, as each flag need suit only one of them.
     """
-    policy_of_flags = _policy_of_flags(arguments)
+    of_flags = policy_of_flags(arguments)
     path = path or arguments.path
     if (arguments.origin is None) != (arguments.destination is None):
         raise InputError("--from and --to go together; give both")
@@ -53,7 +53,7 @@ def problem_from(
     if answered is not None:
         findings.answered = answered
         findings.is_one_of_two = not with_edits
-    problem = read_network(network_path(path), findings, policy_of_flags)
+    problem = read_network(network_path(path), findings, of_flags)
     problem = _with_shipment_flags(arguments, problem, path)
 
     sets_a_shipment = any(key.lower().startswith("shipments.") for key, _ in findings.reading.set)
@@ -61,14 +61,15 @@ def problem_from(
         notify("--from, --tons and --window replace what --set gives a shipment")
     for notice in _flags_without_effect(problem):
         notify(notice)
-    if doubt := _tax_that_looks_per_tonne(arguments, policy_of_flags, problem):
+    if doubt := _tax_that_looks_per_tonne(arguments, of_flags, problem):
         notify(doubt)
-    for notice in _overruled_flags(arguments, policy_of_flags, problem.policy):
+    for notice in _overruled_flags(arguments, of_flags, problem.policy):
         notify(notice)
     return problem.without_capacities() if arguments.ignore_capacity else problem
 
 
-def _policy_of_flags(arguments: Namespace) -> Policy:
+def policy_of_flags(arguments: Namespace) -> Policy:
+    """The policy before any ``--set``."""
     values = {name: getattr(arguments, _FLAG_OF_FIELD.get(name, name)) for name in vars(Policy())}
     if arguments.tax_per_tonne is not None:
         values["carbon_tax"] = arguments.tax_per_tonne / KG_PER_TON
@@ -116,10 +117,10 @@ def _flags_without_effect(problem: Problem) -> Iterator[str]:
 
 
 def _tax_that_looks_per_tonne(
-    arguments: Namespace, policy_of_flags: Policy, problem: Problem
+    arguments: Namespace, of_flags: Policy, problem: Problem
 ) -> str | None:
     tax = problem.policy.carbon_tax
-    was_given_per_tonne = arguments.tax_per_tonne is not None and tax == policy_of_flags.carbon_tax
+    was_given_per_tonne = arguments.tax_per_tonne is not None and tax == of_flags.carbon_tax
     doubt = doubt_about_tax(tax)
     if not doubt or was_given_per_tonne or _is_papers_sweep(problem):
         return None
@@ -131,6 +132,12 @@ def _is_papers_sweep(problem: Problem) -> bool:
     if problem.policy.carbon_tax > HIGHEST_SWEPT_TAX:
         return False
     return problem.network.fingerprint == paper_problem().network.fingerprint
+
+
+def currency_of(arguments: Namespace, problem: Problem) -> str:
+    """That of ``--currency``, or else that of the files."""
+    currency: str | None = arguments.currency
+    return problem.network.currency if currency is None else currency
 
 
 def is_from_the_paper(problem: Problem) -> bool:

@@ -7,10 +7,11 @@ from modalshift.cli.cells import (
     mode_text,
     scenario_columns,
 )
-from modalshift.cli.terminal import Column, money, show, show_table
+from modalshift.cli.terminal import Column, show, show_table
 from modalshift.model import Evaluation, Network
 from modalshift.model.rows import Row
 from modalshift.model.service_tables import service_rows
+from modalshift.pages.plan_words import money
 
 
 def show_services(evaluation: Evaluation) -> None:

@@ -3,15 +3,14 @@
 from argparse import Namespace
 
 from modalshift import solvers
-from modalshift.analysis.savings import has_savings
+from modalshift.analysis.savings import obstacle_to_savings
 from modalshift.cli.common import checked_problem, searching, servable, solver_options
-from modalshift.cli.follow_up import Details, examine, plan_data, report_no_plan
-from modalshift.cli.outputs import save, save_plan, save_report
-from modalshift.cli.plan_view import closing_lines, show_result, show_savings, status_line
-from modalshift.cli.scenario_view import analysis_lines, scenario_rows, show_scenarios
+from modalshift.cli.follow_up import examine, plan_data, report_no_plan
+from modalshift.cli.outputs import circumstances, save, save_plan, save_report
+from modalshift.cli.plan_view import show_result, show_savings
+from modalshift.cli.scenario_view import show_scenarios
 from modalshift.cli.terminal import DONE, exit_code, show_json
 from modalshift.io.output.files import columns_csv
-from modalshift.model import Result
 from modalshift.model.display import columns_of
 from modalshift.model.plan_tables import load_rows
 from modalshift.solvers.limits import budget
@@ -40,7 +39,10 @@ def solve(arguments: Namespace) -> int:
             show_result(result)  # The details may take a while, and no file waits for them.
         details = examine(result, clock)
         if arguments.report:
-            _save_report(arguments, result, details, skipped)
+            from modalshift.pages.report.plan import plan_report
+
+            known = circumstances(arguments, clock, skipped)
+            save_report(arguments, plan_report(result, known, details.scenarios))
 
         if arguments.json:
             data = plan_data(result, details)
@@ -50,21 +52,7 @@ def solve(arguments: Namespace) -> int:
         else:
             if arguments.report:
                 show_result(result)
-            show_savings(details.savings, problem.network.load_unit, has_savings(problem))
+            show_savings(details.savings, problem.network.load_unit, obstacle_to_savings(problem))
             if details.scenarios:
                 show_scenarios(evaluation, details.scenarios)
         return exit_code(clock, DONE)
-
-
-def _save_report(
-    arguments: Namespace, result: Result, details: Details, skipped: list[dict[str, str]]
-) -> None:
-    assert result.evaluation is not None
-    lead = [status_line(result), *closing_lines(result.evaluation)]
-    extra_tables = {}
-    if details.scenarios:
-        lead += analysis_lines(details.scenarios)
-        extra_tables["scenarios"] = columns_of(scenario_rows(result.evaluation, details.scenarios))
-    if skipped:
-        extra_tables["left out"] = columns_of(skipped)
-    save_report(arguments, result, lead, extra_tables)

@@ -10,7 +10,7 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rich import box
 from rich.cells import cell_len
@@ -20,7 +20,12 @@ from rich.text import Text
 
 from modalshift.model import InputNotice
 from modalshift.model.names import CONTROL
+from modalshift.model.rows import finite
+from modalshift.pages.plan_words import money
 from modalshift.solvers.limits import Budget, budget
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 #: The exit codes.
 DONE = 0
@@ -57,6 +62,14 @@ def show(text: str = "") -> None:
 def show_json(data: dict[str, Any]) -> None:
     """Print the answer as one object."""
     print(json.dumps({**data, "notices": NOTICES}))
+
+
+def json_records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
+    """The rows of a frame for JSON, which has no NaN and no infinity."""
+    return [
+        {str(name): finite(cell) if isinstance(cell, float) else cell for name, cell in row.items()}
+        for row in frame.to_dict("records")
+    ]
 
 
 def say(text: str) -> None:
@@ -116,32 +129,47 @@ def _widths(columns: Sequence[Column], room: int) -> list[int]:
     return widths
 
 
-def money(value: float) -> str:
-    """An amount, in no particular currency."""
-    return f"{value:,.2f}"
-
-
-class ProgressLines:
-    """Says every few seconds how a long search stands."""
+class _Pace:
+    """Keeps the lines of progress a few seconds apart."""
 
     def __init__(self) -> None:
         self._started: float | None = None
         self._last_report = 0.0
 
-    def __call__(self, best: float, bound: float) -> None:
-        """Print the lower bound and the best cost, unless the last line is too recent."""
+    def elapsed_if_due(self) -> float | None:
+        """The seconds so far; None if the last line is too recent for another."""
         now = time.monotonic()
         if self._started is None:  # The clock starts here, after any compiling.
             self._started = now
             self._last_report = now
         elapsed_s = now - self._started
         if now - self._last_report < max(_REPORT_EVERY_S, _REPORT_EVERY_SHARE * elapsed_s):
-            return
+            return None
         self._last_report = now
+        return elapsed_s
+
+
+class ProgressLines(_Pace):
+    """Says every few seconds how a long search stands."""
+
+    def __call__(self, best: float, bound: float) -> None:
+        """Print the lower bound and the best cost, if a line is due."""
+        elapsed_s = self.elapsed_if_due()
+        if elapsed_s is None:
+            return
         plan = "no plan yet"
         if 0 < best < math.inf:
             plan = f"best plan {money(best)}, gap {max(1 - bound / best, 0):.3%}"
         say(f"{elapsed_s:5.0f} s  lower bound {money(bound)}, {plan}")
+
+
+class TallyLines(_Pace):
+    """Says every few seconds how many of a command's solves are done."""
+
+    def __call__(self, done: int, planned: int) -> None:
+        """Print both counts, if a line is due or the last planned solve has ended."""
+        if self.elapsed_if_due() is not None or done == planned:
+            say(f"{done:,} of {planned:,} solves done")
 
 
 @contextmanager

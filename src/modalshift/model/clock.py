@@ -29,9 +29,13 @@ class Clock:
         """The hours from `EPOCH`, which is a Monday, to hour 0."""
         return ((self.start or EPOCH) - EPOCH) / timedelta(hours=1)
 
+    def can_name(self, hours: float) -> bool:
+        """Whether a time is written as a weekday or a date, and not as a number."""
+        return self.form != "hours" and hours < _LAST_HOUR
+
     def text(self, hours: float, seconds: bool = False) -> str:
         """A time in this form. Plain hours come without their unit."""
-        if self.form == "hours" or not hours < _LAST_HOUR:
+        if not self.can_name(hours):
             return f"{hours:,.2f}"
         shows_seconds = seconds and round(hours * 3600) % 60 > 0
         step_s = 1 if shows_seconds else 60
@@ -56,7 +60,7 @@ class Clock:
 
         With ``once``, a weekday names its week, and so cannot be taken for any other such day.
         """
-        if self.form == "hours" or not hours < _LAST_HOUR:
+        if not self.can_name(hours):
             return hours
         if self.form == "week" and abs(3600 * hours - round(3600 * hours)) > 1e-6:
             return hours

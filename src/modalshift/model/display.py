@@ -28,6 +28,11 @@ def columns_of(rows: Sequence[Mapping[str, Any]], first: Iterable[str] = ()) -> 
     return {key: [row.get(key) for row in rows] for key in keys}
 
 
+def rows_of(columns: Columns) -> list[dict[str, Any]]:
+    """The inverse of `columns_of`."""
+    return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+
+
 def frames(tables: Mapping[str, Columns]) -> dict[str, "pd.DataFrame"]:
     """Tables as data frames. pandas is imported only now."""
     import pandas as pd

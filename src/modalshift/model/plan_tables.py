@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from modalshift.model.display import Columns, columns_of
 from modalshift.model.evaluation import Evaluation, departure_loads
+from modalshift.model.journey import shown_opening
 from modalshift.model.network import Network
 from modalshift.model.problem import Problem
 from modalshift.model.rows import (
@@ -99,6 +100,19 @@ def routes_text(parts: Sequence[Trip], every_city: bool = False) -> str:
         f"{part.tons / part.shipment.tons:.1%} {route_text(part, every_city)}" for part in parts
     ]
     return " + ".join(texts)
+
+
+def departures_text(network: Network, parts: Sequence[Trip]) -> str:
+    """Where and when some trips catch a timetabled departure, as in ``Basel Tue 18:00``."""
+    texts = []
+    for trip in parts:
+        for place, departure in trip.departures.items():
+            link = trip.route[place]
+            opens_h = shown_opening(network, link, departure.repetition)
+            assert opens_h is not None
+            city, _, _ = network.names_of(link)
+            texts.append(f"{city} {network.clock.phrase(opens_h)}")
+    return "; ".join(dict.fromkeys(texts))
 
 
 def carbon_text(problem: Problem) -> str:

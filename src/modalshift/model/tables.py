@@ -33,6 +33,16 @@ def input_tables(
     network: Network, shipments: Sequence[Shipment], scenarios: Sequence[Scenario]
 ) -> dict[str, Columns]:
     """The input tables that have rows, without their blank columns."""
+    tables = tables_in_tons(network, shipments, scenarios)
+    if network.load_unit == "t":
+        return tables
+    return {name: _with_container_headers(columns) for name, columns in tables.items()}
+
+
+def tables_in_tons(
+    network: Network, shipments: Sequence[Shipment], scenarios: Sequence[Scenario]
+) -> dict[str, Columns]:
+    """`input_tables`, with headers that say tons whatever the unit of load."""
     rates = _rates_of_every_mode(network)
     tables = {"modes": columns_of(_modes(network, rates)), "links": _links(network, rates)}
     optional_tables = {
@@ -45,7 +55,7 @@ def input_tables(
     for name, rows in optional_tables.items():
         if rows:
             tables[name] = columns_of(rows)
-    return {name: _as_typed(network, columns) for name, columns in tables.items()}
+    return {name: _without_blanks(columns) for name, columns in tables.items()}
 
 
 def _modes(network: Network, rates: list[str]) -> list[Row]:
@@ -204,14 +214,18 @@ def _cities(network: Network) -> list[Row]:
     return rows
 
 
-def _as_typed(network: Network, columns: Mapping[str, Any]) -> Columns:
-    """Blanks as None, and containers as the network's own tables had them."""
-    typed = {}
+def _without_blanks(columns: Mapping[str, Any]) -> Columns:
+    """Blank cells as None, and no column that has no other."""
+    kept = {}
     for name, values in columns.items():
         cells = [None if isinstance(v, float) and not math.isfinite(v) else v for v in values]
         if name == "investment" or any(cell is not None for cell in cells):
-            typed[name if network.load_unit == "t" else _in_containers(name)] = cells
-    return typed
+            kept[name] = cells
+    return kept
+
+
+def _with_container_headers(columns: Columns) -> Columns:
+    return {_in_containers(name): cells for name, cells in columns.items()}
 
 
 def _in_containers(name: str) -> str:

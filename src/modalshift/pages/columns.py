@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,7 @@ _FORMATS = {
     "difference": ",.2f",
 }
 _DEFAULT_FORMAT = ",.10g"
+_ENDLESS = "any"
 #: At a break point itself two plans tie, so the tax that is shown lies at least this far past it.
 _PAST_THE_BREAK_POINT = 1e-10
 
@@ -63,7 +65,7 @@ def cell(name: str, value: Any) -> str:
     if pd.isna(value):
         return ""
     if math.isinf(value):
-        return "any"
+        return _ENDLESS
     return _number(name, value)
 
 
@@ -105,6 +107,21 @@ def with_safe_limits(curve: pd.DataFrame) -> pd.DataFrame:
         for name, column in texts.items()
     }
     return curve.assign(**columns)
+
+
+def with_prices_per_tonne(curve: pd.DataFrame) -> pd.DataFrame:
+    """`with_safe_limits` for a table of taxes, and the same texts per tonne after those per kg."""
+    table = with_safe_limits(curve)
+    for name in ("tax_to", "tax_from"):
+        texts = pd.Series(list(map(_per_tonne, table[name])), index=table.index, dtype=object)
+        table.insert(list(table).index("tax_to") + 1, f"{name}_per_tonne", texts)
+    return table
+
+
+def _per_tonne(per_kg: str) -> FormattedNumber:
+    if per_kg == _ENDLESS:
+        return FormattedNumber(per_kg)
+    return FormattedNumber(f"{Decimal(per_kg.replace(',', '')).scaleb(3):,f}")
 
 
 def _tax_ranges(starts: list[float], ends: list[float]) -> dict[str, list[str]]:

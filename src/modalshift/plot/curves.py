@@ -1,6 +1,8 @@
 """The tax curve, the frontier and the deadline curve of one problem."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -31,10 +33,16 @@ _STEP_WIDTH = 1.6
 #: otherwise crowd into less than a thirtieth of it.
 _LEAST_STEPS_FOR_LOG = 4
 _CROWDING_FOR_LOG = 30
+_NO_PLAN = "the curve is empty, as there is no plan; explain(problem) says why"
 
 
 def tax_curve(
-    frame: pd.DataFrame, ax: Axes | None = None, show: str = "co2", *, currency: str = ""
+    frame: pd.DataFrame,
+    ax: Axes | None = None,
+    show: str = "co2",
+    *,
+    currency: str = "",
+    per_tonne: bool = False,
 ) -> Axes:
     """Draw one figure of the optimal plan against the carbon tax, as steps.
 
@@ -49,6 +57,8 @@ def tax_curve(
         ``split`` (the modal split).
     currency
         Shown in the labels of the axes.
+    per_tonne
+        Whether the axis gives the tax per tonne, and not per kg.
 
     Returns
     -------
@@ -70,12 +80,14 @@ def tax_curve(
     >>> ms.plot.tax_curve(curve, Figure().subplots(), currency="$").get_xlabel()
     'Carbon tax ($ per kg CO₂)'
     """
-    _require_curve(frame, "tax_from", "tax_curve")
+    require_frame(frame, "tax_from", "tax_curve")
     choices = ["co2", "cost", "terminals"]
     if _modes_of(frame):
         choices.append("split")
     require_choice("figure", show, choices)
     edges = _step_edges(frame["tax_from"], frame["tax_to"].iloc[-1])
+    if per_tonne:
+        edges = KG_PER_TON * edges
     with drawing_on(ax) as axes:
         if show == "split":
             _draw_modal_split(axes, frame, edges)
@@ -86,7 +98,7 @@ def tax_curve(
         if len(frame) >= _LEAST_STEPS_FOR_LOG and edges[-1] > _CROWDING_FOR_LOG * middle_edge:
             first_quartile = edges[len(edges) // 4]
             axes.set_xscale("symlog", linthresh=10 ** math.floor(math.log10(first_quartile)))
-        unit = f"{currency} per kg CO₂".strip()
+        unit = f"{currency} per {'t' if per_tonne else 'kg'} CO₂".strip()
         axes.set(xlabel=f"Carbon tax ({unit})", xlim=(0, edges[-1]))
         axes.set_title(_with_caveats("The optimal plan at each carbon tax", frame))
         plain_numbers(axes, "x")
@@ -125,7 +137,7 @@ def frontier(frame: pd.DataFrame, ax: Axes | None = None, *, currency: str = "")
     >>> ms.plot.frontier(curve, Figure().subplots(), currency="$").get_ylabel()
     'Cost without tax ($)'
     """
-    _require_curve(frame, "untaxed_cost", "frontier")
+    require_frame(frame, "untaxed_cost", "frontier")
     co2_t = frame["co2_kg"] / KG_PER_TON
     cost = frame["untaxed_cost"]
     with drawing_on(ax) as axes:
@@ -183,7 +195,7 @@ def deadline_curve(
     >>> ms.plot.deadline_curve(curve, Figure().subplots(), show="co2").get_ylabel()
     'CO₂ (t)'
     """
-    _require_curve(frame, "deadline_h", "deadline_curve")
+    require_frame(frame, "deadline_h", "deadline_curve")
     require_choice("figure", show, ("cost", "co2"))
     with drawing_on(ax) as axes:
         values = _set_up_y_axis(axes, frame, show, currency)
@@ -197,10 +209,13 @@ def deadline_curve(
     return axes
 
 
-def draw_curve(figure: Figure, frame: pd.DataFrame, currency: str = "") -> None:
+def draw_curve(
+    figure: Figure, frame: pd.DataFrame, currency: str = "", per_tonne: bool = False
+) -> None:
     """Any of the three curves on a whole figure, with a panel for each figure that it holds."""
+    draw: Callable[..., Axes]
     if "tax_from" in frame:
-        draw = tax_curve
+        draw = partial(tax_curve, per_tonne=per_tonne)
         panels = ["co2", "split", "terminals"] if _modes_of(frame) else ["co2", "cost"]
     elif "deadline_h" in frame:
         draw = deadline_curve
@@ -240,7 +255,7 @@ def _set_up_y_axis(axes: Axes, frame: pd.DataFrame, show: str, currency: str) ->
     plain_numbers(axes)
     if show == "terminals":
         axes.set_ylabel("Terminals built")
-        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         return frame["investments"].map(split_names).map(len).astype(float)
     if show == "co2":
         axes.set_ylabel("CO₂ (t)")
@@ -273,11 +288,12 @@ def _is_sampled(frame: pd.DataFrame) -> bool:
     return "tax_from" not in frame and bool(_modes_of(frame))
 
 
-def _require_curve(frame: object, column: str, name: str) -> None:
+def require_frame(frame: object, column: str, name: str, if_empty: str = _NO_PLAN) -> None:
+    """Refuse all but a frame with rows from the function ``name``, which is known by a column."""
     if not isinstance(frame, pd.DataFrame) or column not in frame:
         raise TypeError(f"plot.{name} takes the frame that modalshift.{name}(problem) returns")
     if frame.empty:
-        raise InputError("the curve is empty, as there is no plan; explain(problem) says why")
+        raise InputError(if_empty)
 
 
 def _with_caveats(title: str, frame: pd.DataFrame) -> str:

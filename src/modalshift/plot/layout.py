@@ -14,6 +14,8 @@ from modalshift.model.index import Floats, Ints
 
 #: Longitudes that span more degrees than this lie on both sides of the date line.
 _WIDEST_SPAN = 300
+#: Near a pole, a degree of longitude is still drawn at this share of a degree of latitude.
+_NARROWEST_DEGREE = 0.2
 _AVERAGING_ROUNDS = 50
 #: A city without coordinates is moved aside by this share of the map, so that it hides no other.
 _OFFSET = 0.04
@@ -47,6 +49,11 @@ def positions(network: Network) -> tuple[Floats, bool]:
     if not is_known.all():
         _place_among_neighbours(network, places)
     return places, True
+
+
+def aspect_on_globe(places: Floats) -> float:
+    """How many degrees of longitude are as long as one of latitude, amid some places."""
+    return 1 / max(math.cos(math.radians(places[:, 1].mean())), _NARROWEST_DEGREE)
 
 
 def _place_among_neighbours(network: Network, places: Floats) -> None:

@@ -1,6 +1,5 @@
 """Draw a network, with flows on its links and marks on its cities."""
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -14,8 +13,8 @@ from matplotlib.transforms import Bbox, offset_copy
 
 from modalshift.model import Network
 from modalshift.model.index import Floats
-from modalshift.plot.layout import positions
-from modalshift.plot.style import GREY, PAGE_WIDTH, as_label, mode_series, style
+from modalshift.plot.layout import aspect_on_globe, positions
+from modalshift.plot.style import GREY, PAGE_WIDTH, as_label, mode_series, shortened, style
 
 #: The id of axes that fill their figure, whose height may then follow the network's shape.
 WHOLE_FIGURE = "map"
@@ -24,8 +23,6 @@ _MAP_WIDTH = 6.4
 _LEAST_MAP_HEIGHT = 1.2
 _MOST_MAP_HEIGHT = 7.5
 _TITLE_AND_LEGEND = 1.3
-#: Near a pole, a degree of longitude is still drawn at this share of a degree of latitude.
-_NARROWEST_DEGREE = 0.2
 #: Line widths, in points.
 _LINK_WIDTH = 0.7
 _ROUTE_WIDTH = 2.6
@@ -36,7 +33,6 @@ _MARK_AREA = 48
 _DOT_AREA = 14
 _AREA_OF_ALL_DOTS = 3000
 _MOST_NAMED = 60
-_LONGEST_NAME = 30
 #: Where a name may stand, in points from its city and in order of preference.
 _CORNERS: list[dict[str, Any]] = [
     {"position": (5, 3), "ha": "left", "va": "bottom"},
@@ -100,9 +96,7 @@ def draw_network(
 
 
 def _set_up_axes(axes: Axes, places: Floats, is_on_globe: bool) -> None:
-    aspect = 1.0
-    if is_on_globe:  # A degree of longitude shrinks with the cosine of the latitude.
-        aspect = 1 / max(math.cos(math.radians(places[:, 1].mean())), _NARROWEST_DEGREE)
+    aspect = aspect_on_globe(places) if is_on_globe else 1.0
     figure = axes.get_figure(root=True)
     if figure and axes.get_gid() == WHOLE_FIGURE:
         width, height = np.maximum(np.ptp(places, axis=0), 1e-9)
@@ -196,7 +190,7 @@ def _name_cities(axes: Axes, places: dict[str, Floats], marked: set[str]) -> Non
     taken: list[Bbox] = []
     for city, place in places.items():
         name = axes.annotate(
-            city if len(city) <= _LONGEST_NAME else f"{city[: _LONGEST_NAME - 1]}…",
+            shortened(city),
             xy=tuple(place),
             xytext=(0, 0),
             textcoords="offset points",

@@ -111,7 +111,7 @@ def comparison(compared: Comparison, ax: Axes | None = None) -> Axes:
         raise TypeError("plot.comparison takes what modalshift.compare(base, changed) returns")
     before = _evaluation_of(compared.base)
     after = _evaluation_of(compared.changed)
-    network = _union(before.problem.network, after.problem.network)
+    network = joint_network(before.problem.network, after.problem.network)
     moved = _changes(_flows(before, network), _flows(after, network))
     old = set(terminals_of(before, after))
     new = set(terminals_of(after, before))
@@ -212,7 +212,7 @@ def _changes(
     return changes
 
 
-def _union(first: Network, second: Network) -> Network:
+def joint_network(first: Network, second: Network) -> Network:
     """A network to draw on, with the cities, modes and links of both."""
     cities = tuple(dict.fromkeys(first.cities + second.cities))
     position = {city: number for number, city in enumerate(cities)}

@@ -170,3 +170,8 @@ def legend_below(figure: Figure, columns: int) -> None:
 def as_label(name: str) -> str:
     """A user's name as a legend label, which matplotlib would hide if it began with ``_``."""
     return f" {name}" if name.startswith("_") else name
+
+
+def shortened(name: str, length: int = 30) -> str:
+    """A name that is cut off if it is too long for a label."""
+    return name if len(name) <= length else f"{name[: length - 1]}…"

@@ -8,7 +8,7 @@ import shutil
 import uuid
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from modalshift.io.cells.sheet import shortened
 from modalshift.io.cells.workbook import SUFFIXES
@@ -22,10 +22,17 @@ _EXCEL_ROWS = 1_048_576
 _EXCEL_CHARACTERS = 32_767
 #: A column is as wide as the longest of its first cells. All widths are in characters.
 _CELLS_MEASURED = 200
-_FIGURE_WIDTH = 12
+_FIGURE_WIDTH = 14
 _MARGIN_WIDTH = 3
 _WIDEST_COLUMN = 90
 _LIKE_AN_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
+
+
+class Formatted(NamedTuple):
+    """A figure or a date for a cell of a workbook, and Excel's code for how to show it."""
+
+    value: Any
+    number_format: str
 
 
 def save(problem: Problem, path: str | os.PathLike[str]) -> None:
@@ -124,16 +131,22 @@ def _write_folder(folder: Path, texts: Mapping[str, str]) -> None:
 
 def _fill_sheet(sheet: Any, columns: Columns) -> None:
     from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
+    from openpyxl.styles import Alignment, Font
     from openpyxl.utils import get_column_letter
 
     def cell(value: Any) -> Any:
+        if isinstance(value, Formatted):
+            formatted_cell = WriteOnlyCell(sheet, cell(value.value))
+            formatted_cell.number_format = value.number_format
+            return formatted_cell
         if isinstance(value, float) and not math.isfinite(value):
             return None
         if not isinstance(value, str):
             return value
         text_cell = WriteOnlyCell(sheet, _escaped(value))
         text_cell.data_type = "s"
+        if len(value) > _WIDEST_COLUMN:
+            text_cell.alignment = Alignment(wrap_text=True)
         return text_cell
 
     sheet.freeze_panes = "A2"

@@ -1,0 +1,160 @@
+"""The findings of `investments` and `sensitivity` in words, for the terminal and the reports."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from modalshift.analysis.summary import split_names
+from modalshift.model.display import Columns, columns_of
+from modalshift.pages.plan_words import money
+from modalshift.pages.report.overview import counted
+from modalshift.pages.report.units import Units
+
+PERIOD = (
+    "Investments count in full against these shipments, so each must be scaled to the period that "
+    "they cover: for a week's freight, enter its yearly cost (annuity and upkeep) divided by 52."
+)
+BREAK_EVEN = (
+    "The break-even is the most that a candidate is worth: the least cost without it, less the "
+    "least cost if it were free. Its margin is that less its price. The load and the change in CO2 "
+    "are those if it were free. All else is chosen afresh each time, so margins cannot be added."
+)
+KEEPING = (
+    "Each row moves one figure, and solves again. Where the design changes, the last column is "
+    "what it would cost, above that optimum, to keep today's investments and only reroute."
+)
+_RANGES = "A figure that was not proven in time is given as a range."
+
+Record = dict[Any, Any]
+
+
+def candidate_columns(table: pd.DataFrame) -> Columns:
+    """The candidates, with a range or some words in place of a figure that is not known."""
+    rows = []
+    for row in table.to_dict("records"):
+        low = row["break_even_low"]
+        high = row["break_even_high"]
+        price = row["investment"]
+        rows.append(
+            {
+                "candidate": row["name"],
+                "built": row["built"],
+                "investment": price,
+                "break_even": _figure_or_range(low, high, "no plan without it"),
+                "margin": _figure_or_range(low - price, high - price, ""),
+                "tons": _unless_nan(row["tons"]),
+                "co2_kg_difference": _unless_nan(row["co2_kg_difference"]),
+            }
+        )
+    return columns_of(rows)
+
+
+def change_columns(table: pd.DataFrame) -> Columns:
+    """The changes, with what each does to the cost and to the design."""
+    rows = []
+    for row in table.to_dict("records"):
+        has_plan = not math.isnan(row["total_cost"])
+        keeping = None
+        if has_plan and (row["design_changes"] or not row["proven"]):
+            keeping = _of_row(row, "cost_of_keeping", "no plan")
+        rows.append(
+            {
+                "change": _change_name(row),
+                "cost_difference": _of_row(row, "cost_difference", "no plan"),
+                "co2_kg": _unless_nan(row["co2_kg"]),
+                "design": _design_change(row) if has_plan else None,
+                "cost_of_keeping": keeping,
+            }
+        )
+    return columns_of(rows)
+
+
+def candidate_findings(table: pd.DataFrame, units: Units) -> list[str]:
+    """The surest and the closest of the decisions."""
+    if table.empty:
+        return ["The network has no terminal or link that could be built."]
+    findings = []
+    if essential := int((table["break_even_low"] == math.inf).sum()):
+        findings.append(f"The freight cannot be carried without {counted(essential, 'candidate')}.")
+    known = table.dropna(subset="margin")
+    built = known[known["built"]].to_dict("records")
+    rejected = known[~known["built"]].to_dict("records")
+    if built:
+        findings.append(f"The largest margin: {_worth(built[0], units)}.")
+    if len(built) > 1:
+        findings.append(f"The smallest margin of what is built: {_worth(built[-1], units)}.")
+    if useful := [row for row in rejected if row["break_even"] > 0]:
+        findings.append(f"The best that is not built: {_worth(useful[0], units)}.")
+    return findings if table["proven"].all() else [*findings, _RANGES]
+
+
+def change_findings(table: pd.DataFrame, units: Units) -> list[str]:
+    """How sure the design is, which change moves the cost the most, and which leave no plan."""
+    findings = [_design_finding(table, units)]
+    known = table.dropna(subset="cost_difference").to_dict("records")
+    largest = max(known, key=lambda row: abs(row["cost_difference"]), default=None)
+    if largest and largest["cost_difference"]:
+        verb = "adds" if largest["cost_difference"] > 0 else "saves"
+        amount = units.money(abs(largest["cost_difference"]))
+        findings.append(f"The largest proven effect: {_change_name(largest)} {verb} {amount}.")
+    if no_plan := table[table["status"] == "infeasible"].to_dict("records"):
+        findings.append(f"There is no plan with {', or with '.join(map(_change_name, no_plan))}.")
+    return findings if table["proven"].all() else [*findings, _RANGES]
+
+
+def _design_finding(table: pd.DataFrame, units: Units) -> str:
+    """In how many cases today's design stays, and what keeping it would cost in the others."""
+    rows = table.dropna(subset="total_cost").to_dict("records")
+    if not rows:
+        return "None of the changes has a known plan."
+    changed = [row for row in rows if row["design_changes"]]
+    verb = "stays the best" if table["proven"].all() else "is that of the best plan found"
+    cases = (
+        f"{len(rows):,} cases" if len(rows) == len(table) else f"{len(rows):,} cases with a plan"
+    )
+    if not changed:
+        return f"Today's design {verb} in all {cases}."
+    text = f"Today's design {verb} in {len(rows) - len(changed):,} of {cases}"
+    worst = max(changed, key=lambda row: (row["cost_of_keeping_high"], row["cost_of_keeping_low"]))
+    if worst["cost_of_keeping_low"] == math.inf:
+        return f"{text}, and cannot carry the freight with {_change_name(worst)}."
+    if worst["cost_of_keeping_high"] == math.inf:
+        return f"{text}; what keeping it would cost in the others was not found in time."
+    most = units.money(worst["cost_of_keeping_high"])
+    return f"{text}, and keeping it would cost at most {most} more, with {_change_name(worst)}."
+
+
+def _worth(row: Record, units: Units) -> str:
+    worth = units.money(row["break_even"])
+    return f"{row['name']} is worth {worth}, at a price of {units.money(row['investment'])}"
+
+
+def _change_name(row: Record) -> str:
+    return f"{row['factor']} {100 * row['by']:+.4g}%"
+
+
+def _design_change(row: Record) -> str:
+    parts = []
+    for verb, cell in (("adds", row["opened"]), ("drops", row["closed"])):
+        if names := split_names(cell):
+            parts.append(f"{verb} {', '.join(names)}")
+    return "; ".join(parts) or "the same"
+
+
+def _of_row(row: Record, name: str, if_endless: str) -> float | str:
+    return _figure_or_range(row[f"{name}_low"], row[f"{name}_high"], if_endless)
+
+
+def _figure_or_range(low: float, high: float, if_endless: str) -> float | str:
+    if low == math.inf:
+        return if_endless
+    if low == high:
+        return low
+    if high == math.inf:
+        return "not found in time" if low == -math.inf else f"{money(low)} or more"
+    return f"{money(high)} or less" if low == -math.inf else f"{money(low)} to {money(high)}"
+
+
+def _unless_nan(figure: float) -> float | None:
+    return None if math.isnan(figure) else figure

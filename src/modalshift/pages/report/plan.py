@@ -1,0 +1,165 @@
+"""The report on one plan, or on why there is none."""
+
+from collections.abc import Sequence
+
+from modalshift.analysis.uncertainty import ScenarioAnalysis
+from modalshift.model import Evaluation, Problem, Result, Status
+from modalshift.model.display import Columns, columns_of
+from modalshift.model.plan_tables import carbon_text, cost_parts, plan_tables
+from modalshift.pages.plan_words import analysis_lines, cost_name, scenario_rows
+from modalshift.pages.report.content import Circumstances, Place, Report, Table, View
+from modalshift.pages.report.overview import (
+    Overview,
+    design_text,
+    freight_text,
+    has_candidates,
+    standing,
+)
+from modalshift.pages.report.tables import OWN
+from modalshift.pages.report.units import Units
+
+#: The tables of a plan after its costs and its scenarios, from the overview to the details.
+_PLACES = {
+    "terminals": Place.OPEN,
+    "built_links": Place.OPEN,
+    "shipments": Place.OPEN,
+    "vehicles": Place.OPEN,
+    "terminal_loads": Place.FOLDED,
+    "legs": Place.FOLDED,
+    "loads": Place.FOLDED,
+}
+_NOTES = {
+    "terminals": "The terminals to build, and the freight that needs each.",
+    "shipments": "A shipment's cost leaves out the investments.",
+    "terminal_loads": "The freight that changes its mode or its service in each city.",
+    "loads": "The freight on each link or departure in use.",
+}
+_NAMING_COLUMNS = ("scenario", "shipment", "part")
+_FIRST_LEG_COLUMNS = (*_NAMING_COLUMNS, "leg", "from", "to", "mode", "service")
+_SHIPMENT_COLUMNS = (
+    "commodity origin destination tons release_h earliest_h latest_h arrive_h wait_h cost co2_kg "
+    "route"
+)
+
+
+def plan_report(
+    subject: Result | Evaluation,
+    circumstances: Circumstances,
+    analysis: ScenarioAnalysis | None = None,
+) -> Report:
+    """The report on a result that has a plan, or on a plan of the user's own."""
+    plan = subject.evaluation if isinstance(subject, Result) else subject
+    assert plan is not None
+    problem = plan.problem
+    overview = Overview.of(plan, circumstances)
+    if isinstance(subject, Result):
+        question = plan_question(problem, overview.units)
+        answer = plan_answer(overview)
+        remarks = [standing(subject, overview.units)]
+    else:
+        question = f"What does this plan for {freight_text(problem, overview.units)} cost?"
+        validity = "keeps every rule" if plan.feasible else "is not valid"
+        answer = f"It {validity}; it {overview.outcome()}."
+        remarks = list(map(as_sentence, plan.violations))
+    remarks += policy_remarks(plan, overview.units)
+    if analysis:
+        remarks += analysis_lines(analysis)
+    return Report(
+        circumstances=circumstances,
+        network=problem.network,
+        question=question,
+        answer=answer,
+        remarks=remarks,
+        summaries=[overview.summary()],
+        views=[View("The plan", plan)],
+        tables=tables_of_a_plan(plan, analysis),
+        timeline=plan,
+    )
+
+
+def no_plan_report(
+    problem: Problem, result: Result, reasons: Sequence[str], circumstances: Circumstances
+) -> Report:
+    """The report on a result without a plan."""
+    units = Units.of(problem.network, circumstances.currency)
+    answer = "No plan was found, but it is not proven that there is none."
+    remarks = [result.note] if result.note else []
+    if result.status == Status.INFEASIBLE:
+        answer = "It is proven that no plan can carry this freight within the rules."
+        remarks = list(reasons) or ["the cause was not found in time"]
+    return Report(
+        circumstances=circumstances,
+        network=problem.network,
+        question=plan_question(problem, units),
+        answer=answer,
+        remarks=[f"Why: {remark}." for remark in remarks],
+    )
+
+
+def plan_question(problem: Problem, units: Units) -> str:
+    """What `solve` asks."""
+    question = f"What is the cheapest way to carry {freight_text(problem, units)}"
+    return f"{question}, and what should be built?" if has_candidates(problem) else f"{question}?"
+
+
+def plan_answer(overview: Overview) -> str:
+    """What to build, and what the freight then costs and emits."""
+    if has_candidates(overview.plan.problem):
+        return f"Build {design_text(overview.plan)}: the plan {overview.outcome()}."
+    return f"The plan {overview.outcome()}."
+
+
+def policy_remarks(plan: Evaluation, units: Units) -> list[str]:
+    """The carbon price in force, and how much of any budget is spent."""
+    remarks = [f"Carbon price: {carbon_text(plan.problem)}."]
+    if (budget := plan.problem.policy.budget) is not None:
+        spent = plan.investment_cost + plan.link_investment_cost
+        remarks.append(f"It spends {units.money(spent)} of a budget of {units.money(budget)}.")
+    return remarks
+
+
+def as_sentence(clause: str) -> str:
+    """A clause with a capital letter and a full stop."""
+    return f"{clause[:1].upper()}{clause[1:]}."
+
+
+def tables_of_a_plan(plan: Evaluation, analysis: ScenarioAnalysis | None = None) -> list[Table]:
+    """The costs with their total, any scenarios, and the other tables that the plan has."""
+    costs = {cost_name(part, plan.problem): cost for part, cost in cost_parts(plan).items()}
+    costs["total"] = plan.total_cost
+    cost_columns: Columns = {"item": list(costs), "cost": list(costs.values())}
+    tables = [Table("costs", cost_columns, ends_in_a_total=True)]
+    if plan.scenarios:
+        rows = []
+        for row in scenario_rows(plan, analysis):
+            percent = 100 * row.pop("probability")
+            rows.append({"scenario": row["scenario"], "probability_pct": percent} | row)
+        tables.append(Table("scenarios", columns_of(rows)))
+    columns_by_name = plan_tables(plan)
+    columns_by_name["shipments"] = _with_own_columns(plan, columns_by_name["shipments"])
+    columns_by_name["legs"] = _with_first(columns_by_name["legs"], _FIRST_LEG_COLUMNS)
+    for name, place in _PLACES.items():
+        if name in columns_by_name:
+            note = _NOTES.get(name, "")
+            tables.append(Table(name.replace("_", " "), columns_by_name[name], place, note))
+    return tables
+
+
+def _with_own_columns(plan: Evaluation, columns: Columns) -> Columns:
+    """The table of shipments with the user's own columns, and without the times that are unset."""
+    shipments = [trip.shipment for trip in plan.trips]
+    own = columns_of([{OWN + header: text for header, text in each.labels} for each in shipments])
+    is_dated = plan.problem.network.clock.form == "date"
+    has_releases = is_dated or any(shipment.release_h for shipment in shipments)
+    columns = {
+        **columns,
+        "release_h": [shipment.release_h if has_releases else None for shipment in shipments],
+        "earliest_h": [shipment.earliest_h or None for shipment in shipments],
+    }
+    order = [*_NAMING_COLUMNS, *own, *_SHIPMENT_COLUMNS.split()]
+    return _with_first({**columns, **own}, order)
+
+
+def _with_first(columns: Columns, names: Sequence[str]) -> Columns:
+    """A table in which those of some columns that it has come first."""
+    return {name: columns[name] for name in names if name in columns} | dict(columns)
