@@ -184,11 +184,22 @@ def test_routes_that_read_alike_name_every_city():
     ]
 
 
+def test_a_later_departure_is_a_change():
+    train = problem_of(TRAIN).with_window(0, 99)
+    late = train.with_shipments(replace(train.shipments[0], release_h=6))
+    route = "A –road– B –rail– C"
+    assert rows(ms.compare(train, late), "shipments") == [
+        ("far", route, route, 0, 0, "B 8 h", "B 32 h")
+    ]
+    just_in_time = train.with_shipments(replace(train.shipments[0], release_h=4))
+    assert rows(ms.compare(train, just_in_time), "shipments") == []
+
+
 def test_another_mode_or_service_is_another_route():
     train = problem_of(TRAIN)
     renamed = replace(train, network=replace(train.network, services=("", "X2")))
     assert rows(ms.compare(train, renamed), "shipments") == [
-        ("far", "A –road– B –X1– C", "A –road– B –X2– C", 0, 0)
+        ("far", "A –road– B –X1– C", "A –road– B –X2– C", 0, 0, "B 8 h", "B 8 h")
     ]
     by_rail = one_shipment(network([("A", "B", "rail", 1, 1)]), "A", "B")
     assert len(rows(ms.compare(parallel((1, 1)), by_rail), "shipments")) == 1

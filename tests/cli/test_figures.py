@@ -90,6 +90,7 @@ def test_a_design_and_its_costs(run):
         "Investments: B",
         "Terminal to build Investment Shipments Tons Net saving",
         "B 300.00 1 20.0 700.00",
+        "modalshift investments gives the break-even of every candidate, built or not.",
     ]
 
 
@@ -194,12 +195,13 @@ def test_the_three_curves(run):
     """At 900, the terminal makes the way via B 100 dearer than the road, and 400 kg cleaner."""
     dear = "--set", "terminals.B.investment=900"
     assert lines(run("tax-curve", HUB, *dear))[1:] == [
-        "Tax from Tax to Untaxed cost CO2 (kg) Terminals road % rail %",
-        "0.0000 0.2501 1,800.00 900.0 0 100.0 0.0",
-        "0.2501 any 1,900.00 500.0 1 30.0 70.0",
+        "The tax is in the tables' money, per kg and per tonne of CO2.",
+        "Per kg, from to Per tonne, from to Untaxed cost CO2 (kg) Terminals road % rail %",
+        "0.0000 0.2501 0.0 250.1 1,800.00 900.0 0 100.0 0.0",
+        "0.2501 any 250.1 any 1,900.00 500.0 1 30.0 70.0",
         "The taxes at which each terminal is built:",
-        "Terminal Tax from Tax to",
-        "B 0.2501 any",
+        "Terminal Per kg, from to Per tonne, from to",
+        "B 0.2501 any 250.1 any",
     ]
     assert lines(run("frontier", FAR, *dear))[3:] == [
         "1 1,600.00 yes 800.0 8.00",

@@ -69,8 +69,8 @@ def test_the_terminal_and_the_reports_show_what_is_built(cli):
     ):
         assert text in out
     sheets = pd.read_excel("plan.xlsx", sheet_name=None)
-    assert sheets["built links"][["investment", "tons"]].to_numpy().tolist() == [[40, 30]]
-    assert sheets["terminal loads"]["tons"].tolist() == [30, 30]
+    assert sheets["built links"][["Investment", "Load (t)"]].to_numpy().tolist() == [[40, 30]]
+    assert sheets["terminal loads"]["Load (t)"].tolist() == [30, 30]
     assert "new link" in Path("map.svg").read_text()
 
 

@@ -73,6 +73,7 @@ _WORDS = {
     "fixed_routes": "rule of fixed routes",
     "split": "splitting of shipments",
 }
+_TIMES = ("depart_from_h", "depart_until_h", "release_h", "earliest_h", "latest_h")
 _PER_KG = ("carbon_tax", "sell_price")
 
 
@@ -120,13 +121,19 @@ def _of_a_table(kind: _Kind, base: Columns, changed: Columns, load: str) -> Iter
             names_by_verb["added"].append(name)
         else:
             for column in old | new:
-                if old.get(column) != new.get(column):
+                if old.get(column) != new.get(column) and not _is_implied(column, old, new):
                     edits[column].append(_Edit(name, old.get(column), new.get(column)))
     for verb, names in names_by_verb.items():
         yield f"{_subject(kind, names)} {'are' if len(set(names)) > 1 else 'is'} {verb}"
     for column, its_edits in edits.items():
         subject = _subject(kind, [edit.row for edit in its_edits])
         yield f"the {_in_words(column, load)} of {subject} {_movements(column, its_edits)}"
+
+
+def _is_implied(column: str, old: Row, new: Row) -> bool:
+    """Whether a cell is the end of a slot that is one moment, and so moves with its start."""
+    is_a_moment = all(row.get("depart_from_h") == row.get(column) for row in (old, new))
+    return column == "depart_until_h" and is_a_moment
 
 
 def _pairs(kind: _Kind, base: Columns, changed: Columns) -> Iterator[tuple[Row, Row]]:
@@ -182,7 +189,7 @@ def _movements(column: str, edits: list[_Edit]) -> str:
         return _movement(column, first.before, first.after)
     if first.after is not None and all(edit.after == first.after for edit in edits):
         return f"becomes {_value(column, first.after)}"
-    shares = {_share(edit.before, edit.after) for edit in edits}
+    shares = {_share(column, edit.before, edit.after) for edit in edits}
     return (shares.pop() if len(shares) == 1 else None) or "changes"
 
 
@@ -194,12 +201,14 @@ def _movement(column: str, before: Any, after: Any) -> str:
     if after is None:
         return f"is no longer {_value(column, before)}"
     span = f"from {_value(column, before)} to {_value(column, after)}"
-    share = _share(before, after)
+    share = _share(column, before, after)
     return f"{share}, {span}" if share else f"changes {span}"
 
 
-def _share(before: Any, after: Any) -> str | None:
-    """``rises by 10%``; None unless both are figures above 0."""
+def _share(column: str, before: Any, after: Any) -> str | None:
+    """``rises by 10%``; None unless both are amounts above 0."""
+    if column in _TIMES:
+        return None
     if not all(isinstance(cell, int | float) and 0 < cell < math.inf for cell in (before, after)):
         return None
     change = round(after / before - 1, _RATIO_DECIMALS)

@@ -67,8 +67,6 @@ def tax_curve(arguments: Namespace) -> int:
             data["terminals"] = json_records(_per_tonne(terminals))
         show_json(data)
     else:
-        money = currency_of(arguments, problem) or "the tables' money"
-        show(f"The tax is in {money}, per kg and per tonne of CO2.")
         _show_introduction(arguments, problem, curve)
         _show_plans(problem, with_prices_per_tonne(curve))
         if terminals is not None and not terminals.empty:
@@ -146,6 +144,9 @@ def _show_introduction(arguments: Namespace, problem: Problem, curve: pd.DataFra
         show("Every row is proven.")
     else:
         show("Not proven: a search reached its limit.")
+    if "tax_from" in curve:
+        money = currency_of(arguments, problem) or "the tables' money"
+        show(f"The tax is in {money}, per kg and per tonne of CO2.")
     if "selected_by_tax" in curve:
         show("The cost of a ton avoided is given against the plan above, and against the first.")
     show()

@@ -33,7 +33,7 @@ from modalshift.io.output.files import frame_csv
 from modalshift.model import Result
 from modalshift.model.display import Columns
 from modalshift.pages.report import decision_words as words
-from modalshift.pages.report.content import Circumstances, Report, Table
+from modalshift.pages.report.content import Circumstances, Report
 from modalshift.pages.report.decisions import investments_report, sensitivity_report
 from modalshift.pages.report.overview import design_text
 from modalshift.pages.report.tables import as_text, shown_columns
@@ -146,7 +146,7 @@ def _show(base: Result, table: pd.DataFrame, question: _Question, units: Units) 
     if len(table) > _MOST_SHOWN:
         show(f"The first {_MOST_SHOWN} of {len(table):,} rows (--csv saves all):")
     if not table.empty:
-        first_rows = Table(question.key, question.columns(table.head(_MOST_SHOWN)))
+        first_rows = question.columns(table.head(_MOST_SHOWN))
         columns = []
         for column in shown_columns(first_rows, plan.problem.network, units):
             texts = [cell.text for cell in as_text(column, units.clock)]

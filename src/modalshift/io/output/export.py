@@ -22,7 +22,8 @@ _EXCEL_ROWS = 1_048_576
 _EXCEL_CHARACTERS = 32_767
 #: A column is as wide as the longest of its first cells. All widths are in characters.
 _CELLS_MEASURED = 200
-_FIGURE_WIDTH = 14
+_FIGURE_WIDTH = 12
+_FORMATTED_WIDTH = 16
 _MARGIN_WIDTH = 3
 _WIDEST_COLUMN = 90
 _LIKE_AN_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
@@ -162,8 +163,13 @@ def _fill_sheet(sheet: Any, columns: Columns) -> None:
 
 def _width(header: str, values: Sequence[object]) -> int:
     cells = [header, *values[:_CELLS_MEASURED]]
-    longest = max(len(cell) if isinstance(cell, str) else _FIGURE_WIDTH for cell in cells)
-    return min(longest + _MARGIN_WIDTH, _WIDEST_COLUMN)
+    return min(max(map(_length, cells)) + _MARGIN_WIDTH, _WIDEST_COLUMN)
+
+
+def _length(cell: object) -> int:
+    if isinstance(cell, str):
+        return len(cell)
+    return _FORMATTED_WIDTH if isinstance(cell, Formatted) else _FIGURE_WIDTH
 
 
 def _escaped(text: str) -> str:

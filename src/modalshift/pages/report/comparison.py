@@ -27,7 +27,7 @@ from modalshift.pages.report.overview import (
     standing,
     with_share,
 )
-from modalshift.pages.report.plan import as_sentence, tables_of_a_plan
+from modalshift.pages.report.plan import tables_of_a_plan
 from modalshift.pages.report.tables import OWN
 from modalshift.pages.report.units import Kind, Units, co2_text
 
@@ -49,7 +49,7 @@ def comparison_report(
     base, changed = map(problem_of, sides.values())
     units = Units.of(changed.network, circumstances.currency)
     clauses = differences(base, changed)
-    remarks = [as_sentence(f"also, {clause}") for clause in clauses[_MOST_IN_THE_QUESTION:]]
+    remarks = [f"Also, {clause}." for clause in clauses[_MOST_IN_THE_QUESTION:]]
     remarks += _standings(comparison, units)
     remarks += [
         f"Why the {name} case has no plan: {why}." for name in reasons for why in reasons[name]

@@ -72,9 +72,18 @@ class Place(Enum):
 
 
 class Table(NamedTuple):
-    """A table whose columns are named as in `tables.COLUMNS`. ``name`` is that of its sheet.
+    """A table whose columns are named as in `tables.COLUMNS`.
 
-    ``network`` is the one whose times it holds, if that is not the report's last.
+    Attributes
+    ----------
+    name
+        That of its sheet, and its heading.
+    place, note, ends_in_a_total
+        How the page shows it.
+    brief
+        The columns for the page, if all would not fit.
+    network
+        The one whose times it holds, if that is not the report's own.
     """
 
     name: str
@@ -82,6 +91,7 @@ class Table(NamedTuple):
     place: Place = Place.OPEN
     note: str = ""
     ends_in_a_total: bool = False
+    brief: Columns | None = None
     network: Network | None = None
 
 

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from modalshift.analysis.summary import split_names
+from modalshift.analysis.wording import MOST_NAMED, first_of
 from modalshift.model.display import Columns, columns_of
 from modalshift.pages.plan_words import money
-from modalshift.pages.report.overview import counted
 from modalshift.pages.report.units import Units
 
 PERIOD = (
@@ -75,8 +75,9 @@ def candidate_findings(table: pd.DataFrame, units: Units) -> list[str]:
     if table.empty:
         return ["The network has no terminal or link that could be built."]
     findings = []
-    if essential := int((table["break_even_low"] == math.inf).sum()):
-        findings.append(f"The freight cannot be carried without {counted(essential, 'candidate')}.")
+    if essential := table.loc[table["break_even_low"] == math.inf, "name"].tolist():
+        names = first_of(essential[:MOST_NAMED], len(essential))
+        findings.append(f"Every plan needs these: {names}.")
     known = table.dropna(subset="margin")
     built = known[known["built"]].to_dict("records")
     rejected = known[~known["built"]].to_dict("records")

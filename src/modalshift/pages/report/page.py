@@ -14,7 +14,6 @@ from modalshift.pages.report.tables import (
     as_text,
     shown_columns,
 )
-from modalshift.pages.report.units import Kind
 from modalshift.pages.timeline import Timeline
 from modalshift.plot.style import INVESTMENT_COLOUR, figure_files, mode_colours
 
@@ -58,9 +57,6 @@ def page(report: Report) -> str:
 
 
 def _as_text(table: Table, report: Report) -> PageTable:
-    """Of a folded table, which is wide, the columns that hold only zeros are left out."""
-    columns = shown_columns(table, report.network, report.units)
-    if table.place is Place.FOLDED:
-        columns = [column for column in columns if any(column.cells) or column.kind is Kind.TIME]
+    columns = shown_columns(table.brief or table.columns, report.network, report.units)
     cells = [as_text(column, report.network.clock) for column in columns]
     return PageTable(table, columns, rows=list(zip(*cells, strict=True)))

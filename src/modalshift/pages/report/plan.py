@@ -32,6 +32,7 @@ _NOTES = {
     "terminals": "The terminals to build, and the freight that needs each.",
     "shipments": "A shipment's cost leaves out the investments.",
     "terminal_loads": "The freight that changes its mode or its service in each city.",
+    "legs": "A leg's cost and CO2 include its transfer and its share of the vehicles.",
     "loads": "The freight on each link or departure in use.",
 }
 _NAMING_COLUMNS = ("scenario", "shipment", "part")
@@ -60,7 +61,7 @@ def plan_report(
         question = f"What does this plan for {freight_text(problem, overview.units)} cost?"
         validity = "keeps every rule" if plan.feasible else "is not valid"
         answer = f"It {validity}; it {overview.outcome()}."
-        remarks = list(map(as_sentence, plan.violations))
+        remarks = [f"Broken rule: {violation}." for violation in plan.violations]
     remarks += policy_remarks(plan, overview.units)
     if analysis:
         remarks += analysis_lines(analysis)
@@ -118,11 +119,6 @@ def policy_remarks(plan: Evaluation, units: Units) -> list[str]:
     return remarks
 
 
-def as_sentence(clause: str) -> str:
-    """A clause with a capital letter and a full stop."""
-    return f"{clause[:1].upper()}{clause[1:]}."
-
-
 def tables_of_a_plan(plan: Evaluation, analysis: ScenarioAnalysis | None = None) -> list[Table]:
     """The costs with their total, any scenarios, and the other tables that the plan has."""
     costs = {cost_name(part, plan.problem): cost for part, cost in cost_parts(plan).items()}
@@ -140,9 +136,19 @@ def tables_of_a_plan(plan: Evaluation, analysis: ScenarioAnalysis | None = None)
     columns_by_name["legs"] = _with_first(columns_by_name["legs"], _FIRST_LEG_COLUMNS)
     for name, place in _PLACES.items():
         if name in columns_by_name:
-            note = _NOTES.get(name, "")
-            tables.append(Table(name.replace("_", " "), columns_by_name[name], place, note))
+            columns = columns_by_name[name]
+            table = Table(name.replace("_", " "), columns, place, _NOTES.get(name, ""))
+            tables.append(table._replace(brief=_brief(columns)) if name == "legs" else table)
     return tables
+
+
+def _brief(legs: Columns) -> Columns:
+    """The legs with one cost and one figure of CO2 each, in place of the parts of those."""
+    brief = dict(legs)
+    for total in ("cost", "co2_kg"):
+        parts = [brief.pop(name) for name in legs if name.endswith(f"_{total}")]
+        brief[total] = [sum(filter(None, cells)) for cells in zip(*parts, strict=True)]
+    return brief
 
 
 def _with_own_columns(plan: Evaluation, columns: Columns) -> Columns:

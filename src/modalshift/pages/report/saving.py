@@ -60,7 +60,7 @@ def save_report(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "plan.html")
     ...     ms.save_report(ms.solve(ms.load("paper")), path, currency="$")
-    ...     "What is the cheapest way to carry 150 t" in path.read_text(encoding="utf-8")
+    ...     "What is the cheapest way to carry 20 t" in path.read_text(encoding="utf-8")
     True
     """
     from modalshift.pages.report.questions import report_on

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from modalshift.model import Network
 from modalshift.model.clock import Clock
-from modalshift.model.display import columns_of
+from modalshift.model.display import Columns, columns_of
 from modalshift.pages.report.content import Place, Report, Table
 from modalshift.pages.report.units import Kind, Units
 
@@ -106,10 +106,10 @@ def all_tables(report: Report) -> list[Table]:
     return [*tables, Table("notices", {"notice": list(circumstances.notices)}, place)]
 
 
-def shown_columns(table: Table, network: Network, units: Units) -> list[Column]:
+def shown_columns(table: Columns, network: Network, units: Units) -> list[Column]:
     """A table's columns, without those that are blank or that the network does not give."""
     columns = []
-    for name, cells in table.columns.items():
+    for name, cells in table.items():
         heading, kind = _heading_and_kind(name)
         is_blank = bool(cells) and all(cell is None or cell == "" for cell in cells)
         if name in _NOT_SHOWN or is_blank or _is_not_given(kind, network):

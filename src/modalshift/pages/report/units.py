@@ -7,7 +7,7 @@ from modalshift.analysis.summary import KG_PER_TON
 from modalshift.model import Network
 from modalshift.model.clock import Clock
 
-#: In a sentence, an amount from here on has no cents.
+#: In a sentence, an amount or a load from here on has no decimals.
 _WHOLE_AMOUNTS = 1000
 
 
@@ -65,15 +65,12 @@ class Units(NamedTuple):
 
     def weight(self, tons: float) -> str:
         """A load for a sentence."""
-        return f"{round(tons, 2):,.12g} {self.load}"
+        decimals = 0 if tons >= _WHOLE_AMOUNTS else 3
+        return f"{round(tons, decimals):,.15g} {self.load}"
 
     def text(self, value: float, kind: Kind) -> str:
-        """One of a report's totals."""
-        if kind is Kind.MONEY:
-            return self.money(value)
-        if kind is Kind.KG:
-            return co2_text(value)
-        return self.weight(value) if kind is Kind.LOAD else f"{value:,.0f}"
+        """One of a report's totals, which are money or CO2."""
+        return co2_text(value) if kind is Kind.KG else self.money(value)
 
 
 def co2_text(kg: float) -> str:

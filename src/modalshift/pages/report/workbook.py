@@ -52,7 +52,7 @@ def _sheet(table: Table, report: Report) -> Columns:
     network = table.network or report.network
     units = Units.of(network, report.circumstances.currency)
     sheet: dict[str, list[Any]] = {}
-    for heading, kind, cells in shown_columns(table, network, units):
+    for heading, kind, cells in shown_columns(table.columns, network, units):
         name = f"{heading} ({len(sheet) + 1})" if heading in sheet else heading
         sheet[name] = [_cell(value, kind, units.clock) for value in cells]
     return sheet
