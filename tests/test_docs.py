@@ -29,7 +29,7 @@ def test_the_python_example(capsys):
     assert "saves 60.00" in out
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/walkthrough.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/walkthrough.md", "docs/decisions.md"])
 def test_the_commands_run_and_print_what_is_shown(cli, name):
     commands = re.findall("^modalshift (.*)", "".join(blocks(name, "sh")), re.MULTILINE)
     assert commands
@@ -40,6 +40,16 @@ def test_the_commands_run_and_print_what_is_shown(cli, name):
     for session in blocks(name, "console"):
         command, _, shown = session.partition("\n")
         assert cli(*shlex.split(command)[2:]).out == shown
+
+
+def test_the_readmes_example_does_what_it_says(flows):
+    problem = modalshift.load(flows).with_policy(door_mode="road")
+    comparison = modalshift.compare(problem, problem.with_policy(carbon_tax=1.2))
+    totals = comparison.to_frames()["totals"].set_index("figure")
+    assert totals.loc["road (%)", "base"] == 100
+    built = len(comparison.changed.evaluation.investments)
+    words = f"builds {built} terminals and moves {totals.loc['rail (%)', 'changed']:.0f}% of the"
+    assert words in page("README.md")
 
 
 def test_every_config_key_and_public_name_is_documented():

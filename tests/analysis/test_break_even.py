@@ -67,6 +67,11 @@ def test_a_candidate_that_every_plan_needs():
     assert (row["proven"], row["break_even_low"]) == (True, math.inf)
 
 
+def test_a_free_candidate_may_put_a_limit_on_regret_out_of_reach():
+    (row,) = ms.investments(service_problem(6336)).to_dict("records")
+    assert (row["proven"], row["break_even_high"]) == (True, -math.inf)
+
+
 def test_no_plan_or_no_candidate_gives_no_rows():
     assert ms.investments(problem_of(HUB).with_deadline(1)).empty
     assert ms.investments(problem_of(COSTS_ONLY)).empty

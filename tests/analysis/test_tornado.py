@@ -112,10 +112,9 @@ def test_each_row_is_what_solve_gives_with_its_change(drawn):
 
         try:
             ms.save(drawn, folder)
-            problem = read()
-        except ms.InputError:
+        except ms.InputError:  # Two directions that are built together may differ.
             assume(False)
-        for change, row in rows_of(problem).items():
+        for change, row in rows_of(read()).items():
             result = ms.solve(read(change), "milp")
             assert row["status"] == result.status, change
             if result.plan:

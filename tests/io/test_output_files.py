@@ -3,12 +3,14 @@ import math
 import os
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl import load_workbook
 
+import modalshift as ms
 from modalshift import InputError, save
 from modalshift.io.example import copy_tables, example, example_files
 from modalshift.io.output.export import workbook, write_tables
@@ -160,3 +162,9 @@ def test_a_variant_of_the_example_replaces_some_of_its_files():
     folders = {path.name: path.parent.name for path in example_files("flows")}
     assert (folders["links.csv"], folders["shipments.csv"]) == ("example", "flows")
     assert (len(example().shipments), len(example("flows").shipments)) == (1, 30)
+
+
+@pytest.mark.parametrize("name", ["folder", "book.xlsx"])
+def test_figures_from_numpy_are_saved_as_numbers(tmp_path, example, name):
+    ms.save(example.with_tons(np.float64(12.5)), tmp_path / name)
+    assert ms.load(tmp_path / name).shipments[0].tons == 12.5

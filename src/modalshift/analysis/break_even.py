@@ -122,7 +122,8 @@ def investments(
         - ``tons``, ``co2_kg_difference``: the tons that use it when it is free, and the CO2 then
           less the CO2 without it.
         - ``break_even_low``, ``break_even_high``: the range that holds the break-even. Both are
-          inf if no plan does without it.
+          inf if no plan does without it. They are -inf if, were it free, no plan would keep the
+          limit on regret.
 
     Raises
     ------

@@ -29,8 +29,8 @@ class CostRange(NamedTuple):
     @property
     def is_proven(self) -> bool:
         """Whether the two ends meet."""
-        if self.high == math.inf:
-            return self.low == math.inf
+        if math.isinf(self.high):
+            return self.low == self.high
         return self.high - self.low <= PROOF_GAP * abs(self.high)
 
     def narrowed(self, low: float = -math.inf, high: float = math.inf) -> "CostRange":
@@ -45,7 +45,7 @@ class CostRange(NamedTuple):
         return CostRange(self.low + amount, self.high + amount)
 
     def minus(self, other: "CostRange") -> "CostRange":
-        """The range of the difference. It is one point if both are, and inf if only this one is."""
+        """The range of the difference: one point if both are, and endless if one has no plan."""
         if self.low == math.inf:
             return self
         if not (self.is_proven and other.is_proven):
@@ -57,5 +57,5 @@ class CostRange(NamedTuple):
 
     def cells(self, name: str) -> dict[str, float]:
         """The columns NAME, NAME_low and NAME_high. The first is NaN unless proven and finite."""
-        value = self.high if self.is_proven and self.high < math.inf else math.nan
+        value = self.high if self.is_proven and math.isfinite(self.high) else math.nan
         return {name: value, f"{name}_low": self.low, f"{name}_high": self.high}

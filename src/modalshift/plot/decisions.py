@@ -72,6 +72,8 @@ def investments(frame: pd.DataFrame, ax: Axes | None = None, *, currency: str = 
                 look = {"color": COLOURS[0], "label": "built"}
             if row["break_even_low"] == math.inf:
                 _note(axes, place, row["investment"], "no plan does without it")
+            elif row["break_even_high"] == -math.inf:
+                _note(axes, place, row["investment"], "no plan if it is free")
             else:
                 _draw_range(axes, place, row["break_even_low"], row["break_even_high"], look)
         prices = [row["investment"] for row in rows]

@@ -82,7 +82,7 @@ def _is_like_a_formula(text: str) -> bool:
 
 def _cell(value: object, exact: bool) -> str:
     if isinstance(value, float) and exact:
-        return repr(value).removesuffix(".0")
+        return repr(float(value)).removesuffix(".0")  # NumPy's own repr names its type.
     if isinstance(value, float):
         # 13 digits drop the noise of binary sums, such as 90968.92800000001.
         return "" if math.isnan(value) else f"{value:.13g}"

@@ -150,6 +150,8 @@ def _of_row(row: Record, name: str, if_endless: str) -> float | str:
 def _figure_or_range(low: float, high: float, if_endless: str) -> float | str:
     if low == math.inf:
         return if_endless
+    if high == -math.inf:
+        return "no plan if it is free"
     if low == high:
         return low
     if high == math.inf:
