@@ -107,3 +107,8 @@ def test_compare_with_only_a_tax_says_what_to_write(run):
 
 def test_the_paper_loads_by_its_name(paper):
     assert ms.load("paper").fingerprint == paper.fingerprint
+
+
+def test_a_curve_that_takes_no_tax_does_not_ask_for_one(run):
+    assert "leaves the allowance out" in run("tax-curve", HUB, "--allowance", 10).err
+    assert "add --tax" in run("solve", HUB, "--allowance", 10).err

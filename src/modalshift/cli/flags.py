@@ -130,7 +130,7 @@ def _add_shipment_flags(parser: ArgumentParser) -> None:
 
 def _add_policy_flags(parser: ArgumentParser, with_tax: bool) -> None:
     policy = parser.add_argument_group("policy")
-    parser.set_defaults(tax=0.0, tax_per_tonne=None)
+    parser.set_defaults(tax=0.0, tax_per_tonne=None, takes_a_tax=with_tax)
     if with_tax:
         add = policy.add_mutually_exclusive_group().add_argument
         add("--tax", type=number, metavar="PER_KG", help="carbon tax per kg of CO2 (default 0)")

@@ -36,7 +36,16 @@ _CSV_FLAGS = ("csv", "loads")
 _SUFFIXES = {"plot": (".png", ".pdf", ".svg"), "report": REPORT_SUFFIXES}
 _OUTPUT_FLAGS = (*_CSV_FLAGS, *_SUFFIXES)
 #: Arguments that a report does not list. It states the tax in force in words.
-_NOT_SETTINGS = {"handler", "json", "tax", "tax_per_tonne", "currency", "jobs", *_OUTPUT_FLAGS}
+_NOT_SETTINGS = {
+    "handler",
+    "json",
+    "tax",
+    "tax_per_tonne",
+    "takes_a_tax",
+    "currency",
+    "jobs",
+    *_OUTPUT_FLAGS,
+}
 _SETTINGS_UNLESS_0 = {"seed", "wait_cost"}
 _SETTING_NAMES = {
     "path": "network",

@@ -59,7 +59,7 @@ def problem_from(
     sets_a_shipment = any(key.lower().startswith("shipments.") for key, _ in findings.reading.set)
     if sets_a_shipment and (arguments.window or arguments.tons):
         notify("--from, --tons and --window replace what --set gives a shipment")
-    for notice in _flags_without_effect(problem):
+    for notice in _flags_without_effect(problem, arguments.takes_a_tax):
         notify(notice)
     if doubt := _tax_that_looks_per_tonne(arguments, of_flags, problem):
         notify(doubt)
@@ -96,7 +96,7 @@ def _with_shipment_flags(arguments: Namespace, problem: Problem, path: Path) -> 
     return problem
 
 
-def _flags_without_effect(problem: Problem) -> Iterator[str]:
+def _flags_without_effect(problem: Problem, takes_a_tax: bool) -> Iterator[str]:
     """Notices about a tax, an allowance or a limit on regret that is unlikely to do anything."""
     policy = problem.policy
     have_a_tax = [scenario.carbon_tax is not None for scenario in problem.scenarios]
@@ -107,7 +107,9 @@ def _flags_without_effect(problem: Problem) -> Iterator[str]:
         )
     if policy.allowance_kg is not None:
         is_taxed = any(case.policy.carbon_tax for case in problem.cases)
-        if not is_taxed:
+        if not takes_a_tax:
+            yield "this curve leaves the allowance out"
+        elif not is_taxed:
             yield "the allowance has no effect without a tax; add --tax or --tax-per-tonne"
     if policy.max_regret is not None and policy.max_regret >= 1:
         yield (

@@ -190,7 +190,7 @@ def compile_notice() -> Iterator[None]:
                 when = "on first use only"
             else:
                 when = "every time, until NUMBA_CACHE_DIR names a folder that can keep it"
-            say(f"Compiling the solver. This takes a few seconds, {when}.")
+            say(f"Compiling the solver. This takes up to half a minute, {when}.")
 
         def on_end(self, _: Any) -> None:
             """Nothing is left to say."""
