@@ -94,6 +94,7 @@ def test_an_unproven_solve_gives_a_range(monkeypatch):
     row = row_of(ms.investments(problem_of(HUB)), "B")
     assert math.isnan(row["break_even"])
     assert (row["proven"], row["break_even_low"], row["break_even_high"]) == (False, 750, 800)
+    assert math.isnan(row["co2_kg_difference"])
 
 
 def test_what_finds_no_time_still_has_a_true_range():

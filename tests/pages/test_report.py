@@ -10,6 +10,7 @@ import pytest
 from openpyxl import load_workbook
 
 import modalshift as ms
+from modalshift.analysis import tornado
 from modalshift.model.clock import Clock
 from modalshift.pages.report import coasts, overview, page
 from tests.analysis.cases import COSTS_ONLY, FAR, FUTURES, HUB, TRAIN, problem_of, without_proof
@@ -98,7 +99,7 @@ def test_the_page_of_a_plan(page_of):
     assert "road 30.0%" in text and "rail 70.0%" in text
     assert texts(text, "li") == [
         "It is proven that no plan costs less than this plan.",
-        "Carbon price: 0.5 per kg (500 per tonne).",
+        "Carbon price, in $: 0.5 per kg (500 per tonne).",
     ]
     found = tables(text)
     assert found["Costs"] == [
@@ -290,6 +291,46 @@ def test_the_report_on_a_tax_curve(book_of):
         (0, 250.1, 1800, 900, 100, 0, None),
         (250.1, "any", 1900, 500, 30, 70, "B"),
     ]
+
+
+def test_unsettled_changes_do_not_count_as_the_same_design(page_of, monkeypatch):
+    def solve(problem, **options):
+        result = ms.solve(problem, **options)
+        return replace(without_proof(result), bound=result.total_cost - 70)
+
+    monkeypatch.setattr(tornado, "solve", solve)
+    text = page_of(problem_of(HUB), "sensitivity")
+    assert "cases were not settled in time" in opening(text)[1]
+    assert "at most 70.00 more" in opening(text)[1]
+    assert "demand -20%|-270.00 to -200.00|not proven|0.00 to 70.00" in tables(text)["Changes"]
+
+
+def test_a_shipment_that_is_left_out_is_no_saving(cli, tmp_path):
+    flags = "--set", "shipments.far.latest_h=1", "--skip-unservable", "--report", "a.html"
+    cli("compare", write(tmp_path / "net", **HUB), *flags)
+    question, answer = opening((tmp_path / "a.html").read_text(encoding="utf-8"))
+    assert question == "What if the deadline of shipment far becomes 1?"
+    assert answer.endswith("This leaves out 1 shipment that cannot be served.")
+
+
+def test_two_currencies_are_not_given_one_name(dated, page_of):
+    in_dollars = replace(dated, network=replace(dated.network, currency="USD"))
+    text = page_of(ms.compare(dated, in_dollars))
+    assert opening(text)[0] == "What if the currency is USD in place of EUR (nothing is converted)?"
+    assert totals(text)["Cost before"] == "1,300"
+
+
+def test_many_own_columns_get_a_table_of_their_own(book_of):
+    labels = (("a", "1"), ("b", "2"), ("c", "3"), ("Booked", "2027-02-01"), ("e", "2027-02-31"))
+    problem = problem_of(FAR)
+    book = book_of(problem.with_shipments(replace(problem.shipments[0], labels=labels)))
+    assert rows(book["shipments"])[0][:5] == ("Shipment", "a", "b", "c", "Origin")
+    assert rows(book["more on the shipments"])[1] == ("far", datetime(2027, 2, 1), "2027-02-31")
+
+
+def test_a_candidate_that_the_budget_keeps_out(page_of):
+    text = page_of(problem_of(HUB, budget=100), "investments")
+    assert "B is worth 800.00, at a price of 300.00. It would pay, so only the budget" in text
 
 
 def test_figures_that_are_not_given_are_not_shown(page_of):

@@ -119,7 +119,7 @@ def test_the_slider_moves_the_map_the_split_and_the_totals_by_keyboard(visit):
     )
     summary = page.locator(".summary:visible")
     assert "road 100.0%" in summary.inner_text() and "$1,800" in summary.inner_text()
-    assert page.locator(".built:visible").count() == 0
+    assert page.locator(".built:visible, [data-terminal]:visible").count() == 0
     page.keyboard.press("Tab")
     page.keyboard.press("ArrowRight")
     assert page.get_by_role("slider").get_attribute("aria-valuetext") == "$250.10 per tonne or more"

@@ -120,7 +120,7 @@ def investments(
         - ``break_even``, ``proven``: NaN if it is not proven, or if no plan does without it.
         - ``margin``: the break-even less the price.
         - ``tons``, ``co2_kg_difference``: the tons that use it when it is free, and the CO2 then
-          less the CO2 without it.
+          less the CO2 without it. They are NaN unless those plans are proven.
         - ``break_even_low``, ``break_even_high``: the range that holds the break-even. Both are
           inf if no plan does without it. They are -inf if, were it free, no plan would keep the
           limit on regret.
@@ -269,8 +269,9 @@ def _row(
         **break_even.cells("break_even"),
     }
     row["margin"] = row["break_even"] - candidate.price
-    if free.design:
-        row["tons"] = free.design.tons.get(candidate.place, 0.0)
-    if free.design and without.design and "co2_kg_per_t" not in problem.network.missing:
+    if not (free.is_proven and free.design):
+        return row
+    row["tons"] = free.design.tons.get(candidate.place, 0.0)
+    if without.is_proven and without.design and "co2_kg_per_t" not in problem.network.missing:
         row["co2_kg_difference"] = free.design.co2_kg - without.design.co2_kg
     return row

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from modalshift.analysis.summary import KG_PER_TON
-from modalshift.model import InputError, Policy, Problem
+from modalshift.model import InputError, Network, Policy, Problem
 from modalshift.model.display import Columns, rows_of
 from modalshift.model.rows import Row
 from modalshift.model.tables import tables_in_tons
@@ -35,7 +35,7 @@ _TABLES = {
     "terminals": _Kind(("city",), "the terminal at {city}", "terminals"),
     "shipments": _Kind(("id", "scenario"), "shipment {id}", "shipments"),
     "scenarios": _Kind(("scenario",), "the scenario {scenario}", "scenarios"),
-    "cities": _Kind(("city",), "the position of {city}", "positions of cities"),
+    "cities": _Kind(("city",), "the city {city}", "cities"),
 }
 #: The columns and the fields of a policy whose names do not read as words.
 _WORDS = {
@@ -60,6 +60,7 @@ _WORDS = {
     "release_h": "time of release",
     "earliest_h": "earliest arrival",
     "latest_h": "deadline",
+    "through": "rule on passing through",
     "time_cost": "value of time",
     "existing": "list of existing transfers",
     "carbon_tax": "carbon price per tonne",
@@ -74,6 +75,7 @@ _WORDS = {
     "split": "splitting of shipments",
 }
 _TIMES = ("depart_from_h", "depart_until_h", "release_h", "earliest_h", "latest_h")
+_PLACES = ("latitude", "longitude", "northing", "easting")
 _PER_KG = ("carbon_tax", "sell_price")
 
 
@@ -88,7 +90,8 @@ class _Edit(NamedTuple):
 def differences(base: Problem, changed: Problem) -> list[str]:
     """Clauses such as ``the speed (km/h) of rail rises by 10%, from 50 to 55``."""
     load = "ton" if changed.network.load_unit == "t" else changed.network.load_unit
-    clauses = list(_of_the_policy(base.policy, changed.policy))
+    clauses = [*_of_the_units(base.network, changed.network)]
+    clauses += _of_the_policy(base.policy, changed.policy)
     try:
         before = tables_in_tons(base.network, base.shipments, base.scenarios)
         after = tables_in_tons(changed.network, changed.shipments, changed.scenarios)
@@ -98,6 +101,15 @@ def differences(base: Problem, changed: Problem) -> list[str]:
     for table, kind in _TABLES.items():
         clauses += _of_a_table(kind, before.get(table, {}), after.get(table, {}), load)
     return clauses
+
+
+def _of_the_units(base: Network, changed: Network) -> Iterator[str]:
+    for name, before, after in (
+        ("currency", base.currency, changed.currency),
+        ("unit of load", base.load_unit, changed.load_unit),
+    ):
+        if before and after and before != after:
+            yield f"the {name} is {after} in place of {before} (nothing is converted)"
 
 
 def _of_the_policy(base: Policy, changed: Policy) -> Iterator[str]:
@@ -159,7 +171,8 @@ def _unmatched(kind: _Kind, table: Columns, other: Columns) -> dict[tuple[Any, .
 
 
 def _filled(row: Row) -> Row:
-    return {column: cell for column, cell in row.items() if cell is not None}
+    """The cells that are not blank, and that bear on a plan."""
+    return {name: cell for name, cell in row.items() if cell is not None and name not in _PLACES}
 
 
 def _name(kind: _Kind, row: Row) -> str:

@@ -2,9 +2,9 @@
 
 import shlex
 
+from modalshift.analysis.road_alone import road_modes
 from modalshift.analysis.wording import MOST_NAMED, first_of
 from modalshift.model import Evaluation
-from modalshift.model.modes import mode_kind
 
 
 def ends_without_terminal(evaluation: Evaluation) -> str | None:
@@ -16,7 +16,7 @@ def ends_without_terminal(evaluation: Evaluation) -> str | None:
     network = evaluation.problem.network
     if evaluation.problem.policy.door_mode or len(network.modes) == 1 or not network.terminals:
         return None
-    roads = [mode for mode in network.modes if mode_kind(mode) == "road"]
+    roads = road_modes(network)
 
     def has_terminal(city: str, mode: str) -> bool:
         if mode in roads or city not in network.terminals:

@@ -5,8 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from modalshift.analysis.variants import with_only_these_links
-from modalshift.model import Problem
+from modalshift.model import Network, Problem
 from modalshift.model.modes import mode_kind
+
+
+def road_modes(network: Network) -> list[str]:
+    """The modes whose names say that they go by road."""
+    return [mode for mode in network.modes if mode_kind(mode) == "road"]
 
 
 def by_road_alone(problem: Problem) -> Problem | None:
@@ -15,7 +20,7 @@ def by_road_alone(problem: Problem) -> Problem | None:
     Every rule stays but a limit on regret, which would be measured from other optima.
     """
     network = problem.network
-    roads = [number for number, mode in enumerate(network.modes) if mode_kind(mode) == "road"]
+    roads = list(map(network.modes.index, road_modes(network)))
     is_road = np.isin(network.links["mode"], roads)
     if is_road.all() or not is_road.any():
         return None

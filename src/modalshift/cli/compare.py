@@ -40,11 +40,12 @@ from modalshift.solvers.limits import Budget
 class _Side:
     """The base or the changed case.
 
-    ``skipped`` has the shipments that were left out. Once the case is solved, ``lines`` has its
-    status in words, ``reasons`` why it has no plan, and ``data`` its object for JSON.
+    ``problem`` is ``asked`` without the shipments in ``skipped``. Once the case is solved,
+    ``lines`` has its status in words, ``reasons`` why it has no plan, and ``data`` its JSON.
     """
 
     name: str
+    asked: Problem
     problem: Problem
     skipped: list[dict[str, str]] = field(default_factory=list)
     lines: list[str] = field(default_factory=list)
@@ -98,7 +99,7 @@ def _read_sides(arguments: Namespace) -> tuple[_Side, _Side]:
     answered = set[tuple[str, str]]()
     base = problem_from(arguments, with_edits=False, answered=answered)
     changed = problem_from(arguments, arguments.other, answered=answered)
-    return _Side("base", base), _Side("changed", changed)
+    return _Side("base", base, base), _Side("changed", changed, changed)
 
 
 def _what_may_be_meant(arguments: Namespace) -> str:
@@ -157,7 +158,8 @@ def _save_report(
     left_out = [{"case": side.name, **row} for side in sides for row in side.skipped]
     known = circumstances(arguments, clock, left_out, remarks=_caveats(*sides))
     reasons = {side.name: side.reasons for side in sides}
-    save_report(arguments, comparison_report(comparison, known, reasons))
+    asked = sides[0].asked, sides[1].asked
+    save_report(arguments, comparison_report(comparison, known, reasons, asked))
 
 
 def _data(comparison: Comparison, tables: dict[str, Columns]) -> dict[str, Any]:

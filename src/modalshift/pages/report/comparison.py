@@ -1,6 +1,7 @@
 """The report on a change: what it is, what it costs, and only what differs."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from modalshift.analysis.comparison import HALF_A_CENT, Comparison
@@ -27,12 +28,12 @@ from modalshift.pages.report.overview import (
     standing,
     with_share,
 )
-from modalshift.pages.report.plan import tables_of_a_plan
+from modalshift.pages.report.plan import MOST_OWN_COLUMNS, carbon_remark, tables_of_a_plan
 from modalshift.pages.report.tables import OWN
 from modalshift.pages.report.units import Kind, Units, co2_text
 
-#: The question names so many changes. Any others are remarks.
 _MOST_IN_THE_QUESTION = 3
+_MOST_CHANGES_LISTED = 10
 #: A smaller difference would be shown as 0.0.
 _LEAST_KG = 0.05
 _LOAD_DECIMALS = 6
@@ -43,19 +44,25 @@ def comparison_report(
     comparison: Comparison,
     circumstances: Circumstances,
     reasons: Mapping[str, Sequence[str]],
+    asked: tuple[Problem, Problem],
 ) -> Report:
-    """``reasons`` says why the ``base`` or the ``changed`` case has no plan, if one has none."""
+    """The report on two results.
+
+    ``reasons`` says why the ``base`` or the ``changed`` case has no plan, if one has none.
+    ``asked`` has both problems as they were before any shipment was left out.
+    """
     sides = {"base": comparison.base, "changed": comparison.changed}
-    base, changed = map(problem_of, sides.values())
+    base, changed = asked
+    if base.network.currency not in ("", changed.network.currency):
+        circumstances = replace(circumstances, currency=circumstances.currency or "")
     units = Units.of(changed.network, circumstances.currency)
-    clauses = differences(base, changed)
-    remarks = [f"Also, {clause}." for clause in clauses[_MOST_IN_THE_QUESTION:]]
+    question, remarks = _question(differences(base, changed))
     remarks += _standings(comparison, units)
     remarks += [
         f"Why the {name} case has no plan: {why}." for name in reasons for why in reasons[name]
     ]
     if carbon_text(base) == carbon_text(changed):
-        remarks.append(f"Carbon price: {carbon_text(base)}.")
+        remarks.append(carbon_remark(base, units))
 
     plans = {name: side.evaluation for name, side in sides.items() if side.evaluation}
     views = [View("Before" if name == "base" else "After", plan) for name, plan in plans.items()]
@@ -75,7 +82,7 @@ def comparison_report(
     return Report(
         circumstances=circumstances,
         network=changed.network,
-        question=f"What if {', and '.join(clauses[:_MOST_IN_THE_QUESTION]) or 'nothing changes'}?",
+        question=question,
         answer=_answer(comparison, units),
         remarks=remarks,
         summaries=summaries,
@@ -84,12 +91,14 @@ def comparison_report(
     )
 
 
-def problem_of(result: Result) -> Problem:
-    """What was solved. Only a result that was built by hand, and has no plan, does not say."""
-    problem = result.evaluation.problem if result.evaluation else result.problem
-    if problem is None:
-        raise TypeError("a report takes a result that solve has returned")
-    return problem
+def _question(clauses: list[str]) -> tuple[str, list[str]]:
+    """A question that names a few changes, or else a plain one and a remark on each change."""
+    if len(clauses) <= _MOST_IN_THE_QUESTION:
+        return f"What if {', and '.join(clauses) or 'nothing changes'}?", []
+    remarks = [f"Change: {clause}." for clause in clauses[:_MOST_CHANGES_LISTED]]
+    if len(clauses) > len(remarks):
+        remarks.append(f"The other {len(clauses) - len(remarks):,} changes are not listed.")
+    return f"What do these {len(clauses):,} changes do together?", remarks
 
 
 def _answer(comparison: Comparison, units: Units) -> str:
@@ -102,14 +111,16 @@ def _answer(comparison: Comparison, units: Units) -> str:
     if abs(difference) >= HALF_A_CENT:
         amount = with_share(units.money(abs(difference)), difference, comparison.base.total_cost)
         cost = f"{'rises' if difference > 0 else 'falls'} by {amount}"
+    after_change = comparison.changed.evaluation
+    name = "expected cost" if after_change and after_change.scenarios else "total cost"
     co2_kg = comparison.co2_difference_kg
     if co2_kg is None or comparison.base.co2_kg is None:
-        return f"The total cost {cost}."
+        return f"The {name} {cost}."
     co2 = "stays the same"
     if abs(co2_kg) >= _LEAST_KG:
         amount = with_share(co2_text(abs(co2_kg)), co2_kg, comparison.base.co2_kg)
         co2 = f"{'rises' if co2_kg > 0 else 'falls'} by {amount}"
-    return f"The total cost {cost}, and CO2 {co2}."
+    return f"The {name} {cost}, and CO2 {co2}."
 
 
 def _cost_or_no_plan(result: Result, units: Units) -> str:
@@ -183,7 +194,7 @@ def _with_own_columns(routes: Columns, before: Evaluation, after: Evaluation) ->
     for row in rows_of(routes):
         shipment = shipments[row["shipment"]]
         names = {name: row[name] for name in ("scenario", "shipment") if name in row}
-        own = {OWN + header: text for header, text in shipment.labels}
+        own = {OWN + header: text for header, text in shipment.labels[:MOST_OWN_COLUMNS]}
         rows.append(names | own | {"commodity": shipment.commodity, "tons": shipment.tons} | row)
     return columns_of(rows) if rows else routes
 

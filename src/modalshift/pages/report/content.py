@@ -135,5 +135,14 @@ class Report:
 
     @property
     def all_remarks(self) -> list[str]:
-        """Its own remarks, and its writer's."""
-        return [*self.remarks, *self.circumstances.remarks]
+        """Its writer's remarks, and its own."""
+        return [*self.circumstances.remarks, *self.remarks]
+
+    @property
+    def full_answer(self) -> str:
+        """The answer, and how many shipments it leaves out."""
+        count = len({row["shipment"] for row in self.circumstances.left_out})
+        if not count:
+            return self.answer
+        shipments = "1 shipment" if count == 1 else f"{count:,} shipments"
+        return f"{self.answer} This leaves out {shipments} that cannot be served."

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from modalshift.analysis.comparison import HALF_A_CENT
 from modalshift.analysis.summary import split_names
 from modalshift.analysis.wording import MOST_NAMED, first_of
 from modalshift.model.display import Columns, columns_of
@@ -24,7 +25,7 @@ KEEPING = (
     "Each row moves one figure, and solves again. Where the design changes, the last column is "
     "what it would cost, above that optimum, to keep today's investments and only reroute."
 )
-_RANGES = "A figure that was not proven in time is given as a range."
+_MOST_IN_A_CELL = 5
 
 Record = dict[Any, Any]
 
@@ -62,8 +63,8 @@ def change_columns(table: pd.DataFrame) -> Columns:
             {
                 "change": _change_name(row),
                 "cost_difference": _of_row(row, "cost_difference", "no plan"),
-                "co2_kg": _unless_nan(row["co2_kg"]),
-                "design": _design_change(row) if has_plan else None,
+                "co2_kg": _unless_nan(row["co2_kg"]) if row["status"] == "optimal" else None,
+                "design": None if row["status"] == "infeasible" else _design_change(row),
                 "cost_of_keeping": keeping,
             }
         )
@@ -86,8 +87,11 @@ def candidate_findings(table: pd.DataFrame, units: Units) -> list[str]:
     if len(built) > 1:
         findings.append(f"The smallest margin of what is built: {_worth(built[-1], units)}.")
     if useful := [row for row in rejected if row["break_even"] > 0]:
-        findings.append(f"The best that is not built: {_worth(useful[0], units)}.")
-    return findings if table["proven"].all() else [*findings, _RANGES]
+        finding = f"The best that is not built: {_worth(useful[0], units)}."
+        if useful[0]["margin"] >= HALF_A_CENT:
+            finding += " It would pay, so only the budget or another limit keeps it out."
+        findings.append(finding)
+    return findings + _unproven(table)
 
 
 def change_findings(table: pd.DataFrame, units: Units) -> list[str]:
@@ -101,27 +105,38 @@ def change_findings(table: pd.DataFrame, units: Units) -> list[str]:
         findings.append(f"The largest proven effect: {_change_name(largest)} {verb} {amount}.")
     if no_plan := table[table["status"] == "infeasible"].to_dict("records"):
         findings.append(f"There is no plan with {', or with '.join(map(_change_name, no_plan))}.")
-    return findings if table["proven"].all() else [*findings, _RANGES]
+    return findings + _unproven(table)
+
+
+def _unproven(table: pd.DataFrame) -> list[str]:
+    count = len(table) - table["proven"].sum()
+    if not count:
+        return []
+    return [
+        f"{count:,} of {len(table):,} rows were not proven within the time limit, and give a range."
+    ]
 
 
 def _design_finding(table: pd.DataFrame, units: Units) -> str:
     """In how many cases today's design stays, and what keeping it would cost in the others."""
-    rows = table.dropna(subset="total_cost").to_dict("records")
+    rows = table[table["status"] != "infeasible"].to_dict("records")
     if not rows:
-        return "None of the changes has a known plan."
-    changed = [row for row in rows if row["design_changes"]]
-    verb = "stays the best" if table["proven"].all() else "is that of the best plan found"
+        return "None of the changes leaves a plan."
     cases = (
         f"{len(rows):,} cases" if len(rows) == len(table) else f"{len(rows):,} cases with a plan"
     )
-    if not changed:
-        return f"Today's design {verb} in all {cases}."
-    text = f"Today's design {verb} in {len(rows) - len(changed):,} of {cases}"
-    worst = max(changed, key=lambda row: (row["cost_of_keeping_high"], row["cost_of_keeping_low"]))
+    same = sum(row["status"] == "optimal" and not row["design_changes"] for row in rows)
+    if same == len(rows):
+        return f"Today's design stays the best in all {cases}."
+    text = f"Today's design stays the best in {same:,} of {cases}"
+    if unsettled := sum(row["status"] != "optimal" for row in rows):
+        text = f"{unsettled:,} of {cases} were not settled in time; "
+        text += f"today's design stays the best in {same:,}"
+    worst = max(rows, key=lambda row: (row["cost_of_keeping_high"], row["cost_of_keeping_low"]))
     if worst["cost_of_keeping_low"] == math.inf:
         return f"{text}, and cannot carry the freight with {_change_name(worst)}."
     if worst["cost_of_keeping_high"] == math.inf:
-        return f"{text}; what keeping it would cost in the others was not found in time."
+        return f"{text}, and the most that keeping it could cost is not known."
     most = units.money(worst["cost_of_keeping_high"])
     return f"{text}, and keeping it would cost at most {most} more, with {_change_name(worst)}."
 
@@ -136,10 +151,12 @@ def _change_name(row: Record) -> str:
 
 
 def _design_change(row: Record) -> str:
+    if row["status"] != "optimal":
+        return "not proven"
     parts = []
     for verb, cell in (("adds", row["opened"]), ("drops", row["closed"])):
         if names := split_names(cell):
-            parts.append(f"{verb} {', '.join(names)}")
+            parts.append(f"{verb} {first_of(names[:_MOST_IN_A_CELL], len(names), ', ')}")
     return "; ".join(parts) or "the same"
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from modalshift.model import Result
 from modalshift.pages.report import decision_words as words
 from modalshift.pages.report.content import Circumstances, Picture, Report, Table
-from modalshift.pages.report.overview import counted, design_text, freight_text
+from modalshift.pages.report.overview import counted, design_text, freight_text, has_candidates
 from modalshift.pages.report.plan import plan_report
 from modalshift.pages.report.units import Units
 
@@ -19,12 +19,14 @@ def investments_report(base: Result, table: pd.DataFrame, circumstances: Circums
     report = plan_report(base, circumstances)
     units = report.units
     freight = freight_text(base.evaluation.problem, units)
-    picture = _picture(table, units, "Each candidate's break-even beside its price")
+    findings = words.candidate_findings(table, units)
+    if table.empty:
+        return replace(report, remarks=[*findings, *report.remarks])
     return replace(
         report,
         question=f"Of {counted(len(table), 'candidate')}, which should be built for {freight}?",
-        remarks=[*words.candidate_findings(table, units), *report.remarks, words.PERIOD],
-        picture=picture,
+        remarks=[*findings, *report.remarks, words.PERIOD],
+        picture=_picture(table, units, "Each candidate's break-even beside its price"),
         tables=[
             Table("candidates", words.candidate_columns(table), note=words.BREAK_EVEN),
             *report.tables,
@@ -39,13 +41,19 @@ def sensitivity_report(base: Result, table: pd.DataFrame, circumstances: Circums
     units = report.units
     picture = _picture(table, units, "A tornado chart of the changes in cost")
     share = "" if table.empty else f" by {100 * table['by'].abs().max():.4g}%"
-    design = design_text(base.evaluation)
-    answer, *findings = words.change_findings(table, units)
+    doubt = f"if one of the figures is wrong{share}"
+    question = f"Is it still best to build {design_text(base.evaluation)} {doubt}?"
+    findings = words.change_findings(table, units)
+    remarks = [*report.remarks, words.PERIOD]
+    if not has_candidates(base.evaluation.problem):
+        question = f"What happens to the least cost {doubt}?"
+        findings = findings[1:] or ["No change moves it."]
+        remarks.remove(words.PERIOD)
     return replace(
         report,
-        question=f"Is it still best to build {design} if one of the figures is wrong{share}?",
-        answer=answer,
-        remarks=[*findings, *report.remarks, words.PERIOD],
+        question=question,
+        answer=findings[0],
+        remarks=[*findings[1:], *remarks],
         picture=picture,
         tables=[Table("changes", words.change_columns(table), note=words.KEEPING), *report.tables],
     )

@@ -62,8 +62,12 @@ class Flow(NamedTuple):
 
 
 class Marks(NamedTuple):
-    """What a view builds, and what it no longer builds: cities, and the paths of links."""
+    """Where a view handles freight, what it builds, and what it no longer builds.
 
+    A terminal is given by its city, and a link by its path.
+    """
+
+    handling: Sequence[str]
     terminals: Sequence[str]
     links: Sequence[str]
     closed_terminals: Sequence[str]
@@ -117,13 +121,15 @@ class LiveMap:
 
     def marks(self) -> Iterator[Marks]:
         """Those of each view."""
-        for _, plan, less in self._views:
+        for (_, plan, less), journeys in zip(self._views, self._journeys, strict=True):
+            in_use = {terminal for journey in journeys for terminal in journey.terminals}
             terminals = terminals_of(plan, less or plan)
             links = self._built_paths(plan)
             earlier_terminals = terminals_of(less, plan) if less else []
             earlier_links = self._built_paths(less) if less else []
             drawn = self.canvas.cities
             yield Marks(
+                handling=[city for city, number in self.terminals.items() if number in in_use],
                 terminals=[city for city in terminals if city in drawn],
                 links=links,
                 closed_terminals=[

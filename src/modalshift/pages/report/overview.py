@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from modalshift.analysis.comparison import HALF_A_CENT
-from modalshift.analysis.road_alone import by_road_alone
+from modalshift.analysis.road_alone import by_road_alone, road_modes
 from modalshift.analysis.summary import has_distances, modal_split
-from modalshift.model import Evaluation, Problem, Result, Status
+from modalshift.model import Evaluation, Network, Problem, Result, Status
 from modalshift.model.service_tables import built_link_names
 from modalshift.pages.columns import listing
 from modalshift.pages.report.content import Circumstances, Summary, Total
@@ -41,7 +41,7 @@ class Overview(NamedTuple):
         units = Units.of(plan.problem.network, circumstances.currency)
         roads = by_road_alone(plan.problem)
         if roads is None:
-            return cls(plan, units)
+            return cls(plan, units, no_road=_why_no_road_alone(plan.problem.network))
         options = dict(circumstances.options)
         if options.get("solver") not in PROVING:
             options = {}
@@ -64,13 +64,19 @@ class Overview(NamedTuple):
         if has_co2(plan):
             totals.append(Total("Expected CO2" if plan.scenarios else "CO2", plan.co2_kg, Kind.KG))
         totals += against_road(self.road, plan.total_cost, plan)
-        return Summary(totals, {split_name(plan): split_of(plan)}, self.no_road)
+        remark = self.no_road
+        modes = road_modes(plan.problem.network)
+        if self.road and len(modes) > 1:
+            remark = f"Road alone means {listing(modes)}."
+        return Summary(totals, {split_name(plan): split_of(plan)}, remark)
 
     def outcome(self) -> str:
         """``costs $900, which is $100 (10%) less than by road alone, and emits 2 t of CO2``."""
         text = f"costs {self.units.money(self.plan.total_cost)}"
         if self.plan.scenarios:
             text += " on average"
+        if self.plan.carbon_cost < 0:
+            text += " after selling unused allowance"
         if self.road:
             text += f", which is {self._saving(self.road)} by road alone"
         if has_co2(self.plan):
@@ -85,6 +91,16 @@ class Overview(NamedTuple):
         if not road.is_proven:
             amount = f"at least {amount}"
         return f"{amount} {'less' if saving > 0 else 'more'} than"
+
+
+def _why_no_road_alone(network: Network) -> str:
+    if len(network.modes) == 1:
+        return ""
+    modes = road_modes(network)
+    why = "no mode with links has a name that says road"
+    if network.modes[network.links["mode"][0]] in modes:
+        why = f"all links count as road ({listing(modes)})"
+    return f"There is no saving against road alone to show, as {why}."
 
 
 def against_road(road: Road | None, cost: float, plan: Evaluation) -> list[Total]:

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+from modalshift.analysis.doors import ends_without_terminal
 from modalshift.analysis.uncertainty import ScenarioAnalysis
 from modalshift.model import Evaluation, Problem, Result, Status
 from modalshift.model.display import Columns, columns_of
 from modalshift.model.plan_tables import carbon_text, cost_parts, plan_tables
+from modalshift.model.rows import Row
 from modalshift.pages.plan_words import analysis_lines, cost_name, scenario_rows
 from modalshift.pages.report.content import Circumstances, Place, Report, Table, View
 from modalshift.pages.report.overview import (
@@ -35,6 +37,8 @@ _NOTES = {
     "legs": "A leg's cost and CO2 include its transfer and its share of the vehicles.",
     "loads": "The freight on each link or departure in use.",
 }
+#: So many of the user's own columns fit beside the results. Any others get a table of their own.
+MOST_OWN_COLUMNS = 3
 _NAMING_COLUMNS = ("scenario", "shipment", "part")
 _FIRST_LEG_COLUMNS = (*_NAMING_COLUMNS, "leg", "from", "to", "mode", "service")
 _SHIPMENT_COLUMNS = (
@@ -110,9 +114,21 @@ def plan_answer(overview: Overview) -> str:
     return f"The plan {overview.outcome()}."
 
 
+def carbon_remark(problem: Problem, units: Units) -> str:
+    """The carbon price in force."""
+    text = carbon_text(problem)
+    currency = f", in {units.currency}" if units.currency and text != "none" else ""
+    return f"Carbon price{currency}: {text}."
+
+
 def policy_remarks(plan: Evaluation, units: Units) -> list[str]:
-    """The carbon price in force, and how much of any budget is spent."""
-    remarks = [f"Carbon price: {carbon_text(plan.problem)}."]
+    """The carbon price, any doubt about the ends of the routes, and what is spent of a budget."""
+    remarks = [carbon_remark(plan.problem, units)]
+    if ends_without_terminal(plan):
+        remarks.append(
+            "Some routes start or end by another mode than road, at a terminal that is closed or "
+            "not built. The plan assumes that the freight can be handled there for free."
+        )
     if (budget := plan.problem.policy.budget) is not None:
         spent = plan.investment_cost + plan.link_investment_cost
         remarks.append(f"It spends {units.money(spent)} of a budget of {units.money(budget)}.")
@@ -139,7 +155,18 @@ def tables_of_a_plan(plan: Evaluation, analysis: ScenarioAnalysis | None = None)
             columns = columns_by_name[name]
             table = Table(name.replace("_", " "), columns, place, _NOTES.get(name, ""))
             tables.append(table._replace(brief=_brief(columns)) if name == "legs" else table)
+    further = [
+        {"shipment": shipment.id} | _own_cells(shipment.labels[MOST_OWN_COLUMNS:])
+        for shipment in plan.problem.shipments
+        if len(shipment.labels) > MOST_OWN_COLUMNS
+    ]
+    if further:
+        tables.append(Table("more on the shipments", columns_of(further), Place.FOLDED))
     return tables
+
+
+def _own_cells(labels: Sequence[tuple[str, str]]) -> Row:
+    return {OWN + header: text for header, text in labels}
 
 
 def _brief(legs: Columns) -> Columns:
@@ -154,7 +181,7 @@ def _brief(legs: Columns) -> Columns:
 def _with_own_columns(plan: Evaluation, columns: Columns) -> Columns:
     """The table of shipments with the user's own columns, and without the times that are unset."""
     shipments = [trip.shipment for trip in plan.trips]
-    own = columns_of([{OWN + header: text for header, text in each.labels} for each in shipments])
+    own = columns_of([_own_cells(shipment.labels[:MOST_OWN_COLUMNS]) for shipment in shipments])
     is_dated = plan.problem.network.clock.form == "date"
     has_releases = is_dated or any(shipment.release_h for shipment in shipments)
     columns = {

@@ -15,7 +15,7 @@ from modalshift.analysis.tornado import DEFAULT_SHARE, require_share, sensitivit
 from modalshift.analysis.uncertainty import analyse_scenarios
 from modalshift.model import Evaluation, InputError, Problem, Result, Status
 from modalshift.model.errors import require_choice
-from modalshift.pages.report.comparison import comparison_report, problem_of
+from modalshift.pages.report.comparison import comparison_report
 from modalshift.pages.report.content import Circumstances, Report
 from modalshift.pages.report.decisions import investments_report, sensitivity_report
 from modalshift.pages.report.plan import no_plan_report, plan_report
@@ -49,7 +49,8 @@ def report_on(
     if isinstance(subject, Comparison):
         sides = {"base": subject.base, "changed": subject.changed}
         reasons = {name: _reasons(side, circumstances) for name, side in sides.items()}
-        return comparison_report(subject, circumstances, reasons)
+        asked = _problem_of(subject.base), _problem_of(subject.changed)
+        return comparison_report(subject, circumstances, reasons, asked)
     if isinstance(subject, Result):
         return _of_a_result(subject, circumstances)
     return plan_report(subject, circumstances)
@@ -85,17 +86,25 @@ def _of_a_problem(
 def _of_a_result(result: Result, circumstances: Circumstances) -> Report:
     if result.evaluation is None:
         reasons = _reasons(result, circumstances)
-        return no_plan_report(problem_of(result), result, reasons, circumstances)
+        return no_plan_report(_problem_of(result), result, reasons, circumstances)
     analysis = None
     if result.evaluation.scenarios:
         analysis = analyse_scenarios(result, _follow_up_s(circumstances))
     return plan_report(result, circumstances, analysis)
 
 
+def _problem_of(result: Result) -> Problem:
+    """What was solved. Only a result that was built by hand, and has no plan, does not say."""
+    problem = result.evaluation.problem if result.evaluation else result.problem
+    if problem is None:
+        raise TypeError("a report takes a result that solve has returned")
+    return problem
+
+
 def _reasons(result: Result, circumstances: Circumstances) -> list[str]:
     if result.status != Status.INFEASIBLE:
         return []
-    return reasons_for_no_plan(problem_of(result), _follow_up_s(circumstances), result.own_optima)
+    return reasons_for_no_plan(_problem_of(result), _follow_up_s(circumstances), result.own_optima)
 
 
 def _follow_up_s(circumstances: Circumstances) -> float:

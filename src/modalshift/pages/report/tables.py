@@ -74,11 +74,15 @@ _NOT_SHOWN = {"depart", "arrive", "parallel", "parallels", "slot"}
 
 
 class Column(NamedTuple):
-    """A column to lay out. A cell is None, text, or a figure of the column's kind."""
+    """A column to lay out. A cell is None, text, or a figure of the column's kind.
+
+    One that ``is_own`` is the user's, as text from the table of shipments.
+    """
 
     heading: str
     kind: Kind
     cells: Sequence[Any]
+    is_own: bool = False
 
 
 class Cell(NamedTuple):
@@ -94,11 +98,11 @@ class Cell(NamedTuple):
 
 
 def all_tables(report: Report) -> list[Table]:
-    """A report's own tables, then what was left out, the settings and the notices."""
+    """What was left out, then a report's own tables, the settings and the notices."""
     circumstances = report.circumstances
     tables = list(report.tables)
     if circumstances.left_out:
-        tables.append(Table("left out", columns_of(circumstances.left_out)))
+        tables.insert(0, Table("left out", columns_of(circumstances.left_out)))
     values = list(map(str, circumstances.settings.values()))
     settings = {"setting": list(circumstances.settings), "value": values}
     tables.append(Table("settings", settings, Place.FOLDED))
@@ -116,7 +120,7 @@ def shown_columns(table: Columns, network: Network, units: Units) -> list[Column
             continue
         if unit := units.of_kind(kind):
             heading += f" ({unit})"
-        columns.append(Column(heading, kind, list(map(_yes_or_no, cells))))
+        columns.append(Column(heading, kind, list(map(_yes_or_no, cells)), name.startswith(OWN)))
     return columns
 
 

@@ -1,5 +1,8 @@
 """A report as one workbook: the summary, and a sheet for each table."""
 
+import contextlib
+import re
+from datetime import datetime
 from typing import Any
 
 from modalshift.io.output.export import Formatted, workbook
@@ -16,6 +19,7 @@ from modalshift.pages.report.tables import (
 from modalshift.pages.report.units import Kind, Units
 
 _DATE_FORMAT = "yyyy-mm-dd hh:mm"
+_ISO_DATE = re.compile(r"(19|20)\d\d-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 
 
 def report_workbook(report: Report) -> bytes:
@@ -29,7 +33,7 @@ def report_workbook(report: Report) -> bytes:
 def _summary(report: Report) -> Columns:
     """The sentences, and then the totals and the modal split of each summary."""
     units = report.units
-    sentences = [report.question, report.answer, *report.all_remarks]
+    sentences = [report.question, report.full_answer, *report.all_remarks]
     rows: list[tuple[Any, ...]] = [(sentence, None, None) for sentence in sentences]
     for number, summary in enumerate(report.summaries):
         rows.append((None, None, None))
@@ -52,9 +56,11 @@ def _sheet(table: Table, report: Report) -> Columns:
     network = table.network or report.network
     units = Units.of(network, report.circumstances.currency)
     sheet: dict[str, list[Any]] = {}
-    for heading, kind, cells in shown_columns(table.columns, network, units):
+    for heading, kind, cells, is_own in shown_columns(table.columns, network, units):
         name = f"{heading} ({len(sheet) + 1})" if heading in sheet else heading
-        sheet[name] = [_cell(value, kind, units.clock) for value in cells]
+        sheet[name] = [
+            _own(value) if is_own else _cell(value, kind, units.clock) for value in cells
+        ]
     return sheet
 
 
@@ -66,3 +72,11 @@ def _cell(value: Any, kind: Kind, clock: Clock) -> Any:
         return Formatted(moment, _DATE_FORMAT) if moment else clock.text(value)
     zeros = "0" * DECIMALS.get(kind, USUAL_DECIMALS)
     return Formatted(value, f"#,##0.{zeros}".removesuffix("."))
+
+
+def _own(text: str | None) -> Any:
+    """A cell of the user's own stays text, unless it is a date that can be read in only one way."""
+    if text and _ISO_DATE.fullmatch(text):
+        with contextlib.suppress(ValueError):
+            return Formatted(datetime.fromisoformat(text), _DATE_FORMAT)
+    return text

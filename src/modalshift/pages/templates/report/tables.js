@@ -20,8 +20,13 @@ function sortRows(rows, header, sign) {
   return keyed.map((each) => each.row);
 }
 
+// A filter heeds neither case nor accents.
+function plain(text) {
+  return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+}
+
 function textOf(row) {
-  return Array.from(row.cells, (cell) => cell.textContent).join(" ").toLowerCase();
+  return plain(Array.from(row.cells, (cell) => cell.textContent).join(" "));
 }
 
 function makeFilter(name) {
@@ -45,7 +50,7 @@ function enliven(box) {
   let rows = Array.from(body.rows);
 
   function showRows() {
-    const words = filter.input.value.toLowerCase().split(/\s+/).filter(Boolean);
+    const words = plain(filter.input.value).split(/\s+/).filter(Boolean);
     const kept = rows.filter((row) => words.every((word) => textOf(row).includes(word)));
     const fragment = document.createDocumentFragment();
     body.replaceChildren();
