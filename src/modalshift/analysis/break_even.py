@@ -55,8 +55,7 @@ class _Design(NamedTuple):
         tons: dict[_Place, float] = {row["city"]: row["tons"] for row in terminal_rows(evaluation)}
         for link, row in zip(evaluation.built_links, built_link_rows(evaluation), strict=True):
             tons[link] = row["tons"]
-        spent = evaluation.investment_cost + evaluation.link_investment_cost
-        return cls(evaluation.total_cost, spent, evaluation.co2_kg, tons)
+        return cls(evaluation.total_cost, evaluation.invested, evaluation.co2_kg, tons)
 
 
 class _Side(NamedTuple):
@@ -272,6 +271,6 @@ def _row(
     if not (free.is_proven and free.design):
         return row
     row["tons"] = free.design.tons.get(candidate.place, 0.0)
-    if without.is_proven and without.design and "co2_kg_per_t" not in problem.network.missing:
+    if without.is_proven and without.design and problem.network.has_co2:
         row["co2_kg_difference"] = free.design.co2_kg - without.design.co2_kg
     return row

@@ -10,6 +10,7 @@ from modalshift.analysis.summary import cost_per_ton_avoided, modal_split
 from modalshift.model import Evaluation, Problem, Result, Trip
 from modalshift.model.display import Columns, columns_of, frames, html_table
 from modalshift.model.plan_tables import cost_parts, departures_text, routes_text
+from modalshift.model.rows import Row
 from modalshift.model.service_tables import built_link_names
 from modalshift.solvers import solve
 from modalshift.solvers.limits import budget
@@ -29,8 +30,6 @@ _SHIPMENT_COLUMNS = (
     "cost_difference",
     "co2_kg_difference",
 )
-
-Row = dict[str, Any]
 
 
 @dataclass(frozen=True, repr=False)

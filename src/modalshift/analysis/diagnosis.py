@@ -26,7 +26,7 @@ from modalshift.solvers.form.rules import (
     TERMINAL_CAPACITY,
     VEHICLES,
 )
-from modalshift.solvers.limits import budget
+from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, budget
 
 #: The rules of the compiled form that the search for a cause knows, beside the limit on regret.
 _EXPLAINED_RULES = (
@@ -41,7 +41,7 @@ _EXPLAINED_RULES = (
 )
 
 
-def explain(problem: Problem, time_limit_s: float = 60.0) -> list[str]:
+def explain(problem: Problem, time_limit_s: float = FOLLOW_UP_LIMIT_S) -> list[str]:
     """Say why a problem has no plan, and which figure would have to change.
 
     Each shipment is solved alone, and rules are relaxed until a plan appears. If every shipment
@@ -152,7 +152,7 @@ def _budget_too_low(problem: Problem, budget_now: float) -> str | None:
     leanest = least_investment(problem)
     if leanest.evaluation is None:
         return None
-    needed = leanest.evaluation.investment_cost + leanest.evaluation.link_investment_cost
+    needed = leanest.evaluation.invested
     if needed <= budget_now + TOLERANCE:
         return None
     which = "that serves all shipments" if leanest.proven else "found to serve all shipments"

@@ -18,8 +18,8 @@ def least(problem: Problem, figure: str, **options: Any) -> Result:
     variant = _free_of_charge(problem.network)
     if figure == "time_h":
         return _cheapest_on(variant, problem, options, time_cost=1.0)
-    is_given = "co2_kg_per_t" not in problem.network.missing
-    return _cheapest_on(variant, problem, options, carbon_tax=1.0 if is_given else 0.0)
+    carbon_tax = 1.0 if problem.network.has_co2 else 0.0
+    return _cheapest_on(variant, problem, options, carbon_tax=carbon_tax)
 
 
 def least_investment(problem: Problem, **options: Any) -> Result:
@@ -46,7 +46,7 @@ def _cheapest_on(
         sell_price=None,
         max_regret=None,
     )
-    if "time_h" in problem.network.missing:
+    if not problem.network.has_times:
         time_cost = 0.0
     shipments = tuple(
         _repriced(shipment, problem.policy, time_cost) for shipment in problem.shipments

@@ -10,7 +10,7 @@ from modalshift.model.plan_tables import terminal_rows
 from modalshift.solvers import solve
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.form.rules import CO2_CAP, LINK_CAPACITY, TERMINAL
-from modalshift.solvers.limits import budget
+from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, budget
 
 #: The clock may run out just before a solve starts, and a time limit must be above 0.
 _LEAST_TIME_LIMIT_S = 1e-3
@@ -33,7 +33,7 @@ class Saving:
 
 
 def terminal_savings(
-    problem: Problem, evaluation: Evaluation, time_limit_s: float = 60
+    problem: Problem, evaluation: Evaluation, time_limit_s: float = FOLLOW_UP_LIMIT_S
 ) -> list[Saving]:
     """Close each terminal in turn and reroute its users, with the rest of the plan left as it is.
 

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -61,7 +61,7 @@ class _Outcome(NamedTuple):
     def of(cls, optimum: CostRange, plan: Evaluation | None) -> "_Outcome":
         if plan is None:
             return cls(optimum)
-        co2_kg = math.nan if "co2_kg_per_t" in plan.problem.network.missing else plan.co2_kg
+        co2_kg = plan.co2_kg if plan.problem.network.has_co2 else math.nan
         return cls(optimum, co2_kg, plan.investments, tuple(built_link_names(plan)))
 
     @property
@@ -153,8 +153,7 @@ def sensitivities(
     if base.evaluation is None:
         return pd.DataFrame(columns=_COLUMNS.split())
     problem = base.evaluation.problem
-    has_co2 = "co2_kg_per_t" not in problem.network.missing
-    if has_co2 and not any(case.policy.carbon_tax for case in problem.cases):
+    if problem.network.has_co2 and not any(case.policy.carbon_tax for case in problem.cases):
         notice = "there is no carbon price to move; give one, or see the tax curve"
         warnings.warn(InputNotice(notice), stacklevel=3)
     percent = round(100 * by, 10)
@@ -208,13 +207,11 @@ def _solve(base: Result, change: _Change, options: dict[str, Any]) -> _Outcome:
 def _solve_as_built(base: Result, change: _Change, options: dict[str, Any]) -> CostRange:
     """The least cost after a change, if just today's investments are made, at their new prices."""
     problem, plan = change.made_to(base)
-    problem = problem.with_policy(max_regret=None)
-    priced = evaluate(problem, plan)
-    spent = priced.investment_cost + priced.link_investment_cost
-    if problem.policy.budget is not None and spent > problem.policy.budget + TOLERANCE:
+    priced = evaluate(problem.with_policy(max_regret=None), plan)
+    routing, invested = as_built(problem, priced.investments, priced.built_links)
+    if problem.policy.budget is not None and invested > problem.policy.budget + TOLERANCE:
         return CostRange(math.inf, math.inf)
-    network = as_built(problem.network, priced.investments, priced.built_links)
-    optimum = CostRange.of(solve(replace(problem, network=network), **options)).plus(spent)
+    optimum = CostRange.of(solve(routing, **options)).plus(invested)
     return optimum.narrowed(high=priced.total_cost) if priced.feasible else optimum
 
 

@@ -12,7 +12,7 @@ from modalshift.model.result import OwnOptimum
 from modalshift.model.service_tables import built_link_names
 from modalshift.solvers import solve
 from modalshift.solvers.dispatch import SolverCall
-from modalshift.solvers.limits import budget
+from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, budget
 
 #: The least regret is found to this share of a scenario's optimum.
 _REGRET_STEP = 1e-5
@@ -75,7 +75,7 @@ class ScenarioAnalysis:
 
 
 def analyse_scenarios(
-    result: Result, time_limit_s: float = 60.0, **options: Any
+    result: Result, time_limit_s: float = FOLLOW_UP_LIMIT_S, **options: Any
 ) -> ScenarioAnalysis:
     """Solve each scenario alone and the average scenario, and compare a result's plan with them.
 
@@ -169,14 +169,11 @@ def cost_of_design(
     problem: Problem, terminals: Collection[str], links: Collection[int] = (), **options: Any
 ) -> Cost:
     """The least expected cost if just these terminals and links are built, whatever the regret."""
-    network = problem.network
-    routing = replace(problem, network=as_built(network, terminals, links))
-    routing_cost = Cost.of(solve(routing.with_policy(max_regret=None), **options))
+    routing, invested = as_built(problem, terminals, links)
+    routing_cost = Cost.of(solve(routing, **options))
     if routing_cost.value is None:
         return routing_cost
-    investment = sum(network.terminals[city].investment or 0.0 for city in terminals)
-    investment += sum(network.links["investment"].item(link) for link in links)
-    return Cost(routing_cost.value + investment, routing_cost.proven)
+    return Cost(routing_cost.value + invested, routing_cost.proven)
 
 
 def average_problem(problem: Problem) -> Problem:

@@ -80,17 +80,29 @@ def as_if_in_small_parts(problem: Problem) -> Problem:
     return replace(problem, network=network).with_policy(split=False)
 
 
-def as_built(network: Network, cities: Collection[str], links: Collection[int]) -> Network:
-    """The network with some terminals and links paid for, in which no other can be built.
+class Built(NamedTuple):
+    """A problem in which only routes are left to choose, and what its design has cost."""
 
-    A link is named by the first of its project. What costs nothing is built too.
+    routing: Problem
+    invested: float
+
+
+def as_built(problem: Problem, cities: Collection[str], links: Collection[int]) -> Built:
+    """The problem with some terminals and links paid for, in which no other can be built.
+
+    A link is named by the first of its project. What costs nothing is built too. Any limit on
+    regret is lifted, as it would be measured from other optima.
     """
+    network = problem.network
+    invested = sum(network.terminals[city].investment or 0.0 for city in cities)
+    invested += sum(network.links["investment"].item(link) for link in links)
     open_cities = set(cities) | cities_with_a_free_terminal(network)
     network = replace(network, terminals=terminals_built_at(network, open_cities))
-    if not network.new_links:
-        return network
-    unbuilt = [link for link, first in network.new_links.items() if first not in links]
-    return replace(network, links=np.delete(network.links, unbuilt)).with_links(investment=0.0)
+    if network.new_links:
+        unbuilt = [link for link, first in network.new_links.items() if first not in links]
+        network = replace(network, links=np.delete(network.links, unbuilt))
+        network = network.with_links(investment=0.0)
+    return Built(replace(problem, network=network).with_policy(max_regret=None), invested)
 
 
 def terminals_built_at(network: Network, cities: Collection[str]) -> dict[str, Terminal]:

@@ -73,9 +73,9 @@ def _show_counts(facts: dict[str, Any], network: Network) -> None:
     show(f"{facts['cities']:,} cities; one-way links: {links}")
     counted = "transfers", "terminals", "shipments", "scenarios"
     show(", ".join(f"{facts[name]:,} {name}" for name in counted))
-    if "time_h" in network.missing:
+    if not network.has_times:
         show("Travel times are not given.")
-    if "co2_kg_per_t" in network.missing:
+    if not network.has_co2:
         show("Emissions are not given.")
 
 

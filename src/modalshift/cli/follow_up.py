@@ -20,10 +20,7 @@ from modalshift.model import Evaluation, Problem, Result, Status
 from modalshift.model.plan_tables import load_rows
 from modalshift.model.rows import finite
 from modalshift.solvers import PROVING
-from modalshift.solvers.limits import Budget
-
-#: These solves get the time that the search has left, but at most so many seconds.
-_MOST_TIME_S = 60.0
+from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, Budget
 
 
 class Details(NamedTuple):
@@ -43,8 +40,8 @@ def examine(result: Result, clock: Budget) -> Details:
     notify_of_doors(evaluation)
     savings = []
     if not evaluation.is_one_trip:
-        savings = terminal_savings(evaluation.problem, evaluation, _MOST_TIME_S)
-    scenarios = analyse_scenarios(result, _MOST_TIME_S) if evaluation.scenarios else None
+        savings = terminal_savings(evaluation.problem, evaluation)
+    scenarios = analyse_scenarios(result) if evaluation.scenarios else None
     return Details(savings, scenarios)
 
 
@@ -78,7 +75,7 @@ def reasons_for(problem: Problem, result: Result, clock: Budget) -> list[str]:
     clock.grant(LEAST_FOLLOW_UP_S)
     if result.status != Status.INFEASIBLE:
         return []
-    return reasons_for_no_plan(problem, _MOST_TIME_S, result.own_optima)
+    return reasons_for_no_plan(problem, FOLLOW_UP_LIMIT_S, result.own_optima)
 
 
 def report_no_plan(

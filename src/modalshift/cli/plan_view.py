@@ -74,10 +74,10 @@ def closing_lines(evaluation: Evaluation) -> list[str]:
     """The tax in force, CO2, arrival and investments."""
     network = evaluation.problem.network
     co2 = "not given"
-    if "co2_kg_per_t" not in network.missing:
+    if network.has_co2:
         co2 = f"{evaluation.co2_kg:,.1f} kg"
     arrival = "not given"
-    if "time_h" not in network.missing:
+    if network.has_times:
         arrival = with_unit(network.clock.text(evaluation.time_h), network.clock)
     lines = [
         f"Carbon tax: {carbon_text(evaluation.problem)}",
@@ -88,8 +88,7 @@ def closing_lines(evaluation: Evaluation) -> list[str]:
     if network.new_links:
         lines.append(f"Links built: {'; '.join(built_link_names(evaluation)) or 'none'}")
     if (budget := evaluation.problem.policy.budget) is not None:
-        spent = evaluation.investment_cost + evaluation.link_investment_cost
-        lines.append(f"Budget: {money(spent)} spent of {money(budget)}")
+        lines.append(f"Budget: {money(evaluation.invested)} spent of {money(budget)}")
     return lines
 
 
@@ -147,12 +146,12 @@ def _show_itinerary(network: Network, trip: Trip, door_mode: str) -> None:
         Column("Mode", [stage.mode for stage in stages], is_text=True),
         Column("km", [stage.km for stage in stages]),
     ]
-    if "time_h" not in network.missing:
+    if network.has_times:
         times = [clock.text(shipment.release_h)] + [clock.text(stage.end_h) for stage in stages]
         columns.append(Column(with_unit("Start", clock), times[:-1]))
         columns.append(Column(with_unit("End", clock), times[1:]))
     columns.append(Column("Cost", [money(stage.cost) for stage in stages]))
-    if "co2_kg_per_t" not in network.missing:
+    if network.has_co2:
         columns.append(Column("CO2 kg", [f"{stage.co2_kg:,.1f}" for stage in stages]))
     show_table(columns)
 
@@ -264,7 +263,7 @@ def _show_routes(evaluation: Evaluation) -> None:
     if any(trip.tons != trip.shipment.tons for trip in evaluation.trips):
         tons = [figure_text(trip.tons) for trip in trips]
         columns.append(Column(f"Load {network.load_unit}", tons))
-    if "time_h" not in network.missing:
+    if network.has_times:
         arrivals = [network.clock.text(trip.time_h) for trip in trips]
         columns.append(Column(with_unit("Arrival", network.clock), arrivals))
     show_table(columns)

@@ -16,7 +16,7 @@ def show_scenarios(evaluation: Evaluation, analysis: ScenarioAnalysis | None) ->
         Column("Probability", [f"{row['probability']:.1%}" for row in rows]),
         Column("Cost", [money(row["total_cost"]) for row in rows]),
     ]
-    if "co2_kg_per_t" not in evaluation.problem.network.missing:
+    if evaluation.problem.network.has_co2:
         columns.append(Column("CO2 kg", [f"{row['co2_kg']:,.1f}" for row in rows]))
     if analysis:
         optima = [cost_text(optimum) for optimum in analysis.optima[:_MOST_SHOWN]]

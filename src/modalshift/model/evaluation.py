@@ -64,6 +64,11 @@ class Evaluation:
         return f"<Evaluation: cost {self.total_cost:,.2f}, CO2 {self.co2_kg:,.1f} kg, {state}>"
 
     @property
+    def invested(self) -> float:
+        """What the terminals and the new links cost together."""
+        return self.investment_cost + self.link_investment_cost
+
+    @property
     def untaxed_cost(self) -> float:
         """The total cost without that of carbon."""
         without_timing = self.transport_cost + self.transfer_cost + self.investment_cost

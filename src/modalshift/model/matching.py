@@ -17,7 +17,7 @@ def same_link(old: Network, link: int, new: Network) -> int:
     Among parallel links, two are the same if each is more like the other than like any rival.
     """
     tail, head, mode = old.names_of(link)
-    service = old.services[old.links["service"][link]]
+    service = old.service_of(link)
     before = _of_service(old, old.parallel_links(tail, head, mode), service)
     after = _of_service(new, new.parallel_links(tail, head, mode), service)
     if not after:
@@ -55,7 +55,7 @@ def same_repetition(old: Network, link: int, repetition: int, new: Network, move
 
 
 def _of_service(network: Network, links: list[int], service: str) -> list[int]:
-    return [link for link in links if network.services[network.links["service"][link]] == service]
+    return [link for link in links if network.service_of(link) == service]
 
 
 def _likeness(these: Records, those: Records) -> Ints:

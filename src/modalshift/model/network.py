@@ -155,6 +155,16 @@ class Network:
             return frozenset()
         return frozenset(figure for figure in FIGURES if self.lacks(figure).any())
 
+    @property
+    def has_co2(self) -> bool:
+        """Whether every link's emissions are known."""
+        return "co2_kg_per_t" not in self.missing
+
+    @property
+    def has_times(self) -> bool:
+        """Whether every link's travel time is known."""
+        return "time_h" not in self.missing
+
     def lacks(self, figure: str) -> Bools:
         """Which links neither give one of `FIGURES` nor can derive it."""
         return self.rate_table.lacking(self.links, figure)
@@ -178,6 +188,10 @@ class Network:
     def calendar(self, link: int) -> Calendar:
         """When a link can be entered. Without a timetable, its times are NaN."""
         return Link._make(self.links_for(None).item(link)).calendar
+
+    def service_of(self, link: int) -> str:
+        """The name of a link's service; empty if it has none."""
+        return self.services[int(self.links["service"][link])]
 
     def is_timed(self, link: int) -> bool:
         """Whether a link leaves at set times."""
@@ -244,7 +258,7 @@ class Network:
 
     def describe(self, link: int) -> str:
         """A link in words."""
-        service = self.services[self.links["service"][link]]
+        service = self.service_of(link)
         tail, head, mode = self.names_of(link)
         text = f"{tail} to {head} by {mode}"
         return f"{text} ({service})" if service else text

@@ -136,7 +136,7 @@ def links_named(network: Network, leg: Sequence[Any]) -> list[int]:
     service = leg[3] if len(leg) > 3 else None
     if not service:
         return found
-    services = {link: network.services[network.links["service"][link]] for link in found}
+    services = {link: network.service_of(link) for link in found}
     found = [link for link in found if name_key(services[link]) == name_key(service)]
     if not found:
         reason = unknown("service", service, services.values())

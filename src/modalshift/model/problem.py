@@ -181,7 +181,7 @@ class Problem:
             self.require("time_h", "a deadline or an earliest time")
         if any(shipment.time_cost for shipment in self.shipments):
             self.require("time_h", "a time cost")
-        if "co2_kg_per_t" in self.network.missing:
+        if not self.network.has_co2:
             policies = [case.policy for case in self.cases]
             if any(policy.carbon_tax or policy.co2_cap_kg is not None for policy in policies):
                 self.require("co2_kg_per_t", "a carbon tax or a CO2 cap")

@@ -124,7 +124,7 @@ class Result:
     @property
     def co2_kg(self) -> float | None:
         """The plan's emissions; None also if the network does not give them."""
-        if self.evaluation is None or "co2_kg_per_t" in self.evaluation.problem.network.missing:
+        if self.evaluation is None or not self.evaluation.problem.network.has_co2:
             return None
         return self.evaluation.co2_kg
 

@@ -30,7 +30,7 @@ def departure_cells(network: Network, link: int, repetition: int) -> Row:
     if not network.has_timetable:
         return {}
     opens_h = shown_opening(network, link, repetition)
-    service = network.services[network.links["service"][link]] or None
+    service = network.service_of(link) or None
     return {"service": service, "depart_h": opens_h} | clock_cells(network, depart=opens_h)
 
 

@@ -38,7 +38,7 @@ def built_link_rows(evaluation: Evaluation) -> list[Row]:
     rows = []
     for link, tons in tons_on.items():
         row = link_cells(network, link)
-        row["service"] = network.services[network.links["service"][link]] or None
+        row["service"] = network.service_of(link) or None
         row["investment"] = network.links["investment"].item(link)
         rows.append(row | {"tons": tons})
     return rows
@@ -57,7 +57,7 @@ def vehicle_rows(evaluation: Evaluation) -> list[Row]:
             size_t = network.fleet.size_t.item(run.link)
             room_t = finite(min(run.vehicles * size_t, network.links["capacity_t"].item(run.link)))
             row = label | link_cells(network, run.link)
-            row["service"] = network.services[network.links["service"][run.link]] or None
+            row["service"] = network.service_of(run.link) or None
             row |= departure_cells(network, run.link, run.repetition)
             row |= {
                 "vehicles": run.vehicles,
@@ -65,7 +65,7 @@ def vehicle_rows(evaluation: Evaluation) -> list[Row]:
                 "tons": run.tons,
                 "full_pct": 100 * run.tons / room_t if room_t else None,
                 "cost": run.cost,
-                "co2_kg": None if "co2_kg_per_t" in network.missing else run.co2_kg,
+                "co2_kg": run.co2_kg if network.has_co2 else None,
             }
             rows.append(row)
     return rows

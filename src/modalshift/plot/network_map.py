@@ -158,9 +158,9 @@ def _totals(evaluation: Evaluation, network: Network) -> str:
     """The cost and, where the network gives them, the CO2 and a single shipment's arrival."""
     cost = "expected cost" if evaluation.scenarios else "cost"
     text = f"{cost} {evaluation.total_cost:,.0f}"
-    if "co2_kg_per_t" not in network.missing:
+    if network.has_co2:
         text += f", CO₂ {evaluation.co2_kg:,.0f} kg"
-    if not evaluation.is_one_trip or "time_h" in network.missing:
+    if not evaluation.is_one_trip or not network.has_times:
         return text
     if network.clock.form == "hours":
         return f"{text}, {evaluation.time_h:,.1f} h"

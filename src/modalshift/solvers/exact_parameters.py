@@ -1,9 +1,9 @@
 """The tuning constants of the exact solver.
 
 None of them can make a bound false or a plan invalid. They change only speed, and which plan is
-in hand at a limit. They were chosen on the generated corridors and grids of the benchmark, and
+in hand at a limit. They were chosen on the generated instances of the benchmark, and
 those for large networks on road graphs. *Work* counts labels and comparisons, not seconds, so
-that every run returns the same plan.
+that a search takes the same steps on any machine.
 """
 
 from dataclasses import dataclass

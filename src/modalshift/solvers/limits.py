@@ -10,6 +10,8 @@ from modalshift.model.errors import require_figure
 
 DEFAULT_TIME_LIMIT_S = 300.0
 DEFAULT_MEMORY_LIMIT_MB = 1000.0
+#: The most time for each question that follows a search, such as why there is no plan.
+FOLLOW_UP_LIMIT_S = 60.0
 OUT_OF_TIME = "the time limit was reached"
 OUT_OF_MEMORY = "the memory limit was reached"
 INTERRUPTED = "the search was interrupted"

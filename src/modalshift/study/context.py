@@ -197,7 +197,7 @@ def apply_config(problem: Problem, config: Config) -> Problem:
 
 def _derive_windows(problem: Problem) -> tuple[Window, ...]:
     """The shipment's own window, and even deadlines from its fastest route to its cheapest."""
-    if not problem.is_single or "time_h" in problem.network.missing:
+    if not problem.is_single or not problem.network.has_times:
         return (None,)
     shipment = problem.shipments[0]
     windows = {(shipment.earliest_h, shipment.latest_h)}

@@ -41,9 +41,9 @@ def evaluation_data(evaluation: Evaluation | None) -> dict[str, Any]:
         data["scenarios"] = _scenarios_data(evaluation)
 
     unknown_keys: set[str] = set()
-    if "co2_kg_per_t" in network.missing:
+    if not network.has_co2:
         unknown_keys |= {"co2_kg", "vehicle_co2_kg"}
-    if "time_h" in network.missing:
+    if not network.has_times:
         unknown_keys |= {"time_h", "depart_h", "arrive_h"}
     if unknown_keys:
         _blank_out(data, unknown_keys)

@@ -28,8 +28,8 @@ from modalshift.pages.report.overview import (
     standing,
     with_share,
 )
-from modalshift.pages.report.plan import MOST_OWN_COLUMNS, carbon_remark, tables_of_a_plan
-from modalshift.pages.report.tables import OWN
+from modalshift.pages.report.plan import carbon_remark, tables_of_a_plan
+from modalshift.pages.report.tables import own_cells
 from modalshift.pages.report.units import Kind, Units, co2_text
 
 _MOST_IN_THE_QUESTION = 3
@@ -194,8 +194,8 @@ def _with_own_columns(routes: Columns, before: Evaluation, after: Evaluation) ->
     for row in rows_of(routes):
         shipment = shipments[row["shipment"]]
         names = {name: row[name] for name in ("scenario", "shipment") if name in row}
-        own = {OWN + header: text for header, text in shipment.labels[:MOST_OWN_COLUMNS]}
-        rows.append(names | own | {"commodity": shipment.commodity, "tons": shipment.tons} | row)
+        freight = {"commodity": shipment.commodity, "tons": shipment.tons}
+        rows.append(names | own_cells(shipment) | freight | row)
     return columns_of(rows) if rows else routes
 
 

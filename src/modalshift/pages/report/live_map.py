@@ -194,7 +194,7 @@ class LiveMap:
         text = f"{self._units.weight(trip.tons)}: {route_text(trip)}."
         if departures:
             text += f" Leaves {departures}."
-        if "time_h" not in network.missing:
+        if network.has_times:
             text += f" Arrives {network.clock.text(trip.time_h)}"
             text += " h." if network.clock.form == "hours" else "."
         return text

@@ -12,11 +12,11 @@ from modalshift.pages.columns import listing
 from modalshift.pages.report.content import Circumstances, Summary, Total
 from modalshift.pages.report.units import Kind, Units, co2_text
 from modalshift.solvers import PROVING, solve
-from modalshift.solvers.limits import budget
+from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, budget
 
 NO_ROAD = "This freight cannot be carried by road alone, within the same rules."
+ROAD_UNPROVEN = "The cost by road alone was not proven in time."
 _MOST_NAMED = 4
-_MOST_ROAD_TIME_S = 60.0
 
 
 class Road(NamedTuple):
@@ -45,7 +45,7 @@ class Overview(NamedTuple):
         options = dict(circumstances.options)
         if options.get("solver") not in PROVING:
             options = {}
-        with budget(_MOST_ROAD_TIME_S):
+        with budget(FOLLOW_UP_LIMIT_S):
             result = solve(roads, **options)
         if result.status == Status.INFEASIBLE:
             return cls(plan, units, no_road=NO_ROAD)
@@ -53,7 +53,7 @@ class Overview(NamedTuple):
             return cls(plan, units, Road(result.total_cost, result.co2_kg))
         if result.plan and result.bound is not None and result.bound > plan.total_cost:
             return cls(plan, units, Road(result.bound, co2_kg=None, is_proven=False))
-        return cls(plan, units, no_road="The cost by road alone was not proven in time.")
+        return cls(plan, units, no_road=ROAD_UNPROVEN)
 
     def summary(self) -> Summary:
         """The cost, the CO2, what each is less than by road alone, and the modal split."""
@@ -61,7 +61,7 @@ class Overview(NamedTuple):
         totals = [
             Total("Expected cost" if plan.scenarios else "Total cost", plan.total_cost, Kind.MONEY)
         ]
-        if has_co2(plan):
+        if plan.problem.network.has_co2:
             totals.append(Total("Expected CO2" if plan.scenarios else "CO2", plan.co2_kg, Kind.KG))
         totals += against_road(self.road, plan.total_cost, plan)
         remark = self.no_road
@@ -79,7 +79,7 @@ class Overview(NamedTuple):
             text += " after selling unused allowance"
         if self.road:
             text += f", which is {self._saving(self.road)} by road alone"
-        if has_co2(self.plan):
+        if self.plan.problem.network.has_co2:
             text += f"{',' if self.road else ''} and emits {co2_text(self.plan.co2_kg)} of CO2"
         return text
 
@@ -109,14 +109,9 @@ def against_road(road: Road | None, cost: float, plan: Evaluation) -> list[Total
         return []
     name = "Saving against road alone" if road.is_proven else "Least saving against road alone"
     totals = [Total(name, road.cost - cost, Kind.MONEY)]
-    if road.co2_kg is not None and has_co2(plan):
+    if road.co2_kg is not None and plan.problem.network.has_co2:
         totals.append(Total("CO2 saved against road alone", road.co2_kg - plan.co2_kg, Kind.KG))
     return totals
-
-
-def has_co2(plan: Evaluation) -> bool:
-    """Whether a plan's network gives emissions."""
-    return "co2_kg_per_t" not in plan.problem.network.missing
 
 
 def split_of(plan: Evaluation) -> dict[str, float]:

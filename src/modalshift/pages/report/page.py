@@ -39,7 +39,7 @@ def page(report: Report) -> str:
         (png,) = figure_files(report.picture.draw, [".png"])
         picture = data_uri(png)
     timeline = None
-    if report.timeline and report.timeline.trips and "time_h" not in report.network.missing:
+    if report.timeline and report.timeline.trips and report.network.has_times:
         timeline = Timeline(report.timeline)
     return template("report/page.html").render(
         report=report,

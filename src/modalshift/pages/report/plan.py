@@ -7,7 +7,6 @@ from modalshift.analysis.uncertainty import ScenarioAnalysis
 from modalshift.model import Evaluation, Problem, Result, Status
 from modalshift.model.display import Columns, columns_of
 from modalshift.model.plan_tables import carbon_text, cost_parts, plan_tables
-from modalshift.model.rows import Row
 from modalshift.pages.plan_words import analysis_lines, cost_name, scenario_rows
 from modalshift.pages.report.content import Circumstances, Place, Report, Table, View
 from modalshift.pages.report.overview import (
@@ -17,7 +16,7 @@ from modalshift.pages.report.overview import (
     has_candidates,
     standing,
 )
-from modalshift.pages.report.tables import OWN
+from modalshift.pages.report.tables import own_cells
 from modalshift.pages.report.units import Units
 
 #: The tables of a plan after its costs and its scenarios, from the overview to the details.
@@ -37,8 +36,6 @@ _NOTES = {
     "legs": "A leg's cost and CO2 include its transfer and its share of the vehicles.",
     "loads": "The freight on each link or departure in use.",
 }
-#: So many of the user's own columns fit beside the results. Any others get a table of their own.
-MOST_OWN_COLUMNS = 3
 _NAMING_COLUMNS = ("scenario", "shipment", "part")
 _FIRST_LEG_COLUMNS = (*_NAMING_COLUMNS, "leg", "from", "to", "mode", "service")
 _SHIPMENT_COLUMNS = (
@@ -130,8 +127,8 @@ def policy_remarks(plan: Evaluation, units: Units) -> list[str]:
             "not built. The plan assumes that the freight can be handled there for free."
         )
     if (budget := plan.problem.policy.budget) is not None:
-        spent = plan.investment_cost + plan.link_investment_cost
-        remarks.append(f"It spends {units.money(spent)} of a budget of {units.money(budget)}.")
+        spent = units.money(plan.invested)
+        remarks.append(f"It spends {spent} of a budget of {units.money(budget)}.")
     return remarks
 
 
@@ -155,18 +152,13 @@ def tables_of_a_plan(plan: Evaluation, analysis: ScenarioAnalysis | None = None)
             columns = columns_by_name[name]
             table = Table(name.replace("_", " "), columns, place, _NOTES.get(name, ""))
             tables.append(table._replace(brief=_brief(columns)) if name == "legs" else table)
-    further = [
-        {"shipment": shipment.id} | _own_cells(shipment.labels[MOST_OWN_COLUMNS:])
-        for shipment in plan.problem.shipments
-        if len(shipment.labels) > MOST_OWN_COLUMNS
-    ]
+    further = []
+    for shipment in plan.problem.shipments:
+        if cells := own_cells(shipment, further=True):
+            further.append({"shipment": shipment.id} | cells)
     if further:
         tables.append(Table("more on the shipments", columns_of(further), Place.FOLDED))
     return tables
-
-
-def _own_cells(labels: Sequence[tuple[str, str]]) -> Row:
-    return {OWN + header: text for header, text in labels}
 
 
 def _brief(legs: Columns) -> Columns:
@@ -181,7 +173,7 @@ def _brief(legs: Columns) -> Columns:
 def _with_own_columns(plan: Evaluation, columns: Columns) -> Columns:
     """The table of shipments with the user's own columns, and without the times that are unset."""
     shipments = [trip.shipment for trip in plan.trips]
-    own = columns_of([_own_cells(shipment.labels[:MOST_OWN_COLUMNS]) for shipment in shipments])
+    own = columns_of([own_cells(shipment) for shipment in shipments])
     is_dated = plan.problem.network.clock.form == "date"
     has_releases = is_dated or any(shipment.release_h for shipment in shipments)
     columns = {

@@ -21,12 +21,11 @@ from modalshift.pages.report.decisions import investments_report, sensitivity_re
 from modalshift.pages.report.plan import no_plan_report, plan_report
 from modalshift.pages.report.tax_curve import tax_report
 from modalshift.solvers import solve
-from modalshift.solvers.limits import DEFAULT_TIME_LIMIT_S, OUT_OF_TIME
+from modalshift.solvers.limits import DEFAULT_TIME_LIMIT_S, FOLLOW_UP_LIMIT_S, OUT_OF_TIME
 
 _QUESTIONS = ("plan", "investments", "sensitivity", "tax_curve")
 #: The keywords of `solve` that also hold for the solves that a report adds.
 _SHARED_OPTIONS = ("solver", "time_limit_s", "memory_limit_mb")
-_MOST_FOLLOW_UP_S = 60.0
 
 
 def report_on(
@@ -109,4 +108,4 @@ def _reasons(result: Result, circumstances: Circumstances) -> list[str]:
 
 def _follow_up_s(circumstances: Circumstances) -> float:
     time_limit_s: float = circumstances.options.get("time_limit_s", DEFAULT_TIME_LIMIT_S)
-    return min(time_limit_s, _MOST_FOLLOW_UP_S)
+    return min(time_limit_s, FOLLOW_UP_LIMIT_S)

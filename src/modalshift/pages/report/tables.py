@@ -4,14 +4,17 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from modalshift.model import Network
+from modalshift.model import Network, Shipment
 from modalshift.model.clock import Clock
 from modalshift.model.display import Columns, columns_of
+from modalshift.model.rows import Row
 from modalshift.pages.report.content import Place, Report, Table
 from modalshift.pages.report.units import Kind, Units
 
 #: What the name of a user's own column starts with.
-OWN = "own:"
+_OWN = "own:"
+#: So many of those fit beside the results. Any further ones get a table of their own.
+_MOST_OWN_COLUMNS = 3
 #: Each column's heading, without its unit, and what it holds. Any other column holds text.
 COLUMNS = {
     "leg": ("Leg", Kind.COUNT),
@@ -110,6 +113,12 @@ def all_tables(report: Report) -> list[Table]:
     return [*tables, Table("notices", {"notice": list(circumstances.notices)}, place)]
 
 
+def own_cells(shipment: Shipment, further: bool = False) -> Row:
+    """The user's own cells of a shipment: those that fit beside the results, or the further."""
+    labels = shipment.labels[_MOST_OWN_COLUMNS:] if further else shipment.labels[:_MOST_OWN_COLUMNS]
+    return {_OWN + header: text for header, text in labels}
+
+
 def shown_columns(table: Columns, network: Network, units: Units) -> list[Column]:
     """A table's columns, without those that are blank or that the network does not give."""
     columns = []
@@ -120,7 +129,7 @@ def shown_columns(table: Columns, network: Network, units: Units) -> list[Column
             continue
         if unit := units.of_kind(kind):
             heading += f" ({unit})"
-        columns.append(Column(heading, kind, list(map(_yes_or_no, cells)), name.startswith(OWN)))
+        columns.append(Column(heading, kind, list(map(_yes_or_no, cells)), name.startswith(_OWN)))
     return columns
 
 
@@ -141,8 +150,8 @@ def as_date(clock: Clock, hours: float) -> datetime | None:
 
 
 def _heading_and_kind(name: str) -> tuple[str, Kind]:
-    if name.startswith(OWN):
-        return name.removeprefix(OWN), Kind.TEXT
+    if name.startswith(_OWN):
+        return name.removeprefix(_OWN), Kind.TEXT
     if name.startswith("share_"):
         return name.removeprefix("share_").removesuffix("_pct"), Kind.PERCENT
     return COLUMNS.get(name, (name.replace("_", " ").capitalize(), Kind.TEXT))
@@ -150,8 +159,8 @@ def _heading_and_kind(name: str) -> tuple[str, Kind]:
 
 def _is_not_given(kind: Kind, network: Network) -> bool:
     if kind in (Kind.HOURS, Kind.TIME):
-        return "time_h" in network.missing
-    return kind is Kind.KG and "co2_kg_per_t" in network.missing
+        return not network.has_times
+    return kind is Kind.KG and not network.has_co2
 
 
 def _yes_or_no(cell: Any) -> Any:

@@ -25,6 +25,7 @@ from modalshift.pages.report.content import (
 )
 from modalshift.pages.report.overview import (
     NO_ROAD,
+    ROAD_UNPROVEN,
     Road,
     against_road,
     design_text,
@@ -119,7 +120,7 @@ def _road_steps(
         return [], []
     steps, proven = tax_steps(roads, max_tax, **circumstances.options)
     if not proven:
-        return [], ["The cost by road alone was not proven in time."]
+        return [], [ROAD_UNPROVEN]
     return steps, [] if steps else [NO_ROAD]
 
 

@@ -34,7 +34,7 @@ class Arcs(NamedTuple):
     may_wait: Bools
 
 
-class Departures(NamedTuple):
+class UsableLinks(NamedTuple):
     """The usable links, each with ``counts`` repetitions from its ``first``, up to a horizon."""
 
     link: Ints
@@ -46,19 +46,19 @@ class Departures(NamedTuple):
 def arcs_of(form: Form, horizon: Horizon, load: Load) -> Arcs:
     """Where arriving early matters, a slot is two arcs: entered while open, and waited for."""
     shipment = load.shipment
-    departures = departures_of(form, horizon, load)
-    link = np.repeat(departures.link, departures.counts)
-    repetition = ranges(departures.first, departures.counts)
+    usable = usable_links(form, horizon, load)
+    link = np.repeat(usable.link, usable.counts)
+    repetition = ranges(usable.first, usable.counts)
     links = form.network.links_for(shipment.commodity)[link]
     is_timed = ~np.isnan(links["depart_from_h"])
     shift_h = _delays(links["every_h"], links["days"], repetition) - shipment.release_h
     # A link without a timetable has NaN, so it is open from 0 to the horizon.
     opens = np.fmax(links["depart_from_h"] + shift_h, 0)
-    closes = np.fmin(links["depart_until_h"] + shift_h + TOLERANCE, departures.horizon_h)
+    closes = np.fmin(links["depart_until_h"] + shift_h + TOLERANCE, usable.horizon_h)
     if form.network.has_timetable:
         # An engine cannot see a slot that is far narrower than the horizon. Scaling would then
         # let every route gain that much time, so it is widened, and `evaluate` judges its use.
-        longest_h = departures.horizon_h + links["time_h"].max(initial=0.0)
+        longest_h = usable.horizon_h + links["time_h"].max(initial=0.0)
         closes = np.maximum(closes, opens + MARGIN * longest_h)
     if shipment.earliest_h <= shipment.release_h:
         return Arcs(link, repetition, opens, closes, may_wait=is_timed)
@@ -75,10 +75,10 @@ def count_arcs(form: Form, horizon: Horizon, load: Load) -> float:
     """About how many variables a load's arcs would take."""
     if not form.network.has_timetable:
         return len(form.network.links)
-    return _VARIABLES_PER_DEPARTURE * float(departures_of(form, horizon, load).counts.sum())
+    return _VARIABLES_PER_DEPARTURE * float(usable_links(form, horizon, load).counts.sum())
 
 
-def departures_of(form: Form, horizon: Horizon, load: Load) -> Departures:
+def usable_links(form: Form, horizon: Horizon, load: Load) -> UsableLinks:
     """The links and the departures that a load could take."""
     network = form.network
     shipment = load.shipment
@@ -94,7 +94,7 @@ def departures_of(form: Form, horizon: Horizon, load: Load) -> Departures:
     first = np.zeros(len(link), np.int64)
     count = np.ones(len(link), np.int64)
     if not network.has_timetable:
-        return Departures(link, first, count, horizon_h=math.inf)
+        return UsableLinks(link, first, count, horizon_h=math.inf)
 
     last_h = horizon.last_arrival_h(load)
     timed = np.flatnonzero(~np.isnan(links["depart_from_h"][link]))
@@ -103,7 +103,7 @@ def departures_of(form: Form, horizon: Horizon, load: Load) -> Departures:
         slots = Calendar(*cells).catchable(shipment.release_h, last_h)
         first[place] = min(slots.start, _MOST_SLOTS)
         count[place] = min(max(slots.stop - slots.start, 0), _MOST_SLOTS)
-    return Departures(link, first, count, horizon_h=max(last_h - shipment.release_h, 0.0))
+    return UsableLinks(link, first, count, horizon_h=max(last_h - shipment.release_h, 0.0))
 
 
 def _delays(every_h: Floats, days: Ints, repetition: Ints) -> Floats:

@@ -18,7 +18,7 @@ from modalshift.solvers.form.figures import change_hours, step_costs
 from modalshift.solvers.form.horizon import Horizon
 from modalshift.solvers.form.parts import Load
 from modalshift.solvers.limits import Limits
-from modalshift.solvers.milp.arcs import departures_of
+from modalshift.solvers.milp.arcs import usable_links
 from modalshift.solvers.records import record_type
 
 #: The states in which every path starts and ends.
@@ -75,16 +75,16 @@ class Unfolding:
         self._shipment = shipment = load.shipment
         self._policy = form.cases[load.case].policy
         self._destination = network.position[shipment.destination]
-        departures = departures_of(form, horizon, load)
-        links = network.links_for(shipment.commodity)[departures.link]
+        usable = usable_links(form, horizon, load)
+        links = network.links_for(shipment.commodity)[usable.link]
         self._links_from: dict[int, list[tuple[int, Link]]] = {}
-        for number, cells in zip(departures.link.tolist(), links.tolist(), strict=True):
+        for number, cells in zip(usable.link.tolist(), links.tolist(), strict=True):
             link = Link._make(cells)
             self._links_from.setdefault(link.tail, []).append((number, link))
 
         has_window = shipment.earliest_h > shipment.release_h or shipment.latest_h < math.inf
         self._keeps_time = has_window or network.has_timetable
-        self._last_h = shipment.release_h + departures.horizon_h
+        self._last_h = shipment.release_h + usable.horizon_h
         if self._policy.window_prices(shipment)[1] is None:
             self._last_h = min(self._last_h, shipment.latest_h + 2 * TOLERANCE)
         self._least_h = _least_hours(links, len(network.cities), self._destination).tolist()

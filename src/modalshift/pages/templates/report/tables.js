@@ -25,8 +25,9 @@ function plain(text) {
   return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 }
 
-function textOf(row) {
-  return plain(Array.from(row.cells, (cell) => cell.textContent).join(" "));
+function hasAll(row, words) {
+  const text = plain(Array.from(row.cells, (cell) => cell.textContent).join(" "));
+  return words.every((word) => text.includes(word));
 }
 
 function makeFilter(name) {
@@ -51,7 +52,7 @@ function enliven(box) {
 
   function showRows() {
     const words = plain(filter.input.value).split(/\s+/).filter(Boolean);
-    const kept = rows.filter((row) => words.every((word) => textOf(row).includes(word)));
+    const kept = words.length ? rows.filter((row) => hasAll(row, words)) : rows;
     const fragment = document.createDocumentFragment();
     body.replaceChildren();
     kept.forEach((row) => fragment.append(row));

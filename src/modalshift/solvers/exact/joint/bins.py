@@ -11,6 +11,7 @@ from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.joint.pricing import PricingRound
 from modalshift.solvers.exact.selection.arrays import BIN, ITEM, OPTION
 from modalshift.solvers.exact.selection.plans import DOUBT
+from modalshift.solvers.form.resources import CapacityRows
 from modalshift.solvers.form.steps import Step
 
 
@@ -37,14 +38,6 @@ class _Uses(NamedTuple):
 
     def followed_by(self, others: "_Uses") -> "_Uses":
         return _Uses._make(map(np.concatenate, zip(self, others, strict=True)))
-
-
-class _Places(NamedTuple):
-    """Where some capacities are: each in a case, at a step, on one repetition of a departure."""
-
-    case: Ints
-    step: Ints
-    repetition: Ints
 
 
 def packing_of(pool: Pool, listed: Candidates, pricing: PricingRound) -> Packing:
@@ -78,7 +71,7 @@ def packing_of(pool: Pool, listed: Candidates, pricing: PricingRound) -> Packing
     return Packing(order, options, entries, items, bins, prices)
 
 
-def _uses_of_capacities(pool: Pool, listed: Candidates) -> tuple[_Uses, _Places]:
+def _uses_of_capacities(pool: Pool, listed: Candidates) -> tuple[_Uses, CapacityRows]:
     """What each load puts on the steps that can fill, and where each of their bins is."""
     resources = pool.resources
     route, step, repetition = _steps_taken(pool, listed)
@@ -101,7 +94,7 @@ def _uses_of_capacities(pool: Pool, listed: Candidates) -> tuple[_Uses, _Places]
     _, departure = np.unique(departure_key, return_inverse=True)
     bin_key = departure * len(pool.form.cases) + case
     _, first, in_bin = np.unique(bin_key, return_index=True, return_inverse=True)
-    places = _Places(case[first], step[taken[first]], repetition[taken[first]])
+    places = CapacityRows(case[first], step[taken[first]], repetition[taken[first]])
     return _Uses(route[taken], in_bin, tons[can_fill]), places
 
 
@@ -151,7 +144,7 @@ def _options(listed: Candidates, order: Ints, sizes: Ints) -> Records:
     return options
 
 
-def _duals_of_capacities(pool: Pool, pricing: PricingRound, places: _Places) -> Floats:
+def _duals_of_capacities(pool: Pool, pricing: PricingRound, places: CapacityRows) -> Floats:
     """What a ton pays at each place in a round. It is 0 where the master has no row."""
     duals = pricing.lagrangian.duals.resource_duals
     keys = np.column_stack(places).tolist()

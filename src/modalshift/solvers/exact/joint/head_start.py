@@ -103,7 +103,7 @@ class HeadStart:
         if distance < gap * bound:
             return True
         can_judge = len(best_bounds) - 1 > 2 * rounds
-        has_stalled = best_bounds[-1] < best_bounds[-1 - rounds] * (1 + gap) if can_judge else False
+        has_stalled = can_judge and best_bounds[-1] < best_bounds[-1 - rounds] * (1 + gap)
         return has_stalled and bound > best_bounds[-1] * (1 - self._parameters.small_gap)
 
     def _generate_columns(self, master: FirstOrderMaster, decided: Decided) -> PricingRound | None:

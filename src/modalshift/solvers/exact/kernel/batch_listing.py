@@ -130,11 +130,14 @@ def list_in_stages(
     for stage in range(-1, len(ceilings)):
         if stage > 0 and ceilings[stage] == ceilings[stage - 1]:
             continue
-        most_steps = steps if stage >= 0 else min(steps, _FIRST_TRY)
+        is_first_try = stage < 0
+        most_steps = min(steps, _FIRST_TRY) if is_first_try else steps
         count = list_routes(graph, forest, listing, ceilings[stage], count, most_steps)
-        if (count == GAVE_UP) == (stage >= 0):
+        if is_first_try and count != GAVE_UP:
             break
-        if count == GAVE_UP:
+        if count == GAVE_UP and not is_first_try:
+            break
+        if is_first_try:
             count = 0
             for city in range(len(listing.visited)):
                 listing.visited[city] = False
