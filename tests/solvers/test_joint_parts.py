@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from modalshift import ExactParameters, Problem, Shipment, evaluate
-from modalshift.extensions.generators import many_shipments
+from modalshift.extensions.generators import many_shipments, with_timetable
 from modalshift.model import Terminal, Transfer
 from modalshift.solvers.exact.joint.branching import BranchAndPrice
 from modalshift.solvers.exact.joint.candidates import candidates
@@ -220,6 +220,23 @@ def test_the_routes_within_a_gap():
         assert sorted(listed.cost) == sorted(column.cost for column in columns)
     assert candidates(Pricer(pool), pricing, 99, Limits(), steps_each=99, most_routes=5) is None
     assert candidates(Pricer(pool), pricing, 99, Limits(), steps_each=1, most_routes=6) is None
+
+
+def listed_routes(problem, gap, **parameters):
+    pool = Pool(Form(problem), ExactParameters(**parameters), fixed_routes=False)
+    pricing = Pricer(pool).price(Lagrangian(pool, MasterSolution(), {}), Limits())
+    listed = candidates(Pricer(pool), pricing, gap, Limits(), steps_each=10**7, most_routes=10**6)
+    return sorted(column[:2] for column in listed.columns(pool, np.arange(len(listed.demand))))
+
+
+@pytest.mark.parametrize("has_timetable", [False, True])
+def test_shared_trees_and_stages_list_the_same_routes_once(has_timetable):
+    problem = many_shipments(9, 40, 0, capacity_share=0.1)
+    if has_timetable:
+        problem = with_timetable(problem, seed=0, days=2, capacity_t=60)
+    routes = listed_routes(problem, gap=3000)
+    assert len(set(routes)) == len(routes) > 1.5 * len(problem.shipments)
+    assert routes == listed_routes(problem, gap=3000, batch_demands=1, first_gaps=())
 
 
 @pytest.mark.parametrize(

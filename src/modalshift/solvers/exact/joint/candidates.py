@@ -19,7 +19,6 @@ from modalshift.solvers.exact.kernel.labels import LEG
 from modalshift.solvers.exact.kernel.listing import GAVE_UP, ROUTE, STOP, Listing
 from modalshift.solvers.exact.label_search import legs_of
 from modalshift.solvers.form.columns import Column
-from modalshift.solvers.form.compiled import Legs
 from modalshift.solvers.form.parts import Measure
 from modalshift.solvers.limits import Limits
 
@@ -59,11 +58,12 @@ class Candidates(NamedTuple):
     def columns(self, pool: Pool, numbers: Ints) -> list[Column]:
         """Some of the routes, as `evaluate` prices them. Any that it finds invalid is left out."""
         ends = np.cumsum(self.lengths)
-        routes: dict[tuple[int, Legs], None] = {}  # One that several stages list comes once.
+        columns = []
         for number in numbers[np.argsort(self.demand[numbers], kind="stable")].tolist():
             legs = legs_of(self.legs[ends[number] - self.lengths[number] : ends[number]])
-            routes[self.demand.item(number), legs] = None
-        return list(filter(None, (pool.price(demand, legs) for demand, legs in routes)))
+            if column := pool.price(self.demand.item(number), legs):
+                columns.append(column)
+        return columns
 
 
 def candidates(

@@ -130,10 +130,11 @@ def have_same_trees(one: Any, other: Any) -> bool:
 
 
 @inner
-def share_trees(graph: Graph, forest: Forest, batch: Batch, first: int, end: int) -> None:
-    """Grow trees for the shipments from ``first`` up to ``end``, which must be alike.
+def take_shared_terms(graph: Graph, batch: Batch, first: int, end: int) -> bool:
+    """Terms whose trees bound the shipments from ``first`` up to ``end``, which must be alike.
 
-    They are grown as if for the lightest of them, and for the one whose time is worth least.
+    They are those of the lightest, and of the one whose time is worth least. Returns whether any
+    of the shipments has a deadline.
     """
     graph.terms[0] = batch.terms[first]
     shared = graph.terms[0]
@@ -144,9 +145,17 @@ def share_trees(graph: Graph, forest: Forest, batch: Batch, first: int, end: int
         shared.least_load = min(shared.least_load, shipment.least_load)
         shared.time_rate = min(shared.time_rate, shipment.time_rate)
         shared.wait_rate = min(shared.wait_rate, shipment.wait_rate)
+        shared.tax = min(shared.tax, shipment.tax)
         has_deadline |= shipment.latest < inf
     shared.origin = shared.origin_state = -1
     shared.trees = 0
+    return has_deadline
+
+
+@inner
+def share_trees(graph: Graph, forest: Forest, batch: Batch, first: int, end: int) -> None:
+    """Grow trees for the shipments from ``first`` up to ``end``."""
+    has_deadline = take_shared_terms(graph, batch, first, end)
     stamp = batch.first_stamp + SHARED_TREES * first
     add_tree(graph, forest, 1.0, 0.0, stamp)
     if not has_deadline:

@@ -1,4 +1,4 @@
-"""List the routes of many shipments in one call, each under trees that have its own charges."""
+"""List the routes of many shipments in one call, under trees that have their own charges."""
 
 from math import inf
 from typing import NamedTuple
@@ -11,8 +11,10 @@ from modalshift.solvers.exact.kernel.batch import (
     Batch,
     add_own_charges,
     add_tree,
+    have_same_trees,
     remove_own_charges,
     share_trees,
+    take_shared_terms,
     take_terms,
 )
 from modalshift.solvers.exact.kernel.graph import Graph, state_by_rank
@@ -64,12 +66,15 @@ def list_all(
 
     Returns how many shipments are done, or `GAVE_UP`. The graph's ways out are overwritten.
     """
+    end = 0
     for number in range(len(batch.requests)):
         request = batch.requests[number]
-        find_least_costs(without_duals, forest, batch, listing, number)
         add_own_charges(graph, batch, request)
-        share_trees(graph, forest, batch, number, number + 1)
-        keep_ways_that_arrive(graph, forest)
+        if number == end:
+            end = end_of_group(batch, number)
+            find_least_costs(without_duals, forest, batch, listing, number, end)
+            share_trees(graph, forest, batch, number, end)
+            keep_ways_that_arrive(graph, forest)
         take_terms(graph, forest, batch.terms, number)
         count = list_in_stages(graph, forest, listing, ceilings[number], batch.work)
         remove_own_charges(graph, batch, request)
@@ -81,16 +86,24 @@ def list_all(
 
 
 @inner
+def end_of_group(batch: Batch, first: int) -> int:
+    """Where the shipments end that can use this one's trees. One with own charges stands alone."""
+    end = first
+    while end < len(batch.requests) and have_same_trees(batch.terms[first], batch.terms[end]):
+        if batch.requests[end].first_charge < batch.requests[end].end_charge:
+            break
+        end += 1
+    return max(end, first + 1)
+
+
+@inner
 def find_least_costs(
-    graph: Graph, forest: Forest, batch: Batch, listing: Listing, number: int
+    graph: Graph, forest: Forest, batch: Batch, listing: Listing, first: int, end: int
 ) -> None:
-    """A shipment's least own cost from each state, on a graph without charges."""
-    graph.terms[0] = batch.terms[number]
-    terms = graph.terms[0]
-    terms.per_kg = terms.tax
-    terms.origin = terms.origin_state = -1
-    terms.trees = 0
-    add_tree(graph, forest, 1.0, 0.0, batch.first_stamp + SHARED_TREES * len(batch.terms) + number)
+    """A group's least own cost from each state, on a graph without charges."""
+    take_shared_terms(graph, batch, first, end)
+    graph.terms[0].per_kg = graph.terms[0].tax
+    add_tree(graph, forest, 1.0, 0.0, batch.first_stamp + SHARED_TREES * len(batch.terms) + first)
     for state in range(len(listing.least_cost)):
         listing.least_cost[state] = remaining(graph, forest, 0, state)
 
@@ -122,25 +135,22 @@ def keep_ways_that_arrive(graph: Graph, forest: Forest) -> None:
 def list_in_stages(
     graph: Graph, forest: Forest, listing: Listing, ceilings: Floats, steps: int
 ) -> int:
-    """Try the last ceiling at once. If that takes long, go through them all in turn.
+    """List the best routes first, as those cut the others short. Then try the last ceiling.
 
-    The best routes are then listed first, and cut the others short.
+    If that takes long, go through all the ceilings in turn.
     """
+    count = list_routes(graph, forest, listing, ceilings[0], 0, steps)
+    if count == GAVE_UP or ceilings[0] == ceilings[-1]:
+        return count
+    count = list_routes(graph, forest, listing, ceilings[-1], count, min(steps, _FIRST_TRY))
+    if count != GAVE_UP:
+        return count
+    for city in range(len(listing.visited)):
+        listing.visited[city] = False
     count = 0
-    for stage in range(-1, len(ceilings)):
-        if stage > 0 and ceilings[stage] == ceilings[stage - 1]:
-            continue
-        is_first_try = stage < 0
-        most_steps = min(steps, _FIRST_TRY) if is_first_try else steps
-        count = list_routes(graph, forest, listing, ceilings[stage], count, most_steps)
-        if is_first_try and count != GAVE_UP:
-            break
-        if count == GAVE_UP and not is_first_try:
-            break
-        if is_first_try:
-            count = 0
-            for city in range(len(listing.visited)):
-                listing.visited[city] = False
+    for stage in range(len(ceilings)):
+        if count != GAVE_UP and (stage == 0 or ceilings[stage] > ceilings[stage - 1]):
+            count = list_routes(graph, forest, listing, ceilings[stage], count, steps)
     return count
 
 

@@ -109,6 +109,7 @@ def list_routes(
 
     Returns their number, or `GAVE_UP` after so many ``steps``.
     """
+    drop_contested(listing, count)
     terms = graph.terms[0]
     arrive(graph, listing.stops[0], terms.origin)
     depth = 0
@@ -139,6 +140,14 @@ def list_routes(
             if count == GAVE_UP:
                 return GAVE_UP
     return count
+
+
+@inner
+def drop_contested(listing: Listing, count: int) -> None:
+    """A route on a contested departure replaces none, not even itself when it is found again."""
+    for number in range(count):
+        if listing.routes[number].contested:
+            listing.routes[number].length = 0
 
 
 @inner
