@@ -69,6 +69,13 @@ def verdicts(tables, meta=META):
     return judged(tables, meta)["verdict"].to_dict()
 
 
+def test_a_claim_on_the_tax_that_partly_holds_says_where():
+    conditions = judged(results(cut=(1, 0, 0, 0), saving=(1, 2, 0, 0)))["condition"]
+    assert conditions["conclusion_3"].endswith("1 of 4 cases. A high enough tax does in 2.")
+    assert conditions["plateau"].startswith("CO2 falls in 2 of 4 cases")
+    assert not judged(results())["condition"][["conclusion_3", "plateau"]].any()
+
+
 def test_a_verdict_carries_its_condition():
     conditions = judged(results(saving=(1, 2, 1, 4)))["condition"]
     assert conditions["conclusion_4"] == (

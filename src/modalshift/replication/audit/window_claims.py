@@ -54,7 +54,7 @@ def tax_changes_the_design(tables: Mapping[str, pd.DataFrame]) -> Verdict:
         f"The paper's tax cuts CO2 in {how_many(papers_tax_cuts)} cases. A high enough tax does "
         f"in {some_tax_cuts.sum()}."
     )
-    return Verdict(verdict, evidence)
+    return Verdict(verdict, evidence, condition=evidence if verdict == PARTLY else "")
 
 
 def later_windows_are_greener(tables: Mapping[str, pd.DataFrame]) -> Verdict:
@@ -94,12 +94,14 @@ def co2_falls_to_a_plateau(tables: Mapping[str, pd.DataFrame]) -> Verdict:
     """The paper's reading of Fig 11: count the cases in which some tax lowers CO2."""
     cases = _optimal_rows(tables["fig12"])
     co2_falls = cases["saving_pct"] > _TOLERANCE
-    evidence = f"CO2 falls in {how_many(co2_falls)} cases, and is flat at every tax in the others."
+    finding = f"CO2 falls in {how_many(co2_falls)} cases, and is flat at every tax in the others."
+    evidence = finding
     if co2_falls.any():
         taxes = cases.loc[co2_falls, "plateau_tax"]
         distinct_ends = dict.fromkeys([f"${taxes.min():.2f}", f"${taxes.max():.2f}"])
         evidence += f" It stops falling at taxes between {listing(distinct_ends)} per kg."
-    return Verdict(holds_if_all(co2_falls), evidence)
+    verdict = holds_if_all(co2_falls)
+    return Verdict(verdict, evidence, condition=finding if verdict == PARTLY else "")
 
 
 def _optimal_rows(table: pd.DataFrame) -> pd.DataFrame:
