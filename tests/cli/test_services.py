@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from tests.files import write
-from tests.worked_services import RAIL_BETWEEN, TRUCKS_AND_TRAIN
+from tests.worked_services import BY_COMMODITY, RAIL_BETWEEN, TRUCKS_AND_TRAIN
 
 
 def words(text):
@@ -79,6 +79,17 @@ def test_a_split_shipment_is_listed_once_for_each_part(cli):
     plan = cli("solve", net, "--split", "--from", "A", "--to", "B", "--tons", 50, "--json").json
     parts = [(part["id"], part["tons"], part["legs"][0]["mode"]) for part in plan["shipments"]]
     assert parts == [("1", 30, "rail"), ("1", 20, "road")]
+
+
+def test_a_shipment_of_the_flags_can_have_a_commodity(cli):
+    net = write(Path("net"), **BY_COMMODITY)
+    order = "solve", net, "--from", "A", "--to", "B", "--tons", 2, "--json"
+    assert cli(*order).json["total_cost"] == pytest.approx(60)
+    assert cli(*order, "--commodity", "Coal").json["total_cost"] == pytest.approx(20)
+    assert "is 'coall' 'coal'?" in cli(*order, "--commodity", "coall").err
+    without_ends = cli("solve", net, "--commodity", "coal")
+    assert without_ends.code == 2
+    assert "--commodity goes with --from" in without_ends.err
 
 
 def test_an_itinerary_has_the_transfers_at_its_doors(cli):

@@ -114,6 +114,7 @@ def _add_shipment_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("shipment (default: the shipments table)").add_argument
     add("--from", dest="origin", metavar="CITY", help="with --to and --tons")
     add("--to", dest="destination", metavar="CITY")
+    add("--commodity", metavar="NAME", help="of that shipment, if modes have rates by commodity")
     add("--tons", type=number, metavar="T", help="weight in metric tons")
     add(
         "--window",

@@ -8,7 +8,7 @@ from modalshift.analysis.summary import KG_PER_TON
 from modalshift.cli.terminal import notify
 from modalshift.io.findings import Findings
 from modalshift.io.load import network_path, read_network
-from modalshift.io.problem.doubts import doubt_about_tax
+from modalshift.io.problem.doubts import doubt_about_commodities, doubt_about_tax
 from modalshift.io.reading import Reading
 from modalshift.model import InputError, Policy, Problem, Shipment
 from modalshift.replication.paper import HIGHEST_SWEPT_TAX, paper_problem
@@ -77,13 +77,18 @@ def policy_of_flags(arguments: Namespace) -> Policy:
 
 
 def _with_shipment_flags(arguments: Namespace, problem: Problem, path: Path) -> Problem:
-    """Apply ``--from``, ``--to``, ``--tons`` and ``--window``."""
+    """Apply ``--from``, ``--to``, ``--commodity``, ``--tons`` and ``--window``."""
     if arguments.origin is not None:
         if arguments.tons is None:
             raise InputError("--from and --to name a new shipment; give its weight with --tons")
         origin = problem.network.find_city(arguments.origin)
         destination = problem.network.find_city(arguments.destination)
-        problem = problem.with_shipments(Shipment("1", origin, destination, arguments.tons))
+        shipment = Shipment("1", origin, destination, arguments.tons, commodity=arguments.commodity)
+        problem = problem.with_shipments(shipment)
+        if doubt := doubt_about_commodities(problem):
+            notify(f"--commodity: {doubt}")
+    elif arguments.commodity is not None:
+        raise InputError("--commodity goes with --from and --to; for a table, use its column")
     if not problem.shipments:
         raise InputError(
             f"{path} lists no shipment; add a shipments table, or give --from, --to and --tons"

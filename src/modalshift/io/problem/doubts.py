@@ -81,7 +81,8 @@ def notice_doubts(problem: Problem, findings: Findings) -> None:
         )
     _notice_vehicles_without_distance(network, findings)
     _notice_endless_vehicles(network, findings)
-    _notice_unrated_commodities(problem, findings)
+    if notice := doubt_about_commodities(problem):
+        findings.notice("shipments", notice)
     doubts = []
     for mode in network.modes:
         doubts += [_doubt_about_speed(network, mode), _doubt_about_emissions(network, mode)]
@@ -119,17 +120,19 @@ def _notice_endless_vehicles(network: Network, findings: Findings) -> None:
         )
 
 
-def _notice_unrated_commodities(problem: Problem, findings: Findings) -> None:
+def doubt_about_commodities(problem: Problem) -> str | None:
     """Where some commodities have rates, one that has none may be misspelt."""
     rate_table = problem.network.rate_table
     if not rate_table.commodities:
-        return
+        return None
     carried = dict.fromkeys(filter(None, (shipment.commodity for shipment in problem.shipments)))
-    if unrated := [commodity for commodity in carried if not rate_table.rated(commodity)]:
-        notice = f"no row of modes names {listed(unrated)}, so only the general rows hold for that"
-        if meant := nearest(unrated[0].casefold(), rate_table.commodities):
-            notice += f"; is '{unrated[0]}' '{rate_table.commodities[meant]}'?"
-        findings.notice("shipments", notice)
+    unrated = [commodity for commodity in carried if not rate_table.rated(commodity)]
+    if not unrated:
+        return None
+    doubt = f"no row of modes names {listed(unrated)}, so only the general rows hold for that"
+    if meant := nearest(unrated[0].casefold(), rate_table.commodities):
+        doubt += f"; is '{unrated[0]}' '{rate_table.commodities[meant]}'?"
+    return doubt
 
 
 def _notice_unit_doubt(doubt: _UnitDoubt, findings: Findings) -> None:
