@@ -1,3 +1,4 @@
+import gc
 import io
 import json
 import shutil
@@ -19,6 +20,11 @@ _COMMON = {"deadline": None, "database": None, "suppress_health_check": list(Hea
 settings.register_profile("quick", max_examples=150, derandomize=True, **_COMMON)
 settings.register_profile("long", max_examples=20_000, **_COMMON)
 settings.load_profile("quick")
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the imported modules, which it would go through many times."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
