@@ -4,7 +4,7 @@ import hashlib
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -31,7 +31,7 @@ from modalshift.model.links import (
 )
 from modalshift.model.names import name_key
 from modalshift.model.rate_table import RateTable
-from modalshift.model.terminals import Terminal, Transfer, Transfers, all_pairs
+from modalshift.model.terminals import Terminal, Transfer, Transfers, all_pairs, changes_table
 from modalshift.model.vehicles import Fleet, fleet_of
 
 
@@ -370,7 +370,7 @@ class Network:
             key = city if city in with_own_rows else access
             if key not in profiles:
                 profiles[key] = len(tables)
-                tables.append(self._changes_at(city))
+                tables.append(changes_table(self.modes, partial(self.transfer, city)))
             profile[number] = profiles[key]
             if terminal:
                 investment[number] = terminal.investment or 0.0
@@ -388,17 +388,3 @@ class Network:
             capacity_t=capacity_t,
             through=through,
         )
-
-    def _changes_at(self, city: str) -> Records:
-        """A city's changes by [mode before, mode after]."""
-        table = np.zeros((len(self.modes), len(self.modes)), CHANGE)
-        for i, before in enumerate(self.modes):
-            for j, after in enumerate(self.modes):
-                found = self.transfer(city, before, after)
-                change = table[i, j]
-                change["possible"] = found is not None or before == after
-                if found:
-                    transfer, change["gated"] = found
-                    for figure, value in vars(transfer).items():
-                        change[figure] = value
-        return table

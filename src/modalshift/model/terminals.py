@@ -2,10 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from modalshift.model.errors import require_figure
+from modalshift.model.index import CHANGE, Records
 
 
 @dataclass(frozen=True)
@@ -59,3 +62,20 @@ class Terminal:
 def all_pairs(modes: Iterable[str]) -> frozenset[frozenset[str]]:
     """The ``existing`` of a terminal that can already join any two of these modes."""
     return frozenset(map(frozenset, itertools.combinations(modes, 2)))
+
+
+def changes_table(
+    modes: Sequence[str], transfer: Callable[[str, str], tuple[Transfer, bool] | None]
+) -> Records:
+    """A city's changes by [mode before, mode after], as its `Network.transfer` gives them."""
+    table = np.zeros((len(modes), len(modes)), CHANGE)
+    for i, before in enumerate(modes):
+        for j, after in enumerate(modes):
+            found = transfer(before, after)
+            change = table[i, j]
+            change["possible"] = found is not None or before == after
+            if found:
+                figures, change["gated"] = found
+                for figure, value in vars(figures).items():
+                    change[figure] = value
+    return table
