@@ -26,6 +26,9 @@ _FIGURE_WIDTH = 12
 _FORMATTED_WIDTH = 16
 _MARGIN_WIDTH = 3
 _WIDEST_COLUMN = 90
+#: In points. The second is the most that Excel allows.
+_LINE_HEIGHT = 15
+_MOST_ROW_HEIGHT = 409
 _LIKE_AN_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -132,7 +135,7 @@ def _write_folder(folder: Path, texts: Mapping[str, str]) -> None:
 
 def _fill_sheet(sheet: Any, columns: Columns) -> None:
     from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Alignment, Font
+    from openpyxl.styles import DEFAULT_FONT, Alignment, Font
     from openpyxl.utils import get_column_letter
 
     def cell(value: Any) -> Any:
@@ -151,13 +154,19 @@ def _fill_sheet(sheet: Any, columns: Columns) -> None:
         return text_cell
 
     sheet.freeze_panes = "A2"
+    header_cells = []
     for number, (header, values) in enumerate(columns.items(), 1):
         sheet.column_dimensions[get_column_letter(number)].width = _width(header, values)
-    header_cells = list(map(cell, columns))
-    for header_cell in header_cells:
-        header_cell.font = Font(bold=True)
+        header_cell = cell(header)
+        header_cell.font = Font(name=DEFAULT_FONT.name, size=DEFAULT_FONT.size, bold=True)
+        if any(isinstance(value, Formatted) for value in values):
+            header_cell.alignment = Alignment(horizontal="right")
+        header_cells.append(header_cell)
     sheet.append(header_cells)
-    for row in zip(*columns.values(), strict=True):
+    for number, row in enumerate(zip(*columns.values(), strict=True), 2):
+        # Not every program makes room for wrapped text by itself.
+        if (lines := math.ceil(max(map(_length, row)) / _WIDEST_COLUMN)) > 1:
+            sheet.row_dimensions[number].height = min(lines * _LINE_HEIGHT, _MOST_ROW_HEIGHT)
         sheet.append(list(map(cell, row)))
 
 
