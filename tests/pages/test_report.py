@@ -207,6 +207,15 @@ def test_the_workbooks_sheets_add_up_to_its_summary(book_of):
     assert column(book["loads"], "Load (t)") == [10, 10]
 
 
+def test_a_workbook_has_room_for_long_sentences_and_aligns_its_headings(book_of):
+    book = book_of(problem_of(TRAIN), currency="a very long currency")
+    summary = book["summary"]
+    assert 90 < len(summary["A3"].value) <= 180
+    assert [summary.row_dimensions[row].height for row in (2, 3)] == [None, 30]
+    assert [cell.alignment.horizontal for cell in book["costs"][1]] == [None, "right"]
+    assert summary["A1"].font.name == summary["A2"].font.name
+
+
 def test_the_scenarios_of_a_workbook_average_to_its_total(book_of):
     book = book_of(problem_of(FUTURES))
     assert [row[:5] for row in rows(book["scenarios"])[1:]] == [
@@ -263,7 +272,7 @@ def test_a_comparison_with_one_plan_gives_the_reason(page_of):
 
 def test_the_report_on_investments(page_of):
     text = page_of(problem_of(RAIL_BETWEEN), "investments")
-    assert opening(text)[1].startswith("Build a terminal at B and the link from B to C by rail: ")
+    assert opening(text)[1].startswith("Build a terminal at B and the rail link between B and C: ")
     assert tables(text)["Candidates"][1:] == [
         "B|yes|60.00|260.00|200.00|30|-150.0",
         "B to C by rail|yes|40.00|240.00|200.00|30|-150.0",

@@ -7,7 +7,6 @@ from modalshift.analysis.comparison import HALF_A_CENT
 from modalshift.analysis.road_alone import by_road_alone, road_modes
 from modalshift.analysis.summary import has_distances, modal_split
 from modalshift.model import Evaluation, Network, Problem, Result, Status
-from modalshift.model.service_tables import built_link_names
 from modalshift.pages.columns import listing
 from modalshift.pages.report.content import Circumstances, Summary, Total
 from modalshift.pages.report.units import Kind, Units, co2_text
@@ -154,14 +153,14 @@ def has_candidates(problem: Problem) -> bool:
 
 
 def design_text(plan: Evaluation) -> str:
-    """``terminals at A and B and the link from C to D by rail``, or ``nothing``."""
+    """``terminals at A and B and the rail link between C and D``, or ``nothing``."""
     parts = []
     if cities := plan.investments:
         named = f"{'terminals' if len(cities) > 1 else 'a terminal'} at {listing(cities)}"
         parts.append(_unless_too_many(named, cities, "terminal"))
-    if links := built_link_names(plan):
-        named = f"the {'links' if len(links) > 1 else 'link'} from {listing(links)}"
-        parts.append(_unless_too_many(named, links, "link"))
+    ends = map(plan.problem.network.names_of, plan.built_links)
+    if links := [f"the {mode} link between {tail} and {head}" for tail, head, mode in ends]:
+        parts.append(_unless_too_many(listing(links), links, "link"))
     return " and ".join(parts) or "nothing"
 
 
