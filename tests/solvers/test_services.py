@@ -100,6 +100,19 @@ def test_one_shipment_is_a_single_label_search(tmp_path, monkeypatch):
     assert ms.solve(problem).total_cost == 400 + 100 + 2 * 3 + 20 * 0.25 * 10
 
 
+def test_a_heavy_shipment_is_on_time_by_its_own_slow_delivery(tmp_path):
+    """By rail, 20 t take 2 + 5 + 2 hours. A search that shares trees with 1 t must see that."""
+    tables = {
+        "links": "from,to,mode,cost_per_t,time_h|A,B,rail,1,5|A,B,road,2,8",
+        "transfers": "from_mode,to_mode,cost_per_t,time_h,time_h_per_t|road,rail,0,0,0.1",
+        "terminals": "city,investment,existing|A,,all|B,,all",
+        "shipments": "id,origin,destination,tons,earliest_h|light,A,B,1,0|heavy,A,B,20,9",
+    }
+    result = ms.solve(problem_of(tmp_path, tables).with_policy(door_mode="road"))
+    assert result.status == "optimal"
+    assert result.total_cost == pytest.approx(1 + 20)
+
+
 def test_the_head_start_agrees_with_the_milp_on_daily_trains_and_full_terminals():
     problem = with_services(many_shipments(cities=9, shipments=12, seed=1), seed=1)
     exact, milp = ms.solve(problem), ms.solve(problem, "milp")

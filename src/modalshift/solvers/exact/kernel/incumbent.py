@@ -17,25 +17,44 @@ from modalshift.solvers.jit import inner
 
 #: In a draft: take the first departure that can be caught.
 _ANY_REPETITION = -1
+#: In place of a draft's number of legs: it enters a city twice.
+_REVISITS = -1
 
 
 @inner
-def try_to_complete(
-    graph: Graph, search: Search, forest: Forest, index: int, has_arrived: bool
-) -> None:
+def offer_arrival(graph: Graph, search: Search, index: int) -> None:
+    """Deliver a label at the destination, and keep it if it is the best route or the best walk.
+
+    A shared tree cannot judge it, as a heavier shipment's delivery takes longer than the tree says.
+    """
+    label = search.labels[index]
+    charge, time, co2 = delivery_charge(graph, graph.links[label.link].mode, label.time, label.co2)
+    cost = label.cost + charge
+    if cost == inf or not beats(cost, co2, time, search.scores[INCUMBENT]):
+        return
+    legs = draft_label(graph, search, index)
+    if legs != _REVISITS:
+        offer_draft(graph, search, legs)
+    elif beats(cost, co2, time, search.scores[RELAXED]):
+        set_score(search.scores[RELAXED], cost, co2, time)
+        search.counters[0].walk = index
+
+
+@inner
+def try_to_complete(graph: Graph, search: Search, forest: Forest, index: int) -> None:
     """Follow a label with its most promising tree, and offer the route that results."""
     # Trees that understate costs promise a better route at every label, so only some are tried.
-    is_skipped = graph.terms[0].understated and index % search.counters[0].completion_interval != 0
-    if is_skipped and not has_arrived:
+    if graph.terms[0].understated and index % search.counters[0].completion_interval != 0:
         return
     tree = best_completion(graph, search, forest, index)
     if tree < 0:
         return
-    legs = draft_route(graph, search, forest.trees[tree], index)
-    if legs:
+    legs = draft_label(graph, search, index)
+    if legs == _REVISITS:
+        return
+    legs = draft_onward(graph, search, forest.trees[tree], search.labels[index].state, legs)
+    if legs != _REVISITS:
         offer_draft(graph, search, legs)
-    elif has_arrived:
-        offer_walk(graph, search, index)
 
 
 @inner
@@ -47,10 +66,7 @@ def best_completion(graph: Graph, search: Search, forest: Forest, index: int) ->
     least_cost = inf
     for tree in range(terms.trees):
         onward = forest.trees[tree, label.state]
-        stamp = forest.weights[tree].stamp
-        # A tree may stop short of a dear delivery, which is known all the same.
-        is_delivery = onward.stamp == -stamp and onward.link < 0
-        if onward.stamp != stamp and not is_delivery:
+        if onward.stamp != forest.weights[tree].stamp:
             continue
         time = label.time + onward.time
         co2 = label.co2 + onward.co2
@@ -62,15 +78,15 @@ def best_completion(graph: Graph, search: Search, forest: Forest, index: int) ->
 
 
 @inner
-def draft_route(graph: Graph, search: Search, tree: Records, index: int) -> int:
-    """Write a label's legs, then the tree's path. Returns their number, or 0 on a revisit."""
+def draft_label(graph: Graph, search: Search, index: int) -> int:
+    """Start a draft with a label's legs. Returns their number, or `_REVISITS`."""
     counters = search.counters[0]
     counters.stamp += 1
     legs = 0
     label = search.labels[index]
     while label.parent >= 0:
         if not add_leg(graph, search, legs, label.link, label.repetition):
-            return 0
+            return _REVISITS
         legs += 1
         counters.work += 1
         label = search.labels[label.parent]
@@ -79,11 +95,16 @@ def draft_route(graph: Graph, search: Search, tree: Records, index: int) -> int:
         late = search.draft[legs - 1 - place]
         early.link, late.link = late.link, early.link
         early.repetition, late.repetition = late.repetition, early.repetition
+    return legs
 
-    link = tree[search.labels[index].state].link
+
+@inner
+def draft_onward(graph: Graph, search: Search, tree: Records, state: int, legs: int) -> int:
+    """Add a state's path in a tree to so many legs. Returns their new number, or `_REVISITS`."""
+    link = tree[state].link
     while link >= 0:
         if not add_leg(graph, search, legs, link, _ANY_REPETITION):
-            return 0
+            return _REVISITS
         legs += 1
         row = graph.links[link]
         link = tree[row.head * graph.terms[0].modes + row.mode].link
@@ -133,15 +154,3 @@ def offer_draft(graph: Graph, search: Search, legs: int) -> None:
     if not beats(relaxed.cost, relaxed.co2, relaxed.time, incumbent):
         set_score(relaxed, cost, co2, time)
         counters.walk = -1
-
-
-@inner
-def offer_walk(graph: Graph, search: Search, index: int) -> None:
-    """Keep an arrived label that visits a city twice, if it is the best of the relaxation."""
-    label = search.labels[index]
-    relaxed = search.scores[RELAXED]
-    charge, time, co2 = delivery_charge(graph, graph.links[label.link].mode, label.time, label.co2)
-    cost = label.cost + charge
-    if cost < inf and beats(cost, co2, time, relaxed):
-        set_score(relaxed, cost, co2, time)
-        search.counters[0].walk = index

@@ -4,7 +4,7 @@ from math import inf
 
 from modalshift.solvers.exact.kernel.dominance import settle
 from modalshift.solvers.exact.kernel.graph import Graph, approach, board, repetitions
-from modalshift.solvers.exact.kernel.incumbent import try_to_complete
+from modalshift.solvers.exact.kernel.incumbent import offer_arrival, try_to_complete
 from modalshift.solvers.exact.kernel.labels import RELAXED, Search
 from modalshift.solvers.exact.kernel.trees import Forest, lower_bound
 from modalshift.solvers.heap import SPARE_PLACES, pop, push
@@ -42,11 +42,11 @@ def advance(graph: Graph, search: Search, forest: Forest, until: int) -> int:
         if search.labels[index].time > counters.longest:
             counters.walk = index
             return CIRCLING
-        has_arrived = search.labels[index].state // terms.modes == terms.destination
-        if has_arrived or settle(graph, search, forest, index):
-            try_to_complete(graph, search, forest, index, has_arrived)
-            if not has_arrived:
-                extend(graph, search, forest, index)
+        if search.labels[index].state // terms.modes == terms.destination:
+            offer_arrival(graph, search, index)
+        elif settle(graph, search, forest, index):
+            try_to_complete(graph, search, forest, index)
+            extend(graph, search, forest, index)
     return DONE
 
 
