@@ -188,6 +188,37 @@ def _on_the_edge(rng, problem):
     return problem
 
 
+def with_windows_on_the_edge(seed):
+    """A problem with slow handling by the ton, whose windows open or close as some trip arrives.
+
+    Most shipments go the first one's way, so that their searches share trees.
+    """
+    rng = np.random.default_rng([seed, 1])
+    problem = service_problem(seed, edge_share=0)
+    first = problem.shipments[0]
+    transfers = {
+        key: replace(transfer, time_h_per_t=rng.choice([0, 2, 6]) / first.tons)
+        for key, transfer in problem.network.transfers.items()
+    }
+    problem = replace(problem, network=replace(problem.network, transfers=transfers))
+    case = problem.cases[-1]
+    shipments = []
+    for shipment, in_case in zip(problem.shipments, case.shipments, strict=True):
+        changes = {"earliest_h": 0.0, "latest_h": math.inf}
+        if rng.random() < 0.7:
+            changes |= {"origin": first.origin, "destination": first.destination}
+        trips = _valid_trips(case, replace(in_case, **changes))
+        if not trips:
+            shipments.append(shipment)
+            continue
+        arrival_h = trips[rng.integers(len(trips))].time_h
+        earliest_h = near(rng, arrival_h) if rng.random() < 0.7 else 0.0
+        latest_h = near(rng, arrival_h) + rng.choice([0, 1, 30])
+        changes |= {"earliest_h": earliest_h, "latest_h": max(latest_h, earliest_h)}
+        shipments.append(replace(shipment, **changes))
+    return problem.with_shipments(shipments)
+
+
 def _cost(evaluation):
     return evaluation.total_cost
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import modalshift as ms
 from modalshift.extensions.generators import many_shipments, with_services
 from modalshift.solvers.exact import joint
-from tests.services import fault_of, service_problem
+from tests.services import fault_of, service_problem, with_windows_on_the_edge
 from tests.worked_services import RAIL_BETWEEN, problem_of
 
 PROBLEMS = st.integers(0, 2**32).map(service_problem)
@@ -33,6 +33,12 @@ def test_both_solvers_match_enumeration_and_each_other(problem):
     assert exact.status == milp.status
     if exact.evaluation:
         assert exact.evaluation.gross_cost == pytest.approx(milp.evaluation.gross_cost, rel=1e-6)
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(st.integers(0, 2**32).map(with_windows_on_the_edge))
+def test_windows_that_open_or_close_on_arrival_keep_the_optimum(problem):
+    assert fault_of(problem, ms.solve(problem)) == ""
 
 
 @settings(max_examples=settings().max_examples // 4)
