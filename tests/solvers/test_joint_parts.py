@@ -14,6 +14,7 @@ from modalshift.extensions.generators import many_shipments, with_timetable
 from modalshift.model import Terminal, Transfer
 from modalshift.solvers.exact.joint.branching import BranchAndPrice
 from modalshift.solvers.exact.joint.candidates import candidates
+from modalshift.solvers.exact.joint.closing import Closer
 from modalshift.solvers.exact.joint.first_order import FirstOrderMaster
 from modalshift.solvers.exact.joint.lagrangian import Lagrangian
 from modalshift.solvers.exact.joint.master import Master
@@ -21,6 +22,7 @@ from modalshift.solvers.exact.joint.master_solution import MasterSolution
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.joint.pricing import Pricer
 from modalshift.solvers.exact.joint.rounding import round_plan
+from modalshift.solvers.exact.joint.standing import Standing
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp.paths import PathFormulation
@@ -152,6 +154,19 @@ def test_the_master_on_paper():
         master.fix({0: is_built})
         lagrangian = Lagrangian(pool, master.solve(Limits()), {0: is_built})
         assert Pricer(pool).price(lagrangian, Limits()).bound == pytest.approx(cost, abs=1e-4)
+
+
+def test_a_small_gap_with_too_many_routes_is_closed_in_steps():
+    """Ten links of 1 t cost 1 to 10. The gap to the known plan admits all, and the best is 3."""
+    net = network([("A", "B", "road", cost, 1, 0, 1) for cost in range(1, 11)])
+    problem = Problem(net, [Shipment(name, "A", "B", 1) for name in "xy"])
+    pool = pool_of(problem, small_gap=100, most_routes_for_milp=12)
+    pricer, standing = Pricer(pool), Standing(pool, Limits())
+    pricing = pricer.price(Lagrangian(pool, MasterSolution(), {}), Limits())
+    standing.offer([pool.price(0, ((8,), (0,))), pool.price(1, ((9,), (0,)))])
+    assert standing.cost == 19
+    assert Closer(pricer, standing, Limits()).close(pricing)
+    assert standing.cost == 3
 
 
 def test_phase_one_proves_that_a_cap_cannot_be_kept():

@@ -52,30 +52,19 @@ class Closer:
     def close(self, pricing: PricingRound) -> bool:
         """Choose among all the routes that could match the best plan. Says if that closes the node.
 
-        A wide gap may admit too many routes, so a share of it is listed first, and then doubled.
-        Each such step can give a better plan and a higher bound.
+        A small gap is listed all at once, unless it admits too many routes after all.
         """
         standing = self._standing
         if self._pool.form.is_split:
             return standing.is_closed or self._close_split(pricing)
         if not standing.is_closed and not pricing.lagrangian.decided:
             self.choose_from_pool()
-        share = self._parameters.first_share_of_gap
-        if not standing.best or standing.cost < pricing.bound * (1 + self._parameters.small_gap):
-            share = 1.0
-        selects = can_select(self._pool) and not pricing.lagrangian.decided
-        while not self._limits.expired:
-            gap = share * standing.gap_to(pricing.bound)
-            listed = self._list(pricing, gap)
-            if listed is None:
-                break
-            reach = pricing.bound + gap
-            selects = selects and self._select(listed, pricing, reach)
-            if not selects:
-                self._choose(listed, reach, is_complete=share == 1)
-            if share == 1 or (selects and standing.is_closed and reach > standing.cost):
-                break
-            share = min(2 * gap / max(standing.cost - pricing.bound, gap), 1.0)
+        is_small = standing.cost < pricing.bound * (1 + self._parameters.small_gap)
+        is_listed = False
+        if is_small or not standing.best:
+            is_listed = self._close_in_steps(pricing, share=1.0)
+        if standing.best and not is_listed:
+            self._close_in_steps(pricing, self._parameters.first_share_of_gap)
         return standing.is_closed
 
     def choose_from_pool(self) -> None:
@@ -91,6 +80,27 @@ class Closer:
         self._standing.offer(chosen)
         if closes(bound, self._standing.cost):
             self._exhausted_columns = len(columns)
+
+    def _close_in_steps(self, pricing: PricingRound, share: float) -> bool:
+        """List a share of the gap and choose, then double it. Says whether the last list was made.
+
+        Each step can give a better plan and a higher bound.
+        """
+        standing = self._standing
+        selects = can_select(self._pool) and not pricing.lagrangian.decided
+        while not self._limits.expired:
+            gap = share * standing.gap_to(pricing.bound)
+            listed = self._list(pricing, gap)
+            if listed is None:
+                break
+            reach = pricing.bound + gap
+            selects = selects and self._select(listed, pricing, reach)
+            if not selects:
+                self._choose(listed, reach, is_complete=share == 1)
+            if share == 1 or (selects and standing.is_closed and reach > standing.cost):
+                return True
+            share = min(2 * gap / max(standing.cost - pricing.bound, gap), 1.0)
+        return False
 
     def _list(self, pricing: PricingRound, gap: float) -> Candidates | None:
         """None if the routes are too many for HiGHS, or outnumber a small flow model's arcs."""
