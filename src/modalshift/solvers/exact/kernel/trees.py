@@ -14,6 +14,7 @@ from modalshift.solvers.exact.kernel.graph import (
     transfer,
 )
 from modalshift.solvers.exact.kernel.labels import set_score
+from modalshift.solvers.exact.kernel.prefetch import prefetch
 from modalshift.solvers.heap import pop, push
 from modalshift.solvers.jit import entry, inner
 from modalshift.solvers.records import record_type
@@ -111,6 +112,8 @@ def grow_tree(
         if tree[state].stamp == -stamp:
             tree[state].stamp = stamp
             weights.size += 1
+            if weights.guided:
+                fetch_neighbours(graph, forest, number, state)
             if state != terms.origin_state:
                 queued = relax_into(graph, forest, number, state, queued)
     weights.queued = queued
@@ -135,6 +138,19 @@ def plant(graph: Graph, forest: Forest, number: int) -> int:
         root.stamp = -weights.stamp
         queued = enqueue(graph, forest, number, terms.destination, mode, queued)
     return queued
+
+
+@inner
+def fetch_neighbours(graph: Graph, forest: Forest, number: int, state: int) -> None:
+    """Fetch all that `relax_into` will read at once. On a large network, it waits for memory."""
+    tree = forest.trees[number]
+    for slot in range(graph.first_in[state], graph.first_in[state + 1]):
+        tail = graph.arcs[slot].tail
+        first_state = tail * graph.terms[0].modes
+        prefetch(tree, first_state)
+        prefetch(graph.first_in, first_state)
+        prefetch(forest.potentials, tail)
+        prefetch(forest.landmarks, tail)
 
 
 @inner
@@ -218,9 +234,11 @@ def is_dead_end(graph: Graph, weights: Any, state: int, onward_state: int) -> bo
 def enqueue(graph: Graph, forest: Forest, number: int, city: int, mode: int, queued: int) -> int:
     """Put a state on the heap, by its length and its potential. Returns the heap's size."""
     state = city * graph.terms[0].modes + mode
-    key = forest.trees[number, state].length + potential(
-        graph, forest, forest.weights[number], city
-    )
+    weights = forest.weights[number]
+    if weights.guided:  # Its arcs are needed when it leaves the heap.
+        prefetch(graph.arcs, graph.first_in[state])
+        prefetch(graph.arcs, graph.first_in[state + 1] - 1)
+    key = forest.trees[number, state].length + potential(graph, forest, weights, city)
     push(forest.heap, queued, key, tie_breaker(graph, city, mode), state)
     return queued + 1
 
