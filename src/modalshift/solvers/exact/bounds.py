@@ -26,12 +26,12 @@ _EARLY = -1.0
 
 
 @contextmanager
-def bounds_of(view: View, limits: Limits, whole: bool = False) -> Iterator["Bounds"]:
-    """Bounds in borrowed working space. On a large network, only ``whole`` trees span it."""
+def bounds_of(view: View, limits: Limits) -> Iterator["Bounds"]:
+    """Bounds in borrowed working space. On a large network, the trees may cover only a part."""
     parameters = view.cache.parameters
     trees_that_fit = int(limits.memory_bytes / 2 / (view.cache.states * BRANCH.itemsize))
     room = max(min(trees_that_fit, parameters.most_trees), parameters.fewest_trees)
-    whole = whole or len(view.graph.useful) > 0 or view.graph.terms["understated"][0]
+    whole = len(view.graph.useful) > 0 or view.graph.terms["understated"][0]
     with view.cache.forest(room) as forest:
         yield Bounds(Trees(view, forest, room, whole), parameters, limits)
 

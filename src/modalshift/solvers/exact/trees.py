@@ -4,9 +4,6 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-import numpy as np
-
-from modalshift.model.index import Floats
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.exact.graph import View
 from modalshift.solvers.exact.kernel.graph import Terms
@@ -128,11 +125,6 @@ class Trees:
             if path.time <= terms.latest + TOLERANCE and path.co2 <= terms.cap_per_t
         ]
         return min(costs, default=self.bound)
-
-    def least_costs(self) -> Floats:
-        """The least cost from each state, whatever the limits, if the trees are whole."""
-        tree = self.forest.trees[0]
-        return np.where(tree["stamp"] == self.forest.weights["stamp"][0], tree["length"], 0.0)
 
     def cheapest_if_valid(self) -> tuple[int, ...]:
         """The links of the cheapest path of all, if it keeps every limit and has no cycle."""
