@@ -28,6 +28,13 @@ policy:
   budget: null      # for all investments together
   split: false
 
-# Changes to the instance's own figures, by its own names. --cfg job prints them all.
-modes: {}         # modes.highway.cost_per_tkm=0.25
-transfers: {}     # transfers.highway.railway.time_h=2
+# The instance fills these in, by its own names, as in modes.highway.cost_per_tkm=0.25.
+modes: {}
+transfers: {}
+
+hydra:
+  run:
+    dir: ${out}
+  sweep:
+    dir: ${hydra.run.dir}/multirun
+    subdir: ${hydra.job.id}  # the swept keys with their values

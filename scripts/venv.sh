@@ -24,9 +24,11 @@ done
 
 if ! "$(own_python)" -m pip --version >/dev/null 2>&1; then
     python=
-    # constraints.txt has wheels for these versions. A newer one is used only if PYTHON names it.
+    # constraints.txt has wheels up to this version. A newer one is used only if PYTHON names it.
+    newest=15
+    [[ $(uname -sm) != "Darwin x86_64" ]] || newest=13
     for candidate in python3 python python3.{15..11}; do
-        if "$candidate" -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 15))' 2>/dev/null; then
+        if "$candidate" -c "import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, $newest))" 2>/dev/null; then
             python=$candidate
             break
         fi
@@ -34,7 +36,7 @@ if ! "$(own_python)" -m pip --version >/dev/null 2>&1; then
     if [[ ${PYTHON:-} ]] && "$PYTHON" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
         python=$PYTHON
     fi
-    [[ $python ]] || fail "no Python from 3.11 to 3.15 was found; install one, or name it in PYTHON"
+    [[ $python ]] || fail "no Python from 3.11 to 3.$newest was found; install one, or name it in PYTHON"
     "$python" -m venv .venv >&2 || fail "$python cannot make .venv; on Debian, install python3-venv"
 fi
 

@@ -54,10 +54,10 @@ def flows(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def committed(tmp_path_factory):
-    """A folder with results/ and figures/ as committed, whatever the user has run since."""
+    """A folder with results/, figures/ and beyond/ as committed, whatever has run since."""
     if not ((ROOT / ".git").exists() and shutil.which("git")):
         pytest.skip("not a git checkout")
-    command = ["git", "archive", "--format=zip", "HEAD", "results", "figures"]
+    command = ["git", "archive", "--format=zip", "HEAD", "results", "figures", "beyond"]
     folder = tmp_path_factory.mktemp("committed")
     zipfile.ZipFile(io.BytesIO(subprocess.check_output(command, cwd=ROOT))).extractall(folder)
     return folder

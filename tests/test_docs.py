@@ -6,11 +6,14 @@ import shlex
 import pytest
 
 import modalshift
-from modalshift.cli.hydra_config import conf_folder
+from modalshift.cli.hydra_compose import conf_folder
 from tests.studies import config_of
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [
+    *(ROOT / name for name in ("README.md", "CHANGELOG.md", "experiments/README.md")),
+    *sorted((ROOT / "docs").glob("*.md")),
+]
 
 
 def page(name):
@@ -29,7 +32,7 @@ def test_the_python_example(capsys):
     assert "saves 60.00" in out
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/walkthrough.md", "docs/decisions.md"])
+@pytest.mark.parametrize("name", ["docs/networks.md", "docs/walkthrough.md", "docs/decisions.md"])
 def test_the_commands_run_and_print_what_is_shown(cli, name):
     commands = re.findall("^modalshift (.*)", "".join(blocks(name, "sh")), re.MULTILINE)
     assert commands
@@ -42,14 +45,14 @@ def test_the_commands_run_and_print_what_is_shown(cli, name):
         assert cli(*shlex.split(command)[2:]).out == shown
 
 
-def test_the_readmes_example_does_what_it_says(flows):
+def test_the_first_example_does_what_it_says(flows):
     problem = modalshift.load(flows).with_policy(door_mode="road")
     comparison = modalshift.compare(problem, problem.with_policy(carbon_tax=1.2))
     totals = comparison.to_frames()["totals"].set_index("figure")
     assert totals.loc["road (%)", "base"] == 100
     built = len(comparison.changed.evaluation.investments)
     words = f"builds {built} terminals and moves {totals.loc['rail (%)', 'changed']:.0f}% of the"
-    assert words in page("README.md")
+    assert words in page("docs/networks.md")
 
 
 def test_every_config_key_and_public_name_is_documented():
@@ -58,6 +61,7 @@ def test_every_config_key_and_public_name_is_documented():
     keys = {
         ".".join(key.removeprefix("experiments.").split(".")[: 3 - key.startswith("exp")])
         for key in defaults
+        if not key.startswith(("modes.", "transfers."))
     }
     set_by_groups = {"instance.name", "instance.path", "runner.name"}
     assert {k for k in keys if f"`{k}`" not in page("docs/configuration.md")} == set_by_groups
@@ -75,7 +79,7 @@ def test_the_readmes_verdicts_are_the_committed_ones(committed):
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
 def test_links_between_pages_resolve(path):
     for target, anchor in re.findall(r"\]\(([^):#]+)(?:#([^)]*))?\)", page(path)):
-        if target.startswith("figures/"):  # A user's own run may find nothing to draw.
+        if "figures/" in target:  # A user's own run may find nothing to draw.
             continue
         linked = path.parent / target
         assert linked.exists(), target

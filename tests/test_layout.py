@@ -21,6 +21,7 @@ LAYERS = [
     "extensions",
     "cli",
 ]
+PAPERS_EXPERIMENTS = {"carbon_tax", "time_windows", "tax_sweep", "algorithms"}
 
 
 def imports(layer):
@@ -74,4 +75,4 @@ def test_each_experiment_has_a_config_and_each_script_an_experiment():
 
     modules = names("src/modalshift/*/experiments/[a-z]*.py")
     assert modules <= names("conf/experiment/*.yaml")
-    assert names("experiments/*.py") - {"redraw", "annealing"} <= modules
+    assert names("experiments/*.py") - {"redraw", "annealing"} == PAPERS_EXPERIMENTS <= modules

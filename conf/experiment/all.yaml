@@ -1,6 +1,4 @@
 # @package _global_
-# The whole replication, and two quick experiments beyond the paper.
+# The whole replication: all that is committed in results/ and figures/.
 defaults:
   - audit
-  - tradeoffs
-  - network_design

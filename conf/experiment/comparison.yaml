@@ -7,4 +7,6 @@ experiments:
     files: []                 # corridors of your own, in place of all the stand-ins
     solvers: null             # such as [ga,heuristic,highs_flow]; null is all but the MILPs
     populations: [100, 1000]  # the GA's verdict is tried again at these
-    penalties: [0.1, 100]     # and at these weights of its penalty
+    penalties: []             # and at these weights of its penalty, in the same form
+    fixed_penalty: 1.0e+9     # and under the paper's "infinitely large" penalty,
+    fixed_forms: [dearest, flat]  # in each of these forms

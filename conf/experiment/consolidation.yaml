@@ -1,5 +1,5 @@
 # @package _global_
-# Beyond the paper: the carbon price that moves freight to rail. Not part of the default run.
+# Beyond the paper: the carbon price that moves freight to rail.
 experiments:
   consolidation:
     least_factor: 0.3        # every shipment's tons are multiplied by factors from this

@@ -1,9 +1,5 @@
 # @package _global_
-# Every file that is committed in results/ and figures/.
+# The replication and the experiments beyond it, in one folder.
 defaults:
   - all
-  - tuning
-  - timetables
-  - policies
-  - uncertainty
-  - consolidation
+  - beyond

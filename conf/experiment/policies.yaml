@@ -1,5 +1,5 @@
 # @package _global_
-# Beyond the paper: carbon policies at the same cut in CO2. Not part of the default run.
+# Beyond the paper: carbon policies at the same cut in CO2.
 experiments:
   policies:
     cut: 0.2            # at least this share of the CO2 without any policy

@@ -1,5 +1,5 @@
 # @package _global_
-# Beyond the paper: its corridor under assumed timetables. Not part of the default run.
+# Beyond the paper: its corridor under assumed timetables.
 experiments:
   timetables:
     modes: [railway, waterway]          # the modes that run to a timetable

@@ -1,5 +1,5 @@
 # @package _global_
-# Beyond the paper: designs under uncertain demand. Not part of the default run.
+# Beyond the paper: designs under uncertain demand.
 experiments:
   uncertainty:
     spread: 0.6                 # deviation of the logarithm of each factor of demand

@@ -7,8 +7,8 @@ ga:
   crossover: 0.7
   mutation: 0.1
   rank_bias: 0.05
-  penalty: null      # not in the paper; null is the tuned weight
-  penalty_form: null # flat, dearest, scaled or adaptive
+  penalty: 3         # the weight of a broken rule; tuned
+  penalty_form: adaptive  # tuned; flat, dearest and scaled keep the weight fixed
   elitism: false
   repair: false
 variant:             # the GA with these switches is reported as a column of its own

@@ -42,3 +42,8 @@ def test_four_quoted_savings_are_traced():
     assert traces["traced"].tolist() == [True, True, True, True, False]
     assert traces["modes"][3] == "1-1-3-3-3-1 or 3-1-1-3-3-3"
     assert round(traces["saving_pct"][4], 2) == 41.53
+
+
+def test_most_printed_plans_are_among_the_dearest_that_keep_their_window(audit):
+    assert audit["rank"].tolist() == [7, 4, 33, 28, 78, 76, 138, 129, 225, 205, 355, 334]
+    assert audit["plans_in_window"].tolist()[::2] == [13, 35, 79, 152, 241, 361]

@@ -9,7 +9,7 @@ from tests.studies import context_of
 
 HOLDS, PARTLY, FAILS, UNTESTED = "holds", "partly holds", "does not hold", "cannot be tested"
 NOT_REPRODUCED = "not reproduced"
-CONFIG = {"solver": {"ga": {"population": 3000}}}
+CONFIG = {"solver": {"ga": {"population": 3000, "penalty_form": "adaptive"}}}
 META = {
     name: {"differs_from_paper": {}}
     for name in ("carbon_tax", "tax_sweep", "audit", "algorithms", "comparison")
@@ -29,21 +29,23 @@ def results(
     milp=("feasible", "unknown"),
     legs=(25, 30),
     status="optimal",
+    retried=(HOLDS, HOLDS),
+    first_tax=0.1,
 ):
     """By default, results on which every claim holds."""
     windows = pd.DataFrame({"reading": "table5", "earliest_h": range(4), "status": status})
     taxed = windows.assign(carbon_tax=0.12, modes=list(modes), total_cost=cost, co2_kg=co2)
-    runs, gaps = [], []
+    gaps = []
     for instance in range(2):
-        runs.append((instance, "stand-in", legs[instance], "highs_paper", milp[instance], 80, 9.0))
         for seed in range(10):
             labels = 10 * instance + seed, "stand-in", legs[instance]
             gaps += [
-                (*labels, "heuristic", 20, 1.0),
-                (*labels, "ga", ga_cost[instance] - 80 + seed / 10, ga_cpu),
+                (*labels, "heuristic", 20, None),
+                (*labels, "ga", ga_cost[instance] - 80 + seed / 10, ga_cpu > 1),
             ]
-    columns = ["instance", "source", "legs", "solver", "status", "total_cost", "cpu_s"]
+    columns = ["instance", "source", "legs", "solver", "gap_pct", "slower_than_heuristic"]
     moved = {"displaced_if_free": list(map(bool, displaced)), "displaced_if_doubled": False}
+    curves = windows.assign(carbon_tax=0, co2_kg=100)
     return {
         "table6": pd.concat(
             [taxed, taxed.assign(carbon_tax=0, co2_kg=taxed["co2_kg"] + list(cut))]
@@ -51,12 +53,24 @@ def results(
         "fig12": windows.assign(
             saving_pct=saving, saving_from_printed_pct=from_printed, plateau_tax=1.0
         ),
-        "comparison_sensitivity": pd.DataFrame(
-            {"setting": "population", "value": [1000, 100], "wins": [15, 9], "losses": [5, 11]}
+        "fig11": pd.concat(
+            [curves, curves.assign(carbon_tax=first_tax, co2_kg=100 - pd.Series(saving))]
         ),
-        "audit_transfers": pd.DataFrame(moved),
-        "comparison_instances": pd.DataFrame(gaps, columns=[*columns[:4], "gap_pct", "cpu_s"]),
-        "runs/algorithms": pd.DataFrame(runs, columns=columns),
+        "comparison_sensitivity": pd.DataFrame(
+            {
+                "setting": ["population", "penalty"],
+                "value": [100, 1e9],
+                "penalty_form": ["adaptive", "flat"],
+                "verdict": retried,
+                "wins": [15, 9],
+                "losses": [5, 11],
+            }
+        ),
+        "audit_transfers": pd.DataFrame(moved).assign(reading="table5"),
+        "comparison_instances": pd.DataFrame(gaps, columns=columns),
+        "table8": pd.DataFrame(
+            {"instance": [1, 2], "source": "stand-in", "legs": legs, "highs_paper_status": milp}
+        ).assign(highs_paper_cpu_s=9.0),
     }
 
 
@@ -82,9 +96,32 @@ def test_a_verdict_carries_its_condition():
         "The savings rise at every step from the paper's own baseline, and at 2 of 3 steps from "
         "the true optimum."
     )
-    assert (
-        "3,000 it wins on 20 instances and loses on 0. At 100 it wins on 9"
-        in conditions["ga_beats_heuristic"]
+
+
+def test_the_verdict_on_the_ga_names_each_setting_under_which_it_differs():
+    row = judged(results(retried=(HOLDS, FAILS))).loc["ga_beats_heuristic"]
+    assert row["verdict"] == PARTLY
+    assert row["condition"].startswith(
+        "With our adaptive penalty and a population of 3,000 it wins on 20 instances and loses on "
+        "0. But the score is 9 to 11 with a fixed penalty of 1e9 (form flat). "
+    )
+    assert "is 20% above the optimum on average, where the paper's is within 1%" in row["condition"]
+
+
+def test_a_tax_far_above_the_papers_is_named():
+    changes = {"cut": (1, 0, 0, 0), "saving": (1, 2, 3, 0), "first_tax": (0.1, 1.17, 31.96, 0)}
+    condition = judged(results(**changes))["condition"]["conclusion_3"]
+    assert condition.endswith("in 3, but 2 of those need about 10 to 270 times the paper's tax.")
+
+
+def test_a_claim_that_holds_under_one_reading_alone_partly_holds():
+    tables = results()
+    unmoved = results(displaced=(0, 0, 0, 0))["audit_transfers"].assign(reading="uncapacitated")
+    tables["audit_transfers"] = pd.concat([tables["audit_transfers"], unmoved])
+    row = judged(tables).loc["conclusion_2"]
+    assert (row["verdict"], row["condition"]) == (
+        PARTLY,
+        "It does not hold without capacities and holds with the capacities of Table 5.",
     )
 
 
@@ -112,9 +149,11 @@ def test_every_claim_can_hold():
         ("plateau", {"status": "feasible"}, UNTESTED),
         ("ga_beats_heuristic", {"ga_cost": (90, 110)}, PARTLY),
         ("ga_beats_heuristic", {"ga_cpu": 0.5}, PARTLY),
-        ("ga_beats_heuristic", {"ga_cost": (110, 110)}, FAILS),
+        ("ga_beats_heuristic", {"retried": (PARTLY, HOLDS)}, PARTLY),
+        ("ga_beats_heuristic", {"ga_cost": (110, 110), "retried": (FAILS, HOLDS)}, PARTLY),
+        ("ga_beats_heuristic", {"ga_cost": (110, 110), "retried": (FAILS, FAILS)}, FAILS),
         # Only one instance in ten is cheaper, which the test does not take for a win.
-        ("ga_beats_heuristic", {"ga_cost": (99.95, 99.95)}, FAILS),
+        ("ga_beats_heuristic", {"ga_cost": (99.95, 99.95), "retried": (FAILS, FAILS)}, FAILS),
         ("exact_fails", {"milp": ("optimal", "unknown")}, PARTLY),
         ("exact_fails", {"milp": ("optimal", "optimal")}, NOT_REPRODUCED),
         ("exact_fails", {"legs": (10, 20)}, UNTESTED),

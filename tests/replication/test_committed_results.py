@@ -7,12 +7,14 @@ import pytest
 from modalshift import GaParameters
 from modalshift.extensions.catalogue import CATALOGUE
 from modalshift.replication.experiments.tuning import choose
+from modalshift.replication.report import planned_files
 from modalshift.study.config import Config
 from modalshift.study.context import Context
+from modalshift.study.ledger import LEDGER_FILE, Ledger
 from modalshift.study.runner.execute import run_here
-from modalshift.study.saved import read_saved
+from modalshift.study.saved import Saved, is_timing, read_saved
 from modalshift.study.typed_config import build
-from tests.studies import config_of
+from tests.studies import config_of, study_of
 from tests.support import ROOT
 
 PLAN = ["status", "modes", "investments", "total_cost", "co2_kg", "time_h"]
@@ -30,9 +32,9 @@ OPTIMA = {
 @pytest.fixture(scope="module", params=["committed", "working copy"])
 def saved(request):
     """A user's own run changes the working copy, which is then checked under its own config."""
-    return read_saved(
-        request.getfixturevalue("committed") if request.param == "committed" else ROOT
-    )
+    folder = request.getfixturevalue("committed") if request.param == "committed" else ROOT
+    paper, beyond = read_saved(folder), read_saved(folder / "beyond")
+    return Saved(beyond.tables | paper.tables, beyond.meta | paper.meta)
 
 
 @pytest.mark.parametrize("table", OPTIMA)
@@ -57,13 +59,13 @@ def choice(tuning):
 
 
 def test_the_gas_defaults_are_what_tuning_chose(committed):
-    table, defaults = read_saved(committed).tables["tuning"], GaParameters()
+    table, defaults = read_saved(committed / "beyond").tables["tuning"], GaParameters()
     assert choice(table) == (*defaults.chosen_penalty(), defaults.population)
     assert table.index[table["chosen"]].tolist() == choose(table)
 
 
 def test_the_choice_is_stable_when_the_seeds_are_resampled(committed):
-    tables = read_saved(committed).tables
+    tables = read_saved(committed / "beyond").tables
     runs, table = tables["runs/tuning"], tables["tuning"]
     optimum = runs[runs["status"] == "optimal"].set_index("instance")["total_cost"]
     runs = runs.dropna(subset="varied")
@@ -78,11 +80,27 @@ def test_the_choice_is_stable_when_the_seeds_are_resampled(committed):
     assert same >= 95
 
 
-def test_everything_makes_the_committed_experiments_and_the_default_the_replication(committed):
-    assert set(config_of("experiment=everything").experiments) == set(read_saved(committed).meta)
-    names = read_saved(committed).meta
-    replication = {name for name in names if not CATALOGUE.experiment(name).beyond}
-    assert replication <= set(config_of().experiments)
+@pytest.mark.parametrize(("folder", "group"), [(".", "all"), ("beyond", "beyond")])
+def test_each_folder_holds_its_own_experiments_and_the_files_that_they_name(
+    committed, folder, group
+):
+    names = config_of(f"experiment={group}").experiments
+    assert set(read_saved(committed / folder).meta) == set(names)
+    assert {CATALOGUE.experiment(name).beyond for name in names} == {group == "beyond"}
+    planned = planned_files(study_of(f"experiment={group}", "repeats=1"))
+    assert Ledger(committed / folder).files == {*planned, LEDGER_FILE}
+
+
+def test_few_committed_lines_hold_a_measured_time(committed):
+    """Each is in the diff of a rerun, and so are the lines of the pages that show it."""
+    tables = read_saved(committed).tables
+    timed = [name for name, table in tables.items() if any(map(is_measured, table.columns))]
+    assert sum(len(tables[name]) for name in timed) <= 60
+    assert not {"table6", "table7", "fig11", "fig12"} & set(timed)
+
+
+def is_measured(column):
+    return is_timing(column) and column != "slower_than_heuristic"
 
 
 def cells(column):

@@ -1,6 +1,7 @@
 import pytest
 
-from modalshift.replication.audit.solver_claims import population_condition
+from modalshift.replication.audit.solver_claims import with_retrials
+from modalshift.replication.audit.verdict import Verdict
 from modalshift.replication.migration import migrated
 from modalshift.study.saved import read_saved
 from tests.support import ROOT
@@ -23,7 +24,19 @@ def test_an_old_tuning_is_marked_by_todays_rule(second_release):
 
 
 def test_an_old_retrial_has_a_verdict_in_place_of_its_counts(second_release):
-    assert " the claim " in population_condition(second_release)
+    condition = with_retrials(Verdict("holds", "It wins."), second_release).condition
+    assert "'does not hold' with a population of" in condition
+    assert "It was not tried under a fixed penalty." in condition
+
+
+def test_an_old_comparison_and_audit_gain_what_the_report_draws_from():
+    tables = migrated(read_saved(ROOT / "tests/release/third")).tables
+    assert tables["audit"]["rank"].tolist()[4:6] == [78, 76]
+    assert set(tables["comparison_sensitivity"]["penalty_form"]) == {"dearest"}
+    assert tables["comparison"]["left_out"].dropna().tolist() == [0] * 4
+    seconds = tables["comparison_instances"].pivot(index="case", columns="solver", values="cpu_s")
+    slowest = (seconds["exact"] / seconds.min(axis=1)).max()
+    assert tables["comparison_times"]["slower_exact"].iloc[-1] == pytest.approx(slowest)
 
 
 def test_todays_results_need_no_migration(committed):

@@ -12,6 +12,7 @@ from markdown_it import MarkdownIt
 
 from modalshift.pages.markup import Grid
 from modalshift.plot import fonts
+from modalshift.replication import paper
 from modalshift.solvers import dispatch
 from tests.files import clean, save_folder
 from tests.studies import QUICK, files_in
@@ -42,15 +43,50 @@ def results(cli, committed):
 def test_redraw_solves_nothing_and_gives_the_saved_report(cli, committed, results, monkeypatch):
     monkeypatch.setattr(dispatch, "Limits", None)
     assert cli("redraw").code == 0
-    for name in ("report.md", "beyond.md", "claims.csv", "table6.tex", "table8.md"):
+    for name in ("README.md", "report.md", "claims.csv", "table6.tex", "table8.md"):
         assert Path("results", name).read_bytes() == (committed / "results" / name).read_bytes()
-    pages = "".join(
-        Path(f"results/{name}.html").read_text("utf-8") for name in ("report", "beyond")
-    )
-    sources = re.findall(r'src="([^"]{22})', pages)
+    page = Path("results/report.html").read_text("utf-8")
+    sources = re.findall(r'src="([^"]{22})', page)
     assert sources == ["data:image/png;base64,"] * (len(files_in(Path("figures"))) // 2) != []
-    assert "<script" not in pages and "url(" not in pages
-    assert 'href="beyond.html"' in pages and 'href="report.html"' in pages
+    assert "<script" not in page and "url(" not in page
+
+
+def test_two_reports_in_one_folder_link_to_each_other(cli):
+    cli("reproduce", "experiment=tradeoffs", *QUICK)
+    assert not Path("results/report.md").exists()
+    assert "report.md" not in Path("results/beyond.md").read_text("utf-8")
+    cli("reproduce", "experiment=table7", *QUICK)
+    assert 'href="beyond.html"' in Path("results/report.html").read_text("utf-8")
+    assert 'href="report.html"' in Path("results/beyond.html").read_text("utf-8")
+
+
+def test_the_index_leads_with_the_papers_results_and_reaches_every_file(committed):
+    index = (committed / "results/README.md").read_text("utf-8")
+    titles = re.findall(r"^\| \[(.*?):", index, re.MULTILINE)
+    assert titles[:4] == ["Table 6", "Table 7", "Figs 11 and 12", "Table 8"]
+    targets = re.findall(r"\]\(([^)#]+)", index)
+    linked = {(committed / "results" / target).resolve() for target in targets}
+    files = {*committed.glob("results/*.*"), *committed.glob("figures/*")}
+    assert {path.resolve() for path in files if path.name != "README.md"} == linked
+
+
+def test_table8_is_one_table_with_the_printed_row_below_the_base_case(committed):
+    text = (committed / "results/table8.md").read_text("utf-8")
+    assert text.count("| Instance |") == 1
+    assert "| 1, printed | 6 | 3.65 | 131,732.28 | 1.50 | 131,732.28 | 1.96 | 131,732.28 |" in text
+    assert "2, printed" not in text
+
+
+def test_only_printed_figures_stand_under_a_heading_that_says_printed(committed):
+    report = (committed / "results/report.md").read_text("utf-8")
+    printed = {f"{cost:,}" for cost in paper.printed("table6")["total_cost"]}
+    shown = set()
+    for table in re.findall(r"(?:^\| Window.*\n)(?:\|.*\n)+", report, re.MULTILINE):
+        header, _, *rows = (line.strip("| ").split(" | ") for line in table.splitlines())
+        for place, heading in enumerate(header):
+            if heading.startswith("Printed") and "cost" in heading:
+                shown |= {row[place] for row in rows}
+    assert shown == printed
 
 
 def test_the_report_opens_with_the_problem_and_is_short(committed):
@@ -60,7 +96,7 @@ def test_the_report_opens_with_the_problem_and_is_short(committed):
 
 
 def test_each_section_beyond_the_paper_opens_with_its_finding(committed):
-    report = (committed / "results/beyond.md").read_text("utf-8").partition("## Appendix")[0]
+    report = (committed / "beyond/results/beyond.md").read_text("utf-8").partition("## Appendix")[0]
     _, *openings = re.findall("^## .*\n\n(..)", report, re.MULTILINE)
     assert openings == ["**"] * 7
 
@@ -93,7 +129,7 @@ def test_results_that_cannot_be_read_get_a_message(cli, committed):
     Path("results/table7.csv").write_text("window\n1\n")
     run = cli("redraw")
     assert (run.code, "table7.csv" in run.err) == (2, True)
-    Path("results/meta/audit.json").write_text(json.dumps({"format_version": 2}))
+    Path("results/meta/audit.json").write_text(json.dumps({"format_version": 3}))
     assert "newer modalshift" in cli("redraw").err
 
 
@@ -101,8 +137,8 @@ def test_results_that_cannot_be_read_get_a_message(cli, committed):
     ("table", "column", "expected"),
     [
         ("table7", "total_cost", "a number"),
-        ("runs/algorithms", "legs", "a number"),
-        ("network_design", "tax_to", "a number"),
+        ("convergence", "legs", "a number"),
+        ("fig12", "plateau_tax", "a number"),
         ("audit", "cost_matches", "True or False"),
     ],
 )

@@ -1,15 +1,19 @@
 import json
 import re
+import shlex
 from pathlib import Path
 
+import openpyxl
 import pandas as pd
 import pytest
 
-from modalshift import data
-from modalshift.cli.composition import conf_folder
+from modalshift import data, save, stand_in
+from modalshift.cli.hydra_compose import conf_folder
+from modalshift.replication import paper
 from modalshift.replication.paper import PAPER
 from tests.files import clean, save_folder
 from tests.studies import QUICK, SMALL_AUDIT, files_in, study_of, without_timings
+from tests.support import ROOT
 
 WINDOWS = ("reproduce", "experiment=time_windows", *QUICK)
 
@@ -21,12 +25,12 @@ def test_every_experiment_composes_and_has_jobs(name):
     assert all(part.jobs for part in parts.values())
 
 
-@pytest.mark.parametrize("out", ["try", "2024", "a,b [1] 结果"])
+@pytest.mark.parametrize("out", ["try", "2024", "1.10", "a,b [1] 结果"])
 def test_overrides_write_into_out_and_nowhere_else(cli, out):
     assert cli(*WINDOWS, "carbon_tax=0.5", "windows=[[45,55]]", f"out={out}").code == 0
     assert [path.name for path in Path().iterdir()] == [out]
     assert files_in(Path(out)) == [
-        "results/meta/time_windows.json",
+        *("results/README.md", "results/meta/time_windows.json", "results/meta/written.txt"),
         *("results/report.html", "results/report.md", "results/runs/time_windows.csv"),
         *("results/table7.csv", "results/table7.md", "results/table7.tex"),
     ]
@@ -45,12 +49,12 @@ def test_overrides_write_into_out_and_nowhere_else(cli, out):
         ("investment=5", False),
         ("modes.highway.cost_per_tkm=0.2", True),
         ("modes.highway.cost_per_tkm=0.25", False),
-        ("transfers.railway.highway.time_h=2", False),
+        ("transfers.highway.railway.time_h=2", False),
         ("policy.late_cost=5", False),
     ],
 )
 def test_printed_values_stand_only_beside_the_papers_problem(cli, override, shown):
-    cli(*WINDOWS, "windows=[[40,50]]", override)
+    assert cli(*WINDOWS, "windows=[[40,50]]", override).code == 0
     assert ("131,732" in Path("results/table7.md").read_text()) is shown
 
 
@@ -68,15 +72,24 @@ def test_printed_values_stand_only_beside_the_papers_problem(cli, override, show
         ("repeats=0", "must be from 1"),
         ("experiment=tax_swep", "did you mean 'tax_sweep'?"),
         ("instance=nowhere", "no such folder or file"),
-        ("runner.address=x", "not selected"),
+        ("runner.address=x", "no key of the experiments and the runner that are selected"),
         ("solver.ga.mutation=2", "must be from 0 to 1"),
-        ("modes.hihgway.speed_kmh=9", "did you mean 'highway'?"),
-        ("modes.highway.speed=9", "did you mean 'speed_kmh'?"),
+        ("modes.hihgway.speed_kmh=9", "did you mean 'modes.highway.speed_kmh'?"),
+        ("modes.highway.speed=9", "did you mean 'modes.highway.speed_kmh'?"),
+        ("+modes.hihgway.speed_kmh=9", "did you mean 'highway'?"),
+        ("transfers.railway.highway.time_h=2", "mean 'transfers.highway.railway.time_h'?"),
+        ("late_cost=3", "did you mean 'policy.late_cost'?"),
+        ("+policy.carbon_tax=3", "did you mean 'carbon_tax'?"),
+        ("+seed=1", "already at 'seed'"),
+        ("~carbon_tax", "carbon_tax is missing"),
+        ("out=", "names no folder"),
+        ("instance=", "instance=PATH"),
+        ("hydra.job.chdir=true", "launcher"),
         ("modes.highway.speed_kmh=0", "must be above 0"),
         ("+solver.custom.x._target_=nowhere.f", "no module nowhere"),
         ("+solver.custom.ga._target_=a.f", "plain name"),
         ("carbon_tax=${nothing}", "not found"),
-        ("~seed=5", "the value of seed is 0"),
+        ("~seed=5", "The value of 'seed' is 0"),
         ("hydra/launcher=joblib", "n_jobs"),
         ("table6", "is not KEY=VALUE"),
     ],
@@ -185,12 +198,47 @@ def test_windows_without_any_plan_are_rows_and_leave_no_stale_figure(cli):
 
 
 def test_the_default_run_under_overrides_says_so_and_drops_verdicts(cli):
-    quick = *QUICK, *SMALL_AUDIT, "experiments.network_design.max_tax=0.3"
-    run = cli("reproduce", *quick, "carbon_tax=0.5")
+    run = cli("reproduce", *QUICK, *SMALL_AUDIT, "carbon_tax=0.5")
     claims = pd.read_csv("results/claims.csv")
     assert claims.loc[claims["applies"], "id"].tolist() == ["plateau"]
     assert "7 verdict(s) dropped" in run.out and "results/report.html" in run.out
     report = Path("results/report.md").read_text(encoding="utf-8")
     assert re.search(r"\| carbon_tax \| 0.5 \| 0.12 \|", report)
     assert "These verdicts are dropped" in report
-    assert "## Terminals against the tax" in Path("results/beyond.md").read_text(encoding="utf-8")
+    assert not Path("results/beyond.md").exists()
+
+
+def test_the_manuals_recipe_for_the_authors_instances(cli):
+    page = (ROOT / "docs/algorithms.md").read_text("utf-8").partition("## The authors' inst")[2]
+    templates = re.findall("^modalshift (init .*)", page, re.MULTILINE)
+    (run,) = re.findall(r"^\./reproduce.sh (.*)", page, re.MULTILINE)
+    assert [cli(*command.split()).code for command in templates] == [0] * 5
+
+    # In 92.5 h, the cheapest way along ten legs of 800 km flies an end and drives the rest.
+    book = openpyxl.load_workbook("s1/A.xlsx")
+    typed = {"links": {"distance_km": 800}, "shipments": {"earliest_h": 92, "latest_h": 92.5}}
+    for sheet, figures in typed.items():
+        for heading, *cells in book[sheet].iter_cols():
+            for cell in cells:
+                cell.value = figures.get(heading.value, cell.value)
+    book.save("s1/A.xlsx")
+    for name, legs in zip("BCDE", (15, 20, 25, 30), strict=True):  # Wide windows are quick.
+        Path(f"s1/{name}.xlsx").unlink()
+        save(stand_in(legs, 0).with_window(0, 9999), f"s1/{name}.xlsx")
+
+    assert cli("reproduce", *shlex.split(run), *QUICK).code == 0
+    table = pd.read_csv("authors/results/table8.csv")
+    assert table["printed_ga_cost"].tolist() == paper.printed("table8")["ga_cost"].tolist()
+    per_ton = 800 * (1.2 + 9 * 0.2) + 1.2 + 0.12 * (800 * (0.861 + 9 * 0.283) + 5.36)
+    assert table["optimum"][1] == pytest.approx(20 * per_ton + 1000)
+    rows = Path("authors/results/table8.md").read_text("utf-8").splitlines()
+    (place,) = [number for number, row in enumerate(rows) if row.startswith("| 2 (own file)")]
+    assert rows[place + 1].startswith("| 2, printed | 10 | 23.21 | 153,732.70 |")
+
+
+def test_own_corridors_keep_their_own_rates_unless_the_config_changes_them(cli):
+    save(stand_in(5, 3).with_mode("highway", cost_per_tkm=0.5), "dear")
+    words = "experiment=comparison", "experiments.comparison.files=[dear]", "repeats=1"
+    for more, rates in (((), (0.5, 80)), (("modes.highway.speed_kmh=70",), (0.5, 70))):
+        highway = study_of(*words, *more).jobs[0].problem.network.rates["highway"]
+        assert (highway.cost_per_tkm, highway.speed_kmh) == rates

@@ -97,8 +97,8 @@ def test_every_form_and_extreme_chance_gives_a_valid_plan(base, form, chance):
     assert result.evaluation.feasible and result.history[-1] == pytest.approx(result.total_cost)
 
 
-def test_a_weight_given_alone_keeps_its_released_meaning():
-    assert GaParameters(penalty=0.02).chosen_penalty() == (0.02, "dearest")
+def test_a_weight_given_alone_keeps_the_default_form():
+    assert GaParameters(penalty=0.02).chosen_penalty() == (0.02, "adaptive")
 
 
 def test_a_corridor_of_one_leg(base):

@@ -10,7 +10,8 @@ from tests.support import ROOT
 
 
 @pytest.mark.parametrize(
-    "folder", ["", "benchmark", "tests/release/format1", "tests/release/second"]
+    "folder",
+    ["", "benchmark", "beyond", *(f"tests/release/{n}" for n in ("first", "second", "third"))],
 )
 def test_saved_tables_pass_and_text_in_any_column_of_figures_is_found(committed, folder):
     saved = read_saved(ROOT / folder if folder else committed)

@@ -130,9 +130,12 @@ def test_the_worked_example_in_a_comparison(cli, monkeypatch, capsys):
         "sa"
     ]
     assert len(pd.read_csv("results/comparison_tests.csv")) == 6
-    assert pd.read_csv("results/comparison_sensitivity.csv")["setting"].tolist() == [
-        "population",
-        "penalty",
+    retrials = pd.read_csv("results/comparison_sensitivity.csv")
+    assert retrials[["setting", "value", "penalty_form"]].to_numpy().tolist() == [
+        ["population", 9, "adaptive"],
+        ["penalty", 9, "adaptive"],
+        ["penalty", 1e9, "dearest"],
+        ["penalty", 1e9, "flat"],
     ]
     assert r"\begin{tabular}" in Path("results/comparison.tex").read_text("utf-8")
 

@@ -9,9 +9,9 @@ import pytest
 
 from modalshift.cli.hydra_config import recorded_config
 from modalshift.extensions.catalogue import CATALOGUE
-from modalshift.study.differences import is_timing, table_differences
+from modalshift.study.differences import table_differences
 from modalshift.study.pipeline import plan_study
-from modalshift.study.saved import read_saved
+from modalshift.study.saved import is_timing, read_saved, runs_digest
 from modalshift.study.verify import recorded_studies, rerun_differences
 from tests.files import clean, save_folder
 from tests.studies import QUICK
@@ -120,13 +120,41 @@ def test_a_folder_with_nothing_to_verify_is_bad_input(cli):
         assert (run.code, message in run.err) == (2, True)
 
 
-@pytest.mark.parametrize("release", ["format1", "second"])
-def test_a_releases_record_can_be_run_again(tmp_path, release):
+@pytest.mark.parametrize(
+    ("release", "names"),
+    [
+        ("first", ["tradeoffs"]),
+        ("second", ["tradeoffs"]),
+        ("third", ["time_windows", "comparison"]),  # Its GA had a penalty without a form.
+    ],
+)
+def test_a_releases_record_can_be_run_again(tmp_path, release, names):
     folder = ROOT / "tests/release" / release
     saved = read_saved(folder)
-    (tree,) = recorded_studies(saved, ["tradeoffs"], folder)
+    (tree,) = recorded_studies(saved, names, folder)
     study = plan_study(recorded_config(tree, tmp_path), CATALOGUE)
     assert rerun_differences(saved, study, lambda *_: None) == []
+
+
+def test_a_digest_stands_in_for_the_single_runs(cli):
+    cli("reproduce", "experiment=time_windows", *ONE_CASE)
+    shutil.rmtree("results/runs")
+    before = contents(".")
+    assert (cli("verify").code, cli("redraw").code, contents(".")) == (0, 0, before)
+    replace_in("results/meta/time_windows.json", '"seed": 0', '"seed": 1')
+    run = cli("verify")
+    assert run.code == 1 and "time_windows.json: the single runs have changed" in run.out
+
+
+def test_the_digest_leaves_out_times_and_noise_and_nothing_else():
+    runs = pd.DataFrame({"seed": [4294967295], "total_cost": [1234567.885], "cpu_s": [1.0]})
+    same = [
+        runs.assign(cpu_s=2.0),
+        *(runs.assign(total_cost=1234567.885 + e) for e in (-1e-9, 1e-9)),
+    ]
+    assert {runs_digest(each) for each in same} == {runs_digest(runs)}
+    other = [runs.assign(seed=4294967294), runs.assign(total_cost=1234567.9)]
+    assert runs_digest(runs) not in map(runs_digest, other)
 
 
 def test_rows_columns_blanks_and_text_are_compared():

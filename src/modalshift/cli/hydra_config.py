@@ -1,41 +1,43 @@
 """Turn the command line into one typed config, or into one for each combination of a sweep.
 
-Hydra lists the values of each swept key, and they are combined here. Its own sweeper is private
-API that runs only under ``@hydra.main``. It would also parse paths, and would list a range of any
-length before it could be refused.
+Hydra composes each config. Its launcher is not used, because a study spreads its own runs, and
+because every combination is checked before anything is written.
 """
 
-import copy
 import itertools
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+import warnings
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import yaml
+from hydra import compose
+from hydra.core.hydra_config import HydraConfig
+from hydra.core.override_parser.types import Override
 from hydra.types import RunMode
-from omegaconf import OmegaConf
+from omegaconf import DictConfig, OmegaConf
 
-from modalshift.cli.composition import (
+from modalshift.cli.hydra_compose import (
     GROUPS,
-    TOP_LEVEL_KEYS,
-    compose_config,
-    conf_folder,
-    default_tree,
+    compose_study,
     group_options,
     hydra_session,
     job_tree,
+    parse,
+    unknown_key,
 )
-from modalshift.cli.overrides import MOST_COMBINATIONS, Override, read_override
-from modalshift.model import InputError
-from modalshift.model.errors import require_choice
-from modalshift.replication.built_in import PAPERS_CORRIDOR
+from modalshift.model import InputError, InputNotice
 from modalshift.study.config import OWN_NETWORK, Config
-from modalshift.study.context import Context, rates_and_transfers
 from modalshift.study.typed_config import build, flatten
 
+MOST_COMBINATIONS = 1000
+#: The keys at the top of the config. Any other is one that the user has added.
+_TOP_LEVEL_KEYS = frozenset(field.name for field in fields(Config)) - {"extra", "defaults"}
+#: Only Hydra's launcher acts on these.
+_LAUNCHERS_KEYS = ("hydra.job.chdir", "hydra.job.env_set", "hydra.callbacks")
 #: File systems allow about 255 bytes for a name.
 _LONGEST_FOLDER_NAME = 150
 
@@ -53,8 +55,8 @@ def describe_groups(words: Sequence[str]) -> str:
     for flag, value in itertools.pairwise(words):
         if flag in ("--config-dir", "-cd"):
             config_dir = Path(value)
-            break
-    options = {group: group_options(group, config_dir) for group in GROUPS}
+    with hydra_session(config_dir):
+        options = {group: group_options(group) for group in GROUPS}
     options["instance"] = ["paper", "or the path of a network"]
     lines = [f"  {group}: {', '.join(names)}" for group, names in options.items()]
     return "\n".join(["config groups (GROUP=OPTION):", *lines, "", "--cfg job prints every key."])
@@ -62,123 +64,166 @@ def describe_groups(words: Sequence[str]) -> str:
 
 def configs(
     words: Sequence[str], multirun: bool = False, config_dir: Path | None = None
-) -> tuple[list[Composed], bool]:
-    """One config, or one for each combination of a sweep. Also returns whether it is a sweep."""
+) -> tuple[list[Composed], Path | None]:
+    """One config, or one for each combination of a sweep. Also returns the folder of a sweep."""
     with hydra_session(config_dir):
-        overrides = [read_override(word) for word in words]
+        overrides = [parse(word) for word in words]
         # A YAML file or an override can ask for a sweep too, as in any Hydra application.
-        first_choices = [override.choices(multirun=True)[0] for override in overrides]
-        first = compose_config(first_choices, config_dir)
-        is_sweep = multirun or first.hydra.mode == RunMode.MULTIRUN
-        if is_sweep:
-            yaml_sweep = first.hydra.sweeper.get("params") or {}
-            overrides = [read_override(f"{k}={v}") for k, v in yaml_sweep.items()] + overrides
-        # Of two overrides of one key, the later counts.
-        choices = {override.key: override.choices(is_sweep) for override in overrides}
-        if is_sweep:
-            return _sweep(choices, config_dir), True
-        config = _config_under([override for (override,) in choices.values()], config_dir)
-        return [Composed(config, swept={})], False
-
-
-def recorded_config(tree: dict[str, Any], out: Path) -> Config:
-    """The config that a results folder records. A key that it lacks has its default."""
-    known_keys = {key: value for key, value in tree.items() if key != "extra"}
-    with hydra_session(None):
-        return _typed_config({**tree.get("extra", {}), **known_keys, "out": str(out)})
+        first = _composed([_choices(override)[0] for override in overrides])
+        if multirun or first.hydra.mode == RunMode.MULTIRUN:
+            in_yaml = first.hydra.sweeper.params or {}
+            return _sweep([*(parse(f"{key}={text}") for key, text in in_yaml.items()), *overrides])
+        _refuse_sweeps(overrides)
+        return [Composed(_checked_config(first, overrides), swept={})], None
 
 
 def config_text(
     words: Sequence[str], config_dir: Path | None, which: str, package: str | None, resolve: bool
 ) -> str:
-    """What ``--cfg WHICH`` prints. The instance's own rates and transfers are filled in."""
-    tree: Any = {}
+    """What ``--cfg WHICH`` prints."""
     with hydra_session(config_dir):
-        overrides = [read_override(word).choices(multirun=False)[0] for word in words]
-        composed = compose_config(overrides, config_dir)
-        context = Context.of(_typed_config(job_tree(composed, resolve=True)), PAPERS_CORRIDOR)
-        if which in ("job", "all"):
-            tree = job_tree(composed, resolve) | rates_and_transfers(context.problem.network)
-        if which in ("hydra", "all"):
-            tree["hydra"] = yaml.safe_load(OmegaConf.to_yaml(composed.hydra))
-    if package and package != "_global_":
-        for key in package.split("."):
-            require_choice("package", key, tree if isinstance(tree, dict) else ())
-            tree = tree[key]
-    return str(yaml.safe_dump(tree, sort_keys=False, allow_unicode=True))
+        overrides = [parse(word) for word in words]
+        _refuse_sweeps(overrides)
+        composed = _composed(overrides)
+        tree: Any = {} if which == "hydra" else job_tree(composed, resolve)
+        if which != "job":
+            tree["hydra"] = OmegaConf.to_container(composed.hydra)
+        if package and package != "_global_":
+            tree = OmegaConf.select(OmegaConf.create(tree), package)
+        if tree is None:
+            raise InputError(f"--package {package}: the config has no such section")
+        return OmegaConf.to_yaml(tree) if isinstance(tree, dict | DictConfig) else f"{tree}\n"
 
 
-def _sweep(choices: Mapping[str, list[Override]], config_dir: Path | None) -> list[Composed]:
-    """A config for each combination of the choices, with its own folder in multirun/."""
-    if math.prod(len(overrides) for overrides in choices.values()) > MOST_COMBINATIONS:
+def recorded_config(tree: dict[str, Any], out: Path) -> Config:
+    """The config that a results folder records. A key that is newer than it has its default."""
+    with hydra_session():
+        recorded = OmegaConf.merge(_defaults(tree), tree, {"out": str(out)})
+        keys: Any = OmegaConf.to_container(recorded)
+        return build(Config, {**keys, "defaults": flatten(_defaults(tree))})
+
+
+def _composed(overrides: Sequence[Override], number: int = 0, name: str = "") -> DictConfig:
+    """The config of one study, whose ``out`` is Hydra's folder for a run."""
+    composed = compose_study(overrides)
+    composed.hydra.job.num = number
+    composed.hydra.job.id = name or str(number)
+    HydraConfig.instance().set_config(composed)  # For ${hydra:...}.
+    for key in _LAUNCHERS_KEYS:
+        if OmegaConf.select(composed, key):
+            raise InputError(f"{key} is for Hydra's launcher, which a study does not use")
+
+    run_folder = composed.hydra.run.dir
+    if run_folder != str(composed.get("out")):
+        is_typed = any(override.key_or_group == "out" for override in overrides)
+        is_given = is_typed or composed.get("out") != "."
+        if is_given and "${out}" not in str(composed.hydra.run):
+            raise InputError(f"out={composed.get('out')} and hydra.run.dir={run_folder} disagree")
+        OmegaConf.set_readonly(composed.hydra, False)
+        composed.hydra.run.dir = run_folder  # As text, so that it does not follow the new out.
+        composed.out = run_folder
+    return composed
+
+
+def _refuse_sweeps(overrides: Sequence[Override]) -> None:
+    for override in overrides:
+        if override.is_sweep_override():
+            raise InputError(
+                f"{override.input_line} is several values; add -m to sweep, use a decimal point, "
+                "or put a name in quotes"
+            )
+
+
+def _choices(override: Override) -> list[Override]:
+    """An override for each distinct value of a sweep, or just this one if it is no sweep."""
+    word = override.input_line
+    if not override.is_sweep_override():
+        return [override]
+    if override.is_hydra_override() or not override.is_discrete_sweep():
+        raise InputError(f"{word} cannot be swept; list values of the study's own keys")
+    try:  # One more than the most is enough to refuse a range, however long it is.
+        texts = list(itertools.islice(override.sweep_string_iterator(), MOST_COMBINATIONS + 1))
+    except (ArithmeticError, ValueError) as error:
+        raise InputError(f"{word} cannot be swept: {error}") from None
+    if not texts:
+        raise InputError(f"{word} holds no value to sweep over")
+    return [parse(f"{override.get_key_element()}={text}") for text in dict.fromkeys(texts)]
+
+
+def _sweep(overrides: Sequence[Override]) -> tuple[list[Composed], Path]:
+    """A config for each combination, with its own folder, and the folder that holds them."""
+    last_of_key = {override.key_or_group: override for override in overrides}
+    choices = []
+    for override in overrides:
+        if not override.is_sweep_override() or override is last_of_key[override.key_or_group]:
+            choices.append(_choices(override))
+    if math.prod(map(len, choices)) > MOST_COMBINATIONS:
         raise InputError(f"the sweep has over {MOST_COMBINATIONS:,} combinations; make it smaller")
+    swept_places = [place for place, values in enumerate(choices) if len(values) > 1]
+
     sweep = []
+    trees: list[DictConfig] = []
     names_taken = set()
-    for number, combination in enumerate(itertools.product(*choices.values())):
-        config = _config_under(combination, config_dir)
-        swept = [override for override in combination if len(choices[override.key]) > 1]
+    for number, combination in enumerate(itertools.product(*choices)):
+        swept = [combination[place] for place in swept_places]
         name = _folder_name(swept)
         if name.casefold() in names_taken:  # Some file systems ignore case.
             name += f"-{number}"
         names_taken.add(name.casefold())
-        config = replace(config, out=str(Path(config.out, "multirun", name)))
-        sweep.append(Composed(config, {override.key: _as_cell(override) for override in swept}))
-    return sweep
+        composed = _composed(combination, number, name)
+        if trees:  # So that ${now:...} is one moment for all.
+            OmegaConf.copy_cache(trees[-1], composed)
+        trees.append(composed)
+        folder = Path(composed.hydra.sweep.dir, composed.hydra.sweep.subdir)
+        config = replace(_checked_config(composed, combination), out=str(folder))
+        sweep.append(Composed(config, {each.key_or_group: _as_cell(each) for each in swept}))
+    if len({part.config.out for part in sweep}) < len(sweep):
+        raise InputError("hydra.sweep.subdir gives two studies of the sweep the same folder")
+    return sweep, Path(trees[0].hydra.sweep.dir)
 
 
 def _folder_name(swept: Sequence[Override]) -> str:
-    name = ",".join(f"{override.key}={override.text}" for override in swept) or "0"
-    return re.sub(r"[^\w.,=+-]+", "_", name)[:_LONGEST_FOLDER_NAME]
+    name = ",".join(f"{override.key_or_group}={_as_text(override)}" for override in swept)
+    return re.sub(r"[^\w.,=+-]+", "_", name)[:_LONGEST_FOLDER_NAME] or "0"
+
+
+def _as_text(override: Override) -> str:
+    return override.get_value_element_as_str().strip("'\"")
 
 
 def _as_cell(override: Override) -> Any:
     """A swept value for a table. A list or a section stays as it was written."""
     value = override.value()
-    return override.text if isinstance(value, list | dict) else value
+    return _as_text(override) if isinstance(value, list | dict) else value
 
 
-def _config_under(overrides: Sequence[Override], config_dir: Path | None) -> Config:
-    return _typed_config(job_tree(compose_config(overrides, config_dir), resolve=True))
+def _checked_config(composed: DictConfig, overrides: Sequence[Override]) -> Config:
+    """The typed config. A key of the user's own must have been typed, or serve a ``${...}``."""
+    tree = job_tree(composed)
+    if "policy.carbon_tax" in flatten(tree):
+        raise InputError(unknown_key("policy.carbon_tax", ["carbon_tax"]))
+    extra = {key: tree.pop(key) for key in list(tree) if key not in _TOP_LEVEL_KEYS}
+    typed_keys = [override.key_or_group.partition(".")[0] for override in overrides]
+    for key in extra:
+        if re.search(rf"\$\{{{re.escape(key)}\b", OmegaConf.to_yaml(composed)):
+            continue
+        if key not in typed_keys:
+            raise InputError(f"{unknown_key(key, list(flatten(tree)))} (in a YAML file)")
+        notice = f"+{key} is no key of a study; it serves only ${{{key}}} and a sweep's columns"
+        warnings.warn(InputNotice(notice), stacklevel=1)
+    config = build(Config, {**tree, "extra": extra})
+    return replace(config, defaults=flatten(_defaults(tree)))
 
 
-def _typed_config(tree: dict[str, Any]) -> Config:
-    """Check a config's types, and give each key that it lacks the default.
-
-    A key that was removed with ``~`` thus has its default. The exceptions are an experiment and
-    the GA's variant, which stay removed.
-    """
-    instance = OWN_NETWORK if flatten(tree).get("instance.path") else "paper"
-    defaults = copy.deepcopy(default_tree(instance))
-    experiments = tree.setdefault("experiments", {})
-    if isinstance(experiments, dict):  # `build` reports any section that has another type.
-        defaults["experiments"] = {name: _default_settings(name) for name in experiments}
-        tree["experiments"] = {name: settings or {} for name, settings in experiments.items()}
-    if isinstance(tree.get("solver"), dict):
-        tree["solver"].setdefault("variant", None)
-    tree = _with_defaults(tree, defaults)
-    if isinstance(tree["policy"], dict) and "carbon_tax" in tree["policy"]:
-        tree["carbon_tax"] = tree["policy"].pop("carbon_tax")
-
-    known = {key: value for key, value in tree.items() if key in TOP_LEVEL_KEYS}
-    extra = {key: value for key, value in tree.items() if key not in TOP_LEVEL_KEYS}
-    return build(Config, {**known, "extra": extra, "defaults": flatten(defaults)})
+def _defaults(tree: dict[str, Any]) -> dict[str, Any]:
+    """The keys of a config without any override. A user's own experiment has none in conf/."""
+    defaults = _default_tree(OWN_NETWORK if tree["instance"]["path"] else "paper")
+    settings = defaults["experiments"]
+    selected = {name: settings[name] for name in tree["experiments"] if name in settings}
+    return {**defaults, "experiments": selected}
 
 
-def _with_defaults(tree: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
-    """Merge nested dictionaries. OmegaConf's merge would read a resolved path's ``${`` anew."""
-    merged = dict(defaults)
-    for key, value in tree.items():
-        if isinstance(value, dict) and isinstance(defaults.get(key), dict):
-            merged[key] = _with_defaults(value, defaults[key])
-        else:
-            merged[key] = value
-    return merged
-
-
-def _default_settings(experiment: str) -> dict[str, Any]:
-    """An experiment's settings in conf/. A user's own experiment has none there."""
-    path = conf_folder() / f"experiment/{experiment}.yaml"
-    if not path.is_file():
-        return {}
-    content = yaml.safe_load(path.read_text(encoding="utf-8"))
-    return dict(content.get("experiments", {}).get(experiment) or {})
+@cache
+def _default_tree(instance: str) -> dict[str, Any]:
+    every_experiment = "experiment=[everything,benchmark,benchmark_large]"
+    return job_tree(compose("config", [f"instance={instance}", every_experiment]))

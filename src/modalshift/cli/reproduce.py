@@ -11,15 +11,16 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from modalshift.cli.hydra_config import config_text, configs
-from modalshift.cli.overrides import clean_path
 from modalshift.cli.terminal import DONE, RUNS_FAILED, say, show
 from modalshift.extensions.catalogue import CATALOGUE
-from modalshift.replication.report import render
+from modalshift.replication.report import open_ledger, planned_files, render
+from modalshift.study.index import INDEX_FILE
+from modalshift.study.ledger import Ledger
 from modalshift.study.pipeline import Study, discard_checkpoints, plan_study, run_study
 from modalshift.study.runner.backends import Runner, workers
 from modalshift.study.runner.execute import OnProgress
 from modalshift.study.saved import Saved
-from modalshift.study.sweep import SweepPart, join_sweep
+from modalshift.study.sweep import Sweep, SweepPart
 
 _MOST_FAILURES_SHOWN = 20
 #: These have a page of their own, and no section in the report.
@@ -36,21 +37,24 @@ def reproduce(arguments: Namespace) -> int:
         text = config_text(words, config_dir, arguments.cfg, arguments.package, arguments.resolve)
         print(text, end="")
         return DONE
-    composed, is_sweep = configs(words, arguments.multirun, config_dir)
+    composed, sweep_folder = configs(words, arguments.multirun, config_dir)
     studies = [plan_study(config, CATALOGUE) for config, _ in composed]
+    ledgers = [open_ledger(study.out, CATALOGUE) for study in studies]
+    for study, ledger in zip(studies, ledgers, strict=True):
+        ledger.require_free(planned_files(study))
+    sweep = Sweep(sweep_folder, studies) if sweep_folder else None
 
     failure_count = 0
     sweep_parts = []
-    for study, (config, swept) in zip(studies, composed, strict=True):
-        failure_count += _run(study)
+    for study, ledger, (config, swept) in zip(studies, ledgers, composed, strict=True):
+        failure_count += _run(study, ledger)
         # Figures are drawn on this machine, as a cluster's workers may not share its disk.
         with workers(Runner("local"), config.n_jobs if config.runner.name == "local" else 1):
             saved = _render(study.out, just_ran=study.parts)
         sweep_parts.append(SweepPart(values=swept, tables=_tables_of(study, saved)))
-    if is_sweep:
-        sweep_folder = studies[0].out.parent
-        join_sweep(sweep_folder, sweep_parts, preferred=_BEST_TABLES_TO_DRAW)
-        show(f"The tables of all runs, joined, and sweep.png: {sweep_folder.resolve()}")
+    if sweep:
+        sweep.join(sweep_parts, preferred=_BEST_TABLES_TO_DRAW)
+        show(f"The tables of all runs, joined, and sweep.png: {sweep.folder.resolve()}")
     if failure_count:
         say(
             f"{failure_count} run(s) failed. The others are saved; the same command retries only "
@@ -72,7 +76,7 @@ def redraw(arguments: Namespace) -> int:
 def results_folder(word: str) -> Path:
     """The folder that holds results/, named as FOLDER or as out=FOLDER."""
     text = word if Path(word).exists() else word.removeprefix("out=")
-    return Path(clean_path(text))
+    return Path(text).expanduser()
 
 
 @contextmanager
@@ -97,11 +101,11 @@ def progress_bar() -> Iterator[OnProgress]:
         yield update
 
 
-def _run(study: Study) -> int:
+def _run(study: Study, ledger: Ledger) -> int:
     """Run a study, report its failed runs, and return their number."""
     say(f"Running {', '.join(study.parts)} into {study.out.resolve()}")
     with progress_bar() as progress:
-        failures = run_study(study, progress)
+        failures = run_study(study, ledger, progress)
     _say_failures(failures)
     return len(failures)
 
@@ -139,9 +143,12 @@ def _render(out: Path, just_ran: Collection[str]) -> Saved:
     for name in benchmarks:
         show(f"Benchmark: {results / name}.md")
     if len(names) > len(benchmarks):
-        show(f"Report: {results / 'report.html'} (and report.md)")
-        if (results / "beyond.html").exists():
-            show(f"Beyond the paper: {results / 'beyond.html'}")
+        own_files = Ledger(out).files
+        show(f"Index of the tables and figures: {out.resolve() / INDEX_FILE}")
+        if "results/report.html" in own_files:
+            show(f"Report: {results / 'report.html'} (and report.md)")
+        if "results/beyond.html" in own_files:
+            show(f"Beyond the paper: {results / 'beyond.html'} (and beyond.md)")
     return saved
 
 

@@ -12,7 +12,7 @@ from modalshift.model import InputError, Problem
 from modalshift.replication import paper
 from modalshift.replication.instances import stand_in
 from modalshift.solvers.corridor import as_corridor
-from modalshift.study.contenders import Contender
+from modalshift.study.contenders import Contender, is_seeded
 from modalshift.study.context import Context, apply_config
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runs import cost_summary, time_summary, with_columns
@@ -81,7 +81,8 @@ def numbered_instances(
         place = f"instance {number} ({corridor.name})"
         if not corridor.problem.shipments:
             raise InputError(f"{place} lists no shipment; add a shipments table")
-        problem = paper.under_reading(reading, apply_config(corridor.problem, context.config))
+        configured = apply_config(corridor.problem, context.config, context.loaded)
+        problem = paper.under_reading(reading, configured)
         without_policy = Problem(problem.network, problem.shipments)
         arrays = as_corridor(without_policy, f"{place}: this experiment")
         labels = {
@@ -129,7 +130,15 @@ def by_instance(runs: pd.DataFrame, optima: "pd.Series[float]") -> pd.DataFrame:
         row = repeats.iloc[0][[*INSTANCE_COLUMNS, "solver", "case"]].to_dict()
         row["optimum"] = optima[row["instance"]]
         rows.append(row | cost_summary(repeats, row["optimum"]) | time_summary(repeats))
-    return pd.DataFrame(rows, columns=_BY_INSTANCE_COLUMNS)
+    return with_slower_marked(pd.DataFrame(rows, columns=_BY_INSTANCE_COLUMNS))
+
+
+def with_slower_marked(table: pd.DataFrame) -> pd.DataFrame:
+    """Add to `by_instance` whether a seeded solver takes more CPU time than the heuristic."""
+    heuristic_s = table[table["solver"] == "heuristic"].set_index("instance")["cpu_s"]
+    rivals_s = table["instance"].map(heuristic_s)
+    is_compared = rivals_s.notna() & table["solver"].map(is_seeded).astype(bool)
+    return table.assign(slower_than_heuristic=(table["cpu_s"] > rivals_s).where(is_compared))
 
 
 def _matching_paths(pattern: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""Seeded corridors that stand in for the paper's unpublished instances."""
+"""Seeded corridors that stand in for the instances of the paper's S1 File."""
 
 import math
 from collections.abc import Mapping

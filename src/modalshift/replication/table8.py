@@ -1,14 +1,16 @@
 """The layout of Table 8: the paper's columns, computed and printed, then every solver's figures."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
-from modalshift.pages.columns import with_windows
+from modalshift.pages.article import Block
+from modalshift.pages.columns import cell, with_windows
 from modalshift.pages.markup import Grid
 from modalshift.replication import paper
 from modalshift.replication.corridors import STAND_IN
-from modalshift.study.contenders import is_seeded, label, proves
+from modalshift.study.contenders import in_prose, is_seeded, label, proves
 from modalshift.study.runs import PROVEN_STATUSES
 
 #: The columns on which a computed row and a printed row must agree to stand side by side.
@@ -29,45 +31,75 @@ def solver_names(table8: pd.DataFrame) -> list[str]:
     return [name.removesuffix("_cpu_s") for name in table8.columns if name.endswith("_cpu_s")]
 
 
-def table8_grids(table8: pd.DataFrame, repeats: int) -> list[Grid]:
-    """The main table first, then the printed one, the gaps, the costs, the times and the spread."""
-    frame = with_windows(table8)
-    frame["label"] = frame["instance"].astype(str) + " (" + frame["source"] + ")"
+def main_grid(table8: pd.DataFrame, repeats: int) -> Grid:
+    """Table 8 in the paper's layout. Below an instance stands its printed row, if that compares."""
+    frame = _labelled(table8)
     solvers = solver_names(table8)
-    seeded = [name for name in solvers if is_seeded(name)]
-    cost_columns = [f"{name}_cost" for name in solvers]
-
-    caption = (
-        f"Table 8, computed. The GA's cost is the best of {repeats} runs. Its CPU time is for one "
-        f"run.{_caveats(frame, solvers)}"
-    )
-    grids = [Grid.of(frame, _main_headings(solvers), caption, keep=cost_columns)]
-    if frame["printed_ga_cost"].notna().any():
-        grids.append(_printed_grid())
-    gap_headings = _INSTANCE_HEADINGS | _best_run_headings(solvers, "gap_pct")
-    grids.append(Grid.of(frame, gap_headings, "Gap to the proven optimum (%)."))
-    cost_headings = _INSTANCE_HEADINGS | {"window": "Window (h)"}
-    cost_headings |= _best_run_headings(solvers, "cost")
-    grids.append(Grid.of(frame, cost_headings, "Objective.", keep=cost_columns))
-    for clock in _CLOCKS:
-        if f"{solvers[0]}_{clock}_s" in frame:  # Early releases did not measure wall time.
-            grids.append(_time_grid(frame, solvers, clock))
-    if seeded:
-        grids.append(_spread_grid(frame, seeded, repeats))
-    return grids
-
-
-def _main_headings(solvers: Sequence[str]) -> dict[str, str]:
-    """One exact method, as in the paper, and each heuristic method except the GA variant."""
     on_papers_model = [name for name in solvers if name.endswith("_paper")]
     exact_method = on_papers_model[-1] if on_papers_model else solvers[0]
     heuristics = [name for name in solvers if not proves(name) and name != "ga_variant"]
     headings = dict(_INSTANCE_HEADINGS)
     for name in [exact_method, *heuristics]:
-        cost_text = "best" if is_seeded(name) else "objective"
-        headings[f"{name}_cpu_s"] = f"{label(name)}: CPU (s)"
-        headings[f"{name}_cost"] = f"{label(name)}: {cost_text}"
-    return headings
+        group = "Exact method" if name == exact_method else label(name)
+        headings[f"{name}_cpu_s"] = f"{group}: CPU (s)"
+        headings[f"{name}_cost"] = f"{group}: {'best' if is_seeded(name) else 'objective'}"
+
+    caption = (
+        f"Table 8. Our exact method is {in_prose(exact_method)}. The GA's cost is the best of "
+        f"{repeats} runs, and its CPU time is for one run.{_caveats(frame, solvers)}"
+    )
+    printed = _printed_rows(frame, exact_method)
+    if len(printed):
+        caption += " A printed row is the paper's, with CPLEX as the exact method."
+        frame = pd.concat([frame, printed]).sort_values("instance", kind="stable")
+    grid = Grid.of(frame, headings, caption, keep=[f"{name}_cost" for name in solvers])
+    return replace(grid, left=[heading == "Instance" for heading in grid.header])
+
+
+def further_grids(table8: pd.DataFrame, repeats: int) -> list[Block]:
+    """The printed table, then each solver's gaps, costs, times and spread, with what each shows."""
+    frame = _labelled(table8)
+    solvers = solver_names(table8)
+    seeded = [name for name in solvers if is_seeded(name)]
+    blocks: list[Block] = []
+    if frame["printed_ga_cost"].notna().any():
+        blocks.append(_printed_grid())
+    gap_headings = _INSTANCE_HEADINGS | _best_run_headings(solvers, "gap_pct")
+    cost_headings = _INSTANCE_HEADINGS | {"window": "Window (h)"}
+    cost_headings |= _best_run_headings(solvers, "cost")
+    blocks += [
+        "The next tables add the solvers that the paper does not have: our own exact solver, a "
+        "tighter flow model for the MILP, and the GA's variant. As each optimum is proven, they "
+        "can say how far every solver is from it. `table8.csv` has all their figures.",
+        Grid.of(frame, gap_headings, "Gap to the proven optimum (%)."),
+        Grid.of(frame, cost_headings, "Objective.", keep=[f"{name}_cost" for name in solvers]),
+    ]
+    for clock in _CLOCKS:
+        if f"{solvers[0]}_{clock}_s" in frame:  # Some folders of format 1 have no wall time.
+            blocks.append(_time_grid(frame, solvers, clock))
+    if seeded:
+        blocks += [
+            "The paper reports the best of a solver's runs. A single run often does worse.",
+            _spread_grid(frame, seeded, repeats),
+        ]
+    return blocks
+
+
+def _labelled(table8: pd.DataFrame) -> pd.DataFrame:
+    frame = with_windows(table8)
+    return frame.assign(label=frame["instance"].astype(str) + " (" + frame["source"] + ")")
+
+
+def _printed_rows(frame: pd.DataFrame, exact_method: str) -> pd.DataFrame:
+    """The printed figures that compare, with all their digits, in our solvers' columns."""
+    frame = frame.dropna(subset="printed_ga_cost")
+    rows = frame[PRINTED_KEYS].assign(label=frame["instance"].astype(str) + ", printed")
+    for printed_name in _PRINTED_SOLVERS:
+        name = exact_method if printed_name == "cplex" else printed_name
+        for ours, theirs in (("cpu_s", "s"), ("cost", "cost")):
+            column = f"printed_{printed_name}_{theirs}"
+            rows[f"{name}_{ours}"] = [cell(column, value) for value in frame[column]]
+    return rows
 
 
 def _caveats(frame: pd.DataFrame, solvers: Sequence[str]) -> str:

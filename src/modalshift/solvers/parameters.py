@@ -30,12 +30,12 @@ class GaParameters:
     generations, crossover, mutation, rank_bias
         The paper's Maxgen, Pc, Pm and a.
     penalty, penalty_form
-        The weight and the unit of the charge for broken rules. ``dearest``, which goes with a
-        weight that is given alone, charges the cost of the dearest plan for each hour outside
-        the window and each other broken rule. ``flat`` counts a missed window as one rule.
-        ``scaled`` charges each in its own unit: the dearest leg's cost over the slowest leg's
-        hours, the missing investment, or the dearest leg. ``adaptive`` starts from that, and
-        rises while the fittest chromosome is invalid and falls while it is valid.
+        The weight and the unit of the charge for broken rules. Each that is None has its tuned
+        value: 3, and ``adaptive``. ``dearest`` charges the cost of the dearest plan for each hour
+        outside the window and each other broken rule. ``flat`` counts a missed window as one
+        rule. ``scaled`` charges each in its own unit: the dearest leg's cost over the slowest
+        leg's hours, the missing investment, or the dearest leg. ``adaptive`` starts from that,
+        and rises while the fittest chromosome is invalid and falls while it is valid.
     elitism
         Carry the best chromosome into the next generation. Not in the paper.
     repair
@@ -75,9 +75,8 @@ class GaParameters:
 
     def chosen_penalty(self) -> tuple[float, str]:
         """The penalty's weight and form."""
-        if self.penalty is None:
-            return TUNED_PENALTY, self.penalty_form or TUNED_FORM
-        return self.penalty, self.penalty_form or "dearest"
+        weight = TUNED_PENALTY if self.penalty is None else self.penalty
+        return weight, self.penalty_form or TUNED_FORM
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ _NUMBERS = frozenset(
     | {"avoided", "bound", "cost", "optimum", "penalty", "plan", "speedup", "tax", "value"}
     | {"designs", "disagreements", "instances", "runs", "scenarios", "terminals", "unserved"}
     | {"legs", "losses", "matched", "population", "size", "solved", "stopped", "ties", "wins"}
-    | {"draw", "generation", "instance", "number", "repeat", "seed", "slower"}
+    | {"draw", "generation", "instance", "number", "rank", "repeat", "seed", "slower"}
     | {"cost_per_ton_against_first", "plans_in_window", "slower_high", "slower_low"}
     | {"tax_from", "tax_to"}
 )

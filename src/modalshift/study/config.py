@@ -24,7 +24,7 @@ class Instance:
     path: str | None
 
     def __post_init__(self) -> None:
-        if (self.name == OWN_NETWORK) != (self.path is not None):
+        if (self.name == OWN_NETWORK) != bool(self.path):
             raise InputError("name a network of your own as instance=PATH")
 
 
@@ -35,9 +35,11 @@ class Config:
     Attributes
     ----------
     experiments
-        The settings of each selected experiment, which its module checks.
+        The settings of each selected experiment, which its module checks. None is no settings.
     policy
         The policy in force. Its tax is ignored, and ``carbon_tax`` is used instead.
+    modes, transfers
+        The instance's rates and transfers, with any changes.
     extra
         The keys that the user added with ``+KEY=VALUE``.
     defaults
@@ -56,14 +58,16 @@ class Config:
     instance: Instance
     solver: Solvers
     runner: Runner
-    experiments: dict[str, dict[str, Any]]
+    experiments: dict[str, dict[str, Any] | None]
     policy: Policy = field(default_factory=Policy)
-    modes: dict[str, dict[str, float]] = field(default_factory=dict)
+    modes: dict[str, dict[str, float | None]] = field(default_factory=dict)
     transfers: dict[str, dict[str, dict[str, float]]] = field(default_factory=dict)
     extra: dict[str, Any] = field(default_factory=dict)
     defaults: dict[str, Any] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
+        if not self.out:
+            raise InputError("out names no folder; the current one is out=.")
         require_within("seed", [self.seed], 0, 2**63)
         require_within("repeats", [self.repeats], 1, MOST_REPEATS)
         if not (self.n_jobs == -1 or 1 <= self.n_jobs <= _MOST_WORKERS):

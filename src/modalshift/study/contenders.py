@@ -121,7 +121,7 @@ class Solvers:
     backends: tuple[str, ...]
     time_limit_s: float
     ga: GaParameters
-    variant: Variant | None
+    variant: Variant | None = None
     custom: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

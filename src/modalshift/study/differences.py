@@ -11,14 +11,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.image import imread
 
-from modalshift.study.saved import FIRST_ROW_LINE
+from modalshift.study.saved import FIRST_ROW_LINE, is_timing
 
 #: Sums differ in their last digits from one processor to another.
 _FIGURE_TOLERANCE = 1e-9
 #: Smoothing at the edge of a line changes a pixel by less than this share of its range.
 _PIXEL_TOLERANCE = 0.5
-#: The columns that hold ratios of times, or sentences about times.
-_ABOUT_TIMES = ("slower", "slower_low", "slower_high", "timing")
 _EMBEDDED_PICTURE = re.compile(r"data:image/png;base64,[\w+/=]*")
 
 
@@ -27,12 +25,6 @@ class Difference(NamedTuple):
 
     file: str
     text: str
-
-
-def is_timing(column: str) -> bool:
-    """Whether a column holds measured times, which differ from run to run."""
-    is_measured = column.endswith(("_s", "_ms")) and not column.startswith("printed_")
-    return is_measured or column in _ABOUT_TIMES
 
 
 def table_differences(file: str, saved: pd.DataFrame, now: pd.DataFrame) -> Iterator[Difference]:

@@ -20,7 +20,7 @@ from modalshift.study.config import OWN_NETWORK
 from modalshift.study.context import BuiltInInstance, Context
 from modalshift.study.own_modules import import_own
 from modalshift.study.runner.job import Job
-from modalshift.study.saved import Saved
+from modalshift.study.saved import Saved, record_file, runs_table, table_file
 from modalshift.study.typed_config import build
 
 #: Tables to save, by file name.
@@ -42,6 +42,8 @@ class Results:
     built_in: BuiltInInstance
 
     def __getitem__(self, table: str) -> pd.DataFrame:
+        if table not in self.saved.tables:
+            raise InputError(f"{table_file(table)} is missing; run its experiment again")
         return self.saved.tables[table]
 
     @property
@@ -80,11 +82,21 @@ def _draw_table(
     draw(figure, frame)
 
 
+def grid_files(name: str) -> list[str]:
+    """The Markdown and the LaTeX file of a table, from the folder that holds results/."""
+    return [f"results/{name}.md", f"results/{name}.tex"]
+
+
+def picture_files(name: str) -> list[str]:
+    """The two files of a figure, from the folder that holds figures/."""
+    return [f"figures/{name}.png", f"figures/{name}.pdf"]
+
+
 class Experiment:
     """An experiment's module, with a default for each thing that the module leaves out.
 
     The module needs the functions `jobs` and `tables`. It may also have `figures`, `grids`,
-    `opening` and `section`, a dataclass ``Settings``, and the constants below.
+    `opening` and `section`, a dataclass ``Settings``, ``FILES``, and the constants below.
 
     Attributes
     ----------
@@ -108,6 +120,23 @@ class Experiment:
         self.refuses_own_network: bool = getattr(module, "PAPER_ONLY", False)
         self.timed: bool = getattr(module, "TIMED", False)
         self._module = module
+
+    @property
+    def files(self) -> list[str]:
+        """What it will write, by the paths from ``out``, as far as its ``FILES`` names that.
+
+        There a Markdown table stands for its LaTeX too, and a PNG figure for its PDF.
+        """
+        files = [record_file(self.name), table_file(runs_table(self.name))]
+        for file in getattr(self._module, "FILES", ()):
+            name, _, suffix = file.rpartition(".")
+            if suffix == "md":
+                files += grid_files(name)
+            elif suffix == "png":
+                files += picture_files(name)
+            else:
+                files.append(f"results/{file}")
+        return files
 
     def settings(self, tree: dict[str, Any]) -> Any:
         """Its part of the config as its checked ``Settings``, if it has such a class."""

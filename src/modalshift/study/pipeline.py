@@ -13,11 +13,12 @@ from modalshift.model import InputError, InputNotice
 from modalshift.study.config import Config
 from modalshift.study.context import Context
 from modalshift.study.experiment import Catalogue, Experiment
+from modalshift.study.ledger import Ledger
 from modalshift.study.runner.backends import Runner, workers
 from modalshift.study.runner.checkpoints import Checkpoints
 from modalshift.study.runner.execute import OnProgress, execute
 from modalshift.study.runner.job import Job
-from modalshift.study.saved import save_experiment
+from modalshift.study.saved import RUNS_DIGEST, runs_digest, runs_table, save_experiment
 
 #: These cells of a run serve its experiment's ``tables``, and are too large for results/runs/.
 _COLUMNS_NOT_SAVED = ["history", "tables"]
@@ -67,7 +68,7 @@ def plan_study(config: Config, catalogue: Catalogue) -> Study:
     parts = {}
     for experiment in experiments:
         name = experiment.name
-        settings = experiment.settings(config.experiments[name])
+        settings = experiment.settings(config.experiments[name] or {})
         jobs = experiment.jobs(context, settings)
         if not jobs:
             raise InputError(f"the experiment {name} has nothing to run with these settings")
@@ -75,7 +76,7 @@ def plan_study(config: Config, catalogue: Catalogue) -> Study:
     return Study(context, parts)
 
 
-def run_study(study: Study, progress: OnProgress) -> list[str]:
+def run_study(study: Study, ledger: Ledger, progress: OnProgress) -> list[str]:
     """Run the jobs, save each experiment's tables, and return a text for each failed run.
 
     Finished runs are kept as checkpoints. Until `discard_checkpoints` is called, running the same
@@ -88,8 +89,12 @@ def run_study(study: Study, progress: OnProgress) -> list[str]:
     for name, part in study.parts.items():
         runs = pd.DataFrame(outcomes.labelled(part.jobs)).astype({"seed": "Int64"})
         tables = part.experiment.tables(study.context, part.settings, runs)
-        tables[f"runs/{name}"] = runs.drop(columns=_COLUMNS_NOT_SAVED, errors="ignore")
-        save_experiment(study.out, name, study.context.record(name), tables)
+        runs = runs.drop(columns=_COLUMNS_NOT_SAVED, errors="ignore")
+        tables[runs_table(name)] = runs
+        about = study.context.record(name)
+        if not part.experiment.timed:
+            about[RUNS_DIGEST] = runs_digest(runs)
+        save_experiment(ledger, name, about, tables)
         _warn_of_overruns(name, runs, config.solver.time_limit_s)
         for job in part.jobs:
             if job.key in outcomes.errors and job.key not in failures:
@@ -112,7 +117,7 @@ def _require_own_network_accepted(
         name = experiment.name
         subject = catalogue.built_in.description
         message = f"the experiment {name} is about {subject}, not your own network"
-        if "files" in config.experiments[name]:
+        if "files" in (config.experiments[name] or {}):
             message += f"; it takes corridors of your own as 'experiments.{name}.files=[PATH]'"
         raise InputError(message)
 

@@ -15,7 +15,8 @@ from modalshift.pages.columns import cell, listing
 from modalshift.pages.markup import LATEX_HEADER, Grid, as_markdown
 from modalshift.plot.style import save_figure
 from modalshift.study.column_types import require_figures
-from modalshift.study.experiment import Catalogue, Experiment, Results
+from modalshift.study.experiment import Catalogue, Experiment, Results, grid_files, picture_files
+from modalshift.study.ledger import Ledger
 from modalshift.study.saved import CHANGED_SETTINGS, Saved, record_file
 
 #: Drawing this many figures in this process takes less time than starting workers.
@@ -62,7 +63,8 @@ def require_drawable(saved: Saved, experiments: Sequence[Experiment]) -> None:
     for experiment in experiments:
         if experiment.is_built_in:
             for table in saved.meta[experiment.name]["tables"]:
-                require_figures(table, saved.tables[table])
+                if table in saved.tables:
+                    require_figures(table, saved.tables[table])
 
 
 def network_name(record: Mapping[str, Any]) -> str:
@@ -80,26 +82,37 @@ def on_latest_network(out: Path, saved: Saved, candidates: Collection[str]) -> S
     return saved.only(name for name in saved.meta if network_name(saved.meta[name]) == network)
 
 
+def drawn_files(experiment: Experiment, results: Results) -> list[str]:
+    """The files that `write_tables` and `write_figures` make of an experiment."""
+    files = []
+    for name in experiment.grids(results):
+        files += grid_files(name)
+    for name, draw in experiment.figures(results).items():
+        if draw is not None:
+            files += picture_files(name)
+    return files
+
+
 def write_tables(out: Path, experiment: Experiment, results: Results) -> None:
     """Write an experiment's Markdown and LaTeX tables."""
     for name, grids in experiment.grids(results).items():
+        markdown_file, latex_file = grid_files(name)
         markdown = "\n".join(grid.markdown() for grid in grids)
-        write_atomically(out / f"results/{name}.md", markdown)
+        write_atomically(out / markdown_file, markdown)
         latex = "\n".join(grid.latex() for grid in grids)
-        write_atomically(out / f"results/{name}.tex", LATEX_HEADER + latex)
+        write_atomically(out / latex_file, LATEX_HEADER + latex)
 
 
 def write_figures(
-    out: Path, results_of: Mapping[Experiment, Results], changed: Collection[str]
+    ledger: Ledger, results_of: Mapping[Experiment, Results], changed: Collection[str]
 ) -> None:
     """Draw the figures of the changed experiments, and any other figure that is missing."""
     for_workers = []
     for experiment, results in results_of.items():
         for name, draw in experiment.figures(results).items():
-            paths = [out.resolve() / f"figures/{name}.{suffix}" for suffix in ("png", "pdf")]
+            paths = [ledger.out.resolve() / file for file in picture_files(name)]
             if draw is None:
-                for path in paths:  # They would show an earlier run.
-                    path.unlink(missing_ok=True)
+                ledger.delete(picture_files(name))  # They would show an earlier run.
             elif experiment.name not in changed and all(path.exists() for path in paths):
                 continue
             elif results.on_own_network or not experiment.is_built_in:
@@ -110,6 +123,11 @@ def write_figures(
     # With None, joblib takes the number of workers from the caller's `workers`.
     n_jobs = None if len(for_workers) > _MOST_FIGURES_DRAWN_HERE else 1
     joblib.Parallel(n_jobs=n_jobs, batch_size=1)(for_workers)
+
+
+def report_files(name: str) -> list[str]:
+    """The Markdown and the HTML file of a report, from the folder that holds results/."""
+    return [f"results/{name}.md", f"results/{name}.html"]
 
 
 def changed_settings(saved: Saved) -> pd.DataFrame:
@@ -137,8 +155,9 @@ def write_report(out: Path, saved: Saved, report: Report, left_out: Sequence[str
         closing=Section("About this run", [*report.about, *_provenance(saved, left_out)]),
         figures=out / "figures",
     )
-    write_atomically(out / f"results/{report.name}.md", article.markdown())
-    write_atomically(out / f"results/{report.name}.html", article.html())
+    markdown_file, html_file = report_files(report.name)
+    write_atomically(out / markdown_file, article.markdown())
+    write_atomically(out / html_file, article.html())
 
 
 def _warnings(saved: Saved) -> list[Block]:
@@ -178,9 +197,9 @@ def _provenance(saved: Saved, left_out: Sequence[str]) -> list[Block]:
         lines.append(f"- {as_markdown(', '.join(names))}: {as_markdown(environment)}\n")
     blocks.append("".join(lines))
     blocks.append(
-        "Beside this file, `meta/` holds each experiment's resolved config, and `runs/` a row for "
-        "every run. `modalshift redraw` writes this page again from them, without solving. "
-        "`modalshift verify` runs them again, and compares."
+        "Beside this file, `meta/` holds each experiment's resolved config. `modalshift redraw` "
+        "writes this page again from the saved tables, without solving. `modalshift verify` runs "
+        "the experiments again, and compares."
     )
     return blocks
 

@@ -1,5 +1,8 @@
 """The results folder: a CSV file for each table, and a JSON record for each experiment."""
 
+import contextlib
+import hashlib
+import io
 import json
 import math
 from collections.abc import Iterable, Mapping
@@ -11,12 +14,16 @@ import pandas as pd
 
 from modalshift.io.output.files import frame_csv, unguard, write_atomically
 from modalshift.model import InputError
+from modalshift.solvers.parameters import TUNED_FORM, TUNED_PENALTY
+from modalshift.study.ledger import Ledger
 from modalshift.study.provenance import code_digest, machine, versions
 from modalshift.study.typed_config import flatten
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 #: The entry of a record that holds [value, default] for each key that is not at its default.
 CHANGED_SETTINGS = "differs_from_paper"
+#: The entry of a record that stands in for its table of single runs, where that file is left out.
+RUNS_DIGEST = "runs_digest"
 #: The line of a CSV file that holds its first row, below the header.
 FIRST_ROW_LINE = 2
 #: The columns whose names end so are read as text, because a name such as 2 looks like a number.
@@ -24,6 +31,8 @@ _TEXT_ENDINGS = ("modes", "investments", "route", "terminal", "case", "solver")
 _IN_EVERY_RECORD = {"config", CHANGED_SETTINGS, "versions", "code_digest", "machine"}
 #: These config keys change no result, or belong to one experiment.
 _KEYS_NOT_SHARED = ("n_jobs", "runner", "experiments")
+#: Below these keys, only what differs from the instance's own figures is a setting.
+_FIGURE_KEYS = ("modes.", "transfers.")
 #: What reading a missing, cut or edited file can raise.
 _READ_ERRORS = (OSError, ValueError, KeyError, TypeError, AttributeError)
 
@@ -71,7 +80,11 @@ class Saved:
         config = record["config"]
         shared = flatten({key: config[key] for key in config if key not in _KEYS_NOT_SHARED})
         shared["input"] = record.get("input_digest")
-        return shared
+        return {
+            key: value
+            for key, value in shared.items()
+            if key in record[CHANGED_SETTINGS] or not key.startswith(_FIGURE_KEYS)
+        }
 
 
 def table_file(table: str) -> str:
@@ -84,8 +97,28 @@ def record_file(experiment: str) -> str:
     return f"results/meta/{experiment}.json"
 
 
+def runs_table(experiment: str) -> str:
+    """The name of an experiment's table of single runs."""
+    return f"runs/{experiment}"
+
+
+def is_timing(column: str) -> bool:
+    """Whether a column holds measured times, their ratios, or sentences about them."""
+    is_measured = column.endswith(("_s", "_ms")) and not column.startswith("printed_")
+    return is_measured or column.startswith("slower") or column == "timing"
+
+
+def runs_digest(runs: pd.DataFrame) -> str:
+    """A digest of the single runs, without their times, and with each figure to nine digits."""
+    untimed = runs.drop(columns=[column for column in runs if is_timing(str(column))])
+    # The saved text has fewer digits than a float, so noise cannot tip the rounding of a 5.
+    as_saved = pd.read_csv(io.StringIO(frame_csv(untimed)), low_memory=False)
+    text = as_saved.to_csv(index=False, float_format="%.9g", lineterminator="\n")
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
 def save_experiment(
-    out: Path, name: str, about: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]
+    ledger: Ledger, name: str, about: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]
 ) -> None:
     """Write an experiment's tables, and a record of ``about`` and of what produced them."""
     record = {
@@ -97,25 +130,38 @@ def save_experiment(
         "code_digest": code_digest(),
         "machine": machine(),
     }
-    csv_texts = {table: frame_csv(frame) for table, frame in tables.items()}
+    csv_texts = {table_file(table): frame_csv(frame) for table, frame in tables.items()}
+    ledger.claim([record_file(name), *csv_texts])
     # A table is read only through its record. With the old record gone first, a study that is
     # killed here leaves no record beside tables of another run.
-    record_path = out / record_file(name)
+    record_path = ledger.out / record_file(name)
     record_path.unlink(missing_ok=True)
-    for table, text in csv_texts.items():
-        write_atomically(out / table_file(table), text)
+    for file, text in csv_texts.items():
+        write_atomically(ledger.out / file, text)
     write_atomically(record_path, json.dumps(record, indent=1, ensure_ascii=False) + "\n")
 
 
 def read_saved(out: Path) -> Saved:
-    """Read every experiment that has a record in ``out``, exactly as it was saved."""
+    """Read every experiment that has a record in ``out``. Its tables are as they were saved."""
     saved = Saved(tables={}, meta={})
     for path in sorted((out / "results/meta").glob("*.json")):
         record = _read_record(path)
         saved.meta[path.stem] = record
         for table, header in record["tables"].items():
-            saved.tables[table] = _read_table(out / table_file(table), header)
+            table_path = out / table_file(table)
+            has_digest = table == runs_table(path.stem) and RUNS_DIGEST in record
+            if table_path.exists() or not has_digest:
+                saved.tables[table] = _read_table(table_path, header)
     return saved
+
+
+def recorded_tables(out: Path) -> dict[str, list[str]]:
+    """The names of the tables of each experiment whose record in ``out`` can be read."""
+    tables = {}
+    for path in (out / "results/meta").glob("*.json"):
+        with contextlib.suppress(InputError):
+            tables[path.stem] = list(_read_record(path)["tables"])
+    return tables
 
 
 def recorded_config_tree(record: Mapping[str, Any]) -> dict[str, Any]:
@@ -128,6 +174,8 @@ def _read_record(path: Path) -> dict[str, Any]:
     try:
         record: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
         is_newer = record["format_version"] > FORMAT_VERSION
+        if record["format_version"] == 1:
+            _name_the_penalty(record["config"]["solver"]["ga"], record[CHANGED_SETTINGS])
     except _READ_ERRORS:
         raise _damaged(path) from None
     if is_newer:
@@ -135,6 +183,16 @@ def _read_record(path: Path) -> dict[str, Any]:
     if not record.keys() >= _IN_EVERY_RECORD or not isinstance(record.get("tables"), dict):
         raise _damaged(path)
     return record
+
+
+def _name_the_penalty(ga: dict[str, Any], changed_settings: dict[str, Any]) -> None:
+    """In format 1, null stands for the tuned penalty, and a weight alone has the form dearest."""
+    if not ga.get("penalty_form"):
+        ga["penalty_form"] = TUNED_FORM if ga["penalty"] is None else "dearest"
+    if ga["penalty"] is None:
+        ga["penalty"] = TUNED_PENALTY
+    if ga["penalty_form"] != TUNED_FORM:
+        changed_settings["solver.ga.penalty_form"] = [ga["penalty_form"], TUNED_FORM]
 
 
 def _read_table(path: Path, recorded_header: str) -> pd.DataFrame:

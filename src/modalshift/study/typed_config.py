@@ -3,7 +3,7 @@
 OmegaConf's structured configs would do this job, but in version 2.3 they cannot keep what the
 config promises. They reject a tuple of pairs, which ``windows`` is, and they return lists for
 other tuples. They convert a value of the wrong type instead of refusing it, so that
-``elitism=2`` would mean true. They also read ``${...}`` in a path as an interpolation.
+``elitism=2`` would mean true.
 """
 
 import dataclasses

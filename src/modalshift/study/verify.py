@@ -12,14 +12,23 @@ from modalshift.study.differences import (
     table_differences,
     text_differences,
 )
+from modalshift.study.index import INDEX_FILE
+from modalshift.study.ledger import LEDGER_FILE, Ledger
 from modalshift.study.pipeline import Study, run_study
 from modalshift.study.provenance import versions
 from modalshift.study.runner.execute import OnProgress
-from modalshift.study.saved import Saved, read_saved, record_file, recorded_config_tree, table_file
+from modalshift.study.saved import (
+    RUNS_DIGEST,
+    Saved,
+    read_saved,
+    record_file,
+    recorded_config_tree,
+    table_file,
+)
 
 #: What drawing a table can raise if someone has edited it.
 _DRAWING_ERRORS = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
-_REPORT_NAMES = ("report", "beyond")
+_REPORTS = ("results/report.", "results/beyond.", INDEX_FILE)
 
 
 def recorded_studies(saved: Saved, names: Collection[str], folder: Path) -> list[dict[str, Any]]:
@@ -36,7 +45,7 @@ def recorded_studies(saved: Saved, names: Collection[str], folder: Path) -> list
             config["instance"]["path"] = _locate(config["instance"]["path"], folder)
         experiments = config.pop("experiments")
         for settings in experiments.values():
-            if isinstance(settings.get("files"), list):
+            if settings and isinstance(settings.get("files"), list):
                 settings["files"] = [_locate(path, folder) for path in settings["files"]]
         shared_keys = json.dumps(config, sort_keys=True)
         if shared_keys not in configs:
@@ -47,7 +56,8 @@ def recorded_studies(saved: Saved, names: Collection[str], folder: Path) -> list
 
 def rerun_differences(saved: Saved, study: Study, progress: OnProgress) -> list[Difference]:
     """Run a study into its own folder, and compare each of its tables with the saved one."""
-    run_study(study, progress)  # A run that fails shows as a difference in its row.
+    # A run that fails shows as a difference in its row.
+    run_study(study, Ledger(study.out), progress)
     now = read_saved(study.out)
     differences = []
     for name in study.context.config.experiments:
@@ -56,10 +66,12 @@ def rerun_differences(saved: Saved, study: Study, progress: OnProgress) -> list[
             differences.append(Difference(record_file(name), "the input tables have changed"))
         for table in saved.meta[name]["tables"]:
             file = table_file(table)
-            if table in now.meta[name]["tables"]:
-                differences += table_differences(file, saved.tables[table], now.tables[table])
-            else:
+            if table not in now.meta[name]["tables"]:
                 differences.append(Difference(file, "it is no longer made"))
+            elif table in saved.tables:
+                differences += table_differences(file, saved.tables[table], now.tables[table])
+            elif saved.meta[name][RUNS_DIGEST] != now.meta[name][RUNS_DIGEST]:
+                differences.append(Difference(record_file(name), "the single runs have changed"))
     return differences
 
 
@@ -86,7 +98,7 @@ def drawn_differences(
     has_several_networks = reported.meta.keys() != saved.meta.keys()
     for drawn in sorted(path for path in scratch.rglob("*") if path.is_file()):
         file = drawn.relative_to(scratch).as_posix()
-        if file in sources or (has_several_networks and drawn.stem in _REPORT_NAMES):
+        if file in (*sources, LEDGER_FILE) or (has_several_networks and file.startswith(_REPORTS)):
             continue
         if not (folder / file).is_file():
             yield Difference(file, "it is missing")

@@ -21,6 +21,7 @@ from modalshift.study.experiment import Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job, Row
 
 PAPER_ONLY = True
+FILES = ("benchmark.csv", "benchmark.md", "benchmark.png")
 TIMED = True
 #: The sizes of the links tables whose loading is timed.
 _LOADED_ROWS = (100_000, 1_000_000)

@@ -23,6 +23,7 @@ from modalshift.study.runner.job import Job
 from modalshift.study.runs import with_columns
 
 PAPER_ONLY = True
+FILES = ("benchmark_large.csv", "benchmark_course.csv", "benchmark_large.md", "benchmark_large.png")
 TIMED = True
 _SOLVERS = ("exact", "milp")
 #: A case whose gap is never above this share would be one flat line, and gets no panel.

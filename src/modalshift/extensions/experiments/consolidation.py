@@ -25,6 +25,7 @@ from modalshift.study.experiment import Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runs import with_columns
 
+FILES = ("consolidation.csv", "consolidation.md", "consolidation.png")
 ORDER = 105
 BEYOND = True
 #: The axis of prices is linear up to this price per tonne, and logarithmic above it.

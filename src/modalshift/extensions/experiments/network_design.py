@@ -17,6 +17,7 @@ from modalshift.study.experiment import Figures, Results, Tables
 from modalshift.study.runner.job import Job
 from modalshift.study.runner.work import compute_curve
 
+FILES = ("network_design.csv", "network_design_terminals.csv", "network_design.png")
 ORDER = 90
 BEYOND = True
 _COLUMNS_NOT_SHOWN = ("investments", "time_h", "proven")

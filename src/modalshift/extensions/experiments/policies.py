@@ -25,6 +25,7 @@ from modalshift.study.experiment import Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runs import with_columns
 
+FILES = ("policies.csv", "policies.md", "policies.png")
 ORDER = 100
 BEYOND = True
 #: The price is at most about this multiple of the lowest one that gives the cut.

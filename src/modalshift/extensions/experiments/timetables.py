@@ -23,6 +23,7 @@ from modalshift.study.runner.job import Job
 from modalshift.study.runner.work import solve_once
 from modalshift.study.runs import PROVEN_STATUSES, with_columns
 
+FILES = ("timetables.csv", "timetables.md", "timetables.png")
 ORDER = 110
 PAPER_ONLY = True
 BEYOND = True

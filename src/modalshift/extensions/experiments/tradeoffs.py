@@ -18,6 +18,7 @@ from modalshift.study.experiment import Figures, Results, Tables
 from modalshift.study.runner.job import Job
 from modalshift.study.runner.work import compute_curve
 
+FILES = ("frontier.csv", "deadline_curve.csv", "frontier.png", "deadline_curve.png")
 ORDER = 80
 BEYOND = True
 _FRONTIER_HEADINGS = {

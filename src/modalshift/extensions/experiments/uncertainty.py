@@ -37,6 +37,13 @@ from modalshift.study.experiment import Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runs import with_columns
 
+FILES = (
+    "uncertainty.csv",
+    "uncertainty_regret.csv",
+    "uncertainty_designs.csv",
+    "uncertainty.md",
+    "uncertainty.png",
+)
 ORDER = 120
 BEYOND = True
 #: Each use of random scenarios has its own stream, so that the three are independent.

@@ -14,8 +14,8 @@ _ASSUMPTIONS = """What we assume, where the paper is silent or says two things:
 - **Mode codes and investment.** The paper gives two orders of the modes, and no investment cost.
   Both are derived from its printed totals. No transfer exists before a city is invested in.
 - **GA.** Fitness comes from the total cost, and the best valid plan of any generation is returned.
-  Population and penalty are tuned. The *variant* adds elitism, derives the investments from the
-  modes and never draws a closed link; none of that is in the paper.
+  The population and the adaptive penalty are our tuning. The *variant* adds elitism, derives the
+  investments from the modes and never draws a closed link; none of that is in the paper.
 - **Heuristic.** From the last leg back, the time repair takes the mode that gains most hours for
   each extra dollar, until the plan is on time or stuck. It is mirrored for early arrival.
 """
@@ -62,6 +62,8 @@ def recomputed_grid(audit: pd.DataFrame) -> Grid:
         "keeps_table5": "Recomputed: keeps Table 5",
         "gap_uncapacitated_pct": "Above the optimum (%): no capacities",
         "gap_table5_pct": "Above the optimum (%): Table 5",
+        "rank": "Cheapest first: rank",
+        "plans_in_window": "Cheapest first: of",
     }
     caption = "Table 6 as printed, recomputed. A blank gap means that the window has no optimum."
     return Grid.of(frame, headings, caption)
@@ -70,11 +72,11 @@ def recomputed_grid(audit: pd.DataFrame) -> Grid:
 def _pairs_grid(pairs: pd.DataFrame) -> Grid:
     headings = {
         "window": "Window (h)",
-        "untaxed_modes": "Printed for no tax: modes",
-        "untaxed_plan_cost": "Printed for no tax: cost",
-        "taxed_modes": "Printed for the tax: modes",
-        "taxed_plan_cost": "Printed for the tax: cost without it",
-        "taxed_is_cheaper": "Cheaper",
+        "untaxed_modes": "Printed modes: for no tax",
+        "taxed_modes": "Printed modes: for the tax",
+        "untaxed_plan_cost": "Recomputed cost at no tax: the first",
+        "taxed_plan_cost": "Recomputed cost at no tax: the second",
+        "taxed_is_cheaper": "The second is cheaper",
     }
     caption = (
         "Table 6 against itself. Capacities do not depend on the tax, so where the taxed plan is "
@@ -116,14 +118,10 @@ def _codings_grid(codings: pd.DataFrame) -> Grid:
 def _sensitivity_grids(results: Results) -> list[Grid]:
     """For each setting that was varied, the verdicts with a column for each of its values."""
     claims = results["claims"].set_index("id")
-    tables = [results["sensitivity"]]
-    if "comparison" in results.saved.meta and claims["applies"]["ga_beats_heuristic"]:
-        tables.append(results["comparison_sensitivity"])
     grids = []
-    for table in tables:
-        for setting, rows in table.groupby("setting", sort=False):
-            verdicts = rows.pivot(index="id", columns="value", values="verdict")
-            verdicts.columns = pd.Index([cell("value", value) for value in verdicts.columns])
-            frame = claims[["claim"]].join(verdicts, how="inner")
-            grids.append(Grid.of(frame, caption=f"The verdicts at other values of the {setting}."))
+    for setting, rows in results["sensitivity"].groupby("setting", sort=False):
+        verdicts = rows.pivot(index="id", columns="value", values="verdict")
+        verdicts.columns = pd.Index([cell("value", value) for value in verdicts.columns])
+        frame = claims[["claim"]].join(verdicts, how="inner")
+        grids.append(Grid.of(frame, caption=f"The verdicts at other values of the {setting}."))
     return grids

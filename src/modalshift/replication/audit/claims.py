@@ -20,9 +20,10 @@ _SOLVER_KEYS = (*PROBLEM_KEYS, "carbon_tax", "solver.time_limit_s")
 #: The experiment that makes each table that a test reads.
 _EXPERIMENT_OF = {
     "table6": "carbon_tax",
+    "fig11": "tax_sweep",
     "fig12": "tax_sweep",
     "audit_transfers": "audit",
-    "runs/algorithms": "algorithms",
+    "table8": "algorithms",
     "comparison_instances": "comparison",
 }
 #: A test on these tables needs a proof in every row.
@@ -45,8 +46,6 @@ class Claim:
         The tables that ``decide`` reads.
     default_keys
         The test applies only if the config keys that begin with these are at their defaults.
-    condition
-        A function that words the verdict's condition, if that needs more than those tables.
     """
 
     id: str
@@ -55,7 +54,11 @@ class Claim:
     decide: Callable[[Mapping[str, pd.DataFrame]], Verdict]
     tables: tuple[str, ...]
     default_keys: tuple[str, ...]
-    condition: Callable[[Saved], str] | None = None
+
+    def under_each_reading(self, tables: Mapping[str, pd.DataFrame]) -> Verdict:
+        """The verdict on a claim about windows and taxes, without capacities and with them."""
+        own_tables = {name: tables[name] for name in self.tables}
+        return window_claims.under_each_reading(self.decide, own_tables)
 
 
 WINDOW_CLAIMS = (
@@ -89,7 +92,7 @@ WINDOW_CLAIMS = (
             "if any tax does in any case."
         ),
         decide=window_claims.tax_changes_the_design,
-        tables=("table6", "fig12"),
+        tables=("table6", "fig11", "fig12"),
         default_keys=_WINDOW_AND_TAX_KEYS,
     ),
     Claim(
@@ -135,7 +138,6 @@ GA_CLAIM = Claim(
     decide=solver_claims.ga_beats_heuristic,
     tables=("comparison_instances",),
     default_keys=(*_SOLVER_KEYS, "repeats", "solver.ga", "experiments.comparison.legs"),
-    condition=solver_claims.population_condition,
 )
 EXACT_CLAIM = Claim(
     id="exact_fails",
@@ -145,7 +147,7 @@ EXACT_CLAIM = Claim(
         "within the time limit; partly if on some; not reproduced if on all."
     ),
     decide=solver_claims.exact_method_fails,
-    tables=("runs/algorithms",),
+    tables=("table8",),
     default_keys=(*_SOLVER_KEYS, "experiments.algorithms.legs"),
 )
 CLAIMS = (*WINDOW_CLAIMS, GA_CLAIM, EXACT_CLAIM)
@@ -156,9 +158,7 @@ def judge(saved: Saved) -> pd.DataFrame:
     rows = []
     for claim in CLAIMS:
         obstacle = _why_untestable(claim, saved)
-        verdict = Verdict(UNTESTED, obstacle) if obstacle else claim.decide(saved.tables)
-        if claim.condition and verdict.verdict != UNTESTED:
-            verdict = verdict._replace(condition=claim.condition(saved))
+        verdict = Verdict(UNTESTED, obstacle) if obstacle else _verdict_on(claim, saved)
         rows.append(
             {
                 "id": claim.id,
@@ -173,6 +173,16 @@ def judge(saved: Saved) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(rows)
+
+
+def _verdict_on(claim: Claim, saved: Saved) -> Verdict:
+    """A claim's verdict under all the readings of the paper that bear on it."""
+    if claim in WINDOW_CLAIMS:
+        return claim.under_each_reading(saved.tables)
+    verdict = claim.decide(saved.tables)
+    if claim is GA_CLAIM and verdict.verdict != UNTESTED:
+        return solver_claims.with_retrials(verdict, saved)
+    return verdict
 
 
 def _instances_behind(claim: Claim, saved: Saved) -> str:
@@ -191,8 +201,9 @@ def _instances_behind(claim: Claim, saved: Saved) -> str:
 
 def _why_untestable(claim: Claim, saved: Saved) -> str:
     """Why the saved results cannot test a claim. It is empty if they can."""
-    experiments = [_EXPERIMENT_OF[table] for table in claim.tables]
-    for table, experiment in zip(claim.tables, experiments, strict=True):
+    experiments = list(dict.fromkeys(_EXPERIMENT_OF[table] for table in claim.tables))
+    for table in claim.tables:
+        experiment = _EXPERIMENT_OF[table]
         if table not in saved.tables or experiment not in saved.meta:
             return f"It needs experiment={experiment}, which has not been run into this folder."
         if table in _TABLES_OF_OPTIMA and not _is_all_proven(saved.tables[table]):

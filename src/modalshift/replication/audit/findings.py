@@ -1,4 +1,4 @@
-"""Six findings about the printed results, each put into words from computed figures."""
+"""The findings about the printed results, each put into words from computed figures."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -32,6 +32,7 @@ def derive(
         "True optima": _true_optima(audit, table6),
         "Effect of the tax": _effect_of_the_tax(table6, optima["fig11"], optima["fig12"]),
         "Quoted savings": _quoted_savings(traces),
+        "Rank of the printed plans": _ranks(audit),
     }
     return pd.DataFrame(
         {"number": range(1, len(texts) + 1), "topic": list(texts), "finding": list(texts.values())}
@@ -154,6 +155,17 @@ def _quoted_savings(traces: pd.DataFrame) -> str:
     for _, row in traces[~traces["traced"]].iterrows():
         text += f" The nearest to {row['printed_saving_pct']:.2f}% gives {row['saving_pct']:.2f}%."
     return text
+
+
+def _ranks(audit: pd.DataFrame) -> str:
+    ranks = []
+    for _, pair in audit.groupby("earliest_h"):
+        places = listing(map(str, pair.sort_values("carbon_tax")["rank"]))
+        ranks.append(f"{window(pair.iloc[0])} {places} of {pair['plans_in_window'].iloc[0]}")
+    return (
+        "Among the plans that keep their window, without capacities and cheapest first, the "
+        f"printed plans without and with the tax rank: {'; '.join(ranks)}."
+    )
 
 
 def _case_text(row: "pd.Series[Any]") -> str:

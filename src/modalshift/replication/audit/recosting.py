@@ -21,6 +21,8 @@ from modalshift.study.statistics import gap_pct
 ROUNDING = 0.5
 #: Two savings that are equally far from a quoted one, within this, are both the nearest.
 _TIE_PCT = 1e-9
+#: Two costs that differ by less than this are equal.
+_TIE_COST = 1e-6
 #: The columns of Table 6 that say which plan it prints for which case.
 _PRINTED_PLAN_COLUMNS = ("earliest_h", "latest_h", "carbon_tax", "modes", "investments")
 #: The codes 1-4 in the order of the network's modes, which `try_codings` finds to be right.
@@ -57,7 +59,22 @@ def recost() -> pd.DataFrame:
         if in_table7 is not None:
             row["table7_matches"] = _table7_matches(in_table7, printed, recomputed)
         rows.append(row)
-    return pd.DataFrame(rows)
+    return with_ranks(pd.DataFrame(rows))
+
+
+def with_ranks(audit: pd.DataFrame) -> pd.DataFrame:
+    """Add each printed plan's rank among all that keep its window, cheapest first.
+
+    Capacities are left out, as the printed plans break them. Plans that tie share the better rank.
+    """
+    ranks = []
+    counts = []
+    for row in audit.to_dict("records"):
+        plans = plans_within(row["earliest_h"], row["latest_h"]).values()
+        costs = [plan.untaxed_cost + row["carbon_tax"] * plan.co2_kg for plan in plans]
+        ranks.append(1 + sum(cost < row["recomputed_cost"] - _TIE_COST for cost in costs))
+        counts.append(len(costs))
+    return audit.assign(rank=ranks, plans_in_window=counts)
 
 
 def taxed_beats_untaxed(audit: pd.DataFrame) -> pd.DataFrame:

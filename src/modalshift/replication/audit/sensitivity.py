@@ -1,6 +1,6 @@
 """How the verdicts move with the settings that the paper does not give.
 
-A retrial runs the GA again at another population, or at another weight of its penalty.
+A retrial runs the GA again at another population, or under another penalty.
 """
 
 from collections.abc import Iterable, Sequence
@@ -70,7 +70,7 @@ def window_verdicts(config: Config) -> pd.DataFrame:
     rows = []
     for claim in WINDOW_CLAIMS:
         labels = {"setting": "investment", "value": config.investment, "id": claim.id}
-        rows.append(labels | claim.decide(tables)._asdict())
+        rows.append(labels | claim.under_each_reading(tables)._asdict())
     return pd.DataFrame(rows, columns=_VERDICT_COLUMNS)
 
 
@@ -78,23 +78,20 @@ def retrial_jobs(
     context: Context,
     instances: Sequence[corridors.Instance],
     populations: Iterable[int],
-    penalties: Iterable[float],
+    penalties: Iterable[tuple[float, str]],
 ) -> list[Job]:
-    """The GA at each population and each weight, and the two solvers that it is measured by."""
+    """The GA at each population and each (weight, form), and the solvers that it is measured by."""
     contenders = context.contenders
-    _, penalty_form = context.config.solver.ga.chosen_penalty()
+    _, usual_form = context.config.solver.ga.chosen_penalty()
     jobs = []
     for population in dict.fromkeys(populations):
         ga = contenders["ga"].with_ga(population=population)
-        jobs += corridors.contender_jobs(
-            context, instances, [ga], retrial="population", population=population
-        )
-    for penalty in dict.fromkeys(penalties):
-        # A weight that is given alone would select another form of penalty.
-        ga = contenders["ga"].with_ga(penalty=penalty, penalty_form=penalty_form)
-        jobs += corridors.contender_jobs(
-            context, instances, [ga], retrial="penalty", penalty=penalty
-        )
+        labels = {"retrial": "population", "population": population, "penalty_form": usual_form}
+        jobs += corridors.contender_jobs(context, instances, [ga], **labels)
+    for weight, form in dict.fromkeys(penalties):
+        ga = contenders["ga"].with_ga(penalty=weight, penalty_form=form)
+        labels = {"retrial": "penalty", "penalty": weight, "penalty_form": form}
+        jobs += corridors.contender_jobs(context, instances, [ga], **labels)
     if jobs:
         rivals = [contenders["exact"], contenders["heuristic"]]
         jobs += corridors.contender_jobs(context, instances, rivals, retrial="rival")
@@ -102,22 +99,26 @@ def retrial_jobs(
 
 
 def retrial_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
-    """The verdict on the GA at each population and each weight of `retrial_jobs`."""
-    runs = with_columns(runs, ["instance", "retrial", "population", "penalty"])
+    """The verdict on the GA at each population and each penalty of `retrial_jobs`."""
+    runs = with_columns(runs, ["instance", "retrial", "population", "penalty", "penalty_form"])
     rival_runs = runs[runs["retrial"] == "rival"]
     optima = corridors.proven_optima(rival_runs)
     rows = []
     for setting in ("population", "penalty"):
-        for value, ga_runs in runs[runs["retrial"] == setting].groupby(setting, sort=False):
+        retrials = runs[runs["retrial"] == setting].groupby([setting, "penalty_form"], sort=False)
+        for (value, form), ga_runs in retrials:
             by_instance = corridors.by_instance(pd.concat([ga_runs, rival_runs]), optima)
             verdict = GA_CLAIM.decide({"comparison_instances": by_instance})
-            row = {"setting": setting, "value": value, "id": GA_CLAIM.id, **verdict._asdict()}
+            row = {"setting": setting, "value": value, "penalty_form": form, "id": GA_CLAIM.id}
+            row |= verdict._asdict()
             if verdict.verdict != UNTESTED:
                 test = overall_test(by_instance)
                 row["wins"] = test["wins"]
                 row["losses"] = test["losses"]
             rows.append(row)
-    return pd.DataFrame(rows, columns=[*_VERDICT_COLUMNS, "wins", "losses", "timing"])
+    return pd.DataFrame(
+        rows, columns=[*_VERDICT_COLUMNS, "wins", "losses", "timing", "penalty_form"]
+    )
 
 
 def _vary_transfers(context: Context) -> pd.DataFrame:

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from modalshift.pages.columns import listing
+from modalshift.replication import paper
 from modalshift.replication.audit.verdict import (
     FAILS,
     HOLDS,
@@ -15,6 +17,7 @@ from modalshift.replication.audit.verdict import (
     UNTESTED,
     Verdict,
     how_many,
+    under_all,
 )
 from modalshift.study.runner.job import Row
 from modalshift.study.runs import PROVEN_STATUSES
@@ -57,8 +60,7 @@ def ga_beats_heuristic(tables: Mapping[str, pd.DataFrame]) -> Verdict:
     if not set(_GA_AND_HEURISTIC) <= set(by_instance["solver"]):
         return Verdict(UNTESTED, "The comparison did not run both the GA and the heuristic.")
     gaps = _side_by_side(by_instance, "gap_pct")
-    seconds = _side_by_side(by_instance, "cpu_s")
-    is_slower = seconds["ga"] > seconds["heuristic"]
+    is_slower = _side_by_side(by_instance, "slower_than_heuristic")["ga"].eq(True)
     overall = overall_test(by_instance)
     size_tests = pd.concat(paired_tests(size_gaps) for _, size_gaps in gaps.groupby("legs"))
     is_significant = holm(size_tests["p_value"].to_numpy(float)) < SIGNIFICANCE
@@ -73,9 +75,9 @@ def ga_beats_heuristic(tables: Mapping[str, pd.DataFrame]) -> Verdict:
         verdict = FAILS
     evidence = (
         f"The GA's best run is cheaper on {overall['wins']} of {len(gaps)} instances and dearer on "
-        f"{overall['losses']} (p = {overall['p_value']:.1g}). Its gap to the optimum differs from "
-        f"the heuristic's by {overall['difference_pct']:+.1f} points on average (95% interval "
-        f"{overall['low_pct']:+.1f} to {overall['high_pct']:+.1f})."
+        f"{overall['losses']} (Wilcoxon's p = {overall['p_value']:.2g}, uncorrected). Its gap to "
+        f"the optimum differs from the heuristic's by {overall['difference_pct']:+.1f} points on "
+        f"average (95% interval {overall['low_pct']:+.1f} to {overall['high_pct']:+.1f})."
     )
     return Verdict(verdict, evidence, timing=f"It is slower on {how_many(is_slower)}.")
 
@@ -85,31 +87,52 @@ def overall_test(by_instance: pd.DataFrame) -> "pd.Series[Any]":
     return paired_tests(_side_by_side(by_instance, "gap_pct")).iloc[0]
 
 
-def population_condition(saved: Saved) -> str:
-    """The population at which the GA was judged, and how it does at the smallest one tried."""
-    population = saved.meta["comparison"]["config"]["solver"]["ga"]["population"]
-    overall = overall_test(saved.tables["comparison_instances"])
-    text = f"At a population of {population:,} {_wins_and_losses(overall)}."
-    retrials = saved.tables["comparison_sensitivity"].query("setting == 'population'")
-    if len(retrials):
-        smallest = retrials.sort_values("value").iloc[0]
-        if pd.isna(smallest["wins"]):
-            outcome = f"the claim {smallest['verdict']}"
-        else:
-            outcome = _wins_and_losses(smallest)
-        text += f" At {smallest['value']:,.0f} {outcome}."
-    return f"{text} The paper gives no population."
+def with_retrials(tuned: Verdict, saved: Saved) -> Verdict:
+    """The verdict on the GA under all the settings that were tried, from that under our own."""
+    ga = saved.meta["comparison"]["config"]["solver"]["ga"]
+    by_instance = saved.tables["comparison_instances"]
+    overall = overall_test(by_instance)
+    setting = f"our {ga['penalty_form']} penalty and a population of {ga['population']:,}"
+    condition = (
+        f"With {setting} it wins on {overall['wins']} instances and loses on {overall['losses']}."
+    )
+    retrials = saved.tables["comparison_sensitivity"]
+    others = retrials[~retrials["verdict"].isin([tuned.verdict, UNTESTED])]
+    if len(others):
+        outcomes = listing(_outcome(retrial) for retrial in others.to_dict("records"))
+        condition += f" But the score is {outcomes}."
+    if not retrials["penalty_form"].ne("adaptive").any():
+        condition += " It was not tried under a fixed penalty."
+    heuristic_gap_pct = _side_by_side(by_instance, "gap_pct")["heuristic"].mean()
+    condition += (
+        " The paper gives no population, and lists an infinitely large penalty. Our heuristic is "
+        f"{heuristic_gap_pct:.0f}% above the optimum on average, where the paper's is within "
+        f"{_printed_heuristic_gap_pct()}% of its best result."
+    )
+    verdict = under_all([tuned.verdict, *retrials["verdict"]])
+    evidence = f"With {setting}: {tuned.evidence[0].lower()}{tuned.evidence[1:]}"
+    return tuned._replace(verdict=verdict, evidence=evidence, condition=condition)
+
+
+def retrial_text(retrial: Mapping[Any, Any]) -> str:
+    """The setting in which a retrial differs from the GA of the other tables."""
+    if retrial["setting"] == "population":
+        return f"a population of {retrial['value']:,.0f}"
+    weight = f"{retrial['value']:g}".replace("e+0", "e")
+    if retrial["penalty_form"] == "adaptive":
+        return f"an adaptive penalty that starts at {weight}"
+    return f"a fixed penalty of {weight} (form {retrial['penalty_form']})"
 
 
 def exact_method_fails(tables: Mapping[str, pd.DataFrame]) -> Verdict:
     """The paper's reading of Table 8's CPLEX column: count the large instances that are proven."""
-    runs = tables["runs/algorithms"]
-    on_papers_model = runs["solver"].str.endswith("_paper")
-    runs = runs[on_papers_model & (runs["legs"] >= FAILS_FROM_LEGS) & (runs["status"] != "failed")]
-    if runs.empty:
+    large = tables["table8"].query(f"legs >= {FAILS_FROM_LEGS}")
+    statuses = large.filter(regex="_paper_status$")
+    statuses = statuses[statuses.ne("failed").any(axis=1)]
+    if statuses.empty:
         return Verdict(UNTESTED, f"No instance has {FAILS_FROM_LEGS} legs or more.")
-    proofs = runs[runs["status"].isin(PROVEN_STATUSES)]
-    is_proven = runs["instance"].drop_duplicates().isin(proofs["instance"])
+    is_proven = statuses.isin(PROVEN_STATUSES).any(axis=1)
+    longest_s = large.filter(regex="_paper_cpu_s$").max().max()
     evidence = (
         f"A MILP solver proves the paper's own model on {how_many(is_proven)} such instances."
     )
@@ -119,7 +142,7 @@ def exact_method_fails(tables: Mapping[str, pd.DataFrame]) -> Verdict:
         NOT_REPRODUCED if is_proven.all() else PARTLY,
         evidence,
         condition="Our solver and machine are newer, so this does not refute the paper.",
-        timing=f"It takes at most {proofs['cpu_s'].max():.1f} s.",
+        timing=f"Its longest run takes {longest_s:.1f} s.",
     )
 
 
@@ -164,5 +187,15 @@ def _side_by_side(by_instance: pd.DataFrame, column: str) -> pd.DataFrame:
     return table[_GA_AND_HEURISTIC]
 
 
-def _wins_and_losses(test: "pd.Series[Any]") -> str:
-    return f"it wins on {test['wins']} instances and loses on {test['losses']}"
+def _outcome(retrial: Mapping[Any, Any]) -> str:
+    """A retrial's wins to losses. Some folders of format 1 have only its verdict."""
+    if pd.isna(retrial["wins"]):
+        return f"'{retrial['verdict']}' with {retrial_text(retrial)}"
+    return f"{retrial['wins']:.0f} to {retrial['losses']:.0f} with {retrial_text(retrial)}"
+
+
+def _printed_heuristic_gap_pct() -> int:
+    """The most by which the paper's heuristic misses the best result of a row of Table 8."""
+    printed = paper.printed("table8")
+    best_costs = printed.filter(like="_cost").min(axis=1)
+    return math.ceil(100 * float((printed["heuristic_cost"] / best_costs - 1).max()))

@@ -1,5 +1,7 @@
 """What the replication found, and the evidence for each verdict, as the report tells them."""
 
+from typing import Any
+
 import pandas as pd
 
 from modalshift.pages.article import Block, Picture, Section
@@ -22,9 +24,7 @@ def what_we_found(audit: pd.DataFrame, claims: pd.DataFrame) -> Section:
         Grid.of(with_daggers, headings),
     ]
     if on_stand_ins.any():
-        blocks.append(
-            "† On generated stand-ins for the authors' instances, which were not available to us."
-        )
+        blocks.append(f"† On generated stand-ins. {paper.S1_FILE}")
     return Section("What we found", blocks)
 
 
@@ -42,6 +42,19 @@ def _main_findings(audit: pd.DataFrame) -> list[str]:
         f"those of Table 5. With them, the base case costs ${base['optimum_table5_cost']:,.0f}.",
         "**Its arithmetic is sound.** When we price the printed plans with the paper's own rates, "
         f"we get {matched} of its {2 * len(audit)} figures for cost and CO2.",
+        *_likely_cause(base),
+    ]
+
+
+def _likely_cause(base: "pd.Series[Any]") -> list[str]:
+    """What the base plan's rank suggests, if it is in the dearer half of its window."""
+    if base["rank"] <= base["plans_in_window"] / 2:
+        return []
+    return [
+        "**Unprinted data is a likelier cause than a weak search.** Cheapest first, the printed "
+        f"base plan is number {base['rank']} of the {base['plans_in_window']} plans that keep its "
+        "window. Yet in Table 8, CPLEX, the heuristic and the GA all agree on its cost. That "
+        "points to data or a rule that the paper does not print."
     ]
 
 
@@ -58,7 +71,9 @@ def evidence(claims: pd.DataFrame) -> list[Block]:
         lines.append(f"- **{row['claim']}: {row['verdict']}.** {text}\n")
     blocks: list[Block] = [
         "A *case* is one window, with or without capacities, that has a plan. A *step* goes from "
-        "one window to the next later one. The appendix gives the test behind each verdict.",
+        "one window to the next later one. A claim *holds* only if it does under every reading "
+        "that we tried: without capacities and with them, or at each setting of the GA. The "
+        "appendix gives the test behind each verdict.",
         "".join(lines),
     ]
     dropped = claims[~claims["applies"]]

@@ -50,6 +50,14 @@ def holds_if_half(passed: Iterable[bool]) -> str:
     return holds_if_all(checks)
 
 
+def under_all(verdicts: Iterable[str]) -> str:
+    """The verdict on which all readings of the paper agree. Where they differ, it partly holds."""
+    distinct = set(verdicts) - {UNTESTED}
+    if len(distinct) > 1:
+        return PARTLY
+    return distinct.pop() if distinct else UNTESTED
+
+
 def how_many(passed: Iterable[bool]) -> str:
     """The number of checks that pass, as in ``3 of 5``."""
     checks = list(passed)

@@ -4,11 +4,12 @@ A case is one reading and one window that has a plan. A step goes from one case 
 the next later window.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import pandas as pd
 
-from modalshift.pages.columns import listing
+from modalshift.pages.columns import listing, significant
+from modalshift.replication import paper
 from modalshift.replication.audit.verdict import (
     FAILS,
     PARTLY,
@@ -16,10 +17,27 @@ from modalshift.replication.audit.verdict import (
     holds_if_all,
     holds_if_half,
     how_many,
+    under_all,
 )
 
 #: Two figures that differ by less than this are equal.
 _TOLERANCE = 1e-6
+
+
+def under_each_reading(
+    test: Callable[[Mapping[str, pd.DataFrame]], Verdict], tables: Mapping[str, pd.DataFrame]
+) -> Verdict:
+    """A test's evidence on all cases, with the verdict that the readings give one by one."""
+    verdicts = {}
+    for reading in paper.PAPER_READINGS:
+        rows = {name: table[table["reading"] == reading] for name, table in tables.items()}
+        verdicts[paper.reading_label(reading)] = test(rows).verdict
+    pooled = test(tables)
+    verdict = under_all(verdicts.values())
+    if verdict == pooled.verdict:
+        return pooled
+    by_reading = listing(f"{each} {reading}" for reading, each in verdicts.items())
+    return pooled._replace(verdict=verdict, condition=f"It {by_reading}.")
 
 
 def windows_change_the_design(tables: Mapping[str, pd.DataFrame]) -> Verdict:
@@ -52,7 +70,7 @@ def tax_changes_the_design(tables: Mapping[str, pd.DataFrame]) -> Verdict:
         verdict = PARTLY
     evidence = (
         f"The paper's tax cuts CO2 in {how_many(papers_tax_cuts)} cases. A high enough tax does "
-        f"in {some_tax_cuts.sum()}."
+        f"in {some_tax_cuts.sum()}{_taxes_needed(tables['fig11'])}."
     )
     return Verdict(verdict, evidence, condition=evidence if verdict == PARTLY else "")
 
@@ -102,6 +120,20 @@ def co2_falls_to_a_plateau(tables: Mapping[str, pd.DataFrame]) -> Verdict:
         evidence += f" It stops falling at taxes between {listing(distinct_ends)} per kg."
     verdict = holds_if_all(co2_falls)
     return Verdict(verdict, evidence, condition=finding if verdict == PARTLY else "")
+
+
+def _taxes_needed(fig11: pd.DataFrame) -> str:
+    """A clause on the cases whose CO2 first falls above the paper's tax, if there are any."""
+    points = _optimal_rows(fig11)
+    untaxed_kg = points.groupby(["reading", "earliest_h"])["co2_kg"].transform("max")
+    cleaner = points[points["co2_kg"] < untaxed_kg - _TOLERANCE]
+    multiples = cleaner.groupby(["reading", "earliest_h"])["carbon_tax"].min() / paper.PAPER_TAX
+    multiples = multiples[multiples > 1]
+    if multiples.empty:
+        return ""
+    ends = [significant(round(multiple), 2) for multiple in (multiples.min(), multiples.max())]
+    times = " to ".join(dict.fromkeys(ends))
+    return f", but {len(multiples)} of those need about {times} times the paper's tax"
 
 
 def _optimal_rows(table: pd.DataFrame) -> pd.DataFrame:

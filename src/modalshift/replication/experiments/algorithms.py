@@ -16,7 +16,13 @@ from modalshift.plot.solvers import draw_convergence, draw_gaps_and_times
 from modalshift.replication import corridors, paper
 from modalshift.replication.audit.solver_claims import ga_against_heuristic
 from modalshift.replication.corridors import INSTANCE_COLUMNS, STAND_IN, NamedCorridor
-from modalshift.replication.table8 import PRINTED_KEYS, printed_table8, solver_names, table8_grids
+from modalshift.replication.table8 import (
+    PRINTED_KEYS,
+    further_grids,
+    main_grid,
+    printed_table8,
+    solver_names,
+)
 from modalshift.study.config import MOST_REPEATS
 from modalshift.study.contenders import GA_NAMES, in_prose, is_seeded, label, proves
 from modalshift.study.context import Context
@@ -25,6 +31,14 @@ from modalshift.study.runner.job import Job, Row
 from modalshift.study.runs import cost_summary, time_summary, with_columns, with_prefix
 from modalshift.study.statistics import gap_pct
 
+FILES = (
+    "table8.csv",
+    "convergence.csv",
+    "ga_against_heuristic.csv",
+    "table8.md",
+    "algorithms.png",
+    "convergence.png",
+)
 ORDER = 40
 PAPER_ONLY = True
 _QUARTILES = {"q1_gap_pct": 0.25, "median_gap_pct": 0.5, "q3_gap_pct": 0.75}
@@ -93,8 +107,8 @@ def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
 
 
 def grids(results: Results) -> Grids:
-    """Table 8 in all its parts."""
-    return {"table8": table8_grids(results["table8"], results.config["repeats"])}
+    """Table 8 in the paper's layout."""
+    return {"table8": [main_grid(results["table8"], results.config["repeats"])]}
 
 
 def figures(results: Results) -> Figures:
@@ -108,7 +122,6 @@ def figures(results: Results) -> Figures:
 def section(results: Results) -> Section:
     """The solvers on one instance of each size."""
     table8 = results["table8"]
-    main_grid, *other_grids = grids(results)["table8"]
     blocks: list[Block] = [
         "**The paper** runs three methods on corridors of 6 to 30 legs. It finds that its GA "
         "is better than its heuristic but slower, and that the MILP solver CPLEX "
@@ -117,17 +130,17 @@ def section(results: Results) -> Section:
     ]
     if (table8["source"] == STAND_IN).any():
         blocks.append(
-            "**Why they differ.** The authors' instances 2-6 were not available to us, so "
-            "generated stand-ins take their place. Those cannot refute the printed figures. The "
-            "machines and the MILP solvers are also years apart."
+            f"**Why they differ.** {paper.S1_FILE} Generated stand-ins take their place, and "
+            "cannot refute the printed figures, which the appendix shows. The machines and the "
+            "MILP solvers are also years apart."
         )
     caption = (
         "Gap to the optimum, and CPU time. The GA variant adds elitism and repair, which are not "
         "in the paper. Exact is modalshift's own solver."
     )
-    blocks += [main_grid, Picture("algorithms", caption)]
+    blocks += [*grids(results)["table8"], Picture("algorithms", caption)]
 
-    appendix: list[Block] = list(other_grids)
+    appendix = further_grids(table8, results.config["repeats"])
     appendix.append(Picture("convergence", "The GA's gap in each generation."))
     if "median_pct" in results["ga_against_heuristic"]:
         appendix.append(_ga_against_heuristic_grid(results["ga_against_heuristic"]))

@@ -15,6 +15,19 @@ from modalshift.study.experiment import Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runs import with_columns
 
+FILES = (
+    "audit.csv",
+    "audit_pairs.csv",
+    "audit_savings.csv",
+    "audit_codings.csv",
+    "audit_transfers.csv",
+    "findings.csv",
+    "sensitivity.csv",
+    "claims.csv",
+    "table6_recomputed.md",
+    "corridor.png",
+    "printed_against_proven.png",
+)
 ORDER = 70
 PAPER_ONLY = True
 #: The GA is tried again on ten stand-ins of each size in Table 8, or of this size without it.
@@ -42,7 +55,8 @@ def jobs(context: Context, settings: Settings) -> list[Job]:
         config = replace(papers_config, investment=investment)
         all_jobs.append(Job(_judge_at_investment, None, {"config": config}))
     if settings.populations:
-        sizes = context.config.experiments.get("algorithms", {}).get("legs", [_RETRIAL_LEGS])
+        table8_settings = context.config.experiments.get("algorithms") or {}
+        sizes = table8_settings.get("legs", [_RETRIAL_LEGS])
         stand_ins = corridors.stand_ins(context, sizes, _RETRIAL_SEEDS)
         instances = corridors.numbered_instances(context, stand_ins)
         all_jobs += sensitivity.retrial_jobs(context, instances, settings.populations, penalties=())

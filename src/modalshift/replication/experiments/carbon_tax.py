@@ -12,6 +12,7 @@ from modalshift.study.context import Context
 from modalshift.study.experiment import Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job
 
+FILES = ("table6.csv", "table6.md", "plans.png")
 ORDER = 10
 #: A fall in CO2 by less than this share is noise from summing.
 _CO2_TOLERANCE = 1e-9

@@ -1,9 +1,12 @@
 """Any set of solvers, compared on many instances of each size."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -15,6 +18,7 @@ from modalshift.plot.solvers import performance_profile
 from modalshift.plot.style import PAGE_WIDTH, legend_below, plain_numbers
 from modalshift.replication import corridors
 from modalshift.replication.audit import sensitivity
+from modalshift.replication.audit.solver_claims import retrial_text
 from modalshift.replication.corridors import FIRST_TUNING_SEED, STAND_IN
 from modalshift.study.contenders import in_prose, label, proves
 from modalshift.study.context import Context
@@ -23,12 +27,23 @@ from modalshift.study.runner.job import Job
 from modalshift.study.runs import with_columns
 from modalshift.study.statistics import NO_PLAN_PCT, SIGNIFICANCE, paired_tests
 
+FILES = (
+    "comparison.csv",
+    "comparison_instances.csv",
+    "comparison_tests.csv",
+    "comparison_times.csv",
+    "comparison_sensitivity.csv",
+    "comparison.md",
+    "comparison.png",
+)
 ORDER = 50
 PAPER_ONLY = True
 #: The ``legs`` of the rows that sum up every size.
 _ALL_SIZES = "all"
 #: Shorter times count as this, so that a ratio of times is finite.
 _SHORTEST_TIME_S = 1e-6
+#: The shares of the instances at which the profile of the times is saved.
+_SHARES_PCT = range(10, 101, 10)
 _SUMMARY_HEADINGS = {
     "solver": "Solver",
     "instances": "Instances",
@@ -38,9 +53,8 @@ _SUMMARY_HEADINGS = {
     "mean_gap_pct": "Single runs (%): mean gap",
     "hit_pct": "Single runs (%): hits",
     "valid_pct": "Single runs (%): valid",
-    "cpu_s": "One run (s): CPU",
-    "wall_s": "One run (s): wall",
 }
+_TIME_HEADINGS = {"cpu_s": "One run (s): CPU", "wall_s": "One run (s): wall"}
 _TEST_HEADINGS = {
     "first": "First",
     "second": "Second",
@@ -50,7 +64,8 @@ _TEST_HEADINGS = {
     "difference_pct": "Difference in gap: mean",
     "low_pct": "Difference in gap: from",
     "high_pct": "Difference in gap: to",
-    "holm_p_value": "p",
+    "p_value": "p: uncorrected",
+    "holm_p_value": "p: Holm",
     "better": "Better",
 }
 
@@ -64,7 +79,9 @@ class Settings:
     solvers: tuple[str, ...] | None
     populations: tuple[int, ...]
     penalties: tuple[float, ...]
-    files: tuple[str, ...] = ()
+    fixed_penalty: float
+    fixed_forms: tuple[str, ...]
+    files: tuple[str, ...]
 
     def __post_init__(self) -> None:
         require_within("instances", [self.instances], 1, FIRST_TUNING_SEED - 1)
@@ -86,9 +103,10 @@ def jobs(context: Context, settings: Settings) -> list[Job]:
     compared = [contenders[name] for name in dict.fromkeys(["exact", *names])]
     all_jobs = corridors.contender_jobs(context, instances, compared)
     if "ga" in names and "heuristic" in names:
-        all_jobs += sensitivity.retrial_jobs(
-            context, instances, settings.populations, settings.penalties
-        )
+        _, usual_form = context.config.solver.ga.chosen_penalty()
+        penalties = [(weight, usual_form) for weight in settings.penalties]
+        penalties += [(settings.fixed_penalty, form) for form in settings.fixed_forms]
+        all_jobs += sensitivity.retrial_jobs(context, instances, settings.populations, penalties)
     return all_jobs
 
 
@@ -98,12 +116,36 @@ def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
     by_instance = corridors.by_instance(runs[~is_retrial], corridors.proven_optima(runs))
     gaps = by_instance.pivot(index="instance", columns="solver", values="gap_pct")
     heuristics = [name for name in by_instance["solver"].unique() if not proves(name)]
+    # Times differ on every run, so they are kept out of the long table.
     return {
-        "comparison": _by_size(by_instance),
-        "comparison_instances": by_instance,
+        "comparison": with_left_out(_by_size(by_instance), runs),
+        "comparison_instances": by_instance.drop(columns=["cpu_s", "wall_s"]),
         "comparison_tests": paired_tests(gaps[heuristics]),
+        "comparison_times": time_profile(by_instance),
         "comparison_sensitivity": sensitivity.retrial_verdicts(runs),
     }
+
+
+def with_left_out(by_size: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
+    """Add the number of instances without a proven optimum to the rows over all sizes."""
+    left_out = runs["instance"].nunique() - by_size["instances"]
+    return by_size.assign(left_out=left_out.where(by_size["legs"] == _ALL_SIZES))
+
+
+def time_profile(by_instance: pd.DataFrame) -> pd.DataFrame:
+    """The multiple of the quickest CPU time within which each solver ends a share of instances.
+
+    It is blank where the solver has a plan on fewer instances than that.
+    """
+    gaps = by_instance.pivot(index="instance", columns="solver", values="gap_pct")
+    seconds = by_instance.pivot(index="instance", columns="solver", values="cpu_s").astype(float)
+    seconds = seconds.clip(lower=_SHORTEST_TIME_S).where(gaps.notna())  # No plan, so no time.
+    ratios = seconds.div(seconds.min(axis=1), axis=0).fillna(math.inf)
+    profile = pd.DataFrame({"share_pct": _SHARES_PCT})
+    for name in by_instance["solver"].unique():
+        multiples = np.percentile(ratios[name], _SHARES_PCT, method="inverted_cdf")
+        profile[f"slower_{name}"] = np.where(np.isinf(multiples), math.nan, multiples)
+    return profile
 
 
 def grids(results: Results) -> Grids:
@@ -122,13 +164,13 @@ def grids(results: Results) -> Grids:
     for column in ("first", "second", "better"):
         tests[column] = tests[column].map(label)
     tests_caption = (
-        "Best runs, paired by instance: Wilcoxon's signed-rank test with Holm's correction, at "
-        f"{SIGNIFICANCE:.0%}, and a 95% bootstrap interval. No plan counts as a gap of "
-        f"{NO_PLAN_PCT:g}%."
+        "Best runs, paired by instance: Wilcoxon's signed-rank test, and a 95% bootstrap interval. "
+        f"A solver is better if p is below {SIGNIFICANCE:g} after Holm's correction for these "
+        f"pairs. No plan counts as a gap of {NO_PLAN_PCT:g}%."
     )
     return {
         "comparison": [
-            Grid.of(by_size[is_total], headings, total_caption),
+            Grid.of(by_size[is_total], headings | _TIME_HEADINGS, total_caption),
             Grid.of(tests, _TEST_HEADINGS, tests_caption),
             Grid.of(by_size[~is_total], {"legs": "Legs"} | headings, "Each size."),
         ]
@@ -137,7 +179,8 @@ def grids(results: Results) -> Grids:
 
 def figures(results: Results) -> Figures:
     """The performance profiles."""
-    return {"comparison": results.drawing(_draw, "comparison_instances", needs="gap_pct")}
+    draw = partial(_draw, times=results["comparison_times"])
+    return {"comparison": results.drawing(draw, "comparison_instances", needs="gap_pct")}
 
 
 def section(results: Results) -> Section:
@@ -153,21 +196,40 @@ def section(results: Results) -> Section:
         f"One instance of each size cannot rank solvers. So we ran them on {count} {kind} of "
         f"{sizes} legs, each with a proven optimum."
     )
-    left_out = results["runs/comparison"]["instance"].nunique() - count
+    left_out = results["comparison"]["left_out"].max()
     if left_out:
-        text += f" Another {left_out} have no optimum, and are left out."
+        text += f" Another {left_out:.0f} have no optimum, and are left out."
     tests = results["comparison_tests"].to_dict("records")
     wins = [_who_beats_whom(test) for test in tests if test["better"] != "neither"]
     if wins:
         text += f" By a paired test, {as_markdown(listing(wins))}."
     else:
         text += " No solver beats another by a paired test."
+    blocks: list[Block] = [text]
+    if len(results["comparison_sensitivity"]):
+        ga = results.config["solver"]["ga"]
+        blocks += [
+            f"Here the GA has a population of {ga['population']:,} and the {ga['penalty_form']} "
+            "penalty. The paper gives no population, and its notation lists an infinitely large "
+            "penalty that no equation uses. So we also tried other readings.",
+            _retrials_grid(results["comparison_sensitivity"]),
+        ]
     caption = (
         "Performance profiles: the share of instances that a solver solves within a gap, or "
-        "within a multiple of the quickest time. Higher is better."
+        "within a multiple of the quickest time, the latter in steps of 10%. Higher is better."
     )
-    blocks: list[Block] = [text, Picture("comparison", caption)]
+    blocks.append(Picture("comparison", caption))
     return Section(title, blocks, grids(results)["comparison"])
+
+
+def _retrials_grid(retrials: pd.DataFrame) -> Grid:
+    frame = retrials.assign(change=list(map(retrial_text, retrials.to_dict("records"))))
+    headings = {"change": "The GA with", "wins": "Wins", "losses": "Losses", "verdict": "Verdict"}
+    caption = (
+        "The GA against the heuristic, with one setting changed. The form dearest charges for each "
+        "hour outside the window. The form flat charges the same for any miss."
+    )
+    return Grid.of(frame, headings, caption)
 
 
 def _by_size(by_instance: pd.DataFrame) -> pd.DataFrame:
@@ -197,14 +259,12 @@ def _who_beats_whom(test: Mapping[Any, Any]) -> str:
     return f"{second} beats {first} ({test['losses']} wins to {test['wins']})"
 
 
-def _draw(figure: Figure, by_instance: pd.DataFrame) -> None:
+def _draw(figure: Figure, by_instance: pd.DataFrame, times: pd.DataFrame) -> None:
     """Performance profiles (Dolan and Moré, 2002) of the gap and of the CPU time."""
     names = sorted(by_instance["solver"].unique(), key=proves)
     heuristics = [name for name in names if not proves(name)] or names
     gaps = by_instance.pivot(index="instance", columns="solver", values="gap_pct")[names]
-    seconds = by_instance.pivot(index="instance", columns="solver", values="cpu_s")[names]
-    seconds = seconds.clip(lower=_SHORTEST_TIME_S).where(gaps.notna())  # No plan, so no time.
-    time_ratios = seconds.div(seconds.min(axis=1), axis=0)
+    time_ratios = pd.DataFrame({name: times[f"slower_{name}"] for name in names})
 
     gap_axes, time_axes = figure.subplots(1, 2, sharey=True)
     performance_profile(gap_axes, gaps[heuristics].rename(columns=label))

@@ -21,6 +21,7 @@ from modalshift.study.experiment import Figures, Results, Tables
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runner.work import trace_taxes
 
+FILES = ("fig11.csv", "fig12.csv", "fig11.png", "fig12.png")
 ORDER = 30
 #: The ``solver`` of the rows that are steps of an exact curve.
 _CURVE = "tax_curve"

@@ -12,6 +12,7 @@ from modalshift.study.context import Context
 from modalshift.study.experiment import Grids, Results, Tables
 from modalshift.study.runner.job import Job
 
+FILES = ("table7.csv", "table7.md")
 ORDER = 20
 
 

@@ -18,6 +18,7 @@ from modalshift.study.runner.job import Job
 from modalshift.study.runs import with_columns
 from modalshift.study.statistics import HIT_TOLERANCE, NO_PLAN_PCT, PCT_DECIMALS
 
+FILES = ("tuning.csv", "tuning_sizes.csv", "tuning.md", "tuning.png")
 ORDER = 140
 PAPER_ONLY = True
 BEYOND = True
@@ -143,7 +144,8 @@ def figures(results: Results) -> Figures:
 def section(results: Results) -> Section:
     """How much the open settings matter, and which are chosen."""
     table = results["tuning"]
-    count = results["runs/tuning"]["instance"].nunique()
+    settings = results.config["experiments"]["tuning"]
+    count = len(settings["legs"]) * settings["instances"]
     blocks: list[Block] = []
     if len(table):
         blocks.append(
