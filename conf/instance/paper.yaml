@@ -12,11 +12,11 @@ modes:
   waterway: {cost_per_tkm: 0.06, co2_kg_per_tkm: 0.016, speed_kmh: 30}
 transfers:
   airway:
-    highway: {cost_per_t: 1.2, time_h: 1.5, co2_kg_per_t: 5.36}
-    railway: {cost_per_t: 1.3, time_h: 2.0, co2_kg_per_t: 6.25}
-    waterway: {cost_per_t: 1.5, time_h: 3.0, co2_kg_per_t: 7.62}
+    highway: {cost_per_t: 1.2, time_h: 1.5, co2_kg_per_t: 5.36, time_h_per_t: 0}
+    railway: {cost_per_t: 1.3, time_h: 2.0, co2_kg_per_t: 6.25, time_h_per_t: 0}
+    waterway: {cost_per_t: 1.5, time_h: 3.0, co2_kg_per_t: 7.62, time_h_per_t: 0}
   highway:
-    railway: {cost_per_t: 0.8, time_h: 1.0, co2_kg_per_t: 3.24}
-    waterway: {cost_per_t: 1.0, time_h: 1.2, co2_kg_per_t: 4.28}
+    railway: {cost_per_t: 0.8, time_h: 1.0, co2_kg_per_t: 3.24, time_h_per_t: 0}
+    waterway: {cost_per_t: 1.0, time_h: 1.2, co2_kg_per_t: 4.28, time_h_per_t: 0}
   railway:
-    waterway: {cost_per_t: 0.6, time_h: 1.8, co2_kg_per_t: 4.23}
+    waterway: {cost_per_t: 0.6, time_h: 1.8, co2_kg_per_t: 4.23, time_h_per_t: 0}

@@ -209,7 +209,7 @@ def test_the_default_run_under_overrides_says_so_and_drops_verdicts(cli):
 
 
 def test_the_manuals_recipe_for_the_authors_instances(cli):
-    page = (ROOT / "docs/algorithms.md").read_text("utf-8").partition("## The authors' inst")[2]
+    page = (ROOT / "docs/algorithms.md").read_text("utf-8").partition("## The instances of")[2]
     templates = re.findall("^modalshift (init .*)", page, re.MULTILINE)
     (run,) = re.findall(r"^\./reproduce.sh (.*)", page, re.MULTILINE)
     assert [cli(*command.split()).code for command in templates] == [0] * 5

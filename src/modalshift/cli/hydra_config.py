@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 from hydra import compose
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.types import Override
+from hydra.errors import HydraException
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
@@ -143,7 +144,7 @@ def _choices(override: Override) -> list[Override]:
         raise InputError(f"{word} cannot be swept; list values of the study's own keys")
     try:  # One more than the most is enough to refuse a range, however long it is.
         texts = list(itertools.islice(override.sweep_string_iterator(), MOST_COMBINATIONS + 1))
-    except (ArithmeticError, ValueError) as error:
+    except (ArithmeticError, HydraException, ValueError) as error:
         raise InputError(f"{word} cannot be swept: {error}") from None
     if not texts:
         raise InputError(f"{word} holds no value to sweep over")

@@ -25,6 +25,6 @@ def the_problem() -> Section:
         "The paper solves this with a genetic algorithm (GA). It compares the GA with a heuristic, "
         "and with an exact method: a solver for its mixed-integer linear program (MILP)."
     )
-    caption = "The corridor, with the plan that the paper prints for its base case."
+    caption = "The corridor, with the printed base plan."
     blocks: list[Block] = [text.replace("$", r"\$"), Picture("corridor", caption), methods]
     return Section("The problem", blocks)

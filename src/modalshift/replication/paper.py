@@ -23,11 +23,6 @@ HIGHEST_SWEPT_TAX = 40
 PAPER_WINDOWS = ((20.0, 30.0), (30.0, 40.0), (40.0, 50.0), (50.0, 60.0), (60.0, 70.0), (70.0, 80.0))
 #: The printed plans break the capacities of Table 5, so the paper can be read without or with them.
 PAPER_READINGS = ("uncapacitated", "table5")
-#: Why Table 8 has stand-ins.
-S1_FILE = (
-    "The authors published instances 2-6 in the paper's S1 File (Appendixes A-E). We did not "
-    "obtain it."
-)
 #: The config keys whose defaults the paper states. Every other default is our choice.
 STATED_KEYS = (
     "carbon_tax",

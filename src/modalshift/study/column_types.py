@@ -16,13 +16,13 @@ _NUMBERS = frozenset(
     | {"legs", "losses", "matched", "population", "size", "solved", "stopped", "ties", "wins"}
     | {"draw", "generation", "instance", "number", "rank", "repeat", "seed", "slower"}
     | {"cost_per_ton_against_first", "plans_in_window", "slower_high", "slower_low"}
-    | {"tax_from", "tax_to"}
+    | {"left_out", "tax_from", "tax_to"}
 )
 #: Likewise, a column holds True and False.
 _FLAGS = frozenset(
     {"agrees", "chosen", "matches", "sampled", "traced"}
     | {"break_point", "displaced_if_doubled", "displaced_if_free"}
-    | {"selected_by_tax", "taxed_is_cheaper"}
+    | {"selected_by_tax", "slower_than_heuristic", "taxed_is_cheaper"}
 )
 #: Likewise, a column holds a flag for a single run, and a count in a summary of runs.
 _FLAGS_OR_COUNTS = frozenset({"limit", "proven"})
@@ -43,7 +43,7 @@ def require_figures(table: str, frame: pd.DataFrame) -> None:
         elif names & _FLAGS_OR_COUNTS:
             wrong = cells[~_is_flag(cells) & ~_is_number(cells)]
             expected = "True, False or a count"
-        elif names & _NUMBERS:
+        elif names & _NUMBERS or column.startswith("slower_"):
             wrong = cells[~_is_number(cells)]
             expected = "a number"
         else:

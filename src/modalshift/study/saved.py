@@ -175,7 +175,7 @@ def _read_record(path: Path) -> dict[str, Any]:
         record: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
         is_newer = record["format_version"] > FORMAT_VERSION
         if record["format_version"] == 1:
-            _name_the_penalty(record["config"]["solver"]["ga"], record[CHANGED_SETTINGS])
+            _migrate_format_1(record)
     except _READ_ERRORS:
         raise _damaged(path) from None
     if is_newer:
@@ -185,14 +185,17 @@ def _read_record(path: Path) -> dict[str, Any]:
     return record
 
 
-def _name_the_penalty(ga: dict[str, Any], changed_settings: dict[str, Any]) -> None:
-    """In format 1, null stands for the tuned penalty, and a weight alone has the form dearest."""
+def _migrate_format_1(record: dict[str, Any]) -> None:
+    """Spell out the penalties that the GA ran with. A weight alone had the form dearest."""
+    ga = record["config"]["solver"]["ga"]
     if not ga.get("penalty_form"):
         ga["penalty_form"] = TUNED_FORM if ga["penalty"] is None else "dearest"
     if ga["penalty"] is None:
         ga["penalty"] = TUNED_PENALTY
     if ga["penalty_form"] != TUNED_FORM:
-        changed_settings["solver.ga.penalty_form"] = [ga["penalty_form"], TUNED_FORM]
+        record[CHANGED_SETTINGS]["solver.ga.penalty_form"] = [ga["penalty_form"], TUNED_FORM]
+    if "comparison" in record["config"]["experiments"]:
+        record["config"]["experiments"]["comparison"]["fixed_forms"] = []
 
 
 def _read_table(path: Path, recorded_header: str) -> pd.DataFrame:

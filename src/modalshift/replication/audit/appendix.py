@@ -24,7 +24,12 @@ _ASSUMPTIONS = """What we assume, where the paper is silent or says two things:
 def tests_grid(claims: pd.DataFrame) -> Grid:
     """The test behind each verdict."""
     headings = {"claim": "Claim", "test": "Test", "rests_on": "Rests on"}
-    return Grid.of(claims, headings, "The test behind each verdict.")
+    caption = (
+        "The test behind each verdict. It is made under each reading that we tried: without "
+        "capacities and with them, or at each setting of the GA. If these differ, the claim partly "
+        "holds."
+    )
+    return Grid.of(claims, headings, caption)
 
 
 def audit_blocks(results: Results) -> list[Block]:

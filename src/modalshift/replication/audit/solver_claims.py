@@ -110,7 +110,7 @@ def with_retrials(tuned: Verdict, saved: Saved) -> Verdict:
         f"{_printed_heuristic_gap_pct()}% of its best result."
     )
     verdict = under_all([tuned.verdict, *retrials["verdict"]])
-    evidence = f"With {setting}: {tuned.evidence[0].lower()}{tuned.evidence[1:]}"
+    evidence = tuned.evidence.replace("The GA's", "The tuned GA's")
     return tuned._replace(verdict=verdict, evidence=evidence, condition=condition)
 
 

@@ -19,12 +19,15 @@ def what_we_found(audit: pd.DataFrame, claims: pd.DataFrame) -> Section:
     blocks: list[Block] = [
         bullets.replace("$", r"\$"),  # Markdown would read two dollar signs as a formula.
         Picture("printed_against_proven", "Printed and proven cost in each window."),
-        "We then tested each claim of the paper on computed results. "
-        "[The evidence](#the-evidence-for-each-verdict) follows the tables and figures.",
+        "We then tested each claim of the paper. [The evidence](#the-evidence-for-each-verdict) "
+        "follows below.",
         Grid.of(with_daggers, headings),
     ]
     if on_stand_ins.any():
-        blocks.append(f"† On generated stand-ins. {paper.S1_FILE}")
+        blocks.append(
+            "† On generated stand-ins. The authors published instances 2-6 in the paper's S1 File "
+            "(Appendixes A-E). We did not obtain it."
+        )
     return Section("What we found", blocks)
 
 
@@ -51,10 +54,9 @@ def _likely_cause(base: "pd.Series[Any]") -> list[str]:
     if base["rank"] <= base["plans_in_window"] / 2:
         return []
     return [
-        "**Unprinted data is a likelier cause than a weak search.** Cheapest first, the printed "
-        f"base plan is number {base['rank']} of the {base['plans_in_window']} plans that keep its "
-        "window. Yet in Table 8, CPLEX, the heuristic and the GA all agree on its cost. That "
-        "points to data or a rule that the paper does not print."
+        "**Unprinted data is a likelier cause than a weak search.** By cost, the printed base plan "
+        f"is number {base['rank']} of the {base['plans_in_window']} that keep its window. Yet "
+        "CPLEX, the heuristic and the GA all agree on it in Table 8."
     ]
 
 
@@ -71,9 +73,7 @@ def evidence(claims: pd.DataFrame) -> list[Block]:
         lines.append(f"- **{row['claim']}: {row['verdict']}.** {text}\n")
     blocks: list[Block] = [
         "A *case* is one window, with or without capacities, that has a plan. A *step* goes from "
-        "one window to the next later one. A claim *holds* only if it does under every reading "
-        "that we tried: without capacities and with them, or at each setting of the GA. The "
-        "appendix gives the test behind each verdict.",
+        "one window to the next later one. The appendix gives the test behind each verdict.",
         "".join(lines),
     ]
     dropped = claims[~claims["applies"]]

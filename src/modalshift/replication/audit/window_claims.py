@@ -68,11 +68,12 @@ def tax_changes_the_design(tables: Mapping[str, pd.DataFrame]) -> Verdict:
     verdict = holds_if_half(papers_tax_cuts)
     if verdict == FAILS and some_tax_cuts.any():
         verdict = PARTLY
-    evidence = (
+    finding = (
         f"The paper's tax cuts CO2 in {how_many(papers_tax_cuts)} cases. A high enough tax does "
-        f"in {some_tax_cuts.sum()}{_taxes_needed(tables['fig11'])}."
+        f"in {some_tax_cuts.sum()}"
     )
-    return Verdict(verdict, evidence, condition=evidence if verdict == PARTLY else "")
+    condition = f"{finding}{_taxes_needed(tables['fig11'])}." if verdict == PARTLY else ""
+    return Verdict(verdict, f"{finding}.", condition)
 
 
 def later_windows_are_greener(tables: Mapping[str, pd.DataFrame]) -> Verdict:

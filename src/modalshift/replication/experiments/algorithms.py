@@ -130,17 +130,18 @@ def section(results: Results) -> Section:
     ]
     if (table8["source"] == STAND_IN).any():
         blocks.append(
-            f"**Why they differ.** {paper.S1_FILE} Generated stand-ins take their place, and "
-            "cannot refute the printed figures, which the appendix shows. The machines and the "
-            "MILP solvers are also years apart."
+            "**Why they differ.** We did not obtain the paper's S1 File, which has instances 2-6. "
+            "Our stand-ins cannot refute their printed figures, which the appendix shows. The "
+            "machines and the MILP solvers are also years apart."
         )
     caption = (
         "Gap to the optimum, and CPU time. The GA variant adds elitism and repair, which are not "
         "in the paper. Exact is modalshift's own solver."
     )
-    blocks += [*grids(results)["table8"], Picture("algorithms", caption)]
+    blocks += grids(results)["table8"]
 
     appendix = further_grids(table8, results.config["repeats"])
+    appendix.append(Picture("algorithms", caption))
     appendix.append(Picture("convergence", "The GA's gap in each generation."))
     if "median_pct" in results["ga_against_heuristic"]:
         appendix.append(_ga_against_heuristic_grid(results["ga_against_heuristic"]))
@@ -191,20 +192,14 @@ def _best_costs(repeats: pd.DataFrame, generations: int) -> Floats:
 
 
 def _what_we_get(table8: pd.DataFrame) -> str:
-    """The longest proof and the mean gap of each solver that did its job on every instance."""
-    proof_times = []
+    """The proofs, and the mean gap of each other solver that has a plan on every instance."""
     mean_gaps = []
     for name in solver_names(table8):
-        solver = as_markdown(in_prose(name))
-        if proves(name):
-            if (table8[f"{name}_status"] == "optimal").all():
-                proof_times.append(f"{table8[f'{name}_cpu_s'].max():.2g} s for {solver}")
-        elif table8[f"{name}_gap_pct"].notna().all():
-            mean_gaps.append(f"{table8[f'{name}_gap_pct'].mean():.1f}% for {solver}")
+        gaps = table8[f"{name}_gap_pct"]
+        if not proves(name) and gaps.notna().all():
+            mean_gaps.append(f"{gaps.mean():.1f}% for {as_markdown(in_prose(name))}")
     proven = table8["optimum"].notna().sum()
     text = f"**We get** a proven optimum on {proven} of {len(table8)} instances."
-    if proof_times:
-        text += f" The longest proof takes {listing(proof_times)}."
     if mean_gaps:
         text += f" The mean gap to the optimum is {listing(mean_gaps)}."
     return text

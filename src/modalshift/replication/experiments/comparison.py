@@ -205,21 +205,19 @@ def section(results: Results) -> Section:
         text += f" By a paired test, {as_markdown(listing(wins))}."
     else:
         text += " No solver beats another by a paired test."
-    blocks: list[Block] = [text]
+    appendix: list[Block] = list(grids(results)["comparison"])
     if len(results["comparison_sensitivity"]):
         ga = results.config["solver"]["ga"]
-        blocks += [
-            f"Here the GA has a population of {ga['population']:,} and the {ga['penalty_form']} "
-            "penalty. The paper gives no population, and its notation lists an infinitely large "
-            "penalty that no equation uses. So we also tried other readings.",
-            _retrials_grid(results["comparison_sensitivity"]),
-        ]
+        text += (
+            f" This GA has a population of {ga['population']:,} and the {ga['penalty_form']} "
+            "penalty; the appendix tries others."
+        )
+        appendix.insert(0, _retrials_grid(results["comparison_sensitivity"]))
     caption = (
-        "Performance profiles: the share of instances that a solver solves within a gap, or "
-        "within a multiple of the quickest time, the latter in steps of 10%. Higher is better."
+        "Performance profiles. They show the share of instances solved within a gap, or within a "
+        "multiple of the quickest time (in steps of 10%). Higher is better."
     )
-    blocks.append(Picture("comparison", caption))
-    return Section(title, blocks, grids(results)["comparison"])
+    return Section(title, [text], [*appendix, Picture("comparison", caption)])
 
 
 def _retrials_grid(retrials: pd.DataFrame) -> Grid:
