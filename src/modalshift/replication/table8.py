@@ -50,7 +50,7 @@ def main_grid(table8: pd.DataFrame, repeats: int) -> Grid:
     )
     printed = _printed_rows(frame, exact_method)
     if len(printed):
-        caption += " A printed row is the paper's, with CPLEX as the exact method."
+        caption += " In a printed row, the exact method is CPLEX."
         frame = pd.concat([frame, printed]).sort_values("instance", kind="stable")
     grid = Grid.of(frame, headings, caption, keep=[f"{name}_cost" for name in solvers])
     return replace(grid, left=[heading == "Instance" for heading in grid.header])

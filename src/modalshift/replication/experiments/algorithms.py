@@ -131,8 +131,8 @@ def section(results: Results) -> Section:
     if (table8["source"] == STAND_IN).any():
         blocks.append(
             "**Why they differ.** We did not obtain the paper's S1 File, which has instances 2-6. "
-            "Our stand-ins cannot refute their printed figures, which the appendix shows. The "
-            "machines and the MILP solvers are also years apart."
+            "Our stand-ins cannot refute their printed figures. The machines and the MILP "
+            "solvers are also years apart."
         )
     caption = (
         "Gap to the optimum, and CPU time. The GA variant adds elitism and repair, which are not "
