@@ -52,15 +52,15 @@ def test_what_runs_is_what_hydra_composes_and_what_cfg_prints(words):
             config_of(*words)
         return
     assert yaml.safe_load(config_text(words, None, "job", None, resolve=True)) == hydras
-    config = json.loads(json.dumps(asdict(config_of(*words))))
-    running = flatten(config | config["extra"])
+    context = context_of(*words)
+    config = json.loads(json.dumps(asdict(context.config)))
+    running = flatten(config | config["extra"] | rates_and_transfers(context.problem.network))
     assert {key: running[key] for key in flatten(hydras)} == flatten(hydras)
 
 
 def test_the_papers_config_holds_the_figures_of_its_tables():
-    config = config_of()
-    figures = {"modes": config.modes, "transfers": config.transfers}
-    assert figures == rates_and_transfers(paper_problem().network)
+    shown = yaml.safe_load(config_text([], None, "job", None, resolve=True))
+    assert rates_and_transfers(paper_problem().network).items() <= shown.items()
     assert context_of().problem.fingerprint == paper_problem().fingerprint
 
 
@@ -90,7 +90,7 @@ def test_the_names_that_a_reader_of_the_paper_types(name, experiment):
     [
         (["out=try/${seed}", "seed=4"], "try/4"),
         (["hydra.run.dir=runs/${now:%Y}"], f"runs/{time.localtime().tm_year}"),
-        (["out=x", "hydra.run.dir=x"], "x"),
+        (["out=x", "hydra.run.dir=./x"], "./x"),
         (["out=x", "hydra.run.dir=${out}/${hydra:runtime.choices.solver}"], "x/default"),
         (["out=结果/${seed}"], "结果/0"),
         (["out=~/x"], str(Path.home() / "x")),
@@ -101,10 +101,28 @@ def test_the_folder(words, folder):
     assert config_text(words, None, "job", "out", resolve=True) == f"{folder}\n"
 
 
-@pytest.mark.parametrize("out", ["x", "."])
-def test_two_folders_are_a_conflict(out):
-    with pytest.raises(InputError, match=f"out={out} and hydra.run.dir=y disagree"):
-        config_of(f"out={out}", "hydra.run.dir=y")
+@pytest.mark.parametrize("key", ["hydra.run.dir", "hydra.sweep.dir"])
+def test_two_folders_are_a_conflict(key):
+    with pytest.raises(InputError, match=f"out=x and {key}=y disagree"):
+        configs(["out=x", f"{key}=y"], multirun="sweep" in key)
+    assert config_text(["out=x"], None, "hydra", "hydra.run.dir", resolve=True) == "x\n"
+
+
+@pytest.mark.parametrize("key", ["modes.airway", "transfers", "solver.ga.generations", "policy"])
+def test_what_would_run_all_the_same_cannot_be_removed(key):
+    with pytest.raises(InputError, match=f"{key}.* is missing"):
+        config_of(f"~{key}")
+
+
+def test_a_users_option_of_instance_comes_after_its_networks_figures(cli):
+    save_folder(Path("net"), clean())
+    Path("conf/instance").mkdir(parents=True)
+    Path("conf/instance/mine.yaml").write_text(
+        "# @package _global_\ndefaults: [own, _self_]\ninstance: {path: net}\n"
+        "modes: {road: {cost_per_tkm: 0.5}}\n"
+    )
+    ((config, _),), _ = configs(["instance=mine"], config_dir=Path("conf"))
+    assert config.modes == {"road": {"cost_per_tkm": 0.5}}
 
 
 @pytest.mark.parametrize(

@@ -103,7 +103,7 @@ def test_the_verdict_on_the_ga_names_each_setting_under_which_it_differs():
     assert row["verdict"] == PARTLY
     assert row["condition"].startswith(
         "With our adaptive penalty and a population of 3,000 it wins on 20 instances and loses on "
-        "0. But the score is 9 to 11 with a fixed penalty of 1e9 (form flat). "
+        "0. But it wins 9 and loses 11 with a fixed penalty of 1e9 (form flat). "
     )
     assert "is 20% above the optimum on average, where the paper's is within 1%" in row["condition"]
 

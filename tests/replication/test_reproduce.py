@@ -239,6 +239,11 @@ def test_the_manuals_recipe_for_the_authors_instances(cli):
 def test_own_corridors_keep_their_own_rates_unless_the_config_changes_them(cli):
     save(stand_in(5, 3).with_mode("highway", cost_per_tkm=0.5), "dear")
     words = "experiment=comparison", "experiments.comparison.files=[dear]", "repeats=1"
-    for more, rates in (((), (0.5, 80)), (("modes.highway.speed_kmh=70",), (0.5, 70))):
-        highway = study_of(*words, *more).jobs[0].problem.network.rates["highway"]
+    for more, rates in {
+        "seed=0": (0.5, 80),
+        "modes.highway.speed_kmh=70": (0.5, 70),
+        "modes.highway.cost_per_tkm=0.2": (0.2, 80),  # That is the paper's own rate.
+        "modes={highway:{cost_per_tkm:0.2}}": (0.2, 80),
+    }.items():
+        highway = study_of(*words, more).jobs[0].problem.network.rates["highway"]
         assert (highway.cost_per_tkm, highway.speed_kmh) == rates

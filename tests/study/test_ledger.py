@@ -116,6 +116,27 @@ def test_a_sweep_owns_only_what_a_sweep_joined(cli, file):
     assert [cli(*TABLE7, "-m", seeds).code for seeds in ("seed=0,1", "seed=2,3")] == [0, 0]
 
 
+def test_a_study_beside_a_sweeps_files_does_not_make_them_ours(cli):
+    cli(*TABLE7, "out=all/first")
+    write("all/table7.csv")
+    assert cli(*TABLE7, "-m", "seed=0,1", "hydra.sweep.dir=all").code == 2
+    assert are_mine("all/table7.csv")
+
+
+def test_a_record_that_the_ledger_has_lost_still_owns_its_files(cli):
+    cli(*TABLE7)
+    ledger = Path("results/meta/written.txt").read_text()
+    cli("reproduce", "experiment=tradeoffs", *ONE_CASE)
+    Path("results/meta/written.txt").write_text(ledger)  # As git checkout would.
+    assert cli("redraw").code == 0
+
+
+def test_a_damaged_folder_of_format_1_can_be_run_again(cli):
+    shutil.copytree(ROOT / "tests/release/third/sweep/multirun/carbon_tax=0/results", "results")
+    Path("results/table7.csv").unlink()
+    assert cli(*TABLE7).code == 0
+
+
 def test_a_folder_of_format_1_owns_what_its_records_drew_and_no_more(cli):
     shutil.copytree(ROOT / "tests/release/third/sweep", ".", dirs_exist_ok=True)
     folder = "multirun/carbon_tax=0/results"

@@ -136,6 +136,20 @@ def test_a_releases_record_can_be_run_again(tmp_path, release, names):
     assert rerun_differences(saved, study, lambda *_: None) == []
 
 
+def test_a_folder_of_the_last_release_verifies(cli):
+    run = cli("verify", ROOT / "tests/release/third", "--experiment", "all")
+    assert (run.code, "redraw" in run.err, "findings.csv" in run.err) == (0, True, True)
+
+
+def test_runs_that_are_left_from_another_study_are_named(cli):
+    cli("reproduce", "experiment=time_windows", *ONE_CASE, "seed=1", "out=other")
+    cli("reproduce", "experiment=time_windows", *ONE_CASE)
+    replace_in("results/table7.csv", "90968.928", "90968.93")
+    assert "left from another run" not in cli("verify").out
+    shutil.copytree("other/results/runs", "results/runs", dirs_exist_ok=True)
+    assert "time_windows.csv was edited, or is left from another run" in cli("verify").out
+
+
 def test_a_digest_stands_in_for_the_single_runs(cli):
     cli("reproduce", "experiment=time_windows", *ONE_CASE)
     shutil.rmtree("results/runs")

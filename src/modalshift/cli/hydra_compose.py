@@ -28,6 +28,7 @@ from modalshift.io import load
 from modalshift.io.roles.what_if import remembered_policy
 from modalshift.model import InputError
 from modalshift.model.errors import unknown
+from modalshift.replication.paper import paper_problem
 from modalshift.study.config import OWN_NETWORK
 from modalshift.study.context import rates_and_transfers
 from modalshift.study.typed_config import flatten
@@ -118,19 +119,20 @@ def parse(word: str) -> Override:
     return override
 
 
-def compose_study(overrides: Sequence[Override]) -> DictConfig:
-    """The config under these overrides, with Hydra's own keys. None of them may be a sweep."""
+def compose_study(overrides: Sequence[Override]) -> tuple[DictConfig, dict[str, Any]]:
+    """The config under overrides that are no sweeps, and its instance's own rates and transfers."""
     figures = [override for override in overrides if _is_figure(override.key_or_group)]
     others = [override for override in overrides if not _is_figure(override.key_or_group)]
     words = _with_instance_path(others)
 
     # A user's network has its own figures and saved policy, which overrides may then change.
     composed = _compose(words)
-    path = OmegaConf.select(composed, "instance.path")
+    path = str(OmegaConf.select(composed, "instance.path") or "")
+    own_figures = rates_and_transfers((load(path) if path else paper_problem()).network)
     if path:
-        _store_network(Path(str(path)))
+        _store_network(own_figures, remembered_policy(Path(path)))
         choices = composed.hydra.runtime.choices
-        words.append(f"instance=[{choices.instance},{_AS_LOADED}]")
+        words.append(f"instance=[{_AS_LOADED},{choices.instance}]")
         if choices.get("experiment") == "all":
             words.append(_ON_OWN_NETWORK)
 
@@ -142,7 +144,7 @@ def compose_study(overrides: Sequence[Override]) -> DictConfig:
             OmegaConf.update(
                 composed, figure.key_or_group, figure.value(), force_add=figure.is_add()
             )
-    return composed
+    return composed, own_figures
 
 
 def job_tree(composed: DictConfig, resolve: bool = True) -> dict[str, Any]:
@@ -201,9 +203,8 @@ def _names_a_path(instance: Override) -> bool:
     return instance.value() == OWN_NETWORK or instance.value() not in group_options("instance")
 
 
-def _store_network(path: Path) -> None:
-    policy = remembered_policy(path)
-    node = rates_and_transfers(load(path).network) | {"policy": policy}
+def _store_network(figures: dict[str, Any], policy: dict[str, Any]) -> None:
+    node = figures | {"policy": policy}
     if "carbon_tax" in policy:
         node["carbon_tax"] = policy.pop("carbon_tax")
     ConfigStore.instance().store(_AS_LOADED, node, group="instance", package="_global_")

@@ -8,7 +8,7 @@ import itertools
 import math
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import fields, replace
 from functools import cache
 from pathlib import Path
@@ -70,12 +70,12 @@ def configs(
     with hydra_session(config_dir):
         overrides = [parse(word) for word in words]
         # A YAML file or an override can ask for a sweep too, as in any Hydra application.
-        first = _composed([_choices(override)[0] for override in overrides])
+        first, own_figures = _composed([_choices(override)[0] for override in overrides])
         if multirun or first.hydra.mode == RunMode.MULTIRUN:
             in_yaml = first.hydra.sweeper.params or {}
             return _sweep([*(parse(f"{key}={text}") for key, text in in_yaml.items()), *overrides])
         _refuse_sweeps(overrides)
-        return [Composed(_checked_config(first, overrides), swept={})], None
+        return [Composed(_checked_config(first, own_figures, overrides), swept={})], None
 
 
 def config_text(
@@ -85,9 +85,11 @@ def config_text(
     with hydra_session(config_dir):
         overrides = [parse(word) for word in words]
         _refuse_sweeps(overrides)
-        composed = _composed(overrides)
+        composed, _ = _composed(overrides)
         tree: Any = {} if which == "hydra" else job_tree(composed, resolve)
         if which != "job":
+            if resolve:
+                OmegaConf.resolve(composed.hydra)
             tree["hydra"] = OmegaConf.to_container(composed.hydra)
         if package and package != "_global_":
             tree = OmegaConf.select(OmegaConf.create(tree), package)
@@ -104,26 +106,32 @@ def recorded_config(tree: dict[str, Any], out: Path) -> Config:
         return build(Config, {**keys, "defaults": flatten(_defaults(tree))})
 
 
-def _composed(overrides: Sequence[Override], number: int = 0, name: str = "") -> DictConfig:
-    """The config of one study, whose ``out`` is Hydra's folder for a run."""
-    composed = compose_study(overrides)
+def _composed(
+    overrides: Sequence[Override], number: int = 0, name: str = ""
+) -> tuple[DictConfig, dict[str, Any]]:
+    """`compose_study` for one job, whose ``out`` is Hydra's folder for a run."""
+    composed, own_figures = compose_study(overrides)
     composed.hydra.job.num = number
     composed.hydra.job.id = name or str(number)
     HydraConfig.instance().set_config(composed)  # For ${hydra:...}.
+    OmegaConf.set_readonly(composed.hydra, False)
     for key in _LAUNCHERS_KEYS:
         if OmegaConf.select(composed, key):
             raise InputError(f"{key} is for Hydra's launcher, which a study does not use")
 
     run_folder = composed.hydra.run.dir
-    if run_folder != str(composed.get("out")):
-        is_typed = any(override.key_or_group == "out" for override in overrides)
-        is_given = is_typed or composed.get("out") != "."
-        if is_given and "${out}" not in str(composed.hydra.run):
-            raise InputError(f"out={composed.get('out')} and hydra.run.dir={run_folder} disagree")
-        OmegaConf.set_readonly(composed.hydra, False)
+    if run_folder != str(composed.out):
+        _require_within_out("hydra.run.dir", composed)
         composed.hydra.run.dir = run_folder  # As text, so that it does not follow the new out.
         composed.out = run_folder
-    return composed
+    return composed, own_figures
+
+
+def _require_within_out(key: str, composed: DictConfig) -> None:
+    """Refuse a folder of Hydra's that would leave ``out`` unused."""
+    folder = OmegaConf.select(composed, key)
+    if composed.out != "." and not Path(folder).is_relative_to(str(composed.out)):
+        raise InputError(f"out={composed.out} and {key}={folder} disagree; give one of them")
 
 
 def _refuse_sweeps(overrides: Sequence[Override]) -> None:
@@ -171,12 +179,13 @@ def _sweep(overrides: Sequence[Override]) -> tuple[list[Composed], Path]:
         if name.casefold() in names_taken:  # Some file systems ignore case.
             name += f"-{number}"
         names_taken.add(name.casefold())
-        composed = _composed(combination, number, name)
+        composed, own_figures = _composed(combination, number, name)
         if trees:  # So that ${now:...} is one moment for all.
             OmegaConf.copy_cache(trees[-1], composed)
         trees.append(composed)
+        _require_within_out("hydra.sweep.dir", composed)
         folder = Path(composed.hydra.sweep.dir, composed.hydra.sweep.subdir)
-        config = replace(_checked_config(composed, combination), out=str(folder))
+        config = replace(_checked_config(composed, own_figures, combination), out=str(folder))
         sweep.append(Composed(config, {each.key_or_group: _as_cell(each) for each in swept}))
     if len({part.config.out for part in sweep}) < len(sweep):
         raise InputError("hydra.sweep.subdir gives two studies of the sweep the same folder")
@@ -198,22 +207,46 @@ def _as_cell(override: Override) -> Any:
     return _as_text(override) if isinstance(value, list | dict) else value
 
 
-def _checked_config(composed: DictConfig, overrides: Sequence[Override]) -> Config:
+def _checked_config(
+    composed: DictConfig, own_figures: dict[str, Any], overrides: Sequence[Override]
+) -> Config:
     """The typed config. A key of the user's own must have been typed, or serve a ``${...}``."""
     tree = job_tree(composed)
     if "policy.carbon_tax" in flatten(tree):
         raise InputError(unknown_key("policy.carbon_tax", ["carbon_tax"]))
     extra = {key: tree.pop(key) for key in list(tree) if key not in _TOP_LEVEL_KEYS}
-    typed_keys = [override.key_or_group.partition(".")[0] for override in overrides]
+    typed = flatten({override.key_or_group: override.value() for override in overrides})
     for key in extra:
         if re.search(rf"\$\{{{re.escape(key)}\b", OmegaConf.to_yaml(composed)):
             continue
-        if key not in typed_keys:
+        if not any(typed_key.partition(".")[0] == key for typed_key in typed):
             raise InputError(f"{unknown_key(key, list(flatten(tree)))} (in a YAML file)")
         notice = f"+{key} is no key of a study; it serves only ${{{key}}} and a sweep's columns"
         warnings.warn(InputNotice(notice), stacklevel=1)
+
     config = build(Config, {**tree, "extra": extra})
-    return replace(config, defaults=flatten(_defaults(tree)))
+    defaults = flatten(_defaults(tree))
+    given = flatten(tree)
+    for key in [*defaults, *flatten(own_figures)]:
+        if key not in given and not key.startswith(("experiments.", "solver.variant")):
+            raise InputError(f"{key} is missing; give it a value")
+    figures = {"modes": config.modes, "transfers": config.transfers}
+    return replace(config, defaults=defaults, **_set_by_the_user(figures, own_figures, typed))
+
+
+def _set_by_the_user(
+    figures: dict[str, Any], own: dict[str, Any], typed: Collection[str], prefix: str = ""
+) -> dict[str, Any]:
+    """The figures that were typed or are not the instance's. They apply to other networks too."""
+    kept = {}
+    for name, value in figures.items():
+        if isinstance(value, dict):
+            section = _set_by_the_user(value, own.get(name, {}), typed, f"{prefix}{name}.")
+            if section or not prefix:
+                kept[name] = section
+        elif prefix + name in typed or value != own.get(name):
+            kept[name] = value
+    return kept
 
 
 def _defaults(tree: dict[str, Any]) -> dict[str, Any]:
@@ -221,7 +254,7 @@ def _defaults(tree: dict[str, Any]) -> dict[str, Any]:
     defaults = _default_tree(OWN_NETWORK if tree["instance"]["path"] else "paper")
     settings = defaults["experiments"]
     selected = {name: settings[name] for name in tree["experiments"] if name in settings}
-    return {**defaults, "experiments": selected}
+    return {**defaults, "experiments": selected, "modes": {}, "transfers": {}}
 
 
 @cache

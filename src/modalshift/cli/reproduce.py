@@ -20,7 +20,7 @@ from modalshift.study.pipeline import Study, discard_checkpoints, plan_study, ru
 from modalshift.study.runner.backends import Runner, workers
 from modalshift.study.runner.execute import OnProgress
 from modalshift.study.saved import Saved
-from modalshift.study.sweep import Sweep, SweepPart
+from modalshift.study.sweep import SweepPart, join_sweep, sweep_ledger
 
 _MOST_FAILURES_SHOWN = 20
 #: These have a page of their own, and no section in the report.
@@ -42,7 +42,7 @@ def reproduce(arguments: Namespace) -> int:
     ledgers = [open_ledger(study.out, CATALOGUE) for study in studies]
     for study, ledger in zip(studies, ledgers, strict=True):
         ledger.require_free(planned_files(study))
-    sweep = Sweep(sweep_folder, studies) if sweep_folder else None
+    sweep = sweep_ledger(sweep_folder, studies) if sweep_folder else None
 
     failure_count = 0
     sweep_parts = []
@@ -53,8 +53,8 @@ def reproduce(arguments: Namespace) -> int:
             saved = _render(study.out, just_ran=study.parts)
         sweep_parts.append(SweepPart(values=swept, tables=_tables_of(study, saved)))
     if sweep:
-        sweep.join(sweep_parts, preferred=_BEST_TABLES_TO_DRAW)
-        show(f"The tables of all runs, joined, and sweep.png: {sweep.folder.resolve()}")
+        join_sweep(sweep, sweep_parts, preferred=_BEST_TABLES_TO_DRAW)
+        show(f"The tables of all runs, joined, and sweep.png: {sweep.out.resolve()}")
     if failure_count:
         say(
             f"{failure_count} run(s) failed. The others are saved; the same command retries only "

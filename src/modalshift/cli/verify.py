@@ -14,12 +14,22 @@ from modalshift.cli.terminal import DIFFERS, DONE, say, show
 from modalshift.extensions.catalogue import CATALOGUE
 from modalshift.model import InputError
 from modalshift.pages.columns import listing
+from modalshift.replication.migration import REWORDED_TABLES
 from modalshift.replication.report import render
 from modalshift.study.differences import Difference
+from modalshift.study.ledger import LEDGER_FILE
 from modalshift.study.pipeline import plan_study
 from modalshift.study.provenance import code_digest, versions
 from modalshift.study.runner.backends import Runner, workers
-from modalshift.study.saved import Saved, read_saved, record_file
+from modalshift.study.saved import (
+    RUNS_DIGEST,
+    Saved,
+    read_saved,
+    record_file,
+    runs_digest,
+    runs_table,
+    table_file,
+)
 from modalshift.study.verify import (
     drawn_differences,
     has_same_matplotlib,
@@ -41,9 +51,15 @@ def verify(arguments: Namespace) -> int:
     with tempfile.TemporaryDirectory() as scratch:
         for number, tree in enumerate(recorded_studies(saved, names, folder)):
             differences += _rerun(saved, tree, Path(scratch, str(number)))
-        with workers(Runner("local"), n_jobs=-1):
-            draw = partial(render, catalogue=CATALOGUE)
-            differences += drawn_differences(saved, folder, Path(scratch, "drawn"), draw)
+        if (folder / LEDGER_FILE).exists():
+            with workers(Runner("local"), n_jobs=-1):
+                draw = partial(render, catalogue=CATALOGUE)
+                differences += drawn_differences(saved, folder, Path(scratch, "drawn"), draw)
+        else:
+            say("An earlier release drew the pages and pictures; to have them compared, redraw.")
+    if reworded := _reworded_files(saved, names):
+        say(f"Not compared, as an earlier release worded them: {listing(reworded)}.")
+        differences = [each for each in differences if each.file not in reworded]
     if not has_same_matplotlib(saved):
         say("The pictures come from another version of matplotlib, and are not compared.")
     if not differences:
@@ -79,6 +95,14 @@ def _experiments_to_rerun(saved: Saved, folder: Path, option: str | None) -> lis
     return [name for name in names if name not in timed]
 
 
+def _reworded_files(saved: Saved, names: Sequence[str]) -> list[str]:
+    files = []
+    for record in map(saved.meta.__getitem__, names):
+        if record["format_version"] == 1:
+            files += [table_file(table) for table in record["tables"] if table in REWORDED_TABLES]
+    return files
+
+
 def _is_timed(name: str) -> bool:
     try:
         return CATALOGUE.experiment(name).timed
@@ -110,6 +134,10 @@ def _likely_causes(saved: Saved, names: Sequence[str]) -> list[str]:
     causes = []
     for name in names:
         record = saved.meta[name]
+        runs = saved.tables.get(runs_table(name))
+        if runs is not None and record.get(RUNS_DIGEST) not in (None, runs_digest(runs)):
+            file = table_file(runs_table(name))
+            causes.append(f"{file} was edited, or is left from another run; if so, delete it.")
         if record["code_digest"] != code_digest():
             causes.append("The source of modalshift has changed since these results were made.")
         for library, recorded in record["versions"].items():

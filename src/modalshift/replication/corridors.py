@@ -81,8 +81,7 @@ def numbered_instances(
         place = f"instance {number} ({corridor.name})"
         if not corridor.problem.shipments:
             raise InputError(f"{place} lists no shipment; add a shipments table")
-        configured = apply_config(corridor.problem, context.config, context.loaded)
-        problem = paper.under_reading(reading, configured)
+        problem = paper.under_reading(reading, apply_config(corridor.problem, context.config))
         without_policy = Problem(problem.network, problem.shipments)
         arrays = as_corridor(without_policy, f"{place}: this experiment")
         labels = {

@@ -10,6 +10,9 @@ from modalshift.replication.savings import with_papers_baseline
 from modalshift.study.runs import with_columns
 from modalshift.study.saved import Saved
 
+#: These tables hold sentences and verdicts, which format 1 worded and judged by other rules.
+REWORDED_TABLES = ("findings", "sensitivity", "comparison_sensitivity")
+
 
 def migrated(saved: Saved) -> Saved:
     """The same results, with every column that the reports draw from."""

@@ -1,6 +1,5 @@
 """Draw a results folder: its tables and figures, the verdicts, and the reports."""
 
-import contextlib
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -15,7 +14,7 @@ from modalshift.replication.introduction import the_problem
 from modalshift.replication.migration import migrated
 from modalshift.study.experiment import Catalogue, Experiment, Results
 from modalshift.study.index import INDEX_FILE, index_text
-from modalshift.study.ledger import LEDGER_FILE, Ledger
+from modalshift.study.ledger import Ledger
 from modalshift.study.pipeline import Study
 from modalshift.study.report import (
     Report,
@@ -82,16 +81,25 @@ class _Layout(NamedTuple):
 
 
 def open_ledger(out: Path, catalogue: Catalogue) -> Ledger:
-    """A folder's ledger. One of format 1 has none, and owns what its records would draw."""
+    """A folder's ledger. A record that it does not list, as in format 1, owns what it draws."""
+    tables_of = recorded_tables(out)
     recorded = []
-    for name, tables in recorded_tables(out).items():
+    for name, tables in tables_of.items():
         recorded += [record_file(name), *map(table_file, tables)]
-    if recorded and not (out / LEDGER_FILE).exists():
-        with contextlib.suppress(InputError):  # A damaged table can still be made again.
-            layout = _lay_out(out, catalogue, just_ran=())
-            recorded += layout.files
-            if layout.reports:  # Format 1 has this report even where all goes beyond the paper.
-                recorded += report_files("report")
+    if set(map(record_file, tables_of)) <= Ledger(out).files:
+        return Ledger(out, recorded)
+    try:
+        layout = _lay_out(out, catalogue, just_ran=())
+        recorded += layout.files
+        has_report = bool(layout.reports)
+    except InputError:  # A table is damaged, and can still be made again.
+        experiments = saved_experiments(tables_of, catalogue)
+        for experiment in experiments:
+            recorded += experiment.files
+            recorded += report_files("beyond") if experiment.beyond else []
+        has_report = not all(experiment.timed for experiment in experiments)
+    if has_report:  # Format 1 has this one even where all goes beyond the paper.
+        recorded += report_files("report")
     return Ledger(out, recorded)
 
 
@@ -140,7 +148,7 @@ def _lay_out(out: Path, catalogue: Catalogue, just_ran: Collection[str]) -> _Lay
     saved = read_saved(out)
     if not saved.meta:
         raise InputError(f"{out / 'results'} holds no results; run modalshift reproduce first")
-    experiments = saved_experiments(saved, catalogue)
+    experiments = saved_experiments(saved.meta, catalogue)
     require_drawable(saved, experiments)
     saved = migrated(saved)
     if "audit" in saved.meta:

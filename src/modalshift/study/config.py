@@ -39,7 +39,7 @@ class Config:
     policy
         The policy in force. Its tax is ignored, and ``carbon_tax`` is used instead.
     modes, transfers
-        The instance's rates and transfers, with any changes.
+        The rates and transfers that the user has set. All others are each network's own.
     extra
         The keys that the user added with ``+KEY=VALUE``.
     defaults

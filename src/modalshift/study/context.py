@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -88,7 +88,7 @@ class Context:
         loaded = built_in.load() if path is None else load(path)
         if not loaded.shipments:
             raise InputError(f"{path} lists no shipment; add a shipments table")
-        problem = apply_config(loaded, config, loaded)
+        problem = apply_config(loaded, config)
         return cls(config=config, built_in=built_in, loaded=loaded, problem=problem)
 
     @cached_property
@@ -173,22 +173,14 @@ def rates_and_transfers(network: Network) -> dict[str, Any]:
     return {"modes": modes, "transfers": transfers}
 
 
-def apply_config(problem: Problem, config: Config, instance: Problem) -> Problem:
-    """A problem with the configuration's investment, policy and tons.
-
-    It keeps its own rates and transfers, except those that the configuration has changed from
-    the figures of its ``instance``.
-    """
+def apply_config(problem: Problem, config: Config) -> Problem:
+    """A problem with the configuration's rates, transfers, investment, policy and tons."""
     network = problem.network
-    unchanged = rates_and_transfers(instance.network)
     for mode, rates in config.modes.items():
-        if changes := _changes(rates, unchanged["modes"].get(mode, {})):
-            network = network.with_rates(mode, **changes)
+        network = network.with_rates(mode, **rates)
     for from_mode, by_next_mode in config.transfers.items():
-        unchanged_by_next_mode = unchanged["transfers"].get(from_mode, {})
         for to_mode, figures in by_next_mode.items():
-            if changes := _changes(figures, unchanged_by_next_mode.get(to_mode, {})):
-                network = network.with_transfer(from_mode, to_mode, **changes)
+            network = network.with_transfer(from_mode, to_mode, **figures)
     if config.investment is not None:
         terminals: dict[str, Terminal] = {}
         for city, terminal in network.terminals.items():
@@ -202,10 +194,6 @@ def apply_config(problem: Problem, config: Config, instance: Problem) -> Problem
     if config.tons is not None:
         problem = problem.with_tons(config.tons)
     return problem
-
-
-def _changes(figures: Mapping[str, Any], unchanged: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in figures.items() if value != unchanged.get(name)}
 
 
 def _derive_windows(problem: Problem) -> tuple[Window, ...]:

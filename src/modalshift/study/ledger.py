@@ -12,29 +12,38 @@ _FIRST_LINE = "# modalshift wrote these files, and replaces or deletes no others
 
 
 class Ledger:
-    """The list in results/meta/written.txt. Every file is named by its path from ``out``.
+    """A list of files, each named by its path from ``out``.
 
     ``recorded`` are files that the folder's records account for, whether or not they are listed.
+    ``own_file`` is where the list is kept.
     """
 
-    def __init__(self, out: Path, recorded: Iterable[str] = ()) -> None:
+    def __init__(
+        self, out: Path, recorded: Iterable[str] = (), own_file: str = LEDGER_FILE
+    ) -> None:
         self.out = out
         self._recorded = set(recorded)
+        self._own_file = own_file
 
     @property
     def files(self) -> set[str]:
         """All that may be replaced or deleted."""
         try:
-            lines = (self.out / LEDGER_FILE).read_text("utf-8", "replace").splitlines()
+            lines = (self.out / self._own_file).read_text("utf-8", "replace").splitlines()
         except OSError:
             lines = []
         if lines[:1] != [_FIRST_LINE]:
             return set(self._recorded)
-        return {LEDGER_FILE, *lines[1:], *self._recorded}
+        return {self._own_file, *lines[1:], *self._recorded}
 
     def require_free(self, files: Iterable[str]) -> None:
         """Refuse, by name, each of these files that exists and is not ours."""
-        require_own(self.out, [*files, LEDGER_FILE], self.files)
+        paths = [self.out / file for file in sorted({*files, self._own_file} - self.files)]
+        if foreign := [str(path) for path in paths if os.path.lexists(path)]:
+            raise InputError(
+                f"no record in meta/ accounts for {', '.join(foreign)}, which would be replaced; "
+                "move or delete what is in the way, or choose another folder with out="
+            )
 
     def claim(self, files: Collection[str]) -> None:
         """List files that are about to be written, so that a killed run still knows its own."""
@@ -51,16 +60,5 @@ class Ledger:
             self._save(self.files - own_files)
 
     def _save(self, files: set[str]) -> None:
-        lines = [_FIRST_LINE, *sorted(files - {LEDGER_FILE})]
-        write_atomically(self.out / LEDGER_FILE, "\n".join(lines) + "\n")
-
-
-def require_own(folder: Path, files: Iterable[str], own_files: Collection[str]) -> None:
-    """Refuse to write over any file in a folder that is not among ``own_files``."""
-    paths = [folder / file for file in dict.fromkeys(files) if file not in own_files]
-    foreign = [str(path) for path in paths if os.path.lexists(path)]
-    if foreign:
-        raise InputError(
-            f"no record in meta/ accounts for {', '.join(foreign)}, which would be replaced; "
-            "move or delete what is in the way, or choose another folder with out="
-        )
+        lines = [_FIRST_LINE, *sorted(files - {self._own_file})]
+        write_atomically(self.out / self._own_file, "\n".join(lines) + "\n")

@@ -47,10 +47,10 @@ class Report:
     about: Sequence[Block]
 
 
-def saved_experiments(saved: Saved, catalogue: Catalogue) -> list[Experiment]:
+def saved_experiments(names: Collection[str], catalogue: Catalogue) -> list[Experiment]:
     """The saved experiments in the report's order. One whose module is missing is left out."""
     experiments = []
-    for name in saved.meta:
+    for name in names:
         try:
             experiments.append(catalogue.experiment(name))
         except InputError:  # It is a user's own, whose module is not in the current folder.

@@ -31,8 +31,6 @@ _TEXT_ENDINGS = ("modes", "investments", "route", "terminal", "case", "solver")
 _IN_EVERY_RECORD = {"config", CHANGED_SETTINGS, "versions", "code_digest", "machine"}
 #: These config keys change no result, or belong to one experiment.
 _KEYS_NOT_SHARED = ("n_jobs", "runner", "experiments")
-#: Below these keys, only what differs from the instance's own figures is a setting.
-_FIGURE_KEYS = ("modes.", "transfers.")
 #: What reading a missing, cut or edited file can raise.
 _READ_ERRORS = (OSError, ValueError, KeyError, TypeError, AttributeError)
 
@@ -80,11 +78,7 @@ class Saved:
         config = record["config"]
         shared = flatten({key: config[key] for key in config if key not in _KEYS_NOT_SHARED})
         shared["input"] = record.get("input_digest")
-        return {
-            key: value
-            for key, value in shared.items()
-            if key in record[CHANGED_SETTINGS] or not key.startswith(_FIGURE_KEYS)
-        }
+        return shared
 
 
 def table_file(table: str) -> str:

@@ -19,11 +19,12 @@ from modalshift.plot.style import (
     save_figure,
 )
 from modalshift.study.contenders import is_seeded, label
-from modalshift.study.ledger import require_own
+from modalshift.study.ledger import Ledger
 from modalshift.study.pipeline import Study
 from modalshift.study.runs import with_columns
 from modalshift.study.saved import recorded_tables
 
+_LEDGER_FILE = "meta/written.txt"
 _PICTURE_FILES = ("sweep.png", "sweep.pdf")
 #: The labels that tell the cases of an experiment apart, where it has no ``instance``.
 _CASE_COLUMNS = ("reading", "earliest_h", "latest_h")
@@ -40,48 +41,45 @@ class SweepPart(NamedTuple):
     tables: Mapping[str, pd.DataFrame]
 
 
-class Sweep:
-    """The folder of a sweep, before its studies run.
-
-    Of the files in it, the sweep owns those that earlier studies in the same place gave rise to.
-    """
-
-    def __init__(self, folder: Path, studies: Sequence[Study]) -> None:
-        self.folder = folder
-        self._own_files: set[str] = set()
-        for out in [*folder.glob("*/"), *(study.out for study in studies)]:
+def sweep_ledger(folder: Path, studies: Sequence[Study]) -> Ledger:
+    """The ledger of a sweep's joined files, once none of those is found to be in the way."""
+    recorded = []
+    if folder.name == "multirun" and not (folder / _LEDGER_FILE).exists():
+        for out in folder.glob("*/"):  # Format 1 has no ledger, and joined its studies' tables.
             for tables in recorded_tables(out).values():
-                self._own_files |= {*_PICTURE_FILES, *(f"{table}.csv" for table in tables)}
-        planned = list(_PICTURE_FILES)
-        for study in studies:
-            for part in study.parts.values():
-                files = [file for file in part.experiment.files if file.endswith(".csv")]
-                planned += [file.removeprefix("results/") for file in files]
-        require_own(folder, planned, self._own_files)
+                recorded += [*_PICTURE_FILES, *(f"{table}.csv" for table in tables)]
+    planned = list(_PICTURE_FILES)
+    for study in studies:
+        for part in study.parts.values():
+            files = [file for file in part.experiment.files if file.endswith(".csv")]
+            planned += [file.removeprefix("results/") for file in files]
+    ledger = Ledger(folder, recorded, _LEDGER_FILE)
+    ledger.require_free(planned)
+    return ledger
 
-    def join(self, parts: Sequence[SweepPart], preferred: Collection[str]) -> None:
-        """Write each table joined over the parts, and a picture of one that has costs and CO2.
 
-        The picture is of a ``preferred`` table if possible, or else of a table of single runs.
-        """
-        keys = list(parts[0].values)
-        names = dict.fromkeys(name for part in parts for name in part.tables)
-        require_own(self.folder, [f"{name}.csv" for name in names], self._own_files)
-        joined = {name: _joined_table(name, parts, keys) for name in names}
-        for name, table in joined.items():
-            write_atomically(self.folder / f"{name}.csv", frame_csv(table))
+def join_sweep(ledger: Ledger, parts: Sequence[SweepPart], preferred: Collection[str]) -> None:
+    """Write each table joined over the parts, and a picture of one that has costs and CO2.
 
-        picture_paths = [self.folder / file for file in _PICTURE_FILES]
-        if keys:
-            favourites = [name for name in joined if name in preferred]
-            single_runs = [name for name in joined if name.startswith("runs/")]
-            for name in dict.fromkeys([*favourites, *single_runs, *joined]):
-                points = _points(joined[name], keys)
-                if len(points):
-                    save_figure(partial(_draw, points=points, keys=keys), picture_paths)
-                    return
-        for path in picture_paths:  # They would show an earlier sweep.
-            path.unlink(missing_ok=True)
+    The picture is of a ``preferred`` table if possible, or else of a table of single runs.
+    """
+    keys = list(parts[0].values)
+    names = dict.fromkeys(name for part in parts for name in part.tables)
+    ledger.claim([*_PICTURE_FILES, *(f"{name}.csv" for name in names)])
+    joined = {name: _joined_table(name, parts, keys) for name in names}
+    for name, table in joined.items():
+        write_atomically(ledger.out / f"{name}.csv", frame_csv(table))
+
+    if keys:
+        favourites = [name for name in joined if name in preferred]
+        single_runs = [name for name in joined if name.startswith("runs/")]
+        for name in dict.fromkeys([*favourites, *single_runs, *joined]):
+            points = _points(joined[name], keys)
+            if len(points):
+                paths = [ledger.out / file for file in _PICTURE_FILES]
+                save_figure(partial(_draw, points=points, keys=keys), paths)
+                return
+    ledger.delete(_PICTURE_FILES)  # They would show an earlier sweep.
 
 
 def _joined_table(name: str, parts: Sequence[SweepPart], keys: list[str]) -> pd.DataFrame:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from modalshift.pages.columns import listing
 from modalshift.replication import paper
 from modalshift.replication.audit.verdict import (
     FAILS,
@@ -99,8 +98,8 @@ def with_retrials(tuned: Verdict, saved: Saved) -> Verdict:
     retrials = saved.tables["comparison_sensitivity"]
     others = retrials[~retrials["verdict"].isin([tuned.verdict, UNTESTED])]
     if len(others):
-        outcomes = listing(_outcome(retrial) for retrial in others.to_dict("records"))
-        condition += f" But the score is {outcomes}."
+        outcomes = "; ".join(_outcome(retrial) for retrial in others.to_dict("records"))
+        condition += f" But it {outcomes}."
     if not retrials["penalty_form"].ne("adaptive").any():
         condition += " It was not tried under a fixed penalty."
     heuristic_gap_pct = _side_by_side(by_instance, "gap_pct")["heuristic"].mean()
@@ -190,8 +189,9 @@ def _side_by_side(by_instance: pd.DataFrame, column: str) -> pd.DataFrame:
 def _outcome(retrial: Mapping[Any, Any]) -> str:
     """A retrial's wins to losses. Some folders of format 1 have only its verdict."""
     if pd.isna(retrial["wins"]):
-        return f"'{retrial['verdict']}' with {retrial_text(retrial)}"
-    return f"{retrial['wins']:.0f} to {retrial['losses']:.0f} with {retrial_text(retrial)}"
+        return f"gets '{retrial['verdict']}' with {retrial_text(retrial)}"
+    score = f"wins {retrial['wins']:.0f} and loses {retrial['losses']:.0f}"
+    return f"{score} with {retrial_text(retrial)}"
 
 
 def _printed_heuristic_gap_pct() -> int:

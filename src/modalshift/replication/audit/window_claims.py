@@ -68,12 +68,11 @@ def tax_changes_the_design(tables: Mapping[str, pd.DataFrame]) -> Verdict:
     verdict = holds_if_half(papers_tax_cuts)
     if verdict == FAILS and some_tax_cuts.any():
         verdict = PARTLY
-    finding = (
-        f"The paper's tax cuts CO2 in {how_many(papers_tax_cuts)} cases. A high enough tax does "
-        f"in {some_tax_cuts.sum()}"
-    )
-    condition = f"{finding}{_taxes_needed(tables['fig11'])}." if verdict == PARTLY else ""
-    return Verdict(verdict, f"{finding}.", condition)
+    evidence = f"The paper's tax cuts CO2 in {how_many(papers_tax_cuts)} cases."
+    if verdict != PARTLY:
+        return Verdict(verdict, evidence)
+    higher = f"A high enough tax does in {some_tax_cuts.sum()}{_taxes_needed(tables['fig11'])}."
+    return Verdict(verdict, evidence, condition=f"{evidence} {higher}")
 
 
 def later_windows_are_greener(tables: Mapping[str, pd.DataFrame]) -> Verdict:

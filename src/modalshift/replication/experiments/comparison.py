@@ -225,7 +225,8 @@ def _retrials_grid(retrials: pd.DataFrame) -> Grid:
     headings = {"change": "The GA with", "wins": "Wins", "losses": "Losses", "verdict": "Verdict"}
     caption = (
         "The GA against the heuristic, with one setting changed. The form dearest charges for each "
-        "hour outside the window. The form flat charges the same for any miss."
+        "hour outside the window. The form flat charges the same for any miss. The claim "
+        "partly holds if the GA is cheaper at some size, though not over all sizes."
     )
     return Grid.of(frame, headings, caption)
 
