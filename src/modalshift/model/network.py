@@ -273,7 +273,7 @@ class Network:
                 links["derived"] &= ~DERIVED_BIT[column]
         return replace(self, links=links)
 
-    def with_rates(self, mode: str, **changes: float) -> "Network":
+    def with_rates(self, mode: str, **changes: float | None) -> "Network":
         """A copy with other rates for a mode. Figures that a link gives for itself stay."""
         mode = self.find_mode(mode)
         rates = changed(self.rates.get(mode, Rates()), "rate", changes)
