@@ -13,9 +13,6 @@ from modalshift.solvers.form.figures import longest_trip_h
 from modalshift.solvers.form.parts import Load
 from modalshift.solvers.form.steps import Step
 
-#: More departures than this are never counted as full.
-_MOST_FULL = 10**6
-
 
 class Horizon:
     """Times by which some optimal plan is done. docs/exact.md says why.
@@ -41,7 +38,7 @@ class Horizon:
         full: Floats = np.full(len(capacity), len(form.cases[case].loads) - 1.0)
         if form.is_split:
             is_open = capacity > TOLERANCE
-            full = np.where(is_open, np.minimum(all_tons // capacity, _MOST_FULL), 0.0)
+            full = np.where(is_open, all_tons // capacity, 0.0)
         return np.where(capacity < all_tons, full, 0.0)
 
     def last_arrival_h(self, load: Load) -> float:
@@ -63,7 +60,7 @@ class Horizon:
         """A time by which some optimal plan has all loads arrive, though they wait for each other.
 
         Every departure is then as early as its loads allow. So after the last start, the trips
-        could at worst follow one another. Those with a hard deadline end by that.
+        of all parts could at worst follow one another. Those with a hard deadline end by that.
         """
         form = self._form
         last_h = 0.0
@@ -73,12 +70,33 @@ class Horizon:
             trips_h = np.array([self._trip_h(shipment, periods=1.0) for shipment in shipments])
             deadlines_h = np.array([self._deadline_h(shipment) for shipment in shipments])
             is_due = np.isfinite(deadlines_h)
+            further_parts = self._further_parts(number)
+            end_h = start_h + trips_h.sum() + further_parts * trips_h.max(initial=0.0)
             after_deadlines_h = deadlines_h[is_due].max(initial=start_h) + trips_h[~is_due].sum()
-            end_h = min(start_h + trips_h.sum(), after_deadlines_h)
-            if form.is_split:  # Two departures that cannot be merged are over half full.
-                end_h += 2 * self.full_departures(number) @ self._links["every_h"]
-            last_h = max(last_h, float(end_h))
+            after_deadlines_h += further_parts * trips_h[~is_due].max(initial=0.0)
+            last_h = max(last_h, float(min(end_h, after_deadlines_h)))
         return last_h
+
+    def _further_parts(self, case: int) -> float:
+        """How many more parts than shipments some optimal plan needs, at most.
+
+        With its vehicles fixed, the shares solve a linear program. A vertex of that has one further
+        part for each row that is tight: a full departure or vehicle, a full terminal, or a limit.
+        """
+        form = self._form
+        if not form.is_split:
+            return 0.0
+        assert form.fleet is not None
+        all_tons = form.resources.all_tons[case]
+        room_t = form.steps.part(form.resources.capacity, Step.LINK)
+        is_open = room_t > TOLERANCE
+        room_t = np.where(form.fleet.is_paid, np.minimum(room_t, form.fleet.size_t), room_t)
+        full = np.where(is_open & (room_t < all_tons), all_tons // room_t, 0.0)
+        full = np.where(self._links["every_h"] > 0, full, np.minimum(full, 1))
+        is_contested = form.resources.contested
+        other_steps = is_contested.sum() - form.steps.part(is_contested, Step.LINK).sum()
+        limits = sum(limit.case == case for limit in form.limits)
+        return float(full.sum() + other_steps + limits)
 
     def _start_h(self, shipment: Shipment) -> float:
         return max(shipment.release_h, shipment.earliest_h, self._last_first_departure_h)

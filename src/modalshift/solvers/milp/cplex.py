@@ -59,6 +59,7 @@ def _load(engine: Any, model: Arrays, infinity: float) -> None:
         ub=model.upper.tolist(),
         types="".join("I" if kind == Kind.WHOLE else "C" for kind in model.kind),
     )
+    engine.set_problem_type(engine.problem_type.MILP)  # Without variables it would be an LP.
     lower = model.row_lower
     upper = model.row_upper
     # A row is an equation, has one side (less or greater), or is a range.

@@ -20,6 +20,7 @@ from modalshift.solvers.milp.scaling import power_of_two
 _SCALE = 2.0**20
 _ENGINE_TOLERANCE = 1e-8
 #: A user's limit is kept with room to spare: this much, or this share of the row's figures.
+#: In a row of figures below 1, the first is a share too.
 _SPARE = 1e-11
 _SPARE_SHARE = 3e-14
 #: A search that has run out of time still gets so long to turn its last solution into a plan.
@@ -72,6 +73,8 @@ def best_shares(model: Arrays, values: Floats, limits: Limits, spare: bool = Tru
     status = engine and engine.getModelStatus()
     if status == highs.OPTIMAL:
         return Shares(program.values_of(engine), [program.move(engine, model.cost)])
+    if status in highs.INFEASIBLE and spare:  # The room may be all that the design lacks.
+        return best_shares(model, values, limits, spare=False)
     if status in highs.INFEASIBLE:
         engine = program.solve(limits, is_elastic=True)
         if engine and engine.getModelStatus() == highs.OPTIMAL and engine.getObjectiveValue() > 0:
@@ -97,7 +100,8 @@ class _FixedDesign:
         self._upper = model.row_upper - by_design
         if spare:
             figures = np.where(model.is_limit, np.maximum(largest, np.abs(self._upper)), 0.0)
-            room = np.clip(_SPARE_SHARE * figures, _SPARE, TOLERANCE / 2)
+            least_room = _SPARE * np.minimum(figures, 1)
+            room = np.clip(_SPARE_SHARE * figures, least_room, TOLERANCE / 2)
             self._upper -= np.where(model.is_limit, np.clip(self._upper, 0, room), 0.0)
         largest_cost = model.cost[~self._is_whole].max(initial=0.0)
         self._per_money = _SCALE / float(power_of_two(np.array(largest_cost)))

@@ -196,6 +196,7 @@ def _further_departures(pool: Pool) -> Ints:
     if form.network.has_timetable:
         for case in range(len(form.cases)):
             further = np.maximum(further, pool.horizon.full_departures(case))
+    further = np.minimum(further, _UP_TO_THE_HORIZON)
     if form.fleet:
         further[form.fleet.is_paid] = _UP_TO_THE_HORIZON
     return np.where(pool.resources.contested_links, further, -1).astype(np.int64)

@@ -15,7 +15,7 @@ from modalshift.solvers.exact.joint.standing import Finding
 from modalshift.solvers.exact.selection import arrays
 from modalshift.solvers.exact.selection.arrays import Counters, Selection
 from modalshift.solvers.exact.selection.knapsack import new_knapsack
-from modalshift.solvers.exact.selection.plans import CLOSE, DOUBT
+from modalshift.solvers.exact.selection.plans import CLOSE, DOUBT, cutoff_below
 from modalshift.solvers.exact.selection.tree import explore
 from modalshift.solvers.form.parts import Measure
 from modalshift.solvers.limits import Limits
@@ -116,7 +116,7 @@ class Selector:
         cost = float(self._counters["cost"])
         if self._counters["seeks_ties"]:
             return cost * (1 + CLOSE) + CLOSE
-        return min(cost * (1 - CLOSE), cost - float(self._counters["grain"]), self._reach)
+        return min(cutoff_below(cost, float(self._counters["grain"])), self._reach)
 
     @property
     def _may_go_on(self) -> bool:
@@ -173,8 +173,8 @@ class Selector:
             routes = self._route_of[self._selection.demands["best"]]
             plan = self._listed.columns(self._pool, routes)
         on_list = self._bound
-        if on_list >= counters["cost"] - counters["grain"]:  # No cost lies between the two.
-            on_list = math.inf
+        if on_list >= cutoff_below(float(counters["cost"]), float(counters["grain"])):
+            on_list = math.inf  # No cost lies between the two.
         least_found = min(counters["cost"] * (1 - CLOSE), counters["doubtful_cost"])
         is_whole = plan and len(plan) == len(self._pool.demands)
         return Finding(plan if is_whole else None, float(min(on_list, least_found, self._reach)))
@@ -230,12 +230,12 @@ def _new_selection(pool: Pool, packing: Packing, least_costs: Floats) -> Selecti
 
 
 def _grain(costs: Floats, terms: int) -> float:
-    """The least by which two sums of so many costs differ, if all the costs are round figures.
+    """The round figure of which each sum of so many costs is a multiple; 0 if there is none.
 
     Sums of the same round figure must then be closer than a proof asks.
     """
     for unit in (1.0, 0.1, 0.01, 0.001):
         errors = np.abs(costs - unit * np.round(costs / unit))
         if np.all(errors <= CLOSE / 10 * costs) and errors.max() * terms < unit / 1000:
-            return 0.99 * unit
+            return unit
     return 0.0

@@ -131,7 +131,7 @@ class Counters(NamedTuple):
     least_reduction: float
     #: Only plans that cost less than this are sought.
     cutoff: float = inf
-    #: The least by which the costs of two plans differ, unless they tie.
+    #: Every plan on the list costs a multiple of this, unless it is 0.
     grain: float = 0.0
     #: Whether a plan that ties with the best is sought too, for its CO2 and its time.
     seeks_ties: bool = False

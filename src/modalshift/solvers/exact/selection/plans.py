@@ -1,16 +1,21 @@
 """Make a plan out of the relaxation's solution, greedily."""
 
+from math import inf
 from typing import Any
+
+import numpy as np
 
 from modalshift.solvers.exact.kernel.labels import beats, set_score
 from modalshift.solvers.exact.selection.arrays import Selection
 from modalshift.solvers.exact.selection.relaxation import is_open
-from modalshift.solvers.jit import inner, subroutine
+from modalshift.solvers.jit import entry, inner, subroutine
 
 #: The rooms are wider than the limits by half this share. A load within it cannot be judged here.
 DOUBT = 4e-13
 #: A plan is the best if no other is cheaper by this share, which is half of what a proof allows.
 CLOSE = 5e-10
+#: A sum of round costs misses its round figure by less than this share of the grain.
+_GRAIN_MARGIN = 0.01
 
 
 @subroutine
@@ -103,7 +108,20 @@ def offer(selection: Selection) -> None:
     for number in range(len(selection.demands)):
         selection.demands[number].best = selection.demands[number].chosen
     if not counters.seeks_ties:
-        counters.cutoff = min(counters.cutoff, cost * (1 - CLOSE), cost - counters.grain)
+        counters.cutoff = min(counters.cutoff, cutoff_below(cost, counters.grain))
+
+
+@entry
+def cutoff_below(cost: float, grain: float) -> float:
+    """The bound at which no plan is cheaper than this cost, if all cost multiples of ``grain``.
+
+    The cost itself may be that of a plan beyond the list, and then need be no such multiple.
+    """
+    cutoff = cost * (1 - CLOSE)
+    if grain == 0 or cost == inf:
+        return cutoff
+    next_lower = grain * (np.ceil(cutoff / grain) - 1)
+    return float(min(cutoff, next_lower + _GRAIN_MARGIN * grain))
 
 
 @inner

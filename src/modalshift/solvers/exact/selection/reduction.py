@@ -30,6 +30,11 @@ def decide(selection: Selection, number: int, state: int) -> None:
 def propagate(selection: Selection) -> bool:
     """Draw all the consequences of the node's decisions. Says whether it may still hold a plan."""
     counters = selection.counters[0]
+    for number in range(len(selection.investments)):
+        # Left free, a prohibitive price would take the last digits of every bound.
+        investment = selection.investments[number]
+        if investment.state == FREE and investment.cost >= counters.cutoff:
+            decide(selection, number, FORBIDDEN)
     alive_before = -1
     while counters.alive != alive_before:
         alive_before = counters.alive

@@ -114,7 +114,7 @@ def choose_investments(selection: Selection) -> float:
     knapsack = selection.knapsack
     has_budget = counters.budget < inf
     room = counters.budget if has_budget else -counters.least_cover
-    total = profit = weight = 0.0
+    total = profit = weight = magnitude = 0.0
     count = 0
     for place in range(len(selection.by_ratio)):
         number = selection.by_ratio[place]
@@ -133,6 +133,7 @@ def choose_investments(selection: Selection) -> float:
             room += size
         if investment.is_built != is_piece:  # The pieces count as if none were taken.
             total += investment.net_cost
+            magnitude += abs(investment.net_cost)
         if is_piece:
             put(knapsack, count, number, abs(investment.net_cost), size)
             selection.by_ratio[place] = selection.by_ratio[count]
@@ -143,13 +144,14 @@ def choose_investments(selection: Selection) -> float:
     counters.is_design_limited = weight > room
     if room < 0:
         return inf
+    rounding = _ROUNDING * (magnitude + profit)
     if weight > room:
         profit, _, _ = pack(knapsack, count, room)
         for place in range(count):
             piece = knapsack.pieces[place]
             selection.by_ratio[place] = piece.number
             selection.investments[piece.number].is_built = piece.is_taken == has_budget
-    return total - profit
+    return total - profit - rounding
 
 
 @inner
