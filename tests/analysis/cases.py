@@ -34,6 +34,8 @@ import modalshift as ms
 from tests.support import network, one_shipment
 
 _LINKS = "from,to,mode,distance_km,cost_per_t,time_h,co2_kg_per_t,capacity_t"
+#: These cases are worked out under the paper's rule: a route starts and ends in any mode.
+FREE_ENDS = {"policy.door_mode": "any"}
 HUB = {
     "links": f"{_LINKS}|A,B,road,100,20,2,10,|B,C,rail,350,14,5,7,40|A,C,road,400,80,8,40,",
     "transfers": "from_mode,to_mode,cost_per_t,time_h,co2_kg_per_t|road,rail,6,2,3",
@@ -67,7 +69,7 @@ def _read(**tables):
     frames = {
         name: pd.read_csv(io.StringIO(text.replace("|", "\n"))) for name, text in tables.items()
     }
-    return ms.from_frames(**frames)
+    return ms.from_frames(**frames, set=FREE_ENDS)
 
 
 def parallel(*links, **policy):

@@ -19,6 +19,8 @@ NOT_FOUND = "no route keeps all the rules; the cause was not found in time"
 ADVICE = ". Widen the window, or put a price on early arrival"
 TOGETHER = "each shipment has a route alone, but together they exceed the link capacities"
 
+SPLIT = "; --split would give a plan"
+
 
 def reason(problem):
     (sentence,) = ms.explain(problem)
@@ -40,7 +42,7 @@ def by_the_week(problem):
     [
         ([("DA", 9)], "no link leads out of A; check one_way, and any closures"),
         ([("AB", 9), ("DB", 9)], "no link leads into D; check one_way, and any closures"),
-        ([("AD", 4), ("AD", 3)], "no link out of A carries 5 t; the largest takes 4 t"),
+        ([("AD", 4), ("AD", 3)], f"no link out of A carries 5 t; the largest takes 4 t{SPLIT}"),
         ([("AB", 5), ("BD", 3)], "no link into D carries 5 t; the largest takes 3 t"),
         (
             [("AB", 9), ("BA", 9), ("CD", 9)],
@@ -49,7 +51,7 @@ def by_the_week(problem):
         ),
         (
             [("AB", 9), ("BD", 3), ("BC", 4), ("AC", 2), ("CD", 9)],
-            "no route from A to D carries 5 t; the widest takes 4 t",
+            f"no route from A to D carries 5 t; the widest takes 4 t{SPLIT}",
         ),
     ],
 )
@@ -129,7 +131,7 @@ def test_the_fewest_small_links_are_named_whatever_they_cost():
     net = network(links, {(None, "road", "rail"): Transfer(99, 1, 1)}, {"B": Terminal(99)})
     assert reason(one_shipment(net, "A", "D", tons=5)) == (
         "every route from A to D needs a link that is too small, or a change of mode that its "
-        "city cannot make; raise the capacity of B to C by rail (4 t) to 5 t"
+        f"city cannot make; raise the capacity of B to C by rail (4 t) to 5 t{SPLIT}"
     )
 
 

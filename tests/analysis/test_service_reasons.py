@@ -3,7 +3,6 @@
 import pytest
 
 import modalshift as ms
-from modalshift.analysis.doors import ends_without_terminal
 from modalshift.analysis.uncertainty import cost_of_design
 from tests.worked_services import BY_COMMODITY, RAIL_BETWEEN, TRUCKS_AND_TRAIN, problem_of
 
@@ -96,17 +95,6 @@ def test_a_design_pays_for_its_links_and_can_build_no_other(tmp_path):
     links = ms.solve(problem).evaluation.built_links
     assert cost_of_design(problem, ["B"], links) == (700, True)
     assert cost_of_design(problem, ["B"]) == (900 + 60, True)
-
-
-def test_an_end_at_a_terminal_that_is_not_built_gets_a_notice(tmp_path):
-    problem = problem_of(tmp_path, RAIL_BETWEEN).with_shipments(ms.Shipment("1", "B", "C", 10))
-    assert ends_without_terminal(ms.solve(problem).evaluation) == (
-        "the plan starts or ends at a terminal that is closed or not built: B (rail); if freight "
-        "is collected and delivered by road, add --door-mode road"
-    )
-    builds_it = problem.with_shipments(*problem.shipments, ms.Shipment("2", "A", "D", 20))
-    for other in (problem.with_policy(door_mode="road"), builds_it):
-        assert ends_without_terminal(ms.solve(other).evaluation) is None
 
 
 def test_the_frontier_of_a_split_shipment_is_sampled_and_ends_without_a_sliver(tmp_path):

@@ -22,7 +22,7 @@ def words(outcome):
 
 
 def test_the_candidates(run):
-    flags = "--tax", 0.5, "--currency", "EUR"
+    flags = "--tax", 0.5, "--currency", "EUR", "--door-mode", "any"
     outcome = run("investments", HUB, *flags)
     assert "The plan builds a terminal at B, and costs EUR 1,550." in outcome.out
     assert "B yes 300.00 1,000.00 700.00 20 -400.0" in words(outcome)
@@ -102,13 +102,15 @@ def test_compare_with_only_a_tax_says_what_to_write(run):
     error = run("compare", HUB, "--tax-per-tonne", 100).err
     assert "write --set policy.carbon_tax=0.1 " in error
     assert "tax-curve" in error
-    assert "The change costs 50.00" in run("compare", HUB, "--set", "policy.carbon_tax=0.1").out
+    assert "The change costs 40.00" in run("compare", FAR, "--set", "policy.carbon_tax=0.1").out
 
 
 def test_the_paper_loads_by_its_name(paper):
     assert ms.load("paper").fingerprint == paper.fingerprint
 
 
-def test_a_curve_that_takes_no_tax_does_not_ask_for_one(run):
-    assert "leaves the allowance out" in run("tax-curve", HUB, "--allowance", 10).err
+def test_a_curve_that_takes_no_tax_refuses_an_allowance(run):
+    for curve in ("tax-curve", "frontier"):
+        refused = run(curve, HUB, "--allowance", 10)
+        assert (refused.code, "takes no allowance" in refused.err) == (2, True)
     assert "add --tax" in run("solve", HUB, "--allowance", 10).err

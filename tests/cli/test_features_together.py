@@ -1,6 +1,6 @@
 """Timetables, scenarios and what-if flags where they meet, on cases worked by hand."""
 
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 import pandas as pd
@@ -236,12 +236,13 @@ def test_each_file_remembers_its_own_flags(cli, tmp_path):
     assert [cli("solve", name, *order).json["total_cost"] for name in names] == [1, 2, 3]
 
 
-def test_a_remembered_policy_holds_in_every_command(cli):
+def test_a_remembered_policy_holds_unless_a_flag_overrules_it(cli):
     cli("init", "net")
     cli("check", "net", "--set", "policy.carbon_tax=2", "--remember")
     flagged = cli("solve", "net", "--tax", 1, "--json").json
-    assert flagged["carbon_tax"] == ms.load("net").policy.carbon_tax == 2
-    assert "--set policy.carbon_tax=1" in said(flagged)
+    assert (flagged["carbon_tax"], ms.load("net").policy.carbon_tax) == (1, 2)
+    assert cli("solve", "net", "--tax", 0, "--json").json["carbon_tax"] == 0
+    assert "applies --set policy.carbon_tax=2" in said(cli("solve", "net", "--json").json)
     shown = "reproduce", "instance=net", "--cfg", "job"
     assert "carbon_tax: 2.0" in cli(*shown).out
     assert "carbon_tax: 0.12" in cli(*shown, "carbon_tax=0.12").out
@@ -310,13 +311,14 @@ def test_a_workbooks_own_times_and_dates(tmp_path):
     links = [["from", "to", "cost_per_t", "time_h", "departure"]]
     links += [["A", "B", 1, time(2, 30), timedelta(hours=25, minutes=30)]]
     orders = [["origin", "destination", "tons", "release", "due"]]
-    orders += [["A", "B", 1, datetime(2026, 3, 2, 1), datetime(2026, 3, day)] for day in (3, 4)]
+    orders += [
+        ["A", "B", 1, datetime(2026, 3, 2, 1), due]
+        for due in (date(2026, 3, 3), datetime(2026, 3, 3))
+    ]
     orders += [["A", "B", 1, datetime(2026, 3, 2, 1), datetime(2026, 3, 4, 12)]]
-    problem, notices = read(
-        save_workbook(tmp_path / "net.xlsx", {"links": links, "orders": orders})
-    )
+    problem, _ = read(save_workbook(tmp_path / "net.xlsx", {"links": links, "orders": orders}))
     assert ms.solve(problem).evaluation.time_h == 4
-    assert any("2 row(s) have a due date with no time of day" in notice for notice in notices)
+    assert [shipment.latest_h for shipment in problem.shipments] == [48, 24, 60]
 
 
 @pytest.mark.parametrize("share", ["0.1666667", "0.166667", "16.6666%"])

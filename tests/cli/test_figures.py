@@ -18,7 +18,8 @@ def run(cli, tmp_path):
     """Runs a command on some tables."""
 
     def run(command, tables, *flags):
-        return cli(command, write(tmp_path / "net", **tables), *flags)
+        free_ends = () if command == "check" else ("--door-mode", "any")
+        return cli(command, write(tmp_path / "net", **tables), *free_ends, *flags)
 
     return run
 

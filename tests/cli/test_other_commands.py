@@ -78,7 +78,9 @@ def test_a_curve_with_no_plan_says_why(cli):
 
 
 def test_the_tax_curve_of_many_shipments_names_the_terminals(cli, flows):
-    (terminal,) = cli("tax-curve", flows, "--max-tax", 0.4, "--json").json["terminals"]
+    (terminal,) = cli("tax-curve", flows, "--door-mode", "any", "--max-tax", 0.4, "--json").json[
+        "terminals"
+    ]
     assert terminal == {
         "terminal": "Yichang",
         "tax_from": pytest.approx(0.2831344),

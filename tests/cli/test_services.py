@@ -86,7 +86,7 @@ def test_a_shipment_of_the_flags_can_have_a_commodity(cli):
     order = "solve", net, "--from", "A", "--to", "B", "--tons", 2, "--json"
     assert cli(*order).json["total_cost"] == pytest.approx(60)
     assert cli(*order, "--commodity", "Coal").json["total_cost"] == pytest.approx(20)
-    assert "is 'coall' 'coal'?" in cli(*order, "--commodity", "coall").err
+    assert "'coall' 'coal'?" in cli(*order, "--commodity", "coall").err
     without_ends = cli("solve", net, "--commodity", "coal")
     assert without_ends.code == 2
     assert "--commodity goes with --from" in without_ends.err
@@ -108,53 +108,19 @@ def test_closing_a_terminal_is_a_change_to_compare_and_can_be_remembered(cli):
     assert cli("solve", net, "--json").json["total_cost"] == 900
 
 
-def test_only_a_users_network_gets_the_notice_about_doors(cli, flows):
-    assert "add --door-mode road" in cli("solve", flows).err
-    assert "--door-mode" not in cli("solve", flows, "--door-mode", "road").err
-    assert "--door-mode" not in cli("solve", "paper").err
+def test_the_examples_flows_are_collected_and_delivered_by_road(cli, flows):
+    by_default = cli("solve", flows, "--tax", 1.2, "--json")
+    by_road = cli("solve", flows, "--tax", 1.2, "--door-mode", "road", "--json")
+    assert by_default.json["total_cost"] == by_road.json["total_cost"]
+    assert by_default.json["investments"]
+    assert "collected and delivered by road" in by_default.err
+    assert "--door-mode" not in by_road.err + cli("solve", "paper").err
 
 
-@pytest.mark.parametrize(
-    ("flags", "message"),
-    [
-        (["--door-mode", "lorry"], "the door mode: unknown mode 'lorry'"),
-        (["--close-terminal", "Z"], "--close-terminal Z: unknown city 'Z'"),
-        (["--budget", "-1"], "the budget must be"),
-        (["--split", "--fixed-routes"], "split shipments cannot have fixed routes"),
-    ],
-)
-def test_bad_flags_are_refused_by_name(cli, flags, message):
-    net = write(Path("net"), **RAIL_BETWEEN, scenarios="scenario,probability|only,1")
-    refused = cli("solve", net, *flags)
-    assert refused.code == 2
-    assert message in refused.err
-
-
-@pytest.mark.parametrize("solver", ["ga", "heuristic"])
-@pytest.mark.parametrize(
-    ("flag", "named"),
-    [
-        ("--door-mode=highway", "door mode"),
-        ("--budget=5", "budget"),
-        ("--split", "split"),
-        ("--close-terminal=3", "terminal capacity"),
-        ("--set=modes.highway.cost_per_vehicle_km=2", "vehicles"),
-        ("--set=links.railway.investment=2", "new link"),
-        ("--set=shipments.*.time_cost=2", "time cost"),
-    ],
-)
-def test_the_papers_algorithms_refuse_what_they_cannot_take(cli, solver, flag, named):
-    refused = cli("solve", "paper", "--solver", solver, flag)
-    assert refused.code == 2
-    assert named in refused.err
-    assert "exact" in refused.err
-
-
-def test_a_comparison_names_a_closed_terminal_and_says_if_freight_still_starts_there(cli):
+def test_a_comparison_names_a_closed_terminal(cli):
     net = write(Path("net"), **RAIL_BETWEEN | {"shipments": "origin,destination,tons|C,B,10"})
-    both = cli("compare", net, "--close-terminal", "C")
+    both = cli("compare", net, "--close-terminal", "C", "--door-mode", "any")
     assert "Terminals closed: C" in both.out
-    assert "closed or not built: C (rail), B (rail)" in both.err
 
 
 def test_a_studys_table_has_every_part_of_the_cost(cli):

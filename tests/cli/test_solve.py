@@ -39,7 +39,8 @@ def test_the_itinerary(cli):
 def test_flags_replace_the_shipments_table(cli):
     flags = "--from", "2", "--to", "3.0", "--tons", 10, "--window", 0, 10, "--late-cost", 1
     # By rail: 1,200 km at 0.09, and 10 hours late.
-    assert cli("solve", PAPER, *flags, "--json").json["total_cost"] == pytest.approx(1180)
+    answer = cli("solve", PAPER, *flags, "--door-mode", "any", "--json").json
+    assert answer["total_cost"] == pytest.approx(1180)
 
 
 def test_no_plan_says_why(cli):

@@ -12,9 +12,8 @@ import pyarrow.parquet
 import pytest
 
 from modalshift import InputError, from_frames
-from modalshift.io.cells.encoding import decode
 from modalshift.io.cells.folder import read_sheet
-from modalshift.io.cells.grid import Grid, Merge, cell_name
+from modalshift.io.cells.grid import Grid, Merge
 from modalshift.io.cells.records import frame_sheet, require_room
 from modalshift.io.cells.sheet import (
     MOST_CELLS,
@@ -26,13 +25,15 @@ from modalshift.io.cells.sheet import (
     listed,
     time_text,
 )
+from modalshift.io.cells.text import read_text
 from modalshift.io.cells.tntp import tntp_table
 from modalshift.io.findings import Findings
+from modalshift.io.reading import Reading
 from tests.files import faults, read, save_folder, write
 from tests.support import ROOT
 
 LINKS = "from,to,cost_per_t|A,B,1"
-CHINESE = "GB18030 (Chinese)"
+CHINESE = "GB18030"
 
 
 def rows_of(sheet):
@@ -68,11 +69,6 @@ def test_a_long_list_of_names_is_cut():
     assert listed(["x" * 81]) == "x" * 80
 
 
-def test_the_names_of_cells():
-    names = [cell_name(6, column) for column in (0, 25, 26, 701, 702)]
-    assert names == ["A7", "Z7", "AA7", "ZZ7", "AAA7"]
-
-
 def test_a_merge_is_filled_only_within_the_table():
     merges = [Merge(0, 1, 9, 9), Merge(1, 0, 2, 0), Merge(3, 0, 4, 0)]
     rows = rows_of(Grid([["a", "b"], [], ["c", "", ""], ["", ""]], merges).to_sheet("", ""))
@@ -81,59 +77,46 @@ def test_a_merge_is_filled_only_within_the_table():
     assert [isinstance(cell, Covered) for cell in rows[0]] == [False, True]
 
 
-@pytest.mark.parametrize(
-    ("text", "codec", "beside", "named", "inferred"),
-    [
-        ("Köln", "utf-32", None, None, None),
-        ("Köln", "utf-8-sig", None, "cp1252", None),
-        ("Köln", "cp1252", None, "cp1252", None),
-        ("Köln", "cp1252", None, None, "Windows-1252"),
-        ("Größe", "cp1252", None, None, "Windows-1252"),
-        ("Köln", "utf-16-le", None, None, "UTF-16"),
-        ("Köln", "utf-16-be", None, None, "UTF-16"),
-        ("B汉", "gbk", None, None, CHINESE),
-        ("武汉", "gbk", None, None, CHINESE),
-        ("楼", "gbk", CHINESE, None, CHINESE),  # Its two bytes are also a yen sign in UTF-8.
-        ("¥", "utf-8", None, None, None),
-        ("武汉", "utf-8", CHINESE, None, None),
-        ("Bonn", "ascii", CHINESE, None, None),
-    ],
-)
-def test_decoding(text, codec, beside, named, inferred):
-    assert decode(text.encode(codec), beside, named) == (text, inferred)
+def decoded(folder, data, named=None):
+    (folder / "links.csv").write_bytes(data)
+    return read_text(folder / "links.csv", Findings(Reading(encoding=named)))
 
 
 @pytest.mark.parametrize(
-    ("data", "inferred"),
+    ("name", "codec", "named", "inferred"),
     [
-        (b"\xc4\xd6 \xdcX", CHINESE),
-        (b"\xc4\xd6 \xdcX \xdcX", "Windows-1252"),
-        (b"a\xc4\xd6", "Windows-1252"),
-        (b"\xc4\xd6a", "Windows-1252"),
-        (b"a\xc4\xd6\xc4\xd6", CHINESE),
+        ("Bonn", "ascii", None, None),
+        ("Köln", "utf-32", None, None),
+        ("Köln", "utf-8-sig", "cp1252", None),
+        ("Омск", "cp1251", "cp1251", None),
+        ("Köln", "utf-16-le", None, None),
+        ("Köln", "utf-16-be", None, None),
+        ("武汉", "utf-8", None, None),
+        *[(name, "cp1252", None, "Windows-1252") for name in ("Köln", "Größe", "Tromsø", "Évora")],
+        *[(name, "gbk", None, CHINESE) for name in ("武汉", "乌鲁木齐")],
     ],
 )
-def test_pairs_of_high_bytes_are_chinese_unless_as_many_stand_like_accents(data, inferred):
-    assert decode(data)[1] == inferred
+def test_a_table_of_one_row_is_decoded(tmp_path, name, codec, named, inferred):
+    text = f"from,to,cost_per_t\n{name},Ulm,5\n"
+    characters, notices = decoded(tmp_path, text.encode(codec), named)
+    assert characters == text
+    assert [notice.split(",")[0] for notice in notices] == [f"read as {inferred}"] * bool(inferred)
 
 
-def test_marks_at_the_ends_of_a_file_are_dropped():
-    assert decode("\ufeffa\x1a".encode("gb18030")) == ("a", None)
+def test_marks_at_the_ends_of_a_file_are_dropped(tmp_path):
+    assert decoded(tmp_path, "\ufeffa,b\n\x1a".encode()) == ("a,b\n", ())
 
 
-def test_a_stray_byte_among_three_letters_of_utf_8_is_a_fault():
-    assert decode("äö\n".encode() + b"\xe9 ")[1] == "Windows-1252"
-    with pytest.raises(InputError, match="row 2 has a character that is not UTF-8"):
-        decode("äöü\n".encode() + b"\xe9 ")
+def test_a_wrong_encoding_is_refused(tmp_path):
     with pytest.raises(InputError, match="is not in the encoding ascii"):
-        decode(b"\xe9", named="ascii")
+        decoded(tmp_path, b"\xe9", named="ascii")
 
 
-def test_an_inferred_encoding_is_shown_and_settles_the_next_file(tmp_path):
-    tables = {"links": [["from", "to", "cost_per_t"], ["武汉", "楼", "1"]]}
-    tables["terminals"] = [["city", "investment"], ["楼", "5"]]
+def test_an_inferred_encoding_is_shown(tmp_path):
+    tables = {"links": [["from", "to", "cost_per_t"], ["武汉", "合肥", "1"]]}
+    tables["terminals"] = [["city", "investment"], ["合肥", "5"]]
     problem, notices = read(save_folder(tmp_path, tables, "gbk"))
-    assert list(problem.network.terminals) == ["楼"]
+    assert list(problem.network.terminals) == ["合肥"]
     assert notices[0] == (
         f"links.csv: read as {CHINESE}, which gives '武汉'; "
         "if that is wrong, name the encoding as in --encoding cp1251"
@@ -201,9 +184,9 @@ def test_records_count_a_cell_for_each_field():
         require_room(2_000_000, 21)
 
 
-def test_a_control_character_is_no_text():
+def test_a_control_character_is_no_text(tmp_path):
     with pytest.raises(InputError, match="is not a text table"):
-        decode(b"\x01from,to")
+        decoded(tmp_path, b"\x01from,to")
 
 
 def test_a_name_of_200_characters(tmp_path):
@@ -274,12 +257,12 @@ def test_an_index_is_kept_unless_it_only_counts_rows(tmp_path, index, rows):
 
 
 @pytest.mark.parametrize(
-    ("columns", "is_of_one_mode", "header"),
+    ("columns", "may_be_a_matrix", "header"),
     [([0], False, ["0"]), ([0], True, ["", "0"]), ([3], False, ["", "3"]), ([0, 1], True, "01")],
 )
-def test_a_numbered_index_is_kept_beside_numbered_places(columns, is_of_one_mode, header):
+def test_a_numbered_index_is_kept_beside_numbered_places(columns, may_be_a_matrix, header):
     frame = pd.DataFrame([[5] * len(columns)], columns=columns)
-    assert rows_of(frame_sheet("road", frame, is_of_one_mode))[0] == list(header)
+    assert rows_of(frame_sheet("road", frame, may_be_a_matrix))[0] == list(header)
 
 
 def test_an_index_that_counts_rows_is_dropped_beside_a_year(tmp_path):

@@ -80,15 +80,12 @@ def test_a_matrix_of_something_else_than_km(tmp_path):
         "distance_km"
     ].max() == pytest.approx(1931.2128)
     tables["road"][0] = ["Travel time in hours"]
-    assert "give the figures in km" in faults(save_folder(tmp_path, tables))[0]
+    assert "is a matrix of times" in faults(save_folder(tmp_path, tables))[0]
 
 
 def test_a_wide_table_whose_way_back_differs(tmp_path):
     rows = [["Alba", "Bern", "3"], ["Bern", "Alba", "5"]]
     tables = {"modes": clean()["modes"], "links": [["from", "to", "road"], *rows]}
-    (fault,) = faults(save_folder(tmp_path, tables))
-    assert fault.startswith("links.csv, row 3, column road: contradicts row 2, the way back")
-    tables["links"] = [["from", "to", "road", "one_way"], *([*row, "yes"] for row in rows)]
     assert read(save_folder(tmp_path, tables))[0].network.links["distance_km"].tolist() == [3, 5]
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from modalshift import InputError, InputNotice, load
 from modalshift.io.findings import Findings
-from modalshift.io.load import is_read_from, read_network
+from modalshift.io.load import files_read, read_network
 from modalshift.io.reading import Reading, flag_text
 from modalshift.io.roles.what_if import remembered_policy
 from modalshift.io.settings_file import remembered, settings_path, settings_text
@@ -79,16 +79,18 @@ def test_saved_answers_come_back(tmp_path):
         header={"x": "from,to"},
     )
     assert reading.column == {"a=b": "from"}
-    settings_path(tmp_path).write_text(settings_text(reading), encoding="utf-8-sig")
+    settings_path(tmp_path).write_text(
+        settings_text(reading, tmp_path / "new"), encoding="utf-8-sig"
+    )
     assert remembered(tmp_path, Findings()) == reading
     assert reading.then(Reading()) == Reading().then(reading) == reading
 
 
-def test_a_settings_file_holds_only_what_was_given():
-    text = settings_text(Reading(one_way=True))
+def test_a_settings_file_holds_only_what_was_given(tmp_path):
+    text = settings_text(Reading(one_way=True), tmp_path / "new")
     assert text == "# How modalshift reads these tables.\none_way = true\n"
     with pytest.raises(InputError, match="holds an equals sign"):
-        settings_text(Reading.of(set={"links.*.service": "a=b"}))
+        settings_text(Reading.of(set={"links.*.service": "a=b"}), tmp_path / "new")
 
 
 def test_the_policy_that_a_settings_file_sets(tmp_path):
@@ -102,13 +104,7 @@ def test_which_files_a_network_is_read_from(tmp_path):
         tmp_path, old=LINKS, march="from,to,tons|A,B,1", modalshift__toml='table = ["march=cities"]'
     )
     save_workbook(tmp_path / "links.xlsx", sheets(Data=LINKS))
-    names = ["links.xlsx", "march.csv", "old.csv", "links.xls"]
-    assert [is_read_from(tmp_path, name, Findings()) for name in names] == [
-        True,
-        True,
-        False,
-        False,
-    ]
+    assert {file.name for file in files_read(tmp_path, Findings())} == {"links.xlsx", "march.csv"}
 
 
 def test_an_answer_may_be_meant_for_the_second_of_two_networks(tmp_path):

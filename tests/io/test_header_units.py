@@ -46,7 +46,6 @@ def test_converted(tmp_path, header, tons):
         "thousands in 2030",
         "Mt in 2030",
         "Mtpa",
-        "t/h",
         "k_2030",
         "g_2030",
     ],
@@ -102,3 +101,9 @@ def test_a_matrix_of_0_and_1_holds_no_distances(tmp_path):
     write(tmp_path, modes="mode,cost_per_tkm|rail,1", rail=",A,B,C|A,0,1,|B,1.0,0,1|C,-,1,0")
     assert "only 0 and 1" in faults(tmp_path)[0]
     assert len(read(tmp_path, unit={"rail": "km"})[0].network.links) == 4
+
+
+@pytest.mark.parametrize("header", ["t/h", "Weight (km)"])
+def test_no_unit_is_suggested_for_another_dimension(tmp_path, header):
+    write(tmp_path, links=LINKS, shipments=f"origin,destination,{header}|A,B,5")
+    assert faults(tmp_path, column={header: "tons"})[0].endswith("give the figures in tons")

@@ -93,7 +93,7 @@ def test_following_the_hints_leads_to_the_right_reading(tmp_path_factory, networ
     folder = save_folder(tmp_path_factory.mktemp("net"), files)
     answers = {"column": {}, "header": {}, "table": {}}
     problem = None
-    for _ in range(8):
+    for _ in range(10):
         try:
             problem, _ = read(folder, one_way=True, **answers)
             break

@@ -170,7 +170,9 @@ def test_remembering_changes_nothing(seed, data):
     with folder_of(spelt(freight)) as folder:
         by_flags = command("solve", folder, *flags)
         if command("check", folder, *flags, "--remember")["status"] == "read":
-            assert command("solve", folder) == by_flags
+            saved = command("solve", folder)
+            assert saved["notices"].pop(0).startswith("modalshift.toml: applies --set ")
+            assert saved == by_flags
             assert ms.solve(ms.load(folder)).total_cost == by_flags["total_cost"]
         else:
             assert by_flags["status"] == "error"

@@ -39,12 +39,11 @@ def test_text_is_guarded_and_figures_are_not():
 
 
 def test_a_failed_write_keeps_the_old_file_and_leaves_nothing(tmp_path, monkeypatch):
-    def disk_full(path, content):
-        path.write_text("half")
+    def disk_full(*_):
         raise OSError(28, "No space left on device")
 
     write_atomically(tmp_path / "a.csv", "old")
-    monkeypatch.setattr(Path, "write_bytes", disk_full)
+    monkeypatch.setattr(Path, "replace", disk_full)
     with pytest.raises(InputError, match=r"a\.csv: cannot be written: No space left"):
         write_atomically(tmp_path / "a.csv", "new")
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a.csv": "old"}

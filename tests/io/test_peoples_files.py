@@ -81,7 +81,7 @@ def test_what_could_be_misread_is_a_fault(tmp_path, files, advice):
 @pytest.mark.parametrize(
     ("files", "advice"),
     [
-        ({"links": "from,to,km|A,B,1|B,A,2|B,C,3|C,B,5"}, "--one-way"),
+        ({"links": "from,to,km|A,B,1|B,A,2|B,C,3|C,B,5"}, "each is one direction"),
         ({"shipments": SHIPMENTS + "|B,B,1"}, "skipped"),
         ({"links": "from,to,km,colour|A,B,1,red"}, "colour"),
         (

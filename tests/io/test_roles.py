@@ -115,7 +115,7 @@ def test_a_mode_from_a_name_alone_gets_a_notice(tmp_path):
 
 def test_a_matrix_named_after_a_mode_must_hold_distances(tmp_path):
     write(tmp_path, modes=ROAD, road="tons,A,B|A,0,12|B,9,0")
-    assert "--table road=shipments" in faults(tmp_path)[0]
+    assert "is a matrix of tons" in faults(tmp_path)[0]
 
 
 @pytest.mark.parametrize(
@@ -138,7 +138,7 @@ def test_adding_the_modes_keeps_the_links(tmp_path, tables, in_workbook):
 
 def test_links_that_no_listed_mode_names_are_asked_about(tmp_path):
     write(tmp_path, modes=TWO_MODES, trucks="from,to,km|A,B,10", rail="from,to,km|A,B,110")
-    assert "--table trucks=mode:road" in faults(tmp_path)[0]
+    assert "--table trucks=mode:MODE" in faults(tmp_path)[0]
     assert cheapest(read(tmp_path, table={"trucks": "mode:Road"})[0], "A", "B") == 10
     assert "unknown mode 'raod'" in faults(tmp_path, table={"trucks": "mode:raod"})[0]
 

@@ -86,16 +86,12 @@ def test_a_bad_cell_is_named(tmp_path, changed, fault):
     ("tables", "notice"),
     [
         (
-            BY_COMMODITY | {"shipments": "origin,destination,tons,commodity|A,B,1,friut"},
-            "is 'friut' 'fruit'?",
+            BY_COMMODITY | {"shipments": "origin,destination,tons,commodity|A,B,1,timber"},
+            "no row of modes names timber",
         ),
         (
             RAIL_BETWEEN | {"terminals": "city,investment,capacity_t|B,,50"},
             "if the terminal exists, write all under existing",
-        ),
-        (
-            {"links": "from,to,cost_per_t|A,B,1", "modes": "mode,cost_per_vehicle_km|road,2"},
-            "A to B by road has no distance, so its mode's cost_per_vehicle_km counts as 0",
         ),
         ({"links": "from,to,vehicle_cost|A,B,1"}, "one vehicle carries any load"),
         ({"links": "from,to,cost_per_t,investment|A,B,1,N/A"}, "is read as 'the link exists'"),
@@ -134,7 +130,8 @@ def test_saved_tables_give_the_same_problem(tmp_path, name):
     problems += [example("services"), problems[1].without_terminal("A")]
     for number, problem in enumerate(problems):
         ms.save(problem, tmp_path / f"{number}{name}")
-        assert ms.load(tmp_path / f"{number}{name}").fingerprint == problem.fingerprint
+        saved = ms.load(tmp_path / f"{number}{name}", set={"policy.door_mode": "any"})
+        assert saved.fingerprint == problem.fingerprint
 
 
 @pytest.mark.filterwarnings("ignore::modalshift.InputNotice")

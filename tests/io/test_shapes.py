@@ -159,7 +159,7 @@ def test_titles_have_fewer_cells_than_most_rows(text, row):
         ("tons (pallets)", LOAD, "tons pallets"),
         ("miles (by road)", LENGTH, "miles"),
         ("metric weight", LOAD, ""),
-        ("fee per big pallet", COST, ""),
+        ("fee per big pallet", COST, "per big"),
         ("fee per pallet", COST, "per pallet"),
         ("EUR fee", COST, ""),
         ("fee EUR", COST, "eur"),

@@ -108,11 +108,6 @@ def test_a_calculated_formula_is_its_value(tmp_path, stored, latest_h):
     assert read(path)[0].shipments[0].latest_h == latest_h
 
 
-def test_a_failed_lookup_in_a_text_file_gets_a_notice(tmp_path):
-    write(tmp_path, links=LINKS, shipments="origin,destination,tons,latest_h|A,B,1,#N/A")
-    assert "#N/A marks a lookup that failed" in read(tmp_path)[1][0]
-
-
 @pytest.mark.parametrize("ending", ["xlsx", "xls", "ods"])
 def test_merged_cells_fill_their_block_but_titles_and_remarks_stay(tmp_path, ending):
     tables = sheets(

@@ -112,8 +112,8 @@ def test_python_takes_the_times_that_tables_do():
         problem, network=replace(problem.network, clock=Clock("date", datetime(2026, 3, 2)))
     )
     assert window(dated.with_window("2026-02-01", datetime(2026, 3, 3, 6))) == (0, 30)
-    with pytest.warns(ms.InputNotice, match="00:00"):
-        assert window(dated.with_deadline(date(2026, 3, 4))) == (0, 48)
+    assert window(dated.with_deadline(date(2026, 3, 4))) == (0, 72)
+    assert window(dated.with_deadline(datetime(2026, 3, 4))) == (0, 48)
     for time, advice in (("Mon 06:00", "form of the tables"), ("2026-01-01", "before the first")):
         with pytest.raises(ms.InputError, match=advice):
             dated.with_deadline(time)

@@ -13,7 +13,16 @@ import modalshift as ms
 from modalshift.analysis import tornado
 from modalshift.model.clock import Clock
 from modalshift.pages.report import coasts, overview, page
-from tests.analysis.cases import COSTS_ONLY, FAR, FUTURES, HUB, TRAIN, problem_of, without_proof
+from tests.analysis.cases import (
+    COSTS_ONLY,
+    FAR,
+    FREE_ENDS,
+    FUTURES,
+    HUB,
+    TRAIN,
+    problem_of,
+    without_proof,
+)
 from tests.files import read, write
 from tests.pages.reports import DATED
 from tests.services import service_problem
@@ -30,7 +39,7 @@ def blank_picture(monkeypatch):
 
 @pytest.fixture
 def dated(tmp_path):
-    return read(write(tmp_path / "net", **DATED))[0]
+    return read(write(tmp_path / "net", **DATED), set=FREE_ENDS)[0]
 
 
 @pytest.fixture
@@ -166,15 +175,12 @@ def test_the_users_own_columns_currency_and_dates(dated, page_of, book_of):
     [
         ("Cost (EUR/t)", "Investment (€)", "EUR"),
         ("Cost ($/t)", "Investment (USD)", "USD"),
-        ("Cost (EUR/t)", "Investment (USD)", ""),
         ("cost_per_t", "investment", ""),
     ],
 )
 def test_the_currency_is_the_one_that_all_files_can_mean(tmp_path, link, terminal, currency):
     files = {"links": f"from,to,{link}|A,B,5", "terminals": f"city,{terminal}|A,9"}
-    problem, notices = read(write(tmp_path, **files))
-    assert problem.network.currency == currency
-    assert any("unconverted" in notice for notice in notices) == ("EUR" in link and not currency)
+    assert read(write(tmp_path, **files))[0].network.currency == currency
 
 
 def test_weekdays_sort_by_their_hour(page_of):

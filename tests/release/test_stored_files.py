@@ -15,6 +15,8 @@ from modalshift.study.saved import read_saved
 from tests.files import read
 
 FIRST, SECOND, THIRD = (Path(__file__).parent / name for name in ("first", "second", "third"))
+#: The rule under which the stored plans were made.
+FREE_ENDS = "--door-mode", "any"
 
 
 def rows(path):
@@ -77,7 +79,7 @@ def test_a_workbook_and_its_plan(cli):
     problem = ms.load(book)
     assert (len(problem.network.links), len(problem.shipments)) == (148, 30)
     assert len(problem.network.coordinates) == len(problem.network.terminals) == 21
-    priced = cli("price", book, "--tax", 1, "--plan", FIRST / "plan.csv", "--json").json
+    priced = cli("price", book, *FREE_ENDS, "--tax", 1, "--plan", FIRST / "plan.csv", "--json").json
     assert (priced["total_cost"], priced["gap_to_optimum"]) == pytest.approx((723901.6, 0))
 
 
@@ -100,7 +102,7 @@ def test_a_timetable_plan_means_the_same_departures(cli):
 
 def test_a_scenario_plan(cli):
     plan = SECOND / "scenarios_plan.csv"
-    priced = cli("price", SECOND / "scenarios.xlsx", "--plan", plan, "--json").json
+    priced = cli("price", SECOND / "scenarios.xlsx", *FREE_ENDS, "--plan", plan, "--json").json
     assert (priced["total_cost"], priced["co2_kg"]) == pytest.approx((702938.9922, 134767.4))
     assert priced["gap_to_optimum"] == pytest.approx(0)
 

@@ -63,7 +63,7 @@ def test_an_exception_in_a_callback_reaches_the_caller(solver):
 
 
 def test_the_extras_start_no_solve_once_the_commands_time_is_up(flows, monkeypatch):
-    problem = load(flows).with_policy(carbon_tax=1.5)
+    problem = load(flows).with_policy(carbon_tax=1.5, door_mode=None)
     plan = solve(problem).evaluation
     for module in (savings, diagnosis):
         monkeypatch.setattr(module, "solve", None)

@@ -81,6 +81,6 @@ def test_every_bound_on_the_way_is_true(problem):
 
 def test_the_examples_flows_share_terminals(flows):
     # The MILP proves the same optimum, but too slowly for every run of the tests.
-    result = solve(load(flows).with_policy(carbon_tax=1.5))
+    result = solve(load(flows).with_policy(carbon_tax=1.5, door_mode=None))
     assert result.total_cost == pytest.approx(776_348.6)
     assert result.evaluation.investments == ("Guiyang", "Hefei", "Nanchang", "Wuhan")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from modalshift.analysis.summary import cost_per_ton_avoided, modal_split
 from modalshift.model import Evaluation, Problem, Result, Trip
 from modalshift.model.display import Columns, columns_of, frames, html_table
+from modalshift.model.doors import default_door_mode
 from modalshift.model.plan_tables import cost_parts, departures_text, routes_text
 from modalshift.model.rows import Row
 from modalshift.model.service_tables import built_link_names
@@ -182,12 +183,23 @@ def compare(base: Problem | Result, changed: Problem | Result, **options: Any) -
     >>> ms.compare(problem, problem.with_policy(carbon_tax=0.5))
     <Comparison: The change costs 20.00 (25.00%).>
     """
+    if isinstance(base, Problem) and isinstance(changed, Problem):
+        base, changed = with_one_door_mode(base, changed)
     # Under a command's time limit, the base case leaves half of the time to the changed one.
     with budget(share=0.5):
         base_result = _solved(base, options)
     with budget():
         changed_result = _solved(changed, options)
     return Comparison(base_result, changed_result)
+
+
+def with_one_door_mode(base: Problem, changed: Problem) -> tuple[Problem, Problem]:
+    """Two cases of which each has its default door mode, under the one that either needs."""
+    door_mode = base.policy.door_mode or changed.policy.door_mode
+    for case in (base, changed):
+        if case.policy.door_mode != default_door_mode(case) or door_mode not in case.network.modes:
+            return base, changed
+    return base.with_policy(door_mode=door_mode), changed.with_policy(door_mode=door_mode)
 
 
 def _solved(case: Problem | Result, options: dict[str, Any]) -> Result:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from modalshift.analysis.capacities import full_capacities
 from modalshift.analysis.extremes import least, least_investment
-from modalshift.analysis.obstacles import SHARE_FOR_EACH_SOLVE, why_stranded
+from modalshift.analysis.obstacles import SHARE_FOR_EACH_SOLVE, advice_to_split, why_stranded
 from modalshift.analysis.uncertainty import least_regret
 from modalshift.analysis.wording import MOST_NAMED, sufficient_limit
 from modalshift.model import Problem, Shipment, Status
@@ -183,7 +183,7 @@ def _conflict_between_shipments(problem: Problem) -> str | None:
     if cleanest.status == Status.INFEASIBLE:
         if uncapped.policy.budget is not None:
             return None  # The budget may be the cause, but its least was not found in time.
-        capacities = full_capacities(uncapped)
+        capacities = full_capacities(uncapped) + advice_to_split(problem)
         return f"each shipment has a route alone, but together they exceed the {capacities}"
     cap_kg = problem.policy.co2_cap_kg
     least_kg = cleanest.co2_kg or 0.0

@@ -36,7 +36,21 @@ def why_stranded(problem: Problem) -> str:
     """The reason why the one shipment of a problem has no route."""
     with budget(share=SHARE_FOR_EACH_SOLVE) as clock:
         reason = _obstacle(problem) if clock.remaining_s else None
+        if reason:
+            reason += advice_to_split(problem)
     return reason or "no route keeps all the rules; the cause was not found in time"
+
+
+def advice_to_split(problem: Problem) -> str:
+    """The end of a reason, if there would be a plan with split shipments."""
+    policy = problem.policy
+    is_limited = (
+        problem.network.has_terminal_capacities
+        or (problem.network.links["capacity_t"] < math.inf).any()
+    )
+    if policy.split or policy.fixed_routes or not is_limited:
+        return ""
+    return "; --split would give a plan" if solve(problem.with_policy(split=True)).plan else ""
 
 
 def _obstacle(problem: Problem) -> str | None:

@@ -5,13 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from modalshift.analysis.variants import with_only_these_links
-from modalshift.model import Network, Problem
-from modalshift.model.modes import mode_kind
-
-
-def road_modes(network: Network) -> list[str]:
-    """The modes whose names say that they go by road."""
-    return [mode for mode in network.modes if mode_kind(mode) == "road"]
+from modalshift.model import Problem
+from modalshift.model.doors import road_modes
 
 
 def by_road_alone(problem: Problem) -> Problem | None:

@@ -8,7 +8,7 @@ from modalshift.cli.outputs import save
 from modalshift.cli.question import findings_for
 from modalshift.cli.terminal import DONE, Column, show, show_json, show_table
 from modalshift.io.findings import Findings
-from modalshift.io.load import network_path, read_network
+from modalshift.io.load import network_path, read_network, with_doors
 from modalshift.io.settings_file import settings_path, settings_text
 from modalshift.model import InputError, Network, Problem
 
@@ -21,15 +21,17 @@ def check(arguments: Namespace) -> int:
     findings = findings_for(arguments)
     if arguments.remember and path != arguments.path:
         raise InputError("--remember needs a network of your own")
+    # A change that is saved again replaces the earlier one, and is not made on top of it.
+    saved_again = [key for key, _ in findings.reading.set] if arguments.remember else []
     try:
-        problem = read_network(path, findings)
+        problem = with_doors(read_network(path, findings, overruled=saved_again), findings)
     finally:
         if not arguments.json:
             _show_roles(findings)
             _show_columns(findings)
     facts = _facts(problem)
     if arguments.remember:
-        save(settings_path(path), settings_text(findings.reading))
+        save(settings_path(path), settings_text(findings.reading, settings_path(path)))
     if arguments.json:
         tables = [table._asdict() for table in findings.decided]
         columns = [column._asdict() for column in findings.understood]

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from modalshift import analysis
-from modalshift.analysis.comparison import HALF_A_CENT, Comparison
+from modalshift.analysis.comparison import HALF_A_CENT, Comparison, with_one_door_mode
 from modalshift.cli.cells import MOST_ROWS
 from modalshift.cli.common import searching, servable, solver_options
-from modalshift.cli.follow_up import examine, no_plan_data, notify_of_doors, plan_data, reasons_for
+from modalshift.cli.follow_up import examine, no_plan_data, plan_data, reasons_for
 from modalshift.cli.outputs import (
     check_outputs,
     circumstances,
@@ -18,7 +18,7 @@ from modalshift.cli.outputs import (
     save_report,
 )
 from modalshift.cli.plan_view import status_line
-from modalshift.cli.question import policy_of_flags, problem_from
+from modalshift.cli.question import policy_flags, problem_from
 from modalshift.cli.terminal import (
     DONE,
     NO_PLAN,
@@ -29,7 +29,8 @@ from modalshift.cli.terminal import (
     show_table,
 )
 from modalshift.io.output.files import columns_csv
-from modalshift.model import InputError, Policy, Problem, Result
+from modalshift.io.vocabulary.currencies import only_currency
+from modalshift.model import InputError, Network, Policy, Problem, Result
 from modalshift.model.display import Columns, rows_of
 from modalshift.model.plan_tables import carbon_text
 from modalshift.pages.plan_words import money
@@ -99,13 +100,23 @@ def _read_sides(arguments: Namespace) -> tuple[_Side, _Side]:
     answered = set[tuple[str, str]]()
     base = problem_from(arguments, with_edits=False, answered=answered)
     changed = problem_from(arguments, arguments.other, answered=answered)
+    _require_same_units(base.network, changed.network)
+    base, changed = with_one_door_mode(base, changed)
     return _Side("base", base, base), _Side("changed", changed, changed)
+
+
+def _require_same_units(base: Network, changed: Network) -> None:
+    if base.load_unit != changed.load_unit:
+        raise InputError("one case counts tons and the other TEU; add --tons-per-teu")
+    currencies = [network.currency for network in (base, changed) if network.currency]
+    if currencies and not only_currency(currencies):
+        raise InputError(f"the cases count in {' and '.join(currencies)}; convert one")
 
 
 def _what_may_be_meant(arguments: Namespace) -> str:
     """A flag of the policy holds for both cases. One that stands alone was meant as the change."""
     changes = []
-    for name, value in vars(policy_of_flags(arguments)).items():
+    for name, value in policy_flags(arguments).items():
         if value != getattr(Policy, name):
             text = f"{value:.10g}" if isinstance(value, float) else str(value)
             changes.append(shlex.join(["--set", f"policy.{name}={text}"]))
@@ -127,8 +138,6 @@ def _describe(side: _Side, result: Result, arguments: Namespace, clock: Budget) 
         side.data = no_plan_data(result, side.reasons)
     elif arguments.json:
         side.data = plan_data(result, examine(result, clock))
-    elif result.evaluation:
-        notify_of_doors(result.evaluation)
     if arguments.skip_unservable:
         side.data["skipped"] = side.skipped
 
@@ -140,13 +149,6 @@ def _caveats(base: _Side, changed: _Side) -> list[str]:
         caveats.append(
             "The two cases leave out different shipments, so they do not carry the same freight."
         )
-    if base.problem.network.load_unit != changed.problem.network.load_unit:
-        caveats.append(
-            "One case counts tons and the other TEU; --tons-per-teu makes them comparable."
-        )
-    currencies = [side.problem.network.currency for side in (base, changed)]
-    if all(currencies) and len(set(currencies)) > 1:
-        caveats.append(f"The cases count in {' and '.join(currencies)}, and nothing is converted.")
     return caveats
 
 

@@ -13,7 +13,7 @@ from modalshift.analysis.many_solves import ManySolves, many_solves
 from modalshift.analysis.summary import split_names
 from modalshift.analysis.tornado import require_share, sensitivities
 from modalshift.cli.common import checked_problem, searching, servable, solver_options
-from modalshift.cli.follow_up import notify_of_doors, report_no_plan
+from modalshift.cli.follow_up import report_no_plan
 from modalshift.cli.outputs import circumstances, save, save_decisions_picture, save_report
 from modalshift.cli.plan_view import status_line
 from modalshift.cli.question import currency_of
@@ -101,7 +101,6 @@ def _answer(arguments: Namespace, question: _Question) -> int:
             base = solves.base(problem, ProgressLines())
             if base.evaluation is None:
                 return report_no_plan(arguments, problem, base, clock, **{question.key: []})
-            notify_of_doors(base.evaluation)
             table = question.compute(base, solves)
         if arguments.report:
             known = circumstances(arguments, clock, skipped)

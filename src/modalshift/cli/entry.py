@@ -51,12 +51,17 @@ def run() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # After a failed write, which is reported, openpyxl's writers would each print a traceback.
+    sys.unraisablehook = lambda _: None
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         code = main()
         sys.stdout.flush()
     except BrokenPipeError:  # The reader, such as head, has seen enough.
         os._exit(1)
+    except OSError as error:  # As when the answer goes to a full disk.
+        say(f"error: {error.filename or 'the output'}: {error.strerror or error}")
+        os._exit(BAD_INPUT)
     if any(thread.name.startswith("modalshift-") for thread in threading.enumerate()):
         # An abandoned HiGHS run would crash the interpreter as it shuts down.
         sys.stderr.flush()

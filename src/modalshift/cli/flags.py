@@ -131,7 +131,7 @@ def _add_shipment_flags(parser: ArgumentParser) -> None:
 
 def _add_policy_flags(parser: ArgumentParser, with_tax: bool) -> None:
     policy = parser.add_argument_group("policy")
-    parser.set_defaults(tax=0.0, tax_per_tonne=None, takes_a_tax=with_tax)
+    parser.set_defaults(tax=None, tax_per_tonne=None, takes_a_tax=with_tax)
     if with_tax:
         add = policy.add_mutually_exclusive_group().add_argument
         add("--tax", type=number, metavar="PER_KG", help="carbon tax per kg of CO2 (default 0)")
@@ -142,7 +142,6 @@ def _add_policy_flags(parser: ArgumentParser, with_tax: bool) -> None:
     add(
         "--wait-cost",
         type=number,
-        default=0.0,
         metavar="X",
         help="waiting for a departure, per ton and hour",
     )
@@ -166,7 +165,11 @@ def _add_policy_flags(parser: ArgumentParser, with_tax: bool) -> None:
         metavar="SHARE",
         help="most cost above each scenario's own optimum: 0.05 or 5%%",
     )
-    add("--door-mode", metavar="MODE", help="freight is collected and delivered in this mode")
+    add(
+        "--door-mode",
+        metavar="MODE",
+        help="collect and deliver in this mode, or any (default: road, if an end has no terminal)",
+    )
     add("--budget", type=number, metavar="X", help="limit on all investments together")
     add("--split", action="store_true", help="a shipment may be divided over several routes")
     add("--ignore-capacity", action="store_true", help="every link and terminal takes any load")

@@ -7,16 +7,14 @@ from typing import Any, NamedTuple
 
 from modalshift.analysis.detours import early_detour
 from modalshift.analysis.diagnosis import reasons_for_no_plan
-from modalshift.analysis.doors import ends_without_terminal
 from modalshift.analysis.savings import Saving, terminal_savings
 from modalshift.analysis.summary import modal_split
 from modalshift.analysis.uncertainty import ScenarioAnalysis, analyse_scenarios
 from modalshift.cli.outputs import LEAST_FOLLOW_UP_S, circumstances, save_report
 from modalshift.cli.plan_view import status_line
-from modalshift.cli.question import is_from_the_paper
 from modalshift.cli.terminal import NO_PLAN, exit_code, notify, show, show_json
 from modalshift.io.output.results import result_data
-from modalshift.model import Evaluation, Problem, Result, Status
+from modalshift.model import Problem, Result, Status
 from modalshift.model.plan_tables import load_rows
 from modalshift.model.rows import finite
 from modalshift.solvers import PROVING
@@ -37,18 +35,11 @@ def examine(result: Result, clock: Budget) -> Details:
     clock.grant(LEAST_FOLLOW_UP_S)
     if notice := early_detour(evaluation, LEAST_FOLLOW_UP_S / 2):
         notify(notice)
-    notify_of_doors(evaluation)
     savings = []
     if not evaluation.is_one_trip:
         savings = terminal_savings(evaluation.problem, evaluation)
     scenarios = analyse_scenarios(result) if evaluation.scenarios else None
     return Details(savings, scenarios)
-
-
-def notify_of_doors(evaluation: Evaluation) -> None:
-    """On a user's network, say if a plan starts or ends where there is no terminal."""
-    if not is_from_the_paper(evaluation.problem) and (notice := ends_without_terminal(evaluation)):
-        notify(notice)
 
 
 def plan_data(result: Result, details: Details) -> dict[str, Any]:

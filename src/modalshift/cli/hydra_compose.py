@@ -24,7 +24,7 @@ from hydra.plugins.search_path_plugin import SearchPathPlugin
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from modalshift.io import load
+from modalshift.io.load import load_as_given
 from modalshift.io.roles.what_if import remembered_policy
 from modalshift.model import InputError
 from modalshift.model.errors import unknown
@@ -128,7 +128,7 @@ def compose_study(overrides: Sequence[Override]) -> tuple[DictConfig, dict[str, 
     # A user's network has its own figures and saved policy, which overrides may then change.
     composed = _compose(words)
     path = str(OmegaConf.select(composed, "instance.path") or "")
-    own_figures = rates_and_transfers((load(path) if path else paper_problem()).network)
+    own_figures = rates_and_transfers((load_as_given(path) if path else paper_problem()).network)
     if path:
         _store_network(own_figures, remembered_policy(Path(path)))
         choices = composed.hydra.runtime.choices

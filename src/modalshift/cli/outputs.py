@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 from modalshift.analysis import Comparison
 from modalshift.cli.question import findings_for
 from modalshift.cli.terminal import NOTICES, say
-from modalshift.io.load import is_read_from
-from modalshift.io.output.files import columns_csv, require_writable, write_atomically
+from modalshift.io.load import files_read, network_path, refuse_to_replace_input
+from modalshift.io.output.files import columns_csv, is_a_stream, require_writable, write_atomically
 from modalshift.io.vocabulary.headers import mode_named, table_named
 from modalshift.model import Evaluation, InputError, Problem, Result
 from modalshift.model.display import columns_of
@@ -56,18 +56,28 @@ _SETTING_NAMES = {
 
 def check_outputs(arguments: Namespace, problem: Problem) -> None:
     """Refuse, before any solving, a file that cannot be written or would replace an input."""
-    networks = {path.resolve() for path in _paths(arguments, ("path", "other")).values()}
-    taken = networks | {path.resolve() for path in _paths(arguments, ("plan",)).values()}
-    for flag, path in _paths(arguments, _OUTPUT_FLAGS).items():
+    networks = [network_path(path) for path in _paths(arguments, ("path", "other")).values()]
+    folders = [network.resolve() for network in networks if network.is_dir()]
+    taken = {path.resolve() for path in [*networks, *_paths(arguments, ("plan",)).values()]}
+    outputs = _paths(arguments, _OUTPUT_FLAGS)
+    if any(path.is_file() for path in outputs.values()):
+        for folder in folders:
+            taken |= {file.resolve() for file in files_read(folder, findings_for(arguments))}
+    for flag, path in outputs.items():
         _check_name(flag, path)
+        target = path.resolve()
         holds_tables = flag in _CSV_FLAGS or path.suffix.lower() == ".xlsx"
-        may_be_read = holds_tables and path.resolve().parent in networks
-        if path.resolve() in taken or (may_be_read and _is_a_table(path, arguments, problem)):
+        is_named_as_a_table = table_named(target.stem) or mode_named(
+            target.stem, problem.network.modes
+        )
+        if target in taken or (holds_tables and target.parent in folders and is_named_as_a_table):
             raise InputError(
                 f"--{flag} {path}: an input or another output has this name; choose another"
             )
-        require_writable(path.parent)
-        taken.add(path.resolve())
+        refuse_to_replace_input(path)
+        if not is_a_stream(path):
+            require_writable(target.parent)
+        taken.add(target)
 
 
 def _paths(arguments: Namespace, names: Sequence[str]) -> dict[str, Path]:
@@ -85,13 +95,6 @@ def _check_name(flag: str, path: Path) -> None:
         raise InputError(f"{place}: this is a folder; name a file")
     if flag in _CSV_FLAGS and suffix in (".xlsx", ".xls"):
         raise InputError(f"{place}: the file is CSV; end the name in .csv")
-
-
-def _is_a_table(path: Path, arguments: Namespace, problem: Problem) -> bool:
-    """Whether a file in a network's folder is one of its tables, or would be taken for one."""
-    if table_named(path.stem) or mode_named(path.stem, problem.network.modes):
-        return True
-    return path.exists() and is_read_from(path.parent, path.name, findings_for(arguments))
 
 
 def save(path: Path, content: str | bytes) -> None:

@@ -3,11 +3,12 @@
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from modalshift.analysis.summary import KG_PER_TON
 from modalshift.cli.terminal import notify
 from modalshift.io.findings import Findings
-from modalshift.io.load import network_path, read_network
+from modalshift.io.load import network_path, read_network, with_doors
 from modalshift.io.problem.doubts import doubt_about_commodities, doubt_about_tax
 from modalshift.io.reading import Reading
 from modalshift.model import InputError, Policy, Problem, Shipment
@@ -45,7 +46,8 @@ def problem_from(
         The reading flags that have found their table or column so far. The two cases of a
         comparison share this set, as each flag need suit only one of them.
     """
-    of_flags = policy_of_flags(arguments)
+    flags = policy_flags(arguments)
+    of_flags = Policy(**flags)
     path = path or arguments.path
     if (arguments.origin is None) != (arguments.destination is None):
         raise InputError("--from and --to go together; give both")
@@ -53,27 +55,34 @@ def problem_from(
     if answered is not None:
         findings.answered = answered
         findings.is_one_of_two = not with_edits
-    problem = read_network(network_path(path), findings, of_flags)
-    problem = _with_shipment_flags(arguments, problem, path)
+    problem = read_network(
+        network_path(path), findings, of_flags, [f"policy.{name}" for name in flags]
+    )
+    problem = with_doors(_with_shipment_flags(arguments, problem, path), findings)
+    if problem.policy.allowance_kg is not None and not arguments.takes_a_tax:
+        raise InputError(
+            "this curve takes no allowance; leave out --allowance, or lift a saved one with "
+            "--set policy.allowance_kg=none"
+        )
 
     sets_a_shipment = any(key.lower().startswith("shipments.") for key, _ in findings.reading.set)
     if sets_a_shipment and (arguments.window or arguments.tons):
         notify("--from, --tons and --window replace what --set gives a shipment")
-    for notice in _flags_without_effect(problem, arguments.takes_a_tax):
+    for notice in _flags_without_effect(problem):
         notify(notice)
     if doubt := _tax_that_looks_per_tonne(arguments, of_flags, problem):
         notify(doubt)
-    for notice in _overruled_flags(arguments, of_flags, problem.policy):
-        notify(notice)
     return problem.without_capacities() if arguments.ignore_capacity else problem
 
 
-def policy_of_flags(arguments: Namespace) -> Policy:
-    """The policy before any ``--set``."""
+def policy_flags(arguments: Namespace) -> dict[str, Any]:
+    """The fields of the policy that flags give. They overrule a settings file."""
     values = {name: getattr(arguments, _FLAG_OF_FIELD.get(name, name)) for name in vars(Policy())}
     if arguments.tax_per_tonne is not None:
         values["carbon_tax"] = arguments.tax_per_tonne / KG_PER_TON
-    return Policy(**values)
+    return {
+        name: value for name, value in values.items() if value is not None and value is not False
+    }
 
 
 def _with_shipment_flags(arguments: Namespace, problem: Problem, path: Path) -> Problem:
@@ -101,7 +110,7 @@ def _with_shipment_flags(arguments: Namespace, problem: Problem, path: Path) -> 
     return problem
 
 
-def _flags_without_effect(problem: Problem, takes_a_tax: bool) -> Iterator[str]:
+def _flags_without_effect(problem: Problem) -> Iterator[str]:
     """Notices about a tax, an allowance or a limit on regret that is unlikely to do anything."""
     policy = problem.policy
     have_a_tax = [scenario.carbon_tax is not None for scenario in problem.scenarios]
@@ -110,12 +119,9 @@ def _flags_without_effect(problem: Problem, takes_a_tax: bool) -> Iterator[str]:
             "the tax given has no effect, as every scenario has its own; --set "
             "'scenarios.*.carbon_tax=X' changes those"
         )
-    if policy.allowance_kg is not None:
-        is_taxed = any(case.policy.carbon_tax for case in problem.cases)
-        if not takes_a_tax:
-            yield "this curve leaves the allowance out"
-        elif not is_taxed:
-            yield "the allowance has no effect without a tax; add --tax or --tax-per-tonne"
+    is_taxed = any(case.policy.carbon_tax for case in problem.cases)
+    if policy.allowance_kg is not None and not is_taxed:
+        yield "the allowance has no effect without a tax; add --tax or --tax-per-tonne"
     if policy.max_regret is not None and policy.max_regret >= 1:
         yield (
             f"--max-regret is a share, so this allows {policy.max_regret:.0%}; 0.05 or 5% is "
@@ -145,24 +151,3 @@ def currency_of(arguments: Namespace, problem: Problem) -> str:
     """That of ``--currency``, or else that of the files."""
     currency: str | None = arguments.currency
     return problem.network.currency if currency is None else currency
-
-
-def is_from_the_paper(problem: Problem) -> bool:
-    """Whether a network is the paper's or a stand-in for it, even with some figures changed."""
-    network = problem.network
-    numbered = tuple(str(number) for number in range(1, len(network.cities) + 1))
-    paper = paper_problem().network
-    return network.modes == paper.modes and network.cities in (paper.cities, numbered)
-
-
-def _overruled_flags(arguments: Namespace, of_flags: Policy, in_force: Policy) -> Iterator[str]:
-    """Notices about flags of the policy that a settings file overrules."""
-    set_by_the_user = {key.partition(".")[2] for key, _ in Reading.of(set=arguments.set).set}
-    for name, flag_value in vars(of_flags).items():
-        value = getattr(in_force, name)
-        was_given = flag_value != getattr(Policy, name)
-        if was_given and flag_value != value and name not in set_by_the_user:
-            yield (
-                f"the settings file makes policy.{name} {value}, whatever the flag says; "
-                f"--set policy.{name}={flag_value} comes after it"
-            )

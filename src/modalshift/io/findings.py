@@ -1,5 +1,6 @@
 """Collect the faults and notices of one reading, so that the user gets them all at once."""
 
+import math
 import re
 import warnings
 from collections.abc import Callable, Iterator
@@ -20,11 +21,11 @@ class Understood(NamedTuple):
     source: str
     table: str
     header: str
-    field: str
-    unit: str
-    filled: int
-    rows: int
-    values: str
+    field: str = "ignored"
+    unit: str = ""
+    filled: int = 0
+    rows: int = 0
+    values: str = ""
 
 
 class Decided(NamedTuple):
@@ -46,12 +47,22 @@ class Findings:
         The faults that will be shown, and the number of all faults.
     decided, understood
         How each sheet and each column was read. The second is an ordered set.
-    encoding, has_decimal_commas
-        What earlier files have shown, which settles a doubt about a later one.
+    has_decimal_commas
+        Whether earlier files have them, which settles a doubt about a later one.
     load_units, time_forms
         The place of the first column in each unit of load, and of the first time in each form.
     currencies
-        Those that the columns of money name.
+        The place of the first column in each currency.
+    periods
+        The place of the first column of each field and period, such as ``("tons", "year")``.
+    first_date_h
+        The start of the first date, in hours since `EPOCH`.
+    doubtful_links
+        By the positions of from, to and mode, the fault that it is to use a link.
+    saved_edits
+        What the settings file changes, in words.
+    names_door_mode
+        Whether the user has named a door mode, or ``any``.
     undated
         The places of the times that would have no meaning among dates.
     headers
@@ -68,11 +79,15 @@ class Findings:
         self.fault_count = 0
         self.decided: list[Decided] = []
         self.understood: dict[Understood, None] = {}
-        self.encoding: str | None = None
         self.has_decimal_commas = False
         self.load_units: dict[str, str] = {}
         self.time_forms: dict[Form, str] = {}
-        self.currencies: set[str] = set()
+        self.currencies: dict[str, str] = {}
+        self.periods: dict[tuple[str, str], str] = {}
+        self.first_date_h = math.inf
+        self.doubtful_links: dict[tuple[int, int, int], str] = {}
+        self.saved_edits = ""
+        self.names_door_mode = False
         self.undated: list[str] = []
         self.headers: dict[str, None] = {}
         self.answered: set[tuple[str, str]] = set()

@@ -11,14 +11,20 @@ from typing import TYPE_CHECKING, Any
 from modalshift.data import PAPER
 from modalshift.io.cells.folder import data_file, network_files
 from modalshift.io.cells.records import frame_sheet
+from modalshift.io.cells.sheet import Sheet
 from modalshift.io.cells.source import DataFile, Source
 from modalshift.io.findings import Findings
 from modalshift.io.problem.assemble import assemble
 from modalshift.io.problem.contents import read_contents
 from modalshift.io.reading import MODE_ROLE, Pairs, Reading
+from modalshift.io.roles.by_name import is_a_report
 from modalshift.io.roles.decide import decide_roles
-from modalshift.io.settings_file import remembered
+from modalshift.io.roles.signs import likely_table
+from modalshift.io.settings_file import SETTINGS, remembered
+from modalshift.io.vocabulary.headers import table_named
+from modalshift.io.vocabulary.schema import TABLES
 from modalshift.model import InputError, Policy, Problem
+from modalshift.model.doors import with_default_door_mode
 from modalshift.model.errors import unknown
 
 if TYPE_CHECKING:
@@ -78,7 +84,8 @@ def load(
     -------
     Problem
         The network, with any shipments and scenarios. Its policy is the default one, but for
-        what ``set`` changes.
+        what ``set`` changes. If a shipment starts or ends at a terminal that is closed or not
+        built, its door mode is the road; ``set={"policy.door_mode": "any"}`` lifts that.
 
     Raises
     ------
@@ -116,7 +123,18 @@ def load(
         header=header,
         close_terminal=close_terminal,
     )
-    return read_network(network_path(Path(path)), Findings(reading))
+    findings = Findings(reading)
+    return with_doors(read_network(network_path(Path(path)), findings), findings)
+
+
+def load_as_given(path: str | os.PathLike[str]) -> Problem:
+    """`load` under the paper's rule, by which a route may start and end in any mode."""
+    return read_network(network_path(Path(path)), Findings())
+
+
+def with_doors(problem: Problem, findings: Findings) -> Problem:
+    """A problem that has been read, under its default door mode unless the user has named one."""
+    return problem if findings.names_door_mode else with_default_door_mode(problem)
 
 
 def network_path(path: Path) -> Path:
@@ -124,21 +142,41 @@ def network_path(path: Path) -> Path:
     return PAPER if str(path) == "paper" and not path.exists() else path
 
 
-def read_network(path: Path, findings: Findings, policy: Policy | None = None) -> Problem:
-    """`load`, for a caller that has a policy, or wants to see how each column was understood."""
+def read_network(
+    path: Path, findings: Findings, policy: Policy | None = None, overruled: Iterable[str] = ()
+) -> Problem:
+    """Read a network under a policy. Saved changes to the ``overruled`` keys are left out."""
     with _os_errors_as_faults(path), _without_garbage_collection():
-        findings.reading = remembered(path, findings).then(findings.reading)
+        findings.reading = remembered(path, findings, overruled).then(findings.reading)
         contents = read_contents(str(path), network_files(path, findings), findings, policy)
         return assemble(contents, findings)
 
 
-def is_read_from(folder: Path, file_name: str, findings: Findings) -> bool:
-    """Whether a file in a network's folder holds one of its tables."""
+def files_read(folder: Path, findings: Findings) -> list[Path]:
+    """The files in a network's folder that hold its tables."""
     findings.reading = remembered(folder, findings).then(findings.reading)
     decide_roles(str(folder), network_files(folder, findings), findings)
     labels = [decided.source for decided in findings.decided if decided.role != "ignore"]
     # The label of a sheet is as in "data.xlsx, sheet links".
-    return any(label == file_name or label.startswith(f"{file_name}, ") for label in labels)
+    return [
+        file
+        for file in folder.iterdir()
+        if any(f"{label}, ".startswith(f"{file.name}, ") for label in labels)
+    ]
+
+
+def refuse_to_replace_input(path: Path) -> None:
+    """Refuse to write over a settings file, or over a table of any network."""
+    findings = Findings()
+    is_input = path.name.endswith(SETTINGS) or path.resolve().name.endswith(SETTINGS)
+    if path.is_file() and not is_a_report(file := data_file(path, findings)):
+        for source in file.sources:
+            if isinstance(sheet := source.content, Sheet):
+                sign = likely_table(sheet, (), findings)
+                is_named = table_named(source.name) in TABLES and len(sheet.rows) > 1
+                is_input |= bool(sign.table) if sign else is_named
+    if is_input:
+        raise InputError(f"{path} holds a network's tables or settings; choose another name")
 
 
 def load_files(files: list[Path]) -> Problem:
@@ -221,11 +259,12 @@ def from_frames(
         files += [_frame_file(mode, frame, MODE_ROLE) for mode, frame in links.items()]
     findings = Findings(Reading.of(**reading))
     with _without_garbage_collection():
-        return assemble(read_contents("the data frames", files, findings), findings)
+        problem = assemble(read_contents("the data frames", files, findings), findings)
+    return with_doors(problem, findings)
 
 
 def _frame_file(name: str, frame: "pd.DataFrame", role: str) -> DataFile:
-    reader = partial(frame_sheet, name, frame, is_of_one_mode=role == MODE_ROLE)
+    reader = partial(frame_sheet, name, frame, may_be_a_matrix=role == MODE_ROLE)
     source = Source(name=name, label=name, reader=reader)
     return DataFile.of(source, role=role, reason="it was passed as that")
 

@@ -3,7 +3,7 @@
 import codecs
 import shlex
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from modalshift.io.vocabulary.schema import BOTH_ENDS, COLUMNS, TABLES
@@ -95,6 +95,19 @@ class Reading:
             header=self.header | later.header,
             close_terminal=tuple(dict.fromkeys(self.close_terminal + later.close_terminal)),
         )
+
+    def without_changes(self, keys: Iterable[str]) -> "Reading":
+        """These answers, without any ``--set`` of some keys."""
+        dropped = {key.casefold() for key in keys}
+        kept = tuple(change for change in self.set if change[0].casefold() not in dropped)
+        return replace(self, set=kept)
+
+    @property
+    def edits(self) -> list[str]:
+        """The flags among them that change the network or the policy."""
+        flags = [flag_text("set", key, value) for key, value in self.set]
+        flags += [f"--close {shlex.quote(link)}" for link in self.close]
+        return flags + [f"--close-terminal {shlex.quote(city)}" for city in self.close_terminal]
 
 
 def flag_text(flag: str, key: str, value: str) -> str:

@@ -92,7 +92,7 @@ class Clock:
 def window_from(release_h: float, earliest: Moment, latest: Moment) -> tuple[float, float]:
     """A shipment's window in hours. A weekday or a time of day is the next such time."""
     earliest_h = earliest.next_from(release_h)
-    latest_h = latest.next_from(max(release_h, earliest_h))
+    latest_h = latest.as_an_end.next_from(max(release_h, earliest_h))
     if latest.form is Form.TIME and latest.time_h >= DAY_H and latest_h == release_h:
         latest_h += latest.period_h  # 24:00 ends the day of the release, and does not begin it.
     return earliest_h, latest_h

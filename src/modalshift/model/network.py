@@ -62,6 +62,10 @@ class Network:
         If False, investments cost nothing, but still count towards a budget.
     currency
         What its tables count money in, such as ``EUR``; empty if they do not say.
+    doubtful_links
+        By (from, to, mode), why its tables may not mean a link. `solve` refuses a plan on one.
+    saved_edits
+        What a settings file has changed in its tables, in words.
     """
 
     cities: tuple[str, ...]
@@ -80,6 +84,8 @@ class Network:
     commodities_only: frozenset[str] = frozenset()
     charges_investments: bool = True
     currency: str = ""
+    doubtful_links: Mapping[tuple[str, str, str], str] = field(default_factory=dict)
+    saved_edits: str = ""
     position: dict[str, int] = field(init=False, repr=False)
     index: NetworkIndex = field(init=False, repr=False)
     rate_table: RateTable = field(init=False, repr=False)

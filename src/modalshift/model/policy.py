@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from modalshift.model.errors import InputError, require_figure
 from modalshift.model.shipment import Shipment
 
+#: As a door mode, this asks for the paper's rule. A problem keeps it as None.
+ANY_MODE = "any"
 _NAMES_IN_MESSAGES = {
     "co2_cap_kg": "CO2 cap",
     "allowance_kg": "allowance",
@@ -29,7 +31,7 @@ class Policy:
         plan may cost more in a scenario than that scenario's own optimum.
     door_mode
         The mode in which freight is collected and delivered. To start or end in another is a
-        transfer. None lets a route start and end in any mode.
+        transfer. None, or ``"any"``, lets a route start and end in any mode.
     budget
         A limit on all investments together.
     split

@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
@@ -11,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 from modalshift.model.clock import Time, window_from
 from modalshift.model.display import Columns, frames, html_table
-from modalshift.model.errors import InputError, InputNotice, changed, require_choice, unknown
+from modalshift.model.errors import InputError, changed, require_choice, unknown
 from modalshift.model.links import RATE_OF
 from modalshift.model.network import Network
-from modalshift.model.policy import Policy
+from modalshift.model.policy import ANY_MODE, Policy
 from modalshift.model.shipment import Scenario, Shipment
 from modalshift.model.tables import input_tables
-from modalshift.model.times import Form, Moment
+from modalshift.model.times import Moment
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,6 +51,8 @@ class Problem:
     def __post_init__(self) -> None:
         object.__setattr__(self, "shipments", tuple(self.shipments))
         object.__setattr__(self, "scenarios", tuple(self.scenarios))
+        if self.policy.door_mode == ANY_MODE:
+            object.__setattr__(self, "policy", replace(self.policy, door_mode=None))
         names = dict.fromkeys(scenario.name for scenario in self.scenarios)
         for shipment in self.shipments:
             if not isinstance(shipment, Shipment):
@@ -154,6 +155,8 @@ class Problem:
 
     def check(self) -> None:
         """Refuse a question that needs figures which are not given, or that contradicts itself."""
+        if len(self.shipments) > MOST_CARRIED:
+            raise InputError(too_many_shipments(len(self.shipments)))
         if self.network.missing:
             self._require_figures()
         policy = self.policy
@@ -285,9 +288,6 @@ class Problem:
         deadline = clock.read(time)
         if deadline.is_dated and deadline.hours < 0:
             raise InputError(f"{time} is before the first date of the tables, {clock.text(0)}")
-        if deadline.form is Form.DATE:
-            notice = f"the deadline {time} is read as 00:00; for the end of that day, add 24:00"
-            warnings.warn(InputNotice(notice), stacklevel=3)
         return deadline
 
     def with_tons(self, tons: float) -> "Problem":
@@ -304,6 +304,11 @@ class Problem:
         if terminals != network.terminals:
             network = replace(network, terminals=terminals)
         return replace(self, network=network)
+
+
+def too_many_shipments(count: int) -> str:
+    """The fault of a problem that is beyond `MOST_CARRIED`."""
+    return f"there are {count:,} shipments, and the limit is {MOST_CARRIED:,}; merge some"
 
 
 def require_problem(problem: object, user: str) -> None:

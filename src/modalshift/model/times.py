@@ -70,6 +70,11 @@ class Moment(NamedTuple):
             return DAY_H
         return WEEK_H if self.form is Form.WEEKDAY else 0
 
+    @property
+    def as_an_end(self) -> "Moment":
+        """The same as a deadline: a date without a time lasts until the end of its day."""
+        return self._replace(time_h=DAY_H) if self.form is Form.DATE else self
+
     def next_from(self, start_h: float) -> float:
         """The hours at which the text first comes true, at or after a start."""
         if not self.period_h:

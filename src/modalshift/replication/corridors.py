@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from modalshift.io import load
+from modalshift.io.load import load_as_given
 from modalshift.model import InputError, Problem
 from modalshift.replication import paper
 from modalshift.replication.instances import stand_in
@@ -68,7 +68,9 @@ def own_files(patterns: Iterable[str]) -> list[NamedCorridor]:
     corridors = []
     for pattern in patterns:
         for path in _matching_paths(pattern):
-            corridors.append(NamedCorridor("own file", Path(path).resolve().name, load(path)))
+            corridors.append(
+                NamedCorridor("own file", Path(path).resolve().name, load_as_given(path))
+            )
     return corridors
 
 

@@ -9,7 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modalshift.model import InputError, InputNotice, OwnOptimum, Plan, Problem, Result, Status
+from modalshift.model import (
+    InputError,
+    InputNotice,
+    Network,
+    OwnOptimum,
+    Plan,
+    Problem,
+    Result,
+    Status,
+)
 from modalshift.model.errors import require_choice
 from modalshift.model.problem import require_problem
 from modalshift.solvers.conclusion import conclude
@@ -23,6 +32,7 @@ from modalshift.solvers.limits import (
 )
 from modalshift.solvers.parameters import GaParameters, MilpParameters
 from modalshift.solvers.regret import scenario_optima, within_regret
+from modalshift.solvers.unsplit import no_worse_than_whole
 
 #: A researcher's own ``function(problem, rng, **settings)``.
 Algorithm = Callable[[Problem, np.random.Generator], Plan | None]
@@ -142,6 +152,11 @@ class SolverCall(NamedTuple):
     def solve(self, problem: Problem, own_optima: Sequence[OwnOptimum] = ()) -> Result:
         """`solve`. Under a limit on regret, the scenarios' ``own_optima`` may be known already."""
         self._check(problem)
+        result = self._search(problem, own_optima)
+        _refuse_doubtful_links(problem.network, result.plan)
+        return result
+
+    def _search(self, problem: Problem, own_optima: Sequence[OwnOptimum]) -> Result:
         progress = self.progress and partial(_report_total_costs, self.progress, problem)
         limits = Limits(self.time_limit_s, self.memory_limit_mb, progress)
         run = self._runner(problem, limits)
@@ -205,7 +220,17 @@ class SolverCall(NamedTuple):
         if declared.settings:
             keywords["settings"] = getattr(self, solver, None) or _defaults(declared.settings)
         with limits.paused():
-            return partial(load_solver(solver).run, **keywords)
+            run = partial(load_solver(solver).run, **keywords)
+        return partial(no_worse_than_whole, run) if declared.proves else run
+
+
+def _refuse_doubtful_links(network: Network, plan: Plan | None) -> None:
+    """An optimum that avoids them is right whether they are meant or not."""
+    if plan is None or not network.doubtful_links:
+        return
+    for link in sorted({link for route in plan.routes for link in route}):
+        if doubt := network.doubtful_links.get(network.names_of(link)):
+            raise InputError(f"the plan would take {network.describe(link)}, which {doubt}")
 
 
 _LOADED: dict[str, ModuleType] = {}

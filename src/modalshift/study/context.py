@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from modalshift.analysis.extremes import fastest
-from modalshift.io import load
+from modalshift.io.load import load_as_given
 from modalshift.model import InputError, Network, Problem, Rates, Terminal
 from modalshift.model.errors import require_choice
 from modalshift.model.links import RATE_OF
@@ -85,7 +85,7 @@ class Context:
         capacity_reading = built_in.capacity_reading if path is None else "capacitated"
         for reading in config.readings:
             require_choice("reading", reading, ("uncapacitated", capacity_reading))
-        loaded = built_in.load() if path is None else load(path)
+        loaded = built_in.load() if path is None else load_as_given(path)
         if not loaded.shipments:
             raise InputError(f"{path} lists no shipment; add a shipments table")
         problem = apply_config(loaded, config)

@@ -114,8 +114,8 @@ a near miss:
   notices:
     - 'links.csv: ignored column(s): capcity_t; --column HEADER=FIELD reads one'
   faults:
-    - 'links.csv, row 1, column capcity_t: did you mean capacity_t? Correct it, or add --column
-      capcity_t=capacity_t or --column capcity_t=ignore'
+    - 'links.csv, row 1, column capcity_t: did you mean capacity_t? Correct it, add --column capcity_t=capacity_t,
+      or add --column capcity_t=ignore'
 
 a near miss that is ignored:
   files:
@@ -165,59 +165,14 @@ an answer with another table's field:
   faults:
     - '--column x=tons: its table has no such field'
 
-ends by their words:
-  files:
-    links.csv: Receiver Town,Sender Town,cost_per_t|B,A,1
-  notices:
-    - 'links.csv: ignored column(s): Receiver Town, Sender Town; --column HEADER=FIELD reads
-      one'
-  faults:
-    - 'links.csv, row 1: there is no column from among Receiver Town, Sender Town, cost_per_t;
-      if ''Sender Town'' holds it, add --column ''Sender Town=from'''
-    - 'links.csv, row 1: there is no column to among Receiver Town, Sender Town, cost_per_t;
-      if ''Receiver Town'' holds it, add --column ''Receiver Town=to'''
-
-one end by its word:
-  files:
-    links.csv: Ziel,Sender Town,cost_per_t|B,A,1|C,B,1
-  notices:
-    - 'links.csv: ignored column(s): Ziel, Sender Town; --column HEADER=FIELD reads one'
-  faults:
-    - 'links.csv, row 1: there is no column from among Ziel, Sender Town, cost_per_t; if ''Sender
-      Town'' holds it, add --column ''Sender Town=from'''
-    - 'links.csv, row 1: there is no column to among Ziel, Sender Town, cost_per_t; if ''Ziel''
-      holds it, add --column Ziel=to'
-
 one end is known:
   files:
     links.csv: from,Ziel,Carrier,cost_per_t|A,B,Acme,1|B,C,Acme,1
   notices:
     - 'links.csv: ignored column(s): Ziel, Carrier; --column HEADER=FIELD reads one'
   faults:
-    - 'links.csv, row 1: there is no column to among from, Ziel, Carrier, cost_per_t; if ''Ziel''
-      holds it, add --column Ziel=to'
-
-ends that share names:
-  files:
-    links.csv: Carrier,here,there,cost_per_t|Acme,A,B,1|Acme,B,C,1
-  notices:
-    - 'links.csv: ignored column(s): Carrier, here, there; --column HEADER=FIELD reads one'
-  faults:
-    - 'links.csv, row 1: there is no column from among Carrier, here, there, cost_per_t; if
-      ''here'' holds it, add --column here=from'
-    - 'links.csv, row 1: there is no column to among Carrier, here, there, cost_per_t; if
-      ''there'' holds it, add --column there=to'
-
-the only two columns of names:
-  files:
-    links.csv: here,there,cost_per_t|A,B,1
-  notices:
-    - 'links.csv: ignored column(s): here, there; --column HEADER=FIELD reads one'
-  faults:
-    - 'links.csv, row 1: there is no column from among here, there, cost_per_t; if ''here''
-      holds it, add --column here=from'
-    - 'links.csv, row 1: there is no column to among here, there, cost_per_t; if ''there''
-      holds it, add --column there=to'
+    - 'links.csv, row 1: there is no column to among from, Ziel, Carrier, cost_per_t; add it,
+      or name its header with --column HEADER=to'
 
 three columns of names:
   files:
@@ -245,90 +200,25 @@ numbered ends:
   files:
     links.csv: here,there,cost_per_t|1,2,5|2,3,5|3,1,5
   notices:
-    - 'links.csv: is read as a list; if it is a matrix with places along its top, add --unit
-      links=km'
     - 'links.csv: ignored column(s): here, there; --column HEADER=FIELD reads one'
   faults:
-    - 'links.csv, row 1: there is no column from among here, there, cost_per_t; if ''here''
-      holds it, add --column here=from'
-    - 'links.csv, row 1: there is no column to among here, there, cost_per_t; if ''there''
-      holds it, add --column there=to'
-
-numbered ends that share one number:
-  files:
-    links.csv: here,there,cost_per_t|1,2,5|2,3,5
-  notices:
-    - 'links.csv: is read as a list; if it is a matrix with places along its top, add --unit
-      links=km'
-    - 'links.csv: ignored column(s): here, there; --column HEADER=FIELD reads one'
-  faults:
-    - 'links.csv, row 1: there is no column from among here, there, cost_per_t; add it, or
-      name its header with --column HEADER=from'
+    - 'links.csv, row 1: there is no column from among here, there, cost_per_t; add it, or name
+      its header with --column HEADER=from'
     - 'links.csv, row 1: there is no column to among here, there, cost_per_t; add it, or name
       its header with --column HEADER=to'
-
-numbered ends that share half:
-  files:
-    links.csv: here,there,cost_per_t|1,3,5|2,4,5|3,5,5|4,6,5
-  notices:
-    - 'links.csv: is read as a list; if it is a matrix with places along its top, add --unit
-      links=km'
-    - 'links.csv: ignored column(s): here, there; --column HEADER=FIELD reads one'
-  faults:
-    - 'links.csv, row 1: there is no column from among here, there, cost_per_t; if ''here''
-      holds it, add --column here=from'
-    - 'links.csv, row 1: there is no column to among here, there, cost_per_t; if ''there''
-      holds it, add --column there=to'
-
-numbered ends that share under half:
-  files:
-    links.csv: here,there,cost_per_t|1,4,5|2,5,5|3,6,5|4,7,5|5,8,5
-  notices:
-    - 'links.csv: is read as a list; if it is a matrix with places along its top, add --unit
-      links=km'
-    - 'links.csv: ignored column(s): here, there; --column HEADER=FIELD reads one'
-  faults:
-    - 'links.csv, row 1: there is no column from among here, there, cost_per_t; add it, or
-      name its header with --column HEADER=from'
-    - 'links.csv, row 1: there is no column to among here, there, cost_per_t; add it, or name
-      its header with --column HEADER=to'
-
-a time is no end:
-  files:
-    links.csv: start day,here,to,cost_per_t|Mon 18:00,A,B,1|Tue 18:00,B,C,1
-  notices:
-    - 'links.csv: ignored column(s): start day, here; --column HEADER=FIELD reads one'
-  faults:
-    - 'links.csv, row 1: there is no column from among start day, here, to, cost_per_t; if
-      ''here'' holds it, add --column here=from'
 
 both ends under an unknown header:
   files:
     links.csv: Trecho,cost_per_t|A-B,1|B-C,1
   notices:
-    - 'links.csv: is read as a list; if it is a matrix with places along its top, add --unit
-      links=km'
     - 'links.csv: ignored column(s): Trecho; --column HEADER=FIELD reads one'
   faults:
-    - 'links.csv, row 1: there is no column from among Trecho, cost_per_t; if ''Trecho'' holds
-      both ends, add --column Trecho=ends'
-    - 'links.csv, row 1: there is no column to among Trecho, cost_per_t; if ''Trecho'' holds
-      both ends, add --column Trecho=ends'
+    - 'links.csv, row 1: there is no column from among Trecho, cost_per_t; add it, or name its
+      header with --column HEADER=from'
+    - 'links.csv, row 1: there is no column to among Trecho, cost_per_t; add it, or name its header
+      with --column HEADER=to'
 
-codes are not both ends:
-  files:
-    links.csv: Trecho,cost_per_t|L-1,1|L-2,1
-  notices:
-    - 'links.csv: is read as a list; if it is a matrix with places along its top, add --unit
-      links=km'
-    - 'links.csv: ignored column(s): Trecho; --column HEADER=FIELD reads one'
-  faults:
-    - 'links.csv, row 1: there is no column from among Trecho, cost_per_t; add it, or name
-      its header with --column HEADER=from'
-    - 'links.csv, row 1: there is no column to among Trecho, cost_per_t; add it, or name its
-      header with --column HEADER=to'
-
-the only column of figures:
+no header is guessed from its cells:
   files:
     links.csv: from,to,cost_per_t|A,B,10
     shipments.csv: origin,destination,Menge,Kunde|A,B,5,Acme
@@ -337,19 +227,7 @@ the only column of figures:
     - 'shipments.csv: is read as shipments; if it is not, add --table shipments=ignore'
   faults:
     - 'shipments.csv, row 1: there is no column tons among origin, destination, Menge, Kunde;
-      if ''Menge'' holds it, add --column Menge=tons'
-
-the only column in the right unit:
-  files:
-    links.csv: from,to,cost_per_t|A,B,10
-    shipments.csv: origin,destination,Nr,Menge in kg,Weg km|A,B,1,5,7
-  notices:
-    - 'shipments.csv: ignored column(s): Nr, Menge in kg, Weg km; --column HEADER=FIELD reads
-      one'
-    - 'shipments.csv: is read as shipments; if it is not, add --table shipments=ignore'
-  faults:
-    - 'shipments.csv, row 1: there is no column tons among origin, destination, Nr, Menge
-      in kg, Weg km; if ''Menge in kg'' holds it, add --column ''Menge in kg=tons'''
+      add it, or name its header with --column HEADER=tons'
 
 two columns of figures:
   files:
@@ -373,44 +251,14 @@ a repeated header cannot be named:
     - 'shipments.csv, row 1: there is no column tons among origin, destination, Menge, Menge;
       add it, or name its header with --column HEADER=tons'
 
-the only column of names:
-  files:
-    links.csv: from,to,cost_per_t|A,B,10
-    terminals.csv: Ort,investment|A,5
-  notices:
-    - 'terminals.csv: ignored column(s): Ort; --column HEADER=FIELD reads one'
-    - 'terminals.csv: is read as terminals; if it is not, add --table terminals=ignore'
-  faults:
-    - 'terminals.csv, row 1: there is no column city among Ort, investment; if ''Ort'' holds
-      it, add --column Ort=city'
-
-the only column that can be probabilities:
-  files:
-    links.csv: from,to,cost_per_t|A,B,10
-    scenarios.csv: scenario,Anteil|wet,1
-  notices:
-    - 'scenarios.csv: ignored column(s): Anteil; --column HEADER=FIELD reads one'
-    - 'scenarios.csv: is read as scenarios; if it is not, add --table scenarios=ignore'
-  faults:
-    - 'scenarios.csv, row 1: there is no column probability among scenario, Anteil; if ''Anteil''
-      holds it, add --column Anteil=probability'
-
 links without a header:
   files:
     modes.csv: mode,cost_per_tkm|road,2
     links.csv: A,B,road,,5|B,C,road,,6
   faults:
-    - 'links.csv: no header row found, as row 1 (A, B, road, 5) looks like data; if its columns
-      are from, to, mode, ignore, distance_km, add --header links=from,to,mode,ignore,distance_km'
-
-links with two figures and no header:
-  files:
-    modes.csv: mode,cost_per_tkm|road,2
-    links.csv: A,B,5,1|B,C,6,2
-  faults:
-    - 'links.csv: no header row found, as row 1 (A, B, 5, 1) looks like data; name its columns,
-      with ignore or one of from, to, mode, distance_km, capacity_t, one_way, cost_per_t,
-      time_h, co2_kg_per_t and 11 more for each FIELD, in --header links=from,to,FIELD,FIELD'
+    - 'links.csv: no header row found, as row 1 (A, B, road, 5) looks like data; name its columns,
+      with ignore or one of from, to, mode, distance_km, capacity_t, one_way, cost_per_t, time_h,
+      co2_kg_per_t and 13 more for each FIELD, in --header links=FIELD,FIELD,FIELD,FIELD,FIELD'
 
 shipments without a header:
   files:
@@ -419,8 +267,9 @@ shipments without a header:
   notices:
     - 'shipments.csv: is read as shipments; if it is not, add --table shipments=ignore'
   faults:
-    - 'shipments.csv: no header row found, as row 1 (A, B, 5) looks like data; if its columns
-      are origin, destination, tons, add --header shipments=origin,destination,tons'
+    - 'shipments.csv: no header row found, as row 1 (A, B, 5) looks like data; name its columns,
+      with ignore or one of id, origin, destination, tons, earliest_h, latest_h, release_h, early_cost,
+      late_cost and 3 more for each FIELD, in --header shipments=FIELD,FIELD,FIELD'
 
 terminals without a header:
   files:
@@ -429,8 +278,9 @@ terminals without a header:
   notices:
     - 'terminals.csv: is read as terminals; if it is not, add --table terminals=ignore'
   faults:
-    - 'terminals.csv: no header row found, as row 1 (A, 5) looks like data; if its columns
-      are city, investment, add --header terminals=city,investment'
+    - 'terminals.csv: no header row found, as row 1 (A, 5) looks like data; name its columns,
+      with ignore or one of city, investment, existing, capacity_t for each FIELD, in --header
+      terminals=FIELD,FIELD'
 
 a single column:
   files:
@@ -559,8 +409,6 @@ both ends in under half the cells:
   files:
     links.csv: OD,cost_per_t|A-B,5|C,7|D,1
   notices:
-    - 'links.csv: is read as a list; if it is a matrix with places along its top, add --unit
-      links=km'
     - 'links.csv: ignored column(s): OD; --column HEADER=FIELD reads one'
   faults:
     - 'links.csv, row 1: there is no column from among OD, cost_per_t; add it, or name its
@@ -604,17 +452,6 @@ an end's word on a column that shares no names:
     - 'links.csv, row 1: there is no column to among Sender, here, there, cost_per_t; add
       it, or name its header with --column HEADER=to'
 
-the first end by its word:
-  files:
-    links.csv: Sender Town,Ziel,cost_per_t|A,B,1|B,C,1
-  notices:
-    - 'links.csv: ignored column(s): Sender Town, Ziel; --column HEADER=FIELD reads one'
-  faults:
-    - 'links.csv, row 1: there is no column from among Sender Town, Ziel, cost_per_t; if ''Sender
-      Town'' holds it, add --column ''Sender Town=from'''
-    - 'links.csv, row 1: there is no column to among Sender Town, Ziel, cost_per_t; if ''Ziel''
-      holds it, add --column Ziel=to'
-
 a known end that shares no names:
   files:
     links.csv: from,here,there,cost_per_t|X,A,B,1|X,B,C,1
@@ -630,7 +467,7 @@ a long first row is quoted in part:
   faults:
     - 'links.csv: no header row found, as row 1 (A, B, 1, 2, 3, 4 and 1 more) looks like data;
       name its columns, with ignore or one of from, to, mode, distance_km, capacity_t, one_way,
-      cost_per_t, time_h, co2_kg_per_t and 11 more for each FIELD, in --header links=FIELD,FIELD,FIELD,FIELD,FIELD,FIELD,FIELD'
+      cost_per_t, time_h, co2_kg_per_t and 13 more for each FIELD, in --header links=FIELD,FIELD,FIELD,FIELD,FIELD,FIELD,FIELD'
 
 both ends above a short row:
   files:
@@ -653,17 +490,6 @@ numbered ends beside two columns of names:
     - 'links.csv, row 1: there is no column to among here, there, Carrier, Agent, cost_per_t;
       add it, or name its header with --column HEADER=to'
 
-numbered ends beside one column of names:
-  files:
-    links.csv: here,there,Carrier,cost_per_t|1,2,Acme,5|2,3,Acme,5|3,1,Acme,5
-  notices:
-    - 'links.csv: ignored column(s): here, there, Carrier; --column HEADER=FIELD reads one'
-  faults:
-    - 'links.csv, row 1: there is no column from among here, there, Carrier, cost_per_t; if
-      ''here'' holds it, add --column here=from'
-    - 'links.csv, row 1: there is no column to among here, there, Carrier, cost_per_t; if
-      ''there'' holds it, add --column there=to'
-
 pairs in a column do not hold the tons:
   files:
     links.csv: from,to,cost_per_t|A,B,10
@@ -674,25 +500,3 @@ pairs in a column do not hold the tons:
   faults:
     - 'shipments.csv, row 1: there is no column tons among origin, destination, Trecho; add
       it, or name its header with --column HEADER=tons'
-
-ends beside one unknown column of figures:
-  files:
-    links.csv: here,there,Strecke|A,B,5
-  notices:
-    - 'links.csv: ignored column(s): here, there, Strecke; --column HEADER=FIELD reads one'
-  faults:
-    - 'links.csv, row 1: there is no column from among here, there, Strecke; if ''here'' holds
-      it, add --column here=from'
-    - 'links.csv, row 1: there is no column to among here, there, Strecke; if ''there'' holds
-      it, add --column there=to'
-
-ends with digits in their names:
-  files:
-    links.csv: here,there,cost_per_t|N1,N2,5
-  notices:
-    - 'links.csv: ignored column(s): here, there; --column HEADER=FIELD reads one'
-  faults:
-    - 'links.csv, row 1: there is no column from among here, there, cost_per_t; if ''here''
-      holds it, add --column here=from'
-    - 'links.csv, row 1: there is no column to among here, there, cost_per_t; if ''there''
-      holds it, add --column there=to'

@@ -13,16 +13,16 @@ below the lowest speeds:
     links.csv: from,to,mode,distance_km|A,B,road,19.9|A,B,rail,9.9|A,B,water,2.9|A,B,air,149|A,B,mule,0.9
     transfers.csv: from_mode,to_mode,cost_per_t,time_h|road,rail,1,1
   notices:
-    - 'modes.csv, column speed_kmh: road moves at 19.9 km/h, which is implausible; if the
-      unit is another, add for example --unit speed_kmh=m/s'
+    - 'modes.csv, column speed_kmh: road moves at 19.9 km/h, which is implausible; if the unit
+      is another, add --unit speed_kmh=UNIT'
     - 'modes.csv, column speed_kmh: rail moves at 9.9 km/h, which is implausible; if the unit
-      is another, add for example --unit speed_kmh=m/s'
-    - 'modes.csv, column speed_kmh: water moves at 2.9 km/h, which is implausible; if the
-      unit is another, add for example --unit speed_kmh=m/s'
-    - 'modes.csv, column speed_kmh: air moves at 149 km/h, which is implausible; if the unit
-      is another, add for example --unit speed_kmh=m/s'
+      is another, add --unit speed_kmh=UNIT'
+    - 'modes.csv, column speed_kmh: water moves at 2.9 km/h, which is implausible; if the unit
+      is another, add --unit speed_kmh=UNIT'
+    - 'modes.csv, column speed_kmh: air moves at 149 km/h, which is implausible; if the unit is
+      another, add --unit speed_kmh=UNIT'
     - 'modes.csv, column speed_kmh: mule moves at 0.9 km/h, which is implausible; if the unit
-      is another, add for example --unit speed_kmh=m/s'
+      is another, add --unit speed_kmh=UNIT'
 
 the highest speeds:
   files:
@@ -37,50 +37,39 @@ above the highest speeds:
     transfers.csv: from_mode,to_mode,cost_per_t,time_h|road,rail,1,1
   notices:
     - 'modes.csv, column speed_kmh: road moves at 141 km/h, which is implausible; if the unit
-      is another, add for example --unit speed_kmh=m/s'
+      is another, add --unit speed_kmh=UNIT'
     - 'modes.csv, column speed_kmh: rail moves at 401 km/h, which is implausible; if the unit
-      is another, add for example --unit speed_kmh=m/s'
+      is another, add --unit speed_kmh=UNIT'
     - 'modes.csv, column speed_kmh: water moves at 81 km/h, which is implausible; if the unit
-      is another, add for example --unit speed_kmh=m/s'
-    - 'modes.csv, column speed_kmh: air moves at 1.2e+03 km/h, which is implausible; if the
-      unit is another, add for example --unit speed_kmh=m/s'
-    - 'modes.csv, column speed_kmh: mule moves at 1.2e+03 km/h, which is implausible; if the
-      unit is another, add for example --unit speed_kmh=m/s'
-
-speeds about a third of the lowest:
-  files:
-    modes.csv: mode,cost_per_tkm,speed_kmh|road,1,6.7|rail,1,3.3
-    links.csv: from,to,mode,distance_km|A,B,road,6.7|A,B,rail,3.3
-    transfers.csv: from_mode,to_mode,cost_per_t,time_h|road,rail,1,1
-  notices:
-    - 'modes.csv, column speed_kmh: road moves at 6.7 km/h, which is implausible; if the unit
-      is another, add for example --unit speed_kmh=m/s'
-    - 'modes.csv, column speed_kmh: rail moves at 3.3 km/h, which is implausible; if the unit
-      is another, add for example --unit speed_kmh=km/min'
+      is another, add --unit speed_kmh=UNIT'
+    - 'modes.csv, column speed_kmh: air moves at 1.2e+03 km/h, which is implausible; if the unit
+      is another, add --unit speed_kmh=UNIT'
+    - 'modes.csv, column speed_kmh: mule moves at 1.2e+03 km/h, which is implausible; if the unit
+      is another, add --unit speed_kmh=UNIT'
 
 times that are too long:
   files:
     modes.csv: mode,cost_per_tkm|road,2
     links.csv: from,to,mode,distance_km,time_h|A,B,road,100,90
   notices:
-    - 'links.csv, column time_h: road moves at 1.11 km/h, which is implausible; if the unit
-      is another, add for example --unit time_h=min'
+    - 'links.csv, column time_h: road moves at 1.11 km/h, which is implausible; if the unit is
+      another, add --unit time_h=UNIT'
 
 times that are too short:
   files:
     modes.csv: mode,cost_per_tkm|road,2
     links.csv: from,to,distance_km,time (h)|A,B,1000,1
   notices:
-    - 'links.csv, column time (h): road moves at 1e+03 km/h, which is implausible; if the
-      unit is another, add for example --unit ''time (h)=d'''
+    - 'links.csv, column time (h): road moves at 1e+03 km/h, which is implausible; if the unit
+      is another, add --unit ''time (h)=UNIT'''
 
 a link's own speed is implausible:
   files:
     modes.csv: mode,cost_per_tkm|road,2
     links.csv: from,to,distance_km,link_speed|A,B,100,500
   notices:
-    - 'links.csv, column link_speed: road moves at 500 km/h, which is implausible; if the
-      unit is another, add for example --unit link_speed=UNIT'
+    - 'links.csv, column link_speed: road moves at 500 km/h, which is implausible; if the unit
+      is another, add --unit link_speed=UNIT'
 
 the highest emission rate:
   files:
@@ -93,7 +82,7 @@ above the highest emission rate:
     links.csv: from,to,distance_km|A,B,10
   notices:
     - 'modes.csv, column co2_kg_per_tkm: road emits 5.1 kg per ton and km, which is implausible;
-      if the unit is another, add for example --unit co2_kg_per_tkm=g/tkm'
+      if the unit is another, add --unit co2_kg_per_tkm=UNIT'
 
 a container emits more:
   files:
@@ -110,86 +99,16 @@ above the longest typical link:
     modes.csv: mode,cost_per_tkm|road,2
     links.csv: from,to,distance_km|A,B,25001
   notices:
-    - 'links.csv, column distance_km: a typical link has 25,001 km, which is implausible;
-      if the unit is another, add for example --unit distance_km=UNIT'
+    - 'links.csv, column distance_km: a typical link has 25,001 km, which is implausible; if the
+      unit is another, add --unit distance_km=UNIT'
 
 a matrix in metres:
   files:
     modes.csv: mode,cost_per_tkm|road,2
     road.csv: km,A,B|A,0,30000|B,,0
   notices:
-    - 'road.csv, column A: a typical link has 30,000 km, which is implausible; if the unit
-      is another, add for example --unit road=m'
-
-just above 0.8 straight lines:
-  files:
-    modes.csv: mode,cost_per_tkm|road,2
-    links.csv: from,to,distance_km|A,B,63
-    cities.csv: city,latitude,longitude|A,60,10|B,60.5,11
-
-just below 0.8 straight lines:
-  files:
-    modes.csv: mode,cost_per_tkm|road,2
-    links.csv: from,to,distance_km|A,B,62
-    cities.csv: city,latitude,longitude|A,60,10|B,60.5,11
-  notices:
-    - 'links.csv, column distance_km: a typical link has 62 km, which is 0.792 times the distance
-      between its cities'' coordinates; if the unit is another, add for example --unit distance_km=mi'
-
-just below 8 straight lines:
-  files:
-    modes.csv: mode,cost_per_tkm|road,2
-    links.csv: from,to,distance_km|A,B,625
-    cities.csv: city,latitude,longitude|A,60,10|B,60.5,11
-
-just above 8 straight lines:
-  files:
-    modes.csv: mode,cost_per_tkm|road,2
-    links.csv: from,to,distance_km|A,B,627
-    cities.csv: city,latitude,longitude|A,60,10|B,60.5,11
-  notices:
-    - 'links.csv, column distance_km: a typical link has 627 km, which is 8 times the distance
-      between its cities'' coordinates; if the unit is another, add for example --unit distance_km=UNIT'
-
-over 3,000 straight lines:
-  files:
-    modes.csv: mode,cost_per_tkm|road,2
-    links.csv: from,to,distance_km|A,B,260000
-    cities.csv: city,latitude,longitude|A,60,10|B,60.5,11
-  notices:
-    - 'links.csv, row 2: 260,000 km is taken as a real distance; if it means no link, add
-      --no-link 260000'
-    - 'links.csv, column distance_km: a typical link has 260,000 km, which is 3.32e+03 times
-      the distance between its cities'' coordinates; if the unit is another, add for example
-      --unit distance_km=ft'
-
-200 straight lines on a plane:
-  files:
-    modes.csv: mode,cost_per_tkm|road,2
-    links.csv: from,to,distance_km|A,B,1000
-    cities.csv: city,x,y|A,500000,0|B,503000,4000
-
-over 200 straight lines on a plane:
-  files:
-    modes.csv: mode,cost_per_tkm|road,2
-    links.csv: from,to,distance_km|A,B,1005
-    cities.csv: city,x,y|A,500000,0|B,503000,4000
-  notices:
-    - 'links.csv, column distance_km: a typical link has 1,005 km, which is 201 times the
-      distance between its cities'' coordinates; if the unit is another, add for example --unit
-      distance_km=UNIT'
-
-a short link on a plane:
-  files:
-    modes.csv: mode,cost_per_tkm|road,2
-    links.csv: from,to,distance_km|A,B,1
-    cities.csv: city,x,y|A,500000,0|B,503000,4000
-
-a small plane has no known unit:
-  files:
-    modes.csv: mode,cost_per_tkm|road,2
-    links.csv: from,to,distance_km|A,B,1005
-    cities.csv: city,x,y|A,100000,0|B,97000,4000
+    - 'road.csv, column A: a typical link has 30,000 km, which is implausible; if the unit is
+      another, add --unit road=UNIT'
 
 a dead end that is nearly another city:
   files:
@@ -215,16 +134,16 @@ links of length 0 are not measured:
     modes.csv: mode,cost_per_tkm|road,2
     links.csv: from,to,distance_km|A,B,0|B,C,0|C,D,30000
   notices:
-    - 'links.csv, column distance_km: a typical link has 30,000 km, which is implausible;
-      if the unit is another, add for example --unit distance_km=UNIT'
+    - 'links.csv, column distance_km: a typical link has 30,000 km, which is implausible; if the
+      unit is another, add --unit distance_km=UNIT'
 
 a short link has a speed too:
   files:
     modes.csv: mode,cost_per_tkm|road,2
     links.csv: from,to,distance_km,time_h|A,B,0.5,0.5|B,C,0,1|C,D,0,1
   notices:
-    - 'links.csv, column time_h: road moves at 1 km/h, which is implausible; if the unit is
-      another, add for example --unit time_h=min'
+    - 'links.csv, column time_h: road moves at 1 km/h, which is implausible; if the unit is another,
+      add --unit time_h=UNIT'
 
 half the times follow from the speed:
   files:
@@ -232,7 +151,7 @@ half the times follow from the speed:
     links.csv: from,to,distance_km,time_h|A,B,500,|B,C,500,1
   notices:
     - 'modes.csv, column speed_kmh: road moves at 500 km/h, which is implausible; if the unit
-      is another, add for example --unit speed_kmh=m/s'
+      is another, add --unit speed_kmh=UNIT'
 
 a dead end that a terminal names:
   files:

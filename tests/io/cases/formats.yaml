@@ -424,8 +424,6 @@ GMNS demand without volumes:
     node.csv: node_id,zone_id|1,2|2,1
     demand.csv: o_zone_id,d_zone_id|1,2
   notices:
-    - 'demand.csv: is read as a list; if it is a matrix with places along its top, add --unit
-      demand=t'
     - 'link.csv: ignored column(s): link_id; --column HEADER=FIELD reads one'
     - 'demand.csv: is read as shipments; if it is not, add --table demand=ignore'
     - 'node.csv: ignored column(s): zone_id; --column HEADER=FIELD reads one'

@@ -161,8 +161,7 @@ a long distance that may be a filler:
     modes.csv: mode,cost_per_tkm|road,2
     links.csv: from,to,distance_km|A,B,10|B,C,12|C,D,99999
   notices:
-    - 'links.csv, row 4: 99,999 km is taken as a real distance; if it means no link, add --no-link
-      99999'
+    - 'links.csv: 99999 may mean no link; if so, add --no-link 99999'
   links:
     - A - B road distance_km=10 cost_per_t=20
     - B - C road distance_km=12 cost_per_t=24
@@ -189,8 +188,7 @@ a repeated filler:
   files:
     links.csv: from,to,cost_per_t|A,B,499.5|B,C,999|C,D,999
   notices:
-    - 'links.csv: 999 stands 2 times, and is read as a real figure; if it means no link, add
-      --no-link 999'
+    - 'links.csv: 999 may mean no link; if so, add --no-link 999'
 
 a repeated figure under twice the next:
   files:
@@ -216,11 +214,10 @@ rows for the way back:
   files:
     links.csv: from,to,cost_per_t|A,B,10|B,C,1|B,A,12
   notices:
-    - 'links.csv, row 2: row 4 is the way back, as for 2 of 3 rows, yet each row is read as
-      two-way; if each is one direction, add --one-way'
+    - 'links.csv, row 2: 2 rows have a row for their way back, so each is one direction'
   links:
-    - A - B freight cost_per_t=10
-    - A - B freight cost_per_t=12
+    - A > B freight cost_per_t=10
+    - B > A freight cost_per_t=12
     - B - C freight cost_per_t=1
 
 parallel rows:
@@ -306,27 +303,23 @@ a repeated filler in a wide table:
     modes.csv: mode,cost_per_tkm|road,2
     links.csv: from,to,road_km|A,B,5|B,C,1000|C,D,1000
   notices:
-    - 'links.csv: 1000 stands 2 times, and is read as a real figure; if it means no link,
-      add --no-link 1000'
+    - 'links.csv: 1000 may mean no link; if so, add --no-link 1000'
 
 a wide table's way back agrees:
   files:
     modes.csv: mode,cost_per_tkm|road,2
     links.csv: from,to,road_km|A,B,5|B,A,5
   notices:
-    - 'links.csv, row 2: row 3 is the way back, as for 2 of 2 rows, yet each row is read as
-      two-way; if each is one direction, add --one-way'
+    - 'links.csv, row 2: 2 rows have a row for their way back, so each is one direction'
   links:
-    - A - B road distance_km=5 cost_per_t=10
     - A - B road distance_km=5 cost_per_t=10
 
 a wide table's way back differs:
   files:
     modes.csv: mode,cost_per_tkm|road,2
     links.csv: from,to,road_km|B,C,1|A,B,5|B,A,6
-  faults:
-    - 'links.csv, row 4, column road_km: contradicts row 3, the way back; if each row is one
-      direction, add --one-way'
+  notices:
+    - 'links.csv, row 3: 2 rows have a row for their way back, so each is one direction'
 
 a mode with two columns:
   files:
@@ -363,8 +356,9 @@ a wide table's other figures are not read:
     links.csv: from,to,road_km,duration|A,B,5,3
   notices:
     - 'links.csv: ignored column(s): duration; --column HEADER=FIELD reads one'
-  links:
-    - A - B road distance_km=5 cost_per_t=10
+  faults:
+    - 'links.csv, row 1, column duration: cannot be read, as the table has a column for each mode;
+      remove it, or add --column duration=ignore'
 
 one fault for a wide table's row:
   files:
@@ -457,7 +451,7 @@ a column without a header:
   files:
     links.csv: from,to,,cost_per_t|A,B,x,1
   notices:
-    - 'links.csv: ignored column(s): column 3 (no header); give one a header to have it read'
+    - 'links.csv: ignored column(s): column 3 (no header); give one a header to read it'
   columns:
     - 'links.csv / links / from / from /  / 1 / 1 / 1 name(s): A'
     - 'links.csv / links / to / to /  / 1 / 1 / 1 name(s): B'
@@ -490,8 +484,8 @@ other tables say nothing after a fault in a header:
   notices:
     - 'road.csv: ignored column(s): x; --column HEADER=FIELD reads one'
   faults:
-    - 'road.csv, row 1: there is no column to among from, x; if ''x'' holds it, add --column
-      x=to'
+    - 'road.csv, row 1: there is no column to among from, x; add it, or name its header with --column
+      HEADER=to'
 
 other tables say nothing after a file that cannot be read:
   files:
@@ -502,8 +496,9 @@ other tables say nothing after a file that cannot be read:
   faults:
     - 'road.xml: is XML, which modalshift does not read; export its tables as CSV'
 
-the first of several marks is named:
+a mark that may mean yes:
   files:
     links.csv: from,to,cost_per_t,capacity_t|A,B,1,x|B,C,1,-
-  notices:
-    - 'links.csv: ''-'' in capacity_t is read as unlimited; 0 closes a link'
+  faults:
+    - 'links.csv, row 1, column capacity_t: ''x'' may mean yes or no; enter a figure, or empty
+      the cell'

@@ -66,13 +66,12 @@ fillers in two matrices:
     - A - B road distance_km=4 cost_per_t=8
     - A - B rail distance_km=5 cost_per_t=5
 
-a failed lookup in a matrix is no link:
+a failed lookup in a matrix:
   files:
     modes.csv: mode,cost_per_tkm|road,2
     road.csv: km,A,B,C|A,0,4,#N/A|B,,0,3|C,,,0
-  links:
-    - A - B road distance_km=4 cost_per_t=8
-    - B - C road distance_km=3 cost_per_t=6
+  faults:
+    - 'road.csv, row 2, column C: ''#N/A'' is an error; correct or empty the cell'
 
 no unit:
   files:
@@ -134,6 +133,7 @@ a city without a row:
   notices:
     - 'road.csv: C has no row of its own'
     - 'road.csv: ignored column(s): Remark; --column HEADER=FIELD reads one'
+    - 'road.csv: no pair is given twice, so all are two-way; --one-way changes that'
   links:
     - A - B road distance_km=4 cost_per_t=8
     - A - C road distance_km=5 cost_per_t=10
@@ -204,8 +204,6 @@ a rectangle that may be a list:
     modes.csv: mode,cost_per_tkm|road,2
     road.csv: Werk,X,Y|P,5,2
   notices:
-    - 'road.csv: is read as a list; if it is a matrix with places along its top, add --unit
-      road=km'
     - 'road.csv: ignored column(s): Werk, X, Y; --column HEADER=FIELD reads one'
   faults:
     - 'road.csv, row 1: there is no column from among Werk, X, Y; add it, or name its header
@@ -218,8 +216,6 @@ numbered rows under a bare corner are a list:
     modes.csv: mode,cost_per_tkm|road,2
     road.csv: node,X,Y|1,5,2|2,6,3
   notices:
-    - 'road.csv: is read as a list; if it is a matrix with places along its top, add --unit
-      road=km'
     - 'road.csv: ignored column(s): node, X, Y; --column HEADER=FIELD reads one'
   faults:
     - 'road.csv, row 1: there is no column from among node, X, Y; add it, or name its header
@@ -362,9 +358,9 @@ a diagonal of small figures is a list:
     modes.csv: mode,cost_per_tkm|road,2
     road.csv: 99,5|7,99
   faults:
-    - 'road.csv: no header row found, as row 1 (99, 5) looks like data; name its columns,
-      with ignore or one of from, to, mode, distance_km, capacity_t, one_way, cost_per_t,
-      time_h, co2_kg_per_t and 11 more for each FIELD, in --header road=FIELD,FIELD'
+    - 'road.csv: no header row found, as row 1 (99, 5) looks like data; name its columns, with
+      ignore or one of from, to, mode, distance_km, capacity_t, one_way, cost_per_t, time_h, co2_kg_per_t
+      and 13 more for each FIELD, in --header road=FIELD,FIELD'
 
 symmetry stands in for a diagonal:
   files:
@@ -414,32 +410,28 @@ a matrix of times:
     modes.csv: mode,cost_per_tkm|road,2
     road.csv: hours,A,B|A,0,4|B,,0
   faults:
-    - 'road.csv: is a matrix of times, and is read as distances; give the figures in km, or
-      leave it out with --table road=ignore'
+    - 'road.csv: is a matrix of times; give the distances, or say what it is with --table road=ROLE'
 
 a matrix of money:
   files:
     modes.csv: mode,cost_per_tkm|road,2
     road.csv: EUR,A,B|A,0,4|B,,0
   faults:
-    - 'road.csv: is a matrix of costs, and is read as distances; give the figures in km, or
-      leave it out with --table road=ignore'
+    - 'road.csv: is a matrix of costs; give the distances, or say what it is with --table road=ROLE'
 
 a matrix of costs per km:
   files:
     modes.csv: mode,cost_per_tkm|road,2
     road.csv: Cost per km|,A,B|A,0,4|B,,0
   faults:
-    - 'road.csv: is a matrix of costs, and is read as distances; give the figures in km, or
-      leave it out with --table road=ignore'
+    - 'road.csv: is a matrix of costs; give the distances, or say what it is with --table road=ROLE'
 
 a matrix of tons:
   files:
     modes.csv: mode,cost_per_tkm|road,2
     road.csv: t,A,B|A,0,4|B,,0
   faults:
-    - 'road.csv: is a matrix of tons, and is read as distances; if it is shipments, add --table
-      road=shipments'
+    - 'road.csv: is a matrix of tons; give the distances, or say what it is with --table road=ROLE'
 
 a title of distances comes before another:
   files:
@@ -458,12 +450,9 @@ destinations down the side:
   flags:
     unit:
       road: km
-  notices:
-    - 'road.csv: is read with its origins down the side; if those are destinations, add --column
-      road=to'
-  links:
-    - A > B road distance_km=4 cost_per_t=8
-    - B > A road distance_km=5 cost_per_t=10
+  faults:
+    - 'road.csv: may have its origins along the top; say what its side holds, with --column road=to
+      or --column road=from'
 
 destinations down the side, by the user's word:
   files:
@@ -520,16 +509,14 @@ flows of distances:
     links.csv: from,to,cost_per_t|A,B,10
     demand.csv: km,A,B|A,0,4|B,5,0
   faults:
-    - 'demand.csv: is a matrix of distances, and is read as tons; if it is links, add --table
-      demand=links'
+    - 'demand.csv: is a matrix of distances; give the tons, or say what it is with --table demand=ROLE'
 
 flows of costs:
   files:
     links.csv: from,to,cost_per_t|A,B,10
     demand.csv: cost,A,B|A,0,4|B,5,0
   faults:
-    - 'demand.csv: is a matrix of costs, and is read as tons; give the tons, or leave it out
-      with --table demand=ignore'
+    - 'demand.csv: is a matrix of costs; give the tons, or say what it is with --table demand=ROLE'
 
 flows between numbered cities:
   files:
@@ -633,8 +620,7 @@ other tables say nothing after a fault in a matrix:
     rail.csv: from,to,distance_km|A,B,10
     shipments.csv: origin,destination,tons|A,Z,1
   faults:
-    - 'road.csv: is a matrix of times, and is read as distances; give the figures in km, or
-      leave it out with --table road=ignore'
+    - 'road.csv: is a matrix of times; give the distances, or say what it is with --table road=ROLE'
 
 a margin in the first row:
   files:

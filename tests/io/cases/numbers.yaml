@@ -136,13 +136,12 @@ a weekday is no duration:
   faults:
     - 'links.csv, row 2, column time_h: ''Mon 18:00'' is not a number; write one such as 12.5'
 
-a failed lookup, said once:
+a failed lookup:
   files:
     links.csv: from,to,cost_per_t,capacity_t|A,B,1,5|B,C,1,#N/A|C,D,1,#N/A
-  notices:
-    - 'links.csv, row 3, column capacity_t: #N/A marks a lookup that failed, and is read as
-      a blank; correct or empty it'
-    - 'links.csv: ''#n/a'' in capacity_t is read as unlimited; 0 closes a link'
+  faults:
+    - 'links.csv, row 3, column capacity_t: ''#N/A'' is an error; correct or empty the cell'
+    - 'links.csv, row 4, column capacity_t: ''#N/A'' is an error; correct or empty the cell'
 
 two points:
   files:

@@ -103,9 +103,9 @@ a table named after no listed mode:
     rial.csv: from,to,distance_km|A,B,10
   faults:
     - 'rial.csv: looks like links, and is named after no listed mode; to read it, add --table
-      rial=mode:rail, or else --table rial=ignore'
+      rial=mode:MODE, or else --table rial=ignore'
     - 'trucks.csv: looks like links, and is named after no listed mode; to read it, add --table
-      trucks=mode:road, or else --table trucks=ignore'
+      trucks=mode:MODE, or else --table trucks=ignore'
 
 a table that names no mode:
   files:
@@ -159,7 +159,7 @@ links that look like shipments:
     march.csv: from,to,tons,cost_per_t|A,B,1,1
   faults:
     - 'march.csv: looks like shipments, as it has a column tons; say which it is with --table
-      march=shipments, --table march=mode:march or --table march=ignore'
+      march=shipments, --table march=mode:MODE or --table march=ignore'
   roles:
     - march.csv / undecided / looks like shipments, as it has a column tons
 
@@ -185,7 +185,7 @@ links that look like transfers:
     changes.csv: from,to,cost_per_t|road,rail,1
   faults:
     - 'changes.csv: looks like transfers, as its ends are modes; say which it is with --table
-      changes=transfers, --table changes=mode:changes or --table changes=ignore'
+      changes=transfers, --table changes=mode:MODE or --table changes=ignore'
 
 a matrix that looks like transfers:
   files:
@@ -193,14 +193,14 @@ a matrix that looks like transfers:
     changes.csv: ',van,mule|van,0,2|mule,2,0'
   faults:
     - 'changes.csv: looks like transfers, as its labels are modes; say which it is with --table
-      changes=transfers, --table changes=mode:changes or --table changes=ignore'
+      changes=transfers, --table changes=mode:MODE or --table changes=ignore'
 
 a matrix that looks like shipments:
   files:
     y2030.csv: tons,A,B|A,0,2|B,2,0
   faults:
     - 'y2030.csv: looks like shipments, as it is a matrix of tons; say which it is with --table
-      y2030=shipments, --table y2030=mode:y2030 or --table y2030=ignore'
+      y2030=shipments, --table y2030=mode:MODE or --table y2030=ignore'
 
 a matrix that is no table of ours:
   files:
@@ -229,8 +229,8 @@ a rectangle of nothing in particular:
   notices:
     - 'data.csv: ignored, as its name is no table''s; to read it, add --table data=ROLE'
   faults:
-    - 'net: there is no table named links, and no list or matrix named after a mode; if data.csv
-      holds the links, add --table data=links'
+    - 'net: there is no table named links, and no list or matrix named after a mode; if they are
+      in data.csv, add --table NAME=links'
 
 no table at all:
   files:
@@ -247,8 +247,8 @@ several tables, and no links:
     - 'a.csv: ignored, as its name is no table''s; to read it, add --table a=ROLE'
     - 'b.csv: ignored, as its name is no table''s; to read it, add --table b=ROLE'
   faults:
-    - 'net: there is no table named links, and no list or matrix named after a mode; if one
-      of a.csv, b.csv holds the links, add --table NAME=links'
+    - 'net: there is no table named links, and no list or matrix named after a mode; if they are
+      in a.csv, b.csv, add --table NAME=links'
 
 no table that can be read:
   files:
@@ -374,24 +374,17 @@ what unread tables look like:
     j.csv: from,to,mode,cost_per_t|A,B,road,10|B,C,rail,20
     trucks.csv: from,to,cost_per_t|A,B,10
   notices:
-    - 'a.csv: ignored, as its name is no table''s; it looks like shipments (its headers name
-      origin, destination, tons), so to read it, add --table a=shipments'
-    - 'b.csv: ignored, as its name is no table''s; it looks like terminals (its headers name
-      city, investment), so to read it, add --table b=terminals'
-    - 'c.csv: ignored, as its name is no table''s; it looks like scenarios (its headers name
-      scenario, probability), so to read it, add --table c=scenarios'
-    - 'd.csv: ignored, as its name is no table''s; it looks like modes (its headers name mode,
-      cost_per_tkm), so to read it, add --table d=modes'
-    - 'e.csv: ignored, as its name is no table''s; it looks like cities (its headers name
-      city, latitude, longitude), so to read it, add --table e=cities'
-    - 'f.csv: ignored, as its name is no table''s; it looks like shipments (it is a matrix
-      of tons), so to read it, add --table f=shipments'
+    - 'a.csv: ignored, as its name is no table''s; it looks like shipments (its headers name origin,
+      destination, tons), so to read it, add --table a=shipments'
+    - 'd.csv: ignored, as its name is no table''s; to read it, add --table d=ROLE'
+    - 'e.csv: ignored, as its name is no table''s; it looks like cities (its headers name city,
+      latitude, longitude), so to read it, add --table e=cities'
+    - 'f.csv: ignored, as its name is no table''s; it looks like shipments (it is a matrix of
+      tons), so to read it, add --table f=shipments'
     - 'g.csv: ignored, as it is a saved plan'
     - 'h.csv: ignored, as its name is no table''s; to read it, add --table h=ROLE'
-    - 'j.csv: ignored, as its name is no table''s; it looks like links (its headers name two
-      ends, and a distance or a cost), so to read it, add --table j=links'
-    - 'trucks.csv: ignored, as its name is no table''s; it looks like links (its headers name
-      two ends, and a distance or a cost), so to read it, add --table trucks=mode:trucks'
+    - 'j.csv: ignored, as its name is no table''s; it looks like links (its headers name two ends,
+      and a distance or a cost), so to read it, add --table j=links'
   roles:
     - links.csv / links / its name
     - a.csv / ignore / its name is no table's
@@ -404,15 +397,19 @@ what unread tables look like:
     - h.csv / ignore / its name is no table's
     - j.csv / ignore / its name is no table's
     - trucks.csv / ignore / its name is no table's
+  faults:
+    - 'b.csv: looks like terminals; add --table b=terminals, or --table b=ignore'
+    - 'c.csv: looks like scenarios; add --table c=scenarios, or --table c=ignore'
+    - 'trucks.csv: may be more links, beside links.csv; add --table trucks=mode:MODE, or add --table
+      trucks=ignore'
 
 another table of shipments:
   files:
     links.csv: from,to,cost_per_t|A,B,10
     shipments.csv: origin,destination,tons|A,B,1
     march.csv: origin,destination,tons|A,B,1
-  notices:
-    - 'march.csv: ignored, as its name is no table''s; it looks like shipments (its headers
-      name origin, destination, tons), so to read it in place of the other, add --table march=shipments'
+  faults:
+    - 'march.csv: may be more shipments, beside shipments.csv; join the two, or add --table march=ignore'
 
 a mode's table beside all links:
   files:
@@ -422,10 +419,11 @@ a mode's table beside all links:
     data.xlsx:
       road: from,to,distance_km|A,B,10
   notices:
-    - 'data.xlsx, sheet road: ignored, as the network is in other files; it looks like links
-      (its headers name two ends, and a distance or a cost), so to read it, add --table data.xlsx:road=mode:road'
-    - 'railways.csv: ignored, as its name is no table''s; it looks like links (its headers
-      name two ends, and a distance or a cost), so to read it, add --table railways=mode:rail'
+    - 'data.xlsx, sheet road: ignored, as the network is in other tables; it looks like links
+      (its headers name two ends, and a distance or a cost), so to read it, add --table data.xlsx:road=mode:MODE'
+  faults:
+    - 'railways.csv: may be more links, beside links.csv; add --table railways=mode:MODE, or add
+      --table railways=ignore'
 
 twelve notices, and one for the rest:
   files:
@@ -533,12 +531,12 @@ a second sheet of links:
       North: from,to,mode,distance_km|A,B,road,1
       South: from,to,distance_km|A,B,10
   faults:
-    - 'links.xlsx, sheet South: may be more links; to read it, add --table links.xlsx:South=mode:MODE,
-      or else --table links.xlsx:South=ignore'
+    - 'links.xlsx, sheet South: may be more links, beside links.xlsx, sheet North; add --table
+      links.xlsx:South=mode:MODE, or add --table links.xlsx:South=ignore'
   roles:
     - modes.csv / modes / its name
     - links.xlsx, sheet North / links / its name
-    - links.xlsx, sheet South / undecided / may be more links
+    - links.xlsx, sheet South / ignore / its name is no table's
 
 a workbook's only sheet has a telling name:
   files:
@@ -577,10 +575,9 @@ a workbook that is not needed:
       links: from,to,cost_per_t|A,B,10
       terminals: gate,opens|North,early
   notices:
-    - 'old.xlsx, sheet links: ignored, as the network is in other files; it looks like links
+    - 'old.xlsx, sheet links: ignored, as the network is in other tables; it looks like links
       (its headers name two ends, and a distance or a cost), so to read it, add --table old.xlsx:links=mode:MODE'
-    - 'old.xlsx, sheet terminals: ignored, as it lacks the columns of terminals; to read it,
-      add --table old.xlsx:terminals=ROLE'
+    - 'old.xlsx, sheet terminals: ignored, as it lacks some columns; to read it, add --table old.xlsx:terminals=ROLE'
 
 a sheet by the user's word:
   files:
@@ -676,8 +673,8 @@ a sheet that the user names in none of the files:
     table:
       March: shipments
   notices:
-    - 'b.csv: ignored, as its name is no table''s; it looks like shipments (its headers name
-      origin, destination, tons), so to read it in place of the other, add --table b=shipments'
+    - 'b.csv: ignored, as its name is no table''s; it looks like shipments (its headers name origin,
+      destination, tons), so to read it, add --table b=shipments'
   roles:
     - links.csv / links / its name
     - a.xlsx, sheet March / shipments / --table says so
@@ -701,9 +698,8 @@ many tables, and no links:
     - 'f.csv: ignored, as its name is no table''s; to read it, add --table f=ROLE'
     - 'g.csv: ignored, as its name is no table''s; to read it, add --table g=ROLE'
   faults:
-    - 'net: there is no table named links, and no list or matrix named after a mode; if one
-      of a.csv, b.csv, c.csv, d.csv, e.csv, f.csv and 1 more holds the links, add --table
-      NAME=links'
+    - 'net: there is no table named links, and no list or matrix named after a mode; if they are
+      in a.csv, b.csv, c.csv, d.csv, e.csv, f.csv and 1 more, add --table NAME=links'
 
 a table that names no mode, beside lanes:
   files:
@@ -782,17 +778,6 @@ cities that lack their column:
     - 'nodes.csv, row 1: there is no column city among x1, y1; add it, or name its header
       with --column HEADER=city'
 
-a mode's name as another mode's kind:
-  files:
-    modes.csv: mode,cost_per_tkm|truck A,1|truck B,1|rail,1
-    lorries.csv: from,to,distance_km|A,B,10
-    trains.csv: from,to,distance_km|A,B,10
-  faults:
-    - 'lorries.csv: looks like links, and is named after no listed mode; to read it, add --table
-      lorries=mode:MODE, or else --table lorries=ignore'
-    - 'trains.csv: looks like links, and is named after no listed mode; to read it, add --table
-      trains=mode:rail, or else --table trains=ignore'
-
 a second sheet with one mode:
   files:
     modes.csv: mode,cost_per_tkm|road,2
@@ -800,8 +785,8 @@ a second sheet with one mode:
       North: from,to,distance_km|A,B,10
       South: from,to,distance_km|A,B,10
   faults:
-    - 'links.xlsx, sheet South: may be more links; to read it, add --table links.xlsx:South=links,
-      or else --table links.xlsx:South=ignore'
+    - 'links.xlsx, sheet South: may be more links, beside links.xlsx, sheet North; add --table
+      links.xlsx:South=mode:MODE, or add --table links.xlsx:South=ignore'
 
 a sheet of another table is no second sheet:
   files:
@@ -817,7 +802,7 @@ a matrix that is called flows:
     flows.csv: ',A,B|A,0,2|B,2,0'
   faults:
     - 'flows.csv: looks like shipments, as it is called ''flows''; say which it is with --table
-      flows=shipments, --table flows=mode:flows or --table flows=ignore'
+      flows=shipments, --table flows=mode:MODE or --table flows=ignore'
 
 a matrix of distances that is called flows:
   files:
@@ -834,8 +819,8 @@ a column of tons under a name for freight:
   files:
     rail_orders.csv: from,to,tons,cost_per_t|A,B,1,1
   faults:
-    - 'rail_orders.csv: looks like shipments, as it has a column tons; say which it is with
-      --table rail_orders=shipments, --table ''rail_orders=mode:rail orders'' or --table rail_orders=ignore'
+    - 'rail_orders.csv: looks like shipments, as it has a column tons; say which it is with --table
+      rail_orders=shipments, --table rail_orders=mode:MODE or --table rail_orders=ignore'
 
 two files for one mode:
   files:

@@ -8,8 +8,9 @@ a folder's settings:
     modalshift.toml: one_way = true|tons_per_teu = 10|no_link = [7.0, Infinity]|close = ["C,D"]|set
       = ["links.A,B.cost_per_t=+10%"]|column = {x = "cost_per_t"}
   notices:
-    - 'links.csv, row 1, column x: names no unit, and is read as money per ton; otherwise
-      give a unit such as ''per t'' or ''per kg'' in --unit x=UNIT'
+    - 'modalshift.toml: applies --set links.A,B.cost_per_t=+10% --close C,D'
+    - 'links.csv, row 1, column x: names no unit, and is read as money per ton; otherwise give
+      a unit such as ''per t'' or ''per kg'' in --unit x=UNIT'
     - 'shipments.csv, row 1, column TEU: converted from teu to tons (x 10)'
   links:
     - A > B freight cost_per_t=11
@@ -31,8 +32,9 @@ keywords come after the settings:
     set: links.A,B.cost_per_t=+100%
     close: D,E
   notices:
-    - 'links.csv, row 1, column x: names no unit, and is read as money per ton; otherwise
-      give a unit such as ''per t'' or ''per kg'' in --unit x=UNIT'
+    - 'modalshift.toml: applies --set links.A,B.cost_per_t=3'
+    - 'links.csv, row 1, column x: names no unit, and is read as money per ton; otherwise give
+      a unit such as ''per t'' or ''per kg'' in --unit x=UNIT'
     - 'shipments.csv, row 1, column TEU: converted from teu to tons (x 12)'
   links:
     - A - B freight cost_per_t=6
@@ -54,9 +56,6 @@ settings for files that start alike:
     a.modalshift.toml: one_way = true
     modalshift.toml: one_way = false
   path: a.2025.csv
-  notices:
-    - 'net/a.modalshift.toml: is applied to every file that starts with a; for this one alone,
-      name it a.2025.csv.modalshift.toml'
   links:
     - A > B freight cost_per_t=10
 

@@ -31,8 +31,9 @@ modes without a header:
     modes.csv: road,2
     links.csv: from,to,mode,distance_km|A,B,road,1
   faults:
-    - 'modes.csv: no header row found, as row 1 (road, 2) looks like data; if its columns
-      are mode, cost_per_tkm, add --header modes=mode,cost_per_tkm'
+    - 'modes.csv: no header row found, as row 1 (road, 2) looks like data; name its columns, with
+      ignore or one of mode, cost_per_tkm, co2_kg_per_tkm, speed_kmh, vehicle_t, cost_per_vehicle_km,
+      co2_kg_per_vehicle_km, commodity for each FIELD, in --header modes=FIELD,FIELD'
 
 transfers:
   files:
@@ -147,14 +148,16 @@ faults of shipments:
   faults:
     - 'shipments.csv, row 7, column origin: unknown city ''Z''; use one of: A, B'
     - 'shipments.csv, row 3, column tons: the figure is missing; enter one'
-    - 'shipments.csv, row 2, column tons: a shipment of 0 t needs no route; delete the row'
-    - 'shipments.csv, row 6, column latest_h: ''soon'' is not a number; write one such as
-      12.5, or a time such as Mon 18:00 or 2026-03-31 18:00'
+    - 'shipments.csv, row 6, column latest_h: ''soon'' is not a number; write one such as 12.5,
+      or a time such as Mon 18:00 or 2026-03-31 18:00'
     - 'shipments.csv, row 5, column release_h: cannot be inf; leave it blank'
     - 'shipments.csv, row 5, column earliest_h: cannot be inf; leave it blank'
-    - 'shipments.csv, row 4, column latest_h: the latest time is before the earliest; swap
-      or correct them'
-    - 'shipments.csv, row 8, column id: row 6 has this id too; rename one'
+    - 'shipments.csv, row 4, column latest_h: the latest time is before the earliest; swap or
+      correct them'
+    - 'shipments.csv, row 8, column id: row 6 has this id too; rename one, or to carry each row
+      as a shipment, add --column id=ignore'
+  notices:
+    - 'shipments.csv, row 2: 1 shipment(s) of 0 t need no route, and are skipped'
 
 shipments within one city:
   files:
@@ -171,9 +174,6 @@ a scenario without a table:
   files:
     links.csv: from,to,cost_per_t|A,B,10
     shipments.csv: origin,destination,tons,scenario|A,B,1,wet
-  notices:
-    - 'shipments.csv, row 1, column scenario: is ignored, as there is no table scenarios;
-      add one'
   shipments:
     - id=1 origin=A destination=B tons=1
 
@@ -196,9 +196,12 @@ one id in all scenarios and in one:
     scenarios.csv: scenario,probability|wet,1
     shipments.csv: id,origin,destination,tons,scenario|a,A,B,1,wet|a,A,B,2,|b,A,B,1,|b,A,B,1,wet|c,A,B,1,wet|c,A,B,1,wet
   faults:
-    - 'shipments.csv, row 3, column id: row 2 has this id too; rename one'
-    - 'shipments.csv, row 5, column id: row 4 has this id too; rename one'
-    - 'shipments.csv, row 7, column id: row 6 has this id too; rename one'
+    - 'shipments.csv, row 3, column id: row 2 has this id too; rename one, or to carry each row
+      as a shipment, add --column id=ignore'
+    - 'shipments.csv, row 5, column id: row 4 has this id too; rename one, or to carry each row
+      as a shipment, add --column id=ignore'
+    - 'shipments.csv, row 7, column id: row 6 has this id too; rename one, or to carry each row
+      as a shipment, add --column id=ignore'
 
 probabilities out of 100:
   files:

@@ -185,8 +185,9 @@ days without a column of departures:
     links.csv: from,to,cost_per_t,days|A,B,1,3
   notices:
     - 'links.csv: ignored column(s): days; --column HEADER=FIELD reads one'
-  links:
-    - A - B freight cost_per_t=1
+  faults:
+    - 'links.csv, row 1, column days: cannot be read, as there is no column depart_from_h; remove
+      it, or add --column days=ignore'
 
 dates:
   files:
@@ -208,17 +209,12 @@ dates without times:
     links.csv: from,to,cost_per_t|A,B,10
     shipments.csv: origin,destination,tons,latest_h|A,B,1,2026-04-03|A,B,1,2026-04-01|A,B,1,inf
   notices:
-    - 'shipments.csv, row 2, column latest_h: 2 row(s) have a due date with no time of day,
-      which is read as 00:00, the start of that day; for its end, add 24:00'
-    - 'shipments.csv, row 2, column latest_h: a date without a time is read as 00:00; add
-      one to change that'
-    - 'shipments: one without a release_h is ready at 2026-04-01 00:00; enter one to change
-      that'
+    - 'shipments: one without a release_h is ready at 2026-04-01 00:00; enter one to change that'
   clock:
     - date from 2026-04-01 00:00:00
   shipments:
-    - id=1 origin=A destination=B tons=1 latest_h=48
-    - id=2 origin=A destination=B tons=1
+    - id=1 origin=A destination=B tons=1 latest_h=72
+    - id=2 origin=A destination=B tons=1 latest_h=24
     - id=3 origin=A destination=B tons=1
 
 dates and plain hours:

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from modalshift.analysis.summary import join_names
 from modalshift.analysis.uncertainty import average_problem, cost_of_design, least_regret, regrets
 from modalshift.extensions.generators import many_shipments, with_futures
+from modalshift.extensions.problems import with_doors
 from modalshift.model import Evaluation
 from modalshift.model.errors import require_figure, require_within
 from modalshift.model.service_tables import built_names
@@ -96,7 +97,7 @@ def jobs(context: Context, settings: Settings) -> list[Job]:
     """One job for cost against regret, and one for the designs of each draw."""
     seed = context.config.seed
     solver_options = context.config.solver.optimum_options
-    problem = context.problem.with_policy(max_regret=None)
+    problem = with_doors(context, context.problem).with_policy(max_regret=None)
     if not context.config.instance.path:
         grid = many_shipments(_GRID_CITIES, _GRID_SHIPMENTS, seed)
         problem = replace(grid, policy=problem.policy)

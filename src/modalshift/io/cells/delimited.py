@@ -66,20 +66,29 @@ def read_delimited(path: Path, findings: Findings) -> Sheet:
     require_size("rows", max(text.count("\n"), text.count("\r")), MOST_ROWS)
     if sheet := tntp_sheet(name, path.name, text):
         return replace(sheet, notices=notices)
-    if tntp_table(path.name):
-        text = text.replace(";", "")
+    if tntp_table(path.name):  # Its cells are figures, with any white space between them.
+        text = _single_spaces(text.replace(";", ""))
     with _long_cells_allowed():
         text = _with_gaps_as_tabs(text)
         delimiter, is_mixed = _choose_delimiter(text[:SAMPLE_CHARACTERS])
         if delimiter == " ":
             text = _single_spaces(text)
         rows = _split(text, delimiter)
+    _restore_corner(rows)
     if is_mixed:
         notices += (
             "mixes tabs and spaces, and is split at both; put any name with a space in quotes",
         )
     sheet = Sheet(name, path.name, rows, delimiter=delimiter, notices=notices)
     return tntp_nodes(sheet) if tntp_table(path.name) == "cities" else sheet
+
+
+def _restore_corner(rows: list[Row]) -> None:
+    """Give a matrix its blank corner, which R leaves out and white space cannot show."""
+    if len(rows) < 2 or len(rows[1]) != len(rows[0]) + 1:
+        return
+    if [row[0] for row in rows[1:] if row] == list(rows[0]):
+        rows[0] = ("", *rows[0])
 
 
 def _with_gaps_as_tabs(text: str) -> str:
@@ -115,7 +124,9 @@ def _choose_delimiter(sample: str) -> tuple[str, bool]:
         return delimiter, False
     if spaces.known_columns and spaces.rows_of_one_width > best.rows_of_one_width:
         return " ", has_tabs
-    if spaces.rows_of_one_width > max(2 * best.split_rows, 1):
+    if spaces.rows_of_one_width > max(2 * best.split_rows, 1) or (
+        has_tabs and spaces.split_rows > best.split_rows
+    ):
         return " ", has_tabs
     return delimiter, False
 

@@ -1,5 +1,6 @@
 """The cells of a worksheet, as each kind of workbook gives them."""
 
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -7,17 +8,23 @@ from modalshift.io.cells.sheet import (
     MOST_CELLS,
     Broken,
     Covered,
+    Exact,
+    Measured,
+    Midnight,
     Row,
     Sheet,
     cell_at,
     filled_width,
     is_blank,
+    listed,
     require_size,
 )
 
 ERROR = Broken("#ERROR!")
 UNCALCULATED = Broken("a formula that was never calculated")
-_HIDDEN = "is hidden, and is read all the same; rename it to leave it out"
+#: The literal text in a number format, which is in quotes or has a backslash before each letter.
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 class Merge(NamedTuple):
@@ -36,6 +43,7 @@ class Grid:
     rows: list[Row] = field(default_factory=list)
     merges: list[Merge] = field(default_factory=list)
     is_hidden: bool = False
+    hidden_rows: list[int] = field(default_factory=list)
 
     def put(self, row: int, left: int, cells: Row) -> None:
         """Write some cells side by side, and make room for them."""
@@ -51,12 +59,23 @@ class Grid:
         """These cells, with each merged cell's value in all of its rows."""
         if self.merges:
             self._fill_merges()
+        notices = []
+        if self.is_hidden:
+            notices.append("is hidden, and is read all the same; rename it to leave it out")
+        if hidden := [
+            row + 1
+            for row in self.hidden_rows
+            if row < len(self.rows) and not is_blank(self.rows[row])
+        ]:
+            rows = listed(map(str, hidden))
+            notices.append(f"the hidden row(s) {rows} are read too; delete any that do not count")
         return Sheet(
             name=name,
             label=label,
             rows=self.rows,
             has_merges=bool(self.merges),
-            notices=(_HIDDEN,) if self.is_hidden else (),
+            is_hidden=self.is_hidden,
+            notices=tuple(notices),
         )
 
     def _fill_merges(self) -> None:
@@ -79,11 +98,20 @@ class Grid:
                 self.put(row, merge.left, [value, *covered])
 
 
-def cell_name(row: int, column: int) -> str:
-    """A cell's name in a spreadsheet, such as C7, from its row and column counted from 0."""
-    letters = ""
-    while column >= 0:
-        column, letter = divmod(column, 26)
-        letters = chr(ord("A") + letter) + letters
-        column -= 1
-    return f"{letters}{row + 1}"
+def in_format(cell: str, code: str) -> str:
+    """A cell with what its number format adds: a unit to a figure, or a time of day to a date."""
+    if _DATE.fullmatch(cell):
+        return Midnight(cell) if "h" in code.casefold() else str(cell)
+    positive, _, _ = code.partition(";")
+    if re.search(r"[0#],+[^0#,]", positive):  # A last comma shows the figure in thousands.
+        return cell
+    return with_unit(cell, "".join(map("".join, _LITERAL.findall(positive))))
+
+
+def with_unit(cell: str, unit: str) -> str:
+    """A stored number, with any text that is shown beside it."""
+    if not isinstance(cell, Exact) or not any(map(str.isalpha, unit)):
+        return cell
+    measured = Measured(cell)
+    measured.unit = unit.strip()
+    return measured

@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from modalshift.io.cells.records import Point, fields_sheet, require_room, with_points
+from modalshift.io.cells.records import Point, fields_sheet, frame_sheet, require_room, with_points
 from modalshift.io.cells.sheet import UNKNOWN_UNIT, Sheet
 from modalshift.io.cells.source import Source
 from modalshift.io.findings import Findings
@@ -57,40 +57,18 @@ def _read_parquet(path: Path) -> Sheet:
         file = parquet.ParquetFile(stream)
         require_room(file.metadata.num_rows, file.metadata.num_columns)
         metadata = file.schema_arrow.metadata or {}
-        columns = file.read().to_pydict()
+        frame = file.read().to_pandas(integer_object_nulls=True)
         geometry = json.loads(metadata[b"geo"])["primary_column"] if b"geo" in metadata else None
-        indexes = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
-    shapes = columns.pop(geometry, None)
-    columns = _with_index_first(columns, indexes)
-    sheet = fields_sheet(path.stem, path.name, list(columns), zip(*columns.values(), strict=True))
-    return with_points(sheet, list(map(_point, shapes))) if shapes and columns else sheet
-
-
-def _with_index_first(columns: dict[str, Any], indexes: list[Any]) -> dict[str, Any]:
-    """The columns of a data frame, with its index in front unless that only counts rows.
-
-    pandas stores an index as a last column, which ``indexes`` names, or describes it as a range.
-    """
-    first = {}
-    for index in indexes:
-        if isinstance(index, str):
-            name = "" if index.startswith("__index_level_") else index
-            values = columns.pop(index, [])
-        else:
-            name = index["name"] or ""
-            values = range(index["start"], index["stop"], index["step"])
-        if not values:
-            continue
-        has_numbered_places = all(map(str.isdecimal, columns))
-        if name or not isinstance(values[0], int) or has_numbered_places:
-            first[str(name)] = values
-    return first | columns
+        points = list(map(_point, frame.pop(geometry))) if geometry else []
+    has_numbered_places = all(str(name).isdecimal() for name in frame.columns)
+    sheet = frame_sheet(path.stem, frame, may_be_a_matrix=has_numbered_places)
+    return with_points(replace(sheet, label=path.name, first_row=0, header_place=path.name), points)
 
 
 def _read_layer(path: Path, name: str, label: str, kind: str, encoding: str | None) -> Sheet:
     pyogrio = _library("pyogrio", "geo", kind)
     with _damage_refused(kind):
-        layer = pyogrio.read_info(path.absolute(), layer=name)
+        layer = pyogrio.read_info(path.absolute(), layer=name, encoding=encoding)
         require_room(layer["features"], len(layer["fields"]))
         _, ids, shapes, columns = pyogrio.raw.read(
             path.absolute(),

@@ -12,7 +12,7 @@ from functools import partial
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from modalshift.io.cells.grid import ERROR, UNCALCULATED, Grid, Merge
+from modalshift.io.cells.grid import ERROR, UNCALCULATED, Grid, Merge, in_format, with_unit
 from modalshift.io.cells.sheet import MOST_CELLS, MOST_ROWS, cell_text, require_size
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -21,6 +21,7 @@ _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _LIBREOFFICE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_DAY_ZERO = datetime(1899, 12, 30)
 #: A run of spaces is stored as a count, which a damaged file could make huge.
 _MOST_SPACES = 100
 
@@ -65,6 +66,8 @@ def _grid(sheet: Element, is_hidden: bool) -> Grid:
         if cells:
             size += len(cells) * height
             require_size("rows", top + height, MOST_ROWS)
+            if row.get(f"{_TABLE}visibility", "visible") != "visible":
+                grid.hidden_rows += range(top, top + height)
             grid.rows += [()] * (top - len(grid.rows))
             grid.rows += [tuple(cells)] * height
         top += height
@@ -87,9 +90,13 @@ def _cell(cell: Element) -> str:
     if has_formula and kind is None and cell.find(f"{_TEXT}p") is None:
         return UNCALCULATED
     if kind in ("float", "percentage", "currency"):
-        return cell_text(float(cell.attrib[f"{_OFFICE}value"]))
+        figure = cell_text(float(cell.attrib[f"{_OFFICE}value"]))
+        return with_unit(figure, re.sub(r"^.*\d", "", shown))
     if kind == "date":
-        return cell_text(datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"]))
+        moment = datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
+        if moment.year <= _DAY_ZERO.year + 1:  # It is a duration.
+            return cell_text(moment - _DAY_ZERO)
+        return in_format(cell_text(moment), "h" if ":" in shown else "")
     if kind == "time":
         return _duration(cell.attrib[f"{_OFFICE}time-value"])
     if kind == "boolean":

@@ -48,28 +48,28 @@ def with_points(sheet: Sheet, points: Sequence[Point]) -> Sheet:
     return replace(sheet, rows=rows, has_points=True)
 
 
-def frame_sheet(name: str, frame: "pd.DataFrame", is_of_one_mode: bool) -> Sheet:
+def frame_sheet(name: str, frame: "pd.DataFrame", may_be_a_matrix: bool) -> Sheet:
     """A data frame, with its rows counted from 0. Its index is kept where it holds places."""
     if not hasattr(frame, "columns"):
         raise InputError(f"is a {type(frame).__name__}; pass a pandas DataFrame")
     require_size("rows", len(frame), MOST_ROWS)
     if any(frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
-    elif _index_holds_places(frame, is_of_one_mode):
+    elif _index_holds_places(frame, may_be_a_matrix):
         frame = frame.reset_index(allow_duplicates=True, names=[""] * frame.index.nlevels)
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     rows = [list(map(cell_text, row)) for row in [list(frame.columns), *cells]]
     return Sheet(name, name, rows, first_row=-1)
 
 
-def _index_holds_places(frame: "pd.DataFrame", is_of_one_mode: bool) -> bool:
+def _index_holds_places(frame: "pd.DataFrame", may_be_a_matrix: bool) -> bool:
     """Whether an index without a name is the side of a matrix, and not just a count of rows."""
     if not _is_numbered(frame.index):
         return True
     # pandas counts from 0, so other numbers along the top are the user's own.
     has_numbered_places = _is_numbered(frame.columns) and 0 not in frame.columns
     is_square = len(frame) == len(frame.columns)
-    return has_numbered_places or (is_of_one_mode and is_square)
+    return has_numbered_places or (may_be_a_matrix and is_square)
 
 
 def _is_numbered(labels: "pd.Index[Any]") -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 
 from modalshift.model import InputError
 
@@ -21,6 +21,8 @@ SAMPLE_COLUMNS = 200
 UNKNOWN_UNIT = "?"
 #: A message quotes at most so many characters of a cell.
 _LONGEST_QUOTE = 80
+#: A workbook stores a duration as a date, which counts from the start of one of two calendars.
+_DAY_ZERO = {1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
 
 Row = Sequence[str]
 
@@ -44,6 +46,8 @@ class Sheet:
         records are not. The header is then the first of ``rows``.
     has_merges
         Whether it has merged cells, so that some may be `Covered`.
+    is_hidden
+        Whether it is a hidden sheet of a workbook.
     has_points
         Whether its rows are points on a map.
     notices
@@ -68,6 +72,7 @@ class Sheet:
     first_row: int = 1
     header_place: str = ""
     has_merges: bool = False
+    is_hidden: bool = False
     has_points: bool = False
     notices: tuple[str, ...] = ()
     used: frozenset[str] = frozenset()
@@ -85,6 +90,18 @@ class Sheet:
 
 class Exact(str):
     """The text of a cell that was stored as a number, so that it needs no interpreting."""
+
+    __slots__ = ()
+
+
+class Measured(Exact):
+    """A stored number whose cell's format shows a ``unit`` beside it."""
+
+    unit: str
+
+
+class Midnight(str):
+    """A stored time of 00:00, as its date. pandas stores a bare date in the same way."""
 
     __slots__ = ()
 
@@ -128,8 +145,10 @@ def cell_text(value: object) -> str:
         return value
     if isinstance(value, float):
         return Exact(int(value) if value.is_integer() else repr(float(value)))
+    if isinstance(value, date) and value.year in _DAY_ZERO:
+        value = datetime.fromisoformat(value.isoformat()) - _DAY_ZERO[value.year]
     if isinstance(value, datetime) and value.time() == time() and not value.tzinfo:
-        return str(value.date())  # Spreadsheets and pandas store a bare date as midnight.
+        return Midnight(value.date())
     if isinstance(value, timedelta):
         return time_text(value.total_seconds())
     return "" if value is None else str(value)

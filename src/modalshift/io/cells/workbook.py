@@ -12,7 +12,6 @@ from modalshift.io.cells.ods import ods_sheets
 from modalshift.io.cells.sheet import MOST_BYTES, Sheet, require_size
 from modalshift.io.cells.source import Source
 from modalshift.io.cells.xls import xls_sheets
-from modalshift.io.cells.xlsx import xlsx_sheets
 from modalshift.model import InputError
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -40,6 +39,8 @@ def _sheet_readers(data: bytes) -> dict[str, Callable[[], Grid]]:
     unpacked = sum(entry.file_size for entry in archive.infolist())
     require_size("bytes when unpacked", unpacked, _MOST_UNPACKED_BYTES)
     if "xl/workbook.xml" in archive.namelist():
+        from modalshift.io.cells.xlsx import xlsx_sheets  # It needs openpyxl, which is slow.
+
         return xlsx_sheets(archive, data)
     return ods_sheets(archive)
 

@@ -13,10 +13,12 @@ from typing import IO, NamedTuple
 from xml.etree import ElementTree
 from xml.parsers import expat
 
+from openpyxl.styles.numbers import BUILTIN_FORMATS
+from openpyxl.utils import coordinate_to_tuple, get_column_letter, range_boundaries
 from python_calamine import CalamineWorkbook
 
-from modalshift.io.cells.grid import ERROR, UNCALCULATED, Grid, Merge, cell_name
-from modalshift.io.cells.sheet import MOST_CELLS, Broken, Row, cell_text, require_size
+from modalshift.io.cells.grid import ERROR, UNCALCULATED, Grid, Merge, in_format
+from modalshift.io.cells.sheet import MOST_CELLS, Broken, Row, cell_at, cell_text, require_size
 from modalshift.model import InputError
 
 #: calamine takes 32 bytes for each empty cell between the filled ones. A sheet may have so many
@@ -49,19 +51,37 @@ def xlsx_sheets(archive: zipfile.ZipFile, data: bytes) -> dict[str, Callable[[],
     def read(entry: ElementTree.Element) -> Grid:
         relation = next(value for key, value in entry.items() if key.endswith("}id"))
         part = targets[relation].removeprefix("/").removeprefix("xl/")
-        survey = _Survey(zero_is_no_value)
+        survey = _Survey(zero_is_no_value, _telling_formats(archive))
         survey.parse(archive.open(f"xl/{part}"))
         survey.require_compact()
-        grid = Grid(merges=survey.merges, is_hidden=entry.get("state", "visible") != "visible")
+        is_hidden = entry.get("state", "visible") != "visible"
+        grid = Grid(merges=survey.merges, is_hidden=is_hidden, hidden_rows=survey.hidden_rows)
         if survey.filled:
             sheet = value_reader().get_sheet_by_name(entry.get("name", ""))
             grid.rows = list(map(_row_text, sheet.to_python(skip_empty_area=False)))
+        for row, column, code in survey.formatted:
+            if row < len(grid.rows) and (cell := cell_at(grid.rows[row], column)):
+                grid.put(row, column, [in_format(cell, code)])
         for (row, column), text in survey.broken.items():
             grid.put(row, column, [text])
         return grid
 
     entries = book.iterfind("{*}sheets/{*}sheet")
     return {entry.get("name", ""): partial(read, entry) for entry in entries}
+
+
+def _telling_formats(archive: zipfile.ZipFile) -> dict[str, str]:
+    """By the number of its style, each number format that has text or a time of day."""
+    if "xl/styles.xml" not in archive.namelist():
+        return {}
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
+    for entry in styles.iterfind("{*}numFmts/{*}numFmt"):
+        codes[entry.attrib["numFmtId"]] = entry.attrib["formatCode"]
+    of_styles = [
+        codes.get(style.get("numFmtId", ""), "") for style in styles.iterfind("{*}cellXfs/{*}xf")
+    ]
+    return {str(style): code for style, code in enumerate(of_styles) if set(code) & set('hH"\\')}
 
 
 def _row_text(values: Sequence[object]) -> Row:
@@ -72,14 +92,18 @@ class _Survey:
     """One pass over a sheet: its extent, its merged cells, and its cells without a value.
 
     Rows and columns are counted from 0. Formatting alone does not fill a cell. In the XML, a
-    cell is an element ``c`` of the type ``t``, at the reference ``r``. It holds a value ``v`` or
-    an inline text ``is``, and perhaps a formula ``f``.
+    cell is an element ``c`` of the type ``t`` and the style ``s``, at the reference ``r``.
+    It holds a value ``v`` or an inline text ``is``, and perhaps a formula ``f``.
     """
 
-    def __init__(self, zero_is_no_value: bool) -> None:
+    def __init__(self, zero_is_no_value: bool, formats: dict[str, str]) -> None:
         self.filled = 0
         self.merges: list[Merge] = []
         self.broken: dict[tuple[int, int], Broken] = {}
+        self.hidden_rows: list[int] = []
+        #: The row, the column and the code of each cell that has one of the ``formats``.
+        self.formatted: list[tuple[int, int, str]] = []
+        self._formats = formats
         self._no_values = ("", "0") if zero_is_no_value else ("",)
         self._lowest = _Position(0, 0)
         self._rightmost = _Position(0, 0)
@@ -103,7 +127,7 @@ class _Survey:
         extent = (self._lowest.row + 1) * (self._rightmost.column + 1)
         if extent - self.filled > max(_MOST_EMPTY_CELLS, _MOST_EMPTY_PER_FILLED * self.filled):
             farthest = dict.fromkeys([self._lowest, self._rightmost])
-            corners = [cell_name(cell.row, cell.column) for cell in farthest]
+            corners = [f"{get_column_letter(cell.column + 1)}{cell.row + 1}" for cell in farthest]
             raise InputError(
                 f"reaches as far as cell {' and '.join(corners)}, with only {self.filled:,} "
                 "cell(s) filled; delete what lies far from the table"
@@ -117,6 +141,8 @@ class _Survey:
         elif name == "row":
             self._row = int(attributes["r"]) - 1 if "r" in attributes else self._row + 1
             self._column = -1
+            if attributes.get("hidden") in ("1", "true"):
+                self.hidden_rows.append(self._row)
         elif name == "v" and self._in_formula_cell:
             self._value = []
             self._parser.CharacterDataHandler = self._value.append
@@ -128,17 +154,21 @@ class _Survey:
             self._value = None
             self._parser.EndElementHandler = self._end_within_formula_cell
         elif name == "mergeCell":
-            first, _, last = attributes["ref"].partition(":")
-            top, left = _position(first)
-            bottom, right = _position(last or first)
+            left, top, right, bottom = (
+                (side or 1) - 1 for side in range_boundaries(attributes["ref"])
+            )
             self.merges.append(Merge(top=top, left=left, bottom=bottom, right=right))
 
     def _start_cell(self, attributes: dict[str, str]) -> None:
         if "r" in attributes:
-            self._row, self._column = _position(attributes["r"])
+            row, column = coordinate_to_tuple(attributes["r"])
+            self._row = row - 1
+            self._column = column - 1
         else:
             self._column += 1
         self._is_counted = False
+        if code := self._formats.get(attributes.get("s", "")):
+            self.formatted.append((self._row, self._column, code))
         self._type = attributes.get("t", "")
         if self._type == "e":
             self._count_cell()
@@ -178,17 +208,3 @@ def _local_name(tag: str) -> str:
     """An element's name; empty in Microsoft's extensions, whose ``f`` is no cell's formula."""
     namespace, _, name = tag.rpartition(" ")
     return "" if "schemas.microsoft.com" in namespace else name
-
-
-def _position(reference: str) -> tuple[int, int]:
-    """The row and the column of a cell such as C7."""
-    letters = reference.rstrip("0123456789")
-    return int(reference[len(letters) :]) - 1, _column_number(letters)
-
-
-@lru_cache(maxsize=20_000)
-def _column_number(letters: str) -> int:
-    number = 0
-    for letter in letters.upper():
-        number = 26 * number + ord(letter) - ord("A") + 1
-    return number - 1

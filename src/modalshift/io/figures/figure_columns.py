@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from modalshift.io.cells.sheet import shortened
+from modalshift.io.cells.sheet import Midnight, shortened
 from modalshift.io.figures.numbers import NOTHING
 from modalshift.io.figures.table import Claim, Table
 from modalshift.io.vocabulary.currencies import currencies_in
-from modalshift.io.vocabulary.units import TIME, Unit, read_unit, words
+from modalshift.io.vocabulary.units import TIME, Unit, period_in, read_unit, words
 from modalshift.model.errors import LARGEST_FIGURE
 from modalshift.model.index import Bools, Floats
 from modalshift.model.names import name_key
@@ -44,8 +44,11 @@ def read_times(table: Table, field: str) -> list[Moment | None]:
     """A column of times, with None for a blank or for a cell that is no time."""
     figures = read_figures(table, field).tolist()
     times = [None if math.isnan(hours) else Moment.plain(hours) for hours in figures]
-    for row, moment in table.moments.get(field, {}).items():
-        times[row] = moment
+    moments = table.moments.get(field, {})
+    has_times_of_day = any(moment.form is Form.DATE_AND_TIME for moment in moments.values())
+    for row, moment in moments.items():
+        is_a_time = has_times_of_day and isinstance(table.cells(field)[row], Midnight)
+        times[row] = moment._replace(form=Form.DATE_AND_TIME) if is_a_time else moment
     return times
 
 
@@ -132,8 +135,11 @@ def says_endless(table: Table, field: str) -> Bools:
 def notice_marked_blanks(table: Table, field: str, meaning: str) -> None:
     """Say how a dash or N/A was read, in a column where it could also mean zero."""
     short_cells = {name_key(cell) for cell in set(table.cells(field)) if len(cell) <= _LONGEST_MARK}
-    marks = (short_cells & NOTHING) - ENDLESS - {""}
-    if marks:
+    if "x" in short_cells:
+        table.findings.fault(
+            table.place(None, field), "'x' may mean yes or no; enter a figure, or empty the cell"
+        )
+    elif marks := (short_cells & NOTHING) - ENDLESS - {""}:
         table.findings.notice(table.label, f"'{min(marks)}' in {field} is read as {meaning}")
 
 
@@ -162,9 +168,13 @@ def _report_reading(table: Table, field: str, filled: Floats, time_rows: list[in
             findings.load_units.setdefault(claim.unit.load, place)
         if claim.column.is_time:
             findings.time_forms.setdefault(Form.HOURS, place)
-    if claim.column.quantity and claim.column.quantity.top == "money" and filled.any():
-        first_cell = next(filter(str.strip, table.cells(field)), "")
-        findings.currencies |= currencies_in(f"{table.header_of(field)} {first_cell}")
+        if claim.column.may_be_per_period and (period := period_in(words(claim.stated))):
+            findings.periods.setdefault((claim.column.name, period), place)
+        if claim.column.quantity and claim.column.quantity.top == "money":
+            for currency in sorted(
+                currencies_in(" ".join([claim.stated, *set(table.cells(field))]))
+            ):
+                findings.currencies.setdefault(currency, place)
     if time_rows:
         summary = f"such as {table.cells(field)[time_rows[0]]}"
     elif len(filled):
@@ -190,14 +200,10 @@ def _read_cell_by_cell(table: Table, field: str) -> Floats:
         except ValueError as error:
             findings.fault(table.place(row, field), str(error))
             value = math.nan if is_time else AFTER_A_FAULT
-        if cell.startswith("#N/A") and table.name != "matrix":
-            table.notice_once(
-                f"#N/A in {field}",
-                table.place(row, field),
-                "#N/A marks a lookup that failed, and is read as a blank; correct or empty it",
-            )
         if isinstance(value, Moment):
             moments[row] = value
+            if value.is_dated:
+                findings.first_date_h = min(findings.first_date_h, value.day_h)
             if is_time and value.form is not Form.HOURS and value.form not in findings.time_forms:
                 findings.time_forms[value.form] = table.place(row, field)
             value = value.hours if value.hours < math.inf else math.nan

@@ -15,13 +15,19 @@ from modalshift.io.figures.figure_columns import (
     typed_figures,
 )
 from modalshift.io.figures.link_design import fill_design_figures, joined_links, kind_of_links
-from modalshift.io.figures.link_doubts import notice_filler, report_repeats
+from modalshift.io.figures.link_doubts import (
+    doubt_filler,
+    doubt_ways_back,
+    filler_among,
+    notice_parallel_rows,
+)
 from modalshift.io.figures.names import NO_NAME, Names, read_names
 from modalshift.io.figures.table import Table
 from modalshift.io.figures.timetable import read_timetable
 from modalshift.io.figures.yes_no import read_yes_no
-from modalshift.io.roles.columns import missing_column, notice_unused
+from modalshift.io.roles.columns import missing_column
 from modalshift.io.roles.link_tables import Layout, LinkColumn, LinkTable, LinkTables
+from modalshift.io.roles.unread_columns import report_unread_columns
 from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.model import LINK, Rates
 from modalshift.model.index import Bools, Floats, Ints, Records
@@ -29,6 +35,7 @@ from modalshift.model.links import (
     DESIGN_LINK,
     FIGURES,
     PER_VEHICLE,
+    RATE_OF,
     full_links,
     link_column,
     link_keys,
@@ -39,6 +46,8 @@ from modalshift.model.links import (
 FILLER_KM = 99_999
 #: There, so do these figures, whatever their unit.
 _TYPED_FILLERS = (0, 9999, 99_999, 999_999)
+#: A figure and the rate that it follows from may have been rounded by this share.
+_ROUNDING_OF_A_RATE = 0.01
 
 
 class Rows(NamedTuple):
@@ -63,12 +72,7 @@ class Rows(NamedTuple):
 
     def where(self, kept: Bools) -> "Rows":
         """A copy of some of these rows."""
-        return Rows(
-            links=self.links[kept],
-            row=self.row[kept],
-            one_way=self.one_way[kept],
-            recurs=self.recurs[kept],
-        )
+        return Rows(self.links[kept], self.row[kept], self.one_way[kept], self.recurs[kept])
 
     def only(self, kept: Bools) -> "Rows":
         """`where`, without a copy if all are kept."""
@@ -108,28 +112,34 @@ class LinkReader:
         layout = link_table.layout
         shared: Rows | None = None
         parts = []
-        typed_distances = [np.empty(0)]
+        distances = []
         for column in link_table.columns:
             if column.table is link_table.table:
-                shared = shared or self._read_row_cells(link_table.table, layout)
+                shared = shared or self._read_row_cells(column, layout)
                 rows = shared
             else:  # --set has given this column a copy of the rows.
-                rows = self._read_row_cells(column.table, layout)
+                rows = self._read_row_cells(column, layout)
             if layout is not Layout.LONG:
                 km, typed = self._grid_distances(column)
                 rows = rows.where(~np.isnan(km[rows.row]))
                 rows.links["distance_km"] = km[rows.row]
-                typed_distances.append(typed[rows.row])
             parts.append(self._completed(column, rows))
-        notice_filler(link_table.table, np.concatenate(typed_distances))
+            if layout is not Layout.LONG:
+                distances.append(typed[parts[-1].row])
+        if distances and (filler := filler_among(np.concatenate(distances))):
+            doubt_filler(
+                link_table.table, _joined(parts).links, np.concatenate(distances) == filler, filler
+            )
         if layout is Layout.MATRIX and _has_reverse(_joined(parts).links).any():
             # Some pair of cities is given twice, so each entry is one direction.
             return [rows._replace(one_way=np.ones_like(rows.one_way)) for rows in parts]
         return parts
 
-    def _read_row_cells(self, table: Table, layout: Layout) -> Rows:
-        """All that a table's rows say, but for their ends and a wide table's distances."""
+    def _read_row_cells(self, column: LinkColumn, layout: Layout) -> Rows:
+        """All that a table's rows say, but for a wide table's distances."""
+        table = column.table
         links = full_links(np.zeros(len(table), LINK), kind_of_links(table))
+        _fill_ends(links, column, np.arange(len(table)))
         links["capacity_t"] = np.nan_to_num(read_figures(table, "capacity_t"), nan=math.inf)
         notice_marked_blanks(table, "capacity_t", "unlimited; 0 closes a link")
         is_directed = table.sheet.one_way or table.findings.reading.one_way
@@ -143,6 +153,8 @@ class LinkReader:
         if layout is Layout.LONG:
             _require_distances(table, links, is_link)
         one_way |= ~np.isnan(links["depart_from_h"])
+        if layout is not Layout.MATRIX:
+            one_way |= _is_one_of_a_pair(table, links, one_way, layout)
         rows = Rows(links=links, row=np.arange(len(table)), one_way=one_way, recurs=recurs)
         return rows.only(is_link)
 
@@ -150,9 +162,7 @@ class LinkReader:
         """The same rows with their ends and derived figures, and without those that are no link."""
         links = rows.links
         table = column.table
-        links["tail"] = column.tail[rows.row]
-        links["head"] = column.head[rows.row]
-        links["mode"] = column.mode[rows.row]
+        _fill_ends(links, column, rows.row)
         speed = read_figures(table, "link_speed")[rows.row]
         by_speed = np.isnan(links["time_h"]) & (speed > 0)
         links["time_h"][by_speed] = links["distance_km"][by_speed] / speed[by_speed]
@@ -185,10 +195,9 @@ class LinkReader:
         parts = []
         for column, rows in zip(link_table.columns, self.read(link_table), strict=True):
             both = _both_ways(rows)
-            wide_field = column.field if link_table.layout is Layout.WIDE else None
-            report_repeats(column.table, both.links, both.row, len(rows.row), wide_field)
+            notice_parallel_rows(column.table, both.links, both.row)
             parts.append(both)
-        notice_unused(link_table.table)
+        report_unread_columns(link_table.table)
         return parts
 
     def _matrix_rows(self, matrix: LinkTable, cities: Names) -> Rows:
@@ -196,8 +205,9 @@ class LinkReader:
         rows = _joined(self.read(matrix))
         table = matrix.table
         has_reverse = _has_reverse(rows.links)
-        side = [cities.find(cell) for cell in table.cells("from")]
-        if not rows.one_way.all() and not _is_triangular(rows.links, side):
+        is_above = np.unique(rows.links["tail"] < rows.links["head"])  # As the rows number them.
+        is_triangular = len(is_above) == 1 and rows.links["head"].max() < len(table)
+        if not rows.one_way.all() and not is_triangular:
             table.findings.notice(
                 table.label, "no pair is given twice, so all are two-way; --one-way changes that"
             )
@@ -223,17 +233,53 @@ def _fill_figures(table: Table, links: Records) -> Bools:
             is_link &= ~says_endless(table, field)
     for field, values in typed.items():
         values[~is_link] = math.nan
-        notice_filler(table, values)
         links[field] = checked_figures(table, field, values)
+        if filler := filler_among(values):
+            doubt_filler(table, links, values == filler, filler)
     is_too_long = links["distance_km"] >= FILLER_KM
     if is_too_long.any():
-        row = int(is_too_long.argmax())
-        table.findings.notice(
-            table.place(row),
-            f"{links['distance_km'][row]:,.0f} km is taken as a real distance; if it means no "
-            f"link, add --no-link {typed[DISTANCE.name][row]:.15g}",
-        )
+        doubt_filler(table, links, is_too_long, typed[DISTANCE.name][is_too_long][0])
+    for figure in PER_VEHICLE:
+        _apply_own_rates(table, links, figure)
     return is_link
+
+
+def _apply_own_rates(table: Table, links: Records, figure: str) -> None:
+    """Work out the cost or the CO2 of the rows that have their own rate per ton and km."""
+    by_rate = read_figures(table, RATE_OF[figure]) * links["distance_km"]
+    differs = np.abs(by_rate - links[figure]) > _ROUNDING_OF_A_RATE * by_rate
+    differs[list(table.edits.get(figure, ()))] = False
+    table.fault(
+        differs, figure, f"is not the distance times {RATE_OF[figure]}; keep one of the two"
+    )
+    links[figure] = np.where(np.isnan(links[figure]), by_rate, links[figure])
+
+
+def _fill_ends(links: Records, column: LinkColumn, rows: Ints) -> None:
+    links["tail"] = column.tail[rows]
+    links["head"] = column.head[rows]
+    links["mode"] = column.mode[rows]
+
+
+def _is_one_of_a_pair(table: Table, links: Records, one_way: Bools, layout: Layout) -> Bools:
+    """Which rows have a row for their way back, where neither says that it is two-way.
+
+    Both must be of the same service, and both exist or both be new.
+    """
+    is_unsaid = ~one_way & np.array([not cell.strip() for cell in table.cells("one_way")], bool)
+    is_unsaid &= links["tail"] != links["head"]
+    kind = 2 * links["service"] + (link_column(links, "investment") > 0)
+    is_paired = np.zeros(len(links), bool)
+    for each in np.unique(kind[is_unsaid]):
+        rows = is_unsaid & (kind == each)
+        is_paired[rows] = _has_reverse(links[rows])
+    if is_paired.any():
+        notice = f"{is_paired.sum():,} rows have a row for their way back, so each is one direction"
+        table.findings.notice(table.place(int(is_paired.argmax())), notice)
+    is_single = is_unsaid & ~is_paired
+    if layout is Layout.LONG and is_paired.sum() > is_single.sum():
+        doubt_ways_back(table, links[is_single])
+    return is_paired
 
 
 def _require_distances(table: Table, links: Records, is_link: Bools) -> None:
@@ -289,13 +335,3 @@ def _reversed(links: Records) -> Records:
 
 def _has_reverse(links: Records) -> Bools:
     return np.isin(link_keys(_reversed(links)), link_keys(links))
-
-
-def _is_triangular(links: Records, side: Sequence[int]) -> bool:
-    """Whether all links lie on one side of the diagonal. ``side`` is the city of each row."""
-    row_of = {city: row for row, city in enumerate(side)}
-    is_above = set()
-    for tail, head in zip(links["tail"].tolist(), links["head"].tolist(), strict=True):
-        if tail in row_of and head in row_of:
-            is_above.add(row_of[tail] < row_of[head])
-    return len(is_above) == 1

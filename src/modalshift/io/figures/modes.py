@@ -28,6 +28,7 @@ from modalshift.model.index import Bools, Floats
 from modalshift.model.links import FIGURES
 from modalshift.model.names import name_key, tidy
 from modalshift.model.terminals import Transfers, all_pairs
+from modalshift.model.times import ENDLESS
 
 #: Each rate per ton, and the rate per vehicle that a row may give in its place.
 _RATES = {
@@ -36,7 +37,7 @@ _RATES = {
     "speed_kmh": None,
 }
 #: In place of a commodity, these mean the general row.
-_ALL_FREIGHT = NOTHING | {"*", "all", "any"}
+_ALL_FREIGHT = {"*", "all", "any"} | (NOTHING - ENDLESS - {"x", "na"})
 #: A lower speed counts as 0, as the time of a link would be too large to compute with.
 _LOWEST_SPEED_KMH = 1e-9
 
@@ -170,7 +171,7 @@ def _mode_pairs(text: str, modes: Names) -> frozenset[frozenset[str]]:
     """The pairs of modes in a text such as ``road/rail; rail/water``, or ``all``."""
     if name_key(text) == "all":
         return all_pairs(modes.names)
-    if name_key(text) in NOTHING | {"no"}:
+    if name_key(text) in {"no"} | (NOTHING - {"x"}):
         return frozenset()
     pairs = set()
     for entry in filter(str.strip, re.split(r"[;,|；，\n]", text)):

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from modalshift.io.cells.sheet import Broken
+from modalshift.io.figures.numbers import SPREADSHEET_ERROR
 from modalshift.io.figures.table import Table
 from modalshift.io.output.files import unguard
 from modalshift.model.errors import unknown
@@ -87,7 +88,7 @@ def name_fault(cell: str, kind: str) -> str | None:
     name = tidy(cell)
     if not name:
         return f"the {kind} is missing; enter one"
-    if isinstance(cell, Broken):
+    if isinstance(cell, Broken) or SPREADSHEET_ERROR.fullmatch(cell):
         return f"'{cell}' is no {kind}; enter one"
     if CONTROL.search(name) or len(name) > _LONGEST_NAME:
         return f"a {kind} needs a name of at most {_LONGEST_NAME} printable characters"

@@ -13,10 +13,12 @@ from modalshift.model.times import ENDLESS
 
 #: What people write in a cell for "nothing here".
 NOTHING = frozenset(
-    {"", "-", "--", "–", "—", "——", "−", "/", "x", "n/a", "na", "n.a.", "#n/a", "nan", "none"}
+    {"", "-", "--", "–", "—", "——", "−", "/", "x", "n/a", "na", "n.a.", "nan", "none"}
     | {"null", "无"}
     | ENDLESS
 )
+#: What a formula that has failed leaves in a text file.
+SPREADSHEET_ERROR = re.compile(r"\s*#(N/A|NV\b|[A-Z/0]+[!?])", re.IGNORECASE)
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 #: A figure such as 1,200, whose separator may mark thousands or decimals.
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -74,6 +76,10 @@ class NumberStyle:
         text = _bare(cell)
         if text in NOTHING:
             return math.nan
+        if SPREADSHEET_ERROR.match(cell):
+            raise ValueError(
+                f"'{cell.strip()[:_LONGEST_FIGURE]}' is an error; correct or empty the cell"
+            )
         number, _, unit = text.rpartition(" ")
         if number and unit[:1].isalpha() and is_own_unit(unit):
             text = number

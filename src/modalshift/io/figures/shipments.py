@@ -14,9 +14,12 @@ from modalshift.io.figures.figure_columns import (
 )
 from modalshift.io.figures.names import NO_NAME, Names, read_names
 from modalshift.io.figures.table import Table
+from modalshift.io.reading import flag_text
 from modalshift.model import Shipment
 from modalshift.model.clock import window_from
 from modalshift.model.index import Floats
+from modalshift.model.names import name_key
+from modalshift.model.problem import MOST_CARRIED, too_many_shipments
 from modalshift.model.times import Form, Moment
 
 #: A row is compared with so many earlier ones of its id, which keeps many scenarios quick.
@@ -39,7 +42,12 @@ def read_shipments(table: Table, cities: Names, scenarios: Names | None) -> list
     has_ends = (origin != NO_NAME) & (destination != NO_NAME)
     is_local = has_ends & (origin == destination)
     tons = read_figures(table, "tons", needed=True)
-    table.fault((tons == 0) & ~is_local, "tons", "a shipment of 0 t needs no route; delete the row")
+    if (is_empty := (tons == 0) & ~is_local).any():
+        notice = f"{is_empty.sum():,} shipment(s) of 0 t need no route, and are skipped"
+        table.findings.notice(table.place(int(is_empty.argmax())), notice)
+    if (count := np.count_nonzero((tons > 0) & ~is_local)) > MOST_CARRIED:
+        table.findings.fault(table.label, too_many_shipments(int(count)))
+        return []
     windows = _read_windows(table)
     is_reversed = windows.earliest_h > windows.latest_h
     table.fault(
@@ -102,9 +110,11 @@ def _read_scenario_names(table: Table, scenarios: Names | None) -> list[str | No
     if scenarios is not None:
         positions = read_names(table, "scenario", scenarios, optional=True).tolist()
         return list(map(scenarios.at, positions))
-    if any(table.cells("scenario")):
-        table.findings.notice(
-            table.place(None, "scenario"), "is ignored, as there is no table scenarios; add one"
+    if len({name_key(cell) for cell in table.cells("scenario")} - {""}) > 1:
+        ignore = flag_text("column", table.header_of("scenario"), "ignore")
+        table.findings.fault(
+            table.place(None, "scenario"),
+            f"there is no table scenarios; add one, or to carry all rows together, add {ignore}",
         )
     return [None] * len(table)
 
@@ -117,9 +127,11 @@ def _refuse_repeated_ids(table: Table, shipment_of_row: dict[int, Shipment]) -> 
         for earlier in earlier_rows[:_MOST_NAMESAKES_COMPARED]:
             scenarios = {shipment.scenario, shipment_of_row[earlier].scenario}
             if len(scenarios) == 1 or None in scenarios:
+                ignore = flag_text("column", table.header_of("id"), "ignore")
                 table.findings.fault(
                     table.place(row, "id"),
-                    f"row {table.row_numbers[earlier]} has this id too; rename one",
+                    f"row {table.row_numbers[earlier]} has this id too; rename one, or to carry "
+                    f"each row as a shipment, add {ignore}",
                 )
                 break
         earlier_rows.append(row)
@@ -130,7 +142,6 @@ def _read_windows(table: Table) -> _Windows:
     times = {field: read_times(table, field) for field in _Windows._fields}
     for field, moments in times.items():
         _check_times(table, field, moments)
-    _notice_due_dates(table, times["latest_h"])
 
     windows = _Windows(np.empty(len(table)), np.empty(len(table)), np.empty(len(table)))
     start = Moment.plain(0.0)
@@ -163,13 +174,3 @@ def _check_times(table: Table, field: str, moments: list[Moment | None]) -> None
             moments[row] = None
         elif moment.form is not Form.HOURS and not moment.is_dated:
             table.findings.undated.append(table.place(row, field))
-
-
-def _notice_due_dates(table: Table, deadlines: list[Moment | None]) -> None:
-    rows = [row for row, due in enumerate(deadlines) if due and due.form is Form.DATE]
-    if rows:
-        table.findings.notice(
-            table.place(rows[0], "latest_h"),
-            f"{len(rows):,} row(s) have a due date with no time of day, which is read as 00:00, "
-            "the start of that day; for its end, add 24:00",
-        )

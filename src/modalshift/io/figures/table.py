@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.io.cells.sheet import Covered, Row, Sheet, cell_at, filled_width, is_blank
-from modalshift.io.figures.numbers import NumberStyle
+from modalshift.io.figures.numbers import NumberStyle, is_figure
 from modalshift.io.findings import Findings, Understood
 from modalshift.io.vocabulary.schema import Column
 from modalshift.io.vocabulary.units import Unit
@@ -27,13 +27,15 @@ _REMARK = re.compile(r"\s*(# |#$|(sources?|notes?|注|来源)\s*[:：])", re.IGN
 class Claim(NamedTuple):
     """Says that the cells at a position hold a column, in some unit.
 
-    The ``notice`` about that unit is given only if the cells turn out to hold figures.
+    The ``notice`` about that unit is given only if the cells turn out to hold figures. ``stated``
+    is the text that the unit comes from, which may also name a currency or a period.
     """
 
     position: int
     column: Column
     unit: Unit = Unit()
     notice: str = ""
+    stated: str = ""
 
 
 class Edit(NamedTuple):
@@ -84,7 +86,7 @@ class Table:
             sheet.header_place or f"{sheet.label}, row {header_row + sheet.first_row}"
         )
         above = [cell for row in sheet.rows[:header_row] for cell in row if cell.strip()]
-        self.titles = [sheet.name, *sheet.other_names, *above]
+        self.titles = [sheet.name, *sheet.other_names, *itertools.filterfalse(is_figure, above)]
         self.columns: dict[str, Claim] = {}
         self.ignored: set[int] = set()
         self.dropped: dict[str, str] = {}

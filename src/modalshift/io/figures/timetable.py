@@ -135,7 +135,7 @@ def _schedule(cells: _Cells) -> _Schedule:
     opens = _on_first_day(cells) if cells.days else cells.opens
     closes_h = opens.hours
     if cells.closes:
-        closes_h = _end_h("depart_until_h", cells, opens, cells.closes)
+        closes_h = _end_h("depart_until_h", cells, opens, cells.closes.as_an_end)
     every_h = _period_h(cells, closes_h)
     day_bits = sum(1 << day for day in cells.days)
     calendar = Calendar(
@@ -235,6 +235,10 @@ def _divides(every_h: float, period_h: float) -> bool:
 
 
 def _notice_assumptions(table: Table, row: int, cells: _Cells, schedule: _Schedule) -> None:
+    for field, moment in (("depart_from_h", cells.opens), ("arrive_h", cells.arrives)):
+        if moment and moment.form is Form.DATE:
+            notice = "a date without a time is read as 00:00; add one to change that"
+            table.notice_once("date", table.place(row, field), notice)
     every_h = schedule.calendar.every_h
     if every_h and cells.every_h is None and not cells.days:
         table.notice_once(

@@ -6,8 +6,8 @@ from modalshift.io.figures.table import Table
 from modalshift.model.index import Bools
 from modalshift.model.names import name_key
 
-_YES = {"yes", "y", "true", "t", "1", "x", "✓", "on", "ja", "oui", "si", "sí", "wahr", "vrai", "是"}
-_NO = {"no", "n", "false", "f", "0", "-", "off", "nein", "non", "falsch", "faux", "否"}
+YES = {"yes", "y", "true", "t", "1", "x", "✓", "on", "ja", "oui", "si", "sí", "wahr", "vrai", "是"}
+NO = {"no", "n", "false", "f", "0", "-", "off", "nein", "non", "falsch", "faux", "否"}
 
 
 def read_yes_no(table: Table, field: str, *, blank: bool) -> Bools:
@@ -17,10 +17,10 @@ def read_yes_no(table: Table, field: str, *, blank: bool) -> Bools:
     cells = table.cells(field)
     blank_word = "yes" if blank else "no"
     word_of = {cell: name_key(cell) or blank_word for cell in set(cells)}
-    unclear = set(word_of.values()) - _YES - _NO
+    unclear = set(word_of.values()) - YES - NO
     if unclear:
         is_unclear = np.array([word_of[cell] in unclear for cell in cells])
         table.fault(is_unclear, field, "is neither yes nor no; write one of them")
-    is_yes = np.array([word_of[cell] in _YES for cell in cells], bool)
+    is_yes = np.array([word_of[cell] in YES for cell in cells], bool)
     table.record(field, len(cells) - cells.count(""), f"{is_yes.sum():,} yes")
     return is_yes

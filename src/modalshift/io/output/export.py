@@ -29,6 +29,7 @@ _WIDEST_COLUMN = 90
 #: In points. The second is the most that Excel allows.
 _LINE_HEIGHT = 15
 _MOST_ROW_HEIGHT = 409
+_NOT_IN_XML = re.compile(r"[\ud800-\udfff\ufffe\uffff]")
 _LIKE_AN_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -111,10 +112,13 @@ def workbook(tables: Mapping[str, Columns]) -> bytes:
     for name, columns in tables.items():
         _require_room(name, columns)
     book = Workbook(write_only=True)
-    for name, columns in tables.items():
-        _fill_sheet(book.create_sheet(name), columns)
     buffer = io.BytesIO()
-    book.save(buffer)
+    try:  # Each sheet is kept in a temporary file.
+        for name, columns in tables.items():
+            _fill_sheet(book.create_sheet(name), columns)
+        book.save(buffer)
+    except OSError as error:
+        raise InputError(f"the workbook cannot be made: {error.strerror or error}") from None
     return buffer.getvalue()
 
 
@@ -183,7 +187,8 @@ def _length(cell: object) -> int:
 
 def _escaped(text: str) -> str:
     """Excel reads _x0041_ as A, unless its first underscore is written as _x005F_."""
-    return _LIKE_AN_ESCAPE.sub("_x005F_", CONTROL.sub(" ", text))
+    text = _LIKE_AN_ESCAPE.sub("_x005F_", CONTROL.sub(" ", text))
+    return _NOT_IN_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
 def _require_room(name: str, columns: Columns) -> None:

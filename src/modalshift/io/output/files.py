@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import os
+import shutil
 import uuid
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -19,17 +20,36 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
-    """Replace a file in one step, so that no reader ever sees half of it."""
-    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    """Replace a file in one step, so that no reader ever sees half of it.
+
+    It keeps its permissions. A link to it stays a link, and a pipe or a device is written to.
+    """
+    data = content.encode() if isinstance(content, str) else content
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            temporary.write_bytes(content.encode() if isinstance(content, str) else content)
-            temporary.replace(path)
-        finally:
-            temporary.unlink(missing_ok=True)
+        if is_a_stream(path):
+            path.write_bytes(data)
+        else:
+            _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def is_a_stream(path: Path) -> bool:
+    """Whether a path is a pipe or a device, such as /dev/stdout."""
+    return path.is_fifo() or path.is_char_device()
+
+
+def _replace(file: Path, data: bytes) -> None:
+    temporary = file.with_name(f".{uuid.uuid4().hex}.tmp")
+    file.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with temporary.open("wb") as stream:
+            if file.exists():
+                shutil.copymode(file, temporary)
+            stream.write(data)
+        temporary.replace(file)
+    finally:
+        temporary.unlink(missing_ok=True)
 
 
 def require_writable(folder: Path) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from modalshift.io.findings import Findings
 from modalshift.io.problem.contents import Contents
-from modalshift.io.problem.doubts import notice_doubts
+from modalshift.io.problem.doubts import report_doubts
 from modalshift.io.problem.one_clock import rebase_links, rebase_shipments
 from modalshift.io.roles.what_if import with_closures
 from modalshift.io.vocabulary.currencies import only_currency
@@ -27,10 +27,8 @@ def assemble(contents: Contents, findings: Findings) -> Problem:
         findings.notice(
             contents.transfers_label, f"has no column {' or '.join(gaps)}, which is read as 0"
         )
-    if findings.currencies and not network.currency:
-        named = " and ".join(sorted(findings.currencies))
-        findings.notice("the tables", f"name {named}; amounts are added as they stand, unconverted")
-    notice_doubts(problem, findings)
+    findings.names_door_mode = contents.policy.door_mode is not None
+    report_doubts(problem, findings)
     problem = with_closures(problem, findings)
     findings.close()
     return problem
@@ -38,30 +36,36 @@ def assemble(contents: Contents, findings: Findings) -> Problem:
 
 def _network(contents: Contents, findings: Findings) -> Network:
     """The network, with its cities and services sorted so that the order of rows is lost."""
-    links = contents.links
-    rebase_links(links, contents.recurs, contents.clock)
-    cities = sorted(contents.cities, key=name_order)
-    services = sorted(contents.services)
-    city_numbers = _renumbering(contents.cities, cities)
+    linked = contents.linked
+    links = linked.links
+    rebase_links(links, linked.recurs, contents.clock)
+    cities = sorted(linked.cities.names, key=name_order)
+    services = sorted(linked.services)
+    city_numbers = _renumbering(linked.cities.names, cities)
     links["tail"] = city_numbers[links["tail"]]
     links["head"] = city_numbers[links["head"]]
-    links["service"] = _renumbering(contents.services, services)[links["service"]]
+    links["service"] = _renumbering(linked.services, services)[links["service"]]
     return Network(
         cities=tuple(cities),
-        modes=tuple(contents.modes),
+        modes=tuple(linked.modes.names),
         links=links,
         transfers=contents.transfers,
         terminals=contents.terminals,
         coordinates=contents.places.coordinates,
-        rates=dict(zip(contents.modes, contents.rates.general, strict=True)),
+        rates=dict(zip(linked.modes.names, linked.rates.general, strict=True)),
         services=tuple(services),
         endpoints_only=contents.places.endpoints_only,
         projected=contents.places.projected,
         load_unit=next(iter(findings.load_units), "t"),
         clock=contents.clock,
-        commodity_rates=contents.rates.commodity_rates,
-        commodities_only=contents.rates.commodities_only,
+        commodity_rates=linked.rates.commodity_rates,
+        commodities_only=linked.rates.commodities_only,
         currency=only_currency(findings.currencies),
+        doubtful_links={
+            (linked.cities.names[tail], linked.cities.names[head], linked.modes.names[mode]): doubt
+            for (tail, head, mode), doubt in findings.doubtful_links.items()
+        },
+        saved_edits=findings.saved_edits,
     )
 
 

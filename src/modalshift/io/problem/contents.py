@@ -18,12 +18,13 @@ from modalshift.io.findings import Findings
 from modalshift.io.problem.one_clock import choose_clock
 from modalshift.io.roles.answers import report_unanswered
 from modalshift.io.roles.cell_edits import changes_to
-from modalshift.io.roles.columns import notice_unused
 from modalshift.io.roles.decide import decide_roles
 from modalshift.io.roles.edits import edit_table, new_table
 from modalshift.io.roles.link_edits import LinkEditor
 from modalshift.io.roles.tables import Tables
+from modalshift.io.roles.unread_columns import report_unread_columns
 from modalshift.io.roles.what_if import edited_policy
+from modalshift.io.vocabulary.currencies import only_currency
 from modalshift.model import Policy, Rates, Scenario, Shipment, Terminal
 from modalshift.model.clock import Clock
 from modalshift.model.index import Bools, Records
@@ -32,21 +33,29 @@ from modalshift.model.rate_table import RateTable
 from modalshift.model.terminals import Transfers
 
 
-@dataclass
-class Contents:
-    """What the tables say. It holds none of their text, which can be large.
+class Linked(NamedTuple):
+    """The links, and what is read along with them.
 
     Cities, modes and services are numbered in the order in which the tables first name them.
-    ``recurs`` marks the links that have always run. ``transfer_gaps`` are the figures for which
-    the table ``transfers_label`` has no column.
+    ``recurs`` marks the links that have always run.
     """
 
-    cities: list[str]
-    modes: list[str]
+    cities: Names
+    modes: Names
     rates: ModeRates
     services: list[str]
     links: Records
     recurs: Bools
+
+
+@dataclass
+class Contents:
+    """What the tables say. It holds none of their text, which can be large.
+
+    ``transfer_gaps`` are the figures for which the table ``transfers_label`` has no column.
+    """
+
+    linked: Linked
     transfers: Transfers
     transfers_label: str
     transfer_gaps: list[str]
@@ -56,17 +65,6 @@ class Contents:
     shipments: list[Shipment]
     clock: Clock
     policy: Policy
-
-
-class _Links(NamedTuple):
-    """The links, and what was read along with them. The fields are as in `Contents`."""
-
-    cities: Names
-    modes: Names
-    rates: ModeRates
-    services: list[str]
-    links: Records
-    recurs: Bools
 
 
 def read_contents(
@@ -89,19 +87,16 @@ def read_contents(
         terminals = read_terminals(terminal_table, modes, cities)
     scenarios, shipments = _read_demand(tables, cities)
     places = _read_places(tables, cities)
-    clock = choose_clock(linked.links, shipments, findings)
+    clock = choose_clock(shipments, findings)
     policy = edited_policy(policy or Policy(), findings)
     _require_one_unit_of_load(findings)
+    _require_one_currency(findings)
+    _require_one_period(linked.links, findings)
     report_unanswered(findings, [role.table for role in tables.roles])
     if findings.fault_count:
         findings.close()
     return Contents(
-        cities=cities.names,
-        modes=modes.names,
-        rates=linked.rates,
-        services=linked.services,
-        links=linked.links,
-        recurs=linked.recurs,
+        linked=linked,
         transfers=transfers,
         transfers_label=transfer_table.label if transfer_table else "",
         transfer_gaps=transfer_gaps,
@@ -114,7 +109,7 @@ def read_contents(
     )
 
 
-def _read_links(place: str, tables: Tables) -> _Links:
+def _read_links(place: str, tables: Tables) -> Linked:
     """Read the modes and the links, which define the names that all other tables use.
 
     After a fault, the steps that would only report its consequences are left out.
@@ -140,14 +135,7 @@ def _read_links(place: str, tables: Tables) -> _Links:
         modes.is_open = False
     else:  # Otherwise every city in the other tables would be reported as unknown.
         cities.is_open = True
-    return _Links(
-        cities=cities,
-        modes=modes,
-        rates=rates,
-        services=reader.services.names,
-        links=links,
-        recurs=recurs,
-    )
+    return Linked(cities, modes, rates, reader.services.names, links, recurs)
 
 
 def _read_modes(tables: Tables, modes: Names) -> ModeRates:
@@ -204,7 +192,7 @@ def _read_places(tables: Tables, cities: Names) -> Places:
     places = Places(coordinates={})
     if tables.places and not cities.is_open:
         places = read_places(tables.places, cities)
-        notice_unused(tables.places)
+        report_unread_columns(tables.places)
     by_format = tables.endpoints_only & set(cities.names)
     return places._replace(endpoints_only=places.endpoints_only | by_format)
 
@@ -216,3 +204,27 @@ def _require_one_unit_of_load(findings: Findings) -> None:
             f"counts containers, and {findings.load_units['t']} tons; say what a TEU weighs, "
             "as in --tons-per-teu 12",
         )
+
+
+def _require_one_currency(findings: Findings) -> None:
+    if findings.currencies and not only_currency(findings.currencies):
+        *others, last = findings.currencies
+        findings.fault(
+            findings.currencies[last],
+            f"is in {last}, and {findings.currencies[others[0]]} in {others[0]}; convert it, or "
+            f"give its rate of exchange and any unit in --unit 'HEADER=RATE {others[0]}'",
+        )
+
+
+def _require_one_period(links: Records, findings: Findings) -> None:
+    """A capacity or an investment per period needs the demand of that same period."""
+    is_limited_by_departure = ~np.isnan(links["depart_from_h"]) & np.isfinite(links["capacity_t"])
+    for (field, period), place in findings.periods.items():
+        if field == "capacity_t" and is_limited_by_departure.any():
+            findings.fault(place, f"is per {period}; with a timetable, give that of one departure")
+        elif ("tons", period) not in findings.periods:
+            findings.fault(
+                place,
+                f"is per {period}, and the shipments' tons are not; give {field} for the time that "
+                f"they cover, or if that is a {period}, add --unit 'tons=t/{period}'",
+            )

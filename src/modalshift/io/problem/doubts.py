@@ -1,7 +1,6 @@
-"""Notices on a problem that can be solved, but that is probably not what its owner meant."""
+"""Doubts about a problem that can be solved, but that is probably not what its owner meant."""
 
 import difflib
-import shlex
 import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,9 +9,9 @@ import numpy as np
 
 from modalshift.io.cells.sheet import listed
 from modalshift.io.findings import Findings
-from modalshift.model import Network, Problem
+from modalshift.io.reading import flag_text
+from modalshift.model import InputError, Network, Problem
 from modalshift.model.errors import nearest
-from modalshift.model.index import Floats, Records
 from modalshift.model.links import PER_VEHICLE, VEHICLE_RATE_OF, is_derived
 from modalshift.model.modes import mode_kind
 from modalshift.model.vehicles import vehicle_figure
@@ -29,21 +28,9 @@ _SPEEDS_KMH = {
     "air": (150, 1200),
     "": (1, 1200),
 }
-#: A figure in m/s is about a third of that in km/h.
-_KMH_PER_MPS = 3
 
-#: A link's length over the straight line between its ends. Coordinates are rough, so it may be
-#: somewhat below 1. On a plane their unit is only guessed, so the bounds are wider.
-_DETOURS_ON_EARTH = (0.8, 8)
-_DETOURS_ON_A_PLANE = (0, 200)
-#: A km has 3,281 feet, so a larger ratio suggests feet, and not metres.
-_DETOUR_OF_FEET = 3000
 #: Most links are shorter than this, which is more than half the way round the Earth.
 _LONGEST_TYPICAL_KM = 25_000
-_EARTH_RADIUS_KM = 6371
-#: Projected coordinates beyond this are in metres. The unit of smaller ones is unknown.
-_LARGEST_IN_UNKNOWN_UNIT = 1e5
-_MOST_LINKS_MEASURED = 2000
 
 #: Misspelt cities are looked for in networks up to this size. Larger ones are not typed by hand.
 _MOST_CITIES = 2000
@@ -53,11 +40,10 @@ _LEAST_SIMILARITY = 0.8
 
 
 class _UnitDoubt(NamedTuple):
-    """Implausible figures, the fields that they may come from, and a unit that would fit them."""
+    """Implausible figures, and the fields that they may come from."""
 
     text: str
     fields: tuple[str, ...]
-    likely_unit: str
 
 
 def doubt_about_tax(per_kg: float) -> str | None:
@@ -67,8 +53,8 @@ def doubt_about_tax(per_kg: float) -> str | None:
     return f"a tax of {per_kg:,.10g} per kg is {1000 * per_kg:,.10g} per tonne"
 
 
-def notice_doubts(problem: Problem, findings: Findings) -> None:
-    """Give the notices that need the whole problem: on names, on transfers and on units."""
+def report_doubts(problem: Problem, findings: Findings) -> None:
+    """Report the doubts that need the whole problem: on names, on transfers and on units."""
     network = problem.network
     for slip, meant in _likely_slips(problem):
         findings.notice("links", f"'{slip}' is a dead end, and a city of its own; is it '{meant}'?")
@@ -79,10 +65,11 @@ def notice_doubts(problem: Problem, findings: Findings) -> None:
             "transfers with from_mode, to_mode and cost_per_t, or allow every change with "
             "--set 'transfers.*.cost_per_t=COST'",
         )
-    _notice_vehicles_without_distance(network, findings)
+    _refuse_vehicles_without_distance(network, findings)
     _notice_endless_vehicles(network, findings)
-    if notice := doubt_about_commodities(problem):
-        findings.notice("shipments", notice)
+    with findings.at("shipments"):
+        if notice := doubt_about_commodities(problem):
+            findings.notice("shipments", notice)
     doubts = []
     for mode in network.modes:
         doubts += [_doubt_about_speed(network, mode), _doubt_about_emissions(network, mode)]
@@ -91,7 +78,7 @@ def notice_doubts(problem: Problem, findings: Findings) -> None:
         _notice_unit_doubt(doubt, findings)
 
 
-def _notice_vehicles_without_distance(network: Network, findings: Findings) -> None:
+def _refuse_vehicles_without_distance(network: Network, findings: Findings) -> None:
     rates = network.rate_table.general
     if not any(each.has_vehicles for each in rates):
         return
@@ -100,10 +87,10 @@ def _notice_vehicles_without_distance(network: Network, findings: Findings) -> N
         has_rate = np.array([bool(getattr(each, rate)) for each in rates])[network.links["mode"]]
         unrated = np.flatnonzero(has_rate & np.isnan(vehicle_figure(network.links, rates, column)))
         if len(unrated):
-            findings.notice(
+            findings.fault(
                 "links",
-                f"{network.describe(unrated.item(0))} has no distance, so its mode's {rate} counts "
-                f"as 0 there; give such links distance_km, or {column}",
+                f"{network.describe(unrated.item(0))} has no distance, which its mode's {rate} "
+                f"needs; give such links distance_km, or {column}",
             )
 
 
@@ -121,7 +108,7 @@ def _notice_endless_vehicles(network: Network, findings: Findings) -> None:
 
 
 def doubt_about_commodities(problem: Problem) -> str | None:
-    """Where some commodities have rates, one that has none may be misspelt."""
+    """Where some commodities have rates, name those that have none. A near miss is a fault."""
     rate_table = problem.network.rate_table
     if not rate_table.commodities:
         return None
@@ -129,10 +116,13 @@ def doubt_about_commodities(problem: Problem) -> str | None:
     unrated = [commodity for commodity in carried if not rate_table.rated(commodity)]
     if not unrated:
         return None
-    doubt = f"no row of modes names {listed(unrated)}, so only the general rows hold for that"
-    if meant := nearest(unrated[0].casefold(), rate_table.commodities):
-        doubt += f"; is '{unrated[0]}' '{rate_table.commodities[meant]}'?"
-    return doubt
+    for commodity in unrated:
+        if meant := nearest(commodity.casefold(), rate_table.commodities):
+            raise InputError(
+                f"is the commodity '{commodity}' '{rate_table.commodities[meant]}'? Correct it, "
+                "or give it a row in modes"
+            )
+    return f"no row of modes names {listed(unrated)}, so only the general rows hold for that"
 
 
 def _notice_unit_doubt(doubt: _UnitDoubt, findings: Findings) -> None:
@@ -140,12 +130,9 @@ def _notice_unit_doubt(doubt: _UnitDoubt, findings: Findings) -> None:
     for column in findings.understood:
         if column.field in doubt.fields:
             name = column.source.partition(".")[0] if column.table == "matrix" else column.header
-            # The unit that the header already has would explain nothing.
-            unit = "UNIT" if doubt.likely_unit in column.header else doubt.likely_unit
-            flag = shlex.quote(f"{name}={unit}")
             findings.notice(
                 f"{column.source}, column {column.header}",
-                f"{doubt.text}; if the unit is another, add for example --unit {flag}",
+                f"{doubt.text}; if the unit is another, add {flag_text('unit', name, 'UNIT')}",
             )
             return
 
@@ -163,11 +150,9 @@ def _doubt_about_speed(network: Network, mode: str) -> _UnitDoubt | None:
         return None
     text = f"{mode} moves at {speed:,.3g} km/h, which is implausible"
     mostly_follows_from_speed = is_derived(moving, "time_h").mean() >= 0.5
-    if mostly_follows_from_speed:
-        unit = "m/s" if speed > lowest / _KMH_PER_MPS else "km/min"
-        return _UnitDoubt(text, fields=("speed_kmh",), likely_unit=unit)
-    unit = "min" if speed < lowest else "d"
-    return _UnitDoubt(text, fields=("time_h", "link_speed"), likely_unit=unit)
+    return _UnitDoubt(
+        text, ("speed_kmh",) if mostly_follows_from_speed else ("time_h", "link_speed")
+    )
 
 
 def _doubt_about_emissions(network: Network, mode: str) -> _UnitDoubt | None:
@@ -175,66 +160,15 @@ def _doubt_about_emissions(network: Network, mode: str) -> _UnitDoubt | None:
     if rate <= _MOST_KG_PER_TKM or network.load_unit != "t":
         return None
     text = f"{mode} emits {rate:g} kg per ton and km, which is implausible"
-    return _UnitDoubt(text, fields=("co2_kg_per_tkm",), likely_unit="g/tkm")
+    return _UnitDoubt(text, fields=("co2_kg_per_tkm",))
 
 
 def _doubt_about_distances(network: Network) -> _UnitDoubt | None:
-    """Compare a sample of the distances with the cities' coordinates, and with the Earth."""
-    step = len(network.links) // _MOST_LINKS_MEASURED + 1
-    sample = network.links[network.links["distance_km"] > 0][::step]
-    if len(sample) == 0:
+    distances = network.links["distance_km"][network.links["distance_km"] > 0]
+    if len(distances) == 0 or np.median(distances) <= _LONGEST_TYPICAL_KM:
         return None
-    typical_km = np.median(sample["distance_km"])
-    typical = f"a typical link has {typical_km:,.0f} km"
-    detour = _median_detour(network, sample)
-    least, most = _DETOURS_ON_A_PLANE if network.projected else _DETOURS_ON_EARTH
-    if detour is not None and not least <= detour <= most:
-        text = (
-            f"{typical}, which is {detour:,.3g} times the distance between its cities' coordinates"
-        )
-        return _UnitDoubt(text, fields=("distance_km",), likely_unit=_unit_for_detour(detour))
-    if typical_km > _LONGEST_TYPICAL_KM:
-        text = f"{typical}, which is implausible"
-        return _UnitDoubt(text, fields=("distance_km",), likely_unit="m")
-    return None
-
-
-def _unit_for_detour(detour: float) -> str:
-    if detour < 1:
-        return "mi"
-    return "ft" if detour > _DETOUR_OF_FEET else "m"
-
-
-def _median_detour(network: Network, links: Records) -> float | None:
-    """The median of length over straight line; None if no straight line is known."""
-    nowhere = (np.nan, np.nan)
-
-    def places(end: str) -> Floats:
-        names = [network.cities[city] for city in links[end]]
-        return np.array([network.coordinates.get(name, nowhere) for name in names])
-
-    tails = places("tail")
-    heads = places("head")
-    if not network.projected:
-        straight_km = _great_circle_km(tails, heads)
-    elif np.nanmax(np.abs([tails, heads]), initial=0) > _LARGEST_IN_UNKNOWN_UNIT:
-        straight_km = np.linalg.norm(tails - heads, axis=1) / 1000
-    else:
-        return None
-    is_known = straight_km > 0
-    if not is_known.any():
-        return None
-    return float(np.median(links["distance_km"][is_known] / straight_km[is_known]))
-
-
-def _great_circle_km(starts: Floats, ends: Floats) -> Floats:
-    """The distances between rows of latitude and longitude, by the haversine formula."""
-    lat1, lon1 = np.radians(starts).T
-    lat2, lon2 = np.radians(ends).T
-    haversine = np.sin((lat2 - lat1) / 2) ** 2
-    haversine += np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
-    km: Floats = 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
-    return km
+    text = f"a typical link has {np.median(distances):,.0f} km, which is implausible"
+    return _UnitDoubt(text, fields=("distance_km",))
 
 
 def _likely_slips(problem: Problem) -> Iterator[tuple[str, str]]:

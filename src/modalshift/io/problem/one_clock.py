@@ -5,13 +5,13 @@ Until all tables are read, a date is counted in hours since `EPOCH`, and so is a
 
 import math
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 import numpy as np
 
 from modalshift.io.findings import Findings
 from modalshift.model import Shipment
-from modalshift.model.calendar import DAY_H, WEEK_H, Calendar
+from modalshift.model.calendar import WEEK_H, Calendar
 from modalshift.model.clock import Clock
 from modalshift.model.index import Bools, Records
 from modalshift.model.links import CALENDAR
@@ -22,13 +22,13 @@ _SECONDS_PER_HOUR = 3600
 _NOISE_S = 1e-6
 
 
-def choose_clock(links: Records, shipments: list[Shipment], findings: Findings) -> Clock:
+def choose_clock(shipments: list[Shipment], findings: Findings) -> Clock:
     """The clock that the typed times call for. With dates, it starts on the day of the first."""
     forms = findings.time_forms
     date_place = forms.get(Form.DATE_AND_TIME) or forms.get(Form.DATE)
     if date_place:
         _report_times_among_dates(date_place, findings)
-        clock = Clock("date", start=_first_day(links, shipments))
+        clock = Clock("date", start=EPOCH + timedelta(hours=findings.first_date_h))
         if any(shipment.release_h == 0 for shipment in shipments):
             findings.notice(
                 "shipments",
@@ -77,10 +77,6 @@ def rebase_shipments(shipments: list[Shipment], clock: Clock) -> list[Shipment]:
 def _report_times_among_dates(date_place: str, findings: Findings) -> None:
     """Refuse the times that have no meaning beside the date at some place."""
     forms = findings.time_forms
-    if Form.DATE in forms:
-        findings.notice(
-            forms[Form.DATE], "a date without a time is read as 00:00; add one to change that"
-        )
     if Form.HOURS in forms:
         findings.fault(forms[Form.HOURS], f"has plain hours, and {date_place} a date; use one form")
         return
@@ -90,15 +86,6 @@ def _report_times_among_dates(date_place: str, findings: Findings) -> None:
             f"{date_place} is a date, so this needs one too; only a departure that is the same "
             "every day or week can do without",
         )
-
-
-def _first_day(links: Records, shipments: list[Shipment]) -> datetime:
-    """The start of the first date. Any day will do if all dates are in rows with faults."""
-    times = links["depart_from_h"][links["depart_from_h"] > DATED_H].tolist()
-    for shipment in shipments:
-        times += [shipment.release_h, shipment.earliest_h, shipment.latest_h]
-    first_h = min((time for time in times if DATED_H < time < math.inf), default=DATED_H + DAY_H)
-    return EPOCH + timedelta(hours=first_h // DAY_H * DAY_H)
 
 
 def _rebased(calendar: Calendar, recurs: bool, clock: Clock) -> Calendar:

@@ -15,6 +15,7 @@ from modalshift.io.vocabulary.headers import (
     Match,
     key_of,
     match_header,
+    without_vehicle,
 )
 from modalshift.io.vocabulary.schema import BOTH_ENDS, COLUMN_NAMED, ENDS, Column
 from modalshift.model.errors import unknown
@@ -60,6 +61,8 @@ def match_column(sheet: Sheet, table: str, header: str, findings: Findings) -> M
         return None
     if column.quantity is None:
         return Match(column, ASKED)
+    if "vehicle" in column.name:
+        header = without_vehicle(header)
     return Match(column, ASKED, unit_in_header(header, column.quantity))
 
 

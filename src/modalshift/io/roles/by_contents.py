@@ -12,12 +12,11 @@ from modalshift.io.vocabulary.headers import (
     has_links_word,
     has_mode_word,
     mode_of_list,
-    table_named,
 )
-from modalshift.model.errors import nearest
-from modalshift.model.modes import mode_kind
 from modalshift.model.names import name_key
 
+#: The role of one mode's links, for the user to fill in.
+_ANY_MODE = f"{MODE_ROLE}MODE"
 #: A map up to this size is searched for points.
 _LARGEST_MAP_BYTES = 50_000_000
 
@@ -34,36 +33,24 @@ def propose_links_by_contents(survey: Survey) -> None:
     a_listed_mode_has_links = bool(modes) and any(proposal.mode for proposal in by_name)
     a_table_names_modes = any(signs.names_modes for signs in undoubted)
     a_table_names_modes |= any(not proposal.mode for proposal in by_name)
-    taken_modes = {proposal.mode for proposal in by_name}
-    modes_without_links = [mode for mode in modes if mode not in taken_modes]
 
     for candidate, signs in signs_of.items():
         if signs.objection:
             proposal = _ask_about_objection(candidate, signs, signs.objection)
+        elif not signs.names_figures and len(signs_of) > 1:
+            doubt = "is one of several tables, and does not say that its figures are distances"
+            proposal = _ask(candidate, doubt)
         elif signs.names_modes and a_listed_mode_has_links:
             proposal = _ask(candidate, "may be more links", "links")
         elif signs.names_modes or is_only_table_of_only_mode:
             proposal = _as_links(candidate, signs)
         elif modes:
-            role = MODE_ROLE + likely_mode(candidate.name, modes_without_links)
-            proposal = _ask(candidate, "looks like links, and is named after no listed mode", role)
+            proposal = _ask(candidate, "looks like links, and is named after no listed mode")
         elif a_table_names_modes and not has_mode_word(candidate.name):
-            proposal = _ask(candidate, "looks like links, and names no mode", f"{MODE_ROLE}MODE")
+            proposal = _ask(candidate, "looks like links, and names no mode")
         else:
             proposal = _as_links_of_a_new_mode(candidate, signs)
         survey.propose(proposal)
-
-
-def ask_about_second_sheets(survey: Survey) -> None:
-    """Ask about more links in a workbook named links: they may go on, or be an older copy."""
-    for candidate in survey.without_role():
-        if table_named(candidate.file.name) != "links":
-            continue
-        signs = _link_signs(candidate, survey.modes)
-        if signs and not signs.objection:
-            is_mode_clear = signs.names_modes or len(survey.modes) <= 1
-            role = "links" if is_mode_clear else f"{MODE_ROLE}MODE"
-            survey.propose(_ask(candidate, "may be more links", role))
 
 
 def propose_points_as_cities(survey: Survey) -> None:
@@ -83,16 +70,6 @@ def propose_points_as_cities(survey: Survey) -> None:
             evidence = "its features are points that the links name"
             survey.propose(Proposal(candidate, "cities", Priority.CONTENTS, evidence))
             return
-
-
-def likely_mode(name: str, modes: Sequence[str]) -> str:
-    """The one mode that a name such as trucks or railways suggests; MODE if there is none."""
-    kind = mode_kind(name)
-    if kind and has_mode_word(name):
-        of_its_kind = [mode for mode in modes if mode_kind(mode) == kind]
-        if len(of_its_kind) == 1:
-            return of_its_kind[0]
-    return nearest(mode_of_list(name).casefold(), modes) or "MODE"
 
 
 def _link_signs(candidate: Candidate, modes: Sequence[str]) -> LinkSigns | None:
@@ -155,7 +132,7 @@ def _as_links_of_a_new_mode(candidate: Candidate, signs: LinkSigns) -> Proposal:
     return Proposal(candidate, "links", Priority.CONTENTS, evidence, mode=mode)
 
 
-def _ask(candidate: Candidate, doubt: str, role: str) -> Proposal:
+def _ask(candidate: Candidate, doubt: str, role: str = _ANY_MODE) -> Proposal:
     """A fault that names the flag which reads a table, and the one which leaves it out."""
     advice = f"to read it, add {candidate.flag(role)}, or else {candidate.flag('ignore')}"
     return _undecided(candidate, doubt, advice)
@@ -167,7 +144,7 @@ def _ask_about_objection(candidate: Candidate, signs: LinkSigns, objection: Sign
         doubt = f"cannot be read as links, as {objection.evidence}"
         advice = f"give the figures in km, or leave it out with {ignore}"
     else:
-        links_role = "links" if signs.names_modes else MODE_ROLE + mode_of_list(candidate.name)
+        links_role = "links" if signs.names_modes else _ANY_MODE
         doubt = f"looks like {objection.table}, as {objection.evidence}"
         advice = (
             f"say which it is with {candidate.flag(objection.table)}, "

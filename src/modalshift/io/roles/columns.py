@@ -1,32 +1,33 @@
 """Find a list's header in a sheet, and the field that each of its columns holds."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from modalshift.io.cells.sheet import Sheet, cell_at, listed, shortened
+from modalshift.io.cells.sheet import Sheet, cell_at, listed
+from modalshift.io.figures.numbers import is_nothing
 from modalshift.io.figures.table import Table
-from modalshift.io.findings import Findings, Understood
+from modalshift.io.findings import Findings
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.answers import header_answer, match_column
 from modalshift.io.roles.column_units import claim
 from modalshift.io.roles.header_row import find_header, first_full_row, has_figure
 from modalshift.io.roles.hints import column_hint, header_hint
+from modalshift.io.roles.unread_columns import report_unread_columns
 from modalshift.io.vocabulary.headers import (
     LONGEST_HEADER,
     WEAK_NAME,
     Match,
     key_of,
     match_header,
-    near_miss,
 )
-from modalshift.io.vocabulary.schema import COLUMNS, Column, required_columns
-from modalshift.io.vocabulary.units import is_unit_word, names_a_unit, words
-from modalshift.model.links import DESIGN_FIGURES
+from modalshift.io.vocabulary.schema import Column, required_columns
+from modalshift.io.vocabulary.units import is_scale, is_unit_word, names_a_unit, words
 
-_MOST_IGNORED_SHOWN = 60
 _MOST_CELLS_QUOTED = 6
 #: Only so many characters of a cell in a row of units are looked at.
 _LONGEST_UNIT = 40
+_NUMBER = re.compile(r"(?<!co)\d", re.IGNORECASE)
 
 
 class _Rival(NamedTuple):
@@ -60,7 +61,7 @@ def find_table(sheet: Sheet, name: str, findings: Findings) -> Table | None:
         if column.name not in table.columns and column.unless not in table.columns:
             findings.fault(table.header_place, missing_column(table, column))
     if findings.fault_count > earlier_faults:
-        notice_unused(table)
+        report_unread_columns(table)
         return None
     return table
 
@@ -102,57 +103,10 @@ def missing_column(table: Table, column: Column, other_way: str = "") -> str:
     return f"{fault}; {column_hint(table, column)}"
 
 
-def notice_unused(table: Table) -> None:
-    """Name every column that was not read. One that just misses an absent column is a fault."""
-    findings = table.findings
-    unused = [text for text in table.unused().values() if text not in table.sheet.used]
-    if table.name != "cities":
-        _refuse_near_misses(table, [text for text in unused if text not in table.sheet.columns])
-    unheaded = [f"column {position + 1} (no header)" for position in table.unheaded()]
-    ignored = [table.header[position] for position in sorted(table.ignored)]
-    for text in [*unused, *unheaded, *ignored][:_MOST_IGNORED_SHOWN]:
-        understood = Understood(
-            source=table.label,
-            table=table.name,
-            header=shortened(text),
-            field="ignored",
-            unit="",
-            filled=0,
-            rows=len(table),
-            values="",
-        )
-        findings.understood[understood] = None
-    if unused or unheaded:
-        names = listed([*unused, *unheaded], _MOST_IGNORED_SHOWN)
-        advice = "--column HEADER=FIELD reads one"
-        if not unused:
-            advice = "give one a header to have it read"
-        findings.notice(table.label, f"ignored column(s): {names}; {advice}")
-
-
 def _no_header(sheet: Sheet, name: str, first: int) -> str:
     cells = listed(sheet.rows[first], _MOST_CELLS_QUOTED)
     fault = f"no header row found, as row {first + sheet.first_row} ({cells}) looks like data"
     return fault if name == "plan" else f"{fault}; {header_hint(sheet, name, first)}"
-
-
-def _refuse_near_misses(table: Table, headers: Sequence[str]) -> None:
-    absent = [column for column in COLUMNS.get(table.name, ()) if column.name not in table.columns]
-    optional = [column for column in absent if not column.required]
-    for text in headers:
-        column = near_miss(shortened(text), optional)
-        match = match_header(table.name, shortened(text)) if table.dropped else None
-        if match and match.column.name in table.dropped and match.column.name in DESIGN_FIGURES:
-            column = match.column
-        if column is None:
-            continue
-        ignore = flag_text("column", text, "ignore")
-        if column.name in table.dropped:
-            fault = f"cannot be read, as {table.dropped[column.name]}; remove it, or add {ignore}"
-        else:
-            read = flag_text("column", text, column.name)
-            fault = f"did you mean {column.name}? Correct it, or add {read} or {ignore}"
-        table.findings.fault(f"{table.header_place}, column {shortened(text)}", fault)
 
 
 def _refuse_tie(table: Table, best: _Rival, second: _Rival) -> None:
@@ -174,18 +128,24 @@ def _refuse_tie(table: Table, best: _Rival, second: _Rival) -> None:
 
 
 def _row_of_units(table: Table) -> Sequence[str]:
-    """Take a first row that holds only units out of the table, and return it."""
+    """Take a first row that holds only units out of the table, and return it.
+
+    A unit such as 1000 t could be a figure, and so counts only in a row that names nothing.
+    """
     row = table.rows[0] if table.rows else ()
     units = []
+    has_a_name = False
     for cell, text in zip(row, table.header, strict=False):
         match = match_header(table.name, text[:LONGEST_HEADER])
         if match and match.column.quantity and cell:
-            units.append(words(cell[:_LONGEST_UNIT]))
+            units.append(cell[:_LONGEST_UNIT])
+        elif not is_nothing(cell):
+            has_a_name = True
     for unit in units:
-        is_scaled_unit = len(unit) > 1 and unit[0] == "1000"
-        if unit and unit[0].isdecimal() and not is_scaled_unit:  # It is a figure, as 5 km is.
+        is_a_number = all(is_scale(word) for word in words(unit))
+        if _NUMBER.search(unit) and (has_a_name or is_a_number):
             return ()
-    all_words = [word for unit in units for word in unit]
+    all_words = [word for unit in units for word in words(unit)]
     if not any(map(names_a_unit, all_words)) or not all(map(is_unit_word, all_words)):
         return ()
     del table.rows[0]

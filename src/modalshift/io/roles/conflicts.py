@@ -7,7 +7,7 @@ from modalshift.io.findings import Findings
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.candidate import OUTRANKED, Priority, Proposal
 from modalshift.io.roles.survey import Survey
-from modalshift.io.roles.unread import Unread
+from modalshift.io.roles.unread import Unread, question_about
 from modalshift.io.vocabulary.schema import TABLES
 from modalshift.model.names import name_key
 
@@ -30,7 +30,7 @@ def settle_conflicts(survey: Survey, files_name_all_links: bool) -> list[Unread]
         for proposal in rivals:
             best = rivals[0]
             if reason := _why_it_loses(proposal, best, files_name_all_links):
-                unread.append(_as_unread(proposal, reason))
+                unread.append(_as_unread(proposal, reason, survey))
                 survey.propose(replace(proposal, table=OUTRANKED))
             elif proposal is not best:
                 _refuse_tie(best, proposal, survey.findings)
@@ -46,10 +46,15 @@ def _why_it_loses(proposal: Proposal, best: Proposal, files_name_all_links: bool
     return None
 
 
-def _as_unread(proposal: Proposal, reason: str) -> Unread:
+def _as_unread(proposal: Proposal, reason: str, survey: Survey) -> Unread:
     purpose = "to read it too" if proposal.table == "links" else "to read this one instead"
     advice = f"{purpose}, add {proposal.candidate.flag(proposal.role)}"
-    return Unread(proposal.candidate.label, reason, advice)
+    return Unread(
+        proposal.candidate.label,
+        reason,
+        advice,
+        question_about(proposal.candidate, proposal.role, survey),
+    )
 
 
 def _notice_added_links(proposals: Sequence[Proposal], findings: Findings) -> None:

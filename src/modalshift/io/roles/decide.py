@@ -12,23 +12,16 @@ from modalshift.io.cells.source import DataFile, Kind
 from modalshift.io.findings import Decided, Findings
 from modalshift.io.reading import flag_text
 from modalshift.io.roles import road_networks
-from modalshift.io.roles.by_contents import (
-    ask_about_second_sheets,
-    propose_links_by_contents,
-    propose_points_as_cities,
-)
+from modalshift.io.roles.by_contents import propose_links_by_contents, propose_points_as_cities
 from modalshift.io.roles.candidate import UNDECIDED, Priority, Proposal, Role
 from modalshift.io.roles.conflicts import settle_conflicts
 from modalshift.io.roles.shape import matrix_shape
-from modalshift.io.roles.signs import fits
 from modalshift.io.roles.survey import Survey
 from modalshift.io.roles.unread import Unread, explain_the_rest, notice_unread
 from modalshift.io.vocabulary.schema import TABLES
 from modalshift.model import InputError
 from modalshift.model.errors import unknown
 
-#: The usual unit of each table that may be a rectangular matrix.
-_MATRIX_UNITS = {"links": "km", "shipments": "t"}
 _MOST_CANDIDATES_NAMED = 6
 
 
@@ -47,7 +40,6 @@ def decide_roles(place: str, files: Sequence[DataFile], findings: Findings) -> l
         survey.open_other_files()
     if not survey.has_all_links(Priority.SHEET_NAME):
         propose_links_by_contents(survey)
-    ask_about_second_sheets(survey)
 
     # 3. Keep the best proposal for each role.
     unread = settle_conflicts(survey, files_name_all_links)
@@ -92,23 +84,11 @@ def _role_of(proposal: Proposal, survey: Survey) -> Role:
         return Role(proposal.table, sheet=None)
 
     shape = matrix_shape(sheet, proposal.table, findings)
-    if shape is None and proposal.table in _MATRIX_UNITS:
-        _notice_possible_matrix(proposal.table, sheet, findings)
     evidence = proposal.evidence
     if shape and shape.labels.value not in evidence:
         evidence += f"; a matrix, as {shape.labels.value}"
     findings.decided.append(Decided(sheet.label, proposal.role, evidence))
     return Role(proposal.table, sheet=sheet, mode=proposal.mode, shape=shape)
-
-
-def _notice_possible_matrix(table: str, sheet: Sheet, findings: Findings) -> None:
-    """Name the flag for a sheet that will not do as a list, and would as a matrix."""
-    if not fits(sheet, table, findings) and matrix_shape(sheet, table, findings, is_declared=True):
-        flag = flag_text("unit", sheet.name, _MATRIX_UNITS[table])
-        findings.notice(
-            sheet.label,
-            f"is read as a list; if it is a matrix with places along its top, add {flag}",
-        )
 
 
 def _gmns_table(survey: Survey, name: str) -> Sheet | None:
@@ -146,12 +126,9 @@ def _no_links_fault(survey: Survey) -> str:
     fault = "there is no table named links, and no list or matrix named after a mode"
     unused = [candidate for candidate in survey.without_role() if not candidate.source.is_empty]
     readable = [candidate for candidate in unused if isinstance(candidate.content, Sheet)]
-    if len(readable) == 1:
-        (only,) = readable
-        return f"{fault}; if {only.label} holds the links, add {only.flag('links')}"
     if readable:
         labels = listed([candidate.label for candidate in readable], _MOST_CANDIDATES_NAMED)
-        return f"{fault}; if one of {labels} holds the links, add --table NAME=links"
+        return f"{fault}; if they are in {labels}, add --table NAME=links"
     if unused:
         return f"{fault}; {unused[0].label} {unused[0].content}"
     return f"{fault}; add one (modalshift init writes an example)"

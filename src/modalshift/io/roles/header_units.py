@@ -1,10 +1,12 @@
 """Find the words of a unit in a header or a title that is written freely."""
 
+import itertools
 import re
 from collections.abc import Sequence
 
 from modalshift.io.vocabulary.headers import match_header
 from modalshift.io.vocabulary.units import (
+    PERHAPS,
     AmbiguousUnit,
     Quantity,
     is_everyday_word,
@@ -20,8 +22,7 @@ from modalshift.io.vocabulary.units import (
     words,
 )
 
-#: Stands before a word that may be a unit or not. No unit has it, so the user is asked.
-PERHAPS = "perhaps"
+_PER_LINK = ("link", "leg", "lane", "arc", "edge", "route")
 _CLAUSES = re.compile(r"[;,]\s|\band\b|(?<=[)\]])")
 #: Only so many characters of a title are looked at.
 LONGEST_TITLE = 300
@@ -29,6 +30,9 @@ LONGEST_TITLE = 300
 
 def unit_in_header(header: str, quantity: Quantity) -> tuple[str, ...]:
     """All the words of a header that look like a unit or a scale, wherever they stand."""
+    for before, word in itertools.pairwise(words(header)):
+        if quantity.per and before == "per" and not is_unit_word(word) and word not in _PER_LINK:
+            return before, word  # It is the price of something that has no known size.
     phrase, *after_bracket = re.split(r"[(\[（]", with_capitals_apart(header), maxsplit=1)
     in_phrase = _unit_in_phrase(words(phrase), quantity)
     in_bracket = words("".join(after_bracket))
@@ -52,6 +56,9 @@ def unit_in_titles(titles: Sequence[str], table: str, quantity: Quantity) -> tup
             ending = clause[_start_of_ending(clause) :]
             unit = tuple(word for word in ending if word not in ("in", "unit", "units"))
             if not any(map(_is_a_units_name, unit)):
+                continue
+            is_set_apart = "(" in title or "[" in title or {"in", "unit", "units"} & set(clause)
+            if unit[0].isdecimal() and not is_set_apart:  # It is a figure, as in "Budget 1000 EUR".
                 continue
             named = _quantities_named(clause, table)
             if quantity in named and read_unit(unit, quantity):

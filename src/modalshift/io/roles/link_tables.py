@@ -21,7 +21,7 @@ from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.io.vocabulary.units import words
 from modalshift.model.errors import nearest, unknown
 from modalshift.model.index import Ints
-from modalshift.model.links import DESIGN_FIGURES, FIGURES
+from modalshift.model.links import DESIGN_FIGURES, FIGURES, RATE_OF
 from modalshift.model.names import name_key
 
 _PLAIN_FIGURES = (DISTANCE.name, "cost_per_t")
@@ -189,7 +189,7 @@ class LinkTables:
             mode_of_field[field] = match.mode
         self._refuse_misspelt_modes(table, set(mode_of_field.values()))
         if mode_of_field:
-            fields = (DISTANCE.name, *FIGURES, *DESIGN_FIGURES)
+            fields = (DISTANCE.name, *FIGURES, *RATE_OF.values(), "link_speed", *DESIGN_FIGURES)
             table.drop(fields, "the table has a column for each mode")
         elif not self.findings.fault_count:
             self.findings.fault(table.header_place, self._no_distances(table))

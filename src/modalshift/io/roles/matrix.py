@@ -22,9 +22,9 @@ from modalshift.io.findings import Findings
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.answers import header_answer
 from modalshift.io.roles.column_units import claim
-from modalshift.io.roles.columns import notice_unused
 from modalshift.io.roles.shape import MARGINS, Labels, Shape
 from modalshift.io.roles.signs import matrix_subject
+from modalshift.io.roles.unread_columns import report_unread_columns
 from modalshift.io.vocabulary.headers import OTHER_NAME, Match, is_known_header
 from modalshift.io.vocabulary.schema import DISTANCE, ENDS, FROM, TONS, TRANSFER_COST, Column
 from modalshift.io.vocabulary.units import words
@@ -78,7 +78,10 @@ def find_matrix(
     has_unit = header_answer("unit", "matrix", names, findings) is not None
     titled_subject = matrix_subject(titles)
     if titled_subject and titled_subject != subject and not has_unit:
-        findings.fault(sheet.label, _other_subject(sheet, titled_subject, subject))
+        advice = (
+            f"give the {subject}, or say what it is with {flag_text('table', sheet.name, 'ROLE')}"
+        )
+        findings.fault(sheet.label, f"is a matrix of {titled_subject}; {advice}")
         return None
 
     table = Matrix("matrix", _framed(sheet, shape, labels, findings), shape.top, findings)
@@ -94,7 +97,7 @@ def find_matrix(
         findings.fault(sheet.label, str(error))
         return None
     _claim_destinations(table, shape, figures)
-    notice_unused(table)
+    report_unread_columns(table)
     _settle_direction(table, shape, sheet, name)
     if name == "links" and not has_unit and _is_adjacency(table):
         findings.fault(
@@ -104,15 +107,6 @@ def find_matrix(
         )
         return None
     return table
-
-
-def _other_subject(sheet: Sheet, titled_subject: str, subject: str) -> str:
-    fault = f"is a matrix of {titled_subject}, and is read as {subject}"
-    role = {"tons": "shipments", "distances": "links"}.get(titled_subject)
-    if role:
-        return f"{fault}; if it is {role}, add {flag_text('table', sheet.name, role)}"
-    advice = "give the figures in km" if subject == "distances" else f"give the {subject}"
-    return f"{fault}; {advice}, or leave it out with {flag_text('table', sheet.name, 'ignore')}"
 
 
 def _framed(sheet: Sheet, shape: Shape, labels: Sequence[str], findings: Findings) -> Sheet:
@@ -176,12 +170,8 @@ def _settle_direction(table: Matrix, shape: Shape, sheet: Sheet, name: str) -> N
         return
     as_origins = flag_text("column", sheet.name, "from")
     as_destinations = flag_text("column", sheet.name, "to")
-    if name == "links":  # Distances differ little by direction, and flows may differ wholly.
-        advice = f"if those are destinations, add {as_destinations}"
-        findings.notice(sheet.label, f"is read with its origins down the side; {advice}")
-    else:
-        advice = f"say what its side holds, with {as_destinations} or {as_origins}"
-        findings.fault(sheet.label, f"may have its origins along the top; {advice}")
+    advice = f"say what its side holds, with {as_destinations} or {as_origins}"
+    findings.fault(sheet.label, f"may have its origins along the top; {advice}")
 
 
 def _may_be_transposed(sheet: Sheet, shape: Shape) -> bool:

@@ -10,6 +10,7 @@ from modalshift.io.cells.sheet import (
     SAMPLE_COLUMNS,
     UNKNOWN_UNIT,
     Exact,
+    Row,
     Sheet,
     cell_at,
     is_blank,
@@ -87,7 +88,13 @@ def _gmns_links(sheet: Sheet, config: Sheet | None) -> Sheet:
         "length": settings.get("long_length") or UNKNOWN_UNIT,
         "free_speed": settings.get("speed") or UNKNOWN_UNIT,
     }
-    return replace(sheet, columns=columns, units=units, one_way=True, mode="road")
+    rows = list(map(_without_nan, sheet.rows))
+    return replace(sheet, rows=rows, columns=columns, units=units, one_way=True, mode="road")
+
+
+def _without_nan(row: Row) -> Row:
+    """GMNS writes a blank as NaN too."""
+    return ["" if cell == "NaN" else cell for cell in row] if "NaN" in row else row
 
 
 def _open_to_freight(sheet: Sheet, groups: Sheet | None, findings: Findings) -> Sheet:
@@ -269,7 +276,8 @@ def _records(sheet: Sheet | None) -> list[Record]:
     if sheet is None:
         return []
     header = _header(sheet)
-    return [dict(zip(header, map(str.strip, row), strict=False)) for row in sheet.rows[1:] if row]
+    rows = map(_without_nan, sheet.rows[1:])
+    return [dict(zip(header, map(str.strip, row), strict=False)) for row in rows if row]
 
 
 def _uses(text: str) -> set[str]:

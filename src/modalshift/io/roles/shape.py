@@ -22,7 +22,7 @@ from modalshift.io.roles.answers import columns_named, header_answer
 from modalshift.io.roles.header_units import LONGEST_TITLE
 from modalshift.io.vocabulary.headers import WEAK_NAME, has_mode_word, is_known_header
 from modalshift.io.vocabulary.schema import ENDS
-from modalshift.io.vocabulary.units import names_a_unit, words
+from modalshift.io.vocabulary.units import names_a_unit, word_set, words
 from modalshift.model.names import name_key
 
 #: The labels down the side stand in one of the first so many columns, or in the last.
@@ -36,28 +36,10 @@ _FEWEST_DIGITS_OF_A_FILLER = 3
 #: The labels of rows and columns that a matrix may have beside its places.
 MARGINS = {*TOTALS, "supply", "demand", "capacity"}
 #: What a corner may call the places below it.
-_CORNER_WORDS = {
-    "from",
-    "origin",
-    "origins",
-    "source",
-    "city",
-    "place",
-    "node",
-    "port",
-    "terminal",
-    "zone",
-    "depot",
-    "plant",
-    "factory",
-    "warehouse",
-    "supplier",
-    "site",
-    "distance",
-    "o",
-    "d",
-    "per",
-}
+_CORNER_WORDS = word_set(
+    "from|origin|origins|source|city|place|node|port|terminal|zone|depot|plant|factory|warehouse|"
+    "supplier|site|distance|o|d|per"
+)
 
 
 class Labels(Enum):
@@ -101,23 +83,21 @@ class Shape(NamedTuple):
         """The texts that may say what the figures are. The corner is the last."""
         rows = [sheet.rows[number] for number in self.footnotes(sheet)]
         rows += sheet.rows[: self.top]
-        around = [cell for row in rows for cell in row if cell.strip()]
+        around = [cell for row in rows for cell in row if cell.strip() and not is_figure(cell)]
         return [sheet.name, *sheet.other_names, *around, self.corner(sheet)]
 
 
-def matrix_shape(
-    sheet: Sheet, table: str, findings: Findings, is_declared: bool = False
-) -> Shape | None:
+def matrix_shape(sheet: Sheet, table: str, findings: Findings) -> Shape | None:
     """Where the matrix in a sheet stands; None if it has none that this table can be.
 
     A square with labels on both sides is tried first, then one with fewer labels, and then a
-    rectangle. The last needs less evidence if it ``is_declared`` to be a matrix, which the user
+    rectangle. The last needs less evidence if it is declared to be a matrix, which the user
     does by giving a unit for the whole sheet.
     """
     if table not in ENDS:
         return None
     names = [sheet.name, *sheet.other_names]
-    is_declared |= header_answer("unit", "matrix", names, findings.muted()) is not None
+    is_declared = header_answer("unit", "matrix", names, findings.muted()) is not None
     rows = sheet.rows[: HEADER_SEARCH_ROWS + SAMPLE_ROWS]
     tops: list[int] = []
     for top, row in enumerate(rows[:HEADER_SEARCH_ROWS]):
@@ -165,7 +145,7 @@ def _shared_labels(rows: Sequence[Row], top: int, side: int, is_on_right: bool) 
     body = [row for row in rows[top + 1 : top + SAMPLE_ROWS] if cell_at(row, side).strip()]
     row_of = {name_key(row[side]): row for row in body}
     shared = column_of.keys() & row_of.keys()
-    are_numbers = all(map(is_figure, shared))
+    are_numbers = all(map(_may_be_entry, shared))
     if not shared or len(shared) < len(column_of) / 2:
         return 0
     if are_numbers and len(shared) == 1:  # Any two lists of numbers may share one.

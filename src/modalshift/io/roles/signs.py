@@ -9,8 +9,15 @@ from modalshift.io.roles.answers import columns_named, match_column
 from modalshift.io.roles.header_row import find_header, header_columns
 from modalshift.io.roles.header_units import LONGEST_TITLE
 from modalshift.io.roles.shape import Labels, Shape, matrix_shape
-from modalshift.io.vocabulary.headers import ASKED, LONGEST_HEADER, has_mode_word, mode_named
-from modalshift.io.vocabulary.schema import ENDS, required_columns
+from modalshift.io.vocabulary.headers import (
+    ASKED,
+    LONGEST_HEADER,
+    OWN_NAME,
+    has_mode_word,
+    mode_named,
+    table_named,
+)
+from modalshift.io.vocabulary.schema import ENDS, TABLES, required_columns
 from modalshift.io.vocabulary.units import (
     LENGTH,
     LOAD,
@@ -19,6 +26,7 @@ from modalshift.io.vocabulary.units import (
     is_money,
     is_unit_of,
     is_unit_word,
+    word_set,
     words,
 )
 from modalshift.model.names import name_key
@@ -31,27 +39,13 @@ _SUBJECTS: dict[str, tuple[Quantity | None, set[str]]] = {
     "costs": (None, {"cost", "costs", "price", "prices", "tariff", "tariffs", "成本", "运价"}),
     "emissions": (None, {"co2", "emission", "emissions", "碳排放"}),
 }
-_WORDS_FOR_FREIGHT = {
-    "shipment",
-    "shipments",
-    "order",
-    "orders",
-    "booking",
-    "bookings",
-    "demand",
-    "demands",
-    "flow",
-    "flows",
-    "volume",
-    "volumes",
-    "trips",
-    "od",
-    "trade",
-    "cargo",
-    "tonnage",
-}
-#: These headers together mark a plan that ``solve --csv`` has saved.
+_WORDS_FOR_FREIGHT = word_set(
+    "shipment|shipments|order|orders|booking|bookings|demand|demands|flow|flows|volume|volumes|"
+    "trips|od|trade|cargo|tonnage"
+)
+#: These headers together mark a plan that ``solve --csv`` has saved, and those its ``--loads``.
 _PLAN_HEADERS = {"shipment", "leg", "transport_cost"}
+_LOAD_HEADERS = {"from", "to", "mode", "tons", "capacity_t"}
 #: Whether the ends of a list are modes is judged by so many rows.
 _ROWS_OF_ENDS = 20
 
@@ -71,24 +65,28 @@ class LinkSigns(NamedTuple):
     """How a sheet without a telling name could be read as links.
 
     ``names_modes`` is whether it has a column mode, or a column for each mode. An
-    ``objection`` is a sign that it is something else.
+    ``objection`` is a sign that it is something else. A matrix may not say what its figures
+    are, and ``names_figures`` is then False.
     """
 
     evidence: str
     names_modes: bool
     objection: Sign | None
+    names_figures: bool = True
 
 
 def link_signs(sheet: Sheet, modes: Sequence[str], findings: Findings) -> LinkSigns | None:
     """What speaks for and against a sheet being links; None if it cannot be."""
     shape = matrix_shape(sheet, "links", findings)
     if shape:
-        if shape.labels is Labels.OTHER:  # A rectangle of figures could be anything.
-            has_distances = matrix_subject(shape.titles(sheet)) == "distances"
-            if not has_distances and not has_mode_word(sheet.name):
-                return None
+        has_distances = matrix_subject(shape.titles(sheet)) == "distances"
+        names_figures = has_distances or has_mode_word(sheet.name)
+        if shape.labels is Labels.OTHER and not names_figures:  # A rectangle could be anything.
+            return None
         objection = _objection_to_matrix(sheet, shape, modes)
-        return LinkSigns(shape.labels.value, names_modes=False, objection=objection)
+        return LinkSigns(
+            shape.labels.value, names_modes=False, objection=objection, names_figures=names_figures
+        )
 
     top = find_header(sheet, "links", findings)
     if top is None:
@@ -109,6 +107,9 @@ def link_signs(sheet: Sheet, modes: Sequence[str], findings: Findings) -> LinkSi
 
 def likely_table(sheet: Sheet, modes: Sequence[str], findings: Findings) -> Sign | None:
     """The table that a sheet seems to be, by its contents alone."""
+    for table in map(table_named, words(sheet.name)):
+        if table in TABLES and table != "links" and fits(sheet, table, findings):
+            return Sign(table, "its name, and its columns")
     if signs := link_signs(sheet, modes, findings):
         return signs.objection or Sign("links", signs.evidence)
     if _is_a_saved_plan(sheet):
@@ -116,12 +117,11 @@ def likely_table(sheet: Sheet, modes: Sequence[str], findings: Findings) -> Sign
     shape = matrix_shape(sheet, "links", findings)
     if shape and matrix_subject(shape.titles(sheet)) == "tons":
         return Sign("shipments", "it is a matrix of tons")
-    for table in ("shipments", "terminals", "scenarios", "modes", "cities"):
+    for table in ("shipments", "terminals", "scenarios", "cities"):
         named = header_columns(sheet, table, findings)
-        needed = _required(table)
-        if table == "cities":
-            needed |= {"latitude", "longitude"}
-        if named.keys() >= needed and len(named) > 1:
+        needed = _required(table) | ({"latitude", "longitude"} if table == "cities" else set())
+        # Many other tables have two such headers as name and cost.
+        if named.keys() >= needed and (len(named) > 2 or OWN_NAME in named.values()):
             return Sign(table, f"its headers name {', '.join(named)}")
     return None
 
@@ -233,7 +233,9 @@ def _are_modes(names: Sequence[str], modes: Sequence[str]) -> bool:
 
 
 def _is_a_saved_plan(sheet: Sheet) -> bool:
-    return bool(sheet.rows) and set(sheet.rows[0]) >= _PLAN_HEADERS
+    header = set(sheet.rows[0]) if sheet.rows else set()
+    are_loads = header >= _LOAD_HEADERS and header.isdisjoint(["distance_km", "cost_per_t"])
+    return header >= _PLAN_HEADERS or are_loads
 
 
 def _required(table: str) -> set[str]:

@@ -10,13 +10,14 @@ from modalshift.io.findings import Findings
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.candidate import Role
 from modalshift.io.roles.cell_edits import changes_to
-from modalshift.io.roles.columns import find_table, notice_unused
+from modalshift.io.roles.columns import find_table
 from modalshift.io.roles.edits import edit_table, new_table
 from modalshift.io.roles.entries import Entries
 from modalshift.io.roles.link_tables import LinkTables
 from modalshift.io.roles.matrix import find_matrix
 from modalshift.io.roles.shape import Labels, Shape, are_counted
 from modalshift.io.roles.signs import fits
+from modalshift.io.roles.unread_columns import report_unread_columns
 from modalshift.model.names import name_order, tidy
 
 
@@ -90,7 +91,7 @@ class Tables:
             flag = flag_text("table", role.sheet.name, "ignore")
             self.findings.notice(role.sheet.label, f"is read as {name}; if it is not, add {flag}")
         if table is not None and name != "cities":  # Which column names those is settled later.
-            notice_unused(table)
+            report_unread_columns(table)
         return table
 
     def _entries(self, role: Role, sheet: Sheet, shape: Shape) -> Table | None:

@@ -1,4 +1,4 @@
-"""Say why a table is not read, and which flag would read it."""
+"""Say why a table is not read, and which flag would read it. Ask about one that may be needed."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,12 +7,13 @@ from modalshift.io.cells.sheet import Sheet, listed
 from modalshift.io.cells.source import Kind
 from modalshift.io.findings import Findings
 from modalshift.io.reading import MODE_ROLE, flag_text
-from modalshift.io.roles.by_contents import likely_mode
 from modalshift.io.roles.by_name import is_a_report
-from modalshift.io.roles.candidate import Candidate
-from modalshift.io.roles.signs import fits, likely_table, link_signs
+from modalshift.io.roles.candidate import Candidate, Priority
+from modalshift.io.roles.signs import likely_table, link_signs
 from modalshift.io.roles.survey import Survey
-from modalshift.io.vocabulary.headers import has_mode_word, mode_named, mode_of_list, table_named
+from modalshift.io.vocabulary.hazards import COPIES
+from modalshift.io.vocabulary.headers import has_mode_word, key_of, mode_named, table_named
+from modalshift.io.vocabulary.units import words
 from modalshift.model import InputError
 
 #: A file that is not needed is looked into, for the sake of its notice, up to this size.
@@ -24,11 +25,12 @@ _NO_TABLES_NAME = "its name is no table's"
 
 
 class Unread(NamedTuple):
-    """A file or a sheet that holds data, and is not read."""
+    """A file or a sheet that holds data, and is not read. With a ``question``, that is a fault."""
 
     label: str
     reason: str
     advice: str = ""
+    question: str = ""
 
 
 def explain_the_rest(survey: Survey) -> list[Unread]:
@@ -49,13 +51,51 @@ def explain_the_rest(survey: Survey) -> list[Unread]:
 
 
 def notice_unread(place: str, unread: Sequence[Unread], findings: Findings) -> None:
-    """Give a notice for each of the first few, and one for all the others."""
+    """Ask each question. Give a notice for each of the first few others, and one for the rest."""
+    for table in unread:
+        if table.question:
+            findings.fault(table.label, table.question)
+    unread = [table for table in unread if not table.question]
     for table in unread[:_MOST_NOTICES]:
         advice = f"; {table.advice}" if table.advice else ""
         findings.notice(table.label, f"ignored, as {table.reason}{advice}")
     if others := unread[_MOST_NOTICES:]:
         labels = listed([table.label for table in others], _MOST_OTHERS_NAMED)
         findings.notice(place, f"also ignored: {labels}; modalshift check says why")
+
+
+def question_about(candidate: Candidate, role: str, survey: Survey) -> str:
+    """What to ask about an unread table that could have a role; empty if it cannot matter.
+
+    It cannot if it is called a copy, has its rival's name, or is hidden behind a visible rival.
+    """
+    table = "links" if role.startswith(MODE_ROLE) else role
+    rivals = [each for each in survey.proposals_for(table) if each.candidate is not candidate]
+    names = words(f"{candidate.file.name} {candidate.name}")
+    if table == "cities" or not COPIES.isdisjoint(names):
+        return ""
+    ignore = candidate.flag("ignore")
+    if not rivals:
+        is_optional = table in ("terminals", "transfers", "scenarios")
+        return f"looks like {table}; add {candidate.flag(role)}, or {ignore}" if is_optional else ""
+    rival = min(rivals, key=lambda each: each.priority)
+    if _is_hidden(rival.candidate) and not _is_hidden(candidate):
+        return (
+            f"may replace the hidden {rival.candidate.label}; delete or rename one, or add {ignore}"
+        )
+    is_twin = any(key_of(each.candidate.name) == key_of(candidate.name) for each in rivals)
+    is_named_so = any(table_named(word) == table for word in names)
+    is_named_so |= table == "links" and candidate.is_main and has_mode_word(candidate.name)
+    if is_twin or _is_hidden(candidate) or rival.priority is Priority.ANSWER:
+        return ""
+    if table == "shipments" or is_named_so:
+        advice = f"add {candidate.flag(role)}" if table == "links" else "join the two"
+        return f"may be more {table}, beside {rival.candidate.label}; {advice}, or add {ignore}"
+    return ""
+
+
+def _is_hidden(candidate: Candidate) -> bool:
+    return isinstance(candidate.content, Sheet) and candidate.content.is_hidden
 
 
 def _explain(candidate: Candidate, survey: Survey) -> Unread | None:
@@ -72,36 +112,18 @@ def _explain(candidate: Candidate, survey: Survey) -> Unread | None:
     if candidate.file.kind is Kind.UNKNOWN:
         return Unread(label, "its ending is no table's", any_role)
 
-    reason = _why_its_name_does_not_count(candidate.name, sheet, survey)
+    is_named = table_named(candidate.name) or mode_named(candidate.name, survey.modes)
+    reason = "the network is in other tables" if is_named else _NO_TABLES_NAME
     sign = likely_table(sheet, survey.modes, survey.findings.muted())
     if sign is None:
-        return Unread(label, reason, any_role)
+        return Unread(label, "it lacks some columns" if is_named else reason, any_role)
     if sign.table is None:
         return Unread(label, sign.evidence)
     role = sign.table
-    purpose = "to read it"
-    if sign.table == "links":
-        role = _links_role(candidate.name, sheet, survey)
-    elif survey.proposals_for(sign.table):
-        purpose = "to read it in place of the other"
-    looks = f"it looks like {sign.table} ({sign.evidence})"
-    return Unread(label, reason, f"{looks}, so {purpose}, add {candidate.flag(role)}")
-
-
-def _why_its_name_does_not_count(name: str, sheet: Sheet, survey: Survey) -> str:
-    table = table_named(name)
-    if table and not fits(sheet, table, survey.findings.muted()):
-        return f"it lacks the columns of {table}"
-    if table or mode_named(name, survey.modes):
-        return "the network is in other files"
-    return _NO_TABLES_NAME
-
-
-def _links_role(name: str, sheet: Sheet, survey: Survey) -> str:
-    """The role under which a table that looks like links could be read."""
-    signs = link_signs(sheet, survey.modes, survey.findings.muted())
-    if signs and signs.names_modes:
-        return "links"
-    if not survey.modes and has_mode_word(name):
-        return MODE_ROLE + mode_of_list(name)
-    return MODE_ROLE + likely_mode(name, survey.modes)
+    if role == "links":
+        signs = link_signs(sheet, survey.modes, survey.findings.muted())
+        role = "links" if signs and signs.names_modes else f"{MODE_ROLE}MODE"
+    advice = (
+        f"it looks like {sign.table} ({sign.evidence}), so to read it, add {candidate.flag(role)}"
+    )
+    return Unread(label, reason, advice, question_about(candidate, role, survey))

@@ -10,6 +10,7 @@ from modalshift.io.settings_file import remembered
 from modalshift.model import InputError, Policy, Problem
 from modalshift.model.errors import require_choice
 from modalshift.model.names import split_cells
+from modalshift.model.policy import ANY_MODE
 
 _SWITCH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
@@ -54,7 +55,7 @@ def _policy_value(name: str, text: str, old: float | None) -> float | str | None
     """The new value of a field of the policy. A blank or "none" restores its default."""
     default: float | None = getattr(Policy, name)
     if text.lower() in ("", "none", "null"):
-        return default
+        return ANY_MODE if name == "door_mode" else default
     if name == "door_mode":
         return text
     if isinstance(default, bool):

@@ -5,8 +5,10 @@ from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from modalshift.io.vocabulary.schema import COLUMNS, TABLE_NAMES, TONS, USUAL_NAMES, Column
+from modalshift.io.vocabulary.schema import COLUMNS, TABLE_NAMES, USUAL_NAMES, Column
 from modalshift.io.vocabulary.units import (
+    PERHAPS,
+    is_everyday_word,
     is_unit_of,
     is_unit_word,
     names_a_unit,
@@ -192,14 +194,16 @@ def mode_of_list(name: str) -> str:
     return " ".join(part for part in parts if part.casefold() not in _BESIDE_A_MODE) or name
 
 
+def without_vehicle(header: str) -> str:
+    """``Cost (EUR per km)`` for ``Cost (EUR per train-km)``."""
+    return _PER_VEHICLE.sub(lambda found: " " if found["length"] is None else " per ", header, 1)
+
+
 def _match_per_vehicle(table: str, header: str) -> Match | None:
     """The column that ``Cost (EUR per train-km)`` names, as ``vehicle Cost (EUR per km)``."""
-    per_vehicle = _PER_VEHICLE.search(header)
-    if per_vehicle is None:
+    if not _PER_VEHICLE.search(header):
         return None
-    rest = " " if per_vehicle["length"] is None else " per "
-    reworded = f"vehicle {header[: per_vehicle.start()]}{rest}{header[per_vehicle.end() :]}"
-    match = match_header(table, reworded)
+    match = match_header(table, f"vehicle {without_vehicle(header)}")
     return match if match and match.fits else None
 
 
@@ -228,6 +232,10 @@ def _match_spelling(header: str, spelling: _Spelling) -> Match | None:
         # "Cost ($)" is the price of a whole load, and not of a ton.
         return Match(column, spelling.rank, ("money",), fits=False)
     if not unit or _is_unit_of_column(unit, column):
+        if (
+            len(before) == 1 and len(before[0]) > 1 and is_everyday_word(before[0])
+        ):  # As in min_time.
+            unit = (PERHAPS, *unit)
         return Match(column, spelling.rank, unit)
     if not before and (is_unit_in_brackets or any(map(names_a_unit, unit))):
         return Match(column, spelling.rank, unit, fits=False)
@@ -245,7 +253,7 @@ def _match_unit_alone(table: str, header_words: tuple[str, ...]) -> Match | None
 
 
 def _is_unit_of_column(unit: Sequence[str], column: Column) -> bool:
-    if column is TONS:
+    if column.may_be_per_period:
         unit = without_period(unit)
     return column.quantity is not None and is_unit_of(unit, column.quantity)
 

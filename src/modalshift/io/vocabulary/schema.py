@@ -42,6 +42,11 @@ class Column:
     is_time: bool = False
 
     @property
+    def may_be_per_period(self) -> bool:
+        """Whether its figures may be those of a year, or of another period."""
+        return self.name in ("tons", "capacity_t", "investment")
+
+    @property
     def holds_figures(self) -> bool:
         """Whether its cells are numbers, with a unit or without."""
         return self.quantity is not None or self.is_figure
@@ -82,6 +87,7 @@ _EMISSION = _names(
     "carbon emission|carbon emissions|unit carbon emission factor|"
     "碳排放|碳排放量|排放因子|排放系数|碳排放因子|碳排放系数|单位碳排放|单位碳排放量|转运碳排放"
 )
+_SPEED = _names("speed|average speed|avg speed|transport speed|velocity|速度|平均速度|运输速度")
 _START = _names(
     "from|origin|source|start|from city|origin city|from node|起点|出发地|始发地|起点城市|出发城市"
 )
@@ -89,7 +95,9 @@ _END = _names(
     "to|destination|dest|target|end|to city|destination city|to node|"
     "终点|目的地|到达地|终点城市|到达城市"
 )
-_PLACES = _names("node|id|node id|city|name|port|zone|zone id|terminal|location|station|point|code")
+_PLACES = _names(
+    "node|id|node id|city|town|name|port|zone|zone id|terminal|location|station|point|code"
+)
 _WEAK_START = _names("u|o|i|a|tail|src|orig|ship from|pickup|node 1|node1|node a|von")
 _WEAK_START += _place_names("from|origin|orig|source|start|init|o|departure|loading|pickup")
 _WEAK_END = _names("v|d|j|b|head|dst|sink|ship to|delivery|node 2|node2|node b|nach")
@@ -168,14 +176,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column(name="mode", aliases=(*_MODE, "name"), weak_aliases=_WEAK_MODE, required=True),
         Column(name="cost_per_tkm", aliases=_COST, quantity=units.COST_RATE),
         Column(name="co2_kg_per_tkm", aliases=_EMISSION, quantity=units.CO2_RATE),
-        Column(
-            name="speed_kmh",
-            aliases=_names(
-                "speed|average speed|avg speed|transport speed|velocity|速度|平均速度|运输速度"
-            ),
-            quantity=units.SPEED,
-            by_unit=True,
-        ),
+        Column(name="speed_kmh", aliases=_SPEED, quantity=units.SPEED, by_unit=True),
         _VEHICLE_SIZE,
         Column(
             name="cost_per_vehicle_km",
@@ -199,7 +200,9 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column(name="cost_per_t", aliases=_COST_PER_TON, quantity=units.COST),
         _DURATION,
         _CO2_PER_TON,
-        Column(name="link_speed", quantity=units.SPEED),
+        Column(name="cost_per_tkm", aliases_with_unit=_COST, quantity=units.COST_RATE),
+        Column(name="co2_kg_per_tkm", aliases_with_unit=_EMISSION, quantity=units.CO2_RATE),
+        Column(name="link_speed", aliases_with_unit=_SPEED, quantity=units.SPEED),
         _time_column(
             name="depart_from_h",
             aliases="depart from|departs|departure|departure time|earliest departure",
@@ -232,7 +235,12 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         TRANSFER_COST,
         _DURATION,
         _CO2_PER_TON,
-        Column(name="time_h_per_t", aliases=_names("time|handling time"), quantity=units.HANDLING),
+        Column(
+            name="time_h_per_t",
+            aliases=_names("time|handling time"),
+            aliases_with_unit=_DURATION.aliases,
+            quantity=units.HANDLING,
+        ),
         Column(name="city", aliases=_CITY),
     ),
     "terminals": (

@@ -3,11 +3,18 @@
 A general units library would not know TEU-km or a currency, and would slow every start.
 """
 
+import itertools
 import re
 import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
+
+
+def word_set(text: str) -> frozenset[str]:
+    """The words or phrases in a text that has a bar between each two."""
+    return frozenset(text.split("|"))
+
 
 #: For each kind of unit, its spellings and their size in km, hours, tons or TEU.
 _SIZES: dict[str, dict[str, float]] = {
@@ -43,12 +50,12 @@ _SIZES: dict[str, dict[str, float]] = {
         ): 1
     },
     "scale": {
-        "cent cents": 0.01,
+        "cent cents ct cts": 0.01,
         "100 hundred hundreds": 100,
         "k thousand thousands thous ths tsd 000 000s 1000 1000s 千": 1e3,
         "万": 1e4,
         "lakh lakhs": 1e5,
-        "million millions mn mio mln 百万": 1e6,
+        "1000000 million millions mn mio mln 百万": 1e6,
         "crore crores": 1e7,
         "亿": 1e8,
         "billion billions bn": 1e9,
@@ -73,42 +80,38 @@ _JOINED_WORDS = {
 }
 #: Words that may stand between those of a unit, and have no size.
 _BETWEEN = {"per", "co2", "co2e", "co2eq", "eq", "e", "in", "of", "and", "unit", "units", "metric"}
+#: Stands before a word that may be a unit or not. No unit has it, so the user is asked.
+PERHAPS = "perhaps"
 #: Each may be read in two ways.
 _AMBIGUOUS = {
     "megatonne": "Mt may be metric tons or million tonnes",
     "mtpa": "Mtpa may be metric tons or million tonnes a year",
 }
-#: The flow of such a period is carried as one shipment.
-_PERIODS = {"year", "yr", "y", "a", "annum", "month", "mo", "week", "wk", "day", "年", "月"}
+#: The words for each period. The flow of such a period is carried as one shipment.
+_PERIODS = {
+    **dict.fromkeys(["year", "yr", "y", "a", "annum", "年", "yearly", "annual"], "year"),
+    **dict.fromkeys(["month", "mo", "月", "monthly"], "month"),
+    **dict.fromkeys(["week", "wk", "weekly"], "week"),
+    **dict.fromkeys(["day", "d", "daily"], "day"),
+}
 #: Powers of ten as patterns, and the word for each. The x of "x 1000" is dropped.
 _POWERS = {
     r"[xX×](?=\s?(1,?000|10\^|10[³⁴⁶]|1[eE]\d))": " ",
     r"10\^3|10³|\b1[eE]3\b": " thousand ",
     r"10\^4|10⁴|\b1[eE]4\b": " 万 ",
-    r"10\^6|10⁶|\b1[eE]6\b|1,?000,?000": " million ",
+    r"10\^6|10⁶|\b1[eE]6\b": " million ",
+    "1,000,000": "1000000",
 }
 #: Tons per annum or per year, as in ktpa.
 _PER_YEAR = re.compile(r"(?<![^\W_])(k?t)p[ay](?![^\W_])")
 #: What freight is counted in, and that has no fixed weight.
-_UNWEIGHED = {"m3", "cbm", "bbl", "cwt", "pcs", "veh", "ldm"}
-_UNWEIGHED_THINGS = {
-    "pallet",
-    "container",
-    "wagon",
-    "carload",
-    "truck",
-    "truckload",
-    "train",
-    "vehicle",
-    "litre",
-    "liter",
-    "barrel",
-    "gallon",
-    "bushel",
-    "piece",
-}
+_UNWEIGHED = word_set("m3|cbm|bbl|cwt|pcs|veh|ldm|box|boxes|20ft|40ft|45ft")
+_UNWEIGHED_THINGS = word_set(
+    "pallet|container|wagon|carload|truck|truckload|train|vehicle|litre|liter|barrel|gallon|"
+    "bushel|piece"
+)
 #: Within a phrase, these are as likely to be something else: min cost, week 12, yard fee.
-_EVERYDAY = {"min", "second", "hour", "day", "week", "yard", "foot", "pound", "100", "1000"}
+_EVERYDAY = word_set("min|second|hour|day|week|yard|foot|pound|100|1000|1000000")
 #: Units of two words, which are joined into one.
 _TWO_WORDS = re.compile(r"(short|long|metric|nautical)[\s_-]*(ton|mile)(?:ne)?s?")
 #: The places in a quantity that a kind of unit can fill, where that is not just its own name.
@@ -270,6 +273,14 @@ def without_period(unit: Sequence[str]) -> tuple[str, ...]:
         if unit[start] == "per" and unit[start + 1] in _PERIODS:
             return (*unit[:start], *unit[start + 2 :])
     return tuple(unit)
+
+
+def period_in(text: Sequence[str]) -> str:
+    """The period that some words name, as "per annum" and "daily" do; empty if there is none."""
+    for before, word in itertools.pairwise(["", *text]):
+        if word in _PERIODS and (before == "per" or word.endswith(("ly", "annual"))):
+            return _PERIODS[word]
+    return ""
 
 
 def is_unit_of(unit: Sequence[str], quantity: Quantity) -> bool:

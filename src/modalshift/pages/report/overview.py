@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from modalshift.analysis.comparison import HALF_A_CENT
-from modalshift.analysis.road_alone import by_road_alone, road_modes
+from modalshift.analysis.road_alone import by_road_alone
 from modalshift.analysis.summary import has_distances, modal_split
 from modalshift.model import Evaluation, Network, Problem, Result, Status
+from modalshift.model.doors import road_modes
 from modalshift.pages.columns import listing
 from modalshift.pages.report.content import Circumstances, Summary, Total
 from modalshift.pages.report.units import Kind, Units, co2_text

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from modalshift.analysis.doors import ends_without_terminal
 from modalshift.analysis.uncertainty import ScenarioAnalysis
 from modalshift.model import Evaluation, Problem, Result, Status
 from modalshift.model.display import Columns, columns_of
+from modalshift.model.doors import ends_without_terminal, road_modes
 from modalshift.model.plan_tables import carbon_text, cost_parts, plan_tables
 from modalshift.pages.plan_words import analysis_lines, cost_name, scenario_rows
 from modalshift.pages.report.content import Circumstances, Place, Report, Table, View
@@ -119,9 +119,11 @@ def carbon_remark(problem: Problem, units: Units) -> str:
 
 
 def policy_remarks(plan: Evaluation, units: Units) -> list[str]:
-    """The carbon price, any doubt about the ends of the routes, and what is spent of a budget."""
+    """The carbon price, how routes start and end, and what is spent of a budget."""
     remarks = [carbon_remark(plan.problem, units)]
-    if ends_without_terminal(plan):
+    if door_mode := plan.problem.policy.door_mode:
+        remarks.append(f"Freight is collected and delivered by {door_mode}.")
+    elif _uses_a_missing_terminal(plan):
         remarks.append(
             "Some routes start or end by another mode than road, at a terminal that is closed or "
             "not built. The plan assumes that the freight can be handled there for free."
@@ -188,3 +190,13 @@ def _with_own_columns(plan: Evaluation, columns: Columns) -> Columns:
 def _with_first(columns: Columns, names: Sequence[str]) -> Columns:
     """A table in which those of some columns that it has come first."""
     return {name: columns[name] for name in names if name in columns} | dict(columns)
+
+
+def _uses_a_missing_terminal(plan: Evaluation) -> bool:
+    missing = set(ends_without_terminal(plan.problem)) - set(plan.investments)
+    if not missing:
+        return False
+    roads = road_modes(plan.problem.network)
+    ends = [(trip.legs[0].origin, trip.legs[0].mode) for trip in plan.trips]
+    ends += [(trip.legs[-1].destination, trip.legs[-1].mode) for trip in plan.trips]
+    return any(city in missing and mode not in roads for city, mode in ends)

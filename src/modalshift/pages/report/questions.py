@@ -37,6 +37,7 @@ def report_on(
         title=title,
         currency=currency,
         settings={"modalshift": version("modalshift")},
+        notices=_saved_edits(subject),
         options={name: options[name] for name in _SHARED_OPTIONS if name in options},
     )
     if isinstance(subject, Problem):
@@ -53,6 +54,14 @@ def report_on(
     if isinstance(subject, Result):
         return _of_a_result(subject, circumstances)
     return plan_report(subject, circumstances)
+
+
+def _saved_edits(subject: object) -> list[str]:
+    """What settings files have changed in the networks of a subject."""
+    parts = [subject.base, subject.changed] if isinstance(subject, Comparison) else [subject]
+    problems = [getattr(part, "problem", part) for part in parts]
+    edits = [each.network.saved_edits for each in problems if isinstance(each, Problem)]
+    return list(dict.fromkeys(filter(None, edits)))
 
 
 def _of_a_problem(

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from modalshift.analysis import Comparison
+from modalshift.io.load import refuse_to_replace_input
 from modalshift.io.output.files import require_writable, write_atomically
 from modalshift.model import Evaluation, InputError, Problem, Result
 
@@ -31,7 +32,8 @@ def save_report(
         What `solve`, `evaluate` or `compare` has returned, or a problem, which is then solved.
         With no plan, the report gives the reasons.
     path
-        A file whose name ends in .html or .xlsx. One that exists is replaced.
+        A file whose name ends in .html or .xlsx. One that exists is replaced, unless it holds
+        a network's tables.
     question
         For a problem: ``plan``, ``investments``, ``sensitivity`` or ``tax_curve``.
     title
@@ -68,6 +70,7 @@ def save_report(
     path = Path(path)
     if path.suffix.lower() not in REPORT_SUFFIXES or path.is_dir():
         raise InputError(f"{path}: name a file that ends in .html or .xlsx")
+    refuse_to_replace_input(path)
     require_writable(path.absolute().parent)
     report = report_on(subject, question, title, currency, options)
     write_atomically(path, report_file(report, path))
