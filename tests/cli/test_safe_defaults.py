@@ -72,6 +72,7 @@ def test_an_edit_is_saved_once_and_named_and_comments_survive(cli):
         ("--csv", "master.csv"),
         ("--csv", "net/modalshift.toml"),
         ("--csv", "other/transfers.csv"),
+        ("--csv", "other/strecken.csv"),
         ("--csv", "alias.csv"),
         ("--report", "other.xlsx"),
     ],
@@ -81,7 +82,12 @@ def test_an_output_replaces_no_table_and_no_settings(cli, flag, name):
     Path("net/links.csv").symlink_to(Path("master.csv").absolute())
     Path("net/modalshift.toml").write_text("one_way = true\n")
     Path("alias.csv").symlink_to("net/transfers.csv")
-    write(Path("other"), **ENDS)
+    write(
+        Path("other"),
+        **ENDS,
+        strecken="a1,a2,a3|A,B,1",
+        modalshift__toml='table = ["strecken=links"]',
+    )
     save_workbook(Path("other.xlsx"), sheets(**ENDS))
     before = Path(name).read_bytes()
     assert cli("solve", "net", flag, name).code == 2
@@ -97,6 +103,8 @@ def test_a_report_from_python_does_not_replace_its_input(tmp_path):
 def test_an_output_replaces_an_earlier_one(cli):
     flags = "--csv", "net/a.csv", "--loads", "net/b.csv", "--report", "net/c.xlsx"
     assert [cli("solve", net(), *flags).code for _ in range(2)] == [0, 0]
+    net(links="from,to,cost_per_t,investment|A,B,10,|A,B,1,5", transfers="from,to,cost")
+    assert [cli("investments", "net", "--csv", "net/d.csv").code for _ in range(2)] == [0, 0]
 
 
 def test_an_output_goes_through_a_link_and_keeps_its_permissions(cli):

@@ -89,6 +89,17 @@ def test_a_figure_in_a_title_or_a_first_row_is_no_scale(tmp_path, title, first):
         ({"links": "from,to,km,Rate (ct/tkm)|A,B,100,20"}, 200),
         ({"links": "from,to,cost_per_t,year,Operator,active,Toll|A,B,2,2030,Acme,yes,0"}, 20),
         ({"shipments": f"{ORDER}|B,A,0"}, 10),
+        ({"shipments": "origin,destination,tons,Status,unit|A,B,5,planned,t|A,B,5,sent,t"}, 10),
+        ({"links": "from,to,cost_per_t,investment,status|A,B,50,,open|A,B,1,100,planned"}, 110),
+        ({"links": "from,to,cost_per_t,investment|B,A,100,|A,B,1,500|B,A,1,500"}, 510),
+        ({"links": "from,to,road,rail|A,B,9,|B,A,,5", "modes": "mode,cost|road,1|rail,1"}, 50),
+        (
+            {
+                "links": "from,to,cost_per_t,time_h|A,B,1,48|A,B,9,1",
+                "shipments": "origin,destination,tons,release,due|A,B,1,Mon,Tue",
+            },
+            1,
+        ),
         ({"shipments_old": ORDER, "products": "name,cost|bolts,3"}, 10),
         (
             {
@@ -100,7 +111,7 @@ def test_a_figure_in_a_title_or_a_first_row_is_no_scale(tmp_path, title, first):
         (
             {
                 "links": "from,to,cost_per_t,time_h|A,B,1,48|A,B,2,47.5|A,B,0.5,48.5",
-                "shipments": "origin,destination,tons,release,due|A,B,1,2026-03-30,2026-03-31",
+                "shipments": "origin,destination,tons,release,due|A,B,1,2026-03-30,31.03.2026",
             },
             1,
         ),
@@ -128,6 +139,13 @@ def test_what_is_certain_is_read(tmp_path, tables, total):
         ({"modes": "mode,cost_per_vehicle_km|road,2|rail,2"}, "has no distance"),
         ({"shipments": "origin,destination,tons,Year|A,B,1,2030|A,B,1,2040"}, "every year"),
         ({"shipments": "origin,destination,tons,scenario|A,B,1,a|A,B,1,b"}, "no table scenarios"),
+        ({"shipments": "origin,destination,tons,Due date|A,B,1,46107"}, "number for a date"),
+        ({"shipments": "origin,destination,quantity,Unit|A,B,5000,kg"}, "gives units"),
+        ({"links": "from,to,cost_per_t,currency|A,B,1,EUR|A,B,2,JPY"}, "every currency"),
+        ({"links": "from,to,cost_per_t,Active (Y/N)|A,B,1,N|A,B,2,Y"}, "not in use"),
+        ({"links": "from,to,cost_per_t,direction|A,B,1,one-way"}, "give a column one_way"),
+        ({"links": "from,to,cost_per_t,Handling cost (EUR/t)|A,B,1,9"}, "is a cost"),
+        ({"Copy of terminal costs": "city,investment|B,5"}, "looks like terminals"),
         ({"shipments_2": ORDER}, "may be more shipments"),
         ({"hubs": "city,investment|B,5"}, "looks like terminals"),
         ({"terminals": "city,investment,existing|B,5,x"}, "no pair of modes"),
@@ -217,6 +235,20 @@ def test_hidden_rows_are_named_and_a_hidden_sheet_with_a_rival_is_asked_about(tm
 
     assert "the hidden row(s) 2 are read too" in read(book_with(tmp_path, hide_row))[1][0]
     assert "may replace the hidden" in faults(book_with(tmp_path, hide_sheet, Current=LINKS))[0]
+
+
+def test_further_orders_in_a_workbook_beside_the_tables(tmp_path):
+    save_workbook(write(tmp_path, **NETWORK) / "april.xlsx", sheets(Shipments=ORDER))
+    assert "may be more shipments" in faults(tmp_path)[0]
+
+
+def test_two_currencies_in_the_cells_formats(tmp_path):
+    def change(book):
+        for cell, code in (("D2", "[$EUR] 0"), ("D3", "[$JPY] 0")):
+            book["links"][cell] = 5
+            book["links"][cell].number_format = code
+
+    assert "is in JPY" in faults(book_with(tmp_path, change))[0]
 
 
 def test_a_formula_without_a_value_in_an_old_workbook(tmp_path):

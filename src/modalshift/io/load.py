@@ -20,7 +20,7 @@ from modalshift.io.reading import MODE_ROLE, Pairs, Reading
 from modalshift.io.roles.by_name import is_a_report
 from modalshift.io.roles.decide import decide_roles
 from modalshift.io.roles.signs import likely_table
-from modalshift.io.settings_file import SETTINGS, remembered
+from modalshift.io.settings_file import SETTINGS, remembered, settings_path
 from modalshift.io.vocabulary.headers import table_named
 from modalshift.io.vocabulary.schema import TABLES
 from modalshift.model import InputError, Policy, Problem
@@ -158,17 +158,17 @@ def files_read(folder: Path, findings: Findings) -> list[Path]:
     decide_roles(str(folder), network_files(folder, findings), findings)
     labels = [decided.source for decided in findings.decided if decided.role != "ignore"]
     # The label of a sheet is as in "data.xlsx, sheet links".
-    return [
-        file
-        for file in folder.iterdir()
-        if any(f"{label}, ".startswith(f"{file.name}, ") for label in labels)
-    ]
+    names = {*labels, *(label.rpartition(", ")[0] for label in labels)}
+    return [file for file in folder.iterdir() if file.name in names]
 
 
 def refuse_to_replace_input(path: Path) -> None:
     """Refuse to write over a settings file, or over a table of any network."""
     findings = Findings()
-    is_input = path.name.endswith(SETTINGS) or path.resolve().name.endswith(SETTINGS)
+    path = path.resolve() if path.is_file() else path
+    is_input = path.name.endswith(SETTINGS) or settings_path(path).exists()
+    if path.is_file() and settings_path(path.parent).exists():
+        is_input |= path in files_read(path.parent, Findings())
     if path.is_file() and not is_a_report(file := data_file(path, findings)):
         for source in file.sources:
             if isinstance(sheet := source.content, Sheet):

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 
 from modalshift.model.calendar import DAY_H
 from modalshift.model.errors import InputError
-from modalshift.model.times import DATED_H, EPOCH, Form, Moment, day_name, read_moment
+from modalshift.model.times import DATED_H, EPOCH, Moment, day_name, read_moment
 
 #: A time as a flag or a Python argument gives it: hours, or anything that a table's cell holds.
 Time = float | str | date
@@ -92,8 +92,9 @@ class Clock:
 def window_from(release_h: float, earliest: Moment, latest: Moment) -> tuple[float, float]:
     """A shipment's window in hours. A weekday or a time of day is the next such time."""
     earliest_h = earliest.next_from(release_h)
-    latest_h = latest.as_an_end.next_from(max(release_h, earliest_h))
-    if latest.form is Form.TIME and latest.time_h >= DAY_H and latest_h == release_h:
+    latest = latest.as_an_end
+    latest_h = latest.next_from(max(release_h, earliest_h))
+    if latest.time_h >= DAY_H and latest_h == release_h:
         latest_h += latest.period_h  # 24:00 ends the day of the release, and does not begin it.
     return earliest_h, latest_h
 

@@ -59,10 +59,10 @@ def ends_without_terminal(problem: Problem) -> list[str]:
 
 def _has_terminal(network: Network, city: str, roads: set[str]) -> bool:
     terminal = network.terminals[city]
-    if terminal.capacity_t == 0 or not roads:
-        return terminal.capacity_t > 0
+    if terminal.capacity_t == 0 or not terminal.existing:
+        return False
     links = network.links
     is_there = (links["tail"] == network.position[city]) | (links["head"] == network.position[city])
     modes_there = {network.modes[mode] for mode in np.unique(links["mode"][is_there])}
     joined_to_a_road = roads.union(*(pair for pair in terminal.existing if pair & roads))
-    return bool(terminal.existing) and modes_there <= joined_to_a_road
+    return not roads or modes_there <= joined_to_a_road

@@ -3,7 +3,7 @@
 import re
 
 _WORDS = {
-    "road": "road|truck|highway|lorry|hgv|lkw|公路|汽运|汽车",
+    "road": "road|truck|highway|lorry|hgv|lkw|strasse|camion|ftl|ltl|公路|汽运|汽车",
     "rail": "rail|train|铁路",
     "water": "water|sea|ship|barge|river|ocean|水路",
     "air": "air|plane|航空",

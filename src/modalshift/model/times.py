@@ -47,6 +47,7 @@ class Moment(NamedTuple):
     form: Form
     day_h: float
     time_h: float
+    names_no_time: bool = False
 
     @classmethod
     def plain(cls, hours: float) -> "Moment":
@@ -72,8 +73,8 @@ class Moment(NamedTuple):
 
     @property
     def as_an_end(self) -> "Moment":
-        """The same as a deadline: a date without a time lasts until the end of its day."""
-        return self._replace(time_h=DAY_H) if self.form is Form.DATE else self
+        """The same as a deadline: a day without a time lasts until its end."""
+        return self._replace(time_h=DAY_H) if self.names_no_time else self
 
     def next_from(self, start_h: float) -> float:
         """The hours at which the text first comes true, at or after a start."""
@@ -107,16 +108,18 @@ def read_moment(text: str) -> Moment | None:
         return Moment(Form.TIME, 0.0, time_h)
     day = _day_number(rest)
     if day is not None and week:
-        return Moment(Form.NUMBERED_WEEK, WEEK_H * (int(week[1]) - 1) + DAY_H * day, time_h)
+        return Moment(
+            Form.NUMBERED_WEEK, WEEK_H * (int(week[1]) - 1) + DAY_H * day, time_h, not time
+        )
     if day is not None:
-        return Moment(Form.WEEKDAY, DAY_H * day, time_h)
+        return Moment(Form.WEEKDAY, DAY_H * day, time_h, not time)
     if time and time[5]:  # After a date, +1 is a time zone.
         return None
     date = _date_after_any_weekday(rest)
     if date is None:
         return None
     day_h = (date - EPOCH) / timedelta(hours=1)
-    return Moment(Form.DATE_AND_TIME if time else Form.DATE, day_h, time_h)
+    return Moment(Form.DATE_AND_TIME if time else Form.DATE, day_h, time_h, not time)
 
 
 def read_days(text: str) -> list[int]:

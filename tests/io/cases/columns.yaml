@@ -132,8 +132,10 @@ a near miss of a required column:
     - 'shipments.csv: ignored column(s): destinaton; --column HEADER=FIELD reads one'
     - 'shipments.csv: is read as shipments; if it is not, add --table shipments=ignore'
   faults:
-    - 'shipments.csv, row 1: there is no column destination among origin, destinaton, tons;
-      if ''destinaton'' holds it, add --column destinaton=destination'
+    - 'shipments.csv, row 1: there is no column destination among origin, destinaton, tons; add
+      it, or name its header with --column HEADER=destination'
+    - 'shipments.csv, row 1, column destinaton: did you mean destination? Correct it, add --column
+      destinaton=destination, or add --column destinaton=ignore'
 
 a near miss among cities is no fault:
   files:

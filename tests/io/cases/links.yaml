@@ -500,5 +500,4 @@ a mark that may mean yes:
   files:
     links.csv: from,to,cost_per_t,capacity_t|A,B,1,x|B,C,1,-
   faults:
-    - 'links.csv, row 1, column capacity_t: ''x'' may mean yes or no; enter a figure, or empty
-      the cell'
+    - 'links.csv, row 1, column capacity_t: ''x'' may mean yes or no; enter a figure'

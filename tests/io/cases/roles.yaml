@@ -148,7 +148,7 @@ a doubtful table waits while a mode has links:
     march.csv: from,to,tons,cost_per_t|A,B,1,1
   notices:
     - 'march.csv: ignored, as its name is no table''s; it looks like shipments (it has a column
-      tons), so to read it, add --table march=shipments'
+      tons); to read it, add --table march=shipments'
   roles:
     - modes.csv / modes / its name
     - road.csv / mode:road / it is named after a mode in the modes table
@@ -375,16 +375,16 @@ what unread tables look like:
     trucks.csv: from,to,cost_per_t|A,B,10
   notices:
     - 'a.csv: ignored, as its name is no table''s; it looks like shipments (its headers name origin,
-      destination, tons), so to read it, add --table a=shipments'
+      destination, tons); to read it, add --table a=shipments'
     - 'd.csv: ignored, as its name is no table''s; to read it, add --table d=ROLE'
     - 'e.csv: ignored, as its name is no table''s; it looks like cities (its headers name city,
-      latitude, longitude), so to read it, add --table e=cities'
+      latitude, longitude); to read it, add --table e=cities'
     - 'f.csv: ignored, as its name is no table''s; it looks like shipments (it is a matrix of
-      tons), so to read it, add --table f=shipments'
+      tons); to read it, add --table f=shipments'
     - 'g.csv: ignored, as it is a saved plan'
     - 'h.csv: ignored, as its name is no table''s; to read it, add --table h=ROLE'
     - 'j.csv: ignored, as its name is no table''s; it looks like links (its headers name two ends,
-      and a distance or a cost), so to read it, add --table j=links'
+      and a distance or a cost); to read it, add --table j=links'
   roles:
     - links.csv / links / its name
     - a.csv / ignore / its name is no table's
@@ -420,7 +420,7 @@ a mode's table beside all links:
       road: from,to,distance_km|A,B,10
   notices:
     - 'data.xlsx, sheet road: ignored, as the network is in other tables; it looks like links
-      (its headers name two ends, and a distance or a cost), so to read it, add --table data.xlsx:road=mode:MODE'
+      (its headers name two ends, and a distance or a cost); to read it, add --table data.xlsx:road=mode:MODE'
   faults:
     - 'railways.csv: may be more links, beside links.csv; add --table railways=mode:MODE, or add
       --table railways=ignore'
@@ -576,7 +576,7 @@ a workbook that is not needed:
       terminals: gate,opens|North,early
   notices:
     - 'old.xlsx, sheet links: ignored, as the network is in other tables; it looks like links
-      (its headers name two ends, and a distance or a cost), so to read it, add --table old.xlsx:links=mode:MODE'
+      (its headers name two ends, and a distance or a cost); to read it, add --table old.xlsx:links=mode:MODE'
     - 'old.xlsx, sheet terminals: ignored, as it lacks some columns; to read it, add --table old.xlsx:terminals=ROLE'
 
 a sheet by the user's word:
@@ -638,8 +638,8 @@ points that the links do not name:
     ports.json: '[{"type": "Feature", "id": "Z", "geometry": {"type": "Point", "coordinates":
       [8.5, 50]}}]'
   notices:
-    - 'ports.json: ignored, as its name is no table''s; it looks like cities (its headers
-      name longitude, latitude, city), so to read it, add --table ports=cities'
+    - 'ports.json: ignored, as its name is no table''s; it looks like cities (its headers name
+      longitude, latitude, city); to read it, add --table ports=cities'
   roles:
     - links.csv / links / its name
     - ports.json / ignore / its name is no table's
@@ -674,7 +674,7 @@ a sheet that the user names in none of the files:
       March: shipments
   notices:
     - 'b.csv: ignored, as its name is no table''s; it looks like shipments (its headers name origin,
-      destination, tons), so to read it, add --table b=shipments'
+      destination, tons); to read it, add --table b=shipments'
   roles:
     - links.csv / links / its name
     - a.xlsx, sheet March / shipments / --table says so
@@ -794,8 +794,8 @@ a sheet of another table is no second sheet:
       North: from,to,cost_per_t|A,B,10
       March: from,to,tons,cost_per_t|A,B,1,1
   notices:
-    - 'links.xlsx, sheet March: ignored, as its name is no table''s; it looks like shipments
-      (it has a column tons), so to read it, add --table links.xlsx:March=shipments'
+    - 'links.xlsx, sheet March: ignored, as its name is no table''s; it looks like shipments (it
+      has a column tons); to read it, add --table links.xlsx:March=shipments'
 
 a matrix that is called flows:
   files:

@@ -22,8 +22,8 @@ from modalshift.io.cells.sheet import (
 
 ERROR = Broken("#ERROR!")
 UNCALCULATED = Broken("a formula that was never calculated")
-#: The literal text in a number format, which is in quotes or has a backslash before each letter.
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+#: The literal text in a number format, which is in quotes, escaped, or a currency as in [$EUR].
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)')
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
@@ -110,7 +110,7 @@ def in_format(cell: str, code: str) -> str:
 
 def with_unit(cell: str, unit: str) -> str:
     """A stored number, with any text that is shown beside it."""
-    if not isinstance(cell, Exact) or not any(map(str.isalpha, unit)):
+    if not isinstance(cell, Exact) or not unit.strip():
         return cell
     measured = Measured(cell)
     measured.unit = unit.strip()

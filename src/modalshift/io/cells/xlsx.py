@@ -81,7 +81,7 @@ def _telling_formats(archive: zipfile.ZipFile) -> dict[str, str]:
     of_styles = [
         codes.get(style.get("numFmtId", ""), "") for style in styles.iterfind("{*}cellXfs/{*}xf")
     ]
-    return {str(style): code for style, code in enumerate(of_styles) if set(code) & set('hH"\\')}
+    return {str(style): code for style, code in enumerate(of_styles) if set(code) & set('hH"\\[')}
 
 
 def _row_text(values: Sequence[object]) -> Row:

@@ -18,7 +18,9 @@ from modalshift.model.times import ENDLESS, Form, Moment, read_moment
 
 #: Stands in for a figure that has a fault, so that the reading can go on to find the others.
 AFTER_A_FAULT = 1.0
-_PLAIN_FIGURE = re.compile(r"[\d.]*")
+#: A spreadsheet counts the days from 1900.
+_NUMBER_OF_1970 = 25_569
+_PLAIN_FIGURE = re.compile(r"\d*\.?\d*")
 _FRACTION = re.compile(r"\s*(\d{1,9})\s*/\s*([1-9]\d{0,8})\s*")
 #: No mark for nothing is longer, even with some spaces around it.
 _LONGEST_MARK = 8
@@ -45,10 +47,13 @@ def read_times(table: Table, field: str) -> list[Moment | None]:
     figures = read_figures(table, field).tolist()
     times = [None if math.isnan(hours) else Moment.plain(hours) for hours in figures]
     moments = table.moments.get(field, {})
+    if not moments and field in table.columns and "date" in words(table.columns[field].stated):
+        fault = "may be a spreadsheet's number for a date; write it as 2026-03-31"
+        table.fault(np.array(figures) > _NUMBER_OF_1970, field, fault)
     has_times_of_day = any(moment.form is Form.DATE_AND_TIME for moment in moments.values())
     for row, moment in moments.items():
         is_a_time = has_times_of_day and isinstance(table.cells(field)[row], Midnight)
-        times[row] = moment._replace(form=Form.DATE_AND_TIME) if is_a_time else moment
+        times[row] = moment._replace(names_no_time=False) if is_a_time else moment
     return times
 
 
@@ -136,9 +141,7 @@ def notice_marked_blanks(table: Table, field: str, meaning: str) -> None:
     """Say how a dash or N/A was read, in a column where it could also mean zero."""
     short_cells = {name_key(cell) for cell in set(table.cells(field)) if len(cell) <= _LONGEST_MARK}
     if "x" in short_cells:
-        table.findings.fault(
-            table.place(None, field), "'x' may mean yes or no; enter a figure, or empty the cell"
-        )
+        table.findings.fault(table.place(None, field), "'x' may mean yes or no; enter a figure")
     elif marks := (short_cells & NOTHING) - ENDLESS - {""}:
         table.findings.notice(table.label, f"'{min(marks)}' in {field} is read as {meaning}")
 
@@ -171,9 +174,8 @@ def _report_reading(table: Table, field: str, filled: Floats, time_rows: list[in
         if claim.column.may_be_per_period and (period := period_in(words(claim.stated))):
             findings.periods.setdefault((claim.column.name, period), place)
         if claim.column.quantity and claim.column.quantity.top == "money":
-            for currency in sorted(
-                currencies_in(" ".join([claim.stated, *set(table.cells(field))]))
-            ):
+            texts = {getattr(cell, "unit", cell) for cell in table.cells(field)}  # See `Measured`.
+            for currency in sorted(currencies_in(" ".join([claim.stated, *texts]))):
                 findings.currencies.setdefault(currency, place)
     if time_rows:
         summary = f"such as {table.cells(field)[time_rows[0]]}"

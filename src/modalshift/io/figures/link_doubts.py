@@ -78,5 +78,4 @@ def notice_parallel_rows(table: Table, links: Records, row_of: Ints) -> None:
 
 
 def _ends(links: Records) -> list[tuple[int, int, int]]:
-    ends: list[tuple[int, int, int]] = links[["tail", "head", "mode"]].tolist()
-    return ends
+    return list(links[["tail", "head", "mode"]].tolist())

@@ -112,7 +112,7 @@ class LinkReader:
         layout = link_table.layout
         shared: Rows | None = None
         parts = []
-        distances = []
+        distances = [np.empty(0)]
         for column in link_table.columns:
             if column.table is link_table.table:
                 shared = shared or self._read_row_cells(column, layout)
@@ -123,13 +123,13 @@ class LinkReader:
                 km, typed = self._grid_distances(column)
                 rows = rows.where(~np.isnan(km[rows.row]))
                 rows.links["distance_km"] = km[rows.row]
-            parts.append(self._completed(column, rows))
+            rows = self._completed(column, rows)
+            parts.append(_in_pairs(column.table, rows) if layout is Layout.WIDE else rows)
             if layout is not Layout.LONG:
-                distances.append(typed[parts[-1].row])
-        if distances and (filler := filler_among(np.concatenate(distances))):
-            doubt_filler(
-                link_table.table, _joined(parts).links, np.concatenate(distances) == filler, filler
-            )
+                distances.append(typed[rows.row])
+        typed = np.concatenate(distances)
+        if filler := filler_among(typed):
+            doubt_filler(link_table.table, _joined(parts).links, typed == filler, filler)
         if layout is Layout.MATRIX and _has_reverse(_joined(parts).links).any():
             # Some pair of cities is given twice, so each entry is one direction.
             return [rows._replace(one_way=np.ones_like(rows.one_way)) for rows in parts]
@@ -153,10 +153,8 @@ class LinkReader:
         if layout is Layout.LONG:
             _require_distances(table, links, is_link)
         one_way |= ~np.isnan(links["depart_from_h"])
-        if layout is not Layout.MATRIX:
-            one_way |= _is_one_of_a_pair(table, links, one_way, layout)
         rows = Rows(links=links, row=np.arange(len(table)), one_way=one_way, recurs=recurs)
-        return rows.only(is_link)
+        return (_in_pairs(table, rows) if layout is Layout.LONG else rows).only(is_link)
 
     def _completed(self, column: LinkColumn, rows: Rows) -> Rows:
         """The same rows with their ends and derived figures, and without those that are no link."""
@@ -249,9 +247,7 @@ def _apply_own_rates(table: Table, links: Records, figure: str) -> None:
     by_rate = read_figures(table, RATE_OF[figure]) * links["distance_km"]
     differs = np.abs(by_rate - links[figure]) > _ROUNDING_OF_A_RATE * by_rate
     differs[list(table.edits.get(figure, ()))] = False
-    table.fault(
-        differs, figure, f"is not the distance times {RATE_OF[figure]}; keep one of the two"
-    )
+    table.fault(differs, figure, f"is not km times {RATE_OF[figure]}; keep one of the two")
     links[figure] = np.where(np.isnan(links[figure]), by_rate, links[figure])
 
 
@@ -261,25 +257,27 @@ def _fill_ends(links: Records, column: LinkColumn, rows: Ints) -> None:
     links["mode"] = column.mode[rows]
 
 
-def _is_one_of_a_pair(table: Table, links: Records, one_way: Bools, layout: Layout) -> Bools:
-    """Which rows have a row for their way back, where neither says that it is two-way.
+def _in_pairs(table: Table, rows: Rows) -> Rows:
+    """Make each row one-way that has a row for its way back, where neither says otherwise.
 
     Both must be of the same service, and both exist or both be new.
     """
-    is_unsaid = ~one_way & np.array([not cell.strip() for cell in table.cells("one_way")], bool)
+    links = rows.links
+    is_blank = np.array([not cell.strip() for cell in table.cells("one_way")], bool)
+    is_unsaid = ~rows.one_way & is_blank[rows.row]
     is_unsaid &= links["tail"] != links["head"]
     kind = 2 * links["service"] + (link_column(links, "investment") > 0)
     is_paired = np.zeros(len(links), bool)
     for each in np.unique(kind[is_unsaid]):
-        rows = is_unsaid & (kind == each)
-        is_paired[rows] = _has_reverse(links[rows])
+        is_alike = is_unsaid & (kind == each)
+        is_paired[is_alike] = _has_reverse(links[is_alike])
     if is_paired.any():
         notice = f"{is_paired.sum():,} rows have a row for their way back, so each is one direction"
-        table.findings.notice(table.place(int(is_paired.argmax())), notice)
+        table.findings.notice(table.place(rows.row[is_paired][0]), notice)
     is_single = is_unsaid & ~is_paired
-    if layout is Layout.LONG and is_paired.sum() > is_single.sum():
-        doubt_ways_back(table, links[is_single])
-    return is_paired
+    if is_paired.sum() > is_single.sum():
+        doubt_ways_back(table, links[is_single & ~_has_reverse(links)])
+    return rows._replace(one_way=rows.one_way | is_paired)
 
 
 def _require_distances(table: Table, links: Records, is_link: Bools) -> None:

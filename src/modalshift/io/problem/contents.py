@@ -223,8 +223,7 @@ def _require_one_period(links: Records, findings: Findings) -> None:
         if field == "capacity_t" and is_limited_by_departure.any():
             findings.fault(place, f"is per {period}; with a timetable, give that of one departure")
         elif ("tons", period) not in findings.periods:
-            findings.fault(
-                place,
-                f"is per {period}, and the shipments' tons are not; give {field} for the time that "
-                f"they cover, or if that is a {period}, add --unit 'tons=t/{period}'",
-            )
+            fault = f"is per {period}, and the tons are not; give it for the time that they cover"
+            if all(other != "tons" for other, _ in findings.periods):
+                fault += f", or if that is a {period}, add --unit 'tons=t/{period}'"
+            findings.fault(place, fault)

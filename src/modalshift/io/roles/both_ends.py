@@ -73,7 +73,7 @@ def with_ends_apart(sheet: Sheet, table: str, findings: Findings) -> Sheet:
     )
 
 
-def holds_both_ends(cells: Sequence[str]) -> bool:
+def _holds_both_ends(cells: Sequence[str]) -> bool:
     """Whether most cells are two names. Codes such as L-1 and L-2 all start alike, and are not."""
     pairs = _pairs(cells)
     return bool(pairs) and (len(pairs) == 1 or len({start for start, _ in pairs}) > 1)
@@ -98,7 +98,7 @@ def _find_column(sheet: Sheet, table: str, findings: Findings) -> tuple[int, int
             is_clear = answer or key in _CLEAR_HEADERS
             if is_clear and _pairs(cells):
                 return top, position
-            if holds_both_ends(cells) and not _may_have_ends_elsewhere(row, position):
+            if _holds_both_ends(cells) and not _may_have_ends_elsewhere(row, position):
                 return top, position
     return None
 

@@ -8,11 +8,7 @@ from modalshift.io.reading import MODE_ROLE
 from modalshift.io.roles.candidate import UNDECIDED, Candidate, Priority, Proposal
 from modalshift.io.roles.signs import LinkSigns, Sign, fits, link_signs
 from modalshift.io.roles.survey import Survey
-from modalshift.io.vocabulary.headers import (
-    has_links_word,
-    has_mode_word,
-    mode_of_list,
-)
+from modalshift.io.vocabulary.headers import has_links_word, has_mode_word, mode_of_list
 from modalshift.model.names import name_key
 
 #: The role of one mode's links, for the user to fill in.
@@ -146,10 +142,8 @@ def _ask_about_objection(candidate: Candidate, signs: LinkSigns, objection: Sign
     else:
         links_role = "links" if signs.names_modes else _ANY_MODE
         doubt = f"looks like {objection.table}, as {objection.evidence}"
-        advice = (
-            f"say which it is with {candidate.flag(objection.table)}, "
-            f"{candidate.flag(links_role)} or {ignore}"
-        )
+        roles = f"{candidate.flag(objection.table)}, {candidate.flag(links_role)}"
+        advice = f"say which it is with {roles} or {ignore}"
     return _undecided(candidate, doubt, advice)
 
 

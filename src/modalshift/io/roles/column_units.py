@@ -133,7 +133,7 @@ def _stated_in_file(table: Table, position: int, match: Match, below: Sequence[s
     if PERHAPS in unit:
         raise AmbiguousUnit(f"'{' '.join(unit[1:])}' in this header may be its unit, or not")
     shown = _unit_in_formats(table, position, match.column)
-    if unit and shown and _size(shown, match.column) != _size(unit, match.column):
+    if unit and shown and _size(shown, match.column) not in (None, _size(unit, match.column)):
         raise AmbiguousUnit(f"its cells show '{' '.join(shown)}', and its header another unit")
     unit = unit or shown
     if not unit and table.name == "matrix":

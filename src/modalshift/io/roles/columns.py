@@ -4,7 +4,13 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from modalshift.io.cells.sheet import Sheet, cell_at, listed
+from modalshift.io.cells.sheet import (
+    SAMPLE_COLUMNS,
+    Sheet,
+    cell_at,
+    filled_width,
+    listed,
+)
 from modalshift.io.figures.numbers import is_nothing
 from modalshift.io.figures.table import Table
 from modalshift.io.findings import Findings
@@ -12,19 +18,13 @@ from modalshift.io.reading import flag_text
 from modalshift.io.roles.answers import header_answer, match_column
 from modalshift.io.roles.column_units import claim
 from modalshift.io.roles.header_row import find_header, first_full_row, has_figure
-from modalshift.io.roles.hints import column_hint, header_hint
 from modalshift.io.roles.unread_columns import report_unread_columns
-from modalshift.io.vocabulary.headers import (
-    LONGEST_HEADER,
-    WEAK_NAME,
-    Match,
-    key_of,
-    match_header,
-)
-from modalshift.io.vocabulary.schema import Column, required_columns
+from modalshift.io.vocabulary.headers import LONGEST_HEADER, WEAK_NAME, Match, key_of, match_header
+from modalshift.io.vocabulary.schema import COLUMNS, Column, required_columns
 from modalshift.io.vocabulary.units import is_scale, is_unit_word, names_a_unit, words
 
 _MOST_CELLS_QUOTED = 6
+_MOST_FIELDS_NAMED = 9
 #: Only so many characters of a cell in a row of units are looked at.
 _LONGEST_UNIT = 40
 _NUMBER = re.compile(r"(?<!co)\d", re.IGNORECASE)
@@ -96,17 +96,25 @@ def claim_columns(table: Table) -> None:
 
 
 def missing_column(table: Table, column: Column, other_way: str = "") -> str:
-    """The fault of a table that lacks a column. ``other_way`` is what would have done instead."""
+    """The fault of a table that lacks a column. ``other_way`` is what would have done instead.
+
+    No header is suggested, as the cells cannot show which one is meant.
+    """
     fault = f"there is no column {column.name} among {listed(table.header)}"
     if other_way:
         fault += f", nor {other_way}"
-    return f"{fault}; {column_hint(table, column)}"
+    return f"{fault}; add it, or name its header with {flag_text('column', 'HEADER', column.name)}"
 
 
 def _no_header(sheet: Sheet, name: str, first: int) -> str:
     cells = listed(sheet.rows[first], _MOST_CELLS_QUOTED)
     fault = f"no header row found, as row {first + sheet.first_row} ({cells}) looks like data"
-    return fault if name == "plan" else f"{fault}; {header_hint(sheet, name, first)}"
+    if name == "plan":
+        return fault
+    width = min(filled_width(sheet.rows[first]), SAMPLE_COLUMNS)
+    flag = flag_text("header", sheet.name, ",".join(["FIELD"] * width))
+    choices = listed([column.name for column in COLUMNS[name]], _MOST_FIELDS_NAMED)
+    return f"{fault}; name its columns, with ignore or one of {choices} for each FIELD, in {flag}"
 
 
 def _refuse_tie(table: Table, best: _Rival, second: _Rival) -> None:

@@ -43,9 +43,12 @@ _WORDS_FOR_FREIGHT = word_set(
     "shipment|shipments|order|orders|booking|bookings|demand|demands|flow|flows|volume|volumes|"
     "trips|od|trade|cargo|tonnage"
 )
-#: These headers together mark a plan that ``solve --csv`` has saved, and those its ``--loads``.
-_PLAN_HEADERS = {"shipment", "leg", "transport_cost"}
-_LOAD_HEADERS = {"from", "to", "mode", "tons", "capacity_t"}
+#: The headers of the files that ``--csv`` and ``--loads`` save, and that look like input.
+_SAVED_HEADERS = (
+    {"shipment", "leg", "transport_cost"},
+    {"name", "investment", "break_even"},
+    {"from", "to", "mode", "tons", "capacity_t"},
+)
 #: Whether the ends of a list are modes is judged by so many rows.
 _ROWS_OF_ENDS = 20
 
@@ -93,7 +96,7 @@ def link_signs(sheet: Sheet, modes: Sequence[str], findings: Findings) -> LinkSi
         return None
     header = sheet.rows[top]
     named = columns_named(sheet, "links", header, findings)
-    if not named.keys() >= set(ENDS["links"]) or _is_a_saved_plan(sheet):
+    if not named.keys() >= set(ENDS["links"]) or _is_saved_output(sheet):
         return None
     objection = _objection_to_list(sheet, top, modes, findings)
     if named.keys() & {"distance_km", "cost_per_t"}:
@@ -107,13 +110,13 @@ def link_signs(sheet: Sheet, modes: Sequence[str], findings: Findings) -> LinkSi
 
 def likely_table(sheet: Sheet, modes: Sequence[str], findings: Findings) -> Sign | None:
     """The table that a sheet seems to be, by its contents alone."""
+    if _is_saved_output(sheet):
+        return Sign(None, "it is a saved plan")
     for table in map(table_named, words(sheet.name)):
         if table in TABLES and table != "links" and fits(sheet, table, findings):
             return Sign(table, "its name, and its columns")
     if signs := link_signs(sheet, modes, findings):
         return signs.objection or Sign("links", signs.evidence)
-    if _is_a_saved_plan(sheet):
-        return Sign(None, "it is a saved plan")
     shape = matrix_shape(sheet, "links", findings)
     if shape and matrix_subject(shape.titles(sheet)) == "tons":
         return Sign("shipments", "it is a matrix of tons")
@@ -128,7 +131,7 @@ def likely_table(sheet: Sheet, modes: Sequence[str], findings: Findings) -> Sign
 
 def fits(sheet: Sheet, table: str, findings: Findings) -> bool:
     """Whether a sheet has the shape or the columns that a table needs."""
-    if _is_a_saved_plan(sheet):
+    if _is_saved_output(sheet):
         return False
     if matrix_shape(sheet, table, findings):
         return True
@@ -232,10 +235,12 @@ def _are_modes(names: Sequence[str], modes: Sequence[str]) -> bool:
     return bool(names) and all(map(is_a_mode, names))
 
 
-def _is_a_saved_plan(sheet: Sheet) -> bool:
+def _is_saved_output(sheet: Sheet) -> bool:
     header = set(sheet.rows[0]) if sheet.rows else set()
-    are_loads = header >= _LOAD_HEADERS and header.isdisjoint(["distance_km", "cost_per_t"])
-    return header >= _PLAN_HEADERS or are_loads
+    has_figures_of_links = "cost_per_t" in header or (
+        "distance_km" in header and "leg" not in header
+    )
+    return not has_figures_of_links and any(header >= saved for saved in _SAVED_HEADERS)
 
 
 def _required(table: str) -> set[str]:

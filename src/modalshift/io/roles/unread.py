@@ -67,12 +67,13 @@ def notice_unread(place: str, unread: Sequence[Unread], findings: Findings) -> N
 def question_about(candidate: Candidate, role: str, survey: Survey) -> str:
     """What to ask about an unread table that could have a role; empty if it cannot matter.
 
-    It cannot if it is called a copy, has its rival's name, or is hidden behind a visible rival.
+    It cannot if it is a copy of a rival, by its name or as part of another whole network, or is
+    hidden behind a visible one.
     """
     table = "links" if role.startswith(MODE_ROLE) else role
     rivals = [each for each in survey.proposals_for(table) if each.candidate is not candidate]
     names = words(f"{candidate.file.name} {candidate.name}")
-    if table == "cities" or not COPIES.isdisjoint(names):
+    if table == "cities" or (rivals and not COPIES.isdisjoint(names)):
         return ""
     ignore = candidate.flag("ignore")
     if not rivals:
@@ -80,10 +81,10 @@ def question_about(candidate: Candidate, role: str, survey: Survey) -> str:
         return f"looks like {table}; add {candidate.flag(role)}, or {ignore}" if is_optional else ""
     rival = min(rivals, key=lambda each: each.priority)
     if _is_hidden(rival.candidate) and not _is_hidden(candidate):
-        return (
-            f"may replace the hidden {rival.candidate.label}; delete or rename one, or add {ignore}"
-        )
+        return f"may replace the hidden {rival.candidate.label}; rename that, or add {ignore}"
     is_twin = any(key_of(each.candidate.name) == key_of(candidate.name) for each in rivals)
+    file_has_links = any(table_named(each.name) == "links" for each in candidate.file.sources)
+    is_twin &= candidate.is_main or file_has_links
     is_named_so = any(table_named(word) == table for word in names)
     is_named_so |= table == "links" and candidate.is_main and has_mode_word(candidate.name)
     if is_twin or _is_hidden(candidate) or rival.priority is Priority.ANSWER:
@@ -123,7 +124,5 @@ def _explain(candidate: Candidate, survey: Survey) -> Unread | None:
     if role == "links":
         signs = link_signs(sheet, survey.modes, survey.findings.muted())
         role = "links" if signs and signs.names_modes else f"{MODE_ROLE}MODE"
-    advice = (
-        f"it looks like {sign.table} ({sign.evidence}), so to read it, add {candidate.flag(role)}"
-    )
+    advice = f"it looks like {sign.table} ({sign.evidence}); to read it, add {candidate.flag(role)}"
     return Unread(label, reason, advice, question_about(candidate, role, survey))

@@ -1,9 +1,9 @@
 """Ask about each column that is not read and could change the answer. Name the others."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 
-from modalshift.io.cells.sheet import cell_at, listed, shortened
+from modalshift.io.cells.sheet import Row, cell_at, listed, shortened
 from modalshift.io.figures.numbers import NOTHING
 from modalshift.io.figures.table import Table
 from modalshift.io.figures.yes_no import NO, YES
@@ -42,48 +42,70 @@ def report_unread_columns(table: Table) -> None:
 def _doubt_about(table: Table, position: int, header: str) -> str | None:
     """Why a column may change the answer, and what to do; None if it cannot."""
     absent = [column for column in COLUMNS[table.name] if column.name not in table.columns]
-    slip = near_miss(header, [column for column in absent if not column.required])
+    slip = near_miss(header, absent)
     match = match_header(table.name, header)
     if slip and not match and slip.name not in table.dropped:
         read = flag_text("column", header, slip.name)
         return f"did you mean {slip.name}? Correct it, add {read}"
-    cells = {cell_at(row, position)[:_LONGEST_VALUE].strip().casefold() for row in table.rows}
-    values = {"" if cell in NOTHING and cell not in YES else cell for cell in cells}
+    values = _values(table.rows, position)
     if values <= {""}:
         return None
     column = match.column if match else slip
     if column and column.name in table.dropped and column.name != "distance_km":
         return f"cannot be read, as {table.dropped[column.name]}; remove it"
-    about_rows = _doubt_about_rows(table, words(header), values)
-    return about_rows or _doubt_about_figures(table, header, values)
+    # A better header has the same figure, or this is its total.
+    if match and match.column.name in table.columns and (match.fits or "per" not in match.unit):
+        return None
+    return _doubt_about_use(table, position, values) or _doubt_about_meaning(table, header, values)
 
 
-def _doubt_about_rows(table: Table, header: Sequence[str], values: set[str]) -> str | None:
-    """The doubt about a column that says where or when its rows hold."""
-    subject = " ".join(word for word in header if word not in hazards.IDLE_WORDS)
-    is_varied = len(values) > 1
-    some_are_off = subject in hazards.IN_USE and (is_varied or values <= NO)
-    some_are_out = subject in hazards.OUT_OF_USE and not values <= {"", *NO}
-    if some_are_off or some_are_out or values & hazards.OUT_OF_USE_STATES:
-        return "may say that some rows are not in use, and is not read; delete those rows"
+def _values(rows: Iterable[Row], position: int) -> set[str]:
+    cells = {cell_at(row, position)[:_LONGEST_VALUE].strip().casefold() for row in rows}
+    return {"" if cell in NOTHING and cell not in YES else cell for cell in cells}
+
+
+def _subject(header: str) -> str:
+    return " ".join(word for word in words(header) if word not in hazards.IDLE_WORDS)
+
+
+def _doubt_about_use(table: Table, position: int, values: set[str]) -> str | None:
+    """The doubt about a column that says whether, when or which way its rows can be used."""
+    subject = _subject(shortened(table.header[position]))
     if table.name == "links" and subject in hazards.WEEKDAYS and not values <= YES:
         return "says on which days a link runs, and is not read; give depart_from_h and days"
-    has_times = not table.columns.keys().isdisjoint(["release_h", "latest_h"])
-    is_a_period = subject in hazards.PERIODS and not has_times
-    is_of_links = table.name != "shipments" and subject in hazards.CONDITIONS_OF_LINKS
-    if is_varied and (is_a_period or is_of_links or subject in hazards.CASES):
-        return f"is not read, so the rows of every {subject} would hold at once; keep those of one"
+    if values & hazards.ONE_WAY or (subject in ("bidirectional", "two way") and values & NO):
+        return "says that some rows are one direction, and is not read; give a column one_way"
+    if table.has_header("investment") and (subject in hazards.BUILDING or values & hazards.UNBUILT):
+        cells = zip(
+            table.rows, table.cells("investment"), strict=True
+        )  # The others are to be built.
+        values = _values((row for row, price in cells if not price.strip("0. ")), position)
+    states = hazards.OUT_OF_USE | (set() if table.name == "shipments" else hazards.UNBUILT)
+    some_are_off = subject in hazards.IN_USE and (len(values) > 1 or values & NO)
+    some_are_out = subject in states | {"new"} and not values <= {"", *NO}
+    if some_are_off or some_are_out or values & states:
+        return "may say that some rows are not in use, and is not read; delete or price those rows"
     return None
 
 
-def _doubt_about_figures(table: Table, header: str, values: set[str]) -> str | None:
-    """The doubt about a column of further costs, or of limits."""
+def _doubt_about_meaning(table: Table, header: str, values: set[str]) -> str | None:
+    """The doubt about a column of alternatives, of units, of further costs or of limits."""
+    subject = _subject(header)
+    if subject in ("unit", "uom") and values & hazards.OTHER_UNITS:
+        return "gives units, and is not read; give each column of figures one, in its header"
+    has_times = not table.columns.keys().isdisjoint(["release_h", "latest_h"])
+    is_a_period = subject in hazards.PERIODS and not has_times
+    is_of_links = table.name != "shipments" and subject in hazards.CONDITIONS_OF_LINKS
+    if len(values) > 1 and (is_a_period or is_of_links or subject in hazards.CASES):
+        return f"is not read, so the rows of every {subject} would count alike; keep those of one"
     if table.name in ("shipments", "scenarios") or not any(re.match(r"\W*\d", v) for v in values):
         return None
+    named = set(words(header))
     is_charged = any(re.search("[1-9]", value) for value in values)
-    if is_charged and not hazards.CHARGES.isdisjoint(words(header)):
+    if is_charged and named & hazards.CHARGES and not re.search(r"(?i)total|\d{4}", header):
         return "is a cost, and is not read; include it in a cost or an investment that is read"
-    if "capacity" in words(header) and "capacity_t" not in table.columns:
+    is_a_limit = "capacity" in named or ("max" in named and named & {"t", "tons", "tonnes"})
+    if is_a_limit and "capacity_t" not in table.columns:
         if table.name == "modes":
             flag = flag_text("column", header, "vehicle_t")
             return f"is not read; if one vehicle carries that, add {flag}"
