@@ -138,6 +138,12 @@ def test_a_releases_record_can_be_run_again(tmp_path, release, names):
     assert {each.file for each in differences} <= {"results/comparison_sensitivity.csv"}
 
 
+def test_a_releases_record_keeps_the_papers_rule_for_the_ends_of_routes():
+    folder = ROOT / "tests/release/second"
+    (tree,) = recorded_studies(read_saved(folder), ["tradeoffs"], folder)
+    assert tree["policy"]["door_mode"] == "any"
+
+
 def test_a_folder_of_the_last_release_verifies(cli):
     run = cli("verify", ROOT / "tests/release/third", "--experiment", "all")
     assert (run.code, "redraw" in run.err, "findings.csv" in run.err) == (0, True, True)

@@ -15,6 +15,7 @@ from modalshift.io.load import load_as_given
 from modalshift.model import InputError, Network, Problem, Rates, Terminal
 from modalshift.model.errors import require_choice
 from modalshift.model.links import RATE_OF
+from modalshift.model.policy import ANY_MODE
 from modalshift.solvers import solve
 from modalshift.study.config import OWN_NETWORK, Config
 from modalshift.study.contenders import Contender
@@ -104,7 +105,10 @@ class Context:
     @property
     def is_default_problem(self) -> bool:
         """Whether this is the built-in instance, with at most its window and tax changed."""
-        return not any(key.startswith(PROBLEM_KEYS) for key in self.changed_settings())
+        changed = self.changed_settings()
+        if self.config.policy.door_mode == ANY_MODE:  # That is the paper's rule.
+            changed.pop("policy.door_mode", None)
+        return not any(key.startswith(PROBLEM_KEYS) for key in changed)
 
     def record(self, experiment: str) -> dict[str, Any]:
         """What is saved beside an experiment's tables."""

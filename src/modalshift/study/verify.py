@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Any
 
+from modalshift.model.policy import ANY_MODE
 from modalshift.study.differences import (
     Difference,
     picture_differences,
@@ -41,6 +42,9 @@ def recorded_studies(saved: Saved, names: Collection[str], folder: Path) -> list
         config = recorded_config_tree(saved.meta[name])
         config["n_jobs"] = -1
         config["runner"] = {"name": "local"}
+        if saved.meta[name]["format_version"] == 1:  # No door mode was then the paper's rule.
+            policy = config.setdefault("policy", {})
+            policy["door_mode"] = policy.get("door_mode") or ANY_MODE
         if config["instance"]["path"]:
             config["instance"]["path"] = _locate(config["instance"]["path"], folder)
         experiments = config.pop("experiments")
