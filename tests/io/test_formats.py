@@ -231,3 +231,9 @@ def test_no_member_of_a_json_object_goes_unread_in_silence(tmp_path):
     assert read(path)[1][0].endswith("ignored: units")
     path.write_text(json.dumps({"links": [LINK], "transfers": [["road", "rail", 5]]}))
     assert faults(path)[0].startswith("a.json, transfers: holds no list of records")
+
+
+def test_a_list_in_a_cell_of_parquet(tmp_path):
+    row = {"from": "A", "to": "B", "cost_per_t": 1, "departure": "18:00", "days": ["Mon", "Thu"]}
+    pd.DataFrame([row]).to_parquet(tmp_path / "links.parquet")
+    assert read(tmp_path)[0].network.calendar(0).days == 0b1001

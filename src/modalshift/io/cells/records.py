@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from modalshift.io.cells.sheet import MOST_CELLS, MOST_ROWS, Row, Sheet, cell_text, require_size
 from modalshift.model import InputError
 
@@ -58,7 +60,7 @@ def frame_sheet(name: str, frame: "pd.DataFrame", may_be_a_matrix: bool) -> Shee
     elif _index_holds_places(frame, may_be_a_matrix):
         frame = frame.reset_index(allow_duplicates=True, names=[""] * frame.index.nlevels)
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    rows = [list(map(cell_text, row)) for row in [list(frame.columns), *cells]]
+    rows = [list(map(_field_text, row)) for row in [list(frame.columns), *cells]]
     return Sheet(name, name, rows, first_row=-1)
 
 
@@ -79,6 +81,6 @@ def _is_numbered(labels: "pd.Index[Any]") -> bool:
 def _field_text(value: object) -> str:
     if isinstance(value, float) and math.isnan(value):
         return ""
-    if isinstance(value, list):
+    if isinstance(value, list | np.ndarray):
         return "; ".join(map(_field_text, value))
     return cell_text(value)
