@@ -45,6 +45,49 @@ def test_a_train_starts_for_free_only_at_a_terminal_that_is_there(cli, terminal,
     assert cli("solve", folder, *order, "--json").json["total_cost"] == total
 
 
+@pytest.mark.parametrize(
+    ("other", "asked"), [("e-truck", "road or e-truck"), ("rail", "Fuhrwerk"), ("rail", None)]
+)
+def test_a_door_mode_in_doubt_is_asked_for(cli, other, asked):
+    first = (asked or "barge").split()[0]
+    net(
+        links=f"from,to,mode,cost_per_t|A,B,{first},10|A,B,{other},1|A,B,air,99",
+        transfers=f"from_mode,to_mode,cost_per_t|{first},{other},1",
+        terminals="city,investment|A,50",
+    )
+    run = cli("solve", "net", "--json")
+    if asked:
+        assert run.code == 2
+        assert all(mode in run.err for mode in [*asked.split(), "--door-mode MODE"])
+    else:
+        assert run.json["total_cost"] == 100
+    assert cli("solve", "net", "--door-mode", first, "--json").json["total_cost"] == 350
+
+
+@pytest.mark.parametrize("slip", ["St. Gallen", "St-Gallen", "st gallen."])
+def test_a_name_that_differs_only_by_a_stop_is_asked_about(cli, slip):
+    net(links=f"from,to,mode,cost_per_t|A,B,road,9|A,St Gallen,rail,1|{slip},B,rail,1")
+    run = cli("solve", "net")
+    assert run.code == 2
+    assert "one city?" in run.err
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        'set = [\n  "links.road.cost_per_t=9", # Quoted in May\n]\n',
+        '[set]\n# Quoted in May\n"links.road.cost_per_t" = 9\n',
+    ],
+)
+def test_a_comment_outlives_the_edit_that_it_was_beside(cli, saved):
+    settings = net() / "modalshift.toml"
+    settings.write_text(saved)
+    for _ in range(2):
+        assert cli("check", "net", "--set", "links.road.cost_per_t=0.5", "--remember").code == 0
+    assert settings.read_text().count("# Quoted in May") == 1
+    assert cli("solve", "net", "--json").json["total_cost"] == 50
+
+
 def test_both_sides_of_a_comparison_have_one_door_mode(cli):
     answer = cli("compare", net(), "--close-terminal", "A", "--json").json
     assert [answer[side]["total_cost"] for side in ("base", "changed")] == [300, 1000]

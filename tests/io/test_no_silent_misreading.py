@@ -55,7 +55,7 @@ def test_round_figures_and_short_names_are_read_as_typed(tmp_path_factory, data,
     )
     folder = tmp_path_factory.mktemp("net")
     path = save_workbook(folder / "a.xlsx", tables) if as_workbook else save_folder(folder, tables)
-    problem, _ = read(path)
+    problem, _ = read(path, set={"policy.door_mode": "any"})
     network = problem.network
     (shipment,) = problem.shipments
     assert (shipment.origin, shipment.destination, shipment.commodity) == (a, b, goods)

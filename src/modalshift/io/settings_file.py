@@ -14,6 +14,7 @@ from modalshift.model import InputError
 
 SETTINGS = "modalshift.toml"
 _HEADING = "# How modalshift reads these tables.\n"
+_COMMENT = re.compile(r"""^(?:[^#"'\n]|"[^"\n]*"|'[^'\n]*')*(#.*)""", re.MULTILINE)
 
 
 def settings_path(network: Path) -> Path:
@@ -43,7 +44,8 @@ def settings_text(reading: Reading, path: Path) -> str:
     given: dict[str, Any] = {key: value for key, value in vars(reading).items() if value}
     if reading.set:  # They are a list, as their order counts.
         given["set"] = tuple(f"{key}={value}" for key, value in reading.set)
-    document = tomlkit.parse(_text_of(path) if path.is_file() else _HEADING)
+    earlier = _text_of(path) if path.is_file() else _HEADING
+    document = tomlkit.parse(earlier)
     for key, value in given.items():
         saved = document.get(key)
         if isinstance(saved, list):
@@ -53,6 +55,9 @@ def settings_text(reading: Reading, path: Path) -> str:
         elif saved != value:
             document[key] = list(value) if isinstance(value, tuple) else value
     text = tomlkit.dumps(document)
+    for comment in _COMMENT.findall(earlier):
+        if comment not in text:  # Its entry has been replaced.
+            text = f"{text.rstrip()}\n{comment}\n"
     if repr(Reading.of(**tomllib.loads(text))) != repr(reading):  # As text, NaN equals itself.
         raise InputError("--remember cannot save a value of --set that holds an equals sign")
     return text

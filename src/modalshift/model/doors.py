@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from modalshift.model.errors import InputNotice
+from modalshift.model.errors import InputError, InputNotice
 from modalshift.model.modes import mode_kind
 from modalshift.model.network import Network
 from modalshift.model.problem import Problem
@@ -13,36 +13,37 @@ _MOST_NAMED = 3
 
 
 def road_modes(network: Network) -> list[str]:
-    """The modes whose names say that they go by road."""
-    return [mode for mode in network.modes if mode_kind(mode) == "road"]
+    """The modes that have links, and whose names say that they go by road."""
+    in_use = [network.modes[mode] for mode in np.unique(network.links["mode"])]
+    return [mode for mode in in_use if mode_kind(mode) == "road"]
 
 
 def default_door_mode(problem: Problem) -> str | None:
-    """The road mode with the most links, if some shipment has an end without a terminal."""
-    network = problem.network
-    roads = road_modes(network)
-    if not roads or not ends_without_terminal(problem):
-        return None
-    link_counts = np.bincount(network.links["mode"], minlength=len(network.modes))
-    return max(roads, key=lambda road: link_counts[network.modes.index(road)])
+    """The network's one road mode, if some shipment has an end without a terminal."""
+    roads = road_modes(problem.network)
+    return roads[0] if len(roads) == 1 and ends_without_terminal(problem) else None
 
 
 def with_default_door_mode(problem: Problem) -> Problem:
-    """The problem under its `default_door_mode`, with a notice if it needs one."""
+    """The problem under its `default_door_mode`, with a notice. A doubt is a fault."""
     ends = ends_without_terminal(problem)
     if not ends:
         return problem
     named = ", ".join(ends[:_MOST_NAMED]) + (" and others" if len(ends) > _MOST_NAMED else "")
-    door_mode = default_door_mode(problem)
-    if door_mode:
-        rule = f"so freight is collected and delivered by {door_mode}"
-        advice = "--door-mode any lets it start and end in any mode"
-    else:
-        rule = "and no mode is named as a road"
-        advice = "if freight is collected and delivered in one mode, add --door-mode MODE"
-    notice = f"shipments start or end where a terminal is closed or not built ({named}), {rule}"
-    warnings.warn(InputNotice(f"{notice}; {advice}"), stacklevel=3)
-    return problem.with_policy(door_mode=door_mode)
+    cause = f"shipments start or end where a terminal is closed or not built ({named})"
+    advice = "--door-mode any lets it start and end in any mode"
+    modes = problem.network.modes
+    roads = road_modes(problem.network)
+    if len(roads) == 1:
+        notice = f"{cause}, so freight is collected and delivered by {roads[0]}; {advice}"
+        warnings.warn(InputNotice(notice), stacklevel=3)
+        return problem.with_policy(door_mode=roads[0])
+    if possible := roads or [mode for mode in modes if not mode_kind(mode)]:
+        raise InputError(
+            f"{cause}. Is freight collected and delivered by {' or '.join(possible)}? Say so with "
+            f"--door-mode MODE, or in Python with set={{'policy.door_mode': MODE}}; {advice}"
+        )
+    return problem  # No freight comes by road, so it is at these terminals already.
 
 
 def ends_without_terminal(problem: Problem) -> list[str]:

@@ -62,12 +62,8 @@ class Grid:
         notices = []
         if self.is_hidden:
             notices.append("is hidden, and is read all the same; rename it to leave it out")
-        if hidden := [
-            row + 1
-            for row in self.hidden_rows
-            if row < len(self.rows) and not is_blank(self.rows[row])
-        ]:
-            rows = listed(map(str, hidden))
+        hidden = [row for row in self.hidden_rows if row < len(self.rows)]
+        if rows := listed(str(row + 1) for row in hidden if not is_blank(self.rows[row])):
             notices.append(f"the hidden row(s) {rows} are read too; delete any that do not count")
         return Sheet(
             name=name,

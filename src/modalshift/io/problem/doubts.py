@@ -1,8 +1,8 @@
 """Doubts about a problem that can be solved, but that is probably not what its owner meant."""
 
 import difflib
+import re
 import unicodedata
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +37,7 @@ _MOST_CITIES = 2000
 _MOST_DEAD_ENDS_COMPARED = 200
 #: How alike two names must be, by `difflib`, for one to be a slip for the other.
 _LEAST_SIMILARITY = 0.8
+_STOPS = re.compile(r"[-.,;:\s]")
 
 
 class _UnitDoubt(NamedTuple):
@@ -56,8 +57,8 @@ def doubt_about_tax(per_kg: float) -> str | None:
 def report_doubts(problem: Problem, findings: Findings) -> None:
     """Report the doubts that need the whole problem: on names, on transfers and on units."""
     network = problem.network
-    for slip, meant in _likely_slips(problem):
-        findings.notice("links", f"'{slip}' is a dead end, and a city of its own; is it '{meant}'?")
+    if len(network.cities) <= _MOST_CITIES:
+        _report_slips(problem, findings)
     if not network.transfers and len(np.unique(network.links["mode"])) > 1:
         findings.notice(
             "transfers",
@@ -171,24 +172,27 @@ def _doubt_about_distances(network: Network) -> _UnitDoubt | None:
     return _UnitDoubt(text, fields=("distance_km",))
 
 
-def _likely_slips(problem: Problem) -> Iterator[tuple[str, str]]:
-    """Each dead end that no other table names, with the city that it is spelt nearly like.
+def _report_slips(problem: Problem, findings: Findings) -> None:
+    """Doubt each city that no other table names, and that is spelt nearly like another.
 
     Names with digits are passed over, as Depot 1 is no slip for Depot 2.
     """
     network = problem.network
-    if len(network.cities) > _MOST_CITIES:
-        return
     confirmed = {*network.terminals, *network.coordinates}
     for shipment in problem.shipments:
         confirmed.update((shipment.origin, shipment.destination))
     letters = {city: _letters(city) for city in network.cities if not any(map(str.isdigit, city))}
+    spelt_first: dict[str, str] = {}
+    for city in letters:
+        first = spelt_first.setdefault(_STOPS.sub("", city.casefold()), city)
+        if first != city and not {first, city} <= confirmed:
+            findings.fault("links", f"are '{first}' and '{city}' one city? Rename one of them")
     suspects = [city for city in _dead_ends(network) if city in letters and city not in confirmed]
     for city in suspects[:_MOST_DEAD_ENDS_COMPARED]:
         others = {spelling: other for other, spelling in letters.items() if other != city}
-        closest = difflib.get_close_matches(letters[city], others, n=1, cutoff=_LEAST_SIMILARITY)
-        if closest:
-            yield city, others[closest[0]]
+        for like in difflib.get_close_matches(letters[city], others, 1, _LEAST_SIMILARITY):
+            doubt = f"'{city}' is a dead end, and a city of its own; is it '{others[like]}'?"
+            findings.notice("links", doubt)
 
 
 def _dead_ends(network: Network) -> list[str]:
