@@ -29,7 +29,7 @@ def test_the_python_example(capsys):
     exec(code, {})
     out = capsys.readouterr().out
     assert len(code.splitlines()) <= 10
-    assert "saves 60.00" in out
+    assert "falls by 60.00" in out
 
 
 @pytest.mark.parametrize("name", ["docs/networks.md", "docs/walkthrough.md", "docs/decisions.md"])

@@ -65,6 +65,15 @@ def test_importing_the_package_loads_no_heavy_library():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
 
+@pytest.mark.parametrize("layer", ["plot", "pages"])
+def test_what_shows_an_answer_solves_nothing(layer):
+    """Of analysis, it takes the types of results and functions that only read those."""
+    solving = {"solve", "compare", "tax_steps", "road_optimum", "many_solves", "analyse_scenarios"}
+    assert "solvers" not in imports(layer)
+    for path in (ROOT / "src/modalshift" / layer).rglob("*.py"):
+        assert not {name.rpartition(".")[2] for name in modules_imported_by(path)} & solving
+
+
 def test_no_solver_can_reach_the_printed_values():
     assert "replication" not in imports("model") | imports("solvers") | imports("analysis")
 

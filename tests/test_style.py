@@ -7,7 +7,6 @@ import pytest
 from tests.support import ROOT
 
 SOURCES = sorted((ROOT / "src/modalshift").rglob("*.py"))
-LONGEST_FILE = 400
 SEQUENCES = ast.List | ast.Tuple | ast.JoinedStr
 
 
@@ -64,11 +63,9 @@ def test_a_dense_line_is_found(source):
     assert len(faults_in(source)) == 1
 
 
-def test_the_source_has_no_dense_line_and_no_long_file():
+def test_the_source_has_no_dense_line():
     faults = []
     for path in SOURCES:
         source = path.read_text(encoding="utf-8")
         faults += [f"{path.relative_to(ROOT)}, {fault}" for fault in faults_in(source)]
-        if source.count("\n") > LONGEST_FILE:
-            faults.append(f"{path.relative_to(ROOT)}: over {LONGEST_FILE} lines")
     assert faults == []

@@ -38,8 +38,8 @@ from modalshift.model import (
     Trip,
     plan_from_legs,
 )
-from modalshift.pages.report.saving import save_report
 from modalshift.replication.instances import stand_in
+from modalshift.reports import save_report
 from modalshift.solvers import ExactParameters, GaParameters, MilpParameters, solve
 from modalshift.solvers.corridor import Corridor, Priced, as_corridor
 

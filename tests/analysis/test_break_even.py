@@ -32,6 +32,7 @@ def test_a_terminal_that_is_built():
         "co2_kg_difference": -400,
         "break_even_low": 1000,
         "break_even_high": 1000,
+        "essential": False,
     }
 
 
@@ -54,10 +55,10 @@ def test_candidates_that_need_each_other():
     assert row_of(table, "B to C by rail")["kind"] == "link"
 
 
-def test_a_free_candidate_leaves_more_of_the_budget():
+def test_a_break_even_leaves_enough_of_the_budget_for_the_others():
     table = ms.investments(problem_of(RAIL_BETWEEN, budget=50))
     assert not table["built"].any()
-    assert row_of(table, "B")["break_even"] == 260
+    assert row_of(table, "B")["break_even"] == 50 - 40
     assert row_of(table, "B to C by rail")["break_even"] == 0
 
 
@@ -65,6 +66,42 @@ def test_a_candidate_that_every_plan_needs():
     row = row_of(ms.investments(problem_of(HUB).without_link("A", "C")), "B")
     assert math.isnan(row["break_even"])
     assert (row["proven"], row["break_even_low"]) == (True, math.inf)
+
+
+def test_a_budget_is_the_most_that_an_essential_candidate_can_cost():
+    row = row_of(ms.investments(problem_of(HUB, budget=500).without_link("A", "C")), "B")
+    assert (row["essential"], row["break_even"]) == (True, 500)
+
+
+@settings(max_examples=40)
+@given(
+    offers=st.lists(st.tuples(*[st.integers(0, 12)] * 2), min_size=2, max_size=6),
+    budget=st.integers(0, 30),
+    unit=st.sampled_from([0.01, 10, 1e6]),
+    solver=st.sampled_from(["exact", "milp"]),
+)
+def test_the_best_plan_builds_just_below_a_break_even_and_not_above(offers, budget, unit, solver):
+    """Each city's terminal has a price, and saves something on one ton: a knapsack."""
+    links = "from,to,mode,cost_per_t"
+    terminals = "city,investment"
+    shipments = "origin,destination,tons"
+    for city, (price, saving) in enumerate(offers):
+        links += f"|T{city},X,road,{(5 + saving) * unit}|T{city},X,rail,{5 * unit}"
+        terminals += f"|T{city},{price * unit}"
+        shipments += f"|T{city},X,1"
+    transfers = "from_mode,to_mode,cost_per_t|road,rail,0"
+    tables = {"links": links, "terminals": terminals, "shipments": shipments}
+    problem = problem_of(tables | {"transfers": transfers}, budget=budget * unit, door_mode="road")
+
+    def is_built(city, price):
+        network = problem.network.with_terminal(city, investment=price)
+        return city in ms.solve(replace(problem, network=network)).evaluation.investments
+
+    for row in ms.investments(problem, solver=solver).to_dict("records"):
+        price = row["break_even"]
+        assert price / unit == pytest.approx(round(price / unit), abs=1e-9)
+        assert price < unit / 2 or is_built(row["name"], price - unit / 100)
+        assert not is_built(row["name"], price + unit / 100)
 
 
 def test_a_free_candidate_may_put_a_limit_on_regret_out_of_reach():
@@ -111,19 +148,17 @@ def test_bad_options_are_refused(options):
         ms.investments(problem_of(HUB), **options)
 
 
-def free_and_without(network):
-    """For each candidate, the network in which it is free, and the one without it."""
-    for city, terminal in network.terminals.items():
-        if terminal.investment is not None:
-            yield [network.with_terminal(city, investment=price) for price in (0.0, None)]
-    for first in set(network.new_links.values()):
-        links = [link for link in network.new_links if network.new_links[link] == first]
-        prices = network.links["investment"].copy()
-        prices[links] = 0
-        yield (
-            network.with_links(investment=prices),
-            replace(network, links=np.delete(network.links, links)),
-        )
+def at_a_price(network, row, price):
+    """The network in which a candidate has a price; None forbids it."""
+    if row["kind"] == "terminal":
+        return network.with_terminal(row["name"], investment=price)
+    (first,) = (each.place for each in break_even._candidates(network) if each.name == row["name"])
+    links = [link for link in network.new_links if network.new_links[link] == first]
+    if price is None:
+        return replace(network, links=np.delete(network.links, links))
+    prices = network.links["investment"].copy()
+    prices[links] = price
+    return network.with_links(investment=prices)
 
 
 @settings(max_examples=settings().max_examples // 2)
@@ -132,12 +167,17 @@ def test_break_evens_match_enumeration(problem, solver):
     problem = problem.with_policy(split=False, max_regret=None)
     cost = best_whole_cost(problem)
     assume(cost < math.inf)
-    expected = []
-    for networks in free_and_without(problem.network):
-        free, without = (best_whole_cost(replace(problem, network=each)) for each in networks)
-        expected.append(without - free)
-    table = ms.investments(problem, solver=solver)
-    assert table["proven"].all()
-    assert sorted(table["break_even_low"]) == pytest.approx(
-        sorted(expected), abs=1e-7 * abs(cost) + 1e-6
-    )
+    step = 1e-6 * abs(cost) + 1e-4
+
+    def optimum(row, price):
+        return best_whole_cost(replace(problem, network=at_a_price(problem.network, row, price)))
+
+    for row in ms.investments(problem, solver=solver).to_dict("records"):
+        price = row["break_even_low"]
+        without = optimum(row, None)
+        assert (row["proven"], row["essential"]) == (True, without == math.inf)
+        if price == math.inf:
+            assert row["essential"] and problem.policy.budget is None
+            continue
+        assert optimum(row, price + step) == pytest.approx(without, abs=step / 10)
+        assert price < step or optimum(row, price - step) < without - step / 2

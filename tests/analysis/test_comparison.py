@@ -73,8 +73,9 @@ def test_a_comparison_cannot_be_changed(opened):
 
 def test_a_notebook_shows_the_summary(opened):
     lines = [
-        "The change saves 700.00 (31.11%).",
-        "Each tonne of CO2 avoided also saves 1,250.00, before carbon costs.",
+        "The total cost falls by 700.00 (31.1%) with carbon costs and falls by 500.00 (27.8%) "
+        "before them, and CO2 falls by 400.0 kg (44.4%).",
+        "Each tonne of CO2 avoided also saves 1,250, before carbon costs.",
     ]
     assert opened.summary() == lines
     assert repr(opened) == f"<Comparison: {lines[0]} {lines[1]}>"
@@ -85,43 +86,56 @@ def test_a_notebook_shows_the_summary(opened):
 @pytest.mark.parametrize(
     ("before", "after", "summary"),
     [
-        ((0.5, 1), (0.75, 1), "The change costs 0.25 (50.00%)."),
-        ((0, 1), (2000, 1), "The change costs 2,000.00."),
-        ((1, 1), (1.004, 1), "The total cost stays the same."),
-        ((0, 1), (0.005, 1), "The change costs 0.01."),
+        ((0.5, 1), (0.75, 1), "rises by 0.25 (50.0%), and CO2 stays the same."),
+        ((0, 1), (2000, 1), "rises by 2,000, and CO2 stays the same."),
+        ((1, 1), (1.004, 1), "stays the same, and CO2 stays the same."),
+        ((0, 1), (0.005, 1), "rises by 0.01, and CO2 stays the same."),
         (
             (8, 1, 500),
             (10, 1, 0),
-            "The change costs 2.00 (25.00%). Each tonne of CO2 avoided costs 4.00, before carbon "
-            "costs.",
+            "rises by 2.00 (25.0%), and CO2 falls by 500.0 kg (100.0%). Each tonne of CO2 avoided "
+            "costs 4.00, before carbon costs.",
         ),
         (
             (8, 1, 500),
             (8, 1, 0),
-            "The total cost stays the same. Each tonne of CO2 avoided costs 0.00, before carbon "
-            "costs.",
+            "stays the same, and CO2 falls by 500.0 kg (100.0%). Each tonne of CO2 avoided costs "
+            "0.00, before carbon costs.",
         ),
     ],
 )
 def test_the_summary(before, after, summary):
-    assert " ".join(ms.compare(parallel(before), parallel(after)).summary()) == summary
+    lines = ms.compare(parallel(before), parallel(after)).summary()
+    assert " ".join(lines) == f"The total cost {summary}"
+
+
+def test_less_freight_is_no_saving():
+    problem = problem_of(HUB)
+    comparison = ms.compare(problem, problem.with_shipments(problem.shipments[1]))
+    assert comparison.summary("$") == [
+        "The totals are for different freight: before the change 30 t cost $1,300, and after it "
+        "10 t cost $200.00."
+    ]
+    assert comparison.cost_per_ton_avoided is None
 
 
 def test_a_negative_total_gives_no_percentage():
     before, after = (parallel((cost, 1), carbon_tax=1, allowance_kg=9) for cost in (1, 2))
-    assert ms.compare(before, after).summary() == ["The change costs 1.00."]
+    assert ms.compare(before, after).summary() == [
+        "The total cost rises by 1.00, and CO2 stays the same."
+    ]
 
 
 @pytest.mark.parametrize(
     ("base", "changed", "sentence"),
     [
-        ((10, 9), (20, 17), "the optima differ by 7.00 to 11.00, so 7.00 of it is certain."),
-        ((20, 17), (10, 9), "the optima differ by -11.00 to -7.00, so 7.00 of it is certain."),
-        ((10, 9), (20, 8), "the optima differ by -2.00 to 11.00, so not even its sign is certain."),
-        ((10, 9), (20, 10), "the optima differ by 0.00 to 11.00, so not even its sign is certain."),
-        ((10, 9), (20, 10.5), "the optima differ by 0.50 to 11.00, so 0.50 of it is certain."),
-        ((10, None), (20, 17), "without bounds, none of the difference is certain."),
-        ((10, 9), (20, None), "without bounds, none of the difference is certain."),
+        ((10, 9), (20, 17), "The optima differ by 7.00 to 11.00, so 7.00 of it is certain."),
+        ((20, 17), (10, 9), "The optima differ by -11.00 to -7.00, so 7.00 of it is certain."),
+        ((10, 9), (20, 8), "The optima differ by -2.00 to 11.00, so not even its sign is certain."),
+        ((10, 9), (20, 10), "The optima differ by 0.00 to 11.00, so not even its sign is certain."),
+        ((10, 9), (20, 10.5), "The optima differ by 0.50 to 11.00, so 0.50 of it is certain."),
+        ((10, None), (20, 17), "Without bounds, none of the difference is certain."),
+        ((10, 9), (20, None), "Without bounds, none of the difference is certain."),
     ],
 )
 def test_how_much_of_an_unproven_difference_is_certain(base, changed, sentence):
@@ -129,18 +143,19 @@ def test_how_much_of_an_unproven_difference_is_certain(base, changed, sentence):
         replace(without_proof(ms.solve(parallel((cost, 1)))), bound=bound)
         for cost, bound in (base, changed)
     ]
-    assert ms.compare(*results).summary()[1] == f"Not proven: {sentence}"
+    assert ms.compare(*results).summary()[1] == sentence
 
 
 def test_one_unproven_side_is_enough_for_a_warning(opened):
-    assert "Not proven" in repr(ms.compare(opened.base, parallel((1, 1)), solver=never_proves))
-    assert "Not proven" in repr(ms.compare(parallel((1, 1)), opened.base, solver=never_proves))
+    problem = opened.changed.problem
+    for sides in ((opened.base, problem), (problem, opened.base)):
+        assert ms.compare(*sides, solver=never_proves).summary()[0].endswith("is not proven.")
 
 
 def test_a_side_without_a_plan_has_no_figures(opened):
     no_plan = ms.Result(ms.Status.UNKNOWN, "exact", bound=1)
     lost, gained = ms.compare(opened.changed, no_plan), ms.compare(no_plan, opened.changed)
-    assert lost.summary() == ["The base case is optimal.", "The changed case is unknown."]
+    assert lost.summary() == ["Before the change 30 t cost 1,550, and after it no plan was found."]
     assert rows(lost, "totals")[4] == ("total cost", 1550, None, None)
     assert rows(gained, "totals")[4] == ("total cost", None, 1550, None)
     for comparison in (lost, gained):
@@ -173,7 +188,7 @@ def test_co2_that_one_side_does_not_give_is_not_taken_for_0():
     assert ("CO2 (kg)", 500, None, None) in rows(comparison, "totals")
     assert ("CO2 (kg)", None, 500, None) in rows(reverse, "totals")
     assert rows(comparison, "shipments") == [("far", VIA_B, DIRECT, 1600 - 800, None)]
-    assert comparison.summary() == ["The change costs 500.00 (38.46%)."]
+    assert comparison.summary() == ["The total cost rises by 500.00 (38.5%)."]
 
 
 def test_routes_that_read_alike_name_every_city():

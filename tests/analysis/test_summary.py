@@ -9,11 +9,9 @@ import modalshift as ms
 from modalshift.analysis import summary
 from tests.analysis.cases import FAR, FUTURES, HUB, problem_of
 
-MODES = ("road", "rail")
-
 
 def split_of(problem):
-    return summary.modal_split(ms.solve(problem).evaluation, MODES)
+    return summary.modal_split(ms.solve(problem).evaluation).shares
 
 
 def test_the_modal_split_is_by_ton_km():
@@ -23,9 +21,11 @@ def test_the_modal_split_is_by_ton_km():
 
 @pytest.mark.parametrize(
     ("road_km", "rail_km", "road_pct"),
-    [(100, math.nan, 60), (0, 0, 60), (0, 350, 0), (1e-3, 1e-3, 60)],
+    [(100, math.nan, 100), (math.nan, 350, 60), (0, 0, 60), (0, 350, 0), (1e-3, 1e-3, 60)],
 )
-def test_without_distances_the_modal_split_is_by_tons_on_each_leg(road_km, rail_km, road_pct):
+def test_the_modal_split_is_by_tons_on_each_leg_if_most_have_no_distance(
+    road_km, rail_km, road_pct
+):
     problem = problem_of(HUB)
     distances = [(road_km, rail_km)[mode] for mode in problem.network.links["mode"]]
     problem = replace(problem, network=problem.network.with_links(distance_km=distances))
@@ -42,7 +42,7 @@ def test_the_modal_split_weighs_scenarios_by_their_probability():
 
 def test_a_plan_that_carries_nothing_has_no_share():
     nothing = ms.evaluate(problem_of(HUB).with_shipments(), ms.Plan(()))
-    assert summary.modal_split(nothing, MODES) == {"road": 0, "rail": 0}
+    assert summary.modal_split(nothing).shares == {"road": 0, "rail": 0}
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,7 @@ def test_a_plan_that_carries_nothing_has_no_share():
 )
 def test_a_plans_cells(tables, co2_kg, last_cells):
     problem = problem_of(tables)
-    cells = summary.plan_cells(ms.solve(problem).evaluation, MODES)
+    cells = summary.plan_cells(ms.solve(problem).evaluation)
     assert cells == {"co2_kg": co2_kg, "time_h": 9, "investments": "B", **last_cells}
     assert list(cells) == summary.plan_columns(problem)
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import modalshift as ms
-from tests.analysis.cases import COSTS_ONLY, FAR, HUB, TRAIN
+from tests.analysis.cases import COSTS_ONLY, FAR, HUB
 from tests.files import write
 
 COMMANDS = {"investments": "candidates", "sensitivity": "rows"}
@@ -24,7 +24,7 @@ def words(outcome):
 def test_the_candidates(run):
     flags = "--tax", 0.5, "--currency", "EUR", "--door-mode", "any"
     outcome = run("investments", HUB, *flags)
-    assert "The plan builds a terminal at B, and costs EUR 1,550." in outcome.out
+    assert "Build a terminal at B: the plan costs EUR 1,550, including" in outcome.out
     assert "B yes 300.00 1,000.00 700.00 20 -400.0" in words(outcome)
     assert "divided by 52" in outcome.out
     assert "1 of 1 solves done" in outcome.err
@@ -43,7 +43,7 @@ def test_the_changes(run):
     out = words(run("sensitivity", FAR, "--set", "terminals.B.investment=750"))
     assert "investment in terminals +20% 50.00 800.0 drops B 100.00" in out
     # At 20% less, the road costs 1,280, and the way via B costs 720 + 750.
-    assert "in 12 of 16 cases, and keeping it would cost at most 190.00 more, with road cost" in out
+    assert "12 of 16 cases; keeping that design would cost at most 190.00 more, with road" in out
 
 
 @pytest.mark.parametrize(
@@ -93,16 +93,11 @@ def test_bad_flags_are_refused(run, flags):
     assert run("sensitivity", HUB, *flags).code == 2
 
 
-def test_solve_says_why_it_shows_no_net_saving(run):
-    two = TRAIN | {"shipments": HUB["shipments"]}
-    assert "not shown with capacities on repeating departures" in run("solve", two).out
-
-
 def test_compare_with_only_a_tax_says_what_to_write(run):
     error = run("compare", HUB, "--tax-per-tonne", 100).err
     assert "write --set policy.carbon_tax=0.1 " in error
     assert "tax-curve" in error
-    assert "The change costs 40.00" in run("compare", FAR, "--set", "policy.carbon_tax=0.1").out
+    assert "cost rises by 40.00" in run("compare", FAR, "--set", "policy.carbon_tax=0.1").out
 
 
 def test_the_paper_loads_by_its_name(paper):

@@ -387,7 +387,7 @@ def test_no_plan_names_a_city_that_is_only_an_endpoint(ask):
 
 def test_the_deadline_curve_says_that_it_replaces_the_deadlines(cli, flows):
     outcome = cli("deadline-curve", flows, "--points", 2)
-    assert "all shipments have the one deadline shown, and not their own" in outcome.out
+    assert "deadline for all shipments, in place of their own" in outcome.out
     assert "in place of the own deadline that 30 of them have" in outcome.err
     with pytest.warns(ms.InputNotice, match="one common deadline"):
         ms.deadline_curve(ms.load(flows), points=2)

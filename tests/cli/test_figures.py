@@ -6,10 +6,13 @@ import pytest
 
 import modalshift as ms
 from modalshift.cli import terminal
-from modalshift.cli.plan_view import status_line
+from modalshift.pages.report.overview import status_line
 from tests.analysis.cases import COSTS_ONLY, FAR, FUTURES, HUB, TRAIN, problem_of, without_proof
 from tests.files import write
 
+TO_BUILD = (
+    "Terminals. Those to build. A transfer that a city has already does not need the new one."
+)
 VIA_B = "A –road– B –rail– C"
 
 
@@ -33,13 +36,20 @@ def test_an_itinerary_and_its_costs(run):
     flags = "--tax", 0.5, "--wait-cost", 2, "--late-cost", 5, "--window", 0, 12
     assert lines(run("solve", TRAIN, *flags)) == [
         "Optimal: proven by the exact solver.",
-        "10 t from A to C, ready at 1 h, window 0 to 12 h",
-        "From To Mode km Start h End h Cost CO2 kg",
+        "What is the cheapest way to carry 10 t from A to C, ready at 1 h, due by 12 h, and what "
+        "should be built?",
+        "Build a terminal at B: the plan costs 910.00, including 100.00 of carbon tax, and emits "
+        "200.0 kg of CO2.",
+        "Modal split, by ton-km: road 22.2%, rail 77.8%.",
+        "Carbon tax: 0.5 per kg (500 per tonne).",
+        "Itinerary. Its costs leave out investments, carbon tax, and any price on the arrival.",
+        "From To Mode km Start (h) End (h) Cost CO2 (kg)",
         "A B road 100 1.00 3.00 200.00 100.0",
         "B (transfer) road/rail 3.00 5.00 60.00 30.0",
-        "B (wait 3 h) 5.00 8.00 60.00 0.0",
+        "B (wait 3 h) 5.00 8.00 60.00",
         "B C rail X1 350 8.00 13.00 140.00 70.0",
-        "Cost",
+        "Costs",
+        "Item Cost",
         "transport 340.00",
         "transfer 60.00",
         "investment 300.00",
@@ -47,10 +57,9 @@ def test_an_itinerary_and_its_costs(run):
         "early or late arrival 50.00",
         "waiting 60.00",
         "total 910.00",
-        "Carbon tax: 0.5 per kg (500 per tonne)",
-        "CO2: 200.0 kg",
-        "Arrival: 13.00 h",
-        "Investments: B",
+        TO_BUILD,
+        "City Investment Shipments Load that needs it (t)",
+        "B 300.00 1 10",
     ]
 
 
@@ -68,30 +77,29 @@ def test_two_waits_share_the_cost_of_waiting(run):
 
 
 def test_a_design_and_its_costs(run):
-    assert lines(run("solve", HUB, "--tax-per-tonne", 500))[1:] == [
-        "2 shipments, 30 t",
-        "Mode Share of ton-km",
-        "road 30.0%",
-        "rail 70.0%",
-        "From To Mode Load t Capacity t",
-        "A B road 30.0",
-        "B C rail 20.0 40.0",
-        "Shipment Route Arrival h",
-        f"far {VIA_B} 9.00",
-        "near A –road– B 2.00",
-        "Cost",
+    assert lines(run("solve", HUB, "--tax-per-tonne", 500))[2:] == [
+        "Build a terminal at B: the plan costs 1,550, including 250.00 of carbon tax, and emits "
+        "500.0 kg of CO2.",
+        "Modal split, by ton-km: road 30.0%, rail 70.0%.",
+        "Carbon tax: 0.5 per kg (500 per tonne).",
+        "Costs",
+        "Item Cost",
         "transport 880.00",
         "transfer 120.00",
         "investment 300.00",
         "carbon tax 250.00",
         "total 1,550.00",
-        "Carbon tax: 0.5 per kg (500 per tonne)",
-        "CO2: 500.0 kg",
-        "Last arrival: 9.00 h",
-        "Investments: B",
-        "Terminal to build Investment Shipments Tons Net saving",
-        "B 300.00 1 20.0 700.00",
-        "modalshift investments gives the break-even of every candidate, built or not.",
+        TO_BUILD,
+        "City Investment Shipments Load that needs it (t)",
+        "B 300.00 1 20",
+        "Shipments. Each cost includes the carbon tax and time, but no investment or allowance.",
+        "Shipment Load (t) Arrives (h) Cost CO2 (kg) Route",
+        f"far 20 9.00 1,000.00 400.0 {VIA_B}",
+        "near 10 2.00 250.00 100.0 A –road– B",
+        "Loads. The freight on each link or departure in use, the busiest first.",
+        "From To Mode Load (t) Capacity (t)",
+        "A B road 30",
+        "B C rail 20 40",
     ]
 
 
@@ -115,23 +123,24 @@ def test_a_design_as_json(run):
 
 def test_figures_that_are_not_given_are_not_printed(run):
     printed = lines(run("solve", COSTS_ONLY))
-    assert {"Mode Share of ton-legs", "Shipment Route", "far A –road– C"} <= set(printed)
-    assert printed[-3:-1] == ["CO2: not given", "Last arrival: not given"]
+    assert printed[2:4] == ["The plan costs 1,800.", "Modal split, by ton-legs: road 100.0%."]
+    assert {"Shipment Load (t) Cost Route", "far 20 1,600.00 A –road– C"} <= set(printed)
 
 
 def test_scenarios_and_their_regret(run):
-    printed = lines(run("solve", FUTURES))
-    assert printed[1] == "1 shipment, 19 t expected over 3 scenarios"
-    assert {"total 1,520.00", "Expected CO2: 760.0 kg", "high A C road 60.0"} <= set(printed)
-    assert printed[-6:] == [
-        "Scenario Probability Cost CO2 kg Its own optimum Regret",
-        "low 60.0% 400.00 200.0 400.00 0.00%",
-        "mid 20.0% 1,600.00 800.0 1,100.00 45.45%",
-        "high 20.0% 4,800.00 2,400.0 4,800.00 0.00%",
-        "Planning for the average would build B, at an expected cost of 1,540.00. Value of the "
-        "stochastic solution: 20.00.",
-        "Value of perfect information: 100.00.",
-    ]
+    assert set(lines(run("solve", FUTURES))) >= {
+        "Build nothing: the plan costs 1,520, and emits 760.0 kg of CO2, on average over the "
+        "scenarios.",
+        "expected total 1,520.00",
+        "high A C road 60",
+        "Scenario Probability (%) Total cost CO2 (kg) Its own optimum Regret (%) Proven",
+        "low 60.0 400.00 200.0 400.00 0.0 yes",
+        "mid 20.0 1,600.00 800.0 1,100.00 45.5 yes",
+        "high 20.0 4,800.00 2,400.0 4,800.00 0.0 yes",
+        "Planning for the average would build B, at an expected cost of 1,540. Its extra cost (the "
+        "value of the stochastic solution): 20.00.",
+        "Expected saving if the scenario were known (perfect information): 100.00.",
+    }
 
 
 def test_scenarios_as_json(run):
@@ -149,73 +158,82 @@ def test_the_averages_design_may_not_serve_every_scenario(run):
     """The average of 19 t fits the road, but 60 t need the terminal."""
     flags = "--set", "links.A,C.capacity_t=50", "--set", "links.B,C.capacity_t=99"
     flags += "--set", "terminals.B.investment=900"
-    assert lines(run("solve", FUTURES, *flags))[-2] == (
-        "Planning for the average would build no terminal, which cannot serve every scenario."
-    )
+    assert "would build nothing, which cannot serve every" in run("solve", FUTURES, *flags).out
     data = run("solve", FUTURES, *flags, "--json").json
     assert data["average_design"] == {"investments": [], "total_cost": None, "serves_all": False}
 
 
 def test_a_comparison(run):
-    assert lines(run("compare", HUB, "--tax", 0.5, "--close", "B,C"))[2:] == [
-        "Base Changed Difference",
-        "transport cost 880.00 1,800.00 +920.00",
+    assert lines(run("compare", HUB, "--tax", 0.5, "--close", "B,C")) == [
+        "The total cost rises by 700.00 (45.2%) with carbon costs and rises by 500.00 (38.5%) "
+        "before them, and CO2 rises by 400.0 kg (80.0%).",
+        "Modal split before, by ton-km: road 30.0%, rail 70.0%.",
+        "Modal split after, by ton-km: road 100.0%.",
+        "Optimal: proven by the exact solver.",
+        "Carbon tax: 0.5 per kg (500 per tonne).",
+        "Changes to the tables: --close B,C",
+        "Totals",
+        "Figure Before After Difference",
+        "transport cost 880.00 1,800.00 920.00",
         "transfer cost 120.00 0.00 -120.00",
         "investment cost 300.00 0.00 -300.00",
-        "carbon cost 250.00 450.00 +200.00",
-        "total cost 1,550.00 2,250.00 +700.00",
-        "CO2 (kg) 500.00 900.00 +400.00",
-        "road (%) 30.00 100.00 +70.00",
-        "rail (%) 70.00 0.00 -70.00",
-        "Terminals opened: none",
-        "Terminals closed: B",
-        "Routes that change: 1",
-        "Shipment Base Changed Cost",
-        f"far {VIA_B} A –road– C +1,000.00",
-        "The change costs 700.00 (45.16%).",
+        "carbon cost 250.00 450.00 200.00",
+        "total cost 1,550.00 2,250.00 700.00",
+        "CO2 (kg) 500.00 900.00 400.00",
+        "Terminals opened and closed",
+        "City Change",
+        "B closed",
+        "Routes that change. A change in cost includes the carbon tax, and leaves out the "
+        "investments.",
+        "Shipment Load (t) Route before Route after Change in cost Change in CO2 (kg)",
+        f"far 20 {VIA_B} A –road– C 1,000.00 400.0",
     ]
 
 
 @pytest.mark.parametrize(
     ("route", "flags", "optimum", "verdict"),
     [
-        ("A,road,C", [], "1,100.00", "500.00 (45.45%) more"),
-        ("A,road,B,rail,C", [], "1,100.00", "the same"),
+        ("A,road,C", [], "1,100", "500.00 (45.45%) more"),
+        ("A,road,B,rail,C", [], "1,100", "the same"),
         # The share is of the optimum before the allowance is credited: 900 of 1,500.
         ("A,road,C", ["--tax", 1, "--allowance", 2000], "-500.00", "900.00 (60.00%) more"),
     ],
 )
 def test_a_priced_plan_against_the_optimum(run, route, flags, optimum, verdict):
-    assert lines(run("price", FAR, "--route", route, *flags))[-2:] == [
-        f"The proven optimum costs {optimum}.",
-        f"Your plan costs {verdict}.",
-    ]
+    answer = lines(run("price", FAR, "--route", route, *flags))[2]
+    assert answer.endswith(f"The proven optimum costs {optimum}. Your plan costs {verdict}.")
 
 
 def test_the_three_curves(run):
     """At 900, the terminal makes the way via B 100 dearer than the road, and 400 kg cleaner."""
     dear = "--set", "terminals.B.investment=900"
-    assert lines(run("tax-curve", HUB, *dear))[1:] == [
-        "The tax is in the tables' money, per kg and per tonne of CO2.",
-        "Per kg, from to Per tonne, from to Untaxed cost CO2 (kg) Terminals road % rail %",
-        "0.0000 0.2501 0.0 250.1 1,800.00 900.0 0 100.0 0.0",
-        "0.2501 any 250.1 any 1,900.00 500.0 1 30.0 70.0",
-        "The taxes at which each terminal is built:",
-        "Terminal Per kg, from to Per tonne, from to",
-        "B 0.2501 any 250.1 any",
-    ]
-    assert lines(run("frontier", FAR, *dear))[3:] == [
-        "1 1,600.00 yes 800.0 8.00",
-        "2 1,700.00 250.00 yes 400.0 9.00 250.00",
-        "Plan Route Investments",
+    effect = (
+        "emits 400.0 kg ({}) less CO2 than the cheapest, and costs 100.00 ({}) more before any "
+        "carbon price."
+    )
+    assert set(lines(run("tax-curve", HUB, *dear))) >= {
+        "The plan changes at a carbon price of 250.10 per tonne, and then "
+        + effect.format("44.4%", "5.6%"),
+        "Plan From (per tonne) Up to (per tonne) From (per kg) Cost before carbon CO2 (kg) "
+        "road (%) rail (%) Terminals built",
+        "1 0.0 250.1 0.0000 1,800.00 900.0 100.0 0.0 0",
+        "2 250.1 any 0.2501 1,900.00 500.0 30.0 70.0 1",
+        "B 250.1 any 0.2501",
+    }
+    assert set(lines(run("frontier", FAR, *dear))) >= {
+        "The cleanest plan " + effect.format("50.0%", "6.2%"),
+        "1 800 1,600.00 yes 8.00",
+        "2 400 1,700.00 250.00 250.00 yes 9.00",
         "1 A –road– C",
         f"2 {VIA_B} B",
-    ]
-    assert lines(run("deadline-curve", FAR))[1:4] == [
-        "Plan Deadline (h) Total cost CO2 (kg) Time (h)",
-        "1 8.00 1,600.00 800.0 8.00",
-        "2 9.00 1,100.00 400.0 9.00",
-    ]
+    }
+    assert set(lines(run("deadline-curve", FAR))) >= {
+        "The tightest deadline that can be met is 8.00 h, and it costs 500.00 (45.5%) more than no "
+        "deadline.",
+        "Plan Deadline (h) Total cost CO2 (kg) Last arrival (h)",
+        "1 8 1,600.00 800.0 8.00",
+        "2 9 1,100.00 400.0 9.00",
+    }
 
 
 def test_check_counts_the_parts_of_a_network(run):

@@ -62,14 +62,15 @@ def test_a_narrow_terminal_cuts_no_word_or_figure(cli, monkeypatch, command, col
     monkeypatch.setenv("COLUMNS", str(columns))
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     narrow = cli(command, data.EXAMPLE, "--tons", 1e4).out
-    assert words(narrow) == words(wide)
+    # A terminal gets the answer again, below the tables.
+    assert words(narrow) == words(f"{wide} {wide.splitlines()[2]}")
     assert max(map(len, re.findall("─+", narrow))) <= 80
 
 
 def test_an_invalid_plan_is_not_called_cheaper(cli):
     run = cli("price", data.EXAMPLE, "--route", "Beijing,road,Tianjin", "--invest", "Wuhan,Hefei")
     assert (run.code, "Your plan costs" in run.out) == (3, False)
-    assert "Investments: Hefei, Wuhan" in run.out
+    assert "it builds terminals at Hefei and Wuhan" in run.out
 
 
 def test_a_curve_with_no_plan_says_why(cli):

@@ -53,7 +53,8 @@ def test_the_parts_of_every_table_add_up(cli):
 
 def test_the_terminal_shows_the_vehicles_and_how_full_they_are(cli):
     out = words(cli("solve", write(Path("net"), **TRUCKS_AND_TRAIN)).out)
-    assert "A B road 2 25.0 62.5 1,000.00 A B rail 1 25.0 83.3 400.00" in out
+    assert "A B road 2 20 25 62.5 1,000.00" in out
+    assert "A B rail 1 25 83.3 400.00" in out
     assert "vehicles 1,400.00 total 1,450.00" in out
 
 
@@ -62,10 +63,11 @@ def test_the_terminal_and_the_reports_show_what_is_built(cli):
     net = write(Path("net"), **RAIL_BETWEEN)
     out = words(cli("solve", net, *flags, "--report", "plan.xlsx", "--plot", "map.svg").out)
     for text in (
-        "B 30.0 40.0 C 30.0",
-        "B – C rail 40.00 30.0",
+        "B 30 40 C 30",
+        "B C rail 40.00 30",
         "new links 40.00 total 700.00",
-        "Links built: B to C by rail Budget: 100.00 spent of 120.00",
+        "Build a terminal at B and the rail link between B and C",
+        "The budget for investments is 120.00.",
     ):
         assert text in out
     sheets = pd.read_excel("plan.xlsx", sheet_name=None)
@@ -120,7 +122,7 @@ def test_the_examples_flows_are_collected_and_delivered_by_road(cli, flows):
 def test_a_comparison_names_a_closed_terminal(cli):
     net = write(Path("net"), **RAIL_BETWEEN | {"shipments": "origin,destination,tons|C,B,10"})
     both = cli("compare", net, "--close-terminal", "C", "--door-mode", "any")
-    assert "Terminals closed: C" in both.out
+    assert "C closed" in words(both.out)
 
 
 def test_a_studys_table_has_every_part_of_the_cost(cli):

@@ -32,7 +32,7 @@ def test_the_itinerary(cli):
     out = cli("solve", PAPER, *BASE).out
     assert out.startswith("Optimal: proven by the exact solver.")
     assert "3 (transfer) highway/airway 21.25 22.75 24.00 107.2" in " ".join(out.split())
-    assert "Investments: 3, 5" in out
+    assert "Build terminals at 3 and 5: the plan costs 90,969" in out
     assert "$" not in out
 
 
@@ -91,7 +91,7 @@ def test_names_stay_text_everywhere(cli):
 def test_many_shipments(cli, flows):
     files = "--csv", "routes.csv", "--loads", "loads.csv", "--plot", "map.png"
     out = cli("solve", flows, "--tax", 1, *files).out
-    assert all(text in out for text in ("Terminal to build", "Hefei", "Share of ton-km", "Load t"))
+    assert all(text in out for text in ("Those to build", "Hefei", "by ton-km", "Load (t)"))
     legs, loads = rows("routes.csv"), rows("loads.csv")
     assert list(dict.fromkeys(r["shipment"] for r in legs)) == [s.id for s in load(flows).shipments]
     assert sum(float(r["tons"]) for r in legs) == sum(float(r["tons"]) for r in loads)

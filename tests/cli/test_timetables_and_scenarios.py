@@ -56,7 +56,7 @@ def test_no_plan_names_the_departure(cli, tmp_path, slot, shipments, reason):
 def test_dates_come_back_as_dates(cli, tmp_path):
     shipments = "origin,destination,tons,release_h|A,C,1,2026-03-30 22:00"
     folder = write(tmp_path / "net", links=TRAIN.format("2026-03-29 06:30,24"), shipments=shipments)
-    assert "Arrival: 2026-03-31 08:30" in cli("solve", folder).out
+    assert "2026-03-31 08:30" in cli("solve", folder).out
 
 
 def test_the_average_misleads_in_the_example(cli):
@@ -127,7 +127,7 @@ def test_a_saved_departure_keeps_its_date_when_the_clock_moves(cli, tmp_path):
     folder = write(tmp_path / "net", links=TRAIN.format("2026-04-01 18:00,24"), shipments=shipments)
     cli("solve", folder, "--csv", "plan.csv")
     earlier = "--set", "shipments.s.release_h=2026-03-20 08:00"
-    assert "Arrival: 2026-04-03 20:00" in cli("price", folder, "--plan", "plan.csv", *earlier).out
+    assert "2026-04-03 20:00" in cli("price", folder, "--plan", "plan.csv", *earlier).out
 
 
 @pytest.mark.parametrize(
@@ -153,4 +153,4 @@ def test_one_side_of_a_comparison_may_have_scenarios(cli):
     cli("init", "sure", "--flows")
     cli("init", "unsure", "--flows")
     write(Path("unsure"), scenarios="scenario,probability|a,1/3|b,2/3")
-    assert "Routes that change: 0" in cli("compare", "sure", "unsure").out
+    assert "Routes that change: none" in cli("compare", "sure", "unsure").out

@@ -80,7 +80,7 @@ def test_an_unproven_difference_says_how_much_is_certain(example):
     )
     extra = changed.total_cost - base.total_cost
     assert ms.compare(base, loose).certain_range == pytest.approx((extra - 100, extra))
-    assert f"{extra - 100:,.2f} of it is certain" in repr(ms.compare(base, loose))
+    assert f"{extra - 100:,.0f} of it is certain" in repr(ms.compare(base, loose))
 
 
 @pytest.mark.parametrize("command", [["solve"], ["compare", "--set", "policy.carbon_tax=9"]])

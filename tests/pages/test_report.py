@@ -10,9 +10,9 @@ import pytest
 from openpyxl import load_workbook
 
 import modalshift as ms
-from modalshift.analysis import tornado
+from modalshift.analysis import road_alone, tornado
 from modalshift.model.clock import Clock
-from modalshift.pages.report import coasts, overview, page
+from modalshift.pages.report import coasts, page
 from tests.analysis.cases import (
     COSTS_ONLY,
     FAR,
@@ -96,19 +96,21 @@ def test_the_page_of_a_plan(page_of):
     text = page_of(ms.solve(problem_of(HUB, carbon_tax=0.5)), currency="$")
     assert opening(text) == [
         "What is the cheapest way to carry 2 shipments (30 t), and what should be built?",
-        "Build a terminal at B: the plan costs $1,550, which is $700.00 (31.1%) less than by road "
-        "alone, and emits 500.0 kg of CO2.",
+        "Build a terminal at B: the plan costs $1,550, including $250.00 of carbon tax, and emits "
+        "500.0 kg of CO2. Against road alone, it costs $700.00 (31.1%) less with the carbon tax, "
+        "and $500.00 (27.8%) less before the tax.",
     ]
     assert totals(text) == {
         "Total cost": "$1,550",
         "CO2": "500.0 kg",
-        "Saving against road alone": "$700.00",
+        "Saving against road alone with the carbon tax": "$700.00",
+        "Saving against road alone before the tax": "$500.00",
         "CO2 saved against road alone": "400.0 kg",
     }
     assert "road 30.0%" in text and "rail 70.0%" in text
     assert texts(text, "li") == [
-        "It is proven that no plan costs less than this plan.",
-        "Carbon price, in $: 0.5 per kg (500 per tonne).",
+        "Optimal: proven by the exact solver.",
+        "Carbon tax, in $: 0.5 per kg (500 per tonne).",
     ]
     found = tables(text)
     assert found["Costs"] == [
@@ -117,10 +119,12 @@ def test_the_page_of_a_plan(page_of):
         "transfer|120.00",
         "investment|300.00",
         "carbon tax|250.00",
-        "early or late arrival|0.00",
         "total|1,550.00",
     ]
-    assert found["Terminals"] == ["City|Investment ($)|Shipments|Load (t)", "B|300.00|1|20"]
+    assert found["Terminals"] == [
+        "City|Investment ($)|Shipments|Load that needs it (t)",
+        "B|300.00|1|20",
+    ]
     assert found["Shipments"] == [
         "Shipment|Origin|Destination|Load (t)|Arrives (h)|Cost ($)|CO2 (kg)|Route",
         f"far|A|C|20|9.00|1,000.00|400.0|{VIA_B}",
@@ -141,7 +145,7 @@ def test_road_alone_that_cannot_serve_or_is_not_proven(page_of, monkeypatch):
         def solve(problem, bound=bound, **options):
             return replace(without_proof(ms.solve(problem)), bound=bound)
 
-        monkeypatch.setattr(overview, "solve", solve)
+        monkeypatch.setattr(road_alone, "solve", solve)
         assert words in page_of(problem_of(HUB))
 
 
@@ -149,10 +153,13 @@ def test_an_unproven_plan_and_an_invalid_one_say_so(page_of):
     problem = problem_of(HUB)
     result = ms.solve(problem)
     unproven = replace(without_proof(result), bound=1170)
-    assert "is the cheapest, but none costs less than 1,170 (10.00% less)." in page_of(unproven)
+    assert "which is not proven to be the cheapest, builds" in opening(page_of(unproven))[1]
+    assert "No plan costs less than 1,170.00 (gap 10.000%)." in page_of(unproven)
     late = page_of(ms.evaluate(problem.with_deadline(8), result.plan))
-    assert opening(late)[1].startswith("It is not valid; it costs 1,300, which is 500.00")
-    assert texts(late, "li")[0].startswith("Broken rule: ")
+    assert opening(late)[1] == (
+        "The plan is not valid; it builds a terminal at B, costs 1,300, and emits 500.0 kg of CO2."
+    )
+    assert texts(late, "li")[1].startswith("Broken rule: ")
 
 
 def test_the_users_own_columns_currency_and_dates(dated, page_of, book_of):
@@ -193,14 +200,10 @@ def test_the_workbooks_sheets_add_up_to_its_summary(book_of):
     # The 10 t wait for 3 h and arrive 1 h late.
     problem = problem_of(TRAIN, carbon_tax=0.5, wait_cost=2, late_cost=5).with_window(0, 12)
     book = book_of(problem, currency="EUR")
-    assert (
-        " ".join(book.sheetnames) == "summary costs terminals shipments legs loads settings notices"
-    )
+    sheets = "summary itinerary costs terminals shipments legs loads settings notices"
+    assert book.sheetnames == sheets.split()
     summary = rows(book["summary"])
-    assert (
-        summary[2][0]
-        == "Build a terminal at B: the plan costs EUR 910.00 and emits 200.0 kg of CO2."
-    )
+    assert summary[2][0].startswith("Build a terminal at B: the plan costs EUR 910.00, including")
     assert ("Total cost", 910, "EUR") in summary
     assert ("Modal split, by ton-km: rail", pytest.approx(100 * 350 / 450), "%") in summary
     *parts, total = column(book["costs"], "Cost (EUR)")
@@ -217,7 +220,7 @@ def test_a_workbook_has_room_for_long_sentences_and_aligns_its_headings(book_of)
     book = book_of(problem_of(TRAIN), currency="a very long currency")
     summary = book["summary"]
     assert 90 < len(summary["A3"].value) <= 180
-    assert [summary.row_dimensions[row].height for row in (2, 3)] == [None, 30]
+    assert [summary.row_dimensions[row].height for row in (3, 4)] == [30, None]
     assert [cell.alignment.horizontal for cell in book["costs"][1]] == [None, "right"]
     assert summary["A1"].font.name == summary["A2"].font.name
 
@@ -229,7 +232,7 @@ def test_the_scenarios_of_a_workbook_average_to_its_total(book_of):
         ("mid", 20, 1600, 800, 1100),
         ("high", 20, 4800, 2400, 4800),
     ]
-    assert rows(book["costs"])[-1] == ("total", 0.6 * 400 + 0.2 * 1600 + 0.2 * 4800)
+    assert rows(book["costs"])[-1] == ("expected total", 0.6 * 400 + 0.2 * 1600 + 0.2 * 4800)
 
 
 def test_a_comparison_names_its_change_and_lists_only_what_changed(page_of, book_of):
@@ -269,10 +272,7 @@ def test_a_comparison_lists_departures_and_vehicles(dated, page_of):
 def test_a_comparison_with_one_plan_gives_the_reason(page_of):
     problem = problem_of(FAR)
     text = page_of(ms.compare(problem, problem.with_deadline(1)))
-    assert (
-        opening(text)[1]
-        == "Before the change the freight costs 1,100, and after it there is no plan."
-    )
+    assert opening(text)[1] == "Before the change 20 t cost 1,100, and after it there is no plan."
     assert "Why the changed case has no plan: the fastest route takes 8.0 h" in text
 
 
@@ -287,8 +287,9 @@ def test_the_report_on_investments(page_of):
 
 def test_the_report_on_sensitivity(page_of):
     assert opening(page_of(problem_of(HUB), "sensitivity", by=0.1)) == [
-        "Is it still best to build a terminal at B if one of the figures is wrong by 10%?",
-        "Today's design stays the best in all 16 cases.",
+        "Is it still best to build a terminal at B if one figure at a time is wrong by 10%?",
+        "If one figure at a time is wrong by 10%, it stays best to build a terminal at B in all 16 "
+        "cases.",
     ]
 
 
@@ -296,15 +297,14 @@ def test_the_report_on_a_tax_curve(book_of):
     """At 900, the terminal makes the way via B 100 dearer than the road, and 400 kg cleaner."""
     book = book_of(problem_of(HUB | {"terminals": "city,investment|B,900"}), "tax_curve")
     summary = rows(book["summary"])
-    assert summary[2][0] == (
-        "The plan changes at 250.10 per tonne, and then emits 400.0 kg (44.4%) less CO2, and costs "
-        "100.00 (5.6%) more before the carbon price."
-    )
+    assert summary[2][0].startswith("The plan changes at a carbon price of 250.10 per tonne")
     assert ("Total cost at 250.10 per tonne", pytest.approx(1900 + 0.2501 * 500), None) in summary
-    assert ("Saving against road alone", pytest.approx(0.2501 * 400 - 100), None) in summary
+    saving = pytest.approx(0.2501 * 400 - 100)
+    assert ("Saving against road alone with the carbon tax", saving, None) in summary
+    assert ("Extra cost against road alone before the tax", 100, None) in summary
     assert rows(book["plans"])[1:] == [
-        (0, 250.1, 1800, 900, 100, 0, None),
-        (250.1, "any", 1900, 500, 30, 70, "B"),
+        (1, 0, 250.1, 0, 1800, 900, 100, 0, 0),
+        (2, 250.1, "any", 0.2501, 1900, 500, 30, 70, 1),
     ]
 
 
@@ -325,7 +325,9 @@ def test_a_shipment_that_is_left_out_is_no_saving(cli, tmp_path):
     cli("compare", write(tmp_path / "net", **HUB), *flags)
     question, answer = opening((tmp_path / "a.html").read_text(encoding="utf-8"))
     assert question == "What if the deadline of shipment far becomes 1?"
-    assert answer.endswith("This leaves out 1 shipment that cannot be served.")
+    assert answer.startswith(
+        "The change strands shipment far (20 of 30 t). For the rest, the total"
+    )
 
 
 def test_two_currencies_are_not_given_one_name(dated, page_of):
@@ -345,14 +347,16 @@ def test_many_own_columns_get_a_table_of_their_own(book_of):
 
 def test_a_candidate_that_the_budget_keeps_out(page_of):
     text = page_of(problem_of(HUB, budget=100), "investments")
-    assert "B is worth 800.00, at a price of 300.00. It would pay, so only the budget" in text
+    assert "B breaks even at 100.00 within the budget, and costs 300.00." in text
 
 
 def test_figures_that_are_not_given_are_not_shown(page_of):
     text = page_of(problem_of(COSTS_ONLY))
     assert opening(text)[1] == "The plan costs 1,800."
     assert "Time line" not in text
-    assert tables(text)["Legs"][0] == "Shipment|Leg|From|To|Mode|Load (t)|Cost"
+    assert (
+        tables(text)["Legs"][0] == "Shipment|Leg|From|To|Mode|Load (t)|Cost before carbon and time"
+    )
 
 
 def test_coasts_are_drawn_only_with_their_package(dated, page_of, monkeypatch):

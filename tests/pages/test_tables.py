@@ -5,7 +5,8 @@ import math
 import pandas as pd
 import pytest
 
-from modalshift.pages.columns import cell, heading, listing, with_safe_limits, with_windows
+from modalshift.analysis.wording import listing
+from modalshift.pages.columns import cell, heading, with_safe_limits, with_windows
 from modalshift.pages.markup import Grid, as_latex, as_markdown
 
 

@@ -1,9 +1,12 @@
 """What each terminal and link that can be built is worth.
 
-A candidate's break-even investment is the optimum where it may not be built, less the optimum where
-it is free. The plan as it stands mostly gives one of the two, so each candidate takes one solve.
+A candidate's break-even is the highest price at which the best plan builds it. That is the optimum
+where it may not be built, less the optimum where it is free. The plan as it stands mostly gives one
+of the two, so each candidate takes one solve. Under a budget, its price also leaves less for the
+other investments, and the break-even is then found by bisection.
 """
 
+import itertools
 import math
 from collections import Counter
 from dataclasses import replace
@@ -29,8 +32,10 @@ if TYPE_CHECKING:
 
 _COLUMNS = (
     "name kind investment built break_even proven margin tons co2_kg_difference "
-    "break_even_low break_even_high"
+    "break_even_low break_even_high essential"
 )
+#: Under a budget, prices are told apart that differ by this share of it.
+_PRICE_STEP = 1e-8
 
 #: A terminal's city, or the first link of a project.
 _Place = str | int
@@ -92,8 +97,9 @@ def investments(
 ) -> "pd.DataFrame":
     """Every terminal and link that can be built, with the most that it would be worth paying.
 
-    That break-even investment is the optimum where the candidate may not be built, less the
-    optimum where it is free. All other investments and all routes are chosen afresh in both.
+    That break-even is the highest price at which the best plan builds the candidate, within any
+    budget. All other investments and all routes are chosen afresh. Under a limit on regret, which
+    moves with the price, it is only the optimum without the candidate less that where it is free.
 
     Parameters
     ----------
@@ -116,13 +122,14 @@ def investments(
         - ``name``, ``kind``, ``investment``: its city or its link, ``terminal`` or ``link``, and
           its price.
         - ``built``: whether the best plan builds it.
-        - ``break_even``, ``proven``: NaN if it is not proven, or if no plan does without it.
+        - ``break_even``, ``proven``: NaN if it is not proven, or if any price would be paid.
         - ``margin``: the break-even less the price.
         - ``tons``, ``co2_kg_difference``: the tons that use it when it is free, and the CO2 then
           less the CO2 without it. They are NaN unless those plans are proven.
         - ``break_even_low``, ``break_even_high``: the range that holds the break-even. Both are
-          inf if no plan does without it. They are -inf if, were it free, no plan would keep the
+          inf if any price would be paid. They are -inf if, were it free, no plan would keep the
           limit on regret.
+        - ``essential``: whether it is proven that no plan does without it.
 
     Raises
     ------
@@ -175,11 +182,15 @@ def break_evens(base: Result, solves: ManySolves) -> "pd.DataFrame":
             cost = _cost_of(design, problem, question)
             sides[question] = sides[question].with_plan(cost, design)
 
-    rows = []
+    worths = {}
     for candidate in candidates:
         without = sides[_Question(candidate, is_free=False)]
         free = sides[_Question(candidate, is_free=True)]
-        rows.append(_row(problem, candidate, candidate.place in today.tons, without, free))
+        worths[candidate] = _Worth(problem, candidate, without, free)
+    if problem.policy.budget is not None and problem.policy.max_regret is None:
+        in_doubt = [worth for worth in worths.values() if not worth.is_proven]
+        solves.run([partial(worth.bisect, solves.options) for worth in in_doubt])
+    rows = [worth.row(is_built=each.place in today.tons) for each, worth in worths.items()]
     rows.sort(key=lambda row: (row["investment"] - row["break_even_low"], row["name"]))
     return pd.DataFrame(rows, columns=_COLUMNS.split())
 
@@ -253,24 +264,78 @@ def _variant_for(network: Network, question: _Question) -> Variant:
     return variant_of(network, links)
 
 
-def _row(
-    problem: Problem, candidate: _Candidate, is_built: bool, without: _Side, free: _Side
-) -> Row:
-    break_even = without.optimum.minus(free.optimum)
-    if problem.policy.max_regret is None:  # Every plan without it is also one with it free.
-        break_even = break_even.narrowed(low=0.0)
-    row: Row = {
-        "name": candidate.name,
-        "kind": "terminal" if isinstance(candidate.place, str) else "link",
-        "investment": candidate.price,
-        "built": is_built,
-        "proven": break_even.is_proven,
-        **break_even.cells("break_even"),
-    }
-    row["margin"] = row["break_even"] - candidate.price
-    if not (free.is_proven and free.design):
+class _Worth:
+    """The range that holds a candidate's break-even."""
+
+    def __init__(
+        self, problem: Problem, candidate: _Candidate, without: _Side, free: _Side
+    ) -> None:
+        self._problem = problem
+        self._candidate = candidate
+        self._without = without
+        self._free = free
+        self._budget = problem.policy.budget
+        self.prices = without.optimum.minus(free.optimum)
+        if problem.policy.max_regret is not None:
+            return
+        self.prices = self.prices.narrowed(low=0.0)  # A plan without it is one with it free.
+        if self._budget is not None:
+            highest = min(self.prices.high, self._budget)
+            self.prices = CostRange(min(self._affordable(free), highest), highest)
+
+    @property
+    def is_proven(self) -> bool:
+        return self.prices.is_proven
+
+    def bisect(self, options: dict[str, Any]) -> "_Worth":
+        """Narrow the range by solving with the candidate free, and a price taken off the budget.
+
+        A price in the middle halves the range. One just above the lowest proves that end.
+        """
+        assert self._budget is not None
+        step = max(_PRICE_STEP * self._budget, 10 * TOLERANCE)
+        question = _Question(self._candidate, is_free=True)
+        for share in itertools.cycle((0.0, 0.5)):
+            low, high = self.prices
+            if high - low <= step:
+                self.prices = CostRange(low, low)
+                break
+            price = low + max(share * (high - low), step / 2)
+            free = _solve(self._problem.with_policy(budget=self._budget - price), question, options)
+            saving = self._without.optimum.high - free.optimum.low
+            highest = price if free.optimum.low == math.inf else max(price, saving)
+            self.prices = self.prices.narrowed(self._affordable(free), highest)
+            if not (free.is_proven and self._without.is_proven):
+                break
+        return self
+
+    def _affordable(self, free: _Side) -> float:
+        """The highest price at which a plan is sure to pay, and to keep within the budget."""
+        if free.design is None or self._budget is None:
+            return 0.0
+        spent_on_others = free.design.spent
+        if self._candidate.place in free.design.tons:
+            spent_on_others -= self._candidate.price
+        saving = self._without.optimum.minus(CostRange(free.optimum.high, free.optimum.high)).low
+        return max(min(saving, self._budget - spent_on_others), 0.0)
+
+    def row(self, is_built: bool) -> Row:
+        candidate = self._candidate
+        without = self._without
+        free = self._free
+        row: Row = {
+            "name": candidate.name,
+            "kind": "terminal" if isinstance(candidate.place, str) else "link",
+            "investment": candidate.price,
+            "built": is_built,
+            "proven": self.is_proven,
+            "essential": without.optimum.low == math.inf,
+            **self.prices.cells("break_even"),
+        }
+        row["margin"] = row["break_even"] - candidate.price
+        if not (free.is_proven and free.design):
+            return row
+        row["tons"] = free.design.tons.get(candidate.place, 0.0)
+        if without.is_proven and without.design and self._problem.network.has_co2:
+            row["co2_kg_difference"] = free.design.co2_kg - without.design.co2_kg
         return row
-    row["tons"] = free.design.tons.get(candidate.place, 0.0)
-    if without.is_proven and without.design and problem.network.has_co2:
-        row["co2_kg_difference"] = free.design.co2_kg - without.design.co2_kg
-    return row

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from modalshift.analysis.summary import cost_per_ton_avoided, modal_split
-from modalshift.model import Evaluation, Problem, Result, Trip
+from modalshift.analysis.summary import cost_per_ton_avoided, expected_tons, modal_split
+from modalshift.analysis.wording import HALF_A_CENT, Units, co2_text, unless_proven, with_share
+from modalshift.model import Evaluation, Problem, Result, Shipment, Status, Trip
 from modalshift.model.display import Columns, columns_of, frames, html_table
 from modalshift.model.doors import default_door_mode
+from modalshift.model.names import name_key
 from modalshift.model.plan_tables import cost_parts, departures_text, routes_text
 from modalshift.model.rows import Row
 from modalshift.model.service_tables import built_link_names
@@ -19,8 +21,8 @@ from modalshift.solvers.limits import budget
 if TYPE_CHECKING:
     import pandas as pd
 
-#: A smaller difference would be shown as 0.00.
-HALF_A_CENT = 0.005
+#: A smaller difference would be shown as 0.0.
+_LEAST_KG = 0.05
 #: The parts of a shipment are the same if their shares agree to so many decimals.
 _SHARE_DECIMALS = 6
 _TOTAL_COLUMNS = ("figure", "base", "changed", "difference")
@@ -88,38 +90,63 @@ class Comparison:
         return least, most
 
     @property
+    def has_same_freight(self) -> bool:
+        """Whether both sides have a plan, and carry the same tons between the same cities."""
+        if self.base.evaluation is None or self.changed.evaluation is None:
+            return False
+        before = expected_tons(self.base.evaluation.problem, _ends)
+        after = expected_tons(self.changed.evaluation.problem, _ends)
+        return all(math.isclose(before.get(ends, 0), after.get(ends, 0)) for ends in before | after)
+
+    @property
     def cost_per_ton_avoided(self) -> float | None:
-        """The extra cost, before carbon costs, of each ton of CO2 less; None if none is avoided."""
+        """The extra cost, before carbon costs, of each ton of CO2 less.
+
+        It is None if none is avoided, or if the two sides carry different freight.
+        """
         before = self.base.evaluation
         after = self.changed.evaluation
-        if before is None or after is None or self.co2_difference_kg is None:
+        if not (before and after and self.has_same_freight) or self.co2_difference_kg is None:
             return None
         cost = cost_per_ton_avoided(before, after)
         return None if math.isnan(cost) else cost
 
-    def summary(self) -> list[str]:
-        """The answer in a few sentences.
+    def summary(self, currency: str = "") -> list[str]:
+        """The answer in a few sentences, of which the first can stand alone.
+
+        Parameters
+        ----------
+        currency
+            Its name, to stand before the amounts.
 
         Returns
         -------
         list of str
             What the change costs, how much of that is certain if a side is unproven, and the cost
-            of a ton of CO2 avoided. If a side has no plan, the status of each side.
+            of a ton of CO2 avoided. If a side has no plan, or other freight, what each side costs.
         """
-        if self.cost_difference is None:
-            return [
-                f"The base case is {self.base.status.value}.",
-                f"The changed case is {self.changed.status.value}.",
-            ]
-        lines = [_cost_sentence(self.cost_difference, self.base.total_cost)]
-        if not (self.base.proven and self.changed.proven):
-            lines.append(_certainty_sentence(self.certain_range))
-        per_ton = self.cost_per_ton_avoided
-        if per_ton is not None:
-            verb = "costs" if per_ton >= 0 else "also saves"
-            lines.append(
-                f"Each tonne of CO2 avoided {verb} {abs(per_ton):,.2f}, before carbon costs."
+        units = Units(currency, load="")
+        before = self.base.evaluation
+        after = self.changed.evaluation
+        if not (before and after and self.has_same_freight):
+            old = _outcome(self.base, currency)
+            new = _outcome(self.changed, currency)
+            opening = (
+                "The totals are for different freight: before" if before and after else "Before"
             )
+            return [f"{opening} the change {old}, and after it {new}."]
+        headline = _cost_clause(before, after, units)
+        if (kg := self.co2_difference_kg) is not None:
+            amount = with_share(co2_text(abs(kg)), kg, before.co2_kg)
+            headline += f", and CO2 {_movement(kg, amount, _LEAST_KG)}"
+        is_proven = self.base.proven and self.changed.proven
+        lines = [unless_proven(f"{headline}.", is_proven)]
+        if not is_proven:
+            lines.append(_certainty_sentence(self.certain_range, units))
+        if (per_ton := self.cost_per_ton_avoided) is not None:
+            verb = "costs" if per_ton >= 0 else "also saves"
+            amount = units.money(abs(per_ton))
+            lines.append(f"Each tonne of CO2 avoided {verb} {amount}, before carbon costs.")
         return lines
 
     def to_frames(self) -> dict[str, "pd.DataFrame"]:
@@ -180,8 +207,8 @@ def compare(base: Problem | Result, changed: Problem | Result, **options: Any) -
     >>> import modalshift as ms
     >>> links = pd.DataFrame([{"from": "A", "to": "B", "cost_per_t": 8, "co2_kg_per_t": 4}])
     >>> problem = ms.from_frames(links=links).with_shipments(ms.Shipment("1", "A", "B", tons=10))
-    >>> ms.compare(problem, problem.with_policy(carbon_tax=0.5))
-    <Comparison: The change costs 20.00 (25.00%).>
+    >>> ms.compare(problem, problem.with_policy(carbon_tax=0.5)).cost_difference
+    20.0
     """
     if isinstance(base, Problem) and isinstance(changed, Problem):
         base, changed = with_one_door_mode(base, changed)
@@ -210,23 +237,51 @@ def _difference(before: float | None, after: float | None) -> float | None:
     return None if before is None or after is None else after - before
 
 
-def _cost_sentence(difference: float, base_cost: float | None) -> str:
-    if abs(difference) < HALF_A_CENT:
-        return "The total cost stays the same."
-    verb = "costs" if difference > 0 else "saves"
-    amount = f"{abs(difference):,.2f}"
-    if base_cost is not None and base_cost > 0:
-        amount += f" ({abs(difference / base_cost):.2%})"
-    return f"The change {verb} {amount}."
+def _ends(shipment: Shipment) -> tuple[str, str]:
+    return name_key(shipment.origin), name_key(shipment.destination)
 
 
-def _certainty_sentence(certain_range: tuple[float, float] | None) -> str:
+def _outcome(side: Result, currency: str) -> str:
+    if side.evaluation is None:
+        return "there is no plan" if side.status == Status.INFEASIBLE else "no plan was found"
+    problem = side.evaluation.problem
+    units = Units.of(problem.network, currency)
+    freight = units.weight(sum(expected_tons(problem, _ends).values()))
+    text = f"{freight} cost {units.money(side.evaluation.total_cost)}"
+    if problem.scenarios:
+        text += " on average"
+    return text if side.proven else f"{text} in the best plan found"
+
+
+def _cost_clause(before: Evaluation, after: Evaluation, units: Units) -> str:
+    """How the total moves and, if the cost of carbon moves too, how the rest does."""
+
+    def movement(old: float, new: float) -> str:
+        amount = with_share(units.money(abs(new - old)), new - old, old)
+        return _movement(new - old, amount, HALF_A_CENT)
+
+    name = "expected cost" if after.scenarios else "total cost"
+    clause = f"The {name} {movement(before.total_cost, after.total_cost)}"
+    if abs(after.carbon_cost - before.carbon_cost) < HALF_A_CENT:
+        return clause
+    untaxed = movement(before.untaxed_cost, after.untaxed_cost)
+    return f"{clause} with carbon costs and {untaxed} before them"
+
+
+def _movement(difference: float, amount: str, least: float) -> str:
+    if abs(difference) < least:
+        return "stays the same"
+    return f"{'rises' if difference > 0 else 'falls'} by {amount}"
+
+
+def _certainty_sentence(certain_range: tuple[float, float] | None, units: Units) -> str:
     if certain_range is None:
-        return "Not proven: without bounds, none of the difference is certain."
+        return "Without bounds, none of the difference is certain."
     least, most = certain_range
-    distance_from_0 = max(least, -most)
-    certain = f"{distance_from_0:,.2f} of it is" if distance_from_0 > 0 else "not even its sign is"
-    return f"Not proven: the optima differ by {least:,.2f} to {most:,.2f}, so {certain} certain."
+    beyond_0 = max(least, -most)
+    certain = f"{units.money(beyond_0)} of it is" if beyond_0 > 0 else "not even its sign is"
+    span = f"{units.money(least)} to {units.money(most)}"
+    return f"The optima differ by {span}, so {certain} certain."
 
 
 def _total_rows(base: Result, changed: Result) -> list[Row]:
@@ -260,7 +315,7 @@ def _cost_and_co2(result: Result) -> dict[str, float | None]:
 
 def _shares_by_mode(result: Result) -> dict[str, float | None]:
     evaluation = result.evaluation
-    shares = modal_split(evaluation, evaluation.problem.network.modes) if evaluation else {}
+    shares = modal_split(evaluation).shares if evaluation else {}
     return {f"{mode} (%)": share for mode, share in shares.items()}
 
 

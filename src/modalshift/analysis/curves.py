@@ -76,7 +76,7 @@ def tax_table(problem: Problem, steps: list[Step], proven: bool) -> "pd.DataFram
             "tax_from": step.tax_from,
             "tax_to": step.tax_to,
             "untaxed_cost": step.plan.untaxed_cost,
-            **plan_cells(step.plan, problem.network.modes),
+            **plan_cells(step.plan),
             "proven": proven,
         }
         for step in steps
@@ -164,7 +164,7 @@ def frontier(problem: Problem, points: int | None = None, **options: Any) -> "pd
                 "untaxed_cost": evaluation.untaxed_cost,
                 "cost_per_ton_avoided": cost_per_ton_avoided(previous, evaluation),
                 "selected_by_tax": is_among(evaluation, selected),
-                **plan_cells(evaluation, problem.network.modes),
+                **plan_cells(evaluation),
                 "proven": proven,
                 "cost_per_ton_against_first": cost_per_ton_avoided(evaluations[0], evaluation),
                 "sampled": bool(points),
@@ -254,7 +254,7 @@ def deadline_curve(problem: Problem, points: int | None = None, **options: Any) 
         {
             "deadline_h": tightest_deadline(evaluation),
             "total_cost": evaluation.total_cost,
-            **plan_cells(evaluation, problem.network.modes),
+            **plan_cells(evaluation),
             "proven": search.proven,
             "sampled": bool(points),
         }

@@ -2,49 +2,75 @@
 
 import csv
 import math
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from modalshift.model import Evaluation, Problem
+from modalshift.model import Evaluation, Problem, Shipment
 from modalshift.model.plan_tables import routes_text
 from modalshift.model.service_tables import built_link_names
 
 if TYPE_CHECKING:
     import pandas as pd
 
+Key = TypeVar("Key")
+
 KG_PER_TON = 1000
 #: Emissions that differ by less than this share differ only by rounding.
 _ROUNDING = 1e-12
 
 
-def modal_split(evaluation: Evaluation, modes: tuple[str, ...]) -> dict[str, float]:
-    """Each mode's percentage of the ton-km; expected ton-km with scenarios.
+class ModalSplit(NamedTuple):
+    """Each mode's percentage of the work; the expected work, with scenarios.
 
-    If a distance is missing, every leg counts as equally long.
+    Attributes
+    ----------
+    measure
+        Such as ``ton-km``, or ``ton-legs`` where every leg counts as equally long.
+    unmeasured_t
+        The tons on the legs that are left out, as they have no distance.
     """
-    is_by_distance = has_distances(evaluation)
-    work = dict.fromkeys(modes, 0.0)
+
+    shares: dict[str, float]
+    measure: str
+    unmeasured_t: float = 0.0
+
+
+def modal_split(evaluation: Evaluation) -> ModalSplit:
+    """The shares of the ton-km, unless most of the freight is on legs without a distance."""
+    network = evaluation.problem.network
+    tons = dict.fromkeys(network.modes, 0.0)
+    ton_km = dict.fromkeys(network.modes, 0.0)
+    unmeasured_t = 0.0
     for probability, case in evaluation.cases:
         for trip in case.trips:
-            tons = probability * trip.tons
             for leg in trip.legs:
-                if not is_by_distance:
-                    work[leg.mode] += tons
-                elif leg.distance_km:
-                    work[leg.mode] += tons * leg.distance_km
-    total = sum(work.values())
-    if not total:
-        return work
+                tons[leg.mode] += probability * trip.tons
+                if leg.distance_km is None:
+                    unmeasured_t += probability * trip.tons
+                else:
+                    ton_km[leg.mode] += probability * trip.tons * leg.distance_km
+    load = "ton" if network.load_unit == "t" else network.load_unit
+    if any(ton_km.values()) and 2 * unmeasured_t <= sum(tons.values()):
+        return ModalSplit(_percentages(ton_km), f"{load}-km", unmeasured_t)
+    return ModalSplit(_percentages(tons), f"{load}-legs")
+
+
+def _percentages(work: dict[str, float]) -> dict[str, float]:
+    total = sum(work.values()) or 1.0
     return {mode: 100 * amount / total for mode, amount in work.items()}
 
 
-def has_distances(evaluation: Evaluation) -> bool:
-    """Whether every leg of a plan has a distance, and not all of them are 0."""
-    distances = [leg.distance_km for trip in evaluation.trips for leg in trip.legs]
-    return None not in distances and any(distances)
+def expected_tons(problem: Problem, name: Callable[[Shipment], Key]) -> dict[Key, float]:
+    """The tons of the shipments that have each name, averaged over any scenarios."""
+    tons = defaultdict[Key, float](float)
+    for probability, case in zip(problem.probabilities, problem.cases, strict=True):
+        for shipment in case.shipments:
+            tons[name(shipment)] += probability * shipment.tons
+    return dict(tons)
 
 
-def plan_cells(evaluation: Evaluation, modes: tuple[str, ...]) -> dict[str, Any]:
+def plan_cells(evaluation: Evaluation) -> dict[str, Any]:
     """CO2, last arrival and investments; then the route, or for many shipments the modal split."""
     cells = {
         "co2_kg": evaluation.co2_kg,
@@ -56,7 +82,7 @@ def plan_cells(evaluation: Evaluation, modes: tuple[str, ...]) -> dict[str, Any]
     if evaluation.problem.is_single:
         cells["route"] = routes_text(evaluation.trips)
     else:
-        for mode, share in modal_split(evaluation, modes).items():
+        for mode, share in modal_split(evaluation).shares.items():
             cells[f"share_{mode}_pct"] = share
     return cells
 

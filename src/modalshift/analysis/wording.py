@@ -1,7 +1,9 @@
-"""Phrases that the reasons for having no plan share."""
+"""Amounts, loads and lists in words, as every answer writes them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
+from modalshift.analysis.summary import KG_PER_TON
 from modalshift.model import Network, Shipment
 from modalshift.model.journey import departure_text
 from modalshift.model.rounding import rounded_up
@@ -11,6 +13,69 @@ from modalshift.model.tolerance import TOLERANCE
 MOST_NAMED = 20
 #: A limit that is offered to the user gets as many decimals as keep it within 1% of the figure.
 _MOST_ROUNDING = 1.01
+#: A smaller difference would be shown as 0.00.
+HALF_A_CENT = 0.005
+#: In a sentence, an amount or a load from here on has no decimals.
+_WHOLE_AMOUNTS = 1000
+
+
+class Units(NamedTuple):
+    """How a network's own tables count money and loads."""
+
+    currency: str
+    load: str
+
+    @classmethod
+    def of(cls, network: Network, currency: str | None = None) -> "Units":
+        """Those of a network, with any other name for its currency."""
+        return cls(network.currency if currency is None else currency, network.load_unit)
+
+    def money(self, amount: float) -> str:
+        """An amount for a sentence, such as ``EUR 12,345`` or ``$12.50``."""
+        decimals = 0 if abs(amount) >= _WHOLE_AMOUNTS else 2
+        return self.in_currency(f"{amount:z,.{decimals}f}")
+
+    def in_currency(self, figure: str) -> str:
+        """A figure that is text already, after the currency."""
+        is_a_word = self.currency[-1:].isalpha()
+        return f"{self.currency} {figure}" if is_a_word else f"{self.currency}{figure}"
+
+    def weight(self, tons: float) -> str:
+        """A load for a sentence."""
+        decimals = 0 if tons >= _WHOLE_AMOUNTS else 3
+        return f"{round(tons, decimals) or float(f'{tons:.2g}'):,.15g} {self.load}"
+
+
+def co2_text(kg: float) -> str:
+    """Emissions for a sentence, in tonnes if there are any."""
+    if abs(kg) < KG_PER_TON:
+        return f"{kg:z,.1f} kg"
+    return f"{kg / KG_PER_TON:,.1f} t"
+
+
+def with_share(amount: str, difference: float, whole: float) -> str:
+    """An amount, and the percentage that it is of a whole above 0."""
+    return f"{amount} ({abs(difference) / whole:.1%})" if whole > 0 else amount
+
+
+def unless_proven(sentence: str, is_proven: bool) -> str:
+    """A sentence that says so itself if it rests on a search without a proof."""
+    return sentence if is_proven else f"{sentence.removesuffix('.')}, but that is not proven."
+
+
+def counted(count: int, noun: str) -> str:
+    """``1 shipment``, or ``2 shipments``."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def listing(items: Iterable[str]) -> str:
+    """``a, b and c``, or ``none``."""
+    names = list(items)
+    if not names:
+        return "none"
+    if len(names) == 1:
+        return names[0]
+    return f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 def sufficient_limit(figure: float) -> str:

@@ -92,8 +92,7 @@ def _check(parser: ArgumentParser) -> None:
 def _solve(parser: ArgumentParser) -> None:
     add_problem_flags(parser, solvers=tuple(SOLVERS))
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="seed of the GA")
-    add_output_flags(parser, table="every leg of every route", picture="the plan on the network")
-    parser.add_argument("--loads", type=Path, metavar="FILE", help="save the link loads as CSV")
+    add_output_flags(parser, csv="every leg", loads="each link's load", plot="the plan's map")
 
 
 def _compare(parser: ArgumentParser) -> None:
@@ -104,7 +103,7 @@ def _compare(parser: ArgumentParser) -> None:
         type=Path,
         help="the second case (default: the first, with --set and the closures)",
     )
-    add_output_flags(parser, table="the totals", picture="what moved")
+    add_output_flags(parser, csv="the totals", plot="what moved")
 
 
 def _price(parser: ArgumentParser) -> None:
@@ -116,13 +115,13 @@ def _price(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--invest", nargs="*", metavar="CITY", help="cities invested in (default: those needed)"
     )
-    add_output_flags(parser, table="every leg of the plan", picture="the plan on the network")
+    add_output_flags(parser, csv="every leg of the plan", plot="the plan on the network")
 
 
 def _investments(parser: ArgumentParser) -> None:
     add_problem_flags(parser)
     _add_jobs_flag(parser)
-    add_output_flags(parser, table="the table", picture="each break-even beside its price")
+    add_output_flags(parser, csv="the table", plot="each break-even beside its price")
 
 
 def _sensitivity(parser: ArgumentParser) -> None:
@@ -135,7 +134,7 @@ def _sensitivity(parser: ArgumentParser) -> None:
         help=f"move each figure down and up by this (default {DEFAULT_SHARE:g})",
     )
     _add_jobs_flag(parser)
-    add_output_flags(parser, table="the table", picture="the tornado chart")
+    add_output_flags(parser, csv="the table", plot="the tornado chart")
 
 
 def _add_jobs_flag(parser: ArgumentParser) -> None:
@@ -149,19 +148,19 @@ def _tax_curve(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--max-tax", type=number, default=math.inf, metavar="PER_KG", help="stop at this tax per kg"
     )
-    add_output_flags(parser, table="the table", picture="the curve")
+    add_output_flags(parser, csv="the table", plot="the curve")
 
 
 def _frontier(parser: ArgumentParser) -> None:
     add_problem_flags(parser, with_tax=False)
     _add_points_flag(parser)
-    add_output_flags(parser, table="the table", picture="the curve", with_report=False)
+    add_output_flags(parser, csv="the table", plot="the curve")
 
 
 def _deadline_curve(parser: ArgumentParser) -> None:
     add_problem_flags(parser)
     _add_points_flag(parser)
-    add_output_flags(parser, table="the table", picture="the curve", with_report=False)
+    add_output_flags(parser, csv="the table", plot="the curve")
 
 
 def _add_points_flag(parser: ArgumentParser) -> None:

@@ -6,11 +6,12 @@ from typing import Any
 
 from modalshift.cli.outputs import save
 from modalshift.cli.question import findings_for
-from modalshift.cli.terminal import DONE, Column, show, show_json, show_table
+from modalshift.cli.terminal import DONE, show, show_json, show_table
 from modalshift.io.findings import Findings
 from modalshift.io.load import network_path, read_network, with_doors
 from modalshift.io.settings_file import settings_path, settings_text
 from modalshift.model import InputError, Network, Problem
+from modalshift.pages.report.tables import Column, Kind
 
 _MOST_NAMED = 5
 
@@ -47,9 +48,9 @@ def _show_roles(findings: Findings) -> None:
     if tables:
         show_table(
             [
-                Column("File or sheet", [table.source for table in tables], is_text=True),
-                Column("Role", [table.role for table in tables], is_text=True),
-                Column("Evidence", [table.evidence for table in tables], is_text=True),
+                Column("File or sheet", [table.source for table in tables]),
+                Column("Role", [table.role for table in tables]),
+                Column("Evidence", [table.evidence for table in tables]),
             ]
         )
 
@@ -61,11 +62,11 @@ def _show_columns(findings: Findings) -> None:
         show(f"{source}: {table}, {rows:,} rows")
         show_table(
             [
-                Column("Header", [column.header for column in columns], is_text=True),
-                Column("Read as", [column.field for column in columns], is_text=True),
-                Column("Unit", [column.unit for column in columns], is_text=True),
-                Column("Filled", [f"{column.filled:,}" for column in columns]),
-                Column("Values", [column.values for column in columns], is_text=True),
+                Column("Header", [column.header for column in columns]),
+                Column("Read as", [column.field for column in columns]),
+                Column("Unit", [column.unit for column in columns]),
+                Column("Filled", [column.filled for column in columns], Kind.COUNT),
+                Column("Values", [column.values for column in columns]),
             ]
         )
 

@@ -2,107 +2,68 @@
 
 import shlex
 from argparse import Namespace
-from dataclasses import dataclass, field
 from typing import Any
 
 from modalshift import analysis
-from modalshift.analysis.comparison import HALF_A_CENT, Comparison, with_one_door_mode
-from modalshift.cli.cells import MOST_ROWS
-from modalshift.cli.common import searching, servable, solver_options
-from modalshift.cli.follow_up import examine, no_plan_data, plan_data, reasons_for
-from modalshift.cli.outputs import (
-    check_outputs,
-    circumstances,
-    save,
-    save_comparison_map,
-    save_report,
-)
-from modalshift.cli.plan_view import status_line
+from modalshift.analysis.comparison import Comparison, with_one_door_mode
+from modalshift.cli.inquiry import Inquiry, inquiry
 from modalshift.cli.question import policy_flags, problem_from
-from modalshift.cli.terminal import (
-    DONE,
-    NO_PLAN,
-    Column,
-    exit_code,
-    show,
-    show_json,
-    show_table,
-)
+from modalshift.cli.solve import examine, plan_data
+from modalshift.cli.terminal import DONE, NO_PLAN
 from modalshift.io.output.files import columns_csv
+from modalshift.io.output.results import result_data
 from modalshift.io.vocabulary.currencies import only_currency
-from modalshift.model import InputError, Network, Policy, Problem, Result
-from modalshift.model.display import Columns, rows_of
-from modalshift.model.plan_tables import carbon_text
-from modalshift.pages.plan_words import money
-from modalshift.solvers.limits import Budget
-
-
-@dataclass
-class _Side:
-    """The base or the changed case.
-
-    ``problem`` is ``asked`` without the shipments in ``skipped``. Once the case is solved,
-    ``lines`` has its status in words, ``reasons`` why it has no plan, and ``data`` its JSON.
-    """
-
-    name: str
-    asked: Problem
-    problem: Problem
-    skipped: list[dict[str, str]] = field(default_factory=list)
-    lines: list[str] = field(default_factory=list)
-    reasons: list[str] = field(default_factory=list)
-    data: dict[str, Any] = field(default_factory=dict)
+from modalshift.model import InputError, Network, Policy, Problem
+from modalshift.model.display import rows_of
+from modalshift.pages.report.comparison import comparison_report
 
 
 def compare(arguments: Namespace) -> int:
     """Solve the base and the changed case, and show what differs."""
-    base, changed = _read_sides(arguments)
-    check_outputs(arguments, base.problem)
-    with searching(arguments) as clock:
-        for side in (base, changed):
-            where = f" of the {side.name} case"
-            side.problem, side.skipped = servable(arguments, side.problem, where)
-        comparison = analysis.compare(base.problem, changed.problem, **solver_options(arguments))
-        _describe(base, comparison.base, arguments, clock)
-        _describe(changed, comparison.changed, arguments, clock)
-        if arguments.report:
-            _save_report(arguments, comparison, (base, changed), clock)
-    has_plans = comparison.cost_difference is not None
-    tables = comparison.tables()
-    statuses = base.lines + changed.lines
-    summary = comparison.summary() if has_plans else []
-    summary += _caveats(base, changed)
-
-    if arguments.csv:
-        save(arguments.csv, columns_csv(tables["totals"]))
-    if arguments.plot and has_plans:
-        save_comparison_map(arguments.plot, comparison)
-    if arguments.json:
-        show_json({"base": base.data, "changed": changed.data, **_data(comparison, tables)})
-    else:
-        for line in statuses:
-            show(line)
-        show()
-        _show_totals(tables["totals"])
-        if has_plans:
-            _show_changes("Terminals", rows_of(tables["terminals"]), "city")
-            if "links" in tables:
-                _show_changes("Links", rows_of(tables["links"]), "link")
-            _show_routes(rows_of(tables["shipments"]))
-        for line in summary:
-            show(line)
-    return exit_code(clock, DONE if has_plans else NO_PLAN)
+    as_given = _read_sides(arguments)
+    with inquiry(arguments, as_given[1], skips=False) as asked:
+        base, changed = _with_the_same_freight(asked, *as_given)
+        comparison = analysis.compare(base, changed, **asked.options)
+        reasons = {
+            "base": asked.reasons(base, comparison.base),
+            "changed": asked.reasons(changed, comparison.changed),
+        }
+        has_plans = comparison.cost_difference is not None
+        road = asked.by_road(changed) if has_plans else None
+        return asked.answer(
+            report=lambda known: comparison_report(comparison, known, reasons, as_given, road),
+            data=lambda: _data(asked, comparison, reasons),
+            csv=lambda: columns_csv(comparison.tables()["totals"]),
+            pictured=comparison if has_plans else None,
+            code=DONE if has_plans else NO_PLAN,
+        )
 
 
-def _read_sides(arguments: Namespace) -> tuple[_Side, _Side]:
+def _read_sides(arguments: Namespace) -> tuple[Problem, Problem]:
     if not (arguments.other or arguments.set or arguments.close or arguments.close_terminal):
         raise InputError(f"there is nothing to compare; {_what_may_be_meant(arguments)}")
     answered = set[tuple[str, str]]()
     base = problem_from(arguments, with_edits=False, answered=answered)
     changed = problem_from(arguments, arguments.other, answered=answered)
     _require_same_units(base.network, changed.network)
-    base, changed = with_one_door_mode(base, changed)
-    return _Side("base", base, base), _Side("changed", changed, changed)
+    return with_one_door_mode(base, changed)
+
+
+def _with_the_same_freight(asked: Inquiry, base: Problem, changed: Problem) -> list[Problem]:
+    """Both cases without the shipments that either cannot serve, unless that leaves one empty."""
+    _, before = asked.unservable(base)
+    _, after = asked.unservable(changed)
+    left_out = before | after
+    rests = [[s for s in case.shipments if s.id not in left_out] for case in (base, changed)]
+    if not left_out or not all(rests):
+        return [base, changed]
+    stranded = {name: f"after the change, {after[name]}" for name in after if name not in before}
+    served = {name: f"before the change, {before[name]}" for name in before if name not in after}
+    never = {name: before[name] for name in before if name in after}
+    asked.leave_out(changed, stranded, "The change strands {}.")
+    asked.leave_out(base, served, "Only before the change, no route serves {}.")
+    asked.leave_out(base, never, "Neither case can serve {}.")
+    return [base.with_shipments(rests[0]), changed.with_shipments(rests[1])]
 
 
 def _require_same_units(base: Network, changed: Network) -> None:
@@ -128,104 +89,19 @@ def _what_may_be_meant(arguments: Namespace) -> str:
     return advice
 
 
-def _describe(side: _Side, result: Result, arguments: Namespace, clock: Budget) -> None:
-    """Fill in a side's lines and data. Only JSON needs the details of a plan."""
-    tax = carbon_text(side.problem)
-    side.lines = [f"{side.name.capitalize()}: {status_line(result)} Carbon tax: {tax}."]
-    if result.plan is None:
-        side.reasons = reasons_for(side.problem, result, clock)
-        side.lines += [f"Why: {reason}." for reason in side.reasons]
-        side.data = no_plan_data(result, side.reasons)
-    elif arguments.json:
-        side.data = plan_data(result, examine(result, clock))
-    if arguments.skip_unservable:
-        side.data["skipped"] = side.skipped
-
-
-def _caveats(base: _Side, changed: _Side) -> list[str]:
-    """Sentences on what makes the two cases hard to compare."""
-    caveats = []
-    if [row["shipment"] for row in base.skipped] != [row["shipment"] for row in changed.skipped]:
-        caveats.append(
-            "The two cases leave out different shipments, so they do not carry the same freight."
-        )
-    return caveats
-
-
-def _save_report(
-    arguments: Namespace, comparison: Comparison, sides: tuple[_Side, _Side], clock: Budget
-) -> None:
-    from modalshift.pages.report.comparison import comparison_report
-
-    left_out = [{"case": side.name, **row} for side in sides for row in side.skipped]
-    known = circumstances(arguments, clock, left_out, remarks=_caveats(*sides))
-    reasons = {side.name: side.reasons for side in sides}
-    asked = sides[0].asked, sides[1].asked
-    save_report(arguments, comparison_report(comparison, known, reasons, asked))
-
-
-def _data(comparison: Comparison, tables: dict[str, Columns]) -> dict[str, Any]:
-    return {
+def _data(asked: Inquiry, comparison: Comparison, reasons: dict[str, list[str]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for name, result in (("base", comparison.base), ("changed", comparison.changed)):
+        if result.plan is None:
+            data[name] = result_data(result) | {"reasons": reasons[name]}
+        else:
+            data[name] = plan_data(asked, result, examine(asked, result))
+        if asked.arguments.skip_unservable:
+            data[name]["skipped"] = asked.skipped
+    return data | {
         "cost_difference": comparison.cost_difference,
         "certain_range": comparison.certain_range,
         "cost_per_ton_avoided": comparison.cost_per_ton_avoided,
-        **{name: rows_of(columns) for name, columns in tables.items()},
+        "same_freight": comparison.has_same_freight,
+        **{name: rows_of(columns) for name, columns in comparison.tables().items()},
     }
-
-
-def _show_totals(totals: Columns) -> None:
-    if totals["figure"]:
-        show_table(
-            [
-                Column("", totals["figure"], is_text=True),
-                Column("Base", [_total_text(value) for value in totals["base"]]),
-                Column("Changed", [_total_text(value) for value in totals["changed"]]),
-                Column("Difference", [_difference_text(value) for value in totals["difference"]]),
-            ]
-        )
-
-
-def _total_text(value: float | None) -> str:
-    return "" if value is None else money(value)
-
-
-def _difference_text(value: float | None) -> str:
-    return "" if value is None or abs(value) < HALF_A_CENT else f"{value:+,.2f}"
-
-
-def _show_changes(title: str, rows: list[dict[str, Any]], column: str) -> None:
-    for change in ("opened", "closed"):
-        names = [row[column] for row in rows if row["change"] == change]
-        show(f"{title} {change}: {', '.join(names) or 'none'}")
-
-
-def _show_routes(rows: list[dict[str, Any]]) -> None:
-    line = f"Routes that change: {len(rows):,}"
-    if len(rows) > MOST_ROWS:
-        line += f"; the first {MOST_ROWS} (--report has all)"
-    show(line)
-    show()
-    if not rows:
-        return
-    rows = rows[:MOST_ROWS]
-    show_table(
-        [
-            Column("Shipment", [_shipment_label(row) for row in rows], is_text=True),
-            Column("Base", [_route_text(row, "base") for row in rows], is_text=True),
-            Column("Changed", [_route_text(row, "changed") for row in rows], is_text=True),
-            Column("Cost", [f"{row['cost_difference']:+,.2f}" for row in rows]),
-        ]
-    )
-
-
-def _route_text(row: dict[str, Any], side: str) -> str:
-    """One side's route, with its departures if nothing else differs."""
-    route: str = row[f"{side}_route"] or "not carried"
-    departures = row.get(f"{side}_departures")
-    if departures and row["base_route"] == row["changed_route"]:
-        return f"{route}, leaving {departures}"
-    return route
-
-
-def _shipment_label(row: dict[str, Any]) -> str:
-    return ": ".join(row[key] for key in ("scenario", "shipment") if key in row)

@@ -7,6 +7,7 @@ from modalshift.solvers import PROVING
 from modalshift.solvers.limits import DEFAULT_MEMORY_LIMIT_MB, DEFAULT_TIME_LIMIT_S
 
 _LONGEST_CURRENCY = 20
+_FORMATS = {"plot": ".png, .pdf or .svg", "report": ".html or .xlsx"}
 
 
 def add_problem_flags(
@@ -70,17 +71,13 @@ def add_network_flags(parser: ArgumentParser) -> None:
     )
 
 
-def add_output_flags(
-    parser: ArgumentParser, table: str, picture: str, with_report: bool = True
-) -> None:
-    """What to print and to save, with words on the table and the picture."""
-    add = parser.add_argument_group("output").add_argument
+def add_output_flags(parser: ArgumentParser, **files: str) -> None:
+    """What to print and to save. Each keyword is a flag for a file, and says what that holds."""
+    add = parser.add_argument_group("output (a flag for a file can be repeated)").add_argument
     add("--json", action="store_true", help="print one JSON object")
-    add("--csv", type=Path, metavar="FILE", help=f"save {table}")
-    add("--plot", type=Path, metavar="FILE", help=f"draw {picture}: png, pdf, svg")
-    parser.set_defaults(report=None)
-    if with_report:
-        add("--report", type=Path, metavar="FILE", help="save it for a colleague: .html or .xlsx")
+    for flag, content in {**files, "report": "it all, for a colleague"}.items():
+        text = f"save {content}, as {_FORMATS.get(flag, '.csv')}"
+        add(f"--{flag}", type=Path, action="append", default=[], metavar="FILE", help=text)
     add(
         "--currency",
         type=_currency,

@@ -3,19 +3,20 @@
 import itertools
 from argparse import Namespace
 from dataclasses import replace
+from typing import Any
 
-from modalshift.analysis.comparison import HALF_A_CENT
-from modalshift.analysis.pricing import evaluate_within
-from modalshift.cli.common import checked_problem, searching, servable, solver_options
-from modalshift.cli.outputs import circumstances, save_plan, save_report
-from modalshift.cli.plan_view import show_plan, status_line
-from modalshift.cli.scenario_view import show_scenarios
-from modalshift.cli.terminal import DONE, NO_PLAN, exit_code, show, show_json
+from modalshift.analysis.pricing import evaluate_within, gap_to_optimum
+from modalshift.cli.inquiry import inquiry
+from modalshift.cli.question import problem_from
+from modalshift.cli.terminal import DONE, NO_PLAN
+from modalshift.io.output.files import columns_csv
 from modalshift.io.output.results import evaluation_data, result_data
 from modalshift.io.problem.plans import read_plan
 from modalshift.model import Evaluation, InputError, Network, Plan, Problem, Result, plan_from_legs
+from modalshift.model.display import columns_of
 from modalshift.model.names import split_cells
-from modalshift.pages.plan_words import money
+from modalshift.model.plan_tables import leg_rows
+from modalshift.pages.report.plan import priced_report
 from modalshift.solvers import solve
 from modalshift.solvers.corridor import only_route
 
@@ -25,74 +26,31 @@ _Leg = tuple[str, str, str]
 
 def price(arguments: Namespace) -> int:
     """Price the user's plan, list the rules it breaks, and compare it with the optimum."""
-    problem, skipped = servable(arguments, checked_problem(arguments))
-    plan = _plan_from(arguments, problem)
-    if arguments.invest is not None:
-        plan = replace(plan, investments=_cities_named(problem.network, arguments.invest))
-    with searching(arguments) as clock:
-        best = solve(problem, **solver_options(arguments))
+    with inquiry(arguments, problem_from(arguments)) as asked:
+        problem = asked.problem
+        plan = _plan_from(arguments, problem)
+        if arguments.invest is not None:
+            plan = replace(plan, investments=_cities_named(problem.network, arguments.invest))
+        best = solve(problem, **asked.options)
         evaluation = evaluate_within(problem, plan, best.own_optima)
-        save_plan(arguments, evaluation)
-        if arguments.report:
-            from modalshift.pages.report.plan import plan_report
-
-            known = circumstances(arguments, clock, skipped, _against_optimum(evaluation, best))
-            save_report(arguments, plan_report(evaluation, known))
-
-    if arguments.json:
-        show_json(
-            {
-                "status": "feasible" if evaluation.feasible else "invalid",
-                "violations": evaluation.violations,
-                **evaluation_data(evaluation),
-                "gap_to_optimum": _gap(evaluation, best),
-                "optimum": result_data(best),
-            }
+        road = asked.by_road(problem)
+        return asked.answer(
+            report=lambda known: priced_report(evaluation, known, road, best),
+            data=lambda: _data(evaluation, best),
+            csv=lambda: columns_csv(columns_of(leg_rows(evaluation))),
+            pictured=evaluation,
+            code=DONE if evaluation.feasible else NO_PLAN,
         )
-    else:
-        show("Your plan is valid." if evaluation.feasible else "Your plan is not valid:")
-        for violation in evaluation.violations:
-            show(f"  - {violation}")
-        show_plan(evaluation)
-        if evaluation.scenarios:
-            show_scenarios(evaluation, analysis=None)
-        show()
-        for line in _against_optimum(evaluation, best):
-            show(line)
-    return exit_code(clock, DONE if evaluation.feasible else NO_PLAN)
 
 
-def _extra_cost(evaluation: Evaluation, best: Result) -> float | None:
-    """The cost above the best plan's; None if there is none, or only broken rules undercut it."""
-    if best.total_cost is None:
-        return None
-    extra_cost = evaluation.total_cost - best.total_cost
-    return None if extra_cost < 0 and not evaluation.feasible else extra_cost
-
-
-def _gap(evaluation: Evaluation, best: Result) -> float | None:
-    """The extra cost, as a share of the best plan's cost before any allowance is credited."""
-    extra_cost = _extra_cost(evaluation, best)
-    if extra_cost is None or best.evaluation is None or not best.evaluation.gross_cost:
-        return None
-    return extra_cost / best.evaluation.gross_cost
-
-
-def _against_optimum(evaluation: Evaluation, best: Result) -> list[str]:
-    if best.total_cost is None:
-        return [status_line(best)]
-    name = "The proven optimum" if best.proven else "The best plan found (not proven)"
-    optimum = f"{name} costs {money(best.total_cost)}."
-    extra_cost = _extra_cost(evaluation, best)
-    if extra_cost is None:
-        return [optimum]
-    if abs(extra_cost) < HALF_A_CENT:
-        return [optimum, "Your plan costs the same."]
-    amount = money(abs(extra_cost))
-    gap = _gap(evaluation, best)
-    if gap is not None:
-        amount += f" ({abs(gap):.2%})"
-    return [optimum, f"Your plan costs {amount} {'more' if extra_cost > 0 else 'less'}."]
+def _data(evaluation: Evaluation, best: Result) -> dict[str, Any]:
+    return {
+        "status": "feasible" if evaluation.feasible else "invalid",
+        "violations": evaluation.violations,
+        **evaluation_data(evaluation),
+        "gap_to_optimum": gap_to_optimum(evaluation, best),
+        "optimum": result_data(best),
+    }
 
 
 def _cities_named(network: Network, words: list[str]) -> frozenset[str]:

@@ -145,9 +145,3 @@ def _is_papers_sweep(problem: Problem) -> bool:
     if problem.policy.carbon_tax > HIGHEST_SWEPT_TAX:
         return False
     return problem.network.fingerprint == paper_problem().network.fingerprint
-
-
-def currency_of(arguments: Namespace, problem: Problem) -> str:
-    """That of ``--currency``, or else that of the files."""
-    currency: str | None = arguments.currency
-    return problem.network.currency if currency is None else currency

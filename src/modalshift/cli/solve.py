@@ -1,18 +1,26 @@
 """``modalshift solve``."""
 
+import math
 from argparse import Namespace
+from dataclasses import asdict
+from typing import Any
 
 from modalshift import solvers
-from modalshift.analysis.savings import obstacle_to_savings
-from modalshift.cli.common import checked_problem, searching, servable, solver_options
-from modalshift.cli.follow_up import examine, plan_data, report_no_plan
-from modalshift.cli.outputs import circumstances, save, save_plan, save_report
-from modalshift.cli.plan_view import show_result, show_savings
-from modalshift.cli.scenario_view import show_scenarios
-from modalshift.cli.terminal import DONE, exit_code, show_json
+from modalshift.analysis.detours import early_detour
+from modalshift.analysis.savings import terminal_savings
+from modalshift.analysis.summary import modal_split
+from modalshift.analysis.uncertainty import ScenarioAnalysis, analyse_scenarios
+from modalshift.cli.inquiry import LEAST_FOLLOW_UP_S, Inquiry, inquiry
+from modalshift.cli.outputs import save
+from modalshift.cli.question import problem_from
+from modalshift.cli.terminal import notify
 from modalshift.io.output.files import columns_csv
+from modalshift.io.output.results import result_data
+from modalshift.model import Result
 from modalshift.model.display import columns_of
-from modalshift.model.plan_tables import load_rows
+from modalshift.model.plan_tables import leg_rows, load_rows
+from modalshift.model.rows import finite
+from modalshift.pages.report.plan import plan_report
 from modalshift.solvers.limits import budget
 
 #: With scenarios, the search leaves some time for their own optima and the average's design.
@@ -20,39 +28,70 @@ _SHARE_WITH_SCENARIOS = 0.8
 
 
 def solve(arguments: Namespace) -> int:
-    """Solve, save what is asked for, and print the plan or why there is none.
-
-    Files are saved before anything is printed, as a reader such as ``head`` may end the command.
-    """
-    problem = checked_problem(arguments)
-    with searching(arguments) as clock:
-        problem, skipped = servable(arguments, problem)
+    """Solve, save what is asked for, and print the plan or why there is none."""
+    with inquiry(arguments, problem_from(arguments)) as asked:
+        problem = asked.problem
         with budget(share=_SHARE_WITH_SCENARIOS if problem.scenarios else 1.0):
-            result = solvers.solve(problem, seed=arguments.seed, **solver_options(arguments))
-        evaluation = result.evaluation
-        if evaluation is None:
-            return report_no_plan(arguments, problem, result, clock)
-        if arguments.loads:
-            save(arguments.loads, columns_csv(columns_of(load_rows(evaluation))))
-        save_plan(arguments, result)
-        if not (arguments.json or arguments.report):
-            show_result(result)  # The details may take a while, and no file waits for them.
-        details = examine(result, clock)
-        if arguments.report:
-            from modalshift.pages.report.plan import plan_report
+            result = solvers.solve(problem, seed=arguments.seed, **asked.options)
+        plan = result.evaluation
+        if plan is None:
+            return asked.answer_without_a_plan(result)
+        for path in arguments.loads:
+            save(path, columns_csv(columns_of(load_rows(plan))))
+        scenarios = examine(asked, result)
+        road = asked.by_road(problem)
+        return asked.answer(
+            report=lambda known: plan_report(result, known, road, scenarios),
+            data=lambda: plan_data(asked, result, scenarios),
+            csv=lambda: columns_csv(columns_of(leg_rows(plan))),
+            pictured=result,
+        )
 
-            known = circumstances(arguments, clock, skipped)
-            save_report(arguments, plan_report(result, known, details.scenarios))
 
-        if arguments.json:
-            data = plan_data(result, details)
-            if arguments.skip_unservable:
-                data["skipped"] = skipped
-            show_json(data)
-        else:
-            if arguments.report:
-                show_result(result)
-            show_savings(details.savings, problem.network.load_unit, obstacle_to_savings(problem))
-            if details.scenarios:
-                show_scenarios(evaluation, details.scenarios)
-        return exit_code(clock, DONE)
+def examine(asked: Inquiry, result: Result) -> ScenarioAnalysis | None:
+    """Give a notice if a route of a plan is a detour, and analyse any scenarios."""
+    assert result.evaluation is not None
+    asked.clock.grant(LEAST_FOLLOW_UP_S)
+    if notice := early_detour(result.evaluation, LEAST_FOLLOW_UP_S / 2):
+        notify(notice)
+    return analyse_scenarios(result) if result.evaluation.scenarios else None
+
+
+def plan_data(asked: Inquiry, result: Result, scenarios: ScenarioAnalysis | None) -> dict[str, Any]:
+    """The object that ``solve --json`` prints for a result that has a plan."""
+    plan = result.evaluation
+    assert plan is not None
+    data = result_data(result)
+    split = modal_split(plan)
+    data["modal_split_pct"] = split.shares
+    data["modal_split_of"] = {"measure": split.measure, "tons_left_out": split.unmeasured_t}
+    if not plan.is_one_trip:
+        asked.clock.grant(LEAST_FOLLOW_UP_S)
+        data["terminals"] = [asdict(saving) for saving in terminal_savings(plan.problem, plan)]
+        data["loads"] = load_rows(plan)
+    if scenarios:
+        _add_scenario_analysis(data, scenarios)
+    return data
+
+
+def _add_scenario_analysis(data: dict[str, Any], analysis: ScenarioAnalysis) -> None:
+    for scenario, optimum, regret in zip(
+        data["scenarios"], analysis.optima, analysis.regrets, strict=True
+    ):
+        scenario["optimum"] = finite(optimum.value)
+        scenario["optimum_proven"] = optimum.proven
+        scenario["regret"] = finite(regret)
+    average_cost = analysis.average_cost.value
+    data["average_design"] = {
+        "investments": analysis.average_terminals,
+        "total_cost": finite(average_cost),
+        "serves_all": None if average_cost is None else average_cost < math.inf,
+    }
+    if "built_links" in data:
+        data["average_design"]["built_links"] = analysis.average_links
+    for key, cost in (
+        ("value_of_stochastic_solution", analysis.value_of_stochastic_solution),
+        ("value_of_perfect_information", analysis.value_of_perfect_information),
+    ):
+        data[key] = finite(cost.value)
+        data[f"{key}_proven"] = cost.proven

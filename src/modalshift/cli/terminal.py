@@ -10,18 +10,19 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table
+from rich.table import Table as RichTable
 from rich.text import Text
 
 from modalshift.model import InputNotice
 from modalshift.model.names import CONTROL
 from modalshift.model.rows import finite
-from modalshift.pages.plan_words import money
+from modalshift.pages.report.content import Report, Table
+from modalshift.pages.report.tables import Column, Kind, shown_columns
 from modalshift.solvers.limits import Budget, budget
 
 if TYPE_CHECKING:
@@ -44,14 +45,8 @@ _REPORT_EVERY_SHARE = 0.05
 #: In characters: the width of a table in a file or a pipe, and the space after each column.
 _WIDTH_WITHOUT_A_TERMINAL = 200
 _COLUMN_GAP = 2
-
-
-class Column(NamedTuple):
-    """A column of a table. Text is aligned to the left, and figures to the right."""
-
-    heading: str
-    cells: Sequence[str]
-    is_text: bool = False
+#: Without these columns, the table of shipments fits a terminal.
+_ONLY_IN_FILES = ("commodity", "origin", "destination", "release_h", "earliest_h", "latest_h")
 
 
 def show(text: str = "") -> None:
@@ -82,17 +77,50 @@ def notify(notice: str) -> None:
     warnings.warn(InputNotice(notice), stacklevel=2)
 
 
-def exit_code(clock: Budget, otherwise: int) -> int:
-    """`INTERRUPTED` if Ctrl-C ended the searches on this clock, and else the code given."""
-    return INTERRUPTED if clock.interrupted else otherwise
+def show_report(report: Report) -> None:
+    """Print the sentences of an answer, and then its tables."""
+    for line in filter(None, (report.status, report.question, report.full_answer)):
+        show(line)
+    show()
+    if report.summaries and not report.slider:
+        for name, shares in report.summaries[0].splits.items():
+            used = [f"{mode} {share:.1f}%" for mode, share in shares.items() if share]
+            show(f"{name}: {', '.join(used)}.")
+    for remark in report.all_remarks:
+        show(remark)
+    if report.all_remarks and report.tables:
+        show()
+    for table in report.tables:
+        if table.terminal_rows:
+            _show_first_rows(table, report)
+    if report.tables and sys.stdout.isatty():  # The tables may have pushed it off the screen.
+        show(report.full_answer)
+
+
+def _show_first_rows(table: Table, report: Report) -> None:
+    title = table.name.capitalize()
+    if not table.length:
+        show(f"{title}: none.")
+        show()
+        return
+    if table.length > table.terminal_rows:
+        title += f" (the first {table.terminal_rows} of {table.length:,}; --report saves all)"
+    show(f"{title}. {table.note}" if table.note else title)
+    first_rows = {}
+    for name, cells in table.columns.items():
+        if name not in _ONLY_IN_FILES:
+            first_rows[name] = cells[: table.terminal_rows]
+    columns = shown_columns(first_rows, report.network, report.circumstances.currency)
+    show_table([column for column in columns if column.kind is not Kind.OWN])
 
 
 def show_table(columns: Sequence[Column]) -> None:
     """Print a table that fits the terminal, and a blank line."""
+    columns = [column._replace(cells=column.texts()) for column in columns]
     room = shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDTH_WITHOUT_A_TERMINAL
     gaps = _COLUMN_GAP * len(columns)
     widths = _widths(columns, room - gaps)
-    table = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), show_edge=False)
+    table = RichTable(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), show_edge=False)
     for column, width in zip(columns, widths, strict=True):
         table.add_column(
             Text(column.heading), justify="left" if column.is_text else "right", width=width
@@ -159,8 +187,8 @@ class ProgressLines(_Pace):
             return
         plan = "no plan yet"
         if 0 < best < math.inf:
-            plan = f"best plan {money(best)}, gap {max(1 - bound / best, 0):.3%}"
-        say(f"{elapsed_s:5.0f} s  lower bound {money(bound)}, {plan}")
+            plan = f"best plan {best:,.2f}, gap {max(1 - bound / best, 0):.3%}"
+        say(f"{elapsed_s:5.0f} s  lower bound {bound:,.2f}, {plan}")
 
 
 class TallyLines(_Pace):

@@ -8,12 +8,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from modalshift.analysis.wording import listing
 from modalshift.cli.hydra_config import configs, recorded_config
 from modalshift.cli.reproduce import progress_bar, results_folder
 from modalshift.cli.terminal import DIFFERS, DONE, say, show
 from modalshift.extensions.catalogue import CATALOGUE
 from modalshift.model import InputError
-from modalshift.pages.columns import listing
 from modalshift.replication.migration import REWORDED_TABLES
 from modalshift.replication.report import render
 from modalshift.study.differences import Difference

@@ -47,7 +47,7 @@ def plan_tables(evaluation: Evaluation | None) -> dict[str, Columns]:
         return tables
     rows_of = {
         "legs": leg_rows(evaluation),
-        "shipments": _shipment_rows(evaluation),
+        "shipments": shipment_rows(evaluation),
         "terminals": terminal_rows(evaluation),
         "loads": load_rows(evaluation),
         "costs": [{"part": part, "cost": cost} for part, cost in cost_parts(evaluation).items()],
@@ -273,7 +273,8 @@ def load_rows(evaluation: Evaluation) -> list[Row]:
     return rows
 
 
-def _shipment_rows(evaluation: Evaluation) -> list[Row]:
+def shipment_rows(evaluation: Evaluation) -> list[Row]:
+    """A row for each trip."""
     rows = []
     for label, case in labelled_cases(evaluation):
         for trip, name in zip(case.trips, _name_cells(case), strict=True):

@@ -1,8 +1,6 @@
-"""The heading and the number format of each column, wherever it is shown."""
+"""The heading and the number format of each column of an experiment's tables."""
 
 import math
-from collections.abc import Iterable
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -109,21 +107,6 @@ def with_safe_limits(curve: pd.DataFrame) -> pd.DataFrame:
     return curve.assign(**columns)
 
 
-def with_prices_per_tonne(curve: pd.DataFrame) -> pd.DataFrame:
-    """`with_safe_limits` for a table of taxes, and the same texts per tonne after those per kg."""
-    table = with_safe_limits(curve)
-    for name in ("tax_to", "tax_from"):
-        texts = pd.Series(list(map(_per_tonne, table[name])), index=table.index, dtype=object)
-        table.insert(list(table).index("tax_to") + 1, f"{name}_per_tonne", texts)
-    return table
-
-
-def _per_tonne(per_kg: str) -> FormattedNumber:
-    if per_kg == _ENDLESS:
-        return FormattedNumber(per_kg)
-    return FormattedNumber(f"{Decimal(per_kg.replace(',', '')).scaleb(3):,f}")
-
-
 def _tax_ranges(starts: list[float], ends: list[float]) -> dict[str, list[str]]:
     """Both ends of each range. A range that ends where another starts shows the same figure."""
     taxes = [tax for tax in starts + ends if tax < math.inf]
@@ -145,16 +128,6 @@ def is_text(column: "pd.Series[Any]") -> bool:
 def window(row: Any) -> str:
     """A row's window, as in [40, 50]."""
     return f"[{row['earliest_h']:g}, {row['latest_h']:g}]"
-
-
-def listing(items: Iterable[str]) -> str:
-    """``a, b and c``, or ``none``."""
-    names = list(items)
-    if not names:
-        return "none"
-    if len(names) == 1:
-        return names[0]
-    return f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 def with_windows(frame: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Draw a network, with flows on its links and marks on its cities."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from matplotlib.transforms import Bbox, offset_copy
 from modalshift.model import Network
 from modalshift.model.index import Floats
 from modalshift.plot.layout import aspect_on_globe, positions
+from modalshift.plot.scene import Scene
 from modalshift.plot.style import GREY, PAGE_WIDTH, as_label, mode_series, shortened, style
 
 #: The id of axes that fill their figure, whose height may then follow the network's shape.
@@ -42,14 +43,6 @@ _CORNERS: list[dict[str, Any]] = [
 ]
 
 
-class Connection(NamedTuple):
-    """All links of one mode between two cities, in both directions. The lower city comes first."""
-
-    city: int
-    other_city: int
-    mode: int
-
-
 class Mark(NamedTuple):
     """One entry of the legend, and the cities that get its marker.
 
@@ -64,18 +57,14 @@ class Mark(NamedTuple):
 
 
 def draw_network(
-    axes: Axes,
-    network: Network,
-    title: str,
-    flows: Mapping[Connection, float],
-    marks: Sequence[Mark],
-    width_means: str | None,
+    axes: Axes, scene: Scene, title: str, marks: Sequence[Mark], width_means: str | None
 ) -> None:
     """Draw the links in grey, the flows in the colours of their modes, and the cities on top.
 
     With ``width_means``, which the legend shows, a flow's width follows its tons and a negative
     flow is dotted. Without it, all flows are equally wide.
     """
+    network = scene.network
     places, is_map = positions(network)
     _set_up_axes(axes, places, is_on_globe=is_map and not network.projected)
     if not is_map:
@@ -86,9 +75,9 @@ def draw_network(
     segments = places[np.unique(np.sort(ends), axis=0)]
     links = LineCollection(list(segments), colors="#cfcfcf", linewidths=_LINK_WIDTH, zorder=1)
     axes.add_collection(links)
-    if flows:
-        _draw_flows(axes, network, flows, places, is_sized=width_means is not None)
-        _add_flows_to_legend(axes, network, flows, width_means)
+    if scene.flows:
+        _draw_flows(axes, scene, places, is_sized=width_means is not None)
+        _add_flows_to_legend(axes, scene, width_means)
     _draw_cities(axes, network, marks, places)
     handles, _ = axes.get_legend_handles_labels()
     if handles:
@@ -111,19 +100,19 @@ def _set_up_axes(axes: Axes, places: Floats, is_on_globe: bool) -> None:
         axes.set_axis_off()
 
 
-def _draw_flows(
-    axes: Axes, network: Network, flows: Mapping[Connection, float], places: Floats, is_sized: bool
-) -> None:
+def _draw_flows(axes: Axes, scene: Scene, places: Floats, is_sized: bool) -> None:
     """The modes between two cities lie side by side, so that none hides another."""
+    network = scene.network
     series = mode_series(network.modes)
-    largest_t = _largest(flows)
-    looks: dict[tuple[int, int], dict[int, dict[str, Any]]] = defaultdict(dict)
-    for (city, other_city, mode), tons in flows.items():
+    largest_t = scene.largest_t
+    looks: dict[tuple[int, ...], dict[int, dict[str, Any]]] = defaultdict(dict)
+    for (*names, mode_name), tons in scene.flows.items():
+        mode = network.modes.index(network.find_mode(mode_name))
         look = style(series[mode]) | {"linewidth": _ROUTE_WIDTH}
         if is_sized:
             look["linewidth"] = _LINK_WIDTH + (_WIDEST_FLOW - _LINK_WIDTH) * abs(tons) / largest_t
             look["linestyle"] = "-" if tons > 0 else _DOTTED
-        looks[city, other_city][mode] = look
+        looks[tuple(network.position[network.find_city(name)] for name in names)][mode] = look
 
     for cities, look_by_mode in looks.items():
         ends = places[list(cities)]
@@ -136,10 +125,6 @@ def _draw_flows(
             edge += look["linewidth"]
 
 
-def _largest(flows: Mapping[Connection, float]) -> float:
-    return max(abs(tons) for tons in flows.values()) or 1.0
-
-
 def _at_right_angles(axes: Axes, ends: Floats) -> Floats:
     """The unit vector that is at right angles to a line, as both appear on the page."""
     along = (ends[1] - ends[0]) * (1, float(axes.get_aspect()))
@@ -147,20 +132,19 @@ def _at_right_angles(axes: Axes, ends: Floats) -> Floats:
     return np.array([-along[1], along[0]]) / length
 
 
-def _add_flows_to_legend(
-    axes: Axes, network: Network, flows: Mapping[Connection, float], width_means: str | None
-) -> None:
+def _add_flows_to_legend(axes: Axes, scene: Scene, width_means: str | None) -> None:
     """Lines without points, for each mode in use and for what width and dots mean."""
+    network = scene.network
     series = mode_series(network.modes)
-    for mode in sorted({connection.mode for connection in flows}):
+    for mode in sorted({network.modes.index(network.find_mode(each.mode)) for each in scene.flows}):
         look = style(series[mode])
         if width_means is not None:
             look["linestyle"] = "-"
         axes.plot([], [], linewidth=_ROUTE_WIDTH, label=as_label(network.modes[mode]), **look)
     if width_means is not None:
-        label = f"{_largest(flows):,.0f} {network.load_unit}, {width_means}"
+        label = f"{scene.largest_t:,.0f} {network.load_unit}, {width_means}"
         axes.plot([], [], color=GREY, linewidth=_WIDEST_FLOW, label=label)
-    if min(flows.values()) < 0:
+    if min(scene.flows.values()) < 0:
         axes.plot([], [], color=GREY, linewidth=_WIDEST_FLOW, linestyle=_DOTTED, label="less")
 
 

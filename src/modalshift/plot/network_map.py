@@ -1,22 +1,17 @@
 """A plan drawn on its network: one route, the flows of many shipments, or what has moved."""
 
-from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Sequence
 
-import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from modalshift.analysis.comparison import Comparison, terminals_of
+from modalshift.analysis.comparison import Comparison
 from modalshift.model import Evaluation, InputError, Network, Problem, Result
-from modalshift.model.links import full_links
 from modalshift.model.problem import require_problem
-from modalshift.plot.map_drawing import WHOLE_FIGURE, Connection, Mark, draw_network
-from modalshift.plot.style import INVESTMENT_COLOUR, PAGE_WIDTH, drawing_on, legend_below
+from modalshift.plot.map_drawing import Mark, draw_network
+from modalshift.plot.scene import Connection, Scene
+from modalshift.plot.style import INVESTMENT_COLOUR, PAGE_WIDTH, drawing_on
 
 _SIZE = (PAGE_WIDTH, 6)
-#: A change below this share of the largest flow is only rounding.
-_ROUNDING = 1e-9
 
 
 def plan(problem: Problem, result: Result | Evaluation, ax: Axes | None = None) -> Axes:
@@ -56,23 +51,17 @@ def plan(problem: Problem, result: Result | Evaluation, ax: Axes | None = None) 
     True
     """
     require_problem(problem, "plot.plan")
-    evaluation = _evaluation_of(result)
-    network = problem.network
+    evaluation = evaluation_of(result)
+    scene = Scene.of(evaluation)._replace(network=problem.network)
     marks = [
-        Mark("investment", evaluation.investments, marker="D", colour=INVESTMENT_COLOUR),
-        _mark_of_links("new link", _built_links(evaluation), INVESTMENT_COLOUR),
+        Mark("investment", scene.opened, marker="D", colour=INVESTMENT_COLOUR),
+        _mark_of_links("new link", scene.built_links, INVESTMENT_COLOUR),
     ]
     if evaluation.is_one_trip:
         marks = _marks_of_a_route(evaluation) + marks  # An end must not hide its investment.
+    title = f"{_standing(result)}: {_totals(evaluation, problem.network)}"
     with drawing_on(ax, _SIZE) as axes:
-        draw_network(
-            axes,
-            network,
-            title=f"{_standing(result)}: {_totals(evaluation, network)}",
-            flows=_flows(evaluation, network),
-            marks=marks,
-            width_means=None if evaluation.is_one_trip else "both ways",
-        )
+        draw_network(axes, scene, title, marks, None if evaluation.is_one_trip else "both ways")
     return axes
 
 
@@ -109,37 +98,30 @@ def comparison(compared: Comparison, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(compared, Comparison):
         raise TypeError("plot.comparison takes what modalshift.compare(base, changed) returns")
-    before = _evaluation_of(compared.base)
-    after = _evaluation_of(compared.changed)
-    network = joint_network(before.problem.network, after.problem.network)
-    moved = _changes(_flows(before, network), _flows(after, network))
-    old = set(terminals_of(before, after))
-    new = set(terminals_of(after, before))
+    scene = Scene.of(evaluation_of(compared.changed), evaluation_of(compared.base))
     marks = [
-        Mark("terminal kept", sorted(old & new), marker="D", colour="white"),
-        Mark("opened", sorted(new - old), marker="D", colour=INVESTMENT_COLOUR),
-        Mark("closed", sorted(old - new), marker="X", colour="black"),
-        _mark_of_links("link built", _built_links(after) - _built_links(before), INVESTMENT_COLOUR),
-        _mark_of_links("not built", _built_links(before) - _built_links(after), "black"),
+        Mark("terminal kept", scene.kept, marker="D", colour="white"),
+        Mark("opened", scene.opened, marker="D", colour=INVESTMENT_COLOUR),
+        Mark("closed", scene.closed, marker="X", colour="black"),
+        _mark_of_links("link built", scene.built_links, INVESTMENT_COLOUR),
+        _mark_of_links("not built", scene.dropped_links, "black"),
     ]
-    title = "What moved" if moved else "No freight moved"
-    title += f": cost {compared.cost_difference:+,.0f}"
-    if compared.co2_difference_kg is not None:
-        title += f", CO₂ {compared.co2_difference_kg:+,.0f} kg"
+    title = "What moved" if scene.flows else "No freight moved"
+    if compared.has_same_freight:
+        title += f": cost {compared.cost_difference:+z,.0f}"
+        if compared.co2_difference_kg is not None:
+            title += f", CO₂ {compared.co2_difference_kg:+z,.0f} kg"
+    else:
+        title += ": the two cases carry different freight"
+    if not (compared.base.proven and compared.changed.proven):
+        title += " (not proven)"
     with drawing_on(ax, _SIZE) as axes:
-        draw_network(axes, network, title, moved, marks, width_means="more")
+        draw_network(axes, scene, title, marks, width_means="more")
     return axes
 
 
-def draw_map(figure: Figure, draw: Callable[[Axes], Axes]) -> None:
-    """One of these pictures on a whole figure, whose height follows the network's shape."""
-    axes = figure.subplots()
-    axes.set_gid(WHOLE_FIGURE)
-    draw(axes)
-    legend_below(figure, 4)
-
-
-def _evaluation_of(result: Result | Evaluation) -> Evaluation:
+def evaluation_of(result: Result | Evaluation) -> Evaluation:
+    """The plan to draw."""
     evaluation = result.evaluation if isinstance(result, Result) else result
     if evaluation is None:
         raise InputError("there is no plan to draw; explain(problem) says why")
@@ -158,6 +140,8 @@ def _totals(evaluation: Evaluation, network: Network) -> str:
     """The cost and, where the network gives them, the CO2 and a single shipment's arrival."""
     cost = "expected cost" if evaluation.scenarios else "cost"
     text = f"{cost} {evaluation.total_cost:,.0f}"
+    if evaluation.carbon_cost:
+        text += " with carbon"
     if network.has_co2:
         text += f", CO₂ {evaluation.co2_kg:,.0f} kg"
     if not evaluation.is_one_trip or not network.has_times:
@@ -167,14 +151,9 @@ def _totals(evaluation: Evaluation, network: Network) -> str:
     return f"{text}, arrives {network.clock.text(evaluation.time_h)}"
 
 
-def _built_links(evaluation: Evaluation) -> set[tuple[str, str, str]]:
-    return set(map(evaluation.problem.network.names_of, evaluation.built_links))
-
-
-def _mark_of_links(label: str, links: set[tuple[str, str, str]], colour: str) -> Mark:
-    tails = [tail for tail, _, _ in sorted(links)]
-    heads = [head for _, head, _ in sorted(links)]
-    return Mark(label, tails, marker="s", colour=colour, other_ends=heads)
+def _mark_of_links(label: str, links: Sequence[Connection], colour: str) -> Mark:
+    other_ends = [link.other_city for link in links]
+    return Mark(label, [link.city for link in links], "s", colour, other_ends)
 
 
 def _marks_of_a_route(evaluation: Evaluation) -> list[Mark]:
@@ -186,45 +165,3 @@ def _marks_of_a_route(evaluation: Evaluation) -> list[Mark]:
         Mark("origin", [trip.shipment.origin], marker="o", colour="white"),
         Mark("destination", [trip.shipment.destination], marker="s", colour="black"),
     ]
-
-
-def _flows(evaluation: Evaluation, network: Network) -> dict[Connection, float]:
-    """A plan's tons on the connections of the network that is drawn, found by their names."""
-    flows = defaultdict[Connection, float](float)
-    for link, tons in evaluation.loads_t.items():
-        tail, head, mode = evaluation.problem.network.names_of(link)
-        low, high = sorted(network.position[network.find_city(city)] for city in (tail, head))
-        mode_number = network.modes.index(network.find_mode(mode))
-        flows[Connection(city=low, other_city=high, mode=mode_number)] += tons
-    return dict(flows)
-
-
-def _changes(
-    before: dict[Connection, float], after: dict[Connection, float]
-) -> dict[Connection, float]:
-    """The tons that each connection gains. Those that stay the same are left out."""
-    smallest_t = _ROUNDING * max(before.values(), default=0)
-    changes = {}
-    for connection in before | after:
-        gain_t = after.get(connection, 0.0) - before.get(connection, 0.0)
-        if abs(gain_t) > smallest_t:
-            changes[connection] = gain_t
-    return changes
-
-
-def joint_network(first: Network, second: Network) -> Network:
-    """A network to draw on, with the cities, modes and links of both."""
-    cities = tuple(dict.fromkeys(first.cities + second.cities))
-    position = {city: number for number, city in enumerate(cities)}
-    renumbered = np.array([position[city] for city in second.cities])
-    second_links = full_links(second.links)
-    for end in ("tail", "head"):
-        second_links[end] = renumbered[second_links[end]]
-    return Network(
-        cities=cities,
-        modes=tuple(dict.fromkeys(first.modes + second.modes)),
-        links=np.concatenate([full_links(first.links), second_links]),
-        coordinates={**second.coordinates, **first.coordinates},
-        projected=first.projected,
-        load_unit=first.load_unit,
-    )

@@ -8,10 +8,11 @@ from typing import Any
 import joblib
 import pandas as pd
 
+from modalshift.analysis.wording import listing
 from modalshift.io.output.files import write_atomically
 from modalshift.model import InputError
 from modalshift.pages.article import Article, Block, Section
-from modalshift.pages.columns import cell, listing
+from modalshift.pages.columns import cell
 from modalshift.pages.markup import LATEX_HEADER, Grid, as_markdown
 from modalshift.plot.style import save_figure
 from modalshift.study.column_types import require_figures

@@ -136,7 +136,7 @@ def _rail_modes(problem: Problem) -> list[str]:
 
 
 def _rail_pct(evaluation: Evaluation) -> float:
-    shares = modal_split(evaluation, evaluation.problem.network.modes)
+    shares = modal_split(evaluation).shares
     return sum(shares[mode] for mode in _rail_modes(evaluation.problem))
 
 

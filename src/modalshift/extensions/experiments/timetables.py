@@ -10,11 +10,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from modalshift.analysis.summary import KG_PER_TON
+from modalshift.analysis.wording import listing
 from modalshift.extensions.problems import base_case
 from modalshift.model import Problem
 from modalshift.model.errors import require_figure, require_within
 from modalshift.pages.article import Block, Picture, Section
-from modalshift.pages.columns import listing
 from modalshift.pages.markup import Grid, as_markdown
 from modalshift.plot.style import PAGE_WIDTH, legend_below, marked, plain_numbers
 from modalshift.study.context import Context

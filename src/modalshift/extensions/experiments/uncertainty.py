@@ -14,13 +14,13 @@ from matplotlib.figure import Figure
 
 from modalshift.analysis.summary import join_names
 from modalshift.analysis.uncertainty import average_problem, cost_of_design, least_regret, regrets
+from modalshift.analysis.wording import listing
 from modalshift.extensions.generators import many_shipments, with_futures
 from modalshift.extensions.problems import with_doors
 from modalshift.model import Evaluation
 from modalshift.model.errors import require_figure, require_within
 from modalshift.model.service_tables import built_names
 from modalshift.pages.article import Block, Picture, Section
-from modalshift.pages.columns import listing
 from modalshift.pages.markup import Grid
 from modalshift.plot.style import (
     COLOURS,

@@ -33,6 +33,7 @@ _BOW = 0.16
 class Label(NamedTuple):
     """A city's name, and where its middle lies."""
 
+    city: str
     text: str
     x: float
     y: float
@@ -121,7 +122,7 @@ class Canvas:
                 overlaps = ((low < taken[:, 2:]) & (high > taken[:, :2])).all(axis=1).any()
                 if not overlaps and (low >= 0).all() and (high <= self._size).all():
                     taken = np.vstack([taken, [*low, *high]])
-                    labels.append(Label(text, *centre.round(1).tolist()))
+                    labels.append(Label(city, text, *centre.round(1).tolist()))
                     break
         return labels
 

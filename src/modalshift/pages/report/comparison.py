@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from modalshift.analysis.comparison import HALF_A_CENT, Comparison
+from modalshift.analysis.comparison import Comparison
 from modalshift.analysis.differences import differences
-from modalshift.model import Evaluation, Problem, Result, Status
+from modalshift.analysis.wording import HALF_A_CENT, Units
+from modalshift.model import Evaluation, Problem, Result
 from modalshift.model.display import Columns, columns_of, rows_of
-from modalshift.model.plan_tables import carbon_text, load_rows
+from modalshift.model.plan_tables import load_rows
 from modalshift.model.rows import Row
 from modalshift.model.service_tables import vehicle_rows
 from modalshift.pages.report.content import (
@@ -20,23 +21,15 @@ from modalshift.pages.report.content import (
     Total,
     View,
 )
-from modalshift.pages.report.overview import (
-    Overview,
-    against_road,
-    split_name,
-    split_of,
-    standing,
-    with_share,
-)
-from modalshift.pages.report.plan import carbon_remark, tables_of_a_plan
+from modalshift.pages.report.overview import Overview, split_of, status_line
+from modalshift.pages.report.plan import rules
+from modalshift.pages.report.plan_tables import FEW_ROWS, tables_of_a_plan
 from modalshift.pages.report.tables import own_cells
-from modalshift.pages.report.units import Kind, Units, co2_text
 
 _MOST_IN_THE_QUESTION = 3
 _MOST_CHANGES_LISTED = 10
-#: A smaller difference would be shown as 0.0.
-_LEAST_KG = 0.05
 _LOAD_DECIMALS = 6
+_WHEN = {"base": "Before", "changed": "After"}
 _NAMES_A_LOAD = ("scenario", "from", "to", "mode", "service")
 
 
@@ -45,50 +38,60 @@ def comparison_report(
     circumstances: Circumstances,
     reasons: Mapping[str, Sequence[str]],
     asked: tuple[Problem, Problem],
+    road: Result | None,
 ) -> Report:
     """The report on two results.
 
     ``reasons`` says why the ``base`` or the ``changed`` case has no plan, if one has none.
-    ``asked`` has both problems as they were before any shipment was left out.
+    ``asked`` has both problems as they were before any shipment was left out. ``road`` is the
+    result of the changed case by road alone.
     """
     sides = {"base": comparison.base, "changed": comparison.changed}
     base, changed = asked
     if base.network.currency not in ("", changed.network.currency):
         circumstances = replace(circumstances, currency=circumstances.currency or "")
     units = Units.of(changed.network, circumstances.currency)
-    question, remarks = _question(differences(base, changed))
-    remarks += _standings(comparison, units)
-    remarks += [
-        f"Why the {name} case has no plan: {why}." for name in reasons for why in reasons[name]
-    ]
-    if carbon_text(base) == carbon_text(changed):
-        remarks.append(carbon_remark(base, units))
+    question = ""
+    answer, *remarks = comparison.summary(units.currency)
+    if circumstances.is_saved:  # To name the change takes long on a large network.
+        question, changes = _question(differences(base, changed))
+        remarks += changes
+    for name in sides:
+        remarks += [f"Why the {name} case has no plan: {why}." for why in reasons[name]]
+    before = [status_line(comparison.base), *rules(base, units)]
+    after = [status_line(comparison.changed), *rules(changed, units)]
+    remarks += [line for line in before if line in after]
+    remarks += [f"Before the change. {line}" for line in before if line not in after]
+    remarks += [f"After the change. {line}" for line in after if line not in before]
 
     plans = {name: side.evaluation for name, side in sides.items() if side.evaluation}
-    views = [View("Before" if name == "base" else "After", plan) for name, plan in plans.items()]
-    summaries = []
+    views = [View(_WHEN[name], plan) for name, plan in plans.items()]
+    summary = _summary(plans, Overview.of(plans["changed"], units, road) if road else None)
     if len(plans) == len(sides):
         views.insert(0, View("What moved", plans["changed"], less=plans["base"]))
-        summaries.append(_summary(comparison, plans["base"], plans["changed"], circumstances))
-    else:
-        summaries += [Overview.of(plan, circumstances).summary() for plan in plans.values()]
     tables = _what_changed(comparison, units)
-    for name, plan in plans.items():
-        for table in tables_of_a_plan(plan):
-            network = plan.problem.network
-            tables.append(
-                table._replace(name=f"{name} {table.name}", place=Place.NOWHERE, network=network)
-            )
+    if circumstances.is_saved:
+        tables += _of_each_plan(plans)
     return Report(
         circumstances=circumstances,
         network=changed.network,
         question=question,
-        answer=_answer(comparison, units),
+        answer=answer,
         remarks=remarks,
-        summaries=summaries,
+        summaries=[summary] if plans else [],
         views=views,
         tables=tables,
     )
+
+
+def _of_each_plan(plans: Mapping[str, Evaluation]) -> list[Table]:
+    """The tables that only the workbook has."""
+    tables = []
+    for name, plan in plans.items():
+        for table in tables_of_a_plan(plan):
+            named = table._replace(name=f"{name} {table.name}", network=plan.problem.network)
+            tables.append(named._replace(note="", place=Place.NOWHERE, terminal_rows=0))
+    return tables
 
 
 def _question(clauses: list[str]) -> tuple[str, list[str]]:
@@ -101,67 +104,21 @@ def _question(clauses: list[str]) -> tuple[str, list[str]]:
     return f"What do these {len(clauses):,} changes do together?", remarks
 
 
-def _answer(comparison: Comparison, units: Units) -> str:
-    difference = comparison.cost_difference
-    if difference is None or comparison.base.total_cost is None:
-        before = _cost_or_no_plan(comparison.base, units)
-        after = _cost_or_no_plan(comparison.changed, units)
-        return f"Before the change {before}, and after it {after}."
-    cost = "stays the same"
-    if abs(difference) >= HALF_A_CENT:
-        amount = with_share(units.money(abs(difference)), difference, comparison.base.total_cost)
-        cost = f"{'rises' if difference > 0 else 'falls'} by {amount}"
-    after_change = comparison.changed.evaluation
-    name = "expected cost" if after_change and after_change.scenarios else "total cost"
-    co2_kg = comparison.co2_difference_kg
-    if co2_kg is None or comparison.base.co2_kg is None:
-        return f"The {name} {cost}."
-    co2 = "stays the same"
-    if abs(co2_kg) >= _LEAST_KG:
-        amount = with_share(co2_text(abs(co2_kg)), co2_kg, comparison.base.co2_kg)
-        co2 = f"{'rises' if co2_kg > 0 else 'falls'} by {amount}"
-    return f"The {name} {cost}, and CO2 {co2}."
-
-
-def _cost_or_no_plan(result: Result, units: Units) -> str:
-    if result.total_cost is not None:
-        return f"the freight costs {units.money(result.total_cost)}"
-    return "there is no plan" if result.status == Status.INFEASIBLE else "no plan was found"
-
-
-def _standings(comparison: Comparison, units: Units) -> list[str]:
-    """How sure both plans are, and what a tonne of CO2 avoided costs."""
-    sides = {"the plan before": comparison.base, "the plan after": comparison.changed}
-    if all(side.status == Status.OPTIMAL for side in sides.values()):
-        remarks = ["Both plans are proven to be the cheapest."]
-    else:
-        remarks = [standing(side, units, name) for name, side in sides.items() if side.plan]
-        if comparison.certain_range:
-            least, most = map(units.money, comparison.certain_range)
-            remarks.append(f"The change in the least cost lies between {least} and {most}.")
-    if (cost := comparison.cost_per_ton_avoided) is not None:
-        verb = "costs" if cost >= 0 else "also saves"
-        remarks.append(
-            f"Each tonne of CO2 avoided {verb} {units.money(abs(cost))}, before carbon costs."
-        )
-    return remarks
-
-
-def _summary(
-    comparison: Comparison, before: Evaluation, after: Evaluation, circumstances: Circumstances
-) -> Summary:
-    totals = [
-        Total("Cost before", before.total_cost, Kind.MONEY),
-        Total("Cost after", after.total_cost, Kind.MONEY),
+def _summary(plans: Mapping[str, Evaluation], after: Overview | None) -> Summary:
+    """The totals and the modal split of each side that has a plan."""
+    when = {f" {_WHEN[name].lower()}": plan for name, plan in plans.items()}
+    totals = [Total(f"Cost{time}", plan.total_cost) for time, plan in when.items()]
+    splits: dict[str, dict[str, float]] = {}
+    for time, plan in when.items():
+        splits |= split_of(plan, time)
+        if plan.problem.network.has_co2:
+            totals.append(Total(f"CO2{time}", plan.co2_kg, is_co2=True))
+    if after is None:
+        return Summary(totals, splits)
+    totals += [
+        each._replace(name=f"{each.name}, after the change") for each in after.against_road()
     ]
-    if comparison.co2_difference_kg is not None:
-        totals.append(Total("CO2 before", before.co2_kg, Kind.KG))
-        totals.append(Total("CO2 after", after.co2_kg, Kind.KG))
-    overview = Overview.of(after, circumstances)
-    for total in against_road(overview.road, after.total_cost, after):
-        totals.append(total._replace(name=f"{total.name}, after"))
-    splits = {f"{split_name(before)}, before": split_of(before), "After": split_of(after)}
-    return Summary(totals, splits, overview.no_road)
+    return Summary(totals, splits, after.remark)
 
 
 def _what_changed(comparison: Comparison, units: Units) -> list[Table]:
@@ -170,10 +127,11 @@ def _what_changed(comparison: Comparison, units: Units) -> list[Table]:
     totals = []
     for row in rows_of(columns["totals"]):
         is_same = row["difference"] is not None and abs(row["difference"]) < HALF_A_CENT
-        if row["figure"] == "total cost" or not is_same:
+        is_a_share = row["figure"].endswith("(%)")  # The summary has those, each with its measure.
+        if row["figure"] == "total cost" or not (is_same or is_a_share):
             if row["figure"].endswith(" cost") and units.currency:
                 row["figure"] += f" ({units.currency})"
-            totals.append(row)
+            totals.append(row if comparison.has_same_freight else row | {"difference": None})
     tables = [Table("totals", columns_of(totals))]
     before = comparison.base.evaluation
     after = comparison.changed.evaluation
@@ -183,9 +141,11 @@ def _what_changed(comparison: Comparison, units: Units) -> list[Table]:
     if "links" in columns:
         tables.append(Table("links opened and closed", columns["links"]))
     routes = _with_own_columns(columns["shipments"], before, after)
-    tables.append(Table("routes that change", routes))
+    note = "A change in cost includes the carbon tax, and leaves out the investments."
+    tables.append(Table("routes that change", routes, note, terminal_rows=FEW_ROWS))
     note = "The freight on each link or departure where it differs."
-    return [*tables, Table("loads that change", _changed_loads(before, after), note=note)]
+    loads = _changed_loads(before, after)
+    return [*tables, Table("loads that change", loads, note, terminal_rows=0)]
 
 
 def _with_own_columns(routes: Columns, before: Evaluation, after: Evaluation) -> Columns:

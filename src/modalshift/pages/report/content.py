@@ -1,17 +1,17 @@
-"""What a report says. The page and the workbook each lay this out."""
+"""An answer as sentences and tables. The terminal, the page and the workbook each lay it out."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from modalshift.analysis.wording import Units, co2_text
 from modalshift.model import Evaluation, Network
-from modalshift.model.display import Columns
+from modalshift.model.display import Columns, columns_of
 from modalshift.model.rows import Row
-from modalshift.pages.report.units import Kind, Units
 
 if TYPE_CHECKING:
-    from modalshift.plot.style import Draw
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -24,10 +24,12 @@ class Circumstances:
         The heading, and any name for the currency in place of the files' own.
     remarks
         Further sentences for the top of the report.
-    settings, notices, left_out
-        The flags in force, the notices given, and the shipments that are not carried.
-    options
-        Keywords of `solve`, for the solve by road alone.
+    settings, notices
+        The flags in force, and the notices given.
+    left_out, left_out_text
+        The shipments that are not carried, and the sentence that says so.
+    is_saved
+        Whether it goes to a file. If not, what only a file shows is not worked out.
     """
 
     title: str = ""
@@ -36,15 +38,20 @@ class Circumstances:
     settings: Mapping[str, Any] = field(default_factory=dict)
     notices: Sequence[str] = ()
     left_out: Sequence[Row] = ()
-    options: Mapping[str, Any] = field(default_factory=dict)
+    left_out_text: str = ""
+    is_saved: bool = True
 
 
 class Total(NamedTuple):
-    """A figure at the top of a report."""
+    """An amount of money, or of CO2 in kg, at the top of a report."""
 
     name: str
     value: float
-    kind: Kind
+    is_co2: bool = False
+
+    def text(self, units: Units) -> str:
+        """Its value with its unit."""
+        return co2_text(self.value) if self.is_co2 else units.money(self.value)
 
 
 class Summary(NamedTuple):
@@ -78,8 +85,12 @@ class Table(NamedTuple):
     ----------
     name
         That of its sheet, and its heading.
-    place, note, ends_in_a_total
+    note
+        What its figures mean, and what they leave out.
+    place, ends_in_a_total
         How the page shows it.
+    terminal_rows
+        The most rows that the terminal shows.
     brief
         The columns for the page, if all would not fit.
     network
@@ -88,26 +99,36 @@ class Table(NamedTuple):
 
     name: str
     columns: Columns
-    place: Place = Place.OPEN
     note: str = ""
+    place: Place = Place.OPEN
     ends_in_a_total: bool = False
+    terminal_rows: int = 100
     brief: Columns | None = None
     network: Network | None = None
 
+    @property
+    def length(self) -> int:
+        """Its number of rows."""
+        return max(map(len, self.columns.values()), default=0)
 
-class Picture(NamedTuple):
-    """A chart, and what it shows for a reader who cannot see it."""
 
-    draw: "Draw"
+class Chart(NamedTuple):
+    """A table to draw, and what the picture shows, for a reader who cannot see it."""
+
+    frame: "pd.DataFrame"
     description: str
 
 
 @dataclass(frozen=True)
 class Report:
-    """A question, its answer in one sentence, and all that supports it.
+    """A question, its answer, and all that supports it.
 
     Attributes
     ----------
+    answer
+        It carries its conditions, so that it can be quoted alone.
+    status
+        What is proven.
     summaries
         One for the whole report, or one for each view.
     slider
@@ -120,11 +141,12 @@ class Report:
     network: Network
     question: str
     answer: str
+    status: str = ""
     remarks: Sequence[str] = ()
     summaries: Sequence[Summary] = ()
     views: Sequence[View] = ()
     slider: str = ""
-    picture: Picture | None = None
+    chart: Chart | None = None
     tables: Sequence[Table] = ()
     timeline: Evaluation | None = None
 
@@ -135,14 +157,25 @@ class Report:
 
     @property
     def all_remarks(self) -> list[str]:
-        """Its writer's remarks, and its own."""
-        return [*self.circumstances.remarks, *self.remarks]
+        """Its own remarks, and its writer's."""
+        return [*self.remarks, *self.circumstances.remarks]
 
     @property
     def full_answer(self) -> str:
-        """The answer, and how many shipments it leaves out."""
-        count = len({row["shipment"] for row in self.circumstances.left_out})
-        if not count:
-            return self.answer
-        shipments = "1 shipment" if count == 1 else f"{count:,} shipments"
-        return f"{self.answer} This leaves out {shipments} that cannot be served."
+        """The answer, after any freight that it leaves out."""
+        if left_out := self.circumstances.left_out_text:
+            return f"{left_out} For the rest, {self.answer[0].lower()}{self.answer[1:]}"
+        return self.answer
+
+    @property
+    def all_tables(self) -> list[Table]:
+        """What was left out, then its own tables, the settings and the notices."""
+        circumstances = self.circumstances
+        tables = list(self.tables)
+        if circumstances.left_out:
+            tables.insert(0, Table("left out", columns_of(circumstances.left_out)))
+        values = list(map(str, circumstances.settings.values()))
+        settings = {"setting": list(circumstances.settings), "value": values}
+        tables.append(Table("settings", settings, place=Place.FOLDED))
+        place = Place.OPEN if circumstances.notices else Place.NOWHERE
+        return [*tables, Table("notices", {"notice": list(circumstances.notices)}, place=place)]

@@ -1,68 +1,233 @@
 """The reports on what each investment is worth, and on how sure the design is."""
 
+import math
 from dataclasses import replace
-from functools import partial
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+from modalshift.analysis.summary import split_names
+from modalshift.analysis.wording import MOST_NAMED, Units, counted, first_of
+from modalshift.model import Evaluation, Problem
+from modalshift.model.display import Columns, columns_of
+from modalshift.pages.report.content import Chart, Report, Table
+from modalshift.pages.report.overview import design_text, freight_text, has_candidates
 
-from modalshift.model import Result
-from modalshift.pages.report import decision_words as words
-from modalshift.pages.report.content import Circumstances, Picture, Report, Table
-from modalshift.pages.report.overview import counted, design_text, freight_text, has_candidates
-from modalshift.pages.report.plan import plan_report
-from modalshift.pages.report.units import Units
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PERIOD = (
+    "Investments count in full against these shipments, so each must be scaled to the period that "
+    "they cover: for a week's freight, enter its yearly cost (annuity and upkeep) divided by 52."
+)
+_BREAK_EVEN = "The break-even is the highest price at which the best plan builds it"
+_UNDER_REGRET = (
+    "The break-even is the least cost without it, less the least cost if it were free. The limit "
+    "on regret moves with its price, so the plan may change at another price"
+)
+_MARGINS = (
+    "Its margin is that less its price. The change in CO2 is that if it were free, against "
+    "the plan without it. All else is chosen afresh each time, so margins cannot be added."
+)
+_KEEPING = (
+    "Each row moves one figure, and solves again. Where the design changes, the last column is "
+    "what it would cost, above that optimum, to keep today's investments and only reroute."
+)
+_MOST_IN_A_CELL = 5
+
+Record = dict[Any, Any]
 
 
-def investments_report(base: Result, table: pd.DataFrame, circumstances: Circumstances) -> Report:
+def investments_report(on_the_plan: Report, table: "pd.DataFrame") -> Report:
     """The report on the best plan, with the candidates of `investments` first."""
-    assert base.evaluation is not None
-    report = plan_report(base, circumstances)
-    units = report.units
-    freight = freight_text(base.evaluation.problem, units)
-    findings = words.candidate_findings(table, units)
     if table.empty:
-        return replace(report, remarks=[*findings, *report.remarks])
+        remark = "The network has no terminal or link that could be built."
+        return replace(on_the_plan, remarks=[remark, *on_the_plan.remarks])
+    problem = on_the_plan.views[0].plan.problem
+    units = on_the_plan.units
+    meaning = _BREAK_EVEN + ("" if problem.policy.budget is None else ", within the budget")
+    if problem.policy.max_regret is not None:
+        meaning = _UNDER_REGRET
+    candidates = Table("candidates", _candidate_columns(table), f"{meaning}. {_MARGINS}")
+    freight = freight_text(problem, units)
     return replace(
-        report,
+        on_the_plan,
         question=f"Of {counted(len(table), 'candidate')}, which should be built for {freight}?",
-        remarks=[*findings, *report.remarks, words.PERIOD],
-        picture=_picture(table, units, "Each candidate's break-even beside its price"),
-        tables=[
-            Table("candidates", words.candidate_columns(table), note=words.BREAK_EVEN),
-            *report.tables,
-        ],
+        remarks=[*_candidate_findings(table, problem, units), *on_the_plan.remarks, _PERIOD],
+        chart=Chart(table, "Each candidate's break-even beside its price, as in the table."),
+        tables=[candidates, *_for_files_only(on_the_plan)],
     )
 
 
-def sensitivity_report(base: Result, table: pd.DataFrame, circumstances: Circumstances) -> Report:
+def sensitivity_report(on_the_plan: Report, table: "pd.DataFrame", by: float) -> Report:
     """The report on today's plan, with the changes of `sensitivity` first."""
-    assert base.evaluation is not None
-    report = plan_report(base, circumstances)
-    units = report.units
-    picture = _picture(table, units, "A tornado chart of the changes in cost")
-    share = "" if table.empty else f" by {100 * table['by'].abs().max():.4g}%"
-    doubt = f"if one of the figures is wrong{share}"
-    question = f"Is it still best to build {design_text(base.evaluation)} {doubt}?"
-    findings = words.change_findings(table, units)
-    remarks = [*report.remarks, words.PERIOD]
-    if not has_candidates(base.evaluation.problem):
-        question = f"What happens to the least cost {doubt}?"
-        findings = findings[1:] or ["No change moves it."]
-        remarks.remove(words.PERIOD)
+    plan = on_the_plan.views[0].plan
+    doubt = f"one figure at a time is wrong by {100 * by:.4g}%"
+    findings = _change_findings(table, on_the_plan.units)
+    remarks = [on_the_plan.answer, *on_the_plan.remarks]
+    if has_candidates(plan.problem):
+        question = f"Is it still best to build {design_text(plan)} if {doubt}?"
+        findings.insert(0, _design_finding(table, plan, on_the_plan.units))
+        remarks.append(_PERIOD)
+    else:
+        question = f"What happens to the least cost if {doubt}?"
+    chart = Chart(table, "A tornado chart of the changes in cost, as in the table.")
     return replace(
-        report,
+        on_the_plan,
         question=question,
-        answer=findings[0],
-        remarks=[*findings[1:], *remarks],
-        picture=picture,
-        tables=[Table("changes", words.change_columns(table), note=words.KEEPING), *report.tables],
+        answer=f"If {doubt}, {findings[0]}",
+        remarks=[
+            *(each[0].upper() + each[1:] for each in findings[1:]),
+            *_unproven(table),
+            *remarks,
+        ],
+        chart=None if table.empty else chart,
+        tables=[Table("changes", _change_columns(table), _KEEPING), *_for_files_only(on_the_plan)],
     )
 
 
-def _picture(table: pd.DataFrame, units: Units, description: str) -> Picture | None:
-    from modalshift.plot.decisions import draw_decisions  # The terminal does without matplotlib.
+def _for_files_only(report: Report) -> list[Table]:
+    return [table._replace(terminal_rows=0) for table in report.tables]
 
-    if table.empty:
-        return None
-    draw = partial(draw_decisions, frame=table, currency=units.currency)
-    return Picture(draw, f"{description}, as in the table.")
+
+def _candidate_columns(table: "pd.DataFrame") -> Columns:
+    """The candidates, with a range or some words in place of a figure that is not known."""
+    rows = []
+    for row in table.to_dict("records"):
+        low = row["break_even_low"]
+        high = row["break_even_high"]
+        price = row["investment"]
+        rows.append(
+            {
+                "candidate": row["name"],
+                "built": row["built"],
+                "investment": price,
+                "break_even": _figure_or_range(low, high, "no plan without it"),
+                "margin": _figure_or_range(low - price, high - price, ""),
+                "free_t": _unless_nan(row["tons"]),
+                "co2_kg_difference": _unless_nan(row["co2_kg_difference"]),
+            }
+        )
+    return columns_of(rows)
+
+
+def _change_columns(table: "pd.DataFrame") -> Columns:
+    """The changes, with what each does to the cost and to the design."""
+    rows = []
+    for row in table.to_dict("records"):
+        has_plan = not math.isnan(row["total_cost"])
+        keeping = None
+        if has_plan and (row["design_changes"] or not row["proven"]):
+            keeping = _of_row(row, "cost_of_keeping", "no plan")
+        rows.append(
+            {
+                "change": _change_name(row),
+                "cost_difference": _of_row(row, "cost_difference", "no plan"),
+                "co2_kg": _unless_nan(row["co2_kg"]) if row["status"] == "optimal" else None,
+                "design": None if row["status"] == "infeasible" else _design_change(row),
+                "cost_of_keeping": keeping,
+            }
+        )
+    return columns_of(rows)
+
+
+def _candidate_findings(table: "pd.DataFrame", problem: Problem, units: Units) -> list[str]:
+    """The surest and the closest of the decisions."""
+    findings = []
+    if essential := table.loc[table["essential"], "name"].tolist():
+        names = first_of(essential[:MOST_NAMED], len(essential))
+        findings.append(f"Every plan needs these: {names}.")
+    known = table.dropna(subset="margin")
+    built = known[known["built"]].to_dict("records")
+    useful = known[~known["built"] & (known["break_even"] > 0)].to_dict("records")
+    limit = "" if problem.policy.budget is None else " within the budget"
+    for name, rows in (
+        ("The largest margin", built[:1]),
+        ("The smallest margin of what is built", built[1:][-1:]),
+        ("The best that is not built", useful[:1]),
+    ):
+        for row in rows:
+            worth = f"{row['name']} breaks even at {units.money(row['break_even'])}{limit}"
+            findings.append(f"{name}: {worth}, and costs {units.money(row['investment'])}.")
+    return findings + _unproven(table)
+
+
+def _change_findings(table: "pd.DataFrame", units: Units) -> list[str]:
+    """Which changes leave no plan, and which moves the cost the most."""
+    findings = []
+    if no_plan := table[table["status"] == "infeasible"].to_dict("records"):
+        findings.append(f"there is no plan with {', or with '.join(map(_change_name, no_plan))}.")
+    known = table.dropna(subset="cost_difference").to_dict("records")
+    largest = max(known, key=lambda row: abs(row["cost_difference"]), default=None)
+    if not (largest and largest["cost_difference"]):
+        return findings or ["no change is proven to move the least cost."]
+    verb = "raises" if largest["cost_difference"] > 0 else "lowers"
+    effect = f"{verb} the least cost by {units.money(abs(largest['cost_difference']))}"
+    return [*findings, f"the largest proven effect is that {_change_name(largest)} {effect}."]
+
+
+def _unproven(table: "pd.DataFrame") -> list[str]:
+    count = len(table) - table["proven"].sum()
+    if not count:
+        return []
+    return [
+        f"{count:,} of {len(table):,} rows were not proven within the time limit, and give a range."
+    ]
+
+
+def _design_finding(table: "pd.DataFrame", plan: Evaluation, units: Units) -> str:
+    """In how many cases today's design stays, and what keeping it would cost in the others."""
+    rows = table[table["status"] != "infeasible"].to_dict("records")
+    if not rows:
+        return "there is no plan."
+    cases = f"{len(rows):,} cases"
+    if len(rows) < len(table):
+        cases += f" that have a plan ({len(table) - len(rows):,} more have none)"
+    same = sum(row["status"] == "optimal" and not row["design_changes"] for row in rows)
+    text = f"it stays best to build {design_text(plan)} in"
+    if same == len(rows):
+        return f"{text} all {cases}."
+    text += f" {same:,} of {cases}"
+    if unsettled := sum(row["status"] != "optimal" for row in rows):
+        text = f"{unsettled:,} cases were not settled in time, and it is only proven that {text}"
+    worst = max(rows, key=lambda row: (row["cost_of_keeping_high"], row["cost_of_keeping_low"]))
+    if worst["cost_of_keeping_low"] == math.inf:
+        return f"{text}; that design cannot carry the freight with {_change_name(worst)}."
+    if worst["cost_of_keeping_high"] == math.inf:
+        return f"{text}; the most that keeping that design could cost is not known."
+    most = units.money(worst["cost_of_keeping_high"])
+    return (
+        f"{text}; keeping that design would cost at most {most} more, with {_change_name(worst)}."
+    )
+
+
+def _change_name(row: Record) -> str:
+    return f"{row['factor']} {100 * row['by']:+.4g}%"
+
+
+def _design_change(row: Record) -> str:
+    if row["status"] != "optimal":
+        return "not proven"
+    parts = []
+    for verb, cell in (("adds", row["opened"]), ("drops", row["closed"])):
+        if names := split_names(cell):
+            parts.append(f"{verb} {first_of(names[:_MOST_IN_A_CELL], len(names), ', ')}")
+    return "; ".join(parts) or "the same"
+
+
+def _of_row(row: Record, name: str, if_endless: str) -> float | str:
+    return _figure_or_range(row[f"{name}_low"], row[f"{name}_high"], if_endless)
+
+
+def _figure_or_range(low: float, high: float, if_endless: str) -> float | str:
+    if low == math.inf:
+        return if_endless
+    if high == -math.inf:
+        return "no plan if it is free"
+    if low == high:
+        return low
+    if high == math.inf:
+        return "not found in time" if low == -math.inf else f"{low:,.2f} or more"
+    return f"{high:,.2f} or less" if low == -math.inf else f"{low:,.2f} to {high:,.2f}"
+
+
+def _unless_nan(figure: float) -> float | None:
+    return None if math.isnan(figure) else figure

@@ -1,77 +1,35 @@
 """The flows on a report's map, and the data from which its script redraws them."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from modalshift.analysis.comparison import terminals_of
+from modalshift.analysis.wording import Units
 from modalshift.model import Evaluation, Network, Shipment, Trip
 from modalshift.model.plan_tables import departures_text, route_text
 from modalshift.pages.report.canvas import Canvas
 from modalshift.pages.report.content import View
-from modalshift.pages.report.units import Units
-from modalshift.plot.network_map import joint_network
+from modalshift.plot.scene import LEAST_TONS, Connection, Scene
 from modalshift.plot.style import shortened
 
 #: Line widths, in the canvas's units.
 _THINNEST = 1.5
 _WIDEST = 9.0
-#: A smaller load is only rounding.
-_LEAST_TONS = 1e-6
-
-
-class Connection(NamedTuple):
-    """All links of one mode between two cities, in both directions."""
-
-    city: str
-    other_city: str
-    mode: str
-
-    @classmethod
-    def of(cls, network: Network, link: int) -> "Connection":
-        """The one that a link belongs to."""
-        tail, head, mode = network.names_of(link)
-        return cls(min(tail, head), max(tail, head), mode)
-
-    @property
-    def name(self) -> str:
-        """In words."""
-        return f"{self.city} – {self.other_city} by {self.mode}"
 
 
 class Journey(NamedTuple):
     """A trip, with its shipment, connections and terminals as their numbers on the map.
 
     ``tons`` are expected ones, and negative for a trip that a change does away with.
+    ``needs`` are those of its terminals at which it needs the investment.
     """
 
     shipment: int
     links: tuple[int, ...]
     terminals: tuple[int, ...]
+    needs: tuple[int, ...]
     tons: float
     text: str
-
-
-class Flow(NamedTuple):
-    """A connection as it is first drawn. Its width is 0 if the first view does not use it."""
-
-    connection: Connection
-    path: str
-    width: float
-    is_less: bool
-
-
-class Marks(NamedTuple):
-    """Where a view handles freight, what it builds, and what it no longer builds.
-
-    A terminal is given by its city, and a link by its path.
-    """
-
-    handling: Sequence[str]
-    terminals: Sequence[str]
-    links: Sequence[str]
-    closed_terminals: Sequence[str]
-    closed_links: Sequence[str]
 
 
 class LiveMap:
@@ -79,10 +37,12 @@ class LiveMap:
 
     Attributes
     ----------
+    scenes, handling
+        That of each view, and the cities where it handles freight.
     shipments, terminals, connections
         What a reader can choose, each with its number.
-    largest_t
-        The load that has the widest line, in any view.
+    paths
+        The SVG path of each connection.
     """
 
     def __init__(self, views: Sequence[View], units: Units) -> None:
@@ -91,52 +51,25 @@ class LiveMap:
         self.shipments: dict[str, int] = {}
         self.terminals: dict[str, int] = {}
         self.connections: dict[Connection, int] = {}
+        self.scenes = [Scene.of(view.plan, view.less) for view in views]
         self._journeys = [self._journeys_of(view) for view in views]
-        self._loads = list(map(_loads, self._journeys))
-        all_loads = [abs(tons) for loads in self._loads for tons in loads.values()]
-        self.largest_t = max(all_loads, default=0.0) or 1.0
-        for view in views:
-            for city in view.plan.investments:
-                _number(self.terminals, city)
-            for link in view.plan.built_links:
-                _number(self.connections, Connection.of(view.plan.problem.network, link))
+        self.handling = []
+        for scene, journeys in zip(self.scenes, self._journeys, strict=True):
+            for connection in scene.built_links + scene.dropped_links:
+                _number(self.connections, connection)
+            in_use = {
+                _number(self.terminals, city) for city in scene.opened + scene.kept + scene.closed
+            }
+            in_use.update(terminal for journey in journeys for terminal in journey.terminals)
+            self.handling.append([city for city, n in self.terminals.items() if n in in_use])
+        self._width_per_t = (_WIDEST - _THINNEST) / (max(s.largest_t for s in self.scenes) or 1.0)
+        self.modes = self.scenes[0].network.modes
+        self.canvas = Canvas(self.scenes[0].network, self._cities_in_use())
+        self.paths = self._lay_out()
 
-        network = views[0].plan.problem.network
-        if views[0].less:
-            network = joint_network(views[0].less.problem.network, network)
-        self.modes = network.modes
-        self.canvas = Canvas(network, self._cities_in_use())
-        self._paths = self._lay_out()
-
-    def flows(self) -> list[Flow]:
-        """Every connection of any view, in the order of their numbers."""
-        flows = []
-        for connection, number in self.connections.items():
-            tons = self._loads[0].get(number, 0.0)
-            width = 0.0
-            if abs(tons) > _LEAST_TONS:
-                width = round(_THINNEST + (_WIDEST - _THINNEST) * abs(tons) / self.largest_t, 2)
-            flows.append(Flow(connection, self._paths[connection], width, is_less=tons < 0))
-        return flows
-
-    def marks(self) -> Iterator[Marks]:
-        """Those of each view."""
-        for (_, plan, less), journeys in zip(self._views, self._journeys, strict=True):
-            in_use = {terminal for journey in journeys for terminal in journey.terminals}
-            terminals = terminals_of(plan, less or plan)
-            links = self._built_paths(plan)
-            earlier_terminals = terminals_of(less, plan) if less else []
-            earlier_links = self._built_paths(less) if less else []
-            drawn = self.canvas.cities
-            yield Marks(
-                handling=[city for city, number in self.terminals.items() if number in in_use],
-                terminals=[city for city in terminals if city in drawn],
-                links=links,
-                closed_terminals=[
-                    c for c in earlier_terminals if c not in terminals and c in drawn
-                ],
-                closed_links=[path for path in earlier_links if path not in links],
-            )
+    def width(self, tons: float) -> float:
+        """That of a line. All views have one scale."""
+        return round(_THINNEST + self._width_per_t * abs(tons), 2) if tons else 0.0
 
     def cities_by_importance(self) -> list[str]:
         """Those that are built come first, then the others in use, and then the rest."""
@@ -154,9 +87,9 @@ class LiveMap:
             "views": views,
             "journeys": [journey._asdict() for journey in numbers],
             "unit": self._units.load,
-            "leastLoad": _LEAST_TONS,
+            "leastLoad": LEAST_TONS,
             "thinnest": _THINNEST,
-            "widthPerLoad": (_WIDEST - _THINNEST) / self.largest_t,
+            "widthPerLoad": self._width_per_t,
         }
 
     def _journeys_of(self, view: View) -> list[Journey]:
@@ -185,6 +118,7 @@ class LiveMap:
                     shipment=_number(self.shipments, _shipment_name(trip.shipment)),
                     links=tuple(number_of[link] for link in trip.route),
                     terminals=tuple(_number(self.terminals, city) for city in cities),
+                    needs=tuple(self.terminals[city] for city in trip.terminals),
                     tons=probability * trip.tons,
                     text=f"{trip.shipment.id}{scenario}, {itinerary}",
                 )
@@ -218,10 +152,6 @@ class LiveMap:
             modes_so_far[city, other_city] += 1
         return paths
 
-    def _built_paths(self, plan: Evaluation) -> list[str]:
-        network = plan.problem.network
-        return [self._paths[Connection.of(network, link)] for link in plan.built_links]
-
 
 def _number(numbers: dict[Any, int], item: Any) -> int:
     """An item's number, which it gets when it is first seen."""
@@ -246,11 +176,3 @@ def _beyond(
         unpaired[key] -= 1
         if unpaired[key] < 0:
             yield journey
-
-
-def _loads(journeys: list[Journey]) -> dict[int, float]:
-    loads = defaultdict[int, float](float)
-    for journey in journeys:
-        for connection in journey.links:
-            loads[connection] += journey.tons
-    return loads

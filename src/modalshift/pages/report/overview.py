@@ -3,132 +3,139 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from modalshift.analysis.comparison import HALF_A_CENT
-from modalshift.analysis.road_alone import by_road_alone
-from modalshift.analysis.summary import has_distances, modal_split
+from modalshift.analysis.summary import modal_split
+from modalshift.analysis.wording import HALF_A_CENT, Units, co2_text, counted, listing, with_share
 from modalshift.model import Evaluation, Network, Problem, Result, Status
 from modalshift.model.doors import road_modes
-from modalshift.pages.columns import listing
-from modalshift.pages.report.content import Circumstances, Summary, Total
-from modalshift.pages.report.units import Kind, Units, co2_text
-from modalshift.solvers import PROVING, solve
-from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, budget
+from modalshift.pages.report.content import Summary, Total
 
 NO_ROAD = "This freight cannot be carried by road alone, within the same rules."
 ROAD_UNPROVEN = "The cost by road alone was not proven in time."
 _MOST_NAMED = 4
 
 
-class Road(NamedTuple):
-    """The least cost by road alone, and that plan's CO2. If unproven, the cost is a lower bound."""
-
-    cost: float
-    co2_kg: float | None
-    is_proven: bool = True
-
-
 class Overview(NamedTuple):
-    """A plan, and what road alone would cost or a sentence on why that is not known."""
+    """A plan, beside the same freight by road alone.
+
+    Attributes
+    ----------
+    by_road
+        The proven optimum by road alone.
+    road_bound
+        Otherwise, any bound on its cost that lies above the plan's.
+    remark
+        What road alone means, or why its cost is not known.
+    tax
+        A price of a kg of CO2, at which both plans count in place of their own.
+    """
 
     plan: Evaluation
     units: Units
-    road: Road | None = None
-    no_road: str = ""
+    by_road: Evaluation | None = None
+    road_bound: float | None = None
+    remark: str = ""
+    tax: float | None = None
 
     @classmethod
-    def of(cls, plan: Evaluation, circumstances: Circumstances) -> "Overview":
-        """Solve the plan's problem by road alone, if it has roads and other modes."""
-        units = Units.of(plan.problem.network, circumstances.currency)
-        roads = by_road_alone(plan.problem)
-        if roads is None:
-            return cls(plan, units, no_road=_why_no_road_alone(plan.problem.network))
-        options = dict(circumstances.options)
-        if options.get("solver") not in PROVING:
-            options = {}
-        with budget(FOLLOW_UP_LIMIT_S):
-            result = solve(roads, **options)
-        if result.status == Status.INFEASIBLE:
-            return cls(plan, units, no_road=NO_ROAD)
-        if result.proven and result.total_cost is not None:
-            return cls(plan, units, Road(result.total_cost, result.co2_kg))
-        if result.plan and result.bound is not None and result.bound > plan.total_cost:
-            return cls(plan, units, Road(result.bound, co2_kg=None, is_proven=False))
-        return cls(plan, units, no_road=ROAD_UNPROVEN)
-
-    def summary(self) -> Summary:
-        """The cost, the CO2, what each is less than by road alone, and the modal split."""
-        plan = self.plan
-        totals = [
-            Total("Expected cost" if plan.scenarios else "Total cost", plan.total_cost, Kind.MONEY)
-        ]
-        if plan.problem.network.has_co2:
-            totals.append(Total("Expected CO2" if plan.scenarios else "CO2", plan.co2_kg, Kind.KG))
-        totals += against_road(self.road, plan.total_cost, plan)
-        remark = self.no_road
+    def of(cls, plan: Evaluation, units: Units, road: Result | None) -> "Overview":
+        """``road`` is the result by road alone, if that was solved."""
+        if road is None:
+            return cls(plan, units, remark=_why_no_road_alone(plan.problem.network))
+        if road.status == Status.INFEASIBLE:
+            return cls(plan, units, remark=NO_ROAD)
         modes = road_modes(plan.problem.network)
-        if self.road and len(modes) > 1:
-            remark = f"Road alone means {listing(modes)}."
-        return Summary(totals, {split_name(plan): split_of(plan)}, remark)
+        remark = f"Road alone means {listing(modes)}." if len(modes) > 1 else ""
+        if road.proven:
+            return cls(plan, units, by_road=road.evaluation, remark=remark)
+        if road.plan and road.bound is not None and road.bound > plan.total_cost:
+            return cls(plan, units, road_bound=road.bound, remark=remark)
+        return cls(plan, units, remark=ROAD_UNPROVEN)
+
+    def summary(self, cost_name: str = "") -> Summary:
+        """The cost, the CO2, how each stands against road alone, and the modal split."""
+        plan = self.plan
+        cost_name = cost_name or ("Expected cost" if plan.scenarios else "Total cost")
+        totals = [Total(cost_name, self._cost(plan))]
+        if self.tax is not None:
+            totals.append(Total("Cost before carbon", plan.untaxed_cost))
+        if plan.problem.network.has_co2:
+            totals.append(Total("Expected CO2" if plan.scenarios else "CO2", plan.co2_kg, True))
+        return Summary(totals + self.against_road(), split_of(plan), self.remark)
+
+    def against_road(self) -> list[Total]:
+        """The cost and the CO2 that the plan saves or adds."""
+        totals = []
+        for condition, saving, _ in self._savings():
+            name = "Saving" if saving > -HALF_A_CENT else "Extra cost"
+            if self.by_road is None:
+                name = "Least saving"
+            totals.append(Total(f"{name} against road alone{condition}", abs(saving)))
+        if self.by_road and self.plan.problem.network.has_co2:
+            saved_kg = self.by_road.co2_kg - self.plan.co2_kg
+            name = "CO2 saved" if saved_kg >= 0 else "Extra CO2"
+            totals.append(Total(f"{name} against road alone", abs(saved_kg), is_co2=True))
+        return totals
 
     def outcome(self) -> str:
-        """``costs $900, which is $100 (10%) less than by road alone, and emits 2 t of CO2``."""
-        text = f"costs {self.units.money(self.plan.total_cost)}"
-        if self.plan.scenarios:
-            text += " on average"
-        if self.plan.carbon_cost < 0:
+        """``costs $900, and emits 2 t of CO2``, and a sentence on road alone."""
+        plan = self.plan
+        text = f"costs {self.units.money(plan.total_cost)}"
+        if plan.problem.policy.allowance_kg is not None and plan.carbon_cost < 0:
             text += " after selling unused allowance"
-        if self.road:
-            text += f", which is {self._saving(self.road)} by road alone"
-        if self.plan.problem.network.has_co2:
-            text += f"{',' if self.road else ''} and emits {co2_text(self.plan.co2_kg)} of CO2"
-        return text
+        elif plan.carbon_cost:
+            text += f", including {self.units.money(plan.carbon_cost)} of carbon tax"
+        if plan.problem.network.has_co2:
+            text += f", and emits {co2_text(plan.co2_kg)} of CO2"
+        if plan.scenarios:
+            text += ", on average over the scenarios"
+        clauses = []
+        for condition, saving, road_cost in self._savings():
+            amount = with_share(self.units.money(abs(saving)), saving, road_cost)
+            if self.by_road is None:
+                amount = f"at least {amount}"
+            difference = f"{amount} {'less' if saving > 0 else 'more'}"
+            clauses.append(("the same" if abs(saving) < HALF_A_CENT else difference) + condition)
+        if not clauses:
+            return f"{text}."
+        return f"{text}. Against road alone, it costs {', and '.join(clauses)}."
 
-    def _saving(self, road: Road) -> str:
-        saving = road.cost - self.plan.total_cost
-        if abs(saving) < HALF_A_CENT:
-            return "the same as"
-        amount = with_share(self.units.money(abs(saving)), saving, road.cost)
-        if not road.is_proven:
-            amount = f"at least {amount}"
-        return f"{amount} {'less' if saving > 0 else 'more'} than"
+    def _cost(self, plan: Evaluation) -> float:
+        return plan.total_cost if self.tax is None else plan.untaxed_cost + self.tax * plan.co2_kg
+
+    def _savings(self) -> list[tuple[str, float, float]]:
+        """Each saving against road alone, after its condition and before the cost by road."""
+        plan = self.plan
+        road_cost = self._cost(self.by_road) if self.by_road else self.road_bound
+        if road_cost is None or not plan.feasible:
+            return []
+        saving = road_cost - self._cost(plan)
+        if self.by_road is None:
+            return [(" with the carbon tax" if plan.carbon_cost else "", saving, road_cost)]
+        untaxed_saving = self.by_road.untaxed_cost - plan.untaxed_cost
+        if abs(saving - untaxed_saving) < HALF_A_CENT:
+            return [("", saving, road_cost)]
+        return [
+            (" with the carbon tax", saving, road_cost),
+            (" before the tax", untaxed_saving, self.by_road.untaxed_cost),
+        ]
 
 
 def _why_no_road_alone(network: Network) -> str:
+    modes = road_modes(network)
     if len(network.modes) == 1:
         return ""
-    modes = road_modes(network)
-    why = "no mode with links has a name that says road"
-    if network.modes[network.links["mode"][0]] in modes:
-        why = f"all links count as road ({listing(modes)})"
+    why = f"all links count as road ({listing(modes)})" if modes else "no mode's name says road"
     return f"There is no saving against road alone to show, as {why}."
 
 
-def against_road(road: Road | None, cost: float, plan: Evaluation) -> list[Total]:
-    """The cost and the CO2 that a plan saves against road alone."""
-    if road is None:
-        return []
-    name = "Saving against road alone" if road.is_proven else "Least saving against road alone"
-    totals = [Total(name, road.cost - cost, Kind.MONEY)]
-    if road.co2_kg is not None and plan.problem.network.has_co2:
-        totals.append(Total("CO2 saved against road alone", road.co2_kg - plan.co2_kg, Kind.KG))
-    return totals
-
-
-def split_of(plan: Evaluation) -> dict[str, float]:
-    """Each mode's percentage of the work."""
-    return modal_split(plan, plan.problem.network.modes)
-
-
-def split_name(plan: Evaluation) -> str:
-    """What `split_of` is a share of."""
-    load = plan.problem.network.load_unit
-    length = "km" if has_distances(plan) else "legs"
-    return f"Modal split, by {'ton' if load == 't' else load}-{length}"
-
-
-def with_share(amount: str, difference: float, whole: float) -> str:
-    """An amount, and the percentage that it is of a whole above 0."""
-    return f"{amount} ({abs(difference) / whole:.1%})" if whole > 0 else amount
+def split_of(plan: Evaluation, when: str = "") -> dict[str, dict[str, float]]:
+    """A plan's modal split, under a name that says what it is a share of."""
+    shares, measure, unmeasured_t = modal_split(plan)
+    name = f"Modal split{when}, by {measure}"
+    if unmeasured_t:
+        name += f", without {Units.of(plan.problem.network).weight(unmeasured_t)}"
+        name += " on legs that have no distance"
+    return {name: shares}
 
 
 def freight_text(problem: Problem, units: Units) -> str:
@@ -140,11 +147,6 @@ def freight_text(problem: Problem, units: Units) -> str:
     if problem.scenarios:
         return f"{text} in {counted(len(problem.scenarios), 'scenario')}"
     return f"{text} ({units.weight(sum(shipment.tons for shipment in problem.shipments))})"
-
-
-def counted(count: int, noun: str) -> str:
-    """``1 shipment``, or ``2 shipments``."""
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def has_candidates(problem: Problem) -> bool:
@@ -169,11 +171,17 @@ def _unless_too_many(named: str, names: Sequence[str], noun: str) -> str:
     return named if len(names) <= _MOST_NAMED else counted(len(names), noun)
 
 
-def standing(result: Result, units: Units, plan: str = "this plan") -> str:
-    """How sure it is that a plan is the cheapest."""
-    if result.proven:
-        return f"It is proven that no plan costs less than {plan}."
-    text = f"It is not proven that {plan} is the cheapest"
-    if result.bound is None:
-        return f"{text}."
-    return f"{text}, but none costs less than {units.money(result.bound)} ({result.gap:.2%} less)."
+def status_line(result: Result) -> str:
+    """What was found and whether it is proven."""
+    solver = f"the {result.solver} solver"
+    because = f"; {result.note}" if result.note else ""
+    if result.status == Status.OPTIMAL:
+        return f"Optimal: proven by {solver}."
+    if result.status == Status.INFEASIBLE:
+        return f"Infeasible: {solver} proved that no plan exists."
+    if result.status == Status.UNKNOWN:
+        return f"Unknown: {solver} found no plan and proved nothing{because}."
+    line = f"Feasible: a valid plan from {solver}, not proven optimal{because}."
+    if result.bound is not None:
+        line += f" No plan costs less than {result.bound:,.2f} (gap {result.gap:.3%})."
+    return line

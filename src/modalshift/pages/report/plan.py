@@ -1,81 +1,68 @@
 """The report on one plan, or on why there is none."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
+from modalshift.analysis.pricing import extra_cost, gap_to_optimum
 from modalshift.analysis.uncertainty import ScenarioAnalysis
+from modalshift.analysis.wording import HALF_A_CENT, Units, co2_text, listing
 from modalshift.model import Evaluation, Problem, Result, Status
-from modalshift.model.display import Columns, columns_of
 from modalshift.model.doors import ends_without_terminal, road_modes
-from modalshift.model.plan_tables import carbon_text, cost_parts, plan_tables
-from modalshift.pages.plan_words import analysis_lines, cost_name, scenario_rows
-from modalshift.pages.report.content import Circumstances, Place, Report, Table, View
+from modalshift.model.plan_tables import carbon_text
+from modalshift.pages.report.content import Circumstances, Report, View
 from modalshift.pages.report.overview import (
     Overview,
     design_text,
     freight_text,
     has_candidates,
-    standing,
+    status_line,
 )
-from modalshift.pages.report.tables import own_cells
-from modalshift.pages.report.units import Units
-
-#: The tables of a plan after its costs and its scenarios, from the overview to the details.
-_PLACES = {
-    "terminals": Place.OPEN,
-    "built_links": Place.OPEN,
-    "shipments": Place.OPEN,
-    "vehicles": Place.OPEN,
-    "terminal_loads": Place.FOLDED,
-    "legs": Place.FOLDED,
-    "loads": Place.FOLDED,
-}
-_NOTES = {
-    "terminals": "The terminals to build, and the freight that needs each.",
-    "shipments": "A shipment's cost leaves out the investments.",
-    "terminal_loads": "The freight that changes its mode or its service in each city.",
-    "legs": "A leg's cost and CO2 include its transfer and its share of the vehicles.",
-    "loads": "The freight on each link or departure in use.",
-}
-_NAMING_COLUMNS = ("scenario", "shipment", "part")
-_FIRST_LEG_COLUMNS = (*_NAMING_COLUMNS, "leg", "from", "to", "mode", "service")
-_SHIPMENT_COLUMNS = (
-    "commodity origin destination tons release_h earliest_h latest_h arrive_h wait_h cost co2_kg "
-    "route"
-)
+from modalshift.pages.report.plan_tables import cost_text, tables_of_a_plan
 
 
 def plan_report(
-    subject: Result | Evaluation,
+    result: Result,
     circumstances: Circumstances,
-    analysis: ScenarioAnalysis | None = None,
+    road: Result | None,
+    scenarios: ScenarioAnalysis | None = None,
 ) -> Report:
-    """The report on a result that has a plan, or on a plan of the user's own."""
-    plan = subject.evaluation if isinstance(subject, Result) else subject
+    """The report on a result that has a plan. ``road`` is the result by road alone."""
+    plan = result.evaluation
     assert plan is not None
-    problem = plan.problem
-    overview = Overview.of(plan, circumstances)
-    if isinstance(subject, Result):
-        question = plan_question(problem, overview.units)
-        answer = plan_answer(overview)
-        remarks = [standing(subject, overview.units)]
+    overview = _overview(plan, circumstances, road)
+    units = overview.units
+    if not result.proven:
+        builds = f" builds {design_text(plan)}," if has_candidates(plan.problem) else ""
+        opening = f"The best plan found, which is not proven to be the cheapest,{builds}"
+    elif has_candidates(plan.problem):
+        opening = f"Build {design_text(plan)}: the plan"
     else:
-        question = f"What does this plan for {freight_text(problem, overview.units)} cost?"
-        validity = "keeps every rule" if plan.feasible else "is not valid"
-        answer = f"It {validity}; it {overview.outcome()}."
-        remarks = [f"Broken rule: {violation}." for violation in plan.violations]
-    remarks += policy_remarks(plan, overview.units)
-    if analysis:
-        remarks += analysis_lines(analysis)
-    return Report(
-        circumstances=circumstances,
-        network=problem.network,
-        question=question,
+        opening = "The plan"
+    report = _on_a_plan(overview, circumstances, scenarios)
+    return replace(
+        report,
+        question=_question(plan.problem, units),
+        answer=f"{opening} {overview.outcome()}",
+        status=status_line(result),
+        remarks=[*report.remarks, *(_on_uncertainty(scenarios, units) if scenarios else [])],
+    )
+
+
+def priced_report(
+    plan: Evaluation, circumstances: Circumstances, road: Result | None, best: Result | None = None
+) -> Report:
+    """The report on a plan of the user's own, beside the ``best`` if that was sought."""
+    overview = _overview(plan, circumstances, road)
+    report = _on_a_plan(overview, circumstances)
+    answer = report.answer
+    if best:
+        answer += f" {_against_optimum(plan, best, overview.units)}"
+    return replace(
+        report,
         answer=answer,
-        remarks=remarks,
-        summaries=[overview.summary()],
-        views=[View("The plan", plan)],
-        tables=tables_of_a_plan(plan, analysis),
-        timeline=plan,
+        status="Your plan is valid." if plan.feasible else "Your plan is not valid.",
+        remarks=[*(f"Broken rule: {rule}." for rule in plan.violations), *report.remarks],
     )
 
 
@@ -84,112 +71,122 @@ def no_plan_report(
 ) -> Report:
     """The report on a result without a plan."""
     units = Units.of(problem.network, circumstances.currency)
-    answer = "No plan was found, but it is not proven that there is none."
-    remarks = [result.note] if result.note else []
+    answer = "No plan was found, but there may be one."
+    remarks = []
     if result.status == Status.INFEASIBLE:
-        answer = "It is proven that no plan can carry this freight within the rules."
-        remarks = list(reasons) or ["the cause was not found in time"]
+        answer = "No plan can carry this freight within the rules."
+        remarks = [f"Why: {why}." for why in reasons or ["the cause was not found in time"]]
     return Report(
         circumstances=circumstances,
         network=problem.network,
-        question=plan_question(problem, units),
+        question=_question(problem, units),
         answer=answer,
-        remarks=[f"Why: {remark}." for remark in remarks],
+        status=status_line(result),
+        remarks=remarks + rules(problem, units)[1:],
     )
 
 
-def plan_question(problem: Problem, units: Units) -> str:
-    """What `solve` asks."""
-    question = f"What is the cheapest way to carry {freight_text(problem, units)}"
-    return f"{question}, and what should be built?" if has_candidates(problem) else f"{question}?"
+def rules(problem: Problem, units: Units) -> list[str]:
+    """The carbon tax, and then the other rules in force that are no part of the tables."""
+    policy = problem.policy
+    tax = carbon_text(problem)
+    currency = f", in {units.currency}" if units.currency and tax != "none" else ""
+    remarks = [f"Carbon tax{currency}: {tax}."]
+    if policy.door_mode:
+        remarks.append(f"Freight is collected and delivered by {policy.door_mode}.")
+    if policy.co2_cap_kg is not None:
+        remarks.append(f"CO2 is capped at {co2_text(policy.co2_cap_kg)}.")
+    if policy.budget is not None:
+        remarks.append(f"The budget for investments is {units.money(policy.budget)}.")
+    if policy.max_regret is not None:
+        remarks.append(f"The regret in each scenario is at most {100 * policy.max_regret:.4g}%.")
+    if policy.fixed_routes:
+        remarks.append("Each shipment takes the same route in every scenario.")
+    if policy.split:
+        remarks.append("A shipment may be divided over several routes.")
+    return remarks
 
 
-def plan_answer(overview: Overview) -> str:
-    """What to build, and what the freight then costs and emits."""
-    if has_candidates(overview.plan.problem):
-        return f"Build {design_text(overview.plan)}: the plan {overview.outcome()}."
-    return f"The plan {overview.outcome()}."
+def _overview(plan: Evaluation, circumstances: Circumstances, road: Result | None) -> Overview:
+    units = Units.of(plan.problem.network, circumstances.currency)
+    return Overview.of(plan, units, road) if circumstances.is_saved else Overview(plan, units)
 
 
-def carbon_remark(problem: Problem, units: Units) -> str:
-    """The carbon price in force."""
-    text = carbon_text(problem)
-    currency = f", in {units.currency}" if units.currency and text != "none" else ""
-    return f"Carbon price{currency}: {text}."
-
-
-def policy_remarks(plan: Evaluation, units: Units) -> list[str]:
-    """The carbon price, how routes start and end, and what is spent of a budget."""
-    remarks = [carbon_remark(plan.problem, units)]
-    if door_mode := plan.problem.policy.door_mode:
-        remarks.append(f"Freight is collected and delivered by {door_mode}.")
-    elif _uses_a_missing_terminal(plan):
+def _on_a_plan(
+    overview: Overview, circumstances: Circumstances, scenarios: ScenarioAnalysis | None = None
+) -> Report:
+    """What any plan costs and does."""
+    plan = overview.plan
+    problem = plan.problem
+    units = overview.units
+    remarks = rules(problem, units)
+    if not problem.policy.door_mode and _uses_a_missing_terminal(plan):
         remarks.append(
             "Some routes start or end by another mode than road, at a terminal that is closed or "
             "not built. The plan assumes that the freight can be handled there for free."
         )
-    if (budget := plan.problem.policy.budget) is not None:
-        spent = units.money(plan.invested)
-        remarks.append(f"It spends {spent} of a budget of {units.money(budget)}.")
-    return remarks
+    validity = "keeps every rule" if plan.feasible else "is not valid"
+    builds = f" builds {design_text(plan)}," if has_candidates(problem) else ""
+    return Report(
+        circumstances=circumstances,
+        network=problem.network,
+        question=f"What does this plan for {freight_text(problem, units)} cost?",
+        answer=f"The plan {validity}; it{builds} {overview.outcome()}",
+        remarks=remarks,
+        summaries=[overview.summary()],
+        views=[View("The plan", plan)],
+        tables=tables_of_a_plan(plan, circumstances.is_saved, scenarios),
+        timeline=plan,
+    )
 
 
-def tables_of_a_plan(plan: Evaluation, analysis: ScenarioAnalysis | None = None) -> list[Table]:
-    """The costs with their total, any scenarios, and the other tables that the plan has."""
-    costs = {cost_name(part, plan.problem): cost for part, cost in cost_parts(plan).items()}
-    costs["total"] = plan.total_cost
-    cost_columns: Columns = {"item": list(costs), "cost": list(costs.values())}
-    tables = [Table("costs", cost_columns, ends_in_a_total=True)]
-    if plan.scenarios:
-        rows = []
-        for row in scenario_rows(plan, analysis):
-            percent = 100 * row.pop("probability")
-            rows.append({"scenario": row["scenario"], "probability_pct": percent} | row)
-        tables.append(Table("scenarios", columns_of(rows)))
-    columns_by_name = plan_tables(plan)
-    columns_by_name["shipments"] = _with_own_columns(plan, columns_by_name["shipments"])
-    columns_by_name["legs"] = _with_first(columns_by_name["legs"], _FIRST_LEG_COLUMNS)
-    for name, place in _PLACES.items():
-        if name in columns_by_name:
-            columns = columns_by_name[name]
-            table = Table(name.replace("_", " "), columns, place, _NOTES.get(name, ""))
-            tables.append(table._replace(brief=_brief(columns)) if name == "legs" else table)
-    further = []
-    for shipment in plan.problem.shipments:
-        if cells := own_cells(shipment, further=True):
-            further.append({"shipment": shipment.id} | cells)
-    if further:
-        tables.append(Table("more on the shipments", columns_of(further), Place.FOLDED))
-    return tables
+def _question(problem: Problem, units: Units) -> str:
+    """What `solve` asks."""
+    question = f"What is the cheapest way to carry {freight_text(problem, units)}"
+    if len(problem.shipments) == 1:
+        (shipment,) = problem.shipments
+        phrase = problem.network.clock.phrase
+        if shipment.release_h:
+            question += f", ready at {phrase(shipment.release_h)}"
+        if shipment.earliest_h:
+            question += f", to arrive from {phrase(shipment.earliest_h)}"
+        if shipment.latest_h < math.inf:
+            question += f", due by {phrase(shipment.latest_h)}"
+    return f"{question}, and what should be built?" if has_candidates(problem) else f"{question}?"
 
 
-def _brief(legs: Columns) -> Columns:
-    """The legs with one cost and one figure of CO2 each, in place of the parts of those."""
-    brief = dict(legs)
-    for total in ("cost", "co2_kg"):
-        parts = [brief.pop(name) for name in legs if name.endswith(f"_{total}")]
-        brief[total] = [sum(filter(None, cells)) for cells in zip(*parts, strict=True)]
-    return brief
+def _against_optimum(plan: Evaluation, best: Result, units: Units) -> str:
+    if best.total_cost is None:
+        return status_line(best)
+    name = "The proven optimum" if best.proven else "The best plan found (not proven)"
+    optimum = f"{name} costs {units.money(best.total_cost)}."
+    extra = extra_cost(plan, best)
+    if extra is None or not plan.feasible:
+        return optimum
+    if abs(extra) < HALF_A_CENT:
+        return f"{optimum} Your plan costs the same."
+    amount = units.money(abs(extra))
+    if (gap := gap_to_optimum(plan, best)) is not None:
+        amount += f" ({abs(gap):.2%})"
+    return f"{optimum} Your plan costs {amount} {'more' if extra > 0 else 'less'}."
 
 
-def _with_own_columns(plan: Evaluation, columns: Columns) -> Columns:
-    """The table of shipments with the user's own columns, and without the times that are unset."""
-    shipments = [trip.shipment for trip in plan.trips]
-    own = columns_of([own_cells(shipment) for shipment in shipments])
-    is_dated = plan.problem.network.clock.form == "date"
-    has_releases = is_dated or any(shipment.release_h for shipment in shipments)
-    columns = {
-        **columns,
-        "release_h": [shipment.release_h if has_releases else None for shipment in shipments],
-        "earliest_h": [shipment.earliest_h or None for shipment in shipments],
-    }
-    order = [*_NAMING_COLUMNS, *own, *_SHIPMENT_COLUMNS.split()]
-    return _with_first({**columns, **own}, order)
-
-
-def _with_first(columns: Columns, names: Sequence[str]) -> Columns:
-    """A table in which those of some columns that it has come first."""
-    return {name: columns[name] for name in names if name in columns} | dict(columns)
+def _on_uncertainty(analysis: ScenarioAnalysis, units: Units) -> list[str]:
+    """What planning for the average would have cost, and what knowing the scenario is worth."""
+    foresight = cost_text(analysis.value_of_perfect_information, units)
+    information = f"Expected saving if the scenario were known (perfect information): {foresight}."
+    if analysis.average_terminals is None:
+        return ["No plan was found for the average scenario.", information]
+    built = analysis.average_terminals + analysis.average_links
+    design = f"Planning for the average would build {listing(built) if built else 'nothing'}"
+    if analysis.average_cost.value == math.inf:
+        return [f"{design}, which cannot serve every scenario.", information]
+    extra = cost_text(analysis.value_of_stochastic_solution, units)
+    return [
+        f"{design}, at an expected cost of {cost_text(analysis.average_cost, units)}. "
+        f"Its extra cost (the value of the stochastic solution): {extra}.",
+        information,
+    ]
 
 
 def _uses_a_missing_terminal(plan: Evaluation) -> bool:

@@ -1,15 +1,36 @@
 """A report's tables with headings in words, and with times in the form of the user's own."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
+from modalshift.analysis.wording import Units
 from modalshift.model import Network, Shipment
 from modalshift.model.clock import Clock
-from modalshift.model.display import Columns, columns_of
+from modalshift.model.display import Columns
 from modalshift.model.rows import Row
-from modalshift.pages.report.content import Place, Report, Table
-from modalshift.pages.report.units import Kind, Units
+
+
+class Kind(Enum):
+    """What a column holds. ``HOURS`` is a duration, and ``TIME`` a moment.
+
+    A ``LIMIT`` is shown with all its decimals, so that it can be typed back in. ``OWN`` is text
+    from a column of the user's shipments that the model does not read.
+    """
+
+    TEXT = auto()
+    OWN = auto()
+    COUNT = auto()
+    NUMBER = auto()
+    LIMIT = auto()
+    MONEY = auto()
+    LOAD = auto()
+    KM = auto()
+    KG = auto()
+    HOURS = auto()
+    TIME = auto()
+    PERCENT = auto()
+
 
 #: What the name of a user's own column starts with.
 _OWN = "own:"
@@ -19,21 +40,31 @@ _MOST_OWN_COLUMNS = 3
 COLUMNS = {
     "leg": ("Leg", Kind.COUNT),
     "part": ("Part", Kind.COUNT),
+    "plan": ("Plan", Kind.COUNT),
+    "terminals": ("Terminals built", Kind.COUNT),
+    "links": ("Links built", Kind.COUNT),
     "shipments": ("Shipments", Kind.COUNT),
     "vehicles": ("Vehicles", Kind.COUNT),
     "base_vehicles": ("Vehicles before", Kind.COUNT),
     "changed_vehicles": ("Vehicles after", Kind.COUNT),
     "tons": ("Load", Kind.LOAD),
+    "needing_t": ("Load that needs it", Kind.LOAD),
+    "handled_t": ("Load handled", Kind.LOAD),
+    "free_t": ("Load if it were free", Kind.LOAD),
     "base_tons": ("Load before", Kind.LOAD),
     "changed_tons": ("Load after", Kind.LOAD),
     "capacity_t": ("Capacity", Kind.LOAD),
     "vehicle_t": ("Size", Kind.LOAD),
     "distance_km": ("Distance", Kind.KM),
+    "km": ("", Kind.KM),
     "release_h": ("Ready", Kind.TIME),
     "earliest_h": ("Not before", Kind.TIME),
     "latest_h": ("Due", Kind.TIME),
     "depart_h": ("Departs", Kind.TIME),
     "arrive_h": ("Arrives", Kind.TIME),
+    "start_h": ("Start", Kind.TIME),
+    "end_h": ("End", Kind.TIME),
+    "time_h": ("Last arrival", Kind.TIME),
     "wait_h": ("Wait", Kind.HOURS),
     "transfer_h": ("Transfer", Kind.HOURS),
     "delivery_h": ("Delivery", Kind.HOURS),
@@ -44,6 +75,7 @@ COLUMNS = {
     "delivery_co2_kg": ("Delivery CO2", Kind.KG),
     "co2_kg_difference": ("Change in CO2", Kind.KG),
     "cost": ("Cost", Kind.MONEY),
+    "leg_cost": ("Cost before carbon and time", Kind.MONEY),
     "total_cost": ("Total cost", Kind.MONEY),
     "untaxed_cost": ("Cost before carbon", Kind.MONEY),
     "transport_cost": ("Transport cost", Kind.MONEY),
@@ -56,22 +88,27 @@ COLUMNS = {
     "investment": ("Investment", Kind.MONEY),
     "break_even": ("Break-even", Kind.MONEY),
     "margin": ("Margin", Kind.MONEY),
-    "tax_from": ("From, per tonne", Kind.MONEY),
-    "tax_to": ("Up to", Kind.MONEY),
+    "cost_per_ton_avoided": ("Per tonne avoided", Kind.MONEY),
+    "cost_per_ton_against_first": ("Against the first", Kind.MONEY),
+    "tax_from": ("From ({currency} per tonne)", Kind.LIMIT),
+    "tax_to": ("Up to ({currency} per tonne)", Kind.LIMIT),
+    "tax_per_kg": ("From ({currency} per kg)", Kind.LIMIT),
+    "cap_kg": ("CO2 (kg)", Kind.LIMIT),
+    "deadline_h": ("Deadline (h)", Kind.LIMIT),
     "full_pct": ("Full", Kind.PERCENT),
     "regret_pct": ("Regret", Kind.PERCENT),
     "probability_pct": ("Probability", Kind.PERCENT),
     "base": ("Before", Kind.NUMBER),
     "changed": ("After", Kind.NUMBER),
     "difference": ("Difference", Kind.NUMBER),
+    "selected_by_tax": ("Some tax selects it", Kind.TEXT),
     "base_route": ("Route before", Kind.TEXT),
     "changed_route": ("Route after", Kind.TEXT),
     "base_departures": ("Departures before", Kind.TEXT),
     "changed_departures": ("Departures after", Kind.TEXT),
 }
-DECIMALS = {Kind.COUNT: 0, Kind.KG: 1, Kind.KM: 1, Kind.PERCENT: 1}
-USUAL_DECIMALS = 2
-_LONGEST_WORD = 18
+_DECIMALS = {Kind.COUNT: 0, Kind.KG: 1, Kind.KM: 1, Kind.PERCENT: 1, Kind.LIMIT: 12}
+_USUAL_DECIMALS = 2
 #: The first two repeat times as text. The others matter only to ``price --plan``.
 _NOT_SHOWN = {"depart", "arrive", "parallel", "parallels", "slot"}
 
@@ -79,38 +116,41 @@ _NOT_SHOWN = {"depart", "arrive", "parallel", "parallels", "slot"}
 class Column(NamedTuple):
     """A column to lay out. A cell is None, text, or a figure of the column's kind.
 
-    One that ``is_own`` is the user's, as text from the table of shipments.
+    The times of a column that has a ``clock`` are weekdays or dates.
     """
 
     heading: str
-    kind: Kind
     cells: Sequence[Any]
-    is_own: bool = False
-
-
-class Cell(NamedTuple):
-    """The text of a cell, and any figure by which it sorts in place of that text."""
-
-    text: str
-    key: float | None = None
+    kind: Kind = Kind.TEXT
+    clock: Clock | None = None
 
     @property
-    def has_a_long_word(self) -> bool:
-        """Whether it must be broken within a word, for its table to fit the page."""
-        return any(len(word) > _LONGEST_WORD for word in self.text.split())
+    def is_text(self) -> bool:
+        """Whether it is aligned to the left."""
+        return self.kind in (Kind.TEXT, Kind.OWN)
 
+    @property
+    def decimals(self) -> int:
+        """Those of its figures. Loads, distances and limits have no more than they need."""
+        most = _DECIMALS.get(self.kind, _USUAL_DECIMALS)
+        if self.kind not in (Kind.LOAD, Kind.KM, Kind.LIMIT):
+            return most
+        figures = [cell for cell in self.cells if isinstance(cell, int | float)]
+        if any(0 < figure < 10**-most for figure in figures):
+            most += _USUAL_DECIMALS + 2  # A small load must not read as none.
+        rounded = [round(figure, most) for figure in figures]
+        return next(n for n in range(most + 1) if all(each == round(each, n) for each in rounded))
 
-def all_tables(report: Report) -> list[Table]:
-    """What was left out, then a report's own tables, the settings and the notices."""
-    circumstances = report.circumstances
-    tables = list(report.tables)
-    if circumstances.left_out:
-        tables.insert(0, Table("left out", columns_of(circumstances.left_out)))
-    values = list(map(str, circumstances.settings.values()))
-    settings = {"setting": list(circumstances.settings), "value": values}
-    tables.append(Table("settings", settings, Place.FOLDED))
-    place = Place.OPEN if circumstances.notices else Place.NOWHERE
-    return [*tables, Table("notices", {"notice": list(circumstances.notices)}, place)]
+    def texts(self) -> list[str]:
+        """Its cells as text."""
+        decimals = self.decimals
+        texts = []
+        for cell in self.cells:
+            if cell is None or isinstance(cell, str):
+                texts.append(cell or "")
+            else:
+                texts.append(self.clock.text(cell) if self.clock else f"{cell:z,.{decimals}f}")
+        return texts
 
 
 def own_cells(shipment: Shipment, further: bool = False) -> Row:
@@ -119,42 +159,39 @@ def own_cells(shipment: Shipment, further: bool = False) -> Row:
     return {_OWN + header: text for header, text in labels}
 
 
-def shown_columns(table: Columns, network: Network, units: Units) -> list[Column]:
+def shown_columns(table: Columns, network: Network, currency: str | None) -> list[Column]:
     """A table's columns, without those that are blank or that the network does not give."""
+    units = Units.of(network, currency)
+    is_in_hours = network.clock.form == "hours"
+    unit_of = {
+        Kind.MONEY: units.currency,
+        Kind.LOAD: units.load,
+        Kind.KM: "km",
+        Kind.KG: "kg",
+        Kind.HOURS: "h",
+        Kind.TIME: "h" if is_in_hours else "",
+        Kind.PERCENT: "%",
+    }
     columns = []
     for name, cells in table.items():
-        heading, kind = _heading_and_kind(name)
+        heading, kind = _heading_and_kind(name, units)
         is_blank = bool(cells) and all(cell is None or cell == "" for cell in cells)
         if name in _NOT_SHOWN or is_blank or _is_not_given(kind, network):
             continue
-        if unit := units.of_kind(kind):
-            heading += f" ({unit})"
-        columns.append(Column(heading, kind, list(map(_yes_or_no, cells)), name.startswith(_OWN)))
+        if unit := unit_of.get(kind):
+            heading = f"{heading} ({unit})" if heading else unit
+        clock = network.clock if kind is Kind.TIME and not is_in_hours else None
+        columns.append(Column(heading, list(map(_yes_or_no, cells)), kind, clock))
     return columns
 
 
-def as_text(column: Column, clock: Clock) -> list[Cell]:
-    """A column's cells as text. Loads and distances have no more decimals than they need."""
-    decimals = DECIMALS.get(column.kind, USUAL_DECIMALS)
-    if column.kind in (Kind.LOAD, Kind.KM):
-        figures = [round(cell, decimals) for cell in column.cells if cell is not None]
-        decimals = next(n for n in range(decimals + 1) if all(f == round(f, n) for f in figures))
-    return [_cell(value, column.kind, decimals, clock) for value in column.cells]
-
-
-def as_date(clock: Clock, hours: float) -> datetime | None:
-    """A time as a date, to the second; None if the clock has no dates, or none that late."""
-    if clock.form != "date" or clock.start is None or not clock.can_name(hours):
-        return None
-    return clock.start + timedelta(seconds=round(3600 * hours))
-
-
-def _heading_and_kind(name: str) -> tuple[str, Kind]:
+def _heading_and_kind(name: str, units: Units) -> tuple[str, Kind]:
     if name.startswith(_OWN):
-        return name.removeprefix(_OWN), Kind.TEXT
+        return name.removeprefix(_OWN), Kind.OWN
     if name.startswith("share_"):
         return name.removeprefix("share_").removesuffix("_pct"), Kind.PERCENT
-    return COLUMNS.get(name, (name.replace("_", " ").capitalize(), Kind.TEXT))
+    heading, kind = COLUMNS.get(name, (name.replace("_", " ").capitalize(), Kind.TEXT))
+    return heading.format(currency=units.currency).replace("( ", "("), kind
 
 
 def _is_not_given(kind: Kind, network: Network) -> bool:
@@ -167,11 +204,3 @@ def _yes_or_no(cell: Any) -> Any:
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     return cell
-
-
-def _cell(value: Any, kind: Kind, decimals: int, clock: Clock) -> Cell:
-    if value is None or isinstance(value, str):
-        return Cell(value or "")
-    if kind is Kind.TIME and clock.form != "hours":
-        return Cell(clock.text(value), key=round(value, 4))
-    return Cell(f"{value:z,.{decimals}f}")

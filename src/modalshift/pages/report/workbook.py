@@ -2,21 +2,13 @@
 
 import contextlib
 import re
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from modalshift.io.output.export import Formatted, workbook
-from modalshift.model.clock import Clock
 from modalshift.model.display import Columns
 from modalshift.pages.report.content import Report, Table
-from modalshift.pages.report.tables import (
-    DECIMALS,
-    USUAL_DECIMALS,
-    all_tables,
-    as_date,
-    shown_columns,
-)
-from modalshift.pages.report.units import Kind, Units
+from modalshift.pages.report.tables import Column, Kind, shown_columns
 
 _DATE_FORMAT = "yyyy-mm-dd hh:mm"
 _ISO_DATE = re.compile(r"(19|20)\d\d-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
@@ -25,27 +17,27 @@ _ISO_DATE = re.compile(r"(19|20)\d\d-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 def report_workbook(report: Report) -> bytes:
     """The .xlsx file. Its figures are numbers, and its dates are dates."""
     sheets = {"summary": _summary(report)}
-    for table in all_tables(report):
+    for table in report.all_tables:
         sheets[table.name] = _sheet(table, report)
     return workbook(sheets)
 
 
 def _summary(report: Report) -> Columns:
-    """The sentences, and then the totals and the modal split of each summary."""
-    units = report.units
-    sentences = [report.question, report.full_answer, *report.all_remarks]
-    rows: list[tuple[Any, ...]] = [(sentence, None, None) for sentence in sentences]
+    """The sentences, each summary's totals and modal split, and the notes on the sheets."""
+    sentences = [report.question, report.full_answer, report.status, *report.all_remarks]
+    rows: list[tuple[Any, ...]] = [(sentence, None, None) for sentence in sentences if sentence]
     for number, summary in enumerate(report.summaries):
         rows.append((None, None, None))
         if report.slider:
             rows.append((f"{report.slider}: {report.views[number].label}", None, None))
-        for name, value, kind in summary.totals:
-            rows.append((name, _cell(value, kind, units.clock), units.of_kind(kind)))
+        for name, value, is_co2 in summary.totals:
+            rows.append((name, _figure(value, 2), "kg" if is_co2 else report.units.currency))
         for name, shares in summary.splits.items():
-            for mode, share in shares.items():
-                rows.append((f"{name}: {mode}", _cell(share, Kind.PERCENT, units.clock), "%"))
+            rows += [(f"{name}: {mode}", _figure(share, 1), "%") for mode, share in shares.items()]
         if summary.remark:
             rows.append((summary.remark, None, None))
+    rows.append((None, None, None))
+    rows += [(f"Sheet {each.name}: {each.note}", None, None) for each in report.tables if each.note]
     texts, values, unit_names = zip(*rows, strict=True)
     title = f"Summary: {report.circumstances.title}".removesuffix(": ")
     return {title: texts, "Value": values, "Unit": unit_names}
@@ -54,24 +46,27 @@ def _summary(report: Report) -> Columns:
 def _sheet(table: Table, report: Report) -> Columns:
     """A user's own column may have the heading of another, and then gets a number."""
     network = table.network or report.network
-    units = Units.of(network, report.circumstances.currency)
     sheet: dict[str, list[Any]] = {}
-    for heading, kind, cells, is_own in shown_columns(table.columns, network, units):
-        name = f"{heading} ({len(sheet) + 1})" if heading in sheet else heading
-        sheet[name] = [
-            _own(value) if is_own else _cell(value, kind, units.clock) for value in cells
-        ]
+    for column in shown_columns(table.columns, network, report.circumstances.currency):
+        name = f"{column.heading} ({len(sheet) + 1})" if column.heading in sheet else column.heading
+        decimals = column.decimals
+        sheet[name] = [_cell(value, column, decimals) for value in column.cells]
     return sheet
 
 
-def _cell(value: Any, kind: Kind, clock: Clock) -> Any:
+def _cell(value: Any, column: Column, decimals: int) -> Any:
     if value is None or isinstance(value, str):
-        return value
-    if kind is Kind.TIME and clock.form != "hours":
-        moment = as_date(clock, value)
-        return Formatted(moment, _DATE_FORMAT) if moment else clock.text(value)
-    zeros = "0" * DECIMALS.get(kind, USUAL_DECIMALS)
-    return Formatted(value, f"#,##0.{zeros}".removesuffix("."))
+        return _own(value) if column.kind is Kind.OWN else value
+    clock = column.clock
+    if clock is None:
+        return _figure(value, decimals)
+    if clock.form == "date" and clock.start and clock.can_name(value):
+        return Formatted(clock.start + timedelta(seconds=round(3600 * value)), _DATE_FORMAT)
+    return clock.text(value)
+
+
+def _figure(value: float, decimals: int) -> Formatted:
+    return Formatted(value, f"#,##0.{'0' * decimals}".removesuffix("."))
 
 
 def _own(text: str | None) -> Any:

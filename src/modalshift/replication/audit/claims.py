@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from modalshift.pages.columns import listing
+from modalshift.analysis.wording import listing
 from modalshift.replication.audit import solver_claims, window_claims
 from modalshift.replication.audit.verdict import UNTESTED, Verdict
 from modalshift.replication.corridors import STAND_IN

@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from modalshift.pages.columns import listing, window
+from modalshift.analysis.wording import listing
+from modalshift.pages.columns import window
 from modalshift.replication import paper
 from modalshift.replication.audit.recosting import ROUNDING, every_plan, plans_within
 

@@ -8,7 +8,8 @@ from collections.abc import Callable, Mapping
 
 import pandas as pd
 
-from modalshift.pages.columns import listing, significant
+from modalshift.analysis.wording import listing
+from modalshift.pages.columns import significant
 from modalshift.replication import paper
 from modalshift.replication.audit.verdict import (
     FAILS,

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from modalshift.analysis.wording import listing
 from modalshift.model.errors import require_choice, require_within
 from modalshift.model.index import Floats
 from modalshift.pages.article import Block, Picture, Section
-from modalshift.pages.columns import listing
 from modalshift.pages.markup import Grid, as_markdown
 from modalshift.plot.solvers import draw_convergence, draw_gaps_and_times
 from modalshift.replication import corridors, paper

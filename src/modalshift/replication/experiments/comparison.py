@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from modalshift.analysis.wording import listing
 from modalshift.model.errors import require_choice, require_within
 from modalshift.pages.article import Block, Picture, Section
-from modalshift.pages.columns import listing
 from modalshift.pages.markup import Grid, as_markdown
 from modalshift.plot.solvers import performance_profile
 from modalshift.plot.style import PAGE_WIDTH, legend_below, plain_numbers

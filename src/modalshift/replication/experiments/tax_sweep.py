@@ -7,9 +7,10 @@ from functools import partial
 import pandas as pd
 
 from modalshift.analysis.taxes import require_one_tax
+from modalshift.analysis.wording import listing
 from modalshift.model.errors import require_figure
 from modalshift.pages.article import Block, Picture, Section
-from modalshift.pages.columns import listing, with_windows
+from modalshift.pages.columns import with_windows
 from modalshift.pages.markup import Grid
 from modalshift.replication import cases, paper
 from modalshift.replication.cases import WINDOW_COLUMNS, plan_columns

@@ -40,15 +40,23 @@ function element(tag, text) {
   return made;
 }
 
+function weight(journeys, view) {
+  const tons = journeys.reduce((sum, journey) => sum + journey.tons, 0);
+  const signDisplay = view.isChange ? "exceptZero" : "auto";
+  return `${tons.toLocaleString("en", { maximumFractionDigits: 3, signDisplay })} ${data.unit}`;
+}
+
 function loadText(choice, chosen, view) {
   if (!chosen.length) return view.isChange ? "nothing changes" : "no freight in this plan";
-  const tons = chosen.reduce((sum, journey) => sum + journey.tons, 0);
-  const signDisplay = view.isChange ? "exceptZero" : "auto";
-  const load = `${tons.toLocaleString("en", { maximumFractionDigits: 2, signDisplay })} ${data.unit}`;
+  const load = weight(chosen, view);
   if (choice.id === "shipment") return view.isChange ? "it changes" : load;
   const count = new Set(chosen.map((journey) => journey.shipment)).size;
   const shipments = count === 1 ? "1 shipment" : `${count.toLocaleString("en")} shipments`;
-  return view.isChange ? `${load}, with a change for ${shipments}` : `${load} in ${shipments}`;
+  if (view.isChange) return `${load}, with a change for ${shipments}`;
+  if (choice.id === "link") return `${load} in ${shipments}`;
+  const needing = chosen.filter((journey) => journey.needs.includes(Number(choice.value)));
+  const part = needing.length ? `; the load that needs the new terminal is ${weight(needing, view)}` : "";
+  return `${load} handled in ${shipments}${part}`;
 }
 
 function describe(choice, chosen, view) {
@@ -75,6 +83,16 @@ function redraw() {
   document.getElementById("chosen").replaceChildren(...(choice ? describe(choice, chosen, view) : []));
 }
 
+// The targets of terminals are as large as a finger, and so may overlap.
+function nearestTerminal({ clientX, clientY }) {
+  const distance = (target) => {
+    const box = target.getBoundingClientRect();
+    return Math.hypot(box.x + box.width / 2 - clientX, box.y + box.height / 2 - clientY);
+  };
+  const hit = document.elementsFromPoint(clientX, clientY).filter((each) => each.dataset.terminal);
+  return hit.sort((a, b) => distance(a) - distance(b))[0]?.dataset.terminal;
+}
+
 // One thing is chosen at a time. With no kind, nothing is.
 function choose(kind, value) {
   for (const choice of choices) choice.value = choice.id === kind ? value : "";
@@ -86,8 +104,10 @@ for (const choice of choices) {
 }
 viewControl?.addEventListener("input", redraw);
 document.querySelector(".map svg").addEventListener("click", (event) => {
-  const [kind, value] = Object.entries(event.target.dataset)[0] ?? [];
-  choose(kind, value);
+  const { nameOf, link } = event.target.dataset;
+  const terminal = nameOf ?? nearestTerminal(event) ?? event.target.dataset.terminal;
+  if (terminal === undefined) choose(link && "link", link);
+  else choose("terminal", terminal);
 });
 document.querySelectorAll(".needs-script").forEach((part) => part.removeAttribute("hidden"));
 redraw();

@@ -2,32 +2,62 @@
 
 // Every table sorts by any of its columns, and a long one has a filter.
 const LEAST_ROWS_TO_FILTER = 8;
+const SPELT_OUT = { ø: "o", ł: "l", đ: "d", ð: "d", ı: "i", ß: "ss", æ: "ae", œ: "oe", þ: "th" };
 const collator = new Intl.Collator(undefined, { numeric: true });
 
-// A range sorts by its lower end, and words such as "no plan" sort after every figure.
-function figureIn(cell) {
-  const figure = parseFloat(cell.dataset.key ?? cell.textContent.replaceAll(",", ""));
-  return Number.isNaN(figure) ? Number.MAX_VALUE : figure;
+// A range sorts by its lower end. Words such as "no plan" have no figure.
+function figureIn(cell, isText) {
+  return parseFloat(cell.dataset.key ?? (isText ? "" : cell.textContent.replaceAll(",", "")));
 }
 
+// Figures come first, then words, and blanks last, in either direction.
 function sortRows(rows, header, sign) {
   const isText = header.classList.contains("text");
   const keyed = rows.map((row) => {
     const cell = row.cells[header.cellIndex];
-    return { row, key: isText ? cell.textContent : figureIn(cell) };
+    const figure = figureIn(cell, isText);
+    const rank = Number.isNaN(figure) + (cell.textContent === "");
+    return { row, rank, figure, text: cell.textContent };
   });
-  keyed.sort((a, b) => sign * (isText ? collator.compare(a.key, b.key) : a.key - b.key));
+  const order = (a, b) => (a.rank ? collator.compare(a.text, b.text) : a.figure - b.figure);
+  keyed.sort((a, b) => a.rank - b.rank || sign * order(a, b));
   return keyed.map((each) => each.row);
 }
 
-// A filter heeds neither case nor accents.
+// A filter heeds neither case, nor accents, nor the commas in a figure.
 function plain(text) {
-  return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  return text
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(/\p{M}|(?<=\d),(?=\d{3}(?!\d))/gu, "")
+    .replace(/[^ -~]/g, (letter) => SPELT_OUT[letter] ?? letter);
 }
 
-function hasAll(row, words) {
-  const text = plain(Array.from(row.cells, (cell) => cell.textContent).join(" "));
-  return words.every((word) => text.includes(word));
+// Words that stand together in the table, as "customer 2" does, are one term.
+function termsOf(query, texts) {
+  const shape = (text) => text.replace(/\d+/g, "0");
+  const shapes = texts.map(shape);
+  const terms = [];
+  for (const word of plain(query).split(/\s+/).filter(Boolean)) {
+    const phrase = `${terms.at(-1)} ${word}`;
+    const pattern = patternOf(shape(phrase));
+    if (terms.length && shapes.some((text) => pattern.test(text))) terms.splice(-1, 1, phrase);
+    else terms.push(word);
+  }
+  return terms;
+}
+
+// A term starts where a word does. A number that ends a phrase is the whole of its number.
+function patternOf(term) {
+  const start = /^[a-z\d]/.test(term) ? "(?<![a-z\\d]|\\d\\.)" : "";
+  const end = / \d+$/.test(term) ? "(?!\\d)" : "";
+  return new RegExp(start + term.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&") + end);
+}
+
+function matching(rows, query) {
+  const texts = rows.map((row) => plain(Array.from(row.cells, (cell) => cell.textContent).join("\n")));
+  const patterns = termsOf(query, texts).map(patternOf);
+  return rows.filter((_, number) => patterns.every((pattern) => pattern.test(texts[number])));
 }
 
 function makeFilter(name) {
@@ -51,13 +81,15 @@ function enliven(box) {
   let rows = Array.from(body.rows);
 
   function showRows() {
-    const words = plain(filter.input.value).split(/\s+/).filter(Boolean);
-    const kept = words.length ? rows.filter((row) => hasAll(row, words)) : rows;
+    const query = filter.input.value.trim();
+    const kept = query ? matching(rows, query) : rows;
     const fragment = document.createDocumentFragment();
     body.replaceChildren();
     kept.forEach((row) => fragment.append(row));
     body.append(fragment);
-    filter.count.textContent = words.length ? `${kept.length} of ${rows.length} rows match` : "";
+    filter.count.textContent = query ? `${kept.length} of ${rows.length} rows match` : "";
+    for (const part of box.querySelectorAll(".all")) part.hidden = kept.length <= box.dataset.openRows;
+    box.querySelector(".all span")?.replaceChildren(kept.length.toLocaleString("en"));
   }
 
   function sortBy(header) {
@@ -82,4 +114,12 @@ function enliven(box) {
 }
 
 document.querySelectorAll(".table").forEach(enliven);
+
+// A printout has the folded tables too.
+let folded = [];
+addEventListener("beforeprint", () => {
+  folded = Array.from(document.querySelectorAll("details:not([open])"));
+  folded.forEach((part) => (part.open = true));
+});
+addEventListener("afterprint", () => folded.forEach((part) => (part.open = false)));
 

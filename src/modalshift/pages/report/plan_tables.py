@@ -1,0 +1,202 @@
+"""The tables of a report on a plan, from the overview to the details."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from modalshift.analysis.uncertainty import Cost, ScenarioAnalysis
+from modalshift.analysis.wording import Units
+from modalshift.model import Evaluation, Transfer, Trip
+from modalshift.model.display import Columns, columns_of
+from modalshift.model.evaluation import handling_loads
+from modalshift.model.plan_tables import (
+    cost_parts,
+    leg_rows,
+    load_rows,
+    scenario_totals,
+    shipment_rows,
+    terminal_rows,
+)
+from modalshift.model.rows import Row
+from modalshift.model.service_tables import service_rows
+from modalshift.model.tolerance import TOLERANCE
+from modalshift.pages.report.content import Place, Table
+from modalshift.pages.report.tables import own_cells
+
+#: Of a table that grows with the freight, the terminal shows so many rows.
+FEW_ROWS = 15
+_COST_NAMES = {
+    "window": "early or late arrival",
+    "vehicle": "vehicles",
+    "link_investment": "new links",
+    "time": "value of time",
+}
+_NOTES = {
+    "itinerary": "Its costs leave out investments, carbon tax, and any price on the arrival.",
+    "terminals": "Those to build. A transfer that a city has already does not need the new one.",
+    "built links": "The load is that of both directions together.",
+    "shipments": "Each cost includes the carbon tax and time, but no investment or allowance.",
+    "vehicles": "The dearest come first. Their cost leaves out the rates per load, and carbon.",
+    "terminal loads": "The freight that changes its mode or its service in each city.",
+    "legs": (
+        "A leg's cost and CO2 include its transfer and its share of the vehicles. Its cost leaves "
+        "out the carbon tax, and the costs of time, of waiting and of early or late arrival. Those "
+        "are in the shipment's cost."
+    ),
+    "loads": "The freight on each link or departure in use, the busiest first.",
+}
+_FOLDED = ("terminal loads", "legs", "loads", "more on the shipments")
+_NAMING_COLUMNS = ("scenario", "shipment", "part")
+_FIRST_LEG_COLUMNS = (*_NAMING_COLUMNS, "leg", "from", "to", "mode", "service")
+_SHIPMENT_COLUMNS = (
+    "commodity origin destination tons release_h earliest_h latest_h arrive_h wait_h cost co2_kg "
+    "route"
+)
+
+
+def tables_of_a_plan(
+    plan: Evaluation, with_details: bool = True, analysis: ScenarioAnalysis | None = None
+) -> list[Table]:
+    """The tables that have rows. The details are those that only a file shows."""
+    services = service_rows(plan)
+    rows_by_name = {
+        "itinerary": _itinerary(plan) if plan.is_one_trip else [],
+        "costs": _cost_rows(plan),
+        "scenarios": _scenario_rows(plan, analysis),
+        "terminals": _terminal_rows(plan),
+        "built links": services.get("built_links", []),
+        "shipments": _shipment_rows(plan),
+        "vehicles": _largest_first(services.get("vehicles", []), "cost"),
+        "terminal loads": _largest_first(services.get("terminal_loads", []), "tons"),
+        "legs": leg_rows(plan) if with_details else [],
+        "loads": _largest_first(load_rows(plan), "tons"),
+        "more on the shipments": _further_own_rows(plan) if with_details else [],
+    }
+    terminal_rows = {"legs": 0, "more on the shipments": 0}
+    terminal_rows |= dict.fromkeys(("shipments", "loads"), 0 if plan.is_one_trip else FEW_ROWS)
+    terminal_rows |= dict.fromkeys(("vehicles", "terminal loads"), FEW_ROWS)
+    tables = []
+    for name, rows in rows_by_name.items():
+        first = _FIRST_LEG_COLUMNS if name == "legs" else ()
+        columns = columns_of(rows, first)
+        table = Table(
+            name=name,
+            columns=columns,
+            note=_NOTES.get(name, ""),
+            place=Place.FOLDED if name in _FOLDED else Place.OPEN,
+            ends_in_a_total=name == "costs",
+            terminal_rows=terminal_rows.get(name, len(rows)),
+            brief=_brief(columns) if name == "legs" else None,
+        )
+        tables.append(table)
+    return [table for table in tables if table.length]
+
+
+def cost_text(cost: Cost, units: Units) -> str:
+    """A cost, and whether it is unproven."""
+    if cost.value is None:
+        return "not found in time"
+    return units.money(cost.value) + ("" if cost.proven else " (unproven)")
+
+
+def _largest_first(rows: Sequence[Row], column: str) -> list[Row]:
+    return sorted(rows, key=lambda row: -row[column])
+
+
+def _cost_rows(plan: Evaluation) -> list[Row]:
+    names = dict(_COST_NAMES)
+    if plan.problem.policy.allowance_kg is None:
+        names["carbon"] = "carbon tax"
+    costs = {part: cost for part, cost in cost_parts(plan).items() if cost or part != "window"}
+    costs["expected total" if plan.scenarios else "total"] = plan.total_cost
+    return [{"item": names.get(part, part), "cost": cost} for part, cost in costs.items()]
+
+
+def _scenario_rows(plan: Evaluation, analysis: ScenarioAnalysis | None) -> list[Row]:
+    """Each scenario's cost and CO2 and, with an analysis, its own optimum and the regret."""
+    rows = []
+    for row in scenario_totals(plan):
+        percent = 100 * row.pop("probability")
+        rows.append({"scenario": row["scenario"], "probability_pct": percent} | row)
+    if analysis:
+        for row, optimum, regret in zip(rows, analysis.optima, analysis.regrets, strict=True):
+            row["cost_alone"] = optimum.value
+            row["regret_pct"] = None if regret is None else 100 * regret
+            row["proven"] = optimum.proven
+    return rows
+
+
+def _terminal_rows(plan: Evaluation) -> list[Row]:
+    """The loads are expected ones, with scenarios."""
+    handled_t = defaultdict[str, float](float)
+    for probability, case in plan.cases:
+        for city, tons in handling_loads(case.trips).items():
+            handled_t[city] += probability * tons
+    rows = terminal_rows(plan)
+    for row in rows:
+        row["needing_t"] = row.pop("tons")
+    if any(handled_t[row["city"]] > row["needing_t"] + TOLERANCE for row in rows):
+        return [row | {"handled_t": handled_t[row["city"]]} for row in rows]
+    return rows
+
+
+def _shipment_rows(plan: Evaluation) -> list[Row]:
+    """With the user's own columns, and without the times that are unset."""
+    is_dated = plan.problem.network.clock.form == "date"
+    has_releases = is_dated or any(trip.shipment.release_h for trip in plan.trips)
+    rows = []
+    for row, trip in zip(shipment_rows(plan), plan.trips, strict=True):
+        row["release_h"] = trip.shipment.release_h if has_releases else None
+        row["earliest_h"] = trip.shipment.earliest_h or None
+        names = {name: row.get(name) for name in _NAMING_COLUMNS}
+        figures = {name: row.get(name) for name in _SHIPMENT_COLUMNS.split()}
+        rows.append(names | own_cells(trip.shipment) | figures)
+    return rows
+
+
+def _further_own_rows(plan: Evaluation) -> list[Row]:
+    further = {each.id: own_cells(each, further=True) for each in plan.problem.shipments}
+    return [{"shipment": name} | cells for name, cells in further.items() if cells]
+
+
+def _brief(legs: Columns) -> Columns:
+    """The legs with one cost and one figure of CO2 each, in place of the parts of those."""
+    brief = dict(legs)
+    for total, ending in (("leg_cost", "_cost"), ("co2_kg", "_co2_kg")):
+        parts = [brief.pop(name) for name in legs if name.endswith(ending)]
+        brief[total] = [sum(filter(None, cells)) for cells in zip(*parts, strict=True)]
+    return brief
+
+
+def _itinerary(plan: Evaluation) -> list[Row]:
+    """Each leg, after any transfer and wait before it. The waits share the cost of waiting."""
+    (trip,) = plan.trips
+    door_mode = plan.problem.policy.door_mode
+    door = plan.problem.network.find_mode(door_mode) if door_mode else ""
+    total_wait_h = sum(leg.wait_h for leg in trip.legs)
+    rows = []
+    previous_mode = door
+    for leg in trip.legs:
+        if leg.transfer:
+            modes = f"{previous_mode}/{leg.mode}"
+            rows.append(_transfer(trip, leg.transfer, leg.origin, modes, leg.depart_h - leg.wait_h))
+        if leg.wait_h > TOLERANCE:
+            cost = trip.waiting_cost * leg.wait_h / total_wait_h
+            wait = f"(wait {leg.wait_h:.3g} h)"
+            rows.append({"from": leg.origin, "to": wait, "end_h": leg.depart_h, "cost": cost})
+        ride: Row = {"from": leg.origin, "to": leg.destination, "end_h": leg.arrive_h}
+        ride |= {"mode": f"{leg.mode} {leg.service}".strip(), "km": leg.distance_km}
+        rows.append(ride | {"cost": leg.cost, "co2_kg": leg.co2_kg})
+        previous_mode = leg.mode
+    if trip.delivery:
+        modes = f"{previous_mode}/{door}"
+        rows.append(_transfer(trip, trip.delivery, trip.shipment.destination, modes, trip.time_h))
+    starts_h = [trip.shipment.release_h, *(row["end_h"] for row in rows)]
+    order = dict.fromkeys(("from", "to", "mode", "km", "start_h", "end_h"))
+    return [order | row | {"start_h": start} for row, start in zip(rows, starts_h, strict=False)]
+
+
+def _transfer(trip: Trip, transfer: Transfer, city: str, modes: str, end_h: float) -> Row:
+    row: Row = {"from": city, "to": "(transfer)", "mode": modes, "end_h": end_h}
+    row["cost"] = trip.tons * transfer.cost_per_t
+    row["co2_kg"] = trip.tons * transfer.co2_kg_per_t
+    return row

@@ -1,0 +1,32 @@
+"""The picture of any answer, on a figure of its own."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from modalshift.analysis.comparison import Comparison
+from modalshift.model import Evaluation, Result
+from modalshift.plot.curves import draw_curve
+from modalshift.plot.decisions import draw_decisions
+from modalshift.plot.map_drawing import WHOLE_FIGURE
+from modalshift.plot.network_map import comparison, evaluation_of, plan
+from modalshift.plot.style import legend_below
+
+Subject = Result | Evaluation | Comparison | pd.DataFrame
+
+
+def draw_whole(figure: Figure, subject: Subject, currency: str, condition: str = "") -> None:
+    """A map, a curve, the investments or the tornado chart, under any ``condition`` in words."""
+    if not isinstance(subject, pd.DataFrame):
+        axes = figure.subplots()
+        axes.set_gid(WHOLE_FIGURE)
+        if isinstance(subject, Comparison):
+            comparison(subject, axes)
+        else:
+            plan(evaluation_of(subject).problem, subject, axes)
+        legend_below(figure, 4)
+    elif "investment" in subject or "factor" in subject:
+        draw_decisions(figure, subject, currency)
+    else:
+        draw_curve(figure, subject, currency, per_tonne=True)
+    if condition:
+        figure.suptitle(f"{condition}\n{figure.get_suptitle()}".strip(), wrap=True)
