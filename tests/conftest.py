@@ -15,6 +15,7 @@ from modalshift.cli import main
 from modalshift.io.example import copy_tables, example_files
 from modalshift.replication.paper import PAPER
 from tests.support import ROOT
+from tests.tuning import PATCHES
 
 _COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", max_examples=150, derandomize=True, **_COMMON)
@@ -83,3 +84,9 @@ class Outcome(NamedTuple):
     @property
     def json(self):
         return json.loads(self.out)
+
+
+@pytest.fixture(autouse=True)
+def _default_constants():
+    yield
+    PATCHES.undo()

@@ -13,10 +13,10 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from modalshift import Plan, Policy, Problem, Scenario, Shipment
 from modalshift.model import Rates, Terminal, Transfer, evaluate
-from modalshift.model.evaluation import departure_loads, handling_loads
 from modalshift.model.journey import price_trip
 from modalshift.model.links import DESIGN_LINK, FULLY_DERIVED, full_links
 from modalshift.model.terminals import all_pairs
+from modalshift.model.trip import departure_loads, handling_loads
 from tests.magnitudes import near
 from tests.support import MODES, network, simple_routes
 
@@ -350,8 +350,8 @@ def fault_of(problem, result):
     """What is wrong with a solver's result, or nothing. `evaluate` has found any plan valid."""
     if not result.proven:
         return f"{result.status}: {result.note}"
-    optima = result.optima
-    if problem.policy.max_regret is not None and not optima:  # Some scenario has no plan.
+    optima = [own.cost for own in result.own_optima]
+    if math.inf in optima:  # Some scenario has no plan.
         problem = problem.with_policy(max_regret=None)
     cost = math.inf if result.evaluation is None else result.total_cost
     size = result.evaluation.gross_cost if result.evaluation else 0.0

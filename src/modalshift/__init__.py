@@ -17,6 +17,7 @@ from modalshift.analysis import (
 )
 from modalshift.io import from_frames, load, save
 from modalshift.model import (
+    Decision,
     Departure,
     Evaluation,
     InputError,
@@ -49,6 +50,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Comparison",
     "Corridor",
+    "Decision",
     "Departure",
     "Evaluation",
     "ExactParameters",

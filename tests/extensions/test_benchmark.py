@@ -1,9 +1,14 @@
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
+from benchmark import ablation, large_cases, race
+from benchmark.recipes import Recipe
+from benchmark.textbook import Finish, solve_textbook
+from modalshift import save, solve
 from modalshift.extensions.catalogue import CATALOGUE
-from modalshift.extensions.experiments import benchmark, benchmark_large
+from modalshift.extensions.experiments import benchmark
 from modalshift.study.experiment import Results
 from modalshift.study.saved import read_saved
 from tests.files import clean, save_folder
@@ -56,5 +61,40 @@ def test_the_large_benchmark_takes_the_three_families(cli):
     bad = cli("reproduce", "experiment=benchmark_large", cases + "['hubs 4 9 2 5']")
     assert (bad.code, "write 16" in bad.err) == (2, True)
     for text, shipments in (("sites 4 6 2 5", 6), ("hubs 4 16 2 5", 16), ("links 4 3 9 5", 3)):
-        problem = benchmark_large._parse_case(text).recipe.generate()
+        problem = large_cases._parse_case(text).recipe.generate()
         assert len(problem.shipments) == shipments
+
+
+@pytest.mark.parametrize("split", [False, True])
+@pytest.mark.parametrize(
+    "recipe",
+    [
+        Recipe("sites", 6, shipments=12),
+        Recipe("sites", 6, seed=1, shipments=12, figure=1.5),
+        Recipe("hubs", 6, figure=2),
+        Recipe("links", 6, shipments=8, figure=20),
+    ],
+    ids=lambda recipe: f"{recipe.kind} {recipe.figure}",
+)
+def test_each_textbook_model_has_the_exact_optimum(recipe, split):
+    problem = recipe.generate().with_policy(split=split)
+    textbook = solve_textbook(problem, seconds=60)
+    assert textbook.is_proven
+    assert textbook.cost == pytest.approx(solve(problem).total_cost, rel=1e-6)
+
+
+def test_the_race_reads_a_folder_and_fails_on_a_contradiction(tmp_path, capsys):
+    problem = Recipe("links", 6, shipments=8, figure=20).generate()
+    save(problem, tmp_path / "mine")
+    assert race.race(race.in_folder(tmp_path), seconds=60)
+    assert "| `mine` |" in capsys.readouterr().out
+    optimum = solve(problem).total_cost
+    wrong = race.Instance("wrong", problem, 1.01 * optimum, is_optimal=True)
+    assert not race.race(iter([wrong]), seconds=60)
+    assert not race.contradicts(Finish(11, 9, 1), Finish(10, 8, 1), race.Instance("", problem))
+
+
+@pytest.mark.parametrize("method", ablation.SWITCHES)
+def test_each_switch_of_the_ablation_names_something_that_exists(method):
+    with ablation.switched_off(method):
+        assert solve(Recipe("links", 6, shipments=8, figure=20).generate()).proven

@@ -1,7 +1,7 @@
 import pytest
 
+from benchmark.recipes import Recipe
 from modalshift import solve, stand_in
-from modalshift.extensions.benchmark.recipes import Recipe
 from modalshift.extensions.generators import many_shipments, road_like, with_futures
 
 

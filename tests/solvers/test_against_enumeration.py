@@ -3,16 +3,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from modalshift import ExactParameters, MilpParameters, solve
+from modalshift import MilpParameters, solve
 from modalshift.extensions.generators import many_shipments, road_like
 from modalshift.replication.instances import stand_in
 from tests.magnitudes import near
 from tests.support import LONG_SEARCH, best_by_enumeration, problems, rank, valid_plans
+from tests.tuning import tune
 
 
 def assert_matches_enumeration(problem, solver, ties=True, **parameters):
     best = best_by_enumeration(problem)
-    result = solve(problem, solver, exact=ExactParameters(**parameters) if parameters else None)
+    result = solve(problem, solver, exact=tune(**parameters))
     if best is None:
         assert result.status == "infeasible"
         return

@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from modalshift import ExactParameters, Problem, Shipment, solve
+from modalshift import Problem, Shipment, solve
 from modalshift.extensions.families import fixed_charge
 from modalshift.model import Terminal, Transfer
 from modalshift.solvers.exact.joint.head_start import HeadStart
 from modalshift.solvers.exact.joint.lagrangian import Lagrangian
-from modalshift.solvers.exact.joint.master_solution import MasterSolution
-from modalshift.solvers.exact.joint.pool import Pool
+from modalshift.solvers.exact.joint.master import MasterSolution
+from modalshift.solvers.exact.joint.pool import Pool, Standing
 from modalshift.solvers.exact.joint.pricing import Pricer
-from modalshift.solvers.exact.joint.standing import Standing
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.limits import Limits
 from tests.support import network
+from tests.tuning import tune
 
 NO_REGROUPING = {"most_ruined": 0}
 
@@ -61,7 +61,7 @@ def relaxation(problem):
 
 def head_start(problem, **parameters):
     """Its best bound, and the cost of its best plan."""
-    pool = Pool(Form(problem), ExactParameters(**parameters), fixed_routes=False)
+    pool = Pool(Form(problem), False, tune(**parameters).most_threads)
     pricer = Pricer(pool)
     pricer.price(Lagrangian(pool, MasterSolution(), {}), Limits())
     standing = Standing(pool, Limits())
@@ -71,28 +71,24 @@ def head_start(problem, **parameters):
     return standing.node_bound, standing.cost
 
 
-def test_regions_improve_on_a_poor_dive_and_every_bound_is_true():
-    poor = {"early_dive_rounds": (), "dive_interval": 999, "last_dive_stages": 1, **NO_REGROUPING}
-    dived, improved, optima = [], [], []
+def test_a_dive_comes_near_the_optimum_and_its_bound_is_true():
+    dived, optima = [], []
     for seed in range(8):
         problem = facility_location(seed)
         optima.append(solve(problem, "milp").total_cost)
-        dived.append(head_start(problem, most_failed_regions=0, **poor)[1])
-        bound, cost = head_start(problem, **poor)
-        improved.append(cost)
+        bound, cost = head_start(problem)
+        dived.append(cost)
         assert 0.99 <= bound / relaxation(problem) <= 1 + 1e-6
         assert cost >= optima[-1] - 1e-6
-    assert sum(improved) < sum(dived)
-    assert sum(improved) <= 1.02 * sum(optima)
+    assert sum(dived) <= 1.02 * sum(optima)
 
 
 def test_annealing_packs_full_links_better_than_rounding():
     rounded, annealed = [], []
     for seed in range(3):
         problem = facility_location(seed, capacity=8)
-        alone = {"most_failed_regions": 0, **NO_REGROUPING}
-        rounded.append(head_start(problem, most_moves_each=0, **alone)[1])
-        bound, cost = head_start(problem, most_moves_each=3000, **alone)
+        rounded.append(head_start(problem, most_moves_each=0, **NO_REGROUPING)[1])
+        bound, cost = head_start(problem, most_moves_each=3000, **NO_REGROUPING)
         annealed.append(cost)
         assert 0.99 <= bound / relaxation(problem) <= 1 + 1e-6
         assert bound <= cost <= rounded[-1]

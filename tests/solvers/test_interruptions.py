@@ -10,7 +10,7 @@ import pytest
 
 from modalshift import explain, load, solve
 from modalshift.analysis import diagnosis, savings
-from modalshift.cli import common
+from modalshift.cli import inquiry
 from modalshift.extensions.generators import detour
 from modalshift.solvers import jit
 from modalshift.solvers.limits import budget
@@ -46,7 +46,7 @@ def test_ctrl_c_in_solve_prints_and_saves_the_best_plan(cli, flows, monkeypatch)
             pressed.append(signal.raise_signal(signal.SIGINT))
 
     pressed, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)
-    monkeypatch.setattr(common, "ProgressLines", lambda: press_once_there_is_a_plan)
+    monkeypatch.setattr(inquiry, "ProgressLines", lambda: press_once_there_is_a_plan)
     try:
         run = cli("solve", flows, "--tax", 1.5, "--csv", "plan.csv", "--json")
     finally:

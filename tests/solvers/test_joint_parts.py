@@ -9,7 +9,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from modalshift import ExactParameters, Problem, Shipment, evaluate
+from modalshift import Problem, Shipment, evaluate
 from modalshift.extensions.generators import many_shipments, with_timetable
 from modalshift.model import Terminal, Transfer
 from modalshift.solvers.exact.joint.branching import BranchAndPrice
@@ -17,18 +17,17 @@ from modalshift.solvers.exact.joint.candidates import candidates
 from modalshift.solvers.exact.joint.closing import Closer
 from modalshift.solvers.exact.joint.first_order import FirstOrderMaster
 from modalshift.solvers.exact.joint.lagrangian import Lagrangian
-from modalshift.solvers.exact.joint.master import Master
-from modalshift.solvers.exact.joint.master_solution import MasterSolution
-from modalshift.solvers.exact.joint.pool import Pool
+from modalshift.solvers.exact.joint.master import Master, MasterSolution
+from modalshift.solvers.exact.joint.pool import Pool, Standing
 from modalshift.solvers.exact.joint.pricing import Pricer
 from modalshift.solvers.exact.joint.rounding import round_plan
-from modalshift.solvers.exact.joint.standing import Standing
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp.paths import PathFormulation
 from tests.futures import optimum, timetabled, uncertain, valid_trips
 from tests.solvers.test_head_start import facility_location, relaxation
 from tests.support import network, problems
+from tests.tuning import tune
 
 fewer = settings(max_examples=settings().max_examples // 3)
 joint_problems = st.one_of(problems((2, 3), (3, 5)), timetabled((2, 3), (3, 4)), uncertain()).map(
@@ -37,7 +36,7 @@ joint_problems = st.one_of(problems((2, 3), (3, 5)), timetabled((2, 3), (3, 4)),
 
 
 def pool_of(problem, **parameters):
-    return Pool(Form(problem), ExactParameters(**parameters), fixed_routes=False)
+    return Pool(Form(problem), False, tune(**parameters).most_threads)
 
 
 def with_every_route(problem):
@@ -110,10 +109,7 @@ def written_out(pool):
             row = len(pool.resources) + pool.linking_rows[column.demand, investment]
             uses[row, [number, len(columns) + investment]] = 1, -1
     uses[choices.terms.row, len(columns) + choices.terms.choice] = choices.terms.amount
-    amounts = np.r_[pool.resources.amounts, np.zeros(len(pool.linking_rows) + 1)]
-    _, gates = pool.form.gated_rows()
-    uses[gates.row, len(columns) + gates.choice] = gates.amount
-    amounts[gates.row] += gates.amount
+    amounts = np.r_[choices.amounts, np.zeros(len(pool.linking_rows) + 1)]
     costs = [column.cost for column in columns] + choices.cost.tolist()
     bounds = [(0, 1)] * (len(columns) + choices.investments)
     bounds += [(0, None)] * (count - len(bounds))
@@ -238,7 +234,7 @@ def test_the_routes_within_a_gap():
 
 
 def listed_routes(problem, gap, **parameters):
-    pool = Pool(Form(problem), ExactParameters(**parameters), fixed_routes=False)
+    pool = Pool(Form(problem), False, tune(**parameters).most_threads)
     pricing = Pricer(pool).price(Lagrangian(pool, MasterSolution(), {}), Limits())
     listed = candidates(Pricer(pool), pricing, gap, Limits(), steps_each=10**7, most_routes=10**6)
     return sorted(column[:2] for column in listed.columns(pool, np.arange(len(listed.demand))))

@@ -6,16 +6,18 @@ Each also needs its line in `evaluate`, for which a wrapper stands in. No solver
 import math
 from collections import Counter
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import fields, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from modalshift import ExactParameters, InputError, explain, solve
+from modalshift import InputError, explain, solve
 from modalshift.analysis.savings import obstacle_to_savings
-from modalshift.model import Transfer, evaluate
+from modalshift.model import Problem, Transfer, evaluate
+from modalshift.model.trip import departure_loads, handling_loads
 from modalshift.solvers import conclusion
 from modalshift.solvers.dispatch import load_solver
 from modalshift.solvers.exact import joint
@@ -26,8 +28,9 @@ from modalshift.solvers.form.steps import Step
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp import driver
 from modalshift.solvers.milp.flow import FlowFormulation
-from tests.futures import every_plan, timetabled, uncertain
+from tests.futures import every_plan, optimum, timetabled, uncertain
 from tests.support import network, one_shipment, problems
+from tests.tuning import tune
 
 
 class HandlingCapacity:
@@ -105,6 +108,65 @@ class Nuisance:
         return (0.0, excess > 0) if self.price is None else (self.price * excess, False)
 
 
+class Extensions:
+    """Above each of two levels of tons on a step, a further piece must be built."""
+
+    def __init__(self, rng, net):
+        self.step = [Step.LINK, Step.HANDLING][rng.integers(2)]
+        places = len(net.links if self.step is Step.LINK else net.cities)
+        self.above_t = np.sort(rng.choice([0, 1, 2, 3.5, math.inf], (2, places)), axis=0)
+        self.cost = rng.choice([0, 0.5, 3, 11], (2, places))
+
+    def parts(self, problem, optima):
+        for level, (cost, above_t) in enumerate(zip(self.cost, self.above_t, strict=True)):
+            yield Investments(f"piece {level}", self.step, cost, above_t=above_t)
+
+    def judge(self, case, plan):
+        peak = np.zeros(self.cost.shape[1])
+        position = case.problem.network.position
+        for _, each in plan.cases:
+            loads = [(link, tons) for (link, _), tons in departure_loads(each.trips).items()]
+            if self.step is Step.HANDLING:
+                loads = [(position[city], t) for city, t in handling_loads(each.trips).items()]
+            for place, tons in loads:
+                peak[place] = max(peak[place], tons)
+        return self.cost[peak > self.above_t + 1e-9].sum(), False
+
+
+class SoonerOrLater:
+    """Each link is built for the later cases, and for the first at a further price."""
+
+    def __init__(self, rng, net):
+        self.later, self.sooner = rng.choice([0, 0.5, 3, 11], (2, len(net.links)))
+
+    def parts(self, problem, optima):
+        others = tuple(range(1, len(problem.cases)))
+        yield Investments("later", Step.LINK, self.later, cases=others)
+        yield Investments("sooner", Step.LINK, self.sooner, needs="later", cases=(0,))
+
+    def judge(self, case, plan):
+        first = {link for trip in plan.cases[0][1].trips for link in trip.route}
+        ever = {link for trip in plan.trips for link in trip.route}
+        return self.sooner[list(first)].sum() + self.later[list(ever)].sum(), False
+
+
+class OwnFigures(Problem):
+    """Each scenario after the first has other costs, times, CO2 and capacities for each mode."""
+
+    @cached_property
+    def cases(self):
+        first, *others = super().cases
+        return (first, *(replace(c, network=moved(self.network, n)) for n, c in enumerate(others)))
+
+
+@lru_cache(8)
+def moved(net, seed):
+    rng = np.random.default_rng([seed, len(net.links)])
+    columns = ("cost_per_t", "time_h", "co2_kg_per_t", "capacity_t")
+    factors = rng.choice([0.5, 1, 2], (len(columns), len(net.modes)))[:, net.links["mode"]]
+    return net.with_links(**{c: net.links[c] * f for c, f in zip(columns, factors, strict=True)})
+
+
 @contextmanager
 def in_force(rule):
     """Yields `evaluate` as it would be with the rule."""
@@ -131,7 +193,9 @@ def in_force(rule):
         yield evaluate_with_rule
 
 
-@pytest.mark.parametrize("kind", [HandlingCapacity, NewLinks, Budget, Nuisance])
+@pytest.mark.parametrize(
+    "kind", [HandlingCapacity, NewLinks, Budget, Nuisance, Extensions, SoonerOrLater]
+)
 @settings(max_examples=settings().max_examples // 3)
 @given(
     problem=st.one_of(problems((1, 3), (3, 5)), timetabled((1, 2), (3, 4)), uncertain()),
@@ -139,11 +203,25 @@ def in_force(rule):
 )
 def test_both_solvers_keep_a_new_rule(kind, problem, seed):
     problem = problem.with_policy(max_regret=None)
+    if kind is SoonerOrLater:  # The cases of one demand must offer the same investments.
+        problem = problem.with_policy(fixed_routes=False)
     with in_force(kind(np.random.default_rng(seed), problem.network)) as judge:
         priced = [judge(problem, plan) for plan in every_plan(problem)]
         best = min((plan.total_cost for plan in priced if plan.feasible), default=None)
         results = [solve(problem), solve(problem, "milp")]
-        results.append(solve(problem, exact=ExactParameters(most_demands_for_simplex=seed % 2)))
+        results.append(solve(problem, exact=tune(most_demands_for_simplex=seed % 2)))
+    for result in results:
+        assert result.status == ("infeasible" if best is None else "optimal")
+        assert result.total_cost == pytest.approx(best, abs=1e-6)
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(problem=st.one_of(uncertain(), uncertain(timetable=True)), simplex=st.integers(0, 1))
+def test_each_case_may_have_figures_of_its_own(problem, simplex):
+    problem = OwnFigures(**{each.name: getattr(problem, each.name) for each in fields(problem)})
+    best = optimum(problem)
+    results = [solve(problem), solve(problem, "milp")]
+    results.append(solve(problem, exact=tune(most_demands_for_simplex=simplex)))
     for result in results:
         assert result.status == ("infeasible" if best is None else "optimal")
         assert result.total_cost == pytest.approx(best, abs=1e-6)

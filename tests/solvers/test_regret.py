@@ -33,7 +33,7 @@ def problem(max_regret, **policy):
 def test_the_limit_decides_the_mode(solver, max_regret, cost):
     result = solve(problem(max_regret), solver)
     assert (result.proven, result.total_cost) == (True, cost and pytest.approx(cost))
-    assert (result.optima, result.own_optima) == ((100, 130), PROVEN)
+    assert result.own_optima == PROVEN
 
 
 @both
@@ -47,7 +47,7 @@ def test_a_negative_optimum_still_allows_a_share_more(solver):
 def test_an_unproven_optimum_tightens_the_limit_and_proves_nothing(solver):
     doubtful = PROVEN[0], OwnOptimum(130, bound=120, proven=False)
     result = SolverCall(solver).solve(problem(0.54), doubtful)
-    assert (result.status, result.optima) == ("feasible", (100, 120))
+    assert result.status == "feasible"
     assert (result.total_cost, result.bound) == pytest.approx((114, 0.9 * 100 + 0.1 * 120))
     assert "not proven" in result.note
     # At 0.2, rail keeps the true limit, but not the tightened one.

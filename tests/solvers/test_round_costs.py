@@ -6,11 +6,11 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from modalshift import ExactParameters, Problem, Shipment, solve
+from modalshift import Problem, Shipment, solve
 from modalshift.model import Terminal, Transfer
 from modalshift.solvers.exact.joint.candidates import candidates
 from modalshift.solvers.exact.joint.lagrangian import Lagrangian
-from modalshift.solvers.exact.joint.master_solution import MasterSolution
+from modalshift.solvers.exact.joint.master import MasterSolution
 from modalshift.solvers.exact.joint.pricing import Pricer
 from modalshift.solvers.exact.joint.selector import Selector, can_select
 from modalshift.solvers.limits import Limits
@@ -18,6 +18,7 @@ from tests.files import read, write
 from tests.futures import optimum
 from tests.solvers.test_joint_parts import pool_of
 from tests.support import LONG_SEARCH, network
+from tests.tuning import tune
 
 WITHOUT_LISTING = {"listing_steps": 0, "small_flow_model": 0}
 METHODS = {
@@ -51,7 +52,7 @@ def round_problems(draw):
 @given(round_problems())
 def test_every_method_proves_the_enumerated_optimum(problem):
     best = optimum(problem)
-    results = [solve(problem, exact=ExactParameters(**forced)) for forced in METHODS.values()]
+    results = [solve(problem, exact=tune(**forced)) for forced in METHODS.values()]
     for result in [*results, solve(problem, "milp")]:
         assert (result.status, result.total_cost) == ("optimal", pytest.approx(best, rel=1e-9))
         assert result.bound <= best * (1 + 1e-12)

@@ -8,28 +8,29 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from modalshift import ExactParameters, Plan, evaluate, solve, stand_in
+from modalshift import Plan, evaluate, solve, stand_in
 from modalshift.extensions.generators import road_like
 from modalshift.model import Terminal, Transfer
-from modalshift.solvers.exact.bounds import bounds_of
+from modalshift.solvers.exact.bounds import Line, best_price, bounds_of
 from modalshift.solvers.exact.cache import cache_of
 from modalshift.solvers.exact.graph import least_cost_per_hour, longest_time, view_of_only_shipment
 from modalshift.solvers.exact.kernel.landmarks import FAR
+from modalshift.solvers.exact.label_search import CityMemory
 from modalshift.solvers.exact.landmarks import count_joined_pairs, measure_landmarks
-from modalshift.solvers.exact.line_search import Line, best_price
-from modalshift.solvers.exact.memory import CityMemory
 from modalshift.solvers.exact.route import find_route
 from modalshift.solvers.exact.trees import BY_CO2, BY_COST, BY_MOST_TIME, BY_TIME
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.limits import Limits
 from tests.futures import optimum, timetabled
 from tests.support import LONG_SEARCH, network, one_shipment, problems, simple_routes
+from tests.tuning import tune
 
 fewer = settings(max_examples=settings().max_examples // 3)
 
 
 def view_of(problem, **parameters):
-    return view_of_only_shipment(Form(problem), ExactParameters(**parameters))
+    tune(**parameters)
+    return view_of_only_shipment(Form(problem))
 
 
 def two_legs(**options):
@@ -150,8 +151,9 @@ def test_on_a_large_network_each_tree_heads_for_the_origin(tree):
 
 def test_a_network_keeps_its_cache_and_working_space():
     net = stand_in(3, 0).network
-    cache = cache_of(net, ExactParameters(large_network_links=0))
-    assert cache is cache_of(net, ExactParameters(large_network_links=0)) and not cache.is_large
+    tune(large_network_links=0)
+    cache = cache_of(net)
+    assert cache is cache_of(net) and not cache.is_large
     assert [cache.stamp(3), cache.stamp()] == [1, 4]
     with cache.forest(2) as first, cache.forest(2) as second:
         assert first is not second
@@ -160,7 +162,7 @@ def test_a_network_keeps_its_cache_and_working_space():
     with cache.forest(3) as larger:
         assert len(larger.trees) == 3
     cache.stamp(2**30)
-    assert cache_of(net, cache.parameters).stamp() == 1
+    assert cache_of(net).stamp() == 1
 
 
 def test_a_city_is_remembered_along_its_cycles_and_then_everywhere():

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import threading
 
 import numba
 import numpy as np
@@ -10,26 +9,24 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from modalshift import ExactParameters, Problem, Shipment, evaluate, solve
+from modalshift import Problem, Shipment, solve
 from modalshift.extensions.families import facility_location, fixed_charge, hub_location
 from modalshift.model import Terminal, Transfer
-from modalshift.solvers.conclusion import Outcome
+from modalshift.solvers.exact.joint.branching import Branch, Pseudocosts
 from modalshift.solvers.exact.joint.candidates import candidates
 from modalshift.solvers.exact.joint.lagrangian import Lagrangian
-from modalshift.solvers.exact.joint.master_solution import MasterSolution
+from modalshift.solvers.exact.joint.master import MasterSolution
+from modalshift.solvers.exact.joint.pool import Standing
 from modalshift.solvers.exact.joint.pricing import Pricer
-from modalshift.solvers.exact.joint.pseudocosts import Branch, Pseudocosts
 from modalshift.solvers.exact.joint.selector import Selector, can_select
-from modalshift.solvers.exact.joint.standing import Standing
-from modalshift.solvers.exact.milp_fallback import MilpPartner
 from modalshift.solvers.exact.selection.knapsack import new_knapsack, pack, put
 from modalshift.solvers.form.compiled import Form
-from modalshift.solvers.form.gates import gates_of
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.limits import Limits
 from tests.futures import optimum
-from tests.solvers.test_joint_parts import joint_problems, pool_of, three_orders, with_every_route
+from tests.solvers.test_joint_parts import joint_problems, pool_of, with_every_route
 from tests.support import network
+from tests.tuning import tune
 
 FAMILIES = {
     "sites": lambda seed: facility_location(20, 8, seed),
@@ -99,7 +96,7 @@ def test_the_families_against_the_milp(family, seed):
     alone = selected(problem)
     assert [alone.cost, alone.bound] == pytest.approx([best, best], rel=1e-8)
     for parameters in ({}, {"listing_steps": 0, "small_flow_model": 0}):
-        result = solve(problem, exact=ExactParameters(**parameters))
+        result = solve(problem, exact=tune(**parameters))
         assert (result.status, result.total_cost) == ("optimal", pytest.approx(best, rel=1e-8))
 
 
@@ -125,7 +122,7 @@ def test_of_two_designs_that_tie_the_cleaner_is_selected():
 @given(problem=joint_problems)
 def test_no_route_takes_a_step_without_its_gate(problem):
     pool = with_every_route(problem)
-    gates = gates_of(problem, pool.form.steps, pool.choices.needed_by)
+    gates = pool.design.gates[0]
     gates = pool.form.steps.part(gates, Step.LINK)
     for column in pool.columns:
         assert set(gates[list(column.legs[0])]) - {-1} <= set(column.investments)
@@ -138,7 +135,7 @@ def test_a_gate_is_found_along_a_chain_until_a_route_can_start_behind_it():
 
     def is_gated(*shipments):
         form = Form(Problem(net, shipments))
-        gates = gates_of(form.problem, form.steps, form.choices.needed_by)
+        gates = form.design.gates[0]
         gates = form.steps.part(gates, Step.LINK)
         return [gates[net.links_between(*ends)[0]] >= 0 for ends in ("AB", "BC", "CD")]
 
@@ -160,20 +157,8 @@ def test_pseudocosts_on_paper():
     assert pseudocosts.branches(built, free)[0].investment == 0
 
 
-def test_the_milp_on_its_own_thread_finishes_a_proof():
-    problem = three_orders()
-    nothing = Outcome(None, math.inf, 0.0, "")
-    with MilpPartner(problem, Limits(), ()) as partner:
-        partner.start(nothing)
-        outcome = partner.finish(nothing)
-        assert partner.has_proof
-    assert [outcome.cost, outcome.bound] == pytest.approx([65, 65])
-    assert evaluate(problem, outcome.plan).total_cost == 65
-
-
-def test_the_milps_thread_ends_with_the_search():
-    threads = set(threading.enumerate())
-    with MilpPartner(fixed_charge(20, 230, 60, 0), Limits(), ()) as partner:
-        partner.start(Outcome(None, math.inf, 0.0, ""))
-        assert not partner.has_proof
-    assert set(threading.enumerate()) <= threads
+def test_a_proof_comes_with_the_same_plan_on_every_run():
+    problem = fixed_charge(8, 24, 14, 0, loads=20, charge=4)
+    first, *others = (solve(problem) for _ in range(4))
+    assert first.status == "optimal"
+    assert all(other.plan == first.plan for other in others)

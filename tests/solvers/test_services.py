@@ -11,13 +11,12 @@ import modalshift as ms
 from modalshift.extensions.generators import many_shipments, with_services
 from modalshift.solvers.exact import joint
 from tests.services import fault_of, service_problem, with_windows_on_the_edge
+from tests.tuning import tune
 from tests.worked_services import RAIL_BETWEEN, problem_of
 
 PROBLEMS = st.integers(0, 2**32).map(service_problem)
 #: Under these, even two demands get the head start and its regrouping.
-HEAD_START = ms.ExactParameters(
-    most_demands_for_simplex=1, most_demands_for_simplex_with_vehicles=1
-)
+HEAD_START = {"most_demands_for_simplex": 1, "most_demands_for_simplex_with_vehicles": 1}
 
 
 def optimum(problem):
@@ -44,7 +43,7 @@ def test_windows_that_open_or_close_on_arrival_keep_the_optimum(problem):
 @settings(max_examples=settings().max_examples // 4)
 @given(PROBLEMS)
 def test_the_head_start_leaves_the_optimum_as_it_is(problem):
-    assert fault_of(problem, ms.solve(problem, exact=HEAD_START)) == ""
+    assert fault_of(problem, ms.solve(problem, exact=tune(**HEAD_START))) == ""
 
 
 @settings(max_examples=settings().max_examples // 3)

@@ -4,11 +4,12 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from modalshift import ExactParameters, InputError, solve
+from modalshift import InputError, solve
 from modalshift.model import Scenario
 from tests.futures import optimum, timetabled, uncertain
 from tests.support import LONG_SEARCH, problems
 from tests.tradeoffs import trading_problem
+from tests.tuning import tune
 
 fewer = settings(max_examples=settings().max_examples // 3)
 
@@ -16,7 +17,7 @@ fewer = settings(max_examples=settings().max_examples // 3)
 def assert_solved(problem, solvers=("exact", "milp"), **parameters):
     best = optimum(problem)
     for solver in solvers:
-        result = solve(problem, solver, exact=ExactParameters(**parameters) if parameters else None)
+        result = solve(problem, solver, exact=tune(**parameters))
         assert result.status == ("infeasible" if best is None else "optimal"), solver
         assert result.total_cost == pytest.approx(best, abs=1e-6), solver
 

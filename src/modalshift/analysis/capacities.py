@@ -6,9 +6,9 @@ from dataclasses import replace
 from modalshift.analysis.variants import with_only_these_capacities
 from modalshift.analysis.wording import listed_links, listed_terminals
 from modalshift.model import Problem, Result, Status
-from modalshift.model.evaluation import departure_loads, handling_loads
 from modalshift.model.index import Ints
 from modalshift.model.tolerance import TOLERANCE
+from modalshift.model.trip import departure_loads, handling_loads
 from modalshift.solvers import solve
 from modalshift.solvers.form.resources import least_load
 from modalshift.solvers.limits import budget

@@ -27,13 +27,11 @@ class Variant(NamedTuple):
 
     def original_plan(self, plan: Plan) -> Plan:
         """A plan of this variant, on the links of the original network."""
-        return replace(plan, routes=tuple(map(self.original_route, plan.routes)))
+        return plan.renumbered(self.original_links.item)
 
     def plan_for(self, original: Plan) -> Plan:
         """The inverse of `original_plan`, for a variant that has all the links."""
-        position = np.argsort(self.original_links)
-        routes = tuple(tuple(position[list(route)].tolist()) for route in original.routes)
-        return replace(original, routes=routes)
+        return original.renumbered(np.argsort(self.original_links).item)
 
 
 def variant_of(network: Network, links: Records, **changes: Any) -> Variant:

@@ -13,6 +13,7 @@ from modalshift.io.output.files import columns_csv
 from modalshift.io.output.results import evaluation_data, result_data
 from modalshift.io.problem.plans import read_plan
 from modalshift.model import Evaluation, InputError, Network, Plan, Problem, Result, plan_from_legs
+from modalshift.model.design import TERMINAL, Decision
 from modalshift.model.display import columns_of
 from modalshift.model.names import split_cells
 from modalshift.model.plan_tables import leg_rows
@@ -30,7 +31,8 @@ def price(arguments: Namespace) -> int:
         problem = asked.problem
         plan = _plan_from(arguments, problem)
         if arguments.invest is not None:
-            plan = replace(plan, investments=_cities_named(problem.network, arguments.invest))
+            cities = _cities_named(problem.network, arguments.invest)
+            plan = replace(plan, design=tuple(Decision(TERMINAL, city) for city in sorted(cities)))
         best = solve(problem, **asked.options)
         evaluation = evaluate_within(problem, plan, best.own_optima)
         road = asked.by_road(problem)

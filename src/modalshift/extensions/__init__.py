@@ -1,1 +1,1 @@
-"""The experiments beyond the paper, the generators of their instances, and the benchmark."""
+"""The experiments beyond the paper, and the generators of their instances."""

@@ -1,5 +1,6 @@
 """The model: network, shipments, policy, plan and the one function that prices a plan."""
 
+from modalshift.model.design import Decision
 from modalshift.model.errors import InputError, InputNotice
 from modalshift.model.evaluate import evaluate
 from modalshift.model.evaluation import Evaluation
@@ -16,6 +17,7 @@ from modalshift.model.vehicles import Run
 
 __all__ = [
     "LINK",
+    "Decision",
     "Departure",
     "Evaluation",
     "InputError",

@@ -6,21 +6,22 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from modalshift.model.design import KINDS, TERMINAL, Decision, in_order, needed_by
 from modalshift.model.errors import InputError
-from modalshift.model.evaluation import Evaluation, departure_loads, handling_loads
+from modalshift.model.evaluation import COST_FIELDS, Evaluation
 from modalshift.model.journey import overload, price_trip, terminal_overload
-from modalshift.model.network import Network
 from modalshift.model.plan import Plan
 from modalshift.model.problem import Problem
 from modalshift.model.shipment import Shipment
 from modalshift.model.tolerance import TOLERANCE
-from modalshift.model.trip import Trip, VehicleShare
+from modalshift.model.trip import Trip, VehicleShare, departure_loads, handling_loads
 from modalshift.model.vehicles import Run, runs_for
 
 #: An optimum is proven to one part in 1e9 of its gross cost, so a limit on regret allows two.
 _REGRET_MARGIN = 2e-9
 #: The parts of a very heavy shipment may miss its weight by this share, for rounding.
 _ROUNDING = 1e-14
+_COSTS_OF_A_TRIP = ("transport_cost", "transfer_cost", "window_cost", "waiting_cost", "time_cost")
 
 
 class _Trips(NamedTuple):
@@ -32,12 +33,10 @@ class _Trips(NamedTuple):
 
 
 class _Design(NamedTuple):
-    """What a plan builds, what that costs, and the rules that it breaks."""
+    """What a plan builds, what that adds to each part of the cost, and the rules that it breaks."""
 
-    cities: tuple[str, ...]
-    terminal_cost: float
-    links: tuple[int, ...]
-    link_cost: float
+    decisions: tuple[Decision, ...]
+    costs: dict[str, float]
     violations: tuple[str, ...]
 
 
@@ -46,8 +45,7 @@ def evaluate(problem: Problem, plan: Plan, optima: Sequence[float] = ()) -> Eval
     problem.check()
     plan = plan.on(problem.network)
     by_case = _price_trips(problem, plan)
-    trips = [trip for priced in by_case for trip in priced.trips]
-    design = _price_design(problem, trips, plan.investments)
+    design = _price_design(problem, by_case, plan.design)
     if not problem.scenarios:
         return _evaluate_case(problem, by_case[0], design)
 
@@ -96,7 +94,7 @@ def _price_trips(problem: Problem, plan: Plan) -> list[_Trips]:
             for place, tons in parts:
                 repetitions = plan.repetitions[place] if plan.repetitions else None
                 trip, broken = price_trip(
-                    problem.network, case.policy, shipment, plan.routes[place], repetitions, tons
+                    case.network, case.policy, shipment, plan.routes[place], repetitions, tons
                 )
                 priced.trips.append(trip)
                 priced.numbers.append(number)
@@ -121,87 +119,61 @@ def _broken_by_parts(case: Problem, shipment: Shipment, tons: Sequence[float | N
 
 
 def _price_design(
-    problem: Problem, trips: Sequence[Trip], chosen: frozenset[str] | None
+    problem: Problem, by_case: Sequence[_Trips], chosen: tuple[Decision, ...] | None
 ) -> _Design:
-    """Eqs 9 and 10, new links and the budget. Terminals are built as needed, unless ``chosen``."""
+    """What is ``chosen`` and what the trips need. A plan that chooses must choose its terminals."""
     network = problem.network
-    needed = {city for trip in trips for city in trip.terminals}
-    invested = needed if chosen is None else chosen
-    cities = []
-    terminal_prices = []
+    needed: set[Decision] = set()
+    for case, priced in zip(problem.cases, by_case, strict=True):
+        needed |= needed_by(case.network, priced.trips)
+    built = []
+    prices = []
+    costs = {kind.cost_part: 0.0 for kind in KINDS.values()}
     violations = []
-    for city in sorted(needed | invested, key=network.position.__getitem__):
-        if city not in invested:
-            violations.append(f"the transfer at {city} needs an investment")
+    for decision in in_order(network, needed.union(chosen or ())):
+        if decision.kind == TERMINAL and chosen is not None and decision not in chosen:
+            violations.append(f"the transfer at {decision.place} needs an investment")
             continue
-        cities.append(city)
-        terminal = network.terminals.get(city)
-        if terminal is None or terminal.investment is None:
-            violations.append(f"{city} offers no investment")
-        else:
-            terminal_prices.append(terminal.investment)
+        built.append(decision)
+        price = decision.price(network)
+        if price is None:
+            violations.append(f"{decision.name(network)} offers no investment")
+            continue
+        prices.append(price)
+        if network.charges_investments:
+            costs[KINDS[decision.kind].cost_part] += price
 
-    links = _links_to_build(network, trips)
-    link_prices = [network.links["investment"].item(link) for link in links]
     budget = problem.policy.budget
-    spent = math.fsum(terminal_prices + link_prices)
+    spent = math.fsum(prices)
     if budget is not None and spent > budget + TOLERANCE:
         violations.append(f"invests {spent:,.2f}; the budget is {budget:,.2f}")
-    is_charged = network.charges_investments
-    return _Design(
-        cities=tuple(cities),
-        terminal_cost=sum(terminal_prices, 0.0) if is_charged else 0.0,
-        links=links,
-        link_cost=sum(link_prices, 0.0) if is_charged else 0.0,
-        violations=tuple(violations),
-    )
-
-
-def _links_to_build(network: Network, trips: Sequence[Trip]) -> tuple[int, ...]:
-    new_links = network.new_links
-    if not new_links:
-        return ()
-    used = {link for trip in trips for link in trip.route}
-    return tuple(sorted({new_links[link] for link in used & new_links.keys()}))
+    return _Design(tuple(built), costs, tuple(violations))
 
 
 def _evaluate_case(case: Problem, priced: _Trips, design: _Design) -> Evaluation:
     trips = priced.trips
-    transport_cost = transfer_cost = window_cost = waiting_cost = time_cost = 0.0
-    for trip in trips:
-        transport_cost += trip.transport_cost
-        transfer_cost += trip.transfer_cost
-        window_cost += trip.window_cost
-        waiting_cost += trip.waiting_cost
-        time_cost += trip.time_cost
+    costs = {part: sum([getattr(trip, part) for trip in trips], 0.0) for part in _COSTS_OF_A_TRIP}
     emissions = [trip.co2_kg for trip in trips]
     runs: tuple[Run, ...] = ()
-    vehicle_cost = 0.0
     if case.network.fleet:
         runs = runs_for(case.network.fleet, departure_loads(trips))
-        vehicle_cost = math.fsum([run.cost for run in runs])
         emissions += [run.co2_kg for run in runs]
         trips = _sharing_vehicles(trips, runs)
     co2_kg = math.fsum(emissions)
     shared = _broken_shared_limits(case, trips, co2_kg)
     return Evaluation(
         trips=tuple(trips),
-        investments=design.cities,
-        transport_cost=transport_cost,
-        transfer_cost=transfer_cost,
-        investment_cost=design.terminal_cost,
-        carbon_cost=case.policy.carbon_cost(co2_kg),
-        window_cost=window_cost,
+        design=design.decisions,
         co2_kg=co2_kg,
         violations=(*priced.violations, *design.violations, *shared),
-        waiting_cost=waiting_cost,
         problem=case,
-        built_links=design.links,
-        link_investment_cost=design.link_cost,
-        vehicle_cost=vehicle_cost,
-        time_cost=time_cost,
+        carbon_cost=case.policy.carbon_cost(co2_kg),
+        vehicle_cost=math.fsum([run.cost for run in runs]),
+        scenarios=(),
         runs=runs,
         shipment_numbers=tuple(priced.numbers),
+        **costs,
+        **design.costs,
     )
 
 
@@ -256,22 +228,14 @@ def _expectation(problem: Problem, cases: Sequence[Evaluation], design: _Design)
         violations += _unfixed_routes(problem, trips, numbers)
     return Evaluation(
         trips=tuple(trips),
-        investments=design.cities,
-        transport_cost=expected("transport_cost"),
-        transfer_cost=expected("transfer_cost"),
-        investment_cost=design.terminal_cost,
-        carbon_cost=expected("carbon_cost"),
-        window_cost=expected("window_cost"),
+        design=design.decisions,
         co2_kg=expected("co2_kg"),
         violations=tuple(violations),
-        waiting_cost=expected("waiting_cost"),
         problem=problem,
         scenarios=tuple(cases),
-        built_links=design.links,
-        link_investment_cost=design.link_cost,
-        vehicle_cost=expected("vehicle_cost"),
-        time_cost=expected("time_cost"),
+        runs=(),
         shipment_numbers=tuple(numbers),
+        **{part: expected(part) for part in COST_FIELDS} | design.costs,
     )
 
 

@@ -1,14 +1,37 @@
 """A plan's figures, as `evaluate` returns them."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
+from modalshift.model.design import LINK, TERMINAL, Decision, places_of
 from modalshift.model.problem import Problem
-from modalshift.model.trip import Trip
+from modalshift.model.trip import Trip, departure_loads
 from modalshift.model.vehicles import Run
+
+
+class CostPart(NamedTuple):
+    """A part of the total cost: its name on a page, and whether a problem can have it."""
+
+    words: str
+    can_arise: Callable[[Problem], object] = lambda problem: True
+
+
+#: By name. An `Evaluation` has a field ``<name>_cost`` for each.
+COST_PARTS = {
+    "transport": CostPart("transport"),
+    "transfer": CostPart("transfer"),
+    "investment": CostPart("investment"),
+    "carbon": CostPart("carbon"),
+    "window": CostPart("early or late arrival"),
+    "waiting": CostPart("waiting", lambda problem: problem.network.has_timetable),
+    "vehicle": CostPart("vehicles", lambda problem: problem.network.fleet),
+    "link_investment": CostPart("new links", lambda problem: problem.network.new_links),
+    "time": CostPart("value of time", lambda problem: any(s.time_cost for s in problem.shipments)),
+}
+COST_FIELDS = tuple(f"{part}_cost" for part in COST_PARTS)
 
 
 @dataclass(frozen=True, repr=False)
@@ -20,8 +43,8 @@ class Evaluation:
     trips
         The route of each shipment, or of each part of one, priced. With scenarios, those of one
         follow those of another.
-    investments, built_links
-        The cities invested in, and the position of one direction of each link that is built.
+    design
+        What is built. `investments` and `built_links` are views of it.
     transport_cost, transfer_cost, investment_cost, carbon_cost, window_cost, waiting_cost
         Parts of `total_cost`. With scenarios, they are the expected ones.
     link_investment_cost, vehicle_cost, time_cost
@@ -41,39 +64,46 @@ class Evaluation:
     """
 
     trips: tuple[Trip, ...]
-    investments: tuple[str, ...]
+    design: tuple[Decision, ...]
+    co2_kg: float
+    violations: tuple[str, ...]
+    problem: Problem = field(compare=False)
     transport_cost: float
     transfer_cost: float
     investment_cost: float
     carbon_cost: float
     window_cost: float
-    co2_kg: float
-    violations: tuple[str, ...]
     waiting_cost: float
-    problem: Problem = field(compare=False)
-    scenarios: tuple["Evaluation", ...] = ()
-    built_links: tuple[int, ...] = ()
-    link_investment_cost: float = 0.0
-    vehicle_cost: float = 0.0
-    time_cost: float = 0.0
-    runs: tuple[Run, ...] = ()
-    shipment_numbers: tuple[int, ...] = ()
+    vehicle_cost: float
+    link_investment_cost: float
+    time_cost: float
+    scenarios: tuple["Evaluation", ...]
+    runs: tuple[Run, ...]
+    shipment_numbers: tuple[int, ...]
 
     def __repr__(self) -> str:
         state = "valid" if self.feasible else f"{len(self.violations)} broken rule(s)"
         return f"<Evaluation: cost {self.total_cost:,.2f}, CO2 {self.co2_kg:,.1f} kg, {state}>"
 
     @property
-    def invested(self) -> float:
-        """What the terminals and the new links cost together."""
-        return self.investment_cost + self.link_investment_cost
+    def investments(self) -> tuple[str, ...]:
+        """The cities invested in."""
+        return places_of(self.design, TERMINAL)
 
     @property
+    def built_links(self) -> tuple[int, ...]:
+        """The position of one direction of each link that is built."""
+        return places_of(self.design, LINK)
+
+    @property
+    def invested(self) -> float:
+        """What all of its design costs."""
+        return self.investment_cost + self.link_investment_cost
+
+    @cached_property
     def untaxed_cost(self) -> float:
         """The total cost without that of carbon."""
-        without_timing = self.transport_cost + self.transfer_cost + self.investment_cost
-        of_services = self.link_investment_cost + self.vehicle_cost + self.time_cost
-        return without_timing + self.window_cost + self.waiting_cost + of_services
+        return sum([getattr(self, part) for part in COST_FIELDS if part != "carbon_cost"], 0.0)
 
     @property
     def total_cost(self) -> float:
@@ -120,22 +150,3 @@ class Evaluation:
             for (link, _), tons in departure_loads(case.trips).items():
                 loads[link] += probability * tons
         return dict(sorted(loads.items()))
-
-
-def departure_loads(trips: Iterable[Trip]) -> dict[tuple[int, int], float]:
-    """Tons on each (link, repetition) that is used."""
-    loads = defaultdict[tuple[int, int], list[float]](list)
-    for trip in trips:
-        for departure in zip(trip.route, trip.repetitions, strict=True):
-            loads[departure].append(trip.tons)
-    # Sums that meet a limit are exact, so that their order cannot decide a plan's validity.
-    return {departure: math.fsum(loads[departure]) for departure in sorted(loads)}
-
-
-def handling_loads(trips: Iterable[Trip]) -> dict[str, float]:
-    """Tons that change their mode or their service in each city where any do."""
-    loads = defaultdict[str, list[float]](list)
-    for trip in trips:
-        for city in trip.handled_at:
-            loads[city].append(trip.tons)
-    return {city: math.fsum(loads[city]) for city in sorted(loads)}

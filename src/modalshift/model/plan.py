@@ -1,10 +1,18 @@
-"""A plan: a route for each shipment, and the cities invested in."""
+"""A plan: a route for each shipment, and what is built."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from types import EllipsisType
 from typing import Any, NamedTuple
 
-from modalshift.model.errors import InputError, require_figure, require_within, unknown
+from modalshift.model.design import KINDS, TERMINAL, Decision, places_of
+from modalshift.model.errors import (
+    InputError,
+    require_choice,
+    require_figure,
+    require_within,
+    unknown,
+)
 from modalshift.model.journey import price_trip
 from modalshift.model.matching import same_link, same_repetition
 from modalshift.model.names import name_key
@@ -15,11 +23,8 @@ from modalshift.model.shipment import Shipment
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.model.vehicles import runs_for
 
-
-class _Routes(tuple[tuple[int, ...], ...]):
-    """Routes that remember the network whose links they number."""
-
-    network: Network | None = None
+#: For each route, which departure each leg takes.
+Repetitions = tuple[tuple[int | None, ...], ...]
 
 
 class Part(NamedTuple):
@@ -38,54 +43,91 @@ class Part(NamedTuple):
     tons: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Plan:
-    """A route for each shipment, and the cities invested in.
-
-    A plan from `solve` or `plan_from_legs` remembers its network, and so means the same legs on
-    any other.
+    """A route for each shipment, and what is built.
 
     Attributes
     ----------
     routes
         Positions in the network's links, in the order of the problem's shipments. With
         scenarios, the routes of the first are followed by those of the next.
+    design
+        What is built. None builds exactly what the routes need. Otherwise it must have every
+        terminal that they need, and anything else that they need is added.
     investments
-        The cities. None invests exactly where the transfers need it. A new link is built just if
-        a route takes it.
+        The cities of the design's terminals. Given as an argument, it makes them the design.
     repetitions
         Which departure each leg takes, counted from 0. None is the first that can be caught.
     parts
         What each route carries. None gives each shipment one route.
+    network
+        The one whose links it numbers. A plan from `solve` or `plan_from_legs` has one, and so
+        means the same legs on any other network.
     """
 
     routes: tuple[tuple[int, ...], ...]
-    investments: frozenset[str] | None = None
-    repetitions: tuple[tuple[int | None, ...], ...] | None = None
-    parts: tuple[Part, ...] | None = None
+    design: tuple[Decision, ...] | None
+    repetitions: Repetitions | None
+    parts: tuple[Part, ...] | None
+    network: Network | None = field(compare=False, repr=False)
+
+    def __init__(
+        self,
+        routes: Iterable[Iterable[int]],
+        investments: Iterable[str] | EllipsisType | None = ...,
+        repetitions: Repetitions | None = None,
+        parts: tuple[Part, ...] | None = None,
+        design: Iterable[Decision] | None = None,
+        network: Network | None = None,
+    ) -> None:
+        if investments is None:
+            design = None
+        elif investments is not ...:
+            design = [Decision(TERMINAL, city) for city in sorted(set(investments))]
+        vars(self).update(
+            routes=tuple(map(tuple, routes)),
+            design=None if design is None else tuple(design),
+            repetitions=repetitions,
+            parts=parts,
+            network=network,
+        )
+
+    @property
+    def investments(self) -> frozenset[str] | None:
+        """The cities of the design's terminals, or None if it has no design of its own."""
+        return None if self.design is None else frozenset(places_of(self.design, TERMINAL))
 
     def on(self, network: Network) -> "Plan":
         """The same legs, as positions in this network. Raises `InputError` if one is missing."""
-        home = getattr(self.routes, "network", None)
+        home = self.network or network
+        used = {link for route in self.routes for link in route}
+        for decision in self.design or ():
+            require_choice("decision", decision.kind, KINDS)
+            if not isinstance(decision.place, str):
+                used.add(decision.place)
+            elif decision.place not in network.position:
+                city = decision.place
+                raise InputError(f"the plan invests in {city}; this network has no such city")
+        _require_links(home, sorted(used))
         if home is network:
-            return self
-        used = sorted({link for route in self.routes for link in route})
-        if home is None:
-            _require_links(network, used)
-            routes = _Routes(map(tuple, self.routes))
-            repetitions = self.repetitions
-        else:
-            moved = {link: same_link(home, link, network) for link in used}
-            routes = _Routes(tuple(moved[link] for link in route) for route in self.routes)
-            repetitions = self._repetitions_on(home, network, moved)
-        if strangers := [city for city in self.investments or () if city not in network.position]:
-            raise InputError(f"the plan invests in {min(strangers)}; this network has no such city")
-        routes.network = network
-        return Plan(routes, self.investments, repetitions, self.parts)
+            return self if self.network else replace(self, network=network)
+        moved = {link: same_link(home, link, network) for link in sorted(used)}
+        repetitions = self._repetitions_on(home, network, moved)
+        return replace(self.renumbered(moved.__getitem__), repetitions=repetitions, network=network)
+
+    def renumbered(self, position_of: Callable[[int], int]) -> "Plan":
+        """The same plan for a network in which the links have other positions."""
+        design = self.design and [
+            each if isinstance(each.place, str) else replace(each, place=position_of(each.place))
+            for each in self.design
+        ]
+        routes = [map(position_of, route) for route in self.routes]
+        return Plan(routes, repetitions=self.repetitions, parts=self.parts, design=design)
 
     def _repetitions_on(
         self, home: Network, network: Network, moved: dict[int, int]
-    ) -> tuple[tuple[int | None, ...], ...] | None:
+    ) -> Repetitions | None:
         """The same departures, as the links that they have ``moved`` to number them."""
         if not self.repetitions or not self.has_a_repetition_for_each_leg():
             return self.repetitions
@@ -221,9 +263,9 @@ def plan_from_legs(
         for leg in legs:
             route.append(best_link(network, shipment, route, links_named(network, leg)))
         route_of.append(tuple(route))
-    cities = None if investments is None else frozenset(map(network.find_city, investments))
+    cities = None if investments is None else map(network.find_city, investments)
     in_every_case = tuple(route_of[shipment] for members in problem.members for shipment in members)
-    return Plan(in_every_case, cities).on(network)
+    return Plan(in_every_case, cities, network=network)
 
 
 def require_route_count(routes: int, shipments: int) -> None:

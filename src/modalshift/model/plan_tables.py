@@ -4,8 +4,9 @@ import itertools
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+from modalshift.model.design import TERMINAL, Decision
 from modalshift.model.display import Columns, columns_of
-from modalshift.model.evaluation import Evaluation, departure_loads
+from modalshift.model.evaluation import COST_PARTS, Evaluation
 from modalshift.model.journey import shown_opening
 from modalshift.model.network import Network
 from modalshift.model.problem import Problem
@@ -19,7 +20,7 @@ from modalshift.model.rows import (
 )
 from modalshift.model.service_tables import service_rows
 from modalshift.model.terminals import Transfer
-from modalshift.model.trip import Trip
+from modalshift.model.trip import Trip, departure_loads
 
 #: The columns that are blank if the network does not give a figure.
 _DEPENDING_ON = {
@@ -59,19 +60,8 @@ def plan_tables(evaluation: Evaluation | None) -> dict[str, Columns]:
 
 def cost_parts(evaluation: Evaluation) -> dict[str, float]:
     """The total cost by part. Waiting and the later ones are parts only where they can arise."""
-    problem = evaluation.problem
-    can_arise = {
-        "transport": True,
-        "transfer": True,
-        "investment": True,
-        "carbon": True,
-        "window": True,
-        "waiting": problem.network.has_timetable,
-        "vehicle": problem.network.fleet,
-        "link_investment": problem.network.new_links,
-        "time": any(shipment.time_cost for shipment in problem.shipments),
-    }
-    return {part: getattr(evaluation, f"{part}_cost") for part in can_arise if can_arise[part]}
+    parts = [name for name, part in COST_PARTS.items() if part.can_arise(evaluation.problem)]
+    return {name: getattr(evaluation, f"{name}_cost") for name in parts}
 
 
 def route_text(trip: Trip, every_city: bool = False) -> str:
@@ -246,19 +236,15 @@ def terminal_rows(evaluation: Evaluation) -> list[Row]:
             for city in trip.terminals:
                 users[city].add(members[number])
                 tons[city] += probability * trip.tons
-    rows = []
-    for city in evaluation.investments:
-        terminal = problem.network.terminals.get(city)
-        investment = terminal.investment if terminal else None
-        rows.append(
-            {
-                "city": city,
-                "investment": investment or 0.0,
-                "shipments": len(users[city]),
-                "tons": tons[city],
-            }
-        )
-    return rows
+    return [
+        {
+            "city": city,
+            "investment": Decision(TERMINAL, city).price(problem.network) or 0.0,
+            "shipments": len(users[city]),
+            "tons": tons[city],
+        }
+        for city in evaluation.investments
+    ]
 
 
 def load_rows(evaluation: Evaluation) -> list[Row]:

@@ -65,9 +65,8 @@ class Result:
         For the GA, the cost of the best valid plan after each generation (inf before the first).
     engine_s
         For the MILP, the seconds spent inside HiGHS or CPLEX, without building the model.
-    optima, own_optima
-        Under a limit on regret: the optimum of each scenario alone, from which that limit was
-        measured, and all that the solver found out about each.
+    own_optima
+        Under a limit on regret: what the solver found out about each scenario alone.
     problem
         What was solved.
     """
@@ -80,7 +79,6 @@ class Result:
     note: str = ""
     history: tuple[float, ...] = ()
     engine_s: float | None = None
-    optima: tuple[float, ...] = ()
     own_optima: tuple[OwnOptimum, ...] = ()
     problem: Problem | None = field(default=None, compare=False)
 

@@ -1,7 +1,8 @@
 """The tables of a plan's services: its new links, its vehicles, and the loads of its terminals."""
 
-from modalshift.model.evaluation import Evaluation, handling_loads
+from modalshift.model.evaluation import Evaluation
 from modalshift.model.rows import Row, departure_cells, finite, labelled_cases, link_cells
+from modalshift.model.trip import handling_loads
 
 
 def service_rows(evaluation: Evaluation) -> dict[str, list[Row]]:
@@ -24,8 +25,8 @@ def built_link_names(evaluation: Evaluation) -> list[str]:
 
 
 def built_names(evaluation: Evaluation) -> list[str]:
-    """The cities that are invested in, and then each link that is built."""
-    return [*evaluation.investments, *built_link_names(evaluation)]
+    """The cities that are invested in, and then each other thing that is built."""
+    return [decision.name(evaluation.problem.network) for decision in evaluation.design]
 
 
 def built_link_rows(evaluation: Evaluation) -> list[Row]:

@@ -1,7 +1,8 @@
 """A priced route, and its legs."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -164,3 +165,22 @@ class Trip:
             )
             legs.append(leg)
         return tuple(legs)
+
+
+def departure_loads(trips: Iterable[Trip]) -> dict[tuple[int, int], float]:
+    """Tons on each (link, repetition) that is used."""
+    loads = defaultdict[tuple[int, int], list[float]](list)
+    for trip in trips:
+        for departure in zip(trip.route, trip.repetitions, strict=True):
+            loads[departure].append(trip.tons)
+    # Sums that meet a limit are exact, so that their order cannot decide a plan's validity.
+    return {departure: math.fsum(loads[departure]) for departure in sorted(loads)}
+
+
+def handling_loads(trips: Iterable[Trip]) -> dict[str, float]:
+    """Tons that change their mode or their service in each city where any do."""
+    loads = defaultdict[str, list[float]](list)
+    for trip in trips:
+        for city in trip.handled_at:
+            loads[city].append(trip.tons)
+    return {city: math.fsum(loads[city]) for city in sorted(loads)}

@@ -1,7 +1,6 @@
 """Every solver behind one function."""
 
 from modalshift.solvers.dispatch import PROVING, SOLVERS, solve
-from modalshift.solvers.exact_parameters import ExactParameters
-from modalshift.solvers.parameters import GaParameters, MilpParameters
+from modalshift.solvers.parameters import ExactParameters, GaParameters, MilpParameters
 
 __all__ = ["PROVING", "SOLVERS", "ExactParameters", "GaParameters", "MilpParameters", "solve"]

@@ -168,7 +168,7 @@ class Corridor:
             is_needed = self.gated[np.arange(len(invests)), modes[:-1], modes[1:]]
             is_made = is_needed | (invests & (self.investment > 0))
             cities = frozenset(itertools.compress(self.cities[1:], is_made))
-        return Plan((tuple(route.tolist()),), cities).on(self.network)
+        return Plan([route.tolist()], cities, network=self.network)
 
     def _checked(self, modes: ArrayLike) -> Ints:
         array = np.asarray(modes)

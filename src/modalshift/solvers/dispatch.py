@@ -23,14 +23,13 @@ from modalshift.model.errors import require_choice
 from modalshift.model.problem import require_problem
 from modalshift.solvers.conclusion import conclude
 from modalshift.solvers.corridor import as_corridor
-from modalshift.solvers.exact_parameters import ExactParameters
 from modalshift.solvers.limits import (
     DEFAULT_MEMORY_LIMIT_MB,
     DEFAULT_TIME_LIMIT_S,
     Limits,
     Progress,
 )
-from modalshift.solvers.parameters import GaParameters, MilpParameters
+from modalshift.solvers.parameters import ExactParameters, GaParameters, MilpParameters
 from modalshift.solvers.regret import scenario_optima, within_regret
 from modalshift.solvers.unsplit import no_worse_than_whole
 

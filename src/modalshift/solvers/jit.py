@@ -13,9 +13,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+#: With NUMBA_DISABLE_JIT=1 nothing is compiled, so that a debugger can step through the code.
+IS_INTERPRETED = bool(vars(numba.config)["DISABLE_JIT"])
 
 # Without numba's runtime there is no reference counting, which would otherwise cost two atomic
 # operations for each array of a tuple in every call.
@@ -51,6 +55,8 @@ class _Cache(FunctionCache):
 
 def entry(function: Function, runtime: bool = False) -> Function:
     """Compile a function that Python calls, and cache it on disk where that is possible."""
+    if IS_INTERPRETED:
+        return _interpreted(function)
     folder = Path(function.__code__.co_filename).parent
     function.__qualname__ += f"_{source_digest(folder)}"
     compiled: Any = numba.njit(nogil=True, **{**_OPTIONS, "_nrt": runtime})(function)
@@ -71,6 +77,8 @@ def subroutine(function: Function) -> Function:
 
 def inner(function: Function, is_inlined: bool = True) -> Function:
     """Compile a function that only other compiled functions call."""
+    if IS_INTERPRETED:
+        return function
     options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": is_inlined}
     compiled: Any = numba.njit(**options)(function)
     template = compiled.get_call_template
@@ -82,6 +90,25 @@ def inner(function: Function, is_inlined: bool = True) -> Function:
 
     compiled.get_call_template = widened
     return cast(Function, compiled)
+
+
+def _interpreted(function: Function) -> Function:
+    """The function in plain Python, with records and with arithmetic as compiled code has them."""
+
+    def call(*arguments: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return function(*map(_with_attributes, arguments))
+
+    return cast(Function, call)
+
+
+def _with_attributes(value: Any) -> Any:
+    """A view in which the fields of each record are its attributes too."""
+    if isinstance(value, np.ndarray | np.void) and value.dtype.names:
+        return value.view(np.dtype((np.record, value.dtype)))
+    if isinstance(value, tuple) and hasattr(value, "_make"):
+        return value._make(map(_with_attributes, value))
+    return value
 
 
 def _is_whole(kind: Any) -> bool:

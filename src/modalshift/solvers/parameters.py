@@ -1,4 +1,4 @@
-"""Settings of the GA and the MILP."""
+"""The settings of the solvers."""
 
 from dataclasses import dataclass
 
@@ -109,3 +109,31 @@ class MilpParameters:
     def __post_init__(self) -> None:
         require_choice("formulation", self.formulation, ("flow", "paper"))
         require_choice("backend", self.backend, ("highs", "cplex"))
+
+
+@dataclass(frozen=True)
+class ExactParameters:
+    """The settings of the exact solver.
+
+    Attributes
+    ----------
+    most_threads
+        How many threads may price routes at once. Their number changes no result.
+
+    Raises
+    ------
+    InputError
+        If that is not above 0.
+
+    Examples
+    --------
+    >>> import modalshift
+    >>> settings = modalshift.ExactParameters(most_threads=1)
+    >>> modalshift.solve(modalshift.stand_in(legs=4, seed=0), exact=settings).status.value
+    'optimal'
+    """
+
+    most_threads: int = 4
+
+    def __post_init__(self) -> None:
+        require_figure("the exact solver's most_threads", self.most_threads, positive=True)

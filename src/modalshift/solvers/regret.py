@@ -59,7 +59,7 @@ def within_regret(
         strictest.append(strictest_optimum(bound, optimum.cost, share))
         expected_bound += probability * bound
 
-    result = replace(run(strictest), optima=tuple(strictest), own_optima=own_optima)
+    result = replace(run(strictest), own_optima=own_optima)
     if all(optimum.proven for optimum in own_optima):
         return result
     status = Status.FEASIBLE if result.plan else Status.UNKNOWN

@@ -1,78 +1,61 @@
-"""The exact solver against its peers, and at scale."""
+"""The exact solver against its peers, and at scale.
 
-import warnings
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+What measures is in the repository's folder benchmark/. This only draws the saved runs, so that a
+results folder opens wherever the package is installed.
+"""
+
+import importlib
+import math
+import sys
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
-from modalshift.extensions.benchmark import processes, queries, side_by_side
-from modalshift.extensions.benchmark.recipes import Recipe
-from modalshift.extensions.benchmark.tables import benchmark_grids, draw_benchmark, summarise
-from modalshift.extensions.generators import with_futures
-from modalshift.io import load
-from modalshift.io.cells.workbook import SUFFIXES
-from modalshift.model import InputError, InputNotice, Problem
-from modalshift.model.errors import require_figure, require_within
-from modalshift.study.config import MOST_REPEATS
+from modalshift.model import InputError
+from modalshift.pages.columns import significant
+from modalshift.pages.markup import Grid
+from modalshift.plot.solvers import solver_looks
+from modalshift.plot.style import GREY, PAGE_WIDTH, legend_below, plain_numbers
+from modalshift.study.contenders import label
 from modalshift.study.context import Context
 from modalshift.study.experiment import Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job, Row
+from modalshift.study.runs import PROVEN_STATUSES, with_columns
+from modalshift.study.typed_config import build
 
 PAPER_ONLY = True
 FILES = ("benchmark.csv", "benchmark.md", "benchmark.png")
 TIMED = True
-#: The sizes of the links tables whose loading is timed.
-_LOADED_ROWS = (100_000, 1_000_000)
+#: The column ``near_s`` is the time at which a search first has at most this gap.
+TARGET_GAP = 0.005
+_CLONE = Path(__file__).parents[4]
+_PEERS = ("highs", "cplex", "cspy")
+#: The groups that time a whole process, rather than a solver.
+_PROCESS_GROUPS = ("command line", "loading")
+#: The columns that only some kinds of run fill.
+_OPTIONAL_COLUMNS = ("size", "exact_s", "agrees", "peak_mb", "gap_pct", "near_s", "terminals")
+_CASE_HEADINGS = {"case": "Case", "proven": "Proven"}
 
 
-@dataclass(frozen=True)
-class Settings:
-    """conf/experiment/benchmark.yaml explains each setting."""
-
-    seeds: int
-    corridor_legs: tuple[int, ...]
-    long_corridor_legs: tuple[int, ...]
-    road_cities: tuple[int, ...]
-    road_peers_up_to: int
-    detour_cities: int
-    detour_factors: tuple[float, ...]
-    design_cities: int
-    design_shipments: int
-    design_seeds: int
-    design_capacity_shares: tuple[float, ...]
-    folder: str | None
-    whole_process: bool
-    time_limit_s: float
-    folder_scenarios: int = 0
-    queries_one_way: bool = True
-
-    def __post_init__(self) -> None:
-        counts = [self.seeds, self.design_seeds, self.folder_scenarios]
-        require_within("seeds", counts, 0, MOST_REPEATS)
-        require_within("legs", self.corridor_legs + self.long_corridor_legs, 2, 100_000)
-        cities = [*self.road_cities, self.detour_cities, self.design_cities]
-        require_within("cities", cities, 4, 1_000_000)
-        require_within("design_shipments", [self.design_shipments], 2, 1_000_000)
-        require_figure("time_limit_s", self.time_limit_s, positive=True)
-        for figure in self.design_capacity_shares + self.detour_factors:
-            require_figure("each capacity share and detour factor", figure)
+def harness_jobs(module: str, context: Context, settings: dict[str, Any], key: str) -> list[Job]:
+    """The jobs that a module of benchmark/ makes from the settings under ``experiments.KEY``."""
+    if not (_CLONE / "benchmark" / f"{module}.py").is_file():
+        raise InputError("the benchmark is not installed; run ./reproduce.sh of a clone")
+    if str(_CLONE) not in sys.path:  # It stays there, for the processes that the jobs start.
+        sys.path.insert(0, str(_CLONE))
+    cases = importlib.import_module(f"benchmark.{module}")
+    return list(cases.jobs(context, build(cases.Settings, settings, f"experiments.{key}")))
 
 
-def jobs(context: Context, settings: Settings) -> list[Job]:
+def jobs(context: Context, settings: dict[str, Any]) -> list[Job]:
     """The generated cases, the networks in the folder, and the timings of a whole process."""
-    all_jobs = _generated_jobs(settings)
-    if settings.folder is not None:
-        all_jobs += _folder_jobs(settings.folder, settings, context.config.carbon_tax)
-    if settings.whole_process:
-        all_jobs += _whole_process_jobs()
-    if not all_jobs:
-        raise InputError("the benchmark has nothing to measure; give it a size or a folder")
-    return all_jobs
+    return harness_jobs("cases", context, settings, "benchmark")
 
 
-def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
+def tables(context: Context, settings: object, runs: pd.DataFrame) -> Tables:
     """A row for each size or network."""
     return {"benchmark": summarise(runs)}
 
@@ -91,88 +74,160 @@ def section(results: Results) -> None:
     """The benchmark is no part of the report."""
 
 
-def _generated_jobs(settings: Settings) -> list[Job]:
-    """Each job makes its own instance from a recipe, so that only one is in memory at a time."""
-    generated = []
-
-    def add(work: Callable[[Job], list[Row]], recipe: Recipe, case: str, seeds: int) -> None:
-        labels = {"group": recipe.kind, "case": case, "size": recipe.size}
-        for seed in range(seeds):
-            options = {"time_limit_s": settings.time_limit_s, "recipe": replace(recipe, seed=seed)}
-            generated.append(Job(work, None, options, labels, seed=seed))
-
-    with_peers = side_by_side.compare
-    alone = processes.solve_alone
-    for legs in settings.corridor_legs:
-        add(with_peers, Recipe("corridor", legs), f"{legs:,} legs", settings.seeds)
-    for legs in settings.long_corridor_legs:
-        add(with_peers, Recipe("long corridor", legs), f"{legs:,} legs", settings.seeds)
-    for cities in settings.road_cities:
-        work = with_peers if cities <= settings.road_peers_up_to else alone
-        add(work, Recipe("road", cities), f"{cities:,} cities", settings.seeds)
-    for factor in settings.detour_factors:
-        recipe = Recipe("detour", settings.detour_cities, figure=factor)
-        add(with_peers, recipe, f"{factor:g} times as long", settings.seeds)
-    for share in settings.design_capacity_shares:
-        recipe = Recipe(
-            "design", settings.design_cities, shipments=settings.design_shipments, figure=share
-        )
-        case = f"capacity {share:.0%} of all tons" if share else "no capacities"
-        add(alone, recipe, case, settings.design_seeds)
-    return generated
+def summarise(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each size or network. A peer that was stopped counts with the time it had used."""
+    runs = with_columns(runs, _OPTIONAL_COLUMNS)
+    rows = []
+    for (group, case), case_runs in runs.groupby(["group", "case"], sort=False):
+        row: Row = {"group": group, "case": case, **_exact_cells(case_runs)}
+        if group == "queries" and "dijkstra_s" in case_runs:
+            row["dijkstra_runs"] = case_runs["exact_s"].sum() / case_runs["dijkstra_s"].sum()
+            row["setup_s"] = case_runs["setup_s"].iloc[0]
+            row["kept_mb"] = case_runs["kept_mb"].iloc[0]
+        for peer in _PEERS:
+            if f"{peer}_s" in case_runs and case_runs[f"{peer}_s"].notna().all():
+                row |= _peer_cells(case_runs, peer)
+        rows.append(row)
+    return pd.DataFrame(rows)
 
 
-def _folder_jobs(folder: str, settings: Settings, carbon_tax: float) -> list[Job]:
-    options = {"time_limit_s": settings.time_limit_s}
-    name_of_fingerprint: dict[str, str] = {}
-    folder_jobs = []
-    for path in _network_paths(folder):
-        if (path / queries.QUERIES_FILE).is_file():
-            problem, optima = queries.read_queries(path, settings.queries_one_way)
-            labels = _labels("queries", path.name, problem)
-            query_options = {**options, "optima": optima}
-            folder_jobs.append(Job(queries.time_queries, problem, query_options, labels))
-            continue
-        problem = load(path).with_policy(carbon_tax=carbon_tax)
-        if not problem.shipments:
-            raise InputError(f"{path} lists no shipment; add a shipments table, or move it away")
-        if twin := name_of_fingerprint.get(problem.fingerprint):
-            text = f"{path.name} is the same problem as {twin}, and is measured only once"
-            warnings.warn(InputNotice(text), stacklevel=1)
-            continue
-        name_of_fingerprint[problem.fingerprint] = path.name
-        labels = _labels("folder", path.name, problem)
-        folder_jobs.append(Job(side_by_side.compare, problem, options, labels))
-        if settings.folder_scenarios and len(problem.shipments) > 1 and not problem.scenarios:
-            uncertain = with_futures(problem, settings.folder_scenarios, seed=0)
-            case = f"{path.name}, {settings.folder_scenarios} scenarios"
-            labels = _labels("folder", case, problem)
-            folder_jobs.append(Job(side_by_side.compare, uncertain, options, labels))
-    return folder_jobs
+def benchmark_grids(summary: pd.DataFrame) -> list[Grid]:
+    """The cases with peers, those solved alone, the queries, and the whole-process timings."""
+    frame = summary.assign(
+        case=_case_labels(summary),
+        proven=summary["proven"].astype(str) + " of " + summary["runs"].astype(str),
+        median_ms=1000 * summary["median_s"],
+        slowest_ms=1000 * summary["slowest_s"],
+        peak_mb=summary["peak_mb"].round(),
+    )
+    peers = [peer for peer in _PEERS if f"{peer}_s" in frame]
+    has_peer = frame[[f"{peer}_s" for peer in peers]].notna().any(axis=1)
+    is_process = frame["group"].isin(_PROCESS_GROUPS)
+    is_queries = frame["group"] == "queries"
+    disagreements = int(frame["disagreements"].sum())
+    grids = [
+        _side_by_side_grid(frame[has_peer], peers, disagreements),
+        _alone_grid(frame[~has_peer & ~is_process & ~is_queries]),
+        _queries_grid(frame[is_queries]),
+        _process_grid(frame[is_process]),
+    ]
+    return [grid for grid in grids if grid.rows]
 
 
-def _whole_process_jobs() -> list[Job]:
-    process_jobs = [Job(processes.command_line, None, {}, {"group": "command line", "case": ""})]
-    for rows in _LOADED_ROWS:
-        labels = {"group": "loading", "case": f"{rows:,} links", "size": rows}
-        process_jobs.append(Job(processes.load_alone, None, {"rows": rows}, labels))
-    return process_jobs
+def draw_benchmark(figure: Figure, runs: pd.DataFrame) -> None:
+    """The median time of each solver on each case. A hollow marker means that runs were stopped."""
+    summary = summarise(runs)
+    frame = summary[~summary["group"].isin(_PROCESS_GROUPS)].reset_index()
+    frame = frame.assign(exact_s=frame["median_s"], exact_stopped=frame["runs"] - frame["proven"])
+    axes = figure.subplots()
+    figure.set_size_inches(PAGE_WIDTH, 1.2 + 0.2 * len(frame))
+    solvers = ["exact", *_PEERS]
+    looks = solver_looks(map(label, solvers))
+    for name in solvers:
+        if f"{name}_s" in frame:
+            look = looks[label(name)] | {"linestyle": "none"}
+            was_stopped = frame[f"{name}_stopped"] > 0
+            seconds = frame[f"{name}_s"]
+            axes.plot(seconds.mask(was_stopped), frame.index, label=label(name), **look)
+            axes.plot(seconds.where(was_stopped), frame.index, markerfacecolor="white", **look)
+    axes.plot([], [], "o", color=GREY, mfc="white", label="some runs met the time limit")
+    axes.set_yticks(frame.index, _case_labels(frame), fontsize=8)
+    axes.set(xscale="log", xlabel="Median time (s)", ylim=(len(frame) - 0.3, -0.7))
+    plain_numbers(axes, "x")
+    legend_below(figure, 5)
 
 
-def _labels(group: str, case: str, problem: Problem) -> Row:
-    return {"group": group, "case": case, "size": len(problem.network.links)}
+def _exact_cells(runs: pd.DataFrame) -> Row:
+    return {
+        "size": runs["size"].iloc[0],
+        "runs": len(runs),
+        "proven": runs["status"].isin(PROVEN_STATUSES).sum(),
+        "disagreements": runs["agrees"].eq(False).sum(),
+        "median_s": runs["exact_s"].median(),
+        "slowest_s": runs["exact_s"].max(),
+        "peak_mb": runs["peak_mb"].max(),
+        "largest_gap_pct": runs["gap_pct"].max(),
+        "near_s": runs["near_s"].max() if runs["near_s"].notna().all() else math.nan,
+        "terminals": runs["terminals"].median(),
+    }
 
 
-def _network_paths(folder: str) -> list[Path]:
-    """The folders and workbooks in a folder, or that folder itself if it has queries."""
-    if (Path(folder) / queries.QUERIES_FILE).is_file():
-        return [Path(folder)]
-    paths = []
-    if Path(folder).is_dir():
-        for path in sorted(Path(folder).iterdir()):
-            is_hidden_or_lock = path.name.startswith((".", "~"))
-            if (path.is_dir() or path.suffix in SUFFIXES) and not is_hidden_or_lock:
-                paths.append(path)
-    if not paths:
-        raise InputError(f"{folder} holds no network; name a folder of CSV folders or workbooks")
-    return paths
+def _peer_cells(runs: pd.DataFrame, peer: str) -> Row:
+    speedups = (runs[f"{peer}_s"] / runs["exact_s"]).astype(float)
+    geometric_mean = float(np.exp(np.log(speedups).mean()))
+    return {
+        f"{peer}_s": runs[f"{peer}_s"].median(),
+        f"{peer}_stopped": runs[f"{peer}_proven"].eq(False).sum(),
+        f"{peer}_speedup": geometric_mean,
+        f"{peer}_least_speedup": speedups.min(),
+    }
+
+
+def _side_by_side_grid(frame: pd.DataFrame, peers: list[str], disagreements: int) -> Grid:
+    frame = frame.copy()
+    headings = {**_CASE_HEADINGS, "median_ms": "Exact (ms)", "slowest_ms": "Slowest (ms)"}
+    for peer in peers:
+        frame[f"{peer}_ms"] = 1000 * frame[f"{peer}_s"]
+        frame[peer] = [_speedup_text(row, peer) for _, row in frame.iterrows()]
+        headings[f"{peer}_ms"] = f"{label(peer)} (ms)"
+        headings[peer] = "Speed-up"
+    caption = (
+        "Side by side. Times are medians. A speed-up is the geometric mean over the seeds, with "
+        "the least in brackets; * marks runs of the peer that met the time limit. Runs in which a "
+        f"peer disagreed: {disagreements}."
+    )
+    return Grid.of(frame, headings, caption)
+
+
+def _alone_grid(frame: pd.DataFrame) -> Grid:
+    headings = {
+        **_CASE_HEADINGS,
+        "median_s": "Median (s)",
+        "slowest_s": "Slowest (s)",
+        "peak_mb": "Peak (MB)",
+        "largest_gap_pct": "Largest gap (%)",
+        "near_s": f"All within {TARGET_GAP:.1%} by (s)",
+        "terminals": "Terminals built",
+    }
+    return Grid.of(frame, headings, "The exact solver alone.")
+
+
+def _queries_grid(frame: pd.DataFrame) -> Grid:
+    headings = {
+        **_CASE_HEADINGS,
+        "disagreements": "Wrong",
+        "median_ms": "Median (ms)",
+        "slowest_ms": "Slowest (ms)",
+        "dijkstra_runs": "In runs of Dijkstra",
+        "setup_s": "First query (s)",
+        "kept_mb": "Kept (MB)",
+    }
+    caption = (
+        "Queries on one network, each solved once. The ratio is of summed times, against SciPy's "
+        "Dijkstra over the whole graph. The first query also makes what is kept."
+    )
+    return Grid.of(frame.round({"dijkstra_runs": 2, "kept_mb": 0}), headings, caption)
+
+
+def _process_grid(frame: pd.DataFrame) -> Grid:
+    headings = {"case": "Case", "median_s": "Time (s)", "peak_mb": "Peak (MB)"}
+    caption = "The whole of modalshift solve on the paper's case, and loading a CSV folder."
+    return Grid.of(frame, headings, caption)
+
+
+def _speedup_text(row: "pd.Series[float]", peer: str) -> str:
+    """The mean speed-up, the least of several in brackets, and a star if the peer was stopped."""
+    if pd.isna(row[f"{peer}_s"]):
+        return ""
+    text = significant(row[f"{peer}_speedup"], 2)
+    if row["runs"] > 1:
+        text += f" ({significant(row[f'{peer}_least_speedup'], 2)})"
+    if row[f"{peer}_stopped"]:
+        text += "*"
+    return text
+
+
+def _case_labels(summary: pd.DataFrame) -> "pd.Series[str]":
+    """Each case after the name of its group. A network from the folder has only its own name."""
+    after_group = summary["group"] + ", " + summary["case"]
+    return summary["case"].where(summary["group"] == "folder", after_group)

@@ -50,7 +50,7 @@ def read_plan(path: Path, problem: Problem) -> Plan:
     parts = None
     if any(route.tons != route.shipment.tons for route in routes):
         parts = tuple(Part(route.place, route.tons) for route in routes)
-    return Plan(routes=links, repetitions=repetitions, parts=parts).on(problem.network)
+    return Plan(routes=links, repetitions=repetitions, parts=parts, network=problem.network)
 
 
 def _read_routes(table: Table, problem: Problem) -> list[SavedRoute]:

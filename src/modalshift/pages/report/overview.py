@@ -1,11 +1,11 @@
 """The top of a report on a plan: its totals, its saving against road, and the words for those."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from modalshift.analysis.summary import modal_split
 from modalshift.analysis.wording import HALF_A_CENT, Units, co2_text, counted, listing, with_share
 from modalshift.model import Evaluation, Network, Problem, Result, Status
+from modalshift.model.design import KINDS, places_of
 from modalshift.model.doors import road_modes
 from modalshift.pages.report.content import Summary, Total
 
@@ -158,17 +158,17 @@ def has_candidates(problem: Problem) -> bool:
 def design_text(plan: Evaluation) -> str:
     """``terminals at A and B and the rail link between C and D``, or ``nothing``."""
     parts = []
-    if cities := plan.investments:
-        named = f"{'terminals' if len(cities) > 1 else 'a terminal'} at {listing(cities)}"
-        parts.append(_unless_too_many(named, cities, "terminal"))
-    ends = map(plan.problem.network.names_of, plan.built_links)
-    if links := [f"the {mode} link between {tail} and {head}" for tail, head, mode in ends]:
-        parts.append(_unless_too_many(listing(links), links, "link"))
+    for kind in KINDS:
+        places = places_of(plan.design, kind)
+        if len(places) > _MOST_NAMED:
+            parts.append(counted(len(places), kind))
+        elif places and isinstance(places[0], str):
+            noun = f"{kind}s" if len(places) > 1 else f"a {kind}"
+            parts.append(f"{noun} at {listing(places)}")
+        elif places:
+            ends = map(plan.problem.network.names_of, places)
+            parts.append(listing(f"the {mode} {kind} between {a} and {b}" for a, b, mode in ends))
     return " and ".join(parts) or "nothing"
-
-
-def _unless_too_many(named: str, names: Sequence[str], noun: str) -> str:
-    return named if len(names) <= _MOST_NAMED else counted(len(names), noun)
 
 
 def status_line(result: Result) -> str:

@@ -7,7 +7,7 @@ from modalshift.analysis.uncertainty import Cost, ScenarioAnalysis
 from modalshift.analysis.wording import Units
 from modalshift.model import Evaluation, Transfer, Trip
 from modalshift.model.display import Columns, columns_of
-from modalshift.model.evaluation import handling_loads
+from modalshift.model.evaluation import COST_PARTS
 from modalshift.model.plan_tables import (
     cost_parts,
     leg_rows,
@@ -19,17 +19,12 @@ from modalshift.model.plan_tables import (
 from modalshift.model.rows import Row
 from modalshift.model.service_tables import service_rows
 from modalshift.model.tolerance import TOLERANCE
+from modalshift.model.trip import handling_loads
 from modalshift.pages.report.content import Place, Table
 from modalshift.pages.report.tables import own_cells
 
 #: Of a table that grows with the freight, the terminal shows so many rows.
 FEW_ROWS = 15
-_COST_NAMES = {
-    "window": "early or late arrival",
-    "vehicle": "vehicles",
-    "link_investment": "new links",
-    "time": "value of time",
-}
 _NOTES = {
     "itinerary": "Its costs leave out investments, carbon tax, and any price on the arrival.",
     "terminals": "Those to build. A transfer that a city has already does not need the new one.",
@@ -103,7 +98,7 @@ def _largest_first(rows: Sequence[Row], column: str) -> list[Row]:
 
 
 def _cost_rows(plan: Evaluation) -> list[Row]:
-    names = dict(_COST_NAMES)
+    names = {name: part.words for name, part in COST_PARTS.items()}
     if plan.problem.policy.allowance_kg is None:
         names["carbon"] = "carbon tax"
     costs = {part: cost for part, cost in cost_parts(plan).items() if cost or part != "window"}

@@ -212,7 +212,8 @@ def _problem_of(printed: Row) -> Problem:
 def _plan_of(printed: Row, coding: Sequence[int] = _TRUE_CODING) -> Plan:
     """A printed plan. ``coding`` has the mode that each of the codes 1-4 is taken to mean."""
     modes = np.array([coding[index] for index in paper.mode_indices(printed["modes"])])
-    return Plan(_corridor().plan(modes).routes, frozenset(split_names(printed["investments"])))
+    plan = _corridor().plan(modes)
+    return Plan(plan.routes, split_names(printed["investments"]), network=plan.network)
 
 
 @cache

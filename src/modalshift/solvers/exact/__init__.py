@@ -4,15 +4,21 @@ import math
 from collections.abc import Sequence
 
 from modalshift.model import Plan, Problem, Result, evaluate
-from modalshift.solvers.conclusion import Outcome, conclude
+from modalshift.solvers.conclusion import Outcome, closes, conclude
 from modalshift.solvers.exact.graph import view_of_only_shipment
-from modalshift.solvers.exact.milp_fallback import finish_by_milp
 from modalshift.solvers.exact.route import find_route
-from modalshift.solvers.exact_parameters import ExactParameters
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.form.parts import Measure
 from modalshift.solvers.limits import Limits, budget
+from modalshift.solvers.parameters import ExactParameters, MilpParameters
 from modalshift.solvers.smallest import smallest_problem
+
+#: On a network of up to so many links, the MILP is better than a label search at long detours.
+_MOST_LINKS_FOR_MILP = 2000
+#: It takes over after this much work. Below `_MILP_WORK_LINKS` links, the work shrinks with
+#: the square of their number.
+_MILP_WORK = 3e7
+_MILP_WORK_LINKS = 400
 
 
 def run(
@@ -22,7 +28,7 @@ def run(
     if problem.scenarios and limits.expired:  # Even setting up many scenarios takes long.
         return conclude(problem, "exact", None, note=limits.why_stopped())
     form = Form(problem, optima)
-    outcome = _search_one_route(form, limits, settings) if form.is_one_route else None
+    outcome = _search_one_route(form, limits) if form.is_one_route else None
     if outcome is None:
         outcome = _search_jointly(form, limits, settings)
     result = conclude(problem, "exact", outcome.plan, outcome.bound, outcome.note, optima)
@@ -39,18 +45,18 @@ def warm_up() -> None:
         run(smallest_problem(), Limits(), ExactParameters())
 
 
-def _search_one_route(form: Form, limits: Limits, parameters: ExactParameters) -> Outcome | None:
+def _search_one_route(form: Form, limits: Limits) -> Outcome | None:
     """A label search. On a small network, the MILP finishes one that takes too much work.
 
-    The search keeps each investment within a budget. It returns None if their sum is not.
+    It keeps each investment within a limit on spending, and returns None if their sum is not.
     """
     network = form.network
-    milp_can_help = len(network.links) <= parameters.most_links_for_milp
+    milp_can_help = len(network.links) <= _MOST_LINKS_FOR_MILP
     most_work = math.inf
     if milp_can_help:
-        size = min(len(network.links) / parameters.milp_work_links, 1)
-        most_work = parameters.milp_work * size**2
-    found = find_route(view_of_only_shipment(form, parameters), limits, most_work=most_work)
+        size = min(len(network.links) / _MILP_WORK_LINKS, 1)
+        most_work = _MILP_WORK * size**2
+    found = find_route(view_of_only_shipment(form), limits, most_work=most_work)
     links, repetitions = found.legs
     plan = None
     if links:
@@ -69,4 +75,29 @@ def _search_jointly(form: Form, limits: Limits, parameters: ExactParameters) -> 
         from modalshift.solvers.exact import joint
 
         joint.warm_up()
-    return joint.solve_jointly(form, limits, parameters)
+    outcome = joint.solve_jointly(form, limits, parameters.most_threads)
+    # Routes too many to list can still be few as flows on links.
+    return finish_by_milp(form.problem, outcome, limits, form.optima)
+
+
+def finish_by_milp(
+    problem: Problem, search: Outcome, limits: Limits, optima: Sequence[float] = ()
+) -> Outcome:
+    """The outcome of a search, or the better plan and bound of the search and the MILP."""
+    plan, cost, bound, note = search
+    if not (closes(bound, cost) or limits.expired):
+        with limits.paused():
+            from modalshift.solvers.milp import driver
+
+        def report(milp_cost: float, milp_bound: float) -> None:
+            limits.report(milp_cost, max(milp_bound, search.bound))
+
+        # A known route changes the model's scale, which on a detour costs as often as it helps.
+        known = None if problem.is_single else plan
+        rest = limits.portion(progress=report)
+        milp, _ = driver.search(problem, rest, MilpParameters(), optima, known)
+        if milp.plan and not closes(milp.cost, cost):
+            plan = milp.plan
+            cost = milp.cost
+        bound = max(bound, milp.cost if closes(milp.bound, milp.cost) else milp.bound)
+    return Outcome(plan, cost, min(bound, cost), limits.why_stopped(note))

@@ -1,13 +1,13 @@
 """Choose the multipliers of the Lagrangian bounds. Any are true, and good ones are tight."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.exact.graph import View, least_cost_per_hour
 from modalshift.solvers.exact.kernel.trees import BRANCH
-from modalshift.solvers.exact.line_search import EXACTLY, Line, best_price
 from modalshift.solvers.exact.trees import (
     BY_CO2,
     BY_COST,
@@ -17,32 +17,94 @@ from modalshift.solvers.exact.trees import (
     Path,
     Trees,
 )
-from modalshift.solvers.exact_parameters import ExactParameters
 from modalshift.solvers.limits import Limits
 
+#: A search to this relative gap finds the best multiplier itself.
+EXACTLY = 1e-9
 #: The sign of the multiplier of time, for the side of the window that a path misses.
 _LATE = 1.0
 _EARLY = -1.0
+#: Sharper bounds take so much work for each link or, on a large network, each state of its trees.
+_QUICK_WORK_PER_LINK = 4
+_QUICK_WORK_PER_STATE = 8
+#: Trees that a search may hold, if they fit into half its memory.
+_MOST_TREES = 48
+_FEWEST_TREES = 3
+#: Steps of the line search for one multiplier.
+_LINE_SEARCH_STEPS = 8
+#: The price of CO2 rises by this factor until the cap is met.
+_CO2_PRICE_GROWTH = 8
+#: Further trees stand at these relative distances from the best price of time.
+_PRICE_DISTANCES: tuple[float, ...] = (0.5, 0.15, 0.03)
+#: A long corridor needs finer ones, to see that one more transfer is unavoidable.
+_ACYCLIC_PRICE_DISTANCES = tuple(4.0**-power for power in range(1, 9))
+#: Waits, which the trees understate, make an hour worth more than they suggest.
+_TIMETABLE_PRICE_FACTORS = (0.5, 1.5, 2.5, 5.0)
+#: On a large network, the first price of an hour is this multiple of the cheapest path's own.
+_FIRST_TIME_PRICE = 2.0
+#: There, a bound this close to the best costs less search than a further tree.
+_LARGE_NETWORK_GAP = 0.05
+
+
+class Line(NamedTuple):
+    """A path's Lagrangian value at a price: ``height + price * excess``.
+
+    ``excess`` is what it uses above the limit, and ``co2`` what it emits.
+    """
+
+    height: float
+    excess: float
+    co2: float
+
+    def at(self, price: float) -> float:
+        """Its value at a price."""
+        return self.height + price * self.excess
+
+
+def best_price(
+    over: Line, within: Line, line_at: Callable[[float], Line], steps: int, gap: float = EXACTLY
+) -> tuple[float, Line]:
+    """The price that gives the best bound, and the mix of two paths that just meets the limit.
+
+    It starts from a path that is ``over`` the limit and one ``within`` it. Each step finds the
+    best path at the price where their lines cross, and puts it in the place of one of them.
+    """
+    price = 0.0
+    for _ in range(steps):
+        price = max((within.height - over.height) / (over.excess - within.excess), 0.0)
+        crossing = over.at(price)
+        best = line_at(price)
+        if best.at(price) >= crossing - gap * abs(crossing):
+            break
+        if best.excess > 0:
+            over = best
+        else:
+            within = best
+    share = over.excess / (over.excess - within.excess)
+    mix = Line(
+        height=over.height + share * (within.height - over.height),
+        excess=0.0,
+        co2=over.co2 + share * (within.co2 - over.co2),
+    )
+    return price, mix
 
 
 @contextmanager
 def bounds_of(view: View, limits: Limits) -> Iterator["Bounds"]:
     """Bounds in borrowed working space. On a large network, the trees may cover only a part."""
-    parameters = view.cache.parameters
     trees_that_fit = int(limits.memory_bytes / 2 / (view.cache.states * BRANCH.itemsize))
-    room = max(min(trees_that_fit, parameters.most_trees), parameters.fewest_trees)
+    room = max(min(trees_that_fit, _MOST_TREES), _FEWEST_TREES)
     whole = len(view.graph.useful) > 0 or view.graph.terms["understated"][0]
     with view.cache.forest(room) as forest:
-        yield Bounds(Trees(view, forest, room, whole), parameters, limits)
+        yield Bounds(Trees(view, forest, room, whole), limits)
 
 
 class Bounds:
     """The ``trees`` at the best prices of time and CO2, and at those tried on the way to them."""
 
-    def __init__(self, trees: Trees, parameters: ExactParameters, limits: Limits) -> None:
+    def __init__(self, trees: Trees, limits: Limits) -> None:
         self.trees = trees
         self._terms = trees.terms
-        self._parameters = parameters
         self._limits = limits
         self._time_price = 0.0
         self._co2_price = 0.0
@@ -58,8 +120,8 @@ class Bounds:
     def sharpening_work(self) -> int:
         """About the work that `sharpen` takes."""
         if self.trees.whole:
-            return self._parameters.quick_work_per_link * len(self.trees.graph.links)
-        return self._parameters.quick_work_per_state * self.trees.states
+            return _QUICK_WORK_PER_LINK * len(self.trees.graph.links)
+        return _QUICK_WORK_PER_STATE * self.trees.states
 
     def sharpen(self, ceiling: float) -> None:
         """Add the trees that pay off only in a long search: multipliers around the best."""
@@ -82,12 +144,11 @@ class Bounds:
                 trees.path(Multipliers(1.0, price, self._co2_price))
 
     def _factors_around_best(self) -> list[float]:
-        parameters = self._parameters
         if self._terms.timetable:
-            return list(parameters.timetable_price_factors)
-        distances = parameters.price_distances
+            return list(_TIMETABLE_PRICE_FACTORS)
+        distances = _PRICE_DISTANCES
         if self._terms.acyclic:
-            distances = parameters.acyclic_price_distances
+            distances = _ACYCLIC_PRICE_DISTANCES
         return [1 + side * distance for distance in distances for side in (1, -1)]
 
     def _price_time_and_co2(self) -> None:
@@ -106,7 +167,7 @@ class Bounds:
             return Line(height=mix.height - price * mix.co2, excess=mix.co2 - cap, co2=mix.co2)
 
         # Raise the price until the cap is met, starting from the average cost of a kg.
-        steps = self._parameters.line_search_steps
+        steps = _LINE_SEARCH_STEPS
         over = cheapest._replace(excess=cheapest.co2 - cap)
         price = max(cheapest.height / cheapest.co2, 1e-9)
         for _ in range(steps):
@@ -115,7 +176,7 @@ class Bounds:
                 self._co2_price, _ = best_price(over, line, line_at, steps)
                 return
             over = line
-            price *= self._parameters.co2_price_growth
+            price *= _CO2_PRICE_GROWTH
 
     def _price_time(self, cost_weight: float, co2_price: float) -> Line:
         """Search the price of an hour on whichever side of the window the best path misses.
@@ -146,7 +207,7 @@ class Bounds:
         if side == _LATE and not trees.whole:
             # A guess that keeps the deadline saves the tree of least time, and starts nearer.
             cost_per_hour = over.height / unpriced.time
-            extreme = line_at(self._parameters.first_time_price * cost_per_hour)
+            extreme = line_at(_FIRST_TIME_PRICE * cost_per_hour)
         if extreme.excess > 0:
             over = extreme
             if highest == math.inf:
@@ -157,8 +218,8 @@ class Bounds:
             price = highest if highest < math.inf else 0.0
             mix = extreme._replace(height=extreme.at(price))
         else:
-            gap = EXACTLY if trees.whole else self._parameters.large_network_gap
-            price, mix = best_price(over, extreme, line_at, self._parameters.line_search_steps, gap)
+            gap = EXACTLY if trees.whole else _LARGE_NETWORK_GAP
+            price, mix = best_price(over, extreme, line_at, _LINE_SEARCH_STEPS, gap)
         self._time_price = side * price
         return mix
 

@@ -14,12 +14,16 @@ from modalshift.solvers.exact.connections import least_waits
 from modalshift.solvers.exact.kernel.graph import ARC, MODE_ORDER
 from modalshift.solvers.exact.kernel.trees import BRANCH, POTENTIAL, WEIGHTS, Forest
 from modalshift.solvers.exact.landmarks import count_joined_pairs, measure_landmarks
-from modalshift.solvers.exact_parameters import ExactParameters
 from modalshift.solvers.form.order import links_in_order, mode_ranks
 from modalshift.solvers.heap import ENTRY, SPARE_PLACES
 
 #: A cache is made afresh after so many stamps, well before their 32 bits could overflow.
 _MOST_STAMPS = 2**30
+#: Above so many links, a search touches only the part of the network that it needs.
+_LARGE_NETWORK_LINKS = 10_000
+_LANDMARKS = 8
+#: Working space above this size is not kept for the next search.
+_MOST_KEPT_BYTES = 100e6
 
 
 class NetworkCache:
@@ -34,14 +38,11 @@ class NetworkCache:
         routes are better found by one sweep in order.
     """
 
-    def __init__(
-        self, network: Network, commodity: str | None, parameters: ExactParameters
-    ) -> None:
+    def __init__(self, network: Network, commodity: str | None) -> None:
         # The network itself is not held, or it could never be freed.
         self.links = network.links_for(commodity)
         self._cities = len(network.cities)
         self._modes = len(network.modes)
-        self.parameters = parameters
         self.states = self._cities * self._modes
         self.arcs = _arcs_of(network, self.links)
         ranks = mode_ranks(network)
@@ -51,11 +52,11 @@ class NetworkCache:
         self.mode_order["rank"] = ranks
         self.first_mode = int(self.mode_order["mode"][0])
         self.is_large = (
-            len(network.links) > parameters.large_network_links
+            len(network.links) > _LARGE_NETWORK_LINKS
             and count_joined_pairs(network.links, self._cities) > self._cities
         )
         guided_cities = self._cities if self.is_large else 0
-        self._landmarks = np.zeros((guided_cities, len(FIGURES), parameters.landmarks), np.int32)
+        self._landmarks = np.zeros((guided_cities, len(FIGURES), _LANDMARKS), np.int32)
         self._units: dict[int, float] = {}
         self._next_stamp = 1
         self._lock = threading.Lock()
@@ -86,7 +87,7 @@ class NetworkCache:
                 units=np.zeros(len(FIGURES)),
             )
         yield forest
-        if not self.is_large or _bytes_grown(forest) < self.parameters.most_kept_bytes:
+        if not self.is_large or _bytes_grown(forest) < _MOST_KEPT_BYTES:
             self._spare_forests.append(forest)
 
     def stamp(self, count: int = 1) -> int:
@@ -104,23 +105,21 @@ class NetworkCache:
                 self._units[figure] = measure_landmarks(self.links, FIGURES[figure], distances)
             return self._units[figure]
 
-    def serves(self, parameters: ExactParameters) -> bool:
-        """Whether a search with these parameters can use it."""
-        is_same = parameters is self.parameters or parameters == self.parameters
-        return is_same and self._next_stamp <= _MOST_STAMPS
+    @property
+    def is_worn_out(self) -> bool:
+        """Whether it has given out too many stamps."""
+        return self._next_stamp > _MOST_STAMPS
 
 
 _CACHES = weakref.WeakKeyDictionary[Network, dict[str | None, NetworkCache]]()
 
 
-def cache_of(
-    network: Network, parameters: ExactParameters, commodity: str | None = None
-) -> NetworkCache:
+def cache_of(network: Network, commodity: str | None = None) -> NetworkCache:
     """The network's cache for a commodity. Those that have the general rates share one."""
     rated = network.rate_table.rated(commodity)
     caches = _CACHES.setdefault(network, {})
-    if rated not in caches or not caches[rated].serves(parameters):
-        caches[rated] = NetworkCache(network, rated, parameters)
+    if rated not in caches or caches[rated].is_worn_out:
+        caches[rated] = NetworkCache(network, rated)
     return caches[rated]
 
 

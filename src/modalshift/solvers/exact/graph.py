@@ -12,7 +12,6 @@ from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.exact.cache import NetworkCache, cache_of
 from modalshift.solvers.exact.kernel.graph import TERMS, Graph, Terms
 from modalshift.solvers.exact.kernel.pruning import CITY, prepare
-from modalshift.solvers.exact_parameters import ExactParameters
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.form.figures import (
     NO_CHANGE,
@@ -57,19 +56,19 @@ class View(NamedTuple):
     cache: NetworkCache
 
 
-def view_of_only_shipment(form: Form, parameters: ExactParameters) -> View:
+def view_of_only_shipment(form: Form) -> View:
     """The view of a problem's only shipment, which pays its investments and has the whole cap."""
     shipment = form.problem.shipments[0]
     tax = shipment.tons * form.problem.policy.carbon_rate
     charges = Charges(form.charges_if_alone(shipment.tons))
     prices = Prices(per_cost=shipment.tons, per_kg=tax, tax=tax, charges=charges)
     cap_kg = form.most(Measure.CO2) if form.limits else math.inf
-    cache = cache_of(form.network, parameters, shipment.commodity)
+    cache = cache_of(form.network, shipment.commodity)
     view = view_of(form.network, cache, terms_of(form, cache, shipment, prices, cap_kg), charges)
-    if form.fleet is None:
+    if not form.counts:
         return view
     # Its vehicles are its own, so they are figures of the links like any other.
-    links = with_vehicles_alone(cache.links, form.fleet, shipment.tons)
+    links = with_vehicles_alone(cache.links, form.counts[0], shipment.tons)
     arcs = cache.arcs.copy()
     for figure in PER_VEHICLE:
         arcs[figure] = links[figure][arcs["link"]]

@@ -1,6 +1,7 @@
 """Run the compiled search: own its arrays, grow them, and watch the limits."""
 
 import math
+from collections import Counter
 
 import numpy as np
 
@@ -20,28 +21,80 @@ from modalshift.solvers.exact.kernel.labels import (
     Search,
 )
 from modalshift.solvers.exact.kernel.search import DONE, FULL, MARGIN, PAUSED, advance
-from modalshift.solvers.exact.memory import CityMemory
 from modalshift.solvers.exact.trees import Trees
-from modalshift.solvers.exact_parameters import ExactParameters
 from modalshift.solvers.form.compiled import Legs
 from modalshift.solvers.heap import ENTRY, SPARE_PLACES
 from modalshift.solvers.limits import Limits
 
+_ONE_MORE_WORD = ((0, 0), (0, 1))
 #: Buckets double as they fill, so all their blocks together hold under 4 places a label.
 _SETTLED_PLACES = 4
 #: Places are numbered in 32 bits.
 _MOST_LABELS = 2**31 // _SETTLED_PLACES - 1
 _NO_MEMORY = np.zeros((0, 0), np.uint64)
 _NO_SCORES = np.array([Score(), Score()], SCORE)
+#: Work for a probe, which looks for a plan with a coarse dominance.
+_PROBE_WORK = 5_000_000
+#: Work between two looks at the clock.
+_SLICE_WORK = 300_000
+#: Room for labels at the start. It doubles when it is full.
+_FIRST_LABELS = 2048
+#: Labels that are tried for dominance on each side in time; more where labels have a memory.
+_NEIGHBOURS = 4
+_NEIGHBOURS_WITH_MEMORY = 48
+#: Where the trees understate costs, one label in so many is completed to a plan.
+_COMPLETION_INTERVAL = 16
 
 
-def new_search(graph: Graph, labels: int, parameters: ExactParameters) -> Search:
+class CityMemory:
+    """A bit for each troublesome city, and the neighbourhood in which that bit is kept.
+
+    A city is first remembered only along the cycles that returned to it, which leaves dominance
+    intact elsewhere (Martinelli, Pecin and Poggi, 2014). After ``local_cycles`` of those it is
+    remembered everywhere. ``city_bit`` and ``kept_bits`` are as a `Search` holds them.
+    """
+
+    def __init__(self, cities: int, local_cycles: int) -> None:
+        self.city_bit: Records = np.zeros((cities, 0), np.uint64)
+        self.kept_bits: Records = np.zeros((cities, 0), np.uint64)
+        self._local_cycles = local_cycles
+        self._bit_of: dict[int, int] = {}
+        self._cycles_through = Counter[int]()
+
+    @property
+    def words(self) -> int:
+        """How many words of 64 bits a label needs."""
+        return int(self.city_bit.shape[1])
+
+    def learn(self, walk: list[int]) -> None:
+        """Rule out every cycle in a sequence of cities."""
+        last_seen: dict[int, int] = {}
+        for position, city in enumerate(walk):
+            if city in last_seen:
+                self._remember(city, cycle=walk[last_seen[city] : position])
+            last_seen[city] = position
+
+    def _remember(self, city: int, cycle: list[int]) -> None:
+        word, bit = divmod(self._bit_of.setdefault(city, len(self._bit_of)), 64)
+        if word == self.words:
+            self.city_bit = np.pad(self.city_bit, _ONE_MORE_WORD)
+            self.kept_bits = np.pad(self.kept_bits, _ONE_MORE_WORD)
+        mask = np.uint64(1 << bit)
+        self.city_bit[city, word] = mask
+        self._cycles_through[city] += 1
+        if self._cycles_through[city] <= self._local_cycles:
+            self.kept_bits[cycle, word] |= mask
+        else:
+            self.kept_bits[:, word] |= mask
+
+
+def new_search(graph: Graph, labels: int) -> Search:
     """The arrays of a search, with room for so many labels."""
     cities = len(graph.profile)
     counters = Counters(
-        neighbours=parameters.neighbours,
-        neighbours_with_memory=parameters.neighbours_with_memory,
-        completion_interval=parameters.completion_interval,
+        neighbours=_NEIGHBOURS,
+        neighbours_with_memory=_NEIGHBOURS_WITH_MEMORY,
+        completion_interval=_COMPLETION_INTERVAL,
     )
     return Search(
         counters=np.array([counters], COUNTERS),
@@ -67,13 +120,12 @@ def legs_of(records: Records) -> Legs:
 class LabelSearch:
     """Searches of one graph, one round after another. The best route and ``bound`` carry over."""
 
-    def __init__(self, trees: Trees, parameters: ExactParameters, limits: Limits) -> None:
+    def __init__(self, trees: Trees, limits: Limits) -> None:
         self._graph = trees.graph
         self._trees = trees
-        self._parameters = parameters
         self._limits = limits
-        labels = min(parameters.first_labels, self._labels_that_fit(memory_words=0))
-        self._search = new_search(trees.graph, max(labels, 1 + SPARE_PLACES), parameters)
+        labels = min(_FIRST_LABELS, self._labels_that_fit(memory_words=0))
+        self._search = new_search(trees.graph, max(labels, 1 + SPARE_PLACES))
         self._counters = self._search.counters[0]
         self._earlier_work = 0
         self.bound = trees.bound
@@ -126,7 +178,7 @@ class LabelSearch:
         counters["no_revisits"] = True
         counters["no_u_turns"] = False
         counters["time_grain"] = max(time_grain, SAME_TIME)
-        self.run(self._parameters.probe_work, report=False)
+        self.run(_PROBE_WORK, report=False)
         counters["no_revisits"] = False
         counters["no_u_turns"] = no_u_turns
         counters["time_grain"] = SAME_TIME
@@ -144,7 +196,7 @@ class LabelSearch:
         counters["fastest"] = self._trees.fastest
         work = 0
         while True:
-            until = int(min(work + self._parameters.slice_work, most_work))
+            until = int(min(work + _SLICE_WORK, most_work))
             state = advance(self._graph, search, self._trees.forest, until)
             relaxed_cost = search.scores["cost"].item(RELAXED)
             if state == DONE:

@@ -6,13 +6,17 @@ from typing import NamedTuple
 from modalshift.solvers.exact.bounds import Bounds, bounds_of
 from modalshift.solvers.exact.graph import View, longest_time
 from modalshift.solvers.exact.kernel.search import CIRCLING, DONE, FULL, PAUSED
-from modalshift.solvers.exact.label_search import LabelSearch
-from modalshift.solvers.exact.memory import CityMemory
-from modalshift.solvers.exact_parameters import ExactParameters
+from modalshift.solvers.exact.label_search import CityMemory, LabelSearch
 from modalshift.solvers.form.compiled import Legs
 from modalshift.solvers.limits import OUT_OF_MEMORY, Limits
 
 _GAVE_UP = "too many detours are nearly as good to finish the proof"
+#: Work before sharper bounds are computed. Most searches end sooner than those would.
+_QUICK_WORK = 20_000
+#: A probe for an earliest time tells about so many arrival times apart.
+_PROBE_TIMES = 200
+#: After so many cycles through a city, it is remembered everywhere and not just along those.
+_LOCAL_CYCLES = 2
 
 
 class Found(NamedTuple):
@@ -32,19 +36,18 @@ def find_route(
     This is decremental state-space relaxation. A search in which going round can pay gives up
     after ``most_work``.
     """
-    parameters = view.cache.parameters
     with bounds_of(view, limits) as bounds:
         trees = bounds.trees
         if trees.bound == math.inf:
             return Found(((), ()), math.inf, math.inf)
         if not break_ties and (links := trees.cheapest_if_valid()):
             return Found((links, (0,) * len(links)), trees.bound, trees.bound)
-        search = LabelSearch(trees, parameters, limits)
+        search = LabelSearch(trees, limits)
         # Most searches end in less time than sharper bounds would take to compute.
-        state = search.run(parameters.quick_work + bounds.sharpening_work)
+        state = search.run(_QUICK_WORK + bounds.sharpening_work)
         walk = search.walk() if state == DONE else []
         if state != DONE or walk:
-            state = _search_at_length(search, bounds, walk, parameters, limits, most_work)
+            state = _search_at_length(search, bounds, walk, limits, most_work)
     note = ""
     if state != DONE:
         note = OUT_OF_MEMORY if state == FULL else limits.why_stopped(_GAVE_UP)
@@ -55,7 +58,6 @@ def _search_at_length(
     search: LabelSearch,
     bounds: Bounds,
     walk: list[int],
-    parameters: ExactParameters,
     limits: Limits,
     most_work: float,
 ) -> int:
@@ -73,9 +75,9 @@ def _search_at_length(
     if search.cost == math.inf and (terms.earliest > 0 or not terms.timetable):
         # Arrivals within half the window of each other are nearly as good for finding some plan.
         width_h = min(terms.latest - terms.earliest, terms.earliest)
-        search.probe(time_grain=max(width_h / 2, terms.earliest / parameters.probe_times))
+        search.probe(time_grain=max(width_h / 2, terms.earliest / _PROBE_TIMES))
 
-    memory = CityMemory(len(graph.profile), parameters.local_cycles)
+    memory = CityMemory(len(graph.profile), _LOCAL_CYCLES)
     while not limits.expired:
         if walk:
             if may_circle and memory.words == 0:

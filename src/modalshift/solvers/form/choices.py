@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.model import Trip
-from modalshift.model.index import Floats, Ints, ranges
+from modalshift.model.index import Bools, Floats, Ints, ranges
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.model.vehicles import vehicles_needed
-from modalshift.solvers.form.departures import Departures
-from modalshift.solvers.form.parts import Investments, Measure
+from modalshift.solvers.form.design import Design
+from modalshift.solvers.form.parts import Case, Group, Measure
 from modalshift.solvers.form.resources import Resources
 from modalshift.solvers.form.steps import Step, StepNumbers
 
@@ -29,82 +29,93 @@ class Terms(NamedTuple):
         """Several sets of terms, one after another."""
         return cls._make(map(np.concatenate, zip(*parts, strict=True)))
 
-    def at(self, places: Ints) -> "Terms":
-        """Some of the terms, in this order."""
+    def where(self, is_kept: Bools, by: Ints | None = None) -> "Terms":
+        """Some of the terms, sorted ``by`` their rows or their choices if that is given."""
+        places = np.flatnonzero(is_kept)
+        if by is not None:
+            places = places[np.argsort(by[places], kind="stable")]
         return Terms(self.row[places], self.choice[places], self.amount[places])
 
 
-class Choices:
-    """The variables beside the routes. Each has a cost, may open steps, and may use resources.
-
-    The investments come first, and are 0 or 1. Then, for each limit that may be passed at a
-    price, comes its *excess*: any amount, which is added to that limit. Last come the vehicles
-    of each departure, which are whole numbers. They are added as routes take new departures.
+class Counted(NamedTuple):
+    """The choices that are whole numbers, one for each departure that some route takes.
 
     Attributes
     ----------
-    investments, first_vehicles
-        How many of the choices are investments, and how many come before the vehicles.
-    prices, investment_costs
-        What each investment counts towards a budget, and towards the cost.
-    opened_steps, opened_by
-        The steps that need an investment, and the one that each needs, sorted by investment.
-    kinds, needed_by
-        The kinds of step that can need an investment. And by step, up to the last of those
-        kinds: the investment that it needs, or -1.
-    excess_rows, excess_prices
-        For each excess, the row of its limit, and what a unit costs its case.
-    fixed_terms
-        What the investments and the excesses use of the limits, sorted by row.
+    row, case
+        The row that each adds room to, and its case.
+    size_t, co2_kg, price
+        What one unit can carry, what it emits, and what it costs its case with that CO2.
+    """
+
+    row: Ints = np.empty(0, np.int64)
+    case: Ints = np.empty(0, np.int64)
+    size_t: Floats = np.empty(0)
+    co2_kg: Floats = np.empty(0)
+    price: Floats = np.empty(0)
+
+
+class Choices:
+    """The variables beside the routes, with their costs and their one matrix.
+
+    For every resource, what the routes use plus its ``terms`` is at most its entry in ``amounts``.
+
+    The investments come first, and are 0 or 1. Then, for each limit that may be passed at a
+    price, comes its *excess*: any amount, which is added to that limit. Last come the *counts*,
+    such as the vehicles of each departure. They are added as routes take new departures.
+
+    Attributes
+    ----------
+    investments, first_count
+        How many of the choices are investments, and how many come before the counts.
+    excess_rows
+        For each excess, the row of its limit.
     """
 
     def __init__(
         self,
-        families: Sequence[Investments],
+        design: Design,
         resources: Resources,
-        departures: Departures,
+        cases: Sequence[Case],
+        groups: Sequence[Group],
         case_weights: Floats,
         steps: StepNumbers,
-        charges_investments: bool,
     ) -> None:
-        self._steps = steps
+        self._design = design
         self._resources = resources
-        self._departures = departures
+        self._cases = cases
+        self._groups = groups
         self._case_weights = case_weights
-        self.kinds = sorted({family.step for family in families})
-        self.needed_by = np.full(steps.end(max(self.kinds, default=Step.TERMINAL)), -1)
-        self.investments = 0
-        self.prices: Floats = np.concatenate([[], *map(self._add_family, families)])
-        self.investment_costs = self.prices if charges_investments else np.zeros(self.investments)
-        opened = np.flatnonzero(self.needed_by >= 0)
-        self.opened_steps = opened[np.argsort(self.needed_by[opened], kind="stable")]
-        self.opened_by = self.needed_by[self.opened_steps]
+        self._first_link = steps.first(Step.LINK)
+        self.investments = len(design)
 
         limits = resources.limits
         for limit in limits:
             if not limit.is_hard and limit.measure in (Measure.GROSS_COST, Measure.INVESTMENT):
                 raise ValueError(f"the rule '{limit.name}' limits money, so it must be hard")
         self.excess_rows = np.flatnonzero([not limit.is_hard for limit in limits])
-        prices = [limit.excess_price for limit in limits if not limit.is_hard]
-        self.excess_prices: Floats = np.array(prices, np.float64)
-        excess_costs = case_weights[resources.limit_case[self.excess_rows]] * self.excess_prices
-        self._cost: Floats = np.concatenate([self.investment_costs, excess_costs])
-        self.first_vehicles = len(self._cost)
-        self._terms = self.fixed_terms = self._fixed_terms()
+        prices = np.array([limit.excess_price for limit in limits if not limit.is_hard], float)
+        excess_costs = case_weights[resources.limit_case[self.excess_rows]] * prices
+        self._cost: Floats = np.concatenate([design.costs, excess_costs])
+        self.first_count = len(self._cost)
+        self._counts = Counted()
+        self._amounts = np.array(resources.amounts[: len(limits)], float)
+        self._terms = self._terms_of_limits(prices)
+        self._most_spent = self._amounts[resources.rows_of(Measure.INVESTMENT)].min(initial=np.inf)
 
     def __len__(self) -> int:
-        return self.first_vehicles + len(self._resources.vehicle_rows)
+        return self.first_count + len(self._resources.counted_rows)
 
     @property
     def excesses(self) -> slice:
         """The numbers of the excesses."""
-        return slice(self.investments, self.first_vehicles)
+        return slice(self.investments, self.first_count)
 
     @property
-    def departures(self) -> Departures:
-        """What the vehicles so far stand for."""
+    def counts(self) -> Counted:
+        """What the counts so far stand for."""
         self._update()
-        return self._departures
+        return self._counts
 
     @property
     def cost(self) -> Floats:
@@ -114,129 +125,189 @@ class Choices:
 
     @property
     def terms(self) -> Terms:
-        """The ``fixed_terms``, and then those of the vehicles, sorted by choice."""
+        """The matrix. Its entries stay in their places as it grows."""
         self._update()
         return self._terms
 
     @property
-    def cities(self) -> Ints:
-        """For each investment, the city of its first step."""
-        first = np.searchsorted(self.opened_by, np.arange(self.investments))
-        return self._steps.cities_of(self.opened_steps[first])
+    def amounts(self) -> Floats:
+        """By resource: what the routes may use while every choice is 0."""
+        self._update()
+        return self._amounts
 
-    def steps_opened_by(self, investments: Ints) -> tuple[Ints, Ints]:
-        """The steps of some investments in turn, and for each its place in ``investments``."""
-        first = np.searchsorted(self.opened_by, investments)
-        count = np.searchsorted(self.opened_by, investments, side="right") - first
-        return self.opened_steps[ranges(first, count)], np.repeat(np.arange(len(count)), count)
+    def priced(self, duals: Floats, cost_weight: float) -> tuple[Floats, Floats]:
+        """By choice: what a unit costs at some duals, and what it earns by the room that it adds.
 
-    def by_step(self, by_investment: Floats) -> Floats:
-        """A figure for each investment, as one for each step that it opens. Others get 0."""
-        figures = np.zeros(len(self.needed_by))
-        figures[self.opened_steps] = by_investment[self.opened_by]
-        return figures
+        Its reduced cost is the first less the second.
+        """
+        row, choice, amount = self.terms
+        worth = amount * duals[row]
+        paid = np.bincount(choice, np.maximum(worth, 0), len(self))
+        earned = np.bincount(choice, np.maximum(-worth, 0), len(self))
+        return cost_weight * self.cost + paid, earned.astype(float)
 
-    def needed_for(self, trip: Trip) -> tuple[int, ...]:
-        """The investments that a trip needs."""
-        needed = [self.needed_by.item(step) for step, _ in self._steps.taken_by(trip, self.kinds)]
-        return tuple([investment for investment in needed if investment >= 0])
+    def room(self, values: Floats) -> Floats:
+        """By resource: what the choices leave for the routes, at these values."""
+        row, choice, amount = self.terms
+        room: Floats = self.amounts - np.bincount(row, amount * values[choice], len(self.amounts))
+        return room
 
-    def vehicles_on(self, rows: Iterable[int]) -> list[int]:
-        """The choices that add capacity to any of some rows."""
-        number_of = self._resources.vehicle_rows
-        return [self.first_vehicles + number_of[row] for row in rows if row in number_of]
+    def allows(self, built: Floats | Bools, slack: float = 0.0) -> bool:
+        """Whether some investments keep the limits that only they use, or pass them by a share."""
+        return bool(self._design.prices @ built <= self._most_spent * (1 + slack))
+
+    def can_add(self, built: Bools) -> Bools:
+        """By investment: whether those limits leave room for it beside some others."""
+        prices = self._design.prices
+        fits: Bools = built | (prices <= self._most_spent - prices @ built)
+        return fits
+
+    def counts_on(self, rows: Iterable[int]) -> list[int]:
+        """The counts that add room to any of some rows."""
+        number_of = self._resources.counted_rows
+        return [self.first_count + number_of[row] for row in rows if row in number_of]
+
+    def rates_if_full(self, case: int, per_cost: float, per_kg: float, most_t: float) -> Floats:
+        """By link: what a ton pays for units that have no row yet, if each carries all it can.
+
+        ``per_cost`` weighs the case's costs, ``per_kg`` is a further price of its CO2, and no unit
+        carries more than ``most_t``.
+        """
+        counts = self._groups[self._cases[case].group].counts
+        if counts is None:
+            return np.zeros(len(self._resources.is_counted))
+        prices = counts.cost + self._cases[case].policy.carbon_rate * counts.co2_kg
+        sizes = self._resources.unit_sizes(case, np.arange(len(prices)))
+        prices = per_cost * prices + per_kg * counts.co2_kg
+        rates: Floats = prices / (np.minimum(sizes, most_t) + TOLERANCE)
+        return rates
+
+    def capacity_terms(self, case: Ints, step: Ints) -> tuple[Floats, Terms]:
+        """The tons that some steps take without any investment, and the terms that add the rest.
+
+        The terms' rows are places in ``step``.
+        """
+        resources = self._resources
+        group = resources.group_of[case]
+        whole = resources.most_tons(case, step)
+        amounts = np.minimum(whole, resources.sure_capacity[group, step])
+        expansions = []
+        for row in np.flatnonzero(amounts < whole).tolist():
+            levels = self._design.expansions[group.item(row), step.item(row)]
+            tons = np.minimum([*(above_t for above_t, _ in levels), whole[row]], whole[row])
+            investments = np.array([investment for _, investment in levels])
+            expansions.append(Terms(np.full(len(levels), row), investments, -np.diff(tons)))
+        gates = self._design.gates[group, step]
+        rows = np.flatnonzero((gates >= 0) & (amounts > TOLERANCE))
+        gated = Terms(rows, gates[rows], TOLERANCE - amounts[rows])
+        amounts[rows] = TOLERANCE
+        return amounts, Terms.joined(gated, *expansions)
 
     def least_values(self, needed: Iterable[int], used: Mapping[int, float]) -> Floats:
         """The least value of each choice, for routes that need and use so much."""
+        resources = self._resources
+        built = np.zeros(self.investments, bool)
+        built[list(needed)] = True
+        if self._design.expansions:
+            built[self._expansions_for(used)] = True
         values = np.zeros(len(self))
-        values[list(needed)] = 1
-        by_vehicles = np.zeros(len(self._resources.limits))
-        if number_of := self._resources.vehicle_rows:
-            sizes = self._resources.vehicle_size_t
-            for row in used.keys() & number_of.keys():
-                count = vehicles_needed(used[row], sizes[number_of[row]])
-                values[self.first_vehicles + number_of[row]] = count
-            by_vehicles = self.amounts_used(values)
-        for choice, row in enumerate(self.excess_rows.tolist(), self.investments):
-            amount = used.get(row, 0.0) + by_vehicles[row]
-            values[choice] = max(amount - self._resources.amounts[row], 0.0)
+        values[: self.investments] = self._design.with_needs(built)
+        for row in used.keys() & resources.counted_rows.keys():
+            number = resources.counted_rows[row]
+            values[self.first_count + number] = vehicles_needed(used[row], resources.unit_t[number])
+        if len(self.excess_rows):
+            amounts = [used.get(row, 0.0) for row in self.excess_rows.tolist()]
+            values[self.excesses] = np.maximum(amounts - self.room(values)[self.excess_rows], 0)
         return values
 
     def expected_co2_kg(self, values: Floats) -> float:
-        """What the vehicles emit, at these values."""
-        departures = self.departures
-        weights = self._case_weights[departures.case]
-        return float(weights * departures.co2_kg @ values[self.first_vehicles :])
-
-    def amounts_used(self, values: Floats) -> Floats:
-        """What the choices use of each limit, at these values."""
-        row, choice, amount = self.terms
-        limits = len(self._resources.limits)
-        return np.bincount(row, amount * values[choice], limits)[:limits].astype(float)
+        """What the counts emit, at these values."""
+        counts = self.counts
+        return float(self._case_weights[counts.case] * counts.co2_kg @ values[self.first_count :])
 
     def passed_rows(self, values: Floats, used: Mapping[int, float]) -> list[int]:
         """The rows of which routes and choices together use too much.
 
-        An excess is paid for, and so are the vehicles that any load needs.
+        An excess is paid for, and so are the counts and the expansions that any load needs.
         """
         resources = self._resources
-        first_capacity = len(resources.limits)
-        passed = [
-            row
-            for row, amount in used.items()
-            if row >= first_capacity and amount > resources.amounts[row]
-        ]
-        passed = [row for row in passed if row not in resources.vehicle_rows]
-        by_choices = self.amounts_used(values).tolist()
-        for row, limit in enumerate(resources.limits):
-            if limit.is_hard and used.get(row, 0.0) + by_choices[row] > limit.amount:
-                passed.append(row)
+        limits = len(resources.limits)
+        passed = [row for row in used if row >= limits and used[row] > resources.amounts[row]]
+        passed = [row for row in passed if row not in resources.counted_rows]
+        if limits:
+            row_of, choice, amount = self.terms
+            by_choices = np.bincount(row_of, amount * values[choice], limits)
+            for row, limit in enumerate(resources.limits):
+                if limit.is_hard and used.get(row, 0.0) + by_choices[row] > limit.amount:
+                    passed.append(row)
         return passed
 
-    def _add_family(self, family: Investments) -> Floats:
-        """Number the choices that cost something and open something, and return their costs."""
-        needed_at = np.arange(len(family.cost)) if family.needed_at is None else family.needed_at
-        places = np.flatnonzero(needed_at >= 0)
-        places = places[family.cost[needed_at[places]] > 0]
-        kept, number = np.unique(needed_at[places], return_inverse=True)
-        steps = self._steps.first(family.step) + places
-        if np.any(self.needed_by[steps] >= 0):
-            raise ValueError(f"the rule '{family.name}' opens a step that another rule opens too")
-        self.needed_by[steps] = self.investments + number
-        self.investments += len(kept)
-        costs: Floats = family.cost[kept]
-        return costs
+    def _expansions_for(self, used: Mapping[int, float]) -> list[int]:
+        resources = self._resources
+        rows = [row for row in used if row >= len(resources.limits)]
+        case, step, _ = resources.capacity_rows(np.array(rows, int))
+        needed = []
+        for row, group, place in zip(rows, resources.group_of[case], step, strict=True):
+            levels = self._design.expansions.get((group, place), ())
+            needed += [investment for above_t, investment in levels if used[row] > above_t]
+        return needed
 
     def _update(self) -> None:
-        """Take in the new vehicles. Each adds capacity, and counts towards its case's limits."""
-        departures = self._departures
-        if not departures.update():
+        """Take in the rows that routes have brought in, and the counts of those that have any."""
+        resources = self._resources
+        rows = np.arange(len(self._amounts), len(resources))
+        if len(rows) == 0:
             return
-        costs = self._case_weights[departures.case] * departures.price
-        self._cost = np.append(self._cost[: self.first_vehicles], costs)
-        numbers = self.first_vehicles + np.arange(len(departures))
-        terms = Terms.joined(
-            Terms(departures.row, numbers, -departures.size_t),
-            self._in_limits(Measure.CO2, numbers, departures.case, departures.co2_kg),
-            self._in_limits(Measure.GROSS_COST, numbers, departures.case, departures.price),
-        )
-        by_choice = terms.at(np.argsort(terms.choice, kind="stable"))
-        self._terms = Terms.joined(self.fixed_terms, by_choice)
+        case, step, _ = resources.capacity_rows(rows)
+        is_counted = np.array([row in resources.counted_rows for row in rows.tolist()])
+        amounts = np.full(len(rows), TOLERANCE)
+        if not is_counted.all():
+            amounts[~is_counted], terms = self.capacity_terms(case[~is_counted], step[~is_counted])
+            terms = terms._replace(row=rows[~is_counted][terms.row])
+            self._terms = Terms.joined(self._terms, terms)
+        self._amounts = np.append(self._amounts, amounts)
+        if is_counted.any():
+            self._add_counts(rows[is_counted], case[is_counted], step[is_counted])
 
-    def _fixed_terms(self) -> Terms:
+    def _add_counts(self, rows: Ints, case: Ints, step: Ints) -> None:
+        """Each unit adds room to its row, and counts towards its case's limits."""
+        link = step - self._first_link
+        cost = np.zeros(len(rows))
+        co2_kg = np.zeros(len(rows))
+        for number, group in enumerate(self._groups):
+            if group.counts:
+                is_member = self._resources.group_of[case] == number
+                cost[is_member] = group.counts.cost[link[is_member]]
+                co2_kg[is_member] = group.counts.co2_kg[link[is_member]]
+        price = cost + np.array([each.policy.carbon_rate for each in self._cases])[case] * co2_kg
+        size_t = np.array(self._resources.unit_t[len(self._counts.row) :])
+        numbers = len(self._cost) + np.arange(len(rows))
+        self._cost = np.append(self._cost, self._case_weights[case] * price)
+        new = Counted(rows, case, size_t, co2_kg, price)
+        self._counts = Counted._make(map(np.append, self._counts, new))
+        self._terms = Terms.joined(
+            self._terms,
+            Terms(rows, numbers, -size_t),
+            self._in_limits(Measure.CO2, numbers, case, co2_kg),
+            self._in_limits(Measure.GROSS_COST, numbers, case, price),
+        )
+
+    def _terms_of_limits(self, excess_prices: Floats) -> Terms:
         """Investments count towards every limit on money. An excess relieves its own limit.
 
         What an excess costs also counts towards any limit on the cost of its case.
         """
         excesses = self.investments + np.arange(len(self.excess_rows))
         excess_cases = self._resources.limit_case[self.excess_rows]
-        terms = Terms.joined(
-            self._of_investments(Measure.GROSS_COST, self.investment_costs),
-            self._of_investments(Measure.INVESTMENT, self.prices),
+        order_rows = self._resources.rows_of(Measure.ORDER)
+        pairs = np.array(self._design.order, int).ravel()
+        return Terms.joined(
+            self._of_investments(Measure.GROSS_COST, self._design.costs),
+            self._of_investments(Measure.INVESTMENT, self._design.prices),
+            Terms(np.repeat(order_rows, 2), pairs, np.tile([1.0, -1.0], len(order_rows))),
             Terms(self.excess_rows, excesses, np.full(len(excesses), -1.0)),
-            self._in_limits(Measure.GROSS_COST, excesses, excess_cases, self.excess_prices),
+            self._in_limits(Measure.GROSS_COST, excesses, excess_cases, excess_prices),
         )
-        return terms.at(np.argsort(terms.row, kind="stable"))
 
     def _of_investments(self, measure: Measure, amounts: Floats) -> Terms:
         """The terms of all investments in every limit on a measure."""

@@ -65,6 +65,7 @@ class Costing:
         self.form = form
         self.demands = form.demands(fixed_routes)
         self.resources = form.resources
+        self.design = form.design
         self.choices = form.choices
         self._shared: dict[Any, Any] = {}
 
@@ -78,11 +79,11 @@ class Costing:
         cost = co2_kg = time_h = 0.0
         uses: list[tuple[int, float]] = []
         for load in self.demands[demand].loads:
-            policy = form.cases[load.case].policy
-            trip, broken = price_trip(form.network, policy, load.shipment, links, repetitions)
+            case = form.cases[load.case]
+            trip, broken = price_trip(case.network, case.policy, load.shipment, links, repetitions)
             if broken:
                 return None
-            trip_cost = trip.cost(policy.carbon_rate)
+            trip_cost = trip.cost(case.policy.carbon_rate)
             weight = form.case_weights.item(load.case)
             cost += weight * trip_cost
             co2_kg += weight * trip.co2_kg
@@ -94,7 +95,7 @@ class Costing:
             cost=cost,
             co2_kg=co2_kg,
             time_h=time_h,
-            investments=self.choices.needed_for(trip),
+            investments=self.design.needed_for(trip, case.group),
             rows=tuple([row for row, _ in uses]),
             amounts=tuple([amount for _, amount in uses]),
         )
@@ -110,7 +111,7 @@ class Costing:
     def choice_values(self, chosen: Sequence[Column]) -> Floats:
         """The investments and vehicles that some columns need, and their excesses."""
         needed = [investment for column in chosen for investment in column.investments]
-        depend_on_use = len(self.choices) > self.choices.investments
+        depend_on_use = len(self.choices) > self.choices.investments or self.design.expansions
         return self.choices.least_values(needed, amounts_used(chosen) if depend_on_use else {})
 
     def totals(self, chosen: Sequence[Column]) -> Totals:
@@ -134,7 +135,7 @@ class Costing:
         return self.choices.passed_rows(self.choice_values(chosen), amounts_used(chosen))
 
     def scales(self, typical_plan: Iterable[Column]) -> tuple[list[float], Floats]:
-        """A typical amount of each limit, and of each choice before the vehicles.
+        """A typical amount of each limit, and of each choice before the counts.
 
         Linear models count in these. They are taken from the limits, and from what a plan uses.
         """
@@ -142,7 +143,7 @@ class Costing:
         by_limit = []
         for row, limit in enumerate(self.resources.limits):
             by_limit.append(limit.amount or used.get(row) or 1.0)
-        by_choice = np.ones(self.choices.first_vehicles)
+        by_choice = np.ones(self.choices.first_count)
         for excess, row in enumerate(self.choices.excess_rows.tolist(), self.choices.investments):
             by_limit[row] = by_choice[excess] = max(by_limit[row], used.get(row, 0.0))
         return by_limit, by_choice

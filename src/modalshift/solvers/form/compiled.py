@@ -5,26 +5,27 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from modalshift.model import Part, Plan, Problem
+from modalshift.model import Network, Part, Plan, Problem
 from modalshift.model.index import Floats, Ints
 from modalshift.model.tolerance import TOLERANCE
-from modalshift.model.vehicles import Fleet
-from modalshift.solvers.form.choices import Choices, Terms
-from modalshift.solvers.form.departures import Departures
-from modalshift.solvers.form.gates import gates_of
+from modalshift.solvers.form.choices import Choices
+from modalshift.solvers.form.design import Design
 from modalshift.solvers.form.order import cases_in_order, links_in_order, mode_ranks, shipment_ranks
 from modalshift.solvers.form.parts import (
     Capacity,
     Case,
+    Counts,
     Demand,
+    Group,
     Investments,
     Limit,
     Load,
     Measure,
+    Room,
 )
 from modalshift.solvers.form.resources import Resources
 from modalshift.solvers.form.rules import RULES
@@ -32,8 +33,11 @@ from modalshift.solvers.form.steps import Step, StepNumbers
 
 #: A route's links, and which departure it takes on each.
 Legs = tuple[tuple[int, ...], tuple[int, ...]]
+_ByCase = TypeVar("_ByCase", Capacity, Investments, Counts)
 #: A case that cannot happen must still be served, and gets sensible routes at this weight.
 _LEAST_WEIGHT = 1e-30
+#: The kinds of row that a search for one route takes.
+_FOR_ONE_ROUTE = {Room.FIXED, Room.COUNTED, Measure.CO2, Measure.INVESTMENT}
 
 
 class Route(NamedTuple):
@@ -52,10 +56,12 @@ class Form:
 
     Attributes
     ----------
-    parts, capacities, limits, investments
+    network
+        The problem's own, for the cities, modes and links. Each case has its figures.
+    parts, capacities, limits, investments, counts
         What the rules have declared: all of it, and then each kind.
-    fleet
-        The vehicles that a rule has declared, if any.
+    row_kinds
+        The kinds of row that those can make. A special method says which kinds it takes.
     door
         The position of the door mode, or -1.
     is_split
@@ -70,19 +76,18 @@ class Form:
         self.optima = optima
         self.steps = StepNumbers(problem.network)
         self.parts = [part for rule in RULES for part in rule(problem, optima)]
-        self.capacities: list[Capacity] = []
-        self.limits: list[Limit] = []
-        self.investments: list[Investments] = []
-        self.fleet: Fleet | None = None
-        for part in self.parts:
-            if isinstance(part, Capacity):
-                self.capacities.append(part)
-            elif isinstance(part, Limit):
-                self.limits.append(part)
-            elif isinstance(part, Investments):
-                self.investments.append(part)
-            else:
-                self.fleet = part.fleet
+        self.capacities = [part for part in self.parts if isinstance(part, Capacity)]
+        self.limits = [part for part in self.parts if isinstance(part, Limit)]
+        self.investments = [part for part in self.parts if isinstance(part, Investments)]
+        self.counts = [part for part in self.parts if isinstance(part, Counts)]
+        self.row_kinds: set[Measure | Room] = {Room.FIXED, *(each.measure for each in self.limits)}
+        if self.counts:
+            self.row_kinds.add(Room.COUNTED)
+        for family in self.investments:
+            if family.above_t is not None:
+                self.row_kinds.add(Room.EXPANDABLE)
+            if family.needs:
+                self.row_kinds.add(Measure.ORDER)
         door_mode = problem.policy.door_mode
         self.door = self.network.mode_number(door_mode) if door_mode else -1
         self.is_split = problem.policy.split and self._can_a_split_pay()
@@ -96,8 +101,7 @@ class Form:
         """Whether there is one route, and no limit but hard ones on CO2 and on the investments."""
         if not self.problem.is_single or self.is_split:
             return False
-        measures = (Measure.CO2, Measure.INVESTMENT)
-        return all(limit.measure in measures and limit.is_hard for limit in self.limits)
+        return self.row_kinds <= _FOR_ONE_ROUTE and all(limit.is_hard for limit in self.limits)
 
     def most(self, measure: Measure) -> float:
         """The lowest hard limit on a measure, in any case; inf if there is none."""
@@ -110,20 +114,22 @@ class Form:
         if len(self.network.services) < 2:
             return False
         is_handling_counted = any(part.step is Step.HANDLING for part in self.parts)
-        return is_handling_counted or self.network.charges_service_changes
+        return is_handling_counted or any(
+            each.network.charges_service_changes for each in self.groups
+        )
 
     def charges_if_alone(self, tons: float) -> Floats:
         """By step: what a shipment that is alone must invest there; inf if it cannot take it.
 
         The network's own capacities are left out, as every search knows them.
         """
-        budget = self.most(Measure.INVESTMENT) if self.limits else math.inf
+        most_spent = self.most(Measure.INVESTMENT) if self.limits else math.inf
         by_kind = []
         for family in self.investments:
             prices = family.cost_by_place
             costs = prices if self.network.charges_investments else np.zeros_like(prices)
-            if budget < math.inf:
-                costs = np.where(prices > budget, math.inf, costs)
+            if most_spent < math.inf:
+                costs = np.where(prices > most_spent, math.inf, costs)
             by_kind.append((family.step, costs))
         for capacity in self.capacities:
             if not capacity.is_the_networks_own:
@@ -138,7 +144,7 @@ class Form:
 
     def _can_a_split_pay(self) -> bool:
         """Without vehicles, capacities or limits on routes, each shipment has one best route."""
-        if self.fleet or any(limit.measure is not Measure.INVESTMENT for limit in self.limits):
+        if self.row_kinds - {Room.FIXED, Measure.INVESTMENT, Measure.ORDER}:
             return True
         all_tons = max(math.fsum(s.tons for s in case.shipments) for case in self.problem.cases)
         return any(
@@ -149,6 +155,33 @@ class Form:
     @cached_property
     def _case_order(self) -> list[int]:
         return cases_in_order(self.problem)
+
+    @cached_property
+    def group_of(self) -> list[int]:
+        """For each case in the problem's order, its group. The first group is that of the first."""
+        parts_of: list[list[int]] = [[] for _ in self.problem.cases]
+        for number, part in enumerate(self.parts):
+            if not isinstance(part, Limit):
+                for case in part.cases or ():
+                    parts_of[case].append(number)
+        numbers: dict[tuple[Network, tuple[int, ...]], int] = {}
+        keys = zip((case.network for case in self.problem.cases), map(tuple, parts_of), strict=True)
+        return [numbers.setdefault(key, len(numbers)) for key in keys]
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        """The cases that have the same network and the same parts share one."""
+        groups = []
+        for number in range(max(self.group_of) + 1):
+            case = self.group_of.index(number)
+            group = Group(
+                network=self.problem.cases[case].network,
+                capacities=_holding_in(case, self.capacities),
+                investments=_holding_in(case, self.investments),
+                counts=next(iter(_holding_in(case, self.counts)), None),
+            )
+            groups.append(group)
+        return groups
 
     @cached_property
     def cases(self) -> list[Case]:
@@ -162,13 +195,15 @@ class Form:
         first_places = list(itertools.accumulate(map(len, problem.members), initial=0))
         cases = []
         for number, given in enumerate(self._case_order):
-            carried = zip(problem.cases[given].shipments, problem.members[given], strict=True)
+            case = problem.cases[given]
+            carried = zip(case.shipments, problem.members[given], strict=True)
             loads = [
-                Load(number, shipment, member, place)
+                Load(number, shipment, member, place, case.network)
                 for place, (shipment, member) in enumerate(carried, first_places[given])
             ]
             loads.sort(key=lambda load: ranks[load.number])
-            cases.append(Case(problem.cases[given].policy, problem.probabilities[given], loads))
+            probability = problem.probabilities[given]
+            cases.append(Case(case.policy, probability, loads, case.network, self.group_of[given]))
         return cases
 
     @cached_property
@@ -199,39 +234,21 @@ class Form:
         """The rows. The limits are in the order of their cases."""
         number_of = {given: number for number, given in enumerate(self._case_order)}
         limits = [limit._replace(case=number_of[limit.case]) for limit in self.limits]
+        limits += [Limit("order", Measure.ORDER, 0.0)] * len(self.design.order)
         limits.sort(key=lambda limit: limit.case)
-        return Resources(limits, self.capacities, self.cases, self.steps, self.fleet, self.is_split)
+        return Resources(limits, self.design, self.cases, self.groups, self.steps, self.is_split)
+
+    @cached_property
+    def design(self) -> Design:
+        """The investments."""
+        return Design(self.problem, self.investments, self.groups, self.steps)
 
     @cached_property
     def choices(self) -> Choices:
         """The variables beside the routes."""
         return Choices(
-            families=self.investments,
-            resources=self.resources,
-            departures=Departures(self.resources, self.cases, self.steps),
-            case_weights=self.case_weights,
-            steps=self.steps,
-            charges_investments=self.network.charges_investments,
+            self.design, self.resources, self.cases, self.groups, self.case_weights, self.steps
         )
-
-    @cached_property
-    def gates(self) -> Ints:
-        """By step: the investment without which its capacity is of no use, or -1."""
-        if self.resources.has_capacities and self.choices.investments:
-            return gates_of(self.problem, self.steps, self.choices.needed_by)
-        return np.full(self.steps.count, -1)
-
-    def gated_rows(self) -> tuple[Floats, Terms]:
-        """The resources' amounts without any investment, and the terms that add the rest."""
-        resources = self.resources
-        amounts = np.array(resources.amounts)
-        rows = np.arange(len(resources.limits), len(resources))
-        gates = self.gates[resources.capacity_rows(rows).step]
-        is_gated = (gates >= 0) & (amounts[rows] > TOLERANCE)
-        rows = rows[is_gated]
-        terms = Terms(rows, gates[is_gated], TOLERANCE - amounts[rows])
-        amounts[rows] = TOLERANCE
-        return amounts, terms
 
     def demands(self, fixed_routes: bool) -> list[Demand]:
         """A demand for each load or, with ``fixed_routes``, for all the loads of each shipment."""
@@ -258,3 +275,7 @@ class Form:
                 Part(load.route_number, share * load.shipment.tons) for load, _, share in in_place
             )
         return Plan(links, None, repetitions if self.network.has_timetable else None, parts)
+
+
+def _holding_in(case: int, parts: Sequence[_ByCase]) -> list[_ByCase]:
+    return [part for part in parts if part.cases is None or case in part.cases]

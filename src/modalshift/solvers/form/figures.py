@@ -8,7 +8,7 @@ import numpy as np
 
 from modalshift.model.index import CHANGE, Floats, Records
 from modalshift.model.tolerance import TOLERANCE
-from modalshift.model.vehicles import Fleet
+from modalshift.solvers.form.parts import Counts
 
 #: What lies between two links of one mode and one service.
 NO_CHANGE = np.zeros((), CHANGE)
@@ -27,12 +27,12 @@ def change_hours(changes: Records, tons: float) -> Floats:
     return hours
 
 
-def with_vehicles_alone(links: Records, fleet: Fleet, tons: float) -> Records:
+def with_vehicles_alone(links: Records, counts: Counts, tons: float) -> Records:
     """A copy of all links, whose figures per ton include the vehicles of one shipment alone."""
-    vehicles = np.maximum(np.ceil((tons - TOLERANCE) / fleet.size_t), 1)
+    vehicles = np.maximum(np.ceil((tons - TOLERANCE) / counts.size_t), 1)
     links = links.copy()
-    links["cost_per_t"] += vehicles * fleet.cost / tons
-    links["co2_kg_per_t"] += vehicles * fleet.co2_kg / tons
+    links["cost_per_t"] += vehicles * counts.cost / tons
+    links["co2_kg_per_t"] += vehicles * counts.co2_kg / tons
     return links
 
 

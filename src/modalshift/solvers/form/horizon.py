@@ -25,15 +25,13 @@ class Horizon:
 
     def __init__(self, form: Form) -> None:
         self._form = form
-        self._links = form.network.links
-        self.waits_for_others = bool(
-            form.fleet and self._links["every_h"][form.fleet.is_paid].any()
-        )
+        self._repeats = form.network.links["every_h"] > 0
+        self.waits_for_others = any(self._repeats[each.is_needed].any() for each in form.counts)
 
     def full_departures(self, case: int) -> Floats:
         """By link: how many of its departures a load may find too full to take."""
         form = self._form
-        capacity = form.steps.part(form.resources.capacity, Step.LINK)
+        capacity = self._link_capacity(case)
         all_tons = form.resources.all_tons[case]
         full: Floats = np.full(len(capacity), len(form.cases[case].loads) - 1.0)
         if form.is_split:
@@ -52,7 +50,7 @@ class Horizon:
             last_h = self.last_of_all_h
         else:
             periods = 1 + self.full_departures(load.case)
-            last_h = self._start_h(shipment) + self._trip_h(shipment, periods)
+            last_h = self._start_h(shipment) + self._trip_h(load, periods)
         return min(last_h, self._deadline_h(shipment)) * (1 + 1e-12) + 2 * TOLERANCE
 
     @cached_property
@@ -67,7 +65,7 @@ class Horizon:
         for number, case in enumerate(form.cases):
             shipments = [load.shipment for load in case.loads]
             start_h = max(map(self._start_h, shipments), default=0.0)
-            trips_h = np.array([self._trip_h(shipment, periods=1.0) for shipment in shipments])
+            trips_h = np.array([self._trip_h(load, periods=1.0) for load in case.loads])
             deadlines_h = np.array([self._deadline_h(shipment) for shipment in shipments])
             is_due = np.isfinite(deadlines_h)
             further_parts = self._further_parts(number)
@@ -86,33 +84,38 @@ class Horizon:
         form = self._form
         if not form.is_split:
             return 0.0
-        assert form.fleet is not None
         all_tons = form.resources.all_tons[case]
-        room_t = form.steps.part(form.resources.capacity, Step.LINK)
+        room_t = self._link_capacity(case)
         is_open = room_t > TOLERANCE
-        room_t = np.where(form.fleet.is_paid, np.minimum(room_t, form.fleet.size_t), room_t)
+        if counts := form.groups[form.cases[case].group].counts:
+            room_t = np.where(counts.is_needed, np.minimum(room_t, counts.size_t), room_t)
         full = np.where(is_open & (room_t < all_tons), all_tons // room_t, 0.0)
-        full = np.where(self._links["every_h"] > 0, full, np.minimum(full, 1))
+        full = np.where(self._repeats, full, np.minimum(full, 1))
         is_contested = form.resources.contested
         other_steps = is_contested.sum() - form.steps.part(is_contested, Step.LINK).sum()
         limits = sum(limit.case == case for limit in form.limits)
         return float(full.sum() + other_steps + limits)
+
+    def _link_capacity(self, case: int) -> Floats:
+        """Without expansions, which an optimal plan may not have."""
+        resources = self._form.resources
+        return self._form.steps.part(resources.sure_capacity[resources.group_of[case]], Step.LINK)
 
     def _start_h(self, shipment: Shipment) -> float:
         return max(shipment.release_h, shipment.earliest_h, self._last_first_departure_h)
 
     @cached_property
     def _last_first_departure_h(self) -> float:
-        return float(np.nanmax(self._links["depart_from_h"]))
+        return float(np.nanmax([each.network.links["depart_from_h"] for each in self._form.groups]))
 
     def _deadline_h(self, shipment: Shipment) -> float:
         _, late_cost = self._form.problem.policy.window_prices(shipment)
         return shipment.latest_h if late_cost is None else math.inf
 
-    def _trip_h(self, shipment: Shipment, periods: Floats | float) -> float:
+    def _trip_h(self, load: Load, periods: Floats | float) -> float:
         """The longest that a trip takes if it waits so many periods for each link."""
-        network = self._form.network
-        links = network.links_for(shipment.commodity)
+        network = load.network
+        links = network.links_for(load.shipment.commodity)
         waits_h = links["every_h"] * periods
         has_door = self._form.door >= 0
-        return longest_trip_h(links, waits_h, network.index.changes, shipment.tons, has_door)
+        return longest_trip_h(links, waits_h, network.index.changes, load.shipment.tons, has_door)

@@ -1,13 +1,16 @@
-"""The parts that a problem is compiled into."""
+"""The parts that a problem is compiled into.
+
+A part that has ``cases`` holds only in those, which are positions among the problem's cases. None
+stands for all.
+"""
 
 from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.model import Policy, Shipment
-from modalshift.model.index import Floats, Ints
-from modalshift.model.vehicles import Fleet
+from modalshift.model import Network, Policy, Shipment
+from modalshift.model.index import Bools, Floats, Ints
 from modalshift.solvers.form.steps import Step
 
 
@@ -15,27 +18,35 @@ class Load(NamedTuple):
     """A shipment as one case carries it.
 
     ``number`` is its position among the shipments, and ``route_number`` that of its route in a
-    plan without parts.
+    plan without parts. ``network`` has the figures of its case.
     """
 
     case: int
     shipment: Shipment
     number: int
     route_number: int
+    network: Network
 
 
 class Case(NamedTuple):
-    """A scenario, or the whole of a problem that has none."""
+    """A scenario, or the whole of a problem that has none.
+
+    The networks of all cases have the same cities, modes and links, with timetables on the same
+    links. Their figures may differ. Cases of one ``group`` have the same figures and parts.
+    """
 
     policy: Policy
     probability: float
     loads: list[Load]
+    network: Network
+    group: int
 
 
 class Demand(NamedTuple):
     """What takes one route: a shipment in one case or, with fixed routes, in all of its cases.
 
-    ``tons`` is the shipment's weight before any demand factor.
+    ``tons`` is the shipment's weight before any demand factor. Its cases must offer the same
+    investments.
     """
 
     loads: tuple[Load, ...]
@@ -66,6 +77,18 @@ class Capacity(NamedTuple):
     step: Step
     tons: Floats
     is_the_networks_own: bool = False
+    cases: tuple[int, ...] | None = None
+
+
+class Room(Enum):
+    """A kind of row for the tons on a step. The other kinds of row are those of `Measure`."""
+
+    #: The capacity is given.
+    FIXED = auto()
+    #: Investments add to it.
+    EXPANDABLE = auto()
+    #: It is bought in whole units, as `Counts` describes.
+    COUNTED = auto()
 
 
 class Measure(Enum):
@@ -79,6 +102,8 @@ class Measure(Enum):
     INVESTMENT = auto()
     #: For each step of a case's routes, its tons times the limit's ``use_per_ton`` at that place.
     STEPS = auto()
+    #: One investment less another that it needs. The form makes these limits itself.
+    ORDER = auto()
 
 
 class Limit(NamedTuple):
@@ -112,24 +137,32 @@ class Limit(NamedTuple):
 
 
 class Investments(NamedTuple):
-    """Design choices that are built or not, once for all cases. Each opens some steps.
+    """Design choices that are built or not. Each opens some steps, or adds to their capacity.
 
     A choice may open several steps only if no route can take two of them. The two directions of a
-    link are such a pair. No step may need two choices.
+    link are such a pair. In one case, no step may be opened by two choices.
 
     Attributes
     ----------
     cost
-        By choice. One that costs nothing is always built.
+        By choice. One that costs nothing, and needs no other, is always built.
     needed_at
-        By place: the choice that opens the step there, or -1 if none is needed. None means that
+        By place: the choice that the step there needs, or -1 if it needs none. None means that
         each place has a choice of its own.
+    above_t
+        By place: the choice is needed only if a case puts more than so many tons on the step, or
+        on one departure of it. With None, any route that takes the step needs it.
+    needs
+        The name of earlier investments. Each choice is built only with theirs of the same number.
     """
 
     name: str
     step: Step
     cost: Floats
     needed_at: Ints | None = None
+    above_t: Floats | None = None
+    needs: str | None = None
+    cases: tuple[int, ...] | None = None
 
     @property
     def cost_by_place(self) -> Floats:
@@ -139,16 +172,34 @@ class Investments(NamedTuple):
         return np.append(self.cost, 0.0)[self.needed_at]
 
 
-class Vehicles(NamedTuple):
-    """Design choices that are whole numbers: one for each departure of a link, in each case.
+class Counts(NamedTuple):
+    """Design choices that are whole numbers, such as vehicles: one for each departure and case.
 
-    Each vehicle adds its size to the capacity of its departure, which has none without them. A
-    problem has at most one such part.
+    Each unit adds its size to the room on its departure, which has none without them. A case has
+    at most one such part.
+
+    Attributes
+    ----------
+    is_needed, size_t, cost, co2_kg
+        By link: whether its loads need units, and what one of those carries, costs and emits.
     """
 
     name: str
-    fleet: Fleet
+    is_needed: Bools
+    size_t: Floats
+    cost: Floats
+    co2_kg: Floats
+    cases: tuple[int, ...] | None = None
     step: Step = Step.LINK
 
 
-Part = Capacity | Limit | Investments | Vehicles
+Part = Capacity | Limit | Investments | Counts
+
+
+class Group(NamedTuple):
+    """The figures and the parts that some cases have in common, apart from the limits."""
+
+    network: Network
+    capacities: list[Capacity]
+    investments: list[Investments]
+    counts: Counts | None

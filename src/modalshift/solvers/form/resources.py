@@ -9,9 +9,12 @@ import numpy as np
 from modalshift.model import Trip
 from modalshift.model.index import Bools, Floats, Ints
 from modalshift.model.tolerance import TOLERANCE
-from modalshift.model.vehicles import Fleet
-from modalshift.solvers.form.parts import Capacity, Case, Limit, Measure
+from modalshift.solvers.form.design import Design
+from modalshift.solvers.form.parts import Case, Group, Limit, Measure
 from modalshift.solvers.form.steps import Step, StepNumbers
+
+#: Routes use none of a limit on these measures.
+_OF_THE_DESIGN = (Measure.INVESTMENT, Measure.ORDER)
 
 
 class CapacityRows(NamedTuple):
@@ -26,37 +29,39 @@ class Resources:
     """The limits come first. A row for a capacity is added when some route first takes its step.
 
     A timetable may repeat without end, so the capacities cannot all be listed beforehand. The room
-    in a departure's vehicles is such a row too. Its amount is just the tolerance, and each vehicle
-    adds its size to that.
+    that is bought in whole units is such a row too. Its amount is just the tolerance, and each
+    unit adds its size to that.
 
     Attributes
     ----------
     limits, limit_case
         The `Limit` behind each of the first rows, and its case.
     amounts, sizes
-        By row: the most that may be used, and a typical amount.
-    capacity
-        By step: the most tons, with the tolerance.
-    all_tons
-        By case: the weight of all its loads.
+        By row: the most that may be used under any design, and a typical amount.
+    capacity, sure_capacity
+        By group and step: the most tons, with the tolerance. And the same without any expansion.
+    group_of, all_tons
+        By case: its group, and the weight of all its loads.
     contested, contested_kinds
-        By step: whether the routes of some case can together pass its capacity. And their kinds.
-    fleet
-        The links' vehicles, if any are paid for.
-    vehicle_rows, vehicle_size_t
-        A number for each row of vehicles. And by that number, what one of them can carry.
+        By step: whether the routes of some case can together pass its sure capacity. And the
+        kinds of those steps.
+    is_counted
+        By link: whether its room is bought in units, in some case.
+    counted_rows, unit_t
+        A number for each row that is. And by that number, what one unit can carry.
     """
 
     def __init__(
         self,
         limits: Sequence[Limit],
-        capacities: Sequence[Capacity],
+        design: Design,
         cases: Sequence[Case],
+        groups: Sequence[Group],
         steps: StepNumbers,
-        fleet: Fleet | None,
         is_split: bool,
     ) -> None:
         self._steps = steps
+        self._counts = [groups[case.group].counts for case in cases]
         self.limits = limits
         self.limit_case = np.array([limit.case for limit in limits], np.int64)
         self.amounts = [limit.amount for limit in limits]
@@ -67,30 +72,28 @@ class Resources:
         }
         self._route_limits_of: list[list[int]] = [[] for _ in cases]
         for row, limit in enumerate(limits):
-            if limit.measure is not Measure.INVESTMENT:
+            if limit.measure not in _OF_THE_DESIGN:
                 self._route_limits_of[limit.case].append(row)
 
         tons_by_case = [[load.shipment.tons for load in case.loads] for case in cases]
-        self.all_tons = [math.fsum(tons) for tons in tons_by_case]
+        self.group_of = np.array([case.group for case in cases])
+        self.all_tons = np.array([math.fsum(tons) for tons in tons_by_case])
         self._mean_tons = [math.fsum(tons) / max(len(tons), 1) for tons in tons_by_case]
-        lightest = [least_load(min(tons, default=0.0), is_split) for tons in tons_by_case]
-        self.capacity = np.full(steps.count, math.inf)
+        lightest = np.array([least_load(min(tons, default=0.0), is_split) for tons in tons_by_case])
+        self.capacity = np.full((len(groups), steps.count), math.inf)
         self.contested = np.zeros(steps.count, bool)
-        for capacity in capacities:
-            tons = capacity.tons + TOLERANCE
-            # No route takes a step that is too small even for its case's lightest load.
-            least = lightest if capacity.is_the_networks_own else [0.0] * len(cases)
-            places = slice(steps.first(capacity.step), steps.end(capacity.step))
-            self.capacity[places] = np.minimum(self.capacity[places], tons)
-            self.contested[places] |= _is_between(tons, least, self.all_tons)
+        self.is_counted = np.zeros(steps.count - steps.first(Step.LINK), bool)
+        for number, group in enumerate(groups):
+            self._add_group(number, group, lightest)
+        self.sure_capacity = self.capacity.copy() if design.expansions else self.capacity
+        for (group_number, step), ((above_t, _), *_) in design.expansions.items():
+            self.sure_capacity[group_number, step] = min(self.capacity[group_number, step], above_t)
+            self.contested[step] |= above_t < self.all_tons.max()
         self.contested_kinds = [kind for kind in Step if steps.part(self.contested, kind).any()]
         self._capacity_rows: dict[tuple[int, int, int, bool], int] = {}
         self._capacity_keys = np.empty((0, 4), np.int64)
-
-        self.fleet = fleet
-        self.vehicle_rows: dict[int, int] = {}
-        self.vehicle_size_t: list[float] = []
-        self._has_vehicles = np.zeros(0, bool) if fleet is None else fleet.is_paid
+        self.counted_rows: dict[int, int] = {}
+        self.unit_t: list[float] = []
 
     def __len__(self) -> int:
         return len(self.amounts)
@@ -103,13 +106,13 @@ class Resources:
     @property
     def contested_links(self) -> Bools:
         """By link: whether one route's load on it bears on another's, by capacity or vehicles."""
-        contested = self._steps.part(self.contested, Step.LINK)
-        return contested | self._has_vehicles if self.fleet else contested
+        contested: Bools = self._steps.part(self.contested, Step.LINK) | self.is_counted
+        return contested
 
     @property
     def can_bind(self) -> bool:
         """Whether there is any resource that the routes compete for."""
-        return self.has_capacities or bool(self.limits or self.fleet)
+        return self.has_capacities or bool(self.limits or self.is_counted.any())
 
     def rows_of(self, measure: Measure) -> Ints:
         """The rows of the limits on one measure."""
@@ -120,24 +123,46 @@ class Resources:
         uses = [(row, self._amount_used(row, trip, cost)) for row in self._route_limits_of[case]]
         tons = trip.shipment.tons
         if self.contested_kinds:
-            all_tons = self.all_tons[case]
+            group = self.group_of.item(case)
+            all_tons = self.all_tons.item(case)
             for step, repetition in self._steps.taken_by(trip, self.contested_kinds):
-                if self.capacity.item(step) < all_tons:
+                if self.sure_capacity.item(group, step) < all_tons:
                     uses.append((self._capacity_row((case, step, repetition, False)), tons))
-        if self.fleet:
+        if counts := self._counts[case]:
             first = self._steps.first(Step.LINK)
             for link, repetition in zip(trip.route, trip.repetitions, strict=True):
-                if self._has_vehicles.item(link):
+                if counts.is_needed.item(link):
                     uses.append((self._capacity_row((case, first + link, repetition, True)), tons))
         return uses
 
-    def vehicle_sizes(self, case: int, links: Ints) -> Floats:
-        """What a vehicle can ever carry on some links: no more than fits there, or than exists."""
-        assert self.fleet is not None
-        capacity = self._steps.part(self.capacity, Step.LINK)[links]
-        all_tons = self.all_tons[case]
-        sizes: Floats = np.minimum(self.fleet.size_t[links], np.minimum(capacity, all_tons))
+    def can_fill(self, case: Ints | int, step: Ints) -> Bools:
+        """Whether the loads of each case can together pass the sure capacity of each step."""
+        fills: Bools = self.sure_capacity[self.group_of[case], step] < self.all_tons[case]
+        return fills
+
+    def most_tons(self, case: Ints | int, step: Ints | int) -> Floats:
+        """What each case can ever put on each step: no more than fits there, or than exists."""
+        capacity = self.capacity[self.group_of[case], step]
+        tons: Floats = np.minimum(capacity, self.all_tons[case] + TOLERANCE)
+        return tons
+
+    def unit_sizes(self, case: int, links: Ints) -> Floats:
+        """What a unit can ever carry on some links: no more than fits there, or than exists."""
+        counts = self._counts[case]
+        assert counts is not None
+        capacity = self._steps.part(self.capacity[self.group_of[case]], Step.LINK)[links]
+        sizes: Floats = np.minimum(counts.size_t[links], np.minimum(capacity, self.all_tons[case]))
         return sizes
+
+    def prices_by_case(self, duals: Floats) -> tuple[Floats, Floats]:
+        """What the limits add, at some duals, to each unit of a case's costs and of its CO2."""
+        by_measure = []
+        for measure in (Measure.GROSS_COST, Measure.CO2):
+            rows = self.rows_of(measure)
+            prices = np.bincount(self.limit_case[rows], duals[rows], len(self.group_of))
+            by_measure.append(prices.astype(float))
+        per_cost, per_kg = by_measure
+        return per_cost, per_kg
 
     def row_of(self, case: int, step: int, repetition: int) -> int:
         """The row of a capacity, or -1 if no route has taken its step yet."""
@@ -160,19 +185,32 @@ class Resources:
             self._steps.part(limited, limit.step)[limit.use_per_ton > 0] = True
         return limited
 
+    def _add_group(self, number: int, group: Group, lightest: Floats) -> None:
+        """Enter a group's capacities. ``lightest`` has the least load of every case."""
+        is_member = self.group_of == number
+        for capacity in group.capacities:
+            tons = capacity.tons + TOLERANCE
+            # No route takes a step that is too small even for its case's lightest load.
+            least = lightest if capacity.is_the_networks_own else 0 * lightest
+            places = slice(self._steps.first(capacity.step), self._steps.end(capacity.step))
+            self.capacity[number, places] = np.minimum(self.capacity[number, places], tons)
+            self.contested[places] |= _is_between(tons, least[is_member], self.all_tons[is_member])
+        if group.counts:
+            self.is_counted |= group.counts.is_needed
+
     def _capacity_row(self, key: tuple[int, int, int, bool]) -> int:
-        """The row of a case, a step and a departure; with True last, that of its vehicles."""
+        """The row of a case, a step and a departure; with True last, that of its units."""
         row = self._capacity_rows.setdefault(key, len(self.amounts))
         if row < len(self.amounts):
             return row
-        case, step, _, is_of_vehicles = key
-        amount = size = self.capacity.item(step)
-        if self.fleet and is_of_vehicles:
-            self.vehicle_rows[row] = len(self.vehicle_rows)
+        case, step, _, is_counted = key
+        amount = size = float(self.most_tons(case, step))
+        if is_counted:
+            self.counted_rows[row] = len(self.counted_rows)
             amount = TOLERANCE
             link = step - self._steps.first(Step.LINK)
-            self.vehicle_size_t.append(self.vehicle_sizes(case, np.array([link])).item())
-            size = max(self.vehicle_size_t[-1], self._mean_tons[case])
+            self.unit_t.append(self.unit_sizes(case, np.array([link])).item())
+            size = max(self.unit_t[-1], self._mean_tons[case])
         self.amounts.append(amount)
         self.sizes.append(size)
         return row
@@ -193,11 +231,11 @@ def least_load(tons: float, is_split: bool) -> float:
     return min(tons, 2 * TOLERANCE) if is_split else tons
 
 
-def _is_between(capacity: Floats, lightest: Sequence[float], all_tons: Sequence[float]) -> Bools:
+def _is_between(capacity: Floats, lightest: Floats, all_tons: Floats) -> Bools:
     """Which capacities lie, for some case, between its lightest load and all its tons."""
     order = np.argsort(lightest)
     # Among the cases whose lightest load fits, the one with the most tons decides.
-    cases_that_fit = np.searchsorted(np.array(lightest)[order], capacity, side="right")
-    most_tons = np.maximum.accumulate(np.r_[0.0, np.array(all_tons)[order]])
+    cases_that_fit = np.searchsorted(lightest[order], capacity, side="right")
+    most_tons = np.maximum.accumulate(np.r_[0.0, all_tons[order]])
     between: Bools = capacity < most_tons[cases_that_fit]
     return between

@@ -6,10 +6,10 @@ that does not use its rule, and must then take no time. docs/development.md has 
 
 from collections.abc import Callable, Iterator, Sequence
 
-from modalshift.model import Problem
+from modalshift.model import Network, Problem
 from modalshift.model.evaluate import cost_limits
 from modalshift.model.tolerance import TOLERANCE
-from modalshift.solvers.form.parts import Capacity, Investments, Limit, Measure, Part, Vehicles
+from modalshift.solvers.form.parts import Capacity, Counts, Investments, Limit, Measure, Part
 from modalshift.solvers.form.steps import Step
 
 #: Takes a problem, and the optimum of each scenario alone if there is a limit on regret.
@@ -25,10 +25,20 @@ VEHICLES = "vehicles"
 BUDGET = "budget"
 
 
+def by_network(problem: Problem) -> list[tuple[Network, tuple[int, ...] | None]]:
+    """Each network that the cases have, and those cases; None if all have the same."""
+    cases_of: dict[Network, list[int]] = {}
+    for number, case in enumerate(problem.cases):
+        cases_of.setdefault(case.network, []).append(number)
+    is_shared = len(cases_of) == 1
+    return [(network, None if is_shared else tuple(cases_of[network])) for network in cases_of]
+
+
 def link_capacities(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
     """Eq 7, for all shipments on a link or a departure together."""
-    tons = problem.network.links["capacity_t"]
-    yield Capacity(LINK_CAPACITY, Step.LINK, tons, is_the_networks_own=True)
+    for network, cases in by_network(problem):
+        tons = network.links["capacity_t"]
+        yield Capacity(LINK_CAPACITY, Step.LINK, tons, is_the_networks_own=True, cases=cases)
 
 
 def terminals(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
@@ -38,9 +48,10 @@ def terminals(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
 
 def terminal_capacities(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
     """A limit on the tons that change their mode or their service in a city."""
-    if problem.network.has_terminal_capacities:
-        tons = problem.network.index.capacity_t
-        yield Capacity(TERMINAL_CAPACITY, Step.HANDLING, tons, is_the_networks_own=True)
+    for network, cases in by_network(problem):
+        if network.has_terminal_capacities:
+            tons = network.index.capacity_t
+            yield Capacity(TERMINAL_CAPACITY, Step.HANDLING, tons, True, cases)
 
 
 def new_links(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
@@ -54,9 +65,10 @@ def new_links(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
 
 def vehicles(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
     """Each departure runs as many vehicles as its load needs."""
-    fleet = problem.network.fleet
-    if fleet and fleet.is_paid.any():
-        yield Vehicles(VEHICLES, fleet)
+    for network, cases in by_network(problem):
+        fleet = network.fleet
+        if fleet and fleet.is_paid.any():
+            yield Counts(VEHICLES, fleet.is_paid, fleet.size_t, fleet.cost, fleet.co2_kg, cases)
 
 
 def budget(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:

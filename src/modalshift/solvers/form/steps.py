@@ -4,7 +4,7 @@ from collections.abc import Collection
 from enum import IntEnum
 
 from modalshift.model import Network, Trip
-from modalshift.model.index import Ints, Records
+from modalshift.model.index import Records
 
 
 class Step(IntEnum):
@@ -41,13 +41,6 @@ class StepNumbers:
     def part(self, by_step: Records, kind: Step) -> Records:
         """A view of one kind's figures in an array by step."""
         return by_step[self.first(kind) : self.end(kind)]
-
-    def cities_of(self, steps: Ints) -> Ints:
-        """The city at which each step starts."""
-        cities: Ints = steps % self._cities
-        is_link = steps >= self.first(Step.LINK)
-        cities[is_link] = self._network.links["tail"][steps[is_link] - self.first(Step.LINK)]
-        return cities
 
     def taken_by(self, trip: Trip, kinds: Collection[Step]) -> list[tuple[int, int]]:
         """A trip's steps of some kinds, each with its repetition, which only a link can have."""

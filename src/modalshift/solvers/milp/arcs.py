@@ -49,13 +49,13 @@ def arcs_of(form: Form, horizon: Horizon, load: Load) -> Arcs:
     usable = usable_links(form, horizon, load)
     link = np.repeat(usable.link, usable.counts)
     repetition = ranges(usable.first, usable.counts)
-    links = form.network.links_for(shipment.commodity)[link]
+    links = load.network.links_for(shipment.commodity)[link]
     is_timed = ~np.isnan(links["depart_from_h"])
     shift_h = _delays(links["every_h"], links["days"], repetition) - shipment.release_h
     # A link without a timetable has NaN, so it is open from 0 to the horizon.
     opens = np.fmax(links["depart_from_h"] + shift_h, 0)
     closes = np.fmin(links["depart_until_h"] + shift_h + TOLERANCE, usable.horizon_h)
-    if form.network.has_timetable:
+    if load.network.has_timetable:
         # An engine cannot see a slot that is far narrower than the horizon. Scaling would then
         # let every route gain that much time, so it is widened, and `evaluate` judges its use.
         longest_h = usable.horizon_h + links["time_h"].max(initial=0.0)
@@ -73,14 +73,14 @@ def arcs_of(form: Form, horizon: Horizon, load: Load) -> Arcs:
 
 def count_arcs(form: Form, horizon: Horizon, load: Load) -> float:
     """About how many variables a load's arcs would take."""
-    if not form.network.has_timetable:
-        return len(form.network.links)
+    if not load.network.has_timetable:
+        return len(load.network.links)
     return _VARIABLES_PER_DEPARTURE * float(usable_links(form, horizon, load).counts.sum())
 
 
 def usable_links(form: Form, horizon: Horizon, load: Load) -> UsableLinks:
     """The links and the departures that a load could take."""
-    network = form.network
+    network = load.network
     shipment = load.shipment
     links = network.links_for(shipment.commodity)
     origin = network.position[shipment.origin]

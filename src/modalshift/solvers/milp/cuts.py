@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.model import Evaluation, Policy, Trip
+from modalshift.model import Evaluation, Trip
 from modalshift.model.index import Ints
 from modalshift.model.journey import price_trip
 from modalshift.solvers.form.compiled import Form
-from modalshift.solvers.form.parts import Measure
+from modalshift.solvers.form.parts import Measure, Room
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.milp.linear import Cut
 from modalshift.solvers.milp.proof import fewest_over
@@ -56,6 +56,7 @@ class _Culprits:
         self._form = form
         self._trips = trips
         self._taken = taken
+        self._case_at = {load.route_number: case for case in form.cases for load in case.loads}
 
     def cuts(self) -> list[Cut]:
         """A cut for each trip that breaks a rule alone, and for each resource that is passed."""
@@ -67,7 +68,7 @@ class _Culprits:
                 trip = self._trips[load.route_number]
                 # Its vehicles are counted among the choices, so it is priced without them.
                 trip, broken = price_trip(
-                    form.network, case.policy, trip.shipment, trip.route, trip.repetitions
+                    case.network, case.policy, trip.shipment, trip.route, trip.repetitions
                 )
                 if broken:
                     cuts.append(self._taken[load.route_number].as_it_is)
@@ -76,20 +77,27 @@ class _Culprits:
                     uses[row].append((load.route_number, amount))
 
         used = {row: math.fsum(amount for _, amount in pairs) for row, pairs in uses.items()}
-        needed = [number for trip in self._trips for number in form.choices.needed_for(trip)]
+        needed = [number for needs in self._needs() for number in needs]
         for row in form.choices.passed_rows(form.choices.least_values(needed, used), used):
             cuts.append(self._cut_for(row, uses[row]))
         return cuts
 
+    def _needs(self) -> list[set[int]]:
+        """By trip: the investments that open its steps."""
+        groups = [self._case_at[place].group for place in range(len(self._trips))]
+        return list(map(set, map(self._form.design.needed_for, self._trips, groups)))
+
     def _cut_for(self, row: int, uses: list[tuple[int, float]]) -> Cut:
         resources = self._form.resources
         limit = resources.limits[row] if row < len(resources.limits) else None
+        is_on_money = limit and limit.measure in (Measure.INVESTMENT, Measure.GROSS_COST)
+        if is_on_money and Room.EXPANDABLE in self._form.row_kinds:  # Any trip may be the cause.
+            return Cut.together([variables.as_it_is for variables in self._taken])
         if limit and limit.measure is Measure.INVESTMENT:
             return Cut.together(self._investors(besides=[]))
         if limit and limit.measure is Measure.GROSS_COST:
-            policy = self._form.cases[limit.case].policy
             places = [place for place, _ in uses]
-            as_dear = [self._as_dear(policy, place) for place in places]
+            as_dear = [self._as_dear(place) for place in places]
             return Cut.together(as_dear + self._investors(besides=places))
 
         places = fewest_over(uses, resources.amounts[row])
@@ -108,12 +116,13 @@ class _Culprits:
                 return Cut(np.concatenate(there), len(places))
         return Cut.together([self._taken[place].at_any_time for place in places])
 
-    def _as_dear(self, policy: Policy, place: int) -> Cut:
+    def _as_dear(self, place: int) -> Cut:
         """A trip with every choice of departures, if none of those can make it cheaper."""
         trip = self._trips[place]
-        if self._form.fleet:  # Another departure may have room in a vehicle that runs anyway.
+        if Room.COUNTED in self._form.row_kinds:  # Another departure may have room to spare.
             return self._taken[place].as_it_is
-        soonest, _ = price_trip(self._form.network, policy, trip.shipment, trip.route)
+        case = self._case_at[place]
+        soonest, _ = price_trip(case.network, case.policy, trip.shipment, trip.route)
         # Arriving later adds to the waiting, and to any lateness.
         least_cost = soonest.waiting_cost + soonest.time_cost
         if soonest.time_h >= trip.shipment.earliest_h:
@@ -124,7 +133,7 @@ class _Culprits:
 
     def _investors(self, besides: list[int]) -> list[Cut]:
         """A trip for each investment that the plan needs, and the trips at some places do not."""
-        needed_for = [set(self._form.choices.needed_for(trip)) for trip in self._trips]
+        needed_for = self._needs()
         covered = set[int]().union(*(needed_for[place] for place in besides))
         investors = []
         for needed, variables in zip(needed_for, self._taken, strict=True):

@@ -4,10 +4,9 @@ import numpy as np
 
 from modalshift.model import Evaluation, Plan
 from modalshift.model.index import Floats, Ints
-from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.form.compiled import Form, Route
 from modalshift.solvers.form.horizon import Horizon
-from modalshift.solvers.form.parts import Limit, Load, Measure
+from modalshift.solvers.form.parts import Counts, Limit, Load, Measure, Room
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp.cuts import Taken
@@ -36,7 +35,7 @@ class FlowFormulation:
         self._horizon = Horizon(form)
         self.model = LinearModel()
         self.vehicles: dict[int, VehicleCounts] = {}
-        self._investments = self.model.add_variables("investment", form.choices.investment_costs)
+        self._investments = self.model.add_variables("investment", form.design.costs)
         #: By case: the routing of each of its loads.
         self._routings: list[list[Routing | SplitRouting]] = []
         #: The same by their places in a plan, as far as they are whole, and as far as split.
@@ -46,8 +45,9 @@ class FlowFormulation:
             self._routings.append([self._add_routing(load, limits) for load in case.loads])
             for kind in form.resources.contested_kinds:
                 self._add_capacities(number, kind)
-            if form.fleet and case.loads:
-                self._add_vehicles(number)
+            counts = form.groups[case.group].counts
+            if counts and case.loads:
+                self._add_counts(number, counts)
         if form.resources.limits:
             self._add_limits()
         if form.problem.policy.fixed_routes:
@@ -70,9 +70,11 @@ class FlowFormulation:
     def start_from(self, evaluation: Evaluation) -> Floats:
         """The values that a plan gives the investments, and whole routes their arcs; else NaN."""
         values = np.full(self.model.variables, np.nan)
-        values[self._investments] = 0
-        for trip in evaluation.trips:
-            values[self._investments[list(self._form.choices.needed_for(trip))]] = 1
+        if self._form.row_kinds.isdisjoint({Room.EXPANDABLE, Measure.ORDER}):
+            values[self._investments] = 0
+        for group, (_, priced) in zip(self._form.group_of, evaluation.cases, strict=True):
+            for trip in priced.trips:
+                values[self._investments[list(self._form.design.needed_for(trip, group))]] = 1
         for place, routing in self._whole.items():
             trip = evaluation.trips[place]
             is_on_route = np.isin(routing.arcs.link, trip.route)
@@ -98,10 +100,11 @@ class FlowFormulation:
 
     def _link_to_investments(self, routing: Routing | SplitRouting) -> None:
         """A load takes the steps that an investment opens no more than that is built."""
-        choices = self._form.choices
-        for kind in choices.kinds:
+        form = self._form
+        needed_by = form.design.needed_by[form.cases[routing.load.case].group]
+        for kind in form.design.kinds:
             variables, places, _ = routing.steps(kind)
-            needed = self._form.steps.part(choices.needed_by, kind)[places]
+            needed = form.steps.part(needed_by, kind)[places]
             investments, row_of = np.unique(needed[needed >= 0], return_inverse=True)
             rows = self.model.add_rows("linking", len(investments), upper=0)
             self.model.add_terms(rows[row_of], variables[needed >= 0])
@@ -111,28 +114,24 @@ class FlowFormulation:
         """A row for each step and departure that the loads of a case could overfill."""
         if not self._routings[case]:
             return
-        resources = self._form.resources
-        capacity = self._form.steps.part(resources.capacity, kind)
+        form = self._form
         variables, _, places, repetitions, tons = self._riders(case, kind)
-        can_fill = capacity[places] < resources.all_tons[case]
-        departures = (repetitions * len(capacity) + places)[can_fill]
+        steps = form.steps.first(kind) + places
+        can_fill = form.resources.can_fill(case, steps)
+        departures = (repetitions * form.steps.count + steps)[can_fill]
         departures, row_of = np.unique(departures, return_inverse=True)
-        amounts = capacity[departures % len(capacity)]
+        cases = np.full(len(departures), case)
+        amounts, terms = form.choices.capacity_terms(cases, departures % form.steps.count)
         name = f"capacity of a {kind.name.lower()} step"
-        gates = self._form.steps.part(self._form.gates, kind)[departures % len(capacity)]
-        is_gated = gates >= 0
-        upper = np.where(is_gated, TOLERANCE, amounts)
-        rows = self.model.add_rows(name, len(departures), upper=upper, is_limit=True)
-        opened = (amounts - upper)[is_gated]
-        self.model.add_terms(rows[is_gated], self._investments[gates[is_gated]], -opened)
+        rows = self.model.add_rows(name, len(departures), upper=amounts, is_limit=True)
+        self.model.add_terms(rows[terms.row], self._investments[terms.choice], terms.amount)
         self.model.add_terms(rows[row_of], variables[can_fill], tons[can_fill])
 
-    def _add_vehicles(self, case: int) -> None:
+    def _add_counts(self, case: int, counts: Counts) -> None:
         form = self._form
-        assert form.fleet is not None
         riders = self._riders(case, Step.LINK)
-        is_paid = form.fleet.is_paid[riders.place]
-        riders = Riders._make(figures[is_paid] for figures in riders)
+        is_needed = counts.is_needed[riders.place]
+        riders = Riders._make(figures[is_needed] for figures in riders)
         vehicles = self.vehicles[case] = VehicleCounts(self.model, form, case, riders)
         variables, costs = vehicles.cost
         self.model.add_cost(Expression(variables, form.cases[case].probability * costs))
@@ -169,7 +168,9 @@ class FlowFormulation:
             self._investments, model.add_variables("excess", costs, most, Kind.REAL)
         )
         units = np.append(np.ones(choices.investments), units)
-        row, choice, amount = choices.fixed_terms
+        row, choice, amount = choices.terms.where(
+            (choices.terms.row < len(rows)) & (choices.terms.choice < len(variables))
+        )
         model.add_terms(np.concatenate(rows)[row], variables[choice], amount * units[choice])
 
     def _use_of(self, limit: Limit) -> Expression:

@@ -44,7 +44,7 @@ class PathFormulation:
         demands = np.array([column.demand for column in columns], int)
         users, rows = _flattened([column.rows for column in columns])
         amounts = np.array([amount for column in columns for amount in column.amounts])
-        is_ride = np.isin(rows, list(resources.vehicle_rows))
+        is_ride = np.isin(rows, list(resources.counted_rows))
 
         kind = Kind.REAL if self._form.is_split else Kind.WHOLE
         self._routes = model.add_variables("route", np.zeros(len(columns)), kind=kind)
@@ -61,12 +61,12 @@ class PathFormulation:
         model.add_terms(convexity[demands], self._routes)
         self._add_linking_rows(demands, investments)
         is_hard = ~np.isin(np.arange(len(resources)), choices.excess_rows)
-        upper, gates = self._form.gated_rows()
+        upper = choices.amounts
         resource_rows = model.add_rows("resource", len(upper), upper=upper, is_limit=is_hard)
-        model.add_terms(resource_rows[gates.row], investments[gates.choice], gates.amount)
         uses = ~is_ride
         model.add_terms(resource_rows[rows[uses]], self._routes[users[uses]], amounts[uses])
-        terms = choices.fixed_terms
+        # The counts have a tighter formulation of their own.
+        terms = choices.terms.where(choices.terms.choice < choices.first_count)
         choice_amounts = terms.amount * self._choice_units[terms.choice]
         model.add_terms(resource_rows[terms.row], self._choices[terms.choice], choice_amounts)
 
@@ -217,8 +217,9 @@ class PathFormulation:
         cuts = []
         for row in passed:
             if row in self._costing.resources.rows_of(Measure.INVESTMENT):
-                built = {needed for n in picked for needed in self._columns[n].investments}
-                cuts.append(Cut(self._choices[sorted(built)], len(built)))
+                values = self._costing.choice_values([self._columns[number] for number in picked])
+                built = np.flatnonzero(values[: self._costing.choices.investments])
+                cuts += [Cut(self._choices[built], len(built)), self._cut(picked)]
                 continue
             amount_of = {}
             for number, column in enumerate(self._columns):

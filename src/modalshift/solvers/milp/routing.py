@@ -66,7 +66,7 @@ class Routing:
         self.load = load
         self.arcs = arcs_of(form, horizon, load)
         self.costs: list[Expression] = []
-        network = form.network
+        network = load.network
         shipment = load.shipment
         tons = shipment.tons
         self._links = links = network.links_for(shipment.commodity)[self.arcs.link]
@@ -118,7 +118,7 @@ class Routing:
         """The arcs of the route in a solution. Stray cycles are dropped."""
         used = np.flatnonzero(values[self.on_arc] > 0.5)
         arc_from = dict(zip(self._links["tail"][used].tolist(), used.tolist(), strict=True))
-        city = self._form.network.position[self.load.shipment.origin]
+        city = self.load.network.position[self.load.shipment.origin]
         route = []
         while city in arc_from:
             arc = arc_from.pop(city)
@@ -138,14 +138,14 @@ class Routing:
     def _states_at(self, end: str) -> Ints:
         """The state of each arc at its ``tail`` or its ``head``, with the modes in fixed order."""
         links = self._links
-        modes = len(self._form.network.modes)
+        modes = len(self.load.network.modes)
         city_and_mode = links[end].astype(np.int64) * modes + self._form.mode_ranks[links["mode"]]
         states: Ints = city_and_mode * self._services + links["service"] % self._services
         return states
 
     def _possible_turns(self, arriving: Ints, leaving: Ints) -> _Turns:
         """Every pair of an arriving and a leaving state in one city. Both lists are sorted."""
-        kinds = len(self._form.network.modes) * self._services
+        kinds = len(self.load.network.modes) * self._services
         first = np.searchsorted(leaving, arriving // kinds * kinds)
         count = np.searchsorted(leaving, (arriving // kinds + 1) * kinds) - first
         before = np.repeat(arriving, count)
@@ -176,7 +176,7 @@ class Routing:
         self, city: Ints, before: Ints | int, after: Ints | int, is_made: Bools
     ) -> Records:
         """The changes between some modes. Those that are not made take nothing."""
-        index = self._form.network.index
+        index = self.load.network.index
         changes: Records = index.changes[index.profile[city], before, after]
         changes[~is_made] = NO_CHANGE
         return changes
@@ -202,7 +202,7 @@ class Routing:
         its transfer and its wait are over, which also rules out cycles.
         """
         model = self._model
-        network = self._form.network
+        network = self.load.network
         arcs = self.arcs
         tails = self._links["tail"]
         heads = self._links["head"]

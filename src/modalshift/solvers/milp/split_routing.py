@@ -25,7 +25,7 @@ class SplitRouting:
 
     def __init__(self, model: LinearModel, form: Form, load: Load, transitions: Records) -> None:
         self.load = load
-        self._links = form.network.links
+        self._links = load.network.links
         self._transitions = transitions
         tons = load.shipment.tons
         costs = tons * transitions["cost"]

@@ -70,7 +70,7 @@ class Unfolding:
     """Finds the states of one load by depth-first search."""
 
     def __init__(self, form: Form, horizon: Horizon, load: Load) -> None:
-        network = form.network
+        self._network = network = load.network
         self._form = form
         self._shipment = shipment = load.shipment
         self._policy = form.cases[load.case].policy
@@ -97,7 +97,7 @@ class Unfolding:
 
     def transitions(self, most: float, limits: Limits) -> Records:
         """Every `Transition` that lies on a path. Raises `TooLarge` or TimeoutError."""
-        origin = self._form.network.position[self._shipment.origin]
+        origin = self._network.position[self._shipment.origin]
         start = _State(origin, self._form.door, -1, self._shipment.release_h, frozenset())
         number_of: dict[_State | None, int] = {start: SOURCE, None: SINK}
         unexplored = [start]
@@ -193,7 +193,7 @@ class Unfolding:
         if before < 0 or after < 0 or (before == after and not is_other_service):
             return _Change()
         if (city, before, after) not in self._changes:
-            index = self._form.network.index
+            index = self._network.index
             change = index.changes[index.profile[city], before, after]
             is_possible = change["possible"] and index.capacity_t[city] > 0
             self._changes[city, before, after] = None

@@ -53,14 +53,14 @@ class VehicleCounts:
     """
 
     def __init__(self, model: LinearModel, form: Form, case: int, riders: Riders) -> None:
-        fleet = form.fleet
-        assert fleet is not None
+        counts = form.groups[form.cases[case].group].counts
+        assert counts is not None
         self._riders = riders
-        link_count = len(form.network.links)
+        link_count = len(counts.size_t)
         keys = riders.repetition * link_count + riders.place
         departures, self._departure = np.unique(keys, return_inverse=True)
         links = departures % link_count
-        self._size_t = form.resources.vehicle_sizes(case, links)
+        self._size_t = form.resources.unit_sizes(case, links)
 
         size_t = self._size_t[self._departure]
         filled = np.zeros(len(size_t))
@@ -77,8 +77,8 @@ class VehicleCounts:
             own = Expression(riders.variable, filled * per_vehicle[riders.place])
             return Expression.sum([counted, own])
 
-        self.cost = total(fleet.cost + form.cases[case].policy.carbon_rate * fleet.co2_kg)
-        self.co2_kg = total(fleet.co2_kg)
+        self.cost = total(counts.cost + form.cases[case].policy.carbon_rate * counts.co2_kg)
+        self.co2_kg = total(counts.co2_kg)
 
     def use_of(self, measure: Measure) -> Expression:
         """What the vehicles use of a limit on their case."""

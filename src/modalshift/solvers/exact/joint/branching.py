@@ -7,26 +7,76 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modalshift.model.index import Bools, Floats
 from modalshift.solvers.conclusion import Outcome, closes
-from modalshift.solvers.exact.joint.closing import Closer
+from modalshift.solvers.exact.joint.closing import HEURISTIC_SHARE, Closer
 from modalshift.solvers.exact.joint.consolidation import reshared
 from modalshift.solvers.exact.joint.head_start import HeadStart
 from modalshift.solvers.exact.joint.lagrangian import Lagrangian
-from modalshift.solvers.exact.joint.master import Master
-from modalshift.solvers.exact.joint.master_solution import Decided, MasterSolution
-from modalshift.solvers.exact.joint.pool import Pool
+from modalshift.solvers.exact.joint.master import Decided, Master, MasterSolution
+from modalshift.solvers.exact.joint.pool import Pool, Standing
 from modalshift.solvers.exact.joint.pricing import Pricer, PricingRound
-from modalshift.solvers.exact.joint.pseudocosts import Branch, Pseudocosts
 from modalshift.solvers.exact.joint.rounding import round_plan
-from modalshift.solvers.exact.joint.standing import Standing
-from modalshift.solvers.exact.milp_fallback import MilpPartner
+from modalshift.solvers.form.parts import Room
 from modalshift.solvers.limits import Limits
 
+#: Until it has been branched on, an investment gains as much for its price as the others have. That
+#: guess weighs as much as a move of this size.
+_WEIGHT_OF_GUESS = 0.2
 #: An investment this close to 0 or 1 is whole.
 _WHOLE = 1e-6
 #: With less than this of the demands unserved, all are served.
 _ALL_SERVED = 1e-9
 _UNLISTED = "too many routes are nearly as good to finish the proof"
+#: Above so many demands, the head start comes first. It is what finds good plans with vehicles.
+_MOST_DEMANDS_FOR_SIMPLEX = 400
+_MOST_DEMANDS_FOR_SIMPLEX_WITH_VEHICLES = 10
+#: It also comes before the root's next round, once the master has so many linking rows.
+_MOST_LINKING_ROWS_FOR_SIMPLEX = 1000
+#: The root takes its duals from an interior point until it is this close to its bound.
+_INTERIOR_POINT_GAP = 1e-7
+#: An investment is rounded up from each of these values in turn.
+_ROUNDING_THRESHOLDS = (1e-6, 0.25, 0.5)
+#: That is done at every so many nodes.
+_ROUNDING_INTERVAL = 10
+#: The search goes on with a child while its bound is in this lowest share of the gap.
+_PLUNGE_SHARE = 0.5
+
+
+class Branch(NamedTuple):
+    """A decision on an investment, and how far that moves its value."""
+
+    investment: int
+    is_built: bool
+    move: float
+
+
+class Pseudocosts:
+    """For each direction and investment: the rises of the bound, and the moves that made them."""
+
+    def __init__(self, prices: Floats) -> None:
+        self._prices = prices
+        self._gains = np.zeros((2, len(prices)))
+        self._moves = np.zeros((2, len(prices)))
+
+    def learn(self, branch: Branch, gain: float) -> None:
+        """Note by how much a child's bound is above its parent's."""
+        self._gains[int(branch.is_built), branch.investment] += gain
+        self._moves[int(branch.is_built), branch.investment] += branch.move
+
+    def branches(self, built: Floats, candidates: Bools) -> list[Branch]:
+        """The two branches whose expected gains have the largest product, the nearer one first."""
+        priced_moves = self._moves @ self._prices
+        rates = np.divide(
+            self._gains.sum(axis=1), priced_moves, out=np.ones(2), where=priced_moves > 0
+        )
+        guesses = np.outer(np.maximum(rates, 1e-9), self._prices)
+        pseudocosts = (self._gains + _WEIGHT_OF_GUESS * guesses) / (self._moves + _WEIGHT_OF_GUESS)
+        scores = pseudocosts[0] * built * pseudocosts[1] * (1 - built)
+        investment = int(np.argmax(np.where(candidates, scores, -1)))
+        value = built.item(investment)
+        both = [Branch(investment, True, 1 - value), Branch(investment, False, value)]
+        return sorted(both, key=lambda branch: branch.move)
 
 
 class _Node(NamedTuple):
@@ -43,12 +93,10 @@ class _Node(NamedTuple):
 class BranchAndPrice:
     """One search. A node decides some investments, and column generation bounds it."""
 
-    def __init__(self, pool: Pool, limits: Limits, partner: MilpPartner | None = None) -> None:
+    def __init__(self, pool: Pool, limits: Limits) -> None:
         self._pool = pool
-        self._partner = partner
-        self._pseudocosts = Pseudocosts(pool.choices.prices)
+        self._pseudocosts = Pseudocosts(pool.design.prices)
         self._nodes = 0
-        self._parameters = pool.parameters
         self._limits = limits
         self._pricer = Pricer(pool)
         self._standing = Standing(pool, limits)
@@ -87,15 +135,15 @@ class BranchAndPrice:
         self._standing.raise_bound(first_round.bound)
         if first_round.bound == math.inf:
             return True
-        most_demands = self._parameters.most_demands_for_simplex
-        if pool.form.fleet:
-            most_demands = self._parameters.most_demands_for_simplex_with_vehicles
+        most_demands = _MOST_DEMANDS_FOR_SIMPLEX
+        if Room.COUNTED in pool.form.row_kinds:
+            most_demands = _MOST_DEMANDS_FOR_SIMPLEX_WITH_VEHICLES
         is_large = len(pool.demands) > most_demands
         if is_large and pool.resources.has_capacities:
             # One round then gives most demands a route that fits, whatever the others take.
             barring = Lagrangian(pool, MasterSolution(), {})
             barring.bar_contested_steps()
-            self._pricer.price(barring, limits.portion(self._parameters.heuristic_share))
+            self._pricer.price(barring, limits.portion(HEURISTIC_SHARE))
         all_built = np.ones(pool.choices.investments, bool)
         self._standing.offer(round_plan(pool, all_built, np.empty(0), limits))
         if is_large and self._standing.is_closed:
@@ -117,13 +165,11 @@ class BranchAndPrice:
     def _branch(self) -> None:
         """Best-first search over the investments. It plunges, which suits the simplex method."""
         standing = self._standing
-        dearest = float(self._pool.choices.investment_costs.max(initial=0.0))
+        dearest = float(self._pool.design.costs.max(initial=0.0))
         self._master = Master(self._pool, typical_total=standing.node_bound or dearest or 1.0)
         serials = itertools.count(-1, -1)
         node: _Node | None = _Node(standing.node_bound, 0, {})
         while node and not self._limits.expired:
-            if self._partner and self._partner.has_proof:
-                return
             children = []
             for branch in self._explore(node):
                 decided = {**node.decided, branch.investment: branch.is_built}
@@ -139,7 +185,7 @@ class BranchAndPrice:
         if not children:
             return heapq.heappop(self._open) if self._open else None
         lowest = self._open[0].bound
-        if children[0].bound - lowest <= self._parameters.plunge_share * (standing.cost - lowest):
+        if children[0].bound - lowest <= _PLUNGE_SHARE * (standing.cost - lowest):
             return children[0]
         return heapq.heappushpop(self._open, children[0])
 
@@ -157,7 +203,7 @@ class BranchAndPrice:
             return []
         if solution is not None and pricing is not None:
             is_fractional = solution.doubt > _WHOLE
-            if self._nodes % self._parameters.rounding_interval == 0 or not is_fractional.any():
+            if self._nodes % _ROUNDING_INTERVAL == 0 or not is_fractional.any():
                 self._round(solution)
             self._nodes += 1
             if not is_fractional.any():
@@ -184,19 +230,13 @@ class BranchAndPrice:
         listed routes closes it better, and so do HiGHS's cutting planes on a small flow model.
         """
         pool = self._pool
-        parameters = self._parameters
-        if not (pool.resources.has_capacities or pool.form.fleet):
+        if not (pool.resources.has_capacities or Room.COUNTED in pool.form.row_kinds):
             if pool.resources.can_bind:
                 self._closer.choose_from_pool()
             return True
         if self._closer.close(pricing) or self._take_head_start():
             return False
-        size = self._closer.flow_variables
-        if size <= parameters.small_flow_model and not pool.form.is_split:
-            return False
-        if self._partner and size <= parameters.large_flow_model and parameters.most_threads > 1:
-            self._partner.start(self._outcome())
-        return True
+        return pool.form.is_split or not self._closer.has_small_flow_model
 
     def _generate_columns(
         self, decided: Decided
@@ -227,11 +267,11 @@ class BranchAndPrice:
                 break
             if is_root:
                 self._round(solution)
-                is_slow = len(pool.linking_rows) > self._parameters.most_linking_rows_for_simplex
+                is_slow = len(pool.linking_rows) > _MOST_LINKING_ROWS_FOR_SIMPLEX
                 if is_slow and self._take_head_start():
                     return None, None
             standing.report()
-            is_far = best.bound < solution.objective * (1 - self._parameters.interior_point_gap)
+            is_far = best.bound < solution.objective * (1 - _INTERIOR_POINT_GAP)
             interior = is_root and is_far
             solution = self._master.solve(self._limits, interior)
         return solution, best
@@ -255,7 +295,7 @@ class BranchAndPrice:
     def _round(self, solution: MasterSolution) -> None:
         """Round the investments up from each threshold in turn, and make a plan with them."""
         pool = self._pool
-        thresholds = self._parameters.rounding_thresholds
+        thresholds = _ROUNDING_THRESHOLDS
         for design in sorted({(solution.built > least).tobytes() for least in thresholds}):
             # Without resources, the plan follows from the design and the routes alone.
             attempt = (design, len(pool.columns))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.model.index import Floats, Ints, Records
-from modalshift.solvers.exact.joint.master_solution import Decided
+from modalshift.solvers.exact.joint.master import Decided
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.joint.pricing import Pricer, PricingRound, Task
 from modalshift.solvers.exact.kernel.batch import SHARED_TREES
@@ -28,6 +28,10 @@ _LEGS_EACH = 30
 _UP_TO_THE_HORIZON = 2**30
 #: One call of the kernel lists at most so many steps or states, for a look at the clock.
 _SLICE = 2e7
+#: A listing gives up at so many routes for one demand.
+_MOST_ROUTES_EACH = 20_000
+#: Routes within these shares of the best are listed first, so that they cut the others short.
+_FIRST_GAPS = (0.1, 0.3, 0.6, 1.0, 2.0, 4.0)
 
 
 class Candidates(NamedTuple):
@@ -133,7 +137,7 @@ def _list_some(
     # The kernel overwrites the ways out, which the network's other searches share.
     graph = graph._replace(first_out=graph.first_out.copy(), out_links=graph.out_links.copy())
     least_costs = pricing.least_costs[task.demands, None]
-    reach = np.minimum(least_costs * pool.parameters.first_gaps, gap)
+    reach = np.minimum(least_costs * _FIRST_GAPS, gap)
     reach = np.column_stack([reach, np.full(len(reach), gap)])
     ceilings = (least_costs + reach) / pricing.lagrangian.units[task.demands, None]
     listed.used[:] = 0
@@ -169,12 +173,11 @@ def _new_listing(pool: Pool, decided: Decided, limits: Limits) -> Listing:
     is_undecided = np.ones(pool.choices.investments, bool)
     is_undecided[list(decided)] = False
     has_bit = resources.limited_steps()
-    has_bit[pool.choices.opened_steps] |= is_undecided[pool.choices.opened_by]
+    has_bit[pool.design.opened_steps[is_undecided[pool.design.opened_by]]] = True
     words = int(has_bit.sum()) // 64 + 1
     # The routes' bits may take half the memory.
-    most_routes = min(pool.parameters.most_routes_each, int(limits.memory_bytes / 16 / words) + 2)
+    most_routes = min(_MOST_ROUTES_EACH, int(limits.memory_bytes / 16 / words) + 2)
     cities = len(pool.form.network.cities)
-    co2_rows = len(resources.rows_of(Measure.CO2)) + len(resources.rows_of(Measure.GROSS_COST))
     return Listing(
         step_bit=np.where(has_bit, np.cumsum(has_bit) - 1, -1).astype(np.int64),
         further_departures=_further_departures(pool),
@@ -185,7 +188,7 @@ def _new_listing(pool: Pool, decided: Decided, limits: Limits) -> Listing:
         route_bits=np.empty((most_routes, words), np.int64),
         legs=np.empty(most_routes * _LEGS_EACH + cities, LEG),
         least_cost=np.zeros(pool.cache.states),
-        is_co2_limited=co2_rows > 0,
+        is_co2_limited=bool(pool.form.row_kinds & {Measure.CO2, Measure.GROSS_COST}),
     )
 
 
@@ -197,8 +200,7 @@ def _further_departures(pool: Pool) -> Ints:
         for case in range(len(form.cases)):
             further = np.maximum(further, pool.horizon.full_departures(case))
     further = np.minimum(further, _UP_TO_THE_HORIZON)
-    if form.fleet:
-        further[form.fleet.is_paid] = _UP_TO_THE_HORIZON
+    further[pool.resources.is_counted] = _UP_TO_THE_HORIZON
     return np.where(pool.resources.contested_links, further, -1).astype(np.int64)
 
 
@@ -209,7 +211,7 @@ def _taxes_to_compare_by(pool: Pool, task: Task) -> Floats:
     of the demand's taxes, is no dearer in any of them. The expected tax does not show that.
     """
     taxes: Floats = task.terms["tax"]
-    if len(pool.resources.rows_of(Measure.GROSS_COST)) == 0:
+    if Measure.GROSS_COST not in pool.form.row_kinds:
         return taxes
     rates = [case.policy.carbon_rate for case in pool.form.cases]
     demands = [pool.demands[number] for number in task.demands.tolist()]

@@ -6,12 +6,33 @@ import numpy as np
 
 from modalshift.solvers.conclusion import closes
 from modalshift.solvers.exact.joint.candidates import Candidates, candidates
+from modalshift.solvers.exact.joint.pool import Standing
 from modalshift.solvers.exact.joint.pricing import Pricer, PricingRound
 from modalshift.solvers.exact.joint.selector import Selector, can_select
-from modalshift.solvers.exact.joint.standing import Standing
 from modalshift.solvers.form.columns import Column
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp.paths import PathFormulation
+
+#: Nodes for the MILP that looks for a plan among the known routes, and for breaking ties.
+_HEURISTIC_NODES = 100
+_TIE_BREAK_NODES = 200
+#: The share of the time left that a heuristic may take, and that breaking ties may.
+HEURISTIC_SHARE = 0.3
+_TIE_BREAK_SHARE = 0.5
+#: A gap below this share of the cost is listed at once. Of a larger one, a share comes first.
+_SMALL_GAP = 0.002
+_FIRST_SHARE_OF_GAP = 1 / 8
+#: A listing gives up at so many steps for one demand, or routes for all.
+_LISTING_STEPS = 20_000_000
+_MOST_ROUTES = 1_000_000
+#: A first, quick listing gives up at so many steps for one demand, or so many times the number
+#: of demands.
+_QUICK_LISTING_STEPS = 100_000
+_QUICK_LISTING_STEPS_EACH = 600
+#: HiGHS gets no longer list than this. Nor does it get one longer than the arc-flow MILP has
+#: variables, if those are at most `_SMALL_FLOW_MODEL`.
+_MOST_ROUTES_FOR_MILP = 100_000
+_SMALL_FLOW_MODEL = 20_000
 
 
 class Closer:
@@ -19,32 +40,31 @@ class Closer:
 
     Attributes
     ----------
-    flow_variables
-        About the size of the arc-flow MILP; inf with a timetable.
+    has_small_flow_model
+        Whether the arc-flow MILP is small enough to be the better method.
     """
 
     def __init__(self, pricer: Pricer, standing: Standing, limits: Limits) -> None:
         self._pricer = pricer
         self._pool = pool = pricer.pool
-        self._parameters = pool.parameters
         self._standing = standing
         self._limits = limits
         #: The pool's first so many columns are known to hold no better plan.
         self._exhausted_columns = 0
         self._can_list_all = True
         network = pool.form.network
-        self.flow_variables: float = len(network.links) * sum(map(len, pool.form.problem.members))
-        if network.has_timetable:
-            self.flow_variables = math.inf
+        self._flow_variables = len(network.links) * sum(map(len, pool.form.problem.members))
+        is_small = self._flow_variables <= _SMALL_FLOW_MODEL
+        self.has_small_flow_model = is_small and not network.has_timetable
 
     def close_quickly(self, pricing: PricingRound) -> bool:
         """Select from the whole gap, if it is easily listed. Says if that closes the root."""
         if can_select(self._pool):
             gap = self._standing.gap_to(pricing.bound)
-            steps = self._parameters.quick_listing_steps_each * len(self._pool.demands)
-            steps = max(steps, self._parameters.quick_listing_steps)
-            steps = min(steps, self._parameters.listing_steps)
-            most_routes = self._parameters.most_routes
+            steps = _QUICK_LISTING_STEPS_EACH * len(self._pool.demands)
+            steps = max(steps, _QUICK_LISTING_STEPS)
+            steps = min(steps, _LISTING_STEPS)
+            most_routes = _MOST_ROUTES
             if listed := candidates(self._pricer, pricing, gap, self._limits, steps, most_routes):
                 return self._select(listed, pricing, pricing.bound + gap)
         return False
@@ -59,12 +79,12 @@ class Closer:
             return standing.is_closed or self._close_split(pricing)
         if not standing.is_closed and not pricing.lagrangian.decided:
             self.choose_from_pool()
-        is_small = standing.cost < pricing.bound * (1 + self._parameters.small_gap)
+        is_small = standing.cost < pricing.bound * (1 + _SMALL_GAP)
         is_listed = False
         if is_small or not standing.best:
             is_listed = self._close_in_steps(pricing, share=1.0)
         if standing.best and not is_listed:
-            self._close_in_steps(pricing, self._parameters.first_share_of_gap)
+            self._close_in_steps(pricing, _FIRST_SHARE_OF_GAP)
         return standing.is_closed
 
     def choose_from_pool(self) -> None:
@@ -73,10 +93,8 @@ class Closer:
         if len(columns) == self._exhausted_columns:
             return
         model = PathFormulation(self._pool, columns)
-        limits = self._limits.portion(self._parameters.heuristic_share)
-        chosen, bound = model.cheapest(
-            limits, self._standing.best, self._parameters.heuristic_nodes
-        )
+        limits = self._limits.portion(HEURISTIC_SHARE)
+        chosen, bound = model.cheapest(limits, self._standing.best, _HEURISTIC_NODES)
         self._standing.offer(chosen)
         if closes(bound, self._standing.cost):
             self._exhausted_columns = len(columns)
@@ -104,12 +122,11 @@ class Closer:
 
     def _list(self, pricing: PricingRound, gap: float) -> Candidates | None:
         """None if the routes are too many for HiGHS, or outnumber a small flow model's arcs."""
-        parameters = self._parameters
-        steps = parameters.listing_steps
-        most_routes: float = parameters.most_routes_for_milp
-        if self.flow_variables <= parameters.small_flow_model:
-            steps = min(steps, parameters.quick_listing_steps)
-            most_routes = min(most_routes, self.flow_variables)
+        steps = _LISTING_STEPS
+        most_routes: float = _MOST_ROUTES_FOR_MILP
+        if self.has_small_flow_model:
+            steps = min(steps, _QUICK_LISTING_STEPS)
+            most_routes = min(most_routes, self._flow_variables)
         return candidates(self._pricer, pricing, gap, self._limits, steps, most_routes)
 
     def _select(self, listed: Candidates, pricing: PricingRound, reach: float) -> bool:
@@ -155,8 +172,8 @@ class Closer:
         standing.offer(chosen)
         standing.raise_bound(min(bound, standing.cost, reach))
         if is_complete and chosen and not standing.is_beaten(pool.totals(chosen).cost):
-            limits = self._limits.portion(self._parameters.tie_break_share)
-            standing.offer(model.break_ties(chosen, limits, self._parameters.tie_break_nodes))
+            limits = self._limits.portion(_TIE_BREAK_SHARE)
+            standing.offer(model.break_ties(chosen, limits, _TIE_BREAK_NODES))
 
     def _with_the_best(self, columns: list[Column]) -> list[Column]:
         """Some columns and those of the best plan, which gives the MILP a start."""

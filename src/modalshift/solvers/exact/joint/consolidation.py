@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from modalshift.model.index import Floats, Ints, Records, ranges
-from modalshift.solvers.exact.joint.column_matrix import ColumnMatrix, Entries
+from modalshift.solvers.exact.joint.first_order import ColumnMatrix, Entries
 from modalshift.solvers.exact.joint.lagrangian import Lagrangian
-from modalshift.solvers.exact.joint.master_solution import MasterSolution
+from modalshift.solvers.exact.joint.master import MasterSolution
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.joint.pricing import Pricer
 from modalshift.solvers.exact.kernel.regrouping import (
@@ -21,6 +21,7 @@ from modalshift.solvers.exact.kernel.regrouping import (
     regroup,
 )
 from modalshift.solvers.form.columns import Column
+from modalshift.solvers.form.parts import Measure
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp.paths import PathFormulation
 
@@ -28,6 +29,15 @@ from modalshift.solvers.milp.paths import PathFormulation
 _SLICE = 4000
 #: Passing a hard limit by a typical load costs so many typical routes.
 _PENALTY = 100
+#: The most loads that one move takes off their routes.
+MOST_RUINED = 20
+#: The first temperature, as a share of a typical vehicle's cost, and how far it then falls.
+_REGROUPING_TEMPERATURE_SHARE = 0.5
+_REGROUPING_COOLING = 15
+#: In a round of pricing, a new vehicle carries one of these numbers of typical loads.
+_NEW_VEHICLE_LOADS = (1, 1, 3, 10)
+#: In that round, this share of the plan's investments counts as paid for.
+_KEPT_INVESTMENT_SHARE = 0.8
 
 
 class Consolidation:
@@ -35,7 +45,6 @@ class Consolidation:
 
     def __init__(self, pool: Pool, pricer: Pricer, columns: ColumnMatrix, limits: Limits) -> None:
         self._pool = pool
-        self._parameters = pool.parameters
         self._pricer = pricer
         self._columns = columns
         self._limits = limits
@@ -46,13 +55,13 @@ class Consolidation:
         pool = self._pool
         values = pool.choice_values(plan)
         built = np.flatnonzero(values[: pool.choices.investments])
-        kept = built[self._rng.random(len(built)) < self._parameters.kept_investment_share]
+        kept = built[self._rng.random(len(built)) < _KEPT_INVESTMENT_SHARE]
         decided = dict.fromkeys(kept.tolist(), True)
         without_linking = duals._replace(linking_duals=np.zeros(0))
         lagrangian = Lagrangian(pool, without_linking, decided)
-        runs = values[pool.choices.first_vehicles :] > 0
+        runs = values[pool.choices.first_count :] > 0
         mean_t = float(np.mean([demand.tons for demand in pool.demands]))
-        new_load_t = mean_t * self._rng.choice(self._parameters.new_vehicle_loads)
+        new_load_t = mean_t * self._rng.choice(_NEW_VEHICLE_LOADS)
         lagrangian.favour_plan(runs, self._rng.random(len(runs)), new_load_t)
         self._pricer.price(lagrangian, self._limits)
 
@@ -61,16 +70,15 @@ class Consolidation:
     ) -> list[Column] | None:
         """The best valid plan within so many moves, if any."""
         pool = self._pool
-        parameters = self._parameters
         self._columns.update()
         grouping, numbers = self._grouping(plan, duals)
-        prices = pool.choices.cost[pool.choices.first_vehicles :]
+        prices = pool.choices.cost[pool.choices.first_count :]
         if len(prices) == 0:
-            prices = pool.choices.investment_costs
+            prices = pool.design.costs
         median_price = float(np.median(prices)) if len(prices) else 0.0
         typical = min(median_price, pool.totals(plan).cost / len(plan))
-        first = parameters.regrouping_temperature_share * typical
-        temperatures = first * np.geomspace(1, 1 / parameters.regrouping_cooling, int(moves))
+        first = _REGROUPING_TEMPERATURE_SHARE * typical
+        temperatures = first * np.geomspace(1, 1 / _REGROUPING_COOLING, int(moves))
         with self._limits.paused():  # The first call compiles.
             regroup(grouping, temperatures[:0])
         for start in range(0, len(temperatures), _SLICE):
@@ -100,7 +108,7 @@ class Consolidation:
 
         uses = self._uses(numbers, shares)
         rows = self._rows(uses, duals, typical_cost=pool.totals(plan).cost / len(plan))
-        progress = Progress(int(self._rng.integers(2**48)), self._parameters.most_ruined)
+        progress = Progress(int(self._rng.integers(2**48)), MOST_RUINED)
         grouping = Grouping(
             progress=np.array([progress], PROGRESS),
             rows=rows,
@@ -148,13 +156,16 @@ class Consolidation:
         rows["dual"][:limits] = duals.resource_duals[:limits]
         rows["is_hard"][choices.excess_rows] = False
         rows["price"][choices.excess_rows] = choices.cost[choices.excesses]
+        in_order = resources.rows_of(Measure.ORDER)  # What an investment needs is built with it.
+        rows["is_hard"][in_order] = False
+        rows["price"][in_order] = 0
 
         counted, choice = self._counted_rows()
         rows["size"][counted] = np.append(
-            np.full(choices.investments, math.inf), choices.departures.size_t
+            np.full(choices.investments, math.inf), choices.counts.size_t
         )
         rows["price"][counted] = choices.cost[choice]
-        in_limits = choices.terms.at(np.flatnonzero(choices.terms.row < limits))
+        in_limits = choices.terms.where(choices.terms.row < limits)
         worth = in_limits.amount * duals.resource_duals[in_limits.row]
         rows["dual"][counted] = np.bincount(in_limits.choice, worth, len(choices))[choice]
         return rows
@@ -163,8 +174,8 @@ class Consolidation:
         """The rows of the investments and of the vehicles, and the choice of each."""
         choices = self._pool.choices
         investments = np.arange(choices.investments)
-        rows = np.append(len(self._pool.resources) + investments, choices.departures.row)
-        return rows, np.append(investments, np.arange(choices.first_vehicles, len(choices)))
+        rows = np.append(len(self._pool.resources) + investments, choices.counts.row)
+        return rows, np.append(investments, np.arange(choices.first_count, len(choices)))
 
     def _effects(self, rows: int) -> Sparse:
         choices = self._pool.choices
@@ -173,7 +184,7 @@ class Consolidation:
         row_of[choice] = counted
         terms = choices.terms
         is_effect = (terms.row < len(self._pool.resources.limits)) & (row_of[terms.choice] >= 0)
-        terms = terms.at(np.flatnonzero(is_effect))
+        terms = terms.where(is_effect)
         return _sparse(row_of[terms.choice], terms.row, terms.amount, rows)
 
 

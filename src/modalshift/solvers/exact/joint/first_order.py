@@ -1,28 +1,130 @@
 """The master problem, solved roughly and fast by a primal-dual method with warm starts."""
 
+import itertools
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from modalshift.model.index import Floats, Ints, Records, padded
-from modalshift.solvers.exact.joint.column_matrix import ColumnMatrix, Entries
+from modalshift.model.index import Bools, Floats, Ints, Records, padded
 from modalshift.solvers.exact.joint.lagrangian import Lagrangian
-from modalshift.solvers.exact.joint.master_solution import Decided, MasterSolution
+from modalshift.solvers.exact.joint.master import Decided, MasterSolution
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.kernel.primal_dual import ROW, VARIABLE, SparseProgram, iterate
 from modalshift.solvers.form.choices import Terms
-from modalshift.solvers.form.parts import Measure
 from modalshift.solvers.limits import Limits
 
 #: A variable's step size is at most 1 over this share of its demand's cost.
 _LEAST_WEIGHT_SHARE = 1e-3
 #: A priced route counts as at most this multiple of the dearest variable.
 _MOST_PRICED = 1e3
-_BUDGET_SLACK = 0.02
+#: A solution that spends at most this share too much is nearly feasible.
+_SPENDING_SLACK = 0.02
 #: It keeps a divisor above 0.
 _TINY = 1e-300
+#: The method starts afresh from the average of each so many steps.
+_RESTART_STEPS = 100
+#: A column takes part while it costs at most this share more than its demand's best.
+_NEAR_SHARE = 0.05
+#: The typical dual of a row, as a share of the cost of the routes that pay it.
+_TYPICAL_DUAL_SHARE = 0.02
+
+
+class Entries(NamedTuple):
+    """A sparse matrix that has ``factor[i]`` in ``row[i]`` and ``column[i]``."""
+
+    row: Ints = np.empty(0, np.int64)
+    column: Ints = np.empty(0, np.int64)
+    factor: Floats = np.empty(0)
+
+    def where(self, is_kept: Bools) -> "Entries":
+        """Some of the entries."""
+        return Entries(self.row[is_kept], self.column[is_kept], self.factor[is_kept])
+
+    def followed_by(self, more: "Entries") -> "Entries":
+        """These entries and some more."""
+        return Entries._make(map(np.append, self, more))
+
+    def by_column(self, by_row: Floats | Bools, columns: int) -> Floats:
+        """For each column, the sum of its factors, each times its row's figure."""
+        return np.bincount(self.column, self.factor * by_row[self.row], columns).astype(float)
+
+
+class ColumnMatrix:
+    """The master's columns, as of the last `update`.
+
+    Attributes
+    ----------
+    demand, cost
+        By column.
+    uses, links
+        Their entries in the rows of the resources, and in the linking rows.
+    linked_demand, linked_choice
+        By linking row.
+    """
+
+    def __init__(self, pool: Pool) -> None:
+        self._pool = pool
+        self.demand: Ints = np.empty(0, np.int64)
+        self.cost: Floats = np.empty(0)
+        self.uses = Entries()
+        self.links = Entries()
+        self.linked_demand: Ints = np.empty(0, np.int64)
+        self.linked_choice: Ints = np.empty(0, np.int64)
+
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    def update(self) -> None:
+        """Take in the columns that the pool has gained."""
+        pool = self._pool
+        new = pool.columns[len(self) :]
+        if not new:
+            return
+        numbers = np.arange(len(self), len(pool.columns))
+        self.demand = np.append(self.demand, [column.demand for column in new])
+        self.cost = np.append(self.cost, [column.cost for column in new])
+        rows: list[int] = []
+        amounts: list[float] = []
+        for column in new:
+            rows += column.rows
+            amounts += column.amounts
+        users = np.repeat(numbers, [len(column.rows) for column in new])
+        self.uses = self.uses.followed_by(Entries(np.array(rows, int), users, np.array(amounts)))
+        by_column = [pool.linking_rows_of(column) for column in new]
+        users = np.repeat(numbers, [len(linking_rows) for linking_rows in by_column])
+        linking_rows = np.fromiter(itertools.chain.from_iterable(by_column), int)
+        self.links = self.links.followed_by(Entries(linking_rows, users, np.ones(len(users))))
+        self.linked_demand, self.linked_choice = pool.linking_pairs()
+
+    def priced_costs(self, duals: MasterSolution, with_linking: bool = True) -> Floats:
+        """What each column costs at some duals, of which none is left off."""
+        costs = self.cost + self.uses.by_column(duals.resource_duals, len(self))
+        if with_linking:
+            costs += self.links.by_column(duals.linking_duals, len(self))
+        return costs
+
+    def least(self, by_column: Floats, is_allowed: Bools | None = None) -> Floats:
+        """For each demand, the least figure of its columns, or of those that are allowed."""
+        if is_allowed is not None:
+            by_column = np.where(is_allowed, by_column, math.inf)
+        least = np.full(len(self._pool.demands), math.inf)
+        np.minimum.at(least, self.demand, by_column)
+        return least
+
+    def allowed(self, decided: Decided) -> Bools:
+        """Which columns need no investment that is forbidden."""
+        is_forbidden = np.zeros(len(self._pool.choices), bool)
+        is_forbidden[[number for number, is_built in decided.items() if not is_built]] = True
+        forbidden_needed = self.links.by_column(is_forbidden[self.linked_choice], len(self))
+        is_allowed: Bools = forbidden_needed == 0
+        return is_allowed
+
+    def by_demand(self, is_kept: Bools) -> Ints:
+        """The numbers of some columns, sorted by their demands."""
+        kept = np.flatnonzero(is_kept)
+        return kept[np.argsort(self.demand[kept], kind="stable")]
 
 
 class FirstOrderMaster:
@@ -30,7 +132,6 @@ class FirstOrderMaster:
 
     def __init__(self, pool: Pool) -> None:
         self._pool = pool
-        self._parameters = pool.parameters
         _, self._fixed_units = pool.first_scales()
         self._choice_units = self._fixed_units
         self._choice_values = np.zeros(0)
@@ -39,9 +140,8 @@ class FirstOrderMaster:
 
     @property
     def is_nearly_feasible(self) -> bool:
-        """Whether the solution keeps the budget. Until it does, its cost says nothing."""
-        spent = self.solution.built @ self._pool.choices.prices
-        return bool(spent <= self._pool.form.most(Measure.INVESTMENT) * (1 + _BUDGET_SLACK))
+        """Whether the limits allow its investments. Until they do, its cost says nothing."""
+        return self._pool.choices.allows(self.solution.built, _SPENDING_SLACK)
 
     def priced_costs(self, with_linking: bool = True) -> Floats:
         """What each column costs at the latest duals."""
@@ -61,7 +161,7 @@ class FirstOrderMaster:
         program, rows = self.program(kept, decided)
         with limits.paused():  # The first call compiles.
             iterate(program, 0)
-        restart_steps = self._parameters.restart_steps
+        restart_steps = _RESTART_STEPS
         for _ in range(0, steps, restart_steps):
             if limits.expired:
                 break
@@ -100,22 +200,18 @@ class FirstOrderMaster:
         by_columns = self._entries_of(kept, with_linking)
         is_used = (np.bincount(by_columns.row, minlength=len(duals)) > 0) | (duals > 0)
         is_used[: len(self._pool.resources.limits)] = True
-        is_used[self._pool.choices.departures.row] = True
+        is_used[self._pool.choices.counts.row] = True
         is_used[resources:] &= with_linking
         used = np.flatnonzero(is_used)
         linking = used[used >= resources] - resources
 
-        amounts, gates = self._pool.form.gated_rows()
-        if not with_linking:
-            amounts = np.array(self._pool.resources.amounts)
-        terms = Terms.joined(
-            self._pool.choices.terms, gates.at(np.flatnonzero(is_used[gates.row] & with_linking))
-        )
+        choices = self._pool.choices
+        terms = choices.terms.where(is_used[choices.terms.row])
         entries = by_columns.followed_by(self._entries_of_choices(len(kept), linking, terms))
         entries = entries._replace(row=(np.cumsum(is_used) - 1)[entries.row])
         rows = np.zeros(len(used), ROW)
         rows["dual"] = duals[used]
-        rows["limit"] = padded(amounts, len(duals))[used]
+        rows["limit"] = padded(choices.amounts, len(duals))[used]
         variables = self._variables(kept, decided)
         order = np.argsort(entries.column, kind="stable")
         demands = np.arange(len(self._pool.demands) + 1)
@@ -136,22 +232,17 @@ class FirstOrderMaster:
         self.columns.update()
         solution = self.solution
         resource_duals = padded(solution.resource_duals, len(pool.resources))
-        departures = pool.choices.departures
-        is_new = departures.row >= len(solution.resource_duals)
-        resource_duals[departures.row[is_new]] = self._full_rates()[is_new]
+        counts = pool.choices.counts
+        is_new = counts.row >= len(solution.resource_duals)
+        full_rates = pool.choices.cost[pool.choices.first_count :] / counts.size_t
+        resource_duals[counts.row[is_new]] = full_rates[is_new]
         self.solution = solution._replace(
             weights=padded(solution.weights, len(self.columns)),
             linking_duals=padded(solution.linking_duals, len(pool.linking_rows)),
             resource_duals=resource_duals,
         )
-        self._choice_units = np.append(self._fixed_units, pool.vehicle_units())
+        self._choice_units = np.append(self._fixed_units, pool.count_units())
         self._choice_values = padded(self._choice_values, len(pool.choices))
-
-    def _full_rates(self) -> Floats:
-        """For each departure, what a ton of a full vehicle costs."""
-        choices = self._pool.choices
-        rates: Floats = choices.cost[choices.first_vehicles :] / choices.departures.size_t
-        return rates
 
     def _promising_columns(self, decided: Decided) -> Ints:
         costs = self.priced_costs()
@@ -160,7 +251,7 @@ class FirstOrderMaster:
         # A demand that has no other routes keeps its forbidden ones, until pricing finds it one.
         is_allowed |= (columns.least(costs, is_allowed) == math.inf)[columns.demand]
         least = columns.least(costs, is_allowed)[columns.demand]
-        is_near = costs <= least * (1 + self._parameters.near_share)
+        is_near = costs <= least * (1 + _NEAR_SHARE)
         return columns.by_demand(is_allowed & (is_near | (self.solution.weights > 0)))
 
     def _entries_of(self, kept: Ints, with_linking: bool) -> Entries:
@@ -207,7 +298,7 @@ class FirstOrderMaster:
         """
         columns = self.columns
         rows = program.rows
-        share = self._parameters.typical_dual_share
+        share = _TYPICAL_DUAL_SHARE
         costs = columns.priced_costs(self.solution)
         demand_costs = np.maximum(columns.least(costs), 1e-9 * costs.mean() + _TINY)
         # The duals of a master without a solution would otherwise grow exponentially.
@@ -221,7 +312,7 @@ class FirstOrderMaster:
         typical = _ratio(share * users_costs, used)
         typical[len(rows) - len(linking) :] = share * demand_costs[columns.linked_demand[linking]]
         sizes = entries._replace(factor=np.abs(entries.factor))
-        # A row that only choices use, such as the budget, must be able to outweigh their others.
+        # A row that only choices use must be able to outweigh their others.
         of_others = sizes.by_column(typical, len(program.variables))[sizes.column]
         row_sums = np.bincount(sizes.row, sizes.factor, len(rows))
         outweighing = _ratio(np.bincount(sizes.row, of_others, len(rows)), row_sums)

@@ -6,18 +6,66 @@ from collections import defaultdict
 import numpy as np
 
 from modalshift.model.index import Bools, Floats, Ints, padded
-from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.exact.graph import Charges, Prices
-from modalshift.solvers.exact.joint.charge_table import ChargeTable
-from modalshift.solvers.exact.joint.master_solution import Decided, MasterSolution
+from modalshift.solvers.exact.joint.master import Decided, MasterSolution
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.kernel.batch import OWN_CHARGE
 from modalshift.solvers.form.columns import TIE
-from modalshift.solvers.form.parts import Measure
+from modalshift.solvers.form.compiled import Form
+from modalshift.solvers.form.parts import Measure, Room
 from modalshift.solvers.form.steps import Step
 
 #: The share of the charges that is given up for rounding, and for the ties of the search.
 _ROUNDING = 3 * TIE
+
+
+class ChargeTable:
+    """The steps come first. Then each link that repeats has a place for its departures.
+
+    They run up to the last that is in one of some rows, and one more stands for all later ones.
+    """
+
+    def __init__(self, form: Form, rows: Ints) -> None:
+        self._form = form
+        self._first_slot: Ints = np.empty(0, np.int64)
+        self._size = form.steps.count
+        _, link, repetition = self._departures(rows)
+        if len(link):
+            counts = np.zeros(len(form.network.links) + 1, np.int64)
+            np.maximum.at(counts, link + 1, repetition + 2)
+            self._first_slot = form.steps.count + np.cumsum(counts)
+            self._size = int(self._first_slot[-1])
+
+    def places(self, rows: Ints) -> Ints:
+        """For each of the table's rows of capacity, the place of its step or its departure."""
+        places = self._form.resources.capacity_rows(rows).step.copy()
+        repeats, link, repetition = self._departures(rows)
+        places[repeats] = self._first_slot[link] + repetition
+        return places
+
+    def charges(self, by_step: Floats, rows: Ints, amounts: Floats) -> Charges:
+        """Some charges by step, plus an amount for each of some rows.
+
+        An amount may take back some of its link's charge. The search needs no charge to be
+        negative, so a link then bears that of its cheapest departure, and the others the rest.
+        """
+        charges = padded(by_step, self._size)
+        np.add.at(charges, self.places(rows), amounts)
+        if len(self._first_slot) and amounts.min(initial=0.0) < 0:
+            counts = np.diff(self._first_slot)
+            links = np.flatnonzero(counts)
+            least = np.minimum.reduceat(charges, self._first_slot[links])
+            charges[self._form.steps.first(Step.LINK) + links] += least
+            charges[self._form.steps.count :] -= np.repeat(least, counts[links])
+        return Charges(np.maximum(charges, 0), self._first_slot)
+
+    def _departures(self, rows: Ints) -> tuple[Ints, Ints, Ints]:
+        """Which of some rows are of a link that repeats, and their links and repetitions."""
+        _, step, repetition = self._form.resources.capacity_rows(rows)
+        link = step - self._form.steps.first(Step.LINK)
+        repeats = np.flatnonzero(link >= 0)
+        repeats = repeats[self._form.network.links["every_h"][link[repeats]] > 0]
+        return repeats, link[repeats], repetition[repeats]
 
 
 class Lagrangian:
@@ -43,8 +91,9 @@ class Lagrangian:
     ) -> None:
         self._pool = pool
         self.decided = decided
-        #: The most tons that share a vehicle on a departure that has no row yet.
+        #: The most tons that share a unit on a departure that has no row yet.
         self._new_load_t = math.inf
+        self._prices: dict[tuple[int, ...], Prices] = {}
         form = pool.form
         resources = pool.resources
         self._duals = duals = padded(master.resource_duals, len(resources))
@@ -52,16 +101,17 @@ class Lagrangian:
         linking_duals = padded(master.linking_duals, len(pool.linking_rows))
         self.duals = master._replace(linking_duals=linking_duals, resource_duals=duals)
 
-        # A limit on a case's cost makes that case weigh more.
-        case_weights = cost_weight * form.case_weights + self._duals_by_case(Measure.GROSS_COST)
-        self._case_weights = case_weights
+        choices = pool.choices
         # Nobody would pay more for a resource than passing its limit costs.
-        soft = pool.choices.excess_rows
-        excess_costs = case_weights[resources.limit_case[soft]] * pool.choices.excess_prices
-        duals[soft] = np.minimum(duals[soft], excess_costs)
-        self._co2_duals = self._duals_by_case(Measure.CO2)
-        if form.fleet:
-            self._share_out_vehicles()
+        soft = choices.excess_rows
+        if len(soft):
+            costs, _ = choices.priced(duals, cost_weight)
+            duals[soft] = np.minimum(duals[soft], costs[choices.excesses])
+        cost_duals, self._co2_duals = resources.prices_by_case(duals)
+        # A limit on a case's cost makes that case weigh more.
+        self._case_weights = case_weights = cost_weight * form.case_weights + cost_duals
+        costs, earned = choices.priced(duals, cost_weight)
+        self._share_out_counts(costs[choices.first_count :])
         charged_rows = self._charged_capacity_rows()
         self._table = ChargeTable(form, charged_rows)
         self._charged_rows = self._rows_by_case(charged_rows)
@@ -74,31 +124,25 @@ class Lagrangian:
         for cases, demands in pool.demands_in.items():
             self.units[demands] = units_per_ton[cases] * pool.tons[demands]
 
-        choices = pool.choices
-        cost_duals = duals[resources.rows_of(Measure.GROSS_COST)].sum()
-        budget_duals = duals[resources.rows_of(Measure.INVESTMENT)].sum()
-        costs = (cost_weight + cost_duals) * choices.investment_costs
-        costs += budget_duals * choices.prices
-        amounts, gates = form.gated_rows()
-        earned = np.bincount(gates.choice, -gates.amount * duals[gates.row], len(costs))
-        #: What every unit pays for a step, in any case.
-        self._common, investments = self._charge_investments(costs - earned)
+        earned = earned[: choices.investments]
+        investments = self._charge_investments(costs[: choices.investments] - earned)
         self._charge_linking_rows()
-        limits = float(duals @ amounts)
+        limits = float(duals @ choices.amounts)
         # The bound is a difference of sums that may be far larger than itself.
         rounding = _ROUNDING * (np.abs(investments).sum() + earned.sum() + limits)
         self.constant = float(investments.sum() - limits - rounding)
-        self._prices: dict[tuple[int, ...], Prices] = {}
+        self._charge_steps(self.common_prices)
 
     def bar_contested_steps(self) -> None:
         """Bar every step whose capacity can fill.
 
         The routes found afterwards fit whatever the others take. Their costs are no bound.
         """
-        barred = padded(self._common.by_step, self._pool.form.steps.count)
-        barred[self._pool.resources.contested] = math.inf
-        self._common = Charges(barred)
-        self._prices = {}
+        for group, charges in enumerate(self._common):
+            barred = padded(charges.by_step, self._pool.form.steps.count)
+            barred[self._pool.resources.contested] = math.inf
+            self._common[group] = Charges(barred)
+        self._prices.clear()
 
     def favour_plan(self, runs: Bools, discounts: Floats, new_load_t: float) -> None:
         """Take a discount off the departures that run, and spread any other's price over few tons.
@@ -106,15 +150,12 @@ class Lagrangian:
         An investment that is not paid for is spread over those tons too. The routes found
         afterwards suit the plan in which those departures run. Their costs are no bound.
         """
-        departures = self._pool.choices.departures
-        markups = np.maximum(departures.size_t / new_load_t, 1)
-        self._duals[departures.row] *= np.where(runs, 1 - discounts, markups)
+        counts = self._pool.choices.counts
+        markups = np.maximum(counts.size_t / new_load_t, 1)
+        self._duals[counts.row] *= np.where(runs, 1 - discounts, markups)
         self._new_load_t = new_load_t
-        spread = self._pool.choices.investment_costs / new_load_t
-        self._common = Charges(
-            self._pool.choices.by_step(np.where(self.common_prices > 0, spread, 0.0))
-        )
-        self._prices = {}
+        spread = self._pool.design.costs / new_load_t
+        self._charge_steps(np.where(self.common_prices > 0, spread, 0.0))
 
     def prices(self, cases: tuple[int, ...]) -> Prices:
         """What every demand pays for one unit, if it is in just these cases."""
@@ -141,18 +182,18 @@ class Lagrangian:
         np.add.at(by_step, own["step"], own["amount"])
         return prices._replace(charges=prices.charges._replace(by_step=by_step))
 
-    def _duals_by_case(self, measure: Measure) -> Floats:
-        resources = self._pool.resources
-        rows = resources.rows_of(measure)
-        cases = len(self._pool.form.cases)
-        return np.bincount(resources.limit_case[rows], self._duals[rows], cases).astype(float)
+    def _charge_steps(self, by_investment: Floats) -> None:
+        """Let every unit pay so much on each step that an investment opens."""
+        groups = range(len(self._pool.form.groups))
+        self._common = [Charges(self._pool.design.by_step(by_investment, each)) for each in groups]
+        self._prices.clear()
 
     def _charged_capacity_rows(self) -> Ints:
-        """The rows of capacity that have a dual, and all those of vehicles."""
+        """The rows of capacity that have a dual, and all those that are counted."""
         resources = self._pool.resources
         is_charged = self._duals > 0
         is_charged[: len(resources.limits)] = False
-        is_charged[self._pool.choices.departures.row] = True
+        is_charged[self._pool.choices.counts.row] = True
         return np.flatnonzero(is_charged)
 
     def _rows_by_case(self, capacity_rows: Ints) -> dict[int, list[int]]:
@@ -172,41 +213,30 @@ class Lagrangian:
         weight: float = sum([self._ton_weights[case] for case in cases])
         return weight or sum([self._demand_factors[case] for case in cases])
 
-    def _share_out_vehicles(self) -> None:
-        """Make the duals of each departure pay for just one vehicle, no more and no less.
+    def _share_out_counts(self, price: Floats) -> None:
+        """Make the duals of each departure pay the ``price`` of just one unit, no more and no less.
 
-        With more, endless vehicles would drive the bound down. With less, the rest is put on each
-        ton. The vehicles' own part of the bound is then 0.
+        With more, endless units would drive the bound down. With less, the rest is put on each
+        ton. The counts' own part of the bound is then 0.
         """
+        if len(price) == 0:
+            return
         pool = self._pool
-        departures = pool.choices.departures
+        counts = pool.choices.counts
         linking_duals = self.duals.linking_duals
         _, choice = pool.linking_pairs()
-        linking = np.flatnonzero(choice >= pool.choices.first_vehicles)
-        departure = choice[linking] - pool.choices.first_vehicles
+        linking = np.flatnonzero(choice >= pool.choices.first_count)
+        count = choice[linking] - pool.choices.first_count
         by_linking = linking_duals[linking] / np.array(pool.linking_needs)[linking]
-        paid = self._duals[departures.row] * departures.size_t
-        paid += np.bincount(departure, by_linking, len(departures))
-        price = self._case_weights[departures.case] * departures.price
-        price += self._co2_duals[departures.case] * departures.co2_kg
+        paid = self._duals[counts.row] * counts.size_t + np.bincount(count, by_linking, len(price))
 
         scale = np.divide(price, paid, out=np.ones(len(paid)), where=paid > price)
-        linking_duals[linking] *= scale[departure]
-        self._duals[departures.row] *= scale
-        self._duals[departures.row] += np.maximum(price - paid, 0) / departures.size_t
+        linking_duals[linking] *= scale[count]
+        self._duals[counts.row] *= scale
+        self._duals[counts.row] += np.maximum(price - paid, 0) / counts.size_t
 
-    def _full_vehicle_rates(self, case: int) -> Floats:
-        """By link: what a ton pays on a departure that has no row yet, as if it ran full."""
-        form = self._pool.form
-        assert form.fleet is not None
-        prices = form.fleet.cost + form.cases[case].policy.carbon_rate * form.fleet.co2_kg
-        prices = self._case_weights[case] * prices + self._co2_duals[case] * form.fleet.co2_kg
-        sizes = form.resources.vehicle_sizes(case, np.arange(len(prices)))
-        rates: Floats = prices / (np.minimum(sizes, self._new_load_t) + TOLERANCE)
-        return rates
-
-    def _charge_investments(self, costs: Floats) -> tuple[Charges, Floats]:
-        """The common charges for steps that need an investment, and each one's part of the bound.
+    def _charge_investments(self, costs: Floats) -> Floats:
+        """Set the ``common_prices`` from reduced costs, and return each one's part of the bound.
 
         A demand pays its linking dual. What those leave of an investment's cost is spread over the
         most units that can use it, as if the duals were that much higher. The investment's own part
@@ -224,21 +254,21 @@ class Lagrangian:
             most_units = np.minimum(self._pool.most_tons * self._case_weights.sum(), most_units)
         #: By investment: what each unit pays for it.
         self.common_prices: Floats = unpaid / most_units
-        return Charges(self._pool.choices.by_step(self.common_prices)), in_bound
+        return in_bound
 
     def _charge_linking_rows(self) -> None:
-        """Set each demand's own charges: its duals for undecided investments and for vehicles."""
+        """Set each demand's own charges: its duals for undecided investments and for counts."""
         pool = self._pool
         choices = pool.choices
         demand, choice = pool.linking_pairs()
         linking_duals = self.duals.linking_duals
         paid = np.flatnonzero((linking_duals > 0) & ~np.isin(choice, list(self.decided)))
         for_investments = paid[choice[paid] < choices.investments]
-        for_vehicles = paid[choice[paid] >= choices.first_vehicles]
-        steps, which = choices.steps_opened_by(choice[for_investments])
-        vehicle_rows = choices.departures.row[choice[for_vehicles] - choices.first_vehicles]
-        places = np.append(steps, self._table.places(vehicle_rows))
-        paid = np.append(for_investments[which], for_vehicles)
+        for_counts = paid[choice[paid] >= choices.first_count]
+        steps, which = pool.design.steps_opened_by(choice[for_investments])
+        counted_rows = choices.counts.row[choice[for_counts] - choices.first_count]
+        places = np.append(steps, self._table.places(counted_rows))
+        paid = np.append(for_investments[which], for_counts)
 
         order = np.argsort(demand[paid], kind="stable")
         payers = demand[paid[order]]
@@ -248,14 +278,16 @@ class Lagrangian:
         self.first_own_charge: Ints = np.searchsorted(payers, np.arange(len(pool.demands) + 1))
 
     def _charges(self, cases: tuple[int, ...], units_per_ton: float) -> Charges:
-        """The common charges, and those for the resources and the vehicles of these cases."""
+        """The common charges, and those for the resources and the counts of these cases."""
         form = self._pool.form
         rows = np.array([row for case in cases for row in self._charged_rows.get(case, ())], int)
-        if len(rows) == 0 and not form.fleet:
-            return self._common
+        common = self._common[form.cases[cases[0]].group]
+        has_counts = Room.COUNTED in form.row_kinds
+        if len(rows) == 0 and not has_counts:
+            return common
         resources = form.resources
         tons_per_unit = form.demand_factors / units_per_ton
-        by_step = padded(self._common.by_step, form.steps.count)
+        by_step = padded(common.by_step, form.steps.count)
         is_limit = rows < len(resources.limits)
         for row in rows[is_limit].tolist():
             limit = resources.limits[row]
@@ -265,12 +297,14 @@ class Lagrangian:
         rows = rows[~is_limit]
         case_of_row, step, _ = resources.capacity_rows(rows)
         amounts = self._duals[rows] * tons_per_unit[case_of_row]
-        if form.fleet:
-            is_of_vehicles = np.isin(rows, self._pool.choices.departures.row)
+        if has_counts:
+            is_counted = np.isin(rows, self._pool.choices.counts.row)
             for case in cases:
-                rates = tons_per_unit[case] * self._full_vehicle_rates(case)
+                rates = tons_per_unit[case] * form.choices.rates_if_full(
+                    case, self._case_weights[case], self._co2_duals[case], self._new_load_t
+                )
                 form.steps.part(by_step, Step.LINK)[:] += rates
                 # A departure that has a row pays its dual in place of that rate.
-                has_row = is_of_vehicles & (case_of_row == case)
+                has_row = is_counted & (case_of_row == case)
                 amounts[has_row] -= rates[step[has_row] - form.steps.first(Step.LINK)]
         return self._table.charges(by_step, rows, amounts)

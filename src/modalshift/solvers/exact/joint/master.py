@@ -1,17 +1,21 @@
 """The restricted master problem, as a linear program on HiGHS. docs/exact.md writes it out."""
 
 import math
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from modalshift.model.index import Floats, Ints
-from modalshift.solvers.exact.joint.master_solution import Decided, MasterSolution
 from modalshift.solvers.exact.joint.pool import Pool
+from modalshift.solvers.form.choices import Terms
 from modalshift.solvers.form.columns import Column
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp import highs
 
+#: The investments that a node of the search has decided: whether each is built.
+Decided = Mapping[int, bool]
 #: The total cost is scaled to this, where HiGHS's absolute tolerances are harmless.
 _SCALED_TOTAL = 1e7
 #: A resource's typical amount is scaled to this, so that HiGHS's tolerance is a relative one.
@@ -23,8 +27,31 @@ _NO_NUMBERS = np.empty(0, np.int32)
 _NO_FACTORS = np.empty(0)
 
 
+class MasterSolution(NamedTuple):
+    """A mix of the pool's columns, and its duals. Those left off the end of an array are 0.
+
+    Attributes
+    ----------
+    built, weights
+        The value of each investment, and of each column.
+    linking_duals, resource_duals
+        For the pool's linking rows and its resources. All are 0 or more.
+    """
+
+    objective: float = 0.0
+    built: Floats = np.zeros(0)
+    weights: Floats = np.zeros(0)
+    linking_duals: Floats = np.zeros(0)
+    resource_duals: Floats = np.zeros(0)
+
+    @property
+    def doubt(self) -> Floats:
+        """How far each investment is from 0 or 1."""
+        return np.minimum(self.built, 1 - self.built)
+
+
 class Master:
-    """Variables: the choices, an "unserved" slack for each demand, then vehicles and columns.
+    """Variables: the choices, an "unserved" slack for each demand, then counts and columns.
 
     Rows: a convexity row for each demand, and then linking rows and resources as they turn up.
     """
@@ -33,7 +60,8 @@ class Master:
         self._pool = pool
         self._highs = highs.new_highs(presolve="off", run_crossover="off")
         self._money_scale = _SCALED_TOTAL / typical_total
-        self._row_sizes, self._choice_units = pool.first_scales()
+        self._limit_sizes, self._choice_units = pool.first_scales()
+        self._row_sizes: list[float] = []
         self._seeks_feasibility = False
         self._linking_rows: list[int] = []
         self._resource_rows: list[int] = []
@@ -44,13 +72,13 @@ class Master:
         demands = len(pool.demands)
         self._investments = np.arange(choices.investments)
         self._add_rows(demands, lower=1.0, upper=1.0)
-        upper = np.where(np.arange(choices.first_vehicles) < choices.investments, 1.0, math.inf)
-        costs = choices.cost[: choices.first_vehicles] * self._choice_units
+        upper = np.where(np.arange(choices.first_count) < choices.investments, 1.0, math.inf)
+        costs = choices.cost[: choices.first_count] * self._choice_units
         self._choice_variables = list(self._add_variables(costs, upper))
         each = np.arange(demands)
         slacks = self._add_variables(np.zeros(demands), 0.0, each, each, np.ones(demands))
         self._slacks = np.array(slacks)
-        self._add_limits()
+        self._add_resources()
 
     def fix(self, decided: Decided) -> None:
         """Build or forbid these investments, and leave the others free."""
@@ -103,30 +131,14 @@ class Master:
             return np.zeros(len(costs))
         return np.minimum(costs * self._money_scale, _LARGEST_COST)
 
-    def _add_limits(self) -> None:
-        """A row for each limit, with what the choices use of it."""
-        count = len(self._pool.resources.limits)
-        row, choice, amount = self._pool.choices.fixed_terms
-        row_scales = _SCALED_AMOUNT / np.array(self._row_sizes)
-        factors = amount * self._choice_units[choice] * row_scales[row]
-        self._resource_rows += self._add_rows(
-            count,
-            upper=np.array(self._pool.resources.amounts[:count]) * row_scales,
-            starts=np.searchsorted(row, np.arange(count)),
-            variables=choice,
-            factors=np.minimum(factors, _LARGEST_FACTOR),
-        )
-
     def _load_new_columns(self) -> None:
         """Add the columns that the pool has gained, and the rows that only they take part in."""
         pool = self._pool
         columns = pool.columns[len(self._column_variables) :]
         if not columns:
             return
-        known_choices = len(self._choice_variables)
-        self._add_capacities(first=len(self._row_sizes))
-        if len(pool.choices) > known_choices:
-            self._add_vehicles(first=known_choices)
+        self._add_resources()
+        self._add_counts()
         self._add_linking_rows()
 
         starts = []
@@ -140,35 +152,43 @@ class Master:
             costs, math.inf, np.array(starts), np.array(rows), np.array(factors)
         )
 
-    def _add_capacities(self, first: int) -> None:
-        """Add the resources from the ``first`` on, with what their gates add to them."""
-        amounts, gates = self._pool.form.gated_rows()
-        row, investment, amount = gates.at(np.flatnonzero(gates.row >= first))
-        self._row_sizes += self._pool.resources.sizes[first:]
-        row_scales = _SCALED_AMOUNT / np.array(self._row_sizes)
+    def _add_resources(self) -> None:
+        """Add the new resources, with the terms that the known choices have in them."""
+        choices = self._pool.choices
+        first = len(self._row_sizes)
+        self._row_sizes = self._limit_sizes + self._pool.resources.sizes[len(self._limit_sizes) :]
+        terms = choices.terms
+        is_new = (terms.row >= first) & (terms.choice < len(self._choice_variables))
+        terms = terms.where(is_new, by=terms.row)
+        rows = np.arange(first, len(self._row_sizes))
         self._resource_rows += self._add_rows(
-            len(amounts) - first,
-            upper=(amounts * row_scales)[first:],
-            starts=np.searchsorted(row, np.arange(first, len(amounts))),
-            variables=investment,
-            factors=amount * row_scales[row],
+            len(rows),
+            upper=choices.amounts[rows] * _SCALED_AMOUNT / np.array(self._row_sizes)[rows],
+            starts=np.searchsorted(terms.row, rows),
+            variables=np.array(self._choice_variables, int)[terms.choice],
+            factors=self._factors(terms),
         )
 
-    def _add_vehicles(self, first: int) -> None:
-        """Add the choices from the ``first`` on, with what each adds to its rows."""
+    def _add_counts(self) -> None:
+        """Add the new choices, with all their terms."""
         choices = self._pool.choices
-        units = self._pool.vehicle_units()[first - choices.first_vehicles :]
+        first = len(self._choice_variables)
+        units = self._pool.count_units()[first - choices.first_count :]
         self._choice_units = np.append(self._choice_units, units)
-        row, choice, amount = choices.terms.at(np.flatnonzero(choices.terms.choice >= first))
-        row_scales = _SCALED_AMOUNT / np.array(self._row_sizes)
-        factors = amount * self._choice_units[choice] * row_scales[row]
+        terms = choices.terms.where(choices.terms.choice >= first, by=choices.terms.choice)
         self._choice_variables += self._add_variables(
             costs=choices.cost[first:] * units,
             upper=math.inf,
-            starts=np.searchsorted(choice, np.arange(first, len(choices))),
-            rows=np.array(self._resource_rows)[row],
-            factors=np.minimum(factors, _LARGEST_FACTOR),
+            starts=np.searchsorted(terms.choice, np.arange(first, len(choices))),
+            rows=np.array(self._resource_rows, int)[terms.row],
+            factors=self._factors(terms),
         )
+
+    def _factors(self, terms: Terms) -> Floats:
+        """Some terms, in the scales of their rows and their choices."""
+        row_scales = _SCALED_AMOUNT / np.array(self._row_sizes)
+        factors = terms.amount * self._choice_units[terms.choice] * row_scales[terms.row]
+        return np.minimum(factors, _LARGEST_FACTOR)
 
     def _add_linking_rows(self) -> None:
         """Add the pool's new linking rows: a demand's share is at most a choice over its need."""

@@ -1,22 +1,26 @@
-"""The routes known so far, as the columns of the master problem."""
+"""The routes known so far, as the columns of the master problem, and where the search stands."""
 
 import itertools
 import math
 from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from modalshift.model import Network
 from modalshift.model.index import Floats, Ints
 from modalshift.model.vehicles import vehicles_needed
+from modalshift.solvers.conclusion import PROOF_GAP, closes
 from modalshift.solvers.exact.cache import cache_of
 from modalshift.solvers.exact.graph import Prices, View, terms_of, view_of
 from modalshift.solvers.exact.kernel.graph import Terms
-from modalshift.solvers.exact_parameters import ExactParameters
 from modalshift.solvers.form.columns import Column, Costing
 from modalshift.solvers.form.compiled import Form, Legs
 from modalshift.solvers.form.horizon import Horizon
 from modalshift.solvers.form.steps import Step
+from modalshift.solvers.limits import Limits
 
 
 class Pool(Costing):
@@ -25,7 +29,7 @@ class Pool(Costing):
     Attributes
     ----------
     cache, cache_of
-        The network's cache, and by demand that of its commodity.
+        The network's cache, and by demand that of its figures and its commodity.
     demands_in
         For each set of cases, the demands that are in just those.
     numbers_of
@@ -35,14 +39,14 @@ class Pool(Costing):
         that number, how much of the choice it needs.
     """
 
-    def __init__(self, form: Form, parameters: ExactParameters, fixed_routes: bool) -> None:
+    def __init__(self, form: Form, fixed_routes: bool, most_threads: int = 1) -> None:
         super().__init__(form, fixed_routes)
-        self.parameters = parameters
+        self.most_threads = most_threads
         self.horizon = Horizon(form)
-        self.cache = cache_of(form.network, parameters)
-        commodities = [demand.loads[0].shipment.commodity for demand in self.demands]
-        caches = {name: cache_of(form.network, parameters, name) for name in set(commodities)}
-        self.cache_of = [caches[name] for name in commodities]
+        self.cache = cache_of(form.network)
+        keys = [(each.loads[0].network, each.loads[0].shipment.commodity) for each in self.demands]
+        caches = {key: cache_of(*key) for key in set(keys)}
+        self.cache_of = [caches[key] for key in keys]
         self.demands_in = defaultdict[tuple[int, ...], list[int]](list)
         for number, demand in enumerate(self.demands):
             self.demands_in[demand.cases].append(number)
@@ -59,10 +63,14 @@ class Pool(Costing):
         heaviest = self.demands[demand].heaviest
         return terms_of(self.form, self.cache_of[demand], heaviest, prices, horizon_h=horizon_h)
 
+    def network_of(self, demand: int) -> Network:
+        """The figures on which a demand is routed: those of its first case."""
+        return self.demands[demand].loads[0].network
+
     def view(self, demand: int, prices: Prices) -> View:
         """A demand's graph at some prices."""
         terms = self.terms(demand, prices)
-        return view_of(self.form.network, self.cache_of[demand], terms, prices.charges)
+        return view_of(self.network_of(demand), self.cache_of[demand], terms, prices.charges)
 
     def add(self, demand: int, legs: Legs) -> Column | None:
         """`price` a route, and keep its column if that is new."""
@@ -72,8 +80,8 @@ class Pool(Costing):
             self.columns.append(column)
             for investment in column.investments:
                 self._link(demand, investment, need=1)
-            if self.form.fleet:
-                self._link_to_vehicles(column)
+            if self.resources.counted_rows:
+                self._link_to_counts(column)
         return column
 
     def price(self, demand: int, legs: Legs) -> Column | None:
@@ -84,7 +92,7 @@ class Pool(Costing):
 
     def linking_rows_of(self, column: Column) -> list[int]:
         """The linking rows that a column of the pool takes part in."""
-        needed = [*column.investments, *self.choices.vehicles_on(column.rows)]
+        needed = [*column.investments, *self.choices.counts_on(column.rows)]
         return [self.linking_rows[column.demand, choice] for choice in needed]
 
     def linking_pairs(self) -> tuple[Ints, Ints]:
@@ -107,34 +115,108 @@ class Pool(Costing):
     def most_tons(self) -> Floats:
         """By investment: the most tons that its steps can take in one case."""
         form = self.form
-        capacity = self.resources.capacity.copy()
+        capacity = self.resources.capacity.max(axis=0)
         form.steps.part(capacity, Step.TERMINAL)[:] = np.minimum(
             form.steps.part(capacity, Step.TERMINAL), form.steps.part(capacity, Step.HANDLING)
         )
         form.steps.part(capacity, Step.LINK)[form.network.links["every_h"] > 0] = math.inf
-        choices = self.choices
-        return np.bincount(choices.opened_by, capacity[choices.opened_steps]).astype(float)
+        tons = np.bincount(
+            self.design.opened_by, capacity[self.design.opened_steps], len(self.design)
+        )
+        return np.where(tons > 0, tons, math.inf)  # An expansion opens no step.
 
     def first_scales(self) -> tuple[list[float], Floats]:
         """The `scales` that each demand's first column gives."""
         return self.scales(self.columns[min(known.values())] for known in self.numbers_of if known)
 
-    def vehicle_units(self) -> Floats:
-        """For each departure, how many vehicles a linear model counts as one."""
-        departures = self.choices.departures
-        return np.array(self.resources.sizes)[departures.row] / departures.size_t
+    def count_units(self) -> Floats:
+        """For each count, how many units a linear model takes as one."""
+        counts = self.choices.counts
+        return np.array(self.resources.sizes)[counts.row] / counts.size_t
 
     def _link(self, demand: int, choice: int, need: int) -> None:
         if (demand, choice) not in self.linking_rows:
             self.linking_rows[demand, choice] = len(self.linking_rows)
             self.linking_needs.append(float(need))
 
-    def _link_to_vehicles(self, column: Column) -> None:
-        """A whole shipment needs as many vehicles as it would alone, and any part needs one."""
+    def _link_to_counts(self, column: Column) -> None:
+        """A whole shipment needs as many units as it would alone, and any part needs one."""
         resources = self.resources
         for row, tons in zip(column.rows, column.amounts, strict=True):
-            if row in resources.vehicle_rows:
-                number = resources.vehicle_rows[row]
-                size_t = resources.vehicle_size_t[number]
+            if row in resources.counted_rows:
+                number = resources.counted_rows[row]
+                size_t = resources.unit_t[number]
                 need = 1 if self.form.is_split else vehicles_needed(tons, size_t)
-                self._link(column.demand, self.choices.first_vehicles + number, need)
+                self._link(column.demand, self.choices.first_count + number, need)
+
+
+class Finding(NamedTuple):
+    """A plan, which may pass a limit, and a lower bound on the node in hand."""
+
+    plan: list[Column] | None = None
+    bound: float = 0.0
+
+
+class Standing:
+    """The best plan, and the bounds of the node in hand and of all the others.
+
+    Attributes
+    ----------
+    node_bound
+        It is inf if the node holds no plan which is still to be seen.
+    other_bound
+        Gives the least bound of the other nodes.
+    """
+
+    def __init__(self, pool: Pool, limits: Limits) -> None:
+        self._pool = pool
+        self._limits = limits
+        self.best: list[Column] | None = None
+        self.cost = math.inf
+        self.node_bound = 0.0
+        self.other_bound: Callable[[], float] = lambda: math.inf
+
+    @property
+    def bound(self) -> float:
+        """A lower bound on every plan."""
+        return min(self.node_bound, self.other_bound(), self.cost)
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether the node in hand holds no cheaper plan than the best."""
+        return closes(self.node_bound, self.cost)
+
+    def is_beaten(self, bound: float) -> bool:
+        """Whether a node can hold neither a cheaper plan nor a tie."""
+        return bound == math.inf or bound > self.cost * (1 + PROOF_GAP) + PROOF_GAP
+
+    def gap_to(self, bound: float) -> float:
+        """How far above a bound a plan may cost, and still tie with the best."""
+        return max(self.cost * (1 + PROOF_GAP) - bound, 0.0) + PROOF_GAP
+
+    def raise_bound(self, bound: float) -> None:
+        """Take a bound on the node in hand, if it is the best so far."""
+        self.node_bound = max(self.node_bound, bound)
+
+    def offer(self, chosen: Sequence[Column] | None) -> None:
+        """Keep a plan if it is valid and the best so far."""
+        pool = self._pool
+        is_better = chosen and (not self.best or pool.prefers(chosen, self.best))
+        if chosen and is_better and not pool.passed_rows(chosen):
+            self.best = list(chosen)
+            self.cost = pool.totals(chosen).cost
+            for column in chosen:
+                pool.add(column.demand, column.legs)
+        self.report()
+
+    def follow(self, findings: Iterable[Finding]) -> None:
+        """Take some findings in turn, until the node in hand is closed."""
+        for plan, bound in findings:
+            self.raise_bound(bound)
+            self.offer(plan)
+            if self.is_closed:
+                return
+
+    def report(self) -> None:
+        """Show the progress."""
+        self._limits.report(self.cost, self.bound)

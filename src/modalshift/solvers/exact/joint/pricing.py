@@ -24,6 +24,20 @@ from modalshift.solvers.limits import Limits
 _LEGS_EACH = 100
 #: A route is worth keeping if it is cheaper than the known ones by this share.
 _LEAST_SAVING = 1e-6
+#: A batch ends at so many demands, or when its trees have so many states.
+_BATCH_DEMANDS = 1000
+_BATCH_STATES = 100_000
+#: The labels and the work that a demand gets in a batch. With more, it is searched alone.
+_BATCH_LABELS = 50_000
+_BATCH_WORK = 100_000
+#: A batch's two trees with a price on time have these multiples of the typical price.
+_BATCH_PRICE_FACTORS = (0.5, 1.25)
+#: On a large network, fewer demands to one destination are better off with trees of their own.
+_FEWEST_SHARING_TREES = 8
+#: A batch with fewer demands times states takes less time than handing it to a thread.
+_LEAST_THREAD_WORK = 500
+#: The share of the time left that one demand's search may take.
+ONE_ROUTE_SHARE = 0.5
 
 
 class PricingRound(NamedTuple):
@@ -58,14 +72,11 @@ class Pricer:
 
     def __init__(self, pool: Pool) -> None:
         self.pool = pool
-        self._parameters = pool.parameters
         unpriced = Prices(per_cost=1.0, per_kg=0.0, tax=0.0, charges=Charges(np.empty(0)))
         terms = [pool.terms(demand, unpriced) for demand in range(len(pool.demands))]
         self._terms = np.array(terms, TERMS)
         destinations = self._terms["destination"]
-        few_share_trees = (
-            np.bincount(destinations)[destinations] < pool.parameters.fewest_sharing_trees
-        )
+        few_share_trees = np.bincount(destinations)[destinations] < _FEWEST_SHARING_TREES
         numbers = {cache: number for number, cache in enumerate(dict.fromkeys(pool.cache_of))}
         #: By demand: a number that is the same where the links have the same figures.
         self._commodity = np.array([numbers[cache] for cache in pool.cache_of])
@@ -96,18 +107,18 @@ class Pricer:
             for demand in sorted(set(task.demands.tolist()) - {each.demand for each in routed}):
                 if not limits.expired:
                     # No one demand may use up the time, or the others would have no route.
-                    clock = limits.portion(self._parameters.one_route_share)
+                    clock = limits.portion(ONE_ROUTE_SHARE)
                     clocks.append(clock)
                     routed.append(self._route_alone(lagrangian, demand, clock))
             return routed
 
         tasks = list(self.tasks(lagrangian))
         work_each = len(self._terms) * self.pool.cache.states / len(tasks)
-        if len(tasks) == 1 or work_each < self._parameters.least_thread_work:
+        if len(tasks) == 1 or work_each < _LEAST_THREAD_WORK:
             for task in tasks:
                 yield from work(task)
             return
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, self._parameters.most_threads)) as threads:
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, self.pool.most_threads)) as threads:
             try:
                 for routed in threads.map(work, tasks):
                     yield from routed
@@ -147,9 +158,9 @@ class Pricer:
         order = np.lexsort([destination, per_kg])
         needs_new_trees = np.diff(destination[order], prepend=-1) != 0
         needs_new_trees |= np.diff(per_kg[order], prepend=-1) != 0
-        most_trees = max(self._parameters.batch_states // self.pool.cache.states, 1)
+        most_trees = max(_BATCH_STATES // self.pool.cache.states, 1)
         ended_by_trees = (np.cumsum(needs_new_trees) - 1) // most_trees
-        ended_by_demands = np.arange(len(order)) // self._parameters.batch_demands
+        ended_by_demands = np.arange(len(order)) // _BATCH_DEMANDS
         starts = np.flatnonzero(np.diff(ended_by_trees + ended_by_demands)) + 1
         return np.split(demands[order], starts)
 
@@ -162,7 +173,7 @@ class Pricer:
         requests["cost"] = math.nan
         requests["first_charge"] = lagrangian.first_own_charge[task.demands]
         requests["end_charge"] = lagrangian.first_own_charge[task.demands + 1]
-        low_price_factor, high_price_factor = self._parameters.batch_price_factors
+        low_price_factor, high_price_factor = _BATCH_PRICE_FACTORS
         batch = Batch(
             terms=task.terms,
             requests=requests,
@@ -173,9 +184,10 @@ class Pricer:
             low_price_factor=low_price_factor,
             high_price_factor=high_price_factor,
         )
+        network = self.pool.network_of(task.demands[0])
         # The kernel writes to the graph's terms and charges.
         charges = task.charges._replace(by_step=task.charges.by_step.copy())
-        return graph_of(self.pool.form.network, cache, task.terms[:1].copy(), charges), batch
+        return graph_of(network, cache, task.terms[:1].copy(), charges), batch
 
     def _route_alone(self, lagrangian: Lagrangian, demand: int, limits: Limits) -> _Routed:
         view = self.pool.view(demand, lagrangian.prices_of(demand))
@@ -187,11 +199,10 @@ class Pricer:
         if task.is_alone:
             return []
         cache = self.pool.cache_of[task.demands[0]]
-        parameters = self._parameters
-        graph, batch = self.batch_of(lagrangian, task, SHARED_TREES, parameters.batch_work)
+        graph, batch = self.batch_of(lagrangian, task, SHARED_TREES, _BATCH_WORK)
         requests = batch.requests
         with cache.forest(SHARED_TREES) as forest:
-            route_all(graph, new_search(graph, parameters.batch_labels, parameters), forest, batch)
+            route_all(graph, new_search(graph, _BATCH_LABELS), forest, batch)
 
         legs = batch.legs[: requests["end_leg"].max()]
         links = legs["link"].tolist()

@@ -8,13 +8,13 @@ import numpy as np
 from modalshift.model.index import Bools, Floats, padded
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.exact.graph import Charges
-from modalshift.solvers.exact.joint.charge_table import ChargeTable
-from modalshift.solvers.exact.joint.lagrangian import Lagrangian
-from modalshift.solvers.exact.joint.master_solution import MasterSolution
+from modalshift.solvers.exact.joint.lagrangian import ChargeTable, Lagrangian
+from modalshift.solvers.exact.joint.master import MasterSolution
 from modalshift.solvers.exact.joint.pool import Pool
+from modalshift.solvers.exact.joint.pricing import ONE_ROUTE_SHARE
 from modalshift.solvers.exact.route import find_route
 from modalshift.solvers.form.columns import Column
-from modalshift.solvers.form.parts import Measure
+from modalshift.solvers.form.parts import Measure, Room
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.limits import Limits
 
@@ -34,29 +34,35 @@ def round_plan(
     """
     rounded = padded(np.round(weights, _DECIMALS), len(pool.columns))
     ranks = _column_ranks(pool, rounded, priced)
-    packing = _Packing(pool, _within_budget(pool, built, rounded), limits)
+    packing = _Packing(pool, _within_limits(pool, built, rounded), limits)
     for demand in _demand_order(pool, rounded if len(weights) else None):
         numbers = sorted(pool.numbers_of[demand].values(), key=ranks.__getitem__)
         if not packing.serve(demand, [pool.columns[number] for number in numbers]):
             return None
-    resources = pool.resources
-    if resources.has_capacities and not (resources.limits or resources.fleet or pool.form.is_split):
+    if (
+        pool.resources.has_capacities
+        and pool.form.row_kinds == {Room.FIXED}
+        and not pool.form.is_split
+    ):
         packing.use_spare_room()
     return [part for demand in range(len(pool.demands)) for part in packing.chosen[demand]]
 
 
-def _within_budget(pool: Pool, built: Bools, weights: Floats) -> Bools:
-    """As many of some investments as the budget allows, first those with most tons for money."""
-    prices = pool.choices.prices
-    budget = pool.form.most(Measure.INVESTMENT)
-    if prices @ built <= budget:
+def _within_limits(pool: Pool, built: Bools, weights: Floats) -> Bools:
+    """As many of some investments as the limits allow, first those with most tons for money."""
+    design = pool.design
+    if pool.choices.allows(built):
         return built
     tons = np.zeros(len(built))
     for column, weight in zip(pool.columns, weights if weights.any() else weights + 1, strict=True):
         tons[list(column.investments)] += weight * pool.tons[column.demand]
     kept = np.zeros(len(built), bool)
-    for investment in np.argsort(-tons / prices, kind="stable").tolist():
-        kept[investment] = built[investment] and prices @ kept + prices[investment] <= budget
+    for investment in np.argsort(-tons / np.maximum(design.prices, TOLERANCE), kind="stable"):
+        more = kept.copy()
+        more[investment] = built[investment]
+        more = design.with_needs(more)
+        if pool.choices.allows(more):
+            kept = more
     return kept
 
 
@@ -100,7 +106,7 @@ class _Packing:
         self._limits = limits
         self._without_duals: Lagrangian | None = None
         self._built = set(np.flatnonzero(built).tolist())
-        #: By resource. The limits and the vehicles are not watched here, so their room is endless.
+        #: By resource. The limits and the counts are not watched here, so their room is endless.
         self._room = [math.inf] * len(pool.resources.limits)
         self.chosen: dict[int, list[Column]] = {}
 
@@ -162,24 +168,24 @@ class _Packing:
             self._without_duals = Lagrangian(pool, MasterSolution(), {})
         charges = self._charges(number, share * self._without_duals.units[number])
         prices = self._without_duals.prices(pool.demands[number].cases)._replace(charges=charges)
-        limits = self._limits.portion(pool.parameters.one_route_share)
+        limits = self._limits.portion(ONE_ROUTE_SHARE)
         found = find_route(pool.view(number, prices), limits)
         return pool.add(number, found.legs) if found.cost < math.inf else None
 
     def _charges(self, number: int, units: float) -> Charges:
-        """For so many units of a demand: investments, full vehicles, and inf where no room is."""
+        """For so many units of a demand: investments, full units, and inf where no room is."""
         pool = self._pool
         form = pool.form
         demand = pool.demands[number]
-        unpaid = pool.choices.investment_costs / units
-        built = list(self._built)
-        prices = pool.choices.prices
-        unpaid[prices > form.most(Measure.INVESTMENT) - prices[built].sum()] = math.inf
-        unpaid[built] = 0
-        by_step = padded(pool.choices.by_step(unpaid), form.steps.count)
-        if form.fleet:
-            sizes = pool.resources.vehicle_sizes(demand.cases[0], np.arange(len(form.fleet.cost)))
-            form.steps.part(by_step, Step.LINK)[:] += form.fleet.cost / sizes
+        case = demand.cases[0]
+        built = np.zeros(len(pool.design), bool)
+        built[list(self._built)] = True
+        unpaid = np.where(built, 0.0, pool.design.costs / units)
+        unpaid[~pool.choices.can_add(built)] = math.inf
+        by_step = padded(pool.design.by_step(unpaid, form.cases[case].group), form.steps.count)
+        if Room.COUNTED in form.row_kinds:
+            rates = pool.choices.rates_if_full(case, per_cost=1.0, per_kg=0.0, most_t=math.inf)
+            form.steps.part(by_step, Step.LINK)[:] += rates
 
         tons_by_case = np.zeros(len(form.cases))
         tons_by_case[list(demand.cases)] = [load.shipment.tons for load in demand.loads]
@@ -194,7 +200,7 @@ class _Packing:
         """The room, with that of any capacity that new routes have brought in."""
         resources = self._pool.resources
         for row in range(len(self._room), len(resources)):
-            self._room.append(math.inf if row in resources.vehicle_rows else resources.amounts[row])
+            self._room.append(math.inf if row in resources.counted_rows else resources.amounts[row])
         return self._room
 
     def _add_room(self, column: Column, sign: int) -> None:

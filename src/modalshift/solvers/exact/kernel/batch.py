@@ -35,7 +35,7 @@ SHARED_TREES = 4
 class Batch(NamedTuple):
     """Shipments in order of their prices and destinations, and room for their routes.
 
-    The trees take stamps from ``first_stamp`` on. The last three fields are `ExactParameters`.
+    The trees take stamps from ``first_stamp`` on. joint/pricing.py sets the last three fields.
     """
 
     terms: Records

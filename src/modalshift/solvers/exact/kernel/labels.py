@@ -51,7 +51,7 @@ RELAXED = 1
 class Counters(NamedTuple):
     """The settings and the counters of a search."""
 
-    #: As in `ExactParameters`.
+    #: label_search.py sets these.
     neighbours: int
     neighbours_with_memory: int
     completion_interval: int

@@ -8,6 +8,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from modalshift.solvers.jit import IS_INTERPRETED
+
 #: LLVM's arguments after the address: to be read, kept in every cache, and data rather than code.
 _HINTS = (0, 3, 1)
 
@@ -28,4 +30,6 @@ def _compile_prefetch(typing_context: Any, array: Any, row: Any) -> Any:
 
 
 #: In compiled code, ``prefetch(array, row)`` starts to fetch that row, and does not wait for it.
-prefetch: Callable[..., None] = intrinsic(_compile_prefetch)
+prefetch: Callable[..., None] = (
+    (lambda array, row: None) if IS_INTERPRETED else intrinsic(_compile_prefetch)
+)

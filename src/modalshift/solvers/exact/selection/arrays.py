@@ -74,7 +74,7 @@ FORBIDDEN = 2
 INVESTMENT = np.dtype(
     [
         ("cost", "f8"),
-        ("price", "f8"),  # What it takes of the budget.
+        ("price", "f8"),  # What it takes of a limit on spending.
         ("cover", "f8"),  # The capacity that it opens.
         ("net_cost", "f8"),  # Its cost, less the profits of its bins.
         ("mean_use", "f8"),
@@ -123,8 +123,8 @@ NODE = np.dtype(
 class Counters(NamedTuple):
     """Where the search stands, and its settings."""
 
-    budget: float
-    #: As in `ExactParameters`.
+    most_spent: float
+    #: joint/selector.py sets these.
     bundle_steps: int
     round_work: float
     least_progress: float
@@ -147,7 +147,7 @@ class Counters(NamedTuple):
     bound: float = 0.0
     alive: int = 0
     multipliers: int = 0
-    #: The capacity that it must build, and whether that or the budget binds in its relaxation.
+    #: The capacity that it must build, and whether that or ``most_spent`` binds in its relaxation.
     least_cover: float = 0.0
     is_design_limited: bool = False
     #: The first step of a bundle goes this share of the way to the cutoff.

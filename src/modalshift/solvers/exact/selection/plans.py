@@ -126,7 +126,7 @@ def cutoff_below(cost: float, grain: float) -> float:
 
 @inner
 def invest(selection: Selection) -> tuple[float, float]:
-    """The cost of what the bins' loads need, and the largest share used of a room or the budget."""
+    """The cost of what the bins' loads need, and the largest share used of any limit."""
     for number in range(len(selection.investments)):
         selection.investments[number].is_used = False
     cost = spent = fullest = 0.0
@@ -139,4 +139,4 @@ def invest(selection: Selection) -> tuple[float, float]:
                 investment.is_used = True
                 cost += investment.cost
                 spent += investment.price
-    return cost, max(fullest, spent / selection.counters[0].budget)
+    return cost, max(fullest, spent / selection.counters[0].most_spent)

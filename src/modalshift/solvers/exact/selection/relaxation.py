@@ -7,7 +7,7 @@ item taken. What is left is a knapsack for each bin, and one more that chooses t
 from math import inf
 from typing import Any
 
-from modalshift.solvers.exact.selection.arrays import BUILT, FORBIDDEN, FREE, Selection
+from modalshift.solvers.exact.selection.arrays import BUILT, FREE, Selection
 from modalshift.solvers.exact.selection.knapsack import pack, put
 from modalshift.solvers.jit import inner, subroutine
 
@@ -106,52 +106,90 @@ def fill(selection: Selection, a_bin: Any) -> None:
 
 @subroutine
 def choose_investments(selection: Selection) -> float:
-    """The least net cost of a design within the budget or, without one, with enough capacity.
+    """The least net cost of a design: within a limit on spending, or else with enough capacity."""
+    magnitude = 0.0
+    for number in range(len(selection.investments)):
+        investment = selection.investments[number]
+        pays = investment.state == FREE and investment.net_cost < 0
+        investment.is_built = investment.state == BUILT or pays
+        if investment.is_built:
+            magnitude += abs(investment.net_cost)
+    if selection.counters[0].most_spent < inf:
+        return choose_affordable(selection) - _ROUNDING * magnitude
+    return choose_cover(selection) - _ROUNDING * magnitude
 
-    The second is a knapsack too: of the capacity that can be left unbuilt.
-    """
-    counters = selection.counters[0]
-    knapsack = selection.knapsack
-    has_budget = counters.budget < inf
-    room = counters.budget if has_budget else -counters.least_cover
-    total = profit = weight = magnitude = 0.0
+
+@inner
+def choose_affordable(selection: Selection) -> float:
+    """Of the investments that pay, build the best that the limit on spending has room for."""
+    room = selection.counters[0].most_spent
+    total = 0.0
     count = 0
     for place in range(len(selection.by_ratio)):
-        number = selection.by_ratio[place]
-        investment = selection.investments[number]
-        state = investment.state
-        investment.is_built = state == BUILT or (state == FREE and investment.net_cost < 0)
-        if state == FORBIDDEN:
-            continue
-        if has_budget:
-            is_piece = state == FREE and investment.is_built
-            size = investment.price
-            room -= size if state == BUILT else 0.0
-        else:
-            is_piece = not investment.is_built and investment.cover > 0
-            size = investment.cover
-            room += size
-        if investment.is_built != is_piece:  # The pieces count as if none were taken.
+        investment = selection.investments[selection.by_ratio[place]]
+        if investment.state == BUILT:
+            room -= investment.price
             total += investment.net_cost
-            magnitude += abs(investment.net_cost)
-        if is_piece:
-            put(knapsack, count, number, abs(investment.net_cost), size)
-            selection.by_ratio[place] = selection.by_ratio[count]
-            selection.by_ratio[count] = number
-            profit += abs(investment.net_cost)
-            weight += size
+        elif investment.is_built:
+            put_investment(selection, count, place, investment.price)
             count += 1
-    counters.is_design_limited = weight > room
     if room < 0:
         return inf
-    rounding = _ROUNDING * (magnitude + profit)
+    total -= pack_investments(selection, count, room)
+    for place in range(count):
+        piece = selection.knapsack.pieces[place]
+        selection.investments[piece.number].is_built = piece.is_taken
+    return total
+
+
+@inner
+def choose_cover(selection: Selection) -> float:
+    """Beside those that pay, build enough capacity. The knapsack holds what is left unbuilt."""
+    room = -selection.counters[0].least_cover
+    total = losses = 0.0
+    count = 0
+    for place in range(len(selection.by_ratio)):
+        investment = selection.investments[selection.by_ratio[place]]
+        if investment.is_built:
+            room += investment.cover
+            total += investment.net_cost
+        elif investment.state == FREE and investment.cover > 0:
+            room += investment.cover
+            losses += investment.net_cost
+            put_investment(selection, count, place, investment.cover)
+            count += 1
+    if room < 0:
+        return inf
+    avoided = pack_investments(selection, count, room)
+    for place in range(count):
+        piece = selection.knapsack.pieces[place]
+        selection.investments[piece.number].is_built = not piece.is_taken
+    return total + losses - avoided - _ROUNDING * losses
+
+
+@inner
+def put_investment(selection: Selection, count: int, place: int, weight: float) -> None:
+    """Make the investment at a place of ``by_ratio`` the next piece, and move it to the front."""
+    number = selection.by_ratio[place]
+    put(selection.knapsack, count, number, abs(selection.investments[number].net_cost), weight)
+    selection.by_ratio[place] = selection.by_ratio[count]
+    selection.by_ratio[count] = number
+
+
+@inner
+def pack_investments(selection: Selection, count: int, room: float) -> float:
+    """The most profit of the pieces. Their order is kept, as they are then nearly sorted."""
+    pieces = selection.knapsack.pieces
+    profit = weight = 0.0
+    for place in range(count):
+        profit += pieces[place].profit
+        weight += pieces[place].weight
+    selection.counters[0].is_design_limited = weight > room
     if weight > room:
-        profit, _, _ = pack(knapsack, count, room)
+        profit, _, _ = pack(selection.knapsack, count, room)
         for place in range(count):
-            piece = knapsack.pieces[place]
-            selection.by_ratio[place] = piece.number
-            selection.investments[piece.number].is_built = piece.is_taken == has_budget
-    return total - profit - rounding
+            selection.by_ratio[place] = pieces[place].number
+    return profit
 
 
 @inner

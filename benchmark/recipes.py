@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from modalshift.extensions import families, generators
 from modalshift.model import Problem
 from modalshift.replication.instances import stand_in
+from modalshift.solvers import solve
 
 #: Many shipments on a timetable are released over two weeks.
 _RELEASE_DAYS = 14
@@ -80,6 +81,10 @@ class Recipe:
         )
 
 
-def warm_up_problem() -> Problem:
-    """A tiny problem whose solve loads and compiles a solver, before any timing."""
-    return generators.many_shipments(cities=9, shipments=4, seed=0)
+def warm_up(solver: str = "exact", for_many: bool = True) -> None:
+    """Load and compile a solver before any timing, with what only many shipments need."""
+    solve(generators.many_shipments(cities=9, shipments=4, seed=0), solver)
+    if solver == "exact" and for_many:
+        solve(Recipe("design", 9, shipments=500, figure=0.05).generate(), time_limit_s=5)
+        solve(Recipe("services", 9, shipments=20).generate(), time_limit_s=2)
+        solve(Recipe("sites", 6, shipments=20, figure=1.5).generate(), time_limit_s=2)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modalshift.extensions.benchmark.recipes import warm_up_problem
+from benchmark.recipes import warm_up
 from modalshift.model import InputError, Problem, Result, Status
 from modalshift.solvers import MilpParameters, solve
 from modalshift.solvers.form.figures import step_costs
@@ -54,7 +54,7 @@ def compare(job: Job) -> list[Row]:
 
 def _time_exact(problem: Problem, limit_s: float) -> tuple[float, Result]:
     """The median time of the whole `solve` call with the solver loaded, and its result."""
-    solve(warm_up_problem())
+    warm_up(for_many=False)
     seconds: list[float] = []
     while sum(seconds) < _TIMING_BUDGET_S and len(seconds) < _MOST_CALLS:
         started = time.perf_counter()

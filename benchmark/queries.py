@@ -52,7 +52,6 @@ def read_queries(folder: Path, one_way: bool) -> tuple[Problem, tuple[float | No
 
 def time_queries(job: Job) -> list[Row]:
     """Time each query once, after another query has prepared what the network keeps."""
-    from modalshift.solvers import ExactParameters
     from modalshift.solvers.exact.cache import cache_of
 
     assert job.problem is not None
@@ -78,7 +77,7 @@ def time_queries(job: Job) -> list[Row]:
                 "setup_s": setup_s,
             }
         )
-    kept_mb = cache_of(network, ExactParameters()).bytes_kept / 1e6
+    kept_mb = cache_of(network).bytes_kept / 1e6
     return [{**row, "kept_mb": kept_mb} for row in rows]
 
 

@@ -16,16 +16,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from benchmark.recipes import Recipe, warm_up
 from modalshift import data
-from modalshift.extensions.benchmark.recipes import Recipe, warm_up_problem
-from modalshift.extensions.generators import many_shipments
+from modalshift.extensions.experiments.benchmark import TARGET_GAP
 from modalshift.io import load
 from modalshift.replication.paper import PAPER
 from modalshift.solvers import solve
 from modalshift.study.runner.job import Job, Row
 
-#: The column ``near_s`` is the time at which a search first has at most this gap.
-TARGET_GAP = 0.005
 _MOST_POINTS_SAVED = 100
 #: The calls of the command line that are timed after the first one.
 _LATER_CALLS = 5
@@ -129,9 +127,7 @@ def _in_new_process(function: Callable[..., Row], *arguments: Any) -> Row:
 def _timed_solve(recipe: Recipe, limit_s: float, solver: str) -> Row:
     problem = recipe.generate()
     has_many_shipments = len(problem.shipments) > 1
-    solve(warm_up_problem(), solver)
-    if solver == "exact" and has_many_shipments:  # Compile what only many shipments need.
-        solve(many_shipments(cities=9, shipments=500, seed=0, capacity_share=0.05), time_limit_s=5)
+    warm_up(solver, has_many_shipments)
 
     course = _Course()
     result = solve(problem, solver, time_limit_s=limit_s, progress=course.add_if_changed)

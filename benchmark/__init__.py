@@ -1,0 +1,1 @@
+"""The measurements behind docs/benchmark.md. They are no part of the installed package."""

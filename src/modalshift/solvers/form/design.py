@@ -1,0 +1,209 @@
+"""The investments of a compiled problem: their numbers, what needs them, and in which order."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from modalshift.model import Network, Problem, Trip
+from modalshift.model.index import Bools, Floats, Ints, ranges
+from modalshift.model.tolerance import TOLERANCE
+from modalshift.solvers.form.parts import Group, Investments
+from modalshift.solvers.form.steps import Step, StepNumbers
+
+_NONE = -1
+
+
+class Design:
+    """The investments of all families, numbered from 0. Each is 0 or 1.
+
+    Attributes
+    ----------
+    prices, costs
+        What each counts towards a limit on investments, and towards the cost.
+    kinds, needed_by
+        The kinds of step that an investment can open. And by group and step, up to the last of
+        those kinds: the investment that opens it, or -1.
+    opened_steps, opened_by
+        Each step that an investment opens in some group, and that investment, sorted by which.
+    expansions
+        By group and step: the tons above which it needs each of some investments, in rising order.
+    order
+        Pairs of an investment and one that it needs.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        families: Sequence[Investments],
+        groups: Sequence[Group],
+        steps: StepNumbers,
+    ) -> None:
+        self._problem = problem
+        self._groups = groups
+        self._steps = steps
+        self.kinds = sorted({family.step for family in families if family.above_t is None})
+        last_step = steps.end(max(self.kinds, default=Step.TERMINAL))
+        self.needed_by = np.full((len(groups), last_step), _NONE)
+        self.expansions = defaultdict[tuple[int, int], list[tuple[float, int]]](list)
+        self.order: list[tuple[int, int]] = []
+        self.prices: Floats = np.empty(0)
+        self._numbers_of: dict[str, Ints] = {}
+        for family in families:
+            self._add_family(family)
+        for levels in self.expansions.values():
+            levels.sort()
+            self.order += [(high, low) for (_, low), (_, high) in itertools.pairwise(levels)]
+        self.order = sorted(set(self.order))
+        self.costs = self.prices if problem.network.charges_investments else 0 * self.prices
+        group, step = np.nonzero(self.needed_by >= 0)
+        pairs = np.unique(self.needed_by[group, step] * last_step + step)
+        self.opened_by, self.opened_steps = np.divmod(pairs, last_step)
+
+    def __len__(self) -> int:
+        return len(self.prices)
+
+    @cached_property
+    def gates(self) -> Ints:
+        """By group and step: an investment that every route which takes the step needs, or -1.
+
+        Its capacity is there only if that *gate* is built. So a linear model may say
+        load <= capacity x built, which is far tighter than load <= capacity.
+        """
+        if len(self.opened_by) == 0:
+            return np.full((len(self._groups), self._steps.count), _NONE)
+        by_group = zip(self._groups, self.needed_by, strict=True)
+        return np.array(
+            [_gates_of(self._problem, each.network, self._steps, needs) for each, needs in by_group]
+        )
+
+    def needed_for(self, trip: Trip, group: int) -> tuple[int, ...]:
+        """The investments that open the steps of a trip."""
+        steps = self._steps.taken_by(trip, self.kinds)
+        needed = [self.needed_by.item(group, step) for step, _ in steps]
+        return tuple([investment for investment in needed if investment >= 0])
+
+    def steps_opened_by(self, investments: Ints) -> tuple[Ints, Ints]:
+        """The steps of some investments in turn, and for each its place in ``investments``."""
+        first = np.searchsorted(self.opened_by, investments)
+        count = np.searchsorted(self.opened_by, investments, side="right") - first
+        return self.opened_steps[ranges(first, count)], np.repeat(np.arange(len(count)), count)
+
+    def by_step(self, by_investment: Floats, group: int) -> Floats:
+        """A figure for each investment, as one for each step that it opens. Others get 0."""
+        figures: Floats = np.append(by_investment, 0.0)[self.needed_by[group]]
+        return figures
+
+    def with_needs(self, built: Bools) -> Bools:
+        """Some investments, and all that those need."""
+        built = built.copy()
+        while missing := [low for high, low in self.order if built[high] and not built[low]]:
+            built[missing] = True
+        return built
+
+    def _add_family(self, family: Investments) -> None:
+        """Number the choices that some step needs, unless they can always be built."""
+        needed_at = np.arange(len(family.cost)) if family.needed_at is None else family.needed_at
+        needs = self._numbers_of[family.needs] if family.needs else np.full(len(family.cost), _NONE)
+        places = np.flatnonzero(needed_at >= 0)
+        places = places[((family.cost > 0) | (needs >= 0))[needed_at[places]]]
+        if family.above_t is not None:
+            places = places[family.above_t[places] < math.inf]
+        kept = np.unique(needed_at[places])
+        numbers = self._numbers_of[family.name] = np.full(len(family.cost), _NONE)
+        numbers[kept] = len(self) + np.arange(len(kept))
+        self.prices = np.append(self.prices, family.cost[kept])
+        self.order += [(numbers.item(each), needs.item(each)) for each in kept[needs[kept] >= 0]]
+
+        steps = self._steps.first(family.step) + places
+        investments = numbers[needed_at[places]]
+        for number, group in enumerate(self._groups):
+            if not any(family is own for own in group.investments):
+                continue
+            if family.above_t is not None:
+                levels = zip(
+                    (family.above_t[places] + TOLERANCE).tolist(), investments.tolist(), strict=True
+                )
+                for step, level in zip(steps.tolist(), levels, strict=True):
+                    self.expansions[number, step].append(level)
+            elif np.any(self.needed_by[number, steps] >= 0):
+                raise ValueError(f"the rule '{family.name}' opens a step that another opens too")
+            else:
+                self.needed_by[number, steps] = investments
+
+
+def _gates_of(problem: Problem, network: Network, steps: StepNumbers, needed_by: Ints) -> Ints:
+    """By step: an investment that every route which takes it needs, or -1.
+
+    ``needed_by`` has those that the steps need themselves.
+    """
+    gates = np.full(steps.count, _NONE)
+    gates[: len(needed_by)] = needed_by
+    terminal = steps.part(gates, Step.TERMINAL)
+    changes = network.index.changes
+    is_free = changes["possible"] & ~changes["gated"] & ~np.eye(len(network.modes), dtype=bool)
+    if len(network.services) < 2:  # A change of service is handling too, and needs no terminal.
+        has_free_change = is_free.any(axis=(1, 2))[network.index.profile]
+        steps.part(gates, Step.HANDLING)[:] = np.where(has_free_change, _NONE, terminal)
+
+    link = steps.part(gates, Step.LINK)
+    onward = _Side(problem, network, "head", is_free)
+    backward = _Side(problem, network, "tail", is_free.transpose(0, 2, 1))
+    for side in (onward, backward):
+        link[:] = np.where(link == _NONE, side.terminal_gates(terminal), link)
+    while True:
+        before = link.copy()
+        for side in (onward, backward):
+            link[:] = np.where(link == _NONE, side.common_gates(link), link)
+        if np.array_equal(link, before):
+            return gates
+
+
+class _Side:
+    """One end of every link: its ``head``, where a route goes on, or its ``tail``, where it came.
+
+    ``is_free[profile, mode, other]`` says that a link's mode can join another without a terminal.
+    """
+
+    def __init__(self, problem: Problem, network: Network, end: str, is_free: Bools) -> None:
+        links = network.links
+        self._network = network
+        self._is_free = is_free
+        self._here = links[end]
+        self._there = links["tail" if end == "head" else "head"]
+        terminus = "destination" if end == "head" else "origin"
+        termini = [network.position[getattr(each, terminus)] for each in problem.shipments]
+        self._must_go_on = ~np.isin(self._here, termini)
+
+    def terminal_gates(self, terminal: Ints) -> Ints:
+        """By link: the terminal at this end, if no route can go on there without it."""
+        network = self._network
+        modes = len(network.modes)
+        mode = network.links["mode"]
+        # The links that go on from a city are those that have it at their other end.
+        first, last = _ranges(self._there * modes + mode, self._here, len(network.cities) * modes)
+        has_links = (first <= last).reshape(-1, modes)
+        free_changes = self._is_free[network.index.profile] & has_links[:, None, :]
+        can_change = free_changes[self._here, mode].any(axis=1)
+        state = self._here * modes + mode
+        only_turns_back = (first[state] >= self._there) & (last[state] <= self._there)
+        is_gated = self._must_go_on & only_turns_back & ~can_change
+        return np.where(is_gated, terminal[self._here], _NONE)
+
+    def common_gates(self, gates: Ints) -> Ints:
+        """By link: the gate of all the links that go on from this end, if they share one."""
+        first, last = _ranges(self._there, gates, len(self._network.cities))
+        is_gated = self._must_go_on & (first == last)[self._here]
+        return np.where(is_gated, first[self._here], _NONE)
+
+
+def _ranges(group: Ints, values: Ints, groups: int) -> tuple[Ints, Ints]:
+    """The least and the largest value in each group. In an empty one, the least is the larger."""
+    least = np.full(groups, np.iinfo(np.int64).max)
+    largest = np.full(groups, np.iinfo(np.int64).min)
+    np.minimum.at(least, group, values)
+    np.maximum.at(largest, group, values)
+    return least, largest
