@@ -212,7 +212,7 @@ def test_the_three_curves(run):
         "carbon price."
     )
     assert set(lines(run("tax-curve", HUB, *dear))) >= {
-        "The plan changes at a carbon price of 250.10 per tonne, and then "
+        "By a carbon price of 250.10 per tonne the plan has changed, and then "
         + effect.format("44.4%", "5.6%"),
         "Plan From (per tonne) Up to (per tonne) From (per kg) Cost before carbon CO2 (kg) "
         "road (%) rail (%) Terminals built",

@@ -52,6 +52,34 @@ def test_less_demand_is_no_saving(cli):
     assert cli(*words, "--json").json["same_freight"] is False
 
 
+def test_no_table_has_a_difference_over_different_freight(cli):
+    tables = LINE | {"links": "from,to,mode,cost_per_t,capacity_t|A,B,rail,1,10|A,B,road,9,"}
+    tables["shipments"] = "id,origin,destination,tons|S1,A,B,10"
+    words = "compare", net(tables), "--set", "shipments.S1.tons=20", "--csv", "totals.csv"
+    out = cli(*words).out
+    assert "A –road– B" in out
+    assert "Change in cost" not in out
+    assert "total cost,10,180,\n" in Path("totals.csv").read_text(encoding="utf-8")
+
+
+def test_a_door_mode_that_only_the_change_needs_is_in_the_headline(cli):
+    tables = {
+        "links": "from,to,mode,cost_per_t|A,B,rail,1|A,B,road,2",
+        "transfers": "from_mode,to_mode,cost_per_t|road,rail,5",
+        "shipments": "origin,destination,tons|A,B,10",
+    }
+    assert cli("compare", net(tables), "--close-terminal", "A").out.splitlines()[0] == (
+        "The total cost stays the same, if freight is collected and delivered by road in both "
+        "cases."
+    )
+
+
+def test_freight_that_is_left_out_is_an_average_over_scenarios(cli):
+    tables = LINE | {"scenarios": "scenario,probability,demand_factor|low,0.5,1|high,0.5,2"}
+    tables["shipments"] += "|S3,A,X,10"
+    assert "S3 (15 of 45 t on average)" in cli("solve", net(tables), "--skip-unservable").out
+
+
 def test_a_leg_without_a_distance_is_left_out_of_the_modal_split(cli):
     tables = {
         "links": "from,to,mode,km,cost_per_t|A,B,rail,990,1|C,D,road,10,1|E,F,road,,1",

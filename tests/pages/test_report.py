@@ -297,7 +297,7 @@ def test_the_report_on_a_tax_curve(book_of):
     """At 900, the terminal makes the way via B 100 dearer than the road, and 400 kg cleaner."""
     book = book_of(problem_of(HUB | {"terminals": "city,investment|B,900"}), "tax_curve")
     summary = rows(book["summary"])
-    assert summary[2][0].startswith("The plan changes at a carbon price of 250.10 per tonne")
+    assert summary[2][0].startswith("By a carbon price of 250.10 per tonne the plan has changed")
     assert ("Total cost at 250.10 per tonne", pytest.approx(1900 + 0.2501 * 500), None) in summary
     saving = pytest.approx(0.2501 * 400 - 100)
     assert ("Saving against road alone with the carbon tax", saving, None) in summary

@@ -219,11 +219,13 @@ SCROLL = """async (distance) => {
 
 
 def subjects():
+    heavy = problem_of(HUB).with_tons(1e6)
     return {
         "scenarios": (problem_of(FUTURES), "plan"),
         "split": (problem_of(TRUCKS_AND_TRAIN, split=True), "plan"),
         "candidates": (problem_of(HUB), "investments"),
         "taxes": (problem_of(HUB), "tax_curve"),
+        "change": (ms.compare(heavy, heavy.with_policy(carbon_tax=1000)), "plan"),
     }
 
 
@@ -240,7 +242,7 @@ def printed(page):
     return [" ".join(text.split()) for text in texts], min(sizes)
 
 
-@pytest.mark.parametrize("name", ["scenarios", "split", "candidates", "taxes"])
+@pytest.mark.parametrize("name", ["scenarios", "split", "candidates", "taxes", "change"])
 def test_a_scrolled_table_on_a_phone_keeps_its_names_and_cuts_no_figure(visit, name):
     page = visit(*subjects()[name], width=390)
     for distance in (110, 175, 9999):
@@ -280,7 +282,7 @@ def orders():
     """Order n weighs 1,000 n tons, and is for customer n mod 12."""
     shipments = []
     for n in range(1, 61):
-        port = {7: "Tromsø", 8: "Łódź", 9: "Köln-Eifeltor", 10: "武汉港"}.get(n, "")
+        port = {7: "Tromsø", 8: "Łódź", 9: "Köln-Eifeltor", 10: "武汉港", 11: "Xi'an"}.get(n, "")
         labels = (("Customer", f"Customer {n % 12}"), ("Port", port))
         shipments.append(ms.Shipment(f"o{n}", "A", "B", 1000 * n, labels=labels))
     return problem_of(COSTS_ONLY).with_shipments(shipments)
@@ -294,6 +296,9 @@ def test_the_filter(visit, orders):
         "customer 20": [],
         "27000": [27],
         "27,000": [27],
+        "27,0": [27],
+        "xian": [11],
+        "xi’an": [11],
         "Tromso": [7],
         "lodz": [8],
         "koln-e": [9],

@@ -107,3 +107,20 @@ def test_a_damaged_or_unwritable_cache_only_costs_a_compilation(tmp_path):
     index.unlink()
     index.mkdir()
     assert "every time" in run()
+
+
+def test_the_solvers_give_the_same_costs_when_nothing_is_compiled():
+    code = (
+        "import modalshift as ms\n"
+        "from modalshift.extensions.families import facility_location\n"
+        "corridor = ms.stand_in(legs=4, seed=0)\n"
+        "ga = ms.GaParameters(generations=3)\n"
+        "costs = [ms.solve(corridor).total_cost, ms.solve(corridor, 'ga', ga=ga).total_cost]\n"
+        "costs.append(ms.solve(facility_location(6, 3, seed=0, spare=1.4)).total_cost)\n"
+    )
+    compiled = {}
+    exec(code, compiled)
+    environment = {**os.environ, "NUMBA_DISABLE_JIT": "1"}
+    command = [sys.executable, "-c", code + "print(*costs)"]
+    printed = subprocess.check_output(command, env=environment, text=True)
+    assert list(map(float, printed.split())) == pytest.approx(compiled["costs"])

@@ -139,6 +139,10 @@ class Comparison:
         if (kg := self.co2_difference_kg) is not None:
             amount = with_share(co2_text(abs(kg)), kg, before.co2_kg)
             headline += f", and CO2 {_movement(kg, amount, _LEAST_KG)}"
+        door_mode = before.problem.policy.door_mode
+        is_shared = door_mode and door_mode == after.problem.policy.door_mode
+        if is_shared and default_door_mode(before.problem) != default_door_mode(after.problem):
+            headline += f", if freight is collected and delivered by {door_mode} in both cases"
         is_proven = self.base.proven and self.changed.proven
         lines = [unless_proven(f"{headline}.", is_proven)]
         if not is_proven:

@@ -15,7 +15,7 @@ from modalshift.io.output.results import result_data
 from modalshift.io.vocabulary.currencies import only_currency
 from modalshift.model import InputError, Network, Policy, Problem
 from modalshift.model.display import rows_of
-from modalshift.pages.report.comparison import comparison_report
+from modalshift.pages.report.comparison import comparable_tables, comparison_report
 
 
 def compare(arguments: Namespace) -> int:
@@ -33,7 +33,7 @@ def compare(arguments: Namespace) -> int:
         return asked.answer(
             report=lambda known: comparison_report(comparison, known, reasons, as_given, road),
             data=lambda: _data(asked, comparison, reasons),
-            csv=lambda: columns_csv(comparison.tables()["totals"]),
+            csv=lambda: columns_csv(comparable_tables(comparison)["totals"]),
             pictured=comparison if has_plans else None,
             code=DONE if has_plans else NO_PLAN,
         )

@@ -108,6 +108,8 @@ class Inquiry:
         names = first_of(list(reasons)[:_MOST_NAMED], len(reasons), ", ")
         part = self.units.weight(tons[True]).removesuffix(f" {self.units.load}")
         share = f"{part} of {self.units.weight(sum(tons.values()))}"
+        if problem.scenarios:
+            share += " on average"
         freight = f"{'shipments' if len(reasons) > 1 else 'shipment'} {names} ({share})"
         self.left_out_text = f"{self.left_out_text} {sentence.format(freight)}".strip()
 

@@ -53,6 +53,17 @@ class _Cache(FunctionCache):
             super().save_overload(sig, data)  # type: ignore[no-untyped-call]
 
 
+class _Record(np.void):  # type: ignore[misc]
+    """A record whose fields are attributes, even those named as one of NumPy's, like ``size``."""
+
+    def __getattribute__(self, name: str) -> Any:
+        is_field = name in super().__getattribute__("dtype").names
+        return self[name] if is_field else super().__getattribute__(name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+
 def entry(function: Function, runtime: bool = False) -> Function:
     """Compile a function that Python calls, and cache it on disk where that is possible."""
     if IS_INTERPRETED:
@@ -105,7 +116,7 @@ def _interpreted(function: Function) -> Function:
 def _with_attributes(value: Any) -> Any:
     """A view in which the fields of each record are its attributes too."""
     if isinstance(value, np.ndarray | np.void) and value.dtype.names:
-        return value.view(np.dtype((np.record, value.dtype)))
+        return value.view(np.dtype((_Record, value.dtype)))
     if isinstance(value, tuple) and hasattr(value, "_make"):
         return value._make(map(_with_attributes, value))
     return value

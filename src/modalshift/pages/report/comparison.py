@@ -56,6 +56,8 @@ def comparison_report(
     if circumstances.is_saved:  # To name the change takes long on a large network.
         question, changes = _question(differences(base, changed))
         remarks += changes
+    if circumstances.left_out:
+        remarks.append("Both cases are planned afresh without the freight that is left out.")
     for name in sides:
         remarks += [f"Why the {name} case has no plan: {why}." for why in reasons[name]]
     before = [status_line(comparison.base), *rules(base, units)]
@@ -121,17 +123,28 @@ def _summary(plans: Mapping[str, Evaluation], after: Overview | None) -> Summary
     return Summary(totals, splits, after.remark)
 
 
+def comparable_tables(comparison: Comparison) -> dict[str, Columns]:
+    """Its tables. Where the two cases carry different freight, the differences are blank."""
+    tables = comparison.tables()
+    if not comparison.has_same_freight:
+        for columns in tables.values():
+            for name in columns.keys() & {"difference", "cost_difference", "co2_kg_difference"}:
+                columns[name] = [None] * len(columns[name])
+    return tables
+
+
 def _what_changed(comparison: Comparison, units: Units) -> list[Table]:
     """The tables of a comparison, with only the rows that differ."""
-    columns = comparison.tables()
+    columns = comparable_tables(comparison)
     totals = []
     for row in rows_of(columns["totals"]):
-        is_same = row["difference"] is not None and abs(row["difference"]) < HALF_A_CENT
+        figures = (row["base"], row["changed"])
+        is_same = None not in figures and abs(row["changed"] - row["base"]) < HALF_A_CENT
         is_a_share = row["figure"].endswith("(%)")  # The summary has those, each with its measure.
         if row["figure"] == "total cost" or not (is_same or is_a_share):
             if row["figure"].endswith(" cost") and units.currency:
                 row["figure"] += f" ({units.currency})"
-            totals.append(row if comparison.has_same_freight else row | {"difference": None})
+            totals.append(row)
     tables = [Table("totals", columns_of(totals))]
     before = comparison.base.evaluation
     after = comparison.changed.evaluation
@@ -153,7 +166,7 @@ def _with_own_columns(routes: Columns, before: Evaluation, after: Evaluation) ->
     rows = []
     for row in rows_of(routes):
         shipment = shipments[row["shipment"]]
-        names = {name: row[name] for name in ("scenario", "shipment") if name in row}
+        names = {name: row[name] for name in ("shipment", "scenario") if name in row}
         freight = {"commodity": shipment.commodity, "tons": shipment.tons}
         rows.append(names | own_cells(shipment) | freight | row)
     return columns_of(rows) if rows else routes

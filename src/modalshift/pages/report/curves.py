@@ -83,31 +83,33 @@ def limit_report(problem: Problem, curve: pd.DataFrame, circumstances: Circumsta
     """The report on a frontier or a deadline curve that has a plan."""
     units = Units.of(problem.network, circumstances.currency)
     freight = freight_text(problem, units)
+    proven = bool(curve["proven"].all())
     rows = _rows(with_safe_limits(curve))
     carbon_tax, *remarks = rules(problem, units)
     if curve["sampled"].any():
         remarks.append("It is solved at even steps, and other plans may lie between these.")
     if "deadline_h" in curve:
         question = f"What does each deadline cost for {freight}?"
-        answer = _deadline_answer(problem, rows[0], rows[-1], units)
+        answer = _deadline_answer(problem, rows[0], rows[-1], units, proven)
         remarks.insert(0, carbon_tax)
         rows = [row | {"deadline_h": _figure(row["deadline_h"])} for row in rows]
     else:
         question = f"What does it cost to carry {freight} with less CO2?"
         answer = "The cheapest plan is also the cleanest."
+        if not proven:
+            answer = "No plan was found that is cleaner than the cheapest found."
         if len(rows) > 1:
             exact = _rows(curve)
             effect = _effect(exact[0], exact[-1], units)
-            answer = f"The cleanest plan {effect}."
+            answer = unless_proven(f"The cleanest plan {effect}.", proven)
         first = dict.fromkeys(_FIRST_ON_A_FRONTIER)
         rows = [first | {"cap_kg": _figure(row.pop("co2_kg"))} | row for row in rows]
         remarks.append("The cost of a tonne avoided is against the plan above, and the first.")
-    proven = bool(curve["proven"].all())
     return Report(
         circumstances=circumstances,
         network=problem.network,
         question=question,
-        answer=unless_proven(answer, proven),
+        answer=answer,
         status=_status(proven),
         remarks=remarks,
         chart=Chart(curve, "The plans of the table."),
@@ -184,18 +186,22 @@ def _tax_answer(rows: Sequence[Row], units: Units) -> str:
         limit = "" if isinstance(end, str) else f" up to {_price(end, units)} per tonne"
         return f"The same plan is the cheapest at every carbon price{limit}."
     effect = _effect(rows[0], rows[-1], units)
-    change = f"changes at a carbon price of {_price(rows[1]['tax_from'], units)} per tonne"
+    change = f"By a carbon price of {_price(rows[1]['tax_from'], units)} per tonne"
     if len(rows) == 2:
-        return f"The plan {change}, and then {effect}."
+        return f"{change} the plan has changed, and then {effect}."
     last_price = _price(rows[-1]["tax_from"], units)
-    return f"The plan first {change}; the one at {last_price} {effect}."
+    return f"{change} the plan has changed; the one at {last_price} {effect}."
 
 
-def _deadline_answer(problem: Problem, fastest: Row, cheapest: Row, units: Units) -> str:
+def _deadline_answer(
+    problem: Problem, fastest: Row, cheapest: Row, units: Units, proven: bool
+) -> str:
     deadline = fastest.get("deadline") or f"{fastest['deadline_h']} h"
-    answer = f"The tightest deadline that can be met is {deadline}"
+    answer = "The tightest deadline" if proven else "Among the plans found, the tightest deadline"
     if len(problem.shipments) > 1:
-        answer = f"The tightest deadline for all shipments, in place of their own, is {deadline}"
+        answer += f" for all shipments, in place of their own, is {deadline}"
+    else:
+        answer += f" that can be met is {deadline}"
     extra = fastest["total_cost"] - cheapest["total_cost"]
     amount = with_share(units.money(extra), extra, cheapest["total_cost"])
     return f"{answer}, and it costs {amount if extra else 'no'} more than no deadline."

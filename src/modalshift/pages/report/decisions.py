@@ -139,13 +139,15 @@ def _candidate_findings(table: "pd.DataFrame", problem: Problem, units: Units) -
     built = known[known["built"]].to_dict("records")
     useful = known[~known["built"] & (known["break_even"] > 0)].to_dict("records")
     limit = "" if problem.policy.budget is None else " within the budget"
+    # Under a limit on regret, the plan need not change at that price.
+    verb = "breaks even at" if problem.policy.max_regret is None else "would, if free, save"
     for name, rows in (
         ("The largest margin", built[:1]),
         ("The smallest margin of what is built", built[1:][-1:]),
         ("The best that is not built", useful[:1]),
     ):
         for row in rows:
-            worth = f"{row['name']} breaks even at {units.money(row['break_even'])}{limit}"
+            worth = f"{row['name']} {verb} {units.money(row['break_even'])}{limit}"
             findings.append(f"{name}: {worth}, and costs {units.money(row['investment'])}.")
     return findings + _unproven(table)
 
@@ -180,7 +182,7 @@ def _design_finding(table: "pd.DataFrame", plan: Evaluation, units: Units) -> st
         return "there is no plan."
     cases = f"{len(rows):,} cases"
     if len(rows) < len(table):
-        cases += f" that have a plan ({len(table) - len(rows):,} more have none)"
+        cases += f" that have a plan (of {len(table):,} in all)"
     same = sum(row["status"] == "optimal" and not row["design_changes"] for row in rows)
     text = f"it stays best to build {design_text(plan)} in"
     if same == len(rows):
@@ -190,7 +192,7 @@ def _design_finding(table: "pd.DataFrame", plan: Evaluation, units: Units) -> st
         text = f"{unsettled:,} cases were not settled in time, and it is only proven that {text}"
     worst = max(rows, key=lambda row: (row["cost_of_keeping_high"], row["cost_of_keeping_low"]))
     if worst["cost_of_keeping_low"] == math.inf:
-        return f"{text}; that design cannot carry the freight with {_change_name(worst)}."
+        return f"{text}; no plan with that design keeps all the rules with {_change_name(worst)}."
     if worst["cost_of_keeping_high"] == math.inf:
         return f"{text}; the most that keeping that design could cost is not known."
     most = units.money(worst["cost_of_keeping_high"])

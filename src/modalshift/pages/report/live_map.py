@@ -80,13 +80,14 @@ class LiveMap:
         """What the script reads. The views share the journeys that they have in common."""
         numbers: dict[Journey, int] = {}
         views = []
+        is_average = any(view.plan.scenarios for view in self._views)
         for view, journeys in zip(self._views, self._journeys, strict=True):
             numbered = [_number(numbers, journey) for journey in journeys]
             views.append({"label": view.label, "journeys": numbered, "isChange": bool(view.less)})
         return {
             "views": views,
             "journeys": [journey._asdict() for journey in numbers],
-            "unit": self._units.load,
+            "unit": self._units.load + (" on average" if is_average else ""),
             "leastLoad": LEAST_TONS,
             "thinnest": _THINNEST,
             "widthPerLoad": self._width_per_t,

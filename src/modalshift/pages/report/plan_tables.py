@@ -40,7 +40,7 @@ _NOTES = {
     "loads": "The freight on each link or departure in use, the busiest first.",
 }
 _FOLDED = ("terminal loads", "legs", "loads", "more on the shipments")
-_NAMING_COLUMNS = ("scenario", "shipment", "part")
+_NAMING_COLUMNS = ("shipment", "scenario", "part")
 _FIRST_LEG_COLUMNS = (*_NAMING_COLUMNS, "leg", "from", "to", "mode", "service")
 _SHIPMENT_COLUMNS = (
     "commodity origin destination tons release_h earliest_h latest_h arrive_h wait_h cost co2_kg "

@@ -92,7 +92,9 @@ def run(problem: Problem, limits: Limits, rng: Generator, settings: GaParameters
     )
 
     history = np.empty(settings.generations + 1)
-    even_slice = 2 * (_SLICE // population.modes.size // 2 + 1)
+    generations = _SLICE // population.modes.size + 1
+    # The population and the spare swap in each generation, so an even number restores them.
+    even_slice = generations + generations % 2
     done = 0
     while done < len(history):
         part = history[done : done + even_slice]

@@ -24,12 +24,12 @@ function sortRows(rows, header, sign) {
   return keyed.map((each) => each.row);
 }
 
-// A filter heeds neither case, nor accents, nor the commas in a figure.
+// A filter heeds neither case, nor accents, nor apostrophes, nor the commas in a figure.
 function plain(text) {
   return text
     .normalize("NFKD")
     .toLowerCase()
-    .replace(/\p{M}|(?<=\d),(?=\d{3}(?!\d))/gu, "")
+    .replace(/\p{M}|['’ʼ]|(?<=\d),(?=\d{3}(?!\d)|\d{0,2}$)/gu, "")
     .replace(/[^ -~]/g, (letter) => SPELT_OUT[letter] ?? letter);
 }
 
