@@ -126,10 +126,11 @@ def _summary(plans: Mapping[str, Evaluation], after: Overview | None) -> Summary
 def comparable_tables(comparison: Comparison) -> dict[str, Columns]:
     """Its tables. Where the two cases carry different freight, the differences are blank."""
     tables = comparison.tables()
-    if not comparison.has_same_freight:
-        for columns in tables.values():
-            for name in columns.keys() & {"difference", "cost_difference", "co2_kg_difference"}:
-                columns[name] = [None] * len(columns[name])
+    if comparison.has_same_freight:
+        return tables
+    for name, columns in tables.items():
+        blank = {key: [None] * len(columns[key]) for key in columns if key.endswith("difference")}
+        tables[name] = {**columns, **blank}
     return tables
 
 
