@@ -11,11 +11,10 @@ from typing import Any
 from modalshift.analysis import Comparison
 from modalshift.analysis.break_even import break_evens
 from modalshift.analysis.diagnosis import reasons_for_no_plan
-from modalshift.analysis.factors import factors_of
 from modalshift.analysis.many_solves import many_solves
 from modalshift.analysis.road_alone import road_optimum, road_tax_steps
 from modalshift.analysis.taxes import tax_steps
-from modalshift.analysis.tornado import DEFAULT_SHARE, require_share, sensitivities
+from modalshift.analysis.tornado import DEFAULT_SHARE, factors_of, require_share, sensitivities
 from modalshift.analysis.uncertainty import analyse_scenarios
 from modalshift.io.load import refuse_to_replace_input
 from modalshift.io.output.files import require_writable, write_atomically

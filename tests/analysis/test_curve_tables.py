@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import modalshift as ms
-from modalshift.analysis import curves, epsilon_constraint, extremes, taxes
+from modalshift.analysis import curves, extremes, taxes
 from modalshift.model.clock import Clock
 from tests.analysis.cases import (
     COSTS_ONLY,
@@ -212,7 +212,7 @@ def test_the_number_of_points_is_limited(points):
 
 
 def test_a_complete_curve_of_too_many_plans_is_refused(monkeypatch):
-    monkeypatch.setattr(epsilon_constraint, "MOST_POINTS", 3)
+    monkeypatch.setattr(curves, "MOST_POINTS", 3)
     assert len(ms.frontier(parallel(*FOUR[:3]))) == 3
     message = "the curve has over 3 plans; give a number of points"
     assert fault(ms.frontier, parallel(*FOUR)) == message

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import modalshift as ms
-from modalshift.analysis import capacities, diagnosis, extremes, obstacles, wording
+from modalshift.analysis import diagnosis, extremes, obstacles, wording
 from modalshift.model import Terminal, Transfer
 from modalshift.model.clock import Clock
 from modalshift.model.result import OwnOptimum
@@ -295,7 +295,7 @@ def test_a_full_departure_is_named():
 
 
 def test_where_no_plan_is_found_without_capacities_none_is_named(monkeypatch):
-    monkeypatch.setattr(capacities, "solve", lambda problem: ms.Result(ms.Status.UNKNOWN, "exact"))
+    monkeypatch.setattr(obstacles, "solve", lambda problem: ms.Result(ms.Status.UNKNOWN, "exact"))
     problem = parallel((1, 1, 0, 1))
     assert reason(problem.with_shipments(problem.shipments * 2)) == TOGETHER
 

@@ -15,8 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from modalshift.analysis.cost_range import CostRange
-from modalshift.analysis.many_solves import ManySolves, Tally, many_solves
+from modalshift.analysis.many_solves import CostRange, ManySolves, Tally, many_solves
 from modalshift.analysis.variants import Variant, variant_of, with_only_these_links
 from modalshift.model import Evaluation, Network, Problem, Result, evaluate
 from modalshift.model.plan_tables import terminal_rows

@@ -1,21 +1,33 @@
-"""The tax curve, the cost-CO2 frontier and cost against deadline, as data frames."""
+"""The tax curve, the cost-CO2 frontier and cost against deadline, as data frames.
+
+The last two come from the epsilon-constraint method, which minimises the cost under an ever
+tighter limit on CO2 or time.
+"""
 
 import math
 import warnings
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from modalshift.analysis.epsilon_constraint import MOST_POINTS, EpsilonConstraint
+import numpy as np
+
 from modalshift.analysis.extremes import fastest, least
 from modalshift.analysis.summary import cost_per_ton_avoided, plan_cells, plan_columns
-from modalshift.analysis.taxes import Step, confirmed_steps, envelope, is_among, tax_steps
-from modalshift.model import Evaluation, InputError, InputNotice, Problem
+from modalshift.analysis.taxes import TaxStep, confirmed_steps, envelope, is_among, tax_steps
+from modalshift.model import Evaluation, InputError, InputNotice, Problem, Result
 from modalshift.model.problem import require_problem
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers import solve
 
 if TYPE_CHECKING:
     import pandas as pd
 
 POINTS_FOR_MANY_SHIPMENTS = 10
+MOST_POINTS = 2000
+#: Figures that differ by less than this share differ only by rounding.
+_ROUNDING = 1e-11
+#: The last limit of a sample is raised by this share, so that rounding cannot exclude its plan.
+_LAST_LIMIT_SLACK = 1e-12
 
 
 def tax_curve(problem: Problem, max_tax: float = math.inf, **options: Any) -> "pd.DataFrame":
@@ -69,19 +81,13 @@ def tax_curve(problem: Problem, max_tax: float = math.inf, **options: Any) -> "p
     return tax_table(problem, steps, proven)
 
 
-def tax_table(problem: Problem, steps: list[Step], proven: bool) -> "pd.DataFrame":
+def tax_table(problem: Problem, steps: list[TaxStep], proven: bool) -> "pd.DataFrame":
     """The frame of `tax_curve`, from its steps."""
-    rows = [
-        {
-            "tax_from": step.tax_from,
-            "tax_to": step.tax_to,
-            "untaxed_cost": step.plan.untaxed_cost,
-            **plan_cells(step.plan),
-            "proven": proven,
-        }
-        for step in steps
-    ]
-    return _frame(rows, ["tax_from", "tax_to", "untaxed_cost", *plan_columns(problem), "proven"])
+    plans = [step.plan for step in steps]
+    frame = _plans_frame(problem, plans, "untaxed_cost", proven)
+    frame.insert(0, "tax_from", [step.tax_from for step in steps])
+    frame.insert(1, "tax_to", [step.tax_to for step in steps])
+    return frame
 
 
 def frontier(problem: Problem, points: int | None = None, **options: Any) -> "pd.DataFrame":
@@ -141,7 +147,7 @@ def frontier(problem: Problem, points: int | None = None, **options: Any) -> "pd
         )
     untaxed = problem.with_policy(carbon_tax=0.0, allowance_kg=None, sell_price=None)
     points = _points_to_sample(problem, points)
-    search = EpsilonConstraint(
+    search = _EpsilonConstraint(
         cheapest=solve(untaxed, **options),
         solve_within=lambda cap_kg: solve(untaxed.with_policy(co2_cap_kg=cap_kg), **options),
         objective=lambda evaluation: evaluation.co2_kg,
@@ -156,22 +162,12 @@ def frontier(problem: Problem, points: int | None = None, **options: Any) -> "pd
         steps = envelope(evaluations)
     selected = [step.plan for step in steps]
 
-    rows = []
-    for number, evaluation in enumerate(evaluations):
-        previous = evaluations[max(number - 1, 0)]
-        rows.append(
-            {
-                "untaxed_cost": evaluation.untaxed_cost,
-                "cost_per_ton_avoided": cost_per_ton_avoided(previous, evaluation),
-                "selected_by_tax": is_among(evaluation, selected),
-                **plan_cells(evaluation),
-                "proven": proven,
-                "cost_per_ton_against_first": cost_per_ton_avoided(evaluations[0], evaluation),
-                "sampled": bool(points),
-            }
-        )
-    columns = ["untaxed_cost", "cost_per_ton_avoided", "selected_by_tax", *plan_columns(problem)]
-    return _frame(rows, [*columns, "proven", "cost_per_ton_against_first", "sampled"])
+    frame = _plans_frame(problem, evaluations, "untaxed_cost", proven)
+    previous = [*evaluations[:1], *evaluations[:-1]]
+    frame.insert(1, "cost_per_ton_avoided", list(map(cost_per_ton_avoided, previous, evaluations)))
+    frame.insert(2, "selected_by_tax", [is_among(plan, selected) for plan in evaluations])
+    against_first = [cost_per_ton_avoided(evaluations[0], plan) for plan in evaluations]
+    return frame.assign(cost_per_ton_against_first=against_first, sampled=bool(points))
 
 
 def deadline_curve(problem: Problem, points: int | None = None, **options: Any) -> "pd.DataFrame":
@@ -243,24 +239,16 @@ def deadline_curve(problem: Problem, points: int | None = None, **options: Any) 
     def tightest_deadline(evaluation: Evaluation) -> float:
         return max(evaluation.time_h, last_opening_h)
 
-    search = EpsilonConstraint(
+    search = _EpsilonConstraint(
         cheapest=solve(without_deadline, **options),
         solve_within=lambda deadline_h: solve(never_late.with_deadline(deadline_h), **options),
         objective=tightest_deadline,
         lowest_limit=last_opening_h,
     )
     search.run(points, solve_extreme=lambda: fastest(without_deadline, **options))
-    rows = [
-        {
-            "deadline_h": tightest_deadline(evaluation),
-            "total_cost": evaluation.total_cost,
-            **plan_cells(evaluation),
-            "proven": search.proven,
-            "sampled": bool(points),
-        }
-        for evaluation in reversed(search.evaluations)
-    ]
-    frame = _frame(rows, ["deadline_h", "total_cost", *plan_columns(problem), "proven", "sampled"])
+    plans = search.evaluations[::-1]
+    frame = _plans_frame(problem, plans, "total_cost", search.proven).assign(sampled=bool(points))
+    frame.insert(0, "deadline_h", [tightest_deadline(plan) for plan in plans])
     clock = problem.network.clock
     if clock.form != "hours":
         frame.insert(0, "deadline", [clock.deadline_text(hours) for hours in frame["deadline_h"]])
@@ -288,7 +276,107 @@ def _points_to_sample(problem: Problem, points: int | None) -> int | None:
     return points
 
 
-def _frame(rows: list[dict[str, Any]], columns: list[str]) -> "pd.DataFrame":
+def _plans_frame(
+    problem: Problem, plans: list[Evaluation], cost: str, proven: bool
+) -> "pd.DataFrame":
+    """A row for each plan, with the ``cost`` of that name and the columns that all curves share."""
     import pandas as pd
 
-    return pd.DataFrame(rows, columns=columns)
+    rows = [{cost: getattr(plan, cost), **plan_cells(plan), "proven": proven} for plan in plans]
+    return pd.DataFrame(rows, columns=[cost, *plan_columns(problem), "proven"])
+
+
+class _EpsilonConstraint:
+    """A search for the plans that no other beats on both cost and a second objective.
+
+    Parameters
+    ----------
+    cheapest
+        The result without a limit, from which the search starts.
+    solve_within
+        Solves under a limit on the second objective.
+    objective
+        A plan's value of that objective.
+    lowest_limit
+        No limit below this is tried.
+
+    Attributes
+    ----------
+    evaluations
+        The plans found so far. Each costs more than the one before, and keeps a tighter limit.
+    proven
+        Whether every solve so far was proven.
+    """
+
+    def __init__(
+        self,
+        cheapest: Result,
+        solve_within: Callable[[float], Result],
+        objective: Callable[[Evaluation], float],
+        lowest_limit: float = 0.0,
+    ) -> None:
+        self.evaluations = [cheapest.evaluation] if cheapest.evaluation else []
+        self.proven = cheapest.proven
+        self._solve_within = solve_within
+        self._objective = objective
+        self._lowest_limit = lowest_limit
+
+    def run(self, points: int | None, solve_extreme: Callable[[], Result]) -> None:
+        """Find every plan, or with ``points`` the plans at that many evenly spaced limits.
+
+        ``solve_extreme`` finds the plan whose objective is the last of those limits.
+        """
+        if not self.evaluations:
+            return
+        if points:
+            self._sample(points, solve_extreme())
+            return
+        while tighter := self._best_within(self._just_below(self.evaluations[-1])):
+            self._keep(tighter)
+
+    def _sample(self, points: int, extreme: Result) -> None:
+        self.proven &= extreme.proven
+        cheapest = self.evaluations[0]
+        highest = self._objective(cheapest)
+        lowest = self._objective(extreme.evaluation or cheapest) * (1 + _LAST_LIMIT_SLACK)
+        for limit in np.linspace(highest, lowest, points)[1:].tolist():
+            if limit > self._just_below(self.evaluations[-1]):
+                continue  # The last plan keeps this limit too.
+            evaluation = self._best_within(limit)
+            if evaluation is None:
+                # Shipments that share a capacity cannot all do as well as each one alone.
+                self._keep(self._tightest_above(limit))
+                return
+            self._keep(evaluation)
+
+    def _tightest_above(self, too_tight: float) -> Evaluation:
+        """The plan with the least objective, by bisection from a limit that no plan keeps."""
+        tightest = self.evaluations[-1]
+        while tighter := self._best_within(self._just_below(tightest)):
+            tightest = tighter
+            halfway = (too_tight + self._objective(tightest)) / 2
+            if tighter_still := self._best_within(halfway):
+                tightest = tighter_still
+            else:
+                too_tight = halfway
+        return tightest
+
+    def _best_within(self, limit: float) -> Evaluation | None:
+        if limit < self._lowest_limit:
+            return None
+        result = self._solve_within(limit)
+        self.proven &= result.proven
+        return result.evaluation
+
+    def _just_below(self, evaluation: Evaluation) -> float:
+        """A limit that this plan breaks, although a limit may be passed by the tolerance."""
+        return self._objective(evaluation) * (1 - _ROUNDING) - 2 * TOLERANCE
+
+    def _keep(self, evaluation: Evaluation) -> None:
+        if len(self.evaluations) == MOST_POINTS:
+            raise InputError(f"the curve has over {MOST_POINTS} plans; give a number of points")
+        # An unproven plan, or one that only tied, gives way to a tighter one that is no dearer.
+        no_cheaper = evaluation.gross_cost * (1 - _ROUNDING)
+        while self.evaluations and self.evaluations[-1].gross_cost >= no_cheaper:
+            self.evaluations.pop()
+        self.evaluations.append(evaluation)

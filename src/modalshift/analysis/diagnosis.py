@@ -3,9 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from modalshift.analysis.capacities import full_capacities
+from modalshift.analysis import obstacles
 from modalshift.analysis.extremes import least, least_investment
-from modalshift.analysis.obstacles import SHARE_FOR_EACH_SOLVE, advice_to_split, why_stranded
 from modalshift.analysis.uncertainty import least_regret
 from modalshift.analysis.wording import MOST_NAMED, sufficient_limit
 from modalshift.model import Problem, Shipment, Status
@@ -15,29 +14,20 @@ from modalshift.model.rounding import rounded_up
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers import solve
 from modalshift.solvers.dispatch import SolverCall
+from modalshift.solvers.form import rules
 from modalshift.solvers.form.compiled import Form
-from modalshift.solvers.form.rules import (
-    ALLOWANCE,
-    BUDGET,
-    CO2_CAP,
-    LINK_CAPACITY,
-    NEW_LINK,
-    TERMINAL,
-    TERMINAL_CAPACITY,
-    VEHICLES,
-)
 from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, budget
 
 #: The rules of the compiled form that the search for a cause knows, beside the limit on regret.
 _EXPLAINED_RULES = (
-    LINK_CAPACITY,
-    TERMINAL,
-    TERMINAL_CAPACITY,
-    NEW_LINK,
-    VEHICLES,
-    BUDGET,
-    CO2_CAP,
-    ALLOWANCE,
+    rules.LINK_CAPACITY,
+    rules.TERMINAL,
+    rules.TERMINAL_CAPACITY,
+    rules.NEW_LINK,
+    rules.VEHICLES,
+    rules.BUDGET,
+    rules.CO2_CAP,
+    rules.ALLOWANCE,
 )
 
 
@@ -82,7 +72,7 @@ def reasons_for_no_plan(
     problem: Problem, time_limit_s: float, own_optima: Sequence[OwnOptimum] = ()
 ) -> list[str]:
     """`explain`, where the scenarios' own optima may be known already."""
-    with budget(time_limit_s, share=SHARE_FOR_EACH_SOLVE) as clock:
+    with budget(time_limit_s, share=obstacles.SHARE_FOR_EACH_SOLVE) as clock:
         if other_rules := Form(problem.with_policy(max_regret=None)).rules_beyond(_EXPLAINED_RULES):
             return _naming_only(problem, other_rules)
         if problem.policy.budget is not None:
@@ -128,7 +118,7 @@ def without_unservable(problem: Problem) -> tuple[Problem, dict[str, str]]:
         stranded = set(stranded_shipments(case))
         for position, shipment in zip(positions, case.shipments, strict=True):
             if shipment in stranded and position not in reason_at:
-                reason_at[position] = label + why_stranded(case.with_shipments(shipment))
+                reason_at[position] = label + obstacles.why_stranded(case.with_shipments(shipment))
 
     kept = []
     reasons = {}
@@ -140,25 +130,23 @@ def without_unservable(problem: Problem) -> tuple[Problem, dict[str, str]]:
     return problem.with_shipments(kept), reasons
 
 
-def _naming_only(problem: Problem, rules: list[str]) -> list[str]:
+def _naming_only(problem: Problem, names: list[str]) -> list[str]:
     """A rule that cannot be relaxed here may be the cause, so no other is blamed."""
     if solve(problem).status != Status.INFEASIBLE:
         return []
-    return [f"no plan keeps all the rules, which include the {' and the '.join(rules)}"]
+    return [f"no plan keeps all the rules, which include the {' and the '.join(names)}"]
 
 
-def _budget_too_low(problem: Problem, budget_now: float) -> str | None:
+def _budget_too_low(problem: Problem, in_force: float) -> str | None:
     """The least budget under which there is a plan, if that is more than the one in force."""
     leanest = least_investment(problem)
     if leanest.evaluation is None:
         return None
     needed = leanest.evaluation.invested
-    if needed <= budget_now + TOLERANCE:
+    if needed <= in_force + TOLERANCE:
         return None
     which = "that serves all shipments" if leanest.proven else "found to serve all shipments"
-    return (
-        f"the least budget {which} is {sufficient_limit(needed)}; the budget is {budget_now:,.12g}"
-    )
+    return f"the least budget {which} is {sufficient_limit(needed)}; the budget is {in_force:,.12g}"
 
 
 def _unserved_shipments(problem: Problem) -> list[str]:
@@ -167,7 +155,7 @@ def _unserved_shipments(problem: Problem) -> list[str]:
     stranded = stranded_shipments(uncapped)
     reasons = []
     for shipment in stranded[:MOST_NAMED]:
-        reason = why_stranded(uncapped.with_shipments(shipment))
+        reason = obstacles.why_stranded(uncapped.with_shipments(shipment))
         if len(problem.shipments) > 1:
             reason = f"shipment {shipment.id} cannot be served alone: {reason}"
         reasons.append(reason)
@@ -183,7 +171,7 @@ def _conflict_between_shipments(problem: Problem) -> str | None:
     if cleanest.status == Status.INFEASIBLE:
         if uncapped.policy.budget is not None:
             return None  # The budget may be the cause, but its least was not found in time.
-        capacities = full_capacities(uncapped) + advice_to_split(problem)
+        capacities = obstacles.full_capacities(uncapped) + obstacles.advice_to_split(problem)
         return f"each shipment has a route alone, but together they exceed the {capacities}"
     cap_kg = problem.policy.co2_cap_kg
     least_kg = cleanest.co2_kg or 0.0

@@ -1,4 +1,4 @@
-"""Run the solves behind one question side by side, on one clock."""
+"""Run the solves behind one question side by side, on one clock, and say what each has shown."""
 
 import contextvars
 import math
@@ -6,11 +6,12 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
-from typing import Any, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
-from modalshift.model import InputError, Problem, Result
+from modalshift.model import InputError, Problem, Result, Status
 from modalshift.model.errors import require_within
 from modalshift.solvers import PROVING, solve
+from modalshift.solvers.conclusion import PROOF_GAP
 from modalshift.solvers.limits import DEFAULT_TIME_LIMIT_S, Budget, Progress, budget
 
 #: Called after each solve, with how many are done and how many are planned so far.
@@ -24,6 +25,60 @@ _LEAST_LONGER = 2
 _LEAST_SECONDS_EACH = 0.2
 _MOST_DEFAULT_JOBS = 8
 _MOST_JOBS = 256
+
+
+class CostRange(NamedTuple):
+    """An optimum lies from ``low`` to ``high``. Both are inf if it is proven that there is no plan.
+
+    ``high`` is the cost of a plan, and inf if none is known.
+    """
+
+    low: float = -math.inf
+    high: float = math.inf
+
+    @classmethod
+    def of(cls, result: Result | None) -> "CostRange":
+        """What a solve has shown. None stands for one that was not run."""
+        if result is None:
+            return cls()
+        if result.status == Status.INFEASIBLE:
+            return cls(math.inf, math.inf)
+        low = -math.inf if result.bound is None else result.bound
+        return cls(low, math.inf if result.total_cost is None else result.total_cost)
+
+    @property
+    def is_proven(self) -> bool:
+        """Whether the two ends meet."""
+        if math.isinf(self.high):
+            return self.low == self.high
+        return self.high - self.low <= PROOF_GAP * abs(self.high)
+
+    def narrowed(self, low: float = -math.inf, high: float = math.inf) -> "CostRange":
+        """The range with a further bound or plan. A proven one stays as it is."""
+        if self.is_proven:
+            return self
+        high = min(self.high, high)
+        return CostRange(min(max(self.low, low), high), high)
+
+    def plus(self, amount: float) -> "CostRange":
+        """The range moved by an amount."""
+        return CostRange(self.low + amount, self.high + amount)
+
+    def minus(self, other: "CostRange") -> "CostRange":
+        """The range of the difference: one point if both are, and endless if one has no plan."""
+        if self.low == math.inf:
+            return self
+        if not (self.is_proven and other.is_proven):
+            return CostRange(self.low - other.high, self.high - other.low)
+        difference = self.high - other.high
+        if abs(difference) <= PROOF_GAP * abs(self.high):
+            difference = 0.0
+        return CostRange(difference, difference)
+
+    def cells(self, name: str) -> dict[str, float]:
+        """The columns NAME, NAME_low and NAME_high. The first is NaN unless proven and finite."""
+        value = self.high if self.is_proven and math.isfinite(self.high) else math.nan
+        return {name: value, f"{name}_low": self.low, f"{name}_high": self.high}
 
 
 class Answer(Protocol):

@@ -1,35 +1,34 @@
-"""Why one shipment has no route. One kind of rule is relaxed at a time, until a route appears."""
+"""Why one shipment has no route, and which capacities together rule out every plan.
 
+One kind of rule is relaxed at a time, until a route appears.
+"""
+
+import heapq
 import itertools
 import math
+from collections.abc import Collection
 from dataclasses import replace
 
-from modalshift.analysis.capacities import full_capacities
-from modalshift.analysis.connectivity import no_way_through
+import numpy as np
+
+from modalshift.analysis import variants, wording
 from modalshift.analysis.extremes import least
-from modalshift.analysis.variants import (
-    Variant,
-    as_if_in_small_parts,
-    transfers_everywhere,
-    variant_of,
-    without_running_costs,
-)
-from modalshift.analysis.wording import (
-    ends_text,
-    listed_links,
-    listed_terminals,
-    load_text,
-    sufficient_limit,
-)
-from modalshift.model import Network, Policy, Problem
+from modalshift.analysis.wording import MOST_NAMED, ends_text, load_text
+from modalshift.model import Network, Policy, Problem, Result, Shipment, Status
 from modalshift.model.clock import Clock
+from modalshift.model.evaluation import departure_loads, handling_loads
+from modalshift.model.index import Ints
 from modalshift.model.journey import price_trip
+from modalshift.model.links import LINK, NOT_CARRIED, full_links
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers import solve
+from modalshift.solvers.form.resources import least_load
 from modalshift.solvers.limits import budget
 
 #: A reason takes several solves, so each gets at most this share of the time that is left.
 SHARE_FOR_EACH_SOLVE = 0.5
+#: A link's position, or a terminal's city.
+_Place = int | str
 
 
 def why_stranded(problem: Problem) -> str:
@@ -55,7 +54,7 @@ def advice_to_split(problem: Problem) -> str:
 
 def _obstacle(problem: Problem) -> str | None:
     """Try the links and terminals, the timetable and the transfers, the deadline and the window."""
-    in_small_parts = as_if_in_small_parts(problem)
+    in_small_parts = variants.as_if_in_small_parts(problem)
     if problem.policy.split and solve(in_small_parts).plan:
         return f"even in parts, it exceeds the {full_capacities(problem)}"
     problem = in_small_parts
@@ -104,7 +103,7 @@ def _terminals_too_small(problem: Problem) -> str | None:
         return None
     return (
         f"every route {ends_text(shipment)} needs a terminal that is closed or too small; raise "
-        f"the capacity of {listed_terminals(network, needed)} to "
+        f"the capacity of {wording.listed_terminals(network, needed)} to "
         f"{load_text(network, shipment.tons)}"
     )
 
@@ -143,7 +142,7 @@ def _window_too_narrow(problem: Problem) -> str:
 
 def _sufficient_deadline(clock: Clock, arrival_h: float) -> str:
     if clock.form == "hours":
-        return f"{sufficient_limit(arrival_h)} h"
+        return f"{wording.sufficient_limit(arrival_h)} h"
     return clock.deadline_text(arrival_h)
 
 
@@ -169,12 +168,12 @@ def _missed_departure(problem: Problem) -> str | None:
     return None
 
 
-def _with_slots_that_never_close(network: Network) -> Variant:
+def _with_slots_that_never_close(network: Network) -> variants.Variant:
     links = network.links.copy()
     links["depart_until_h"] += math.inf  # A link without a timetable keeps its NaN.
     links["every_h"] = 0
     links["days"] = 0
-    return variant_of(network, links)
+    return variants.variant_of(network, links)
 
 
 def _missing_infrastructure(problem: Problem) -> str | None:
@@ -183,10 +182,10 @@ def _missing_infrastructure(problem: Problem) -> str | None:
     The capacities lie on the cheapest route where a link costs 1 if it is too small, and all else
     is free.
     """
-    never_closing = _with_slots_that_never_close(problem.network).network
-    network = without_running_costs(never_closing, charges_investments=False).network
+    network = _with_slots_that_never_close(problem.network).network
+    network = variants.without_running_costs(network, charges_investments=False).network
     shipment = replace(problem.shipments[0], time_cost=0.0)
-    policy = Policy(door_mode=problem.policy.door_mode)
+    free = Problem(network, (shipment,), Policy(door_mode=problem.policy.door_mode))
     is_too_small = network.links["capacity_t"] + TOLERANCE < shipment.tons
     links = network.links.copy()
     links["cost_per_t"] = is_too_small
@@ -194,19 +193,19 @@ def _missing_infrastructure(problem: Problem) -> str | None:
     terminals = {
         city: replace(terminal, capacity_t=math.inf) for city, terminal in network.terminals.items()
     }
-    unlimited = variant_of(network, links, terminals=terminals)
-    result = solve(Problem(unlimited.network, (shipment,), policy))
+    unlimited = variants.variant_of(network, links, terminals=terminals)
+    result = solve(replace(free, network=unlimited.network))
     if result.plan is None:
-        return _missing_transfers(Problem(network, (shipment,), policy)) if result.proven else None
+        return _missing_transfers(free) if result.proven else None
 
     route = unlimited.original_route(result.plan.routes[0])
     small_links = [link for link in route if is_too_small[link]]
     if not small_links:
-        return _terminals_too_small(Problem(network, (shipment,), policy))
+        return _terminals_too_small(free)
     return (
         f"every route {ends_text(shipment)} needs a link that is too small, or a change of mode "
-        f"that its city cannot make; raise the capacity of {listed_links(network, small_links)} "
-        f"to {load_text(network, shipment.tons)}"
+        "that its city cannot make; raise the capacity of "
+        f"{wording.listed_links(network, small_links)} to {load_text(network, shipment.tons)}"
     )
 
 
@@ -216,7 +215,7 @@ def _missing_transfers(problem: Problem) -> str | None:
     Nothing in the problem may cost anything.
     """
     network = problem.network
-    transfers = transfers_everywhere(network, cost_per_t=1)
+    transfers = variants.transfers_everywhere(network, cost_per_t=1)
     changes_anywhere = replace(network, transfers=transfers, terminals={})
     evaluation = solve(replace(problem, network=changes_anywhere)).evaluation
     if evaluation is None:
@@ -233,3 +232,166 @@ def _missing_transfers(problem: Problem) -> str | None:
         f"every route {ends_text(trip.shipment)} needs a change of mode that its city cannot make; "
         f"add the transfer, or allow the investment, for {' and '.join(missing)}"
     )
+
+
+def no_way_through(network: Network, shipment: Shipment) -> str | None:
+    """Why no chain of links can carry a shipment; None if one can, times and transfers aside."""
+    ends = ends_text(shipment)
+    is_barred = network.links_for(shipment.commodity)["capacity_t"] == NOT_CARRIED
+    if is_barred.any() and _widest_route(network, shipment) is not None:
+        barred_modes = [network.modes[mode] for mode in np.unique(network.links["mode"][is_barred])]
+        network = replace(network, links=network.links[~is_barred])
+        if _widest_route(network, shipment) is None:
+            freight = shipment.commodity or "freight without a commodity"
+            return (
+                f"every route {ends} needs a mode that does not carry {freight}; add a row for it "
+                f"to the table modes, for {' or '.join(barred_modes)}"
+            )
+    if reason := _blocked_end(network, shipment):
+        return reason
+    widest_t = _widest_route(network, shipment)
+    if widest_t is not None and widest_t + TOLERANCE >= shipment.tons:
+        return None
+    load = load_text(network, shipment.tons)
+    if cities := _endpoints_in_the_way(network, shipment):
+        return (
+            f"every route {ends} that carries {load} passes through a city that is only an "
+            f"endpoint; set through to yes for {', '.join(cities[:MOST_NAMED])}"
+        )
+    if widest_t is None:
+        return (
+            f"no chain of links leads {ends}; check the spelling of the cities, one_way, and "
+            "any closures"
+        )
+    return f"no route {ends} carries {load}; the widest takes {load_text(network, widest_t)}"
+
+
+def _blocked_end(network: Network, shipment: Shipment) -> str | None:
+    """Why the shipment cannot leave its origin or enter its destination, if it cannot."""
+    links = network.links
+    leaves_origin = links["tail"] == network.position[shipment.origin]
+    enters_destination = links["head"] == network.position[shipment.destination]
+    for where, is_there in (
+        (f"out of {shipment.origin}", leaves_origin),
+        (f"into {shipment.destination}", enters_destination),
+    ):
+        if not is_there.any():
+            return f"no link leads {where}; check one_way, and any closures"
+        largest_t = links["capacity_t"][is_there].max()
+        if largest_t + TOLERANCE < shipment.tons:
+            return (
+                f"no link {where} carries {load_text(network, shipment.tons)}; the largest takes "
+                f"{largest_t:,g} {network.load_unit}"
+            )
+    return None
+
+
+def _widest_route(network: Network, shipment: Shipment) -> float | None:
+    """The most tons that any chain of links carries; None if there is no chain.
+
+    This is Dijkstra's algorithm for bottleneck paths. The heap holds negated widths, so that the
+    widest comes out first.
+    """
+    first_out = network.index.first_out.tolist()
+    heads = network.links["head"].tolist()
+    capacities = network.links["capacity_t"].tolist()
+    origin = network.position[shipment.origin]
+    destination = network.position[shipment.destination]
+    heap = [(-math.inf, origin)]
+    settled = set[int]()
+    while heap:
+        negated_width, city = heapq.heappop(heap)
+        width_t = -negated_width
+        if city == destination:
+            return width_t
+        may_be_left = city == origin or network.index.through[city]
+        if may_be_left and city not in settled:
+            settled.add(city)
+            for link in range(first_out[city], first_out[city + 1]):
+                heapq.heappush(heap, (-min(width_t, capacities[link]), heads[link]))
+    return None
+
+
+def _endpoints_in_the_way(network: Network, shipment: Shipment) -> list[str]:
+    """The fewest endpoints-only cities that a large enough chain of links passes through.
+
+    They lie on the cheapest route in a network without timetables, where each costs 1 to enter.
+    """
+    if not network.endpoints_only:
+        return []
+    links = full_links(network.links[list(LINK.names or ())])
+    links["cost_per_t"] = ~network.index.through[links["head"]]
+    transfers = variants.transfers_everywhere(network, cost_per_t=0)
+    open_network = Network(network.cities, network.modes, links, transfers)
+    without_window = Shipment(shipment.id, shipment.origin, shipment.destination, shipment.tons)
+    evaluation = solve(Problem(open_network, (without_window,))).evaluation
+    if evaluation is None:
+        return []
+    passed = [leg.origin for leg in evaluation.trips[0].legs[1:]]
+    return [city for city in passed if city in network.endpoints_only]
+
+
+def full_capacities(problem: Problem) -> str:
+    """Name a set of capacities that rules out every plan, and from which none can be dropped.
+
+    First the capacities that the best plan exceeds are enforced, until no plan is left. Then a
+    deletion filter drops each one without which there is still no plan.
+    """
+    repetitions: dict[_Place, int] = {}  # For each enforced place, the departure that overflowed.
+    with budget() as clock:
+        while clock.remaining_s and (overloaded := _overloaded(problem, repetitions.keys())):
+            repetitions |= overloaded
+        blocking = set(repetitions)
+        for place in sorted(repetitions, key=lambda place: (isinstance(place, str), place)):
+            if not clock.remaining_s:
+                break
+            result, _ = _solve_with_only(problem, blocking - {place})
+            if result.status == Status.INFEASIBLE:
+                blocking.remove(place)
+
+    network = problem.network
+    links = {place: repetitions[place] for place in blocking if isinstance(place, int)}
+    cities = sorted(place for place in blocking if isinstance(place, str))
+    named = []
+    if links:
+        named.append(f"link capacities of {wording.listed_links(network, sorted(links), links)}")
+    if cities:
+        named.append(f"terminal capacities of {wording.listed_terminals(network, cities)}")
+    text = ", and the ".join(named) or "link capacities"
+    if not named and network.has_terminal_capacities:
+        text = "capacities"
+    if links and network.has_timetable:
+        text += ", and no other departure with room is in time"
+    return text
+
+
+def _overloaded(problem: Problem, enforced: Collection[_Place]) -> dict[_Place, int]:
+    """The places that the best plan under some capacities overloads, each with its repetition."""
+    network = problem.network
+    result, original_links = _solve_with_only(problem, enforced)
+    if result.evaluation is None:
+        return {}
+    overloaded: dict[_Place, int] = {}
+    for (relaxed_link, repetition), tons in departure_loads(result.evaluation.trips).items():
+        link = int(original_links[relaxed_link])
+        if tons > network.links["capacity_t"][link] + TOLERANCE:
+            overloaded[link] = repetition
+    for city, tons in handling_loads(result.evaluation.trips).items():
+        if tons > network.index.capacity_t[network.position[city]] + TOLERANCE:
+            overloaded[city] = 0
+    return overloaded
+
+
+def _solve_with_only(problem: Problem, enforced: Collection[_Place]) -> tuple[Result, Ints]:
+    """Solve with the other capacities lifted, but for those too small for every shipment.
+
+    Also returns, for each link of that network, its position in the problem's.
+    """
+    lightest_t = min(shipment.tons for shipment in problem.shipments)
+    relaxed = variants.with_only_these_capacities(
+        problem.network,
+        links=[place for place in enforced if isinstance(place, int)],
+        cities=[place for place in enforced if isinstance(place, str)],
+        smallest_t=least_load(lightest_t, problem.policy.split),
+    )
+    return solve(replace(problem, network=relaxed.network)), relaxed.original_links

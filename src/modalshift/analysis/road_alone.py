@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from modalshift.analysis.taxes import Step, tax_steps
+from modalshift.analysis.taxes import TaxStep, tax_steps
 from modalshift.analysis.variants import with_only_these_links
 from modalshift.model import Problem, Result
 from modalshift.model.doors import road_modes
@@ -25,7 +25,7 @@ def road_optimum(problem: Problem, options: Mapping[str, Any]) -> Result | None:
 
 def road_tax_steps(
     problem: Problem, max_tax: float, options: Mapping[str, Any]
-) -> tuple[list[Step], bool] | None:
+) -> tuple[list[TaxStep], bool] | None:
     """`road_optimum` for each tax, as `tax_steps` gives it."""
     roads = _on_roads(problem)
     return tax_steps(roads, max_tax, **options) if roads else None

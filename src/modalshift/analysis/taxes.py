@@ -19,7 +19,7 @@ _ROUNDING = 1e-11
 _PRECISION = 1e-9
 
 
-class Step(NamedTuple):
+class TaxStep(NamedTuple):
     """A plan, and the range of taxes over which it is the cheapest."""
 
     tax_from: float
@@ -29,7 +29,7 @@ class Step(NamedTuple):
 
 def tax_steps(
     problem: Problem, max_tax: float = math.inf, **options: Any
-) -> tuple[list[Step], bool]:
+) -> tuple[list[TaxStep], bool]:
     """The steps from no tax to ``max_tax``, and whether every solve behind them was proven.
 
     The search starts from the optima at both ends, and solves at the tax where two neighbouring
@@ -85,7 +85,7 @@ def require_one_tax(problem: Problem, advice: str = "leave that out") -> None:
 
 def confirmed_steps(
     problem: Problem, sample: list[Evaluation], **options: Any
-) -> tuple[list[Step], bool]:
+) -> tuple[list[TaxStep], bool]:
     """The steps of the sampled plans that some tax selects, and whether that is proven.
 
     A plan outside the sample may undercut a sampled one. So each step is checked by a solve at a
@@ -114,13 +114,13 @@ def is_among(evaluation: Evaluation, evaluations: Iterable[Evaluation]) -> bool:
     return any(evaluation is other for other in evaluations)
 
 
-def envelope(evaluations: Iterable[Evaluation]) -> list[Step]:
+def envelope(evaluations: Iterable[Evaluation]) -> list[TaxStep]:
     """The plans that are the cheapest over some range of taxes, from no tax upwards.
 
     Plans are added from the dirtiest to the cleanest. Each one removes the last steps that it
     undercuts over their whole range.
     """
-    steps: list[Step] = []
+    steps: list[TaxStep] = []
     for evaluation in sorted(evaluations, key=lambda e: (-e.co2_kg, e.untaxed_cost)):
         is_parallel = bool(steps) and _crossing(steps[-1].plan, evaluation) == math.inf
         if is_parallel:
@@ -133,11 +133,11 @@ def envelope(evaluations: Iterable[Evaluation]) -> list[Step]:
         if steps:
             tax_from = _crossing(steps[-1].plan, evaluation)
             steps[-1] = steps[-1]._replace(tax_to=tax_from)
-        steps.append(Step(tax_from=tax_from, tax_to=math.inf, plan=evaluation))
+        steps.append(TaxStep(tax_from=tax_from, tax_to=math.inf, plan=evaluation))
     return steps
 
 
-def _is_undercut_from_its_start(step: Step, clean: Evaluation) -> bool:
+def _is_undercut_from_its_start(step: TaxStep, clean: Evaluation) -> bool:
     return _crossing(step.plan, clean) <= step.tax_from * (1 + _PRECISION)
 
 
@@ -151,7 +151,7 @@ def _crossing(dirty: Evaluation, clean: Evaluation) -> float:
     return extra_cost / (dirty.co2_kg - clean.co2_kg)
 
 
-def _tax_within(step: Step) -> float:
+def _tax_within(step: TaxStep) -> float:
     if step.tax_to == math.inf:
         return 2 * step.tax_from
     return (step.tax_from + step.tax_to) / 2

@@ -1,19 +1,36 @@
-"""How the optimum moves with each figure, and what it would cost to keep today's design."""
+"""How the optimum moves with each figure, and what it would cost to keep today's design.
 
+Each figure that moves is a `Factor`, which is one ``--set`` by a share.
+"""
+
+import csv
+import io
 import math
 import warnings
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from modalshift.analysis.cost_range import CostRange
-from modalshift.analysis.factors import Factor, Moved, factors_of
-from modalshift.analysis.many_solves import ManySolves, Tally, many_solves
+from modalshift.analysis.many_solves import CostRange, ManySolves, Tally, many_solves
 from modalshift.analysis.summary import join_names
-from modalshift.analysis.variants import as_built
-from modalshift.model import Evaluation, InputError, InputNotice, Problem, Result, Status, evaluate
+from modalshift.analysis.variants import as_built, variant_of
+from modalshift.model import (
+    Evaluation,
+    InputError,
+    InputNotice,
+    Network,
+    Plan,
+    Problem,
+    Rates,
+    Result,
+    Status,
+    evaluate,
+)
+from modalshift.model.index import Bools, Floats, Records
+from modalshift.model.links import DERIVED_BIT, RATE_OF, VEHICLE_RATE_OF, is_derived, link_column
 from modalshift.model.problem import require_problem
 from modalshift.model.rows import Row
 from modalshift.model.service_tables import built_link_names, built_names
@@ -24,6 +41,13 @@ from modalshift.solvers.limits import DEFAULT_TIME_LIMIT_S
 if TYPE_CHECKING:
     import pandas as pd
 
+DEMAND = "demand"
+#: The figures of a mode that are moved, and their names as a rate of the mode and on its links.
+_MODE_FIGURES = {
+    "cost_per_t": ("cost", "cost"),
+    "vehicle_cost": ("cost per vehicle", "cost per vehicle"),
+    "time_h": ("speed", "travel time"),
+}
 DEFAULT_SHARE = 0.2
 #: The changed problems may take this share of the time. The rest is for today's design in them.
 _SHARE_FOR_THE_OPTIMA = 0.7
@@ -34,8 +58,157 @@ _COLUMNS = (
 )
 
 
+class Moved(NamedTuple):
+    """A problem with some figures changed, and a plan of the original problem on its links."""
+
+    problem: Problem
+    plan: Plan
+
+
+class Factor(NamedTuple):
+    """Some figures that move together.
+
+    Attributes
+    ----------
+    name, key
+        In words, and as ``--set`` names them.
+    move
+        Called with the problem, a plan of it, and the number to multiply the figures by.
+    is_price
+        Whether a rise only makes plans dearer, and makes none valid.
+    """
+
+    name: str
+    key: str
+    move: Callable[[Problem, Plan, float], Moved]
+    is_price: bool = False
+
+
+def factors_of(problem: Problem) -> list[Factor]:
+    """Those that the problem has a figure above 0 for."""
+    network = problem.network
+    factors = [factor for mode in network.modes for factor in _of_a_mode(network, mode)]
+    for field, name in (("cost_per_t", "transfer cost"), ("time_h", "transfer time")):
+        if any(getattr(transfer, field) for transfer in network.transfers.values()):
+            move = partial(_move_records, "transfers", field)
+            factors.append(Factor(name, f"transfers.*.{field}", move, field == "cost_per_t"))
+    if any(terminal.investment for terminal in network.terminals.values()):
+        key = "terminals.*.investment"
+        move = partial(_move_records, "terminals", "investment")
+        factors.append(Factor("investment in terminals", key, move, is_price=True))
+    if network.new_links:
+        move = partial(_move_links, "investment", network.links["investment"])
+        factors.append(Factor("investment in links", "links.*.investment", move, is_price=True))
+    factors.append(Factor(DEMAND, "shipments.*.tons", _move_demand))
+    if any(scenario.carbon_tax for scenario in problem.scenarios):
+        key = "scenarios.*.carbon_tax"
+        factors.append(Factor("carbon price of the scenarios", key, _move_scenario_taxes))
+    all_have_their_own = {scenario.carbon_tax is None for scenario in problem.scenarios} == {False}
+    if problem.policy.carbon_tax and not all_have_their_own:
+        factors.append(Factor("carbon price", "policy.carbon_tax", _move_tax))
+    return factors
+
+
+def _of_a_mode(network: Network, mode: str) -> Iterator[Factor]:
+    """A figure moves as the mode's rate if all its links follow that, and else on the links.
+
+    Rates by commodity have no place on a link, so they always move as rates.
+    """
+    is_of_mode = network.links["mode"] == network.modes.index(mode)
+    if not is_of_mode.any():
+        return
+    general = network.rates.get(mode, Rates())
+    special = [rates for (of_mode, _), rates in network.commodity_rates.items() if of_mode == mode]
+    for figure, (rate_name, link_name) in _MODE_FIGURES.items():
+        rate = (RATE_OF | VEHICLE_RATE_OF)[figure]
+        values, is_own = _figures_on_links(network, figure)
+        follows_the_rate = (is_of_mode & ~is_own).any()
+        is_by_commodity = follows_the_rate and any(getattr(r, rate) is not None for r in special)
+        values = np.where(is_of_mode, values, 0.0)
+        is_price = figure != "time_h"
+        if (is_of_mode & is_own).any() and values.any() and not is_by_commodity:
+            key = f"links.{_as_cell(mode)}.{figure}"
+            yield Factor(f"{mode} {link_name}", key, partial(_move_links, figure, values), is_price)
+        elif follows_the_rate and any(getattr(rates, rate) for rates in (general, *special)):
+            move = partial(_move_rate, mode, rate)
+            yield Factor(f"{mode} {rate_name}", f"modes.{mode}.{rate}", move, is_price)
+
+
+def _figures_on_links(network: Network, figure: str) -> tuple[Floats, Bools]:
+    """Each link's figure, and whether it is the link's own."""
+    links = network.links
+    if figure != "vehicle_cost":
+        return links[figure], ~is_derived(links, figure)
+    values = network.fleet.cost if network.fleet else np.zeros(len(links))
+    return values, ~np.isnan(link_column(links, figure))
+
+
+def _as_cell(name: str) -> str:
+    """A name as it stands among others between commas."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="").writerow([name])
+    return text.getvalue()
+
+
+def _move_rate(mode: str, rate: str, problem: Problem, plan: Plan, factor: float) -> Moved:
+    network = problem.network
+    general = _scaled(network.rates.get(mode, Rates()), rate, factor)
+    commodity_rates = dict(network.commodity_rates)
+    for (of_mode, commodity), rates in network.commodity_rates.items():
+        if of_mode == mode:
+            commodity_rates[mode, commodity] = _scaled(rates, rate, factor)
+    links = network.links.copy()
+    general.derive(links, network.modes.index(mode))
+    rates_by_mode = {**network.rates, mode: general}
+    return _with_links(problem, plan, links, rates=rates_by_mode, commodity_rates=commodity_rates)
+
+
+def _move_links(figure: str, values: Floats, problem: Problem, plan: Plan, factor: float) -> Moved:
+    """The links whose ``values`` are above 0 get those, multiplied, as their own figure."""
+    links = problem.network.links.copy()
+    is_moved = values > 0
+    links[figure][is_moved] = factor * values[is_moved]
+    links["derived"][is_moved] &= ~DERIVED_BIT.get(figure, 0)
+    return _with_links(problem, plan, links)
+
+
+def _with_links(problem: Problem, plan: Plan, links: Records, **changes: Any) -> Moved:
+    variant = variant_of(problem.network, links, **changes)
+    return Moved(replace(problem, network=variant.network), variant.plan_for(plan))
+
+
+def _move_records(table: str, field: str, problem: Problem, plan: Plan, factor: float) -> Moved:
+    """Multiply a field of all the network's ``transfers``, or of all its ``terminals``."""
+    records = getattr(problem.network, table)
+    scaled = {key: _scaled(record, field, factor) for key, record in records.items()}
+    return _with_links(problem, plan, problem.network.links, **{table: scaled})
+
+
+def _move_demand(problem: Problem, plan: Plan, factor: float) -> Moved:
+    shipments = [_scaled(shipment, "tons", factor) for shipment in problem.shipments]
+    if plan.parts:
+        parts = tuple(part._replace(tons=factor * part.tons) for part in plan.parts)
+        plan = replace(plan, parts=parts)
+    return Moved(problem.with_shipments(shipments), plan)
+
+
+def _move_scenario_taxes(problem: Problem, plan: Plan, factor: float) -> Moved:
+    scenarios = tuple(_scaled(scenario, "carbon_tax", factor) for scenario in problem.scenarios)
+    return Moved(replace(problem, scenarios=scenarios), plan)
+
+
+def _move_tax(problem: Problem, plan: Plan, factor: float) -> Moved:
+    return Moved(replace(problem, policy=_scaled(problem.policy, "carbon_tax", factor)), plan)
+
+
+def _scaled(record: Any, field: str, factor: float) -> Any:
+    """A dataclass with one field multiplied, unless that is blank."""
+    value = getattr(record, field)
+    return record if value is None else replace(record, **{field: value * factor})
+
+
 @dataclass(frozen=True, eq=False)
-class _Change:
+class _Shift:
     factor: Factor
     percent: float
 
@@ -157,7 +330,7 @@ def sensitivities(
         notice = "there is no carbon price to move; give one, or see the tax curve"
         warnings.warn(InputNotice(notice), stacklevel=3)
     percent = round(100 * by, 10)
-    changes = [_Change(factor, sign * percent) for factor in factors for sign in (-1, 1)]
+    changes = [_Shift(factor, sign * percent) for factor in factors for sign in (-1, 1)]
     outcomes = _without_solving(base, changes)
 
     unsettled = [change for change in outcomes if not outcomes[change].is_proven]
@@ -174,7 +347,7 @@ def sensitivities(
     return pd.DataFrame(_by_swing(rows, base.evaluation.total_cost), columns=_COLUMNS.split())
 
 
-def _without_solving(base: Result, changes: list[_Change]) -> dict[_Change, _Outcome]:
+def _without_solving(base: Result, changes: list[_Shift]) -> dict[_Shift, _Outcome]:
     """Today's plan is a plan for each change that it survives. A higher price keeps today's bound.
 
     So a rise in a price that today's optimum does not pay needs no solve. A limit on regret moves
@@ -199,12 +372,12 @@ def _without_solving(base: Result, changes: list[_Change]) -> dict[_Change, _Out
     return outcomes
 
 
-def _solve(base: Result, change: _Change, options: dict[str, Any]) -> _Outcome:
+def _solve(base: Result, change: _Shift, options: dict[str, Any]) -> _Outcome:
     result = solve(change.made_to(base).problem, **options)
     return _Outcome.of(CostRange.of(result), result.evaluation)
 
 
-def _solve_as_built(base: Result, change: _Change, options: dict[str, Any]) -> CostRange:
+def _solve_as_built(base: Result, change: _Shift, options: dict[str, Any]) -> CostRange:
     """The least cost after a change, if just today's investments are made, at their new prices."""
     problem, plan = change.made_to(base)
     priced = evaluate(problem.with_policy(max_regret=None), plan)
@@ -226,7 +399,7 @@ def _is_redesigned(problem: Problem, outcome: _Outcome, today: list[str]) -> boo
     return outcome.optimum.high < math.inf and sorted(design) != sorted(today)
 
 
-def _row(base: Result, change: _Change, outcome: _Outcome, kept: list[CostRange] | None) -> Row:
+def _row(base: Result, change: _Shift, outcome: _Outcome, kept: list[CostRange] | None) -> Row:
     """``kept`` has the solves with today's design, and is None if the design does not change."""
     assert base.evaluation is not None
     problem = base.evaluation.problem

@@ -158,8 +158,9 @@ def average_design(
     if design is None:
         return None, _NOT_FOUND
 
-    if best and problem.policy.max_regret is None and _is_optimal_with(best, design):
-        cost = Cost.of(best)
+    optimum = best.evaluation if best and best.proven else None
+    if optimum and problem.policy.max_regret is None and _builds_the_same(optimum, design):
+        cost = Cost(optimum.total_cost, proven=True)
     else:
         cost = cost_of_design(problem, design.investments, design.built_links, **options)
     return design, Cost(cost.value, cost.proven and result.proven)
@@ -231,8 +232,5 @@ def _worst_regret(result: Result, optima: Sequence[OwnOptimum]) -> float | None:
     return max(known) if len(known) == len(optima) else None
 
 
-def _is_optimal_with(result: Result, design: Evaluation) -> bool:
-    best = result.evaluation
-    if best is None or not result.proven:
-        return False
-    return (best.investments, best.built_links) == (design.investments, design.built_links)
+def _builds_the_same(one: Evaluation, other: Evaluation) -> bool:
+    return (one.investments, one.built_links) == (other.investments, other.built_links)

@@ -8,10 +8,9 @@ from typing import Any
 import pandas as pd
 
 from modalshift.analysis.break_even import break_evens
-from modalshift.analysis.factors import DEMAND, factors_of
 from modalshift.analysis.many_solves import ManySolves, many_solves
 from modalshift.analysis.summary import split_names
-from modalshift.analysis.tornado import require_share, sensitivities
+from modalshift.analysis.tornado import DEMAND, factors_of, require_share, sensitivities
 from modalshift.cli.inquiry import inquiry
 from modalshift.cli.question import problem_from
 from modalshift.cli.terminal import ProgressLines, TallyLines, json_records, notify

@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from modalshift.analysis.taxes import Step, tax_steps
+from modalshift.analysis.taxes import TaxStep, tax_steps
 from modalshift.analysis.uncertainty import average_problem
 from modalshift.extensions.problems import own_or_example
 from modalshift.model import InputError, Problem
@@ -129,7 +129,7 @@ def _compare_policies(job: Job) -> list[Row]:
     return rows
 
 
-def _policies(steps: Sequence[Step], shares: Mapping[str, float]) -> dict[str, dict[str, float]]:
+def _policies(steps: Sequence[TaxStep], shares: Mapping[str, float]) -> dict[str, dict[str, float]]:
     """By name, the fields of `Policy` that each policy sets."""
     baseline_kg = steps[0].plan.co2_kg
     clean_enough = [step for step in steps if step.plan.co2_kg <= (1 - shares["cut"]) * baseline_kg]
@@ -147,7 +147,7 @@ def _policies(steps: Sequence[Step], shares: Mapping[str, float]) -> dict[str, d
     }
 
 
-def _round_price_within(step: Step) -> float:
+def _round_price_within(step: TaxStep) -> float:
     """A price of few digits near the start of a step. It avoids the ends, where two plans tie."""
     price = min((step.tax_from + step.tax_to) / 2, _PRICE_MARGIN * step.tax_from)
     for digits in range(2, 13):

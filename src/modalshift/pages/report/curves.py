@@ -9,7 +9,7 @@ import pandas as pd
 
 from modalshift.analysis.curves import tax_table
 from modalshift.analysis.summary import KG_PER_TON, split_names, terminal_ranges
-from modalshift.analysis.taxes import Step
+from modalshift.analysis.taxes import TaxStep
 from modalshift.analysis.wording import Units, co2_text, unless_proven, with_share
 from modalshift.model import Problem
 from modalshift.model.display import columns_of
@@ -38,10 +38,10 @@ _WITHOUT_DISTANCES = " where distances are given, or of the ton-legs if most are
 
 def tax_report(
     problem: Problem,
-    steps: list[Step],
+    steps: list[TaxStep],
     proven: bool,
     circumstances: Circumstances,
-    road: tuple[list[Step], bool] | None,
+    road: tuple[list[TaxStep], bool] | None,
 ) -> Report:
     """The report on what `tax_steps` has returned, with a plan. ``road`` is that by road alone."""
     units = Units.of(problem.network, circumstances.currency)
@@ -207,7 +207,7 @@ def _deadline_answer(
     return f"{answer}, and it costs {amount if extra else 'no'} more than no deadline."
 
 
-def _summary(per_tonne: float, step: Step, road_steps: list[Step], units: Units) -> Summary:
+def _summary(per_tonne: float, step: TaxStep, road_steps: list[TaxStep], units: Units) -> Summary:
     """A plan's totals at the price where its range starts."""
     tax = per_tonne / KG_PER_TON
     by_road = [each.plan for each in road_steps if each.tax_from <= tax]
