@@ -1,4 +1,4 @@
-"""Redraw tables, figures and report from results/, without solving. Takes out=FOLDER."""
+"""Redraw tables, figures and report from results/, without solving. Takes a FOLDER."""
 
 import sys
 

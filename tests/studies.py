@@ -2,7 +2,7 @@
 
 from modalshift.cli.hydra_config import configs
 from modalshift.extensions.catalogue import CATALOGUE
-from modalshift.study.context import Context
+from modalshift.study.experiment import Context
 from modalshift.study.pipeline import plan_study
 from modalshift.study.saved import read_saved
 

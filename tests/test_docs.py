@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 import modalshift
-from modalshift.cli.hydra_compose import conf_folder
+from modalshift.cli.hydra_config import conf_folder
 from tests.studies import config_of
 from tests.support import ROOT
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from modalshift import deadline_curve, frontier, load, solve, tax_curve
 from modalshift.analysis.savings import terminal_savings
 from modalshift.analysis.summary import join_names, split_names, terminal_ranges
-from modalshift.pages.columns import with_safe_limits
+from modalshift.pages.markup import with_safe_limits
 from tests.support import network, one_shipment, problems, valid_plans
 
 

@@ -15,11 +15,10 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from modalshift import InputError, InputNotice
-from modalshift.cli.hydra_compose import conf_folder
-from modalshift.cli.hydra_config import config_text, configs
+from modalshift.cli.hydra_config import conf_folder, config_text, configs
 from modalshift.replication.paper import paper_problem
-from modalshift.study.context import rates_and_transfers
-from modalshift.study.typed_config import flatten
+from modalshift.study.config import flatten
+from modalshift.study.experiment import rates_and_transfers
 from tests.files import clean, save_folder
 from tests.studies import QUICK, config_of, context_of
 
@@ -214,4 +213,4 @@ def test_an_own_yaml_with_a_sweep_in_it(cli):
     )
     assert cli("reproduce", "--config-dir", "my conf", "experiment=dear", *QUICK).code == 0
     assert ",31000," in Path("multirun/table7.csv").read_text("utf-8")
-    assert cli("redraw", "out=multirun/carbon_tax=1").code == 0
+    assert cli("redraw", "multirun/carbon_tax=1").code == 0

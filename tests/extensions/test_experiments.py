@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from modalshift.replication.report import planned_files
-from modalshift.study.ledger import LEDGER_FILE
+from modalshift.study.saved import LEDGER_FILE
 from tests.studies import QUICK, files_in, study_of
 
 SMALL = {

@@ -6,8 +6,15 @@ import pandas as pd
 import pytest
 
 from modalshift.analysis.wording import listing
-from modalshift.pages.columns import cell, heading, with_safe_limits, with_windows
-from modalshift.pages.markup import Grid, as_latex, as_markdown
+from modalshift.pages.markup import (
+    Grid,
+    as_latex,
+    as_markdown,
+    cell,
+    heading,
+    with_safe_limits,
+    with_windows,
+)
 
 
 @pytest.mark.parametrize(

@@ -8,12 +8,10 @@ from modalshift import GaParameters
 from modalshift.extensions.catalogue import CATALOGUE
 from modalshift.replication.experiments.tuning import choose
 from modalshift.replication.report import planned_files
-from modalshift.study.config import Config
-from modalshift.study.context import Context
-from modalshift.study.ledger import LEDGER_FILE, Ledger
+from modalshift.study.config import Config, build
+from modalshift.study.experiment import Context
 from modalshift.study.runner.execute import run_here
-from modalshift.study.saved import Saved, is_timing, read_saved
-from modalshift.study.typed_config import build
+from modalshift.study.saved import LEDGER_FILE, Ledger, Saved, is_timing, read_saved
 from tests.studies import config_of, study_of
 from tests.support import ROOT
 

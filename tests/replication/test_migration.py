@@ -1,7 +1,6 @@
 import pytest
 
-from modalshift.replication.audit.solver_claims import with_retrials
-from modalshift.replication.audit.verdict import Verdict
+from modalshift.replication.audit.claims import Verdict, with_retrials
 from modalshift.replication.migration import migrated
 from modalshift.study.saved import read_saved
 from tests.support import ROOT

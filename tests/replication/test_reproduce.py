@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from modalshift import data, save, stand_in
-from modalshift.cli.hydra_compose import conf_folder
+from modalshift.cli.hydra_config import conf_folder
 from modalshift.replication import paper
 from modalshift.replication.paper import PAPER
 from tests.files import clean, save_folder

@@ -4,8 +4,7 @@ import pandas as pd
 import pytest
 
 from modalshift import InputError
-from modalshift.study.column_types import require_figures
-from modalshift.study.saved import read_saved
+from modalshift.study.saved import read_saved, require_figures
 from tests.support import ROOT
 
 

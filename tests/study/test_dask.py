@@ -12,9 +12,7 @@ from pathlib import Path
 import joblib
 import pytest
 
-from modalshift.study.runner.backends import Runner, workers
-from modalshift.study.runner.checkpoints import FOLDER, Checkpoints
-from modalshift.study.runner.execute import execute
+from modalshift.study.runner.execute import FOLDER, Checkpoints, Runner, execute, workers
 from modalshift.study.runner.job import Job
 from tests.studies import QUICK, files_in, without_timings
 

@@ -7,7 +7,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from modalshift.study.own_algorithm import OwnAlgorithm
+from modalshift.study.own_code import OwnAlgorithm
 from modalshift.study.runner.job import Job
 from modalshift.study.runner.work import solve_once
 from tests.studies import QUICK

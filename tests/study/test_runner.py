@@ -13,9 +13,7 @@ import pytest
 from modalshift.study.runner import execute as execute_module
 from modalshift.study.runner import job as job_module
 from modalshift.study.runner import work
-from modalshift.study.runner.backends import Runner, workers
-from modalshift.study.runner.checkpoints import FOLDER, Checkpoints
-from modalshift.study.runner.execute import execute
+from modalshift.study.runner.execute import FOLDER, Checkpoints, Runner, execute, workers
 from modalshift.study.runner.job import Job
 from tests.studies import QUICK, SMALL_AUDIT, without_timings
 

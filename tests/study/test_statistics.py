@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from modalshift.study.runs import cost_summary
-from modalshift.study.statistics import bootstrap_interval, holm, paired_tests
+from modalshift.study.runs import bootstrap_interval, cost_summary, holm, paired_tests
 
 
 def test_the_paired_test_and_its_correction():

@@ -9,10 +9,9 @@ import pytest
 
 from modalshift.cli.hydra_config import recorded_config
 from modalshift.extensions.catalogue import CATALOGUE
-from modalshift.study.differences import table_differences
 from modalshift.study.pipeline import plan_study
 from modalshift.study.saved import is_timing, read_saved, runs_digest
-from modalshift.study.verify import recorded_studies, rerun_differences
+from modalshift.study.verify import recorded_studies, rerun_differences, table_differences
 from tests.files import clean, save_folder
 from tests.studies import QUICK
 from tests.support import ROOT

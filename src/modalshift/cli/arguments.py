@@ -189,7 +189,7 @@ def _reproduce(parser: ArgumentParser) -> None:
 
 
 def _redraw(parser: ArgumentParser) -> None:
-    parser.add_argument("out", nargs="?", default=".", help="holds results/; out=FOLDER works too")
+    parser.add_argument("out", nargs="?", default=".", metavar="FOLDER", help="holds results/")
 
 
 def _verify(parser: ArgumentParser) -> None:
@@ -220,5 +220,5 @@ _COMMANDS = {
     "deadline-curve": _Command("curves", _deadline_curve, "the least cost at each deadline"),
     "reproduce": _Command("reproduce", _reproduce, "regenerate the tables, figures and report"),
     "redraw": _Command("reproduce", _redraw, "redraw tables, figures and report without solving"),
-    "verify": _Command("verify", _verify, "run saved experiments again, and name what differs"),
+    "verify": _Command("reproduce", _verify, "run saved experiments again, and name what differs"),
 }

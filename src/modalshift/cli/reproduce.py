@@ -1,26 +1,40 @@
-"""``modalshift reproduce`` and ``modalshift redraw``."""
+"""``modalshift reproduce``, ``modalshift redraw`` and ``modalshift verify``."""
 
 import sys
+import tempfile
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from modalshift.cli.hydra_config import config_text, configs
-from modalshift.cli.terminal import DONE, RUNS_FAILED, say, show
+from modalshift.analysis.wording import listing
+from modalshift.cli.hydra_config import config_text, configs, recorded_config
+from modalshift.cli.terminal import DIFFERS, DONE, RUNS_FAILED, say, show
 from modalshift.extensions.catalogue import CATALOGUE
+from modalshift.model import InputError
+from modalshift.replication.migration import REWORDED_TABLES
 from modalshift.replication.report import open_ledger, planned_files, render
-from modalshift.study.index import INDEX_FILE
-from modalshift.study.ledger import Ledger
-from modalshift.study.pipeline import Study, discard_checkpoints, plan_study, run_study
-from modalshift.study.runner.backends import Runner, workers
-from modalshift.study.runner.execute import OnProgress
-from modalshift.study.saved import Saved
+from modalshift.study import verify as verifying
+from modalshift.study.pipeline import discard_checkpoints, plan_study, run_study
+from modalshift.study.report import INDEX_FILE, saved_experiments
+from modalshift.study.runner.execute import OnProgress, Runner, workers
+from modalshift.study.saved import (
+    LEDGER_FILE,
+    Ledger,
+    Saved,
+    read_saved,
+    record_file,
+    table_file,
+)
 from modalshift.study.sweep import SweepPart, join_sweep, sweep_ledger
+from modalshift.study.verify import Difference
 
 _MOST_FAILURES_SHOWN = 20
 #: These have a page of their own, and no section in the report.
@@ -47,11 +61,15 @@ def reproduce(arguments: Namespace) -> int:
     failure_count = 0
     sweep_parts = []
     for study, ledger, (config, swept) in zip(studies, ledgers, composed, strict=True):
-        failure_count += _run(study, ledger)
+        say(f"Running {', '.join(study.parts)} into {study.out.resolve()}")
+        with _progress_bar() as progress:
+            failures = run_study(study, ledger, progress)
+        _say_failures(failures)
+        failure_count += len(failures)
         # Figures are drawn on this machine, as a cluster's workers may not share its disk.
         with workers(Runner("local"), config.n_jobs if config.runner.name == "local" else 1):
             saved = _render(study.out, just_ran=study.parts)
-        sweep_parts.append(SweepPart(values=swept, tables=_tables_of(study, saved)))
+        sweep_parts.append(SweepPart(swept, saved.tables_of(study.parts)))
     if sweep:
         join_sweep(sweep, sweep_parts, preferred=_BEST_TABLES_TO_DRAW)
         show(f"The tables of all runs, joined, and sweep.png: {sweep.out.resolve()}")
@@ -69,18 +87,12 @@ def reproduce(arguments: Namespace) -> int:
 
 def redraw(arguments: Namespace) -> int:
     """Write the tables, figures and report again from the saved CSV files."""
-    _render(results_folder(arguments.out), just_ran=())
+    _render(Path(arguments.out).expanduser(), just_ran=())
     return DONE
 
 
-def results_folder(word: str) -> Path:
-    """The folder that holds results/, named as FOLDER or as out=FOLDER."""
-    text = word if Path(word).exists() else word.removeprefix("out=")
-    return Path(text).expanduser()
-
-
 @contextmanager
-def progress_bar() -> Iterator[OnProgress]:
+def _progress_bar() -> Iterator[OnProgress]:
     """Show progress as a bar on a terminal, and elsewhere as a line at every tenth."""
     is_terminal = sys.stderr.isatty()
     columns = [*Progress.get_default_columns(), MofNCompleteColumn()]
@@ -101,15 +113,6 @@ def progress_bar() -> Iterator[OnProgress]:
         yield update
 
 
-def _run(study: Study, ledger: Ledger) -> int:
-    """Run a study, report its failed runs, and return their number."""
-    say(f"Running {', '.join(study.parts)} into {study.out.resolve()}")
-    with progress_bar() as progress:
-        failures = run_study(study, ledger, progress)
-    _say_failures(failures)
-    return len(failures)
-
-
 def _say_failures(failures: Sequence[str]) -> None:
     """A line for each of the first failed runs, and each distinct traceback once."""
     tracebacks_shown = set()
@@ -124,12 +127,6 @@ def _say_failures(failures: Sequence[str]) -> None:
                 say(line)
     if len(failures) > _MOST_FAILURES_SHOWN:
         say("The tables in results/runs/ list every failed run.")
-
-
-def _tables_of(study: Study, saved: Saved) -> dict[str, pd.DataFrame]:
-    """The tables of a study's own experiments, among all that its folder holds."""
-    names = {table for experiment in study.parts for table in saved.meta[experiment]["tables"]}
-    return {name: table for name, table in saved.tables.items() if name in names}
 
 
 def _render(out: Path, just_ran: Collection[str]) -> Saved:
@@ -162,3 +159,89 @@ def _show_verdicts(claims: pd.DataFrame) -> None:
             show(f"  {'':<16}    {row['condition']}")
     if len(tested) < len(claims):
         show(f"  {len(claims) - len(tested)} verdict(s) dropped; the report says why.")
+
+
+def verify(arguments: Namespace) -> int:
+    """Run a folder's experiments again in a temporary place, and name all that differs."""
+    folder = Path(arguments.out).expanduser()
+    try:
+        saved = read_saved(folder)
+    except InputError as error:  # A missing or damaged file is a difference too.
+        show(str(error))
+        return DIFFERS
+    names = _experiments_to_rerun(saved, folder, arguments.experiment)
+    differences: list[Difference] = []
+    with tempfile.TemporaryDirectory() as scratch:
+        for number, tree in enumerate(verifying.recorded_studies(saved, names, folder)):
+            differences += _rerun(saved, tree, Path(scratch, str(number)))
+        if (folder / LEDGER_FILE).exists():
+            with workers(Runner("local"), n_jobs=-1):
+                draw = partial(render, catalogue=CATALOGUE)
+                differences += verifying.drawn_differences(
+                    saved, folder, Path(scratch, "drawn"), draw
+                )
+        else:
+            say("An earlier release drew the pages and pictures; to have them compared, redraw.")
+    if reworded := _reworded_files(saved, names):
+        say(f"Not compared, as an earlier release worded them: {listing(reworded)}.")
+        differences = [each for each in differences if each.file not in reworded]
+    if not verifying.has_same_matplotlib(saved):
+        say("The pictures come from another version of matplotlib, and are not compared.")
+    if not differences:
+        show(f"Verified: {listing(names)} came out as saved, apart from timings.")
+        return DONE
+    _show_differences(differences)
+    for cause in verifying.likely_causes(saved, names):
+        show(cause)
+    return DIFFERS
+
+
+def _experiments_to_rerun(saved: Saved, folder: Path, option: str | None) -> list[str]:
+    """Those that ``--experiment`` names, or else all in the folder, but for any that are timed."""
+    if not saved.meta and (folder / "multirun").is_dir():
+        raise InputError(f"{folder} holds a sweep; verify each folder in {folder / 'multirun'}")
+    if not saved.meta:
+        raise InputError(f"{folder / 'results'} holds no results; run modalshift reproduce first")
+    if option is None:
+        names = list(saved.meta)
+    elif option in saved.meta:
+        names = [option]
+    else:  # It may be a group of experiments, such as all.
+        (composed,), _ = configs([f"experiment={option}"])
+        names = list(composed.config.experiments)
+    missing = [name for name in names if name not in saved.meta]
+    if missing:
+        raise InputError(f"{folder / 'results'} holds no run of {listing(missing)}")
+    # An experiment whose module is missing counts as not timed, and running it will report that.
+    known = {experiment.name: experiment for experiment in saved_experiments(names, CATALOGUE)}
+    timed = [name for name in names if name in known and known[name].timed]
+    if timed == names:
+        raise InputError(f"{listing(timed)} measured times, which no second run gives again")
+    if timed:
+        say(f"Not run again, as it measures times: {listing(timed)}.")
+    return [name for name in names if name not in timed]
+
+
+def _reworded_files(saved: Saved, names: Sequence[str]) -> list[str]:
+    old = [saved.meta[name] for name in names if saved.meta[name]["format_version"] == 1]
+    tables = [table for record in old for table in record["tables"]]
+    return [table_file(table) for table in tables if table in REWORDED_TABLES]
+
+
+def _rerun(saved: Saved, tree: dict[str, Any], out: Path) -> list[Difference]:
+    say(f"Running {', '.join(tree['experiments'])} again")
+    try:
+        with _progress_bar() as progress:
+            study = plan_study(recorded_config(tree, out), CATALOGUE)
+            return verifying.rerun_differences(saved, study, progress)
+    except InputError as error:
+        text = f"it cannot be run again: {error}"
+        return [Difference(record_file(name), text) for name in tree["experiments"]]
+
+
+def _show_differences(differences: Sequence[Difference]) -> None:
+    for difference in differences:
+        show(f"{difference.file}: {difference.text}")
+    count_by_file = Counter(difference.file for difference in differences)
+    counts = listing(f"{count:,} in {file}" for file, count in count_by_file.items())
+    show(f"{len(differences):,} difference(s): {counts}.")

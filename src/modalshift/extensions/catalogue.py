@@ -1,6 +1,6 @@
 """All that ``modalshift reproduce`` can run: the paper's experiments and ours."""
 
-from modalshift.replication.built_in import PAPERS_CORRIDOR
+from modalshift.replication.cases import PAPERS_CORRIDOR
 from modalshift.study.experiment import Catalogue
 
 CATALOGUE = Catalogue(

@@ -6,7 +6,7 @@ from modalshift.io.example import example
 from modalshift.model import Problem
 from modalshift.model.doors import with_default_door_mode
 from modalshift.replication.paper import under_reading
-from modalshift.study.context import Context
+from modalshift.study.experiment import Context
 
 
 def base_case(context: Context) -> Problem:

@@ -6,16 +6,22 @@ from collections.abc import Iterator, Mapping, Sequence
 import pandas as pd
 
 from modalshift.model import Problem
-from modalshift.pages.columns import with_windows
-from modalshift.pages.markup import Grid
+from modalshift.pages.markup import Grid, with_windows
 from modalshift.replication import paper
 from modalshift.study.contenders import GA_NAMES, label
-from modalshift.study.context import Context
-from modalshift.study.experiment import Results
+from modalshift.study.experiment import BuiltInInstance, Context, Results
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runner.work import solve_once
-from modalshift.study.runs import cost_summary, with_columns, with_prefix
+from modalshift.study.runs import PCT_DECIMALS, cost_summary, with_columns, with_prefix
 
+#: The instance that a study runs on by default.
+PAPERS_CORRIDOR = BuiltInInstance(
+    name="paper",
+    description="the paper's corridor",
+    currency="$",
+    capacity_reading="table5",
+    load=paper.paper_problem,
+)
 WINDOW_COLUMNS = ["reading", "earliest_h", "latest_h"]
 CASE_COLUMNS = [*WINDOW_COLUMNS, "carbon_tax"]
 PLAN_COLUMNS = [
@@ -33,11 +39,18 @@ PLAN_COLUMNS = [
 ]
 #: The further parts of the total cost, which only a user's network can have.
 _OTHER_COSTS = ("waiting_cost", "vehicle_cost", "link_investment_cost", "time_cost")
-#: What a table shows in place of a plan, by the run's status.
-_NO_PLAN_TEXTS = {"infeasible": "none exists", "unknown": "none found", "failed": "run failed"}
+#: What a table shows for a plan that is not optimal, by the run's status.
+_PLAN_TEXTS = {
+    "feasible": "{} (not proven)",
+    "infeasible": "none exists",
+    "unknown": "none found",
+    "failed": "run failed",
+}
 _CASE_HEADINGS = {"window": "Window (h)", "carbon_tax": "Tax"}
 #: The printed columns whose names are not simply ``printed_`` and the computed column's name.
 _PRINTED_COLUMNS = {"plan": "printed_modes", "total_cost": "printed_cost"}
+#: The paper quotes its savings to two decimals, and takes them from whole kilograms.
+_QUOTE_TOLERANCE_PCT = 0.01
 
 
 def window_problems(context: Context) -> Iterator[tuple[Row, Problem]]:
@@ -53,20 +66,18 @@ def window_problems(context: Context) -> Iterator[tuple[Row, Problem]]:
                 yield labels, problem.with_window(earliest_h, latest_h)
 
 
-def case_jobs(context: Context, taxes: Sequence[float], ga_names: Sequence[str]) -> list[Job]:
+def case_jobs(context: Context, taxes: Sequence[float], gas: Sequence[str]) -> Iterator[Job]:
     """The optimum and the runs of the named GAs, for each reading, window and tax."""
     config = context.config
     options = config.solver.optimum_options
-    gas = [context.contenders[name] for name in ga_names if name in context.contenders]
-    jobs = []
+    contenders = [context.contenders[name] for name in gas if name in context.contenders]
     for window_labels, problem in window_problems(context):
         for tax in dict.fromkeys(taxes):
             labels = {**window_labels, "carbon_tax": tax}
             taxed = problem.with_policy(carbon_tax=tax)
-            jobs.append(Job(solve_once, taxed, options, {**labels, "solver": options["solver"]}))
-            for ga in gas:
-                jobs += ga.jobs(taxed, labels, config.repeats, config.seed)
-    return jobs
+            yield Job(solve_once, taxed, options, {**labels, "solver": options["solver"]})
+            for ga in contenders:
+                yield from ga.jobs(taxed, labels, config.repeats, config.seed)
 
 
 def plan_columns(runs: pd.DataFrame) -> list[str]:
@@ -106,7 +117,8 @@ def case_grids(
     """For each reading, a table of the printed and the optimal plans. Then a table of the GAs."""
     frame = with_windows(results[table])
     plan_column = "route" if results.on_own_network else "modes"
-    frame["plan"] = _plan_texts(frame, plan_column)
+    plans = zip(frame["status"], frame[plan_column].fillna(""), strict=True)
+    frame["plan"] = [_PLAN_TEXTS.get(status, "{}").format(plan) for status, plan in plans]
 
     plan_headings = {"plan": plan_column, "investments": "invests in", **figure_headings}
     headings = dict(_CASE_HEADINGS)
@@ -119,7 +131,9 @@ def case_grids(
     for reading, rows in frame.groupby("reading", sort=False):
         caption = f"{title}, {paper.reading_label(str(reading))}."
         if not results.on_own_network:
-            caption += f" Modes: {_mode_codes()}. Costs in US dollars."
+            modes = enumerate(paper.paper_problem().network.modes, 1)
+            codes = ", ".join(f"{code} {mode}" for code, mode in modes)
+            caption += f" Modes: {codes}. Costs in US dollars."
         grids.append(Grid.of(rows, headings, caption))
     if "ga_cost" in frame:
         grids.append(_ga_grid(frame, results.config["repeats"]))
@@ -133,22 +147,6 @@ def first_reading(results: Results, table: str) -> pd.DataFrame:
     return rows.dropna(subset="total_cost")
 
 
-def _plan_texts(frame: pd.DataFrame, plan_column: str) -> "pd.Series[str]":
-    """Each row's plan, marked if it is not proven, or else the reason that it has none."""
-    texts = []
-    for plan, status in zip(frame[plan_column].fillna(""), frame["status"], strict=True):
-        if status == "feasible":
-            texts.append(f"{plan} (not proven)")
-        else:
-            texts.append(_NO_PLAN_TEXTS.get(status, plan))
-    return pd.Series(texts, index=frame.index)
-
-
-def _mode_codes() -> str:
-    modes = paper.paper_problem().network.modes
-    return ", ".join(f"{code} {mode}" for code, mode in enumerate(modes, 1))
-
-
 def _ga_grid(frame: pd.DataFrame, repeats: int) -> Grid:
     headings = {"reading": "Reading", **_CASE_HEADINGS, "total_cost": "Optimum"}
     for name in GA_NAMES:
@@ -159,3 +157,39 @@ def _ga_grid(frame: pd.DataFrame, repeats: int) -> Grid:
         "that no run found a valid plan."
     )
     return Grid.of(frame, headings, caption, keep=["ga_cost"])
+
+
+def saving_pct(before_kg: float, after_kg: float) -> float:
+    """The percentage of the CO2 that is saved."""
+    if not before_kg:
+        return 0.0
+    return round(100 * (1 - after_kg / before_kg), PCT_DECIMALS)
+
+
+def with_papers_baseline(fig12: pd.DataFrame, is_papers_problem: bool) -> pd.DataFrame:
+    """Add the CO2 of Table 6's untaxed plan, and the saving from it to the plan of least CO2.
+
+    The printed plans break Table 5, so they are a baseline only without capacities. On another
+    problem than the paper's, both columns are blank.
+    """
+    untaxed = paper.printed("table6").query("carbon_tax == 0")
+    baseline = untaxed[["earliest_h", "latest_h"]].assign(
+        printed_co2_no_tax_kg=untaxed["co2_kg"], reading="uncapacitated"
+    )
+    if not is_papers_problem:
+        baseline = baseline.head(0)
+    table = fig12.astype({"earliest_h": float, "latest_h": float})
+    table = table.merge(baseline, on=["reading", "earliest_h", "latest_h"], how="left")
+    return table.assign(saving_from_printed_pct=_saving_from_printed_pct(table, "co2_least_kg"))
+
+
+def quoted_optima(fig12: pd.DataFrame) -> pd.DataFrame:
+    """The windows whose quoted saving leads from the printed plan to the untaxed optimum."""
+    saving_to_optimum = _saving_from_printed_pct(fig12, "co2_no_tax_kg")
+    return fig12[(saving_to_optimum - fig12["printed_saving_pct"]).abs() <= _QUOTE_TOLERANCE_PCT]
+
+
+def _saving_from_printed_pct(fig12: pd.DataFrame, column: str) -> "pd.Series[float]":
+    """The saving from each window's printed plan to the CO2 in a column. Blanks stay blank."""
+    savings = map(saving_pct, fig12["printed_co2_no_tax_kg"], fig12[column])
+    return pd.Series(list(savings), fig12.index, dtype=float)

@@ -1,9 +1,11 @@
 """What the experiments on many corridors share: their instances, and the gap of each solver."""
 
 import glob
-from collections.abc import Iterable, Sequence
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -12,8 +14,8 @@ from modalshift.model import InputError, Problem
 from modalshift.replication import paper
 from modalshift.replication.instances import stand_in
 from modalshift.solvers.corridor import as_corridor
-from modalshift.study.contenders import Contender, is_seeded
-from modalshift.study.context import Context, apply_config
+from modalshift.study.contenders import is_seeded
+from modalshift.study.experiment import Context, apply_config
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runs import cost_summary, time_summary, with_columns
 
@@ -46,7 +48,7 @@ class NamedCorridor(NamedTuple):
     problem: Problem
 
 
-class Instance(NamedTuple):
+class NumberedCorridor(NamedTuple):
     """A corridor with the config applied. Its labels are `INSTANCE_COLUMNS` and ``case``."""
 
     labels: Row
@@ -55,28 +57,21 @@ class Instance(NamedTuple):
 
 def stand_ins(context: Context, sizes: Iterable[int], seeds: Sequence[int]) -> list[NamedCorridor]:
     """A generated corridor for each size and seed. Its window follows the configured rates."""
-    corridors = []
-    for legs in sizes:
-        for seed in seeds:
-            problem = stand_in(legs, seed, like=context.problem)
-            corridors.append(NamedCorridor(STAND_IN, f"{legs} legs #{seed}", problem))
-    return corridors
+    return [
+        NamedCorridor(STAND_IN, f"{legs} legs #{seed}", stand_in(legs, seed, like=context.problem))
+        for legs, seed in itertools.product(sizes, seeds)
+    ]
 
 
 def own_files(patterns: Iterable[str]) -> list[NamedCorridor]:
     """The user's corridors. A path with ``*`` stands for all that it matches."""
-    corridors = []
-    for pattern in patterns:
-        for path in _matching_paths(pattern):
-            corridors.append(
-                NamedCorridor("own file", Path(path).resolve().name, load_as_given(path))
-            )
-    return corridors
+    paths = [path for pattern in patterns for path in _matching_paths(pattern)]
+    return [NamedCorridor("own file", Path(p).resolve().name, load_as_given(p)) for p in paths]
 
 
 def numbered_instances(
     context: Context, corridors: Iterable[NamedCorridor], reading: str = "table5"
-) -> list[Instance]:
+) -> list[NumberedCorridor]:
     """Number the corridors from 1, and apply the config and a reading of the capacities."""
     instances = []
     for number, corridor in enumerate(corridors, 1):
@@ -94,26 +89,28 @@ def numbered_instances(
             "latest_h": arrays.latest_h,
             "case": corridor.name,
         }
-        instances.append(Instance(labels, problem))
+        instances.append(NumberedCorridor(labels, problem))
     return instances
 
 
 def contender_jobs(
-    context: Context,
-    instances: Sequence[Instance],
-    contenders: Iterable[Contender],
-    **more_labels: object,
-) -> list[Job]:
-    """Each contender on each instance: the configured repeats if it is seeded, or else one run."""
+    context: Context, instances: Sequence[NumberedCorridor], names: Iterable[str], **labels: Any
+) -> Iterator[Job]:
+    """Each contender on each instance: the configured repeats if it is seeded, or else one run.
+
+    A label that is named as one of the GA's parameters also sets that parameter.
+    """
     config = context.config
-    jobs = []
-    for contender in contenders:
-        repeats = config.repeats if contender.seeded else 1
-        for labels, problem in instances:
-            jobs += contender.jobs(
-                problem, labels | more_labels, repeats, config.seed, case=labels["case"]
-            )
-    return jobs
+    changes = {name: value for name, value in labels.items() if name in vars(config.solver.ga)}
+    for name in names:
+        contender = context.contenders[name]
+        if changes:
+            ga = replace(contender.options["ga"], **changes)
+            contender = contender._replace(options={**contender.options, "ga": ga})
+        repeats = config.repeats if is_seeded(name) else 1
+        for own_labels, problem in instances:
+            case = own_labels["case"]
+            yield from contender.jobs(problem, own_labels | labels, repeats, config.seed, case)
 
 
 def proven_optima(runs: pd.DataFrame) -> "pd.Series[float]":

@@ -1,40 +1,32 @@
 """Draw a results folder: its tables and figures, the verdicts, and the reports."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import NamedTuple
 
-from modalshift.io.output.files import frame_csv, write_atomically
+from modalshift.io.output.files import frame_csv
 from modalshift.model import InputError
-from modalshift.pages.article import Block, Section
+from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid
 from modalshift.replication import paper
 from modalshift.replication.audit.claims import judge
-from modalshift.replication.introduction import the_problem
+from modalshift.replication.figures import leg_lengths_km
 from modalshift.replication.migration import migrated
-from modalshift.study.experiment import Catalogue, Experiment, Results
-from modalshift.study.index import INDEX_FILE, index_text
-from modalshift.study.ledger import Ledger
+from modalshift.study.experiment import Catalogue
 from modalshift.study.pipeline import Study
 from modalshift.study.report import (
-    Report,
+    INDEX_FILE,
+    Layout,
+    StudyReport,
     changed_settings,
-    drawn_files,
-    network_name,
-    on_latest_network,
+    read_drawable,
     report_files,
-    require_drawable,
     saved_experiments,
-    write_figures,
-    write_report,
-    write_tables,
 )
 from modalshift.study.saved import (
+    Ledger,
     Saved,
-    read_saved,
     record_file,
     recorded_tables,
-    runs_table,
     table_file,
 )
 
@@ -52,32 +44,6 @@ _BEYOND_LEAD = (
     "further questions of the same model."
 )
 _REPORT_NAMES = ("report", "beyond")
-
-
-class _Layout(NamedTuple):
-    """What is drawn from a folder's saved tables.
-
-    Attributes
-    ----------
-    results_of
-        Every experiment in the folder.
-    reported
-        Those that the reports cover, which ran on the network of the latest run.
-    files_of
-        The files that are made of each experiment's tables, by the experiment's name.
-    """
-
-    results_of: dict[Experiment, Results]
-    reported: Saved
-    reports: list[Report]
-    left_out: list[str]
-    files_of: dict[str, list[str]]
-
-    @property
-    def files(self) -> list[str]:
-        """All that is drawn, apart from the index."""
-        files = [file for files in self.files_of.values() for file in files]
-        return files + [file for report in self.reports for file in report_files(report.name)]
 
 
 def open_ledger(out: Path, catalogue: Catalogue) -> Ledger:
@@ -122,125 +88,83 @@ def render(out: Path, catalogue: Catalogue, just_ran: Collection[str] = ()) -> S
     """
     layout = _lay_out(out, catalogue, just_ran)
     ledger = open_ledger(out, catalogue)
-    ledger.claim([*layout.files, INDEX_FILE] if layout.reports else layout.files)
-
-    if "audit" in layout.files_of:
-        write_atomically(out / table_file("claims"), frame_csv(layout.reported.tables["claims"]))
-    for experiment, results in layout.results_of.items():
-        write_tables(out, experiment, results)
-    write_figures(ledger, layout.results_of, changed=just_ran or list(layout.files_of))
-    if not layout.reports:
-        return layout.reported
-
-    for report in layout.reports:
-        write_report(out, layout.reported, report, layout.left_out)
-    for name in set(_REPORT_NAMES) - {report.name for report in layout.reports}:
-        ledger.delete(report_files(name))  # It would show a run on another network.
-    files_of = {}
-    for name, record in layout.reported.meta.items():
-        tables = [table_file(table) for table in record["tables"] if table != runs_table(name)]
-        files_of[name] = [*tables, *layout.files_of.get(name, [])]
-    write_atomically(out / INDEX_FILE, index_text(layout.reports, files_of))
+    layout.write(ledger)
+    if layout.reports:
+        for name in set(_REPORT_NAMES) - {report.name for report in layout.reports}:
+            ledger.delete(report_files(name))  # It would show a run on another network.
     return layout.reported
 
 
-def _lay_out(out: Path, catalogue: Catalogue, just_ran: Collection[str]) -> _Layout:
-    saved = read_saved(out)
-    if not saved.meta:
-        raise InputError(f"{out / 'results'} holds no results; run modalshift reproduce first")
-    experiments = saved_experiments(saved.meta, catalogue)
-    require_drawable(saved, experiments)
-    saved = migrated(saved)
+def _lay_out(out: Path, catalogue: Catalogue, just_ran: Collection[str]) -> Layout:
+    saved = migrated(read_drawable(out, catalogue))
     if "audit" in saved.meta:
         saved.tables["claims"] = judge(saved)
-
-    reported = on_latest_network(out, saved, just_ran or list(saved.meta))
-    results_of = {}
-    reported_results = {}
-    files_of = {}
-    for experiment in experiments:
-        name = experiment.name
-        results_of[experiment] = Results(name, saved, catalogue.built_in)
-        files_of[name] = drawn_files(experiment, results_of[experiment])
-        if name in reported.meta:
-            reported_results[experiment] = Results(name, reported, catalogue.built_in)
-    if "audit" in files_of:
-        files_of["audit"].append(table_file("claims"))
-    reported_names = [experiment.name for experiment in reported_results]
-    left_out = [name for name in saved.meta if name not in reported_names]
-    return _Layout(results_of, reported, _reports(reported, reported_results), left_out, files_of)
+    layout = Layout(out, saved, catalogue, just_ran)
+    if "audit" in saved.meta:
+        layout.texts["audit"][table_file("claims")] = frame_csv(saved.tables["claims"])
+    layout.reports += _reports(layout)
+    return layout
 
 
-def _reports(saved: Saved, results_of: Mapping[Experiment, Results]) -> list[Report]:
+def _reports(layout: Layout) -> Iterator[StudyReport]:
     """The report. On the paper's corridor, what goes beyond the paper has one of its own."""
-    network = network_name(next(iter(saved.meta.values())))
-    main_sections: dict[str, Section] = {}
-    beyond_sections: dict[str, Section] = {}
+    main: dict[str, Section] = {}
+    beyond: dict[str, Section] = {}
     opening: list[Section] = []
-    for experiment, results in results_of.items():
-        section = experiment.section(results)
-        if section and experiment.beyond and not network:
-            beyond_sections[experiment.name] = section
-        elif section:
-            main_sections[experiment.name] = section
+    for experiment, results in layout.reported_results.items():
+        if section := experiment.section(results):
+            sections = beyond if experiment.beyond and not layout.network else main
+            sections[experiment.name] = section
         if findings := experiment.opening(results):
             opening = [findings]  # The last experiment that has one sums up the most.
 
-    reports = []
-    if main_sections and network:
-        reports.append(_own_network_report(saved, network, opening, main_sections))
-    elif main_sections:
+    if main and layout.network:
+        title = f"Time windows and carbon taxes on {layout.network}"
+        yield StudyReport("report", title, main, _changes(layout, main), opening=opening)
+    elif main:
         lead = _CITATION
-        if beyond_sections:
+        if beyond:
             lead += " Our further experiments have [a report of their own](beyond.md)."
-        replication = Report(
-            name="report",
-            title=_TITLE,
-            lead=[lead],
-            opening=[the_problem(), *opening],
-            sections=main_sections,
-            about=_changes_from_the_paper(saved.only(main_sections)),
-        )
-        reports.append(replication)
-    if beyond_sections:
-        subject = "[the replication](report.md)" if main_sections else "the replication"
-        beyond = Report(
-            name="beyond",
-            title="Beyond the paper",
-            lead=[_BEYOND_LEAD.format(subject)],
-            opening=[],
-            sections=beyond_sections,
-            about=_changes_from_the_paper(saved.only(beyond_sections)),
-        )
-        reports.append(beyond)
-    return reports
+        opening.insert(0, _the_problem())
+        yield StudyReport("report", _TITLE, main, _changes(layout, main), [lead], opening)
+    if beyond:
+        lead = _BEYOND_LEAD.format("[the replication](report.md)" if main else "the replication")
+        yield StudyReport("beyond", "Beyond the paper", beyond, _changes(layout, beyond), [lead])
 
 
-def _own_network_report(
-    saved: Saved, network: str, opening: list[Section], sections: Mapping[str, Section]
-) -> Report:
-    about = []
-    changes = changed_settings(saved.only(sections))
-    if len(changes):
-        about.append(Grid.of(changes, caption="Settings that are not the defaults."))
-    return Report(
-        name="report",
-        title=f"Time windows and carbon taxes on {network}",
-        lead=[],
-        opening=opening,
-        sections=sections,
-        about=about,
-    )
-
-
-def _changes_from_the_paper(saved: Saved) -> list[Block]:
+def _changes(layout: Layout, experiments: Collection[str]) -> list[Block]:
     """The settings that are not the defaults, and whether the paper states each default."""
-    changes = changed_settings(saved)
+    changes = changed_settings(layout.reported.only(experiments))
     if changes.empty:
         return []
-    is_stated = changes["setting"].str.startswith(paper.STATED_KEYS)
-    changes["default_is"] = is_stated.map({True: "stated in the paper", False: "our choice"})
-    return [
-        "Printed values are shown only where they still compare.",
-        Grid.of(changes, caption="Settings that are not the defaults."),
-    ]
+    blocks: list[Block] = []
+    if not layout.network:
+        is_stated = changes["setting"].str.startswith(paper.STATED_KEYS)
+        changes["default_is"] = is_stated.map({True: "stated in the paper", False: "our choice"})
+        blocks.append("Printed values are shown only where they still compare.")
+    return [*blocks, Grid.of(changes, caption="Settings that are not the defaults.")]
+
+
+def _the_problem() -> Section:
+    """The section that opens the report: what is to be chosen, and at what cost."""
+    problem = paper.paper_problem()
+    network = problem.network
+    shipment = problem.shipments[0]
+    text = (
+        f"A shipment of {shipment.tons:g} t crosses a line of {len(network.cities)} cities, "
+        f"{leg_lengths_km(network).sum():,.0f} km in all. Each leg goes by air (1), highway (2), "
+        "rail (3) or water (4), so a plan is a sequence such as 2-2-1-1-2-2. Changing mode takes "
+        f"time and money, and needs an investment of ${network.terminals['2'].investment:,.0f} in "
+        "that city. The shipment must arrive inside a time window, neither early nor late. The "
+        "task is to find the plan of least cost, including a carbon tax of "
+        f"${paper.PAPER_TAX:g} per kg of CO2. Air is fast but dear and dirty, so the window "
+        f"decides much. The *base case* has the window [{shipment.earliest_h:g}, "
+        f"{shipment.latest_h:g}] h."
+    )
+    methods = (
+        "The paper solves this with a genetic algorithm (GA). It compares the GA with a heuristic, "
+        "and with an exact method: a solver for its mixed-integer linear program (MILP)."
+    )
+    caption = "The corridor, with the printed base plan."
+    blocks: list[Block] = [text.replace("$", r"\$"), Picture("corridor", caption), methods]
+    return Section("The problem", blocks)

@@ -1,19 +1,53 @@
-"""The typed configuration of a study. Each part checks itself when it is made."""
+"""The typed configuration of a study. pydantic fills it, and checks each value against its type."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, Field, TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails, PydanticCustomError
 
 from modalshift.model import InputError, Policy
-from modalshift.model.errors import require_figure, require_within
+from modalshift.model.errors import LARGEST_FIGURE, unknown
 from modalshift.model.shipment import check_window
 from modalshift.study.contenders import Solvers
-from modalshift.study.runner.backends import Runner
+from modalshift.study.runner.execute import Runner
 
 MOST_REPEATS = 100_000
 #: The value of ``instance.name`` for a user's own network.
 OWN_NETWORK = "own"
 _MOST_WORKERS = 1024
+#: What a key must be, for each type of pydantic's errors. ``{...}`` is the limit that was passed.
+_DEMANDS = {
+    "int_type": "takes a whole number",
+    "float_type": "takes a number",
+    "bool_type": "takes true or false",
+    "string_type": "takes a word",
+    "list_type": "takes a list in brackets",
+    "tuple_type": "takes a list in brackets",
+    "greater_than": "must be above {gt:g}",
+    "greater_than_equal": "must be {ge:g} or more",
+    "less_than_equal": "must be at most {le:g}",
+    "too_short": "needs at least {min_length} entry",
+    "too_long": "takes at most {max_length} entries",
+}
+
+T = TypeVar("T")
+#: Types for the fields of a config, or of an experiment's ``Settings``.
+Amount = Annotated[float, Field(ge=0, le=LARGEST_FIGURE)]
+PositiveAmount = Annotated[float, Field(gt=0, le=LARGEST_FIGURE)]
+
+
+def between(least: int, most: int) -> AfterValidator:
+    """The range of a field, as in ``points: Annotated[int, between(2, 100)]``."""
+
+    def check(value: float) -> float:
+        if not least <= value <= most:
+            raise PydanticCustomError("range", f"must be from {least} to {most:,}")
+        return value
+
+    return AfterValidator(check)
 
 
 @dataclass(frozen=True)
@@ -47,12 +81,12 @@ class Config:
     """
 
     out: str
-    seed: int
-    repeats: int
+    seed: Annotated[int, between(0, 2**63)]
+    repeats: Annotated[int, between(1, MOST_REPEATS)]
     n_jobs: int
-    carbon_tax: float
-    tons: float | None
-    investment: float | None
+    carbon_tax: Amount
+    tons: PositiveAmount | None
+    investment: Amount | None
     readings: tuple[str, ...]
     windows: tuple[tuple[float, float], ...] | None
     instance: Instance
@@ -68,17 +102,10 @@ class Config:
     def __post_init__(self) -> None:
         if not self.out:
             raise InputError("out names no folder; the current one is out=.")
-        require_within("seed", [self.seed], 0, 2**63)
-        require_within("repeats", [self.repeats], 1, MOST_REPEATS)
         if not (self.n_jobs == -1 or 1 <= self.n_jobs <= _MOST_WORKERS):
             raise InputError(
                 f"n_jobs must be from 1 to {_MOST_WORKERS}, or -1 for all cores, not {self.n_jobs}"
             )
-        require_figure("carbon_tax", self.carbon_tax)
-        if self.tons is not None:
-            require_figure("tons", self.tons, positive=True)
-        if self.investment is not None:
-            require_figure("investment", self.investment)
         _require_distinct_entries("readings", self.readings)
         if self.windows is not None:
             for earliest_h, latest_h in self.windows:
@@ -89,3 +116,50 @@ class Config:
 def _require_distinct_entries(key: str, entries: Sequence[object]) -> None:
     if not entries or len(set(entries)) < len(entries):
         raise InputError(f"{key} needs at least one entry, and none twice")
+
+
+def build(dataclass_type: type[T], tree: dict[str, Any], section: str = "") -> T:
+    """An instance of a dataclass, from a dictionary of its fields.
+
+    ``section`` is the dotted key of that dictionary, by which a message names it.
+    """
+    adapter = TypeAdapter(dataclass_type)
+    try:
+        # A strict check refuses ``late_cost=false``, which would otherwise become a price of 0.
+        # Only in JSON does it take a list for a tuple, and a dictionary for a dataclass.
+        adapter.validate_json(json.dumps(tree, default=str), strict=True, extra="forbid")
+        return adapter.validate_python(tree)
+    except ValidationError as error:
+        raise InputError(_message(error.errors()[0], tree, section)) from None
+
+
+def _message(error: ErrorDetails, tree: dict[str, Any], section: str) -> str:
+    """One of pydantic's errors in one line, which names the key as the user types it."""
+    kind = error["type"]
+    details = error.get("ctx", {})
+    prefix = f"{section}." if section else ""
+    key = prefix + ".".join(name for name in error["loc"] if isinstance(name, str))
+    is_in_a_list = any(isinstance(place, int) for place in error["loc"])
+    if kind == "value_error":  # A dataclass has refused its values, in its own words.
+        return str(details["error"])
+    if kind == "unexpected_keyword_argument":
+        return unknown("key", key, [name for name in flatten(tree, prefix) if name != key])
+    if is_in_a_list and kind in ("tuple_type", "too_long", "missing"):
+        return f"{key} takes pairs, as in [[20,30],[45,55]], not {error['input']}"
+    if kind == "missing":
+        return f"{key} is missing; give it a value"
+    if kind in ("dict_type", "dataclass_type"):
+        return f"{key} is a section; set its keys one by one"
+    demand = _DEMANDS[kind].format(**details) if kind in _DEMANDS else error["msg"]
+    return f"{key} {demand}, not {error['input']}"
+
+
+def flatten(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested dictionaries as one dictionary with dotted keys."""
+    flat: dict[str, Any] = {}
+    for name, value in tree.items():
+        if isinstance(value, Mapping):
+            flat |= flatten(value, f"{prefix}{name}.")
+        else:
+            flat[f"{prefix}{name}"] = value
+    return flat

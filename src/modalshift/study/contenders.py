@@ -11,7 +11,7 @@ from modalshift.model import InputError, Problem
 from modalshift.model.errors import require_choice, require_figure
 from modalshift.solvers import PROVING, SOLVERS, GaParameters, MilpParameters
 from modalshift.solvers.corridor import is_corridor
-from modalshift.study.own_algorithm import OwnAlgorithm
+from modalshift.study.own_code import OwnAlgorithm
 from modalshift.study.runner.job import Job, Row, case_name
 from modalshift.study.runner.work import solve_once
 
@@ -23,11 +23,11 @@ _IN_PROSE = {
     "ga": "the GA",
     "ga_variant": "the GA variant",
 }
-_MILPS = {
-    "highs_paper": MilpParameters(formulation="paper", backend="highs"),
-    "highs_flow": MilpParameters(formulation="flow", backend="highs"),
-    "cplex_paper": MilpParameters(formulation="paper", backend="cplex"),
-    "cplex_flow": MilpParameters(formulation="flow", backend="cplex"),
+#: The MILP on each engine and in each formulation, by the name of the contender.
+MILPS = {
+    f"{backend}_{formulation}": MilpParameters(formulation, backend)
+    for backend in ("highs", "cplex")
+    for formulation in ("paper", "flow")
 }
 #: A letter or an underscore, followed by letters, digits, underscores and hyphens.
 _PLAIN_NAME = re.compile(r"[^\W\d][\w-]*")
@@ -42,30 +42,19 @@ class Contender(NamedTuple):
         The prefix of its columns.
     options
         The keyword arguments of `solve`.
-    seeded
-        Whether it is random, and so is run with many seeds.
-    proves
-        Whether it can prove a plan optimal.
     """
 
     name: str
     options: Mapping[str, Any]
-    seeded: bool = False
-    proves: bool = False
-
-    @property
-    def is_milp(self) -> bool:
-        """Whether it is the MILP, on any engine and in any formulation."""
-        return "milp" in self.options
 
     def supports(self, problem: Problem) -> bool:
         """Whether it can take a problem. A user's own algorithm is assumed to take any."""
         if self.options["solver"] not in SOLVERS:
             return True
-        is_corridor_model = self.is_milp and self.options["milp"].formulation == "paper"
+        is_corridor_model = self.name in MILPS and MILPS[self.name].formulation == "paper"
         if is_corridor_model or SOLVERS[self.options["solver"]].corridors_only:
             return is_corridor(problem)
-        return self.proves or problem.policy.max_regret is None
+        return proves(self.name) or problem.policy.max_regret is None
 
     def jobs(
         self, problem: Problem, labels: Row, repeats: int, seed: int, case: str = ""
@@ -80,19 +69,14 @@ class Contender(NamedTuple):
         jobs = []
         for repeat in range(repeats):
             job = Job(solve_once, problem, self.options, {**labels, "solver": self.name}, repeat)
-            if self.seeded:
+            if is_seeded(self.name):
                 job = job.seeded(seed, case or case_name(labels))
             jobs.append(job)
         return jobs
 
-    def with_ga(self, **changes: Any) -> "Contender":
-        """The same GA, with some of its `GaParameters` changed."""
-        parameters = replace(self.options["ga"], **changes)
-        return self._replace(options={**self.options, "ga": parameters})
-
 
 @dataclass(frozen=True)
-class Variant:
+class GaVariant:
     """The switches in which the GA variant differs from the GA."""
 
     elitism: bool
@@ -121,7 +105,7 @@ class Solvers:
     backends: tuple[str, ...]
     time_limit_s: float
     ga: GaParameters
-    variant: Variant | None = None
+    variant: GaVariant | None = None
     custom: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -132,7 +116,7 @@ class Solvers:
             require_figure("solver.time_limit_s", self.time_limit_s, positive=True)
         for name in self.custom:
             # A name is the prefix of its columns, and ``printed_`` is a prefix too.
-            reserved = (*SOLVERS, *_MILPS, *GA_NAMES, "printed")
+            reserved = (*SOLVERS, *MILPS, *GA_NAMES, "printed")
             is_taken = name in reserved or name.startswith("printed_")
             if is_taken or not _PLAIN_NAME.fullmatch(name):
                 raise InputError(f"solver.custom.{name}: give it a plain name that no solver has")
@@ -146,38 +130,28 @@ class Solvers:
         """By name, each version of each built-in solver, and then the user's own algorithms."""
         if "cplex" in self.backends and importlib.util.find_spec("cplex") is None:
             raise InputError("CPLEX is not installed; run pip install '.[cplex]'")
-        contenders = {}
-        for solver_name, solver in SOLVERS.items():
-            for name, extra_options in self._versions_of(solver_name).items():
-                options = {"solver": solver_name, "time_limit_s": self.time_limit_s}
-                contenders[name] = Contender(
-                    name, options | extra_options, seeded=solver.seeded, proves=solver.proves
-                )
+        milps = {name: milp for name, milp in MILPS.items() if milp.backend in self.backends}
+        options: dict[str, dict[str, Any]] = {}
+        for solver in SOLVERS:
+            if solver == "milp":
+                options |= {name: {"solver": solver, "milp": milps[name]} for name in milps}
+            elif solver == "ga":
+                options["ga"] = {"solver": solver, "ga": self.ga}
+                if self.variant:
+                    variant = replace(self.ga, **asdict(self.variant))
+                    options["ga_variant"] = {"solver": solver, "ga": variant}
+            else:
+                options[solver] = {"solver": solver}
         for name, config in self.custom.items():
-            options = {"solver": OwnAlgorithm.of(name, config), "time_limit_s": self.time_limit_s}
-            contenders[name] = Contender(name, options, seeded=True)
-        return contenders
-
-    def _versions_of(self, solver_name: str) -> dict[str, dict[str, Any]]:
-        """The name of each version of a solver, and the options of `solve` that select it."""
-        if solver_name == "milp":
-            return {
-                name: {"milp": milp}
-                for name, milp in _MILPS.items()
-                if milp.backend in self.backends
-            }
-        if solver_name == "ga":
-            versions = {"ga": {"ga": self.ga}}
-            if self.variant:
-                versions["ga_variant"] = {"ga": replace(self.ga, **asdict(self.variant))}
-            return versions
-        return {solver_name: {}}
+            options[name] = {"solver": OwnAlgorithm.of(name, config)}
+        limit = {"time_limit_s": self.time_limit_s}
+        return {name: Contender(name, options[name] | limit) for name in options}
 
 
 def label(name: str) -> str:
     """A contender's name as a heading. A MILP is named for its engine and its formulation."""
-    if name in _MILPS:
-        milp = _MILPS[name]
+    if name in MILPS:
+        milp = MILPS[name]
         return f"{_LABELS[milp.backend]}, {milp.formulation} model"
     if name in SOLVERS:
         return SOLVERS[name].label
@@ -186,8 +160,8 @@ def label(name: str) -> str:
 
 def in_prose(name: str) -> str:
     """A contender's name as it stands in a sentence."""
-    if name in _MILPS:
-        milp = _MILPS[name]
+    if name in MILPS:
+        milp = MILPS[name]
         model = "paper's" if milp.formulation == "paper" else milp.formulation
         return f"{_LABELS[milp.backend]} on the {model} model"
     return _IN_PROSE.get(name, label(name))
@@ -195,11 +169,11 @@ def in_prose(name: str) -> str:
 
 def proves(name: str) -> bool:
     """Whether the contender of this name can prove a plan optimal."""
-    return name in _MILPS or name in PROVING
+    return name in MILPS or name in PROVING
 
 
 def is_seeded(name: str) -> bool:
     """Whether the contender of this name is run with many seeds."""
     if name in SOLVERS:
         return SOLVERS[name].seeded
-    return name not in _MILPS
+    return name not in MILPS

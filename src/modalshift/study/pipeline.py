@@ -1,7 +1,6 @@
 """Plan a study, run it, and save its results."""
 
 import warnings
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,20 +10,16 @@ import pandas as pd
 from modalshift.io.output.files import require_writable
 from modalshift.model import InputError, InputNotice
 from modalshift.study.config import Config
-from modalshift.study.context import Context
-from modalshift.study.experiment import Catalogue, Experiment
-from modalshift.study.ledger import Ledger
-from modalshift.study.runner.backends import Runner, workers
-from modalshift.study.runner.checkpoints import Checkpoints
-from modalshift.study.runner.execute import OnProgress, execute
+from modalshift.study.experiment import Catalogue, Context, Experiment
+from modalshift.study.runner.execute import Checkpoints, OnProgress, Runner, execute, workers
 from modalshift.study.runner.job import Job
-from modalshift.study.saved import RUNS_DIGEST, runs_digest, runs_table, save_experiment
+from modalshift.study.saved import RUNS_DIGEST, Ledger, runs_digest, runs_table, save_experiment
 
 #: These cells of a run serve its experiment's ``tables``, and are too large for results/runs/.
 _COLUMNS_NOT_SAVED = ["history", "tables"]
 
 
-class Part(NamedTuple):
+class PlannedExperiment(NamedTuple):
     """One experiment of a study, with its checked settings and its jobs."""
 
     experiment: Experiment
@@ -37,7 +32,7 @@ class Study:
     """A checked configuration, with the jobs of each of its experiments."""
 
     context: Context
-    parts: dict[str, Part]
+    parts: dict[str, PlannedExperiment]
 
     @property
     def out(self) -> Path:
@@ -59,7 +54,9 @@ def plan_study(config: Config, catalogue: Catalogue) -> Study:
     if not experiments:
         raise InputError("no experiment is selected; name one, as in experiment=time_windows")
     if config.instance.path:
-        _require_own_network_accepted(experiments, config, catalogue)
+        # A later experiment brings in the earlier ones that it needs, so the user named the last.
+        for experiment in reversed(experiments):
+            _require_own_network_accepted(experiment, config, catalogue.built_in.description)
     if any(experiment.timed for experiment in experiments):
         config = replace(config, n_jobs=1, runner=Runner("local"))
     context = Context.of(config, catalogue.built_in)
@@ -69,10 +66,10 @@ def plan_study(config: Config, catalogue: Catalogue) -> Study:
     for experiment in experiments:
         name = experiment.name
         settings = experiment.settings(config.experiments[name] or {})
-        jobs = experiment.jobs(context, settings)
+        jobs = list(experiment.jobs(context, settings))
         if not jobs:
             raise InputError(f"the experiment {name} has nothing to run with these settings")
-        parts[name] = Part(experiment=experiment, settings=settings, jobs=jobs)
+        parts[name] = PlannedExperiment(experiment, settings, jobs)
     return Study(context, parts)
 
 
@@ -88,7 +85,7 @@ def run_study(study: Study, ledger: Ledger, progress: OnProgress) -> list[str]:
     failures: dict[str, str] = {}  # By key, so that a run of two experiments is reported once.
     for name, part in study.parts.items():
         runs = pd.DataFrame(outcomes.labelled(part.jobs)).astype({"seed": "Int64"})
-        tables = part.experiment.tables(study.context, part.settings, runs)
+        tables = dict(part.experiment.tables(study.context, part.settings, runs))
         runs = runs.drop(columns=_COLUMNS_NOT_SAVED, errors="ignore")
         tables[runs_table(name)] = runs
         about = study.context.record(name)
@@ -107,15 +104,9 @@ def discard_checkpoints(study: Study) -> None:
     Checkpoints(study.out).discard(job.key for job in study.jobs)
 
 
-def _require_own_network_accepted(
-    experiments: Sequence[Experiment], config: Config, catalogue: Catalogue
-) -> None:
-    # A later experiment brings in the earlier ones that it needs, so the user named the last.
-    for experiment in reversed(experiments):
-        if not experiment.refuses_own_network:
-            continue
-        name = experiment.name
-        subject = catalogue.built_in.description
+def _require_own_network_accepted(experiment: Experiment, config: Config, subject: str) -> None:
+    name = experiment.name
+    if experiment.refuses_own_network:
         message = f"the experiment {name} is about {subject}, not your own network"
         if "files" in (config.experiments[name] or {}):
             message += f"; it takes corridors of your own as 'experiments.{name}.files=[PATH]'"

@@ -1,9 +1,10 @@
-"""Write the tables and figures of saved experiments, and a report on them. Nothing is solved."""
+"""Write the tables and figures of saved experiments, reports, and an index. Nothing is solved."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
 from typing import Any
+from urllib.parse import quote
 
 import joblib
 import pandas as pd
@@ -12,20 +13,42 @@ from modalshift.analysis.wording import listing
 from modalshift.io.output.files import write_atomically
 from modalshift.model import InputError
 from modalshift.pages.article import Article, Block, Section
-from modalshift.pages.columns import cell
-from modalshift.pages.markup import LATEX_HEADER, Grid, as_markdown
+from modalshift.pages.markup import LATEX_HEADER, Grid, as_markdown, cell
 from modalshift.plot.style import save_figure
-from modalshift.study.column_types import require_figures
-from modalshift.study.experiment import Catalogue, Experiment, Results, grid_files, picture_files
-from modalshift.study.ledger import Ledger
-from modalshift.study.saved import CHANGED_SETTINGS, Saved, record_file
+from modalshift.study.experiment import (
+    Catalogue,
+    Experiment,
+    Figures,
+    Grids,
+    Results,
+    grid_files,
+    picture_files,
+)
+from modalshift.study.saved import (
+    CHANGED_SETTINGS,
+    Ledger,
+    Saved,
+    read_saved,
+    record_file,
+    require_figures,
+    runs_table,
+    table_file,
+)
 
 #: Drawing this many figures in this process takes less time than starting workers.
 _MOST_FIGURES_DRAWN_HERE = 3
+INDEX_FILE = "results/README.md"
+#: The kinds of file in each column of the index.
+_INDEX_COLUMNS = {"To read": (".md", ".png"), "Data": (".csv",), "For LaTeX": (".tex", ".pdf")}
+_INDEX_CLOSING = (
+    "`meta/` has each experiment's resolved config. A run also writes a row for every single run "
+    "into `runs/`. Measured times differ from one run to the next, and `modalshift verify` "
+    "compares all else."
+)
 
 
 @dataclass(frozen=True)
-class Report:
+class StudyReport:
     """The content of one report.
 
     Attributes
@@ -42,10 +65,135 @@ class Report:
 
     name: str
     title: str
-    lead: Sequence[Block]
-    opening: Sequence[Section]
     sections: Mapping[str, Section]
     about: Sequence[Block]
+    lead: Sequence[Block] = ()
+    opening: Sequence[Section] = ()
+
+
+class Layout:
+    """What is drawn from the saved tables in ``out``. Nothing is written until `write`.
+
+    Attributes
+    ----------
+    network
+        The name of the user's network in the latest run, or empty for the built-in instance.
+    reported
+        The experiments that ran on that network, which are those that the reports cover.
+    texts, figures
+        By experiment: the content of each Markdown and LaTeX file, and what draws each figure.
+    reports
+        The caller adds these, and chooses their sections from `reported_results`.
+    """
+
+    def __init__(
+        self, out: Path, saved: Saved, catalogue: Catalogue, just_ran: Collection[str]
+    ) -> None:
+        self._just_ran = just_ran or list(saved.meta)
+        latest = max(self._just_ran, key=lambda name: (out / record_file(name)).stat().st_mtime)
+        self.network = _network_name(saved, latest)
+        self.reported = saved.only(n for n in saved.meta if _network_name(saved, n) == self.network)
+        self.reported_results: dict[Experiment, Results] = {}
+        self.texts: dict[str, dict[str, str]] = {}
+        self.figures: dict[str, Figures] = {}
+        self.reports: list[StudyReport] = []
+        self._left_out = list(saved.meta)
+        self._has_users_names = set()
+        for experiment in saved_experiments(saved.meta, catalogue):
+            name = experiment.name
+            results = Results(name, saved, catalogue.built_in)
+            self.texts[name] = _table_texts(experiment.grids(results))
+            self.figures[name] = experiment.figures(results)
+            if results.on_own_network or not experiment.is_built_in:
+                self._has_users_names.add(name)
+            if name in self.reported.meta:
+                self.reported_results[experiment] = replace(results, saved=self.reported)
+                self._left_out.remove(name)
+
+    @property
+    def files(self) -> list[str]:
+        """All that is drawn, apart from the index."""
+        files = [file for name in self.texts for file in self._files_of(name)]
+        return files + [file for report in self.reports for file in report_files(report.name)]
+
+    def write(self, ledger: Ledger) -> None:
+        """Write it all. An experiment that did not just run gets only the figures that it lacks."""
+        ledger.claim([*self.files, INDEX_FILE] if self.reports else self.files)
+        for texts in self.texts.values():
+            for file, text in texts.items():
+                write_atomically(ledger.out / file, text)
+        self._write_figures(ledger)
+        for report in self.reports:
+            self._write_report(ledger.out, report)
+        if self.reports:
+            write_atomically(ledger.out / INDEX_FILE, self._index_text())
+
+    def _files_of(self, experiment: str) -> list[str]:
+        drawn = [name for name, draw in self.figures[experiment].items() if draw is not None]
+        return [*self.texts[experiment], *(file for name in drawn for file in picture_files(name))]
+
+    def _write_figures(self, ledger: Ledger) -> None:
+        for_workers = []
+        for experiment, figures in self.figures.items():
+            for name, draw in figures.items():
+                paths = [ledger.out.resolve() / file for file in picture_files(name)]
+                if draw is None:
+                    ledger.delete(picture_files(name))  # They would show an earlier run.
+                elif experiment not in self._just_ran and all(path.exists() for path in paths):
+                    continue
+                elif experiment in self._has_users_names:
+                    # These are drawn here, where a notice about their letters can be shown.
+                    save_figure(draw, paths)
+                else:
+                    for_workers.append(joblib.delayed(save_figure)(draw, paths))
+        # With None, joblib takes the number of workers from the caller's `workers`.
+        n_jobs = None if len(for_workers) > _MOST_FIGURES_DRAWN_HERE else 1
+        joblib.Parallel(n_jobs=n_jobs, batch_size=1)(for_workers)
+
+    def _write_report(self, out: Path, report: StudyReport) -> None:
+        saved = self.reported.only(report.sections)
+        article = Article(
+            title=report.title,
+            lead=[*report.lead, *_warnings(saved)],
+            opening=report.opening,
+            sections=list(report.sections.values()),
+            closing=Section("About this run", [*report.about, *_provenance(saved, self._left_out)]),
+            figures=out / "figures",
+        )
+        markdown_file, html_file = report_files(report.name)
+        write_atomically(out / markdown_file, article.markdown())
+        write_atomically(out / html_file, article.html())
+
+    def _index_text(self) -> str:
+        """results/README.md, which leads from each section of the reports to its files."""
+        lines = ["# Results", "", f"| Result | {' | '.join(_INDEX_COLUMNS)} |"]
+        lines.append("| :-- " * (1 + len(_INDEX_COLUMNS)) + "|")
+        whole_reports = []
+        for report in self.reports:
+            for name, section in report.sections.items():
+                tables = [t for t in self.reported.meta[name]["tables"] if t != runs_table(name)]
+                files = [*map(table_file, tables), *self._files_of(name)]
+                cells = [f"[{as_markdown(section.title)}]({report.name}.md#{section.anchor})"]
+                for suffixes in _INDEX_COLUMNS.values():
+                    links = [_link(file) for file in files if file.endswith(suffixes)]
+                    cells.append(", ".join(links))
+                lines.append(f"| {' | '.join(cells)} |")
+            link = f"[{as_markdown(report.title)}]({report.name}.md)"
+            page = _link(f"results/{report.name}.html")
+            whole_reports.append(f"The whole report: {link}, also as {page}.")
+        return "\n\n".join(["\n".join(lines), *whole_reports, _INDEX_CLOSING]) + "\n"
+
+
+def read_drawable(out: Path, catalogue: Catalogue) -> Saved:
+    """A folder's results. Text in a built-in table's columns of numbers is refused."""
+    saved = read_saved(out)
+    if not saved.meta:
+        raise InputError(f"{out / 'results'} holds no results; run modalshift reproduce first")
+    for experiment in saved_experiments(saved.meta, catalogue):
+        for table in saved.meta[experiment.name]["tables"]:
+            if experiment.is_built_in and table in saved.tables:
+                require_figures(table, saved.tables[table])
+    return saved
 
 
 def saved_experiments(names: Collection[str], catalogue: Catalogue) -> list[Experiment]:
@@ -57,73 +205,6 @@ def saved_experiments(names: Collection[str], catalogue: Catalogue) -> list[Expe
         except InputError:  # It is a user's own, whose module is not in the current folder.
             continue
     return sorted(experiments, key=lambda experiment: experiment.order)
-
-
-def require_drawable(saved: Saved, experiments: Sequence[Experiment]) -> None:
-    """Refuse text in a built-in table's columns of numbers. A user's own may hold anything."""
-    for experiment in experiments:
-        if experiment.is_built_in:
-            for table in saved.meta[experiment.name]["tables"]:
-                if table in saved.tables:
-                    require_figures(table, saved.tables[table])
-
-
-def network_name(record: Mapping[str, Any]) -> str:
-    """The name of the user's network that an experiment ran on, or empty for the built-in one."""
-    if "instance" not in record[CHANGED_SETTINGS]:
-        return ""
-    name, _default = record[CHANGED_SETTINGS]["instance"]
-    return str(name)
-
-
-def on_latest_network(out: Path, saved: Saved, candidates: Collection[str]) -> Saved:
-    """The experiments that ran on the same network as the latest of the candidates."""
-    latest = max(candidates, key=lambda name: (out / record_file(name)).stat().st_mtime)
-    network = network_name(saved.meta[latest])
-    return saved.only(name for name in saved.meta if network_name(saved.meta[name]) == network)
-
-
-def drawn_files(experiment: Experiment, results: Results) -> list[str]:
-    """The files that `write_tables` and `write_figures` make of an experiment."""
-    files = []
-    for name in experiment.grids(results):
-        files += grid_files(name)
-    for name, draw in experiment.figures(results).items():
-        if draw is not None:
-            files += picture_files(name)
-    return files
-
-
-def write_tables(out: Path, experiment: Experiment, results: Results) -> None:
-    """Write an experiment's Markdown and LaTeX tables."""
-    for name, grids in experiment.grids(results).items():
-        markdown_file, latex_file = grid_files(name)
-        markdown = "\n".join(grid.markdown() for grid in grids)
-        write_atomically(out / markdown_file, markdown)
-        latex = "\n".join(grid.latex() for grid in grids)
-        write_atomically(out / latex_file, LATEX_HEADER + latex)
-
-
-def write_figures(
-    ledger: Ledger, results_of: Mapping[Experiment, Results], changed: Collection[str]
-) -> None:
-    """Draw the figures of the changed experiments, and any other figure that is missing."""
-    for_workers = []
-    for experiment, results in results_of.items():
-        for name, draw in experiment.figures(results).items():
-            paths = [ledger.out.resolve() / file for file in picture_files(name)]
-            if draw is None:
-                ledger.delete(picture_files(name))  # They would show an earlier run.
-            elif experiment.name not in changed and all(path.exists() for path in paths):
-                continue
-            elif results.on_own_network or not experiment.is_built_in:
-                # A user's names are drawn here, where a notice about their letters can be shown.
-                save_figure(draw, paths)
-            else:
-                for_workers.append(joblib.delayed(save_figure)(draw, paths))
-    # With None, joblib takes the number of workers from the caller's `workers`.
-    n_jobs = None if len(for_workers) > _MOST_FIGURES_DRAWN_HERE else 1
-    joblib.Parallel(n_jobs=n_jobs, batch_size=1)(for_workers)
 
 
 def report_files(name: str) -> list[str]:
@@ -139,26 +220,23 @@ def changed_settings(saved: Saved) -> pd.DataFrame:
             if key != "instance":
                 change = (key, _setting_text(value), _setting_text(default))
                 experiments_with.setdefault(change, []).append(name)
-    rows = []
-    for (key, value, default), names in experiments_with.items():
-        rows.append([key, value, default, ", ".join(names)])
+    rows = [[*change, ", ".join(names)] for change, names in experiments_with.items()]
     return pd.DataFrame(rows, columns=["setting", "here", "default", "experiments"])
 
 
-def write_report(out: Path, saved: Saved, report: Report, left_out: Sequence[str]) -> None:
-    """Write a report as Markdown and HTML. ``left_out`` names the experiments in no report."""
-    saved = saved.only(report.sections)
-    article = Article(
-        title=report.title,
-        lead=[*report.lead, *_warnings(saved)],
-        opening=report.opening,
-        sections=list(report.sections.values()),
-        closing=Section("About this run", [*report.about, *_provenance(saved, left_out)]),
-        figures=out / "figures",
-    )
-    markdown_file, html_file = report_files(report.name)
-    write_atomically(out / markdown_file, article.markdown())
-    write_atomically(out / html_file, article.html())
+def _network_name(saved: Saved, experiment: str) -> str:
+    name, _default = saved.meta[experiment][CHANGED_SETTINGS].get("instance", ("", ""))
+    return str(name)
+
+
+def _table_texts(grids_by_name: Grids) -> dict[str, str]:
+    """By file, the Markdown and the LaTeX of an experiment's tables."""
+    texts = {}
+    for name, grids in grids_by_name.items():
+        markdown_file, latex_file = grid_files(name)
+        texts[markdown_file] = "\n".join(grid.markdown() for grid in grids)
+        texts[latex_file] = LATEX_HEADER + "\n".join(grid.latex() for grid in grids)
+    return texts
 
 
 def _warnings(saved: Saved) -> list[Block]:
@@ -222,3 +300,8 @@ def _setting_text(value: Any) -> str:
     if value is None:
         return "not set"
     return cell("setting", value)
+
+
+def _link(file: str) -> str:
+    target = f"../{file}".removeprefix("../results/")
+    return f"[{as_markdown(PurePosixPath(file).name)}]({quote(target)})"

@@ -1,11 +1,15 @@
-"""The results folder: a CSV file for each table, and a JSON record for each experiment."""
+"""The results folder: a CSV file for each table, and a JSON record for each experiment.
+
+A ledger lists the files that modalshift has written there. It replaces or deletes no others.
+"""
 
 import contextlib
 import hashlib
 import io
 import json
 import math
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,10 +19,11 @@ import pandas as pd
 from modalshift.io.output.files import frame_csv, unguard, write_atomically
 from modalshift.model import InputError
 from modalshift.solvers.parameters import TUNED_FORM, TUNED_PENALTY
-from modalshift.study.ledger import Ledger
+from modalshift.study.config import flatten
 from modalshift.study.provenance import code_digest, machine, versions
-from modalshift.study.typed_config import flatten
 
+LEDGER_FILE = "results/meta/written.txt"
+_FIRST_LINE = "# modalshift wrote these files, and replaces or deletes no others."
 FORMAT_VERSION = 2
 #: The entry of a record that holds [value, default] for each key that is not at its default.
 CHANGED_SETTINGS = "differs_from_paper"
@@ -33,6 +38,79 @@ _IN_EVERY_RECORD = {"config", CHANGED_SETTINGS, "versions", "code_digest", "mach
 _KEYS_NOT_SHARED = ("n_jobs", "runner", "experiments")
 #: What reading a missing, cut or edited file can raise.
 _READ_ERRORS = (OSError, ValueError, KeyError, TypeError, AttributeError)
+#: A column holds numbers if its name, or the last word of its name, is one of these.
+_NUMBERS = frozenset(
+    {"h", "kg", "mb", "pct", "s", "t"}
+    | {"avoided", "bound", "cost", "optimum", "penalty", "plan", "speedup", "tax", "value"}
+    | {"designs", "disagreements", "instances", "runs", "scenarios", "terminals", "unserved"}
+    | {"legs", "losses", "matched", "population", "size", "solved", "stopped", "ties", "wins"}
+    | {"draw", "generation", "instance", "number", "rank", "repeat", "seed", "slower"}
+    | {"cost_per_ton_against_first", "plans_in_window", "slower_high", "slower_low"}
+    | {"left_out", "tax_from", "tax_to"}
+)
+#: Likewise, a column holds True and False.
+_FLAGS = frozenset(
+    {"agrees", "chosen", "matches", "sampled", "traced"}
+    | {"break_point", "displaced_if_doubled", "displaced_if_free"}
+    | {"selected_by_tax", "slower_than_heuristic", "taxed_is_cheaper"}
+)
+#: Likewise, a column holds a flag for a single run, and a count in a summary of runs.
+_FLAGS_OR_COUNTS = frozenset({"limit", "proven"})
+#: This table's column of sizes also holds the word "all".
+_MIXED_COLUMN = ("comparison", "legs")
+
+
+class Ledger:
+    """A list of files, each named by its path from ``out``.
+
+    ``recorded`` are files that the folder's records account for, whether or not they are listed.
+    ``own_file`` is where the list is kept.
+    """
+
+    def __init__(
+        self, out: Path, recorded: Iterable[str] = (), own_file: str = LEDGER_FILE
+    ) -> None:
+        self.out = out
+        self._recorded = set(recorded)
+        self._own_file = own_file
+
+    @property
+    def files(self) -> set[str]:
+        """All that may be replaced or deleted."""
+        try:
+            lines = (self.out / self._own_file).read_text("utf-8", "replace").splitlines()
+        except OSError:
+            lines = []
+        if lines[:1] != [_FIRST_LINE]:
+            return set(self._recorded)
+        return {self._own_file, *lines[1:], *self._recorded}
+
+    def require_free(self, files: Iterable[str]) -> None:
+        """Refuse, by name, each of these files that exists and is not ours."""
+        paths = [self.out / file for file in sorted({*files, self._own_file} - self.files)]
+        if foreign := [str(path) for path in paths if os.path.lexists(path)]:
+            raise InputError(
+                f"no record in meta/ accounts for {', '.join(foreign)}, which would be replaced; "
+                "move or delete what is in the way, or choose another folder with out="
+            )
+
+    def claim(self, files: Collection[str]) -> None:
+        """List files that are about to be written, so that a killed run still knows its own."""
+        self.require_free(files)
+        self._save(self.files | set(files))
+
+    def delete(self, files: Iterable[str]) -> None:
+        """Delete those of these files that are ours."""
+        own_files = self.files & set(files)
+        for file in own_files:
+            (self.out / file).unlink(missing_ok=True)
+        if own_files:
+            self._recorded -= own_files
+            self._save(self.files - own_files)
+
+    def _save(self, files: set[str]) -> None:
+        lines = [_FIRST_LINE, *sorted(files - {self._own_file})]
+        write_atomically(self.out / self._own_file, "\n".join(lines) + "\n")
 
 
 @dataclass(frozen=True)
@@ -54,18 +132,19 @@ class Saved:
         """The same tables, with the records of only these experiments."""
         return Saved(self.tables, {name: self.meta[name] for name in names})
 
+    def tables_of(self, names: Iterable[str]) -> dict[str, pd.DataFrame]:
+        """The tables of these experiments, among all that the folder holds."""
+        own = {table for name in names for table in self.meta[name]["tables"]}
+        return {table: frame for table, frame in self.tables.items() if table in own}
+
     def disagreements(self, names: Iterable[str]) -> dict[str, dict[str, Any]]:
         """The config keys on which these experiments differ, with each experiment's value.
 
         The key ``input`` stands for the digest of the input tables.
         """
         settings = {name: self._shared_settings(name) for name in names}
-        keys: dict[str, None] = {}
-        for shared in settings.values():
-            keys |= dict.fromkeys(shared)
-
         disagreements = {}
-        for key in keys:
+        for key in dict.fromkeys(key for shared in settings.values() for key in shared):
             values = {name: shared.get(key) for name, shared in settings.items()}
             if key == "input":  # A record without a digest agrees with any other.
                 values = {name: digest for name, digest in values.items() if digest}
@@ -119,7 +198,7 @@ def save_experiment(
         "format_version": FORMAT_VERSION,
         "experiment": name,
         "tables": {table: _header(frame) for table, frame in tables.items()},
-        **_portable(dict(about)),
+        **_with_leaves(_portable, dict(about)),
         "versions": versions(),
         "code_digest": code_digest(),
         "machine": machine(),
@@ -158,10 +237,9 @@ def recorded_tables(out: Path) -> dict[str, list[str]]:
     return tables
 
 
-def recorded_config_tree(record: Mapping[str, Any]) -> dict[str, Any]:
+def recorded_config_tree(record: Mapping[str, Any]) -> Any:
     """A copy of a record's config, in which the text ``inf`` is a number again."""
-    tree: dict[str, Any] = _with_infinity(record["config"])
-    return tree
+    return _with_leaves(lambda value: math.inf if value == "inf" else value, record["config"])
 
 
 def _read_record(path: Path) -> dict[str, Any]:
@@ -193,13 +271,11 @@ def _migrate_format_1(record: dict[str, Any]) -> None:
 
 
 def _read_table(path: Path, recorded_header: str) -> pd.DataFrame:
-    try:
+    with contextlib.suppress(*_READ_ERRORS):
         frame = _read_csv(path)
-    except _READ_ERRORS:
-        raise _damaged(path) from None
-    if _header(frame) != recorded_header:
-        raise _damaged(path)
-    return frame
+        if _header(frame) == recorded_header:
+            return frame
+    raise _damaged(path)
 
 
 def _read_csv(path: Path) -> pd.DataFrame:
@@ -228,20 +304,47 @@ def _differ(values: Iterable[Any]) -> bool:
     return len({repr(None if value is False else value) for value in values}) > 1
 
 
+def _with_leaves(change: Callable[[Any], Any], tree: Any) -> Any:
+    """A copy of nested dictionaries and lists, with a change made to each value in them."""
+    if isinstance(tree, dict):
+        return {name: _with_leaves(change, item) for name, item in tree.items()}
+    if isinstance(tree, list | tuple):
+        return [_with_leaves(change, item) for item in tree]
+    return change(tree)
+
+
 def _portable(value: Any) -> Any:
     """A value for a record. Infinity, which JSON lacks, is text. An absolute path is its name."""
-    if isinstance(value, dict):
-        return {name: _portable(item) for name, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_portable(item) for item in value]
     if isinstance(value, str) and Path(value).is_absolute():
         return Path(value).name
     return "inf" if value == math.inf else value
 
 
-def _with_infinity(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {name: _with_infinity(item) for name, item in value.items()}
-    if isinstance(value, list):
-        return [_with_infinity(item) for item in value]
-    return math.inf if value == "inf" else value
+def require_figures(table: str, frame: pd.DataFrame) -> None:
+    """Refuse a table of a built-in experiment if a column of numbers or flags holds other text.
+
+    A CSV file does not record the types of its columns, so they follow from the columns' names.
+    """
+    for column in frame.columns:
+        if pd.api.types.is_numeric_dtype(frame[column]) or (table, column) == _MIXED_COLUMN:
+            continue
+        cells = frame[column].dropna().astype(str)
+        is_flag = cells.str.lower().isin(["true", "false"])
+        is_number = pd.to_numeric(cells, errors="coerce").notna()
+        names = {column, column.split("_")[-1]}
+        if names & _FLAGS:
+            wrong = cells[~is_flag]
+            expected = "True or False"
+        elif names & _FLAGS_OR_COUNTS:
+            wrong = cells[~is_flag & ~is_number]
+            expected = "True, False or a count"
+        elif names & _NUMBERS or column.startswith("slower_"):
+            wrong = cells[~is_number]
+            expected = "a number"
+        else:
+            continue
+        if len(wrong):
+            raise InputError(
+                f"{table_file(table)}: line {wrong.index[0] + FIRST_ROW_LINE}, {column}: "
+                f"{wrong.iloc[0]!r} is not {expected}; correct it, or run its experiment again"
+            )

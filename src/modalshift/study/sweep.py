@@ -19,10 +19,9 @@ from modalshift.plot.style import (
     save_figure,
 )
 from modalshift.study.contenders import is_seeded, label
-from modalshift.study.ledger import Ledger
 from modalshift.study.pipeline import Study
 from modalshift.study.runs import with_columns
-from modalshift.study.saved import recorded_tables
+from modalshift.study.saved import Ledger, recorded_tables
 
 _LEDGER_FILE = "meta/written.txt"
 _PICTURE_FILES = ("sweep.png", "sweep.pdf")

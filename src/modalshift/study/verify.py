@@ -1,35 +1,114 @@
-"""Run again what a results folder records, and list what comes out differently."""
+"""Run again what a results folder records, and list what comes out differently.
 
+Timings and details of the machine are no difference.
+"""
+
+import itertools
 import json
+import math
+import re
 import shutil
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.image import imread
 
 from modalshift.model.policy import ANY_MODE
-from modalshift.study.differences import (
-    Difference,
-    picture_differences,
-    table_differences,
-    text_differences,
-)
-from modalshift.study.index import INDEX_FILE
-from modalshift.study.ledger import LEDGER_FILE, Ledger
 from modalshift.study.pipeline import Study, run_study
-from modalshift.study.provenance import versions
+from modalshift.study.provenance import code_digest, versions
+from modalshift.study.report import INDEX_FILE
 from modalshift.study.runner.execute import OnProgress
 from modalshift.study.saved import (
+    FIRST_ROW_LINE,
+    LEDGER_FILE,
     RUNS_DIGEST,
+    Ledger,
     Saved,
+    is_timing,
     read_saved,
     record_file,
     recorded_config_tree,
+    runs_digest,
+    runs_table,
     table_file,
 )
 
+#: Sums differ in their last digits from one processor to another.
+_TOLERANCE = 1e-9
+#: Smoothing at the edge of a line changes a pixel by less than this share of its range.
+_PIXEL_TOLERANCE = 0.5
+_EMBEDDED_PICTURE = re.compile(r"data:image/png;base64,[\w+/=]*")
 #: What drawing a table can raise if someone has edited it.
 _DRAWING_ERRORS = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 _REPORTS = ("results/report.", "results/beyond.", INDEX_FILE)
+
+
+class Difference(NamedTuple):
+    """Something in a file that is not as it was saved. The path starts at the study's folder."""
+
+    file: str
+    text: str
+
+
+def table_differences(file: str, saved: pd.DataFrame, now: pd.DataFrame) -> Iterator[Difference]:
+    """Each cell that differs, by its line in the CSV file. A new column is no difference."""
+    if len(saved) != len(now):
+        yield Difference(file, f"{len(saved):,} rows were saved, and there are now {len(now):,}")
+    for column in saved.columns:
+        if is_timing(column):
+            continue
+        if column not in now:
+            yield Difference(file, f"the column {column} is no longer made")
+            continue
+        cell_pairs = zip(saved[column], now[column], strict=False)
+        for line, (before, after) in enumerate(cell_pairs, FIRST_ROW_LINE):
+            if not _is_same_cell(before, after):
+                text = f"line {line}, {column}: saved {_cell_text(before)}, now {_cell_text(after)}"
+                yield Difference(file, text)
+
+
+def _text_differences(file: str, saved: Path, drawn: Path) -> Iterator[Difference]:
+    """The first line in which a saved page differs from the one drawn now, ignoring pictures."""
+    saved_lines = _EMBEDDED_PICTURE.sub("", saved.read_text("utf-8", "replace")).splitlines()
+    drawn_lines = _EMBEDDED_PICTURE.sub("", drawn.read_text("utf-8")).splitlines()
+    for line, (before, after) in enumerate(itertools.zip_longest(saved_lines, drawn_lines), 1):
+        if before != after:
+            yield Difference(file, f"from line {line} on, it is not what the saved tables give")
+            return
+
+
+def _picture_differences(file: str, saved: Path, drawn: Path) -> Iterator[Difference]:
+    """One difference if a saved PNG file is damaged, or is not the picture that is drawn now."""
+    try:
+        before = imread(saved)
+    except (OSError, SyntaxError, ValueError):  # Pillow raises each of these for a damaged file.
+        yield Difference(file, "it is damaged")
+        return
+    after = imread(drawn)
+    if before.shape != after.shape or np.abs(before - after).max() > _PIXEL_TOLERANCE:
+        yield Difference(file, "it is not the picture that the saved tables give")
+
+
+def _is_same_cell(before: Any, after: Any) -> bool:
+    if pd.isna(before) or pd.isna(after):
+        return bool(pd.isna(before) and pd.isna(after))
+    try:  # One edited cell can turn a whole column of figures into text.
+        return math.isclose(float(before), float(after), rel_tol=_TOLERANCE, abs_tol=_TOLERANCE)
+    except ValueError:
+        return str(before) == str(after)
+
+
+def _cell_text(value: Any) -> str:
+    if pd.isna(value):
+        return "blank"
+    if isinstance(value, float):
+        return f"{value:.13g}"  # As many digits as the CSV file has.
+    if isinstance(value, str):
+        return repr(value)
+    return str(value)
 
 
 def recorded_studies(saved: Saved, names: Collection[str], folder: Path) -> list[dict[str, Any]]:
@@ -52,8 +131,7 @@ def recorded_studies(saved: Saved, names: Collection[str], folder: Path) -> list
             if settings and isinstance(settings.get("files"), list):
                 settings["files"] = [_locate(path, folder) for path in settings["files"]]
         shared_keys = json.dumps(config, sort_keys=True)
-        if shared_keys not in configs:
-            configs[shared_keys] = {**config, "experiments": {}}
+        configs.setdefault(shared_keys, {**config, "experiments": {}})
         configs[shared_keys]["experiments"] |= experiments
     return list(configs.values())
 
@@ -107,15 +185,33 @@ def drawn_differences(
         if not (folder / file).is_file():
             yield Difference(file, "it is missing")
         elif file.startswith("results/"):
-            yield from text_differences(file, folder / file, drawn)
+            yield from _text_differences(file, folder / file, drawn)
         elif drawn.suffix == ".png" and has_same_matplotlib(saved):
-            yield from picture_differences(file, folder / file, drawn)
+            yield from _picture_differences(file, folder / file, drawn)
 
 
 def has_same_matplotlib(saved: Saved) -> bool:
     """Whether the installed version of matplotlib drew the pictures, so that they compare."""
     recorded = {record["versions"].get("matplotlib") for record in saved.meta.values()}
     return recorded == {versions()["matplotlib"]}
+
+
+def likely_causes(saved: Saved, names: Sequence[str]) -> list[str]:
+    """What has changed in the source and the libraries since these experiments ran."""
+    causes = []
+    for name in names:
+        record = saved.meta[name]
+        runs = saved.tables.get(runs_table(name))
+        if runs is not None and record.get(RUNS_DIGEST) not in (None, runs_digest(runs)):
+            file = table_file(runs_table(name))
+            causes.append(f"{file} was edited, or is left from another run; if so, delete it.")
+        if record["code_digest"] != code_digest():
+            causes.append("The source of modalshift has changed since these results were made.")
+        for library, recorded in record["versions"].items():
+            installed = versions().get(library, recorded)
+            if installed != recorded:
+                causes.append(f"They were made with {library} {recorded}, not {installed}.")
+    return list(dict.fromkeys(causes))
 
 
 def _locate(path: str, folder: Path) -> str:

@@ -12,8 +12,7 @@ from modalshift.pages.markup import Grid
 from modalshift.plot.solvers import solver_looks
 from modalshift.plot.style import PAGE_WIDTH, legend_below, plain_numbers
 from modalshift.study.contenders import label
-from modalshift.study.context import Context
-from modalshift.study.experiment import Figures, Grids, Results, Tables
+from modalshift.study.experiment import Context, Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job
 from modalshift.study.runs import with_columns
 

@@ -6,24 +6,25 @@ can share one, and that depends on how long they may wait for each other.
 
 import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Annotated
 
 import pandas as pd
 from matplotlib.figure import Figure
+from pydantic import Field
 
 from modalshift.analysis.summary import KG_PER_TON, modal_split
 from modalshift.analysis.taxes import require_one_tax, tax_steps
 from modalshift.extensions.problems import own_or_example
-from modalshift.model import Evaluation, InputError, Problem
-from modalshift.model.errors import require_figure, require_within
+from modalshift.model import InputError, Problem
 from modalshift.model.modes import mode_kind
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid
 from modalshift.plot.style import PAGE_WIDTH, legend_below, marked, plain_numbers
-from modalshift.study.context import Context
-from modalshift.study.experiment import Figures, Grids, Results, Tables
+from modalshift.study.config import PositiveAmount, between
+from modalshift.study.experiment import Context, Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job, Row
-from modalshift.study.runs import with_columns
 
 FILES = ("consolidation.csv", "consolidation.md", "consolidation.png")
 ORDER = 105
@@ -37,16 +38,10 @@ _COLUMNS = ["window_h", "volume_t", "per_tonne_tax", "rail_pct", "co2_cut_pct", 
 class Settings:
     """conf/experiment/consolidation.yaml explains each setting."""
 
-    least_factor: float
-    most_factor: float
-    points: int
-    windows_h: tuple[float, ...]
-
-    def __post_init__(self) -> None:
-        require_within("the number of points", [self.points], 2, 1000)
-        require_within("the number of windows", [len(self.windows_h)], 1, 8)
-        for figure in (self.least_factor, self.most_factor, *self.windows_h):
-            require_figure("each factor and window", figure, positive=True)
+    least_factor: PositiveAmount
+    most_factor: PositiveAmount
+    points: Annotated[int, between(2, 1000)]
+    windows_h: Annotated[tuple[PositiveAmount, ...], Field(min_length=1, max_length=8)]
 
     @property
     def factors(self) -> list[float]:
@@ -56,27 +51,25 @@ class Settings:
         return [self.least_factor * growth ** (point / last) for point in range(self.points)]
 
 
-def jobs(context: Context, settings: Settings) -> list[Job]:
+def jobs(context: Context, settings: Settings) -> Iterator[Job]:
     """A tax curve for each window and each volume."""
     base = own_or_example(context, "services")
     require_one_tax(base)
     if not _rail_modes(base):
         raise InputError("experiment=consolidation needs a mode that is named as rail")
     options = context.config.solver.optimum_options
-    all_jobs = []
     for window_h, factor in itertools.product(settings.windows_h, settings.factors):
         shipments = [
             replace(shipment.scaled(factor), earliest_h=0.0, latest_h=shipment.release_h + window_h)
             for shipment in base.shipments
         ]
         labels = {"window_h": window_h, "volume_t": math.fsum(each.tons for each in shipments)}
-        all_jobs.append(Job(_price_of_the_shift, base.with_shipments(shipments), options, labels))
-    return all_jobs
+        yield Job(_price_of_the_shift, base.with_shipments(shipments), options, labels)
 
 
 def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
     """A row for each window and volume. The price is blank where none moves freight to rail."""
-    return {"consolidation": with_columns(runs, _COLUMNS)[_COLUMNS]}
+    return {"consolidation": runs.reindex(columns=_COLUMNS)}
 
 
 def grids(results: Results) -> Grids:
@@ -123,7 +116,8 @@ def _price_of_the_shift(job: Job) -> list[Row]:
     row: Row = {"status": "optimal" if is_proven else "feasible"}
     untaxed_kg = steps[0].plan.co2_kg
     for step in steps:
-        if rail_pct := _rail_pct(step.plan):
+        shares = modal_split(step.plan).shares
+        if rail_pct := sum(shares[mode] for mode in _rail_modes(job.problem)):
             row["per_tonne_tax"] = KG_PER_TON * step.tax_from
             row["rail_pct"] = rail_pct
             row["co2_cut_pct"] = 100 * (1 - step.plan.co2_kg / untaxed_kg) if untaxed_kg else 0.0
@@ -135,24 +129,13 @@ def _rail_modes(problem: Problem) -> list[str]:
     return [mode for mode in problem.network.modes if mode_kind(mode) == "rail"]
 
 
-def _rail_pct(evaluation: Evaluation) -> float:
-    shares = modal_split(evaluation).shares
-    return sum(shares[mode] for mode in _rail_modes(evaluation.problem))
-
-
 def _thresholds(table: pd.DataFrame) -> pd.DataFrame:
-    rows = []
-    for window_h, of_window in table.sort_values("volume_t").groupby("window_h"):
-        moved = of_window.dropna(subset="per_tonne_tax")
-        rows.append(
-            {
-                "window_h": window_h,
-                "least_t": moved["volume_t"].min(),
-                "per_tonne_tax": moved["per_tonne_tax"].iloc[0] if len(moved) else math.nan,
-                "unaided_t": moved.loc[moved["per_tonne_tax"] == 0, "volume_t"].min(),
-            }
-        )
-    return pd.DataFrame(rows)
+    """For each window, the least volume that takes rail at some price, and at none."""
+    rows = table.sort_values("volume_t")
+    rows["least_t"] = rows["volume_t"].where(rows["per_tonne_tax"].notna())
+    rows["unaided_t"] = rows["volume_t"].where(rows["per_tonne_tax"] == 0)
+    by_window = rows.groupby("window_h", as_index=False)
+    return by_window[["least_t", "per_tonne_tax", "unaided_t"]].first()  # That skips blanks.
 
 
 def _finding(table: pd.DataFrame) -> str:

@@ -7,13 +7,11 @@ import pandas as pd
 from modalshift.analysis.summary import split_names, terminal_ranges
 from modalshift.analysis.taxes import require_one_tax
 from modalshift.extensions.problems import own_or_example
-from modalshift.model.errors import require_figure
 from modalshift.pages.article import Block, Picture, Section
-from modalshift.pages.columns import heading, with_safe_limits
-from modalshift.pages.markup import Grid
+from modalshift.pages.markup import Grid, heading, with_safe_limits
 from modalshift.plot.curves import draw_curve
-from modalshift.study.context import Context
-from modalshift.study.experiment import Figures, Results, Tables
+from modalshift.study.config import PositiveAmount
+from modalshift.study.experiment import Context, Figures, Results, Tables
 from modalshift.study.runner.job import Job
 from modalshift.study.runner.work import compute_curve
 
@@ -27,20 +25,14 @@ _COLUMNS_NOT_SHOWN = ("investments", "time_h", "proven")
 class Settings:
     """The tax at which the curve ends."""
 
-    max_tax: float
-
-    def __post_init__(self) -> None:
-        require_figure("max_tax", self.max_tax, positive=True)
+    max_tax: PositiveAmount
 
 
 def jobs(context: Context, settings: Settings) -> list[Job]:
     """One exact tax curve."""
     require_one_tax(context.problem)
-    options = {
-        **context.config.solver.optimum_options,
-        "curve": "tax_curve",
-        "max_tax": settings.max_tax,
-    }
+    options = context.config.solver.optimum_options
+    options |= {"curve": "tax_curve", "max_tax": settings.max_tax}
     return [Job(compute_curve, own_or_example(context, "flows"), options)]
 
 

@@ -7,7 +7,7 @@ A tax, trading and offsetting all use that price, and the cap is that design's C
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Annotated, Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -15,13 +15,13 @@ from matplotlib.figure import Figure
 from modalshift.analysis.taxes import TaxStep, tax_steps
 from modalshift.analysis.uncertainty import average_problem
 from modalshift.extensions.problems import own_or_example
-from modalshift.model import InputError, Problem
+from modalshift.model import Problem
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid
 from modalshift.plot.style import COLOURS, PAGE_WIDTH, legend_below, plain_numbers
 from modalshift.solvers import solve
-from modalshift.study.context import Context
-from modalshift.study.experiment import Figures, Grids, Results, Tables
+from modalshift.study.config import between
+from modalshift.study.experiment import Context, Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runs import with_columns
 
@@ -47,20 +47,16 @@ _PAID_TO = {
     "trading": "to or from other emitters",
     "offsetting": "to offset projects",
 }
+_Share = Annotated[float, between(0, 1)]
 
 
 @dataclass(frozen=True)
 class Settings:
     """conf/experiment/policies.yaml explains each setting."""
 
-    cut: float
-    trading_share: float
-    offset_share: float
-
-    def __post_init__(self) -> None:
-        for name, share in asdict(self).items():
-            if not 0 <= share <= 1:
-                raise InputError(f"{name} is a share from 0 to 1, not {share:g}")
+    cut: _Share
+    trading_share: _Share
+    offset_share: _Share
 
 
 def jobs(context: Context, settings: Settings) -> list[Job]:
@@ -172,12 +168,8 @@ def _outcome(problem: Problem, solver_options: Mapping[str, Any]) -> Row:
     }
 
 
-def _without_baseline(table: pd.DataFrame) -> pd.DataFrame:
-    return table.iloc[1:]
-
-
 def _finding(table: pd.DataFrame) -> str:
-    ranked = _without_baseline(table).dropna(subset="extra_cost").sort_values("extra_cost")
+    ranked = table.iloc[1:].dropna(subset="extra_cost").sort_values("extra_cost")
     if ranked.empty:
         return "**There is no plan, or no carbon price that cuts its CO2.**"
     cheapest = ranked.iloc[0]
@@ -192,7 +184,7 @@ def _finding(table: pd.DataFrame) -> str:
 
 
 def _draw(figure: Figure, table: pd.DataFrame) -> None:
-    rows = _without_baseline(table)
+    rows = table.iloc[1:]  # The first row is without any policy.
     labels = [f"{row.policy}\n(CO₂ −{row.co2_cut_pct:.1f}%)" for row in rows.itertuples()]
     figure.set_size_inches(PAGE_WIDTH, 3.2)
     axes = figure.subplots()

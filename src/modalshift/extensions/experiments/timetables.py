@@ -2,23 +2,24 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from pydantic import Field
 
 from modalshift.analysis.summary import KG_PER_TON
 from modalshift.analysis.wording import listing
 from modalshift.extensions.problems import base_case
 from modalshift.model import Problem
-from modalshift.model.errors import require_figure, require_within
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid, as_markdown
 from modalshift.plot.style import PAGE_WIDTH, legend_below, marked, plain_numbers
-from modalshift.study.context import Context
-from modalshift.study.experiment import Figures, Grids, Results, Tables
+from modalshift.study.config import Amount, between
+from modalshift.study.experiment import Context, Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job
 from modalshift.study.runner.work import solve_once
 from modalshift.study.runs import PROVEN_STATUSES, with_columns
@@ -30,6 +31,7 @@ BEYOND = True
 #: A smaller cut in CO2 is noise from summing.
 _LEAST_CUT_PCT = 1e-9
 _PERIOD_NAMES = {0.0: "at once", 24.0: "daily", 168.0: "weekly"}
+_Hours = Annotated[tuple[Amount, ...], Field(min_length=1, max_length=1000)]
 
 
 @dataclass(frozen=True)
@@ -37,32 +39,23 @@ class Settings:
     """conf/experiment/timetables.yaml explains each setting."""
 
     modes: tuple[str, ...]
-    every_h: tuple[float, ...]
-    phases: int
-    deadlines_h: tuple[float, ...]
-    high_tax: float
-
-    def __post_init__(self) -> None:
-        require_within("phases", [self.phases], 1, 1000)
-        counts = [len(self.every_h), len(self.deadlines_h)]
-        require_within("the number of periods and of deadlines", counts, 1, 1000)
-        for figure in (*self.every_h, *self.deadlines_h, self.high_tax):
-            require_figure("each period, deadline and tax", figure)
+    every_h: _Hours
+    phases: Annotated[int, between(1, 1000)]
+    deadlines_h: _Hours
+    high_tax: Amount
 
 
-def jobs(context: Context, settings: Settings) -> list[Job]:
+def jobs(context: Context, settings: Settings) -> Iterator[Job]:
     """The optimum for each period, first departure, deadline and tax."""
     base = base_case(context)
     options = context.config.solver.optimum_options
     taxes = sorted({0.0, context.config.carbon_tax, settings.high_tax})
-    all_jobs = []
     for every_h in settings.every_h:
         scheduled = _each_phase(base, settings, every_h)
         for problem, deadline_h, tax in itertools.product(scheduled, settings.deadlines_h, taxes):
             case = problem.with_window(0.0, deadline_h).with_policy(carbon_tax=tax)
             labels = {"every_h": every_h, "deadline_h": deadline_h, "carbon_tax": tax}
-            all_jobs.append(Job(solve_once, case, options, labels))
-    return all_jobs
+            yield Job(solve_once, case, options, labels)
 
 
 def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
@@ -103,11 +96,8 @@ def _each_phase(problem: Problem, settings: Settings, every_h: float) -> list[Pr
     modes = [problem.network.find_mode(mode) for mode in settings.modes]
     if every_h == 0:  # Every mode leaves at once, as in the paper.
         return [problem]
-    problems = []
-    for phase in range(settings.phases):
-        first_h = every_h * (phase + 0.5) / settings.phases
-        problems.append(_with_through_services(problem, modes, every_h, first_h))
-    return problems
+    firsts_h = [every_h * (phase + 0.5) / settings.phases for phase in range(settings.phases)]
+    return [_with_through_services(problem, modes, every_h, first_h) for first_h in firsts_h]
 
 
 def _with_through_services(

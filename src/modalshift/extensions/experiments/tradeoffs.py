@@ -1,20 +1,20 @@
 """Beyond the paper: the cost-CO2 frontier of the base window, and cost against deadline."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Annotated
 
 import pandas as pd
 
 from modalshift.extensions.problems import base_case
-from modalshift.model.errors import require_within
 from modalshift.pages.article import Block, Picture, Section
-from modalshift.pages.columns import with_safe_limits
-from modalshift.pages.markup import Grid
+from modalshift.pages.markup import Grid, with_safe_limits
 from modalshift.plot.curves import draw_curve
 from modalshift.replication.paper import reading_label
-from modalshift.study.context import Context
-from modalshift.study.experiment import Figures, Results, Tables
+from modalshift.study.config import between
+from modalshift.study.experiment import Context, Figures, Results, Tables
 from modalshift.study.runner.job import Job
 from modalshift.study.runner.work import compute_curve
 
@@ -36,24 +36,18 @@ _FRONTIER_HEADINGS = {
 class Settings:
     """The number of evenly spaced points on each curve. With None, every plan is found."""
 
-    points: int | None
-
-    def __post_init__(self) -> None:
-        if self.points is not None:
-            require_within("points", [self.points], 2, 2000)
+    points: Annotated[int, between(2, 2000)] | None
 
 
-def jobs(context: Context, settings: Settings) -> list[Job]:
+def jobs(context: Context, settings: Settings) -> Iterator[Job]:
     """The base case's frontier, and its deadline curve without an earliest time."""
     config = context.config
     base = base_case(context)
     problems = {"frontier": base, "deadline_curve": base.with_window(0.0, math.inf)}
-    all_jobs = []
     for curve, problem in problems.items():
         options = {**config.solver.optimum_options, "points": settings.points, "curve": curve}
         labels = {"reading": config.readings[0], "curve": curve}
-        all_jobs.append(Job(compute_curve, problem, options, labels))
-    return all_jobs
+        yield Job(compute_curve, problem, options, labels)
 
 
 def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:

@@ -5,12 +5,15 @@ average approximation: it chooses a design on a sample of scenarios, and prices 
 """
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
 from functools import partial
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from pydantic import Field
 
 from modalshift.analysis.summary import join_names
 from modalshift.analysis.uncertainty import average_problem, cost_of_design, least_regret, regrets
@@ -18,23 +21,15 @@ from modalshift.analysis.wording import listing
 from modalshift.extensions.generators import many_shipments, with_futures
 from modalshift.extensions.problems import with_doors
 from modalshift.model import Evaluation
-from modalshift.model.errors import require_figure, require_within
 from modalshift.model.service_tables import built_names
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid
-from modalshift.plot.style import (
-    COLOURS,
-    GREY,
-    PAGE_WIDTH,
-    in_money,
-    legend_below,
-    marked,
-    plain_numbers,
-)
+from modalshift.plot import style
+from modalshift.plot.style import GREY, marked
 from modalshift.solvers import solve
 from modalshift.solvers.dispatch import SolverCall
-from modalshift.study.context import Context
-from modalshift.study.experiment import Figures, Grids, Results, Tables
+from modalshift.study.config import between
+from modalshift.study.experiment import Context, Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runs import with_columns
 
@@ -72,31 +67,24 @@ _SUMMARY_HEADINGS = {
     "worst_above_best_pct": "Above the best design (%): worst",
     "proven": "Proven",
 }
+_Count = Annotated[int, between(1, 10_000)]
 
 
 @dataclass(frozen=True)
 class Settings:
     """conf/experiment/uncertainty.yaml explains each setting."""
 
-    spread: float
-    scenarios: int
-    points: int
-    counts: tuple[int, ...]
-    draws: int
-    fresh: int
-
-    def __post_init__(self) -> None:
-        require_figure("spread", self.spread)
-        require_within("spread, rounded up,", [math.ceil(self.spread)], 0, 3)
-        counts = [self.scenarios, self.draws, self.fresh, len(self.counts), *self.counts]
-        require_within("each count", counts, 1, 10_000)
-        require_within("points", [self.points], 2, 100)
+    spread: Annotated[float, between(0, 3)]
+    scenarios: _Count
+    points: Annotated[int, between(2, 100)]
+    counts: Annotated[tuple[_Count, ...], Field(min_length=1, max_length=10_000)]
+    draws: _Count
+    fresh: _Count
 
 
-def jobs(context: Context, settings: Settings) -> list[Job]:
+def jobs(context: Context, settings: Settings) -> Iterator[Job]:
     """One job for cost against regret, and one for the designs of each draw."""
     seed = context.config.seed
-    solver_options = context.config.solver.optimum_options
     problem = with_doors(context, context.problem).with_policy(max_regret=None)
     if not context.config.instance.path:
         grid = many_shipments(_GRID_CITIES, _GRID_SHIPMENTS, seed)
@@ -106,23 +94,13 @@ def jobs(context: Context, settings: Settings) -> list[Job]:
         uncertain = problem
     else:
         average = problem
-        uncertain = with_futures(
-            problem, settings.scenarios, [seed, _REGRET_STREAM], settings.spread
-        )
+        stream = [seed, _REGRET_STREAM]
+        uncertain = with_futures(problem, settings.scenarios, stream, settings.spread)
 
-    regret_options = {"solver": solver_options, "points": settings.points}
-    all_jobs = [Job(_cost_against_regret, uncertain, regret_options, {"part": "regret"})]
+    options = {**asdict(settings), "solver": context.config.solver.optimum_options, "seed": seed}
+    yield Job(_cost_against_regret, uncertain, options, {"part": "regret"})
     for draw in range(settings.draws):
-        options = {
-            "solver": solver_options,
-            "seed": seed,
-            "spread": settings.spread,
-            "fresh": settings.fresh,
-            "counts": settings.counts,
-            "draw": draw,
-        }
-        all_jobs.append(Job(_designs_of_one_draw, average, options, {"part": "designs"}))
-    return all_jobs
+        yield Job(_designs_of_one_draw, average, options | {"draw": draw}, {"part": "designs"})
 
 
 def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
@@ -164,12 +142,7 @@ def grids(results: Results) -> Grids:
 
 def figures(results: Results) -> Figures:
     """Both parts, side by side."""
-    draw = partial(
-        _draw,
-        regret=results["uncertainty_regret"],
-        summary=results["uncertainty"],
-        currency=results.currency,
-    )
+    draw = partial(_draw, results=results)
     return {"uncertainty": results.drawing(draw, "uncertainty_designs", needs="planned_cost")}
 
 
@@ -277,19 +250,15 @@ def _regret_finding(regret: pd.DataFrame) -> str:
     )
 
 
-def _draw(
-    figure: Figure,
-    designs: pd.DataFrame,
-    regret: pd.DataFrame,
-    summary: pd.DataFrame,
-    currency: str,
-) -> None:
-    figure.set_size_inches(PAGE_WIDTH, 3.3)
+def _draw(figure: Figure, designs: pd.DataFrame, results: Results) -> None:
+    regret = results["uncertainty_regret"]
+    summary = results["uncertainty"]
+    figure.set_size_inches(style.PAGE_WIDTH, 3.3)
     left, right = figure.subplots(1, 2)
-    left.plot(regret["worst_regret_pct"], regret["expected_cost"], "o:", color=COLOURS[1])
+    left.plot(regret["worst_regret_pct"], regret["expected_cost"], "o:", color=style.COLOURS[1])
     left.set(
         xlabel="Worst regret (%)",
-        ylabel=in_money("Expected cost", currency),
+        ylabel=style.in_money("Expected cost", results.currency),
         title="Expected cost against worst regret",
     )
     right.plot(designs["scenarios"], designs["above_best_pct"], ".", color=GREY, label="one draw")
@@ -301,6 +270,6 @@ def _draw(
         title="Designs judged on fresh scenarios",
     )
     right.set_xticks(summary["scenarios"])
-    plain_numbers(left)
-    plain_numbers(right, "x")
-    legend_below(figure, 2)
+    style.plain_numbers(left)
+    style.plain_numbers(right, "x")
+    style.legend_below(figure, 2)

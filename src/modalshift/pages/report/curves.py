@@ -14,7 +14,7 @@ from modalshift.analysis.wording import Units, co2_text, unless_proven, with_sha
 from modalshift.model import Problem
 from modalshift.model.display import columns_of
 from modalshift.model.rows import Row
-from modalshift.pages.columns import with_safe_limits
+from modalshift.pages.markup import with_safe_limits
 from modalshift.pages.report.content import Chart, Circumstances, Report, Summary, Table, View
 from modalshift.pages.report.overview import (
     NO_ROAD,

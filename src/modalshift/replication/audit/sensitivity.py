@@ -10,29 +10,21 @@ import pandas as pd
 
 from modalshift.model import Plan, Problem, evaluate
 from modalshift.replication import cases, corridors, paper
-from modalshift.replication.audit.claims import GA_CLAIM, WINDOW_CLAIMS
-from modalshift.replication.audit.solver_claims import overall_test
-from modalshift.replication.audit.verdict import UNTESTED
-from modalshift.replication.built_in import PAPERS_CORRIDOR
+from modalshift.replication.audit.claims import GA_CLAIM, UNTESTED, WINDOW_CLAIMS, overall_test
 from modalshift.replication.experiments import tax_sweep
 from modalshift.solvers import GaParameters, solve
 from modalshift.study.config import Config
 from modalshift.study.contenders import Solvers
-from modalshift.study.context import Context
-from modalshift.study.runner.backends import Runner
-from modalshift.study.runner.execute import run_here
+from modalshift.study.experiment import Context
+from modalshift.study.runner.execute import Runner, run_here
 from modalshift.study.runner.job import Job
-from modalshift.study.runs import with_columns
-from modalshift.study.statistics import HIT_TOLERANCE
+from modalshift.study.runs import HIT_TOLERANCE, with_columns
 
 _VERDICT_COLUMNS = ["setting", "value", "id", "verdict", "evidence"]
 
 
 def papers_config(config: Config) -> Config:
     """The paper's own settings in place of any overrides, for the exact solver alone."""
-    solver = Solvers(
-        optimum="exact", backends=(), time_limit_s=300.0, ga=GaParameters(), variant=None
-    )
     return Config(
         out=".",
         seed=0,
@@ -44,7 +36,7 @@ def papers_config(config: Config) -> Config:
         readings=paper.PAPER_READINGS,
         windows=paper.PAPER_WINDOWS,
         instance=config.instance,
-        solver=solver,
+        solver=Solvers(optimum="exact", backends=(), time_limit_s=300.0, ga=GaParameters()),
         runner=Runner("local"),
         experiments={},
         defaults=config.defaults,
@@ -53,8 +45,8 @@ def papers_config(config: Config) -> Config:
 
 def window_results(config: Config) -> dict[str, pd.DataFrame]:
     """The tables that the claims about windows and taxes are tested on, without any GA run."""
-    context = Context.of(config, PAPERS_CORRIDOR)
-    table6_jobs = cases.case_jobs(context, [0.0, config.carbon_tax], ga_names=())
+    context = Context.of(config, cases.PAPERS_CORRIDOR)
+    table6_jobs = list(cases.case_jobs(context, [0.0, config.carbon_tax], gas=()))
     sweep_settings = tax_sweep.Settings(taxes=())
     sweep_jobs = [job for job in tax_sweep.jobs(context, sweep_settings) if job.seed is None]
     return {
@@ -76,24 +68,21 @@ def window_verdicts(config: Config) -> pd.DataFrame:
 
 def retrial_jobs(
     context: Context,
-    instances: Sequence[corridors.Instance],
+    instances: Sequence[corridors.NumberedCorridor],
     populations: Iterable[int],
     penalties: Iterable[tuple[float, str]],
 ) -> list[Job]:
     """The GA at each population and each (weight, form), and the solvers that it is measured by."""
-    contenders = context.contenders
     _, usual_form = context.config.solver.ga.chosen_penalty()
-    jobs = []
+    jobs: list[Job] = []
     for population in dict.fromkeys(populations):
-        ga = contenders["ga"].with_ga(population=population)
         labels = {"retrial": "population", "population": population, "penalty_form": usual_form}
-        jobs += corridors.contender_jobs(context, instances, [ga], **labels)
+        jobs += corridors.contender_jobs(context, instances, ["ga"], **labels)
     for weight, form in dict.fromkeys(penalties):
-        ga = contenders["ga"].with_ga(penalty=weight, penalty_form=form)
         labels = {"retrial": "penalty", "penalty": weight, "penalty_form": form}
-        jobs += corridors.contender_jobs(context, instances, [ga], **labels)
+        jobs += corridors.contender_jobs(context, instances, ["ga"], **labels)
     if jobs:
-        rivals = [contenders["exact"], contenders["heuristic"]]
+        rivals = ["exact", "heuristic"]
         jobs += corridors.contender_jobs(context, instances, rivals, retrial="rival")
     return jobs
 
@@ -116,9 +105,8 @@ def retrial_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
                 row["wins"] = test["wins"]
                 row["losses"] = test["losses"]
             rows.append(row)
-    return pd.DataFrame(
-        rows, columns=[*_VERDICT_COLUMNS, "wins", "losses", "timing", "penalty_form"]
-    )
+    columns = [*_VERDICT_COLUMNS, "wins", "losses", "timing", "penalty_form"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _vary_transfers(context: Context) -> pd.DataFrame:

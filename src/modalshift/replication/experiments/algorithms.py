@@ -1,35 +1,39 @@
-"""Table 8: every solver on corridors of growing length."""
+"""Table 8: every solver on corridors of growing length.
+
+It has the paper's columns, computed and printed. The appendix has every solver's figures.
+"""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from modalshift.analysis.wording import listing
-from modalshift.model.errors import require_choice, require_within
+from modalshift.model.errors import require_choice
 from modalshift.model.index import Floats
 from modalshift.pages.article import Block, Picture, Section
-from modalshift.pages.markup import Grid, as_markdown
+from modalshift.pages.markup import Grid, as_markdown, cell, with_windows
 from modalshift.plot.solvers import draw_convergence, draw_gaps_and_times
 from modalshift.replication import corridors, paper
-from modalshift.replication.audit.solver_claims import ga_against_heuristic
 from modalshift.replication.corridors import INSTANCE_COLUMNS, STAND_IN, NamedCorridor
-from modalshift.replication.table8 import (
-    PRINTED_KEYS,
-    further_grids,
-    main_grid,
-    printed_table8,
-    solver_names,
-)
-from modalshift.study.config import MOST_REPEATS
-from modalshift.study.contenders import GA_NAMES, in_prose, is_seeded, label, proves
-from modalshift.study.context import Context
-from modalshift.study.experiment import Figures, Grids, Results, Tables
+from modalshift.study.config import MOST_REPEATS, between
+from modalshift.study.contenders import GA_NAMES, MILPS, in_prose, is_seeded, label, proves
+from modalshift.study.experiment import Context, Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job, Row
-from modalshift.study.runs import cost_summary, time_summary, with_columns, with_prefix
-from modalshift.study.statistics import gap_pct
+from modalshift.study.runs import (
+    HIT_TOLERANCE,
+    PROVEN_STATUSES,
+    bootstrap_interval,
+    cost_summary,
+    gap_pct,
+    time_summary,
+    with_columns,
+    with_prefix,
+)
 
 FILES = (
     "table8.csv",
@@ -42,6 +46,14 @@ FILES = (
 ORDER = 40
 PAPER_ONLY = True
 _QUARTILES = {"q1_gap_pct": 0.25, "median_gap_pct": 0.5, "q3_gap_pct": 0.75}
+#: A shorter time counts as this, so that a ratio of times is finite.
+_SHORTEST_TIME_S = 1e-9
+#: The columns on which a computed row and a printed row must agree to stand side by side.
+_PRINTED_KEYS = ["instance", "legs"]
+#: The paper's three solvers: the prefix of their printed columns, and their headings.
+_PRINTED_SOLVERS = {"cplex": "CPLEX", "heuristic": "heuristic", "ga": "GA"}
+_INSTANCE_HEADINGS = {"label": "Instance", "legs": "Legs"}
+_CLOCKS = {"cpu": "CPU time, with child processes,", "wall": "wall time"}
 
 
 @dataclass(frozen=True)
@@ -52,33 +64,24 @@ class Settings:
     files: tuple[str, ...]
     instance_seed: int
     reading: str
-    timing_repeats: int
+    timing_repeats: Annotated[int, between(1, MOST_REPEATS)]
 
     def __post_init__(self) -> None:
-        require_within("timing_repeats", [self.timing_repeats], 1, MOST_REPEATS)
         require_choice("reading", self.reading, paper.PAPER_READINGS)
 
 
-def jobs(context: Context, settings: Settings) -> list[Job]:
+def jobs(context: Context, settings: Settings) -> Iterator[Job]:
     """Run seeded solvers for all repeats, each MILP once, and the others a few times for timing."""
     config = context.config
-    base_case = NamedCorridor(source="paper", name="paper", problem=context.loaded)
     files = corridors.own_files(settings.files)
-    stand_ins = corridors.stand_ins(context, settings.legs[len(files) :], [settings.instance_seed])
-    instances = corridors.numbered_instances(
-        context, [base_case, *files, *stand_ins], settings.reading
-    )
-    all_jobs = []
-    for labels, problem in instances:
-        for contender in context.contenders.values():
-            if contender.seeded:
+    named = [NamedCorridor(source="paper", name="paper", problem=context.loaded), *files]
+    named += corridors.stand_ins(context, settings.legs[len(files) :], [settings.instance_seed])
+    for labels, problem in corridors.numbered_instances(context, named, settings.reading):
+        for name, contender in context.contenders.items():
+            repeats = 1 if name in MILPS else settings.timing_repeats
+            if is_seeded(name):
                 repeats = config.repeats
-            elif contender.is_milp:
-                repeats = 1
-            else:
-                repeats = settings.timing_repeats
-            all_jobs += contender.jobs(problem, labels, repeats, config.seed, case=labels["case"])
-    return all_jobs
+            yield from contender.jobs(problem, labels, repeats, config.seed, case=labels["case"])
 
 
 def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
@@ -102,13 +105,13 @@ def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
     return {
         "table8": _with_printed_columns(context, pd.DataFrame(rows)),
         "convergence": pd.concat(curves) if curves else pd.DataFrame(),
-        "ga_against_heuristic": ga_against_heuristic(runs),
+        "ga_against_heuristic": _ga_against_heuristic(runs),
     }
 
 
 def grids(results: Results) -> Grids:
     """Table 8 in the paper's layout."""
-    return {"table8": [main_grid(results["table8"], results.config["repeats"])]}
+    return {"table8": [_main_grid(results["table8"], results.config["repeats"])]}
 
 
 def figures(results: Results) -> Figures:
@@ -140,7 +143,7 @@ def section(results: Results) -> Section:
     )
     blocks += grids(results)["table8"]
 
-    appendix = further_grids(table8, results.config["repeats"])
+    appendix = _further_grids(table8, results.config["repeats"])
     appendix.append(Picture("algorithms", caption))
     appendix.append(Picture("convergence", "The GA's gap in each generation."))
     if "median_pct" in results["ga_against_heuristic"]:
@@ -161,9 +164,9 @@ def _solver_cells(name: str, repeats: pd.DataFrame, optimum: float) -> Row:
 
 def _with_printed_columns(context: Context, table: pd.DataFrame) -> pd.DataFrame:
     """Add the printed results. They are blank for stand-ins, and under other settings."""
-    printed = printed_table8()
-    table = table.merge(printed, on=PRINTED_KEYS, how="left")
-    printed_columns = printed.columns.drop(PRINTED_KEYS)
+    printed = _printed_table8()
+    table = table.merge(printed, on=_PRINTED_KEYS, how="left")
+    printed_columns = printed.columns.drop(_PRINTED_KEYS)
     has_papers_tax = context.config.carbon_tax == paper.PAPER_TAX
     is_comparable = (table["source"] != STAND_IN) & (context.is_default_problem and has_papers_tax)
     table.loc[~is_comparable, printed_columns] = math.nan
@@ -194,7 +197,7 @@ def _best_costs(repeats: pd.DataFrame, generations: int) -> Floats:
 def _what_we_get(table8: pd.DataFrame) -> str:
     """The proofs, and the mean gap of each other solver that has a plan on every instance."""
     mean_gaps = []
-    for name in solver_names(table8):
+    for name in _solver_names(table8):
         gaps = table8[f"{name}_gap_pct"]
         if not proves(name) and gaps.notna().all():
             mean_gaps.append(f"{gaps.mean():.1f}% for {as_markdown(in_prose(name))}")
@@ -220,7 +223,7 @@ def _ga_against_heuristic_grid(table: pd.DataFrame) -> Grid:
 
 
 def _draw_algorithms(figure: Figure, table8: pd.DataFrame) -> None:
-    solvers = sorted(solver_names(table8), key=proves)
+    solvers = sorted(_solver_names(table8), key=proves)
     gaps = {label(name): table8[f"{name}_gap_pct"] for name in solvers if not proves(name)}
     seconds = {label(name): table8[f"{name}_cpu_s"] for name in solvers}
     draw_gaps_and_times(figure, table8["legs"], gaps, seconds)
@@ -233,3 +236,193 @@ def _draw_convergence(figure: Figure, convergence: pd.DataFrame) -> None:
     ]
     curves = convergence.assign(title=titles, solver=convergence["solver"].map(label))
     draw_convergence(figure, curves)
+
+
+def _printed_table8() -> pd.DataFrame:
+    """The printed Table 8, with ``printed_`` before the name of each column of results."""
+    return paper.printed("table8").set_index(_PRINTED_KEYS).add_prefix("printed_").reset_index()
+
+
+def _solver_names(table8: pd.DataFrame) -> list[str]:
+    """The solvers that have columns in a computed table."""
+    return [name.removesuffix("_cpu_s") for name in table8.columns if name.endswith("_cpu_s")]
+
+
+def _main_grid(table8: pd.DataFrame, repeats: int) -> Grid:
+    """Table 8 in the paper's layout. Below an instance stands its printed row, if that compares."""
+    frame = _labelled(table8)
+    solvers = _solver_names(table8)
+    on_papers_model = [name for name in solvers if name.endswith("_paper")]
+    exact_method = on_papers_model[-1] if on_papers_model else solvers[0]
+    heuristics = [name for name in solvers if not proves(name) and name != "ga_variant"]
+    headings = dict(_INSTANCE_HEADINGS)
+    for name in [exact_method, *heuristics]:
+        group = "Exact method" if name == exact_method else label(name)
+        headings[f"{name}_cpu_s"] = f"{group}: CPU (s)"
+        headings[f"{name}_cost"] = f"{group}: {'best' if is_seeded(name) else 'objective'}"
+
+    caption = (
+        f"Table 8. Our exact method is {in_prose(exact_method)}. The GA's cost is the best of "
+        f"{repeats} runs, and its CPU time is for one run.{_caveats(frame, solvers)}"
+    )
+    printed = _printed_rows(frame, exact_method)
+    if len(printed):
+        caption += " In a printed row, the exact method is CPLEX."
+        frame = pd.concat([frame, printed]).sort_values("instance", kind="stable")
+    grid = Grid.of(frame, headings, caption, keep=[f"{name}_cost" for name in solvers])
+    return replace(grid, left=[heading == "Instance" for heading in grid.header])
+
+
+def _further_grids(table8: pd.DataFrame, repeats: int) -> list[Block]:
+    """The printed table, then each solver's gaps, costs, times and spread, with what each shows."""
+    frame = _labelled(table8)
+    solvers = _solver_names(table8)
+    seeded = [name for name in solvers if is_seeded(name)]
+    blocks: list[Block] = []
+    if frame["printed_ga_cost"].notna().any():
+        blocks.append(_printed_grid())
+    gap_headings = _INSTANCE_HEADINGS | _best_run_headings(solvers, "gap_pct")
+    cost_headings = _INSTANCE_HEADINGS | {"window": "Window (h)"}
+    cost_headings |= _best_run_headings(solvers, "cost")
+    blocks += [
+        "The next tables add the solvers that the paper does not have: our own exact solver, a "
+        "tighter flow model for the MILP, and the GA's variant. As each optimum is proven, they "
+        "can say how far every solver is from it. `table8.csv` has all their figures.",
+        Grid.of(frame, gap_headings, "Gap to the proven optimum (%)."),
+        Grid.of(frame, cost_headings, "Objective.", keep=[f"{name}_cost" for name in solvers]),
+    ]
+    for clock in _CLOCKS:
+        if f"{solvers[0]}_{clock}_s" in frame:  # Some folders of format 1 have no wall time.
+            blocks.append(_time_grid(frame, solvers, clock))
+    if seeded:
+        blocks += [
+            "The paper reports the best of a solver's runs. A single run often does worse.",
+            _spread_grid(frame, seeded, repeats),
+        ]
+    return blocks
+
+
+def _labelled(table8: pd.DataFrame) -> pd.DataFrame:
+    frame = with_windows(table8)
+    return frame.assign(label=frame["instance"].astype(str) + " (" + frame["source"] + ")")
+
+
+def _printed_rows(frame: pd.DataFrame, exact_method: str) -> pd.DataFrame:
+    """The printed figures that compare, with all their digits, in our solvers' columns."""
+    frame = frame.dropna(subset="printed_ga_cost")
+    rows = frame[_PRINTED_KEYS].assign(label=frame["instance"].astype(str) + ", printed")
+    for printed_name in _PRINTED_SOLVERS:
+        name = exact_method if printed_name == "cplex" else printed_name
+        for ours, theirs in (("cpu_s", "s"), ("cost", "cost")):
+            column = f"printed_{printed_name}_{theirs}"
+            rows[f"{name}_{ours}"] = [cell(column, value) for value in frame[column]]
+    return rows
+
+
+def _caveats(frame: pd.DataFrame, solvers: Sequence[str]) -> str:
+    """Sentences on the stand-ins, and on each run that did not end as its solver should."""
+    text = ""
+    if (frame["source"] == STAND_IN).any():
+        text += " Stand-ins do not compare with the printed objectives."
+    for name in solvers:
+        if f"{name}_status" in frame:
+            expected = PROVEN_STATUSES if proves(name) else ("feasible",)
+            for instance, status in zip(frame["label"], frame[f"{name}_status"], strict=True):
+                if status not in expected:
+                    text += f" {label(name)} ended {status} on {instance}."
+        if f"{name}_over_limit" in frame and (late := frame[f"{name}_over_limit"].sum()):
+            text += f" {late} run(s) of {label(name)} passed the time limit, and count as no plan."
+    return text
+
+
+def _printed_grid() -> Grid:
+    headings = {"instance": "Instance", "legs": "Legs"}
+    for name, text in _PRINTED_SOLVERS.items():
+        headings[f"printed_{name}_s"] = f"Printed, {text}: CPU (s)"
+        headings[f"printed_{name}_cost"] = f"Printed, {text}: objective"
+    caption = (
+        "Table 8 as printed, on the authors' instances and machine. A blank means that the "
+        "paper reports no solution."
+    )
+    return Grid.of(_printed_table8(), headings, caption)
+
+
+def _best_run_headings(solvers: Sequence[str], figure: str) -> dict[str, str]:
+    """A heading for each solver's column of a figure. That of a seeded solver is its best run's."""
+    headings = {}
+    for name in solvers:
+        headings[f"{name}_{figure}"] = f"{label(name)}, best" if is_seeded(name) else label(name)
+    return headings
+
+
+def _time_grid(frame: pd.DataFrame, solvers: Sequence[str], clock: str) -> Grid:
+    frame = frame.copy()
+    headings = dict(_INSTANCE_HEADINGS)
+    for name in solvers:
+        frame[f"{name}_{clock}_ms"] = 1000 * frame[f"{name}_{clock}_s"]
+        headings[f"{name}_{clock}_ms"] = label(name)
+    return Grid.of(frame, headings, f"Median {_CLOCKS[clock]} of one run (ms).")
+
+
+def _spread_grid(frame: pd.DataFrame, seeded: Sequence[str], repeats: int) -> Grid:
+    headings = dict(_INSTANCE_HEADINGS)
+    for name in seeded:
+        headings[f"{name}_mean_cost"] = f"{label(name)}: mean"
+        headings[f"{name}_std_cost"] = f"{label(name)}: deviation"
+        headings[f"{name}_hit_pct"] = f"{label(name)}: hits (%)"
+        headings[f"{name}_valid_pct"] = f"{label(name)}: valid (%)"
+    caption = (
+        f"The {repeats} runs. A hit reaches the optimum. Mean and deviation are of the valid runs."
+    )
+    return Grid.of(frame, headings, caption)
+
+
+def _ga_against_heuristic(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each instance, with the GA's cost and CPU time relative to the heuristic's.
+
+    The intervals are 95% bootstrap intervals over the GA's seeds, for the cost of its median run
+    and for its mean time. A run that finds no plan counts as infinitely dear.
+    """
+    rows = []
+    for _, instance_runs in runs[runs["status"] != "failed"].groupby("instance"):
+        ga_runs = instance_runs[instance_runs["solver"] == "ga"]
+        heuristic_runs = instance_runs[instance_runs["solver"] == "heuristic"]
+        if len(ga_runs) and len(heuristic_runs):
+            labels = {key: instance_runs[key].iloc[0] for key in ("instance", "source", "legs")}
+            rows.append(labels | _compare_runs(ga_runs, heuristic_runs))
+    return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["instance"])
+
+
+def _compare_runs(ga_runs: pd.DataFrame, heuristic_runs: pd.DataFrame) -> Row:
+    ga_costs = ga_runs["total_cost"].fillna(math.inf).to_numpy(float)
+    heuristic_cost = float(heuristic_runs["total_cost"].fillna(math.inf).min())
+    median_cost = bootstrap_interval(ga_costs, np.median)
+    if median_cost.high < heuristic_cost * (1 - HIT_TOLERANCE):
+        better = "GA"
+    elif heuristic_cost < median_cost.low * (1 - HIT_TOLERANCE):
+        better = "heuristic"
+    else:
+        better = "neither"
+
+    heuristic_s = max(float(heuristic_runs["cpu_s"].median()), _SHORTEST_TIME_S)
+    ga_seconds = ga_runs["cpu_s"].to_numpy(float)
+    mean_seconds = bootstrap_interval(ga_seconds, np.mean)
+    return {
+        "best_pct": _above_pct(ga_costs.min(), heuristic_cost),
+        "low_pct": _above_pct(median_cost.low, heuristic_cost),
+        "high_pct": _above_pct(median_cost.high, heuristic_cost),
+        "better": better,
+        "slower": ga_seconds.mean() / heuristic_s,
+        "slower_low": mean_seconds.low / heuristic_s,
+        "slower_high": mean_seconds.high / heuristic_s,
+        "median_pct": _above_pct(float(np.median(ga_costs)), heuristic_cost),
+    }
+
+
+def _above_pct(cost: float, heuristic_cost: float) -> float:
+    """`gap_pct`, extended to costs that are 0 or infinite."""
+    if cost == heuristic_cost:
+        return 0.0
+    if heuristic_cost == 0:
+        return math.inf
+    return gap_pct(cost, heuristic_cost)

@@ -1,15 +1,15 @@
 """Table 6: each window with and without the carbon tax."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import pandas as pd
 
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.replication import cases, paper
-from modalshift.replication.figures.plans import draw_plans
+from modalshift.replication.figures import draw_plans
 from modalshift.study.contenders import GA_NAMES
-from modalshift.study.context import Context
-from modalshift.study.experiment import Figures, Grids, Results, Tables
+from modalshift.study.experiment import Context, Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job
 
 FILES = ("table6.csv", "table6.md", "plans.png")
@@ -26,7 +26,7 @@ class Settings:
     ga_variant: bool
 
 
-def jobs(context: Context, settings: Settings) -> list[Job]:
+def jobs(context: Context, settings: Settings) -> Iterator[Job]:
     """Each window without a tax, and with the configured tax."""
     ga_names = GA_NAMES if settings.ga_variant else ["ga"]
     return cases.case_jobs(context, [0.0, context.config.carbon_tax], ga_names)

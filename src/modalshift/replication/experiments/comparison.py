@@ -1,31 +1,30 @@
 """Any set of solvers, compared on many instances of each size."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from modalshift.analysis.wording import listing
-from modalshift.model.errors import require_choice, require_within
+from modalshift.model.errors import require_choice
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid, as_markdown
 from modalshift.plot.solvers import performance_profile
 from modalshift.plot.style import PAGE_WIDTH, legend_below, plain_numbers
 from modalshift.replication import corridors
 from modalshift.replication.audit import sensitivity
-from modalshift.replication.audit.solver_claims import retrial_text
+from modalshift.replication.audit.claims import retrial_text
 from modalshift.replication.corridors import FIRST_TUNING_SEED, STAND_IN
-from modalshift.study.contenders import in_prose, label, proves
-from modalshift.study.context import Context
-from modalshift.study.experiment import Figures, Grids, Results, Tables
+from modalshift.study.config import between
+from modalshift.study.contenders import MILPS, in_prose, label, proves
+from modalshift.study.experiment import Context, Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job
-from modalshift.study.runs import with_columns
-from modalshift.study.statistics import NO_PLAN_PCT, SIGNIFICANCE, paired_tests
+from modalshift.study.runs import NO_PLAN_PCT, SIGNIFICANCE, paired_tests, with_columns
 
 FILES = (
     "comparison.csv",
@@ -75,7 +74,7 @@ class Settings:
     """conf/experiment/comparison.yaml explains each setting."""
 
     legs: tuple[int, ...]
-    instances: int
+    instances: Annotated[int, between(1, FIRST_TUNING_SEED - 1)]
     solvers: tuple[str, ...] | None
     populations: tuple[int, ...]
     penalties: tuple[float, ...]
@@ -83,14 +82,11 @@ class Settings:
     fixed_forms: tuple[str, ...]
     files: tuple[str, ...]
 
-    def __post_init__(self) -> None:
-        require_within("instances", [self.instances], 1, FIRST_TUNING_SEED - 1)
 
-
-def jobs(context: Context, settings: Settings) -> list[Job]:
+def jobs(context: Context, settings: Settings) -> Iterator[Job]:
     """Each solver on each instance. The exact solver always runs, as it gives the optima."""
     contenders = context.contenders
-    names = settings.solvers or [name for name in contenders if not contenders[name].is_milp]
+    names = settings.solvers or [name for name in contenders if name not in MILPS]
     for name in names:
         require_choice("solver", name, contenders)
     if settings.files:
@@ -100,14 +96,12 @@ def jobs(context: Context, settings: Settings) -> list[Job]:
         named_corridors = corridors.stand_ins(context, settings.legs, seeds)
     instances = corridors.numbered_instances(context, named_corridors)
 
-    compared = [contenders[name] for name in dict.fromkeys(["exact", *names])]
-    all_jobs = corridors.contender_jobs(context, instances, compared)
+    yield from corridors.contender_jobs(context, instances, dict.fromkeys(["exact", *names]))
     if "ga" in names and "heuristic" in names:
         _, usual_form = context.config.solver.ga.chosen_penalty()
         penalties = [(weight, usual_form) for weight in settings.penalties]
         penalties += [(settings.fixed_penalty, form) for form in settings.fixed_forms]
-        all_jobs += sensitivity.retrial_jobs(context, instances, settings.populations, penalties)
-    return all_jobs
+        yield from sensitivity.retrial_jobs(context, instances, settings.populations, penalties)
 
 
 def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:

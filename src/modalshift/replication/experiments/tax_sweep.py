@@ -1,6 +1,7 @@
 """Figs 11 and 12: CO2 against the tax, and the most that any tax saves."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,17 +9,13 @@ import pandas as pd
 
 from modalshift.analysis.taxes import require_one_tax
 from modalshift.analysis.wording import listing
-from modalshift.model.errors import require_figure
 from modalshift.pages.article import Block, Picture, Section
-from modalshift.pages.columns import with_windows
-from modalshift.pages.markup import Grid
+from modalshift.pages.markup import Grid, with_windows
 from modalshift.replication import cases, paper
-from modalshift.replication.cases import WINDOW_COLUMNS, plan_columns
-from modalshift.replication.figures.bars import draw_fig12
-from modalshift.replication.figures.tax_curves import draw_fig11
-from modalshift.replication.savings import quoted_optima, saving_pct, with_papers_baseline
-from modalshift.study.context import Context
-from modalshift.study.experiment import Figures, Results, Tables
+from modalshift.replication.cases import WINDOW_COLUMNS, plan_columns, saving_pct
+from modalshift.replication.figures import draw_fig11, draw_fig12
+from modalshift.study.config import Amount
+from modalshift.study.experiment import Context, Figures, Results, Tables
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runner.work import trace_taxes
 
@@ -45,22 +42,17 @@ _SAVINGS_HEADINGS = {
 class Settings:
     """The taxes at which the GA runs too."""
 
-    taxes: tuple[float, ...]
-
-    def __post_init__(self) -> None:
-        for tax in self.taxes:
-            require_figure("each of the sweep's taxes", tax)
+    taxes: tuple[Amount, ...]
 
 
-def jobs(context: Context, settings: Settings) -> list[Job]:
+def jobs(context: Context, settings: Settings) -> Iterator[Job]:
     """The exact curve of each window, then the optimum and the GA at each sampled tax."""
     require_one_tax(context.problem, "name other experiments, as in experiment=uncertainty")
     options = context.config.solver.optimum_options
-    curve_jobs = []
     for labels, problem in cases.window_problems(context):
         untaxed = problem.with_policy(carbon_tax=0)
-        curve_jobs.append(Job(trace_taxes, untaxed, options, {**labels, "solver": _CURVE}))
-    return curve_jobs + cases.case_jobs(context, [0.0, *settings.taxes], ["ga"])
+        yield Job(trace_taxes, untaxed, options, {**labels, "solver": _CURVE})
+    yield from cases.case_jobs(context, [0.0, *settings.taxes], ["ga"])
 
 
 def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
@@ -77,7 +69,7 @@ def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
     fig12 = cases.with_printed_columns(context, pd.DataFrame(rows), "fig12")
     return {
         "fig11": _points_in_order(steps, samples),
-        "fig12": with_papers_baseline(fig12, context.is_default_problem),
+        "fig12": cases.with_papers_baseline(fig12, context.is_default_problem),
     }
 
 
@@ -171,7 +163,7 @@ def _from_the_printed_plans(fig12: pd.DataFrame) -> str:
     )
     if len(rows) > 1 and savings.is_monotonic_increasing:
         text += " **So on its own terms the paper is right: the saving rises at every step.**"
-    for row in quoted_optima(rows).to_dict("records"):
+    for row in cases.quoted_optima(rows).to_dict("records"):
         text += (
             f" Its {row['printed_saving_pct']:.2f}% in {row['window']} h belongs to the true "
             "optimum of that window"

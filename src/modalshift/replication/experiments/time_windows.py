@@ -1,5 +1,6 @@
 """Table 7: each window, with the carbon tax."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,8 +9,7 @@ import pandas as pd
 from modalshift.pages.article import Block, Section
 from modalshift.replication import cases
 from modalshift.study.contenders import GA_NAMES
-from modalshift.study.context import Context
-from modalshift.study.experiment import Grids, Results, Tables
+from modalshift.study.experiment import Context, Grids, Results, Tables
 from modalshift.study.runner.job import Job
 
 FILES = ("table7.csv", "table7.md")
@@ -23,7 +23,7 @@ class Settings:
     ga_variant: bool
 
 
-def jobs(context: Context, settings: Settings) -> list[Job]:
+def jobs(context: Context, settings: Settings) -> Iterator[Job]:
     """Each window, with the configured tax."""
     ga_names = GA_NAMES if settings.ga_variant else ["ga"]
     return cases.case_jobs(context, [context.config.carbon_tax], ga_names)

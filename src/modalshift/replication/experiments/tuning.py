@@ -1,22 +1,22 @@
 """Choose the GA's settings that the paper leaves open, on instances that no other table uses."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import partial
+from typing import Annotated
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from modalshift.model.errors import require_within
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid
 from modalshift.plot.style import PAGE_WIDTH, legend_below, marked, plain_numbers
 from modalshift.replication import corridors
 from modalshift.replication.corridors import FIRST_TUNING_SEED
-from modalshift.study.context import Context
-from modalshift.study.experiment import Figures, Grids, Results, Tables
+from modalshift.study.config import between
+from modalshift.study.experiment import Context, Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job
-from modalshift.study.runs import with_columns
-from modalshift.study.statistics import HIT_TOLERANCE, NO_PLAN_PCT, PCT_DECIMALS
+from modalshift.study.runs import HIT_TOLERANCE, NO_PLAN_PCT, PCT_DECIMALS, with_columns
 
 FILES = ("tuning.csv", "tuning_sizes.csv", "tuning.md", "tuning.png")
 ORDER = 140
@@ -38,6 +38,8 @@ _HEADINGS = {
     "chosen": "Chosen",
 }
 _AXIS_LABELS = {"penalty": "Weight of the penalty", "population": "Population"}
+#: The labels of a candidate, which is some settings of the GA. It varies penalty or population.
+_CANDIDATE_COLUMNS = ["varied", "penalty_form", "penalty", "population"]
 
 
 @dataclass(frozen=True)
@@ -45,44 +47,33 @@ class Settings:
     """The weights are tried at the GA's population, and the populations at its penalty."""
 
     legs: tuple[int, ...]
-    instances: int
+    instances: Annotated[int, between(1, 10_000)]
     penalties: dict[str, list[float]]
     populations: tuple[int, ...]
 
-    def __post_init__(self) -> None:
-        require_within("instances", [self.instances], 1, 10_000)
 
-
-class _Candidate(NamedTuple):
-    """Settings of the GA to try. ``varied`` is ``penalty`` or ``population``."""
-
-    varied: str
-    penalty_form: str
-    penalty: float
-    population: int
-
-
-def jobs(context: Context, settings: Settings) -> list[Job]:
+def jobs(context: Context, settings: Settings) -> Iterator[Job]:
     """The paper's GA with each candidate's settings, and the optima to measure it by."""
     seeds = range(FIRST_TUNING_SEED, FIRST_TUNING_SEED + settings.instances)
     stand_ins = corridors.stand_ins(context, settings.legs, seeds)
     instances = corridors.numbered_instances(context, stand_ins)
-    all_jobs = corridors.contender_jobs(context, instances, [context.contenders["exact"]])
-    for candidate in _candidates(context, settings):
-        ga = context.contenders["ga"].with_ga(
-            population=candidate.population,
-            penalty=candidate.penalty,
-            penalty_form=candidate.penalty_form,
-        )
-        all_jobs += corridors.contender_jobs(context, instances, [ga], **candidate._asdict())
-    return all_jobs
+    yield from corridors.contender_jobs(context, instances, ["exact"])
+    ga = context.config.solver.ga
+    usual_weight, usual_form = ga.chosen_penalty()
+    usual = {"penalty_form": usual_form, "penalty": usual_weight, "population": ga.population}
+    ga_jobs = partial(corridors.contender_jobs, context, instances, ["ga"])
+    for form, weights in settings.penalties.items():
+        for weight in weights:
+            candidate = usual | {"penalty_form": form, "penalty": weight}
+            yield from ga_jobs(varied="penalty", **candidate)
+    for population in settings.populations:
+        yield from ga_jobs(varied="population", **usual | {"population": population})
 
 
 def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
     """Means over the instances: a row for each candidate, and a row for each candidate and size."""
     optima = corridors.proven_optima(runs)
-    candidate_columns = list(_Candidate._fields)
-    runs = with_columns(runs, [*candidate_columns, "total_cost", "cpu_s"])
+    runs = with_columns(runs, [*_CANDIDATE_COLUMNS, "total_cost", "cpu_s"])
     ga_runs = runs.dropna(subset="varied")
     gaps = 100 * (ga_runs["total_cost"] / ga_runs["instance"].map(optima) - 1)
     gaps = gaps.round(PCT_DECIMALS)
@@ -91,15 +82,15 @@ def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
         hit_pct=100.0 * (gaps < 100 * HIT_TOLERANCE),
         valid_pct=100.0 * gaps.notna(),
     )
-    by_instance = ga_runs.groupby([*candidate_columns, "legs", "instance"], sort=False).agg(
+    by_instance = ga_runs.groupby([*_CANDIDATE_COLUMNS, "legs", "instance"], sort=False).agg(
         gap_pct=("gap_pct", "min"),
         mean_gap_pct=("gap_pct", "mean"),
         hit_pct=("hit_pct", "mean"),
         valid_pct=("valid_pct", "mean"),
         cpu_s=("cpu_s", "median"),
     )
-    by_size = by_instance.groupby([*candidate_columns, "legs"], sort=False).mean().reset_index()
-    by_candidate = by_instance.groupby(candidate_columns, sort=False).mean().reset_index()
+    by_size = by_instance.groupby([*_CANDIDATE_COLUMNS, "legs"], sort=False).mean().reset_index()
+    by_candidate = by_instance.groupby(_CANDIDATE_COLUMNS, sort=False).mean().reset_index()
     return {"tuning": with_choice_marked(by_candidate), "tuning_sizes": by_size}
 
 
@@ -172,22 +163,6 @@ def section(results: Results) -> Section:
     caption = "The mean gap of a single run (solid) and of the best run (hollow), at each choice."
     blocks += [rule, Picture("tuning", caption)]
     return Section("What the paper leaves open in its GA", blocks, grids(results)["tuning"])
-
-
-def _candidates(context: Context, settings: Settings) -> list[_Candidate]:
-    ga = context.config.solver.ga
-    usual_weight, usual_form = ga.chosen_penalty()
-    candidates = []
-    for form, weights in settings.penalties.items():
-        for weight in weights:
-            candidates.append(
-                _Candidate("penalty", penalty_form=form, penalty=weight, population=ga.population)
-            )
-    for size in settings.populations:
-        candidates.append(
-            _Candidate("population", penalty_form=usual_form, penalty=usual_weight, population=size)
-        )
-    return candidates
 
 
 def _draw(figure: Figure, table: pd.DataFrame) -> None:

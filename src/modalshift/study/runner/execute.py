@@ -1,23 +1,137 @@
-"""Run a list of jobs, each at most once. A job that fails does not affect the others."""
+"""Run a list of jobs, each at most once, on local processes or a dask cluster.
 
+A job that fails does not affect the others. Finished runs stay on disk until their study has
+finished.
+"""
+
+import contextlib
+import hashlib
+import importlib.util
+import json
+import os
+import shutil
+import threading
+import time
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import joblib
 
+from modalshift.io.output.files import write_atomically
+from modalshift.model import InputError
+from modalshift.model.errors import require_choice, require_figure
 from modalshift.solvers import SOLVERS
 from modalshift.study.provenance import PACKAGE_FOLDER, code_digest
-from modalshift.study.runner.backends import Crash
-from modalshift.study.runner.checkpoints import Checkpoints
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runner.work import solve_once
 
+#: The type of the exception that a backend raises when a worker process dies.
+Crash = type[BaseException]
+_PARENT_CHECK_INTERVAL_S = 0.5
+FOLDER = ".modalshift-resume"
 #: Called with three counts: the finished runs, all runs, and the runs that were resumed.
 OnProgress = Callable[[int, int, int], None]
 #: The jobs that are sent ahead, so that no worker waits for its next one.
 _JOBS_QUEUED = 64
+
+
+@dataclass(frozen=True)
+class Runner:
+    """The config group ``runner``.
+
+    Attributes
+    ----------
+    name
+        ``local`` or ``dask``.
+    address
+        The address of a dask scheduler. With None, a cluster is started on this machine.
+    timeout_s
+        How long to wait for that scheduler, and for its first worker.
+    """
+
+    name: str
+    address: str | None = None
+    timeout_s: float = 5.0
+
+    def __post_init__(self) -> None:
+        require_choice("runner", self.name, ("local", "dask"))
+        require_figure("runner.timeout_s", self.timeout_s, positive=True)
+
+
+@contextmanager
+def workers(runner: Runner, n_jobs: int) -> Iterator[Crash]:
+    """Make joblib send its jobs to the runner's workers. Yields the error for a dead worker."""
+    if runner.name == "local":
+        with joblib.parallel_config(
+            "loky",
+            n_jobs=n_jobs,
+            max_nbytes=None,
+            initializer=_exit_with_parent,
+            initargs=(os.getpid(),),
+        ):
+            yield BrokenExecutor
+        return
+    if importlib.util.find_spec("distributed") is None:
+        raise InputError("runner=dask needs dask; run pip install '.[dask]'")
+    from modalshift.study.runner.cluster import dask_workers
+
+    with dask_workers(runner.address, runner.timeout_s, n_jobs) as crash:
+        yield crash
+
+
+def _exit_with_parent(parent_pid: int) -> None:
+    """Make a worker end when the study is killed. It would otherwise linger for minutes."""
+
+    def watch() -> None:
+        while os.getppid() == parent_pid:
+            time.sleep(_PARENT_CHECK_INTERVAL_S)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class Checkpoints:
+    """A file for each finished run. Its first line is a checksum, and the rest is JSON."""
+
+    def __init__(self, out: Path) -> None:
+        self._folder = out / FOLDER / code_digest()
+
+    def save(self, key: str, rows: list[Row]) -> None:
+        """Keep a run's rows."""
+        content = json.dumps(rows).encode()
+        write_atomically(self._folder / key, _checksum(key, content) + b"\n" + content)
+
+    def load(self, key: str) -> list[Row] | None:
+        """A run's rows, or None if its file is missing or damaged."""
+        try:
+            checksum, _, content = (self._folder / key).read_bytes().partition(b"\n")
+        except OSError:
+            return None
+        if checksum != _checksum(key, content):
+            return None
+        rows: list[Row] = json.loads(content)
+        return rows
+
+    def discard(self, keys: Iterable[str]) -> None:
+        """Delete these runs, any half-written file, and all runs of other versions of the code."""
+        for key in keys:
+            (self._folder / key).unlink(missing_ok=True)
+        for half_written in self._folder.glob(".*.tmp"):
+            half_written.unlink(missing_ok=True)
+        for version_folder in self._folder.parent.glob("*"):
+            if version_folder != self._folder:
+                shutil.rmtree(version_folder, ignore_errors=True)
+        for folder in (self._folder, self._folder.parent):
+            with contextlib.suppress(OSError):  # Another unfinished study has runs here.
+                folder.rmdir()
+
+
+def _checksum(key: str, content: bytes) -> bytes:
+    return hashlib.sha256(key.encode() + content).hexdigest().encode()
 
 
 @dataclass
@@ -27,23 +141,14 @@ class Outcomes:
     rows: dict[str, list[Row]] = field(default_factory=dict)
     errors: dict[str, str] = field(default_factory=dict)
 
-    def __contains__(self, job: Job) -> bool:
-        return job.key in self.rows or job.key in self.errors
-
-    def __len__(self) -> int:
-        return len(self.rows) + len(self.errors)
-
     def labelled(self, jobs: Sequence[Job]) -> list[Row]:
         """The rows of these jobs in order, each with its labels. A failed run has a row too."""
         table = []
         for job in jobs:
-            for row in self.rows.get(job.key) or [self._failed_row(job)]:
+            error, _, _ = self.errors.get(job.key, "").partition("\n")
+            for row in self.rows.get(job.key) or [{"status": "failed", "note": error}]:
                 table.append({**job.labels, "repeat": job.repeat, "seed": job.seed, **row})
         return table
-
-    def _failed_row(self, job: Job) -> Row:
-        first_line, _, _ = self.errors.get(job.key, "").partition("\n")
-        return {"status": "failed", "note": first_line}
 
 
 def execute(
@@ -53,21 +158,19 @@ def execute(
     distinct_jobs = {job.key: job for job in jobs}
     outcomes = Outcomes()
     for key in distinct_jobs:
-        rows = checkpoints.load(key)
-        if rows is not None:
+        if (rows := checkpoints.load(key)) is not None:
             outcomes.rows[key] = rows
-    resumed = len(outcomes)
-
-    def record(key: str, rows_or_error: list[Row] | str) -> None:
+    resumed = len(outcomes.rows)
+    progress(resumed, len(distinct_jobs), resumed)
+    ordered = _in_starting_order(list(distinct_jobs.values()))
+    pending = [job for job in ordered if job.key not in outcomes.rows]
+    for key, rows_or_error in _attempts(pending, crash):
         if isinstance(rows_or_error, str):
             outcomes.errors[key] = rows_or_error
         else:
             checkpoints.save(key, rows_or_error)
             outcomes.rows[key] = rows_or_error
-        progress(len(outcomes), len(distinct_jobs), resumed)
-
-    progress(resumed, len(distinct_jobs), resumed)
-    _run_pending(_in_starting_order(list(distinct_jobs.values())), outcomes, crash, record)
+        progress(len(outcomes.rows) + len(outcomes.errors), len(distinct_jobs), resumed)
     return outcomes
 
 
@@ -76,31 +179,26 @@ def run_here(jobs: Sequence[Job]) -> list[Row]:
     return Outcomes(rows={job.key: job.work(job) for job in jobs}).labelled(jobs)
 
 
-def _run_pending(
-    jobs: list[Job],
-    outcomes: Outcomes,
-    crash: Crash,
-    record: Callable[[str, list[Row] | str], None],
-) -> None:
-    """Run the jobs that have no outcome yet. If a worker dies, find the guilty job by bisection."""
-    pending = [job for job in jobs if job not in outcomes]
-    if not pending:
+def _attempts(jobs: list[Job], crash: Crash) -> Iterator[tuple[str, list[Row] | str]]:
+    """`_attempt` of each job, as it ends. If a worker dies, find the guilty job by bisection."""
+    if not jobs:
         return
     # One job to a batch, so that a finished run never waits unsaved for a slow neighbour.
     parallel = joblib.Parallel(
         return_as="generator_unordered", batch_size=1, pre_dispatch=_JOBS_QUEUED
     )
-    tasks = (joblib.delayed(_attempt)(job, code_digest()) for job in pending)
+    ended = set()
     try:
-        for key, rows_or_error in parallel(tasks):
-            record(key, rows_or_error)
+        for key, outcome in parallel(joblib.delayed(_attempt)(job, code_digest()) for job in jobs):
+            ended.add(key)
+            yield key, outcome
     except crash:
-        if len(pending) == 1:
-            record(pending[0].key, "its worker process died")
-        else:
-            middle = len(pending) // 2
-            _run_pending(pending[:middle], outcomes, crash, record)
-            _run_pending(pending[middle:], outcomes, crash, record)
+        if len(jobs) == 1:
+            yield jobs[0].key, "its worker process died"
+            return
+        middle = len(jobs) // 2
+        for half in (jobs[:middle], jobs[middle:]):
+            yield from _attempts([job for job in half if job.key not in ended], crash)
 
 
 def _attempt(job: Job, client_digest: str) -> tuple[str, list[Row] | str]:
@@ -130,19 +228,14 @@ def _in_starting_order(jobs: list[Job]) -> list[Job]:
     The MILPs follow, because they are slow. Single exact solves come last, so that no worker
     waits while another compiles the exact solver.
     """
-    first_of_solver: dict[str, Job] = {}
-    milps = []
-    others = []
-    exact_solves = []
-    for job in jobs:
+    first_of_solver = {str(job.options.get("solver")): job for job in reversed(jobs)}
+
+    def rank(job: Job) -> tuple[int, str]:
         solver = str(job.options.get("solver"))
-        if solver in SOLVERS and solver not in first_of_solver:
-            first_of_solver[solver] = job
-        elif solver == "milp":
-            milps.append(job)
-        elif solver == "exact" and job.work is solve_once:
-            exact_solves.append(job)
-        else:
-            others.append(job)
-    firsts = [first_of_solver[solver] for solver in sorted(first_of_solver)]
-    return firsts + milps + others + exact_solves
+        if solver in SOLVERS and job is first_of_solver[solver]:
+            return 0, solver
+        if solver == "milp":
+            return 1, ""
+        return (3, "") if solver == "exact" and job.work is solve_once else (2, "")
+
+    return sorted(jobs, key=rank)

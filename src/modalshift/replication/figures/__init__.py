@@ -1,1 +1,0 @@
-"""The pictures of the paper's corridor, of its plans, and of its Figs 11 and 12."""
