@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from modalshift.replication.report import planned_files
+from modalshift.study.report import planned_files
 from modalshift.study.saved import LEDGER_FILE
 from tests.studies import QUICK, files_in, study_of
 

@@ -7,9 +7,9 @@ import pytest
 from modalshift import GaParameters
 from modalshift.extensions.catalogue import CATALOGUE
 from modalshift.replication.experiments.tuning import choose
-from modalshift.replication.report import planned_files
 from modalshift.study.config import Config, build
 from modalshift.study.experiment import Context
+from modalshift.study.report import planned_files
 from modalshift.study.runner.execute import run_here
 from modalshift.study.saved import LEDGER_FILE, Ledger, Saved, is_timing, read_saved
 from tests.studies import config_of, study_of

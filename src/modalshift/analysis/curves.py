@@ -22,7 +22,7 @@ from modalshift.solvers import solve
 if TYPE_CHECKING:
     import pandas as pd
 
-POINTS_FOR_MANY_SHIPMENTS = 10
+_POINTS_FOR_MANY_SHIPMENTS = 10
 MOST_POINTS = 2000
 #: Figures that differ by less than this share differ only by rounding.
 _ROUNDING = 1e-11
@@ -270,7 +270,7 @@ def _points_to_sample(problem: Problem, points: int | None) -> int | None:
     """The number of limits at which to solve; None for the complete curve."""
     if points is None:
         has_few_plans = problem.is_single and not problem.policy.split
-        return None if has_few_plans else POINTS_FOR_MANY_SHIPMENTS
+        return None if has_few_plans else _POINTS_FOR_MANY_SHIPMENTS
     if not 2 <= points <= MOST_POINTS:
         raise InputError(f"the number of points must be from 2 to {MOST_POINTS}, not {points}")
     return points

@@ -59,7 +59,7 @@ def _obstacle(problem: Problem) -> str | None:
         return f"even in parts, it exceeds the {full_capacities(problem)}"
     problem = in_small_parts
     shipment = problem.shipments[0]
-    if reason := no_way_through(problem.network, shipment) or _terminals_too_small(problem):
+    if reason := _no_way_through(problem.network, shipment) or _terminals_too_small(problem):
         return reason
     with_hard_window = problem.with_hard_windows()
     without_window = with_hard_window.with_window(0.0, math.inf)
@@ -234,7 +234,7 @@ def _missing_transfers(problem: Problem) -> str | None:
     )
 
 
-def no_way_through(network: Network, shipment: Shipment) -> str | None:
+def _no_way_through(network: Network, shipment: Shipment) -> str | None:
     """Why no chain of links can carry a shipment; None if one can, times and transfers aside."""
     ends = ends_text(shipment)
     is_barred = network.links_for(shipment.commodity)["capacity_t"] == NOT_CARRIED

@@ -108,6 +108,14 @@ def regrets(evaluation: Evaluation, own_optima: Sequence[OwnOptimum]) -> list[fl
     ]
 
 
+def worst_regret(result: Result, optima: Sequence[OwnOptimum]) -> float | None:
+    """The largest of `regrets`; None if the result has no plan, or if an optimum is unknown."""
+    if result.evaluation is None:
+        return None
+    known = [regret for regret in regrets(result.evaluation, optima) if regret is not None]
+    return max(known) if len(known) == len(optima) else None
+
+
 def least_regret(
     problem: Problem, optima: Sequence[OwnOptimum], too_low: float = 0.0, **options: Any
 ) -> tuple[float, bool] | None:
@@ -119,7 +127,7 @@ def least_regret(
 
     def regret_within(limit: float | None) -> tuple[float | None, bool]:
         result = SolverCall(**options).solve(problem.with_policy(max_regret=limit), optima)
-        return _worst_regret(result, optima), result.proven
+        return worst_regret(result, optima), result.proven
 
     proven = all(optimum.proven for optimum in optima)
     best, _ = regret_within(None)
@@ -222,14 +230,6 @@ def _regret(cost: float, optimum: float) -> float:
         return math.inf if extra_cost > 0 else 0.0
     # Selling an allowance can make an optimum negative.
     return max(extra_cost / abs(optimum), 0.0)
-
-
-def _worst_regret(result: Result, optima: Sequence[OwnOptimum]) -> float | None:
-    """None if the result has no plan, or if an optimum is unknown."""
-    if result.evaluation is None:
-        return None
-    known = [regret for regret in regrets(result.evaluation, optima) if regret is not None]
-    return max(known) if len(known) == len(optima) else None
 
 
 def _builds_the_same(one: Evaluation, other: Evaluation) -> bool:

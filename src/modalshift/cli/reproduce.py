@@ -20,19 +20,12 @@ from modalshift.cli.terminal import DIFFERS, DONE, RUNS_FAILED, say, show
 from modalshift.extensions.catalogue import CATALOGUE
 from modalshift.model import InputError
 from modalshift.replication.migration import REWORDED_TABLES
-from modalshift.replication.report import open_ledger, planned_files, render
+from modalshift.replication.report import open_ledger, render
 from modalshift.study import verify as verifying
 from modalshift.study.pipeline import discard_checkpoints, plan_study, run_study
-from modalshift.study.report import INDEX_FILE, saved_experiments
+from modalshift.study.report import INDEX_FILE, planned_files
 from modalshift.study.runner.execute import OnProgress, Runner, workers
-from modalshift.study.saved import (
-    LEDGER_FILE,
-    Ledger,
-    Saved,
-    read_saved,
-    record_file,
-    table_file,
-)
+from modalshift.study.saved import LEDGER_FILE, Ledger, Saved, read_saved, record_file, table_file
 from modalshift.study.sweep import SweepPart, join_sweep, sweep_ledger
 from modalshift.study.verify import Difference
 
@@ -213,9 +206,8 @@ def _experiments_to_rerun(saved: Saved, folder: Path, option: str | None) -> lis
     if missing:
         raise InputError(f"{folder / 'results'} holds no run of {listing(missing)}")
     # An experiment whose module is missing counts as not timed, and running it will report that.
-    known = {experiment.name: experiment for experiment in saved_experiments(names, CATALOGUE)}
-    timed = [name for name in names if name in known and known[name].timed]
-    if timed == names:
+    timed = [experiment.name for experiment in CATALOGUE.find(names) if experiment.timed]
+    if len(timed) == len(names):
         raise InputError(f"{listing(timed)} measured times, which no second run gives again")
     if timed:
         say(f"Not run again, as it measures times: {listing(timed)}.")

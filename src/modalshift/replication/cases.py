@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -23,8 +24,8 @@ PAPERS_CORRIDOR = BuiltInInstance(
     load=paper.paper_problem,
 )
 WINDOW_COLUMNS = ["reading", "earliest_h", "latest_h"]
-CASE_COLUMNS = [*WINDOW_COLUMNS, "carbon_tax"]
-PLAN_COLUMNS = [
+_CASE_COLUMNS = [*WINDOW_COLUMNS, "carbon_tax"]
+_PLAN_COLUMNS = [
     "status",
     "modes",
     "investments",
@@ -53,43 +54,50 @@ _PRINTED_COLUMNS = {"plan": "printed_modes", "total_cost": "printed_cost"}
 _QUOTE_TOLERANCE_PCT = 0.01
 
 
+@dataclass(frozen=True)
+class CaseSettings:
+    """The settings of Tables 6 and 7: whether the GA's variant runs too."""
+
+    ga_variant: bool
+
+
 def window_problems(context: Context) -> Iterator[tuple[Row, Problem]]:
     """The labels and the problem of each reading and window."""
     for reading in context.config.readings:
         problem = paper.under_reading(reading, context.problem)
         for window in context.windows:
-            if window is None:  # Each shipment keeps its own.
-                yield {"reading": reading, "earliest_h": math.nan, "latest_h": math.nan}, problem
-            else:
-                earliest_h, latest_h = window
-                labels = {"reading": reading, "earliest_h": earliest_h, "latest_h": latest_h}
-                yield labels, problem.with_window(earliest_h, latest_h)
+            # Without a window, each shipment keeps its own.
+            earliest_h, latest_h = window or (math.nan, math.nan)
+            labels = {"reading": reading, "earliest_h": earliest_h, "latest_h": latest_h}
+            yield labels, problem.with_window(earliest_h, latest_h) if window else problem
 
 
-def case_jobs(context: Context, taxes: Sequence[float], gas: Sequence[str]) -> Iterator[Job]:
-    """The optimum and the runs of the named GAs, for each reading, window and tax."""
+def case_jobs(context: Context, taxes: Sequence[float], ga_variant: bool = False) -> Iterator[Job]:
+    """For each reading, window and tax: the optimum, the GA, and perhaps its variant."""
     config = context.config
     options = config.solver.optimum_options
-    contenders = [context.contenders[name] for name in gas if name in context.contenders]
+    gas = [context.contenders["ga"]]
+    if ga_variant and config.solver.variant:
+        gas.append(context.contenders["ga_variant"])
     for window_labels, problem in window_problems(context):
         for tax in dict.fromkeys(taxes):
             labels = {**window_labels, "carbon_tax": tax}
             taxed = problem.with_policy(carbon_tax=tax)
             yield Job(solve_once, taxed, options, {**labels, "solver": options["solver"]})
-            for ga in contenders:
+            for ga in gas:
                 yield from ga.jobs(taxed, labels, config.repeats, config.seed)
 
 
 def plan_columns(runs: pd.DataFrame) -> list[str]:
     """The columns of a case and its plan, with every part of the cost that these runs have."""
-    return CASE_COLUMNS + PLAN_COLUMNS + [column for column in _OTHER_COSTS if column in runs]
+    return _CASE_COLUMNS + _PLAN_COLUMNS + [column for column in _OTHER_COSTS if column in runs]
 
 
 def case_table(context: Context, runs: pd.DataFrame, printed_table: str) -> pd.DataFrame:
     """A row for each case: the optimum, then a summary of each GA, then the printed plan."""
     rows = []
-    runs = with_columns(runs, PLAN_COLUMNS)
-    for _, case_runs in runs.groupby(CASE_COLUMNS, sort=False, dropna=False):
+    runs = with_columns(runs, _PLAN_COLUMNS)
+    for _, case_runs in runs.groupby(_CASE_COLUMNS, sort=False, dropna=False):
         optimum_run = case_runs.iloc[0]  # `case_jobs` puts it first.
         row: Row = {column: optimum_run[column] for column in plan_columns(runs)}
         optimum = row["total_cost"] if row["status"] == "optimal" else math.nan
@@ -106,7 +114,7 @@ def with_printed_columns(context: Context, table: pd.DataFrame, printed_table: s
     printed = paper.printed(printed_table).rename(columns={"total_cost": "cost"})
     if not context.is_default_problem:
         printed = printed.head(0)
-    keys = [key for key in CASE_COLUMNS if key in printed]
+    keys = [key for key in _CASE_COLUMNS if key in printed]
     printed = printed.set_index(keys).add_prefix("printed_").reset_index()
     return table.merge(printed, on=keys, how="left")
 

@@ -12,23 +12,14 @@ from modalshift.replication.audit.claims import judge
 from modalshift.replication.figures import leg_lengths_km
 from modalshift.replication.migration import migrated
 from modalshift.study.experiment import Catalogue
-from modalshift.study.pipeline import Study
 from modalshift.study.report import (
-    INDEX_FILE,
-    Layout,
+    FolderLayout,
     StudyReport,
     changed_settings,
     read_drawable,
     report_files,
-    saved_experiments,
 )
-from modalshift.study.saved import (
-    Ledger,
-    Saved,
-    record_file,
-    recorded_tables,
-    table_file,
-)
+from modalshift.study.saved import Ledger, Saved, record_file, recorded_tables, table_file
 
 _TITLE = (
     "[Re] A multimodal logistics service network design with time windows and environmental "
@@ -59,7 +50,7 @@ def open_ledger(out: Path, catalogue: Catalogue) -> Ledger:
         recorded += layout.files
         has_report = bool(layout.reports)
     except InputError:  # A table is damaged, and can still be made again.
-        experiments = saved_experiments(tables_of, catalogue)
+        experiments = catalogue.find(tables_of)
         for experiment in experiments:
             recorded += experiment.files
             recorded += report_files("beyond") if experiment.beyond else []
@@ -67,17 +58,6 @@ def open_ledger(out: Path, catalogue: Catalogue) -> Ledger:
     if has_report:  # Format 1 has this one even where all goes beyond the paper.
         recorded += report_files("report")
     return Ledger(out, recorded)
-
-
-def planned_files(study: Study) -> list[str]:
-    """What a study will write, as far as that is known before it runs."""
-    files = []
-    for part in study.parts.values():
-        files += part.experiment.files
-        if not part.experiment.timed:
-            is_beyond = part.experiment.beyond and not study.context.config.instance.path
-            files += [*report_files("beyond" if is_beyond else "report"), INDEX_FILE]
-    return files
 
 
 def render(out: Path, catalogue: Catalogue, just_ran: Collection[str] = ()) -> Saved:
@@ -95,18 +75,18 @@ def render(out: Path, catalogue: Catalogue, just_ran: Collection[str] = ()) -> S
     return layout.reported
 
 
-def _lay_out(out: Path, catalogue: Catalogue, just_ran: Collection[str]) -> Layout:
+def _lay_out(out: Path, catalogue: Catalogue, just_ran: Collection[str]) -> FolderLayout:
     saved = migrated(read_drawable(out, catalogue))
     if "audit" in saved.meta:
         saved.tables["claims"] = judge(saved)
-    layout = Layout(out, saved, catalogue, just_ran)
+    layout = FolderLayout(out, saved, catalogue, just_ran)
     if "audit" in saved.meta:
         layout.texts["audit"][table_file("claims")] = frame_csv(saved.tables["claims"])
     layout.reports += _reports(layout)
     return layout
 
 
-def _reports(layout: Layout) -> Iterator[StudyReport]:
+def _reports(layout: FolderLayout) -> Iterator[StudyReport]:
     """The report. On the paper's corridor, what goes beyond the paper has one of its own."""
     main: dict[str, Section] = {}
     beyond: dict[str, Section] = {}
@@ -132,7 +112,7 @@ def _reports(layout: Layout) -> Iterator[StudyReport]:
         yield StudyReport("beyond", "Beyond the paper", beyond, _changes(layout, beyond), [lead])
 
 
-def _changes(layout: Layout, experiments: Collection[str]) -> list[Block]:
+def _changes(layout: FolderLayout, experiments: Collection[str]) -> list[Block]:
     """The settings that are not the defaults, and whether the paper states each default."""
     changes = changed_settings(layout.reported.only(experiments))
     if changes.empty:

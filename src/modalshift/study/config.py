@@ -18,10 +18,11 @@ MOST_REPEATS = 100_000
 #: The value of ``instance.name`` for a user's own network.
 OWN_NETWORK = "own"
 _MOST_WORKERS = 1024
-#: What a key must be, for each type of pydantic's errors. ``{...}`` is the limit that was passed.
+#: What a key must be, for each type of pydantic's errors. Braces hold the limit that was passed.
 _DEMANDS = {
     "int_type": "takes a whole number",
     "float_type": "takes a number",
+    "finite_number": "takes a finite number",
     "bool_type": "takes true or false",
     "string_type": "takes a word",
     "list_type": "takes a list in brackets",
@@ -29,14 +30,15 @@ _DEMANDS = {
     "greater_than": "must be above {gt:g}",
     "greater_than_equal": "must be {ge:g} or more",
     "less_than_equal": "must be at most {le:g}",
+    "range": "must be from {least} to {most:,}",
     "too_short": "needs at least {min_length} entry",
     "too_long": "takes at most {max_length} entries",
 }
 
 T = TypeVar("T")
 #: Types for the fields of a config, or of an experiment's ``Settings``.
-Amount = Annotated[float, Field(ge=0, le=LARGEST_FIGURE)]
-PositiveAmount = Annotated[float, Field(gt=0, le=LARGEST_FIGURE)]
+Amount = Annotated[float, Field(ge=0, le=LARGEST_FIGURE, allow_inf_nan=False)]
+PositiveAmount = Annotated[float, Field(gt=0, le=LARGEST_FIGURE, allow_inf_nan=False)]
 
 
 def between(least: int, most: int) -> AfterValidator:
@@ -44,7 +46,7 @@ def between(least: int, most: int) -> AfterValidator:
 
     def check(value: float) -> float:
         if not least <= value <= most:
-            raise PydanticCustomError("range", f"must be from {least} to {most:,}")
+            raise PydanticCustomError("range", "out of range", {"least": least, "most": most})
         return value
 
     return AfterValidator(check)
@@ -143,15 +145,19 @@ def _message(error: ErrorDetails, tree: dict[str, Any], section: str) -> str:
     if kind == "value_error":  # A dataclass has refused its values, in its own words.
         return str(details["error"])
     if kind == "unexpected_keyword_argument":
-        return unknown("key", key, [name for name in flatten(tree, prefix) if name != key])
+        parent, _, _ = key.rpartition(".")
+        siblings = [name for name in flatten(tree, prefix) if name.startswith(parent)]
+        others = [name for name in siblings if name != key and not name.startswith(f"{key}.")]
+        return unknown("key", key, others)
     if is_in_a_list and kind in ("tuple_type", "too_long", "missing"):
         return f"{key} takes pairs, as in [[20,30],[45,55]], not {error['input']}"
     if kind == "missing":
         return f"{key} is missing; give it a value"
     if kind in ("dict_type", "dataclass_type"):
         return f"{key} is a section; set its keys one by one"
-    demand = _DEMANDS[kind].format(**details) if kind in _DEMANDS else error["msg"]
-    return f"{key} {demand}, not {error['input']}"
+    if kind in _DEMANDS:
+        return f"{key} {_DEMANDS[kind].format(**details)}, not {error['input']}"
+    return f"{key}: {error['msg']}"
 
 
 def flatten(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import importlib.util
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -58,21 +58,19 @@ class Contender(NamedTuple):
 
     def jobs(
         self, problem: Problem, labels: Row, repeats: int, seed: int, case: str = ""
-    ) -> list[Job]:
+    ) -> Iterator[Job]:
         """Its runs on one problem. There are none if it does not support that problem.
 
         The seeds derive from the name of the ``case``, or else from the labels. Every contender
         gets the same seeds.
         """
         if not self.supports(problem):
-            return []
-        jobs = []
+            return
         for repeat in range(repeats):
             job = Job(solve_once, problem, self.options, {**labels, "solver": self.name}, repeat)
             if is_seeded(self.name):
                 job = job.seeded(seed, case or case_name(labels))
-            jobs.append(job)
-        return jobs
+            yield job
 
 
 @dataclass(frozen=True)

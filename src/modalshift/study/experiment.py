@@ -3,6 +3,7 @@
 docs/development.md shows a whole one.
 """
 
+import contextlib
 import importlib
 import importlib.util
 import json
@@ -395,3 +396,11 @@ class Catalogue:
                 module = importlib.import_module(f"{package}.{name}")
                 return Experiment(name, module, is_built_in=True)
         return Experiment(name, import_own(name, str(Path.cwd())), is_built_in=False)
+
+    def find(self, names: Iterable[str]) -> list[Experiment]:
+        """These experiments in the report's order. A user's whose module is missing is left out."""
+        experiments = []
+        for name in names:
+            with contextlib.suppress(InputError):
+                experiments.append(self.experiment(name))
+        return sorted(experiments, key=lambda experiment: experiment.order)

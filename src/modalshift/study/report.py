@@ -24,6 +24,7 @@ from modalshift.study.experiment import (
     grid_files,
     picture_files,
 )
+from modalshift.study.pipeline import Study
 from modalshift.study.saved import (
     CHANGED_SETTINGS,
     Ledger,
@@ -71,7 +72,7 @@ class StudyReport:
     opening: Sequence[Section] = ()
 
 
-class Layout:
+class FolderLayout:
     """What is drawn from the saved tables in ``out``. Nothing is written until `write`.
 
     Attributes
@@ -99,7 +100,7 @@ class Layout:
         self.reports: list[StudyReport] = []
         self._left_out = list(saved.meta)
         self._has_users_names = set()
-        for experiment in saved_experiments(saved.meta, catalogue):
+        for experiment in catalogue.find(saved.meta):
             name = experiment.name
             results = Results(name, saved, catalogue.built_in)
             self.texts[name] = _table_texts(experiment.grids(results))
@@ -189,27 +190,27 @@ def read_drawable(out: Path, catalogue: Catalogue) -> Saved:
     saved = read_saved(out)
     if not saved.meta:
         raise InputError(f"{out / 'results'} holds no results; run modalshift reproduce first")
-    for experiment in saved_experiments(saved.meta, catalogue):
+    for experiment in catalogue.find(saved.meta):
         for table in saved.meta[experiment.name]["tables"]:
             if experiment.is_built_in and table in saved.tables:
                 require_figures(table, saved.tables[table])
     return saved
 
 
-def saved_experiments(names: Collection[str], catalogue: Catalogue) -> list[Experiment]:
-    """The saved experiments in the report's order. One whose module is missing is left out."""
-    experiments = []
-    for name in names:
-        try:
-            experiments.append(catalogue.experiment(name))
-        except InputError:  # It is a user's own, whose module is not in the current folder.
-            continue
-    return sorted(experiments, key=lambda experiment: experiment.order)
-
-
 def report_files(name: str) -> list[str]:
     """The Markdown and the HTML file of a report, from the folder that holds results/."""
     return [f"results/{name}.md", f"results/{name}.html"]
+
+
+def planned_files(study: Study) -> list[str]:
+    """What a study will write, as far as that is known before it runs."""
+    files = []
+    for part in study.parts.values():
+        files += part.experiment.files
+        if not part.experiment.timed:
+            is_beyond = part.experiment.beyond and not study.context.config.instance.path
+            files += [*report_files("beyond" if is_beyond else "report"), INDEX_FILE]
+    return files
 
 
 def changed_settings(saved: Saved) -> pd.DataFrame:

@@ -23,7 +23,7 @@ from modalshift.study.config import flatten
 from modalshift.study.provenance import code_digest, machine, versions
 
 LEDGER_FILE = "results/meta/written.txt"
-_FIRST_LINE = "# modalshift wrote these files, and replaces or deletes no others."
+_LEDGER_HEADER = "# modalshift wrote these files, and replaces or deletes no others."
 FORMAT_VERSION = 2
 #: The entry of a record that holds [value, default] for each key that is not at its default.
 CHANGED_SETTINGS = "differs_from_paper"
@@ -81,7 +81,7 @@ class Ledger:
             lines = (self.out / self._own_file).read_text("utf-8", "replace").splitlines()
         except OSError:
             lines = []
-        if lines[:1] != [_FIRST_LINE]:
+        if lines[:1] != [_LEDGER_HEADER]:
             return set(self._recorded)
         return {self._own_file, *lines[1:], *self._recorded}
 
@@ -109,7 +109,7 @@ class Ledger:
             self._save(self.files - own_files)
 
     def _save(self, files: set[str]) -> None:
-        lines = [_FIRST_LINE, *sorted(files - {self._own_file})]
+        lines = [_LEDGER_HEADER, *sorted(files - {self._own_file})]
         write_atomically(self.out / self._own_file, "\n".join(lines) + "\n")
 
 
@@ -136,6 +136,16 @@ class Saved:
         """The tables of these experiments, among all that the folder holds."""
         own = {table for name in names for table in self.meta[name]["tables"]}
         return {table: frame for table, frame in self.tables.items() if table in own}
+
+    def config_of(self, name: str) -> Any:
+        """A copy of an experiment's config, in which the text ``inf`` is a number again."""
+        config = self.meta[name]["config"]
+        return _with_leaves(lambda value: math.inf if value == "inf" else value, config)
+
+    @property
+    def files(self) -> list[str]:
+        """The records and the tables, by their paths from the folder that holds results/."""
+        return [*map(record_file, self.meta), *map(table_file, self.tables)]
 
     def disagreements(self, names: Iterable[str]) -> dict[str, dict[str, Any]]:
         """The config keys on which these experiments differ, with each experiment's value.
@@ -235,11 +245,6 @@ def recorded_tables(out: Path) -> dict[str, list[str]]:
         with contextlib.suppress(InputError):
             tables[path.stem] = list(_read_record(path)["tables"])
     return tables
-
-
-def recorded_config_tree(record: Mapping[str, Any]) -> Any:
-    """A copy of a record's config, in which the text ``inf`` is a number again."""
-    return _with_leaves(lambda value: math.inf if value == "inf" else value, record["config"])
 
 
 def _read_record(path: Path) -> dict[str, Any]:

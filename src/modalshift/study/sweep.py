@@ -20,6 +20,7 @@ from modalshift.plot.style import (
 )
 from modalshift.study.contenders import is_seeded, label
 from modalshift.study.pipeline import Study
+from modalshift.study.report import planned_files
 from modalshift.study.runs import with_columns
 from modalshift.study.saved import Ledger, recorded_tables
 
@@ -47,13 +48,10 @@ def sweep_ledger(folder: Path, studies: Sequence[Study]) -> Ledger:
         for out in folder.glob("*/"):  # Format 1 has no ledger, and joined its studies' tables.
             for tables in recorded_tables(out).values():
                 recorded += [*_PICTURE_FILES, *(f"{table}.csv" for table in tables)]
-    planned = list(_PICTURE_FILES)
-    for study in studies:
-        for part in study.parts.values():
-            files = [file for file in part.experiment.files if file.endswith(".csv")]
-            planned += [file.removeprefix("results/") for file in files]
+    planned = [file for study in studies for file in planned_files(study)]
+    tables = [file.removeprefix("results/") for file in planned if file.endswith(".csv")]
     ledger = Ledger(folder, recorded, _LEDGER_FILE)
-    ledger.require_free(planned)
+    ledger.require_free([*_PICTURE_FILES, *tables])
     return ledger
 
 

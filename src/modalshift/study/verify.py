@@ -30,7 +30,6 @@ from modalshift.study.saved import (
     is_timing,
     read_saved,
     record_file,
-    recorded_config_tree,
     runs_digest,
     runs_table,
     table_file,
@@ -118,7 +117,7 @@ def recorded_studies(saved: Saved, names: Collection[str], folder: Path) -> list
     """
     configs: dict[str, dict[str, Any]] = {}
     for name in names:
-        config = recorded_config_tree(saved.meta[name])
+        config = saved.config_of(name)
         config["n_jobs"] = -1
         config["runner"] = {"name": "local"}
         if saved.meta[name]["format_version"] == 1:  # No door mode was then the paper's rule.
@@ -165,9 +164,7 @@ def drawn_differences(
     ``render`` draws a folder, and returns the experiments that its reports cover. The drawing
     uses the saved timings too, so every line must agree.
     """
-    sources = [record_file(name) for name in saved.meta]
-    sources += [table_file(table) for table in saved.tables]
-    for file in sources:
+    for file in saved.files:
         (scratch / file).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy2(folder / file, scratch / file)
     try:
@@ -178,9 +175,10 @@ def drawn_differences(
     # The reports show the network that ran last. The dates of the files tell which that was, and
     # copying a folder changes them. So the reports are not compared if there are several networks.
     has_several_networks = reported.meta.keys() != saved.meta.keys()
+    not_drawn = {*saved.files, LEDGER_FILE}
     for drawn in sorted(path for path in scratch.rglob("*") if path.is_file()):
         file = drawn.relative_to(scratch).as_posix()
-        if file in (*sources, LEDGER_FILE) or (has_several_networks and file.startswith(_REPORTS)):
+        if file in not_drawn or (has_several_networks and file.startswith(_REPORTS)):
             continue
         if not (folder / file).is_file():
             yield Difference(file, "it is missing")

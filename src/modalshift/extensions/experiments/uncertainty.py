@@ -15,14 +15,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 from pydantic import Field
 
+from modalshift.analysis import uncertainty
 from modalshift.analysis.summary import join_names
-from modalshift.analysis.uncertainty import average_problem, cost_of_design, least_regret, regrets
 from modalshift.analysis.wording import listing
 from modalshift.extensions.generators import many_shipments, with_futures
 from modalshift.extensions.problems import with_doors
-from modalshift.model import Evaluation
 from modalshift.model.service_tables import built_names
-from modalshift.pages.article import Block, Picture, Section
+from modalshift.pages.article import Picture, Section
 from modalshift.pages.markup import Grid
 from modalshift.plot import style
 from modalshift.plot.style import GREY, marked
@@ -90,7 +89,7 @@ def jobs(context: Context, settings: Settings) -> Iterator[Job]:
         grid = many_shipments(_GRID_CITIES, _GRID_SHIPMENTS, seed)
         problem = replace(grid, policy=problem.policy)
     if problem.scenarios:
-        average = average_problem(problem)
+        average = uncertainty.average_problem(problem)
         uncertain = problem
     else:
         average = problem
@@ -153,8 +152,7 @@ def section(results: Results) -> Section:
     if len(regret) > 1:
         text += f" {_regret_finding(regret)}"
     picture = Picture("uncertainty", "The price of less regret, and the gain from more scenarios.")
-    blocks: list[Block] = [text, picture]
-    return Section("Designs under uncertain demand", blocks, grids(results)["uncertainty"])
+    return Section("Designs under uncertain demand", [text, picture], grids(results)["uncertainty"])
 
 
 def _cost_against_regret(job: Job) -> list[Row]:
@@ -163,18 +161,15 @@ def _cost_against_regret(job: Job) -> list[Row]:
     solver_options = job.options["solver"]
     call = SolverCall(**solver_options)
     optima = call.scenario_optima(job.problem)
-    least = least_regret(job.problem, optima, **solver_options)
+    least = uncertainty.least_regret(job.problem, optima, **solver_options)
     if least is None:
         return [{"status": "no plan"}]
     least_worst_regret, _ = least
 
-    def worst_regret(evaluation: Evaluation) -> float:
-        return max(regret or 0.0 for regret in regrets(evaluation, optima))
-
     unlimited = call.solve(job.problem.with_policy(max_regret=None), optima)
     solves = [unlimited]
-    if unlimited.evaluation and least_worst_regret < worst_regret(unlimited.evaluation) < math.inf:
-        loosest = worst_regret(unlimited.evaluation)
+    loosest = uncertainty.worst_regret(unlimited, optima)
+    if loosest is not None and least_worst_regret < loosest < math.inf:
         limits = np.linspace(loosest, least_worst_regret + _REGRET_MARGIN, job.options["points"])
         for limit in limits[1:].tolist():
             solves.append(call.solve(job.problem.with_policy(max_regret=limit), optima))
@@ -183,7 +178,7 @@ def _cost_against_regret(job: Job) -> list[Row]:
     for result in solves:
         if evaluation := result.evaluation:
             row: Row = {
-                "worst_regret_pct": 100 * worst_regret(evaluation),
+                "worst_regret_pct": 100 * (uncertainty.worst_regret(result, optima) or 0.0),
                 "expected_cost": evaluation.total_cost,
                 "investments": join_names(built_names(evaluation)) or "none",
                 "status": result.status.value,
@@ -211,7 +206,9 @@ def _designs_of_one_draw(job: Job) -> list[Row]:
         if result.evaluation:
             design = (result.evaluation.investments, result.evaluation.built_links)
             if design not in fresh_costs:
-                fresh_costs[design] = cost_of_design(fresh, *design, **options["solver"])
+                fresh_costs[design] = uncertainty.cost_of_design(
+                    fresh, *design, **options["solver"]
+                )
             fresh_cost, is_proven = fresh_costs[design]
             row["investments"] = join_names(built_names(result.evaluation)) or "none"
             row["planned_cost"] = result.evaluation.total_cost

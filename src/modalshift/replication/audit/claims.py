@@ -1,8 +1,8 @@
 """The paper's claims, each with its test, and when that test applies.
 
 The tests about windows and taxes rest on proven optima, so need no statistics. There, a case is one
-reading and one window that has a plan. A step goes from one case to the case with the next
-later window.
+reading and one window that has a plan. A step goes from one case to the case with the next later
+window.
 """
 
 import math
@@ -17,12 +17,7 @@ from modalshift.pages.markup import significant
 from modalshift.replication import paper
 from modalshift.replication.corridors import STAND_IN
 from modalshift.study.experiment import PROBLEM_KEYS
-from modalshift.study.runs import (
-    PROVEN_STATUSES,
-    SIGNIFICANCE,
-    holm,
-    paired_tests,
-)
+from modalshift.study.runs import PROVEN_STATUSES, SIGNIFICANCE, holm, paired_tests
 from modalshift.study.saved import CHANGED_SETTINGS, Saved
 
 HOLDS = "holds"

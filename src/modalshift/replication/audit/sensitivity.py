@@ -46,13 +46,12 @@ def papers_config(config: Config) -> Config:
 def window_results(config: Config) -> dict[str, pd.DataFrame]:
     """The tables that the claims about windows and taxes are tested on, without any GA run."""
     context = Context.of(config, cases.PAPERS_CORRIDOR)
-    table6_jobs = list(cases.case_jobs(context, [0.0, config.carbon_tax], gas=()))
-    sweep_settings = tax_sweep.Settings(taxes=())
-    sweep_jobs = [job for job in tax_sweep.jobs(context, sweep_settings) if job.seed is None]
+    sweep = tax_sweep.Settings(taxes=())
+    table6_runs = _unseeded_runs(cases.case_jobs(context, [0.0, config.carbon_tax]))
     return {
         "audit_transfers": _vary_transfers(context),
-        "table6": cases.case_table(context, pd.DataFrame(run_here(table6_jobs)), "table6"),
-        **tax_sweep.tables(context, sweep_settings, pd.DataFrame(run_here(sweep_jobs))),
+        "table6": cases.case_table(context, table6_runs, "table6"),
+        **tax_sweep.tables(context, sweep, _unseeded_runs(tax_sweep.jobs(context, sweep))),
     }
 
 
@@ -107,6 +106,10 @@ def retrial_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
             rows.append(row)
     columns = [*_VERDICT_COLUMNS, "wins", "losses", "timing", "penalty_form"]
     return pd.DataFrame(rows, columns=columns)
+
+
+def _unseeded_runs(jobs: Iterable[Job]) -> pd.DataFrame:
+    return pd.DataFrame(run_here([job for job in jobs if job.seed is None]))
 
 
 def _vary_transfers(context: Context) -> pd.DataFrame:

@@ -166,10 +166,9 @@ def _with_printed_columns(context: Context, table: pd.DataFrame) -> pd.DataFrame
     """Add the printed results. They are blank for stand-ins, and under other settings."""
     printed = _printed_table8()
     table = table.merge(printed, on=_PRINTED_KEYS, how="left")
-    printed_columns = printed.columns.drop(_PRINTED_KEYS)
     has_papers_tax = context.config.carbon_tax == paper.PAPER_TAX
     is_comparable = (table["source"] != STAND_IN) & (context.is_default_problem and has_papers_tax)
-    table.loc[~is_comparable, printed_columns] = math.nan
+    table.loc[~is_comparable, printed.columns.drop(_PRINTED_KEYS)] = math.nan
     return table
 
 

@@ -1,14 +1,12 @@
 """Table 6: each window with and without the carbon tax."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import pandas as pd
 
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.replication import cases, paper
 from modalshift.replication.figures import draw_plans
-from modalshift.study.contenders import GA_NAMES
 from modalshift.study.experiment import Context, Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job
 
@@ -17,19 +15,12 @@ ORDER = 10
 #: A fall in CO2 by less than this share is noise from summing.
 _CO2_TOLERANCE = 1e-9
 _AIRWAY_CODE = "1"
-
-
-@dataclass(frozen=True)
-class Settings:
-    """Whether the GA's variant runs too."""
-
-    ga_variant: bool
+Settings = cases.CaseSettings
 
 
 def jobs(context: Context, settings: Settings) -> Iterator[Job]:
     """Each window without a tax, and with the configured tax."""
-    ga_names = GA_NAMES if settings.ga_variant else ["ga"]
-    return cases.case_jobs(context, [0.0, context.config.carbon_tax], ga_names)
+    return cases.case_jobs(context, [0.0, context.config.carbon_tax], settings.ga_variant)
 
 
 def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:

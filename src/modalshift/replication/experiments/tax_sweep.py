@@ -52,7 +52,7 @@ def jobs(context: Context, settings: Settings) -> Iterator[Job]:
     for labels, problem in cases.window_problems(context):
         untaxed = problem.with_policy(carbon_tax=0)
         yield Job(trace_taxes, untaxed, options, {**labels, "solver": _CURVE})
-    yield from cases.case_jobs(context, [0.0, *settings.taxes], ["ga"])
+    yield from cases.case_jobs(context, [0.0, *settings.taxes])
 
 
 def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:

@@ -1,32 +1,23 @@
 """Table 7: each window, with the carbon tax."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from modalshift.pages.article import Block, Section
 from modalshift.replication import cases
-from modalshift.study.contenders import GA_NAMES
 from modalshift.study.experiment import Context, Grids, Results, Tables
 from modalshift.study.runner.job import Job
 
 FILES = ("table7.csv", "table7.md")
 ORDER = 20
-
-
-@dataclass(frozen=True)
-class Settings:
-    """Whether the GA's variant runs too."""
-
-    ga_variant: bool
+Settings = cases.CaseSettings
 
 
 def jobs(context: Context, settings: Settings) -> Iterator[Job]:
     """Each window, with the configured tax."""
-    ga_names = GA_NAMES if settings.ga_variant else ["ga"]
-    return cases.case_jobs(context, [context.config.carbon_tax], ga_names)
+    return cases.case_jobs(context, [context.config.carbon_tax], settings.ga_variant)
 
 
 def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
