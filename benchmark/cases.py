@@ -13,7 +13,7 @@ from modalshift.io.cells.workbook import SUFFIXES
 from modalshift.model import InputError, InputNotice, Problem
 from modalshift.model.errors import require_figure, require_within
 from modalshift.study.config import MOST_REPEATS
-from modalshift.study.context import Context
+from modalshift.study.experiment import Context
 from modalshift.study.runner.job import Job, Row
 
 #: The sizes of the links tables whose loading is timed.

@@ -8,7 +8,7 @@ from benchmark import processes
 from benchmark.recipes import Recipe
 from modalshift.model import InputError
 from modalshift.model.errors import require_choice, require_figure, require_within
-from modalshift.study.context import Context
+from modalshift.study.experiment import Context
 from modalshift.study.runner.job import Job
 
 _SOLVERS = ("exact", "milp")

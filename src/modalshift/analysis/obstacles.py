@@ -16,11 +16,11 @@ from modalshift.analysis.extremes import least
 from modalshift.analysis.wording import MOST_NAMED, ends_text, load_text
 from modalshift.model import Network, Policy, Problem, Result, Shipment, Status
 from modalshift.model.clock import Clock
-from modalshift.model.evaluation import departure_loads, handling_loads
 from modalshift.model.index import Ints
 from modalshift.model.journey import price_trip
 from modalshift.model.links import LINK, NOT_CARRIED, full_links
 from modalshift.model.tolerance import TOLERANCE
+from modalshift.model.trip import departure_loads, handling_loads
 from modalshift.solvers import solve
 from modalshift.solvers.form.resources import least_load
 from modalshift.solvers.limits import budget

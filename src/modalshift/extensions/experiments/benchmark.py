@@ -15,16 +15,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from modalshift.model import InputError
-from modalshift.pages.markup import significant
-from modalshift.pages.markup import Grid
+from modalshift.pages.markup import Grid, significant
 from modalshift.plot.solvers import solver_looks
 from modalshift.plot.style import GREY, PAGE_WIDTH, legend_below, plain_numbers
+from modalshift.study.config import build
 from modalshift.study.contenders import label
-from modalshift.study.experiment import Context
-from modalshift.study.experiment import Figures, Grids, Results, Tables
+from modalshift.study.experiment import Context, Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runs import PROVEN_STATUSES, with_columns
-from modalshift.study.config import build
 
 PAPER_ONLY = True
 FILES = ("benchmark.csv", "benchmark.md", "benchmark.png")
