@@ -59,6 +59,19 @@ def test_no_files_import_each_other(layer):
     graphlib.TopologicalSorter(graph).prepare()  # It raises an error that names any cycle.
 
 
+def test_the_stages_of_io_run_one_way():
+    """The shared files need only the vocabulary, and every later stage may use them."""
+    shared = ["reading", "findings", "settings_file"]
+    order = ["vocabulary", *shared, "cells", "roles", "figures", "problem", "output"]
+    order += ["load", "example", "__init__"]
+    package = ROOT / "src/modalshift/io"
+    for path in package.rglob("*.py"):
+        stage = path.relative_to(package).with_suffix("").parts[0]
+        ours = [name for name in modules_imported_by(path) if name.startswith("modalshift.io.")]
+        imported = {name.split(".")[2] for name in ours}
+        assert imported <= set(order[: order.index(stage) + 1]), path
+
+
 def test_importing_the_package_loads_no_heavy_library():
     heavy = "{'pandas', 'matplotlib', 'hydra', 'joblib', 'modalshift.study'}"
     code = f"import sys, modalshift; print(sorted({heavy} & set(sys.modules)))"

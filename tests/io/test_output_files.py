@@ -12,15 +12,14 @@ from openpyxl import load_workbook
 
 import modalshift as ms
 from modalshift import InputError, save
+from modalshift.io.cells.sheet import guard, unguard
 from modalshift.io.example import copy_tables, example, example_files
 from modalshift.io.output.export import workbook, write_tables
 from modalshift.io.output.files import (
     columns_csv,
     csv_text,
     frame_csv,
-    guard,
     require_writable,
-    unguard,
     write_atomically,
 )
 from tests.files import read, write

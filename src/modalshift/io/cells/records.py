@@ -13,6 +13,7 @@ from modalshift.model import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+
 #: A feature's x and y, or None if it is no point.
 Point = tuple[float, float] | None
 #: Coordinates within these bounds can be degrees. Some maps count longitude from 0 to 360.

@@ -1,27 +1,23 @@
 """Read a table's column as figures or times: convert its unit, and report each bad cell."""
 
 import math
-import re
-from functools import partial
 
 import numpy as np
 
-from modalshift.io.cells.sheet import Midnight, shortened
-from modalshift.io.figures.numbers import NOTHING
-from modalshift.io.figures.table import Claim, Table
+from modalshift.io.cells.numbers import NOTHING
+from modalshift.io.cells.sheet import Midnight
+from modalshift.io.roles.table import Table, read_cell
 from modalshift.io.vocabulary.currencies import currencies_in
-from modalshift.io.vocabulary.units import TIME, Unit, period_in, read_unit, words
+from modalshift.io.vocabulary.units import period_in, words
 from modalshift.model.errors import LARGEST_FIGURE
 from modalshift.model.index import Bools, Floats
 from modalshift.model.names import name_key
-from modalshift.model.times import ENDLESS, Form, Moment, read_moment
+from modalshift.model.times import ENDLESS, Form, Moment
 
 #: Stands in for a figure that has a fault, so that the reading can go on to find the others.
 AFTER_A_FAULT = 1.0
 #: A spreadsheet counts the days from 1900.
 _NUMBER_OF_1970 = 25_569
-_PLAIN_FIGURE = re.compile(r"\d*\.?\d*")
-_FRACTION = re.compile(r"\s*(\d{1,9})\s*/\s*([1-9]\d{0,8})\s*")
 #: No mark for nothing is longer, even with some spaces around it.
 _LONGEST_MARK = 8
 
@@ -99,35 +95,6 @@ def checked_figures(
     table.fault(is_too_high, field, f"the figure is above {most:g}; correct it")
     _report_reading(table, field, values[~np.isnan(values)], time_rows)
     return np.where(is_missing | is_too_low | is_too_high, AFTER_A_FAULT, values)
-
-
-def read_cell(table: Table, field: str, cell: str) -> float | Moment:
-    """One cell, as a number in its own unit or as a time. A blank is NaN.
-
-    Raises
-    ------
-    ValueError
-        With advice, if the cell is neither.
-    """
-    claim = table.columns[field]
-    column = claim.column
-    if column.quantity is TIME and not _PLAIN_FIGURE.fullmatch(cell):
-        moment = read_moment(shortened(cell))
-        # A duration may be written as 1:30, but has no day.
-        if moment and (column.is_time or moment.form is Form.TIME):
-            return moment
-    if column.name == "probability":
-        if cell.rstrip().endswith("%"):
-            return table.number_style.read(cell.rstrip().removesuffix("%")) / 100
-        if fraction := _FRACTION.fullmatch(cell):
-            return int(fraction[1]) / int(fraction[2])
-    is_own_unit = partial(_is_own_unit, claim, table.findings.reading.tons_per_teu)
-    try:
-        return table.number_style.read(cell, is_own_unit)
-    except ValueError as error:
-        if column.is_time and "is not a number" in str(error):
-            raise ValueError(f"{error}, or a time such as Mon 18:00 or 2026-03-31 18:00") from None
-        raise
 
 
 def says_endless(table: Table, field: str) -> Bools:
@@ -214,18 +181,3 @@ def _read_cell_by_cell(table: Table, field: str) -> Floats:
     for notice in table.number_style.notices.values():
         findings.notice(table.label, notice)
     return np.array(values, float)
-
-
-def _is_own_unit(claim: Claim, tons_per_teu: float | None, text: str) -> bool:
-    """Whether the text after a figure, as in 500 kg, only repeats the unit of its column."""
-    quantity = claim.column.quantity
-    if quantity is None:
-        return False
-    unit = read_unit(words(text), quantity, tons_per_teu)
-    if quantity.top == "money" and read_unit(words(text), quantity._replace(per=())) == Unit():
-        return True  # It is a currency.
-    if unit is None or unit.factor != claim.unit.factor:
-        return False
-    if claim.unit.load:
-        return unit.load == claim.unit.load
-    return unit.load != "TEU"

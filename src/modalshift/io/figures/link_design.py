@@ -11,7 +11,7 @@ from modalshift.io.figures.figure_columns import (
     read_prices,
     refuse_endless,
 )
-from modalshift.io.figures.table import Table
+from modalshift.io.roles.table import Table
 from modalshift.model.index import Floats, Records
 from modalshift.model.links import DESIGN_FIGURES, DESIGN_LINK, FULL_LINK, PER_VEHICLE, full_links
 from modalshift.model.tolerance import TOLERANCE

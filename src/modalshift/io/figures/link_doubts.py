@@ -8,7 +8,7 @@ import re
 
 import numpy as np
 
-from modalshift.io.figures.table import Table
+from modalshift.io.roles.table import Table
 from modalshift.model.index import Bools, Floats, Ints, Records
 from modalshift.model.links import link_keys
 

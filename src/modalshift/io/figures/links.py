@@ -21,12 +21,12 @@ from modalshift.io.figures.link_doubts import (
     filler_among,
     notice_parallel_rows,
 )
+from modalshift.io.figures.link_tables import Layout, LinkColumn, LinkTable, LinkTables
 from modalshift.io.figures.names import NO_NAME, Names, read_names
-from modalshift.io.figures.table import Table
 from modalshift.io.figures.timetable import read_timetable
 from modalshift.io.figures.yes_no import read_yes_no
 from modalshift.io.roles.columns import missing_column
-from modalshift.io.roles.link_tables import Layout, LinkColumn, LinkTable, LinkTables
+from modalshift.io.roles.table import Table
 from modalshift.io.roles.unread_columns import report_unread_columns
 from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.model import LINK, Rates

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modalshift.io.cells.numbers import NOTHING
 from modalshift.io.cells.sheet import MOST_MODES, require_size
 from modalshift.io.figures.figure_columns import (
     AFTER_A_FAULT,
@@ -19,9 +20,8 @@ from modalshift.io.figures.figure_columns import (
 )
 from modalshift.io.figures.link_design import read_vehicle_sizes
 from modalshift.io.figures.names import NO_NAME, Names, read_names
-from modalshift.io.figures.numbers import NOTHING
 from modalshift.io.figures.repeated_rows import agreed_values
-from modalshift.io.figures.table import Table
+from modalshift.io.roles.table import Table
 from modalshift.model import InputError, Rates, Terminal, Transfer
 from modalshift.model.errors import unknown
 from modalshift.model.index import Bools, Floats

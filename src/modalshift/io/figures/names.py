@@ -5,17 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from modalshift.io.cells.sheet import Broken
-from modalshift.io.figures.numbers import SPREADSHEET_ERROR
-from modalshift.io.figures.table import Table
-from modalshift.io.output.files import unguard
+from modalshift.io.cells.numbers import name_fault
+from modalshift.io.cells.sheet import unguard
+from modalshift.io.roles.table import Table
 from modalshift.model.errors import unknown
 from modalshift.model.index import Ints
-from modalshift.model.names import CONTROL, name_key, tidy
+from modalshift.model.names import name_key, tidy
 
 #: The position of a name that is blank or unknown.
 NO_NAME = -1
-_LONGEST_NAME = 200
 _NAMES_IN_A_SUMMARY = 3
 
 
@@ -81,15 +79,3 @@ def read_names(
     examples = ", ".join(map(tidy, valid[:_NAMES_IN_A_SUMMARY]))
     table.record(field, int(np.sum(positions != NO_NAME)), f"{count:,} name(s): {examples}")
     return positions
-
-
-def name_fault(cell: str, kind: str) -> str | None:
-    """Why a cell cannot be a name, if it cannot."""
-    name = tidy(cell)
-    if not name:
-        return f"the {kind} is missing; enter one"
-    if isinstance(cell, Broken) or SPREADSHEET_ERROR.fullmatch(cell):
-        return f"'{cell}' is no {kind}; enter one"
-    if CONTROL.search(name) or len(name) > _LONGEST_NAME:
-        return f"a {kind} needs a name of at most {_LONGEST_NAME} printable characters"
-    return None

@@ -10,8 +10,8 @@ from modalshift.io.cells.sheet import cell_at
 from modalshift.io.figures.figure_columns import checked_figures, typed_figures
 from modalshift.io.figures.names import NO_NAME, Names, read_names
 from modalshift.io.figures.repeated_rows import agreed_values
-from modalshift.io.figures.table import Table
 from modalshift.io.figures.yes_no import read_yes_no
+from modalshift.io.roles.table import Table
 from modalshift.io.vocabulary.headers import LONGEST_HEADER, key_of, match_header
 from modalshift.model.errors import LARGEST_FIGURE
 from modalshift.model.index import Floats

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from typing import TypeVar
 
-from modalshift.io.figures.table import Table
+from modalshift.io.roles.table import Table
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")

@@ -6,8 +6,7 @@ import numpy as np
 
 from modalshift.io.figures.figure_columns import none_for_blanks, read_figures
 from modalshift.io.figures.names import NO_NAME, Names, read_names
-from modalshift.io.figures.table import Table
-from modalshift.io.problem.doubts import doubt_about_tax
+from modalshift.io.roles.table import Table
 from modalshift.model import Scenario
 from modalshift.model.index import Floats, Ints
 from modalshift.model.problem import PROBABILITY_SLACK
@@ -15,6 +14,8 @@ from modalshift.model.tolerance import TOLERANCE
 
 #: Probabilities that add up to more than this are meant to add up to 100.
 _LARGEST_SUM_OF_FRACTIONS = 10
+#: A tax per kg above this is far beyond any in force, and a usual one per tonne.
+_MOST_TAX_PER_KG = 12
 
 
 def read_scenarios(table: Table) -> tuple[Scenario, ...]:
@@ -45,6 +46,13 @@ def read_scenarios(table: Table) -> tuple[Scenario, ...]:
         )
         for row, name in enumerate(names.names)
     )
+
+
+def doubt_about_tax(per_kg: float) -> str | None:
+    """Why a carbon tax is probably meant per tonne, if it is."""
+    if per_kg <= _MOST_TAX_PER_KG:
+        return None
+    return f"a tax of {per_kg:,.10g} per kg is {1000 * per_kg:,.10g} per tonne"
 
 
 def _refuse_repeated_names(table: Table, scenario_of_row: Ints) -> None:

@@ -13,8 +13,8 @@ from modalshift.io.figures.figure_columns import (
     read_times,
 )
 from modalshift.io.figures.names import NO_NAME, Names, read_names
-from modalshift.io.figures.table import Table
 from modalshift.io.reading import flag_text
+from modalshift.io.roles.table import Table
 from modalshift.model import Shipment
 from modalshift.model.clock import window_from
 from modalshift.model.index import Floats

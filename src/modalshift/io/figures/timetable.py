@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modalshift.io.cells.numbers import NOTHING
 from modalshift.io.figures.figure_columns import (
     none_for_blanks,
     read_figures,
     read_times,
     says_endless,
 )
-from modalshift.io.figures.numbers import NOTHING
-from modalshift.io.figures.table import Table
+from modalshift.io.roles.table import Table
 from modalshift.model import InputError
 from modalshift.model.calendar import DAY_H, WEEK_H, Calendar, rotated_days
 from modalshift.model.index import Bools, Floats, Records

@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from modalshift.io.figures.table import Table
+from modalshift.io.cells.numbers import NO, YES
+from modalshift.io.roles.table import Table
 from modalshift.model.index import Bools
 from modalshift.model.names import name_key
-
-YES = {"yes", "y", "true", "t", "1", "x", "✓", "on", "ja", "oui", "si", "sí", "wahr", "vrai", "是"}
-NO = {"no", "n", "false", "f", "0", "-", "off", "nein", "non", "falsch", "faux", "否"}
 
 
 def read_yes_no(table: Table, field: str, *, blank: bool) -> Bools:

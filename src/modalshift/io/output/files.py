@@ -10,13 +10,12 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from modalshift.io.cells.sheet import guard
 from modalshift.model import InputError
 from modalshift.model.display import Columns
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -61,16 +60,6 @@ def require_writable(folder: Path) -> None:
         raise InputError(f"{existing} cannot be written to; choose another place for the output")
 
 
-def guard(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return f"'{text}" if _is_like_a_formula(text) else text
-
-
-def unguard(text: str) -> str:
-    """Undo `guard`."""
-    return text[1:] if text.startswith("'") and _is_like_a_formula(text) else text
-
-
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]], exact: bool = False) -> str:
     """A table as CSV. It starts with a byte-order mark if Excel needs one to read it.
 
@@ -93,11 +82,6 @@ def frame_csv(frame: "pd.DataFrame") -> str:
     """`csv_text` for a data frame."""
     cells = frame.astype(object).where(frame.notna(), None)
     return csv_text(list(frame.columns), cells.to_numpy().tolist())
-
-
-def _is_like_a_formula(text: str) -> bool:
-    """Apostrophes in front are passed over, so that guarding twice can be undone twice."""
-    return text.lstrip("'").startswith(_FORMULA_STARTS)
 
 
 def _cell(value: object, exact: bool) -> str:

@@ -6,11 +6,10 @@ from modalshift.io.findings import Findings
 from modalshift.io.problem.contents import Contents
 from modalshift.io.problem.doubts import report_doubts
 from modalshift.io.problem.one_clock import rebase_links, rebase_shipments
-from modalshift.io.roles.what_if import with_closures
 from modalshift.io.vocabulary.currencies import only_currency
-from modalshift.model import Network, Problem
+from modalshift.model import InputError, Network, Problem
 from modalshift.model.index import Ints
-from modalshift.model.names import name_order
+from modalshift.model.names import name_order, split_cells
 
 
 def assemble(contents: Contents, findings: Findings) -> Problem:
@@ -29,7 +28,7 @@ def assemble(contents: Contents, findings: Findings) -> Problem:
         )
     findings.names_door_mode = contents.policy.door_mode is not None
     report_doubts(problem, findings)
-    problem = with_closures(problem, findings)
+    problem = _with_closures(problem, findings)
     findings.close()
     return problem
 
@@ -73,3 +72,17 @@ def _renumbering(old: list[str], new: list[str]) -> Ints:
     """For each name in its old position, its new one."""
     position = {name: number for number, name in enumerate(new)}
     return np.array([position[name] for name in old])
+
+
+def _with_closures(problem: Problem, findings: Findings) -> Problem:
+    """A problem without the links and the terminals that are closed."""
+    for text in findings.reading.close:
+        with findings.at(f"--close {text}"):
+            names = split_cells(text)
+            if len(names) not in (2, 3):
+                raise InputError("write it as FROM,TO or FROM,TO,MODE")
+            problem = problem.without_link(*names)
+    for city in findings.reading.close_terminal:
+        with findings.at(f"--close-terminal {city}"):
+            problem = problem.without_terminal(city)
+    return problem

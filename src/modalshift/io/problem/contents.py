@@ -8,6 +8,8 @@ import numpy as np
 
 from modalshift.io.cells.sheet import MOST_STATES, require_size
 from modalshift.io.cells.source import DataFile
+from modalshift.io.figures.link_edits import LinkEditor
+from modalshift.io.figures.link_tables import LinkTables
 from modalshift.io.figures.links import LinkReader
 from modalshift.io.figures.modes import ModeRates, read_modes, read_terminals, read_transfers
 from modalshift.io.figures.names import Names
@@ -20,7 +22,6 @@ from modalshift.io.roles.answers import report_unanswered
 from modalshift.io.roles.cell_edits import changes_to
 from modalshift.io.roles.decide import decide_roles
 from modalshift.io.roles.edits import edit_table, new_table
-from modalshift.io.roles.link_edits import LinkEditor
 from modalshift.io.roles.tables import Tables
 from modalshift.io.roles.unread_columns import report_unread_columns
 from modalshift.io.roles.what_if import edited_policy
@@ -78,7 +79,7 @@ def read_contents(
 
     transfers: Transfers = {}
     transfer_gaps = []
-    if transfer_table := tables.transfers(modes):
+    if transfer_table := tables.transfers(modes.names):
         has_services = len(linked.services) > 1
         transfers = read_transfers(transfer_table, modes, cities, has_services)
         transfer_gaps = [figure for figure in FIGURES if figure not in transfer_table.columns]
@@ -117,7 +118,8 @@ def _read_links(place: str, tables: Tables) -> Linked:
     findings = tables.findings
     modes = Names("mode")
     rates = _read_modes(tables, modes)
-    link_tables = tables.links(modes)
+    link_tables = LinkTables(tables, modes)
+    tables.linked_cities = link_tables.cities.names
     if not rates.general and not findings.fault_count:
         rates = _rates_without_table(modes, findings)
     if not findings.fault_count:

@@ -16,8 +16,6 @@ from modalshift.model.links import PER_VEHICLE, VEHICLE_RATE_OF, is_derived
 from modalshift.model.modes import mode_kind
 from modalshift.model.vehicles import vehicle_figure
 
-#: A tax per kg above this is far beyond any in force, and a usual one per tonne.
-_MOST_TAX_PER_KG = 12
 #: Even air freight emits less.
 _MOST_KG_PER_TKM = 5
 #: The lowest and highest speed in km/h of each kind of mode, and of one of no known kind.
@@ -45,13 +43,6 @@ class _UnitDoubt(NamedTuple):
 
     text: str
     fields: tuple[str, ...]
-
-
-def doubt_about_tax(per_kg: float) -> str | None:
-    """Why a carbon tax is probably meant per tonne, if it is."""
-    if per_kg <= _MOST_TAX_PER_KG:
-        return None
-    return f"a tax of {per_kg:,.10g} per kg is {1000 * per_kg:,.10g} per tonne"
 
 
 def report_doubts(problem: Problem, findings: Findings) -> None:

@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from modalshift.io.cells.folder import read_sheet
+from modalshift.io.cells.sheet import unguard
 from modalshift.io.figures.figure_columns import read_figures
 from modalshift.io.figures.names import NO_NAME, Names, read_names
-from modalshift.io.figures.table import Table
 from modalshift.io.findings import Findings
-from modalshift.io.output.files import unguard
 from modalshift.io.problem.saved_legs import SavedLeg, SavedRoute, find_step
 from modalshift.io.problem.saved_slots import share_out_slots
 from modalshift.io.roles.columns import find_table
+from modalshift.io.roles.table import Table
 from modalshift.model import InputError, Network, Part, Plan, Problem, Shipment
 from modalshift.model.index import Floats
 from modalshift.model.names import name_key

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from modalshift.io.cells.numbers import is_figure
 from modalshift.io.cells.sheet import (
     HEADER_SEARCH_ROWS,
     SAMPLE_COLUMNS,
@@ -13,7 +14,6 @@ from modalshift.io.cells.sheet import (
     cell_at,
     shortened,
 )
-from modalshift.io.figures.numbers import is_figure
 from modalshift.io.findings import Findings
 from modalshift.io.roles.answers import header_answer
 from modalshift.io.roles.header_row import header_columns

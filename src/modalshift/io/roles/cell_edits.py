@@ -7,9 +7,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from modalshift.io.cells.sheet import Exact, time_text
-from modalshift.io.figures.figure_columns import read_cell
-from modalshift.io.figures.table import NOT_IN_FILE, Claim, Edit, Table
 from modalshift.io.findings import Findings
+from modalshift.io.roles.table import NOT_IN_FILE, Claim, Edit, Table, read_cell
 from modalshift.io.vocabulary.headers import key_of, match_header, table_named
 from modalshift.io.vocabulary.schema import COLUMN_NAMED, COLUMNS, Column
 from modalshift.model import InputError

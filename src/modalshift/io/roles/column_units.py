@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from modalshift.io.cells.sheet import UNKNOWN_UNIT, Measured, cell_at
-from modalshift.io.figures.table import Claim, Table
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.answers import header_answer
 from modalshift.io.roles.header_units import (
@@ -14,6 +13,7 @@ from modalshift.io.roles.header_units import (
     unit_in_titles,
     unit_within_titles,
 )
+from modalshift.io.roles.table import Claim, Table
 from modalshift.io.vocabulary.headers import OWN_NAME, Match, match_header
 from modalshift.io.vocabulary.schema import TONS, Column
 from modalshift.io.vocabulary.units import (

@@ -4,20 +4,14 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from modalshift.io.cells.sheet import (
-    SAMPLE_COLUMNS,
-    Sheet,
-    cell_at,
-    filled_width,
-    listed,
-)
-from modalshift.io.figures.numbers import is_nothing
-from modalshift.io.figures.table import Table
+from modalshift.io.cells.numbers import is_nothing
+from modalshift.io.cells.sheet import SAMPLE_COLUMNS, Sheet, cell_at, filled_width, listed
 from modalshift.io.findings import Findings
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.answers import header_answer, match_column
 from modalshift.io.roles.column_units import claim
 from modalshift.io.roles.header_row import find_header, first_full_row, has_figure
+from modalshift.io.roles.table import Table
 from modalshift.io.roles.unread_columns import report_unread_columns
 from modalshift.io.vocabulary.headers import LONGEST_HEADER, WEAK_NAME, Match, key_of, match_header
 from modalshift.io.vocabulary.schema import COLUMNS, Column, required_columns

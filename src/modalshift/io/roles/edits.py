@@ -7,7 +7,6 @@ from functools import partial
 from typing import NamedTuple
 
 from modalshift.io.cells.sheet import Exact, Sheet
-from modalshift.io.figures.table import NOT_IN_FILE, Claim, Table
 from modalshift.io.findings import Findings
 from modalshift.io.roles.cell_edits import (
     ANY,
@@ -19,6 +18,7 @@ from modalshift.io.roles.cell_edits import (
     report_blanks,
     scaled_cell,
 )
+from modalshift.io.roles.table import NOT_IN_FILE, Claim, Table
 from modalshift.io.vocabulary.schema import COLUMN_NAMED, Column
 from modalshift.model import InputError
 from modalshift.model.errors import unknown

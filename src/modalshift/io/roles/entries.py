@@ -3,9 +3,9 @@
 import re
 from dataclasses import replace
 
-from modalshift.io.figures.numbers import is_nothing
-from modalshift.io.figures.table import Claim, Table
+from modalshift.io.cells.numbers import is_nothing
 from modalshift.io.roles.matrix import MATRIX_FIGURES, Matrix
+from modalshift.io.roles.table import Claim, Table
 from modalshift.io.vocabulary.schema import COLUMN_NAMED, ENDS
 from modalshift.model.names import name_key
 from modalshift.model.times import ENDLESS

@@ -4,6 +4,7 @@ import re
 import statistics
 from dataclasses import replace
 
+from modalshift.io.cells.numbers import is_figure
 from modalshift.io.cells.sheet import (
     HEADER_SEARCH_ROWS,
     SAMPLE_COLUMNS,
@@ -13,7 +14,6 @@ from modalshift.io.cells.sheet import (
     cell_at,
     filled_width,
 )
-from modalshift.io.figures.numbers import is_figure
 from modalshift.io.findings import Findings
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.answers import columns_named

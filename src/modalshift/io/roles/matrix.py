@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from modalshift.io.cells.numbers import is_nothing, name_fault
 from modalshift.io.cells.sheet import (
     MOST_CELLS,
     Row,
@@ -15,15 +16,13 @@ from modalshift.io.cells.sheet import (
     listed,
     require_size,
 )
-from modalshift.io.figures.names import name_fault
-from modalshift.io.figures.numbers import is_nothing
-from modalshift.io.figures.table import TOTALS, Claim, Table
 from modalshift.io.findings import Findings
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.answers import header_answer
 from modalshift.io.roles.column_units import claim
 from modalshift.io.roles.shape import MARGINS, Labels, Shape
 from modalshift.io.roles.signs import matrix_subject
+from modalshift.io.roles.table import TOTALS, Claim, Table
 from modalshift.io.roles.unread_columns import report_unread_columns
 from modalshift.io.vocabulary.headers import OTHER_NAME, Match, is_known_header
 from modalshift.io.vocabulary.schema import DISTANCE, ENDS, FROM, TONS, TRANSFER_COST, Column

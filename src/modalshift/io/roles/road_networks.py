@@ -34,8 +34,8 @@ _MOST_USES_NAMED = 5
 
 _NOWHERE = (math.nan, math.nan)
 
-Record = dict[str, str]
-Point = tuple[float, float]
+_Record = dict[str, str]
+_Coordinates = tuple[float, float]
 
 
 def adapted(
@@ -191,7 +191,7 @@ def _with_all_lengths(sheet: Sheet, nodes: Sheet | None, findings: Findings) -> 
     return replace(sheet, rows=rows, units=units)
 
 
-def _straight_line(start: Point, end: Point, in_degrees: bool) -> float:
+def _straight_line(start: _Coordinates, end: _Coordinates, in_degrees: bool) -> float:
     """The distance between two points: in km if they are in degrees, or else in their own unit.
 
     Links are short, so the Earth is taken as flat around each (the equirectangular projection).
@@ -236,15 +236,15 @@ def _between_nodes(sheet: Sheet, nodes: Sheet | None, findings: Findings) -> She
     return replace(sheet, rows=rows)
 
 
-def _nodes_by_zone(nodes: Sheet | None) -> dict[str, list[Record]]:
-    members: dict[str, list[Record]] = {}
+def _nodes_by_zone(nodes: Sheet | None) -> dict[str, list[_Record]]:
+    members: dict[str, list[_Record]] = {}
     for node in _records(nodes):
         if node.get("zone_id") and node.get("node_id"):
             members.setdefault(name_key(node["zone_id"]), []).append(node)
     return members
 
 
-def _node_of_zone(zone: str, nodes: Sequence[Record]) -> str:
+def _node_of_zone(zone: str, nodes: Sequence[_Record]) -> str:
     if not nodes:
         raise InputError(f"no node has the zone_id {zone}; give it to the zone's node")
     centroids = [node for node in nodes if name_key(node.get("node_type", "")) == "centroid"]
@@ -257,7 +257,7 @@ def _node_of_zone(zone: str, nodes: Sequence[Record]) -> str:
     )
 
 
-def _points(nodes: Sheet) -> tuple[dict[str, Point], bool]:
+def _points(nodes: Sheet) -> tuple[dict[str, _Coordinates], bool]:
     """Each node's x and y, and whether they can be degrees."""
     points = {}
     for node in _records(nodes):
@@ -272,7 +272,7 @@ def _header(sheet: Sheet) -> list[str]:
     return [cell.strip() for cell in sheet.rows[0][:SAMPLE_COLUMNS]] if sheet.rows else []
 
 
-def _records(sheet: Sheet | None) -> list[Record]:
+def _records(sheet: Sheet | None) -> list[_Record]:
     if sheet is None:
         return []
     header = _header(sheet)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from enum import Enum
 from typing import NamedTuple
 
+from modalshift.io.cells.numbers import is_figure, is_nothing
 from modalshift.io.cells.sheet import (
     HEADER_SEARCH_ROWS,
     SAMPLE_COLUMNS,
@@ -15,11 +16,10 @@ from modalshift.io.cells.sheet import (
     filled_width,
     is_blank,
 )
-from modalshift.io.figures.numbers import is_figure, is_nothing
-from modalshift.io.figures.table import TOTALS
 from modalshift.io.findings import Findings
 from modalshift.io.roles.answers import columns_named, header_answer
 from modalshift.io.roles.header_units import LONGEST_TITLE
+from modalshift.io.roles.table import TOTALS
 from modalshift.io.vocabulary.headers import WEAK_NAME, has_mode_word, is_known_header
 from modalshift.io.vocabulary.schema import ENDS
 from modalshift.io.vocabulary.units import names_a_unit, word_set, words

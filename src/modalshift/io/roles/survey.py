@@ -3,18 +3,16 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from modalshift.io.cells.sheet import Sheet
+from modalshift.io.cells.sheet import Sheet, unguard
 from modalshift.io.cells.source import DataFile, Kind
-from modalshift.io.figures.names import Names
-from modalshift.io.figures.table import Table
 from modalshift.io.findings import Findings
-from modalshift.io.output.files import unguard
 from modalshift.io.roles.by_name import file_role, is_a_report, main_source, proposal_by_name
 from modalshift.io.roles.candidate import Candidate, Priority, Proposal
 from modalshift.io.roles.columns import claim_columns
 from modalshift.io.roles.edits import edit_table
 from modalshift.io.roles.header_row import find_header
-from modalshift.model.names import tidy
+from modalshift.io.roles.table import Table
+from modalshift.model.names import name_key, tidy
 
 
 class Survey:
@@ -153,7 +151,7 @@ class Survey:
         table = Table("modes", sheet, header_row, muted)
         claim_columns(table)
         edit_table(table)
-        modes = Names("mode")
-        for cell in filter(tidy, table.cells("mode")):
-            modes.add(unguard(cell))
-        return modes.names
+        first_spellings: dict[str, str] = {}
+        for name in map(unguard, filter(tidy, table.cells("mode"))):
+            first_spellings.setdefault(name_key(name), tidy(name))
+        return list(first_spellings.values())

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from modalshift.io.cells.sheet import Sheet, filled_width
-from modalshift.io.figures.names import Names
-from modalshift.io.figures.table import Table
 from modalshift.io.findings import Findings
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.candidate import Role
@@ -13,21 +11,24 @@ from modalshift.io.roles.cell_edits import changes_to
 from modalshift.io.roles.columns import find_table
 from modalshift.io.roles.edits import edit_table, new_table
 from modalshift.io.roles.entries import Entries
-from modalshift.io.roles.link_tables import LinkTables
 from modalshift.io.roles.matrix import find_matrix
 from modalshift.io.roles.shape import Labels, Shape, are_counted
 from modalshift.io.roles.signs import fits
+from modalshift.io.roles.table import Table
 from modalshift.io.roles.unread_columns import report_unread_columns
 from modalshift.model.names import name_order, tidy
 
 
 class Tables:
-    """The tables of a network, each found when it is asked for."""
+    """The tables of a network, each found when it is asked for.
+
+    ``linked_cities`` are the cities that the links name, once those have been read.
+    """
 
     def __init__(self, roles: Sequence[Role], findings: Findings) -> None:
         self.roles = roles
         self.findings = findings
-        self._linked_cities = Names("city")
+        self.linked_cities: Sequence[str] = ()
 
     @cached_property
     def places(self) -> Table | None:
@@ -47,21 +48,9 @@ class Tables:
         """Any table but the links and the transfers; None if it is absent or has a fault."""
         return self._edited(name, fields_if_new=["city"] if name == "terminals" else [])
 
-    def transfers(self, modes: Names) -> Table | None:
+    def transfers(self, modes: Sequence[str]) -> Table | None:
         """The transfers, which ``--set`` can add to, or make."""
-        return self._edited("transfers", ["from_mode", "to_mode"], modes.names)
-
-    def links(self, modes: Names) -> LinkTables:
-        """All the tables of links."""
-        tables = LinkTables(modes, self.findings)
-        self._linked_cities = tables.cities
-        roles = [role for role in self.roles if role.table == "links"]
-        for role in roles:
-            tables.add(role, self._labels(role))
-        modes_failed = modes.is_open and any(role.table == "modes" for role in self.roles)
-        if not roles or modes_failed:
-            tables.is_complete = False
-        return tables
+        return self._edited("transfers", ["from_mode", "to_mode"], modes)
 
     def _edited(
         self, name: str, fields_if_new: Sequence[str], modes: Sequence[str] = ()
@@ -96,10 +85,10 @@ class Tables:
 
     def _entries(self, role: Role, sheet: Sheet, shape: Shape) -> Table | None:
         """A matrix as a list. Without labels, it needs a table of cities, or numbered cities."""
-        labels = self._labels(role)
+        labels = self.labels_for(role)
         size = filled_width(sheet.rows[shape.top])
         if shape.labels is Labels.NONE and len(labels) != size:
-            labels = sorted(self._linked_cities.names, key=name_order)
+            labels = sorted(self.linked_cities, key=name_order)
             if not are_counted(labels, size):
                 self.findings.fault(
                     sheet.label,
@@ -110,7 +99,7 @@ class Tables:
         matrix = find_matrix(sheet, shape, role.table, labels, self.findings)
         return None if matrix is None else Entries(matrix, role.table)
 
-    def _labels(self, role: Role) -> list[str]:
+    def labels_for(self, role: Role) -> list[str]:
         """The names in the table of cities, which a matrix without labels may take."""
         if role.shape is None or self.places is None:
             return []

@@ -3,12 +3,11 @@
 import re
 from collections.abc import Iterable
 
+from modalshift.io.cells.numbers import NO, NOTHING, YES
 from modalshift.io.cells.sheet import Row, cell_at, listed, shortened
-from modalshift.io.figures.numbers import NOTHING
-from modalshift.io.figures.table import Table
-from modalshift.io.figures.yes_no import NO, YES
 from modalshift.io.findings import Understood
 from modalshift.io.reading import flag_text
+from modalshift.io.roles.table import Table
 from modalshift.io.vocabulary import hazards
 from modalshift.io.vocabulary.headers import match_header, near_miss
 from modalshift.io.vocabulary.schema import COLUMNS

@@ -1,4 +1,4 @@
-"""The changes that are no cell of a table: ``--set policy.KEY=VALUE`` and the closures."""
+"""The changes that are no cell of a table: ``--set policy.KEY=VALUE``."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -7,9 +7,8 @@ from typing import Any
 from modalshift.io.findings import Findings
 from modalshift.io.roles.cell_edits import relative_factor
 from modalshift.io.settings_file import remembered
-from modalshift.model import InputError, Policy, Problem
+from modalshift.model import InputError, Policy
 from modalshift.model.errors import require_choice
-from modalshift.model.names import split_cells
 from modalshift.model.policy import ANY_MODE
 
 _SWITCH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -35,20 +34,6 @@ def remembered_policy(network: Path) -> dict[str, Any]:
     policy = edited_policy(Policy(), findings)
     named = {key.partition(".")[2] for _, key in findings.answered}
     return {name: value for name, value in vars(policy).items() if name in named}
-
-
-def with_closures(problem: Problem, findings: Findings) -> Problem:
-    """A problem without the links and the terminals that are closed."""
-    for text in findings.reading.close:
-        with findings.at(f"--close {text}"):
-            names = split_cells(text)
-            if len(names) not in (2, 3):
-                raise InputError("write it as FROM,TO or FROM,TO,MODE")
-            problem = problem.without_link(*names)
-    for city in findings.reading.close_terminal:
-        with findings.at(f"--close-terminal {city}"):
-            problem = problem.without_terminal(city)
-    return problem
 
 
 def _policy_value(name: str, text: str, old: float | None) -> float | str | None:

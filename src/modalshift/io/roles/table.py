@@ -4,24 +4,34 @@ import copy
 import itertools
 import re
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.cells.sheet import Covered, Row, Sheet, cell_at, filled_width, is_blank
-from modalshift.io.figures.numbers import NumberStyle, is_figure
+from modalshift.io.cells.numbers import NumberStyle, is_figure
+from modalshift.io.cells.sheet import (
+    Covered,
+    Row,
+    Sheet,
+    cell_at,
+    filled_width,
+    is_blank,
+    shortened,
+)
 from modalshift.io.findings import Findings, Understood
 from modalshift.io.vocabulary.schema import Column
-from modalshift.io.vocabulary.units import Unit
+from modalshift.io.vocabulary.units import TIME, Unit, read_unit, words
 from modalshift.model.index import Bools, Ints
-from modalshift.model.times import Moment
+from modalshift.model.times import Form, Moment, read_moment
 
 #: What a row of totals is called.
 TOTALS = {"total", "totals", "grand total", "sum", "合计", "总计"}
 #: The position of a column that only ``--set`` has made.
 NOT_IN_FILE = -1
 _REMARK = re.compile(r"\s*(# |#$|(sources?|notes?|注|来源)\s*[:：])", re.IGNORECASE)
+_PLAIN_FIGURE = re.compile(r"\d*\.?\d*")
+_FRACTION = re.compile(r"\s*(\d{1,9})\s*/\s*([1-9]\d{0,8})\s*")
 
 
 class Claim(NamedTuple):
@@ -296,6 +306,50 @@ class Table:
             else:
                 self.rows.append(row)
                 self.row_numbers.append(number)
+
+
+def read_cell(table: Table, field: str, cell: str) -> float | Moment:
+    """One cell, as a number in its own unit or as a time. A blank is NaN.
+
+    Raises
+    ------
+    ValueError
+        With advice, if the cell is neither.
+    """
+    claim = table.columns[field]
+    column = claim.column
+    if column.quantity is TIME and not _PLAIN_FIGURE.fullmatch(cell):
+        moment = read_moment(shortened(cell))
+        # A duration may be written as 1:30, but has no day.
+        if moment and (column.is_time or moment.form is Form.TIME):
+            return moment
+    if column.name == "probability":
+        if cell.rstrip().endswith("%"):
+            return table.number_style.read(cell.rstrip().removesuffix("%")) / 100
+        if fraction := _FRACTION.fullmatch(cell):
+            return int(fraction[1]) / int(fraction[2])
+    is_own_unit = partial(_is_own_unit, claim, table.findings.reading.tons_per_teu)
+    try:
+        return table.number_style.read(cell, is_own_unit)
+    except ValueError as error:
+        if column.is_time and "is not a number" in str(error):
+            raise ValueError(f"{error}, or a time such as Mon 18:00 or 2026-03-31 18:00") from None
+        raise
+
+
+def _is_own_unit(claim: Claim, tons_per_teu: float | None, text: str) -> bool:
+    """Whether the text after a figure, as in 500 kg, only repeats the unit of its column."""
+    quantity = claim.column.quantity
+    if quantity is None:
+        return False
+    unit = read_unit(words(text), quantity, tons_per_teu)
+    if quantity.top == "money" and read_unit(words(text), quantity._replace(per=())) == Unit():
+        return True  # It is a currency.
+    if unit is None or unit.factor != claim.unit.factor:
+        return False
+    if claim.unit.load:
+        return unit.load == claim.unit.load
+    return unit.load != "TEU"
 
 
 def _has_letters(cells: Row) -> bool:

@@ -8,14 +8,14 @@ import numpy as np
 
 from modalshift.io.cells.sheet import MOST_MODES, Sheet, listed, require_size
 from modalshift.io.figures.names import NO_NAME, Names, read_names
-from modalshift.io.figures.table import Table
-from modalshift.io.findings import Findings
 from modalshift.io.reading import MODE_ROLE, flag_text
 from modalshift.io.roles.candidate import Role
 from modalshift.io.roles.column_units import claim
 from modalshift.io.roles.columns import find_table, missing_column
 from modalshift.io.roles.matrix import find_matrix
 from modalshift.io.roles.shape import Shape
+from modalshift.io.roles.table import Table
+from modalshift.io.roles.tables import Tables
 from modalshift.io.vocabulary.headers import OTHER_NAME, Match, has_mode_word, mode_named
 from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.io.vocabulary.units import words
@@ -68,15 +68,19 @@ class LinkTable:
 class LinkTables:
     """Gathers the tables of links, and the cities and any modes that they name."""
 
-    def __init__(self, modes: Names, findings: Findings) -> None:
+    def __init__(self, tables: Tables, modes: Names) -> None:
         self.modes = modes
         self.cities = Names("city")
-        self.findings = findings
+        self.findings = tables.findings
         self.tables: list[LinkTable] = []
+        roles = [role for role in tables.roles if role.table == "links"]
+        modes_failed = modes.is_open and any(role.table == "modes" for role in tables.roles)
         #: False if some table could not be read, so that names may be missing.
-        self.is_complete = True
+        self.is_complete = bool(roles) and not modes_failed
+        for role in roles:
+            self._add(role, tables.labels_for(role))
 
-    def add(self, role: Role, labels: Sequence[str]) -> None:
+    def _add(self, role: Role, labels: Sequence[str]) -> None:
         """Add one table. ``labels`` are the names in the table of cities, for a bare matrix."""
         if role.sheet is None:
             self.is_complete = False

@@ -1,4 +1,7 @@
-"""Read numbers as people type them, and refuse those that can be read two ways."""
+"""What the text of one cell is: a number, a name, a yes or a no, or nothing.
+
+Numbers are read as people type them, and one that can be read two ways is refused.
+"""
 
 import math
 import re
@@ -7,8 +10,9 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from modalshift.io.cells.sheet import Exact
+from modalshift.io.cells.sheet import Broken, Exact
 from modalshift.model.index import Floats
+from modalshift.model.names import CONTROL, tidy
 from modalshift.model.times import ENDLESS
 
 #: What people write in a cell for "nothing here".
@@ -32,6 +36,9 @@ _LIKE_A_FIGURE = re.compile(r"[+-]?\.?\d[\d.,' ]*(e[+-]?\d+)?( (k?m|mi|t|kg|teu|
 _CURRENCY = "$€£¥"
 #: A cell is judged to be a figure, and is quoted as none, by its first so many characters.
 _LONGEST_FIGURE = 40
+_LONGEST_NAME = 200
+YES = {"yes", "y", "true", "t", "1", "x", "✓", "on", "ja", "oui", "si", "sí", "wahr", "vrai", "是"}
+NO = {"no", "n", "false", "f", "0", "-", "off", "nein", "non", "falsch", "faux", "否"}
 
 
 class NumberStyle:
@@ -133,6 +140,18 @@ def is_figure(cell: str) -> bool:
 def is_nothing(cell: str) -> bool:
     """Whether a cell is empty, or holds a mark for nothing."""
     return _bare(cell[:_LONGEST_FIGURE]) in NOTHING
+
+
+def name_fault(cell: str, kind: str) -> str | None:
+    """Why a cell cannot be a name, if it cannot."""
+    name = tidy(cell)
+    if not name:
+        return f"the {kind} is missing; enter one"
+    if isinstance(cell, Broken) or SPREADSHEET_ERROR.fullmatch(cell):
+        return f"'{cell}' is no {kind}; enter one"
+    if CONTROL.search(name) or len(name) > _LONGEST_NAME:
+        return f"a {kind} needs a name of at most {_LONGEST_NAME} printable characters"
+    return None
 
 
 def _bare(cell: str) -> str:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modalshift.io.figures.link_tables import Layout, LinkColumn, LinkTable, LinkTables
 from modalshift.io.figures.links import LinkReader, Rows
 from modalshift.io.figures.modes import ModeRates
 from modalshift.io.figures.names import Names
@@ -20,7 +21,6 @@ from modalshift.io.roles.cell_edits import (
     named_column,
     report_blanks,
 )
-from modalshift.io.roles.link_tables import Layout, LinkColumn, LinkTable, LinkTables
 from modalshift.io.vocabulary.headers import match_header
 from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.model import InputError
