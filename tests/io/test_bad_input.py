@@ -4,7 +4,7 @@ import random
 import pytest
 
 from modalshift import InputError
-from modalshift.io.cells import delimited
+from modalshift.io.cells import text as text_tables
 from tests.files import TABLE_NAMES, clean, faults, read, save_folder, save_workbook
 
 
@@ -134,7 +134,7 @@ def test_a_workbook_cell_without_a_value_is_no_blank(tmp_path, typed):
 
 
 def test_input_beyond_a_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(delimited, "MOST_ROWS", 5)
+    monkeypatch.setattr(text_tables, "MOST_ROWS", 5)
     (fault,) = faults(save_folder(tmp_path, clean()))
     assert fault == "links.csv: has 6 rows, and the limit is 5; use a smaller network"
 

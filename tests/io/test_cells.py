@@ -13,7 +13,6 @@ import pytest
 
 from modalshift import InputError, from_frames
 from modalshift.io.cells.folder import read_sheet
-from modalshift.io.cells.grid import Grid, Merge
 from modalshift.io.cells.records import frame_sheet, require_room
 from modalshift.io.cells.sheet import (
     MOST_CELLS,
@@ -25,8 +24,8 @@ from modalshift.io.cells.sheet import (
     listed,
     time_text,
 )
-from modalshift.io.cells.text import read_text
-from modalshift.io.cells.tntp import tntp_table
+from modalshift.io.cells.text import read_text, tntp_table
+from modalshift.io.cells.workbook import Grid, Merge
 from modalshift.io.findings import Findings
 from modalshift.io.reading import Reading
 from tests.files import faults, read, save_folder, write

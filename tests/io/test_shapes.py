@@ -5,10 +5,9 @@ import pytest
 from modalshift.io.cells.folder import read_sheet
 from modalshift.io.cells.sheet import Sheet
 from modalshift.io.findings import Findings
-from modalshift.io.roles.header_row import find_header, first_full_row
-from modalshift.io.roles.header_units import unit_in_header, unit_in_titles
-from modalshift.io.roles.shape import matrix_shape
-from modalshift.io.roles.signs import fits, matrix_subject
+from modalshift.io.roles.header import find_header, first_full_row
+from modalshift.io.roles.signs import fits, matrix_shape, matrix_subject
+from modalshift.io.vocabulary.headers import unit_in_header, unit_in_titles
 from modalshift.io.vocabulary.units import COST, LENGTH, LOAD, TIME
 
 

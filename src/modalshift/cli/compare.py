@@ -12,7 +12,7 @@ from modalshift.cli.solve import examine, plan_data
 from modalshift.cli.terminal import DONE, NO_PLAN
 from modalshift.io.output.files import columns_csv
 from modalshift.io.output.results import result_data
-from modalshift.io.vocabulary.currencies import only_currency
+from modalshift.io.vocabulary.units import only_currency
 from modalshift.model import InputError, Network, Policy, Problem
 from modalshift.model.display import rows_of
 from modalshift.pages.report.comparison import comparison_report

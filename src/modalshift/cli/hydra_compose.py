@@ -25,7 +25,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from modalshift.io.load import load_as_given
-from modalshift.io.roles.what_if import remembered_policy
+from modalshift.io.roles.edits import remembered_policy
 from modalshift.model import InputError
 from modalshift.model.errors import unknown
 from modalshift.replication.paper import paper_problem

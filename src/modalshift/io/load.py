@@ -11,15 +11,13 @@ from typing import TYPE_CHECKING, Any
 from modalshift.data import PAPER
 from modalshift.io.cells.folder import data_file, network_files
 from modalshift.io.cells.records import frame_sheet
-from modalshift.io.cells.sheet import Sheet
-from modalshift.io.cells.source import DataFile, Source
+from modalshift.io.cells.sheet import DataFile, Sheet, Source
 from modalshift.io.findings import Findings
-from modalshift.io.problem.assemble import assemble
-from modalshift.io.problem.contents import read_contents
+from modalshift.io.problem.assemble import assemble, read_contents
 from modalshift.io.reading import MODE_ROLE, Pairs, Reading
-from modalshift.io.roles.by_name import is_a_report
 from modalshift.io.roles.decide import decide_roles
 from modalshift.io.roles.signs import likely_table
+from modalshift.io.roles.survey import is_a_report
 from modalshift.io.settings_file import SETTINGS, remembered, settings_path
 from modalshift.io.vocabulary.headers import table_named
 from modalshift.io.vocabulary.schema import TABLES

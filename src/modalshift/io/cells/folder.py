@@ -1,18 +1,16 @@
-"""List the files of a network, each with the reader that its ending calls for."""
+"""List the files of a network, each with the reader that its ending calls for.
+
+A format that is known by its ending, and is not read, is refused with advice.
+"""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from modalshift.io.cells import workbook
-from modalshift.io.cells.delimited import read_delimited
-from modalshift.io.cells.json_tables import json_tables
-from modalshift.io.cells.layers import map_layers, parquet_table
-from modalshift.io.cells.other_formats import HOLD_NO_TABLE, refusal
-from modalshift.io.cells.sheet import MOST_BYTES, Sheet, require_size
-from modalshift.io.cells.source import DataFile, Kind, Source
-from modalshift.io.cells.text import name_and_ending
-from modalshift.io.cells.tntp import tntp_table
+from modalshift.io.cells.records import json_tables, map_layers, parquet_table
+from modalshift.io.cells.sheet import MOST_BYTES, DataFile, Kind, Sheet, Source, require_size
+from modalshift.io.cells.text import name_and_ending, read_delimited, tntp_table
+from modalshift.io.cells.workbook import SUFFIXES, worksheets
 from modalshift.io.findings import Findings
 from modalshift.io.vocabulary.headers import table_named
 from modalshift.model import InputError
@@ -31,6 +29,62 @@ _OTHER_READERS: dict[str, Callable[[Path, Findings], list[Source]]] = {
 }
 #: The files that stand beside a Shapefile's .shp, and are read with it.
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qpj", ".shp.xml")
+
+_CSV = "export its tables as CSV"
+_GRAPH = "export its edges as CSV, as networkx.to_pandas_edgelist(graph).to_csv(...) does"
+_MAP = "export its layers as GeoPackage or CSV"
+_ARCHIVE = "unpack it, and give the folder"
+_WORKBOOK = "save it as .xlsx"
+_DOCUMENT = "copy its table into a workbook, or a CSV file"
+
+#: For the endings of each format, its name and what to do instead.
+_FORMATS = {
+    ".graphml": ("GraphML", _GRAPH),
+    ".gexf": ("GEXF", _GRAPH),
+    ".gml": ("GML", _GRAPH),
+    ".dot .gv": ("a Graphviz graph", _GRAPH),
+    ".osm .pbf": ("OpenStreetMap data", "build a graph with OSMnx, and export its edges as CSV"),
+    ".kml .kmz": ("KML", _MAP),
+    ".gpx": ("GPX", _MAP),
+    ".fgb": ("FlatGeobuf", _MAP),
+    ".topojson": ("TopoJSON", _MAP),
+    ".gdb": ("an Esri geodatabase", _MAP),
+    ".dbf": ("a dBASE table", "keep its .shp beside it, or export it as CSV"),
+    ".omx": ("an Open Matrix file", "export each matrix as CSV"),
+    ".mtx": ("a Matrix Market file", "export it as CSV, with the columns from, to and a figure"),
+    ".sqlite .sqlite3 .db": ("an SQLite database", _CSV),
+    ".duckdb": ("a DuckDB database", _CSV),
+    ".mdb .accdb": ("an Access database", _CSV),
+    ".feather .arrow": ("an Arrow file", "export it as Parquet or CSV"),
+    ".orc": ("an ORC file", "export it as Parquet or CSV"),
+    ".h5 .hdf5 .hdf": ("HDF5", _CSV),
+    ".nc": ("NetCDF", _CSV),
+    ".mat": ("a MATLAB file", _CSV),
+    ".npy .npz": ("a NumPy file", _CSV),
+    ".pkl .pickle .gpickle": ("a Python pickle", _CSV),
+    ".rds .rda .rdata": ("R data", _CSV),
+    ".dta": ("a Stata file", _CSV),
+    ".sav": ("an SPSS file", _CSV),
+    ".sas7bdat": ("a SAS file", _CSV),
+    ".gdx": ("GAMS data", _CSV),
+    ".xml": ("XML", _CSV),
+    ".xlsb": ("a binary Excel workbook", _WORKBOOK),
+    ".numbers": ("a Numbers workbook", _WORKBOOK),
+    ".fods": ("a flat OpenDocument workbook", _WORKBOOK),
+    ".zip .7z .rar .tar .tgz .bz2 .xz .zst": ("an archive", _ARCHIVE),
+    ".pdf": ("a PDF document", _DOCUMENT),
+    ".doc .docx .odt .rtf": ("a text document", _DOCUMENT),
+    ".html .htm": ("a web page", _DOCUMENT),
+    ".yaml .yml": ("YAML", "export its tables as CSV or JSON"),
+}
+_BY_ENDING = {ending: entry for endings, entry in _FORMATS.items() for ending in endings.split()}
+
+#: The endings of documents, pictures, programs and settings, which a folder may hold unremarked.
+_NO_TABLE_ENDINGS = (
+    ".pdf .doc .docx .odt .rtf .html .htm .md .rst .tex .bib .pptx .png .jpg .jpeg .gif .svg "
+    ".py .ipynb .r .jl .m .sh .bat .toml .yaml .yml .ini .cff .log .lock .tmp"
+)
+_HOLD_NO_TABLE = frozenset(_NO_TABLE_ENDINGS.split())
 
 
 def network_files(path: Path, findings: Findings) -> list[DataFile]:
@@ -88,12 +142,12 @@ def read_sheet(path: Path, findings: Findings) -> Sheet:
 
 def _kind_of(path: Path) -> Kind:
     _, ending = name_and_ending(path)
-    if ending in _OTHER_READERS or refusal(ending):
+    if ending in _OTHER_READERS or _refusal(ending):
         return Kind.OTHER
     if path.is_dir():
         return Kind.UNKNOWN
     is_zipped = path.suffix.lower() == ".gz"
-    if ending in _TEXT_ENDINGS or ending in workbook.SUFFIXES or is_zipped:
+    if ending in _TEXT_ENDINGS or ending in SUFFIXES or is_zipped:
         return Kind.PLAIN
     return Kind.UNKNOWN
 
@@ -105,13 +159,13 @@ def _is_geodatabase(folder: Path) -> bool:
 
 def _open(path: Path, findings: Findings) -> list[Source]:
     name, ending = name_and_ending(path)
-    if reason := refusal(ending):
+    if reason := _refusal(ending):
         raise InputError(reason)
     if path.is_dir():
         raise InputError("is a folder within the network's; move any table up to have it read")
     require_size("bytes", path.stat().st_size, MOST_BYTES)
-    if ending in workbook.SUFFIXES:
-        return workbook.worksheets(path)
+    if ending in SUFFIXES:
+        return worksheets(path)
     if ending in _OTHER_READERS:
         return _OTHER_READERS[ending](path, findings)
     return [Source(name, path.name, partial(read_delimited, path, findings))]
@@ -129,9 +183,17 @@ def _may_hold_data(path: Path) -> bool:
         if path.name.lower().endswith(part):
             stem = path.name[: -len(part)]
             return not any(path.with_name(stem + shp).exists() for shp in (".shp", ".SHP"))
-    return path.suffix.lower() not in HOLD_NO_TABLE
+    return path.suffix.lower() not in _HOLD_NO_TABLE
 
 
 def _has_tables(folder: Path) -> bool:
-    endings = {*_TEXT_ENDINGS, *workbook.SUFFIXES, *_OTHER_READERS}
+    endings = {*_TEXT_ENDINGS, *SUFFIXES, *_OTHER_READERS}
     return any(name_and_ending(entry)[1] in endings for entry in folder.glob("*"))
+
+
+def _refusal(ending: str) -> str | None:
+    """Why a file with this ending is not read, and what to do; None if no such format is known."""
+    if ending not in _BY_ENDING:
+        return None
+    name, advice = _BY_ENDING[ending]
+    return f"is {name}, which modalshift does not read; {advice}"

@@ -9,9 +9,9 @@ import numpy as np
 
 from modalshift.io.figures.link_tables import Layout, LinkColumn, LinkTable, LinkTables
 from modalshift.io.figures.links import LinkReader, Rows
-from modalshift.io.figures.modes import ModeRates
-from modalshift.io.figures.names import Names
-from modalshift.io.roles.cell_edits import (
+from modalshift.io.figures.network import ModeRates
+from modalshift.io.figures.values import Names
+from modalshift.io.roles.edits import (
     ANY,
     Change,
     NamedColumn,

@@ -7,15 +7,13 @@ from enum import Enum, auto
 import numpy as np
 
 from modalshift.io.cells.sheet import MOST_MODES, Sheet, listed, require_size
-from modalshift.io.figures.names import NO_NAME, Names, read_names
+from modalshift.io.figures.values import NO_NAME, Names, read_names
 from modalshift.io.reading import MODE_ROLE, flag_text
-from modalshift.io.roles.candidate import Role
-from modalshift.io.roles.column_units import claim
-from modalshift.io.roles.columns import find_table, missing_column
-from modalshift.io.roles.matrix import find_matrix
-from modalshift.io.roles.shape import Shape
+from modalshift.io.roles.columns import claim, find_table, missing_column
+from modalshift.io.roles.signs import Shape
+from modalshift.io.roles.survey import Role
 from modalshift.io.roles.table import Table
-from modalshift.io.roles.tables import Tables
+from modalshift.io.roles.tables import Tables, find_matrix
 from modalshift.io.vocabulary.headers import OTHER_NAME, Match, has_mode_word, mode_named
 from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.io.vocabulary.units import words

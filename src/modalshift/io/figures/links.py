@@ -1,39 +1,43 @@
-"""Interpret the cells of the tables of links, once any edits have been made."""
+"""Interpret the cells of the tables of links, once any edits have been made.
+
+Some rows can be read, but may not mean what they say. A doubt that matters only if a plan takes
+some link is recorded with that link. The fault is raised if a plan does.
+"""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.figures.figure_columns import (
+from modalshift.io.figures.link_tables import Layout, LinkColumn, LinkTable, LinkTables
+from modalshift.io.figures.network import read_vehicle_sizes
+from modalshift.io.figures.timetable import read_timetable
+from modalshift.io.figures.values import (
+    NO_NAME,
+    Names,
     checked_figures,
     notice_marked_blanks,
     read_figures,
+    read_names,
+    read_prices,
+    read_yes_no,
+    refuse_endless,
     says_endless,
     typed_figures,
 )
-from modalshift.io.figures.link_design import fill_design_figures, joined_links, kind_of_links
-from modalshift.io.figures.link_doubts import (
-    doubt_filler,
-    doubt_ways_back,
-    filler_among,
-    notice_parallel_rows,
-)
-from modalshift.io.figures.link_tables import Layout, LinkColumn, LinkTable, LinkTables
-from modalshift.io.figures.names import NO_NAME, Names, read_names
-from modalshift.io.figures.timetable import read_timetable
-from modalshift.io.figures.yes_no import read_yes_no
-from modalshift.io.roles.columns import missing_column
+from modalshift.io.roles.columns import missing_column, report_unread_columns
 from modalshift.io.roles.table import Table
-from modalshift.io.roles.unread_columns import report_unread_columns
 from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.model import LINK, Rates
 from modalshift.model.index import Bools, Floats, Ints, Records
 from modalshift.model.links import (
+    DESIGN_FIGURES,
     DESIGN_LINK,
     FIGURES,
+    FULL_LINK,
     PER_VEHICLE,
     RATE_OF,
     full_links,
@@ -43,11 +47,17 @@ from modalshift.model.links import (
 )
 
 #: No link on Earth is this long. In a wide table or a matrix, such a distance means "no link".
-FILLER_KM = 99_999
+_FILLER_KM = 99_999
 #: There, so do these figures, whatever their unit.
 _TYPED_FILLERS = (0, 9999, 99_999, 999_999)
 #: A figure and the rate that it follows from may have been rounded by this share.
 _ROUNDING_OF_A_RATE = 0.01
+
+#: A filler is a figure such as 999 or 10000, and at least so many times any real one.
+_LIKE_A_FILLER = re.compile(r"[15]0{3,}|9{3,}")
+_FILLER_OVER_REAL = 2
+#: These are real too often for a plan that uses one to be refused.
+_EVERYDAY_FIGURES = (1000, 5000)
 
 
 class Rows(NamedTuple):
@@ -103,9 +113,9 @@ class LinkReader:
             tables.findings.notice(
                 "; ".join(self._fillers),
                 f"{self._fillers.total():,} distance(s) of 0, 9999 or at least "
-                f"{FILLER_KM} are read as no link",
+                f"{_FILLER_KM} are read as no link",
             )
-        return joined_links(links), np.concatenate(recurs)
+        return _joined_links(links), np.concatenate(recurs)
 
     def read(self, link_table: LinkTable) -> list[Rows]:
         """The links in each column of a table, with the figures that follow from distance."""
@@ -128,8 +138,8 @@ class LinkReader:
             if layout is not Layout.LONG:
                 distances.append(typed[rows.row])
         typed = np.concatenate(distances)
-        if filler := filler_among(typed):
-            doubt_filler(link_table.table, _joined(parts).links, typed == filler, filler)
+        if filler := _filler_among(typed):
+            _doubt_filler(link_table.table, _joined(parts).links, typed == filler, filler)
         if layout is Layout.MATRIX and _has_reverse(_joined(parts).links).any():
             # Some pair of cities is given twice, so each entry is one direction.
             return [rows._replace(one_way=np.ones_like(rows.one_way)) for rows in parts]
@@ -138,14 +148,14 @@ class LinkReader:
     def _read_row_cells(self, column: LinkColumn, layout: Layout) -> Rows:
         """All that a table's rows say, but for a wide table's distances."""
         table = column.table
-        links = full_links(np.zeros(len(table), LINK), kind_of_links(table))
+        links = full_links(np.zeros(len(table), LINK), _kind_of_links(table))
         _fill_ends(links, column, np.arange(len(table)))
         links["capacity_t"] = np.nan_to_num(read_figures(table, "capacity_t"), nan=math.inf)
         notice_marked_blanks(table, "capacity_t", "unlimited; 0 closes a link")
         is_directed = table.sheet.one_way or table.findings.reading.one_way
         one_way = read_yes_no(table, "one_way", blank=is_directed)
         is_link = _fill_figures(table, links)
-        fill_design_figures(table, links)
+        _fill_design_figures(table, links)
         if "service" in table.columns:
             service = read_names(table, "service", self.services, add=True, optional=True)
             links["service"] = np.maximum(service, 0)  # The first service is that without a name.
@@ -183,7 +193,7 @@ class LinkReader:
         typed[np.isin(typed, table.findings.reading.no_link)] = math.nan
         typed[column.tail == column.head] = math.nan
         km = checked_figures(table, column.field, typed, most=math.inf)
-        is_filler = np.isin(typed, _TYPED_FILLERS) | (km >= FILLER_KM)
+        is_filler = np.isin(typed, _TYPED_FILLERS) | (km >= _FILLER_KM)
         if is_filler.any():
             self._fillers[table.label] += int(is_filler.sum())
         return np.where(is_filler, math.nan, km), typed
@@ -193,7 +203,7 @@ class LinkReader:
         parts = []
         for column, rows in zip(link_table.columns, self.read(link_table), strict=True):
             both = _both_ways(rows)
-            notice_parallel_rows(column.table, both.links, both.row)
+            _notice_parallel_rows(column.table, both.links, both.row)
             parts.append(both)
         report_unread_columns(link_table.table)
         return parts
@@ -232,11 +242,11 @@ def _fill_figures(table: Table, links: Records) -> Bools:
     for field, values in typed.items():
         values[~is_link] = math.nan
         links[field] = checked_figures(table, field, values)
-        if filler := filler_among(values):
-            doubt_filler(table, links, values == filler, filler)
-    is_too_long = links["distance_km"] >= FILLER_KM
+        if filler := _filler_among(values):
+            _doubt_filler(table, links, values == filler, filler)
+    is_too_long = links["distance_km"] >= _FILLER_KM
     if is_too_long.any():
-        doubt_filler(table, links, is_too_long, typed[DISTANCE.name][is_too_long][0])
+        _doubt_filler(table, links, is_too_long, typed[DISTANCE.name][is_too_long][0])
     for figure in PER_VEHICLE:
         _apply_own_rates(table, links, figure)
     return is_link
@@ -276,7 +286,7 @@ def _in_pairs(table: Table, rows: Rows) -> Rows:
         table.findings.notice(table.place(rows.row[is_paired][0]), notice)
     is_single = is_unsaid & ~is_paired
     if is_paired.sum() > is_single.sum():
-        doubt_ways_back(table, links[is_single & ~_has_reverse(links)])
+        _doubt_ways_back(table, links[is_single & ~_has_reverse(links)])
     return rows._replace(one_way=rows.one_way | is_paired)
 
 
@@ -317,7 +327,7 @@ def _both_ways(rows: Rows) -> Rows:
 def _joined(parts: Sequence[Rows]) -> Rows:
     """Some parts as one. The empty arrays give it its types if there is no part."""
     return Rows(
-        links=joined_links([p.links for p in parts]),
+        links=_joined_links([p.links for p in parts]),
         row=np.concatenate([np.empty(0, int)] + [p.row for p in parts]),
         one_way=np.concatenate([np.empty(0, bool)] + [p.one_way for p in parts]),
         recurs=np.concatenate([np.empty(0, bool)] + [p.recurs for p in parts]),
@@ -333,3 +343,101 @@ def _reversed(links: Records) -> Records:
 
 def _has_reverse(links: Records) -> Bools:
     return np.isin(link_keys(_reversed(links)), link_keys(links))
+
+
+# The links' investments and vehicles, which most tables do not have.
+
+
+def _kind_of_links(table: Table) -> np.dtype[np.void]:
+    """The type of record that holds all that a table says of a link."""
+    return FULL_LINK if table.columns.keys().isdisjoint(DESIGN_FIGURES) else DESIGN_LINK
+
+
+def _fill_design_figures(table: Table, links: Records) -> None:
+    """Fill in each row's investment and the figures of its vehicles, if the table has any."""
+    if links.dtype != DESIGN_LINK:
+        return
+    investments = read_prices(table, "investment", advice="to rule the link out, use --close")
+    notice_marked_blanks(table, "investment", "'the link exists'")
+    links["investment"] = np.nan_to_num(investments)
+    links["vehicle_t"] = read_vehicle_sizes(table)
+    for per_ton, field in PER_VEHICLE.items():
+        links[field] = read_prices(table, field)
+        refuse_endless(table, per_ton, where=~np.isnan(links[field]))
+
+
+def _joined_links(parts: Sequence[Records]) -> Records:
+    """Some arrays of links as one, in which the projects of each stay apart from the others'."""
+    if all(part.dtype == FULL_LINK for part in parts):
+        return np.concatenate([np.empty(0, FULL_LINK), *parts], dtype=FULL_LINK)
+    widened = [full_links(part, DESIGN_LINK) for part in parts]
+    projects = 0
+    for links in widened:
+        links["project"][links["project"] >= 0] += projects
+        projects += len(links)
+    return np.concatenate(widened, dtype=DESIGN_LINK)
+
+
+# Doubts about rows.
+
+
+def _filler_among(typed: Floats) -> float | None:
+    """The figure that may stand for "no link": round, repeated, and far above all others."""
+    values = typed[np.isfinite(typed)]
+    largest = values.max(initial=0.0)
+    others = values[values < largest]
+    stands_out = len(others) > 0 and largest >= _FILLER_OVER_REAL * others.max()
+    is_repeated = len(values) - len(others) > 1
+    if is_repeated and stands_out and _LIKE_A_FILLER.fullmatch(f"{largest:.15g}"):
+        return float(largest)
+    return None
+
+
+def _doubt_filler(table: Table, links: Records, is_filler: Bools, filler: float) -> None:
+    """Doubt some links both ways, unless the user names the fillers or a real link is beside."""
+    if table.findings.reading.no_link:
+        return
+    flag = f"--no-link {filler:.15g}"
+    table.findings.notice(table.label, f"{filler:.15g} may mean no link; if so, add {flag}")
+    if filler in _EVERYDAY_FIGURES:
+        return
+    doubt = (
+        f"has the figure {filler:.15g} in {table.label}; if that means no link, add {flag}, and "
+        "if it is real, --no-link inf"
+    )
+    real = set(_ends(links[~is_filler]))
+    for tail, head, mode in set(_ends(links[is_filler])) - real:
+        for ends in {(tail, head, mode), (head, tail, mode)} - real:
+            table.findings.doubtful_links[ends] = doubt
+
+
+def _doubt_ways_back(table: Table, links: Records) -> None:
+    """Doubt the way back of some two-way rows, in a table whose other rows are one direction."""
+    doubt = (
+        f"has no row in {table.label}, where most links have a row for each direction; add "
+        "--one-way, or write no under one_way in the row that holds both"
+    )
+    for tail, head, mode in _ends(links):
+        table.findings.doubtful_links[head, tail, mode] = doubt
+
+
+def _notice_parallel_rows(table: Table, links: Records, row_of: Ints) -> None:
+    """Name the first two rows that join the same cities by the same mode.
+
+    A link with a timetable or a service is meant to be one of several.
+    """
+    plain = np.flatnonzero(np.isnan(links["depart_from_h"]) & (links["service"] == 0))
+    _, first, group = np.unique(link_keys(links)[plain], return_index=True, return_inverse=True)
+    rows = row_of[plain]
+    twins = rows[first[group]]
+    if (is_repeat := rows != twins).any():
+        row, later_row = sorted([rows[is_repeat][0], twins[is_repeat][0]])
+        table.findings.notice(
+            table.place(row),
+            f"row {table.row_numbers[later_row]} joins the same cities by the same mode, so "
+            "the two are parallel links",
+        )
+
+
+def _ends(links: Records) -> list[tuple[int, int, int]]:
+    return list(links[["tail", "head", "mode"]].tolist())

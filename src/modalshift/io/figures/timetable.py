@@ -6,12 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.io.cells.numbers import NOTHING
-from modalshift.io.figures.figure_columns import (
-    none_for_blanks,
-    read_figures,
-    read_times,
-    says_endless,
-)
+from modalshift.io.figures.values import none_for_blanks, read_figures, read_times, says_endless
 from modalshift.io.roles.table import Table
 from modalshift.model import InputError
 from modalshift.model.calendar import DAY_H, WEEK_H, Calendar, rotated_days

@@ -2,29 +2,98 @@
 
 import itertools
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from modalshift.io.cells.folder import read_sheet
 from modalshift.io.cells.sheet import unguard
-from modalshift.io.figures.figure_columns import read_figures
-from modalshift.io.figures.names import NO_NAME, Names, read_names
+from modalshift.io.figures.values import NO_NAME, Names, read_figures, read_names
 from modalshift.io.findings import Findings
-from modalshift.io.problem.saved_legs import SavedLeg, SavedRoute, find_step
-from modalshift.io.problem.saved_slots import share_out_slots
 from modalshift.io.roles.columns import find_table
 from modalshift.io.roles.table import Table
 from modalshift.model import InputError, Network, Part, Plan, Problem, Shipment
 from modalshift.model.index import Floats
+from modalshift.model.journey import price_trip
+from modalshift.model.links import DESIGN_FIGURES, FIGURES, link_column
 from modalshift.model.names import name_key
+from modalshift.model.plan import best_link, links_named
+from modalshift.model.tolerance import TOLERANCE
 
 #: Stands in for 0 tons, by which a leg's cost cannot be divided.
 _FEWEST_TONS = 1e-300
 _MINUTE_H = 1 / 60
 #: A file keeps 13 digits, so the parts of a shipment may miss its weight by this share.
 _SAVED_DIGITS = 1e-12
+
+#: A typed departure may be rounded to the minute, and so be off by half of one.
+_ROUNDING_H = 1 / 120
+#: A saved figure is a link's if they differ by no more than this, or by this share.
+_FIGURE_TOLERANCE = 1e-9
+_COMPARED = (*FIGURES, "distance_km")
+#: The figures by which format 1 of the saved files ranks parallel links.
+_RANKED_BY = (*FIGURES, "capacity_t", "distance_km")
+#: Of the slots that are open at once, a row may mean the last so many.
+_MOST_OPEN_SLOTS = 100
+#: No slot has so high a number.
+_BEYOND_ALL_SLOTS = 2**62
+
+#: How many moves the search makes on one link before its slots are left as they are.
+_MOST_MOVES = 100_000
+
+
+class SavedLeg(NamedTuple):
+    """What a row says of its leg. A figure is NaN where it says nothing.
+
+    Attributes
+    ----------
+    names
+        Its from, to, mode and service.
+    may_be_format_1
+        Whether the file may be of format 1, which counts each weekday as a parallel link.
+    parallel, parallels
+        Its link's rank among the parallel links, from 1, and how many of those there were.
+    depart_h, slot
+        When it leaves, and which of the slots that are then open it takes, from 1.
+    cost_per_t, time_h, co2_kg_per_t, distance_km
+        The figures that its link had.
+    """
+
+    names: Sequence[str]
+    may_be_format_1: bool
+    parallel: float
+    parallels: float
+    depart_h: float
+    slot: float
+    cost_per_t: float
+    time_h: float
+    co2_kg_per_t: float
+    distance_km: float
+
+
+class Step(NamedTuple):
+    """A link of a route, and the slots that its row may mean. With none, it takes the next."""
+
+    link: int
+    slots: Sequence[int] = ()
+
+    @property
+    def repetition(self) -> int | None:
+        """The last of the slots to open, which leaves at the saved time even after a wait."""
+        return self.slots[-1] if self.slots else None
+
+
+class SavedRoute(NamedTuple):
+    """The steps of so many ``tons`` of a shipment, whose ``place`` counts through all scenarios."""
+
+    shipment: Shipment
+    place: int
+    tons: float
+    steps: list[Step]
 
 
 def read_plan(path: Path, problem: Problem) -> Plan:
@@ -81,10 +150,10 @@ def _read_routes(table: Table, problem: Problem) -> list[SavedRoute]:
                 route = SavedRoute(shipment, place, part_t, steps=[])
                 for row in part_rows:
                     with findings.at(table.place(row)):
-                        step = find_step(problem.network, shipment, route.steps, saved[row])
+                        step = _find_step(problem.network, shipment, route.steps, saved[row])
                         route.steps.append(step)
                 routes_of_case.append(route)
-        share_out_slots(case, routes_of_case)
+        _share_out_slots(case, routes_of_case)
         routes += routes_of_case
     return routes
 
@@ -163,3 +232,188 @@ def _saved_legs(table: Table, network: Network) -> list[SavedLeg]:
 def _read_hours(table: Table, field: str, network: Network) -> Floats:
     """A column of times, as hours on the network's clock."""
     return np.array([network.clock.counted(hours) for hours in read_figures(table, field).tolist()])
+
+
+# Find the link and the departure that a row of a saved plan means.
+
+
+class _Parallel(NamedTuple):
+    """One of the parallel links, as a saved plan counts them: a link, or some of its slots."""
+
+    link: int
+    slots: range = range(_BEYOND_ALL_SLOTS)
+
+
+def _find_step(network: Network, shipment: Shipment, route: list[Step], saved: SavedLeg) -> Step:
+    """The step that a row means, after the ``route`` of the rows before it."""
+    named = links_named(network, saved.names)
+    slots_of = {link: _open_slots(network, link, saved.depart_h) for link in named}
+    links = [link for link in named if slots_of[link] is None or slots_of[link]]
+    if not links:
+        raise InputError(
+            f"{network.describe(named[0])} has no departure at "
+            f"{network.clock.phrase(saved.depart_h)}; empty its departure to take the next"
+        )
+    if math.isnan(saved.parallel):
+        meant = _Parallel(best_link(network, shipment, [step.link for step in route], links))
+    else:
+        meant = _among_parallel(network, shipment, links, saved)
+    open_slots = slots_of[meant.link]
+    if not open_slots:
+        return Step(meant.link)
+    if not math.isnan(saved.slot):
+        rank = min(int(saved.slot), len(open_slots))
+        return Step(meant.link, [open_slots[rank - 1]])
+    last_slots = open_slots[-_MOST_OPEN_SLOTS:]
+    return Step(meant.link, [slot for slot in last_slots if slot in meant.slots] or last_slots)
+
+
+def _open_slots(network: Network, link: int, hours: float) -> range | None:
+    """The slots of a link that are open at a time; None if the time does not matter."""
+    if math.isnan(hours) or not network.is_timed(link):
+        return None
+    calendar = network.calendar(link)
+    return calendar.catchable(hours, hours) or calendar.catchable(hours, hours, _ROUNDING_H)
+
+
+def _among_parallel(
+    network: Network, shipment: Shipment, links: list[int], saved: SavedLeg
+) -> _Parallel:
+    """Which of some parallel links a row means, in a network that may have changed since.
+
+    The saved rank counts only while no parallel link has come or gone, and no other link shares
+    more of the saved figures. Otherwise the figures must single one out.
+    """
+    all_links = network.parallel_links(*network.names_of(links[0]))
+    parallels = [_Parallel(link) for link in all_links]
+    if saved.may_be_format_1 and saved.parallels != len(parallels):
+        parallels = _parallels_of_format_1(network, all_links)
+    rank = int(saved.parallel)
+    by_rank = parallels[rank - 1] if rank <= len(parallels) else None
+    if math.isnan(saved.parallels):
+        is_unchanged = by_rank is not None
+    else:
+        is_unchanged = saved.parallels == len(parallels)
+
+    given = [figure for figure in _COMPARED if not math.isnan(getattr(saved, figure))]
+    shared = np.zeros(len(links), int)
+    for figure in given:
+        shared += np.isclose(
+            network.links_for(shipment.commodity)[figure][links],
+            getattr(saved, figure),
+            rtol=_FIGURE_TOLERANCE,
+            atol=_FIGURE_TOLERANCE,
+        )
+    closest = [link for link, count in zip(links, shared, strict=True) if count == shared.max()]
+    if is_unchanged and by_rank and by_rank.link in closest:
+        return by_rank
+    shares_all = len(given) > 0 and shared.max() == len(given)
+    if (shares_all and _have_one_design(network, closest)) or (is_unchanged and len(closest) == 1):
+        return _Parallel(closest[0])
+    raise InputError(
+        f"{network.describe(links[0])} no longer has the parallel link that was saved; "
+        "empty the cell under parallel to take the cheapest"
+    )
+
+
+def _have_one_design(network: Network, links: list[int]) -> bool:
+    """Whether some links agree in their vehicles and investments, which no saved row gives."""
+    figures = [np.nan_to_num(link_column(network.links[links], name)) for name in DESIGN_FIGURES]
+    return not np.ptp(figures, axis=1).any()
+
+
+def _parallels_of_format_1(network: Network, links: list[int]) -> list[_Parallel]:
+    """The parallel links as format 1 ranks them: by figures, then times, then service.
+
+    It counts each weekday of a link, and a slot that is open when the week starts, on its own.
+    """
+    sort_keys: dict[_Parallel, tuple[float, ...]] = {}
+    for link in links:
+        row = network.links[link]
+        figures = [math.inf if math.isnan(row[name]) else row[name] for name in _RANKED_BY]
+        if not network.is_timed(link):
+            sort_keys[_Parallel(link)] = (*figures, math.inf)
+            continue
+        calendar = network.calendar(link)
+        first = 0
+        if calendar.opens_h < 0 and network.clock.start is None:
+            times = (0.0, calendar.closes_h, 0.0)
+            sort_keys[_Parallel(link, range(1))] = (*figures, *times, row["service"])
+            first = 1
+        weekdays = calendar.slots_per_period
+        for slot in range(first, first + weekdays):
+            times = (calendar.opens(slot), calendar.closes(slot), calendar.every_h)
+            same_weekday = range(slot, _BEYOND_ALL_SLOTS, weekdays)
+            sort_keys[_Parallel(link, same_weekday)] = (*figures, *times, row["service"])
+    return sorted(sort_keys, key=sort_keys.__getitem__)
+
+
+# Where a saved plan leaves a choice of slots, choose so that none is over its capacity.
+
+
+class _Load(NamedTuple):
+    """A shipment on one link: its tons, the slots that it may take, and its step in its route."""
+
+    tons: float
+    slots: Sequence[int]
+    route: list[Step]
+    position: int
+
+
+def _share_out_slots(case: Problem, routes: list[SavedRoute]) -> None:
+    """Give the steps of one scenario's routes a single slot each, in place, where they fit."""
+    if all(len(step.slots) <= 1 for route in routes for step in route.steps):
+        return
+    for link, loads in _loads_by_link(case, routes).items():
+        # Loads without a choice go first, and then the heaviest.
+        loads.sort(key=lambda load: (len(load.slots) > 1, -load.tons))
+        slots = _pack(loads, case.network.links["capacity_t"][link] + TOLERANCE)
+        if slots is not None:
+            for load, slot in zip(loads, slots, strict=True):
+                load.route[load.position] = Step(link, [slot])
+
+
+def _loads_by_link(case: Problem, routes: list[SavedRoute]) -> dict[int, list[_Load]]:
+    """The loads on each link that has a timetable, each with its latest slot first."""
+    loads = defaultdict[int, list[_Load]](list)
+    for shipment, _, tons, route in routes:
+        links = tuple(step.link for step in route)
+        repetitions = [step.repetition for step in route]
+        trip, _ = price_trip(case.network, case.policy, shipment, links, repetitions)
+        for position, departure in trip.departures.items():
+            step = route[position]
+            # After a wait, an earlier slot would leave at another time.
+            has_choice = step.slots and departure.wait_h <= TOLERANCE
+            slots = step.slots[::-1] if has_choice else [departure.repetition]
+            load = _Load(tons=tons, slots=slots, route=route, position=position)
+            loads[step.link].append(load)
+    return loads
+
+
+def _pack(loads: list[_Load], capacity: float) -> list[int] | None:
+    """A slot for each load within the capacity; None if none is found.
+
+    This is bin packing by depth-first search. ``choices`` has, for each load that is placed, the
+    position of its slot among those that it may take.
+    """
+    tons_in = defaultdict[int, float](float)
+    choices: list[int] = []
+    choice = 0
+    for _ in range(_MOST_MOVES + len(loads)):
+        if len(choices) == len(loads):
+            return [load.slots[choice] for load, choice in zip(loads, choices, strict=True)]
+        load = loads[len(choices)]
+        if choice == len(load.slots):  # It fits nowhere, so the load before it must move on.
+            if not choices:
+                break
+            choice = choices.pop()
+            load = loads[len(choices)]
+            tons_in[load.slots[choice]] -= load.tons
+            choice += 1
+        elif tons_in[load.slots[choice]] + load.tons <= capacity:
+            tons_in[load.slots[choice]] += load.tons
+            choices.append(choice)
+            choice = 0
+        else:
+            choice += 1
+    return None

@@ -5,24 +5,65 @@ nothing is opened only while some links are missing. Whatever is left unread get
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
-from modalshift.io.cells.sheet import Sheet, listed
-from modalshift.io.cells.source import DataFile, Kind
+from modalshift.io.cells.sheet import SAMPLE_COLUMNS, SAMPLE_ROWS, DataFile, Kind, Sheet, listed
 from modalshift.io.findings import Decided, Findings
-from modalshift.io.reading import flag_text
+from modalshift.io.reading import MODE_ROLE, flag_text
 from modalshift.io.roles import road_networks
-from modalshift.io.roles.by_contents import propose_links_by_contents, propose_points_as_cities
-from modalshift.io.roles.candidate import UNDECIDED, Priority, Proposal, Role
-from modalshift.io.roles.conflicts import settle_conflicts
-from modalshift.io.roles.shape import matrix_shape
-from modalshift.io.roles.survey import Survey
-from modalshift.io.roles.unread import Unread, explain_the_rest, notice_unread
+from modalshift.io.roles.signs import LinkSigns, Sign, fits, likely_table, link_signs, matrix_shape
+from modalshift.io.roles.survey import (
+    OUTRANKED,
+    UNDECIDED,
+    Candidate,
+    Priority,
+    Proposal,
+    Role,
+    Survey,
+    is_a_report,
+)
+from modalshift.io.vocabulary.hazards import COPIES
+from modalshift.io.vocabulary.headers import (
+    has_links_word,
+    has_mode_word,
+    key_of,
+    mode_named,
+    mode_of_list,
+    table_named,
+)
 from modalshift.io.vocabulary.schema import TABLES
+from modalshift.io.vocabulary.units import words
 from modalshift.model import InputError
 from modalshift.model.errors import unknown
+from modalshift.model.names import name_key
 
 _MOST_CANDIDATES_NAMED = 6
+
+#: The role of one mode's links, for the user to fill in.
+_ANY_MODE = f"{MODE_ROLE}MODE"
+#: A map up to this size is searched for points.
+_LARGEST_MAP_BYTES = 50_000_000
+
+#: Tables of links with this evidence are read beside any others. Two with names conflict.
+_ADDED_LINKS = (Priority.ANSWER, Priority.CONTENTS)
+
+#: A file that is not needed is looked into, for the sake of its notice, up to this size.
+_LARGEST_GLANCE_BYTES = 5_000_000
+#: More notices than this would bury the others. One more names some of the rest.
+_MOST_NOTICES = 12
+_MOST_OTHERS_NAMED = 30
+_NO_TABLES_NAME = "its name is no table's"
+
+
+class _Unread(NamedTuple):
+    """A file or a sheet that holds data, and is not read. With a ``question``, that is a fault."""
+
+    label: str
+    reason: str
+    advice: str = ""
+    question: str = ""
 
 
 def decide_roles(place: str, files: Sequence[DataFile], findings: Findings) -> list[Role]:
@@ -39,15 +80,15 @@ def decide_roles(place: str, files: Sequence[DataFile], findings: Findings) -> l
     if not files_name_all_links:
         survey.open_other_files()
     if not survey.has_all_links(Priority.SHEET_NAME):
-        propose_links_by_contents(survey)
+        _propose_links_by_contents(survey)
 
     # 3. Keep the best proposal for each role.
-    unread = settle_conflicts(survey, files_name_all_links)
-    propose_points_as_cities(survey)
+    unread = _settle_conflicts(survey, files_name_all_links)
+    _propose_points_as_cities(survey)
 
     # 4. Take the chosen sheets, and say why each other one is not read.
     roles = _chosen_roles(survey)
-    unread += explain_the_rest(survey)
+    unread += _explain_the_rest(survey)
     _report(place, survey, unread)
     return roles
 
@@ -104,7 +145,7 @@ def _gmns_table(survey: Survey, name: str) -> Sheet | None:
     return None
 
 
-def _report(place: str, survey: Survey, unread: Sequence[Unread]) -> None:
+def _report(place: str, survey: Survey, unread: Sequence[_Unread]) -> None:
     """Record what is not read. An answer that found no table is a fault, and so are no links."""
     findings = survey.findings
     for proposal in survey.proposals.values():
@@ -112,7 +153,7 @@ def _report(place: str, survey: Survey, unread: Sequence[Unread]) -> None:
             label = proposal.candidate.label
             findings.decided.append(Decided(label, proposal.role, proposal.evidence))
     findings.decided += [Decided(table.label, "ignore", table.reason) for table in unread]
-    notice_unread(place, unread, findings)
+    _notice_unread(place, unread, findings)
     if not findings.is_one_of_two:
         names = [candidate.name for candidate in survey.candidates()]
         for flag, key in survey.unanswered():
@@ -132,3 +173,306 @@ def _no_links_fault(survey: Survey) -> str:
     if unused:
         return f"{fault}; {unused[0].label} {unused[0].content}"
     return f"{fault}; add one (modalshift init writes an example)"
+
+
+# Propose roles for the tables whose names say nothing, and ask where that is in doubt.
+
+
+def _propose_links_by_contents(survey: Survey) -> None:
+    """Take each table that looks like links as those, if its mode is clear. Otherwise ask."""
+    modes = survey.modes
+    by_name = survey.proposals_for("links")
+    signs_of = _possible_links(survey)
+    if modes and by_name:  # Another table has the links of some mode, so a doubtful one can wait.
+        signs_of = {c: signs for c, signs in signs_of.items() if not signs.objection}
+    undoubted = [signs for signs in signs_of.values() if not signs.objection]
+    is_only_table_of_only_mode = len(modes) == 1 and len(undoubted) == 1 and not by_name
+    a_listed_mode_has_links = bool(modes) and any(proposal.mode for proposal in by_name)
+    a_table_names_modes = any(signs.names_modes for signs in undoubted)
+    a_table_names_modes |= any(not proposal.mode for proposal in by_name)
+
+    for candidate, signs in signs_of.items():
+        if signs.objection:
+            proposal = _ask_about_objection(candidate, signs, signs.objection)
+        elif not signs.names_figures and len(signs_of) > 1:
+            doubt = "is one of several tables, and does not say that its figures are distances"
+            proposal = _ask(candidate, doubt)
+        elif signs.names_modes and a_listed_mode_has_links:
+            proposal = _ask(candidate, "may be more links", "links")
+        elif signs.names_modes or is_only_table_of_only_mode:
+            proposal = _as_links(candidate, signs)
+        elif modes:
+            proposal = _ask(candidate, "looks like links, and is named after no listed mode")
+        elif a_table_names_modes and not has_mode_word(candidate.name):
+            proposal = _ask(candidate, "looks like links, and names no mode")
+        else:
+            proposal = _as_links_of_a_new_mode(candidate, signs)
+        survey.propose(proposal)
+
+
+def _propose_points_as_cities(survey: Survey) -> None:
+    """Without a table of cities, take the first points on a map that the links name."""
+    if survey.proposals_for("cities"):
+        return
+    for file in survey.files:
+        if file.kind is Kind.OTHER and file.size <= _LARGEST_MAP_BYTES:
+            survey.open(file)
+    for candidate in survey.without_role():
+        if candidate.file.size > _LARGEST_MAP_BYTES:
+            continue
+        sheet = candidate.content
+        if not isinstance(sheet, Sheet) or not sheet.has_points:
+            continue
+        if _names_any(sheet, _cells_of_links(survey)) and fits(sheet, "cities", survey.findings):
+            evidence = "its features are points that the links name"
+            survey.propose(Proposal(candidate, "cities", Priority.CONTENTS, evidence))
+            return
+
+
+def _link_signs(candidate: Candidate, modes: Sequence[str]) -> LinkSigns | None:
+    sheet = candidate.content_as("links")
+    if not isinstance(sheet, Sheet):
+        return None
+    return link_signs(sheet, modes, candidate.findings)
+
+
+def _possible_links(survey: Survey) -> dict[Candidate, LinkSigns]:
+    """The tables without a role that could be links."""
+    signs_of = {}
+    for candidate in survey.without_role():
+        signs = _link_signs(candidate, survey.modes)
+        if signs is None:
+            continue
+        # In a table that is called rail or network, a column of tons is a count of traffic.
+        is_called_links = has_mode_word(candidate.name) or has_links_word(candidate.name)
+        if is_called_links and signs.objection and signs.objection.is_weak:
+            signs = signs._replace(objection=None)
+        signs_of[candidate] = signs
+    return signs_of
+
+
+def _cells_of_links(survey: Survey) -> set[str]:
+    """The first cells of each table of links, among which are the names of some cities."""
+    cells: set[str] = set()
+    for proposal in survey.proposals_for("links"):
+        sheet = proposal.candidate.content
+        if isinstance(sheet, Sheet):
+            for row in sheet.rows[1:SAMPLE_ROWS]:
+                cells.update(map(name_key, row[:SAMPLE_COLUMNS]))
+    return cells - {""}
+
+
+def _names_any(points: Sheet, names: set[str]) -> bool:
+    """Whether an attribute of some point is one of these names."""
+    for _x, _y, *attributes in points.rows[1:]:
+        if not names.isdisjoint(map(name_key, attributes)):
+            return True
+    return False
+
+
+def _as_links(candidate: Candidate, signs: LinkSigns) -> Proposal:
+    candidate.findings.notice(
+        candidate.label,
+        f"is read as links, as {signs.evidence}; if not, add {candidate.flag('ignore')}",
+    )
+    return Proposal(candidate, "links", Priority.CONTENTS, signs.evidence)
+
+
+def _as_links_of_a_new_mode(candidate: Candidate, signs: LinkSigns) -> Proposal:
+    mode = mode_of_list(candidate.name)
+    candidate.findings.notice(
+        candidate.label,
+        f"is read as the links of a mode '{mode}', which only its name gives; if it is something "
+        f"else, add {candidate.flag('ROLE')}",
+    )
+    evidence = f"{signs.evidence}; only its name gives the mode"
+    return Proposal(candidate, "links", Priority.CONTENTS, evidence, mode=mode)
+
+
+def _ask(candidate: Candidate, doubt: str, role: str = _ANY_MODE) -> Proposal:
+    """A fault that names the flag which reads a table, and the one which leaves it out."""
+    advice = f"to read it, add {candidate.flag(role)}, or else {candidate.flag('ignore')}"
+    return _undecided(candidate, doubt, advice)
+
+
+def _ask_about_objection(candidate: Candidate, signs: LinkSigns, objection: Sign) -> Proposal:
+    ignore = candidate.flag("ignore")
+    if objection.table is None:
+        doubt = f"cannot be read as links, as {objection.evidence}"
+        advice = f"give the figures in km, or leave it out with {ignore}"
+    else:
+        links_role = "links" if signs.names_modes else _ANY_MODE
+        doubt = f"looks like {objection.table}, as {objection.evidence}"
+        roles = f"{candidate.flag(objection.table)}, {candidate.flag(links_role)}"
+        advice = f"say which it is with {roles} or {ignore}"
+    return _undecided(candidate, doubt, advice)
+
+
+def _undecided(candidate: Candidate, doubt: str, advice: str) -> Proposal:
+    candidate.findings.fault(candidate.label, f"{doubt}; {advice}")
+    return Proposal(candidate, UNDECIDED, Priority.CONTENTS, doubt)
+
+
+# Choose among the tables that are proposed for one role.
+
+
+def _settle_conflicts(survey: Survey, files_name_all_links: bool) -> list[_Unread]:
+    """Keep the best proposal for each role, and return the tables that lose. A tie is a fault."""
+    by_role: dict[str, list[Proposal]] = {}
+    for proposal in sorted(survey.proposals.values(), key=lambda proposal: proposal.priority):
+        if proposal.table in TABLES:
+            by_role.setdefault(name_key(proposal.role), []).append(proposal)
+    unread = []
+    for proposals in by_role.values():
+        rivals = proposals
+        if proposals[0].table == "links":
+            _notice_added_links(proposals, survey.findings)
+            rivals = [proposal for proposal in proposals if proposal.priority not in _ADDED_LINKS]
+        for proposal in rivals:
+            best = rivals[0]
+            if reason := _why_it_loses(proposal, best, files_name_all_links):
+                unread.append(_as_unread(proposal, reason, survey))
+                survey.propose(replace(proposal, table=OUTRANKED))
+            elif proposal is not best:
+                _refuse_two_tables(best, proposal, survey.findings)
+    return unread
+
+
+def _why_it_loses(proposal: Proposal, best: Proposal, files_name_all_links: bool) -> str | None:
+    is_links = proposal.table == "links"
+    if is_links and files_name_all_links and proposal.priority > Priority.FILE_NAME:
+        return "other tables hold the links"
+    if proposal.priority > best.priority:
+        return f"{best.candidate.label} is read as {proposal.role}"
+    return None
+
+
+def _as_unread(proposal: Proposal, reason: str, survey: Survey) -> _Unread:
+    purpose = "to read it too" if proposal.table == "links" else "to read this one instead"
+    advice = f"{purpose}, add {proposal.candidate.flag(proposal.role)}"
+    return _Unread(
+        proposal.candidate.label,
+        reason,
+        advice,
+        _question_about(proposal.candidate, proposal.role, survey),
+    )
+
+
+def _notice_added_links(proposals: Sequence[Proposal], findings: Findings) -> None:
+    """Say that links which the user has named do not replace a file that is named as links."""
+    best = proposals[0]
+    if best.priority is not Priority.ANSWER:
+        return
+    for proposal in proposals:
+        if proposal.priority is Priority.FILE_NAME:
+            findings.notice(
+                proposal.candidate.label,
+                f"is read as {proposal.role}, beside {best.candidate.label}; "
+                f"to leave it out, add {proposal.candidate.flag('ignore')}",
+            )
+
+
+def _refuse_two_tables(first: Proposal, second: Proposal, findings: Findings) -> None:
+    fault = f"{first.candidate.label} holds the {first.mode or first.table} table too"
+    advice = f"leave one out with {flag_text('table', 'NAME', 'ignore')}"
+    if first.table == "links":
+        advice += f", or read both with {second.candidate.flag(second.role)}"
+    findings.fault(second.candidate.label, f"{fault}; {advice}")
+
+
+# Say why a table is not read, and which flag would read it. Ask about one that may be needed.
+
+
+def _explain_the_rest(survey: Survey) -> list[_Unread]:
+    """Each file or sheet that holds data, and for which no role has been proposed."""
+    unread = []
+    for file in survey.files:
+        is_closed = file not in survey.opened
+        if is_closed and file.size > _LARGEST_GLANCE_BYTES:
+            advice = f"to read it, add {flag_text('table', file.label, 'ROLE')}"
+            unread.append(_Unread(file.label, _NO_TABLES_NAME, advice))
+        elif is_closed and is_a_report(file):
+            unread.append(_Unread(file.label, "it is a saved report"))
+        else:
+            for candidate in survey.open(file):
+                if candidate not in survey.proposals and (table := _explain(candidate, survey)):
+                    unread.append(table)
+    return unread
+
+
+def _notice_unread(place: str, unread: Sequence[_Unread], findings: Findings) -> None:
+    """Ask each question. Give a notice for each of the first few others, and one for the rest."""
+    for table in unread:
+        if table.question:
+            findings.fault(table.label, table.question)
+    unread = [table for table in unread if not table.question]
+    for table in unread[:_MOST_NOTICES]:
+        advice = f"; {table.advice}" if table.advice else ""
+        findings.notice(table.label, f"ignored, as {table.reason}{advice}")
+    if others := unread[_MOST_NOTICES:]:
+        labels = listed([table.label for table in others], _MOST_OTHERS_NAMED)
+        findings.notice(place, f"also ignored: {labels}; modalshift check says why")
+
+
+def _question_about(candidate: Candidate, role: str, survey: Survey) -> str:
+    """What to ask about an unread table that could have a role; empty if it cannot matter.
+
+    It cannot if it is a copy of a rival, by its name or as part of another whole network, or is
+    hidden behind a visible one.
+    """
+    table = "links" if role.startswith(MODE_ROLE) else role
+    rivals = [each for each in survey.proposals_for(table) if each.candidate is not candidate]
+    names = words(f"{candidate.file.name} {candidate.name}")
+    if table == "cities" or (rivals and not COPIES.isdisjoint(names)):
+        return ""
+    ignore = candidate.flag("ignore")
+    if not rivals:
+        is_optional = table in ("terminals", "transfers", "scenarios")
+        return f"looks like {table}; add {candidate.flag(role)}, or {ignore}" if is_optional else ""
+    rival = min(rivals, key=lambda each: each.priority)
+    if _is_hidden(rival.candidate) and not _is_hidden(candidate):
+        return f"may replace the hidden {rival.candidate.label}; rename that, or add {ignore}"
+    is_twin = any(key_of(each.candidate.name) == key_of(candidate.name) for each in rivals)
+    file_has_links = any(table_named(each.name) == "links" for each in candidate.file.sources)
+    is_twin &= candidate.is_main or file_has_links
+    is_named_so = any(table_named(word) == table for word in names)
+    is_named_so |= table == "links" and candidate.is_main and has_mode_word(candidate.name)
+    if is_twin or _is_hidden(candidate) or rival.priority is Priority.ANSWER:
+        return ""
+    if table == "shipments" or is_named_so:
+        advice = f"add {candidate.flag(role)}" if table == "links" else "join the two"
+        return f"may be more {table}, beside {rival.candidate.label}; {advice}, or add {ignore}"
+    return ""
+
+
+def _is_hidden(candidate: Candidate) -> bool:
+    return isinstance(candidate.content, Sheet) and candidate.content.is_hidden
+
+
+def _explain(candidate: Candidate, survey: Survey) -> _Unread | None:
+    """Why a table without a role is not read; None if it holds no data."""
+    label = candidate.label
+    any_role = f"to read it, add {candidate.flag('ROLE')}"
+    if table_named(candidate.name) == "about":
+        return None
+    sheet = candidate.content_as("links")
+    if isinstance(sheet, InputError):
+        return _Unread(label, f"it {sheet}")
+    if sheet.is_empty:
+        return None
+    if candidate.file.kind is Kind.UNKNOWN:
+        return _Unread(label, "its ending is no table's", any_role)
+
+    is_named = table_named(candidate.name) or mode_named(candidate.name, survey.modes)
+    reason = "the network is in other tables" if is_named else _NO_TABLES_NAME
+    sign = likely_table(sheet, survey.modes, survey.findings.muted())
+    if sign is None:
+        return _Unread(label, "it lacks some columns" if is_named else reason, any_role)
+    if sign.table is None:
+        return _Unread(label, sign.evidence)
+    role = sign.table
+    if role == "links":
+        signs = link_signs(sheet, survey.modes, survey.findings.muted())
+        role = "links" if signs and signs.names_modes else f"{MODE_ROLE}MODE"
+    advice = f"it looks like {sign.table} ({sign.evidence}); to read it, add {candidate.flag(role)}"
+    return _Unread(label, reason, advice, _question_about(candidate, role, survey))

@@ -18,8 +18,8 @@ from modalshift.io.cells.sheet import (
 )
 from modalshift.io.findings import Findings
 from modalshift.io.reading import flag_text
-from modalshift.io.roles.answers import header_answer, match_column
-from modalshift.io.roles.candidate import Role
+from modalshift.io.roles.header import header_answer, match_column
+from modalshift.io.roles.survey import Role
 from modalshift.io.vocabulary.headers import has_mode_word
 from modalshift.model import InputError
 from modalshift.model.names import name_key

@@ -2,17 +2,143 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum, auto
+from functools import cached_property
 
-from modalshift.io.cells.sheet import Sheet, unguard
-from modalshift.io.cells.source import DataFile, Kind
+from modalshift.io.cells.sheet import DataFile, Kind, Sheet, Source, unguard
 from modalshift.io.findings import Findings
-from modalshift.io.roles.by_name import file_role, is_a_report, main_source, proposal_by_name
-from modalshift.io.roles.candidate import Candidate, Priority, Proposal
+from modalshift.io.reading import MODE_ROLE, flag_text
 from modalshift.io.roles.columns import claim_columns
 from modalshift.io.roles.edits import edit_table
-from modalshift.io.roles.header_row import find_header
+from modalshift.io.roles.header import find_header, table_answer, with_ends_apart, with_header
+from modalshift.io.roles.signs import Shape, fits
 from modalshift.io.roles.table import Table
+from modalshift.io.vocabulary.headers import (
+    has_mode_word,
+    mode_named,
+    mode_of_list,
+    table_named,
+    table_suggested,
+)
+from modalshift.model import InputError
 from modalshift.model.names import name_key, tidy
+
+#: In place of a table's name: the user has been asked about a sheet, or another has its role.
+UNDECIDED = "undecided"
+OUTRANKED = "outranked"
+
+#: These sheets together mark a workbook that ``--report`` has saved.
+_REPORT_SHEETS = {"summary", "settings", "notices"}
+
+
+@dataclass(eq=False)
+class Candidate:
+    """One table of a file.
+
+    The ``is_main`` table of a file goes by the file's name, and any other by its own.
+    ``has_namesake`` is whether another file differs from this one only in its ending.
+    """
+
+    file: DataFile
+    source: Source
+    findings: Findings
+    is_main: bool
+    has_namesake: bool = False
+
+    @property
+    def name(self) -> str:
+        """The name that may say what it holds."""
+        return self.file.name if self.is_main else self.source.name
+
+    @property
+    def label(self) -> str:
+        """How messages refer to it."""
+        return self.source.label
+
+    def answer(self, flag: str) -> str | None:
+        """The user's ``--table`` or ``--header`` for it. The most exact name comes first."""
+        sheet_name = self.source.name
+        names = [f"{self.file.label}:{sheet_name}", f"{self.file.name}:{sheet_name}"]
+        if self.is_main:
+            names += [self.file.label, self.file.name]
+        return table_answer(flag, [*names, sheet_name], self.findings)
+
+    def flag(self, role: str) -> str:
+        """The ``--table`` that gives it a role."""
+        if not self.is_main:
+            return flag_text("table", f"{self.file.label}:{self.source.name}", role)
+        return flag_text("table", self.file.label if self.has_namesake else self.name, role)
+
+    @cached_property
+    def content(self) -> Sheet | InputError:
+        """Its cells, under its name and any header that the user gave; or why there are none."""
+        fields = self.answer("header")
+        sheet = self.source.content
+        if isinstance(sheet, InputError):
+            return sheet
+        if sheet.name != self.name:
+            sheet = replace(sheet, name=self.name, other_names=(sheet.name,))
+        try:
+            return sheet if fields is None else with_header(sheet, fields)
+        except InputError as error:
+            return error
+
+    def content_as(self, table: str) -> Sheet | InputError:
+        """`content`, with a column for each end if this table has ends and one cell holds both."""
+        if isinstance(self.content, InputError):
+            return self.content
+        try:
+            return with_ends_apart(self.content, table, self.findings)
+        except InputError as error:
+            return error
+
+
+class Priority(IntEnum):
+    """How good the evidence for a role is. Of two candidates, the earlier kind wins."""
+
+    #: The user said so.
+    ANSWER = auto()
+    #: The name of a text file or a workbook, or of a sheet in the workbook that is the network.
+    FILE_NAME = auto()
+    #: The name of a file in another format.
+    OTHER_FILE_NAME = auto()
+    #: The name of a sheet or a layer, in a file among others.
+    SHEET_NAME = auto()
+    #: A name that other tables have too, over the right columns.
+    USUAL_NAME = auto()
+    #: Its headers or its shape alone.
+    CONTENTS = auto()
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """That a candidate is some table, or the links of one ``mode``, and the evidence in words."""
+
+    candidate: Candidate
+    table: str
+    priority: Priority
+    evidence: str
+    mode: str | None = None
+
+    @property
+    def role(self) -> str:
+        """The role as ``--table`` takes it."""
+        return self.table if self.mode is None else MODE_ROLE + self.mode
+
+
+@dataclass(frozen=True)
+class Role:
+    """What a sheet is to be read as.
+
+    ``sheet`` is None after a fault. ``mode`` is given for the links of one mode, and ``shape``
+    for a matrix.
+    """
+
+    table: str
+    sheet: Sheet | None
+    mode: str | None = None
+    shape: Shape | None = None
 
 
 class Survey:
@@ -66,7 +192,7 @@ class Survey:
     def open(self, file: DataFile) -> list[Candidate]:
         """The tables in a file, which is opened if it is not yet."""
         if file not in self.opened:
-            main = main_source(file, self.modes, self.findings)
+            main = _main_source(file, self.modes, self.findings)
             has_namesake = self._name_counts[file.name.casefold()] > 1
             self.opened[file] = [
                 Candidate(
@@ -115,7 +241,7 @@ class Survey:
         return [answer for answer in given if answer not in self.findings.answered]
 
     def _role_of(self, file: DataFile) -> str | None:
-        return file_role(file, self.modes, self.findings)
+        return _file_role(file, self.modes, self.findings)
 
     def _has_a_role(self, file: DataFile) -> bool:
         return self._role_of(file) is not None
@@ -133,7 +259,7 @@ class Survey:
                 self._propose_by_name(candidate)
 
     def _propose_by_name(self, candidate: Candidate) -> None:
-        if proposal := proposal_by_name(candidate, self.modes):
+        if proposal := _proposal_by_name(candidate, self.modes):
             self.propose(proposal)
 
     def _listed_modes(self) -> list[str]:
@@ -155,3 +281,127 @@ class Survey:
         for name in map(unguard, filter(tidy, table.cells("mode"))):
             first_spellings.setdefault(name_key(name), tidy(name))
         return list(first_spellings.values())
+
+
+# The role that the user, or a table's name, gives it.
+
+
+def _file_role(file: DataFile, modes: Sequence[str], findings: Findings) -> str | None:
+    """The table that a file is said to be, or is named after. It is not opened for this."""
+    role = table_answer("table", [file.label, file.name], findings) or file.role
+    if role:
+        return "links" if role.startswith(MODE_ROLE) else role
+    if file.kind is Kind.UNKNOWN:
+        return None
+    if table := table_named(file.name) or table_suggested(file.name):
+        return table
+    return "links" if mode_named(file.name, modes) else None
+
+
+def is_a_report(file: DataFile) -> bool:
+    """Whether a file is a workbook that ``--report`` has saved."""
+    return {source.name for source in file.sources} >= _REPORT_SHEETS
+
+
+def _main_source(file: DataFile, modes: Sequence[str], findings: Findings) -> Source | None:
+    """The table that goes by its file's name: the only one, or the first that suits that name."""
+    table = _file_role(file, modes, findings)
+    if table is None and has_mode_word(file.name):
+        table = "links"
+    sources = _sources_with_data(file)
+    if len(sources) == 1:
+        (only,) = sources
+        keeps_its_own_name = not table and only.name != file.name and _is_telling(only.name, modes)
+        return None if keeps_its_own_name else only
+    if table is None or table in ("about", "ignore") or not sources:
+        return None
+    suited = [source for source in sources if _source_fits(source, table, findings)]
+    first = suited[0] if suited else sources[0]
+    is_split_by_mode = table_named(file.name) == "links" and _is_a_mode(first.name, modes)
+    return None if is_split_by_mode else first
+
+
+def _proposal_by_name(candidate: Candidate, modes: Sequence[str]) -> Proposal | None:
+    """The role that the user, its format or its name gives a candidate, in that order."""
+    file = candidate.file
+    if proposal := _proposal_by_answer(candidate, modes):
+        return proposal
+    if file.role and not file.role.startswith(MODE_ROLE):
+        return Proposal(candidate, file.role, Priority.FILE_NAME, file.reason)
+    if file.kind is Kind.UNKNOWN:
+        return None
+
+    priority = _priority_of_name(candidate)
+    if table_named(file.name) == "about":
+        return Proposal(candidate, "about", priority, "its name")
+    if table := table_named(candidate.name):
+        # A map layer of nodes is often about something else, and only pictures need the cities.
+        is_in_doubt = table == "cities" and priority is not Priority.FILE_NAME
+        if is_in_doubt and not _suits(candidate, table):
+            return None
+        return Proposal(candidate, table, priority, "its name")
+    if match := mode_named(candidate.name, modes):
+        evidence = "it is named after a mode in the modes table"
+        return Proposal(candidate, "links", priority, evidence, mode=modes[match.mode])
+    if file.role and not modes:  # It is a data frame that was passed as one mode's links.
+        mode = mode_of_list(candidate.name)
+        return Proposal(candidate, "links", priority, file.reason, mode=mode)
+    table = table_suggested(candidate.name)
+    if table and _suits(candidate, table):
+        return Proposal(candidate, table, Priority.USUAL_NAME, "its name, and its columns")
+    return None
+
+
+def _proposal_by_answer(candidate: Candidate, modes: Sequence[str]) -> Proposal | None:
+    """The role that ``--table`` gives a candidate. To ignore a file is to ignore all its tables."""
+    answer = candidate.answer("table")
+    if answer is None:
+        file_names = [candidate.file.label, candidate.file.name]
+        if table_answer("table", file_names, candidate.findings) != "ignore":
+            return None
+        answer = "ignore"
+    if not answer.startswith(MODE_ROLE):
+        return Proposal(candidate, answer, Priority.ANSWER, "--table says so")
+    typed = tidy(answer.removeprefix(MODE_ROLE))
+    mode = next((listed for listed in modes if name_key(listed) == name_key(typed)), typed)
+    return Proposal(candidate, "links", Priority.ANSWER, "--table says so", mode=mode)
+
+
+def _priority_of_name(candidate: Candidate) -> Priority:
+    if not candidate.is_main:
+        return Priority.SHEET_NAME
+    if candidate.file.kind is Kind.PLAIN:
+        return Priority.FILE_NAME
+    return Priority.OTHER_FILE_NAME
+
+
+def _sources_with_data(file: DataFile) -> list[Source]:
+    """A file's tables, without notes and empty ones. If that leaves none, it is the first."""
+    if len(file.sources) <= 1:
+        return file.sources
+    with_data = []
+    for source in file.sources:
+        if table_named(source.name) != "about" and not source.is_empty:
+            with_data.append(source)
+    return with_data or file.sources[:1]
+
+
+def _is_telling(name: str, modes: Sequence[str]) -> bool:
+    """Whether a name says what its table is."""
+    return bool(table_named(name) or table_suggested(name) or _is_a_mode(name, modes))
+
+
+def _source_fits(source: Source, table: str, findings: Findings) -> bool:
+    return isinstance(source.content, Sheet) and fits(source.content, table, findings)
+
+
+def _suits(candidate: Candidate, table: str) -> bool:
+    sheet = candidate.content_as(table)
+    return isinstance(sheet, Sheet) and fits(sheet, table, candidate.findings)
+
+
+def _is_a_mode(name: str, modes: Sequence[str]) -> bool:
+    """Whether a name is that of a listed mode or, if none is listed, of any usual one."""
+    if modes:
+        return mode_named(name, modes) is not None
+    return has_mode_word(name)

@@ -1,20 +1,15 @@
 """Units in headers and titles: which words they are made of, and what they multiply by.
 
-A general units library would not know TEU-km or a currency, and would slow every start.
+A general units library would not know TEU-km or a currency, and would slow every start. The
+currency that headers and cells name only labels amounts, and is never converted.
 """
 
 import itertools
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import NamedTuple
-
-
-def word_set(text: str) -> frozenset[str]:
-    """The words or phrases in a text that has a bar between each two."""
-    return frozenset(text.split("|"))
-
 
 #: For each kind of unit, its spellings and their size in km, hours, tons or TEU.
 _SIZES: dict[str, dict[str, float]] = {
@@ -104,6 +99,32 @@ _POWERS = {
 }
 #: Tons per annum or per year, as in ktpa.
 _PER_YEAR = re.compile(r"(?<![^\W_])(k?t)p[ay](?![^\W_])")
+#: Units of two words, which are joined into one.
+_TWO_WORDS = re.compile(r"(short|long|metric|nautical)[\s_-]*(ton|mile)(?:ne)?s?")
+#: The places in a quantity that a kind of unit can fill, where that is not just its own name.
+_FILLS = {"weight": ("co2", "load"), "container": ("load",)}
+_KG_PER_TON = 1000
+_JOINED = {word: parts for text, parts in _JOINED_WORDS.items() for word in text.split()}
+
+_CODES = "usd eur cny gbp nok sek dkk chf jpy inr pln cad aud brl"
+#: Each spelling, and how it is shown. Several currencies share the signs $ and ¥.
+_SHOWN_AS = {
+    **{code: code.upper() for code in _CODES.split()},
+    **dict.fromkeys(["€", "euro", "euros"], "EUR"),
+    **dict.fromkeys(["rmb", "yuan", "元"], "CNY"),
+    **dict.fromkeys(["$", "dollar", "dollars"], "$"),
+    "£": "GBP",
+    "¥": "¥",
+}
+_CODES_OF_SIGN = {"$": {"USD", "CAD", "AUD", "BRL"}, "¥": {"CNY", "JPY"}}
+_WORD_OR_SIGN = re.compile("[a-z]+|[$€£¥元]")
+
+
+def word_set(text: str) -> frozenset[str]:
+    """The words or phrases in a text that has a bar between each two."""
+    return frozenset(text.split("|"))
+
+
 #: What freight is counted in, and that has no fixed weight.
 _UNWEIGHED = word_set("m3|cbm|bbl|cwt|pcs|veh|ldm|box|boxes|20ft|40ft|45ft")
 _UNWEIGHED_THINGS = word_set(
@@ -112,11 +133,6 @@ _UNWEIGHED_THINGS = word_set(
 )
 #: Within a phrase, these are as likely to be something else: min cost, week 12, yard fee.
 _EVERYDAY = word_set("min|second|hour|day|week|yard|foot|pound|100|1000|1000000")
-#: Units of two words, which are joined into one.
-_TWO_WORDS = re.compile(r"(short|long|metric|nautical)[\s_-]*(ton|mile)(?:ne)?s?")
-#: The places in a quantity that a kind of unit can fill, where that is not just its own name.
-_FILLS = {"weight": ("co2", "load"), "container": ("load",)}
-_KG_PER_TON = 1000
 
 
 class Quantity(NamedTuple):
@@ -208,7 +224,6 @@ def _simple_units() -> dict[str, _Simple]:
 
 
 _UNITS = _simple_units()
-_JOINED = {word: parts for text, parts in _JOINED_WORDS.items() for word in text.split()}
 
 
 @lru_cache(maxsize=4096)
@@ -371,3 +386,18 @@ def _refuse_ambiguous(unit: Sequence[str], quantity: Quantity) -> None:
     is_ton_mile = {"ton", "tons"} & set(unit) and {"mi", "mile", "miles"} & set(unit)
     if is_ton_mile and "metric" not in unit:
         raise AmbiguousUnit("a ton-mile may be of short or of metric tons")
+
+
+def currencies_in(text: str) -> set[str]:
+    """The currencies that a text names."""
+    words = _WORD_OR_SIGN.findall(text.casefold())
+    return {_SHOWN_AS[word] for word in words if word in _SHOWN_AS}
+
+
+def only_currency(named: Collection[str]) -> str:
+    """The one currency that all these can mean; empty if there is none."""
+    distinct = set(named)
+    for sign, codes in _CODES_OF_SIGN.items():
+        if distinct & codes:
+            distinct.discard(sign)
+    return distinct.pop() if len(distinct) == 1 else ""

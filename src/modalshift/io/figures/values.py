@@ -1,18 +1,24 @@
-"""Read a table's column as figures or times: convert its unit, and report each bad cell."""
+"""Read a table's column as names, figures, times or yes and no, and report each bad cell."""
 
 import math
+from collections.abc import Hashable, Iterable
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
-from modalshift.io.cells.numbers import NOTHING
-from modalshift.io.cells.sheet import Midnight
+from modalshift.io.cells.numbers import NO, NOTHING, YES, name_fault
+from modalshift.io.cells.sheet import Midnight, unguard
 from modalshift.io.roles.table import Table, read_cell
-from modalshift.io.vocabulary.currencies import currencies_in
-from modalshift.io.vocabulary.units import period_in, words
-from modalshift.model.errors import LARGEST_FIGURE
-from modalshift.model.index import Bools, Floats
-from modalshift.model.names import name_key
+from modalshift.io.vocabulary.units import currencies_in, period_in, words
+from modalshift.model.errors import LARGEST_FIGURE, unknown
+from modalshift.model.index import Bools, Floats, Ints
+from modalshift.model.names import name_key, tidy
 from modalshift.model.times import ENDLESS, Form, Moment
+
+#: The position of a name that is blank or unknown.
+NO_NAME = -1
+_NAMES_IN_A_SUMMARY = 3
 
 #: Stands in for a figure that has a fault, so that the reading can go on to find the others.
 AFTER_A_FAULT = 1.0
@@ -20,6 +26,79 @@ AFTER_A_FAULT = 1.0
 _NUMBER_OF_1970 = 25_569
 #: No mark for nothing is longer, even with some spaces around it.
 _LONGEST_MARK = 8
+
+Key = TypeVar("Key", bound=Hashable)
+Value = TypeVar("Value")
+
+
+# The names of cities, modes and other things, as the tables spell them.
+
+
+class Names:
+    """A numbered set of names that ignores case and stray spaces, and keeps each first spelling.
+
+    A set that ``is_open`` accepts any name. It stands in for a table that is absent or has a
+    fault. ``kind`` is what messages call one of the names.
+    """
+
+    def __init__(self, kind: str, names: Iterable[str] = ()) -> None:
+        self.kind = kind
+        self.is_open = False
+        self.names = list(names)
+        self._positions = {name_key(name): i for i, name in enumerate(self.names)}
+
+    def find(self, name: str) -> int:
+        """The position of a name, or `NO_NAME`."""
+        if self.is_open:
+            return self.add(name)
+        return self._positions.get(name_key(name), NO_NAME)
+
+    def add(self, name: str) -> int:
+        """The position of a name, which is added if it is new."""
+        position = self._positions.setdefault(name_key(name), len(self.names))
+        if position == len(self.names):
+            self.names.append(tidy(name))
+        return position
+
+    def at(self, position: int) -> str | None:
+        """The name at a position; None for `NO_NAME`."""
+        return None if position == NO_NAME else self.names[position]
+
+
+def read_names(
+    table: Table, field: str, known: Names, *, add: bool = False, optional: bool = False
+) -> Ints:
+    """The position in ``known`` of each row's name; `NO_NAME` for a blank or a fault.
+
+    A new name is a fault unless it is to be added, and a blank is one unless it is ``optional``.
+    """
+    cells = table.cells(field)
+    look_up = known.add if add else known.find
+    position_of = {}
+    fault_of = {}
+    for cell in dict.fromkeys(cells):
+        if fault := name_fault(cell, known.kind):
+            fault_of[cell] = fault
+            position_of[cell] = NO_NAME
+        else:
+            position_of[cell] = look_up(unguard(cell))
+    positions = np.array([position_of[cell] for cell in cells], np.int64)
+
+    allowed_blanks = {cell for cell in fault_of if optional and not tidy(cell)}
+    for row in np.flatnonzero(positions == NO_NAME).tolist():
+        cell = cells[row]
+        if cell not in allowed_blanks:
+            message = fault_of.get(cell) or partial(unknown, known.kind, tidy(cell), known.names)
+            table.findings.fault(table.place(row, field), message)
+
+    valid = [cell for cell, position in position_of.items() if position != NO_NAME]
+    count = len({position_of[cell] for cell in valid})
+    examples = ", ".join(map(tidy, valid[:_NAMES_IN_A_SUMMARY]))
+    table.record(field, int(np.sum(positions != NO_NAME)), f"{count:,} name(s): {examples}")
+    return positions
+
+
+# Figures and times, converted to the model's units.
 
 
 def read_figures(table: Table, field: str, *, needed: bool = False, least: float = 0.0) -> Floats:
@@ -181,3 +260,44 @@ def _read_cell_by_cell(table: Table, field: str) -> Floats:
     for notice in table.number_style.notices.values():
         findings.notice(table.label, notice)
     return np.array(values, float)
+
+
+# Yes and no.
+
+
+def read_yes_no(table: Table, field: str, *, blank: bool) -> Bools:
+    """Which rows say yes. ``blank`` is what an empty cell, or an absent column, says."""
+    if field not in table.columns:
+        return np.full(len(table), blank)
+    cells = table.cells(field)
+    blank_word = "yes" if blank else "no"
+    word_of = {cell: name_key(cell) or blank_word for cell in set(cells)}
+    unclear = set(word_of.values()) - YES - NO
+    if unclear:
+        is_unclear = np.array([word_of[cell] in unclear for cell in cells])
+        table.fault(is_unclear, field, "is neither yes nor no; write one of them")
+    is_yes = np.array([word_of[cell] in YES for cell in cells], bool)
+    table.record(field, len(cells) - cells.count(""), f"{is_yes.sum():,} yes")
+    return is_yes
+
+
+# Rows that say something about the same mode, transfer or city must agree.
+
+
+def agreed_values(
+    table: Table, field: str, entries: dict[int, tuple[Key, Value]]
+) -> dict[Key, Value]:
+    """One value for each key, from the key and the value of each row.
+
+    A row that repeats a key with another value is a fault, which is reported at ``field``.
+    """
+    values: dict[Key, Value] = {}
+    first_rows: dict[Key, int] = {}
+    for row, (key, value) in entries.items():
+        if key not in values:
+            values[key] = value
+            first_rows[key] = row
+        elif value != values[key]:
+            message = f"contradicts row {table.row_numbers[first_rows[key]]}; keep one of the two"
+            table.findings.fault(table.place(row, field), message)
+    return values

@@ -1,4 +1,4 @@
-"""Read the tables about modes: their rates, the transfers between them, and the terminals."""
+"""Read the network's tables other than the links: modes, transfers, terminals and cities."""
 
 import math
 import re
@@ -7,28 +7,33 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.io.cells.numbers import NOTHING
-from modalshift.io.cells.sheet import MOST_MODES, require_size
-from modalshift.io.figures.figure_columns import (
+from modalshift.io.cells.records import LARGEST_LATITUDE, LARGEST_LONGITUDE
+from modalshift.io.cells.sheet import MOST_MODES, cell_at, require_size
+from modalshift.io.figures.values import (
     AFTER_A_FAULT,
+    NO_NAME,
+    Names,
+    agreed_values,
     checked_figures,
     none_for_blanks,
     notice_marked_blanks,
     read_figures,
+    read_names,
     read_prices,
+    read_yes_no,
     refuse_endless,
     typed_figures,
 )
-from modalshift.io.figures.link_design import read_vehicle_sizes
-from modalshift.io.figures.names import NO_NAME, Names, read_names
-from modalshift.io.figures.repeated_rows import agreed_values
 from modalshift.io.roles.table import Table
+from modalshift.io.vocabulary.headers import LONGEST_HEADER, key_of, match_header
 from modalshift.model import InputError, Rates, Terminal, Transfer
-from modalshift.model.errors import unknown
+from modalshift.model.errors import LARGEST_FIGURE, unknown
 from modalshift.model.index import Bools, Floats
 from modalshift.model.links import FIGURES
 from modalshift.model.names import name_key, tidy
 from modalshift.model.terminals import Transfers, all_pairs
 from modalshift.model.times import ENDLESS
+from modalshift.model.tolerance import TOLERANCE
 
 #: Each rate per ton, and the rate per vehicle that a row may give in its place.
 _RATES = {
@@ -40,6 +45,11 @@ _RATES = {
 _ALL_FREIGHT = {"*", "all", "any"} | (NOTHING - ENDLESS - {"x", "na"})
 #: A lower speed counts as 0, as the time of a link would be too large to compute with.
 _LOWEST_SPEED_KMH = 1e-9
+
+_SMALLEST_LONGITUDE = -180
+#: The column that names the cities is chosen by the first so many rows.
+_ROWS_COMPARED = 100
+_MOST_CITIES_NAMED = 5
 
 
 class ModeRates(NamedTuple):
@@ -73,6 +83,14 @@ def read_modes(table: Table, modes: Names) -> ModeRates:
         commodity_rates={(mode, name): row for (mode, name), row in rates.items() if name},
         commodities_only=frozenset(mode for mode, _ in rates if (mode, None) not in rates),
     )
+
+
+def read_vehicle_sizes(table: Table) -> Floats:
+    """The column vehicle_t of the links or of the modes, with NaN for a blank."""
+    sizes = read_figures(table, "vehicle_t")
+    is_nothing = sizes < TOLERANCE
+    table.fault(is_nothing, "vehicle_t", "a vehicle of size 0 carries nothing; enter one above 0")
+    return np.where(is_nothing, AFTER_A_FAULT, sizes)
 
 
 def _read_rates(table: Table, is_general: Bools) -> dict[str, Floats]:
@@ -183,3 +201,77 @@ def _mode_pairs(text: str, modes: Names) -> frozenset[frozenset[str]]:
                 raise InputError(unknown("mode", tidy(name), modes.names))
         pairs.add(frozenset(modes.names[modes.find(name)] for name in names))
     return frozenset(pairs)
+
+
+class Places(NamedTuple):
+    """What the cities table says. Each field is that of `Network`."""
+
+    coordinates: dict[str, tuple[float, float]]
+    projected: bool = False
+    endpoints_only: frozenset[str] = frozenset()
+
+
+def read_places(table: Table, cities: Names) -> Places:
+    """What the table says of the linked ``cities``. Its other rows are passed over."""
+    _choose_city_column(table, cities)
+    listed = Names("city")
+    city_of_row = {}
+    for row, position in enumerate(read_names(table, "city", listed, add=True).tolist()):
+        if position != NO_NAME and (city := cities.find(listed.names[position])) != NO_NAME:
+            city_of_row[row] = cities.names[city]
+    is_through = read_yes_no(table, "through", blank=True)
+    endpoints_only = frozenset(city for row, city in city_of_row.items() if not is_through[row])
+    if "latitude" not in table.columns or "longitude" not in table.columns:
+        return Places(coordinates={}, endpoints_only=endpoints_only)
+
+    y = typed_figures(table, "latitude")
+    x = typed_figures(table, "longitude")
+    projected = _is_projected(table.header_of("latitude"), y, x)
+    if projected:
+        y = checked_figures(table, "latitude", y, least=-LARGEST_FIGURE)
+        x = checked_figures(table, "longitude", x, least=-LARGEST_FIGURE)
+    else:
+        y = checked_figures(table, "latitude", y, least=-LARGEST_LATITUDE, most=LARGEST_LATITUDE)
+        x = checked_figures(
+            table, "longitude", x, least=_SMALLEST_LONGITUDE, most=LARGEST_LONGITUDE
+        )
+    entries = {}
+    for row, name in city_of_row.items():
+        if not math.isnan(y[row] + x[row]):
+            entries[row] = (name, (float(y[row]), float(x[row])))
+    coordinates = agreed_values(table, "city", entries)
+    if missing := [name for name in cities.names if name not in coordinates]:
+        table.findings.notice(
+            table.label,
+            f"no coordinates for {len(missing)} of the linked cities "
+            f"({', '.join(missing[:_MOST_CITIES_NAMED])}); check the spelling in both tables, "
+            "or name the right column with --column HEADER=city",
+        )
+    return Places(coordinates=coordinates, projected=projected, endpoints_only=endpoints_only)
+
+
+def _choose_city_column(table: Table, cities: Names) -> None:
+    """Of a column of ids and one of names, claim the one that the links use."""
+
+    def count_linked(position: int) -> int:
+        cells = [cell_at(row, position) for row in table.rows[:_ROWS_COMPARED]]
+        return sum(cities.find(cell) != NO_NAME for cell in cells)
+
+    for position, header in table.unused().items():
+        match = match_header("cities", header[:LONGEST_HEADER])
+        claim = table.columns["city"]
+        is_rival = match is not None and match.column.name == "city"
+        if is_rival and count_linked(position) > count_linked(claim.position):
+            table.columns["city"] = claim._replace(position=position)
+
+
+def _is_projected(y_header: str, y: Floats, x: Floats) -> bool:
+    """Whether the coordinates are on a plane: northings, or an x and y that are no degrees."""
+    name = key_of(y_header)
+    if name.startswith("north"):
+        return True
+    if not (name.startswith("y") or name.endswith("y")):
+        return False
+    is_out_of_range = np.any(np.abs(y) > LARGEST_LATITUDE) or np.any(np.abs(x) > LARGEST_LONGITUDE)
+    has_fractions = np.any(np.nan_to_num(np.concatenate([x, y])) % 1)
+    return bool(is_out_of_range or not has_fractions)
