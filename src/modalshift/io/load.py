@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 from modalshift.data import PAPER
 from modalshift.io.cells.folder import data_file, network_files
 from modalshift.io.cells.records import frame_sheet
-from modalshift.io.cells.sheet import DataFile, Sheet, Source
+from modalshift.io.cells.sheet import DataFile, Sheet, Source, unreadable
 from modalshift.io.findings import Findings
-from modalshift.io.problem.assemble import assemble, read_contents
+from modalshift.io.problem.assemble import read_problem
 from modalshift.io.reading import MODE_ROLE, Pairs, Reading
 from modalshift.io.roles.decide import decide_roles
 from modalshift.io.roles.signs import likely_table
@@ -144,10 +144,12 @@ def read_network(
     path: Path, findings: Findings, policy: Policy | None = None, overruled: Iterable[str] = ()
 ) -> Problem:
     """Read a network under a policy. Saved changes to the ``overruled`` keys are left out."""
-    with _os_errors_as_faults(path), _without_garbage_collection():
+    try:
         findings.reading = remembered(path, findings, overruled).then(findings.reading)
-        contents = read_contents(str(path), network_files(path, findings), findings, policy)
-        return assemble(contents, findings)
+        with _without_garbage_collection():
+            return read_problem(str(path), network_files(path, findings), findings, policy)
+    except OSError as error:
+        raise InputError(f"{path}: {unreadable(error)}") from None
 
 
 def files_read(folder: Path, findings: Findings) -> list[Path]:
@@ -181,7 +183,7 @@ def load_files(files: list[Path]) -> Problem:
     """`load` for tables that lie in several folders."""
     findings = Findings()
     tables = [data_file(file, findings) for file in files]
-    return assemble(read_contents(str(files[0].parent), tables, findings), findings)
+    return read_problem(str(files[0].parent), tables, findings)
 
 
 def from_frames(
@@ -257,7 +259,7 @@ def from_frames(
         files += [_frame_file(mode, frame, MODE_ROLE) for mode, frame in links.items()]
     findings = Findings(Reading.of(**reading))
     with _without_garbage_collection():
-        problem = assemble(read_contents("the data frames", files, findings), findings)
+        problem = read_problem("the data frames", files, findings)
     return with_doors(problem, findings)
 
 
@@ -265,14 +267,6 @@ def _frame_file(name: str, frame: "pd.DataFrame", role: str) -> DataFile:
     reader = partial(frame_sheet, name, frame, may_be_a_matrix=role == MODE_ROLE)
     source = Source(name=name, label=name, reader=reader)
     return DataFile.of(source, role=role, reason="it was passed as that")
-
-
-@contextmanager
-def _os_errors_as_faults(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
 
 
 @contextmanager

@@ -7,6 +7,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -51,14 +52,13 @@ class NumberStyle:
 
     def __init__(self, columns: Iterable[Sequence[str]], expect_commas: bool) -> None:
         self._columns = list(columns)
-        self._marks: set[str] | None = None
         self._has_commas = any("," in "".join(cells) for cells in self._columns)
         self._point_is_doubtful = expect_commas or self._has_commas
         self.notices: dict[str, str] = {}
 
     def has_decimal_commas(self) -> bool:
         """Whether some figure can be read only with a decimal comma."""
-        return self._has_commas and "," in self._decimal_marks()
+        return self._has_commas and "," in self._decimal_marks
 
     def read_simple(self, cells: Sequence[str]) -> Floats | None:
         """A whole column of plain digits at once, with NaN for blanks; None for any other."""
@@ -103,7 +103,7 @@ class NumberStyle:
         separator = "," if "," in text else "."
         as_decimal = float(text.replace(separator, "."))
         as_thousands = float(text.replace(separator, ""))
-        marks = self._decimal_marks()
+        marks = self._decimal_marks
         if separator == "." and (marks == {"."} or not self._point_is_doubtful):
             return as_decimal
         if len(marks) != 1:
@@ -118,18 +118,16 @@ class NumberStyle:
         )
         return value
 
+    @cached_property
     def _decimal_marks(self) -> set[str]:
         """The decimal marks of the figures that can be read in only one way."""
-        if self._marks is None:
-            self._marks = set()
-            typed: set[str] = set()
-            for cells in self._columns:
-                typed.update(cell for cell in cells if not isinstance(cell, Exact))
-            for text in map(_bare, typed):
-                possible = [mark for mark in ".," if _with_mark(text, mark) is not None]
-                if len(possible) == 1:
-                    self._marks.update(possible)
-        return self._marks
+        typed = {cell for cells in self._columns for cell in cells if not isinstance(cell, Exact)}
+        marks = set()
+        for text in map(_bare, typed):
+            possible = [mark for mark in ".," if _with_mark(text, mark) is not None]
+            if len(possible) == 1:
+                marks.update(possible)
+        return marks
 
 
 def is_figure(cell: str) -> bool:

@@ -5,13 +5,11 @@ import json
 import math
 import re
 import struct
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,6 +21,7 @@ from modalshift.io.cells.sheet import (
     Sheet,
     Source,
     cell_text,
+    damage_refused,
     listed,
     require_size,
 )
@@ -53,6 +52,7 @@ _NO_TABLE = (
 #: In well-known binary, a point in two, three or four dimensions. The last is PostGIS's code.
 _POINT_CODES = (1, 1001, 2001, 3001, 0x80000001)
 _GEOPACKAGE = "a GeoPackage"
+_IF_DAMAGED = "export it again with all its parts, or as CSV"
 #: A Shapefile cuts the names of its fields to so many letters.
 _SHAPEFILE_NAME_LENGTH = 10
 #: The whole name for each cut one that leaves no doubt.
@@ -162,16 +162,12 @@ def json_tables(path: Path, findings: Findings) -> list[Source]:
         label = f"{path.name}, {key}" if key else path.name
         sources.append(Source(table_name, label, partial(read, table_name, label, records)))
     for key in misshapen:
-        sources.append(Source(key, f"{path.name}, {key}", _refuse))
+        sources.append(Source(key, f"{path.name}, {key}", lambda: InputError(_NO_TABLE)))
     return sources
 
 
 def _is_named_as_a_table(key: str) -> bool:
     return table_named(key) not in (None, "about") or has_mode_word(key)
-
-
-def _refuse() -> NoReturn:
-    raise InputError(_NO_TABLE)
 
 
 def _other_members(data: Any, tables: Mapping[str, list[Record]]) -> list[str]:
@@ -300,7 +296,7 @@ def map_layers(path: Path, findings: Findings) -> list[Source]:
     is_shapefile = path.suffix.lower() == ".shp"
     kind = "a Shapefile" if is_shapefile else _GEOPACKAGE
     pyogrio = _library("pyogrio", "geo", kind)
-    with _damage_refused(kind):
+    with damage_refused(kind, _IF_DAMAGED):
         names = [str(name) for name, _ in pyogrio.list_layers(path.absolute())]
     encoding = findings.reading.encoding if is_shapefile else None
     sources = []
@@ -312,7 +308,7 @@ def map_layers(path: Path, findings: Findings) -> list[Source]:
 
 def _read_parquet(path: Path) -> Sheet:
     parquet = _library("pyarrow.parquet", "parquet", "Parquet")
-    with _damage_refused("Parquet"), path.open("rb") as stream:
+    with damage_refused("Parquet", _IF_DAMAGED), path.open("rb") as stream:
         file = parquet.ParquetFile(stream)
         require_room(file.metadata.num_rows, file.metadata.num_columns)
         metadata = file.schema_arrow.metadata or {}
@@ -328,7 +324,7 @@ def _read_parquet(path: Path) -> Sheet:
 
 def _read_layer(path: Path, name: str, label: str, kind: str, encoding: str | None) -> Sheet:
     pyogrio = _library("pyogrio", "geo", kind)
-    with _damage_refused(kind):
+    with damage_refused(kind, _IF_DAMAGED):
         layer = pyogrio.read_info(path.absolute(), layer=name, encoding=encoding)
         require_room(layer["features"], len(layer["fields"]))
         _, ids, shapes, columns = pyogrio.raw.read(
@@ -382,17 +378,4 @@ def _library(module: str, extra: str, kind: str) -> Any:
         raise InputError(
             f"is {kind}, which needs the extra '{extra}'; run pip install {package}, "
             "or export it as CSV"
-        ) from None
-
-
-@contextmanager
-def _damage_refused(kind: str) -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except InputError:
-        raise
-    except Exception:  # Each library has many exceptions for a damaged file.
-        raise InputError(
-            f"cannot be opened as {kind}; export it again with all its parts, or as CSV"
         ) from None

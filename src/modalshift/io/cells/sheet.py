@@ -1,11 +1,13 @@
 """A grid of text cells from any source, the limits on its size, and the file that it is in."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from enum import Enum, auto
 from functools import cached_property
-from typing import NoReturn
+from typing import TypeVar
 
 from modalshift.model import InputError
 
@@ -28,6 +30,7 @@ _LONGEST_QUOTE = 80
 _DAY_ZERO = {1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
 
 Row = Sequence[str]
+_Result = TypeVar("_Result")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -212,17 +215,12 @@ class Source:
 
     name: str
     label: str
-    reader: Callable[[], Sheet]
+    reader: Callable[[], Sheet | InputError]
 
     @cached_property
     def content(self) -> Sheet | InputError:
         """Its cells, or why they cannot be read."""
-        try:
-            return self.reader()
-        except InputError as error:
-            return error
-        except OSError as error:
-            return _unreadable(error)
+        return attempt(self.reader)
 
     @property
     def is_empty(self) -> bool:
@@ -282,18 +280,34 @@ class DataFile:
     @cached_property
     def sources(self) -> list[Source]:
         """Its tables. A file that cannot be opened has one, whose content says why."""
-        try:
-            return self.opener()
-        except InputError as error:
-            fault = error
-        except OSError as error:
-            fault = _unreadable(error)
-
-        def refuse() -> NoReturn:
-            raise fault
-
-        return [Source(self.name, self.label, refuse)]
+        sources = attempt(self.opener)
+        if isinstance(sources, InputError):
+            return [Source(self.name, self.label, lambda: sources)]
+        return sources
 
 
-def _unreadable(error: OSError) -> InputError:
+def attempt(step: Callable[[], _Result]) -> _Result | InputError:
+    """What a step of reading gives, or else its fault, which counts only if the table is needed."""
+    try:
+        return step()
+    except InputError as error:
+        return error
+    except OSError as error:
+        return unreadable(error)
+
+
+def unreadable(error: OSError) -> InputError:
+    """The fault of a file that the system does not hand over."""
     return InputError(f"cannot be read: {error.strerror or error}")
+
+
+@contextmanager
+def damage_refused(kind: str, advice: str) -> Iterator[None]:
+    """Refuse a file of some kind that its library cannot open."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # Damage surfaces as any exception, and from Rust as a panic.
+        raise InputError(f"cannot be opened as {kind}; {advice}") from None

@@ -6,8 +6,7 @@ Each kind gives a `Grid` for each sheet, whose merged cells are then filled in t
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cache, partial
@@ -33,6 +32,7 @@ from modalshift.io.cells.sheet import (
     Source,
     cell_at,
     cell_text,
+    damage_refused,
     filled_width,
     is_blank,
     listed,
@@ -48,6 +48,7 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _ZIP_START = b"PK"
+_IF_DAMAGED = "save it again as .xlsx, without a password"
 #: A workbook's XML is wordier than a text file of the same cells.
 _MOST_UNPACKED_BYTES = 2 * MOST_BYTES
 
@@ -159,7 +160,7 @@ def _with_unit(cell: str, unit: str) -> str:
 def worksheets(path: Path) -> list[Source]:
     """The sheets of a workbook. Its kind is known by its content, as endings are often wrong."""
     data = path.read_bytes()
-    with _damage_refused():
+    with damage_refused("a workbook", _IF_DAMAGED):
         readers = _sheet_readers(data)
     sources = []
     for name, reader in readers.items():
@@ -180,20 +181,8 @@ def _sheet_readers(data: bytes) -> dict[str, Callable[[], Grid]]:
 
 
 def _read(name: str, label: str, reader: Callable[[], Grid]) -> Sheet:
-    with _damage_refused():
+    with damage_refused("a workbook", _IF_DAMAGED):
         return reader().to_sheet(name, label)
-
-
-@contextmanager
-def _damage_refused() -> Iterator[None]:
-    try:
-        yield
-    except (InputError, KeyboardInterrupt):
-        raise
-    except BaseException:  # Damage surfaces as any exception, and from Rust as a panic.
-        raise InputError(
-            "cannot be opened as a workbook; save it again as .xlsx, without a password"
-        ) from None
 
 
 # Excel workbooks.
@@ -305,7 +294,9 @@ class _XlsxScan:
             for cell in element.findall(f"{namespace}c"):
                 column += 1
                 if reference := cell.get("r"):
-                    row, column = (number - 1 for number in coordinate_to_tuple(reference))
+                    row_number, column_number = coordinate_to_tuple(reference)
+                    row = row_number - 1
+                    column = column_number - 1
                 self._add_cell(cell, namespace, row, column)
             element.clear()
 

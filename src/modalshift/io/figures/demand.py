@@ -10,6 +10,7 @@ from modalshift.io.cells.sheet import Row, cell_at
 from modalshift.io.figures.values import (
     NO_NAME,
     Names,
+    is_repeated,
     none_for_blanks,
     read_figures,
     read_names,
@@ -18,9 +19,10 @@ from modalshift.io.figures.values import (
 )
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.table import Table
+from modalshift.io.roles.tables import Tables
 from modalshift.model import Scenario, Shipment
 from modalshift.model.clock import window_from
-from modalshift.model.index import Floats, Ints
+from modalshift.model.index import Floats
 from modalshift.model.names import name_key
 from modalshift.model.problem import MOST_CARRIED, PROBABILITY_SLACK, too_many_shipments
 from modalshift.model.times import Form, Moment
@@ -44,7 +46,21 @@ class _Windows(NamedTuple):
     latest_h: Floats
 
 
-def read_shipments(table: Table, cities: Names, scenarios: Names | None) -> list[Shipment]:
+def read_demand(tables: Tables, cities: Names) -> tuple[tuple[Scenario, ...], list[Shipment]]:
+    """The scenarios, and then the shipments, which may name them."""
+    scenarios: tuple[Scenario, ...] = ()
+    names = None
+    if scenario_table := tables.table("scenarios"):
+        scenarios = _read_scenarios(scenario_table)
+        names = Names("scenario", (scenario.name for scenario in scenarios))
+        names.is_open = not scenarios
+    shipments = []
+    if shipment_table := tables.table("shipments"):
+        shipments = _read_shipments(shipment_table, cities, names)
+    return scenarios, shipments
+
+
+def _read_shipments(table: Table, cities: Names, scenarios: Names | None) -> list[Shipment]:
     """The shipments, in the table's order. One without an id gets its position, from 1."""
     origin = read_names(table, "origin", cities)
     destination = read_names(table, "destination", cities)
@@ -185,11 +201,12 @@ def _check_times(table: Table, field: str, moments: list[Moment | None]) -> None
             table.findings.undated.append(table.place(row, field))
 
 
-def read_scenarios(table: Table) -> tuple[Scenario, ...]:
+def _read_scenarios(table: Table) -> tuple[Scenario, ...]:
     """The scenarios, in the table's order; none if the table has a fault."""
     earlier_faults = table.findings.fault_count
     names = Names("scenario")
-    _refuse_repeated_names(table, read_names(table, "scenario", names, add=True))
+    positions = read_names(table, "scenario", names, add=True)
+    table.fault(is_repeated(positions), "scenario", "an earlier row has this name; rename one")
     probability = read_figures(table, "probability", needed=True)
     demand_factor = np.nan_to_num(read_figures(table, "demand_factor"), nan=1.0)
     table.fault(
@@ -220,15 +237,6 @@ def doubt_about_tax(per_kg: float) -> str | None:
     if per_kg <= _MOST_TAX_PER_KG:
         return None
     return f"a tax of {per_kg:,.10g} per kg is {1000 * per_kg:,.10g} per tonne"
-
-
-def _refuse_repeated_names(table: Table, scenario_of_row: Ints) -> None:
-    seen = set()
-    for row, scenario in enumerate(scenario_of_row.tolist()):
-        if scenario != NO_NAME and scenario in seen:
-            place = table.place(row, "scenario")
-            table.findings.fault(place, "an earlier row has this name; rename one")
-        seen.add(scenario)
 
 
 def _as_fractions(table: Table, probability: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """``--set links.FROM,TO,MODE.COLUMN=VALUE``: find a link's cells in any layout, and edit them."""
 
-import math
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -24,7 +23,6 @@ from modalshift.io.roles.edits import (
 from modalshift.io.vocabulary.headers import match_header
 from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.model import InputError
-from modalshift.model.errors import unknown
 from modalshift.model.index import Bools, Ints
 from modalshift.model.links import FIGURES, RATE_OF, VEHICLE_RATE_OF, is_derived
 from modalshift.model.names import name_key, split_cells
@@ -182,17 +180,15 @@ class LinkEditor:
         columns = [replace(column, table=drafts[column.table]) for column in matrix.columns]
         return LinkReader(self._rates).read(LinkTable(matrix.layout, drafts[matrix.table], columns))
 
-    def _implied_figures(self, place: _Cells, field: str, rows: list[int]) -> list[float]:
+    def _implied_figures(self, place: _Cells, field: str, rows: list[int]) -> dict[int, float]:
         """The figures that blank cells stand for, such as a cost that follows from a distance."""
-        figures = dict.fromkeys(rows, math.nan)
         if field not in (*FIGURES, *VEHICLE_RATE_OF, "every_h"):
-            return list(figures.values())
+            return {}
         preview = self._preview(place.link_table, place.column, np.array(rows))
         links = preview.links
         if field in VEHICLE_RATE_OF:
             of_modes = vehicle_figure(links, self._rates, field)
-            figures.update(zip(preview.row.tolist(), of_modes.tolist(), strict=True))
-            return list(figures.values())
+            return dict(zip(preview.row.tolist(), of_modes.tolist(), strict=True))
         if field == "every_h":
             is_known = (links["every_h"] > 0) & (links["days"] == 0)
         else:
@@ -201,8 +197,7 @@ class LinkEditor:
             can_be_derived = has_rate[links["mode"]] & ~np.isnan(links["distance_km"])
             is_known = ~is_derived(links, field) | can_be_derived
         known_rows = preview.row[is_known].tolist()
-        figures.update(zip(known_rows, links[field][is_known].tolist(), strict=True))
-        return list(figures.values())
+        return dict(zip(known_rows, links[field][is_known].tolist(), strict=True))
 
     def _refuse_if_by_commodity(self, figure: str, modes: Ints) -> None:
         """A link's cell holds one figure, which would take the place of each commodity's."""
@@ -229,12 +224,7 @@ class LinkEditor:
 
 def _position(name: str, known: Names) -> int | None:
     """The position of a name, which must be known already; None for *."""
-    if name == ANY:
-        return None
-    keys = [name_key(other) for other in known.names]
-    if name_key(name) not in keys:
-        raise InputError(unknown(known.kind, name, known.names))
-    return keys.index(name_key(name))
+    return None if name == ANY else known.position_of(name)
 
 
 def _matches(column: LinkColumn, name: _LinkName, tail: Ints, head: Ints) -> Bools:

@@ -7,7 +7,7 @@ from enum import Enum, auto
 import numpy as np
 
 from modalshift.io.cells.sheet import MOST_MODES, Sheet, listed, require_size
-from modalshift.io.figures.values import NO_NAME, Names, read_names
+from modalshift.io.figures.values import NO_NAME, Names, is_repeated, read_names
 from modalshift.io.reading import MODE_ROLE, flag_text
 from modalshift.io.roles.columns import claim, find_table, missing_column
 from modalshift.io.roles.signs import Shape
@@ -152,10 +152,7 @@ class LinkTables:
             self.is_complete = False
             return
         side = read_names(table, "from", self.cities, add=True)
-        _, first_rows = np.unique(side, return_index=True)
-        is_repeated = side != NO_NAME
-        is_repeated[first_rows] = False
-        table.fault(is_repeated, "from", "this city already has a row; remove one")
+        table.fault(is_repeated(side), "from", "this city already has a row; remove one")
         columns = []
         for field in table.destinations():
             tail = side

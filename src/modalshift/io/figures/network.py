@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,9 @@ from modalshift.io.figures.values import (
     refuse_endless,
     typed_figures,
 )
+from modalshift.io.roles.columns import report_unread_columns
 from modalshift.io.roles.table import Table
+from modalshift.io.roles.tables import Tables
 from modalshift.io.vocabulary.headers import LONGEST_HEADER, key_of, match_header
 from modalshift.model import InputError, Rates, Terminal, Transfer
 from modalshift.model.errors import LARGEST_FIGURE, unknown
@@ -203,7 +206,8 @@ def _mode_pairs(text: str, modes: Names) -> frozenset[frozenset[str]]:
     return frozenset(pairs)
 
 
-class Places(NamedTuple):
+@dataclass
+class Places:
     """What the cities table says. Each field is that of `Network`."""
 
     coordinates: dict[str, tuple[float, float]]
@@ -211,8 +215,18 @@ class Places(NamedTuple):
     endpoints_only: frozenset[str] = frozenset()
 
 
-def read_places(table: Table, cities: Names) -> Places:
-    """What the table says of the linked ``cities``. Its other rows are passed over."""
+def read_places(tables: Tables, cities: Names) -> Places:
+    """What the table of cities, and the format of the links, say of the linked ``cities``.
+
+    The table's other rows are passed over.
+    """
+    places = Places(coordinates={})
+    for role in tables.roles:
+        if role.sheet:
+            places.endpoints_only |= role.sheet.endpoints_only & set(cities.names)
+    table = tables.places
+    if not table or cities.is_open:
+        return places
     _choose_city_column(table, cities)
     listed = Names("city")
     city_of_row = {}
@@ -220,14 +234,21 @@ def read_places(table: Table, cities: Names) -> Places:
         if position != NO_NAME and (city := cities.find(listed.names[position])) != NO_NAME:
             city_of_row[row] = cities.names[city]
     is_through = read_yes_no(table, "through", blank=True)
-    endpoints_only = frozenset(city for row, city in city_of_row.items() if not is_through[row])
-    if "latitude" not in table.columns or "longitude" not in table.columns:
-        return Places(coordinates={}, endpoints_only=endpoints_only)
+    places.endpoints_only |= {city for row, city in city_of_row.items() if not is_through[row]}
+    if "latitude" in table.columns and "longitude" in table.columns:
+        _read_coordinates(table, city_of_row, cities, places)
+    report_unread_columns(table)
+    return places
 
+
+def _read_coordinates(
+    table: Table, city_of_row: dict[int, str], cities: Names, places: Places
+) -> None:
+    """Fill in the coordinates of the ``places``, and whether they are projected."""
     y = typed_figures(table, "latitude")
     x = typed_figures(table, "longitude")
-    projected = _is_projected(table.header_of("latitude"), y, x)
-    if projected:
+    places.projected = _is_projected(table.header_of("latitude"), y, x)
+    if places.projected:
         y = checked_figures(table, "latitude", y, least=-LARGEST_FIGURE)
         x = checked_figures(table, "longitude", x, least=-LARGEST_FIGURE)
     else:
@@ -239,15 +260,14 @@ def read_places(table: Table, cities: Names) -> Places:
     for row, name in city_of_row.items():
         if not math.isnan(y[row] + x[row]):
             entries[row] = (name, (float(y[row]), float(x[row])))
-    coordinates = agreed_values(table, "city", entries)
-    if missing := [name for name in cities.names if name not in coordinates]:
+    places.coordinates = agreed_values(table, "city", entries)
+    if missing := [name for name in cities.names if name not in places.coordinates]:
         table.findings.notice(
             table.label,
             f"no coordinates for {len(missing)} of the linked cities "
             f"({', '.join(missing[:_MOST_CITIES_NAMED])}); check the spelling in both tables, "
             "or name the right column with --column HEADER=city",
         )
-    return Places(coordinates=coordinates, projected=projected, endpoints_only=endpoints_only)
 
 
 def _choose_city_column(table: Table, cities: Names) -> None:

@@ -11,6 +11,7 @@ from modalshift.io.cells.numbers import NO, NOTHING, YES, name_fault
 from modalshift.io.cells.sheet import Midnight, unguard
 from modalshift.io.roles.table import Table, read_cell
 from modalshift.io.vocabulary.units import currencies_in, period_in, words
+from modalshift.model import InputError
 from modalshift.model.errors import LARGEST_FIGURE, unknown
 from modalshift.model.index import Bools, Floats, Ints
 from modalshift.model.names import name_key, tidy
@@ -60,6 +61,12 @@ class Names:
             self.names.append(tidy(name))
         return position
 
+    def position_of(self, name: str) -> int:
+        """The position of a known name. Any other is refused, even by an open set."""
+        if name_key(name) not in self._positions:
+            raise InputError(unknown(self.kind, name, self.names))
+        return self._positions[name_key(name)]
+
     def at(self, position: int) -> str | None:
         """The name at a position; None for `NO_NAME`."""
         return None if position == NO_NAME else self.names[position]
@@ -96,6 +103,14 @@ def read_names(
     examples = ", ".join(map(tidy, valid[:_NAMES_IN_A_SUMMARY]))
     table.record(field, int(np.sum(positions != NO_NAME)), f"{count:,} name(s): {examples}")
     return positions
+
+
+def is_repeated(positions: Ints) -> Bools:
+    """Which rows have the name of an earlier row."""
+    _, first_rows = np.unique(positions, return_index=True)
+    repeats: Bools = positions != NO_NAME
+    repeats[first_rows] = False
+    return repeats
 
 
 # Figures and times, converted to the model's units.

@@ -1,21 +1,20 @@
 """Read each table in its turn, raise all the faults together, and build the problem."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from modalshift.io.cells.sheet import MOST_STATES, DataFile, require_size
-from modalshift.io.figures.demand import read_scenarios, read_shipments
+from modalshift.io.figures.demand import read_demand
 from modalshift.io.figures.link_edits import LinkEditor
 from modalshift.io.figures.link_tables import LinkTables
 from modalshift.io.figures.links import LinkReader
 from modalshift.io.figures.network import (
     ModeRates,
-    Places,
     read_modes,
     read_places,
     read_terminals,
@@ -24,22 +23,13 @@ from modalshift.io.figures.network import (
 from modalshift.io.figures.values import Names
 from modalshift.io.findings import Findings
 from modalshift.io.problem.doubts import report_doubts
-from modalshift.io.roles.columns import report_unread_columns
 from modalshift.io.roles.decide import decide_roles
 from modalshift.io.roles.edits import changes_to, edit_table, edited_policy, new_table
 from modalshift.io.roles.header import report_unanswered
+from modalshift.io.roles.table import Table
 from modalshift.io.roles.tables import Tables
 from modalshift.io.vocabulary.units import only_currency
-from modalshift.model import (
-    InputError,
-    Network,
-    Policy,
-    Problem,
-    Rates,
-    Scenario,
-    Shipment,
-    Terminal,
-)
+from modalshift.model import InputError, Network, Policy, Problem, Rates, Shipment
 from modalshift.model.calendar import WEEK_H, Calendar
 from modalshift.model.clock import Clock
 from modalshift.model.index import Bools, Ints, Records
@@ -54,7 +44,7 @@ _SECONDS_PER_HOUR = 3600
 _NOISE_S = 1e-6
 
 
-class Linked(NamedTuple):
+class _Linked(NamedTuple):
     """The links, and what is read along with them.
 
     Cities, modes and services are numbered in the order in which the tables first name them.
@@ -69,45 +59,27 @@ class Linked(NamedTuple):
     recurs: Bools
 
 
-@dataclass
-class Contents:
-    """What the tables say. It holds none of their text, which can be large.
-
-    ``transfer_gaps`` are the figures for which the table ``transfers_label`` has no column.
-    """
-
-    linked: Linked
-    transfers: Transfers
-    transfers_label: str
-    transfer_gaps: list[str]
-    terminals: dict[str, Terminal]
-    places: Places
-    scenarios: tuple[Scenario, ...]
-    shipments: list[Shipment]
-    clock: Clock
-    policy: Policy
-
-
-def read_contents(
+def read_problem(
     place: str, files: Sequence[DataFile], findings: Findings, policy: Policy | None = None
-) -> Contents:
-    """Read a network's files. ``place`` names it in messages, and ``--set`` edits ``policy``."""
+) -> Problem:
+    """Read a network's files, apply any closures, and issue the notices of the whole reading.
+
+    ``place`` names the network in messages, and ``--set`` edits ``policy``.
+    """
     tables = Tables(decide_roles(place, files, findings), findings)
     linked = _read_links(place, tables)
     cities = linked.cities
     modes = linked.modes
 
     transfers: Transfers = {}
-    transfer_gaps = []
-    if transfer_table := tables.transfers(modes.names):
+    if transfer_table := tables.table("transfers", modes.names):
         has_services = len(linked.services) > 1
         transfers = read_transfers(transfer_table, modes, cities, has_services)
-        transfer_gaps = [figure for figure in FIGURES if figure not in transfer_table.columns]
     terminals = {}
     if terminal_table := tables.table("terminals"):
         terminals = read_terminals(terminal_table, modes, cities)
-    scenarios, shipments = _read_demand(tables, cities)
-    places = _read_places(tables, cities)
+    scenarios, shipments = read_demand(tables, cities)
+    places = read_places(tables, cities)
     clock = _choose_clock(shipments, findings)
     policy = edited_policy(policy or Policy(), findings)
     _require_one_unit_of_load(findings)
@@ -116,21 +88,43 @@ def read_contents(
     report_unanswered(findings, [role.table for role in tables.roles])
     if findings.fault_count:
         findings.close()
-    return Contents(
-        linked=linked,
+
+    _rebase_links(linked.links, linked.recurs, clock)
+    city_names = _sort_names(cities.names, name_order, linked.links["tail"], linked.links["head"])
+    network = Network(
+        cities=city_names,
+        modes=tuple(modes.names),
+        links=linked.links,
         transfers=transfers,
-        transfers_label=transfer_table.label if transfer_table else "",
-        transfer_gaps=transfer_gaps,
         terminals=terminals,
-        places=places,
-        scenarios=scenarios,
-        shipments=shipments,
+        coordinates=places.coordinates,
+        rates=dict(zip(modes.names, linked.rates.general, strict=True)),
+        services=_sort_names(linked.services, str, linked.links["service"]),
+        endpoints_only=places.endpoints_only,
+        projected=places.projected,
+        load_unit=next(iter(findings.load_units), "t"),
         clock=clock,
-        policy=policy,
+        commodity_rates=linked.rates.commodity_rates,
+        commodities_only=linked.rates.commodities_only,
+        currency=only_currency(findings.currencies),
+        doubtful_links={
+            (cities.names[tail], cities.names[head], modes.names[mode]): doubt
+            for (tail, head, mode), doubt in findings.doubtful_links.items()
+        },
+        saved_edits=findings.saved_edits,
     )
+    shipments = _rebase_shipments(shipments, clock)
+    problem = Problem(network, tuple(shipments), policy=policy, scenarios=scenarios)
+    if transfer_table:
+        _notice_absent_figures(transfer_table, network)
+    findings.names_door_mode = policy.door_mode is not None
+    report_doubts(problem, findings)
+    problem = _with_closures(problem, findings)
+    findings.close()
+    return problem
 
 
-def _read_links(place: str, tables: Tables) -> Linked:
+def _read_links(place: str, tables: Tables) -> _Linked:
     """Read the modes and the links, which define the names that all other tables use.
 
     After a fault, the steps that would only report its consequences are left out.
@@ -157,7 +151,7 @@ def _read_links(place: str, tables: Tables) -> Linked:
         modes.is_open = False
     else:  # Otherwise every city in the other tables would be reported as unknown.
         cities.is_open = True
-    return Linked(cities, modes, rates, reader.services.names, links, recurs)
+    return _Linked(cities, modes, rates, reader.services.names, links, recurs)
 
 
 def _read_modes(tables: Tables, modes: Names) -> ModeRates:
@@ -197,28 +191,6 @@ def _require_costs(
             return
 
 
-def _read_demand(tables: Tables, cities: Names) -> tuple[tuple[Scenario, ...], list[Shipment]]:
-    scenarios: tuple[Scenario, ...] = ()
-    names = None
-    if scenario_table := tables.table("scenarios"):
-        scenarios = read_scenarios(scenario_table)
-        names = Names("scenario", (scenario.name for scenario in scenarios))
-        names.is_open = not scenarios
-    shipments = []
-    if shipment_table := tables.table("shipments"):
-        shipments = read_shipments(shipment_table, cities, names)
-    return scenarios, shipments
-
-
-def _read_places(tables: Tables, cities: Names) -> Places:
-    places = Places(coordinates={})
-    if tables.places and not cities.is_open:
-        places = read_places(tables.places, cities)
-        report_unread_columns(tables.places)
-    by_format = tables.endpoints_only & set(cities.names)
-    return places._replace(endpoints_only=places.endpoints_only | by_format)
-
-
 def _require_one_unit_of_load(findings: Findings) -> None:
     if len(findings.load_units) > 1:
         findings.fault(
@@ -251,69 +223,22 @@ def _require_one_period(links: Records, findings: Findings) -> None:
             findings.fault(place, fault)
 
 
-# Build a problem from what the tables say.
+def _sort_names(names: list[str], key: Callable[[str], Any], *columns: Ints) -> tuple[str, ...]:
+    """Sort some names, so that the order of rows is lost. Renumber the ``columns`` in place."""
+    ordered = sorted(names, key=key)
+    position = {name: number for number, name in enumerate(ordered)}
+    new_numbers = np.array([position[name] for name in names])
+    for column in columns:
+        column[:] = new_numbers[column]
+    return tuple(ordered)
 
 
-def assemble(contents: Contents, findings: Findings) -> Problem:
-    """The problem, after any closures. The notices of the whole reading are issued now."""
-    network = _network(contents, findings)
-    shipments = _rebase_shipments(contents.shipments, contents.clock)
-    problem = Problem(
-        network=network,
-        shipments=tuple(shipments),
-        policy=contents.policy,
-        scenarios=contents.scenarios,
-    )
-    if gaps := [figure for figure in contents.transfer_gaps if figure not in network.missing]:
-        findings.notice(
-            contents.transfers_label, f"has no column {' or '.join(gaps)}, which is read as 0"
-        )
-    findings.names_door_mode = contents.policy.door_mode is not None
-    report_doubts(problem, findings)
-    problem = _with_closures(problem, findings)
-    findings.close()
-    return problem
-
-
-def _network(contents: Contents, findings: Findings) -> Network:
-    """The network, with its cities and services sorted so that the order of rows is lost."""
-    linked = contents.linked
-    links = linked.links
-    _rebase_links(links, linked.recurs, contents.clock)
-    cities = sorted(linked.cities.names, key=name_order)
-    services = sorted(linked.services)
-    city_numbers = _renumbering(linked.cities.names, cities)
-    links["tail"] = city_numbers[links["tail"]]
-    links["head"] = city_numbers[links["head"]]
-    links["service"] = _renumbering(linked.services, services)[links["service"]]
-    return Network(
-        cities=tuple(cities),
-        modes=tuple(linked.modes.names),
-        links=links,
-        transfers=contents.transfers,
-        terminals=contents.terminals,
-        coordinates=contents.places.coordinates,
-        rates=dict(zip(linked.modes.names, linked.rates.general, strict=True)),
-        services=tuple(services),
-        endpoints_only=contents.places.endpoints_only,
-        projected=contents.places.projected,
-        load_unit=next(iter(findings.load_units), "t"),
-        clock=contents.clock,
-        commodity_rates=linked.rates.commodity_rates,
-        commodities_only=linked.rates.commodities_only,
-        currency=only_currency(findings.currencies),
-        doubtful_links={
-            (linked.cities.names[tail], linked.cities.names[head], linked.modes.names[mode]): doubt
-            for (tail, head, mode), doubt in findings.doubtful_links.items()
-        },
-        saved_edits=findings.saved_edits,
-    )
-
-
-def _renumbering(old: list[str], new: list[str]) -> Ints:
-    """For each name in its old position, its new one."""
-    position = {name: number for number, name in enumerate(new)}
-    return np.array([position[name] for name in old])
+def _notice_absent_figures(transfers: Table, network: Network) -> None:
+    """Name the figures that the links have, and for which the transfers have no column."""
+    absent = [name for name in FIGURES if name not in (*transfers.columns, *network.missing)]
+    if absent:
+        notice = f"has no column {' or '.join(absent)}, which is read as 0"
+        transfers.findings.notice(transfers.label, notice)
 
 
 def _with_closures(problem: Problem, findings: Findings) -> Problem:

@@ -3,7 +3,6 @@
 import difflib
 import re
 import unicodedata
-from typing import NamedTuple
 
 import numpy as np
 
@@ -38,13 +37,6 @@ _LEAST_SIMILARITY = 0.8
 _STOPS = re.compile(r"[-.,;:\s]")
 
 
-class _UnitDoubt(NamedTuple):
-    """Implausible figures, and the fields that they may come from."""
-
-    text: str
-    fields: tuple[str, ...]
-
-
 def report_doubts(problem: Problem, findings: Findings) -> None:
     """Report the doubts that need the whole problem: on names, on transfers and on units."""
     network = problem.network
@@ -62,12 +54,7 @@ def report_doubts(problem: Problem, findings: Findings) -> None:
     with findings.at("shipments"):
         if notice := doubt_about_commodities(problem):
             findings.notice("shipments", notice)
-    doubts = []
-    for mode in network.modes:
-        doubts += [_doubt_about_speed(network, mode), _doubt_about_emissions(network, mode)]
-    doubts.append(_doubt_about_distances(network))
-    for doubt in filter(None, doubts):
-        _notice_unit_doubt(doubt, findings)
+    _notice_implausible_figures(network, findings)
 
 
 def _refuse_vehicles_without_distance(network: Network, findings: Findings) -> None:
@@ -117,50 +104,42 @@ def doubt_about_commodities(problem: Problem) -> str | None:
     return f"no row of modes names {listed(unrated)}, so only the general rows hold for that"
 
 
-def _notice_unit_doubt(doubt: _UnitDoubt, findings: Findings) -> None:
-    """Give a notice at the first column that holds one of the fields in doubt."""
-    for column in findings.understood:
-        if column.field in doubt.fields:
-            name = column.source.partition(".")[0] if column.table == "matrix" else column.header
-            findings.notice(
-                f"{column.source}, column {column.header}",
-                f"{doubt.text}; if the unit is another, add {flag_text('unit', name, 'UNIT')}",
-            )
-            return
+def _notice_implausible_figures(network: Network, findings: Findings) -> None:
+    """Doubt the units of each mode's speed and emissions, and of the distances."""
+    for mode in network.modes:
+        _notice_implausible_speed(network, mode, findings)
+        rate = network.rates[mode].co2_kg_per_tkm or 0
+        if rate > _MOST_KG_PER_TKM and network.load_unit == "t":
+            _doubt_unit(f"{mode} emits {rate:g} kg per ton and km", ["co2_kg_per_tkm"], findings)
+    distances = network.links["distance_km"][network.links["distance_km"] > 0]
+    if len(distances) and np.median(distances) > _LONGEST_TYPICAL_KM:
+        _doubt_unit(f"a typical link has {np.median(distances):,.0f} km", ["distance_km"], findings)
 
 
-def _doubt_about_speed(network: Network, mode: str) -> _UnitDoubt | None:
+def _notice_implausible_speed(network: Network, mode: str, findings: Findings) -> None:
     """Compare the median speed of a mode's links with what its kind can have."""
     links = network.links
     is_of_mode = links["mode"] == network.modes.index(mode)
     moving = links[is_of_mode & (links["distance_km"] > 0) & (links["time_h"] > 0)]
     if len(moving) == 0:
-        return None
+        return
     speed = np.median(moving["distance_km"] / moving["time_h"])
     lowest, highest = _SPEEDS_KMH[mode_kind(mode)]
-    if lowest <= speed <= highest:
-        return None
-    text = f"{mode} moves at {speed:,.3g} km/h, which is implausible"
-    mostly_follows_from_speed = is_derived(moving, "time_h").mean() >= 0.5
-    return _UnitDoubt(
-        text, ("speed_kmh",) if mostly_follows_from_speed else ("time_h", "link_speed")
-    )
+    if not lowest <= speed <= highest:
+        mostly_follows_from_speed = is_derived(moving, "time_h").mean() >= 0.5
+        fields = ["speed_kmh"] if mostly_follows_from_speed else ["time_h", "link_speed"]
+        _doubt_unit(f"{mode} moves at {speed:,.3g} km/h", fields, findings)
 
 
-def _doubt_about_emissions(network: Network, mode: str) -> _UnitDoubt | None:
-    rate = network.rates[mode].co2_kg_per_tkm or 0
-    if rate <= _MOST_KG_PER_TKM or network.load_unit != "t":
-        return None
-    text = f"{mode} emits {rate:g} kg per ton and km, which is implausible"
-    return _UnitDoubt(text, fields=("co2_kg_per_tkm",))
-
-
-def _doubt_about_distances(network: Network) -> _UnitDoubt | None:
-    distances = network.links["distance_km"][network.links["distance_km"] > 0]
-    if len(distances) == 0 or np.median(distances) <= _LONGEST_TYPICAL_KM:
-        return None
-    text = f"a typical link has {np.median(distances):,.0f} km, which is implausible"
-    return _UnitDoubt(text, fields=("distance_km",))
+def _doubt_unit(finding: str, fields: list[str], findings: Findings) -> None:
+    """Call a finding implausible, at the first column that holds one of the fields behind it."""
+    for column in findings.understood:
+        if column.field in fields:
+            name = column.source.partition(".")[0] if column.table == "matrix" else column.header
+            advice = f"if the unit is another, add {flag_text('unit', name, 'UNIT')}"
+            place = f"{column.source}, column {column.header}"
+            findings.notice(place, f"{finding}, which is implausible; {advice}")
+            return
 
 
 def _report_slips(problem: Problem, findings: Findings) -> None:

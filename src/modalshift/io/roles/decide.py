@@ -229,18 +229,14 @@ def _propose_points_as_cities(survey: Survey) -> None:
             return
 
 
-def _link_signs(candidate: Candidate, modes: Sequence[str]) -> LinkSigns | None:
-    sheet = candidate.content_as("links")
-    if not isinstance(sheet, Sheet):
-        return None
-    return link_signs(sheet, modes, candidate.findings)
-
-
 def _possible_links(survey: Survey) -> dict[Candidate, LinkSigns]:
     """The tables without a role that could be links."""
     signs_of = {}
     for candidate in survey.without_role():
-        signs = _link_signs(candidate, survey.modes)
+        sheet = candidate.content_as("links")
+        if isinstance(sheet, InputError):
+            continue
+        signs = link_signs(sheet, survey.modes, survey.findings)
         if signs is None:
             continue
         # In a table that is called rail or network, a column of tons is a count of traffic.

@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 
 from modalshift.io.cells.sheet import Exact, Sheet, time_text
 from modalshift.io.findings import Findings
-from modalshift.io.roles.table import NOT_IN_FILE, Claim, Edit, Table, read_cell
+from modalshift.io.roles.table import Claim, Edit, Table, read_cell
 from modalshift.io.settings_file import remembered
 from modalshift.io.vocabulary.headers import key_of, match_header, table_named
-from modalshift.io.vocabulary.schema import COLUMN_NAMED, COLUMNS, Column
+from modalshift.io.vocabulary.schema import COLUMN_NAMED, COLUMNS, TRANSFER_COST, Column
 from modalshift.model import InputError, Policy
 from modalshift.model.errors import require_choice, unknown
 from modalshift.model.links import VEHICLE_RATE_OF
@@ -34,8 +34,8 @@ _RELATIVE = re.compile(r"([+-]\d*\.?\d+)\s*%")
 _PLAIN_NUMBER = re.compile(r"-?\d+\.?\d*")
 
 
-#: For some rows whose cells are blank, the figure that each stands for; NaN if it is none.
-ImpliedFigures = Callable[[list[int]], Sequence[float]]
+#: For some rows whose cells are blank, the figure of each that stands for one.
+ImpliedFigures = Callable[[list[int]], dict[int, float]]
 
 #: The fields that name a row of each table.
 _ROW_KEYS = {
@@ -124,7 +124,7 @@ def named_column(table: Table, kind: str, name: str) -> NamedColumn:
 
 def edit_cells(target: Target, change: Change, implied: ImpliedFigures) -> int:
     """Make a change to some cells. Returns how many of them had no figure to change by a share."""
-    target.table.columns.setdefault(target.field, Claim(NOT_IN_FILE, target.column))
+    target.table.add_column(target.field, target.column)
     if change.factor is None:
         _replace_cells(target, change)
         return 0
@@ -188,7 +188,7 @@ def _scale_cells(target: Target, factor: float, flag: str, implied: ImpliedFigur
         else:
             blank_rows.append(row)
     if blank_rows:
-        for row, figure in zip(blank_rows, implied(blank_rows), strict=True):
+        for row, figure in implied(blank_rows).items():
             if math.isfinite(figure):
                 edits[row] = Edit(Exact(repr(figure * factor)), _MODEL_UNIT, flag)
     target.table.edit(target.field, edits)
@@ -253,10 +253,9 @@ def edit_table(table: Table, modes: Sequence[str] = ()) -> None:
             report_blanks(table.findings, change, column, blanks, len(rows))
 
 
-def _implied_figures(column: Column, blank_rows: list[int]) -> list[float]:
+def _implied_figures(column: Column, blank_rows: list[int]) -> dict[int, float]:
     """A blank demand factor stands for 1. No other blank stands for a figure."""
-    figure = 1.0 if column.name == "demand_factor" else math.nan
-    return [figure] * len(blank_rows)
+    return dict.fromkeys(blank_rows, 1.0) if column.name == "demand_factor" else {}
 
 
 def _named_rows(table: Table, name: str) -> list[int]:
@@ -279,7 +278,6 @@ def _terminal_rows(table: Table, change: Change) -> list[int]:
     cities = {ANY, *map(name_key, table.cells("city"))}
     if name_key(change.row) in cities or change.factor is not None:
         return _named_rows(table, change.row)
-    table.columns.setdefault("existing", Claim(NOT_IN_FILE, COLUMN_NAMED["terminals"]["existing"]))
     return [table.add_row({"city": change.row, "existing": "all"}, change.flag)]
 
 
@@ -325,7 +323,6 @@ def _commodity_rows(table: Table, change: Change, mode: str, commodity: str) -> 
     if change.factor is not None or mode == ANY:
         raise InputError(f"no row of {mode} has the commodity '{commodity}'")
     table.findings.notice(change.flag, f"adds a row, as {mode} has none for '{commodity}'")
-    table.columns.setdefault("commodity", Claim(NOT_IN_FILE, COLUMN_NAMED["modes"]["commodity"]))
     return [table.add_row({"mode": mode, "commodity": commodity}, change.flag)]
 
 
@@ -383,17 +380,15 @@ def _add_transfers(table: Table, name: _TransferName, modes: Sequence[str], flag
 
     A new row starts as a copy of the same modes' general row. Without one, its figures are 0.
     """
-    city = "" if name.city == ANY else name.city
     pairs = _mode_pairs(name, modes)
-    schema = COLUMN_NAMED["transfers"]
-    table.columns.setdefault("cost_per_t", Claim(NOT_IN_FILE, schema["cost_per_t"]))
-    if city:
-        table.columns.setdefault("city", Claim(NOT_IN_FILE, schema["city"]))
+    table.add_column("cost_per_t", TRANSFER_COST)
     figures = [field for field, claim in table.columns.items() if claim.column.quantity]
     rows = []
     for before, after in pairs:
         general_rows = _find_transfers(table, _TransferName(before, after))
-        cells = {"from_mode": before, "to_mode": after, "city": city}
+        cells = {"from_mode": before, "to_mode": after}
+        if name.city not in ("", ANY):
+            cells["city"] = name.city
         cells |= dict.fromkeys(figures, Exact("0"))
         row = table.add_row(cells, flag)
         rows.append(row)

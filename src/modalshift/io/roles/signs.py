@@ -53,6 +53,7 @@ from modalshift.io.vocabulary.units import (
     word_set,
     words,
 )
+from modalshift.model import InputError
 from modalshift.model.names import name_key
 
 #: The labels down the side stand in one of the first so many columns, or in the last.
@@ -389,9 +390,9 @@ def likely_table(sheet: Sheet, modes: Sequence[str], findings: Findings) -> Sign
     return None
 
 
-def fits(sheet: Sheet, table: str, findings: Findings) -> bool:
-    """Whether a sheet has the shape or the columns that a table needs."""
-    if _is_saved_output(sheet):
+def fits(sheet: Sheet | InputError, table: str, findings: Findings) -> bool:
+    """Whether a sheet can be read, and has the shape or the columns that a table needs."""
+    if isinstance(sheet, InputError) or _is_saved_output(sheet):
         return False
     if matrix_shape(sheet, table, findings):
         return True

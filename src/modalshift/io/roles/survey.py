@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum, auto
-from functools import cached_property
+from functools import cached_property, partial
 
-from modalshift.io.cells.sheet import DataFile, Kind, Sheet, Source, unguard
+from modalshift.io.cells.sheet import DataFile, Kind, Sheet, Source, attempt, unguard
 from modalshift.io.findings import Findings
 from modalshift.io.reading import MODE_ROLE, flag_text
 from modalshift.io.roles.columns import claim_columns
@@ -79,19 +79,13 @@ class Candidate:
             return sheet
         if sheet.name != self.name:
             sheet = replace(sheet, name=self.name, other_names=(sheet.name,))
-        try:
-            return sheet if fields is None else with_header(sheet, fields)
-        except InputError as error:
-            return error
+        return sheet if fields is None else attempt(partial(with_header, sheet, fields))
 
     def content_as(self, table: str) -> Sheet | InputError:
         """`content`, with a column for each end if this table has ends and one cell holds both."""
         if isinstance(self.content, InputError):
             return self.content
-        try:
-            return with_ends_apart(self.content, table, self.findings)
-        except InputError as error:
-            return error
+        return attempt(partial(with_ends_apart, self.content, table, self.findings))
 
 
 class Priority(IntEnum):
@@ -315,7 +309,7 @@ def _main_source(file: DataFile, modes: Sequence[str], findings: Findings) -> So
         return None if keeps_its_own_name else only
     if table is None or table in ("about", "ignore") or not sources:
         return None
-    suited = [source for source in sources if _source_fits(source, table, findings)]
+    suited = [source for source in sources if fits(source.content, table, findings)]
     first = suited[0] if suited else sources[0]
     is_split_by_mode = table_named(file.name) == "links" and _is_a_mode(first.name, modes)
     return None if is_split_by_mode else first
@@ -337,7 +331,7 @@ def _proposal_by_name(candidate: Candidate, modes: Sequence[str]) -> Proposal | 
     if table := table_named(candidate.name):
         # A map layer of nodes is often about something else, and only pictures need the cities.
         is_in_doubt = table == "cities" and priority is not Priority.FILE_NAME
-        if is_in_doubt and not _suits(candidate, table):
+        if is_in_doubt and not fits(candidate.content_as(table), table, candidate.findings):
             return None
         return Proposal(candidate, table, priority, "its name")
     if match := mode_named(candidate.name, modes):
@@ -347,7 +341,7 @@ def _proposal_by_name(candidate: Candidate, modes: Sequence[str]) -> Proposal | 
         mode = mode_of_list(candidate.name)
         return Proposal(candidate, "links", priority, file.reason, mode=mode)
     table = table_suggested(candidate.name)
-    if table and _suits(candidate, table):
+    if table and fits(candidate.content_as(table), table, candidate.findings):
         return Proposal(candidate, table, Priority.USUAL_NAME, "its name, and its columns")
     return None
 
@@ -389,15 +383,6 @@ def _sources_with_data(file: DataFile) -> list[Source]:
 def _is_telling(name: str, modes: Sequence[str]) -> bool:
     """Whether a name says what its table is."""
     return bool(table_named(name) or table_suggested(name) or _is_a_mode(name, modes))
-
-
-def _source_fits(source: Source, table: str, findings: Findings) -> bool:
-    return isinstance(source.content, Sheet) and fits(source.content, table, findings)
-
-
-def _suits(candidate: Candidate, table: str) -> bool:
-    sheet = candidate.content_as(table)
-    return isinstance(sheet, Sheet) and fits(sheet, table, candidate.findings)
 
 
 def _is_a_mode(name: str, modes: Sequence[str]) -> bool:

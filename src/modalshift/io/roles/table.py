@@ -20,7 +20,7 @@ from modalshift.io.cells.sheet import (
     shortened,
 )
 from modalshift.io.findings import Findings, Understood
-from modalshift.io.vocabulary.schema import Column
+from modalshift.io.vocabulary.schema import COLUMN_NAMED, Column
 from modalshift.io.vocabulary.units import TIME, Unit, read_unit, words
 from modalshift.model.index import Bools, Ints
 from modalshift.model.times import Form, Moment, read_moment
@@ -28,7 +28,7 @@ from modalshift.model.times import Form, Moment, read_moment
 #: What a row of totals is called.
 TOTALS = {"total", "totals", "grand total", "sum", "合计", "总计"}
 #: The position of a column that only ``--set`` has made.
-NOT_IN_FILE = -1
+_NOT_IN_FILE = -1
 _REMARK = re.compile(r"\s*(# |#$|(sources?|notes?|注|来源)\s*[:：])", re.IGNORECASE)
 _PLAIN_FIGURE = re.compile(r"\d*\.?\d*")
 _FRACTION = re.compile(r"\s*(\d{1,9})\s*/\s*([1-9]\d{0,8})\s*")
@@ -120,12 +120,12 @@ class Table:
 
     def has_header(self, field: str) -> bool:
         """Whether a field is in the file, and not just made by ``--set``."""
-        return field in self.columns and self.columns[field].position != NOT_IN_FILE
+        return field in self.columns and self.columns[field].position != _NOT_IN_FILE
 
     def header_of(self, field: str) -> str:
         """A field's header as typed or, if that is blank, the number of its column."""
         position = self.columns[field].position
-        if position == NOT_IN_FILE:
+        if position == _NOT_IN_FILE:
             return field
         return self.header[position] or str(position + 1)
 
@@ -221,8 +221,14 @@ class Table:
         self._cells[field] = cells
         self.edits[field] = {**self.edits.get(field, {}), **edits}
 
+    def add_column(self, field: str, column: Column) -> None:
+        """Give the table a field that ``--set`` needs, unless it has that already."""
+        self.columns.setdefault(field, Claim(_NOT_IN_FILE, column))
+
     def add_row(self, cells: Mapping[str, str], flag: str) -> int:
         """Add a row that a flag makes, with its cells by field, and return its position."""
+        for field in cells:
+            self.add_column(field, COLUMN_NAMED[self.name][field])
         self._settle_number_style()
         row = len(self)
         self._cells = {field: [*self.cells(field), cells.get(field, "")] for field in self.columns}

@@ -44,6 +44,7 @@ from modalshift.model import InputError
 from modalshift.model.names import name_key, name_order, tidy
 from modalshift.model.times import ENDLESS
 
+_FIELDS_OF_A_NEW_TABLE = {"terminals": ("city",), "transfers": ENDS["transfers"]}
 _MOST_LABELS_NAMED = 3
 _ORIGIN_WORDS = {"from", "origin", "origins"}
 _DESTINATION_WORDS = {"to", "destination", "destinations", "dest"}
@@ -72,32 +73,16 @@ class Tables:
         """The cities table, which a matrix may need before its turn."""
         return self.table("cities")
 
-    @property
-    def endpoints_only(self) -> frozenset[str]:
-        """The cities that the format of the links lets no route pass through."""
-        cities: frozenset[str] = frozenset()
-        for role in self.roles:
-            if role.sheet:
-                cities |= role.sheet.endpoints_only
-        return cities
+    def table(self, name: str, modes: Sequence[str] = ()) -> Table | None:
+        """Any table but the links, after its changes; None if it is absent or has a fault.
 
-    def table(self, name: str) -> Table | None:
-        """Any table but the links and the transfers; None if it is absent or has a fault."""
-        return self._edited(name, fields_if_new=["city"] if name == "terminals" else [])
-
-    def transfers(self, modes: Sequence[str]) -> Table | None:
-        """The transfers, which ``--set`` can add to, or make."""
-        return self._edited("transfers", ["from_mode", "to_mode"], modes)
-
-    def _edited(
-        self, name: str, fields_if_new: Sequence[str], modes: Sequence[str] = ()
-    ) -> Table | None:
-        """A table after its changes. Given some fields, they make it if it is absent."""
+        ``--set`` can make the terminals or the transfers, and add transfers between ``modes``.
+        """
         earlier_faults = self.findings.fault_count
         table = self._find(name)
         is_absent = table is None and self.findings.fault_count == earlier_faults
-        if is_absent and fields_if_new and changes_to(name, self.findings):
-            table = new_table(name, fields_if_new, [], self.findings)
+        if is_absent and name in _FIELDS_OF_A_NEW_TABLE and changes_to(name, self.findings):
+            table = new_table(name, _FIELDS_OF_A_NEW_TABLE[name], [], self.findings)
         if table is not None:
             edit_table(table, modes)
         return table

@@ -11,6 +11,19 @@ from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+_CURRENCY_CODES = "usd eur cny gbp nok sek dkk chf jpy inr pln cad aud brl"
+#: Each spelling of a currency, and how it is shown. Several currencies share the signs $ and ¥.
+_SHOWN_AS = {
+    **{code: code.upper() for code in _CURRENCY_CODES.split()},
+    **dict.fromkeys(["€", "euro", "euros"], "EUR"),
+    **dict.fromkeys(["rmb", "yuan", "元"], "CNY"),
+    **dict.fromkeys(["$", "dollar", "dollars"], "$"),
+    "£": "GBP",
+    "¥": "¥",
+}
+_CODES_OF_SIGN = {"$": {"USD", "CAD", "AUD", "BRL"}, "¥": {"CNY", "JPY"}}
+_WORD_OR_SIGN = re.compile("[a-z]+|[$€£¥元]")
+
 #: For each kind of unit, its spellings and their size in km, hours, tons or TEU.
 _SIZES: dict[str, dict[str, float]] = {
     "length": {
@@ -38,12 +51,7 @@ _SIZES: dict[str, dict[str, float]] = {
         "kt kton ktons ktonne ktonnes kiloton kilotons kilotonne kilotonnes": 1e3,
     },
     "container": {"teu teus": 1, "feu feus ffe ffes": 2},
-    "money": {
-        (
-            "usd eur cny rmb gbp nok sek dkk chf jpy inr pln cad aud brl yuan dollar dollars "
-            "euro euros money 元"
-        ): 1
-    },
+    "money": dict.fromkeys(["money", *filter(str.isalpha, _SHOWN_AS)], 1),
     "scale": {
         "cent cents ct cts": 0.01,
         "100 hundred hundreds": 100,
@@ -105,19 +113,6 @@ _TWO_WORDS = re.compile(r"(short|long|metric|nautical)[\s_-]*(ton|mile)(?:ne)?s?
 _FILLS = {"weight": ("co2", "load"), "container": ("load",)}
 _KG_PER_TON = 1000
 _JOINED = {word: parts for text, parts in _JOINED_WORDS.items() for word in text.split()}
-
-_CODES = "usd eur cny gbp nok sek dkk chf jpy inr pln cad aud brl"
-#: Each spelling, and how it is shown. Several currencies share the signs $ and ¥.
-_SHOWN_AS = {
-    **{code: code.upper() for code in _CODES.split()},
-    **dict.fromkeys(["€", "euro", "euros"], "EUR"),
-    **dict.fromkeys(["rmb", "yuan", "元"], "CNY"),
-    **dict.fromkeys(["$", "dollar", "dollars"], "$"),
-    "£": "GBP",
-    "¥": "¥",
-}
-_CODES_OF_SIGN = {"$": {"USD", "CAD", "AUD", "BRL"}, "¥": {"CNY", "JPY"}}
-_WORD_OR_SIGN = re.compile("[a-z]+|[$€£¥元]")
 
 
 def word_set(text: str) -> frozenset[str]:
