@@ -12,21 +12,13 @@ import pyarrow.parquet
 import pytest
 
 from modalshift import InputError, from_frames
+from modalshift.io.cells.cell import Covered, Exact, cell_text, time_text
 from modalshift.io.cells.folder import read_sheet
-from modalshift.io.cells.records import frame_sheet, require_room
-from modalshift.io.cells.sheet import (
-    MOST_CELLS,
-    MOST_ROWS,
-    MOST_STATES,
-    Covered,
-    Exact,
-    cell_text,
-    listed,
-    time_text,
-)
+from modalshift.io.cells.limits import MOST_CELLS, MOST_ROWS, MOST_STATES, require_room
+from modalshift.io.cells.records import frame_sheet
 from modalshift.io.cells.text import read_text, tntp_table
 from modalshift.io.cells.workbook import Grid, Merge
-from modalshift.io.findings import Findings
+from modalshift.io.findings import Findings, listed
 from modalshift.io.reading import Reading
 from tests.files import faults, read, save_folder, write
 from tests.support import ROOT

@@ -12,7 +12,7 @@ from openpyxl import load_workbook
 
 import modalshift as ms
 from modalshift import InputError, save
-from modalshift.io.cells.sheet import guard, unguard
+from modalshift.io.cells.cell import guard, unguard
 from modalshift.io.example import copy_tables, example, example_files
 from modalshift.io.output.export import workbook, write_tables
 from modalshift.io.output.files import (

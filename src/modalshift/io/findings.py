@@ -3,7 +3,7 @@
 import math
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -13,6 +13,8 @@ from modalshift.model.times import Form
 
 #: The most faults, and the most notices, that one reading shows.
 MOST_SHOWN = 100
+#: A message quotes at most so many characters of a cell.
+_LONGEST_QUOTE = 80
 
 
 class Understood(NamedTuple):
@@ -132,6 +134,19 @@ class Findings:
             raise InputError(*self.faults, f"and {self.fault_count - MOST_SHOWN:,} more faults")
         if self.faults:
             raise InputError(*self.faults)
+
+
+def shortened(text: str) -> str:
+    """As much of a text as a message quotes."""
+    return text[:_LONGEST_QUOTE]
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    """Some names for a message, with a count of those that would make it too long."""
+    shown = [shortened(name.strip()) for name in names if name.strip()]
+    if len(shown) > most:
+        return f"{', '.join(shown[:most])} and {len(shown) - most:,} more"
+    return ", ".join(shown)
 
 
 def _in_containers(notice: str) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from modalshift.io.cells.sheet import unguard
+from modalshift.io.cells.cell import unguard
 from modalshift.io.output.files import frame_csv, write_atomically
 from modalshift.model import InputError
 from modalshift.solvers.parameters import TUNED_FORM, TUNED_PENALTY

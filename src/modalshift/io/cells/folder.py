@@ -7,8 +7,9 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from modalshift.io.cells.limits import MOST_BYTES, require_size
 from modalshift.io.cells.records import json_tables, map_layers, parquet_table
-from modalshift.io.cells.sheet import MOST_BYTES, DataFile, Kind, Sheet, Source, require_size
+from modalshift.io.cells.sheet import DataFile, FileKind, Sheet, Source
 from modalshift.io.cells.text import name_and_ending, read_delimited, tntp_table
 from modalshift.io.cells.workbook import SUFFIXES, worksheets
 from modalshift.io.findings import Findings
@@ -140,16 +141,16 @@ def read_sheet(path: Path, findings: Findings) -> Sheet:
     return content
 
 
-def _kind_of(path: Path) -> Kind:
+def _kind_of(path: Path) -> FileKind:
     _, ending = name_and_ending(path)
     if ending in _OTHER_READERS or _refusal(ending):
-        return Kind.OTHER
+        return FileKind.OTHER
     if path.is_dir():
-        return Kind.UNKNOWN
+        return FileKind.UNKNOWN
     is_zipped = path.suffix.lower() == ".gz"
     if ending in _TEXT_ENDINGS or ending in SUFFIXES or is_zipped:
-        return Kind.PLAIN
-    return Kind.UNKNOWN
+        return FileKind.PLAIN
+    return FileKind.UNKNOWN
 
 
 def _is_geodatabase(folder: Path) -> bool:

@@ -13,20 +13,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from modalshift.io.cells.sheet import (
-    MOST_CELLS,
-    MOST_ROWS,
-    UNKNOWN_UNIT,
-    Row,
-    Sheet,
-    Source,
-    cell_text,
-    damage_refused,
-    listed,
-    require_size,
-)
+from modalshift.io.cells.cell import cell_text
+from modalshift.io.cells.limits import MOST_ROWS, require_room, require_size
+from modalshift.io.cells.sheet import UNKNOWN_UNIT, Row, Sheet, Source, damage_refused
 from modalshift.io.cells.text import name_and_ending, read_text
-from modalshift.io.findings import Findings
+from modalshift.io.findings import Findings, listed
 from modalshift.io.vocabulary.headers import has_mode_word, table_named
 from modalshift.model import InputError
 from modalshift.model.errors import LARGEST_FIGURE
@@ -70,12 +61,6 @@ def _fields_sheet(
     for record in records:
         rows.append([_field_text(value) for value in record])
     return Sheet(name, label, rows, first_row=0, header_place=label)
-
-
-def require_room(records: int, fields: int) -> None:
-    """Refuse records that would make too large a sheet."""
-    require_size("rows", records, MOST_ROWS)
-    require_size("cells", records * fields, MOST_CELLS)
 
 
 def _with_points(sheet: Sheet, points: Sequence[Point]) -> Sheet:

@@ -1,37 +1,20 @@
-"""A grid of text cells from any source, the limits on its size, and the file that it is in."""
+"""A grid of text cells from any source, and the file that it is in."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import date, datetime, time, timedelta
 from enum import Enum, auto
 from functools import cached_property
 from typing import TypeVar
 
 from modalshift.model import InputError
 
-#: The limits on size that docs/tables.md states. A state is a pair of a city and a mode.
-MOST_BYTES = 500_000_000
-MOST_ROWS = 3_000_000
-MOST_CELLS = 40_000_000
-MOST_MODES = 32
-MOST_STATES = 5_000_000
-#: A header is looked for in the first so many rows.
-HEADER_SEARCH_ROWS = 50
-#: A sheet's role and layout are judged by its first so many rows and columns.
-SAMPLE_ROWS = 200
-SAMPLE_COLUMNS = 200
 #: In place of a format's unit, this says that the user must be asked.
 UNKNOWN_UNIT = "?"
-#: A message quotes at most so many characters of a cell.
-_LONGEST_QUOTE = 80
-#: A workbook stores a duration as a date, which counts from the start of one of two calendars.
-_DAY_ZERO = {1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
 
 Row = Sequence[str]
 _Result = TypeVar("_Result")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 @dataclass(frozen=True)
@@ -95,39 +78,6 @@ class Sheet:
         return all(map(is_blank, self.rows))
 
 
-class Exact(str):
-    """The text of a cell that was stored as a number, so that it needs no interpreting."""
-
-    __slots__ = ()
-
-
-class Measured(Exact):
-    """A stored number whose cell's format shows a ``unit`` beside it."""
-
-    unit: str
-
-
-class Midnight(str):
-    """A stored time of 00:00, as its date. pandas stores a bare date in the same way."""
-
-    __slots__ = ()
-
-
-class Broken(str):
-    """What stands in a workbook's cell that has no value. It is neither a name nor a blank."""
-
-    __slots__ = ()
-
-
-class Covered(str):
-    """A cell that a merged cell to its left covers.
-
-    It is blank in a title, a header or a remark. In a row of data it can have that cell's value.
-    """
-
-    __slots__ = ()
-
-
 def is_blank(row: Row) -> bool:
     """Whether a row holds nothing but white space."""
     return not "".join(row).strip()
@@ -144,63 +94,6 @@ def filled_width(row: Row) -> int:
     while width and not row[width - 1].strip():
         width -= 1
     return width
-
-
-def cell_text(value: object) -> str:
-    """A typed cell of a workbook, a record or a data frame as text."""
-    if isinstance(value, str):
-        return value
-    if isinstance(value, float):
-        return Exact(int(value) if value.is_integer() else repr(float(value)))
-    if isinstance(value, date) and value.year in _DAY_ZERO:
-        value = datetime.fromisoformat(value.isoformat()) - _DAY_ZERO[value.year]
-    if isinstance(value, datetime) and value.time() == time() and not value.tzinfo:
-        return Midnight(value.date())
-    if isinstance(value, timedelta):
-        return time_text(value.total_seconds())
-    return "" if value is None else str(value)
-
-
-def time_text(seconds: float, decimals: int = 0) -> str:
-    """Some seconds as h:mm:ss, which reads as a duration or as a time of day."""
-    minutes, seconds = divmod(round(seconds, decimals), 60)
-    hours, minutes = divmod(minutes, 60)
-    width = len("00.") + decimals if decimals else len("00")
-    return f"{hours:z.0f}:{minutes:02.0f}:{seconds:0{width}.{decimals}f}"
-
-
-def require_size(what: str, size: int, limit: int) -> None:
-    """Refuse input that is beyond a stated limit."""
-    if size > limit:
-        raise InputError(f"has {size:,} {what}, and the limit is {limit:,}; use a smaller network")
-
-
-def shortened(text: str) -> str:
-    """As much of a text as a message quotes."""
-    return text[:_LONGEST_QUOTE]
-
-
-def listed(names: Iterable[str], most: int = 12) -> str:
-    """Some names for a message, with a count of those that would make it too long."""
-    shown = [shortened(name.strip()) for name in names if name.strip()]
-    if len(shown) > most:
-        return f"{', '.join(shown[:most])} and {len(shown) - most:,} more"
-    return ", ".join(shown)
-
-
-def guard(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return f"'{text}" if _is_like_a_formula(text) else text
-
-
-def unguard(text: str) -> str:
-    """Undo `guard`."""
-    return text[1:] if text.startswith("'") and _is_like_a_formula(text) else text
-
-
-def _is_like_a_formula(text: str) -> bool:
-    """Apostrophes in front are passed over, so that guarding twice can be undone twice."""
-    return text.lstrip("'").startswith(_FORMULA_STARTS)
 
 
 # Files, and the tables in them. Neither is read until it is needed.
@@ -228,7 +121,7 @@ class Source:
         return isinstance(self.content, Sheet) and self.content.is_empty
 
 
-class Kind(Enum):
+class FileKind(Enum):
     """What a file's ending says about it."""
 
     #: A text table or a workbook.
@@ -258,14 +151,18 @@ class DataFile:
     name: str
     label: str
     opener: Callable[[], list[Source]]
-    kind: Kind = Kind.PLAIN
+    kind: FileKind = FileKind.PLAIN
     size: int = 0
     role: str | None = None
     reason: str = ""
 
     @classmethod
     def of(
-        cls, source: Source, kind: Kind = Kind.PLAIN, role: str | None = None, reason: str = ""
+        cls,
+        source: Source,
+        kind: FileKind = FileKind.PLAIN,
+        role: str | None = None,
+        reason: str = "",
     ) -> "DataFile":
         """One table, as if it were a file of its own."""
         return cls(

@@ -16,18 +16,15 @@ from typing import NamedTuple
 
 import chardet
 
-from modalshift.io.cells.sheet import (
+from modalshift.io.cells.cell import Exact
+from modalshift.io.cells.limits import (
     HEADER_SEARCH_ROWS,
     MOST_BYTES,
     MOST_CELLS,
     MOST_ROWS,
-    UNKNOWN_UNIT,
-    Exact,
-    Row,
-    Sheet,
-    is_blank,
     require_size,
 )
+from modalshift.io.cells.sheet import UNKNOWN_UNIT, Row, Sheet, is_blank
 from modalshift.io.findings import Findings
 from modalshift.io.vocabulary.headers import count_known_columns
 from modalshift.io.vocabulary.units import LENGTH, TIME, Quantity, is_unit_of, word_set, words

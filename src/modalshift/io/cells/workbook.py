@@ -18,26 +18,18 @@ from xml.etree.ElementTree import Element
 import xlrd
 from python_calamine import CalamineWorkbook
 
+from modalshift.io.cells.cell import Broken, Covered, Exact, Measured, Midnight, cell_text
+from modalshift.io.cells.limits import MOST_BYTES, MOST_CELLS, MOST_ROWS, require_size
 from modalshift.io.cells.sheet import (
-    MOST_BYTES,
-    MOST_CELLS,
-    MOST_ROWS,
-    Broken,
-    Covered,
-    Exact,
-    Measured,
-    Midnight,
     Row,
     Sheet,
     Source,
     cell_at,
-    cell_text,
     damage_refused,
     filled_width,
     is_blank,
-    listed,
-    require_size,
 )
+from modalshift.io.findings import listed
 from modalshift.model import InputError
 
 _ERROR = Broken("#ERROR!")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.io.figures.link_tables import Layout, LinkColumn, LinkTable, LinkTables
-from modalshift.io.figures.links import LinkReader, Rows
+from modalshift.io.figures.links import LinkReader, LinkRows
 from modalshift.io.figures.network import ModeRates
 from modalshift.io.figures.values import Names
 from modalshift.io.roles.edits import (
@@ -38,7 +38,7 @@ class _LinkName(NamedTuple):
     service: str | None
 
 
-class _Cells(NamedTuple):
+class _LinkCells(NamedTuple):
     """Some rows in one column of one table, and those of them that are two-way."""
 
     link_table: LinkTable
@@ -82,7 +82,7 @@ class LinkEditor:
         cells = sum(len(place.rows) for place in places)
         report_blanks(self._tables.findings, change, named.column, blanks, cells)
 
-    def _edit(self, place: _Cells, change: Change, named: NamedColumn) -> int:
+    def _edit(self, place: _LinkCells, change: Change, named: NamedColumn) -> int:
         """Make a change in one place. Returns what `edit_cells` does."""
         column = named.column
         if column.name == "depart_from_h" and change.value and place.two_way:
@@ -124,11 +124,11 @@ class LinkEditor:
                     services.add(cell)
         return services
 
-    def _find_links(self, name: _LinkName) -> list[_Cells]:
+    def _find_links(self, name: _LinkName) -> list[_LinkCells]:
         """The rows that hold the named links. A row in the other direction counts if two-way."""
         places = []
         for link_table in self._tables.tables:
-            matrix_previews: list[Rows] = []
+            matrix_previews: list[LinkRows] = []
             for number, column in enumerate(link_table.columns):
                 is_forward = _matches(column, name, tail=column.tail, head=column.head)
                 is_backward = _matches(column, name, tail=column.head, head=column.tail)
@@ -146,20 +146,20 @@ class LinkEditor:
                 named = rows[is_forward[rows] | is_two_way | was_two_way].tolist()
                 if named:
                     two_way = rows[is_two_way].tolist()
-                    places.append(_Cells(link_table, column, rows=named, two_way=two_way))
+                    places.append(_LinkCells(link_table, column, rows=named, two_way=two_way))
         return places
 
-    def _find_empty_cell(self, name: _LinkName) -> list[_Cells]:
+    def _find_empty_cell(self, name: _LinkName) -> list[_LinkCells]:
         """The one place that says "no link" where the named link would be, if there is one."""
         places = []
         for link_table in self._tables.tables:
             for column in link_table.columns:
                 is_named = _matches(column, name, tail=column.tail, head=column.head)
                 for row in np.flatnonzero(is_named).tolist():
-                    places.append(_Cells(link_table, column, rows=[row], two_way=[]))
+                    places.append(_LinkCells(link_table, column, rows=[row], two_way=[]))
         return places if len(places) == 1 else []
 
-    def _preview(self, link_table: LinkTable, column: LinkColumn, rows: Ints) -> Rows:
+    def _preview(self, link_table: LinkTable, column: LinkColumn, rows: Ints) -> LinkRows:
         """What some rows mean as they stand. Nothing is reported: they are read later."""
         excerpt = LinkColumn(
             table=column.table.draft(rows),
@@ -172,7 +172,7 @@ class LinkEditor:
         (preview,) = LinkReader(self._rates).read(draft)
         return preview._replace(row=rows[preview.row])
 
-    def _preview_matrix(self, matrix: LinkTable) -> list[Rows]:
+    def _preview_matrix(self, matrix: LinkTable) -> list[LinkRows]:
         """`_preview` for each column of a whole matrix."""
         rows = np.arange(len(matrix.table))
         tables = {matrix.table, *(column.table for column in matrix.columns)}
@@ -180,7 +180,7 @@ class LinkEditor:
         columns = [replace(column, table=drafts[column.table]) for column in matrix.columns]
         return LinkReader(self._rates).read(LinkTable(matrix.layout, drafts[matrix.table], columns))
 
-    def _implied_figures(self, place: _Cells, field: str, rows: list[int]) -> dict[int, float]:
+    def _implied_figures(self, place: _LinkCells, field: str, rows: list[int]) -> dict[int, float]:
         """The figures that blank cells stand for, such as a cost that follows from a distance."""
         if field not in (*FIGURES, *VEHICLE_RATE_OF, "every_h"):
             return {}
@@ -210,7 +210,7 @@ class LinkEditor:
                     f"overrule; change modes.{mode}.{rate}, or the links' distance_km"
                 )
 
-    def _notice_lost_direction(self, place: _Cells, change: Change) -> None:
+    def _notice_lost_direction(self, place: _LinkCells, change: Change) -> None:
         self._were_two_way.setdefault(place.column, set()).update(place.two_way)
         cities = self._tables.cities.names
         tail = cities[place.column.tail[place.two_way[0]]]

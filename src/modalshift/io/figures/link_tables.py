@@ -6,8 +6,10 @@ from enum import Enum, auto
 
 import numpy as np
 
-from modalshift.io.cells.sheet import MOST_MODES, Sheet, listed, require_size
+from modalshift.io.cells.limits import MOST_MODES, require_size
+from modalshift.io.cells.sheet import Sheet
 from modalshift.io.figures.values import NO_NAME, Names, is_repeated, read_names
+from modalshift.io.findings import listed
 from modalshift.io.reading import MODE_ROLE, flag_text
 from modalshift.io.roles.columns import claim, find_table, missing_column
 from modalshift.io.roles.signs import Shape

@@ -60,7 +60,7 @@ _FILLER_OVER_REAL = 2
 _EVERYDAY_FIGURES = (1000, 5000)
 
 
-class Rows(NamedTuple):
+class LinkRows(NamedTuple):
     """The links that some rows of a table hold, each in the direction in which it is written.
 
     Attributes
@@ -80,11 +80,11 @@ class Rows(NamedTuple):
     one_way: Bools
     recurs: Bools
 
-    def where(self, kept: Bools) -> "Rows":
+    def where(self, kept: Bools) -> "LinkRows":
         """A copy of some of these rows."""
-        return Rows(self.links[kept], self.row[kept], self.one_way[kept], self.recurs[kept])
+        return LinkRows(self.links[kept], self.row[kept], self.one_way[kept], self.recurs[kept])
 
-    def only(self, kept: Bools) -> "Rows":
+    def only(self, kept: Bools) -> "LinkRows":
         """`where`, without a copy if all are kept."""
         return self if kept.all() else self.where(kept)
 
@@ -117,10 +117,10 @@ class LinkReader:
             )
         return _joined_links(links), np.concatenate(recurs)
 
-    def read(self, link_table: LinkTable) -> list[Rows]:
+    def read(self, link_table: LinkTable) -> list[LinkRows]:
         """The links in each column of a table, with the figures that follow from distance."""
         layout = link_table.layout
-        shared: Rows | None = None
+        shared: LinkRows | None = None
         parts = []
         distances = [np.empty(0)]
         for column in link_table.columns:
@@ -145,7 +145,7 @@ class LinkReader:
             return [rows._replace(one_way=np.ones_like(rows.one_way)) for rows in parts]
         return parts
 
-    def _read_row_cells(self, column: LinkColumn, layout: Layout) -> Rows:
+    def _read_row_cells(self, column: LinkColumn, layout: Layout) -> LinkRows:
         """All that a table's rows say, but for a wide table's distances."""
         table = column.table
         links = full_links(np.zeros(len(table), LINK), _kind_of_links(table))
@@ -163,10 +163,10 @@ class LinkReader:
         if layout is Layout.LONG:
             _require_distances(table, links, is_link)
         one_way |= ~np.isnan(links["depart_from_h"])
-        rows = Rows(links=links, row=np.arange(len(table)), one_way=one_way, recurs=recurs)
+        rows = LinkRows(links=links, row=np.arange(len(table)), one_way=one_way, recurs=recurs)
         return (_in_pairs(table, rows) if layout is Layout.LONG else rows).only(is_link)
 
-    def _completed(self, column: LinkColumn, rows: Rows) -> Rows:
+    def _completed(self, column: LinkColumn, rows: LinkRows) -> LinkRows:
         """The same rows with their ends and derived figures, and without those that are no link."""
         links = rows.links
         table = column.table
@@ -198,7 +198,7 @@ class LinkReader:
             self._fillers[table.label] += int(is_filler.sum())
         return np.where(is_filler, math.nan, km), typed
 
-    def _list_rows(self, link_table: LinkTable) -> list[Rows]:
+    def _list_rows(self, link_table: LinkTable) -> list[LinkRows]:
         """The links of a long or a wide table in both directions, column by column."""
         parts = []
         for column, rows in zip(link_table.columns, self.read(link_table), strict=True):
@@ -208,7 +208,7 @@ class LinkReader:
         report_unread_columns(link_table.table)
         return parts
 
-    def _matrix_rows(self, matrix: LinkTable, cities: Names) -> Rows:
+    def _matrix_rows(self, matrix: LinkTable, cities: Names) -> LinkRows:
         """All the links of a matrix, with a notice where their direction may surprise."""
         rows = _joined(self.read(matrix))
         table = matrix.table
@@ -267,7 +267,7 @@ def _fill_ends(links: Records, column: LinkColumn, rows: Ints) -> None:
     links["mode"] = column.mode[rows]
 
 
-def _in_pairs(table: Table, rows: Rows) -> Rows:
+def _in_pairs(table: Table, rows: LinkRows) -> LinkRows:
     """Make each row one-way that has a row for its way back, where neither says otherwise.
 
     Both must be of the same service, and both exist or both be new.
@@ -314,7 +314,7 @@ def _is_given(links: Records, figure: str) -> Bools:
     return is_given
 
 
-def _both_ways(rows: Rows) -> Rows:
+def _both_ways(rows: LinkRows) -> LinkRows:
     """The rows as they are written, and then the reverse of each that is two-way."""
     back = np.flatnonzero(~rows.one_way)
     way_back = rows.where(~rows.one_way)
@@ -324,9 +324,9 @@ def _both_ways(rows: Rows) -> Rows:
     return both
 
 
-def _joined(parts: Sequence[Rows]) -> Rows:
+def _joined(parts: Sequence[LinkRows]) -> LinkRows:
     """Some parts as one. The empty arrays give it its types if there is no part."""
-    return Rows(
+    return LinkRows(
         links=_joined_links([p.links for p in parts]),
         row=np.concatenate([np.empty(0, int)] + [p.row for p in parts]),
         one_way=np.concatenate([np.empty(0, bool)] + [p.one_way for p in parts]),

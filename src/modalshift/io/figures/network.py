@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.cells.numbers import NOTHING
+from modalshift.io.cells.cell import NOTHING
+from modalshift.io.cells.limits import MOST_MODES, require_size
 from modalshift.io.cells.records import LARGEST_LATITUDE, LARGEST_LONGITUDE
-from modalshift.io.cells.sheet import MOST_MODES, cell_at, require_size
+from modalshift.io.cells.sheet import cell_at
 from modalshift.io.figures.values import (
     AFTER_A_FAULT,
     NO_NAME,

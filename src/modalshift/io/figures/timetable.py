@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.cells.numbers import NOTHING
+from modalshift.io.cells.cell import NOTHING
 from modalshift.io.figures.values import none_for_blanks, read_figures, read_times, says_endless
 from modalshift.io.roles.table import Table
 from modalshift.model import InputError
@@ -26,7 +26,7 @@ _DAYS_IN_A_SUMMARY = 3
 _DAYLESS = (Form.HOURS, Form.TIME)
 
 
-class _Cells(NamedTuple):
+class _RowTimes(NamedTuple):
     """What one row says. None is a blank."""
 
     opens: Moment
@@ -96,7 +96,7 @@ def _read_rows(table: Table) -> tuple[list[int], list[_Schedule]]:
     )
     rows = []
     schedules = []
-    known: dict[_Cells, _Schedule] = {}
+    known: dict[_RowTimes, _Schedule] = {}
     for row, (opens, closes, arrives, every_h, days) in enumerate(columns):
         if opens is None:
             if (closes or arrives or every_h or days) and _has_blank_departure(table, row):
@@ -104,7 +104,7 @@ def _read_rows(table: Table) -> tuple[list[int], list[_Schedule]]:
                     table.place(row, "depart_from_h"), "the departure is missing; enter one"
                 )
             continue
-        cells = _Cells(opens=opens, closes=closes, arrives=arrives, every_h=every_h, days=days)
+        cells = _RowTimes(opens=opens, closes=closes, arrives=arrives, every_h=every_h, days=days)
         if cells not in known:
             try:
                 known[cells] = _schedule(cells)
@@ -124,7 +124,7 @@ def _has_blank_departure(table: Table, row: int) -> bool:
     return name_key(table.cells("depart_from_h")[row]) in NOTHING
 
 
-def _schedule(cells: _Cells) -> _Schedule:
+def _schedule(cells: _RowTimes) -> _Schedule:
     if cells.opens.hours == math.inf:
         raise _CellError("depart_from_h", "a departure cannot be inf; for no timetable, empty it")
     opens = _on_first_day(cells) if cells.days else cells.opens
@@ -151,7 +151,7 @@ def _schedule(cells: _Cells) -> _Schedule:
     )
 
 
-def _on_first_day(cells: _Cells) -> Moment:
+def _on_first_day(cells: _RowTimes) -> Moment:
     """The departure on one of its days: that which it names, or else the first."""
     opens = cells.opens
     if opens.form is Form.HOURS and opens.hours >= DAY_H:
@@ -171,7 +171,7 @@ def _weekday(moment: Moment) -> int:
     return int(moment.day_h // DAY_H) % _DAYS_PER_WEEK
 
 
-def _end_h(column: str, cells: _Cells, opens: Moment, end: Moment) -> float:
+def _end_h(column: str, cells: _RowTimes, opens: Moment, end: Moment) -> float:
     """When a slot closes or a trip arrives. A time of day or a weekday is the next such."""
     if end.form is Form.TIME:
         end = end._replace(day_h=opens.day_h)
@@ -192,7 +192,7 @@ def _end_h(column: str, cells: _Cells, opens: Moment, end: Moment) -> float:
     return max(end_h, opens.hours)
 
 
-def _period_h(cells: _Cells, closes_h: float) -> float:
+def _period_h(cells: _RowTimes, closes_h: float) -> float:
     """How often a slot repeats. Without ``every_h``, 18:00 is daily and Tue 18:00 is weekly."""
     every_h = cells.every_h
     if cells.days:
@@ -207,7 +207,7 @@ def _period_h(cells: _Cells, closes_h: float) -> float:
     return every_h
 
 
-def _travel_h(cells: _Cells, opens: Moment) -> float:
+def _travel_h(cells: _RowTimes, opens: Moment) -> float:
     """The hours from the opening of the slot to the arrival; NaN without an arrival."""
     if cells.arrives is None:
         return math.nan
@@ -229,7 +229,7 @@ def _divides(every_h: float, period_h: float) -> bool:
     return math.isclose(slots, round(slots))
 
 
-def _notice_assumptions(table: Table, row: int, cells: _Cells, schedule: _Schedule) -> None:
+def _notice_assumptions(table: Table, row: int, cells: _RowTimes, schedule: _Schedule) -> None:
     for field, moment in (("depart_from_h", cells.opens), ("arrive_h", cells.arrives)):
         if moment and moment.form is Form.DATE:
             notice = "a date without a time is read as 00:00; add one to change that"

@@ -7,8 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from modalshift.io.cells.numbers import NO, NOTHING, YES, name_fault
-from modalshift.io.cells.sheet import Midnight, unguard
+from modalshift.io.cells.cell import NO, NOTHING, YES, Midnight, name_fault, unguard
 from modalshift.io.roles.table import Table, read_cell
 from modalshift.io.vocabulary.units import currencies_in, period_in, words
 from modalshift.model import InputError

@@ -10,8 +10,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from modalshift.io.cells.sheet import shortened
 from modalshift.io.cells.workbook import SUFFIXES
+from modalshift.io.findings import shortened
 from modalshift.io.output.files import columns_csv, require_writable, write_atomically
 from modalshift.model import InputError, Problem
 from modalshift.model.display import Columns

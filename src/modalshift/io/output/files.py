@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from modalshift.io.cells.sheet import guard
+from modalshift.io.cells.cell import guard
 from modalshift.model import InputError
 from modalshift.model.display import Columns
 

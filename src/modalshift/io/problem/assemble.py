@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modalshift.io.cells.sheet import MOST_STATES, DataFile, require_size
+from modalshift.io.cells.limits import MOST_STATES, require_size
+from modalshift.io.cells.sheet import DataFile
 from modalshift.io.figures.demand import read_demand
 from modalshift.io.figures.link_edits import LinkEditor
 from modalshift.io.figures.link_tables import LinkTables

@@ -6,8 +6,7 @@ import unicodedata
 
 import numpy as np
 
-from modalshift.io.cells.sheet import listed
-from modalshift.io.findings import Findings
+from modalshift.io.findings import Findings, listed
 from modalshift.io.reading import flag_text
 from modalshift.model import InputError, Network, Problem
 from modalshift.model.errors import nearest

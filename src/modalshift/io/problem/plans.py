@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modalshift.io.cells.cell import unguard
 from modalshift.io.cells.folder import read_sheet
-from modalshift.io.cells.sheet import unguard
 from modalshift.io.figures.values import NO_NAME, Names, read_figures, read_names
 from modalshift.io.findings import Findings
 from modalshift.io.roles.columns import find_table
@@ -46,7 +46,7 @@ _BEYOND_ALL_SLOTS = 2**62
 _MOST_MOVES = 100_000
 
 
-class SavedLeg(NamedTuple):
+class _SavedLeg(NamedTuple):
     """What a row says of its leg. A figure is NaN where it says nothing.
 
     Attributes
@@ -75,7 +75,7 @@ class SavedLeg(NamedTuple):
     distance_km: float
 
 
-class Step(NamedTuple):
+class _SavedStep(NamedTuple):
     """A link of a route, and the slots that its row may mean. With none, it takes the next."""
 
     link: int
@@ -87,13 +87,13 @@ class Step(NamedTuple):
         return self.slots[-1] if self.slots else None
 
 
-class SavedRoute(NamedTuple):
+class _SavedRoute(NamedTuple):
     """The steps of so many ``tons`` of a shipment, whose ``place`` counts through all scenarios."""
 
     shipment: Shipment
     place: int
     tons: float
-    steps: list[Step]
+    steps: list[_SavedStep]
 
 
 def read_plan(path: Path, problem: Problem) -> Plan:
@@ -103,7 +103,7 @@ def read_plan(path: Path, problem: Problem) -> Plan:
     a column ``part`` numbers several routes of a shipment, each carries its ``tons``.
     """
     findings = Findings()
-    routes: list[SavedRoute] = []
+    routes: list[_SavedRoute] = []
     with findings.at(str(path)):
         if path.suffix.lower() == ".json":
             raise InputError("a plan is a table of legs; save one with solve --csv FILE")
@@ -122,7 +122,7 @@ def read_plan(path: Path, problem: Problem) -> Plan:
     return Plan(routes=links, repetitions=repetitions, parts=parts).on(problem.network)
 
 
-def _read_routes(table: Table, problem: Problem) -> list[SavedRoute]:
+def _read_routes(table: Table, problem: Problem) -> list[_SavedRoute]:
     """The routes of each shipment, scenario by scenario."""
     findings = table.findings
     ids = Names("shipment", dict.fromkeys(shipment.id for shipment in problem.shipments))
@@ -147,7 +147,7 @@ def _read_routes(table: Table, problem: Problem) -> list[SavedRoute]:
                 )
             place = next(places)
             for part_rows, part_t in _parts(table, rows, tons, shipment):
-                route = SavedRoute(shipment, place, part_t, steps=[])
+                route = _SavedRoute(shipment, place, part_t, steps=[])
                 for row in part_rows:
                     with findings.at(table.place(row)):
                         step = _find_step(problem.network, shipment, route.steps, saved[row])
@@ -198,7 +198,7 @@ def _rows_by_route(
     return rows_of
 
 
-def _saved_legs(table: Table, network: Network) -> list[SavedLeg]:
+def _saved_legs(table: Table, network: Network) -> list[_SavedLeg]:
     """What each row says."""
     tons = np.maximum(read_figures(table, "tons"), _FEWEST_TONS)
     depart_h = _read_hours(table, "depart_h", network)
@@ -220,7 +220,7 @@ def _saved_legs(table: Table, network: Network) -> list[SavedLeg]:
     legs = []
     for row in range(len(table)):
         legs.append(
-            SavedLeg(
+            _SavedLeg(
                 names=[cells[row] for cells in name_columns],
                 may_be_format_1="slot" not in table.columns,
                 **{field: float(values[row]) for field, values in figures.items()},
@@ -244,7 +244,9 @@ class _Parallel(NamedTuple):
     slots: range = range(_BEYOND_ALL_SLOTS)
 
 
-def _find_step(network: Network, shipment: Shipment, route: list[Step], saved: SavedLeg) -> Step:
+def _find_step(
+    network: Network, shipment: Shipment, route: list[_SavedStep], saved: _SavedLeg
+) -> _SavedStep:
     """The step that a row means, after the ``route`` of the rows before it."""
     named = links_named(network, saved.names)
     slots_of = {link: _open_slots(network, link, saved.depart_h) for link in named}
@@ -260,12 +262,14 @@ def _find_step(network: Network, shipment: Shipment, route: list[Step], saved: S
         meant = _among_parallel(network, shipment, links, saved)
     open_slots = slots_of[meant.link]
     if not open_slots:
-        return Step(meant.link)
+        return _SavedStep(meant.link)
     if not math.isnan(saved.slot):
         rank = min(int(saved.slot), len(open_slots))
-        return Step(meant.link, [open_slots[rank - 1]])
+        return _SavedStep(meant.link, [open_slots[rank - 1]])
     last_slots = open_slots[-_MOST_OPEN_SLOTS:]
-    return Step(meant.link, [slot for slot in last_slots if slot in meant.slots] or last_slots)
+    return _SavedStep(
+        meant.link, [slot for slot in last_slots if slot in meant.slots] or last_slots
+    )
 
 
 def _open_slots(network: Network, link: int, hours: float) -> range | None:
@@ -277,7 +281,7 @@ def _open_slots(network: Network, link: int, hours: float) -> range | None:
 
 
 def _among_parallel(
-    network: Network, shipment: Shipment, links: list[int], saved: SavedLeg
+    network: Network, shipment: Shipment, links: list[int], saved: _SavedLeg
 ) -> _Parallel:
     """Which of some parallel links a row means, in a network that may have changed since.
 
@@ -356,11 +360,11 @@ class _Load(NamedTuple):
 
     tons: float
     slots: Sequence[int]
-    route: list[Step]
+    route: list[_SavedStep]
     position: int
 
 
-def _share_out_slots(case: Problem, routes: list[SavedRoute]) -> None:
+def _share_out_slots(case: Problem, routes: list[_SavedRoute]) -> None:
     """Give the steps of one scenario's routes a single slot each, in place, where they fit."""
     if all(len(step.slots) <= 1 for route in routes for step in route.steps):
         return
@@ -370,10 +374,10 @@ def _share_out_slots(case: Problem, routes: list[SavedRoute]) -> None:
         slots = _pack(loads, case.network.links["capacity_t"][link] + TOLERANCE)
         if slots is not None:
             for load, slot in zip(loads, slots, strict=True):
-                load.route[load.position] = Step(link, [slot])
+                load.route[load.position] = _SavedStep(link, [slot])
 
 
-def _loads_by_link(case: Problem, routes: list[SavedRoute]) -> dict[int, list[_Load]]:
+def _loads_by_link(case: Problem, routes: list[_SavedRoute]) -> dict[int, list[_Load]]:
     """The loads on each link that has a timetable, each with its latest slot first."""
     loads = defaultdict[int, list[_Load]](list)
     for shipment, _, tons, route in routes:

@@ -4,19 +4,10 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from modalshift.io.cells.numbers import NO, NOTHING, YES, is_nothing
-from modalshift.io.cells.sheet import (
-    SAMPLE_COLUMNS,
-    UNKNOWN_UNIT,
-    Measured,
-    Row,
-    Sheet,
-    cell_at,
-    filled_width,
-    listed,
-    shortened,
-)
-from modalshift.io.findings import Findings, Understood
+from modalshift.io.cells.cell import NO, NOTHING, YES, Measured, is_nothing
+from modalshift.io.cells.limits import SAMPLE_COLUMNS
+from modalshift.io.cells.sheet import UNKNOWN_UNIT, Row, Sheet, cell_at, filled_width
+from modalshift.io.findings import Findings, Understood, listed, shortened
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.header import (
     find_header,
@@ -40,7 +31,7 @@ from modalshift.io.vocabulary.headers import (
     unit_in_titles,
     unit_within_titles,
 )
-from modalshift.io.vocabulary.schema import COLUMNS, TONS, Column, required_columns
+from modalshift.io.vocabulary.schema import COLUMNS, TONS, InputColumn, required_columns
 from modalshift.io.vocabulary.units import (
     MONEY,
     PERHAPS,
@@ -112,7 +103,7 @@ def claim_columns(table: Table) -> None:
     """Give each field its column. The user's header wins, then its own name, then another."""
     findings = table.findings
     below = _row_of_units(table)
-    rivals: dict[Column, list[_Rival]] = {}
+    rivals: dict[InputColumn, list[_Rival]] = {}
     for position, text in enumerate(table.header):
         if not text:
             continue
@@ -137,7 +128,7 @@ def claim_columns(table: Table) -> None:
             _refuse_tie(table, best, others[0])
 
 
-def missing_column(table: Table, column: Column, other_way: str = "") -> str:
+def missing_column(table: Table, column: InputColumn, other_way: str = "") -> str:
     """The fault of a table that lacks a column. ``other_way`` is what would have done instead.
 
     No header is suggested, as the cells cannot show which one is meant.
@@ -313,7 +304,7 @@ def _stated_in_file(table: Table, position: int, match: Match, below: Sequence[s
     return _Stated(unit)
 
 
-def _unit_in_formats(table: Table, position: int, column: Column) -> tuple[str, ...]:
+def _unit_in_formats(table: Table, position: int, column: InputColumn) -> tuple[str, ...]:
     """The unit that a workbook shows beside a column's figures. A currency alone is none."""
     if table.sheet.delimiter:
         return ()
@@ -329,13 +320,15 @@ def _unit_in_formats(table: Table, position: int, column: Column) -> tuple[str, 
     return units[0] if units else ()
 
 
-def _size(unit: Sequence[str], column: Column, tons_per_teu: float | None = None) -> Unit | None:
+def _size(
+    unit: Sequence[str], column: InputColumn, tons_per_teu: float | None = None
+) -> Unit | None:
     if column.may_be_per_period:
         unit = without_period(unit)
     return read_unit(unit, _quantity_of(column), tons_per_teu) if unit else Unit()
 
 
-def _unit_of_matrix(titles: Sequence[str], corner: str, column: Column) -> tuple[str, ...]:
+def _unit_of_matrix(titles: Sequence[str], corner: str, column: InputColumn) -> tuple[str, ...]:
     quantity = _quantity_of(column)
     table = "shipments" if column is TONS else "links"
     unit = unit_in_titles(titles, table, quantity) or unit_within_titles(titles, quantity)
@@ -356,7 +349,7 @@ def _unit_of(stated: _Stated, match: Match, tons_per_teu: float | None) -> Unit 
     return unit and unit._replace(factor=unit.factor * stated.multiple)
 
 
-def _is_named_in_tons(column: Column) -> bool:
+def _is_named_in_tons(column: InputColumn) -> bool:
     quantity = _quantity_of(column)
     return "load" in (quantity.top, *quantity.per) and column.name not in _ANY_LOAD
 
@@ -376,7 +369,7 @@ def _unit_notice(stated: _Stated, unit: Unit, match: Match, advice: str) -> str:
     return notice
 
 
-def _quantity_of(column: Column) -> Quantity:
+def _quantity_of(column: InputColumn) -> Quantity:
     """What a column measures. Only columns that measure something get this far."""
     assert column.quantity
     return column.quantity

@@ -9,8 +9,9 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from modalshift.io.cells.sheet import SAMPLE_COLUMNS, SAMPLE_ROWS, DataFile, Kind, Sheet, listed
-from modalshift.io.findings import Decided, Findings
+from modalshift.io.cells.limits import SAMPLE_COLUMNS, SAMPLE_ROWS
+from modalshift.io.cells.sheet import DataFile, FileKind, Sheet
+from modalshift.io.findings import Decided, Findings, listed
 from modalshift.io.reading import MODE_ROLE, flag_text
 from modalshift.io.roles import road_networks
 from modalshift.io.roles.signs import LinkSigns, Sign, fits, likely_table, link_signs, matrix_shape
@@ -135,7 +136,7 @@ def _role_of(proposal: Proposal, survey: Survey) -> Role:
 def _gmns_table(survey: Survey, name: str) -> Sheet | None:
     """Take one of the tables in which GMNS explains its links, such as config."""
     for file in survey.files:
-        if file.name != name or file.kind is not Kind.PLAIN:
+        if file.name != name or file.kind is not FileKind.PLAIN:
             continue
         for candidate in survey.open(file):
             if candidate not in survey.proposals and isinstance(candidate.content, Sheet):
@@ -215,7 +216,7 @@ def _propose_points_as_cities(survey: Survey) -> None:
     if survey.proposals_for("cities"):
         return
     for file in survey.files:
-        if file.kind is Kind.OTHER and file.size <= _LARGEST_MAP_BYTES:
+        if file.kind is FileKind.OTHER and file.size <= _LARGEST_MAP_BYTES:
             survey.open(file)
     for candidate in survey.without_role():
         if candidate.file.size > _LARGEST_MAP_BYTES:
@@ -456,7 +457,7 @@ def _explain(candidate: Candidate, survey: Survey) -> _Unread | None:
         return _Unread(label, f"it {sheet}")
     if sheet.is_empty:
         return None
-    if candidate.file.kind is Kind.UNKNOWN:
+    if candidate.file.kind is FileKind.UNKNOWN:
         return _Unread(label, "its ending is no table's", any_role)
 
     is_named = table_named(candidate.name) or mode_named(candidate.name, survey.modes)

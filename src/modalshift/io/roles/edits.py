@@ -13,12 +13,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from modalshift.io.cells.sheet import Exact, Sheet, time_text
+from modalshift.io.cells.cell import Exact, time_text
+from modalshift.io.cells.sheet import Sheet
 from modalshift.io.findings import Findings
 from modalshift.io.roles.table import Claim, Edit, Table, read_cell
 from modalshift.io.settings_file import remembered
 from modalshift.io.vocabulary.headers import key_of, match_header, table_named
-from modalshift.io.vocabulary.schema import COLUMN_NAMED, COLUMNS, TRANSFER_COST, Column
+from modalshift.io.vocabulary.schema import COLUMN_NAMED, COLUMNS, TRANSFER_COST, InputColumn
 from modalshift.model import InputError, Policy
 from modalshift.model.errors import require_choice, unknown
 from modalshift.model.links import VEHICLE_RATE_OF
@@ -71,7 +72,7 @@ class Change(NamedTuple):
 class NamedColumn(NamedTuple):
     """The column that a change names. If it does so ``by_header``, it uses that header's unit."""
 
-    column: Column
+    column: InputColumn
     by_header: bool
 
 
@@ -81,7 +82,7 @@ class Target(NamedTuple):
     table: Table
     field: str
     rows: list[int]
-    column: Column
+    column: InputColumn
     by_header: bool
 
 
@@ -154,7 +155,7 @@ def _scaled_cell(table: Table, field: str, row: int, factor: float, flag: str) -
 
 
 def report_blanks(
-    findings: Findings, change: Change, column: Column, blanks: int, cells: int
+    findings: Findings, change: Change, column: InputColumn, blanks: int, cells: int
 ) -> None:
     """Say that a change by a share has passed over some of its cells, or refuse it if over all."""
     if not blanks:
@@ -253,7 +254,7 @@ def edit_table(table: Table, modes: Sequence[str] = ()) -> None:
             report_blanks(table.findings, change, column, blanks, len(rows))
 
 
-def _implied_figures(column: Column, blank_rows: list[int]) -> dict[int, float]:
+def _implied_figures(column: InputColumn, blank_rows: list[int]) -> dict[int, float]:
     """A blank demand factor stands for 1. No other blank stands for a figure."""
     return dict.fromkeys(blank_rows, 1.0) if column.name == "demand_factor" else {}
 
@@ -281,7 +282,7 @@ def _terminal_rows(table: Table, change: Change) -> list[int]:
     return [table.add_row({"city": change.row, "existing": "all"}, change.flag)]
 
 
-def _mode_rows(table: Table, change: Change, column: Column) -> list[int]:
+def _mode_rows(table: Table, change: Change, column: InputColumn) -> list[int]:
     """The rows of modes that a change names, as MODE or as MODE,COMMODITY.
 
     A mode alone names its general row. A change by a share also names the figures of its
@@ -326,7 +327,9 @@ def _commodity_rows(table: Table, change: Change, mode: str, commodity: str) -> 
     return [table.add_row({"mode": mode, "commodity": commodity}, change.flag)]
 
 
-def _transfer_rows(table: Table, change: Change, column: Column, modes: Sequence[str]) -> list[int]:
+def _transfer_rows(
+    table: Table, change: Change, column: InputColumn, modes: Sequence[str]
+) -> list[int]:
     """The rows of the transfers that a change names. A new figure adds them if they are missing."""
     name = _parse_transfer(change.row)
     rows = list(range(len(table))) if change.row == ANY else _find_transfers(table, name)
@@ -361,7 +364,7 @@ def _find_transfers(table: Table, name: _TransferName) -> list[int]:
     return []
 
 
-def _is_the_way_back(table: Table, name: _TransferName, column: Column, row: int) -> bool:
+def _is_the_way_back(table: Table, name: _TransferName, column: InputColumn, row: int) -> bool:
     """Whether an earlier change added this transfer the other way, and set the same column.
 
     The two changes then give each direction its own figure.

@@ -9,18 +9,10 @@ import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from modalshift.io.cells.numbers import is_figure
-from modalshift.io.cells.sheet import (
-    HEADER_SEARCH_ROWS,
-    SAMPLE_COLUMNS,
-    SAMPLE_ROWS,
-    Row,
-    Sheet,
-    cell_at,
-    filled_width,
-    shortened,
-)
-from modalshift.io.findings import Findings
+from modalshift.io.cells.cell import is_figure
+from modalshift.io.cells.limits import HEADER_SEARCH_ROWS, SAMPLE_COLUMNS, SAMPLE_ROWS
+from modalshift.io.cells.sheet import Row, Sheet, cell_at, filled_width
+from modalshift.io.findings import Findings, shortened
 from modalshift.io.reading import flag_text
 from modalshift.io.vocabulary.headers import (
     ASKED,
@@ -34,7 +26,7 @@ from modalshift.io.vocabulary.headers import (
     unit_in_header,
     without_vehicle,
 )
-from modalshift.io.vocabulary.schema import BOTH_ENDS, COLUMN_NAMED, ENDS, Column
+from modalshift.io.vocabulary.schema import BOTH_ENDS, COLUMN_NAMED, ENDS, InputColumn
 from modalshift.model import InputError
 from modalshift.model.errors import unknown
 from modalshift.model.names import name_key, split_cells, tidy
@@ -156,7 +148,7 @@ def _why_unanswered(flag: str, key: str, findings: Findings, tables: Sequence[st
     return "that column is not read as a measure"
 
 
-def _column_of(table: str, field: str) -> Column | None:
+def _column_of(table: str, field: str) -> InputColumn | None:
     """A table's column with this name. From and to stand for the ends of any table."""
     if table in ENDS:
         start, end = ENDS[table]

@@ -8,19 +8,10 @@ from collections.abc import Iterable, Sequence
 from enum import Enum
 from typing import NamedTuple
 
-from modalshift.io.cells.numbers import is_figure, is_nothing
-from modalshift.io.cells.sheet import (
-    HEADER_SEARCH_ROWS,
-    SAMPLE_COLUMNS,
-    SAMPLE_ROWS,
-    Row,
-    Sheet,
-    cell_at,
-    filled_width,
-    is_blank,
-    shortened,
-)
-from modalshift.io.findings import Findings
+from modalshift.io.cells.cell import is_figure, is_nothing
+from modalshift.io.cells.limits import HEADER_SEARCH_ROWS, SAMPLE_COLUMNS, SAMPLE_ROWS
+from modalshift.io.cells.sheet import Row, Sheet, cell_at, filled_width, is_blank
+from modalshift.io.findings import Findings, shortened
 from modalshift.io.roles.header import (
     columns_named,
     find_header,

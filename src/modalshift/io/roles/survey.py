@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from functools import cached_property, partial
 
-from modalshift.io.cells.sheet import DataFile, Kind, Sheet, Source, attempt, unguard
+from modalshift.io.cells.cell import unguard
+from modalshift.io.cells.sheet import DataFile, FileKind, Sheet, Source, attempt
 from modalshift.io.findings import Findings
 from modalshift.io.reading import MODE_ROLE, flag_text
 from modalshift.io.roles.columns import claim_columns
@@ -216,7 +217,7 @@ class Survey:
         """The opened tables that have no proposal yet and may get one, in their files' order."""
         candidates = []
         for file in self.files:
-            if file.kind is not Kind.UNKNOWN:
+            if file.kind is not FileKind.UNKNOWN:
                 candidates += self.opened.get(file, [])
         return [candidate for candidate in candidates if candidate not in self.proposals]
 
@@ -285,7 +286,7 @@ def _file_role(file: DataFile, modes: Sequence[str], findings: Findings) -> str 
     role = table_answer("table", [file.label, file.name], findings) or file.role
     if role:
         return "links" if role.startswith(MODE_ROLE) else role
-    if file.kind is Kind.UNKNOWN:
+    if file.kind is FileKind.UNKNOWN:
         return None
     if table := table_named(file.name) or table_suggested(file.name):
         return table
@@ -322,7 +323,7 @@ def _proposal_by_name(candidate: Candidate, modes: Sequence[str]) -> Proposal | 
         return proposal
     if file.role and not file.role.startswith(MODE_ROLE):
         return Proposal(candidate, file.role, Priority.FILE_NAME, file.reason)
-    if file.kind is Kind.UNKNOWN:
+    if file.kind is FileKind.UNKNOWN:
         return None
 
     priority = _priority_of_name(candidate)
@@ -364,7 +365,7 @@ def _proposal_by_answer(candidate: Candidate, modes: Sequence[str]) -> Proposal 
 def _priority_of_name(candidate: Candidate) -> Priority:
     if not candidate.is_main:
         return Priority.SHEET_NAME
-    if candidate.file.kind is Kind.PLAIN:
+    if candidate.file.kind is FileKind.PLAIN:
         return Priority.FILE_NAME
     return Priority.OTHER_FILE_NAME
 

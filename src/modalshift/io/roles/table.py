@@ -9,18 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.cells.numbers import NumberStyle, is_figure
-from modalshift.io.cells.sheet import (
-    Covered,
-    Row,
-    Sheet,
-    cell_at,
-    filled_width,
-    is_blank,
-    shortened,
-)
-from modalshift.io.findings import Findings, Understood
-from modalshift.io.vocabulary.schema import COLUMN_NAMED, Column
+from modalshift.io.cells.cell import Covered, NumberStyle, is_figure
+from modalshift.io.cells.sheet import Row, Sheet, cell_at, filled_width, is_blank
+from modalshift.io.findings import Findings, Understood, shortened
+from modalshift.io.vocabulary.schema import COLUMN_NAMED, InputColumn
 from modalshift.io.vocabulary.units import TIME, Unit, read_unit, words
 from modalshift.model.index import Bools, Ints
 from modalshift.model.times import Form, Moment, read_moment
@@ -42,7 +34,7 @@ class Claim(NamedTuple):
     """
 
     position: int
-    column: Column
+    column: InputColumn
     unit: Unit = Unit()
     notice: str = ""
     stated: str = ""
@@ -221,7 +213,7 @@ class Table:
         self._cells[field] = cells
         self.edits[field] = {**self.edits.get(field, {}), **edits}
 
-    def add_column(self, field: str, column: Column) -> None:
+    def add_column(self, field: str, column: InputColumn) -> None:
         """Give the table a field that ``--set`` needs, unless it has that already."""
         self.columns.setdefault(field, Claim(_NOT_IN_FILE, column))
 

@@ -10,18 +10,10 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from modalshift.io.cells.numbers import is_nothing, name_fault
-from modalshift.io.cells.sheet import (
-    MOST_CELLS,
-    Row,
-    Sheet,
-    cell_at,
-    filled_width,
-    is_blank,
-    listed,
-    require_size,
-)
-from modalshift.io.findings import Findings
+from modalshift.io.cells.cell import is_nothing, name_fault
+from modalshift.io.cells.limits import MOST_CELLS, require_size
+from modalshift.io.cells.sheet import Row, Sheet, cell_at, filled_width, is_blank
+from modalshift.io.findings import Findings, listed
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.columns import claim, find_table, report_unread_columns
 from modalshift.io.roles.edits import changes_to, edit_table, new_table
@@ -37,7 +29,7 @@ from modalshift.io.vocabulary.schema import (
     FROM,
     TONS,
     TRANSFER_COST,
-    Column,
+    InputColumn,
 )
 from modalshift.io.vocabulary.units import words
 from modalshift.model import InputError
@@ -134,7 +126,7 @@ class Tables:
 class _MatrixFigure(NamedTuple):
     """The column that a matrix's figures fill, and what `matrix_subject` calls them."""
 
-    column: Column
+    column: InputColumn
     subject: str
 
 

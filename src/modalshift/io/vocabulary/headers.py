@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from modalshift.io.vocabulary.schema import COLUMNS, TABLE_NAMES, USUAL_NAMES, Column
+from modalshift.io.vocabulary.schema import COLUMNS, TABLE_NAMES, USUAL_NAMES, InputColumn
 from modalshift.io.vocabulary.units import (
     PERHAPS,
     AmbiguousUnit,
@@ -74,7 +74,7 @@ class Match(NamedTuple):
     ``fits`` is False if those words are no unit of the column.
     """
 
-    column: Column
+    column: InputColumn
     rank: int
     unit: tuple[str, ...] = ()
     fits: bool = True
@@ -91,7 +91,7 @@ class _Spelling(NamedTuple):
     """One name of a column, as words."""
 
     words: tuple[str, ...]
-    column: Column
+    column: InputColumn
     rank: int
     needs_unit: bool = False
 
@@ -171,7 +171,7 @@ def count_known_columns(row: Sequence[str]) -> int:
     return max(counts)
 
 
-def near_miss(header: str, columns: Iterable[Column]) -> Column | None:
+def near_miss(header: str, columns: Iterable[InputColumn]) -> InputColumn | None:
     """The column whose name a header misses by a slip of the fingers."""
     with_unit = "".join(words(header))
     without_unit = "".join(word for word in words(header) if not is_unit_word(word))
@@ -265,7 +265,7 @@ def _match_unit_alone(table: str, header_words: tuple[str, ...]) -> Match | None
     return None
 
 
-def _is_unit_of_column(unit: Sequence[str], column: Column) -> bool:
+def _is_unit_of_column(unit: Sequence[str], column: InputColumn) -> bool:
     if column.may_be_per_period:
         unit = without_period(unit)
     return column.quantity is not None and is_unit_of(unit, column.quantity)
@@ -307,7 +307,7 @@ def _is_within(typed: str, name: str, slips: int) -> bool:
 
 
 @cache
-def _columns_by_key(table: str) -> dict[str, Column]:
+def _columns_by_key(table: str) -> dict[str, InputColumn]:
     return {key_of(column.name): column for column in COLUMNS[table]}
 
 

@@ -7,7 +7,7 @@ from modalshift.io.vocabulary.units import Quantity
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Column:
+class InputColumn:
     """One column of an input table.
 
     Attributes
@@ -67,8 +67,8 @@ def _of_a_vehicle(names: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(f"vehicle {name}" for name in names)
 
 
-def _time_column(name: str, aliases: str = "", weak_aliases: str = "") -> Column:
-    return Column(
+def _time_column(name: str, aliases: str = "", weak_aliases: str = "") -> InputColumn:
+    return InputColumn(
         name=name,
         aliases=_names(aliases) if aliases else (),
         weak_aliases=_names(weak_aliases) if weak_aliases else (),
@@ -110,15 +110,15 @@ _WEAK_MODE = _names(
     "travel mode|shipping mode|ship mode|freight mode|mode name|transport type|transport"
 )
 
-FROM = Column(name="from", aliases=_START, weak_aliases=_WEAK_START, required=True)
-TO = Column(name="to", aliases=_END, weak_aliases=_WEAK_END, required=True)
-DISTANCE = Column(
+FROM = InputColumn(name="from", aliases=_START, weak_aliases=_WEAK_START, required=True)
+TO = InputColumn(name="to", aliases=_END, weak_aliases=_WEAK_END, required=True)
+DISTANCE = InputColumn(
     name="distance_km",
     aliases=_names("distance|dist|length|距离|运输距离"),
     quantity=units.LENGTH,
     by_unit=True,
 )
-TONS = Column(
+TONS = InputColumn(
     name="tons",
     aliases=_names("tonnage|weight|quantity|demand|load|重量|货量|运量|货运量|吨数"),
     weak_aliases=_names("flow|trips|qty|mass|gross weight|volume"),
@@ -126,9 +126,11 @@ TONS = Column(
     required=True,
     by_unit=True,
 )
-TRANSFER_COST = Column(name="cost_per_t", aliases=_COST_PER_TON, quantity=units.COST, required=True)
+TRANSFER_COST = InputColumn(
+    name="cost_per_t", aliases=_COST_PER_TON, quantity=units.COST, required=True
+)
 #: Both ends in one cell, as in A-B. Such a column is split in two before any is read.
-BOTH_ENDS = Column(
+BOTH_ENDS = InputColumn(
     name="ends",
     aliases=_names("from to|origin destination|od|o d|od pair"),
     weak_aliases=_names(
@@ -136,7 +138,7 @@ BOTH_ENDS = Column(
         "connection|transfer|路段|线路"
     ),
 )
-_DURATION = Column(
+_DURATION = InputColumn(
     name="time_h",
     aliases=_names(
         "time|duration|travel time|transit time|transfer time|时间|运输时间|转运时间|中转时间"
@@ -144,9 +146,9 @@ _DURATION = Column(
     quantity=units.TIME,
     by_unit=True,
 )
-_CO2_PER_TON = Column(name="co2_kg_per_t", aliases=_EMISSION, quantity=units.CO2)
+_CO2_PER_TON = InputColumn(name="co2_kg_per_t", aliases=_EMISSION, quantity=units.CO2)
 _CAPACITY = _names("capacity|cap|max load|容量|运力|运输能力")
-_COMMODITY = Column(
+_COMMODITY = InputColumn(
     name="commodity",
     aliases=_names(
         "commodity type|commodity group|cargo|cargo type|goods|goods type|product|product group|"
@@ -154,7 +156,7 @@ _COMMODITY = Column(
     ),
 )
 _VEHICLE_COST = _of_a_vehicle(_names("cost|fixed cost|operating cost|price|rate|tariff|运价|成本"))
-_VEHICLE_SIZE = Column(
+_VEHICLE_SIZE = InputColumn(
     name="vehicle_t",
     aliases=_names(
         "payload|vehicle capacity|vehicle size|vehicle payload|truck capacity|truck payload|"
@@ -164,26 +166,26 @@ _VEHICLE_SIZE = Column(
     aliases_with_unit=("vehicle",),
     quantity=units.LOAD,
 )
-_CITY_OF_ROW = Column(
+_CITY_OF_ROW = InputColumn(
     name="city",
     aliases=(*_CITY, "name"),
     weak_aliases=_names("id|node id|city id|osmid|fid|node name|port|station|zone"),
     required=True,
 )
 
-COLUMNS: dict[str, tuple[Column, ...]] = {
+COLUMNS: dict[str, tuple[InputColumn, ...]] = {
     "modes": (
-        Column(name="mode", aliases=(*_MODE, "name"), weak_aliases=_WEAK_MODE, required=True),
-        Column(name="cost_per_tkm", aliases=_COST, quantity=units.COST_RATE),
-        Column(name="co2_kg_per_tkm", aliases=_EMISSION, quantity=units.CO2_RATE),
-        Column(name="speed_kmh", aliases=_SPEED, quantity=units.SPEED, by_unit=True),
+        InputColumn(name="mode", aliases=(*_MODE, "name"), weak_aliases=_WEAK_MODE, required=True),
+        InputColumn(name="cost_per_tkm", aliases=_COST, quantity=units.COST_RATE),
+        InputColumn(name="co2_kg_per_tkm", aliases=_EMISSION, quantity=units.CO2_RATE),
+        InputColumn(name="speed_kmh", aliases=_SPEED, quantity=units.SPEED, by_unit=True),
         _VEHICLE_SIZE,
-        Column(
+        InputColumn(
             name="cost_per_vehicle_km",
             aliases_with_unit=_VEHICLE_COST,
             quantity=units.VEHICLE_COST_RATE,
         ),
-        Column(
+        InputColumn(
             name="co2_kg_per_vehicle_km",
             aliases_with_unit=_of_a_vehicle(_EMISSION),
             quantity=units.VEHICLE_CO2_RATE,
@@ -193,16 +195,16 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
     "links": (
         FROM,
         TO,
-        Column(name="mode", aliases=_MODE, weak_aliases=_WEAK_MODE),
+        InputColumn(name="mode", aliases=_MODE, weak_aliases=_WEAK_MODE),
         DISTANCE,
-        Column(name="capacity_t", aliases=_CAPACITY, quantity=units.LOAD),
-        Column(name="one_way", aliases=_names("oneway|directed|单向")),
-        Column(name="cost_per_t", aliases=_COST_PER_TON, quantity=units.COST),
+        InputColumn(name="capacity_t", aliases=_CAPACITY, quantity=units.LOAD),
+        InputColumn(name="one_way", aliases=_names("oneway|directed|单向")),
+        InputColumn(name="cost_per_t", aliases=_COST_PER_TON, quantity=units.COST),
         _DURATION,
         _CO2_PER_TON,
-        Column(name="cost_per_tkm", aliases_with_unit=_COST, quantity=units.COST_RATE),
-        Column(name="co2_kg_per_tkm", aliases_with_unit=_EMISSION, quantity=units.CO2_RATE),
-        Column(name="link_speed", aliases_with_unit=_SPEED, quantity=units.SPEED),
+        InputColumn(name="cost_per_tkm", aliases_with_unit=_COST, quantity=units.COST_RATE),
+        InputColumn(name="co2_kg_per_tkm", aliases_with_unit=_EMISSION, quantity=units.CO2_RATE),
+        InputColumn(name="link_speed", aliases_with_unit=_SPEED, quantity=units.SPEED),
         _time_column(
             name="depart_from_h",
             aliases="depart from|departs|departure|departure time|earliest departure",
@@ -211,58 +213,62 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         _time_column(
             name="arrive_h", aliases="arrives|arrive at|arrival time", weak_aliases="arrival|arrive"
         ),
-        Column(name="every_h", aliases=_names("every|headway|repeat every"), quantity=units.TIME),
-        Column(name="days", aliases=_names("days operation|operating days|weekdays")),
-        Column(name="service", aliases=_names("service id|service name")),
-        Column(
+        InputColumn(
+            name="every_h", aliases=_names("every|headway|repeat every"), quantity=units.TIME
+        ),
+        InputColumn(name="days", aliases=_names("days operation|operating days|weekdays")),
+        InputColumn(name="service", aliases=_names("service id|service name")),
+        InputColumn(
             name="investment",
             aliases=_names("investment cost|capex|construction cost|build cost|投资|投资额"),
             quantity=units.MONEY,
         ),
         _VEHICLE_SIZE,
-        Column(name="vehicle_cost", aliases=_VEHICLE_COST, quantity=units.MONEY),
-        Column(
+        InputColumn(name="vehicle_cost", aliases=_VEHICLE_COST, quantity=units.MONEY),
+        InputColumn(
             name="vehicle_co2_kg",
             aliases=_of_a_vehicle(_EMISSION),
             quantity=units.VEHICLE_CO2,
         ),
     ),
     "transfers": (
-        Column(
+        InputColumn(
             name="from_mode", aliases=_names("from|mode from|mode 1|mode a|原方式"), required=True
         ),
-        Column(name="to_mode", aliases=_names("to|mode to|mode 2|mode b|新方式"), required=True),
+        InputColumn(
+            name="to_mode", aliases=_names("to|mode to|mode 2|mode b|新方式"), required=True
+        ),
         TRANSFER_COST,
         _DURATION,
         _CO2_PER_TON,
-        Column(
+        InputColumn(
             name="time_h_per_t",
             aliases=_names("time|handling time"),
             aliases_with_unit=_DURATION.aliases,
             quantity=units.HANDLING,
         ),
-        Column(name="city", aliases=_CITY),
+        InputColumn(name="city", aliases=_CITY),
     ),
     "terminals": (
         _CITY_OF_ROW,
-        Column(
+        InputColumn(
             name="investment",
             aliases=_names("investment cost|fixed cost|cost|capex|投资|投资成本|投资额"),
             quantity=units.MONEY,
             required=True,
             unless="capacity_t",
         ),
-        Column(name="existing", aliases=_names("existing transfers|已有")),
-        Column(
+        InputColumn(name="existing", aliases=_names("existing transfers|已有")),
+        InputColumn(
             name="capacity_t",
             aliases=_CAPACITY + _names("handling capacity|throughput|max throughput|吞吐能力"),
             quantity=units.LOAD,
         ),
     ),
     "shipments": (
-        Column(name="id", aliases=_names("shipment|shipment id|order|order id|name|编号")),
-        Column(name="origin", aliases=_START, weak_aliases=_WEAK_START, required=True),
-        Column(name="destination", aliases=_END, weak_aliases=_WEAK_END, required=True),
+        InputColumn(name="id", aliases=_names("shipment|shipment id|order|order id|name|编号")),
+        InputColumn(name="origin", aliases=_START, weak_aliases=_WEAK_START, required=True),
+        InputColumn(name="destination", aliases=_END, weak_aliases=_WEAK_END, required=True),
         TONS,
         _time_column(
             name="earliest_h",
@@ -276,65 +282,67 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         _time_column(
             name="release_h", aliases="release|release time|release date|ready|ready time"
         ),
-        Column(name="early_cost", aliases=_names("early cost"), quantity=units.HOURLY_COST),
-        Column(name="late_cost", aliases=_names("late cost"), quantity=units.HOURLY_COST),
-        Column(name="scenario"),
+        InputColumn(name="early_cost", aliases=_names("early cost"), quantity=units.HOURLY_COST),
+        InputColumn(name="late_cost", aliases=_names("late cost"), quantity=units.HOURLY_COST),
+        InputColumn(name="scenario"),
         _COMMODITY,
-        Column(
+        InputColumn(
             name="time_cost",
             aliases=_names("time cost|value time|vot|time value|时间价值"),
             quantity=units.HOURLY_COST,
         ),
     ),
     "scenarios": (
-        Column(name="scenario", aliases=_names("name"), weak_aliases=_names("id"), required=True),
-        Column(
+        InputColumn(
+            name="scenario", aliases=_names("name"), weak_aliases=_names("id"), required=True
+        ),
+        InputColumn(
             name="probability",
             aliases=_names("prob|p|weight|likelihood"),
             required=True,
             is_figure=True,
         ),
-        Column(
+        InputColumn(
             name="demand_factor", aliases=_names("demand|factor|demand multiplier"), is_figure=True
         ),
-        Column(
+        InputColumn(
             name="carbon_tax", aliases=_names("carbon tax|tax|carbon price"), quantity=units.TAX
         ),
     ),
     "cities": (
         _CITY_OF_ROW,
-        Column(
+        InputColumn(
             name="latitude",
             aliases=_names("lat|纬度"),
             weak_aliases=_names("y|y coord|northing"),
             is_figure=True,
         ),
-        Column(
+        InputColumn(
             name="longitude",
             aliases=_names("lon|lng|long|经度"),
             weak_aliases=_names("x|x coord|easting"),
             is_figure=True,
         ),
-        Column(name="through"),
+        InputColumn(name="through"),
     ),
     "plan": (
-        Column(name="shipment", aliases=_names("id|shipment id")),
+        InputColumn(name="shipment", aliases=_names("id|shipment id")),
         FROM,
         TO,
-        Column(name="mode", aliases=_MODE, required=True),
-        Column(name="parallel", aliases=_names("parallel link")),
-        Column(name="scenario"),
-        Column(name="service"),
+        InputColumn(name="mode", aliases=_MODE, required=True),
+        InputColumn(name="parallel", aliases=_names("parallel link")),
+        InputColumn(name="scenario"),
+        InputColumn(name="service"),
         _time_column(name="depart", aliases="departure"),
         _time_column(name="depart_h"),
-        Column(name="parallels"),
-        Column(name="part"),
-        Column(name="slot"),
-        Column(name="tons"),
-        Column(name="distance_km"),
-        Column(name="arrive_h"),
-        Column(name="transport_cost"),
-        Column(name="transport_co2_kg"),
+        InputColumn(name="parallels"),
+        InputColumn(name="part"),
+        InputColumn(name="slot"),
+        InputColumn(name="tons"),
+        InputColumn(name="distance_km"),
+        InputColumn(name="arrive_h"),
+        InputColumn(name="transport_cost"),
+        InputColumn(name="transport_co2_kg"),
     ),
 }
 #: For each table, its columns by their own names.
@@ -370,6 +378,6 @@ USUAL_NAMES = {
 TABLES = ("modes", "links", "transfers", "terminals", "scenarios", "shipments", "cities")
 
 
-def required_columns(table: str) -> list[Column]:
+def required_columns(table: str) -> list[InputColumn]:
     """The columns that a table must have."""
     return [column for column in COLUMNS[table] if column.required]

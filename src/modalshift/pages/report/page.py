@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from modalshift.io.cells.numbers import NumberStyle
+from modalshift.io.cells.cell import NumberStyle
 from modalshift.pages.article import data_uri, template
 from modalshift.pages.report import coasts
 from modalshift.pages.report.canvas import WIDTH

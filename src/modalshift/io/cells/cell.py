@@ -1,4 +1,4 @@
-"""What the text of one cell is: a number, a name, a yes or a no, or nothing.
+"""The text of one cell: how it was stored, and whether it is a number, a name or nothing.
 
 Numbers are read as people type them, and one that can be read two ways is refused.
 """
@@ -7,11 +7,11 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from datetime import date, datetime, time, timedelta
 from functools import cached_property
 
 import numpy as np
 
-from modalshift.io.cells.sheet import Broken, Exact
 from modalshift.model.index import Floats
 from modalshift.model.names import CONTROL, tidy
 from modalshift.model.times import ENDLESS
@@ -40,6 +40,80 @@ _LONGEST_FIGURE = 40
 _LONGEST_NAME = 200
 YES = {"yes", "y", "true", "t", "1", "x", "✓", "on", "ja", "oui", "si", "sí", "wahr", "vrai", "是"}
 NO = {"no", "n", "false", "f", "0", "-", "off", "nein", "non", "falsch", "faux", "否"}
+#: A workbook stores a duration as a date, which counts from the start of one of two calendars.
+_DAY_ZERO = {1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+class Exact(str):
+    """The text of a cell that was stored as a number, so that it needs no interpreting."""
+
+    __slots__ = ()
+
+
+class Measured(Exact):
+    """A stored number whose cell's format shows a ``unit`` beside it."""
+
+    unit: str
+
+
+class Midnight(str):
+    """A stored time of 00:00, as its date. pandas stores a bare date in the same way."""
+
+    __slots__ = ()
+
+
+class Broken(str):
+    """What stands in a workbook's cell that has no value. It is neither a name nor a blank."""
+
+    __slots__ = ()
+
+
+class Covered(str):
+    """A cell that a merged cell to its left covers.
+
+    It is blank in a title, a header or a remark. In a row of data it can have that cell's value.
+    """
+
+    __slots__ = ()
+
+
+def cell_text(value: object) -> str:
+    """A typed cell of a workbook, a record or a data frame as text."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float):
+        return Exact(int(value) if value.is_integer() else repr(float(value)))
+    if isinstance(value, date) and value.year in _DAY_ZERO:
+        value = datetime.fromisoformat(value.isoformat()) - _DAY_ZERO[value.year]
+    if isinstance(value, datetime) and value.time() == time() and not value.tzinfo:
+        return Midnight(value.date())
+    if isinstance(value, timedelta):
+        return time_text(value.total_seconds())
+    return "" if value is None else str(value)
+
+
+def time_text(seconds: float, decimals: int = 0) -> str:
+    """Some seconds as h:mm:ss, which reads as a duration or as a time of day."""
+    minutes, seconds = divmod(round(seconds, decimals), 60)
+    hours, minutes = divmod(minutes, 60)
+    width = len("00.") + decimals if decimals else len("00")
+    return f"{hours:z.0f}:{minutes:02.0f}:{seconds:0{width}.{decimals}f}"
+
+
+def guard(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return f"'{text}" if _is_like_a_formula(text) else text
+
+
+def unguard(text: str) -> str:
+    """Undo `guard`."""
+    return text[1:] if text.startswith("'") and _is_like_a_formula(text) else text
+
+
+def _is_like_a_formula(text: str) -> bool:
+    """Apostrophes in front are passed over, so that guarding twice can be undone twice."""
+    return text.lstrip("'").startswith(_FORMULA_STARTS)
 
 
 class NumberStyle:
