@@ -100,6 +100,14 @@ class Findings:
         """New findings under the same answers, for a trial reading that must report nothing."""
         return Findings(self.reading)
 
+    def unanswered(self, *flags: str) -> list[tuple[str, str, str]]:
+        """The flag, the key and the value of each such answer that has found nothing so far."""
+        left = []
+        for flag in flags:
+            given = self.reading.set if flag == "set" else getattr(self.reading, flag).items()
+            left += [(flag, key, value) for key, value in given if (flag, key) not in self.answered]
+        return left
+
     def fault(self, place: str, message: str | Callable[[], str]) -> None:
         """Record a fault. A costly message can be a function, called only if it will be shown."""
         if self.fault_count < MOST_SHOWN:

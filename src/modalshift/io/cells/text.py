@@ -50,23 +50,14 @@ _COLUMNS_JUDGED = 30
 #: Equal cells within so many rows share one string. Names recur, so that saves much memory.
 _ROWS_SHARING_CELLS = 500_000
 
-_NET_COLUMNS = (
-    "init_node",
-    "term_node",
-    "capacity",
-    "length",
-    "free_flow_time",
-    "b",
-    "power",
-    "speed",
-    "toll",
-    "link_type",
-)
-_NET_FIELDS = {
+#: The columns of a TNTP net, in their order, and the field of each.
+_NET_COLUMNS = {
     "init_node": "from",
     "term_node": "to",
+    "capacity": "ignore",
     "length": "distance_km",
     "free_flow_time": "time_h",
+    **dict.fromkeys(["b", "power", "speed", "toll", "link_type"], "ignore"),
 }
 _TNTP_METADATA = re.compile(r"<([^>\n]+)>([^\n]*)")
 _TNTP_TABLES = {"net": "links", "trips": "shipments", "node": "cities", "nodes": "cities"}
@@ -307,9 +298,9 @@ def _tntp_sheet(name: str, label: str, text: str) -> Sheet | None:
     return Sheet(
         name=name,
         label=label,
-        rows=[_NET_COLUMNS, *map(_net_row, lines[1:])],
+        rows=[tuple(_NET_COLUMNS), *map(_net_row, lines[1:])],
         first_row=head.count("\n") + 1,
-        columns=dict.fromkeys(_NET_COLUMNS, "ignore") | _NET_FIELDS,
+        columns=_NET_COLUMNS,
         units={
             "length": _stated_unit(comments, "length|distance", LENGTH),
             "free_flow_time": _stated_unit(comments, "time|fftt?", TIME),

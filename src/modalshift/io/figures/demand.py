@@ -1,5 +1,6 @@
 """Read the tables of shipments and of scenarios."""
 
+import itertools
 import math
 import shlex
 from typing import NamedTuple
@@ -94,7 +95,8 @@ def _read_shipments(table: Table, cities: Names, scenarios: Names | None) -> lis
     commodities = Names("commodity")
     commodity = read_names(table, "commodity", commodities, add=True, optional=True).tolist()
     time_cost = np.nan_to_num(read_prices(table, "time_cost")).tolist()
-    label_columns = _label_columns(table)
+    # The labels are the first columns that are not read, and that the user has not said to ignore.
+    label_columns = dict(itertools.islice(table.unread().items(), _MOST_LABELS))
 
     shipment_of_row = {}
     for row in np.flatnonzero(has_ends & ~is_local & (tons > 0) & ~is_reversed).tolist():
@@ -116,14 +118,6 @@ def _read_shipments(table: Table, cities: Names, scenarios: Names | None) -> lis
         )
     _refuse_repeated_ids(table, shipment_of_row)
     return list(shipment_of_row.values())
-
-
-def _label_columns(table: Table) -> dict[int, str]:
-    """The first columns that are not read, and that the user has not said to ignore."""
-    unused = [
-        (place, text) for place, text in table.unused().items() if text not in table.sheet.used
-    ]
-    return dict(unused[:_MOST_LABELS])
 
 
 def _labels(row: Row, columns: dict[int, str]) -> tuple[tuple[str, str], ...]:

@@ -98,28 +98,28 @@ class LinkReader:
         #: How many fillers each table has, by its label.
         self._fillers: Counter[str] = Counter()
 
-    def read_all(self, tables: LinkTables) -> tuple[Records, Bools]:
-        """Every link, and which of them recur."""
-        links = []
-        recurs = [np.empty(0, bool)]
+    def read_all(self, tables: LinkTables) -> LinkRows:
+        """Every link of every table, in each direction in which it leads."""
+        parts = []
         for link_table in tables.tables:
             if link_table.layout is Layout.MATRIX:
-                parts = [_both_ways(self._matrix_rows(link_table, tables.cities))]
+                parts.append(_both_ways(self._matrix_rows(link_table, tables.cities)))
             else:
-                parts = self._list_rows(link_table)
-            links += [part.links for part in parts]
-            recurs += [part.recurs for part in parts]
+                parts += self._list_rows(link_table)
         if self._fillers:
             tables.findings.notice(
                 "; ".join(self._fillers),
                 f"{self._fillers.total():,} distance(s) of 0, 9999 or at least "
                 f"{_FILLER_KM} are read as no link",
             )
-        return _joined_links(links), np.concatenate(recurs)
+        return _joined(parts)
 
     def read(self, link_table: LinkTable) -> list[LinkRows]:
         """The links in each column of a table, with the figures that follow from distance."""
         layout = link_table.layout
+        if layout is Layout.LONG:
+            (column,) = link_table.columns
+            return [self._completed(column, self._read_row_cells(column, layout))]
         shared: LinkRows | None = None
         parts = []
         distances = [np.empty(0)]
@@ -129,14 +129,12 @@ class LinkReader:
                 rows = shared
             else:  # --set has given this column a copy of the rows.
                 rows = self._read_row_cells(column, layout)
-            if layout is not Layout.LONG:
-                km, typed = self._grid_distances(column)
-                rows = rows.where(~np.isnan(km[rows.row]))
-                rows.links["distance_km"] = km[rows.row]
+            km, typed = self._grid_distances(column)
+            rows = rows.where(~np.isnan(km[rows.row]))
+            rows.links["distance_km"] = km[rows.row]
             rows = self._completed(column, rows)
             parts.append(_in_pairs(column.table, rows) if layout is Layout.WIDE else rows)
-            if layout is not Layout.LONG:
-                distances.append(typed[rows.row])
+            distances.append(typed[rows.row])
         typed = np.concatenate(distances)
         if filler := _filler_among(typed):
             _doubt_filler(link_table.table, _joined(parts).links, typed == filler, filler)
@@ -148,14 +146,16 @@ class LinkReader:
     def _read_row_cells(self, column: LinkColumn, layout: Layout) -> LinkRows:
         """All that a table's rows say, but for a wide table's distances."""
         table = column.table
-        links = full_links(np.zeros(len(table), LINK), _kind_of_links(table))
+        has_design = not table.columns.keys().isdisjoint(DESIGN_FIGURES)
+        links = full_links(np.zeros(len(table), LINK), DESIGN_LINK if has_design else FULL_LINK)
         _fill_ends(links, column, np.arange(len(table)))
         links["capacity_t"] = np.nan_to_num(read_figures(table, "capacity_t"), nan=math.inf)
         notice_marked_blanks(table, "capacity_t", "unlimited; 0 closes a link")
         is_directed = table.sheet.one_way or table.findings.reading.one_way
         one_way = read_yes_no(table, "one_way", blank=is_directed)
         is_link = _fill_figures(table, links)
-        _fill_design_figures(table, links)
+        if has_design:
+            _fill_design_figures(table, links)
         if "service" in table.columns:
             service = read_names(table, "service", self.services, add=True, optional=True)
             links["service"] = np.maximum(service, 0)  # The first service is that without a name.
@@ -348,15 +348,8 @@ def _has_reverse(links: Records) -> Bools:
 # The links' investments and vehicles, which most tables do not have.
 
 
-def _kind_of_links(table: Table) -> np.dtype[np.void]:
-    """The type of record that holds all that a table says of a link."""
-    return FULL_LINK if table.columns.keys().isdisjoint(DESIGN_FIGURES) else DESIGN_LINK
-
-
 def _fill_design_figures(table: Table, links: Records) -> None:
-    """Fill in each row's investment and the figures of its vehicles, if the table has any."""
-    if links.dtype != DESIGN_LINK:
-        return
+    """Fill in each row's investment and the figures of its vehicles."""
     investments = read_prices(table, "investment", advice="to rule the link out, use --close")
     notice_marked_blanks(table, "investment", "'the link exists'")
     links["investment"] = np.nan_to_num(investments)

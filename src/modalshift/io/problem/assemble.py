@@ -140,7 +140,8 @@ def _read_links(place: str, tables: Tables) -> _Linked:
     if not findings.fault_count:
         LinkEditor(link_tables, rates).apply_all()
     reader = LinkReader(rates.general)
-    links, recurs = reader.read_all(link_tables)
+    rows = reader.read_all(link_tables)
+    links = rows.links
     if len(links) == 0 and not findings.fault_count:
         findings.fault(place, "the network has no link; add a row for each")
     if not findings.fault_count:
@@ -152,7 +153,7 @@ def _read_links(place: str, tables: Tables) -> _Linked:
         modes.is_open = False
     else:  # Otherwise every city in the other tables would be reported as unknown.
         cities.is_open = True
-    return _Linked(cities, modes, rates, reader.services.names, links, recurs)
+    return _Linked(cities, modes, rates, reader.services.names, links, rows.recurs)
 
 
 def _read_modes(tables: Tables, modes: Names) -> ModeRates:

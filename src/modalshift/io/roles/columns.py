@@ -381,7 +381,7 @@ def _quantity_of(column: InputColumn) -> Quantity:
 def report_unread_columns(table: Table) -> None:
     """Give a fault for each unread column that may matter, and one notice for them all."""
     findings = table.findings
-    unread = {i: text for i, text in table.unused().items() if text not in table.sheet.used}
+    unread = table.unread()
     for position, text in unread.items():
         header = shortened(text)
         may_matter = table.name not in ("cities", "matrix") and text not in table.sheet.columns

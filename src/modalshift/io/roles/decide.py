@@ -157,9 +157,8 @@ def _report(place: str, survey: Survey, unread: Sequence[_Unread]) -> None:
     _notice_unread(place, unread, findings)
     if not findings.is_one_of_two:
         names = [candidate.name for candidate in survey.candidates()]
-        for flag, key in survey.unanswered():
-            answer = flag_text(flag, key, getattr(findings.reading, flag)[key])
-            findings.fault(answer, unknown("file or sheet", key, names))
+        for flag, key, value in survey.unanswered():
+            findings.fault(flag_text(flag, key, value), unknown("file or sheet", key, names))
     if not survey.proposals_for("links") and not survey.proposals_for(UNDECIDED):
         findings.fault(place, _no_links_fault(survey))
 
@@ -345,14 +344,11 @@ def _why_it_loses(proposal: Proposal, best: Proposal, files_name_all_links: bool
 
 
 def _as_unread(proposal: Proposal, reason: str, survey: Survey) -> _Unread:
+    candidate = proposal.candidate
     purpose = "to read it too" if proposal.table == "links" else "to read this one instead"
-    advice = f"{purpose}, add {proposal.candidate.flag(proposal.role)}"
-    return _Unread(
-        proposal.candidate.label,
-        reason,
-        advice,
-        _question_about(proposal.candidate, proposal.role, survey),
-    )
+    advice = f"{purpose}, add {candidate.flag(proposal.role)}"
+    question = _question_about(candidate, proposal.role, survey)
+    return _Unread(candidate.label, reason, advice, question)
 
 
 def _notice_added_links(proposals: Sequence[Proposal], findings: Findings) -> None:

@@ -117,22 +117,10 @@ def report_unanswered(findings: Findings, tables: Sequence[str]) -> None:
 
     After another fault, its table may not have been read, and so nothing is said.
     """
-    if findings.fault_count:
-        return
-    for flag, key, value in _answers_about_cells(findings):
-        if (flag, key) not in findings.answered:
-            findings.fault(f"--{flag} {key}={value}", _why_unanswered(flag, key, findings, tables))
-            return
-
-
-def _answers_about_cells(findings: Findings) -> list[tuple[str, str, str]]:
-    """The flag, the key and the value of each answer that must find something in this network."""
-    reading = findings.reading
-    answers = []
-    if not findings.is_one_of_two:
-        answers += [("column", key, value) for key, value in reading.column.items()]
-        answers += [("unit", key, value) for key, value in reading.unit.items()]
-    return answers + [("set", key, value) for key, value in reading.set]
+    flags = ["set"] if findings.is_one_of_two else ["column", "unit", "set"]
+    if not findings.fault_count and (unanswered := findings.unanswered(*flags)):
+        flag, key, value = unanswered[0]
+        findings.fault(f"--{flag} {key}={value}", _why_unanswered(flag, key, findings, tables))
 
 
 def _why_unanswered(flag: str, key: str, findings: Findings, tables: Sequence[str]) -> str:

@@ -163,7 +163,7 @@ class Survey:
         The modes go first, as a file may be named after one. They may also turn up in a sheet of
         another file, so the other files are gone through twice.
         """
-        self._open_and_propose(lambda file: self._role_of(file) == "modes")
+        self._open_and_propose(lambda file: _file_role(file, self.modes, self.findings) == "modes")
         self._open_and_propose(self._has_a_role)
         self._open_and_propose(self._has_a_role)
 
@@ -227,19 +227,14 @@ class Survey:
         covered = {proposal.mode for proposal in proposals if proposal.priority <= weakest}
         return None in covered or (bool(self.modes) and covered >= set(self.modes))
 
-    def unanswered(self) -> list[tuple[str, str]]:
-        """The flag and the key of each ``--table`` and ``--header`` that has found no table."""
+    def unanswered(self) -> list[tuple[str, str, str]]:
+        """The flag, key and value of each ``--table`` and ``--header`` that has found no table."""
         for candidate in self.candidates():
             candidate.answer("header")  # This marks the answer as used.
-        given = [("table", key) for key in self.findings.reading.table]
-        given += [("header", key) for key in self.findings.reading.header]
-        return [answer for answer in given if answer not in self.findings.answered]
-
-    def _role_of(self, file: DataFile) -> str | None:
-        return _file_role(file, self.modes, self.findings)
+        return self.findings.unanswered("table", "header")
 
     def _has_a_role(self, file: DataFile) -> bool:
-        return self._role_of(file) is not None
+        return _file_role(file, self.modes, self.findings) is not None
 
     def _open_and_propose(self, is_wanted: Callable[[DataFile], bool]) -> None:
         """Open some more files, and propose a role for each opened table with a telling name."""

@@ -132,6 +132,10 @@ class Table:
         taken = {claim.position for claim in self.columns.values()} | self.ignored
         return {i: text for i, text in enumerate(self.header) if text and i not in taken}
 
+    def unread(self) -> dict[int, str]:
+        """`unused`, without the headers that the format's reader has acted on."""
+        return {i: text for i, text in self.unused().items() if text not in self.sheet.used}
+
     def unheaded(self) -> list[int]:
         """The positions of the columns that hold something, and have no header."""
         headed = {i for i, text in enumerate(self.header) if text}
