@@ -1,18 +1,24 @@
-"""Collect the faults and notices of one reading, so that the user gets them all at once."""
+"""Collect the faults and notices of one reading, so that the user gets them all at once.
+
+The user's answers are looked up here too. That marks one as answered, and any that is left
+unmarked at the end is a fault.
+"""
 
 import math
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
 from modalshift.io.reading import Reading
+from modalshift.io.vocabulary.headers import key_of
+from modalshift.io.vocabulary.schema import BOTH_ENDS, column_of
 from modalshift.model import InputError, InputNotice
 from modalshift.model.times import Form
 
 #: The most faults, and the most notices, that one reading shows.
-MOST_SHOWN = 100
+_MOST_SHOWN = 100
 #: A message quotes at most so many characters of a cell.
 _LONGEST_QUOTE = 80
 
@@ -100,6 +106,33 @@ class Findings:
         """New findings under the same answers, for a trial reading that must report nothing."""
         return Findings(self.reading)
 
+    def table_answer(self, flag: str, names: Sequence[str]) -> str | None:
+        """The user's ``--table`` or ``--header`` for a table with any of these names."""
+        answers: Mapping[str, str] = getattr(self.reading, flag)
+        keys = {key_of(key): key for key in answers}
+        given = [keys[key_of(name)] for name in names if key_of(name) in keys]
+        self.answered.update((flag, key) for key in given)
+        return answers[given[0]] if given else None
+
+    def header_answer(self, flag: str, table: str, names: Sequence[str]) -> str | None:
+        """The user's ``--column`` or ``--unit`` for a header, given alone or as TABLE.HEADER."""
+        answers: Mapping[str, str] = getattr(self.reading, flag)
+        if not answers:
+            return None
+        keys = {key_of(key): key for key in answers}
+        for name in names:
+            for spelling in (f"{table}.{name}", name):
+                key = keys.get(key_of(spelling))
+                if key is None:
+                    continue
+                answer = answers[key]
+                if answer == BOTH_ENDS.name:  # It counts as answered once the cells are split.
+                    return answer
+                if flag == "unit" or answer == "ignore" or column_of(table, answer):
+                    self.answered.add((flag, key))
+                    return answer
+        return None
+
     def unanswered(self, *flags: str) -> list[tuple[str, str, str]]:
         """The flag, the key and the value of each such answer that has found nothing so far."""
         left = []
@@ -110,7 +143,7 @@ class Findings:
 
     def fault(self, place: str, message: str | Callable[[], str]) -> None:
         """Record a fault. A costly message can be a function, called only if it will be shown."""
-        if self.fault_count < MOST_SHOWN:
+        if self.fault_count < _MOST_SHOWN:
             text = f"{place}: {message() if callable(message) else message}"
             if text in self.faults:  # The links of a wide table share the cells of their row.
                 return
@@ -119,7 +152,7 @@ class Findings:
 
     def notice(self, place: str, message: str) -> None:
         """Record how something doubtful was read."""
-        if len(self._notices) < MOST_SHOWN:
+        if len(self._notices) < _MOST_SHOWN:
             self._notices[f"{place}: {message}"] = None
 
     @contextmanager
@@ -138,8 +171,8 @@ class Findings:
             message = _in_containers(notice) if is_in_containers else notice
             warnings.warn(InputNotice(message), stacklevel=4)
         self._notices.clear()
-        if self.fault_count > MOST_SHOWN:
-            raise InputError(*self.faults, f"and {self.fault_count - MOST_SHOWN:,} more faults")
+        if self.fault_count > _MOST_SHOWN:
+            raise InputError(*self.faults, f"and {self.fault_count - _MOST_SHOWN:,} more faults")
         if self.faults:
             raise InputError(*self.faults)
 

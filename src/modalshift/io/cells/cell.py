@@ -23,7 +23,7 @@ NOTHING = frozenset(
     | ENDLESS
 )
 #: What a formula that has failed leaves in a text file.
-SPREADSHEET_ERROR = re.compile(r"\s*#(N/A|NV\b|[A-Z/0]+[!?])", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"\s*#(N/A|NV\b|[A-Z/0]+[!?])", re.IGNORECASE)
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 #: A figure such as 1,200, whose separator may mark thousands or decimals.
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -157,7 +157,7 @@ class NumberStyle:
         text = _bare(cell)
         if text in NOTHING:
             return math.nan
-        if SPREADSHEET_ERROR.match(cell):
+        if _SPREADSHEET_ERROR.match(cell):
             raise ValueError(
                 f"'{cell.strip()[:_LONGEST_FIGURE]}' is an error; correct or empty the cell"
             )
@@ -219,7 +219,7 @@ def name_fault(cell: str, kind: str) -> str | None:
     name = tidy(cell)
     if not name:
         return f"the {kind} is missing; enter one"
-    if isinstance(cell, Broken) or SPREADSHEET_ERROR.fullmatch(cell):
+    if isinstance(cell, Broken) or _SPREADSHEET_ERROR.fullmatch(cell):
         return f"'{cell}' is no {kind}; enter one"
     if CONTROL.search(name) or len(name) > _LONGEST_NAME:
         return f"a {kind} needs a name of at most {_LONGEST_NAME} printable characters"

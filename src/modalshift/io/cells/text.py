@@ -31,7 +31,7 @@ from modalshift.io.vocabulary.units import LENGTH, TIME, Quantity, is_unit_of, w
 from modalshift.model import InputError
 
 #: A text's delimiter is judged, and an example of its encoding sought, in so many characters.
-SAMPLE_CHARACTERS = 1_000_000
+_SAMPLE_CHARACTERS = 1_000_000
 #: On short tables of names, the detector is reliable only if it chooses among few encodings.
 _ENCODINGS = word_set("ascii|utf-8|utf-8-sig|utf-16|utf-16-le|utf-16-be|utf-32|cp1252|gb18030")
 #: A file that starts with one of these is Unicode, whatever the user says of the others.
@@ -109,7 +109,7 @@ def read_text(path: Path, findings: Findings) -> Text:
         raise InputError(f"is not in the encoding {encoding}; give --encoding") from None
     if named or encoding.casefold().startswith(("ascii", "utf")):
         return Text(characters)
-    sample = _CELL_BEYOND_ASCII.search(characters[:SAMPLE_CHARACTERS])
+    sample = _CELL_BEYOND_ASCII.search(characters[:_SAMPLE_CHARACTERS])
     example = f", which gives '{sample[0]}'" if sample else ""
     advice = "if that is wrong, name the encoding as in --encoding cp1251"
     return Text(characters, (f"read as {encoding}{example}; {advice}",))
@@ -152,7 +152,7 @@ def read_delimited(path: Path, findings: Findings) -> Sheet:
         text = _single_spaces(text.replace(";", ""))
     with _long_cells_allowed():
         text = _with_gaps_as_tabs(text)
-        delimiter, is_mixed = _choose_delimiter(text[:SAMPLE_CHARACTERS])
+        delimiter, is_mixed = _choose_delimiter(text[:_SAMPLE_CHARACTERS])
         if delimiter == " ":
             text = _single_spaces(text)
         rows = _split(text, delimiter)
@@ -175,7 +175,7 @@ def _restore_corner(rows: list[Row]) -> None:
 
 def _with_gaps_as_tabs(text: str) -> str:
     """Put tabs in place of runs of spaces, if that makes a file with tabs an even table."""
-    sample = text[:SAMPLE_CHARACTERS]
+    sample = text[:_SAMPLE_CHARACTERS]
     if "\t" not in sample or "  " not in sample:
         return text
     before = _fit(sample, "\t")

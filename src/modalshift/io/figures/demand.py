@@ -39,12 +39,12 @@ _LARGEST_SUM_OF_FRACTIONS = 10
 _MOST_TAX_PER_KG = 12
 
 
-class _Windows(NamedTuple):
-    """The times of each row, in hours."""
+class _Window(NamedTuple):
+    """The times of one row, in hours. Each field is that of `Shipment`."""
 
-    release_h: Floats
-    earliest_h: Floats
-    latest_h: Floats
+    release_h: float
+    earliest_h: float
+    latest_h: float
 
 
 def read_demand(tables: Tables, cities: Names) -> tuple[tuple[Scenario, ...], list[Shipment]]:
@@ -75,7 +75,7 @@ def _read_shipments(table: Table, cities: Names, scenarios: Names | None) -> lis
         table.findings.fault(table.label, too_many_shipments(int(count)))
         return []
     windows = _read_windows(table)
-    is_reversed = windows.earliest_h > windows.latest_h
+    is_reversed = np.array([window.earliest_h > window.latest_h for window in windows], bool)
     table.fault(
         is_reversed, "latest_h", "the latest time is before the earliest; swap or correct them"
     )
@@ -106,9 +106,9 @@ def _read_shipments(table: Table, cities: Names, scenarios: Names | None) -> lis
             origin=cities.names[origin[row]],
             destination=cities.names[destination[row]],
             tons=float(tons[row]),
-            earliest_h=float(windows.earliest_h[row]),
-            latest_h=float(windows.latest_h[row]),
-            release_h=float(windows.release_h[row]),
+            earliest_h=float(windows[row].earliest_h),
+            latest_h=float(windows[row].latest_h),
+            release_h=float(windows[row].release_h),
             early_cost=early_cost[row],
             late_cost=late_cost[row],
             scenario=scenario[row],
@@ -156,13 +156,13 @@ def _refuse_repeated_ids(table: Table, shipment_of_row: dict[int, Shipment]) -> 
         earlier_rows.append(row)
 
 
-def _read_windows(table: Table) -> _Windows:
+def _read_windows(table: Table) -> list[_Window]:
     """Each row's release and window. A blank side of the window is open."""
-    times = {field: read_times(table, field) for field in _Windows._fields}
+    times = {field: read_times(table, field) for field in _Window._fields}
     for field, moments in times.items():
         _check_times(table, field, moments)
 
-    windows = _Windows(np.empty(len(table)), np.empty(len(table)), np.empty(len(table)))
+    windows = []
     start = Moment.plain(0.0)
     no_end = Moment.plain(math.inf)
     for row in range(len(table)):
@@ -170,9 +170,7 @@ def _read_windows(table: Table) -> _Windows:
         earliest = times["earliest_h"][row] or start
         latest = times["latest_h"][row] or no_end
         earliest_h, latest_h = window_from(release.hours, earliest, latest)
-        windows.release_h[row] = release.hours
-        windows.earliest_h[row] = earliest_h
-        windows.latest_h[row] = latest_h
+        windows.append(_Window(release.hours, earliest_h, latest_h))
         if latest.form is Form.TIME and latest_h != latest.hours:
             table.notice_once(
                 "time of day",

@@ -6,8 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.figures.link_tables import Layout, LinkColumn, LinkTable, LinkTables
-from modalshift.io.figures.links import LinkReader, LinkRows
+from modalshift.io.figures.links import (
+    Layout,
+    LinkColumn,
+    LinkReader,
+    LinkRows,
+    LinkTable,
+    LinkTables,
+)
 from modalshift.io.figures.network import ModeRates
 from modalshift.io.figures.values import Names
 from modalshift.io.roles.edits import (

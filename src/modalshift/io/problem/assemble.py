@@ -12,8 +12,7 @@ from modalshift.io.cells.limits import MOST_STATES, require_size
 from modalshift.io.cells.sheet import DataFile
 from modalshift.io.figures.demand import read_demand
 from modalshift.io.figures.link_edits import LinkEditor
-from modalshift.io.figures.link_tables import LinkTables
-from modalshift.io.figures.links import LinkReader
+from modalshift.io.figures.links import LinkReader, LinkTables
 from modalshift.io.figures.network import (
     ModeRates,
     read_modes,

@@ -9,13 +9,7 @@ from modalshift.io.cells.limits import SAMPLE_COLUMNS
 from modalshift.io.cells.sheet import UNKNOWN_UNIT, Row, Sheet, cell_at, filled_width
 from modalshift.io.findings import Findings, Understood, listed, shortened
 from modalshift.io.reading import flag_text
-from modalshift.io.roles.header import (
-    find_header,
-    first_full_row,
-    has_figure,
-    header_answer,
-    match_column,
-)
+from modalshift.io.roles.header import find_header, first_full_row, has_figure, match_column
 from modalshift.io.roles.table import Claim, Table
 from modalshift.io.vocabulary import hazards
 from modalshift.io.vocabulary.headers import (
@@ -108,7 +102,7 @@ def claim_columns(table: Table) -> None:
         if not text:
             continue
         if match := match_column(table.sheet, table.name, text, findings):
-            has_answer = header_answer("unit", table.name, [text], findings) is not None
+            has_answer = findings.header_answer("unit", table.name, [text]) is not None
             rival = _Rival(
                 is_misfit=not match.fits and not has_answer,
                 rank=match.rank,
@@ -116,7 +110,7 @@ def claim_columns(table: Table) -> None:
                 match=match,
             )
             rivals.setdefault(match.column, []).append(rival)
-        elif "ignore" in (text, header_answer("column", table.name, [text], findings)):
+        elif "ignore" in (text, findings.header_answer("column", table.name, [text])):
             table.ignored.add(position)
     for headers in rivals.values():
         best, *others = sorted(headers)
@@ -237,7 +231,7 @@ def claim(
         place = f"{table.header_place}, column {header}"
     advice = f"a unit such as {quantity.examples} in {flag_text('unit', names[0], 'UNIT')}"
 
-    answer = header_answer("unit", table.name, [*names, column.name], table.findings)
+    answer = table.findings.header_answer("unit", table.name, [*names, column.name])
     if answer is None and table.sheet.units.get(header) == UNKNOWN_UNIT:
         table.findings.fault(place, f"this format does not say the unit; give {advice}")
         return

@@ -1,12 +1,8 @@
-"""Find a sheet's header, and the column that each of its cells names.
-
-The user's answers come first. Looking one up marks it as answered, and any that is left unmarked
-at the end is a fault.
-"""
+"""Find a sheet's header, and the column that each of its cells names."""
 
 import re
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from modalshift.io.cells.cell import is_figure
@@ -26,7 +22,7 @@ from modalshift.io.vocabulary.headers import (
     unit_in_header,
     without_vehicle,
 )
-from modalshift.io.vocabulary.schema import BOTH_ENDS, COLUMN_NAMED, ENDS, InputColumn
+from modalshift.io.vocabulary.schema import BOTH_ENDS, ENDS, column_of
 from modalshift.model import InputError
 from modalshift.model.errors import unknown
 from modalshift.model.names import name_key, split_cells, tidy
@@ -53,45 +49,13 @@ _USUAL_HEADERS = {key_of(name) for name in BOTH_ENDS.weak_aliases}
 _LONGEST_PAIR = 500
 
 
-# Match the user's answers to the headers and tables that they name.
-
-
-def table_answer(flag: str, names: Sequence[str], findings: Findings) -> str | None:
-    """The user's ``--table`` or ``--header`` for a table with any of these names."""
-    answers: Mapping[str, str] = getattr(findings.reading, flag)
-    keys = {key_of(key): key for key in answers}
-    given = [keys[key_of(name)] for name in names if key_of(name) in keys]
-    findings.answered.update((flag, key) for key in given)
-    return answers[given[0]] if given else None
-
-
-def header_answer(flag: str, table: str, names: Sequence[str], findings: Findings) -> str | None:
-    """The user's ``--column`` or ``--unit`` for a header, given alone or as TABLE.HEADER."""
-    answers: Mapping[str, str] = getattr(findings.reading, flag)
-    if not answers:
-        return None
-    keys = {key_of(key): key for key in answers}
-    for name in names:
-        for spelling in (f"{table}.{name}", name):
-            key = keys.get(key_of(spelling))
-            if key is None:
-                continue
-            answer = answers[key]
-            if answer == BOTH_ENDS.name:  # It counts as answered once the cells are split.
-                return answer
-            if flag == "unit" or answer == "ignore" or _column_of(table, answer):
-                findings.answered.add((flag, key))
-                return answer
-    return None
-
-
 def match_column(sheet: Sheet, table: str, header: str, findings: Findings) -> Match | None:
     """The column that a header holds: by the user's word, by its format's, or by its name."""
     header = header[:LONGEST_HEADER]
-    field = header_answer("column", table, [header], findings) or sheet.columns.get(header.strip())
+    field = findings.header_answer("column", table, [header]) or sheet.columns.get(header.strip())
     if field is None:
         return match_header(table, header)
-    column = _column_of(table, field)
+    column = column_of(table, field)
     if column is None:
         return None
     if column.quantity is None:
@@ -134,14 +98,6 @@ def _why_unanswered(flag: str, key: str, findings: Findings, tables: Sequence[st
     if flag == "column":
         return "its table has no such field"
     return "that column is not read as a measure"
-
-
-def _column_of(table: str, field: str) -> InputColumn | None:
-    """A table's column with this name. From and to stand for the ends of any table."""
-    if table in ENDS:
-        start, end = ENDS[table]
-        field = {"from": start, "to": end}.get(field, field)
-    return COLUMN_NAMED.get(table, {}).get(field)
 
 
 # Tell a row of headers from a row of data.
@@ -289,7 +245,7 @@ def _find_column(sheet: Sheet, table: str, findings: Findings) -> tuple[int, int
         if sum(map(bool, row)) <= 1:  # It is a title.
             continue
         for position, header in enumerate(row[:SAMPLE_COLUMNS]):
-            answer = header_answer("column", table, [header[:LONGEST_HEADER]], findings)
+            answer = findings.header_answer("column", table, [header[:LONGEST_HEADER]])
             key = key_of(header[:LONGEST_HEADER])
             has_such_a_name = key in _CLEAR_HEADERS or key in _USUAL_HEADERS
             may_be_by_name = has_such_a_name and answer is None and not has_an_end

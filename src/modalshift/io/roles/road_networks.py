@@ -11,7 +11,7 @@ from modalshift.io.cells.limits import SAMPLE_COLUMNS
 from modalshift.io.cells.sheet import UNKNOWN_UNIT, Row, Sheet, cell_at, is_blank
 from modalshift.io.findings import Findings, listed
 from modalshift.io.reading import flag_text
-from modalshift.io.roles.header import header_answer, match_column
+from modalshift.io.roles.header import match_column
 from modalshift.io.roles.survey import Role
 from modalshift.io.vocabulary.headers import has_mode_word
 from modalshift.model import InputError
@@ -93,7 +93,7 @@ def _without_nan(row: Row) -> Row:
 def _open_to_freight(sheet: Sheet, groups: Sheet | None, findings: Findings) -> Sheet:
     """Leave out the links whose ``allowed_uses`` admit no truck. A blank admits all."""
     header = _header(sheet)
-    if "allowed_uses" not in header or header_answer("column", "links", ["allowed_uses"], findings):
+    if "allowed_uses" not in header or findings.header_answer("column", "links", ["allowed_uses"]):
         return sheet
     position = header.index("allowed_uses")
     uses_of = _expanded_uses({cell_at(row, position) for row in sheet.rows[1:]}, groups)

@@ -12,13 +12,7 @@ from modalshift.io.cells.cell import is_figure, is_nothing
 from modalshift.io.cells.limits import HEADER_SEARCH_ROWS, SAMPLE_COLUMNS, SAMPLE_ROWS
 from modalshift.io.cells.sheet import Row, Sheet, cell_at, filled_width, is_blank
 from modalshift.io.findings import Findings, shortened
-from modalshift.io.roles.header import (
-    columns_named,
-    find_header,
-    header_answer,
-    header_columns,
-    match_column,
-)
+from modalshift.io.roles.header import columns_named, find_header, header_columns, match_column
 from modalshift.io.roles.table import TOTALS
 from modalshift.io.vocabulary.headers import (
     ASKED,
@@ -140,7 +134,7 @@ def matrix_shape(sheet: Sheet, table: str, findings: Findings) -> Shape | None:
     if table not in ENDS:
         return None
     names = [sheet.name, *sheet.other_names]
-    is_declared = header_answer("unit", "matrix", names, findings.muted()) is not None
+    is_declared = findings.muted().header_answer("unit", "matrix", names) is not None
     rows = sheet.rows[: HEADER_SEARCH_ROWS + SAMPLE_ROWS]
     tops: list[int] = []
     for top, row in enumerate(rows[:HEADER_SEARCH_ROWS]):

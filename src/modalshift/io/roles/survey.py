@@ -12,7 +12,7 @@ from modalshift.io.findings import Findings
 from modalshift.io.reading import MODE_ROLE, flag_text
 from modalshift.io.roles.columns import claim_columns
 from modalshift.io.roles.edits import edit_table
-from modalshift.io.roles.header import find_header, table_answer, with_ends_apart, with_header
+from modalshift.io.roles.header import find_header, with_ends_apart, with_header
 from modalshift.io.roles.signs import Shape, fits
 from modalshift.io.roles.table import Table
 from modalshift.io.vocabulary.headers import (
@@ -63,7 +63,7 @@ class Candidate:
         names = [f"{self.file.label}:{sheet_name}", f"{self.file.name}:{sheet_name}"]
         if self.is_main:
             names += [self.file.label, self.file.name]
-        return table_answer(flag, [*names, sheet_name], self.findings)
+        return self.findings.table_answer(flag, [*names, sheet_name])
 
     def flag(self, role: str) -> str:
         """The ``--table`` that gives it a role."""
@@ -278,7 +278,7 @@ class Survey:
 
 def _file_role(file: DataFile, modes: Sequence[str], findings: Findings) -> str | None:
     """The table that a file is said to be, or is named after. It is not opened for this."""
-    role = table_answer("table", [file.label, file.name], findings) or file.role
+    role = findings.table_answer("table", [file.label, file.name]) or file.role
     if role:
         return "links" if role.startswith(MODE_ROLE) else role
     if file.kind is FileKind.UNKNOWN:
@@ -347,7 +347,7 @@ def _proposal_by_answer(candidate: Candidate, modes: Sequence[str]) -> Proposal 
     answer = candidate.answer("table")
     if answer is None:
         file_names = [candidate.file.label, candidate.file.name]
-        if table_answer("table", file_names, candidate.findings) != "ignore":
+        if candidate.findings.table_answer("table", file_names) != "ignore":
             return None
         answer = "ignore"
     if not answer.startswith(MODE_ROLE):

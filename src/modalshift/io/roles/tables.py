@@ -17,7 +17,6 @@ from modalshift.io.findings import Findings, listed
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.columns import claim, find_table, report_unread_columns
 from modalshift.io.roles.edits import changes_to, edit_table, new_table
-from modalshift.io.roles.header import header_answer
 from modalshift.io.roles.signs import MARGINS, Labels, Shape, are_counted, fits, matrix_subject
 from modalshift.io.roles.survey import Role
 from modalshift.io.roles.table import TOTALS, Claim, Table
@@ -162,7 +161,7 @@ def find_matrix(
     titles = shape.titles(sheet)
     findings.headers[sheet.name] = None
     names = [sheet.name, *sheet.other_names, column.name]
-    has_unit = header_answer("unit", "matrix", names, findings) is not None
+    has_unit = findings.header_answer("unit", "matrix", names) is not None
     titled_subject = matrix_subject(titles)
     if titled_subject and titled_subject != subject and not has_unit:
         advice = (
@@ -249,7 +248,7 @@ def _settle_direction(table: Matrix, shape: Shape, sheet: Sheet, name: str) -> N
     """Origins stand down the side. Where the corner or a heading says otherwise, ask."""
     findings = table.findings
     corner = shape.corner(sheet)
-    if answer := header_answer("column", name, [corner or sheet.name, sheet.name], findings):
+    if answer := findings.header_answer("column", name, [corner or sheet.name, sheet.name]):
         _, destination_field = ENDS[name]
         table.is_transposed = answer in ("to", destination_field)
         return

@@ -1,12 +1,12 @@
 """The input tables, their columns, and the other names that people give them."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 from modalshift.io.vocabulary import units
 from modalshift.io.vocabulary.units import Quantity
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False)
 class InputColumn:
     """One column of an input table.
 
@@ -31,6 +31,7 @@ class InputColumn:
     """
 
     name: str
+    _: KW_ONLY
     aliases: tuple[str, ...] = ()
     weak_aliases: tuple[str, ...] = ()
     aliases_with_unit: tuple[str, ...] = ()
@@ -69,7 +70,7 @@ def _of_a_vehicle(names: tuple[str, ...]) -> tuple[str, ...]:
 
 def _time_column(name: str, aliases: str = "", weak_aliases: str = "") -> InputColumn:
     return InputColumn(
-        name=name,
+        name,
         aliases=_names(aliases) if aliases else (),
         weak_aliases=_names(weak_aliases) if weak_aliases else (),
         quantity=units.TIME,
@@ -110,28 +111,26 @@ _WEAK_MODE = _names(
     "travel mode|shipping mode|ship mode|freight mode|mode name|transport type|transport"
 )
 
-FROM = InputColumn(name="from", aliases=_START, weak_aliases=_WEAK_START, required=True)
-TO = InputColumn(name="to", aliases=_END, weak_aliases=_WEAK_END, required=True)
+FROM = InputColumn("from", aliases=_START, weak_aliases=_WEAK_START, required=True)
+TO = InputColumn("to", aliases=_END, weak_aliases=_WEAK_END, required=True)
 DISTANCE = InputColumn(
-    name="distance_km",
+    "distance_km",
     aliases=_names("distance|dist|length|距离|运输距离"),
     quantity=units.LENGTH,
     by_unit=True,
 )
 TONS = InputColumn(
-    name="tons",
+    "tons",
     aliases=_names("tonnage|weight|quantity|demand|load|重量|货量|运量|货运量|吨数"),
     weak_aliases=_names("flow|trips|qty|mass|gross weight|volume"),
     quantity=units.LOAD,
     required=True,
     by_unit=True,
 )
-TRANSFER_COST = InputColumn(
-    name="cost_per_t", aliases=_COST_PER_TON, quantity=units.COST, required=True
-)
+TRANSFER_COST = InputColumn("cost_per_t", aliases=_COST_PER_TON, quantity=units.COST, required=True)
 #: Both ends in one cell, as in A-B. Such a column is split in two before any is read.
 BOTH_ENDS = InputColumn(
-    name="ends",
+    "ends",
     aliases=_names("from to|origin destination|od|o d|od pair"),
     weak_aliases=_names(
         "lane|route|link|arc|edge|leg|pair|city pair|section|segment|relation|corridor|"
@@ -139,17 +138,17 @@ BOTH_ENDS = InputColumn(
     ),
 )
 _DURATION = InputColumn(
-    name="time_h",
+    "time_h",
     aliases=_names(
         "time|duration|travel time|transit time|transfer time|时间|运输时间|转运时间|中转时间"
     ),
     quantity=units.TIME,
     by_unit=True,
 )
-_CO2_PER_TON = InputColumn(name="co2_kg_per_t", aliases=_EMISSION, quantity=units.CO2)
+_CO2_PER_TON = InputColumn("co2_kg_per_t", aliases=_EMISSION, quantity=units.CO2)
 _CAPACITY = _names("capacity|cap|max load|容量|运力|运输能力")
 _COMMODITY = InputColumn(
-    name="commodity",
+    "commodity",
     aliases=_names(
         "commodity type|commodity group|cargo|cargo type|goods|goods type|product|product group|"
         "货类|货种|品类"
@@ -157,7 +156,7 @@ _COMMODITY = InputColumn(
 )
 _VEHICLE_COST = _of_a_vehicle(_names("cost|fixed cost|operating cost|price|rate|tariff|运价|成本"))
 _VEHICLE_SIZE = InputColumn(
-    name="vehicle_t",
+    "vehicle_t",
     aliases=_names(
         "payload|vehicle capacity|vehicle size|vehicle payload|truck capacity|truck payload|"
         "train capacity|vessel capacity|barge capacity|vehicle load|载重|载重量|额定载重|"
@@ -167,7 +166,7 @@ _VEHICLE_SIZE = InputColumn(
     quantity=units.LOAD,
 )
 _CITY_OF_ROW = InputColumn(
-    name="city",
+    "city",
     aliases=(*_CITY, "name"),
     weak_aliases=_names("id|node id|city id|osmid|fid|node name|port|station|zone"),
     required=True,
@@ -175,18 +174,18 @@ _CITY_OF_ROW = InputColumn(
 
 COLUMNS: dict[str, tuple[InputColumn, ...]] = {
     "modes": (
-        InputColumn(name="mode", aliases=(*_MODE, "name"), weak_aliases=_WEAK_MODE, required=True),
-        InputColumn(name="cost_per_tkm", aliases=_COST, quantity=units.COST_RATE),
-        InputColumn(name="co2_kg_per_tkm", aliases=_EMISSION, quantity=units.CO2_RATE),
-        InputColumn(name="speed_kmh", aliases=_SPEED, quantity=units.SPEED, by_unit=True),
+        InputColumn("mode", aliases=(*_MODE, "name"), weak_aliases=_WEAK_MODE, required=True),
+        InputColumn("cost_per_tkm", aliases=_COST, quantity=units.COST_RATE),
+        InputColumn("co2_kg_per_tkm", aliases=_EMISSION, quantity=units.CO2_RATE),
+        InputColumn("speed_kmh", aliases=_SPEED, quantity=units.SPEED, by_unit=True),
         _VEHICLE_SIZE,
         InputColumn(
-            name="cost_per_vehicle_km",
+            "cost_per_vehicle_km",
             aliases_with_unit=_VEHICLE_COST,
             quantity=units.VEHICLE_COST_RATE,
         ),
         InputColumn(
-            name="co2_kg_per_vehicle_km",
+            "co2_kg_per_vehicle_km",
             aliases_with_unit=_of_a_vehicle(_EMISSION),
             quantity=units.VEHICLE_CO2_RATE,
         ),
@@ -195,154 +194,146 @@ COLUMNS: dict[str, tuple[InputColumn, ...]] = {
     "links": (
         FROM,
         TO,
-        InputColumn(name="mode", aliases=_MODE, weak_aliases=_WEAK_MODE),
+        InputColumn("mode", aliases=_MODE, weak_aliases=_WEAK_MODE),
         DISTANCE,
-        InputColumn(name="capacity_t", aliases=_CAPACITY, quantity=units.LOAD),
-        InputColumn(name="one_way", aliases=_names("oneway|directed|单向")),
-        InputColumn(name="cost_per_t", aliases=_COST_PER_TON, quantity=units.COST),
+        InputColumn("capacity_t", aliases=_CAPACITY, quantity=units.LOAD),
+        InputColumn("one_way", aliases=_names("oneway|directed|单向")),
+        InputColumn("cost_per_t", aliases=_COST_PER_TON, quantity=units.COST),
         _DURATION,
         _CO2_PER_TON,
-        InputColumn(name="cost_per_tkm", aliases_with_unit=_COST, quantity=units.COST_RATE),
-        InputColumn(name="co2_kg_per_tkm", aliases_with_unit=_EMISSION, quantity=units.CO2_RATE),
-        InputColumn(name="link_speed", aliases_with_unit=_SPEED, quantity=units.SPEED),
+        InputColumn("cost_per_tkm", aliases_with_unit=_COST, quantity=units.COST_RATE),
+        InputColumn("co2_kg_per_tkm", aliases_with_unit=_EMISSION, quantity=units.CO2_RATE),
+        InputColumn("link_speed", aliases_with_unit=_SPEED, quantity=units.SPEED),
         _time_column(
-            name="depart_from_h",
+            "depart_from_h",
             aliases="depart from|departs|departure|departure time|earliest departure",
         ),
-        _time_column(name="depart_until_h", aliases="depart until|latest departure"),
+        _time_column("depart_until_h", aliases="depart until|latest departure"),
         _time_column(
-            name="arrive_h", aliases="arrives|arrive at|arrival time", weak_aliases="arrival|arrive"
+            "arrive_h", aliases="arrives|arrive at|arrival time", weak_aliases="arrival|arrive"
         ),
+        InputColumn("every_h", aliases=_names("every|headway|repeat every"), quantity=units.TIME),
+        InputColumn("days", aliases=_names("days operation|operating days|weekdays")),
+        InputColumn("service", aliases=_names("service id|service name")),
         InputColumn(
-            name="every_h", aliases=_names("every|headway|repeat every"), quantity=units.TIME
-        ),
-        InputColumn(name="days", aliases=_names("days operation|operating days|weekdays")),
-        InputColumn(name="service", aliases=_names("service id|service name")),
-        InputColumn(
-            name="investment",
+            "investment",
             aliases=_names("investment cost|capex|construction cost|build cost|投资|投资额"),
             quantity=units.MONEY,
         ),
         _VEHICLE_SIZE,
-        InputColumn(name="vehicle_cost", aliases=_VEHICLE_COST, quantity=units.MONEY),
+        InputColumn("vehicle_cost", aliases=_VEHICLE_COST, quantity=units.MONEY),
         InputColumn(
-            name="vehicle_co2_kg",
+            "vehicle_co2_kg",
             aliases=_of_a_vehicle(_EMISSION),
             quantity=units.VEHICLE_CO2,
         ),
     ),
     "transfers": (
         InputColumn(
-            name="from_mode", aliases=_names("from|mode from|mode 1|mode a|原方式"), required=True
+            "from_mode", aliases=_names("from|mode from|mode 1|mode a|原方式"), required=True
         ),
-        InputColumn(
-            name="to_mode", aliases=_names("to|mode to|mode 2|mode b|新方式"), required=True
-        ),
+        InputColumn("to_mode", aliases=_names("to|mode to|mode 2|mode b|新方式"), required=True),
         TRANSFER_COST,
         _DURATION,
         _CO2_PER_TON,
         InputColumn(
-            name="time_h_per_t",
+            "time_h_per_t",
             aliases=_names("time|handling time"),
             aliases_with_unit=_DURATION.aliases,
             quantity=units.HANDLING,
         ),
-        InputColumn(name="city", aliases=_CITY),
+        InputColumn("city", aliases=_CITY),
     ),
     "terminals": (
         _CITY_OF_ROW,
         InputColumn(
-            name="investment",
+            "investment",
             aliases=_names("investment cost|fixed cost|cost|capex|投资|投资成本|投资额"),
             quantity=units.MONEY,
             required=True,
             unless="capacity_t",
         ),
-        InputColumn(name="existing", aliases=_names("existing transfers|已有")),
+        InputColumn("existing", aliases=_names("existing transfers|已有")),
         InputColumn(
-            name="capacity_t",
+            "capacity_t",
             aliases=_CAPACITY + _names("handling capacity|throughput|max throughput|吞吐能力"),
             quantity=units.LOAD,
         ),
     ),
     "shipments": (
-        InputColumn(name="id", aliases=_names("shipment|shipment id|order|order id|name|编号")),
-        InputColumn(name="origin", aliases=_START, weak_aliases=_WEAK_START, required=True),
-        InputColumn(name="destination", aliases=_END, weak_aliases=_WEAK_END, required=True),
+        InputColumn("id", aliases=_names("shipment|shipment id|order|order id|name|编号")),
+        InputColumn("origin", aliases=_START, weak_aliases=_WEAK_START, required=True),
+        InputColumn("destination", aliases=_END, weak_aliases=_WEAK_END, required=True),
         TONS,
         _time_column(
-            name="earliest_h",
+            "earliest_h",
             aliases="earliest|earliest time|earliest arrival|最早|最早时间|最早到达|最早到达时间",
         ),
         _time_column(
-            name="latest_h",
+            "latest_h",
             aliases="latest|latest time|latest arrival|deadline|due|due date|due time|"
             "最晚|最晚时间|最晚到达|最晚到达时间|最迟到达时间|截止时间",
         ),
-        _time_column(
-            name="release_h", aliases="release|release time|release date|ready|ready time"
-        ),
-        InputColumn(name="early_cost", aliases=_names("early cost"), quantity=units.HOURLY_COST),
-        InputColumn(name="late_cost", aliases=_names("late cost"), quantity=units.HOURLY_COST),
-        InputColumn(name="scenario"),
+        _time_column("release_h", aliases="release|release time|release date|ready|ready time"),
+        InputColumn("early_cost", aliases=_names("early cost"), quantity=units.HOURLY_COST),
+        InputColumn("late_cost", aliases=_names("late cost"), quantity=units.HOURLY_COST),
+        InputColumn("scenario"),
         _COMMODITY,
         InputColumn(
-            name="time_cost",
+            "time_cost",
             aliases=_names("time cost|value time|vot|time value|时间价值"),
             quantity=units.HOURLY_COST,
         ),
     ),
     "scenarios": (
+        InputColumn("scenario", aliases=_names("name"), weak_aliases=_names("id"), required=True),
         InputColumn(
-            name="scenario", aliases=_names("name"), weak_aliases=_names("id"), required=True
-        ),
-        InputColumn(
-            name="probability",
+            "probability",
             aliases=_names("prob|p|weight|likelihood"),
             required=True,
             is_figure=True,
         ),
         InputColumn(
-            name="demand_factor", aliases=_names("demand|factor|demand multiplier"), is_figure=True
+            "demand_factor", aliases=_names("demand|factor|demand multiplier"), is_figure=True
         ),
         InputColumn(
-            name="carbon_tax", aliases=_names("carbon tax|tax|carbon price"), quantity=units.TAX
+            "carbon_tax", aliases=_names("carbon tax|tax|carbon price"), quantity=units.TAX
         ),
     ),
     "cities": (
         _CITY_OF_ROW,
         InputColumn(
-            name="latitude",
+            "latitude",
             aliases=_names("lat|纬度"),
             weak_aliases=_names("y|y coord|northing"),
             is_figure=True,
         ),
         InputColumn(
-            name="longitude",
+            "longitude",
             aliases=_names("lon|lng|long|经度"),
             weak_aliases=_names("x|x coord|easting"),
             is_figure=True,
         ),
-        InputColumn(name="through"),
+        InputColumn("through"),
     ),
     "plan": (
-        InputColumn(name="shipment", aliases=_names("id|shipment id")),
+        InputColumn("shipment", aliases=_names("id|shipment id")),
         FROM,
         TO,
-        InputColumn(name="mode", aliases=_MODE, required=True),
-        InputColumn(name="parallel", aliases=_names("parallel link")),
-        InputColumn(name="scenario"),
-        InputColumn(name="service"),
-        _time_column(name="depart", aliases="departure"),
-        _time_column(name="depart_h"),
-        InputColumn(name="parallels"),
-        InputColumn(name="part"),
-        InputColumn(name="slot"),
-        InputColumn(name="tons"),
-        InputColumn(name="distance_km"),
-        InputColumn(name="arrive_h"),
-        InputColumn(name="transport_cost"),
-        InputColumn(name="transport_co2_kg"),
+        InputColumn("mode", aliases=_MODE, required=True),
+        InputColumn("parallel", aliases=_names("parallel link")),
+        InputColumn("scenario"),
+        InputColumn("service"),
+        _time_column("depart", aliases="departure"),
+        _time_column("depart_h"),
+        InputColumn("parallels"),
+        InputColumn("part"),
+        InputColumn("slot"),
+        InputColumn("tons"),
+        InputColumn("distance_km"),
+        InputColumn("arrive_h"),
+        InputColumn("transport_cost"),
+        InputColumn("transport_co2_kg"),
     ),
 }
 #: For each table, its columns by their own names.
@@ -381,3 +372,11 @@ TABLES = ("modes", "links", "transfers", "terminals", "scenarios", "shipments", 
 def required_columns(table: str) -> list[InputColumn]:
     """The columns that a table must have."""
     return [column for column in COLUMNS[table] if column.required]
+
+
+def column_of(table: str, field: str) -> InputColumn | None:
+    """A table's column with this name. From and to stand for the ends of any table."""
+    if table in ENDS:
+        start, end = ENDS[table]
+        field = {"from": start, "to": end}.get(field, field)
+    return COLUMN_NAMED.get(table, {}).get(field)
