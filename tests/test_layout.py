@@ -61,7 +61,7 @@ def test_no_files_import_each_other(layer):
 
 def test_the_stages_of_io_run_one_way():
     """The shared files need only the vocabulary, and every later stage may use them."""
-    shared = ["reading", "findings", "settings_file"]
+    shared = ["limits", "reading", "findings", "settings_file"]
     order = ["vocabulary", *shared, "cells", "roles", "figures", "problem", "output"]
     order += ["load", "example", "__init__"]
     package = ROOT / "src/modalshift/io"

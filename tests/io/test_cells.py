@@ -14,11 +14,11 @@ import pytest
 from modalshift import InputError, from_frames
 from modalshift.io.cells.cell import Covered, Exact, cell_text, time_text
 from modalshift.io.cells.folder import read_sheet
-from modalshift.io.cells.limits import MOST_CELLS, MOST_ROWS, MOST_STATES, require_room
 from modalshift.io.cells.records import frame_sheet
 from modalshift.io.cells.text import read_text, tntp_table
 from modalshift.io.cells.workbook import Grid, Merge
 from modalshift.io.findings import Findings, listed
+from modalshift.io.limits import MOST_CELLS, MOST_ROWS, MOST_STATES, require_room
 from modalshift.io.reading import Reading
 from tests.files import faults, read, save_folder, write
 from tests.support import ROOT

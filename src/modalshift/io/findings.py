@@ -9,7 +9,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from modalshift.io.reading import Reading
 from modalshift.io.vocabulary.headers import key_of
@@ -21,6 +21,7 @@ from modalshift.model.times import Form
 _MOST_SHOWN = 100
 #: A message quotes at most so many characters of a cell.
 _LONGEST_QUOTE = 80
+_Result = TypeVar("_Result")
 
 
 class Understood(NamedTuple):
@@ -175,6 +176,33 @@ class Findings:
             raise InputError(*self.faults, f"and {self.fault_count - _MOST_SHOWN:,} more faults")
         if self.faults:
             raise InputError(*self.faults)
+
+
+def attempt(step: Callable[[], _Result]) -> _Result | InputError:
+    """What a step of reading gives, or else its fault, which counts only if the table is needed."""
+    try:
+        return step()
+    except InputError as error:
+        return error
+    except OSError as error:
+        return unreadable(error)
+
+
+def unreadable(error: OSError) -> InputError:
+    """The fault of a file that the system does not hand over."""
+    return InputError(f"cannot be read: {error.strerror or error}")
+
+
+@contextmanager
+def damage_refused(kind: str, advice: str) -> Iterator[None]:
+    """Refuse a file of some kind that its library cannot open."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # Damage surfaces as any exception, and from Rust as a panic.
+        raise InputError(f"cannot be opened as {kind}; {advice}") from None
 
 
 def shortened(text: str) -> str:

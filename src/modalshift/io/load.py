@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 from modalshift.data import PAPER
 from modalshift.io.cells.folder import data_file, network_files
 from modalshift.io.cells.records import frame_sheet
-from modalshift.io.cells.sheet import DataFile, Sheet, Source, unreadable
-from modalshift.io.findings import Findings
+from modalshift.io.cells.sheet import DataFile, Sheet, Source
+from modalshift.io.findings import Findings, unreadable
 from modalshift.io.problem.assemble import read_problem
 from modalshift.io.reading import MODE_ROLE, Pairs, Reading
 from modalshift.io.roles.decide import decide_roles

@@ -7,12 +7,12 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from modalshift.io.cells.limits import MOST_BYTES, require_size
 from modalshift.io.cells.records import json_tables, map_layers, parquet_table
 from modalshift.io.cells.sheet import DataFile, FileKind, Sheet, Source
 from modalshift.io.cells.text import name_and_ending, read_delimited, tntp_table
 from modalshift.io.cells.workbook import SUFFIXES, worksheets
 from modalshift.io.findings import Findings
+from modalshift.io.limits import MOST_BYTES, require_size
 from modalshift.io.vocabulary.headers import table_named
 from modalshift.model import InputError
 

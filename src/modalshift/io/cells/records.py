@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from modalshift.io.cells.cell import cell_text
-from modalshift.io.cells.limits import MOST_ROWS, require_room, require_size
-from modalshift.io.cells.sheet import UNKNOWN_UNIT, Row, Sheet, Source, damage_refused
+from modalshift.io.cells.sheet import UNKNOWN_UNIT, Row, Sheet, Source
 from modalshift.io.cells.text import name_and_ending, read_text
-from modalshift.io.findings import Findings, listed
+from modalshift.io.findings import Findings, damage_refused, listed
+from modalshift.io.limits import MOST_ROWS, require_room, require_size
 from modalshift.io.vocabulary.headers import has_mode_word, table_named
 from modalshift.model import InputError
 from modalshift.model.errors import LARGEST_FIGURE

@@ -1,20 +1,17 @@
 """A grid of text cells from any source, and the file that it is in."""
 
-import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
-from typing import TypeVar
 
+from modalshift.io.findings import attempt
 from modalshift.model import InputError
 
 #: In place of a format's unit, this says that the user must be asked.
 UNKNOWN_UNIT = "?"
 
 Row = Sequence[str]
-_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
@@ -181,30 +178,3 @@ class DataFile:
         if isinstance(sources, InputError):
             return [Source(self.name, self.label, lambda: sources)]
         return sources
-
-
-def attempt(step: Callable[[], _Result]) -> _Result | InputError:
-    """What a step of reading gives, or else its fault, which counts only if the table is needed."""
-    try:
-        return step()
-    except InputError as error:
-        return error
-    except OSError as error:
-        return unreadable(error)
-
-
-def unreadable(error: OSError) -> InputError:
-    """The fault of a file that the system does not hand over."""
-    return InputError(f"cannot be read: {error.strerror or error}")
-
-
-@contextmanager
-def damage_refused(kind: str, advice: str) -> Iterator[None]:
-    """Refuse a file of some kind that its library cannot open."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except (InputError, KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException:  # Damage surfaces as any exception, and from Rust as a panic.
-        raise InputError(f"cannot be opened as {kind}; {advice}") from None

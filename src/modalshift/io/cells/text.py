@@ -17,15 +17,9 @@ from typing import NamedTuple
 import chardet
 
 from modalshift.io.cells.cell import Exact
-from modalshift.io.cells.limits import (
-    HEADER_SEARCH_ROWS,
-    MOST_BYTES,
-    MOST_CELLS,
-    MOST_ROWS,
-    require_size,
-)
 from modalshift.io.cells.sheet import UNKNOWN_UNIT, Row, Sheet, is_blank
 from modalshift.io.findings import Findings
+from modalshift.io.limits import HEADER_SEARCH_ROWS, MOST_BYTES, MOST_CELLS, MOST_ROWS, require_size
 from modalshift.io.vocabulary.headers import count_known_columns
 from modalshift.io.vocabulary.units import LENGTH, TIME, Quantity, is_unit_of, word_set, words
 from modalshift.model import InputError

@@ -19,17 +19,9 @@ import xlrd
 from python_calamine import CalamineWorkbook
 
 from modalshift.io.cells.cell import Broken, Covered, Exact, Measured, Midnight, cell_text
-from modalshift.io.cells.limits import MOST_BYTES, MOST_CELLS, MOST_ROWS, require_size
-from modalshift.io.cells.sheet import (
-    Row,
-    Sheet,
-    Source,
-    cell_at,
-    damage_refused,
-    filled_width,
-    is_blank,
-)
-from modalshift.io.findings import listed
+from modalshift.io.cells.sheet import Row, Sheet, Source, cell_at, filled_width, is_blank
+from modalshift.io.findings import damage_refused, listed
+from modalshift.io.limits import MOST_BYTES, MOST_CELLS, MOST_ROWS, require_size
 from modalshift.model import InputError
 
 _ERROR = Broken("#ERROR!")

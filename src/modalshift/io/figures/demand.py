@@ -8,16 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.io.cells.sheet import Row, cell_at
-from modalshift.io.figures.values import (
-    NO_NAME,
-    Names,
-    is_repeated,
-    none_for_blanks,
-    read_figures,
-    read_names,
-    read_prices,
-    read_times,
-)
+from modalshift.io.figures import values
+from modalshift.io.figures.values import NO_NAME, Names
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.table import Table
 from modalshift.io.roles.tables import Tables
@@ -63,11 +55,11 @@ def read_demand(tables: Tables, cities: Names) -> tuple[tuple[Scenario, ...], li
 
 def _read_shipments(table: Table, cities: Names, scenarios: Names | None) -> list[Shipment]:
     """The shipments, in the table's order. One without an id gets its position, from 1."""
-    origin = read_names(table, "origin", cities)
-    destination = read_names(table, "destination", cities)
+    origin = values.read_names(table, "origin", cities)
+    destination = values.read_names(table, "destination", cities)
     has_ends = (origin != NO_NAME) & (destination != NO_NAME)
     is_local = has_ends & (origin == destination)
-    tons = read_figures(table, "tons", needed=True)
+    tons = values.read_figures(table, "tons", needed=True)
     if (is_empty := (tons == 0) & ~is_local).any():
         notice = f"{is_empty.sum():,} shipment(s) of 0 t need no route, and are skipped"
         table.findings.notice(table.place(int(is_empty.argmax())), notice)
@@ -88,13 +80,13 @@ def _read_shipments(table: Table, cities: Names, scenarios: Names | None) -> lis
             "rows to be rid of this notice",
         )
     ids = Names("id")
-    id_of_row = read_names(table, "id", ids, add=True, optional=True).tolist()
+    id_of_row = values.read_names(table, "id", ids, add=True, optional=True).tolist()
     scenario = _read_scenario_names(table, scenarios)
-    early_cost = none_for_blanks(read_figures(table, "early_cost"))
-    late_cost = none_for_blanks(read_figures(table, "late_cost"))
+    early_cost = values.none_for_blanks(values.read_figures(table, "early_cost"))
+    late_cost = values.none_for_blanks(values.read_figures(table, "late_cost"))
     commodities = Names("commodity")
-    commodity = read_names(table, "commodity", commodities, add=True, optional=True).tolist()
-    time_cost = np.nan_to_num(read_prices(table, "time_cost")).tolist()
+    commodity = values.read_names(table, "commodity", commodities, add=True, optional=True).tolist()
+    time_cost = np.nan_to_num(values.read_prices(table, "time_cost")).tolist()
     # The labels are the first columns that are not read, and that the user has not said to ignore.
     label_columns = dict(itertools.islice(table.unread().items(), _MOST_LABELS))
 
@@ -127,7 +119,7 @@ def _labels(row: Row, columns: dict[int, str]) -> tuple[tuple[str, str], ...]:
 def _read_scenario_names(table: Table, scenarios: Names | None) -> list[str | None]:
     """The one scenario that carries each row; None for all."""
     if scenarios is not None:
-        positions = read_names(table, "scenario", scenarios, optional=True).tolist()
+        positions = values.read_names(table, "scenario", scenarios, optional=True).tolist()
         return list(map(scenarios.at, positions))
     if len({name_key(cell) for cell in table.cells("scenario")} - {""}) > 1:
         ignore = flag_text("column", table.header_of("scenario"), "ignore")
@@ -158,7 +150,7 @@ def _refuse_repeated_ids(table: Table, shipment_of_row: dict[int, Shipment]) -> 
 
 def _read_windows(table: Table) -> list[_Window]:
     """Each row's release and window. A blank side of the window is open."""
-    times = {field: read_times(table, field) for field in _Window._fields}
+    times = {field: values.read_times(table, field) for field in _Window._fields}
     for field, moments in times.items():
         _check_times(table, field, moments)
 
@@ -197,22 +189,24 @@ def _read_scenarios(table: Table) -> tuple[Scenario, ...]:
     """The scenarios, in the table's order; none if the table has a fault."""
     earlier_faults = table.findings.fault_count
     names = Names("scenario")
-    positions = read_names(table, "scenario", names, add=True)
-    table.fault(is_repeated(positions), "scenario", "an earlier row has this name; rename one")
-    probability = read_figures(table, "probability", needed=True)
-    demand_factor = np.nan_to_num(read_figures(table, "demand_factor"), nan=1.0)
+    positions = values.read_names(table, "scenario", names, add=True)
+    table.fault(
+        values.is_repeated(positions), "scenario", "an earlier row has this name; rename one"
+    )
+    probability = values.read_figures(table, "probability", needed=True)
+    demand_factor = np.nan_to_num(values.read_figures(table, "demand_factor"), nan=1.0)
     table.fault(
         demand_factor == 0,
         "demand_factor",
         "must be above 0; for no demand, give the shipments their scenarios",
     )
-    tax = read_figures(table, "carbon_tax")
+    tax = values.read_figures(table, "carbon_tax")
     if table.findings.fault_count == earlier_faults:  # A fault would falsify the sum.
         probability = _as_fractions(table, probability)
     _notice_high_tax(table, np.nan_to_num(tax))
     if table.findings.fault_count > earlier_faults:
         return ()
-    taxes = none_for_blanks(tax)
+    taxes = values.none_for_blanks(tax)
     return tuple(
         Scenario(
             name=name,

@@ -16,16 +16,8 @@ from modalshift.io.figures.links import (
 )
 from modalshift.io.figures.network import ModeRates
 from modalshift.io.figures.values import Names
-from modalshift.io.roles.edits import (
-    ANY,
-    Change,
-    NamedColumn,
-    Target,
-    changes_to,
-    edit_cells,
-    named_column,
-    report_blanks,
-)
+from modalshift.io.roles import edits
+from modalshift.io.roles.edits import ANY, Change, NamedColumn, Target
 from modalshift.io.vocabulary.headers import match_header
 from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.model import InputError
@@ -66,7 +58,7 @@ class LinkEditor:
     def apply_all(self) -> None:
         """Make each change, in the order given."""
         findings = self._tables.findings
-        for change in changes_to("links", findings):
+        for change in edits.changes_to("links", findings):
             with findings.at(change.flag):
                 self._apply(change)
 
@@ -81,12 +73,12 @@ class LinkEditor:
             raise InputError(f"there is no link {change.row}")
         blanks = 0
         for place in places:
-            named = named_column(place.link_table.table, "links", change.column)
+            named = edits.named_column(place.link_table.table, "links", change.column)
             if named.column.name in ("from", "to", "mode"):
                 raise InputError(f"{named.column.name} says which link is meant, and cannot be set")
             blanks += self._edit(place, change, named)
         cells = sum(len(place.rows) for place in places)
-        report_blanks(self._tables.findings, change, named.column, blanks, cells)
+        edits.report_blanks(self._tables.findings, change, named.column, blanks, cells)
 
     def _edit(self, place: _LinkCells, change: Change, named: NamedColumn) -> int:
         """Make a change in one place. Returns what `edit_cells` does."""
@@ -100,7 +92,7 @@ class LinkEditor:
         target = Target(
             place.column.table, field, place.rows, column=column, by_header=named.by_header
         )
-        return edit_cells(target, change, partial(self._implied_figures, place, column.name))
+        return edits.edit_cells(target, change, partial(self._implied_figures, place, column.name))
 
     def _read_name(self, text: str) -> _LinkName:
         names = split_cells(text)

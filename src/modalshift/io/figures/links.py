@@ -17,25 +17,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.cells.limits import MOST_MODES, require_size
 from modalshift.io.cells.sheet import Sheet
+from modalshift.io.figures import values
 from modalshift.io.figures.network import read_vehicle_sizes
 from modalshift.io.figures.timetable import read_timetable
-from modalshift.io.figures.values import (
-    NO_NAME,
-    Names,
-    checked_figures,
-    is_repeated,
-    notice_marked_blanks,
-    read_figures,
-    read_names,
-    read_prices,
-    read_yes_no,
-    refuse_endless,
-    says_endless,
-    typed_figures,
-)
+from modalshift.io.figures.values import NO_NAME, Names
 from modalshift.io.findings import listed
+from modalshift.io.limits import MOST_MODES, require_size
 from modalshift.io.reading import MODE_ROLE, flag_text
 from modalshift.io.roles.columns import claim, find_table, missing_column, report_unread_columns
 from modalshift.io.roles.signs import Shape
@@ -166,8 +154,8 @@ class LinkTables:
 
     def _add_wide(self, table: Table) -> None:
         mode_of_field = self._claim_mode_columns(table)
-        tail = read_names(table, "from", self.cities, add=True)
-        head = read_names(table, "to", self.cities, add=True)
+        tail = values.read_names(table, "from", self.cities, add=True)
+        head = values.read_names(table, "to", self.cities, add=True)
         columns = [
             LinkColumn(table, field, tail=tail, head=head, mode=_for_each_row(table, mode))
             for field, mode in mode_of_field.items()
@@ -176,10 +164,10 @@ class LinkTables:
 
     def _add_long(self, table: Table, mode: int | None) -> None:
         """Add a list of links. Its column mode, if it has one, comes before the ``mode`` given."""
-        tail = read_names(table, "from", self.cities, add=True)
-        head = read_names(table, "to", self.cities, add=True)
+        tail = values.read_names(table, "from", self.cities, add=True)
+        head = values.read_names(table, "to", self.cities, add=True)
         if mode is None or "mode" in table.columns:
-            modes = read_names(table, "mode", self.modes)
+            modes = values.read_names(table, "mode", self.modes)
         else:
             modes = _for_each_row(table, mode)
         with self.findings.at(table.label):
@@ -204,8 +192,8 @@ class LinkTables:
         if table is None or mode is None:
             self.is_complete = False
             return
-        side = read_names(table, "from", self.cities, add=True)
-        table.fault(is_repeated(side), "from", "this city already has a row; remove one")
+        side = values.read_names(table, "from", self.cities, add=True)
+        table.fault(values.is_repeated(side), "from", "this city already has a row; remove one")
         columns = []
         for field in table.destinations():
             tail = side
@@ -375,15 +363,15 @@ class LinkReader:
         has_design = not table.columns.keys().isdisjoint(DESIGN_FIGURES)
         links = full_links(np.zeros(len(table), LINK), DESIGN_LINK if has_design else FULL_LINK)
         _fill_ends(links, column, np.arange(len(table)))
-        links["capacity_t"] = np.nan_to_num(read_figures(table, "capacity_t"), nan=math.inf)
-        notice_marked_blanks(table, "capacity_t", "unlimited; 0 closes a link")
+        links["capacity_t"] = np.nan_to_num(values.read_figures(table, "capacity_t"), nan=math.inf)
+        values.notice_marked_blanks(table, "capacity_t", "unlimited; 0 closes a link")
         is_directed = table.sheet.one_way or table.findings.reading.one_way
-        one_way = read_yes_no(table, "one_way", blank=is_directed)
+        one_way = values.read_yes_no(table, "one_way", blank=is_directed)
         is_link = _fill_figures(table, links)
         if has_design:
             _fill_design_figures(table, links)
         if "service" in table.columns:
-            service = read_names(table, "service", self.services, add=True, optional=True)
+            service = values.read_names(table, "service", self.services, add=True, optional=True)
             links["service"] = np.maximum(service, 0)  # The first service is that without a name.
         recurs = read_timetable(table, links)
         if layout is Layout.LONG:
@@ -397,7 +385,7 @@ class LinkReader:
         links = rows.links
         table = column.table
         _fill_ends(links, column, rows.row)
-        speed = read_figures(table, "link_speed")[rows.row]
+        speed = values.read_figures(table, "link_speed")[rows.row]
         by_speed = np.isnan(links["time_h"]) & (speed > 0)
         links["time_h"][by_speed] = links["distance_km"][by_speed] / speed[by_speed]
         mark_blanks_as_derived(links)
@@ -415,10 +403,10 @@ class LinkReader:
     def _grid_distances(self, column: LinkColumn) -> tuple[Floats, Floats]:
         """A column of a wide table or a matrix in km, with NaN for no link, and as it is typed."""
         table = column.table
-        typed = typed_figures(table, column.field)
+        typed = values.typed_figures(table, column.field)
         typed[np.isin(typed, table.findings.reading.no_link)] = math.nan
         typed[column.tail == column.head] = math.nan
-        km = checked_figures(table, column.field, typed, most=math.inf)
+        km = values.checked_figures(table, column.field, typed, most=math.inf)
         is_filler = np.isin(typed, _TYPED_FILLERS) | (km >= _FILLER_KM)
         if is_filler.any():
             self._fillers[table.label] += int(is_filler.sum())
@@ -459,17 +447,17 @@ class LinkReader:
 def _fill_figures(table: Table, links: Records) -> Bools:
     """Fill in the distance, cost, time and CO2. Returns which rows hold no ``--no-link`` filler."""
     no_link = table.findings.reading.no_link
-    typed = {field: typed_figures(table, field) for field in (DISTANCE.name, *FIGURES)}
+    typed = {field: values.typed_figures(table, field) for field in (DISTANCE.name, *FIGURES)}
     is_link = np.ones(len(table), bool)
     for field in (DISTANCE.name, "cost_per_t", "time_h"):
         is_link &= ~np.isin(typed[field], no_link)
         if math.inf in no_link:
-            is_link &= ~says_endless(table, field)
-    for field, values in typed.items():
-        values[~is_link] = math.nan
-        links[field] = checked_figures(table, field, values)
-        if filler := _filler_among(values):
-            _doubt_filler(table, links, values == filler, filler)
+            is_link &= ~values.says_endless(table, field)
+    for field, figures in typed.items():
+        figures[~is_link] = math.nan
+        links[field] = values.checked_figures(table, field, figures)
+        if filler := _filler_among(figures):
+            _doubt_filler(table, links, figures == filler, filler)
     is_too_long = links["distance_km"] >= _FILLER_KM
     if is_too_long.any():
         _doubt_filler(table, links, is_too_long, typed[DISTANCE.name][is_too_long][0])
@@ -480,7 +468,7 @@ def _fill_figures(table: Table, links: Records) -> Bools:
 
 def _apply_own_rates(table: Table, links: Records, figure: str) -> None:
     """Work out the cost or the CO2 of the rows that have their own rate per ton and km."""
-    by_rate = read_figures(table, RATE_OF[figure]) * links["distance_km"]
+    by_rate = values.read_figures(table, RATE_OF[figure]) * links["distance_km"]
     differs = np.abs(by_rate - links[figure]) > _ROUNDING_OF_A_RATE * by_rate
     differs[list(table.edits.get(figure, ()))] = False
     table.fault(differs, figure, f"is not km times {RATE_OF[figure]}; keep one of the two")
@@ -576,13 +564,15 @@ def _has_reverse(links: Records) -> Bools:
 
 def _fill_design_figures(table: Table, links: Records) -> None:
     """Fill in each row's investment and the figures of its vehicles."""
-    investments = read_prices(table, "investment", advice="to rule the link out, use --close")
-    notice_marked_blanks(table, "investment", "'the link exists'")
+    investments = values.read_prices(
+        table, "investment", advice="to rule the link out, use --close"
+    )
+    values.notice_marked_blanks(table, "investment", "'the link exists'")
     links["investment"] = np.nan_to_num(investments)
     links["vehicle_t"] = read_vehicle_sizes(table)
     for per_ton, field in PER_VEHICLE.items():
-        links[field] = read_prices(table, field)
-        refuse_endless(table, per_ton, where=~np.isnan(links[field]))
+        links[field] = values.read_prices(table, field)
+        values.refuse_endless(table, per_ton, where=~np.isnan(links[field]))
 
 
 def _joined_links(parts: Sequence[Records]) -> Records:
@@ -602,12 +592,12 @@ def _joined_links(parts: Sequence[Records]) -> Records:
 
 def _filler_among(typed: Floats) -> float | None:
     """The figure that may stand for "no link": round, repeated, and far above all others."""
-    values = typed[np.isfinite(typed)]
-    largest = values.max(initial=0.0)
-    others = values[values < largest]
+    figures = typed[np.isfinite(typed)]
+    largest = figures.max(initial=0.0)
+    others = figures[figures < largest]
     stands_out = len(others) > 0 and largest >= _FILLER_OVER_REAL * others.max()
-    is_repeated = len(values) - len(others) > 1
-    if is_repeated and stands_out and _LIKE_A_FILLER.fullmatch(f"{largest:.15g}"):
+    occurs_again = len(figures) - len(others) > 1
+    if occurs_again and stands_out and _LIKE_A_FILLER.fullmatch(f"{largest:.15g}"):
         return float(largest)
     return None
 

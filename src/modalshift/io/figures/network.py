@@ -8,24 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.io.cells.cell import NOTHING
-from modalshift.io.cells.limits import MOST_MODES, require_size
 from modalshift.io.cells.records import LARGEST_LATITUDE, LARGEST_LONGITUDE
 from modalshift.io.cells.sheet import cell_at
-from modalshift.io.figures.values import (
-    AFTER_A_FAULT,
-    NO_NAME,
-    Names,
-    agreed_values,
-    checked_figures,
-    none_for_blanks,
-    notice_marked_blanks,
-    read_figures,
-    read_names,
-    read_prices,
-    read_yes_no,
-    refuse_endless,
-    typed_figures,
-)
+from modalshift.io.figures import values
+from modalshift.io.figures.values import AFTER_A_FAULT, NO_NAME, Names
+from modalshift.io.limits import MOST_MODES, require_size
 from modalshift.io.roles.columns import report_unread_columns
 from modalshift.io.roles.table import Table
 from modalshift.io.roles.tables import Tables
@@ -66,22 +53,22 @@ class ModeRates(NamedTuple):
 
 def read_modes(table: Table, modes: Names) -> ModeRates:
     """The rates in the table of modes. The names are added to ``modes``."""
-    mode_of_row = read_names(table, "mode", modes, add=True).tolist()
+    mode_of_row = values.read_names(table, "mode", modes, add=True).tolist()
     with table.findings.at(table.label):
         require_size("modes", len(modes.names), MOST_MODES)
     commodities = Names("commodity")
-    commodity_of_row = read_names(table, "commodity", commodities, add=True, optional=True)
+    commodity_of_row = values.read_names(table, "commodity", commodities, add=True, optional=True)
     is_for_all = [name_key(cell) in _ALL_FREIGHT for cell in table.cells("commodity")]
     commodity_of_row[is_for_all] = NO_NAME
     figures = _read_rates(table, is_general=commodity_of_row == NO_NAME)
-    columns = {field: none_for_blanks(values) for field, values in figures.items()}
+    columns = {field: values.none_for_blanks(column) for field, column in figures.items()}
 
     entries = {}
     for row, mode in enumerate(mode_of_row):
         if mode != NO_NAME:
             key = (modes.names[mode], commodities.at(commodity_of_row[row]))
             entries[row] = (key, Rates(**{field: cells[row] for field, cells in columns.items()}))
-    rates = agreed_values(table, "mode", entries)
+    rates = values.agreed_values(table, "mode", entries)
     return ModeRates(
         general=[rates.get((mode, None), Rates()) for mode in modes.names] if rates else [],
         commodity_rates={(mode, name): row for (mode, name), row in rates.items() if name},
@@ -91,7 +78,7 @@ def read_modes(table: Table, modes: Names) -> ModeRates:
 
 def read_vehicle_sizes(table: Table) -> Floats:
     """The column vehicle_t of the links or of the modes, with NaN for a blank."""
-    sizes = read_figures(table, "vehicle_t")
+    sizes = values.read_figures(table, "vehicle_t")
     is_nothing = sizes < TOLERANCE
     table.fault(is_nothing, "vehicle_t", "a vehicle of size 0 carries nothing; enter one above 0")
     return np.where(is_nothing, AFTER_A_FAULT, sizes)
@@ -101,20 +88,20 @@ def _read_rates(table: Table, is_general: Bools) -> dict[str, Floats]:
     """Each column of rates, with NaN for a blank."""
     figures = {"vehicle_t": read_vehicle_sizes(table)}
     for field in filter(None, _RATES.values()):
-        figures[field] = read_prices(table, field)
+        figures[field] = values.read_prices(table, field)
     fault = "vehicles belong to the mode's general row; move the figure to one without commodity"
-    for field, values in figures.items():
-        table.fault(~is_general & ~np.isnan(values), field, fault)
+    for field, column in figures.items():
+        table.fault(~is_general & ~np.isnan(column), field, fault)
 
-    typed = {field: typed_figures(table, field) for field in _RATES}
-    for field, values in typed.items():
+    typed = {field: values.typed_figures(table, field) for field in _RATES}
+    for field, column in typed.items():
         # The general rows must all give a rate, or none. But --set may give one mode a rate.
-        needed = is_general & (field not in table.edits and not np.isnan(values[is_general]).all())
+        needed = is_general & (field not in table.edits and not np.isnan(column[is_general]).all())
         if per_vehicle := _RATES[field]:
             is_per_vehicle = ~np.isnan(figures[per_vehicle])
-            refuse_endless(table, field, where=is_per_vehicle)
+            values.refuse_endless(table, field, where=is_per_vehicle)
             needed &= ~is_per_vehicle
-        figures[field] = checked_figures(table, field, values, needed=needed)
+        figures[field] = values.checked_figures(table, field, column, needed=needed)
     stands_still = figures["speed_kmh"] < _LOWEST_SPEED_KMH
     table.fault(stands_still, "speed_kmh", "a speed of 0 never arrives; enter one above 0")
     figures["speed_kmh"][stands_still] = AFTER_A_FAULT
@@ -123,13 +110,13 @@ def _read_rates(table: Table, is_general: Bools) -> dict[str, Floats]:
 
 def read_transfers(table: Table, modes: Names, cities: Names, has_services: bool) -> Transfers:
     """Transfers by (city or None, mode before, mode after). An absent column is 0."""
-    before = read_names(table, "from_mode", modes)
-    after = read_names(table, "to_mode", modes)
-    city = read_names(table, "city", cities, optional=True)
+    before = values.read_names(table, "from_mode", modes)
+    after = values.read_names(table, "to_mode", modes)
+    city = values.read_names(table, "city", cities, optional=True)
     figures = {}
     for field in (*FIGURES, "time_h_per_t"):
         needed = field in FIGURES and field not in table.edits
-        figures[field] = np.nan_to_num(read_figures(table, field, needed=needed))
+        figures[field] = np.nan_to_num(values.read_figures(table, field, needed=needed))
 
     has_modes = (before != NO_NAME) & (after != NO_NAME)
     keeps_mode = has_modes & (before == after)
@@ -150,18 +137,20 @@ def read_transfers(table: Table, modes: Names, cities: Names, has_services: bool
         has_unknown_city = city[row] == NO_NAME and tidy(table.cells("city")[row])
         if not has_unknown_city:
             key = (cities.at(city[row]), modes.names[before[row]], modes.names[after[row]])
-            transfer = Transfer(**{field: float(values[row]) for field, values in figures.items()})
+            transfer = Transfer(**{field: float(column[row]) for field, column in figures.items()})
             entries[row] = (key, transfer)
-    return agreed_values(table, "from_mode", entries)
+    return values.agreed_values(table, "from_mode", entries)
 
 
 def read_terminals(table: Table, modes: Names, cities: Names) -> dict[str, Terminal]:
     """Terminals by city."""
-    city = read_names(table, "city", cities)
-    investment = none_for_blanks(read_figures(table, "investment"))
-    notice_marked_blanks(table, "investment", "'cannot be upgraded'; 0 makes the upgrade free")
-    capacity = np.nan_to_num(read_figures(table, "capacity_t"), nan=math.inf).tolist()
-    notice_marked_blanks(table, "capacity_t", "unlimited; 0 closes a terminal")
+    city = values.read_names(table, "city", cities)
+    investment = values.none_for_blanks(values.read_figures(table, "investment"))
+    values.notice_marked_blanks(
+        table, "investment", "'cannot be upgraded'; 0 makes the upgrade free"
+    )
+    capacity = np.nan_to_num(values.read_figures(table, "capacity_t"), nan=math.inf).tolist()
+    values.notice_marked_blanks(table, "capacity_t", "unlimited; 0 closes a terminal")
     table.record("existing", sum(map(bool, table.cells("existing"))), "")
     entries = {}
     pairs_of = {}
@@ -175,7 +164,7 @@ def read_terminals(table: Table, modes: Names, cities: Names) -> dict[str, Termi
                 terminal = Terminal(investment[row], pairs_of[text], capacity[row])
                 _notice_unusable_capacity(table, row, terminal)
                 entries[row] = (cities.names[city[row]], terminal)
-    return agreed_values(table, "city", entries)
+    return values.agreed_values(table, "city", entries)
 
 
 def _notice_unusable_capacity(table: Table, row: int, terminal: Terminal) -> None:
@@ -231,10 +220,10 @@ def read_places(tables: Tables, cities: Names) -> Places:
     _choose_city_column(table, cities)
     listed = Names("city")
     city_of_row = {}
-    for row, position in enumerate(read_names(table, "city", listed, add=True).tolist()):
+    for row, position in enumerate(values.read_names(table, "city", listed, add=True).tolist()):
         if position != NO_NAME and (city := cities.find(listed.names[position])) != NO_NAME:
             city_of_row[row] = cities.names[city]
-    is_through = read_yes_no(table, "through", blank=True)
+    is_through = values.read_yes_no(table, "through", blank=True)
     places.endpoints_only |= {city for row, city in city_of_row.items() if not is_through[row]}
     if "latitude" in table.columns and "longitude" in table.columns:
         _read_coordinates(table, city_of_row, cities, places)
@@ -246,22 +235,24 @@ def _read_coordinates(
     table: Table, city_of_row: dict[int, str], cities: Names, places: Places
 ) -> None:
     """Fill in the coordinates of the ``places``, and whether they are projected."""
-    y = typed_figures(table, "latitude")
-    x = typed_figures(table, "longitude")
+    y = values.typed_figures(table, "latitude")
+    x = values.typed_figures(table, "longitude")
     places.projected = _is_projected(table.header_of("latitude"), y, x)
     if places.projected:
-        y = checked_figures(table, "latitude", y, least=-LARGEST_FIGURE)
-        x = checked_figures(table, "longitude", x, least=-LARGEST_FIGURE)
+        y = values.checked_figures(table, "latitude", y, least=-LARGEST_FIGURE)
+        x = values.checked_figures(table, "longitude", x, least=-LARGEST_FIGURE)
     else:
-        y = checked_figures(table, "latitude", y, least=-LARGEST_LATITUDE, most=LARGEST_LATITUDE)
-        x = checked_figures(
+        y = values.checked_figures(
+            table, "latitude", y, least=-LARGEST_LATITUDE, most=LARGEST_LATITUDE
+        )
+        x = values.checked_figures(
             table, "longitude", x, least=_SMALLEST_LONGITUDE, most=LARGEST_LONGITUDE
         )
     entries = {}
     for row, name in city_of_row.items():
         if not math.isnan(y[row] + x[row]):
             entries[row] = (name, (float(y[row]), float(x[row])))
-    places.coordinates = agreed_values(table, "city", entries)
+    places.coordinates = values.agreed_values(table, "city", entries)
     if missing := [name for name in cities.names if name not in places.coordinates]:
         table.findings.notice(
             table.label,

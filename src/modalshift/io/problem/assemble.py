@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modalshift.io.cells.limits import MOST_STATES, require_size
 from modalshift.io.cells.sheet import DataFile
 from modalshift.io.figures.demand import read_demand
 from modalshift.io.figures.link_edits import LinkEditor
@@ -22,6 +21,7 @@ from modalshift.io.figures.network import (
 )
 from modalshift.io.figures.values import Names
 from modalshift.io.findings import Findings
+from modalshift.io.limits import MOST_STATES, require_size
 from modalshift.io.problem.doubts import report_doubts
 from modalshift.io.roles.decide import decide_roles
 from modalshift.io.roles.edits import changes_to, edit_table, edited_policy, new_table

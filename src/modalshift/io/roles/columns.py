@@ -5,42 +5,16 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from modalshift.io.cells.cell import NO, NOTHING, YES, Measured, is_nothing
-from modalshift.io.cells.limits import SAMPLE_COLUMNS
 from modalshift.io.cells.sheet import UNKNOWN_UNIT, Row, Sheet, cell_at, filled_width
 from modalshift.io.findings import Findings, Understood, listed, shortened
+from modalshift.io.limits import SAMPLE_COLUMNS
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.header import find_header, first_full_row, has_figure, match_column
 from modalshift.io.roles.table import Claim, Table
-from modalshift.io.vocabulary import hazards
-from modalshift.io.vocabulary.headers import (
-    LONGEST_HEADER,
-    OWN_NAME,
-    WEAK_NAME,
-    Match,
-    key_of,
-    match_header,
-    near_miss,
-    refuse_stray_scale,
-    unit_in_header,
-    unit_in_titles,
-    unit_within_titles,
-)
+from modalshift.io.vocabulary import hazards, headers, units
+from modalshift.io.vocabulary.headers import LONGEST_HEADER, OWN_NAME, WEAK_NAME, Match
 from modalshift.io.vocabulary.schema import COLUMNS, TONS, InputColumn, required_columns
-from modalshift.io.vocabulary.units import (
-    MONEY,
-    PERHAPS,
-    AmbiguousUnit,
-    Quantity,
-    Unit,
-    is_money,
-    is_scale,
-    is_unit_word,
-    looks_like_a_unit,
-    names_a_unit,
-    read_unit,
-    without_period,
-    words,
-)
+from modalshift.io.vocabulary.units import AmbiguousUnit, Quantity, Unit, words
 
 _MOST_CELLS_QUOTED = 6
 _MOST_FIELDS_NAMED = 9
@@ -112,8 +86,8 @@ def claim_columns(table: Table) -> None:
             rivals.setdefault(match.column, []).append(rival)
         elif "ignore" in (text, findings.header_answer("column", table.name, [text])):
             table.ignored.add(position)
-    for headers in rivals.values():
-        best, *others = sorted(headers)
+    for of_column in rivals.values():
+        best, *others = sorted(of_column)
         if best.is_misfit and best.rank == WEAK_NAME:  # As "volume (m3)", it is something else.
             continue
         claim(table, best.position, best.match, words(cell_at(below, best.position)))
@@ -150,12 +124,14 @@ def _refuse_tie(table: Table, best: _Rival, second: _Rival) -> None:
     chosen = table.header[best.position]
     other = table.header[second.position]
     # A column headed source may cite where the row comes from.
-    is_citation = key_of(chosen) == "source" and key_of(other).startswith(("from", "star", "orig"))
+    is_citation = headers.key_of(chosen) == "source" and headers.key_of(other).startswith(
+        ("from", "star", "orig")
+    )
     if not is_citation and (second.is_misfit or second.rank != best.rank):
         return
     if is_citation:
         advice = f"remove one, or choose as in {flag_text('column', other, field)}"
-    elif key_of(chosen) == key_of(other):
+    elif headers.key_of(chosen) == headers.key_of(other):
         advice = "remove or rename one"
     else:
         advice = f"remove one, or name the right one with {flag_text('column', 'HEADER', field)}"
@@ -168,20 +144,20 @@ def _row_of_units(table: Table) -> Sequence[str]:
     A unit such as 1000 t could be a figure, and so counts only in a row that names nothing.
     """
     row = table.rows[0] if table.rows else ()
-    units = []
+    texts = []
     has_a_name = False
     for cell, text in zip(row, table.header, strict=False):
-        match = match_header(table.name, text[:LONGEST_HEADER])
+        match = headers.match_header(table.name, text[:LONGEST_HEADER])
         if match and match.column.quantity and cell:
-            units.append(cell[:_LONGEST_UNIT])
+            texts.append(cell[:_LONGEST_UNIT])
         elif not is_nothing(cell):
             has_a_name = True
-    for unit in units:
-        is_a_number = all(is_scale(word) for word in words(unit))
+    for unit in texts:
+        is_a_number = all(units.is_scale(word) for word in words(unit))
         if _NUMBER.search(unit) and (has_a_name or is_a_number):
             return ()
-    all_words = [word for unit in units for word in words(unit)]
-    if not any(map(names_a_unit, all_words)) or not all(map(is_unit_word, all_words)):
+    all_words = [word for unit in texts for word in words(unit)]
+    if not any(map(units.names_a_unit, all_words)) or not all(map(units.is_unit_word, all_words)):
         return ()
     del table.rows[0]
     del table.row_numbers[0]
@@ -259,13 +235,13 @@ def _no_such_unit(
     """A unit of another dimension cannot be mended by naming one, so that is not suggested."""
     unit = quantity.model_unit
     fault = f"'{stated.text}' is no unit of {unit}; give the figures in {unit}"
-    per_vehicle = match_header("modes", f"vehicle {header}")
+    per_vehicle = headers.match_header("modes", f"vehicle {header}")
     if table.name == "modes" and per_vehicle and per_vehicle.fits:
         flag = flag_text("column", header, per_vehicle.column.name)
         return f"{fault}, or if they are for a whole vehicle, add {flag}"
-    measures = [word for word in stated.words if names_a_unit(word)]
-    measures = [word for word in measures if not is_money(word) and not is_scale(word)]
-    if measures and all(map(is_unit_word, stated.words)) and not stated.answer:
+    measures = [word for word in stated.words if units.names_a_unit(word)]
+    measures = [word for word in measures if not units.is_money(word) and not units.is_scale(word)]
+    if measures and all(map(units.is_unit_word, stated.words)) and not stated.answer:
         return fault
     return f"{fault}, or {advice}"
 
@@ -283,7 +259,7 @@ def _stated_in_file(table: Table, position: int, match: Match, below: Sequence[s
     """The unit that a column's format, its header or the titles give it; no words if none does."""
     header = table.header[position]
     unit = words(table.sheet.units.get(header, "")) or match.unit or tuple(below)
-    if PERHAPS in unit:
+    if units.PERHAPS in unit:
         raise AmbiguousUnit(f"'{' '.join(unit[1:])}' in this header may be its unit, or not")
     shown = _unit_in_formats(table, position, match.column)
     if unit and shown and _size(shown, match.column) not in (None, _size(unit, match.column)):
@@ -292,9 +268,9 @@ def _stated_in_file(table: Table, position: int, match: Match, below: Sequence[s
     if not unit and table.name == "matrix":
         unit = _unit_of_matrix(table.titles, header, match.column)
     elif not unit and match.rank != OWN_NAME:  # A column's own name, as distance_km, has its unit.
-        unit = unit_in_titles(table.titles, table.name, _quantity_of(match.column))
+        unit = headers.unit_in_titles(table.titles, table.name, _quantity_of(match.column))
     if match.column is TONS or table.name == "matrix":
-        refuse_stray_scale(table.titles, unit)
+        headers.refuse_stray_scale(table.titles, unit)
     return _Stated(unit)
 
 
@@ -305,31 +281,36 @@ def _unit_in_formats(table: Table, position: int, column: InputColumn) -> tuple[
     cells = [cell_at(row, position) for row in table.rows]
     if table.name == "matrix":
         cells = [cell for row in table.rows for cell in row]
-    units = []
+    shown = []
     for unit in dict.fromkeys(words(cell.unit) for cell in cells if isinstance(cell, Measured)):
-        if any(looks_like_a_unit(word, after_per=False) and not is_money(word) for word in unit):
-            units.append(unit)
-    if len({_size(unit, column) for unit in units}) > 1:
-        raise AmbiguousUnit(f"its cells show both '{' '.join(units[0])}' and other units")
-    return units[0] if units else ()
+        if any(
+            units.looks_like_a_unit(word, after_per=False) and not units.is_money(word)
+            for word in unit
+        ):
+            shown.append(unit)
+    if len({_size(unit, column) for unit in shown}) > 1:
+        raise AmbiguousUnit(f"its cells show both '{' '.join(shown[0])}' and other units")
+    return shown[0] if shown else ()
 
 
 def _size(
     unit: Sequence[str], column: InputColumn, tons_per_teu: float | None = None
 ) -> Unit | None:
     if column.may_be_per_period:
-        unit = without_period(unit)
-    return read_unit(unit, _quantity_of(column), tons_per_teu) if unit else Unit()
+        unit = units.without_period(unit)
+    return units.read_unit(unit, _quantity_of(column), tons_per_teu) if unit else Unit()
 
 
 def _unit_of_matrix(titles: Sequence[str], corner: str, column: InputColumn) -> tuple[str, ...]:
     quantity = _quantity_of(column)
     table = "shipments" if column is TONS else "links"
-    unit = unit_in_titles(titles, table, quantity) or unit_within_titles(titles, quantity)
+    unit = headers.unit_in_titles(titles, table, quantity) or headers.unit_within_titles(
+        titles, quantity
+    )
     if unit or column is not TONS:
         return unit
     # A corner such as "pallets" must be asked about, but one such as O/D is no unit.
-    in_corner = unit_in_header(corner, quantity)
+    in_corner = headers.unit_in_header(corner, quantity)
     if all(len(word) == 1 or word == "per" for word in in_corner):
         return ()
     return in_corner
@@ -352,12 +333,12 @@ def _unit_notice(stated: _Stated, unit: Unit, match: Match, advice: str) -> str:
     """What the user is told of a column's unit; empty if it is stated, and is the model's."""
     quantity = _quantity_of(match.column)
     notice = ""
-    if not stated.words and match.rank != OWN_NAME and quantity is not MONEY:
+    if not stated.words and match.rank != OWN_NAME and quantity is not units.MONEY:
         notice = f"names no unit, and is read as {quantity.model_unit}; otherwise give {advice}"
     elif unit.factor != 1:
         target = quantity.model_unit_with(unit.load)
         notice = f"converted from {stated.text} to {target} (x {unit.factor:.6g})"
-    if match.column is TONS and without_period(stated.words) != stated.words:
+    if match.column is TONS and units.without_period(stated.words) != stated.words:
         notice = notice or f"is in {stated.text}"
         notice += "; the flow of that whole period is one shipment"
     return notice
@@ -396,8 +377,8 @@ def report_unread_columns(table: Table) -> None:
 def _doubt_about(table: Table, position: int, header: str) -> str | None:
     """Why a column may change the answer, and what to do; None if it cannot."""
     absent = [column for column in COLUMNS[table.name] if column.name not in table.columns]
-    slip = near_miss(header, absent)
-    match = match_header(table.name, header)
+    slip = headers.near_miss(header, absent)
+    match = headers.match_header(table.name, header)
     if slip and not match and slip.name not in table.dropped:
         read = flag_text("column", header, slip.name)
         return f"did you mean {slip.name}? Correct it, add {read}"

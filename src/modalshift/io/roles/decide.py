@@ -9,31 +9,15 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from modalshift.io.cells.limits import SAMPLE_COLUMNS, SAMPLE_ROWS
 from modalshift.io.cells.sheet import DataFile, FileKind, Sheet
 from modalshift.io.findings import Decided, Findings, listed
+from modalshift.io.limits import SAMPLE_COLUMNS, SAMPLE_ROWS
 from modalshift.io.reading import MODE_ROLE, flag_text
 from modalshift.io.roles import road_networks
 from modalshift.io.roles.signs import LinkSigns, Sign, fits, likely_table, link_signs, matrix_shape
-from modalshift.io.roles.survey import (
-    OUTRANKED,
-    UNDECIDED,
-    Candidate,
-    Priority,
-    Proposal,
-    Role,
-    Survey,
-    is_a_report,
-)
+from modalshift.io.roles.survey import Candidate, Priority, Proposal, Role, Survey, is_a_report
+from modalshift.io.vocabulary import headers
 from modalshift.io.vocabulary.hazards import COPIES
-from modalshift.io.vocabulary.headers import (
-    has_links_word,
-    has_mode_word,
-    key_of,
-    mode_named,
-    mode_of_list,
-    table_named,
-)
 from modalshift.io.vocabulary.schema import TABLES
 from modalshift.io.vocabulary.units import words
 from modalshift.model import InputError
@@ -56,6 +40,9 @@ _LARGEST_GLANCE_BYTES = 5_000_000
 _MOST_NOTICES = 12
 _MOST_OTHERS_NAMED = 30
 _NO_TABLES_NAME = "its name is no table's"
+#: In place of a table's name: the user has been asked about a sheet, or another has its role.
+_UNDECIDED = "undecided"
+_OUTRANKED = "outranked"
 
 
 class _Unread(NamedTuple):
@@ -101,7 +88,7 @@ def _chosen_roles(survey: Survey) -> list[Role]:
         proposals = survey.proposals_for(table)
         proposals.sort(key=lambda proposal: proposal.mode is not None)
         roles += [_role_of(proposal, survey) for proposal in proposals]
-    if survey.proposals_for(UNDECIDED):
+    if survey.proposals_for(_UNDECIDED):
         roles.append(Role("links", sheet=None))  # Some links may be missing.
     return road_networks.adapted(roles, partial(_gmns_table, survey), survey.findings)
 
@@ -150,7 +137,7 @@ def _report(place: str, survey: Survey, unread: Sequence[_Unread]) -> None:
     """Record what is not read. An answer that found no table is a fault, and so are no links."""
     findings = survey.findings
     for proposal in survey.proposals.values():
-        if proposal.table in ("ignore", "about", UNDECIDED):
+        if proposal.table in ("ignore", "about", _UNDECIDED):
             label = proposal.candidate.label
             findings.decided.append(Decided(label, proposal.role, proposal.evidence))
     findings.decided += [Decided(table.label, "ignore", table.reason) for table in unread]
@@ -159,7 +146,7 @@ def _report(place: str, survey: Survey, unread: Sequence[_Unread]) -> None:
         names = [candidate.name for candidate in survey.candidates()]
         for flag, key, value in survey.unanswered():
             findings.fault(flag_text(flag, key, value), unknown("file or sheet", key, names))
-    if not survey.proposals_for("links") and not survey.proposals_for(UNDECIDED):
+    if not survey.proposals_for("links") and not survey.proposals_for(_UNDECIDED):
         findings.fault(place, _no_links_fault(survey))
 
 
@@ -203,7 +190,7 @@ def _propose_links_by_contents(survey: Survey) -> None:
             proposal = _as_links(candidate, signs)
         elif modes:
             proposal = _ask(candidate, "looks like links, and is named after no listed mode")
-        elif a_table_names_modes and not has_mode_word(candidate.name):
+        elif a_table_names_modes and not headers.has_mode_word(candidate.name):
             proposal = _ask(candidate, "looks like links, and names no mode")
         else:
             proposal = _as_links_of_a_new_mode(candidate, signs)
@@ -240,7 +227,9 @@ def _possible_links(survey: Survey) -> dict[Candidate, LinkSigns]:
         if signs is None:
             continue
         # In a table that is called rail or network, a column of tons is a count of traffic.
-        is_called_links = has_mode_word(candidate.name) or has_links_word(candidate.name)
+        is_called_links = headers.has_mode_word(candidate.name) or headers.has_links_word(
+            candidate.name
+        )
         if is_called_links and signs.objection and signs.objection.is_weak:
             signs = signs._replace(objection=None)
         signs_of[candidate] = signs
@@ -275,7 +264,7 @@ def _as_links(candidate: Candidate, signs: LinkSigns) -> Proposal:
 
 
 def _as_links_of_a_new_mode(candidate: Candidate, signs: LinkSigns) -> Proposal:
-    mode = mode_of_list(candidate.name)
+    mode = headers.mode_of_list(candidate.name)
     candidate.findings.notice(
         candidate.label,
         f"is read as the links of a mode '{mode}', which only its name gives; if it is something "
@@ -306,7 +295,7 @@ def _ask_about_objection(candidate: Candidate, signs: LinkSigns, objection: Sign
 
 def _undecided(candidate: Candidate, doubt: str, advice: str) -> Proposal:
     candidate.findings.fault(candidate.label, f"{doubt}; {advice}")
-    return Proposal(candidate, UNDECIDED, Priority.CONTENTS, doubt)
+    return Proposal(candidate, _UNDECIDED, Priority.CONTENTS, doubt)
 
 
 # Choose among the tables that are proposed for one role.
@@ -328,7 +317,7 @@ def _settle_conflicts(survey: Survey, files_name_all_links: bool) -> list[_Unrea
             best = rivals[0]
             if reason := _why_it_loses(proposal, best, files_name_all_links):
                 unread.append(_as_unread(proposal, reason, survey))
-                survey.propose(replace(proposal, table=OUTRANKED))
+                survey.propose(replace(proposal, table=_OUTRANKED))
             elif proposal is not best:
                 _refuse_two_tables(best, proposal, survey.findings)
     return unread
@@ -425,11 +414,15 @@ def _question_about(candidate: Candidate, role: str, survey: Survey) -> str:
     rival = min(rivals, key=lambda each: each.priority)
     if _is_hidden(rival.candidate) and not _is_hidden(candidate):
         return f"may replace the hidden {rival.candidate.label}; rename that, or add {ignore}"
-    is_twin = any(key_of(each.candidate.name) == key_of(candidate.name) for each in rivals)
-    file_has_links = any(table_named(each.name) == "links" for each in candidate.file.sources)
+    is_twin = any(
+        headers.key_of(each.candidate.name) == headers.key_of(candidate.name) for each in rivals
+    )
+    file_has_links = any(
+        headers.table_named(each.name) == "links" for each in candidate.file.sources
+    )
     is_twin &= candidate.is_main or file_has_links
-    is_named_so = any(table_named(word) == table for word in names)
-    is_named_so |= table == "links" and candidate.is_main and has_mode_word(candidate.name)
+    is_named_so = any(headers.table_named(word) == table for word in names)
+    is_named_so |= table == "links" and candidate.is_main and headers.has_mode_word(candidate.name)
     if is_twin or _is_hidden(candidate) or rival.priority is Priority.ANSWER:
         return ""
     if table == "shipments" or is_named_so:
@@ -446,7 +439,7 @@ def _explain(candidate: Candidate, survey: Survey) -> _Unread | None:
     """Why a table without a role is not read; None if it holds no data."""
     label = candidate.label
     any_role = f"to read it, add {candidate.flag('ROLE')}"
-    if table_named(candidate.name) == "about":
+    if headers.table_named(candidate.name) == "about":
         return None
     sheet = candidate.content_as("links")
     if isinstance(sheet, InputError):
@@ -456,7 +449,9 @@ def _explain(candidate: Candidate, survey: Survey) -> _Unread | None:
     if candidate.file.kind is FileKind.UNKNOWN:
         return _Unread(label, "its ending is no table's", any_role)
 
-    is_named = table_named(candidate.name) or mode_named(candidate.name, survey.modes)
+    is_named = headers.table_named(candidate.name) or headers.mode_named(
+        candidate.name, survey.modes
+    )
     reason = "the network is in other tables" if is_named else _NO_TABLES_NAME
     sign = likely_table(sheet, survey.modes, survey.findings.muted())
     if sign is None:

@@ -6,22 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from modalshift.io.cells.cell import is_figure
-from modalshift.io.cells.limits import HEADER_SEARCH_ROWS, SAMPLE_COLUMNS, SAMPLE_ROWS
 from modalshift.io.cells.sheet import Row, Sheet, cell_at, filled_width
 from modalshift.io.findings import Findings, shortened
+from modalshift.io.limits import HEADER_SEARCH_ROWS, SAMPLE_COLUMNS, SAMPLE_ROWS
 from modalshift.io.reading import flag_text
-from modalshift.io.vocabulary.headers import (
-    ASKED,
-    LONGEST_HEADER,
-    WEAK_NAME,
-    Match,
-    has_mode_word,
-    is_known_header,
-    key_of,
-    match_header,
-    unit_in_header,
-    without_vehicle,
-)
+from modalshift.io.vocabulary import headers
+from modalshift.io.vocabulary.headers import ASKED, LONGEST_HEADER, WEAK_NAME, Match
 from modalshift.io.vocabulary.schema import BOTH_ENDS, ENDS, column_of
 from modalshift.model import InputError
 from modalshift.model.errors import unknown
@@ -43,8 +33,8 @@ _SEPARATORS = (
     r"\s*[/,_]\s*",
 )
 #: Under these headers a pair is two ends. Under a usual one, such as Route, it may be a code.
-_CLEAR_HEADERS = {key_of(name) for name in (BOTH_ENDS.name, *BOTH_ENDS.aliases)}
-_USUAL_HEADERS = {key_of(name) for name in BOTH_ENDS.weak_aliases}
+_CLEAR_HEADERS = {headers.key_of(name) for name in (BOTH_ENDS.name, *BOTH_ENDS.aliases)}
+_USUAL_HEADERS = {headers.key_of(name) for name in BOTH_ENDS.weak_aliases}
 #: Two names and a separator are never longer.
 _LONGEST_PAIR = 500
 
@@ -54,15 +44,15 @@ def match_column(sheet: Sheet, table: str, header: str, findings: Findings) -> M
     header = header[:LONGEST_HEADER]
     field = findings.header_answer("column", table, [header]) or sheet.columns.get(header.strip())
     if field is None:
-        return match_header(table, header)
+        return headers.match_header(table, header)
     column = column_of(table, field)
     if column is None:
         return None
     if column.quantity is None:
         return Match(column, ASKED)
     if "vehicle" in column.name:
-        header = without_vehicle(header)
-    return Match(column, ASKED, unit_in_header(header, column.quantity))
+        header = headers.without_vehicle(header)
+    return Match(column, ASKED, headers.unit_in_header(header, column.quantity))
 
 
 def columns_named(
@@ -93,7 +83,7 @@ def _why_unanswered(flag: str, key: str, findings: Findings, tables: Sequence[st
         if "." not in row_and_column:
             return "write it as TABLE.ROW.COLUMN=VALUE"
         return unknown("table", table, [*tables, "policy"])
-    if key_of(key) not in map(key_of, findings.headers):
+    if headers.key_of(key) not in map(headers.key_of, findings.headers):
         return unknown("header", key, findings.headers)
     if flag == "column":
         return "its table has no such field"
@@ -179,7 +169,7 @@ def _is_data(sheet: Sheet, number: int, is_answered: bool) -> bool:
     only if one of its names recurs in another row.
     """
     row = sheet.rows[number][:SAMPLE_COLUMNS]
-    if not has_figure(row) or any(is_known_header(cell.strip()) for cell in row):
+    if not has_figure(row) or any(headers.is_known_header(cell.strip()) for cell in row):
         return False
     if not is_answered:
         return True
@@ -220,7 +210,10 @@ def with_ends_apart(sheet: Sheet, table: str, findings: Findings) -> Sheet:
             example = f"'{shortened(cell.strip())}' is from {start} to {end}"
         rows.append(_replaced(row, position, parts))
     for key, field in findings.reading.column.items():
-        if field == BOTH_ENDS.name and key_of(key) in (key_of(header), key_of(table + header)):
+        if field == BOTH_ENDS.name and headers.key_of(key) in (
+            headers.key_of(header),
+            headers.key_of(table + header),
+        ):
             findings.answered.add(("column", key))
     return replace(
         sheet,
@@ -246,7 +239,7 @@ def _find_column(sheet: Sheet, table: str, findings: Findings) -> tuple[int, int
             continue
         for position, header in enumerate(row[:SAMPLE_COLUMNS]):
             answer = findings.header_answer("column", table, [header[:LONGEST_HEADER]])
-            key = key_of(header[:LONGEST_HEADER])
+            key = headers.key_of(header[:LONGEST_HEADER])
             has_such_a_name = key in _CLEAR_HEADERS or key in _USUAL_HEADERS
             may_be_by_name = has_such_a_name and answer is None and not has_an_end
             if answer != BOTH_ENDS.name and not may_be_by_name:
@@ -264,7 +257,7 @@ def _may_have_ends_elsewhere(header: Row, position: int) -> bool:
     """Beside two unknown columns, a route such as I-95 may be a name."""
     unknown = 0
     for text in map(str.strip, [*header[:position], *header[position + 1 : SAMPLE_COLUMNS]]):
-        if text and not is_known_header(text) and not has_mode_word(text):
+        if text and not headers.is_known_header(text) and not headers.has_mode_word(text):
             unknown += 1
     return unknown > 1
 

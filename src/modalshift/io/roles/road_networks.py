@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from modalshift.io.cells.cell import Exact
-from modalshift.io.cells.limits import SAMPLE_COLUMNS
 from modalshift.io.cells.sheet import UNKNOWN_UNIT, Row, Sheet, cell_at, is_blank
 from modalshift.io.findings import Findings, listed
+from modalshift.io.limits import SAMPLE_COLUMNS
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.header import match_column
 from modalshift.io.roles.survey import Role

@@ -9,35 +9,15 @@ from enum import Enum
 from typing import NamedTuple
 
 from modalshift.io.cells.cell import is_figure, is_nothing
-from modalshift.io.cells.limits import HEADER_SEARCH_ROWS, SAMPLE_COLUMNS, SAMPLE_ROWS
 from modalshift.io.cells.sheet import Row, Sheet, cell_at, filled_width, is_blank
 from modalshift.io.findings import Findings, shortened
+from modalshift.io.limits import HEADER_SEARCH_ROWS, SAMPLE_COLUMNS, SAMPLE_ROWS
 from modalshift.io.roles.header import columns_named, find_header, header_columns, match_column
 from modalshift.io.roles.table import TOTALS
-from modalshift.io.vocabulary.headers import (
-    ASKED,
-    LONGEST_HEADER,
-    LONGEST_TITLE,
-    OWN_NAME,
-    WEAK_NAME,
-    has_mode_word,
-    is_known_header,
-    mode_named,
-    table_named,
-)
+from modalshift.io.vocabulary import headers, units
+from modalshift.io.vocabulary.headers import LONGEST_HEADER, LONGEST_TITLE
 from modalshift.io.vocabulary.schema import ENDS, TABLES, required_columns
-from modalshift.io.vocabulary.units import (
-    LENGTH,
-    LOAD,
-    TIME,
-    Quantity,
-    is_money,
-    is_unit_of,
-    is_unit_word,
-    names_a_unit,
-    word_set,
-    words,
-)
+from modalshift.io.vocabulary.units import Quantity, word_set, words
 from modalshift.model import InputError
 from modalshift.model.names import name_key
 
@@ -59,9 +39,9 @@ _CORNER_WORDS = word_set(
 
 #: What the figures of a matrix may be, with their quantity and the words for them.
 _SUBJECTS: dict[str, tuple[Quantity | None, set[str]]] = {
-    "distances": (LENGTH, {"distance", "distances", "dist", "length", "lengths", "距离"}),
-    "tons": (LOAD, {"tonnage", "运量", "货运量"}),
-    "times": (TIME, {"time", "times", "duration", "durations", "时间"}),
+    "distances": (units.LENGTH, {"distance", "distances", "dist", "length", "lengths", "距离"}),
+    "tons": (units.LOAD, {"tonnage", "运量", "货运量"}),
+    "times": (units.TIME, {"time", "times", "duration", "durations", "时间"}),
     "costs": (None, {"cost", "costs", "price", "prices", "tariff", "tariffs", "成本", "运价"}),
     "emissions": (None, {"co2", "emission", "emissions", "碳排放"}),
 }
@@ -143,7 +123,7 @@ def matrix_shape(sheet: Sheet, table: str, findings: Findings) -> Shape | None:
         tops.append(top)
         ranks = columns_named(sheet, table, row, findings)
         if ranks.keys() >= set(ENDS[table]):
-            if all(ranks[end] != WEAK_NAME for end in ENDS[table]):
+            if all(ranks[end] != headers.WEAK_NAME for end in ENDS[table]):
                 return None
             break  # Weak names such as A and B may be places, or else head a list.
     shape = _square(rows, tops) or _without_side(sheet) or _rectangle(rows, tops, is_declared)
@@ -229,7 +209,7 @@ def _without_side(sheet: Sheet) -> Shape | None:
         return None
     has_diagonal = _is_a_diagonal([cell_at(row, i) for i, row in enumerate(rows)])
     if has_labels:
-        is_a_header = any(is_known_header(label.strip()) for label in top_row)
+        is_a_header = any(headers.is_known_header(label.strip()) for label in top_row)
         return Shape(Labels.TOP, top) if has_diagonal and not is_a_header else None
     if size <= _WIDEST_LIST and not has_diagonal and not _is_symmetric(rows):
         return None
@@ -269,7 +249,7 @@ def _are_places(labels: list[str], origins: list[str], corner: str) -> bool:
     A list whose places are numbered has only figures too, so the corner must be a matrix's.
     """
     labels = [label for label in labels if name_key(label) not in MARGINS]
-    if any(is_known_header(label) or has_mode_word(label) for label in labels):
+    if any(headers.is_known_header(label) or headers.has_mode_word(label) for label in labels):
         return False
     corner_words = set(words(corner))
     if {"from", "to"} <= corner_words or {"origin", "destination"} <= corner_words:
@@ -283,7 +263,7 @@ def _are_places(labels: list[str], origins: list[str], corner: str) -> bool:
 
 def _has_a_unit(text: Iterable[str]) -> bool:
     """Whether some word is a unit. A single letter, as in O/D, does not count."""
-    return any(names_a_unit(word) and len(word) > 1 for word in text)
+    return any(units.names_a_unit(word) and len(word) > 1 for word in text)
 
 
 def _is_a_diagonal(cells: Sequence[str]) -> bool:
@@ -329,7 +309,7 @@ def link_signs(sheet: Sheet, modes: Sequence[str], findings: Findings) -> LinkSi
     shape = matrix_shape(sheet, "links", findings)
     if shape:
         has_distances = matrix_subject(shape.titles(sheet)) == "distances"
-        names_figures = has_distances or has_mode_word(sheet.name)
+        names_figures = has_distances or headers.has_mode_word(sheet.name)
         if shape.labels is Labels.OTHER and not names_figures:  # A rectangle could be anything.
             return None
         objection = _objection_to_matrix(sheet, shape, modes)
@@ -348,7 +328,7 @@ def link_signs(sheet: Sheet, modes: Sequence[str], findings: Findings) -> LinkSi
     if named.keys() & {"distance_km", "cost_per_t"}:
         evidence = "its headers name two ends, and a distance or a cost"
         return LinkSigns(evidence, names_modes="mode" in named, objection=objection)
-    if any(mode_named(cell[:LONGEST_HEADER], modes) for cell in header[:SAMPLE_COLUMNS]):
+    if any(headers.mode_named(cell[:LONGEST_HEADER], modes) for cell in header[:SAMPLE_COLUMNS]):
         evidence = "its headers name two ends, and a mode's distances"
         return LinkSigns(evidence, names_modes=True, objection=objection)
     return None
@@ -358,7 +338,7 @@ def likely_table(sheet: Sheet, modes: Sequence[str], findings: Findings) -> Sign
     """The table that a sheet seems to be, by its contents alone."""
     if _is_saved_output(sheet):
         return Sign(None, "it is a saved plan")
-    for table in map(table_named, words(sheet.name)):
+    for table in map(headers.table_named, words(sheet.name)):
         if table in TABLES and table != "links" and fits(sheet, table, findings):
             return Sign(table, "its name, and its columns")
     if signs := link_signs(sheet, modes, findings):
@@ -370,7 +350,7 @@ def likely_table(sheet: Sheet, modes: Sequence[str], findings: Findings) -> Sign
         named = header_columns(sheet, table, findings)
         needed = _required(table) | ({"latitude", "longitude"} if table == "cities" else set())
         # Many other tables have two such headers as name and cost.
-        if named.keys() >= needed and (len(named) > 2 or OWN_NAME in named.values()):
+        if named.keys() >= needed and (len(named) > 2 or headers.OWN_NAME in named.values()):
             return Sign(table, f"its headers name {', '.join(named)}")
     return None
 
@@ -392,7 +372,7 @@ def matrix_subject(titles: Sequence[str]) -> str | None:
     corner = titles[-1]
     if subject := _subject(corner):
         return subject
-    if any(map(is_money, words(corner))):
+    if any(map(units.is_money, words(corner))):
         return "costs"
     subjects = [_subject(title) for title in reversed(titles)]
     if "distances" in subjects:
@@ -407,13 +387,13 @@ def _subject(title: str) -> str | None:
     # "Cost per km" is not about km. But in "from/to", the slash is no "per".
     if "per" in all_words[1:] and "to" not in all_words:
         topic = all_words[: all_words.index("per")]
-    units = [word for word in topic if len(word) > 1]
+    unit_words = [word for word in topic if len(word) > 1]
     if _ends_in_a_unit(all_words):
-        units.append(all_words[-1])
+        unit_words.append(all_words[-1])
     for subject, (quantity, names) in _SUBJECTS.items():
         if not names.isdisjoint(topic):
             return subject
-        if quantity and any(is_unit_of([word], quantity) for word in units):
+        if quantity and any(units.is_unit_of([word], quantity) for word in unit_words):
             return subject
     return None
 
@@ -422,7 +402,7 @@ def _ends_in_a_unit(title: tuple[str, ...]) -> bool:
     """Whether the last word counts as a unit even if it is a single letter, as in "in t"."""
     if len(title) <= 1:
         return title == ("t",)
-    return is_unit_word(title[-2]) and title[-2] != "per"
+    return units.is_unit_word(title[-2]) and title[-2] != "per"
 
 
 def _objection_to_matrix(sheet: Sheet, shape: Shape, modes: Sequence[str]) -> Sign | None:
@@ -453,7 +433,7 @@ def _objection_to_list(
         if as_link and as_link.column.name in ENDS["links"]:
             ends += [cell_at(row, position) for row in sheet.rows[top + 1 : top + _ROWS_OF_ENDS]]
         elif as_shipment and as_shipment.column.quantity and as_shipment.fits:
-            is_link_column = as_link and (as_link.fits or as_link.rank == ASKED)
+            is_link_column = as_link and (as_link.fits or as_link.rank == headers.ASKED)
             if not is_link_column:
                 freight_header = freight_header or header.strip()
     if _are_modes([cell for cell in ends if cell.strip()], modes):
@@ -476,7 +456,7 @@ def _are_modes(names: Sequence[str], modes: Sequence[str]) -> bool:
     listed = set(map(name_key, modes))
 
     def is_a_mode(name: str) -> bool:
-        return name_key(name) in listed or (len(words(name)) == 1 and has_mode_word(name))
+        return name_key(name) in listed or (len(words(name)) == 1 and headers.has_mode_word(name))
 
     return bool(names) and all(map(is_a_mode, names))
 

@@ -7,27 +7,17 @@ from enum import IntEnum, auto
 from functools import cached_property, partial
 
 from modalshift.io.cells.cell import unguard
-from modalshift.io.cells.sheet import DataFile, FileKind, Sheet, Source, attempt
-from modalshift.io.findings import Findings
+from modalshift.io.cells.sheet import DataFile, FileKind, Sheet, Source
+from modalshift.io.findings import Findings, attempt
 from modalshift.io.reading import MODE_ROLE, flag_text
 from modalshift.io.roles.columns import claim_columns
 from modalshift.io.roles.edits import edit_table
 from modalshift.io.roles.header import find_header, with_ends_apart, with_header
 from modalshift.io.roles.signs import Shape, fits
 from modalshift.io.roles.table import Table
-from modalshift.io.vocabulary.headers import (
-    has_mode_word,
-    mode_named,
-    mode_of_list,
-    table_named,
-    table_suggested,
-)
+from modalshift.io.vocabulary import headers
 from modalshift.model import InputError
 from modalshift.model.names import name_key, tidy
-
-#: In place of a table's name: the user has been asked about a sheet, or another has its role.
-UNDECIDED = "undecided"
-OUTRANKED = "outranked"
 
 #: These sheets together mark a workbook that ``--report`` has saved.
 _REPORT_SHEETS = {"summary", "settings", "notices"}
@@ -283,9 +273,9 @@ def _file_role(file: DataFile, modes: Sequence[str], findings: Findings) -> str 
         return "links" if role.startswith(MODE_ROLE) else role
     if file.kind is FileKind.UNKNOWN:
         return None
-    if table := table_named(file.name) or table_suggested(file.name):
+    if table := headers.table_named(file.name) or headers.table_suggested(file.name):
         return table
-    return "links" if mode_named(file.name, modes) else None
+    return "links" if headers.mode_named(file.name, modes) else None
 
 
 def is_a_report(file: DataFile) -> bool:
@@ -296,7 +286,7 @@ def is_a_report(file: DataFile) -> bool:
 def _main_source(file: DataFile, modes: Sequence[str], findings: Findings) -> Source | None:
     """The table that goes by its file's name: the only one, or the first that suits that name."""
     table = _file_role(file, modes, findings)
-    if table is None and has_mode_word(file.name):
+    if table is None and headers.has_mode_word(file.name):
         table = "links"
     sources = _sources_with_data(file)
     if len(sources) == 1:
@@ -307,7 +297,7 @@ def _main_source(file: DataFile, modes: Sequence[str], findings: Findings) -> So
         return None
     suited = [source for source in sources if fits(source.content, table, findings)]
     first = suited[0] if suited else sources[0]
-    is_split_by_mode = table_named(file.name) == "links" and _is_a_mode(first.name, modes)
+    is_split_by_mode = headers.table_named(file.name) == "links" and _is_a_mode(first.name, modes)
     return None if is_split_by_mode else first
 
 
@@ -322,21 +312,21 @@ def _proposal_by_name(candidate: Candidate, modes: Sequence[str]) -> Proposal | 
         return None
 
     priority = _priority_of_name(candidate)
-    if table_named(file.name) == "about":
+    if headers.table_named(file.name) == "about":
         return Proposal(candidate, "about", priority, "its name")
-    if table := table_named(candidate.name):
+    if table := headers.table_named(candidate.name):
         # A map layer of nodes is often about something else, and only pictures need the cities.
         is_in_doubt = table == "cities" and priority is not Priority.FILE_NAME
         if is_in_doubt and not fits(candidate.content_as(table), table, candidate.findings):
             return None
         return Proposal(candidate, table, priority, "its name")
-    if match := mode_named(candidate.name, modes):
+    if match := headers.mode_named(candidate.name, modes):
         evidence = "it is named after a mode in the modes table"
         return Proposal(candidate, "links", priority, evidence, mode=modes[match.mode])
     if file.role and not modes:  # It is a data frame that was passed as one mode's links.
-        mode = mode_of_list(candidate.name)
+        mode = headers.mode_of_list(candidate.name)
         return Proposal(candidate, "links", priority, file.reason, mode=mode)
-    table = table_suggested(candidate.name)
+    table = headers.table_suggested(candidate.name)
     if table and fits(candidate.content_as(table), table, candidate.findings):
         return Proposal(candidate, table, Priority.USUAL_NAME, "its name, and its columns")
     return None
@@ -371,18 +361,20 @@ def _sources_with_data(file: DataFile) -> list[Source]:
         return file.sources
     with_data = []
     for source in file.sources:
-        if table_named(source.name) != "about" and not source.is_empty:
+        if headers.table_named(source.name) != "about" and not source.is_empty:
             with_data.append(source)
     return with_data or file.sources[:1]
 
 
 def _is_telling(name: str, modes: Sequence[str]) -> bool:
     """Whether a name says what its table is."""
-    return bool(table_named(name) or table_suggested(name) or _is_a_mode(name, modes))
+    return bool(
+        headers.table_named(name) or headers.table_suggested(name) or _is_a_mode(name, modes)
+    )
 
 
 def _is_a_mode(name: str, modes: Sequence[str]) -> bool:
     """Whether a name is that of a listed mode or, if none is listed, of any usual one."""
     if modes:
-        return mode_named(name, modes) is not None
-    return has_mode_word(name)
+        return headers.mode_named(name, modes) is not None
+    return headers.has_mode_word(name)

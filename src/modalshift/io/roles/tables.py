@@ -11,25 +11,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 from modalshift.io.cells.cell import is_nothing, name_fault
-from modalshift.io.cells.limits import MOST_CELLS, require_size
 from modalshift.io.cells.sheet import Row, Sheet, cell_at, filled_width, is_blank
 from modalshift.io.findings import Findings, listed
+from modalshift.io.limits import MOST_CELLS, require_size
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.columns import claim, find_table, report_unread_columns
 from modalshift.io.roles.edits import changes_to, edit_table, new_table
 from modalshift.io.roles.signs import MARGINS, Labels, Shape, are_counted, fits, matrix_subject
 from modalshift.io.roles.survey import Role
 from modalshift.io.roles.table import TOTALS, Claim, Table
+from modalshift.io.vocabulary import schema
 from modalshift.io.vocabulary.headers import OTHER_NAME, Match, is_known_header
-from modalshift.io.vocabulary.schema import (
-    COLUMN_NAMED,
-    DISTANCE,
-    ENDS,
-    FROM,
-    TONS,
-    TRANSFER_COST,
-    InputColumn,
-)
+from modalshift.io.vocabulary.schema import COLUMN_NAMED, ENDS, InputColumn
 from modalshift.io.vocabulary.units import words
 from modalshift.model import InputError
 from modalshift.model.names import name_key, name_order, tidy
@@ -131,9 +124,9 @@ class _MatrixFigure(NamedTuple):
 
 #: For each table that can be a matrix, its figure.
 _MATRIX_FIGURES = {
-    "links": _MatrixFigure(DISTANCE, "distances"),
-    "shipments": _MatrixFigure(TONS, "tons"),
-    "transfers": _MatrixFigure(TRANSFER_COST, "costs"),
+    "links": _MatrixFigure(schema.DISTANCE, "distances"),
+    "shipments": _MatrixFigure(schema.TONS, "tons"),
+    "transfers": _MatrixFigure(schema.TRANSFER_COST, "costs"),
 }
 
 
@@ -176,7 +169,7 @@ def find_matrix(
     # The corner is the header of all the figures, so a claim there finds their unit.
     claim(table, shape.side, Match(column, OTHER_NAME))
     figures = table.columns.pop(column.name)
-    table.columns["from"] = Claim(shape.side, FROM)
+    table.columns["from"] = Claim(shape.side, schema.FROM)
     try:
         require_size("cells", len(table) * len(table.header), MOST_CELLS)
     except InputError as error:

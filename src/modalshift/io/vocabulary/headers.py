@@ -6,23 +6,9 @@ from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+from modalshift.io.vocabulary import units
 from modalshift.io.vocabulary.schema import COLUMNS, TABLE_NAMES, USUAL_NAMES, InputColumn
-from modalshift.io.vocabulary.units import (
-    PERHAPS,
-    AmbiguousUnit,
-    Quantity,
-    is_everyday_word,
-    is_money,
-    is_scale,
-    is_unit_of,
-    is_unit_word,
-    looks_like_a_unit,
-    names_a_unit,
-    read_unit,
-    with_capitals_apart,
-    without_period,
-    words,
-)
+from modalshift.io.vocabulary.units import AmbiguousUnit, Quantity, words
 
 #: The ranks of a header as a name for its column. The lowest wins. A header is ``ASKED`` if the
 #: user, or the file's format, has said which column it is.
@@ -109,7 +95,7 @@ def table_named(name: str) -> str | None:
             if " ".join(name_words) in names:
                 return table
         last_word = name_words.pop()
-        if not is_unit_word(last_word) or last_word.isdecimal():
+        if not units.is_unit_word(last_word) or last_word.isdecimal():
             break
     return None
 
@@ -174,7 +160,7 @@ def count_known_columns(row: Sequence[str]) -> int:
 def near_miss(header: str, columns: Iterable[InputColumn]) -> InputColumn | None:
     """The column whose name a header misses by a slip of the fingers."""
     with_unit = "".join(words(header))
-    without_unit = "".join(word for word in words(header) if not is_unit_word(word))
+    without_unit = "".join(word for word in words(header) if not units.is_unit_word(word))
     for column in columns:
         for name in map(key_of, (column.name, *column.aliases)):
             for typed in (with_unit, without_unit):
@@ -195,7 +181,7 @@ def mode_named(name: str, modes: Sequence[str]) -> ModeMatch | None:
         for start in _positions(mode_words, name_words):
             other_words = name_words[:start] + name_words[start + len(mode_words) :]
             unit = tuple(word for word in other_words if word not in idle_words)
-            if all(map(is_unit_word, unit)):
+            if all(map(units.is_unit_word, unit)):
                 return ModeMatch(mode, unit)
     return None
 
@@ -228,7 +214,7 @@ def _match_spelling(header: str, spelling: _Spelling) -> Match | None:
     if not starts:
         return None
     before = header_words[: starts[0]]
-    if before and not (column.quantity and all(map(is_unit_word, before))):
+    if before and not (column.quantity and all(map(units.is_unit_word, before))):
         return None
     unit = before + header_words[starts[0] + len(spelling.words) :]
     if spelling.needs_unit and not (unit and _is_unit_of_column(unit, column)):
@@ -246,11 +232,11 @@ def _match_spelling(header: str, spelling: _Spelling) -> Match | None:
         return Match(column, spelling.rank, ("money",), fits=False)
     if not unit or _is_unit_of_column(unit, column):
         if (
-            len(before) == 1 and len(before[0]) > 1 and is_everyday_word(before[0])
+            len(before) == 1 and len(before[0]) > 1 and units.is_everyday_word(before[0])
         ):  # As in min_time.
-            unit = (PERHAPS, *unit)
+            unit = (units.PERHAPS, *unit)
         return Match(column, spelling.rank, unit)
-    if not before and (is_unit_in_brackets or any(map(names_a_unit, unit))):
+    if not before and (is_unit_in_brackets or any(map(units.names_a_unit, unit))):
         return Match(column, spelling.rank, unit, fits=False)
     return None
 
@@ -267,8 +253,8 @@ def _match_unit_alone(table: str, header_words: tuple[str, ...]) -> Match | None
 
 def _is_unit_of_column(unit: Sequence[str], column: InputColumn) -> bool:
     if column.may_be_per_period:
-        unit = without_period(unit)
-    return column.quantity is not None and is_unit_of(unit, column.quantity)
+        unit = units.without_period(unit)
+    return column.quantity is not None and units.is_unit_of(unit, column.quantity)
 
 
 def _without_skipped(header_words: Sequence[str]) -> tuple[str, ...]:
@@ -331,16 +317,23 @@ def _spellings(table: str) -> list[_Spelling]:
 def unit_in_header(header: str, quantity: Quantity) -> tuple[str, ...]:
     """All the words of a header that look like a unit or a scale, wherever they stand."""
     for before, word in itertools.pairwise(words(header)):
-        if quantity.per and before == "per" and not is_unit_word(word) and word not in _PER_LINK:
+        if (
+            quantity.per
+            and before == "per"
+            and not units.is_unit_word(word)
+            and word not in _PER_LINK
+        ):
             return before, word  # It is the price of something that has no known size.
-    phrase, *after_bracket = re.split(r"[(\[（]", with_capitals_apart(header), maxsplit=1)
+    phrase, *after_bracket = re.split(r"[(\[（]", units.with_capitals_apart(header), maxsplit=1)
     in_phrase = _unit_in_phrase(words(phrase), quantity)
     in_bracket = words("".join(after_bracket))
     if not _unit_words(in_bracket, _start_of_ending(in_bracket)):
         return in_phrase
     # A whole unit in brackets needs only a scale from outside, as in "thousands (t)".
-    if is_unit_of(without_period(in_bracket), quantity):
-        in_phrase = tuple(word for word in in_phrase if is_scale(word) and word not in in_bracket)
+    if units.is_unit_of(units.without_period(in_bracket), quantity):
+        in_phrase = tuple(
+            word for word in in_phrase if units.is_scale(word) and word not in in_bracket
+        )
     return (*in_phrase, *in_bracket)
 
 
@@ -361,9 +354,13 @@ def unit_in_titles(titles: Sequence[str], table: str, quantity: Quantity) -> tup
             if unit[0].isdecimal() and not is_set_apart:  # It is a figure, as in "Budget 1000 EUR".
                 continue
             named = _quantities_named(clause, table)
-            if quantity in named and read_unit(unit, quantity):
+            if quantity in named and units.read_unit(unit, quantity):
                 return unit
-            if not (general or named) and quantity.top != "money" and read_unit(unit, quantity):
+            if (
+                not (general or named)
+                and quantity.top != "money"
+                and units.read_unit(unit, quantity)
+            ):
                 general = unit
     return general
 
@@ -373,21 +370,23 @@ def unit_within_titles(titles: Sequence[str], quantity: Quantity) -> tuple[str, 
     for title in reversed(titles):
         phrase = words(title[:LONGEST_TITLE])
         unit = _unit_words(phrase, ending=len(phrase))
-        if unit and is_unit_of(without_period(unit), quantity):
+        if unit and units.is_unit_of(units.without_period(unit), quantity):
             return unit
     return ()
 
 
 def refuse_stray_scale(titles: Sequence[str], unit: Sequence[str]) -> None:
     """Raise `AmbiguousUnit` if a title has a scale such as thousands, and the unit has none."""
-    if any(map(is_scale, unit)):
+    if any(map(units.is_scale, unit)):
         return
     for title in titles:
         for clause in _clauses(title):
-            scales = [word for word in clause if is_scale(word) and not is_everyday_word(word)]
+            scales = [
+                word for word in clause if units.is_scale(word) and not units.is_everyday_word(word)
+            ]
             if not scales:
                 continue
-            is_about_money = any(map(is_money, clause)) or scales[0].startswith("cent")
+            is_about_money = any(map(units.is_money, clause)) or scales[0].startswith("cent")
             if not is_about_money:
                 raise AmbiguousUnit(f"a title says '{scales[0]}', which may apply to these figures")
 
@@ -399,7 +398,7 @@ def _clauses(title: str) -> list[tuple[str, ...]]:
 
 def _is_a_units_name(word: str) -> bool:
     """A currency's sign and a number such as 1000 are parts of units, but name none."""
-    return names_a_unit(word) and word != "money" and not word.isdecimal()
+    return units.names_a_unit(word) and word != "money" and not word.isdecimal()
 
 
 def _unit_in_phrase(phrase: Sequence[str], quantity: Quantity) -> tuple[str, ...]:
@@ -410,14 +409,14 @@ def _unit_in_phrase(phrase: Sequence[str], quantity: Quantity) -> tuple[str, ...
     """
     ending = _start_of_ending(phrase)
     certain = _unit_words(phrase, ending)
-    if all(map(is_money, certain)) and not any(map(is_money, phrase[ending:])):
+    if all(map(units.is_money, certain)) and not any(map(units.is_money, phrase[ending:])):
         certain = ()  # A currency is never converted.
     possible = _unit_words(phrase, ending=0)
-    doubtful = [word for word in possible if is_everyday_word(word) and word not in certain]
+    doubtful = [word for word in possible if units.is_everyday_word(word) and word not in certain]
     if not doubtful:
         return certain
-    if any(map(is_scale, doubtful)) or _changes_the_unit(possible, certain, quantity):
-        return (PERHAPS, *possible)
+    if any(map(units.is_scale, doubtful)) or _changes_the_unit(possible, certain, quantity):
+        return (units.PERHAPS, *possible)
     return certain
 
 
@@ -431,10 +430,14 @@ def _unit_words(phrase: Sequence[str], ending: int) -> tuple[str, ...]:
     for position, word in enumerate(phrase):
         if word == "per":
             after_per = True
-        elif looks_like_a_unit(word, after_per):
+        elif units.looks_like_a_unit(word, after_per):
             if after_per:
                 picked += ["per", word]
-            elif not is_everyday_word(word) or position >= ending or _is_paired(phrase, position):
+            elif (
+                not units.is_everyday_word(word)
+                or position >= ending
+                or _is_paired(phrase, position)
+            ):
                 picked.append(word)
             after_per = False
         elif word == "metric":
@@ -447,14 +450,14 @@ def _unit_words(phrase: Sequence[str], ending: int) -> tuple[str, ...]:
 def _is_paired(phrase: Sequence[str], position: int) -> bool:
     """Whether a word and a neighbour are a scale and a unit, as in 1000 t."""
     around = phrase[max(position - 1, 0) : position + 2]
-    return any(map(is_scale, around)) and sum(map(names_a_unit, around)) > 1
+    return any(map(units.is_scale, around)) and sum(map(units.names_a_unit, around)) > 1
 
 
 def _changes_the_unit(possible: Sequence[str], certain: Sequence[str], quantity: Quantity) -> bool:
     """Whether the possible words spell a unit of another size than the certain ones."""
     try:
-        with_them = read_unit(possible, quantity)
-        without = read_unit(certain, quantity)
+        with_them = units.read_unit(possible, quantity)
+        without = units.read_unit(certain, quantity)
     except AmbiguousUnit:
         return True
     factor_without = without.factor if without else 1
@@ -464,7 +467,7 @@ def _changes_the_unit(possible: Sequence[str], certain: Sequence[str], quantity:
 def _start_of_ending(phrase: Sequence[str]) -> int:
     """The position from which all words can be part of a unit."""
     start = len(phrase)
-    while start and is_unit_word(phrase[start - 1]):
+    while start and units.is_unit_word(phrase[start - 1]):
         start -= 1
     return start
 
@@ -473,7 +476,7 @@ def _quantities_named(phrase: Sequence[str], table: str) -> set[Quantity]:
     """The quantities of the columns that a clause names."""
     quantities = set()
     for word in phrase:
-        if not names_a_unit(word):
+        if not units.names_a_unit(word):
             for form in (word, word.rstrip("s")):
                 match = match_header(table, form)
                 if match and match.column.quantity:
