@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from modalshift.data import PAPER
 from modalshift.io.cells.folder import data_file, network_files
 from modalshift.io.cells.records import frame_sheet
-from modalshift.io.cells.sheet import DataFile, Sheet, Source
+from modalshift.io.cells.sheet import DataFile, FileKind, Sheet, Source
 from modalshift.io.findings import Findings, unreadable
 from modalshift.io.problem.assemble import read_problem
 from modalshift.io.reading import MODE_ROLE, Pairs, Reading
@@ -266,7 +266,7 @@ def from_frames(
 def _frame_file(name: str, frame: "pd.DataFrame", role: str) -> DataFile:
     reader = partial(frame_sheet, name, frame, may_be_a_matrix=role == MODE_ROLE)
     source = Source(name=name, label=name, reader=reader)
-    return DataFile.of(source, role=role, reason="it was passed as that")
+    return source.as_file(FileKind.PLAIN, role=role, reason="it was passed as that")
 
 
 @contextmanager

@@ -42,16 +42,16 @@ class Reading:
             require_choice("setting", key, [setting.name for setting in fields(cls)])
         try:
             return cls(
-                column=dict(_pairs("column", "HEADER=FIELD", given.get("column"))),
-                unit=dict(_pairs("unit", "HEADER=UNIT", given.get("unit"))),
+                column=dict(_pairs("column", "HEADER=FIELD", given.get("column", ()))),
+                unit=dict(_pairs("unit", "HEADER=UNIT", given.get("unit", ()))),
                 tons_per_teu=float(given["tons_per_teu"]) if "tons_per_teu" in given else None,
                 encoding=given.get("encoding"),
                 one_way=given.get("one_way", False),
                 no_link=tuple(map(float, _as_list(given.get("no_link", ())))),
-                set=tuple(_pairs("set", "TABLE.ROW.COLUMN=VALUE", given.get("set"))),
+                set=tuple(_pairs("set", "TABLE.ROW.COLUMN=VALUE", given.get("set", ()))),
                 close=_texts(given.get("close", ())),
-                table=dict(_pairs("table", "NAME=ROLE", given.get("table"))),
-                header=dict(_pairs("header", "NAME=FIELD,FIELD,...", given.get("header"))),
+                table=dict(_pairs("table", "NAME=ROLE", given.get("table", ()))),
+                header=dict(_pairs("header", "NAME=FIELD,FIELD,...", given.get("header", ()))),
                 close_terminal=_texts(given.get("close_terminal", ())),
             )
         except InputError:
@@ -130,12 +130,10 @@ def _texts(given: Iterable[object]) -> tuple[str, ...]:
     return tuple(map(str, given))
 
 
-def _pairs(flag: str, form: str, given: Pairs) -> list[tuple[str, str]]:
+def _pairs(flag: str, form: str, given: Iterable[Any]) -> list[tuple[str, str]]:
     """The keys and values of a mapping, or of texts in the ``form`` KEY=VALUE."""
     if isinstance(given, Mapping):
         return [(str(key), _value_text(value)) for key, value in given.items()]
-    if given is None:
-        return []
     pairs = []
     for text in _texts(given):
         key, _, value = text.rpartition("=")

@@ -157,10 +157,9 @@ class NumberStyle:
         text = _bare(cell)
         if text in NOTHING:
             return math.nan
+        quoted = cell.strip()[:_LONGEST_FIGURE]
         if _SPREADSHEET_ERROR.match(cell):
-            raise ValueError(
-                f"'{cell.strip()[:_LONGEST_FIGURE]}' is an error; correct or empty the cell"
-            )
+            raise ValueError(f"'{quoted}' is an error; correct or empty the cell")
         number, _, unit = text.rpartition(" ")
         if number and unit[:1].isalpha() and is_own_unit(unit):
             text = number
@@ -169,9 +168,7 @@ class NumberStyle:
         for mark in ".,":
             if (value := _with_mark(text, mark)) is not None:
                 return value
-        raise ValueError(
-            f"'{cell.strip()[:_LONGEST_FIGURE]}' is not a number; write one such as 12.5"
-        )
+        raise ValueError(f"'{quoted}' is not a number; write one such as 12.5")
 
     def _read_two_way(self, text: str) -> float:
         separator = "," if "," in text else "."

@@ -38,7 +38,7 @@ _ARCHIVE = "unpack it, and give the folder"
 _WORKBOOK = "save it as .xlsx"
 _DOCUMENT = "copy its table into a workbook, or a CSV file"
 
-#: For the endings of each format, its name and what to do instead.
+#: For the endings of each format that is not read, its name and what to do instead.
 _FORMATS = {
     ".graphml": ("GraphML", _GRAPH),
     ".gexf": ("GEXF", _GRAPH),
@@ -78,7 +78,7 @@ _FORMATS = {
     ".html .htm": ("a web page", _DOCUMENT),
     ".yaml .yml": ("YAML", "export its tables as CSV or JSON"),
 }
-_BY_ENDING = {ending: entry for endings, entry in _FORMATS.items() for ending in endings.split()}
+_REFUSED = {ending: entry for endings, entry in _FORMATS.items() for ending in endings.split()}
 
 #: The endings of documents, pictures, programs and settings, which a folder may hold unremarked.
 _NO_TABLE_ENDINGS = (
@@ -105,11 +105,11 @@ def _tables_of_one_file(path: Path, findings: Findings) -> list[DataFile]:
     if len(sources) > 1:
         sources = [source for source in sources if not source.is_empty]
     if len(sources) != 1:
-        return [DataFile.of(source, file.kind) for source in sources]
+        return [source.as_file(file.kind) for source in sources]
     (only,) = sources
     if table_named(only.name) not in (None, "links") and not findings.reading.table:
         raise InputError(f"{path}: give the folder that holds this table, or a file of links")
-    files = [DataFile.of(only, role="links", reason="it is the only table")]
+    files = [only.as_file(FileKind.PLAIN, role="links", reason="it is the only table")]
     config = path.with_name("config.csv")
     if file.name == "link" and config.is_file():  # GMNS keeps its units there.
         files.append(data_file(config, findings))
@@ -143,7 +143,7 @@ def read_sheet(path: Path, findings: Findings) -> Sheet:
 
 def _kind_of(path: Path) -> FileKind:
     _, ending = name_and_ending(path)
-    if ending in _OTHER_READERS or _refusal(ending):
+    if ending in _OTHER_READERS or ending in _REFUSED:
         return FileKind.OTHER
     if path.is_dir():
         return FileKind.UNKNOWN
@@ -160,8 +160,9 @@ def _is_geodatabase(folder: Path) -> bool:
 
 def _open(path: Path, findings: Findings) -> list[Source]:
     name, ending = name_and_ending(path)
-    if reason := _refusal(ending):
-        raise InputError(reason)
+    if ending in _REFUSED:
+        format_name, advice = _REFUSED[ending]
+        raise InputError(f"is {format_name}, which modalshift does not read; {advice}")
     if path.is_dir():
         raise InputError("is a folder within the network's; move any table up to have it read")
     require_size("bytes", path.stat().st_size, MOST_BYTES)
@@ -190,11 +191,3 @@ def _may_hold_data(path: Path) -> bool:
 def _has_tables(folder: Path) -> bool:
     endings = {*_TEXT_ENDINGS, *SUFFIXES, *_OTHER_READERS}
     return any(name_and_ending(entry)[1] in endings for entry in folder.glob("*"))
-
-
-def _refusal(ending: str) -> str | None:
-    """Why a file with this ending is not read, and what to do; None if no such format is known."""
-    if ending not in _BY_ENDING:
-        return None
-    name, advice = _BY_ENDING[ending]
-    return f"is {name}, which modalshift does not read; {advice}"

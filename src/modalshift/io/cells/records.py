@@ -302,9 +302,8 @@ def _read_parquet(path: Path) -> Sheet:
         points = list(map(_point_of_shape, frame.pop(geometry))) if geometry else []
     has_numbered_places = all(str(name).isdecimal() for name in frame.columns)
     sheet = frame_sheet(path.stem, frame, may_be_a_matrix=has_numbered_places)
-    return _with_points(
-        replace(sheet, label=path.name, first_row=0, header_place=path.name), points
-    )
+    sheet = replace(sheet, label=path.name, first_row=0, header_place=path.name)
+    return _with_points(sheet, points)
 
 
 def _read_layer(path: Path, name: str, label: str, kind: str, encoding: str | None) -> Sheet:

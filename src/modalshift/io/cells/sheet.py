@@ -96,6 +96,17 @@ def filled_width(row: Row) -> int:
 # Files, and the tables in them. Neither is read until it is needed.
 
 
+class FileKind(Enum):
+    """What a file's ending says about it."""
+
+    #: A text table or a workbook.
+    PLAIN = auto()
+    #: Data in any other known format. It yields to a plain file of the same table.
+    OTHER = auto()
+    #: It is read, as text, only if the user asks.
+    UNKNOWN = auto()
+
+
 @dataclass(eq=False)
 class Source:
     """One table: a text file, a worksheet, a layer, a list of records or a data frame.
@@ -117,16 +128,9 @@ class Source:
         """Whether it can be read, and holds nothing."""
         return isinstance(self.content, Sheet) and self.content.is_empty
 
-
-class FileKind(Enum):
-    """What a file's ending says about it."""
-
-    #: A text table or a workbook.
-    PLAIN = auto()
-    #: Data in any other known format. It yields to a plain file of the same table.
-    OTHER = auto()
-    #: It is read, as text, only if the user asks.
-    UNKNOWN = auto()
+    def as_file(self, kind: FileKind, role: str | None = None, reason: str = "") -> "DataFile":
+        """The table, as if it were a file of its own."""
+        return DataFile(self.name, self.label, lambda: [self], kind, role=role, reason=reason)
 
 
 @dataclass(eq=False)
@@ -148,28 +152,10 @@ class DataFile:
     name: str
     label: str
     opener: Callable[[], list[Source]]
-    kind: FileKind = FileKind.PLAIN
+    kind: FileKind
     size: int = 0
     role: str | None = None
     reason: str = ""
-
-    @classmethod
-    def of(
-        cls,
-        source: Source,
-        kind: FileKind = FileKind.PLAIN,
-        role: str | None = None,
-        reason: str = "",
-    ) -> "DataFile":
-        """One table, as if it were a file of its own."""
-        return cls(
-            name=source.name,
-            label=source.label,
-            opener=lambda: [source],
-            kind=kind,
-            role=role,
-            reason=reason,
-        )
 
     @cached_property
     def sources(self) -> list[Source]:

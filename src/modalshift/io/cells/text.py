@@ -198,11 +198,9 @@ def _choose_delimiter(sample: str) -> tuple[str, bool]:
             return " ", True
     if best.known_columns:
         return delimiter, False
-    if spaces.known_columns and spaces.rows_of_one_width > best.rows_of_one_width:
-        return " ", has_tabs
-    if spaces.rows_of_one_width > max(2 * best.split_rows, 1) or (
-        has_tabs and spaces.split_rows > best.split_rows
-    ):
+    names_columns = spaces.known_columns and spaces.rows_of_one_width > best.rows_of_one_width
+    splits_far_more = spaces.rows_of_one_width > max(2 * best.split_rows, 1)
+    if names_columns or splits_far_more or (has_tabs and spaces.split_rows > best.split_rows):
         return " ", has_tabs
     return delimiter, False
 
@@ -211,14 +209,12 @@ def _fit(sample: str, delimiter: str) -> _Fit:
     lines = io.StringIO(sample, newline="")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     rows = [row for row in itertools.islice(reader, HEADER_SEARCH_ROWS) if len(row) > 1]
-    if not rows:
-        return _Fit(known_columns=0, split_rows=0, rows_of_one_width=0)
-    known = max(count_known_columns(row[:_COLUMNS_JUDGED]) for row in rows)
+    known = max((count_known_columns(row[:_COLUMNS_JUDGED]) for row in rows), default=0)
     widths = Counter(map(len, rows))
     return _Fit(
         known_columns=known if known > 1 else 0,
         split_rows=len(rows),
-        rows_of_one_width=max(widths.values()),
+        rows_of_one_width=max(widths.values(), default=0),
     )
 
 

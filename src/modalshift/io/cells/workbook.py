@@ -349,9 +349,8 @@ def _xls_cell(cell: Any, book: Any) -> str:
     text = _xls_value(cell, book.datemode)
     if cell.ctype not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
         return text
-    return _in_format(
-        text, book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
-    )
+    number_format = book.format_map[book.xf_list[cell.xf_index].format_key]
+    return _in_format(text, number_format.format_str or "")
 
 
 def _xls_value(cell: Any, date_mode: int) -> str:

@@ -189,10 +189,8 @@ def _read_scenarios(table: Table) -> tuple[Scenario, ...]:
     """The scenarios, in the table's order; none if the table has a fault."""
     earlier_faults = table.findings.fault_count
     names = Names("scenario")
-    positions = values.read_names(table, "scenario", names, add=True)
-    table.fault(
-        values.is_repeated(positions), "scenario", "an earlier row has this name; rename one"
-    )
+    is_repeated = values.is_repeated(values.read_names(table, "scenario", names, add=True))
+    table.fault(is_repeated, "scenario", "an earlier row has this name; rename one")
     probability = values.read_figures(table, "probability", needed=True)
     demand_factor = np.nan_to_num(values.read_figures(table, "demand_factor"), nan=1.0)
     table.fault(

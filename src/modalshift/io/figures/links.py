@@ -564,9 +564,7 @@ def _has_reverse(links: Records) -> Bools:
 
 def _fill_design_figures(table: Table, links: Records) -> None:
     """Fill in each row's investment and the figures of its vehicles."""
-    investments = values.read_prices(
-        table, "investment", advice="to rule the link out, use --close"
-    )
+    investments = values.read_prices(table, "investment", "to rule the link out, use --close")
     values.notice_marked_blanks(table, "investment", "'the link exists'")
     links["investment"] = np.nan_to_num(investments)
     links["vehicle_t"] = read_vehicle_sizes(table)

@@ -238,16 +238,11 @@ def _read_coordinates(
     y = values.typed_figures(table, "latitude")
     x = values.typed_figures(table, "longitude")
     places.projected = _is_projected(table.header_of("latitude"), y, x)
-    if places.projected:
-        y = values.checked_figures(table, "latitude", y, least=-LARGEST_FIGURE)
-        x = values.checked_figures(table, "longitude", x, least=-LARGEST_FIGURE)
-    else:
-        y = values.checked_figures(
-            table, "latitude", y, least=-LARGEST_LATITUDE, most=LARGEST_LATITUDE
-        )
-        x = values.checked_figures(
-            table, "longitude", x, least=_SMALLEST_LONGITUDE, most=LARGEST_LONGITUDE
-        )
+    most_y = LARGEST_FIGURE if places.projected else LARGEST_LATITUDE
+    most_x = LARGEST_FIGURE if places.projected else LARGEST_LONGITUDE
+    least_x = -LARGEST_FIGURE if places.projected else _SMALLEST_LONGITUDE
+    y = values.checked_figures(table, "latitude", y, least=-most_y, most=most_y)
+    x = values.checked_figures(table, "longitude", x, least=least_x, most=most_x)
     entries = {}
     for row, name in city_of_row.items():
         if not math.isnan(y[row] + x[row]):

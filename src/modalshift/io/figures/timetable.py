@@ -99,10 +99,11 @@ def _read_rows(table: Table) -> tuple[list[int], list[_Schedule]]:
     known: dict[_RowTimes, _Schedule] = {}
     for row, (opens, closes, arrives, every_h, days) in enumerate(columns):
         if opens is None:
-            if (closes or arrives or every_h or days) and _has_blank_departure(table, row):
-                findings.fault(
-                    table.place(row, "depart_from_h"), "the departure is missing; enter one"
-                )
+            # A departure that could not be read is not blank, and has its own fault.
+            says_more = closes or arrives or every_h or days
+            if says_more and name_key(table.cells("depart_from_h")[row]) in NOTHING:
+                place = table.place(row, "depart_from_h")
+                findings.fault(place, "the departure is missing; enter one")
             continue
         cells = _RowTimes(opens=opens, closes=closes, arrives=arrives, every_h=every_h, days=days)
         if cells not in known:
@@ -117,11 +118,6 @@ def _read_rows(table: Table) -> tuple[list[int], list[_Schedule]]:
         if known[cells].needs_a_date:
             findings.undated.append(table.place(row, "depart_from_h"))
     return rows, schedules
-
-
-def _has_blank_departure(table: Table, row: int) -> bool:
-    """False for a departure that could not be read, which has its own fault."""
-    return name_key(table.cells("depart_from_h")[row]) in NOTHING
 
 
 def _schedule(cells: _RowTimes) -> _Schedule:

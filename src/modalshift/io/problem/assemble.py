@@ -328,19 +328,16 @@ def _report_times_among_dates(date_place: str, findings: Findings) -> None:
 
 def _rebased(calendar: Calendar, recurs: bool, clock: Clock) -> Calendar:
     if calendar.opens_h > DATED_H and clock.start:
-        return calendar._replace(
-            opens_h=clock.counted(calendar.opens_h), closes_h=clock.counted(calendar.closes_h)
-        )
+        return _with_slot_moved(calendar, clock.counted)
     if clock.start:  # A weekday counts from the Monday before the start.
-        monday_h = -(clock.start_h % WEEK_H)
-        calendar = calendar._replace(
-            opens_h=calendar.opens_h + monday_h, closes_h=calendar.closes_h + monday_h
-        )
+        calendar = _with_slot_moved(calendar, lambda hours: hours - clock.start_h % WEEK_H)
     if recurs or clock.start:
         calendar = calendar.already_running()
-    return calendar._replace(
-        opens_h=_without_noise(calendar.opens_h), closes_h=_without_noise(calendar.closes_h)
-    )
+    return _with_slot_moved(calendar, _without_noise)
+
+
+def _with_slot_moved(calendar: Calendar, move: Callable[[float], float]) -> Calendar:
+    return calendar._replace(opens_h=move(calendar.opens_h), closes_h=move(calendar.closes_h))
 
 
 def _without_noise(hours: float) -> float:

@@ -267,9 +267,8 @@ def _find_step(
         rank = min(int(saved.slot), len(open_slots))
         return _SavedStep(meant.link, [open_slots[rank - 1]])
     last_slots = open_slots[-_MOST_OPEN_SLOTS:]
-    return _SavedStep(
-        meant.link, [slot for slot in last_slots if slot in meant.slots] or last_slots
-    )
+    meant_slots = [slot for slot in last_slots if slot in meant.slots]
+    return _SavedStep(meant.link, meant_slots or last_slots)
 
 
 def _open_slots(network: Network, link: int, hours: float) -> range | None:

@@ -13,7 +13,7 @@ from modalshift.io.roles.header import find_header, first_full_row, has_figure, 
 from modalshift.io.roles.table import Claim, Table
 from modalshift.io.vocabulary import hazards, headers, units
 from modalshift.io.vocabulary.headers import LONGEST_HEADER, OWN_NAME, WEAK_NAME, Match
-from modalshift.io.vocabulary.schema import COLUMNS, TONS, InputColumn, required_columns
+from modalshift.io.vocabulary.schema import COLUMNS, TONS, InputColumn
 from modalshift.io.vocabulary.units import AmbiguousUnit, Quantity, Unit, words
 
 _MOST_CELLS_QUOTED = 6
@@ -31,18 +31,9 @@ _MOST_IGNORED_SHOWN = 60
 _LONGEST_VALUE = 40
 
 
-class _Rival(NamedTuple):
-    """One of the headers that name a column. They sort with the best first."""
-
-    is_misfit: bool
-    rank: int
-    position: int
-    match: Match
-
-
 def find_table(sheet: Sheet, name: str, findings: Findings) -> Table | None:
     """The named table in a sheet, below any title rows; None if its header will not do."""
-    required = required_columns(name)
+    required = [column for column in COLUMNS[name] if column.required]
     header_row = find_header(sheet, name, findings)
     if header_row is None:
         header_row = first_full_row(sheet)
@@ -71,29 +62,25 @@ def claim_columns(table: Table) -> None:
     """Give each field its column. The user's header wins, then its own name, then another."""
     findings = table.findings
     below = _row_of_units(table)
-    rivals: dict[InputColumn, list[_Rival]] = {}
+    rivals: dict[InputColumn, dict[int, Match]] = {}
     for position, text in enumerate(table.header):
         if not text:
             continue
         if match := match_column(table.sheet, table.name, text, findings):
-            has_answer = findings.header_answer("unit", table.name, [text]) is not None
-            rival = _Rival(
-                is_misfit=not match.fits and not has_answer,
-                rank=match.rank,
-                position=position,
-                match=match,
-            )
-            rivals.setdefault(match.column, []).append(rival)
+            if findings.header_answer("unit", table.name, [text]) is not None:
+                match = match._replace(fits=True)
+            rivals.setdefault(match.column, {})[position] = match
         elif "ignore" in (text, findings.header_answer("column", table.name, [text])):
             table.ignored.add(position)
-    for of_column in rivals.values():
-        best, *others = sorted(of_column)
-        if best.is_misfit and best.rank == WEAK_NAME:  # As "volume (m3)", it is something else.
+    for match_at in rivals.values():
+        best, *others = sorted(match_at, key=lambda i: (not match_at[i].fits, match_at[i].rank))
+        match = match_at[best]
+        if not match.fits and match.rank == WEAK_NAME:  # As "volume (m3)", it is something else.
             continue
-        claim(table, best.position, best.match, words(cell_at(below, best.position)))
+        claim(table, best, match, words(cell_at(below, best)))
         # Cities often have both an id and a name, and the links show which is meant.
-        if others and table.name != "cities" and not best.is_misfit:
-            _refuse_tie(table, best, others[0])
+        if others and table.name != "cities" and match.fits:
+            _refuse_tie(table, match, table.header[others[0]], match_at[others[0]])
 
 
 def missing_column(table: Table, column: InputColumn, other_way: str = "") -> str:
@@ -118,20 +105,17 @@ def _no_header(sheet: Sheet, name: str, first: int) -> str:
     return f"{fault}; name its columns, with ignore or one of {choices} for each FIELD, in {flag}"
 
 
-def _refuse_tie(table: Table, best: _Rival, second: _Rival) -> None:
-    """Refuse two headers that name one column equally well."""
-    field = best.match.column.name
-    chosen = table.header[best.position]
-    other = table.header[second.position]
+def _refuse_tie(table: Table, best: Match, other: str, second: Match) -> None:
+    """Refuse an ``other`` header that names a column as well as the one that is claimed."""
+    field = best.column.name
+    chosen_key = headers.key_of(table.header_of(field))
+    other_key = headers.key_of(other)
     # A column headed source may cite where the row comes from.
-    is_citation = headers.key_of(chosen) == "source" and headers.key_of(other).startswith(
-        ("from", "star", "orig")
-    )
-    if not is_citation and (second.is_misfit or second.rank != best.rank):
-        return
-    if is_citation:
+    if chosen_key == "source" and other_key.startswith(("from", "star", "orig")):
         advice = f"remove one, or choose as in {flag_text('column', other, field)}"
-    elif headers.key_of(chosen) == headers.key_of(other):
+    elif not second.fits or second.rank != best.rank:
+        return
+    elif chosen_key == other_key:
         advice = "remove or rename one"
     else:
         advice = f"remove one, or name the right one with {flag_text('column', 'HEADER', field)}"
@@ -283,10 +267,8 @@ def _unit_in_formats(table: Table, position: int, column: InputColumn) -> tuple[
         cells = [cell for row in table.rows for cell in row]
     shown = []
     for unit in dict.fromkeys(words(cell.unit) for cell in cells if isinstance(cell, Measured)):
-        if any(
-            units.looks_like_a_unit(word, after_per=False) and not units.is_money(word)
-            for word in unit
-        ):
+        measures = [word for word in unit if not units.is_money(word)]
+        if any(units.looks_like_a_unit(word, after_per=False) for word in measures):
             shown.append(unit)
     if len({_size(unit, column) for unit in shown}) > 1:
         raise AmbiguousUnit(f"its cells show both '{' '.join(shown[0])}' and other units")
@@ -304,9 +286,8 @@ def _size(
 def _unit_of_matrix(titles: Sequence[str], corner: str, column: InputColumn) -> tuple[str, ...]:
     quantity = _quantity_of(column)
     table = "shipments" if column is TONS else "links"
-    unit = headers.unit_in_titles(titles, table, quantity) or headers.unit_within_titles(
-        titles, quantity
-    )
+    unit = headers.unit_in_titles(titles, table, quantity)
+    unit = unit or headers.unit_within_titles(titles, quantity)
     if unit or column is not TONS:
         return unit
     # A corner such as "pallets" must be asked about, but one such as O/D is no unit.
@@ -411,9 +392,8 @@ def _doubt_about_use(table: Table, position: int, values: set[str]) -> str | Non
     if values & hazards.ONE_WAY or (subject in ("bidirectional", "two way") and values & NO):
         return "says that some rows are one direction, and is not read; give a column one_way"
     if table.has_header("investment") and (subject in hazards.BUILDING or values & hazards.UNBUILT):
-        cells = zip(
-            table.rows, table.cells("investment"), strict=True
-        )  # The others are to be built.
+        # The rows with an investment are to be built.
+        cells = zip(table.rows, table.cells("investment"), strict=True)
         values = _values((row for row, price in cells if not price.strip("0. ")), position)
     states = hazards.OUT_OF_USE | (set() if table.name == "shipments" else hazards.UNBUILT)
     some_are_off = subject in hazards.IN_USE and (len(values) > 1 or values & NO)

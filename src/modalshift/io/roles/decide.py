@@ -210,7 +210,7 @@ def _propose_points_as_cities(survey: Survey) -> None:
         sheet = candidate.content
         if not isinstance(sheet, Sheet) or not sheet.has_points:
             continue
-        if _names_any(sheet, _cells_of_links(survey)) and fits(sheet, "cities", survey.findings):
+        if _links_name_any(sheet, survey) and fits(sheet, "cities", survey.findings):
             evidence = "its features are points that the links name"
             survey.propose(Proposal(candidate, "cities", Priority.CONTENTS, evidence))
             return
@@ -227,32 +227,23 @@ def _possible_links(survey: Survey) -> dict[Candidate, LinkSigns]:
         if signs is None:
             continue
         # In a table that is called rail or network, a column of tons is a count of traffic.
-        is_called_links = headers.has_mode_word(candidate.name) or headers.has_links_word(
-            candidate.name
-        )
+        name = candidate.name
+        is_called_links = headers.has_mode_word(name) or headers.has_links_word(name)
         if is_called_links and signs.objection and signs.objection.is_weak:
             signs = signs._replace(objection=None)
         signs_of[candidate] = signs
     return signs_of
 
 
-def _cells_of_links(survey: Survey) -> set[str]:
-    """The first cells of each table of links, among which are the names of some cities."""
+def _links_name_any(points: Sheet, survey: Survey) -> bool:
+    """Whether an attribute of some point is among the first cells of a table of links."""
     cells: set[str] = set()
     for proposal in survey.proposals_for("links"):
-        sheet = proposal.candidate.content
-        if isinstance(sheet, Sheet):
+        if isinstance(sheet := proposal.candidate.content, Sheet):
             for row in sheet.rows[1:SAMPLE_ROWS]:
                 cells.update(map(name_key, row[:SAMPLE_COLUMNS]))
-    return cells - {""}
-
-
-def _names_any(points: Sheet, names: set[str]) -> bool:
-    """Whether an attribute of some point is one of these names."""
-    for _x, _y, *attributes in points.rows[1:]:
-        if not names.isdisjoint(map(name_key, attributes)):
-            return True
-    return False
+    attributes = (cell for _x, _y, *others in points.rows[1:] for cell in others)
+    return not (cells - {""}).isdisjoint(map(name_key, attributes))
 
 
 def _as_links(candidate: Candidate, signs: LinkSigns) -> Proposal:
@@ -414,12 +405,9 @@ def _question_about(candidate: Candidate, role: str, survey: Survey) -> str:
     rival = min(rivals, key=lambda each: each.priority)
     if _is_hidden(rival.candidate) and not _is_hidden(candidate):
         return f"may replace the hidden {rival.candidate.label}; rename that, or add {ignore}"
-    is_twin = any(
-        headers.key_of(each.candidate.name) == headers.key_of(candidate.name) for each in rivals
-    )
-    file_has_links = any(
-        headers.table_named(each.name) == "links" for each in candidate.file.sources
-    )
+    rival_keys = {headers.key_of(each.candidate.name) for each in rivals}
+    is_twin = headers.key_of(candidate.name) in rival_keys
+    file_has_links = "links" in {headers.table_named(each.name) for each in candidate.file.sources}
     is_twin &= candidate.is_main or file_has_links
     is_named_so = any(headers.table_named(word) == table for word in names)
     is_named_so |= table == "links" and candidate.is_main and headers.has_mode_word(candidate.name)
@@ -439,7 +427,8 @@ def _explain(candidate: Candidate, survey: Survey) -> _Unread | None:
     """Why a table without a role is not read; None if it holds no data."""
     label = candidate.label
     any_role = f"to read it, add {candidate.flag('ROLE')}"
-    if headers.table_named(candidate.name) == "about":
+    named_table = headers.table_named(candidate.name)
+    if named_table == "about":
         return None
     sheet = candidate.content_as("links")
     if isinstance(sheet, InputError):
@@ -449,9 +438,7 @@ def _explain(candidate: Candidate, survey: Survey) -> _Unread | None:
     if candidate.file.kind is FileKind.UNKNOWN:
         return _Unread(label, "its ending is no table's", any_role)
 
-    is_named = headers.table_named(candidate.name) or headers.mode_named(
-        candidate.name, survey.modes
-    )
+    is_named = named_table or headers.mode_named(candidate.name, survey.modes)
     reason = "the network is in other tables" if is_named else _NO_TABLES_NAME
     sign = likely_table(sheet, survey.modes, survey.findings.muted())
     if sign is None:

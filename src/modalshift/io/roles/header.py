@@ -209,11 +209,9 @@ def with_ends_apart(sheet: Sheet, table: str, findings: Findings) -> Sheet:
             start, end = map(shortened, parts)
             example = f"'{shortened(cell.strip())}' is from {start} to {end}"
         rows.append(_replaced(row, position, parts))
+    spellings = (headers.key_of(header), headers.key_of(table + header))
     for key, field in findings.reading.column.items():
-        if field == BOTH_ENDS.name and headers.key_of(key) in (
-            headers.key_of(header),
-            headers.key_of(table + header),
-        ):
+        if field == BOTH_ENDS.name and headers.key_of(key) in spellings:
             findings.answered.add(("column", key))
     return replace(
         sheet,

@@ -16,7 +16,7 @@ from modalshift.io.roles.header import columns_named, find_header, header_column
 from modalshift.io.roles.table import TOTALS
 from modalshift.io.vocabulary import headers, units
 from modalshift.io.vocabulary.headers import LONGEST_HEADER, LONGEST_TITLE
-from modalshift.io.vocabulary.schema import ENDS, TABLES, required_columns
+from modalshift.io.vocabulary.schema import ENDS, TABLES, required_fields
 from modalshift.io.vocabulary.units import Quantity, word_set, words
 from modalshift.model import InputError
 from modalshift.model.names import name_key
@@ -348,7 +348,9 @@ def likely_table(sheet: Sheet, modes: Sequence[str], findings: Findings) -> Sign
         return Sign("shipments", "it is a matrix of tons")
     for table in ("shipments", "terminals", "scenarios", "cities"):
         named = header_columns(sheet, table, findings)
-        needed = _required(table) | ({"latitude", "longitude"} if table == "cities" else set())
+        needed = required_fields(table) | (
+            {"latitude", "longitude"} if table == "cities" else set()
+        )
         # Many other tables have two such headers as name and cost.
         if named.keys() >= needed and (len(named) > 2 or headers.OWN_NAME in named.values()):
             return Sign(table, f"its headers name {', '.join(named)}")
@@ -361,7 +363,7 @@ def fits(sheet: Sheet | InputError, table: str, findings: Findings) -> bool:
         return False
     if matrix_shape(sheet, table, findings):
         return True
-    return header_columns(sheet, table, findings).keys() >= _required(table)
+    return header_columns(sheet, table, findings).keys() >= required_fields(table)
 
 
 def matrix_subject(titles: Sequence[str]) -> str | None:
@@ -467,7 +469,3 @@ def _is_saved_output(sheet: Sheet) -> bool:
         "distance_km" in header and "leg" not in header
     )
     return not has_figures_of_links and any(header >= saved for saved in _SAVED_HEADERS)
-
-
-def _required(table: str) -> set[str]:
-    return {column.name for column in required_columns(table)}

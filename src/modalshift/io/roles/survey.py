@@ -179,16 +179,8 @@ class Survey:
         if file not in self.opened:
             main = _main_source(file, self.modes, self.findings)
             has_namesake = self._name_counts[file.name.casefold()] > 1
-            self.opened[file] = [
-                Candidate(
-                    file=file,
-                    source=source,
-                    findings=self.findings,
-                    is_main=source is main,
-                    has_namesake=has_namesake,
-                )
-                for source in file.sources
-            ]
+            of_file = partial(Candidate, file, findings=self.findings, has_namesake=has_namesake)
+            self.opened[file] = [of_file(each, is_main=each is main) for each in file.sources]
         return self.opened[file]
 
     def propose(self, proposal: Proposal) -> None:
@@ -368,9 +360,8 @@ def _sources_with_data(file: DataFile) -> list[Source]:
 
 def _is_telling(name: str, modes: Sequence[str]) -> bool:
     """Whether a name says what its table is."""
-    return bool(
-        headers.table_named(name) or headers.table_suggested(name) or _is_a_mode(name, modes)
-    )
+    table = headers.table_named(name) or headers.table_suggested(name)
+    return table is not None or _is_a_mode(name, modes)
 
 
 def _is_a_mode(name: str, modes: Sequence[str]) -> bool:

@@ -359,13 +359,9 @@ class _MatrixEntries(Table):
         """A transfer that is listed once holds both ways, which a full matrix may not mean."""
         pairs = [(name_key(row[_SIDE]), name_key(row[_TOP])) for row in self.rows]
         listed = set(pairs)
-        single_rows = []
-        has_both_ways = False
-        for row, (before, after) in enumerate(pairs):
-            if (after, before) not in listed:
-                single_rows.append(row)
-            elif before != after:
-                has_both_ways = True
+        ways_back = [(after, before) for before, after in pairs]
+        single_rows = [row for row, pair in enumerate(ways_back) if pair not in listed]
+        has_both_ways = any(before != after for before, after in listed.intersection(ways_back))
         if single_rows and has_both_ways:
             fault = "has no entry for the way back, and a transfer cannot be one-way; enter one"
             self.findings.fault(self.place(single_rows[0]), fault)

@@ -231,10 +231,8 @@ def _match_spelling(header: str, spelling: _Spelling) -> Match | None:
         # "Cost ($)" is the price of a whole load, and not of a ton.
         return Match(column, spelling.rank, ("money",), fits=False)
     if not unit or _is_unit_of_column(unit, column):
-        if (
-            len(before) == 1 and len(before[0]) > 1 and units.is_everyday_word(before[0])
-        ):  # As in min_time.
-            unit = (units.PERHAPS, *unit)
+        if len(before) == 1 and len(before[0]) > 1 and units.is_everyday_word(before[0]):
+            unit = (units.PERHAPS, *unit)  # As in min_time.
         return Match(column, spelling.rank, unit)
     if not before and (is_unit_in_brackets or any(map(units.names_a_unit, unit))):
         return Match(column, spelling.rank, unit, fits=False)
@@ -317,12 +315,8 @@ def _spellings(table: str) -> list[_Spelling]:
 def unit_in_header(header: str, quantity: Quantity) -> tuple[str, ...]:
     """All the words of a header that look like a unit or a scale, wherever they stand."""
     for before, word in itertools.pairwise(words(header)):
-        if (
-            quantity.per
-            and before == "per"
-            and not units.is_unit_word(word)
-            and word not in _PER_LINK
-        ):
+        is_per_thing = before == "per" and not units.is_unit_word(word) and word not in _PER_LINK
+        if quantity.per and is_per_thing:
             return before, word  # It is the price of something that has no known size.
     phrase, *after_bracket = re.split(r"[(\[（]", units.with_capitals_apart(header), maxsplit=1)
     in_phrase = _unit_in_phrase(words(phrase), quantity)
@@ -331,9 +325,8 @@ def unit_in_header(header: str, quantity: Quantity) -> tuple[str, ...]:
         return in_phrase
     # A whole unit in brackets needs only a scale from outside, as in "thousands (t)".
     if units.is_unit_of(units.without_period(in_bracket), quantity):
-        in_phrase = tuple(
-            word for word in in_phrase if units.is_scale(word) and word not in in_bracket
-        )
+        scales = filter(units.is_scale, in_phrase)
+        in_phrase = tuple(word for word in scales if word not in in_bracket)
     return (*in_phrase, *in_bracket)
 
 
@@ -356,11 +349,8 @@ def unit_in_titles(titles: Sequence[str], table: str, quantity: Quantity) -> tup
             named = _quantities_named(clause, table)
             if quantity in named and units.read_unit(unit, quantity):
                 return unit
-            if (
-                not (general or named)
-                and quantity.top != "money"
-                and units.read_unit(unit, quantity)
-            ):
+            may_be_general = not (general or named) and quantity.top != "money"
+            if may_be_general and units.read_unit(unit, quantity):
                 general = unit
     return general
 
@@ -381,9 +371,8 @@ def refuse_stray_scale(titles: Sequence[str], unit: Sequence[str]) -> None:
         return
     for title in titles:
         for clause in _clauses(title):
-            scales = [
-                word for word in clause if units.is_scale(word) and not units.is_everyday_word(word)
-            ]
+            telling_words = itertools.filterfalse(units.is_everyday_word, clause)
+            scales = list(filter(units.is_scale, telling_words))
             if not scales:
                 continue
             is_about_money = any(map(units.is_money, clause)) or scales[0].startswith("cent")
@@ -431,13 +420,10 @@ def _unit_words(phrase: Sequence[str], ending: int) -> tuple[str, ...]:
         if word == "per":
             after_per = True
         elif units.looks_like_a_unit(word, after_per):
+            is_clear = not units.is_everyday_word(word) or position >= ending
             if after_per:
                 picked += ["per", word]
-            elif (
-                not units.is_everyday_word(word)
-                or position >= ending
-                or _is_paired(phrase, position)
-            ):
+            elif is_clear or _is_paired(phrase, position):
                 picked.append(word)
             after_per = False
         elif word == "metric":

@@ -222,11 +222,7 @@ COLUMNS: dict[str, tuple[InputColumn, ...]] = {
         ),
         _VEHICLE_SIZE,
         InputColumn("vehicle_cost", aliases=_VEHICLE_COST, quantity=units.MONEY),
-        InputColumn(
-            "vehicle_co2_kg",
-            aliases=_of_a_vehicle(_EMISSION),
-            quantity=units.VEHICLE_CO2,
-        ),
+        InputColumn("vehicle_co2_kg", aliases=_of_a_vehicle(_EMISSION), quantity=units.VEHICLE_CO2),
     ),
     "transfers": (
         InputColumn(
@@ -369,9 +365,9 @@ USUAL_NAMES = {
 TABLES = ("modes", "links", "transfers", "terminals", "scenarios", "shipments", "cities")
 
 
-def required_columns(table: str) -> list[InputColumn]:
-    """The columns that a table must have."""
-    return [column for column in COLUMNS[table] if column.required]
+def required_fields(table: str) -> set[str]:
+    """The names of the columns that a table must have."""
+    return {column.name for column in COLUMNS[table] if column.required}
 
 
 def column_of(table: str, field: str) -> InputColumn | None:

@@ -144,9 +144,9 @@ class Quantity(NamedTuple):
     """
 
     top: str
-    per: tuple[str, ...]
     model_unit: str
     examples: str
+    per: tuple[str, ...] = ()
 
     def model_unit_with(self, load: str) -> str:
         """`model_unit`, with TEU in place of tons if that is the unit of ``load``."""
@@ -155,13 +155,11 @@ class Quantity(NamedTuple):
         return self.model_unit
 
 
-LENGTH = Quantity(top="length", per=(), model_unit="km", examples="km, m or mi")
-TIME = Quantity(top="time", per=(), model_unit="hours", examples="h, min or d")
-LOAD = Quantity(
-    top="load", per=(), model_unit="tons", examples="t, kg, 'thousand t', TEU or '0.8 t'"
-)
+LENGTH = Quantity(top="length", model_unit="km", examples="km, m or mi")
+TIME = Quantity(top="time", model_unit="hours", examples="h, min or d")
+LOAD = Quantity(top="load", model_unit="tons", examples="t, kg, 'thousand t', TEU or '0.8 t'")
 SPEED = Quantity(top="length", per=("time",), model_unit="km/h", examples="km/h or mph")
-MONEY = Quantity(top="money", per=(), model_unit="money", examples="money or thousands")
+MONEY = Quantity(top="money", model_unit="money", examples="money or thousands")
 COST = Quantity(
     top="money", per=("load",), model_unit="money per ton", examples="'per t' or 'per kg'"
 )
@@ -175,7 +173,7 @@ COST_RATE = Quantity(
 CO2_RATE = Quantity(
     top="co2", per=("load", "length"), model_unit="kg per ton and km", examples="kg/tkm or g/tkm"
 )
-VEHICLE_CO2 = Quantity(top="co2", per=(), model_unit="kg", examples="kg or t")
+VEHICLE_CO2 = Quantity(top="co2", model_unit="kg", examples="kg or t")
 VEHICLE_COST_RATE = Quantity(
     top="money", per=("length",), model_unit="money per km", examples="'per km' or 'per mile'"
 )
