@@ -7,9 +7,8 @@ import pytest
 
 from modalshift import InputError, InputNotice, load
 from modalshift.io.findings import Findings
-from modalshift.io.load import files_read, read_network
+from modalshift.io.load import files_read, read_network, remembered_policy
 from modalshift.io.reading import Reading, flag_text
-from modalshift.io.roles.edits import remembered_policy
 from modalshift.io.settings_file import remembered, settings_path, settings_text
 from tests.files import faults, read, save_workbook, sheets, write
 

@@ -24,8 +24,7 @@ from hydra.plugins.search_path_plugin import SearchPathPlugin
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from modalshift.io.load import load_as_given
-from modalshift.io.roles.edits import remembered_policy
+from modalshift.io.load import load_as_given, remembered_policy
 from modalshift.model import InputError
 from modalshift.model.errors import unknown
 from modalshift.replication.paper import paper_problem

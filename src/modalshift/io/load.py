@@ -16,6 +16,7 @@ from modalshift.io.findings import Findings, unreadable
 from modalshift.io.problem.assemble import read_problem
 from modalshift.io.reading import MODE_ROLE, Pairs, Reading
 from modalshift.io.roles.decide import decide_roles
+from modalshift.io.roles.edits import edited_policy
 from modalshift.io.roles.signs import likely_table
 from modalshift.io.roles.survey import is_a_report
 from modalshift.io.settings_file import SETTINGS, remembered, settings_path
@@ -150,6 +151,14 @@ def read_network(
             return read_problem(str(path), network_files(path, findings), findings, policy)
     except OSError as error:
         raise InputError(f"{path}: {unreadable(error)}") from None
+
+
+def remembered_policy(network: Path) -> dict[str, Any]:
+    """The fields of the policy that a network's settings file sets. `load` reports any fault."""
+    findings = Findings(remembered(network, Findings()))
+    policy = edited_policy(Policy(), findings)
+    named = {key.partition(".")[2] for _, key in findings.answered}
+    return {name: value for name, value in vars(policy).items() if name in named}
 
 
 def files_read(folder: Path, findings: Findings) -> list[Path]:

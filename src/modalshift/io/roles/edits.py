@@ -10,14 +10,12 @@ import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from modalshift.io.cells.cell import Exact, time_text
 from modalshift.io.cells.sheet import Sheet
 from modalshift.io.findings import Findings
 from modalshift.io.roles.table import Claim, Edit, Table, read_cell
-from modalshift.io.settings_file import remembered
 from modalshift.io.vocabulary.headers import key_of, match_header, table_named
 from modalshift.io.vocabulary.schema import COLUMN_NAMED, COLUMNS, TRANSFER_COST, InputColumn
 from modalshift.model import InputError, Policy
@@ -449,14 +447,6 @@ def edited_policy(policy: Policy, findings: Findings) -> Policy:
             changes = {name: _policy_value(name, text, getattr(policy, name))}
             policy = replace(policy, **changes)  # type: ignore[arg-type]
     return policy
-
-
-def remembered_policy(network: Path) -> dict[str, Any]:
-    """The fields of the policy that a network's settings file sets. `load` reports any fault."""
-    findings = Findings(remembered(network, Findings()))
-    policy = edited_policy(Policy(), findings)
-    named = {key.partition(".")[2] for _, key in findings.answered}
-    return {name: value for name, value in vars(policy).items() if name in named}
 
 
 def _policy_value(name: str, text: str, old: float | None) -> float | str | None:
