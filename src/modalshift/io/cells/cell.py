@@ -38,6 +38,7 @@ _CURRENCY = "$€£¥"
 #: A cell is judged to be a figure, and is quoted as none, by its first so many characters.
 _LONGEST_FIGURE = 40
 _LONGEST_NAME = 200
+#: What people write in a cell for yes, and for no.
 YES = {"yes", "y", "true", "t", "1", "x", "✓", "on", "ja", "oui", "si", "sí", "wahr", "vrai", "是"}
 NO = {"no", "n", "false", "f", "0", "-", "off", "nein", "non", "falsch", "faux", "否"}
 #: A workbook stores a duration as a date, which counts from the start of one of two calendars.

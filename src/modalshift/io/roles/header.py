@@ -12,7 +12,7 @@ from modalshift.io.limits import HEADER_SEARCH_ROWS, SAMPLE_COLUMNS, SAMPLE_ROWS
 from modalshift.io.reading import flag_text
 from modalshift.io.vocabulary import headers
 from modalshift.io.vocabulary.headers import ASKED, LONGEST_HEADER, WEAK_NAME, Match
-from modalshift.io.vocabulary.schema import BOTH_ENDS, ENDS, column_of
+from modalshift.io.vocabulary.schema import BOTH_ENDS, ENDS, column_of, names_in
 from modalshift.model import InputError
 from modalshift.model.errors import unknown
 from modalshift.model.names import name_key, split_cells, tidy
@@ -33,8 +33,8 @@ _SEPARATORS = (
     r"\s*[/,_]\s*",
 )
 #: Under these headers a pair is two ends. Under a usual one, such as Route, it may be a code.
-_CLEAR_HEADERS = {headers.key_of(name) for name in (BOTH_ENDS.name, *BOTH_ENDS.aliases)}
-_USUAL_HEADERS = {headers.key_of(name) for name in BOTH_ENDS.weak_aliases}
+_CLEAR_HEADERS = {headers.key_of(name) for name in (BOTH_ENDS.name, *names_in(BOTH_ENDS.aliases))}
+_USUAL_HEADERS = {headers.key_of(name) for name in names_in(BOTH_ENDS.weak_aliases)}
 #: Two names and a separator are never longer.
 _LONGEST_PAIR = 500
 

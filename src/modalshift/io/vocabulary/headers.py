@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from modalshift.io.vocabulary import units
-from modalshift.io.vocabulary.schema import COLUMNS, TABLE_NAMES, USUAL_NAMES, InputColumn
+from modalshift.io.vocabulary.schema import COLUMNS, TABLE_NAMES, USUAL_NAMES, InputColumn, names_in
 from modalshift.io.vocabulary.units import AmbiguousUnit, Quantity, words
 
 #: The ranks of a header as a name for its column. The lowest wins. A header is ``ASKED`` if the
@@ -162,7 +162,7 @@ def near_miss(header: str, columns: Iterable[InputColumn]) -> InputColumn | None
     with_unit = "".join(words(header))
     without_unit = "".join(word for word in words(header) if not units.is_unit_word(word))
     for column in columns:
-        for name in map(key_of, (column.name, *column.aliases)):
+        for name in map(key_of, (column.name, *names_in(column.aliases))):
             for typed in (with_unit, without_unit):
                 if typed != name and _is_within(typed, name, _slips_allowed(name)):
                     return column
@@ -300,11 +300,11 @@ def _spellings(table: str) -> list[_Spelling]:
     """Every name of every column, longest first, so that ``from mode`` wins over ``from``."""
     spellings = []
     for column in COLUMNS[table]:
-        for name in (*column.aliases, column.name):
+        for name in (*names_in(column.aliases), column.name):
             spellings.append(_Spelling(words(name), column, OTHER_NAME))
-        for name in column.aliases_with_unit:
+        for name in names_in(column.aliases_with_unit):
             spellings.append(_Spelling(words(name), column, OTHER_NAME, needs_unit=True))
-        for name in column.weak_aliases:
+        for name in names_in(column.weak_aliases):
             spellings.append(_Spelling(words(name), column, WEAK_NAME))
     return sorted(spellings, key=lambda spelling: (-len(spelling.words), spelling.rank))
 

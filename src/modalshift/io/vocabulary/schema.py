@@ -8,7 +8,7 @@ from modalshift.io.vocabulary.units import Quantity
 
 @dataclass(frozen=True, eq=False)
 class InputColumn:
-    """One column of an input table.
+    """One column of an input table. Its aliases stand in texts, with a bar between each two.
 
     Attributes
     ----------
@@ -32,9 +32,9 @@ class InputColumn:
 
     name: str
     _: KW_ONLY
-    aliases: tuple[str, ...] = ()
-    weak_aliases: tuple[str, ...] = ()
-    aliases_with_unit: tuple[str, ...] = ()
+    aliases: str = ""
+    weak_aliases: str = ""
+    aliases_with_unit: str = ""
     quantity: Quantity | None = None
     required: bool = False
     unless: str = ""
@@ -53,76 +53,70 @@ class InputColumn:
         return self.quantity is not None or self.is_figure
 
 
-def _names(text: str) -> tuple[str, ...]:
+def names_in(text: str) -> list[str]:
     """The names in a text that has a bar between each two."""
-    return tuple(text.split("|"))
+    return text.split("|") if text else []
 
 
-def _place_names(prefixes: str) -> tuple[str, ...]:
+def _with_places(prefixes: str) -> str:
     """Each prefix before each word for a place, as in ``origin port``."""
-    return tuple(f"{prefix} {place}" for prefix in _names(prefixes) for place in _PLACES)
+    return "|".join(f"{prefix} {place}" for prefix in names_in(prefixes) for place in _PLACES)
 
 
-def _of_a_vehicle(names: tuple[str, ...]) -> tuple[str, ...]:
+def _of_a_vehicle(names: str) -> str:
     """Some names after the word vehicle. A header such as ``cost per train`` is read that way."""
-    return tuple(f"vehicle {name}" for name in names)
+    return "|".join(f"vehicle {name}" for name in names_in(names))
 
 
 def _time_column(name: str, aliases: str = "", weak_aliases: str = "") -> InputColumn:
     return InputColumn(
-        name,
-        aliases=_names(aliases) if aliases else (),
-        weak_aliases=_names(weak_aliases) if weak_aliases else (),
-        quantity=units.TIME,
-        is_time=True,
+        name, aliases=aliases, weak_aliases=weak_aliases, quantity=units.TIME, is_time=True
     )
 
 
-_COST = _names(
+_COST = (
     "cost|unit cost|price|rate|freight rate|tariff|transport cost|unit transport cost|"
     "成本|运价|费用|运费|单价|运输成本|运输费用|单位成本|单位运价|单位运输成本|单位运输费用"
 )
-_COST_PER_TON = _COST + _names("transfer cost|转运成本|转运费用|中转费用")
-_EMISSION = _names(
+_COST_PER_TON = f"{_COST}|transfer cost|转运成本|转运费用|中转费用"
+_EMISSION = (
     "co2|co2e|emission|emissions|emission factor|co2 emission|co2 emissions|co2 factor|carbon|"
     "carbon emission|carbon emissions|unit carbon emission factor|"
     "碳排放|碳排放量|排放因子|排放系数|碳排放因子|碳排放系数|单位碳排放|单位碳排放量|转运碳排放"
 )
-_SPEED = _names("speed|average speed|avg speed|transport speed|velocity|速度|平均速度|运输速度")
-_START = _names(
+_SPEED = "speed|average speed|avg speed|transport speed|velocity|速度|平均速度|运输速度"
+_START = (
     "from|origin|source|start|from city|origin city|from node|起点|出发地|始发地|起点城市|出发城市"
 )
-_END = _names(
+_END = (
     "to|destination|dest|target|end|to city|destination city|to node|"
     "终点|目的地|到达地|终点城市|到达城市"
 )
-_PLACES = _names(
+_PLACES = names_in(
     "node|id|node id|city|town|name|port|zone|zone id|terminal|location|station|point|code"
 )
-_WEAK_START = _names("u|o|i|a|tail|src|orig|ship from|pickup|node 1|node1|node a|von")
-_WEAK_START += _place_names("from|origin|orig|source|start|init|o|departure|loading|pickup")
-_WEAK_END = _names("v|d|j|b|head|dst|sink|ship to|delivery|node 2|node2|node b|nach")
-_WEAK_END += _place_names(
+_WEAK_START = "u|o|i|a|tail|src|orig|ship from|pickup|node 1|node1|node a|von|"
+_WEAK_START += _with_places("from|origin|orig|source|start|init|o|departure|loading|pickup")
+_WEAK_END = "v|d|j|b|head|dst|sink|ship to|delivery|node 2|node2|node b|nach|"
+_WEAK_END += _with_places(
     "to|destination|dest|target|end|term|d|arrival|discharge|unloading|delivery"
 )
-_CITY = _names("city|node|place|location|terminal|city name|城市|节点")
-_MODE = _names("mode|transport mode|mode transport|transportation mode|modality|运输方式|方式")
-_WEAK_MODE = _names(
-    "travel mode|shipping mode|ship mode|freight mode|mode name|transport type|transport"
-)
+_CITY = "city|node|place|location|terminal|city name|城市|节点"
+_MODE = "mode|transport mode|mode transport|transportation mode|modality|运输方式|方式"
+_WEAK_MODE = "travel mode|shipping mode|ship mode|freight mode|mode name|transport type|transport"
 
 FROM = InputColumn("from", aliases=_START, weak_aliases=_WEAK_START, required=True)
 TO = InputColumn("to", aliases=_END, weak_aliases=_WEAK_END, required=True)
 DISTANCE = InputColumn(
     "distance_km",
-    aliases=_names("distance|dist|length|距离|运输距离"),
+    aliases="distance|dist|length|距离|运输距离",
     quantity=units.LENGTH,
     by_unit=True,
 )
 TONS = InputColumn(
     "tons",
-    aliases=_names("tonnage|weight|quantity|demand|load|重量|货量|运量|货运量|吨数"),
-    weak_aliases=_names("flow|trips|qty|mass|gross weight|volume"),
+    aliases="tonnage|weight|quantity|demand|load|重量|货量|运量|货运量|吨数",
+    weak_aliases="flow|trips|qty|mass|gross weight|volume",
     quantity=units.LOAD,
     required=True,
     by_unit=True,
@@ -131,50 +125,42 @@ TRANSFER_COST = InputColumn("cost_per_t", aliases=_COST_PER_TON, quantity=units.
 #: Both ends in one cell, as in A-B. Such a column is split in two before any is read.
 BOTH_ENDS = InputColumn(
     "ends",
-    aliases=_names("from to|origin destination|od|o d|od pair"),
-    weak_aliases=_names(
-        "lane|route|link|arc|edge|leg|pair|city pair|section|segment|relation|corridor|"
-        "connection|transfer|路段|线路"
-    ),
+    aliases="from to|origin destination|od|o d|od pair",
+    weak_aliases="lane|route|link|arc|edge|leg|pair|city pair|section|segment|relation|corridor|"
+    "connection|transfer|路段|线路",
 )
 _DURATION = InputColumn(
     "time_h",
-    aliases=_names(
-        "time|duration|travel time|transit time|transfer time|时间|运输时间|转运时间|中转时间"
-    ),
+    aliases="time|duration|travel time|transit time|transfer time|时间|运输时间|转运时间|中转时间",
     quantity=units.TIME,
     by_unit=True,
 )
 _CO2_PER_TON = InputColumn("co2_kg_per_t", aliases=_EMISSION, quantity=units.CO2)
-_CAPACITY = _names("capacity|cap|max load|容量|运力|运输能力")
+_CAPACITY = "capacity|cap|max load|容量|运力|运输能力"
 _COMMODITY = InputColumn(
     "commodity",
-    aliases=_names(
-        "commodity type|commodity group|cargo|cargo type|goods|goods type|product|product group|"
-        "货类|货种|品类"
-    ),
+    aliases="commodity type|commodity group|cargo|cargo type|goods|goods type|product|"
+    "product group|货类|货种|品类",
 )
-_VEHICLE_COST = _of_a_vehicle(_names("cost|fixed cost|operating cost|price|rate|tariff|运价|成本"))
+_VEHICLE_COST = _of_a_vehicle("cost|fixed cost|operating cost|price|rate|tariff|运价|成本")
 _VEHICLE_SIZE = InputColumn(
     "vehicle_t",
-    aliases=_names(
-        "payload|vehicle capacity|vehicle size|vehicle payload|truck capacity|truck payload|"
-        "train capacity|vessel capacity|barge capacity|vehicle load|载重|载重量|额定载重|"
-        "车辆容量|车辆载重"
-    ),
-    aliases_with_unit=("vehicle",),
+    aliases="payload|vehicle capacity|vehicle size|vehicle payload|truck capacity|truck payload|"
+    "train capacity|vessel capacity|barge capacity|vehicle load|载重|载重量|额定载重|"
+    "车辆容量|车辆载重",
+    aliases_with_unit="vehicle",
     quantity=units.LOAD,
 )
 _CITY_OF_ROW = InputColumn(
     "city",
-    aliases=(*_CITY, "name"),
-    weak_aliases=_names("id|node id|city id|osmid|fid|node name|port|station|zone"),
+    aliases=f"{_CITY}|name",
+    weak_aliases="id|node id|city id|osmid|fid|node name|port|station|zone",
     required=True,
 )
 
 COLUMNS: dict[str, tuple[InputColumn, ...]] = {
     "modes": (
-        InputColumn("mode", aliases=(*_MODE, "name"), weak_aliases=_WEAK_MODE, required=True),
+        InputColumn("mode", aliases=f"{_MODE}|name", weak_aliases=_WEAK_MODE, required=True),
         InputColumn("cost_per_tkm", aliases=_COST, quantity=units.COST_RATE),
         InputColumn("co2_kg_per_tkm", aliases=_EMISSION, quantity=units.CO2_RATE),
         InputColumn("speed_kmh", aliases=_SPEED, quantity=units.SPEED, by_unit=True),
@@ -197,7 +183,7 @@ COLUMNS: dict[str, tuple[InputColumn, ...]] = {
         InputColumn("mode", aliases=_MODE, weak_aliases=_WEAK_MODE),
         DISTANCE,
         InputColumn("capacity_t", aliases=_CAPACITY, quantity=units.LOAD),
-        InputColumn("one_way", aliases=_names("oneway|directed|单向")),
+        InputColumn("one_way", aliases="oneway|directed|单向"),
         InputColumn("cost_per_t", aliases=_COST_PER_TON, quantity=units.COST),
         _DURATION,
         _CO2_PER_TON,
@@ -212,12 +198,12 @@ COLUMNS: dict[str, tuple[InputColumn, ...]] = {
         _time_column(
             "arrive_h", aliases="arrives|arrive at|arrival time", weak_aliases="arrival|arrive"
         ),
-        InputColumn("every_h", aliases=_names("every|headway|repeat every"), quantity=units.TIME),
-        InputColumn("days", aliases=_names("days operation|operating days|weekdays")),
-        InputColumn("service", aliases=_names("service id|service name")),
+        InputColumn("every_h", aliases="every|headway|repeat every", quantity=units.TIME),
+        InputColumn("days", aliases="days operation|operating days|weekdays"),
+        InputColumn("service", aliases="service id|service name"),
         InputColumn(
             "investment",
-            aliases=_names("investment cost|capex|construction cost|build cost|投资|投资额"),
+            aliases="investment cost|capex|construction cost|build cost|投资|投资额",
             quantity=units.MONEY,
         ),
         _VEHICLE_SIZE,
@@ -225,16 +211,14 @@ COLUMNS: dict[str, tuple[InputColumn, ...]] = {
         InputColumn("vehicle_co2_kg", aliases=_of_a_vehicle(_EMISSION), quantity=units.VEHICLE_CO2),
     ),
     "transfers": (
-        InputColumn(
-            "from_mode", aliases=_names("from|mode from|mode 1|mode a|原方式"), required=True
-        ),
-        InputColumn("to_mode", aliases=_names("to|mode to|mode 2|mode b|新方式"), required=True),
+        InputColumn("from_mode", aliases="from|mode from|mode 1|mode a|原方式", required=True),
+        InputColumn("to_mode", aliases="to|mode to|mode 2|mode b|新方式", required=True),
         TRANSFER_COST,
         _DURATION,
         _CO2_PER_TON,
         InputColumn(
             "time_h_per_t",
-            aliases=_names("time|handling time"),
+            aliases="time|handling time",
             aliases_with_unit=_DURATION.aliases,
             quantity=units.HANDLING,
         ),
@@ -244,20 +228,20 @@ COLUMNS: dict[str, tuple[InputColumn, ...]] = {
         _CITY_OF_ROW,
         InputColumn(
             "investment",
-            aliases=_names("investment cost|fixed cost|cost|capex|投资|投资成本|投资额"),
+            aliases="investment cost|fixed cost|cost|capex|投资|投资成本|投资额",
             quantity=units.MONEY,
             required=True,
             unless="capacity_t",
         ),
-        InputColumn("existing", aliases=_names("existing transfers|已有")),
+        InputColumn("existing", aliases="existing transfers|已有"),
         InputColumn(
             "capacity_t",
-            aliases=_CAPACITY + _names("handling capacity|throughput|max throughput|吞吐能力"),
+            aliases=f"{_CAPACITY}|handling capacity|throughput|max throughput|吞吐能力",
             quantity=units.LOAD,
         ),
     ),
     "shipments": (
-        InputColumn("id", aliases=_names("shipment|shipment id|order|order id|name|编号")),
+        InputColumn("id", aliases="shipment|shipment id|order|order id|name|编号"),
         InputColumn("origin", aliases=_START, weak_aliases=_WEAK_START, required=True),
         InputColumn("destination", aliases=_END, weak_aliases=_WEAK_END, required=True),
         TONS,
@@ -271,53 +255,49 @@ COLUMNS: dict[str, tuple[InputColumn, ...]] = {
             "最晚|最晚时间|最晚到达|最晚到达时间|最迟到达时间|截止时间",
         ),
         _time_column("release_h", aliases="release|release time|release date|ready|ready time"),
-        InputColumn("early_cost", aliases=_names("early cost"), quantity=units.HOURLY_COST),
-        InputColumn("late_cost", aliases=_names("late cost"), quantity=units.HOURLY_COST),
+        InputColumn("early_cost", aliases="early cost", quantity=units.HOURLY_COST),
+        InputColumn("late_cost", aliases="late cost", quantity=units.HOURLY_COST),
         InputColumn("scenario"),
         _COMMODITY,
         InputColumn(
             "time_cost",
-            aliases=_names("time cost|value time|vot|time value|时间价值"),
+            aliases="time cost|value time|vot|time value|时间价值",
             quantity=units.HOURLY_COST,
         ),
     ),
     "scenarios": (
-        InputColumn("scenario", aliases=_names("name"), weak_aliases=_names("id"), required=True),
+        InputColumn("scenario", aliases="name", weak_aliases="id", required=True),
         InputColumn(
             "probability",
-            aliases=_names("prob|p|weight|likelihood"),
+            aliases="prob|p|weight|likelihood",
             required=True,
             is_figure=True,
         ),
-        InputColumn(
-            "demand_factor", aliases=_names("demand|factor|demand multiplier"), is_figure=True
-        ),
-        InputColumn(
-            "carbon_tax", aliases=_names("carbon tax|tax|carbon price"), quantity=units.TAX
-        ),
+        InputColumn("demand_factor", aliases="demand|factor|demand multiplier", is_figure=True),
+        InputColumn("carbon_tax", aliases="carbon tax|tax|carbon price", quantity=units.TAX),
     ),
     "cities": (
         _CITY_OF_ROW,
         InputColumn(
             "latitude",
-            aliases=_names("lat|纬度"),
-            weak_aliases=_names("y|y coord|northing"),
+            aliases="lat|纬度",
+            weak_aliases="y|y coord|northing",
             is_figure=True,
         ),
         InputColumn(
             "longitude",
-            aliases=_names("lon|lng|long|经度"),
-            weak_aliases=_names("x|x coord|easting"),
+            aliases="lon|lng|long|经度",
+            weak_aliases="x|x coord|easting",
             is_figure=True,
         ),
         InputColumn("through"),
     ),
     "plan": (
-        InputColumn("shipment", aliases=_names("id|shipment id")),
+        InputColumn("shipment", aliases="id|shipment id"),
         FROM,
         TO,
         InputColumn("mode", aliases=_MODE, required=True),
-        InputColumn("parallel", aliases=_names("parallel link")),
+        InputColumn("parallel", aliases="parallel link"),
         InputColumn("scenario"),
         InputColumn("service"),
         _time_column("depart", aliases="departure"),
@@ -346,20 +326,20 @@ ENDS = {
 
 #: The names of files and sheets that stand for each table.
 TABLE_NAMES = {
-    "modes": _names("modes|mode|transport modes|运输方式"),
-    "links": _names("links|link|edges|edge|edge list|edgelist|arcs|distances|distance|距离|线路"),
-    "transfers": _names("transfers|transfer|transshipments|transfer costs|转运|中转"),
-    "terminals": _names("terminals|terminal|枢纽"),
-    "shipments": _names("shipments|shipment|orders|demand|货物|订单"),
-    "scenarios": _names("scenarios|情景"),
-    "cities": _names("cities|city|nodes|node|coordinates|城市"),
-    "about": _names("about|readme|read me|notes|license|licence|说明"),
+    "modes": names_in("modes|mode|transport modes|运输方式"),
+    "links": names_in("links|link|edges|edge|edge list|edgelist|arcs|distances|distance|距离|线路"),
+    "transfers": names_in("transfers|transfer|transshipments|transfer costs|转运|中转"),
+    "terminals": names_in("terminals|terminal|枢纽"),
+    "shipments": names_in("shipments|shipment|orders|demand|货物|订单"),
+    "scenarios": names_in("scenarios|情景"),
+    "cities": names_in("cities|city|nodes|node|coordinates|城市"),
+    "about": names_in("about|readme|read me|notes|license|licence|说明"),
 }
 #: Unrelated tables have these names too, so they count only over the right columns.
 USUAL_NAMES = {
-    "links": _names("lanes|lane"),
-    "transfers": _names("handling|handling costs|transshipment|transhipment|transhipments"),
-    "shipments": _names("order|demands"),
+    "links": names_in("lanes|lane"),
+    "transfers": names_in("handling|handling costs|transshipment|transhipment|transhipments"),
+    "shipments": names_in("order|demands"),
 }
 #: The tables that a network may have, in the order in which they need each other.
 TABLES = ("modes", "links", "transfers", "terminals", "scenarios", "shipments", "cities")
