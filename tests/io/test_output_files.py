@@ -14,13 +14,14 @@ import modalshift as ms
 from modalshift import InputError, save
 from modalshift.io.cells.cell import guard, unguard
 from modalshift.io.example import copy_tables, example, example_files
-from modalshift.io.output.export import workbook, write_tables
 from modalshift.io.output.files import (
     columns_csv,
     csv_text,
     frame_csv,
     require_writable,
+    workbook,
     write_atomically,
+    write_tables,
 )
 from tests.files import read, write
 

@@ -11,7 +11,7 @@ from openpyxl import load_workbook
 from modalshift import InputError, save
 from modalshift.io.cells.folder import read_sheet
 from modalshift.io.findings import Findings
-from modalshift.io.output.export import workbook
+from modalshift.io.output.files import workbook
 from tests.files import (
     cheapest,
     clean,

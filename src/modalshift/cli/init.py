@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from modalshift.cli.terminal import DONE, show
 from modalshift.io.example import copy_tables, example_files
-from modalshift.io.output.export import write_tables
+from modalshift.io.output.files import write_tables
 from modalshift.replication.instances import stand_in
 from modalshift.replication.paper import PAPER, PAPER_TAX
 

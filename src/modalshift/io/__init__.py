@@ -18,6 +18,6 @@ first and ``output`` last.
 """
 
 from modalshift.io.load import from_frames, load
-from modalshift.io.output.export import save
+from modalshift.io.output.files import save
 
 __all__ = ["from_frames", "load", "save"]

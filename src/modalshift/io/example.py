@@ -7,7 +7,7 @@ from pathlib import Path
 
 from modalshift import data
 from modalshift.io.load import load_files
-from modalshift.io.output.export import write_tables
+from modalshift.io.output.files import write_tables
 from modalshift.model import Problem
 from modalshift.model.display import Columns
 
@@ -31,16 +31,11 @@ def example(kind: str = "") -> Problem:
 
 def copy_tables(files: list[Path], path: Path) -> None:
     """Write the CSV files and about.txt of a network to a new folder or workbook."""
-    ordered = sorted(files, key=_sheet_order)
+    rank = {name: number for number, name in enumerate(_FIRST_TABLES)}
+    ordered = sorted(files, key=lambda file: rank.get(file.stem, len(rank)))
     tables = {file.stem: _columns(file) for file in ordered if file.suffix == ".csv"}
     about = "".join(file.read_text(encoding="utf-8") for file in files if file.suffix == ".txt")
     write_tables(path, tables, about)
-
-
-def _sheet_order(file: Path) -> int:
-    if file.stem in _FIRST_TABLES:
-        return _FIRST_TABLES.index(file.stem)
-    return len(_FIRST_TABLES)
 
 
 def _columns(file: Path) -> Columns:

@@ -85,7 +85,6 @@ _NO_TABLE_ENDINGS = (
     ".pdf .doc .docx .odt .rtf .html .htm .md .rst .tex .bib .pptx .png .jpg .jpeg .gif .svg "
     ".py .ipynb .r .jl .m .sh .bat .toml .yaml .yml .ini .cff .log .lock .tmp"
 )
-_HOLD_NO_TABLE = frozenset(_NO_TABLE_ENDINGS.split())
 
 
 def network_files(path: Path, findings: Findings) -> list[DataFile]:
@@ -185,7 +184,7 @@ def _may_hold_data(path: Path) -> bool:
         if path.name.lower().endswith(part):
             stem = path.name[: -len(part)]
             return not any(path.with_name(stem + shp).exists() for shp in (".shp", ".SHP"))
-    return path.suffix.lower() not in _HOLD_NO_TABLE
+    return path.suffix.lower() not in _NO_TABLE_ENDINGS.split()
 
 
 def _has_tables(folder: Path) -> bool:

@@ -1,20 +1,12 @@
 """``--set links.FROM,TO,MODE.COLUMN=VALUE``: find a link's cells in any layout, and edit them."""
 
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.figures.links import (
-    Layout,
-    LinkColumn,
-    LinkReader,
-    LinkRows,
-    LinkTable,
-    LinkTables,
-)
-from modalshift.io.figures.network import ModeRates
+from modalshift.io.figures.links import Layout, LinkColumn, LinkTable, LinkTables, preview_rows
+from modalshift.io.figures.other_tables import ModeRates
 from modalshift.io.figures.values import Names
 from modalshift.io.roles import edits
 from modalshift.io.roles.edits import ANY, Change, NamedColumn, Target
@@ -51,6 +43,7 @@ class LinkEditor:
     def __init__(self, tables: LinkTables, rates: ModeRates) -> None:
         self._tables = tables
         self._rates = rates.general
+        self._preview = partial(preview_rows, rates=rates.general)
         self._commodity_rates = rates.commodity_rates
         #: The rows of each column that were two-way before a departure made them one-way.
         self._were_two_way: dict[LinkColumn, set[int]] = {}
@@ -89,9 +82,7 @@ class LinkEditor:
         if place.link_table.layout is not Layout.LONG and place.column.table is shared:
             place.column.table = shared.copy()  # The links of the other columns must not change.
         field = place.column.field if column is DISTANCE else column.name
-        target = Target(
-            place.column.table, field, place.rows, column=column, by_header=named.by_header
-        )
+        target = Target(place.column.table, field, place.rows, column, named.by_header)
         return edits.edit_cells(target, change, partial(self._implied_figures, place, column.name))
 
     def _read_name(self, text: str) -> _LinkName:
@@ -105,7 +96,7 @@ class LinkEditor:
         names += [ANY] * (len(_LinkName._fields) - len(names))
         tail, head, mode, service = names
         if service != ANY:
-            _position(service, self._services())  # This refuses an unknown one.
+            self._services().position_of(service)  # This refuses an unknown one.
         return _LinkName(
             tail=_position(tail, self._tables.cities),
             head=_position(head, self._tables.cities),
@@ -126,7 +117,7 @@ class LinkEditor:
         """The rows that hold the named links. A row in the other direction counts if two-way."""
         places = []
         for link_table in self._tables.tables:
-            matrix_previews: list[LinkRows] = []
+            matrix_previews = None
             for number, column in enumerate(link_table.columns):
                 is_forward = _matches(column, name, tail=column.tail, head=column.head)
                 is_backward = _matches(column, name, tail=column.head, head=column.tail)
@@ -134,10 +125,12 @@ class LinkEditor:
                 if len(rows) == 0:
                     continue
                 if link_table.layout is Layout.MATRIX:  # All its cells decide if it is two-way.
-                    matrix_previews = matrix_previews or self._preview_matrix(link_table)
+                    if not matrix_previews:
+                        all_rows = np.arange(len(link_table.table))
+                        matrix_previews = self._preview(Layout.MATRIX, link_table.columns, all_rows)
                     preview = matrix_previews[number]
                 else:
-                    preview = self._preview(link_table, column, rows)
+                    (preview,) = self._preview(link_table.layout, [column], rows)
                 rows = np.intersect1d(rows, preview.row)
                 is_two_way = np.isin(rows, preview.row[~preview.one_way])
                 was_two_way = np.isin(rows, list(self._were_two_way.get(column, ())))
@@ -157,32 +150,11 @@ class LinkEditor:
                     places.append(_LinkCells(link_table, column, rows=[row], two_way=[]))
         return places if len(places) == 1 else []
 
-    def _preview(self, link_table: LinkTable, column: LinkColumn, rows: Ints) -> LinkRows:
-        """What some rows mean as they stand. Nothing is reported: they are read later."""
-        excerpt = LinkColumn(
-            table=column.table.draft(rows),
-            field=column.field,
-            tail=column.tail[rows],
-            head=column.head[rows],
-            mode=column.mode[rows],
-        )
-        draft = LinkTable(link_table.layout, excerpt.table, [excerpt])
-        (preview,) = LinkReader(self._rates).read(draft)
-        return preview._replace(row=rows[preview.row])
-
-    def _preview_matrix(self, matrix: LinkTable) -> list[LinkRows]:
-        """`_preview` for each column of a whole matrix."""
-        rows = np.arange(len(matrix.table))
-        tables = {matrix.table, *(column.table for column in matrix.columns)}
-        drafts = {table: table.draft(rows) for table in tables}
-        columns = [replace(column, table=drafts[column.table]) for column in matrix.columns]
-        return LinkReader(self._rates).read(LinkTable(matrix.layout, drafts[matrix.table], columns))
-
     def _implied_figures(self, place: _LinkCells, field: str, rows: list[int]) -> dict[int, float]:
         """The figures that blank cells stand for, such as a cost that follows from a distance."""
         if field not in (*FIGURES, *VEHICLE_RATE_OF, "every_h"):
             return {}
-        preview = self._preview(place.link_table, place.column, np.array(rows))
+        (preview,) = self._preview(place.link_table.layout, [place.column], np.array(rows))
         links = preview.links
         if field in VEHICLE_RATE_OF:
             of_modes = vehicle_figure(links, self._rates, field)

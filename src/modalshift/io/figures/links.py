@@ -19,15 +19,14 @@ import numpy as np
 
 from modalshift.io.cells.sheet import Sheet
 from modalshift.io.figures import values
-from modalshift.io.figures.network import read_vehicle_sizes
-from modalshift.io.figures.timetable import read_timetable
+from modalshift.io.figures.other_tables import read_vehicle_sizes
+from modalshift.io.figures.times import read_timetable
 from modalshift.io.figures.values import NO_NAME, Names
 from modalshift.io.findings import listed
 from modalshift.io.limits import MOST_MODES, require_size
 from modalshift.io.reading import MODE_ROLE, flag_text
 from modalshift.io.roles.columns import claim, find_table, missing_column, report_unread_columns
 from modalshift.io.roles.signs import Shape
-from modalshift.io.roles.survey import Role
 from modalshift.io.roles.table import Table
 from modalshift.io.roles.tables import Tables, find_matrix
 from modalshift.io.vocabulary.headers import OTHER_NAME, Match, has_mode_word, mode_named
@@ -117,18 +116,14 @@ class LinkTables:
         #: False if some table could not be read, so that names may be missing.
         self.is_complete = bool(roles) and not modes_failed
         for role in roles:
-            self._add(role, tables.labels_for(role))
-
-    def _add(self, role: Role, labels: Sequence[str]) -> None:
-        """Add one table. ``labels`` are the names in the table of cities, for a bare matrix."""
-        if role.sheet is None:
-            self.is_complete = False
-            return
-        mode = None if role.mode is None else self.modes.find(role.mode)
-        if role.shape is None:
-            self._add_list(role.sheet, mode)
-        else:
-            self._add_matrix(role.sheet, role.shape, mode, labels)
+            if role.sheet is None:
+                self.is_complete = False
+                continue
+            mode = None if role.mode is None else modes.find(role.mode)
+            if role.shape is None:
+                self._add_list(role.sheet, mode)
+            else:
+                self._add_matrix(role.sheet, role.shape, mode, tables.city_labels())
 
     def _add_list(self, sheet: Sheet, mode: int | None) -> None:
         """Add a long or a wide table; with ``mode``, a list of that mode's links."""
@@ -178,7 +173,10 @@ class LinkTables:
     def _add_matrix(
         self, sheet: Sheet, shape: Shape, mode: int | None, labels: Sequence[str]
     ) -> None:
-        """Add distances with the origins down the side and the destinations along the top."""
+        """Add distances with the origins down the side and the destinations along the top.
+
+        ``labels`` are the names in the table of cities, for a bare matrix.
+        """
         if mode is None:
             mode = self._only_mode(sheet)
         table = find_matrix(sheet, shape, "links", labels, self.findings)
@@ -442,6 +440,19 @@ class LinkReader:
                 f"{cities.names[first['head']]}",
             )
         return rows
+
+
+def preview_rows(
+    layout: Layout, columns: list[LinkColumn], rows: Ints, rates: Sequence[Rates]
+) -> list[LinkRows]:
+    """What some rows of each column mean now. Nothing is reported: they are read later."""
+    drafts = {table: table.draft(rows) for table in {column.table for column in columns}}
+    excerpts = []
+    for column in columns:
+        ends = {"tail": column.tail[rows], "head": column.head[rows], "mode": column.mode[rows]}
+        excerpts.append(LinkColumn(drafts[column.table], column.field, **ends))
+    previews = LinkReader(rates).read(LinkTable(layout, excerpts[0].table, excerpts))
+    return [preview._replace(row=rows[preview.row]) for preview in previews]
 
 
 def _fill_figures(table: Table, links: Records) -> Bools:

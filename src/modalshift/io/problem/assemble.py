@@ -1,47 +1,59 @@
-"""Read each table in its turn, raise all the faults together, and build the problem."""
+"""Read each table in its turn, build the problem, and check it as a whole."""
 
-import math
+import difflib
+import re
+import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from datetime import timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from modalshift.io.cells.sheet import DataFile
-from modalshift.io.figures.demand import read_demand
+from modalshift.io.figures import other_tables
 from modalshift.io.figures.link_edits import LinkEditor
 from modalshift.io.figures.links import LinkReader, LinkTables
-from modalshift.io.figures.network import (
-    ModeRates,
-    read_modes,
-    read_places,
-    read_terminals,
-    read_transfers,
-)
+from modalshift.io.figures.other_tables import ModeRates
+from modalshift.io.figures.times import choose_clock, rebase_links, rebase_shipments
 from modalshift.io.figures.values import Names
-from modalshift.io.findings import Findings
+from modalshift.io.findings import Findings, listed
 from modalshift.io.limits import MOST_STATES, require_size
-from modalshift.io.problem.doubts import report_doubts
+from modalshift.io.reading import flag_text
 from modalshift.io.roles.decide import decide_roles
 from modalshift.io.roles.edits import changes_to, edit_table, edited_policy, new_table
 from modalshift.io.roles.header import report_unanswered
 from modalshift.io.roles.table import Table
 from modalshift.io.roles.tables import Tables
 from modalshift.io.vocabulary.units import only_currency
-from modalshift.model import InputError, Network, Policy, Problem, Rates, Shipment
-from modalshift.model.calendar import WEEK_H, Calendar
-from modalshift.model.clock import Clock
+from modalshift.model import InputError, Network, Policy, Problem, Rates
+from modalshift.model.errors import nearest
 from modalshift.model.index import Bools, Ints, Records
-from modalshift.model.links import CALENDAR, FIGURES
+from modalshift.model.links import FIGURES, PER_VEHICLE, VEHICLE_RATE_OF, is_derived
+from modalshift.model.modes import mode_kind
 from modalshift.model.names import name_order, split_cells
 from modalshift.model.rate_table import RateTable
 from modalshift.model.terminals import Transfers
-from modalshift.model.times import DATED_H, EPOCH, Form
+from modalshift.model.vehicles import vehicle_figure
 
-_SECONDS_PER_HOUR = 3600
-#: A time that is this close to a whole second differs from it only by rounding.
-_NOISE_S = 1e-6
+#: Even air freight emits less.
+_MOST_KG_PER_TKM = 5
+#: The lowest and highest speed in km/h of each kind of mode, and of one of no known kind.
+_SPEEDS_KMH = {
+    "road": (20, 140),
+    "rail": (10, 400),
+    "water": (3, 80),
+    "air": (150, 1200),
+    "": (1, 1200),
+}
+
+#: Most links are shorter than this, which is more than half the way round the Earth.
+_LONGEST_TYPICAL_KM = 25_000
+
+#: Misspelt cities are looked for in networks up to this size. Larger ones are not typed by hand.
+_MOST_CITIES = 2000
+_MOST_DEAD_ENDS_COMPARED = 200
+#: How alike two names must be, by `difflib`, for one to be a slip for the other.
+_LEAST_SIMILARITY = 0.8
+_STOPS = re.compile(r"[-.,;:\s]")
 
 
 class _Linked(NamedTuple):
@@ -74,13 +86,13 @@ def read_problem(
     transfers: Transfers = {}
     if transfer_table := tables.table("transfers", modes.names):
         has_services = len(linked.services) > 1
-        transfers = read_transfers(transfer_table, modes, cities, has_services)
+        transfers = other_tables.read_transfers(transfer_table, modes, cities, has_services)
     terminals = {}
     if terminal_table := tables.table("terminals"):
-        terminals = read_terminals(terminal_table, modes, cities)
-    scenarios, shipments = read_demand(tables, cities)
-    places = read_places(tables, cities)
-    clock = _choose_clock(shipments, findings)
+        terminals = other_tables.read_terminals(terminal_table, modes, cities)
+    scenarios, shipments = other_tables.read_demand(tables, cities)
+    places = other_tables.read_places(tables, cities)
+    clock = choose_clock(shipments, findings)
     policy = edited_policy(policy or Policy(), findings)
     _require_one_unit_of_load(findings)
     _require_one_currency(findings)
@@ -89,7 +101,7 @@ def read_problem(
     if findings.fault_count:
         findings.close()
 
-    _rebase_links(linked.links, linked.recurs, clock)
+    rebase_links(linked.links, linked.recurs, clock)
     city_names = _sort_names(cities.names, name_order, linked.links["tail"], linked.links["head"])
     network = Network(
         cities=city_names,
@@ -113,12 +125,12 @@ def read_problem(
         },
         saved_edits=findings.saved_edits,
     )
-    shipments = _rebase_shipments(shipments, clock)
+    shipments = rebase_shipments(shipments, clock)
     problem = Problem(network, tuple(shipments), policy=policy, scenarios=scenarios)
     if transfer_table:
         _notice_absent_figures(transfer_table, network)
     findings.names_door_mode = policy.door_mode is not None
-    report_doubts(problem, findings)
+    _report_doubts(problem, findings)
     problem = _with_closures(problem, findings)
     findings.close()
     return problem
@@ -160,7 +172,11 @@ def _read_modes(tables: Tables, modes: Names) -> ModeRates:
     table = tables.table("modes")
     if table is not None and len(table) == 0:
         tables.findings.fault(table.label, "lists no mode; add a row for each")
-    rates = read_modes(table, modes) if table else ModeRates(general=[], commodity_rates={})
+    rates = (
+        other_tables.read_modes(table, modes)
+        if table
+        else ModeRates(general=[], commodity_rates={})
+    )
     modes.is_open = not rates.general
     return rates
 
@@ -171,7 +187,7 @@ def _rates_without_table(modes: Names, findings: Findings) -> ModeRates:
         return ModeRates(general=[Rates() for _ in modes.names], commodity_rates={})
     table = new_table("modes", ["mode"], [[name] for name in modes.names], findings)
     edit_table(table)
-    return read_modes(table, modes)
+    return other_tables.read_modes(table, modes)
 
 
 def _require_costs(
@@ -256,93 +272,145 @@ def _with_closures(problem: Problem, findings: Findings) -> Problem:
     return problem
 
 
-# Put the times of all tables on one clock. Until all tables are read, a date is counted in hours
-# since EPOCH, and so is above DATED_H.
+# Doubts about a problem that can be solved, but that is probably not what its owner meant.
 
 
-def _choose_clock(shipments: list[Shipment], findings: Findings) -> Clock:
-    """The clock that the typed times call for. With dates, it starts on the day of the first."""
-    forms = findings.time_forms
-    date_place = forms.get(Form.DATE_AND_TIME) or forms.get(Form.DATE)
-    if date_place:
-        _report_times_among_dates(date_place, findings)
-        clock = Clock("date", start=EPOCH + timedelta(hours=findings.first_date_h))
-        if any(shipment.release_h == 0 for shipment in shipments):
-            findings.notice(
-                "shipments",
-                f"one without a release_h is ready at {clock.text(0)}; enter one to change that",
-            )
-        return clock
-    if forms.keys() <= {Form.HOURS}:
-        return Clock()
-    if Form.HOURS in forms:
+def _report_doubts(problem: Problem, findings: Findings) -> None:
+    """Report the doubts that need the whole problem: on names, on transfers and on units."""
+    network = problem.network
+    if len(network.cities) <= _MOST_CITIES:
+        _report_slips(problem, findings)
+    if not network.transfers and len(np.unique(network.links["mode"])) > 1:
         findings.notice(
-            forms[Form.HOURS],
-            "plain hours count from Monday 00:00, so 48 is Wed 00:00 and 18.30 is "
-            "18:18; write Mon 18:30 to be sure",
+            "transfers",
+            "there are several modes and no transfer, so every route keeps one mode; add a table "
+            "transfers with from_mode, to_mode and cost_per_t, or allow every change with "
+            "--set 'transfers.*.cost_per_t=COST'",
         )
-    return Clock("week")
+    _refuse_vehicles_without_distance(network, findings)
+    _notice_endless_vehicles(network, findings)
+    with findings.at("shipments"):
+        if notice := doubt_about_commodities(problem):
+            findings.notice("shipments", notice)
+    _notice_implausible_figures(network, findings)
 
 
-def _rebase_links(links: Records, recurs: Bools, clock: Clock) -> None:
-    """Count the links' calendars from the clock's hour 0, in place."""
-    if clock.form == "hours":
+def _refuse_vehicles_without_distance(network: Network, findings: Findings) -> None:
+    rates = network.rate_table.general
+    if not any(each.has_vehicles for each in rates):
         return
-    timed = np.flatnonzero(~np.isnan(links["depart_from_h"]))
-    calendars = links[list(CALENDAR)]
-    rows = list(zip(calendars[timed].tolist(), recurs[timed].tolist(), strict=True))
-    rebased = {}
-    for cells, does_recur in set(rows):  # Many links share a calendar.
-        rebased[cells, does_recur] = _rebased(Calendar(*cells), does_recur, clock)
-    calendars[timed] = [rebased[row] for row in rows]
+    for column in PER_VEHICLE.values():
+        rate = VEHICLE_RATE_OF[column]
+        has_rate = np.array([bool(getattr(each, rate)) for each in rates])[network.links["mode"]]
+        unrated = np.flatnonzero(has_rate & np.isnan(vehicle_figure(network.links, rates, column)))
+        if len(unrated):
+            findings.fault(
+                "links",
+                f"{network.describe(unrated.item(0))} has no distance, which its mode's {rate} "
+                f"needs; give such links distance_km, or {column}",
+            )
 
 
-def _rebase_shipments(shipments: list[Shipment], clock: Clock) -> list[Shipment]:
-    """The shipments, with their times counted from the clock's hour 0."""
-    if clock.start is None:
-        return shipments
-    return [
-        replace(
-            shipment,
-            release_h=clock.counted(shipment.release_h),
-            earliest_h=clock.counted(shipment.earliest_h),
-            latest_h=clock.counted(shipment.latest_h),
-        )
-        for shipment in shipments
-    ]
-
-
-def _report_times_among_dates(date_place: str, findings: Findings) -> None:
-    """Refuse the times that have no meaning beside the date at some place."""
-    forms = findings.time_forms
-    if Form.HOURS in forms:
-        findings.fault(forms[Form.HOURS], f"has plain hours, and {date_place} a date; use one form")
+def _notice_endless_vehicles(network: Network, findings: Findings) -> None:
+    if network.fleet is None:
         return
-    for place in findings.undated:
-        findings.fault(
-            place,
-            f"{date_place} is a date, so this needs one too; only a departure that is the same "
-            "every day or week can do without",
+    is_endless = np.isinf(network.fleet.size_t) & np.isinf(network.links["capacity_t"])
+    links = np.flatnonzero(is_endless & network.fleet.is_paid)
+    if len(links):
+        findings.notice(
+            "links",
+            f"{network.describe(links.item(0))} has no vehicle_t and no capacity, so one vehicle "
+            "carries any load there; otherwise give its mode or the link a vehicle_t",
         )
 
 
-def _rebased(calendar: Calendar, recurs: bool, clock: Clock) -> Calendar:
-    if calendar.opens_h > DATED_H and clock.start:
-        return _with_slot_moved(calendar, clock.counted)
-    if clock.start:  # A weekday counts from the Monday before the start.
-        calendar = _with_slot_moved(calendar, lambda hours: hours - clock.start_h % WEEK_H)
-    if recurs or clock.start:
-        calendar = calendar.already_running()
-    return _with_slot_moved(calendar, _without_noise)
+def doubt_about_commodities(problem: Problem) -> str | None:
+    """Where some commodities have rates, name those that have none. A near miss is a fault."""
+    rate_table = problem.network.rate_table
+    if not rate_table.commodities:
+        return None
+    carried = dict.fromkeys(filter(None, (shipment.commodity for shipment in problem.shipments)))
+    unrated = [commodity for commodity in carried if not rate_table.rated(commodity)]
+    if not unrated:
+        return None
+    for commodity in unrated:
+        if meant := nearest(commodity.casefold(), rate_table.commodities):
+            raise InputError(
+                f"is the commodity '{commodity}' '{rate_table.commodities[meant]}'? Correct it, "
+                "or give it a row in modes"
+            )
+    return f"no row of modes names {listed(unrated)}, so only the general rows hold for that"
 
 
-def _with_slot_moved(calendar: Calendar, move: Callable[[float], float]) -> Calendar:
-    return calendar._replace(opens_h=move(calendar.opens_h), closes_h=move(calendar.closes_h))
+def _notice_implausible_figures(network: Network, findings: Findings) -> None:
+    """Doubt the units of each mode's speed and emissions, and of the distances."""
+    for mode in network.modes:
+        _notice_implausible_speed(network, mode, findings)
+        rate = network.rates[mode].co2_kg_per_tkm or 0
+        if rate > _MOST_KG_PER_TKM and network.load_unit == "t":
+            _doubt_unit(f"{mode} emits {rate:g} kg per ton and km", ["co2_kg_per_tkm"], findings)
+    distances = network.links["distance_km"][network.links["distance_km"] > 0]
+    if len(distances) and np.median(distances) > _LONGEST_TYPICAL_KM:
+        _doubt_unit(f"a typical link has {np.median(distances):,.0f} km", ["distance_km"], findings)
 
 
-def _without_noise(hours: float) -> float:
-    """A whole number of seconds gets one value, however it was added up."""
-    seconds = _SECONDS_PER_HOUR * hours
-    if hours < math.inf and abs(seconds - round(seconds)) < _NOISE_S:
-        return round(seconds) / _SECONDS_PER_HOUR
-    return hours
+def _notice_implausible_speed(network: Network, mode: str, findings: Findings) -> None:
+    """Compare the median speed of a mode's links with what its kind can have."""
+    links = network.links
+    is_of_mode = links["mode"] == network.modes.index(mode)
+    moving = links[is_of_mode & (links["distance_km"] > 0) & (links["time_h"] > 0)]
+    if len(moving) == 0:
+        return
+    speed = np.median(moving["distance_km"] / moving["time_h"])
+    lowest, highest = _SPEEDS_KMH[mode_kind(mode)]
+    if not lowest <= speed <= highest:
+        mostly_follows_from_speed = is_derived(moving, "time_h").mean() >= 0.5
+        fields = ["speed_kmh"] if mostly_follows_from_speed else ["time_h", "link_speed"]
+        _doubt_unit(f"{mode} moves at {speed:,.3g} km/h", fields, findings)
+
+
+def _doubt_unit(finding: str, fields: list[str], findings: Findings) -> None:
+    """Call a finding implausible, at the first column that holds one of the fields behind it."""
+    for column in findings.understood:
+        if column.field in fields:
+            name = column.source.partition(".")[0] if column.table == "matrix" else column.header
+            advice = f"if the unit is another, add {flag_text('unit', name, 'UNIT')}"
+            place = f"{column.source}, column {column.header}"
+            findings.notice(place, f"{finding}, which is implausible; {advice}")
+            return
+
+
+def _report_slips(problem: Problem, findings: Findings) -> None:
+    """Doubt each city that no other table names, and that is spelt nearly like another.
+
+    Names with digits are passed over, as Depot 1 is no slip for Depot 2.
+    """
+    network = problem.network
+    confirmed = {*network.terminals, *network.coordinates}
+    for shipment in problem.shipments:
+        confirmed.update((shipment.origin, shipment.destination))
+    letters = {city: _letters(city) for city in network.cities if not any(map(str.isdigit, city))}
+    spelt_first: dict[str, str] = {}
+    for city in letters:
+        first = spelt_first.setdefault(_STOPS.sub("", city.casefold()), city)
+        if first != city and not {first, city} <= confirmed:
+            findings.fault("links", f"are '{first}' and '{city}' one city? Rename one of them")
+    suspects = [city for city in _dead_ends(network) if city in letters and city not in confirmed]
+    for city in suspects[:_MOST_DEAD_ENDS_COMPARED]:
+        others = {spelling: other for other, spelling in letters.items() if other != city}
+        for like in difflib.get_close_matches(letters[city], others, 1, _LEAST_SIMILARITY):
+            doubt = f"'{city}' is a dead end, and a city of its own; is it '{others[like]}'?"
+            findings.notice("links", doubt)
+
+
+def _dead_ends(network: Network) -> list[str]:
+    """The cities that have links with only one other."""
+    ends = np.column_stack([network.links["tail"], network.links["head"]])
+    pairs = np.unique(np.sort(ends), axis=0)
+    neighbours = np.bincount(pairs.ravel(), minlength=len(network.cities))
+    return [city for city, count in zip(network.cities, neighbours, strict=True) if count == 1]
+
+
+def _letters(name: str) -> str:
+    """A name without its case, accents, spaces and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))

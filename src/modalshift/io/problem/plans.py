@@ -219,13 +219,9 @@ def _saved_legs(table: Table, network: Network) -> list[_SavedLeg]:
     name_columns = [table.cells(field) for field in ("from", "to", "mode", "service")]
     legs = []
     for row in range(len(table)):
-        legs.append(
-            _SavedLeg(
-                names=[cells[row] for cells in name_columns],
-                may_be_format_1="slot" not in table.columns,
-                **{field: float(values[row]) for field, values in figures.items()},
-            )
-        )
+        names = [cells[row] for cells in name_columns]
+        of_row = {field: float(values[row]) for field, values in figures.items()}
+        legs.append(_SavedLeg(names, may_be_format_1="slot" not in table.columns, **of_row))
     return legs
 
 

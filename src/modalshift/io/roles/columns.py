@@ -18,8 +18,8 @@ from modalshift.io.vocabulary.units import AmbiguousUnit, Quantity, Unit, words
 
 _MOST_CELLS_QUOTED = 6
 _MOST_FIELDS_NAMED = 9
-#: Only so many characters of a cell in a row of units are looked at.
-_LONGEST_UNIT = 40
+#: Only so many characters of a cell in a row of units, or in an unread column, are looked at.
+_LONGEST_CELL = 40
 _NUMBER = re.compile(r"(?<!co)\d", re.IGNORECASE)
 
 #: Their own names say no unit of load, so they suit tons and containers alike.
@@ -28,7 +28,6 @@ _ANY_LOAD = ("early_cost", "late_cost", "time_cost")
 _MULTIPLE = re.compile(r"(.*(?:per |/))?\s*((?:[1-9]\d*|0(?=\.\d*[1-9]))(?:\.\d+)?)\s+(\D.*)")
 
 _MOST_IGNORED_SHOWN = 60
-_LONGEST_VALUE = 40
 
 
 def find_table(sheet: Sheet, name: str, findings: Findings) -> Table | None:
@@ -133,7 +132,7 @@ def _row_of_units(table: Table) -> Sequence[str]:
     for cell, text in zip(row, table.header, strict=False):
         match = headers.match_header(table.name, text[:LONGEST_HEADER])
         if match and match.column.quantity and cell:
-            texts.append(cell[:_LONGEST_UNIT])
+            texts.append(cell[:_LONGEST_CELL])
         elif not is_nothing(cell):
             has_a_name = True
     for unit in texts:
@@ -292,9 +291,8 @@ def _unit_of_matrix(titles: Sequence[str], corner: str, column: InputColumn) -> 
         return unit
     # A corner such as "pallets" must be asked about, but one such as O/D is no unit.
     in_corner = headers.unit_in_header(corner, quantity)
-    if all(len(word) == 1 or word == "per" for word in in_corner):
-        return ()
-    return in_corner
+    has_a_word = any(len(word) > 1 and word != "per" for word in in_corner)
+    return in_corner if has_a_word else ()
 
 
 def _unit_of(stated: _Stated, match: Match, tons_per_teu: float | None) -> Unit | None:
@@ -376,7 +374,7 @@ def _doubt_about(table: Table, position: int, header: str) -> str | None:
 
 
 def _values(rows: Iterable[Row], position: int) -> set[str]:
-    cells = {cell_at(row, position)[:_LONGEST_VALUE].strip().casefold() for row in rows}
+    cells = {cell_at(row, position)[:_LONGEST_CELL].strip().casefold() for row in rows}
     return {"" if cell in NOTHING and cell not in YES else cell for cell in cells}
 
 

@@ -84,9 +84,8 @@ class Table:
         header = sheet.rows[header_row]
         # One blank is kept, as it may be the corner of a matrix with its origins on the right.
         self.header = [cell.strip() for cell in header[: filled_width(header) + 1]]
-        self.header_place = (
-            sheet.header_place or f"{sheet.label}, row {header_row + sheet.first_row}"
-        )
+        header_number = header_row + sheet.first_row
+        self.header_place = sheet.header_place or f"{sheet.label}, row {header_number}"
         above = [cell for row in sheet.rows[:header_row] for cell in row if cell.strip()]
         self.titles = [sheet.name, *sheet.other_names, *itertools.filterfalse(is_figure, above)]
         self.columns: dict[str, Claim] = {}

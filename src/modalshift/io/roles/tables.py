@@ -80,7 +80,7 @@ class Tables:
             self.findings.notice(role.sheet.label, "is empty, and ignored")
             return None
         if role.shape:
-            return self._entries(role, role.sheet, role.shape)
+            return self._entries(name, role.sheet, role.shape)
         table = find_table(role.sheet, name, self.findings)
         if table is None and name != "modes" and not fits(role.sheet, name, self.findings):
             flag = flag_text("table", role.sheet.name, "ignore")
@@ -89,9 +89,9 @@ class Tables:
             report_unread_columns(table)
         return table
 
-    def _entries(self, role: Role, sheet: Sheet, shape: Shape) -> Table | None:
+    def _entries(self, name: str, sheet: Sheet, shape: Shape) -> Table | None:
         """A matrix as a list. Without labels, it needs a table of cities, or numbered cities."""
-        labels = self.labels_for(role)
+        labels = self.city_labels()
         size = filled_width(sheet.rows[shape.top])
         if shape.labels is Labels.NONE and len(labels) != size:
             labels = sorted(self.linked_cities, key=name_order)
@@ -102,14 +102,12 @@ class Tables:
                     "labels, or a table cities with a row for each",
                 )
                 return None
-        matrix = find_matrix(sheet, shape, role.table, labels, self.findings)
-        return None if matrix is None else _MatrixEntries(matrix, role.table)
+        matrix = find_matrix(sheet, shape, name, labels, self.findings)
+        return None if matrix is None else _MatrixEntries(matrix, name)
 
-    def labels_for(self, role: Role) -> list[str]:
+    def city_labels(self) -> list[str]:
         """The names in the table of cities, which a matrix without labels may take."""
-        if role.shape is None or self.places is None:
-            return []
-        return [tidy(cell) for cell in self.places.cells("city")]
+        return [tidy(cell) for cell in self.places.cells("city")] if self.places else []
 
 
 # Read a matrix.
@@ -157,9 +155,8 @@ def find_matrix(
     has_unit = findings.header_answer("unit", "matrix", names) is not None
     titled_subject = matrix_subject(titles)
     if titled_subject and titled_subject != subject and not has_unit:
-        advice = (
-            f"give the {subject}, or say what it is with {flag_text('table', sheet.name, 'ROLE')}"
-        )
+        flag = flag_text("table", sheet.name, "ROLE")
+        advice = f"give the {subject}, or say what it is with {flag}"
         findings.fault(sheet.label, f"is a matrix of {titled_subject}; {advice}")
         return None
 

@@ -1,6 +1,7 @@
 """The input tables, their columns, and the other names that people give them."""
 
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 
 from modalshift.io.vocabulary import units
 from modalshift.io.vocabulary.units import Quantity
@@ -68,10 +69,7 @@ def _of_a_vehicle(names: str) -> str:
     return "|".join(f"vehicle {name}" for name in names_in(names))
 
 
-def _time_column(name: str, aliases: str = "", weak_aliases: str = "") -> InputColumn:
-    return InputColumn(
-        name, aliases=aliases, weak_aliases=weak_aliases, quantity=units.TIME, is_time=True
-    )
+_time_column = partial(InputColumn, quantity=units.TIME, is_time=True)
 
 
 _COST = (

@@ -5,7 +5,7 @@ import re
 from datetime import datetime, timedelta
 from typing import Any
 
-from modalshift.io.output.export import Formatted, workbook
+from modalshift.io.output.files import Formatted, workbook
 from modalshift.model.display import Columns
 from modalshift.pages.report.content import Report, Table
 from modalshift.pages.report.tables import Column, Kind, shown_columns

@@ -1,19 +1,24 @@
-"""Read the timetable of each row of links as its calendar."""
+"""Read the timetable of each row of links as its calendar, and put all times on one clock."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import timedelta
 from typing import NamedTuple
 
 import numpy as np
 
 from modalshift.io.cells.cell import NOTHING
 from modalshift.io.figures.values import none_for_blanks, read_figures, read_times, says_endless
+from modalshift.io.findings import Findings
 from modalshift.io.roles.table import Table
-from modalshift.model import InputError
+from modalshift.model import InputError, Shipment
 from modalshift.model.calendar import DAY_H, WEEK_H, Calendar, rotated_days
+from modalshift.model.clock import Clock
 from modalshift.model.index import Bools, Floats, Records
 from modalshift.model.links import CALENDAR
 from modalshift.model.names import name_key
-from modalshift.model.times import Form, Moment, day_name, read_days
+from modalshift.model.times import DATED_H, EPOCH, Form, Moment, day_name, read_days
 from modalshift.model.tolerance import TOLERANCE
 
 #: Without a column depart_from_h, these say nothing about a timetable.
@@ -24,6 +29,8 @@ _DAYS_PER_WEEK = 7
 _DAYS_IN_A_SUMMARY = 3
 #: The forms of a time that name no day.
 _DAYLESS = (Form.HOURS, Form.TIME)
+#: A time that is this close to a whole second differs from it only by rounding.
+_NOISE_S = 1e-6
 
 
 class _RowTimes(NamedTuple):
@@ -283,3 +290,95 @@ def _days(table: Table) -> list[tuple[int, ...]]:
     examples = filter(None, list(known)[:_DAYS_IN_A_SUMMARY])
     table.record("days", sum(map(bool, days)), ", ".join(examples))
     return days
+
+
+# Put the times of all tables on one clock. Until all tables are read, a date is counted in hours
+# since EPOCH, and so is above DATED_H.
+
+
+def choose_clock(shipments: list[Shipment], findings: Findings) -> Clock:
+    """The clock that the typed times call for. With dates, it starts on the day of the first."""
+    forms = findings.time_forms
+    date_place = forms.get(Form.DATE_AND_TIME) or forms.get(Form.DATE)
+    if date_place:
+        _report_times_among_dates(date_place, findings)
+        clock = Clock("date", start=EPOCH + timedelta(hours=findings.first_date_h))
+        if any(shipment.release_h == 0 for shipment in shipments):
+            findings.notice(
+                "shipments",
+                f"one without a release_h is ready at {clock.text(0)}; enter one to change that",
+            )
+        return clock
+    if forms.keys() <= {Form.HOURS}:
+        return Clock()
+    if Form.HOURS in forms:
+        findings.notice(
+            forms[Form.HOURS],
+            "plain hours count from Monday 00:00, so 48 is Wed 00:00 and 18.30 is "
+            "18:18; write Mon 18:30 to be sure",
+        )
+    return Clock("week")
+
+
+def rebase_links(links: Records, recurs: Bools, clock: Clock) -> None:
+    """Count the links' calendars from the clock's hour 0, in place."""
+    if clock.form == "hours":
+        return
+    timed = np.flatnonzero(~np.isnan(links["depart_from_h"]))
+    calendars = links[list(CALENDAR)]
+    rows = list(zip(calendars[timed].tolist(), recurs[timed].tolist(), strict=True))
+    rebased = {}
+    for cells, does_recur in set(rows):  # Many links share a calendar.
+        rebased[cells, does_recur] = _rebased(Calendar(*cells), does_recur, clock)
+    calendars[timed] = [rebased[row] for row in rows]
+
+
+def rebase_shipments(shipments: list[Shipment], clock: Clock) -> list[Shipment]:
+    """The shipments, with their times counted from the clock's hour 0."""
+    if clock.start is None:
+        return shipments
+    return [
+        replace(
+            shipment,
+            release_h=clock.counted(shipment.release_h),
+            earliest_h=clock.counted(shipment.earliest_h),
+            latest_h=clock.counted(shipment.latest_h),
+        )
+        for shipment in shipments
+    ]
+
+
+def _report_times_among_dates(date_place: str, findings: Findings) -> None:
+    """Refuse the times that have no meaning beside the date at some place."""
+    forms = findings.time_forms
+    if Form.HOURS in forms:
+        findings.fault(forms[Form.HOURS], f"has plain hours, and {date_place} a date; use one form")
+        return
+    for place in findings.undated:
+        findings.fault(
+            place,
+            f"{date_place} is a date, so this needs one too; only a departure that is the same "
+            "every day or week can do without",
+        )
+
+
+def _rebased(calendar: Calendar, recurs: bool, clock: Clock) -> Calendar:
+    if calendar.opens_h > DATED_H and clock.start:
+        return _with_slot_moved(calendar, clock.counted)
+    if clock.start:  # A weekday counts from the Monday before the start.
+        calendar = _with_slot_moved(calendar, lambda hours: hours - clock.start_h % WEEK_H)
+    if recurs or clock.start:
+        calendar = calendar.already_running()
+    return _with_slot_moved(calendar, _without_noise)
+
+
+def _with_slot_moved(calendar: Calendar, move: Callable[[float], float]) -> Calendar:
+    return calendar._replace(opens_h=move(calendar.opens_h), closes_h=move(calendar.closes_h))
+
+
+def _without_noise(hours: float) -> float:
+    """A whole number of seconds gets one value, however it was added up."""
+    seconds = _SECONDS_PER_HOUR * hours
+    if hours < math.inf and abs(seconds - round(seconds)) < _NOISE_S:
+        return round(seconds) / _SECONDS_PER_HOUR
+    return hours
