@@ -35,8 +35,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from modalshift.io.load import load_as_given
-from modalshift.io.roles.what_if import remembered_policy
+from modalshift.io.load import load_as_given, remembered_policy
 from modalshift.model import InputError, InputNotice
 from modalshift.model.errors import unknown
 from modalshift.replication.paper import paper_problem

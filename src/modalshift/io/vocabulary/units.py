@@ -1,20 +1,28 @@
 """Units in headers and titles: which words they are made of, and what they multiply by.
 
-A general units library would not know TEU-km or a currency, and would slow every start.
+A general units library would not know TEU-km or a currency, and would slow every start. The
+currency that headers and cells name only labels amounts, and is never converted.
 """
 
 import itertools
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-
-def word_set(text: str) -> frozenset[str]:
-    """The words or phrases in a text that has a bar between each two."""
-    return frozenset(text.split("|"))
-
+_CURRENCY_CODES = "usd eur cny gbp nok sek dkk chf jpy inr pln cad aud brl"
+#: Each spelling of a currency, and how it is shown. Several currencies share the signs $ and ¥.
+_SHOWN_AS = {
+    **{code: code.upper() for code in _CURRENCY_CODES.split()},
+    **dict.fromkeys(["€", "euro", "euros"], "EUR"),
+    **dict.fromkeys(["rmb", "yuan", "元"], "CNY"),
+    **dict.fromkeys(["$", "dollar", "dollars"], "$"),
+    "£": "GBP",
+    "¥": "¥",
+}
+_CODES_OF_SIGN = {"$": {"USD", "CAD", "AUD", "BRL"}, "¥": {"CNY", "JPY"}}
+_WORD_OR_SIGN = re.compile("[a-z]+|[$€£¥元]")
 
 #: For each kind of unit, its spellings and their size in km, hours, tons or TEU.
 _SIZES: dict[str, dict[str, float]] = {
@@ -43,12 +51,7 @@ _SIZES: dict[str, dict[str, float]] = {
         "kt kton ktons ktonne ktonnes kiloton kilotons kilotonne kilotonnes": 1e3,
     },
     "container": {"teu teus": 1, "feu feus ffe ffes": 2},
-    "money": {
-        (
-            "usd eur cny rmb gbp nok sek dkk chf jpy inr pln cad aud brl yuan dollar dollars "
-            "euro euros money 元"
-        ): 1
-    },
+    "money": dict.fromkeys(["money", *filter(str.isalpha, _SHOWN_AS)], 1),
     "scale": {
         "cent cents ct cts": 0.01,
         "100 hundred hundreds": 100,
@@ -104,6 +107,19 @@ _POWERS = {
 }
 #: Tons per annum or per year, as in ktpa.
 _PER_YEAR = re.compile(r"(?<![^\W_])(k?t)p[ay](?![^\W_])")
+#: Units of two words, which are joined into one.
+_TWO_WORDS = re.compile(r"(short|long|metric|nautical)[\s_-]*(ton|mile)(?:ne)?s?")
+#: The places in a quantity that a kind of unit can fill, where that is not just its own name.
+_FILLS = {"weight": ("co2", "load"), "container": ("load",)}
+_KG_PER_TON = 1000
+_JOINED = {word: parts for text, parts in _JOINED_WORDS.items() for word in text.split()}
+
+
+def word_set(text: str) -> frozenset[str]:
+    """The words or phrases in a text that has a bar between each two."""
+    return frozenset(text.split("|"))
+
+
 #: What freight is counted in, and that has no fixed weight.
 _UNWEIGHED = word_set("m3|cbm|bbl|cwt|pcs|veh|ldm|box|boxes|20ft|40ft|45ft")
 _UNWEIGHED_THINGS = word_set(
@@ -112,11 +128,6 @@ _UNWEIGHED_THINGS = word_set(
 )
 #: Within a phrase, these are as likely to be something else: min cost, week 12, yard fee.
 _EVERYDAY = word_set("min|second|hour|day|week|yard|foot|pound|100|1000|1000000")
-#: Units of two words, which are joined into one.
-_TWO_WORDS = re.compile(r"(short|long|metric|nautical)[\s_-]*(ton|mile)(?:ne)?s?")
-#: The places in a quantity that a kind of unit can fill, where that is not just its own name.
-_FILLS = {"weight": ("co2", "load"), "container": ("load",)}
-_KG_PER_TON = 1000
 
 
 class Quantity(NamedTuple):
@@ -133,9 +144,9 @@ class Quantity(NamedTuple):
     """
 
     top: str
-    per: tuple[str, ...]
     model_unit: str
     examples: str
+    per: tuple[str, ...] = ()
 
     def model_unit_with(self, load: str) -> str:
         """`model_unit`, with TEU in place of tons if that is the unit of ``load``."""
@@ -144,13 +155,11 @@ class Quantity(NamedTuple):
         return self.model_unit
 
 
-LENGTH = Quantity(top="length", per=(), model_unit="km", examples="km, m or mi")
-TIME = Quantity(top="time", per=(), model_unit="hours", examples="h, min or d")
-LOAD = Quantity(
-    top="load", per=(), model_unit="tons", examples="t, kg, 'thousand t', TEU or '0.8 t'"
-)
+LENGTH = Quantity(top="length", model_unit="km", examples="km, m or mi")
+TIME = Quantity(top="time", model_unit="hours", examples="h, min or d")
+LOAD = Quantity(top="load", model_unit="tons", examples="t, kg, 'thousand t', TEU or '0.8 t'")
 SPEED = Quantity(top="length", per=("time",), model_unit="km/h", examples="km/h or mph")
-MONEY = Quantity(top="money", per=(), model_unit="money", examples="money or thousands")
+MONEY = Quantity(top="money", model_unit="money", examples="money or thousands")
 COST = Quantity(
     top="money", per=("load",), model_unit="money per ton", examples="'per t' or 'per kg'"
 )
@@ -164,7 +173,7 @@ COST_RATE = Quantity(
 CO2_RATE = Quantity(
     top="co2", per=("load", "length"), model_unit="kg per ton and km", examples="kg/tkm or g/tkm"
 )
-VEHICLE_CO2 = Quantity(top="co2", per=(), model_unit="kg", examples="kg or t")
+VEHICLE_CO2 = Quantity(top="co2", model_unit="kg", examples="kg or t")
 VEHICLE_COST_RATE = Quantity(
     top="money", per=("length",), model_unit="money per km", examples="'per km' or 'per mile'"
 )
@@ -208,7 +217,6 @@ def _simple_units() -> dict[str, _Simple]:
 
 
 _UNITS = _simple_units()
-_JOINED = {word: parts for text, parts in _JOINED_WORDS.items() for word in text.split()}
 
 
 @lru_cache(maxsize=4096)
@@ -371,3 +379,18 @@ def _refuse_ambiguous(unit: Sequence[str], quantity: Quantity) -> None:
     is_ton_mile = {"ton", "tons"} & set(unit) and {"mi", "mile", "miles"} & set(unit)
     if is_ton_mile and "metric" not in unit:
         raise AmbiguousUnit("a ton-mile may be of short or of metric tons")
+
+
+def currencies_in(text: str) -> set[str]:
+    """The currencies that a text names."""
+    words = _WORD_OR_SIGN.findall(text.casefold())
+    return {_SHOWN_AS[word] for word in words if word in _SHOWN_AS}
+
+
+def only_currency(named: Collection[str]) -> str:
+    """The one currency that all these can mean; empty if there is none."""
+    distinct = set(named)
+    for sign, codes in _CODES_OF_SIGN.items():
+        if distinct & codes:
+            distinct.discard(sign)
+    return distinct.pop() if len(distinct) == 1 else ""

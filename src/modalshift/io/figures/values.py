@@ -1,29 +1,118 @@
-"""Read a table's column as figures or times: convert its unit, and report each bad cell."""
+"""Read a table's column as names, figures, times or yes and no, and report each bad cell."""
 
 import math
-import re
+from collections.abc import Hashable, Iterable
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
-from modalshift.io.cells.sheet import Midnight, shortened
-from modalshift.io.figures.numbers import NOTHING
-from modalshift.io.figures.table import Claim, Table
-from modalshift.io.vocabulary.currencies import currencies_in
-from modalshift.io.vocabulary.units import TIME, Unit, period_in, read_unit, words
-from modalshift.model.errors import LARGEST_FIGURE
-from modalshift.model.index import Bools, Floats
-from modalshift.model.names import name_key
-from modalshift.model.times import ENDLESS, Form, Moment, read_moment
+from modalshift.io.cells.cell import NO, NOTHING, YES, Midnight, name_fault, unguard
+from modalshift.io.roles.table import Table, read_cell
+from modalshift.io.vocabulary.units import currencies_in, period_in, words
+from modalshift.model import InputError
+from modalshift.model.errors import LARGEST_FIGURE, unknown
+from modalshift.model.index import Bools, Floats, Ints
+from modalshift.model.names import name_key, tidy
+from modalshift.model.times import ENDLESS, Form, Moment
+
+#: The position of a name that is blank or unknown.
+NO_NAME = -1
+_NAMES_IN_A_SUMMARY = 3
 
 #: Stands in for a figure that has a fault, so that the reading can go on to find the others.
 AFTER_A_FAULT = 1.0
 #: A spreadsheet counts the days from 1900.
 _NUMBER_OF_1970 = 25_569
-_PLAIN_FIGURE = re.compile(r"\d*\.?\d*")
-_FRACTION = re.compile(r"\s*(\d{1,9})\s*/\s*([1-9]\d{0,8})\s*")
 #: No mark for nothing is longer, even with some spaces around it.
 _LONGEST_MARK = 8
+
+Key = TypeVar("Key", bound=Hashable)
+Value = TypeVar("Value")
+
+
+# The names of cities, modes and other things, as the tables spell them.
+
+
+class Names:
+    """A numbered set of names that ignores case and stray spaces, and keeps each first spelling.
+
+    A set that ``is_open`` accepts any name. It stands in for a table that is absent or has a
+    fault. ``kind`` is what messages call one of the names.
+    """
+
+    def __init__(self, kind: str, names: Iterable[str] = ()) -> None:
+        self.kind = kind
+        self.is_open = False
+        self.names = list(names)
+        self._positions = {name_key(name): i for i, name in enumerate(self.names)}
+
+    def find(self, name: str) -> int:
+        """The position of a name, or `NO_NAME`."""
+        if self.is_open:
+            return self.add(name)
+        return self._positions.get(name_key(name), NO_NAME)
+
+    def add(self, name: str) -> int:
+        """The position of a name, which is added if it is new."""
+        position = self._positions.setdefault(name_key(name), len(self.names))
+        if position == len(self.names):
+            self.names.append(tidy(name))
+        return position
+
+    def position_of(self, name: str) -> int:
+        """The position of a known name. Any other is refused, even by an open set."""
+        if name_key(name) not in self._positions:
+            raise InputError(unknown(self.kind, name, self.names))
+        return self._positions[name_key(name)]
+
+    def at(self, position: int) -> str | None:
+        """The name at a position; None for `NO_NAME`."""
+        return None if position == NO_NAME else self.names[position]
+
+
+def read_names(
+    table: Table, field: str, known: Names, *, add: bool = False, optional: bool = False
+) -> Ints:
+    """The position in ``known`` of each row's name; `NO_NAME` for a blank or a fault.
+
+    A new name is a fault unless it is to be added, and a blank is one unless it is ``optional``.
+    """
+    cells = table.cells(field)
+    look_up = known.add if add else known.find
+    position_of = {}
+    fault_of = {}
+    for cell in dict.fromkeys(cells):
+        if fault := name_fault(cell, known.kind):
+            fault_of[cell] = fault
+            position_of[cell] = NO_NAME
+        else:
+            position_of[cell] = look_up(unguard(cell))
+    positions = np.array([position_of[cell] for cell in cells], np.int64)
+
+    allowed_blanks = {cell for cell in fault_of if optional and not tidy(cell)}
+    for row in np.flatnonzero(positions == NO_NAME).tolist():
+        cell = cells[row]
+        if cell not in allowed_blanks:
+            message = fault_of.get(cell) or partial(unknown, known.kind, tidy(cell), known.names)
+            table.findings.fault(table.place(row, field), message)
+
+    valid = [cell for cell, position in position_of.items() if position != NO_NAME]
+    count = len({position_of[cell] for cell in valid})
+    examples = ", ".join(map(tidy, valid[:_NAMES_IN_A_SUMMARY]))
+    table.record(field, int(np.sum(positions != NO_NAME)), f"{count:,} name(s): {examples}")
+    return positions
+
+
+def is_repeated(positions: Ints) -> Bools:
+    """Which rows have the name of an earlier row."""
+    _, first_rows = np.unique(positions, return_index=True)
+    repeats: Bools = positions != NO_NAME
+    repeats[first_rows] = False
+    return repeats
+
+
+# Figures and times, converted to the model's units.
 
 
 def read_figures(table: Table, field: str, *, needed: bool = False, least: float = 0.0) -> Floats:
@@ -99,35 +188,6 @@ def checked_figures(
     table.fault(is_too_high, field, f"the figure is above {most:g}; correct it")
     _report_reading(table, field, values[~np.isnan(values)], time_rows)
     return np.where(is_missing | is_too_low | is_too_high, AFTER_A_FAULT, values)
-
-
-def read_cell(table: Table, field: str, cell: str) -> float | Moment:
-    """One cell, as a number in its own unit or as a time. A blank is NaN.
-
-    Raises
-    ------
-    ValueError
-        With advice, if the cell is neither.
-    """
-    claim = table.columns[field]
-    column = claim.column
-    if column.quantity is TIME and not _PLAIN_FIGURE.fullmatch(cell):
-        moment = read_moment(shortened(cell))
-        # A duration may be written as 1:30, but has no day.
-        if moment and (column.is_time or moment.form is Form.TIME):
-            return moment
-    if column.name == "probability":
-        if cell.rstrip().endswith("%"):
-            return table.number_style.read(cell.rstrip().removesuffix("%")) / 100
-        if fraction := _FRACTION.fullmatch(cell):
-            return int(fraction[1]) / int(fraction[2])
-    is_own_unit = partial(_is_own_unit, claim, table.findings.reading.tons_per_teu)
-    try:
-        return table.number_style.read(cell, is_own_unit)
-    except ValueError as error:
-        if column.is_time and "is not a number" in str(error):
-            raise ValueError(f"{error}, or a time such as Mon 18:00 or 2026-03-31 18:00") from None
-        raise
 
 
 def says_endless(table: Table, field: str) -> Bools:
@@ -216,16 +276,42 @@ def _read_cell_by_cell(table: Table, field: str) -> Floats:
     return np.array(values, float)
 
 
-def _is_own_unit(claim: Claim, tons_per_teu: float | None, text: str) -> bool:
-    """Whether the text after a figure, as in 500 kg, only repeats the unit of its column."""
-    quantity = claim.column.quantity
-    if quantity is None:
-        return False
-    unit = read_unit(words(text), quantity, tons_per_teu)
-    if quantity.top == "money" and read_unit(words(text), quantity._replace(per=())) == Unit():
-        return True  # It is a currency.
-    if unit is None or unit.factor != claim.unit.factor:
-        return False
-    if claim.unit.load:
-        return unit.load == claim.unit.load
-    return unit.load != "TEU"
+# Yes and no.
+
+
+def read_yes_no(table: Table, field: str, *, blank: bool) -> Bools:
+    """Which rows say yes. ``blank`` is what an empty cell, or an absent column, says."""
+    if field not in table.columns:
+        return np.full(len(table), blank)
+    cells = table.cells(field)
+    blank_word = "yes" if blank else "no"
+    word_of = {cell: name_key(cell) or blank_word for cell in set(cells)}
+    unclear = set(word_of.values()) - YES - NO
+    if unclear:
+        is_unclear = np.array([word_of[cell] in unclear for cell in cells])
+        table.fault(is_unclear, field, "is neither yes nor no; write one of them")
+    is_yes = np.array([word_of[cell] in YES for cell in cells], bool)
+    table.record(field, len(cells) - cells.count(""), f"{is_yes.sum():,} yes")
+    return is_yes
+
+
+# Rows that say something about the same mode, transfer or city must agree.
+
+
+def agreed_values(
+    table: Table, field: str, entries: dict[int, tuple[Key, Value]]
+) -> dict[Key, Value]:
+    """One value for each key, from the key and the value of each row.
+
+    A row that repeats a key with another value is a fault, which is reported at ``field``.
+    """
+    values: dict[Key, Value] = {}
+    first_rows: dict[Key, int] = {}
+    for row, (key, value) in entries.items():
+        if key not in values:
+            values[key] = value
+            first_rows[key] = row
+        elif value != values[key]:
+            message = f"contradicts row {table.row_numbers[first_rows[key]]}; keep one of the two"
+            table.findings.fault(table.place(row, field), message)
+    return values

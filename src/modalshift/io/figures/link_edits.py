@@ -1,30 +1,18 @@
 """``--set links.FROM,TO,MODE.COLUMN=VALUE``: find a link's cells in any layout, and edit them."""
 
-import math
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.figures.links import LinkReader, Rows
-from modalshift.io.figures.modes import ModeRates
-from modalshift.io.figures.names import Names
-from modalshift.io.roles.cell_edits import (
-    ANY,
-    Change,
-    NamedColumn,
-    Target,
-    changes_to,
-    edit_cells,
-    named_column,
-    report_blanks,
-)
-from modalshift.io.roles.link_tables import Layout, LinkColumn, LinkTable, LinkTables
+from modalshift.io.figures.links import Layout, LinkColumn, LinkTable, LinkTables, preview_rows
+from modalshift.io.figures.other_tables import ModeRates
+from modalshift.io.figures.values import Names
+from modalshift.io.roles import edits
+from modalshift.io.roles.edits import ANY, Change, NamedColumn, Target
 from modalshift.io.vocabulary.headers import match_header
 from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.model import InputError
-from modalshift.model.errors import unknown
 from modalshift.model.index import Bools, Ints
 from modalshift.model.links import FIGURES, RATE_OF, VEHICLE_RATE_OF, is_derived
 from modalshift.model.names import name_key, split_cells
@@ -40,7 +28,7 @@ class _LinkName(NamedTuple):
     service: str | None
 
 
-class _Cells(NamedTuple):
+class _LinkCells(NamedTuple):
     """Some rows in one column of one table, and those of them that are two-way."""
 
     link_table: LinkTable
@@ -55,6 +43,7 @@ class LinkEditor:
     def __init__(self, tables: LinkTables, rates: ModeRates) -> None:
         self._tables = tables
         self._rates = rates.general
+        self._preview = partial(preview_rows, rates=rates.general)
         self._commodity_rates = rates.commodity_rates
         #: The rows of each column that were two-way before a departure made them one-way.
         self._were_two_way: dict[LinkColumn, set[int]] = {}
@@ -62,7 +51,7 @@ class LinkEditor:
     def apply_all(self) -> None:
         """Make each change, in the order given."""
         findings = self._tables.findings
-        for change in changes_to("links", findings):
+        for change in edits.changes_to("links", findings):
             with findings.at(change.flag):
                 self._apply(change)
 
@@ -77,14 +66,14 @@ class LinkEditor:
             raise InputError(f"there is no link {change.row}")
         blanks = 0
         for place in places:
-            named = named_column(place.link_table.table, "links", change.column)
+            named = edits.named_column(place.link_table.table, "links", change.column)
             if named.column.name in ("from", "to", "mode"):
                 raise InputError(f"{named.column.name} says which link is meant, and cannot be set")
             blanks += self._edit(place, change, named)
         cells = sum(len(place.rows) for place in places)
-        report_blanks(self._tables.findings, change, named.column, blanks, cells)
+        edits.report_blanks(self._tables.findings, change, named.column, blanks, cells)
 
-    def _edit(self, place: _Cells, change: Change, named: NamedColumn) -> int:
+    def _edit(self, place: _LinkCells, change: Change, named: NamedColumn) -> int:
         """Make a change in one place. Returns what `edit_cells` does."""
         column = named.column
         if column.name == "depart_from_h" and change.value and place.two_way:
@@ -93,10 +82,8 @@ class LinkEditor:
         if place.link_table.layout is not Layout.LONG and place.column.table is shared:
             place.column.table = shared.copy()  # The links of the other columns must not change.
         field = place.column.field if column is DISTANCE else column.name
-        target = Target(
-            place.column.table, field, place.rows, column=column, by_header=named.by_header
-        )
-        return edit_cells(target, change, partial(self._implied_figures, place, column.name))
+        target = Target(place.column.table, field, place.rows, column, named.by_header)
+        return edits.edit_cells(target, change, partial(self._implied_figures, place, column.name))
 
     def _read_name(self, text: str) -> _LinkName:
         names = split_cells(text)
@@ -109,7 +96,7 @@ class LinkEditor:
         names += [ANY] * (len(_LinkName._fields) - len(names))
         tail, head, mode, service = names
         if service != ANY:
-            _position(service, self._services())  # This refuses an unknown one.
+            self._services().position_of(service)  # This refuses an unknown one.
         return _LinkName(
             tail=_position(tail, self._tables.cities),
             head=_position(head, self._tables.cities),
@@ -126,11 +113,11 @@ class LinkEditor:
                     services.add(cell)
         return services
 
-    def _find_links(self, name: _LinkName) -> list[_Cells]:
+    def _find_links(self, name: _LinkName) -> list[_LinkCells]:
         """The rows that hold the named links. A row in the other direction counts if two-way."""
         places = []
         for link_table in self._tables.tables:
-            matrix_previews: list[Rows] = []
+            matrix_previews = None
             for number, column in enumerate(link_table.columns):
                 is_forward = _matches(column, name, tail=column.tail, head=column.head)
                 is_backward = _matches(column, name, tail=column.head, head=column.tail)
@@ -138,61 +125,40 @@ class LinkEditor:
                 if len(rows) == 0:
                     continue
                 if link_table.layout is Layout.MATRIX:  # All its cells decide if it is two-way.
-                    matrix_previews = matrix_previews or self._preview_matrix(link_table)
+                    if not matrix_previews:
+                        all_rows = np.arange(len(link_table.table))
+                        matrix_previews = self._preview(Layout.MATRIX, link_table.columns, all_rows)
                     preview = matrix_previews[number]
                 else:
-                    preview = self._preview(link_table, column, rows)
+                    (preview,) = self._preview(link_table.layout, [column], rows)
                 rows = np.intersect1d(rows, preview.row)
                 is_two_way = np.isin(rows, preview.row[~preview.one_way])
                 was_two_way = np.isin(rows, list(self._were_two_way.get(column, ())))
                 named = rows[is_forward[rows] | is_two_way | was_two_way].tolist()
                 if named:
                     two_way = rows[is_two_way].tolist()
-                    places.append(_Cells(link_table, column, rows=named, two_way=two_way))
+                    places.append(_LinkCells(link_table, column, rows=named, two_way=two_way))
         return places
 
-    def _find_empty_cell(self, name: _LinkName) -> list[_Cells]:
+    def _find_empty_cell(self, name: _LinkName) -> list[_LinkCells]:
         """The one place that says "no link" where the named link would be, if there is one."""
         places = []
         for link_table in self._tables.tables:
             for column in link_table.columns:
                 is_named = _matches(column, name, tail=column.tail, head=column.head)
                 for row in np.flatnonzero(is_named).tolist():
-                    places.append(_Cells(link_table, column, rows=[row], two_way=[]))
+                    places.append(_LinkCells(link_table, column, rows=[row], two_way=[]))
         return places if len(places) == 1 else []
 
-    def _preview(self, link_table: LinkTable, column: LinkColumn, rows: Ints) -> Rows:
-        """What some rows mean as they stand. Nothing is reported: they are read later."""
-        excerpt = LinkColumn(
-            table=column.table.draft(rows),
-            field=column.field,
-            tail=column.tail[rows],
-            head=column.head[rows],
-            mode=column.mode[rows],
-        )
-        draft = LinkTable(link_table.layout, excerpt.table, [excerpt])
-        (preview,) = LinkReader(self._rates).read(draft)
-        return preview._replace(row=rows[preview.row])
-
-    def _preview_matrix(self, matrix: LinkTable) -> list[Rows]:
-        """`_preview` for each column of a whole matrix."""
-        rows = np.arange(len(matrix.table))
-        tables = {matrix.table, *(column.table for column in matrix.columns)}
-        drafts = {table: table.draft(rows) for table in tables}
-        columns = [replace(column, table=drafts[column.table]) for column in matrix.columns]
-        return LinkReader(self._rates).read(LinkTable(matrix.layout, drafts[matrix.table], columns))
-
-    def _implied_figures(self, place: _Cells, field: str, rows: list[int]) -> list[float]:
+    def _implied_figures(self, place: _LinkCells, field: str, rows: list[int]) -> dict[int, float]:
         """The figures that blank cells stand for, such as a cost that follows from a distance."""
-        figures = dict.fromkeys(rows, math.nan)
         if field not in (*FIGURES, *VEHICLE_RATE_OF, "every_h"):
-            return list(figures.values())
-        preview = self._preview(place.link_table, place.column, np.array(rows))
+            return {}
+        (preview,) = self._preview(place.link_table.layout, [place.column], np.array(rows))
         links = preview.links
         if field in VEHICLE_RATE_OF:
             of_modes = vehicle_figure(links, self._rates, field)
-            figures.update(zip(preview.row.tolist(), of_modes.tolist(), strict=True))
-            return list(figures.values())
+            return dict(zip(preview.row.tolist(), of_modes.tolist(), strict=True))
         if field == "every_h":
             is_known = (links["every_h"] > 0) & (links["days"] == 0)
         else:
@@ -201,8 +167,7 @@ class LinkEditor:
             can_be_derived = has_rate[links["mode"]] & ~np.isnan(links["distance_km"])
             is_known = ~is_derived(links, field) | can_be_derived
         known_rows = preview.row[is_known].tolist()
-        figures.update(zip(known_rows, links[field][is_known].tolist(), strict=True))
-        return list(figures.values())
+        return dict(zip(known_rows, links[field][is_known].tolist(), strict=True))
 
     def _refuse_if_by_commodity(self, figure: str, modes: Ints) -> None:
         """A link's cell holds one figure, which would take the place of each commodity's."""
@@ -215,7 +180,7 @@ class LinkEditor:
                     f"overrule; change modes.{mode}.{rate}, or the links' distance_km"
                 )
 
-    def _notice_lost_direction(self, place: _Cells, change: Change) -> None:
+    def _notice_lost_direction(self, place: _LinkCells, change: Change) -> None:
         self._were_two_way.setdefault(place.column, set()).update(place.two_way)
         cities = self._tables.cities.names
         tail = cities[place.column.tail[place.two_way[0]]]
@@ -229,12 +194,7 @@ class LinkEditor:
 
 def _position(name: str, known: Names) -> int | None:
     """The position of a name, which must be known already; None for *."""
-    if name == ANY:
-        return None
-    keys = [name_key(other) for other in known.names]
-    if name_key(name) not in keys:
-        raise InputError(unknown(known.kind, name, known.names))
-    return keys.index(name_key(name))
+    return None if name == ANY else known.position_of(name)
 
 
 def _matches(column: LinkColumn, name: _LinkName, tail: Ints, head: Ints) -> Bools:

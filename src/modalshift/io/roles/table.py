@@ -4,24 +4,26 @@ import copy
 import itertools
 import re
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.cells.sheet import Covered, Row, Sheet, cell_at, filled_width, is_blank
-from modalshift.io.figures.numbers import NumberStyle, is_figure
-from modalshift.io.findings import Findings, Understood
-from modalshift.io.vocabulary.schema import Column
-from modalshift.io.vocabulary.units import Unit
+from modalshift.io.cells.cell import Covered, NumberStyle, is_figure
+from modalshift.io.cells.sheet import Row, Sheet, cell_at, filled_width, is_blank
+from modalshift.io.findings import Findings, Understood, shortened
+from modalshift.io.vocabulary.schema import COLUMN_NAMED, InputColumn
+from modalshift.io.vocabulary.units import TIME, Unit, read_unit, words
 from modalshift.model.index import Bools, Ints
-from modalshift.model.times import Moment
+from modalshift.model.times import Form, Moment, read_moment
 
 #: What a row of totals is called.
 TOTALS = {"total", "totals", "grand total", "sum", "合计", "总计"}
 #: The position of a column that only ``--set`` has made.
-NOT_IN_FILE = -1
+_NOT_IN_FILE = -1
 _REMARK = re.compile(r"\s*(# |#$|(sources?|notes?|注|来源)\s*[:：])", re.IGNORECASE)
+_PLAIN_FIGURE = re.compile(r"\d*\.?\d*")
+_FRACTION = re.compile(r"\s*(\d{1,9})\s*/\s*([1-9]\d{0,8})\s*")
 
 
 class Claim(NamedTuple):
@@ -32,7 +34,7 @@ class Claim(NamedTuple):
     """
 
     position: int
-    column: Column
+    column: InputColumn
     unit: Unit = Unit()
     notice: str = ""
     stated: str = ""
@@ -82,9 +84,8 @@ class Table:
         header = sheet.rows[header_row]
         # One blank is kept, as it may be the corner of a matrix with its origins on the right.
         self.header = [cell.strip() for cell in header[: filled_width(header) + 1]]
-        self.header_place = (
-            sheet.header_place or f"{sheet.label}, row {header_row + sheet.first_row}"
-        )
+        header_number = header_row + sheet.first_row
+        self.header_place = sheet.header_place or f"{sheet.label}, row {header_number}"
         above = [cell for row in sheet.rows[:header_row] for cell in row if cell.strip()]
         self.titles = [sheet.name, *sheet.other_names, *itertools.filterfalse(is_figure, above)]
         self.columns: dict[str, Claim] = {}
@@ -110,12 +111,12 @@ class Table:
 
     def has_header(self, field: str) -> bool:
         """Whether a field is in the file, and not just made by ``--set``."""
-        return field in self.columns and self.columns[field].position != NOT_IN_FILE
+        return field in self.columns and self.columns[field].position != _NOT_IN_FILE
 
     def header_of(self, field: str) -> str:
         """A field's header as typed or, if that is blank, the number of its column."""
         position = self.columns[field].position
-        if position == NOT_IN_FILE:
+        if position == _NOT_IN_FILE:
             return field
         return self.header[position] or str(position + 1)
 
@@ -129,6 +130,10 @@ class Table:
         """The headers that no field has claimed, by their positions."""
         taken = {claim.position for claim in self.columns.values()} | self.ignored
         return {i: text for i, text in enumerate(self.header) if text and i not in taken}
+
+    def unread(self) -> dict[int, str]:
+        """`unused`, without the headers that the format's reader has acted on."""
+        return {i: text for i, text in self.unused().items() if text not in self.sheet.used}
 
     def unheaded(self) -> list[int]:
         """The positions of the columns that hold something, and have no header."""
@@ -211,8 +216,14 @@ class Table:
         self._cells[field] = cells
         self.edits[field] = {**self.edits.get(field, {}), **edits}
 
+    def add_column(self, field: str, column: InputColumn) -> None:
+        """Give the table a field that ``--set`` needs, unless it has that already."""
+        self.columns.setdefault(field, Claim(_NOT_IN_FILE, column))
+
     def add_row(self, cells: Mapping[str, str], flag: str) -> int:
         """Add a row that a flag makes, with its cells by field, and return its position."""
+        for field in cells:
+            self.add_column(field, COLUMN_NAMED[self.name][field])
         self._settle_number_style()
         row = len(self)
         self._cells = {field: [*self.cells(field), cells.get(field, "")] for field in self.columns}
@@ -296,6 +307,50 @@ class Table:
             else:
                 self.rows.append(row)
                 self.row_numbers.append(number)
+
+
+def read_cell(table: Table, field: str, cell: str) -> float | Moment:
+    """One cell, as a number in its own unit or as a time. A blank is NaN.
+
+    Raises
+    ------
+    ValueError
+        With advice, if the cell is neither.
+    """
+    claim = table.columns[field]
+    column = claim.column
+    if column.quantity is TIME and not _PLAIN_FIGURE.fullmatch(cell):
+        moment = read_moment(shortened(cell))
+        # A duration may be written as 1:30, but has no day.
+        if moment and (column.is_time or moment.form is Form.TIME):
+            return moment
+    if column.name == "probability":
+        if cell.rstrip().endswith("%"):
+            return table.number_style.read(cell.rstrip().removesuffix("%")) / 100
+        if fraction := _FRACTION.fullmatch(cell):
+            return int(fraction[1]) / int(fraction[2])
+    is_own_unit = partial(_is_own_unit, claim, table.findings.reading.tons_per_teu)
+    try:
+        return table.number_style.read(cell, is_own_unit)
+    except ValueError as error:
+        if column.is_time and "is not a number" in str(error):
+            raise ValueError(f"{error}, or a time such as Mon 18:00 or 2026-03-31 18:00") from None
+        raise
+
+
+def _is_own_unit(claim: Claim, tons_per_teu: float | None, text: str) -> bool:
+    """Whether the text after a figure, as in 500 kg, only repeats the unit of its column."""
+    quantity = claim.column.quantity
+    if quantity is None:
+        return False
+    unit = read_unit(words(text), quantity, tons_per_teu)
+    if quantity.top == "money" and read_unit(words(text), quantity._replace(per=())) == Unit():
+        return True  # It is a currency.
+    if unit is None or unit.factor != claim.unit.factor:
+        return False
+    if claim.unit.load:
+        return unit.load == claim.unit.load
+    return unit.load != "TEU"
 
 
 def _has_letters(cells: Row) -> bool:

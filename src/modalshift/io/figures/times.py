@@ -1,24 +1,24 @@
-"""Read the timetable of each row of links as its calendar."""
+"""Read the timetable of each row of links as its calendar, and put all times on one clock."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import timedelta
 from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.io.figures.figure_columns import (
-    none_for_blanks,
-    read_figures,
-    read_times,
-    says_endless,
-)
-from modalshift.io.figures.numbers import NOTHING
-from modalshift.io.figures.table import Table
-from modalshift.model import InputError
+from modalshift.io.cells.cell import NOTHING
+from modalshift.io.figures.values import none_for_blanks, read_figures, read_times, says_endless
+from modalshift.io.findings import Findings
+from modalshift.io.roles.table import Table
+from modalshift.model import InputError, Shipment
 from modalshift.model.calendar import DAY_H, WEEK_H, Calendar, rotated_days
+from modalshift.model.clock import Clock
 from modalshift.model.index import Bools, Floats, Records
 from modalshift.model.links import CALENDAR
 from modalshift.model.names import name_key
-from modalshift.model.times import Form, Moment, day_name, read_days
+from modalshift.model.times import DATED_H, EPOCH, Form, Moment, day_name, read_days
 from modalshift.model.tolerance import TOLERANCE
 
 #: Without a column depart_from_h, these say nothing about a timetable.
@@ -29,9 +29,11 @@ _DAYS_PER_WEEK = 7
 _DAYS_IN_A_SUMMARY = 3
 #: The forms of a time that name no day.
 _DAYLESS = (Form.HOURS, Form.TIME)
+#: A time that is this close to a whole second differs from it only by rounding.
+_NOISE_S = 1e-6
 
 
-class _Cells(NamedTuple):
+class _RowTimes(NamedTuple):
     """What one row says. None is a blank."""
 
     opens: Moment
@@ -101,15 +103,16 @@ def _read_rows(table: Table) -> tuple[list[int], list[_Schedule]]:
     )
     rows = []
     schedules = []
-    known: dict[_Cells, _Schedule] = {}
+    known: dict[_RowTimes, _Schedule] = {}
     for row, (opens, closes, arrives, every_h, days) in enumerate(columns):
         if opens is None:
-            if (closes or arrives or every_h or days) and _has_blank_departure(table, row):
-                findings.fault(
-                    table.place(row, "depart_from_h"), "the departure is missing; enter one"
-                )
+            # A departure that could not be read is not blank, and has its own fault.
+            says_more = closes or arrives or every_h or days
+            if says_more and name_key(table.cells("depart_from_h")[row]) in NOTHING:
+                place = table.place(row, "depart_from_h")
+                findings.fault(place, "the departure is missing; enter one")
             continue
-        cells = _Cells(opens=opens, closes=closes, arrives=arrives, every_h=every_h, days=days)
+        cells = _RowTimes(opens=opens, closes=closes, arrives=arrives, every_h=every_h, days=days)
         if cells not in known:
             try:
                 known[cells] = _schedule(cells)
@@ -124,12 +127,7 @@ def _read_rows(table: Table) -> tuple[list[int], list[_Schedule]]:
     return rows, schedules
 
 
-def _has_blank_departure(table: Table, row: int) -> bool:
-    """False for a departure that could not be read, which has its own fault."""
-    return name_key(table.cells("depart_from_h")[row]) in NOTHING
-
-
-def _schedule(cells: _Cells) -> _Schedule:
+def _schedule(cells: _RowTimes) -> _Schedule:
     if cells.opens.hours == math.inf:
         raise _CellError("depart_from_h", "a departure cannot be inf; for no timetable, empty it")
     opens = _on_first_day(cells) if cells.days else cells.opens
@@ -156,7 +154,7 @@ def _schedule(cells: _Cells) -> _Schedule:
     )
 
 
-def _on_first_day(cells: _Cells) -> Moment:
+def _on_first_day(cells: _RowTimes) -> Moment:
     """The departure on one of its days: that which it names, or else the first."""
     opens = cells.opens
     if opens.form is Form.HOURS and opens.hours >= DAY_H:
@@ -176,7 +174,7 @@ def _weekday(moment: Moment) -> int:
     return int(moment.day_h // DAY_H) % _DAYS_PER_WEEK
 
 
-def _end_h(column: str, cells: _Cells, opens: Moment, end: Moment) -> float:
+def _end_h(column: str, cells: _RowTimes, opens: Moment, end: Moment) -> float:
     """When a slot closes or a trip arrives. A time of day or a weekday is the next such."""
     if end.form is Form.TIME:
         end = end._replace(day_h=opens.day_h)
@@ -197,7 +195,7 @@ def _end_h(column: str, cells: _Cells, opens: Moment, end: Moment) -> float:
     return max(end_h, opens.hours)
 
 
-def _period_h(cells: _Cells, closes_h: float) -> float:
+def _period_h(cells: _RowTimes, closes_h: float) -> float:
     """How often a slot repeats. Without ``every_h``, 18:00 is daily and Tue 18:00 is weekly."""
     every_h = cells.every_h
     if cells.days:
@@ -212,7 +210,7 @@ def _period_h(cells: _Cells, closes_h: float) -> float:
     return every_h
 
 
-def _travel_h(cells: _Cells, opens: Moment) -> float:
+def _travel_h(cells: _RowTimes, opens: Moment) -> float:
     """The hours from the opening of the slot to the arrival; NaN without an arrival."""
     if cells.arrives is None:
         return math.nan
@@ -234,7 +232,7 @@ def _divides(every_h: float, period_h: float) -> bool:
     return math.isclose(slots, round(slots))
 
 
-def _notice_assumptions(table: Table, row: int, cells: _Cells, schedule: _Schedule) -> None:
+def _notice_assumptions(table: Table, row: int, cells: _RowTimes, schedule: _Schedule) -> None:
     for field, moment in (("depart_from_h", cells.opens), ("arrive_h", cells.arrives)):
         if moment and moment.form is Form.DATE:
             notice = "a date without a time is read as 00:00; add one to change that"
@@ -292,3 +290,95 @@ def _days(table: Table) -> list[tuple[int, ...]]:
     examples = filter(None, list(known)[:_DAYS_IN_A_SUMMARY])
     table.record("days", sum(map(bool, days)), ", ".join(examples))
     return days
+
+
+# Put the times of all tables on one clock. Until all tables are read, a date is counted in hours
+# since EPOCH, and so is above DATED_H.
+
+
+def choose_clock(shipments: list[Shipment], findings: Findings) -> Clock:
+    """The clock that the typed times call for. With dates, it starts on the day of the first."""
+    forms = findings.time_forms
+    date_place = forms.get(Form.DATE_AND_TIME) or forms.get(Form.DATE)
+    if date_place:
+        _report_times_among_dates(date_place, findings)
+        clock = Clock("date", start=EPOCH + timedelta(hours=findings.first_date_h))
+        if any(shipment.release_h == 0 for shipment in shipments):
+            findings.notice(
+                "shipments",
+                f"one without a release_h is ready at {clock.text(0)}; enter one to change that",
+            )
+        return clock
+    if forms.keys() <= {Form.HOURS}:
+        return Clock()
+    if Form.HOURS in forms:
+        findings.notice(
+            forms[Form.HOURS],
+            "plain hours count from Monday 00:00, so 48 is Wed 00:00 and 18.30 is "
+            "18:18; write Mon 18:30 to be sure",
+        )
+    return Clock("week")
+
+
+def rebase_links(links: Records, recurs: Bools, clock: Clock) -> None:
+    """Count the links' calendars from the clock's hour 0, in place."""
+    if clock.form == "hours":
+        return
+    timed = np.flatnonzero(~np.isnan(links["depart_from_h"]))
+    calendars = links[list(CALENDAR)]
+    rows = list(zip(calendars[timed].tolist(), recurs[timed].tolist(), strict=True))
+    rebased = {}
+    for cells, does_recur in set(rows):  # Many links share a calendar.
+        rebased[cells, does_recur] = _rebased(Calendar(*cells), does_recur, clock)
+    calendars[timed] = [rebased[row] for row in rows]
+
+
+def rebase_shipments(shipments: list[Shipment], clock: Clock) -> list[Shipment]:
+    """The shipments, with their times counted from the clock's hour 0."""
+    if clock.start is None:
+        return shipments
+    return [
+        replace(
+            shipment,
+            release_h=clock.counted(shipment.release_h),
+            earliest_h=clock.counted(shipment.earliest_h),
+            latest_h=clock.counted(shipment.latest_h),
+        )
+        for shipment in shipments
+    ]
+
+
+def _report_times_among_dates(date_place: str, findings: Findings) -> None:
+    """Refuse the times that have no meaning beside the date at some place."""
+    forms = findings.time_forms
+    if Form.HOURS in forms:
+        findings.fault(forms[Form.HOURS], f"has plain hours, and {date_place} a date; use one form")
+        return
+    for place in findings.undated:
+        findings.fault(
+            place,
+            f"{date_place} is a date, so this needs one too; only a departure that is the same "
+            "every day or week can do without",
+        )
+
+
+def _rebased(calendar: Calendar, recurs: bool, clock: Clock) -> Calendar:
+    if calendar.opens_h > DATED_H and clock.start:
+        return _with_slot_moved(calendar, clock.counted)
+    if clock.start:  # A weekday counts from the Monday before the start.
+        calendar = _with_slot_moved(calendar, lambda hours: hours - clock.start_h % WEEK_H)
+    if recurs or clock.start:
+        calendar = calendar.already_running()
+    return _with_slot_moved(calendar, _without_noise)
+
+
+def _with_slot_moved(calendar: Calendar, move: Callable[[float], float]) -> Calendar:
+    return calendar._replace(opens_h=move(calendar.opens_h), closes_h=move(calendar.closes_h))
+
+
+def _without_noise(hours: float) -> float:
+    """A whole number of seconds gets one value, however it was added up."""
+    seconds = _SECONDS_PER_HOUR * hours
+    if hours < math.inf and abs(seconds - round(seconds)) < _NOISE_S:
+        return round(seconds) / _SECONDS_PER_HOUR
+    return hours

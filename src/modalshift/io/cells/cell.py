@@ -1,14 +1,19 @@
-"""Read numbers as people type them, and refuse those that can be read two ways."""
+"""The text of one cell: how it was stored, and whether it is a number, a name or nothing.
+
+Numbers are read as people type them, and one that can be read two ways is refused.
+"""
 
 import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
 
 import numpy as np
 
-from modalshift.io.cells.sheet import Exact
 from modalshift.model.index import Floats
+from modalshift.model.names import CONTROL, tidy
 from modalshift.model.times import ENDLESS
 
 #: What people write in a cell for "nothing here".
@@ -18,7 +23,7 @@ NOTHING = frozenset(
     | ENDLESS
 )
 #: What a formula that has failed leaves in a text file.
-SPREADSHEET_ERROR = re.compile(r"\s*#(N/A|NV\b|[A-Z/0]+[!?])", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"\s*#(N/A|NV\b|[A-Z/0]+[!?])", re.IGNORECASE)
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 #: A figure such as 1,200, whose separator may mark thousands or decimals.
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -32,6 +37,84 @@ _LIKE_A_FIGURE = re.compile(r"[+-]?\.?\d[\d.,' ]*(e[+-]?\d+)?( (k?m|mi|t|kg|teu|
 _CURRENCY = "$€£¥"
 #: A cell is judged to be a figure, and is quoted as none, by its first so many characters.
 _LONGEST_FIGURE = 40
+_LONGEST_NAME = 200
+#: What people write in a cell for yes, and for no.
+YES = {"yes", "y", "true", "t", "1", "x", "✓", "on", "ja", "oui", "si", "sí", "wahr", "vrai", "是"}
+NO = {"no", "n", "false", "f", "0", "-", "off", "nein", "non", "falsch", "faux", "否"}
+#: A workbook stores a duration as a date, which counts from the start of one of two calendars.
+_DAY_ZERO = {1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+class Exact(str):
+    """The text of a cell that was stored as a number, so that it needs no interpreting."""
+
+    __slots__ = ()
+
+
+class Measured(Exact):
+    """A stored number whose cell's format shows a ``unit`` beside it."""
+
+    unit: str
+
+
+class Midnight(str):
+    """A stored time of 00:00, as its date. pandas stores a bare date in the same way."""
+
+    __slots__ = ()
+
+
+class Broken(str):
+    """What stands in a workbook's cell that has no value. It is neither a name nor a blank."""
+
+    __slots__ = ()
+
+
+class Covered(str):
+    """A cell that a merged cell to its left covers.
+
+    It is blank in a title, a header or a remark. In a row of data it can have that cell's value.
+    """
+
+    __slots__ = ()
+
+
+def cell_text(value: object) -> str:
+    """A typed cell of a workbook, a record or a data frame as text."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float):
+        return Exact(int(value) if value.is_integer() else repr(float(value)))
+    if isinstance(value, date) and value.year in _DAY_ZERO:
+        value = datetime.fromisoformat(value.isoformat()) - _DAY_ZERO[value.year]
+    if isinstance(value, datetime) and value.time() == time() and not value.tzinfo:
+        return Midnight(value.date())
+    if isinstance(value, timedelta):
+        return time_text(value.total_seconds())
+    return "" if value is None else str(value)
+
+
+def time_text(seconds: float, decimals: int = 0) -> str:
+    """Some seconds as h:mm:ss, which reads as a duration or as a time of day."""
+    minutes, seconds = divmod(round(seconds, decimals), 60)
+    hours, minutes = divmod(minutes, 60)
+    width = len("00.") + decimals if decimals else len("00")
+    return f"{hours:z.0f}:{minutes:02.0f}:{seconds:0{width}.{decimals}f}"
+
+
+def guard(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return f"'{text}" if _is_like_a_formula(text) else text
+
+
+def unguard(text: str) -> str:
+    """Undo `guard`."""
+    return text[1:] if text.startswith("'") and _is_like_a_formula(text) else text
+
+
+def _is_like_a_formula(text: str) -> bool:
+    """Apostrophes in front are passed over, so that guarding twice can be undone twice."""
+    return text.lstrip("'").startswith(_FORMULA_STARTS)
 
 
 class NumberStyle:
@@ -44,14 +127,13 @@ class NumberStyle:
 
     def __init__(self, columns: Iterable[Sequence[str]], expect_commas: bool) -> None:
         self._columns = list(columns)
-        self._marks: set[str] | None = None
         self._has_commas = any("," in "".join(cells) for cells in self._columns)
         self._point_is_doubtful = expect_commas or self._has_commas
         self.notices: dict[str, str] = {}
 
     def has_decimal_commas(self) -> bool:
         """Whether some figure can be read only with a decimal comma."""
-        return self._has_commas and "," in self._decimal_marks()
+        return self._has_commas and "," in self._decimal_marks
 
     def read_simple(self, cells: Sequence[str]) -> Floats | None:
         """A whole column of plain digits at once, with NaN for blanks; None for any other."""
@@ -76,10 +158,9 @@ class NumberStyle:
         text = _bare(cell)
         if text in NOTHING:
             return math.nan
-        if SPREADSHEET_ERROR.match(cell):
-            raise ValueError(
-                f"'{cell.strip()[:_LONGEST_FIGURE]}' is an error; correct or empty the cell"
-            )
+        quoted = cell.strip()[:_LONGEST_FIGURE]
+        if _SPREADSHEET_ERROR.match(cell):
+            raise ValueError(f"'{quoted}' is an error; correct or empty the cell")
         number, _, unit = text.rpartition(" ")
         if number and unit[:1].isalpha() and is_own_unit(unit):
             text = number
@@ -88,15 +169,13 @@ class NumberStyle:
         for mark in ".,":
             if (value := _with_mark(text, mark)) is not None:
                 return value
-        raise ValueError(
-            f"'{cell.strip()[:_LONGEST_FIGURE]}' is not a number; write one such as 12.5"
-        )
+        raise ValueError(f"'{quoted}' is not a number; write one such as 12.5")
 
     def _read_two_way(self, text: str) -> float:
         separator = "," if "," in text else "."
         as_decimal = float(text.replace(separator, "."))
         as_thousands = float(text.replace(separator, ""))
-        marks = self._decimal_marks()
+        marks = self._decimal_marks
         if separator == "." and (marks == {"."} or not self._point_is_doubtful):
             return as_decimal
         if len(marks) != 1:
@@ -111,18 +190,16 @@ class NumberStyle:
         )
         return value
 
+    @cached_property
     def _decimal_marks(self) -> set[str]:
         """The decimal marks of the figures that can be read in only one way."""
-        if self._marks is None:
-            self._marks = set()
-            typed: set[str] = set()
-            for cells in self._columns:
-                typed.update(cell for cell in cells if not isinstance(cell, Exact))
-            for text in map(_bare, typed):
-                possible = [mark for mark in ".," if _with_mark(text, mark) is not None]
-                if len(possible) == 1:
-                    self._marks.update(possible)
-        return self._marks
+        typed = {cell for cells in self._columns for cell in cells if not isinstance(cell, Exact)}
+        marks = set()
+        for text in map(_bare, typed):
+            possible = [mark for mark in ".," if _with_mark(text, mark) is not None]
+            if len(possible) == 1:
+                marks.update(possible)
+        return marks
 
 
 def is_figure(cell: str) -> bool:
@@ -133,6 +210,18 @@ def is_figure(cell: str) -> bool:
 def is_nothing(cell: str) -> bool:
     """Whether a cell is empty, or holds a mark for nothing."""
     return _bare(cell[:_LONGEST_FIGURE]) in NOTHING
+
+
+def name_fault(cell: str, kind: str) -> str | None:
+    """Why a cell cannot be a name, if it cannot."""
+    name = tidy(cell)
+    if not name:
+        return f"the {kind} is missing; enter one"
+    if isinstance(cell, Broken) or _SPREADSHEET_ERROR.fullmatch(cell):
+        return f"'{cell}' is no {kind}; enter one"
+    if CONTROL.search(name) or len(name) > _LONGEST_NAME:
+        return f"a {kind} needs a name of at most {_LONGEST_NAME} printable characters"
+    return None
 
 
 def _bare(cell: str) -> str:
