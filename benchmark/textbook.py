@@ -13,7 +13,7 @@ import numpy as np
 from modalshift.model import InputError, Problem
 from modalshift.model.index import Floats
 from modalshift.solvers.milp.highs import loaded
-from modalshift.solvers.milp.linear import Kind, LinearModel
+from modalshift.solvers.milp.linear import Domain, LinearModel
 
 #: HiGHS's own default, which the package tightens, and the gap at which the exact solver stops.
 _OPTIONS = {"mip_feasibility_tolerance": 1e-6, "mip_rel_gap": 1e-9}
@@ -73,7 +73,7 @@ def facility_location(problem: Problem) -> LinearModel:
 
     model = LinearModel()
     exists = np.isfinite(costs)
-    kind = Kind.WHOLE if is_single_source else Kind.REAL
+    kind = Domain.WHOLE if is_single_source else Domain.REAL
     assigned = model.add_variables("assigned", np.where(exists, costs, 0), exists, kind)
     built = model.add_variables("built", network.index.investment[sites])
     model.add_terms(model.add_rows("served", len(tons), 1, 1)[:, None], assigned)
@@ -113,7 +113,7 @@ def hub_location(problem: Problem) -> LinearModel:
         is_kept = costs < np.minimum.outer(through_one, through_one)
         np.fill_diagonal(is_kept, np.isfinite(through_one))
         first, second = np.nonzero(is_kept)
-        routes = model.add_variables("route", costs[first, second], kind=Kind.REAL)
+        routes = model.add_variables("route", costs[first, second], kind=Domain.REAL)
         model.add_terms(model.add_rows("served", 1, 1, 1), routes)
         linking = model.add_rows("linking", len(hubs), upper=0)
         model.add_terms(linking[first], routes)
@@ -130,7 +130,7 @@ def network_design(problem: Problem) -> LinearModel:
     capacity_t = np.minimum(links["capacity_t"], tons.sum())
 
     model = LinearModel()
-    kind = Kind.REAL if problem.policy.split else Kind.WHOLE
+    kind = Domain.REAL if problem.policy.split else Domain.WHOLE
     flows = model.add_variables("flow", np.outer(tons, links["cost_per_t"]), kind=kind)
     built = model.add_variables("built", links["investment"])
     for shipment, own_flows in zip(problem.shipments, flows, strict=True):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from modalshift import Plan
 from modalshift.model import Scenario, Transfer, evaluate
-from modalshift.model.journey import price_trip
+from modalshift.model.trip import price_trip
 from tests.support import MODES, problems, simple_routes
 
 _MOST_PLANS = 3000

@@ -13,10 +13,9 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from modalshift import Plan, Policy, Problem, Scenario, Shipment
 from modalshift.model import Rates, Terminal, Transfer, evaluate
-from modalshift.model.journey import price_trip
 from modalshift.model.links import DESIGN_LINK, FULLY_DERIVED, full_links
 from modalshift.model.terminals import all_pairs
-from modalshift.model.trip import departure_loads, handling_loads
+from modalshift.model.trip import departure_loads, handling_loads, price_trip
 from tests.magnitudes import near
 from tests.support import MODES, network, simple_routes
 

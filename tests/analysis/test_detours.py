@@ -5,7 +5,7 @@ import pytest
 import modalshift as ms
 from modalshift.analysis import detours
 from modalshift.analysis.detours import early_detour
-from modalshift.solvers.limits import budget
+from modalshift.solvers.limits import time_limit
 from tests.analysis.cases import parallel, watch
 from tests.support import network, one_shipment
 
@@ -54,5 +54,5 @@ def test_a_shipment_that_cannot_be_early_is_passed_over(monkeypatch):
 def test_with_no_route_or_no_time_there_is_no_notice(monkeypatch):
     assert early_detour(priced_detour(window=(0.1, 0.2)), 60) is None
     solved = watch(monkeypatch, detours)
-    with budget(1e-9):
+    with time_limit(1e-9):
         assert (early_detour(priced_detour()), solved) == (None, [])

@@ -19,7 +19,7 @@ from modalshift.analysis import (
     uncertainty,
 )
 from modalshift.solvers.dispatch import SolverCall
-from modalshift.solvers.limits import Limits, budget
+from modalshift.solvers.limits import Limits, time_limit
 from tests.analysis.cases import FUTURES, HUB, parallel, problem_of
 
 THREE = parallel((10, 9, 9), (12, 5, 5), (20, 1, 1))
@@ -85,14 +85,14 @@ def test_with_no_time_the_scenarios_have_no_optimum():
 
 
 def test_a_comparison_leaves_half_of_the_time_to_the_changed_case(calls):
-    with budget(1000):
+    with time_limit(1000):
         ms.compare(THREE, THREE)
     assert seconds(calls) == [500, 1000]
 
 
 def test_each_solve_for_a_reason_has_half_of_the_time(calls):
     ms.explain(THREE)
-    with budget(1000):
+    with time_limit(1000):
         obstacles.why_stranded(THREE.with_deadline(0.5))
     # The check of a shipment alone may take all of it.
     assert seconds(calls) == [60, 30, 500]

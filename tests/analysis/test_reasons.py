@@ -11,7 +11,7 @@ from modalshift.analysis import diagnosis, extremes, obstacles, wording
 from modalshift.model import Terminal, Transfer
 from modalshift.model.clock import Clock
 from modalshift.model.result import OwnOptimum
-from modalshift.solvers.limits import budget
+from modalshift.solvers.limits import time_limit
 from tests.analysis.cases import FUTURES, HUB, TRAIN, doubt, parallel, problem_of, watch
 from tests.support import network, one_shipment
 
@@ -234,7 +234,7 @@ def test_with_no_time_nothing_is_solved(monkeypatch):
     solved = watch(monkeypatch, diagnosis), watch(monkeypatch, extremes)
     problem = problem_of(HUB).with_deadline(1)
     optima = [OwnOptimum(1, 1, True)] * 3
-    with budget(1e-9):
+    with time_limit(1e-9):
         assert obstacles.why_stranded(problem) == NOT_FOUND
     assert ms.explain(problem, time_limit_s=1e-9) == []
     assert diagnosis.reasons_for_no_plan(problem_of(FUTURES, max_regret=0), 1e-9, optima) == []

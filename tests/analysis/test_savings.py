@@ -7,7 +7,7 @@ import modalshift as ms
 from modalshift.analysis import savings
 from modalshift.analysis.savings import Saving, obstacle_to_savings, terminal_savings
 from modalshift.model import Terminal, Transfer
-from modalshift.solvers.limits import budget
+from modalshift.solvers.limits import time_limit
 from tests.analysis.cases import FUTURES, HUB, TRAIN, doubt, problem_of
 from tests.support import network
 
@@ -105,7 +105,7 @@ def test_each_terminal_gets_its_share_of_the_time_that_is_left(monkeypatch):
 def test_with_no_time_left_the_use_is_still_given():
     problem = problem_of(HUB)
     evaluation = ms.solve(problem).evaluation
-    with budget(1e-9):
+    with time_limit(1e-9):
         assert terminal_savings(problem, evaluation) == [Saving("B", 300, 1, 20, None, False)]
 
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from modalshift import solve
-from modalshift.solvers.exact.connections import least_waits
+from modalshift.solvers.exact.cache import least_waits
 from tests.support import network, one_shipment
 
 

@@ -13,7 +13,7 @@ from modalshift.analysis import diagnosis, savings
 from modalshift.cli import inquiry
 from modalshift.extensions.generators import detour
 from modalshift.solvers import jit
-from modalshift.solvers.limits import budget
+from modalshift.solvers.limits import time_limit
 
 posix = pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
 
@@ -67,7 +67,7 @@ def test_the_extras_start_no_solve_once_the_commands_time_is_up(flows, monkeypat
     plan = solve(problem).evaluation
     for module in (savings, diagnosis):
         monkeypatch.setattr(module, "solve", None)
-    with budget(1e-9):
+    with time_limit(1e-9):
         assert [saving.net_saving for saving in savings.terminal_savings(problem, plan)] == [
             None
         ] * 4

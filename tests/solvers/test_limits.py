@@ -8,7 +8,7 @@ import pytest
 from modalshift import InputError, Result, Status, solve
 from modalshift.analysis import diagnosis
 from modalshift.solvers import limits as module
-from modalshift.solvers.limits import INTERRUPTED, OUT_OF_TIME, Limits, budget
+from modalshift.solvers.limits import INTERRUPTED, OUT_OF_TIME, Limits, time_limit
 from tests.solvers.test_joint_parts import three_orders
 
 
@@ -34,7 +34,7 @@ def test_a_portion_is_a_share_of_what_is_left(clock):
 
 
 def test_budgets_nest(clock):
-    with budget(10) as outer, budget(30, share=0.5) as inner:
+    with time_limit(10) as outer, time_limit(30, share=0.5) as inner:
         limits = Limits(60)
         assert (inner.remaining_s, limits.remaining_s, Limits(2).remaining_s) == (10, 5, 2)
         with limits.paused():
@@ -44,7 +44,7 @@ def test_budgets_nest(clock):
         assert outer.remaining_s == 10
         outer.grant(12)
         assert outer.remaining_s == 12
-        with budget(alone=True) as apart:
+        with time_limit(alone=True) as apart:
             outer.interrupt()
             assert (apart.remaining_s, apart.interrupted) == (math.inf, False)
         assert (inner.remaining_s, limits.remaining_s, limits.why_stopped()) == (0, 0, INTERRUPTED)

@@ -13,7 +13,7 @@ from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp.cuts import Taken, cuts_for
 from modalshift.solvers.milp.flow import FlowFormulation
 from modalshift.solvers.milp.highs import solve_highs
-from modalshift.solvers.milp.linear import Kind, LinearModel, Solution
+from modalshift.solvers.milp.linear import Domain, LinearModel, Solution
 from modalshift.solvers.milp.paper import PaperFormulation
 from modalshift.solvers.milp.proof import Judged, fewest_over, prove
 from modalshift.solvers.milp.scaling import MARGIN, scale
@@ -51,7 +51,11 @@ def test_only_a_users_hard_limits_are_widened():
     # The capacity of 5 t stands on the left, as a term of the terminal that opens it.
     assert arrays.row_upper[arrays.is_limit] == pytest.approx([0, 20], abs=2e-6)
     # The excess is counted in units of the dirtiest arc, 4 t x 3 kg, up to all arcs together.
-    assert (arrays.cost[-1], arrays.upper[-1], arrays.kind[-1]) == (1.5 * 12, 9 * 4 / 12, Kind.REAL)
+    assert (arrays.cost[-1], arrays.upper[-1], arrays.kind[-1]) == (
+        1.5 * 12,
+        9 * 4 / 12,
+        Domain.REAL,
+    )
 
 
 def knapsack():

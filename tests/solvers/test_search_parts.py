@@ -11,14 +11,19 @@ from scipy.optimize import linprog
 from modalshift import Plan, evaluate, solve, stand_in
 from modalshift.extensions.generators import road_like
 from modalshift.model import Terminal, Transfer
-from modalshift.solvers.exact.bounds import Line, best_price, bounds_of
-from modalshift.solvers.exact.cache import cache_of
+from modalshift.solvers.exact.bounds import (
+    BY_CO2,
+    BY_COST,
+    BY_MOST_TIME,
+    BY_TIME,
+    Line,
+    best_price,
+    bounds_of,
+)
+from modalshift.solvers.exact.cache import cache_of, count_joined_pairs, measure_landmarks
 from modalshift.solvers.exact.graph import least_cost_per_hour, longest_time, view_of_only_shipment
 from modalshift.solvers.exact.kernel.landmarks import FAR
-from modalshift.solvers.exact.label_search import CityMemory
-from modalshift.solvers.exact.landmarks import count_joined_pairs, measure_landmarks
-from modalshift.solvers.exact.route import find_route
-from modalshift.solvers.exact.trees import BY_CO2, BY_COST, BY_MOST_TIME, BY_TIME
+from modalshift.solvers.exact.route import CityMemory, find_route
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.limits import Limits
 from tests.futures import optimum, timetabled

@@ -18,10 +18,8 @@ import numpy as np
 from modalshift.analysis.many_solves import CostRange, ManySolves, Tally, many_solves
 from modalshift.analysis.variants import Variant, variant_of, with_only_these_links
 from modalshift.model import Evaluation, Network, Problem, Result, evaluate
-from modalshift.model.plan_tables import terminal_rows
+from modalshift.model.plan_tables import Row, built_link_rows, terminal_rows
 from modalshift.model.problem import require_problem
-from modalshift.model.rows import Row
-from modalshift.model.service_tables import built_link_rows
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers import solve
 from modalshift.solvers.limits import DEFAULT_TIME_LIMIT_S

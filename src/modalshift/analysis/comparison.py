@@ -12,11 +12,15 @@ from modalshift.model import Evaluation, Problem, Result, Shipment, Status, Trip
 from modalshift.model.display import Columns, columns_of, frames, html_table
 from modalshift.model.doors import default_door_mode
 from modalshift.model.names import name_key
-from modalshift.model.plan_tables import cost_parts, departures_text, routes_text
-from modalshift.model.rows import Row
-from modalshift.model.service_tables import built_link_names
+from modalshift.model.plan_tables import (
+    Row,
+    built_link_names,
+    cost_parts,
+    departures_text,
+    routes_text,
+)
 from modalshift.solvers import solve
-from modalshift.solvers.limits import budget
+from modalshift.solvers.limits import time_limit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -217,9 +221,9 @@ def compare(base: Problem | Result, changed: Problem | Result, **options: Any) -
     if isinstance(base, Problem) and isinstance(changed, Problem):
         base, changed = with_one_door_mode(base, changed)
     # Under a command's time limit, the base case leaves half of the time to the changed one.
-    with budget(share=0.5):
+    with time_limit(share=0.5):
         base_result = _solved(base, options)
-    with budget():
+    with time_limit():
         changed_result = _solved(changed, options)
     return Comparison(base_result, changed_result)
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from modalshift.model import Evaluation, Policy, Problem, Shipment, Trip
 from modalshift.solvers import solve
-from modalshift.solvers.limits import budget
+from modalshift.solvers.limits import time_limit
 
 
 def early_detour(evaluation: Evaluation, time_limit_s: float = 1.0) -> str | None:
     """A notice about the first such route in a plan; None if none is found in time."""
-    with budget(time_limit_s) as clock:
+    with time_limit(time_limit_s) as clock:
         for _, case in evaluation.cases:
             for trip in case.trips:
                 if not _has_hard_earliest_time(trip.shipment, case.problem.policy):

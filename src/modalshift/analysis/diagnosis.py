@@ -16,7 +16,7 @@ from modalshift.solvers import solve
 from modalshift.solvers.dispatch import SolverCall
 from modalshift.solvers.form import rules
 from modalshift.solvers.form.compiled import Form
-from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, budget
+from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, time_limit
 
 #: The rules of the compiled form that the search for a cause knows, beside the limit on regret.
 _EXPLAINED_RULES = (
@@ -72,7 +72,7 @@ def reasons_for_no_plan(
     problem: Problem, time_limit_s: float, own_optima: Sequence[OwnOptimum] = ()
 ) -> list[str]:
     """`explain`, where the scenarios' own optima may be known already."""
-    with budget(time_limit_s, share=obstacles.SHARE_FOR_EACH_SOLVE) as clock:
+    with time_limit(time_limit_s, share=obstacles.SHARE_FOR_EACH_SOLVE) as clock:
         if other_rules := Form(problem.with_policy(max_regret=None)).rules_beyond(_EXPLAINED_RULES):
             return _naming_only(problem, other_rules)
         if problem.policy.budget is not None:
@@ -97,7 +97,7 @@ def reasons_for_no_plan(
 def stranded_shipments(problem: Problem) -> list[Shipment]:
     """The shipments that are proven to have no route even alone, as far as time allows."""
     stranded = []
-    with budget() as clock:
+    with time_limit() as clock:
         for shipment in problem.shipments:
             if not clock.remaining_s:
                 break

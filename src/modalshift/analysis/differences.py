@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from modalshift.analysis.summary import KG_PER_TON
 from modalshift.model import InputError, Network, Policy, Problem
 from modalshift.model.display import Columns, rows_of
-from modalshift.model.rows import Row
+from modalshift.model.plan_tables import Row
 from modalshift.model.tables import tables_in_tons
 
 _MOST_NAMED = 3

@@ -12,7 +12,7 @@ from modalshift.model import InputError, Problem, Result, Status
 from modalshift.model.errors import require_within
 from modalshift.solvers import PROVING, solve
 from modalshift.solvers.conclusion import PROOF_GAP
-from modalshift.solvers.limits import DEFAULT_TIME_LIMIT_S, Budget, Progress, budget
+from modalshift.solvers.limits import DEFAULT_TIME_LIMIT_S, Progress, TimeLimit, time_limit
 
 #: Called after each solve, with how many are done and how many are planned so far.
 Tally = Callable[[int, int], None]
@@ -95,7 +95,7 @@ AnswerT = TypeVar("AnswerT", bound=Answer)
 class ManySolves:
     """The solves of one question. Each takes the ``options``, which are keywords of `solve`."""
 
-    def __init__(self, clock: Budget, jobs: int, tally: Tally | None, **options: Any) -> None:
+    def __init__(self, clock: TimeLimit, jobs: int, tally: Tally | None, **options: Any) -> None:
         self.options = options
         self._clock = clock
         self._jobs = jobs
@@ -105,7 +105,7 @@ class ManySolves:
 
     def base(self, problem: Problem, progress: Progress | None = None) -> Result:
         """Solve the problem as it stands."""
-        with budget(share=_SHARE_FOR_THE_BASE):
+        with time_limit(share=_SHARE_FOR_THE_BASE):
             return solve(problem, progress=progress, **self.options)
 
     def run(
@@ -119,7 +119,7 @@ class ManySolves:
         answers: list[list[AnswerT]] = [[] for _ in tasks]
         if not self._clock.remaining_s:
             return answers
-        with budget(share * self._clock.remaining_s) as clock:
+        with time_limit(share * self._clock.remaining_s) as clock:
             first_s = self._even_share_s(clock, len(tasks))
             self._run_each(tasks, answers, range(len(tasks)), clock)
             unproven = [n for n, found in enumerate(answers) if found and not found[0].is_proven]
@@ -127,7 +127,7 @@ class ManySolves:
                 self._run_each(tasks, answers, unproven, clock)
         return answers
 
-    def _even_share_s(self, clock: Budget, tasks: int) -> float:
+    def _even_share_s(self, clock: TimeLimit, tasks: int) -> float:
         rounds = math.ceil(tasks / self._jobs)
         return max(clock.remaining_s / max(rounds, 1), _LEAST_SECONDS_EACH)
 
@@ -136,7 +136,7 @@ class ManySolves:
         tasks: Sequence[Callable[[], AnswerT]],
         answers: list[list[AnswerT]],
         numbers: Sequence[int],
-        clock: Budget,
+        clock: TimeLimit,
     ) -> None:
         """Threads suffice, as a long solve spends its time in compiled code."""
         self._planned += len(numbers)
@@ -149,7 +149,7 @@ class ManySolves:
                 seconds = self._even_share_s(clock, waiting)
                 waiting -= 1
             if clock.remaining_s:
-                with budget(seconds):
+                with time_limit(seconds):
                     answers[number].append(tasks[number]())
 
         with ThreadPoolExecutor(self._jobs) as threads:
@@ -181,5 +181,5 @@ def many_solves(
 
         jobs = min(cpu_count(), _MOST_DEFAULT_JOBS)
     require_within("the number of jobs", [jobs], 1, _MOST_JOBS)
-    with budget(time_limit_s) as clock:
+    with time_limit(time_limit_s) as clock:
         yield ManySolves(clock, jobs, progress, time_limit_s=time_limit_s, **options)

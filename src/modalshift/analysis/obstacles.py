@@ -17,13 +17,12 @@ from modalshift.analysis.wording import MOST_NAMED, ends_text, load_text
 from modalshift.model import Network, Policy, Problem, Result, Shipment, Status
 from modalshift.model.clock import Clock
 from modalshift.model.index import Ints
-from modalshift.model.journey import price_trip
 from modalshift.model.links import LINK, NOT_CARRIED, full_links
 from modalshift.model.tolerance import TOLERANCE
-from modalshift.model.trip import departure_loads, handling_loads
+from modalshift.model.trip import departure_loads, handling_loads, price_trip
 from modalshift.solvers import solve
 from modalshift.solvers.form.resources import least_load
-from modalshift.solvers.limits import budget
+from modalshift.solvers.limits import time_limit
 
 #: A reason takes several solves, so each gets at most this share of the time that is left.
 SHARE_FOR_EACH_SOLVE = 0.5
@@ -33,7 +32,7 @@ _Place = int | str
 
 def why_stranded(problem: Problem) -> str:
     """The reason why the one shipment of a problem has no route."""
-    with budget(share=SHARE_FOR_EACH_SOLVE) as clock:
+    with time_limit(share=SHARE_FOR_EACH_SOLVE) as clock:
         reason = _obstacle(problem) if clock.remaining_s else None
         if reason:
             reason += advice_to_split(problem)
@@ -338,7 +337,7 @@ def full_capacities(problem: Problem) -> str:
     deletion filter drops each one without which there is still no plan.
     """
     repetitions: dict[_Place, int] = {}  # For each enforced place, the departure that overflowed.
-    with budget() as clock:
+    with time_limit() as clock:
         while clock.remaining_s and (overloaded := _overloaded(problem, repetitions.keys())):
             repetitions |= overloaded
         blocking = set(repetitions)

@@ -11,7 +11,7 @@ from modalshift.analysis.variants import with_only_these_links
 from modalshift.model import Problem, Result
 from modalshift.model.doors import road_modes
 from modalshift.solvers import PROVING, solve
-from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, budget
+from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, time_limit
 
 
 def road_optimum(problem: Problem, options: Mapping[str, Any]) -> Result | None:
@@ -19,7 +19,7 @@ def road_optimum(problem: Problem, options: Mapping[str, Any]) -> Result | None:
     roads = _on_roads(problem)
     if options.get("solver", "exact") not in PROVING:
         options = {}
-    with budget(FOLLOW_UP_LIMIT_S):
+    with time_limit(FOLLOW_UP_LIMIT_S):
         return solve(roads, **options) if roads else None
 
 

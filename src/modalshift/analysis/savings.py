@@ -10,7 +10,7 @@ from modalshift.model.plan_tables import terminal_rows
 from modalshift.solvers import solve
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.form.rules import CO2_CAP, LINK_CAPACITY, TERMINAL
-from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, budget
+from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, time_limit
 
 #: The clock may run out just before a solve starts, and a time limit must be above 0.
 _LEAST_TIME_LIMIT_S = 1e-3
@@ -42,7 +42,7 @@ def terminal_savings(
     """
     rows = terminal_rows(evaluation)
     savings = []
-    with budget(time_limit_s) as clock:
+    with time_limit(time_limit_s) as clock:
         for done, row in enumerate(rows):
             saving = Saving(
                 city=row["city"],

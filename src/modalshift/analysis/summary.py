@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from modalshift.model import Evaluation, Problem, Shipment
-from modalshift.model.plan_tables import routes_text
-from modalshift.model.service_tables import built_link_names
+from modalshift.model.plan_tables import built_link_names, routes_text
 
 if TYPE_CHECKING:
     import pandas as pd

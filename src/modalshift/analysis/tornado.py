@@ -31,9 +31,8 @@ from modalshift.model import (
 )
 from modalshift.model.index import Bools, Floats, Records
 from modalshift.model.links import DERIVED_BIT, RATE_OF, VEHICLE_RATE_OF, is_derived, link_column
+from modalshift.model.plan_tables import Row, built_link_names, built_names
 from modalshift.model.problem import require_problem
-from modalshift.model.rows import Row
-from modalshift.model.service_tables import built_link_names, built_names
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers import solve
 from modalshift.solvers.limits import DEFAULT_TIME_LIMIT_S

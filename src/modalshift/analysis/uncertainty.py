@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from modalshift.analysis.variants import as_built
 from modalshift.model import Evaluation, Problem, Result, Shipment, Status
+from modalshift.model.plan_tables import built_link_names
 from modalshift.model.result import OwnOptimum
-from modalshift.model.service_tables import built_link_names
 from modalshift.solvers import solve
 from modalshift.solvers.dispatch import SolverCall
-from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, budget
+from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, time_limit
 
 #: The least regret is found to this share of a scenario's optimum.
 _REGRET_STEP = 1e-5
@@ -83,8 +83,8 @@ def analyse_scenarios(
     """
     assert result.evaluation is not None
     problem = result.evaluation.problem
-    with budget(time_limit_s):
-        with budget(share=_SHARE_FOR_THE_AVERAGE):
+    with time_limit(time_limit_s):
+        with time_limit(share=_SHARE_FOR_THE_AVERAGE):
             design, average_cost = average_design(problem, result, **options)
         own_optima = result.own_optima or SolverCall(**options).scenario_optima(problem)
     optima = [Cost(optimum.cost, optimum.proven) for optimum in own_optima]

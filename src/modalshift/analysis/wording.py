@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from modalshift.analysis.summary import KG_PER_TON
 from modalshift.model import Network, Shipment
-from modalshift.model.journey import departure_text
 from modalshift.model.rounding import rounded_up
 from modalshift.model.tolerance import TOLERANCE
+from modalshift.model.trip import departure_text
 
 #: The most shipments, scenarios, links or cities that one reason names.
 MOST_NAMED = 20

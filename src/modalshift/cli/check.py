@@ -11,7 +11,7 @@ from modalshift.io.findings import Findings
 from modalshift.io.load import network_path, read_network, with_doors
 from modalshift.io.settings_file import settings_path, settings_text
 from modalshift.model import InputError, Network, Problem
-from modalshift.pages.report.tables import Column, Kind
+from modalshift.pages.report.tables import Kind, ShownColumn
 
 _MOST_NAMED = 5
 
@@ -48,9 +48,9 @@ def _show_roles(findings: Findings) -> None:
     if tables:
         show_table(
             [
-                Column("File or sheet", [table.source for table in tables]),
-                Column("Role", [table.role for table in tables]),
-                Column("Evidence", [table.evidence for table in tables]),
+                ShownColumn("File or sheet", [table.source for table in tables]),
+                ShownColumn("Role", [table.role for table in tables]),
+                ShownColumn("Evidence", [table.evidence for table in tables]),
             ]
         )
 
@@ -62,11 +62,11 @@ def _show_columns(findings: Findings) -> None:
         show(f"{source}: {table}, {rows:,} rows")
         show_table(
             [
-                Column("Header", [column.header for column in columns]),
-                Column("Read as", [column.field for column in columns]),
-                Column("Unit", [column.unit for column in columns]),
-                Column("Filled", [column.filled for column in columns], Kind.COUNT),
-                Column("Values", [column.values for column in columns]),
+                ShownColumn("Header", [column.header for column in columns]),
+                ShownColumn("Read as", [column.field for column in columns]),
+                ShownColumn("Unit", [column.unit for column in columns]),
+                ShownColumn("Filled", [column.filled for column in columns], Kind.COUNT),
+                ShownColumn("Values", [column.values for column in columns]),
             ]
         )
 

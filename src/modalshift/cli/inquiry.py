@@ -30,12 +30,12 @@ from modalshift.cli.terminal import (
 )
 from modalshift.io.output.results import result_data
 from modalshift.model import Problem, Result, Status
-from modalshift.model.rows import Row
+from modalshift.model.plan_tables import Row
 from modalshift.pages.report.content import Circumstances, Report
 from modalshift.pages.report.plan import no_plan_report
 from modalshift.reports import report_file
 from modalshift.solvers import PROVING
-from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, Budget, budget
+from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, TimeLimit, time_limit
 
 if TYPE_CHECKING:
     from modalshift.plot.whole_figure import Subject
@@ -70,7 +70,7 @@ class Inquiry:
 
     arguments: Namespace
     problem: Problem
-    clock: Budget
+    clock: TimeLimit
     skipped: list[Row] = field(default_factory=list)
     left_out_text: str = ""
 
@@ -93,7 +93,7 @@ class Inquiry:
         """`without_unservable`, if ``--skip-unservable`` is given and leaves some shipment."""
         if not self.arguments.skip_unservable:
             return problem, {}
-        with budget(_SHARE_FOR_SKIPPING * self.arguments.time_limit):
+        with time_limit(_SHARE_FOR_SKIPPING * self.arguments.time_limit):
             reduced, reasons = without_unservable(problem)
         return (reduced, reasons) if reduced.shipments else (problem, {})
 

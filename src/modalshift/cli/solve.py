@@ -18,10 +18,9 @@ from modalshift.io.output.files import columns_csv
 from modalshift.io.output.results import result_data
 from modalshift.model import Result
 from modalshift.model.display import columns_of
-from modalshift.model.plan_tables import leg_rows, load_rows
-from modalshift.model.rows import finite
+from modalshift.model.plan_tables import finite, leg_rows, load_rows
 from modalshift.pages.report.plan import plan_report
-from modalshift.solvers.limits import budget
+from modalshift.solvers.limits import time_limit
 
 #: With scenarios, the search leaves some time for their own optima and the average's design.
 _SHARE_WITH_SCENARIOS = 0.8
@@ -31,7 +30,7 @@ def solve(arguments: Namespace) -> int:
     """Solve, save what is asked for, and print the plan or why there is none."""
     with inquiry(arguments, problem_from(arguments)) as asked:
         problem = asked.problem
-        with budget(share=_SHARE_WITH_SCENARIOS if problem.scenarios else 1.0):
+        with time_limit(share=_SHARE_WITH_SCENARIOS if problem.scenarios else 1.0):
             result = solvers.solve(problem, seed=arguments.seed, **asked.options)
         plan = result.evaluation
         if plan is None:

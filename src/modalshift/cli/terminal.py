@@ -20,10 +20,10 @@ from rich.text import Text
 
 from modalshift.model import InputNotice
 from modalshift.model.names import CONTROL
-from modalshift.model.rows import finite
+from modalshift.model.plan_tables import finite
 from modalshift.pages.report.content import Report, Table
-from modalshift.pages.report.tables import Column, Kind, shown_columns
-from modalshift.solvers.limits import Budget, budget
+from modalshift.pages.report.tables import Kind, ShownColumn, shown_columns
+from modalshift.solvers.limits import TimeLimit, time_limit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,7 +114,7 @@ def _show_first_rows(table: Table, report: Report) -> None:
     show_table([column for column in columns if column.kind is not Kind.OWN])
 
 
-def show_table(columns: Sequence[Column]) -> None:
+def show_table(columns: Sequence[ShownColumn]) -> None:
     """Print a table that fits the terminal, and a blank line."""
     columns = [column._replace(cells=column.texts()) for column in columns]
     room = shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDTH_WITHOUT_A_TERMINAL
@@ -133,7 +133,7 @@ def show_table(columns: Sequence[Column]) -> None:
     print("\n".join(line.rstrip() for line in captured.get().splitlines()), end="\n\n")
 
 
-def _widths(columns: Sequence[Column], room: int) -> list[int]:
+def _widths(columns: Sequence[ShownColumn], room: int) -> list[int]:
     """Widths at which headings and text wrap to fit the room, but no word or figure is cut.
 
     Each column gets the width of its longest word. The room that is left goes to the columns of
@@ -228,12 +228,12 @@ def compile_notice() -> Iterator[None]:
 
 
 @contextmanager
-def command_clock(time_limit_s: float, share: float = 1.0) -> Iterator[Budget]:
+def command_clock(time_limit_s: float, share: float = 1.0) -> Iterator[TimeLimit]:
     """One time limit for a whole command.
 
     A first Ctrl-C ends the searches, which keep their best plans. A second ends the command.
     """
-    with budget(time_limit_s, share) as clock:
+    with time_limit(time_limit_s, share) as clock:
         usual_handler = signal.getsignal(signal.SIGINT)
         is_main_thread = threading.current_thread() is threading.main_thread()
         if usual_handler is signal.SIG_IGN or not is_main_thread:

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from modalshift.model.errors import InputError, InputNotice
-from modalshift.model.modes import mode_kind
+from modalshift.model.names import mode_kind
 from modalshift.model.network import Network
 from modalshift.model.problem import Problem
 

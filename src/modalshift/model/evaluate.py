@@ -9,12 +9,19 @@ from typing import NamedTuple
 from modalshift.model.design import KINDS, TERMINAL, Decision, in_order, needed_by
 from modalshift.model.errors import InputError
 from modalshift.model.evaluation import COST_FIELDS, Evaluation
-from modalshift.model.journey import overload, price_trip, terminal_overload
 from modalshift.model.plan import Plan
 from modalshift.model.problem import Problem
 from modalshift.model.shipment import Shipment
 from modalshift.model.tolerance import TOLERANCE
-from modalshift.model.trip import Trip, VehicleShare, departure_loads, handling_loads
+from modalshift.model.trip import (
+    Trip,
+    VehicleShare,
+    departure_loads,
+    handling_loads,
+    overload,
+    price_trip,
+    terminal_overload,
+)
 from modalshift.model.vehicles import Run, runs_for
 
 #: An optimum is proven to one part in 1e9 of its gross cost, so a limit on regret allows two.

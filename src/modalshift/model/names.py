@@ -8,6 +8,12 @@ CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0{1,2}")
 _PLAIN = str.maketrans("‘’ʼ“”‐–", "'''\"\"--")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_WORDS = {
+    "road": "road|truck|highway|lorry|hgv|lkw|strasse|camion|ftl|ltl|公路|汽运|汽车",
+    "rail": "rail|train|铁路",
+    "water": "water|sea|ship|barge|river|ocean|水路",
+    "air": "air|plane|航空",
+}
 
 
 def tidy(name: str) -> str:
@@ -30,3 +36,11 @@ def name_order(name: str) -> tuple[int, int, str]:
 def split_cells(text: str) -> list[str]:
     """Names between commas. One that holds a comma stands in quotation marks."""
     return next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
+
+
+def mode_kind(name: str) -> str:
+    """``road``, ``rail``, ``water`` or ``air``; empty if the name suggests none of them."""
+    for kind, words in _WORDS.items():
+        if re.search(words, name.casefold().replace("railroad", "rail")):
+            return kind
+    return ""

@@ -22,6 +22,7 @@ from modalshift.model.links import (
     LINK,
     Link,
     Rates,
+    RateTable,
     check_links,
     clear_unused_calendars,
     full_links,
@@ -30,7 +31,6 @@ from modalshift.model.links import (
     number_projects,
 )
 from modalshift.model.names import name_key
-from modalshift.model.rate_table import RateTable
 from modalshift.model.terminals import Terminal, Transfer, Transfers, all_pairs, changes_table
 from modalshift.model.vehicles import Fleet, fleet_of
 

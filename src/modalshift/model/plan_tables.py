@@ -1,27 +1,20 @@
 """An evaluated plan as tables: the rows behind every file, frame and page that shows it."""
 
 import itertools
+import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from modalshift.model.design import TERMINAL, Decision
 from modalshift.model.display import Columns, columns_of
 from modalshift.model.evaluation import COST_PARTS, Evaluation
-from modalshift.model.journey import shown_opening
 from modalshift.model.network import Network
 from modalshift.model.problem import Problem
-from modalshift.model.rows import (
-    Row,
-    clock_cells,
-    departure_cells,
-    finite,
-    labelled_cases,
-    link_cells,
-)
-from modalshift.model.service_tables import service_rows
 from modalshift.model.terminals import Transfer
-from modalshift.model.trip import Trip, departure_loads
+from modalshift.model.trip import Trip, departure_loads, handling_loads, shown_opening
 
+Row = dict[str, Any]
 #: The columns that are blank if the network does not give a figure.
 _DEPENDING_ON = {
     "time_h": ("depart_h", "arrive_h"),
@@ -37,6 +30,42 @@ _EMPTY_TABLES = {
     "costs": "part cost",
 }
 _NO_TRANSFER = Transfer(cost_per_t=0, time_h=0, co2_kg_per_t=0)
+
+
+def labelled_cases(evaluation: Evaluation) -> Iterator[tuple[Row, Evaluation]]:
+    """Each scenario's evaluation, with the cell that names it. Without scenarios there is none."""
+    if not evaluation.scenarios:
+        yield {}, evaluation
+    for scenario, case in zip(evaluation.problem.scenarios, evaluation.scenarios, strict=True):
+        yield {"scenario": scenario.name}, case
+
+
+def link_cells(network: Network, link: int) -> Row:
+    """A link's two cities and its mode."""
+    tail, head, mode = network.names_of(link)
+    return {"from": tail, "to": head, "mode": mode}
+
+
+def departure_cells(network: Network, link: int, repetition: int) -> Row:
+    """The service and the time of a departure, if the network has a timetable."""
+    if not network.has_timetable:
+        return {}
+    opens_h = shown_opening(network, link, repetition)
+    service = network.service_of(link) or None
+    return {"service": service, "depart_h": opens_h} | clock_cells(network, depart=opens_h)
+
+
+def clock_cells(network: Network, **times_h: float | None) -> Row:
+    """Times in the form of the input, where that is not plain hours."""
+    clock = network.clock
+    if clock.form == "hours":
+        return {}
+    return {name: None if hours is None else clock.text(hours) for name, hours in times_h.items()}
+
+
+def finite(value: float | None) -> float | None:
+    """A figure; None in place of an endless one, which tables and JSON cannot hold."""
+    return float(value) if value is not None and math.isfinite(value) else None
 
 
 def plan_tables(evaluation: Evaluation | None) -> dict[str, Columns]:
@@ -296,3 +325,81 @@ def _blank_what_is_not_given(network: Network, row: Row) -> None:
         for column in _DEPENDING_ON.get(figure, ()):
             if column in row:
                 row[column] = None
+
+
+def service_rows(evaluation: Evaluation) -> dict[str, list[Row]]:
+    """The tables built_links, vehicles and terminal_loads, as far as they apply to the problem."""
+    problem = evaluation.problem
+    network = problem.network
+    tables = {}
+    if network.new_links:
+        tables["built_links"] = built_link_rows(evaluation)
+    if network.fleet:
+        tables["vehicles"] = vehicle_rows(evaluation)
+    if tables or network.has_terminal_capacities or problem.policy.door_mode:
+        tables["terminal_loads"] = terminal_load_rows(evaluation)
+    return tables
+
+
+def built_link_names(evaluation: Evaluation) -> list[str]:
+    """Each link that is built, in words."""
+    return list(map(evaluation.problem.network.describe, evaluation.built_links))
+
+
+def built_names(evaluation: Evaluation) -> list[str]:
+    """The cities that are invested in, and then each other thing that is built."""
+    return [decision.name(evaluation.problem.network) for decision in evaluation.design]
+
+
+def built_link_rows(evaluation: Evaluation) -> list[Row]:
+    """Each link that is built, with its tons in both directions (expected, with scenarios)."""
+    network = evaluation.problem.network
+    tons_on = dict.fromkeys(evaluation.built_links, 0.0)
+    for link, tons in evaluation.loads_t.items():
+        if link in network.new_links:
+            tons_on[network.new_links[link]] += tons
+    rows = []
+    for link, tons in tons_on.items():
+        row = link_cells(network, link)
+        row["service"] = network.service_of(link) or None
+        row["investment"] = network.links["investment"].item(link)
+        rows.append(row | {"tons": tons})
+    return rows
+
+
+def vehicle_rows(evaluation: Evaluation) -> list[Row]:
+    """The vehicles on each link in use, or on each departure, and how full they are.
+
+    That is their load as a share of what they can take, within any capacity of the link.
+    """
+    network = evaluation.problem.network
+    assert network.fleet is not None
+    rows = []
+    for label, case in labelled_cases(evaluation):
+        for run in case.runs:
+            size_t = network.fleet.size_t.item(run.link)
+            room_t = finite(min(run.vehicles * size_t, network.links["capacity_t"].item(run.link)))
+            row = label | link_cells(network, run.link)
+            row["service"] = network.service_of(run.link) or None
+            row |= departure_cells(network, run.link, run.repetition)
+            row |= {
+                "vehicles": run.vehicles,
+                "vehicle_t": finite(size_t),
+                "tons": run.tons,
+                "full_pct": 100 * run.tons / room_t if room_t else None,
+                "cost": run.cost,
+                "co2_kg": run.co2_kg if network.has_co2 else None,
+            }
+            rows.append(row)
+    return rows
+
+
+def terminal_load_rows(evaluation: Evaluation) -> list[Row]:
+    """The tons handled in each city where any are. A capacity of None is unlimited."""
+    network = evaluation.problem.network
+    rows = []
+    for label, case in labelled_cases(evaluation):
+        for city, tons in handling_loads(case.trips).items():
+            capacity = finite(network.index.capacity_t[network.position[city]])
+            rows.append(label | {"city": city, "tons": tons, "capacity_t": capacity})
+    return rows

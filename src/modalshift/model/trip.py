@@ -1,4 +1,4 @@
-"""A priced route, and its legs."""
+"""One route, priced: its legs, its costs and the rules that it breaks."""
 
 import math
 from collections import defaultdict
@@ -7,9 +7,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from modalshift.model.calendar import Calendar
+from modalshift.model.links import NOT_CARRIED, Link
 from modalshift.model.network import Network
+from modalshift.model.policy import Policy
 from modalshift.model.shipment import Shipment
 from modalshift.model.terminals import Transfer
+from modalshift.model.tolerance import TOLERANCE
 
 
 class Departure(NamedTuple):
@@ -184,3 +188,216 @@ def handling_loads(trips: Iterable[Trip]) -> dict[str, float]:
         for city in trip.handled_at:
             loads[city].append(trip.tons)
     return {city: math.fsum(loads[city]) for city in sorted(loads)}
+
+
+def price_trip(
+    network: Network,
+    policy: Policy,
+    shipment: Shipment,
+    route: tuple[int, ...],
+    repetitions: Sequence[int | None] | None = None,
+    tons: float | None = None,
+) -> tuple[Trip, list[str]]:
+    """One shipment's part of `evaluate`: its trip, and the rules that it breaks on its own.
+
+    A leg without a repetition takes the first departure that it can catch. The trip carries so many
+    ``tons`` of the shipment, or else all. It bears no vehicles, as those depend on the others.
+    """
+    journey = _Journey(network, policy, shipment, route)
+    journey.follow(repetitions)
+    journey.check_ends()
+    window_charge = journey.window_charge(policy)
+    if tons is None:
+        tons = shipment.tons
+    trip = Trip(
+        shipment=shipment,
+        route=route,
+        transport_cost=tons * journey.transport_cost,
+        transfer_cost=tons * journey.transfer_cost,
+        window_cost=tons * window_charge,
+        waiting_cost=tons * policy.wait_cost * journey.waited_h,
+        co2_kg=tons * journey.co2_kg,
+        time_h=journey.clock_h,
+        terminals=tuple(journey.terminals),
+        departures=journey.departures,
+        _network=network,
+        _transfers=journey.transfers,
+        tons=tons,
+        handled_at=tuple(journey.handled_at),
+        time_cost=tons * shipment.time_cost * (journey.clock_h - shipment.release_h),
+    )
+    return trip, journey.violations
+
+
+class _Journey:
+    """A shipment on its way along a route. Its costs and its CO2 are per ton."""
+
+    def __init__(
+        self, network: Network, policy: Policy, shipment: Shipment, route: tuple[int, ...]
+    ) -> None:
+        self._network = network
+        #: The tons that must fit everywhere. What fits of a split shipment depends on its parts.
+        self._whole_t = 0.0 if policy.split else shipment.tons
+        self._door = network.mode_number(policy.door_mode) if policy.door_mode else None
+        self._shipment = shipment
+        self._route = route
+        self._city = network.position[shipment.origin]
+        self._visited = {self._city}
+        self.clock_h = shipment.release_h
+        self.transport_cost = 0.0
+        self.transfer_cost = 0.0
+        self.co2_kg = 0.0
+        self.waited_h = 0.0
+        self.terminals: list[str] = []
+        self.handled_at: list[str] = []
+        self.transfers: dict[int, Transfer] = {}
+        self.departures: dict[int, Departure] = {}
+        self.violations: list[str] = []
+
+    def follow(self, repetitions: Sequence[int | None] | None) -> None:
+        """Take each leg in turn: any transfer, any wait for its departure, and the link."""
+        door = self._door
+        before = None
+        for place, link in enumerate(self._network.links_of(self._route, self._shipment.commodity)):
+            if link.tail != self._city or link.head in self._visited:
+                self._report_break(place, link)
+            if self._whole_t > link.capacity_t + TOLERANCE:  # Eq 7
+                self._report_misfit(place, link)
+            co2_kg = link.co2_kg_per_t  # Eq 13
+            if before is None:
+                if door is not None and door != link.mode:
+                    co2_kg += self._transfer(place, link.tail, door, link.mode)
+            elif before.mode != link.mode or before.service != link.service:
+                co2_kg += self._transfer(place, link.tail, before.mode, link.mode)  # Eq 14
+            if not math.isnan(link.depart_from_h):
+                self._board(place, link.calendar, repetitions[place] if repetitions else None)
+            self.transport_cost += link.cost_per_t
+            self.clock_h += link.time_h  # Eqs 2 and 3
+            self.co2_kg += co2_kg
+            self._city = link.head
+            self._visited.add(link.head)
+            before = link
+        if before and door is not None and door != before.mode:
+            self.co2_kg += self._transfer(len(self._route), before.head, before.mode, door)
+
+    def check_ends(self) -> None:
+        """The route ends at the destination, and passes through no city that is only an end."""
+        network = self._network
+        shipment = self._shipment
+        last_city = network.cities[self._city]
+        if last_city != shipment.destination:
+            self.violations.append(f"ends at {last_city}, not at {shipment.destination}")
+        if network.endpoints_only:
+            visited = {network.cities[city] for city in self._visited}
+            passed = visited - {shipment.origin, shipment.destination}
+            for city in sorted(passed & network.endpoints_only):
+                self.violations.append(f"passes through {city}, which is only an endpoint")
+
+    def window_charge(self, policy: Policy) -> float:
+        """Eq 8: the charge per ton for missing the window, on a side that has a price."""
+        early_cost, late_cost = policy.window_prices(self._shipment)
+        early_h = self._shipment.earliest_h - self.clock_h
+        late_h = self.clock_h - self._shipment.latest_h
+        if early_h > TOLERANCE:
+            return self._miss_window(early_h, early_cost, "before the earliest time")
+        if late_h > TOLERANCE:
+            return self._miss_window(late_h, late_cost, "after the deadline")
+        return 0.0
+
+    def _miss_window(self, hours: float, price: float | None, side: str) -> float:
+        if price is not None:
+            return price * hours
+        arrival = self._network.clock.phrase(self.clock_h)
+        self.violations.append(f"arrives at {arrival}, {hours:.6g} h {side}")
+        return 0.0
+
+    def _report_break(self, place: int, link: Link) -> None:
+        cities = self._network.cities
+        if link.tail != self._city:
+            self.violations.append(
+                f"leg {place + 1} starts at {cities[link.tail]}, not at {cities[self._city]}"
+            )
+        if link.head in self._visited:
+            self.violations.append(f"visits {cities[link.head]} twice")
+
+    def _report_misfit(self, place: int, link: Link) -> None:
+        if link.capacity_t == NOT_CARRIED:
+            freight = self._shipment.commodity or "freight without a commodity"
+            self.violations.append(f"{self._network.modes[link.mode]} does not carry {freight}")
+        else:
+            self.violations.append(overload(self._network, self._route[place], self._whole_t))
+
+    def _transfer(self, place: int, at: int, before: int, after: int) -> float:
+        """Make a change of mode or of service in a city, and return its CO2."""
+        city = self._network.cities[at]
+        mode_before = self._network.modes[before]
+        mode_after = self._network.modes[after]
+        self.handled_at.append(city)
+        if self._whole_t > self._network.index.capacity_t.item(at) + TOLERANCE:
+            self.violations.append(terminal_overload(self._network, city, self._whole_t))
+        found = self._network.transfer(city, mode_before, mode_after)
+        if found is None:
+            if mode_before != mode_after:  # A change of service is free unless a row prices it.
+                self.violations.append(f"no {mode_before}/{mode_after} transfer at {city}")
+            return 0.0
+        transfer, needs_investment = found
+        self.transfers[place] = transfer
+        self.transfer_cost += transfer.cost_per_t
+        self.clock_h += transfer.hours(self._shipment.tons)
+        if needs_investment:
+            self.terminals.append(city)
+        return transfer.co2_kg_per_t
+
+    def _board(self, place: int, calendar: Calendar, repetition: int | None) -> None:
+        """Wait for a departure."""
+        network = self._network
+        if repetition is None:
+            repetition = calendar.first_catchable(self.clock_h)
+        closes_h = calendar.closes(repetition)
+        if not calendar.has(repetition):
+            name = network.describe(self._route[place])
+            self.violations.append(f"{name} has no departure number {repetition + 1}")
+        elif self.clock_h - closes_h > TOLERANCE:
+            self.violations.append(
+                f"misses the departure from {network.describe(self._route[place])} at "
+                f"{network.clock.phrase(closes_h)} by {self.clock_h - closes_h:.6g} h"
+            )
+        depart_h = max(calendar.opens(repetition), self.clock_h)
+        wait_h = depart_h - self.clock_h
+        self.departures[place] = Departure(depart_h, repetition, wait_h)
+        self.waited_h += wait_h
+        self.clock_h = depart_h
+
+
+def departure_text(network: Network, link: int, repetition: int) -> str:
+    """A link in words, with the time of one departure if it has a timetable."""
+    opens_h = shown_opening(network, link, repetition)
+    if opens_h is None:
+        return network.describe(link)
+    return f"{network.describe(link)} at {network.clock.phrase(opens_h)}"
+
+
+def shown_opening(network: Network, link: int, repetition: int) -> float | None:
+    """When a slot opens; None without a timetable. Only a date can name a time before hour 0."""
+    if not network.is_timed(link):
+        return None
+    opens_h = network.calendar(link).opens(repetition)
+    return opens_h if network.clock.start else max(opens_h, 0.0)
+
+
+def overload(network: Network, link: int, tons: float, repetition: int | None = None) -> str:
+    """The sentence for a link, or one departure of it, that carries too much."""
+    name = network.describe(link)
+    if repetition is not None:
+        name = departure_text(network, link, repetition)
+    capacity = network.links["capacity_t"][link]
+    unit = network.load_unit
+    return f"{name} carries {tons:,.10g} {unit}; its capacity is {capacity:,.10g} {unit}"
+
+
+def terminal_overload(network: Network, city: str, tons: float) -> str:
+    """The sentence for a terminal that handles too much."""
+    capacity = network.terminals[city].capacity_t
+    unit = network.load_unit
+    limit = f"its capacity is {capacity:,.10g} {unit}" if capacity else "it is closed"
+    return f"the terminal at {city} handles {tons:,.10g} {unit}; {limit}"

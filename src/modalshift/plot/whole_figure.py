@@ -7,8 +7,7 @@ from modalshift.analysis.comparison import Comparison
 from modalshift.model import Evaluation, Result
 from modalshift.plot.curves import draw_curve
 from modalshift.plot.decisions import draw_decisions
-from modalshift.plot.map_drawing import WHOLE_FIGURE
-from modalshift.plot.network_map import comparison, evaluation_of, plan
+from modalshift.plot.network_map import WHOLE_FIGURE, comparison, evaluation_of, plan
 from modalshift.plot.style import legend_below
 
 Subject = Result | Evaluation | Comparison | pd.DataFrame

@@ -10,7 +10,7 @@ import os
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
 import numpy as np
@@ -33,8 +33,8 @@ _SHARED_SOURCES = (
     "solvers/form/steps.py",
     "solvers/heap.py",
     "solvers/jit.py",
-    "solvers/records.py",
 )
+_CODES = {int: "i8", float: "f8", bool: "?"}
 
 
 class _Cache(FunctionCache):
@@ -146,3 +146,10 @@ def source_digest(folder: Path) -> str:
     for pattern in _SHARED_SOURCES:
         files += _PACKAGE.glob(pattern)
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(files))).hexdigest()[:12]
+
+
+def record_type(fields: type[tuple[Any, ...]]) -> np.dtype[Any]:
+    """The NumPy type of an array whose records are instances of a named tuple."""
+    return np.dtype(
+        [(name, _CODES[kind]) for name, kind in get_type_hints(fields).items()], align=True
+    )

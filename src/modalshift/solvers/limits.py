@@ -20,10 +20,10 @@ INTERRUPTED = "the search was interrupted"
 Progress = Callable[[float, float], None]
 
 
-class Budget:
+class TimeLimit:
     """One clock for many solves. No solve takes more than ``share`` of the time that is left."""
 
-    def __init__(self, time_s: float, outer: "Budget | None" = None, share: float = 1.0) -> None:
+    def __init__(self, time_s: float, outer: "TimeLimit | None" = None, share: float = 1.0) -> None:
         _require_time_limit(time_s)
         self.share = share
         self._outer = outer
@@ -32,7 +32,7 @@ class Budget:
 
     @property
     def interrupted(self) -> bool:
-        """Whether `interrupt` was called, on this budget or on one that it is part of."""
+        """Whether `interrupt` was called, on this limit or on one that it is part of."""
         return self._interrupted or bool(self._outer and self._outer.interrupted)
 
     @property
@@ -44,11 +44,11 @@ class Budget:
         return min(seconds, self._outer.remaining_s) if self._outer else seconds
 
     def interrupt(self) -> None:
-        """End every search under this budget, with what it has."""
+        """End every search under this limit, with what it has."""
         self._interrupted = True
 
     def extend(self, seconds: float) -> None:
-        """Move the end later, here and in the budgets that this is part of."""
+        """Move the end later, here and in the limits that this is part of."""
         self._deadline += seconds
         if self._outer:
             self._outer.extend(seconds)
@@ -58,25 +58,27 @@ class Budget:
         self.extend(max(time.monotonic() + seconds - self._deadline, 0.0))
 
 
-_BUDGET = ContextVar[Budget | None]("budget", default=None)
+_RUNNING = ContextVar[TimeLimit | None]("limit", default=None)
 
 
 @contextmanager
-def budget(time_s: float = math.inf, share: float = 1.0, alone: bool = False) -> Iterator[Budget]:
+def time_limit(
+    time_s: float = math.inf, share: float = 1.0, alone: bool = False
+) -> Iterator[TimeLimit]:
     """Put every solve in the block on one clock, within any running one unless ``alone``."""
-    outer = None if alone else _BUDGET.get()
-    inner = Budget(time_s, outer, share)
-    token = _BUDGET.set(inner)
+    outer = None if alone else _RUNNING.get()
+    inner = TimeLimit(time_s, outer, share)
+    token = _RUNNING.set(inner)
     try:
         yield inner
     finally:
-        _BUDGET.reset(token)
+        _RUNNING.reset(token)
 
 
 class Limits:
     """A running clock, a memory allowance and a progress callback."""
 
-    __slots__ = ("_budget", "_whole", "deadline", "memory_bytes", "progress")
+    __slots__ = ("_shared", "_whole", "deadline", "memory_bytes", "progress")
 
     def __init__(
         self,
@@ -86,10 +88,10 @@ class Limits:
     ) -> None:
         _require_time_limit(time_s)
         require_figure("the memory limit", memory_mb, positive=True)
-        self._budget = _BUDGET.get()
+        self._shared = _RUNNING.get()
         self._whole: Limits | None = None
-        if self._budget:
-            time_s = min(time_s, self._budget.share * self._budget.remaining_s)
+        if self._shared:
+            time_s = min(time_s, self._shared.share * self._shared.remaining_s)
         self.deadline = time.monotonic() + time_s
         self.memory_bytes = memory_mb * 1e6
         self.progress = progress
@@ -97,7 +99,7 @@ class Limits:
     @property
     def interrupted(self) -> bool:
         """Whether the user has ended the search."""
-        return self._budget is not None and self._budget.interrupted
+        return self._shared is not None and self._shared.interrupted
 
     @property
     def remaining_s(self) -> float:
@@ -118,7 +120,7 @@ class Limits:
     def portion(self, share: float = 1.0, progress: Progress | None = None) -> "Limits":
         """Limits for a step of the work: a share of the time left, and reports of its own."""
         part = Limits.__new__(Limits)
-        part._budget = self._budget
+        part._shared = self._shared
         part._whole = self
         part.deadline = time.monotonic() + share * self.remaining_s
         part.memory_bytes = self.memory_bytes
@@ -137,8 +139,8 @@ class Limits:
             while limits:
                 limits.deadline += seconds
                 limits = limits._whole
-            if self._budget:
-                self._budget.extend(seconds)
+            if self._shared:
+                self._shared.extend(seconds)
 
     def report(self, best: float, bound: float) -> None:
         """Pass the state of the search to the callback, if there is one."""

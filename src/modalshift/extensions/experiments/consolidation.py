@@ -18,7 +18,7 @@ from modalshift.analysis.summary import KG_PER_TON, modal_split
 from modalshift.analysis.taxes import require_one_tax, tax_steps
 from modalshift.extensions.problems import own_or_example
 from modalshift.model import InputError, Problem
-from modalshift.model.modes import mode_kind
+from modalshift.model.names import mode_kind
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid
 from modalshift.plot.style import PAGE_WIDTH, legend_below, marked, plain_numbers

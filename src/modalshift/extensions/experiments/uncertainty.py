@@ -20,7 +20,7 @@ from modalshift.analysis.summary import join_names
 from modalshift.analysis.wording import listing
 from modalshift.extensions.generators import many_shipments, with_futures
 from modalshift.extensions.problems import with_doors
-from modalshift.model.service_tables import built_names
+from modalshift.model.plan_tables import built_names
 from modalshift.pages.article import Picture, Section
 from modalshift.pages.markup import Grid
 from modalshift.plot import style

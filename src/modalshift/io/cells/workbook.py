@@ -1,6 +1,6 @@
 """Open a workbook of any kind, and read its sheets.
 
-Each kind gives a `Grid` for each sheet, whose merged cells are then filled in the same way.
+Each kind gives a `CellGrid` for each sheet, whose merged cells are then filled in the same way.
 """
 
 import io
@@ -65,7 +65,7 @@ class Merge(NamedTuple):
 
 
 @dataclass
-class Grid:
+class CellGrid:
     """Rows of any length. A merged cell's value stands in its top left corner alone."""
 
     rows: list[Row] = field(default_factory=list)
@@ -153,7 +153,7 @@ def worksheets(path: Path) -> list[Source]:
     return sources
 
 
-def _sheet_readers(data: bytes) -> dict[str, Callable[[], Grid]]:
+def _sheet_readers(data: bytes) -> dict[str, Callable[[], CellGrid]]:
     if not data.startswith(_ZIP_START):
         return _xls_sheets(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
@@ -164,7 +164,7 @@ def _sheet_readers(data: bytes) -> dict[str, Callable[[], Grid]]:
     return _ods_sheets(archive)
 
 
-def _read(name: str, label: str, reader: Callable[[], Grid]) -> Sheet:
+def _read(name: str, label: str, reader: Callable[[], CellGrid]) -> Sheet:
     with damage_refused("a workbook", _IF_DAMAGED):
         return reader().to_sheet(name, label)
 
@@ -179,7 +179,7 @@ class _Position(NamedTuple):
     column: int
 
 
-def _xlsx_sheets(archive: zipfile.ZipFile, data: bytes) -> dict[str, Callable[[], Grid]]:
+def _xlsx_sheets(archive: zipfile.ZipFile, data: bytes) -> dict[str, Callable[[], CellGrid]]:
     """A reader for each sheet. ``archive`` is ``data``, opened.
 
     calamine reads the values and the merged cells. It returns an error, or a formula without a
@@ -199,7 +199,7 @@ def _xlsx_sheets(archive: zipfile.ZipFile, data: bytes) -> dict[str, Callable[[]
     def value_reader() -> CalamineWorkbook:
         return CalamineWorkbook.from_filelike(io.BytesIO(data))
 
-    def read(entry: Element) -> Grid:
+    def read(entry: Element) -> CellGrid:
         relation = next(value for key, value in entry.items() if key.endswith("}id"))
         part = targets[relation].removeprefix("/").removeprefix("xl/")
         scan = _XlsxScan(zero_is_no_value, _telling_formats(archive))
@@ -207,7 +207,7 @@ def _xlsx_sheets(archive: zipfile.ZipFile, data: bytes) -> dict[str, Callable[[]
             scan.read(xml)
         scan.require_compact()
         is_hidden = entry.get("state", "visible") != "visible"
-        grid = Grid(is_hidden=is_hidden, hidden_rows=scan.hidden_rows)
+        grid = CellGrid(is_hidden=is_hidden, hidden_rows=scan.hidden_rows)
         if scan.filled:
             sheet = value_reader().get_sheet_by_name(entry.get("name", ""))
             grid.rows = list(map(_row_text, sheet.to_python(skip_empty_area=False)))
@@ -325,7 +325,7 @@ class _XlsxScan:
 # Excel 97 workbooks.
 
 
-def _xls_sheets(data: bytes) -> dict[str, Callable[[], Grid]]:
+def _xls_sheets(data: bytes) -> dict[str, Callable[[], CellGrid]]:
     """A reader for each sheet."""
     book = xlrd.open_workbook(
         file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
@@ -333,8 +333,8 @@ def _xls_sheets(data: bytes) -> dict[str, Callable[[], Grid]]:
     return {sheet.name: partial(_xls_grid, sheet) for sheet in book.sheets()}
 
 
-def _xls_grid(sheet: Any) -> Grid:
-    return Grid(
+def _xls_grid(sheet: Any) -> CellGrid:
+    return CellGrid(
         rows=[[_xls_cell(cell, sheet.book) for cell in row] for row in sheet.get_rows()],
         merges=[
             Merge(top=top, left=left, bottom=below - 1, right=beyond - 1)
@@ -370,7 +370,7 @@ def _xls_value(cell: Any, date_mode: int) -> str:
 # OpenDocument workbooks.
 
 
-def _ods_sheets(archive: zipfile.ZipFile) -> dict[str, Callable[[], Grid]]:
+def _ods_sheets(archive: zipfile.ZipFile) -> dict[str, Callable[[], CellGrid]]:
     """A reader for each sheet.
 
     They are read from the XML itself. calamine would lose the errors, the merged cells and any
@@ -383,16 +383,16 @@ def _ods_sheets(archive: zipfile.ZipFile) -> dict[str, Callable[[], Grid]]:
         for style in content.iter(f"{_STYLE}style")
         if any(part.get(f"{_TABLE}display") == "false" for part in style)
     }
-    readers: dict[str, Callable[[], Grid]] = {}
+    readers: dict[str, Callable[[], CellGrid]] = {}
     for sheet in content.iterfind(f".//{_OFFICE}spreadsheet/{_TABLE}table"):
         is_hidden = sheet.get(f"{_TABLE}style-name") in hidden_styles
         readers[sheet.get(f"{_TABLE}name", "")] = partial(_ods_grid, sheet, is_hidden)
     return readers
 
 
-def _ods_grid(sheet: Element, is_hidden: bool) -> Grid:
+def _ods_grid(sheet: Element, is_hidden: bool) -> CellGrid:
     """The cells of a sheet. The file stores a run of equal rows or cells once, with a count."""
-    grid = Grid(is_hidden=is_hidden)
+    grid = CellGrid(is_hidden=is_hidden)
     top = 0
     size = 0
     for row in sheet.iter(f"{_TABLE}table-row"):

@@ -4,9 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from modalshift.model import Evaluation, Leg, Network, Result, Transfer
-from modalshift.model.plan_tables import cost_parts
-from modalshift.model.rows import clock_cells
-from modalshift.model.service_tables import service_rows
+from modalshift.model.plan_tables import clock_cells, cost_parts, service_rows
 
 
 def result_data(result: Result) -> dict[str, Any]:

@@ -18,11 +18,11 @@ from modalshift.io.roles.columns import find_table
 from modalshift.io.roles.table import Table
 from modalshift.model import InputError, Network, Part, Plan, Problem, Shipment
 from modalshift.model.index import Floats
-from modalshift.model.journey import price_trip
 from modalshift.model.links import DESIGN_FIGURES, FIGURES, link_column
 from modalshift.model.names import name_key
 from modalshift.model.plan import best_link, links_named
 from modalshift.model.tolerance import TOLERANCE
+from modalshift.model.trip import price_trip
 
 #: Stands in for 0 tons, by which a leg's cost cannot be divided.
 _FEWEST_TONS = 1e-300

@@ -9,17 +9,15 @@ from modalshift.analysis.differences import differences
 from modalshift.analysis.wording import HALF_A_CENT, Units
 from modalshift.model import Evaluation, Problem, Result
 from modalshift.model.display import Columns, columns_of, rows_of
-from modalshift.model.plan_tables import load_rows
-from modalshift.model.rows import Row
-from modalshift.model.service_tables import vehicle_rows
+from modalshift.model.plan_tables import Row, load_rows, vehicle_rows
 from modalshift.pages.report.content import (
     Circumstances,
+    MapView,
     Place,
     Report,
     Summary,
     Table,
     Total,
-    View,
 )
 from modalshift.pages.report.overview import Overview, split_of, status_line
 from modalshift.pages.report.plan import rules
@@ -67,10 +65,10 @@ def comparison_report(
     remarks += [f"After the change. {line}" for line in after if line not in before]
 
     plans = {name: side.evaluation for name, side in sides.items() if side.evaluation}
-    views = [View(_WHEN[name], plan) for name, plan in plans.items()]
+    views = [MapView(_WHEN[name], plan) for name, plan in plans.items()]
     summary = _summary(plans, Overview.of(plans["changed"], units, road) if road else None)
     if len(plans) == len(sides):
-        views.insert(0, View("What moved", plans["changed"], less=plans["base"]))
+        views.insert(0, MapView("What moved", plans["changed"], less=plans["base"]))
     tables = _what_changed(comparison, units)
     if circumstances.is_saved:
         tables += _of_each_plan(plans)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from modalshift.analysis.wording import Units, co2_text
 from modalshift.model import Evaluation, Network
 from modalshift.model.display import Columns, columns_of
-from modalshift.model.rows import Row
+from modalshift.model.plan_tables import Row
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,7 +62,7 @@ class Summary(NamedTuple):
     remark: str = ""
 
 
-class View(NamedTuple):
+class MapView(NamedTuple):
     """A plan on the map. With ``less``, the map shows how it differs from that other plan."""
 
     label: str
@@ -144,7 +144,7 @@ class Report:
     status: str = ""
     remarks: Sequence[str] = ()
     summaries: Sequence[Summary] = ()
-    views: Sequence[View] = ()
+    views: Sequence[MapView] = ()
     slider: str = ""
     chart: Chart | None = None
     tables: Sequence[Table] = ()

@@ -13,9 +13,9 @@ from modalshift.analysis.taxes import TaxStep
 from modalshift.analysis.wording import Units, co2_text, unless_proven, with_share
 from modalshift.model import Problem
 from modalshift.model.display import columns_of
-from modalshift.model.rows import Row
+from modalshift.model.plan_tables import Row
 from modalshift.pages.markup import with_safe_limits
-from modalshift.pages.report.content import Chart, Circumstances, Report, Summary, Table, View
+from modalshift.pages.report.content import Chart, Circumstances, MapView, Report, Summary, Table
 from modalshift.pages.report.overview import (
     NO_ROAD,
     ROAD_UNPROVEN,
@@ -58,7 +58,7 @@ def tax_report(
         prices = f"{_price(row['tax_from'], units)} per tonne or more"
         if step.tax_to < math.inf:
             prices = f"{_price(row['tax_from'], units)} to {_price(row['tax_to'], units)} per tonne"
-        views.append(View(prices, step.plan))
+        views.append(MapView(prices, step.plan))
     tables = _plan_tables(problem, rows)
     if not problem.is_single and len(ranges := terminal_ranges(curve)):
         tables.append(

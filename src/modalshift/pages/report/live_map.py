@@ -8,7 +8,7 @@ from modalshift.analysis.wording import Units
 from modalshift.model import Evaluation, Network, Shipment, Trip
 from modalshift.model.plan_tables import departures_text, route_text
 from modalshift.pages.report.canvas import Canvas
-from modalshift.pages.report.content import View
+from modalshift.pages.report.content import MapView
 from modalshift.plot.scene import LEAST_TONS, Connection, Scene
 from modalshift.plot.style import shortened
 
@@ -45,7 +45,7 @@ class LiveMap:
         The SVG path of each connection.
     """
 
-    def __init__(self, views: Sequence[View], units: Units) -> None:
+    def __init__(self, views: Sequence[MapView], units: Units) -> None:
         self._views = views
         self._units = units
         self.shipments: dict[str, int] = {}
@@ -93,7 +93,7 @@ class LiveMap:
             "widthPerLoad": self._width_per_t,
         }
 
-    def _journeys_of(self, view: View) -> list[Journey]:
+    def _journeys_of(self, view: MapView) -> list[Journey]:
         """A view of a change leaves out the trips that are the same before and after."""
         after = list(self._trips(view.plan))
         if view.less is None:

@@ -10,11 +10,10 @@ import pandas as pd
 
 from modalshift.io.cells.cell import NumberStyle
 from modalshift.pages.article import data_uri, template
-from modalshift.pages.report import coasts
-from modalshift.pages.report.canvas import WIDTH
+from modalshift.pages.report.canvas import COAST_CREDIT, WIDTH
 from modalshift.pages.report.content import Place, Report, Table
 from modalshift.pages.report.live_map import LiveMap
-from modalshift.pages.report.tables import Column, Kind, shown_columns
+from modalshift.pages.report.tables import Kind, ShownColumn, shown_columns
 from modalshift.pages.timeline import Timeline
 from modalshift.plot.style import INVESTMENT_COLOUR, figure_files, mode_colours
 from modalshift.plot.whole_figure import draw_whole
@@ -29,7 +28,7 @@ class PageTable(NamedTuple):
     """A table as text. Each cell comes with any figure by which it sorts."""
 
     table: Table
-    columns: list[Column]
+    columns: list[ShownColumn]
     rows: list[tuple[tuple[str, float | None], ...]]
 
 
@@ -52,7 +51,7 @@ def page(report: Report) -> str:
         tables=tables,
         map=live_map,
         map_width=WIDTH,
-        coast_credit=coasts.CREDIT,
+        coast_credit=COAST_CREDIT,
         colours=dict(zip(modes, mode_colours(modes), strict=True)),
         built_colour=INVESTMENT_COLOUR,
         picture=picture,
@@ -68,7 +67,7 @@ def _as_text(table: Table, report: Report) -> PageTable:
     return PageTable(table, columns, rows=list(zip(*cells, strict=True)))
 
 
-def _sort_keys(column: Column) -> Sequence[float | None]:
+def _sort_keys(column: ShownColumn) -> Sequence[float | None]:
     """Times sort by their hours, and a user's own column by any dates or numbers that it holds."""
     if column.clock:
         return [None if hours is None else round(hours, 4) for hours in column.cells]

@@ -10,7 +10,7 @@ from modalshift.analysis.wording import HALF_A_CENT, Units, co2_text, listing
 from modalshift.model import Evaluation, Problem, Result, Status
 from modalshift.model.doors import ends_without_terminal, road_modes
 from modalshift.model.plan_tables import carbon_text
-from modalshift.pages.report.content import Circumstances, Report, View
+from modalshift.pages.report.content import Circumstances, MapView, Report
 from modalshift.pages.report.overview import (
     Overview,
     design_text,
@@ -134,7 +134,7 @@ def _on_a_plan(
         answer=f"The plan {validity}; it{builds} {overview.outcome()}",
         remarks=remarks,
         summaries=[overview.summary()],
-        views=[View("The plan", plan)],
+        views=[MapView("The plan", plan)],
         tables=tables_of_a_plan(plan, circumstances.is_saved, scenarios),
         timeline=plan,
     )

@@ -9,15 +9,15 @@ from modalshift.model import Evaluation, Transfer, Trip
 from modalshift.model.display import Columns, columns_of
 from modalshift.model.evaluation import COST_PARTS
 from modalshift.model.plan_tables import (
+    Row,
     cost_parts,
     leg_rows,
     load_rows,
     scenario_totals,
+    service_rows,
     shipment_rows,
     terminal_rows,
 )
-from modalshift.model.rows import Row
-from modalshift.model.service_tables import service_rows
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.model.trip import handling_loads
 from modalshift.pages.report.content import Place, Table

@@ -8,7 +8,7 @@ from modalshift.analysis.wording import Units
 from modalshift.model import Network, Shipment
 from modalshift.model.clock import Clock
 from modalshift.model.display import Columns
-from modalshift.model.rows import Row
+from modalshift.model.plan_tables import Row
 
 
 class Kind(Enum):
@@ -113,7 +113,7 @@ _USUAL_DECIMALS = 2
 _NOT_SHOWN = {"depart", "arrive", "parallel", "parallels", "slot"}
 
 
-class Column(NamedTuple):
+class ShownColumn(NamedTuple):
     """A column to lay out. A cell is None, text, or a figure of the column's kind.
 
     The times of a column that has a ``clock`` are weekdays or dates.
@@ -159,7 +159,7 @@ def own_cells(shipment: Shipment, further: bool = False) -> Row:
     return {_OWN + header: text for header, text in labels}
 
 
-def shown_columns(table: Columns, network: Network, currency: str | None) -> list[Column]:
+def shown_columns(table: Columns, network: Network, currency: str | None) -> list[ShownColumn]:
     """A table's columns, without those that are blank or that the network does not give."""
     units = Units.of(network, currency)
     is_in_hours = network.clock.form == "hours"
@@ -181,7 +181,7 @@ def shown_columns(table: Columns, network: Network, currency: str | None) -> lis
         if unit := unit_of.get(kind):
             heading = f"{heading} ({unit})" if heading else unit
         clock = network.clock if kind is Kind.TIME and not is_in_hours else None
-        columns.append(Column(heading, list(map(_yes_or_no, cells)), kind, clock))
+        columns.append(ShownColumn(heading, list(map(_yes_or_no, cells)), kind, clock))
     return columns
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from modalshift.io.output.files import Formatted, workbook
 from modalshift.model.display import Columns
 from modalshift.pages.report.content import Report, Table
-from modalshift.pages.report.tables import Column, Kind, shown_columns
+from modalshift.pages.report.tables import Kind, ShownColumn, shown_columns
 
 _DATE_FORMAT = "yyyy-mm-dd hh:mm"
 _ISO_DATE = re.compile(r"(19|20)\d\d-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
@@ -54,7 +54,7 @@ def _sheet(table: Table, report: Report) -> Columns:
     return sheet
 
 
-def _cell(value: Any, column: Column, decimals: int) -> Any:
+def _cell(value: Any, column: ShownColumn, decimals: int) -> Any:
     if value is None or isinstance(value, str):
         return _own(value) if column.kind is Kind.OWN else value
     clock = column.clock

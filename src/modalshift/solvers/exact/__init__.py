@@ -9,7 +9,7 @@ from modalshift.solvers.exact.graph import view_of_only_shipment
 from modalshift.solvers.exact.route import find_route
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.form.parts import Measure
-from modalshift.solvers.limits import Limits, budget
+from modalshift.solvers.limits import Limits, time_limit
 from modalshift.solvers.parameters import ExactParameters, MilpParameters
 from modalshift.solvers.smallest import smallest_problem
 
@@ -41,7 +41,7 @@ def run(
 
 def warm_up() -> None:
     """Compile the kernel, or load it."""
-    with budget(alone=True):
+    with time_limit(alone=True):
         run(smallest_problem(), Limits(), ExactParameters())
 
 

@@ -1,19 +1,29 @@
-"""What the searches for one commodity share: made on first use, and kept with the network."""
+"""What the searches for one commodity share: made on first use, and kept with the network.
 
+Choose landmarks, and measure how far each city is from them (Goldberg and Harrelson, 2005).
+
+Lengths are rounded down to whole units and directions are ignored, so that every bound is true.
+"""
+
+import itertools
+import math
 import threading
 import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.recfunctions import repack_fields
 
 from modalshift.model import Network
-from modalshift.model.index import Records
-from modalshift.model.links import FIGURES
-from modalshift.solvers.exact.connections import least_waits
+from modalshift.model.calendar import DAY_H
+from modalshift.model.index import Bools, Floats, Ints, Records, ranges
+from modalshift.model.links import CALENDAR, FIGURES
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.exact.kernel.graph import ARC, MODE_ORDER
+from modalshift.solvers.exact.kernel.landmarks import FAR, measure_from
 from modalshift.solvers.exact.kernel.trees import BRANCH, POTENTIAL, WEIGHTS, Forest
-from modalshift.solvers.exact.landmarks import count_joined_pairs, measure_landmarks
 from modalshift.solvers.form.order import links_in_order, mode_ranks
 from modalshift.solvers.heap import ENTRY, SPARE_PLACES
 
@@ -24,6 +34,11 @@ _LARGE_NETWORK_LINKS = 10_000
 _LANDMARKS = 8
 #: Working space above this size is not kept for the next search.
 _MOST_KEPT_BYTES = 100e6
+#: The median link has this length, and none counts for more than `_LONGEST_LINK`.
+_MEDIAN_LINK = 1024
+_LONGEST_LINK = 2**22
+#: With more pairs of an arriving and a leaving link, no wait is counted.
+_MOST_PAIRS = 5_000_000
 
 
 class NetworkCache:
@@ -135,3 +150,119 @@ def _arcs_of(network: Network, links: Records) -> Records:
 
 def _bytes_grown(forest: Forest) -> int:
     return int(np.count_nonzero(forest.weights["stamp"]) * forest.trees[0].nbytes)
+
+
+class _Undirected(NamedTuple):
+    """City c has the ``neighbours[first[c] : first[c + 1]]``, each by its shortest link."""
+
+    first: Ints
+    neighbours: Ints
+    lengths: Ints
+
+
+def count_joined_pairs(links: Records, cities: int) -> int:
+    """How many pairs of cities have a link between them, either way."""
+    lower, higher = _ordered_ends(links)
+    return int(np.count_nonzero(np.diff(np.sort(lower * cities + higher)))) + 1
+
+
+def measure_landmarks(links: Records, figure: str, distances: Ints) -> float:
+    """Fill in ``distances[city, landmark]`` for one figure of the links, and return their unit.
+
+    Each landmark is the city that is furthest from those before it.
+    """
+    cities, landmarks = distances.shape
+    values = links[figure]
+    if not values.any():
+        return 0.0
+    unit = float(np.median(values[values > 0])) / _MEDIAN_LINK
+    graph = _undirected(links, cities, np.minimum(values, _LONGEST_LINK * unit) // unit)
+    heap = np.empty(len(graph.neighbours) + 1 + SPARE_PLACES, ENTRY)
+
+    def distances_from(city: int) -> Ints:
+        distance = np.full(cities, FAR, np.int32)
+        measure_from(city, graph.first, graph.neighbours, graph.lengths, distance, heap)
+        return distance
+
+    # The search for the first starts from the city of the middle link, which is in a large part.
+    middle = np.searchsorted(graph.first, len(graph.neighbours) // 2, side="right") - 1
+    to_nearest = distances_from(int(middle))
+    for landmark in range(landmarks):
+        furthest = int(np.argmax(np.where(to_nearest < FAR, to_nearest, -1)))
+        distance = distances[:, landmark] = distances_from(furthest)
+        to_nearest = np.minimum(to_nearest, distance) if landmark > 0 else distance
+    return unit * (1 - 1e-9)
+
+
+def _ordered_ends(links: Records) -> tuple[Ints, Ints]:
+    tails = links["tail"].astype(np.int64)
+    return np.minimum(tails, links["head"]), np.maximum(tails, links["head"])
+
+
+def _undirected(links: Records, cities: int, lengths: Floats) -> _Undirected:
+    lower, higher = _ordered_ends(links)
+    pairs = np.concatenate([lower * cities + higher, higher * cities + lower])
+    order = np.argsort(pairs)
+    starts = np.flatnonzero(np.diff(pairs[order], prepend=-1))
+    shortest = np.minimum.reduceat(np.tile(lengths, 2)[order], starts)
+    tails, heads = np.divmod(pairs[order[starts]], cities)
+    return _Undirected(
+        first=np.searchsorted(tails, np.arange(cities + 1)),
+        neighbours=heads.astype(np.int32),
+        lengths=shortest.astype(np.int32),
+    )
+
+
+def least_waits(network: Network, links: Records) -> Floats:
+    """For each of the network's links, with one commodity's times: a lower bound on that wait.
+
+    It is 0 unless both links repeat with one period.
+    """
+    waits = np.zeros(len(links))
+    repeating = np.flatnonzero(links["every_h"] > 0)
+    tails = links["tail"][repeating].astype(np.int64)
+    states = tails * len(network.modes) + links["mode"][repeating]
+    arriving = np.diff(network.index.first_in)[states]
+    if network.charges_service_changes or not 0 < arriving.sum() <= _MOST_PAIRS:
+        return waits
+    # Each repeating link is paired with every link of its mode that arrives where it starts.
+    after = np.repeat(repeating, arriving)
+    before = network.index.into[ranges(network.index.first_in[states], arriving)]
+    slots = repack_fields(links[[*CALENDAR, "time_h"]])
+    wait = _wait_between(slots[before], slots[after])
+    wait[links["tail"][before] == links["head"][after]] = math.inf  # No route turns back.
+    waits[repeating] = math.inf
+    np.minimum.at(waits, after, wait)
+    return np.where(np.isinf(waits), 0.0, waits)
+
+
+def _wait_between(before: Records, after: Records) -> Floats:
+    """For pairs of links, the least time from an arrival by one to a slot of the other."""
+    period = after["every_h"]
+    # Leaving later within either slot narrows the gap, and may close it.
+    slack = _width(before) + _width(after) + 3 * TOLERANCE
+    is_comparable = (before["every_h"] == period) & (slack < period)
+    last_arrival = np.where(is_comparable, before["depart_until_h"] + before["time_h"], 0.0)
+    least = np.full(len(after), math.inf)
+    for day_before, day_after in itertools.product(_days_of(before), _days_of(after)):
+        gap = (after["depart_from_h"] + DAY_H * (day_after - day_before) - last_arrival) % period
+        wait = np.where(gap < period - slack, np.maximum(gap - 2 * TOLERANCE, 0), 0.0)
+        both_run = _runs_on(before, day_before) & _runs_on(after, day_after)
+        least = np.where(both_run, np.minimum(least, wait), least)
+    return np.where(is_comparable, least, 0.0)
+
+
+def _width(links: Records) -> Floats:
+    width: Floats = links["depart_until_h"] - links["depart_from_h"]
+    return width
+
+
+def _days_of(links: Records) -> list[int]:
+    """The days, counted from a link's first slot, on which any of these links has one."""
+    return [day for day in range(7) if _runs_on(links, day).any()]
+
+
+def _runs_on(links: Records, day: int) -> Bools:
+    days = links["days"] | 1  # Every link runs on the day of its first slot.
+    runs: Bools = days & (1 << day) > 0
+    return runs

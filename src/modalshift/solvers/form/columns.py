@@ -9,7 +9,7 @@ import numpy as np
 
 from modalshift.model import Plan
 from modalshift.model.index import Floats
-from modalshift.model.journey import price_trip
+from modalshift.model.trip import price_trip
 from modalshift.solvers.form.compiled import Form, Legs, Route
 
 #: Costs and emissions this close, relative to their size, are a tie. Sums in another order

@@ -11,7 +11,7 @@ import numpy as np
 from modalshift.model import InputError
 from modalshift.model.index import Floats
 from modalshift.solvers.limits import Limits
-from modalshift.solvers.milp.linear import Arrays, Kind, Solution
+from modalshift.solvers.milp.linear import Arrays, Domain, Solution
 from modalshift.solvers.milp.scaling import ENGINE_TOLERANCE
 
 _SIZE_LIMIT_ERROR = 1016
@@ -57,7 +57,7 @@ def _load(engine: Any, model: Arrays, infinity: float) -> None:
     engine.variables.add(
         obj=model.cost.tolist(),
         ub=model.upper.tolist(),
-        types="".join("I" if kind == Kind.WHOLE else "C" for kind in model.kind),
+        types="".join("I" if kind == Domain.WHOLE else "C" for kind in model.kind),
     )
     engine.set_problem_type(engine.problem_type.MILP)  # Without variables it would be an LP.
     lower = model.row_lower

@@ -9,7 +9,7 @@ import numpy as np
 
 from modalshift.model import Evaluation, Trip
 from modalshift.model.index import Ints
-from modalshift.model.journey import price_trip
+from modalshift.model.trip import price_trip
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.form.parts import Measure, Room
 from modalshift.solvers.form.steps import Step

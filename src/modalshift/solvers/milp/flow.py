@@ -10,7 +10,7 @@ from modalshift.solvers.form.parts import Counts, Limit, Load, Measure, Room
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp.cuts import Taken
-from modalshift.solvers.milp.linear import Expression, Kind, LinearModel
+from modalshift.solvers.milp.linear import Domain, Expression, LinearModel
 from modalshift.solvers.milp.routing import Routing
 from modalshift.solvers.milp.split_routing import SplitRouting
 from modalshift.solvers.milp.unfolding import Unfolding
@@ -165,7 +165,7 @@ class FlowFormulation:
         most = np.array([use.factors @ upper[use.variables] for use in soft]) / units
         costs = choices.cost[choices.excesses] * units
         variables = np.append(
-            self._investments, model.add_variables("excess", costs, most, Kind.REAL)
+            self._investments, model.add_variables("excess", costs, most, Domain.REAL)
         )
         units = np.append(np.ones(choices.investments), units)
         row, choice, amount = choices.terms.where(

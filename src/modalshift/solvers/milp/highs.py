@@ -11,7 +11,7 @@ import numpy as np
 
 from modalshift.model.index import Floats
 from modalshift.solvers.limits import Limits
-from modalshift.solvers.milp.linear import Arrays, Kind, Solution
+from modalshift.solvers.milp.linear import Arrays, Domain, Solution
 from modalshift.solvers.milp.scaling import ENGINE_TOLERANCE
 
 THREAD_NAME = "modalshift-highs"
@@ -123,7 +123,7 @@ def loaded(model: Arrays, start: Floats | None, **options: Any) -> Any:
         model.starts[:-1],
         model.variable.astype(np.int32),
         model.factor,
-        (model.kind == Kind.WHOLE).astype(np.int32),
+        (model.kind == Domain.WHOLE).astype(np.int32),
     )
     if start is not None:
         given = np.flatnonzero(~np.isnan(start)).astype(np.int32)

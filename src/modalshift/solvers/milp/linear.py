@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from modalshift.model.index import Bools, Floats, Ints
 
 
-class Kind(IntEnum):
+class Domain(IntEnum):
     """What values a variable takes."""
 
     REAL = 0
@@ -100,7 +100,7 @@ class _Variables(NamedTuple):
     name: str
     cost: Floats
     upper: Floats
-    kind: Kind
+    kind: Domain
 
 
 class _Rows(NamedTuple):
@@ -133,7 +133,7 @@ class LinearModel:
         return "\n".join(f"{name}: {count:,}" for name, count in counts.items() if count)
 
     def add_variables(
-        self, name: str, cost: ArrayLike, upper: ArrayLike = 1.0, kind: Kind = Kind.WHOLE
+        self, name: str, cost: ArrayLike, upper: ArrayLike = 1.0, kind: Domain = Domain.WHOLE
     ) -> Ints:
         """One variable for each cost. Returns their numbers, in the shape of ``cost``."""
         costs = np.asarray(cost, float)

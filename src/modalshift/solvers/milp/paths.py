@@ -15,7 +15,7 @@ from modalshift.solvers.form.parts import Measure
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp.highs import solve_highs
-from modalshift.solvers.milp.linear import AnyCut, Cut, Expression, Kind, LinearModel
+from modalshift.solvers.milp.linear import AnyCut, Cut, Domain, Expression, LinearModel
 from modalshift.solvers.milp.proof import Judged, fewest_over, prove
 from modalshift.solvers.milp.scaling import margin_for
 from modalshift.solvers.milp.shares import LEAST_SHARE, best_shares
@@ -46,7 +46,7 @@ class PathFormulation:
         amounts = np.array([amount for column in columns for amount in column.amounts])
         is_ride = np.isin(rows, list(resources.counted_rows))
 
-        kind = Kind.REAL if self._form.is_split else Kind.WHOLE
+        kind = Domain.REAL if self._form.is_split else Domain.WHOLE
         self._routes = model.add_variables("route", np.zeros(len(columns)), kind=kind)
         investments = model.add_variables("investment", np.zeros(choices.investments))
         # No excess is larger than what every column uses together, unless vehicles add to that.
@@ -54,7 +54,7 @@ class PathFormulation:
         if is_ride.any():
             all_used = np.full(len(all_used), math.inf)
         most = np.minimum(all_used / self._choice_units[choices.excesses], _LARGEST_EXCESS)
-        excesses = model.add_variables("excess", np.zeros(len(most)), most, Kind.REAL)
+        excesses = model.add_variables("excess", np.zeros(len(most)), most, Domain.REAL)
         self._choices = np.concatenate([investments, excesses])
 
         convexity = model.add_rows("all of a demand", len(costing.demands), 1, 1)

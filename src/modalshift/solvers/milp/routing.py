@@ -14,9 +14,8 @@ from modalshift.solvers.form.horizon import Horizon
 from modalshift.solvers.form.parts import Load
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.milp.arcs import arcs_of
-from modalshift.solvers.milp.linear import Expression, Kind, LinearModel
+from modalshift.solvers.milp.linear import Domain, Expression, LinearModel
 from modalshift.solvers.milp.scaling import MARGIN
-from modalshift.solvers.milp.subtours import forbid_cycles
 
 _DOOR = -1
 
@@ -87,7 +86,7 @@ class Routing:
         arc_costs = step_costs(links, carbon_rate) + shipment.time_cost * links["time_h"]
         turn_costs = step_costs(turns.changes, carbon_rate) + shipment.time_cost * turn_hours
         self.on_arc = self._add_paid("arc", tons * arc_costs)
-        self._on_turn = self._add_paid("turn", tons * turn_costs, kind=Kind.IMPLIED)
+        self._on_turn = self._add_paid("turn", tons * turn_costs, kind=Domain.IMPLIED)
 
         self._conserve_flow("arriving", arrives_in, ends, turns.before)
         self._conserve_flow("leaving", leaves_from, starts, turns.after)
@@ -127,7 +126,7 @@ class Routing:
         return route
 
     def _add_paid(
-        self, name: str, cost: ArrayLike, upper: ArrayLike = 1.0, kind: Kind = Kind.WHOLE
+        self, name: str, cost: ArrayLike, upper: ArrayLike = 1.0, kind: Domain = Domain.WHOLE
     ) -> Ints:
         """Variables that the load pays for. The objective weighs them by its case's probability."""
         costs = np.asarray(cost, float)
@@ -208,7 +207,7 @@ class Routing:
         heads = self._links["head"]
         wide = np.flatnonzero(arcs.closes > arcs.opens)
         widths = (arcs.closes - arcs.opens)[wide]
-        shares = model.add_variables("share of a slot", np.zeros(len(wide)), kind=Kind.REAL)
+        shares = model.add_variables("share of a slot", np.zeros(len(wide)), kind=Domain.REAL)
         if_taken = model.add_rows("slot of a taken arc", len(wide), upper=0)
         model.add_terms(if_taken, shares)
         model.add_terms(if_taken, self.on_arc[wide], -1)
@@ -228,7 +227,7 @@ class Routing:
         np.maximum.at(longest_h, city_of, arcs.opens[arcs.may_wait])
         shipment = self.load.shipment
         rate = shipment.tons * (self._case.policy.wait_cost + shipment.time_cost)
-        waits = self._add_paid("wait", rate * longest_h, kind=Kind.REAL)
+        waits = self._add_paid("wait", rate * longest_h, kind=Domain.REAL)
         model.add_terms(clock[cities], waits, -longest_h)
         allowed = model.add_rows("wait for a departure", len(cities), upper=0)
         model.add_terms(allowed, waits, longest_h)
@@ -262,10 +261,44 @@ class Routing:
         rate = self.load.shipment.tons * price
         row = model.add_rows(name, 1, upper=limit + grace_h)
         most = most_missed_h / unit_h
-        beyond = self._add_paid(f"time beyond the {name}", [rate * unit_h], most, Kind.REAL)
+        beyond = self._add_paid(f"time beyond the {name}", [rate * unit_h], most, Domain.REAL)
         is_missed = self._add_paid(f"{name} missed", [rate * grace_h])
         model.add_terms(row, hours.variables, hours.factors)
         model.add_terms(row, beyond, -unit_h)
         only_if_missed = model.add_rows(f"{name} missed", 1, upper=0)
         model.add_terms(only_if_missed, beyond)
         model.add_terms(only_if_missed, is_missed, -most)
+
+
+def forbid_cycles(model: LinearModel, links: Records, on_link: Ints) -> None:
+    """A link that is taken leads to a higher position. Its reverse lifts the row."""
+    may_circle = _may_be_on_a_cycle(links)
+    if not may_circle.any():
+        return
+    links = links[may_circle]
+    on_link = on_link[may_circle]
+    cities, ends = np.unique([links["tail"], links["head"]], return_inverse=True)
+    count = len(cities)
+    tail, head = ends.reshape(2, -1)
+    pairs, row_of = np.unique(tail * count + head, return_inverse=True)
+    position = model.add_variables("position", np.zeros(count), count - 1, Domain.REAL)
+    rows = model.add_rows("no cycle", len(pairs), upper=count - 1)
+    model.add_terms(rows, position[pairs // count])
+    model.add_terms(rows, position[pairs % count], -1)
+    model.add_terms(rows[row_of], on_link, count)
+    reverse = head * count + tail
+    has_reverse = np.isin(reverse, pairs)
+    reverse_rows = rows[np.searchsorted(pairs, reverse[has_reverse])]
+    model.add_terms(reverse_rows, on_link[has_reverse], count - 2)
+
+
+def _may_be_on_a_cycle(links: Records) -> Bools:
+    """What is left when links are dropped that nothing leads to, or that nothing follows."""
+    tails = links["tail"]
+    heads = links["head"]
+    is_left = np.ones(len(links), bool)
+    while True:
+        is_joined: Bools = is_left & np.isin(tails, heads[is_left]) & np.isin(heads, tails[is_left])
+        if np.array_equal(is_joined, is_left):
+            return is_joined
+        is_left = is_joined

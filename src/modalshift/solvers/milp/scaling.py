@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.model.index import Floats
-from modalshift.solvers.milp.linear import Arrays, Kind
+from modalshift.solvers.milp.linear import Arrays, Domain
 
 #: The engines' tolerance on rows and on whole numbers.
 ENGINE_TOLERANCE = 1e-7
@@ -57,13 +57,15 @@ def _tightened_uppers(model: Arrays, ceiling: float) -> Floats:
         room = np.maximum((model.row_upper - least_sums)[model.row[is_use]], 0)
         np.minimum.at(most, model.variable[is_use], room / model.factor[is_use])
     most *= 1 + 1e-9
-    upper: Floats = np.minimum(model.upper, np.where(model.kind == Kind.REAL, most, np.floor(most)))
+    upper: Floats = np.minimum(
+        model.upper, np.where(model.kind == Domain.REAL, most, np.floor(most))
+    )
     return upper
 
 
 def _with_variables_scaled(model: Arrays, upper: Floats) -> Arrays:
     """A real variable below 1 is counted in a smaller unit. One that must be 0 leaves the model."""
-    unit = np.where((model.kind == Kind.REAL) & (upper < 1), power_of_two(upper), 1.0)
+    unit = np.where((model.kind == Domain.REAL) & (upper < 1), power_of_two(upper), 1.0)
     return model._replace(
         cost=np.where(upper > 0, model.cost * unit, 0.0),
         upper=upper / unit,

@@ -11,9 +11,9 @@ import numpy as np
 
 from modalshift.model.index import Bools, Floats, Ints
 from modalshift.model.tolerance import TOLERANCE
-from modalshift.solvers.limits import Limits, budget
+from modalshift.solvers.limits import Limits, time_limit
 from modalshift.solvers.milp import highs
-from modalshift.solvers.milp.linear import Arrays, Kind, LinearModel
+from modalshift.solvers.milp.linear import Arrays, Domain, LinearModel
 from modalshift.solvers.milp.scaling import power_of_two
 
 #: A whole shipment counts as this much. At HiGHS's tolerance, a share is then right to 1e-14.
@@ -67,7 +67,7 @@ def best_shares(model: Arrays, values: Floats, limits: Limits, spare: bool = Tru
     users' limits are kept with a little room for rounding.
     """
     program = _FixedDesign(model, values, spare)
-    with budget(alone=True):
+    with time_limit(alone=True):
         limits = Limits(max(limits.remaining_s, _LEAST_SECONDS))
     engine = program.solve(limits)
     status = engine and engine.getModelStatus()
@@ -87,7 +87,7 @@ class _FixedDesign:
 
     def __init__(self, model: Arrays, values: Floats, spare: bool) -> None:
         self._model = model
-        self._is_whole: Bools = model.kind == Kind.WHOLE
+        self._is_whole: Bools = model.kind == Domain.WHOLE
         self._design = np.where(self._is_whole, np.round(values), 0.0)
         self._is_free = ~self._is_whole[model.variable]
         rows = len(model.row_lower)

@@ -8,7 +8,7 @@ from modalshift.model.index import Floats, Records
 from modalshift.solvers.form.compiled import Form, Route
 from modalshift.solvers.form.parts import Load
 from modalshift.solvers.form.steps import Step
-from modalshift.solvers.milp.linear import Expression, Kind, LinearModel
+from modalshift.solvers.milp.linear import Domain, Expression, LinearModel
 from modalshift.solvers.milp.routing import StepVariables
 from modalshift.solvers.milp.shares import LEAST_SHARE
 from modalshift.solvers.milp.unfolding import SINK, SOURCE
@@ -30,7 +30,7 @@ class SplitRouting:
         tons = load.shipment.tons
         costs = tons * transitions["cost"]
         probability = form.cases[load.case].probability
-        self._shares = shares = model.add_variables("share", probability * costs, kind=Kind.REAL)
+        self._shares = shares = model.add_variables("share", probability * costs, kind=Domain.REAL)
         self.costs = [Expression(shares, costs)]
         self.co2_kg = Expression(shares, tons * transitions["co2_kg"])
 

@@ -17,9 +17,9 @@ from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.form.figures import change_hours, step_costs
 from modalshift.solvers.form.horizon import Horizon
 from modalshift.solvers.form.parts import Load
+from modalshift.solvers.jit import record_type
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp.arcs import usable_links
-from modalshift.solvers.records import record_type
 
 #: The states in which every path starts and ends.
 SOURCE = 0

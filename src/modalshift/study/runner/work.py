@@ -18,8 +18,7 @@ from modalshift import analysis
 from modalshift.analysis.summary import join_names
 from modalshift.analysis.taxes import tax_steps
 from modalshift.model import Evaluation, Problem, Result, Status
-from modalshift.model.plan_tables import cost_parts, routes_text
-from modalshift.model.service_tables import built_names
+from modalshift.model.plan_tables import built_names, cost_parts, routes_text
 from modalshift.solvers import solve
 from modalshift.solvers.dispatch import load_solver
 from modalshift.study.own_code import OwnAlgorithm, forget_own_modules

@@ -7,7 +7,7 @@ from modalshift.solvers.conclusion import Outcome
 from modalshift.solvers.exact.joint.branching import BranchAndPrice
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.form.compiled import Form
-from modalshift.solvers.limits import Limits, budget
+from modalshift.solvers.limits import Limits, time_limit
 from modalshift.solvers.smallest import smallest_problem
 
 __all__ = ["solve_jointly", "warm_up"]
@@ -31,7 +31,7 @@ def warm_up() -> None:
     """Compile the kernel's parts for many demands, or load them."""
     problem = smallest_problem()
     problem = problem.with_shipments(problem.shipments * 2).without_capacities()
-    with budget(alone=True):
+    with time_limit(alone=True):
         solve_jointly(Form(problem), Limits(), most_threads=1)
 
 

@@ -9,15 +9,18 @@ from modalshift.solvers.exact.joint.master import Decided
 from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.joint.pricing import Pricer, PricingRound, Task
 from modalshift.solvers.exact.kernel.batch import SHARED_TREES
-from modalshift.solvers.exact.kernel.batch_listing import (
+from modalshift.solvers.exact.kernel.labels import LEG
+from modalshift.solvers.exact.kernel.listing import (
+    GAVE_UP,
     LISTED_ROUTE,
+    ROUTE,
     STAMPS_EACH,
+    STOP,
     Listed,
+    Listing,
     list_all,
 )
-from modalshift.solvers.exact.kernel.labels import LEG
-from modalshift.solvers.exact.kernel.listing import GAVE_UP, ROUTE, STOP, Listing
-from modalshift.solvers.exact.label_search import legs_of
+from modalshift.solvers.exact.route import legs_of
 from modalshift.solvers.form.columns import Column
 from modalshift.solvers.form.parts import Measure
 from modalshift.solvers.limits import Limits

@@ -15,8 +15,7 @@ from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.kernel.batch import REQUEST, SHARED_TREES, Batch, route_all
 from modalshift.solvers.exact.kernel.graph import TERMS, Graph
 from modalshift.solvers.exact.kernel.labels import LEG
-from modalshift.solvers.exact.label_search import new_search
-from modalshift.solvers.exact.route import find_route
+from modalshift.solvers.exact.route import find_route, new_search
 from modalshift.solvers.form.compiled import Legs
 from modalshift.solvers.limits import Limits
 

@@ -13,8 +13,7 @@ from modalshift.solvers.exact.joint.pricing import PricingRound
 from modalshift.solvers.exact.selection import arrays
 from modalshift.solvers.exact.selection.arrays import BIN, ITEM, OPTION, Counters, Selection
 from modalshift.solvers.exact.selection.knapsack import new_knapsack
-from modalshift.solvers.exact.selection.plans import CLOSE, DOUBT, cutoff_below
-from modalshift.solvers.exact.selection.tree import explore
+from modalshift.solvers.exact.selection.tree import CLOSE, DOUBT, cutoff_below, explore
 from modalshift.solvers.form.parts import Measure, Room
 from modalshift.solvers.form.resources import CapacityRows
 from modalshift.solvers.form.steps import Step

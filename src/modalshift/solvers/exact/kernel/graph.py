@@ -9,8 +9,7 @@ from modalshift.model import calendar
 from modalshift.model.index import Floats, Records
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.form.steps import Step
-from modalshift.solvers.jit import inner
-from modalshift.solvers.records import record_type
+from modalshift.solvers.jit import inner, record_type
 
 
 class Terms(NamedTuple):

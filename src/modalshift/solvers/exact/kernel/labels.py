@@ -7,8 +7,7 @@ import numpy as np
 
 from modalshift.model.index import Records
 from modalshift.solvers.form.columns import TIE
-from modalshift.solvers.jit import inner
-from modalshift.solvers.records import record_type
+from modalshift.solvers.jit import inner, record_type
 
 #: Times this close, in hours, are the same.
 SAME_TIME = 1e-10

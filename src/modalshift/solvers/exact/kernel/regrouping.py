@@ -12,8 +12,7 @@ import numpy as np
 from modalshift.model.index import Floats, Ints, Records
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.exact.kernel.draws import next_state, uniform
-from modalshift.solvers.jit import entry, inner
-from modalshift.solvers.records import record_type
+from modalshift.solvers.jit import entry, inner, record_type
 
 #: What routes share. A row with a size is *counted*: it is paid by the vehicle or the investment.
 SHARED_ROW = np.dtype(

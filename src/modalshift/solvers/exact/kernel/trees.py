@@ -16,8 +16,7 @@ from modalshift.solvers.exact.kernel.graph import (
 from modalshift.solvers.exact.kernel.labels import set_score
 from modalshift.solvers.exact.kernel.prefetch import prefetch
 from modalshift.solvers.heap import pop, push
-from modalshift.solvers.jit import entry, inner
-from modalshift.solvers.records import record_type
+from modalshift.solvers.jit import entry, inner, record_type
 
 #: A state's shortest path to the destination.
 BRANCH = np.dtype(

@@ -11,7 +11,7 @@ import numpy as np
 
 from modalshift.model.index import Ints, Records
 from modalshift.solvers.exact.selection.knapsack import Knapsack
-from modalshift.solvers.records import record_type
+from modalshift.solvers.jit import record_type
 
 DEMAND = np.dtype(
     [
