@@ -5,11 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from modalshift import InputError, Plan, evaluate, solve
+from modalshift import Decision, InputError, Plan, evaluate, from_frames, solve
 from tests.files import clean, save_folder
 from tests.support import network, one_shipment, problems
 
@@ -66,3 +67,23 @@ def test_a_saved_plan_finds_its_parallel_link_or_is_refused(cli):
     assert cli(*price).json["total_cost"] == cost
     network_with(500)
     assert "no longer has the parallel link" in cli(*price).json["errors"][0]
+
+
+def test_a_design_is_a_list_of_records_of_which_the_fields_are_views():
+    links = pd.DataFrame({"from": "A", "to": "B", "mode": ["road", "rail"], "cost_per_t": [10, 6]})
+    shipments = pd.DataFrame([{"origin": "A", "destination": "B", "tons": 10}])
+    problem = from_frames(links=links.assign(investment=[None, 50]), shipments=shipments)
+    (rail, _) = sorted(problem.network.new_links)
+    by_road = solve(problem).plan
+    assert evaluate(problem, by_road).design == ()
+
+    unused = replace(by_road, design=[Decision("link", rail)])
+    priced = evaluate(problem, unused)
+    assert (priced.built_links, priced.investments, priced.total_cost) == ((rail,), (), 150)
+    without_road = replace(problem.network, links=problem.network.links[rail:])
+    assert replace(unused, routes=[[rail]]).on(without_road).design == (Decision("link", 0),)
+
+    cities = replace(by_road, investments={"B"})
+    assert (cities.design, cities.investments) == ((Decision("terminal", "B"),), {"B"})
+    with pytest.raises(InputError, match="unknown decision 'crane'"):
+        evaluate(problem, replace(by_road, design=[Decision("crane", "B")]))

@@ -14,7 +14,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from modalshift import InputError, explain, solve
+from modalshift import InputError, explain, sensitivity, solve
 from modalshift.analysis.savings import obstacle_to_savings
 from modalshift.model import Problem, Transfer, evaluate
 from modalshift.model.trip import departure_loads, handling_loads
@@ -246,6 +246,13 @@ def test_no_analysis_answers_as_if_a_new_rule_were_not_there():
         assert explain(problem) == []
         rule.tons[:] = 2
         assert explain(problem) == ["no plan keeps all the rules, which include the handling"]
+
+
+def test_sensitivity_refuses_a_decision_that_it_cannot_hold_fixed(base):
+    rule = NewLinks(np.random.default_rng(0), base.network)
+    rule.parts = lambda problem, optima: [Investments("siding", Step.LINK, np.ones(0))]
+    with in_force(rule), pytest.raises(InputError, match="the decision 'siding'"):
+        sensitivity(base)
 
 
 def test_a_linear_model_names_its_variables_and_rows():

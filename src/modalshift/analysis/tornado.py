@@ -16,7 +16,7 @@ import numpy as np
 
 from modalshift.analysis.many_solves import CostRange, ManySolves, Tally, many_solves
 from modalshift.analysis.summary import join_names
-from modalshift.analysis.variants import as_built, variant_of
+from modalshift.analysis.variants import as_built, other_decisions, variant_of
 from modalshift.model import (
     Evaluation,
     InputError,
@@ -305,6 +305,8 @@ def sensitivity(
     ['policy.carbon_tax=-10%', 'policy.carbon_tax=+10%']
     """
     require_problem(problem, "sensitivity")
+    if others := other_decisions(problem):
+        raise InputError(f"sensitivity cannot hold the decision '{others[0]}' fixed")
     require_share(by)
     with many_solves(time_limit_s, jobs, progress, **options) as solves:
         return sensitivities(solves.base(problem), factors_of(problem), by, solves)

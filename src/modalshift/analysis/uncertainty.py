@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from modalshift.analysis.variants import as_built
+from modalshift.analysis.variants import as_built, other_decisions
 from modalshift.model import Evaluation, Problem, Result, Shipment, Status
 from modalshift.model.plan_tables import built_link_names
 from modalshift.model.result import OwnOptimum
@@ -159,7 +159,7 @@ def average_design(
     If the problem's ``best`` result is the optimum with the same design, it gives that cost.
     """
     average = average_problem(problem)
-    if not average.shipments:
+    if not average.shipments or other_decisions(problem):
         return None, _NOT_FOUND
     result = solve(average, **options)
     design = result.evaluation
@@ -167,7 +167,7 @@ def average_design(
         return None, _NOT_FOUND
 
     optimum = best.evaluation if best and best.proven else None
-    if optimum and problem.policy.max_regret is None and _builds_the_same(optimum, design):
+    if optimum and problem.policy.max_regret is None and optimum.design == design.design:
         cost = Cost(optimum.total_cost, proven=True)
     else:
         cost = cost_of_design(problem, design.investments, design.built_links, **options)
@@ -230,7 +230,3 @@ def _regret(cost: float, optimum: float) -> float:
         return math.inf if extra_cost > 0 else 0.0
     # Selling an allowance can make an optimum negative.
     return max(extra_cost / abs(optimum), 0.0)
-
-
-def _builds_the_same(one: Evaluation, other: Evaluation) -> bool:
-    return (one.investments, one.built_links) == (other.investments, other.built_links)

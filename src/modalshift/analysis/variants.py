@@ -13,6 +13,8 @@ from modalshift.model.index import Bools, Ints, Records
 from modalshift.model.links import DERIVED_BIT, link_order
 from modalshift.model.terminals import Transfers
 from modalshift.model.tolerance import TOLERANCE
+from modalshift.solvers.form.compiled import Form
+from modalshift.solvers.form.rules import NEW_LINK, TERMINAL
 
 
 class Variant(NamedTuple):
@@ -83,6 +85,12 @@ class Built(NamedTuple):
 
     routing: Problem
     invested: float
+
+
+def other_decisions(problem: Problem) -> list[str]:
+    """The kinds of investment in a problem that `as_built` cannot hold fixed."""
+    families = Form(problem.with_policy(max_regret=None)).investments
+    return [family.name for family in families if family.name not in (TERMINAL, NEW_LINK)]
 
 
 def as_built(problem: Problem, cities: Collection[str], links: Collection[int]) -> Built:

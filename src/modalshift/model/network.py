@@ -22,7 +22,6 @@ from modalshift.model.links import (
     LINK,
     Link,
     Rates,
-    RateTable,
     check_links,
     clear_unused_calendars,
     full_links,
@@ -31,6 +30,7 @@ from modalshift.model.links import (
     number_projects,
 )
 from modalshift.model.names import name_key
+from modalshift.model.rate_table import RateTable
 from modalshift.model.terminals import Terminal, Transfer, Transfers, all_pairs, changes_table
 from modalshift.model.vehicles import Fleet, fleet_of
 

@@ -27,8 +27,9 @@ from modalshift.io.vocabulary.units import only_currency
 from modalshift.model import InputError, Network, Policy, Problem, Rates
 from modalshift.model.errors import nearest
 from modalshift.model.index import Bools, Ints, Records
-from modalshift.model.links import FIGURES, PER_VEHICLE, VEHICLE_RATE_OF, RateTable, is_derived
+from modalshift.model.links import FIGURES, PER_VEHICLE, VEHICLE_RATE_OF, is_derived
 from modalshift.model.names import mode_kind, name_order, split_cells
+from modalshift.model.rate_table import RateTable
 from modalshift.model.terminals import Transfers
 from modalshift.model.vehicles import vehicle_figure
 
