@@ -58,13 +58,12 @@ def test_the_first_example_does_what_it_says(flows):
 def test_every_config_key_and_public_name_is_documented():
     names = ",".join(path.stem for path in conf_folder().glob("experiment/*.yaml"))
     defaults = config_of(f"experiment=[{names}]").defaults
-    keys = {
-        ".".join(key.removeprefix("experiments.").split(".")[: 3 - key.startswith("exp")])
-        for key in defaults
-        if not key.startswith(("modes.", "transfers."))
-    }
+    keys = {".".join(key.split(".")[:3]) for key in defaults}
+    general = {key for key in keys if not key.startswith(("modes.", "transfers.", "experiments."))}
     set_by_groups = {"instance.name", "instance.path", "runner.name"}
-    assert {k for k in keys if f"`{k}`" not in page("docs/configuration.md")} == set_by_groups
+    assert {k for k in general if f"`{k}`" not in page("docs/configuration.md")} == set_by_groups
+    for path in conf_folder().glob("experiment/*.yaml"):
+        assert not re.findall(r"^    \w+:[^#\n]*$", path.read_text("utf-8"), re.MULTILINE), path
     assert [n for n in modalshift.__all__ if f"`{n}`" not in page("docs/commands.md")] == []
 
 

@@ -9,5 +9,5 @@ defaults:
 
 experiments:
   audit:
-    investments: [0, 500, 1000, 2000, 5000, 20000]
-    populations: []  # experiment=comparison tries these by default
+    investments: [0, 500, 1000, 2000, 5000, 20000]  # the verdicts are tried again at these
+    populations: []  # and at these, which experiment=comparison tries by default

@@ -2,7 +2,7 @@
 # Plan and bound over time on large cases, beside the MILP. Slow, and not part of the default run.
 experiments:
   benchmark_large:
-    seeds: 1
+    seeds: 1  # instances of each case
     cases:  # kind, cities, shipments, a figure, time limit (s)
       - design 30 60 0.05 60        # the figure: share of all tons on each rail and water link
       - design 200 2000 0.02 60

@@ -2,7 +2,7 @@
 # Solvers compared on many stand-ins of each size. The verdict on the GA rests on this.
 experiments:
   comparison:
-    legs: [10, 15, 20, 25, 30]
+    legs: [10, 15, 20, 25, 30]  # the sizes
     instances: 10             # of each size
     files: []                 # corridors of your own, in place of all the stand-ins
     solvers: null             # such as [ga,heuristic,highs_flow]; null is all but the MILPs

@@ -16,7 +16,7 @@ from modalshift.io.cells.cell import Covered, Exact, cell_text, time_text
 from modalshift.io.cells.folder import read_sheet
 from modalshift.io.cells.records import frame_sheet
 from modalshift.io.cells.text import read_text, tntp_table
-from modalshift.io.cells.workbook import Grid, Merge
+from modalshift.io.cells.workbook import CellGrid, Merge
 from modalshift.io.findings import Findings, listed
 from modalshift.io.limits import MOST_CELLS, MOST_ROWS, MOST_STATES, require_room
 from modalshift.io.reading import Reading
@@ -62,9 +62,9 @@ def test_a_long_list_of_names_is_cut():
 
 def test_a_merge_is_filled_only_within_the_table():
     merges = [Merge(0, 1, 9, 9), Merge(1, 0, 2, 0), Merge(3, 0, 4, 0)]
-    rows = rows_of(Grid([["a", "b"], [], ["c", "", ""], ["", ""]], merges).to_sheet("", ""))
+    rows = rows_of(CellGrid([["a", "b"], [], ["c", "", ""], ["", ""]], merges).to_sheet("", ""))
     assert rows == [["a", "b"], ["", "b"], ["c", "b", ""]]
-    rows = rows_of(Grid([["a"], ["b", "c", "d"]], [Merge(0, 0, 0, 1)]).to_sheet("", ""))
+    rows = rows_of(CellGrid([["a"], ["b", "c", "d"]], [Merge(0, 0, 0, 1)]).to_sheet("", ""))
     assert [isinstance(cell, Covered) for cell in rows[0]] == [False, True]
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 from modalshift.pages.markup import Grid
-from modalshift.plot import fonts
+from modalshift.plot import style
 from modalshift.replication import paper
 from modalshift.solvers import dispatch
 from tests.files import clean, save_folder
@@ -161,6 +161,6 @@ def test_latex_has_a_fallback_for_letters_that_pdflatex_lacks():
 
 
 def test_a_name_that_no_font_can_draw_gets_a_notice(cli, monkeypatch):
-    monkeypatch.setattr(fonts, "_other_fonts", list)
+    monkeypatch.setattr(style, "_other_fonts", list)
     run = cli("solve", save_folder(Path("net"), clean(Alba="กรุงเทพ")), "--plot", "route.png")
     assert run.code == 0 and "can draw 'กรุงเทพ'" in run.err and "Noto Sans Thai" in run.err
