@@ -13,6 +13,7 @@ extras=()
 for argument in "$@"; do
     case $argument in
         runner=*dask*) extras+=(dask) ;;
+        *_target_=experiments.pymoo_*) extras+=(pymoo) ;;
         solver=*cplex* | solver.backends=*cplex*) extras+=(cplex) ;;
     esac
 done

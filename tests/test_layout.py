@@ -97,4 +97,5 @@ def test_each_experiment_has_a_config_and_each_script_an_experiment():
 
     modules = names("src/modalshift/*/experiments/[a-z]*.py")
     assert modules <= names("conf/experiment/*.yaml")
-    assert names("experiments/*.py") - {"redraw", "annealing"} == PAPERS_EXPERIMENTS <= modules
+    others = {"redraw", "annealing", "pymoo_ga", "pymoo_nsga2"}
+    assert names("experiments/*.py") - others == PAPERS_EXPERIMENTS <= modules

@@ -4,7 +4,7 @@ experiments:
   comparison:
     legs: [10, 15, 20, 25, 30]  # the sizes
     instances: 10             # of each size
-    files: []                 # corridors of your own, in place of all the stand-ins
+    files: []                 # networks in place of all the stand-ins, as [mine,grid-small]
     solvers: null             # such as [ga,heuristic,highs_flow]; null is all but the MILPs
     populations: [100, 1000]  # the GA's verdict is tried again at these
     penalties: []             # and at these weights of its penalty, in the same form

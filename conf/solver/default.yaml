@@ -1,6 +1,7 @@
 optimum: exact       # the source of the optima: exact or milp
 backends: [highs]    # the engines that Table 8 runs both formulations on
 time_limit_s: 300    # for each solve
+evaluations: null    # the most plans that a run of the GA, or of your own algorithm, may price
 ga:
   population: 3000   # not in the paper; tuned
   generations: 150

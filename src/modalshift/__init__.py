@@ -15,6 +15,8 @@ from modalshift.analysis import (
     sensitivity,
     tax_curve,
 )
+from modalshift.exports import export
+from modalshift.extensions.generators import grid_instance
 from modalshift.io import from_frames, load, save
 from modalshift.model import (
     Decision,
@@ -42,7 +44,9 @@ from modalshift.model import (
 from modalshift.replication.instances import stand_in
 from modalshift.reports import save_report
 from modalshift.solvers import ExactParameters, GaParameters, MilpParameters, solve
-from modalshift.solvers.corridor import Corridor, Priced, as_corridor
+from modalshift.solvers.corridor import Corridor, as_corridor
+from modalshift.solvers.encoding import Encoding, encode
+from modalshift.solvers.priced import Priced
 
 if TYPE_CHECKING:
     from modalshift import plot
@@ -52,6 +56,7 @@ __all__ = [
     "Corridor",
     "Decision",
     "Departure",
+    "Encoding",
     "Evaluation",
     "ExactParameters",
     "GaParameters",
@@ -77,10 +82,13 @@ __all__ = [
     "as_corridor",
     "compare",
     "deadline_curve",
+    "encode",
     "evaluate",
     "explain",
+    "export",
     "from_frames",
     "frontier",
+    "grid_instance",
     "investments",
     "load",
     "plan_from_legs",

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from modalshift import InputError, Plan, as_corridor, evaluate, load, save, solve, stand_in
-from modalshift.replication.corridors import stand_ins
+from modalshift.replication.bench import stand_ins
 from tests.studies import QUICK, context_of
 from tests.support import ROOT
 
@@ -84,7 +84,8 @@ def test_the_paper_by_name_and_as_tables(cli):
 
 
 def test_stand_ins_follow_a_changed_rate():
-    ((_, _, slow),) = stand_ins(context_of("modes.highway.speed_kmh=40"), [10], [0])
+    (instance,) = stand_ins(context_of("modes.highway.speed_kmh=40"), [10], [0])
+    slow = instance.problem
     assert slow.network.rates["highway"].speed_kmh == 40
     assert slow.shipments[0].latest_h > stand_in(10, 0).shipments[0].latest_h
 

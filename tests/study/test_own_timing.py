@@ -1,6 +1,5 @@
 """A researcher's own algorithm is charged all its time, and keeps to the limit."""
 
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -68,9 +67,7 @@ def job(cli, base):
 
 @pytest.mark.parametrize("name", ["in_a_child", "in_a_child_that_lives_on"])
 def test_the_cpu_time_of_child_processes_counts(job, name):
-    (row,) = solve_once(run := job(name))
-    for child in run.options["solver"].function().func.__globals__["POOL"]:
-        child.communicate(b"\n")
+    (row,) = solve_once(job(name))
     assert row["cpu_s"] > 0.25  # The child goes on until it has used 0.3 s.
 
 
@@ -100,9 +97,8 @@ def test_a_pool_from_an_earlier_run_is_ended_too_and_then_made_anew(job):
         assert has_ended("child")
 
 
-def test_a_run_that_cannot_be_stopped_loses_its_plan(job):
-    with ThreadPoolExecutor(1) as thread:
-        (row,) = thread.submit(solve_once, job("sleepy", time_limit_s=0.01)).result()
+def test_a_run_that_returns_just_too_late_loses_its_plan(job):
+    (row,) = solve_once(job("sleepy", time_limit_s=0.01))
     assert row["over_limit"] and "total_cost" not in row
 
 

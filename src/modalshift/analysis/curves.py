@@ -139,24 +139,13 @@ def frontier(problem: Problem, points: int | None = None, **options: Any) -> "pd
     1         160.0    50.0                2000.0
     """
     require_problem(problem, "frontier")
-    problem.require("co2_kg_per_t", "the frontier")
-    if problem.scenarios:
-        raise InputError(
-            "the frontier has no meaning with scenarios, as each has its own CO2; use "
-            "the tax curve, or leave that table out"
-        )
-    untaxed = problem.with_policy(carbon_tax=0.0, allowance_kg=None, sell_price=None)
+    require_front(problem)
     points = _points_to_sample(problem, points)
-    search = _EpsilonConstraint(
-        cheapest=solve(untaxed, **options),
-        solve_within=lambda cap_kg: solve(untaxed.with_policy(co2_cap_kg=cap_kg), **options),
-        objective=lambda evaluation: evaluation.co2_kg,
-    )
-    search.run(points, solve_extreme=lambda: least(untaxed, "co2_kg_per_t", **options))
+    search = _cost_against_co2(untaxed(problem), points, options)
     evaluations = search.evaluations
     proven = search.proven
     if points and evaluations:
-        steps, is_confirmed = confirmed_steps(untaxed, evaluations, **options)
+        steps, is_confirmed = confirmed_steps(untaxed(problem), evaluations, **options)
         proven &= is_confirmed
     else:
         steps = envelope(evaluations)
@@ -168,6 +157,63 @@ def frontier(problem: Problem, points: int | None = None, **options: Any) -> "pd
     frame.insert(2, "selected_by_tax", [is_among(plan, selected) for plan in evaluations])
     against_first = [cost_per_ton_avoided(evaluations[0], plan) for plan in evaluations]
     return frame.assign(cost_per_ton_against_first=against_first, sampled=bool(points))
+
+
+def untaxed(problem: Problem) -> Problem:
+    """A problem in which CO2 costs nothing."""
+    return problem.with_policy(carbon_tax=0.0, allowance_kg=None, sell_price=None)
+
+
+def require_front(problem: Problem, with_time: bool = False) -> None:
+    """Refuse a problem whose front in cost and CO2, and perhaps in time, cannot be found."""
+    problem.require("co2_kg_per_t", "the frontier")
+    if problem.scenarios:
+        raise InputError(
+            "the frontier has no meaning with scenarios, as each has its own CO2; use "
+            "the tax curve, or leave that table out"
+        )
+    if with_time:
+        problem.require("time_h", "a front in time")
+        is_hard = problem.policy.window_prices(problem.shipments[0]) == (None, None)
+        if not (problem.is_single and is_hard) or problem.policy.split:
+            raise InputError("a front in time takes one whole shipment, with a hard window")
+
+
+def efficient_plans(
+    problem: Problem, with_time: bool, points: int | None, **options: Any
+) -> tuple[list[Evaluation], bool]:
+    """A plan for each point of an untaxed problem's front, and whether all solves were proven.
+
+    With time, the front in cost and CO2 is found again under a deadline that its slowest plan
+    misses, until none is left. Some of those plans are beaten by others.
+    """
+    plans = []
+    is_proven = True
+    while True:
+        search = _cost_against_co2(problem, points, options)
+        plans += search.evaluations
+        is_proven &= search.proven
+        slowest_h = max((plan.time_h for plan in search.evaluations), default=0.0)
+        if not with_time or _just_below(slowest_h) < problem.shipments[0].earliest_h:
+            return plans, is_proven
+        problem = problem.with_deadline(_just_below(slowest_h))
+
+
+def _cost_against_co2(
+    problem: Problem, points: int | None, options: dict[str, Any]
+) -> "_EpsilonConstraint":
+    search = _EpsilonConstraint(
+        cheapest=solve(problem, **options),
+        solve_within=lambda cap_kg: solve(problem.with_policy(co2_cap_kg=cap_kg), **options),
+        objective=lambda evaluation: evaluation.co2_kg,
+    )
+    search.run(points, solve_extreme=lambda: least(problem, "co2_kg_per_t", **options))
+    return search
+
+
+def _just_below(figure: float) -> float:
+    """A limit that this figure breaks, although a limit may be passed by the tolerance."""
+    return figure * (1 - _ROUNDING) - 2 * TOLERANCE
 
 
 def deadline_curve(problem: Problem, points: int | None = None, **options: Any) -> "pd.DataFrame":
@@ -369,8 +415,7 @@ class _EpsilonConstraint:
         return result.evaluation
 
     def _just_below(self, evaluation: Evaluation) -> float:
-        """A limit that this plan breaks, although a limit may be passed by the tolerance."""
-        return self._objective(evaluation) * (1 - _ROUNDING) - 2 * TOLERANCE
+        return _just_below(self._objective(evaluation))
 
     def _keep(self, evaluation: Evaluation) -> None:
         if len(self.evaluations) == MOST_POINTS:

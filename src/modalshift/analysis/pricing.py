@@ -1,13 +1,13 @@
 """`evaluate` as users call it."""
 
-import math
 from collections.abc import Sequence
 
 from modalshift import model
 from modalshift.model import Evaluation, InputError, Plan, Problem, Result
 from modalshift.model.problem import require_problem
 from modalshift.model.result import OwnOptimum
-from modalshift.solvers.dispatch import SolverCall
+from modalshift.solvers.dispatch import regret_optima
+from modalshift.solvers.priced import count_plan
 
 
 def evaluate(problem: Problem, plan: Plan | Result) -> Evaluation:
@@ -51,22 +51,14 @@ def evaluate(problem: Problem, plan: Plan | Result) -> Evaluation:
     known_optima: Sequence[OwnOptimum] = ()
     if isinstance(plan, Result) and _has_the_same_scenarios(plan, problem):
         known_optima = plan.own_optima
-    return evaluate_within(problem, _plan_of(plan), known_optima)
+    evaluation = evaluate_within(problem, _plan_of(plan), known_optima)
+    count_plan(problem, evaluation, _plan_of(plan))
+    return evaluation
 
 
 def evaluate_within(problem: Problem, plan: Plan, own_optima: Sequence[OwnOptimum]) -> Evaluation:
     """`evaluate`, where the scenarios' own optima may be known already."""
-    if problem.policy.max_regret is None:
-        return model.evaluate(problem, plan)
-    own_optima = own_optima or SolverCall().scenario_optima(problem)
-    costs = []
-    for scenario, optimum in zip(problem.scenarios, own_optima, strict=True):
-        if optimum.cost is None or optimum.cost == math.inf or not optimum.proven:
-            raise InputError(
-                f"regret cannot be measured: scenario {scenario.name} has no proven optimum"
-            )
-        costs.append(optimum.cost)
-    return model.evaluate(problem, plan, costs)
+    return model.evaluate(problem, plan, regret_optima(problem, own_optima))
 
 
 def _plan_of(given: object) -> Plan:

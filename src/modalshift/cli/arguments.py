@@ -72,7 +72,8 @@ def _init(parser: ArgumentParser) -> None:
     ):
         add(f"--{name}", dest="example", action="store_const", const=name, help=text)
     add("--stand-in", type=int, metavar="LEGS", help="a generated corridor")
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of that corridor")
+    add("--grid", metavar="SIZE", help="a generated network: small, medium or large")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of a generated one")
     parser.set_defaults(example="")
 
 
@@ -113,6 +114,14 @@ def _price(parser: ArgumentParser) -> None:
         "--invest", nargs="*", metavar="CITY", help="cities invested in (default: those needed)"
     )
     add_output_flags(parser, csv="every leg of the plan", plot="the plan on the network")
+
+
+def _export(parser: ArgumentParser) -> None:
+    add_network_flags(parser)
+    parser.add_argument("file", type=Path, help="the model to write, as .mps or .lp")
+    _add_shipment_flags(parser)
+    _add_policy_flags(parser, with_tax=True)
+    _add_memory_flag(parser.add_argument, "for the model")
 
 
 def _investments(parser: ArgumentParser) -> None:
@@ -215,6 +224,7 @@ _COMMANDS = {
     ),
     "frontier": _Command("curves", _frontier, "the plans that trade cost against CO2"),
     "deadline-curve": _Command("curves", _deadline_curve, "the least cost at each deadline"),
+    "export": _Command("export", _export, "write the MILP for another solver"),
     "reproduce": _Command("reproduce", _reproduce, "regenerate the tables, figures and report"),
     "redraw": _Command("reproduce", _redraw, "redraw tables, figures and report without solving"),
     "verify": _Command("reproduce", _verify, "run saved experiments again, and name what differs"),
@@ -393,10 +403,14 @@ def _add_solver_flags(parser: ArgumentParser, solvers: tuple[str, ...]) -> None:
         metavar="S",
         help=f"for the whole command (default {DEFAULT_TIME_LIMIT_S:g})",
     )
+    _add_memory_flag(add, "for each solve")
+
+
+def _add_memory_flag(add: Callable[..., object], scope: str) -> None:
     add(
         "--memory-limit",
         type=number,
         default=DEFAULT_MEMORY_LIMIT_MB,
         metavar="MB",
-        help=f"for each solve (default {DEFAULT_MEMORY_LIMIT_MB:g})",
+        help=f"{scope} (default {DEFAULT_MEMORY_LIMIT_MB:g})",
     )

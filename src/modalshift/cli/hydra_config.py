@@ -53,7 +53,6 @@ _GROUPS = ("experiment", "instance", "solver", "runner")
 #: The sections whose keys are the instance's own names.
 _FIGURE_SECTIONS = ("modes", "transfers")
 _PATH_KEYS = ("out", "instance", "hydra.run.dir", "hydra.sweep.dir", "experiments.benchmark.folder")
-_PATH_LIST_KEYS = ("experiments.algorithms.files", "experiments.comparison.files")
 #: A key that Hydra's grammar can read.
 _PLAIN_KEY = re.compile(r"[+~]*[A-Za-z_][\w-]*(\.([A-Za-z_][\w-]*|\d+))*", re.ASCII)
 #: The option of ``instance`` that is made from a user's tables and settings file.
@@ -281,7 +280,7 @@ def _defaults(tree: dict[str, Any]) -> dict[str, Any]:
 
 @cache
 def _default_tree(instance: str) -> dict[str, Any]:
-    every_experiment = "experiment=[everything,benchmark,benchmark_large]"
+    every_experiment = "experiment=[everything,pareto,benchmark,benchmark_large]"
     return _job_tree(compose("config", [f"instance={instance}", every_experiment]))
 
 
@@ -338,7 +337,7 @@ def _parse(word: str) -> Override:
         raise InputError(f"{key}: runs are spread by n_jobs and runner, not by Hydra's plugins")
     if key in _PATH_KEYS:
         text = _as_path(text)
-    elif key in _PATH_LIST_KEYS:
+    elif re.fullmatch(r"experiments\.\w+\.files", key):
         text = _as_paths(text)
     name = key.lstrip("+~")
     is_own_name = _is_figure(name) and not _PLAIN_KEY.fullmatch(key)

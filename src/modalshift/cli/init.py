@@ -4,6 +4,7 @@ import shlex
 from argparse import Namespace
 
 from modalshift.cli.terminal import DONE, show
+from modalshift.extensions.generators import grid_instance
 from modalshift.io.example import copy_tables, example_files
 from modalshift.io.output.files import write_tables
 from modalshift.replication.instances import stand_in
@@ -15,10 +16,16 @@ def init(arguments: Namespace) -> int:
     path = arguments.path
     legs = arguments.stand_in
     tax_flag = f" --tax {PAPER_TAX}"
-    if legs is not None:
-        description = f"It is the generated corridor of {legs} legs with seed {arguments.seed}."
+    if legs is not None or arguments.grid is not None:
+        seed = arguments.seed
+        if legs is None:
+            problem = grid_instance(arguments.grid, seed)
+            description = f"It is the generated network grid-{arguments.grid}-{seed}."
+        else:
+            problem = stand_in(legs, seed)
+            description = f"It is the generated corridor of {legs} legs with seed {seed}."
         about = f"{description}\nIts experiments have a carbon tax of {PAPER_TAX} per kg.\n"
-        write_tables(path, stand_in(legs, arguments.seed).to_tables(), about)
+        write_tables(path, problem.to_tables(), about)
     elif arguments.example == "paper":
         copy_tables(sorted(PAPER.iterdir()), path)
         description = "It holds the paper's Tables 1-5, and the investment that we infer."

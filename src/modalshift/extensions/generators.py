@@ -1,4 +1,4 @@
-"""Seeded problems on grids, with timetables and with scenarios. docs/algorithms.md lists them."""
+"""Seeded problems on grids, with timetables and with scenarios. docs/development.md lists them."""
 
 import math
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ from modalshift.analysis.extremes import least
 from modalshift.extensions.grid import ROAD, grid_network
 from modalshift.model import Policy, Problem, Result, Scenario, Shipment
 from modalshift.model.calendar import DAY_H
+from modalshift.model.errors import require_choice, require_within
 from modalshift.replication.instances import PAPER_TONS
 from modalshift.replication.paper import PAPER_TAX
 from modalshift.solvers import solve
@@ -29,6 +30,49 @@ _TRAIN_T = 120.0
 _SHARE_OF_INVESTMENT = 0.1
 #: Of what a ton pays and emits in a full vehicle, this share is the vehicle's.
 _SHARE_OF_VEHICLES = 0.5
+
+#: The cities, the shipments and the share of all tons that a rail or water link takes, by size.
+GRID_SIZES = {"small": (64, 1, 0.0), "medium": (64, 10, 0.0), "large": (100, 50, 0.1)}
+
+
+def grid_instance(size: str, seed: int) -> Problem:
+    """A general network that others can generate too. Its name is ``grid-SIZE-SEED``.
+
+    Parameters
+    ----------
+    size
+        ``small``, ``medium`` or ``large``. docs/bench.md describes each.
+    seed
+        The same arguments give the same problem in every release.
+
+    Returns
+    -------
+    Problem
+        Under the paper's tax, with freight that is collected and delivered by road.
+
+    Raises
+    ------
+    InputError
+        If the size is unknown, or the seed is out of range.
+
+    Examples
+    --------
+    >>> import modalshift
+    >>> len(modalshift.grid_instance("medium", seed=1).shipments)
+    10
+    """
+    require_choice("size", size, GRID_SIZES)
+    require_within("the instance's seed", [seed], 0, 2**63)
+    cities, shipments, capacity_share = GRID_SIZES[size]
+    problem = many_shipments(cities, shipments, seed, capacity_share)
+    # At the paper's rates the cheapest route is the cleanest too, and a front would be one point.
+    links = problem.network.links
+    factors = np.random.default_rng([seed, cities]).uniform(0.5, 1.5, (2, len(links)))
+    network = problem.network.with_links(
+        cost_per_t=np.round(factors[0] * links["cost_per_t"], 2),
+        co2_kg_per_t=np.round(factors[1] * links["co2_kg_per_t"], 2),
+    )
+    return replace(problem, network=network).with_policy(door_mode=network.modes[ROAD])
 
 
 def road_like(cities: int, seed: int) -> Problem:

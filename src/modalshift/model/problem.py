@@ -179,6 +179,11 @@ class Problem:
             except InputError as error:
                 raise InputError(f"the door mode: {error}") from None
 
+    def require_freight(self) -> None:
+        """Refuse a problem that has no shipment."""
+        if not self.shipments:
+            raise InputError("there is nothing to carry; add a shipments table, or name a shipment")
+
     def _require_figures(self) -> None:
         if any(shipment.earliest_h or shipment.latest_h < math.inf for shipment in self.shipments):
             self.require("time_h", "a deadline or an earliest time")

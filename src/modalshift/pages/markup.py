@@ -55,6 +55,8 @@ _HEADINGS = {
 #: The first of these that a column's name contains decides its format.
 _FORMATS = {
     "_matched": ",.0f",
+    "evaluations": ",.0f",
+    "igd_plus": ".4f",
     "_kg": ",.1f",
     "cost": ",.2f",
     "tax_": ",.4f",

@@ -1,7 +1,8 @@
-"""Solvers compared: gap and time against size, convergence, and the performance profile."""
+"""Solvers compared: gap and time against size, convergence, fronts, and the performance profile."""
 
+import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,22 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from modalshift.plot.style import COLOURS, DASHES, PAGE_WIDTH, as_label, legend_below, plain_numbers
+from modalshift.plot.style import (
+    COLOURS,
+    DASHES,
+    PAGE_WIDTH,
+    as_label,
+    legend_below,
+    plain_numbers,
+    shortened,
+)
 
 _GAP = "Gap to the optimum (%)"
 #: The instances of one size are spread over this share of the axis.
 _SPREAD = 0.04
 _PANELS_IN_A_ROW = 3
+MOST_FRONTS = 6
+_OBJECTIVE_LABELS = {"cost": "Cost without tax", "co2": "CO2 (kg)", "time": "Arrival (h)"}
 #: A performance profile runs on to this multiple of its largest value, to show its last step.
 _PROFILE_END = 1.3
 #: A solver's colour, line and marker, as keywords of a plot.
@@ -57,7 +68,7 @@ def solver_looks(labels: Iterable[str]) -> dict[str, Look]:
 
 
 def draw_gaps_and_times(
-    figure: Figure, sizes: "pd.Series[int]", gaps: Columns, times: Columns
+    figure: Figure, sizes: "pd.Series[int]", gaps: Columns, times: Columns, size_label: str
 ) -> None:
     """Each solver's gap and time: a marker for each instance, and a line through the means."""
     gap_axes, time_axes = figure.subplots(1, 2, sharex=True)
@@ -73,7 +84,7 @@ def draw_gaps_and_times(
         time_axes.set_yscale("log")
     plain_numbers(time_axes)
     for axes in (gap_axes, time_axes):
-        axes.set(xlabel="Legs", xticks=sizes.unique())
+        axes.set(xlabel=size_label, xticks=sizes.unique())
     legend_below(figure, 4)
 
 
@@ -89,10 +100,10 @@ def _draw_against_size(
     axes.plot(values.groupby(sizes).mean(), lw=1.2, **look | {"marker": ""})
 
 
-def draw_convergence(figure: Figure, curves: pd.DataFrame) -> None:
+def draw_convergence(figure: Figure, curves: pd.DataFrame, x: str = "generation") -> None:
     """Median and quartiles over the seeds of the best valid plan so far; a panel for each title.
 
-    Most of the fall comes in the first few generations, so their scale is logarithmic.
+    Most of the fall comes early, so the scale of the column ``x`` is logarithmic.
     """
     panels = curves.groupby("title", sort=False)
     rows = math.ceil(panels.ngroups / _PANELS_IN_A_ROW)
@@ -101,24 +112,25 @@ def draw_convergence(figure: Figure, curves: pd.DataFrame) -> None:
     figure.set_size_inches(PAGE_WIDTH, 0.9 + 1.9 * rows)
     for number, (title, panel) in enumerate(panels):
         axes = figure.add_subplot(rows, columns, number + 1)
-        _draw_convergence_panel(axes, panel, looks)
-        axes.set_title(str(title), fontsize=8.5)
+        _draw_convergence_panel(axes, panel, looks, x)
+        axes.set_title(str(title).replace(", against", "\nagainst"), fontsize=8.5)
         is_lowest_in_its_column = number + columns >= panels.ngroups
         if is_lowest_in_its_column:
-            axes.set_xlabel("Generation (log scale)")
+            axes.set_xlabel(f"{x.capitalize()} (log scale)")
         if number % columns == 0:
             axes.set_ylabel(_GAP)
     legend_below(figure, 2)
 
 
-def _draw_convergence_panel(axes: Axes, panel: pd.DataFrame, looks: Mapping[str, Look]) -> None:
+def _draw_convergence_panel(
+    axes: Axes, panel: pd.DataFrame, looks: Mapping[str, Look], x: str
+) -> None:
     for name, curve in panel.groupby("solver", sort=False):
-        generations = curve["generation"]
         look = looks[str(name)] | {"marker": ""}
         label = f"{name}: median and quartiles"
-        axes.plot(generations, curve["median_gap_pct"], label=label, **look)
+        axes.plot(curve[x], curve["median_gap_pct"], label=label, **look)
         axes.fill_between(
-            generations,
+            curve[x],
             curve["q1_gap_pct"],
             curve["q3_gap_pct"],
             color=look["color"],
@@ -128,8 +140,32 @@ def _draw_convergence_panel(axes: Axes, panel: pd.DataFrame, looks: Mapping[str,
     axes.set_xscale("symlog", linthresh=1, linscale=0.6)
     # Both axes start just below 0, so that a line at 0 is not hidden by the frame.
     top = max(axes.get_ylim()[1], 0.1)
-    axes.set(xlim=(-0.15, panel["generation"].max() or 1), ylim=(-0.06 * top, top))
+    axes.set(xlim=(-0.15, panel[x].max() or 1), ylim=(-0.06 * top, top))
+    if x == "evaluations":  # No run has a plan before its first.
+        axes.set_xlim(left=panel[x][panel["q1_gap_pct"].notna()].min() / 2 if top > 0.1 else 1)
     plain_numbers(axes, "x")
+
+
+def draw_fronts(figure: Figure, fronts: pd.DataFrame, objectives: Sequence[str]) -> None:
+    """Each solver's points. An instance has a panel for each objective but the first."""
+    x, *others = objectives
+    panels = list(itertools.product(fronts.groupby("instance"), others))[:MOST_FRONTS]
+    columns = min(len(panels), _PANELS_IN_A_ROW if len(others) == 1 else len(others))
+    rows = math.ceil(len(panels) / columns)
+    looks = solver_looks(fronts["solver"].unique())
+    figure.set_size_inches(PAGE_WIDTH, 1.0 + 2.2 * rows)
+    for number, ((_, instance), y) in enumerate(panels):
+        axes = figure.add_subplot(rows, columns, number + 1)
+        for name, points in instance.groupby("solver", sort=False):
+            look = looks[str(name)] | {"linestyle": "none"}
+            if name == "Exact":  # A ring, which leaves a point that matches it in view.
+                look |= {"markersize": 9, "markerfacecolor": "none", "markeredgewidth": 0.7}
+            axes.plot(points[x], points[y], label=as_label(str(name)), **look)
+        axes.set_title(shortened(instance["case"].iloc[0]), fontsize=8.5)
+        axes.set(xlabel=_OBJECTIVE_LABELS[x], ylabel=_OBJECTIVE_LABELS[y])
+        axes.locator_params(nbins=4)
+        plain_numbers(axes, "xy")
+    legend_below(figure, 4)
 
 
 def performance_profile(axes: Axes, values: pd.DataFrame) -> None:

@@ -73,38 +73,37 @@ def window_problems(context: Context) -> Iterator[tuple[Row, Problem]]:
 
 
 def case_jobs(context: Context, taxes: Sequence[float], ga_variant: bool = False) -> Iterator[Job]:
-    """For each reading, window and tax: the optimum, the GA, and perhaps its variant."""
+    """For each reading, window and tax: the optimum, the GAs, and a user's algorithms."""
     config = context.config
     options = config.solver.optimum_options
-    gas = [context.contenders["ga"]]
-    if ga_variant and config.solver.variant:
-        gas.append(context.contenders["ga_variant"])
+    names = ["ga", "ga_variant"] if ga_variant and config.solver.variant else ["ga"]
+    contenders = [context.contenders[name] for name in [*names, *config.solver.custom]]
     for window_labels, problem in window_problems(context):
         for tax in dict.fromkeys(taxes):
             labels = {**window_labels, "carbon_tax": tax}
             taxed = problem.with_policy(carbon_tax=tax)
             yield Job(solve_once, taxed, options, {**labels, "solver": options["solver"]})
-            for ga in gas:
-                yield from ga.jobs(taxed, labels, config.repeats, config.seed)
+            for contender in contenders:
+                yield from contender.jobs(taxed, labels, config.repeats, config.seed)
 
 
 def plan_columns(runs: pd.DataFrame) -> list[str]:
     """The columns of a case and its plan, with every part of the cost that these runs have."""
-    return _CASE_COLUMNS + _PLAN_COLUMNS + [column for column in _OTHER_COSTS if column in runs]
+    others = [column for column in (*_OTHER_COSTS, "bound") if column in runs]
+    return _CASE_COLUMNS + _PLAN_COLUMNS + others
 
 
 def case_table(context: Context, runs: pd.DataFrame, printed_table: str) -> pd.DataFrame:
-    """A row for each case: the optimum, then a summary of each GA, then the printed plan."""
+    """A row for each case: the optimum, a summary of each other solver, and the printed plan."""
     rows = []
     runs = with_columns(runs, _PLAN_COLUMNS)
     for _, case_runs in runs.groupby(_CASE_COLUMNS, sort=False, dropna=False):
         optimum_run = case_runs.iloc[0]  # `case_jobs` puts it first.
         row: Row = {column: optimum_run[column] for column in plan_columns(runs)}
         optimum = row["total_cost"] if row["status"] == "optimal" else math.nan
-        for name in GA_NAMES:
-            repeats = case_runs[case_runs["solver"] == name]
-            if len(repeats):
-                row |= with_prefix(name, cost_summary(repeats, optimum))
+        for name, repeats in case_runs.iloc[1:].groupby("solver", sort=False):
+            summary = cost_summary(repeats, optimum, row.get("bound", math.nan))
+            row |= with_prefix(str(name), summary)
         rows.append(row)
     return with_printed_columns(context, pd.DataFrame(rows), printed_table)
 
@@ -122,7 +121,7 @@ def with_printed_columns(context: Context, table: pd.DataFrame, printed_table: s
 def case_grids(
     results: Results, table: str, title: str, figure_headings: Mapping[str, str]
 ) -> list[Grid]:
-    """For each reading, a table of the printed and the optimal plans. Then a table of the GAs."""
+    """For each reading, a table of the printed and the optimal plans. Then one of the runs."""
     frame = with_windows(results[table])
     plan_column = "route" if results.on_own_network else "modes"
     plans = zip(frame["status"], frame[plan_column].fillna(""), strict=True)
@@ -143,8 +142,8 @@ def case_grids(
             codes = ", ".join(f"{code} {mode}" for code, mode in modes)
             caption += f" Modes: {codes}. Costs in US dollars."
         grids.append(Grid.of(rows, headings, caption))
-    if "ga_cost" in frame:
-        grids.append(_ga_grid(frame, results.config["repeats"]))
+    if names := [name.removesuffix("_hit_pct") for name in frame.columns if name.endswith("_hit_pct")]:
+        grids.append(_runs_grid(frame, names, results.config["repeats"]))
     return grids
 
 
@@ -155,16 +154,19 @@ def first_reading(results: Results, table: str) -> pd.DataFrame:
     return rows.dropna(subset="total_cost")
 
 
-def _ga_grid(frame: pd.DataFrame, repeats: int) -> Grid:
-    headings = {"reading": "Reading", **_CASE_HEADINGS, "total_cost": "Optimum"}
-    for name in GA_NAMES:
+def _runs_grid(frame: pd.DataFrame, names: Sequence[str], repeats: int) -> Grid:
+    headings = {"reading": "Reading", **_CASE_HEADINGS, "total_cost": "Optimum", "bound": "Bound"}
+    for name in names:
         headings[f"{name}_cost"] = f"{label(name)}: best"
         headings[f"{name}_hit_pct"] = f"{label(name)}: hits (%)"
+    whose = "The GA's" if set(names) <= set(GA_NAMES) else "Each algorithm's"
     caption = (
-        f"The GA's {repeats} runs on the same cases. A hit reaches the optimum, and a blank means "
+        f"{whose} {repeats} runs on the same cases. A hit reaches the optimum, and a blank means "
         "that no run found a valid plan."
     )
-    return Grid.of(frame, headings, caption, keep=["ga_cost"])
+    if "bound" in frame:
+        caption += " Where a bound is given, the optimum is not proven, and gaps are to that bound."
+    return Grid.of(frame, headings, caption, keep=[f"{name}_cost" for name in names])
 
 
 def saving_pct(before_kg: float, after_kg: float) -> float:

@@ -4,8 +4,8 @@ Several releases wrote that format, so an old table is known by the columns that
 """
 
 from modalshift.replication.audit.recosting import with_ranks
+from modalshift.replication.bench import with_slower_marked
 from modalshift.replication.cases import with_papers_baseline
-from modalshift.replication.corridors import with_slower_marked
 from modalshift.replication.experiments import comparison, tuning
 from modalshift.study.runs import with_columns
 from modalshift.study.saved import Saved

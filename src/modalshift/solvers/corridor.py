@@ -14,26 +14,7 @@ from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.form.figures import NO_CHANGE, change_hours, step_costs
 from modalshift.solvers.form.rules import LINK_CAPACITY, TERMINAL
-
-
-class Priced(NamedTuple):
-    """The totals of some mode sequences, each with the investments that it needs.
-
-    ``missed_h`` is the time outside the window, and ``broken`` counts closed links and
-    impossible transfers.
-    """
-
-    cost: Floats
-    time_h: Floats
-    co2_kg: Floats
-    missed_h: Floats
-    broken: Floats
-
-    @property
-    def valid(self) -> Bools:
-        """Which sequences keep every rule."""
-        valid: Bools = (self.missed_h == 0) & (self.broken == 0)
-        return valid
+from modalshift.solvers.priced import Priced, count_batch
 
 
 class Steps(NamedTuple):
@@ -53,8 +34,8 @@ class Corridor:
 
     Attributes
     ----------
-    network, cities
-        The network, and its cities from the origin to the destination.
+    problem, network, cities
+        The problem, its network, and the cities from the origin to the destination.
     link
         By [leg, mode]: the link's position in the network, or -1 where there is none.
     link_cost, link_time, link_co2
@@ -71,6 +52,7 @@ class Corridor:
         The window, counted from the shipment's release.
     """
 
+    problem: Problem
     network: Network
     cities: tuple[str, ...]
     link: Ints
@@ -131,13 +113,19 @@ class Corridor:
 
         time_h = total(self.steps.time_h)
         missed_h = np.maximum(self.earliest_h - time_h, time_h - self.latest_h)
-        return Priced(
-            cost=total(self.steps.cost) + total(self.steps.investment),
+        cost = total(self.steps.cost) + total(self.steps.investment)
+        co2_kg = total(self.steps.co2_kg)
+        priced = Priced(
+            cost=cost,
             time_h=time_h,
-            co2_kg=total(self.steps.co2_kg),
+            co2_kg=co2_kg,
             missed_h=np.where(missed_h > TOLERANCE, missed_h, 0.0),
             broken=total(self.steps.broken),
+            untaxed_cost=cost - self.problem.policy.carbon_tax * co2_kg,
+            excess={},
         )
+        count_batch(self.problem, priced, modes.reshape(-1, legs), self.plan)
+        return priced
 
     def plan(self, modes: ArrayLike, invests: Bools | None = None) -> Plan:
         """The plan for one sequence of modes.
@@ -235,6 +223,7 @@ def as_corridor(problem: Problem, user: str = "a corridor") -> Corridor:
     each_mode = np.arange(len(network.modes))
     changes[:, each_mode, each_mode] = NO_CHANGE
     return Corridor(
+        problem=problem,
         network=network,
         cities=cities,
         link=link,

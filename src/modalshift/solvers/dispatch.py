@@ -1,6 +1,7 @@
 """The solvers, each declared once, and the function that runs any of them."""
 
 import importlib
+import math
 import warnings
 from collections.abc import Callable, Sequence
 from functools import cache, partial
@@ -34,7 +35,7 @@ from modalshift.solvers.regret import scenario_optima, within_regret
 from modalshift.solvers.unsplit import no_worse_than_whole
 
 #: A researcher's own ``function(problem, rng, **settings)``.
-Algorithm = Callable[[Problem, np.random.Generator], Plan | None]
+Algorithm = Callable[[Problem, np.random.Generator], Plan | Sequence[Plan] | None]
 
 #: Under a limit on regret, the scenarios alone may take this share of the time.
 _SHARE_FOR_OPTIMA = 0.7
@@ -101,7 +102,8 @@ def solve(
     solver
         ``exact`` and ``milp`` take any problem and give a proof. ``ga`` and ``heuristic`` are
         the paper's algorithms, for one shipment on a corridor with a hard window. A function of
-        your own is called with the problem and a NumPy Generator, and returns a `Plan` or None.
+        your own is called with the problem and a NumPy Generator, and returns a `Plan`, a list of
+        plans of which the cheapest valid one counts, or None.
     time_limit_s, memory_limit_mb
         At either limit the search ends with the best plan and bound that it has. A function of
         your own is not stopped.
@@ -190,8 +192,7 @@ class SolverCall(NamedTuple):
 
     def _check(self, problem: Problem) -> None:
         require_problem(problem, "solve")
-        if not problem.shipments:
-            raise InputError("there is nothing to carry; add a shipments table, or name a shipment")
+        problem.require_freight()
         if self.seed < 0:
             raise InputError(f"the seed must be 0 or more, not {self.seed}")
         for name, settings in (("ga", self.ga), ("milp", self.milp), ("exact", self.exact)):
@@ -221,6 +222,21 @@ class SolverCall(NamedTuple):
         with limits.paused():
             run = partial(load_solver(solver).run, **keywords)
         return partial(no_worse_than_whole, run) if declared.proves else run
+
+
+def regret_optima(problem: Problem, known: Sequence[OwnOptimum] = ()) -> list[float]:
+    """The proven optimum of each scenario alone, if a limit on regret needs those."""
+    if problem.policy.max_regret is None:
+        return []
+    costs = []
+    own_optima = known or SolverCall().scenario_optima(problem)
+    for scenario, optimum in zip(problem.scenarios, own_optima, strict=True):
+        if optimum.cost is None or optimum.cost == math.inf or not optimum.proven:
+            raise InputError(
+                f"regret cannot be measured: scenario {scenario.name} has no proven optimum"
+            )
+        costs.append(optimum.cost)
+    return costs
 
 
 def _refuse_doubtful_links(network: Network, plan: Plan | None) -> None:
@@ -275,13 +291,23 @@ def _run_function(
     limits: Limits,
     optima: Sequence[float] = (),
 ) -> Result:
-    """Run a researcher's own function, and judge its plan."""
-    plan = function(problem, rng)
-    if plan is None:
+    """Run a researcher's own function, and judge its plans."""
+    plans = returned_plans(function(problem, rng), name)
+    if not plans:
         return conclude(problem, name, None, note="it returned no plan")
-    if not isinstance(plan, Plan):
-        raise TypeError(
-            f"{name} returned a {type(plan).__name__}; return a Plan, such as "
-            "as_corridor(problem).plan(modes), or None"
-        )
-    return conclude(problem, name, plan, optima=optima)
+    results = [conclude(problem, name, plan, optima=optima) for plan in plans]
+    valid = [result for result in results if result.evaluation]
+    return min(valid, key=lambda result: result.total_cost or 0.0, default=results[0])
+
+
+def returned_plans(returned: object, name: str) -> list[Plan]:
+    """What a researcher's function has returned, as a list. None is no plan, in a list too."""
+    items = returned if isinstance(returned, list | tuple) else [returned]
+    for item in items:
+        if not isinstance(item, Plan | None):
+            what = type(item).__name__ if item is returned else f"list of {type(item).__name__}"
+            raise TypeError(
+                f"{name} returned a {what}; return a Plan, such as encode(problem).plan(keys), a "
+                "list of plans, or None"
+            )
+    return [item for item in items if isinstance(item, Plan)]

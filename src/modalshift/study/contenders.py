@@ -3,12 +3,14 @@
 import importlib.util
 import math
 import re
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
-from modalshift.model import InputError, Problem
-from modalshift.model.errors import require_choice, require_figure
+from modalshift.model import InputError, InputNotice, Problem
+from modalshift.model.errors import require_choice, require_figure, require_within
+from modalshift.model.evaluation import COST_FIELDS
 from modalshift.solvers import PROVING, SOLVERS, GaParameters, MilpParameters
 from modalshift.solvers.corridor import is_corridor
 from modalshift.study.own_code import OwnAlgorithm
@@ -16,6 +18,7 @@ from modalshift.study.runner.job import Job, Row, case_name
 from modalshift.study.runner.work import solve_once
 
 GA_NAMES = ("ga", "ga_variant")
+OFF_CORRIDORS = "where the problem is no corridor like the paper's"
 _LABELS = {"highs": "HiGHS", "cplex": "CPLEX", "ga_variant": "GA variant"}
 _IN_PROSE = {
     "exact": "our exact solver",
@@ -51,20 +54,21 @@ class Contender(NamedTuple):
         """Whether it can take a problem. A user's own algorithm is assumed to take any."""
         if self.options["solver"] not in SOLVERS:
             return True
-        is_corridor_model = self.name in MILPS and MILPS[self.name].formulation == "paper"
-        if is_corridor_model or SOLVERS[self.options["solver"]].corridors_only:
+        if takes_only_corridors(self.name):
             return is_corridor(problem)
         return proves(self.name) or problem.policy.max_regret is None
 
     def jobs(
         self, problem: Problem, labels: Row, repeats: int, seed: int, case: str = ""
     ) -> Iterator[Job]:
-        """Its runs on one problem. There are none if it does not support that problem.
+        """Its runs on one problem. If it does not support that problem, there is a notice.
 
         The seeds derive from the name of the ``case``, or else from the labels. Every contender
         gets the same seeds.
         """
         if not self.supports(problem):
+            notice = f"{in_prose(self.name)} is left out {OFF_CORRIDORS}"
+            warnings.warn(InputNotice(notice), stacklevel=1)
             return
         for repeat in range(repeats):
             job = Job(solve_once, problem, self.options, {**labels, "solver": self.name}, repeat)
@@ -93,6 +97,8 @@ class Solvers:
         The MILP engines to compare.
     time_limit_s
         The limit on each solve.
+    evaluations
+        The most plans that a run of the GA or of a user's algorithm may price. None is any number.
     ga, variant
         The GA's settings, and the changes that give its variant. None leaves the variant out.
     custom
@@ -103,6 +109,7 @@ class Solvers:
     backends: tuple[str, ...]
     time_limit_s: float
     ga: GaParameters
+    evaluations: int | None = None
     variant: GaVariant | None = None
     custom: dict[str, dict[str, Any]] = field(default_factory=dict)
 
@@ -112,17 +119,27 @@ class Solvers:
             require_choice("backend", backend, ("highs", "cplex"))
         if self.time_limit_s != math.inf:
             require_figure("solver.time_limit_s", self.time_limit_s, positive=True)
+        if self.evaluations is not None:
+            require_within("solver.evaluations", [self.evaluations], 2, 10**12)
         for name in self.custom:
-            # A name is the prefix of its columns, and ``printed_`` is a prefix too.
-            reserved = (*SOLVERS, *MILPS, *GA_NAMES, "printed")
+            # A name is the prefix of its columns, so total would hide ``total_cost``.
+            parts = [field.removesuffix("_cost") for field in COST_FIELDS]
+            reserved = (*SOLVERS, *MILPS, *GA_NAMES, "printed", "total", *parts)
             is_taken = name in reserved or name.startswith("printed_")
             if is_taken or not _PLAIN_NAME.fullmatch(name):
-                raise InputError(f"solver.custom.{name}: give it a plain name that no solver has")
+                raise InputError(
+                    f"solver.custom.{name}: give it a plain name that no solver or cost has"
+                )
 
     @property
     def optimum_options(self) -> dict[str, Any]:
         """The keyword arguments of `solve` that produce the optima."""
         return {"solver": self.optimum, "time_limit_s": self.time_limit_s}
+
+    @property
+    def counts_evaluations(self) -> bool:
+        """Whether runs record their evaluations. Those of the paper's own study do not."""
+        return bool(self.custom or self.evaluations)
 
     def contenders(self) -> dict[str, Contender]:
         """By name, each version of each built-in solver, and then the user's own algorithms."""
@@ -142,6 +159,9 @@ class Solvers:
                 options[solver] = {"solver": solver}
         for name, config in self.custom.items():
             options[name] = {"solver": OwnAlgorithm.of(name, config)}
+        if self.counts_evaluations:
+            for name in options.keys() & {*GA_NAMES, *self.custom}:
+                options[name]["evaluations"] = self.evaluations or math.inf
         limit = {"time_limit_s": self.time_limit_s}
         return {name: Contender(name, options[name] | limit) for name in options}
 
@@ -168,6 +188,13 @@ def in_prose(name: str) -> str:
 def proves(name: str) -> bool:
     """Whether the contender of this name can prove a plan optimal."""
     return name in MILPS or name in PROVING
+
+
+def takes_only_corridors(name: str) -> bool:
+    """Whether the contender of this name takes only what `as_corridor` takes."""
+    if name in MILPS:
+        return MILPS[name].formulation == "paper"
+    return name in GA_NAMES or (name in SOLVERS and SOLVERS[name].corridors_only)
 
 
 def is_seeded(name: str) -> bool:

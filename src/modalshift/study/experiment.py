@@ -8,8 +8,8 @@ import importlib
 import importlib.util
 import json
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from types import ModuleType
@@ -70,6 +70,8 @@ class BuiltInInstance:
         The entry of ``readings`` under which its capacities count.
     load
         The function that returns it.
+    families
+        Further instances that a study may name: for each family, the function of a seed.
     """
 
     name: str
@@ -77,6 +79,7 @@ class BuiltInInstance:
     currency: str
     capacity_reading: str
     load: Callable[[], Problem]
+    families: Mapping[str, Callable[[int], Problem]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import importlib
 import inspect
 import sys
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -72,9 +72,13 @@ class OwnAlgorithm:
         arguments = ", ".join(f"{name}={value}" for name, value in self.settings)
         return f"{self.target}({arguments})"
 
-    def function(self) -> Algorithm:
-        """The function, with its settings filled in."""
-        return partial(_import_function(self.target, self.folder), **dict(self.settings))
+    def function(self, objectives: Sequence[str] = ()) -> Algorithm:
+        """The function with its settings, and with a front's ``objectives`` if it takes those."""
+        function = _import_function(self.target, self.folder)
+        settings = dict(self.settings)
+        if objectives and "objectives" in inspect.signature(function).parameters:
+            settings.setdefault("objectives", list(objectives))
+        return partial(function, **settings)
 
 
 def _import_function(target: str, folder: str) -> Callable[..., Any]:
@@ -111,7 +115,10 @@ def _check_arguments(function: Callable[..., Any], settings: Mapping[str, Any]) 
             raise TypeError(f"unknown argument '{name}'; it takes no settings")
         elif not takes_any_keyword:
             raise TypeError(unknown("argument", name, parameters))
-    signature.bind(None, None, **settings)  # This raises if a required argument is missing.
+    given = (
+        {"objectives": ()} if "objectives" in parameters else {}
+    )  # A study of fronts gives them.
+    signature.bind(None, None, **given | dict(settings))  # This raises if an argument is missing.
 
 
 class _Source(NamedTuple):
@@ -130,7 +137,7 @@ def import_own(name: str, folder: str) -> ModuleType:
     """Import a module from a folder. If one of its files has been edited, import it afresh."""
     if _is_up_to_date(name, folder):
         return sys.modules[name]
-    forget_own_modules()
+    _forget_own_modules()
     loaded_before = set(sys.modules)
     try:
         with _first_on_path(folder):
@@ -147,7 +154,7 @@ def import_own(name: str, folder: str) -> ModuleType:
     return module
 
 
-def forget_own_modules() -> None:
+def _forget_own_modules() -> None:
     """Make `import_own` run the user's modules afresh."""
     for sources in _SOURCES.values():
         for source in sources:

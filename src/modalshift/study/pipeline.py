@@ -16,7 +16,7 @@ from modalshift.study.runner.job import Job
 from modalshift.study.saved import RUNS_DIGEST, Ledger, runs_digest, runs_table, save_experiment
 
 #: These cells of a run serve its experiment's ``tables``, and are too large for results/runs/.
-_COLUMNS_NOT_SAVED = ["history", "tables"]
+_COLUMNS_NOT_SAVED = ["history", "progress", "front", "tables"]
 
 
 class PlannedExperiment(NamedTuple):
@@ -70,6 +70,7 @@ def plan_study(config: Config, catalogue: Catalogue) -> Study:
         if not jobs:
             raise InputError(f"the experiment {name} has nothing to run with these settings")
         parts[name] = PlannedExperiment(experiment, settings, jobs)
+    _warn_of_idle_algorithms(context, parts)
     return Study(context, parts)
 
 
@@ -109,8 +110,21 @@ def _require_own_network_accepted(experiment: Experiment, config: Config, subjec
     if experiment.refuses_own_network:
         message = f"the experiment {name} is about {subject}, not your own network"
         if "files" in (config.experiments[name] or {}):
-            message += f"; it takes corridors of your own as 'experiments.{name}.files=[PATH]'"
+            message += f"; it takes networks of your own as 'experiments.{name}.files=[PATH]'"
         raise InputError(message)
+
+
+def _warn_of_idle_algorithms(context: Context, parts: dict[str, PlannedExperiment]) -> None:
+    for name in context.config.solver.custom:
+        algorithm = context.contenders[name].options["solver"]
+        for experiment, part in parts.items():
+            if not any(job.options.get("solver") == algorithm for job in part.jobs):
+                reason = "it compares no algorithms; comparison and pareto do"
+                if getattr(part.settings, "solvers", None):
+                    reason = f"experiments.{experiment}.solvers leaves it out"
+                warnings.warn(
+                    InputNotice(f"{experiment} does not run {name}: {reason}"), stacklevel=1
+                )
 
 
 def _warn_of_overruns(experiment: str, runs: pd.DataFrame, limit_s: float) -> None:

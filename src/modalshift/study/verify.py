@@ -43,6 +43,8 @@ _EMBEDDED_PICTURE = re.compile(r"data:image/png;base64,[\w+/=]*")
 #: What drawing a table can raise if someone has edited it.
 _DRAWING_ERRORS = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 _REPORTS = ("results/report.", "results/beyond.", INDEX_FILE)
+#: In format 1, these experiments did not run the algorithms that their config names.
+_ONCE_WITHOUT_OWN_ALGORITHMS = ("carbon_tax", "time_windows", "tax_sweep")
 
 
 class Difference(NamedTuple):
@@ -123,6 +125,8 @@ def recorded_studies(saved: Saved, names: Collection[str], folder: Path) -> list
         if saved.meta[name]["format_version"] == 1:  # No door mode was then the paper's rule.
             policy = config.setdefault("policy", {})
             policy["door_mode"] = policy.get("door_mode") or ANY_MODE
+            if name in _ONCE_WITHOUT_OWN_ALGORITHMS:
+                config["solver"]["custom"] = {}
         if config["instance"]["path"]:
             config["instance"]["path"] = _locate(config["instance"]["path"], folder)
         experiments = config.pop("experiments")

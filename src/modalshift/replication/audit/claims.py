@@ -15,7 +15,7 @@ import pandas as pd
 from modalshift.analysis.wording import listing
 from modalshift.pages.markup import significant
 from modalshift.replication import paper
-from modalshift.replication.corridors import STAND_IN
+from modalshift.replication.bench import STAND_IN
 from modalshift.study.experiment import PROBLEM_KEYS
 from modalshift.study.runs import PROVEN_STATUSES, SIGNIFICANCE, holm, paired_tests
 from modalshift.study.saved import CHANGED_SETTINGS, Saved
@@ -320,6 +320,7 @@ def exact_method_fails(tables: Mapping[str, pd.DataFrame]) -> Verdict:
 
 def _side_by_side(by_instance: pd.DataFrame, column: str) -> pd.DataFrame:
     """A row for each instance, with the GA's figure and the heuristic's."""
+    by_instance = by_instance[by_instance["solver"].isin(_GA_AND_HEURISTIC)]
     table = by_instance.pivot(index=["legs", "instance"], columns="solver", values=column)
     return table[_GA_AND_HEURISTIC]
 

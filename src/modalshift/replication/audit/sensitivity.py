@@ -9,7 +9,7 @@ from dataclasses import replace
 import pandas as pd
 
 from modalshift.model import Plan, Problem, evaluate
-from modalshift.replication import cases, corridors, paper
+from modalshift.replication import bench, cases, paper
 from modalshift.replication.audit.claims import GA_CLAIM, UNTESTED, WINDOW_CLAIMS, overall_test
 from modalshift.replication.experiments import tax_sweep
 from modalshift.solvers import GaParameters, solve
@@ -67,7 +67,7 @@ def window_verdicts(config: Config) -> pd.DataFrame:
 
 def retrial_jobs(
     context: Context,
-    instances: Sequence[corridors.NumberedCorridor],
+    instances: Sequence[bench.NumberedInstance],
     populations: Iterable[int],
     penalties: Iterable[tuple[float, str]],
 ) -> list[Job]:
@@ -76,13 +76,13 @@ def retrial_jobs(
     jobs: list[Job] = []
     for population in dict.fromkeys(populations):
         labels = {"retrial": "population", "population": population, "penalty_form": usual_form}
-        jobs += corridors.contender_jobs(context, instances, ["ga"], **labels)
+        jobs += bench.contender_jobs(context, instances, ["ga"], **labels)
     for weight, form in dict.fromkeys(penalties):
         labels = {"retrial": "penalty", "penalty": weight, "penalty_form": form}
-        jobs += corridors.contender_jobs(context, instances, ["ga"], **labels)
+        jobs += bench.contender_jobs(context, instances, ["ga"], **labels)
     if jobs:
         rivals = ["exact", "heuristic"]
-        jobs += corridors.contender_jobs(context, instances, rivals, retrial="rival")
+        jobs += bench.contender_jobs(context, instances, rivals, retrial="rival")
     return jobs
 
 
@@ -90,12 +90,12 @@ def retrial_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
     """The verdict on the GA at each population and each penalty of `retrial_jobs`."""
     runs = with_columns(runs, ["instance", "retrial", "population", "penalty", "penalty_form"])
     rival_runs = runs[runs["retrial"] == "rival"]
-    optima = corridors.proven_optima(rival_runs)
+    optima = bench.references(rival_runs)
     rows = []
     for setting in ("population", "penalty"):
         retrials = runs[runs["retrial"] == setting].groupby([setting, "penalty_form"], sort=False)
         for (value, form), ga_runs in retrials:
-            by_instance = corridors.by_instance(pd.concat([ga_runs, rival_runs]), optima)
+            by_instance = bench.by_instance(pd.concat([ga_runs, rival_runs]), optima)
             verdict = GA_CLAIM.decide({"comparison_instances": by_instance})
             row = {"setting": setting, "value": value, "penalty_form": form, "id": GA_CLAIM.id}
             row |= verdict._asdict()

@@ -14,12 +14,11 @@ from matplotlib.figure import Figure
 
 from modalshift.analysis.wording import listing
 from modalshift.model.errors import require_choice
-from modalshift.model.index import Floats
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid, as_markdown, cell, with_windows
 from modalshift.plot.solvers import draw_convergence, draw_gaps_and_times
-from modalshift.replication import corridors, paper
-from modalshift.replication.corridors import INSTANCE_COLUMNS, STAND_IN, NamedCorridor
+from modalshift.replication import bench, paper
+from modalshift.replication.bench import INSTANCE_COLUMNS, STAND_IN, NamedInstance
 from modalshift.study.config import MOST_REPEATS, between
 from modalshift.study.contenders import GA_NAMES, MILPS, in_prose, is_seeded, label, proves
 from modalshift.study.experiment import Context, Figures, Grids, Results, Tables
@@ -30,6 +29,7 @@ from modalshift.study.runs import (
     bootstrap_interval,
     cost_summary,
     gap_pct,
+    gap_quartiles,
     time_summary,
     with_columns,
     with_prefix,
@@ -42,17 +42,18 @@ FILES = (
     "table8.md",
     "algorithms.png",
     "convergence.png",
+    "table8_evaluations.csv",
+    "table8_evaluations.png",
 )
 ORDER = 40
 PAPER_ONLY = True
-_QUARTILES = {"q1_gap_pct": 0.25, "median_gap_pct": 0.5, "q3_gap_pct": 0.75}
 #: A shorter time counts as this, so that a ratio of times is finite.
 _SHORTEST_TIME_S = 1e-9
 #: The columns on which a computed row and a printed row must agree to stand side by side.
 _PRINTED_KEYS = ["instance", "legs"]
 #: The paper's three solvers: the prefix of their printed columns, and their headings.
 _PRINTED_SOLVERS = {"cplex": "CPLEX", "heuristic": "heuristic", "ga": "GA"}
-_INSTANCE_HEADINGS = {"label": "Instance", "legs": "Legs"}
+_INSTANCE_HEADINGS = {"label": "Instance", "legs": "Legs", "network": "Network"}
 _CLOCKS = {"cpu": "CPU time, with child processes,", "wall": "wall time"}
 
 
@@ -63,20 +64,21 @@ class Settings:
     legs: tuple[int, ...]
     files: tuple[str, ...]
     instance_seed: int
-    reading: str
+    reading: str | None
     timing_repeats: Annotated[int, between(1, MOST_REPEATS)]
 
     def __post_init__(self) -> None:
-        require_choice("reading", self.reading, paper.PAPER_READINGS)
+        if self.reading is not None:
+            require_choice("reading", self.reading, paper.PAPER_READINGS)
 
 
 def jobs(context: Context, settings: Settings) -> Iterator[Job]:
     """Run seeded solvers for all repeats, each MILP once, and the others a few times for timing."""
     config = context.config
-    files = corridors.own_files(settings.files)
-    named = [NamedCorridor(source="paper", name="paper", problem=context.loaded), *files]
-    named += corridors.stand_ins(context, settings.legs[len(files) :], [settings.instance_seed])
-    for labels, problem in corridors.numbered_instances(context, named, settings.reading):
+    files = bench.own_files(context, settings.files)
+    named = [NamedInstance(source="paper", name="paper", problem=context.loaded), *files]
+    named += bench.stand_ins(context, settings.legs[len(files) :], [settings.instance_seed])
+    for labels, problem in bench.numbered_instances(context, named, settings.reading):
         for name, contender in context.contenders.items():
             repeats = 1 if name in MILPS else settings.timing_repeats
             if is_seeded(name):
@@ -88,25 +90,34 @@ def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
     """Table 8, the convergence of each GA, and the GA against the heuristic."""
     generations = context.config.solver.ga.generations
     runs = with_columns(runs, ["total_cost"])
-    optima = corridors.proven_optima(runs)
+    optima = bench.proven_optima(runs)
+    bounds = bench.references(runs)["bound"].dropna()
     rows = []
     curves = []
     for instance, instance_runs in runs.groupby("instance"):
         row: Row = {column: instance_runs[column].iloc[0] for column in INSTANCE_COLUMNS}
         row["optimum"] = optima.get(instance, math.nan)
+        if "network" in runs:
+            row |= {column: instance_runs[column].iloc[0] for column in ("case", "network")}
+        if instance in bounds:
+            row["bound"] = bounds[instance]
         for name in instance_runs["solver"].unique():
             repeats = instance_runs[instance_runs["solver"] == name]
-            row |= with_prefix(name, _solver_cells(name, repeats, row["optimum"]))
+            row |= with_prefix(name, _solver_cells(name, repeats, row))
             if name in GA_NAMES:
                 curve = _convergence(repeats, generations, row["optimum"])
                 labels = {column: row[column] for column in ("instance", "source", "legs")}
                 curves.append(curve.assign(**labels, solver=name))
         rows.append(row)
-    return {
+    made = {
         "table8": _with_printed_columns(context, pd.DataFrame(rows)),
         "convergence": pd.concat(curves) if curves else pd.DataFrame(),
         "ga_against_heuristic": _ga_against_heuristic(runs),
     }
+    if context.config.solver.counts_evaluations:
+        titles = "Instance " + runs["instance"].astype(str) + " (" + runs["case"] + ")"
+        made["table8_evaluations"] = bench.evaluation_curves(runs, titles)
+    return made
 
 
 def grids(results: Results) -> Grids:
@@ -117,8 +128,9 @@ def grids(results: Results) -> Grids:
 def figures(results: Results) -> Figures:
     """Gap and time against size, and the GA's convergence."""
     return {
-        "algorithms": results.drawing(_draw_algorithms, "table8", needs="legs"),
+        "algorithms": results.drawing(_draw_algorithms, "table8", needs="instance"),
         "convergence": results.drawing(_draw_convergence, "convergence", needs="median_gap_pct"),
+        "table8_evaluations": bench.curves_drawing(results, "table8_evaluations"),
     }
 
 
@@ -146,19 +158,20 @@ def section(results: Results) -> Section:
     appendix = _further_grids(table8, results.config["repeats"])
     appendix.append(Picture("algorithms", caption))
     appendix.append(Picture("convergence", "The GA's gap in each generation."))
+    appendix.append(Picture("table8_evaluations", bench.CURVES_CAPTION))
     if "median_pct" in results["ga_against_heuristic"]:
         appendix.append(_ga_against_heuristic_grid(results["ga_against_heuristic"]))
     return Section("Table 8: the algorithms", blocks, appendix)
 
 
-def _solver_cells(name: str, repeats: pd.DataFrame, optimum: float) -> Row:
+def _solver_cells(name: str, repeats: pd.DataFrame, instance: Row) -> Row:
     """One solver's figures on one instance. Repeats without a seed differ only in their times."""
-    if is_seeded(name):
-        cells = cost_summary(repeats, optimum)
-    else:
-        run = repeats.iloc[0]
-        cost = run["total_cost"]
-        cells = {"status": run["status"], "cost": cost, "gap_pct": gap_pct(cost, optimum)}
+    cells = cost_summary(repeats, instance["optimum"], instance.get("bound", math.nan))
+    if not is_seeded(name):
+        cells = {
+            "status": repeats["status"].iloc[0],
+            **{key: cells[key] for key in ("cost", "gap_pct")},
+        }
     return cells | time_summary(repeats)
 
 
@@ -174,23 +187,11 @@ def _with_printed_columns(context: Context, table: pd.DataFrame) -> pd.DataFrame
 
 def _convergence(repeats: pd.DataFrame, generations: int, optimum: float) -> pd.DataFrame:
     """By generation, the quartiles of the runs' gaps. One is blank until enough runs have plans."""
-    best_costs = _best_costs(repeats, generations)
-    table = pd.DataFrame({"generation": range(generations + 1)})
-    for column, share in _QUARTILES.items():
-        costs = np.quantile(best_costs, share, axis=0, method="inverted_cdf")
-        gaps = np.where(np.isinf(costs), math.nan, 100 * (costs / (optimum or math.nan) - 1))
-        table[column] = gaps.round(4) + 0.0  # The sum turns -0.0 into 0.0.
+    at = np.arange(generations + 1)
+    histories = with_columns(repeats, ["history"])["history"]
+    table = gap_quartiles(histories, at, np.full(len(repeats), optimum))
+    table.insert(0, "generation", at)
     return table
-
-
-def _best_costs(repeats: pd.DataFrame, generations: int) -> Floats:
-    """The best cost so far, by run and generation. It is infinite before the first valid plan."""
-    best_costs = np.full((len(repeats), generations + 1), math.inf)
-    for run, improvements in enumerate(with_columns(repeats, ["history"])["history"]):
-        if isinstance(improvements, list):  # A run that failed has a blank instead.
-            for generation, cost in improvements:
-                best_costs[run, generation:] = cost
-    return best_costs
 
 
 def _what_we_get(table8: pd.DataFrame) -> str:
@@ -203,7 +204,8 @@ def _what_we_get(table8: pd.DataFrame) -> str:
     proven = table8["optimum"].notna().sum()
     text = f"**We get** a proven optimum on {proven} of {len(table8)} instances."
     if mean_gaps:
-        text += f" The mean gap to the optimum is {listing(mean_gaps)}."
+        reference = "optimum, or else to the bound," if "bound" in table8 else "optimum"
+        text += f" The mean gap to the {reference} is {listing(mean_gaps)}."
     return text
 
 
@@ -225,12 +227,13 @@ def _draw_algorithms(figure: Figure, table8: pd.DataFrame) -> None:
     solvers = sorted(_solver_names(table8), key=proves)
     gaps = {label(name): table8[f"{name}_gap_pct"] for name in solvers if not proves(name)}
     seconds = {label(name): table8[f"{name}_cpu_s"] for name in solvers}
-    draw_gaps_and_times(figure, table8["legs"], gaps, seconds)
+    size = "instance" if "network" in table8 else "legs"
+    draw_gaps_and_times(figure, table8[size], gaps, seconds, size.capitalize())
 
 
 def _draw_convergence(figure: Figure, convergence: pd.DataFrame) -> None:
     titles = [
-        f"Instance {row['instance']} ({row['source']}), {row['legs']} legs"
+        f"Instance {row['instance']} ({row['source']}), {row['legs']:.0f} legs"
         for row in convergence.to_dict("records")
     ]
     curves = convergence.assign(title=titles, solver=convergence["solver"].map(label))
@@ -252,7 +255,7 @@ def _main_grid(table8: pd.DataFrame, repeats: int) -> Grid:
     frame = _labelled(table8)
     solvers = _solver_names(table8)
     on_papers_model = [name for name in solvers if name.endswith("_paper")]
-    exact_method = on_papers_model[-1] if on_papers_model else solvers[0]
+    exact_method = on_papers_model[-1] if on_papers_model and "network" not in frame else solvers[0]
     heuristics = [name for name in solvers if not proves(name) and name != "ga_variant"]
     headings = dict(_INSTANCE_HEADINGS)
     for name in [exact_method, *heuristics]:
@@ -283,11 +286,15 @@ def _further_grids(table8: pd.DataFrame, repeats: int) -> list[Block]:
     gap_headings = _INSTANCE_HEADINGS | _best_run_headings(solvers, "gap_pct")
     cost_headings = _INSTANCE_HEADINGS | {"window": "Window (h)"}
     cost_headings |= _best_run_headings(solvers, "cost")
+    reference = (
+        "optimum or, where none is proven, the bound" if "bound" in frame else "proven optimum"
+    )
+    proof = "Where an optimum" if "bound" in frame else "As each optimum"
     blocks += [
         "The next tables add the solvers that the paper does not have: our own exact solver, a "
-        "tighter flow model for the MILP, and the GA's variant. As each optimum is proven, they "
+        f"tighter flow model for the MILP, and the GA's variant. {proof} is proven, they "
         "can say how far every solver is from it. `table8.csv` has all their figures.",
-        Grid.of(frame, gap_headings, "Gap to the proven optimum (%)."),
+        Grid.of(frame, gap_headings, f"Gap to the {reference} (%)."),
         Grid.of(frame, cost_headings, "Objective.", keep=[f"{name}_cost" for name in solvers]),
     ]
     for clock in _CLOCKS:
@@ -323,11 +330,16 @@ def _caveats(frame: pd.DataFrame, solvers: Sequence[str]) -> str:
     text = ""
     if (frame["source"] == STAND_IN).any():
         text += " Stand-ins do not compare with the printed objectives."
+    if "network" in frame:
+        text += bench.left_out_solvers(solvers)
+    if "bound" in frame:
+        unproven = listing(frame["label"][frame["bound"].notna()])
+        text += f" No optimum is proven on {unproven}, so gaps there are to the bound."
     for name in solvers:
         if f"{name}_status" in frame:
             expected = PROVEN_STATUSES if proves(name) else ("feasible",)
             for instance, status in zip(frame["label"], frame[f"{name}_status"], strict=True):
-                if status not in expected:
+                if pd.notna(status) and status not in expected:
                     text += f" {label(name)} ended {status} on {instance}."
         if f"{name}_over_limit" in frame and (late := frame[f"{name}_over_limit"].sum()):
             text += f" {late} run(s) of {label(name)} passed the time limit, and count as no plan."

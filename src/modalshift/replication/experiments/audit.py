@@ -7,7 +7,7 @@ import pandas as pd
 
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid, as_markdown, cell, with_windows
-from modalshift.replication import corridors, paper
+from modalshift.replication import bench, paper
 from modalshift.replication.audit import recosting, sensitivity
 from modalshift.replication.figures import draw_corridor, draw_printed_against_proven
 from modalshift.study.config import Amount
@@ -65,8 +65,8 @@ def jobs(context: Context, settings: Settings) -> Iterator[Job]:
     if settings.populations:
         table8_settings = context.config.experiments.get("algorithms") or {}
         sizes = table8_settings.get("legs", [_RETRIAL_LEGS])
-        stand_ins = corridors.stand_ins(context, sizes, _RETRIAL_SEEDS)
-        instances = corridors.numbered_instances(context, stand_ins)
+        stand_ins = bench.stand_ins(context, sizes, _RETRIAL_SEEDS)
+        instances = bench.numbered_instances(context, stand_ins)
         yield from sensitivity.retrial_jobs(context, instances, settings.populations, penalties=())
 
 

@@ -16,15 +16,23 @@ from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid, as_markdown
 from modalshift.plot.solvers import performance_profile
 from modalshift.plot.style import PAGE_WIDTH, legend_below, plain_numbers
-from modalshift.replication import corridors
+from modalshift.replication import bench
 from modalshift.replication.audit import sensitivity
 from modalshift.replication.audit.claims import retrial_text
-from modalshift.replication.corridors import FIRST_TUNING_SEED, STAND_IN
+from modalshift.replication.bench import FIRST_TUNING_SEED, STAND_IN
+from modalshift.solvers.corridor import is_corridor
 from modalshift.study.config import between
-from modalshift.study.contenders import MILPS, in_prose, label, proves
+from modalshift.study.contenders import GA_NAMES, MILPS, in_prose, label, proves
 from modalshift.study.experiment import Context, Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job
-from modalshift.study.runs import NO_PLAN_PCT, SIGNIFICANCE, paired_tests, with_columns
+from modalshift.study.runs import (
+    FEWEST_PAIRS,
+    NO_PLAN_PCT,
+    SIGNIFICANCE,
+    gap_pct,
+    paired_tests,
+    with_columns,
+)
 
 FILES = (
     "comparison.csv",
@@ -34,6 +42,8 @@ FILES = (
     "comparison_sensitivity.csv",
     "comparison.md",
     "comparison.png",
+    "comparison_evaluations.csv",
+    "comparison_evaluations.png",
 )
 ORDER = 50
 PAPER_ONLY = True
@@ -90,38 +100,65 @@ def jobs(context: Context, settings: Settings) -> Iterator[Job]:
     for name in names:
         require_choice("solver", name, contenders)
     if settings.files:
-        named_corridors = corridors.own_files(settings.files)
+        named = bench.own_files(context, settings.files)
     else:
         seeds = range(1, settings.instances + 1)
-        named_corridors = corridors.stand_ins(context, settings.legs, seeds)
-    instances = corridors.numbered_instances(context, named_corridors)
+        named = bench.stand_ins(context, settings.legs, seeds)
+    instances = bench.numbered_instances(context, named)
 
-    yield from corridors.contender_jobs(context, instances, dict.fromkeys(["exact", *names]))
+    yield from bench.contender_jobs(context, instances, dict.fromkeys(["exact", *names]))
     if "ga" in names and "heuristic" in names:
         _, usual_form = context.config.solver.ga.chosen_penalty()
         penalties = [(weight, usual_form) for weight in settings.penalties]
         penalties += [(settings.fixed_penalty, form) for form in settings.fixed_forms]
-        yield from sensitivity.retrial_jobs(context, instances, settings.populations, penalties)
+        corridors = [each for each in instances if is_corridor(each.problem)]
+        yield from sensitivity.retrial_jobs(context, corridors, settings.populations, penalties)
 
 
 def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
     """Each size, each instance, the paired tests, and the GA's verdict at other settings."""
     is_retrial = with_columns(runs, ["retrial"])["retrial"].notna()
-    by_instance = corridors.by_instance(runs[~is_retrial], corridors.proven_optima(runs))
-    gaps = by_instance.pivot(index="instance", columns="solver", values="gap_pct")
-    heuristics = [name for name in by_instance["solver"].unique() if not proves(name)]
+    main_runs = runs[~is_retrial]
+    references = bench.references(runs)
+    by_instance = bench.by_instance(main_runs, references)
+    tests = _tests(by_instance, "instance")
+    if settings.files and len(references) < FEWEST_PAIRS:
+        by_run = _by_run(main_runs, references["either"])
+        tests = _tests(by_run, ["instance", "repeat"]).assign(paired_by="repeat")
     # Times differ on every run, so they are kept out of the long table.
-    return {
+    made = {
         "comparison": with_left_out(_by_size(by_instance), runs),
         "comparison_instances": by_instance.drop(columns=["cpu_s", "wall_s"]),
-        "comparison_tests": paired_tests(gaps[heuristics]),
+        "comparison_tests": tests,
         "comparison_times": time_profile(by_instance),
         "comparison_sensitivity": sensitivity.retrial_verdicts(runs),
     }
+    if context.config.solver.counts_evaluations:
+        titles = bench.sizes(main_runs, "{:.0f} legs")
+        made["comparison_evaluations"] = bench.evaluation_curves(main_runs, titles)
+    return made
+
+
+def _tests(rows: pd.DataFrame, pairs: str | list[str]) -> pd.DataFrame:
+    """The solvers that prove nothing against each other, each pair where both have run."""
+    names = [name for name in rows["solver"].unique() if not proves(name)]
+    gaps = rows.pivot(index=pairs, columns="solver", values="gap_pct")[names]
+    has_run = rows.assign(has_run=1).pivot(index=pairs, columns="solver", values="has_run")[names]
+    return paired_tests(gaps, has_run.notna())
+
+
+def _by_run(runs: pd.DataFrame, references: "pd.Series[float]") -> pd.DataFrame:
+    """The gap of each run. The one run of a solver without a seed stands for every repeat."""
+    runs = with_columns(runs[runs["instance"].isin(references.index)], ["total_cost"])
+    gaps = map(gap_pct, runs["total_cost"], runs["instance"].map(references))
+    runs = runs.assign(gap_pct=list(gaps))
+    unseeded = runs[runs["seed"].isna()]
+    copies = [unseeded.assign(repeat=repeat) for repeat in runs["repeat"].unique() if repeat]
+    return pd.concat([runs, *copies])
 
 
 def with_left_out(by_size: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
-    """Add the number of instances without a proven optimum to the rows over all sizes."""
+    """Add the number of instances without an optimum or a bound to the rows over all sizes."""
     left_out = runs["instance"].nunique() - by_size["instances"]
     return by_size.assign(left_out=left_out.where(by_size["legs"] == _ALL_SIZES))
 
@@ -149,32 +186,60 @@ def grids(results: Results) -> Grids:
     headings = dict(_SUMMARY_HEADINGS)
     if by_size["over_limit"].any():
         headings["over_limit"] = "Runs past the time limit"
+    headings["evaluations"] = "Evaluations of one run"
     is_total = by_size["legs"].astype(str) == _ALL_SIZES
     total_caption = (
         f"All sizes. A seeded solver has {results.config['repeats']} runs on each instance."
+        f"{_caveats(results)}"
     )
+    size_heading = "Size" if "network" in results["comparison_instances"] else "Legs"
 
     tests = results["comparison_tests"].copy()
     for column in ("first", "second", "better"):
         tests[column] = tests[column].map(label)
+    pairs = "Best runs, paired by instance"
+    if "paired_by" in tests:
+        pairs = "Single runs, paired by instance and seed, which speak for these instances only"
+    no_plan = f"No plan counts as a gap of {NO_PLAN_PCT:g}%"
+    if "network" in results["comparison_instances"]:
+        no_plan += ", or as the next multiple of that above every other gap"
     tests_caption = (
-        "Best runs, paired by instance: Wilcoxon's signed-rank test, and a 95% bootstrap interval. "
+        f"{pairs}: Wilcoxon's signed-rank test, and a 95% bootstrap interval. "
         f"A solver is better if p is below {SIGNIFICANCE:g} after Holm's correction for these "
-        f"pairs. No plan counts as a gap of {NO_PLAN_PCT:g}%."
+        f"pairs. {no_plan}."
     )
     return {
         "comparison": [
             Grid.of(by_size[is_total], headings | _TIME_HEADINGS, total_caption),
             Grid.of(tests, _TEST_HEADINGS, tests_caption),
-            Grid.of(by_size[~is_total], {"legs": "Legs"} | headings, "Each size."),
+            Grid.of(by_size[~is_total], {"legs": size_heading} | headings, "Each size."),
         ]
     }
 
 
+def _caveats(results: Results) -> str:
+    """Sentences on the gaps that are to a bound, and on the solvers that were left out."""
+    by_instance = results["comparison_instances"]
+    text = ""
+    if "bound" in by_instance:
+        count = by_instance.dropna(subset="bound")["instance"].nunique()
+        text += (
+            f" On {count} instance(s) no optimum is proven. Gaps there are to the bound, and so "
+            "overstate the distance to the optimum."
+        )
+    if "network" in by_instance:
+        chosen = results.config["experiments"]["comparison"]["solvers"]
+        text += bench.left_out_solvers(chosen or ["heuristic", *GA_NAMES])
+    return text
+
+
 def figures(results: Results) -> Figures:
-    """The performance profiles."""
+    """The performance profiles, and the gap against the evaluations."""
     draw = partial(_draw, times=results["comparison_times"])
-    return {"comparison": results.drawing(draw, "comparison_instances", needs="gap_pct")}
+    return {
+        "comparison": results.drawing(draw, "comparison_instances", needs="gap_pct"),
+        "comparison_evaluations": bench.curves_drawing(results, "comparison_evaluations"),
+    }
 
 
 def section(results: Results) -> Section:
@@ -182,14 +247,19 @@ def section(results: Results) -> Section:
     by_instance = results["comparison_instances"]
     title = "The algorithms on many instances"
     if by_instance.empty:
-        return Section(title, ["No instance has a proven optimum to measure the solvers by."])
+        return Section(title, ["No instance has an optimum or a bound to measure the solvers by."])
     count = by_instance["instance"].nunique()
     kind = "stand-ins" if STAND_IN in set(by_instance["source"]) else "given corridors"
-    sizes = listing(str(legs) for legs in sorted(set(by_instance["legs"])))
-    text = (
-        f"One instance of each size cannot rank solvers. So we ran them on {count} {kind} of "
-        f"{sizes} legs, each with a proven optimum."
-    )
+    if "network" in by_instance:
+        text = f"We ran the solvers on {count} given network(s)."
+    else:
+        sizes = listing(str(legs) for legs in sorted(set(by_instance["legs"])))
+        proof = "" if "bound" in by_instance else ", each with a proven optimum"
+        text = (
+            f"One instance of each size cannot rank solvers. So we ran them on {count} {kind} of "
+            f"{sizes} legs{proof}."
+        )
+    text += _caveats(results)
     left_out = results["comparison"]["left_out"].max()
     if left_out:
         text += f" Another {left_out:.0f} have no optimum, and are left out."
@@ -211,7 +281,9 @@ def section(results: Results) -> Section:
         "Performance profiles. They show the share of instances solved within a gap, or within a "
         "multiple of the quickest time (in steps of 10%). Higher is better."
     )
-    return Section(title, [text], [*appendix, Picture("comparison", caption)])
+    appendix.append(Picture("comparison", caption))
+    appendix.append(Picture("comparison_evaluations", bench.CURVES_CAPTION))
+    return Section(title, [text], appendix)
 
 
 def _retrials_grid(retrials: pd.DataFrame) -> Grid:
@@ -227,7 +299,9 @@ def _retrials_grid(retrials: pd.DataFrame) -> Grid:
 
 def _by_size(by_instance: pd.DataFrame) -> pd.DataFrame:
     """A row for each solver at each size, followed by its row over all sizes."""
-    rows = pd.concat([by_instance.astype({"legs": str}), by_instance.assign(legs=_ALL_SIZES)])
+    sized = by_instance.assign(legs=bench.sizes(by_instance))
+    rows = pd.concat([sized, by_instance.assign(legs=_ALL_SIZES)])
+    counted = {"evaluations": ("evaluations", "median")} if "evaluations" in rows else {}
     table = rows.groupby(["legs", "solver"], sort=False, as_index=False).agg(
         instances=("instance", "size"),
         solved=("gap_pct", "count"),
@@ -239,6 +313,7 @@ def _by_size(by_instance: pd.DataFrame) -> pd.DataFrame:
         cpu_s=("cpu_s", "median"),
         wall_s=("wall_s", "median"),
         over_limit=("over_limit", "sum"),
+        **counted,
     )
     sizes = list(rows["legs"].unique())
     return table.sort_values("legs", key=lambda legs: legs.map(sizes.index), kind="stable")

@@ -18,6 +18,7 @@ from modalshift.study.config import Amount
 from modalshift.study.experiment import Context, Figures, Results, Tables
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runner.work import trace_taxes
+from modalshift.study.runs import with_columns
 
 FILES = ("fig11.csv", "fig12.csv", "fig11.png", "fig12.png")
 ORDER = 30
@@ -65,7 +66,7 @@ def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
     steps_by_window = steps.groupby(WINDOW_COLUMNS, sort=False, dropna=False)
     samples_by_window = samples.groupby(WINDOW_COLUMNS, sort=False, dropna=False)
     for (_, curve), (_, window_samples) in zip(steps_by_window, samples_by_window, strict=True):
-        rows.append(_largest_saving(curve, window_samples))
+        rows.append(_largest_saving(curve, window_samples, ["ga", *context.config.solver.custom]))
     fig12 = cases.with_printed_columns(context, pd.DataFrame(rows), "fig12")
     return {
         "fig11": _points_in_order(steps, samples),
@@ -85,7 +86,9 @@ def figures(results: Results) -> Figures:
 def section(results: Results) -> Section:
     """How far any tax can lower CO2."""
     fig12 = with_windows(results["fig12"])
-    appendix = [Grid.of(fig12, _SAVINGS_HEADINGS, "The largest saving in each window.")]
+    names = results.config["solver"].get("custom", ())
+    own = {f"{name}_saving_pct": f"Saving (%): {name}" for name in names}
+    appendix = [Grid.of(fig12, _SAVINGS_HEADINGS | own, "The largest saving in each window.")]
     finding = _from_the_optimum(results, fig12)
     curves_caption = "CO2 against the tax. Every change of plan is found exactly."
     savings_caption = "The largest saving of CO2 in each window."
@@ -119,8 +122,8 @@ def _points_in_order(steps: pd.DataFrame, samples: pd.DataFrame) -> pd.DataFrame
     return points.drop(columns="window_number")
 
 
-def _largest_saving(curve: pd.DataFrame, samples: pd.DataFrame) -> Row:
-    """One window's saving from the first step of its curve to the last, and that of the GA."""
+def _largest_saving(curve: pd.DataFrame, samples: pd.DataFrame, solvers: list[str]) -> Row:
+    """One window's saving from the first step of its curve to the last, and that of each solver."""
     untaxed = curve.iloc[0]
     cleanest = curve.iloc[-1]
     row: Row = {column: untaxed[column] for column in [*WINDOW_COLUMNS, "status"]}
@@ -128,10 +131,10 @@ def _largest_saving(curve: pd.DataFrame, samples: pd.DataFrame) -> Row:
     row["co2_least_kg"] = cleanest["co2_kg"]
     row["plateau_tax"] = cleanest["carbon_tax"] if pd.notna(cleanest["co2_kg"]) else math.nan
     row["saving_pct"] = saving_pct(untaxed["co2_kg"], cleanest["co2_kg"])
-    row["ga_saving_pct"] = math.nan
-    if "ga_co2_kg" in samples:
-        ga_co2_kg = samples["ga_co2_kg"]  # The first sample is the one without a tax.
-        row["ga_saving_pct"] = saving_pct(ga_co2_kg.iloc[0], ga_co2_kg.min())
+    for name in solvers:
+        # The first sample is the one without a tax.
+        co2_kg = with_columns(samples, [f"{name}_co2_kg"])[f"{name}_co2_kg"]
+        row[f"{name}_saving_pct"] = saving_pct(co2_kg.iloc[0], co2_kg.min())
     return row
 
 

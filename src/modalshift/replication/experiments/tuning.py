@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid
 from modalshift.plot.style import PAGE_WIDTH, legend_below, marked, plain_numbers
-from modalshift.replication import corridors
-from modalshift.replication.corridors import FIRST_TUNING_SEED
+from modalshift.replication import bench
+from modalshift.replication.bench import FIRST_TUNING_SEED
 from modalshift.study.config import between
 from modalshift.study.experiment import Context, Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job
@@ -55,13 +55,13 @@ class Settings:
 def jobs(context: Context, settings: Settings) -> Iterator[Job]:
     """The paper's GA with each candidate's settings, and the optima to measure it by."""
     seeds = range(FIRST_TUNING_SEED, FIRST_TUNING_SEED + settings.instances)
-    stand_ins = corridors.stand_ins(context, settings.legs, seeds)
-    instances = corridors.numbered_instances(context, stand_ins)
-    yield from corridors.contender_jobs(context, instances, ["exact"])
+    stand_ins = bench.stand_ins(context, settings.legs, seeds)
+    instances = bench.numbered_instances(context, stand_ins)
+    yield from bench.contender_jobs(context, instances, ["exact"])
     ga = context.config.solver.ga
     usual_weight, usual_form = ga.chosen_penalty()
     usual = {"penalty_form": usual_form, "penalty": usual_weight, "population": ga.population}
-    ga_jobs = partial(corridors.contender_jobs, context, instances, ["ga"])
+    ga_jobs = partial(bench.contender_jobs, context, instances, ["ga"])
     for form, weights in settings.penalties.items():
         for weight in weights:
             candidate = usual | {"penalty_form": form, "penalty": weight}
@@ -72,7 +72,7 @@ def jobs(context: Context, settings: Settings) -> Iterator[Job]:
 
 def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
     """Means over the instances: a row for each candidate, and a row for each candidate and size."""
-    optima = corridors.proven_optima(runs)
+    optima = bench.proven_optima(runs)
     runs = with_columns(runs, [*_CANDIDATE_COLUMNS, "total_cost", "cpu_s"])
     ga_runs = runs.dropna(subset="varied")
     gaps = 100 * (ga_runs["total_cost"] / ga_runs["instance"].map(optima) - 1)

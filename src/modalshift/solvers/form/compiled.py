@@ -250,6 +250,11 @@ class Form:
             self.design, self.resources, self.cases, self.groups, self.case_weights, self.steps
         )
 
+    def scenario_names(self, case: int) -> list[str]:
+        """The name of the scenario that one of the `cases` is, or nothing."""
+        scenarios = self.problem.scenarios
+        return [scenarios[self._case_order[case]].name] if scenarios else []
+
     def demands(self, fixed_routes: bool) -> list[Demand]:
         """A demand for each load or, with ``fixed_routes``, for all the loads of each shipment."""
         shipments = self.problem.shipments

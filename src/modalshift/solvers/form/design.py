@@ -33,6 +33,8 @@ class Design:
         By group and step: the tons above which it needs each of some investments, in rising order.
     order
         Pairs of an investment and one that it needs.
+    first_steps
+        For each, a step that it opens or adds to, by which it is named.
     """
 
     def __init__(
@@ -51,6 +53,7 @@ class Design:
         self.expansions = defaultdict[tuple[int, int], list[tuple[float, int]]](list)
         self.order: list[tuple[int, int]] = []
         self.prices: Floats = np.empty(0)
+        self.first_steps: Ints = np.empty(0, np.int64)
         self._numbers_of: dict[str, Ints] = {}
         for family in families:
             self._add_family(family)
@@ -79,6 +82,10 @@ class Design:
         return np.array(
             [_gates_of(self._problem, each.network, self._steps, needs) for each, needs in by_group]
         )
+
+    def describe(self, investment: int) -> str:
+        """The place of an investment, in words."""
+        return self._steps.describe(self.first_steps[investment])
 
     def needed_for(self, trip: Trip, group: int) -> tuple[int, ...]:
         """The investments that open the steps of a trip."""
@@ -112,13 +119,14 @@ class Design:
         places = places[((family.cost > 0) | (needs >= 0))[needed_at[places]]]
         if family.above_t is not None:
             places = places[family.above_t[places] < math.inf]
-        kept = np.unique(needed_at[places])
+        kept, first = np.unique(needed_at[places], return_index=True)
         numbers = self._numbers_of[family.name] = np.full(len(family.cost), _NONE)
         numbers[kept] = len(self) + np.arange(len(kept))
         self.prices = np.append(self.prices, family.cost[kept])
         self.order += [(numbers.item(each), needs.item(each)) for each in kept[needs[kept] >= 0]]
 
         steps = self._steps.first(family.step) + places
+        self.first_steps = np.append(self.first_steps, steps[first])
         investments = numbers[needed_at[places]]
         for number, group in enumerate(self._groups):
             if not any(family is own for own in group.investments):

@@ -5,6 +5,7 @@ from enum import IntEnum
 
 from modalshift.model import Network, Trip
 from modalshift.model.index import Records
+from modalshift.model.trip import departure_text
 
 
 class Step(IntEnum):
@@ -41,6 +42,15 @@ class StepNumbers:
     def part(self, by_step: Records, kind: Step) -> Records:
         """A view of one kind's figures in an array by step."""
         return by_step[self.first(kind) : self.end(kind)]
+
+    def describe(self, step: int, repetition: int | None = None) -> str:
+        """A step's city, or its link with any departure."""
+        link = step - self.first(Step.LINK)
+        if link < 0:
+            return self._network.cities[step % self._cities]
+        if repetition is None:
+            return self._network.describe(link)
+        return departure_text(self._network, link, int(repetition))
 
     def taken_by(self, trip: Trip, kinds: Collection[Step]) -> list[tuple[int, int]]:
         """A trip's steps of some kinds, each with its repetition, which only a link can have."""

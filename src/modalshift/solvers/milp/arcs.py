@@ -13,7 +13,6 @@ from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.form.horizon import Horizon
 from modalshift.solvers.form.parts import Load
 from modalshift.solvers.form.resources import least_load
-from modalshift.solvers.milp.scaling import MARGIN
 
 #: Far more than fit into memory, and few enough to be added up.
 _MOST_SLOTS = 10**12
@@ -43,7 +42,7 @@ class UsableLinks(NamedTuple):
     horizon_h: float
 
 
-def arcs_of(form: Form, horizon: Horizon, load: Load) -> Arcs:
+def arcs_of(form: Form, horizon: Horizon, load: Load, margin: float) -> Arcs:
     """Where arriving early matters, a slot is two arcs: entered while open, and waited for."""
     shipment = load.shipment
     usable = usable_links(form, horizon, load)
@@ -59,7 +58,7 @@ def arcs_of(form: Form, horizon: Horizon, load: Load) -> Arcs:
         # An engine cannot see a slot that is far narrower than the horizon. Scaling would then
         # let every route gain that much time, so it is widened, and `evaluate` judges its use.
         longest_h = usable.horizon_h + links["time_h"].max(initial=0.0)
-        closes = np.maximum(closes, opens + MARGIN * longest_h)
+        closes = np.maximum(closes, opens + margin * longest_h)
     if shipment.earliest_h <= shipment.release_h:
         return Arcs(link, repetition, opens, closes, may_wait=is_timed)
     return Arcs(

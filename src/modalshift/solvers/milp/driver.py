@@ -18,7 +18,7 @@ from modalshift.solvers.milp.flow import BYTES_PER_VARIABLE, FlowFormulation
 from modalshift.solvers.milp.highs import LITTLE_HEURISTICS, solve_highs
 from modalshift.solvers.milp.paper import PaperFormulation
 from modalshift.solvers.milp.proof import Engine, Judged, prove
-from modalshift.solvers.milp.scaling import margin_for
+from modalshift.solvers.milp.scaling import MARGIN, margin_for
 from modalshift.solvers.milp.shares import best_shares
 from modalshift.solvers.milp.tidy import with_tidy_shares
 from modalshift.solvers.milp.unfolding import TooLarge
@@ -46,7 +46,7 @@ def search(
     to_beat = evaluate(problem, known, optima) if known else None
     known_cost = to_beat.gross_cost if to_beat else math.inf
     form = Form(problem, optima)
-    formulation = _formulation(form, limits, settings)
+    formulation = formulation_of(form, limits, settings)
     if formulation is None:
         note = limits.why_stopped(f"{OUT_OF_MEMORY} by the model's size")
         return Outcome(known, known_cost, 0.0, note), None
@@ -83,8 +83,8 @@ def search(
     return outcome, proof.seconds
 
 
-def _formulation(
-    form: Form, limits: Limits, settings: MilpParameters
+def formulation_of(
+    form: Form, limits: Limits, settings: MilpParameters, margin: float = MARGIN
 ) -> FlowFormulation | PaperFormulation | None:
     """None if the model would not fit into the memory, or the time ends before it is built."""
     network = form.network
@@ -99,6 +99,6 @@ def _formulation(
     if settings.formulation == "paper":
         return PaperFormulation(form.problem)
     try:
-        return FlowFormulation(form, limits)
+        return FlowFormulation(form, limits, margin)
     except (TimeoutError, TooLarge):
         return None

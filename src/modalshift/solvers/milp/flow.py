@@ -10,8 +10,9 @@ from modalshift.solvers.form.parts import Counts, Limit, Load, Measure, Room
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.limits import Limits
 from modalshift.solvers.milp.cuts import Taken
-from modalshift.solvers.milp.linear import Domain, Expression, LinearModel
+from modalshift.solvers.milp.linear import Domain, Expression, LinearModel, labels
 from modalshift.solvers.milp.routing import Routing
+from modalshift.solvers.milp.scaling import MARGIN
 from modalshift.solvers.milp.split_routing import SplitRouting
 from modalshift.solvers.milp.unfolding import Unfolding
 from modalshift.solvers.milp.vehicles import Riders, VehicleCounts
@@ -29,13 +30,19 @@ class FlowFormulation:
         The linear model, and the vehicles of each case that has any.
     """
 
-    def __init__(self, form: Form, limits: Limits) -> None:
-        """Raises TimeoutError if the time is up before the model is built, or `TooLarge`."""
+    def __init__(self, form: Form, limits: Limits, margin: float = MARGIN) -> None:
+        """Raises TimeoutError if the time is up before the model is built, or `TooLarge`.
+
+        Slots and soft windows are widened by the ``margin``, as a share of the longest time.
+        """
         self._form = form
+        self._margin = margin
         self._horizon = Horizon(form)
         self.model = LinearModel()
         self.vehicles: dict[int, VehicleCounts] = {}
-        self._investments = self.model.add_variables("investment", form.design.costs)
+        self._investments = self.model.add_variables(
+            "build", form.design.costs, label=form.design.describe
+        )
         #: By case: the routing of each of its loads.
         self._routings: list[list[Routing | SplitRouting]] = []
         #: The same by their places in a plan, as far as they are whole, and as far as split.
@@ -43,6 +50,7 @@ class FlowFormulation:
         self._split: list[SplitRouting] = []
         for number, case in enumerate(form.cases):
             self._routings.append([self._add_routing(load, limits) for load in case.loads])
+            self.model.subject = form.scenario_names(number)
             for kind in form.resources.contested_kinds:
                 self._add_capacities(number, kind)
             counts = form.groups[case.group].counts
@@ -86,6 +94,7 @@ class FlowFormulation:
         if limits.expired:
             raise TimeoutError
         form = self._form
+        self.model.subject = [*form.scenario_names(load.case), load.shipment.id]
         routing: Routing | SplitRouting
         if form.is_split:
             most = limits.memory_bytes / BYTES_PER_VARIABLE - self.model.variables
@@ -93,7 +102,7 @@ class FlowFormulation:
             routing = SplitRouting(self.model, form, load, transitions)
             self._split.append(routing)
         else:
-            routing = Routing(self.model, form, self._horizon, load)
+            routing = Routing(self.model, form, self._horizon, load, self._margin)
             self._whole[load.route_number] = routing
         self._link_to_investments(routing)
         return routing
@@ -106,7 +115,8 @@ class FlowFormulation:
             variables, places, _ = routing.steps(kind)
             needed = form.steps.part(needed_by, kind)[places]
             investments, row_of = np.unique(needed[needed >= 0], return_inverse=True)
-            rows = self.model.add_rows("linking", len(investments), upper=0)
+            label = labels(form.design.describe, investments)
+            rows = self.model.add_rows("only if built", len(investments), upper=0, label=label)
             self.model.add_terms(rows[row_of], variables[needed >= 0])
             self.model.add_terms(rows, self._investments[investments], -1)
 
@@ -120,10 +130,11 @@ class FlowFormulation:
         can_fill = form.resources.can_fill(case, steps)
         departures = (repetitions * form.steps.count + steps)[can_fill]
         departures, row_of = np.unique(departures, return_inverse=True)
-        cases = np.full(len(departures), case)
-        amounts, terms = form.choices.capacity_terms(cases, departures % form.steps.count)
-        name = f"capacity of a {kind.name.lower()} step"
-        rows = self.model.add_rows(name, len(departures), upper=amounts, is_limit=True)
+        repetitions, steps = np.divmod(departures, form.steps.count)
+        amounts, terms = form.choices.capacity_terms(np.full(len(steps), case), steps)
+        name = f"{kind.name.lower()} capacity"
+        label = labels(form.steps.describe, steps, repetitions)
+        rows = self.model.add_rows(name, len(steps), upper=amounts, is_limit=True, label=label)
         self.model.add_terms(rows[terms.row], self._investments[terms.choice], terms.amount)
         self.model.add_terms(rows[row_of], variables[can_fill], tons[can_fill])
 
@@ -152,12 +163,15 @@ class FlowFormulation:
         rows = []
         uses = []
         for limit in self._form.resources.limits:
+            is_common = limit.measure in (Measure.INVESTMENT, Measure.ORDER)
+            model.subject = [] if is_common else self._form.scenario_names(limit.case)
             row = model.add_rows(limit.name, 1, upper=limit.amount, is_limit=limit.is_hard)
             use = self._use_of(limit)
             model.add_terms(row, use.variables, use.factors)
             rows.append(row)
             uses.append(use)
 
+        model.subject = []
         # An excess is counted in units of the largest factor of its row.
         soft = [uses[row] for row in choices.excess_rows.tolist()]
         units = np.array([use.factors.max(initial=0.0) or 1.0 for use in soft])
@@ -195,7 +209,10 @@ class FlowFormulation:
             first, *others = (self._whole[load.route_number] for load in demand.loads)
             for other in others:
                 links: Ints = np.union1d(first.arcs.link, other.arcs.link)
-                rows = self.model.add_rows("fixed route", len(links), 0, 0)
+                load = other.load
+                self.model.subject = [*self._form.scenario_names(load.case), load.shipment.id]
+                label = labels(load.network.describe, links)
+                rows = self.model.add_rows("fixed route", len(links), 0, 0, label=label)
                 for routing, sign in ((first, 1), (other, -1)):
                     row_of = np.searchsorted(links, routing.arcs.link)
                     self.model.add_terms(rows[row_of], routing.on_arc, sign)

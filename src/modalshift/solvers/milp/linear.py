@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple, Protocol
 
@@ -10,6 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from modalshift.model.index import Bools, Floats, Ints
+
+#: Says in words what the variable or the row at some place of its block stands for.
+Label = Callable[[int], str]
 
 
 class Domain(IntEnum):
@@ -96,15 +99,30 @@ class Cut(NamedTuple):
         model.add_terms(model.add_rows("cut", 1, upper=self.too_many - 1), self.variables)
 
 
+def labels(describe: Callable[..., str], *columns: Ints) -> Label:
+    """A label that describes the entries of some arrays, but only when it is asked for."""
+    return lambda place: describe(*(column.item(place) for column in columns))
+
+
+class _Name(NamedTuple):
+    kind: str
+    subject: list[str]
+    label: Label | None
+
+    def each(self, count: int) -> Iterator[tuple[str, list[str]]]:
+        for place in range(count):
+            yield self.kind, self.subject + ([self.label(place)] if self.label else [])
+
+
 class _Variables(NamedTuple):
-    name: str
+    name: _Name
     cost: Floats
     upper: Floats
     kind: Domain
 
 
 class _Rows(NamedTuple):
-    name: str
+    name: _Name
     lower: Floats
     upper: Floats
     is_limit: Bools
@@ -114,11 +132,19 @@ class LinearModel:
     """Minimise a cost of 0 or more over bounded variables of 0 or more, added in named blocks.
 
     Printing a model shows how many variables and rows bear each name.
+
+    Attributes
+    ----------
+    variables, rows
+        How many it has.
+    subject
+        Whom the blocks that are added now belong to, such as a scenario and a shipment.
     """
 
     def __init__(self) -> None:
         self.variables = 0
         self.rows = 0
+        self.subject: list[str] = []
         self._variable_blocks: list[_Variables] = []
         self._row_blocks: list[_Rows] = []
         self._terms: list[tuple[Ints, Ints, Floats]] = []
@@ -127,18 +153,24 @@ class LinearModel:
     def __str__(self) -> str:
         counts = Counter[str]()
         for variables in self._variable_blocks:
-            counts[f"variable {variables.name}"] += len(variables.cost)
+            counts[f"variable {variables.name.kind}"] += len(variables.cost)
         for rows in self._row_blocks:
-            counts[f"row {rows.name}"] += len(rows.lower)
+            counts[f"row {rows.name.kind}"] += len(rows.lower)
         return "\n".join(f"{name}: {count:,}" for name, count in counts.items() if count)
 
     def add_variables(
-        self, name: str, cost: ArrayLike, upper: ArrayLike = 1.0, kind: Domain = Domain.WHOLE
+        self,
+        name: str,
+        cost: ArrayLike,
+        upper: ArrayLike = 1.0,
+        kind: Domain = Domain.WHOLE,
+        label: Label | None = None,
     ) -> Ints:
         """One variable for each cost. Returns their numbers, in the shape of ``cost``."""
         costs = np.asarray(cost, float)
         uppers = np.full(costs.shape, upper, float)
-        self._variable_blocks.append(_Variables(name, costs.ravel(), uppers.ravel(), kind))
+        block = _Variables(_Name(name, self.subject, label), costs.ravel(), uppers.ravel(), kind)
+        self._variable_blocks.append(block)
         numbers = self.variables + np.arange(costs.size)
         self.variables += costs.size
         return numbers.reshape(costs.shape)
@@ -150,10 +182,11 @@ class LinearModel:
         lower: ArrayLike = -math.inf,
         upper: ArrayLike = math.inf,
         is_limit: ArrayLike = False,
+        label: Label | None = None,
     ) -> Ints:
         """Empty constraints. ``is_limit`` marks a user's limit, which a plan may miss by a hair."""
         block = _Rows(
-            name=name,
+            name=_Name(name, self.subject, label),
             lower=np.full(count, lower, float),
             upper=np.full(count, upper, float),
             is_limit=np.full(count, is_limit, bool),
@@ -178,6 +211,16 @@ class LinearModel:
             block._replace(cost=np.zeros_like(block.cost)) for block in self._variable_blocks
         ]
         self._more_costs = [cost]
+
+    def variable_names(self) -> list[tuple[str, list[str]]]:
+        """For each variable: its kind, and words that say which of that kind it is."""
+        return [
+            name for block in self._variable_blocks for name in block.name.each(len(block.cost))
+        ]
+
+    def row_names(self) -> list[tuple[str, list[str]]]:
+        """The same for each row."""
+        return [name for block in self._row_blocks for name in block.name.each(len(block.lower))]
 
     def upper_bounds(self) -> Floats:
         """The upper bound of each variable."""

@@ -1,6 +1,7 @@
 """One load's part of the arc-flow formulation."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,14 +9,14 @@ from numpy.typing import ArrayLike
 
 from modalshift.model.index import Bools, Floats, Ints, Records, ranges
 from modalshift.model.tolerance import TOLERANCE
+from modalshift.model.trip import departure_text
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.form.figures import NO_CHANGE, change_hours, step_costs
 from modalshift.solvers.form.horizon import Horizon
 from modalshift.solvers.form.parts import Load
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.milp.arcs import arcs_of
-from modalshift.solvers.milp.linear import Domain, Expression, LinearModel
-from modalshift.solvers.milp.scaling import MARGIN
+from modalshift.solvers.milp.linear import Domain, Expression, Label, LinearModel, labels
 
 _DOOR = -1
 
@@ -58,12 +59,15 @@ class Routing:
         What the load pays and emits in its case.
     """
 
-    def __init__(self, model: LinearModel, form: Form, horizon: Horizon, load: Load) -> None:
+    def __init__(
+        self, model: LinearModel, form: Form, horizon: Horizon, load: Load, margin: float
+    ) -> None:
+        self._margin = margin
         self._model = model
         self._form = form
         self._case = form.cases[load.case]
         self.load = load
-        self.arcs = arcs_of(form, horizon, load)
+        self.arcs = arcs_of(form, horizon, load, margin)
         self.costs: list[Expression] = []
         network = load.network
         shipment = load.shipment
@@ -85,13 +89,16 @@ class Routing:
         turn_hours = change_hours(turns.changes, tons)
         arc_costs = step_costs(links, carbon_rate) + shipment.time_cost * links["time_h"]
         turn_costs = step_costs(turns.changes, carbon_rate) + shipment.time_cost * turn_hours
-        self.on_arc = self._add_paid("arc", tons * arc_costs)
-        self._on_turn = self._add_paid("turn", tons * turn_costs, kind=Domain.IMPLIED)
+        label = labels(partial(departure_text, network), self.arcs.link, self.arcs.repetition)
+        self.on_arc = self._add_paid("arc", tons * arc_costs, label=label)
+        label = labels(self._describe_turn, turns.before, turns.after)
+        self._on_turn = self._add_paid("turn", tons * turn_costs, kind=Domain.IMPLIED, label=label)
 
         self._conserve_flow("arriving", arrives_in, ends, turns.before)
         self._conserve_flow("leaving", leaves_from, starts, turns.after)
         cities, row_of = np.unique(turns.city, return_inverse=True)
-        model.add_terms(model.add_rows("one visit", len(cities), upper=1)[row_of], self._on_turn)
+        visits = model.add_rows("one visit", len(cities), upper=1, label=self._at(cities))
+        model.add_terms(visits[row_of], self._on_turn)
 
         variables = np.concatenate([self.on_arc, self._on_turn])
         co2_per_ton = np.concatenate([links["co2_kg_per_t"], turns.changes["co2_kg_per_t"]])
@@ -126,13 +133,33 @@ class Routing:
         return route
 
     def _add_paid(
-        self, name: str, cost: ArrayLike, upper: ArrayLike = 1.0, kind: Domain = Domain.WHOLE
+        self,
+        name: str,
+        cost: ArrayLike,
+        upper: ArrayLike = 1.0,
+        kind: Domain = Domain.WHOLE,
+        label: Label | None = None,
     ) -> Ints:
         """Variables that the load pays for. The objective weighs them by its case's probability."""
         costs = np.asarray(cost, float)
-        variables = self._model.add_variables(name, self._case.probability * costs, upper, kind)
+        weighted = self._case.probability * costs
+        variables = self._model.add_variables(name, weighted, upper, kind, label)
         self.costs.append(Expression(variables, costs))
         return variables
+
+    def _at(self, cities: Ints) -> Label:
+        return labels(self.load.network.cities.__getitem__, cities)
+
+    def _describe_state(self, state: int) -> str:
+        if state == _DOOR:
+            return "door"
+        network = self.load.network
+        city, mode = self._city_and_mode(np.array(state))
+        service = network.services[state % self._services]
+        return f"{network.cities[int(city)]} {network.modes[int(mode)]} {service}"
+
+    def _describe_turn(self, before: int, after: int) -> str:
+        return f"{self._describe_state(before)} to {self._describe_state(after)}"
 
     def _states_at(self, end: str) -> Ints:
         """The state of each arc at its ``tail`` or its ``head``, with the modes in fixed order."""
@@ -188,7 +215,8 @@ class Routing:
         model.add_terms(model.add_rows(f"{side} once", 1, 1, 1), self.on_arc[is_terminus])
         has_turns = ~is_terminus | (self._form.door >= 0)
         states, row_of = np.unique(arc_states[has_turns], return_inverse=True)
-        rows = model.add_rows(f"{side} flow", len(states), 0, 0)
+        label = labels(self._describe_state, states)
+        rows = model.add_rows(f"{side} flow", len(states), 0, 0, label=label)
         model.add_terms(rows[row_of], self.on_arc[has_turns])
         is_state = turn_states != _DOOR
         row_of_turn = np.searchsorted(states, turn_states[is_state])
@@ -214,7 +242,7 @@ class Routing:
 
         slack = np.zeros(len(network.cities))
         slack[network.position[self.load.shipment.destination]] = math.inf
-        clock = model.add_rows("clock", len(slack), -slack, slack)
+        clock = model.add_rows("clock", len(slack), -slack, slack, label=network.cities.__getitem__)
         model.add_terms(clock[tails], self.on_arc, arcs.opens)
         model.add_terms(clock[heads], self.on_arc, -arcs.opens - self._links["time_h"])
         model.add_terms(clock[tails[wide]], shares, widths)
@@ -227,9 +255,11 @@ class Routing:
         np.maximum.at(longest_h, city_of, arcs.opens[arcs.may_wait])
         shipment = self.load.shipment
         rate = shipment.tons * (self._case.policy.wait_cost + shipment.time_cost)
-        waits = self._add_paid("wait", rate * longest_h, kind=Domain.REAL)
+        waits = self._add_paid("wait", rate * longest_h, kind=Domain.REAL, label=self._at(cities))
         model.add_terms(clock[cities], waits, -longest_h)
-        allowed = model.add_rows("wait for a departure", len(cities), upper=0)
+        allowed = model.add_rows(
+            "wait for a departure", len(cities), upper=0, label=self._at(cities)
+        )
         model.add_terms(allowed, waits, longest_h)
         model.add_terms(allowed[city_of], self.on_arc[arcs.may_wait], -arcs.opens[arcs.may_wait])
         return Expression(waits, longest_h)
@@ -257,7 +287,7 @@ class Routing:
             return
         # A miss within the grace is free here, and any other is charged in full.
         unit_h = float(np.abs(hours.factors).max(initial=0.0)) or 1.0
-        grace_h = TOLERANCE + MARGIN * unit_h
+        grace_h = TOLERANCE + self._margin * unit_h
         rate = self.load.shipment.tons * price
         row = model.add_rows(name, 1, upper=limit + grace_h)
         most = most_missed_h / unit_h

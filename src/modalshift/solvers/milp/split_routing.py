@@ -1,14 +1,16 @@
 """One split load's part of the arc-flow formulation."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from modalshift.model.index import Floats, Records
+from modalshift.model.trip import departure_text
 from modalshift.solvers.form.compiled import Form, Route
 from modalshift.solvers.form.parts import Load
 from modalshift.solvers.form.steps import Step
-from modalshift.solvers.milp.linear import Domain, Expression, LinearModel
+from modalshift.solvers.milp.linear import Domain, Expression, LinearModel, labels
 from modalshift.solvers.milp.routing import StepVariables
 from modalshift.solvers.milp.shares import LEAST_SHARE
 from modalshift.solvers.milp.unfolding import SINK, SOURCE
@@ -30,7 +32,10 @@ class SplitRouting:
         tons = load.shipment.tons
         costs = tons * transitions["cost"]
         probability = form.cases[load.case].probability
-        self._shares = shares = model.add_variables("share", probability * costs, kind=Domain.REAL)
+        describe = partial(departure_text, load.network)
+        label = labels(describe, transitions["link"], transitions["repetition"])
+        shares = model.add_variables("share", probability * costs, kind=Domain.REAL, label=label)
+        self._shares = shares
         self.costs = [Expression(shares, costs)]
         self.co2_kg = Expression(shares, tons * transitions["co2_kg"])
 

@@ -1,16 +1,18 @@
 """The vehicles of one case in a mixed-integer model, for routes or arcs alike."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from modalshift.model.index import Bools, Floats, Ints
 from modalshift.model.tolerance import TOLERANCE
+from modalshift.model.trip import departure_text
 from modalshift.model.vehicles import vehicles_needed
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.form.parts import Measure
-from modalshift.solvers.milp.linear import Expression, LinearModel
+from modalshift.solvers.milp.linear import Expression, LinearModel, labels
 
 
 class Riders(NamedTuple):
@@ -59,7 +61,8 @@ class VehicleCounts:
         link_count = len(counts.size_t)
         keys = riders.repetition * link_count + riders.place
         departures, self._departure = np.unique(keys, return_inverse=True)
-        links = departures % link_count
+        repetitions, links = np.divmod(departures, link_count)
+        self._label = labels(partial(departure_text, form.cases[case].network), links, repetitions)
         self._size_t = form.resources.unit_sizes(case, links)
 
         size_t = self._size_t[self._departure]
@@ -68,7 +71,7 @@ class VehicleCounts:
             filled = np.maximum(np.ceil((riders.tons - TOLERANCE) / size_t), 1) - 1
         self._rest_t = riders.tons - filled * size_t
         self.room_rows = model.add_rows(
-            "room in vehicles", len(links), upper=TOLERANCE, is_limit=True
+            "room in vehicles", len(links), upper=TOLERANCE, is_limit=True, label=self._label
         )
         self.variables = self._add_counts(model)
 
@@ -117,11 +120,12 @@ class VehicleCounts:
         departure_of_pair = pairs % max(departures, 1)
         most_t = np.bincount(departure_of_pair, self._rest_t[first], departures)
         most = np.maximum(np.ceil(most_t / self._size_t), 1)
-        counts = model.add_variables("vehicles", np.zeros(departures), most)
+        counts = model.add_variables("vehicles", np.zeros(departures), most, label=self._label)
 
         model.add_terms(self.room_rows[self._departure], riders.variable, self._rest_t)
         model.add_terms(self.room_rows, counts, -self._size_t)
-        linking = model.add_rows("a vehicle for a rider", len(pairs), upper=0)
+        label = labels(self._label, departure_of_pair)
+        linking = model.add_rows("a vehicle for a rider", len(pairs), upper=0, label=label)
         model.add_terms(linking[pair_of], riders.variable)
         model.add_terms(linking, counts[departure_of_pair], -1)
         return counts

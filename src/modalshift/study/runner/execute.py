@@ -10,9 +10,6 @@ import importlib.util
 import json
 import os
 import shutil
-import threading
-import time
-import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
@@ -25,13 +22,13 @@ from modalshift.io.output.files import write_atomically
 from modalshift.model import InputError
 from modalshift.model.errors import require_choice, require_figure
 from modalshift.solvers import SOLVERS
-from modalshift.study.provenance import PACKAGE_FOLDER, code_digest
-from modalshift.study.runner.job import Job, Row
+from modalshift.study.provenance import code_digest
+from modalshift.study.runner.job import Job, Row, error_text
+from modalshift.study.runner.own_runs import exit_with_parent
 from modalshift.study.runner.work import solve_once
 
 #: The type of the exception that a backend raises when a worker process dies.
 Crash = type[BaseException]
-_PARENT_CHECK_INTERVAL_S = 0.5
 FOLDER = ".modalshift-resume"
 #: Called with three counts: the finished runs, all runs, and the runs that were resumed.
 OnProgress = Callable[[int, int, int], None]
@@ -70,7 +67,7 @@ def workers(runner: Runner, n_jobs: int) -> Iterator[Crash]:
             "loky",
             n_jobs=n_jobs,
             max_nbytes=None,
-            initializer=_exit_with_parent,
+            initializer=exit_with_parent,
             initargs=(os.getpid(),),
         ):
             yield BrokenExecutor
@@ -81,17 +78,6 @@ def workers(runner: Runner, n_jobs: int) -> Iterator[Crash]:
 
     with dask_workers(runner.address, runner.timeout_s, n_jobs) as crash:
         yield crash
-
-
-def _exit_with_parent(parent_pid: int) -> None:
-    """Make a worker end when the study is killed. It would otherwise linger for minutes."""
-
-    def watch() -> None:
-        while os.getppid() == parent_pid:
-            time.sleep(_PARENT_CHECK_INTERVAL_S)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
 
 
 class Checkpoints:
@@ -208,17 +194,7 @@ def _attempt(job: Job, client_digest: str) -> tuple[str, list[Row] | str]:
     try:
         return job.key, job.work(job)
     except (Exception, SystemExit) as error:
-        return job.key, _error_text(error)
-
-
-def _error_text(error: BaseException) -> str:
-    """An error's message, and the part of its traceback that lies outside modalshift."""
-    text = f"{type(error).__name__}: {error}"
-    frames = traceback.extract_tb(error.__traceback__)
-    outside = [frame for frame in frames if not Path(frame.filename).is_relative_to(PACKAGE_FOLDER)]
-    if outside:
-        text += "\nTraceback:\n" + "".join(traceback.format_list(outside))
-    return text.rstrip()
+        return job.key, error_text(error)
 
 
 def _in_starting_order(jobs: list[Job]) -> list[Job]:

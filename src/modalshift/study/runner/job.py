@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from modalshift.model import Problem
-from modalshift.study.provenance import code_digest, file_digest, versions
+from modalshift.study.provenance import PACKAGE_FOLDER, code_digest, file_digest, versions
 
 #: One row of a table, by column name.
 Row = dict[str, Any]
@@ -87,6 +88,22 @@ class Job:
         if "solver" in self.options and not isinstance(self.options["solver"], str):
             parts["function"] = self.options["solver"]
         return ", ".join(f"{name}={value}" for name, value in parts.items())
+
+
+class RunFailed(Exception):
+    """A run has failed in another process. The message is the text of its error."""
+
+
+def error_text(error: BaseException) -> str:
+    """An error's message, and the part of its traceback that lies outside modalshift."""
+    if isinstance(error, RunFailed):
+        return str(error)
+    text = f"{type(error).__name__}: {error}"
+    frames = traceback.extract_tb(error.__traceback__)
+    outside = [frame for frame in frames if not Path(frame.filename).is_relative_to(PACKAGE_FOLDER)]
+    if outside:
+        text += "\nTraceback:\n" + "".join(traceback.format_list(outside))
+    return text.rstrip()
 
 
 def case_name(labels: Mapping[str, Any]) -> str:

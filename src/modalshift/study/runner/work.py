@@ -3,34 +3,21 @@
 Every worker imports this module, so it avoids heavy imports.
 """
 
-import contextlib
 import importlib
 import math
-import signal
-import threading
-import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-
-import psutil
+from collections.abc import Sequence
+from dataclasses import replace
 
 from modalshift import analysis
 from modalshift.analysis.summary import join_names
 from modalshift.analysis.taxes import tax_steps
-from modalshift.model import Evaluation, Problem, Result, Status
+from modalshift.model import Evaluation, Problem, Result
 from modalshift.model.plan_tables import built_names, cost_parts, routes_text
-from modalshift.solvers import solve
+from modalshift.solvers import GaParameters, solve
 from modalshift.solvers.dispatch import load_solver
-from modalshift.study.own_code import OwnAlgorithm, forget_own_modules
+from modalshift.study.own_code import OwnAlgorithm
 from modalshift.study.runner.job import Job, Row
-
-#: An algorithm that works up to the time limit needs a moment more to hand in its plan.
-_GRACE_S = 0.1
-_GRACE_SHARE = 0.02
-#: The longest time for which every system can set an alarm.
-_LONGEST_ALARM_S = 1e8
-#: The processes that earlier runs have started and left alive, such as a pool.
-_LEFT_BY_EARLIER_RUNS: set[psutil.Process] = set()
+from modalshift.study.runner.own_runs import Stopwatch, run_own_algorithm
 
 
 def solve_once(job: Job) -> list[Row]:
@@ -46,7 +33,7 @@ def solve_once(job: Job) -> list[Row]:
     list
         One row, with ``status``, ``cpu_s``, ``wall_s`` and ``note``. If a plan was found, the row
         also has its ``modes``, ``route``, ``investments``, ``total_cost``, ``co2_kg`` and
-        ``time_h``, and the parts of its cost.
+        ``time_h``, and the parts of its cost. A search without a proof has its ``bound``.
 
     Raises
     ------
@@ -63,15 +50,19 @@ def solve_once(job: Job) -> list[Row]:
     'optimal'
     """
     assert job.problem is not None
-    is_own = isinstance(job.options["solver"], OwnAlgorithm)
-    run = _run_own_algorithm if is_own else _run_built_in_solver
-    result, timing = run(job.problem, dict(job.options), job.seed or 0)
-    row: Row = {"status": result.status.value, **timing}
+    if isinstance(job.options["solver"], OwnAlgorithm):
+        plans, cells = run_own_algorithm(job)
+        result = solve(job.problem, lambda *_: plans)
+    else:
+        result, cells = _run_built_in_solver(job.problem, dict(job.options), job.seed or 0)
+    row: Row = {"status": result.status.value, **cells}
     if result.evaluation:
         row |= _plan_cells(job.problem, result.evaluation)
+    if result.bound is not None and not result.proven:
+        row["bound"] = result.bound
     if result.history:
         row["history"] = _improvements(result.history)
-    row["note"] = result.note
+    row.setdefault("note", result.note)
     return [row]
 
 
@@ -106,30 +97,25 @@ def _run_built_in_solver(problem: Problem, options: Row, seed: int) -> tuple[Res
     load_solver(options["solver"])
     if "milp" in options and options["milp"].backend == "cplex":
         importlib.import_module("cplex")
-    stopwatch = _Stopwatch(children=False)
+    evaluations = options.pop("evaluations", None)
+    if evaluations is not None:
+        options["ga"] = _within(options["ga"], evaluations)
+    stopwatch = Stopwatch(children=False)
     result = solve(problem, seed=seed, **options)
-    return result, stopwatch.read()
+    cells = stopwatch.read()
+    if evaluations is not None:
+        population = options["ga"].population
+        cells["evaluations"] = population * len(result.history)
+        steps = _improvements(result.history)
+        cells["progress"] = [[population * (generation + 1), cost] for generation, cost in steps]
+    return result, cells
 
 
-def _run_own_algorithm(problem: Problem, options: Row, seed: int) -> tuple[Result, Row]:
-    """Run a user's algorithm. Past the time limit it counts as finding no plan, stopped or not."""
-    function = options["solver"].function()
-    limit_s = options.get("time_limit_s", math.inf)
-    allowed_s = limit_s * (1 + _GRACE_SHARE) + _GRACE_S
-    result = None
-    stopwatch = _Stopwatch(children=True)
-    try:
-        with _stopped_after(allowed_s):
-            stopwatch.restart()  # Setting the alarm is no part of the run.
-            result = solve(problem, function, seed=seed)
-            timing = stopwatch.read()
-    except _OutOfTime:
-        timing = stopwatch.read()
-        forget_own_modules()  # They may hold a pool that has just been ended.
-    if result is None or timing["wall_s"] > allowed_s:
-        note = f"it passed the time limit of {limit_s:g} s"
-        return Result(Status.UNKNOWN, "custom", note=note), {**timing, "over_limit": True}
-    return result, {**timing, "over_limit": False}
+def _within(ga: GaParameters, evaluations: float) -> GaParameters:
+    """The GA, stopped before the generation that would pass so many evaluations."""
+    population = int(min(ga.population, evaluations))
+    generations = int(min(ga.generations, evaluations / population - 1))
+    return replace(ga, population=population, generations=generations)
 
 
 def _improvements(history: Sequence[float]) -> list[list[float]]:
@@ -159,80 +145,3 @@ def _plan_cells(problem: Problem, evaluation: Evaluation) -> Row:
         if part != "window":
             cells[f"{part}_cost"] = cost
     return cells
-
-
-class _Stopwatch:
-    """The CPU time and the wall time since the stopwatch was made.
-
-    With ``children``, the CPU time includes that of the processes started from this one, whether
-    they have ended or live on in a pool. Looking for those takes about a millisecond.
-    """
-
-    def __init__(self, children: bool) -> None:
-        self._counts_children = children
-        self._children_start_s = _children_cpu_s() if children else 0.0
-        self.restart()
-
-    def restart(self) -> None:
-        """Start the wall time and this process's CPU time again from zero."""
-        self._cpu_start_s = time.process_time()
-        self._wall_start_s = time.perf_counter()
-
-    def read(self) -> dict[str, float]:
-        """The times so far, as ``cpu_s`` and ``wall_s``."""
-        wall_s = time.perf_counter() - self._wall_start_s
-        cpu_s = time.process_time() - self._cpu_start_s
-        if self._counts_children:
-            cpu_s += max(_children_cpu_s() - self._children_start_s, 0.0)
-        return {"cpu_s": cpu_s, "wall_s": wall_s}
-
-
-class _OutOfTime(BaseException):
-    """Raised inside a run at its limit. ``except Exception`` in that run does not catch it."""
-
-
-@contextmanager
-def _stopped_after(seconds: float) -> Iterator[None]:
-    """Raise `_OutOfTime` in the block once it has run this long.
-
-    The processes that this block or an earlier one has started are then ended too. Only the main
-    thread can be interrupted. On any other, as on a dask worker, the block runs to its end.
-    """
-    is_main_thread = threading.current_thread() is threading.main_thread()
-    if not (is_main_thread and hasattr(signal, "SIGALRM") and seconds < _LONGEST_ALARM_S):
-        yield
-        return
-    unrelated = _descendants() - _LEFT_BY_EARLIER_RUNS
-
-    def stop(*_: object) -> None:
-        for process in _descendants() - unrelated:
-            with contextlib.suppress(psutil.Error):  # It has just ended.
-                process.terminate()
-        raise _OutOfTime
-
-    previous_handler = signal.signal(signal.SIGALRM, stop)
-    signal.setitimer(signal.ITIMER_REAL, seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous_handler)
-        _LEFT_BY_EARLIER_RUNS.clear()
-        _LEFT_BY_EARLIER_RUNS.update(_descendants() - unrelated)
-
-
-def _descendants() -> set[psutil.Process]:
-    return set(psutil.Process().children(recursive=True))
-
-
-def _children_cpu_s() -> float:
-    """The CPU time of all descendants of this process, living or ended."""
-    # When a process ends, the system adds its time to the ``children_`` times of its parent.
-    times = psutil.Process().cpu_times()
-    seconds = times.children_user + times.children_system
-    # In this order parents come before their children, so that none is counted twice.
-    for process in psutil.Process().children(recursive=True):
-        with contextlib.suppress(psutil.Error):  # It has just ended.
-            times = process.cpu_times()
-            seconds += times.user + times.system + times.children_user + times.children_system
-    return seconds

@@ -1,0 +1,68 @@
+"""The flow formulation as a file for another solver: unscaled, complete, and with names."""
+
+import math
+import re
+import tempfile
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+
+from modalshift.model import InputError, Problem
+from modalshift.solvers.dispatch import regret_optima
+from modalshift.solvers.form.compiled import Form
+from modalshift.solvers.limits import Limits
+from modalshift.solvers.milp.driver import formulation_of
+from modalshift.solvers.milp.highs import loaded
+from modalshift.solvers.parameters import MilpParameters
+
+#: The LP format allows 255 characters.
+_LONGEST_NAME = 240
+
+
+def model_file(problem: Problem, suffix: str, memory_limit_mb: float) -> bytes:
+    """The content of an ``.mps`` or ``.lp`` file whose optimum is the problem's total cost.
+
+    `solve` widens slots and soft windows by a margin, and cuts off the plans that use it. This
+    model has no margin, and so needs no cuts.
+    """
+    form = Form(problem, regret_optima(problem))
+    formulation = formulation_of(form, Limits(math.inf, memory_limit_mb), MilpParameters(), 0.0)
+    if formulation is None:
+        raise InputError(
+            f"the MILP would need over {memory_limit_mb:,g} MB; raise the memory limit, or give "
+            "the shipments deadlines so that fewer departures count"
+        )
+    model = formulation.model
+    if not model.variables:
+        raise InputError("no shipment has a link that it can take, so the model is empty")
+    engine = loaded(model.arrays(), start=None)
+    engine.changeObjectiveOffset(-problem.credit)
+    for number, name in enumerate(_plain_names(model.variable_names())):
+        engine.passColName(number, name)
+    for number, name in enumerate(_plain_names(model.row_names())):
+        engine.passRowName(number, name)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"model{suffix}")
+        engine.writeModel(str(path))
+        return path.read_bytes()
+
+
+def _plain_names(names: Iterable[tuple[str, list[str]]]) -> Iterable[str]:
+    """Names such as ``arc(S1,A_to_B_by_rail)``. One that comes again gets ``.2``, and so on."""
+    seen = Counter[str]()
+    for kind, subjects in names:
+        name = _plain(kind)
+        if subjects:
+            name += f"({','.join(map(_plain, subjects))[: _LONGEST_NAME - len(name)]})"
+        seen[name] += 1
+        yield name if seen[name] == 1 else f"{name}.{seen[name]}"
+
+
+def _plain(text: str) -> str:
+    """Text in the letters that every solver reads: without accents, or else as code points."""
+    letters = [
+        each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each)
+    ]
+    in_ascii = "".join(each if each.isascii() else f"U{ord(each):04X}" for each in letters)
+    return re.sub(r"\W+", "_", in_ascii).strip("_")
