@@ -1,5 +1,6 @@
 """Another solver reads the exported model, and gets the optimum of `solve`."""
 
+import math
 import re
 import tempfile
 from dataclasses import replace
@@ -30,7 +31,7 @@ def read_back(path):
 def optimum_of(path):
     engine = read_back(path)
     if engine.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-        return None
+        return math.inf
     assert engine.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return engine.getObjectiveValue()
 
@@ -54,12 +55,13 @@ def test_the_files_optimum_is_that_of_solve(problem, suffix):
         except InputError as error:
             assert result.status == "infeasible", error
             assume(False)
-        assert optimum_of(path) == pytest.approx(result.total_cost, rel=1e-6, abs=1e-3)
+        expected = math.inf if result.status == "infeasible" else result.total_cost
+        assert optimum_of(path) == pytest.approx(expected, rel=1e-6, abs=1e-3)
 
 
 @pytest.mark.parametrize("name", ["model.mps", "MODEL.LP"])
 def test_the_command_takes_the_flags_of_solve_and_keeps_the_constant(cli, flows, name):
-    flags = "--tax", 1.2, "--allowance", 5e5, "--budget", 20_000
+    flags = "--tax", 1.2, "--allowance", 5e6, "--budget", 20_000
     assert cli("export", flows, name, *flags).code == 0
     expected = cli("solve", flows, *flags, "--json").json["total_cost"]
     assert expected < 0 and optimum_of(Path(name).rename(name.lower())) == pytest.approx(expected)
@@ -104,7 +106,8 @@ def test_the_solution_names_the_plan(tmp_path, flows):
     engine = read_back(tmp_path / "m.mps")
     values = zip(engine.getLp().col_names_, engine.getSolution().col_value, strict=True)
     built = {name for name, value in values if value > 0.5 and name.startswith("build")}
-    assert built == {f"build({city})" for city in solve(problem).evaluation.investments} != set()
+    cities = [city.replace("'", "_") for city in solve(problem).evaluation.investments]
+    assert built == {f"build({city})" for city in cities} != set()
 
 
 @pytest.mark.parametrize(

@@ -246,7 +246,7 @@ def test_the_named_networks_never_change(cli):
         figures = problem.network.links[["tail", "head", "cost_per_t", "co2_kg_per_t"]].tolist()
         figures += [(each.origin, each.tons, each.latest_h) for each in problem.shipments]
         digests[size] = hashlib.sha256(repr(figures).encode()).hexdigest()[:8]
-    assert digests == {"small": "", "medium": "", "large": ""}
+    assert digests == {"small": "ad35d57b", "medium": "714fe6c4", "large": "ee629adb"}
 
 
 def test_the_manuals_page_and_its_examples(cli, monkeypatch):

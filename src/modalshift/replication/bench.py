@@ -22,7 +22,13 @@ from modalshift.plot.style import Draw
 from modalshift.replication import paper
 from modalshift.replication.instances import stand_in
 from modalshift.solvers.corridor import as_corridor, is_corridor
-from modalshift.study.contenders import OFF_CORRIDORS, in_prose, is_seeded, label, takes_only_corridors
+from modalshift.study.contenders import (
+    OFF_CORRIDORS,
+    in_prose,
+    is_seeded,
+    label,
+    takes_only_corridors,
+)
 from modalshift.study.experiment import Context, Results, apply_config
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runs import cost_summary, gap_quartiles, time_summary, with_columns
@@ -245,7 +251,9 @@ def evaluation_curves(runs: pd.DataFrame, titles: "pd.Series[str]") -> pd.DataFr
         if most > 0:
             counts = np.unique(np.geomspace(1, most, _CURVE_POINTS).round()).astype(int)
             quartiles = gap_quartiles(repeats["progress"], counts, repeats["either"].to_numpy())
-            curves.append(quartiles.assign(evaluations=counts, title=str(title), solver=str(solver)))
+            curves.append(
+                quartiles.assign(evaluations=counts, title=str(title), solver=str(solver))
+            )
     return pd.concat(curves) if curves else pd.DataFrame(columns=["evaluations"])
 
 
