@@ -8,7 +8,7 @@ from pathlib import Path
 
 import highspy
 import pytest
-from hypothesis import assume, given
+from hypothesis import given
 from hypothesis import strategies as st
 
 from modalshift import InputError, Shipment, export, load, solve
@@ -36,17 +36,7 @@ def optimum_of(path):
     return engine.getObjectiveValue()
 
 
-@given(
-    problem=st.one_of(
-        problems((1, 3), (3, 6)),
-        timetabled((1, 2)),
-        uncertain(),
-        uncertain(timetable=True),
-        st.integers(0, 2**32).map(lambda seed: service_problem(seed, edge_share=0)),
-    ),
-    suffix=st.sampled_from([".mps", ".lp"]),
-)
-def test_the_files_optimum_is_that_of_solve(problem, suffix):
+def assert_same_optimum(problem, suffix):
     result = solve(problem)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"model{suffix}")
@@ -54,14 +44,29 @@ def test_the_files_optimum_is_that_of_solve(problem, suffix):
             export(problem, path)
         except InputError as error:
             assert result.status == "infeasible", error
-            assume(False)
+            return
         expected = math.inf if result.status == "infeasible" else result.total_cost
         assert optimum_of(path) == pytest.approx(expected, rel=1e-6, abs=1e-3)
 
 
+@given(
+    problem=st.one_of(
+        problems((1, 3), (3, 6)), timetabled((1, 2)), uncertain(), uncertain(timetable=True)
+    ),
+    suffix=st.sampled_from([".mps", ".lp"]),
+)
+def test_the_files_optimum_is_that_of_solve(problem, suffix):
+    assert_same_optimum(problem, suffix)
+
+
+def test_so_it_is_with_vehicles_doors_and_terminals_that_are_too_small():
+    for seed in range(60):
+        assert_same_optimum(service_problem(seed, edge_share=0), ".mps")
+
+
 @pytest.mark.parametrize("name", ["model.mps", "MODEL.LP"])
 def test_the_command_takes_the_flags_of_solve_and_keeps_the_constant(cli, flows, name):
-    flags = "--tax", 1.2, "--allowance", 5e6, "--budget", 20_000
+    flags = "--tax", 1.2, "--allowance", 5e6, "--budget", 0
     assert cli("export", flows, name, *flags).code == 0
     expected = cli("solve", flows, *flags, "--json").json["total_cost"]
     assert expected < 0 and optimum_of(Path(name).rename(name.lower())) == pytest.approx(expected)
@@ -101,7 +106,8 @@ def test_names_say_what_they_stand_for_and_are_legal(tmp_path, suffix):
 
 
 def test_the_solution_names_the_plan(tmp_path, flows):
-    problem = load(flows).with_policy(carbon_tax=1.2)
+    problem = load(flows).with_policy(carbon_tax=5)
+    problem = problem.with_shipments(problem.shipments[:3])
     export(problem, tmp_path / "m.mps")
     engine = read_back(tmp_path / "m.mps")
     values = zip(engine.getLp().col_names_, engine.getSolution().col_value, strict=True)

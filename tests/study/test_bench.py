@@ -50,7 +50,7 @@ def hangs(problem, rng):
 def dies(problem, rng):
     os._exit(1)
 
-def nan(problem, rng):
+def not_a_number(problem, rng):
     return math.nan
 
 def nan_keys(problem, rng):
@@ -222,7 +222,7 @@ def test_a_run_that_goes_wrong_gets_a_row_that_says_so(study, experiment, runner
         "raises": "ValueError: no idea",
         "hangs": "passed the time limit of 1 s",
         "dies": "its process died",
-        "nan": "returned a float",
+        "not_a_number": "returned a float",
         "nan_keys": "from 0 to 1, not nan",
         "misshapen": "returned a ndarray",
         "invalid": "a rule: ",

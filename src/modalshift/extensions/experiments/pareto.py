@@ -148,7 +148,7 @@ def own_front(job: Job) -> list[Row]:
 def _front(plans: Sequence[Evaluation], objectives: Sequence[str]) -> list[list[float]]:
     """The distinct points that no other beats. Digits that are only rounding are dropped."""
     points = [[float(f"{getattr(p, OBJECTIVES[name]):.12g}") for name in objectives] for p in plans]
-    return sorted(moocore.filter_dominated(points).tolist()) if points else []
+    return sorted(moocore.filter_dominated(np.array(points)).tolist()) if points else []
 
 
 def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:

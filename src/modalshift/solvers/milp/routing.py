@@ -83,7 +83,9 @@ class Routing:
             turns = self._with_doors(
                 turns, np.unique(leaves_from[starts]), np.unique(arrives_in[ends])
             )
-        self._turns = turns = turns.where(turns.changes["possible"])
+        has_room = network.index.capacity_t[turns.city] + TOLERANCE >= tons
+        is_possible = turns.changes["possible"] & (has_room | ~turns.is_handling)
+        self._turns = turns = turns.where(is_possible)
 
         carbon_rate = self._case.policy.carbon_rate
         turn_hours = change_hours(turns.changes, tons)

@@ -84,9 +84,9 @@ class Unfolding:
 
         has_window = shipment.earliest_h > shipment.release_h or shipment.latest_h < math.inf
         self._keeps_time = has_window or network.has_timetable
-        self._last_h = shipment.release_h + usable.horizon_h
+        self._last_h = float(shipment.release_h + usable.horizon_h)
         if self._policy.window_prices(shipment)[1] is None:
-            self._last_h = min(self._last_h, shipment.latest_h + 2 * TOLERANCE)
+            self._last_h = float(min(self._last_h, shipment.latest_h + 2 * TOLERANCE))
         self._least_h = _least_hours(links, len(network.cities), self._destination).tolist()
         # Without time and changes, a flow gains nothing by coming back to a city.
         has_changes = len(np.unique(links["mode"])) > 1 or form.tells_services_apart
