@@ -20,7 +20,7 @@ from benchmark.recipes import Recipe, warm_up
 from benchmark.textbook import Finish, solve_textbook
 from modalshift import InputError, Problem, load, solve
 
-#: The published instances that docs/benchmark.md reports, with the values of their sources.
+#: The published instances that README.md reports, with the values of their sources.
 PUBLISHED = Path(__file__).with_name("published.csv")
 GENERATED = {
     "sites": Recipe("sites", 100, shipments=500),

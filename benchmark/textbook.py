@@ -1,7 +1,7 @@
 """The textbook models of facility location, hub location and fixed-charge network design.
 
 Each reads only the tables of a problem, and shares no formulation with the package's own MILP.
-docs/benchmark.md says how an instance of each family is written as a network.
+README.md, in this folder, says how an instance of each family is written as a network.
 """
 
 import math

@@ -38,7 +38,7 @@ def export(
     >>> import modalshift
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     modalshift.export(modalshift.load("paper"), f"{folder}/paper.lp")
-    ...     "arc(1,1_to_2_by_railway)" in pathlib.Path(folder, "paper.lp").read_text()
+    ...     "arc(base,1_to_2_by_railway)" in pathlib.Path(folder, "paper.lp").read_text()
     True
     """
     from modalshift.solvers.milp.model_file import model_file  # HiGHS is slow to load.

@@ -20,7 +20,7 @@ def test_a_performance_profile_counts_a_missing_value_as_never_reached(axes):
 def test_each_instance_has_a_marker_and_each_size_a_mean(figure):
     gaps = {"GA": pd.Series([1, 3, 8])}
     times = {"GA": pd.Series([2, 4, 9]), "Exact": pd.Series([1, 1, 1])}
-    draw_gaps_and_times(figure, pd.Series([10, 10, 110]), gaps, times)
+    draw_gaps_and_times(figure, pd.Series([10, 10, 110]), gaps, times, "Legs")
     gap, time = figure.axes
     assert lines(gap) == [[[9, 1], [11, 3], [110, 8]], [[10, 2], [110, 8]]]
     assert lines(time)[:2] == [[[9, 2], [11, 4], [110, 9]], [[10, 3], [110, 9]]]

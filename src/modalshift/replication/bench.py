@@ -111,8 +111,9 @@ def _generated(context: Context, entry: str) -> list[NamedInstance]:
     family = re.sub(r"-\d+$", "", entry)
     if family not in context.built_in.families or Path(entry).exists():
         return []
+    seeds = _SEEDS_OF_A_FAMILY if family == entry else [int(entry.rpartition("-")[2])]
     instances = []
-    for seed in _SEEDS_OF_A_FAMILY if family == entry else [int(entry.rpartition("-")[2])]:
+    for seed in seeds:
         problem = context.built_in.families[family](seed)
         policy = {"door_mode": problem.policy.door_mode}
         instances.append(NamedInstance("generated", f"{family}-{seed}", problem, policy))
