@@ -142,9 +142,9 @@ def case_grids(
             codes = ", ".join(f"{code} {mode}" for code, mode in modes)
             caption += f" Modes: {codes}. Costs in US dollars."
         grids.append(Grid.of(rows, headings, caption))
-    if names := [
-        name.removesuffix("_hit_pct") for name in frame.columns if name.endswith("_hit_pct")
-    ]:
+    hits = [column for column in frame.columns if column.endswith("_hit_pct")]
+    if hits:
+        names = [column.removesuffix("_hit_pct") for column in hits]
         grids.append(_runs_grid(frame, names, results.config["repeats"]))
     return grids
 

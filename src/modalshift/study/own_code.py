@@ -115,10 +115,9 @@ def _check_arguments(function: Callable[..., Any], settings: Mapping[str, Any]) 
             raise TypeError(f"unknown argument '{name}'; it takes no settings")
         elif not takes_any_keyword:
             raise TypeError(unknown("argument", name, parameters))
-    given = (
-        {"objectives": ()} if "objectives" in parameters else {}
-    )  # A study of fronts gives them.
-    signature.bind(None, None, **given | dict(settings))  # This raises if an argument is missing.
+    if "objectives" in parameters:  # A study of fronts gives them.
+        settings = {"objectives": (), **settings}
+    signature.bind(None, None, **settings)  # This raises if a required argument is missing.
 
 
 class _Source(NamedTuple):
