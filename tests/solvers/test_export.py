@@ -64,6 +64,15 @@ def test_so_it_is_with_vehicles_doors_and_terminals_that_are_too_small():
         assert_same_optimum(service_problem(seed, edge_share=0), ".mps")
 
 
+def test_a_plan_that_passes_a_large_cap_by_a_hair_is_cut_off(tmp_path):
+    links = [("A", "B", "road", 1, 1, 200.0), ("A", "B", "road", 5, 1, 30.0)]
+    links += [("B", "C", "road", 1, 1, 194.0), ("B", "C", "road", 7, 1, 20.0)]
+    problem = one_shipment(network(links), "A", "C").with_tons(1e6)
+    export(problem.with_policy(co2_cap_kg=394e6 - 0.4), tmp_path / "m.lp")
+    assert "cut" in (tmp_path / "m.lp").read_text()
+    assert optimum_of(tmp_path / "m.lp") == pytest.approx(6e6)
+
+
 @pytest.mark.parametrize("name", ["model.mps", "MODEL.LP"])
 def test_the_command_takes_the_flags_of_solve_and_keeps_the_constant(cli, flows, name):
     flags = "--tax", 1.2, "--allowance", 5e6, "--budget", 0

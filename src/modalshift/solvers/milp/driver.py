@@ -51,13 +51,6 @@ def search(
         note = limits.why_stopped(f"{OUT_OF_MEMORY} by the model's size")
         return Outcome(known, known_cost, 0.0, note), None
 
-    def judge_whole(values: Floats) -> Judged[Plan]:
-        plan, taken = formulation.read(values)
-        evaluation = evaluate(problem, plan, optima)
-        cost = evaluation.gross_cost if evaluation.feasible else math.inf
-        cuts = [cut for each in formulation.vehicles.values() for cut in each.cuts(values)]
-        return Judged(plan, cost, cuts or cuts_for(form, evaluation, taken))
-
     def judge_split(values: Floats) -> Judged[Plan]:
         shares = best_shares(formulation.model.arrays(), values, limits)
         if shares.values is None:
@@ -72,7 +65,7 @@ def search(
     engine: Engine = partial(solve_highs, presolve=settings.formulation == "paper")
     if settings.backend == "cplex":
         engine = solve_cplex
-    judge = judge_split if form.is_split else judge_whole
+    judge = judge_split if form.is_split else partial(judge_whole, form, formulation, optima)
     start = None
     if to_beat and isinstance(formulation, FlowFormulation):
         start = formulation.start_from(to_beat)
@@ -81,6 +74,20 @@ def search(
     proof = prove(formulation.model, judge, engine, limits, known_cost, start, margin)
     outcome = Outcome(proof.answer or known, proof.cost, proof.bound, limits.why_stopped(UNSOUND))
     return outcome, proof.seconds
+
+
+def judge_whole(
+    form: Form,
+    formulation: FlowFormulation | PaperFormulation,
+    optima: Sequence[float],
+    values: Floats,
+) -> Judged[Plan]:
+    """The plan of whole shipments in a solution, its true cost, and the cuts that rule it out."""
+    plan, taken = formulation.read(values)
+    evaluation = evaluate(form.problem, plan, optima)
+    cost = evaluation.gross_cost if evaluation.feasible else math.inf
+    cuts = [cut for each in formulation.vehicles.values() for cut in each.cuts(values)]
+    return Judged(plan, cost, cuts or cuts_for(form, evaluation, taken))
 
 
 def formulation_of(

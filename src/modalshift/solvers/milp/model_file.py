@@ -5,28 +5,38 @@ import re
 import tempfile
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
-from modalshift.model import InputError, Problem
+from modalshift.model import InputError, Plan, Problem
+from modalshift.model.index import Floats
 from modalshift.solvers.dispatch import regret_optima
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.limits import Limits
-from modalshift.solvers.milp.driver import formulation_of
-from modalshift.solvers.milp.highs import loaded
+from modalshift.solvers.milp.driver import formulation_of, judge_whole
+from modalshift.solvers.milp.highs import loaded, solve_highs
+from modalshift.solvers.milp.linear import LinearModel
+from modalshift.solvers.milp.proof import Judged, prove
+from modalshift.solvers.milp.vehicles import VehicleCut
 from modalshift.solvers.parameters import MilpParameters
 
 #: The LP format allows 255 characters.
 _LONGEST_NAME = 240
+#: A model of up to so many variables is solved for a short while, to find its near misses.
+_MOST_VARIABLES_TO_TRY = 2000
+_NODES_TO_TRY = 100
+_SECONDS_TO_TRY = 10.0
 
 
 def model_file(problem: Problem, suffix: str, memory_limit_mb: float) -> bytes:
     """The content of an ``.mps`` or ``.lp`` file whose optimum is the problem's total cost.
 
     `solve` widens slots and soft windows by a margin, and cuts off the plans that use it. This
-    model has no margin, and so needs no cuts.
+    model has no margin, and so is complete without those cuts.
     """
-    form = Form(problem, regret_optima(problem))
+    optima = regret_optima(problem)
+    form = Form(problem, optima)
     formulation = formulation_of(form, Limits(math.inf, memory_limit_mb), MilpParameters(), 0.0)
     if formulation is None:
         raise InputError(
@@ -36,6 +46,8 @@ def model_file(problem: Problem, suffix: str, memory_limit_mb: float) -> bytes:
     model = formulation.model
     if not model.variables:
         raise InputError("no shipment has a link that it can take, so the model is empty")
+    if model.variables <= _MOST_VARIABLES_TO_TRY and not form.is_split:
+        _cut_off_near_misses(model, partial(judge_whole, form, formulation, optima))
     engine = loaded(model.arrays(), start=None)
     engine.changeObjectiveOffset(-problem.credit)
     for number, name in enumerate(_plain_names(model.variable_names())):
@@ -46,6 +58,18 @@ def model_file(problem: Problem, suffix: str, memory_limit_mb: float) -> bytes:
         path = Path(folder, f"model{suffix}")
         engine.writeModel(str(path))
         return path.read_bytes()
+
+
+def _cut_off_near_misses(model: LinearModel, judge: Callable[[Floats], Judged[Plan]]) -> None:
+    """Add a row against each cheap plan that passes a limit by less than a solver can see."""
+
+    def spare_valid_plans(values: Floats) -> Judged[Plan]:
+        judged = judge(values)
+        lacks_vehicles = any(isinstance(cut, VehicleCut) for cut in judged.cuts)
+        return judged if judged.cost == math.inf or lacks_vehicles else judged._replace(cuts=[])
+
+    engine = partial(solve_highs, most_nodes=_NODES_TO_TRY)
+    prove(model, spare_valid_plans, engine, Limits(_SECONDS_TO_TRY))
 
 
 def _plain_names(names: Iterable[tuple[str, list[str]]]) -> Iterable[str]:
