@@ -248,11 +248,14 @@ def test_no_analysis_answers_as_if_a_new_rule_were_not_there():
         assert explain(problem) == ["no plan keeps all the rules, which include the handling"]
 
 
-def test_sensitivity_refuses_a_decision_that_it_cannot_hold_fixed(base):
+def test_sensitivity_refuses_a_decision_that_it_cannot_hold_fixed(base, cli):
     rule = NewLinks(np.random.default_rng(0), base.network)
-    rule.parts = lambda problem, optima: [Investments("siding", Step.LINK, np.ones(0))]
-    with in_force(rule), pytest.raises(InputError, match="the decision 'siding'"):
-        sensitivity(base)
+    free = np.zeros(len(base.network.links))
+    rule.parts = lambda problem, optima: [Investments("siding", Step.LINK, free)]
+    with in_force(rule):
+        with pytest.raises(InputError, match="the decision 'siding'"):
+            sensitivity(base)
+        assert "the decision 'siding'" in cli("sensitivity", "paper", "--tax", 0.12).err
 
 
 def test_a_linear_model_names_its_variables_and_rows():

@@ -305,8 +305,6 @@ def sensitivity(
     ['policy.carbon_tax=-10%', 'policy.carbon_tax=+10%']
     """
     require_problem(problem, "sensitivity")
-    if others := other_decisions(problem):
-        raise InputError(f"sensitivity cannot hold the decision '{others[0]}' fixed")
     require_share(by)
     with many_solves(time_limit_s, jobs, progress, **options) as solves:
         return sensitivities(solves.base(problem), factors_of(problem), by, solves)
@@ -327,6 +325,8 @@ def sensitivities(
     if base.evaluation is None:
         return pd.DataFrame(columns=_COLUMNS.split())
     problem = base.evaluation.problem
+    if others := other_decisions(problem):
+        raise InputError(f"sensitivity cannot hold the decision '{others[0]}' fixed")
     if problem.network.has_co2 and not any(case.policy.carbon_tax for case in problem.cases):
         notice = "there is no carbon price to move; give one, or see the tax curve"
         warnings.warn(InputNotice(notice), stacklevel=3)

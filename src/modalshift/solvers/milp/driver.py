@@ -51,21 +51,11 @@ def search(
         note = limits.why_stopped(f"{OUT_OF_MEMORY} by the model's size")
         return Outcome(known, known_cost, 0.0, note), None
 
-    def judge_split(values: Floats) -> Judged[Plan]:
-        shares = best_shares(formulation.model.arrays(), values, limits)
-        if shares.values is None:
-            return Judged(Plan(()), math.inf, shares.cuts)
-        plan, _ = formulation.read(shares.values)
-        evaluation = evaluate(problem, plan, optima)
-        if not evaluation.feasible:
-            return Judged(plan, math.inf, cuts=[])
-        return Judged(plan, evaluation.gross_cost, shares.cuts)
-
     # The paper's weak formulation needs presolve, and its one limit is in plain hours.
     engine: Engine = partial(solve_highs, presolve=settings.formulation == "paper")
     if settings.backend == "cplex":
         engine = solve_cplex
-    judge = judge_split if form.is_split else partial(judge_whole, form, formulation, optima)
+    judge = partial(judged, form, formulation, optima, limits)
     start = None
     if to_beat and isinstance(formulation, FlowFormulation):
         start = formulation.start_from(to_beat)
@@ -76,16 +66,24 @@ def search(
     return outcome, proof.seconds
 
 
-def judge_whole(
+def judged(
     form: Form,
     formulation: FlowFormulation | PaperFormulation,
     optima: Sequence[float],
+    limits: Limits,
     values: Floats,
 ) -> Judged[Plan]:
-    """The plan of whole shipments in a solution, its true cost, and the cuts that rule it out."""
+    """The plan in a solution, its true cost, and the cuts that rule it out."""
+    if form.is_split:
+        shares = best_shares(formulation.model.arrays(), values, limits)
+        if shares.values is None:
+            return Judged(Plan(()), math.inf, shares.cuts)
+        values = shares.values
     plan, taken = formulation.read(values)
     evaluation = evaluate(form.problem, plan, optima)
     cost = evaluation.gross_cost if evaluation.feasible else math.inf
+    if form.is_split:
+        return Judged(plan, cost, shares.cuts if evaluation.feasible else [])
     cuts = [cut for each in formulation.vehicles.values() for cut in each.cuts(values)]
     return Judged(plan, cost, cuts or cuts_for(form, evaluation, taken))
 

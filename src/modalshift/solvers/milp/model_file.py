@@ -14,16 +14,15 @@ from modalshift.model.index import Floats
 from modalshift.solvers.dispatch import regret_optima
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.limits import Limits
-from modalshift.solvers.milp.driver import formulation_of, judge_whole
+from modalshift.solvers.milp.driver import formulation_of, judged
 from modalshift.solvers.milp.highs import loaded, solve_highs
-from modalshift.solvers.milp.linear import LinearModel
 from modalshift.solvers.milp.proof import Judged, prove
 from modalshift.solvers.milp.vehicles import VehicleCut
 from modalshift.solvers.parameters import MilpParameters
 
 #: The LP format allows 255 characters.
 _LONGEST_NAME = 240
-#: A model of up to so many variables is solved for a short while, to find its near misses.
+#: A model of up to so many variables is solved for a short while, to cut off its near misses.
 _MOST_VARIABLES_TO_TRY = 2000
 _NODES_TO_TRY = 100
 _SECONDS_TO_TRY = 10.0
@@ -46,8 +45,10 @@ def model_file(problem: Problem, suffix: str, memory_limit_mb: float) -> bytes:
     model = formulation.model
     if not model.variables:
         raise InputError("no shipment has a link that it can take, so the model is empty")
-    if model.variables <= _MOST_VARIABLES_TO_TRY and not form.is_split:
-        _cut_off_near_misses(model, partial(judge_whole, form, formulation, optima))
+    if model.variables <= _MOST_VARIABLES_TO_TRY:
+        limits = Limits(_SECONDS_TO_TRY)
+        judge = partial(_sparing_valid_plans, partial(judged, form, formulation, optima, limits))
+        prove(model, judge, partial(solve_highs, most_nodes=_NODES_TO_TRY), limits)
     engine = loaded(model.arrays(), start=None)
     engine.changeObjectiveOffset(-problem.credit)
     for number, name in enumerate(_plain_names(model.variable_names())):
@@ -60,16 +61,11 @@ def model_file(problem: Problem, suffix: str, memory_limit_mb: float) -> bytes:
         return path.read_bytes()
 
 
-def _cut_off_near_misses(model: LinearModel, judge: Callable[[Floats], Judged[Plan]]) -> None:
-    """Add a row against each cheap plan that passes a limit by less than a solver can see."""
-
-    def spare_valid_plans(values: Floats) -> Judged[Plan]:
-        judged = judge(values)
-        lacks_vehicles = any(isinstance(cut, VehicleCut) for cut in judged.cuts)
-        return judged if judged.cost == math.inf or lacks_vehicles else judged._replace(cuts=[])
-
-    engine = partial(solve_highs, most_nodes=_NODES_TO_TRY)
-    prove(model, spare_valid_plans, engine, Limits(_SECONDS_TO_TRY))
+def _sparing_valid_plans(judge: Callable[[Floats], Judged[Plan]], values: Floats) -> Judged[Plan]:
+    """A solution's cuts only if it passes a limit, by less than a solver can see."""
+    verdict = judge(values)
+    lacks_vehicles = any(isinstance(cut, VehicleCut) for cut in verdict.cuts)
+    return verdict if verdict.cost == math.inf or lacks_vehicles else verdict._replace(cuts=[])
 
 
 def _plain_names(names: Iterable[tuple[str, list[str]]]) -> Iterable[str]:
