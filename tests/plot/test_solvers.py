@@ -14,7 +14,7 @@ def lines(axes):
 
 def test_a_performance_profile_counts_a_missing_value_as_never_reached(axes):
     performance_profile(axes, pd.DataFrame({"GA": [10, 0, 0, math.nan]}))
-    assert lines(axes) == [[[0, 50], [0, 50], [10, 75], [13, 75]]]
+    assert lines(axes) == [[[0, 0], [0, 50], [0, 50], [10, 75], [13, 75]]]
 
 
 def test_each_instance_has_a_marker_and_each_size_a_mean(figure):

@@ -116,7 +116,14 @@ def test_a_walk_turns_back_from_a_dead_end():
     assert encoding.price(random_keys(encoding, 200)).valid.all()
 
 
+def test_a_walk_passes_over_a_link_that_would_make_it_late():
+    links = [(a, b, "road", cost, 3 - cost) for a, b in ("AB", "BC") for cost in (1, 2)]
+    encoding = encode(one_shipment(network(links), "A", "C").with_window(0, 3))
+    assert set(encoding.price(random_keys(encoding, 200)).cost) == {3, 4}
+
+
 def test_on_a_corridor_a_key_is_the_mode_of_a_leg(base):
+    base = base.with_window(40, math.inf)  # A deadline would rule out some links.
     corridor, encoding = as_corridor(base), encode(base)
     modes = np.random.default_rng(0).integers(4, size=(3, 50, 6))
     by_key = np.argsort(base.network.modes)  # Their fixed order is by name here.

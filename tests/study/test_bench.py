@@ -98,6 +98,7 @@ def test_a_comparison_takes_any_network_and_names_who_is_left_out(study, flows):
     tests = pd.read_csv("results/comparison_tests.csv").set_index(["first", "second"])
     pairs = tests[["wins", "ties", "losses"]].sum(axis=1)
     assert (pairs["ga", "sample"], pairs["sample", "cheapest"]) == (2, 8)
+    assert "line of 7 cities" not in text("report.md") and "grid-small-2" in text("comparison.tex")
     assert "like the paper's: the heuristic, the GA and" in text("comparison.md")
 
 
@@ -134,6 +135,13 @@ def test_the_papers_experiments_run_an_own_algorithm_and_the_others_say_why_not(
     assert table["cheapest_cost"].tolist() == table["total_cost"].tolist()
     assert "cheapest: best" in text("table7.md")
     assert pd.read_csv("results/fig12.csv")["cheapest_saving_pct"].max() == pytest.approx(800 / 9)
+
+
+def test_the_papers_experiments_have_the_optimum_of_solve_on_a_network(study, flows):
+    assert study("experiment=carbon_tax", f"instance={flows}", "windows=[[0,500]]").code == 0
+    table = pd.read_csv("results/table6.csv").query("carbon_tax == 0.12")
+    problem = load(flows).with_policy(carbon_tax=0.12).with_window(0, 500)
+    assert table["total_cost"].iloc[-1] == pytest.approx(solve(problem).total_cost)
 
 
 def test_every_algorithm_has_the_same_evaluations(study):
@@ -192,6 +200,14 @@ def test_fronts_are_scored_as_on_paper(study):
     assert table["points"].tolist() == [4, 4] and table["hypervolume_pct"].tolist() == [100, 100]
 
 
+def test_a_run_gains_nothing_by_passing_its_budget(study):
+    words = "experiments.pareto.files=[grid-small-1]", "solver.evaluations=500"
+    names = [f"+solver.custom.{name}._target_=mine.sample" for name in ("at", "over")]
+    assert study("experiment=pareto", *words, *names, "+solver.custom.over.batches=6").code == 0
+    table = pd.read_csv("results/pareto.csv").set_index("solver")
+    assert table["igd_plus"]["at"] == table["igd_plus"]["over"] and table["points"]["exact"] > 8
+
+
 def test_a_sampled_front_that_is_beaten_says_so(study):
     shipments = load("ways").shipments
     save(load("ways").with_shipments(*shipments, type(shipments[0])("2", "A", "B", 2)), "two")
@@ -233,6 +249,8 @@ def test_a_run_that_goes_wrong_gets_a_row_that_says_so(study, experiment, runner
     runs = pd.read_csv(f"results/runs/{experiment}.csv").set_index("solver")
     assert [name for name, note in notes.items() if note not in runs["note"][name]] == []
     assert runs["status"]["sample"] == "feasible"
+    said = {"comparison": "5 run(s) failed", "pareto": "no idea"}
+    assert said[experiment] in text(f"{experiment}.md")
     again = study(f"experiment={experiment}", *words, *own("sample"))
     assert again.code == 0 and "Resuming: 2 of 2" in again.err
 
@@ -246,7 +264,7 @@ def test_the_named_networks_never_change(cli):
         figures = problem.network.links[["tail", "head", "cost_per_t", "co2_kg_per_t"]].tolist()
         figures += [(each.origin, each.tons, each.latest_h) for each in problem.shipments]
         digests[size] = hashlib.sha256(repr(figures).encode()).hexdigest()[:8]
-    assert digests == {"small": "ad35d57b", "medium": "714fe6c4", "large": "ee629adb"}
+    assert digests == {"small": "57a41bdc", "medium": "1f03fa90", "large": "47835dfb"}
 
 
 def test_the_manuals_page_and_its_examples(cli, monkeypatch):

@@ -64,13 +64,16 @@ def grid_instance(size: str, seed: int) -> Problem:
     require_choice("size", size, GRID_SIZES)
     require_within("the instance's seed", [seed], 0, 2**63)
     cities, shipments, capacity_share = GRID_SIZES[size]
-    problem = many_shipments(cities, shipments, seed, capacity_share)
+    if shipments == 1:  # A random pair of cities could be neighbours.
+        problem = road_like(cities, seed)
+    else:
+        problem = many_shipments(cities, shipments, seed, capacity_share)
     # At the paper's rates the cheapest route is the cleanest too, and a front would be one point.
     links = problem.network.links
-    factors = np.random.default_rng([seed, cities]).uniform(0.5, 1.5, (2, len(links)))
+    markups = np.random.default_rng([seed, cities]).uniform(-0.5, 0.5, len(links))
     network = problem.network.with_links(
-        cost_per_t=np.round(factors[0] * links["cost_per_t"], 2),
-        co2_kg_per_t=np.round(factors[1] * links["co2_kg_per_t"], 2),
+        cost_per_t=np.round((1 + markups) * links["cost_per_t"], 2),
+        co2_kg_per_t=np.round((1 - markups) * links["co2_kg_per_t"], 2),
     )
     return replace(problem, network=network).with_policy(door_mode=network.modes[ROAD])
 

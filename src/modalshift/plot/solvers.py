@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
 
 from modalshift.plot.style import (
     COLOURS,
@@ -46,6 +47,8 @@ _LOOKS: dict[str, Look] = {
     "cspy": {"color": COLOURS[3], "linestyle": "-", "marker": "<"},
 }
 _OTHER_COLOURS = ("#7B3294", "#8C510A", "#999933", "#666666")
+#: Markers that leave each other in view where two fronts share a point.
+_OPEN_MARKERS = ("x", "+", "1", "2", "3", "4")
 _OTHER_MARKERS = ("*", "p", "h", "d", "H")
 
 
@@ -61,7 +64,7 @@ def solver_looks(labels: Iterable[str]) -> dict[str, Look]:
     for number, label in enumerate(sorted(unknown)):
         looks[label] = {
             "color": _OTHER_COLOURS[number % len(_OTHER_COLOURS)],
-            "linestyle": DASHES[number % len(DASHES)],
+            "linestyle": DASHES[(number + number // len(_OTHER_COLOURS)) % len(DASHES)],
             "marker": _OTHER_MARKERS[number % len(_OTHER_MARKERS)],
         }
     return {label: look | {"markersize": 4.5} for label, look in looks.items()}
@@ -141,9 +144,22 @@ def _draw_convergence_panel(
     # Both axes start just below 0, so that a line at 0 is not hidden by the frame.
     top = max(axes.get_ylim()[1], 0.1)
     axes.set(xlim=(-0.15, panel[x].max() or 1), ylim=(-0.06 * top, top))
-    if x == "evaluations":  # No run has a plan before its first.
-        axes.set_xlim(left=panel[x][panel["q1_gap_pct"].notna()].min() / 2 if top > 0.1 else 1)
     plain_numbers(axes, "x")
+    if x == "evaluations":  # Those run from 1 into the millions.
+        axes.set_xlim(left=1)
+        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+        axes.set_yscale("symlog", linthresh=1, linscale=0.6)
+        axes.set_ylim(-0.1, max(1.5 * top, 1))
+        plain_numbers(axes, "y")
+        _name_the_missing(axes, panel, "median_gap_pct")
+
+
+def _name_the_missing(axes: Axes, panel: pd.DataFrame, column: str) -> None:
+    """Say which solvers have nothing to draw."""
+    counts = panel.groupby("solver", sort=False)[column].count()
+    if names := [as_label(str(name)) for name in counts.index[counts == 0]]:
+        text = "\n".join(["Nothing to draw:", *names])
+        axes.text(0.98, 0.98, text, transform=axes.transAxes, ha="right", va="top", fontsize=7)
 
 
 def draw_fronts(figure: Figure, fronts: pd.DataFrame, objectives: Sequence[str]) -> None:
@@ -153,6 +169,7 @@ def draw_fronts(figure: Figure, fronts: pd.DataFrame, objectives: Sequence[str])
     columns = min(len(panels), _PANELS_IN_A_ROW if len(others) == 1 else len(others))
     rows = math.ceil(len(panels) / columns)
     looks = solver_looks(fronts["solver"].unique())
+    markers = dict(zip(sorted(looks.keys() - {"Exact"}), itertools.cycle(_OPEN_MARKERS)))
     figure.set_size_inches(PAGE_WIDTH, 1.0 + 2.2 * rows)
     for number, ((_, instance), y) in enumerate(panels):
         axes = figure.add_subplot(rows, columns, number + 1)
@@ -160,7 +177,10 @@ def draw_fronts(figure: Figure, fronts: pd.DataFrame, objectives: Sequence[str])
             look = looks[str(name)] | {"linestyle": "none"}
             if name == "Exact":  # A ring, which leaves a point that matches it in view.
                 look |= {"markersize": 9, "markerfacecolor": "none", "markeredgewidth": 0.7}
+            else:
+                look |= {"marker": markers[str(name)], "markersize": 6}
             axes.plot(points[x], points[y], label=as_label(str(name)), **look)
+        _name_the_missing(axes, instance, x)
         axes.set_title(shortened(instance["case"].iloc[0]), fontsize=8.5)
         axes.set(xlabel=_OBJECTIVE_LABELS[x], ylabel=_OBJECTIVE_LABELS[y])
         axes.locator_params(nbins=4)
@@ -179,8 +199,9 @@ def performance_profile(axes: Axes, values: pd.DataFrame) -> None:
     for name in values.columns:
         steps = np.sort(values[name].dropna().to_numpy(float))
         shares = 100 * np.searchsorted(steps, steps, side="right") / len(values)
-        x = np.append(steps, end)
-        y = np.append(shares, shares.max(initial=0))
+        x = np.concatenate([steps[:1], steps, [end]])
+        y = np.concatenate([np.zeros_like(steps[:1]), shares, [shares.max(initial=0)]])
         look = looks[name] | {"marker": ""}
-        axes.plot(x, y, drawstyle="steps-post", label=as_label(name), **look)
+        label = as_label(name) if len(steps) else f"{as_label(name)} (no plan)"
+        axes.plot(x, y, drawstyle="steps-post", label=label, **look)
     axes.set(ylabel="Instances within it (%)", ylim=(-3, 104))

@@ -21,7 +21,7 @@ from modalshift.plot.solvers import draw_convergence
 from modalshift.plot.style import Draw
 from modalshift.replication import paper
 from modalshift.replication.instances import stand_in
-from modalshift.solvers.corridor import as_corridor, is_corridor
+from modalshift.solvers.corridor import as_corridor
 from modalshift.study.contenders import (
     OFF_CORRIDORS,
     in_prose,
@@ -29,7 +29,7 @@ from modalshift.study.contenders import (
     label,
     takes_only_corridors,
 )
-from modalshift.study.experiment import Context, Results, apply_config
+from modalshift.study.experiment import Context, Results, apply_config, is_line
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runs import cost_summary, gap_quartiles, time_summary, with_columns
 
@@ -49,6 +49,8 @@ _BY_INSTANCE_COLUMNS = [
     "optimum",
     "cost",
     "gap_pct",
+    "mean_cost",
+    "std_cost",
     "mean_gap_pct",
     "hit_pct",
     "valid_pct",
@@ -58,7 +60,7 @@ _BY_INSTANCE_COLUMNS = [
     "case",
 ]
 #: A table has these only where some instance or some run needs them.
-_OPTIONAL_COLUMNS = ("network", "bound", "evaluations")
+_OPTIONAL_COLUMNS = ("network", "bound", "evaluations", "failed")
 
 
 class NamedInstance(NamedTuple):
@@ -148,10 +150,9 @@ def _configured(
     if own_policy:
         changed = {key.removeprefix("policy.") for key in context.changed_settings()}
         problem = problem.with_policy(**{k: v for k, v in own_policy.items() if k not in changed})
-    plain = Problem(problem.network, problem.shipments).without_capacities()
     size: Row
-    if is_corridor(plain) and not problem.scenarios:
-        arrays = as_corridor(plain)
+    if is_line(problem):
+        arrays = as_corridor(Problem(problem.network, problem.shipments).without_capacities())
         size = {"legs": len(arrays.link), "earliest_h": arrays.earliest_h}
         size["latest_h"] = arrays.latest_h
         reading = reading or "uncapacitated"
@@ -248,13 +249,10 @@ def evaluation_curves(runs: pd.DataFrame, titles: "pd.Series[str]") -> pd.DataFr
     curves = []
     measured = runs[runs["either"].notna() & runs["solver"].map(is_seeded)]
     for (title, solver), repeats in measured.groupby([titles, "solver"], sort=False):
-        most = repeats["evaluations"].max()
-        if most > 0:
-            counts = np.unique(np.geomspace(1, most, _CURVE_POINTS).round()).astype(int)
-            quartiles = gap_quartiles(repeats["progress"], counts, repeats["either"].to_numpy())
-            curves.append(
-                quartiles.assign(evaluations=counts, title=str(title), solver=str(solver))
-            )
+        most = repeats["evaluations"].fillna(1).clip(lower=1).max()
+        counts = np.unique(np.geomspace(1, most, _CURVE_POINTS).round()).astype(int)
+        quartiles = gap_quartiles(repeats["progress"], counts, repeats["either"].to_numpy())
+        curves.append(quartiles.assign(evaluations=counts, title=str(title), solver=str(solver)))
     return pd.concat(curves) if curves else pd.DataFrame(columns=["evaluations"])
 
 

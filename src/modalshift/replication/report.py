@@ -101,6 +101,8 @@ def _reports(layout: FolderLayout) -> Iterator[StudyReport]:
     if main and layout.network:
         title = f"Time windows and carbon taxes on {layout.network}"
         yield StudyReport("report", title, main, _changes(layout, main), opening=opening)
+    elif list(main) == ["comparison"] and _compares_files(layout):
+        yield StudyReport("report", "Algorithms compared", main, _changes(layout, main))
     elif main:
         lead = _CITATION
         if beyond:
@@ -110,6 +112,11 @@ def _reports(layout: FolderLayout) -> Iterator[StudyReport]:
     if beyond:
         lead = _BEYOND_LEAD.format("[the replication](report.md)" if main else "the replication")
         yield StudyReport("beyond", "Beyond the paper", beyond, _changes(layout, beyond), [lead])
+
+
+def _compares_files(layout: FolderLayout) -> bool:
+    config = layout.reported.meta["comparison"]["config"]
+    return bool(config["experiments"]["comparison"].get("files"))
 
 
 def _changes(layout: FolderLayout, experiments: Collection[str]) -> list[Block]:

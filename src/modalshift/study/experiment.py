@@ -22,6 +22,7 @@ from matplotlib.figure import Figure
 from modalshift.analysis.extremes import fastest
 from modalshift.io.load import load_as_given
 from modalshift.model import InputError, Network, Problem, Rates
+from modalshift.model.doors import with_default_door_mode
 from modalshift.model.errors import require_choice
 from modalshift.model.links import RATE_OF
 from modalshift.model.policy import ANY_MODE
@@ -29,6 +30,7 @@ from modalshift.pages.article import Block, Picture, Section
 from modalshift.pages.markup import Grid, as_markdown
 from modalshift.plot.style import Draw
 from modalshift.solvers import solve
+from modalshift.solvers.corridor import is_corridor
 from modalshift.study.config import OWN_NETWORK, Config, build, flatten
 from modalshift.study.contenders import Contender
 from modalshift.study.own_code import import_own
@@ -115,6 +117,8 @@ class Context:
         if not loaded.shipments:
             raise InputError(f"{path} lists no shipment; add a shipments table")
         problem = apply_config(loaded, config)
+        if not (config.policy.door_mode or is_line(problem)):
+            problem = with_default_door_mode(problem)
         return cls(config=config, built_in=built_in, loaded=loaded, problem=problem)
 
     @cached_property
@@ -200,6 +204,12 @@ def rates_and_transfers(network: Network) -> dict[str, Any]:
         if city is None:
             transfers.setdefault(from_mode, {})[to_mode] = asdict(transfer)
     return {"modes": modes, "transfers": transfers}
+
+
+def is_line(problem: Problem) -> bool:
+    """Whether a problem is a corridor but for its policy and its capacities."""
+    plain = Problem(problem.network, problem.shipments).without_capacities()
+    return not problem.scenarios and is_corridor(plain)
 
 
 def apply_config(problem: Problem, config: Config) -> Problem:

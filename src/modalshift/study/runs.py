@@ -42,13 +42,15 @@ def with_columns(runs: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
 
 
 def time_summary(repeats: pd.DataFrame) -> Row:
-    """The median times of one run, and any count of its evaluations and of the runs too late."""
+    """The median times of one run, and any count of evaluations, and of late or failed runs."""
     repeats = with_columns(repeats, ["cpu_s", "wall_s", "over_limit", "evaluations"])
     cells: Row = {"cpu_s": repeats["cpu_s"].median(), "wall_s": repeats["wall_s"].median()}
     if repeats["over_limit"].notna().any():
         cells["over_limit"] = int(repeats["over_limit"].eq(True).sum())
     if repeats["evaluations"].notna().any():
         cells["evaluations"] = repeats["evaluations"].median()
+    if failed := int(repeats["status"].eq("failed").sum()):
+        cells["failed"] = failed
     return cells
 
 

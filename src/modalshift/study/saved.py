@@ -47,7 +47,7 @@ _NUMBERS = frozenset(
     | {"legs", "losses", "matched", "population", "size", "solved", "stopped", "ties", "wins"}
     | {"draw", "generation", "instance", "number", "rank", "repeat", "seed", "slower"}
     | {"cost_per_ton_against_first", "plans_in_window", "slower_high", "slower_low"}
-    | {"evaluations", "igd_plus", "left_out", "points", "tax_from", "tax_to"}
+    | {"evaluations", "failed", "igd_plus", "left_out", "points", "tax_from", "tax_to"}
 )
 #: Likewise, a column holds True and False.
 _FLAGS = frozenset(

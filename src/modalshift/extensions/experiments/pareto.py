@@ -24,7 +24,7 @@ from modalshift.study.config import between
 from modalshift.study.contenders import label
 from modalshift.study.experiment import Context, Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job, Row
-from modalshift.study.runner.own_runs import run_own_algorithm
+from modalshift.study.runner.own_runs import Stopwatch, run_own_algorithm
 from modalshift.study.runs import (
     FEWEST_PAIRS,
     SIGNIFICANCE,
@@ -124,12 +124,14 @@ def exact_front(job: Job) -> list[Row]:
         points = None
     elif problem.policy.split:  # Its front is a line.
         points = points or MOST_POINTS
+    stopwatch = Stopwatch(children=False)
     plans, is_proven = efficient_plans(problem, "time" in objectives, points, **options)
     notes = [f"sampled at {points} caps on CO2"] if points and plans else []
     notes += [] if is_proven else ["not proven within the time limit"]
     notes += [] if plans else ["there is no plan"]
     status = "feasible" if notes else "optimal"
-    return [{"status": status, "front": _front(plans, objectives), "note": "; ".join(notes)}]
+    front = _front(plans, objectives)
+    return [{"status": status, "front": front, "note": "; ".join(notes), **stopwatch.read()}]
 
 
 def own_front(job: Job) -> list[Row]:
@@ -165,7 +167,8 @@ def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
         row = {column: repeats[column].iloc[0] for column in ("instance", "case", "solver")}
         # The lower of two middle runs, so that it is a run that exists.
         middle = repeats.sort_values("hypervolume_pct", kind="stable").iloc[(len(repeats) - 1) // 2]
-        for point in middle["front"]:
+        no_point = [math.nan] * len(settings.objectives)
+        for point in middle["front"] or [no_point]:
             fronts.append(row | dict(zip(settings.objectives, point, strict=True)))
         rows.append(row | _summary(repeats))
     summary = pd.DataFrame(rows)
@@ -280,7 +283,7 @@ def figures(results: Results) -> Figures:
     fronts = results["pareto_fronts"]
     fronts = fronts.assign(solver=fronts["solver"].map(label))
     draw = partial(draw_fronts, fronts=fronts, objectives=objectives)
-    return {"pareto": draw if len(fronts) else None}
+    return {"pareto": draw if fronts[objectives[0]].notna().any() else None}
 
 
 def section(results: Results) -> Section:

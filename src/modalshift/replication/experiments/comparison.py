@@ -63,6 +63,20 @@ _SUMMARY_HEADINGS = {
     "hit_pct": "Single runs (%): hits",
     "valid_pct": "Single runs (%): valid",
 }
+_INSTANCE_HEADINGS = {
+    "case": "Network",
+    "optimum": "Optimum",
+    "bound": "Bound",
+    "solver": "Solver",
+    "cost": "Cost: best",
+    "mean_cost": "Cost: mean",
+    "std_cost": "Cost: SD",
+    "gap_pct": "Gap (%): best",
+    "mean_gap_pct": "Gap (%): mean",
+    "hit_pct": "Runs (%): hits",
+    "valid_pct": "Runs (%): valid",
+    "failed": "Failed runs",
+}
 _TIME_HEADINGS = {"cpu_s": "One run (s): CPU", "wall_s": "One run (s): wall"}
 _TEST_HEADINGS = {
     "first": "First",
@@ -180,19 +194,25 @@ def time_profile(by_instance: pd.DataFrame) -> pd.DataFrame:
 
 
 def grids(results: Results) -> Grids:
-    """Three tables: the solvers over all sizes, the paired tests, and the solvers at each size."""
+    """Three tables: the solvers over all sizes, the paired tests, and each size or network."""
     by_size = results["comparison"].copy()
     by_size["solver"] = by_size["solver"].map(label)
     headings = dict(_SUMMARY_HEADINGS)
     if by_size["over_limit"].any():
         headings["over_limit"] = "Runs past the time limit"
+    headings["failed"] = "Failed runs"
     headings["evaluations"] = "Evaluations of one run"
     is_total = by_size["legs"].astype(str) == _ALL_SIZES
     total_caption = (
-        f"All sizes. A seeded solver has {results.config['repeats']} runs on each instance."
-        f"{_caveats(results)}"
+        f"All instances. A seeded solver has {results.config['repeats']} runs on each, and its "
+        f"gaps are over those that found a valid plan.{_caveats(results)}"
     )
-    size_heading = "Size" if "network" in results["comparison_instances"] else "Legs"
+    in_detail = Grid.of(by_size[~is_total], {"legs": "Legs"} | headings, "Each size.")
+    if results.config["experiments"]["comparison"].get("files"):
+        rows = results["comparison_instances"]
+        rows = rows.assign(solver=rows["solver"].map(label))
+        caption = "Each network. Means and standard deviations are over the runs with a valid plan."
+        in_detail = Grid.of(rows, _INSTANCE_HEADINGS, caption)
 
     tests = results["comparison_tests"].copy()
     for column in ("first", "second", "better"):
@@ -212,7 +232,7 @@ def grids(results: Results) -> Grids:
         "comparison": [
             Grid.of(by_size[is_total], headings | _TIME_HEADINGS, total_caption),
             Grid.of(tests, _TEST_HEADINGS, tests_caption),
-            Grid.of(by_size[~is_total], {"legs": size_heading} | headings, "Each size."),
+            in_detail,
         ]
     }
 
@@ -226,6 +246,11 @@ def _caveats(results: Results) -> str:
         text += (
             f" On {count} instance(s) no optimum is proven. Gaps there are to the bound, and so "
             "overstate the distance to the optimum."
+        )
+    if "failed" in by_instance:
+        text += (
+            f" {by_instance['failed'].sum():.0f} run(s) failed with an error, and count as finding "
+            "no plan."
         )
     if "network" in by_instance:
         chosen = results.config["experiments"]["comparison"]["solvers"]
@@ -301,7 +326,8 @@ def _by_size(by_instance: pd.DataFrame) -> pd.DataFrame:
     """A row for each solver at each size, followed by its row over all sizes."""
     sized = by_instance.assign(legs=bench.sizes(by_instance))
     rows = pd.concat([sized, by_instance.assign(legs=_ALL_SIZES)])
-    counted = {"evaluations": ("evaluations", "median")} if "evaluations" in rows else {}
+    optional = {"evaluations": "median", "failed": "sum"}
+    counted = {name: (name, how) for name, how in optional.items() if name in rows}
     table = rows.groupby(["legs", "solver"], sort=False, as_index=False).agg(
         instances=("instance", "size"),
         solved=("gap_pct", "count"),
@@ -342,6 +368,7 @@ def _draw(figure: Figure, by_instance: pd.DataFrame, times: pd.DataFrame) -> Non
     gap_axes.set_xlim(left=-0.02)
     gap_axes.set(xlabel="Gap of the best run (%, log scale)")
     time_axes.set(xlabel="CPU time, as a multiple of the quickest", xscale="log", ylabel="")
+    time_axes.set_xlim(0.9, max(time_axes.get_xlim()[1], 10))
     plain_numbers(gap_axes, "x")
     plain_numbers(time_axes, "x")
     figure.set_size_inches(PAGE_WIDTH, 3.3)

@@ -13,6 +13,7 @@ from modalshift.solvers.exact.graph import Charges, Prices, graph_of, terms_of
 from modalshift.solvers.exact.kernel.graph import TERMS, Graph, Terms
 from modalshift.solvers.exact.kernel.walks import SIGNPOST, TAKEN, TRIP, VISIT, Walks, walk_all
 from modalshift.solvers.form.compiled import Form
+from modalshift.solvers.form.figures import least_hours
 from modalshift.solvers.form.parts import Load
 
 #: A leg is up to three steps: its link, and the handling and the terminal before it.
@@ -86,7 +87,7 @@ class Walker:
 
 
 def _signposts(network: Network, shipment: Shipment, first_key: int) -> Records:
-    """Each city's fewest legs to the destination, on the links that the shipment may take."""
+    """Each city's fewest legs and hours to the destination, on the shipment's links."""
     links = network.links_for(shipment.commodity)
     origin = network.position[shipment.origin]
     may_leave = network.index.through[links["tail"]] | (links["tail"] == origin)
@@ -98,5 +99,6 @@ def _signposts(network: Network, shipment: Shipment, first_key: int) -> Records:
     legs = csgraph.dijkstra(backwards, indices=destination, unweighted=True)
     signposts = np.empty(cities, SIGNPOST)
     signposts["legs"] = np.where(np.isfinite(legs), legs, -1)
+    signposts["hours"] = least_hours(links, cities, destination)
     signposts["key"] = first_key + np.cumsum(signposts["legs"] > 0) - 1
     return signposts

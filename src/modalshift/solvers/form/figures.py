@@ -4,6 +4,8 @@ The linear models, the corridor and the bounds all use these. `evaluate` and the
 state the same rules for one step at a time, so the three check each other.
 """
 
+import math
+
 import numpy as np
 
 from modalshift.model.index import CHANGE, Floats, Records
@@ -48,3 +50,14 @@ def longest_trip_h(
     slowest = np.zeros(links["tail"].max(initial=0) + 1)
     np.maximum.at(slowest, links["tail"], hours)
     return float(slowest.sum() + (longest_change_h if has_door else 0.0))
+
+
+def least_hours(links: Records, cities: int, destination: int) -> Floats:
+    """Each city's least time on links to the destination, by Bellman and Ford's algorithm."""
+    hours = np.full(cities, math.inf)
+    hours[destination] = 0
+    while True:
+        before = hours.copy()
+        np.minimum.at(hours, links["tail"], links["time_h"] + before[links["head"]])
+        if np.array_equal(hours, before):
+            return hours

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.model.index import Floats, Ints, Records
+from modalshift.model.index import Ints, Records
 from modalshift.model.links import Link
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.form.compiled import Form
-from modalshift.solvers.form.figures import change_hours, step_costs
+from modalshift.solvers.form.figures import change_hours, least_hours, step_costs
 from modalshift.solvers.form.horizon import Horizon
 from modalshift.solvers.form.parts import Load
 from modalshift.solvers.jit import record_type
@@ -87,7 +87,7 @@ class Unfolding:
         self._last_h = float(shipment.release_h + usable.horizon_h)
         if self._policy.window_prices(shipment)[1] is None:
             self._last_h = float(min(self._last_h, shipment.latest_h + 2 * TOLERANCE))
-        self._least_h = _least_hours(links, len(network.cities), self._destination).tolist()
+        self._least_h = least_hours(links, len(network.cities), self._destination).tolist()
         # Without time and changes, a flow gains nothing by coming back to a city.
         has_changes = len(np.unique(links["mode"])) > 1 or form.tells_services_apart
         self._component = list(range(len(network.cities)))
@@ -206,17 +206,6 @@ class Unfolding:
                     is_gated=bool(change["gated"]),
                 )
         return self._changes[city, before, after]
-
-
-def _least_hours(links: Records, cities: int, destination: int) -> Floats:
-    """Each city's least time on links to the destination, by Bellman and Ford's algorithm."""
-    hours = np.full(cities, math.inf)
-    hours[destination] = 0
-    while True:
-        before = hours.copy()
-        np.minimum.at(hours, links["tail"], links["time_h"] + before[links["head"]])
-        if np.array_equal(hours, before):
-            return hours
 
 
 def _strong_components(links: Records, cities: int) -> Ints:

@@ -121,9 +121,11 @@ def _run(job: Job) -> OwnRun:
         with meter.running():
             returned = function(problem, rng)
     except OutOfEvaluations:
-        returned = meter.best_plans()
+        returned = [] if objectives else meter.best_plans()
     cells = stopwatch.read() | {"evaluations": meter.count, "progress": meter.improvements}
     plans = returned_plans(returned, algorithm.target)
+    if objectives:  # Or a run that is stopped would have more plans than one that ends in time.
+        plans += meter.best_plans()
     # As bare positions, they fit the copy of the network that the other process has.
     return OwnRun([replace(plan.on(problem.network), network=None) for plan in plans], cells)
 

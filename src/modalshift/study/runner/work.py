@@ -53,6 +53,8 @@ def solve_once(job: Job) -> list[Row]:
     if isinstance(job.options["solver"], OwnAlgorithm):
         plans, cells = run_own_algorithm(job)
         result = solve(job.problem, lambda *_: plans)
+        if result.plan is None:  # What it has priced on the way does not count.
+            cells["progress"] = []
     else:
         result, cells = _run_built_in_solver(job.problem, dict(job.options), job.seed or 0)
     row: Row = {"status": result.status.value, **cells}

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modalshift.model.index import Floats, Records
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.exact.kernel.graph import (
     Graph,
     approach,
@@ -22,10 +23,13 @@ from modalshift.solvers.jit import entry, inner, subroutine
 TRIP = np.dtype([(name, "f8") for name in ("cost", "co2_kg", "time_h", "missed_h", "arrives")])
 #: One step of a route, numbered as `StepNumbers` has it.
 TAKEN = np.dtype([(name, "i4") for name in ("vector", "load", "step", "repetition")])
-#: What a walk knows of a city: its key's position, and its fewest legs to the destination.
-SIGNPOST = np.dtype([("key", "i4"), ("legs", "i4")])
-#: The link by which a walk has reached a city, when it did, and which walk that was.
-VISIT = np.dtype([("link", "i8"), ("time", "f8"), ("stamp", "i8"), ("onward", "i8")])
+#: What a walk knows of a city: its key's position, and the fewest legs and hours that are left.
+SIGNPOST = np.dtype([("key", "i4"), ("legs", "i4"), ("hours", "f8")])
+#: When a walk has last reached a city. By which link it came and left, which walk it was, and how
+#: often that has been there.
+VISIT = np.dtype([("time", "f8"), *((name, "i8") for name in ("link", "onward", "stamp", "count"))])
+#: A city that was a dead end is tried again if it can be reached sooner, up to so many visits.
+_MOST_VISITS = 4
 #: A link that leads nearer to the destination has 16 shares of a key's range. One that leads no
 #: nearer has 4, and one that leads away has 1.
 _SHARES = (16.0, 4.0, 1.0)
@@ -61,9 +65,15 @@ def walk_all(graph: Graph, walks: Walks, keys: Floats, trips: Records, taken: Re
     stamp = 0
     for vector in range(len(keys)):
         for number in range(len(walks.loads)):
-            stamp += 1
-            graph.terms[0] = walks.guides[number]
-            if not walk(graph, walks, walks.signposts[number], keys[vector], stamp):
+            stamp += 2
+            guide = walks.guides[number]
+            graph.terms[0] = guide
+            signposts = walks.signposts[number]
+            latest = guide.latest + 2 * TOLERANCE if guide.late_rate == inf else inf
+            arrives = walk(graph, walks, signposts, keys[vector], stamp, latest)
+            if not arrives and latest < inf:  # A late route tells an optimiser more than none.
+                arrives = walk(graph, walks, signposts, keys[vector], stamp + 1, inf)
+            if not arrives:
                 continue
             graph.terms[0] = walks.terms[number]
             load = walks.loads[number]
@@ -76,8 +86,10 @@ def walk_all(graph: Graph, walks: Walks, keys: Floats, trips: Records, taken: Re
 
 
 @inner
-def walk(graph: Graph, walks: Walks, signposts: Records, keys: Floats, stamp: int) -> bool:
-    """Leave each city by the link that its key names. From a dead end, go back for good."""
+def walk(
+    graph: Graph, walks: Walks, signposts: Records, keys: Floats, stamp: int, latest: float
+) -> bool:
+    """Leave each city by the link that its key names, and go back from a dead end."""
     terms = graph.terms[0]
     city = terms.origin
     start = walks.visits[city]
@@ -88,13 +100,14 @@ def walk(graph: Graph, walks: Walks, signposts: Records, keys: Floats, stamp: in
         return False
     while city != terms.destination:
         here = walks.visits[city]
-        link = chosen_link(graph, walks, signposts, city, keys[signposts[city].key])
+        link = chosen_link(graph, walks, signposts, city, keys[signposts[city].key], latest)
         if link >= 0:
             here.onward = link
             city = graph.links[link].head
             there = walks.visits[city]
             there.link = link
             there.time = leg(graph, here.link, link, here.time)[2]
+            there.count = there.count + 1 if there.stamp == stamp else 1
             there.stamp = stamp
         elif here.link >= 0:
             city = graph.links[here.link].tail
@@ -104,16 +117,23 @@ def walk(graph: Graph, walks: Walks, signposts: Records, keys: Floats, stamp: in
 
 
 @inner
-def chosen_link(graph: Graph, walks: Walks, signposts: Records, city: int, key: float) -> int:
-    """The links that can be taken divide the range from 0 to 1. It is -1 if there is none."""
+def chosen_link(
+    graph: Graph, walks: Walks, signposts: Records, city: int, key: float, latest: float
+) -> int:
+    """The links that may arrive by ``latest`` divide the range from 0 to 1. Without any, -1."""
     here = walks.visits[city]
     total = 0.0
     for slot in range(graph.first_out[city], graph.first_out[city + 1]):
         link = graph.out_links[slot]
         head = graph.links[link].head
-        is_new = signposts[head].legs >= 0 and walks.visits[head].stamp != here.stamp
-        if is_new and leg(graph, here.link, link, here.time)[0] < inf:
-            total += _SHARES[min(signposts[head].legs + 1 - signposts[city].legs, 2)]
+        there = walks.visits[head]
+        before = inf
+        if there.stamp == here.stamp:
+            before = there.time if there.count < _MOST_VISITS else 0.0
+        if signposts[head].legs >= 0 and here.time < before:
+            cost, _, arrival, _ = leg(graph, here.link, link, here.time)
+            if cost < inf and arrival < before and arrival + signposts[head].hours <= latest:
+                total += _SHARES[min(signposts[head].legs + 1 - signposts[city].legs, 2)]
         walks.reach[slot] = total
     if total > 0:
         for slot in range(graph.first_out[city], graph.first_out[city + 1]):
