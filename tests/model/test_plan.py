@@ -80,6 +80,7 @@ def test_a_design_is_a_list_of_records_of_which_the_fields_are_views():
     unused = replace(by_road, design=[Decision("link", rail)])
     priced = evaluate(problem, unused)
     assert (priced.built_links, priced.investments, priced.total_cost) == ((rail,), (), 150)
+    assert Decision("link", rail, count=3).price(problem.network) == 150
     without_road = replace(problem.network, links=problem.network.links[rail:])
     assert replace(unused, routes=[[rail]]).on(without_road).design == (Decision("link", 0),)
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -130,3 +131,15 @@ def test_the_head_start_agrees_with_the_milp_on_daily_trains_and_full_terminals(
 def test_empty_models_and_limits_that_many_plans_pass_by_a_hair(solver, seed):
     problem = service_problem(seed)
     assert fault_of(problem, ms.solve(problem, solver, time_limit_s=60)) == ""
+
+
+@pytest.mark.parametrize("solver", ["exact", "milp"])
+def test_a_change_of_service_uses_the_room_of_a_terminal_that_is_not_built(solver):
+    ends = {"from": ["A", "B", "A"], "to": ["B", "C", "C"], "mode": ["rail", "rail", "road"]}
+    problem = ms.from_frames(
+        links=pd.DataFrame(ends | {"service": ["a", "b", None], "cost_per_t": [1, 1, 9]}),
+        terminals=pd.DataFrame([{"city": "B", "investment": 1000, "capacity_t": 15}]),
+        shipments=pd.DataFrame({"origin": "A", "destination": "C", "tons": [10, 8]}),
+    )
+    result = ms.solve(problem, solver)
+    assert (result.status, result.total_cost) == ("optimal", 10 * 2 + 8 * 9)

@@ -65,8 +65,8 @@ _SUMMARY_HEADINGS = {
 }
 _INSTANCE_HEADINGS = {
     "case": "Network",
-    "optimum": "Optimum",
-    "bound": "Bound",
+    "least_cost": "Optimum",
+    "bound_cost": "Bound",
     "solver": "Solver",
     "cost": "Cost: best",
     "mean_cost": "Cost: mean",
@@ -209,8 +209,9 @@ def grids(results: Results) -> Grids:
     )
     in_detail = Grid.of(by_size[~is_total], {"legs": "Legs"} | headings, "Each size.")
     if results.config["experiments"]["comparison"].get("files"):
-        rows = results["comparison_instances"]
+        rows = results["comparison_instances"].sort_values("instance", kind="stable")
         rows = rows.assign(solver=rows["solver"].map(label))
+        rows = rows.rename(columns={"optimum": "least_cost", "bound": "bound_cost"})
         caption = "Each network. Means and standard deviations are over the runs with a valid plan."
         in_detail = Grid.of(rows, _INSTANCE_HEADINGS, caption)
 
