@@ -143,3 +143,13 @@ def test_a_change_of_service_uses_the_room_of_a_terminal_that_is_not_built(solve
     )
     result = ms.solve(problem, solver)
     assert (result.status, result.total_cost) == ("optimal", 10 * 2 + 8 * 9)
+
+
+@pytest.mark.parametrize("solver", ["exact", "milp"])
+def test_the_budget_holds_where_investments_are_not_charged(solver):
+    links = pd.DataFrame({"from": "A", "to": "B", "mode": ["road", "rail"], "cost_per_t": [10, 6]})
+    shipments = pd.DataFrame({"origin": "A", "destination": "B", "tons": [10, 10]})
+    problem = ms.from_frames(links=links.assign(investment=[None, 50]), shipments=shipments)
+    problem = replace(problem, network=replace(problem.network, charges_investments=False))
+    costs = [ms.solve(problem.with_policy(budget=each), solver).total_cost for each in (49, 50)]
+    assert costs == [200, 120]
