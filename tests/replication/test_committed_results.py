@@ -86,6 +86,7 @@ def test_each_folder_holds_its_own_experiments_and_the_files_that_they_name(
     assert set(read_saved(committed / folder).meta) == set(names)
     assert {CATALOGUE.experiment(name).beyond for name in names} == {group == "beyond"}
     planned = planned_files(study_of(f"experiment={group}", "repeats=1"))
+    planned = [name for name in planned if "_evaluations." not in name]  # These count none.
     assert Ledger(committed / folder).files == {*planned, LEDGER_FILE}
 
 
