@@ -8,6 +8,7 @@ from modalshift import ExactParameters
 from modalshift.solvers.exact import cache, joint
 
 PATCHES = pytest.MonkeyPatch()
+_TUNED = ("modalshift.solvers.exact", "modalshift.solvers.schedule")
 
 
 def tune(most_threads=4, **constants):
@@ -16,7 +17,7 @@ def tune(most_threads=4, **constants):
     if constants:
         joint.warm_up()  # It must compile what the defaults use.
         PATCHES.setattr(cache, "_CACHES", type(cache._CACHES)())
-    modules = [module for name, module in sys.modules.items() if "solvers.exact" in name]
+    modules = [module for name, module in sys.modules.items() if name.startswith(_TUNED)]
     for name, value in constants.items():
         spellings = (name.upper(), f"_{name.upper()}")
         places = [(each, key) for each in modules for key in spellings if hasattr(each, key)]

@@ -83,6 +83,13 @@ def test_a_schedule_needs_travel_times(cli, tmp_path):
     assert cli("solve", "net", "--no-schedule", "--json").json["total_cost"] == 100
 
 
+def test_check_says_what_solve_will_refuse(cli, tmp_path):
+    links = "from,to,mode,cost_per_t,vehicle_t,vehicle_cost\nA,B,road,0,24,100\n"
+    shipments = "origin,destination,tons,release_h\nA,B,10,0\nA,B,10,5\n"
+    write(tmp_path / "net", links=links, shipments=shipments)
+    assert "solve will refuse this: without --no-schedule" in cli("check", "net").err
+
+
 def test_times_that_are_typed_to_the_minute_keep_their_vehicles(cli, tmp_path):
     write(
         tmp_path / "net",

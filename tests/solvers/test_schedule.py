@@ -24,6 +24,7 @@ METHODS = {
     "regrouping": {"short_list_if_quick": 0},
     "branching": {"short_list_if_quick": 0, "short_list": 0},
     "pricing": {"most_routes_to_keep": 0, "most_demands_for_simplex_with_vehicles": 1},
+    "wide intervals": {"few_departures": 0},
 }
 
 
@@ -147,6 +148,18 @@ def test_an_early_arrival_is_traded_against_the_waiting_of_another_load(solver):
     problem = trucks([("A", "B", 4)], orders, wait_cost=1)
     assert optimum(problem, solver) == pytest.approx(100 + 10 + 6.5 * 15)
     assert optimum(problem.with_policy(wait_cost=0.5), solver) == pytest.approx(100 + 37.5 + 39)
+
+
+@BOTH
+@pytest.mark.parametrize("late_cost", [None, 4.0])
+def test_a_truck_leaves_at_the_last_moment_though_the_times_have_no_common_unit(solver, late_cost):
+    links = [("A", "B", 2.123456), ("B", "C", math.e)]
+    # The second order is 3 h early if the first is just in time.
+    orders = [order(0, 7, late_cost=late_cost), order(1, 20, earliest_h=10, early_cost=3)]
+    assert optimum(trucks(links, orders), solver) == pytest.approx(190, rel=1e-12)
+    # Here the deadline is that of a third order, which only shares the truck from B.
+    orders = [order(0, ends="AC"), order(1, earliest_h=7, early_cost=1), order(0, 7, "BC")]
+    assert optimum(trucks(links, orders), solver) == pytest.approx(200 + 10 * math.e, rel=1e-12)
 
 
 @BOTH

@@ -159,10 +159,8 @@ def _missed_departure(problem: Problem) -> str | None:
         return None
     (trip,) = evaluation.trips
     route = never_closing.original_route(trip.route)
-    repetitions = []
-    for link, leg in zip(route, trip.legs, strict=True):
-        opened_by_then = network.calendar(link).catchable(0.0, leg.depart_h)
-        repetitions.append(opened_by_then[-1] if opened_by_then else 0)
+    legs = zip(route, trip.legs, strict=True)
+    repetitions = [network.calendar(link).last_opened_by(leg.depart_h) for link, leg in legs]
     _, violations = price_trip(problem, problem.shipments[0], route, repetitions)
     for violation in violations:
         if violation.startswith("misses"):

@@ -6,7 +6,7 @@ from typing import Any
 
 from modalshift.cli.outputs import save
 from modalshift.cli.question import findings_for
-from modalshift.cli.terminal import DONE, show, show_json, show_table
+from modalshift.cli.terminal import DONE, notify, show, show_json, show_table
 from modalshift.io.findings import Findings
 from modalshift.io.load import network_path, read_network, with_doors
 from modalshift.io.settings_file import settings_path, settings_text
@@ -31,6 +31,10 @@ def check(arguments: Namespace) -> int:
             _show_roles(findings)
             _show_columns(findings)
     facts = _facts(problem)
+    try:
+        problem.check()
+    except InputError as error:
+        notify(f"solve will refuse this: {error}")
     if arguments.remember:
         save(settings_path(path), settings_text(findings.reading, settings_path(path)))
     if arguments.json:

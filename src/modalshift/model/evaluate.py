@@ -6,8 +6,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from modalshift.model.design import KINDS, TERMINAL, Decision, in_order, needed_by
 from modalshift.model.errors import InputError
 from modalshift.model.evaluation import COST_FIELDS, Evaluation
@@ -166,8 +164,8 @@ def _evaluate_case(case: Problem, priced: _Trips, design: _Design) -> Evaluation
     costs = {part: sum([getattr(trip, part) for trip in trips], 0.0) for part in _COSTS_OF_A_TRIP}
     emissions = [trip.co2_kg for trip in trips]
     runs: tuple[Run, ...] = ()
-    if case.network.fleet:
-        runs = _runs(case, case.network.fleet, trips)
+    if case.fleet:
+        runs = _runs(case, case.fleet, trips)
         emissions += [run.co2_kg for run in runs]
         trips = _sharing_vehicles(trips, runs)
     co2_kg = math.fsum(emissions)
@@ -191,10 +189,7 @@ def _evaluate_case(case: Problem, priced: _Trips, design: _Design) -> Evaluation
 def _runs(case: Problem, fleet: Fleet, trips: Sequence[Trip]) -> tuple[Run, ...]:
     """The vehicles of each departure that the trips take."""
     moments: dict[tuple[int, int], float] = {}
-    if case.intervals:  # A wide interval has no capacity, but no vehicle in it takes more.
-        capacity_t = case.network.links["capacity_t"] + TOLERANCE
-        fleet = fleet._replace(size_t=np.minimum(fleet.size_t, capacity_t))
-    elif case.scheduled_links:
+    if case.scheduled_links and not case.intervals:
         moments = _number_moments(case, trips)
     runs = runs_for(fleet, departure_loads(trips))
     return tuple(run._replace(depart_h=moments.get((run.link, run.repetition))) for run in runs)

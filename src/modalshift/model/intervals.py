@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.model.calendar import Calendar
-from modalshift.model.index import Ints, Records
+from modalshift.model.index import Bools, Ints, Records
 from modalshift.model.tolerance import TOLERANCE
 
 #: An `Interval`, as an array holds it.
@@ -59,6 +59,8 @@ class Intervals:
     ----------
     first, records
         Link i has ``records[first[i] : first[i + 1]]``, in order of time.
+    has_any
+        By link: whether it has intervals.
     """
 
     def __init__(self, links: int, by_link: dict[int, list[Interval]]) -> None:
@@ -66,6 +68,7 @@ class Intervals:
         counts = np.zeros(links + 1, np.int64)
         counts[[link + 1 for link in by_link]] = list(map(len, by_link.values()))
         self.first: Ints = np.cumsum(counts)
+        self.has_any: Bools = counts[1:] > 0
         in_order = [interval for link in sorted(by_link) for interval in by_link[link]]
         self.records: Records = np.array(in_order, INTERVAL)
 

@@ -18,6 +18,8 @@ from modalshift.model.policy import ANY_MODE, Policy
 from modalshift.model.shipment import Scenario, Shipment
 from modalshift.model.tables import input_tables
 from modalshift.model.times import Moment
+from modalshift.model.tolerance import TOLERANCE
+from modalshift.model.vehicles import Fleet
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -142,6 +144,15 @@ class Problem:
         if links and is_scheduled is None:
             is_scheduled = len({shipment.release_h for shipment in self.shipments}) > 1
         return links if is_scheduled else frozenset()
+
+    @cached_property
+    def fleet(self) -> Fleet | None:
+        """The network's vehicles. A wide interval has no capacity, but no vehicle takes more."""
+        fleet = self.network.fleet
+        if fleet and self.intervals:
+            capacity_t = self.network.links["capacity_t"] + TOLERANCE
+            return fleet._replace(size_t=fleet.size_t.clip(max=capacity_t))
+        return fleet
 
     @cached_property
     def has_departures(self) -> bool:

@@ -200,6 +200,8 @@ def handling_loads(trips: Iterable[Trip]) -> dict[str, float]:
 
 def capacity_loads(case: Problem, trips: Iterable[Trip]) -> dict[tuple[int, int], float]:
     """Tons on each (link, repetition) that has the link's capacity to itself."""
+    if not (case.scheduled_links or case.intervals):
+        return departure_loads(trips)
     loads = defaultdict[tuple[int, int], list[float]](list)
     for (link, repetition), tons in departure_loads(trips).items():
         owner = capacity_owner(case, link, repetition)

@@ -76,9 +76,15 @@ def time_limit(
 
 
 class Limits:
-    """A running clock, a memory allowance and a progress callback."""
+    """A running clock, a memory allowance and a progress callback.
 
-    __slots__ = ("_shared", "_whole", "deadline", "memory_bytes", "progress")
+    Attributes
+    ----------
+    is_quick
+        Whether a good plan will do, so that a search leaves out the steps that only prove it.
+    """
+
+    __slots__ = ("_shared", "_whole", "deadline", "is_quick", "memory_bytes", "progress")
 
     def __init__(
         self,
@@ -95,6 +101,7 @@ class Limits:
         self.deadline = time.monotonic() + time_s
         self.memory_bytes = memory_mb * 1e6
         self.progress = progress
+        self.is_quick = False
 
     @property
     def interrupted(self) -> bool:
@@ -125,6 +132,13 @@ class Limits:
         part.deadline = time.monotonic() + share * self.remaining_s
         part.memory_bytes = self.memory_bytes
         part.progress = progress
+        part.is_quick = self.is_quick
+        return part
+
+    def quick_portion(self, share: float) -> "Limits":
+        """A `portion` in which searches are quick."""
+        part = self.portion(share)
+        part.is_quick = True
         return part
 
     @contextmanager

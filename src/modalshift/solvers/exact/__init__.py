@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from types import ModuleType
 
 from modalshift.model import Plan, Problem, Result, evaluate
 from modalshift.solvers.conclusion import Outcome, closes, conclude
@@ -13,7 +12,7 @@ from modalshift.solvers.form.parts import Measure
 from modalshift.solvers.limits import Limits, time_limit
 from modalshift.solvers.parameters import ExactParameters, MilpParameters
 from modalshift.solvers.schedule.discovery import Discovery
-from modalshift.solvers.schedule.partition import Partition
+from modalshift.solvers.schedule.partition import Partition, links_to_cut
 from modalshift.solvers.smallest import smallest_problem
 
 #: On a network of up to so many links, the MILP is better than a label search at long detours.
@@ -30,9 +29,8 @@ def run(
     """The plan of least cost, then least CO2, then least time."""
     if problem.scenarios and limits.expired:  # Even setting up many scenarios takes long.
         return conclude(problem, "exact", None, note=limits.why_stopped())
-    partition = Partition(problem)
-    if partition.links:
-        outcome = discover(partition, limits, settings, optima)
+    if links_to_cut(problem):
+        outcome = discover(Partition(problem), limits, settings, optima)
     else:
         outcome = _search(Form(problem, optima), limits, settings)
     result = conclude(problem, "exact", outcome.plan, outcome.bound, outcome.note, optima)
@@ -54,31 +52,37 @@ def discover(
 ) -> Outcome:
     """Refine the intervals, starting from cuts that keep the likely routes apart."""
 
-    def search(problem: Problem, limits: Limits, start: Plan | None, is_quick: bool) -> Outcome:
-        return _search(Form(problem, optima), limits, settings, start, is_quick)
+    def search(problem: Problem, limits: Limits, start: Plan | None) -> Outcome:
+        return _search(Form(problem, optima), limits, settings, start)
 
     discovery = Discovery(partition, search, limits, optima)
     pooled = partition.relaxation()
     if not pooled.is_single:
-        outcome, routes = _joint(limits).glance(Form(pooled, optima), limits, settings.most_threads)
+        with limits.paused():
+            from modalshift.solvers.exact import joint
+
+            joint.warm_up()
+        outcome, routes = joint.glance(Form(pooled, optima), limits, settings.most_threads)
         discovery.take(pooled, outcome)
         partition.separate(routes)
     return discovery.run()
 
 
 def _search(
-    form: Form,
-    limits: Limits,
-    settings: ExactParameters,
-    start: Plan | None = None,
-    is_quick: bool = False,
+    form: Form, limits: Limits, settings: ExactParameters, start: Plan | None = None
 ) -> Outcome:
     outcome = _search_one_route(form, limits) if form.is_one_route else None
     if outcome:
         return outcome
-    outcome = _joint(limits).solve_jointly(form, limits, settings.most_threads, start, is_quick)
+    with limits.paused():  # It needs HiGHS and more compiled code, which one route does not.
+        from modalshift.solvers.exact import joint
+
+        joint.warm_up()
+    outcome = joint.solve_jointly(form, limits, settings.most_threads, start)
+    if limits.is_quick:
+        return outcome
     # Routes too many to list can still be few as flows on links.
-    return outcome if is_quick else finish_by_milp(form.problem, outcome, limits, form.optima)
+    return finish_by_milp(form.problem, outcome, limits, form.optima)
 
 
 def _search_one_route(form: Form, limits: Limits) -> Outcome | None:
@@ -104,15 +108,6 @@ def _search_one_route(form: Form, limits: Limits) -> Outcome | None:
     if found.note and milp_can_help:
         return finish_by_milp(form.problem, outcome, limits)
     return outcome
-
-
-def _joint(limits: Limits) -> ModuleType:
-    """It needs HiGHS and more compiled code, which one route does not."""
-    with limits.paused():
-        from modalshift.solvers.exact import joint
-
-        joint.warm_up()
-    return joint
 
 
 def finish_by_milp(

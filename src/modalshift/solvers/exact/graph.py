@@ -128,9 +128,8 @@ def terms_of(
     shipment: Shipment,
     prices: Prices,
     cap_kg: float = math.inf,
-    horizon_h: float = math.inf,
 ) -> Terms:
-    """What a search must know of a shipment at these prices. No departure is after the horizon."""
+    """What a search must know of a shipment at these prices."""
     network = form.network
     policy = form.problem.policy
     origin = network.position[shipment.origin]
@@ -159,7 +158,6 @@ def terms_of(
         late_rate=math.inf if late_cost is None else prices.per_cost * late_cost,
         time_rate=prices.per_cost * shipment.time_cost,
         wait_rate=prices.per_cost * wait_cost,
-        horizon=horizon_h - shipment.release_h,
         cap_kg=cap_kg,
         cap_per_t=cap_kg / shipment.tons,
     )

@@ -204,7 +204,7 @@ class Form:
             loads.sort(key=lambda load: ranks[load.number])
             probability = problem.probabilities[given]
             group = self.group_of[given]
-            cases.append(Case(case, case.policy, probability, loads, case.network, group))
+            cases.append(Case(case, probability, loads, group))
         return cases
 
     @cached_property

@@ -15,22 +15,15 @@ from modalshift.solvers.form.steps import Step
 
 
 class Horizon:
-    """Times by which some optimal plan is done. docs/exact.md says why.
-
-    Attributes
-    ----------
-    waits_for_others
-        Whether a load may let a departure go, to share a later one's vehicles, on a link that has
-        no intervals.
-    """
+    """Times by which some optimal plan is done. docs/exact.md says why."""
 
     def __init__(self, form: Form) -> None:
         self._form = form
         self._repeats = form.repeats
-        is_listed = self._repeats
-        if intervals := form.problem.intervals:
-            is_listed = is_listed & (np.diff(intervals.first) == 0)
-        self.waits_for_others = any(is_listed[each.is_needed].any() for each in form.counts)
+        #: An exported model has no intervals, so it lists the departures that loads could share.
+        self._waits_for_others = not form.problem.intervals and any(
+            self._repeats[each.is_needed].any() for each in form.counts
+        )
 
     def full_departures(self, case: int) -> Floats:
         """By link: how many of its departures a load may find too full to take."""
@@ -50,7 +43,7 @@ class Horizon:
         full, unless it may wait for other loads.
         """
         shipment = load.shipment
-        if self.waits_for_others:
+        if self._waits_for_others:
             last_h = self.last_of_all_h
         else:
             periods = 1 + self.full_departures(load.case)

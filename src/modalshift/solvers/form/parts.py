@@ -36,11 +36,14 @@ class Case(NamedTuple):
     """
 
     problem: Problem
-    policy: Policy
     probability: float
     loads: list[Load]
-    network: Network
     group: int
+
+    @property
+    def policy(self) -> Policy:
+        """The prices and limits in force in it."""
+        return self.problem.policy
 
 
 class Demand(NamedTuple):

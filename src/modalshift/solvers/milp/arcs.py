@@ -64,7 +64,7 @@ def arcs_of(form: Form, horizon: Horizon, load: Load, margin: float) -> Arcs:
     slots["opens_h"] = links["depart_from_h"] + shift_h
     slots["closes_h"] = links["depart_until_h"] + shift_h
     if intervals := form.problem.intervals:
-        has_any = np.diff(intervals.first)[link] > 0
+        has_any = intervals.has_any[link]
         slots[has_any] = intervals.records[(intervals.first[link] + repetition)[has_any]]
     # A link without departures has NaN, so it is open from 0 to the horizon.
     opens = np.fmax(slots["opens_h"] - shipment.release_h, 0)

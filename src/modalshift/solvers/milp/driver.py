@@ -24,7 +24,7 @@ from modalshift.solvers.milp.tidy import with_tidy_shares
 from modalshift.solvers.milp.unfolding import TooLarge
 from modalshift.solvers.parameters import MilpParameters
 from modalshift.solvers.schedule.discovery import Discovery
-from modalshift.solvers.schedule.partition import Partition
+from modalshift.solvers.schedule.partition import Partition, links_to_cut
 
 
 def run(
@@ -33,16 +33,15 @@ def run(
     """Solve to proven optimality, or to the time limit."""
     seconds: list[float] = []
 
-    def timed_search(each: Problem, limits: Limits, start: Plan | None, is_quick: bool) -> Outcome:
-        outcome, engine_s = search(each, limits, settings, optima, start, is_quick)
+    def timed_search(each: Problem, limits: Limits, start: Plan | None) -> Outcome:
+        outcome, engine_s = search(each, limits, settings, optima, start)
         seconds.extend([] if engine_s is None else [engine_s])
         return outcome
 
-    partition = Partition(problem)
-    if partition.links:
-        outcome = Discovery(partition, timed_search, limits, optima).run()
+    if links_to_cut(problem):
+        outcome = Discovery(Partition(problem), timed_search, limits, optima).run()
     else:
-        outcome = timed_search(problem, limits, None, is_quick=False)
+        outcome = timed_search(problem, limits, None)
     engine_s = sum(seconds) if seconds else None
     bound = None if engine_s is None else outcome.bound
     result = conclude(problem, settings.backend, outcome.plan, bound, outcome.note, optima)
@@ -55,7 +54,6 @@ def search(
     settings: MilpParameters,
     optima: Sequence[float],
     known: Plan | None = None,
-    is_quick: bool = False,
 ) -> tuple[Outcome, float | None]:
     """The outcome, and the engine's seconds if it ran. ``known`` is a plan to beat."""
     to_beat = evaluate(problem, known, optima) if known else None
@@ -78,7 +76,7 @@ def search(
         start = formulation.start_from(to_beat)
         engine = partial(solve_highs, **LITTLE_HEURISTICS)
     margin = margin_for(form.is_split)
-    proof = prove(formulation.model, judge, engine, limits, known_cost, start, margin, is_quick)
+    proof = prove(formulation.model, judge, engine, limits, known_cost, start, margin)
     outcome = Outcome(proof.answer or known, proof.cost, proof.bound, limits.why_stopped(UNSOUND))
     return outcome, proof.seconds
 

@@ -70,7 +70,7 @@ def _on_final_intervals(problem: Problem, limits: Limits, optima: Sequence[float
         return problem
     with limits.paused():
         exact = load_solver("exact")
-    partition = Partition(problem, lists_timetables=True)
+    partition = Partition(problem)
     outcome = exact.discover(partition, limits, ExactParameters(), optima)
     if not closes(outcome.bound, outcome.cost):
         more_time = "raise the time limit, or " if limits.expired else ""

@@ -29,11 +29,10 @@ class PathFormulation:
     """A variable for each column and each choice, under the rows of the master problem.
 
     For whole shipments it is a set-partitioning problem. For split ones, the columns' variables
-    are shares. If it ``is_quick``, it is solved as `prove` describes.
+    are shares.
     """
 
-    def __init__(self, costing: Costing, columns: Sequence[Column], is_quick: bool = False) -> None:
-        self._is_quick = is_quick
+    def __init__(self, costing: Costing, columns: Sequence[Column]) -> None:
         self._costing = costing
         self._form = costing.form
         self._columns = columns
@@ -177,9 +176,7 @@ class PathFormulation:
         if self._form.is_split:
             judge = partial(self._judge_split, limits)
         margin = margin_for(self._form.is_split)
-        proof = prove(
-            self._model, judge, engine, limits, known_value, values, margin, self._is_quick
-        )
+        proof = prove(self._model, judge, engine, limits, known_value, values, margin)
         return proof.answer or known, proof.bound
 
     def _judge_whole(self, figure: str, values: Floats) -> Judged[list[Column]]:

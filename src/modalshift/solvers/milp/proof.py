@@ -42,7 +42,6 @@ def prove(
     known_cost: float = math.inf,
     start: Floats | None = None,
     margin: float = MARGIN,
-    is_quick: bool = False,
 ) -> Proof[Answer]:
     """Solve until the bound meets the best cost, cutting off each solution that falls short.
 
@@ -60,7 +59,7 @@ def prove(
         cost = min(engines_cost / scaled.per_money, best_cost)
         limits.report(max(cost, best_bound), best_bound)
 
-    while not limits.expired and valid_cut_off <= (0 if is_quick else _MOST_VALID_CUT_OFF):
+    while not limits.expired and valid_cut_off <= (0 if limits.is_quick else _MOST_VALID_CUT_OFF):
         scaled = scale(model.arrays(), best_cost, margin)
         solution = engine(scaled.arrays, limits.portion(progress=report), start)
         start = None

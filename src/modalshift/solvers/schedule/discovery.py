@@ -11,8 +11,8 @@ from modalshift.solvers.limits import Limits
 from modalshift.solvers.schedule.partition import Partition, in_intervals
 from modalshift.solvers.schedule.timing import further_cuts, with_real_times
 
-#: Solves a problem on intervals, from any known plan. With True, it need only be quick.
-Search = Callable[[Problem, Limits, Plan | None, bool], Outcome]
+#: Solves a problem on intervals, from any known plan.
+Search = Callable[[Problem, Limits, Plan | None], Outcome]
 #: The shares of the time left for a series of quick searches, and for a full one. The rest lets
 #: quick ones mend the full one's plan.
 _QUICK_SHARE = 0.5
@@ -49,11 +49,11 @@ class Discovery:
     def run(self) -> Outcome:
         """Refine by quick searches until they find no fault, then by a full one, and so on."""
         while not self._is_over:
-            quick = self._limits.portion(_QUICK_SHARE)
-            while not (self._is_over or quick.expired) and self._refine(quick, is_quick=True):
+            quick = self._limits.quick_portion(_QUICK_SHARE)
+            while not (self._is_over or quick.expired or self._is_exact) and self._refine(quick):
                 pass
-            full = self._limits.portion(_FULL_SHARE)
-            if self._is_over or not (self._refine(full, is_quick=False) or full.expired):
+            full = self._limits.portion(1.0 if self._is_exact else _FULL_SHARE)
+            if self._is_over or not (self._refine(full) or full.expired):
                 break
         plan = self._best.plan if self._best else None
         note = self._limits.why_stopped(self._note or _TOO_FINE)
@@ -72,19 +72,22 @@ class Discovery:
         return closes(self._bound * (1 + margin), self._cost)
 
     @property
+    def _is_exact(self) -> bool:
+        """Whether each interval is a single departure, so that nothing is relaxed."""
+        intervals = self._partition.relaxation().intervals
+        assert intervals is not None
+        return not intervals.records["is_wide"].any()
+
+    @property
     def _is_over(self) -> bool:
         return self._is_proven or self._limits.expired
 
-    def _refine(self, limits: Limits, is_quick: bool) -> bool:
+    def _refine(self, limits: Limits) -> bool:
         """Search the relaxation once, and say whether that has led to a new cut."""
         relaxation = self._partition.relaxation()
-        start = self._latest if is_quick else self._best
-        outcome = self._search(
-            relaxation,
-            self._reporting(limits),
-            start and in_intervals(relaxation, *start),
-            is_quick,
-        )
+        known = self._latest if limits.is_quick else self._best
+        start = known and in_intervals(relaxation, *known)
+        outcome = self._search(relaxation, self._reporting(limits), start)
         self._bound = max(self._bound, outcome.bound)
         self._note = "" if closes(outcome.bound, outcome.cost) else outcome.note
         if outcome.plan is None:
@@ -98,7 +101,7 @@ class Discovery:
         if self._is_over or is_as_promised:
             return False
         is_cause_clear = self._partition.cut(cuts)
-        is_finer = is_cause_clear or self._partition.cut(further_cuts(relaxed))
+        is_finer = is_cause_clear or self._partition.cut_ahead(further_cuts(relaxed))
         if not (is_cause_clear and self._best):
             self._search_among_cuts(real)
         return is_finer
@@ -108,7 +111,7 @@ class Discovery:
         known = [real.priced, self._best.priced] if self._best else [real.priced]
         restriction = self._partition.restriction(known)
         start = self._best and in_intervals(restriction, *self._best)
-        outcome = self._search(restriction, self._limits.portion(_QUICK_SHARE), start, True)
+        outcome = self._search(restriction, self._limits.quick_portion(_QUICK_SHARE), start)
         self.take(restriction, outcome._replace(bound=0.0))
 
     def _reporting(self, limits: Limits) -> Limits:

@@ -21,42 +21,43 @@ from modalshift.solvers.form.horizon import Horizon
 
 #: A link and an hour at which one of its intervals is to open.
 Cut = tuple[int, float]
-#: A timetable with vehicles is cut into intervals if a load could wait for more departures.
-_MOST_DEPARTURES_LISTED = 12
+#: A timetable with no more departures than this before the horizon starts with a cut at each.
+_FEW_DEPARTURES = 12
 #: The least gap between two intervals. A load that is ready as one opens has missed the last.
-_LEAST_GAP_H = 2 * TOLERANCE
+LEAST_GAP_H = 2 * TOLERANCE
 #: A smaller common unit of time is of no use, and may be chance.
 _LEAST_UNIT_H = 1e-4
 
 
+def links_to_cut(problem: Problem) -> frozenset[int]:
+    """The scheduled links, and the repeating ones on which a load may wait to share a vehicle."""
+    network = problem.network
+    may_wait_for_others = problem.policy.split or not problem.is_single
+    if not (may_wait_for_others and network.fleet):
+        return problem.scheduled_links
+    repeating = np.flatnonzero(network.fleet.is_paid & (network.links["every_h"] > 0))
+    return problem.scheduled_links.union(repeating.tolist())
+
+
 class Partition:
-    """The cuts of the scheduled links, and of those whose vehicles leave too often to list.
+    """The cuts of the `links_to_cut`. At first, each has one interval, up to the `Horizon`."""
 
-    At first, each has a single interval, which lasts to the `Horizon`. With ``lists_timetables``,
-    only the scheduled links have any.
-
-    Attributes
-    ----------
-    links
-        Those links.
-    """
-
-    def __init__(self, problem: Problem, lists_timetables: bool = False) -> None:
+    def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.links = problem.scheduled_links
-        if not (problem.network.fleet and problem.has_departures):
-            return
+        self._links = links = links_to_cut(problem)
         horizon = Horizon(Form(problem.with_policy(max_regret=None)))
-        if not lists_timetables:
-            self.links |= _frequent_links(problem, horizon)
-        if self.links:
-            self._end_h = horizon.last_of_all_h * (1 + 1e-12) + _LEAST_GAP_H
-            self._unit_h = _common_unit(_all_hours(problem))
-            timetabled = self.links - problem.scheduled_links
-            self._calendars = {link: problem.network.calendar(link) for link in timetabled}
-            self._openings = {link: [self._opening(link, -math.inf)] for link in self.links}
-            #: Those of the links that have not been cut since the last relaxation.
-            self._intervals: dict[int, list[Interval]] = {}
+        self._end_h = horizon.last_of_all_h * (1 + 1e-12) + LEAST_GAP_H
+        self._unit_h = _common_unit(_all_hours(problem))
+        timetabled = links - problem.scheduled_links
+        self._calendars = {link: problem.network.calendar(link) for link in timetabled}
+        self._openings = {link: [self._opening(link, -math.inf)] for link in links}
+        #: Those of the links that have not been cut since the last relaxation.
+        self._intervals: dict[int, list[Interval]] = {}
+        first_release_h = min(shipment.release_h for shipment in problem.shipments)
+        for link, calendar in self._calendars.items():
+            slots = calendar.catchable(first_release_h, self._end_h)
+            if len(slots) <= _FEW_DEPARTURES:
+                self._openings[link] = [calendar.opens(each) for each in slots or [slots.start]]
 
     def cut(self, cuts: Iterable[Cut]) -> bool:
         """Open an interval at the first departure from each of some hours. Says if any is new."""
@@ -64,11 +65,25 @@ class Partition:
         for link, hour in cuts:
             opens_h = self._opening(link, hour)
             openings = self._openings[link]
-            place = bisect_right(openings, opens_h + _LEAST_GAP_H)
-            if place and openings[place - 1] + _LEAST_GAP_H < opens_h <= self._end_h:
+            place = bisect_right(openings, opens_h + LEAST_GAP_H)
+            if place and openings[place - 1] + LEAST_GAP_H < opens_h <= self._end_h:
                 openings.insert(place, opens_h)
                 self._intervals.pop(link, None)
                 is_finer = True
+        return is_finer
+
+    def cut_ahead(self, cuts: Iterable[Cut]) -> bool:
+        """`cut`. A timetable that is cut in its last interval also has its intervals doubled.
+
+        Loads without a deadline could otherwise move their fault on by one departure each round.
+        """
+        last_h = {link: self._openings[link][-1] for link in self._calendars}
+        is_finer = self.cut(cuts)
+        for link, calendar in self._calendars.items():
+            openings = self._openings[link]
+            if openings[-1] > last_h[link]:
+                first = calendar.last_opened_by(openings[-1]) + 1
+                self.cut([(link, calendar.opens(first + later)) for later in range(len(openings))])
         return is_finer
 
     def separate(self, routes: Sequence[tuple[Shipment, Sequence[int]]]) -> None:
@@ -88,7 +103,7 @@ class Partition:
 
     def relaxation(self) -> Problem:
         """The problem on these intervals. Its optimum is a lower bound."""
-        for link in self.links.difference(self._intervals):
+        for link in self._links.difference(self._intervals):
             pairs = itertools.pairwise([*self._openings[link], math.inf])
             self._intervals[link] = [self._interval(link, *pair) for pair in pairs]
         return self._with_intervals(dict(self._intervals))
@@ -98,7 +113,7 @@ class Partition:
         openings = {link: set(hours) for link, hours in self._openings.items()}
         for trip in (trip for plan in plans for trip in plan.trips):
             for place in trip.departures:
-                if trip.route[place] in self.links:
+                if trip.route[place] in self._links:
                     openings[trip.route[place]].add(_opening_taken(self.problem, trip, place))
         by_link = {}
         for link, hours in openings.items():
@@ -120,7 +135,7 @@ class Partition:
             firsts_h = [shipment.release_h]
             last_h = max(shipment.latest_h - sum(hours[link] for link in links), firsts_h[0])
             for link in links:
-                if link in self.links:
+                if link in self._links:
                     windows[link] += [(first_h, last_h) for first_h in firsts_h]
                     firsts_h += [at for at in self._openings[link] if firsts_h[0] < at <= last_h]
                 firsts_h = [first_h + hours[link] for first_h in firsts_h]
@@ -145,11 +160,12 @@ class Partition:
 
     def _interval(self, link: int, opens_h: float, next_h: float) -> Interval:
         """The departures from one opening up to the next, or else up to the horizon."""
-        last_h = min(next_h - (self._unit_h or _LEAST_GAP_H), self._end_h)
+        last_h = min(next_h - (self._unit_h or LEAST_GAP_H), self._end_h)
         if calendar := self._calendars.get(link):
             last_h = calendar.opens(calendar.last_opened_by(last_h))
         closes_h = self._departure(link, max(last_h, opens_h)).closes_h
-        return Interval(opens_h, closes_h, is_wide=last_h > opens_h + TOLERANCE)
+        can_be_halved = last_h > opens_h + 2 * LEAST_GAP_H
+        return Interval(opens_h, closes_h, is_wide=can_be_halved)
 
 
 def in_intervals(problem: Problem, plan: Plan, priced: Evaluation) -> Plan:
@@ -172,21 +188,6 @@ def _opening_taken(problem: Problem, trip: Trip, place: int) -> float:
     if trip.route[place] in problem.scheduled_links:
         return departure.time_h
     return problem.network.calendar(trip.route[place]).opens(departure.repetition)
-
-
-def _frequent_links(problem: Problem, horizon: Horizon) -> set[int]:
-    """The links on which a load may wait for others through many departures of a timetable."""
-    network = problem.network
-    if network.fleet is None or (problem.is_single and not problem.policy.split):
-        return set()
-    longest_h = max(
-        min(horizon.deadline_h(shipment), horizon.last_of_all_h) - shipment.release_h
-        for shipment in problem.shipments
-    )
-    every_h = network.links["every_h"]
-    departures_in_period = np.maximum(np.bitwise_count(network.links["days"]), 1)
-    are_many = longest_h * departures_in_period > _MOST_DEPARTURES_LISTED * every_h
-    return set(np.flatnonzero(network.fleet.is_paid & (every_h > 0) & are_many).tolist())
 
 
 def _all_hours(problem: Problem) -> Floats:

@@ -16,7 +16,7 @@ from modalshift.model import Evaluation, Plan, Problem, Trip
 from modalshift.model.intervals import Interval, slot_of
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.model.vehicles import vehicles_needed
-from modalshift.solvers.schedule.partition import Cut
+from modalshift.solvers.schedule.partition import LEAST_GAP_H, Cut
 
 #: What happens to a load at some time. Of two events at one time, an arrival comes first.
 _ARRIVES = 0
@@ -91,12 +91,15 @@ class _Rider:
 
 @dataclass
 class _Group:
-    """The loads of one interval that are ``waiting``, and the tons of those ``to_come``."""
+    """The loads of one interval that are ``waiting``, and the tons of those ``to_come``.
+
+    If some have left without the rest, they could wait only until ``waited_until_h``.
+    """
 
     size_t: float
     waiting: list[_Rider] = field(default_factory=list)
     to_come: dict[_Rider, float] = field(default_factory=dict)
-    was_left_early: bool = False
+    waited_until_h: float | None = None
 
     @property
     def gains_by_waiting(self) -> bool:
@@ -161,7 +164,8 @@ class _Simulation:
     def __init__(self, priced: Evaluation) -> None:
         self._case = priced.problem
         self._network = network = priced.problem.network
-        assert network.fleet is not None
+        fleet = priced.problem.fleet
+        assert fleet is not None
         self.cuts: list[Cut] = []
         self.riders: list[_Rider] = []
         self._groups: dict[tuple[int, int], _Group] = {}
@@ -179,8 +183,7 @@ class _Simulation:
                     calendar = network.calendar(stop.link)
                     self._book(rider, stop, calendar.last_opened_by(stop.fixed.opens_h))
                     continue
-                capacity_t = network.links["capacity_t"].item(stop.link) + TOLERANCE
-                group = _Group(min(network.fleet.size_t.item(stop.link), capacity_t))
+                group = _Group(fleet.size_t.item(stop.link))
                 group = self._groups.setdefault((stop.link, stop.repetition), group)
                 group.to_come[rider] = trip.tons
 
@@ -197,7 +200,7 @@ class _Simulation:
             if event == _ARRIVES:
                 self._arrive(rider, group)
             else:
-                group.was_left_early = True
+                group.waited_until_h = stop.latest_h - TOLERANCE / 2
                 self._leave(group)
 
     def _expect(self, rider: _Rider, event: int, hour: float) -> None:
@@ -214,14 +217,15 @@ class _Simulation:
             rider.stops_passed += 1
         delay_h = rider.clock_h - rider.stops[-1].planned_h if rider.stops else 0.0
         shipment = rider.trip.shipment
-        is_late = rider.trip.time_h + delay_h > shipment.latest_h + TOLERANCE
+        late_h = rider.trip.time_h + delay_h - shipment.latest_h
+        is_late = late_h > TOLERANCE
         if delay_h > TOLERANCE and (is_late or self._case.policy.wait_cost or shipment.time_cost):
-            self._blame(rider.cause)
+            self._blame(rider.cause, late_h if is_late else 0.0)
 
     def _arrive(self, rider: _Rider, group: _Group) -> None:
-        if group.was_left_early:
-            self._blame(self._delay_of(rider))
-            group.was_left_early = False
+        if group.waited_until_h is not None:
+            self._blame(self._delay_of(rider), rider.wanted_h - group.waited_until_h)
+            group.waited_until_h = None
         del group.to_come[rider]
         group.waiting.append(rider)
         if group.gains_by_waiting:
@@ -270,10 +274,19 @@ class _Simulation:
         is_held = rider.wanted_h > max(rider.clock_h, opens_h) + TOLERANCE
         return _Delay(stop.link, hour, (opens_h + hour) / 2 if is_held else hour, rider.cause)
 
-    def _blame(self, delay: _Delay | None) -> None:
+    def _blame(self, delay: _Delay | None, excess_h: float) -> None:
+        """Cut at each delay of a chain, which has ended so many hours too late.
+
+        If a load was held back, intervals also end where the chain would just have been in time.
+        """
+        chain = []
         while delay:
-            self.cuts += [(delay.link, delay.hour), (delay.link, delay.half_way_h)]
+            chain.append(delay)
             delay = delay.cause
+        if excess_h and any(each.half_way_h < each.hour for each in chain):
+            self.cuts += [(each.link, each.hour - excess_h + LEAST_GAP_H) for each in chain]
+        for each in chain:
+            self.cuts += [(each.link, each.hour), (each.link, each.half_way_h)]
 
 
 def _stops(case: Problem, trip: Trip) -> list[_Stop]:

@@ -19,19 +19,15 @@ _COMMON_TIMING_SHARE = 0.4
 
 
 def solve_jointly(
-    form: Form,
-    limits: Limits,
-    most_threads: int,
-    start: Plan | None = None,
-    is_quick: bool = False,
+    form: Form, limits: Limits, most_threads: int, start: Plan | None = None
 ) -> Outcome:
     """Routes and investments for all shipments and scenarios together."""
     pool = Pool(form, form.problem.policy.fixed_routes, most_threads)
     if limits.expired:
         return Outcome(None, math.inf, 0.0, limits.why_stopped())
     if _cases_can_differ(pool):
-        return _search_with_common_timing(pool, limits, is_quick)
-    return BranchAndPrice(pool, limits).search(start, is_quick)
+        return _search_with_common_timing(pool, limits)
+    return BranchAndPrice(pool, limits).search(start)
 
 
 def glance(
@@ -68,11 +64,11 @@ def _cases_can_differ(pool: Pool) -> bool:
     return bool(handling_grows or departures_fill)
 
 
-def _search_with_common_timing(pool: Pool, limits: Limits, is_quick: bool) -> Outcome:
+def _search_with_common_timing(pool: Pool, limits: Limits) -> Outcome:
     """Routes that suit their first case give plans, and free routes give a bound."""
     free_pool = Pool(Form(pool.form.problem, pool.form.optima), False, pool.most_threads)
-    free = BranchAndPrice(free_pool, limits.portion(_FREE_ROUTES_SHARE)).search(None, is_quick)
+    free = BranchAndPrice(free_pool, limits.portion(_FREE_ROUTES_SHARE)).search()
     if free.bound == math.inf:
         return free
-    fixed = BranchAndPrice(pool, limits.portion(_COMMON_TIMING_SHARE)).search(None, is_quick)
+    fixed = BranchAndPrice(pool, limits.portion(_COMMON_TIMING_SHARE)).search()
     return fixed._replace(bound=min(free.bound, fixed.cost))

@@ -115,11 +115,11 @@ class BranchAndPrice:
         #: Each design that has been rounded, with the number of columns that there were.
         self._rounded: set[tuple[bytes, int]] = set()
 
-    def search(self, start: Plan | None = None, is_quick: bool = False) -> Outcome:
+    def search(self, start: Plan | None = None) -> Outcome:
         """Run until every node is closed or the time is up. A quick search does not branch."""
         if start:
             self._standing.offer(self._pool.columns_of(start))
-        if not (self._start(is_quick) or is_quick or self._limits.expired):
+        if not (self._start() or self._limits.is_quick or self._limits.expired):
             self._branch()
         return self._outcome()
 
@@ -143,30 +143,30 @@ class BranchAndPrice:
             return len(self._pool.demands) > _MOST_DEMANDS_FOR_SIMPLEX_WITH_VEHICLES
         return len(self._pool.demands) > _MOST_DEMANDS_FOR_SIMPLEX
 
-    def _start(self, is_quick: bool) -> bool:
+    def _start(self) -> bool:
         """Do all that needs no simplex method. Returns whether that ends the search."""
         has_start = self._standing.best is not None
         first_round = self._first_round()
         if first_round.bound == math.inf or (self._is_large and self._standing.is_closed):
             return True
-        if self._pool.form.problem.intervals and self._try_list(first_round, has_start, is_quick):
+        if self._pool.form.problem.intervals and self._try_list(first_round, has_start):
             return True
         if self._closer.close_quickly(first_round):
             return True
-        return self._is_large and self._take_head_start(is_quick)
+        return self._is_large and self._take_head_start()
 
-    def _try_list(self, first_round: PricingRound, has_start: bool, is_quick: bool) -> bool:
+    def _try_list(self, first_round: PricingRound, has_start: bool) -> bool:
         """On intervals, HiGHS takes a short list of all routes. A quick search may only regroup."""
         pool = self._pool
         standing = self._standing
-        may_regroup = is_quick and standing.best is not None
+        may_regroup = self._limits.is_quick and standing.best is not None
         listed = self._closer.list_whole_gap(first_round)
         if listed:
-            is_short = len(listed.demand) <= (_SHORT_LIST_IF_QUICK if may_regroup else _SHORT_LIST)
-            if is_short and self._closer.choose_from_whole_gap(listed, is_quick):
-                return True
             for column in listed.columns(pool, np.arange(len(listed.demand))):
                 pool.keep(column)
+            is_short = len(listed.demand) <= (_SHORT_LIST_IF_QUICK if may_regroup else _SHORT_LIST)
+            if is_short and self._closer.choose_from_whole_gap(listed):
+                return True
         if not (may_regroup and (listed or has_start)):
             return False
         head_start = HeadStart(self._pricer, standing, self._limits)
@@ -190,7 +190,7 @@ class BranchAndPrice:
         self._standing.offer(round_plan(pool, all_built, np.empty(0), limits))
         return first_round
 
-    def _take_head_start(self, is_quick: bool = False) -> bool:
+    def _take_head_start(self) -> bool:
         """Run the head start, unless it has run. Says whether that closes the root."""
         standing = self._standing
         if self._head_start or not all(self._pool.numbers_of):
@@ -199,7 +199,7 @@ class BranchAndPrice:
         standing.follow(self._head_start.bounds_and_dives())
         best_round = self._head_start.best_round
         if not (
-            is_quick
+            self._limits.is_quick
             or standing.is_closed
             or (best_round and self._closer.close_quickly(best_round))
         ):

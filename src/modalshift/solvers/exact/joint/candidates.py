@@ -24,13 +24,14 @@ from modalshift.solvers.exact.kernel.listing import (
 )
 from modalshift.solvers.exact.route import legs_of
 from modalshift.solvers.form.columns import Column
+from modalshift.solvers.form.horizon import Horizon
 from modalshift.solvers.form.parts import Measure, Room
 from modalshift.solvers.limits import Limits
 
 #: A listing has room for so many legs for each route, and for one route of any length.
 _LEGS_EACH = 30
-#: More departures than any horizon holds.
-_UP_TO_THE_HORIZON = 2**30
+#: More departures than can be listed.
+_ALL_DEPARTURES = 2**30
 #: One call of the kernel lists at most so many steps or states, for a look at the clock.
 _SLICE = 2e7
 #: A listing gives up at so many routes for one demand.
@@ -244,14 +245,16 @@ def _new_listing(pool: Pool, decided: Decided, limits: Limits) -> Listing:
 
 
 def _further_departures(pool: Pool) -> Ints:
-    """On a contested link, the others may fill some departures, or share any one's vehicles."""
+    """On a contested link, the others may fill some departures, or share any interval."""
     form = pool.form
     further = np.zeros(len(form.network.links))
     if form.problem.has_departures:
+        horizon = Horizon(form)
         for case in range(len(form.cases)):
-            further = np.maximum(further, pool.horizon.full_departures(case))
-    further = np.minimum(further, _UP_TO_THE_HORIZON)
-    further[pool.resources.is_counted] = _UP_TO_THE_HORIZON
+            further = np.maximum(further, horizon.full_departures(case))
+    further = np.minimum(further, _ALL_DEPARTURES)
+    if form.problem.intervals:
+        further[form.problem.intervals.has_any] = _ALL_DEPARTURES
     return np.where(pool.resources.contested_links & form.repeats, further, -1).astype(np.int64)
 
 

@@ -79,7 +79,7 @@ class Closer:
         steps = _QUICK_LISTING_STEPS
         return candidates(self._pricer, pricing, gap, self._limits, steps, _MOST_ROUTES_TO_KEEP)
 
-    def choose_from_whole_gap(self, listed: Candidates, is_quick: bool) -> bool:
+    def choose_from_whole_gap(self, listed: Candidates) -> bool:
         """Choose among those routes at once. Says if that closes the root.
 
         If a plan is known, a quick search does not let HiGHS branch.
@@ -87,7 +87,7 @@ class Closer:
         form = self._pool.form
         is_short = len(listed.demand) <= _MOST_ROUTES_FOR_TIES
         breaks_ties = is_short and form.network.has_co2 and not form.is_split
-        self._choose(listed, math.inf, breaks_ties, is_quick)
+        self._choose(listed, math.inf, breaks_ties)
         return self._standing.is_closed
 
     def close(self, pricing: PricingRound) -> bool:
@@ -180,9 +180,7 @@ class Closer:
             self._choose(listed, reach=math.inf, is_complete=False)
         return self._standing.is_closed
 
-    def _choose(
-        self, listed: Candidates, reach: float, is_complete: bool, is_quick: bool = False
-    ) -> None:
+    def _choose(self, listed: Candidates, reach: float, is_complete: bool) -> None:
         """Raise the bound towards the ``reach``. If the list is complete, break the ties too."""
         pool = self._pool
         standing = self._standing
@@ -191,9 +189,9 @@ class Closer:
         columns = listed.columns(pool, np.arange(len(listed.demand)))
         if not is_complete:
             columns = self._with_the_best(columns)
-        model = PathFormulation(pool, columns, is_quick)
+        model = PathFormulation(pool, columns)
         limits = self._limits.portion(progress=lambda best, bound: standing.report())
-        most_nodes = 1 if is_quick and standing.best else None
+        most_nodes = 1 if limits.is_quick and standing.best else None
         chosen, bound = model.cheapest(limits, standing.best, most_nodes)
         standing.offer(chosen)
         standing.raise_bound(min(bound, standing.cost, reach))

@@ -18,7 +18,6 @@ from modalshift.solvers.exact.graph import Prices, View, terms_of, view_of
 from modalshift.solvers.exact.kernel.graph import Terms
 from modalshift.solvers.form.columns import Column, Costing
 from modalshift.solvers.form.compiled import Form, Legs
-from modalshift.solvers.form.horizon import Horizon
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.limits import Limits
 
@@ -42,7 +41,6 @@ class Pool(Costing):
     def __init__(self, form: Form, fixed_routes: bool, most_threads: int = 1) -> None:
         super().__init__(form, fixed_routes)
         self.most_threads = most_threads
-        self.horizon = Horizon(form)
         self.cache = cache_of(form.network)
         keys = [(each.loads[0].network, each.loads[0].shipment.commodity) for each in self.demands]
         caches = {key: cache_of(*key) for key in set(keys)}
@@ -59,9 +57,8 @@ class Pool(Costing):
 
     def terms(self, demand: int, prices: Prices) -> Terms:
         """What a search must know of a demand at some prices."""
-        horizon_h = self.horizon.last_of_all_h if self.horizon.waits_for_others else math.inf
         heaviest = self.demands[demand].heaviest
-        return terms_of(self.form, self.cache_of[demand], heaviest, prices, horizon_h=horizon_h)
+        return terms_of(self.form, self.cache_of[demand], heaviest, prices)
 
     def case_of(self, demand: int) -> Problem:
         """The figures on which a demand is routed: those of its first case."""

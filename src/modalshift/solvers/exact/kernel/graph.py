@@ -44,8 +44,6 @@ class Terms(NamedTuple):
     #: Money for an hour under way, and for an hour of waiting.
     time_rate: float
     wait_rate: float
-    #: No departure is taken after this.
-    horizon: float
     #: The CO2 cap for the shipment, and for each ton. A search counts CO2 per ton.
     cap_kg: float
     cap_per_t: float
@@ -324,7 +322,7 @@ def board(
         return 0.0, ready + row.time_h, 0.0
     opens, closes, is_wide = slot(graph, link, repetition, ready)
     depart = max(opens, ready)
-    if ready - closes > TOLERANCE or depart > terms.horizon:
+    if ready - closes > TOLERANCE:
         return inf, ready, 0.0
     cost = terms.wait_rate * (depart - ready) + departure_charge(graph, link, repetition)
     arrival = depart + row.time_h
