@@ -10,7 +10,7 @@ from modalshift.analysis.summary import KG_PER_TON
 from modalshift.model import InputError, Network, Problem
 from modalshift.model.display import Columns, rows_of
 from modalshift.model.plan_tables import Row
-from modalshift.model.tables import tables_in_tons
+from modalshift.model.tables import input_tables
 
 _MOST_NAMED = 3
 #: Figures whose ratios agree to so many decimals have moved by the same share.
@@ -33,8 +33,9 @@ _TABLES = {
         ("from_mode", "to_mode", "city"), "the {from_mode}/{to_mode} transfer", "transfers"
     ),
     "terminals": _Kind(("city",), "the terminal at {city}", "terminals"),
-    "shipments": _Kind(("id", "scenario"), "shipment {id}", "shipments"),
+    "shipments": _Kind(("id", "period", "scenario"), "shipment {id}", "shipments"),
     "scenarios": _Kind(("scenario",), "the scenario {scenario}", "scenarios"),
+    "periods": _Kind(("period",), "the period {period}", "periods"),
     "cities": _Kind(("city",), "the city {city}", "cities"),
 }
 #: The columns and the fields of a policy whose names do not read as words.
@@ -70,6 +71,9 @@ _WORDS = {
     "early_cost": "cost of arriving early",
     "late_cost": "cost of arriving late",
     "wait_cost": "cost of waiting",
+    "unserved_cost": "cost of leaving freight behind",
+    "years": "number of years",
+    "set": "list of changes",
     "max_regret": "limit on regret",
     "fixed_routes": "rule of fixed routes",
     "split": "splitting of shipments",
@@ -93,8 +97,8 @@ def differences(base: Problem, changed: Problem) -> list[str]:
     clauses = [*_of_the_units(base.network, changed.network)]
     clauses += _of_the_policy(base, changed)
     try:
-        before = tables_in_tons(base.network, base.shipments, base.scenarios)
-        after = tables_in_tons(changed.network, changed.shipments, changed.scenarios)
+        before = input_tables(base.network, base.shipments, base.scenarios, base.periods)
+        after = input_tables(changed.network, changed.shipments, changed.scenarios, changed.periods)
     except InputError:  # A network that was made in Python may have no form as tables.
         is_same = base.network.fingerprint == changed.network.fingerprint
         return clauses if is_same else [*clauses, "the network differs"]

@@ -10,7 +10,7 @@ import numpy as np
 
 from modalshift.model import Network, Plan, Problem, Terminal, Transfer
 from modalshift.model.index import Bools, Ints, Records
-from modalshift.model.links import DERIVED_BIT, link_order
+from modalshift.model.links import DERIVED_BIT
 from modalshift.model.terminals import Transfers
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.form.compiled import Form
@@ -38,7 +38,7 @@ class Variant(NamedTuple):
 
 def variant_of(network: Network, links: Records, **changes: Any) -> Variant:
     """The network with an edited copy of its links, and with other fields changed."""
-    return Variant(replace(network, links=links, **changes), link_order(links))
+    return Variant(replace(network, links=links, **changes), network.order_of(links))
 
 
 def without_running_costs(network: Network, **changes: Any) -> Variant:

@@ -73,6 +73,7 @@ def _init(parser: ArgumentParser) -> None:
         ("flows", "30 shipments instead of one"),
         ("timetable", "trains and ships that leave at set times"),
         ("scenarios", "uncertain demand and tax"),
+        ("periods", "demand and a carbon price that rise over the years"),
         ("services", "trucks and trains that cost the same however full they are"),
         ("paper", "the paper's own tables"),
     ):
@@ -395,6 +396,8 @@ def _add_policy_flags(parser: ArgumentParser, with_tax: bool) -> None:
         help="collect and deliver in this mode, or any (default: road, if an end has no terminal)",
     )
     add("--budget", type=number, metavar="X", help="limit on all investments together")
+    add("--discount-rate", type=share, metavar="SHARE", help="a year, with periods: 0.04 or 4%%")
+    add("--unserved-cost", type=number, metavar="X", help="freight may be left behind, at X a ton")
     add("--split", action="store_true", help="a shipment may be divided over several routes")
     add(
         "--schedule",

@@ -7,7 +7,7 @@ from typing import Any
 
 from modalshift.analysis.summary import KG_PER_TON
 from modalshift.cli.terminal import notify
-from modalshift.io.figures.other_tables import doubt_about_tax
+from modalshift.io.figures.demand import doubt_about_tax
 from modalshift.io.findings import Findings
 from modalshift.io.load import network_path, read_network, with_doors
 from modalshift.io.problem.assemble import doubt_about_commodities

@@ -82,8 +82,8 @@ def load(
     Returns
     -------
     Problem
-        The network, with any shipments and scenarios. Its policy is the default one, but for
-        what ``set`` changes. If a shipment starts or ends at a terminal that is closed or not
+        The network, with any shipments, scenarios and periods. Its policy is the default one, but
+        for what ``set`` changes. If a shipment starts or ends at a terminal that is closed or not
         built, its door mode is the road; ``set={"policy.door_mode": "any"}`` lifts that.
 
     Raises
@@ -204,6 +204,7 @@ def from_frames(
     shipments: "pd.DataFrame | None" = None,
     cities: "pd.DataFrame | None" = None,
     scenarios: "pd.DataFrame | None" = None,
+    periods: "pd.DataFrame | None" = None,
     about: object = None,
     **reading: Any,
 ) -> Problem:
@@ -214,7 +215,7 @@ def from_frames(
     links
         A long or a wide table. Or, for each mode, a list of its links or a matrix of distances
         that is indexed by city.
-    modes, transfers, terminals, shipments, cities, scenarios
+    modes, transfers, terminals, shipments, cities, scenarios, periods
         The other tables, each of which may be left out.
     about
         Not read. It is accepted so that all the sheets of a workbook can be passed.
@@ -255,6 +256,7 @@ def from_frames(
         "shipments": shipments,
         "cities": cities,
         "scenarios": scenarios,
+        "periods": periods,
         "links": None if isinstance(links, Mapping) else links,
     }
     for name, value in reading.items():

@@ -1,5 +1,7 @@
 """The model: network, shipments, policy, plan and the one function that prices a plan."""
 
+from modalshift.model.cases import Period, Scenario
+from modalshift.model.changes import Change
 from modalshift.model.design import Decision
 from modalshift.model.errors import InputError, InputNotice
 from modalshift.model.evaluate import evaluate
@@ -10,13 +12,14 @@ from modalshift.model.plan import Part, Plan, plan_from_legs
 from modalshift.model.policy import Policy
 from modalshift.model.problem import Problem
 from modalshift.model.result import OwnOptimum, Result, Status
-from modalshift.model.shipment import Scenario, Shipment
+from modalshift.model.shipment import Shipment
 from modalshift.model.terminals import Terminal, Transfer
 from modalshift.model.trip import Departure, Leg, Trip
 from modalshift.model.vehicles import Run
 
 __all__ = [
     "LINK",
+    "Change",
     "Decision",
     "Departure",
     "Evaluation",
@@ -26,6 +29,7 @@ __all__ = [
     "Network",
     "OwnOptimum",
     "Part",
+    "Period",
     "Plan",
     "Policy",
     "Problem",

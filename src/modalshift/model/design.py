@@ -27,7 +27,7 @@ class Decision:
         The name of its city, or the position of its link. A link that is built in both directions
         has the position of the first.
     period, count
-        When it is built, counted from 0, and how many of it.
+        The position of the period in which it is built, and how many of it.
     """
 
     kind: str
@@ -92,19 +92,19 @@ KINDS = {
 }
 
 
-def needed_by(network: Network, trips: Sequence[Trip]) -> set[Decision]:
-    """What the trips of one case need."""
-    return {Decision(kind, place) for kind in KINDS for place in KINDS[kind].needed(network, trips)}
+def needed_by(network: Network, trips: Sequence[Trip]) -> set[tuple[str, str | int]]:
+    """The kind and the place of each thing that the trips of one case need."""
+    return {(kind, place) for kind in KINDS for place in KINDS[kind].needed(network, trips)}
 
 
 def in_order(network: Network, decisions: Iterable[Decision]) -> tuple[Decision, ...]:
-    """Sorted by kind, and then as the network has their places."""
+    """Sorted by period, by kind, and then as the network has their places."""
     kinds = list(KINDS)
 
-    def rank(decision: Decision) -> tuple[int, int]:
+    def rank(decision: Decision) -> tuple[int, int, int]:
         place = decision.place
         position = network.position[place] if isinstance(place, str) else place
-        return kinds.index(decision.kind), position
+        return decision.period, kinds.index(decision.kind), position
 
     return tuple(sorted(decisions, key=rank))
 

@@ -4,11 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from modalshift.model.design import KINDS, TERMINAL, Decision, in_order, needed_by
-from modalshift.model.errors import InputError
+from modalshift.model.errors import InputError, require_within
 from modalshift.model.evaluation import COST_FIELDS, Evaluation
+from modalshift.model.network import Network
 from modalshift.model.plan import Plan
 from modalshift.model.problem import Problem
 from modalshift.model.shipment import Shipment
@@ -29,7 +30,14 @@ from modalshift.model.vehicles import Fleet, Run, runs_for
 _REGRET_MARGIN = 2e-9
 #: The parts of a very heavy shipment may miss its weight by this share, for rounding.
 _ROUNDING = 1e-14
-_COSTS_OF_A_TRIP = ("transport_cost", "transfer_cost", "window_cost", "waiting_cost", "time_cost")
+_COSTS_OF_A_TRIP = (
+    "transport_cost",
+    "transfer_cost",
+    "window_cost",
+    "waiting_cost",
+    "time_cost",
+    "unserved_cost",
+)
 
 
 class _Trips(NamedTuple):
@@ -54,9 +62,23 @@ def evaluate(problem: Problem, plan: Plan, optima: Sequence[float] = ()) -> Eval
     plan = plan.on(problem.network)
     by_case = _price_trips(problem, plan)
     design = _price_design(problem, by_case, plan.design)
+    if not problem.periods:
+        return _evaluate_year(problem, by_case, design, optima)
+    years = []
+    for period, year in enumerate(problem.by_period):
+        standing = tuple(each for each in design.decisions if each.period <= period)
+        paid_for = _Design(standing, dict.fromkeys(design.costs, 0.0), violations=())
+        first = period * len(year.cases)
+        years.append(_evaluate_year(year, by_case[first : first + len(year.cases)], paid_for))
+    return replace(_together(problem, years, design), periods=tuple(years))
+
+
+def _evaluate_year(
+    problem: Problem, by_case: Sequence[_Trips], design: _Design, optima: Sequence[float] = ()
+) -> Evaluation:
+    """A problem without periods."""
     if not problem.scenarios:
         return _evaluate_case(problem, by_case[0], design)
-
     # The design is common to all scenarios, so its faults are listed once, and not in each.
     common_design = design._replace(violations=())
     cases = []
@@ -68,7 +90,11 @@ def evaluate(problem: Problem, plan: Plan, optima: Sequence[float] = ()) -> Eval
             regret = f"costs {evaluation.total_cost:,.2f}; the limit on regret allows {limit:,.2f}"
             evaluation = replace(evaluation, violations=(*evaluation.violations, regret))
         cases.append(evaluation)
-    return _expectation(problem, cases, design)
+    expected = _together(problem, cases, design)
+    violations = expected.violations
+    if problem.policy.fixed_routes:
+        violations += tuple(_unfixed_routes(expected))
+    return replace(expected, scenarios=tuple(cases), violations=violations)
 
 
 def cost_limits(problem: Problem, optima: Sequence[float]) -> list[float]:
@@ -130,38 +156,67 @@ def _broken_by_parts(case: Problem, shipment: Shipment, tons: Sequence[float | N
 def _price_design(
     problem: Problem, by_case: Sequence[_Trips], chosen: tuple[Decision, ...] | None
 ) -> _Design:
-    """What is ``chosen`` and what the trips need. A plan that chooses must choose its terminals."""
+    """What is ``chosen``, and what the trips need, which is built when they first do.
+
+    A plan that chooses must choose its terminals.
+    """
     network = problem.network
-    needed: set[Decision] = set()
-    for case, priced in zip(problem.cases, by_case, strict=True):
-        needed |= needed_by(case.network, priced.trips)
+    first_needed: dict[tuple[str, str | int], int] = {}
+    for number, (case, priced) in enumerate(zip(problem.cases, by_case, strict=True)):
+        for thing in needed_by(case.network, priced.trips):
+            first_needed.setdefault(thing, problem.period_of(number))
+    decisions = {thing: Decision(*thing, period) for thing, period in first_needed.items()}
+    given = {(decision.kind, decision.place): decision for decision in chosen or ()}
+    require_within(
+        "a period", [each.period for each in given.values()], 0, len(problem.discounts) - 1
+    )
+
     built = []
-    prices = []
     costs = {kind.cost_part: 0.0 for kind in KINDS.values()}
     violations = []
-    for decision in in_order(network, needed.union(chosen or ())):
-        if decision.kind == TERMINAL and chosen is not None and decision not in chosen:
+    for decision in in_order(network, (decisions | given).values()):
+        thing = decision.kind, decision.place
+        if decision.kind == TERMINAL and chosen is not None and thing not in given:
             violations.append(f"the transfer at {decision.place} needs an investment")
             continue
         built.append(decision)
+        if decision.period > first_needed.get(thing, decision.period):
+            needed_in = problem.periods[first_needed[thing]].name
+            violations.append(f"{decision.name(network)} is needed in {needed_in}, and built later")
         price = decision.price(network)
         if price is None:
             violations.append(f"{decision.name(network)} offers no investment")
-            continue
-        prices.append(price)
-        if network.charges_investments:
-            costs[KINDS[decision.kind].cost_part] += price
+        elif network.charges_investments:
+            costs[KINDS[decision.kind].cost_part] += problem.discounts[decision.period] * price
+    return _Design(tuple(built), costs, (*violations, *_broken_budgets(problem, built)))
 
-    budget = problem.policy.budget
-    spent = math.fsum(prices)
-    if budget is not None and spent > budget + TOLERANCE:
-        violations.append(f"invests {spent:,.2f}; the budget is {budget:,.2f}")
-    return _Design(tuple(built), costs, tuple(violations))
+
+def budgets_of(problem: Problem) -> dict[int | None, float]:
+    """The budget of each period that has one, by its position. That of all together is at None."""
+    budgets: dict[int | None, float | None] = {None: problem.policy.budget}
+    budgets |= {number: period.budget for number, period in enumerate(problem.periods)}
+    return {period: budget for period, budget in budgets.items() if budget is not None}
+
+
+def spent_in(period: int | None, network: Network, design: Sequence[Decision]) -> float:
+    """What a design invests in a period or, for None, in all."""
+    made = [decision for decision in design if period in (None, decision.period)]
+    return math.fsum(decision.price(network) or 0.0 for decision in made)
+
+
+def _broken_budgets(problem: Problem, design: Sequence[Decision]) -> Iterator[str]:
+    for period, budget in budgets_of(problem).items():
+        spent = spent_in(period, problem.network, design)
+        if spent > budget + TOLERANCE:
+            when = "" if period is None else f" in {problem.periods[period].name}"
+            yield f"invests {spent:,.2f}{when}; the budget is {budget:,.2f}"
 
 
 def _evaluate_case(case: Problem, priced: _Trips, design: _Design) -> Evaluation:
     trips = priced.trips
-    costs = {part: sum([getattr(trip, part) for trip in trips], 0.0) for part in _COSTS_OF_A_TRIP}
+    costs: dict[str, Any] = {
+        part: sum([getattr(trip, part) for trip in trips], 0.0) for part in _COSTS_OF_A_TRIP
+    }
     emissions = [trip.co2_kg for trip in trips]
     runs: tuple[Run, ...] = ()
     if case.fleet:
@@ -181,8 +236,7 @@ def _evaluate_case(case: Problem, priced: _Trips, design: _Design) -> Evaluation
         scenarios=(),
         runs=runs,
         shipment_numbers=tuple(priced.numbers),
-        **costs,
-        **design.costs,
+        **costs | design.costs,
     )
 
 
@@ -248,41 +302,45 @@ def _broken_shared_limits(case: Problem, trips: Sequence[Trip], co2_kg: float) -
         yield f"emits {co2_kg:,.1f} kg of CO2; the cap is {cap_kg:,.1f} kg"
 
 
-def _expectation(problem: Problem, cases: Sequence[Evaluation], design: _Design) -> Evaluation:
-    """The evaluation of all scenarios together."""
+def _together(problem: Problem, parts: Sequence[Evaluation], design: _Design) -> Evaluation:
+    """The sum over a problem's periods or, if it has none, the expectation over its scenarios."""
+    weights = times = problem.probabilities
+    names = [f"scenario {scenario.name}" for scenario in problem.scenarios]
+    if problem.periods:
+        weights = problem.annuities
+        times = [period.years for period in problem.periods]
+        names = [f"period {period.name}" for period in problem.periods]
 
-    def expected(figure: str) -> float:
-        weighted = zip(problem.probabilities, cases, strict=True)
-        return math.fsum(probability * getattr(case, figure) for probability, case in weighted)
+    def total(figure: str, weights: Sequence[float]) -> float:
+        weighted = zip(weights, parts, strict=True)
+        return math.fsum(weight * getattr(part, figure) for weight, part in weighted)
 
     violations = []
-    for scenario, case in zip(problem.scenarios, cases, strict=True):
-        violations += [f"scenario {scenario.name}: {rule}" for rule in case.violations]
-    violations += design.violations
-    trips = [trip for case in cases for trip in case.trips]
+    for name, part in zip(names, parts, strict=True):
+        violations += [f"{name}: {rule}" for rule in part.violations]
+    cases = [case for part in parts for case in part.scenarios or [part]]
     numbers = []
     for members, case in zip(problem.members, cases, strict=True):
         numbers += [members[number] for number in case.shipment_numbers]
-    if problem.policy.fixed_routes:
-        violations += _unfixed_routes(problem, trips, numbers)
+    costs: dict[str, Any] = {part: total(part, weights) for part in COST_FIELDS}
     return Evaluation(
-        trips=tuple(trips),
+        trips=tuple(trip for case in cases for trip in case.trips),
         design=design.decisions,
-        co2_kg=expected("co2_kg"),
-        violations=tuple(violations),
+        co2_kg=total("co2_kg", times),
+        violations=(*violations, *design.violations),
         problem=problem,
-        scenarios=tuple(cases),
+        scenarios=(),
         runs=(),
         shipment_numbers=tuple(numbers),
-        **{part: expected(part) for part in COST_FIELDS} | design.costs,
+        **costs | design.costs,
     )
 
 
-def _unfixed_routes(problem: Problem, trips: list[Trip], numbers: list[int]) -> Iterator[str]:
+def _unfixed_routes(expected: Evaluation) -> Iterator[str]:
     routes_of = defaultdict[int, set[tuple[int, ...]]](set)
-    for shipment, trip in zip(numbers, trips, strict=True):
+    for shipment, trip in zip(expected.shipment_numbers, expected.trips, strict=True):
         routes_of[shipment].add(trip.route)
     for shipment, routes in routes_of.items():
         if len(routes) > 1:
-            name = problem.shipments[shipment].id
+            name = expected.problem.shipments[shipment].id
             yield f"shipment {name} does not keep its route in every scenario"

@@ -1,5 +1,6 @@
 """A plan's figures, as `evaluate` returns them."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -19,6 +20,10 @@ class CostPart(NamedTuple):
     can_arise: Callable[[Problem], object] = lambda problem: True
 
 
+def _has_a_value_of_time(problem: Problem) -> bool:
+    return any(shipment.time_cost for case in problem.cases for shipment in case.shipments)
+
+
 #: By name. An `Evaluation` has a field ``<name>_cost`` for each.
 COST_PARTS = {
     "transport": CostPart("transport"),
@@ -27,9 +32,10 @@ COST_PARTS = {
     "carbon": CostPart("carbon"),
     "window": CostPart("early or late arrival"),
     "waiting": CostPart("waiting", lambda problem: problem.has_departures),
-    "vehicle": CostPart("vehicles", lambda problem: problem.network.fleet),
+    "vehicle": CostPart("vehicles", lambda problem: any(c.network.fleet for c in problem.cases)),
     "link_investment": CostPart("new links", lambda problem: problem.network.new_links),
-    "time": CostPart("value of time", lambda problem: any(s.time_cost for s in problem.shipments)),
+    "time": CostPart("value of time", _has_a_value_of_time),
+    "unserved": CostPart("freight left behind", lambda problem: problem.may_leave_behind),
 }
 COST_FIELDS = tuple(f"{part}_cost" for part in COST_PARTS)
 
@@ -41,26 +47,30 @@ class Evaluation:
     Attributes
     ----------
     trips
-        The route of each shipment, or of each part of one, priced. With scenarios, those of one
+        The route of each shipment, or of each part of one, priced. Those of one period or scenario
         follow those of another.
     design
         What is built. `investments` and `built_links` are views of it.
     transport_cost, transfer_cost, investment_cost, carbon_cost, window_cost, waiting_cost
-        Parts of `total_cost`. With scenarios, they are the expected ones.
-    link_investment_cost, vehicle_cost, time_cost
+        Parts of `total_cost`. With scenarios, they are the expected ones, and with periods their
+        present values.
+    link_investment_cost, vehicle_cost, time_cost, unserved_cost
         Its other parts. ``investment_cost`` is that of the terminals alone.
     runs
-        The vehicles on each link or departure in use. With scenarios, each has its own.
+        The vehicles on each link or departure in use. Each period and scenario has its own.
     shipment_numbers
         For each trip, the position of its shipment in the problem.
     co2_kg
-        The emissions, or the expected ones.
+        The emissions, or the expected ones. With periods, their sum over all years.
     violations
         A sentence for each rule that the plan breaks.
     problem
         What the plan was priced on.
     scenarios
         The evaluation of each scenario, in which it pays all the investment.
+    periods
+        The evaluation of one year of each period, with any scenarios. Its design is all that has
+        been built by then, and costs it nothing.
     """
 
     trips: tuple[Trip, ...]
@@ -80,6 +90,8 @@ class Evaluation:
     scenarios: tuple["Evaluation", ...]
     runs: tuple[Run, ...]
     shipment_numbers: tuple[int, ...]
+    unserved_cost: float = 0.0
+    periods: tuple["Evaluation", ...] = ()
 
     def __repr__(self) -> str:
         state = "valid" if self.feasible else f"{len(self.violations)} broken rule(s)"
@@ -97,8 +109,14 @@ class Evaluation:
 
     @property
     def invested(self) -> float:
-        """What all of its design costs."""
-        return self.investment_cost + self.link_investment_cost
+        """What all of its design costs, before discounting."""
+        return math.fsum(each.price(self.problem.network) or 0.0 for each in self.design)
+
+    @property
+    def unserved_t(self) -> float:
+        """The tons that are left behind. They are averaged and summed as `co2_kg` is."""
+        tons = [p * trip.tons for p, case in self.cases for trip in case.trips if not trip.route]
+        return self.problem.years * math.fsum(tons)
 
     @cached_property
     def untaxed_cost(self) -> float:
@@ -116,6 +134,10 @@ class Evaluation:
 
         It is added up afresh, as adding a large credit back would lose its last digits.
         """
+        if self.periods:
+            years = zip(self.problem.annuities, self.periods, strict=True)
+            running = sum(annuity * year.gross_cost for annuity, year in years)
+            return running + self.investment_cost + self.link_investment_cost
         if self.scenarios:
             return sum(probability * case.gross_cost for probability, case in self.cases)
         policy = self.problem.policy
@@ -124,18 +146,19 @@ class Evaluation:
 
     @property
     def cases(self) -> list[tuple[float, "Evaluation"]]:
-        """Each scenario's probability and evaluation. Without scenarios, just this one."""
-        return list(zip(self.problem.probabilities, self.scenarios or [self], strict=True))
+        """The probability and the evaluation of each of the problem's ``cases``."""
+        cases = [case for year in self.periods or [self] for case in year.scenarios or [year]]
+        return list(zip(self.problem.probabilities, cases, strict=True))
 
     @property
     def is_one_trip(self) -> bool:
         """Whether the plan is a single route."""
-        return len(self.trips) == 1 and not self.scenarios
+        return len(self.trips) == 1 and self.problem.is_single and bool(self.trips[0].route)
 
     @property
     def time_h(self) -> float:
         """The last arrival."""
-        return max((trip.time_h for trip in self.trips), default=0.0)
+        return max((trip.time_h for trip in self.trips if trip.route), default=0.0)
 
     @property
     def feasible(self) -> bool:
@@ -144,7 +167,7 @@ class Evaluation:
 
     @cached_property
     def loads_t(self) -> dict[int, float]:
-        """Tons on each link that is used, over all its departures; expected ones with scenarios."""
+        """Tons on each link in use, over all its departures, and on average over the cases."""
         loads = defaultdict[int, float](float)
         for probability, case in self.cases:
             for (link, _), tons in departure_loads(case.trips).items():

@@ -1,8 +1,10 @@
 """When two spellings name the same city or mode, and in which order names stand."""
 
 import csv
+import io
 import re
 import unicodedata
+from collections.abc import Iterable
 
 CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0{1,2}")
@@ -36,6 +38,13 @@ def name_order(name: str) -> tuple[int, int, str]:
 def split_cells(text: str) -> list[str]:
     """Names between commas. One that holds a comma stands in quotation marks."""
     return next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
+
+
+def joined_cells(names: Iterable[str]) -> str:
+    """The inverse of `split_cells`."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="").writerow(names)
+    return text.getvalue()
 
 
 def mode_kind(name: str) -> str:

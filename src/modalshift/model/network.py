@@ -12,7 +12,7 @@ import numpy as np
 from modalshift.model.calendar import Calendar
 from modalshift.model.clock import Clock
 from modalshift.model.errors import InputError, changed, unknown
-from modalshift.model.index import CHANGE, Bools, Floats, NetworkIndex, Records, index_links
+from modalshift.model.index import CHANGE, Bools, Floats, Ints, NetworkIndex, Records, index_links
 from modalshift.model.links import (
     CALENDAR,
     DERIVED_BIT,
@@ -66,6 +66,8 @@ class Network:
         By (from, to, mode), why its tables may not mean a link. `solve` refuses a plan on one.
     saved_edits
         What a settings file has changed in its tables, in words.
+    keeps_order
+        Whether the links are taken in the order given, as they are those of another network.
     """
 
     cities: tuple[str, ...]
@@ -86,6 +88,7 @@ class Network:
     currency: str = ""
     doubtful_links: Mapping[tuple[str, str, str], str] = field(default_factory=dict)
     saved_edits: str = ""
+    keeps_order: bool = False
     position: dict[str, int] = field(init=False, repr=False)
     index: NetworkIndex = field(init=False, repr=False)
     rate_table: RateTable = field(init=False, repr=False)
@@ -96,7 +99,7 @@ class Network:
         links = full_links(self.links, kind)
         clear_unused_calendars(links)
         check_links(links)
-        links = links[link_order(links)].view(kind)  # Frees the unsorted copy.
+        links = links[self.order_of(links)].view(kind)  # Frees the unsorted copy.
         if kind is DESIGN_LINK:
             number_projects(links)
         object.__setattr__(self, "links", links)
@@ -112,6 +115,10 @@ class Network:
 
     def __repr__(self) -> str:
         return f"<Network: {self.summary}>"
+
+    def order_of(self, links: Records) -> Ints:
+        """The order in which a copy of the network would keep some links."""
+        return np.arange(len(links)) if self.keeps_order else link_order(links)
 
     @property
     def summary(self) -> str:
@@ -144,12 +151,14 @@ class Network:
         return fleet_of(self.links, self.rate_table.general)
 
     @cached_property
+    def paid_links(self) -> frozenset[int]:
+        """The links whose vehicles cost or emit something."""
+        return frozenset(np.flatnonzero(self.fleet.is_paid).tolist() if self.fleet else ())
+
+    @cached_property
     def links_to_schedule(self) -> frozenset[int]:
-        """The links whose vehicles cost or emit something, and follow no timetable."""
-        if self.fleet is None:
-            return frozenset()
-        has_no_timetable = np.isnan(self.links["depart_from_h"])
-        return frozenset(np.flatnonzero(self.fleet.is_paid & has_no_timetable).tolist())
+        """Those of the `paid_links` that follow no timetable."""
+        return frozenset(link for link in self.paid_links if not self.is_timed(link))
 
     @cached_property
     def new_links(self) -> dict[int, int]:

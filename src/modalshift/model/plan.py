@@ -55,11 +55,11 @@ class Plan:
     Attributes
     ----------
     routes
-        Positions in the network's links, in the order of the problem's shipments. With
-        scenarios, the routes of the first are followed by those of the next.
+        Positions in the network's links, in the order of the problem's shipments. The
+        routes of one period or scenario follow those of another. An empty one is left behind.
     design
-        What is built. None builds exactly what the routes need. Otherwise it must have every
-        terminal that they need, and anything else that they need is added.
+        What is built. None builds exactly what the routes need, when they first do. Otherwise it
+        must have every terminal that they need, and anything else that they need is added.
     investments
         The cities of the design's terminals. Given as an argument, it makes them the design.
     repetitions
@@ -256,7 +256,8 @@ def plan_from_legs(
         Whose network and shipments the plan is for.
     routes
         For each shipment, its legs as (from, to, mode) or (from, to, mode, service). Each leg
-        takes the first departure that it can catch. Every scenario takes the same routes.
+        takes the first departure that it can catch. Every period and scenario takes the same
+        routes. A shipment without legs is left behind.
     investments
         The cities invested in. By default, those that the transfers need.
 

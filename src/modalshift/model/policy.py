@@ -1,5 +1,6 @@
 """The prices and limits under which freight is carried."""
 
+import math
 from dataclasses import dataclass
 
 from modalshift.model.errors import InputError, require_figure
@@ -42,6 +43,10 @@ class Policy:
         Whether the plan chooses when vehicles leave on links without a timetable, so that only
         loads that leave together share them. False pools all the loads of such a link. With None,
         they are scheduled if the shipments' releases differ.
+    discount_rate
+        With periods, what is paid in year y counts 1 / (1 + this) ** y.
+    unserved_cost
+        The price per ton at which a shipment may be left behind. With None, it must be carried.
 
     Raises
     ------
@@ -69,6 +74,8 @@ class Policy:
     budget: float | None = None
     split: bool = False
     schedule: bool | None = None
+    discount_rate: float = 0.0
+    unserved_cost: float | None = None
 
     def __post_init__(self) -> None:
         for field, value in vars(self).items():
@@ -78,6 +85,9 @@ class Policy:
             elif value and field != "door_mode":
                 name = _NAMES_IN_MESSAGES.get(field, field.replace("_", " "))
                 require_figure(f"the {name}", value)
+        if self.discount_rate > 1:
+            rate = self.discount_rate
+            raise InputError(f"the discount rate is a share; for {rate:g}%, write {rate / 100:g}")
         if not isinstance(self.door_mode, str | None):
             raise InputError(f"the door mode must be the name of a mode, not {self.door_mode}")
 
@@ -98,6 +108,18 @@ class Policy:
         """What the allowance is worth if none of it is used."""
         return self.carbon_rate * (self.allowance_kg or 0.0)
 
+    def check_sell_price(self) -> None:
+        """Refuse one that has no allowance, or is above the tax."""
+        if self.sell_price is None:
+            return
+        if self.allowance_kg is None:
+            raise InputError("a sell price needs an allowance; add one")
+        if self.sell_price > self.carbon_tax:
+            raise InputError(
+                f"the sell price {self.sell_price:g} is above the carbon tax "
+                f"{self.carbon_tax:g}; both are per kg"
+            )
+
     def carbon_cost(self, co2_kg: float) -> float:
         """The cost of some emissions, which is negative if they leave allowance to sell."""
         excess_kg = co2_kg - (self.allowance_kg or 0.0)
@@ -109,6 +131,11 @@ class Policy:
         early_cost = self.early_cost if shipment.early_cost is None else shipment.early_cost
         late_cost = self.late_cost if shipment.late_cost is None else shipment.late_cost
         return early_cost, late_cost
+
+    def unserved_price(self, shipment: Shipment) -> float | None:
+        """What it costs to leave a ton of a shipment behind. None means that it must be carried."""
+        price = self.unserved_cost if shipment.unserved_cost is None else shipment.unserved_cost
+        return None if price == math.inf else price
 
     def would_rather_wait(self, shipment: Shipment) -> bool:
         """Whether a shipment can be early, and pays less for an hour of waiting than for that."""

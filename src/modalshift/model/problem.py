@@ -1,22 +1,31 @@
-"""The problem: a network, the shipments to carry on it, a policy and any scenarios."""
+"""The problem: a network, the shipments to carry on it, a policy, and any scenarios and periods."""
 
 import hashlib
+import itertools
 import math
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from modalshift.model.cases import (
+    MOST_CARRIED,
+    Period,
+    Scenario,
+    check_names,
+    has_own_tax,
+    members_of,
+)
+from modalshift.model.changes import Change, changed_network, changed_policy, changed_shipments
 from modalshift.model.clock import Time, window_from
 from modalshift.model.display import Columns, frames, html_table
-from modalshift.model.errors import InputError, changed, require_choice, unknown
+from modalshift.model.errors import InputError, changed, unknown
 from modalshift.model.intervals import Intervals
 from modalshift.model.links import RATE_OF
 from modalshift.model.network import Network
 from modalshift.model.policy import ANY_MODE, Policy
-from modalshift.model.shipment import Scenario, Shipment
-from modalshift.model.tables import input_tables
+from modalshift.model.shipment import Shipment
+from modalshift.model.tables import input_tables, with_container_headers
 from modalshift.model.times import Moment
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.model.vehicles import Fleet
@@ -24,15 +33,10 @@ from modalshift.model.vehicles import Fleet
 if TYPE_CHECKING:
     import pandas as pd
 
-#: Probabilities that were rounded may miss a sum of 1 by this much. They are then scaled to it.
-PROBABILITY_SLACK = 1.01e-4
-#: The most shipments that all scenarios together may carry.
-MOST_CARRIED = 200_000
-
 
 @dataclass(frozen=True, repr=False)
 class Problem:
-    """A network, the shipments to carry on it, the policy in force, and any scenarios.
+    """A network, the shipments to carry on it, the policy in force, and any scenarios and periods.
 
     `load` and `from_frames` make one. It never changes: each ``with_`` method returns a copy, and
     raises `InputError` for a name that is unknown or a figure that is out of range.
@@ -50,28 +54,24 @@ class Problem:
     shipments: tuple[Shipment, ...] = ()
     policy: Policy = field(default_factory=Policy)
     scenarios: tuple[Scenario, ...] = ()
+    periods: tuple[Period, ...] = ()
     #: Only the solvers set these, in the relaxations that they make of a problem.
     intervals: Intervals | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shipments", tuple(self.shipments))
         object.__setattr__(self, "scenarios", tuple(self.scenarios))
+        object.__setattr__(self, "periods", tuple(self.periods))
         if self.policy.door_mode == ANY_MODE:
             object.__setattr__(self, "policy", replace(self.policy, door_mode=None))
-        names = dict.fromkeys(scenario.name for scenario in self.scenarios)
         for shipment in self.shipments:
             if not isinstance(shipment, Shipment):
                 raise TypeError("write each shipment as Shipment(id, origin, destination, tons)")
             for city in (shipment.origin, shipment.destination):
                 if city not in self.network.position:
                     raise InputError(unknown("city", city, self.network.cities))
-            if shipment.scenario is not None and names:
-                require_choice("scenario", shipment.scenario, names)
-        if len(names) < len(self.scenarios):
-            raise InputError("two scenarios have the same name; rename one")
-        total = math.fsum(scenario.probability for scenario in self.scenarios)
-        if names and abs(total - 1) > PROBABILITY_SLACK:
-            raise InputError(f"the probabilities add up to {total:.10g}; make them add up to 1")
+        if self.has_cases:
+            check_names(self.shipments, self.periods, self.scenarios)
 
     def __repr__(self) -> str:
         return f"<Problem: {'; '.join(self._facts().values())}>"
@@ -88,6 +88,8 @@ class Problem:
         }
         if self.scenarios:
             facts["Scenarios"] = f"{len(self.scenarios):,} scenario(s)"
+        if self.periods:
+            facts["Periods"] = f"{len(self.periods):,} period(s), {self.years:g} years"
         given = []
         for name, value in _given_fields(self.policy):
             given.append(f"{name}={value}" if isinstance(value, str) else f"{name}={value:g}")
@@ -95,55 +97,138 @@ class Problem:
         return facts
 
     @property
+    def has_cases(self) -> bool:
+        """Whether there are scenarios or periods."""
+        return bool(self.scenarios or self.periods)
+
+    @property
     def cases(self) -> tuple["Problem", ...]:
-        """Each scenario as a problem of its own. Without scenarios, just this problem."""
-        return self._scenario_problems if self.scenarios else (self,)
+        """One year of each scenario, period by period. Without those, just this problem."""
+        return self._case_problems if self.has_cases else (self,)
+
+    @cached_property
+    def labels(self) -> list[dict[str, str]]:
+        """For each of the `cases`, the names of any ``period`` and ``scenario`` that it has."""
+        periods = [{"period": period.name} for period in self.periods] or [{}]
+        scenarios = [{"scenario": scenario.name} for scenario in self.scenarios] or [{}]
+        return [period | scenario for period in periods for scenario in scenarios]
+
+    def period_of(self, case: int) -> int:
+        """The position of the period of one of the `cases`."""
+        return case // max(len(self.scenarios), 1)
+
+    @property
+    def years(self) -> float:
+        """How many times the shipments are carried: in each year of each period, or once."""
+        return math.fsum(period.years for period in self.periods) or 1.0
+
+    @cached_property
+    def discounts(self) -> list[float]:
+        """For each period, the present value of 1 that is paid at its start."""
+        starts = itertools.accumulate((period.years for period in self.periods[:-1]), initial=0.0)
+        return [(1 + self.policy.discount_rate) ** -start for start in starts]
+
+    @cached_property
+    def annuities(self) -> list[float]:
+        """For each period, the present value of 1 that is paid in each of its years."""
+        annuities = [period.annuity(self.policy.discount_rate) for period in self.periods] or [1.0]
+        return [each * discount for each, discount in zip(annuities, self.discounts, strict=True)]
 
     @cached_property
     def probabilities(self) -> list[float]:
-        """The weight of each of the `cases`. They add up to 1, even if they were rounded."""
+        """The share of all years that each of the `cases` is expected to be. They add up to 1."""
+        return self._by_case([period.years / self.years for period in self.periods] or [1.0])
+
+    @cached_property
+    def weights(self) -> list[float]:
+        """What the costs of each of the `cases` count in the total."""
+        return self._by_case(self.annuities)
+
+    def _by_case(self, by_period: Sequence[float]) -> list[float]:
+        """Some figures times each scenario's probability, which may have been rounded."""
         total = math.fsum(scenario.probability for scenario in self.scenarios)
-        return [scenario.probability / total for scenario in self.scenarios] or [1.0]
+        probabilities = [scenario.probability / total for scenario in self.scenarios] or [1.0]
+        return [figure * probability for figure in by_period for probability in probabilities]
 
     @cached_property
     def members(self) -> list[list[int]]:
         """For each of the `cases`, the positions of the shipments that it carries."""
-        if not self.scenarios:
+        if not self.has_cases:
             return [list(range(len(self.shipments)))]
-        only_in = defaultdict[str | None, list[int]](list)
-        for position, shipment in enumerate(self.shipments):
-            only_in[shipment.scenario].append(position)
-        in_all = only_in.pop(None, [])
-        carried = len(in_all) * len(self.scenarios) + sum(map(len, only_in.values()))
-        if carried > MOST_CARRIED:
-            raise InputError(
-                f"the {len(self.scenarios):,} scenarios carry {carried:,} shipments in all, and "
-                f"the limit is {MOST_CARRIED:,}; use fewer scenarios, or merge shipments"
-            )
-        return [sorted(in_all + only_in[scenario.name]) for scenario in self.scenarios]
+        return members_of(self.shipments, self.periods, self.scenarios)
 
     @cached_property
-    def _scenario_problems(self) -> tuple["Problem", ...]:
-        cases = []
-        common_policy = replace(self.policy, fixed_routes=False, max_regret=None)
-        if self.network.links_to_schedule:  # One scenario's releases may all be the same.
-            common_policy = replace(common_policy, schedule=bool(self.scheduled_links))
-        for scenario, members in zip(self.scenarios, self.members, strict=True):
-            policy = common_policy
-            if scenario.carbon_tax is not None:
-                policy = replace(policy, carbon_tax=scenario.carbon_tax)
-            shipments = [self.shipments[i].scaled(scenario.demand_factor) for i in members]
-            cases.append(Problem(self.network, tuple(shipments), policy, intervals=self.intervals))
-        return tuple(cases)
+    def by_period(self) -> tuple["Problem", ...]:
+        """One year of each period as a problem of its own, with the scenarios."""
+        years = []
+        for period in self.periods:
+            policy = replace(self._policy_of_cases, discount_rate=0.0)
+            shipments = [each for each in self.shipments if each.period in (None, period.name)]
+            if not self.scenarios:
+                years.append(self._case(period, shipments, policy))
+                continue
+            scenarios = tuple(
+                replace(
+                    scenario,
+                    demand_factor=period.demand_factor * scenario.demand_factor,
+                    changes=period.changes + scenario.changes,
+                )
+                for scenario in self.scenarios
+            )
+            if period.carbon_tax is not None:
+                policy = replace(policy, carbon_tax=period.carbon_tax)
+            years.append(
+                Problem(self.network, tuple(shipments), policy, scenarios, (), self.intervals)
+            )
+        return tuple(years)
+
+    @cached_property
+    def _case_problems(self) -> tuple["Problem", ...]:
+        members = self.members  # It refuses too many.
+        if self.periods:
+            return tuple(case for year in self.by_period for case in year.cases)
+        policy = replace(self._policy_of_cases, fixed_routes=False, max_regret=None)
+        return tuple(
+            self._case(scenario, [self.shipments[position] for position in positions], policy)
+            for scenario, positions in zip(self.scenarios, members, strict=True)
+        )
+
+    @property
+    def _policy_of_cases(self) -> Policy:
+        """Their vehicles are scheduled alike, though the releases of one may all be the same."""
+        if not (self.network.links_to_schedule or self.changes):
+            return self.policy
+        return replace(self.policy, schedule=self._is_scheduled)
+
+    def _case(
+        self, each: Period | Scenario, shipments: list[Shipment], policy: Policy
+    ) -> "Problem":
+        """Some shipments under the figures of a period or a scenario."""
+        if each.carbon_tax is not None:
+            policy = replace(policy, carbon_tax=each.carbon_tax)
+        shipments = changed_shipments(shipments, each.changes)
+        scaled = tuple([shipment.scaled(each.demand_factor) for shipment in shipments])
+        network = changed_network(self.network, each.changes)
+        policy = changed_policy(policy, each.changes)
+        return Problem(network, scaled, policy, intervals=self.intervals)
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        """Those of all periods and scenarios."""
+        return [change for each in self.periods + self.scenarios for change in each.changes]
+
+    @cached_property
+    def _is_scheduled(self) -> bool:
+        if self.policy.schedule is not None:
+            return self.policy.schedule
+        is_moved = any(change.column == "release_h" for change in self.changes)
+        return is_moved or len({shipment.release_h for shipment in self.shipments}) > 1
 
     @cached_property
     def scheduled_links(self) -> frozenset[int]:
         """The links on which the plan chooses when vehicles leave."""
         links = self.network.links_to_schedule
-        is_scheduled = self.policy.schedule
-        if links and is_scheduled is None:
-            is_scheduled = len({shipment.release_h for shipment in self.shipments}) > 1
-        return links if is_scheduled else frozenset()
+        return links if links and self._is_scheduled else frozenset()
 
     @cached_property
     def fleet(self) -> Fleet | None:
@@ -161,16 +246,20 @@ class Problem:
 
     @property
     def is_single(self) -> bool:
-        """Whether there is one shipment, and no scenario."""
-        return len(self.shipments) == 1 and not self.scenarios
+        """Whether there is one shipment, and no scenario or period."""
+        return len(self.shipments) == 1 and not self.has_cases
+
+    @cached_property
+    def may_leave_behind(self) -> bool:
+        """Whether some freight has a price at which it need not be carried."""
+        prices = (c.policy.unserved_price(each) for c in self.cases for each in c.shipments)
+        return any(price is not None for price in prices)
 
     @cached_property
     def credit(self) -> float:
         """What the allowance is expected to be worth if none of it is used."""
-        if self.policy.allowance_kg is None:
-            return 0.0
-        weighted = zip(self.probabilities, self.cases, strict=True)
-        return sum(probability * case.policy.credit for probability, case in weighted)
+        weighted = zip(self.weights, self.cases, strict=True)
+        return sum(weight * case.policy.credit for weight, case in weighted)
 
     def net_of_credit(self, gross_cost: float) -> float:
         """The total cost that goes with a gross cost.
@@ -190,15 +279,12 @@ class Problem:
         if self.network.missing:
             self._require_figures()
         policy = self.policy
-        if policy.sell_price is not None:
-            if policy.allowance_kg is None:
-                raise InputError("a sell price needs an allowance; add one")
-            lowest_tax = min(case.policy.carbon_tax for case in self.cases)
-            if policy.sell_price > lowest_tax:
-                raise InputError(
-                    f"the sell price {policy.sell_price:g} is above the carbon tax "
-                    f"{lowest_tax:g}; both are per kg"
-                )
+        if self.has_cases:
+            self._check_cases()
+        else:
+            policy.check_sell_price()
+        if policy.discount_rate and not self.periods:
+            raise InputError("a discount rate needs periods; add that table")
         if not self.scenarios and (policy.fixed_routes or policy.max_regret is not None):
             raise InputError("fixed routes and a limit on regret need scenarios; add that table")
         if policy.split and policy.fixed_routes:
@@ -208,6 +294,21 @@ class Problem:
                 self.network.find_mode(policy.door_mode)
             except InputError as error:
                 raise InputError(f"the door mode: {error}") from None
+
+    def _check_cases(self) -> None:
+        if self.periods and self.policy.max_regret is not None:
+            raise InputError("a limit on regret cannot be combined with periods; leave it out")
+        if any(map(has_own_tax, self.periods)) and any(map(has_own_tax, self.scenarios)):
+            raise InputError("both periods and scenarios have a carbon tax; keep it in one table")
+        for case in self.cases:
+            case.check()
+            is_changed = case.network is not self.network
+            has_departures = case.has_departures or self.has_departures
+            if is_changed and has_departures and case.network.paid_links != self.network.paid_links:
+                raise InputError(
+                    "where vehicles leave at set or chosen times, a set cannot give a link "
+                    "vehicles or make them free; give them a small cost where they have none"
+                )
 
     def require_freight(self) -> None:
         """Refuse a problem that has no shipment."""
@@ -219,10 +320,9 @@ class Problem:
             self.require("time_h", "a deadline or an earliest time")
         if any(shipment.time_cost for shipment in self.shipments):
             self.require("time_h", "a time cost")
-        if not self.network.has_co2:
-            policies = [case.policy for case in self.cases]
-            if any(policy.carbon_tax or policy.co2_cap_kg is not None for policy in policies):
-                self.require("co2_kg_per_t", "a carbon tax or a CO2 cap")
+        policies = [case.policy for case in self.cases]
+        if any(policy.carbon_tax or policy.co2_cap_kg is not None for policy in policies):
+            self.require("co2_kg_per_t", "a carbon tax or a CO2 cap")
         if self.network.has_timetable:
             self.require("time_h", "a timetable")
         if self.scheduled_links:
@@ -239,7 +339,10 @@ class Problem:
 
     def to_tables(self) -> dict[str, Columns]:
         """The input tables that give this network and these shipments back, as plain columns."""
-        return input_tables(self.network, self.shipments, self.scenarios)
+        tables = input_tables(self.network, self.shipments, self.scenarios, self.periods)
+        if self.network.load_unit == "t":
+            return tables
+        return {name: with_container_headers(columns) for name, columns in tables.items()}
 
     def to_frames(self) -> dict[str, "pd.DataFrame"]:
         """The keywords of `from_frames` that give this network and these shipments back."""
@@ -253,12 +356,31 @@ class Problem:
             [_given_fields(shipment) for shipment in self.shipments],
             _given_fields(replace(self.policy, schedule=bool(self.scheduled_links) or None)),
             [_given_fields(scenario) for scenario in self.scenarios],
+            *map(_given_fields, self.periods),
         )
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
     def with_policy(self, **changes: float | bool | str | None) -> "Problem":
         """A copy with some fields of the `Policy` changed, such as ``carbon_tax=0.12``."""
         return replace(self, policy=changed(self.policy, "policy field", changes))
+
+    def with_changes(self, *changes: Change) -> "Problem":
+        """A copy with some figures changed, before any changes of the periods and scenarios."""
+        return replace(
+            self,
+            network=changed_network(self.network, changes),
+            shipments=tuple(changed_shipments(self.shipments, changes)),
+            policy=changed_policy(self.policy, changes),
+        )
+
+    def with_case_changes(self, edit: Callable[[Change], Change | None]) -> "Problem":
+        """A copy with each change of its periods and scenarios edited, or left out for None."""
+
+        def edited(each: Any) -> Any:
+            return replace(each, changes=tuple(filter(None, map(edit, each.changes))))
+
+        periods = tuple(map(edited, self.periods))
+        return replace(self, periods=periods, scenarios=tuple(map(edited, self.scenarios)))
 
     def with_mode(self, mode: str, **rates: float) -> "Problem":
         """A copy with some rates of a mode changed, such as ``cost_per_tkm=0.07``.
@@ -345,7 +467,14 @@ class Problem:
         network = self.network.with_links(capacity_t=math.inf)
         if terminals != network.terminals:
             network = replace(network, terminals=terminals)
-        return replace(self, network=network)
+
+        def lifted(change: Change) -> Change | None:
+            closes_a_terminal = change.table == "terminals" and 0 in (change.value, change.factor)
+            if change.column != "capacity_t" or closes_a_terminal:
+                return change
+            return change._replace(value=math.inf, factor=None)
+
+        return replace(self, network=network).with_case_changes(lifted)
 
 
 def too_many_shipments(count: int) -> str:
@@ -359,11 +488,11 @@ def require_problem(problem: object, user: str) -> None:
         raise TypeError(f"{user} takes a Problem; modalshift.load(path) reads one from files")
 
 
-def _given_fields(record: Shipment | Policy | Scenario) -> list[tuple[str, object]]:
+def _given_fields(record: Shipment | Policy | Scenario | Period) -> list[tuple[str, object]]:
     """The fields that differ from their defaults, but for names. 40 and 40.0 come out alike."""
     given: list[tuple[str, object]] = []
     for declared in fields(record):
         value = getattr(record, declared.name)
         if value != declared.default and declared.name not in ("id", "labels"):
-            given.append((declared.name, value if isinstance(value, str) else float(value)))
+            given.append((declared.name, value if isinstance(value, str | tuple) else float(value)))
     return given

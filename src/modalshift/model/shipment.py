@@ -1,4 +1,4 @@
-"""The freight to carry, and the ways in which its demand may turn out."""
+"""The freight to carry."""
 
 import math
 from dataclasses import dataclass, field
@@ -33,6 +33,11 @@ class Shipment:
     labels
         The header and the text of each further column of its row, such as its customer. Only
         reports show them.
+    period
+        The one period that carries it. None is all.
+    unserved_cost
+        The price per ton at which it may be left behind. It comes before the policy's, and inf
+        means that it must be carried.
 
     Raises
     ------
@@ -59,6 +64,8 @@ class Shipment:
     commodity: str | None = None
     time_cost: float = 0.0
     labels: tuple[tuple[str, str], ...] = field(default=(), compare=False, repr=False)
+    period: str | None = None
+    unserved_cost: float | None = None
 
     def __post_init__(self) -> None:
         require_figure("tons", self.tons, positive=True)
@@ -66,15 +73,19 @@ class Shipment:
         if self.release_h or self.early_cost or self.late_cost or self.time_cost:
             for name in ("release_h", "early_cost", "late_cost", "time_cost"):
                 require_figure(f"a shipment's {name}", getattr(self, name) or 0.0)
+        if self.unserved_cost and self.unserved_cost != math.inf:
+            require_figure("a shipment's unserved_cost", self.unserved_cost)
+        if self.period is not None:
+            object.__setattr__(self, "period", str(self.period))
         if self.commodity is not None and not isinstance(self.commodity, str):
             raise InputError(f"a commodity must be a name or None, not {self.commodity}")
         if self.origin == self.destination:
             raise InputError(f"origin and destination are both '{self.origin}'; change one")
 
     def scaled(self, factor: float) -> "Shipment":
-        """The shipment as a scenario with this demand factor carries it."""
+        """The shipment as a case with this demand factor carries it."""
         # dataclasses.replace takes twice as long, and this runs for every shipment and scenario.
-        values = vars(self) | {"tons": self.tons * factor, "scenario": None}
+        values = vars(self) | {"tons": self.tons * factor, "scenario": None, "period": None}
         return Shipment(**values)
 
 
@@ -87,39 +98,3 @@ def check_window(earliest_h: float, latest_h: float) -> None:
         raise InputError(
             f"the window [{earliest_h:g}, {latest_h:g}] is reversed; put the earliest time first"
         )
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """One way in which demand and the carbon tax may turn out.
-
-    Parameters
-    ----------
-    name, probability
-        The probabilities of a problem's scenarios add up to 1.
-    demand_factor
-        Multiplies the tons of every shipment.
-    carbon_tax
-        The price of a kg of CO2. None is the policy's.
-
-    Raises
-    ------
-    InputError
-        If a figure is negative, or the demand factor is 0.
-
-    Examples
-    --------
-    >>> from modalshift import Scenario
-    >>> Scenario("boom", probability=0.25, demand_factor=1.5).demand_factor
-    1.5
-    """
-
-    name: str
-    probability: float
-    demand_factor: float = 1.0
-    carbon_tax: float | None = None
-
-    def __post_init__(self) -> None:
-        require_figure(f"the probability of {self.name}", self.probability)
-        require_figure(f"the demand factor of {self.name}", self.demand_factor, positive=True)
-        require_figure(f"the carbon tax of {self.name}", self.carbon_tax or 0.0)

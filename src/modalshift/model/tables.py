@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from modalshift.model.calendar import DAY_H, WEEK_H, Calendar
+from modalshift.model.cases import Period, Scenario
+from modalshift.model.changes import Change, links_named_by
 from modalshift.model.clock import Clock
 from modalshift.model.display import Columns, columns_of
 from modalshift.model.errors import InputError
@@ -22,7 +24,7 @@ from modalshift.model.links import (
     link_column,
 )
 from modalshift.model.network import Network
-from modalshift.model.shipment import Scenario, Shipment
+from modalshift.model.shipment import Shipment
 from modalshift.model.times import day_name
 
 _IN_CONTAINERS = {"tons": "TEU", "capacity_t": "capacity_TEU", "vehicle_t": "vehicle_TEU"}
@@ -30,26 +32,20 @@ Row = dict[str, Any]
 
 
 def input_tables(
-    network: Network, shipments: Sequence[Shipment], scenarios: Sequence[Scenario]
+    network: Network,
+    shipments: Sequence[Shipment],
+    scenarios: Sequence[Scenario],
+    periods: Sequence[Period],
 ) -> dict[str, Columns]:
-    """The input tables that have rows, without their blank columns."""
-    tables = tables_in_tons(network, shipments, scenarios)
-    if network.load_unit == "t":
-        return tables
-    return {name: _with_container_headers(columns) for name, columns in tables.items()}
-
-
-def tables_in_tons(
-    network: Network, shipments: Sequence[Shipment], scenarios: Sequence[Scenario]
-) -> dict[str, Columns]:
-    """`input_tables`, with headers that say tons whatever the unit of load."""
+    """The input tables that have rows, without their blank columns. All headers say tons."""
     rates = _rates_of_every_mode(network)
     tables = {"modes": columns_of(_modes(network, rates)), "links": _links(network, rates)}
     optional_tables = {
         "transfers": _transfers(network),
         "terminals": _terminals(network),
         "shipments": [_shipment(shipment, network.clock) for shipment in shipments],
-        "scenarios": [_scenario(scenario) for scenario in scenarios],
+        "scenarios": [_case("scenario", scenario, network) for scenario in scenarios],
+        "periods": [_case("period", period, network) for period in periods],
         "cities": _cities(network),
     }
     for name, rows in optional_tables.items():
@@ -178,12 +174,22 @@ def _shipment(shipment: Shipment, clock: Clock) -> Row:
         "latest_h": clock.cell(shipment.latest_h, once=shipment.latest_h < release_h),
         "release_h": clock.cell(release_h) if release_h or clock.start else None,
         "time_cost": shipment.time_cost or None,
+        "unserved_cost": "inf" if shipment.unserved_cost == math.inf else shipment.unserved_cost,
     }
 
 
-def _scenario(scenario: Scenario) -> Row:
-    row = asdict(scenario)
-    return {"scenario": row.pop("name"), **row}
+def _case(kind: str, case: Scenario | Period, network: Network) -> Row:
+    row = dict(vars(case))
+    texts = [change.text for change in row.pop("changes") if not _is_implied(change, network)]
+    return {kind: row.pop("name"), **row, "set": "; ".join(texts) or None}
+
+
+def _is_implied(change: Change, network: Network) -> bool:
+    """Whether a change is to the way back of a link that is written as one two-way row."""
+    if not change.is_way_back:
+        return False
+    is_in_one_row = np.logical_or(*_built_together(network))
+    return bool(is_in_one_row[links_named_by(network, change.row)].all())
 
 
 def _transfers(network: Network) -> list[Row]:
@@ -224,7 +230,8 @@ def _without_blanks(columns: Mapping[str, Any]) -> Columns:
     return kept
 
 
-def _with_container_headers(columns: Columns) -> Columns:
+def with_container_headers(columns: Columns) -> Columns:
+    """One of the `input_tables`, for a network that counts TEU."""
     return {_in_containers(name): cells for name, cells in columns.items()}
 
 

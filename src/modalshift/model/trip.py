@@ -84,8 +84,8 @@ class Trip:
     shipment, tons
         What is carried, and how much of it takes this route.
     route
-        The positions of its links in the network.
-    transport_cost, transfer_cost, window_cost, waiting_cost, time_cost
+        The positions of its links in the network. Freight that is left behind has none.
+    transport_cost, transfer_cost, window_cost, waiting_cost, time_cost, unserved_cost
         For those tons. ``window_cost`` is the charge for arriving early or late.
     co2_kg
         Its emissions, with its share of those of its vehicles.
@@ -114,13 +114,14 @@ class Trip:
     tons: float = 0.0
     handled_at: tuple[str, ...] = ()
     time_cost: float = 0.0
+    unserved_cost: float = 0.0
     _shares: tuple[VehicleShare, ...] = field(default=(), repr=False)
 
     def cost(self, carbon_tax: float) -> float:
         """All that its tons pay at this price of a kg, which leaves out the investments."""
         untaxed = self.transport_cost + self.transfer_cost + self.window_cost + self.waiting_cost
-        if self.time_cost or self._shares:
-            untaxed += self.time_cost + self.vehicle_cost
+        if self.time_cost or self._shares or self.unserved_cost:
+            untaxed += self.time_cost + self.vehicle_cost + self.unserved_cost
         return untaxed + carbon_tax * self.co2_kg
 
     def with_vehicles(self, shares: Sequence[VehicleShare]) -> "Trip":
@@ -234,8 +235,11 @@ def price_trip(
     """
     journey = _Journey(case, shipment, route)
     journey.follow(repetitions, depart_h)
-    journey.check_ends()
-    window_charge = journey.window_charge()
+    unserved_price = None if route else case.policy.unserved_price(shipment)
+    window_charge = 0.0
+    if unserved_price is None:
+        journey.check_ends()
+        window_charge = journey.window_charge()
     if tons is None:
         tons = shipment.tons
     trip = Trip(
@@ -254,6 +258,7 @@ def price_trip(
         tons=tons,
         handled_at=tuple(journey.handled_at),
         time_cost=tons * shipment.time_cost * (journey.clock_h - shipment.release_h),
+        unserved_cost=tons * (unserved_price or 0.0),
     )
     return trip, journey.violations
 

@@ -264,6 +264,8 @@ def _beyond_a_corridor(problem: Problem) -> str:
     features = {
         "a timetable": network.has_timetable,
         "scenarios": problem.scenarios,
+        "periods": problem.periods,
+        "freight left behind": problem.may_leave_behind,
         "soft windows": policy.window_prices(problem.shipments[0]) != (None, None),
         "a CO2 cap": policy.co2_cap_kg is not None,
         "an allowance": policy.allowance_kg is not None,

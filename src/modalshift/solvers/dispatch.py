@@ -267,7 +267,7 @@ def _refuse_early(name: str, problem: Problem) -> None:
     if declared.proves:
         return
     user = f"the {declared.label if declared.label.isupper() else name}"
-    if declared.corridors_only and (problem.scenarios or name not in _LOADED):
+    if declared.corridors_only and (problem.has_cases or name not in _LOADED):
         as_corridor(problem, user)
     if problem.policy.max_regret is not None:
         raise InputError(f"{user} does not support a limit on regret; use the solver exact or milp")

@@ -52,7 +52,7 @@ class Encoding:
         self.size = max(self._walker.size, 1)  # Without any route, there is still a vector.
         self._case_of = np.array([load.case for load in self._walker.loads])
         self._tons = np.array([load.shipment.tons for load in self._walker.loads])
-        self._probabilities = np.array([case.probability for case in form.cases])
+        self._probabilities = np.array([case.weight for case in form.cases])
         self._carbon_rates = np.array([case.policy.carbon_rate for case in form.cases])
         self._is_shared = form.resources.limited_steps()
         self._needed_by = np.full((len(form.groups), form.steps.count), -1)
@@ -255,6 +255,10 @@ def encode(problem: Problem) -> Encoding:
             "scheduled vehicles have no encoding, as a vector does not say when they leave; pool "
             "them with schedule=False"
         )
+    if problem.periods or problem.may_leave_behind:
+        raise InputError("periods and freight left behind have no encoding")
+    if problem.policy.fixed_routes and problem.changes:
+        raise InputError("fixed routes under changed figures have no encoding")
     signposts = sum(map(len, problem.members)) * len(problem.network.cities)
     if signposts > _MOST_SIGNPOSTS:
         raise InputError(

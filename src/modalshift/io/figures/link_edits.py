@@ -1,5 +1,7 @@
 """``--set links.FROM,TO,MODE.COLUMN=VALUE``: find a link's cells in any layout, and edit them."""
 
+from collections import Counter
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -9,10 +11,11 @@ from modalshift.io.figures.links import Layout, LinkColumn, LinkTable, LinkTable
 from modalshift.io.figures.other_tables import ModeRates
 from modalshift.io.figures.values import Names
 from modalshift.io.roles import edits
-from modalshift.io.roles.edits import ANY, Change, NamedColumn, Target
+from modalshift.io.roles.edits import NamedColumn, Target, TypedChange
 from modalshift.io.vocabulary.headers import match_header
 from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.model import InputError
+from modalshift.model.changes import ANY
 from modalshift.model.index import Bools, Ints
 from modalshift.model.links import FIGURES, RATE_OF, VEHICLE_RATE_OF, is_derived
 from modalshift.model.names import name_key, split_cells
@@ -38,7 +41,13 @@ class _LinkCells(NamedTuple):
 
 
 class LinkEditor:
-    """Applies the changes to links. A change to a two-way row may name it in either direction."""
+    """Applies the changes to links. A change to a two-way row may name it in either direction.
+
+    Attributes
+    ----------
+    fixed_by
+        By mode and rate: a flag that has given links figures of their own, in place of that rate's.
+    """
 
     def __init__(self, tables: LinkTables, rates: ModeRates) -> None:
         self._tables = tables
@@ -47,6 +56,7 @@ class LinkEditor:
         self._commodity_rates = rates.commodity_rates
         #: The rows of each column that were two-way before a departure made them one-way.
         self._were_two_way: dict[LinkColumn, set[int]] = {}
+        self.fixed_by: dict[tuple[str, str], str] = {}
 
     def apply_all(self) -> None:
         """Make each change, in the order given."""
@@ -55,7 +65,38 @@ class LinkEditor:
             with findings.at(change.flag):
                 self._apply(change)
 
-    def _apply(self, change: Change) -> None:
+    def tried(
+        self, change: TypedChange, check: Callable[[str], object]
+    ) -> tuple[Target, tuple[str, ...], Counter[tuple[str, ...]]]:
+        """Make a change to copies of its cells, once ``check`` has seen the name of its column.
+
+        Returns some of those cells, the name of its links, and how many of its two-way rows have
+        each way back that this name does not cover.
+        """
+        name = self._read_name(change.row)
+        places = self._find_links(name)
+        if not places:
+            raise InputError(f"there is no link {change.row}")
+        blanks = 0
+        ways_back = Counter[tuple[str, ...]]()
+        for place in places:
+            named = edits.named_column(place.link_table.table, "links", change.column)
+            check(named.column.name)
+            target = _target(place, named)._replace(table=place.column.table.copy())
+            implied = partial(self._implied_figures, place, named.column.name)
+            blanks += edits.edit_cells(target, change, implied)
+            ways_back.update(map(self._spelt, _ways_back(place, name)))
+        cells = sum(len(place.rows) for place in places)
+        edits.report_blanks(self._tables.findings, change, named.column, blanks, cells)
+        return target, self._spelt(name), ways_back
+
+    def _spelt(self, name: _LinkName) -> tuple[str, ...]:
+        cities = self._tables.cities.names
+        known = (cities, cities, self._tables.modes.names)
+        names = [ANY if at is None else of[at] for of, at in zip(known, name[:3], strict=True)]
+        return (*names, ANY if name.service is None else name.service)
+
+    def _apply(self, change: TypedChange) -> None:
         name = self._read_name(change.row)
         places = self._find_links(name)
         match = match_header("links", change.column)
@@ -73,7 +114,7 @@ class LinkEditor:
         cells = sum(len(place.rows) for place in places)
         edits.report_blanks(self._tables.findings, change, named.column, blanks, cells)
 
-    def _edit(self, place: _LinkCells, change: Change, named: NamedColumn) -> int:
+    def _edit(self, place: _LinkCells, change: TypedChange, named: NamedColumn) -> int:
         """Make a change in one place. Returns what `edit_cells` does."""
         column = named.column
         if column.name == "depart_from_h" and change.value and place.two_way:
@@ -81,9 +122,14 @@ class LinkEditor:
         shared = place.link_table.table
         if place.link_table.layout is not Layout.LONG and place.column.table is shared:
             place.column.table = shared.copy()  # The links of the other columns must not change.
-        field = place.column.field if column is DISTANCE else column.name
-        target = Target(place.column.table, field, place.rows, column, named.by_header)
-        return edits.edit_cells(target, change, partial(self._implied_figures, place, column.name))
+
+        def implied(rows: list[int]) -> dict[int, float]:
+            if rate := (RATE_OF | VEHICLE_RATE_OF).get(column.name):
+                for mode in np.unique(place.column.mode[rows]).tolist():
+                    self.fixed_by[self._tables.modes.names[mode], rate] = change.flag
+            return self._implied_figures(place, column.name, rows)
+
+        return edits.edit_cells(_target(place, named), change, implied)
 
     def _read_name(self, text: str) -> _LinkName:
         names = split_cells(text)
@@ -180,7 +226,7 @@ class LinkEditor:
                     f"overrule; change modes.{mode}.{rate}, or the links' distance_km"
                 )
 
-    def _notice_lost_direction(self, place: _LinkCells, change: Change) -> None:
+    def _notice_lost_direction(self, place: _LinkCells, change: TypedChange) -> None:
         self._were_two_way.setdefault(place.column, set()).update(place.two_way)
         cities = self._tables.cities.names
         tail = cities[place.column.tail[place.two_way[0]]]
@@ -190,6 +236,22 @@ class LinkEditor:
             "a link with a departure is one-way, in the direction of its row, so this one no "
             f"longer leads from {head} to {tail}",
         )
+
+
+def _target(place: _LinkCells, named: NamedColumn) -> Target:
+    field = place.column.field if named.column is DISTANCE else named.column.name
+    return Target(place.column.table, field, place.rows, named.column, named.by_header)
+
+
+def _ways_back(place: _LinkCells, name: _LinkName) -> Iterator[_LinkName]:
+    """The direction of each two-way row that a name does not say."""
+    column = place.column
+    for row in place.two_way:
+        service = name_key(column.table.cells("service")[row])
+        ends = column.tail.item(row), column.head.item(row)
+        for tail, head in (ends, ends[::-1]):
+            if name.tail not in (None, tail) or name.head not in (None, head):
+                yield _LinkName(tail, head, column.mode.item(row), service)
 
 
 def _position(name: str, known: Names) -> int | None:

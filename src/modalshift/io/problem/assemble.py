@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modalshift.io.cells.sheet import DataFile
-from modalshift.io.figures import other_tables
+from modalshift.io.figures import demand, other_tables
 from modalshift.io.figures.link_edits import LinkEditor
 from modalshift.io.figures.links import LinkReader, LinkTables
 from modalshift.io.figures.other_tables import ModeRates
@@ -17,14 +17,16 @@ from modalshift.io.figures.times import choose_clock, rebase_links, rebase_shipm
 from modalshift.io.figures.values import Names
 from modalshift.io.findings import Findings, listed
 from modalshift.io.limits import MOST_STATES, require_size
+from modalshift.io.problem.case_changes import with_case_changes
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.decide import decide_roles
-from modalshift.io.roles.edits import changes_to, edit_table, edited_policy, new_table
+from modalshift.io.roles.edits import absent_table, changes_to, edit_table, edited_policy
 from modalshift.io.roles.header import report_unanswered
 from modalshift.io.roles.table import Table
 from modalshift.io.roles.tables import Tables
 from modalshift.io.vocabulary.units import only_currency
 from modalshift.model import InputError, Network, Policy, Problem, Rates
+from modalshift.model.cases import has_own_tax, members_of
 from modalshift.model.errors import nearest
 from modalshift.model.index import Bools, Ints, Records
 from modalshift.model.links import FIGURES, PER_VEHICLE, VEHICLE_RATE_OF, is_derived
@@ -68,6 +70,7 @@ class _Linked(NamedTuple):
     services: list[str]
     links: Records
     recurs: Bools
+    editor: LinkEditor
 
 
 def read_problem(
@@ -89,13 +92,15 @@ def read_problem(
     terminals = {}
     if terminal_table := tables.table("terminals"):
         terminals = other_tables.read_terminals(terminal_table, modes, cities)
-    scenarios, shipments = other_tables.read_demand(tables, cities)
+    periods, scenarios, shipments = demand.read_demand(tables, cities)
     places = other_tables.read_places(tables, cities)
     clock = choose_clock(shipments, findings)
     policy = edited_policy(policy or Policy(), findings)
     _require_one_unit_of_load(findings)
     _require_one_currency(findings)
     _require_one_period(linked.links, findings)
+    if periods:
+        _require_one_years_freight(findings)
     report_unanswered(findings, [role.table for role in tables.roles])
     if findings.fault_count:
         findings.close()
@@ -125,7 +130,10 @@ def read_problem(
         saved_edits=findings.saved_edits,
     )
     shipments = rebase_shipments(shipments, clock)
-    problem = Problem(network, tuple(shipments), policy=policy, scenarios=scenarios)
+    problem = Problem(network, tuple(shipments), policy, scenarios, periods)
+    problem = with_case_changes(problem, tables, linked.editor)
+    if periods:
+        _refuse_conflicting_cases(problem, tables)
     if transfer_table:
         _notice_absent_figures(transfer_table, network)
     findings.names_door_mode = policy.door_mode is not None
@@ -146,9 +154,10 @@ def _read_links(place: str, tables: Tables) -> _Linked:
     link_tables = LinkTables(tables, modes)
     tables.linked_cities = link_tables.cities.names
     if not rates.general and not findings.fault_count:
-        rates = _rates_without_table(modes, findings)
+        rates = _rates_without_table(tables, modes)
+    editor = LinkEditor(link_tables, rates)
     if not findings.fault_count:
-        LinkEditor(link_tables, rates).apply_all()
+        editor.apply_all()
     reader = LinkReader(rates.general)
     rows = reader.read_all(link_tables)
     links = rows.links
@@ -163,7 +172,7 @@ def _read_links(place: str, tables: Tables) -> _Linked:
         modes.is_open = False
     else:  # Otherwise every city in the other tables would be reported as unknown.
         cities.is_open = True
-    return _Linked(cities, modes, rates, reader.services.names, links, rows.recurs)
+    return _Linked(cities, modes, rates, reader.services.names, links, rows.recurs, editor)
 
 
 def _read_modes(tables: Tables, modes: Names) -> ModeRates:
@@ -180,11 +189,11 @@ def _read_modes(tables: Tables, modes: Names) -> ModeRates:
     return rates
 
 
-def _rates_without_table(modes: Names, findings: Findings) -> ModeRates:
+def _rates_without_table(tables: Tables, modes: Names) -> ModeRates:
     """The modes that the links name, with any rates that --set gives them."""
-    if not changes_to("modes", findings):
+    if not changes_to("modes", tables.findings):
         return ModeRates(general=[Rates() for _ in modes.names], commodity_rates={})
-    table = new_table("modes", ["mode"], [[name] for name in modes.names], findings)
+    table = tables.read["modes"] = absent_table("modes", modes.names, tables.findings)
     edit_table(table)
     return other_tables.read_modes(table, modes)
 
@@ -237,6 +246,27 @@ def _require_one_period(links: Records, findings: Findings) -> None:
             if all(other != "tons" for other, _ in findings.periods):
                 fault += f", or if that is a {period}, add --unit 'tons=t/{period}'"
             findings.fault(place, fault)
+
+
+def _require_one_years_freight(findings: Findings) -> None:
+    """With periods, the shipments are those of a year, and an investment is paid once."""
+    for (field, period), place in findings.periods.items():
+        if field == "investment":
+            fault = "with periods, give the whole investment, which is paid once"
+            findings.fault(place, f"is per {period}; {fault}")
+        elif field == "tons" and period != "year":
+            findings.fault(place, f"is per {period}; with periods, give the tons of a year")
+
+
+def _refuse_conflicting_cases(problem: Problem, tables: Tables) -> None:
+    """A tax in both tables, or more shipments in all cases than the limit."""
+    table = tables.read["periods"]
+    taxed = [row for row, period in enumerate(problem.periods) if has_own_tax(period)]
+    if taxed and any(map(has_own_tax, problem.scenarios)):
+        fault = "the scenarios have a carbon tax too; keep it in one table"
+        tables.findings.fault(table.place(taxed[0], "carbon_tax"), fault)
+    with tables.findings.at(table.label):
+        members_of(problem.shipments, problem.periods, problem.scenarios)
 
 
 def _sort_names(names: list[str], key: Callable[[str], Any], *columns: Ints) -> tuple[str, ...]:

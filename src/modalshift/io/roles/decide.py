@@ -400,7 +400,7 @@ def _question_about(candidate: Candidate, role: str, survey: Survey) -> str:
         return ""
     ignore = candidate.flag("ignore")
     if not rivals:
-        is_optional = table in ("terminals", "transfers", "scenarios")
+        is_optional = table in ("terminals", "transfers", "scenarios", "periods")
         return f"looks like {table}; add {candidate.flag(role)}, or {ignore}" if is_optional else ""
     rival = min(rivals, key=lambda each: each.priority)
     if _is_hidden(rival.candidate) and not _is_hidden(candidate):

@@ -19,14 +19,13 @@ from modalshift.io.roles.table import Claim, Edit, Table, read_cell
 from modalshift.io.vocabulary.headers import key_of, match_header, table_named
 from modalshift.io.vocabulary.schema import COLUMN_NAMED, COLUMNS, TRANSFER_COST, InputColumn
 from modalshift.model import InputError, Policy
+from modalshift.model.changes import ANY
 from modalshift.model.errors import require_choice, unknown
 from modalshift.model.links import VEHICLE_RATE_OF
 from modalshift.model.names import name_key, split_cells
 from modalshift.model.policy import ANY_MODE, SWITCHES
 from modalshift.model.times import Form, Moment
 
-#: In place of a name, this means every row.
-ANY = "*"
 #: The size of the model's own unit.
 _MODEL_UNIT = 1.0
 _RELATIVE = re.compile(r"([+-]\d*\.?\d+)\s*%")
@@ -43,28 +42,26 @@ _ROW_KEYS = {
     "terminals": ("city",),
     "shipments": ("id",),
     "scenarios": ("scenario",),
+    "periods": ("period",),
     "cities": ("city",),
 }
 
 _SWITCH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
-class Change(NamedTuple):
-    """One ``--set KEY=VALUE``, whose key is TABLE.ROW.COLUMN.
+class TypedChange(NamedTuple):
+    """One ``--set KEY=VALUE``, whose key is TABLE.ROW.COLUMN or policy.COLUMN.
 
-    ``factor`` is None unless the value is relative, as -10% is.
+    ``factor`` is None unless the value is relative, as -10% is. ``flag`` names it in messages.
     """
 
     key: str
+    table: str
     row: str
     column: str
     value: str
     factor: float | None
-
-    @property
-    def flag(self) -> str:
-        """The change as it was typed."""
-        return f"--set {self.key}={self.value}"
+    flag: str
 
 
 class NamedColumn(NamedTuple):
@@ -90,16 +87,21 @@ def _relative_factor(value: str) -> float | None:
     return 1 + float(match[1]) / 100 if match else None
 
 
-def changes_to(table: str, findings: Findings) -> list[Change]:
-    """The changes that name a table, in the order given. They are marked as answered."""
-    changes = []
-    for key, value in findings.reading.set:
-        name, _, row_and_column = key.partition(".")
-        row, _, column = row_and_column.rpartition(".")
-        if table_named(name) == table and row:
-            findings.answered.add(("set", key))
-            factor = _relative_factor(value)
-            changes.append(Change(key=key, row=row, column=column, value=value, factor=factor))
+def typed_change(key: str, value: str, flag: str) -> TypedChange:
+    """The parts of a change."""
+    name, _, row_and_column = key.partition(".")
+    row, _, column = row_and_column.rpartition(".")
+    table = table_named(name) or name.lower()
+    return TypedChange(key, table, row, column, value, _relative_factor(value), flag)
+
+
+def changes_to(table: str, findings: Findings) -> list[TypedChange]:
+    """The flags that name a table, in the order given. They are marked as answered."""
+    flags = [
+        typed_change(key, value, f"--set {key}={value}") for key, value in findings.reading.set
+    ]
+    changes = [change for change in flags if change.table == table and change.row]
+    findings.answered.update(("set", change.key) for change in changes)
     return changes
 
 
@@ -121,7 +123,7 @@ def named_column(table: Table, kind: str, name: str) -> NamedColumn:
     raise InputError(unknown("column", name, COLUMN_NAMED[kind]))
 
 
-def edit_cells(target: Target, change: Change, implied: ImpliedFigures) -> int:
+def edit_cells(target: Target, change: TypedChange, implied: ImpliedFigures) -> int:
     """Make a change to some cells. Returns how many of them had no figure to change by a share."""
     target.table.add_column(target.field, target.column)
     if change.factor is None:
@@ -153,7 +155,7 @@ def _scaled_cell(table: Table, field: str, row: int, factor: float, flag: str) -
 
 
 def report_blanks(
-    findings: Findings, change: Change, column: InputColumn, blanks: int, cells: int
+    findings: Findings, change: TypedChange, column: InputColumn, blanks: int, cells: int
 ) -> None:
     """Say that a change by a share has passed over some of its cells, or refuse it if over all."""
     if not blanks:
@@ -166,7 +168,7 @@ def report_blanks(
         raise InputError("the cell is blank, so it cannot change by a share")
 
 
-def _replace_cells(target: Target, change: Change) -> None:
+def _replace_cells(target: Target, change: TypedChange) -> None:
     table = target.table
     is_number = target.column.holds_figures and _PLAIN_NUMBER.fullmatch(change.value)
     text = Exact(change.value) if is_number else change.value
@@ -194,7 +196,7 @@ def _scale_cells(target: Target, factor: float, flag: str, implied: ImpliedFigur
     return len(target.rows) - len(edits)
 
 
-def _notice_other_unit(target: Target, change: Change) -> None:
+def _notice_other_unit(target: Target, change: TypedChange) -> None:
     """Say that a new figure is in the model's unit, if the cells around it are in another."""
     table = target.table
     column = target.column
@@ -223,10 +225,10 @@ class _TransferName(NamedTuple):
     city: str = ""
 
 
-def new_table(
-    name: str, fields: Sequence[str], rows: Sequence[Sequence[str]], findings: Findings
-) -> Table:
-    """A table that no file holds, for ``--set`` to fill."""
+def absent_table(name: str, modes: Sequence[str], findings: Findings) -> Table:
+    """A table that no file holds, for ``--set`` to fill. That of the modes has a row for each."""
+    fields = _ROW_KEYS[name][:2]
+    rows = [[mode] for mode in modes] if name == "modes" else []
     sheet = Sheet(name=name, label=name, rows=[fields, *rows], header_place=name)
     table = Table(name, sheet, header_row=0, findings=findings)
     for position, field in enumerate(fields):
@@ -235,21 +237,27 @@ def new_table(
 
 
 def edit_table(table: Table, modes: Sequence[str] = ()) -> None:
-    """Make each change to a table, in the order given. Transfers between ``modes`` can be added."""
+    """Make each flag's change to a table, in the order given."""
     for change in changes_to(table.name, table.findings):
         with table.findings.at(change.flag):
-            column, by_header = named_column(table, table.name, change.column)
-            if table.name == "transfers":
-                rows = _transfer_rows(table, change, column, modes)
-            elif table.name == "modes":
-                rows = _mode_rows(table, change, column)
-            elif table.name == "terminals" and column.name == "capacity_t":
-                rows = _terminal_rows(table, change)
-            else:
-                rows = _named_rows(table, change.row)
-            target = Target(table, column.name, rows, column=column, by_header=by_header)
-            blanks = edit_cells(target, change, partial(_implied_figures, column))
-            report_blanks(table.findings, change, column, blanks, len(rows))
+            make_change(table, change, modes)
+
+
+def make_change(table: Table, change: TypedChange, modes: Sequence[str]) -> Target:
+    """Edit the cells that a change names. Transfers between ``modes`` can be added."""
+    column, by_header = named_column(table, table.name, change.column)
+    if table.name == "transfers":
+        rows = _transfer_rows(table, change, column, modes)
+    elif table.name == "modes":
+        rows = _mode_rows(table, change, column)
+    elif table.name == "terminals" and column.name == "capacity_t":
+        rows = _terminal_rows(table, change)
+    else:
+        rows = _named_rows(table, change.row)
+    target = Target(table, column.name, rows, column=column, by_header=by_header)
+    blanks = edit_cells(target, change, partial(_implied_figures, column))
+    report_blanks(table.findings, change, column, blanks, len(rows))
+    return target
 
 
 def _implied_figures(column: InputColumn, blank_rows: list[int]) -> dict[int, float]:
@@ -272,7 +280,7 @@ def _named_rows(table: Table, name: str) -> list[int]:
     return rows
 
 
-def _terminal_rows(table: Table, change: Change) -> list[int]:
+def _terminal_rows(table: Table, change: TypedChange) -> list[int]:
     """The rows that get a capacity. A city that has none gets one, and keeps all its transfers."""
     cities = {ANY, *map(name_key, table.cells("city"))}
     if name_key(change.row) in cities or change.factor is not None:
@@ -280,7 +288,7 @@ def _terminal_rows(table: Table, change: Change) -> list[int]:
     return [table.add_row({"city": change.row, "existing": "all"}, change.flag)]
 
 
-def _mode_rows(table: Table, change: Change, column: InputColumn) -> list[int]:
+def _mode_rows(table: Table, change: TypedChange, column: InputColumn) -> list[int]:
     """The rows of modes that a change names, as MODE or as MODE,COMMODITY.
 
     A mode alone names its general row. A change by a share also names the figures of its
@@ -312,7 +320,7 @@ def _mode_rows(table: Table, change: Change, column: InputColumn) -> list[int]:
     return rows
 
 
-def _commodity_rows(table: Table, change: Change, mode: str, commodity: str) -> list[int]:
+def _commodity_rows(table: Table, change: TypedChange, mode: str, commodity: str) -> list[int]:
     """The rows of one commodity. A new figure adds the row that a mode lacks."""
     commodities = [name_key(cell) for cell in table.cells("commodity")]
     of_mode = _named_rows(table, mode)
@@ -326,7 +334,7 @@ def _commodity_rows(table: Table, change: Change, mode: str, commodity: str) -> 
 
 
 def _transfer_rows(
-    table: Table, change: Change, column: InputColumn, modes: Sequence[str]
+    table: Table, change: TypedChange, column: InputColumn, modes: Sequence[str]
 ) -> list[int]:
     """The rows of the transfers that a change names. A new figure adds them if they are missing."""
     name = _parse_transfer(change.row)
@@ -444,12 +452,12 @@ def edited_policy(policy: Policy, findings: Findings) -> Policy:
         findings.answered.add(("set", key))
         with findings.at(f"--set {key}={text}"):
             require_choice("policy key", name, vars(policy))
-            changes = {name: _policy_value(name, text, getattr(policy, name))}
+            changes = {name: policy_value(name, text, getattr(policy, name))}
             policy = replace(policy, **changes)  # type: ignore[arg-type]
     return policy
 
 
-def _policy_value(name: str, text: str, old: float | None) -> float | str | None:
+def policy_value(name: str, text: str, old: float | None) -> float | str | None:
     """The new value of a field of the policy. A blank or "none" restores its default."""
     default: float | None = getattr(Policy, name)
     if text.lower() in ("", "none", "null"):

@@ -346,7 +346,7 @@ def likely_table(sheet: Sheet, modes: Sequence[str], findings: Findings) -> Sign
     shape = matrix_shape(sheet, "links", findings)
     if shape and matrix_subject(shape.titles(sheet)) == "tons":
         return Sign("shipments", "it is a matrix of tons")
-    for table in ("shipments", "terminals", "scenarios", "cities"):
+    for table in ("shipments", "terminals", "scenarios", "periods", "cities"):
         named = header_columns(sheet, table, findings)
         needed = required_fields(table) | (
             {"latitude", "longitude"} if table == "cities" else set()

@@ -236,6 +236,9 @@ class Table:
         """The same table, to be edited on its own."""
         self._settle_number_style()
         twin = copy.copy(self)
+        twin.rows = list(self.rows)
+        twin.row_numbers = list(self.row_numbers)
+        twin.added = dict(self.added)
         twin.columns = dict(self.columns)
         twin.dropped = dict(self.dropped)
         twin.edits = dict(self.edits)

@@ -16,7 +16,7 @@ from modalshift.io.findings import Findings, listed
 from modalshift.io.limits import MOST_CELLS, require_size
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.columns import claim, find_table, report_unread_columns
-from modalshift.io.roles.edits import changes_to, edit_table, new_table
+from modalshift.io.roles.edits import absent_table, changes_to, edit_table
 from modalshift.io.roles.signs import MARGINS, Labels, Shape, are_counted, fits, matrix_subject
 from modalshift.io.roles.survey import Role
 from modalshift.io.roles.table import TOTALS, Claim, Table
@@ -28,7 +28,6 @@ from modalshift.model import InputError
 from modalshift.model.names import name_key, name_order, tidy
 from modalshift.model.times import ENDLESS
 
-_FIELDS_OF_A_NEW_TABLE = {"terminals": ("city",), "transfers": ENDS["transfers"]}
 _MOST_LABELS_NAMED = 3
 _ORIGIN_WORDS = {"from", "origin", "origins"}
 _DESTINATION_WORDS = {"to", "destination", "destinations", "dest"}
@@ -44,13 +43,15 @@ _FIGURE = 2
 class Tables:
     """The tables of a network, each found when it is asked for.
 
-    ``linked_cities`` are the cities that the links name, once those have been read.
+    ``linked_cities`` are the cities that the links name, once those have been read. ``read`` has
+    the tables that have been asked for.
     """
 
     def __init__(self, roles: Sequence[Role], findings: Findings) -> None:
         self.roles = roles
         self.findings = findings
         self.linked_cities: Sequence[str] = ()
+        self.read: dict[str, Table] = {}
 
     @cached_property
     def places(self) -> Table | None:
@@ -65,10 +66,11 @@ class Tables:
         earlier_faults = self.findings.fault_count
         table = self._find(name)
         is_absent = table is None and self.findings.fault_count == earlier_faults
-        if is_absent and name in _FIELDS_OF_A_NEW_TABLE and changes_to(name, self.findings):
-            table = new_table(name, _FIELDS_OF_A_NEW_TABLE[name], [], self.findings)
+        if is_absent and name in ("terminals", "transfers") and changes_to(name, self.findings):
+            table = absent_table(name, modes, self.findings)
         if table is not None:
             edit_table(table, modes)
+            self.read[name] = table
         return table
 
     def _find(self, name: str) -> Table | None:

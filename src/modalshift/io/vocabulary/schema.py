@@ -155,6 +155,11 @@ _CITY_OF_ROW = InputColumn(
     weak_aliases="id|node id|city id|osmid|fid|node name|port|station|zone",
     required=True,
 )
+_OF_A_CASE = (
+    InputColumn("demand_factor", aliases="demand|factor|demand multiplier", is_figure=True),
+    InputColumn("carbon_tax", aliases="carbon tax|tax|carbon price", quantity=units.TAX),
+    InputColumn("set"),
+)
 
 COLUMNS: dict[str, tuple[InputColumn, ...]] = {
     "modes": (
@@ -256,6 +261,8 @@ COLUMNS: dict[str, tuple[InputColumn, ...]] = {
         InputColumn("early_cost", aliases="early cost", quantity=units.HOURLY_COST),
         InputColumn("late_cost", aliases="late cost", quantity=units.HOURLY_COST),
         InputColumn("scenario"),
+        InputColumn("period"),
+        InputColumn("unserved_cost", aliases="unserved cost|shortage cost", quantity=units.COST),
         _COMMODITY,
         InputColumn(
             "time_cost",
@@ -271,8 +278,18 @@ COLUMNS: dict[str, tuple[InputColumn, ...]] = {
             required=True,
             is_figure=True,
         ),
-        InputColumn("demand_factor", aliases="demand|factor|demand multiplier", is_figure=True),
-        InputColumn("carbon_tax", aliases="carbon tax|tax|carbon price", quantity=units.TAX),
+        *_OF_A_CASE,
+    ),
+    "periods": (
+        InputColumn("period", aliases="name", weak_aliases="id|year|start year", required=True),
+        InputColumn(
+            "years",
+            aliases="duration|duration years|length|length years|number years",
+            required=True,
+            is_figure=True,
+        ),
+        *_OF_A_CASE,
+        InputColumn("budget", aliases="investment budget", quantity=units.MONEY),
     ),
     "cities": (
         _CITY_OF_ROW,
@@ -297,6 +314,10 @@ COLUMNS: dict[str, tuple[InputColumn, ...]] = {
         InputColumn("mode", aliases=_MODE, required=True),
         InputColumn("parallel", aliases="parallel link"),
         InputColumn("scenario"),
+        InputColumn("period"),
+        InputColumn("terminal_built"),
+        InputColumn("link_built"),
+        InputColumn("delivery_built"),
         InputColumn("service"),
         _time_column("depart", aliases="departure"),
         _time_column("depart_h"),
@@ -330,6 +351,7 @@ TABLE_NAMES = {
     "terminals": names_in("terminals|terminal|枢纽"),
     "shipments": names_in("shipments|shipment|orders|demand|货物|订单"),
     "scenarios": names_in("scenarios|情景"),
+    "periods": names_in("periods"),
     "cities": names_in("cities|city|nodes|node|coordinates|城市"),
     "about": names_in("about|readme|read me|notes|license|licence|说明"),
 }
@@ -340,7 +362,7 @@ USUAL_NAMES = {
     "shipments": names_in("order|demands"),
 }
 #: The tables that a network may have, in the order in which they need each other.
-TABLES = ("modes", "links", "transfers", "terminals", "scenarios", "shipments", "cities")
+TABLES = ("modes", "links", "transfers", "terminals", "scenarios", "periods", "shipments", "cities")
 
 
 def required_fields(table: str) -> set[str]:

@@ -27,7 +27,7 @@ def run(
     problem: Problem, limits: Limits, settings: ExactParameters, optima: Sequence[float] = ()
 ) -> Result:
     """The plan of least cost, then least CO2, then least time."""
-    if problem.scenarios and limits.expired:  # Even setting up many scenarios takes long.
+    if problem.has_cases and limits.expired:  # Even setting up many cases takes long.
         return conclude(problem, "exact", None, note=limits.why_stopped())
     if links_to_cut(problem):
         outcome = discover(Partition(problem), limits, settings, optima)

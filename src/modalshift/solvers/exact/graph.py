@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalshift.model import Problem, Shipment
+from modalshift.model import Policy, Problem, Shipment
 from modalshift.model.index import Floats, Ints, Records
 from modalshift.model.intervals import Intervals
 from modalshift.model.links import PER_VEHICLE
@@ -66,7 +66,8 @@ def view_of_only_shipment(form: Form) -> View:
     prices = Prices(per_cost=shipment.tons, per_kg=tax, tax=tax, charges=charges)
     cap_kg = form.most(Measure.CO2) if form.limits else math.inf
     cache = cache_of(form.network, shipment.commodity)
-    view = view_of(form.problem, cache, terms_of(form, cache, shipment, prices, cap_kg), charges)
+    terms = terms_of(form, form.problem.policy, cache, shipment, prices, cap_kg)
+    view = view_of(form.problem, cache, terms, charges)
     if not form.counts:
         return view
     # Its vehicles are its own, so they are figures of the links like any other.
@@ -124,6 +125,7 @@ def graph_of(
 
 def terms_of(
     form: Form,
+    policy: Policy,
     cache: NetworkCache,
     shipment: Shipment,
     prices: Prices,
@@ -131,7 +133,6 @@ def terms_of(
 ) -> Terms:
     """What a search must know of a shipment at these prices."""
     network = form.network
-    policy = form.problem.policy
     origin = network.position[shipment.origin]
     early_cost, late_cost = policy.window_prices(shipment)
     services = form.tells_services_apart

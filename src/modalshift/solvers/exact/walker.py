@@ -37,7 +37,7 @@ class Walker:
         self.size = 0
         self.loads: list[Load] = []
         self._most_steps = 0
-        guides: list[Shipment] = []
+        guides: list[Load] = []
         signposts = []
         sharing = defaultdict[NetworkCache, list[int]](list)
         for demand in form.demands(form.problem.policy.fixed_routes):
@@ -50,16 +50,14 @@ class Walker:
                 sharing[cache_of(load.network, guide.commodity)].append(len(guides))
                 self._most_steps += _STEPS_IN_A_LEG * (keys + 1)
                 self.loads.append(load)
-                guides.append(guide)
+                guides.append(load._replace(shipment=guide))
                 signposts.append(posts)
 
         self._batches: list[tuple[Graph, Walks]] = []
         for cache, numbers in sharing.items():
             walks = Walks(
                 loads=np.array(numbers),
-                terms=np.array(
-                    [self._terms(cache, self.loads[i].shipment) for i in numbers], TERMS
-                ),
+                terms=np.array([self._terms(cache, self.loads[i]) for i in numbers], TERMS),
                 guides=np.array([self._terms(cache, guides[i]) for i in numbers], TERMS),
                 signposts=np.array([signposts[i] for i in numbers]),
                 visits=np.empty(0, VISIT),
@@ -82,9 +80,11 @@ class Walker:
             count += walk_all(own_graph, own_walks, vectors, trips, taken[count:])
         return trips, taken[:count]
 
-    def _terms(self, cache: NetworkCache, shipment: Shipment) -> Terms:
-        untaxed = Prices(per_cost=shipment.tons, per_kg=0.0, tax=0.0, charges=self._no_charges)
-        return terms_of(self._form, cache, shipment, untaxed)
+    def _terms(self, cache: NetworkCache, load: Load) -> Terms:
+        untaxed = Prices(per_cost=load.shipment.tons, per_kg=0.0, tax=0.0, charges=self._no_charges)
+        return terms_of(
+            self._form, self._form.cases[load.case].policy, cache, load.shipment, untaxed
+        )
 
 
 def _signposts(network: Network, shipment: Shipment, first_key: int) -> Records:

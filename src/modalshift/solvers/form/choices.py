@@ -100,8 +100,12 @@ class Choices:
         self.first_count = len(self._cost)
         self._counts = Counted()
         self._amounts = np.array(resources.amounts[: len(limits)], float)
+        self._budget_rows = resources.rows_of(Measure.INVESTMENT)
+        self._budgets = self._amounts[self._budget_rows]
+        spending = [design.spending(limits[row].period) for row in self._budget_rows]
+        self._spending = np.array(spending).reshape(len(spending), self.investments)
+        self._designs: dict[bytes, Bools] = {}
         self._terms = self._terms_of_limits(prices)
-        self._most_spent = self._amounts[resources.rows_of(Measure.INVESTMENT)].min(initial=np.inf)
 
     def __len__(self) -> int:
         return self.first_count + len(self._resources.counted_rows)
@@ -153,14 +157,35 @@ class Choices:
         return room
 
     def allows(self, built: Floats | Bools, slack: float = 0.0) -> bool:
-        """Whether some investments keep the limits that only they use, or pass them by a share."""
-        return bool(self._design.prices @ built <= self._most_spent * (1 + slack))
+        """Whether some investments keep the budgets, or pass them by at most a share."""
+        return bool(np.all(self._spending @ built <= self._budgets * (1 + slack)))
+
+    def overspent(self, built: Bools) -> list[Floats]:
+        """For each budget that some investments pass: what each investment adds to it."""
+        return list(self._spending[self._spending @ built > self._budgets])
 
     def can_add(self, built: Bools) -> Bools:
-        """By investment: whether those limits leave room for it beside some others."""
-        prices = self._design.prices
-        fits: Bools = built | (prices <= self._most_spent - prices @ built)
-        return fits
+        """By investment: whether the budgets leave room for it beside some others."""
+        fits = np.ones(self.investments, bool)
+        for spending, budget in zip(self._spending, self._budgets, strict=True):
+            fits &= self._design.with_later(spending * ~built) <= budget - spending @ built
+        return built | fits
+
+    def remember(self, built: Bools) -> None:
+        """Keep a design that a search has come by, if it can be of use to `within_budgets`."""
+        if self._spending.min(initial=0.0) < 0 and self.allows(built):
+            self._designs[built.tobytes()] = built
+
+    def within_budgets(self, needed: Bools) -> Bools:
+        """Some investments or, if they pass a budget, the same things with some built sooner.
+
+        Routes do not say which. So this is the cheapest way that a remembered design shows.
+        """
+        if not self._designs or self.allows(needed):
+            return needed
+        is_wanted = needed[self._design.last]
+        ways = [built & is_wanted for built in self._designs.values() if built[needed].all()]
+        return min(ways, key=self._design.costs.dot, default=needed)
 
     def counts_on(self, rows: Iterable[int]) -> list[int]:
         """The counts that add room to any of some rows."""
@@ -211,7 +236,7 @@ class Choices:
         if self._design.expansions:
             built[self._expansions_for(used)] = True
         values = np.zeros(len(self))
-        values[: self.investments] = self._design.with_needs(built)
+        values[: self.investments] = self.within_budgets(self._design.with_needs(built))
         for row in used.keys() & resources.counted_rows.keys():
             number = resources.counted_rows[row]
             values[self.first_count + number] = vehicles_needed(used[row], resources.unit_t[number])
@@ -299,23 +324,15 @@ class Choices:
         """
         excesses = self.investments + np.arange(len(self.excess_rows))
         excess_cases = self._resources.limit_case[self.excess_rows]
+        cost_rows = self._resources.rows_of(Measure.GROSS_COST)
         order_rows = self._resources.rows_of(Measure.ORDER)
         pairs = np.array(self._design.order, int).ravel()
         return Terms.joined(
-            self._of_investments(Measure.GROSS_COST, self._design.costs),
-            self._of_investments(Measure.INVESTMENT, self._design.prices),
+            _of_investments(cost_rows, np.tile(self._design.costs, (len(cost_rows), 1))),
+            _of_investments(self._budget_rows, self._spending),
             Terms(np.repeat(order_rows, 2), pairs, np.tile([1.0, -1.0], len(order_rows))),
             Terms(self.excess_rows, excesses, np.full(len(excesses), -1.0)),
             self._in_limits(Measure.GROSS_COST, excesses, excess_cases, excess_prices),
-        )
-
-    def _of_investments(self, measure: Measure, amounts: Floats) -> Terms:
-        """The terms of all investments in every limit on a measure."""
-        rows = self._resources.rows_of(measure)
-        return Terms(
-            row=np.repeat(rows, self.investments),
-            choice=np.tile(np.arange(self.investments), len(rows)),
-            amount=np.tile(amounts, len(rows)),
         )
 
     def _in_limits(self, measure: Measure, choices: Ints, cases: Ints, amounts: Floats) -> Terms:
@@ -328,3 +345,9 @@ class Choices:
         return Terms(
             rows[ranges(first, count)], np.repeat(choices, count), np.repeat(amounts, count)
         )
+
+
+def _of_investments(rows: Ints, amounts: Floats) -> Terms:
+    """The terms of some rows, each of which has an amount for each investment."""
+    place, investment = np.nonzero(amounts)
+    return Terms(rows[place], investment, amounts[place, investment])

@@ -111,6 +111,8 @@ class Costing:
     def columns_of(self, plan: Plan) -> list[Column] | None:
         """The inverse of `plan`; None if a route breaks a rule by itself."""
         parts_of = plan.parts_by_shipment(sum(len(case.loads) for case in self.form.cases))
+        if plan.design:
+            self.choices.remember(self.design.built_by(plan.design))
         columns = []
         for number, demand in enumerate(self.demands):
             load = demand.loads[0]

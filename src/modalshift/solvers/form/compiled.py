@@ -2,18 +2,20 @@
 
 import itertools
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from modalshift.model import Network, Part, Plan, Problem
+from modalshift.model import Network, Part, Plan, Problem, evaluate
 from modalshift.model.index import Bools, Floats, Ints
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.form.choices import Choices
-from modalshift.solvers.form.design import Design
+from modalshift.solvers.form.design import Design, stages_of
 from modalshift.solvers.form.order import cases_in_order, links_in_order, mode_ranks, shipment_ranks
 from modalshift.solvers.form.parts import (
     Capacity,
@@ -33,6 +35,8 @@ from modalshift.solvers.form.steps import Step, StepNumbers
 
 #: A route's links, and which departure it takes on each.
 Legs = tuple[tuple[int, ...], tuple[int, ...]]
+#: Those of freight that is left behind.
+NO_LEGS: Legs = ((), ())
 _ByCase = TypeVar("_ByCase", Capacity, Investments, Counts)
 #: A case that cannot happen must still be served, and gets sensible routes at this weight.
 _LEAST_WEIGHT = 1e-30
@@ -86,7 +90,7 @@ class Form:
         for family in self.investments:
             if family.above_t is not None:
                 self.row_kinds.add(Room.EXPANDABLE)
-            if family.needs:
+            if family.needs or (len(stages_of(problem)) > 1 and family.cost.any()):
                 self.row_kinds.add(Measure.ORDER)
         door_mode = problem.policy.door_mode
         self.door = self.network.mode_number(door_mode) if door_mode else -1
@@ -99,7 +103,7 @@ class Form:
     @property
     def is_one_route(self) -> bool:
         """Whether there is one route, and no limit but hard ones on CO2 and on the investments."""
-        if not self.problem.is_single or self.is_split:
+        if not self.problem.is_single or self.is_split or self.problem.may_leave_behind:
             return False
         return self.row_kinds <= _FOR_ONE_ROUTE and all(limit.is_hard for limit in self.limits)
 
@@ -157,6 +161,13 @@ class Form:
         return cases_in_order(self.problem)
 
     @cached_property
+    def _stage_of(self) -> list[int]:
+        """For each case in the problem's order, the latest stage at which things can be built."""
+        stages = stages_of(self.problem)
+        periods = map(self.problem.period_of, range(len(self.problem.cases)))
+        return [bisect_right(stages, period) - 1 for period in periods]
+
+    @cached_property
     def group_of(self) -> list[int]:
         """For each case in the problem's order, its group. The first group is that of the first."""
         parts_of: list[list[int]] = [[] for _ in self.problem.cases]
@@ -164,13 +175,14 @@ class Form:
             if not isinstance(part, Limit):
                 for case in part.cases or ():
                     parts_of[case].append(number)
-        numbers: dict[tuple[Network, tuple[int, ...]], int] = {}
-        keys = zip((case.network for case in self.problem.cases), map(tuple, parts_of), strict=True)
+        numbers: dict[tuple[Network, int, tuple[int, ...]], int] = {}
+        networks = [case.network for case in self.problem.cases]
+        keys = zip(networks, self._stage_of, map(tuple, parts_of), strict=True)
         return [numbers.setdefault(key, len(numbers)) for key in keys]
 
     @cached_property
     def groups(self) -> list[Group]:
-        """The cases that have the same network and the same parts share one."""
+        """The cases that have the same network, stage and parts share one."""
         groups = []
         for number in range(max(self.group_of) + 1):
             case = self.group_of.index(number)
@@ -179,6 +191,7 @@ class Form:
                 capacities=_holding_in(case, self.capacities),
                 investments=_holding_in(case, self.investments),
                 counts=next(iter(_holding_in(case, self.counts)), None),
+                stage=self._stage_of[case],
             )
             groups.append(group)
         return groups
@@ -202,23 +215,20 @@ class Form:
                 for place, (shipment, member) in enumerate(carried, first_places[given])
             ]
             loads.sort(key=lambda load: ranks[load.number])
-            probability = problem.probabilities[given]
-            group = self.group_of[given]
-            cases.append(Case(case, probability, loads, group))
+            cases.append(Case(case, problem.weights[given], loads, self.group_of[given]))
         return cases
 
     @cached_property
     def case_weights(self) -> Floats:
         """The weight of each case in the objective."""
-        return np.maximum([case.probability for case in self.cases], _LEAST_WEIGHT)
+        return np.maximum([case.weight for case in self.cases], _LEAST_WEIGHT)
 
     @cached_property
     def demand_factors(self) -> Floats:
         """What each case multiplies the shipments' tons by."""
-        scenarios = self.problem.scenarios
-        if not scenarios:
-            return np.ones(1)
-        return np.array([scenarios[given].demand_factor for given in self._case_order])
+        of_periods = [period.demand_factor for period in self.problem.periods] or [1.0]
+        of_scenarios = [scenario.demand_factor for scenario in self.problem.scenarios] or [1.0]
+        return np.outer(of_periods, of_scenarios).ravel()[self._case_order]
 
     @cached_property
     def link_order(self) -> Ints:
@@ -258,24 +268,23 @@ class Form:
             self.design, self.resources, self.cases, self.groups, self.case_weights, self.steps
         )
 
-    def scenario_names(self, case: int) -> list[str]:
-        """The name of the scenario that one of the `cases` is, or nothing."""
-        scenarios = self.problem.scenarios
-        return [scenarios[self._case_order[case]].name] if scenarios else []
+    def case_names(self, case: int) -> list[str]:
+        """The names of the period and the scenario of one of the `cases`, as far as it has any."""
+        return list(self.problem.labels[self._case_order[case]].values())
 
     def demands(self, fixed_routes: bool) -> list[Demand]:
-        """A demand for each load or, with ``fixed_routes``, for all the loads of each shipment."""
-        shipments = self.problem.shipments
-        loads = [load for case in self.cases for load in case.loads]
-        if not fixed_routes:
-            return [Demand((load,), (load.case,), shipments[load.number].tons) for load in loads]
-        loads_of = defaultdict[int, list[Load]](list)
-        for load in loads:
-            loads_of[load.number].append(load)
-        return [
-            Demand(tuple(same), tuple(load.case for load in same), shipments[number].tons)
-            for number, same in loads_of.items()
-        ]
+        """A demand for each load or, with ``fixed_routes``, for a shipment's loads in a period."""
+        loads_of = defaultdict[tuple[int, int], list[Load]](list)
+        for number, case in enumerate(self.cases):
+            together = self.problem.period_of(number) if fixed_routes else number
+            for load in case.loads:
+                loads_of[together, load.number].append(load)
+        factors = self.demand_factors.tolist()
+        demands = []
+        for loads in loads_of.values():
+            tons = loads[0].shipment.tons / factors[loads[0].case]
+            demands.append(Demand(tuple(loads), tuple([load.case for load in loads]), tons))
+        return demands
 
     def plan(self, routes: Iterable[Route]) -> Plan:
         """The plan that has these routes. The parts of a shipment stand largest first."""
@@ -287,7 +296,17 @@ class Form:
             parts = tuple(
                 Part(load.route_number, share * load.shipment.tons) for load, _, share in in_place
             )
-        return Plan(links, None, repetitions if self.problem.has_departures else None, parts)
+        plan = Plan(links, None, repetitions if self.problem.has_departures else None, parts)
+        return self._with_periods(plan) if self.problem.periods else plan
+
+    def _with_periods(self, plan: Plan) -> Plan:
+        """The plan with a design of its own, if budgets have it build things before their need."""
+        if not any(period.budget is not None for period in self.problem.periods):
+            return plan
+        needed = evaluate(self.problem, plan).design
+        built = self.choices.within_budgets(self.design.built_by(needed))
+        design = tuple(self.design.timed_by(built, decision) for decision in needed)
+        return plan if design == needed else replace(plan, design=design)
 
 
 def _holding_in(case: int, parts: Sequence[_ByCase]) -> list[_ByCase]:

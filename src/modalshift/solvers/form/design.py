@@ -2,13 +2,15 @@
 
 import itertools
 import math
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from modalshift.model import Network, Problem, Trip
+from modalshift.model import Decision, Network, Problem, Trip
 from modalshift.model.index import Bools, Floats, Ints, ranges
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.form.parts import Group, Investments
@@ -17,13 +19,23 @@ from modalshift.solvers.form.steps import Step, StepNumbers
 _NONE = -1
 
 
+def stages_of(problem: Problem) -> list[int]:
+    """The first period, and each later one that has no budget of 0."""
+    return [0] + [n for n, period in enumerate(problem.periods) if n and period.budget != 0]
+
+
 class Design:
     """The investments of all families, numbered from 0. Each is 0 or 1.
+
+    With periods, a thing has one for each *stage*, which says that it stands by then. Each needs
+    that of the next stage, and costs what it adds to the present value to build one stage sooner.
 
     Attributes
     ----------
     prices, costs
-        What each counts towards a limit on investments, and towards the cost.
+        The price of each one's thing, and what it counts towards the cost.
+    later, last
+        For each, that of the same thing in the next stage or -1, and that in the last stage.
     kinds, needed_by
         The kinds of step that an investment can open. And by group and step, up to the last of
         those kinds: the investment that opens it, or -1.
@@ -54,6 +66,12 @@ class Design:
         self.order: list[tuple[int, int]] = []
         self.prices: Floats = np.empty(0)
         self.first_steps: Ints = np.empty(0, np.int64)
+        self.later: Ints = np.empty(0, np.int64)
+        self.last: Ints = np.empty(0, np.int64)
+        self._stages = stages_of(problem)
+        self._stage_of: Ints = np.empty(0, np.int64)
+        self._families = families
+        #: By family: the number of each of its choices in each stage.
         self._numbers_of: dict[str, Ints] = {}
         for family in families:
             self._add_family(family)
@@ -61,7 +79,11 @@ class Design:
             levels.sort()
             self.order += [(high, low) for (_, low), (_, high) in itertools.pairwise(levels)]
         self.order = sorted(set(self.order))
-        self.costs = self.prices if problem.network.charges_investments else 0 * self.prices
+        self._order = np.array(self.order, int).reshape(-1, 2)
+        shares = -np.diff([problem.discounts[period] for period in self._stages], append=0.0)
+        self.costs: Floats = shares[self._stage_of] * self.prices
+        if not problem.network.charges_investments:
+            self.costs = 0 * self.prices
         group, step = np.nonzero(self.needed_by >= 0)
         pairs = np.unique(self.needed_by[group, step] * last_step + step)
         self.opened_by, self.opened_steps = np.divmod(pairs, last_step)
@@ -84,8 +106,55 @@ class Design:
         )
 
     def describe(self, investment: int) -> str:
-        """The place of an investment, in words."""
-        return self._steps.describe(self.first_steps[investment])
+        """The place of an investment in words, with the name of any period."""
+        place = self._steps.describe(self.first_steps[investment])
+        if not self._problem.periods:
+            return place
+        return f"{place} by {self._problem.periods[self._stages[self._stage_of[investment]]].name}"
+
+    def spending(self, period: int | None) -> Floats:
+        """By investment: what it adds to all that is spent, or to what is spent in one period."""
+        if period is None:
+            return np.where(self.later == _NONE, self.prices, 0.0)
+        stage = self._stages.index(period)
+        signs = 1.0 * (self._stage_of == stage) - (self._stage_of == stage - 1)
+        spending: Floats = signs * self.prices
+        return spending
+
+    def with_later(self, by_investment: Floats) -> Floats:
+        """A figure for each investment, plus those of its thing in all later stages."""
+        totals = np.append(by_investment, 0.0)
+        for stage in reversed(range(len(self._stages) - 1)):
+            numbers = np.flatnonzero(self._stage_of == stage)
+            totals[numbers] += totals[self.later[numbers]]
+        return totals[:-1]
+
+    def built_by(self, decisions: Iterable[Decision]) -> Bools:
+        """The investments that some decisions make."""
+        built = np.zeros(len(self), bool)
+        for decision in decisions:
+            stage = bisect_right(self._stages, decision.period) - 1
+            built[self._by_thing.get((decision.kind, decision.place), [])[stage:]] = True
+        return built
+
+    def timed_by(self, built: Bools, decision: Decision) -> Decision:
+        """A decision in the first period in which some investments have it stand."""
+        numbers = self._by_thing.get((decision.kind, decision.place))
+        if not numbers:
+            return decision
+        return replace(decision, period=self._stages[int(np.argmax(built[numbers]))])
+
+    @cached_property
+    def _by_thing(self) -> dict[tuple[str, str | int], list[int]]:
+        """By the kind and the place of a decision: its investment in each stage."""
+        numbers_of: dict[tuple[str, str | int], list[int]] = {}
+        for family in self._families:
+            by_choice = self._numbers_of[family.name].T
+            for numbers in by_choice[by_choice[:, 0] != _NONE].tolist():
+                place = self.first_steps.item(numbers[0]) - self._steps.first(family.step)
+                name = place if family.step is Step.LINK else self._problem.network.cities[place]
+                numbers_of[family.kind or family.name, name] = numbers
+        return numbers_of
 
     def needed_for(self, trip: Trip, group: int) -> tuple[int, ...]:
         """The investments that open the steps of a trip."""
@@ -107,30 +176,39 @@ class Design:
     def with_needs(self, built: Bools) -> Bools:
         """Some investments, and all that those need."""
         built = built.copy()
-        while missing := [low for high, low in self.order if built[high] and not built[low]]:
-            built[missing] = True
+        needing, needed = self._order.T
+        while (is_missing := built[needing] & ~built[needed]).any():
+            built[needed[is_missing]] = True
         return built
 
     def _add_family(self, family: Investments) -> None:
         """Number the choices that some step needs, unless they can always be built."""
         needed_at = np.arange(len(family.cost)) if family.needed_at is None else family.needed_at
-        needs = self._numbers_of[family.needs] if family.needs else np.full(len(family.cost), _NONE)
+        stages = len(self._stages)
+        numbers = self._numbers_of[family.name] = np.full((stages, len(family.cost)), _NONE)
+        needs = self._numbers_of[family.needs] if family.needs else numbers.copy()
         places = np.flatnonzero(needed_at >= 0)
-        places = places[((family.cost > 0) | (needs >= 0))[needed_at[places]]]
+        places = places[((family.cost > 0) | (needs[0] >= 0))[needed_at[places]]]
         if family.above_t is not None:
             places = places[family.above_t[places] < math.inf]
         kept, first = np.unique(needed_at[places], return_index=True)
-        numbers = self._numbers_of[family.name] = np.full(len(family.cost), _NONE)
-        numbers[kept] = len(self) + np.arange(len(kept))
-        self.prices = np.append(self.prices, family.cost[kept])
-        self.order += [(numbers.item(each), needs.item(each)) for each in kept[needs[kept] >= 0]]
-
         steps = self._steps.first(family.step) + places
-        self.first_steps = np.append(self.first_steps, steps[first])
-        investments = numbers[needed_at[places]]
+
+        new = len(self) + np.arange(stages * len(kept)).reshape(stages, -1)
+        numbers[:, kept] = new
+        self.prices = np.append(self.prices, np.tile(family.cost[kept], stages))
+        self.first_steps = np.append(self.first_steps, np.tile(steps[first], stages))
+        self._stage_of = np.append(self._stage_of, np.repeat(np.arange(stages), len(kept)))
+        self.later = np.concatenate([self.later, new[1:].ravel(), np.full(len(kept), _NONE)])
+        self.last = np.append(self.last, np.tile(new[-1], stages))
+        self.order += zip(new[:-1].ravel().tolist(), new[1:].ravel().tolist(), strict=True)
+        self.order += zip(numbers[needs >= 0].tolist(), needs[needs >= 0].tolist(), strict=True)
+        self.order = [pair for pair in self.order if _NONE not in pair]
+
         for number, group in enumerate(self._groups):
             if not any(family is own for own in group.investments):
                 continue
+            investments = numbers[group.stage, needed_at[places]]
             if family.above_t is not None:
                 levels = zip(
                     (family.above_t[places] + TOLERANCE).tolist(), investments.tolist(), strict=True

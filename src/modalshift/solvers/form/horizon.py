@@ -48,7 +48,7 @@ class Horizon:
         else:
             periods = 1 + self.full_departures(load.case)
             last_h = self._start_h(shipment) + self._trip_h(load, periods)
-        return min(last_h, self.deadline_h(shipment)) * (1 + 1e-12) + 2 * TOLERANCE
+        return min(last_h, self._deadline_h(load)) * (1 + 1e-12) + 2 * TOLERANCE
 
     @cached_property
     def last_of_all_h(self) -> float:
@@ -63,7 +63,7 @@ class Horizon:
             shipments = [load.shipment for load in case.loads]
             start_h = max(map(self._start_h, shipments), default=0.0)
             trips_h = np.array([self._trip_h(load, periods=1.0) for load in case.loads])
-            deadlines_h = np.array([self.deadline_h(shipment) for shipment in shipments])
+            deadlines_h = np.array([self._deadline_h(load) for load in case.loads])
             is_due = np.isfinite(deadlines_h)
             further_parts = self._further_parts(number)
             end_h = start_h + trips_h.sum() + further_parts * trips_h.max(initial=0.0)
@@ -108,10 +108,10 @@ class Horizon:
             firsts_h.append(intervals.records["opens_h"])
         return float(np.fmax.reduce(np.concatenate(firsts_h), initial=0.0))
 
-    def deadline_h(self, shipment: Shipment) -> float:
-        """A shipment's latest time, if that is a hard limit; or else inf."""
-        _, late_cost = self._form.problem.policy.window_prices(shipment)
-        return shipment.latest_h if late_cost is None else math.inf
+    def _deadline_h(self, load: Load) -> float:
+        """A load's latest time, if that is a hard limit; or else inf."""
+        _, late_cost = self._form.cases[load.case].policy.window_prices(load.shipment)
+        return load.shipment.latest_h if late_cost is None else math.inf
 
     def _trip_h(self, load: Load, periods: Floats | float) -> float:
         """The longest that a trip takes if it waits so many periods for each link."""

@@ -28,8 +28,9 @@ def links_in_order(network: Network, ranks: Ints) -> Ints:
 
 
 def cases_in_order(problem: Problem) -> list[int]:
-    """The positions of the cases, by name."""
-    return _order([name_order(scenario.name) for scenario in problem.scenarios]) or [0]
+    """The positions of the cases, by period and then by name."""
+    names = [name_order(label.get("scenario", "")) for label in problem.labels]
+    return _order([(problem.period_of(case), name) for case, name in enumerate(names)])
 
 
 def shipment_ranks(problem: Problem) -> list[int]:
@@ -53,6 +54,8 @@ def _shipment_key(shipment: Shipment) -> tuple[object, ...]:
         shipment.scenario or "",
         shipment.commodity or "",
         shipment.time_cost,
+        shipment.period or "",
+        -1.0 if shipment.unserved_cost is None else shipment.unserved_cost,
         str(shipment.id),
     )
 

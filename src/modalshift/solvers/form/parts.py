@@ -29,14 +29,15 @@ class Load(NamedTuple):
 
 
 class Case(NamedTuple):
-    """A scenario, or the whole of a problem that has none.
+    """One year of a scenario in a period, or the whole of a problem that has neither.
 
     The networks of all cases have the same cities, modes and links, with timetables on the same
     links. Their figures may differ. Cases of one ``group`` have the same figures and parts.
+    Its costs count ``weight`` times in the objective.
     """
 
     problem: Problem
-    probability: float
+    weight: float
     loads: list[Load]
     group: int
 
@@ -47,9 +48,9 @@ class Case(NamedTuple):
 
 
 class Demand(NamedTuple):
-    """What takes one route: a shipment in one case or, with fixed routes, in all of its cases.
+    """What takes one route: a shipment in one case or, with fixed routes, in those of a period.
 
-    ``tons`` is the shipment's weight before any demand factor. Its cases must offer the same
+    ``tons`` is its first load's weight before any demand factor. Its cases must offer the same
     investments.
     """
 
@@ -102,7 +103,7 @@ class Measure(Enum):
     CO2 = auto()
     #: All that a case pays: for routes, vehicles and investments, and for passing other limits.
     GROSS_COST = auto()
-    #: What all the investments cost.
+    #: What the investments cost: all of them, or those made in the limit's ``period``.
     INVESTMENT = auto()
     #: For each step of a case's routes, its tons times the limit's ``use_per_ton`` at that place.
     STEPS = auto()
@@ -133,6 +134,7 @@ class Limit(NamedTuple):
     excess_price: float | None = None
     step: Step = Step.LINK
     use_per_ton: Floats = np.empty(0)
+    period: int | None = None
 
     @property
     def is_hard(self) -> bool:
@@ -158,6 +160,8 @@ class Investments(NamedTuple):
         on one departure of it. With None, any route that takes the step needs it.
     needs
         The name of earlier investments. Each choice is built only with theirs of the same number.
+    kind
+        That of its decisions in a plan, if that is not its name.
     """
 
     name: str
@@ -167,6 +171,7 @@ class Investments(NamedTuple):
     above_t: Floats | None = None
     needs: str | None = None
     cases: tuple[int, ...] | None = None
+    kind: str = ""
 
     @property
     def cost_by_place(self) -> Floats:
@@ -201,9 +206,13 @@ Part = Capacity | Limit | Investments | Counts
 
 
 class Group(NamedTuple):
-    """The figures and the parts that some cases have in common, apart from the limits."""
+    """The figures and the parts that some cases have in common, apart from the limits.
+
+    ``stage`` is the place, among the periods in which things can be built, of their latest.
+    """
 
     network: Network
     capacities: list[Capacity]
     investments: list[Investments]
     counts: Counts | None
+    stage: int

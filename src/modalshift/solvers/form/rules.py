@@ -7,8 +7,10 @@ that does not use its rule, and must then take no time. docs/development.md has 
 from collections.abc import Callable, Iterator, Sequence
 
 from modalshift.model import Network, Problem
-from modalshift.model.evaluate import cost_limits
+from modalshift.model.design import LINK
+from modalshift.model.evaluate import budgets_of, cost_limits
 from modalshift.model.tolerance import TOLERANCE
+from modalshift.solvers.form.design import stages_of
 from modalshift.solvers.form.parts import Capacity, Counts, Investments, Limit, Measure, Part
 from modalshift.solvers.form.steps import Step
 
@@ -60,7 +62,7 @@ def new_links(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
     if network.new_links:
         first_of_each_project = sorted(set(network.new_links.values()))
         cost = network.links["investment"][first_of_each_project]
-        yield Investments(NEW_LINK, Step.LINK, cost, needed_at=network.links["project"])
+        yield Investments(NEW_LINK, Step.LINK, cost, network.links["project"], kind=LINK)
 
 
 def vehicles(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
@@ -72,26 +74,25 @@ def vehicles(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
 
 
 def budget(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
-    """A hard limit on all investments together."""
-    if problem.policy.budget is not None:
-        yield Limit(BUDGET, Measure.INVESTMENT, problem.policy.budget + TOLERANCE)
+    """Hard limits on all investments together, and on those of each period."""
+    for period, amount in budgets_of(problem).items():
+        if period is None or period in stages_of(problem):
+            yield Limit(BUDGET, Measure.INVESTMENT, amount + TOLERANCE, period=period)
 
 
 def co2_cap(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
     """A hard limit on the emissions of each case."""
-    cap_kg = problem.policy.co2_cap_kg
-    if cap_kg is not None:
-        for case in range(len(problem.cases)):
-            yield Limit(CO2_CAP, Measure.CO2, cap_kg + TOLERANCE, case)
+    for number, case in enumerate(problem.cases):
+        if case.policy.co2_cap_kg is not None:
+            yield Limit(CO2_CAP, Measure.CO2, case.policy.co2_cap_kg + TOLERANCE, number)
 
 
 def allowance(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:
     """Every kg pays the sell price, and a kg above the allowance the rest of the tax too."""
-    allowance_kg = problem.policy.allowance_kg
-    if allowance_kg is not None:
-        for number, case in enumerate(problem.cases):
-            if price := case.policy.excess_rate:
-                yield Limit(ALLOWANCE, Measure.CO2, allowance_kg, number, excess_price=price)
+    for number, case in enumerate(problem.cases):
+        allowance_kg = case.policy.allowance_kg
+        if allowance_kg is not None and (price := case.policy.excess_rate):
+            yield Limit(ALLOWANCE, Measure.CO2, allowance_kg, number, excess_price=price)
 
 
 def regret(problem: Problem, optima: Sequence[float]) -> Iterator[Part]:

@@ -8,14 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from modalshift.model import Evaluation, Trip
-from modalshift.model.index import Ints
+from modalshift.model.index import Floats, Ints
 from modalshift.model.trip import price_trip
+from modalshift.solvers.form.choices import Choices
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.form.parts import Measure, Room
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.milp.linear import Cut
 from modalshift.solvers.milp.proof import fewest_over
 from modalshift.solvers.milp.routing import StepVariables
+from modalshift.solvers.milp.shares import Move
 
 
 class Taken(NamedTuple):
@@ -38,6 +40,18 @@ class Taken(NamedTuple):
     def at_any_time(self) -> Cut:
         """Rules out this route, whichever departures it takes."""
         return Cut(self.links, len(self.legs))
+
+
+def budget_cuts(choices: Choices, investments: Ints, values: Floats) -> list[Move]:
+    """A cut for each budget that a solution's investments pass. If none, they are remembered."""
+    built = values[investments] > 0.5
+    choices.remember(built)
+    cuts = []
+    for spending in choices.overspent(built):
+        rising = investments[~built & (spending < 0)]
+        falling = investments[built & (spending > 0)]
+        cuts.append(Move(rising, falling, values.round(), upper=np.ones(len(values))))
+    return cuts
 
 
 def cuts_for(form: Form, evaluation: Evaluation, taken: Sequence[Taken]) -> list[Cut]:
@@ -88,12 +102,9 @@ class _Culprits:
     def _cut_for(self, row: int, uses: list[tuple[int, float]]) -> Cut:
         resources = self._form.resources
         limit = resources.limits[row] if row < len(resources.limits) else None
-        is_on_money = limit and limit.measure in (Measure.INVESTMENT, Measure.GROSS_COST)
-        if is_on_money and Room.EXPANDABLE in self._form.row_kinds:  # Any trip may be the cause.
-            return Cut.together([variables.as_it_is for variables in self._taken])
-        if limit and limit.measure is Measure.INVESTMENT:
-            return Cut.together(self._investors(besides=[]))
-        if limit and limit.measure is Measure.GROSS_COST:
+        if limit and limit.measure in (Measure.INVESTMENT, Measure.GROSS_COST):
+            if limit.measure is Measure.INVESTMENT or Room.EXPANDABLE in self._form.row_kinds:
+                return Cut.together([variables.as_it_is for variables in self._taken])
             places = [place for place, _ in uses]
             as_dear = [self._as_dear(place) for place in places]
             return Cut.together(as_dear + self._investors(besides=places))

@@ -13,7 +13,7 @@ from modalshift.solvers.form.horizon import Horizon
 from modalshift.solvers.limits import OUT_OF_MEMORY, Limits
 from modalshift.solvers.milp.arcs import count_arcs
 from modalshift.solvers.milp.cplex import solve_cplex
-from modalshift.solvers.milp.cuts import cuts_for
+from modalshift.solvers.milp.cuts import budget_cuts, cuts_for
 from modalshift.solvers.milp.flow import BYTES_PER_VARIABLE, FlowFormulation
 from modalshift.solvers.milp.highs import LITTLE_HEURISTICS, solve_highs
 from modalshift.solvers.milp.paper import PaperFormulation
@@ -89,6 +89,10 @@ def judged(
     values: Floats,
 ) -> Judged[Plan]:
     """The plan in a solution, its true cost, and the cuts that rule it out."""
+    if isinstance(formulation, FlowFormulation):
+        over_budget = budget_cuts(form.choices, formulation.investments, values)
+        if over_budget:
+            return Judged(Plan(()), math.inf, over_budget)
     if form.is_split:
         shares = best_shares(formulation.model.arrays(), values, limits)
         if shares.values is None:

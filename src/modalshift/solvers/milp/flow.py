@@ -26,8 +26,8 @@ class FlowFormulation:
 
     Attributes
     ----------
-    model, vehicles
-        The linear model, and the vehicles of each case that has any.
+    model, investments, vehicles
+        The linear model, its variable for each investment, and the vehicles of each case.
     """
 
     def __init__(self, form: Form, limits: Limits, margin: float = MARGIN) -> None:
@@ -40,7 +40,7 @@ class FlowFormulation:
         self._horizon = Horizon(form)
         self.model = LinearModel()
         self.vehicles: dict[int, VehicleCounts] = {}
-        self._investments = self.model.add_variables(
+        self.investments = self.model.add_variables(
             "build", form.design.costs, label=form.design.describe
         )
         #: By case: the routing of each of its loads.
@@ -50,7 +50,7 @@ class FlowFormulation:
         self._split: list[SplitRouting] = []
         for number, case in enumerate(form.cases):
             self._routings.append([self._add_routing(load, limits) for load in case.loads])
-            self.model.subject = form.scenario_names(number)
+            self.model.subject = form.case_names(number)
             for kind in form.resources.contested_kinds:
                 self._add_capacities(number, kind)
             counts = form.groups[case.group].counts
@@ -70,6 +70,9 @@ class FlowFormulation:
             links = routing.arcs.link[arcs]
             legs = (tuple(links.tolist()), tuple(routing.arcs.repetition[arcs].tolist()))
             routes.append(Route(routing.load, legs))
+            if not arcs:
+                taken.append(Taken(routing.left_behind, routing.left_behind))
+                continue
             on_same_links = np.isin(routing.arcs.link, links)
             handling = routing.steps(Step.HANDLING)
             taken.append(Taken(routing.on_arc[arcs], routing.on_arc[on_same_links], handling))
@@ -79,10 +82,10 @@ class FlowFormulation:
         """The values that a plan gives the investments, and whole routes their arcs; else NaN."""
         values = np.full(self.model.variables, np.nan)
         if self._form.row_kinds.isdisjoint({Room.EXPANDABLE, Measure.ORDER}):
-            values[self._investments] = 0
+            values[self.investments] = 0
         for group, (_, priced) in zip(self._form.group_of, evaluation.cases, strict=True):
             for trip in priced.trips:
-                values[self._investments[list(self._form.design.needed_for(trip, group))]] = 1
+                values[self.investments[list(self._form.design.needed_for(trip, group))]] = 1
         for place, routing in self._whole.items():
             trip = evaluation.trips[place]
             is_on_route = np.isin(routing.arcs.link, trip.route)
@@ -94,7 +97,7 @@ class FlowFormulation:
         if limits.expired:
             raise TimeoutError
         form = self._form
-        self.model.subject = [*form.scenario_names(load.case), load.shipment.id]
+        self.model.subject = [*form.case_names(load.case), load.shipment.id]
         routing: Routing | SplitRouting
         if form.is_split:
             most = limits.memory_bytes / BYTES_PER_VARIABLE - self.model.variables
@@ -118,7 +121,7 @@ class FlowFormulation:
             label = labels(form.design.describe, investments)
             rows = self.model.add_rows("only if built", len(investments), upper=0, label=label)
             self.model.add_terms(rows[row_of], variables[needed >= 0])
-            self.model.add_terms(rows, self._investments[investments], -1)
+            self.model.add_terms(rows, self.investments[investments], -1)
 
     def _add_capacities(self, case: int, kind: Step) -> None:
         """A row for each step and departure that the loads of a case could overfill."""
@@ -140,7 +143,7 @@ class FlowFormulation:
         name = f"{kind.name.lower()} capacity"
         label = labels(form.steps.describe, steps, repetitions)
         rows = self.model.add_rows(name, len(steps), upper=amounts, is_limit=True, label=label)
-        self.model.add_terms(rows[terms.row], self._investments[terms.choice], terms.amount)
+        self.model.add_terms(rows[terms.row], self.investments[terms.choice], terms.amount)
         self.model.add_terms(rows[row_of], variables[can_fill], tons[can_fill])
 
     def _add_counts(self, case: int, counts: Counts) -> None:
@@ -150,7 +153,7 @@ class FlowFormulation:
         riders = Riders._make(figures[is_needed] for figures in riders)
         vehicles = self.vehicles[case] = VehicleCounts(self.model, form, case, riders)
         variables, costs = vehicles.cost
-        self.model.add_cost(Expression(variables, form.cases[case].probability * costs))
+        self.model.add_cost(Expression(variables, form.cases[case].weight * costs))
 
     def _riders(self, case: int, kind: Step) -> Riders:
         """The variables by which the loads of a case take steps of a kind."""
@@ -169,7 +172,9 @@ class FlowFormulation:
         uses = []
         for limit in self._form.resources.limits:
             is_common = limit.measure in (Measure.INVESTMENT, Measure.ORDER)
-            model.subject = [] if is_common else self._form.scenario_names(limit.case)
+            model.subject = [] if is_common else self._form.case_names(limit.case)
+            if limit.period is not None:
+                model.subject = [self._form.problem.periods[limit.period].name]
             row = model.add_rows(limit.name, 1, upper=limit.amount, is_limit=limit.is_hard)
             use = self._use_of(limit)
             model.add_terms(row, use.variables, use.factors)
@@ -184,7 +189,7 @@ class FlowFormulation:
         most = np.array([use.factors @ upper[use.variables] for use in soft]) / units
         costs = choices.cost[choices.excesses] * units
         variables = np.append(
-            self._investments, model.add_variables("excess", costs, most, Domain.REAL)
+            self.investments, model.add_variables("excess", costs, most, Domain.REAL)
         )
         units = np.append(np.ones(choices.investments), units)
         row, choice, amount = choices.terms.where(
@@ -215,7 +220,7 @@ class FlowFormulation:
             for other in others:
                 links: Ints = np.union1d(first.arcs.link, other.arcs.link)
                 load = other.load
-                self.model.subject = [*self._form.scenario_names(load.case), load.shipment.id]
+                self.model.subject = [*self._form.case_names(load.case), load.shipment.id]
                 label = labels(load.network.describe, links)
                 rows = self.model.add_rows("fixed route", len(links), 0, 0, label=label)
                 for routing, sign in ((first, 1), (other, -1)):

@@ -14,6 +14,7 @@ from modalshift.solvers.form.columns import TIE, Column, Costing, Totals
 from modalshift.solvers.form.parts import Measure
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.limits import Limits
+from modalshift.solvers.milp.cuts import budget_cuts
 from modalshift.solvers.milp.highs import BOUND_ONLY, solve_highs
 from modalshift.solvers.milp.linear import AnyCut, Cut, Domain, Expression, LinearModel
 from modalshift.solvers.milp.proof import Judged, fewest_over, prove
@@ -172,12 +173,18 @@ class PathFormulation:
             known_value = getattr(self._costing.totals(start), figure)
         options = BOUND_ONLY if known and self._form.problem.intervals else {}
         engine = partial(solve_highs, most_nodes=most_nodes, **options)
-        judge = partial(self._judge_whole, figure)
-        if self._form.is_split:
-            judge = partial(self._judge_split, limits)
+        judge = partial(self._judge, figure, limits)
         margin = margin_for(self._form.is_split)
         proof = prove(self._model, judge, engine, limits, known_value, values, margin)
         return proof.answer or known, proof.bound
+
+    def _judge(self, figure: str, limits: Limits, values: Floats) -> Judged[list[Column]]:
+        choices = self._costing.choices
+        if cuts := budget_cuts(choices, self._choices[: choices.investments], values):
+            return Judged([], math.inf, cuts)
+        if self._form.is_split:
+            return self._judge_split(limits, values)
+        return self._judge_whole(figure, values)
 
     def _judge_whole(self, figure: str, values: Floats) -> Judged[list[Column]]:
         picked = np.flatnonzero(values[self._routes] > 0.5).tolist()
@@ -217,11 +224,6 @@ class PathFormulation:
         """
         cuts = []
         for row in passed:
-            if row in self._costing.resources.rows_of(Measure.INVESTMENT):
-                values = self._costing.choice_values([self._columns[number] for number in picked])
-                built = np.flatnonzero(values[: self._costing.choices.investments])
-                cuts += [Cut(self._choices[built], len(built)), self._cut(picked)]
-                continue
             amount_of = {}
             for number, column in enumerate(self._columns):
                 if row in column.rows:

@@ -11,7 +11,7 @@ from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.form.figures import NO_CHANGE, change_hours, step_costs
 from modalshift.solvers.form.horizon import Horizon
-from modalshift.solvers.form.parts import Load
+from modalshift.solvers.form.parts import Case, Load
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.milp.arcs import arcs_of, tolerance_h
 from modalshift.solvers.milp.linear import Domain, Expression, Label, LinearModel, labels
@@ -53,6 +53,8 @@ class Routing:
     ----------
     arcs, on_arc
         The load's arcs, and the binary variable of each.
+    left_behind
+        The variable that says so, or none if the load must be carried.
     costs, co2_kg
         What the load pays and emits in its case.
     """
@@ -93,6 +95,8 @@ class Routing:
         self.on_arc = self._add_paid("arc", tons * arc_costs, label=label)
         label = labels(self._describe_turn, turns.before, turns.after)
         self._on_turn = self._add_paid("turn", tons * turn_costs, kind=Domain.IMPLIED, label=label)
+
+        self.left_behind = self._add_paid("left behind", unserved_costs_of(self._case, load))
 
         self._conserve_flow("arriving", arrives_in, ends, turns.before)
         self._conserve_flow("leaving", leaves_from, starts, turns.after)
@@ -140,9 +144,9 @@ class Routing:
         kind: Domain = Domain.WHOLE,
         label: Label | None = None,
     ) -> Ints:
-        """Variables that the load pays for. The objective weighs them by its case's probability."""
+        """Variables that the load pays for. The objective gives them its case's weight."""
         costs = np.asarray(cost, float)
-        weighted = self._case.probability * costs
+        weighted = self._case.weight * costs
         variables = self._model.add_variables(name, weighted, upper, kind, label)
         self.costs.append(Expression(variables, costs))
         return variables
@@ -212,7 +216,8 @@ class Routing:
     ) -> None:
         """One arc touches the origin or the destination. Where there are turns, the arcs agree."""
         model = self._model
-        model.add_terms(model.add_rows(f"{side} once", 1, 1, 1), self.on_arc[is_terminus])
+        once = model.add_rows(f"{side} once", 1, 1, 1)
+        model.add_terms(once, np.append(self.on_arc[is_terminus], self.left_behind))
         has_turns = ~is_terminus | (self._form.door >= 0)
         states, row_of = np.unique(arc_states[has_turns], return_inverse=True)
         label = labels(self._describe_state, states)
@@ -282,6 +287,9 @@ class Routing:
         model = self._model
         if most_missed_h <= 0 or price == 0:
             return
+        if limit < 0:  # A load that is left behind takes no time, and misses no window.
+            left = Expression(self.left_behind, np.full(len(self.left_behind), limit))
+            hours = Expression.sum([hours, left])
         if price is None:
             row = model.add_rows(name, 1, upper=limit + tolerance_h(self._margin), is_limit=True)
             model.add_terms(row, hours.variables, hours.factors)
@@ -299,6 +307,12 @@ class Routing:
         only_if_missed = model.add_rows(f"{name} missed", 1, upper=0)
         model.add_terms(only_if_missed, beyond)
         model.add_terms(only_if_missed, is_missed, -most)
+
+
+def unserved_costs_of(case: Case, load: Load) -> Floats:
+    """What it costs to leave a load behind; empty if it must be carried."""
+    price = case.policy.unserved_price(load.shipment)
+    return np.array([] if price is None else [price * load.shipment.tons])
 
 
 def forbid_cycles(model: LinearModel, links: Records, on_link: Ints) -> None:

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from modalshift.model.index import Floats, Records
-from modalshift.solvers.form.compiled import Form, Route
+from modalshift.solvers.form.compiled import NO_LEGS, Form, Route
 from modalshift.solvers.form.parts import Load
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.milp.linear import Domain, Expression, LinearModel, labels
-from modalshift.solvers.milp.routing import StepVariables
+from modalshift.solvers.milp.routing import StepVariables, unserved_costs_of
 from modalshift.solvers.milp.shares import LEAST_SHARE
 from modalshift.solvers.milp.unfolding import SINK, SOURCE
 
@@ -29,11 +29,15 @@ class SplitRouting:
         self._transitions = transitions
         tons = load.shipment.tons
         costs = tons * transitions["cost"]
-        probability = form.cases[load.case].probability
+        case = form.cases[load.case]
         label = labels(form.steps.describe_link, transitions["link"], transitions["repetition"])
-        shares = model.add_variables("share", probability * costs, kind=Domain.REAL, label=label)
+        shares = model.add_variables("share", case.weight * costs, kind=Domain.REAL, label=label)
         self._shares = shares
-        self.costs = [Expression(shares, costs)]
+        unserved_costs = unserved_costs_of(case, load)
+        self._left = model.add_variables(
+            "left behind", case.weight * unserved_costs, kind=Domain.REAL
+        )
+        self.costs = [Expression(shares, costs), Expression(self._left, unserved_costs)]
         self.co2_kg = Expression(shares, tons * transitions["co2_kg"])
 
         goes_on = transitions["head"] != SINK
@@ -41,6 +45,7 @@ class SplitRouting:
         supply = (states == SOURCE).astype(float)
         rows = model.add_rows("flow", len(states), supply, supply)
         model.add_terms(rows[np.searchsorted(states, transitions["tail"])], shares)
+        model.add_terms(rows[SOURCE], self._left)
         entered = np.searchsorted(states, transitions["head"][goes_on])
         model.add_terms(rows[entered], shares[goes_on], -1)
 
@@ -63,7 +68,7 @@ class SplitRouting:
         for number in np.flatnonzero(flows > LEAST_SHARE).tolist():
             tail = self._transitions["tail"].item(number)
             flows_from.setdefault(tail, {})[number] = flows.item(number)
-        paths = []
+        paths = [(NO_LEGS, share) for share in values[self._left].tolist() if share > LEAST_SHARE]
         while flows_from.get(SOURCE):
             walk = self._widest_walk(flows_from)
             taken = self._transitions[walk]

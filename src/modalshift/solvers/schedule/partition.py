@@ -53,7 +53,7 @@ class Partition:
         self._openings = {link: [self._opening(link, -math.inf)] for link in links}
         #: Those of the links that have not been cut since the last relaxation.
         self._intervals: dict[int, list[Interval]] = {}
-        first_release_h = min(shipment.release_h for shipment in problem.shipments)
+        first_release_h = min(each.release_h for case in problem.cases for each in case.shipments)
         for link, calendar in self._calendars.items():
             slots = calendar.catchable(first_release_h, self._end_h)
             if len(slots) <= _FEW_DEPARTURES:

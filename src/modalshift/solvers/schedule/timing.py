@@ -293,6 +293,8 @@ def _stops(case: Problem, trip: Trip) -> list[_Stop]:
     """The legs of a trip on intervals that have departures."""
     assert case.intervals is not None
     departures = list(trip.departures.items())
+    if not departures:
+        return []
     left_h = [trip.shipment.release_h, *(departure.time_h for _, departure in departures)]
     latest_h = left_h[-1] + _affordable_delay_h(case, trip)
     stops = []

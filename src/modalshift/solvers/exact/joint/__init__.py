@@ -55,7 +55,7 @@ def _cases_can_differ(pool: Pool) -> bool:
     """Whether a fixed route may have other figures, times or departures in some case."""
     if all(len(demand.cases) == 1 for demand in pool.demands):
         return False
-    if any(len({load.network for load in demand.loads}) > 1 for demand in pool.demands):
+    if any(scenario.changes for scenario in pool.form.problem.scenarios):
         return True
     handling_grows = any(
         each.network.index.changes["time_h_per_t"].any() for each in pool.form.groups

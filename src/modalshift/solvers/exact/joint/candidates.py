@@ -24,6 +24,7 @@ from modalshift.solvers.exact.kernel.listing import (
 )
 from modalshift.solvers.exact.route import legs_of
 from modalshift.solvers.form.columns import Column
+from modalshift.solvers.form.compiled import NO_LEGS
 from modalshift.solvers.form.horizon import Horizon
 from modalshift.solvers.form.parts import Measure, Room
 from modalshift.solvers.limits import Limits
@@ -122,7 +123,25 @@ def candidates(
                 return None
             parts.append(_candidates_in(pool, listed, listing, pricing, part.demands, most_costs))
             first += done
+    is_near = pricing.lagrangian.unserved_costs() <= (pricing.least_costs + gap) * (1 + PROOF_GAP)
+    parts.append(_left_behind(pool, np.flatnonzero(is_near & (pool.unserved_prices < math.inf))))
     return Candidates._make(map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _left_behind(pool: Pool, demands: Ints) -> Candidates:
+    """The routes without legs of some demands."""
+    columns = [pool.columns[pool.numbers_of[demand][NO_LEGS]] for demand in demands.tolist()]
+    return Candidates(
+        demand=demands,
+        cost=np.array([column.cost for column in columns]),
+        co2_kg=np.zeros(len(demands)),
+        time_h=np.array([column.time_h for column in columns]),
+        most_cost=np.full(len(demands), math.inf),
+        lengths=np.zeros(len(demands), np.int64),
+        legs=np.empty(0, LEG),
+        step_counts=np.zeros(len(demands), np.int64),
+        steps=np.empty(0, np.int64),
+    )
 
 
 def _costs_alone(pool: Pool, decided: Decided) -> Floats:

@@ -175,6 +175,14 @@ class Lagrangian:
             )
         return self._prices[cases]
 
+    def unserved_costs(self) -> Floats:
+        """By demand: what it costs here to leave it behind; inf if it must be carried."""
+        costs = self._pool.unserved_prices.copy()
+        for cases, demands in self._pool.demands_in.items():
+            may_stay = np.array(demands)[costs[demands] < math.inf]
+            costs[may_stay] *= self.prices(cases).per_cost * self.units[may_stay]
+        return costs
+
     def prices_of(self, demand: int) -> Prices:
         """What one demand pays for one unit, with its own charges."""
         prices = self.prices(self._pool.demands[demand].cases)

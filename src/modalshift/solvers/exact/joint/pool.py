@@ -17,7 +17,7 @@ from modalshift.solvers.exact.cache import cache_of
 from modalshift.solvers.exact.graph import Prices, View, terms_of, view_of
 from modalshift.solvers.exact.kernel.graph import Terms
 from modalshift.solvers.form.columns import Column, Costing
-from modalshift.solvers.form.compiled import Form, Legs
+from modalshift.solvers.form.compiled import NO_LEGS, Form, Legs
 from modalshift.solvers.form.steps import Step
 from modalshift.solvers.limits import Limits
 
@@ -33,6 +33,8 @@ class Pool(Costing):
         For each set of cases, the demands that are in just those.
     numbers_of
         By demand: the number of the column of each of its routes.
+    unserved_prices
+        By demand: what it costs to leave a ton of it behind, or inf. That is a column too.
     linking_rows, linking_needs
         A number for each (demand, choice) of which some column of the one needs the other. And by
         that number, how much of the choice it needs.
@@ -54,11 +56,23 @@ class Pool(Costing):
         self.linking_rows: dict[tuple[int, int], int] = {}
         self.linking_needs: list[float] = []
         self._linking_pairs = np.empty((0, 2), np.int64)
+        self.unserved_prices = np.full(len(self.demands), math.inf)
+        if form.problem.may_leave_behind:
+            self._add_freight_left_behind()
 
     def terms(self, demand: int, prices: Prices) -> Terms:
         """What a search must know of a demand at some prices."""
         heaviest = self.demands[demand].heaviest
-        return terms_of(self.form, self.cache_of[demand], heaviest, prices)
+        return terms_of(
+            self.form, self.case_of(demand).policy, self.cache_of[demand], heaviest, prices
+        )
+
+    def _add_freight_left_behind(self) -> None:
+        weights = self.form.case_weights.tolist()
+        for number, demand in enumerate(self.demands):
+            if column := self.add(number, NO_LEGS):
+                tons = sum(weights[load.case] * load.shipment.tons for load in demand.loads)
+                self.unserved_prices[number] = column.cost / tons
 
     def case_of(self, demand: int) -> Problem:
         """The figures on which a demand is routed: those of its first case."""

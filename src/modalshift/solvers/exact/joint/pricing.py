@@ -94,6 +94,7 @@ class Pricer:
             saves = known_costs is None or cost < known_costs[demand] * (1 - _LEAST_SAVING)
             if legs[0] and saves:
                 pool.add(demand, legs)
+        least_costs = np.minimum(least_costs, lagrangian.unserved_costs())
         total = lagrangian.constant + float(least_costs.sum())
         return PricingRound(lagrangian, least_costs, total, note)
 

@@ -34,11 +34,13 @@ def round_plan(
     """
     rounded = padded(np.round(weights, _DECIMALS), len(pool.columns))
     ranks = _column_ranks(pool, rounded, priced)
-    packing = _Packing(pool, _within_limits(pool, built, rounded), limits)
+    built = _within_limits(pool, pool.design.with_needs(built), rounded)
+    packing = _Packing(pool, built, limits)
     for demand in _demand_order(pool, rounded if len(weights) else None):
         numbers = sorted(pool.numbers_of[demand].values(), key=ranks.__getitem__)
         if not packing.serve(demand, [pool.columns[number] for number in numbers]):
             return None
+    pool.choices.remember(packing.built)
     if (
         pool.resources.has_capacities
         and pool.form.row_kinds == {Room.FIXED}
@@ -110,6 +112,13 @@ class _Packing:
         self._room = [math.inf] * len(pool.resources.limits)
         self.chosen: dict[int, list[Column]] = {}
 
+    @property
+    def built(self) -> Bools:
+        """The investments so far."""
+        built = np.zeros(len(self._pool.design), bool)
+        built[list(self._built)] = True
+        return self._pool.design.with_needs(built)
+
     def serve(self, demand: int, columns: Sequence[Column]) -> bool:
         """Give a demand the first of some columns that fit, or new ones. Says whether it could."""
         self.chosen[demand] = []
@@ -178,9 +187,8 @@ class _Packing:
         form = pool.form
         demand = pool.demands[number]
         case = demand.cases[0]
-        built = np.zeros(len(pool.design), bool)
-        built[list(self._built)] = True
-        unpaid = np.where(built, 0.0, pool.design.costs / units)
+        built = self.built
+        unpaid = pool.design.with_later(np.where(built, 0.0, pool.design.costs / units))
         unpaid[~pool.choices.can_add(built)] = math.inf
         by_step = padded(pool.design.by_step(unpaid, form.cases[case].group), form.steps.count)
         if Room.COUNTED in form.row_kinds:
