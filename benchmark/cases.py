@@ -1,13 +1,13 @@
 """The jobs of ``experiment=benchmark``: the exact solver against its peers, and at scale."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from benchmark import processes, queries, side_by_side
 from benchmark.recipes import Recipe
-from modalshift.extensions.generators import with_futures
+from modalshift.extensions.generators import with_futures, with_periods
 from modalshift.io import load
 from modalshift.io.cells.workbook import SUFFIXES
 from modalshift.model import InputError, InputNotice, Problem
@@ -39,10 +39,11 @@ class Settings:
     whole_process: bool
     time_limit_s: float
     folder_scenarios: int = 0
+    folder_periods: int = 0
     queries_one_way: bool = True
 
     def __post_init__(self) -> None:
-        counts = [self.seeds, self.design_seeds, self.folder_scenarios]
+        counts = [self.seeds, self.design_seeds, self.folder_scenarios, self.folder_periods]
         require_within("seeds", counts, 0, MOST_REPEATS)
         require_within("legs", self.corridor_legs + self.long_corridor_legs, 2, 100_000)
         cities = [*self.road_cities, self.detour_cities, self.design_cities]
@@ -117,12 +118,21 @@ def _folder_jobs(folder: str, settings: Settings, carbon_tax: float) -> list[Job
         name_of_fingerprint[problem.fingerprint] = path.name
         labels = _labels("folder", path.name, problem)
         folder_jobs.append(Job(side_by_side.compare, problem, options, labels))
-        if settings.folder_scenarios and len(problem.shipments) > 1 and not problem.scenarios:
-            uncertain = with_futures(problem, settings.folder_scenarios, seed=0)
-            case = f"{path.name}, {settings.folder_scenarios} scenarios"
-            labels = _labels("folder", case, problem)
-            folder_jobs.append(Job(side_by_side.compare, uncertain, options, labels))
+        for case, variant in _with_cases(problem, settings):
+            labels = _labels("folder", f"{path.name}, {case}", problem)
+            folder_jobs.append(Job(side_by_side.compare, variant, options, labels))
     return folder_jobs
+
+
+def _with_cases(problem: Problem, settings: Settings) -> Iterator[tuple[str, Problem]]:
+    """A problem of many shipments in some scenarios, and in as many scenarios as periods."""
+    if len(problem.shipments) == 1 or problem.has_cases:
+        return
+    if count := settings.folder_scenarios:
+        yield f"{count} scenarios", with_futures(problem, count, seed=0)
+    if count := settings.folder_periods:
+        uncertain = with_futures(problem, count, seed=0)
+        yield f"{count} periods of {count} scenarios", with_periods(uncertain, count)
 
 
 def _whole_process_jobs() -> list[Job]:

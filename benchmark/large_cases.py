@@ -19,6 +19,7 @@ _FIGURE_FORMATS = {
     "services": "",
     "pooled": "",
     "scenarios": "{:g} scenarios",
+    "periods": "{:g} periods",
     "sites": "capacity {:g} times the tons",
     "hubs": "{:g} hubs",
     "links": "{:g} links to build",
@@ -79,7 +80,7 @@ def _parse_case(text: str) -> _Case:
 
 def _check_counts(recipe: Recipe) -> None:
     kind = recipe.kind
-    if kind in ("scenarios", "hubs") and recipe.figure < 1:
+    if kind in ("scenarios", "periods", "hubs") and recipe.figure < 1:
         raise InputError(f"a case's number of {kind} must be 1 or more, not {recipe.figure:g}")
     pairs = recipe.size**2
     if kind == "hubs" and recipe.shipments != pairs:

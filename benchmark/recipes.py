@@ -20,7 +20,8 @@ class Recipe:
     ----------
     kind
         ``corridor``, ``long corridor``, ``road``, ``detour``, ``design``, ``timetable``,
-        ``services``, ``pooled``, ``scenarios``, ``sites``, ``hubs``, ``links`` or ``timed``.
+        ``services``, ``pooled``, ``scenarios``, ``periods``, ``sites``, ``hubs``, ``links`` or
+        ``timed``.
     size
         The legs of a corridor, the cities of a grid, or the sites, places or nodes of a family.
     seed, shipments
@@ -28,9 +29,9 @@ class Recipe:
     figure
         For ``detour``, the factor on the cheapest route's time. For ``design``, the share of all
         tons that each rail and water link can carry. For ``timetable``, the tons that each
-        departure can carry. For ``scenarios``, their number. For ``sites``, their total capacity
-        as a multiple of all tons. For ``hubs``, how many may be built. For ``links`` and ``timed``,
-        the number of links. A capacity of 0 means no limit.
+        departure can carry. For ``scenarios`` and ``periods``, their number. For ``sites``, their
+        total capacity as a multiple of all tons. For ``hubs``, how many may be built. For ``links``
+        and ``timed``, the number of links. A capacity of 0 means no limit.
     """
 
     kind: str
@@ -59,6 +60,8 @@ class Recipe:
                 return problem.with_policy(schedule=self.kind == "services")
             case "scenarios":
                 return generators.with_futures(self._many_shipments(), int(self.figure), self.seed)
+            case "periods":
+                return generators.with_periods(self._many_shipments(), int(self.figure))
         return self._of_family()
 
     def _of_family(self) -> Problem:

@@ -28,6 +28,8 @@ policy:
   budget: null      # for all investments together
   split: false
   schedule: null    # whether only loads that leave together share vehicles; null: if releases differ
+  discount_rate: 0.0   # a year, with periods
+  unserved_cost: null  # per ton of freight that is left behind
 
 # The instance fills these in, by its own names, as in modes.highway.cost_per_tkm=0.25.
 modes: {}

@@ -151,19 +151,24 @@ def _trips(case, shipment):
             ways = [(slot, None) for slot in net.calendar(route[place]).catchable(ready_h, end_h)]
         return [t for slot, at in ways for t in grown(route, [*repetitions, slot], [*moments, at])]
 
-    routes = simple_routes(net, shipment.origin, shipment.destination)
+    routes = [*simple_routes(net, shipment.origin, shipment.destination), ()]
     return [trip for route in routes for trip in grown(route, [], [])]
 
 
 def stepwise_optimum(problem, optima=()):
     """The least total cost of the plans that leave at whole hours before some end; inf if none."""
     model = _Model(problem)
-    for number, (case, weight) in enumerate(zip(problem.cases, problem.probabilities, strict=True)):
+    for number, (case, weight) in enumerate(zip(problem.cases, problem.weights, strict=True)):
+        model.period = problem.period_of(number)
         costs = model.add_case(case, weight)
         if optima:
             most = optima[number] + problem.policy.max_regret * abs(optima[number])
             model.regrets.append((costs, case.before_credit(most)))
-    prices = dict(model.built.values())
+    by_period = [model.prices_in(period) for period in range(len(problem.discounts))]
+    prices = {variable: price for each in by_period for variable, price in each.items()}
+    for period, spending in zip(problem.periods, by_period, strict=False):
+        if period.budget is not None:
+            model.row(spending, upper=period.budget + 1e-6)
     for costs, most in model.regrets:
         model.row(costs | prices, upper=most + 1e-6)
     if problem.policy.budget is not None:
@@ -174,11 +179,15 @@ def stepwise_optimum(problem, optima=()):
 class _Model:
     def __init__(self, problem):
         self.policy, self.net = problem.policy, problem.network
+        self.period, self.discounts = 0, problem.discounts
         self.variables, self.rows, self.regrets = [[0.0, 1, True]], [], []
         self.built, self.route_taken = {}, {}
 
+    def prices_in(self, period):
+        return {variables[period]: price for variables, price in self.built.values()}
+
     def add_case(self, case, weight):
-        net, rate = self.net, case.policy.carbon_rate
+        net, rate = case.network, case.policy.carbon_rate
         costs, co2 = {}, {}
         in_vehicles, on_link, at_city = (defaultdict(dict) for _ in range(3))
         for shipment in case.shipments:
@@ -219,17 +228,20 @@ class _Model:
             prices[net.new_links[link]] = net.links["investment"][link]
         for key, price in prices.items():
             if key not in self.built:
-                self.built[key] = self.variable(whole=True, cost=price), price
-            self.row({share: 1, self.built[key][0]: -1}, upper=0)
+                by_period = [self.variable(whole=True, cost=d * price) for d in self.discounts]
+                self.built[key] = by_period, price
+            so_far = self.built[key][0][: self.period + 1]
+            self.row({share: 1, **dict.fromkeys(so_far, -1)}, upper=0)
         return share
 
     def serve(self, shipment, shares_of):
         self.row({share: 1 for shares in shares_of.values() for share in shares}, 1, 1)
         if self.policy.fixed_routes:
             for route in simple_routes(self.net, shipment.origin, shipment.destination):
-                if (shipment.id, route) not in self.route_taken:
-                    self.route_taken[shipment.id, route] = self.variable()
-                self.row({**shares_of[route], self.route_taken[shipment.id, route]: -1}, 0, 0)
+                key = self.period, shipment.id, route
+                if key not in self.route_taken:
+                    self.route_taken[key] = self.variable()
+                self.row({**shares_of[route], self.route_taken[key]: -1}, 0, 0)
 
     def variable(self, upper=1, whole=False, cost=0.0):
         self.variables.append([cost, upper, whole])

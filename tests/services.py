@@ -241,7 +241,8 @@ def _valid_trips(case, shipment):
             choices = grown
         priced = [price_trip(case, shipment, route, taken) for taken in choices]
         trips += [trip for trip, broken in priced if not broken]
-    return trips
+    left_behind, broken = price_trip(case, shipment, ())
+    return trips if broken else [*trips, left_behind]
 
 
 def whole_plans(problem):

@@ -27,6 +27,7 @@ PAPERS_EXPERIMENTS = {"carbon_tax", "time_windows", "tax_sweep", "algorithms"}
 def imports(layer):
     files = (ROOT / "src/modalshift" / layer).rglob("*.py")
     source = "\n".join(path.read_text(encoding="utf-8") for path in files)
+    source = source.replace("\nimport io\n", "\n")  # That is Python's own.
     source = source.replace("from modalshift import ", "import modalshift.")
     return set(re.findall(r"^\s*(?:from|import) (?:modalshift\.)?(\w+)", source, re.MULTILINE))
 

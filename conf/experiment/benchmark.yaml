@@ -15,6 +15,7 @@ experiments:
     design_capacity_shares: [0, 0.05, 0.02]  # of all tons, on each rail and water link; 0: none
     folder: null                          # of networks, each with shipments or a queries.csv
     folder_scenarios: 0                   # also solve those with many shipments in so many scenarios
+    folder_periods: 0                     # and in so many periods, each with as many scenarios
     queries_one_way: true                 # each row of a network with queries is one direction
     whole_process: true                   # time the command line, and the loading of large files
     time_limit_s: 60                      # for each solve

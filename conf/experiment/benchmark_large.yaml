@@ -14,6 +14,7 @@ experiments:
       - pooled 64 200 0 60          # pooled trucks, daily trains and terminals that fill
       - pooled 100 2000 0 60
       - scenarios 100 200 50 60     # the figure: number of scenarios
+      - periods 200 2000 3 120      # the figure: number of periods
       - sites 40 100 2 30           # facility location; the figure: total capacity, over all tons
       - hubs 25 625 3 30            # hub location; the figure: hubs that may be built
       - links 20 40 230 30          # fixed-charge network design; the figure: links

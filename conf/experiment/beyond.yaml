@@ -8,3 +8,4 @@ defaults:
   - policies
   - uncertainty
   - consolidation
+  - carbon_path

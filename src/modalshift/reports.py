@@ -11,11 +11,11 @@ from typing import Any
 from modalshift.analysis import Comparison
 from modalshift.analysis.break_even import break_evens
 from modalshift.analysis.diagnosis import reasons_for_no_plan
+from modalshift.analysis.foresight import analyse_cases
 from modalshift.analysis.many_solves import many_solves
 from modalshift.analysis.road_alone import road_optimum, road_tax_steps
 from modalshift.analysis.taxes import tax_steps
 from modalshift.analysis.tornado import DEFAULT_SHARE, factors_of, require_share, sensitivities
-from modalshift.analysis.uncertainty import analyse_scenarios
 from modalshift.io.load import refuse_to_replace_input
 from modalshift.io.output.files import require_writable, write_atomically
 from modalshift.model import Evaluation, InputError, Problem, Result, Status
@@ -173,8 +173,8 @@ def _on_a_result(
         return priced_report(subject, circumstances, road_optimum(problem, options))
     if subject.plan is None:
         return no_plan_report(problem, subject, reasons(subject), circumstances)
-    scenarios = analyse_scenarios(subject, follow_up_s) if problem.scenarios else None
-    return plan_report(subject, circumstances, road_optimum(problem, options), scenarios)
+    analysis = analyse_cases(subject, follow_up_s)
+    return plan_report(subject, circumstances, road_optimum(problem, options), analysis)
 
 
 def _shared(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -83,6 +83,7 @@ def test_an_unproven_solve_gives_a_range(monkeypatch):
         return replace(result, status=ms.Status.FEASIBLE, bound=result.total_cost - 10)
 
     monkeypatch.setattr(tornado, "solve", solve)
+    monkeypatch.setattr(tornado, "solve_even_if_empty", solve)
     row = rows_of(problem_of(CLOSE_CALL))["terminals.*.investment=+20%"]
     assert (row["status"], row["proven"]) == ("feasible", False)
     assert math.isnan(row["cost_difference"]) and math.isnan(row["cost_of_keeping"])

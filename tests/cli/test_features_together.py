@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 import modalshift as ms
-from modalshift.model import problem as problem_module
 from modalshift.solvers import exact
 from tests.files import read, save_workbook, write
 
@@ -447,7 +446,7 @@ def test_the_scenarios_optima_keep_the_time_limit_of_a_function_of_your_own(cli)
 
 
 def test_too_many_shipments_in_all_scenarios_are_refused(ask, monkeypatch):
-    monkeypatch.setattr(problem_module, "MOST_CARRIED", 5)
+    monkeypatch.setattr("modalshift.model.cases.MOST_CARRIED", 5)
     tables = {
         "links": ROAD,
         "scenarios": "scenario,probability|a,1/3|b,1/3|c,1/3",

@@ -187,6 +187,7 @@ def test_the_columns_that_each_table_needs():
         "terminals": ["city", "investment"],
         "shipments": ["origin", "destination", "tons"],
         "scenarios": ["scenario", "probability"],
+        "periods": ["period", "years"],
         "cities": ["city"],
         "plan": ["from", "to", "mode"],
     }

@@ -3,11 +3,12 @@
 A candidate's break-even is the highest price at which the best plan builds it. That is the optimum
 where it may not be built, less the optimum where it is free. The plan as it stands mostly gives one
 of the two, so each candidate takes one solve. Under a budget, its price also leaves less for the
-other investments, and the break-even is then found by bisection.
+other investments, and with periods it decides when to build. The break-even is then bisected.
 """
 
 import itertools
 import math
+import sys
 from collections import Counter
 from dataclasses import replace
 from functools import partial
@@ -16,8 +17,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from modalshift.analysis.many_solves import CostRange, ManySolves, Tally, many_solves
-from modalshift.analysis.variants import Variant, variant_of, with_only_these_links
+from modalshift.analysis.variants import Variant, with_investment, with_only_these_links
 from modalshift.model import Evaluation, Network, Problem, Result, evaluate
+from modalshift.model.evaluate import budgets_of, spent_in
 from modalshift.model.plan_tables import Row, built_link_rows, terminal_rows
 from modalshift.model.problem import require_problem
 from modalshift.model.tolerance import TOLERANCE
@@ -28,10 +30,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _COLUMNS = (
-    "name kind investment built break_even proven margin tons co2_kg_difference "
+    "name kind investment built period break_even proven margin tons co2_kg_difference "
     "break_even_low break_even_high essential"
 )
-#: Under a budget, prices are told apart that differ by this share of it.
+#: In a bisection, prices are told apart that differ by this share.
 _PRICE_STEP = 1e-8
 
 #: A terminal's city, or the first link of a project.
@@ -45,19 +47,45 @@ class _Candidate(NamedTuple):
 
 
 class _Design(NamedTuple):
-    """A plan at the true prices: its totals, and the tons through each place that it builds."""
+    """A plan at the true prices.
+
+    Attributes
+    ----------
+    tons, periods
+        By each place that it builds: the tons through it, and when it is built.
+    unspent
+        What it leaves of each of the `budgets_of` the problem.
+    """
 
     cost: float
-    spent: float
     co2_kg: float
+    unserved_t: float
     tons: dict[_Place, float]
+    periods: dict[_Place, int]
+    unspent: dict[int | None, float]
 
     @classmethod
-    def of(cls, evaluation: Evaluation) -> "_Design":
-        tons: dict[_Place, float] = {row["city"]: row["tons"] for row in terminal_rows(evaluation)}
-        for link, row in zip(evaluation.built_links, built_link_rows(evaluation), strict=True):
+    def of(cls, plan: Evaluation, problem: Problem) -> "_Design":
+        tons: dict[_Place, float] = {row["city"]: row["tons"] for row in terminal_rows(plan)}
+        for link, row in zip(plan.built_links, built_link_rows(plan), strict=True):
             tons[link] = row["tons"]
-        return cls(evaluation.total_cost, evaluation.invested, evaluation.co2_kg, tons)
+        periods = {each.place: each.period for each in plan.design if each.place in tons}
+        unspent = {
+            period: budget - spent_in(period, problem.network, plan.design)
+            for period, budget in budgets_of(problem).items()
+        }
+        return cls(plan.total_cost, plan.co2_kg, plan.unserved_t, tons, periods, unspent)
+
+    def affordable(self, candidate: _Candidate) -> float:
+        """The highest price of a candidate at which it keeps the budgets; -inf if at none."""
+        period = self.periods.get(candidate.place)
+        highest = math.inf
+        for of_period, unspent in self.unspent.items():
+            if period is not None and of_period in (None, period):
+                highest = min(highest, candidate.price + unspent)
+            elif unspent < -TOLERANCE / 2:
+                return -math.inf
+        return highest
 
 
 class _Side(NamedTuple):
@@ -80,8 +108,10 @@ class _Side(NamedTuple):
 
 
 class _Question(NamedTuple):
+    """What the optimum is if a candidate has some price or, for None, may not be built."""
+
     candidate: _Candidate
-    is_free: bool
+    price: float | None
 
 
 def investments(
@@ -101,7 +131,7 @@ def investments(
     Parameters
     ----------
     problem
-        Its investments must be those of the period that its shipments cover.
+        Without periods, its investments must be those of the time that its shipments cover.
     time_limit_s
         The time for all the solves together.
     jobs
@@ -119,10 +149,12 @@ def investments(
         - ``name``, ``kind``, ``investment``: its city or its link, ``terminal`` or ``link``, and
           its price.
         - ``built``: whether the best plan builds it.
+        - ``period``, only with periods: when the best plan does, or else would at the break-even.
         - ``break_even``, ``proven``: NaN if it is not proven, or if any price would be paid.
         - ``margin``: the break-even less the price.
         - ``tons``, ``co2_kg_difference``: the tons that use it when it is free, and the CO2 then
-          less the CO2 without it. They are NaN unless those plans are proven.
+          less the CO2 without it. They are NaN unless those plans are proven, and the second also
+          if they leave different freight behind.
         - ``break_even_low``, ``break_even_high``: the range that holds the break-even. Both are
           inf if any price would be paid. They are -inf if, were it free, no plan would keep the
           limit on regret.
@@ -158,12 +190,12 @@ def break_evens(base: Result, solves: ManySolves) -> "pd.DataFrame":
     import pandas as pd
 
     if base.evaluation is None:
-        return pd.DataFrame(columns=_COLUMNS.split())
+        return pd.DataFrame(columns=_columns(base.problem))
     problem = base.evaluation.problem
-    today = _Design.of(base.evaluation)
+    today = _Design.of(base.evaluation, problem)
     # What is built comes first, in case the time runs out.
     candidates = sorted(_candidates(problem.network), key=lambda each: each.place not in today.tons)
-    questions = [_Question(each, is_free) for each in candidates for is_free in (False, True)]
+    questions = [_Question(each, price) for each in candidates for price in (None, 0.0)]
     sides = {question: _from_the_base(problem, question, base, today) for question in questions}
 
     unsettled = [question for question in questions if not sides[question].is_proven]
@@ -181,15 +213,19 @@ def break_evens(base: Result, solves: ManySolves) -> "pd.DataFrame":
 
     worths = {}
     for candidate in candidates:
-        without = sides[_Question(candidate, is_free=False)]
-        free = sides[_Question(candidate, is_free=True)]
+        without = sides[_Question(candidate, None)]
+        free = sides[_Question(candidate, 0.0)]
         worths[candidate] = _Worth(problem, candidate, without, free)
-    if problem.policy.budget is not None and problem.policy.max_regret is None:
-        in_doubt = [worth for worth in worths.values() if not worth.is_proven]
+    in_doubt = [worth for worth in worths.values() if worth.is_bisected and not worth.is_proven]
+    if in_doubt:
         solves.run([partial(worth.bisect, solves.options) for worth in in_doubt])
-    rows = [worth.row(is_built=each.place in today.tons) for each, worth in worths.items()]
+    rows = [worth.row(today) for worth in worths.values()]
     rows.sort(key=lambda row: (row["investment"] - row["break_even_low"], row["name"]))
-    return pd.DataFrame(rows, columns=_COLUMNS.split())
+    return pd.DataFrame(rows, columns=_columns(problem))
+
+
+def _columns(problem: Problem | None) -> list[str]:
+    return [name for name in _COLUMNS.split() if name != "period" or (problem and problem.periods)]
 
 
 def _candidates(network: Network) -> list[_Candidate]:
@@ -219,23 +255,22 @@ def _from_the_base(problem: Problem, question: _Question, base: Result, today: _
     base_bound = CostRange.of(base).low
     if policy.max_regret is not None:
         return side
-    if not question.is_free:
+    if question.price is None:
         return side.with_bound(base_bound)
-    if policy.budget is None:
+    if not budgets_of(problem):
         return side.with_bound(base_bound - question.candidate.price)
     return side
 
 
 def _cost_of(design: _Design, problem: Problem, question: _Question) -> float:
     """What a plan from another solve costs in this one; inf unless it is sure to be valid."""
-    policy = problem.policy
-    is_used = question.candidate.place in design.tons
-    if policy.max_regret is not None or (is_used and not question.is_free):
+    candidate, price = question
+    period = design.periods.get(candidate.place)
+    if problem.policy.max_regret is not None or design.affordable(candidate) < -TOLERANCE / 2:
         return math.inf
-    saved = question.candidate.price if is_used else 0.0
-    if policy.budget is not None and design.spent - saved > policy.budget + TOLERANCE / 2:
-        return math.inf
-    return design.cost - saved
+    if period is None:
+        return design.cost
+    return math.inf if price is None else design.cost - problem.discounts[period] * candidate.price
 
 
 def _solve(problem: Problem, question: _Question, options: dict[str, Any]) -> _Side:
@@ -243,26 +278,31 @@ def _solve(problem: Problem, question: _Question, options: dict[str, Any]) -> _S
     result = solve(replace(problem, network=variant.network), **options)
     design = None
     if result.plan:
-        unlimited = problem.with_policy(budget=None, max_regret=None)
-        design = _Design.of(evaluate(unlimited, variant.original_plan(result.plan)))
+        priced = evaluate(problem.with_policy(max_regret=None), variant.original_plan(result.plan))
+        design = _Design.of(priced, problem)
     return _Side(CostRange.of(result), design)
 
 
 def _variant_for(network: Network, question: _Question) -> Variant:
     place = question.candidate.place
-    if isinstance(place, str):
-        changed = network.with_terminal(place, investment=0.0 if question.is_free else None)
-        return Variant(changed, np.arange(len(network.links)))
-    is_its_link = network.links["project"] == network.links["project"][place]
-    if not question.is_free:
-        return with_only_these_links(network, ~is_its_link)
-    links = network.links.copy()
-    links["investment"][is_its_link] = 0
-    return variant_of(network, links)
+    if question.price is not None:
+        changed = with_investment(network, [place], question.price)
+    elif isinstance(place, str):
+        changed = network.with_terminal(place, investment=None)
+    else:
+        projects = network.links["project"]
+        return with_only_these_links(network, projects != projects[place])
+    return Variant(changed, np.arange(len(network.links)))
 
 
 class _Worth:
-    """The range that holds a candidate's break-even."""
+    """The range that holds a candidate's break-even.
+
+    Attributes
+    ----------
+    is_bisected
+        Whether the break-even may differ from what the candidate saves if it is free.
+    """
 
     def __init__(
         self, problem: Problem, candidate: _Candidate, without: _Side, free: _Side
@@ -271,68 +311,77 @@ class _Worth:
         self._candidate = candidate
         self._without = without
         self._free = free
-        self._budget = problem.policy.budget
+        #: When it is built at the highest price that is known to pay.
+        self._period: int | None = None
         self.prices = without.optimum.minus(free.optimum)
+        self.is_bisected = False
         if problem.policy.max_regret is not None:
             return
         self.prices = self.prices.narrowed(low=0.0)  # A plan without it is one with it free.
-        if self._budget is not None:
-            highest = min(self.prices.high, self._budget)
-            self.prices = CostRange(min(self._affordable(free), highest), highest)
+        self.is_bisected = bool(problem.periods or budgets_of(problem))
+        if self.is_bisected:
+            highest = self.prices.high / max(problem.discounts[-1], sys.float_info.min)
+            self.prices = CostRange(0.0, min(highest, budgets_of(problem).get(None, math.inf)))
+            self._take(free, price=0.0)
 
     @property
     def is_proven(self) -> bool:
         return self.prices.is_proven
 
     def bisect(self, options: dict[str, Any]) -> "_Worth":
-        """Narrow the range by solving with the candidate free, and a price taken off the budget.
+        """Narrow the range by solving at prices within it.
 
-        A price in the middle halves the range. One just above the lowest proves that end.
+        A price just above the lowest proves that end, or raises it. One in the middle halves it.
         """
-        assert self._budget is not None
-        step = max(_PRICE_STEP * self._budget, 10 * TOLERANCE)
-        question = _Question(self._candidate, is_free=True)
-        for share in itertools.cycle((0.0, 0.5)):
+        for halves in itertools.cycle((False, True)):
             low, high = self.prices
-            if high - low <= step:
+            step = max(_PRICE_STEP * max(low, self._candidate.price), 10 * TOLERANCE)
+            if low == math.inf or high - low <= step:
                 self.prices = CostRange(low, low)
                 break
-            price = low + max(share * (high - low), step / 2)
-            free = _solve(self._problem.with_policy(budget=self._budget - price), question, options)
-            saving = self._without.optimum.high - free.optimum.low
-            highest = price if free.optimum.low == math.inf else max(price, saving)
-            self.prices = self.prices.narrowed(self._affordable(free), highest)
-            if not (free.is_proven and self._without.is_proven):
+            price = (low + high) / 2 if halves and high < math.inf else low + step / 2
+            side = _solve(self._problem, _Question(self._candidate, price), options)
+            self._take(side, price)
+            if not (side.is_proven and self._without.is_proven):
                 break
+            if self.prices.low < price - step / 4:
+                self.prices = CostRange(self.prices.low, price)
         return self
 
-    def _affordable(self, free: _Side) -> float:
-        """The highest price at which a plan is sure to pay, and to keep within the budget."""
-        if free.design is None or self._budget is None:
-            return 0.0
-        spent_on_others = free.design.spent
-        if self._candidate.place in free.design.tons:
-            spent_on_others -= self._candidate.price
-        saving = self._without.optimum.minus(CostRange(free.optimum.high, free.optimum.high)).low
-        return max(min(saving, self._budget - spent_on_others), 0.0)
+    def _take(self, side: _Side, price: float) -> None:
+        """Raise the range to the highest price at which a plan, found at some price, would pay."""
+        if side.design is None or self._candidate.place not in side.design.periods:
+            return
+        period = side.design.periods[self._candidate.place]
+        saving = self._without.optimum.minus(CostRange(side.optimum.high, side.optimum.high)).low
+        paying = price + saving / max(self._problem.discounts[period], sys.float_info.min)
+        highest = min(paying, side.design.affordable(self._candidate), self.prices.high)
+        if highest > self.prices.low:
+            self.prices = CostRange(highest, self.prices.high)
+            self._period = period
 
-    def row(self, is_built: bool) -> Row:
+    def row(self, today: _Design) -> Row:
         candidate = self._candidate
         without = self._without
         free = self._free
+        period = today.periods.get(candidate.place, self._period)
         row: Row = {
             "name": candidate.name,
             "kind": "terminal" if isinstance(candidate.place, str) else "link",
             "investment": candidate.price,
-            "built": is_built,
+            "built": candidate.place in today.periods,
             "proven": self.is_proven,
             "essential": without.optimum.low == math.inf,
             **self.prices.cells("break_even"),
         }
+        if self._problem.periods and period is not None:
+            row["period"] = self._problem.periods[period].name
         row["margin"] = row["break_even"] - candidate.price
         if not (free.is_proven and free.design):
             return row
         row["tons"] = free.design.tons.get(candidate.place, 0.0)
-        if without.is_proven and without.design and self._problem.network.has_co2:
+        if not (without.is_proven and without.design and self._problem.network.has_co2):
+            return row
+        if math.isclose(free.design.unserved_t, without.design.unserved_t, abs_tol=TOLERANCE):
             row["co2_kg_difference"] = free.design.co2_kg - without.design.co2_kg
         return row

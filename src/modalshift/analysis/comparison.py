@@ -2,23 +2,31 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from modalshift.analysis.summary import cost_per_ton_avoided, expected_tons, modal_split
-from modalshift.analysis.wording import HALF_A_CENT, Units, co2_text, unless_proven, with_share
+from modalshift.analysis.wording import (
+    HALF_A_CENT,
+    Units,
+    co2_text,
+    cost_name,
+    unless_proven,
+    with_share,
+)
 from modalshift.model import Evaluation, Problem, Result, Shipment, Status, Trip
 from modalshift.model.display import Columns, columns_of, frames, html_table
 from modalshift.model.doors import default_door_mode
 from modalshift.model.names import name_key
 from modalshift.model.plan_tables import (
     Row,
-    built_link_names,
     cost_parts,
     departures_text,
+    labelled_cases,
+    periods_built,
     routes_text,
 )
+from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers import solve
 from modalshift.solvers.limits import time_limit
 
@@ -98,9 +106,10 @@ class Comparison:
         """Whether both sides have a plan, and carry the same tons between the same cities."""
         if self.base.evaluation is None or self.changed.evaluation is None:
             return False
-        before = expected_tons(self.base.evaluation.problem, _ends)
-        after = expected_tons(self.changed.evaluation.problem, _ends)
-        return all(math.isclose(before.get(ends, 0), after.get(ends, 0)) for ends in before | after)
+        before = _carried(self.base.evaluation)
+        after = _carried(self.changed.evaluation)
+        pairs = [(before.get(ends, 0), after.get(ends, 0)) for ends in before | after]
+        return all(math.isclose(*pair, abs_tol=TOLERANCE) for pair in pairs)
 
     @property
     def cost_per_ton_avoided(self) -> float | None:
@@ -147,6 +156,9 @@ class Comparison:
         is_shared = door_mode and door_mode == after.problem.policy.door_mode
         if is_shared and default_door_mode(before.problem) != default_door_mode(after.problem):
             headline += f", if freight is collected and delivered by {door_mode} in both cases"
+        if after.unserved_t:
+            left = Units.of(after.problem.network).weight(after.unserved_t)
+            headline += f", with {left} left behind in both cases"
         is_proven = self.base.proven and self.changed.proven
         lines = [unless_proven(f"{headline}.", is_proven)]
         if not is_proven:
@@ -253,13 +265,27 @@ def _ends(shipment: Shipment) -> tuple[str, str]:
     return name_key(shipment.origin), name_key(shipment.destination)
 
 
+def _carried(plan: Evaluation) -> dict[tuple[str, str], float]:
+    """The expected tons that reach their destination in all years, by their two ends."""
+    tons = expected_tons(plan.problem, _ends)
+    for probability, case in plan.cases:
+        for trip in case.trips:
+            if not trip.route:
+                tons[_ends(trip.shipment)] -= probability * trip.tons
+    return {ends: plan.problem.years * each for ends, each in tons.items()}
+
+
 def _outcome(side: Result, currency: str) -> str:
     if side.evaluation is None:
         return "there is no plan" if side.status == Status.INFEASIBLE else "no plan was found"
     problem = side.evaluation.problem
     units = Units.of(problem.network, currency)
-    freight = units.weight(sum(expected_tons(problem, _ends).values()))
+    freight = units.weight(problem.years * sum(expected_tons(problem, _ends).values()))
     text = f"{freight} cost {units.money(side.evaluation.total_cost)}"
+    if problem.periods:
+        text += " in present value"
+    if side.evaluation.unserved_t:
+        text += f" with {units.weight(side.evaluation.unserved_t)} of them left behind"
     if problem.scenarios:
         text += " on average"
     return text if side.proven else f"{text} in the best plan found"
@@ -272,8 +298,7 @@ def _cost_clause(before: Evaluation, after: Evaluation, units: Units) -> str:
         amount = with_share(units.money(abs(new - old)), new - old, old)
         return _movement(new - old, amount, HALF_A_CENT)
 
-    name = "expected cost" if after.scenarios else "total cost"
-    clause = f"The {name} {movement(before.total_cost, after.total_cost)}"
+    clause = f"The {cost_name(after.problem)} {movement(before.total_cost, after.total_cost)}"
     if abs(after.carbon_cost - before.carbon_cost) < HALF_A_CENT:
         return clause
     untaxed = movement(before.untaxed_cost, after.untaxed_cost)
@@ -322,7 +347,10 @@ def _costs_by_part(result: Result) -> dict[str, float | None]:
 
 
 def _cost_and_co2(result: Result) -> dict[str, float | None]:
-    return {"total cost": result.total_cost, "CO2 (kg)": result.co2_kg}
+    totals = {"total cost": result.total_cost, "CO2 (kg)": result.co2_kg}
+    if result.evaluation and result.evaluation.problem.may_leave_behind:
+        totals["load left behind"] = result.evaluation.unserved_t
+    return totals
 
 
 def _shares_by_mode(result: Result) -> dict[str, float | None]:
@@ -332,7 +360,9 @@ def _shares_by_mode(result: Result) -> dict[str, float | None]:
 
 
 def _terminal_rows(before: Evaluation, after: Evaluation) -> list[Row]:
-    return _opened_and_closed("city", terminals_of(before, after), terminals_of(after, before))
+    old = {city: periods_built(before).get(city) for city in terminals_of(before, after)}
+    new = {city: periods_built(after).get(city) for city in terminals_of(after, before)}
+    return _opened_and_closed("city", old, new)
 
 
 def terminals_of(side: Evaluation, other: Evaluation) -> list[str]:
@@ -348,18 +378,31 @@ def terminals_of(side: Evaluation, other: Evaluation) -> list[str]:
 
 
 def _link_rows(before: Evaluation, after: Evaluation) -> list[Row]:
-    return _opened_and_closed("link", built_link_names(before), built_link_names(after))
+    def links_of(side: Evaluation) -> dict[str, str | None]:
+        built_in = periods_built(side)
+        return {side.problem.network.describe(at): built_in.get(at) for at in side.built_links}
+
+    return _opened_and_closed("link", links_of(before), links_of(after))
 
 
-def _opened_and_closed(column: str, before: Sequence[str], after: Sequence[str]) -> list[Row]:
-    rows = [{column: name, "change": "opened"} for name in after if name not in before]
-    return rows + [{column: name, "change": "closed"} for name in before if name not in after]
+def _opened_and_closed(
+    column: str, before: dict[str, str | None], after: dict[str, str | None]
+) -> list[Row]:
+    """Each side has the names of its things, with any period in which they are built."""
+    changes = {}
+    for name, period in after.items():
+        if name not in before:
+            changes[name] = f"opened in {period}" if period else "opened"
+        elif period and before[name] and period != before[name]:
+            changes[name] = f"built in {period}, not in {before[name]}"
+    changes |= {name: "closed" for name in before if name not in after}
+    return [{column: name, "change": change} for name, change in changes.items()]
 
 
 class _TripKey(NamedTuple):
     """What pairs a trip of one side with a trip of the other. Shipments may share an id."""
 
-    scenario: str
+    label: tuple[tuple[str, str], ...]
     shipment: str
     occurrence: int
 
@@ -397,7 +440,7 @@ def _shipment_rows(before: Evaluation, after: Evaluation, has_co2: bool) -> list
         if is_same_route and old.departures == new.departures:
             continue
         reads_alike = not is_same_route and old.route() == new.route()
-        row: Row = {"scenario": key.scenario} if key.scenario else {}
+        row: Row = dict(key.label)
         row |= {
             "shipment": key.shipment,
             "base_route": old.route(every_city=reads_alike),
@@ -413,12 +456,13 @@ def _shipment_rows(before: Evaluation, after: Evaluation, has_co2: bool) -> list
 
 
 def _carriages(evaluation: Evaluation, other: Evaluation) -> dict[_TripKey, _Carriage]:
-    """The trips of a plan. One without scenarios stands for each scenario of the other plan."""
-    scenarios = evaluation.problem.scenarios or other.problem.scenarios
-    names = [scenario.name for scenario in scenarios] or [""]
-    cases = evaluation.scenarios or [evaluation] * len(names)
+    """The trips of a plan. One without periods and scenarios stands for each case of the other."""
+    cases = list(labelled_cases(evaluation))
+    if not evaluation.problem.has_cases:
+        cases = [(label, evaluation) for label in other.problem.labels]
     carriages = {}
-    for name, case in zip(names, cases, strict=True):
+    for label, case in cases:
+        name = tuple(label.items())
         occurrences = Counter[str]()
         trips_of = defaultdict[int, list[Trip]](list)
         for number, trip in zip(case.shipment_numbers, case.trips, strict=True):

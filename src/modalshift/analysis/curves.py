@@ -13,7 +13,14 @@ import numpy as np
 
 from modalshift.analysis.extremes import fastest, least
 from modalshift.analysis.summary import cost_per_ton_avoided, plan_cells, plan_columns
-from modalshift.analysis.taxes import TaxStep, confirmed_steps, envelope, is_among, tax_steps
+from modalshift.analysis.taxes import (
+    TaxStep,
+    confirmed_steps,
+    envelope,
+    is_among,
+    require_a_curve,
+    tax_steps,
+)
 from modalshift.model import Evaluation, InputError, InputNotice, Problem, Result
 from modalshift.model.problem import require_problem
 from modalshift.model.tolerance import TOLERANCE
@@ -167,6 +174,7 @@ def untaxed(problem: Problem) -> Problem:
 def require_front(problem: Problem, with_time: bool = False) -> None:
     """Refuse a problem whose front in cost and CO2, and perhaps in time, cannot be found."""
     problem.require("co2_kg_per_t", "the frontier")
+    require_a_curve(problem, "the frontier")
     if problem.scenarios:
         raise InputError(
             "the frontier has no meaning with scenarios, as each has its own CO2; use "
@@ -269,6 +277,9 @@ def deadline_curve(problem: Problem, points: int | None = None, **options: Any) 
     """
     require_problem(problem, "deadline_curve")
     problem.require("time_h", "the deadline curve")
+    require_a_curve(problem, "the deadline curve")
+    if any(change.column == "latest_h" for change in problem.changes):
+        raise InputError("the deadline curve does not take a scenario that sets deadlines")
     if problem.policy.max_regret is not None:
         raise InputError(
             "the deadline curve has no meaning under a limit on regret, which moves with "

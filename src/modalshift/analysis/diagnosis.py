@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from modalshift.analysis import obstacles
 from modalshift.analysis.extremes import least, least_investment
+from modalshift.analysis.many_solves import solve_even_if_empty
 from modalshift.analysis.uncertainty import least_regret
 from modalshift.analysis.wording import MOST_NAMED, sufficient_limit
 from modalshift.model import Problem, Shipment, Status
@@ -80,6 +81,8 @@ def reasons_for_no_plan(
                 return [reason]
             if solve(problem.with_policy(budget=None, max_regret=None)).status == Status.INFEASIBLE:
                 return reasons_for_no_plan(problem.with_policy(budget=None), time_limit_s)
+        if problem.periods:
+            return _unserved_periods(problem)
         if problem.scenarios:
             own_optima = own_optima or SolverCall().scenario_optima(problem)
             reasons = _unserved_scenarios(problem, own_optima)
@@ -109,10 +112,10 @@ def stranded_shipments(problem: Problem) -> list[Shipment]:
 def without_unservable(problem: Problem) -> tuple[Problem, dict[str, str]]:
     """The problem without the shipments that have no route even alone, and why, by their ids.
 
-    With scenarios, the reason is that of the first scenario in which a shipment has no route.
+    The reason is that of the first period and scenario in which a shipment has no route.
     """
-    cases = problem.with_policy(co2_cap_kg=None, budget=None).cases
-    labels = [f"in scenario {scenario.name}, " for scenario in problem.scenarios] or [""]
+    cases = [case.with_policy(co2_cap_kg=None, budget=None) for case in problem.cases]
+    labels = ["".join(f"in {k} {name}, " for k, name in each.items()) for each in problem.labels]
     reason_at: dict[int, str] = {}
     for label, positions, case in zip(labels, problem.members, cases, strict=True):
         stranded = set(stranded_shipments(case))
@@ -182,6 +185,21 @@ def _conflict_between_shipments(problem: Problem) -> str | None:
         f"the least CO2 in {windows} is {sufficient_limit(least_kg)} kg; "
         f"the cap is {cap_kg:,.12g} kg"
     )
+
+
+def _unserved_periods(problem: Problem) -> list[str]:
+    """The reasons of each period that has no plan even alone, or else the periods' budgets."""
+    reasons = []
+    statuses = []
+    years = problem.with_policy(budget=None).by_period
+    for period, year in zip(problem.periods, years, strict=True):
+        statuses.append(solve_even_if_empty(year).status)
+        if statuses[-1] == Status.INFEASIBLE:
+            for reason in explain(year) or ["the cause was not found in time"]:
+                reasons.append(f"period {period.name} cannot be served: {reason}")
+    if reasons or Status.UNKNOWN in statuses or solve(problem).status != Status.INFEASIBLE:
+        return reasons[:MOST_NAMED]
+    return ["each period can be served, but the budgets do not let enough be built in time"]
 
 
 def _unserved_scenarios(problem: Problem, optima: Sequence[OwnOptimum]) -> list[str]:

@@ -1,5 +1,6 @@
 """The fastest plan, the cleanest and the one that invests least, found at other prices."""
 
+import math
 from collections.abc import Collection
 from dataclasses import replace
 from functools import lru_cache
@@ -13,8 +14,9 @@ from modalshift.analysis.variants import (
     variant_of,
     without_running_costs,
 )
-from modalshift.model import Network, Policy, Problem, Result, Shipment, evaluate
+from modalshift.model import Change, Network, Policy, Problem, Result, Shipment, evaluate
 from modalshift.model.links import DESIGN_LINK, full_links
+from modalshift.model.policy import CARBON_PRICES
 from modalshift.solvers import solve
 
 #: The price of a ton is far the higher, so that no proof depends on how vehicles are shared.
@@ -58,6 +60,8 @@ def _cheapest_on(
         allowance_kg=None,
         sell_price=None,
         max_regret=None,
+        unserved_cost=None,
+        discount_rate=0.0,
     )
     if problem.scheduled_links and any(shipment.earliest_h for shipment in problem.shipments):
         variant = _with_token_prices(variant, problem.scheduled_links)
@@ -67,7 +71,9 @@ def _cheapest_on(
         _repriced(shipment, problem.policy, time_cost) for shipment in problem.shipments
     )
     scenarios = tuple(replace(scenario, carbon_tax=None) for scenario in problem.scenarios)
-    result = solve(Problem(variant.network, shipments, policy, scenarios), **options)
+    periods = tuple(replace(period, carbon_tax=None) for period in problem.periods)
+    repriced = Problem(variant.network, shipments, policy, scenarios, periods)
+    result = solve(repriced.with_case_changes(_unpriced), **options)
     if result.plan is None:
         return replace(result, bound=None, problem=problem)
 
@@ -114,7 +120,16 @@ def _repriced(shipment: Shipment, policy: Policy, time_cost: float) -> Shipment:
         early_cost=None if early_cost is None else 0.0,
         late_cost=None if late_cost is None else 0.0,
         time_cost=time_cost,
+        unserved_cost=None if policy.unserved_price(shipment) is None else 0.0,
     )
+
+
+def _unpriced(change: Change) -> Change | None:
+    """A change, unless it is to a price. One that allows something still does, for nothing."""
+    if change.column in ("early_cost", "late_cost", "unserved_cost"):
+        return change._replace(value=0.0) if 0 < (change.value or 0) < math.inf else change
+    is_a_price = "cost" in change.column or change.column in CARBON_PRICES
+    return None if is_a_price else change
 
 
 @lru_cache(maxsize=1)

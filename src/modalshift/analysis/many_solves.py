@@ -8,10 +8,10 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from modalshift.model import InputError, Problem, Result, Status
+from modalshift.model import InputError, Plan, Problem, Result, Status
 from modalshift.model.errors import require_within
 from modalshift.solvers import PROVING, solve
-from modalshift.solvers.conclusion import PROOF_GAP
+from modalshift.solvers.conclusion import PROOF_GAP, conclude
 from modalshift.solvers.limits import DEFAULT_TIME_LIMIT_S, Progress, TimeLimit, time_limit
 
 #: Called after each solve, with how many are done and how many are planned so far.
@@ -79,6 +79,13 @@ class CostRange(NamedTuple):
         """The columns NAME, NAME_low and NAME_high. The first is NaN unless proven and finite."""
         value = self.high if self.is_proven and math.isfinite(self.high) else math.nan
         return {name: value, f"{name}_low": self.low, f"{name}_high": self.high}
+
+
+def solve_even_if_empty(problem: Problem, **options: Any) -> Result:
+    """`solve`, for a part of a problem that may have no freight."""
+    if problem.shipments:
+        return solve(problem, **options)
+    return conclude(problem, "exact", Plan(()), bound=0.0)
 
 
 class Answer(Protocol):

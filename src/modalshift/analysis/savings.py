@@ -64,8 +64,10 @@ def obstacle_to_savings(problem: Problem) -> str | None:
     scenarios, or with any shared limit but the capacities and the CO2 cap. Nor is it where a
     repeating departure has a capacity: each repetition would need a capacity of its own.
     """
-    if problem.scenarios:
-        return "scenarios"
+    if problem.has_cases:
+        return "periods" if problem.periods else "scenarios"
+    if problem.may_leave_behind:
+        return "freight left behind"
     if problem.policy.split:
         return "split shipments"
     links = problem.network.links

@@ -61,7 +61,7 @@ def _percentages(work: dict[str, float]) -> dict[str, float]:
 
 
 def expected_tons(problem: Problem, name: Callable[[Shipment], Key]) -> dict[Key, float]:
-    """The tons of the shipments that have each name, averaged over any scenarios."""
+    """The tons of the shipments that have each name, averaged over any periods and scenarios."""
     tons = defaultdict[Key, float](float)
     for probability, case in zip(problem.probabilities, problem.cases, strict=True):
         for shipment in case.shipments:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from modalshift.analysis.extremes import least
 from modalshift.model import Evaluation, InputError, Problem, Result
 from modalshift.model.errors import require_figure
+from modalshift.model.policy import CARBON_PRICES
 from modalshift.solvers import solve
 
 #: Costs or emissions that differ by less than this share differ only by rounding.
@@ -69,10 +70,23 @@ def tax_steps(
     return steps, proven
 
 
+def require_a_curve(problem: Problem, name: str) -> None:
+    """Refuse what no curve takes: its points could not be compared, or have no single figure."""
+    if problem.periods:
+        raise InputError(
+            f"{name} does not take periods; use compare, or add --table periods=ignore"
+        )
+    if problem.may_leave_behind:
+        raise InputError(f"{name} does not take freight left behind; leave out the unserved cost")
+
+
 def require_one_tax(problem: Problem, advice: str = "leave that out") -> None:
     """Refuse a problem in which a plan's cost is not a line in a single tax."""
     problem.require("co2_kg_per_t", "the tax curve")
-    if any(scenario.carbon_tax is not None for scenario in problem.scenarios):
+    require_a_curve(problem, "the tax curve")
+    own_taxes = [scenario.carbon_tax is not None for scenario in problem.scenarios]
+    own_taxes += [change.column in CARBON_PRICES for change in problem.changes]
+    if any(own_taxes):
         obstacle = "scenarios that have a tax of their own"
     elif problem.policy.max_regret is not None:
         obstacle = "a limit on regret"

@@ -3,21 +3,26 @@
 Each figure that moves is a `Factor`, which is one ``--set`` by a share.
 """
 
-import csv
-import io
 import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from modalshift.analysis.many_solves import CostRange, ManySolves, Tally, many_solves
+from modalshift.analysis.many_solves import (
+    CostRange,
+    ManySolves,
+    Tally,
+    many_solves,
+    solve_even_if_empty,
+)
 from modalshift.analysis.summary import join_names
-from modalshift.analysis.variants import as_built, other_decisions, variant_of
+from modalshift.analysis.variants import as_built, other_decisions
 from modalshift.model import (
+    Change,
     Evaluation,
     InputError,
     InputNotice,
@@ -29,11 +34,13 @@ from modalshift.model import (
     Status,
     evaluate,
 )
-from modalshift.model.index import Bools, Floats, Records
-from modalshift.model.links import DERIVED_BIT, RATE_OF, VEHICLE_RATE_OF, is_derived, link_column
-from modalshift.model.plan_tables import Row, built_link_names, built_names
+from modalshift.model.changes import ANY
+from modalshift.model.evaluate import broken_budgets
+from modalshift.model.index import Bools, Floats
+from modalshift.model.links import RATE_OF, VEHICLE_RATE_OF, is_derived, link_column
+from modalshift.model.names import joined_cells
+from modalshift.model.plan_tables import Row, built_link_names, built_name
 from modalshift.model.problem import require_problem
-from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers import solve
 from modalshift.solvers.limits import DEFAULT_TIME_LIMIT_S
 
@@ -57,13 +64,6 @@ _COLUMNS = (
 )
 
 
-class Moved(NamedTuple):
-    """A problem with some figures changed, and a plan of the original problem on its links."""
-
-    problem: Problem
-    plan: Plan
-
-
 class Factor(NamedTuple):
     """Some figures that move together.
 
@@ -71,40 +71,50 @@ class Factor(NamedTuple):
     ----------
     name, key
         In words, and as ``--set`` names them.
-    move
-        Called with the problem, a plan of it, and the number to multiply the figures by.
+    changes
+        One for each row that this names, without a factor yet.
     is_price
         Whether a rise only makes plans dearer, and makes none valid.
     """
 
     name: str
     key: str
-    move: Callable[[Problem, Plan, float], Moved]
+    changes: tuple[Change, ...]
     is_price: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        key: str,
+        rows: Iterable[tuple[str, ...]] = ((ANY,),),
+        is_price: bool = False,
+    ) -> "Factor":
+        """The factor that moves some rows, in the table and the column that its key names."""
+        table, *_, column = key.split(".")
+        return cls(name, key, tuple(Change(table, row, column) for row in rows), is_price)
 
 
 def factors_of(problem: Problem) -> list[Factor]:
     """Those that the problem has a figure above 0 for."""
     network = problem.network
     factors = [factor for mode in network.modes for factor in _of_a_mode(network, mode)]
+    transfers = [(*modes, city) if city else tuple(modes) for city, *modes in network.transfers]
     for field, name in (("cost_per_t", "transfer cost"), ("time_h", "transfer time")):
         if any(getattr(transfer, field) for transfer in network.transfers.values()):
-            move = partial(_move_records, "transfers", field)
-            factors.append(Factor(name, f"transfers.*.{field}", move, field == "cost_per_t"))
-    if any(terminal.investment for terminal in network.terminals.values()):
-        key = "terminals.*.investment"
-        move = partial(_move_records, "terminals", "investment")
-        factors.append(Factor("investment in terminals", key, move, is_price=True))
+            factors.append(Factor.of(name, f"transfers.*.{field}", transfers, field != "time_h"))
+    if cities := [(city,) for city, each in network.terminals.items() if each.investment]:
+        factors.append(Factor.of("investment in terminals", "terminals.*.investment", cities, True))
     if network.new_links:
-        move = partial(_move_links, "investment", network.links["investment"])
-        factors.append(Factor("investment in links", "links.*.investment", move, is_price=True))
-    factors.append(Factor(DEMAND, "shipments.*.tons", _move_demand))
-    if any(scenario.carbon_tax for scenario in problem.scenarios):
-        key = "scenarios.*.carbon_tax"
-        factors.append(Factor("carbon price of the scenarios", key, _move_scenario_taxes))
-    all_have_their_own = {scenario.carbon_tax is None for scenario in problem.scenarios} == {False}
-    if problem.policy.carbon_tax and not all_have_their_own:
-        factors.append(Factor("carbon price", "policy.carbon_tax", _move_tax))
+        factors.append(Factor.of("investment in links", "links.*.investment", [(ANY,) * 4], True))
+    factors.append(Factor.of(DEMAND, "shipments.*.tons"))
+    for table in ("periods", "scenarios"):
+        if any(case.carbon_tax for case in getattr(problem, table)):
+            factors.append(Factor.of(f"carbon price of the {table}", f"{table}.*.carbon_tax"))
+    if problem.policy.carbon_tax and not problem.overrules_the_tax:
+        factors.append(Factor.of("carbon price", "policy.carbon_tax"))
+    if problem.policy.discount_rate:
+        factors.append(Factor.of("discount rate", "policy.discount_rate"))
     return factors
 
 
@@ -117,20 +127,20 @@ def _of_a_mode(network: Network, mode: str) -> Iterator[Factor]:
     if not is_of_mode.any():
         return
     general = network.rates.get(mode, Rates())
-    special = [rates for (of_mode, _), rates in network.commodity_rates.items() if of_mode == mode]
+    special = {key: rates for key, rates in network.commodity_rates.items() if key[0] == mode}
     for figure, (rate_name, link_name) in _MODE_FIGURES.items():
         rate = (RATE_OF | VEHICLE_RATE_OF)[figure]
         values, is_own = _figures_on_links(network, figure)
         follows_the_rate = (is_of_mode & ~is_own).any()
-        is_by_commodity = follows_the_rate and any(getattr(r, rate) is not None for r in special)
-        values = np.where(is_of_mode, values, 0.0)
+        special_rates = [getattr(rates, rate) for rates in special.values()]
+        is_by_commodity = follows_the_rate and any(each is not None for each in special_rates)
         is_price = figure != "time_h"
-        if (is_of_mode & is_own).any() and values.any() and not is_by_commodity:
-            key = f"links.{_as_cell(mode)}.{figure}"
-            yield Factor(f"{mode} {link_name}", key, partial(_move_links, figure, values), is_price)
-        elif follows_the_rate and any(getattr(rates, rate) for rates in (general, *special)):
-            move = partial(_move_rate, mode, rate)
-            yield Factor(f"{mode} {rate_name}", f"modes.{mode}.{rate}", move, is_price)
+        if (is_of_mode & is_own).any() and values[is_of_mode].any() and not is_by_commodity:
+            key = f"links.{joined_cells([mode])}.{figure}"
+            yield Factor.of(f"{mode} {link_name}", key, [(ANY, ANY, mode, ANY)], is_price)
+        elif follows_the_rate and any([getattr(general, rate), *special_rates]):
+            key = f"modes.{mode}.{rate}"
+            yield Factor.of(f"{mode} {rate_name}", key, [(mode,), *special], is_price)
 
 
 def _figures_on_links(network: Network, figure: str) -> tuple[Floats, Bools]:
@@ -140,70 +150,6 @@ def _figures_on_links(network: Network, figure: str) -> tuple[Floats, Bools]:
         return links[figure], ~is_derived(links, figure)
     values = network.fleet.cost if network.fleet else np.zeros(len(links))
     return values, ~np.isnan(link_column(links, figure))
-
-
-def _as_cell(name: str) -> str:
-    """A name as it stands among others between commas."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="").writerow([name])
-    return text.getvalue()
-
-
-def _move_rate(mode: str, rate: str, problem: Problem, plan: Plan, factor: float) -> Moved:
-    network = problem.network
-    general = _scaled(network.rates.get(mode, Rates()), rate, factor)
-    commodity_rates = dict(network.commodity_rates)
-    for (of_mode, commodity), rates in network.commodity_rates.items():
-        if of_mode == mode:
-            commodity_rates[mode, commodity] = _scaled(rates, rate, factor)
-    links = network.links.copy()
-    general.derive(links, network.modes.index(mode))
-    rates_by_mode = {**network.rates, mode: general}
-    return _with_links(problem, plan, links, rates=rates_by_mode, commodity_rates=commodity_rates)
-
-
-def _move_links(figure: str, values: Floats, problem: Problem, plan: Plan, factor: float) -> Moved:
-    """The links whose ``values`` are above 0 get those, multiplied, as their own figure."""
-    links = problem.network.links.copy()
-    is_moved = values > 0
-    links[figure][is_moved] = factor * values[is_moved]
-    links["derived"][is_moved] &= ~DERIVED_BIT.get(figure, 0)
-    return _with_links(problem, plan, links)
-
-
-def _with_links(problem: Problem, plan: Plan, links: Records, **changes: Any) -> Moved:
-    variant = variant_of(problem.network, links, **changes)
-    return Moved(replace(problem, network=variant.network), variant.plan_for(plan))
-
-
-def _move_records(table: str, field: str, problem: Problem, plan: Plan, factor: float) -> Moved:
-    """Multiply a field of all the network's ``transfers``, or of all its ``terminals``."""
-    records = getattr(problem.network, table)
-    scaled = {key: _scaled(record, field, factor) for key, record in records.items()}
-    return _with_links(problem, plan, problem.network.links, **{table: scaled})
-
-
-def _move_demand(problem: Problem, plan: Plan, factor: float) -> Moved:
-    shipments = [_scaled(shipment, "tons", factor) for shipment in problem.shipments]
-    if plan.parts:
-        parts = tuple(part._replace(tons=factor * part.tons) for part in plan.parts)
-        plan = replace(plan, parts=parts)
-    return Moved(problem.with_shipments(shipments), plan)
-
-
-def _move_scenario_taxes(problem: Problem, plan: Plan, factor: float) -> Moved:
-    scenarios = tuple(_scaled(scenario, "carbon_tax", factor) for scenario in problem.scenarios)
-    return Moved(replace(problem, scenarios=scenarios), plan)
-
-
-def _move_tax(problem: Problem, plan: Plan, factor: float) -> Moved:
-    return Moved(replace(problem, policy=_scaled(problem.policy, "carbon_tax", factor)), plan)
-
-
-def _scaled(record: Any, field: str, factor: float) -> Any:
-    """A dataclass with one field multiplied, unless that is blank."""
-    value = getattr(record, field)
-    return record if value is None else replace(record, **{field: value * factor})
 
 
 @dataclass(frozen=True, eq=False)
@@ -216,25 +162,48 @@ class _Shift:
         percent = np.format_float_positional(self.percent, sign=True, trim="-")
         return f"{self.factor.key}={percent}%"
 
-    def made_to(self, base: Result) -> Moved:
+    def made_to(self, base: Result) -> tuple[Problem, Plan]:
+        """The problem with the figures moved, and today's plan for it."""
         assert base.evaluation is not None and base.plan is not None
-        return self.factor.move(base.evaluation.problem, base.plan, 1 + self.percent / 100)
+        problem = base.evaluation.problem
+        factor = 1 + self.percent / 100
+        changes = tuple(change._replace(factor=factor) for change in self.factor.changes)
+        plan = replace(base.plan, network=None)  # The links keep their positions.
+        if plan.parts and self.factor.name == DEMAND:
+            plan = replace(plan, parts=tuple(p._replace(tons=factor * p.tons) for p in plan.parts))
+        table, _, column, *_ = changes[0]
+        if not (problem.changes and table == "links" and column != "investment"):
+            return problem.with_changes(*changes), plan
+        # In the network itself, the links' new figures would no longer follow the cases' rates.
+        outer = "periods" if problem.periods else "scenarios"
+        cases: Any = [replace(c, changes=changes + c.changes) for c in getattr(problem, outer)]
+        return replace(problem, **{outer: cases}), plan
 
 
 class _Outcome(NamedTuple):
-    """What is known of an optimum, and the CO2 and the design of the best plan, if there is one."""
+    """What is known of an optimum, and the figures and the design of any best plan.
+
+    ``paid_for`` names what it builds and when, but for what is free and so part of every design.
+    """
 
     optimum: CostRange = CostRange()
     co2_kg: float = math.nan
+    unserved_t: float = math.nan
     terminals: tuple[str, ...] = ()
     links: tuple[str, ...] = ()
+    paid_for: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, optimum: CostRange, plan: Evaluation | None) -> "_Outcome":
         if plan is None:
             return cls(optimum)
-        co2_kg = plan.co2_kg if plan.problem.network.has_co2 else math.nan
-        return cls(optimum, co2_kg, plan.investments, tuple(built_link_names(plan)))
+        problem = plan.problem
+        co2_kg = plan.co2_kg if problem.network.has_co2 else math.nan
+        links = tuple(built_link_names(plan))
+        paid_for = [
+            built_name(problem, each) for each in plan.design if each.price(problem.network)
+        ]
+        return cls(optimum, co2_kg, plan.unserved_t, plan.investments, links, tuple(paid_for))
 
     @property
     def is_proven(self) -> bool:
@@ -259,7 +228,7 @@ def sensitivity(
     """Move each kind of figure down and up, one at a time, and solve again.
 
     The figures are each mode's cost and speed, the cost and the time of the transfers, the
-    investments, the demand and the carbon price.
+    investments, the demand, the carbon price and any discount rate.
 
     Parameters
     ----------
@@ -280,12 +249,13 @@ def sensitivity(
           gives with that change.
         - ``cost_difference``: that optimum less today's.
         - ``design_changes``, ``opened``, ``closed``: whether it builds anything else than today's
-          plan, and what it builds more and less.
+          plan, and what it builds more and less. With periods, another time counts too.
         - ``cost_of_keeping``: how much more than that optimum the best plan with today's
           investments would cost.
         - ``proven``: whether both of those costs are. One that is not, or for which there is no
           plan, is NaN. It lies between its columns that end in ``_low`` and ``_high``, which are
           inf if there is no plan.
+        - ``unserved_t``, only where freight may be left behind: how much is.
 
     Raises
     ------
@@ -340,12 +310,17 @@ def sensitivities(
         for answer in answers:
             outcomes[change] = outcomes[change].joined(answer)
 
-    today = _paid_for(problem, built_names(base.evaluation))
-    redesigned = [change for change in outcomes if _is_redesigned(problem, outcomes[change], today)]
+    today = sorted(_paid_for(base))
+    redesigned = [
+        change
+        for change, outcome in outcomes.items()
+        if outcome.optimum.high < math.inf and sorted(outcome.paid_for) != today
+    ]
     as_it_is = [partial(_solve_as_built, base, change, solves.options) for change in redesigned]
     kept = dict(zip(redesigned, solves.run(as_it_is), strict=True))
     rows = [_row(base, change, outcomes[change], kept.get(change)) for change in outcomes]
-    return pd.DataFrame(_by_swing(rows, base.evaluation.total_cost), columns=_COLUMNS.split())
+    columns = _COLUMNS.split() + (["unserved_t"] if problem.may_leave_behind else [])
+    return pd.DataFrame(_by_swing(rows, base.evaluation.total_cost), columns=columns)
 
 
 def _without_solving(base: Result, changes: list[_Shift]) -> dict[_Shift, _Outcome]:
@@ -374,30 +349,33 @@ def _without_solving(base: Result, changes: list[_Shift]) -> dict[_Shift, _Outco
 
 
 def _solve(base: Result, change: _Shift, options: dict[str, Any]) -> _Outcome:
-    result = solve(change.made_to(base).problem, **options)
+    problem, _ = change.made_to(base)
+    result = solve(problem, **options)
     return _Outcome.of(CostRange.of(result), result.evaluation)
 
 
 def _solve_as_built(base: Result, change: _Shift, options: dict[str, Any]) -> CostRange:
-    """The least cost after a change, if just today's investments are made, at their new prices."""
+    """The least cost after a change, if just today's investments are made, at their new prices.
+
+    Nothing then joins the periods, so each is solved alone.
+    """
     problem, plan = change.made_to(base)
     priced = evaluate(problem.with_policy(max_regret=None), plan)
-    routing, invested = as_built(problem, priced.investments, priced.built_links)
-    if problem.policy.budget is not None and invested > problem.policy.budget + TOLERANCE:
+    if any(broken_budgets(problem, priced.design)):
         return CostRange(math.inf, math.inf)
-    optimum = CostRange.of(solve(routing, **options)).plus(invested)
-    return optimum.narrowed(high=priced.total_cost) if priced.feasible else optimum
+    low = high = priced.investment_cost + priced.link_investment_cost
+    for annuity, year in zip(problem.annuities, priced.periods or [priced], strict=True):
+        routing, _ = as_built(year.problem, year.investments, year.built_links)
+        yearly = CostRange.of(solve_even_if_empty(routing, **options))
+        if yearly.low == math.inf:
+            return yearly
+        low += annuity * yearly.low
+        high += annuity * yearly.high
+    return CostRange(low, high).narrowed(high=priced.total_cost if priced.feasible else math.inf)
 
 
-def _paid_for(problem: Problem, names: list[str]) -> list[str]:
-    """Those of some investments that cost anything. The others are part of every design."""
-    terminals = problem.network.terminals
-    return [name for name in names if name not in terminals or terminals[name].investment]
-
-
-def _is_redesigned(problem: Problem, outcome: _Outcome, today: list[str]) -> bool:
-    design = _paid_for(problem, [*outcome.terminals, *outcome.links])
-    return outcome.optimum.high < math.inf and sorted(design) != sorted(today)
+def _paid_for(base: Result) -> tuple[str, ...]:
+    return _Outcome.of(CostRange(), base.evaluation).paid_for
 
 
 def _row(base: Result, change: _Shift, outcome: _Outcome, kept: list[CostRange] | None) -> Row:
@@ -408,8 +386,8 @@ def _row(base: Result, change: _Shift, outcome: _Outcome, kept: list[CostRange] 
     has_plan = optimum.high < math.inf
     difference = optimum.minus(CostRange.of(base))
     keeping = _cost_of_keeping(problem, optimum, kept)
-    today = _paid_for(problem, built_names(base.evaluation))
-    design = _paid_for(problem, [*outcome.terminals, *outcome.links]) if has_plan else today
+    today = _paid_for(base)
+    design = outcome.paid_for if has_plan else today
     return {
         "change": change.text,
         "factor": change.factor.name,
@@ -417,6 +395,7 @@ def _row(base: Result, change: _Shift, outcome: _Outcome, kept: list[CostRange] 
         "status": _status(optimum).value,
         "total_cost": optimum.high if has_plan else math.nan,
         "co2_kg": outcome.co2_kg,
+        "unserved_t": outcome.unserved_t,
         "investments": join_names(outcome.terminals),
         "built_links": join_names(outcome.links),
         "design_changes": kept is not None,

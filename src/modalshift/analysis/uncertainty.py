@@ -188,6 +188,7 @@ def cost_of_design(
 def average_problem(problem: Problem) -> Problem:
     """The problem without scenarios that carries the expected tons under the expected tax.
 
+    Its network and its policy are as the tables give them, whatever the scenarios set.
     Shipments of different scenarios become one if they differ only in their id and their tons.
     Where a scenario has several such shipments, its n-th joins the n-th of the other scenarios.
     """
@@ -207,7 +208,8 @@ def average_problem(problem: Problem) -> Problem:
             shipments.append(replace(kind, id=str(number), tons=tons))
     # Rounding could put the expected tax just below a sell price that equals every tax.
     tax = max(expected_tax, problem.policy.sell_price or 0.0)
-    policy = replace(problem.cases[0].policy, carbon_tax=tax)
+    policy = replace(problem.policy, carbon_tax=tax, fixed_routes=False, max_regret=None)
+    policy = replace(policy, schedule=problem.cases[0].policy.schedule)
     return Problem(problem.network, tuple(shipments), policy)
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -109,6 +109,18 @@ def as_built(problem: Problem, cities: Collection[str], links: Collection[int]) 
         network = replace(network, links=np.delete(network.links, unbuilt))
         network = network.with_links(investment=0.0)
     return Built(replace(problem, network=network).with_policy(max_regret=None), invested)
+
+
+def with_investment(network: Network, places: Iterable[str | int], price: float) -> Network:
+    """The network with another price for some terminals and links, which keep their positions."""
+    links = network.links.copy()
+    terminals = dict(network.terminals)
+    for place in places:
+        if isinstance(place, str):
+            terminals[place] = replace(terminals[place], investment=price)
+        else:
+            links["investment"][links["project"] == links["project"][place]] = price
+    return replace(network, links=links, terminals=terminals, keeps_order=True)
 
 
 def terminals_built_at(network: Network, cities: Collection[str]) -> dict[str, Terminal]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from modalshift.analysis.summary import KG_PER_TON
-from modalshift.model import Network, Shipment
+from modalshift.model import Network, Problem, Shipment
 from modalshift.model.rounding import rounded_up
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.model.trip import departure_text
@@ -44,6 +44,13 @@ class Units(NamedTuple):
         """A load for a sentence."""
         decimals = 0 if tons >= _WHOLE_AMOUNTS else 3
         return f"{round(tons, decimals) or float(f'{tons:.2g}'):,.15g} {self.load}"
+
+
+def cost_name(problem: Problem) -> str:
+    """What a problem's total cost is called."""
+    if problem.periods:
+        return "present value"
+    return "expected cost" if problem.scenarios else "total cost"
 
 
 def co2_text(kg: float) -> str:

@@ -118,7 +118,10 @@ def _price(parser: ArgumentParser) -> None:
     add("--modes", help="on a corridor, a mode or its number for each leg: 3-1-1-4")
     add("--plan", type=Path, metavar="FILE", help="legs, as solve --csv saves them")
     parser.add_argument(
-        "--invest", nargs="*", metavar="CITY", help="cities invested in (default: those needed)"
+        "--invest",
+        nargs="*",
+        metavar="CITY",
+        help="cities invested in, or CITY=PERIOD (default: those needed)",
     )
     add_output_flags(parser, csv="every leg of the plan", plot="the plan on the network")
 

@@ -78,8 +78,8 @@ def _show_columns(findings: Findings) -> None:
 def _show_counts(facts: dict[str, Any], network: Network) -> None:
     links = ", ".join(f"{count:,} {mode}" for mode, count in facts["links"].items())
     show(f"{facts['cities']:,} cities; one-way links: {links}")
-    counted = "transfers", "terminals", "shipments", "scenarios"
-    show(", ".join(f"{facts[name]:,} {name}" for name in counted))
+    counted = "transfers", "terminals", "shipments", "scenarios", "periods"
+    show(", ".join(f"{facts[name]:,} {name}" for name in counted if name in facts))
     if not network.has_times:
         show("Travel times are not given.")
     if not network.has_co2:
@@ -115,6 +115,7 @@ def _facts(problem: Problem) -> dict[str, Any]:
         "terminals": len(network.terminals),
         "shipments": len(problem.shipments),
         "scenarios": len(problem.scenarios),
+        **({"periods": len(problem.periods)} if problem.periods else {}),
         "parts": [
             {"cities": len(cities), "among_them": cities[:_MOST_NAMED]} for cities in largest_first
         ],

@@ -15,7 +15,7 @@ def init(arguments: Namespace) -> int:
     """Write a network, and say what to try next."""
     path = arguments.path
     legs = arguments.stand_in
-    tax_flag = f" --tax {PAPER_TAX}"
+    flags = f" --tax {PAPER_TAX}"
     if legs is not None or arguments.grid is not None:
         seed = arguments.seed
         if legs is None:
@@ -32,7 +32,7 @@ def init(arguments: Namespace) -> int:
     else:
         copy_tables(example_files(arguments.example), path)
         description = "Its places are real; its other figures are illustrative."
-        tax_flag = ""
+        flags = " --discount-rate 0.04" if arguments.example == "periods" else ""
     show(f"Wrote {path}. {description}")
-    show(f"Next: modalshift solve {shlex.quote(str(path))}{tax_flag} --plot route.png")
+    show(f"Next: modalshift solve {shlex.quote(str(path))}{flags} --plot route.png")
     return DONE

@@ -108,8 +108,8 @@ class Inquiry:
         names = first_of(list(reasons)[:_MOST_NAMED], len(reasons), ", ")
         part = self.units.weight(tons[True]).removesuffix(f" {self.units.load}")
         share = f"{part} of {self.units.weight(sum(tons.values()))}"
-        if problem.scenarios:
-            share += " on average"
+        if problem.has_cases:
+            share += " in an average year" if problem.periods else " on average"
         freight = f"{'shipments' if len(reasons) > 1 else 'shipment'} {names} ({share})"
         self.left_out_text = f"{self.left_out_text} {sentence.format(freight)}".strip()
 

@@ -12,9 +12,10 @@ from modalshift.cli.terminal import DONE, NO_PLAN
 from modalshift.io.output.files import columns_csv
 from modalshift.io.output.results import evaluation_data, result_data
 from modalshift.io.problem.plans import read_plan
-from modalshift.model import Evaluation, InputError, Network, Plan, Problem, Result, plan_from_legs
+from modalshift.model import Evaluation, InputError, Plan, Problem, Result, evaluate, plan_from_legs
 from modalshift.model.design import TERMINAL, Decision
 from modalshift.model.display import columns_of
+from modalshift.model.errors import require_choice
 from modalshift.model.names import split_cells
 from modalshift.model.plan_tables import leg_rows
 from modalshift.pages.report.plan import priced_report
@@ -31,8 +32,7 @@ def price(arguments: Namespace) -> int:
         problem = asked.problem
         plan = _plan_from(arguments, problem)
         if arguments.invest is not None:
-            cities = _cities_named(problem.network, arguments.invest)
-            plan = replace(plan, design=tuple(Decision(TERMINAL, city) for city in sorted(cities)))
+            plan = replace(plan, design=_design_from(arguments.invest, problem, plan))
         best = solve(problem, **asked.options)
         evaluation = evaluate_within(problem, plan, best.own_optima)
         road = asked.by_road(problem)
@@ -55,12 +55,27 @@ def _data(evaluation: Evaluation, best: Result) -> dict[str, Any]:
     }
 
 
-def _cities_named(network: Network, words: list[str]) -> frozenset[str]:
-    """The cities of ``--invest``. Commas part them too, unless the whole word is a city."""
-    names = []
+def _design_from(words: list[str], problem: Problem, plan: Plan) -> tuple[Decision, ...]:
+    """A plan's design with the terminals of ``--invest``, each as CITY or as CITY=PERIOD.
+
+    Commas part them too, unless the whole word is a city. One without a period is built when the
+    plan has it, or else at the start.
+    """
+    network = problem.network
+    periods = [period.name for period in problem.periods]
+    own = evaluate(problem, plan).design if periods else ()
+    first_period = {decision.place: decision.period for decision in own}
+    design = {decision.place: decision for decision in own if decision.kind != TERMINAL}
     for word in words:
-        names += [word] if word in network.position else word.split(",")
-    return frozenset(network.find_city(name) for name in names)
+        texts = [word] if word in network.position else word.split(",")
+        for text in texts:
+            name, _, period = text.partition("=") if periods else (text, "", "")
+            city = network.find_city(name)
+            if period:
+                require_choice("period", period, periods)
+                first_period[city] = periods.index(period)
+            design[city] = Decision(TERMINAL, city, first_period.get(city, 0))
+    return tuple(design.values())
 
 
 def _plan_from(arguments: Namespace, problem: Problem) -> Plan:

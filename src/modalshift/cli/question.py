@@ -13,6 +13,7 @@ from modalshift.io.load import network_path, read_network, with_doors
 from modalshift.io.problem.assemble import doubt_about_commodities
 from modalshift.io.reading import Reading
 from modalshift.model import InputError, Policy, Problem, Shipment
+from modalshift.model.cases import has_own_tax
 from modalshift.replication.paper import HIGHEST_SWEPT_TAX, paper_problem
 
 #: The fields of the policy whose flags have other names.
@@ -116,11 +117,11 @@ def _with_shipment_flags(arguments: Namespace, problem: Problem, path: Path) -> 
 def _flags_without_effect(problem: Problem) -> Iterator[str]:
     """Notices about a tax, an allowance or a limit on regret that is unlikely to do anything."""
     policy = problem.policy
-    have_a_tax = [scenario.carbon_tax is not None for scenario in problem.scenarios]
-    if policy.carbon_tax and have_a_tax and all(have_a_tax):
+    if policy.carbon_tax and problem.overrules_the_tax:
+        kind = "period" if any(map(has_own_tax, problem.periods)) else "scenario"
         yield (
-            "the tax given has no effect, as every scenario has its own; --set "
-            "'scenarios.*.carbon_tax=X' changes those"
+            f"the tax given has no effect, as every {kind} has its own; --set "
+            f"'{kind}s.*.carbon_tax=X' changes those"
         )
     is_taxed = any(case.policy.carbon_tax for case in problem.cases)
     if policy.allowance_kg is not None and not is_taxed:

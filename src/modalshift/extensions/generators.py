@@ -1,4 +1,4 @@
-"""Seeded problems on grids, with timetables and with scenarios. docs/development.md lists them."""
+"""Seeded problems on grids, and the features added to them. docs/development.md lists them."""
 
 import math
 from collections.abc import Sequence
@@ -8,8 +8,9 @@ import numpy as np
 
 from modalshift.analysis.extremes import least
 from modalshift.extensions.grid import ROAD, grid_network
-from modalshift.model import Policy, Problem, Result, Scenario, Shipment
+from modalshift.model import Change, Period, Policy, Problem, Result, Scenario, Shipment
 from modalshift.model.calendar import DAY_H
+from modalshift.model.changes import ANY
 from modalshift.model.errors import require_choice, require_within
 from modalshift.replication.instances import PAPER_TONS
 from modalshift.replication.paper import PAPER_TAX
@@ -198,6 +199,22 @@ def with_futures(
         for shipment, factor in zip(problem.shipments, factors, strict=True):
             shipments.append(replace(shipment, tons=shipment.tons * factor, scenario=name))
     return Problem(problem.network, tuple(shipments), problem.policy, tuple(scenarios))
+
+
+def with_periods(problem: Problem, count: int) -> Problem:
+    """A problem over so many periods of five years, discounted at 4%.
+
+    From each to the next, demand grows by a third and the tax doubles. The investments are ten
+    times as high, as they are no longer those of one year.
+    """
+    tax = problem.policy.carbon_tax
+    periods = [Period(str(n + 1), 5, (4 / 3) ** (n - 1), 2**n * tax) for n in range(count)]
+    dearer = [
+        Change("terminals", (city,), "investment", factor=10) for city in problem.network.terminals
+    ]
+    dearer.append(Change("links", (ANY,) * 4, "investment", factor=10))
+    problem = problem.with_changes(*dearer).with_policy(discount_rate=0.04)
+    return replace(problem, periods=tuple(periods))
 
 
 def _arrival_h(result: Result) -> float:

@@ -115,8 +115,8 @@ def check_names(
         names = dict.fromkeys(case.name for case in cases)
         if len(names) < len(cases):
             raise InputError(f"two {kind}s have the same name; rename one")
-        for shipment in shipments if cases else ():
-            if (name := getattr(shipment, kind)) is not None:
+        for shipment in shipments:
+            if cases and (name := getattr(shipment, kind)) is not None:
                 require_choice(kind, name, names)
     total = math.fsum(scenario.probability for scenario in scenarios)
     if scenarios and abs(total - 1) > PROBABILITY_SLACK:

@@ -22,7 +22,6 @@ from modalshift.model.links import (
 from modalshift.model.names import joined_cells
 from modalshift.model.network import Network
 from modalshift.model.policy import Policy
-from modalshift.model.shipment import Shipment
 from modalshift.model.terminals import Terminal, all_pairs
 from modalshift.model.vehicles import vehicle_figure
 
@@ -92,15 +91,13 @@ def changed_network(network: Network, changes: Sequence[Change]) -> Network:
     return known.get(own) or known.setdefault(own, _with_changes(network, own))
 
 
-def changed_shipments(shipments: Sequence[Shipment], changes: Sequence[Change]) -> list[Shipment]:
-    """The shipments with those changes that name them."""
-    shipments = list(shipments)
+def changed_rows(table: str, rows: Sequence[Any], changes: Sequence[Change]) -> tuple[Any, ...]:
+    """The shipments, periods or scenarios with their changes. Only the first have an id."""
     for change in changes:
-        if change.table == "shipments":
-            for position, shipment in enumerate(shipments):
-                if change.row in ((ANY,), (shipment.id,)):
-                    shipments[position] = change.made_to(shipment)
-    return shipments
+        if change.table == table:
+            is_for_all = change.row == (ANY,)
+            rows = [change.made_to(r) if is_for_all or change.row == (r.id,) else r for r in rows]
+    return tuple(rows)
 
 
 def changed_policy(policy: Policy, changes: Sequence[Change]) -> Policy:

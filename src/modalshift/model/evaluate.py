@@ -188,7 +188,7 @@ def _price_design(
             violations.append(f"{decision.name(network)} offers no investment")
         elif network.charges_investments:
             costs[KINDS[decision.kind].cost_part] += problem.discounts[decision.period] * price
-    return _Design(tuple(built), costs, (*violations, *_broken_budgets(problem, built)))
+    return _Design(tuple(built), costs, (*violations, *broken_budgets(problem, built)))
 
 
 def budgets_of(problem: Problem) -> dict[int | None, float]:
@@ -204,7 +204,8 @@ def spent_in(period: int | None, network: Network, design: Sequence[Decision]) -
     return math.fsum(decision.price(network) or 0.0 for decision in made)
 
 
-def _broken_budgets(problem: Problem, design: Sequence[Decision]) -> Iterator[str]:
+def broken_budgets(problem: Problem, design: Sequence[Decision]) -> Iterator[str]:
+    """A sentence for each budget that a design passes."""
     for period, budget in budgets_of(problem).items():
         spent = spent_in(period, problem.network, design)
         if spent > budget + TOLERANCE:

@@ -170,6 +170,11 @@ class Network:
         new = np.flatnonzero(projects >= 0).tolist()
         return {link: first_of.setdefault(projects.item(link), link) for link in new}
 
+    @property
+    def has_candidates(self) -> bool:
+        """Whether anything can be built."""
+        return bool(self.new_links) or any(each.investment for each in self.terminals.values())
+
     @cached_property
     def missing(self) -> frozenset[str]:
         """Those of `FIGURES` that some link neither gives nor can derive, and holds as 0."""

@@ -6,8 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from modalshift.model.design import TERMINAL, Decision
+from modalshift.model.design import LINK, TERMINAL, Decision
 from modalshift.model.display import Columns, columns_of
+from modalshift.model.evaluate import spent_in
 from modalshift.model.evaluation import COST_PARTS, Evaluation
 from modalshift.model.network import Network
 from modalshift.model.problem import Problem
@@ -29,15 +30,15 @@ _EMPTY_TABLES = {
     "loads": "from to mode tons capacity_t",
     "costs": "part cost",
 }
+#: In place of a route or a mode.
+LEFT_BEHIND = "left behind"
 _NO_TRANSFER = Transfer(cost_per_t=0, time_h=0, co2_kg_per_t=0)
 
 
 def labelled_cases(evaluation: Evaluation) -> Iterator[tuple[Row, Evaluation]]:
-    """Each scenario's evaluation, with the cell that names it. Without scenarios there is none."""
-    if not evaluation.scenarios:
-        yield {}, evaluation
-    for scenario, case in zip(evaluation.problem.scenarios, evaluation.scenarios, strict=True):
-        yield {"scenario": scenario.name}, case
+    """Each case's evaluation, with the cells that name any period and scenario."""
+    cases = [case for _, case in evaluation.cases]
+    return zip(evaluation.problem.labels, cases, strict=True)
 
 
 def link_cells(network: Network, link: int) -> Row:
@@ -84,6 +85,7 @@ def plan_tables(evaluation: Evaluation | None) -> dict[str, Columns]:
         "terminals": terminal_rows(evaluation),
         "loads": load_rows(evaluation),
         "costs": [{"part": part, "cost": cost} for part, cost in cost_parts(evaluation).items()],
+        "periods": period_totals(evaluation),
         "scenarios": scenario_totals(evaluation),
         **service_rows(evaluation),
     }
@@ -101,6 +103,8 @@ def route_text(trip: Trip, every_city: bool = False) -> str:
 
     Where only the service changes, the services are named too.
     """
+    if not trip.route:
+        return LEFT_BEHIND
     text = trip.shipment.origin
     if every_city:
         for leg in trip.legs:
@@ -148,7 +152,7 @@ def carbon_text(problem: Problem) -> str:
         per_tonne = _span(1000 * lowest, 1000 * highest)
         text = f"{_span(lowest, highest)} per kg ({per_tonne} per tonne)"
     if lowest < highest:
-        text += ", by scenario"
+        text += f", by {' and '.join(problem.labels[0])}"
     if policy.allowance_kg is None:
         return text
     price = "the same price" if policy.sell_price is None else f"{policy.sell_price:,.10g} per kg"
@@ -169,15 +173,39 @@ def leg_rows(evaluation: Evaluation) -> list[Row]:
     network = evaluation.problem.network
     used = {link for trip in evaluation.trips for link in trip.route}
     parallels_of = {link: network.parallel_links(*network.names_of(link)) for link in used}
+    built_in = periods_built(evaluation)
     rows = []
     for label, case in labelled_cases(evaluation):
         for trip, name in zip(case.trips, _name_cells(case), strict=True):
+            if not trip.route:
+                ends = {"leg": None, "from": trip.shipment.origin, "to": trip.shipment.destination}
+                rows.append(label | name | ends | {"mode": LEFT_BEHIND, "tons": trip.tons})
             for place, link in enumerate(trip.route):
                 row = label | name | _leg_row(case.problem, trip, place, parallels_of[link])
                 if case.problem.policy.door_mode:
                     row |= _delivery_cells(trip, place)
+                if evaluation.periods:
+                    row |= _built_cells(case.problem, trip, place, built_in)
                 rows.append(row)
     return rows
+
+
+def _built_cells(case: Problem, trip: Trip, place: int, built_in: dict[str | int, str]) -> Row:
+    """The periods in which the things are built that a leg needs."""
+    leg = trip.legs[place]
+    is_delivered = place == len(trip.route) - 1 and leg.destination in trip.terminals
+    return {
+        "terminal_built": built_in.get(leg.origin) if leg.origin in trip.terminals else None,
+        "link_built": built_in.get(case.network.new_links.get(leg.link, -1)),
+        "delivery_built": built_in.get(leg.destination) if is_delivered else None,
+    }
+
+
+def periods_built(evaluation: Evaluation) -> dict[str | int, str]:
+    """By place: the name of the period in which a terminal or a link is built, if there are any."""
+    periods = evaluation.problem.periods
+    design = [each for each in evaluation.design if periods and each.kind in (TERMINAL, LINK)]
+    return {each.place: periods[each.period].name for each in design}
 
 
 def _name_cells(case: Evaluation) -> list[Row]:
@@ -247,24 +275,46 @@ def _slot(network: Network, trip: Trip, place: int) -> int | None:
     return max(departure.repetition - first_open, 0) + 1
 
 
+def period_totals(evaluation: Evaluation) -> list[Row]:
+    """What each period invests, and the cost and the CO2 of one of its years."""
+    problem = evaluation.problem
+    rows = []
+    for number, (period, year) in enumerate(zip(problem.periods, evaluation.periods, strict=True)):
+        row: Row = {"period": period.name, "years": period.years}
+        row["investment"] = spent_in(number, problem.network, evaluation.design)
+        row |= {"yearly_cost": year.total_cost, "yearly_co2_kg": year.co2_kg}
+        if problem.may_leave_behind:
+            row["yearly_unserved_t"] = year.unserved_t
+        rows.append(row)
+    return rows
+
+
 def scenario_totals(evaluation: Evaluation) -> list[Row]:
-    """Each scenario's probability, cost and CO2."""
-    return [
-        {
-            "scenario": scenario.name,
-            "probability": scenario.probability,
-            "total_cost": case.total_cost,
-            "co2_kg": case.co2_kg,
-        }
-        for scenario, case in zip(evaluation.problem.scenarios, evaluation.scenarios, strict=True)
-    ]
+    """Each scenario's probability, cost and CO2; with periods, those of a year of each."""
+    problem = evaluation.problem
+    rows = []
+    cases = zip(labelled_cases(evaluation), itertools.cycle(problem.scenarios))
+    for (label, case), scenario in cases:
+        row = label | {"probability": scenario.probability}
+        row |= {"total_cost": case.total_cost, "co2_kg": case.co2_kg}
+        rows.append(row | {"unserved_t": case.unserved_t} if problem.may_leave_behind else row)
+    return rows
+
+
+def _share_standing(problem: Problem, decision: Decision) -> float:
+    """The share of all years in which a thing stands."""
+    return 1 - sum(period.years for period in problem.periods[: decision.period]) / problem.years
+
+
+def _period_cell(problem: Problem, decision: Decision) -> Row:
+    return {"period": problem.periods[decision.period].name} if problem.periods else {}
 
 
 def terminal_rows(evaluation: Evaluation) -> list[Row]:
-    """Each investment, with the shipments that use it and their tons (expected, with scenarios)."""
+    """Each investment, with the shipments that use it, and their tons on average once it stands."""
     problem = evaluation.problem
-    users = defaultdict[str, set[int]](set)
-    tons = defaultdict[str, float](float)
+    users = defaultdict[str | int, set[int]](set)
+    tons = defaultdict[str | int, float](float)
     for members, (probability, case) in zip(problem.members, evaluation.cases, strict=True):
         for number, trip in zip(case.shipment_numbers, case.trips, strict=True):
             for city in trip.terminals:
@@ -272,20 +322,22 @@ def terminal_rows(evaluation: Evaluation) -> list[Row]:
                 tons[city] += probability * trip.tons
     return [
         {
-            "city": city,
-            "investment": Decision(TERMINAL, city).price(problem.network) or 0.0,
-            "shipments": len(users[city]),
-            "tons": tons[city],
+            "city": each.place,
+            **_period_cell(problem, each),
+            "investment": each.price(problem.network) or 0.0,
+            "shipments": len(users[each.place]),
+            "tons": tons[each.place] / _share_standing(problem, each),
         }
-        for city in evaluation.investments
+        for each in evaluation.design
+        if each.kind == TERMINAL
     ]
 
 
 def load_rows(evaluation: Evaluation) -> list[Row]:
     """The tons on each link in use, or on each departure. A capacity of None is unlimited."""
-    network = evaluation.problem.network
     rows = []
     for label, case in labelled_cases(evaluation):
+        network = case.problem.network
         for (link, repetition), tons in capacity_loads(case.problem, case.trips).items():
             capacity = finite(network.links["capacity_t"][link])
             row = label | link_cells(network, link) | {"tons": tons, "capacity_t": capacity}
@@ -305,13 +357,14 @@ def shipment_rows(evaluation: Evaluation) -> list[Row]:
 def _shipment_row(case: Problem, trip: Trip) -> Row:
     network = case.network
     shipment = trip.shipment
+    arrive_h = trip.time_h if trip.route else None
     row: Row = {
         "origin": shipment.origin,
         "destination": shipment.destination,
         "tons": trip.tons,
         "earliest_h": shipment.earliest_h,
         "latest_h": finite(shipment.latest_h),
-        "arrive_h": trip.time_h,
+        "arrive_h": arrive_h,
         "cost": trip.cost(case.policy.carbon_rate),
         "co2_kg": trip.co2_kg,
         "route": route_text(trip),
@@ -322,7 +375,7 @@ def _shipment_row(case: Problem, trip: Trip) -> Row:
     if case.has_departures:
         row["release_h"] = shipment.release_h
         row["wait_h"] = sum(leg.wait_h for leg in trip.legs)
-    return row | clock_cells(network, arrive=trip.time_h)
+    return row | clock_cells(network, arrive=arrive_h)
 
 
 def _blank_what_is_not_given(network: Network, row: Row) -> None:
@@ -339,9 +392,10 @@ def service_rows(evaluation: Evaluation) -> dict[str, list[Row]]:
     tables = {}
     if network.new_links:
         tables["built_links"] = built_link_rows(evaluation)
-    if network.fleet:
+    if COST_PARTS["vehicle"].can_arise(problem):
         tables["vehicles"] = vehicle_rows(evaluation)
-    if tables or network.has_terminal_capacities or problem.policy.door_mode:
+    has_capacities = any(case.network.has_terminal_capacities for case in problem.cases)
+    if tables or has_capacities or problem.policy.door_mode:
         tables["terminal_loads"] = terminal_load_rows(evaluation)
     return tables
 
@@ -352,23 +406,31 @@ def built_link_names(evaluation: Evaluation) -> list[str]:
 
 
 def built_names(evaluation: Evaluation) -> list[str]:
-    """The cities that are invested in, and then each other thing that is built."""
-    return [decision.name(evaluation.problem.network) for decision in evaluation.design]
+    """The cities that are invested in and each other thing that is built, with any period."""
+    return [built_name(evaluation.problem, decision) for decision in evaluation.design]
+
+
+def built_name(problem: Problem, decision: Decision) -> str:
+    """A decision's name, as in ``Wuhan``, or with periods ``Wuhan in 2030``."""
+    return " in ".join([decision.name(problem.network), *_period_cell(problem, decision).values()])
 
 
 def built_link_rows(evaluation: Evaluation) -> list[Row]:
-    """Each link that is built, with its tons in both directions (expected, with scenarios)."""
-    network = evaluation.problem.network
+    """Each link that is built, with its tons in both directions, on average once it stands."""
+    problem = evaluation.problem
+    network = problem.network
     tons_on = dict.fromkeys(evaluation.built_links, 0.0)
     for link, tons in evaluation.loads_t.items():
         if link in network.new_links:
             tons_on[network.new_links[link]] += tons
+    decisions = [decision for decision in evaluation.design if decision.kind == LINK]
     rows = []
-    for link, tons in tons_on.items():
+    for (link, tons), decision in zip(tons_on.items(), decisions, strict=True):
         row = link_cells(network, link)
         row["service"] = network.service_of(link) or None
+        row |= _period_cell(problem, decision)
         row["investment"] = network.links["investment"].item(link)
-        rows.append(row | {"tons": tons})
+        rows.append(row | {"tons": tons / _share_standing(problem, decision)})
     return rows
 
 
@@ -377,11 +439,11 @@ def vehicle_rows(evaluation: Evaluation) -> list[Row]:
 
     That is their load as a share of what they can take, within any capacity of the link.
     """
-    network = evaluation.problem.network
-    assert network.fleet is not None
     rows = []
     for label, case in labelled_cases(evaluation):
+        network = case.problem.network
         for run in case.runs:
+            assert network.fleet is not None
             size_t = network.fleet.size_t.item(run.link)
             room_t = finite(min(run.vehicles * size_t, network.links["capacity_t"].item(run.link)))
             row = label | link_cells(network, run.link)
@@ -401,9 +463,9 @@ def vehicle_rows(evaluation: Evaluation) -> list[Row]:
 
 def terminal_load_rows(evaluation: Evaluation) -> list[Row]:
     """The tons handled in each city where any are. A capacity of None is unlimited."""
-    network = evaluation.problem.network
     rows = []
     for label, case in labelled_cases(evaluation):
+        network = case.problem.network
         for city, tons in handling_loads(case.trips).items():
             capacity = finite(network.index.capacity_t[network.position[city]])
             rows.append(label | {"city": city, "tons": tons, "capacity_t": capacity})

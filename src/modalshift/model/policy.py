@@ -10,6 +10,8 @@ from modalshift.model.shipment import Shipment
 ANY_MODE = "any"
 #: The fields that are true or false.
 SWITCHES = ("fixed_routes", "split", "schedule")
+#: The fields that say what CO2 costs.
+CARBON_PRICES = ("carbon_tax", "allowance_kg", "sell_price")
 _NAMES_IN_MESSAGES = {
     "co2_cap_kg": "CO2 cap",
     "allowance_kg": "allowance",

@@ -16,7 +16,7 @@ from modalshift.model.cases import (
     has_own_tax,
     members_of,
 )
-from modalshift.model.changes import Change, changed_network, changed_policy, changed_shipments
+from modalshift.model.changes import Change, changed_network, changed_policy, changed_rows
 from modalshift.model.clock import Time, window_from
 from modalshift.model.display import Columns, frames, html_table
 from modalshift.model.errors import InputError, changed, unknown
@@ -206,8 +206,8 @@ class Problem:
         """Some shipments under the figures of a period or a scenario."""
         if each.carbon_tax is not None:
             policy = replace(policy, carbon_tax=each.carbon_tax)
-        shipments = changed_shipments(shipments, each.changes)
-        scaled = tuple([shipment.scaled(each.demand_factor) for shipment in shipments])
+        edited = changed_rows("shipments", shipments, each.changes)
+        scaled = tuple([shipment.scaled(each.demand_factor) for shipment in edited])
         network = changed_network(self.network, each.changes)
         policy = changed_policy(policy, each.changes)
         return Problem(network, scaled, policy, intervals=self.intervals)
@@ -248,6 +248,11 @@ class Problem:
     def is_single(self) -> bool:
         """Whether there is one shipment, and no scenario or period."""
         return len(self.shipments) == 1 and not self.has_cases
+
+    @property
+    def overrules_the_tax(self) -> bool:
+        """Whether every case has a carbon tax of its own, in place of the policy's."""
+        return any(each and all(map(has_own_tax, each)) for each in (self.periods, self.scenarios))
 
     @cached_property
     def may_leave_behind(self) -> bool:
@@ -369,7 +374,9 @@ class Problem:
         return replace(
             self,
             network=changed_network(self.network, changes),
-            shipments=tuple(changed_shipments(self.shipments, changes)),
+            shipments=changed_rows("shipments", self.shipments, changes),
+            scenarios=changed_rows("scenarios", self.scenarios, changes),
+            periods=changed_rows("periods", self.periods, changes),
             policy=changed_policy(self.policy, changes),
         )
 

@@ -94,6 +94,9 @@ class Result:
             facts["Total"] = f"cost {self.evaluation.total_cost:,.2f}"
             if self.co2_kg is not None:
                 facts["Emissions"] = f"CO2 {self.co2_kg:,.1f} kg"
+            if self.evaluation.unserved_t:
+                unit = self.evaluation.problem.network.load_unit
+                facts["Total"] += f", leaving {self.evaluation.unserved_t:,.6g} {unit} behind"
             if self.gap:
                 facts["Unproven"] = f"gap {self.gap:.3%}"
             cities = self.evaluation.investments
@@ -109,14 +112,15 @@ class Result:
     def to_frames(self) -> dict[str, "pd.DataFrame"]:
         """The plan as data frames: legs, shipments, terminals, loads and costs.
 
-        With scenarios, they gain a column scenario, and there is a frame scenarios. Where they
-        apply, so are built_links, vehicles and terminal_loads. Without a plan, all are empty.
+        With periods or scenarios, they gain a column for those, and there is a frame of them.
+        Where they apply, so are built_links, vehicles and terminal_loads. Without a plan, all are
+        empty.
         """
         return frames(plan_tables(self.evaluation))
 
     @property
     def total_cost(self) -> float | None:
-        """The plan's total cost, carbon tax included."""
+        """The plan's total cost, carbon tax included. With periods, its present value."""
         return self.evaluation.total_cost if self.evaluation else None
 
     @property

@@ -1,5 +1,6 @@
-"""Each trip as bars on one axis of time, against its window."""
+"""Bars on one axis of time: each trip against its window, and each thing that is built."""
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from modalshift.analysis.wording import counted, load_text
 from modalshift.model import Evaluation, Leg, Trip
 from modalshift.model.calendar import DAY_H
+from modalshift.model.plan_tables import LEFT_BEHIND, built_name, labelled_cases
 from modalshift.plot.style import COLOURS, mode_series
 
 #: The axis includes the ends of windows up to this multiple of the plan's duration. A far deadline
@@ -37,6 +39,26 @@ class VehicleLane(NamedTuple):
     label: str
     bar: Bar
     load: str
+
+
+class Programme(NamedTuple):
+    """The position in percent and the name of each period, and a bar for each thing built."""
+
+    ticks: list[tuple[float, str]]
+    lanes: list[tuple[str, Bar]]
+
+    @classmethod
+    def of(cls, plan: Evaluation) -> "Programme":
+        """That of a plan with periods."""
+        problem = plan.problem
+        starts = itertools.accumulate((period.years for period in problem.periods), initial=0.0)
+        lefts = [round(100 * start / problem.years, 2) for start in starts]
+        lanes = []
+        for decision in plan.design:
+            left = lefts[decision.period]
+            bar = Bar(left, 100 - left, kind="", text=built_name(problem, decision))
+            lanes.append((decision.name(problem.network), bar))
+        return cls(list(zip(lefts, (each.name for each in problem.periods), strict=False)), lanes)
 
 
 class _Activity(NamedTuple):
@@ -83,8 +105,8 @@ class Timeline:
         self.legend.append(("window", "arrival window"))
         self.lanes: list[tuple[str, list[Bar]]] = []
         self.departures: list[VehicleLane] = []
-        prefixes = [f"{scenario.name}: " for scenario in evaluation.problem.scenarios] or [""]
-        for prefix, (_, case) in zip(prefixes, evaluation.cases, strict=True):
+        for label, case in labelled_cases(evaluation):
+            prefix = "".join(f"{name}: " for name in label.values())
             self.lanes += [self._lane(prefix, trip) for trip in case.trips]
             if case.problem.scheduled_links:
                 self.departures += self._departures(prefix, case)
@@ -184,9 +206,10 @@ class Timeline:
 
 def _name(trip: Trip) -> str:
     """Its shipment, with its share if it is a part."""
-    if trip.tons == trip.shipment.tons:
-        return trip.shipment.id
-    return f"{trip.shipment.id} ({trip.tons / trip.shipment.tons:.0%})"
+    name = trip.shipment.id
+    if trip.tons != trip.shipment.tons:
+        name += f" ({trip.tons / trip.shipment.tons:.0%})"
+    return name if trip.route else f"{name}, {LEFT_BEHIND}"
 
 
 def _span_h(evaluation: Evaluation, start_h: float) -> float:

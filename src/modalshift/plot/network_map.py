@@ -7,12 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox, offset_copy
 
 from modalshift.analysis.comparison import Comparison
+from modalshift.analysis.wording import Units, cost_name
 from modalshift.model import Evaluation, InputError, Network, Problem, Result
+from modalshift.model.design import LINK, TERMINAL, places_of
 from modalshift.model.index import Floats
 from modalshift.model.problem import require_problem
 from modalshift.plot.layout import aspect_on_globe, positions
@@ -111,6 +114,8 @@ def plan(problem: Problem, result: Result | Evaluation, ax: Axes | None = None) 
         Mark("investment", scene.opened, marker="D", colour=INVESTMENT_COLOUR),
         _mark_of_links("new link", scene.built_links, INVESTMENT_COLOUR),
     ]
+    if evaluation.periods:
+        marks = _marks_by_period(evaluation)
     if evaluation.is_one_trip:
         marks = _marks_of_a_route(evaluation) + marks  # An end must not hide its investment.
     title = f"{_standing(result)}: {_totals(evaluation, problem.network)}"
@@ -192,12 +197,16 @@ def _standing(result: Result | Evaluation) -> str:
 
 def _totals(evaluation: Evaluation, network: Network) -> str:
     """The cost and, where the network gives them, the CO2 and a single shipment's arrival."""
-    cost = "expected cost" if evaluation.scenarios else "cost"
+    cost = cost_name(evaluation.problem).removeprefix("total ")
     text = f"{cost} {evaluation.total_cost:,.0f}"
     if evaluation.carbon_cost:
         text += " with carbon"
     if network.has_co2:
         text += f", CO₂ {evaluation.co2_kg:,.0f} kg"
+    if evaluation.periods:
+        text += f" in {evaluation.problem.years:g} years; loads of an average year"
+    if evaluation.unserved_t:
+        text += f"; {Units.of(network).weight(evaluation.unserved_t)} left behind"
     if not evaluation.is_one_trip or not network.has_times:
         return text
     if network.clock.form == "hours":
@@ -208,6 +217,21 @@ def _totals(evaluation: Evaluation, network: Network) -> str:
 def _mark_of_links(label: str, links: Sequence[Connection], colour: str) -> Mark:
     other_ends = [link.other_city for link in links]
     return Mark(label, [link.city for link in links], "s", colour, other_ends)
+
+
+def _marks_by_period(evaluation: Evaluation) -> list[Mark]:
+    """What is built later is paler."""
+    problem = evaluation.problem
+    paling = LinearSegmentedColormap.from_list("periods", [INVESTMENT_COLOUR, "white"])
+    shades = list(map(to_hex, paling(np.linspace(0, 1, len(problem.periods)))))
+    marks = []
+    for number, period in enumerate(problem.periods):
+        made = [decision for decision in evaluation.design if decision.period == number]
+        links = [Connection.of(problem.network, link) for link in places_of(made, LINK)]
+        cities = places_of(made, TERMINAL)
+        marks.append(Mark(f"terminal in {period.name}", cities, "D", shades[number]))
+        marks.append(_mark_of_links(f"link in {period.name}", links, shades[number]))
+    return marks
 
 
 def _marks_of_a_route(evaluation: Evaluation) -> list[Mark]:

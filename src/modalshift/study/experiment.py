@@ -210,7 +210,7 @@ def rates_and_transfers(network: Network) -> dict[str, Any]:
 def is_line(problem: Problem) -> bool:
     """Whether a problem is a corridor but for its policy and its capacities."""
     plain = Problem(problem.network, problem.shipments).without_capacities()
-    return not problem.scenarios and is_corridor(plain)
+    return not problem.has_cases and is_corridor(plain)
 
 
 def apply_config(problem: Problem, config: Config) -> Problem:
@@ -322,6 +322,8 @@ class Experiment:
         ``BEYOND``: whether its section belongs in the second report.
     refuses_own_network
         ``PAPER_ONLY``: whether it runs on the built-in instance only.
+    takes_periods
+        ``TAKES_PERIODS``: whether a built-in one takes periods, and freight left behind.
     timed
         ``TIMED``: whether it measures times, and so needs the machine to itself.
     """
@@ -340,6 +342,7 @@ class Experiment:
         self.order: int = getattr(module, "ORDER", _DEFAULT_ORDER)
         self.beyond: bool = getattr(module, "BEYOND", False)
         self.refuses_own_network: bool = getattr(module, "PAPER_ONLY", False)
+        self.takes_periods: bool = getattr(module, "TAKES_PERIODS", not is_built_in)
         self.timed: bool = getattr(module, "TIMED", False)
         self._module = module
 

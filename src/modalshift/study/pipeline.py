@@ -65,6 +65,9 @@ def plan_study(config: Config, catalogue: Catalogue) -> Study:
     parts = {}
     for experiment in experiments:
         name = experiment.name
+        problem = context.problem
+        if (problem.periods or problem.may_leave_behind) and not experiment.takes_periods:
+            raise InputError(f"the experiment {name} takes neither periods nor freight left behind")
         settings = experiment.settings(config.experiments[name] or {})
         jobs = list(experiment.jobs(context, settings))
         if not jobs:

@@ -18,7 +18,7 @@ import pandas as pd
 
 from modalshift.io.cells.cell import unguard
 from modalshift.io.output.files import frame_csv, write_atomically
-from modalshift.model import InputError
+from modalshift.model import InputError, Policy
 from modalshift.solvers.parameters import TUNED_FORM, TUNED_PENALTY
 from modalshift.study.config import flatten
 from modalshift.study.provenance import code_digest, machine, versions
@@ -166,7 +166,8 @@ class Saved:
     def _shared_settings(self, name: str) -> dict[str, Any]:
         record = self.meta[name]
         config = record["config"]
-        shared = flatten({key: config[key] for key in config if key not in _KEYS_NOT_SHARED})
+        shared = flatten({"policy": vars(Policy())})  # An older record lacks the newer fields.
+        shared |= flatten({key: config[key] for key in config if key not in _KEYS_NOT_SHARED})
         shared["input"] = record.get("input_digest")
         return shared
 

@@ -271,7 +271,7 @@ shipments without a header:
   faults:
     - 'shipments.csv: no header row found, as row 1 (A, B, 5) looks like data; name its columns,
       with ignore or one of id, origin, destination, tons, earliest_h, latest_h, release_h, early_cost,
-      late_cost and 3 more for each FIELD, in --header shipments=FIELD,FIELD,FIELD'
+      late_cost and 5 more for each FIELD, in --header shipments=FIELD,FIELD,FIELD'
 
 terminals without a header:
   files:

@@ -251,9 +251,9 @@ faults of scenarios:
   faults:
     - 'scenarios.csv, row 4, column scenario: an earlier row has this name; rename one'
     - 'scenarios.csv, row 5, column scenario: an earlier row has this name; rename one'
-    - 'scenarios.csv, row 5, column probability: the figure is missing; enter one'
     - 'scenarios.csv, row 2, column demand_factor: must be above 0; for no demand, give the
       shipments their scenarios'
+    - 'scenarios.csv, row 5, column probability: the figure is missing; enter one'
 
 a tax that is probably per tonne:
   files:

@@ -4,7 +4,14 @@ from dataclasses import asdict
 from typing import Any
 
 from modalshift.model import Evaluation, Leg, Problem, Result, Transfer
-from modalshift.model.plan_tables import clock_cells, cost_parts, service_rows
+from modalshift.model.plan_tables import (
+    built_link_rows,
+    clock_cells,
+    cost_parts,
+    scenario_totals,
+    service_rows,
+    terminal_rows,
+)
 
 
 def result_data(result: Result) -> dict[str, Any]:
@@ -20,7 +27,7 @@ def result_data(result: Result) -> dict[str, Any]:
 
 
 def evaluation_data(evaluation: Evaluation | None) -> dict[str, Any]:
-    """A plan's figures and itineraries. With scenarios, the itineraries stand under each."""
+    """A plan's figures and itineraries. The latter stand under any periods and scenarios."""
     if evaluation is None:
         return {"total_cost": None, "co2_kg": None, "investments": [], "shipments": []}
     network = evaluation.problem.network
@@ -29,9 +36,11 @@ def evaluation_data(evaluation: Evaluation | None) -> dict[str, Any]:
         "co2_kg": evaluation.co2_kg,
         "costs": cost_parts(evaluation),
         "investments": list(evaluation.investments),
-        "shipments": [] if evaluation.scenarios else _trips_data(evaluation),
+        "shipments": [] if evaluation.problem.has_cases else _trips_data(evaluation),
         "carbon_tax": evaluation.problem.policy.carbon_tax,
     }
+    if evaluation.problem.may_leave_behind:
+        data["unserved_t"] = evaluation.unserved_t
     if network.links_to_schedule:
         data["scheduled"] = bool(evaluation.problem.scheduled_links)
     data |= service_rows(evaluation)
@@ -39,6 +48,9 @@ def evaluation_data(evaluation: Evaluation | None) -> dict[str, Any]:
         data["load_unit"] = network.load_unit
     if evaluation.scenarios:
         data["scenarios"] = _scenarios_data(evaluation)
+    if evaluation.periods:
+        data["discount_rate"] = evaluation.problem.policy.discount_rate
+        data["periods"] = _periods_data(evaluation)
 
     unknown_keys: set[str] = set()
     if not network.has_co2:
@@ -63,17 +75,22 @@ def _blank_out(data: Any, keys: set[str]) -> None:
                 _blank_out(value, keys)
 
 
+def _periods_data(evaluation: Evaluation) -> list[dict[str, Any]]:
+    """One year of each period, with the things that are built in that period."""
+    terminals = terminal_rows(evaluation)
+    links = built_link_rows(evaluation)
+    periods = []
+    for period, year in zip(evaluation.problem.periods, evaluation.periods, strict=True):
+        data = {"period": period.name, "years": period.years, **evaluation_data(year)}
+        data["investments"] = [row["city"] for row in terminals if row["period"] == period.name]
+        data["built_links"] = [row for row in links if row["period"] == period.name]
+        periods.append(data)
+    return periods
+
+
 def _scenarios_data(evaluation: Evaluation) -> list[dict[str, Any]]:
-    return [
-        {
-            "scenario": scenario.name,
-            "probability": scenario.probability,
-            "total_cost": case.total_cost,
-            "co2_kg": case.co2_kg,
-            "shipments": _trips_data(case),
-        }
-        for scenario, case in zip(evaluation.problem.scenarios, evaluation.scenarios, strict=True)
-    ]
+    cases = zip(scenario_totals(evaluation), evaluation.scenarios, strict=True)
+    return [totals | {"shipments": _trips_data(case)} for totals, case in cases]
 
 
 def _trips_data(case: Evaluation) -> list[dict[str, Any]]:
@@ -85,10 +102,12 @@ def _trips_data(case: Evaluation) -> list[dict[str, Any]]:
         data = {
             "id": trip.shipment.id,
             "tons": trip.tons,
-            "time_h": trip.time_h,
+            "time_h": trip.time_h if trip.route else None,
             "co2_kg": trip.co2_kg,
             "legs": [_leg_data(case.problem, leg) for leg in trip.legs],
         }
+        if not trip.route:
+            data["unserved_cost"] = trip.unserved_cost
         if network.fleet:
             data["cost"] = trip.cost(policy.carbon_rate)
         if policy.door_mode:

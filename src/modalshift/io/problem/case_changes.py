@@ -22,6 +22,7 @@ from modalshift.model import Change, InputError, Problem
 from modalshift.model.changes import ANY, links_named_by
 from modalshift.model.errors import require_choice, require_figure
 from modalshift.model.links import CALENDAR, FIGURES, RATE_OF, VEHICLE_RATE_OF
+from modalshift.model.policy import CARBON_PRICES
 from modalshift.model.times import Moment
 
 _SHIPMENT_PRICES = ("early_cost", "late_cost", "unserved_cost")
@@ -32,10 +33,7 @@ _FIGURES = {
     "transfers": (*FIGURES, "time_h_per_t"),
     "terminals": ("capacity_t",),
     "shipments": ("tons", "release_h", "earliest_h", "latest_h", "time_cost", *_SHIPMENT_PRICES),
-    "policy": (
-        *("carbon_tax", "co2_cap_kg", "allowance_kg", "sell_price", "wait_cost"),
-        *_SHIPMENT_PRICES,
-    ),
+    "policy": (*CARBON_PRICES, "co2_cap_kg", "wait_cost", *_SHIPMENT_PRICES),
 }
 #: What a blank stands for, where it is allowed.
 _BLANKS: dict[str, float | None] = {

@@ -16,11 +16,12 @@ from modalshift.io.figures.values import NO_NAME, Names, read_figures, read_name
 from modalshift.io.findings import Findings
 from modalshift.io.roles.columns import find_table
 from modalshift.io.roles.table import Table
-from modalshift.model import InputError, Network, Part, Plan, Problem, Shipment, Trip
+from modalshift.model import InputError, Network, Part, Plan, Problem, Shipment, Trip, evaluate
 from modalshift.model.index import Floats
 from modalshift.model.links import DESIGN_FIGURES, FIGURES, link_column
 from modalshift.model.names import name_key
 from modalshift.model.plan import best_link, links_named
+from modalshift.model.plan_tables import LEFT_BEHIND
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.model.trip import price_trip
 
@@ -95,22 +96,24 @@ class _SavedStep(NamedTuple):
 
 
 class _SavedRoute(NamedTuple):
-    """The steps of so many ``tons`` of a shipment, whose ``place`` counts through all scenarios."""
+    """The steps of so many ``tons`` of a shipment, whose ``place`` counts through all cases."""
 
     shipment: Shipment
     place: int
     tons: float
+    rows: list[int]
     steps: list[_SavedStep]
 
 
 def read_plan(path: Path, problem: Problem) -> Plan:
     """Read legs in travel order, from the columns from, to, mode and (for several) shipment.
 
-    A leg with a ``depart_h`` takes that departure. One without a scenario holds in all. Where
-    a column ``part`` numbers several routes of a shipment, each carries its ``tons``.
+    A leg with a ``depart_h`` takes that departure. One without a period or a scenario holds in
+    all. Where a column ``part`` numbers several routes of a shipment, each carries its ``tons``.
     """
     findings = Findings()
     routes: list[_SavedRoute] = []
+    built_in: dict[str | int, int] = {}
     with findings.at(str(path)):
         if path.suffix.lower() == ".json":
             raise InputError("a plan is a table of legs; save one with solve --csv FILE")
@@ -118,6 +121,7 @@ def read_plan(path: Path, problem: Problem) -> Plan:
         sheet = replace(sheet, rows=[list(map(unguard, row)) for row in sheet.rows])
         if (table := find_table(sheet, "plan", findings)) is not None:
             routes = _read_routes(table, problem)
+            built_in = _periods_built(table, problem, routes)
     findings.close()
     links = tuple(tuple(step.link for step in route.steps) for route in routes)
     repetitions = None
@@ -129,15 +133,40 @@ def read_plan(path: Path, problem: Problem) -> Plan:
     depart_h = None
     if problem.scheduled_links:
         depart_h = tuple(tuple(step.depart_h for step in route.steps) for route in routes)
-    return Plan(links, None, repetitions, parts, network=problem.network, depart_h=depart_h)
+    plan = Plan(links, None, repetitions, parts, network=problem.network, depart_h=depart_h)
+    if not built_in:
+        return plan
+    needed = evaluate(problem, plan).design
+    design = [replace(each, period=built_in.get(each.place, each.period)) for each in needed]
+    return replace(plan, design=tuple(design))
+
+
+def _periods_built(
+    table: Table, problem: Problem, routes: list[_SavedRoute]
+) -> dict[str | int, int]:
+    """By place: the first period in which the legs say that a terminal or a link is built."""
+    if not problem.periods:
+        return {}
+    network = problem.network
+    names = Names("period", [period.name for period in problem.periods])
+    fields = ("terminal_built", "link_built", "delivery_built")
+    columns = [read_names(table, field, names, optional=True).tolist() for field in fields]
+    built_in: dict[str | int, int] = {}
+    for route in routes:
+        for row, step in zip(route.rows, route.steps, strict=False):
+            tail, head, _ = network.names_of(step.link)
+            places: list[str | int] = [tail, network.new_links.get(step.link, -1), head]
+            for place, column in zip(places, columns, strict=True):
+                if column[row] != NO_NAME:
+                    built_in[place] = min(column[row], built_in.get(place, column[row]))
+    return built_in
 
 
 def _read_routes(table: Table, problem: Problem) -> list[_SavedRoute]:
-    """The routes of each shipment, scenario by scenario."""
+    """The routes of each shipment, case by case."""
     findings = table.findings
     ids = Names("shipment", dict.fromkeys(shipment.id for shipment in problem.shipments))
-    scenarios = Names("scenario", [scenario.name for scenario in problem.scenarios])
-    rows_of = _rows_by_route(table, ids, scenarios)
+    rows_of = _rows_by_route(table, ids, problem)
     if rows_of is None:
         return []
     saved = _saved_legs(table, problem.network)
@@ -145,22 +174,24 @@ def _read_routes(table: Table, problem: Problem) -> list[_SavedRoute]:
 
     routes = []
     places = itertools.count()
-    for scenario, case in enumerate(problem.cases):
+    for label, case in zip(problem.labels, problem.cases, strict=True):
+        names = list(itertools.product(*([name, None] for name in label.values())))
         routes_of_case = []
         for shipment in case.shipments:
             owner = ids.find(shipment.id)
-            rows = rows_of.get((scenario, owner)) or rows_of.get((NO_NAME, owner), [])
+            rows = next(filter(None, (rows_of.get((owner, *name)) for name in names)), [])
             if not rows:
-                where = f" in scenario {scenarios.names[scenario]}" if scenarios.names else ""
+                where = "".join(f" in {kind} {name}" for kind, name in label.items())
                 findings.fault(
                     table.label, f"shipment {shipment.id} has no leg{where}; add its route"
                 )
             place = next(places)
             for part_rows, part_t in _parts(table, rows, tons, shipment):
-                route = _SavedRoute(shipment, place, part_t, steps=[])
-                for row in part_rows:
+                legs = [row for row in part_rows if name_key(saved[row].names[2]) != LEFT_BEHIND]
+                route = _SavedRoute(shipment, place, part_t, legs, steps=[])
+                for row in legs:
                     with findings.at(table.place(row)):
-                        step = _find_step(problem.network, shipment, route.steps, saved[row])
+                        step = _find_step(case.network, shipment, route.steps, saved[row])
                         route.steps.append(step)
                 routes_of_case.append(route)
         while case.scheduled_links and _restore_moments(case, routes_of_case):
@@ -190,9 +221,9 @@ def _parts(
 
 
 def _rows_by_route(
-    table: Table, ids: Names, scenarios: Names
-) -> dict[tuple[int, int], list[int]] | None:
-    """The rows of each pair of scenario and shipment; None if the table does not say whose."""
+    table: Table, ids: Names, problem: Problem
+) -> dict[tuple[object, ...], list[int]] | None:
+    """The rows of each shipment and any period and scenario; None if they do not say whose."""
     if len(ids.names) == 1 and len(set(table.cells("shipment"))) <= 1:
         owner = [0] * len(table)  # The only route is the only shipment's, whatever its id.
     elif "shipment" in table.columns:
@@ -201,12 +232,13 @@ def _rows_by_route(
         fault = "add a column shipment, with each leg's shipment id"
         table.findings.fault(table.header_place, fault)
         return None
-    scenario = [NO_NAME] * len(table)
-    if scenarios.names:
-        scenario = read_names(table, "scenario", scenarios, optional=True).tolist()
-    rows_of: dict[tuple[int, int], list[int]] = {}
-    for row in range(len(table)):
-        rows_of.setdefault((scenario[row], owner[row]), []).append(row)
+    columns: list[Sequence[object]] = [owner]
+    for kind in problem.labels[0]:
+        names = Names(kind, dict.fromkeys(label[kind] for label in problem.labels))
+        columns.append(list(map(names.at, read_names(table, kind, names, optional=True))))
+    rows_of: dict[tuple[object, ...], list[int]] = {}
+    for row, key in enumerate(zip(*columns, strict=True)):
+        rows_of.setdefault(key, []).append(row)
     return rows_of
 
 

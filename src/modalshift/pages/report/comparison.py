@@ -9,6 +9,7 @@ from modalshift.analysis.differences import differences
 from modalshift.analysis.wording import HALF_A_CENT, Units
 from modalshift.model import Evaluation, Problem, Result
 from modalshift.model.display import Columns, columns_of, rows_of
+from modalshift.model.evaluation import COST_PARTS
 from modalshift.model.plan_tables import Row, load_rows, vehicle_rows
 from modalshift.pages.report.content import (
     Circumstances,
@@ -28,7 +29,7 @@ _MOST_IN_THE_QUESTION = 3
 _MOST_CHANGES_LISTED = 10
 _LOAD_DECIMALS = 6
 _WHEN = {"base": "Before", "changed": "After"}
-_NAMES_A_LOAD = ("scenario", "from", "to", "mode", "service")
+_NAMES_A_LOAD = ("period", "scenario", "from", "to", "mode", "service")
 
 
 def comparison_report(
@@ -165,7 +166,7 @@ def _with_own_columns(routes: Columns, before: Evaluation, after: Evaluation) ->
     rows = []
     for row in rows_of(routes):
         shipment = shipments[row["shipment"]]
-        names = {name: row[name] for name in ("shipment", "scenario") if name in row}
+        names = {name: row[name] for name in ("shipment", "period", "scenario") if name in row}
         freight = {"commodity": shipment.commodity, "tons": shipment.tons}
         rows.append(names | own_cells(shipment) | freight | row)
     return columns_of(rows) if rows else routes
@@ -174,10 +175,10 @@ def _with_own_columns(routes: Columns, before: Evaluation, after: Evaluation) ->
 def _changed_loads(before: Evaluation, after: Evaluation) -> Columns:
     """Departures are paired by the text of their times, as each side may have its own hour 0."""
     rows: dict[tuple[Any, ...], Row] = {}
-    has_vehicles = any(plan.problem.network.fleet for plan in (before, after))
+    has_vehicles = any(COST_PARTS["vehicle"].can_arise(plan.problem) for plan in (before, after))
     for side, plan in (("base", before), ("changed", after)):
         network = plan.problem.network
-        vehicles = vehicle_rows(plan) if network.fleet else []
+        vehicles = vehicle_rows(plan)
         runs = [run for _, case in plan.cases for run in case.runs]
         for vehicle, run in zip(vehicles, runs, strict=True):
             if run.depart_h is not None:  # A scheduled link has one load for all its departures.

@@ -133,8 +133,8 @@ class Report:
         One for the whole report, or one for each view.
     slider
         What a slider through the views sets. Without it, they are chosen by their labels.
-    timeline
-        The plan whose trips are drawn against time.
+    plan
+        The one plan that it is about. Its trips, and any programme, are drawn against time.
     """
 
     circumstances: Circumstances
@@ -148,7 +148,7 @@ class Report:
     slider: str = ""
     chart: Chart | None = None
     tables: Sequence[Table] = ()
-    timeline: Evaluation | None = None
+    plan: Evaluation | None = None
 
     @property
     def units(self) -> Units:

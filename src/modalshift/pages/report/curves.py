@@ -22,7 +22,6 @@ from modalshift.pages.report.overview import (
     Overview,
     design_text,
     freight_text,
-    has_candidates,
 )
 from modalshift.pages.report.plan import rules
 
@@ -152,7 +151,7 @@ def _plan_tables(problem: Problem, rows: Sequence[Row]) -> list[Table]:
         design = {name: row.get(name) for name in ("route", "investments", "built_links")}
         left_out = {"proven", "sampled", *design, *(() if problem.is_single else ["time_h"])}
         cells = {"plan": number} | {name: row[name] for name in row if name not in left_out}
-        if not problem.is_single and has_candidates(problem):
+        if not problem.is_single and problem.network.has_candidates:
             cells["terminals"] = len(split_names(row["investments"]))
         figures.append(cells)
         designs.append({"plan": number} | design)
@@ -161,7 +160,7 @@ def _plan_tables(problem: Problem, rows: Sequence[Row]) -> list[Table]:
         has_distances = not np.isnan(problem.network.links["distance_km"]).any()
         note += " The shares are of the ton-km" + ("." if has_distances else _WITHOUT_DISTANCES)
     tables = [Table("plans", columns_of(figures), note)]
-    if problem.is_single or has_candidates(problem):
+    if problem.is_single or problem.network.has_candidates:
         tables.append(Table("what each plan does", columns_of(designs)))
     return tables
 
@@ -212,7 +211,7 @@ def _summary(per_tonne: float, step: TaxStep, road_steps: list[TaxStep], units: 
     tax = per_tonne / KG_PER_TON
     by_road = [each.plan for each in road_steps if each.tax_from <= tax]
     plan = step.plan
-    remark = f"This plan builds {design_text(plan)}." if has_candidates(plan.problem) else ""
+    remark = f"This plan builds {design_text(plan)}." if plan.problem.network.has_candidates else ""
     overview = Overview(plan, units, by_road[-1] if by_road else None, remark=remark, tax=tax)
     cost = "Expected cost" if plan.scenarios else "Total cost"
     return overview.summary(f"{cost} at {_price(per_tonne, units)} per tonne")

@@ -8,8 +8,9 @@ from modalshift.analysis.summary import split_names
 from modalshift.analysis.wording import MOST_NAMED, Units, counted, first_of
 from modalshift.model import Evaluation, Problem
 from modalshift.model.display import Columns, columns_of
+from modalshift.model.evaluate import budgets_of
 from modalshift.pages.report.content import Chart, Report, Table
-from modalshift.pages.report.overview import design_text, freight_text, has_candidates
+from modalshift.pages.report.overview import design_text, freight_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,9 +42,12 @@ def investments_report(on_the_plan: Report, table: "pd.DataFrame") -> Report:
     if table.empty:
         remark = "The network has no terminal or link that could be built."
         return replace(on_the_plan, remarks=[remark, *on_the_plan.remarks])
-    problem = on_the_plan.views[0].plan.problem
+    assert on_the_plan.plan is not None
+    problem = on_the_plan.plan.problem
     units = on_the_plan.units
-    meaning = _BREAK_EVEN + ("" if problem.policy.budget is None else ", within the budget")
+    meaning = _BREAK_EVEN + (", within the budget" if budgets_of(problem) else "")
+    if problem.periods:
+        meaning += ", in any period. One that is not built shows the period at that price"
     if problem.policy.max_regret is not None:
         meaning = _UNDER_REGRET
     candidates = Table("candidates", _candidate_columns(table), f"{meaning}. {_MARGINS}")
@@ -51,7 +55,11 @@ def investments_report(on_the_plan: Report, table: "pd.DataFrame") -> Report:
     return replace(
         on_the_plan,
         question=f"Of {counted(len(table), 'candidate')}, which should be built for {freight}?",
-        remarks=[*_candidate_findings(table, problem, units), *on_the_plan.remarks, _PERIOD],
+        remarks=[
+            *_candidate_findings(table, problem, units),
+            *on_the_plan.remarks,
+            *_on_scale(problem),
+        ],
         chart=Chart(table, "Each candidate's break-even beside its price, as in the table."),
         tables=[candidates, *_for_files_only(on_the_plan)],
     )
@@ -59,14 +67,15 @@ def investments_report(on_the_plan: Report, table: "pd.DataFrame") -> Report:
 
 def sensitivity_report(on_the_plan: Report, table: "pd.DataFrame", by: float) -> Report:
     """The report on today's plan, with the changes of `sensitivity` first."""
-    plan = on_the_plan.views[0].plan
+    plan = on_the_plan.plan
+    assert plan is not None
     doubt = f"one figure at a time is wrong by {100 * by:.4g}%"
     findings = _change_findings(table, on_the_plan.units)
     remarks = [on_the_plan.answer, *on_the_plan.remarks]
-    if has_candidates(plan.problem):
+    if plan.problem.network.has_candidates:
         question = f"Is it still best to build {design_text(plan)} if {doubt}?"
         findings.insert(0, _design_finding(table, plan, on_the_plan.units))
-        remarks.append(_PERIOD)
+        remarks += _on_scale(plan.problem)
     else:
         question = f"What happens to the least cost if {doubt}?"
     chart = Chart(table, "A tornado chart of the changes in cost, as in the table.")
@@ -84,6 +93,10 @@ def sensitivity_report(on_the_plan: Report, table: "pd.DataFrame", by: float) ->
     )
 
 
+def _on_scale(problem: Problem) -> list[str]:
+    return [] if problem.periods else [_PERIOD]
+
+
 def _for_files_only(report: Report) -> list[Table]:
     return [table._replace(terminal_rows=0) for table in report.tables]
 
@@ -99,6 +112,7 @@ def _candidate_columns(table: "pd.DataFrame") -> Columns:
             {
                 "candidate": row["name"],
                 "built": row["built"],
+                "period": row["period"] if isinstance(row.get("period"), str) else None,
                 "investment": price,
                 "break_even": _figure_or_range(low, high, "no plan without it"),
                 "margin": _figure_or_range(low - price, high - price, ""),
@@ -122,6 +136,7 @@ def _change_columns(table: "pd.DataFrame") -> Columns:
                 "change": _change_name(row),
                 "cost_difference": _of_row(row, "cost_difference", "no plan"),
                 "co2_kg": _unless_nan(row["co2_kg"]) if row["status"] == "optimal" else None,
+                "unserved_t": _unless_nan(row.get("unserved_t", math.nan)),
                 "design": None if row["status"] == "infeasible" else _design_change(row),
                 "cost_of_keeping": keeping,
             }
@@ -138,7 +153,7 @@ def _candidate_findings(table: "pd.DataFrame", problem: Problem, units: Units) -
     known = table.dropna(subset="margin")
     built = known[known["built"]].to_dict("records")
     useful = known[~known["built"] & (known["break_even"] > 0)].to_dict("records")
-    limit = "" if problem.policy.budget is None else " within the budget"
+    limit = " within the budget" if budgets_of(problem) else ""
     # Under a limit on regret, the plan need not change at that price.
     verb = "breaks even at" if problem.policy.max_regret is None else "would, if free, save"
     for name, rows in (
@@ -163,6 +178,8 @@ def _change_findings(table: "pd.DataFrame", units: Units) -> list[str]:
         return findings or ["no change is proven to move the least cost."]
     verb = "raises" if largest["cost_difference"] > 0 else "lowers"
     effect = f"{verb} the least cost by {units.money(abs(largest['cost_difference']))}"
+    if largest.get("unserved_t", 0) > 0:
+        effect += f", with {units.weight(largest['unserved_t'])} left behind"
     return [*findings, f"the largest proven effect is that {_change_name(largest)} {effect}."]
 
 

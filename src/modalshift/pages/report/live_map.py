@@ -80,7 +80,7 @@ class LiveMap:
         """What the script reads. The views share the journeys that they have in common."""
         numbers: dict[Journey, int] = {}
         views = []
-        is_average = any(view.plan.scenarios for view in self._views)
+        is_average = any(view.plan.problem.has_cases for view in self._views)
         for view, journeys in zip(self._views, self._journeys, strict=True):
             numbered = [_number(numbers, journey) for journey in journeys]
             views.append({"label": view.label, "journeys": numbered, "isChange": bool(view.less)})
@@ -109,8 +109,8 @@ class LiveMap:
         number_of = {
             link: _number(self.connections, Connection.of(network, link)) for link in plan.loads_t
         }
-        scenarios = [f" in {scenario.name}" for scenario in plan.problem.scenarios] or [""]
-        for scenario, (probability, case) in zip(scenarios, plan.cases, strict=True):
+        for label, (probability, case) in zip(plan.problem.labels, plan.cases, strict=True):
+            when = "".join(f" in {name}" for name in label.values())
             for trip in case.trips:
                 departures = departures_text(network, [trip])
                 cities = dict.fromkeys([*trip.handled_at, *trip.terminals])
@@ -121,7 +121,7 @@ class LiveMap:
                     terminals=tuple(_number(self.terminals, city) for city in cities),
                     needs=tuple(self.terminals[city] for city in trip.terminals),
                     tons=probability * trip.tons,
-                    text=f"{trip.shipment.id}{scenario}, {itinerary}",
+                    text=f"{trip.shipment.id}{when}, {itinerary}",
                 )
                 yield journey, departures
 
@@ -129,7 +129,7 @@ class LiveMap:
         text = f"{self._units.weight(trip.tons)}: {route_text(trip)}."
         if departures:
             text += f" Leaves {departures}."
-        if network.has_times:
+        if network.has_times and trip.route:
             text += f" Arrives {network.clock.text(trip.time_h)}"
             text += " h." if network.clock.form == "hours" else "."
         return text

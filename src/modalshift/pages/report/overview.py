@@ -1,16 +1,26 @@
 """The top of a report on a plan: its totals, its saving against road, and the words for those."""
 
+import itertools
 from typing import NamedTuple
 
 from modalshift.analysis.summary import modal_split
-from modalshift.analysis.wording import HALF_A_CENT, Units, co2_text, counted, listing, with_share
-from modalshift.model import Evaluation, Network, Problem, Result, Status
+from modalshift.analysis.wording import (
+    HALF_A_CENT,
+    Units,
+    co2_text,
+    cost_name,
+    counted,
+    listing,
+    with_share,
+)
+from modalshift.model import Decision, Evaluation, Network, Problem, Result, Status
 from modalshift.model.design import KINDS, places_of
 from modalshift.model.doors import road_modes
 from modalshift.pages.report.content import Summary, Total
 
 NO_ROAD = "This freight cannot be carried by road alone, within the same rules."
 ROAD_UNPROVEN = "The cost by road alone was not proven in time."
+_NOT_ALL_CARRIED = "There is no saving against road alone to show, as freight is left behind."
 _MOST_NAMED = 4
 
 
@@ -43,6 +53,8 @@ class Overview(NamedTuple):
             return cls(plan, units, remark=_why_no_road_alone(plan.problem.network))
         if road.status == Status.INFEASIBLE:
             return cls(plan, units, remark=NO_ROAD)
+        if plan.unserved_t or (road.evaluation and road.evaluation.unserved_t):
+            return cls(plan, units, remark=_NOT_ALL_CARRIED)
         modes = road_modes(plan.problem.network)
         remark = f"Road alone means {listing(modes)}." if len(modes) > 1 else ""
         if road.proven:
@@ -51,15 +63,17 @@ class Overview(NamedTuple):
             return cls(plan, units, road_bound=road.bound, remark=remark)
         return cls(plan, units, remark=ROAD_UNPROVEN)
 
-    def summary(self, cost_name: str = "") -> Summary:
+    def summary(self, name: str = "") -> Summary:
         """The cost, the CO2, how each stands against road alone, and the modal split."""
         plan = self.plan
-        cost_name = cost_name or ("Expected cost" if plan.scenarios else "Total cost")
-        totals = [Total(cost_name, self._cost(plan))]
+        totals = [Total(name or cost_name(plan.problem).capitalize(), self._cost(plan))]
         if self.tax is not None:
             totals.append(Total("Cost before carbon", plan.untaxed_cost))
         if plan.problem.network.has_co2:
-            totals.append(Total("Expected CO2" if plan.scenarios else "CO2", plan.co2_kg, True))
+            name = "Expected CO2" if plan.problem.scenarios else "CO2"
+            totals.append(
+                Total(f"{name} in all years" if plan.periods else name, plan.co2_kg, True)
+            )
         return Summary(totals + self.against_road(), split_of(plan), self.remark)
 
     def against_road(self) -> list[Total]:
@@ -78,16 +92,7 @@ class Overview(NamedTuple):
 
     def outcome(self) -> str:
         """``costs $900, and emits 2 t of CO2``, and a sentence on road alone."""
-        plan = self.plan
-        text = f"costs {self.units.money(plan.total_cost)}"
-        if plan.problem.policy.allowance_kg is not None and plan.carbon_cost < 0:
-            text += " after selling unused allowance"
-        elif plan.carbon_cost:
-            text += f", including {self.units.money(plan.carbon_cost)} of carbon tax"
-        if plan.problem.network.has_co2:
-            text += f", and emits {co2_text(plan.co2_kg)} of CO2"
-        if plan.scenarios:
-            text += ", on average over the scenarios"
+        text = self._totals_text()
         clauses = []
         for condition, saving, road_cost in self._savings():
             amount = with_share(self.units.money(abs(saving)), saving, road_cost)
@@ -98,6 +103,28 @@ class Overview(NamedTuple):
         if not clauses:
             return f"{text}."
         return f"{text}. Against road alone, it costs {', and '.join(clauses)}."
+
+    def _totals_text(self) -> str:
+        plan = self.plan
+        text = f"costs {self.units.money(plan.total_cost)}"
+        if plan.periods:
+            text += " in present value"
+        if plan.carbon_cost < 0:
+            text += " after selling unused allowance"
+        elif plan.carbon_cost:
+            text += f", including {self.units.money(plan.carbon_cost)} of carbon tax"
+        if plan.problem.network.has_co2:
+            text += f", and emits {co2_text(plan.co2_kg)} of CO2"
+        if plan.periods:
+            text += f" over {plan.problem.years:g} years"
+        if plan.problem.scenarios:
+            text += ", on average over the scenarios"
+        if plan.unserved_t:
+            left = f"{self.units.weight(plan.unserved_t)} behind"
+            if plan.periods:
+                left += " in those years"
+            text += f". It leaves {left}, for {self.units.money(plan.unserved_cost)} of that cost"
+        return text
 
     def _cost(self, plan: Evaluation) -> float:
         return plan.total_cost if self.tax is None else plan.untaxed_cost + self.tax * plan.co2_kg
@@ -140,35 +167,41 @@ def split_of(plan: Evaluation, when: str = "") -> dict[str, dict[str, float]]:
 
 def freight_text(problem: Problem, units: Units) -> str:
     """``20 t from A to B``, or ``30 shipments (900 t)``."""
-    if len(problem.shipments) == 1 and not problem.scenarios:
+    if problem.is_single:
         (shipment,) = problem.shipments
         return f"{units.weight(shipment.tons)} from {shipment.origin} to {shipment.destination}"
     text = counted(len(problem.shipments), "shipment")
-    if problem.scenarios:
-        return f"{text} in {counted(len(problem.scenarios), 'scenario')}"
+    if problem.has_cases:
+        counts = {"period": len(problem.periods), "scenario": len(problem.scenarios)}
+        return f"{text} in {listing(counted(counts[kind], kind) for kind in problem.labels[0])}"
     return f"{text} ({units.weight(sum(shipment.tons for shipment in problem.shipments))})"
 
 
-def has_candidates(problem: Problem) -> bool:
-    """Whether anything can be built."""
-    terminals = problem.network.terminals.values()
-    return bool(problem.network.new_links) or any(terminal.investment for terminal in terminals)
-
-
 def design_text(plan: Evaluation) -> str:
-    """``terminals at A and B and the rail link between C and D``, or ``nothing``."""
+    """``terminals at A and B and the rail link between C and D``, or ``nothing``.
+
+    With periods, each that builds anything has such a phrase, and then its name.
+    """
+    phrases = []
+    for period, made in itertools.groupby(plan.design, lambda decision: decision.period):
+        when = f" in {plan.problem.periods[period].name}" if plan.periods else ""
+        phrases.append(_things_text(plan.problem.network, list(made)) + when)
+    return ", then ".join(phrases) or "nothing"
+
+
+def _things_text(network: Network, decisions: list[Decision]) -> str:
     parts = []
     for kind in KINDS:
-        places = places_of(plan.design, kind)
+        places = places_of(decisions, kind)
         if len(places) > _MOST_NAMED:
             parts.append(counted(len(places), kind))
         elif places and isinstance(places[0], str):
             noun = f"{kind}s" if len(places) > 1 else f"a {kind}"
             parts.append(f"{noun} at {listing(places)}")
         elif places:
-            ends = map(plan.problem.network.names_of, places)
+            ends = map(network.names_of, places)
             parts.append(listing(f"the {mode} {kind} between {a} and {b}" for a, b, mode in ends))
-    return " and ".join(parts) or "nothing"
+    return " and ".join(parts)
 
 
 def status_line(result: Result) -> str:

@@ -14,7 +14,7 @@ from modalshift.pages.report.canvas import COAST_CREDIT, WIDTH
 from modalshift.pages.report.content import Place, Report, Table
 from modalshift.pages.report.live_map import LiveMap
 from modalshift.pages.report.tables import Kind, ShownColumn, shown_columns
-from modalshift.pages.timeline import Timeline
+from modalshift.pages.timeline import Programme, Timeline
 from modalshift.plot.style import INVESTMENT_COLOUR, figure_files, mode_colours
 from modalshift.plot.whole_figure import draw_whole
 
@@ -43,8 +43,9 @@ def page(report: Report) -> str:
         (png,) = figure_files(draw, [".png"])
         picture = data_uri(png)
     timeline = None
-    if report.timeline and report.timeline.trips and report.network.has_times:
-        timeline = Timeline(report.timeline)
+    plan = report.plan
+    if plan and any(trip.route for trip in plan.trips) and report.network.has_times:
+        timeline = Timeline(plan)
     return template("report/page.html").render(
         report=report,
         units=report.units,
@@ -56,6 +57,7 @@ def page(report: Report) -> str:
         built_colour=INVESTMENT_COLOUR,
         picture=picture,
         timeline=timeline,
+        programme=Programme.of(plan) if plan and plan.periods and plan.design else None,
         open_rows=_OPEN_ROWS,
     )
 

@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from modalshift.analysis.foresight import CaseAnalysis, Foresight
 from modalshift.analysis.pricing import extra_cost, gap_to_optimum
 from modalshift.analysis.uncertainty import ScenarioAnalysis
-from modalshift.analysis.wording import HALF_A_CENT, Units, co2_text, listing
+from modalshift.analysis.wording import HALF_A_CENT, MOST_NAMED, Units, co2_text, first_of, listing
 from modalshift.model import Evaluation, Problem, Result, Status
 from modalshift.model.doors import ends_without_terminal, road_modes
 from modalshift.model.plan_tables import carbon_text
@@ -15,7 +16,6 @@ from modalshift.pages.report.overview import (
     Overview,
     design_text,
     freight_text,
-    has_candidates,
     status_line,
 )
 from modalshift.pages.report.plan_tables import cost_text, tables_of_a_plan
@@ -25,7 +25,7 @@ def plan_report(
     result: Result,
     circumstances: Circumstances,
     road: Result | None,
-    scenarios: ScenarioAnalysis | None = None,
+    analysis: CaseAnalysis = None,
 ) -> Report:
     """The report on a result that has a plan. ``road`` is the result by road alone."""
     plan = result.evaluation
@@ -33,19 +33,25 @@ def plan_report(
     overview = _overview(plan, circumstances, road)
     units = overview.units
     if not result.proven:
-        builds = f" builds {design_text(plan)}," if has_candidates(plan.problem) else ""
+        builds = f" builds {design_text(plan)}," if plan.problem.network.has_candidates else ""
         opening = f"The best plan found, which is not proven to be the cheapest,{builds}"
-    elif has_candidates(plan.problem):
+    elif plan.problem.network.has_candidates:
         opening = f"Build {design_text(plan)}: the plan"
     else:
         opening = "The plan"
+    scenarios = analysis if isinstance(analysis, ScenarioAnalysis) else None
     report = _on_a_plan(overview, circumstances, scenarios)
+    remarks = list(report.remarks)
+    if scenarios:
+        remarks += _on_uncertainty(plan.problem, scenarios, units)
+    if isinstance(analysis, Foresight):
+        remarks += _on_looking_ahead(analysis, units)
     return replace(
         report,
         question=_question(plan.problem, units),
         answer=f"{opening} {overview.outcome()}",
         status=status_line(result),
-        remarks=[*report.remarks, *(_on_uncertainty(scenarios, units) if scenarios else [])],
+        remarks=remarks,
     )
 
 
@@ -95,7 +101,8 @@ def rules(problem: Problem, units: Units) -> list[str]:
     if policy.door_mode:
         remarks.append(f"Freight is collected and delivered by {policy.door_mode}.")
     if policy.co2_cap_kg is not None:
-        remarks.append(f"CO2 is capped at {co2_text(policy.co2_cap_kg)}.")
+        yearly = " a year" if problem.periods else ""
+        remarks.append(f"CO2 is capped at {co2_text(policy.co2_cap_kg)}{yearly}.")
     if policy.budget is not None:
         remarks.append(f"The budget for investments is {units.money(policy.budget)}.")
     if policy.max_regret is not None:
@@ -108,6 +115,21 @@ def rules(problem: Problem, units: Units) -> list[str]:
         remarks.append("Vehicles without a timetable are pooled: all loads on a link share them.")
     if policy.split:
         remarks.append("A shipment may be divided over several routes.")
+    return remarks + _rules_of_the_cases(problem, units)
+
+
+def _rules_of_the_cases(problem: Problem, units: Units) -> list[str]:
+    policy = problem.policy
+    remarks = []
+    if problem.periods:
+        rate = f"at {100 * policy.discount_rate:.6g}% a year" if policy.discount_rate else ""
+        remarks.append(f"Costs are discounted {rate}." if rate else "Costs are not discounted.")
+    if policy.unserved_cost is not None:
+        price = units.money(policy.unserved_cost)
+        remarks.append(f"Freight may be left behind at {price} per {units.load}.")
+    if changed := [each.name for each in problem.periods + problem.scenarios if each.changes]:
+        names = first_of(changed[:MOST_NAMED], len(changed), ", ")
+        remarks.append(f"The column set changes figures in {names}.")
     return remarks
 
 
@@ -129,8 +151,9 @@ def _on_a_plan(
             "Some routes start or end by another mode than road, at a terminal that is closed or "
             "not built. The plan assumes that the freight can be handled there for free."
         )
+    years = zip(problem.periods, plan.periods, strict=True)
     validity = "keeps every rule" if plan.feasible else "is not valid"
-    builds = f" builds {design_text(plan)}," if has_candidates(problem) else ""
+    builds = f" builds {design_text(plan)}," if problem.network.has_candidates else ""
     return Report(
         circumstances=circumstances,
         network=problem.network,
@@ -138,9 +161,10 @@ def _on_a_plan(
         answer=f"The plan {validity}; it{builds} {overview.outcome()}",
         remarks=remarks,
         summaries=[overview.summary()],
-        views=[MapView("The plan", plan)],
+        views=[MapView(f"A year of {period.name}", year) for period, year in years]
+        or [MapView("The plan", plan)],
         tables=tables_of_a_plan(plan, circumstances.is_saved, scenarios),
-        timeline=plan,
+        plan=plan,
     )
 
 
@@ -156,7 +180,9 @@ def _question(problem: Problem, units: Units) -> str:
             question += f", to arrive from {phrase(shipment.earliest_h)}"
         if shipment.latest_h < math.inf:
             question += f", due by {phrase(shipment.latest_h)}"
-    return f"{question}, and what should be built?" if has_candidates(problem) else f"{question}?"
+    if not problem.network.has_candidates:
+        return f"{question}?"
+    return f"{question}, and what should be built{' when' if problem.periods else ''}?"
 
 
 def _against_optimum(plan: Evaluation, best: Result, units: Units) -> str:
@@ -175,14 +201,33 @@ def _against_optimum(plan: Evaluation, best: Result, units: Units) -> str:
     return f"{optimum} Your plan costs {amount} {'more' if extra > 0 else 'less'}."
 
 
-def _on_uncertainty(analysis: ScenarioAnalysis, units: Units) -> list[str]:
+def _on_looking_ahead(foresight: Foresight, units: Units) -> list[str]:
+    """What the two simpler ways to plan would cost on top."""
+    ways = ("Building only at the start", "Deciding each period alone, for its own years,")
+    remarks = []
+    for way, (cost, saving) in zip(ways, foresight, strict=True):
+        outcome = f"would cost {cost_text(saving, units)} more"
+        if cost.value is None:
+            outcome = "was not solved in time"
+        elif cost.value == math.inf:
+            outcome = "would leave no plan"
+        elif saving.value == 0 and saving.proven:
+            outcome = "would cost the same"
+        remarks.append(f"{way} {outcome}.")
+    return remarks
+
+
+def _on_uncertainty(problem: Problem, analysis: ScenarioAnalysis, units: Units) -> list[str]:
     """What planning for the average would have cost, and what knowing the scenario is worth."""
     foresight = cost_text(analysis.value_of_perfect_information, units)
     information = f"Expected saving if the scenario were known (perfect information): {foresight}."
     if analysis.average_terminals is None:
         return ["No plan was found for the average scenario.", information]
     built = analysis.average_terminals + analysis.average_links
-    design = f"Planning for the average would build {listing(built) if built else 'nothing'}"
+    figures = ", on the figures of the tables," if problem.changes else ""
+    design = (
+        f"Planning for the average{figures} would build {listing(built) if built else 'nothing'}"
+    )
     if analysis.average_cost.value == math.inf:
         return [f"{design}, which cannot serve every scenario.", information]
     extra = cost_text(analysis.value_of_stochastic_solution, units)
@@ -198,6 +243,6 @@ def _uses_a_missing_terminal(plan: Evaluation) -> bool:
     if not missing:
         return False
     roads = road_modes(plan.problem.network)
-    ends = [(trip.legs[0].origin, trip.legs[0].mode) for trip in plan.trips]
-    ends += [(trip.legs[-1].destination, trip.legs[-1].mode) for trip in plan.trips]
+    ends = [(leg.origin, leg.mode) for trip in plan.trips for leg in trip.legs[:1]]
+    ends += [(leg.destination, leg.mode) for trip in plan.trips for leg in trip.legs[-1:]]
     return any(city in missing and mode not in roads for city, mode in ends)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from modalshift.analysis.summary import modal_split
 from modalshift.analysis.uncertainty import Cost, ScenarioAnalysis
 from modalshift.analysis.wording import Units
 from modalshift.model import Evaluation, Transfer, Trip
@@ -13,6 +14,7 @@ from modalshift.model.plan_tables import (
     cost_parts,
     leg_rows,
     load_rows,
+    period_totals,
     scenario_totals,
     service_rows,
     shipment_rows,
@@ -39,8 +41,15 @@ _NOTES = {
     ),
     "loads": "The freight on each link in use, or each departure of a timetable, busiest first.",
 }
+_NOTES_WITH_PERIODS = {
+    "periods": "Each investment is made at the start. No figure here is discounted.",
+    "costs": "These are the present values of all years.",
+    "scenarios": "The figures are those of one year, without investments.",
+    "terminals": "Loads are those of an average year, once it is built.",
+    "built links": "It is that of an average year, once the link is built.",
+}
 _FOLDED = ("terminal loads", "legs", "loads", "more on the shipments")
-_NAMING_COLUMNS = ("shipment", "scenario", "part")
+_NAMING_COLUMNS = ("shipment", "period", "scenario", "part")
 _FIRST_LEG_COLUMNS = (*_NAMING_COLUMNS, "leg", "from", "to", "mode", "service")
 _SHIPMENT_COLUMNS = (
     "commodity origin destination tons release_h earliest_h latest_h arrive_h wait_h cost co2_kg "
@@ -55,6 +64,7 @@ def tables_of_a_plan(
     services = service_rows(plan)
     rows_by_name = {
         "itinerary": _itinerary(plan) if plan.is_one_trip else [],
+        "periods": _period_rows(plan),
         "costs": _cost_rows(plan),
         "scenarios": _scenario_rows(plan, analysis),
         "terminals": _terminal_rows(plan),
@@ -69,6 +79,10 @@ def tables_of_a_plan(
     terminal_rows = {"legs": 0, "more on the shipments": 0}
     terminal_rows |= dict.fromkeys(("shipments", "loads"), 0 if plan.is_one_trip else FEW_ROWS)
     terminal_rows |= dict.fromkeys(("vehicles", "terminal loads"), FEW_ROWS)
+    notes = dict(_NOTES)
+    if plan.periods:
+        for name, note in _NOTES_WITH_PERIODS.items():
+            notes[name] = f"{notes.get(name, '')} {note}".strip()
     tables = []
     for name, rows in rows_by_name.items():
         first = _FIRST_LEG_COLUMNS if name == "legs" else ()
@@ -76,7 +90,7 @@ def tables_of_a_plan(
         table = Table(
             name=name,
             columns=columns,
-            note=_NOTES.get(name, ""),
+            note=notes.get(name, ""),
             place=Place.FOLDED if name in _FOLDED else Place.OPEN,
             ends_in_a_total=name == "costs",
             terminal_rows=terminal_rows.get(name, len(rows)),
@@ -102,8 +116,15 @@ def _cost_rows(plan: Evaluation) -> list[Row]:
     if plan.problem.policy.allowance_kg is None:
         names["carbon"] = "carbon tax"
     costs = {part: cost for part, cost in cost_parts(plan).items() if cost or part != "window"}
-    costs["expected total" if plan.scenarios else "total"] = plan.total_cost
+    costs["expected total" if plan.problem.scenarios else "total"] = plan.total_cost
     return [{"item": names.get(part, part), "cost": cost} for part, cost in costs.items()]
+
+
+def _period_rows(plan: Evaluation) -> list[Row]:
+    rows = period_totals(plan)
+    for row, year in zip(rows, plan.periods, strict=True):
+        row |= {f"share_{mode}_pct": share for mode, share in modal_split(year).shares.items()}
+    return rows
 
 
 def _scenario_rows(plan: Evaluation, analysis: ScenarioAnalysis | None) -> list[Row]:
@@ -111,7 +132,11 @@ def _scenario_rows(plan: Evaluation, analysis: ScenarioAnalysis | None) -> list[
     rows = []
     for row in scenario_totals(plan):
         percent = 100 * row.pop("probability")
-        rows.append({"scenario": row["scenario"], "probability_pct": percent} | row)
+        rows.append(
+            {name: row[name] for name in plan.problem.labels[0]}
+            | {"probability_pct": percent}
+            | row
+        )
     if analysis:
         for row, optimum, regret in zip(rows, analysis.optima, analysis.regrets, strict=True):
             row["cost_alone"] = optimum.value
@@ -129,6 +154,8 @@ def _terminal_rows(plan: Evaluation) -> list[Row]:
     rows = terminal_rows(plan)
     for row in rows:
         row["needing_t"] = row.pop("tons")
+    if plan.periods:  # What a terminal handles is then in its loads, period by period.
+        return rows
     if any(handled_t[row["city"]] > row["needing_t"] + TOLERANCE for row in rows):
         return [row | {"handled_t": handled_t[row["city"]]} for row in rows]
     return rows

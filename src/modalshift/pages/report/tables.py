@@ -53,6 +53,11 @@ COLUMNS = {
     "free_t": ("Load if it were free", Kind.LOAD),
     "base_tons": ("Load before", Kind.LOAD),
     "changed_tons": ("Load after", Kind.LOAD),
+    "unserved_t": ("Left behind", Kind.LOAD),
+    "yearly_unserved_t": ("Left behind a year", Kind.LOAD),
+    "years": ("Years", Kind.LIMIT),
+    "yearly_cost": ("Cost a year", Kind.MONEY),
+    "yearly_co2_kg": ("CO2 a year", Kind.KG),
     "capacity_t": ("Capacity", Kind.LOAD),
     "vehicle_t": ("Size", Kind.LOAD),
     "distance_km": ("Distance", Kind.KM),
@@ -111,6 +116,7 @@ _DECIMALS = {Kind.COUNT: 0, Kind.KG: 1, Kind.KM: 1, Kind.PERCENT: 1, Kind.LIMIT:
 _USUAL_DECIMALS = 2
 #: The first two repeat times as text. The others matter only to ``price --plan``.
 _NOT_SHOWN = {"depart", "arrive", "parallel", "parallels", "slot"}
+_NOT_SHOWN |= {"terminal_built", "link_built", "delivery_built"}
 
 
 class ShownColumn(NamedTuple):

@@ -11,6 +11,7 @@ from modalshift.model import Plan
 from modalshift.model.index import Floats
 from modalshift.model.trip import price_trip
 from modalshift.solvers.form.compiled import Form, Legs, Route
+from modalshift.solvers.form.parts import Measure
 
 #: Costs and emissions this close, relative to their size, are a tie. Sums in another order
 #: differ by about 1e-15.
@@ -163,6 +164,8 @@ class Costing:
         by_limit = []
         for row, limit in enumerate(self.resources.limits):
             by_limit.append(limit.amount or used.get(row) or 1.0)
+        for row in self.resources.rows_of(Measure.INVESTMENT).tolist():
+            by_limit[row] = max(by_limit[row], self.design.prices.max(initial=0.0))
         by_choice = np.ones(self.choices.first_count)
         for excess, row in enumerate(self.choices.excess_rows.tolist(), self.choices.investments):
             by_limit[row] = by_choice[excess] = max(by_limit[row], used.get(row, 0.0))

@@ -236,7 +236,12 @@ class PathFormulation:
                 for number, amount in amount_of.items()
                 if amount >= least_of.get(self._columns[number].demand, math.inf)
             ]
-            cuts.append(Cut(self._routes[as_large], len(cover)) if cover else self._cut(picked))
+            if cover:
+                cuts.append(Cut(self._routes[as_large], len(cover)))
+            elif row in self._costing.resources.rows_of(Measure.CO2):  # Their vehicles pass it.
+                cuts.append(self._cut([number for number, _ in uses]))
+            else:
+                cuts.append(self._cut(picked))
         return cuts
 
     def _cut(self, numbers: list[int]) -> Cut:

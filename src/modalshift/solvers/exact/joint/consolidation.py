@@ -130,9 +130,13 @@ class Consolidation:
         pool = self._pool
         columns = self._columns
         links = columns.links
-        choice = columns.linked_choice[links.row]
-        needs = Entries(len(pool.resources) + choice, links.column, links.factor)
-        entries = columns.uses.followed_by(needs.where(choice < pool.choices.investments))
+        needs = links._replace(row=columns.linked_choice[links.row])
+        needs = needs.where(needs.row < pool.choices.investments)
+        entries = columns.uses
+        while len(needs.row):  # What stands in one period also stands in the later ones.
+            entries = entries.followed_by(needs._replace(row=len(pool.resources) + needs.row))
+            later = pool.design.later[needs.row]
+            needs = needs._replace(row=later).where(later >= 0)
         by_column = _sparse(entries.column, entries.row, entries.factor, len(columns))
         counts = np.diff(by_column.first)[numbers]
         terms = ranges(by_column.first[numbers], counts)

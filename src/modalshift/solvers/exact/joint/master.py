@@ -188,7 +188,7 @@ class Master:
         """Some terms, in the scales of their rows and their choices."""
         row_scales = _SCALED_AMOUNT / np.array(self._row_sizes)
         factors = terms.amount * self._choice_units[terms.choice] * row_scales[terms.row]
-        return np.minimum(factors, _LARGEST_FACTOR)
+        return np.clip(factors, -_LARGEST_FACTOR, _LARGEST_FACTOR)
 
     def _add_linking_rows(self) -> None:
         """Add the pool's new linking rows: a demand's share is at most a choice over its need."""
