@@ -5,17 +5,38 @@ Each period's plans are enumerated alone, and then every way of timing what they
 
 import itertools
 import math
+import warnings
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from modalshift import Period, Scenario
+from modalshift import Period, Policy, Problem, Scenario, Shipment, from_frames
 from modalshift.model import Change, evaluate
 from tests.magnitudes import near
 from tests.schedules import scheduled_problem
 from tests.services import service_problem, trips_by_case, whole_plans
 
 _MOST_PLANS = 700
+_LINKS = "from,to,mode,cost_per_t,co2_kg_per_t,investment"
+#: 10 t a year and then 30 t go by road at 10 a ton, or at 4 on a line that costs 500.
+GROWTH = {
+    "links": f"{_LINKS}|A,B,road,10,3,|A,B,rail,4,1,500",
+    "shipments": "id,origin,destination,tons|S,A,B,10",
+    "periods": "period,years,demand_factor|now,5,1|later,5,3",
+}
+#: Each period can pay for one of two lines, and all the freight comes in the second.
+TWO_LINES = {
+    "links": f"{_LINKS}|A,B,road,10,3,|A,B,rail,4,1,100|A,C,road,10,3,|A,C,rail,4,1,80",
+    "shipments": "id,origin,destination,tons,period|S,A,B,100,later|T,A,C,100,later",
+    "periods": "period,years,budget|now,1,100|later,1,100",
+}
+#: The line fails one time in four.
+STORM = {
+    "links": f"{_LINKS}|A,B,road,10,3,|A,B,rail,4,1,",
+    "shipments": GROWTH["shipments"],
+    "scenarios": 'scenario,probability,set|calm,0.75,|storm,0.25,"links.A,B,rail.capacity_t=0"',
+}
 
 
 def service_periods(seed):
@@ -38,6 +59,31 @@ def scheduled_periods(seed):
     rng = np.random.default_rng([seed, 3])
     base = scheduled_problem(seed)
     return over_the_years(rng, base.with_shipments(base.shipments[:3]), size=1, hours=True)
+
+
+def budgeted_lines(seed):
+    """Lines to build from one city, whose freight comes late. The budgets come in good time."""
+    rng = np.random.default_rng([seed, 4])
+    size = 10.0 ** rng.integers(7)
+    names = [str(2025 + 5 * number) for number in range(rng.integers(2, 5))]
+    links, shipments = [], []
+    for city in "BCDE"[: rng.integers(2, 5)]:
+        price = size * rng.choice([30, 50, 80, 100])
+        capacity_t = rng.choice([math.inf, math.inf, 12 * size])
+        links.append(("A", city, "rail", rng.choice([1, 4]), price, capacity_t))
+        if rng.random() < 0.8:
+            links.append(("A", city, "road", 10, 0, math.inf))
+        for _ in range(rng.choice([1, 1, 2])):
+            tons = size * float(rng.choice([2, 8, 10]))
+            period = rng.choice([names[-1], rng.choice(names)])
+            shipments.append(Shipment(str(len(shipments)), "A", city, tons, period=period))
+    columns = ["from", "to", "mode", "cost_per_t", "investment", "capacity_t"]
+    with warnings.catch_warnings(action="ignore"):
+        network = from_frames(links=pd.DataFrame(links, columns=columns)).network
+    budgets = size * rng.choice([0, 50, 80, 100, 100, 130], len(names))
+    periods = [Period(name, 5, budget=float(b)) for name, b in zip(names, budgets, strict=True)]
+    policy = Policy(discount_rate=float(rng.choice([0, 0.04, 0.1])))
+    return Problem(network, shipments, policy, periods=periods)
 
 
 def over_the_years(rng, problem, size, hours=False):

@@ -13,6 +13,7 @@ SMALL = {
     "timetables": "modes=[railway] every_h=[0,24] phases=1 deadlines_h=[200] high_tax=2",
     "policies": "cut=0.1 trading_share=0.9 offset_share=0.5",
     "uncertainty": "spread=0.5 scenarios=2 points=2 counts=[1] draws=1 fresh=2",
+    "carbon_path": "mean_per_tonne=[0] shown_per_tonne=300",
     "network_design": "max_tax=0.1",
     "benchmark": """seeds=1 corridor_legs=[3] long_corridor_legs=[] road_cities=[9]
         road_peers_up_to=0 detour_cities=9 detour_factors=[] design_cities=9 design_shipments=2

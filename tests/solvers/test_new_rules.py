@@ -6,8 +6,7 @@ Each also needs its line in `evaluate`, for which a wrapper stands in. No solver
 import math
 from collections import Counter
 from contextlib import contextmanager
-from dataclasses import fields, replace
-from functools import cached_property, lru_cache
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -16,7 +15,7 @@ from hypothesis import strategies as st
 
 from modalshift import InputError, explain, sensitivity, solve
 from modalshift.analysis.savings import obstacle_to_savings
-from modalshift.model import Problem, Transfer, evaluate
+from modalshift.model import Change, Transfer, evaluate
 from modalshift.model.trip import departure_loads, handling_loads
 from modalshift.solvers import conclusion
 from modalshift.solvers.dispatch import load_solver
@@ -133,40 +132,6 @@ class Extensions:
         return self.cost[peak > self.above_t + 1e-9].sum(), False
 
 
-class SoonerOrLater:
-    """Each link is built for the later cases, and for the first at a further price."""
-
-    def __init__(self, rng, net):
-        self.later, self.sooner = rng.choice([0, 0.5, 3, 11], (2, len(net.links)))
-
-    def parts(self, problem, optima):
-        others = tuple(range(1, len(problem.cases)))
-        yield Investments("later", Step.LINK, self.later, cases=others)
-        yield Investments("sooner", Step.LINK, self.sooner, needs="later", cases=(0,))
-
-    def judge(self, case, plan):
-        first = {link for trip in plan.cases[0][1].trips for link in trip.route}
-        ever = {link for trip in plan.trips for link in trip.route}
-        return self.sooner[list(first)].sum() + self.later[list(ever)].sum(), False
-
-
-class OwnFigures(Problem):
-    """Each scenario after the first has other costs, times, CO2 and capacities for each mode."""
-
-    @cached_property
-    def cases(self):
-        first, *others = super().cases
-        return (first, *(replace(c, network=moved(self.network, n)) for n, c in enumerate(others)))
-
-
-@lru_cache(8)
-def moved(net, seed):
-    rng = np.random.default_rng([seed, len(net.links)])
-    columns = ("cost_per_t", "time_h", "co2_kg_per_t", "capacity_t")
-    factors = rng.choice([0.5, 1, 2], (len(columns), len(net.modes)))[:, net.links["mode"]]
-    return net.with_links(**{c: net.links[c] * f for c, f in zip(columns, factors, strict=True)})
-
-
 @contextmanager
 def in_force(rule):
     """Yields `evaluate` as it would be with the rule."""
@@ -193,9 +158,7 @@ def in_force(rule):
         yield evaluate_with_rule
 
 
-@pytest.mark.parametrize(
-    "kind", [HandlingCapacity, NewLinks, Budget, Nuisance, Extensions, SoonerOrLater]
-)
+@pytest.mark.parametrize("kind", [HandlingCapacity, NewLinks, Budget, Nuisance, Extensions])
 @settings(max_examples=settings().max_examples // 3)
 @given(
     problem=st.one_of(problems((1, 3), (3, 5)), timetabled((1, 2), (3, 4)), uncertain()),
@@ -203,8 +166,6 @@ def in_force(rule):
 )
 def test_both_solvers_keep_a_new_rule(kind, problem, seed):
     problem = problem.with_policy(max_regret=None)
-    if kind is SoonerOrLater:  # The cases of one demand must offer the same investments.
-        problem = problem.with_policy(fixed_routes=False)
     with in_force(kind(np.random.default_rng(seed), problem.network)) as judge:
         priced = [judge(problem, plan) for plan in every_plan(problem)]
         best = min((plan.total_cost for plan in priced if plan.feasible), default=None)
@@ -216,9 +177,22 @@ def test_both_solvers_keep_a_new_rule(kind, problem, seed):
 
 
 @settings(max_examples=settings().max_examples // 2)
-@given(problem=st.one_of(uncertain(), uncertain(timetable=True)), simplex=st.integers(0, 1))
-def test_each_case_may_have_figures_of_its_own(problem, simplex):
-    problem = OwnFigures(**{each.name: getattr(problem, each.name) for each in fields(problem)})
+@given(
+    problem=st.one_of(uncertain(), uncertain(timetable=True)),
+    seed=st.integers(0, 2**32),
+    simplex=st.integers(0, 1),
+)
+def test_each_case_may_have_figures_of_its_own(problem, seed, simplex):
+    rng = np.random.default_rng(seed)
+    scenarios = []
+    for scenario in problem.scenarios:
+        changes = [
+            Change("links", ("*", "*", mode, "*"), column, factor=rng.choice([0.5, 1, 2]).item())
+            for mode in problem.network.modes
+            for column in ("cost_per_t", "time_h", "co2_kg_per_t", "capacity_t")
+        ]
+        scenarios.append(replace(scenario, changes=tuple(changes)))
+    problem = replace(problem, scenarios=scenarios)
     best = optimum(problem)
     results = [solve(problem), solve(problem, "milp")]
     results.append(solve(problem, exact=tune(most_demands_for_simplex=simplex)))

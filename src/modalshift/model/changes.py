@@ -41,8 +41,9 @@ class Change(NamedTuple):
         and has one direction. The policy has no row.
     value, factor
         The new figure, in the model's unit. Or else the number to multiply the old one by.
-    is_way_back
-        Whether it only repeats an earlier change, for the other direction of a two-way row.
+    is_implied
+        Whether the text of an earlier change says it too: it is the way back of a two-way row, or
+        a commodity's row of a mode that changes by a share.
     """
 
     table: str
@@ -50,7 +51,7 @@ class Change(NamedTuple):
     column: str
     value: float | None = None
     factor: float | None = None
-    is_way_back: bool = False
+    is_implied: bool = False
 
     @property
     def text(self) -> str:

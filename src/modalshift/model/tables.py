@@ -185,9 +185,9 @@ def _case(kind: str, case: Scenario | Period, network: Network) -> Row:
 
 
 def _is_implied(change: Change, network: Network) -> bool:
-    """Whether a change is to the way back of a link that is written as one two-way row."""
-    if not change.is_way_back:
-        return False
+    """Whether an earlier text says it too. A way back must be written in the same row for that."""
+    if not change.is_implied or change.table != "links":
+        return change.is_implied
     is_in_one_row = np.logical_or(*_built_together(network))
     return bool(is_in_one_row[links_named_by(network, change.row)].all())
 

@@ -119,6 +119,8 @@ def plan(problem: Problem, result: Result | Evaluation, ax: Axes | None = None) 
     if evaluation.is_one_trip:
         marks = _marks_of_a_route(evaluation) + marks  # An end must not hide its investment.
     title = f"{_standing(result)}: {_totals(evaluation, problem.network)}"
+    if evaluation.periods:
+        title += "\nLoads are those of an average year"
     with drawing_on(ax, _SIZE) as axes:
         draw_network(axes, scene, title, marks, None if evaluation.is_one_trip else "both ways")
     return axes
@@ -204,7 +206,7 @@ def _totals(evaluation: Evaluation, network: Network) -> str:
     if network.has_co2:
         text += f", CO₂ {evaluation.co2_kg:,.0f} kg"
     if evaluation.periods:
-        text += f" in {evaluation.problem.years:g} years; loads of an average year"
+        text += f" in {evaluation.problem.years:g} years"
     if evaluation.unserved_t:
         text += f"; {Units.of(network).weight(evaluation.unserved_t)} left behind"
     if not evaluation.is_one_trip or not network.has_times:
@@ -222,7 +224,7 @@ def _mark_of_links(label: str, links: Sequence[Connection], colour: str) -> Mark
 def _marks_by_period(evaluation: Evaluation) -> list[Mark]:
     """What is built later is paler."""
     problem = evaluation.problem
-    paling = LinearSegmentedColormap.from_list("periods", [INVESTMENT_COLOUR, "white"])
+    paling = LinearSegmentedColormap.from_list("periods", ["#403800", INVESTMENT_COLOUR, "white"])
     shades = list(map(to_hex, paling(np.linspace(0, 1, len(problem.periods)))))
     marks = []
     for number, period in enumerate(problem.periods):

@@ -266,7 +266,7 @@ def encode(problem: Problem) -> Encoding:
         )
     form = Form(problem, regret_optima(problem))
     others = [limit.name for limit in form.limits if limit.measure not in _MEASURES]
-    others += [each.name for each in form.investments if each.needs or each.above_t is not None]
+    others += [each.name for each in form.investments if each.above_t is not None]
     if others:
         raise InputError(f"the rule '{others[0]}' has no encoding")
     return Encoding(form)

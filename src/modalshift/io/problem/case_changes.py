@@ -105,7 +105,7 @@ class _ChangeReader:
             row = self._link_name(way_back)
             if links_named_by(self._network, row).sum() != rows:
                 raise InputError("it names only some parallel links; give them services")
-            yield change._replace(row=row, is_way_back=True)
+            yield change._replace(row=row, is_implied=True)
 
     def _link_name(self, name: tuple[str, ...]) -> tuple[str, ...]:
         *cities_and_mode, service = name
@@ -128,10 +128,11 @@ class _ChangeReader:
         if typed.table == "shipments" and typed.row == ANY:
             yield change._replace(row=(ANY,))
             return
-        for row in dict.fromkeys(self._row_name(table, row) for row in target.rows):
+        rows = dict.fromkeys(self._row_name(table, row) for row in target.rows)
+        for row in rows:
             if typed.table == "modes" and (flag := self._links.fixed_by.get((row[0], column.name))):
                 raise InputError(f"{flag} fixes figures that follow this rate; put that in the set")
-            yield change._replace(row=row)
+            yield change._replace(row=row, is_implied=len(row) > 1 and row[:1] in rows)
 
     def _row_name(self, table: Table, row: int) -> tuple[str, ...]:
         """A row's name as the model spells it."""

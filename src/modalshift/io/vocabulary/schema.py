@@ -262,7 +262,7 @@ COLUMNS: dict[str, tuple[InputColumn, ...]] = {
         InputColumn("late_cost", aliases="late cost", quantity=units.HOURLY_COST),
         InputColumn("scenario"),
         InputColumn("period"),
-        InputColumn("unserved_cost", aliases="unserved cost|shortage cost", quantity=units.COST),
+        InputColumn("unserved_cost", aliases="unserved cost", quantity=units.COST),
         _COMMODITY,
         InputColumn(
             "time_cost",

@@ -1,5 +1,6 @@
 """The reports on what each investment is worth, and on how sure the design is."""
 
+import itertools
 import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -28,6 +29,7 @@ _MARGINS = (
     "Its margin is that less its price. The change in CO2 is that if it were free, against "
     "the plan without it. All else is chosen afresh each time, so margins cannot be added."
 )
+_WHEN = "The period is that in which it is built or, if it is not, would be at its break-even."
 _KEEPING = (
     "Each row moves one figure, and solves again. Where the design changes, the last column is "
     "what it would cost, above that optimum, to keep today's investments and only reroute."
@@ -46,11 +48,10 @@ def investments_report(on_the_plan: Report, table: "pd.DataFrame") -> Report:
     problem = on_the_plan.plan.problem
     units = on_the_plan.units
     meaning = _BREAK_EVEN + (", within the budget" if budgets_of(problem) else "")
-    if problem.periods:
-        meaning += ", in any period. One that is not built shows the period at that price"
     if problem.policy.max_regret is not None:
         meaning = _UNDER_REGRET
-    candidates = Table("candidates", _candidate_columns(table), f"{meaning}. {_MARGINS}")
+    note = f"{meaning}. {_MARGINS} {_WHEN if problem.periods else ''}".strip()
+    candidates = Table("candidates", _candidate_columns(table), note)
     freight = freight_text(problem, units)
     return replace(
         on_the_plan,
@@ -73,7 +74,7 @@ def sensitivity_report(on_the_plan: Report, table: "pd.DataFrame", by: float) ->
     findings = _change_findings(table, on_the_plan.units)
     remarks = [on_the_plan.answer, *on_the_plan.remarks]
     if plan.problem.network.has_candidates:
-        question = f"Is it still best to build {design_text(plan)} if {doubt}?"
+        question = f"Is it still best to {_keeping(plan)} if {doubt}?"
         findings.insert(0, _design_finding(table, plan, on_the_plan.units))
         remarks += _on_scale(plan.problem)
     else:
@@ -89,8 +90,17 @@ def sensitivity_report(on_the_plan: Report, table: "pd.DataFrame", by: float) ->
             *remarks,
         ],
         chart=None if table.empty else chart,
-        tables=[Table("changes", _change_columns(table), _KEEPING), *_for_files_only(on_the_plan)],
+        tables=[
+            Table("changes", _change_columns(table, plan.problem), _KEEPING),
+            *_for_files_only(on_the_plan),
+        ],
     )
+
+
+def _keeping(plan: Evaluation) -> str:
+    if plan.periods and plan.design:
+        return "build the same things in the same periods"
+    return f"build {design_text(plan)}"
 
 
 def _on_scale(problem: Problem) -> list[str]:
@@ -123,7 +133,7 @@ def _candidate_columns(table: "pd.DataFrame") -> Columns:
     return columns_of(rows)
 
 
-def _change_columns(table: "pd.DataFrame") -> Columns:
+def _change_columns(table: "pd.DataFrame", problem: Problem) -> Columns:
     """The changes, with what each does to the cost and to the design."""
     rows = []
     for row in table.to_dict("records"):
@@ -137,7 +147,7 @@ def _change_columns(table: "pd.DataFrame") -> Columns:
                 "cost_difference": _of_row(row, "cost_difference", "no plan"),
                 "co2_kg": _unless_nan(row["co2_kg"]) if row["status"] == "optimal" else None,
                 "unserved_t": _unless_nan(row.get("unserved_t", math.nan)),
-                "design": None if row["status"] == "infeasible" else _design_change(row),
+                "design": _design_change(row, problem),
                 "cost_of_keeping": keeping,
             }
         )
@@ -201,7 +211,7 @@ def _design_finding(table: "pd.DataFrame", plan: Evaluation, units: Units) -> st
     if len(rows) < len(table):
         cases += f" that have a plan (of {len(table):,} in all)"
     same = sum(row["status"] == "optimal" and not row["design_changes"] for row in rows)
-    text = f"it stays best to build {design_text(plan)} in"
+    text = f"it stays best to {_keeping(plan)} in"
     if same == len(rows):
         return f"{text} all {cases}."
     text += f" {same:,} of {cases}"
@@ -222,12 +232,21 @@ def _change_name(row: Record) -> str:
     return f"{row['factor']} {100 * row['by']:+.4g}%"
 
 
-def _design_change(row: Record) -> str:
+def _design_change(row: Record, problem: Problem) -> str | None:
     if row["status"] != "optimal":
-        return "not proven"
+        return None if row["status"] == "infeasible" else "not proven"
+    added = split_names(row["opened"])
+    dropped = split_names(row["closed"])
+    moved = []
+    for old, new in itertools.permutations([period.name for period in problem.periods], 2):
+        for thing in [name.removesuffix(f" in {old}") for name in dropped]:
+            if f"{thing} in {new}" in added:
+                added.remove(f"{thing} in {new}")
+                dropped.remove(f"{thing} in {old}")
+                moved.append(f"{thing} to {new}")
     parts = []
-    for verb, cell in (("adds", row["opened"]), ("drops", row["closed"])):
-        if names := split_names(cell):
+    for verb, names in (("adds", added), ("moves", moved), ("drops", dropped)):
+        if names:
             parts.append(f"{verb} {first_of(names[:_MOST_IN_A_CELL], len(names), ', ')}")
     return "; ".join(parts) or "the same"
 

@@ -129,7 +129,7 @@ def _rules_of_the_cases(problem: Problem, units: Units) -> list[str]:
         remarks.append(f"Freight may be left behind at {price} per {units.load}.")
     if changed := [each.name for each in problem.periods + problem.scenarios if each.changes]:
         names = first_of(changed[:MOST_NAMED], len(changed), ", ")
-        remarks.append(f"The column set changes figures in {names}.")
+        remarks.append(f"Some figures differ in {names}, as the column 'set' says.")
     return remarks
 
 

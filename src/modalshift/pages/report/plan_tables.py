@@ -185,7 +185,8 @@ def _brief(legs: Columns) -> Columns:
     brief = dict(legs)
     for total, ending in (("leg_cost", "_cost"), ("co2_kg", "_co2_kg")):
         parts = [brief.pop(name) for name in legs if name.endswith(ending)]
-        brief[total] = [sum(filter(None, cells)) for cells in zip(*parts, strict=True)]
+        if parts:  # Freight that is left behind has neither.
+            brief[total] = [sum(filter(None, cells)) for cells in zip(*parts, strict=True)]
     return brief
 
 

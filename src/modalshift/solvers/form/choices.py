@@ -70,6 +70,9 @@ class Choices:
         How many of the choices are investments, and how many come before the counts.
     excess_rows
         For each excess, the row of its limit.
+    may_build_sooner
+        Whether a period's budget may have things built before their need. The routes of a plan
+        then do not settle its cost.
     """
 
     def __init__(
@@ -104,6 +107,7 @@ class Choices:
         self._budgets = self._amounts[self._budget_rows]
         spending = [design.spending(limits[row].period) for row in self._budget_rows]
         self._spending = np.array(spending).reshape(len(spending), self.investments)
+        self.may_build_sooner = bool(self._spending.min(initial=0.0) < 0)
         self._designs: dict[bytes, Bools] = {}
         self._terms = self._terms_of_limits(prices)
 
@@ -173,7 +177,7 @@ class Choices:
 
     def remember(self, built: Bools) -> None:
         """Keep a design that a search has come by, if it can be of use to `within_budgets`."""
-        if self._spending.min(initial=0.0) < 0 and self.allows(built):
+        if self.may_build_sooner and self.allows(built):
             self._designs[built.tobytes()] = built
 
     def within_budgets(self, needed: Bools) -> Bools:

@@ -37,7 +37,7 @@ from modalshift.solvers.form.steps import Step, StepNumbers
 Legs = tuple[tuple[int, ...], tuple[int, ...]]
 #: Those of freight that is left behind.
 NO_LEGS: Legs = ((), ())
-_ByCase = TypeVar("_ByCase", Capacity, Investments, Counts)
+_ByCase = TypeVar("_ByCase", Capacity, Counts)
 #: A case that cannot happen must still be served, and gets sensible routes at this weight.
 _LEAST_WEIGHT = 1e-30
 #: The kinds of row that a search for one route takes.
@@ -90,7 +90,7 @@ class Form:
         for family in self.investments:
             if family.above_t is not None:
                 self.row_kinds.add(Room.EXPANDABLE)
-            if family.needs or (len(stages_of(problem)) > 1 and family.cost.any()):
+            if len(stages_of(problem)) > 1 and family.cost.any():
                 self.row_kinds.add(Measure.ORDER)
         door_mode = problem.policy.door_mode
         self.door = self.network.mode_number(door_mode) if door_mode else -1
@@ -172,7 +172,7 @@ class Form:
         """For each case in the problem's order, its group. The first group is that of the first."""
         parts_of: list[list[int]] = [[] for _ in self.problem.cases]
         for number, part in enumerate(self.parts):
-            if not isinstance(part, Limit):
+            if isinstance(part, Capacity | Counts):
                 for case in part.cases or ():
                     parts_of[case].append(number)
         numbers: dict[tuple[Network, int, tuple[int, ...]], int] = {}
@@ -189,7 +189,6 @@ class Form:
             group = Group(
                 network=self.problem.cases[case].network,
                 capacities=_holding_in(case, self.capacities),
-                investments=_holding_in(case, self.investments),
                 counts=next(iter(_holding_in(case, self.counts)), None),
                 stage=self._stage_of[case],
             )
@@ -297,12 +296,11 @@ class Form:
                 Part(load.route_number, share * load.shipment.tons) for load, _, share in in_place
             )
         plan = Plan(links, None, repetitions if self.problem.has_departures else None, parts)
-        return self._with_periods(plan) if self.problem.periods else plan
+        has_budgets = any(period.budget is not None for period in self.problem.periods)
+        return self._with_periods(plan) if has_budgets else plan
 
     def _with_periods(self, plan: Plan) -> Plan:
         """The plan with a design of its own, if budgets have it build things before their need."""
-        if not any(period.budget is not None for period in self.problem.periods):
-            return plan
         needed = evaluate(self.problem, plan).design
         built = self.choices.within_budgets(self.design.built_by(needed))
         design = tuple(self.design.timed_by(built, decision) for decision in needed)

@@ -186,9 +186,8 @@ class Design:
         needed_at = np.arange(len(family.cost)) if family.needed_at is None else family.needed_at
         stages = len(self._stages)
         numbers = self._numbers_of[family.name] = np.full((stages, len(family.cost)), _NONE)
-        needs = self._numbers_of[family.needs] if family.needs else numbers.copy()
         places = np.flatnonzero(needed_at >= 0)
-        places = places[((family.cost > 0) | (needs[0] >= 0))[needed_at[places]]]
+        places = places[family.cost[needed_at[places]] > 0]
         if family.above_t is not None:
             places = places[family.above_t[places] < math.inf]
         kept, first = np.unique(needed_at[places], return_index=True)
@@ -202,12 +201,8 @@ class Design:
         self.later = np.concatenate([self.later, new[1:].ravel(), np.full(len(kept), _NONE)])
         self.last = np.append(self.last, np.tile(new[-1], stages))
         self.order += zip(new[:-1].ravel().tolist(), new[1:].ravel().tolist(), strict=True)
-        self.order += zip(numbers[needs >= 0].tolist(), needs[needs >= 0].tolist(), strict=True)
-        self.order = [pair for pair in self.order if _NONE not in pair]
 
         for number, group in enumerate(self._groups):
-            if not any(family is own for own in group.investments):
-                continue
             investments = numbers[group.stage, needed_at[places]]
             if family.above_t is not None:
                 levels = zip(

@@ -50,8 +50,7 @@ class Case(NamedTuple):
 class Demand(NamedTuple):
     """What takes one route: a shipment in one case or, with fixed routes, in those of a period.
 
-    ``tons`` is its first load's weight before any demand factor. Its cases must offer the same
-    investments.
+    ``tons`` is its first load's weight before any demand factor.
     """
 
     loads: tuple[Load, ...]
@@ -146,20 +145,18 @@ class Investments(NamedTuple):
     """Design choices that are built or not. Each opens some steps, or adds to their capacity.
 
     A choice may open several steps only if no route can take two of them. The two directions of a
-    link are such a pair. In one case, no step may be opened by two choices.
+    link are such a pair. No step may be opened by two choices.
 
     Attributes
     ----------
     cost
-        By choice. One that costs nothing, and needs no other, is always built.
+        By choice. One that costs nothing is always built.
     needed_at
         By place: the choice that the step there needs, or -1 if it needs none. None means that
         each place has a choice of its own.
     above_t
         By place: the choice is needed only if a case puts more than so many tons on the step, or
         on one departure of it. With None, any route that takes the step needs it.
-    needs
-        The name of earlier investments. Each choice is built only with theirs of the same number.
     kind
         That of its decisions in a plan, if that is not its name.
     """
@@ -169,8 +166,6 @@ class Investments(NamedTuple):
     cost: Floats
     needed_at: Ints | None = None
     above_t: Floats | None = None
-    needs: str | None = None
-    cases: tuple[int, ...] | None = None
     kind: str = ""
 
     @property
@@ -213,6 +208,5 @@ class Group(NamedTuple):
 
     network: Network
     capacities: list[Capacity]
-    investments: list[Investments]
     counts: Counts | None
     stage: int

@@ -167,6 +167,8 @@ class Closer:
         demands = len(self._pool.demands)
         if len(listed.demand) != demands or len(np.unique(listed.demand)) != demands:
             return False
+        if self._pool.choices.may_build_sooner:
+            return False
         columns = listed.columns(self._pool, np.arange(demands))
         self._standing.offer(columns if len(columns) == demands else None)
         self._standing.raise_bound(min(reach, self._standing.cost))

@@ -213,6 +213,8 @@ class Standing:
     def offer(self, chosen: Sequence[Column] | None) -> None:
         """Keep a plan if it is valid and the best so far."""
         pool = self._pool
+        if self.best and pool.choices.may_build_sooner:  # A better timing may be known by now.
+            self.cost = pool.totals(self.best).cost
         is_better = chosen and (not self.best or pool.prefers(chosen, self.best))
         if chosen and is_better and not pool.passed_rows(chosen):
             self.best = list(chosen)
