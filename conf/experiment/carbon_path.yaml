@@ -3,7 +3,7 @@
 experiments:
   carbon_path:
     mean_per_tonne: [0, 100, 200, 300, 400, 500, 600, 700, 800]  # each path's mean over the years
-    shown_per_tonne: 400  # the mean whose paths are drawn
+    shown_per_tonne: 600  # the mean whose paths are drawn
     steepness:            # a path's price rises with the year to this power
       early and steady: 0
       rising evenly: 1

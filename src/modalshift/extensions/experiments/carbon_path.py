@@ -34,7 +34,7 @@ _HEADINGS = {
     "mean_per_tonne": "Mean price per tonne",
     "path": "Path",
     "status": "Status",
-    "built": "Things built",
+    "built": "Investments",
     "mean_year": "Their mean year",
     "co2_t": "CO2 in all years (t)",
     "untaxed_cost": "Present value before carbon",
@@ -87,10 +87,10 @@ def figures(results: Results) -> Figures:
 
 
 def section(results: Results) -> Section:
-    """What the first path and the last one do at the same mean price."""
+    """What the first path and the last one do at the same mean prices."""
     blocks: list[Block] = [
         _finding(results["carbon_path"]),
-        Picture("carbon_path", "Paths of the carbon price."),
+        Picture("carbon_path", "Paths of the carbon price, and what they lead to."),
     ]
     return Section("When the carbon price comes", blocks, appendix=grids(results)["carbon_path"])
 
@@ -138,24 +138,26 @@ def _totals(table: pd.DataFrame) -> pd.DataFrame:
 
 def _finding(table: pd.DataFrame) -> str:
     totals = _totals(table)
-    shown = totals[totals["is_shown"] & (totals["co2_t"] > 0)].to_dict("records")
-    if not shown:
+    co2_t = totals.pivot(index="mean_per_tonne", columns="path", values="co2_t")
+    first, last = totals["path"].iloc[[0, -1]]
+    change = (co2_t[last] / co2_t[first] - 1).dropna().round(6)
+    if change.empty:
         return "**No plan that emits anything was found.**"
-    clauses = []
-    for row in shown:
+    sentences = [
+        f"**At the same mean, a price that is {last} gives more CO2 than one that is {first} at "
+        f"{(change > 0).sum()} of {counted(len(change), 'mean')}, and less at "
+        f"{(change < 0).sum()}.** The difference runs from {change.min():+.1%} to "
+        f"{change.max():+.1%}."
+    ]
+    for row in totals[totals["is_shown"] & (totals["co2_t"] > 0)].to_dict("records"):
         when = f", on average in year {row['mean_year']:.1f}," if row["built"] else ""
-        built = f"the plan builds {counted(int(row['built']), 'thing')}{when}"
-        clauses.append(f"{row['path']}, {built} and emits {row['co2_t']:,.0f} t")
-    first = shown[0]
-    last = shown[-1]
-    text = (
-        f"**At the same mean of {first['mean_per_tonne']:g} per tonne, a price that is "
-        f"{last['path']} changes the CO2 of all years by {last['co2_t'] / first['co2_t'] - 1:+.1%} "
-        f"against one that is {first['path']}.** If it is {'. If it is '.join(clauses)}."
-    )
+        sentences.append(
+            f"At {row['mean_per_tonne']:g} per tonne, {row['path']}, the plan makes "
+            f"{counted(int(row['built']), 'investment')}{when} and emits {row['co2_t']:,.0f} t."
+        )
     if (totals["status"] != "optimal").any():
-        text += " Some of the programmes are not proven to be optimal."
-    return f"{text} The planner knows the whole path from the start."
+        sentences.append("Some of the programmes are not proven to be optimal.")
+    return " ".join([*sentences, "The planner knows the whole path from the start."])
 
 
 def _draw(figure: Figure, table: pd.DataFrame) -> None:
