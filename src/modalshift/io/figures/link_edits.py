@@ -11,7 +11,7 @@ from modalshift.io.figures.links import Layout, LinkColumn, LinkTable, LinkTable
 from modalshift.io.figures.other_tables import ModeRates
 from modalshift.io.figures.values import Names
 from modalshift.io.roles import edits
-from modalshift.io.roles.edits import NamedColumn, Target, TypedChange
+from modalshift.io.roles.edits import Target, TypedChange
 from modalshift.io.vocabulary.headers import match_header
 from modalshift.io.vocabulary.schema import DISTANCE
 from modalshift.model import InputError
@@ -77,18 +77,15 @@ class LinkEditor:
         places = self._find_links(name)
         if not places:
             raise InputError(f"there is no link {change.row}")
-        blanks = 0
+        targets = []
         ways_back = Counter[tuple[str, ...]]()
         for place in places:
-            named = edits.named_column(place.link_table.table, "links", change.column)
-            check(named.column.name)
-            target = _target(place, named)._replace(table=place.column.table.copy())
-            implied = partial(self._implied_figures, place, named.column.name)
-            blanks += edits.edit_cells(target, change, implied)
+            target = self._target(place, change)
+            check(target.column.name)
+            targets.append(target._replace(table=target.table.copy()))
             ways_back.update(map(self._spelt, _ways_back(place, name)))
-        cells = sum(len(place.rows) for place in places)
-        edits.report_blanks(self._tables.findings, change, named.column, blanks, cells)
-        return target, self._spelt(name), ways_back
+        edits.edit_cells(targets, change)
+        return targets[-1], self._spelt(name), ways_back
 
     def _spelt(self, name: _LinkName) -> tuple[str, ...]:
         cities = self._tables.cities.names
@@ -105,31 +102,34 @@ class LinkEditor:
             places = self._find_empty_cell(name)
         if not places:
             raise InputError(f"there is no link {change.row}")
-        blanks = 0
-        for place in places:
-            named = edits.named_column(place.link_table.table, "links", change.column)
-            if named.column.name in ("from", "to", "mode"):
-                raise InputError(f"{named.column.name} says which link is meant, and cannot be set")
-            blanks += self._edit(place, change, named)
-        cells = sum(len(place.rows) for place in places)
-        edits.report_blanks(self._tables.findings, change, named.column, blanks, cells)
+        edits.edit_cells([self._lasting_target(place, change) for place in places], change)
 
-    def _edit(self, place: _LinkCells, change: TypedChange, named: NamedColumn) -> int:
-        """Make a change in one place. Returns what `edit_cells` does."""
-        column = named.column
-        if column.name == "depart_from_h" and change.value and place.two_way:
+    def _target(self, place: _LinkCells, change: TypedChange) -> Target:
+        """The cells that a change names in one place."""
+        column, by_header = edits.named_column(place.link_table.table, "links", change.column)
+        field = place.column.field if column is DISTANCE else column.name
+        implied = partial(self._implied_figures, place, column.name)
+        return Target(place.column.table, field, place.rows, column, by_header, implied)
+
+    def _lasting_target(self, place: _LinkCells, change: TypedChange) -> Target:
+        """`_target` for a change that stays, whose effects on later changes are recorded."""
+        target = self._target(place, change)
+        name = target.column.name
+        if name in ("from", "to", "mode"):
+            raise InputError(f"{name} says which link is meant, and cannot be set")
+        if name == "depart_from_h" and change.value and place.two_way:
             self._notice_lost_direction(place, change)
         shared = place.link_table.table
         if place.link_table.layout is not Layout.LONG and place.column.table is shared:
             place.column.table = shared.copy()  # The links of the other columns must not change.
 
         def implied(rows: list[int]) -> dict[int, float]:
-            if rate := (RATE_OF | VEHICLE_RATE_OF).get(column.name):
+            if rate := (RATE_OF | VEHICLE_RATE_OF).get(name):
                 for mode in np.unique(place.column.mode[rows]).tolist():
                     self.fixed_by[self._tables.modes.names[mode], rate] = change.flag
-            return self._implied_figures(place, column.name, rows)
+            return target.implied(rows)
 
-        return edits.edit_cells(_target(place, named), change, implied)
+        return target._replace(table=place.column.table, implied=implied)
 
     def _read_name(self, text: str) -> _LinkName:
         names = split_cells(text)
@@ -236,11 +236,6 @@ class LinkEditor:
             "a link with a departure is one-way, in the direction of its row, so this one no "
             f"longer leads from {head} to {tail}",
         )
-
-
-def _target(place: _LinkCells, named: NamedColumn) -> Target:
-    field = place.column.field if named.column is DISTANCE else named.column.name
-    return Target(place.column.table, field, place.rows, named.column, named.by_header)
 
 
 def _ways_back(place: _LinkCells, name: _LinkName) -> Iterator[_LinkName]:

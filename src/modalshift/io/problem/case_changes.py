@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from modalshift.io.cells.cell import unguard
@@ -96,9 +97,7 @@ class _ChangeReader:
         return Change("policy", (), column, value if typed.factor is None else None, typed.factor)
 
     def _of_links(self, typed: TypedChange) -> Iterator[Change]:
-        target, name, ways_back = self._links.tried(
-            typed, lambda each: _figure_named("links", each)
-        )
+        target, name, ways_back = self._links.tried(typed, partial(_figure_named, "links"))
         change = _change_of(typed, target)
         yield change._replace(row=self._link_name(name))
         for way_back, rows in ways_back.items():

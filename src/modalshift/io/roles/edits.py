@@ -72,13 +72,17 @@ class NamedColumn(NamedTuple):
 
 
 class Target(NamedTuple):
-    """The cells that a change names: some rows of one field of a table."""
+    """The cells that a change names: some rows of one field of a table.
+
+    ``implied`` gives the figures that their blanks stand for, for a change by a share.
+    """
 
     table: Table
     field: str
     rows: list[int]
     column: InputColumn
     by_header: bool
+    implied: ImpliedFigures
 
 
 def _relative_factor(value: str) -> float | None:
@@ -123,13 +127,24 @@ def named_column(table: Table, kind: str, name: str) -> NamedColumn:
     raise InputError(unknown("column", name, COLUMN_NAMED[kind]))
 
 
-def edit_cells(target: Target, change: TypedChange, implied: ImpliedFigures) -> int:
-    """Make a change to some cells. Returns how many of them had no figure to change by a share."""
-    target.table.add_column(target.field, target.column)
-    if change.factor is None:
-        _replace_cells(target, change)
-        return 0
-    return _scale_cells(target, change.factor, change.flag, implied)
+def edit_cells(targets: Sequence[Target], change: TypedChange) -> None:
+    """Make a change to some cells. One by a share passes over blanks, unless all are blank."""
+    blanks = 0
+    for target in targets:
+        target.table.add_column(target.field, target.column)
+        if change.factor is None:
+            _replace_cells(target, change)
+        else:
+            blanks += _scale_cells(target, change.factor, change.flag)
+    if not blanks:
+        return
+    if target.column.name == "capacity_t":
+        notice = f"{blanks:,} unlimited capacity(s) stay unlimited"
+    elif blanks < sum(len(each.rows) for each in targets):
+        notice = f"{blanks:,} blank cell(s) stay blank"
+    else:
+        raise InputError("the cell is blank, so it cannot change by a share")
+    target.table.findings.notice(change.flag, notice)
 
 
 def _scaled_cell(table: Table, field: str, row: int, factor: float, flag: str) -> Edit | None:
@@ -154,20 +169,6 @@ def _scaled_cell(table: Table, field: str, row: int, factor: float, flag: str) -
     return Edit(time_text(3600 * hours, decimals=6), _MODEL_UNIT, flag)
 
 
-def report_blanks(
-    findings: Findings, change: TypedChange, column: InputColumn, blanks: int, cells: int
-) -> None:
-    """Say that a change by a share has passed over some of its cells, or refuse it if over all."""
-    if not blanks:
-        return
-    if column.name == "capacity_t":
-        findings.notice(change.flag, f"{blanks:,} unlimited capacity(s) stay unlimited")
-    elif blanks < cells:
-        findings.notice(change.flag, f"{blanks:,} blank cell(s) stay blank")
-    else:
-        raise InputError("the cell is blank, so it cannot change by a share")
-
-
 def _replace_cells(target: Target, change: TypedChange) -> None:
     table = target.table
     is_number = target.column.holds_figures and _PLAIN_NUMBER.fullmatch(change.value)
@@ -178,7 +179,8 @@ def _replace_cells(target: Target, change: TypedChange) -> None:
         _notice_other_unit(target, change)
 
 
-def _scale_cells(target: Target, factor: float, flag: str, implied: ImpliedFigures) -> int:
+def _scale_cells(target: Target, factor: float, flag: str) -> int:
+    """Multiply some cells by a factor. Returns how many of them had no figure."""
     if not target.column.holds_figures:
         raise InputError(f"{target.column.name} holds no figures, so it cannot change by a share")
     edits = {}
@@ -189,7 +191,7 @@ def _scale_cells(target: Target, factor: float, flag: str, implied: ImpliedFigur
         else:
             blank_rows.append(row)
     if blank_rows:
-        for row, figure in implied(blank_rows).items():
+        for row, figure in target.implied(blank_rows).items():
             if math.isfinite(figure):
                 edits[row] = Edit(Exact(repr(figure * factor)), _MODEL_UNIT, flag)
     target.table.edit(target.field, edits)
@@ -254,9 +256,8 @@ def make_change(table: Table, change: TypedChange, modes: Sequence[str]) -> Targ
         rows = _terminal_rows(table, change)
     else:
         rows = _named_rows(table, change.row)
-    target = Target(table, column.name, rows, column=column, by_header=by_header)
-    blanks = edit_cells(target, change, partial(_implied_figures, column))
-    report_blanks(table.findings, change, column, blanks, len(rows))
+    target = Target(table, column.name, rows, column, by_header, partial(_implied_figures, column))
+    edit_cells([target], change)
     return target
 
 
