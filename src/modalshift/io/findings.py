@@ -9,7 +9,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from modalshift.io.reading import Reading
 from modalshift.io.vocabulary.headers import key_of
@@ -21,7 +21,6 @@ from modalshift.model.times import Form
 _MOST_SHOWN = 100
 #: A message quotes at most so many characters of a cell.
 _LONGEST_QUOTE = 80
-_Result = TypeVar("_Result")
 
 
 class Understood(NamedTuple):
@@ -178,19 +177,9 @@ class Findings:
             raise InputError(*self.faults)
 
 
-def attempt(step: Callable[[], _Result]) -> _Result | InputError:
-    """What a step of reading gives, or else its fault, which counts only if the table is needed."""
-    try:
-        return step()
-    except InputError as error:
-        return error
-    except OSError as error:
-        return unreadable(error)
-
-
-def unreadable(error: OSError) -> InputError:
+def unreadable(error: OSError) -> str:
     """The fault of a file that the system does not hand over."""
-    return InputError(f"cannot be read: {error.strerror or error}")
+    return f"cannot be read: {error.strerror or error}"
 
 
 @contextmanager

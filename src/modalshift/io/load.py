@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from modalshift.data import PAPER
 from modalshift.io.cells.folder import data_file, network_files
 from modalshift.io.cells.records import frame_sheet
-from modalshift.io.cells.sheet import DataFile, FileKind, Sheet, Source
+from modalshift.io.cells.sheet import DataFile, FileKind, Source
 from modalshift.io.findings import Findings, unreadable
 from modalshift.io.problem.assemble import read_problem
 from modalshift.io.reading import MODE_ROLE, Pairs, Reading
@@ -180,10 +180,9 @@ def refuse_to_replace_input(path: Path) -> None:
         is_input |= path in files_read(path.parent, Findings())
     if path.is_file() and not is_a_report(file := data_file(path, findings)):
         for source in file.sources:
-            if isinstance(sheet := source.content, Sheet):
-                sign = likely_table(sheet, (), findings)
-                is_named = table_named(source.name) in TABLES and len(sheet.rows) > 1
-                is_input |= bool(sign.table) if sign else is_named
+            sign = likely_table(source.content, (), findings)
+            is_named = table_named(source.name) in TABLES and len(source.content.rows) > 1
+            is_input |= bool(sign.table) if sign else is_named
     if is_input:
         raise InputError(f"{path} holds a network's tables or settings; choose another name")
 

@@ -34,7 +34,6 @@ _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qp
 _CSV = "export its tables as CSV"
 _GRAPH = "export its edges as CSV, as networkx.to_pandas_edgelist(graph).to_csv(...) does"
 _MAP = "export its layers as GeoPackage or CSV"
-_ARCHIVE = "unpack it, and give the folder"
 _WORKBOOK = "save it as .xlsx"
 _DOCUMENT = "copy its table into a workbook, or a CSV file"
 
@@ -72,7 +71,7 @@ _FORMATS = {
     ".xlsb": ("a binary Excel workbook", _WORKBOOK),
     ".numbers": ("a Numbers workbook", _WORKBOOK),
     ".fods": ("a flat OpenDocument workbook", _WORKBOOK),
-    ".zip .7z .rar .tar .tgz .bz2 .xz .zst": ("an archive", _ARCHIVE),
+    ".zip .7z .rar .tar .tgz .bz2 .xz .zst": ("an archive", "unpack it, and give the folder"),
     ".pdf": ("a PDF document", _DOCUMENT),
     ".doc .docx .odt .rtf": ("a text document", _DOCUMENT),
     ".html .htm": ("a web page", _DOCUMENT),
@@ -102,7 +101,7 @@ def _tables_of_one_file(path: Path, findings: Findings) -> list[DataFile]:
     file = data_file(path, findings)
     sources = file.sources
     if len(sources) > 1:
-        sources = [source for source in sources if not source.is_empty]
+        sources = [source for source in sources if not source.content.is_empty]
     if len(sources) != 1:
         return [source.as_file(file.kind) for source in sources]
     (only,) = sources
@@ -133,8 +132,8 @@ def read_sheet(path: Path, findings: Findings) -> Sheet:
     """One table from a file of its own. Of several, it is the first."""
     sources = data_file(path, findings).sources
     content = sources[0].content if sources else Sheet(path.stem, path.name, [])
-    if isinstance(content, InputError):
-        raise content
+    if content.fault:
+        raise InputError(content.fault)
     for notice in content.notices:
         findings.notice(content.label, notice)
     return content
@@ -144,12 +143,8 @@ def _kind_of(path: Path) -> FileKind:
     _, ending = name_and_ending(path)
     if ending in _OTHER_READERS or ending in _REFUSED:
         return FileKind.OTHER
-    if path.is_dir():
-        return FileKind.UNKNOWN
-    is_zipped = path.suffix.lower() == ".gz"
-    if ending in _TEXT_ENDINGS or ending in SUFFIXES or is_zipped:
-        return FileKind.PLAIN
-    return FileKind.UNKNOWN
+    has_plain_ending = ending in _TEXT_ENDINGS or ending in SUFFIXES or path.suffix.lower() == ".gz"
+    return FileKind.PLAIN if has_plain_ending and not path.is_dir() else FileKind.UNKNOWN
 
 
 def _is_geodatabase(folder: Path) -> bool:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from modalshift.io.cells.cell import cell_text
-from modalshift.io.cells.sheet import UNKNOWN_UNIT, Row, Sheet, Source
+from modalshift.io.cells.sheet import UNKNOWN_UNIT, Sheet, Source
 from modalshift.io.cells.text import name_and_ending, read_text
 from modalshift.io.findings import Findings, damage_refused, listed
 from modalshift.io.limits import MOST_ROWS, require_room, require_size
@@ -57,10 +57,8 @@ def _fields_sheet(
     name: str, label: str, fields: Sequence[str], records: Iterable[Iterable[object]]
 ) -> Sheet:
     """A row for each record, counted from 1."""
-    rows: list[Row] = [fields]
-    for record in records:
-        rows.append([_field_text(value) for value in record])
-    return Sheet(name, label, rows, first_row=0, header_place=label)
+    rows = [list(map(_field_text, record)) for record in records]
+    return Sheet(name, label, [fields, *rows], first_row=0, header_place=label)
 
 
 def _with_points(sheet: Sheet, points: Sequence[Point]) -> Sheet:
@@ -122,8 +120,8 @@ def json_tables(path: Path, findings: Findings) -> list[Source]:
     GeoJSON gives one for its points, and one for its other features.
     """
     name, _ = name_and_ending(path)
-    text = read_text(path, findings)
-    data = _parse_json(text.characters)
+    text, notices = read_text(path, findings)
+    data = _parse_json(text)
     if isinstance(data, dict) and _is_records(data.get("features")):
         data = data["features"]
     tables = _tables_in(data)
@@ -131,7 +129,6 @@ def json_tables(path: Path, findings: Findings) -> list[Source]:
         raise InputError(_NO_TABLE)
     others = _other_members(data, tables)
     misshapen = list(filter(_is_named_as_a_table, others))
-    notices = text.notices
     if unread := [key for key in others if key not in misshapen]:
         notices += (f"the file's other member(s) are ignored: {listed(unread)}",)
     # networkx says so beside its lists of nodes and links.
@@ -147,7 +144,8 @@ def json_tables(path: Path, findings: Findings) -> list[Source]:
         label = f"{path.name}, {key}" if key else path.name
         sources.append(Source(table_name, label, partial(read, table_name, label, records)))
     for key in misshapen:
-        sources.append(Source(key, f"{path.name}, {key}", lambda: InputError(_NO_TABLE)))
+        label = f"{path.name}, {key}"
+        sources.append(Source(key, label, partial(Sheet, key, label, rows=[], fault=_NO_TABLE)))
     return sources
 
 
@@ -163,33 +161,21 @@ def _other_members(data: Any, tables: Mapping[str, list[Record]]) -> list[str]:
     return [key for key, value in data.items() if value and key not in known]
 
 
-def _parse_json(text: str) -> Any:
-    """One JSON value, or a list of those that stand one on each line."""
-    try:
-        return _parse_whole_or_lines(text)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"is not valid JSON at line {error.lineno}, character {error.colno}; correct it"
-        ) from None
-    except (RecursionError, ValueError):
-        raise InputError("is nested too deeply, or holds a number too long to read") from None
+def _parse_json(text: str, line: int | None = None) -> Any:
+    """One JSON value, or a list of those that stand one on each line.
 
-
-def _parse_whole_or_lines(text: str) -> Any:
+    ``line`` is the number of the text, if it is one such line.
+    """
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
-        if error.msg != "Extra data":
-            raise
-    return [_parse_line(line, row) for row, line in enumerate(text.split("\n")) if line.strip()]
-
-
-def _parse_line(line: str, row: int) -> Any:
-    try:
-        return json.loads(line)
-    except json.JSONDecodeError as error:
-        error.lineno = row + 1
-        raise
+        if line or error.msg != "Extra data":
+            place = f"line {line or error.lineno}, character {error.colno}"
+            raise InputError(f"is not valid JSON at {place}; correct it") from None
+    except (RecursionError, ValueError):
+        raise InputError("is nested too deeply, or holds a number too long to read") from None
+    lines = enumerate(text.split("\n"), 1)
+    return [_parse_json(part, number) for number, part in lines if part.strip()]
 
 
 def _tables_in(data: Any) -> dict[str, list[Record]]:
@@ -247,17 +233,13 @@ def _point(feature: Record) -> Point:
     if not isinstance(geometry, dict) or geometry.get("type") != "Point":
         return None
     match geometry.get("coordinates"):
-        case [int() | float() as x, int() | float() as y, *_] if (
-            max(abs(x), abs(y)) < LARGEST_FIGURE
-        ):
-            return float(x), float(y)
+        case [int() | float() as x, int() | float() as y, *_]:
+            return (float(x), float(y)) if max(abs(x), abs(y)) < LARGEST_FIGURE else None
     return None
 
 
 def _is_records(value: Any) -> bool:
-    if not isinstance(value, list) or not value:
-        return False
-    return all(isinstance(item, dict) for item in value)
+    return isinstance(value, list) and bool(value) and all(isinstance(item, dict) for item in value)
 
 
 def _is_feature(record: Record) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
 
-from modalshift.io.findings import attempt
+from modalshift.io.findings import unreadable
 from modalshift.model import InputError
 
 #: In place of a format's unit, this says that the user must be asked.
@@ -49,6 +49,9 @@ class Sheet:
         The mode of the format's links.
     endpoints_only
         The cities that the format lets no route pass through.
+    fault
+        Why it cannot be read, if it cannot. It then has no rows, and so fits no table. The fault
+        is reported only if the sheet is needed.
     """
 
     name: str
@@ -68,11 +71,12 @@ class Sheet:
     one_way: bool = False
     mode: str | None = None
     endpoints_only: frozenset[str] = frozenset()
+    fault: str = ""
 
     @property
     def is_empty(self) -> bool:
-        """Whether no cell holds anything."""
-        return all(map(is_blank, self.rows))
+        """Whether it can be read, and no cell holds anything."""
+        return not self.fault and all(map(is_blank, self.rows))
 
 
 def is_blank(row: Row) -> bool:
@@ -116,17 +120,19 @@ class Source:
 
     name: str
     label: str
-    reader: Callable[[], Sheet | InputError]
+    reader: Callable[[], Sheet]
 
     @cached_property
-    def content(self) -> Sheet | InputError:
-        """Its cells, or why they cannot be read."""
-        return attempt(self.reader)
+    def content(self) -> Sheet:
+        """Its cells, which are read once."""
+        return self.attempt(self.reader)
 
-    @property
-    def is_empty(self) -> bool:
-        """Whether it can be read, and holds nothing."""
-        return isinstance(self.content, Sheet) and self.content.is_empty
+    def attempt(self, step: Callable[[], Sheet]) -> Sheet:
+        """The sheet that a step of reading this table gives, or else one with the step's fault."""
+        try:
+            return step()
+        except (InputError, OSError) as error:
+            return faulty_sheet(self.name, self.label, error)
 
     def as_file(self, kind: FileKind, role: str | None = None, reason: str = "") -> "DataFile":
         """The table, as if it were a file of its own."""
@@ -160,7 +166,14 @@ class DataFile:
     @cached_property
     def sources(self) -> list[Source]:
         """Its tables. A file that cannot be opened has one, whose content says why."""
-        sources = attempt(self.opener)
-        if isinstance(sources, InputError):
-            return [Source(self.name, self.label, lambda: sources)]
-        return sources
+        try:
+            return self.opener()
+        except (InputError, OSError) as error:
+            sheet = faulty_sheet(self.name, self.label, error)
+            return [Source(self.name, self.label, lambda: sheet)]
+
+
+def faulty_sheet(name: str, label: str, error: InputError | OSError) -> Sheet:
+    """What stands for a table that cannot be read."""
+    fault = unreadable(error) if isinstance(error, OSError) else str(error)
+    return Sheet(name, label, rows=[], fault=fault)

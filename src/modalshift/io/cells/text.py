@@ -8,8 +8,6 @@ import itertools
 import re
 import zlib
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -68,13 +66,6 @@ _COMMENT_MARK_CHARACTERS = 20
 _MOST_NODE_DIGITS = 7
 
 
-class Text(NamedTuple):
-    """A file's characters, and a notice if their encoding had to be inferred."""
-
-    characters: str
-    notices: tuple[str, ...] = ()
-
-
 def name_and_ending(path: Path) -> tuple[str, str]:
     """For example ``links`` and ``.csv``, of links.csv or of links.CSV.gz."""
     if path.suffix.lower() == ".gz":
@@ -82,8 +73,8 @@ def name_and_ending(path: Path) -> tuple[str, str]:
     return path.stem, path.suffix.lower()
 
 
-def read_text(path: Path, findings: Findings) -> Text:
-    """Unpack and decode a file."""
+def read_text(path: Path, findings: Findings) -> tuple[str, tuple[str, ...]]:
+    """A file's characters, unpacked and decoded, and a notice if their encoding was inferred."""
     data = path.read_bytes()
     if data.startswith(_GZIP_START):
         try:
@@ -102,11 +93,11 @@ def read_text(path: Path, findings: Findings) -> Text:
     except ValueError:
         raise InputError(f"is not in the encoding {encoding}; give --encoding") from None
     if named or encoding.casefold().startswith(("ascii", "utf")):
-        return Text(characters)
+        return characters, ()
     sample = _CELL_BEYOND_ASCII.search(characters[:_SAMPLE_CHARACTERS])
     example = f", which gives '{sample[0]}'" if sample else ""
     advice = "if that is wrong, name the encoding as in --encoding cp1251"
-    return Text(characters, (f"read as {encoding}{example}; {advice}",))
+    return characters, (f"read as {encoding}{example}; {advice}",)
 
 
 # From text to cells.
@@ -144,12 +135,15 @@ def read_delimited(path: Path, findings: Findings) -> Sheet:
         return replace(sheet, notices=notices)
     if tntp_table(path.name):  # Its cells are figures, with any white space between them.
         text = _single_spaces(text.replace(";", ""))
-    with _long_cells_allowed():
+    usual_limit = csv.field_size_limit(MOST_BYTES)  # A cell with a geometry can pass the usual one.
+    try:
         text = _with_gaps_as_tabs(text)
         delimiter, is_mixed = _choose_delimiter(text[:_SAMPLE_CHARACTERS])
         if delimiter == " ":
             text = _single_spaces(text)
         rows = _split(text, delimiter)
+    finally:
+        csv.field_size_limit(usual_limit)  # It is global.
     _restore_corner(rows)
     if is_mixed:
         notices += (
@@ -236,16 +230,6 @@ def _single_spaces(text: str) -> str:
     """The text with one space between its cells, and none at the ends of its lines."""
     text = re.sub(r"[ \t]+", " ", text)
     return re.sub(r"(?m)^ | (?=\r?$)", "", text)
-
-
-@contextmanager
-def _long_cells_allowed() -> Iterator[None]:
-    """Lift the csv module's global limit on a cell for a while, as a geometry can pass it."""
-    before = csv.field_size_limit(MOST_BYTES)
-    try:
-        yield
-    finally:
-        csv.field_size_limit(before)
 
 
 def _refuse_open_quote(rows: list[Row], delimiter: str) -> None:

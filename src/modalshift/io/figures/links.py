@@ -27,6 +27,7 @@ from modalshift.io.limits import MOST_MODES, require_size
 from modalshift.io.reading import MODE_ROLE, flag_text
 from modalshift.io.roles.columns import claim, find_table, missing_column, report_unread_columns
 from modalshift.io.roles.signs import Shape
+from modalshift.io.roles.survey import Role
 from modalshift.io.roles.table import Table
 from modalshift.io.roles.tables import Tables, find_matrix
 from modalshift.io.vocabulary.headers import OTHER_NAME, Match, has_mode_word, mode_named
@@ -110,33 +111,27 @@ class LinkTables:
         self.modes = modes
         self.cities = Names("city")
         self.findings = tables.findings
-        self.tables: list[LinkTable] = []
-        roles = [role for role in tables.roles if role.table == "links"]
         modes_failed = modes.is_open and any(role.table == "modes" for role in tables.roles)
+        found = [self._find(role, tables) for role in tables.roles if role.table == "links"]
+        self.tables = [link_table for link_table in found if link_table]
         #: False if some table could not be read, so that names may be missing.
-        self.is_complete = bool(roles) and not modes_failed
-        for role in roles:
-            if role.sheet is None:
-                self.is_complete = False
-                continue
-            mode = None if role.mode is None else modes.find(role.mode)
-            if role.shape is None:
-                self._add_list(role.sheet, mode)
-            else:
-                self._add_matrix(role.sheet, role.shape, mode, tables.city_labels())
+        self.is_complete = bool(found) and all(found) and not modes_failed
 
-    def _add_list(self, sheet: Sheet, mode: int | None) -> None:
-        """Add a long or a wide table; with ``mode``, a list of that mode's links."""
-        table = find_table(sheet, "links", self.findings)
+    def _find(self, role: Role, tables: Tables) -> LinkTable | None:
+        """A sheet's links, in whichever layout it has them; None after a fault."""
+        if role.sheet is None:
+            return None
+        mode = None if role.mode is None else self.modes.find(role.mode)
+        if role.shape:
+            return self._matrix(role.sheet, role.shape, mode, tables.city_labels())
+        table = find_table(role.sheet, "links", self.findings)
         if table is None:
-            self.is_complete = False
-            return
-        if mode is None and "mode" not in table.columns and not self._may_be_wide(table):
-            mode = self._only_mode(sheet)
+            return None
         if mode is None and "mode" not in table.columns:
-            self._add_wide(table)
-        else:
-            self._add_long(table, mode)
+            mode = None if self._may_be_wide(table) else self._only_mode(role.sheet)
+            if mode is None:
+                return self._wide(table)
+        return self._long(table, mode)
 
     def _may_be_wide(self, table: Table) -> bool:
         """Whether a header names a mode, and none is a plain distance or cost."""
@@ -147,7 +142,7 @@ class LinkTables:
             return False
         return any(has_mode_word(text) or mode_named(text, modes) for text in table.header)
 
-    def _add_wide(self, table: Table) -> None:
+    def _wide(self, table: Table) -> LinkTable:
         mode_of_field = self._claim_mode_columns(table)
         tail = values.read_names(table, "from", self.cities, add=True)
         head = values.read_names(table, "to", self.cities, add=True)
@@ -155,10 +150,10 @@ class LinkTables:
             LinkColumn(table, field, tail=tail, head=head, mode=_for_each_row(table, mode))
             for field, mode in mode_of_field.items()
         ]
-        self.tables.append(LinkTable(Layout.WIDE, table, columns))
+        return LinkTable(Layout.WIDE, table, columns)
 
-    def _add_long(self, table: Table, mode: int | None) -> None:
-        """Add a list of links. Its column mode, if it has one, comes before the ``mode`` given."""
+    def _long(self, table: Table, mode: int | None) -> LinkTable:
+        """A list of links. Its column mode, if it has one, comes before the ``mode`` given."""
         tail = values.read_names(table, "from", self.cities, add=True)
         head = values.read_names(table, "to", self.cities, add=True)
         if mode is None or "mode" in table.columns:
@@ -168,28 +163,25 @@ class LinkTables:
         with self.findings.at(table.label):
             require_size("modes", len(self.modes.names), MOST_MODES)
         column = LinkColumn(table, DISTANCE.name, tail=tail, head=head, mode=modes)
-        self.tables.append(LinkTable(Layout.LONG, table, [column]))
+        return LinkTable(Layout.LONG, table, [column])
 
-    def _add_matrix(
+    def _matrix(
         self, sheet: Sheet, shape: Shape, mode: int | None, labels: Sequence[str]
-    ) -> None:
-        """Add distances with the origins down the side and the destinations along the top.
+    ) -> LinkTable | None:
+        """Distances with the origins down the side and the destinations along the top.
 
         ``labels`` are the names in the table of cities, for a bare matrix.
         """
         if mode is None:
             mode = self._only_mode(sheet)
         table = find_matrix(sheet, shape, "links", labels, self.findings)
-        if table is not None and mode is None:
+        if table is None:
+            return None
+        if mode is None:
             flag = flag_text("table", sheet.name, f"{MODE_ROLE}MODE")
-            self.findings.fault(
-                sheet.label,
-                f"is a matrix, and so holds one mode; add {flag}, with one of "
-                f"{listed(self.modes.names)}",
-            )
-        if table is None or mode is None:
-            self.is_complete = False
-            return
+            advice = f"add {flag}, with one of {listed(self.modes.names)}"
+            self.findings.fault(sheet.label, f"is a matrix, and so holds one mode; {advice}")
+            return None
         side = values.read_names(table, "from", self.cities, add=True)
         table.fault(values.is_repeated(side), "from", "this city already has a row; remove one")
         columns = []
@@ -200,7 +192,7 @@ class LinkTables:
                 tail, head = head, tail
             modes = _for_each_row(table, mode)
             columns.append(LinkColumn(table, field, tail=tail, head=head, mode=modes))
-        self.tables.append(LinkTable(Layout.MATRIX, table, columns))
+        return LinkTable(Layout.MATRIX, table, columns)
 
     def _only_mode(self, sheet: Sheet) -> int | None:
         """The mode of a table that names none: its format's, or the only one there is."""

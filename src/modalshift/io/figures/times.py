@@ -93,14 +93,10 @@ def read_timetable(table: Table, links: Records) -> Bools:
 def _read_rows(table: Table) -> tuple[list[int], list[_Schedule]]:
     """The rows that have a timetable, and what each means."""
     findings = table.findings
-    columns = zip(
-        read_times(table, "depart_from_h"),
-        read_times(table, "depart_until_h"),
-        read_times(table, "arrive_h"),
-        _periods(table),
-        _days(table),
-        strict=True,
-    )
+    times = [read_times(table, field) for field in ("depart_from_h", "depart_until_h", "arrive_h")]
+    # A period without end is a single departure.
+    periods_h = np.where(says_endless(table, "every_h"), 0.0, read_figures(table, "every_h"))
+    columns = zip(*times, none_for_blanks(periods_h), _days(table), strict=True)
     rows = []
     schedules = []
     known: dict[_RowTimes, _Schedule] = {}
@@ -268,12 +264,6 @@ def _use_arrivals(table: Table, links: Records, travel_h: Floats) -> None:
             "arrival, empty that cell",
         )
     links["time_h"] = np.where(np.isnan(given_h), travel_h, given_h)
-
-
-def _periods(table: Table) -> list[float | None]:
-    """Each row's ``every_h``. A period without end is a single departure."""
-    hours = np.where(says_endless(table, "every_h"), 0.0, read_figures(table, "every_h"))
-    return none_for_blanks(hours)
 
 
 def _days(table: Table) -> list[tuple[int, ...]]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable
-from functools import partial
+from functools import lru_cache, partial
 from typing import TypeVar
 
 import numpy as np
@@ -252,13 +252,11 @@ def _read_cell_by_cell(table: Table, field: str) -> Floats:
     is_time = table.columns[field].column.is_time
     values = []
     moments: dict[int, Moment] = {}
-    known: dict[tuple[type, str], float | Moment] = {}
+    # Cells are told apart by type too: the number 1.200 is certain, and the same text may not be.
+    read = lru_cache(maxsize=None, typed=True)(partial(read_cell, table, field))
     for row, cell in enumerate(table.cells(field)):
-        key = (type(cell), cell)  # The number 1.200 is certain, and the same text may not be.
         try:
-            if key not in known:
-                known[key] = read_cell(table, field, cell)
-            value = known[key]
+            value = read(cell)
         except ValueError as error:
             findings.fault(table.place(row, field), str(error))
             value = math.nan if is_time else AFTER_A_FAULT
@@ -308,10 +306,8 @@ def agreed_values(
     values: dict[Key, Value] = {}
     first_rows: dict[Key, int] = {}
     for row, (key, value) in entries.items():
-        if key not in values:
-            values[key] = value
-            first_rows[key] = row
-        elif value != values[key]:
-            message = f"contradicts row {table.row_numbers[first_rows[key]]}; keep one of the two"
+        first_row = first_rows.setdefault(key, row)
+        if value != values.setdefault(key, value):
+            message = f"contradicts row {table.row_numbers[first_row]}; keep one of the two"
             table.findings.fault(table.place(row, field), message)
     return values

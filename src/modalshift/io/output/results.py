@@ -47,7 +47,8 @@ def evaluation_data(evaluation: Evaluation | None) -> dict[str, Any]:
     if network.load_unit != "t":
         data["load_unit"] = network.load_unit
     if evaluation.scenarios:
-        data["scenarios"] = _scenarios_data(evaluation)
+        cases = zip(scenario_totals(evaluation), evaluation.scenarios, strict=True)
+        data["scenarios"] = [totals | {"shipments": _trips_data(case)} for totals, case in cases]
     if evaluation.periods:
         data["discount_rate"] = evaluation.problem.policy.discount_rate
         data["periods"] = _periods_data(evaluation)
@@ -86,11 +87,6 @@ def _periods_data(evaluation: Evaluation) -> list[dict[str, Any]]:
         data["built_links"] = [row for row in links if row["period"] == period.name]
         periods.append(data)
     return periods
-
-
-def _scenarios_data(evaluation: Evaluation) -> list[dict[str, Any]]:
-    cases = zip(scenario_totals(evaluation), evaluation.scenarios, strict=True)
-    return [totals | {"shipments": _trips_data(case)} for totals, case in cases]
 
 
 def _trips_data(case: Evaluation) -> list[dict[str, Any]]:

@@ -178,13 +178,11 @@ def _read_links(place: str, tables: Tables) -> _Linked:
 def _read_modes(tables: Tables, modes: Names) -> ModeRates:
     """The rates in the modes table. Without any, the links may name what modes they like."""
     table = tables.table("modes")
-    if table is not None and len(table) == 0:
+    rates = ModeRates(general=[], commodity_rates={})
+    if table:
+        rates = other_tables.read_modes(table, modes)
+    elif table is not None:
         tables.findings.fault(table.label, "lists no mode; add a row for each")
-    rates = (
-        other_tables.read_modes(table, modes)
-        if table
-        else ModeRates(general=[], commodity_rates={})
-    )
     modes.is_open = not rates.general
     return rates
 

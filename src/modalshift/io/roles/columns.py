@@ -16,8 +16,6 @@ from modalshift.io.vocabulary.headers import LONGEST_HEADER, OWN_NAME, WEAK_NAME
 from modalshift.io.vocabulary.schema import COLUMNS, TONS, InputColumn
 from modalshift.io.vocabulary.units import AmbiguousUnit, Quantity, Unit, words
 
-_MOST_CELLS_QUOTED = 6
-_MOST_FIELDS_NAMED = 9
 #: Only so many characters of a cell in a row of units, or in an unread column, are looked at.
 _LONGEST_CELL = 40
 _NUMBER = re.compile(r"(?<!co)\d", re.IGNORECASE)
@@ -94,13 +92,13 @@ def missing_column(table: Table, column: InputColumn, other_way: str = "") -> st
 
 
 def _no_header(sheet: Sheet, name: str, first: int) -> str:
-    cells = listed(sheet.rows[first], _MOST_CELLS_QUOTED)
+    cells = listed(sheet.rows[first], most=6)
     fault = f"no header row found, as row {first + sheet.first_row} ({cells}) looks like data"
     if name == "plan":
         return fault
     width = min(filled_width(sheet.rows[first]), SAMPLE_COLUMNS)
     flag = flag_text("header", sheet.name, ",".join(["FIELD"] * width))
-    choices = listed([column.name for column in COLUMNS[name]], _MOST_FIELDS_NAMED)
+    choices = listed([column.name for column in COLUMNS[name]], most=9)
     return f"{fault}; name its columns, with ignore or one of {choices} for each FIELD, in {flag}"
 
 

@@ -20,11 +20,8 @@ from modalshift.io.vocabulary import headers
 from modalshift.io.vocabulary.hazards import COPIES
 from modalshift.io.vocabulary.schema import TABLES
 from modalshift.io.vocabulary.units import words
-from modalshift.model import InputError
 from modalshift.model.errors import unknown
 from modalshift.model.names import name_key
-
-_MOST_CANDIDATES_NAMED = 6
 
 #: The role of one mode's links, for the user to fill in.
 _ANY_MODE = f"{MODE_ROLE}MODE"
@@ -38,7 +35,6 @@ _ADDED_LINKS = (Priority.ANSWER, Priority.CONTENTS)
 _LARGEST_GLANCE_BYTES = 5_000_000
 #: More notices than this would bury the others. One more names some of the rest.
 _MOST_NOTICES = 12
-_MOST_OTHERS_NAMED = 30
 _NO_TABLES_NAME = "its name is no table's"
 #: In place of a table's name: the user has been asked about a sheet, or another has its role.
 _UNDECIDED = "undecided"
@@ -98,8 +94,7 @@ def _role_of(proposal: Proposal, survey: Survey) -> Role:
     findings = survey.findings
     candidate = proposal.candidate
     sheet = candidate.content_as(proposal.table)
-    if isinstance(sheet, InputError):
-        fault = str(sheet)
+    if fault := sheet.fault:
         may_be_unrelated = proposal.priority > Priority.FILE_NAME and proposal.table != "links"
         if may_be_unrelated:
             fault += f"; or add {candidate.flag('ignore')}"
@@ -126,7 +121,7 @@ def _gmns_table(survey: Survey, name: str) -> Sheet | None:
         if file.name != name or file.kind is not FileKind.PLAIN:
             continue
         for candidate in survey.open(file):
-            if candidate not in survey.proposals and isinstance(candidate.content, Sheet):
+            if candidate not in survey.proposals and not candidate.content.fault:
                 evidence = "GMNS explains its links there"
                 survey.propose(Proposal(candidate, "about", Priority.FILE_NAME, evidence))
                 return candidate.content
@@ -152,13 +147,13 @@ def _report(place: str, survey: Survey, unread: Sequence[_Unread]) -> None:
 
 def _no_links_fault(survey: Survey) -> str:
     fault = "there is no table named links, and no list or matrix named after a mode"
-    unused = [candidate for candidate in survey.without_role() if not candidate.source.is_empty]
-    readable = [candidate for candidate in unused if isinstance(candidate.content, Sheet)]
+    unused = [each for each in survey.without_role() if not each.source.content.is_empty]
+    readable = [candidate for candidate in unused if not candidate.content.fault]
     if readable:
-        labels = listed([candidate.label for candidate in readable], _MOST_CANDIDATES_NAMED)
+        labels = listed([candidate.label for candidate in readable], most=6)
         return f"{fault}; if they are in {labels}, add --table NAME=links"
     if unused:
-        return f"{fault}; {unused[0].label} {unused[0].content}"
+        return f"{fault}; {unused[0].label} {unused[0].content.fault}"
     return f"{fault}; add one (modalshift init writes an example)"
 
 
@@ -205,11 +200,9 @@ def _propose_points_as_cities(survey: Survey) -> None:
         if file.kind is FileKind.OTHER and file.size <= _LARGEST_MAP_BYTES:
             survey.open(file)
     for candidate in survey.without_role():
-        if candidate.file.size > _LARGEST_MAP_BYTES:
+        if candidate.file.size > _LARGEST_MAP_BYTES or not candidate.content.has_points:
             continue
         sheet = candidate.content
-        if not isinstance(sheet, Sheet) or not sheet.has_points:
-            continue
         if _links_name_any(sheet, survey) and fits(sheet, "cities", survey.findings):
             evidence = "its features are points that the links name"
             survey.propose(Proposal(candidate, "cities", Priority.CONTENTS, evidence))
@@ -220,10 +213,7 @@ def _possible_links(survey: Survey) -> dict[Candidate, LinkSigns]:
     """The tables without a role that could be links."""
     signs_of = {}
     for candidate in survey.without_role():
-        sheet = candidate.content_as("links")
-        if isinstance(sheet, InputError):
-            continue
-        signs = link_signs(sheet, survey.modes, survey.findings)
+        signs = link_signs(candidate.content_as("links"), survey.modes, survey.findings)
         if signs is None:
             continue
         # In a table that is called rail or network, a column of tons is a count of traffic.
@@ -239,9 +229,8 @@ def _links_name_any(points: Sheet, survey: Survey) -> bool:
     """Whether an attribute of some point is among the first cells of a table of links."""
     cells: set[str] = set()
     for proposal in survey.proposals_for("links"):
-        if isinstance(sheet := proposal.candidate.content, Sheet):
-            for row in sheet.rows[1:SAMPLE_ROWS]:
-                cells.update(map(name_key, row[:SAMPLE_COLUMNS]))
+        for row in proposal.candidate.content.rows[1:SAMPLE_ROWS]:
+            cells.update(map(name_key, row[:SAMPLE_COLUMNS]))
     attributes = (cell for _x, _y, *others in points.rows[1:] for cell in others)
     return not (cells - {""}).isdisjoint(map(name_key, attributes))
 
@@ -383,7 +372,7 @@ def _notice_unread(place: str, unread: Sequence[_Unread], findings: Findings) ->
         advice = f"; {table.advice}" if table.advice else ""
         findings.notice(table.label, f"ignored, as {table.reason}{advice}")
     if others := unread[_MOST_NOTICES:]:
-        labels = listed([table.label for table in others], _MOST_OTHERS_NAMED)
+        labels = listed([table.label for table in others], most=30)
         findings.notice(place, f"also ignored: {labels}; modalshift check says why")
 
 
@@ -403,7 +392,7 @@ def _question_about(candidate: Candidate, role: str, survey: Survey) -> str:
         is_optional = table in ("terminals", "transfers", "scenarios", "periods")
         return f"looks like {table}; add {candidate.flag(role)}, or {ignore}" if is_optional else ""
     rival = min(rivals, key=lambda each: each.priority)
-    if _is_hidden(rival.candidate) and not _is_hidden(candidate):
+    if rival.candidate.content.is_hidden and not candidate.content.is_hidden:
         return f"may replace the hidden {rival.candidate.label}; rename that, or add {ignore}"
     rival_keys = {headers.key_of(each.candidate.name) for each in rivals}
     is_twin = headers.key_of(candidate.name) in rival_keys
@@ -411,16 +400,12 @@ def _question_about(candidate: Candidate, role: str, survey: Survey) -> str:
     is_twin &= candidate.is_main or file_has_links
     is_named_so = any(headers.table_named(word) == table for word in names)
     is_named_so |= table == "links" and candidate.is_main and headers.has_mode_word(candidate.name)
-    if is_twin or _is_hidden(candidate) or rival.priority is Priority.ANSWER:
+    if is_twin or candidate.content.is_hidden or rival.priority is Priority.ANSWER:
         return ""
     if table == "shipments" or is_named_so:
         advice = f"add {candidate.flag(role)}" if table == "links" else "join the two"
         return f"may be more {table}, beside {rival.candidate.label}; {advice}, or add {ignore}"
     return ""
-
-
-def _is_hidden(candidate: Candidate) -> bool:
-    return isinstance(candidate.content, Sheet) and candidate.content.is_hidden
 
 
 def _explain(candidate: Candidate, survey: Survey) -> _Unread | None:
@@ -431,8 +416,8 @@ def _explain(candidate: Candidate, survey: Survey) -> _Unread | None:
     if named_table == "about":
         return None
     sheet = candidate.content_as("links")
-    if isinstance(sheet, InputError):
-        return _Unread(label, f"it {sheet}")
+    if sheet.fault:
+        return _Unread(label, f"it {sheet.fault}")
     if sheet.is_empty:
         return None
     if candidate.file.kind is FileKind.UNKNOWN:
@@ -448,6 +433,6 @@ def _explain(candidate: Candidate, survey: Survey) -> _Unread | None:
     role = sign.table
     if role == "links":
         signs = link_signs(sheet, survey.modes, survey.findings.muted())
-        role = "links" if signs and signs.names_modes else f"{MODE_ROLE}MODE"
+        role = "links" if signs and signs.names_modes else _ANY_MODE
     advice = f"it looks like {sign.table} ({sign.evidence}); to read it, add {candidate.flag(role)}"
     return _Unread(label, reason, advice, _question_about(candidate, role, survey))

@@ -221,12 +221,6 @@ def with_ends_apart(sheet: Sheet, table: str, findings: Findings) -> Sheet:
     )
 
 
-def _holds_both_ends(cells: Sequence[str]) -> bool:
-    """Whether most cells are two names. Codes such as L-1 and L-2 all start alike, and are not."""
-    pairs = _pairs(cells)
-    return bool(pairs) and (len(pairs) == 1 or len({start for start, _ in pairs}) > 1)
-
-
 def _find_column(sheet: Sheet, table: str, findings: Findings) -> tuple[int, int] | None:
     """The row and the position of the column's header."""
     if table not in ENDS:
@@ -243,10 +237,12 @@ def _find_column(sheet: Sheet, table: str, findings: Findings) -> tuple[int, int
             if answer != BOTH_ENDS.name and not may_be_by_name:
                 continue
             cells = [cell_at(below, position) for below in sheet.rows[top + 1 : top + SAMPLE_ROWS]]
+            pairs = _pairs(cells)
             is_clear = answer or key in _CLEAR_HEADERS
-            if is_clear and _pairs(cells):
-                return top, position
-            if _holds_both_ends(cells) and not _may_have_ends_elsewhere(row, position):
+            # Codes such as L-1 and L-2 all start alike.
+            are_names = len(pairs) == 1 or len({start for start, _ in pairs}) > 1
+            is_likely = are_names and not _may_have_ends_elsewhere(row, position)
+            if pairs and (is_clear or is_likely):
                 return top, position
     return None
 

@@ -23,7 +23,6 @@ _MOTOR_USES = {"auto", "car", "drive", "motor"}
 _ZONE_COLUMNS = ("o_zone_id", "d_zone_id")
 #: The length of a degree of latitude.
 _KM_PER_DEGREE = 111.195
-_MOST_USES_NAMED = 5
 
 _NOWHERE = (math.nan, math.nan)
 
@@ -112,7 +111,7 @@ def _open_to_freight(sheet: Sheet, groups: Sheet | None, findings: Findings) -> 
         findings.notice(
             f"{sheet.label}, column allowed_uses",
             f"{count:,} link(s) admit no trucks, and are left out "
-            f"({listed(sorted(map(repr, closed)), _MOST_USES_NAMED)}); to keep them, add "
+            f"({listed(sorted(map(repr, closed)), most=5)}); to keep them, add "
             f"{flag_text('column', 'allowed_uses', 'ignore')}",
         )
     # The column has done its work, so it is not reported as ignored.

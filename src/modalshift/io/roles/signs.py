@@ -18,7 +18,6 @@ from modalshift.io.vocabulary import headers, units
 from modalshift.io.vocabulary.headers import LONGEST_HEADER, LONGEST_TITLE
 from modalshift.io.vocabulary.schema import ENDS, TABLES, required_fields
 from modalshift.io.vocabulary.units import Quantity, word_set, words
-from modalshift.model import InputError
 from modalshift.model.names import name_key
 
 #: The labels down the side stand in one of the first so many columns, or in the last.
@@ -168,7 +167,8 @@ def _shared_labels(rows: Sequence[Row], top: int, side: int, is_on_right: bool) 
     if are_numbers and len(shared) == 1:  # Any two lists of numbers may share one.
         return 0
     columns = [column_of[label] for label in sorted(shared)[:_ENTRIES_SAMPLED]]
-    if not _are_mostly_entries(body[:_ENTRIES_SAMPLED], columns):
+    cells = [cell_at(row, column) for row in body[:_ENTRIES_SAMPLED] for column in columns]
+    if sum(map(_may_be_entry, cells)) <= len(cells) / 2:
         return 0
     if are_numbers and is_figure(cell_at(header, side)):
         # A list of numbered places can look so, and any symmetric matrix without labels does.
@@ -180,11 +180,6 @@ def _shared_labels(rows: Sequence[Row], top: int, side: int, is_on_right: bool) 
         if not (is_first_full_row and is_counted and _is_a_diagonal(diagonal)):
             return 0
     return len(shared)
-
-
-def _are_mostly_entries(rows: Sequence[Row], columns: Sequence[int]) -> bool:
-    cells = [cell_at(row, column) for row in rows for column in columns]
-    return sum(map(_may_be_entry, cells)) > len(cells) / 2
 
 
 def _without_side(sheet: Sheet) -> Shape | None:
@@ -348,18 +343,16 @@ def likely_table(sheet: Sheet, modes: Sequence[str], findings: Findings) -> Sign
         return Sign("shipments", "it is a matrix of tons")
     for table in ("shipments", "terminals", "scenarios", "periods", "cities"):
         named = header_columns(sheet, table, findings)
-        needed = required_fields(table) | (
-            {"latitude", "longitude"} if table == "cities" else set()
-        )
+        needed = {"city", "latitude", "longitude"} if table == "cities" else required_fields(table)
         # Many other tables have two such headers as name and cost.
         if named.keys() >= needed and (len(named) > 2 or headers.OWN_NAME in named.values()):
             return Sign(table, f"its headers name {', '.join(named)}")
     return None
 
 
-def fits(sheet: Sheet | InputError, table: str, findings: Findings) -> bool:
-    """Whether a sheet can be read, and has the shape or the columns that a table needs."""
-    if isinstance(sheet, InputError) or _is_saved_output(sheet):
+def fits(sheet: Sheet, table: str, findings: Findings) -> bool:
+    """Whether a sheet has the shape or the columns that a table needs."""
+    if _is_saved_output(sheet):
         return False
     if matrix_shape(sheet, table, findings):
         return True

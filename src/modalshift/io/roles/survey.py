@@ -8,7 +8,7 @@ from functools import cached_property, partial
 
 from modalshift.io.cells.cell import unguard
 from modalshift.io.cells.sheet import DataFile, FileKind, Sheet, Source
-from modalshift.io.findings import Findings, attempt
+from modalshift.io.findings import Findings
 from modalshift.io.reading import MODE_ROLE, flag_text
 from modalshift.io.roles.columns import claim_columns
 from modalshift.io.roles.edits import edit_table
@@ -16,7 +16,6 @@ from modalshift.io.roles.header import find_header, with_ends_apart, with_header
 from modalshift.io.roles.signs import Shape, fits
 from modalshift.io.roles.table import Table
 from modalshift.io.vocabulary import headers
-from modalshift.model import InputError
 from modalshift.model.names import name_key, tidy
 
 #: These sheets together mark a workbook that ``--report`` has saved.
@@ -62,21 +61,19 @@ class Candidate:
         return flag_text("table", self.file.label if self.has_namesake else self.name, role)
 
     @cached_property
-    def content(self) -> Sheet | InputError:
-        """Its cells, under its name and any header that the user gave; or why there are none."""
+    def content(self) -> Sheet:
+        """Its cells, under its name and any header that the user gave."""
         fields = self.answer("header")
         sheet = self.source.content
-        if isinstance(sheet, InputError):
-            return sheet
         if sheet.name != self.name:
             sheet = replace(sheet, name=self.name, other_names=(sheet.name,))
-        return sheet if fields is None else attempt(partial(with_header, sheet, fields))
+        if fields is None or sheet.fault:
+            return sheet
+        return self.source.attempt(partial(with_header, sheet, fields))
 
-    def content_as(self, table: str) -> Sheet | InputError:
+    def content_as(self, table: str) -> Sheet:
         """`content`, with a column for each end if this table has ends and one cell holds both."""
-        if isinstance(self.content, InputError):
-            return self.content
-        return attempt(partial(with_ends_apart, self.content, table, self.findings))
+        return self.source.attempt(partial(with_ends_apart, self.content, table, self.findings))
 
 
 class Priority(IntEnum):
@@ -164,9 +161,9 @@ class Survey:
                 continue
             for candidate in self.open(file):
                 candidate.answer("header")  # This marks the answer as used.
-                if candidate.answer("table"):
-                    self._propose_by_name(candidate)
-            if not any(candidate in self.proposals for candidate in self.opened[file]):
+            answered = [candidate for candidate in self.open(file) if candidate.answer("table")]
+            self._propose_by_name(answered)
+            if not answered:
                 del self.opened[file]
         self._open_and_propose(self._has_a_role)
 
@@ -223,16 +220,15 @@ class Survey:
         for file in self.files:
             if file not in self.opened and is_wanted(file):
                 self.open(file)
-        for candidate in self.candidates():
-            self._propose_by_name(candidate)
+        self._propose_by_name(self.candidates())
         if not self.modes and (modes := self._listed_modes()):
             self.modes = modes
-            for candidate in self.candidates():  # Some may be named after those modes.
-                self._propose_by_name(candidate)
+            self._propose_by_name(self.candidates())  # Some may be named after those modes.
 
-    def _propose_by_name(self, candidate: Candidate) -> None:
-        if proposal := _proposal_by_name(candidate, self.modes):
-            self.propose(proposal)
+    def _propose_by_name(self, candidates: Sequence[Candidate]) -> None:
+        for candidate in candidates:
+            if proposal := _proposal_by_name(candidate, self.modes):
+                self.propose(proposal)
 
     def _listed_modes(self) -> list[str]:
         """The names in the modes table. Its faults are reported when it is read in its turn."""
@@ -240,8 +236,6 @@ class Survey:
         if not proposals:
             return []
         sheet = min(proposals, key=lambda proposal: proposal.priority).candidate.content
-        if not isinstance(sheet, Sheet):
-            return []
         muted = self.findings.muted()
         header_row = find_header(sheet, "modes", muted)
         if header_row is None:
@@ -351,11 +345,8 @@ def _sources_with_data(file: DataFile) -> list[Source]:
     """A file's tables, without notes and empty ones. If that leaves none, it is the first."""
     if len(file.sources) <= 1:
         return file.sources
-    with_data = []
-    for source in file.sources:
-        if headers.table_named(source.name) != "about" and not source.is_empty:
-            with_data.append(source)
-    return with_data or file.sources[:1]
+    tables = [source for source in file.sources if headers.table_named(source.name) != "about"]
+    return [source for source in tables if not source.content.is_empty] or file.sources[:1]
 
 
 def _is_telling(name: str, modes: Sequence[str]) -> bool:

@@ -236,14 +236,10 @@ class Table:
         """The same table, to be edited on its own."""
         self._settle_number_style()
         twin = copy.copy(self)
-        twin.rows = list(self.rows)
-        twin.row_numbers = list(self.row_numbers)
-        twin.added = dict(self.added)
-        twin.columns = dict(self.columns)
-        twin.dropped = dict(self.dropped)
-        twin.edits = dict(self.edits)
+        for name, value in vars(self).items():
+            if isinstance(value, list | dict):
+                setattr(twin, name, value.copy())
         twin.moments = {}
-        twin._cells = dict(self._cells)
         return twin
 
     def draft(self, rows: Ints) -> "Table":

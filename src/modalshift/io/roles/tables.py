@@ -8,7 +8,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 from modalshift.io.cells.cell import is_nothing, name_fault
 from modalshift.io.cells.sheet import Row, Sheet, cell_at, filled_width, is_blank
@@ -20,9 +19,8 @@ from modalshift.io.roles.edits import absent_table, changes_to, edit_table
 from modalshift.io.roles.signs import MARGINS, Labels, Shape, are_counted, fits, matrix_subject
 from modalshift.io.roles.survey import Role
 from modalshift.io.roles.table import TOTALS, Claim, Table
-from modalshift.io.vocabulary import schema
 from modalshift.io.vocabulary.headers import OTHER_NAME, Match, is_known_header
-from modalshift.io.vocabulary.schema import COLUMN_NAMED, ENDS, InputColumn
+from modalshift.io.vocabulary.schema import COLUMN_NAMED, DISTANCE, ENDS, FROM, TONS, TRANSFER_COST
 from modalshift.io.vocabulary.units import words
 from modalshift.model import InputError
 from modalshift.model.names import name_key, name_order, tidy
@@ -115,19 +113,10 @@ class Tables:
 # Read a matrix.
 
 
-class _MatrixFigure(NamedTuple):
-    """The column that a matrix's figures fill, and what `matrix_subject` calls them."""
-
-    column: InputColumn
-    subject: str
-
-
-#: For each table that can be a matrix, its figure.
-_MATRIX_FIGURES = {
-    "links": _MatrixFigure(schema.DISTANCE, "distances"),
-    "shipments": _MatrixFigure(schema.TONS, "tons"),
-    "transfers": _MatrixFigure(schema.TRANSFER_COST, "costs"),
-}
+#: For each table that can be a matrix, the column that its figures fill.
+_MATRIX_COLUMNS = {"links": DISTANCE, "shipments": TONS, "transfers": TRANSFER_COST}
+#: What `matrix_subject` calls those figures.
+_MATRIX_SUBJECTS = {"links": "distances", "shipments": "tons", "transfers": "costs"}
 
 
 class Matrix(Table):
@@ -150,7 +139,8 @@ def find_matrix(
 
     A matrix of figures alone gets the ``labels`` if they are as many, and otherwise numbers.
     """
-    column, subject = _MATRIX_FIGURES[name]
+    column = _MATRIX_COLUMNS[name]
+    subject = _MATRIX_SUBJECTS[name]
     titles = shape.titles(sheet)
     findings.headers[sheet.name] = None
     names = [sheet.name, *sheet.other_names, column.name]
@@ -168,7 +158,7 @@ def find_matrix(
     # The corner is the header of all the figures, so a claim there finds their unit.
     claim(table, shape.side, Match(column, OTHER_NAME))
     figures = table.columns.pop(column.name)
-    table.columns["from"] = Claim(shape.side, schema.FROM)
+    table.columns["from"] = Claim(shape.side, FROM)
     try:
         require_size("cells", len(table) * len(table.header), MOST_CELLS)
     except InputError as error:
@@ -322,7 +312,7 @@ class _MatrixEntries(Table):
     """The filled cells of a matrix, as a list with a row for each. A flow of 0 is no entry."""
 
     def __init__(self, matrix: Matrix, name: str) -> None:
-        figure = _MATRIX_FIGURES[name].column
+        figure = _MATRIX_COLUMNS[name]
         header = [*ENDS[name], figure.name]
         sheet = replace(matrix.sheet, rows=[header], header_place=matrix.header_place)
         super().__init__(name, sheet, header_row=0, findings=matrix.findings)

@@ -340,7 +340,6 @@ ENDS = {
     "links": ("from", "to"),
     "shipments": ("origin", "destination"),
     "transfers": ("from_mode", "to_mode"),
-    "plan": ("from", "to"),
 }
 
 #: The names of files and sheets that stand for each table.

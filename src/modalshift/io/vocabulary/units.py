@@ -208,15 +208,12 @@ class _Simple(NamedTuple):
     size: float
 
 
-def _simple_units() -> dict[str, _Simple]:
-    simple: dict[str, _Simple] = {}
-    for kind, sizes in _SIZES.items():
-        for spellings, size in sizes.items():
-            simple |= dict.fromkeys(spellings.split(), _Simple(kind, size))
-    return simple
-
-
-_UNITS = _simple_units()
+_UNITS = {
+    word: _Simple(kind, size)
+    for kind, sizes in _SIZES.items()
+    for spellings, size in sizes.items()
+    for word in spellings.split()
+}
 
 
 @lru_cache(maxsize=4096)
