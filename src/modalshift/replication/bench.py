@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from modalshift.analysis.wording import listing
+from modalshift.analysis.wording import counted, listing
 from modalshift.io.load import load_as_given, remembered_policy
 from modalshift.model import InputError, Problem
 from modalshift.model.doors import with_default_door_mode
@@ -27,11 +27,18 @@ from modalshift.study.contenders import (
     in_prose,
     is_seeded,
     label,
+    proves,
     takes_only_corridors,
 )
 from modalshift.study.experiment import Context, Results, apply_config, is_line
 from modalshift.study.runner.job import Job, Row
-from modalshift.study.runs import cost_summary, gap_quartiles, time_summary, with_columns
+from modalshift.study.runs import (
+    cost_summary,
+    gap_quartiles,
+    paired_tests,
+    time_summary,
+    with_columns,
+)
 
 INSTANCE_COLUMNS = ["instance", "source", "legs", "earliest_h", "latest_h"]
 #: The ``source`` of a generated corridor.
@@ -43,6 +50,20 @@ _SEEDS_OF_A_FAMILY = range(1, 11)
 #: A curve of the gap against the evaluations is saved at up to so many counts.
 _CURVE_POINTS = 40
 CURVES_CAPTION = "The gap of the best valid plan so far, against the plans that a run has priced."
+#: The columns of `solver_tests`.
+TEST_HEADINGS = {
+    "first": "First",
+    "second": "Second",
+    "wins": "Wins",
+    "ties": "Ties",
+    "losses": "Losses",
+    "difference_pct": "Difference in gap: mean",
+    "low_pct": "Difference in gap: from",
+    "high_pct": "Difference in gap: to",
+    "p_value": "p: uncorrected",
+    "holm_p_value": "p: Holm",
+    "better": "Better",
+}
 _BY_INSTANCE_COLUMNS = [
     *INSTANCE_COLUMNS,
     "solver",
@@ -158,16 +179,12 @@ def _configured(
         reading = reading or "uncapacitated"
     else:
         size = dict.fromkeys(("legs", "earliest_h", "latest_h"), math.nan)
-        size["network"] = _size_in_words(problem)
+        shipments = counted(len(problem.shipments), "shipment")
+        size["network"] = f"{len(problem.network.cities):,} cities, {shipments}"
         if not (context.config.policy.door_mode or "door_mode" in own_policy):
             problem = with_default_door_mode(problem)
     problem.check()
     return paper.under_reading(reading or "capacitated", problem), size
-
-
-def _size_in_words(problem: Problem) -> str:
-    count = len(problem.shipments)
-    return f"{len(problem.network.cities):,} cities, {count:,} shipment{'s' if count > 1 else ''}"
 
 
 def sizes(table: pd.DataFrame, legs_format: str = "{:.0f}") -> "pd.Series[str]":
@@ -235,6 +252,17 @@ def with_slower_marked(table: pd.DataFrame) -> pd.DataFrame:
     rivals_s = table["instance"].map(heuristic_s)
     is_compared = rivals_s.notna() & table["solver"].map(is_seeded).astype(bool)
     return table.assign(slower_than_heuristic=(table["cpu_s"] > rivals_s).where(is_compared))
+
+
+def solver_tests(rows: pd.DataFrame, paired_by: list[str], column: str = "gap_pct") -> pd.DataFrame:
+    """The solvers that prove nothing against each other, each pair where both have run.
+
+    Less is better in the ``column`` that is compared, and a blank there is no plan.
+    """
+    names = [name for name in rows["solver"].unique() if not proves(name)]
+    gaps = rows.pivot(index=paired_by, columns="solver", values=column)
+    has_run = rows.assign(has_run=1).pivot(index=paired_by, columns="solver", values="has_run")
+    return paired_tests(gaps[names], has_run[names].notna())
 
 
 def evaluation_curves(runs: pd.DataFrame, titles: "pd.Series[str]") -> pd.DataFrame:

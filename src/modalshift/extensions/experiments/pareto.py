@@ -25,14 +25,7 @@ from modalshift.study.contenders import label
 from modalshift.study.experiment import Context, Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job, Row
 from modalshift.study.runner.own_runs import Stopwatch, run_own_algorithm
-from modalshift.study.runs import (
-    FEWEST_PAIRS,
-    SIGNIFICANCE,
-    first_note,
-    paired_tests,
-    time_summary,
-    with_columns,
-)
+from modalshift.study.runs import FEWEST_PAIRS, SIGNIFICANCE, first_note, time_summary, with_columns
 
 FILES = (
     "pareto.csv",
@@ -62,17 +55,7 @@ _HEADINGS = {
     "cpu_s": "CPU (s)",
     "note": "Note",
 }
-_TEST_HEADINGS = {
-    "indicator": "Indicator",
-    "first": "First",
-    "second": "Second",
-    "wins": "Wins",
-    "ties": "Ties",
-    "losses": "Losses",
-    "p_value": "p: uncorrected",
-    "holm_p_value": "p: Holm",
-    "better": "Better",
-}
+_TEST_HEADINGS = {"indicator": "Indicator", **bench.TEST_HEADINGS}
 
 
 @dataclass(frozen=True)
@@ -177,9 +160,7 @@ def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
     return {
         "pareto": summary,
         "pareto_runs": by_run,
-        "pareto_fronts": pd.DataFrame(
-            fronts, columns=["instance", "case", "solver", *settings.objectives]
-        ),
+        "pareto_fronts": pd.DataFrame(fronts),
         "pareto_tests": _tests(by_run if is_by_run else summary),
     }
 
@@ -225,15 +206,15 @@ def _summary(repeats: pd.DataFrame) -> Row:
 
 def _tests(scores: pd.DataFrame) -> pd.DataFrame:
     """The algorithms against each other, paired by instance and, if it has those, by repeat."""
-    scores = scores[(scores["solver"] != "exact") & scores["hypervolume_pct"].notna()]
+    scores = scores.dropna(subset="hypervolume_pct")
     scores = scores.assign(hypervolume_pct=100 - scores["hypervolume_pct"])  # Less is better.
     pairs = ["instance", "repeat"] if "repeat" in scores else ["instance"]
     tests = []
     for indicator in _INDICATORS:
-        by_solver = scores.pivot(index=pairs, columns="solver", values=indicator)
-        test = paired_tests(by_solver[scores["solver"].unique()])
+        test = bench.solver_tests(scores, pairs, indicator)
         tests.append(test.assign(indicator=indicator, paired_by=pairs[-1]))
-    return pd.concat(tests)[[*_TEST_HEADINGS, "paired_by"]]
+    table = pd.concat(tests)[[*_TEST_HEADINGS, "paired_by"]]
+    return table.drop(columns=["difference_pct", "low_pct", "high_pct"])  # These are for gaps.
 
 
 def grids(results: Results) -> Grids:

@@ -25,14 +25,7 @@ from modalshift.study.config import between
 from modalshift.study.contenders import GA_NAMES, MILPS, in_prose, label, proves
 from modalshift.study.experiment import Context, Figures, Grids, Results, Tables
 from modalshift.study.runner.job import Job
-from modalshift.study.runs import (
-    FEWEST_PAIRS,
-    NO_PLAN_PCT,
-    SIGNIFICANCE,
-    gap_pct,
-    paired_tests,
-    with_columns,
-)
+from modalshift.study.runs import FEWEST_PAIRS, NO_PLAN_PCT, SIGNIFICANCE, gap_pct, with_columns
 
 FILES = (
     "comparison.csv",
@@ -78,19 +71,6 @@ _INSTANCE_HEADINGS = {
     "failed": "Failed runs",
 }
 _TIME_HEADINGS = {"cpu_s": "One run (s): CPU", "wall_s": "One run (s): wall"}
-_TEST_HEADINGS = {
-    "first": "First",
-    "second": "Second",
-    "wins": "Wins",
-    "ties": "Ties",
-    "losses": "Losses",
-    "difference_pct": "Difference in gap: mean",
-    "low_pct": "Difference in gap: from",
-    "high_pct": "Difference in gap: to",
-    "p_value": "p: uncorrected",
-    "holm_p_value": "p: Holm",
-    "better": "Better",
-}
 
 
 @dataclass(frozen=True)
@@ -135,10 +115,10 @@ def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
     main_runs = runs[~is_retrial]
     references = bench.references(runs)
     by_instance = bench.by_instance(main_runs, references)
-    tests = _tests(by_instance, "instance")
+    tests = bench.solver_tests(by_instance, ["instance"])
     if settings.files and len(references) < FEWEST_PAIRS:
         by_run = _by_run(main_runs, references["either"])
-        tests = _tests(by_run, ["instance", "repeat"]).assign(paired_by="repeat")
+        tests = bench.solver_tests(by_run, ["instance", "repeat"]).assign(paired_by="repeat")
     # Times differ on every run, so they are kept out of the long table.
     made = {
         "comparison": with_left_out(_by_size(by_instance), runs),
@@ -151,14 +131,6 @@ def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
         titles = bench.sizes(main_runs, "{:.0f} legs")
         made["comparison_evaluations"] = bench.evaluation_curves(main_runs, titles)
     return made
-
-
-def _tests(rows: pd.DataFrame, pairs: str | list[str]) -> pd.DataFrame:
-    """The solvers that prove nothing against each other, each pair where both have run."""
-    names = [name for name in rows["solver"].unique() if not proves(name)]
-    gaps = rows.pivot(index=pairs, columns="solver", values="gap_pct")[names]
-    has_run = rows.assign(has_run=1).pivot(index=pairs, columns="solver", values="has_run")[names]
-    return paired_tests(gaps, has_run.notna())
 
 
 def _by_run(runs: pd.DataFrame, references: "pd.Series[float]") -> pd.DataFrame:
@@ -232,7 +204,7 @@ def grids(results: Results) -> Grids:
     return {
         "comparison": [
             Grid.of(by_size[is_total], headings | _TIME_HEADINGS, total_caption),
-            Grid.of(tests, _TEST_HEADINGS, tests_caption),
+            Grid.of(tests, bench.TEST_HEADINGS, tests_caption),
             in_detail,
         ]
     }
