@@ -1,5 +1,6 @@
 """The source, libraries and machine that produce a result."""
 
+import contextlib
 import hashlib
 import os
 import platform
@@ -46,10 +47,8 @@ def versions() -> dict[str, str]:
     """The version of Python, and of each installed library that a result depends on."""
     installed = {"python": platform.python_version()}
     for name in _LIBRARIES:
-        try:
+        with contextlib.suppress(metadata.PackageNotFoundError):
             installed[name] = metadata.version(name)
-        except metadata.PackageNotFoundError:
-            continue
     return installed
 
 
@@ -59,12 +58,9 @@ def machine() -> dict[str, Any]:
 
 
 def _processor_name() -> str:
-    try:
-        lines = Path("/proc/cpuinfo").read_text().splitlines()
-    except OSError:  # Only Linux has this file.
-        lines = []
-    for line in lines:
-        field, _, value = line.partition(":")
-        if field.strip() == "model name":
-            return value.strip()
+    with contextlib.suppress(OSError):  # Only Linux has this file.
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            field, _, value = line.partition(":")
+            if field.strip() == "model name":
+                return value.strip()
     return platform.processor() or platform.machine()

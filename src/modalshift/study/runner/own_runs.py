@@ -10,7 +10,7 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, Future
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -71,18 +71,15 @@ def _call_apart(function: Callable[..., T], *arguments: Any, wait_s: float = mat
         _THIS_THREAD.executor = ProcessPoolExecutor(
             max_workers=1, initializer=exit_with_parent, initargs=(os.getpid(),)
         )
-    future = _THIS_THREAD.executor.submit(_or_failure, function, *arguments)
+    future: Future[T] = _THIS_THREAD.executor.submit(_with_error_as_text, function, *arguments)
     try:
-        outcome: T | RunFailed = future.result(wait_s if wait_s < _LONGEST_WAIT_S else None)
+        return future.result(wait_s if wait_s < _LONGEST_WAIT_S else None)
     except BrokenExecutor:
         _end_process()
         raise RunFailed("its process died") from None
     except KeyboardInterrupt:
         _end_process()
         raise
-    if isinstance(outcome, RunFailed):
-        raise outcome
-    return outcome
 
 
 def _end_process() -> None:
@@ -91,12 +88,12 @@ def _end_process() -> None:
     del _THIS_THREAD.executor
 
 
-def _or_failure(function: Callable[..., T], *arguments: Any) -> T | RunFailed:
+def _with_error_as_text(function: Callable[..., T], *arguments: Any) -> T:
     """The user's error becomes text here, where its traceback is."""
     try:
         return function(*arguments)
     except BaseException as error:
-        return RunFailed(error_text(error))
+        raise RunFailed(error_text(error)) from None
 
 
 def _prepare(job: Job, folder: Path) -> None:

@@ -4,6 +4,7 @@ Every worker imports this module, so it avoids heavy imports.
 """
 
 import importlib
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -122,13 +123,8 @@ def _within(ga: GaParameters, evaluations: float) -> GaParameters:
 
 def _improvements(history: Sequence[float]) -> list[list[float]]:
     """The pair [generation, cost] for each generation in which the best cost fell."""
-    improvements = []
-    previous_cost = math.inf
-    for generation, cost in enumerate(history):
-        if cost < previous_cost:
-            improvements.append([generation, cost])
-        previous_cost = cost
-    return improvements
+    steps = enumerate(itertools.pairwise([math.inf, *history]))
+    return [[generation, cost] for generation, (previous, cost) in steps if cost < previous]
 
 
 def _plan_cells(problem: Problem, evaluation: Evaluation) -> Row:
