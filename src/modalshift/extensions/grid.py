@@ -1,7 +1,6 @@
 """A seeded network that resembles a road map, with the paper's rates and transfers."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -27,14 +26,6 @@ _LEAST_CIRCUITY = 1.05
 _MOST_CIRCUITY = 1.4
 
 
-class _Edges(NamedTuple):
-    """Two-way links, as three arrays of equal length."""
-
-    tail: Ints
-    head: Ints
-    mode: Ints
-
-
 def grid_network(
     rng: Generator, city_count: int, least_investment: float, most_investment: float
 ) -> Network:
@@ -46,7 +37,7 @@ def grid_network(
     width = math.ceil(math.sqrt(city_count))
     grid_points = np.column_stack(np.divmod(np.arange(city_count), width))
     position_km = (grid_points + rng.uniform(-_JITTER, _JITTER, (city_count, 2))) * _SPACING_KM
-    tail, head, mode = _edges(rng, city_count, width)
+    tail, head, mode = _edges(rng, city_count, width).T
     straight_km = np.linalg.norm(position_km[tail] - position_km[head], axis=1)
     distance_km = straight_km * rng.uniform(_LEAST_CIRCUITY, _MOST_CIRCUITY, len(tail))
     investments = np.round(rng.uniform(least_investment, most_investment, city_count)).tolist()
@@ -76,7 +67,8 @@ def grid_network(
     )
 
 
-def _edges(rng: Generator, city_count: int, width: int) -> _Edges:
+def _edges(rng: Generator, city_count: int, width: int) -> Ints:
+    """A row for each two-way link, with its tail, its head and its mode."""
     row, column = np.divmod(np.arange(city_count), width)
     # The cities that have a neighbour in each direction, and the step in number to that neighbour.
     has_right = np.flatnonzero(column[:-1] < width - 1)
@@ -100,13 +92,7 @@ def _edges(rng: Generator, city_count: int, width: int) -> _Edges:
         (_WATER, has_right[row[has_right] % 8 == 3], right),
         (_WATER, has_below[column[has_below] % 8 == 5], below),
     ]
-    tails = []
-    heads = []
-    modes = []
+    edges = []
     for mode, cities, step in families:
-        tails.append(cities)
-        heads.append(cities + step)
-        modes.append(np.full(len(cities), mode))
-    return _Edges(
-        tail=np.concatenate(tails), head=np.concatenate(heads), mode=np.concatenate(modes)
-    )
+        edges.append(np.column_stack([cities, cities + step, np.full(len(cities), mode)]))
+    return np.concatenate(edges)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from modalshift.model import Problem
+from modalshift.model.evaluation import COST_FIELDS
 from modalshift.pages.markup import Grid, with_windows
 from modalshift.replication import paper
 from modalshift.study.contenders import GA_NAMES, label
@@ -38,8 +39,6 @@ _PLAN_COLUMNS = [
     "carbon_cost",
     "route",
 ]
-#: The further parts of the total cost, which only a user's network can have.
-_OTHER_COSTS = ("waiting_cost", "vehicle_cost", "link_investment_cost", "time_cost")
 #: What a table shows for a plan that is not optimal, by the run's status.
 _PLAN_TEXTS = {
     "feasible": "{} (not proven)",
@@ -89,8 +88,8 @@ def case_jobs(context: Context, taxes: Sequence[float], ga_variant: bool = False
 
 def plan_columns(runs: pd.DataFrame) -> list[str]:
     """The columns of a case and its plan, with every part of the cost that these runs have."""
-    others = [column for column in (*_OTHER_COSTS, "bound") if column in runs]
-    return _CASE_COLUMNS + _PLAN_COLUMNS + others
+    others = [column for column in (*COST_FIELDS, "bound") if column in runs]
+    return list(dict.fromkeys(_CASE_COLUMNS + _PLAN_COLUMNS + others))
 
 
 def case_table(context: Context, runs: pd.DataFrame, printed_table: str) -> pd.DataFrame:

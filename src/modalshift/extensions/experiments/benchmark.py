@@ -5,7 +5,6 @@ results folder opens wherever the package is installed.
 """
 
 import importlib
-import math
 import sys
 from pathlib import Path
 from typing import Any
@@ -36,6 +35,30 @@ _PROCESS_GROUPS = ("command line", "loading")
 #: The columns that only some kinds of run fill.
 _OPTIONAL_COLUMNS = ("size", "exact_s", "agrees", "peak_mb", "gap_pct", "near_s", "terminals")
 _CASE_HEADINGS = {"case": "Case", "proven": "Proven"}
+_ALONE_HEADINGS = {
+    **_CASE_HEADINGS,
+    "median_s": "Median (s)",
+    "slowest_s": "Slowest (s)",
+    "peak_mb": "Peak (MB)",
+    "largest_gap_pct": "Largest gap (%)",
+    "near_s": f"All within {TARGET_GAP:.1%} by (s)",
+    "terminals": "Terminals built",
+}
+_QUERY_HEADINGS = {
+    **_CASE_HEADINGS,
+    "disagreements": "Wrong",
+    "median_ms": "Median (ms)",
+    "slowest_ms": "Slowest (ms)",
+    "dijkstra_runs": "In runs of Dijkstra",
+    "setup_s": "First query (s)",
+    "kept_mb": "Kept (MB)",
+}
+_QUERY_CAPTION = (
+    "Queries on one network, each solved once. The ratio is of summed times, against SciPy's "
+    "Dijkstra over the whole graph. The first query also makes what is kept."
+)
+_PROCESS_HEADINGS = {"case": "Case", "median_s": "Time (s)", "peak_mb": "Peak (MB)"}
+_PROCESS_CAPTION = "The whole of modalshift solve on the paper's case, and loading a CSV folder."
 
 
 def harness_jobs(module: str, context: Context, settings: dict[str, Any], key: str) -> list[Job]:
@@ -59,8 +82,27 @@ def tables(context: Context, settings: object, runs: pd.DataFrame) -> Tables:
 
 
 def grids(results: Results) -> Grids:
-    """The tables of benchmark.md, from the same runs as the figure."""
-    return {"benchmark": benchmark_grids(summarise(results["runs/benchmark"]))}
+    """The cases with peers, those solved alone, the queries, and the whole-process timings."""
+    summary = summarise(results["runs/benchmark"])
+    frame = summary.round({"peak_mb": 0, "kept_mb": 0, "dijkstra_runs": 2}).assign(
+        case=_case_labels(summary),
+        proven=summary["proven"].astype(str) + " of " + summary["runs"].astype(str),
+        median_ms=1000 * summary["median_s"],
+        slowest_ms=1000 * summary["slowest_s"],
+    )
+    peers = [peer for peer in _PEERS if f"{peer}_s" in frame]
+    has_peer = frame[[f"{peer}_s" for peer in peers]].notna().any(axis=1)
+    is_process = frame["group"].isin(_PROCESS_GROUPS)
+    is_queries = frame["group"] == "queries"
+    is_alone = ~has_peer & ~is_process & ~is_queries
+    disagreements = int(frame["disagreements"].sum())
+    made = [
+        _side_by_side_grid(frame[has_peer], peers, disagreements),
+        Grid.of(frame[is_alone], _ALONE_HEADINGS, "The exact solver alone."),
+        Grid.of(frame[is_queries], _QUERY_HEADINGS, _QUERY_CAPTION),
+        Grid.of(frame[is_process], _PROCESS_HEADINGS, _PROCESS_CAPTION),
+    ]
+    return {"benchmark": [grid for grid in made if grid.rows]}
 
 
 def figures(results: Results) -> Figures:
@@ -87,29 +129,6 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
                 row |= _peer_cells(case_runs, peer)
         rows.append(row)
     return pd.DataFrame(rows)
-
-
-def benchmark_grids(summary: pd.DataFrame) -> list[Grid]:
-    """The cases with peers, those solved alone, the queries, and the whole-process timings."""
-    frame = summary.assign(
-        case=_case_labels(summary),
-        proven=summary["proven"].astype(str) + " of " + summary["runs"].astype(str),
-        median_ms=1000 * summary["median_s"],
-        slowest_ms=1000 * summary["slowest_s"],
-        peak_mb=summary["peak_mb"].round(),
-    )
-    peers = [peer for peer in _PEERS if f"{peer}_s" in frame]
-    has_peer = frame[[f"{peer}_s" for peer in peers]].notna().any(axis=1)
-    is_process = frame["group"].isin(_PROCESS_GROUPS)
-    is_queries = frame["group"] == "queries"
-    disagreements = int(frame["disagreements"].sum())
-    grids = [
-        _side_by_side_grid(frame[has_peer], peers, disagreements),
-        _alone_grid(frame[~has_peer & ~is_process & ~is_queries]),
-        _queries_grid(frame[is_queries]),
-        _process_grid(frame[is_process]),
-    ]
-    return [grid for grid in grids if grid.rows]
 
 
 def draw_benchmark(figure: Figure, runs: pd.DataFrame) -> None:
@@ -145,7 +164,7 @@ def _exact_cells(runs: pd.DataFrame) -> Row:
         "slowest_s": runs["exact_s"].max(),
         "peak_mb": runs["peak_mb"].max(),
         "largest_gap_pct": runs["gap_pct"].max(),
-        "near_s": runs["near_s"].max() if runs["near_s"].notna().all() else math.nan,
+        "near_s": runs["near_s"].astype(float).max(skipna=False),
         "terminals": runs["terminals"].median(),
     }
 
@@ -174,42 +193,6 @@ def _side_by_side_grid(frame: pd.DataFrame, peers: list[str], disagreements: int
         "the least in brackets; * marks runs of the peer that met the time limit. Runs in which a "
         f"peer disagreed: {disagreements}."
     )
-    return Grid.of(frame, headings, caption)
-
-
-def _alone_grid(frame: pd.DataFrame) -> Grid:
-    headings = {
-        **_CASE_HEADINGS,
-        "median_s": "Median (s)",
-        "slowest_s": "Slowest (s)",
-        "peak_mb": "Peak (MB)",
-        "largest_gap_pct": "Largest gap (%)",
-        "near_s": f"All within {TARGET_GAP:.1%} by (s)",
-        "terminals": "Terminals built",
-    }
-    return Grid.of(frame, headings, "The exact solver alone.")
-
-
-def _queries_grid(frame: pd.DataFrame) -> Grid:
-    headings = {
-        **_CASE_HEADINGS,
-        "disagreements": "Wrong",
-        "median_ms": "Median (ms)",
-        "slowest_ms": "Slowest (ms)",
-        "dijkstra_runs": "In runs of Dijkstra",
-        "setup_s": "First query (s)",
-        "kept_mb": "Kept (MB)",
-    }
-    caption = (
-        "Queries on one network, each solved once. The ratio is of summed times, against SciPy's "
-        "Dijkstra over the whole graph. The first query also makes what is kept."
-    )
-    return Grid.of(frame.round({"dijkstra_runs": 2, "kept_mb": 0}), headings, caption)
-
-
-def _process_grid(frame: pd.DataFrame) -> Grid:
-    headings = {"case": "Case", "median_s": "Time (s)", "peak_mb": "Peak (MB)"}
-    caption = "The whole of modalshift solve on the paper's case, and loading a CSV folder."
     return Grid.of(frame, headings, caption)
 
 

@@ -19,7 +19,6 @@ from modalshift.study.runs import with_columns
 PAPER_ONLY = True
 FILES = ("benchmark_large.csv", "benchmark_course.csv", "benchmark_large.md", "benchmark_large.png")
 TIMED = True
-_SOLVERS = ("exact", "milp")
 #: A case whose gap is never above this share would be one flat line, and gets no panel.
 _LEAST_GAP_DRAWN = 0.005
 _HEADINGS = {
@@ -88,19 +87,16 @@ def _draw(figure: Figure, course: pd.DataFrame) -> None:
 
 def _draw_case(axes: Axes, points: pd.DataFrame) -> None:
     """Each solver's plan and bound, in percent above the best plan of any solver."""
-    looks = solver_looks(map(label, _SOLVERS))
+    looks = solver_looks(points["solver"].map(label))
     best_cost = points["plan"].min()
-    for solver in _SOLVERS:
-        solver_points = points[points["solver"] == solver]
-        if solver_points.empty:
-            continue
+    for name, solver_points in points.groupby(points["solver"].map(label)):
         for column, dashes in {"plan": "-", "bound": "--"}.items():
             axes.step(
                 solver_points["time_s"],
                 100 * (solver_points[column] / best_cost - 1),
                 where="post",
-                label=f"{label(solver)}: {column}",
-                color=looks[label(solver)]["color"],
+                label=f"{name}: {column}",
+                color=looks[str(name)]["color"],
                 linestyle=dashes,
                 marker=".",
                 markevery=[-1],

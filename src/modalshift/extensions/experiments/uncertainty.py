@@ -7,7 +7,7 @@ average approximation: it chooses a design on a sample of scenarios, and prices 
 import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import Annotated
 
 import numpy as np
@@ -197,21 +197,17 @@ def _designs_of_one_draw(job: Job) -> list[Row]:
     fresh_seed = [options["seed"], _FRESH_STREAM]
     sample_seed = [options["seed"], _SAMPLE_STREAM, options["draw"]]
     fresh = with_futures(job.problem, options["fresh"], fresh_seed, options["spread"])
-    fresh_costs = {}  # By design, as several samples often give the same one.
+    # Several samples often give the same design, which is priced once.
+    cost_on_fresh = cache(partial(uncertainty.cost_of_design, fresh, **options["solver"]))
     rows = []
     for count in options["counts"]:
         sample = with_futures(job.problem, count, sample_seed, options["spread"])
         result = solve(sample, **options["solver"])
         row: Row = {"scenarios": count, "draw": options["draw"], "status": result.status.value}
-        if result.evaluation:
-            design = (result.evaluation.investments, result.evaluation.built_links)
-            if design not in fresh_costs:
-                fresh_costs[design] = uncertainty.cost_of_design(
-                    fresh, *design, **options["solver"]
-                )
-            fresh_cost, is_proven = fresh_costs[design]
-            row["investments"] = join_names(built_names(result.evaluation)) or "none"
-            row["planned_cost"] = result.evaluation.total_cost
+        if plan := result.evaluation:
+            fresh_cost, is_proven = cost_on_fresh(plan.investments, plan.built_links)
+            row["investments"] = join_names(built_names(plan)) or "none"
+            row["planned_cost"] = plan.total_cost
             row["fresh_cost"] = None if fresh_cost == math.inf else fresh_cost
             if not is_proven:
                 row["status"] = "feasible"

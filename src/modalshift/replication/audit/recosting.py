@@ -85,23 +85,16 @@ def taxed_beats_untaxed(audit: pd.DataFrame) -> pd.DataFrame:
     Capacities do not depend on the tax. So if the taxed plan is allowed at all, it is allowed
     without the tax too. If it is then the cheaper one, the untaxed plan cannot be optimal.
     """
-    rows = []
-    for _, pair in audit.groupby("earliest_h"):
-        untaxed, taxed = pair.sort_values("carbon_tax").to_dict("records")
-        taxed_plan_cost = taxed["recomputed_untaxed_cost"]
-        cost_to_beat = min(untaxed["recomputed_cost"], untaxed["printed_cost"])
-        rows.append(
-            {
-                "earliest_h": untaxed["earliest_h"],
-                "latest_h": untaxed["latest_h"],
-                "untaxed_modes": untaxed["modes"],
-                "untaxed_plan_cost": untaxed["recomputed_cost"],
-                "taxed_modes": taxed["modes"],
-                "taxed_plan_cost": taxed_plan_cost,
-                "taxed_is_cheaper": taxed_plan_cost < cost_to_beat,
-            }
-        )
-    return pd.DataFrame(rows)
+    # In each window, the untaxed plan is the first and the taxed plan the last.
+    windows = audit.sort_values("carbon_tax").groupby(["earliest_h", "latest_h"])
+    pairs = windows.agg(
+        untaxed_modes=("modes", "first"),
+        untaxed_plan_cost=("recomputed_cost", "first"),
+        taxed_modes=("modes", "last"),
+        taxed_plan_cost=("recomputed_untaxed_cost", "last"),
+    )
+    cost_to_beat = windows[["recomputed_cost", "printed_cost"]].first().min(axis=1)
+    return pairs.assign(taxed_is_cheaper=pairs["taxed_plan_cost"] < cost_to_beat).reset_index()
 
 
 def try_codings() -> pd.DataFrame:

@@ -100,9 +100,7 @@ def retrial_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
             row = {"setting": setting, "value": value, "penalty_form": form, "id": GA_CLAIM.id}
             row |= verdict._asdict()
             if verdict.verdict != UNTESTED:
-                test = overall_test(by_instance)
-                row["wins"] = test["wins"]
-                row["losses"] = test["losses"]
+                row |= dict(overall_test(by_instance))
             rows.append(row)
     columns = [*_VERDICT_COLUMNS, "wins", "losses", "timing", "penalty_form"]
     return pd.DataFrame(rows, columns=columns)

@@ -168,10 +168,8 @@ def _solver_cells(name: str, repeats: pd.DataFrame, instance: Row) -> Row:
     """One solver's figures on one instance. Repeats without a seed differ only in their times."""
     cells = cost_summary(repeats, instance["optimum"], instance.get("bound", math.nan))
     if not is_seeded(name):
-        cells = {
-            "status": repeats["status"].iloc[0],
-            **{key: cells[key] for key in ("cost", "gap_pct")},
-        }
+        status = repeats["status"].iloc[0]
+        cells = {"status": status, "cost": cells["cost"], "gap_pct": cells["gap_pct"]}
     return cells | time_summary(repeats)
 
 

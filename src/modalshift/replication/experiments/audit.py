@@ -72,13 +72,14 @@ def jobs(context: Context, settings: Settings) -> Iterator[Job]:
 
 def tables(context: Context, settings: Settings, runs: pd.DataFrame) -> Tables:
     """The tables that the runs made, with the GA's verdicts added to ``sensitivity``."""
-    audit_tables = _tables_in(runs)
+    parts: dict[str, list[pd.DataFrame]] = {}  # The tables of the same name are joined.
+    for columns_by_table in with_columns(runs, ["tables"])["tables"].dropna():
+        for name, columns in columns_by_table.items():
+            parts.setdefault(name, []).append(pd.DataFrame(columns))
     ga_verdicts = sensitivity.retrial_verdicts(runs)
-    if "sensitivity" not in audit_tables:
-        audit_tables["sensitivity"] = ga_verdicts
-    elif len(ga_verdicts):
-        audit_tables["sensitivity"] = pd.concat([audit_tables["sensitivity"], ga_verdicts])
-    return audit_tables
+    if len(ga_verdicts) or "sensitivity" not in parts:
+        parts.setdefault("sensitivity", []).append(ga_verdicts)
+    return {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
 
 
 def grids(results: Results) -> Grids:
@@ -140,15 +141,6 @@ def _as_rows(**frames: pd.DataFrame) -> list[Row]:
     """Whole tables as the single row of a run, in a form that JSON can hold."""
     columns_by_table = {name: frame.to_dict("list") for name, frame in frames.items()}
     return [{"status": "done", "tables": columns_by_table}]
-
-
-def _tables_in(runs: pd.DataFrame) -> Tables:
-    """The tables that went through `_as_rows`. Those of the same name are joined."""
-    parts: dict[str, list[pd.DataFrame]] = {}
-    for columns_by_table in with_columns(runs, ["tables"])["tables"].dropna():
-        for name, columns in columns_by_table.items():
-            parts.setdefault(name, []).append(pd.DataFrame(columns))
-    return {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
 
 
 def _what_we_found(audit: pd.DataFrame, claims: pd.DataFrame) -> Section:
