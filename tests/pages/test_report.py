@@ -12,7 +12,8 @@ from openpyxl import load_workbook
 import modalshift as ms
 from modalshift.analysis import road_alone, tornado
 from modalshift.model.clock import Clock
-from modalshift.pages.report import canvas, page
+from modalshift.pages.report import canvas
+from modalshift.plot import whole_figure
 from tests.analysis.cases import (
     COSTS_ONLY,
     FAR,
@@ -34,7 +35,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::modalshift.InputNotice")
 
 @pytest.fixture(autouse=True)
 def blank_picture(monkeypatch):
-    monkeypatch.setattr(page, "figure_files", lambda draw, suffixes: [b"PNG"])
+    monkeypatch.setattr(whole_figure, "figure_files", lambda draw, suffixes: [b"PNG"])
 
 
 @pytest.fixture

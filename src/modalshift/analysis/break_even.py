@@ -199,9 +199,8 @@ def break_evens(base: Result, solves: ManySolves) -> "pd.DataFrame":
     sides = {question: _from_the_base(problem, question, base, today) for question in questions}
 
     unsettled = [question for question in questions if not sides[question].is_proven]
-    tasks = [partial(_solve, problem, question, solves.options) for question in unsettled]
     designs = []
-    for question, answers in zip(unsettled, solves.run(tasks), strict=True):
+    for question, answers in solves.run(partial(_solve, problem), unsettled).items():
         for optimum, design in answers:
             side = sides[question].with_plan(optimum.high, design)
             sides[question] = side.with_bound(optimum.low)
@@ -211,15 +210,9 @@ def break_evens(base: Result, solves: ManySolves) -> "pd.DataFrame":
             cost = _cost_of(design, problem, question)
             sides[question] = sides[question].with_plan(cost, design)
 
-    worths = {}
-    for candidate in candidates:
-        without = sides[_Question(candidate, None)]
-        free = sides[_Question(candidate, 0.0)]
-        worths[candidate] = _Worth(problem, candidate, without, free)
-    in_doubt = [worth for worth in worths.values() if worth.is_bisected and not worth.is_proven]
-    if in_doubt:
-        solves.run([partial(worth.bisect, solves.options) for worth in in_doubt])
-    rows = [worth.row(today) for worth in worths.values()]
+    worths = [_Worth(problem, candidate, sides) for candidate in candidates]
+    solves.run(_Worth.bisect, [each for each in worths if each.is_bisected and not each.is_proven])
+    rows = [worth.row(today) for worth in worths]
     rows.sort(key=lambda row: (row["investment"] - row["break_even_low"], row["name"]))
     return pd.DataFrame(rows, columns=_columns(problem))
 
@@ -305,15 +298,15 @@ class _Worth:
     """
 
     def __init__(
-        self, problem: Problem, candidate: _Candidate, without: _Side, free: _Side
+        self, problem: Problem, candidate: _Candidate, sides: dict[_Question, _Side]
     ) -> None:
         self._problem = problem
         self._candidate = candidate
-        self._without = without
-        self._free = free
+        self._without = sides[_Question(candidate, None)]
+        self._free = sides[_Question(candidate, 0.0)]
         #: When it is built at the highest price that is known to pay.
         self._period: int | None = None
-        self.prices = without.optimum.minus(free.optimum)
+        self.prices = self._without.optimum.minus(self._free.optimum)
         self.is_bisected = False
         if problem.policy.max_regret is not None:
             return
@@ -322,7 +315,7 @@ class _Worth:
         if self.is_bisected:
             highest = self.prices.high / max(problem.discounts[-1], sys.float_info.min)
             self.prices = CostRange(0.0, min(highest, budgets_of(problem).get(None, math.inf)))
-            self._take(free, price=0.0)
+            self._take(self._free, price=0.0)
 
     @property
     def is_proven(self) -> bool:

@@ -322,41 +322,30 @@ def _certainty_sentence(certain_range: tuple[float, float] | None, units: Units)
 
 
 def _total_rows(base: Result, changed: Result) -> list[Row]:
-    """The costs by part, then the total cost and the CO2, then the modal split."""
     rows = []
-    for figures_of in (_costs_by_part, _cost_and_co2, _shares_by_mode):
-        base_figures = figures_of(base)
-        changed_figures = figures_of(changed)
-        for name in base_figures | changed_figures:
+    for old, new in zip(_figures(base), _figures(changed), strict=True):
+        for name in old | new:
             # A part or a mode that only the other side has is 0 here.
-            before = base_figures.get(name, 0.0) if base.evaluation else None
-            after = changed_figures.get(name, 0.0) if changed.evaluation else None
-            if before is None and after is None:
-                continue
-            difference = _difference(before, after)
-            rows.append(
-                {"figure": name, "base": before, "changed": after, "difference": difference}
-            )
+            before = old.get(name, 0.0) if base.evaluation else None
+            after = new.get(name, 0.0) if changed.evaluation else None
+            if before is not None or after is not None:
+                row = {"figure": name, "base": before, "changed": after}
+                rows.append(row | {"difference": _difference(before, after)})
     return rows
 
 
-def _costs_by_part(result: Result) -> dict[str, float | None]:
-    parts = cost_parts(result.evaluation) if result.evaluation else {}
-    shown = {part: cost for part, cost in parts.items() if cost or part != "window"}
-    return {f"{part.replace('_', ' ')} cost": cost for part, cost in shown.items()}
-
-
-def _cost_and_co2(result: Result) -> dict[str, float | None]:
+def _figures(result: Result) -> list[Row]:
+    """The costs by part, then the total cost and the CO2, then the modal split."""
+    plan = result.evaluation
+    if plan is None:
+        return [{}, {}, {}]
+    parts = {part: cost for part, cost in cost_parts(plan).items() if cost or part != "window"}
+    costs = {f"{part.replace('_', ' ')} cost": cost for part, cost in parts.items()}
     totals = {"total cost": result.total_cost, "CO2 (kg)": result.co2_kg}
-    if result.evaluation and result.evaluation.problem.may_leave_behind:
-        totals["load left behind"] = result.evaluation.unserved_t
-    return totals
-
-
-def _shares_by_mode(result: Result) -> dict[str, float | None]:
-    evaluation = result.evaluation
-    shares = modal_split(evaluation).shares if evaluation else {}
-    return {f"{mode} (%)": share for mode, share in shares.items()}
+    if plan.problem.may_leave_behind:
+        totals["load left behind"] = plan.unserved_t
+    shares = {f"{mode} (%)": share for mode, share in modal_split(plan).shares.items()}
+    return [costs, totals, shares]
 
 
 def _terminal_rows(before: Evaluation, after: Evaluation) -> list[Row]:

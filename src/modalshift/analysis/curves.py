@@ -7,6 +7,7 @@ tighter limit on CO2 or time.
 import math
 import warnings
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -211,11 +212,10 @@ def _cost_against_co2(
     problem: Problem, points: int | None, options: dict[str, Any]
 ) -> "_EpsilonConstraint":
     search = _EpsilonConstraint(
-        cheapest=solve(problem, **options),
         solve_within=lambda cap_kg: solve(problem.with_policy(co2_cap_kg=cap_kg), **options),
         objective=lambda evaluation: evaluation.co2_kg,
     )
-    search.run(points, solve_extreme=lambda: least(problem, "co2_kg_per_t", **options))
+    search.run(solve(problem, **options), points, lambda: least(problem, "co2_kg_per_t", **options))
     return search
 
 
@@ -297,12 +297,12 @@ def deadline_curve(problem: Problem, points: int | None = None, **options: Any) 
         return max(evaluation.time_h, last_opening_h)
 
     search = _EpsilonConstraint(
-        cheapest=solve(without_deadline, **options),
         solve_within=lambda deadline_h: solve(never_late.with_deadline(deadline_h), **options),
         objective=tightest_deadline,
         lowest_limit=last_opening_h,
     )
-    search.run(points, solve_extreme=lambda: fastest(without_deadline, **options))
+    cheapest = solve(without_deadline, **options)
+    search.run(cheapest, points, extreme=lambda: fastest(without_deadline, **options))
     plans = search.evaluations[::-1]
     frame = _plans_frame(problem, plans, "total_cost", search.proven).assign(sampled=bool(points))
     frame.insert(0, "deadline_h", [tightest_deadline(plan) for plan in plans])
@@ -343,50 +343,42 @@ def _plans_frame(
     return pd.DataFrame(rows, columns=[cost, *plan_columns(problem), "proven"])
 
 
+@dataclass
 class _EpsilonConstraint:
     """A search for the plans that no other beats on both cost and a second objective.
 
-    Parameters
+    Attributes
     ----------
-    cheapest
-        The result without a limit, from which the search starts.
     solve_within
         Solves under a limit on the second objective.
     objective
         A plan's value of that objective.
     lowest_limit
         No limit below this is tried.
-
-    Attributes
-    ----------
     evaluations
         The plans found so far. Each costs more than the one before, and keeps a tighter limit.
     proven
         Whether every solve so far was proven.
     """
 
-    def __init__(
-        self,
-        cheapest: Result,
-        solve_within: Callable[[float], Result],
-        objective: Callable[[Evaluation], float],
-        lowest_limit: float = 0.0,
-    ) -> None:
-        self.evaluations = [cheapest.evaluation] if cheapest.evaluation else []
-        self.proven = cheapest.proven
-        self._solve_within = solve_within
-        self._objective = objective
-        self._lowest_limit = lowest_limit
+    solve_within: Callable[[float], Result]
+    objective: Callable[[Evaluation], float]
+    lowest_limit: float = 0.0
+    evaluations: list[Evaluation] = field(default_factory=list)
+    proven: bool = True
 
-    def run(self, points: int | None, solve_extreme: Callable[[], Result]) -> None:
+    def run(self, cheapest: Result, points: int | None, extreme: Callable[[], Result]) -> None:
         """Find every plan, or with ``points`` the plans at that many evenly spaced limits.
 
-        ``solve_extreme`` finds the plan whose objective is the last of those limits.
+        The search starts from the ``cheapest`` result, which has no limit. ``extreme`` finds the
+        plan whose objective is the last of those limits.
         """
-        if not self.evaluations:
+        self.proven = cheapest.proven
+        if cheapest.evaluation is None:
             return
+        self._keep(cheapest.evaluation)
         if points:
-            self._sample(points, solve_extreme())
+            self._sample(points, extreme())
             return
         while tighter := self._best_within(self._just_below(self.evaluations[-1])):
             self._keep(tighter)
@@ -394,8 +386,8 @@ class _EpsilonConstraint:
     def _sample(self, points: int, extreme: Result) -> None:
         self.proven &= extreme.proven
         cheapest = self.evaluations[0]
-        highest = self._objective(cheapest)
-        lowest = self._objective(extreme.evaluation or cheapest) * (1 + _LAST_LIMIT_SLACK)
+        highest = self.objective(cheapest)
+        lowest = self.objective(extreme.evaluation or cheapest) * (1 + _LAST_LIMIT_SLACK)
         for limit in np.linspace(highest, lowest, points)[1:].tolist():
             if limit > self._just_below(self.evaluations[-1]):
                 continue  # The last plan keeps this limit too.
@@ -411,7 +403,7 @@ class _EpsilonConstraint:
         tightest = self.evaluations[-1]
         while tighter := self._best_within(self._just_below(tightest)):
             tightest = tighter
-            halfway = (too_tight + self._objective(tightest)) / 2
+            halfway = (too_tight + self.objective(tightest)) / 2
             if tighter_still := self._best_within(halfway):
                 tightest = tighter_still
             else:
@@ -419,14 +411,14 @@ class _EpsilonConstraint:
         return tightest
 
     def _best_within(self, limit: float) -> Evaluation | None:
-        if limit < self._lowest_limit:
+        if limit < self.lowest_limit:
             return None
-        result = self._solve_within(limit)
+        result = self.solve_within(limit)
         self.proven &= result.proven
         return result.evaluation
 
     def _just_below(self, evaluation: Evaluation) -> float:
-        return _just_below(self._objective(evaluation))
+        return _just_below(self.objective(evaluation))
 
     def _keep(self, evaluation: Evaluation) -> None:
         if len(self.evaluations) == MOST_POINTS:

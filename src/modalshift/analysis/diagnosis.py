@@ -123,13 +123,8 @@ def without_unservable(problem: Problem) -> tuple[Problem, dict[str, str]]:
             if shipment in stranded and position not in reason_at:
                 reason_at[position] = label + obstacles.why_stranded(case.with_only(shipment))
 
-    kept = []
-    reasons = {}
-    for position, shipment in enumerate(problem.shipments):
-        if position in reason_at:
-            reasons[shipment.id] = reason_at[position]
-        else:
-            kept.append(shipment)
+    kept = [each for position, each in enumerate(problem.shipments) if position not in reason_at]
+    reasons = {problem.shipments[at].id: reason for at, reason in sorted(reason_at.items())}
     return problem.with_only(kept), reasons
 
 

@@ -1,4 +1,4 @@
-"""Run the solves behind one question side by side, on one clock, and say what each has shown."""
+"""Run the solves behind one table side by side, on one clock, and say what each has shown."""
 
 import contextvars
 import math
@@ -37,10 +37,8 @@ class CostRange(NamedTuple):
     high: float = math.inf
 
     @classmethod
-    def of(cls, result: Result | None) -> "CostRange":
-        """What a solve has shown. None stands for one that was not run."""
-        if result is None:
-            return cls()
+    def of(cls, result: Result) -> "CostRange":
+        """What a solve has shown."""
         if result.status == Status.INFEASIBLE:
             return cls(math.inf, math.inf)
         low = -math.inf if result.bound is None else result.bound
@@ -59,10 +57,6 @@ class CostRange(NamedTuple):
             return self
         high = min(self.high, high)
         return CostRange(min(max(self.low, low), high), high)
-
-    def plus(self, amount: float) -> "CostRange":
-        """The range moved by an amount."""
-        return CostRange(self.low + amount, self.high + amount)
 
     def minus(self, other: "CostRange") -> "CostRange":
         """The range of the difference: one point if both are, and endless if one has no plan."""
@@ -97,13 +91,16 @@ class Answer(Protocol):
 
 
 AnswerT = TypeVar("AnswerT", bound=Answer)
+QuestionT = TypeVar("QuestionT")
+#: Answers a question, under some keywords of `solve`.
+_Task = Callable[[QuestionT, dict[str, Any]], AnswerT]
 
 
 class ManySolves:
-    """The solves of one question. Each takes the ``options``, which are keywords of `solve`."""
+    """The solves behind one table. Each takes the ``options``, which are keywords of `solve`."""
 
     def __init__(self, clock: TimeLimit, jobs: int, tally: Tally | None, **options: Any) -> None:
-        self.options = options
+        self._options = options
         self._clock = clock
         self._jobs = jobs
         self._tally = tally
@@ -113,25 +110,26 @@ class ManySolves:
     def base(self, problem: Problem, progress: Progress | None = None) -> Result:
         """Solve the problem as it stands."""
         with time_limit(share=_SHARE_FOR_THE_BASE):
-            return solve(problem, progress=progress, **self.options)
+            return solve(problem, progress=progress, **self._options)
 
     def run(
-        self, tasks: Sequence[Callable[[], AnswerT]], share: float = 1.0
-    ) -> list[list[AnswerT]]:
-        """Each task's answers, within a share of the time that is left.
+        self, task: _Task[QuestionT, AnswerT], questions: Sequence[QuestionT], share: float = 1.0
+    ) -> dict[QuestionT, list[AnswerT]]:
+        """A task's answers to each question, within a share of the time that is left.
 
-        That time is shared evenly. What the quick tasks leave of it goes to a second try at those
-        without a proof, which then have two answers. A task that found no time has none.
+        That time is shared evenly. What the quick ones leave of it goes to a second try at those
+        without a proof, which then have two answers. A question that found no time has none.
         """
-        answers: list[list[AnswerT]] = [[] for _ in tasks]
-        if not self._clock.remaining_s:
+        answers: dict[QuestionT, list[AnswerT]] = {question: [] for question in questions}
+        seconds = share * self._clock.remaining_s
+        if not seconds:
             return answers
-        with time_limit(share * self._clock.remaining_s) as clock:
-            first_s = self._even_share_s(clock, len(tasks))
-            self._run_each(tasks, answers, range(len(tasks)), clock)
-            unproven = [n for n, found in enumerate(answers) if found and not found[0].is_proven]
+        with time_limit(seconds) as clock:
+            first_s = self._even_share_s(clock, len(answers))
+            self._run_each(task, answers, clock)
+            unproven = {q: its for q, its in answers.items() if its and not its[0].is_proven}
             if unproven and self._even_share_s(clock, len(unproven)) > _LEAST_LONGER * first_s:
-                self._run_each(tasks, answers, unproven, clock)
+                self._run_each(task, unproven, clock)
         return answers
 
     def _even_share_s(self, clock: TimeLimit, tasks: int) -> float:
@@ -140,28 +138,27 @@ class ManySolves:
 
     def _run_each(
         self,
-        tasks: Sequence[Callable[[], AnswerT]],
-        answers: list[list[AnswerT]],
-        numbers: Sequence[int],
+        task: _Task[QuestionT, AnswerT],
+        answers: dict[QuestionT, list[AnswerT]],
         clock: TimeLimit,
     ) -> None:
-        """Threads suffice, as a long solve spends its time in compiled code."""
-        self._planned += len(numbers)
-        waiting = len(numbers)
+        """Add an answer to each list. Threads suffice, as a long solve runs in compiled code."""
+        self._planned += len(answers)
+        waiting = len(answers)
         lock = threading.Lock()
 
-        def run_one(number: int) -> None:
+        def run_one(question: QuestionT) -> None:
             nonlocal waiting
             with lock:
                 seconds = self._even_share_s(clock, waiting)
                 waiting -= 1
             if clock.remaining_s:
                 with time_limit(seconds):
-                    answers[number].append(tasks[number]())
+                    answers[question].append(task(question, self._options))
 
         with ThreadPoolExecutor(self._jobs) as threads:
             # A thread finds the running clock only in a copy of this one's context.
-            runs = [threads.submit(contextvars.copy_context().run, run_one, n) for n in numbers]
+            runs = [threads.submit(contextvars.copy_context().run, run_one, q) for q in answers]
             try:
                 for run in as_completed(runs):
                     run.result()

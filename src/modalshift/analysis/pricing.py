@@ -76,17 +76,12 @@ def _has_the_same_scenarios(result: Result, problem: Problem) -> bool:
     return result.evaluation is not None and result.evaluation.problem.cases == problem.cases
 
 
-def extra_cost(plan: Evaluation, best: Result) -> float | None:
-    """The cost above the best plan's; None if there is none, or only broken rules undercut it."""
-    if best.total_cost is None:
-        return None
-    extra = plan.total_cost - best.total_cost
-    return None if extra < 0 and not plan.feasible else extra
-
-
 def gap_to_optimum(plan: Evaluation, best: Result) -> float | None:
-    """The extra cost, as a share of the best plan's cost before any allowance is credited."""
-    extra = extra_cost(plan, best)
-    if extra is None or best.evaluation is None or not best.evaluation.gross_cost:
+    """The extra cost, as a share of the best plan's cost before any allowance is credited.
+
+    It is None if there is no best plan, or if only broken rules undercut it.
+    """
+    if best.evaluation is None or not best.evaluation.gross_cost:
         return None
-    return extra / best.evaluation.gross_cost
+    extra = plan.total_cost - best.evaluation.total_cost
+    return None if extra < 0 and not plan.feasible else extra / best.evaluation.gross_cost

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from modalshift.analysis.variants import cities_with_a_free_terminal, terminals_built_at
-from modalshift.model import Evaluation, Problem, Status, Trip
+from modalshift.analysis.variants import terminals_built_at
+from modalshift.model import Evaluation, Problem, Status
 from modalshift.model.plan_tables import terminal_rows
 from modalshift.solvers import solve
 from modalshift.solvers.form.compiled import Form
@@ -81,31 +81,30 @@ def _with_net_saving(
     saving: Saving, problem: Problem, evaluation: Evaluation, time_limit_s: float
 ) -> Saving:
     """Fill in what the users would pay without the terminal, less what it and they cost now."""
-    users = [trip for trip in evaluation.trips if saving.city in trip.terminals]
-    others = [trip for trip in evaluation.trips if saving.city not in trip.terminals]
-    open_cities = set(evaluation.investments) | cities_with_a_free_terminal(problem.network)
-    rerouting = _rerouting_problem(problem, users, others, open_cities - {saving.city})
+    rerouting = _rerouting_problem(problem, evaluation, saving.city)
     result = solve(rerouting, time_limit_s=max(time_limit_s, _LEAST_TIME_LIMIT_S))
     if result.status == Status.OPTIMAL and result.evaluation:
+        users = [trip for trip in evaluation.trips if saving.city in trip.terminals]
         cost_now = sum(trip.cost(problem.policy.carbon_rate) for trip in users)
         cost_without = result.evaluation.gross_cost
         return replace(saving, net_saving=cost_without - cost_now - saving.investment)
     return replace(saving, essential=result.status == Status.INFEASIBLE)
 
 
-def _rerouting_problem(
-    problem: Problem, users: list[Trip], others: list[Trip], open_cities: set[str]
-) -> Problem:
-    """The users alone, with the capacity and the CO2 that the other trips leave them."""
+def _rerouting_problem(problem: Problem, evaluation: Evaluation, city: str) -> Problem:
+    """A terminal's users without it, with the capacity and the CO2 that the other trips leave."""
+    users = tuple(trip.shipment for trip in evaluation.trips if city in trip.terminals)
+    others = [trip for trip in evaluation.trips if city not in trip.terminals]
     links = problem.network.links.copy()
     for trip in others:
         links["capacity_t"][list(trip.route)] -= trip.shipment.tons
     links["capacity_t"] = np.maximum(links["capacity_t"], 0)
-    terminals = terminals_built_at(problem.network, open_cities)
+    terminals = terminals_built_at(problem.network, evaluation.investments)
+    terminals[city] = replace(terminals[city], investment=None)
     network = replace(problem.network, links=links, terminals=terminals)
 
     policy = problem.policy
     if policy.co2_cap_kg is not None:
         co2_left_kg = policy.co2_cap_kg - sum(trip.co2_kg for trip in others)
         policy = replace(policy, co2_cap_kg=max(co2_left_kg, 0.0))
-    return Problem(network, tuple(trip.shipment for trip in users), policy)
+    return Problem(network, users, policy)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from modalshift.model import Evaluation, Problem, Shipment
-from modalshift.model.plan_tables import built_link_names, routes_text
+from modalshift.model.plan_tables import Row, built_link_names, finite, routes_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -118,6 +118,14 @@ def terminal_ranges(curve: "pd.DataFrame") -> "pd.DataFrame":
                 latest_range[city] = {"terminal": city, "tax_from": tax_from, "tax_to": tax_to}
                 ranges.append(latest_range[city])
     return pd.DataFrame(ranges, columns=["terminal", "tax_from", "tax_to"])
+
+
+def finite_rows(frame: "pd.DataFrame") -> list[Row]:
+    """The rows of a frame for JSON or for a report, with None for NaN and for infinity."""
+    return [
+        {str(name): finite(cell) if isinstance(cell, float) else cell for name, cell in row.items()}
+        for row in frame.to_dict("records")
+    ]
 
 
 def join_names(names: Iterable[str]) -> str:

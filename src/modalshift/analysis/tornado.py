@@ -5,7 +5,7 @@ Each figure that moves is a `Factor`, which is one ``--set`` by a share.
 
 import math
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -71,28 +71,16 @@ class Factor(NamedTuple):
     ----------
     name, key
         In words, and as ``--set`` names them.
-    changes
-        One for each row that this names, without a factor yet.
+    rows
+        Those that move, in the table and the column that the key names.
     is_price
         Whether a rise only makes plans dearer, and makes none valid.
     """
 
     name: str
     key: str
-    changes: tuple[Change, ...]
+    rows: Sequence[tuple[str, ...]] = ((ANY,),)
     is_price: bool = False
-
-    @classmethod
-    def of(
-        cls,
-        name: str,
-        key: str,
-        rows: Iterable[tuple[str, ...]] = ((ANY,),),
-        is_price: bool = False,
-    ) -> "Factor":
-        """The factor that moves some rows, in the table and the column that its key names."""
-        table, *_, column = key.split(".")
-        return cls(name, key, tuple(Change(table, row, column) for row in rows), is_price)
 
 
 def factors_of(problem: Problem) -> list[Factor]:
@@ -102,19 +90,19 @@ def factors_of(problem: Problem) -> list[Factor]:
     transfers = [(*modes, city) if city else tuple(modes) for city, *modes in network.transfers]
     for field, name in (("cost_per_t", "transfer cost"), ("time_h", "transfer time")):
         if any(getattr(transfer, field) for transfer in network.transfers.values()):
-            factors.append(Factor.of(name, f"transfers.*.{field}", transfers, field != "time_h"))
+            factors.append(Factor(name, f"transfers.*.{field}", transfers, field != "time_h"))
     if cities := [(city,) for city, each in network.terminals.items() if each.investment]:
-        factors.append(Factor.of("investment in terminals", "terminals.*.investment", cities, True))
+        factors.append(Factor("investment in terminals", "terminals.*.investment", cities, True))
     if network.new_links:
-        factors.append(Factor.of("investment in links", "links.*.investment", [(ANY,) * 4], True))
-    factors.append(Factor.of(DEMAND, "shipments.*.tons"))
+        factors.append(Factor("investment in links", "links.*.investment", [(ANY,) * 4], True))
+    factors.append(Factor(DEMAND, "shipments.*.tons"))
     for table in ("periods", "scenarios"):
         if any(case.carbon_tax for case in getattr(problem, table)):
-            factors.append(Factor.of(f"carbon price of the {table}", f"{table}.*.carbon_tax"))
+            factors.append(Factor(f"carbon price of the {table}", f"{table}.*.carbon_tax"))
     if problem.policy.carbon_tax and not problem.overrules_the_tax:
-        factors.append(Factor.of("carbon price", "policy.carbon_tax"))
+        factors.append(Factor("carbon price", "policy.carbon_tax"))
     if problem.policy.discount_rate:
-        factors.append(Factor.of("discount rate", "policy.discount_rate"))
+        factors.append(Factor("discount rate", "policy.discount_rate"))
     return factors
 
 
@@ -137,10 +125,10 @@ def _of_a_mode(network: Network, mode: str) -> Iterator[Factor]:
         is_price = figure != "time_h"
         if (is_of_mode & is_own).any() and values[is_of_mode].any() and not is_by_commodity:
             key = f"links.{joined_cells([mode])}.{figure}"
-            yield Factor.of(f"{mode} {link_name}", key, [(ANY, ANY, mode, ANY)], is_price)
+            yield Factor(f"{mode} {link_name}", key, [(ANY, ANY, mode, ANY)], is_price)
         elif follows_the_rate and any([getattr(general, rate), *special_rates]):
             key = f"modes.{mode}.{rate}"
-            yield Factor.of(f"{mode} {rate_name}", key, [(mode,), *special], is_price)
+            yield Factor(f"{mode} {rate_name}", key, [(mode,), *special], is_price)
 
 
 def _figures_on_links(network: Network, figure: str) -> tuple[Floats, Bools]:
@@ -167,11 +155,11 @@ class _Shift:
         assert base.evaluation is not None and base.plan is not None
         problem = base.evaluation.problem
         factor = 1 + self.percent / 100
-        changes = tuple(change._replace(factor=factor) for change in self.factor.changes)
+        table, *_, column = self.factor.key.split(".")
+        changes = tuple(Change(table, row, column, factor=factor) for row in self.factor.rows)
         plan = replace(base.plan, network=None)  # The links keep their positions.
         if plan.parts and self.factor.name == DEMAND:
             plan = replace(plan, parts=tuple(p._replace(tons=factor * p.tons) for p in plan.parts))
-        table, _, column, *_ = changes[0]
         if not (problem.changes and table == "links" and column != "investment"):
             return problem.with_changes(*changes), plan
         # In the network itself, the links' new figures would no longer follow the cases' rates.
@@ -305,8 +293,8 @@ def sensitivities(
     outcomes = _without_solving(base, changes)
 
     unsettled = [change for change in outcomes if not outcomes[change].is_proven]
-    tasks = [partial(_solve, base, change, solves.options) for change in unsettled]
-    for change, answers in zip(unsettled, solves.run(tasks, _SHARE_FOR_THE_OPTIMA), strict=True):
+    solved = solves.run(partial(_solve, base), unsettled, _SHARE_FOR_THE_OPTIMA)
+    for change, answers in solved.items():
         for answer in answers:
             outcomes[change] = outcomes[change].joined(answer)
 
@@ -316,8 +304,7 @@ def sensitivities(
         for change, outcome in outcomes.items()
         if outcome.optimum.high < math.inf and sorted(outcome.paid_for) != today
     ]
-    as_it_is = [partial(_solve_as_built, base, change, solves.options) for change in redesigned]
-    kept = dict(zip(redesigned, solves.run(as_it_is), strict=True))
+    kept = solves.run(partial(_solve_as_built, base), redesigned)
     rows = [_row(base, change, outcomes[change], kept.get(change)) for change in outcomes]
     columns = _COLUMNS.split() + (["unserved_t"] if problem.may_leave_behind else [])
     return pd.DataFrame(_by_swing(rows, base.evaluation.total_cost), columns=columns)
@@ -365,7 +352,7 @@ def _solve_as_built(base: Result, change: _Shift, options: dict[str, Any]) -> Co
         return CostRange(math.inf, math.inf)
     low = high = priced.investment_cost + priced.link_investment_cost
     for annuity, year in zip(problem.annuities, priced.periods or [priced], strict=True):
-        routing, _ = as_built(year.problem, year.investments, year.built_links)
+        routing = as_built(year.problem, year.investments, year.built_links)
         yearly = CostRange.of(solve_even_if_empty(routing, **options))
         if yearly.low == math.inf:
             return yearly

@@ -178,10 +178,11 @@ def cost_of_design(
     problem: Problem, terminals: Collection[str], links: Collection[int] = (), **options: Any
 ) -> Cost:
     """The least expected cost if just these terminals and links are built, whatever the regret."""
-    routing, invested = as_built(problem, terminals, links)
-    routing_cost = Cost.of(solve(routing, **options))
+    routing_cost = Cost.of(solve(as_built(problem, terminals, links), **options))
     if routing_cost.value is None:
         return routing_cost
+    invested = sum(problem.network.terminals[city].investment or 0.0 for city in terminals)
+    invested += sum(problem.network.links["investment"].item(link) for link in links)
     return Cost(routing_cost.value + invested, routing_cost.proven)
 
 

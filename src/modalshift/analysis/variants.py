@@ -31,10 +31,6 @@ class Variant(NamedTuple):
         """A plan of this variant, on the links of the original network."""
         return plan.renumbered(self.original_links.item)
 
-    def plan_for(self, original: Plan) -> Plan:
-        """The inverse of `original_plan`, for a variant that has all the links."""
-        return original.renumbered(np.argsort(self.original_links).item)
-
 
 def variant_of(network: Network, links: Records, **changes: Any) -> Variant:
     """The network with an edited copy of its links, and with other fields changed."""
@@ -80,35 +76,24 @@ def as_if_in_small_parts(problem: Problem) -> Problem:
     return replace(problem, network=network).with_policy(split=False)
 
 
-class Built(NamedTuple):
-    """A problem in which only routes are left to choose, and what its design has cost."""
-
-    routing: Problem
-    invested: float
-
-
 def other_decisions(problem: Problem) -> list[str]:
     """The kinds of investment in a problem that `as_built` cannot hold fixed."""
     families = Form(problem.with_policy(max_regret=None)).investments
     return [family.name for family in families if family.name not in (TERMINAL, NEW_LINK)]
 
 
-def as_built(problem: Problem, cities: Collection[str], links: Collection[int]) -> Built:
+def as_built(problem: Problem, cities: Collection[str], links: Collection[int]) -> Problem:
     """The problem with some terminals and links paid for, in which no other can be built.
 
     A link is named by the first of its project. What costs nothing is built too. Any limit on
     regret is lifted, as it would be measured from other optima.
     """
-    network = problem.network
-    invested = sum(network.terminals[city].investment or 0.0 for city in cities)
-    invested += sum(network.links["investment"].item(link) for link in links)
-    open_cities = set(cities) | cities_with_a_free_terminal(network)
-    network = replace(network, terminals=terminals_built_at(network, open_cities))
+    network = replace(problem.network, terminals=terminals_built_at(problem.network, cities))
     if network.new_links:
         unbuilt = [link for link, first in network.new_links.items() if first not in links]
         network = replace(network, links=np.delete(network.links, unbuilt))
         network = network.with_links(investment=0.0)
-    return Built(replace(problem, network=network).with_policy(max_regret=None), invested)
+    return replace(problem, network=network).with_policy(max_regret=None)
 
 
 def with_investment(network: Network, places: Iterable[str | int], price: float) -> Network:
@@ -124,16 +109,11 @@ def with_investment(network: Network, places: Iterable[str | int], price: float)
 
 
 def terminals_built_at(network: Network, cities: Collection[str]) -> dict[str, Terminal]:
-    """The terminals when those in some cities are already paid for, and no other can be built."""
+    """The terminals when those in some cities are paid for, and only free ones can be added."""
     return {
-        city: replace(terminal, investment=0.0 if city in cities else None)
-        for city, terminal in network.terminals.items()
+        city: replace(each, investment=0.0 if city in cities or each.investment == 0 else None)
+        for city, each in network.terminals.items()
     }
-
-
-def cities_with_a_free_terminal(network: Network) -> set[str]:
-    """The cities whose investment costs nothing, so that any plan may use them."""
-    return {city for city, terminal in network.terminals.items() if terminal.investment == 0}
 
 
 def transfers_everywhere(network: Network, cost_per_t: float) -> Transfers:

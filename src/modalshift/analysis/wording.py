@@ -105,25 +105,25 @@ def listed_links(
 ) -> str:
     """Links with their capacities and, given a repetition for each, the time of that departure."""
     names = []
-    for link in links[:MOST_NAMED]:
+    for link in links:
         if repetitions:
             name = departure_text(network, link, repetitions[link])
         else:
             name = network.describe(link)
         names.append(f"{name} ({load_text(network, network.links['capacity_t'][link])})")
-    return first_of(names, len(links))
+    return first_of(names)
 
 
 def listed_terminals(network: Network, cities: Sequence[str]) -> str:
     """Terminals with their capacities."""
     names = []
-    for city in cities[:MOST_NAMED]:
+    for city in cities:
         capacity = network.terminals[city].capacity_t
         names.append(f"{city} ({load_text(network, capacity) if capacity else 'closed'})")
-    return first_of(names, len(cities))
+    return first_of(names)
 
 
-def first_of(names: list[str], count: int, separator: str = "; ") -> str:
-    """The first names of so many, and how many more there are."""
-    text = separator.join(names)
-    return f"{text} and {count - len(names)} more" if count > len(names) else text
+def first_of(names: Sequence[str], separator: str = "; ", most: int = MOST_NAMED) -> str:
+    """The first of some names, and how many more there are."""
+    text = separator.join(names[:most])
+    return f"{text} and {len(names) - most} more" if len(names) > most else text

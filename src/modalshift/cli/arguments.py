@@ -9,6 +9,7 @@ from argparse import (
     RawDescriptionHelpFormatter,
 )
 from collections.abc import Callable
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple, NoReturn
@@ -167,25 +168,19 @@ def _tax_curve(parser: ArgumentParser) -> None:
     add_output_flags(parser, csv="the table", plot="the curve")
 
 
-def _frontier(parser: ArgumentParser) -> None:
-    add_problem_flags(parser, with_tax=False)
-    _add_points_flag(parser)
-    add_output_flags(parser, csv="the table", plot="the curve")
-
-
-def _deadline_curve(parser: ArgumentParser) -> None:
-    add_problem_flags(parser)
-    _add_points_flag(parser)
-    add_output_flags(parser, csv="the table", plot="the curve")
-
-
-def _add_points_flag(parser: ArgumentParser) -> None:
+def _limit_curve(parser: ArgumentParser, with_tax: bool) -> None:
+    add_problem_flags(parser, with_tax=with_tax)
     parser.add_argument(
         "--points",
         type=int,
         metavar="N",
         help="solve at N even steps (default: every plan for one shipment, 10 for many)",
     )
+    add_output_flags(parser, csv="the table", plot="the curve")
+
+
+_frontier = partial(_limit_curve, with_tax=False)
+_deadline_curve = partial(_limit_curve, with_tax=True)
 
 
 def _reproduce(parser: ArgumentParser) -> None:
@@ -257,49 +252,31 @@ def add_network_flags(parser: ArgumentParser) -> None:
         "path", type=Path, help="a folder of tables, a workbook, a file of links, or paper"
     )
     add = parser.add_argument_group("reading (a modalshift.toml can hold these)").add_argument
-    add(
+    add_list = partial(add, action="append")
+    add_list(
         "--table",
-        action="append",
         metavar="NAME=ROLE",
         help="read a file or sheet as links, shipments, ..., as mode:rail, or ignore it",
     )
-    add(
-        "--header",
-        action="append",
-        metavar="NAME=FIELD,...",
-        help="the columns of a table that has no header row",
+    add_list(
+        "--header", metavar="NAME=FIELD,...", help="the columns of a table that has no header row"
     )
-    add(
-        "--column",
-        action="append",
-        metavar="HEADER=FIELD",
-        help="read a header as this field, or as ignore",
-    )
-    add(
-        "--unit",
-        action="append",
-        metavar="HEADER=UNIT",
-        help="a column's unit: m, mi, min, lb, ...",
-    )
+    add_list("--column", metavar="HEADER=FIELD", help="read a header as this field, or as ignore")
+    add_list("--unit", metavar="HEADER=UNIT", help="a column's unit: m, mi, min, lb, ...")
     add("--tons-per-teu", type=number, metavar="X", help="where tables mix containers and tons")
     add("--encoding", metavar="NAME", help="of text files, such as cp1251")
     add("--one-way", action="store_true", help="each row of links is one direction")
-    add("--no-link", action="append", type=number, metavar="N", help="a filler that means no link")
+    add_list("--no-link", type=number, metavar="N", help="a filler that means no link")
 
-    add = parser.add_argument_group("what if (no file is changed)").add_argument
-    add(
+    what_if = parser.add_argument_group("what if (no file is changed)")
+    add_list = partial(what_if.add_argument, action="append")
+    add_list(
         "--set",
-        action="append",
         metavar="TABLE.ROW.COLUMN=VALUE",
         help="change a cell: modes.rail.cost_per_tkm=-10%%; * is every row; policy.KEY works too",
     )
-    add("--close", action="append", metavar="FROM,TO[,MODE]", help="close a link, both ways")
-    add(
-        "--close-terminal",
-        action="append",
-        metavar="CITY",
-        help="allow no change of mode or service there",
-    )
+    add_list("--close", metavar="FROM,TO[,MODE]", help="close a link, both ways")
+    add_list("--close-terminal", metavar="CITY", help="allow no change of mode or service there")
 
 
 def add_output_flags(parser: ArgumentParser, **files: str) -> None:

@@ -11,11 +11,11 @@ import pandas as pd
 from modalshift import analysis
 from modalshift.analysis.curves import replaced_deadlines, tax_table
 from modalshift.analysis.road_alone import road_tax_steps
-from modalshift.analysis.summary import KG_PER_TON, terminal_ranges
+from modalshift.analysis.summary import KG_PER_TON, finite_rows, terminal_ranges
 from modalshift.analysis.taxes import tax_steps
 from modalshift.cli.inquiry import LEAST_FOLLOW_UP_S, Inquiry, inquiry
 from modalshift.cli.question import problem_from
-from modalshift.cli.terminal import json_records, notify
+from modalshift.cli.terminal import notify
 from modalshift.io.output.files import frame_csv
 from modalshift.model import Problem, Result, Status
 from modalshift.pages.report.curves import limit_report, tax_report
@@ -40,7 +40,7 @@ def tax_curve(arguments: Namespace) -> int:
         curve = _per_tonne(tax_table(problem, steps, proven))
         data = _data(curve)
         if not problem.is_single:
-            data["terminals"] = json_records(_per_tonne(terminal_ranges(curve)))
+            data["terminals"] = finite_rows(_per_tonne(terminal_ranges(curve)))
         report = partial(tax_report, problem, steps, proven, road=road)
         return asked.answer(report, lambda: data, partial(frame_csv, curve), pictured=curve)
 
@@ -85,4 +85,4 @@ def _per_tonne(taxes: pd.DataFrame) -> pd.DataFrame:
 
 def _data(curve: pd.DataFrame) -> dict[str, Any]:
     status = "optimal" if curve["proven"].all() else "feasible"
-    return {"status": status, "points": json_records(curve)}
+    return {"status": status, "points": finite_rows(curve)}

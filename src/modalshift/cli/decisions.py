@@ -9,11 +9,11 @@ import pandas as pd
 
 from modalshift.analysis.break_even import break_evens
 from modalshift.analysis.many_solves import ManySolves, many_solves
-from modalshift.analysis.summary import split_names
+from modalshift.analysis.summary import finite_rows, split_names
 from modalshift.analysis.tornado import DEMAND, factors_of, require_share, sensitivities
 from modalshift.cli.inquiry import inquiry
 from modalshift.cli.question import problem_from
-from modalshift.cli.terminal import ProgressLines, TallyLines, json_records, notify
+from modalshift.cli.terminal import ProgressLines, TallyLines, notify
 from modalshift.io.output.files import frame_csv
 from modalshift.model import Result
 from modalshift.pages.report.content import Report
@@ -70,7 +70,7 @@ def _answer(
 
 def _data(base: Result, table: pd.DataFrame, key: str, currency: str) -> dict[str, Any]:
     assert base.evaluation is not None
-    rows = json_records(table)
+    rows = finite_rows(table)
     for row in rows:
         row |= {name: split_names(row[name]) for name in _NAME_LISTS if name in row}
     return {

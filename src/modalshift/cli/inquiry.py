@@ -105,7 +105,7 @@ class Inquiry:
             notify(f"shipment {name} is left out: {reason}")
         self.skipped += [{"shipment": name, "reason": why} for name, why in reasons.items()]
         tons = expected_tons(problem, lambda shipment: shipment.id in reasons)
-        names = first_of(list(reasons)[:_MOST_NAMED], len(reasons), ", ")
+        names = first_of(list(reasons), ", ", _MOST_NAMED)
         part = self.units.weight(tons[True]).removesuffix(f" {self.units.load}")
         share = f"{part} of {self.units.weight(sum(tons.values()))}"
         if problem.has_cases:
@@ -164,11 +164,8 @@ class Inquiry:
             say("--skip-unservable plans the other shipments.")
         elif not reasons and not self.clock.interrupted:
             can_prove = self.arguments.solver in PROVING
-            say(
-                "Try a higher --time-limit or --memory-limit."
-                if can_prove
-                else "Try --solver exact."
-            )
+            advice = "a higher --time-limit or --memory-limit" if can_prove else "--solver exact"
+            say(f"Try {advice}.")
         return code
 
     def _save_picture(self, path: Path, subject: "Subject | None") -> None:
@@ -176,13 +173,10 @@ class Inquiry:
             notify(f"{path} is not drawn, as there is nothing to draw")
             return
         # Only now, as matplotlib is slow to load.
-        from modalshift.plot.style import figure_files
-        from modalshift.plot.whole_figure import draw_whole
+        from modalshift.plot.whole_figure import picture_file
 
-        currency = self.units.currency
-        draw = partial(draw_whole, subject=subject, currency=currency, condition=self.left_out_text)
-        (content,) = figure_files(draw, [path.suffix.lower()])
-        save(path, content)
+        suffix = path.suffix.lower()
+        save(path, picture_file(subject, suffix, self.units.currency, self.left_out_text))
 
     def _circumstances(self) -> Circumstances:
         arguments = self.arguments

@@ -1,6 +1,5 @@
 """``modalshift price``."""
 
-import itertools
 from argparse import Namespace
 from dataclasses import replace
 from typing import Any
@@ -95,7 +94,7 @@ def _legs_of_route(text: str) -> list[_Leg]:
     modes = names[1::2]
     if not modes or len(cities) != len(modes) + 1:
         raise InputError("--route needs cities and modes in turn, such as A,road,B,rail,C")
-    return _legs(cities, modes)
+    return list(zip(cities[:-1], cities[1:], modes, strict=True))
 
 
 def _legs_of_modes(text: str, problem: Problem) -> list[_Leg]:
@@ -110,9 +109,5 @@ def _legs_of_modes(text: str, problem: Problem) -> list[_Leg]:
         raise InputError(f"--modes has {len(names)} mode(s), and the line has {len(line) - 1} legs")
     by_number = {str(number): mode for number, mode in enumerate(network.modes, 1)}
     modes = [name if name in network.modes else by_number.get(name.strip(), name) for name in names]
-    return _legs([network.cities[city] for city in line], modes)
-
-
-def _legs(cities: list[str], modes: list[str]) -> list[_Leg]:
-    ends = itertools.pairwise(cities)
-    return [(tail, head, mode) for (tail, head), mode in zip(ends, modes, strict=True)]
+    cities = [network.cities[city] for city in line]
+    return list(zip(cities[:-1], cities[1:], modes, strict=True))

@@ -10,7 +10,7 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rich import box
 from rich.cells import cell_len
@@ -20,13 +20,9 @@ from rich.text import Text
 
 from modalshift.model import InputNotice
 from modalshift.model.names import CONTROL
-from modalshift.model.plan_tables import finite
 from modalshift.pages.report.content import Report, Table
 from modalshift.pages.report.tables import Kind, ShownColumn, shown_columns
 from modalshift.solvers.limits import TimeLimit, time_limit
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 #: The exit codes.
 DONE = 0
@@ -57,14 +53,6 @@ def show(text: str = "") -> None:
 def show_json(data: dict[str, Any]) -> None:
     """Print the answer as one object."""
     print(json.dumps({**data, "notices": NOTICES}))
-
-
-def json_records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
-    """The rows of a frame for JSON, which has no NaN and no infinity."""
-    return [
-        {str(name): finite(cell) if isinstance(cell, float) else cell for name, cell in row.items()}
-        for row in frame.to_dict("records")
-    ]
 
 
 def say(text: str) -> None:
@@ -106,10 +94,8 @@ def _show_first_rows(table: Table, report: Report) -> None:
     if table.length > table.terminal_rows:
         title += f" (the first {table.terminal_rows} of {table.length:,}; --report saves all)"
     show(f"{title}. {table.note}" if table.note else title)
-    first_rows = {}
-    for name, cells in table.columns.items():
-        if name not in _ONLY_IN_FILES:
-            first_rows[name] = cells[: table.terminal_rows]
+    names = [name for name in table.columns if name not in _ONLY_IN_FILES]
+    first_rows = {name: table.columns[name][: table.terminal_rows] for name in names}
     columns = shown_columns(first_rows, report.network, report.circumstances.currency)
     show_table([column for column in columns if column.kind is not Kind.OWN])
 

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from matplotlib.ticker import MaxNLocator
@@ -61,16 +62,6 @@ class Programme(NamedTuple):
         return cls(list(zip(lefts, (each.name for each in problem.periods), strict=False)), lanes)
 
 
-class _Activity(NamedTuple):
-    """What a bar stands for. Its text is ``what``, followed by ``city``."""
-
-    start_h: float
-    end_h: float
-    kind: str
-    what: str
-    city: str = ""
-
-
 class Timeline:
     """What the plan page needs to draw the trips of a plan.
 
@@ -107,13 +98,10 @@ class Timeline:
         self.departures: list[VehicleLane] = []
         for label, case in labelled_cases(evaluation):
             prefix = "".join(f"{name}: " for name in label.values())
-            self.lanes += [self._lane(prefix, trip) for trip in case.trips]
+            self.lanes += [(prefix + _name(trip), list(self._bars(trip))) for trip in case.trips]
             if case.problem.scheduled_links:
                 self.departures += self._departures(prefix, case)
         self.ticks = self._ticks()
-
-    def _lane(self, prefix: str, trip: Trip) -> tuple[str, list[Bar]]:
-        return prefix + _name(trip), [self._bar(activity) for activity in self._activities(trip)]
 
     def _departures(self, prefix: str, case: Evaluation) -> Iterator[VehicleLane]:
         """A timetable's departures are among them, if they have vehicles."""
@@ -129,7 +117,7 @@ class Timeline:
             names = ", ".join(map(_name, trips))
             yield VehicleLane(
                 label=f"{prefix}{legs[0].origin} to {legs[0].destination}",
-                bar=self._bar(self._ride(legs[0])),
+                bar=self._ride(legs[0]),
                 load=f"{leaves}: {counted(run.vehicles, 'vehicle')} with {load} ({names})",
             )
 
@@ -149,59 +137,50 @@ class Timeline:
     def _label(self, hours: float) -> str:
         return f"{hours:,g} h" if self._clock.form == "hours" else self._clock.text(hours)
 
-    def _activities(self, trip: Trip) -> list[_Activity]:
+    def _bars(self, trip: Trip) -> Iterator[Bar]:
         """The window, then each transfer, wait and ride in turn."""
         shipment = trip.shipment
-        activities = []
         if shipment.earliest_h or shipment.latest_h < math.inf:
             is_cut_off = shipment.latest_h > self._start_h + self._span_h
             kind = "window open" if is_cut_off else "window"
-            activities.append(_Activity(shipment.earliest_h, shipment.latest_h, kind, "window"))
+            yield self._bar(shipment.earliest_h, shipment.latest_h, kind, "window")
         arrived_h = shipment.release_h
-        for leg in trip.legs:
-            ready_h = leg.depart_h - leg.wait_h
-            if leg.transfer:
-                activities.append(
-                    _Activity(arrived_h, ready_h, "change", "transfer at ", leg.origin)
-                )
-            if leg.wait_h:
-                activities.append(_Activity(ready_h, leg.depart_h, "wait", "wait at ", leg.origin))
-            ride = self._ride(leg)
-            continues_the_last = activities and activities[-1].kind == ride.kind and not leg.service
-            if continues_the_last:
-                activities[-1] = activities[-1]._replace(end_h=ride.end_h, city=ride.city)
-            else:
-                activities.append(ride)
-            arrived_h = leg.arrive_h
+        for ride in _rides(trip):
+            ready_h = ride.depart_h - ride.wait_h
+            if ride.transfer:
+                yield self._bar(arrived_h, ready_h, "change", f"transfer at {ride.origin}")
+            if ride.wait_h:
+                yield self._bar(ready_h, ride.depart_h, "wait", f"wait at {ride.origin}")
+            yield self._ride(ride)
+            arrived_h = ride.arrive_h
         if trip.delivery:
-            city = shipment.destination
-            activities.append(_Activity(arrived_h, trip.time_h, "change", "transfer at ", city))
-        return activities
+            yield self._bar(arrived_h, trip.time_h, "change", f"transfer at {shipment.destination}")
 
-    def _ride(self, leg: Leg) -> _Activity:
-        return _Activity(
-            start_h=leg.depart_h,
-            end_h=leg.arrive_h,
-            kind=self._kind_of_mode[leg.mode],
-            what=f"{leg.service or leg.mode} from {leg.origin} to ",
-            city=leg.destination,
-        )
+    def _ride(self, leg: Leg) -> Bar:
+        what = f"{leg.service or leg.mode} from {leg.origin} to {leg.destination}"
+        return self._bar(leg.depart_h, leg.arrive_h, self._kind_of_mode[leg.mode], what)
 
-    def _bar(self, activity: _Activity) -> Bar:
-        left = self._percent(activity.start_h)
-        start = self._clock.phrase(activity.start_h)
-        end = self._clock.phrase(activity.end_h)
-        return Bar(
-            left=left,
-            width=round(self._percent(activity.end_h) - left, 2),
-            kind=activity.kind,
-            text=f"{activity.what}{activity.city}, {start} to {end}",
-        )
+    def _bar(self, start_h: float, end_h: float, kind: str, what: str) -> Bar:
+        left = self._percent(start_h)
+        width = round(self._percent(end_h) - left, 2)
+        text = f"{what}, {self._clock.phrase(start_h)} to {self._clock.phrase(end_h)}"
+        return Bar(left, width, kind, text)
 
     def _percent(self, hours: float) -> float:
         """A time's position on the axis. One beyond the axis lies at its end."""
         percent = 100 * (hours - self._start_h) / self._span_h
         return round(min(max(percent, 0.0), 100.0), 2)
+
+
+def _rides(trip: Trip) -> list[Leg]:
+    """Its legs, of which each is joined to the one before if it simply drives on."""
+    rides: list[Leg] = []
+    for leg in trip.legs:
+        if rides and rides[-1].mode == leg.mode and not (leg.transfer or leg.wait_h or leg.service):
+            rides[-1] = replace(rides[-1], destination=leg.destination, arrive_h=leg.arrive_h)
+        else:
+            rides.append(leg)
+    return rides
 
 
 def _name(trip: Trip) -> str:

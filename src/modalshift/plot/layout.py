@@ -38,11 +38,8 @@ def positions(network: Network) -> tuple[Floats, bool]:
     """
     if 2 * len(network.coordinates) < len(network.cities):
         return _diagram(network), False
-    places = np.full((len(network.cities), 2), math.nan)
-    for number, city in enumerate(network.cities):
-        if city in network.coordinates:
-            y, x = network.coordinates[city]
-            places[number] = x, y
+    coordinates = [network.coordinates.get(city, (math.nan, math.nan)) for city in network.cities]
+    places = np.array([(x, y) for y, x in coordinates], dtype=float)
     is_known = ~np.isnan(places[:, 0])
     if not network.projected and np.ptp(places[is_known, 0]) > _WIDEST_SPAN:
         places[:, 0] %= 360

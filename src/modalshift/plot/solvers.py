@@ -54,14 +54,9 @@ _OTHER_MARKERS = ("*", "p", "h", "d", "H")
 
 def solver_looks(labels: Iterable[str]) -> dict[str, Look]:
     """The look of each solver, in every picture. A researcher's own get theirs in order of name."""
-    looks = {}
-    unknown = set()
-    for label in labels:
-        if look := _LOOKS.get(label.removesuffix(", flow model")):
-            looks[label] = look
-        else:
-            unknown.add(label)
-    for number, label in enumerate(sorted(unknown)):
+    known = {label: _LOOKS.get(label.removesuffix(", flow model")) for label in labels}
+    looks = {label: look for label, look in known.items() if look}
+    for number, label in enumerate(sorted(known.keys() - looks.keys())):
         looks[label] = {
             "color": _OTHER_COLOURS[number % len(_OTHER_COLOURS)],
             "linestyle": DASHES[(number + number // len(_OTHER_COLOURS)) % len(DASHES)],

@@ -125,12 +125,9 @@ def _is_regular_text_font(font: font_manager.FontEntry) -> bool:
     return font.style == "normal" and font.weight in _REGULAR_WEIGHTS
 
 
-def _preference(family: str) -> tuple[int, str]:
-    if family == _PREFERRED_FAMILY:
-        return 0, family
-    if family.startswith("Noto Sans"):
-        return 1, family
-    return 2, family
+def _preference(family: str) -> tuple[bool, bool, str]:
+    """The preferred family sorts first, then the others of Noto Sans, and then the rest."""
+    return family != _PREFERRED_FAMILY, not family.startswith("Noto Sans"), family
 
 
 @cache

@@ -8,13 +8,18 @@ from modalshift.model import Evaluation, Result
 from modalshift.plot.curves import draw_curve
 from modalshift.plot.decisions import draw_decisions
 from modalshift.plot.network_map import WHOLE_FIGURE, comparison, evaluation_of, plan
-from modalshift.plot.style import legend_below
+from modalshift.plot.style import figure_files, legend_below
 
 Subject = Result | Evaluation | Comparison | pd.DataFrame
 
 
-def draw_whole(figure: Figure, subject: Subject, currency: str, condition: str = "") -> None:
+def picture_file(subject: Subject, suffix: str, currency: str, condition: str = "") -> bytes:
     """A map, a curve, the investments or the tornado chart, under any ``condition`` in words."""
+    (content,) = figure_files(lambda figure: _draw(figure, subject, currency, condition), [suffix])
+    return content
+
+
+def _draw(figure: Figure, subject: Subject, currency: str, condition: str) -> None:
     if not isinstance(subject, pd.DataFrame):
         axes = figure.subplots()
         axes.set_gid(WHOLE_FIGURE)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from modalshift.analysis.curves import tax_table
-from modalshift.analysis.summary import KG_PER_TON, split_names, terminal_ranges
+from modalshift.analysis.summary import KG_PER_TON, finite_rows, split_names, terminal_ranges
 from modalshift.analysis.taxes import TaxStep
 from modalshift.analysis.wording import Units, co2_text, unless_proven, with_share
 from modalshift.model import Problem
@@ -83,7 +83,7 @@ def limit_report(problem: Problem, curve: pd.DataFrame, circumstances: Circumsta
     units = Units.of(problem.network, circumstances.currency)
     freight = freight_text(problem, units)
     proven = bool(curve["proven"].all())
-    rows = _rows(with_safe_limits(curve))
+    rows = finite_rows(with_safe_limits(curve))
     carbon_tax, *remarks = rules(problem, units)
     if curve["sampled"].any():
         remarks.append("It is solved at even steps, and other plans may lie between these.")
@@ -98,7 +98,7 @@ def limit_report(problem: Problem, curve: pd.DataFrame, circumstances: Circumsta
         if not proven:
             answer = "No plan was found that is cleaner than the cheapest found."
         if len(rows) > 1:
-            exact = _rows(curve)
+            exact = finite_rows(curve)
             effect = _effect(exact[0], exact[-1], units)
             answer = unless_proven(f"The cleanest plan {effect}.", proven)
         first = dict.fromkeys(_FIRST_ON_A_FRONTIER)
@@ -120,12 +120,6 @@ def _status(proven: bool) -> str:
     return "Every row is proven." if proven else "Not proven: a search ended without a proof."
 
 
-def _rows(frame: pd.DataFrame) -> list[Row]:
-    """With None for NaN."""
-    cells = frame.astype(object).where(frame.notna(), None)
-    return [dict(zip(cells.columns, row, strict=True)) for row in cells.to_numpy().tolist()]
-
-
 def _figure(text: str, scale: int = 0) -> float:
     return float(Decimal(text.replace(",", "")).scaleb(scale))
 
@@ -133,7 +127,7 @@ def _figure(text: str, scale: int = 0) -> float:
 def _with_prices(taxes: pd.DataFrame) -> list[Row]:
     """The rows of a table of taxes per kg, with those per tonne. Each start selects its row."""
     rows = []
-    for row, end in zip(_rows(with_safe_limits(taxes)), taxes["tax_to"], strict=True):
+    for row, end in zip(finite_rows(with_safe_limits(taxes)), taxes["tax_to"], strict=True):
         prices = {
             "tax_from": _figure(row["tax_from"], scale=3),
             "tax_to": "any" if end == math.inf else _figure(row["tax_to"], scale=3),

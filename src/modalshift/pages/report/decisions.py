@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from modalshift.analysis.summary import split_names
-from modalshift.analysis.wording import MOST_NAMED, Units, counted, first_of
+from modalshift.analysis.wording import Units, counted, first_of
 from modalshift.model import Evaluation, Problem
-from modalshift.model.display import Columns, columns_of
+from modalshift.model.display import columns_of
 from modalshift.model.evaluate import budgets_of
+from modalshift.model.plan_tables import Row, finite
 from modalshift.pages.report.content import Chart, Report, Table
 from modalshift.pages.report.overview import design_text, freight_text
 
@@ -51,7 +52,7 @@ def investments_report(on_the_plan: Report, table: "pd.DataFrame") -> Report:
     if problem.policy.max_regret is not None:
         meaning = _UNDER_REGRET
     note = f"{meaning}. {_MARGINS} {_WHEN if problem.periods else ''}".strip()
-    candidates = Table("candidates", _candidate_columns(table), note)
+    rows = [_candidate_row(row) for row in table.to_dict("records")]
     freight = freight_text(problem, units)
     return replace(
         on_the_plan,
@@ -62,7 +63,7 @@ def investments_report(on_the_plan: Report, table: "pd.DataFrame") -> Report:
             *_on_scale(problem),
         ],
         chart=Chart(table, "Each candidate's break-even beside its price, as in the table."),
-        tables=[candidates, *_for_files_only(on_the_plan)],
+        tables=[Table("candidates", columns_of(rows), note), *_for_files_only(on_the_plan)],
     )
 
 
@@ -79,6 +80,7 @@ def sensitivity_report(on_the_plan: Report, table: "pd.DataFrame", by: float) ->
         remarks += _on_scale(plan.problem)
     else:
         question = f"What happens to the least cost if {doubt}?"
+    rows = [_change_row(row, plan.problem) for row in table.to_dict("records")]
     chart = Chart(table, "A tornado chart of the changes in cost, as in the table.")
     return replace(
         on_the_plan,
@@ -90,10 +92,7 @@ def sensitivity_report(on_the_plan: Report, table: "pd.DataFrame", by: float) ->
             *remarks,
         ],
         chart=None if table.empty else chart,
-        tables=[
-            Table("changes", _change_columns(table, plan.problem), _KEEPING),
-            *_for_files_only(on_the_plan),
-        ],
+        tables=[Table("changes", columns_of(rows), _KEEPING), *_for_files_only(on_the_plan)],
     )
 
 
@@ -111,55 +110,42 @@ def _for_files_only(report: Report) -> list[Table]:
     return [table._replace(terminal_rows=0) for table in report.tables]
 
 
-def _candidate_columns(table: "pd.DataFrame") -> Columns:
-    """The candidates, with a range or some words in place of a figure that is not known."""
-    rows = []
-    for row in table.to_dict("records"):
-        low = row["break_even_low"]
-        high = row["break_even_high"]
-        price = row["investment"]
-        rows.append(
-            {
-                "candidate": row["name"],
-                "built": row["built"],
-                "period": row["period"] if isinstance(row.get("period"), str) else None,
-                "investment": price,
-                "break_even": _figure_or_range(low, high, "no plan without it"),
-                "margin": _figure_or_range(low - price, high - price, ""),
-                "free_t": _unless_nan(row["tons"]),
-                "co2_kg_difference": _unless_nan(row["co2_kg_difference"]),
-            }
-        )
-    return columns_of(rows)
+def _candidate_row(row: Record) -> Row:
+    """A candidate, with a range or some words in place of a figure that is not known."""
+    low = row["break_even_low"]
+    high = row["break_even_high"]
+    price = row["investment"]
+    return {
+        "candidate": row["name"],
+        "built": row["built"],
+        "period": row["period"] if isinstance(row.get("period"), str) else None,
+        "investment": price,
+        "break_even": _figure_or_range(low, high, "no plan without it"),
+        "margin": _figure_or_range(low - price, high - price, ""),
+        "free_t": finite(row["tons"]),
+        "co2_kg_difference": finite(row["co2_kg_difference"]),
+    }
 
 
-def _change_columns(table: "pd.DataFrame", problem: Problem) -> Columns:
-    """The changes, with what each does to the cost and to the design."""
-    rows = []
-    for row in table.to_dict("records"):
-        has_plan = not math.isnan(row["total_cost"])
-        keeping = None
-        if has_plan and (row["design_changes"] or not row["proven"]):
-            keeping = _of_row(row, "cost_of_keeping", "no plan")
-        rows.append(
-            {
-                "change": _change_name(row),
-                "cost_difference": _of_row(row, "cost_difference", "no plan"),
-                "co2_kg": _unless_nan(row["co2_kg"]) if row["status"] == "optimal" else None,
-                "unserved_t": _unless_nan(row.get("unserved_t", math.nan)),
-                "design": _design_change(row, problem),
-                "cost_of_keeping": keeping,
-            }
-        )
-    return columns_of(rows)
+def _change_row(row: Record, problem: Problem) -> Row:
+    """A change, with what it does to the cost and to the design."""
+    has_plan = not math.isnan(row["total_cost"])
+    may_cost_more = has_plan and (row["design_changes"] or not row["proven"])
+    return {
+        "change": _change_name(row),
+        "cost_difference": _cost_cell(row, "cost_difference"),
+        "co2_kg": finite(row["co2_kg"]) if row["status"] == "optimal" else None,
+        "unserved_t": finite(row.get("unserved_t")),
+        "design": _design_change(row, problem),
+        "cost_of_keeping": _cost_cell(row, "cost_of_keeping") if may_cost_more else None,
+    }
 
 
 def _candidate_findings(table: "pd.DataFrame", problem: Problem, units: Units) -> list[str]:
     """The surest and the closest of the decisions."""
     findings = []
     if essential := table.loc[table["essential"], "name"].tolist():
-        names = first_of(essential[:MOST_NAMED], len(essential))
-        findings.append(f"Every plan needs these: {names}.")
+        findings.append(f"Every plan needs these: {first_of(essential)}.")
     known = table.dropna(subset="margin")
     built = known[known["built"]].to_dict("records")
     useful = known[~known["built"] & (known["break_even"] > 0)].to_dict("records")
@@ -247,12 +233,12 @@ def _design_change(row: Record, problem: Problem) -> str | None:
     parts = []
     for verb, names in (("adds", added), ("moves", moved), ("drops", dropped)):
         if names:
-            parts.append(f"{verb} {first_of(names[:_MOST_IN_A_CELL], len(names), ', ')}")
+            parts.append(f"{verb} {first_of(names, ', ', _MOST_IN_A_CELL)}")
     return "; ".join(parts) or "the same"
 
 
-def _of_row(row: Record, name: str, if_endless: str) -> float | str:
-    return _figure_or_range(row[f"{name}_low"], row[f"{name}_high"], if_endless)
+def _cost_cell(row: Record, name: str) -> float | str:
+    return _figure_or_range(row[f"{name}_low"], row[f"{name}_high"], "no plan")
 
 
 def _figure_or_range(low: float, high: float, if_endless: str) -> float | str:
@@ -265,7 +251,3 @@ def _figure_or_range(low: float, high: float, if_endless: str) -> float | str:
     if high == math.inf:
         return "not found in time" if low == -math.inf else f"{low:,.2f} or more"
     return f"{high:,.2f} or less" if low == -math.inf else f"{low:,.2f} to {high:,.2f}"
-
-
-def _unless_nan(figure: float) -> float | None:
-    return None if math.isnan(figure) else figure

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
 from typing import NamedTuple
 
 import pandas as pd
@@ -15,8 +14,8 @@ from modalshift.pages.report.content import Place, Report, Table
 from modalshift.pages.report.live_map import LiveMap
 from modalshift.pages.report.tables import Kind, ShownColumn, shown_columns
 from modalshift.pages.timeline import Programme, Timeline
-from modalshift.plot.style import INVESTMENT_COLOUR, figure_files, mode_colours
-from modalshift.plot.whole_figure import draw_whole
+from modalshift.plot.style import INVESTMENT_COLOUR, mode_colours
+from modalshift.plot.whole_figure import picture_file
 
 #: A longer table shows only so many rows until the reader asks for all.
 _OPEN_ROWS = 40
@@ -39,9 +38,7 @@ def page(report: Report) -> str:
     modes = live_map.modes if live_map else report.network.modes
     picture = None
     if report.chart:
-        draw = partial(draw_whole, subject=report.chart.frame, currency=report.units.currency)
-        (png,) = figure_files(draw, [".png"])
-        picture = data_uri(png)
+        picture = data_uri(picture_file(report.chart.frame, ".png", report.units.currency))
     timeline = None
     plan = report.plan
     if plan and any(trip.route for trip in plan.trips) and report.network.has_times:

@@ -2,22 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 from modalshift.analysis.foresight import CaseAnalysis, Foresight
-from modalshift.analysis.pricing import extra_cost, gap_to_optimum
+from modalshift.analysis.pricing import gap_to_optimum
 from modalshift.analysis.uncertainty import ScenarioAnalysis
-from modalshift.analysis.wording import HALF_A_CENT, MOST_NAMED, Units, co2_text, first_of, listing
+from modalshift.analysis.wording import HALF_A_CENT, Units, co2_text, first_of, listing
 from modalshift.model import Evaluation, Problem, Result, Status
 from modalshift.model.doors import ends_without_terminal, road_modes
 from modalshift.model.plan_tables import carbon_text
 from modalshift.pages.report.content import Circumstances, MapView, Report
-from modalshift.pages.report.overview import (
-    Overview,
-    design_text,
-    freight_text,
-    status_line,
-)
+from modalshift.pages.report.overview import Overview, design_text, freight_text, status_line
 from modalshift.pages.report.plan_tables import cost_text, tables_of_a_plan
 
 
@@ -31,28 +25,15 @@ def plan_report(
     plan = result.evaluation
     assert plan is not None
     overview = _overview(plan, circumstances, road)
-    units = overview.units
     if not result.proven:
-        builds = f" builds {design_text(plan)}," if plan.problem.network.has_candidates else ""
-        opening = f"The best plan found, which is not proven to be the cheapest,{builds}"
+        opening = f"The best plan found, which is not proven to be the cheapest,{_builds(plan)}"
     elif plan.problem.network.has_candidates:
         opening = f"Build {design_text(plan)}: the plan"
     else:
         opening = "The plan"
-    scenarios = analysis if isinstance(analysis, ScenarioAnalysis) else None
-    report = _on_a_plan(overview, circumstances, scenarios)
-    remarks = list(report.remarks)
-    if scenarios:
-        remarks += _on_uncertainty(plan.problem, scenarios, units)
-    if isinstance(analysis, Foresight):
-        remarks += _on_looking_ahead(analysis, units)
-    return replace(
-        report,
-        question=_question(plan.problem, units),
-        answer=f"{opening} {overview.outcome()}",
-        status=status_line(result),
-        remarks=remarks,
-    )
+    question = _question(plan.problem, overview.units)
+    answer = f"{opening} {overview.outcome()}"
+    return _on_a_plan(overview, circumstances, question, answer, status_line(result), analysis)
 
 
 def priced_report(
@@ -60,16 +41,13 @@ def priced_report(
 ) -> Report:
     """The report on a plan of the user's own, beside the ``best`` if that was sought."""
     overview = _overview(plan, circumstances, road)
-    report = _on_a_plan(overview, circumstances)
-    answer = report.answer
+    question = f"What does this plan for {freight_text(plan.problem, overview.units)} cost?"
+    validity = "keeps every rule" if plan.feasible else "is not valid"
+    answer = f"The plan {validity}; it{_builds(plan)} {overview.outcome()}"
     if best:
         answer += f" {_against_optimum(plan, best, overview.units)}"
-    return replace(
-        report,
-        answer=answer,
-        status="Your plan is valid." if plan.feasible else "Your plan is not valid.",
-        remarks=[*(f"Broken rule: {rule}." for rule in plan.violations), *report.remarks],
-    )
+    status = "Your plan is valid." if plan.feasible else "Your plan is not valid."
+    return _on_a_plan(overview, circumstances, question, answer, status)
 
 
 def no_plan_report(
@@ -128,7 +106,7 @@ def _rules_of_the_cases(problem: Problem, units: Units) -> list[str]:
         price = units.money(policy.unserved_cost)
         remarks.append(f"Freight may be left behind at {price} per {units.load}.")
     if changed := [each.name for each in problem.periods + problem.scenarios if each.changes]:
-        names = first_of(changed[:MOST_NAMED], len(changed), ", ")
+        names = first_of(changed, ", ")
         remarks.append(f"Some figures differ in {names}, as the column 'set' says.")
     return remarks
 
@@ -138,27 +116,39 @@ def _overview(plan: Evaluation, circumstances: Circumstances, road: Result | Non
     return Overview.of(plan, units, road) if circumstances.is_saved else Overview(plan, units)
 
 
+def _builds(plan: Evaluation) -> str:
+    return f" builds {design_text(plan)}," if plan.problem.network.has_candidates else ""
+
+
 def _on_a_plan(
-    overview: Overview, circumstances: Circumstances, scenarios: ScenarioAnalysis | None = None
+    overview: Overview,
+    circumstances: Circumstances,
+    question: str,
+    answer: str,
+    status: str,
+    analysis: CaseAnalysis = None,
 ) -> Report:
     """What any plan costs and does."""
     plan = overview.plan
     problem = plan.problem
-    units = overview.units
-    remarks = rules(problem, units)
+    remarks = [f"Broken rule: {rule}." for rule in plan.violations] + rules(problem, overview.units)
     if not problem.policy.door_mode and _uses_a_missing_terminal(plan):
         remarks.append(
             "Some routes start or end by another mode than road, at a terminal that is closed or "
             "not built. The plan assumes that the freight can be handled there for free."
         )
+    scenarios = analysis if isinstance(analysis, ScenarioAnalysis) else None
+    if scenarios:
+        remarks += _on_uncertainty(problem, scenarios, overview.units)
+    if isinstance(analysis, Foresight):
+        remarks += _on_looking_ahead(analysis, overview.units)
     years = zip(problem.periods, plan.periods, strict=True)
-    validity = "keeps every rule" if plan.feasible else "is not valid"
-    builds = f" builds {design_text(plan)}," if problem.network.has_candidates else ""
     return Report(
         circumstances=circumstances,
         network=problem.network,
-        question=f"What does this plan for {freight_text(problem, units)} cost?",
-        answer=f"The plan {validity}; it{builds} {overview.outcome()}",
+        question=question,
+        answer=answer,
+        status=status,
         remarks=remarks,
         summaries=[overview.summary()],
         views=[MapView(f"A year of {period.name}", year) for period, year in years]
@@ -190,9 +180,9 @@ def _against_optimum(plan: Evaluation, best: Result, units: Units) -> str:
         return status_line(best)
     name = "The proven optimum" if best.proven else "The best plan found (not proven)"
     optimum = f"{name} costs {units.money(best.total_cost)}."
-    extra = extra_cost(plan, best)
-    if extra is None or not plan.feasible:
+    if not plan.feasible:
         return optimum
+    extra = plan.total_cost - best.total_cost
     if abs(extra) < HALF_A_CENT:
         return f"{optimum} Your plan costs the same."
     amount = units.money(abs(extra))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 from modalshift.analysis.summary import modal_split
 from modalshift.analysis.uncertainty import Cost, ScenarioAnalysis
@@ -48,7 +49,6 @@ _NOTES_WITH_PERIODS = {
     "terminals": "Loads are those of an average year, once it is built.",
     "built links": "It is that of an average year, once the link is built.",
 }
-_FOLDED = ("terminal loads", "legs", "loads", "more on the shipments")
 _NAMING_COLUMNS = ("shipment", "period", "scenario", "part")
 _FIRST_LEG_COLUMNS = (*_NAMING_COLUMNS, "leg", "from", "to", "mode", "service")
 _SHIPMENT_COLUMNS = (
@@ -61,43 +61,35 @@ def tables_of_a_plan(
     plan: Evaluation, with_details: bool = True, analysis: ScenarioAnalysis | None = None
 ) -> list[Table]:
     """The tables that have rows. The details are those that only a file shows."""
+
+    def table(name: str, rows: Sequence[Row], **layout: Any) -> Table:
+        note = _NOTES.get(name, "")
+        if plan.periods:
+            note = f"{note} {_NOTES_WITH_PERIODS.get(name, '')}".strip()
+        return Table(name, columns_of(rows), note, terminal_rows=len(rows))._replace(**layout)
+
     services = service_rows(plan)
-    rows_by_name = {
-        "itinerary": _itinerary(plan) if plan.is_one_trip else [],
-        "periods": _period_rows(plan),
-        "costs": _cost_rows(plan),
-        "scenarios": _scenario_rows(plan, analysis),
-        "terminals": _terminal_rows(plan),
-        "built links": services.get("built_links", []),
-        "shipments": _shipment_rows(plan),
-        "vehicles": _largest_first(services.get("vehicles", []), "cost"),
-        "terminal loads": _largest_first(services.get("terminal_loads", []), "tons"),
-        "legs": leg_rows(plan) if with_details else [],
-        "loads": _largest_first(load_rows(plan), "tons"),
-        "more on the shipments": _further_own_rows(plan) if with_details else [],
-    }
-    terminal_rows = {"legs": 0, "more on the shipments": 0}
-    terminal_rows |= dict.fromkeys(("shipments", "loads"), 0 if plan.is_one_trip else FEW_ROWS)
-    terminal_rows |= dict.fromkeys(("vehicles", "terminal loads"), FEW_ROWS)
-    notes = dict(_NOTES)
-    if plan.periods:
-        for name, note in _NOTES_WITH_PERIODS.items():
-            notes[name] = f"{notes.get(name, '')} {note}".strip()
-    tables = []
-    for name, rows in rows_by_name.items():
-        first = _FIRST_LEG_COLUMNS if name == "legs" else ()
-        columns = columns_of(rows, first)
-        table = Table(
-            name=name,
-            columns=columns,
-            note=notes.get(name, ""),
-            place=Place.FOLDED if name in _FOLDED else Place.OPEN,
-            ends_in_a_total=name == "costs",
-            terminal_rows=terminal_rows.get(name, len(rows)),
-            brief=_brief(columns) if name == "legs" else None,
-        )
-        tables.append(table)
-    return [table for table in tables if table.length]
+    vehicles = _largest_first(services.get("vehicles", []), "cost")
+    handled = _largest_first(services.get("terminal_loads", []), "tons")
+    loads = _largest_first(load_rows(plan), "tons")
+    legs = columns_of(leg_rows(plan) if with_details else [], _FIRST_LEG_COLUMNS)
+    further = _further_own_rows(plan) if with_details else []
+    freight_rows = 0 if plan.is_one_trip else FEW_ROWS
+    tables = [
+        table("itinerary", _itinerary(plan) if plan.is_one_trip else []),
+        table("periods", _period_rows(plan)),
+        table("costs", _cost_rows(plan), ends_in_a_total=True),
+        table("scenarios", _scenario_rows(plan, analysis)),
+        table("terminals", _terminal_rows(plan)),
+        table("built links", services.get("built_links", [])),
+        table("shipments", _shipment_rows(plan), terminal_rows=freight_rows),
+        table("vehicles", vehicles, terminal_rows=FEW_ROWS),
+        table("terminal loads", handled, place=Place.FOLDED, terminal_rows=FEW_ROWS),
+        Table("legs", legs, _NOTES["legs"], Place.FOLDED, terminal_rows=0, brief=_brief(legs)),
+        table("loads", loads, place=Place.FOLDED, terminal_rows=freight_rows),
+        table("more on the shipments", further, place=Place.FOLDED, terminal_rows=0),
+    ]
+    return [each for each in tables if each.length]
 
 
 def cost_text(cost: Cost, units: Units) -> str:
@@ -132,11 +124,8 @@ def _scenario_rows(plan: Evaluation, analysis: ScenarioAnalysis | None) -> list[
     rows = []
     for row in scenario_totals(plan):
         percent = 100 * row.pop("probability")
-        rows.append(
-            {name: row[name] for name in plan.problem.labels[0]}
-            | {"probability_pct": percent}
-            | row
-        )
+        names = {name: row[name] for name in plan.problem.labels[0]}
+        rows.append(names | {"probability_pct": percent} | row)
     if analysis:
         for row, optimum, regret in zip(rows, analysis.optima, analysis.regrets, strict=True):
             row["cost_alone"] = optimum.value

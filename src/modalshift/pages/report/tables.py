@@ -42,7 +42,6 @@ COLUMNS = {
     "part": ("Part", Kind.COUNT),
     "plan": ("Plan", Kind.COUNT),
     "terminals": ("Terminals built", Kind.COUNT),
-    "links": ("Links built", Kind.COUNT),
     "shipments": ("Shipments", Kind.COUNT),
     "vehicles": ("Vehicles", Kind.COUNT),
     "base_vehicles": ("Vehicles before", Kind.COUNT),
