@@ -65,8 +65,8 @@ def require_figure(name: str, value: float, *, positive: bool = False) -> None:
         raise InputError(f"{name} must be at most {LARGEST_FIGURE:g}, not {value:g}")
 
 
-def require_within(name: str, values: Iterable[int], least: int, most: int) -> None:
-    """Refuse a whole number outside a range."""
+def require_within(name: str, values: Iterable[float], least: float, most: float) -> None:
+    """Refuse a number outside a range."""
     for value in values:
         if not least <= value <= most:
             raise InputError(f"{name} must be from {least} to {most:,}, not {value}")
@@ -82,5 +82,4 @@ def changed(record: Record, kind: str, changes: Mapping[str, Any]) -> Record:
     """`dataclasses.replace`, with the nearest name for a field that does not exist."""
     for name in changes:
         require_choice(kind, name, vars(record))
-    copy: Record = dataclasses.replace(record, **changes)  # type: ignore[type-var]
-    return copy
+    return dataclasses.replace(record, **changes)  # type: ignore[type-var]

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
 from modalshift.model.design import KINDS, TERMINAL, Decision, in_order, needed_by
@@ -30,14 +30,7 @@ from modalshift.model.vehicles import Fleet, Run, runs_for
 _REGRET_MARGIN = 2e-9
 #: The parts of a very heavy shipment may miss its weight by this share, for rounding.
 _ROUNDING = 1e-14
-_COSTS_OF_A_TRIP = (
-    "transport_cost",
-    "transfer_cost",
-    "window_cost",
-    "waiting_cost",
-    "time_cost",
-    "unserved_cost",
-)
+_COSTS_OF_A_TRIP = [each.name for each in fields(Trip) if each.name in COST_FIELDS]
 
 
 class _Trips(NamedTuple):
@@ -234,7 +227,6 @@ def _evaluate_case(case: Problem, priced: _Trips, design: _Design) -> Evaluation
         problem=case,
         carbon_cost=case.policy.carbon_cost(co2_kg),
         vehicle_cost=math.fsum([run.cost for run in runs]),
-        scenarios=(),
         runs=runs,
         shipment_numbers=tuple(priced.numbers),
         **costs | design.costs,
@@ -257,18 +249,16 @@ def _number_moments(case: Problem, trips: Sequence[Trip]) -> dict[tuple[int, int
         for place, departure in trip.departures.items():
             if trip.route[place] in case.scheduled_links:
                 legs.append((departure.time_h, number, place))
-    moments_on = defaultdict[int, list[float]](list)
+    last_on: dict[int, int] = {}  # By link: its latest repetition so far.
+    moments: dict[tuple[int, int], float] = {}
     for time_h, number, place in sorted(legs):
-        moments = moments_on[trips[number].route[place]]
-        if not moments or time_h > moments[-1] + TOLERANCE:
-            moments.append(time_h)
+        link = trips[number].route[place]
+        if link not in last_on or time_h > moments[link, last_on[link]] + TOLERANCE:
+            last_on[link] = last_on.get(link, -1) + 1
+            moments[link, last_on[link]] = time_h
         departures = trips[number].departures
-        departures[place] = departures[place]._replace(repetition=len(moments) - 1)
-    return {
-        (link, repetition): time_h
-        for link, moments in moments_on.items()
-        for repetition, time_h in enumerate(moments)
-    }
+        departures[place] = departures[place]._replace(repetition=last_on[link])
+    return moments
 
 
 def _sharing_vehicles(trips: Sequence[Trip], runs: Sequence[Run]) -> list[Trip]:
@@ -330,8 +320,6 @@ def _together(problem: Problem, parts: Sequence[Evaluation], design: _Design) ->
         co2_kg=total("co2_kg", times),
         violations=(*violations, *design.violations),
         problem=problem,
-        scenarios=(),
-        runs=(),
         shipment_numbers=tuple(numbers),
         **costs | design.costs,
     )

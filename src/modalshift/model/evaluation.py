@@ -87,9 +87,9 @@ class Evaluation:
     vehicle_cost: float
     link_investment_cost: float
     time_cost: float
-    scenarios: tuple["Evaluation", ...]
-    runs: tuple[Run, ...]
-    shipment_numbers: tuple[int, ...]
+    scenarios: tuple["Evaluation", ...] = ()
+    runs: tuple[Run, ...] = ()
+    shipment_numbers: tuple[int, ...] = ()
     unserved_cost: float = 0.0
     periods: tuple["Evaluation", ...] = ()
 

@@ -29,50 +29,8 @@ PER_VEHICLE = {"cost_per_t": "vehicle_cost", "co2_kg_per_t": "vehicle_co2_kg"}
 NOT_CARRIED = -math.inf
 #: The columns that hold a link's `Calendar`. A ``depart_from_h`` of NaN means at any time.
 CALENDAR = ("depart_from_h", "depart_until_h", "every_h", "days")
-
-_BASIC_COLUMNS = [
-    ("tail", "i4"),
-    ("head", "i4"),
-    ("mode", "i4"),
-    ("cost_per_t", "f8"),
-    ("time_h", "f8"),
-    ("co2_kg_per_t", "f8"),
-    ("capacity_t", "f8"),
-    ("distance_km", "f8"),
-]
-_OPTIONAL_COLUMNS = [
-    ("depart_from_h", "f8"),
-    ("depart_until_h", "f8"),
-    ("every_h", "f8"),
-    ("service", "i4"),
-    ("derived", "i2"),
-    ("days", "i2"),
-]
-#: Links with the same ``project`` are built together. It is -1 where there is no investment.
-_DESIGN_COLUMNS = [
-    ("investment", "f8"),
-    ("vehicle_t", "f8"),
-    ("vehicle_cost", "f8"),
-    ("vehicle_co2_kg", "f8"),
-    ("project", "i4"),
-]
 #: The figures of a link that bear on what is built and run.
 DESIGN_FIGURES = ("investment", *VEHICLE_RATE_OF)
-#: The optional columns that are not 0 where they are not given.
-_BLANKS = {
-    "depart_from_h": math.nan,
-    "depart_until_h": math.nan,
-    "project": -1,
-    **dict.fromkeys(VEHICLE_RATE_OF, math.nan),
-}
-#: One direction of a link, with the columns that a `Network` must be given.
-LINK = np.dtype(_BASIC_COLUMNS, align=True)
-#: The same, with all that every network keeps.
-FULL_LINK = np.dtype(_BASIC_COLUMNS + _OPTIONAL_COLUMNS, align=True)
-#: A network keeps these wider records only if some link has one of `DESIGN_FIGURES`.
-DESIGN_LINK = np.dtype(_BASIC_COLUMNS + _OPTIONAL_COLUMNS + _DESIGN_COLUMNS, align=True)
-#: The days of a weekly link are seven bits, and the first is always set.
-_LATER_DAYS = 0b1111110
 
 
 class Link(NamedTuple):
@@ -97,6 +55,30 @@ class Link(NamedTuple):
     def calendar(self) -> Calendar:
         """When the link can be entered. Without a timetable, its times are NaN."""
         return Calendar(self.depart_from_h, self.depart_until_h, self.every_h, self.days)
+
+
+#: The columns that hold whole numbers, and their widths.
+_WHOLE = {"tail": "i4", "head": "i4", "mode": "i4", "service": "i4", "derived": "i2", "days": "i2"}
+_COLUMNS = [(name, _WHOLE.get(name, "f8")) for name in Link._fields]
+#: Those before the timetable. The others are optional.
+_BASIC_COLUMNS = _COLUMNS[: Link._fields.index("depart_from_h")]
+#: Links with the same ``project`` are built together. It is -1 where there is no investment.
+_DESIGN_COLUMNS = [(name, "f8") for name in DESIGN_FIGURES] + [("project", "i4")]
+#: The optional columns that are not 0 where they are not given.
+_BLANKS = {
+    "depart_from_h": math.nan,
+    "depart_until_h": math.nan,
+    "project": -1,
+    **dict.fromkeys(VEHICLE_RATE_OF, math.nan),
+}
+#: One direction of a link, with the columns that a `Network` must be given.
+LINK = np.dtype(_BASIC_COLUMNS, align=True)
+#: The same, with all that every network keeps.
+FULL_LINK = np.dtype(_COLUMNS, align=True)
+#: A network keeps these wider records only if some link has one of `DESIGN_FIGURES`.
+DESIGN_LINK = np.dtype(_COLUMNS + _DESIGN_COLUMNS, align=True)
+#: The days of a weekly link are seven bits, and the first is always set.
+_LATER_DAYS = 0b1111110
 
 
 def full_links(links: Records, kind: np.dtype[np.void] = FULL_LINK) -> Records:
@@ -149,8 +131,7 @@ def number_projects(links: Records) -> None:
 
 def is_derived(links: Records, figure: str) -> Bools:
     """Which links take one of `FIGURES` from their distance and their mode's rate."""
-    derived: Bools = links["derived"] & DERIVED_BIT[figure] > 0
-    return derived
+    return links["derived"] & DERIVED_BIT[figure] > 0
 
 
 def mark_blanks_as_derived(links: Records) -> None:

@@ -362,8 +362,7 @@ class Network:
             # The digests in format 1 were made without days, so unused days must not count.
             if column != "days" or self.links["days"].any():
                 digest.update(self.links[column].astype("<f8").tobytes())
-        if design := self._design_figures():
-            digest.update(design)
+        digest.update(self._design_figures())
         return digest.hexdigest()
 
     def _design_figures(self) -> bytes:

@@ -354,8 +354,7 @@ def _likeness(these: Records, those: Records) -> Ints:
 
 
 def _highest(counts: Ints) -> list[int]:
-    places: list[int] = np.flatnonzero(counts == counts.max()).tolist()
-    return places
+    return np.flatnonzero(counts == counts.max()).tolist()
 
 
 def _are_twins(links: Records) -> bool:

@@ -175,18 +175,17 @@ def leg_rows(evaluation: Evaluation) -> list[Row]:
     parallels_of = {link: network.parallel_links(*network.names_of(link)) for link in used}
     built_in = periods_built(evaluation)
     rows = []
-    for label, case in labelled_cases(evaluation):
-        for trip, name in zip(case.trips, _name_cells(case), strict=True):
-            if not trip.route:
-                ends = {"leg": None, "from": trip.shipment.origin, "to": trip.shipment.destination}
-                rows.append(label | name | ends | {"mode": LEFT_BEHIND, "tons": trip.tons})
-            for place, link in enumerate(trip.route):
-                row = label | name | _leg_row(case.problem, trip, place, parallels_of[link])
-                if case.problem.policy.door_mode:
-                    row |= _delivery_cells(trip, place)
-                if evaluation.periods:
-                    row |= _built_cells(case.problem, trip, place, built_in)
-                rows.append(row)
+    for label, case, trip in _labelled_trips(evaluation):
+        if not trip.route:
+            ends = {"leg": None, "from": trip.shipment.origin, "to": trip.shipment.destination}
+            rows.append(label | ends | {"mode": LEFT_BEHIND, "tons": trip.tons})
+        for place, link in enumerate(trip.route):
+            row = label | _leg_row(case, trip, place, parallels_of[link])
+            if case.policy.door_mode:
+                row |= _delivery_cells(trip, place)
+            if evaluation.periods:
+                row |= _built_cells(case, trip, place, built_in)
+            rows.append(row)
     return rows
 
 
@@ -208,15 +207,17 @@ def periods_built(evaluation: Evaluation) -> dict[str | int, str]:
     return {each.place: periods[each.period].name for each in design}
 
 
-def _name_cells(case: Evaluation) -> list[Row]:
-    """Each trip's shipment and, where shipments may be split, the number of its part."""
-    cells: list[Row] = [{"shipment": trip.shipment.id} for trip in case.trips]
-    if case.problem.policy.split or len(case.trips) > len(case.problem.shipments):
+def _labelled_trips(evaluation: Evaluation) -> Iterator[tuple[Row, Problem, Trip]]:
+    """Each trip and its case, with the cells that name that case, its shipment and any part."""
+    for label, case in labelled_cases(evaluation):
+        has_parts = case.problem.policy.split or len(case.trips) > len(case.problem.shipments)
         parts_so_far = Counter[int]()
-        for row, shipment in zip(cells, case.shipment_numbers, strict=True):
-            parts_so_far[shipment] += 1
-            row["part"] = parts_so_far[shipment]
-    return cells
+        for shipment, trip in zip(case.shipment_numbers, case.trips, strict=True):
+            cells = label | {"shipment": trip.shipment.id}
+            if has_parts:
+                parts_so_far[shipment] += 1
+                cells["part"] = parts_so_far[shipment]
+            yield cells, case.problem, trip
 
 
 def _delivery_cells(trip: Trip, place: int) -> Row:
@@ -347,11 +348,7 @@ def load_rows(evaluation: Evaluation) -> list[Row]:
 
 def shipment_rows(evaluation: Evaluation) -> list[Row]:
     """A row for each trip."""
-    rows = []
-    for label, case in labelled_cases(evaluation):
-        for trip, name in zip(case.trips, _name_cells(case), strict=True):
-            rows.append(label | name | _shipment_row(case.problem, trip))
-    return rows
+    return [label | _shipment_row(case, trip) for label, case, trip in _labelled_trips(evaluation)]
 
 
 def _shipment_row(case: Problem, trip: Trip) -> Row:

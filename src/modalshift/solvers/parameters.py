@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from modalshift.model.errors import InputError, require_choice, require_figure
+from modalshift.model.errors import require_choice, require_figure, require_within
 
 PENALTY_FORMS = ("flat", "dearest", "scaled", "adaptive")
 #: What experiment=tuning chose, for the settings that the paper leaves open.
@@ -67,9 +67,7 @@ class GaParameters:
 
     def __post_init__(self) -> None:
         for name, (least, most) in _RANGES.items():
-            value = getattr(self, name)
-            if not least <= value <= most:
-                raise InputError(f"the GA's {name} must be from {least} to {most:,}, not {value}")
+            require_within(f"the GA's {name}", [getattr(self, name)], least, most)
         require_figure("the GA's penalty", self.penalty or 0.0)
         require_choice("penalty form", self.penalty_form or TUNED_FORM, PENALTY_FORMS)
 
