@@ -1,5 +1,6 @@
 """The time and memory that a solver may use, and how it reports while it works."""
 
+import copy
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -24,11 +25,12 @@ class TimeLimit:
     """One clock for many solves. No solve takes more than ``share`` of the time that is left."""
 
     def __init__(self, time_s: float, outer: "TimeLimit | None" = None, share: float = 1.0) -> None:
-        _require_time_limit(time_s)
+        if time_s != math.inf:
+            require_figure("the time limit", time_s, positive=True)
         self.share = share
         self._outer = outer
         self._interrupted = False
-        self._deadline = time.monotonic() + time_s
+        self.deadline = time.monotonic() + time_s
 
     @property
     def interrupted(self) -> bool:
@@ -40,7 +42,7 @@ class TimeLimit:
         """Seconds left, never below 0."""
         if self._interrupted:
             return 0.0
-        seconds = max(self._deadline - time.monotonic(), 0.0)
+        seconds = max(self.deadline - time.monotonic(), 0.0)
         return min(seconds, self._outer.remaining_s) if self._outer else seconds
 
     def interrupt(self) -> None:
@@ -49,13 +51,13 @@ class TimeLimit:
 
     def extend(self, seconds: float) -> None:
         """Move the end later, here and in the limits that this is part of."""
-        self._deadline += seconds
+        self.deadline += seconds
         if self._outer:
             self._outer.extend(seconds)
 
     def grant(self, seconds: float) -> None:
         """Leave at least this long from now."""
-        self.extend(max(time.monotonic() + seconds - self._deadline, 0.0))
+        self.extend(max(time.monotonic() + seconds - self.deadline, 0.0))
 
 
 _RUNNING = ContextVar[TimeLimit | None]("limit", default=None)
@@ -75,8 +77,8 @@ def time_limit(
         _RUNNING.reset(token)
 
 
-class Limits:
-    """A running clock, a memory allowance and a progress callback.
+class Limits(TimeLimit):
+    """The clock of one search, within any running one. It also has its memory and its progress.
 
     Attributes
     ----------
@@ -84,34 +86,19 @@ class Limits:
         Whether a good plan will do, so that a search leaves out the steps that only prove it.
     """
 
-    __slots__ = ("_shared", "_whole", "deadline", "is_quick", "memory_bytes", "progress")
-
     def __init__(
         self,
         time_s: float = DEFAULT_TIME_LIMIT_S,
         memory_mb: float = DEFAULT_MEMORY_LIMIT_MB,
         progress: Progress | None = None,
     ) -> None:
-        _require_time_limit(time_s)
+        super().__init__(time_s, _RUNNING.get())
         require_figure("the memory limit", memory_mb, positive=True)
-        self._shared = _RUNNING.get()
-        self._whole: Limits | None = None
-        if self._shared:
-            time_s = min(time_s, self._shared.share * self._shared.remaining_s)
-        self.deadline = time.monotonic() + time_s
+        if outer := self._outer:
+            self.deadline = time.monotonic() + min(time_s, outer.share * outer.remaining_s)
         self.memory_bytes = memory_mb * 1e6
         self.progress = progress
         self.is_quick = False
-
-    @property
-    def interrupted(self) -> bool:
-        """Whether the user has ended the search."""
-        return self._shared is not None and self._shared.interrupted
-
-    @property
-    def remaining_s(self) -> float:
-        """Seconds left, never below 0."""
-        return 0.0 if self.interrupted else max(self.deadline - time.monotonic(), 0.0)
 
     @property
     def expired(self) -> bool:
@@ -126,13 +113,10 @@ class Limits:
 
     def portion(self, share: float = 1.0, progress: Progress | None = None) -> "Limits":
         """Limits for a step of the work: a share of the time left, and reports of its own."""
-        part = Limits.__new__(Limits)
-        part._shared = self._shared
-        part._whole = self
+        part = copy.copy(self)
+        part._outer = self
         part.deadline = time.monotonic() + share * self.remaining_s
-        part.memory_bytes = self.memory_bytes
         part.progress = progress
-        part.is_quick = self.is_quick
         return part
 
     def quick_portion(self, share: float) -> "Limits":
@@ -148,20 +132,9 @@ class Limits:
         try:
             yield
         finally:
-            seconds = time.monotonic() - started
-            limits: Limits | None = self
-            while limits:
-                limits.deadline += seconds
-                limits = limits._whole
-            if self._shared:
-                self._shared.extend(seconds)
+            self.extend(time.monotonic() - started)
 
     def report(self, best: float, bound: float) -> None:
         """Pass the state of the search to the callback, if there is one."""
         if self.progress:
             self.progress(best, bound)
-
-
-def _require_time_limit(time_s: float) -> None:
-    if time_s != math.inf:
-        require_figure("the time limit", time_s, positive=True)
