@@ -10,16 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modalshift.model import (
-    InputError,
-    InputNotice,
-    Network,
-    OwnOptimum,
-    Plan,
-    Problem,
-    Result,
-    Status,
-)
+from modalshift.model import InputError, InputNotice, OwnOptimum, Plan, Problem, Result, Status
 from modalshift.model.errors import require_choice
 from modalshift.model.problem import require_problem
 from modalshift.solvers.conclusion import conclude
@@ -154,7 +145,7 @@ class SolverCall(NamedTuple):
         """`solve`. Under a limit on regret, the scenarios' ``own_optima`` may be known already."""
         self._check(problem)
         result = self._search(problem, own_optima)
-        _refuse_doubtful_links(problem.network, result.plan)
+        _refuse_doubtful_links(problem, result.plan)
         return result
 
     def _search(self, problem: Problem, own_optima: Sequence[OwnOptimum]) -> Result:
@@ -239,8 +230,9 @@ def regret_optima(problem: Problem, known: Sequence[OwnOptimum] = ()) -> list[fl
     return costs
 
 
-def _refuse_doubtful_links(network: Network, plan: Plan | None) -> None:
+def _refuse_doubtful_links(problem: Problem, plan: Plan | None) -> None:
     """An optimum that avoids them is right whether they are meant or not."""
+    network = problem.network
     if plan is None or not network.doubtful_links:
         return
     for link in sorted({link for route in plan.routes for link in route}):

@@ -84,13 +84,9 @@ class Encoding:
         shape = np.shape(keys)[:-1]
         flat = self._price(vectors)
         count_batch(self.problem, flat, vectors, self.plan)
+        totals = {name: getattr(flat, name) for name in Priced._fields if name != "excess"}
         return Priced(
-            cost=flat.cost.reshape(shape),
-            time_h=flat.time_h.reshape(shape),
-            co2_kg=flat.co2_kg.reshape(shape),
-            missed_h=flat.missed_h.reshape(shape),
-            broken=flat.broken.reshape(shape),
-            untaxed_cost=flat.untaxed_cost.reshape(shape),
+            **{name: figures.reshape(shape) for name, figures in totals.items()},
             excess={name: amounts.reshape(shape) for name, amounts in flat.excess.items()},
         )
 
@@ -142,9 +138,10 @@ class Encoding:
         if self._is_shared.any():
             shared = self._shared(taken, count)
             excess = dict(self._overloads(shared, count))
-            cost, emitted_kg = self._vehicles(shared)
-            untaxed += self._by_case(count, shared.vector, shared.case, cost)
-            co2_kg += self._by_case(count, shared.vector, shared.case, emitted_kg)
+            units = form.resources.units_on(shared.case, shared.step)
+            vehicles = np.maximum(np.ceil((shared.tons - TOLERANCE) / units.size_t), 1)
+            untaxed += self._by_case(count, shared.vector, shared.case, vehicles * units.cost)
+            co2_kg += self._by_case(count, shared.vector, shared.case, vehicles * units.co2_kg)
         gross = untaxed + self._carbon_rates * co2_kg
         invested = np.broadcast_to((built @ form.design.prices)[:, None], gross.shape)
         used = {Measure.CO2: co2_kg, Measure.GROSS_COST: gross, Measure.INVESTMENT: invested}
@@ -194,21 +191,6 @@ class Encoding:
                 )
                 tons = np.where(is_there & (above_t > 0), above_t + TOLERANCE, 0.0)
                 yield part.name, np.bincount(shared.vector, tons, count).astype(float)
-
-    def _vehicles(self, shared: _Shared) -> tuple[Floats, Floats]:
-        """What the vehicles for each entry cost and emit."""
-        form = self._form
-        cost = np.zeros(len(shared.tons))
-        co2_kg = np.zeros(len(shared.tons))
-        link = shared.step - form.steps.first(Step.LINK)
-        for number, group in enumerate(form.groups):
-            if counts := group.counts:
-                rides = (link >= 0) & (form.resources.group_of[shared.case] == number)
-                loads = (shared.tons[rides] - TOLERANCE) / counts.size_t[link[rides]]
-                vehicles = np.maximum(np.ceil(loads), 1)
-                cost[rides] = vehicles * counts.cost[link[rides]]
-                co2_kg[rides] = vehicles * counts.co2_kg[link[rides]]
-        return cost, co2_kg
 
 
 def encode(problem: Problem) -> Encoding:

@@ -1,6 +1,6 @@
 """The design choices of a compiled problem, numbered as the variables of a linear model."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +9,8 @@ from modalshift.model.index import Bools, Floats, Ints, ranges
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.model.vehicles import vehicles_needed
 from modalshift.solvers.form.design import Design
-from modalshift.solvers.form.parts import Case, Group, Measure
+from modalshift.solvers.form.parts import Measure
 from modalshift.solvers.form.resources import Resources
-from modalshift.solvers.form.steps import Step, StepNumbers
 
 
 class Terms(NamedTuple):
@@ -75,21 +74,10 @@ class Choices:
         then do not settle its cost.
     """
 
-    def __init__(
-        self,
-        design: Design,
-        resources: Resources,
-        cases: Sequence[Case],
-        groups: Sequence[Group],
-        case_weights: Floats,
-        steps: StepNumbers,
-    ) -> None:
+    def __init__(self, design: Design, resources: Resources, case_weights: Floats) -> None:
         self._design = design
         self._resources = resources
-        self._cases = cases
-        self._groups = groups
         self._case_weights = case_weights
-        self._first_link = steps.first(Step.LINK)
         self.investments = len(design)
 
         limits = resources.limits
@@ -157,8 +145,7 @@ class Choices:
     def room(self, values: Floats) -> Floats:
         """By resource: what the choices leave for the routes, at these values."""
         row, choice, amount = self.terms
-        room: Floats = self.amounts - np.bincount(row, amount * values[choice], len(self.amounts))
-        return room
+        return self.amounts - np.bincount(row, amount * values[choice], len(self.amounts))
 
     def allows(self, built: Floats | Bools, slack: float = 0.0) -> bool:
         """Whether some investments keep the budgets, or pass them by at most a share."""
@@ -202,14 +189,13 @@ class Choices:
         ``per_cost`` weighs the case's costs, ``per_kg`` is a further price of its CO2, and no unit
         carries more than ``most_t``.
         """
-        counts = self._groups[self._cases[case].group].counts
+        counts = self._resources.counts_of[case]
         if counts is None:
             return np.zeros(len(self._resources.is_counted))
-        prices = counts.cost + self._cases[case].policy.carbon_rate * counts.co2_kg
+        prices = counts.cost + self._resources.cases[case].policy.carbon_rate * counts.co2_kg
         sizes = self._resources.unit_sizes(case, np.arange(len(prices)))
         prices = per_cost * prices + per_kg * counts.co2_kg
-        rates: Floats = prices / (np.minimum(sizes, most_t) + TOLERANCE)
-        return rates
+        return prices / (np.minimum(sizes, most_t) + TOLERANCE)
 
     def capacity_terms(self, case: Ints, step: Ints) -> tuple[Floats, Terms]:
         """The tons that some steps take without any investment, and the terms that add the rest.
@@ -300,16 +286,11 @@ class Choices:
 
     def _add_counts(self, rows: Ints, case: Ints, step: Ints) -> None:
         """Each unit adds room to its row, and counts towards its case's limits."""
-        link = step - self._first_link
-        cost = np.zeros(len(rows))
-        co2_kg = np.zeros(len(rows))
-        for number, group in enumerate(self._groups):
-            if group.counts:
-                is_member = self._resources.group_of[case] == number
-                cost[is_member] = group.counts.cost[link[is_member]]
-                co2_kg[is_member] = group.counts.co2_kg[link[is_member]]
-        price = cost + np.array([each.policy.carbon_rate for each in self._cases])[case] * co2_kg
-        size_t = np.array(self._resources.unit_t[len(self._counts.row) :])
+        resources = self._resources
+        _, cost, co2_kg = resources.units_on(case, step)
+        carbon_rates = np.array([each.policy.carbon_rate for each in resources.cases])
+        price = cost + carbon_rates[case] * co2_kg
+        size_t = np.array(resources.unit_t[len(self._counts.row) :])
         numbers = len(self._cost) + np.arange(len(rows))
         self._cost = np.append(self._cost, self._case_weights[case] * price)
         new = Counted(rows, case, size_t, co2_kg, price)

@@ -263,9 +263,7 @@ class Form:
     @cached_property
     def choices(self) -> Choices:
         """The variables beside the routes."""
-        return Choices(
-            self.design, self.resources, self.cases, self.groups, self.case_weights, self.steps
-        )
+        return Choices(self.design, self.resources, self.case_weights)
 
     def case_names(self, case: int) -> list[str]:
         """The names of the period and the scenario of one of the `cases`, as far as it has any."""

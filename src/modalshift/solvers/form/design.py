@@ -70,9 +70,8 @@ class Design:
         self.last: Ints = np.empty(0, np.int64)
         self._stages = stages_of(problem)
         self._stage_of: Ints = np.empty(0, np.int64)
-        self._families = families
-        #: By family: the number of each of its choices in each stage.
-        self._numbers_of: dict[str, Ints] = {}
+        #: Each family, with the numbers of its investments by [stage, thing].
+        self._families: list[tuple[Investments, Ints]] = []
         for family in families:
             self._add_family(family)
         for levels in self.expansions.values():
@@ -148,9 +147,8 @@ class Design:
     def _by_thing(self) -> dict[tuple[str, str | int], list[int]]:
         """By the kind and the place of a decision: its investment in each stage."""
         numbers_of: dict[tuple[str, str | int], list[int]] = {}
-        for family in self._families:
-            by_choice = self._numbers_of[family.name].T
-            for numbers in by_choice[by_choice[:, 0] != _NONE].tolist():
+        for family, by_stage in self._families:
+            for numbers in by_stage.T.tolist():
                 place = self.first_steps.item(numbers[0]) - self._steps.first(family.step)
                 name = place if family.step is Step.LINK else self._problem.network.cities[place]
                 numbers_of[family.kind or family.name, name] = numbers
@@ -185,16 +183,15 @@ class Design:
         """Number the choices that some step needs, unless they can always be built."""
         needed_at = np.arange(len(family.cost)) if family.needed_at is None else family.needed_at
         stages = len(self._stages)
-        numbers = self._numbers_of[family.name] = np.full((stages, len(family.cost)), _NONE)
         places = np.flatnonzero(needed_at >= 0)
         places = places[family.cost[needed_at[places]] > 0]
         if family.above_t is not None:
             places = places[family.above_t[places] < math.inf]
-        kept, first = np.unique(needed_at[places], return_index=True)
+        kept, first, thing = np.unique(needed_at[places], return_index=True, return_inverse=True)
         steps = self._steps.first(family.step) + places
 
         new = len(self) + np.arange(stages * len(kept)).reshape(stages, -1)
-        numbers[:, kept] = new
+        self._families.append((family, new))
         self.prices = np.append(self.prices, np.tile(family.cost[kept], stages))
         self.first_steps = np.append(self.first_steps, np.tile(steps[first], stages))
         self._stage_of = np.append(self._stage_of, np.repeat(np.arange(stages), len(kept)))
@@ -203,13 +200,11 @@ class Design:
         self.order += zip(new[:-1].ravel().tolist(), new[1:].ravel().tolist(), strict=True)
 
         for number, group in enumerate(self._groups):
-            investments = numbers[group.stage, needed_at[places]]
+            investments = new[group.stage, thing]
             if family.above_t is not None:
-                levels = zip(
-                    (family.above_t[places] + TOLERANCE).tolist(), investments.tolist(), strict=True
-                )
-                for step, level in zip(steps.tolist(), levels, strict=True):
-                    self.expansions[number, step].append(level)
+                above_t = (family.above_t[places] + TOLERANCE).tolist()
+                for step, tons, each in zip(steps.tolist(), above_t, investments, strict=True):
+                    self.expansions[number, step].append((tons, int(each)))
             elif np.any(self.needed_by[number, steps] >= 0):
                 raise ValueError(f"the rule '{family.name}' opens a step that another opens too")
             else:

@@ -19,14 +19,12 @@ NO_CHANGE["possible"] = True
 
 def step_costs(steps: Records, per_kg: float, per_cost: float = 1.0) -> Floats:
     """What a ton pays on each of some links or changes, with its CO2 at a price ``per_kg``."""
-    costs: Floats = per_cost * steps["cost_per_t"] + per_kg * steps["co2_kg_per_t"]
-    return costs
+    return per_cost * steps["cost_per_t"] + per_kg * steps["co2_kg_per_t"]
 
 
 def change_hours(changes: Records, tons: float) -> Floats:
     """How long each of some changes takes for a shipment of this weight."""
-    hours: Floats = changes["time_h"] + tons * changes["time_h_per_t"]
-    return hours
+    return changes["time_h"] + tons * changes["time_h_per_t"]
 
 
 def with_vehicles_alone(links: Records, counts: Counts, tons: float) -> Records:

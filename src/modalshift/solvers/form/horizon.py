@@ -84,7 +84,7 @@ class Horizon:
         all_tons = form.resources.all_tons[case]
         room_t = self._link_capacity(case)
         is_open = room_t > TOLERANCE
-        if counts := form.groups[form.cases[case].group].counts:
+        if counts := form.resources.counts_of[case]:
             room_t = np.where(counts.is_needed, np.minimum(room_t, counts.size_t), room_t)
         full = np.where(is_open & (room_t < all_tons), all_tons // room_t, 0.0)
         full = np.where(self._repeats, full, np.minimum(full, 1))

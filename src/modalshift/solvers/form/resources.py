@@ -10,6 +10,7 @@ from modalshift.model import Trip
 from modalshift.model.index import Bools, Floats, Ints
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.model.trip import capacity_owner
+from modalshift.model.vehicles import Fleet
 from modalshift.solvers.form.design import Design
 from modalshift.solvers.form.parts import Case, Group, Limit, Measure
 from modalshift.solvers.form.steps import Step, StepNumbers
@@ -41,8 +42,8 @@ class Resources:
         By row: the most that may be used under any design, and a typical amount.
     capacity, sure_capacity
         By group and step: the most tons, with the tolerance. And the same without any expansion.
-    group_of, all_tons
-        By case: its group, and the weight of all its loads.
+    cases, group_of, counts_of, all_tons
+        By case: itself, its group, any `Counts` that it has, and the weight of all its loads.
     contested, contested_kinds
         By step: whether the routes of some case can together pass its sure capacity. And the
         kinds of those steps.
@@ -62,8 +63,9 @@ class Resources:
         is_split: bool,
     ) -> None:
         self._steps = steps
-        self._cases = cases
-        self._counts = [groups[case.group].counts for case in cases]
+        self._groups = groups
+        self.cases = cases
+        self.counts_of = [groups[case.group].counts for case in cases]
         self.limits = limits
         self.limit_case = np.array([limit.case for limit in limits], np.int64)
         self.amounts = [limit.amount for limit in limits]
@@ -108,8 +110,7 @@ class Resources:
     @property
     def contested_links(self) -> Bools:
         """By link: whether one route's load on it bears on another's, by capacity or vehicles."""
-        contested: Bools = self._steps.part(self.contested, Step.LINK) | self.is_counted
-        return contested
+        return self._steps.part(self.contested, Step.LINK) | self.is_counted
 
     @property
     def can_bind(self) -> bool:
@@ -132,7 +133,7 @@ class Resources:
                     owner = self.owner_of(case, step, repetition)
                     if owner is not None:
                         uses.append((self._capacity_row((case, step, owner, False)), tons))
-        if counts := self._counts[case]:
+        if counts := self.counts_of[case]:
             first = self._steps.first(Step.LINK)
             for link, repetition in zip(trip.route, trip.repetitions, strict=True):
                 if counts.is_needed.item(link):
@@ -141,7 +142,7 @@ class Resources:
 
     def owner_of(self, case: int, step: int, repetition: int) -> int | None:
         """The repetition whose capacity a step uses, as `capacity_owner` has it."""
-        problem = self._cases[case].problem
+        problem = self.cases[case].problem
         if problem.intervals is None or step < self._steps.first(Step.LINK):
             return repetition
         return capacity_owner(problem, step - self._steps.first(Step.LINK), repetition)
@@ -159,21 +160,27 @@ class Resources:
 
     def unit_sizes(self, case: int, links: Ints) -> Floats:
         """What a unit can ever carry on some links: no more than fits there, or than exists."""
-        counts = self._counts[case]
+        counts = self.counts_of[case]
         assert counts is not None
         capacity = self._steps.part(self.capacity[self.group_of[case]], Step.LINK)[links]
         sizes: Floats = np.minimum(counts.size_t[links], np.minimum(capacity, self.all_tons[case]))
         return sizes
 
+    def units_on(self, case: Ints, step: Ints) -> Fleet:
+        """One unit of each case on each step, as its `Counts` has it. Any other step's is free."""
+        link = step - self._steps.first(Step.LINK)
+        units = Fleet(np.full(len(link), math.inf), np.zeros(len(link)), np.zeros(len(link)))
+        for number, group in enumerate(self._groups):
+            if counts := group.counts:
+                rides = (link >= 0) & (self.group_of[case] == number)
+                units.size_t[rides] = counts.size_t[link[rides]]
+                units.cost[rides] = counts.cost[link[rides]]
+                units.co2_kg[rides] = counts.co2_kg[link[rides]]
+        return units
+
     def prices_by_case(self, duals: Floats) -> tuple[Floats, Floats]:
         """What the limits add, at some duals, to each unit of a case's costs and of its CO2."""
-        by_measure = []
-        for measure in (Measure.GROSS_COST, Measure.CO2):
-            rows = self.rows_of(measure)
-            prices = np.bincount(self.limit_case[rows], duals[rows], len(self.group_of))
-            by_measure.append(prices.astype(float))
-        per_cost, per_kg = by_measure
-        return per_cost, per_kg
+        return self._price_of(Measure.GROSS_COST, duals), self._price_of(Measure.CO2, duals)
 
     def row_of(self, case: int, step: int, repetition: int) -> int:
         """The row of a capacity, or -1 if no route has taken its step yet."""
@@ -195,6 +202,10 @@ class Resources:
             limit = self.limits[row]
             self._steps.part(limited, limit.step)[limit.use_per_ton > 0] = True
         return limited
+
+    def _price_of(self, measure: Measure, duals: Floats) -> Floats:
+        rows = self.rows_of(measure)
+        return np.bincount(self.limit_case[rows], duals[rows], len(self.cases)).astype(float)
 
     def _add_group(self, number: int, group: Group, lightest: Floats) -> None:
         """Enter a group's capacities. ``lightest`` has the least load of every case."""
@@ -248,5 +259,4 @@ def _is_between(capacity: Floats, lightest: Floats, all_tons: Floats) -> Bools:
     # Among the cases whose lightest load fits, the one with the most tons decides.
     cases_that_fit = np.searchsorted(lightest[order], capacity, side="right")
     most_tons = np.maximum.accumulate(np.r_[0.0, all_tons[order]])
-    between: Bools = capacity < most_tons[cases_that_fit]
-    return between
+    return capacity < most_tons[cases_that_fit]
