@@ -54,8 +54,7 @@ class Priced(NamedTuple):
     @property
     def valid(self) -> Bools:
         """Which plans keep every rule."""
-        valid: Bools = np.logical_not(self.violations.any(axis=-1))
-        return valid
+        return np.logical_not(self.violations.any(axis=-1))
 
     def objectives(self, names: Sequence[str]) -> Floats:
         """Some of ``cost`` (untaxed), ``co2`` and ``time``, along a last axis."""

@@ -59,7 +59,10 @@ def arcs_of(form: Form, horizon: Horizon, load: Load, margin: float) -> Arcs:
     link = np.repeat(usable.link, usable.counts)
     repetition = ranges(usable.first, usable.counts)
     links = load.network.links_for(shipment.commodity)[link]
-    shift_h = _delays(links["every_h"], links["days"], repetition)
+    later = np.flatnonzero(repetition)
+    delays_h = np.vectorize(delay_h, otypes=[float])
+    shift_h = np.zeros(len(link))
+    shift_h[later] = delays_h(links["every_h"][later], links["days"][later], repetition[later])
     slots = np.zeros(len(link), INTERVAL)
     slots["opens_h"] = links["depart_from_h"] + shift_h
     slots["closes_h"] = links["depart_until_h"] + shift_h
@@ -133,13 +136,3 @@ def usable_links(form: Form, horizon: Horizon, load: Load) -> UsableLinks:
                 first[place] = slots.start
                 count[place] = len(slots)
     return UsableLinks(link, first, count, horizon_h=max(last_h - shipment.release_h, 0.0))
-
-
-def _delays(every_h: Floats, days: Ints, repetition: Ints) -> Floats:
-    """`delay_h` for many arcs."""
-    delays = np.zeros(len(repetition))
-    later = np.flatnonzero(repetition)
-    delays[later] = list(
-        map(delay_h, every_h[later].tolist(), days[later].tolist(), repetition[later].tolist())
-    )
-    return delays

@@ -53,7 +53,7 @@ class FlowFormulation:
             self.model.subject = form.case_names(number)
             for kind in form.resources.contested_kinds:
                 self._add_capacities(number, kind)
-            counts = form.groups[case.group].counts
+            counts = form.resources.counts_of[number]
             if counts and case.loads:
                 self._add_counts(number, counts)
         if form.resources.limits:
@@ -153,7 +153,7 @@ class FlowFormulation:
         riders = Riders._make(figures[is_needed] for figures in riders)
         vehicles = self.vehicles[case] = VehicleCounts(self.model, form, case, riders)
         variables, costs = vehicles.cost
-        self.model.add_cost(Expression(variables, form.cases[case].weight * costs))
+        self.model.costs.append(Expression(variables, form.cases[case].weight * costs))
 
     def _riders(self, case: int, kind: Step) -> Riders:
         """The variables by which the loads of a case take steps of a kind."""

@@ -39,10 +39,11 @@ _POLL_S = 0.05
 
 
 def new_highs(**options: Any) -> Any:
-    """A silent, single-threaded HiGHS."""
+    """A silent, single-threaded HiGHS. An option of None keeps its default."""
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     for name, value in {"output_flag": False, "threads": 1, **options}.items():
-        highs.setOptionValue(name, value)
+        if value is not None:
+            highs.setOptionValue(name, value)
     return highs
 
 
@@ -84,12 +85,7 @@ def run(highs: Any, limits: Limits, watch: Callable[[], None] = lambda: None) ->
 
 
 def solve_highs(
-    model: Arrays,
-    limits: Limits,
-    start: Floats | None,
-    presolve: bool = False,
-    most_nodes: int | None = None,
-    **options: Any,
+    model: Arrays, limits: Limits, start: Floats | None, presolve: bool = False, **options: Any
 ) -> Solution:
     """Solve to a gap of 0. A verdict of infeasible is always one without presolve.
 
@@ -97,8 +93,6 @@ def solve_highs(
     """
     if len(model.cost) == 0:  # No load has a link to take. HiGHS would not look at the rows.
         return Solution(None, bound=math.inf, finished=True, seconds=0.0)
-    if most_nodes is not None:
-        options["mip_max_nodes"] = most_nodes
     seconds = 0.0
     has_gaps = start is not None and bool(np.isnan(start).any())
     if presolve:

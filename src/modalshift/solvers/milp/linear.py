@@ -104,28 +104,13 @@ def labels(describe: Callable[..., str], *columns: Ints) -> Label:
     return lambda place: describe(*(column.item(place) for column in columns))
 
 
-class _Name(NamedTuple):
-    kind: str
+class _Block(NamedTuple):
+    """So many variables or rows that were added together."""
+
+    name: str
+    size: int
     subject: list[str]
     label: Label | None
-
-    def each(self, count: int) -> Iterator[tuple[str, list[str]]]:
-        for place in range(count):
-            yield self.kind, self.subject + ([self.label(place)] if self.label else [])
-
-
-class _Variables(NamedTuple):
-    name: _Name
-    cost: Floats
-    upper: Floats
-    kind: Domain
-
-
-class _Rows(NamedTuple):
-    name: _Name
-    lower: Floats
-    upper: Floats
-    is_limit: Bools
 
 
 class LinearModel:
@@ -137,6 +122,8 @@ class LinearModel:
     ----------
     variables, rows
         How many it has.
+    costs
+        The objective is their sum.
     subject
         Whom the blocks that are added now belong to, such as a scenario and a shipment.
     """
@@ -145,17 +132,18 @@ class LinearModel:
         self.variables = 0
         self.rows = 0
         self.subject: list[str] = []
-        self._variable_blocks: list[_Variables] = []
-        self._row_blocks: list[_Rows] = []
+        self.costs: list[Expression] = []
+        self._blocks: dict[str, list[_Block]] = {"variable": [], "row": []}
+        # By block, the columns of `Arrays`.
+        self._variables: list[tuple[Floats, Ints]] = []
+        self._rows: list[tuple[Floats, Floats, Bools]] = []
         self._terms: list[tuple[Ints, Ints, Floats]] = []
-        self._more_costs: list[Expression] = []
 
     def __str__(self) -> str:
         counts = Counter[str]()
-        for variables in self._variable_blocks:
-            counts[f"variable {variables.name.kind}"] += len(variables.cost)
-        for rows in self._row_blocks:
-            counts[f"row {rows.name.kind}"] += len(rows.lower)
+        for what, blocks in self._blocks.items():
+            for block in blocks:
+                counts[f"{what} {block.name}"] += block.size
         return "\n".join(f"{name}: {count:,}" for name, count in counts.items() if count)
 
     def add_variables(
@@ -168,10 +156,11 @@ class LinearModel:
     ) -> Ints:
         """One variable for each cost. Returns their numbers, in the shape of ``cost``."""
         costs = np.asarray(cost, float)
-        uppers = np.full(costs.shape, upper, float)
-        block = _Variables(_Name(name, self.subject, label), costs.ravel(), uppers.ravel(), kind)
-        self._variable_blocks.append(block)
         numbers = self.variables + np.arange(costs.size)
+        self.costs.append(Expression(numbers, costs.ravel()))
+        uppers = np.full(costs.shape, upper, float)
+        self._variables.append((uppers.ravel(), np.full(costs.size, kind)))
+        self._blocks["variable"].append(_Block(name, costs.size, self.subject, label))
         self.variables += costs.size
         return numbers.reshape(costs.shape)
 
@@ -185,13 +174,10 @@ class LinearModel:
         label: Label | None = None,
     ) -> Ints:
         """Empty constraints. ``is_limit`` marks a user's limit, which a plan may miss by a hair."""
-        block = _Rows(
-            name=_Name(name, self.subject, label),
-            lower=np.full(count, lower, float),
-            upper=np.full(count, upper, float),
-            is_limit=np.full(count, is_limit, bool),
-        )
-        self._row_blocks.append(block)
+        lowers = np.full(count, lower, float)
+        uppers = np.full(count, upper, float)
+        self._rows.append((lowers, uppers, np.full(count, is_limit, bool)))
+        self._blocks["row"].append(_Block(name, count, self.subject, label))
         numbers = self.rows + np.arange(count)
         self.rows += count
         return numbers
@@ -201,30 +187,15 @@ class LinearModel:
         row, variable, factor = map(np.ravel, np.broadcast_arrays(rows, variables, factors))
         self._terms.append((row.astype(np.int64), variable.astype(np.int64), factor.astype(float)))
 
-    def add_cost(self, cost: Expression) -> None:
-        """Add to the cost of some variables."""
-        self._more_costs.append(cost)
-
-    def set_cost(self, cost: Expression) -> None:
-        """Replace the objective."""
-        self._variable_blocks = [
-            block._replace(cost=np.zeros_like(block.cost)) for block in self._variable_blocks
-        ]
-        self._more_costs = [cost]
-
-    def variable_names(self) -> list[tuple[str, list[str]]]:
-        """For each variable: its kind, and words that say which of that kind it is."""
-        return [
-            name for block in self._variable_blocks for name in block.name.each(len(block.cost))
-        ]
-
-    def row_names(self) -> list[tuple[str, list[str]]]:
-        """The same for each row."""
-        return [name for block in self._row_blocks for name in block.name.each(len(block.lower))]
+    def names(self, what: str) -> Iterator[tuple[str, list[str]]]:
+        """For each ``variable`` or each ``row``: its block's name, and words that say which."""
+        for name, size, subject, label in self._blocks[what]:
+            for place in range(size):
+                yield name, subject + ([label(place)] if label else [])
 
     def upper_bounds(self) -> Floats:
         """The upper bound of each variable."""
-        return np.concatenate([block.upper for block in self._variable_blocks])
+        return np.concatenate([upper for upper, _ in self._variables])
 
     def arrays(self) -> Arrays:
         """The model as it stands, with repeated terms summed."""
@@ -232,20 +203,10 @@ class LinearModel:
         width = max(self.variables, 1)
         cells, cell_of = np.unique(row * width + variable, return_inverse=True)
         sums = np.bincount(cell_of, factor, len(cells)).astype(float)
-        cells = cells[sums != 0]
-        variables = self._variable_blocks
-        rows = self._row_blocks
-        cost = np.concatenate([block.cost for block in variables])
-        for more in self._more_costs:
-            np.add.at(cost, more.variables, more.factors)
-        return Arrays(
-            cost=cost,
-            upper=self.upper_bounds(),
-            kind=np.concatenate([np.full(len(block.cost), block.kind) for block in variables]),
-            row_lower=np.concatenate([block.lower for block in rows]),
-            row_upper=np.concatenate([block.upper for block in rows]),
-            is_limit=np.concatenate([block.is_limit for block in rows]),
-            row=cells // width,
-            variable=cells % width,
-            factor=sums[sums != 0],
-        )
+        row, variable = np.divmod(cells[sums != 0], width)
+        factor = sums[sums != 0]
+        objective = Expression.sum(self.costs)
+        cost = np.bincount(objective.variables, objective.factors, self.variables).astype(float)
+        upper, kind = map(np.concatenate, zip(*self._variables, strict=True))
+        row_lower, row_upper, is_limit = map(np.concatenate, zip(*self._rows, strict=True))
+        return Arrays(cost, upper, kind, row_lower, row_upper, is_limit, row, variable, factor)

@@ -51,12 +51,12 @@ def model_file(problem: Problem, suffix: str, limits: Limits) -> bytes:
     if model.variables <= _MOST_VARIABLES_TO_TRY:
         limits = Limits(_SECONDS_TO_TRY)
         judge = partial(_sparing_valid_plans, partial(judged, form, formulation, optima, limits))
-        prove(model, judge, partial(solve_highs, most_nodes=_NODES_TO_TRY), limits)
+        prove(model, judge, partial(solve_highs, mip_max_nodes=_NODES_TO_TRY), limits)
     engine = loaded(model.arrays(), start=None)
     engine.changeObjectiveOffset(-problem.credit)
-    for number, name in enumerate(_plain_names(model.variable_names())):
+    for number, name in enumerate(_plain_names(model.names("variable"))):
         engine.passColName(number, name)
-    for number, name in enumerate(_plain_names(model.row_names())):
+    for number, name in enumerate(_plain_names(model.names("row"))):
         engine.passRowName(number, name)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"model{suffix}")

@@ -110,7 +110,7 @@ class PathFormulation:
         values = self._values_of(plan)
         if values is None:
             return None
-        self._model.set_cost(self._objective("cost"))
+        self._model.costs = [self._objective("cost")]
         model = self._model.arrays()
         if not with_tolerance:
             model.row_upper[self._tolerant_rows] -= TOLERANCE
@@ -164,7 +164,7 @@ class PathFormulation:
     def _minimise(
         self, figure: str, limits: Limits, start: Sequence[Column] | None, most_nodes: int | None
     ) -> tuple[list[Column] | None, float]:
-        self._model.set_cost(self._objective(figure))
+        self._model.costs = [self._objective(figure)]
         values = self._values_of(start) if start else None
         known = None
         known_value = math.inf
@@ -172,7 +172,7 @@ class PathFormulation:
             known = list(start)
             known_value = getattr(self._costing.totals(start), figure)
         options = BOUND_ONLY if known and self._form.problem.intervals else {}
-        engine = partial(solve_highs, most_nodes=most_nodes, **options)
+        engine = partial(solve_highs, mip_max_nodes=most_nodes, **options)
         judge = partial(self._judge, figure, limits)
         margin = margin_for(self._form.is_split)
         proof = prove(self._model, judge, engine, limits, known_value, values, margin)

@@ -39,9 +39,6 @@ class _Turns(NamedTuple):
     changes: Records
     is_handling: Bools
 
-    def where(self, is_kept: Bools) -> "_Turns":
-        return _Turns._make(column[is_kept] for column in self)
-
 
 class Routing:
     """A unit of flow: on the arcs, and on the turns from one kind of link to the next in a city.
@@ -78,14 +75,13 @@ class Routing:
         leaves_from = self._states_at("tail")
         ends = links["head"] == network.position[shipment.destination]
         starts = links["tail"] == network.position[shipment.origin]
-        turns = self._possible_turns(np.unique(arrives_in), np.unique(leaves_from))
+        before, after = self._state_pairs(np.unique(arrives_in), np.unique(leaves_from))
         if form.door >= 0:
-            turns = self._with_doors(
-                turns, np.unique(leaves_from[starts]), np.unique(arrives_in[ends])
-            )
-        has_room = network.index.capacity_t[turns.city] + TOLERANCE >= tons
-        is_possible = turns.changes["possible"] & (has_room | ~turns.is_handling)
-        self._turns = turns = turns.where(is_possible)
+            first_states = np.unique(leaves_from[starts])
+            last_states = np.unique(arrives_in[ends])
+            before = np.concatenate([before, np.full_like(first_states, _DOOR), last_states])
+            after = np.concatenate([after, first_states, np.full_like(last_states, _DOOR)])
+        self._turns = turns = self._possible_turns(before, after)
 
         carbon_rate = self._case.policy.carbon_rate
         turn_hours = change_hours(turns.changes, tons)
@@ -173,43 +169,33 @@ class Routing:
         states: Ints = city_and_mode * self._services + links["service"] % self._services
         return states
 
-    def _possible_turns(self, arriving: Ints, leaving: Ints) -> _Turns:
+    def _state_pairs(self, arriving: Ints, leaving: Ints) -> tuple[Ints, Ints]:
         """Every pair of an arriving and a leaving state in one city. Both lists are sorted."""
         kinds = len(self.load.network.modes) * self._services
         first = np.searchsorted(leaving, arriving // kinds * kinds)
         count = np.searchsorted(leaving, (arriving // kinds + 1) * kinds) - first
-        before = np.repeat(arriving, count)
-        after = leaving[ranges(first, count)]
-        city, mode_before = self._city_and_mode(before)
-        _, mode_after = self._city_and_mode(after)
-        changes = self._changes(city, mode_before, mode_after, before != after)
-        return _Turns(city, before, after, changes, is_handling=before != after)
+        return np.repeat(arriving, count), leaving[ranges(first, count)]
 
-    def _with_doors(self, turns: _Turns, first_states: Ints, last_states: Ints) -> _Turns:
-        """Some turns, and those from the door mode at the origin and to it at the destination."""
-        door = self._form.door
-        city, mode = self._city_and_mode(first_states)
-        changes = self._changes(city, door, mode, mode != door)
-        collections = _Turns(city, np.full_like(city, _DOOR), first_states, changes, mode != door)
-        city, mode = self._city_and_mode(last_states)
-        changes = self._changes(city, mode, door, mode != door)
-        deliveries = _Turns(city, last_states, np.full_like(city, _DOOR), changes, mode != door)
-        columns = list(zip(turns, collections, deliveries, strict=True))
-        return _Turns._make(np.concatenate(parts, dtype=parts[0].dtype) for parts in columns)
+    def _possible_turns(self, before: Ints, after: Ints) -> _Turns:
+        """The turns between some states, as far as the load can make them."""
+        index = self.load.network.index
+        city_before, mode_before = self._city_and_mode(before)
+        city_after, mode_after = self._city_and_mode(after)
+        city = np.where(before == _DOOR, city_after, city_before)
+        is_at_a_door = (before == _DOOR) | (after == _DOOR)  # A door has no service to change.
+        is_handling = np.where(is_at_a_door, mode_before != mode_after, before != after)
+        changes = index.changes[index.profile[city], mode_before, mode_after]
+        changes[~is_handling] = NO_CHANGE
+        has_room = index.capacity_t[city] + TOLERANCE >= self.load.shipment.tons
+        is_possible = changes["possible"] & (has_room | ~is_handling)
+        turns = _Turns(city, before, after, changes, is_handling)
+        return _Turns._make(column[is_possible] for column in turns)
 
     def _city_and_mode(self, states: Ints) -> tuple[Ints, Ints]:
+        """Those of some states. `_DOOR` has the door mode, and no city."""
         mode_of_rank = np.argsort(self._form.mode_ranks)
         city, rank = np.divmod(states // self._services, len(mode_of_rank))
-        return city, mode_of_rank[rank]
-
-    def _changes(
-        self, city: Ints, before: Ints | int, after: Ints | int, is_made: Bools
-    ) -> Records:
-        """The changes between some modes. Those that are not made take nothing."""
-        index = self.load.network.index
-        changes: Records = index.changes[index.profile[city], before, after]
-        changes[~is_made] = NO_CHANGE
-        return changes
+        return city, np.where(states == _DOOR, self._form.door, mode_of_rank[rank])
 
     def _conserve_flow(
         self, side: str, arc_states: Ints, is_terminus: Bools, turn_states: Ints

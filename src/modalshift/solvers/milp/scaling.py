@@ -109,5 +109,4 @@ def _by_row(model: Arrays, by_term: Floats) -> Floats:
 def power_of_two(sizes: Floats) -> Floats:
     """The power of two at or below each size; 1 for a size of 0."""
     _, exponents = np.frexp(sizes)
-    powers: Floats = np.where(sizes > 0, np.ldexp(0.5, exponents), 1.0)
-    return powers
+    return np.where(sizes > 0, np.ldexp(0.5, exponents), 1.0)

@@ -34,8 +34,6 @@ class TooLarge(Exception):
 class Transition(NamedTuple):
     """One departure from a state, with the change before it and any delivery after it."""
 
-    tail: int
-    head: int
     link: int
     repetition: int
     #: Per ton. The cost includes that of CO2, of time and of missing the window.
@@ -45,8 +43,11 @@ class Transition(NamedTuple):
     is_handled: bool
     is_gated: bool
     #: The same for a delivery.
-    is_delivered: bool
-    is_delivery_gated: bool
+    is_delivered: bool = False
+    is_delivery_gated: bool = False
+    #: The numbers of the state that it leaves, and of the one that it leads to.
+    tail: int = SOURCE
+    head: int = SINK
 
 
 class _State(NamedTuple):
@@ -136,16 +137,12 @@ class Unfolding:
                 cost += self._policy.wait_cost * (depart_h - ready_h)
                 cost += time_cost * (change.hours + (depart_h - ready_h) + link.time_h)
                 transition = Transition(
-                    tail=SOURCE,
-                    head=SINK,
                     link=number,
                     repetition=repetition,
                     cost=cost,
                     co2_kg=change.co2_kg + link.co2_kg_per_t,
                     is_handled=change.is_made,
                     is_gated=change.is_gated,
-                    is_delivered=False,
-                    is_delivery_gated=False,
                 )
                 if link.head != self._destination:
                     yield self._state_after(state, link, arrive_h, slack_h), transition
@@ -211,9 +208,8 @@ class Unfolding:
         if (city, before, after) not in self._changes:
             index = self._network.index
             change = index.changes[index.profile[city], before, after]
-            is_possible = change["possible"] and index.capacity_t[city] > 0
             self._changes[city, before, after] = None
-            if is_possible:
+            if change["possible"] and index.capacity_t[city] > 0:
                 self._changes[city, before, after] = _Change(
                     cost=float(step_costs(change, self._policy.carbon_rate)),
                     hours=float(change_hours(change, self._shipment.tons)),

@@ -57,7 +57,7 @@ class VehicleCounts:
     """
 
     def __init__(self, model: LinearModel, form: Form, case: int, riders: Riders) -> None:
-        counts = form.groups[form.cases[case].group].counts
+        counts = form.resources.counts_of[case]
         assert counts is not None
         self._is_split = form.is_split
         links = len(counts.size_t)
@@ -182,5 +182,4 @@ def _is_shared(departure: Ints, demand: Ints) -> Bools:
     """By rider: whether another demand can take its departure too."""
     _, first, number = np.unique(departure, return_index=True, return_inverse=True)
     others = np.bincount(number, demand != demand[first][number], len(first))
-    is_shared: Bools = others[number] > 0
-    return is_shared
+    return others[number] > 0
