@@ -20,9 +20,8 @@ from modalshift.solvers.exact.bounds import (
     best_price,
     bounds_of,
 )
-from modalshift.solvers.exact.cache import cache_of, count_joined_pairs, measure_landmarks
+from modalshift.solvers.exact.cache import FAR, cache_of, count_joined_pairs, measure_landmarks
 from modalshift.solvers.exact.graph import least_cost_per_hour, longest_time, view_of_only_shipment
-from modalshift.solvers.exact.kernel.landmarks import FAR
 from modalshift.solvers.exact.route import CityMemory, find_route
 from modalshift.solvers.form.compiled import Form
 from modalshift.solvers.limits import Limits
@@ -137,6 +136,14 @@ def test_landmarks_lie_far_apart_and_round_down():
     ]
     assert (distances[5:] == FAR).all()
     assert measure_landmarks(links, "time_h", distances) == 0
+
+
+def test_a_link_without_length_still_joins_its_cities():
+    lengths = [("A", "B", 2), ("B", "C", 0), ("C", "D", 2)]
+    links = network([(a, b, "road", cost, 0) for a, b, cost in lengths]).links
+    distances = np.zeros((4, 1), np.int32)
+    measure_landmarks(links, "cost_per_t", distances)
+    assert distances[:, 0].tolist() == [0, 1024, 1024, 2048]
 
 
 @pytest.mark.parametrize("tree", [BY_COST, BY_TIME, BY_CO2])

@@ -11,7 +11,6 @@ import threading
 import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.recfunctions import repack_fields
@@ -22,7 +21,6 @@ from modalshift.model.index import Bools, Floats, Ints, Records, ranges
 from modalshift.model.links import CALENDAR, FIGURES
 from modalshift.model.tolerance import TOLERANCE
 from modalshift.solvers.exact.kernel.graph import ARC, MODE_ORDER
-from modalshift.solvers.exact.kernel.landmarks import FAR, measure_from
 from modalshift.solvers.exact.kernel.trees import BRANCH, POTENTIAL, WEIGHTS, Forest
 from modalshift.solvers.form.order import links_in_order, mode_ranks
 from modalshift.solvers.heap import ENTRY, SPARE_PLACES
@@ -32,6 +30,8 @@ _MOST_STAMPS = 2**30
 #: Above so many links, a search touches only the part of the network that it needs.
 _LARGE_NETWORK_LINKS = 10_000
 _LANDMARKS = 8
+#: A landmark's distance from a city that is further, or cannot be reached.
+FAR = 2**31 - 1
 #: Working space above this size is not kept for the next search.
 _MOST_KEPT_BYTES = 100e6
 #: The median link has this length, and none counts for more than `_LONGEST_LINK`.
@@ -152,14 +152,6 @@ def _bytes_grown(forest: Forest) -> int:
     return int(np.count_nonzero(forest.weights["stamp"]) * forest.trees[0].nbytes)
 
 
-class _Undirected(NamedTuple):
-    """City c has the ``neighbours[first[c] : first[c + 1]]``, each by its shortest link."""
-
-    first: Ints
-    neighbours: Ints
-    lengths: Ints
-
-
 def count_joined_pairs(links: Records, cities: int) -> int:
     """How many pairs of cities have a link between them, either way."""
     lower, higher = _ordered_ends(links)
@@ -171,21 +163,24 @@ def measure_landmarks(links: Records, figure: str, distances: Ints) -> float:
 
     Each landmark is the city that is furthest from those before it.
     """
+    from scipy.sparse import csgraph, csr_matrix  # Only a large network needs it.
+
     cities, landmarks = distances.shape
     values = links[figure]
     if not values.any():
         return 0.0
     unit = float(np.median(values[values > 0])) / _MEDIAN_LINK
-    graph = _undirected(links, cities, np.minimum(values, _LONGEST_LINK * unit) // unit)
-    heap = np.empty(len(graph.neighbours) + 1 + SPARE_PLACES, ENTRY)
+    lengths = np.minimum(values, _LONGEST_LINK * unit) // unit
+    lower, higher, shortest = _shortest_by_pair(links, cities, lengths)
+    both_ways = (np.append(lower, higher), np.append(higher, lower))
+    graph = csr_matrix((np.tile(shortest, 2), both_ways), (cities, cities))
 
-    def distances_from(city: int) -> Ints:
-        distance = np.full(cities, FAR, np.int32)
-        measure_from(city, graph.first, graph.neighbours, graph.lengths, distance, heap)
-        return distance
+    def distances_from(city: int) -> Floats:
+        distance: Floats = csgraph.dijkstra(graph, indices=city)
+        return np.minimum(distance, FAR)
 
     # The search for the first starts from the city of the middle link, which is in a large part.
-    middle = np.searchsorted(graph.first, len(graph.neighbours) // 2, side="right") - 1
+    middle = np.searchsorted(graph.indptr, graph.nnz // 2, side="right") - 1
     to_nearest = distances_from(int(middle))
     for landmark in range(landmarks):
         furthest = int(np.argmax(np.where(to_nearest < FAR, to_nearest, -1)))
@@ -199,18 +194,14 @@ def _ordered_ends(links: Records) -> tuple[Ints, Ints]:
     return np.minimum(tails, links["head"]), np.maximum(tails, links["head"])
 
 
-def _undirected(links: Records, cities: int, lengths: Floats) -> _Undirected:
+def _shortest_by_pair(links: Records, cities: int, lengths: Floats) -> tuple[Ints, Ints, Floats]:
+    """The two cities of each pair that is joined, and the length of their shortest link."""
     lower, higher = _ordered_ends(links)
-    pairs = np.concatenate([lower * cities + higher, higher * cities + lower])
+    pairs = lower * cities + higher
     order = np.argsort(pairs)
     starts = np.flatnonzero(np.diff(pairs[order], prepend=-1))
-    shortest = np.minimum.reduceat(np.tile(lengths, 2)[order], starts)
-    tails, heads = np.divmod(pairs[order[starts]], cities)
-    return _Undirected(
-        first=np.searchsorted(tails, np.arange(cities + 1)),
-        neighbours=heads.astype(np.int32),
-        lengths=shortest.astype(np.int32),
-    )
+    first_links = order[starts]
+    return lower[first_links], higher[first_links], np.minimum.reduceat(lengths[order], starts)
 
 
 def least_waits(network: Network, links: Records) -> Floats:
