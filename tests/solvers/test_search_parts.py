@@ -178,7 +178,7 @@ def test_a_network_keeps_its_cache_and_working_space():
 
 
 def test_a_city_is_remembered_along_its_cycles_and_then_everywhere():
-    memory = CityMemory(cities=70, local_cycles=2)
+    memory = CityMemory(cities=70)
     memory.learn([5, 1, 2, 3, 1, 4])
     assert np.flatnonzero(memory.city_bit).tolist() == [1]
     assert np.flatnonzero(memory.kept_bits).tolist() == [1, 2, 3]

@@ -338,13 +338,12 @@ class Bounds:
             return Line(height=mix.height - price * mix.co2, excess=mix.co2 - cap, co2=mix.co2)
 
         # Raise the price until the cap is met, starting from the average cost of a kg.
-        steps = _LINE_SEARCH_STEPS
         over = cheapest._replace(excess=cheapest.co2 - cap)
         price = max(cheapest.height / cheapest.co2, 1e-9)
-        for _ in range(steps):
+        for _ in range(_LINE_SEARCH_STEPS):
             line = line_at(price)
             if line.excess <= 0:
-                self._co2_price, _ = best_price(over, line, line_at, steps)
+                self._co2_price, _ = best_price(over, line, line_at, _LINE_SEARCH_STEPS)
                 return
             over = line
             price *= _CO2_PRICE_GROWTH

@@ -41,11 +41,6 @@ _PROBE_WORK = 5_000_000
 _SLICE_WORK = 300_000
 #: Room for labels at the start. It doubles when it is full.
 _FIRST_LABELS = 2048
-#: Labels that are tried for dominance on each side in time; more where labels have a memory.
-_NEIGHBOURS = 4
-_NEIGHBOURS_WITH_MEMORY = 48
-#: Where the trees understate costs, one label in so many is completed to a plan.
-_COMPLETION_INTERVAL = 16
 _GAVE_UP = "too many detours are nearly as good to finish the proof"
 #: Work before sharper bounds are computed. Most searches end sooner than those would.
 _QUICK_WORK = 20_000
@@ -59,14 +54,13 @@ class CityMemory:
     """A bit for each troublesome city, and the neighbourhood in which that bit is kept.
 
     A city is first remembered only along the cycles that returned to it, which leaves dominance
-    intact elsewhere (Martinelli, Pecin and Poggi, 2014). After ``local_cycles`` of those it is
+    intact elsewhere (Martinelli, Pecin and Poggi, 2014). After `_LOCAL_CYCLES` of those it is
     remembered everywhere. ``city_bit`` and ``kept_bits`` are as a `Search` holds them.
     """
 
-    def __init__(self, cities: int, local_cycles: int) -> None:
+    def __init__(self, cities: int) -> None:
         self.city_bit: Records = np.zeros((cities, 0), np.uint64)
         self.kept_bits: Records = np.zeros((cities, 0), np.uint64)
-        self._local_cycles = local_cycles
         self._bit_of: dict[int, int] = {}
         self._cycles_through = Counter[int]()
 
@@ -91,7 +85,7 @@ class CityMemory:
         mask = np.uint64(1 << bit)
         self.city_bit[city, word] = mask
         self._cycles_through[city] += 1
-        if self._cycles_through[city] <= self._local_cycles:
+        if self._cycles_through[city] <= _LOCAL_CYCLES:
             self.kept_bits[cycle, word] |= mask
         else:
             self.kept_bits[:, word] |= mask
@@ -100,13 +94,8 @@ class CityMemory:
 def new_search(graph: Graph, labels: int) -> Search:
     """The arrays of a search, with room for so many labels."""
     cities = len(graph.profile)
-    counters = Counters(
-        neighbours=_NEIGHBOURS,
-        neighbours_with_memory=_NEIGHBOURS_WITH_MEMORY,
-        completion_interval=_COMPLETION_INTERVAL,
-    )
     return Search(
-        counters=np.array([counters], COUNTERS),
+        counters=np.array([Counters()], COUNTERS),
         scores=_NO_SCORES.copy(),
         labels=np.empty(labels, LABEL),
         heap=np.empty(labels, ENTRY),
@@ -301,7 +290,7 @@ def _search_at_length(
         width_h = min(terms.latest - terms.earliest, terms.earliest)
         search.probe(time_grain=max(width_h / 2, terms.earliest / _PROBE_TIMES))
 
-    memory = CityMemory(len(graph.profile), _LOCAL_CYCLES)
+    memory = CityMemory(len(graph.profile))
     while not limits.expired:
         if walk:
             if may_circle and memory.words == 0:

@@ -339,8 +339,8 @@ class BranchAndPrice:
     def _round(self, solution: MasterSolution) -> None:
         """Round the investments up from each threshold in turn, and make a plan with them."""
         pool = self._pool
-        thresholds = _ROUNDING_THRESHOLDS
-        for design in sorted({(solution.built > least).tobytes() for least in thresholds}):
+        designs = {(solution.built > least).tobytes() for least in _ROUNDING_THRESHOLDS}
+        for design in sorted(designs):
             # Without resources, the plan follows from the design and the routes alone.
             attempt = (design, len(pool.columns))
             if pool.resources.can_bind or attempt not in self._rounded:

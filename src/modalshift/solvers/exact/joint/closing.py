@@ -68,8 +68,7 @@ class Closer:
             steps = _QUICK_LISTING_STEPS_EACH * len(self._pool.demands)
             steps = max(steps, _QUICK_LISTING_STEPS)
             steps = min(steps, _LISTING_STEPS)
-            most_routes = _MOST_ROUTES
-            if listed := candidates(self._pricer, pricing, gap, self._limits, steps, most_routes):
+            if listed := candidates(self._pricer, pricing, gap, self._limits, steps, _MOST_ROUTES):
                 return self._select(listed, pricing, pricing.bound + gap)
         return False
 

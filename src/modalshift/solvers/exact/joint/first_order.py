@@ -152,8 +152,7 @@ class FirstOrderMaster:
         """For each demand, the least cost in a relaxation of the known routes that it allows."""
         self.update()
         costs = self.columns.priced_costs(lagrangian.duals)
-        decided = lagrangian.decided
-        return self.columns.least(costs, self.columns.allowed(decided))
+        return self.columns.least(costs, self.columns.allowed(lagrangian.decided))
 
     def solve(self, decided: Decided, steps: int, limits: Limits) -> None:
         """Take some steps on the columns that have weight or are nearly the best, with restarts."""
@@ -161,15 +160,14 @@ class FirstOrderMaster:
         program, rows = self.program(kept, decided)
         with limits.paused():  # The first call compiles.
             iterate(program, 0)
-        restart_steps = _RESTART_STEPS
-        for _ in range(0, steps, restart_steps):
+        for _ in range(0, steps, _RESTART_STEPS):
             if limits.expired:
                 break
             program.variables["total"] = 0
             program.rows["total"] = 0
-            iterate(program, restart_steps)
-            program.variables["value"] = program.variables["total"] / restart_steps
-            program.rows["dual"] = program.rows["total"] / restart_steps
+            iterate(program, _RESTART_STEPS)
+            program.variables["value"] = program.variables["total"] / _RESTART_STEPS
+            program.rows["dual"] = program.rows["total"] / _RESTART_STEPS
 
         values = program.variables["value"]
         weights = np.zeros(len(self.columns))

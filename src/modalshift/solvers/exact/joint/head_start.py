@@ -184,7 +184,6 @@ class HeadStart:
         """Decide the least doubtful investments, solve again, and go on until all are decided."""
         master = copy.copy(self._root)
         decided: dict[int, bool] = {}
-        steps = _FIRST_ORDER_STEPS
         investments = range(self._pool.choices.investments)
         for stages_left in range(stages, 0, -1):
             free = np.array([number for number in investments if number not in decided], int)
@@ -197,10 +196,10 @@ class HeadStart:
                 decided[investment] = bool(master.solution.built[investment] > 0.5)
             if stages_left % 2 == 1:
                 self._generate_columns(master, decided)
-            master.solve(decided, steps, self._limits)
+            master.solve(decided, _FIRST_ORDER_STEPS, self._limits)
         if self._pool.resources.can_bind and not self._limits.expired:
             self._generate_columns(master, decided)
-            master.solve(decided, 2 * steps, self._limits)
+            master.solve(decided, 2 * _FIRST_ORDER_STEPS, self._limits)
         return master
 
     def _plans(self, master: FirstOrderMaster, moves: float) -> Iterator[Finding]:

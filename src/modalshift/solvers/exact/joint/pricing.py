@@ -29,8 +29,6 @@ _BATCH_STATES = 100_000
 #: The labels and the work that a demand gets in a batch. With more, it is searched alone.
 _BATCH_LABELS = 50_000
 _BATCH_WORK = 100_000
-#: A batch's two trees with a price on time have these multiples of the typical price.
-_BATCH_PRICE_FACTORS = (0.5, 1.25)
 #: On a large network, fewer demands to one destination are better off with trees of their own.
 _FEWEST_SHARING_TREES = 8
 #: A batch with fewer demands times states takes less time than handing it to a thread.
@@ -173,7 +171,6 @@ class Pricer:
         requests["cost"] = math.nan
         requests["first_charge"] = lagrangian.first_own_charge[task.demands]
         requests["end_charge"] = lagrangian.first_own_charge[task.demands + 1]
-        low_price_factor, high_price_factor = _BATCH_PRICE_FACTORS
         batch = Batch(
             terms=task.terms,
             requests=requests,
@@ -181,8 +178,6 @@ class Pricer:
             legs=np.empty(_LEGS_EACH * len(requests) + cache.states, LEG),
             first_stamp=cache.stamp(stamps_each * len(requests)),
             work=work,
-            low_price_factor=low_price_factor,
-            high_price_factor=high_price_factor,
         )
         case = self.pool.case_of(task.demands[0])
         # The kernel writes to the graph's terms and charges.

@@ -12,6 +12,7 @@ from modalshift.solvers.exact.joint.pool import Finding, Pool
 from modalshift.solvers.exact.joint.pricing import PricingRound
 from modalshift.solvers.exact.selection import arrays
 from modalshift.solvers.exact.selection.arrays import BIN, ITEM, OPTION, Counters, Selection
+from modalshift.solvers.exact.selection.bundle import ROUND_WORK
 from modalshift.solvers.exact.selection.knapsack import new_knapsack
 from modalshift.solvers.exact.selection.tree import CLOSE, DOUBT, cutoff_below, explore
 from modalshift.solvers.form.parts import Measure, Room
@@ -34,14 +35,9 @@ _BUNDLE_STEPS = 10
 _ROOT_BUNDLE_STEPS = 50
 _BUNDLE_PLANES = 50
 #: The root's first step goes this share of the way to the cutoff. After each round that ends by
-#: itself, it shrinks by the factor. A round is ended after so much work.
+#: itself, it shrinks by the factor.
 _ROOT_STEP_SIZE = 0.5
 _ROOT_STEP_FACTOR = 0.3
-_ROUND_WORK = 4e7
-#: Another stage follows one that closes this share of the gap. Another round on a node follows
-#: one that rules out this share of its options.
-_LEAST_PROGRESS = 0.05
-_LEAST_REDUCTION = 0.4
 #: The first cutoff lies this share above the bound. The rise is doubled or halved, so that each
 #: trial takes between these multiples of the last one's work.
 _FIRST_CUTOFF_SHARE = 0.001
@@ -334,7 +330,7 @@ class Selector:
             yield self._finding(counters["cutoff"] if is_exhausted else counters["bound"])
             if self._bound <= bound_before * (1 + 2 * _SETTLED_GAP):
                 break
-            if counters["work"] - work_before < _ROUND_WORK:
+            if counters["work"] - work_before < ROUND_WORK:
                 counters["step_size"] *= _ROOT_STEP_FACTOR
         counters["bundle_steps"] = _BUNDLE_STEPS
         counters["step_size"] = 1.0
@@ -389,13 +385,9 @@ def _new_selection(pool: Pool, packing: Packing, least_costs: Floats) -> Selecti
     counters = Counters(
         most_spent=pool.form.most(Measure.INVESTMENT) * (1 + DOUBT / 2),
         bundle_steps=_BUNDLE_STEPS,
-        round_work=_ROUND_WORK,
-        least_progress=_LEAST_PROGRESS,
-        least_reduction=_LEAST_REDUCTION,
         grain=_grain(costs, terms=len(demands) + len(investments)),
         alive=len(options),
     )
-    planes = max(_BUNDLE_PLANES, 2)
     return Selection(
         counters=np.array([counters], arrays.COUNTERS),
         demands=demands,
@@ -413,9 +405,9 @@ def _new_selection(pool: Pool, packing: Packing, least_costs: Floats) -> Selecti
         knapsack=new_knapsack(max(len(demands), len(investments)), _KNAPSACK_STATES),
         path=np.zeros(len(options) + len(investments), arrays.NODE),
         saved=np.zeros(min(_SAVED_NODES * most_active, _MOST_SAVED), arrays.SAVED_MULTIPLIER),
-        planes=np.zeros(planes, arrays.PLANE),
-        slopes=np.zeros((planes, most_active)),
-        products=np.zeros((planes, planes)),
+        planes=np.zeros(_BUNDLE_PLANES, arrays.PLANE),
+        slopes=np.zeros((_BUNDLE_PLANES, most_active)),
+        products=np.zeros((_BUNDLE_PLANES, _BUNDLE_PLANES)),
         step=np.zeros(most_active),
     )
 

@@ -30,12 +30,14 @@ OWN_CHARGE = np.dtype([("step", "i8"), ("amount", "f8"), ("common", "f8")])
 _CHEAPEST = 0
 _FASTEST = 1
 SHARED_TREES = 4
+#: Their prices of time are these multiples of the typical price.
+_PRICE_FACTORS = (0.5, 1.25)
 
 
 class Batch(NamedTuple):
     """Shipments in order of their prices and destinations, and room for their routes.
 
-    The trees take stamps from ``first_stamp`` on. joint/pricing.py sets the last three fields.
+    The trees take stamps from ``first_stamp`` on. Each shipment gets so much ``work``.
     """
 
     terms: Records
@@ -44,8 +46,6 @@ class Batch(NamedTuple):
     legs: Records
     first_stamp: int
     work: int
-    low_price_factor: float
-    high_price_factor: float
 
 
 @entry
@@ -163,8 +163,8 @@ def share_trees(graph: Graph, forest: Forest, batch: Batch, first: int, end: int
     add_tree(graph, forest, 0.0, 1.0, stamp)
     price = typical_time_price(graph, forest, batch.terms[first:end])
     if price > 0:
-        add_tree(graph, forest, 1.0, price * batch.low_price_factor, stamp)
-        add_tree(graph, forest, 1.0, price * batch.high_price_factor, stamp)
+        for factor in _PRICE_FACTORS:
+            add_tree(graph, forest, 1.0, price * factor, stamp)
 
 
 @inner

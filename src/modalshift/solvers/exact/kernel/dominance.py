@@ -9,6 +9,9 @@ from modalshift.solvers.exact.kernel.labels import Search, compare
 from modalshift.solvers.exact.kernel.trees import Forest, remaining
 from modalshift.solvers.jit import inner
 
+#: Labels that are tried for dominance on each side in time; more where labels have a memory.
+_NEIGHBOURS = 4
+_NEIGHBOURS_WITH_MEMORY = 48
 #: Moving so many entries of a bucket counts as one unit of work.
 _MOVES_PER_WORK = 64
 #: Emissions this close differ only by the order in which they were added up.
@@ -92,13 +95,12 @@ def is_dominated(graph: Graph, search: Search, index: int, place: int, least_hou
 @inner
 def neighbours_to_try(terms: Any, search: Search, settled: int) -> int:
     """More are needed where labels differ in more than cost and time. Fewer only keep more."""
-    counters = search.counters[0]
     if terms.cap_per_t < inf:
         return settled
-    has_memory = search.memory.shape[1] > 0 or counters.no_u_turns
+    has_memory = search.memory.shape[1] > 0 or search.counters[0].no_u_turns
     if has_memory or (terms.understated and (terms.services or terms.wait_rate > 0)):
-        return int(counters.neighbours_with_memory)
-    return int(counters.neighbours)
+        return _NEIGHBOURS_WITH_MEMORY
+    return _NEIGHBOURS
 
 
 @inner

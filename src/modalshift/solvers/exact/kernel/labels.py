@@ -51,10 +51,6 @@ RELAXED = 1
 class Counters(NamedTuple):
     """The settings and the counters of a search."""
 
-    #: label_search.py sets these.
-    neighbours: int
-    neighbours_with_memory: int
-    completion_interval: int
     #: The difference in time that dominance overlooks.
     time_grain: float = SAME_TIME
     #: More hours than any valid route takes.

@@ -28,6 +28,8 @@ CIRCLING = 3
 
 #: A label is kept while its bound is within this share of the best cost, so that ties are seen.
 MARGIN = 1e-9
+#: Where the trees understate costs, one label in so many is completed to a plan.
+_COMPLETION_INTERVAL = 16
 #: In a draft: take the first departure that can be caught.
 _ANY_REPETITION = -1
 #: In place of a draft's number of legs: it enters a city twice.
@@ -216,7 +218,7 @@ def offer_arrival(graph: Graph, search: Search, index: int) -> None:
 def try_to_complete(graph: Graph, search: Search, forest: Forest, index: int) -> None:
     """Follow a label with its most promising tree, and offer the route that results."""
     # Trees that understate costs promise a better route at every label, so only some are tried.
-    if graph.terms[0].understated and index % search.counters[0].completion_interval != 0:
+    if graph.terms[0].understated and index % _COMPLETION_INTERVAL != 0:
         return
     tree = best_completion(graph, search, forest, index)
     if tree < 0:

@@ -124,11 +124,8 @@ class Counters(NamedTuple):
     """Where the search stands, and its settings."""
 
     most_spent: float
-    #: joint/selector.py sets these.
+    #: The steps in a stage of the bundle method.
     bundle_steps: int
-    round_work: float
-    least_progress: float
-    least_reduction: float
     #: Only plans that cost less than this are sought.
     cutoff: float = inf
     #: Every plan on the list costs a multiple of this, unless it is 0.

@@ -20,6 +20,9 @@ _PATIENCE = 6
 #: The method ends when it expects less than this share of the gap, or after so many stages.
 _LEAST_EXPECTED = 0.005
 _MOST_STAGES = 30
+#: Another stage follows one that closes this share of the gap, unless so much work is done.
+_LEAST_PROGRESS = 0.05
+ROUND_WORK = 4e7
 #: The gap counts as at most these shares of the bound: for the first step, and for progress.
 _LARGEST_FIRST_GAP = 0.1
 _LARGEST_GAP = 0.02
@@ -38,7 +41,7 @@ def ascend(selection: Selection) -> float:
     """
     counters = selection.counters[0]
     counters.planes = 0
-    most_work = counters.work + counters.round_work
+    most_work = counters.work + ROUND_WORK
     best = earlier = -inf
     reach = expected = 0.0
     failures = 0
@@ -64,7 +67,7 @@ def ascend(selection: Selection) -> float:
                 failures = 0
         gap = min(counters.cutoff - best, _LARGEST_GAP * abs(best))
         if step % counters.bundle_steps == 0:
-            if best - earlier < counters.least_progress * gap or counters.work > most_work:
+            if best - earlier < _LEAST_PROGRESS * gap or counters.work > most_work:
                 break
             earlier = best
         reach, expected = plan_step(selection, reach, _LEAST_EXPECTED * gap)

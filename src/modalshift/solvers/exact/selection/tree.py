@@ -21,6 +21,8 @@ from modalshift.solvers.jit import entry, inner, subroutine
 _CLOSED = 0
 _REDUCED = 1
 _STALLED = 2
+#: Another round on a node follows one that rules out this share of its options.
+_LEAST_REDUCTION = 0.4
 #: An item is tried in its bin first if its mean use is at least this.
 _LIKELY = 0.3
 #: Among decisions that are not in doubt at all, this makes the largest count.
@@ -67,7 +69,7 @@ def tighten(selection: Selection) -> int:
     fix_by_reduced_cost(selection, counters.cutoff - bound)
     if not propagate(selection):
         return _CLOSED
-    is_reduced = counters.alive < (1 - counters.least_reduction) * alive_before
+    is_reduced = counters.alive < (1 - _LEAST_REDUCTION) * alive_before
     return _REDUCED if is_reduced or counters.alive == len(selection.demands) else _STALLED
 
 
