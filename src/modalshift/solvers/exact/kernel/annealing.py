@@ -38,8 +38,7 @@ def anneal(
     """
     cost = load_rows(program, chosen)
     generator_state = schedule.seed
-    for sweep in range(len(schedule.temperatures)):
-        temperature = schedule.temperatures[sweep]
+    for temperature in schedule.temperatures:
         for demand in range(len(chosen)):
             first = program.first_variable[demand]
             alternatives = program.first_variable[demand + 1] - first - 1
@@ -70,12 +69,12 @@ def anneal(
 @inner
 def load_rows(program: SparseProgram, chosen: Ints) -> float:
     """Set the rows' loads to those of a choice, and return its cost."""
-    for number in range(len(program.rows)):
-        program.rows[number].load = 0.0
+    for row in program.rows:
+        row.load = 0.0
     cost = 0.0
-    for demand in range(len(chosen)):
-        cost += program.variables[chosen[demand]].cost
-        add_load(program, chosen[demand], 1.0)
+    for variable in chosen:
+        cost += program.variables[variable].cost
+        add_load(program, variable, 1.0)
     return cost
 
 
@@ -103,8 +102,7 @@ def is_accepted(change: float, temperature: float, draw: int) -> bool:
 def adjust_penalties(rows: Records, rise: float, fall: float) -> bool:
     """Raise the penalties of the overloaded rows, and lower the others. Says whether all fit."""
     fits = True
-    for number in range(len(rows)):
-        row = rows[number]
+    for row in rows:
         if row.load > row.limit:
             row.step_size *= rise
             fits = False

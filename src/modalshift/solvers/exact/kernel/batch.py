@@ -53,13 +53,12 @@ def route_all(graph: Graph, search: Search, forest: Forest, batch: Batch) -> Non
     """Answer each request by a search of its own, under the trees that it shares."""
     counters = search.counters[0]
     legs_used = 0
-    for number in range(len(batch.requests)):
+    for number, request in enumerate(batch.requests):
         if number == 0 or not have_same_trees(batch.terms[number], batch.terms[number - 1]):
             end = number + 1
             while end < len(batch.terms) and have_same_trees(batch.terms[end], batch.terms[number]):
                 end += 1
             share_trees(graph, forest, batch, number, end)
-        request = batch.requests[number]
         take_terms(graph, forest, batch.terms, number)
         start_search(graph, search)
         add_own_charges(graph, batch, request)
@@ -80,8 +79,7 @@ def route_all(graph: Graph, search: Search, forest: Forest, batch: Batch) -> Non
 @inner
 def add_own_charges(graph: Graph, batch: Batch, request: Any) -> None:
     """Make the graph's charges those of one shipment."""
-    for slot in range(request.first_charge, request.end_charge):
-        charge = batch.charges[slot]
+    for charge in batch.charges[request.first_charge : request.end_charge]:
         charge.common = graph.charges[charge.step]
         graph.charges[charge.step] += charge.amount
 
@@ -101,8 +99,7 @@ def take_terms(graph: Graph, forest: Forest, terms: Records, number: int) -> Non
     shipment = graph.terms[0]
     shipment.trees = trees
     shipment.understated = True
-    for tree in range(_FASTEST, trees):
-        weights = forest.weights[tree]
+    for weights in forest.weights[_FASTEST:trees]:
         # A tree bounds the cost only if lateness costs at least its price of time.
         least_late_rate = weights.time if weights.cost else inf
         weighted_limit = weights.time * (shipment.latest + TOLERANCE)
@@ -139,8 +136,7 @@ def take_shared_terms(graph: Graph, batch: Batch, first: int, end: int) -> bool:
     graph.terms[0] = batch.terms[first]
     shared = graph.terms[0]
     has_deadline = False
-    for number in range(first, end):
-        shipment = batch.terms[number]
+    for shipment in batch.terms[first:end]:
         shared.tons = min(shared.tons, shipment.tons)
         shared.least_load = min(shared.least_load, shipment.least_load)
         shared.time_rate = min(shared.time_rate, shipment.time_rate)
@@ -187,8 +183,7 @@ def typical_time_price(graph: Graph, forest: Forest, terms: Records) -> float:
     """What an hour less costs those shipments whose cheapest path is late; 0 if none is."""
     extra_cost = 0.0
     hours_saved = 1e-9
-    for number in range(len(terms)):
-        shipment = terms[number]
+    for shipment in terms:
         for rank in range(shipment.modes):
             state = state_by_rank(graph, shipment.origin, rank)
             cheapest = forest.trees[_CHEAPEST, state]

@@ -73,8 +73,6 @@ ARC = np.dtype(
 #: The fixed order of the modes: the mode that has rank i, and the rank of mode i.
 MODE_ORDER = np.dtype([("mode", "i8"), ("rank", "i8")])
 
-_HANDLING = int(Step.HANDLING)
-_LINK = int(Step.LINK)
 #: A repetition's number must fit 32 bits, and a period may have seven.
 _MOST_PERIODS = 3e8
 
@@ -134,16 +132,10 @@ def state_by_rank(graph: Graph, city: int, rank: int) -> int:
 
 
 @inner
-def step_charge(graph: Graph, kind: int, place: int) -> float:
+def step_charge(graph: Graph, kind: Step, place: int) -> float:
     """The charge for a step. Those beyond the end of the array have none."""
     step = kind * len(graph.profile) + place
     return float(graph.charges[step]) if step < len(graph.charges) else 0.0
-
-
-@inner
-def link_charge(graph: Graph, link: int) -> float:
-    """The charge for a link, whichever departure is taken."""
-    return step_charge(graph, _LINK, link)
 
 
 @inner
@@ -177,7 +169,7 @@ def link_price(graph: Graph, row: Any, link: int) -> float:
     if not is_usable:
         return inf
     terms = graph.terms[0]
-    return step_cost(terms, row, terms.per_kg) + link_charge(graph, link)
+    return step_cost(terms, row, terms.per_kg) + step_charge(graph, Step.LINK, link)
 
 
 @inner
@@ -185,7 +177,7 @@ def transfer(graph: Graph, city: int, before: int, after: int) -> tuple[float, f
     """Cost, hours and CO2 of a change from one mode to another, or between two services."""
     terms = graph.terms[0]
     change = graph.changes[graph.profile[city], before, after]
-    cost = change_cost(terms, change, terms.per_kg) + step_charge(graph, _HANDLING, city)
+    cost = change_cost(terms, change, terms.per_kg) + step_charge(graph, Step.HANDLING, city)
     if change.gated:
         cost += graph.charges[city]
     if not change.possible or terms.least_load > graph.capacity_t[city] + TOLERANCE:

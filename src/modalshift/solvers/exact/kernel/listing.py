@@ -1,6 +1,6 @@
 """List every undominated route of one shipment below a cost, by depth-first search."""
 
-from math import inf
+from math import frexp, inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,9 +72,6 @@ _PARTIAL_COMPARISONS_PER_STEP = 8
 _WHOLE_COMPARISONS_PER_STEP = 4
 #: A route cuts a partial one short only if it is cheaper by this share, so that ties are listed.
 _CLEARLY = 1e-9
-_TERMINAL = int(Step.TERMINAL)
-_HANDLING = int(Step.HANDLING)
-_LINK = int(Step.LINK)
 #: A route with its cost for one unit, without duals. The ends are places in `Listed`'s arrays.
 LISTED_ROUTE = np.dtype(
     [
@@ -173,9 +170,9 @@ def list_routes(
 @inner
 def drop_contested(listing: Listing, count: int) -> None:
     """A route on a contested departure replaces none, not even itself when it is found again."""
-    for number in range(count):
-        if listing.routes[number].contested:
-            listing.routes[number].length = 0
+    for route in listing.routes[:count]:
+        if route.contested:
+            route.length = 0
 
 
 @inner
@@ -215,7 +212,7 @@ def has_short_cut(graph: Graph, listing: Listing, depth: int) -> bool:
     if first.mode != second.mode or first.service != second.service:
         return False
     link = link_between(graph, first.tail, second.head, second.mode)
-    if link < 0 or listing.step_bit[_LINK * len(graph.profile) + link] >= 0:
+    if link < 0 or listing.step_bit[Step.LINK * len(graph.profile) + link] >= 0:
         return False
     direct = graph.links[link]
     return bool(
@@ -283,7 +280,7 @@ def take_link(graph: Graph, forest: Forest, listing: Listing, depth: int, ceilin
     there.contested = here.contested + int(is_contested)
     for word in range(listing.stop_bits.shape[1]):
         listing.stop_bits[depth + 1, word] = listing.stop_bits[depth, word]
-    note_step(graph, listing, depth + 1, _LINK, here.link)
+    note_step(graph, listing, depth + 1, Step.LINK, here.link)
     mode = mode_left(graph, before, here.link)
     if mode >= 0:
         note_change(graph, listing, depth + 1, here.city, mode, row.mode)
@@ -313,13 +310,13 @@ def note_change(
     terms = graph.terms[0]
     change = graph.changes[graph.profile[city], before, after]
     listing.stops[depth].cost += change_cost(terms, change, terms.tax)
-    note_step(graph, listing, depth, _HANDLING, city)
+    note_step(graph, listing, depth, Step.HANDLING, city)
     if change.gated:
-        note_step(graph, listing, depth, _TERMINAL, city)
+        note_step(graph, listing, depth, Step.TERMINAL, city)
 
 
 @inner
-def note_step(graph: Graph, listing: Listing, depth: int, kind: int, place: int) -> None:
+def note_step(graph: Graph, listing: Listing, depth: int, kind: Step, place: int) -> None:
     """Set a step's bit at a stop, if it has one."""
     bit = listing.step_bit[kind * len(graph.profile) + place]
     if bit >= 0:
@@ -411,8 +408,7 @@ def list_all(
     Returns how many shipments are done, or `GAVE_UP`. The graph's ways out are overwritten.
     """
     end = 0
-    for number in range(len(batch.requests)):
-        request = batch.requests[number]
+    for number, request in enumerate(batch.requests):
         add_own_charges(graph, batch, request)
         if number == end:
             end = end_of_group(batch, number)
@@ -457,8 +453,7 @@ def keep_ways_that_arrive(graph: Graph, forest: Forest) -> None:
     """Leave each city only the links into states of the first tree, by a counting sort."""
     modes = graph.terms[0].modes
     first_out = graph.first_out
-    for city in range(len(first_out)):
-        first_out[city] = 0
+    first_out.fill(0)
     for state in range(len(graph.first_in) - 1):
         if remaining(graph, forest, 0, state) < inf:
             for slot in range(graph.first_in[state], graph.first_in[state + 1]):
@@ -489,8 +484,7 @@ def list_in_stages(
     count = list_routes(graph, forest, listing, ceilings[-1], count, min(steps, _FIRST_TRY))
     if count != GAVE_UP:
         return count
-    for city in range(len(listing.visited)):
-        listing.visited[city] = False
+    listing.visited.fill(False)
     count = 0
     for stage in range(len(ceilings)):
         if count != GAVE_UP and (stage == 0 or ceilings[stage] > ceilings[stage - 1]):
@@ -518,7 +512,8 @@ def copy_out(listing: Listing, count: int, request: int, listed: Listed) -> bool
         for word in range(listing.route_bits.shape[1]):
             rest = listing.route_bits[number, word]
             while rest:
-                listed.bits[bits] = 64 * word + lowest_bit(rest)
+                _, exponent = frexp(float(rest & -rest))  # The lowest bit is 2 ** (exponent - 1).
+                listed.bits[bits] = 64 * word + exponent - 1
                 bits += 1
                 rest &= rest - 1
         copy = listed.routes[routes]
@@ -531,15 +526,3 @@ def copy_out(listing: Listing, count: int, request: int, listed: Listed) -> bool
     listed.used[1] = legs
     listed.used[2] = bits
     return True
-
-
-@inner
-def lowest_bit(word: int) -> int:
-    """The place of a word's lowest bit that is set, by bisection."""
-    place = 0
-    width = 32
-    while width:
-        if word >> place & ((1 << width) - 1) == 0:
-            place += width
-        width >>= 1
-    return place

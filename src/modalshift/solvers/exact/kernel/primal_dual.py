@@ -69,8 +69,7 @@ def iterate(program: SparseProgram, steps: int) -> None:
 @inner
 def descend(program: SparseProgram) -> None:
     """Move each variable's trial value against its reduced cost."""
-    for number in range(len(program.variables)):
-        variable = program.variables[number]
+    for number, variable in enumerate(program.variables):
         reduced_cost = variable.cost
         for term in range(program.first_term[number], program.first_term[number + 1]):
             reduced_cost += program.term_factor[term] * program.rows[program.term_row[term]].dual
@@ -103,8 +102,7 @@ def project(variables: Records, first: int, end: int) -> None:
 @inner
 def extrapolate(program: SparseProgram) -> None:
     """Accept the trial values within their bounds, and load the rows one such step further on."""
-    for number in range(len(program.variables)):
-        variable = program.variables[number]
+    for number, variable in enumerate(program.variables):
         value = min(max(variable.trial, variable.lower), variable.upper)
         ahead = 2 * value - variable.value
         variable.value = value
@@ -117,8 +115,7 @@ def extrapolate(program: SparseProgram) -> None:
 @inner
 def ascend(rows: Records) -> None:
     """Move each dual with its row's overload, and clear the loads."""
-    for number in range(len(rows)):
-        row = rows[number]
+    for row in rows:
         row.dual = max(row.dual + row.step_size * (row.load - row.limit), 0.0)
         row.total += row.dual
         row.load = 0.0

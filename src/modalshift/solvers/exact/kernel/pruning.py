@@ -5,7 +5,8 @@ from math import inf
 import numpy as np
 
 from modalshift.model.index import Records
-from modalshift.solvers.exact.kernel.graph import Graph, is_open, link_charge, state_by_rank
+from modalshift.solvers.exact.kernel.graph import Graph, is_open, state_by_rank, step_charge
+from modalshift.solvers.form.steps import Step
 from modalshift.solvers.jit import entry, inner
 
 #: Working space of `prepare`, for each city.
@@ -50,7 +51,7 @@ def mark_reachable_links(graph: Graph, cities: Records) -> None:
             row = graph.links[link]
             if row.head == origin or not is_open(graph, row):
                 continue
-            graph.useful[link] = link_charge(graph, link) < inf
+            graph.useful[link] = step_charge(graph, Step.LINK, link) < inf
             if not cities[row.head].reached:
                 cities[row.head].reached = 1
                 queue[queued] = row.head

@@ -94,13 +94,13 @@ def regroup(grouping: Grouping, temperatures: Floats) -> None:
     """Make one move at each temperature, and keep the best valid plan."""
     progress = grouping.progress[0]
     load_rows(grouping)
-    for move in range(len(temperatures)):
+    for temperature in temperatures:
         cost_before = progress.cost
         seed = draw_option(grouping)
         ruin(grouping, seed)
         recreate(grouping, seed)
         # The Metropolis rule accepts a rise that is below an exponential draw.
-        if progress.cost - cost_before > -temperatures[move] * log(1 - draw(grouping)):
+        if progress.cost - cost_before > -temperature * log(1 - draw(grouping)):
             undo(grouping)
             progress.cost = cost_before
         elif progress.passed == 0 and progress.cost < progress.best_cost:
@@ -121,12 +121,11 @@ def load_rows(grouping: Grouping) -> None:
     progress = grouping.progress[0]
     progress.cost = 0.0
     progress.passed = 0
-    for number in range(len(grouping.rows)):
-        row = grouping.rows[number]
+    for row in grouping.rows:
         row.load = row.count = 0.0
         row.users = 0
-    for load in range(len(grouping.chosen)):
-        shift(grouping, grouping.chosen[load], 1)
+    for option in grouping.chosen:
+        shift(grouping, option, 1)
     if progress.passed == 0 and progress.cost < progress.best_cost:
         keep_as_best(grouping)
 
@@ -206,8 +205,7 @@ def grant(grouping: Grouping, option: int, is_granted: bool) -> None:
 def recreate(grouping: Grouping, seed: int) -> None:
     """Put the loads back one by one. A random share of each new vehicle is left to later ones."""
     optimism = max(2 * draw(grouping) - 1, 0.0)
-    for place in range(grouping.progress[0].ruined):
-        load = grouping.ruined[place]
+    for load in grouping.ruined[: grouping.progress[0].ruined]:
         best_option = grouping.former[load]
         least = estimate(grouping, best_option, optimism, inf)
         for option in range(grouping.first_option[load], grouping.first_option[load + 1]):
@@ -225,8 +223,7 @@ def recreate(grouping: Grouping, seed: int) -> None:
 @inner
 def undo(grouping: Grouping) -> None:
     """Give the loads of the last move their former options."""
-    for place in range(grouping.progress[0].ruined):
-        load = grouping.ruined[place]
+    for load in grouping.ruined[: grouping.progress[0].ruined]:
         if grouping.chosen[load] != grouping.former[load]:
             shift(grouping, grouping.chosen[load], -1)
             grouping.chosen[load] = grouping.former[load]

@@ -74,17 +74,15 @@ def ceiling(search: Search) -> float:
 def start(graph: Graph, search: Search) -> None:
     """Clear what the last search left, and queue the empty route."""
     counters = search.counters[0]
-    for index in range(counters.labels):
-        search.buckets[search.labels[index].state].size = 0
+    for label in search.labels[: counters.labels]:
+        search.buckets[label.state].size = 0
     root = search.labels[0]
     root.cost = root.time = root.slack = root.co2 = 0.0
     root.parent = root.link = root.barred = -1
     root.state = graph.terms[0].origin_state
     for word in range(search.memory.shape[1]):
         search.memory[0, word] = 0
-    first = search.heap[0]
-    first.key = first.tie = 0.0
-    first.item = 0
+    push(search.heap, 0, 0.0, 0.0, 0)
     counters.labels = counters.queued = 1
     counters.settled = 0
     counters.walk = -1
@@ -303,12 +301,10 @@ def offer_draft(graph: Graph, search: Search, legs: int) -> None:
     """Price the draft from its start, as `evaluate` will, and keep it if it is the best."""
     cost = time = slack = co2 = 0.0
     before = -1
-    for place in range(legs):
-        leg = search.draft[place]
+    for leg in search.draft[:legs]:
         price, link_co2, ready = approach(graph, before, leg.link, time)
         if leg.repetition == _ANY_REPETITION:
-            first, _ = repetitions(graph, leg.link, ready)
-            leg.repetition = first
+            leg.repetition, _ = repetitions(graph, leg.link, ready)
         boarding_cost, time, slack = board(graph, leg.link, leg.repetition, ready, slack)
         cost += price + boarding_cost
         co2 += link_co2

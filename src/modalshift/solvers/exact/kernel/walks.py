@@ -33,8 +33,6 @@ _MOST_VISITS = 4
 #: A link that leads nearer to the destination has 16 shares of a key's range. One that leads no
 #: nearer has 4, and one that leads away has 1.
 _SHARES = (16.0, 4.0, 1.0)
-_HANDLING = int(Step.HANDLING)
-_LINK = int(Step.LINK)
 
 
 class Walks(NamedTuple):
@@ -174,7 +172,7 @@ def follow(graph: Graph, visits: Records, trip: Any, taken: Records, count: int)
         mode_before = mode_left(graph, before, link)
         if mode_before >= 0:
             count = add_change(graph, city, mode_before, graph.links[link].mode, taken, count)
-        count = add_step(taken, count, _LINK * len(graph.profile) + link, repetition)
+        count = add_step(taken, count, Step.LINK * len(graph.profile) + link, repetition)
         before = link
         city = graph.links[link].head
     if 0 <= terms.door != graph.links[before].mode:
@@ -195,7 +193,7 @@ def add_change(graph: Graph, city: int, before: int, after: int, taken: Records,
     """List the handling in a city, and its terminal if the change needs that."""
     if graph.changes[graph.profile[city], before, after].gated:
         count = add_step(taken, count, city, 0)
-    return add_step(taken, count, _HANDLING * len(graph.profile) + city, 0)
+    return add_step(taken, count, Step.HANDLING * len(graph.profile) + city, 0)
 
 
 @inner

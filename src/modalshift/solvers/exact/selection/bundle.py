@@ -97,8 +97,7 @@ def move_centre(selection: Selection, gain: float) -> None:
     for place in range(selection.counters[0].multipliers):
         multiplier = selection.multipliers[selection.active[place]]
         multiplier.centre = multiplier.value
-    for number in range(selection.counters[0].planes):
-        plane = selection.planes[number]
+    for plane in selection.planes[: selection.counters[0].planes]:
         plane.error = max(plane.error + plane.rise - gain, 0.0)
 
 
@@ -114,8 +113,7 @@ def add_plane(selection: Selection, gain: float) -> float:
         counters.planes += 1
     else:
         new = make_room(selection)
-    for other in range(counters.planes):
-        products[new, other] = 0.0
+    products[new, : counters.planes] = 0.0
     rise = 0.0
     for place in range(counters.multipliers):
         multiplier = selection.multipliers[selection.active[place]]
@@ -205,8 +203,7 @@ def extreme_planes(selection: Selection) -> tuple[int, int, float]:
     least = inf
     most = -inf
     mean = 0.0
-    for number in range(selection.counters[0].planes):
-        plane = selection.planes[number]
+    for number, plane in enumerate(selection.planes[: selection.counters[0].planes]):
         height = plane.error + plane.rise
         mean += plane.weight * height
         if height < least:
@@ -222,10 +219,8 @@ def extreme_planes(selection: Selection) -> tuple[int, int, float]:
 def take_step(selection: Selection, reach: float) -> None:
     """Move the multipliers from the centre along the weighted subgradients."""
     size = selection.counters[0].multipliers
-    for place in range(size):
-        selection.step[place] = 0.0
-    for number in range(selection.counters[0].planes):
-        plane = selection.planes[number]
+    selection.step[:size] = 0.0
+    for number, plane in enumerate(selection.planes[: selection.counters[0].planes]):
         plane.idle = 0 if plane.weight > 0 else plane.idle + 1
         if plane.weight > 0:
             length = reach * plane.weight

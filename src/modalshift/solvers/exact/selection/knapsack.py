@@ -116,8 +116,7 @@ def expand_core(knapsack: Knapsack, count: int, fitting: int, room: float) -> fl
         loss_rate = pieces[last_in].ratio if last_in >= 0 else inf
         alive = 0
         bound = 0.0
-        for number in range(merged):
-            state = knapsack.states[1, number]
+        for state in knapsack.states[1, :merged]:
             if state.weight <= room and state.profit > best:
                 best = state.profit
                 best_changes = state.changes

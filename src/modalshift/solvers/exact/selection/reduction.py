@@ -30,9 +30,8 @@ def decide(selection: Selection, number: int, state: int) -> None:
 def propagate(selection: Selection) -> bool:
     """Draw all the consequences of the node's decisions. Says whether it may still hold a plan."""
     counters = selection.counters[0]
-    for number in range(len(selection.investments)):
+    for number, investment in enumerate(selection.investments):
         # Left free, a prohibitive price would take the last digits of every bound.
-        investment = selection.investments[number]
         if investment.state == FREE and investment.cost >= counters.cutoff:
             decide(selection, number, FORBIDDEN)
     alive_before = -1
@@ -50,14 +49,13 @@ def propagate(selection: Selection) -> bool:
 @inner
 def count_users(selection: Selection) -> bool:
     """Give each bin the items of the options that are alive. Says whether each demand has one."""
-    for number in range(len(selection.bins)):
-        a_bin = selection.bins[number]
+    for a_bin in selection.bins:
         for place in range(a_bin.first, a_bin.first + a_bin.count):
             item = selection.items[selection.bin_items[place]]
             item.users = item.guests = 0
         a_bin.count = 0
-    for number in range(len(selection.demands)):
-        selection.demands[number].alive = 0
+    for demand in selection.demands:
+        demand.alive = 0
     served = 0
     for place in range(selection.counters[0].alive):
         option = selection.options[selection.alive[place]]
@@ -78,8 +76,7 @@ def count_users(selection: Selection) -> bool:
 @inner
 def load_forced_items(selection: Selection) -> bool:
     """An item that all its demand's options have is forced. Says whether all those fit."""
-    for number in range(len(selection.bins)):
-        a_bin = selection.bins[number]
+    for a_bin in selection.bins:
         a_bin.free_room = a_bin.room
         a_bin.load = 0.0
         is_needed = False
@@ -95,8 +92,7 @@ def load_forced_items(selection: Selection) -> bool:
             return False
         if is_needed and state == FREE:
             decide(selection, a_bin.investment, BUILT)
-    for number in range(len(selection.bins)):
-        a_bin = selection.bins[number]
+    for a_bin in selection.bins:
         a_bin.is_slack = a_bin.load <= a_bin.room and state_of(selection, a_bin) == BUILT
     return True
 
@@ -113,8 +109,8 @@ def remove_misfits(selection: Selection) -> None:
 
     An option is harmless if each of its items is forced, or lies in a bin that is slack.
     """
-    for number in range(len(selection.demands)):
-        selection.demands[number].chosen = len(selection.options)
+    for demand in selection.demands:
+        demand.chosen = len(selection.options)
     for place in range(selection.counters[0].alive - 1, -1, -1):
         number = selection.alive[place]
         option = selection.options[number]
@@ -139,14 +135,13 @@ def remove_misfits(selection: Selection) -> None:
 @inner
 def find_covers(selection: Selection) -> None:
     """The capacity that each investment opens, and how much of that the demands need at least."""
-    for number in range(len(selection.investments)):
-        selection.investments[number].cover = 0.0
-    for number in range(len(selection.bins)):
-        a_bin = selection.bins[number]
+    for investment in selection.investments:
+        investment.cover = 0.0
+    for a_bin in selection.bins:
         if a_bin.investment >= 0 and a_bin.room < inf:
             selection.investments[a_bin.investment].cover += min(a_bin.room, a_bin.load)
-    for number in range(len(selection.demands)):
-        selection.demands[number].least_cover = inf
+    for demand in selection.demands:
+        demand.least_cover = inf
     for place in range(selection.counters[0].alive):
         option = selection.options[selection.alive[place]]
         weight = 0.0
@@ -158,8 +153,8 @@ def find_covers(selection: Selection) -> None:
         demand = selection.demands[option.demand]
         demand.least_cover = min(demand.least_cover, weight)
     total = 0.0
-    for number in range(len(selection.demands)):
-        total += selection.demands[number].least_cover
+    for demand in selection.demands:
+        total += demand.least_cover
     selection.counters[0].least_cover = total * (1 - 1e-12)
 
 
@@ -168,10 +163,8 @@ def list_multipliers(selection: Selection) -> None:
     """List those that can help. A guest that takes nothing from the others pays nothing."""
     demands = len(selection.demands)
     count = demands
-    for bin_number in range(len(selection.bins)):
-        a_bin = selection.bins[bin_number]
-        for place in range(a_bin.first, a_bin.first + a_bin.count):
-            number = selection.bin_items[place]
+    for a_bin in selection.bins:
+        for number in selection.bin_items[a_bin.first : a_bin.first + a_bin.count]:
             item = selection.items[number]
             if item.guests == 0:
                 continue
@@ -191,12 +184,10 @@ def list_multipliers(selection: Selection) -> None:
 def fix_by_reduced_cost(selection: Selection, gap: float) -> None:
     """Rule out each decision that would raise the relaxation's bound by the ``gap`` or more."""
     find_flip_costs(selection)
-    for number in range(len(selection.investments)):
-        investment = selection.investments[number]
+    for number, investment in enumerate(selection.investments):
         if investment.state == FREE and investment.flip_cost >= gap:
             decide(selection, number, BUILT if investment.is_built else FORBIDDEN)
-    for number in range(len(selection.bins)):
-        a_bin = selection.bins[number]
+    for a_bin in selection.bins:
         for place in range(a_bin.first, a_bin.first + a_bin.count):
             item = selection.items[selection.bin_items[place]]
             item.loss = 0.0
@@ -213,14 +204,12 @@ def find_flip_costs(selection: Selection) -> None:
     """Where the investments' knapsack binds, it is solved again with each one turned round."""
     least = choose_investments(selection)
     is_limited = selection.counters[0].is_design_limited
-    for number in range(len(selection.investments)):
-        investment = selection.investments[number]
+    for investment in selection.investments:
         investment.flip_cost = abs(investment.net_cost)
         investment.is_used = investment.is_built
     if not is_limited:
         return
-    for number in range(len(selection.investments)):
-        investment = selection.investments[number]
+    for investment in selection.investments:
         if investment.state == FREE:
             investment.state = FORBIDDEN if investment.is_used else BUILT
             investment.flip_cost = choose_investments(selection) - least

@@ -22,13 +22,12 @@ def relax(selection: Selection) -> float:
     counters.work += counters.alive + counters.multipliers + len(selection.bins)
     find_profits(selection)
     total = size = 0.0
-    for demand in range(len(selection.demands)):
-        total += selection.multipliers[demand].value
-        size += abs(selection.multipliers[demand].value)
-    for number in range(len(selection.investments)):
-        selection.investments[number].net_cost = selection.investments[number].cost
-    for number in range(len(selection.bins)):
-        a_bin = selection.bins[number]
+    for multiplier in selection.multipliers[: len(selection.demands)]:
+        total += multiplier.value
+        size += abs(multiplier.value)
+    for investment in selection.investments:
+        investment.net_cost = investment.cost
+    for a_bin in selection.bins:
         if a_bin.count > 0:
             fill(selection, a_bin)
             size += abs(a_bin.profit)
@@ -43,14 +42,12 @@ def relax(selection: Selection) -> float:
 def find_profits(selection: Selection) -> None:
     """Give each item the profit of its best option, or else what a guest would pay for it."""
     demands = len(selection.demands)
-    for number in range(len(selection.bins)):
-        a_bin = selection.bins[number]
-        for place in range(a_bin.first, a_bin.first + a_bin.count):
-            item_number = selection.bin_items[place]
-            item = selection.items[item_number]
+    for a_bin in selection.bins:
+        for number in selection.bin_items[a_bin.first : a_bin.first + a_bin.count]:
+            item = selection.items[number]
             item.profit = -inf
             if item.guests:
-                item.profit = selection.multipliers[demands + item_number].value
+                item.profit = selection.multipliers[demands + number].value
             item.option = -1
     for place in range(selection.counters[0].alive):
         option = selection.options[selection.alive[place]]
@@ -108,8 +105,7 @@ def fill(selection: Selection, a_bin: Any) -> None:
 def choose_investments(selection: Selection) -> float:
     """The least net cost of a design: within a limit on spending, or else with enough capacity."""
     magnitude = 0.0
-    for number in range(len(selection.investments)):
-        investment = selection.investments[number]
+    for investment in selection.investments:
         pays = investment.state == FREE and investment.net_cost < 0
         investment.is_built = investment.state == BUILT or pays
         if investment.is_built:
@@ -136,8 +132,7 @@ def choose_affordable(selection: Selection) -> float:
     if room < 0:
         return inf
     total -= pack_investments(selection, count, room)
-    for place in range(count):
-        piece = selection.knapsack.pieces[place]
+    for piece in selection.knapsack.pieces[:count]:
         selection.investments[piece.number].is_built = piece.is_taken
     return total
 
@@ -161,8 +156,7 @@ def choose_cover(selection: Selection) -> float:
     if room < 0:
         return inf
     avoided = pack_investments(selection, count, room)
-    for place in range(count):
-        piece = selection.knapsack.pieces[place]
+    for piece in selection.knapsack.pieces[:count]:
         selection.investments[piece.number].is_built = not piece.is_taken
     return total + losses - avoided - _ROUNDING * losses
 
@@ -181,9 +175,9 @@ def pack_investments(selection: Selection, count: int, room: float) -> float:
     """The most profit of the pieces. Their order is kept, as they are then nearly sorted."""
     pieces = selection.knapsack.pieces
     profit = weight = 0.0
-    for place in range(count):
-        profit += pieces[place].profit
-        weight += pieces[place].weight
+    for piece in pieces[:count]:
+        profit += piece.profit
+        weight += piece.weight
     selection.counters[0].is_design_limited = weight > room
     if weight > room:
         profit, _, _ = pack(selection.knapsack, count, room)
@@ -203,15 +197,12 @@ def find_subgradient(selection: Selection) -> None:
     """How far the relaxation's solution breaks each rule that is priced."""
     demands = len(selection.demands)
     multipliers = selection.multipliers
-    for place in range(selection.counters[0].multipliers):
-        number = selection.active[place]
+    for number in selection.active[: selection.counters[0].multipliers]:
         multipliers[number].subgradient = 1.0 if number < demands else 0.0
-    for bin_number in range(len(selection.bins)):
-        a_bin = selection.bins[bin_number]
+    for a_bin in selection.bins:
         if not is_open(selection, a_bin):
             continue
-        for place in range(a_bin.first, a_bin.first + a_bin.count):
-            number = selection.bin_items[place]
+        for number in selection.bin_items[a_bin.first : a_bin.first + a_bin.count]:
             item = selection.items[number]
             if item.is_taken and item.option < 0:
                 multipliers[demands + number].subgradient -= 1
@@ -225,11 +216,9 @@ def find_subgradient(selection: Selection) -> None:
 @inner
 def average_solution(selection: Selection, share: float) -> None:
     """Blend the relaxation's solution into the mean uses."""
-    for number in range(len(selection.investments)):
-        investment = selection.investments[number]
+    for investment in selection.investments:
         investment.mean_use += share * (investment.is_built - investment.mean_use)
-    for number in range(len(selection.bins)):
-        a_bin = selection.bins[number]
+    for a_bin in selection.bins:
         has_bin = is_open(selection, a_bin)
         for place in range(a_bin.first, a_bin.first + a_bin.count):
             item = selection.items[selection.bin_items[place]]

@@ -54,8 +54,7 @@ def tighten(selection: Selection) -> int:
     if counters.bound >= counters.cutoff or not propagate(selection):
         return _CLOSED
     if counters.alive == len(selection.demands):
-        for place in range(counters.alive):
-            number = selection.alive[place]
+        for number in selection.alive[: counters.alive]:
             selection.demands[selection.options[number].demand].chosen = number
         offer(selection)
         return _CLOSED
@@ -89,9 +88,8 @@ def branch(selection: Selection) -> None:
         node.is_used_first = selection.items[node.item].mean_use >= _LIKELY
     node.first_saved = selection.path[counters.depth - 1].end_saved if counters.depth else 0
     node.end_saved = min(node.first_saved + counters.multipliers, len(selection.saved))
-    for place in range(node.first_saved, node.end_saved):
-        saved = selection.saved[place]
-        saved.number = selection.active[place - node.first_saved]
+    for place, saved in enumerate(selection.saved[node.first_saved : node.end_saved]):
+        saved.number = selection.active[place]
         saved.value = selection.multipliers[saved.number].value
     counters.depth += 1
     enter_child(selection, node, node.is_used_first)
@@ -102,8 +100,7 @@ def most_doubtful_investment(selection: Selection) -> int:
     """The free investment with the most at stake, or -1."""
     best = -1
     most = -1.0
-    for number in range(len(selection.bins)):
-        a_bin = selection.bins[number]
+    for a_bin in selection.bins:
         if a_bin.count == 0 or a_bin.investment < 0:
             continue
         investment = selection.investments[a_bin.investment]
@@ -120,8 +117,7 @@ def most_doubtful_item(selection: Selection) -> int:
     """The item with the most weight in doubt, among those that could overfill a bin."""
     best = -1
     most = -1.0
-    for number in range(len(selection.bins)):
-        a_bin = selection.bins[number]
+    for a_bin in selection.bins:
         for place in range(a_bin.first, a_bin.first + a_bin.count):
             item = selection.items[selection.bin_items[place]]
             at_stake = (min(item.mean_use, 1 - item.mean_use) + _LEAST_DOUBT) * item.weight
@@ -160,11 +156,10 @@ def backtrack(selection: Selection) -> bool:
     node.is_second_child = True
     counters.bound = node.bound
     counters.alive = node.alive
-    for number in range(len(selection.investments)):
-        if selection.investments[number].depth >= counters.depth:
-            selection.investments[number].state = FREE
-    for place in range(node.first_saved, node.end_saved):
-        saved = selection.saved[place]
+    for investment in selection.investments:
+        if investment.depth >= counters.depth:
+            investment.state = FREE
+    for saved in selection.saved[node.first_saved : node.end_saved]:
         selection.multipliers[saved.number].value = saved.value
     enter_child(selection, node, not node.is_used_first)
     return True
@@ -177,10 +172,9 @@ def repair(selection: Selection) -> None:
     Only the investments of the relaxation are used. A second pass moves demands into spare room.
     """
     demands = selection.demands
-    for number in range(len(demands)):
-        demands[number].chosen = len(selection.options)
-    for number in range(len(selection.bins)):
-        a_bin = selection.bins[number]
+    for demand in demands:
+        demand.chosen = len(selection.options)
+    for a_bin in selection.bins:
         a_bin.load = 0.0
         for place in range(a_bin.first, a_bin.first + a_bin.count):
             item = selection.items[selection.bin_items[place]]
@@ -239,15 +233,15 @@ def shift(selection: Selection, number: int, sign: float) -> None:
 def offer(selection: Selection) -> None:
     """Keep the plan of the chosen options, if it is valid and the best so far."""
     counters = selection.counters[0]
-    for number in range(len(selection.bins)):
-        selection.bins[number].load = 0.0
+    for a_bin in selection.bins:
+        a_bin.load = 0.0
     cost = co2 = time = 0.0
-    for number in range(len(selection.demands)):
-        option = selection.options[selection.demands[number].chosen]
+    for demand in selection.demands:
+        option = selection.options[demand.chosen]
         cost += option.cost
         co2 += option.co2
         time += option.time
-        shift(selection, selection.demands[number].chosen, 1.0)
+        shift(selection, demand.chosen, 1.0)
     investment_cost, fullest = invest(selection)
     cost += investment_cost
     if fullest > 1 or not beats(cost, co2, time, counters):
@@ -257,8 +251,8 @@ def offer(selection: Selection) -> None:
         return
     set_score(counters, cost, co2, time)
     counters.plans += 1
-    for number in range(len(selection.demands)):
-        selection.demands[number].best = selection.demands[number].chosen
+    for demand in selection.demands:
+        demand.best = demand.chosen
     if not counters.seeks_ties:
         counters.cutoff = min(counters.cutoff, cutoff_below(cost, counters.grain))
 
@@ -279,11 +273,10 @@ def cutoff_below(cost: float, grain: float) -> float:
 @inner
 def invest(selection: Selection) -> tuple[float, float]:
     """The cost of what the bins' loads need, and the largest share used of any limit."""
-    for number in range(len(selection.investments)):
-        selection.investments[number].is_used = False
+    for investment in selection.investments:
+        investment.is_used = False
     cost = spent = fullest = 0.0
-    for number in range(len(selection.bins)):
-        a_bin = selection.bins[number]
+    for a_bin in selection.bins:
         fullest = max(fullest, a_bin.load / a_bin.room)
         if a_bin.load > 0 and a_bin.investment >= 0:
             investment = selection.investments[a_bin.investment]
