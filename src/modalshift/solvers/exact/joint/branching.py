@@ -105,7 +105,6 @@ class BranchAndPrice:
         self._limits = limits
         self._pricer = Pricer(pool)
         self._standing = Standing(pool, limits)
-        self._standing.other_bound = self._other_bound
         self._closer = Closer(self._pricer, self._standing, limits)
         self._head_start: HeadStart | None = None
         self._note = _UNLISTED
@@ -133,9 +132,6 @@ class BranchAndPrice:
         standing = self._standing
         plan = self._pool.plan(standing.best) if standing.best else None
         return Outcome(plan, standing.cost, standing.bound, self._note)
-
-    def _other_bound(self) -> float:
-        return min(self._stuck_bound, self._open[0].bound if self._open else math.inf)
 
     @property
     def _is_large(self) -> bool:
@@ -220,6 +216,8 @@ class BranchAndPrice:
                 children.append(_Node(standing.node_bound, next(serials), decided, branch))
             node = self._next_node(children)
             standing.node_bound = node.bound if node else math.inf
+            open_bound = self._open[0].bound if self._open else math.inf
+            standing.other_bound = min(self._stuck_bound, open_bound)
 
     def _next_node(self, children: list[_Node]) -> _Node | None:
         """The first child if its bound is low in the gap, and else the open node of least bound."""

@@ -103,25 +103,23 @@ def candidates(
     A plan costs at least the round's bound plus any one route's reduced cost.
     """
     pool = pricer.pool
-    listing = _new_listing(pool, pricing.lagrangian.decided, limits)
-    listed = _room_for_batch(listing)
+    lister = _Lister(pricer, pricing, limits)
     work_each = max(min(steps_each, _SLICE / 10), pool.cache.states)
     at_once = max(int(_SLICE / work_each), 1)
     parts = []
     routes = 0
-    most_costs = _costs_alone(pool, pricing.lagrangian.decided) * (1 + PROOF_GAP)
     for task in pricer.tasks(pricing.lagrangian):
         task.terms["tax"] = _taxes_to_compare_by(pool, task)
-        task.terms["most_own_cost"] = (most_costs / pricing.lagrangian.units)[task.demands]
+        task.terms["most_own_cost"] = (lister.most_costs / pricing.lagrangian.units)[task.demands]
         first = 0
         while first < len(task.demands):
             places = slice(first, first + at_once)
             part = task._replace(demands=task.demands[places], terms=task.terms[places])
-            done = _list_some(pricer, pricing, part, gap, steps_each, listing, listed, limits)
-            routes += listed.used[0]
+            done = lister.list_some(part, gap, steps_each)
+            parts.append(lister.found(part.demands))
+            routes += len(parts[-1].demand)
             if done == GAVE_UP or routes > most_routes or limits.expired:
                 return None
-            parts.append(_candidates_in(pool, listed, listing, pricing, part.demands, most_costs))
             first += done
     is_near = pricing.lagrangian.unserved_costs() <= (pricing.least_costs + gap) * (1 + PROOF_GAP)
     parts.append(_left_behind(pool, np.flatnonzero(is_near & (pool.unserved_prices < math.inf))))
@@ -169,73 +167,66 @@ def _least_cost(pool: Pool, column: Column) -> float:
     return column.cost + sum(count * pool.choices.cost.item(choice) for choice, count in filled)
 
 
-def _room_for_batch(listing: Listing) -> Listed:
-    """Twice what one demand's routes can take. A leg has at most three bits, and a delivery two."""
-    routes = 2 * len(listing.routes)
-    legs = 2 * len(listing.legs)
-    return Listed(
-        routes=np.empty(routes, LISTED_ROUTE),
-        legs=np.empty(legs, LEG),
-        bits=np.empty(3 * legs + 2 * routes, np.int64),
-        used=np.zeros(3, np.int64),
-    )
+class _Lister:
+    """The arrays in which the kernel lists routes, for a few demands at a time."""
 
+    def __init__(self, pricer: Pricer, pricing: PricingRound, limits: Limits) -> None:
+        self._pricer = pricer
+        self._pricing = pricing
+        self._limits = limits
+        self.most_costs = _costs_alone(pricer.pool, pricing.lagrangian.decided) * (1 + PROOF_GAP)
+        self._listing = _new_listing(pricer.pool, pricing.lagrangian.decided, limits)
+        # Twice what one demand's routes can take. A leg has at most three bits, and a delivery two.
+        routes = 2 * len(self._listing.routes)
+        legs = 2 * len(self._listing.legs)
+        self._listed = Listed(
+            routes=np.empty(routes, LISTED_ROUTE),
+            legs=np.empty(legs, LEG),
+            bits=np.empty(3 * legs + 2 * routes, np.int64),
+            used=np.zeros(3, np.int64),
+        )
 
-def _list_some(
-    pricer: Pricer,
-    pricing: PricingRound,
-    task: Task,
-    gap: float,
-    steps_each: int,
-    listing: Listing,
-    listed: Listed,
-    limits: Limits,
-) -> int:
-    """Fill ``listed`` for a task's first demands. Returns how many are done, or `GAVE_UP`."""
-    pool = pricer.pool
-    graph, batch = pricer.batch_of(pricing.lagrangian, task, STAMPS_EACH, steps_each)
-    without_duals = graph._replace(
-        terms=graph.terms.copy(),
-        charges=np.zeros(len(graph.profile)),
-        first_slot=graph.first_slot[:0],
-    )
-    # The kernel overwrites the ways out, which the network's other searches share.
-    graph = graph._replace(first_out=graph.first_out.copy(), out_links=graph.out_links.copy())
-    least_costs = pricing.least_costs[task.demands, None]
-    reach = np.minimum(least_costs * _FIRST_GAPS, gap)
-    reach = np.column_stack([reach, np.full(len(reach), gap)])
-    ceilings = (least_costs + reach) / pricing.lagrangian.units[task.demands, None]
-    listed.used[:] = 0
-    with pool.cache_of[task.demands[0]].forest(SHARED_TREES) as forest:
-        with limits.paused():  # The first call compiles.
-            nothing = batch._replace(requests=batch.requests[:0])
-            list_all(graph, without_duals, forest, nothing, listing, ceilings, listed)
-        return list_all(graph, without_duals, forest, batch, listing, ceilings, listed)
+    def list_some(self, task: Task, gap: float, steps_each: int) -> int:
+        """List the routes of a task's first demands. Returns how many are done, or `GAVE_UP`."""
+        lagrangian = self._pricing.lagrangian
+        graph, batch = self._pricer.batch_of(lagrangian, task, STAMPS_EACH, steps_each)
+        without_duals = graph._replace(
+            terms=graph.terms.copy(),
+            charges=np.zeros(len(graph.profile)),
+            first_slot=graph.first_slot[:0],
+        )
+        # The kernel overwrites the ways out, which the network's other searches share.
+        graph = graph._replace(first_out=graph.first_out.copy(), out_links=graph.out_links.copy())
+        least_costs = self._pricing.least_costs[task.demands, None]
+        reach = np.minimum(least_costs * _FIRST_GAPS, gap)
+        reach = np.column_stack([reach, np.full(len(reach), gap)])
+        ceilings = (least_costs + reach) / lagrangian.units[task.demands, None]
+        self._listed.used[:] = 0
+        with self._pricer.pool.cache_of[task.demands[0]].forest(SHARED_TREES) as forest:
+            with self._limits.paused():  # The first call compiles.
+                empty = batch._replace(requests=batch.requests[:0])
+                list_all(graph, without_duals, forest, empty, self._listing, ceilings, self._listed)
+            return list_all(
+                graph, without_duals, forest, batch, self._listing, ceilings, self._listed
+            )
 
-
-def _candidates_in(
-    pool: Pool,
-    listed: Listed,
-    listing: Listing,
-    pricing: PricingRound,
-    demands: Ints,
-    most_costs: Floats,
-) -> Candidates:
-    routes, legs, bits = listed.used.tolist()
-    found = listed.routes[:routes]
-    demand = demands[found["request"]]
-    units = pricing.lagrangian.units[demand]
-    return Candidates(
-        demand=demand,
-        cost=units * found["cost"],
-        co2_kg=units * found["co2"],
-        time_h=pool.weights[demand] * found["time"],
-        most_cost=most_costs[demand],
-        lengths=np.diff(found["end_leg"], prepend=0),
-        legs=listed.legs[:legs].copy(),
-        step_counts=np.diff(found["end_bit"], prepend=0),
-        steps=np.flatnonzero(listing.step_bit >= 0)[listed.bits[:bits]],
-    )
+    def found(self, demands: Ints) -> Candidates:
+        """What was last listed, for a task with these demands."""
+        routes, legs, bits = self._listed.used.tolist()
+        found = self._listed.routes[:routes]
+        demand = demands[found["request"]]
+        units = self._pricing.lagrangian.units[demand]
+        return Candidates(
+            demand=demand,
+            cost=units * found["cost"],
+            co2_kg=units * found["co2"],
+            time_h=self._pricer.pool.weights[demand] * found["time"],
+            most_cost=self.most_costs[demand],
+            lengths=np.diff(found["end_leg"], prepend=0),
+            legs=self._listed.legs[:legs].copy(),
+            step_counts=np.diff(found["end_bit"], prepend=0),
+            steps=np.flatnonzero(self._listing.step_bit >= 0)[self._listed.bits[:bits]],
+        )
 
 
 def _new_listing(pool: Pool, decided: Decided, limits: Limits) -> Listing:

@@ -60,8 +60,7 @@ class Consolidation:
         without_linking = duals._replace(linking_duals=np.zeros(0))
         lagrangian = Lagrangian(pool, without_linking, decided)
         runs = values[pool.choices.first_count :] > 0
-        mean_t = float(np.mean([demand.tons for demand in pool.demands]))
-        new_load_t = mean_t * self._rng.choice(_NEW_VEHICLE_LOADS)
+        new_load_t = pool.tons.mean() * self._rng.choice(_NEW_VEHICLE_LOADS)
         lagrangian.favour_plan(runs, self._rng.random(len(runs)), new_load_t)
         self._pricer.price(lagrangian, self._limits)
 

@@ -85,11 +85,8 @@ class ColumnMatrix:
         numbers = np.arange(len(self), len(pool.columns))
         self.demand = np.append(self.demand, [column.demand for column in new])
         self.cost = np.append(self.cost, [column.cost for column in new])
-        rows: list[int] = []
-        amounts: list[float] = []
-        for column in new:
-            rows += column.rows
-            amounts += column.amounts
+        rows = [row for column in new for row in column.rows]
+        amounts = [amount for column in new for amount in column.amounts]
         users = np.repeat(numbers, [len(column.rows) for column in new])
         self.uses = self.uses.followed_by(Entries(np.array(rows, int), users, np.array(amounts)))
         by_column = [pool.linking_rows_of(column) for column in new]

@@ -120,10 +120,9 @@ class Lagrangian:
         #: By case: what a ton of a shipment weighs in the objective.
         self._ton_weights = (form.demand_factors * case_weights).tolist()
         self._demand_factors = form.demand_factors.tolist()
-        units_per_ton = {cases: self._units_per_ton(cases) for cases in pool.demands_in}
         self.units = np.empty(len(pool.demands))
         for cases, demands in pool.demands_in.items():
-            self.units[demands] = units_per_ton[cases] * pool.tons[demands]
+            self.units[demands] = self._units_per_ton(cases) * pool.tons[demands]
 
         earned = earned[: choices.investments]
         investments = self._charge_investments(costs[: choices.investments] - earned)

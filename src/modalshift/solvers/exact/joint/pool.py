@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -177,7 +177,7 @@ class Standing:
     node_bound
         It is inf if the node holds no plan which is still to be seen.
     other_bound
-        Gives the least bound of the other nodes.
+        The least bound of the other nodes.
     """
 
     def __init__(self, pool: Pool, limits: Limits) -> None:
@@ -186,12 +186,12 @@ class Standing:
         self.best: list[Column] | None = None
         self.cost = math.inf
         self.node_bound = 0.0
-        self.other_bound: Callable[[], float] = lambda: math.inf
+        self.other_bound = math.inf
 
     @property
     def bound(self) -> float:
         """A lower bound on every plan."""
-        return min(self.node_bound, self.other_bound(), self.cost)
+        return min(self.node_bound, self.other_bound, self.cost)
 
     @property
     def is_closed(self) -> bool:

@@ -61,7 +61,6 @@ class Task(NamedTuple):
     demands: Ints
     terms: Records
     charges: Charges
-    is_alone: bool = False
 
 
 class Pricer:
@@ -147,7 +146,7 @@ class Pricer:
                     yield Task(batch, terms[batch], charges)
         for demand in np.flatnonzero(self._goes_alone):
             charges = lagrangian.prices(self.pool.demands[demand].cases).charges
-            yield Task(np.array([demand]), terms[[demand]], charges, is_alone=True)
+            yield Task(np.array([demand]), terms[[demand]], charges)
 
     def _batches(self, demands: Ints, terms: Records) -> list[Ints]:
         """Demands in order of their price of CO2 and their destination, cut into batches."""
@@ -191,7 +190,7 @@ class Pricer:
 
     def _route_batch(self, lagrangian: Lagrangian, task: Task) -> list[_Routed]:
         """Those of a task's demands whose searches end quickly under shared trees."""
-        if task.is_alone:
+        if self._goes_alone[task.demands[0]]:
             return []
         cache = self.pool.cache_of[task.demands[0]]
         graph, batch = self.batch_of(lagrangian, task, SHARED_TREES, _BATCH_WORK)

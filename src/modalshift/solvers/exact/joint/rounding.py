@@ -95,8 +95,7 @@ def _demand_order(pool: Pool, weights: Floats | None) -> list[int]:
         weight_of = weights.tolist()
         for known in pool.numbers_of:
             sureness.append(max((weight_of[number] for number in known.values()), default=0.0))
-    tons = [demand.tons for demand in pool.demands]
-    order: list[int] = np.lexsort(-np.array([tons, sureness])).tolist()
+    order: list[int] = np.lexsort(-np.array([pool.tons, sureness])).tolist()
     return order
 
 

@@ -98,7 +98,8 @@ def packing_of(pool: Pool, listed: Candidates, pricing: PricingRound) -> Packing
     worth = np.append(pool.design.prices, 0.0)[bins["investment"][uses.bin]]
     entries = item_of_use[np.lexsort((uses.bin, -worth, option_of_use))].astype(np.int32)
 
-    per_ton = padded(_duals_of_capacities(pool, pricing, places), len(bins))
+    rows = np.array([pool.resources.row_of(*key) for key in np.column_stack(places).tolist()], int)
+    per_ton = padded(_duals_at(pricing.lagrangian.duals.resource_duals, rows), len(bins))
     prices = per_ton[items["bin"]] * items["weight"]
     prices += _paid_for_investments(pool, pricing, items, bins)
     return Packing(order, options, entries, items, bins, prices)
@@ -180,13 +181,9 @@ def _options(listed: Candidates, order: Ints, sizes: Ints) -> Records:
     return options
 
 
-def _duals_of_capacities(pool: Pool, pricing: PricingRound, places: CapacityRows) -> Floats:
-    """What a ton pays at each place in a round. It is 0 where the master has no row."""
-    duals = pricing.lagrangian.duals.resource_duals
-    keys = np.column_stack(places).tolist()
-    rows = np.array([pool.resources.row_of(*key) for key in keys], int)
-    per_ton: Floats = np.append(duals, 0.0)[np.where(rows < len(duals), rows, -1)]
-    return per_ton
+def _duals_at(duals: Floats, rows: Ints) -> Floats:
+    """The duals of some rows. It is 0 for -1, and for a row that is newer than they are."""
+    return np.append(duals, 0.0)[np.where(rows < len(duals), rows, -1)]
 
 
 def _paid_for_investments(
@@ -194,20 +191,13 @@ def _paid_for_investments(
 ) -> Floats:
     """What each item's demand pays in a round for the investment of the item's bin."""
     lagrangian = pricing.lagrangian
-    linking_duals = lagrangian.duals.linking_duals
     gated = np.flatnonzero(bins["investment"][items["bin"]] >= 0)
     investment = bins["investment"][items["bin"][gated]]
-    demand = items["demand"][gated].astype(np.int64)
-
-    # Number each pair of demand and investment, in the linking rows and in the items alike.
-    linked_demand, linked_choice = pool.linking_pairs()
-    of_rows = (linked_demand * len(pool.choices) + linked_choice)[: len(linking_duals)]
-    of_items = demand * len(pool.choices) + investment
-    _, pair = np.unique(np.append(of_rows, of_items), return_inverse=True)
-    dual_of_pair = np.bincount(pair[: len(of_rows)], linking_duals, len(pair))
-
+    demand = items["demand"][gated]
+    pairs = zip(demand.tolist(), investment.tolist(), strict=True)
+    rows = np.array([pool.linking_rows.get(pair, -1) for pair in pairs], int)
     paid = np.zeros(len(items))
-    paid[gated] = dual_of_pair[pair[len(of_rows) :]]
+    paid[gated] = _duals_at(lagrangian.duals.linking_duals, rows)
     paid[gated] += lagrangian.common_prices[investment] * lagrangian.units[demand]
     return paid
 
