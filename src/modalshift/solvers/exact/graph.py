@@ -24,8 +24,6 @@ from modalshift.solvers.form.figures import (
 from modalshift.solvers.form.parts import Measure
 from modalshift.solvers.form.resources import least_load
 
-_NO_LINKS = np.empty(0, bool)
-_NO_CITIES = np.empty(0, np.int32)
 _NO_INTERVALS = Intervals(0, {})
 
 
@@ -80,25 +78,16 @@ def view_of_only_shipment(form: Form) -> View:
 
 def view_of(case: Problem, cache: NetworkCache, terms: Terms, charges: Charges) -> View:
     """A shipment's graph. Unless the network is large, links on none of its routes are barred."""
-    record = np.array([terms], TERMS)
-    if cache.is_large and terms.earliest <= 0:
-        return View(graph_of(case, cache, record, charges), cache)
-    network = case.network
-    useful = np.zeros(len(network.links), bool)
-    order = np.empty(len(network.cities), np.int32)
-    graph = graph_of(case, cache, record, charges, useful, order)
-    prepare(graph, np.zeros(len(network.cities) + 1, CITY))
+    graph = graph_of(case, cache, np.array([terms], TERMS), charges)
+    if not cache.is_large or terms.earliest > 0:
+        cities = len(case.network.cities)
+        useful = np.zeros(len(cache.links), bool)
+        graph = graph._replace(useful=useful, order=np.empty(cities, np.int32))
+        prepare(graph, np.zeros(cities + 1, CITY))
     return View(graph, cache)
 
 
-def graph_of(
-    case: Problem,
-    cache: NetworkCache,
-    terms: Records,
-    charges: Charges,
-    useful: Records = _NO_LINKS,
-    order: Records = _NO_CITIES,
-) -> Graph:
+def graph_of(case: Problem, cache: NetworkCache, terms: Records, charges: Charges) -> Graph:
     """The arrays of a graph, put together."""
     index = case.network.index
     intervals = case.intervals or _NO_INTERVALS
@@ -118,8 +107,6 @@ def graph_of(
         first_slot=charges.first_slot,
         first_interval=intervals.first,
         intervals=intervals.records,
-        useful=useful,
-        order=order,
     )
 
 

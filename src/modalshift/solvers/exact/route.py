@@ -20,7 +20,6 @@ from modalshift.solvers.exact.kernel.labels import (
     SAME_TIME,
     SCORE,
     Counters,
-    Score,
     Search,
 )
 from modalshift.solvers.exact.kernel.search import CIRCLING, DONE, FULL, MARGIN, PAUSED, advance
@@ -34,7 +33,7 @@ _SETTLED_PLACES = 4
 #: Places are numbered in 32 bits.
 _MOST_LABELS = 2**31 // _SETTLED_PLACES - 1
 _NO_MEMORY = np.zeros((0, 0), np.uint64)
-_NO_SCORES = np.array([Score(), Score()], SCORE)
+_NO_SCORES = np.full(2, math.inf, SCORE)
 #: Work for a probe, which looks for a plan with a coarse dominance.
 _PROBE_WORK = 5_000_000
 #: Work between two looks at the clock.

@@ -15,8 +15,7 @@ from modalshift.solvers.exact.joint.pool import Pool
 from modalshift.solvers.exact.kernel.batch import REQUEST, SHARED_TREES, Batch, route_all
 from modalshift.solvers.exact.kernel.graph import TERMS, Graph
 from modalshift.solvers.exact.kernel.labels import LEG
-from modalshift.solvers.exact.route import find_route, new_search
-from modalshift.solvers.form.compiled import Legs
+from modalshift.solvers.exact.route import Found, find_route, new_search
 from modalshift.solvers.limits import Limits
 
 #: A batch has room for so many legs for each demand, and for one route of any length.
@@ -44,15 +43,6 @@ class PricingRound(NamedTuple):
     least_costs: Floats
     bound: float
     note: str
-
-
-class _Routed(NamedTuple):
-    """A demand's best route (empty if none), a lower bound for one unit, and any reason to stop."""
-
-    demand: int
-    legs: Legs
-    bound: float
-    note: str = ""
 
 
 class Task(NamedTuple):
@@ -85,40 +75,42 @@ class Pricer:
         pool = self.pool
         least_costs = np.zeros(len(pool.demands))
         note = ""
-        for demand, legs, bound, reason in self._route_all(lagrangian, limits):
-            cost = least_costs[demand] = bound * lagrangian.units[demand]
-            note = reason or note
+        for demand, found in self._route_all(lagrangian, limits):
+            cost = least_costs[demand] = min(found.bound, found.cost) * lagrangian.units[demand]
+            note = found.note or note
             saves = known_costs is None or cost < known_costs[demand] * (1 - _LEAST_SAVING)
-            if legs[0] and saves:
-                pool.add(demand, legs)
+            if found.legs[0] and saves:
+                pool.add(demand, found.legs)
         least_costs = np.minimum(least_costs, lagrangian.unserved_costs())
         total = lagrangian.constant + float(least_costs.sum())
         return PricingRound(lagrangian, least_costs, total, note)
 
-    def _route_all(self, lagrangian: Lagrangian, limits: Limits) -> Iterator[_Routed]:
+    def _route_all(self, lagrangian: Lagrangian, limits: Limits) -> Iterator[tuple[int, Found]]:
+        """Each demand that there is time for, with its best route and the figures for one unit."""
         limits = limits.portion()
         clocks = [limits]
 
-        def work(task: Task) -> list[_Routed]:
-            routed = [] if limits.expired else self._route_batch(lagrangian, task)
-            for demand in sorted(set(task.demands.tolist()) - {each.demand for each in routed}):
+        def work(task: Task) -> dict[int, Found]:
+            routed = {} if limits.expired else self._route_batch(lagrangian, task)
+            for demand in sorted(set(task.demands.tolist()) - routed.keys()):
                 if not limits.expired:
                     # No one demand may use up the time, or the others would have no route.
                     clock = limits.portion(ONE_ROUTE_SHARE)
                     clocks.append(clock)
-                    routed.append(self._route_alone(lagrangian, demand, clock))
+                    view = self.pool.view(demand, lagrangian.prices_of(demand))
+                    routed[demand] = find_route(view, clock, break_ties=False)
             return routed
 
         tasks = list(self.tasks(lagrangian))
         work_each = len(self._terms) * self.pool.cache.states / len(tasks)
         if len(tasks) == 1 or work_each < _LEAST_THREAD_WORK:
             for task in tasks:
-                yield from work(task)
+                yield from work(task).items()
             return
         with ThreadPoolExecutor(min(os.cpu_count() or 1, self.pool.most_threads)) as threads:
             try:
                 for routed in threads.map(work, tasks):
-                    yield from routed
+                    yield from routed.items()
             finally:  # After an exception, such as Ctrl-C, the threads must end too.
                 for clock in clocks:
                     clock.deadline = 0.0
@@ -183,15 +175,10 @@ class Pricer:
         charges = task.charges._replace(by_step=task.charges.by_step.copy())
         return graph_of(case, cache, task.terms[:1].copy(), charges), batch
 
-    def _route_alone(self, lagrangian: Lagrangian, demand: int, limits: Limits) -> _Routed:
-        view = self.pool.view(demand, lagrangian.prices_of(demand))
-        found = find_route(view, limits, break_ties=False)
-        return _Routed(demand, found.legs, min(found.bound, found.cost), found.note)
-
-    def _route_batch(self, lagrangian: Lagrangian, task: Task) -> list[_Routed]:
+    def _route_batch(self, lagrangian: Lagrangian, task: Task) -> dict[int, Found]:
         """Those of a task's demands whose searches end quickly under shared trees."""
         if self._goes_alone[task.demands[0]]:
-            return []
+            return {}
         cache = self.pool.cache_of[task.demands[0]]
         graph, batch = self.batch_of(lagrangian, task, SHARED_TREES, _BATCH_WORK)
         requests = batch.requests
@@ -202,9 +189,9 @@ class Pricer:
         links = legs["link"].tolist()
         repetitions = legs["repetition"].tolist()
         answers = requests[["cost", "first_leg", "end_leg"]].tolist()
-        routed = []
+        routed = {}
         for demand, (cost, first, end) in zip(task.demands.tolist(), answers, strict=True):
             if not math.isnan(cost):
                 route = (tuple(links[first:end]), tuple(repetitions[first:end]))
-                routed.append(_Routed(demand, route, cost))
+                routed[demand] = Found(route, cost, bound=cost)
         return routed

@@ -121,8 +121,8 @@ class Graph(NamedTuple):
     first_slot: Records
     first_interval: Records
     intervals: Records
-    useful: Records
-    order: Records
+    useful: Records = np.empty(0, bool)
+    order: Records = np.empty(0, np.int32)
 
 
 @inner

@@ -31,17 +31,8 @@ LABEL = np.dtype(
 BUCKET = np.dtype([("start", "i4"), ("size", "i4")])
 #: One leg of a route.
 LEG = np.dtype([("link", "i4"), ("repetition", "i4")])
-
-
-class Score(NamedTuple):
-    """A whole route's totals. The cost includes any charge for its arrival."""
-
-    cost: float = inf
-    co2: float = inf
-    time: float = inf
-
-
-SCORE = record_type(Score)
+#: A whole route's totals. The cost includes any charge for its arrival.
+SCORE = np.dtype([("cost", "f8"), ("co2", "f8"), ("time", "f8")])
 #: The best valid route so far.
 INCUMBENT = 0
 #: The best route of the relaxation, in which a city may be visited twice. Labels must beat it.
@@ -83,7 +74,7 @@ class Search(NamedTuple):
     Attributes
     ----------
     counters, scores
-        One record of `Counters`, and a `Score` at `INCUMBENT` and at `RELAXED`.
+        One record of `Counters`, and a `SCORE` at `INCUMBENT` and at `RELAXED`.
     labels, heap
         All labels, and those that are still to be extended.
     settled, buckets
