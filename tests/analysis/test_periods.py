@@ -11,6 +11,7 @@ import modalshift as ms
 from modalshift.analysis.foresight import analyse_periods
 from modalshift.analysis.variants import with_investment
 from modalshift.io.problem.plans import read_plan
+from tests.analysis.cases import problem_of
 from tests.periods import service_periods
 
 PROBLEMS = st.integers(0, 2**32).map(service_periods)
@@ -41,7 +42,7 @@ def test_a_terminal_is_built_just_below_its_break_even_and_not_above(problem):
 def test_no_simpler_way_to_plan_is_cheaper(problem):
     result = ms.solve(problem)
     assume(problem.periods and result.evaluation)
-    for cost, saving in analyse_periods(result):
+    for cost, saving, _ in analyse_periods(result):
         assert saving.proven
         assert cost.value >= result.total_cost - 2e-6 * result.evaluation.gross_cost
         if len(problem.periods) == 1:
@@ -75,3 +76,26 @@ def test_keeping_the_programme_never_costs_less_than_the_optimum(problem):
     kept = table[~table["design_changes"] & (table["total_cost"] < math.inf)]
     assert (kept["cost_of_keeping"] == 0).all()
     assert (table["cost_of_keeping_high"] >= 0).all()
+
+
+@pytest.mark.parametrize("table", ["periods", "scenarios"])
+@pytest.mark.parametrize(
+    ("text", "factor", "rise"),
+    [
+        ("modes.rail.cost_per_tkm=0.03", "rail cost", 0.2 * (40 + 30)),
+        ("links.rail.cost_per_t=3", "rail cost", 0.2 * (40 + 30)),
+        ("shipments.S.tons=30", "demand", 0.2 * (40 + 120)),
+        ("policy.carbon_tax=2", "carbon price", 0.2 * 20),
+    ],
+)
+def test_sensitivity_moves_the_figures_that_a_set_replaces(table, text, factor, rise):
+    head, weight = ("period,years", 1) if table == "periods" else ("scenario,probability", 0.5)
+    tables = {
+        "modes": "mode,cost_per_tkm,co2_kg_per_tkm|rail,0.04,0.01",
+        "links": "from,to,mode,distance_km|A,B,rail,100",
+        "shipments": "id,origin,destination,tons|S,A,B,10",
+        table: f"{head},set|one,{weight},|two,{weight},{text}",
+    }
+    rows = ms.sensitivity(problem_of(tables), jobs=1)
+    moved = rows[rows["factor"].str.startswith(factor)].sort_values("by")
+    assert moved["cost_difference"].tolist() == pytest.approx([-weight * rise, weight * rise])

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import modalshift as ms
+from modalshift.solvers import exact
 from tests.analysis.cases import problem_of
 from tests.files import write
 from tests.periods import GROWTH, STORM, TWO_LINES
@@ -42,7 +43,7 @@ def test_what_looking_ahead_is_worth(run):
     assert at_once["all_at_the_start"]["total_cost"] == pytest.approx((100 + LATER * 300) * ANNUITY)
     # Alone, the first period saves only 300 with the line, and leaves it to the second.
     alone = run(GROWTH, "solve", "--json").json["looking_ahead"]["each_period_alone"]
-    assert alone == {"total_cost": 500 + 500 + 600, "saving": 300, "proven": True}
+    assert alone == {"total_cost": 500 + 500 + 600, "saving": 300, "unserved_t": 0, "proven": True}
     text = run(GROWTH, "solve").out
     assert "Building only at the start would cost the same." in text
     assert "Deciding each period alone, for its own years, would cost 300" in text
@@ -167,3 +168,54 @@ def test_each_path_of_the_experiment_has_the_same_mean_price(cli, tmp_path):
     assert means.tolist() == pytest.approx([1500] * 3)
     assert rows.query("built > 0")["period"].tolist() == ["a", "a", "a"]
     assert "neither periods" in cli("reproduce", "experiment=policies", words[0]).err
+
+
+def test_a_terminal_that_a_set_closes_loads_no_train_for_free(run):
+    strike = {
+        "scenarios": "scenario,probability,set|calm,0.5,|strike,0.5,terminals.A.capacity_t=0",
+        "transfers": "from_mode,to_mode,cost_per_t|road,rail,1",
+    }
+    assert run(STORM | strike, "solve", "--json").json["total_cost"] == (60 + 100) / 2
+
+
+def test_no_other_plan_leaves_freight_behind_unsaid(run):
+    text = run(GROWTH, "price", "--route", "A,road,B", "--unserved-cost", 1).out
+    assert "The proven optimum costs 200.00, with 200 t left behind." in text
+    assert "Your plan costs" not in text
+    text = run(GROWTH, "solve", "--unserved-cost", 9.5).out
+    assert "for its own years, would cost 275.00 more, with 50 t left behind." in text
+    assert "Modal split" not in run(GROWTH, "solve", "--unserved-cost", 1).out
+
+
+def test_the_same_tons_in_other_years_are_other_freight(run):
+    later = ("periods.now.demand_factor=0.5", "periods.later.demand_factor=3.5")
+    longer = ("periods.now.years=17", "periods.later.years=1")
+    for first, second in (later, longer):
+        answer = run(GROWTH, "compare", "--set", first, "--set", second, "--json").json
+        assert not answer["same_freight"]
+
+
+def test_a_route_that_changes_has_the_tons_of_its_period(run):
+    run(GROWTH, "compare", "--set", "policy.unserved_cost=3", "--report", "a.xlsx")
+    routes = pd.read_excel("a.xlsx", sheet_name=None, engine="openpyxl")
+    (routes,) = [rows for name, rows in routes.items() if name.lower() == "routes that change"]
+    assert routes["Load (t)"].tolist() == [10, 30]
+
+
+def test_a_terminal_is_built_once(run):
+    tables = GROWTH | {"terminals": "city,investment|B,5"}
+    twice = ("--invest", "B=now", "--invest", "B=later")
+    assert "names B twice" in run(tables, "price", "--route", "A,road,B", *twice).err
+
+
+def test_the_memory_limit_holds_for_the_solves_that_follow_the_search(run, monkeypatch):
+    given = set()
+    real = exact.run
+
+    def recording(problem, limits, *arguments, **options):
+        given.add(limits.memory_bytes)
+        return real(problem, limits, *arguments, **options)
+
+    monkeypatch.setattr(exact, "run", recording)
+    assert "Deciding each period alone" in run(GROWTH, "solve", "--memory-limit", 300).out
+    assert given == {300e6}

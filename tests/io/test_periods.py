@@ -169,3 +169,55 @@ def test_a_shipment_may_have_a_row_for_each_period(tmp_path):
     periods = "period,years,demand_factor|2025,5,|2030,5,2"
     problem, _ = read(write(tmp_path, **GROWTH | {"shipments": shipments, "periods": periods}))
     assert [[each.tons for each in case.shipments] for case in problem.cases] == [[10, 1], [14, 2]]
+
+
+@pytest.mark.parametrize("table", ["periods", "scenarios"])
+@pytest.mark.parametrize(
+    ("header", "cell", "cause"),
+    [
+        ("Demand (%)", "5", "must hold factors"),
+        ("Demand factor (%)", "100", "must hold factors"),
+        ("Demand (2030=100)", "5", "must hold factors"),
+        ("Demand (t)", "5", "must hold factors"),
+        ("Demand", "300", "would multiply the tons"),
+        ("Discount rate", "0.04", "is not read"),
+        ("Capital budget", "500", "is not read"),
+        ("growth", "2%", "is not read"),
+        ("co2_cap_kg", "90", "is not read"),
+        ("Changes", "links.rail.capacity_t=0", "holds changes"),
+    ],
+)
+def test_no_figure_of_a_case_is_misread_or_passed_over(tmp_path, table, header, cell, cause):
+    head = "period,years" if table == "periods" else "scenario,probability"
+    (fault,) = faults(write(tmp_path, **GROWTH | {table: f"{head},{header}|one,1,{cell}"}))
+    assert f"{table}.csv, row 1, column {header}: {cause}" in fault
+
+
+@pytest.mark.parametrize("unit", ["months", "days", "weeks", "quarters"])
+def test_a_length_in_another_unit_is_refused(tmp_path, unit):
+    (fault,) = faults(write(tmp_path, **GROWTH | {"periods": f"period,Duration ({unit})|now,60"}))
+    assert "must hold a number of years" in fault
+
+
+def test_plain_headers_are_read_and_labels_passed_over(tmp_path):
+    periods = "Period,Length (years),Demand,CO2 price (EUR/t),Ends,Note|2030,5,1.5,80,2034,1st"
+    (period,) = read(write(tmp_path, **GROWTH | {"periods": periods}))[0].periods
+    assert period == ms.Period("2030", 5, demand_factor=1.5, carbon_tax=0.08)
+
+
+@pytest.mark.parametrize(
+    ("rows", "flags", "notice"),
+    [
+        ("2030,5,|2035,5,", [], None),
+        ("2035,5,|2030,5,", [], "2030 is taken to start 5 year(s) after 2035"),
+        ("2030,1,|2040,1,", [], "2040 is taken to start 1 year(s) after 2030"),
+        ("", [], "has no row"),
+        ("a,1,links.rail.cost_per_t=3", ["links.A,B,rail.cost_per_t=+50%"], "overrules --set"),
+        ("a,1,links.rail.cost_per_t=3", ["links.road.cost_per_t=+50%"], None),
+        ("a,1,links.rail.cost_per_t=-10%", ["links.rail.cost_per_t=5"], None),
+    ],
+)
+def test_likely_slips_in_the_periods_get_a_notice(tmp_path, rows, flags, notice):
+    folder = write(tmp_path, **GROWTH | {"periods": f"period,years,set|{rows}"})
+    notices = [each for each in read(folder, set=flags)[1] if each.startswith("periods.csv")]
+    assert [notice in each for each in notices] == ([True] if notice else [])

@@ -104,12 +104,9 @@ class Comparison:
     @property
     def has_same_freight(self) -> bool:
         """Whether both sides have a plan, and carry the same tons between the same cities."""
-        if self.base.evaluation is None or self.changed.evaluation is None:
-            return False
-        before = _carried(self.base.evaluation)
-        after = _carried(self.changed.evaluation)
-        pairs = [(before.get(ends, 0), after.get(ends, 0)) for ends in before | after]
-        return all(math.isclose(*pair, abs_tol=TOLERANCE) for pair in pairs)
+        before = self.base.evaluation
+        after = self.changed.evaluation
+        return bool(before and after and carry_the_same(before, after))
 
     @property
     def cost_per_ton_avoided(self) -> float | None:
@@ -265,14 +262,27 @@ def _ends(shipment: Shipment) -> tuple[str, str]:
     return name_key(shipment.origin), name_key(shipment.destination)
 
 
-def _carried(plan: Evaluation) -> dict[tuple[str, str], float]:
-    """The expected tons that reach their destination in all years, by their two ends."""
-    tons = expected_tons(plan.problem, _ends)
-    for probability, case in plan.cases:
-        for trip in case.trips:
-            if not trip.route:
-                tons[_ends(trip.shipment)] -= probability * trip.tons
-    return {ends: plan.problem.years * each for ends, each in tons.items()}
+def carry_the_same(plan: Evaluation, other: Evaluation) -> bool:
+    """Whether two plans carry the same expected tons between the same cities in the same years."""
+    before = _carried(plan)
+    after = _carried(other)
+    pairs = [(before.get(key, 0), after.get(key, 0)) for key in before | after]
+    return all(math.isclose(*pair, abs_tol=TOLERANCE) for pair in pairs)
+
+
+def _carried(plan: Evaluation) -> dict[tuple[int, float, tuple[str, str]], float]:
+    """The expected tons a year that arrive, by a period's position and length and the two ends."""
+    lengths = [period.years for period in plan.problem.periods] or [1.0]
+    carried = {}
+    for number, year in enumerate(plan.periods or [plan]):
+        tons = expected_tons(year.problem, _ends)
+        for probability, case in year.cases:
+            for trip in case.trips:
+                if not trip.route:
+                    tons[_ends(trip.shipment)] -= probability * trip.tons
+        for ends, each in tons.items():
+            carried[number, lengths[number], ends] = each
+    return carried
 
 
 def _outcome(side: Result, currency: str) -> str:
@@ -283,7 +293,7 @@ def _outcome(side: Result, currency: str) -> str:
     freight = units.weight(problem.years * sum(expected_tons(problem, _ends).values()))
     text = f"{freight} cost {units.money(side.evaluation.total_cost)}"
     if problem.periods:
-        text += " in present value"
+        text += f" in present value over {problem.years:g} years"
     if side.evaluation.unserved_t:
         text += f" with {units.weight(side.evaluation.unserved_t)} of them left behind"
     if problem.scenarios:

@@ -12,10 +12,14 @@ from modalshift.solvers.limits import FOLLOW_UP_LIMIT_S, time_limit
 
 
 class Alternative(NamedTuple):
-    """The present value of another way to plan, and how much the best programme saves on it."""
+    """The present value of another way to plan, and how much the best programme saves on it.
+
+    Its cost includes that of any ``unserved_t``, which it leaves behind in all years.
+    """
 
     cost: Cost
     saving: Cost
+    unserved_t: float
 
 
 class Foresight(NamedTuple):
@@ -54,10 +58,12 @@ def analyse_periods(
     problem = result.evaluation.problem
     with time_limit(time_limit_s):
         with time_limit(share=0.5):
-            at_once = Cost.of(solve(building_only_at_the_start(problem), **options))
+            at_once = solve(building_only_at_the_start(problem), **options)
         alone = _each_period_alone(problem, options)
+    left_t = at_once.evaluation.unserved_t if at_once.evaluation else 0.0
     best = Cost.of(result)
-    return Foresight(*(Alternative(cost, cost.minus(best)) for cost in (at_once, alone)))
+    ways = [(Cost.of(at_once), left_t), alone]
+    return Foresight(*(Alternative(cost, cost.minus(best), tons) for cost, tons in ways))
 
 
 def building_only_at_the_start(problem: Problem) -> Problem:
@@ -66,11 +72,15 @@ def building_only_at_the_start(problem: Problem) -> Problem:
     return replace(problem, periods=(first, *(replace(each, budget=0.0) for each in later)))
 
 
-def _each_period_alone(problem: Problem, options: dict[str, Any]) -> Cost:
-    """What is built is free to the later periods, and leaves them less of any overall budget."""
+def _each_period_alone(problem: Problem, options: dict[str, Any]) -> tuple[Cost, float]:
+    """The cost, and the tons left behind.
+
+    What is built is free to the later periods, and leaves them less of any overall budget.
+    """
     network = problem.network
     budget = problem.policy.budget
     total = 0.0
+    unserved_t = 0.0
     is_proven = True
     for number, period in enumerate(problem.periods):
         shipments = [each for each in problem.shipments if each.period in (None, period.name)]
@@ -79,9 +89,10 @@ def _each_period_alone(problem: Problem, options: dict[str, Any]) -> Cost:
             result = solve_even_if_empty(alone.with_policy(budget=budget), **options)
         is_proven &= result.proven
         if result.evaluation is None:
-            return Cost(Cost.of(result).value, is_proven)
+            return Cost(Cost.of(result).value, is_proven), 0.0
         total += problem.discounts[number] * result.evaluation.total_cost
+        unserved_t += result.evaluation.unserved_t
         if budget is not None:
             budget = max(budget - result.evaluation.invested, 0.0)
         network = with_investment(network, [each.place for each in result.evaluation.design], 0.0)
-    return Cost(total, is_proven)
+    return Cost(total, is_proven), unserved_t

@@ -86,47 +86,58 @@ class Factor(NamedTuple):
 def factors_of(problem: Problem) -> list[Factor]:
     """Those that the problem has a figure above 0 for."""
     network = problem.network
-    factors = [factor for mode in network.modes for factor in _of_a_mode(network, mode)]
+    networks = list({case.network for case in problem.cases})
+    factors = [factor for mode in network.modes for factor in _of_a_mode(networks, mode)]
     transfers = [(*modes, city) if city else tuple(modes) for city, *modes in network.transfers]
     for field, name in (("cost_per_t", "transfer cost"), ("time_h", "transfer time")):
-        if any(getattr(transfer, field) for transfer in network.transfers.values()):
+        if any(getattr(each, field) for own in networks for each in own.transfers.values()):
             factors.append(Factor(name, f"transfers.*.{field}", transfers, field != "time_h"))
     if cities := [(city,) for city, each in network.terminals.items() if each.investment]:
         factors.append(Factor("investment in terminals", "terminals.*.investment", cities, True))
     if network.new_links:
         factors.append(Factor("investment in links", "links.*.investment", [(ANY,) * 4], True))
     factors.append(Factor(DEMAND, "shipments.*.tons"))
+    is_tax_set = _is_set(problem, "policy", "carbon_tax")  # The tax of every case then moves.
     for table in ("periods", "scenarios"):
-        if any(case.carbon_tax for case in getattr(problem, table)):
+        if any(case.carbon_tax for case in getattr(problem, table)) and not is_tax_set:
             factors.append(Factor(f"carbon price of the {table}", f"{table}.*.carbon_tax"))
-    if problem.policy.carbon_tax and not problem.overrules_the_tax:
+    if is_tax_set or (problem.policy.carbon_tax and not problem.overrules_the_tax):
         factors.append(Factor("carbon price", "policy.carbon_tax"))
     if problem.policy.discount_rate:
         factors.append(Factor("discount rate", "policy.discount_rate"))
     return factors
 
 
-def _of_a_mode(network: Network, mode: str) -> Iterator[Factor]:
+def _is_set(problem: Problem, table: str, column: str) -> bool:
+    """Whether some period or scenario replaces figures in a column."""
+    replaced = {(each.table, each.column) for each in problem.changes if each.factor is None}
+    return (table, column) in replaced
+
+
+def _of_a_mode(networks: Sequence[Network], mode: str) -> Iterator[Factor]:
     """A figure moves as the mode's rate if all its links follow that, and else on the links.
 
     Rates by commodity have no place on a link, so they always move as rates.
+    The ``networks`` are those of the cases.
     """
+    network = networks[0]
     is_of_mode = network.links["mode"] == network.modes.index(mode)
     if not is_of_mode.any():
         return
-    general = network.rates.get(mode, Rates())
-    special = {key: rates for key, rates in network.commodity_rates.items() if key[0] == mode}
+    special = [key for key in network.commodity_rates if key[0] == mode]
     for figure, (rate_name, link_name) in _MODE_FIGURES.items():
         rate = (RATE_OF | VEHICLE_RATE_OF)[figure]
-        values, is_own = _figures_on_links(network, figure)
+        values, is_own = np.stack([_figures_on_links(each, figure) for each in networks], axis=1)
+        is_own = is_own > 0
         follows_the_rate = (is_of_mode & ~is_own).any()
-        special_rates = [getattr(rates, rate) for rates in special.values()]
+        rates = [getattr(each.rates.get(mode, Rates()), rate) for each in networks]
+        special_rates = [getattr(n.commodity_rates[key], rate) for n in networks for key in special]
         is_by_commodity = follows_the_rate and any(each is not None for each in special_rates)
         is_price = figure != "time_h"
-        if (is_of_mode & is_own).any() and values[is_of_mode].any() and not is_by_commodity:
+        if (is_of_mode & is_own).any() and values[:, is_of_mode].any() and not is_by_commodity:
             key = f"links.{joined_cells([mode])}.{figure}"
             yield Factor(f"{mode} {link_name}", key, [(ANY, ANY, mode, ANY)], is_price)
-        elif follows_the_rate and any([getattr(general, rate), *special_rates]):
+        elif follows_the_rate and any(rates + special_rates):
             key = f"modes.{mode}.{rate}"
             yield Factor(f"{mode} {rate_name}", key, [(mode,), *special], is_price)
 
@@ -160,12 +171,13 @@ class _Shift:
         plan = replace(base.plan, network=None)  # The links keep their positions.
         if plan.parts and self.factor.name == DEMAND:
             plan = replace(plan, parts=tuple(p._replace(tons=factor * p.tons) for p in plan.parts))
-        if not (problem.changes and table == "links" and column != "investment"):
+        follows_the_cases = problem.changes and table == "links" and column != "investment"
+        if not (follows_the_cases or _is_set(problem, table, column)):
             return problem.with_changes(*changes), plan
-        # In the network itself, the links' new figures would no longer follow the cases' rates.
-        outer = "periods" if problem.periods else "scenarios"
-        cases: Any = [replace(c, changes=changes + c.changes) for c in getattr(problem, outer)]
-        return replace(problem, **{outer: cases}), plan
+        # The figures move after the cases' own changes, which they follow or would be replaced by.
+        inner = "scenarios" if problem.scenarios else "periods"
+        cases: Any = [replace(c, changes=c.changes + changes) for c in getattr(problem, inner)]
+        return replace(problem, **{inner: cases}), plan
 
 
 class _Outcome(NamedTuple):

@@ -120,6 +120,7 @@ def _price(parser: ArgumentParser) -> None:
     add("--plan", type=Path, metavar="FILE", help="legs, as solve --csv saves them")
     parser.add_argument(
         "--invest",
+        action="extend",
         nargs="*",
         metavar="CITY",
         help="cities invested in, or CITY=PERIOD (default: those needed)",

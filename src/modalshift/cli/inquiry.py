@@ -30,6 +30,7 @@ from modalshift.cli.terminal import (
 )
 from modalshift.io.output.results import result_data
 from modalshift.model import Problem, Result, Status
+from modalshift.model.errors import require_figure
 from modalshift.model.plan_tables import Row
 from modalshift.pages.report.content import Circumstances, Report
 from modalshift.pages.report.plan import no_plan_report
@@ -162,6 +163,8 @@ class Inquiry:
         has_unservable = any("cannot be served alone" in reason for reason in reasons)
         if has_unservable and not self.arguments.skip_unservable:
             say("--skip-unservable plans the other shipments.")
+        elif reasons and self.problem.changes and not self.problem.may_leave_behind:
+            say("With --unserved-cost, freight may be left behind where a line fails.")
         elif not reasons and not self.clock.interrupted:
             can_prove = self.arguments.solver in PROVING
             advice = "a higher --time-limit or --memory-limit" if can_prove else "--solver exact"
@@ -209,6 +212,8 @@ def inquiry(
     """
     check_outputs(arguments, problem)
     with compile_notice(), command_clock(arguments.time_limit, share) as clock:
+        require_figure("the memory limit", arguments.memory_limit, positive=True)
+        clock.memory_mb = arguments.memory_limit
         asked = Inquiry(arguments, problem, clock)
         if skips:
             asked.problem, reasons = asked.unservable(problem)

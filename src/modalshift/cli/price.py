@@ -70,6 +70,8 @@ def _design_from(words: list[str], problem: Problem, plan: Plan) -> tuple[Decisi
         for text in texts:
             name, _, period = text.partition("=") if periods else (text, "", "")
             city = network.find_city(name)
+            if period and city in design:
+                raise InputError(f"--invest names {city} twice; a terminal is built once")
             if period:
                 require_choice("period", period, periods)
                 first_period[city] = periods.index(period)

@@ -79,9 +79,10 @@ def plan_data(asked: Inquiry, result: Result, analysis: CaseAnalysis) -> dict[st
             name: {
                 "total_cost": finite(cost.value),
                 "saving": finite(saving.value),
+                "unserved_t": unserved_t,
                 "proven": saving.proven,
             }
-            for name, (cost, saving) in analysis._asdict().items()
+            for name, (cost, saving, unserved_t) in analysis._asdict().items()
         }
     return data
 

@@ -67,6 +67,11 @@ class Change(NamedTuple):
             return f"{key}="
         return f"{key}={np.format_float_positional(self.value, trim='-')}"
 
+    @property
+    def closes_a_terminal(self) -> bool:
+        """Whether it leaves a terminal with no capacity."""
+        return self.table == "terminals" and 0 in (self.value, self.factor)
+
     def made_to(self, record: Any) -> Any:
         """A dataclass with this change. A blank or endless figure does not change by a share."""
         figure = self.value

@@ -47,7 +47,10 @@ def with_default_door_mode(problem: Problem) -> Problem:
 
 
 def ends_without_terminal(problem: Problem) -> list[str]:
-    """The origins and destinations whose terminals are closed, or not built for a mode there."""
+    """The origins and destinations whose terminals are closed, or not built for a mode there.
+
+    It is enough that one period or scenario closes them.
+    """
     network = problem.network
     roads = set(road_modes(network))
     if roads == set(network.modes) or len(network.modes) == 1:
@@ -55,7 +58,11 @@ def ends_without_terminal(problem: Problem) -> list[str]:
     ends = {shipment.origin for shipment in problem.shipments}
     ends |= {shipment.destination for shipment in problem.shipments}
     listed = [city for city in network.terminals if city in ends]
-    return [city for city in listed if not _has_terminal(network, city, roads)]
+    missing = [city for city in listed if not _has_terminal(network, city, roads)]
+    for change in problem.changes:
+        if change.closes_a_terminal and change.row[0] in ends:
+            missing.append(change.row[0])
+    return list(dict.fromkeys(missing))
 
 
 def _has_terminal(network: Network, city: str, roads: set[str]) -> bool:

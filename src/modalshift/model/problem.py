@@ -476,8 +476,7 @@ class Problem:
             network = replace(network, terminals=terminals)
 
         def lifted(change: Change) -> Change | None:
-            closes_a_terminal = change.table == "terminals" and 0 in (change.value, change.factor)
-            if change.column != "capacity_t" or closes_a_terminal:
+            if change.column != "capacity_t" or change.closes_a_terminal:
                 return change
             return change._replace(value=math.inf, factor=None)
 

@@ -22,12 +22,19 @@ Progress = Callable[[float, float], None]
 
 
 class TimeLimit:
-    """One clock for many solves. No solve takes more than ``share`` of the time that is left."""
+    """One clock for many solves. No solve takes more than ``share`` of the time that is left.
+
+    Attributes
+    ----------
+    memory_mb
+        If it is set, every solve on this clock has this memory in place of its own.
+    """
 
     def __init__(self, time_s: float, outer: "TimeLimit | None" = None, share: float = 1.0) -> None:
         if time_s != math.inf:
             require_figure("the time limit", time_s, positive=True)
         self.share = share
+        self.memory_mb: float | None = outer.memory_mb if outer else None
         self._outer = outer
         self._interrupted = False
         self.deadline = time.monotonic() + time_s
@@ -96,7 +103,7 @@ class Limits(TimeLimit):
         require_figure("the memory limit", memory_mb, positive=True)
         if outer := self._outer:
             self.deadline = time.monotonic() + min(time_s, outer.share * outer.remaining_s)
-        self.memory_bytes = memory_mb * 1e6
+        self.memory_bytes = (self.memory_mb or memory_mb) * 1e6
         self.progress = progress
         self.is_quick = False
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from modalshift.io.figures.values import NO_NAME, Names
 from modalshift.io.reading import flag_text
 from modalshift.io.roles.table import Table
 from modalshift.io.roles.tables import Tables
+from modalshift.io.vocabulary import hazards, units
 from modalshift.model import Period, Scenario, Shipment
 from modalshift.model.cases import MOST_CARRIED, PROBABILITY_SLACK
 from modalshift.model.clock import window_from
@@ -26,6 +28,8 @@ _MOST_NAMESAKES_COMPARED = 100
 _MOST_LABELS = 20
 #: A larger figure is the number of a year, and no length of time.
 _MOST_YEARS = 1000
+#: If all figures under a header such as Demand are this large, they may be tons or percentages.
+_DOUBTFUL_FACTOR = 10
 
 #: Probabilities that add up to more than this are meant to add up to 100.
 _LARGEST_SUM_OF_FRACTIONS = 10
@@ -200,6 +204,7 @@ def _read_periods(table: Table) -> tuple[Period, ...]:
     """The periods, in the table's order; none if the table has a fault."""
     earlier_faults = table.findings.fault_count
     rows = _read_cases(table, "period")
+    _refuse_a_unit(table, "years", "a number of years")
     years = values.read_figures(table, "years", needed=True)
     table.fault(years == 0, "years", "a period of 0 years holds nothing; enter more, or remove it")
     is_a_date = years > _MOST_YEARS
@@ -208,10 +213,34 @@ def _read_periods(table: Table) -> tuple[Period, ...]:
     values.notice_marked_blanks(table, "budget", "unlimited; 0 lets nothing be built")
     if table.findings.fault_count > earlier_faults:
         return ()
+    _notice_other_years(table, [cells["name"] for cells in rows], years)
     return tuple(
         Period(years=years.item(row), budget=budgets[row], **cells)
         for row, cells in enumerate(rows)
     )
+
+
+def _notice_other_years(table: Table, names: list[str], years: Floats) -> None:
+    """Where the periods are named after years, name the first that starts in another."""
+    if not all(re.fullmatch(r"(19|20)\d\d", name) for name in names):
+        return
+    for row, (name, following) in enumerate(itertools.pairwise(names)):
+        if int(name) + years[row] != int(following):
+            notice = (
+                f"{following} is taken to start {years[row]:g} year(s) after {name}, as the "
+                "periods follow one another in this order; their names are only names"
+            )
+            table.findings.notice(table.place(row, "years"), notice)
+            return
+
+
+def _refuse_a_unit(table: Table, field: str, meaning: str) -> None:
+    """A factor and a number of years are never converted, so their headers may name no unit."""
+    header = table.header_of(field) if field in table.columns else ""
+    words = units.words(header)
+    if "%" in header or any(map(units.names_a_unit, words)) or hazards.OTHER_MEASURES & {*words}:
+        fault = f"must hold {meaning}; convert its figures, and head it {field}"
+        table.findings.fault(table.place(None, field), fault)
 
 
 def _read_scenarios(table: Table) -> tuple[Scenario, ...]:
@@ -232,6 +261,11 @@ def _read_cases(table: Table, kind: str) -> list[dict[str, Any]]:
     positions = values.read_names(table, kind, names, add=True)
     table.fault(values.is_repeated(positions), kind, "an earlier row has this name; rename one")
     factors = np.nan_to_num(values.read_figures(table, "demand_factor"), nan=1.0)
+    _refuse_a_unit(table, "demand_factor", "factors, such as 1.5 for half as much again")
+    is_large = len(factors) and factors.min() >= _DOUBTFUL_FACTOR
+    if is_large and units.words(table.header_of("demand_factor")) == ("demand",):
+        fault = "would multiply the tons of every shipment; if that is meant, head it demand_factor"
+        table.findings.fault(table.place(None, "demand_factor"), fault)
     fault = f"must be above 0; for no demand, give the shipments their {kind}s"
     table.fault(factors == 0, "demand_factor", fault)
     taxes = values.read_figures(table, "carbon_tax")

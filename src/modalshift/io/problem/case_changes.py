@@ -19,6 +19,7 @@ from modalshift.io.roles import edits
 from modalshift.io.roles.edits import Target, TypedChange
 from modalshift.io.roles.table import Table, read_cell
 from modalshift.io.roles.tables import Tables
+from modalshift.io.vocabulary.units import words
 from modalshift.model import Change, InputError, Problem
 from modalshift.model.changes import ANY, links_named_by
 from modalshift.model.errors import require_choice, require_figure
@@ -85,9 +86,18 @@ class _ChangeReader:
         require_choice("table", typed.table, _FIGURES)
         if typed.table == "policy":
             return [self._of_the_policy(typed)]
+        if typed.factor is None:
+            self._notice_overruled_flags(typed)
         if typed.table == "links":
             return list(self._of_links(typed))
         return list(self._of_a_table(typed))
+
+    def _notice_overruled_flags(self, typed: TypedChange) -> None:
+        """A new figure replaces whatever ``--set`` has made of the same cell."""
+        for flag in edits.changes_to(typed.table, self._findings):
+            names, others = ({*words(each.row)} for each in (typed, flag))
+            if words(flag.column) == words(typed.column) and (names <= others or others <= names):
+                self._findings.notice(typed.flag, f"overrules {flag.flag} there")
 
     def _of_the_policy(self, typed: TypedChange) -> Change:
         column = _figure_named("policy", typed.column)

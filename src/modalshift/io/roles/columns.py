@@ -19,6 +19,8 @@ from modalshift.io.vocabulary.units import AmbiguousUnit, Quantity, Unit, words
 #: Only so many characters of a cell in a row of units, or in an unread column, are looked at.
 _LONGEST_CELL = 40
 _NUMBER = re.compile(r"(?<!co)\d", re.IGNORECASE)
+#: The start of a text that ``--set`` takes.
+_CHANGE = re.compile(r"(links|modes|transfers|terminals|shipments|policy)\.\S")
 
 #: Their own names say no unit of load, so they suit tons and containers alike.
 _ANY_LOAD = ("early_cost", "late_cost", "time_cost")
@@ -409,9 +411,15 @@ def _doubt_about_meaning(table: Table, header: str, values: set[str]) -> str | N
     is_of_links = table.name != "shipments" and subject in hazards.CONDITIONS_OF_LINKS
     if len(values) > 1 and (is_a_period or is_of_links or subject in hazards.CASES):
         return f"is not read, so the rows of every {subject} would count alike; keep those of one"
-    if table.name in ("shipments", "scenarios") or not any(re.match(r"\W*\d", v) for v in values):
+    is_of_cases = table.name in ("periods", "scenarios")
+    if is_of_cases and any(map(_CHANGE.match, values)):
+        return "holds changes, and is not read; head it set"
+    if table.name == "shipments" or not any(re.match(r"\W*\d", value) for value in values):
         return None
     named = set(words(header))
+    if is_of_cases:
+        advice = "give it as a flag, or as demand_factor, carbon_tax, a period's budget or a set"
+        return f"is not read; {advice}" if named & hazards.OF_A_CASE else None
     is_charged = any(re.search("[1-9]", value) for value in values)
     if is_charged and named & hazards.CHARGES and not re.search(r"(?i)total|\d{4}", header):
         return "is a cost, and is not read; include it in a cost or an investment that is read"

@@ -85,6 +85,8 @@ class Tables:
         if table is None and name != "modes" and not fits(role.sheet, name, self.findings):
             flag = flag_text("table", role.sheet.name, "ignore")
             self.findings.notice(role.sheet.label, f"is read as {name}; if it is not, add {flag}")
+        if table is not None and not table and name in ("periods", "scenarios"):
+            self.findings.notice(role.sheet.label, "has no row, and is ignored")
         if table is not None and name != "cities":  # Which column names those is settled later.
             report_unread_columns(table)
         return table

@@ -34,5 +34,12 @@ CONDITIONS_OF_LINKS = word_set(
 )
 #: Words in the header of a cost that comes on top of the rate.
 CHARGES = word_set("cost|costs|fixed|toll|tolls|surcharge|fee|fees|charge|charges|investment|capex")
+#: Words in the header of a figure that a period or a scenario may be meant to change.
+OF_A_CASE = CHARGES | word_set(
+    "tax|price|co2|carbon|cap|allowance|demand|growth|budget|discount|interest|wacc|inflation|"
+    "rate|speed|capacity|factor"
+)
+#: In the header of a factor or of a number of years, these say that its figures are something else.
+OTHER_MEASURES = word_set("percent|pct|index|growth|change|month|months|quarter|quarters|decades")
 #: Words in the name of a file or sheet that is no further table.
 COPIES = word_set("old|older|previous|backup|bak|copy|archive|example|template|sample")

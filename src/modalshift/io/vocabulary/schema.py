@@ -157,7 +157,7 @@ _CITY_OF_ROW = InputColumn(
 )
 _OF_A_CASE = (
     InputColumn("demand_factor", aliases="demand|factor|demand multiplier", is_figure=True),
-    InputColumn("carbon_tax", aliases="carbon tax|tax|carbon price", quantity=units.TAX),
+    InputColumn("carbon_tax", aliases="carbon tax|tax|carbon price|co2 price", quantity=units.TAX),
     InputColumn("set"),
 )
 

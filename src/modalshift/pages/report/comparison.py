@@ -10,7 +10,7 @@ from modalshift.analysis.wording import HALF_A_CENT, Units
 from modalshift.model import Evaluation, Problem, Result
 from modalshift.model.display import Columns, columns_of, rows_of
 from modalshift.model.evaluation import COST_PARTS
-from modalshift.model.plan_tables import Row, load_rows, vehicle_rows
+from modalshift.model.plan_tables import Row, labelled_cases, load_rows, vehicle_rows
 from modalshift.pages.report.content import (
     Circumstances,
     MapView,
@@ -162,10 +162,14 @@ def _what_changed(comparison: Comparison, units: Units) -> list[Table]:
 
 
 def _with_own_columns(routes: Columns, before: Evaluation, after: Evaluation) -> Columns:
-    shipments = {each.id: each for plan in (before, after) for each in plan.problem.shipments}
+    shipments = {}
+    for label, case in (*labelled_cases(before), *labelled_cases(after)):
+        for each in case.problem.shipments:
+            shipments[each.id, label.get("period"), label.get("scenario")] = each
     rows = []
     for row in rows_of(routes):
-        shipment = shipments[row["shipment"]]
+        of_its_case = shipments.get((row["shipment"], row.get("period"), row.get("scenario")))
+        shipment = of_its_case or shipments[row["shipment"], None, None]
         names = {name: row[name] for name in ("shipment", "period", "scenario") if name in row}
         freight = {"commodity": shipment.commodity, "tons": shipment.tons}
         rows.append(names | own_cells(shipment) | freight | row)

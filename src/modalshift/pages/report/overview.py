@@ -162,7 +162,7 @@ def split_of(plan: Evaluation, when: str = "") -> dict[str, dict[str, float]]:
     if unmeasured_t:
         name += f", without {Units.of(plan.problem.network).weight(unmeasured_t)}"
         name += " on legs that have no distance"
-    return {name: shares}
+    return {name: shares} if any(shares.values()) else {}
 
 
 def freight_text(problem: Problem, units: Units) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from modalshift.analysis.comparison import carry_the_same
 from modalshift.analysis.foresight import CaseAnalysis, Foresight
 from modalshift.analysis.pricing import gap_to_optimum
 from modalshift.analysis.uncertainty import ScenarioAnalysis
@@ -141,7 +142,7 @@ def _on_a_plan(
     if scenarios:
         remarks += _on_uncertainty(problem, scenarios, overview.units)
     if isinstance(analysis, Foresight):
-        remarks += _on_looking_ahead(analysis, overview.units)
+        remarks += _on_looking_ahead(plan, analysis, overview.units)
     years = zip(problem.periods, plan.periods, strict=True)
     return Report(
         circumstances=circumstances,
@@ -176,13 +177,15 @@ def _question(problem: Problem, units: Units) -> str:
 
 
 def _against_optimum(plan: Evaluation, best: Result, units: Units) -> str:
-    if best.total_cost is None:
+    if best.evaluation is None:
         return status_line(best)
     name = "The proven optimum" if best.proven else "The best plan found (not proven)"
-    optimum = f"{name} costs {units.money(best.total_cost)}."
-    if not plan.feasible:
+    left_t = best.evaluation.unserved_t
+    left = f", with {units.weight(left_t)} left behind" if left_t else ""
+    optimum = f"{name} costs {units.money(best.evaluation.total_cost)}{left}."
+    if not (plan.feasible and carry_the_same(plan, best.evaluation)):
         return optimum
-    extra = plan.total_cost - best.total_cost
+    extra = plan.total_cost - best.evaluation.total_cost
     if abs(extra) < HALF_A_CENT:
         return f"{optimum} Your plan costs the same."
     amount = units.money(abs(extra))
@@ -191,11 +194,11 @@ def _against_optimum(plan: Evaluation, best: Result, units: Units) -> str:
     return f"{optimum} Your plan costs {amount} {'more' if extra > 0 else 'less'}."
 
 
-def _on_looking_ahead(foresight: Foresight, units: Units) -> list[str]:
+def _on_looking_ahead(plan: Evaluation, foresight: Foresight, units: Units) -> list[str]:
     """What the two simpler ways to plan would cost on top."""
     ways = ("Building only at the start", "Deciding each period alone, for its own years,")
     remarks = []
-    for way, (cost, saving) in zip(ways, foresight, strict=True):
+    for way, (cost, saving, unserved_t) in zip(ways, foresight, strict=True):
         outcome = f"would cost {cost_text(saving, units)} more"
         if cost.value is None:
             outcome = "was not solved in time"
@@ -203,6 +206,8 @@ def _on_looking_ahead(foresight: Foresight, units: Units) -> list[str]:
             outcome = "would leave no plan"
         elif saving.value == 0 and saving.proven:
             outcome = "would cost the same"
+        if cost.value not in (None, math.inf) and (unserved_t or plan.unserved_t):
+            outcome += f", with {units.weight(unserved_t)} left behind"
         remarks.append(f"{way} {outcome}.")
     return remarks
 
