@@ -175,7 +175,7 @@ def test_a_shipment_may_have_a_row_for_each_period(tmp_path):
 @pytest.mark.parametrize(
     ("header", "cell", "cause"),
     [
-        ("Demand (%)", "5", "must hold factors"),
+        ("Demand (%)", "300", "must hold factors"),
         ("Demand factor (%)", "100", "must hold factors"),
         ("Demand (2030=100)", "5", "must hold factors"),
         ("Demand (t)", "5", "must hold factors"),

@@ -263,7 +263,7 @@ def _read_cases(table: Table, kind: str) -> list[dict[str, Any]]:
     factors = np.nan_to_num(values.read_figures(table, "demand_factor"), nan=1.0)
     _refuse_a_unit(table, "demand_factor", "factors, such as 1.5 for half as much again")
     is_large = len(factors) and factors.min() >= _DOUBTFUL_FACTOR
-    if is_large and units.words(table.header_of("demand_factor")) == ("demand",):
+    if is_large and name_key(table.header_of("demand_factor")) == "demand":
         fault = "would multiply the tons of every shipment; if that is meant, head it demand_factor"
         table.findings.fault(table.place(None, "demand_factor"), fault)
     fault = f"must be above 0; for no demand, give the shipments their {kind}s"
