@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import modalshift as ms
 from modalshift.extensions.families import timed_design
+from modalshift.extensions.generators import many_shipments, with_services
 from modalshift.solvers.schedule.partition import _common_unit
 from tests.schedules import fault_of, scheduled_problem, stepwise_optimum, with_times_scaled
 from tests.services import best_whole_cost, service_problem
@@ -250,3 +251,11 @@ def test_pooling_that_leaves_a_load_too_early_points_to_the_schedule():
 def test_nearly_full_loads_save_a_vehicle_just_when_their_spare_room_adds_up(solver, tons):
     problem = trucks([("A", "B", 4)], [order(hour, tons=each) for hour, each in enumerate(tons)])
     assert optimum(problem, solver) == 100 * math.ceil(sum(tons) / 24)
+
+
+def test_plans_are_reported_as_they_are_found_where_nothing_is_relaxed():
+    problem = with_services(many_shipments(16, 12, seed=0), seed=0).with_policy(schedule=False)
+    costs = set()
+    result = ms.solve(problem, progress=lambda cost, _: costs.add(round(cost, 4)))
+    assert min(costs) == pytest.approx(result.total_cost)
+    assert len(costs) > 2  # More than the first plan and the last.

@@ -115,10 +115,12 @@ class Discovery:
         self.take(restriction, outcome._replace(bound=0.0))
 
     def _reporting(self, limits: Limits) -> Limits:
-        """Limits for a relaxation, whose bounds are true and whose costs are not."""
+        """Limits for a relaxation, whose bounds are true. Its costs are only if it is exact."""
+        is_exact = self._is_exact
 
         def report(cost: float, bound: float) -> None:
-            self._limits.report(self._cost, min(max(self._bound, bound), self._cost))
+            best = min(self._cost, cost) if is_exact else self._cost
+            self._limits.report(best, min(max(self._bound, bound), best))
 
         return limits.portion(progress=report)
 
