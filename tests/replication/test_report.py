@@ -98,7 +98,7 @@ def test_the_report_opens_with_the_problem_and_is_short(committed):
 def test_each_section_beyond_the_paper_opens_with_its_finding(committed):
     report = (committed / "beyond/results/beyond.md").read_text("utf-8").partition("## Appendix")[0]
     _, *openings = re.findall("^## .*\n\n(..)", report, re.MULTILINE)
-    assert openings == ["**"] * 7
+    assert openings == ["**"] * 8
 
 
 def test_the_savings_from_the_papers_own_baseline(cli):

@@ -33,7 +33,7 @@ RUNS_DIGEST = "runs_digest"
 #: The line of a CSV file that holds its first row, below the header.
 FIRST_ROW_LINE = 2
 #: The columns whose names end so are read as text, because a name such as 2 looks like a number.
-_TEXT_ENDINGS = ("modes", "investments", "route", "terminal", "case", "solver", "note")
+_TEXT_ENDINGS = ("modes", "investments", "route", "terminal", "case", "solver", "note", "period")
 _IN_EVERY_RECORD = {"config", CHANGED_SETTINGS, "versions", "code_digest", "machine"}
 #: These config keys change no result, or belong to one experiment.
 _KEYS_NOT_SHARED = ("n_jobs", "runner", "experiments")
@@ -48,10 +48,11 @@ _NUMBERS = frozenset(
     | {"draw", "generation", "instance", "number", "rank", "repeat", "seed", "slower"}
     | {"cost_per_ton_against_first", "plans_in_window", "slower_high", "slower_low"}
     | {"evaluations", "failed", "igd_plus", "left_out", "points", "tax_from", "tax_to"}
+    | {"built", "tonne", "year", "years"}
 )
 #: Likewise, a column holds True and False.
 _FLAGS = frozenset(
-    {"agrees", "chosen", "matches", "sampled", "traced"}
+    {"agrees", "chosen", "matches", "sampled", "shown", "traced"}
     | {"break_point", "displaced_if_doubled", "displaced_if_free"}
     | {"selected_by_tax", "slower_than_heuristic", "taxed_is_cheaper"}
 )
