@@ -30,7 +30,6 @@ from modalshift.cli.terminal import (
 )
 from modalshift.io.output.results import result_data
 from modalshift.model import Problem, Result, Status
-from modalshift.model.errors import require_figure
 from modalshift.model.plan_tables import Row
 from modalshift.pages.report.content import Circumstances, Report
 from modalshift.pages.report.plan import no_plan_report
@@ -212,7 +211,6 @@ def inquiry(
     """
     check_outputs(arguments, problem)
     with compile_notice(), command_clock(arguments.time_limit, share) as clock:
-        require_figure("the memory limit", arguments.memory_limit, positive=True)
         clock.memory_mb = arguments.memory_limit
         asked = Inquiry(arguments, problem, clock)
         if skips:

@@ -100,10 +100,11 @@ class Limits(TimeLimit):
         progress: Progress | None = None,
     ) -> None:
         super().__init__(time_s, _RUNNING.get())
+        memory_mb = self.memory_mb or memory_mb
         require_figure("the memory limit", memory_mb, positive=True)
         if outer := self._outer:
             self.deadline = time.monotonic() + min(time_s, outer.share * outer.remaining_s)
-        self.memory_bytes = (self.memory_mb or memory_mb) * 1e6
+        self.memory_bytes = memory_mb * 1e6
         self.progress = progress
         self.is_quick = False
 
